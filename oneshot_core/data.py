@@ -1,0 +1,158 @@
+"""The validated table of test groups that everything else works on."""
+
+import hashlib
+import json
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+from typing import Any, Self
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from oneshot_core.errors import InputError, Problem
+
+Floats = NDArray[np.float64]
+Ints = NDArray[np.int64]
+Bools = NDArray[np.bool_]
+
+MAX_ROWS = 100_000
+MAX_STRESSES = 8
+MAX_DEVICES = 1_000_000_000
+MAX_MAGNITUDE = 1e100
+
+
+@dataclass(frozen=True, eq=False)
+class OneShotData:
+    """Groups of devices, each inspected once. Build one with `read_data` or `OneShotData.from_columns`.
+
+    `stresses` has a row a group and a column a stress. Names are the user's column headers, whole; a unit
+    is "" where none is known. `lines` gives each group's (first) line in the user's file, and `notes` are
+    the reader's cautions, to be shown with every result.
+    """
+
+    time: Floats
+    devices: Floats
+    failures: Floats
+    stresses: Floats
+    lines: Ints
+    stress_names: tuple[str, ...] = ()
+    stress_units: tuple[str, ...] = ()
+    time_name: str = "time"
+    time_unit: str = ""
+    notes: tuple[str, ...] = field(default=())
+
+    def __post_init__(self) -> None:
+        for array in (self.time, self.devices, self.failures, self.stresses, self.lines):
+            array.setflags(write=False)
+        if not 0 < len(self.time) <= MAX_ROWS:
+            raise InputError(f"The table has {len(self.time):,} groups; it needs 1 to {MAX_ROWS:,}.")
+        if len(self.stress_names) > MAX_STRESSES:
+            raise InputError(
+                f"The table has {len(self.stress_names)} stresses; at most {MAX_STRESSES} can be fitted. "
+                "Leave some out."
+            )
+        if len(set(self.stress_names)) < len(self.stress_names):
+            raise InputError("Two stresses have the same name. Rename one.")
+        if problems := tuple(sorted(self._problems(), key=lambda problem: problem.line or 0)):
+            raise InputError("Some groups cannot be used.", problems)
+
+    @classmethod
+    def from_columns(
+        cls,
+        time: ArrayLike,
+        devices: ArrayLike,
+        failures: ArrayLike,
+        stresses: Mapping[str, ArrayLike] | None = None,
+        *,
+        time_name: str = "time",
+        time_unit: str = "",
+        stress_units: Sequence[str] | None = None,
+        lines: ArrayLike | None = None,
+        notes: Sequence[str] = (),
+    ) -> Self:
+        """Build a table from one sequence a column.
+
+        Examples
+        --------
+        >>> data = OneShotData.from_columns([10, 20], [50, 50], [3, 11], {"temperature": [35, 45]})
+        >>> data.fractions.tolist()
+        [0.06, 0.22]
+        """
+        stresses = stresses or {}
+        given = [("time", time), ("devices", devices), ("failures", failures), *stresses.items()]
+        columns = [_numbers(name, values) for name, values in given]
+        rows = len(columns[0])
+        numbers = np.arange(1.0, rows + 1) if lines is None else _numbers("lines", lines)
+        for name, column in zip([*(name for name, _ in given), "lines"], [*columns, numbers], strict=True):
+            if len(column) != rows:
+                raise InputError(f"“{name}” has {len(column)} values and time has {rows}; give one a group.")
+        units = ("",) * len(stresses) if stress_units is None else tuple(stress_units)
+        if len(units) != len(stresses):
+            raise InputError(f"There are {len(units)} units for {len(stresses)} stresses; give one each.")
+        return cls(
+            time=columns[0],
+            devices=columns[1],
+            failures=columns[2],
+            stresses=np.array(columns[3:]).reshape(len(stresses), rows).T.copy(),
+            lines=numbers.astype(np.int64),
+            stress_names=tuple(stresses),
+            stress_units=units,
+            time_name=time_name,
+            time_unit=time_unit,
+            notes=tuple(notes),
+        )
+
+    def __len__(self) -> int:
+        return len(self.time)
+
+    @property
+    def fractions(self) -> Floats:
+        """The share of each group that had failed."""
+        return self.failures / self.devices
+
+    @cached_property
+    def digest(self) -> str:
+        """SHA-256 of the numbers and the stress names, the same on every platform."""
+        numbers = np.column_stack([self.time, self.devices, self.failures, self.stresses]) + 0.0
+        names = json.dumps(self.stress_names).encode()
+        return hashlib.sha256(names + numbers.astype("<f8").tobytes()).hexdigest()
+
+    def take(self, groups: NDArray[Any]) -> Self:
+        """The table of the groups that an index array or a mask picks."""
+        return replace(
+            self,
+            time=self.time[groups],
+            devices=self.devices[groups],
+            failures=self.failures[groups],
+            stresses=self.stresses[groups],
+            lines=self.lines[groups],
+        )
+
+    def _problems(self) -> Iterator[Problem]:
+        time, devices, failures = self.time, self.devices, self.failures
+        bad_devices = ~((devices >= 1) & (devices <= MAX_DEVICES) & (devices == np.floor(devices)))
+        bad_failures = ~((failures >= 0) & (failures == np.floor(failures)))
+        bad_time = ~((time == 0) | ((time >= 1 / MAX_MAGNITUDE) & (time <= MAX_MAGNITUDE)))
+        checks = [
+            (self.time_name, time, bad_time, "is not a usable time. Enter 0 or a positive number."),
+            ("devices", devices, bad_devices, f"must be a whole number from 1 to {MAX_DEVICES:,}."),
+            ("failures", failures, bad_failures, "must be a whole number, 0 or more."),
+            ("failures", failures, ~bad_devices & (failures > devices), "is more than the devices tested."),
+        ]
+        for name, values in zip(self.stress_names, self.stresses.T, strict=True):
+            checks.append((name, values, ~(np.abs(values) <= MAX_MAGNITUDE), "is not a usable number."))
+        for column, values, bad, complaint in checks:
+            for row in np.flatnonzero(bad):
+                shown = "A missing value" if np.isnan(values[row]) else f"{values[row]:g}"
+                yield Problem(f"{shown} {complaint}", int(self.lines[row]), column)
+
+
+def _numbers(name: str, values: ArrayLike) -> Floats:
+    try:
+        column = np.array(values, dtype=float)
+    except (TypeError, ValueError, OverflowError):
+        raise InputError(f"“{name}” must hold numbers only.") from None
+    if column.ndim != 1:
+        raise InputError(f"“{name}” must be a flat sequence with one number a group.")
+    return column

@@ -1,0 +1,47 @@
+"""The errors that OneShot raises on purpose. Their messages are written for the user."""
+
+from dataclasses import dataclass
+
+
+class OneShotError(Exception):
+    """Base of every error that names a cause and a remedy."""
+
+
+@dataclass(frozen=True)
+class Problem:
+    """One fault in a table. `line` counts from 1 in the user's file."""
+
+    message: str
+    line: int | None = None
+    column: str | None = None
+
+    def __str__(self) -> str:
+        place = []
+        if self.line is not None:
+            place.append(f"line {self.line}")
+        if self.column is not None:
+            place.append(f"column “{self.column}”")
+        where = ", ".join(place)
+        return f"{where[0].upper()}{where[1:]}: {self.message}" if where else self.message
+
+
+class InputError(OneShotError, ValueError):
+    """A file, table or setting that cannot be read, or that could be read in two ways."""
+
+    def __init__(self, message: str, problems: tuple[Problem, ...] = ()) -> None:
+        super().__init__("\n".join([message, *map(str, problems)]))
+        self.summary = message
+        self.problems = problems
+
+
+class NoEstimateError(OneShotError):
+    """Valid data that allow no estimate under this model and β.
+
+    `cause` is a short stable code, such as ``"no_failures"``. `remedies` names the settings that were
+    tried and do give an estimate: ``"constant_shape"``, ``"likelihood"`` or ``"exponential"``.
+    """
+
+    def __init__(self, message: str, cause: str = "no_minimum", remedies: tuple[str, ...] = ()) -> None:
+        super().__init__(message)
+        self.cause = cause
+        self.remedies = remedies
