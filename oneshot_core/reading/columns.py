@@ -1,0 +1,137 @@
+"""One column of a table, with what its header and its cells suggest."""
+
+from collections import Counter
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+from itertools import pairwise
+
+from oneshot_core.errors import Problem
+from oneshot_core.reading.headers import Meaning, header_meaning, without_unit
+from oneshot_core.reading.numerals import Numeral, is_number, parse_numeral
+from oneshot_core.reading.outcome_words import means_failed, means_yes, outcome_key
+from oneshot_core.reading.phrases import fold, listing, quote
+from oneshot_core.reading.records import Findings
+from oneshot_core.reading.units import COUNT_UNITS, unit_or_label
+
+# Enough distinct cells to tell what a column holds, without parsing 100,000 serial numbers.
+_SAMPLE = 300
+
+
+@dataclass(eq=False)
+class Column:
+    """Each distinct cell is parsed once. `role` is empty until one is given."""
+
+    name: str
+    cells: Sequence[str]
+    lines: Sequence[int]
+    meaning: Meaning
+    role: str = ""
+    reason: str = ""
+    chosen: bool = False
+    unit: str = ""
+    # Why a column that is ignored or guessed could change the answer.
+    doubt: str = field(default="", repr=False)
+
+    @classmethod
+    def named(cls, name: str, unit: str, cells: Sequence[str], lines: Sequence[int]) -> "Column":
+        meaning = header_meaning(name)
+        if unit and fold(unit) not in COUNT_UNITS:
+            meaning = replace(header_meaning(f"{name} ({unit})"), unit=unit_or_label(unit))
+        return cls(name, cells, lines, meaning)
+
+    def give(self, role: str, reason: str, doubt: str = "") -> None:
+        self.role, self.reason, self.doubt = role, reason, doubt
+
+    def set_cells(self, cells: Sequence[str], lines: Sequence[int]) -> None:
+        """Replace the cells, and forget what was worked out from the old ones."""
+        self.cells, self.lines = cells, lines
+        for name, member in vars(Column).items():
+            if isinstance(member, cached_property):
+                vars(self).pop(name, None)
+
+    @cached_property
+    def counts(self) -> Counter[str]:
+        """How often each non-empty cell occurs."""
+        counts = Counter(self.cells)
+        del counts[""]
+        return counts
+
+    @cached_property
+    def numerals(self) -> dict[str, Numeral | None]:
+        return {cell: parse_numeral(cell) for cell in self.counts}
+
+    @cached_property
+    def rough(self) -> list[float | None]:
+        """The values before the decimal mark and the units are settled; good enough to compare columns."""
+        values = {cell: numeral.value() for cell, numeral in self.numerals.items() if numeral}
+        return list(map(values.get, self.cells))
+
+    @cached_property
+    def levels(self) -> set[float]:
+        return {value for value in self.rough if value is not None}
+
+    def _mostly(self, test: Callable[[str], bool], share: float = 0.5) -> bool:
+        sample = [pair for pair, _ in zip(self.counts.items(), range(_SAMPLE), strict=False)]
+        return sum(count for cell, count in sample if test(cell)) > share * sum(n for _, n in sample)
+
+    @cached_property
+    def is_numeric(self) -> bool:
+        return self._mostly(is_number, 0.4)
+
+    @cached_property
+    def has_outcome_words(self) -> bool:
+        return self._mostly(lambda cell: means_failed(outcome_key(cell)) is not None, 0.7)
+
+    @cached_property
+    def is_yes_no(self) -> bool:
+        if self.is_numeric and not self.levels <= {0, 1}:
+            return False
+        return self._mostly(lambda cell: means_yes(outcome_key(cell)) is not None or fold(cell) == "f", 0.7)
+
+    @cached_property
+    def counts_rows(self) -> bool:
+        """Whether the values run 1, 2, 3 and so on."""
+        steps = pairwise(self.rough)
+        return len(self.cells) > 2 and all(a is not None and b == a + 1 for a, b in steps)
+
+    @property
+    def has_few_levels(self) -> bool:
+        return 2 <= len(self.levels) <= min(25, max(2, self.counts.total() * 2 // 3))
+
+    def mirrors(self, other: "Column") -> bool:
+        """Whether each value here goes with exactly one value there, and the reverse."""
+        if not 1 < len(self.levels) == len(other.levels):
+            return False
+        pairs = {pair for pair in zip(self.rough, other.rough, strict=True) if None not in pair}
+        return len(pairs) == len(self.levels)
+
+    def report(self, complaints: Mapping[str, str], findings: Findings) -> None:
+        """Add a problem for every row whose cell has a complaint."""
+        if complaints:
+            findings.problems.extend(
+                Problem(complaints[cell], line, self.name)
+                for cell, line in zip(self.cells, self.lines, strict=True)
+                if cell in complaints
+            )
+
+
+def find_column(columns: Sequence[Column], name: str, findings: Findings) -> Column | None:
+    """The column that the user means: by its exact name, else in any case, else without its unit."""
+    forms: tuple[Callable[[str], str], ...] = (
+        str,
+        fold,
+        lambda text: fold(without_unit(text)),
+        lambda text: fold(text.replace("[", "(").partition("(")[0]),
+    )
+    for form in forms:
+        wanted = name if form is str else fold(name)
+        matches = [column for column in columns if form(column.name) == wanted]
+        if len(matches) == 1:
+            return matches[0]
+        if matches:
+            break
+    choices = listing((column.name for column in matches or columns), "or")
+    cause = "More than one column is called" if matches else "There is no column"
+    findings.problems.append(Problem(f"{cause} {quote(name)}. Choose {choices}."))
+    return None

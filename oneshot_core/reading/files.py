@@ -1,0 +1,56 @@
+"""Reading a file in one call."""
+
+import os
+from pathlib import Path
+
+from oneshot_core.data import OneShotData
+from oneshot_core.errors import InputError
+from oneshot_core.reading.interpretation import interpret
+from oneshot_core.reading.limits import MAX_BYTES, check_size
+from oneshot_core.reading.loading import load_table
+from oneshot_core.reading.records import DETECT_ALL, ReadOptions
+
+
+def read_data(source: str | os.PathLike[str] | bytes, options: ReadOptions | None = None) -> OneShotData:
+    r"""Read test results from a CSV, TSV or aligned text file, or from an xlsx, xls or ods workbook.
+
+    Parameters
+    ----------
+    source : str, path or bytes
+        The file's path, or its content. The format is told from the content.
+    options : ReadOptions, optional
+        Overrules what would be detected, such as the sheet or a column's role.
+
+    Returns
+    -------
+    OneShotData
+        One group for each row of counts, or for each time and stresses if the rows are single devices.
+        Its `notes` hold whatever was assumed that could change a result.
+
+    Raises
+    ------
+    InputError
+        If the file cannot be read, has bad rows, or could be read in two ways.
+
+    Examples
+    --------
+    >>> data = read_data(b"Hours;Temp (C);Tested;Passed\n500;62,5;20;18\n1000;85;20;10\n")
+    >>> data.failures.tolist(), data.stresses.tolist(), data.time_unit
+    ([2.0, 10.0], [[62.5], [85.0]], 'h')
+    """
+    options = options or DETECT_ALL
+    content = source if isinstance(source, bytes) else _read_file(Path(source))
+    return interpret(load_table(content, options), options).require()
+
+
+def _read_file(path: Path) -> bytes:
+    try:
+        check_size(path.stat().st_size)
+        with path.open("rb") as file:
+            # A pipe has no size to check beforehand.
+            return file.read(MAX_BYTES + 1)
+    except InputError:
+        raise
+    except (OSError, ValueError) as error:
+        reason = getattr(error, "strerror", None) or "not a valid path"
+        raise InputError(f"The file “{path}” cannot be read ({reason}). Check the path.") from None

@@ -1,0 +1,156 @@
+"""A table of text to validated data, with an account of every choice made."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from oneshot_core.data import MAX_ROWS, MAX_STRESSES, Floats, OneShotData
+from oneshot_core.errors import InputError, Problem
+from oneshot_core.reading.columns import Column
+from oneshot_core.reading.decimal_mark import choose_decimal
+from oneshot_core.reading.limits import MAX_PROBLEMS, TOO_MANY_ROWS
+from oneshot_core.reading.phrases import listing, on_lines, quote
+from oneshot_core.reading.quantities import attach_unit_columns, read_condition
+from oneshot_core.reading.records import DETECT_ALL, ColumnReading, Findings, Reading, ReadOptions, Table
+from oneshot_core.reading.results import Results, read_results
+from oneshot_core.reading.roles import assign_roles
+from oneshot_core.reading.selection import apply_filters, check_totals
+from oneshot_core.reading.stresses import assign_stresses, doubt_notes
+
+MAX_VALUES_LISTED = 50
+
+
+def interpret(table: Table, options: ReadOptions = DETECT_ALL) -> Reading:
+    """Work out what each column holds and read the rows. Faults are returned, never raised."""
+    findings = Findings(facts=list(table.facts), notes=list(table.cautions))
+    columns = _columns(table, options, findings)
+    data = None
+    # Taken before the filters, so that the other values stay on offer.
+    values = [tuple(c.counts) if len(c.counts) <= MAX_VALUES_LISTED else () for c in columns]
+    if columns and columns[0].cells:
+        # Slipped rows should not keep the faults in other rows from being listed.
+        slipped, findings.problems = findings.problems, []
+        assign_roles(columns, options, findings)
+        assign_stresses(columns, options, findings)
+        if not findings.blocked:
+            data = _read_rows(columns, table, options, findings)
+        bad_lines = {problem.line for problem in slipped}
+        findings.problems = slipped + [
+            problem for problem in findings.problems if problem.line not in bad_lines
+        ]
+    readings = tuple(
+        ColumnReading(
+            column.name,
+            column.role or "ignore",
+            column.reason or "There are no rows to judge it by.",
+            column.unit or (column.meaning.unit.symbol if column.meaning.unit else ""),
+            listed
+            if column.role in {"ignore", "stress", "time", "outcome"}
+            or column.is_yes_no
+            or not column.is_numeric
+            else (),
+        )
+        for column, listed in zip(columns, values, strict=True)
+    )
+    problems = sorted(findings.problems, key=lambda problem: problem.line or 0)
+    if len(problems) > MAX_PROBLEMS:
+        more = len(problems) - MAX_PROBLEMS
+        problems[MAX_PROBLEMS:] = [Problem(f"There are {more:,} more problems. Mend these first.")]
+    data = None if findings.blocked else data
+    return Reading(readings, tuple(findings.facts), tuple(problems), tuple(findings.questions), data)
+
+
+def _columns(table: Table, options: ReadOptions, findings: Findings) -> list[Column]:
+    """The table's non-blank rows, column by column."""
+    width = len(table.columns)
+    rows, lines = [], []
+    misaligned, accepted = set(map(tuple, table.misaligned)), set(options.keep_lines)
+    # Rows added in an editor may have come without line numbers.
+    after = max(table.lines, default=0) + 1
+    for line, cells in zip([*table.lines, *range(after, after + len(table.rows))], table.rows, strict=False):
+        row = tuple(map(str.strip, cells))
+        if not any(row):
+            continue
+        if any(row[width:]) or (misaligned and row in misaligned and line not in accepted):
+            message = (
+                f"The cells {quote(' | '.join(filter(None, row)))} do not line up with the header. "
+                "Look for a missing cell, or for a number that was split at its comma or space."
+            )
+            findings.problems.append(Problem(message, line))
+        rows.append(row if len(row) == width else (row + ("",) * width)[:width])
+        lines.append(line)
+    if not rows or not width:
+        findings.problems.append(Problem("The table has no rows of data. Add one for each group or device."))
+    elif len(rows) > MAX_ROWS:
+        findings.problems.append(Problem(TOO_MANY_ROWS))
+        rows, lines = [], []
+    units = dict(table.units)
+    return [
+        Column.named(name, units.get(name, ""), [row[place] for row in rows], lines)
+        for place, name in enumerate(table.columns)
+    ]
+
+
+def _read_rows(
+    columns: list[Column], table: Table, options: ReadOptions, findings: Findings
+) -> OneShotData | None:
+    conditions = [column for role in ("time", "stress") for column in columns if column.role == role]
+    if len(conditions) - 1 > MAX_STRESSES:
+        names = listing(column.name for column in conditions[1:])
+        message = (
+            f"There are {len(conditions) - 1} stresses: {names}. Ignore some; the most is {MAX_STRESSES}."
+        )
+        findings.problems.append(Problem(message))
+        return None
+    attach_unit_columns(columns)
+    numeric = [column for column in columns if column.role not in {"ignore", "outcome"}]
+    decimal = choose_decimal(numeric, table, options, findings)
+    if findings.questions:
+        return None
+    check_totals(columns, table, decimal, findings)
+    apply_filters(columns, options, findings)
+    values = np.column_stack([read_condition(column, decimal, findings) for column in conditions])
+    results = read_results(columns, table, decimal, options, findings)
+    findings.notes.extend(doubt_notes(columns))
+    if findings.blocked:
+        return None
+    try:
+        return _build(conditions, values, results, findings)
+    except InputError as error:
+        findings.problems.extend(error.problems or [Problem(error.summary)])
+        return None
+
+
+def _build(conditions: Sequence[Column], values: Floats, results: Results, findings: Findings) -> OneShotData:
+    time, *stresses = conditions
+    lines, devices, failures = np.array(time.lines, dtype=np.int64), results.devices, results.failures
+    if not (used := devices > 0).all():
+        if not used.any():
+            raise InputError("Every row has 0 devices tested. Enter the numbers tested.")
+        findings.notes.append(
+            f"Rows with 0 devices tested were set aside ({on_lines(lines[~used].tolist())})."
+        )
+        values, lines, devices, failures = values[used], lines[used], devices[used], failures[used]
+    if results.per_device:
+        seen: dict[tuple[float, ...], int] = {}
+        group = np.array([seen.setdefault(key, len(seen)) for key in map(tuple, values.tolist())])
+        first = np.unique(group, return_index=True)[1]
+        findings.facts.append(
+            f"{devices.sum():,.0f} devices were grouped by their conditions into {len(seen):,}."
+        )
+        devices, failures = (np.bincount(group, each).astype(float) for each in (devices, failures))
+        values, lines = values[first], lines[first]
+    else:
+        findings.facts.append(f"Each row is a group; there are {len(lines):,}.")
+    return OneShotData(
+        time=values[:, 0].copy(),
+        devices=devices,
+        failures=failures,
+        stresses=values[:, 1:].copy(),
+        lines=lines,
+        stress_names=tuple(column.name for column in stresses),
+        stress_units=tuple(column.unit for column in stresses),
+        time_name=time.name,
+        time_unit=time.unit,
+        notes=tuple(findings.notes),
+    )

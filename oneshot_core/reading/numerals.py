@@ -1,0 +1,73 @@
+"""One cell to a number, under each of the two decimal marks."""
+
+import re
+from typing import NamedTuple
+
+LONGEST_NUMBER = 64
+
+_SIGNS = str.maketrans(
+    {"−": "-", "–": "-", "‐": "-", "‑": "-", "－": "-", "＋": "+", "．": ".", "，": ",", "’": "'", "％": "%"}
+    | dict.fromkeys("\u00a0\u2009\u202f\u2007", " ")
+)
+_CELL = re.compile(
+    r"(?P<sign>[-+]?) ?(?P<digits>[.,]?\d(?:[\d.,' ]*\d)?[.,]?)(?:[eE](?P<power>[-+]?\d{1,3}))?"
+    r" *(?P<unit>(?:[^\W\d_]|[%°˚℃℉\ufffd])(?:[^\W\d]|[%°/ .·])*)?"
+)
+_FORMS = {
+    ".": re.compile(r"(\d*|[1-9]\d{0,2}([, '])\d{3}(?:\2\d{3})*|[1-9]\d?(?:,\d\d)+,\d{3})(?:\.(\d*))?"),
+    ",": re.compile(r"(\d*|[1-9]\d{0,2}([. '])\d{3}(?:\2\d{3})*)(?:,(\d*))?"),
+}
+_NOT_DIGIT = re.compile(r"\D")
+
+
+class Numeral(NamedTuple):
+    """The value if the decimal mark is a point and if it is a comma; None where it cannot be."""
+
+    point: float | None
+    comma: float | None
+    unit: str = ""
+    # Decimal places written, which tell how far a percentage was rounded.
+    places: int = 0
+
+    @property
+    def ambiguous(self) -> bool:
+        return self.point is not None and self.comma is not None and self.point != self.comma
+
+    def value(self, decimal: str = ".") -> float:
+        """The value under this mark, or else under the other."""
+        first, second = (self.point, self.comma) if decimal == "." else (self.comma, self.point)
+        return first if first is not None else second or 0.0
+
+
+def parse_numeral(cell: str) -> Numeral | None:
+    if len(cell) > LONGEST_NUMBER:
+        return None
+    if cell.isdecimal():
+        whole = float(cell)
+        return Numeral(whole, whole)
+    # Spreadsheets write '500 or ="500" to keep a number as text.
+    text = cell[2:-1] if cell.startswith('="') and cell.endswith('"') else cell.removeprefix("'")
+    match = _CELL.fullmatch(text if text.isascii() else text.translate(_SIGNS))
+    if not match:
+        return None
+    values: list[float | None] = []
+    places, power = 0, int(match["power"] or 0)
+    for form in _FORMS.values():
+        if parts := form.fullmatch(match["digits"]):
+            fraction = parts[3] or ""
+            places = max(places, len(fraction))
+            values.append(float(f"{match['sign']}0{_NOT_DIGIT.sub('', parts[1])}.{fraction}0e{power}") + 0.0)
+        else:
+            values.append(None)
+    if match["power"] and None not in values:
+        # Nobody groups thousands before an exponent.
+        values = [None, values[1]] if "," in match["digits"] else [values[0], values[0]]
+    if values == [None, None] or any(value is not None and abs(value) > 1e300 for value in values):
+        return None
+    return Numeral(values[0], values[1], (match["unit"] or "").strip(), max(min(places - power, 15), 0))
+
+
+def is_number(cell: str) -> bool:
+    """Whether a cell is a number, with at most a short unit after it."""
+    numeral = parse_numeral(cell)
+    return numeral is not None and len(numeral.unit) <= 10

@@ -1,0 +1,166 @@
+"""What goes into the reader and what comes out of it."""
+
+from dataclasses import dataclass, field, replace
+from typing import Self
+
+from oneshot_core.data import OneShotData
+from oneshot_core.errors import InputError, Problem
+
+ROLES = (
+    "time",
+    "devices",
+    "failures",
+    "passes",
+    "percent_failed",
+    "percent_passed",
+    "outcome",
+    "stress",
+    "ignore",
+)
+
+Row = tuple[str, ...]
+
+
+@dataclass(frozen=True)
+class ReadOptions:
+    """The user's overrulings. Whatever is None or empty is detected.
+
+    Attributes
+    ----------
+    sheet : str, optional
+        The workbook's sheet.
+    encoding : str, optional
+        A text file's encoding, such as ``"cp1250"``.
+    separator : str, optional
+        Comma, semicolon, tab, ``"|"``, or a space for aligned text.
+    header_line : int, optional
+        The line that holds the column names, counting from 1.
+    decimal : str, optional
+        ``"."`` or ``","``.
+    roles : tuple of (column, role)
+        Roles are those of `ROLES`.
+    failed_values : tuple of str
+        What means "failed" in the outcome column.
+    filters : tuple of (column, value)
+        The rows to keep: any of one column's values, in all of the columns named.
+    keep_lines : tuple of int
+        Lines that look like clutter but are data.
+    """
+
+    sheet: str | None = None
+    encoding: str | None = None
+    separator: str | None = None
+    header_line: int | None = None
+    decimal: str | None = None
+    roles: tuple[tuple[str, str], ...] = ()
+    failed_values: tuple[str, ...] = ()
+    filters: tuple[tuple[str, str], ...] = ()
+    keep_lines: tuple[int, ...] = ()
+
+    def with_role(self, column: str, role: str) -> Self:
+        """These options with one column's role set."""
+        others = tuple(pair for pair in self.roles if pair[0] != column)
+        return replace(self, roles=(*others, (column, role)))
+
+
+DETECT_ALL = ReadOptions()
+
+
+@dataclass(frozen=True)
+class Table:
+    """The rows under the header as plain text, each with its line in the user's file."""
+
+    columns: tuple[str, ...]
+    rows: tuple[Row, ...]
+    lines: tuple[int, ...]
+    facts: tuple[str, ...] = ()
+    skipped: tuple[tuple[int, str], ...] = ()
+    sheets: tuple[str, ...] = ()
+    sheet: str | None = None
+    separator: str | None = None
+    header_line: int | None = None
+    # (column, unit) from a row of units under the header.
+    units: tuple[tuple[str, str], ...] = ()
+    # (line, cells) of totals rows, to be checked against the rows.
+    totals: tuple[tuple[int, Row], ...] = ()
+    # Rows whose cells may have slipped into other columns. Held by content, so that an edit clears one.
+    misaligned: tuple[Row, ...] = ()
+    # Columns in which a merged cell was repeated down its rows.
+    merged: tuple[str, ...] = ()
+    # Clutter that might have changed the answer.
+    cautions: tuple[str, ...] = ()
+
+
+@dataclass(frozen=True)
+class Question:
+    """Something that only the user can settle. Each answer is a label and the complete options to use."""
+
+    text: str
+    option: str
+    answers: tuple[tuple[str, ReadOptions], ...]
+    flag_hint: str
+
+
+@dataclass(frozen=True)
+class ColumnReading:
+    """What one column was taken for, and why. `values` are given for filtering and for outcomes."""
+
+    name: str
+    role: str
+    reason: str
+    unit: str = ""
+    values: tuple[str, ...] = ()
+
+
+@dataclass(frozen=True)
+class Reading:
+    """How a table was understood. `data` is None while there are problems or questions."""
+
+    columns: tuple[ColumnReading, ...]
+    facts: tuple[str, ...]
+    problems: tuple[Problem, ...]
+    questions: tuple[Question, ...]
+    data: OneShotData | None
+
+    def require(self) -> OneShotData:
+        """The data, or an `InputError` that lists every problem and question."""
+        if self.data is not None:
+            return self.data
+        asked = tuple(Problem(f"{question.text} {question.flag_hint}") for question in self.questions)
+        summary = "The table cannot be used as it is." if self.problems else "The table needs a choice."
+        raise InputError(summary, asked + self.problems)
+
+
+class AmbiguousFileError(InputError):
+    """A file from which no table can be taken until `question` is answered."""
+
+    def __init__(self, question: Question) -> None:
+        super().__init__(f"{question.text} {question.flag_hint}")
+        self.question = question
+
+
+@dataclass
+class Grid:
+    """The non-blank rows of a text file or a sheet, before the header is known."""
+
+    rows: list[Row]
+    lines: list[int]
+    separator: str | None = None
+    # True where an empty cell leaves no trace, as between runs of spaces.
+    gaps_vanish: bool = False
+    # (last line, column index) of each cell that was merged downwards.
+    merged: list[tuple[int, int]] = field(default_factory=list)
+
+
+@dataclass
+class Findings:
+    """What the steps of one interpretation have to tell the user."""
+
+    facts: list[str] = field(default_factory=list)
+    notes: list[str] = field(default_factory=list)
+    problems: list[Problem] = field(default_factory=list)
+    questions: list[Question] = field(default_factory=list)
+
+    @property
+    def blocked(self) -> bool:
+        return bool(self.problems or self.questions)

@@ -1,0 +1,216 @@
+"""Choosing the columns that hold the time and the results."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+from oneshot_core.errors import Problem
+from oneshot_core.reading import vocabulary as words
+from oneshot_core.reading.columns import Column, find_column
+from oneshot_core.reading.headers import RESULT_KINDS
+from oneshot_core.reading.phrases import listing, quote
+from oneshot_core.reading.records import ROLES, Findings, Question, ReadOptions
+
+DESCRIPTIONS = {
+    "time": "the time of inspection",
+    "devices": "the number tested",
+    "failures": "the number failed",
+    "passes": "the number passed",
+    "percent_failed": "the percentage failed",
+    "percent_passed": "the percentage passed",
+    "outcome": "each device's result",
+}
+_NEVER_OFFERED = {"note", "date", "computed", "stress"}
+
+
+def holder(columns: Sequence[Column], role: str) -> Column | None:
+    return next((column for column in columns if column.role == role), None)
+
+
+def assign_roles(columns: list[Column], options: ReadOptions, findings: Findings) -> None:
+    """Give out every role but "stress" and "ignore", or ask where the table does not settle one."""
+    _apply_choices(columns, options, findings)
+    for column in columns:
+        if not column.role and not column.counts and column.meaning.kind not in {"time", "failures"}:
+            column.give("ignore", "It is empty.")
+    picker = _Picker(columns, options, findings)
+    picker.resolve_symbols()
+    picker.pick_time()
+    picker.pick_results()
+    if not findings.blocked:
+        picker.ask_for_missing()
+
+
+def _apply_choices(columns: list[Column], options: ReadOptions, findings: Findings) -> None:
+    for name, role in options.roles:
+        if role not in ROLES:
+            findings.problems.append(Problem(f"{quote(role)} is not a role. Choose {listing(ROLES, 'or')}."))
+        elif column := find_column(columns, name, findings):
+            column.give(role, "You chose this.")
+            column.chosen = True
+    for role, description in DESCRIPTIONS.items():
+        if len(names := [column.name for column in columns if column.role == role]) > 1:
+            findings.problems.append(
+                Problem(f"{listing(names)} are each given as {description}. Choose one.")
+            )
+
+
+def _proportional(one: Column, other: Column) -> bool:
+    """Whether two time columns are the same times in two units, allowing for rounding."""
+    ratios = [a / b for a, b in set(zip(one.rough, other.rough, strict=True)) if a and b]
+    return bool(ratios) and one.mirrors(other) and 0 < max(ratios) <= 1.1 * min(ratios)
+
+
+class _Picker:
+    def __init__(self, columns: list[Column], options: ReadOptions, findings: Findings) -> None:
+        self.columns, self.options, self.findings = columns, options, findings
+
+    def free(self, *kinds: str) -> list[Column]:
+        return [column for column in self.columns if not column.role and column.meaning.kind in kinds]
+
+    def has(self, *roles: str) -> bool:
+        return any(column.role in roles for column in self.columns)
+
+    def ask(self, text: str, answers: Sequence[tuple[Column, str]]) -> None:
+        roles = dict.fromkeys(role for _, role in answers)
+        name = answers[0][0].name if len({column.name for column, _ in answers}) == 1 else "COLUMN"
+        name = name if name.isidentifier() and len(name) < 40 else "COLUMN"
+        labelled = tuple(
+            (f"{quote(column.name)} is {DESCRIPTIONS[role]}", self.options.with_role(column.name, role))
+            for column, role in answers[:24]
+        )
+        hint = f"Say so with {' or '.join(f'--column {role}={name}' for role in roles)}."
+        self.findings.questions.append(Question(text, "roles", labelled, hint))
+
+    def pick(self, role: str, candidates: list[Column]) -> None:
+        """Give a role to the plainest candidate, or ask if equally plain ones differ."""
+        best = [column for column in candidates if not column.meaning.weak] or candidates
+        if not best or self.has(role):
+            return
+        first = best[0]
+        if all(c.cells == first.cells or (role == "time" and _proportional(c, first)) for c in best[1:]):
+            by_name = first.meaning.kind != "unknown"
+            first.give(
+                role, f"Its {'name says' if by_name else 'values say'} that it is {DESCRIPTIONS[role]}."
+            )
+            for column in best[1:]:
+                column.give("ignore", f"It repeats {quote(first.name)}.")
+        else:
+            names = listing(column.name for column in best)
+            self.ask(f"{names} could each be {DESCRIPTIONS[role]}. Which is?", [(c, role) for c in best])
+
+    def resolve_symbols(self) -> None:
+        """In the paper K is the number tested and n the number failed; elsewhere n is the number tested."""
+        ks, ns = self.free("K"), self.free("n")
+        plain = {c.role or c.meaning.kind for c in self.columns if c.role or not c.meaning.weak}
+        if not ks and len(ns) == 2 and ns[0].name.swapcase()[0] == ns[1].name[0]:
+            ns.sort(key=lambda column: column.name)
+            ks = [ns.pop(0)]
+        k_kind = "unknown" if "devices" in plain else "devices"
+        if "failures" in plain or not (ks or "devices" in plain):
+            n_kind = "devices"
+        elif ks:
+            n_kind = "failures"
+            pairs = [(k, n) for k, n in zip(ks[0].rough, ns[0].rough, strict=True) if k and n] if ns else []
+            # Textbooks write k failures out of n, so the letters alone do not settle it.
+            if 2 * sum(n > k for k, n in pairs) > len(pairs):
+                k_kind = n_kind = "unknown"
+        else:
+            tested = holder(self.columns, "devices")
+            n_kind = "failures" if tested and tested.meaning.kind == "K" else "unknown"
+        for group, kind in ((ks, k_kind), (ns, n_kind)):
+            for column in group:
+                column.meaning = replace(column.meaning, kind=kind, weak=kind == "devices")
+
+    def pick_time(self) -> None:
+        candidates = self.free("time")
+        numeric = [column for column in candidates if column.is_numeric]
+        # Beside "t", a capital "T" is the temperature.
+        if {"t", "T"} <= {column.name for column in numeric}:
+            numeric = [column for column in numeric if column.name != "T"]
+        self.pick("time", numeric or [column for column in candidates if not column.meaning.weak])
+
+    def pick_results(self) -> None:
+        for role in ("failures", "passes"):
+            named = [column for column in self.free(role) if not column.meaning.unsure]
+            usable = [c for c in named if c.is_numeric or c.is_yes_no or c.has_outcome_words]
+            self.pick(role, usable or [column for column in named if not column.meaning.weak])
+        sizes = [c for c in self.free("devices") if c.is_numeric or not c.meaning.weak]
+        # A column "Number" that runs 1, 2, 3 labels the rows.
+        sizes = [c for c in sizes if not (c.meaning.weak and c.counts_rows and (c.rough[0] or 0) <= 1)]
+        self.pick("devices", [c for c in sizes if c.is_numeric] or sizes)
+        self._settle_unsure()
+        for role in ("percent_failed", "percent_passed"):
+            needed = not self.has(*RESULT_KINDS)
+            self.pick(role, [c for c in self.free(role) if c.is_numeric and (needed or _is_plain_share(c))])
+        self._pick_outcome()
+
+    def _settle_unsure(self) -> None:
+        for column in self.free("failures", "passes"):
+            if not column.meaning.unsure:
+                continue
+            left = [role for role in column.meaning.unsure if not self.has(role)]
+            if "devices" in left and (column.is_yes_no or column.has_outcome_words):
+                left.remove("devices")
+            if len(left) == 1 and (
+                self.has("devices") or left != ["passes"] or not column.is_numeric or column.is_yes_no
+            ):
+                column.give(left[0], f"Beside the other columns it must be {DESCRIPTIONS[left[0]]}.")
+            elif left:
+                meanings = " or ".join(DESCRIPTIONS[role] for role in column.meaning.unsure)
+                answers = [(column, role) for role in column.meaning.unsure]
+                self.ask(f"{quote(column.name)} could be {meanings}. Which is it?", answers)
+
+    def _pick_outcome(self) -> None:
+        counted = any(
+            c.role in RESULT_KINDS and not (c.is_yes_no or c.has_outcome_words) for c in self.columns
+        )
+        # Beside counts, a column of words is a verdict on the whole group.
+        if counted or (self.has("devices") and self.has(*RESULT_KINDS)):
+            return
+        named = self.free("outcome")
+        candidates = [column for column in named if column.has_outcome_words]
+        if not self.has(*RESULT_KINDS):
+            candidates = (
+                candidates
+                + [column for column in named if column.meaning.failed_code and column not in candidates]
+                or [column for column in named if column.is_yes_no]
+                or [
+                    column
+                    for column in self.free("unknown", "identifier", "devices")
+                    if column.has_outcome_words
+                ]
+                or [column for column in named if not column.is_numeric or len(column.levels) <= 2]
+            )
+        self.pick("outcome", candidates)
+
+    def ask_for_missing(self) -> None:
+        missing: list[tuple[str, ...]] = []
+        if not self.has("time"):
+            missing.append(("time",))
+        if not self.has(*RESULT_KINDS):
+            missing.append(("failures", "passes"))
+        elif not self.has("devices") and not (self.has("failures") and self.has("passes")):
+            results = [column for column in self.columns if column.role in RESULT_KINDS]
+            if not any(
+                c.role == "outcome"
+                or (c.role in {"failures", "passes"} and (c.is_yes_no or not c.is_numeric))
+                for c in results
+            ):
+                missing.append(("devices",))
+        spare = [c for c in self.columns if not c.role and c.meaning.kind not in _NEVER_OFFERED]
+        for roles in missing:
+            answers = [(column, role) for column in spare if column.is_numeric for role in roles]
+            if "failures" in roles:
+                answers += [(c, "outcome") for c in spare if not c.is_numeric and len(c.counts) <= 6]
+            text = f"No column is named as {DESCRIPTIONS[roles[0]]}."
+            if roles == ("time",) and (lifetimes := self.free("lifetime")):
+                text += f" {quote(lifetimes[0].name)} sounds like a time of failure, not of inspection."
+            text += f" The columns are {listing(column.name for column in self.columns)}."
+            if answers:
+                self.ask(f"{text} Which one is it?", answers)
+            else:
+                self.findings.problems.append(Problem(f"{text} Add one, or give that role to one of them."))
+
+
+def _is_plain_share(column: Column) -> bool:
+    return not column.meaning.weak and not column.meaning.tokens & words.CUMULATIVE
