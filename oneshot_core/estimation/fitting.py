@@ -1,0 +1,162 @@
+"""A fit at one β, and a batch of fits."""
+
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+from typing import Self
+
+import numpy as np
+
+from oneshot_core.data import Bools, Floats, Ints, OneShotData
+from oneshot_core.errors import InputError
+from oneshot_core.estimation.diagnosis import explain_no_minimum, require_identifiable
+from oneshot_core.estimation.objective import Objective
+from oneshot_core.estimation.regularity import covariances
+from oneshot_core.estimation.search import search
+from oneshot_core.model.design import Design, build_design
+from oneshot_core.model.distributions import Tails
+from oneshot_core.model.specification import Model
+
+# A second minimum is a rival if a test on one degree of freedom could not reject it at the 1% level.
+_RIVAL_STATISTIC = 6.63
+
+
+@dataclass(frozen=True, eq=False)
+class Estimates:
+    """A batch of fits in the solver's units, along the last axis. Only members that are `found` count.
+
+    `bread` is (K·J)⁻¹ and `covariance` the sandwich.
+    """
+
+    objective: Objective
+    theta: Floats
+    found: Bools
+    bread: Floats
+    covariance: Floats
+
+    @classmethod
+    def at(cls, objective: Objective, theta: Floats, found: Bools) -> Self:
+        theta = np.where(found, theta, 0.0)
+        bread, covariance, usable = covariances(objective, theta)
+        return cls(objective, theta, found & usable, bread, covariance)
+
+    @property
+    def design(self) -> Design:
+        return self.objective.design
+
+    def __len__(self) -> int:
+        return len(self.found)
+
+    def take(self, members: Ints) -> Self:
+        return type(self)(
+            self.objective.take(members),
+            self.theta[:, members],
+            self.found[members],
+            self.bread[..., members],
+            self.covariance[..., members],
+        )
+
+    def only_found(self) -> Self:
+        return self.take(np.flatnonzero(self.found))
+
+    def scatter(self, values: Floats) -> Floats:
+        """Spread values for the found members over the whole batch, with NaN in the gaps."""
+        full = np.full((*values.shape[:-1], len(self)), np.nan)
+        full[..., self.found] = values
+        return full
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Fit:
+    """A regular minimum of the divergence. Get one from `oneshot_core.fit`.
+
+    Attributes
+    ----------
+    beta : float
+    model : Model
+    parameters, standard_errors : dict of str to float
+        By symbol ("a0", "a1", ..., "b0", ...), for stresses in the user's units after their relation.
+    covariance : ndarray
+        The sandwich covariance of the parameters, in that order.
+    """
+
+    beta: float
+    estimates: Estimates
+    rivals: tuple[Self, ...] = field(default=())
+    lower_at_edge: bool = False
+
+    @property
+    def design(self) -> Design:
+        return self.estimates.design
+
+    @property
+    def model(self) -> Model:
+        return self.design.model
+
+    @property
+    def theta(self) -> Floats:
+        """The estimate in the solver's units."""
+        return self.estimates.theta[:, 0]
+
+    @property
+    def parameters(self) -> dict[str, float]:
+        matrix, offset = self.design.to_user
+        return dict(zip(self.design.names, (matrix @ self.theta + offset).tolist(), strict=True))
+
+    @property
+    def covariance(self) -> Floats:
+        matrix = self.design.to_user[0]
+        return matrix @ self.estimates.covariance[..., 0] @ matrix.T
+
+    @property
+    def standard_errors(self) -> dict[str, float]:
+        return dict(zip(self.design.names, np.sqrt(self.covariance.diagonal()).tolist(), strict=True))
+
+    @cached_property
+    def tails(self) -> Tails:
+        return self.design.distribution.tails(self.design.z(self.estimates.theta))
+
+    @property
+    def probabilities(self) -> Floats:
+        """The fitted chance of failure in each group."""
+        return self.tails.probability[0, :, 0]
+
+    @property
+    def weights(self) -> Floats:
+        """How much each group counts, against 1 under maximum likelihood."""
+        objective = self.estimates.objective
+        return objective.divergence.weight(self.tails, objective.counts, objective.beta)[:, 0]
+
+    def __repr__(self) -> str:
+        values = ", ".join(f"{name}={value:.5g}" for name, value in self.parameters.items())
+        return f"Fit({self.model.distribution}, beta={self.beta:g}, {values})"
+
+
+def prepare(data: OneShotData, model: Model) -> Design:
+    """The design for a table and a model that can be fitted in principle."""
+    design = build_design(data, model)
+    require_identifiable(design)
+    return design
+
+
+def fit_design(design: Design, beta: float) -> Fit:
+    """The lowest regular minimum at this β, with its rivals. Raises `NoEstimateError` if there is none."""
+    if not 0 <= beta <= 1:
+        raise InputError(f"β is {beta:g}; it must lie between 0 and 1.")
+    objective = Objective.of(design, beta)
+    candidates = search(objective)
+    theta, values = candidates.minima(0)
+    if not len(values):
+        raise explain_no_minimum(design, beta)
+    minima = Estimates.at(objective.take(np.zeros(len(values), np.int64)), theta, np.isfinite(values))
+    best, *others = (Fit(float(beta), minima.take(np.array([k]))) for k in range(len(values)))
+    # The mean eigenvalue of J⁻¹V puts a difference in the loss on the χ² scale.
+    scale = np.trace(np.linalg.solve(minima.bread[..., 0], minima.covariance[..., 0])) / design.size
+    close = 2 * (values[1:] - values[0]) / scale < _RIVAL_STATISTIC
+    rivals = tuple(other for other, is_close in zip(others, close, strict=True) if is_close)
+    return replace(best, rivals=rivals, lower_at_edge=bool(candidates.lower_at_edge()[0]))
+
+
+def fit_batch(objective: Objective) -> Estimates:
+    """The full search for every member of a batch."""
+    theta, value = search(objective).lowest()
+    return Estimates.at(objective, theta, np.isfinite(value))

@@ -1,0 +1,108 @@
+"""The estimate over the whole range of β, and the rules that choose one."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from oneshot_core.data import Bools, Floats
+from oneshot_core.estimation.diagnosis import explain_no_minimum
+from oneshot_core.estimation.fitting import Estimates
+from oneshot_core.estimation.objective import Objective
+from oneshot_core.estimation.regularity import covariances
+from oneshot_core.estimation.search import descend_from, search
+from oneshot_core.model.design import Design
+
+PILOT_BETA = 0.5
+_ANCHORS = np.arange(11) / 10
+_MINIMA_PER_ANCHOR = 3
+# Above these costs the grid is coarser, so that large tables stay quick.
+_STEPS_BY_COST = ((2_000, 100), (20_000, 20), (np.inf, 10))
+
+
+@dataclass(frozen=True, eq=False)
+class BetaPath:
+    """Fits on a grid of β. `jumps[k]` says that members k and k + 1 lie on different branches."""
+
+    betas: Floats
+    estimates: Estimates
+    jumps: Bools
+
+    @cached_property
+    def errors(self) -> dict[str, Floats]:
+        """MaxAE and RMSE of the fitted probabilities at each β; NaN where there is no estimate."""
+        design, found = self.estimates.design, self.estimates.only_found()
+        gap = np.abs(design.distribution.tails(design.z(found.theta)).probability[0].T - design.data.fractions)
+        return {
+            "maxae": self.estimates.scatter(gap.max(axis=1)),
+            "rmse": self.estimates.scatter(np.sqrt((gap**2).mean(axis=1))),
+        }
+
+    @cached_property
+    def efficiency(self) -> Floats:
+        """Generalised variance of maximum likelihood over that at β, per parameter, both at β's estimate."""
+        found = self.estimates.only_found()
+        likelihood = covariances(Objective.of(found.design, np.zeros(len(found))), found.theta)[1]
+        log_volumes = [np.linalg.slogdet(matrix.T)[1] for matrix in (likelihood, found.covariance)]
+        return self.estimates.scatter(np.exp((log_volumes[0] - log_volumes[1]) / found.design.size))
+
+    def mean_squared_error(self, pilot: float) -> Floats:
+        """Warwick and Jones's criterion, in standardised stresses and plain log time."""
+        design, found = self.estimates.design, self.estimates.only_found()
+        units = np.where(np.arange(design.size) < design.n_life, design.time_scale, 1.0)[:, None]
+        nearest = np.abs(self.betas[self.estimates.found] - pilot).argmin()
+        bias = found.theta - found.theta[:, [nearest]]
+        return self.estimates.scatter((units**2 * (bias**2 + found.covariance.diagonal().T)).sum(axis=0))
+
+    @cached_property
+    def choices(self) -> dict[str, float]:
+        """The β that each of the four rules picks."""
+        recommended = iterated = self._best(self.mean_squared_error(PILOT_BETA))
+        seen = {PILOT_BETA}
+        while iterated not in seen:
+            seen.add(iterated)
+            iterated = self._best(self.mean_squared_error(iterated))
+        by_error = {rule: self._best(values) for rule, values in self.errors.items()}
+        return {"warwick_jones": recommended, "iterated": iterated, **by_error}
+
+    @property
+    def recommended(self) -> float:
+        return self.choices["warwick_jones"]
+
+    def _best(self, criterion: Floats) -> float:
+        """The smallest β that is best up to rounding, as every β is when the fit is exact."""
+        return float(self.betas[np.argmax(criterion <= np.nanmin(criterion) * (1 + 1e-8) + 1e-10)])
+
+
+def beta_path(design: Design) -> BetaPath:
+    """Search in full at every tenth of β, and follow all the minima found there across the finer grid."""
+    anchors = search(Objective.of(design, _ANCHORS))
+    minima = [anchors.minima(k)[0][:, :_MINIMA_PER_ANCHOR] for k in range(len(_ANCHORS))]
+    if not any(theta.size for theta in minima):
+        raise explain_no_minimum(design, PILOT_BETA)
+    cost = Objective.of(design, 0.0).cost
+    steps = next(steps for most, steps in _STEPS_BY_COST if cost <= most)
+    betas = np.arange(steps + 1) / steps
+    objective = Objective.of(design, betas)
+    pools = [_pool(minima, beta) for beta in betas]
+    width = max(pool.shape[1] for pool in pools)
+    starts = np.stack([pool[:, np.arange(width) % pool.shape[1]] for pool in pools], axis=1)
+    theta, value = descend_from(objective, starts).lowest()
+    estimates = Estimates.at(objective, theta, np.isfinite(value))
+    return BetaPath(betas, estimates, _jumps(estimates))
+
+
+def _pool(minima: list[Floats], beta: float) -> Floats:
+    """The minima at the anchors next to β, or else at the nearest anchor that has any."""
+    distance = np.where([theta.size for theta in minima], np.abs(_ANCHORS - beta), np.inf)
+    near = np.flatnonzero(distance <= max(distance.min(), 0.0999))
+    return np.hstack([minima[k] for k in near])
+
+
+def _jumps(estimates: Estimates) -> Bools:
+    """A branch is unbroken if descending from either of two neighbours leads to the other."""
+    left = np.arange(len(estimates) - 1)
+    origin, goal = np.concatenate([left, left + 1]), np.concatenate([left + 1, left])
+    reached = descend_from(estimates.objective.take(goal), estimates.theta[:, origin, None]).theta[..., 0]
+    missed = (np.abs(reached - estimates.theta[:, goal]).max(axis=0) > 1e-3).reshape(2, -1).any(axis=0)
+    return np.asarray(missed & estimates.found[:-1] & estimates.found[1:])

@@ -1,0 +1,121 @@
+"""The search for the lowest regular minimum. Its result depends on the table, the model and β alone."""
+
+from typing import NamedTuple, Self
+
+import numpy as np
+
+from oneshot_core.data import Bools, Floats, Ints
+from oneshot_core.estimation.objective import Objective
+from oneshot_core.estimation.regularity import covariances
+from oneshot_core.estimation.solver import chunks, minimise
+from oneshot_core.estimation.starts import leave_one_out_starts, starting_points
+
+# Starts in the first and second rounds, and the work (starts × cost) that cuts them for large tables.
+_FIRST_ROUND, _SECOND_ROUND = 48, 400
+_FIRST_BUDGET, _SECOND_BUDGET = 20_000, 60_000
+_FEWEST_STARTS = 2
+_RESUMED = 4
+_RETRY_STARTS = 24
+
+
+class Candidates(NamedTuple):
+    """Where the descents ended: `theta` is (parameters, members, starts), the others (members, starts)."""
+
+    theta: Floats
+    value: Floats
+    regular: Bools
+
+    def lowest(self) -> tuple[Floats, Floats]:
+        """Each member's lowest regular minimum and its value, which is infinite where there is none."""
+        value = np.where(self.regular, self.value, np.inf)
+        members, best = np.arange(len(value)), value.argmin(axis=1)
+        return self.theta[:, members, best], value[members, best]
+
+    def minima(self, member: int) -> tuple[Floats, Floats]:
+        """One member's distinct regular minima and their values, lowest first."""
+        found = np.flatnonzero(self.regular[member])
+        found = found[np.argsort(self.value[member, found], kind="stable")]
+        theta = self.theta[:, member, found]
+        distinct = distinct_columns(theta)
+        return theta[:, distinct], self.value[member, found[distinct]]
+
+    def lower_at_edge(self) -> Bools:
+        """Whether a descent that found no regular minimum got below the lowest one."""
+        best = self.lowest()[1]
+        return np.asarray(self.value.min(axis=1) < best - _noise(best))
+
+    def extended(self, members: Ints, more: Self) -> Self:
+        """These candidates, with `more` for some of the members."""
+        starts = more.value.shape[1]
+        theta = np.zeros((*self.theta.shape[:2], starts))
+        value, regular = np.full(theta.shape[1:], np.inf), np.zeros(theta.shape[1:], dtype=bool)
+        theta[:, members], value[members], regular[members] = more
+        return type(self)(
+            np.concatenate([self.theta, theta], axis=2),
+            np.hstack([self.value, value]),
+            np.hstack([self.regular, regular]),
+        )
+
+
+def distinct_columns(theta: Floats) -> Ints:
+    """The first of each set of columns that are the same point."""
+    apart = np.abs(theta[:, :, None] - theta[:, None]).max(axis=0, initial=0.0) > 1e-4
+    return np.flatnonzero(~np.triu(~apart, 1).any(axis=0))
+
+
+def descend_from(objective: Objective, starts: Floats, iterations: int = 60) -> Candidates:
+    """Descend from starts shaped (parameters, members, starts)."""
+    size, members, each = starts.shape
+    owners = np.repeat(np.arange(members), each)
+    theta, value, regular = minimise(objective, starts.reshape(size, -1), owners, iterations)
+    converged = np.flatnonzero(regular)
+    regular[converged] = covariances(objective.take(owners[converged]), theta[:, converged])[2]
+    return Candidates(theta.reshape(starts.shape), value.reshape(members, each), regular.reshape(members, each))
+
+
+def search(objective: Objective) -> Candidates:
+    """Search from dozens of starts, and from hundreds more where those show any sign of trouble."""
+    first = int(np.clip(_FIRST_BUDGET // objective.cost, _FEWEST_STARTS, _FIRST_ROUND))
+    found = descend_from(objective, starting_points(objective, 0, first), iterations=24)
+    doubtful = np.flatnonzero(_in_doubt(found))
+    if not len(doubtful):
+        return found
+    again = objective.take(doubtful)
+    second = int(np.clip(_SECOND_BUDGET // objective.cost, _FEWEST_STARTS, _SECOND_ROUND))
+    starts = np.concatenate([found.theta[:, doubtful], starting_points(again, first, first + second)], axis=2)
+    more = descend_from(again, starts, iterations=70)
+    # A narrow, curved valley takes long to follow, and until then it looks like the edge.
+    unfinished = np.where(more.regular, np.inf, more.value).argsort(axis=1)[:, :_RESUMED]
+    resumed = np.take_along_axis(more.theta, unfinished[None], axis=2)
+    if objective.cost * _RESUMED < _SECOND_BUDGET:
+        more = more.extended(np.arange(len(doubtful)), descend_from(again, resumed, iterations=150))
+    return found.extended(doubtful, more)
+
+
+def refit(objective: Objective) -> tuple[Floats, Bools]:
+    """Fit many simulated tables from a few starts each. Returns θ and where there is an estimate."""
+    groups = len(objective.design.y)
+    first = leave_one_out_starts(groups) if objective.design.model.outliers == "groups" else 1
+    theta, value = np.empty((objective.design.size, len(objective))), np.empty(len(objective))
+    for members in chunks(len(objective), groups * first):
+        part = objective.take(members)
+        theta[:, members], value[members] = descend_from(part, starting_points(part, 0, first), 25).lowest()
+    lost = np.flatnonzero(np.isinf(value))
+    for members in chunks(len(lost), groups * _RETRY_STARTS):
+        part = objective.take(lost[members])
+        found = descend_from(part, starting_points(part, first, first + _RETRY_STARTS), 40)
+        theta[:, lost[members]], value[lost[members]] = found.lowest()
+    return theta, np.isfinite(value)
+
+
+def _in_doubt(found: Candidates) -> Bools:
+    """Calm means that the plain start won, most others agreed, and none found another minimum."""
+    best = found.lowest()[1][:, None]
+    with np.errstate(invalid="ignore"):
+        same = np.abs(found.value - best) <= _noise(best)
+    calm = same[:, 0] & found.regular[:, 0] & (same.mean(axis=1) >= 0.5)
+    return np.asarray(~calm | found.lower_at_edge() | (found.regular & ~same).any(axis=1))
+
+
+def _noise(value: Floats) -> Floats:
+    return 1e-7 + 1e-11 * np.abs(np.where(np.isfinite(value), value, 0.0))

@@ -1,0 +1,1 @@
+"""Life characteristics, intervals, tests, influence and goodness of fit."""

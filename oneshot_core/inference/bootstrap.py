@@ -1,0 +1,68 @@
+"""The seeded parametric bootstrap."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from oneshot_core.data import Floats
+from oneshot_core.errors import InputError
+from oneshot_core.estimation.fitting import Fit
+from oneshot_core.estimation.objective import Objective
+from oneshot_core.estimation.search import refit
+from oneshot_core.estimation.solver import chunks
+from oneshot_core.inference.targets import Target
+from oneshot_core.model.design import Design
+
+DEFAULT_RUNS = 1000
+FEWEST_RUNS, MOST_RUNS = 100, 100_000
+_AFFORDABLE_COST = 3_000
+
+
+@dataclass(frozen=True, eq=False)
+class Resamples:
+    """The estimates (parameters, successes) from `runs` tables drawn from a fit."""
+
+    theta: Floats
+    runs: int
+
+    @property
+    def failed(self) -> int:
+        return self.runs - int(self.theta.shape[1])
+
+    def bound(self, target: Target, share: float, upper: bool, count_failed: bool = True) -> float:
+        """The percentile at `share`. Tables with no estimate count as lying beyond the bound."""
+        edge = np.full(self.failed if count_failed else 0, target.highest if upper else target.lowest)
+        values = np.sort(np.concatenate([target.value(self.theta), edge]))
+        rank = share * (len(values) + 1)
+        index = int(np.ceil(rank - 1e-9) if upper else np.floor(rank + 1e-9)) - 1
+        if not 0 <= index < len(values):
+            return target.highest if upper else target.lowest
+        return float(values[index])
+
+
+def draw_counts(design: Design, chances: Floats, runs: int, random: np.random.Generator) -> Floats:
+    """Failed and survived for simulated tables, the same whatever the order of the user's rows."""
+    order = design.order
+    failures = np.empty((len(order), runs))
+    failures[order] = random.binomial(design.data.devices[order].astype(np.int64), chances[order], failures.T.shape).T
+    return design.counts_for(failures)
+
+
+def is_affordable(design: Design) -> bool:
+    """Whether the default bootstrap takes a few seconds at most."""
+    starts = 10 if design.model.outliers == "groups" else 1
+    return Objective.of(design, 0.0).cost * starts <= _AFFORDABLE_COST
+
+
+def resample(fit: Fit, runs: int = DEFAULT_RUNS, seed: int = 0) -> Resamples:
+    """Draw tables from the fitted model and fit each at the same β."""
+    if not FEWEST_RUNS <= runs <= MOST_RUNS or seed < 0:
+        raise InputError(
+            f"The bootstrap was given {runs} runs and seed {seed}; it takes {FEWEST_RUNS} to {MOST_RUNS:,} runs "
+            "and a seed of 0 or more."
+        )
+    design, random, estimates = fit.design, np.random.default_rng(seed), []
+    for part in chunks(runs, len(design.y)):
+        theta, found = refit(Objective.of(design, fit.beta, draw_counts(design, fit.probabilities, len(part), random)))
+        estimates.append(theta[:, found])
+    return Resamples(np.hstack(estimates), runs)

@@ -1,0 +1,89 @@
+"""How much each group moves an estimate: by influence functions, and by exact refits."""
+
+import numpy as np
+
+from oneshot_core.data import Floats, Ints
+from oneshot_core.estimation.divergences import BETA_FLOOR, device_pull
+from oneshot_core.estimation.fitting import Estimates, Fit, fit_batch
+from oneshot_core.estimation.objective import Objective
+from oneshot_core.inference.targets import Target
+from oneshot_core.inference.wald import Hypothesis
+from oneshot_core.model.design import Design
+from oneshot_core.model.distributions import Distribution
+
+_MOST_LEFT_OUT, _FEWEST_LEFT_OUT, _LEAVE_OUT_BUDGET = 40, 3, 200_000
+_MOST_COUNTS, _FEWEST_COUNTS, _COUNT_BUDGET = 101, 5, 3_000
+
+
+def group_influence(fit: Fit, shares: Floats | float) -> Floats:
+    """IF on the solver's θ, a row a group, of contaminating that group towards a share of failures.
+
+    Under the whole-group divergence the contaminating outcome is the count nearest to that share.
+    """
+    design, objective = fit.design, fit.estimates.objective
+    failures = design.data.devices * shares
+    if design.model.outliers == "groups":
+        failures = np.round(failures)
+    slope = objective.divergence.loss(fit.tails, design.counts_for(failures[:, None]), objective.beta)[1]
+    return np.asarray(-(slope * design.z_gradient(fit.theta)) @ fit.estimates.bread[..., 0])
+
+
+def device_influence(fit: Fit) -> Floats:
+    """The first-order change in θ if one survivor in a group had failed instead, a row a group."""
+    data = fit.design.data
+    fewer = np.minimum(data.failures, data.devices - 1)
+    return group_influence(fit, (fewer + 1) / data.devices) - group_influence(fit, fewer / data.devices)
+
+
+def on_target(fit: Fit, target: Target, influence: Floats) -> Floats:
+    """Carry rows of influence on θ over to a quantity, in its own units."""
+    with np.errstate(all="ignore"):
+        working, gradient = target.working(fit.estimates.theta)
+        return np.asarray(influence @ gradient[:, 0] * target.natural_slope(working))
+
+
+def on_test(fit: Fit, hypothesis: Hypothesis, influence: Floats) -> Floats:
+    """The second-order influence on W/K; the first-order one is zero when the hypothesis holds."""
+    matrix = hypothesis.matrix
+    variance = fit.design.data.devices.sum() * matrix @ fit.estimates.covariance[..., 0] @ matrix.T
+    moved = influence @ matrix.T
+    return np.asarray(2 * (moved * np.linalg.solve(variance, moved.T).T).sum(axis=1))
+
+
+def groups_worth_refitting(fit: Fit, target: Target) -> Ints:
+    """Every group of a small table; of a large one, those with the greatest influence."""
+    count = int(np.clip(_LEAVE_OUT_BUDGET // fit.estimates.objective.cost, _FEWEST_LEFT_OUT, _MOST_LEFT_OUT))
+    with np.errstate(all="ignore"):
+        pull = group_influence(fit, fit.design.data.fractions) @ target.working(fit.estimates.theta)[1][:, 0]
+    return np.sort(np.argsort(-np.abs(pull), kind="stable")[:count])
+
+
+def leave_one_out(design: Design, beta: float, groups: Ints) -> Estimates:
+    """A full fit without each of these groups in turn."""
+    kept = np.arange(len(design.y))[:, None] != groups
+    return fit_batch(Objective.of(design, beta, design.counts * kept))
+
+
+def what_if_counts(design: Design, group: int) -> Floats:
+    """Failure counts from none to all for a group: every one, or an even spread and the observed one."""
+    most = int(np.clip(_COUNT_BUDGET // Objective.of(design, 0.0).cost, _FEWEST_COUNTS, _MOST_COUNTS))
+    spread = np.round(np.linspace(0, design.data.devices[group], most))
+    return np.unique(np.append(spread, design.data.failures[group]))
+
+
+def what_if(design: Design, beta: float, group: int, counts: Floats) -> Estimates:
+    """A full fit for each of these failure counts in one group."""
+    failures = np.repeat(design.data.failures[:, None], len(counts), axis=1)
+    failures[group] = counts
+    return fit_batch(Objective.of(design, beta, design.counts_for(failures)))
+
+
+def influence_factors(
+    distribution: Distribution, log_time: Floats, x: Floats, theta: tuple[float, ...], beta: float
+) -> tuple[Floats, Floats]:
+    """The paper's h1 = φ(z)·u·x/σ and h2 = z·φ(z)·u·x, for one stress and θ = (a0, a1, b0, b1)."""
+    a0, a1, b0, b1 = theta
+    steepness = np.exp(-np.clip(b0 + b1 * x, -100, 100))
+    z = (log_time - a0 - a1 * x) * steepness
+    pull = device_pull(distribution.tails(z), np.array(max(beta, BETA_FLOOR)))
+    return pull * x * steepness, z * pull * x

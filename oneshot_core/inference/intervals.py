@@ -1,0 +1,106 @@
+"""Confidence intervals by every method, for one fit or a batch."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy import special
+
+from oneshot_core.data import Floats
+from oneshot_core.errors import InputError
+from oneshot_core.estimation.fitting import Estimates, Fit
+from oneshot_core.inference.bootstrap import Resamples, resample
+from oneshot_core.inference.profile import profile_bounds
+from oneshot_core.inference.quantities import Quantity
+from oneshot_core.inference.targets import ProfiledTarget, ReliabilityTarget, Target
+from oneshot_core.model.specification import require_choice
+
+
+@dataclass(frozen=True)
+class Interval:
+    """An estimate with its bounds.
+
+    A side with no bound is at the end of the quantity's range: 0 or 1 for reliability, 0 or infinity for a
+    life, an infinity for a parameter. `failed_runs` counts bootstrap tables that had no estimate.
+    """
+
+    estimate: float
+    low: float
+    high: float
+    method: str
+    confidence_level: float
+    one_sided: bool = False
+    failed_runs: int = 0
+
+
+def require_level(level: float) -> None:
+    if not 0 < level < 1:
+        raise InputError(f"The confidence level is {level:g}; it must lie between 0 and 1, such as 0.9.")
+
+
+def tail_share(level: float, one_sided: bool) -> float:
+    """The chance left outside each bound."""
+    require_level(level)
+    return 1 - level if one_sided else (1 - level) / 2
+
+
+def standard_errors(estimates: Estimates, target: Target) -> tuple[Floats, Floats]:
+    """The working value and its standard error by the delta method."""
+    working, gradient = target.working(estimates.theta)
+    variance = np.einsum("ib,ijb,jb->b", gradient, estimates.covariance, gradient)
+    return working, np.sqrt(np.maximum(variance, 0))
+
+
+def bounds(
+    estimates: Estimates, target: Target, method: str, level: float, one_sided: bool = False, thorough: bool = True
+) -> tuple[Floats, Floats]:
+    """Lower and upper bounds for every member of a batch, by any method but the bootstrap."""
+    quantile, members = -special.ndtri(tail_share(level, one_sided)), len(estimates)
+    roots = np.repeat([-quantile] if one_sided else [-quantile, quantile], members)
+    sides = np.arange(len(roots)) % max(members, 1)
+    with np.errstate(all="ignore"):
+        found = _bound(estimates.take(sides), target.take(sides), method, roots, thorough)
+        finite = np.isfinite(target.value(estimates.theta))[sides]
+    ends = np.where(roots < 0, target.lowest, target.highest)
+    found = np.where(finite & ~np.isnan(found), np.clip(found, target.lowest, target.highest), ends)
+    return found[:members], np.full(members, target.highest) if one_sided else found[members:]
+
+
+def confidence_interval(
+    fit: Fit,
+    quantity: Quantity,
+    method: str | None = None,
+    level: float = 0.9,
+    one_sided: bool = False,
+    resamples: Resamples | None = None,
+) -> Interval:
+    """One interval, by the quantity's default method unless another is named."""
+    target = quantity.target(fit.design)
+    method = target.methods[0] if method is None else method
+    require_choice("interval method", method, target.methods)
+    estimate, share = float(target.value(fit.estimates.theta)[0]), tail_share(level, one_sided)
+    if method != "bootstrap":
+        lows, highs = bounds(fit.estimates, target, method, level, one_sided)
+        return Interval(estimate, float(lows[0]), float(highs[0]), method, level, one_sided)
+    resamples = resamples or resample(fit)
+    low = resamples.bound(target, share, upper=False)
+    high = target.highest if one_sided else resamples.bound(target, 1 - share, upper=True)
+    return Interval(estimate, low, high, method, level, one_sided, resamples.failed)
+
+
+def _bound(estimates: Estimates, target: Target, method: str, roots: Floats, thorough: bool) -> Floats:
+    if method == "profile" and isinstance(target, ProfiledTarget):
+        return target.natural(profile_bounds(estimates, target, roots, thorough))
+    working, se = standard_errors(estimates, target)
+    shift = roots * se
+    if method == "asymptotic":
+        return target.natural(working) + shift * target.natural_slope(working)
+    if not isinstance(target, ReliabilityTarget):
+        return target.natural(working + shift)
+    # From the tails' logs and hazards, which stay exact when reliability rounds to 0 or 1.
+    tails = target.design.distribution.tails(-working)
+    if method == "logit":
+        return np.asarray(special.expit(tails.log[1] - tails.log[0] + shift * (tails.score[0] - tails.score[1])))
+    failed, survived = tails.probability
+    arsech = np.log1p(np.sqrt(failed * (1 + survived))) - tails.log[1]
+    slope = np.where(failed > 0, -tails.score[1] / np.sqrt(failed * (1 + survived)), 0.0)
+    return np.asarray(1 / np.cosh(np.maximum(arsech - shift * slope, 0)))

@@ -1,0 +1,135 @@
+"""What can be estimated, in the user's terms. A condition `use` maps stress names to values in their units."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from oneshot_core.data import MAX_MAGNITUDE, Floats
+from oneshot_core.errors import InputError
+from oneshot_core.inference.targets import (
+    HazardTarget,
+    LifeTarget,
+    LinearTarget,
+    LogLinearTarget,
+    RatioTarget,
+    ReliabilityTarget,
+    Target,
+)
+from oneshot_core.model.design import Design
+from oneshot_core.model.specification import require_choice
+
+Condition = Mapping[str, float]
+
+
+class Quantity(ABC):
+    @abstractmethod
+    def target(self, design: Design) -> Target:
+        """This quantity as a function of the design's θ."""
+
+
+@dataclass(frozen=True)
+class Reliability(Quantity):
+    """The chance that a device still works at `time`."""
+
+    time: float
+    use: Condition = field(default_factory=dict)
+
+    def target(self, design: Design) -> ReliabilityTarget:
+        require_time(self.time)
+        return reliability_at(design, self.use, self.time)
+
+
+@dataclass(frozen=True)
+class Hazard(Quantity):
+    """The failure rate at `time` among devices that still work."""
+
+    time: float
+    use: Condition = field(default_factory=dict)
+
+    def target(self, design: Design) -> HazardTarget:
+        return HazardTarget(Reliability(self.time, self.use).target(design))
+
+
+@dataclass(frozen=True)
+class MeanLife(Quantity):
+    """The expected life."""
+
+    use: Condition = field(default_factory=dict)
+
+    def target(self, design: Design) -> LifeTarget:
+        family = design.distribution
+        return LifeTarget(design, *_selectors(design, self.use), family.log_mean, family.mean_needs_sigma_below)
+
+
+@dataclass(frozen=True)
+class BLife(Quantity):
+    """The age by which `percent` of the devices have failed: 10 for B10, 50 for the median."""
+
+    percent: float = 10.0
+    use: Condition = field(default_factory=dict)
+
+    def target(self, design: Design) -> LifeTarget:
+        require_percent(self.percent)
+        z = design.distribution.quantile(np.array(self.percent / 100))
+        return LifeTarget(design, *_selectors(design, self.use), lambda sigma: (z * sigma,) * 3)
+
+
+@dataclass(frozen=True)
+class Parameter(Quantity):
+    """A parameter by its symbol, such as "a1"."""
+
+    name: str
+
+    def target(self, design: Design) -> LinearTarget:
+        require_choice("parameter", self.name, design.names)
+        row, shift = (part[design.names.index(self.name)] for part in design.to_user)
+        length = float(np.linalg.norm(row))
+        return LinearTarget(design, row / length, np.zeros(design.size), length, float(shift))
+
+
+@dataclass(frozen=True)
+class Shape(Quantity):
+    """σ, or with `inverse` 1/σ, which is the Weibull shape."""
+
+    use: Condition = field(default_factory=dict)
+    inverse: bool = False
+
+    def target(self, design: Design) -> LogLinearTarget:
+        sign, spread = -1 if self.inverse else 1, _selectors(design, self.use)[1]
+        return LogLinearTarget(design, sign * spread, 0 * spread, 1.0, sign * np.log(design.time_scale))
+
+
+@dataclass(frozen=True)
+class AccelerationFactor(Quantity):
+    """The B-life at `use` over that at `test`. With a constant shape it is the same for every percent."""
+
+    test: Condition
+    use: Condition
+    percent: float = 50.0
+
+    def target(self, design: Design) -> RatioTarget:
+        return RatioTarget(*(BLife(self.percent, at).target(design) for at in (self.use, self.test)))
+
+
+def reliability_at(design: Design, use: Condition, times: Floats | float) -> ReliabilityTarget:
+    """Reliability at one time, or at a different time for each member of a batch."""
+    return ReliabilityTarget(design, *_selectors(design, use), design.scale_time(times))
+
+
+def require_time(time: float) -> None:
+    if not 1 / MAX_MAGNITUDE <= time <= MAX_MAGNITUDE:
+        raise InputError(f"The mission time is {time:g}; it must be a positive number, in the data's time unit.")
+
+
+def require_percent(percent: float) -> None:
+    if not 1e-9 <= percent <= 100 - 1e-9:
+        raise InputError(f"The B-life percentage is {percent:g}; it must lie between 0 and 100, such as 10.")
+
+
+def _selectors(design: Design, use: Condition) -> tuple[Floats, Floats]:
+    """The vectors whose products with θ are μ and log σ at a condition."""
+    row = design.row_at(use)
+    life = np.concatenate([row, np.zeros(design.n_shape)])
+    return life, np.concatenate([np.zeros(design.n_life), row[: design.n_shape]])

@@ -1,0 +1,68 @@
+"""Does the device meet a reliability requirement? The one-sided test that inverts the profile bound."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy import special
+
+from oneshot_core.data import Floats
+from oneshot_core.errors import InputError
+from oneshot_core.estimation.fitting import Estimates, Fit
+from oneshot_core.inference.intervals import bounds
+from oneshot_core.inference.profile import profile_bounds, profile_roots
+from oneshot_core.inference.quantities import Reliability
+from oneshot_core.inference.targets import ReliabilityTarget
+
+
+@dataclass(frozen=True)
+class RequirementResult:
+    """`met` is true when `lower_bound` is at least `required`.
+
+    `statistic` is the signed root of the profile statistic: standard normal if reliability equals the
+    requirement, and positive when the estimate is above it. `pvalue` is one-sided.
+    """
+
+    required: float
+    estimate: float
+    lower_bound: float
+    confidence_level: float
+    statistic: float
+    pvalue: float
+    met: bool
+
+
+def require_reliability(required: float) -> None:
+    if not 1e-12 <= required <= 1 - 1e-12:
+        raise InputError(f"The required reliability is {required:g}; it must lie between 0 and 1, such as 0.95.")
+
+
+def requirement_statistics(
+    estimates: Estimates, target: ReliabilityTarget, required: float, level: float
+) -> tuple[Floats, Floats]:
+    """The signed root and the one-sided lower bound for each member."""
+    require_reliability(required)
+    lower = bounds(estimates, target, "profile", level, one_sided=True)[0]
+    roots = -profile_roots(estimates, target, target.working_for(np.full(len(estimates), required)))
+    # The statistic is the highest point of the profile on the way to the requirement. The walk to the
+    # bound is the finer of the two searches, so it settles on which side of the quantile that lies.
+    quantile = special.ndtri(level)
+    return np.where(lower >= required, np.maximum(roots, quantile), np.minimum(roots, quantile - 1e-9)), lower
+
+
+def check_requirement(fit: Fit, reliability: Reliability, required: float, level: float) -> RequirementResult:
+    target = reliability.target(fit.design)
+    root, lower = (float(part[0]) for part in requirement_statistics(fit.estimates, target, required, level))
+    estimate = float(target.value(fit.estimates.theta)[0])
+    return RequirementResult(required, estimate, lower, level, root, float(special.ndtr(-root)), lower >= required)
+
+
+def requirement_power(fit: Fit, reliability: Reliability, required: float, level: float) -> tuple[Floats, Floats]:
+    """True reliabilities, and the rough chance that a test of this precision would show the requirement met.
+
+    The precision is the distance from the estimate to where the profile statistic is 1, on the z scale.
+    """
+    target = reliability.target(fit.design)
+    held, centre = target.working_for(np.array(required)), target.working(fit.estimates.theta)[0][0]
+    se = centre - profile_bounds(fit.estimates, target, np.array([-1.0]))[0]
+    truths = held + np.linspace(0, min(5 * se, target.working_for(np.array(1 - 1e-13)) - held), 61)
+    return target.natural(truths), np.asarray(special.ndtr((truths - held) / se - special.ndtri(level)))

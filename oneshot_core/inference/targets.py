@@ -1,0 +1,188 @@
+"""Scalar functions of θ, on a working scale that is unbounded and rises with the quantity."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from typing import Self
+
+import numpy as np
+
+from oneshot_core.data import Floats, Ints
+from oneshot_core.model.design import Design
+
+Curve = Callable[[Floats], tuple[Floats, Floats, Floats]]
+
+# A profile that has not closed by these limits is called unbounded.
+_SMALLEST_TAIL = 1e-15
+_WIDEST_LOG_RATIO = 100.0
+_MOST_STANDARD_ERRORS = 200.0
+
+
+class Target(ABC):
+    """θ is (parameters, batch) in the solver's units. `methods` starts with the default interval."""
+
+    methods: tuple[str, ...] = ("log", "asymptotic", "bootstrap")
+    lowest: float = 0.0
+    highest: float = np.inf
+
+    @abstractmethod
+    def working(self, theta: Floats) -> tuple[Floats, Floats]:
+        """The working value and its gradient."""
+
+    def natural(self, working: Floats) -> Floats:
+        with np.errstate(over="ignore"):
+            return np.exp(working)
+
+    def natural_slope(self, working: Floats) -> Floats:
+        return self.natural(working)
+
+    def value(self, theta: Floats) -> Floats:
+        with np.errstate(all="ignore"):
+            return self.natural(self.working(theta)[0])
+
+    def take(self, members: Ints) -> Self:
+        return self
+
+
+@dataclass(frozen=True, eq=False)
+class ProfiledTarget(Target):
+    """A target that can be held fixed by solving for `location`·θ, given s = `spread`·θ."""
+
+    design: Design
+    location: Floats
+    spread: Floats
+
+    @abstractmethod
+    def location_for(self, working: Floats, s: Floats) -> tuple[Floats, Floats, Floats, Floats]:
+        """The location that gives this working value; its derivatives in s, s twice, and the value."""
+
+    def limits(self, working: Floats, se: Floats) -> tuple[Floats, Floats]:
+        return working - _WIDEST_LOG_RATIO, working + _WIDEST_LOG_RATIO
+
+
+@dataclass(frozen=True, eq=False)
+class ReliabilityTarget(ProfiledTarget):
+    """Works in −z. `y` is the scaled log time: one for all members, or one each."""
+
+    y: Floats
+    methods = ("profile", "asymptotic", "logit", "arsech", "bootstrap")
+    highest = 1.0
+
+    def working(self, theta: Floats) -> tuple[Floats, Floats]:
+        steepness = np.exp(-np.clip(self.spread @ theta, -300, 300))
+        working = (self.location @ theta - self.y) * steepness
+        return working, np.outer(self.location, steepness) - np.outer(self.spread, working)
+
+    def location_for(self, working: Floats, s: Floats) -> tuple[Floats, Floats, Floats, Floats]:
+        sigma = np.exp(s)
+        return self.y + working * sigma, working * sigma, working * sigma, sigma
+
+    def natural(self, working: Floats) -> Floats:
+        return np.asarray(self.design.distribution.tails(-np.clip(working, -1e6, 1e6)).probability[1])
+
+    def natural_slope(self, working: Floats) -> Floats:
+        tails = self.design.distribution.tails(-np.clip(working, -1e6, 1e6))
+        return np.asarray(tails.probability[0] * tails.score[0])
+
+    def working_for(self, reliability: Floats) -> Floats:
+        return -self.design.distribution.quantile(1 - reliability)
+
+    def limits(self, working: Floats, se: Floats) -> tuple[Floats, Floats]:
+        low, high = self.working_for(np.array([_SMALLEST_TAIL, 1 - _SMALLEST_TAIL]))
+        return np.full_like(working, low), np.full_like(working, high)
+
+    def take(self, members: Ints) -> Self:
+        return replace(self, y=self.y[members]) if self.y.ndim else self
+
+
+@dataclass(frozen=True, eq=False)
+class LifeTarget(ProfiledTarget):
+    """Works in log life, which is μ + `offset`(σ); that also returns its two derivatives in log σ."""
+
+    offset: Curve
+    finite_for_sigma_below: float = np.inf
+    methods = ("profile", "asymptotic", "log", "bootstrap")
+
+    def working(self, theta: Floats) -> tuple[Floats, Floats]:
+        scale = self.design.time_scale
+        offset, slope, _ = self.offset(scale * np.exp(np.minimum(self.spread @ theta, 100)))
+        working = self.design.time_centre + scale * (self.location @ theta) + offset
+        return working, scale * self.location[:, None] + np.outer(self.spread, slope)
+
+    def location_for(self, working: Floats, s: Floats) -> tuple[Floats, Floats, Floats, Floats]:
+        scale = self.design.time_scale
+        offset, slope, bend = self.offset(scale * np.exp(s))
+        location = (working - self.design.time_centre - offset) / scale
+        return location, -slope / scale, -bend / scale, np.full_like(s, 1 / scale)
+
+
+@dataclass(frozen=True, eq=False)
+class LinearTarget(ProfiledTarget):
+    """`factor`·(`location`·θ) + `shift`."""
+
+    factor: float
+    shift: float
+    methods: tuple[str, ...] = ("profile", "asymptotic", "bootstrap")
+    lowest: float = -np.inf
+
+    def working(self, theta: Floats) -> tuple[Floats, Floats]:
+        return self.location @ theta, np.broadcast_to(self.location[:, None], theta.shape)
+
+    def location_for(self, working: Floats, s: Floats) -> tuple[Floats, Floats, Floats, Floats]:
+        return working, np.zeros_like(s), np.zeros_like(s), np.ones_like(s)
+
+    def natural(self, working: Floats) -> Floats:
+        return self.factor * working + self.shift
+
+    def natural_slope(self, working: Floats) -> Floats:
+        return np.full_like(working, self.factor)
+
+    def limits(self, working: Floats, se: Floats) -> tuple[Floats, Floats]:
+        on_shape = self.location[self.design.n_life :].any()
+        reach = np.full_like(se, 25.0) if on_shape else _MOST_STANDARD_ERRORS * se
+        return working - reach, working + reach
+
+
+@dataclass(frozen=True, eq=False)
+class LogLinearTarget(LinearTarget):
+    """The exponential of a `LinearTarget`."""
+
+    methods: tuple[str, ...] = ("profile", "asymptotic", "log", "bootstrap")
+    lowest: float = 0.0
+
+    def natural(self, working: Floats) -> Floats:
+        return Target.natural(self, super().natural(working))
+
+    def natural_slope(self, working: Floats) -> Floats:
+        return self.factor * self.natural(working)
+
+
+@dataclass(frozen=True, eq=False)
+class RatioTarget(Target):
+    """One life over another."""
+
+    above: LifeTarget
+    below: LifeTarget
+
+    def working(self, theta: Floats) -> tuple[Floats, Floats]:
+        above, below = self.above.working(theta), self.below.working(theta)
+        return above[0] - below[0], above[1] - below[1]
+
+
+@dataclass(frozen=True, eq=False)
+class HazardTarget(Target):
+    """Works in the log of the hazard, which is the standard hazard at z over σ·t."""
+
+    reliability: ReliabilityTarget
+
+    def working(self, theta: Floats) -> tuple[Floats, Floats]:
+        design, spread = self.reliability.design, self.reliability.spread
+        minus_z, gradient = self.reliability.working(theta)
+        tails = design.distribution.tails(-np.clip(minus_z, -1e6, 1e6))
+        hazard = np.maximum(-tails.score[1], 1e-300)
+        log_time = self.reliability.y * design.time_scale + design.time_centre
+        working = np.log(hazard) - spread @ theta - np.log(design.time_scale) - log_time
+        return working, gradient * tails.bend[1] / hazard - spread[:, None]
+
+    def take(self, members: Ints) -> Self:
+        return replace(self, reliability=self.reliability.take(members))

@@ -1,0 +1,1 @@
+"""Distributions, stress relations and the layout of the parameters."""

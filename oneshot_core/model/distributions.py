@@ -1,0 +1,111 @@
+"""Lifetime distributions, as functions of the standardised log time z = (log t − μ)/σ."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+from scipy import special
+
+from oneshot_core.data import Floats
+
+_NORMAL_DENSITY_AT_0 = 1 / np.sqrt(2 * np.pi)
+
+
+class Tails(NamedTuple):
+    """Both outcomes at once: along the first axis, failed (F) and then survived (R).
+
+    `score` and `bend` are the first and second derivatives of `log` with respect to z.
+    """
+
+    probability: Floats
+    log: Floats
+    score: Floats
+    bend: Floats
+
+
+@dataclass(frozen=True)
+class Distribution:
+    """A log-location-scale family.
+
+    `log_mean` takes σ and returns log(mean life) − μ with its first two derivatives in log σ.
+    The mean is finite only for σ below `mean_needs_sigma_below`.
+    """
+
+    label: str
+    tails: Callable[[Floats], Tails]
+    quantile: Callable[[Floats], Floats]
+    log_mean: Callable[[Floats], tuple[Floats, Floats, Floats]]
+    has_shape: bool = True
+    mean_needs_sigma_below: float = np.inf
+
+
+def _normal_tails(z: Floats) -> Tails:
+    # One erfcx call gives the smaller tail, its log and its hazard, with no underflow.
+    signed = np.array([z, -z])
+    exponent = -0.5 * z * z
+    bell = np.exp(exponent)
+    scaled = 0.5 * special.erfcx(np.abs(z) * np.sqrt(0.5))
+    small = scaled * bell
+    large = 1 - small
+    is_small = signed < 0
+    hazard = np.where(is_small, _NORMAL_DENSITY_AT_0 / scaled, _NORMAL_DENSITY_AT_0 * bell / large)
+    signed += hazard
+    signed *= -hazard
+    hazard[1] *= -1
+    log = np.where(is_small, np.log(scaled) + exponent, np.log1p(-small))
+    return Tails(np.where(is_small, small, large), log, hazard, signed)
+
+
+def _logistic_tails(z: Floats) -> Tails:
+    log = np.minimum(np.array([z, -z]), 0) - np.log1p(np.exp(-np.abs(z)))
+    failed, survived = probability = np.exp(log)
+    bend = -failed * survived
+    return Tails(probability, log, np.array([survived, -failed]), np.array([bend, bend]))
+
+
+def _extreme_value_tails(z: Floats) -> Tails:
+    # Beyond these limits F or R is 0 in double precision; the upper one keeps exp(2z) finite.
+    exposure = np.exp(np.clip(z, -700, 300))
+    failed, survived = -np.expm1(-exposure), np.exp(-exposure)
+    ratio = exposure / failed
+    log_failed = np.where(z < 0, z - np.log(ratio), np.log1p(-np.minimum(survived, 0.5)))
+    score = ratio * survived
+    return Tails(
+        np.array([failed, survived]),
+        np.array([log_failed, -exposure]),
+        np.array([score, -exposure]),
+        np.array([score * (1 - ratio), -exposure]),
+    )
+
+
+def _extreme_value_quantile(share: Floats) -> Floats:
+    return np.log(-np.log1p(-share))
+
+
+def _lognormal_mean(sigma: Floats) -> tuple[Floats, Floats, Floats]:
+    return sigma**2 / 2, sigma**2, 2 * sigma**2
+
+
+def _weibull_mean(sigma: Floats) -> tuple[Floats, Floats, Floats]:
+    slope = sigma * special.digamma(1 + sigma)
+    return special.gammaln(1 + sigma), slope, slope + sigma**2 * special.zeta(2, 1 + sigma)
+
+
+def _loglogistic_mean(sigma: Floats) -> tuple[Floats, Floats, Floats]:
+    finite = sigma < 1
+    angle = np.pi * np.where(finite, sigma, 0.5)
+    ratio, cotangent = angle / np.sin(angle), angle / np.tan(angle)
+    return np.where(finite, np.log(ratio), np.inf), 1 - cotangent, ratio**2 - cotangent
+
+
+DISTRIBUTIONS = {
+    "lognormal": Distribution("Lognormal", _normal_tails, special.ndtri, _lognormal_mean),
+    "weibull": Distribution("Weibull", _extreme_value_tails, _extreme_value_quantile, _weibull_mean),
+    "loglogistic": Distribution(
+        "Log-logistic", _logistic_tails, special.logit, _loglogistic_mean, mean_needs_sigma_below=1.0
+    ),
+    "exponential": Distribution(
+        "Exponential", _extreme_value_tails, _extreme_value_quantile, _weibull_mean, has_shape=False
+    ),
+}

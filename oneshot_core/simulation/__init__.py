@@ -1,0 +1,1 @@
+"""Scenarios and Monte Carlo studies."""

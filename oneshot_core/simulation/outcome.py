@@ -1,0 +1,81 @@
+"""What an experiment's runs add up to, each figure with its Monte Carlo error."""
+
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from oneshot_core.data import Floats
+from oneshot_core.simulation.engine import Draws, Experiment
+
+TEST_ALPHA = 0.05
+
+
+class Average(NamedTuple):
+    """Over the runs that have an estimate; NaN if there are none."""
+
+    mean: float
+    error: float
+    median: float
+
+
+class IntervalRecord(NamedTuple):
+    """`too_high` is the share of lower bounds above the truth, the dangerous miss."""
+
+    coverage: Average
+    too_high: float
+    too_low: float
+    width: Average
+    lower_bound: Average
+
+
+@dataclass(frozen=True, eq=False)
+class Outcome:
+    """`smae` is the absolute error over the true value; "theta" is its mean over the parameters."""
+
+    experiment: Experiment
+    runs: int
+    failed_runs: int
+    absolute_error: dict[str, Average]
+    smae: dict[str, Average]
+    intervals: dict[str, dict[str, IntervalRecord]]
+    rejections: Average | None
+
+
+def summarise(experiment: Experiment, runs: int, batches: list[Draws]) -> Outcome:
+    scenario = experiment.scenario
+    draws = {key: np.concatenate([batch[key] for batch in batches]) for key in batches[0]}
+    truths = {name: scenario.truth(name) for name in scenario.quantities}
+    with np.errstate(all="ignore"):
+        absolute = {name: np.abs(draws[name, "estimate"] - truth) for name, truth in truths.items()}
+        relative = {name: absolute[name] / abs(truth) for name, truth in truths.items()}
+        relative["theta"] = np.mean([relative[name] for name in scenario.design.names], axis=0)
+        intervals = {
+            name: {
+                method: _interval_record(draws[name, f"{method} low"], draws[name, f"{method} high"], truths[name])
+                for method in methods
+            }
+            for name, methods in experiment.methods.items()
+        }
+        return Outcome(
+            experiment,
+            runs,
+            runs - len(absolute["reliability"]),
+            {name: _average(values) for name, values in absolute.items()},
+            {name: _average(values) for name, values in relative.items()},
+            intervals,
+            _average(1.0 * (draws["test", "pvalue"] < TEST_ALPHA)) if experiment.hypothesis else None,
+        )
+
+
+def _interval_record(low: Floats, high: Floats, truth: float) -> IntervalRecord:
+    above, below = 1.0 * (low > truth), 1.0 * (high < truth)
+    return IntervalRecord(
+        _average(1 - above - below), _average(above).mean, _average(below).mean, _average(high - low), _average(low)
+    )
+
+
+def _average(values: Floats) -> Average:
+    if not len(values):
+        return Average(np.nan, np.nan, np.nan)
+    return Average(float(values.mean()), float(values.std() / np.sqrt(len(values))), float(np.median(values)))
