@@ -63,12 +63,14 @@ def fixed_spans(lines: list[str]) -> Spans:
             if not all(title[a:b].strip() and any(line[a:b].strip() for line in body) for a, b in pair):
                 start = spans.pop()[0]
         spans.append((start, end))
-    return spans
+    # Only row numbers go without a name; any other such column means that the gaps line up by chance.
+    return spans if all(title[start:end].strip() for start, end in spans[1:]) else []
 
 
 def split_at_positions(line: str, spans: Spans) -> Row:
     cuts = [0, *(end for _, end in spans[:-1]), len(line)]
     if any(0 < cut < len(line) and " " not in line[cut - 1 : cut + 1] for cut in cuts[1:-1]):
         # A title, or a row that is out of line: cutting through a number would change it.
-        return (line.strip(),)
-    return tuple(line[start:end].strip() for start, end in pairwise(cuts))
+        cells = split_at_spaces(line)
+        return cells if len(cells) == len(spans) and looks_like_data(cells) else (line.strip(),)
+    return tuple(line[start:end].strip().strip('"') for start, end in pairwise(cuts))

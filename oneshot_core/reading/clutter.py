@@ -72,7 +72,7 @@ def _may_matter(row: Row, among_data: bool) -> bool:
     numbers = len(re.findall(r"\d+(?:\.\d+)?", text))
     if _COMMENT_MARK.match(text):
         return sum(map(is_number, row)) > 1 or (among_data and numbers > 0 and "°" in text)
-    return (among_data and numbers > 0) or (numbers > 2 and not re.search(r"[^\W\d]{5}.*[^\W\d]{5}", text))
+    return among_data and (numbers > 0 or header_meaning(text).kind in {"stress", "category"})
 
 
 class _Judge:
@@ -144,7 +144,10 @@ class _Judge:
         if self.is_number(first) or any(means_failed(outcome_key(cell)) is not None for cell in row):
             return None
         if filled(row) == 1:
-            return COMMENT
+            # A row typed with another separator is bad data, not a comment.
+            parts = re.split(r"[;,|\s]+", first[:200])
+            numbers = sum(map(is_number, parts))
+            return None if numbers >= 2 and 2 * numbers >= len(parts) >= self.width - 1 else COMMENT
         numbers = sum(map(self.is_number, row))
         remark = bool(re.search(r"[^\W\d]:", first)) or (apart and filled(row) < self.width)
         prose = not numbers and filled(row) < self.width and " " in first

@@ -2,9 +2,9 @@
 
 from collections import Counter
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, replace
 from functools import cached_property
-from itertools import pairwise
+from itertools import islice, pairwise
 
 from oneshot_core.errors import Problem
 from oneshot_core.reading.headers import Meaning, header_meaning, without_unit
@@ -31,7 +31,7 @@ class Column:
     chosen: bool = False
     unit: str = ""
     # Why a column that is ignored or guessed could change the answer.
-    doubt: str = field(default="", repr=False)
+    doubt: str = ""
 
     @classmethod
     def named(cls, name: str, unit: str, cells: Sequence[str], lines: Sequence[int]) -> "Column":
@@ -72,7 +72,7 @@ class Column:
         return {value for value in self.rough if value is not None}
 
     def _mostly(self, test: Callable[[str], bool], share: float = 0.5) -> bool:
-        sample = [pair for pair, _ in zip(self.counts.items(), range(_SAMPLE), strict=False)]
+        sample = list(islice(self.counts.items(), _SAMPLE))
         return sum(count for cell, count in sample if test(cell)) > share * sum(n for _, n in sample)
 
     @cached_property
@@ -88,6 +88,11 @@ class Column:
         if self.is_numeric and not self.levels <= {0, 1}:
             return False
         return self._mostly(lambda cell: means_yes(outcome_key(cell)) is not None or fold(cell) == "f", 0.7)
+
+    @property
+    def is_nearly_yes_no(self) -> bool:
+        """Whether the few other values are likelier slips than counts."""
+        return self._mostly(lambda cell: means_yes(outcome_key(cell)) is not None, 0.95)
 
     @cached_property
     def counts_rows(self) -> bool:

@@ -69,7 +69,7 @@ def _witnesses(column: Column, in_workbook: bool) -> dict[str, list[str]]:
 
 
 def _implied_by_grouping(column: Column) -> set[str]:
-    """The decimal mark that follows where a column's "1,500" has to be 1500."""
+    """The decimal mark that follows where only one reading of a column's "1,500" makes sense."""
     numerals = [numeral for numeral in column.numerals.values() if numeral]
     plain = [abs(n.value()) for n in numerals if n.point == n.comma and not n.places]
     # Whoever writes 500 without decimals does not write 1.5 as 1.500.
@@ -79,7 +79,9 @@ def _implied_by_grouping(column: Column) -> set[str]:
         if numeral.ambiguous:
             small, large = sorted((abs(numeral.value(".")), abs(numeral.value(","))))
             is_count = column.role in {"devices", "failures", "passes"} and not small.is_integer()
-            if is_count or (beside_hundreds and large % 10 == 0):
+            if column.role.startswith("percent"):
+                marks.add("." if abs(numeral.value(".")) == small else ",")
+            elif is_count or (beside_hundreds and large % 10 == 0):
                 marks.add("." if abs(numeral.value(".")) == large else ",")
     return marks
 

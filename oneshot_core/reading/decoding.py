@@ -24,7 +24,7 @@ _INVISIBLE = re.compile("[\ufeff\u200b\u200e\u200f\u2060]")
 _OTHER_FORMATS = re.compile(
     r"\s{0,100}(%PDF|<\?xml|<!doctype|<html|<table|\{\\rtf|\[?\s{0,100}\{\s{0,100}\")", re.I
 )
-NOT_A_TABLE = "The file is not a table that OneShot can read. Save it as CSV or as an xlsx workbook."
+_NOT_A_TABLE = "The file is not a table that OneShot can read. Save it as CSV or as an xlsx workbook."
 
 
 def decode(content: bytes, encoding: str | None) -> tuple[str, str]:
@@ -41,9 +41,11 @@ def decode(content: bytes, encoding: str | None) -> tuple[str, str]:
             name = _guess_code_page(content[:_SAMPLE_BYTES])
             text, fact = content.decode(name, errors="replace"), f"Text encoding: {name} (a guess)."
     text = _INVISIBLE.sub("", text).rstrip("\x00\x1a")
-    if _CONTROL.search(text) or _OTHER_FORMATS.match(text):
-        raise InputError(NOT_A_TABLE)
-    return text, fact
+    start = text[:_SAMPLE_BYTES]
+    if len(_CONTROL.findall(start)) > 2 + len(start) / 50 or _OTHER_FORMATS.match(text):
+        raise InputError(_NOT_A_TABLE)
+    # A stray control character does no harm in a note, and must keep a number from being read.
+    return _CONTROL.sub("□", text), fact
 
 
 def _decode_as(content: bytes, name: str) -> str:

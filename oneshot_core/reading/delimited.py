@@ -5,6 +5,7 @@ import io
 import re
 from collections.abc import Callable, Iterable, Iterator
 from itertools import islice
+from typing import NamedTuple
 
 from oneshot_core.errors import InputError, Problem
 from oneshot_core.reading import aligned
@@ -30,6 +31,16 @@ _LONGEST_LINE = 200_000
 Splitter = Callable[[str], Grid]
 
 
+class _Merit(NamedTuple):
+    """How well a split went, the weightiest point first."""
+
+    complete: bool
+    even: bool
+    familiar: int
+    share_as_wide_as_header: float
+    share_of_numbers: float
+
+
 def split_text(text: str, separator: str | None) -> Grid:
     if separator is not None and separator not in SEPARATOR_NAMES:
         raise InputError(
@@ -39,24 +50,26 @@ def split_text(text: str, separator: str | None) -> Grid:
         separator, text = separator or declared[1], text[declared.end() :]
     text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
     sample = text.lstrip("\n")[:_SAMPLE_CHARACTERS]
-    best: tuple[tuple[float, ...], Splitter] | None = None
+    sample = "".join(islice(io.StringIO(sample), 2 * SEARCHED_ROWS))
+    trials: list[tuple[_Merit, Splitter]] = []
     refusal = None
     for candidate in [separator] if separator else SEPARATOR_NAMES:
-        # Words are parted by spaces in any file, so spaces count only where nothing else will do.
-        if candidate == " " and best and best[0][1] and best[0][2] > 1:
-            break
-        for splitter in _splitters(candidate, sample):
-            try:
-                merit = _merit(splitter("".join(islice(io.StringIO(sample), 2 * SEARCHED_ROWS))))
-            except InputError as error:
-                refusal = refusal or error
-                continue
-            if best is None or merit > best[0]:
-                best = merit, splitter
-    if refusal and (best is None or not best[0][0] or best[1](sample).separator == " "):
+        if candidate == " ":
+            # Words are parted by spaces in any file, so spaces count only where nothing else will do.
+            if any(merit.even and merit.familiar > 1 for merit, _ in trials):
+                break
+            if refusal:
+                raise refusal
+        try:
+            ways = [(_merit(splitter(sample)), splitter) for splitter in _splitters(candidate, sample)]
+        except InputError as error:
+            refusal = refusal or error
+            continue
+        # Cutting "Oven temp" in two makes more familiar names, so these do not count between ways.
+        trials.append(max(ways, key=lambda way: way[0]._replace(familiar=0)))
+    if refusal and not any(merit.complete for merit, _ in trials):
         raise refusal
-    assert best is not None
-    return best[1](text)
+    return max(trials, key=lambda trial: trial[0])[1](text)
 
 
 def _splitters(separator: str, sample: str) -> Iterator[Splitter]:
@@ -65,9 +78,9 @@ def _splitters(separator: str, sample: str) -> Iterator[Splitter]:
     if separator == "\t" and "\t\t" in sample:
         yield _by_line(lambda line: tuple(filter(None, map(str.strip, line.split("\t")))), "\t", True)
     if separator == " ":
+        yield _by_line(aligned.split_at_wide_gaps, " ", True)
         if "\t" not in sample and len(spans := aligned.fixed_spans(sample.split("\n"))) > 1:
             yield _by_line(lambda line: aligned.split_at_positions(line, spans), " ", False)
-        yield _by_line(aligned.split_at_wide_gaps, " ", True)
         yield _by_line(aligned.split_at_spaces, " ", True)
 
 
@@ -128,14 +141,13 @@ def _collect(rows: Iterable[tuple[int, Row]], separator: str, gaps_vanish: bool 
     return grid
 
 
-def _merit(grid: Grid) -> tuple[float, ...]:
-    """Larger for a split that gives a header, rows as wide as it, familiar names and clean numbers."""
+def _merit(grid: Grid) -> _Merit:
     header = find_header(grid)
     body = grid.rows[header.end if header else 0 :][:50]
     rows = [row for row in body if looks_like_data(row)]
     share = sum(sum(map(is_number, row)) / filled(row) for row in rows) / max(len(body), 1)
     if header is None or not header.heads_data:
-        return False, False, len(header.kinds) if header else 0, 0, share
+        return _Merit(False, False, len(header.kinds) if header else 0, 0, share)
     width = len(header.names)
     agreement = sum(len(row) == width or filled(row) == filled(header.names) for row in rows) / len(body)
-    return header.complete, agreement >= 0.5, len(header.kinds), agreement, share
+    return _Merit(header.complete, agreement >= 0.5, len(header.kinds), agreement, share)

@@ -28,7 +28,9 @@ class Header:
 
     @property
     def kinds(self) -> set[str]:
-        return {header_meaning(name).kind for name in self.names if name} - {"unknown"}
+        return {header_meaning(name).kind for name in self.names if name and not is_number(name)} - {
+            "unknown"
+        }
 
     @property
     def complete(self) -> bool:
@@ -66,6 +68,8 @@ def find_header(grid: Grid, line: int | None = None) -> Header | None:
         for start, row in enumerate(grid.rows[:SEARCHED_ROWS])
         if _could_name_columns(row)
         for header in _readings(grid.rows, start)
+        # A device's row, such as "A17, 500 h, Pass", is mostly words too.
+        if header.complete or not any(map(is_number, header.names))
     ]
     # Of two full headers the first counts, or the rows between them would be lost.
     for header in found:

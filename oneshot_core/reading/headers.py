@@ -1,11 +1,12 @@
 """What a column's name says that it holds."""
 
 import re
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import lru_cache
 
 from oneshot_core.reading import vocabulary as words
-from oneshot_core.reading.outcome_words import means_failed, outcome_key
+from oneshot_core.reading.outcome_words import means_failed, means_yes, outcome_key
 from oneshot_core.reading.phrases import fold
 from oneshot_core.reading.units import AGE_DIMENSIONS, COUNT_UNITS, Unit, find_unit, unit_or_label
 
@@ -21,9 +22,12 @@ _LEGENDS = (
     re.compile(r"(?P<word>(?:not? |no-)?[^\W\d]+) ?[=:] ?(?P<code>[01])\b"),
 )
 _INVERSE = re.compile(r"\b10* ?/ ?\(?[a-z]|\^")
+_WHOLE_NAMES = {"no.": "identifier", "n°": "identifier", "i.o.": "passes", "n.i.o.": "failures"}
 _SYMBOLS = (
     (re.compile(r"(tau|τ|it)( ?[ij])?"), "time", False),
     (re.compile(r"t( ?[ij])?"), "time", True),
+    (re.compile(r"h"), "time", True),
+    (re.compile(r"celsius|kelvin|fahrenheit|deg [cf]"), "stress", False),
     (re.compile(r"k( ?i| ?ij)?"), "K", False),
     (re.compile(r"n( ?i| ?ij)?"), "n", False),
     (re.compile(r"x( ?[ij])?( \d+)?( i)?"), "stress", False),
@@ -60,15 +64,37 @@ def header_meaning(name: str) -> Meaning:
 
 @lru_cache(maxsize=4096)
 def _meaning(name: str) -> Meaning:
-    if code := _legend(fold(name)):
+    if code := _legend(fold(name), means_failed):
         return Meaning("outcome", failed_code=code)
-    stem, unit = _split_unit(name)
+    if _legend(fold(name), means_yes) == "0":
+        # "Failed (0 = yes)" is the wrong way round for its name.
+        about = _classify(_tokens(_BRACKETS.sub(" ", name)), None)
+        sides = {} if about.unsure else {"failures": "0", "passes": "1"}
+        return Meaning("outcome", failed_code=sides.get(about.kind))
+    stem, unit = (
+        ("temperature", find_unit(name)) if name[:1] == "°" and find_unit(name) else _split_unit(name)
+    )
     tokens = _tokens(stem)
-    meaning = Meaning("transformed") if _INVERSE.search(fold(stem)) else _classify(tokens, unit)
-    if unit is None and meaning.kind == "time":
-        unit = next(filter(None, map(_age_unit, tokens)), None)
-    elif unit is None and (label := _BRACKETS.search(name)) and 0 < len(label[1].strip()) <= 10:
-        unit = unit_or_label(label[1].strip())
+    if _INVERSE.search(fold(stem)) or {"acceleration", "factor"} <= set(tokens):
+        meaning = Meaning("transformed")
+    elif fold(name) in _WHOLE_NAMES:
+        meaning = Meaning(_WHOLE_NAMES[fold(name)])
+    else:
+        meaning = _classify(tokens, unit)
+    if meaning.kind in {"failures", "passes"} and re.search(r"/ ?(tested|total|n)\b", fold(stem)):
+        meaning = Meaning("percent_failed" if meaning.kind == "failures" else "percent_passed", weak=True)
+    if meaning.kind == "time" and unit and unit.symbol == "ms":
+        # Milliseconds time a device's firing far more often than its age.
+        meaning = replace(meaning, weak=True)
+    if meaning.kind in {"devices", "failures", "passes", "outcome"}:
+        # In "Tested (K)" and "Failures (d)" the letter is a symbol.
+        unit = None
+    elif unit is None:
+        label = match[1].strip() if (match := _BRACKETS.search(name)) else ""
+        if 0 < len(label) <= 10 and fold(label) not in {"t", "τ", "tau", "x", "it"}:
+            unit = unit_or_label(label)
+        elif meaning.kind == "time":
+            unit = next(filter(None, map(_age_unit, tokens)), None)
     return replace(meaning, unit=unit, tokens=frozenset(tokens))
 
 
@@ -81,13 +107,14 @@ def _age_unit(token: str) -> Unit | None:
     return unit if unit and unit.dimension in AGE_DIMENSIONS else None
 
 
-def _legend(text: str) -> str | None:
+def _legend(text: str, judge: Callable[[str], bool | None]) -> str | None:
+    """The code, "0" or "1", that a legend in the name gives to the words that `judge` finds true."""
     for pattern in _LEGENDS:
         codes = set()
         for match in pattern.finditer(text):
-            failed = means_failed(outcome_key(match["word"]))
-            if failed is not None:
-                codes.add("1" if failed == (match["code"] == "1") else "0")
+            verdict = judge(outcome_key(match["word"]))
+            if verdict is not None:
+                codes.add("1" if verdict == (match["code"] == "1") else "0")
         if codes:
             return codes.pop() if len(codes) == 1 else None
     return None
@@ -101,7 +128,9 @@ def _split_unit(name: str) -> tuple[str, Unit | None]:
     spaced = _CAMEL_CASE.sub(" ", name)
     for gap in re.finditer(r"[\s_,/.-]+|(?=[°º℃℉%])", spaced):
         stem, unit = spaced[: gap.start()], find_unit(spaced[gap.end() :])
-        if stem and unit:
+        # The unit in "Time at 85 °C" belongs to the 85.
+        borrowed = re.search(r"[ _]at[ _]-?\d", stem, re.I) and unit and unit.dimension not in AGE_DIMENSIONS
+        if stem and unit and not borrowed:
             tokens = set(_tokens(stem))
             # A lone letter is a unit in "Temp C" but not in "Lot C".
             measured = tokens & (words.STRESS | words.TIME | words.TIME_HINT) or tokens == {"t"}
@@ -113,8 +142,6 @@ def _split_unit(name: str) -> tuple[str, Unit | None]:
 def _classify(tokens: list[str], unit: Unit | None) -> Meaning:
     have = set(tokens)
     dimension = unit.dimension if unit else ""
-    if len(tokens) == 1 and not unit and (alone := find_unit(tokens[0])) and tokens[0] in {"h", "celsius"}:
-        return Meaning("time" if alone.dimension == "time" else "stress", weak=True)
     for pattern, kind, weak in _SYMBOLS:
         if pattern.fullmatch(" ".join(tokens)):
             if dimension and dimension not in AGE_DIMENSIONS and kind == "time":
@@ -127,8 +154,12 @@ def _classify(tokens: list[str], unit: Unit | None) -> Meaning:
         (words.TRANSFORMED, "transformed"),
         (words.IDENTIFIER, "identifier"),
     ):
-        if have & vocabulary:
-            return Meaning(kind)
+        if have & vocabulary and not (kind == "date" and dimension in AGE_DIMENSIONS):
+            # "Temp ID" or "Expected load" is left out too, but not without a word.
+            doubtful = kind in {"computed", "identifier"} and have & words.STRESS
+            return Meaning("category" if doubtful else kind)
+    if have & (words.TESTED | words.THINGS | words.AMOUNT) and unit and unit.symbol in {"K", "N"}:
+        dimension = ""
     return (
         _result_meaning(tokens, dimension) or _condition_meaning(tokens, dimension) or _other_meaning(tokens)
     )
@@ -182,7 +213,7 @@ def _condition_meaning(tokens: list[str], dimension: str) -> Meaning | None:
             return Meaning("time", weak=True) if dimension in AGE_DIMENSIONS else Meaning("stress")
         # "Year" and "Day" are as often a calendar's; "Years" and "Days" are ages.
         plural = any(age.endswith(("s", "en", "e")) and age not in {"cycles", "cycle"} for age in ages)
-        plain = have & words.TIME or plural or (dimension == "time" and have & words.TIME_HINT)
+        plain = have & words.TIME or plural or (dimension == "time" and have & (words.TIME_HINT | {"test"}))
         return Meaning("time", weak=not plain)
     if have & words.STRESS or stress_unit:
         if have & words.OUTCOME:
@@ -200,6 +231,8 @@ def _other_meaning(tokens: list[str]) -> Meaning:
     if have & words.OUTCOME:
         return Meaning("outcome")
     sized = bool(have & words.AMOUNT)
+    if have == {"batch", "size"}:
+        return Meaning("devices", weak=True)
     if have & words.CATEGORY and not have & (words.TESTED | words.THINGS):
         return Meaning("category")
     if have & words.TESTED and "by" not in have:

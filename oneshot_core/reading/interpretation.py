@@ -108,7 +108,7 @@ def _read_rows(
     if findings.questions:
         return None
     check_totals(columns, table, decimal, findings)
-    apply_filters(columns, options, findings)
+    apply_filters(columns, decimal, options, findings)
     values = np.column_stack([read_condition(column, decimal, findings) for column in conditions])
     results = read_results(columns, table, decimal, options, findings)
     findings.notes.extend(doubt_notes(columns))

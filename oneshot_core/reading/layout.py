@@ -6,7 +6,7 @@ from oneshot_core.data import MAX_ROWS
 from oneshot_core.errors import InputError
 from oneshot_core.reading.clutter import Body, sort_rows
 from oneshot_core.reading.header_search import Header, filled, find_header, looks_like_data
-from oneshot_core.reading.headers import header_meaning
+from oneshot_core.reading.headers import LONGEST_HEADER, header_meaning
 from oneshot_core.reading.limits import MAX_CELLS, TOO_MANY_CELLS, TOO_MANY_ROWS
 from oneshot_core.reading.numerals import is_number
 from oneshot_core.reading.phrases import on_lines
@@ -44,7 +44,7 @@ def build_table(grid: Grid, options: ReadOptions) -> Table:
         row = _padded(row, width)
         return row if len(kept) == width == len(row) else tuple([row[i] for i in kept])
 
-    columns = _unique([" ".join(names[i].split()) or f"Column {i + 1}" for i in kept])
+    columns = _unique([" ".join(names[i].split())[:LONGEST_HEADER] or f"Column {i + 1}" for i in kept])
     header_line = grid.lines[header.start]
     merged = {index for line, index in grid.merged if line > grid.lines[header.end - 1]}
     return Table(

@@ -17,6 +17,8 @@ _FORMS = {
     ".": re.compile(r"(\d*|[1-9]\d{0,2}([, '])\d{3}(?:\2\d{3})*|[1-9]\d?(?:,\d\d)+,\d{3})(?:\.(\d*))?"),
     ",": re.compile(r"(\d*|[1-9]\d{0,2}([. '])\d{3}(?:\2\d{3})*)(?:,(\d*))?"),
 }
+# The commonest form by far. Three decimals are left out, since they could be a group of thousands.
+_PLAIN_DECIMAL = re.compile(r"-?\d+\.(\d\d?|\d{4,})")
 _NOT_DIGIT = re.compile(r"\D")
 
 
@@ -45,6 +47,8 @@ def parse_numeral(cell: str) -> Numeral | None:
     if cell.isdecimal():
         whole = float(cell)
         return Numeral(whole, whole)
+    if plain := _PLAIN_DECIMAL.fullmatch(cell):
+        return Numeral(float(cell) + 0.0, None, "", min(len(plain[1]), 15))
     # Spreadsheets write '500 or ="500" to keep a number as text.
     text = cell[2:-1] if cell.startswith('="') and cell.endswith('"') else cell.removeprefix("'")
     match = _CELL.fullmatch(text if text.isascii() else text.translate(_SIGNS))

@@ -19,7 +19,7 @@ def read_outcomes(column: Column, options: ReadOptions, findings: Findings) -> F
         key for key in dict.fromkeys(keys.values()) if key not in words.NO_RESULT and key.strip("-?–— ")
     ]
     verdicts = _by_vocabulary(column, present)
-    if options.failed_values and (column.role == "outcome" or len(verdicts) < len(present)):
+    if options.failed_values:
         named = {outcome_key(value.strip()) for value in options.failed_values}
         if named.isdisjoint(spelled):
             message = (

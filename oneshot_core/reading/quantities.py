@@ -94,6 +94,10 @@ def read_condition(column: Column, decimal: str, findings: Findings) -> Floats:
                 converted.add(unit.symbol)
         if column.role == "time" and value < 0:
             complaints[cell] = f"{quote(cell)} is negative. Enter the age at inspection, 0 or more."
+        elif target and target.dimension == "temperature" and value * target.scale + target.offset < 0:
+            complaints[cell] = (
+                f"{quote(cell)} is below absolute zero. Enter the temperature, or delete the row."
+            )
         elif abs(value) > MAX_MAGNITUDE:
             complaints[cell] = f"{quote(cell)} is too large. Correct it, or use a larger unit."
         else:

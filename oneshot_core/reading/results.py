@@ -44,11 +44,13 @@ def read_results(
         column for column in verdicts if tested is None or column.is_yes_no or column.has_outcome_words
     ]
     if outcome := holder(columns, "outcome"):
-        verdicts = [outcome, *(c for c in sides if c.chosen or not outcome.chosen)]
+        verdicts = [outcome, *sides]
     if verdicts:
         return _device_rows(verdicts, columns, decimal, options, findings)
     if tested and len(sides) == 1 and sides[0].is_yes_no and not sides[0].chosen:
         _ask_if_flags(sides[0], tested, columns, options, findings)
+    if options.failed_values:
+        findings.facts.append("The words that you gave as failed were not needed: the table holds counts.")
     return _group_rows(columns, table, decimal, findings)
 
 
@@ -89,17 +91,33 @@ def _device_rows(
         tested.give("ignore", "It repeats the number of rows in each group.")
     elif tested:
         devices = read_count(tested, decimal, findings)
-        if (devices > 1).any():
-            findings.notes.append(
-                f"Each row was counted as {quote(tested.name)} devices that all had the result in "
-                f"{quote(first.name)}."
-            )
+        if (devices > 1).any() and not tested.chosen:
+            _confirm_tally(tested, first, options, findings)
     elif first.is_numeric and first.role != "outcome" and len(set(_conditions(columns))) == len(failed) > 1:
         findings.notes.append(
             f"Each row was counted as one device, since {quote(first.name)} holds only 0 and 1 and no column "
             "gives the number tested."
         )
     return Results(devices, devices * failed, per_device=True)
+
+
+def _confirm_tally(tested: Column, verdict: Column, options: ReadOptions, findings: Findings) -> None:
+    """A row "20 tested, Pass" may be twenty passes, or one verdict on a group in which some failed."""
+    claim = (
+        f"each row stands for {quote(tested.name)} devices that all had the result in {quote(verdict.name)}"
+    )
+    if tested.meaning.tokens <= words.TALLY:
+        findings.notes.append(f"It was assumed that {claim}.")
+        return
+    answers = (
+        ("Yes, all of them had that result", options.with_role(tested.name, "devices")),
+        ("No, each row is one device", options.with_role(tested.name, "ignore")),
+    )
+    hint = (
+        "If so, confirm it with --column devices=COLUMN; if a row is one device, use --column ignore=COLUMN."
+    )
+    text = f"Is it true that {claim}? If only some of them did, add a column with the number failed."
+    findings.questions.append(Question(text, "roles", answers, hint))
 
 
 def _ask_if_flags(

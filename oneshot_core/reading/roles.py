@@ -80,6 +80,8 @@ class _Picker:
         )
         hint = f"Say so with {' or '.join(f'--column {role}={name}' for role in roles)}."
         self.findings.questions.append(Question(text, "roles", labelled, hint))
+        for column, _ in answers:
+            column.give("ignore", "Its role waits on your answer.")
 
     def pick(self, role: str, candidates: list[Column]) -> None:
         """Give a role to the plainest candidate, or ask if equally plain ones differ."""
@@ -128,21 +130,36 @@ class _Picker:
         if {"t", "T"} <= {column.name for column in numeric}:
             numeric = [column for column in numeric if column.name != "T"]
         self.pick("time", numeric or [column for column in candidates if not column.meaning.weak])
+        time = holder(self.columns, "time")
+        if (
+            time
+            and time.meaning.unit
+            and time.meaning.unit.symbol == "years"
+            and min(time.levels, default=0) > 1900
+        ):
+            time.doubt = f"{quote(time.name)} looks like calendar years, but was read as each device's age."
 
     def pick_results(self) -> None:
+        if self.has("outcome"):
+            # The user has named the result, so no other column competes with it.
+            self._pick_devices()
+            return
         for role in ("failures", "passes"):
             named = [column for column in self.free(role) if not column.meaning.unsure]
             usable = [c for c in named if c.is_numeric or c.is_yes_no or c.has_outcome_words]
             self.pick(role, usable or [column for column in named if not column.meaning.weak])
-        sizes = [c for c in self.free("devices") if c.is_numeric or not c.meaning.weak]
-        # A column "Number" that runs 1, 2, 3 labels the rows.
-        sizes = [c for c in sizes if not (c.meaning.weak and c.counts_rows and (c.rough[0] or 0) <= 1)]
-        self.pick("devices", [c for c in sizes if c.is_numeric] or sizes)
+        self._pick_devices()
         self._settle_unsure()
         for role in ("percent_failed", "percent_passed"):
             needed = not self.has(*RESULT_KINDS)
             self.pick(role, [c for c in self.free(role) if c.is_numeric and (needed or _is_plain_share(c))])
         self._pick_outcome()
+
+    def _pick_devices(self) -> None:
+        named = self.free("devices")
+        # A column "Number" that runs 1, 2, 3 labels the rows.
+        numeric = [c for c in named if c.is_numeric and not (c.meaning.weak and c.counts_rows)]
+        self.pick("devices", numeric or [column for column in named if not column.meaning.weak])
 
     def _settle_unsure(self) -> None:
         for column in self.free("failures", "passes"):
@@ -151,9 +168,7 @@ class _Picker:
             left = [role for role in column.meaning.unsure if not self.has(role)]
             if "devices" in left and (column.is_yes_no or column.has_outcome_words):
                 left.remove("devices")
-            if len(left) == 1 and (
-                self.has("devices") or left != ["passes"] or not column.is_numeric or column.is_yes_no
-            ):
+            if len(left) == 1:
                 column.give(left[0], f"Beside the other columns it must be {DESCRIPTIONS[left[0]]}.")
             elif left:
                 meanings = " or ".join(DESCRIPTIONS[role] for role in column.meaning.unsure)
@@ -183,20 +198,19 @@ class _Picker:
             )
         self.pick("outcome", candidates)
 
+    def _numbers_tested_are_known(self) -> bool:
+        sides = [column for column in self.columns if column.role in {"failures", "passes"}]
+        one_device_a_row = any(c.is_yes_no or c.is_nearly_yes_no or not c.is_numeric for c in sides)
+        return self.has("devices", "outcome") or len(sides) == 2 or one_device_a_row
+
     def ask_for_missing(self) -> None:
         missing: list[tuple[str, ...]] = []
         if not self.has("time"):
             missing.append(("time",))
         if not self.has(*RESULT_KINDS):
             missing.append(("failures", "passes"))
-        elif not self.has("devices") and not (self.has("failures") and self.has("passes")):
-            results = [column for column in self.columns if column.role in RESULT_KINDS]
-            if not any(
-                c.role == "outcome"
-                or (c.role in {"failures", "passes"} and (c.is_yes_no or not c.is_numeric))
-                for c in results
-            ):
-                missing.append(("devices",))
+        elif not self._numbers_tested_are_known():
+            missing.append(("devices",))
         spare = [c for c in self.columns if not c.role and c.meaning.kind not in _NEVER_OFFERED]
         for roles in missing:
             answers = [(column, role) for column in spare if column.is_numeric for role in roles]

@@ -12,11 +12,11 @@ from oneshot_core.reading.records import Findings, ReadOptions, Table
 from oneshot_core.reading.units import unit_or_label
 
 
-def apply_filters(columns: Sequence[Column], options: ReadOptions, findings: Findings) -> None:
+def apply_filters(columns: Sequence[Column], decimal: str, options: ReadOptions, findings: Findings) -> None:
     wanted: dict[Column, dict[str, None]] = {}
     for name, value in options.filters:
         if column := find_column(columns, name, findings):
-            matches = _matching_cells(column, value.strip())
+            matches = _matching_cells(column, value.strip(), decimal)
             if not matches:
                 message = f"No row has {quote(value)}. Choose from {listing(column.counts, 'or')}."
                 findings.problems.append(Problem(message, column=column.name))
@@ -38,7 +38,7 @@ def apply_filters(columns: Sequence[Column], options: ReadOptions, findings: Fin
         column.set_cells(list(compress(column.cells, keep)), lines)
 
 
-def _matching_cells(column: Column, value: str) -> list[str]:
+def _matching_cells(column: Column, value: str, decimal: str) -> list[str]:
     """Text matches in any case. A time or stress matches by value; lots "1.1" and "1.10" stay apart."""
     folded = fold(value)
     cells = [cell for cell in dict.fromkeys(column.cells) if fold(cell) == folded]
@@ -49,7 +49,7 @@ def _matching_cells(column: Column, value: str) -> list[str]:
         cell
         for cell, numeral in column.numerals.items()
         if numeral
-        and numeral.value() == number.value()
+        and numeral.value(decimal) == number.value(decimal)
         and (not (number.unit and numeral.unit) or unit_or_label(number.unit) == unit_or_label(numeral.unit))
     ]
     return list(dict.fromkeys(cells + same))

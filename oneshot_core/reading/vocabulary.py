@@ -8,7 +8,7 @@ FAILED = word_set(
     "broken cracked bad nok ng nogo nofire nio ko unsuccessful malfunction malfunctions malfunctioned faulty "
     "nonconforming ausfall ausfälle ausfaelle ausgefallen ausgefallene defekt defekte fehler fehlerhaft "
     "versager versagt schlecht durchgefallen échec échecs échoué défaillance défaillances défaillant "
-    "défaillants défectueux panne pannes raté ratés fallo fallos falla fallas fallido fallidos fallidas "
+    "défaillants défectueux panne pannes fallo fallos falla fallas fallido fallidos fallidas "
     "fallado fallados fallaron defectuoso defectuosos rechazado rechazados"
 )
 PASSED = word_set(
@@ -39,7 +39,7 @@ STRESS = word_set(
     "ofentemperatur humidity rh feuchte feuchtigkeit luftfeuchte luftfeuchtigkeit humidité humedad voltage "
     "volt volts spannung tension voltaje current strom courant corriente pressure druck pression presión "
     "load belastung carga stress stresses vibration shock dose force strain torque power radiation "
-    "concentration salinity altitude amplitude"
+    "concentration salinity altitude amplitude acceleration"
 )
 TESTED = word_set(
     "tested ntested ntest inspected examined exposed trials tests shots risk geprüft geprüfte getestet "
@@ -89,11 +89,12 @@ RATE_OF_PASSING = word_set("reliability yield zuverlässigkeit fiabilité fiabil
 CUMULATIVE = word_set(
     "cum cumul cumulative cumulated accumulated running kumuliert cumulé cumulés acumulados"
 )
-TRANSFORMED = word_set("log ln lg inv inverse reciprocal sqrt squared arrhenius af factor equivalent")
+TRANSFORMED = word_set("log ln lg inv inverse reciprocal sqrt squared arrhenius af equivalent")
 COMPUTED = word_set(
     "fitted predicted expected estimate estimated residual residuals lcl ucl lcb ucb ci se sd stdev stderr "
     "bound confidence logit probit hazard mttf mtbf allowed allowable tolerance ppm"
 )
+TALLY = word_set("count counts qty quantity freq frequency n anzahl nombre cantidad")
 MEASURED = word_set("measured actual reading recorded ist gemessen mesurée medida")
 PERFORMANCE = word_set("delay output response function functioning burn rise ignition deployment reaction")
 LEFT_OUT = word_set("removed withdrawn suspended suspensions lost invalid excluded retest retests spare")

@@ -2,6 +2,7 @@
 
 import io
 import json
+import re
 import subprocess
 import sys
 import zipfile
@@ -52,7 +53,7 @@ def read_sheets(content: bytes) -> list[Sheet]:
     if child.stderr.strip().endswith(b"password"):
         raise InputError("The workbook is protected by a password. Save a copy without one.")
     if child.returncode:
-        raise InputError(_TOO_LARGE if b"memory" in child.stderr.lower() else _DAMAGED)
+        raise InputError(_TOO_LARGE if re.search(rb"(?i)memory|limit exceeded", child.stderr) else _DAMAGED)
     return [_sheet(entry) for entry in json.loads(child.stdout)]
 
 
@@ -69,11 +70,8 @@ def _check_unpacked_size(content: bytes) -> None:
 
 def _sheet(entry: dict[str, Any]) -> Sheet:
     name, visible = entry["name"], entry["visible"]
-    if "far_cell" in entry:
-        row, column = entry["far_cell"]
-        refusal = (
-            f"Sheet {quote(name)} reaches to row {row:,} and column {column:,}, which is too large. {_REMEDY}"
-        )
+    if "too_large" in entry:
+        refusal = f"Sheet {quote(name)} is too large; a stray cell far from the table can do it. {_REMEDY}"
     elif len(entry["rows"]) > limits.MAX_FILLED_LINES:
         refusal = limits.TOO_MANY_ROWS
     elif any(any(row[limits.MAX_COLUMNS :]) for row in entry["rows"]):

@@ -15,7 +15,7 @@ import zipfile
 from typing import Any
 from xml.parsers import expat
 
-from python_calamine import CalamineSheet, CalamineWorkbook, PasswordError, SheetTypeEnum, SheetVisibleEnum
+from python_calamine import CalamineError, CalamineWorkbook, PasswordError, SheetTypeEnum, SheetVisibleEnum
 
 MAX_MEMORY = 1024**3
 _LOOKS_GROUPED = re.compile(r"-?[1-9]\d{0,2}\.\d{3}")
@@ -67,11 +67,17 @@ def ods_merges(content: bytes) -> dict[str, list[Merge]]:
     return merges
 
 
-def sheet_cells(sheet: CalamineSheet, merges: list[Merge], max_cells: int) -> dict[str, Any]:
+def sheet_cells(workbook: CalamineWorkbook, name: str, merges: list[Merge], max_cells: int) -> dict[str, Any]:
+    try:
+        sheet = workbook.get_sheet_by_name(name)
+    except CalamineError as error:
+        if "limit exceeded" in str(error):
+            return {"too_large": True}
+        raise
     if sheet.end is None:
         return {"rows": [], "lines": [], "merged": []}
     if (sheet.end[0] + 1) * (sheet.end[1] + 1) > 2 * max_cells:
-        return {"far_cell": [sheet.end[0] + 1, sheet.end[1] + 1]}
+        return {"too_large": True}
     rows = {
         index: list(map(cell_text, row))
         for index, row in enumerate(sheet.to_python(skip_empty_area=False))
@@ -105,7 +111,7 @@ def main() -> None:
     merges = ods_merges(content)
     sheets = [
         {"name": about.name, "visible": about.visible == SheetVisibleEnum.Visible}
-        | sheet_cells(workbook.get_sheet_by_name(about.name), merges.get(about.name, []), max_cells)
+        | sheet_cells(workbook, about.name, merges.get(about.name, []), max_cells)
         for about in workbook.sheets_metadata
         if about.typ == SheetTypeEnum.WorkSheet
     ]
