@@ -12,7 +12,7 @@ from oneshot_core.reading.numerals import Numeral, is_number, parse_numeral
 from oneshot_core.reading.outcome_words import means_failed, means_yes, outcome_key
 from oneshot_core.reading.phrases import fold, listing, quote
 from oneshot_core.reading.records import Findings
-from oneshot_core.reading.units import COUNT_UNITS, unit_or_label
+from oneshot_core.reading.units import AGE_DIMENSIONS, COUNT_UNITS, find_unit, unit_or_label
 
 # Enough distinct cells to tell what a column holds, without parsing 100,000 serial numbers.
 _SAMPLE = 300
@@ -38,6 +38,9 @@ class Column:
         meaning = header_meaning(name)
         if unit and fold(unit) not in COUNT_UNITS:
             meaning = replace(header_meaning(f"{name} ({unit})"), unit=unit_or_label(unit))
+        vague = meaning.kind in {"unknown", "group", "category"} or (meaning.kind == "time" and meaning.weak)
+        if vague and (dimension := _dimension_in(cells)):
+            meaning = replace(meaning, kind="time" if dimension in AGE_DIMENSIONS else "stress", weak=True)
         return cls(name, cells, lines, meaning)
 
     def give(self, role: str, reason: str, doubt: str = "") -> None:
@@ -119,6 +122,16 @@ class Column:
                 for cell, line in zip(self.cells, self.lines, strict=True)
                 if cell in complaints
             )
+
+
+def _dimension_in(cells: Sequence[str]) -> str | None:
+    """What the first cells measure, if all carry a unit. "85 °C" and "12 V" do; the lot "12A" does not."""
+    dimensions = set()
+    for cell in islice(filter(None, cells), 20):
+        numeral = parse_numeral(cell)
+        unit = find_unit(numeral.unit) if numeral and (len(numeral.unit) > 1 or " " in cell) else None
+        dimensions.add(unit.dimension if unit else None)
+    return dimensions.pop() if len(dimensions) == 1 else None
 
 
 def find_column(columns: Sequence[Column], name: str, findings: Findings) -> Column | None:

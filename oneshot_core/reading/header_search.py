@@ -69,7 +69,7 @@ def find_header(grid: Grid, line: int | None = None) -> Header | None:
         if _could_name_columns(row)
         for header in _readings(grid.rows, start)
         # A device's row, such as "A17, 500 h, Pass", is mostly words too.
-        if header.complete or not any(map(is_number, header.names))
+        if header.complete or {"devices", "stress"} <= header.kinds or not any(map(is_number, header.names))
     ]
     # Of two full headers the first counts, or the rows between them would be lost.
     for header in found:

@@ -8,6 +8,7 @@ from oneshot_core.data import MAX_ROWS, MAX_STRESSES, Floats, OneShotData
 from oneshot_core.errors import InputError, Problem
 from oneshot_core.reading.columns import Column
 from oneshot_core.reading.decimal_mark import choose_decimal
+from oneshot_core.reading.header_search import Header
 from oneshot_core.reading.limits import MAX_PROBLEMS, TOO_MANY_ROWS
 from oneshot_core.reading.phrases import listing, on_lines, quote
 from oneshot_core.reading.quantities import attach_unit_columns, read_condition
@@ -34,6 +35,7 @@ def interpret(table: Table, options: ReadOptions = DETECT_ALL) -> Reading:
         assign_stresses(columns, options, findings)
         if not findings.blocked:
             data = _read_rows(columns, table, options, findings)
+        slipped += _other_headers(columns, findings)
         bad_lines = {problem.line for problem in slipped}
         findings.problems = slipped + [
             problem for problem in findings.problems if problem.line not in bad_lines
@@ -89,6 +91,21 @@ def _columns(table: Table, options: ReadOptions, findings: Findings) -> list[Col
         Column.named(name, units.get(name, ""), [row[place] for row in rows], lines)
         for place, name in enumerate(table.columns)
     ]
+
+
+def _other_headers(columns: list[Column], findings: Findings) -> list[Problem]:
+    """Bad rows that head a second table. Merely deleting one would put its rows under the wrong names."""
+    bad_lines = {problem.line for problem in findings.problems[:MAX_PROBLEMS]}
+    message = (
+        "This is the header of a second table, with other columns or units. "
+        "Bring its rows into the columns and units of the first, or delete them along with it."
+    )
+    rows = (
+        (line, tuple(column.cells[place] for column in columns))
+        for place, line in enumerate(columns[0].lines)
+        if line in bad_lines
+    )
+    return [Problem(message, line) for line, row in rows if Header(row, (), 0, 1, heads_data=True).complete]
 
 
 def _read_rows(

@@ -126,7 +126,9 @@ def _ask_if_flags(
     """Beside a count, 0 and 1 may be numbers of devices or a no and a yes for the whole row."""
     conditions = _conditions(columns)
     each_once = len(set(zip(conditions, side.rough, strict=True))) == len(conditions)
-    if _is_group_size(tested, columns):
+    # A bare "Number" that never repeats may be a serial number.
+    is_serial = tested.meaning.tokens <= words.NUMBER and len(tested.levels) == len(conditions) > 1
+    if is_serial or _is_group_size(tested, columns):
         other = ("Each row is one device", options.with_role(tested.name, "ignore"))
         hint = "--column ignore=COLUMN for the number tested"
     elif each_once and 3 * len(set(conditions)) <= 2 * len(conditions) and tested.levels != {1}:
@@ -136,7 +138,7 @@ def _ask_if_flags(
         return
     findings.questions.append(
         Question(
-            f"{quote(side.name)} holds only 0 and 1, in rows that repeat their conditions. Are these numbers "
+            f"{quote(side.name)} holds only 0 and 1, which may be no and yes. Are they numbers "
             f"of devices out of {quote(tested.name)}?",
             "roles",
             (("They are numbers of devices", options.with_role(side.name, side.role)), other),

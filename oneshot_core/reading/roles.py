@@ -56,7 +56,8 @@ def _apply_choices(columns: list[Column], options: ReadOptions, findings: Findin
 
 def _proportional(one: Column, other: Column) -> bool:
     """Whether two time columns are the same times in two units, allowing for rounding."""
-    ratios = [a / b for a, b in set(zip(one.rough, other.rough, strict=True)) if a and b]
+    pairs = set(zip(one.rough, other.rough, strict=True))
+    ratios = [a / b if a and b else 0 for a, b in pairs if a or b]
     return bool(ratios) and one.mirrors(other) and 0 < max(ratios) <= 1.1 * min(ratios)
 
 
@@ -98,7 +99,7 @@ class _Picker:
                 column.give("ignore", f"It repeats {quote(first.name)}.")
         else:
             names = listing(column.name for column in best)
-            self.ask(f"{names} could each be {DESCRIPTIONS[role]}. Which is?", [(c, role) for c in best])
+            self.ask(f"{names} could each be {DESCRIPTIONS[role]}. Which one?", [(c, role) for c in best])
 
     def resolve_symbols(self) -> None:
         """In the paper K is the number tested and n the number failed; elsewhere n is the number tested."""
@@ -147,7 +148,9 @@ class _Picker:
         for role in ("failures", "passes"):
             named = [column for column in self.free(role) if not column.meaning.unsure]
             usable = [c for c in named if c.is_numeric or c.is_yes_no or c.has_outcome_words]
-            self.pick(role, usable or [column for column in named if not column.meaning.weak])
+            # Unreadable cells are reported, unless they only describe what an outcome column records.
+            described = any(column.has_outcome_words for column in self.free("outcome"))
+            self.pick(role, usable or [c for c in named if not (c.meaning.weak or described)])
         self._pick_devices()
         self._settle_unsure()
         for role in ("percent_failed", "percent_passed"):

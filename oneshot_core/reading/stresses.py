@@ -42,8 +42,11 @@ def assign_stresses(columns: list[Column], options: ReadOptions, findings: Findi
             column.give("ignore", _HARMLESS[kind])
         elif kind == "stress":
             _named_stress(column, columns, options, findings)
-        elif not column.is_numeric:
+        elif not column.is_numeric or (kind == "category" and any(map(str.isalpha, column.cells[0]))):
             column.give("ignore", "It holds text, which can filter the rows.")
+            named_as_condition = column.meaning.tokens & (words.STRESS | {"condition"})
+            if named_as_condition and not _fixed_by(column, _conditions(columns)):
+                column.doubt = _pooled(column)
         elif len(column.levels) < 2:
             column.give("ignore", "It is the same in every row.")
         else:
@@ -58,6 +61,10 @@ def doubt_notes(columns: list[Column]) -> list[str]:
 def _leave_out(column: Column, reason: str) -> None:
     doubt = f"{quote(column.name)} varies but was not used. {reason} If it is a stress, give it that role."
     column.give("ignore", reason, doubt)
+
+
+def _pooled(column: Column) -> str:
+    return f"The levels of {quote(column.name)} were pooled: {listing(column.counts)}."
 
 
 def _conditions(columns: list[Column]) -> list[Column]:
@@ -81,7 +88,7 @@ def _named_stress(column: Column, columns: list[Column], options: ReadOptions, f
     if not any(column.numerals.values()):
         column.give("ignore", "It holds text, which can filter the rows.")
         if len(column.counts) > 1 and not twins:
-            column.doubt = f"The levels of {quote(column.name)} were pooled: {listing(column.counts)}."
+            column.doubt = _pooled(column)
             if not options.filters:
                 findings.questions.append(
                     Question(
@@ -92,7 +99,7 @@ def _named_stress(column: Column, columns: list[Column], options: ReadOptions, f
                         "Keep one with --filter COLUMN=VALUE, or pool them with --column ignore=COLUMN.",
                     )
                 )
-    elif copied and column.meaning.unit != copied.meaning.unit:
+    elif copied and len({column.meaning.unit, copied.meaning.unit} - {None}) == 2:
         column.give("ignore", f"It repeats {quote(copied.name)} in another unit.")
     elif copied or (twins and column.meaning.tokens & words.MEASURED):
         _leave_out(column, f"It looks like another reading of {quote((copied or twins[0]).name)}.")
@@ -132,7 +139,7 @@ def _varying_number(column: Column, columns: list[Column]) -> None:
             "If it is a label, ignore it.",
         )
     else:
-        _leave_out(column, "Its name is unfamiliar and it has no few repeated levels.")
+        _leave_out(column, "Its name is unfamiliar and its values do not repeat as set levels would.")
 
 
 def _fixed_by(column: Column, others: list[Column]) -> bool:

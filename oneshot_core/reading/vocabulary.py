@@ -95,7 +95,7 @@ COMPUTED = word_set(
     "bound confidence logit probit hazard mttf mtbf allowed allowable tolerance ppm"
 )
 TALLY = word_set("count counts qty quantity freq frequency n anzahl nombre cantidad")
-MEASURED = word_set("measured actual reading recorded ist gemessen mesurée medida")
+MEASURED = word_set("ambient room measured actual reading recorded ist gemessen mesurée medida")
 PERFORMANCE = word_set("delay output response function functioning burn rise ignition deployment reaction")
 LEFT_OUT = word_set("removed withdrawn suspended suspensions lost invalid excluded retest retests spare")
 

@@ -70,6 +70,10 @@ def test_device_rows_are_grouped_by_their_conditions(header, failed, passed):
     assert reading(text).data.lines.tolist() == [2, 3]
 
 
+def test_a_column_that_describes_failures_gives_way_to_the_result():
+    assert groups("time,Failure,Result / 5,,Pass / 5,open circuit,Fail") == [(5, 2, 1)]
+
+
 def test_rows_of_counts_stay_apart_when_conditions_repeat():
     assert groups("time,n,failed / 9,20,2 / 0,20,0 / 9,20,3") == [(9, 20, 2), (0, 20, 0), (9, 20, 3)]
 
@@ -91,6 +95,7 @@ def test_rows_of_counts_stay_apart_when_conditions_repeat():
             "Age,Test time,n,failed / 5,1,20,2 / 6,1,20,3",
             [[(5, 20, 2), (6, 20, 3)], [(1, 20, 2), (1, 20, 3)]],
         ),
+        ("Number,time,failed / 17,5,1 / 12,6,0", [[(5, 17, 1), (6, 12, 0)], [(5, 1, 1), (6, 1, 0)]]),
         ("time,stress,n,failed / 5,low,20,2 / 5,high,20,3", [[(5, 20, 2), (5, 20, 3)]]),
     ],
 )
@@ -109,6 +114,9 @@ def test_an_ambiguous_table_gets_a_question_whose_answers_all_work(text, answers
         ("x1 1 1 2 2 3 3", True, False),
         ("load 1 1 2 2 3 3", True, False),
         ("humidity 50 50 50 50 50 50", True, False),
+        ("Condition 60°C 60°C 70°C 70°C 80°C 80°C", True, False),
+        ("Condition dry dry dry wet wet wet", False, True),
+        ("Lot 12A 12A 13A 13A 14A 14A", False, False),
         ("sealed 0 0 0 1 1 1", True, True),
         ("location 1 1 2 2 3 3", False, True),
         ("Resistance 1.91 2.04 1.98 2.11 1.87 2.02", False, True),

@@ -141,7 +141,7 @@ def test_a_row_taken_for_a_total_can_be_kept():
         ("time temp n failed lot\n500 60 20 2 1\n1000 85 20 1\n500 85 20 4 1\n", "Line 3: .* do not line up"),
         ('time,n,failed,notes\n5,20,2,"\n10,20,3,\n15,20,4,"\n', "Line 2: A quotation mark"),
         ("time,n,failed\n5,20,2\n10;20;3\n15,20,4\n", "Line 3, column “time”"),
-        ("time,n,failed\n5,20,2\nfailed,n,time\n3,20,10\n", "Line 3, column “time”"),
+        ("time,n,failed\n5,20,2\nfailed,n,time\n3,20,10\n", "Line 3: This is the header of a second table"),
         ("", "empty"),
         ("time,n,failed\n", "no rows"),
         ("%PDF-1.7\n1 0 obj\n", "not a table"),
