@@ -1,0 +1,30 @@
+"""Robust lifetime estimates for one-shot devices. The names in `__all__` are the whole public API."""
+
+from oneshot_core.api import fit, interval, requirement_test, wald_test
+from oneshot_core.data import OneShotData
+from oneshot_core.errors import FitWarning, InputError, NoEstimateError, OneShotError
+from oneshot_core.inference.quantities import BLife, Hazard, MeanLife, Parameter, Reliability
+from oneshot_core.model.specification import Model
+from oneshot_core.reading import ReadOptions, read_data
+from oneshot_core.version import __version__
+
+__all__ = [
+    "BLife",
+    "FitWarning",
+    "Hazard",
+    "InputError",
+    "MeanLife",
+    "Model",
+    "NoEstimateError",
+    "OneShotData",
+    "OneShotError",
+    "Parameter",
+    "ReadOptions",
+    "Reliability",
+    "__version__",
+    "fit",
+    "interval",
+    "read_data",
+    "requirement_test",
+    "wald_test",
+]

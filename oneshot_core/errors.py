@@ -45,3 +45,7 @@ class NoEstimateError(OneShotError):
         super().__init__(message)
         self.cause = cause
         self.remedies = remedies
+
+
+class FitWarning(UserWarning):
+    """A reason to distrust a result that was nevertheless returned."""

@@ -90,7 +90,7 @@ def _numerical_cause(design: Design, beta: float) -> tuple[str, str]:
             "every device failed, and on the other none did, so the fit improves without end as it grows "
             "steeper. Add groups near the boundary, where some devices fail and some survive."
         )
-    if design.n_shape and _trend_with_time(design) <= 1e-9:
+    if design.n_shape and trend_with_time(design) <= 1e-9:
         return "falling", (
             "The share of failures falls with time, or does not rise, which no lifetime distribution allows. "
             "Check that the failure column does not hold passes and that the time column is right."
@@ -116,7 +116,9 @@ def _together(names: list[str]) -> str:
     )
 
 
-def _with_remedies(design: Design, beta: float, code: str, text: str, try_exponential: bool) -> NoEstimateError:
+def _with_remedies(
+    design: Design, beta: float, code: str, text: str, try_exponential: bool
+) -> NoEstimateError:
     model, trials = design.model, {}
     if design.n_shape > 1:
         trials["constant_shape"] = (replace(model, constant_shape=True), beta)
@@ -173,13 +175,15 @@ def _is_separated(design: Design, with_time: bool) -> bool:
     return bool(result.success and result.fun < -1e-6)
 
 
-def _trend_with_time(design: Design) -> float:
+def trend_with_time(design: Design) -> float:
     """The slope on log time in a lightly penalised logistic regression, which may take either sign."""
     features, data = np.column_stack([design.x, design.y]), design.data
     slopes, ridge = np.zeros(design.n_life + 1), 1e-3 * np.eye(design.n_life + 1)
     for _ in range(40):
         chance = special.expit(features @ slopes)
         information = features.T * (data.devices * chance * (1 - chance)) @ features + ridge
-        step = np.linalg.solve(information, features.T @ (data.failures - data.devices * chance) - ridge @ slopes)
+        step = np.linalg.solve(
+            information, features.T @ (data.failures - data.devices * chance) - ridge @ slopes
+        )
         slopes += step / max(1.0, np.abs(step).max())
     return float(slopes[-1])

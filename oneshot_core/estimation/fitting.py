@@ -131,6 +131,11 @@ class Fit:
         return f"Fit({self.model.distribution}, beta={self.beta:g}, {values})"
 
 
+def require_beta(beta: float) -> None:
+    if not 0 <= beta <= 1:
+        raise InputError(f"β is {beta:g}; it must lie between 0 and 1.")
+
+
 def prepare(data: OneShotData, model: Model) -> Design:
     """The design for a table and a model that can be fitted in principle."""
     design = build_design(data, model)
@@ -140,8 +145,7 @@ def prepare(data: OneShotData, model: Model) -> Design:
 
 def fit_design(design: Design, beta: float) -> Fit:
     """The lowest regular minimum at this β, with its rivals. Raises `NoEstimateError` if there is none."""
-    if not 0 <= beta <= 1:
-        raise InputError(f"β is {beta:g}; it must lie between 0 and 1.")
+    require_beta(beta)
     objective = Objective.of(design, beta)
     candidates = search(objective)
     theta, values = candidates.minima(0)

@@ -32,7 +32,9 @@ class BetaPath:
     def errors(self) -> dict[str, Floats]:
         """MaxAE and RMSE of the fitted probabilities at each β; NaN where there is no estimate."""
         design, found = self.estimates.design, self.estimates.only_found()
-        gap = np.abs(design.distribution.tails(design.z(found.theta)).probability[0].T - design.data.fractions)
+        gap = np.abs(
+            design.distribution.tails(design.z(found.theta)).probability[0].T - design.data.fractions
+        )
         return {
             "maxae": self.estimates.scatter(gap.max(axis=1)),
             "rmse": self.estimates.scatter(np.sqrt((gap**2).mean(axis=1))),

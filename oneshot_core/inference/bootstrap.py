@@ -15,6 +15,7 @@ from oneshot_core.model.design import Design
 
 DEFAULT_RUNS = 1000
 FEWEST_RUNS, MOST_RUNS = 100, 100_000
+LARGEST_SEED = 2**32 - 1
 _AFFORDABLE_COST = 3_000
 
 
@@ -44,7 +45,9 @@ def draw_counts(design: Design, chances: Floats, runs: int, random: np.random.Ge
     """Failed and survived for simulated tables, the same whatever the order of the user's rows."""
     order = design.order
     failures = np.empty((len(order), runs))
-    failures[order] = random.binomial(design.data.devices[order].astype(np.int64), chances[order], failures.T.shape).T
+    failures[order] = random.binomial(
+        design.data.devices[order].astype(np.int64), chances[order], failures.T.shape
+    ).T
     return design.counts_for(failures)
 
 
@@ -54,15 +57,20 @@ def is_affordable(design: Design) -> bool:
     return Objective.of(design, 0.0).cost * starts <= _AFFORDABLE_COST
 
 
+def require_runs(runs: int, seed: int, fewest: int = FEWEST_RUNS) -> None:
+    if not fewest <= runs <= MOST_RUNS:
+        raise InputError(f"The number of runs is {runs}; it must be from {fewest} to {MOST_RUNS:,}.")
+    if not 0 <= seed <= LARGEST_SEED:
+        raise InputError(f"The seed is {seed}; it must be from 0 to {LARGEST_SEED}.")
+
+
 def resample(fit: Fit, runs: int = DEFAULT_RUNS, seed: int = 0) -> Resamples:
     """Draw tables from the fitted model and fit each at the same β."""
-    if not FEWEST_RUNS <= runs <= MOST_RUNS or seed < 0:
-        raise InputError(
-            f"The bootstrap was given {runs} runs and seed {seed}; it takes {FEWEST_RUNS} to {MOST_RUNS:,} runs "
-            "and a seed of 0 or more."
-        )
+    require_runs(runs, seed)
     design, random, estimates = fit.design, np.random.default_rng(seed), []
     for part in chunks(runs, len(design.y)):
-        theta, found = refit(Objective.of(design, fit.beta, draw_counts(design, fit.probabilities, len(part), random)))
+        theta, found = refit(
+            Objective.of(design, fit.beta, draw_counts(design, fit.probabilities, len(part), random))
+        )
         estimates.append(theta[:, found])
     return Resamples(np.hstack(estimates), runs)

@@ -96,7 +96,9 @@ def log_chances(design: Design, theta: Floats) -> Floats:
 
 def _statistics(counts: Floats, log_chances: Floats) -> tuple[Floats, Floats]:
     expected = np.maximum(counts.sum(axis=0) * np.exp(log_chances), 1e-100)
-    return group_deviances(counts, log_chances).sum(axis=0), ((counts - expected) ** 2 / expected).sum(axis=(0, 1))
+    return group_deviances(counts, log_chances).sum(axis=0), ((counts - expected) ** 2 / expected).sum(
+        axis=(0, 1)
+    )
 
 
 def _by_chi_squared(deviance: float, pearson: float, df: int, method: str) -> Goodness:
@@ -112,8 +114,14 @@ def _pooled(fit: Fit) -> Goodness:
     # Groups with the same fitted chance share a pool, so that no pool is sorted by its outcome.
     pools = np.unique(np.searchsorted(chances, chances) * _POOLS // len(order), return_inverse=True)[1]
     counts = np.array([np.bincount(pools, part) for part in design.counts[:, order, 0]])
-    expected = np.array([np.bincount(pools, part) for part in (fit.tails.probability[..., 0] * design.data.devices)[:, order]])
+    expected = np.array(
+        [np.bincount(pools, part) for part in (fit.tails.probability[..., 0] * design.data.devices)[:, order]]
+    )
     log_pooled = np.log(np.maximum(expected / counts.sum(axis=0), 1e-300))
     deviance, pearson = (float(part[0]) for part in _statistics(counts[..., None], log_pooled[..., None]))
     df = counts.shape[1] - 2
-    return _by_chi_squared(deviance, pearson, df, "pooled") if df > 0 else Goodness(deviance, pearson, 0, None, None, "none")
+    return (
+        _by_chi_squared(deviance, pearson, df, "pooled")
+        if df > 0
+        else Goodness(deviance, pearson, 0, None, None, "none")
+    )

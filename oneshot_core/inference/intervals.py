@@ -51,7 +51,12 @@ def standard_errors(estimates: Estimates, target: Target) -> tuple[Floats, Float
 
 
 def bounds(
-    estimates: Estimates, target: Target, method: str, level: float, one_sided: bool = False, thorough: bool = True
+    estimates: Estimates,
+    target: Target,
+    method: str,
+    level: float,
+    one_sided: bool = False,
+    thorough: bool = True,
 ) -> tuple[Floats, Floats]:
     """Lower and upper bounds for every member of a batch, by any method but the bootstrap."""
     quantile, members = -special.ndtri(tail_share(level, one_sided)), len(estimates)
@@ -99,7 +104,9 @@ def _bound(estimates: Estimates, target: Target, method: str, roots: Floats, tho
     # From the tails' logs and hazards, which stay exact when reliability rounds to 0 or 1.
     tails = target.design.distribution.tails(-working)
     if method == "logit":
-        return np.asarray(special.expit(tails.log[1] - tails.log[0] + shift * (tails.score[0] - tails.score[1])))
+        return np.asarray(
+            special.expit(tails.log[1] - tails.log[0] + shift * (tails.score[0] - tails.score[1]))
+        )
     failed, survived = tails.probability
     arsech = np.log1p(np.sqrt(failed * (1 + survived))) - tails.log[1]
     slope = np.where(failed > 0, -tails.score[1] / np.sqrt(failed * (1 + survived)), 0.0)

@@ -6,16 +6,14 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from oneshot_core.data import Floats
-from oneshot_core.errors import InputError
-from oneshot_core.estimation.fitting import Estimates
+from oneshot_core.estimation.fitting import Estimates, require_beta
 from oneshot_core.estimation.objective import Objective
 from oneshot_core.estimation.search import refit
-from oneshot_core.inference.bootstrap import draw_counts
+from oneshot_core.inference.bootstrap import draw_counts, require_runs
 from oneshot_core.inference.intervals import bounds, require_level
 from oneshot_core.inference.wald import Hypothesis
 from oneshot_core.simulation.scenarios import Scenario
 
-MOST_RUNS = 100_000
 PAPER_METHODS = {"reliability": ("asymptotic", "logit", "arsech"), "mean_life": ("asymptotic", "log")}
 WITH_PROFILE = PAPER_METHODS | {"reliability": ("profile", *PAPER_METHODS["reliability"])}
 _BATCH_COST, _LARGEST_BATCH = 20_000, 2_500
@@ -41,10 +39,8 @@ def simulate(experiment: Experiment, runs: int, seed: int) -> Iterator[tuple[int
 
     The same seed gives the same tables at every β, so differences between β are paired.
     """
-    if not 1 <= runs <= MOST_RUNS or seed < 0:
-        raise InputError(f"{runs} runs with seed {seed} cannot be done; give 1 to {MOST_RUNS:,} runs and a seed of 0 or more.")
-    if not 0 <= experiment.beta <= 1:
-        raise InputError(f"β is {experiment.beta:g}; it must lie between 0 and 1.")
+    require_runs(runs, seed, fewest=1)
+    require_beta(experiment.beta)
     require_level(experiment.level)
     design, random = experiment.scenario.design, np.random.default_rng(seed)
     size = int(np.clip(_BATCH_COST // Objective.of(design, 0.0).cost, 1, _LARGEST_BATCH))

@@ -52,7 +52,9 @@ def summarise(experiment: Experiment, runs: int, batches: list[Draws]) -> Outcom
         relative["theta"] = np.mean([relative[name] for name in scenario.design.names], axis=0)
         intervals = {
             name: {
-                method: _interval_record(draws[name, f"{method} low"], draws[name, f"{method} high"], truths[name])
+                method: _interval_record(
+                    draws[name, f"{method} low"], draws[name, f"{method} high"], truths[name]
+                )
                 for method in methods
             }
             for name, methods in experiment.methods.items()
@@ -71,7 +73,11 @@ def summarise(experiment: Experiment, runs: int, batches: list[Draws]) -> Outcom
 def _interval_record(low: Floats, high: Floats, truth: float) -> IntervalRecord:
     above, below = 1.0 * (low > truth), 1.0 * (high < truth)
     return IntervalRecord(
-        _average(1 - above - below), _average(above).mean, _average(below).mean, _average(high - low), _average(low)
+        _average(1 - above - below),
+        _average(above).mean,
+        _average(below).mean,
+        _average(high - low),
+        _average(low),
     )
 
 

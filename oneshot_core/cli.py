@@ -1,0 +1,57 @@
+"""The `oneshot` command."""
+
+import argparse
+import io
+import sys
+from collections.abc import Sequence
+
+from oneshot_core.commands import dashboard, fit, simulate
+from oneshot_core.commands.terminal import printable
+from oneshot_core.errors import NoEstimateError, OneShotError
+from oneshot_core.version import __version__
+
+_REMEDY_FLAGS = {
+    "constant_shape": "--constant-shape",
+    "likelihood": "--beta 0",
+    "exponential": "--distribution exponential",
+}
+
+
+def main(argv: Sequence[str] | None = None) -> int:
+    """Run a command. Returns 0 with a result, 2 for unreadable or ambiguous input, 3 if there is no estimate."""
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="backslashreplace")  # A legacy console has no β.
+    try:
+        arguments = _parser().parse_args(argv)
+    except SystemExit as stop:
+        return int(stop.code or 0)
+    try:
+        return int(arguments.run(arguments))
+    except NoEstimateError as refusal:
+        flags = " or ".join(_REMEDY_FLAGS[remedy] for remedy in refusal.remedies)
+        print(printable(f"No estimate. {refusal}" + (f"\nTry {flags}." if flags else "")), file=sys.stderr)
+        return 3
+    except OneShotError as error:
+        print(printable(str(error)), file=sys.stderr)
+        return 2
+    except KeyboardInterrupt:
+        return 130
+
+
+def _parser() -> argparse.ArgumentParser:
+    parser = argparse.ArgumentParser(
+        prog="oneshot",
+        description="Robust lifetime estimates for one-shot devices. With no command, starts the dashboard.",
+        allow_abbrev=False,
+    )
+    parser.add_argument("--version", action="version", version=f"OneShot {__version__}")
+    dashboard.configure(parser)
+    commands = parser.add_subparsers(title="commands")
+    fit.configure(
+        commands.add_parser("fit", help="analyse a lab's file or a saved analysis", allow_abbrev=False)
+    )
+    simulate.configure(
+        commands.add_parser("simulate", help="run the paper's Monte Carlo study", allow_abbrev=False)
+    )
+    return parser

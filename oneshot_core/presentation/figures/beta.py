@@ -1,0 +1,92 @@
+"""How the results move with β."""
+
+import numpy as np
+
+from oneshot_core.data import Floats
+from oneshot_core.estimation.path import BetaPath
+from oneshot_core.inference.quantities import Quantity, Reliability
+from oneshot_core.presentation import formats
+from oneshot_core.presentation.beta_choice import along_path
+from oneshot_core.presentation.figures import style
+from oneshot_core.presentation.figures.style import Figure, Spec
+
+_MAIN = {"color": style.ROBUST, "width": 3}
+
+
+def estimate_path_figure(path: BetaPath, quantity: Quantity, beta: float) -> Figure:
+    values = along_path(path, quantity)
+    return _across_beta(
+        [style.path_line(path, values, "Estimate", _MAIN)],
+        style.quantity_axis(path.estimates.design, quantity, values),
+        beta,
+    )
+
+
+def error_path_figure(path: BetaPath, beta: float) -> Figure:
+    traces = [
+        style.path_line(path, path.errors["maxae"], "MaxAE (worst gap)", _MAIN),
+        style.path_line(path, path.errors["rmse"], "RMSE (typical gap)", _MAIN | {"dash": "dot"}),
+    ]
+    return _across_beta(traces, style.axis("Gap between observed and fitted", rangemode="tozero"), beta)
+
+
+def efficiency_figure(path: BetaPath, beta: float) -> Figure:
+    y = style.axis("Efficiency against maximum likelihood", tickformat=".0%", range=[0, 1.05])
+    return _across_beta([style.path_line(path, path.efficiency, "Efficiency", _MAIN)], y, beta)
+
+
+def bounds_path_figure(
+    path: BetaPath, quantity: Quantity, bounds: dict[str, list[Floats]], beta: float
+) -> Figure:
+    """A bound that does not exist is a gap, with arrows at the edge of the chart."""
+    estimate, target = along_path(path, quantity), quantity.target(path.estimates.design)
+    y = style.quantity_axis(
+        path.estimates.design,
+        quantity,
+        np.concatenate([estimate, *(side for sides in bounds.values() for side in sides)]),
+    )
+    traces = [style.path_line(path, estimate, "Estimate", {"color": style.LIKELIHOOD, "width": 2})]
+    for method, sides in bounds.items():
+        look = style.METHOD_LINES[method]
+        for upper, values in enumerate(sides):
+            open_ended = values == (target.highest if upper else target.lowest)
+            off_chart = open_ended & (not isinstance(quantity, Reliability))
+            shown = np.where(off_chart, np.nan, values)
+            traces.append(
+                style.path_line(
+                    path, shown, method.capitalize(), look, legendgroup=method, showlegend=not upper
+                )
+            )
+            if open_ended.any() and method == "profile":
+                betas = path.betas[open_ended][::3]
+                arrow = {
+                    "color": look["color"],
+                    "symbol": "triangle-up" if upper else "triangle-down",
+                    "size": 8,
+                }
+                name = f"Profile unbounded {'above' if upper else 'below'}"
+                traces.append(
+                    style.points(
+                        betas, np.full(len(betas), float(upper)), name, arrow, yaxis="y2", hoverinfo="name"
+                    )
+                )
+    return _across_beta(traces, y, beta, yaxis2={"overlaying": "y", "visible": False, "range": [-0.02, 1.02]})
+
+
+def pvalue_path_figure(path: BetaPath, pvalues: Floats, alpha: float, beta: float) -> Figure:
+    shown = np.maximum(pvalues, 1e-12)
+    trace = style.path_line(path, shown, "p-value", _MAIN)
+    lowest = np.log10(min(float(np.nanmin(shown)), alpha)) - 0.4
+    y = style.axis(
+        "p-value",
+        log=True,
+        range=[lowest, 0.05],
+        exponentformat="e" if lowest < -4 else "none",
+        dtick="D2" if lowest > -3 else None,
+    )
+    shapes = [style.current_beta(beta), style.rule(f"significant below {formats.percent(alpha)}", y=alpha)]
+    return style.figure([trace], style.beta_axis(), y, height=320, shapes=shapes)
+
+
+def _across_beta(traces: list[Spec], y: Spec, beta: float, **layout: Spec) -> Figure:
+    return style.figure(traces, style.beta_axis(), y, 340, shapes=[style.current_beta(beta)], **layout)

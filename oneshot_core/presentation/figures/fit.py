@@ -1,0 +1,188 @@
+"""The data, the fitted curves and the model checks."""
+
+import numpy as np
+
+from oneshot_core.data import Floats, OneShotData
+from oneshot_core.estimation.fitting import Fit
+from oneshot_core.inference.checks import REFERENCE_BETA
+from oneshot_core.inference.goodness import exact_interval, residuals
+from oneshot_core.inference.quantities import reliability_at
+from oneshot_core.presentation import formats, labels
+from oneshot_core.presentation.analysis import Analysis
+from oneshot_core.presentation.figures import style
+from oneshot_core.presentation.figures.series import Series, split_into_series
+from oneshot_core.presentation.figures.style import Figure, Spec
+
+_MOST_GROUPS = 400
+_PAPER_TICKS = np.array(
+    [1e-6, 1e-5, 1e-4, 0.001, 0.01, 0.05, 0.1, 0.25, 0.5, 0.75, 0.9, 0.99, 0.999, 0.99999]
+)
+
+
+def observed_figure(data: OneShotData) -> Figure:
+    traces = [
+        _points(index, series, series.mean(data.time), series.mean(data.fractions))
+        | {"mode": "lines+markers", "line": {"width": 1}}
+        for index, series in enumerate(split_into_series(data))
+    ]
+    return style.figure(traces, _time_axis(data), style.axis("Share failed", rangemode="tozero"))
+
+
+def fitted_figure(analysis: Analysis) -> Figure:
+    """The fitted curves over the observed shares, with maximum likelihood as a ghost."""
+    data, fit = analysis.design.data, analysis.fit
+    ghost = analysis.study.checks.likelihood if fit.beta > 0 else None
+    wide = _is_wide(data)
+    times = (
+        np.geomspace(data.time.min() / 2, data.time.max() * 1.5, 80)
+        if wide
+        else np.linspace(0, data.time.max() * 1.1, 81)[1:]
+    )
+    traces = []
+    for index, series in enumerate(split_into_series(data)):
+        if ghost:
+            name, look = style.beta_name(0), style.beta_line(0) | {"width": 1.5}
+            traces.append(
+                style.line(
+                    *_curve(ghost, series, times),
+                    name,
+                    look,
+                    legendgroup="ghost",
+                    showlegend=not index,
+                    legendrank=2000,
+                )
+            )
+        traces.append(_fitted_line(index, series, *_curve(fit, series, times)))
+        traces.append(_points(index, series, series.mean(data.time), series.mean(data.fractions)))
+    return style.figure(traces, _time_axis(data), style.axis("Share failed", rangemode="tozero"))
+
+
+def probability_plot(analysis: Analysis) -> Figure:
+    """On the distribution's own scale, where the model is a straight line at each stress."""
+    design, data, level = analysis.design, analysis.design.data, analysis.settings.level
+    times, traces, reach = np.geomspace(data.time.min() / 1.3, data.time.max() * 1.3, 40), [], []
+
+    def scale(share: Floats) -> Floats:
+        return design.distribution.quantile(np.clip(share, 1e-12, 1 - 1e-12))
+
+    for index, series in enumerate(split_into_series(data)):
+        failures, devices = series.total(data.failures), series.total(data.devices)
+        low, high = exact_interval(failures, devices, (1 - level) / 2)
+        # A share of 0 or 1 is off the scale, so such a group sits at its one finite bound.
+        shown = scale(np.select([failures == 0, failures == devices], [high, low], failures / devices))
+        at, chances = _curve(analysis.fit, series, times)
+        traces.append(_fitted_line(index, series, at, scale(chances)))
+        trace = _points(index, series, series.mean(data.time), shown)
+        symbols = np.select(
+            [failures == 0, failures == devices],
+            ["arrow-down-open", "arrow-up-open"],
+            trace["marker"]["symbol"],
+        )
+        trace["marker"]["symbol"] = symbols.tolist()
+        trace["error_y"] = {
+            "array": scale(high) - shown,
+            "arrayminus": shown - scale(low),
+            "thickness": 1,
+            "color": trace["marker"]["color"],
+        }
+        traces.append(trace)
+        reach += [*scale(low[low > 0]), *scale(high[high < 1])]
+    ticks = {"tickvals": scale(_PAPER_TICKS), "ticktext": [formats.percent(tick) for tick in _PAPER_TICKS]}
+    y = style.axis(
+        f"Share failed ({design.distribution.label} scale)",
+        range=[min(reach) - 0.4, max(reach) + 0.4],
+        zeroline=False,
+        **ticks,
+    )
+    return style.figure(traces, style.axis(labels.time_label(data), log=True), y, height=400)
+
+
+def agreement_figure(analysis: Analysis) -> Figure:
+    """Observed against fitted probabilities."""
+    data, fitted = analysis.design.data, analysis.fit.probabilities
+    traces = [
+        _points(index, series, series.mean(fitted), series.mean(data.fractions))
+        for index, series in enumerate(split_into_series(data))
+    ]
+    top = max(max(trace["x"].max(), trace["y"].max()) for trace in traces)
+    diagonal = style.line(
+        [0, top], [0, top], "Perfect fit", {"color": style.LIKELIHOOD, "width": 1}, showlegend=False
+    )
+    return style.figure(
+        [diagonal, *traces], style.axis("Fitted chance of failure"), style.axis("Observed share failed")
+    )
+
+
+def residual_figure(analysis: Analysis) -> Figure:
+    checks, data = analysis.study.checks, analysis.design.data
+    current = residuals(analysis.fit)
+    robust = residuals(checks.robust) if checks.robust else current
+    shown = np.union1d(np.argsort(-np.abs(robust), kind="stable")[:_MOST_GROUPS], checks.outliers)
+    lines, flagged = data.lines[shown], checks.outliers
+    traces = [
+        style.points(
+            lines,
+            current[shown],
+            f"This fit (β = {analysis.fit.beta:g})",
+            {"color": style.beta_line(analysis.fit.beta)["color"], "size": 9},
+        )
+    ]
+    if checks.robust:
+        name = f"Robust reference fit (β = {REFERENCE_BETA:g})"
+        traces.append(
+            style.points(
+                lines, robust[shown], name, {"color": style.ROBUST, "symbol": "diamond-open", "size": 9}
+            )
+        )
+    if len(flagged):
+        ring = {"color": style.ALERT, "symbol": "circle-open", "size": 20, "line": {"width": 2}}
+        traces.append(style.points(data.lines[flagged], robust[flagged], "Outlier", ring))
+    return style.figure(traces, _group_axis(data, len(shown)), style.axis("Deviance residual"), height=320)
+
+
+def weight_figure(analysis: Analysis) -> Figure:
+    data, weights = analysis.design.data, analysis.fit.weights
+    shown = np.sort(np.argsort(weights, kind="stable")[:_MOST_GROUPS])
+    hover = [style.plain(labels.group(data, int(index))) for index in shown]
+    colour = style.beta_line(analysis.fit.beta)["color"]
+    trace = style.points(
+        data.lines[shown], weights[shown], "Weight", {"color": colour, "size": 11}, text=hover
+    )
+    trace["error_y"] = {"array": 0 * shown, "arrayminus": weights[shown], "width": 0, "color": colour}
+    return style.figure(
+        [trace], _group_axis(data, len(shown)), style.axis("Weight", range=[-0.05, 1.08]), height=300
+    )
+
+
+def _curve(fit: Fit, series: Series, times: Floats) -> tuple[Floats, Floats]:
+    if series.condition is None:
+        return series.mean(series.data.time), series.mean(fit.probabilities)
+    minus_z = reliability_at(fit.design, series.condition, times).working(
+        np.repeat(fit.estimates.theta, len(times), axis=1)
+    )[0]
+    return times, fit.design.distribution.tails(-minus_z).probability[0]
+
+
+def _points(index: int, series: Series, x: Floats, y: Floats) -> Spec:
+    return style.points(
+        x, y, series.label, style.level_marker(index), text=series.hover, legendgroup=str(index)
+    )
+
+
+def _fitted_line(index: int, series: Series, x: Floats, y: Floats) -> Spec:
+    look = {"color": style.level_marker(index)["color"], "width": 2.5}
+    return style.line(x, y, "Fitted", look, legendgroup=str(index), showlegend=False)
+
+
+def _is_wide(data: OneShotData) -> bool:
+    return bool(data.time.min() > 0 and data.time.max() > 100 * data.time.min())
+
+
+def _time_axis(data: OneShotData) -> Spec:
+    return style.axis(labels.time_label(data), log=_is_wide(data))
+
+
+def _group_axis(data: OneShotData, shown: int) -> Spec:
+    extent = f"; the {shown} most extreme of {len(data):,}" if shown < len(data) else ""
+    ticks = {"tickvals": data.lines} if len(data) <= 30 else {}
+    return style.axis(f"Group (line in the file{extent})", **ticks)

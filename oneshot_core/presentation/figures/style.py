@@ -1,0 +1,151 @@
+"""Colours with one meaning each, safe text, and the parts that figures share."""
+
+import html
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+import plotly.graph_objects as go
+
+from oneshot_core.data import Floats
+from oneshot_core.estimation.path import BetaPath
+from oneshot_core.inference.quantities import Parameter, Quantity, Reliability
+from oneshot_core.model.design import Design
+from oneshot_core.presentation import labels
+
+Figure = go.Figure
+Spec = dict[str, Any]
+
+LIKELIHOOD, ROBUST, BAND, ALERT = "#8d939c", "#2f7ed8", "rgba(47,126,216,0.16)", "#e5484d"
+# Stress levels run from warm to violet, and differ in marker too, so colour is never the only cue.
+_LEVEL_COLOURS = ("#d9a400", "#e8702a", "#d1428a", "#9467e0", "#a9745b", "#e79ac7")
+_LEVEL_MARKERS = ("circle", "square", "diamond", "triangle-up", "triangle-down", "cross")
+MOST_LEVELS = len(_LEVEL_COLOURS)
+METHOD_LINES: dict[str, Spec] = {
+    "profile": {"color": ROBUST, "width": 3},
+    "asymptotic": {"color": "#009e73", "dash": "dash"},
+    "logit": {"color": "#3fc1d0", "dash": "dot"},
+    "arsech": {"color": "#8fa01e", "dash": "dashdot"},
+    "log": {"color": "#5f8f8f", "dash": "longdash"},
+    "bootstrap": {"color": "#b08f6a"},
+}
+# No button of the toolbar may send a chart anywhere.
+CONFIG: Spec = {"displaylogo": False, "modeBarButtons": [["toImage", "zoom2d", "pan2d", "resetScale2d"]]}
+_LONGEST_LABEL = 70
+
+
+def plain(text: str) -> str:
+    """Text that Plotly shows as it is: no tags, no %{} templates, no LaTeX."""
+    short = text if len(text) <= _LONGEST_LABEL else f"{text[: _LONGEST_LABEL - 1]}…"
+    return html.escape(short, quote=False).replace("%", "&#37;").replace("$", "&#36;")
+
+
+def level_marker(index: int, size: int = 9) -> Spec:
+    return {"color": _LEVEL_COLOURS[index], "symbol": _LEVEL_MARKERS[index], "size": size}
+
+
+def beta_line(beta: float) -> Spec:
+    """Grey dashes for maximum likelihood, and a blue that deepens with β."""
+    if beta == 0:
+        return {"color": LIKELIHOOD, "dash": "dash"}
+    return {
+        "color": f"hsl(212,72%,{72 - 32 * beta:.0f}%)",
+        "dash": ("dot", "dashdot", "solid", "longdash", "solid")[min(int(beta * 5 - 0.5), 4)],
+    }
+
+
+def beta_name(beta: float) -> str:
+    return "Maximum likelihood" if beta == 0 else f"β = {beta:g}"
+
+
+def finite(values: Floats | Sequence[float]) -> Floats:
+    """Infinities as gaps."""
+    array = np.asarray(values, dtype=float)
+    return np.where(np.isfinite(array), array, np.nan)
+
+
+def line(
+    x: Floats | Sequence[float], y: Floats | Sequence[float], name: str, style: Spec, **more: Any
+) -> Spec:
+    return {
+        "type": "scatter",
+        "x": finite(x),
+        "y": finite(y),
+        "name": plain(name),
+        "mode": "lines",
+        "line": style,
+    } | more
+
+
+def points(x: Any, y: Any, name: str, marker: Spec, **more: Any) -> Spec:
+    return {
+        "type": "scatter",
+        "x": x,
+        "y": y,
+        "name": plain(name),
+        "mode": "markers",
+        "marker": marker,
+    } | more
+
+
+def path_line(path: BetaPath, values: Floats, name: str, style: Spec, **more: Any) -> Spec:
+    """A line across β that breaks where the fit jumps or is missing. A lone estimate gets a dot."""
+    at = np.flatnonzero(path.jumps) + 1
+    x, y = np.insert(path.betas, at, np.nan), np.insert(finite(values), at, np.nan)
+    gap = np.isnan(np.pad(y, 1, constant_values=np.nan))
+    lone = gap[:-2] & gap[2:] & ~gap[1:-1]
+    dots = (
+        {"mode": "lines+markers", "marker": {"size": 6 * lone, "color": style["color"]}} if lone.any() else {}
+    )
+    return line(x, y, name, style, **dots, **more)
+
+
+def axis(title: str, log: bool = False, **more: Any) -> Spec:
+    scale = {"type": "log", "exponentformat": "power", "minorloglabels": "complete"} if log else {}
+    return {"title": {"text": plain(title)}, "automargin": True, **scale, **more}
+
+
+def quantity_axis(design: Design, quantity: Quantity, values: Floats) -> Spec:
+    """Lives that span orders of magnitude go on a log scale."""
+    positive = values[np.isfinite(values) & (values > 0)]
+    wide = len(positive) > 0 and bool(positive.max() / 20 > positive.min())
+    return axis(
+        labels.quantity_label(design, quantity),
+        log=wide and not isinstance(quantity, Reliability | Parameter),
+    )
+
+
+def beta_axis() -> Spec:
+    return axis("β (0 is maximum likelihood)", range=[-0.01, 1.01])
+
+
+def rule(label: str, x: float | None = None, y: float | None = None, colour: str = LIKELIHOOD) -> Spec:
+    """A labelled line across the whole chart, at one x or one y."""
+    where = (
+        {"x0": x, "x1": x, "yref": "paper", "y0": 0, "y1": 1}
+        if y is None
+        else {"y0": y, "y1": y, "xref": "paper", "x0": 0, "x1": 1}
+    )
+    placing = {"textposition": "end", "yanchor": "bottom"} | (
+        {"textangle": 0} if y is None else {"xanchor": "right"}
+    )
+    return {
+        "type": "line",
+        "line": {"color": colour, "width": 1, "dash": "dot"},
+        "label": {"text": plain(label), "font": {"size": 12}, **placing},
+        **where,
+    }
+
+
+def current_beta(beta: float) -> Spec:
+    return rule(f"β = {beta:g}", x=beta, colour=ROBUST)
+
+
+def figure(traces: list[Spec], x: Spec, y: Spec, height: int = 360, **layout: Any) -> Figure:
+    common = {
+        "height": height,
+        "margin": {"l": 10, "r": 25, "t": 25, "b": 10},
+        "legend": {"orientation": "h", "yref": "container", "y": 1, "yanchor": "top", "x": 0},
+        "showlegend": sum(trace.get("showlegend", True) for trace in traces) > 1,
+    }
+    return go.Figure(traces, common | {"xaxis": x, "yaxis": y} | layout)

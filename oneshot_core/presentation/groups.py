@@ -1,0 +1,122 @@
+"""The groups themselves: as given, against the fit, and under the model checks."""
+
+import numpy as np
+
+from oneshot_core.data import OneShotData
+from oneshot_core.inference.checks import POOR_FIT_PVALUE, REFERENCE_BETA, Checks
+from oneshot_core.inference.goodness import residuals
+from oneshot_core.presentation import formats, labels
+from oneshot_core.presentation.analysis import Analysis
+from oneshot_core.presentation.table import Cell, ResultTable, Shown
+
+COUNT_ONCE = (
+    "Each device counts once. Running totals from inspecting the same units again and again are not this "
+    "kind of data, and would give intervals that are too narrow."
+)
+TEMPLATE = ResultTable(
+    "Template",
+    ["Time (h)", "Temperature (°C)", "Tested", "Failed"],
+    [[time, temperature, 20, ""] for temperature in (60, 80, 100) for time in (500, 1000, 1500)],
+)
+_PVALUE_SOURCES = {
+    "chi-squared": "The p-values come from the χ² distribution.",
+    "bootstrap": "The p-values come from a parametric bootstrap, because some expected counts are small.",
+    "pooled": "The groups are too small to test singly, so they are pooled by fitted chance of failure.",
+    "none": "No degree of freedom is left for a test.",
+}
+
+
+def data_summary(data: OneShotData) -> str:
+    stresses = formats.listing([labels.stress_name(data, name) for name in data.stress_names], most=8)
+    return (
+        f"{data.failures.sum():,.0f} of {formats.count(data.devices.sum(), 'device')} failed, in "
+        f"{formats.count(len(data), 'group')}"
+        + (f" stressed by {stresses}." if stresses else " with no stress column.")
+    )
+
+
+def condition_columns(data: OneShotData) -> list[str]:
+    return [*labels.stress_labels(data), labels.time_label(data), "Devices", "Failures"]
+
+
+def condition_cells(data: OneShotData) -> list[list[Cell]]:
+    settings = np.column_stack([data.stresses, data.time]).tolist()
+    counts = np.column_stack([data.devices, data.failures]).astype(np.int64).tolist()
+    return [
+        [*(Shown(value, formats.given(value)) for value in values), *whole]
+        for values, whole in zip(settings, counts, strict=True)
+    ]
+
+
+def data_table(data: OneShotData, excluded: tuple[int, ...] = ()) -> ResultTable:
+    left_out = set(excluded)
+    rows: list[list[Cell]] = [
+        [line, *cells, share, *(["excluded" if line in left_out else ""] if excluded else [])]
+        for line, cells, share in zip(
+            data.lines.tolist(), condition_cells(data), data.fractions.tolist(), strict=True
+        )
+    ]
+    return ResultTable(
+        "Data", ["Line", *condition_columns(data), "Share failed", *["Status"] * bool(excluded)], rows
+    )
+
+
+def fitted_table(analysis: Analysis) -> ResultTable:
+    fit, data = analysis.fit, analysis.design.data
+    outliers = set(analysis.study.checks.outliers.tolist())
+    numbers = np.column_stack(
+        [data.fractions, fit.probabilities, residuals(fit).round(2), fit.weights.round(3)]
+    )
+    rows: list[list[Cell]] = [
+        [int(data.lines[index]), *cells, *values, "outlier" if index in outliers else ""]
+        for index, (cells, values) in enumerate(zip(condition_cells(data), numbers.tolist(), strict=True))
+    ]
+    columns = ["Line", *condition_columns(data), "Observed", "Fitted", "Residual", "Weight", "Flag"]
+    return ResultTable("Observed and fitted", columns, rows, weight_note(analysis))
+
+
+def weight_note(analysis: Analysis) -> str:
+    if analysis.design.model.outliers == "groups":
+        return "A group's weight is 1 when its count is the likeliest one, and falls to 0 as it becomes improbable."
+    return (
+        "Weights are relative to maximum likelihood. Guarding against stray devices, a weight falls as the "
+        "fitted chance nears 0 or 1, whatever the group's count."
+    )
+
+
+def check_sentence(checks: Checks) -> str:
+    if checks.goodness is None or not checks.goodness.df:
+        return "These groups leave nothing over to check the model with."
+    overall = formats.p_equals(checks.goodness.pvalue)
+    flagged = (
+        f"{formats.count(len(checks.outliers), 'group')} flagged as outlying."
+        if len(checks.outliers)
+        else "No group is an outlier."
+    )
+    if checks.fits_badly:
+        return f"The model fits badly ({overall}). {flagged}"
+    if checks.goodness.pvalue < POOR_FIT_PVALUE:
+        return f"The model fits badly with all the groups ({overall}), but adequately without the outliers. {flagged}"
+    return f"The test finds no clear lack of fit ({overall}), which does not prove the model right. {flagged}"
+
+
+def goodness_table(checks: Checks) -> ResultTable:
+    rows: list[list[Cell]] = []
+    notes = []
+    for groups, found in (("All", checks.goodness), ("Without outliers", checks.goodness_of_rest)):
+        if found is None:
+            continue
+        for name, statistic, pvalue in (
+            ("Deviance", found.deviance, found.deviance_pvalue),
+            ("Pearson", found.pearson, found.pearson_pvalue),
+        ):
+            shown = formats.MISSING if pvalue is None else Shown(pvalue, formats.pvalue(pvalue))
+            rows.append([groups, name, round(statistic, 6), found.df, shown])
+        notes.append(_PVALUE_SOURCES[found.method])
+        if found.failed_runs:
+            notes.append(
+                f"{formats.count(found.failed_runs, 'bootstrap table')} had no estimate and did not count."
+            )
+    basis = "maximum likelihood" if checks.likelihood else f"the robust fit at β = {REFERENCE_BETA:g}"
+    note = " ".join([f"Measured at {basis}.", *dict.fromkeys(notes)])
+    return ResultTable("Goodness of fit", ["Groups", "Statistic", "Value", "df", "p-value"], rows, note)

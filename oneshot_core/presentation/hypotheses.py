@@ -1,0 +1,143 @@
+"""Tests as questions and verdicts in words."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+from scipy import special
+
+from oneshot_core.data import Floats
+from oneshot_core.estimation.path import BetaPath
+from oneshot_core.inference.quantities import Reliability
+from oneshot_core.inference.requirement import RequirementResult, check_requirement, requirement_statistics
+from oneshot_core.inference.wald import Constraint, Hypothesis, WaldResult, linear_hypothesis, ready_made
+from oneshot_core.model.design import Design
+from oneshot_core.presentation import formats, labels
+from oneshot_core.presentation.analysis import Analysis
+from oneshot_core.presentation.table import Cell, ResultTable, Shown
+
+# By kind of test: the question, and the finding if the hypothesis is rejected.
+_WORDING = {
+    "no_effect": ("Does {} matter?", "{} matters"),
+    "no_life_effect": ("Does {} change typical life?", "{} changes typical life"),
+    "no_shape_effect": ("Does {} change the shape?", "{} changes the shape"),
+    "no_stress_effect": ("Does any stress matter?", "at least one stress matters"),
+    "constant_shape": ("Is the shape constant?", "the shape changes with stress"),
+}
+
+
+@dataclass(frozen=True, eq=False)
+class WordedTest:
+    """`finding` is what can be claimed when the hypothesis is rejected."""
+
+    key: str
+    question: str
+    finding: str
+    hypothesis: Hypothesis
+
+    def __repr__(self) -> str:
+        return f"WordedTest({self.hypothesis.matrix.tolist()}, {self.hypothesis.value.tolist()})"
+
+
+def ready_made_tests(design: Design) -> list[WordedTest]:
+    tests = []
+    for key, hypothesis in ready_made(design).items():
+        kind, _, column = key.partition(":")
+        name = labels.stress_name(design.data, column) if column else ""
+        question, finding = (text.format(name) for text in _WORDING[kind])
+        tests.append(WordedTest(key, question, finding, hypothesis))
+    return tests
+
+
+def own_test(design: Design, constraints: Sequence[Constraint]) -> WordedTest:
+    hypothesis = linear_hypothesis(design, constraints)
+    claim = " and ".join(_equation(*constraint) for constraint in constraints)
+    return WordedTest("constraints", f"Is {claim}?", f"the claim {claim} is wrong", hypothesis)
+
+
+def all_tests(analysis: Analysis) -> list[WordedTest]:
+    """The ready-made tests, and the user's own if it fits this model."""
+    design, constraints = analysis.design, analysis.settings.constraints
+    applies = constraints and all(set(coefficients) <= set(design.names) for coefficients, _ in constraints)
+    return [*ready_made_tests(design), *([own_test(design, constraints)] if applies else [])]
+
+
+def verdict(test: WordedTest, result: WaldResult, level: float) -> str:
+    figures = f"W = {formats.number(result.statistic)}, {result.df} df, {formats.p_equals(result.pvalue)}"
+    threshold = formats.percent(1 - level)
+    if result.pvalue < 1 - level:
+        return f"The data show that {test.finding}, at the {threshold} significance level ({figures})."
+    return (
+        f"The data do not settle whether {test.finding} ({figures}; not significant at {threshold}). "
+        "That is not evidence of no effect."
+    )
+
+
+def tests_table(analysis: Analysis) -> ResultTable:
+    alpha, rows = 1 - analysis.settings.level, []
+    for test in all_tests(analysis):
+        result = test.hypothesis.test(analysis.fit)
+        outcome = f"Shown: {test.finding}" if result.pvalue < alpha else "Not settled by these data"
+        row: list[Cell] = [
+            test.question,
+            result.statistic,
+            result.df,
+            Shown(result.pvalue, formats.pvalue(result.pvalue)),
+            outcome,
+        ]
+        rows.append(row)
+    note = f"Verdicts at the {formats.percent(alpha)} significance level. “Not settled” is not evidence of no effect."
+    return ResultTable("Wald tests", ["Question", "Statistic", "df", "p-value", "Verdict"], rows, note)
+
+
+def requirement_result(analysis: Analysis) -> RequirementResult | None:
+    reliability, settings = analysis.quantities.get("reliability"), analysis.settings
+    if settings.required is None or not isinstance(reliability, Reliability):
+        return None
+    return check_requirement(analysis.fit, reliability, settings.required, settings.level)
+
+
+def requirement_verdict(analysis: Analysis, result: RequirementResult) -> str:
+    name = labels.in_sentence(labels.quantity_label(analysis.design, analysis.quantities["reliability"]))
+    if analysis.design.n_life > 1:
+        name += f" and {labels.condition(analysis.design.data, analysis.settings.use)}"
+    required, bound = formats.given(result.required), formats.probability(result.lower_bound, formats.DOWN)
+    if result.met and not bound.startswith(">") and float(bound.replace("−", "-")) < result.required:
+        bound = required  # Rounding down must not make a bound that passes look like one that fails.
+    figures = (
+        f"the {formats.percent(result.confidence_level)} one-sided lower bound on {name} is {bound} "
+        f"(z = {formats.number(result.statistic, digits=3)}, 1 df, one-sided {formats.p_equals(result.pvalue)})."
+    )
+    if result.met:
+        return f"The requirement of {required} is met: {figures}"
+    if result.estimate >= result.required:
+        return f"The requirement of {required} is not demonstrated: {figures} The estimate passes, so more devices might show it."
+    return f"The requirement of {required} is not demonstrated: {figures} The estimate itself falls short."
+
+
+def pvalues_along_path(path: BetaPath, test: WordedTest) -> Floats:
+    return path.estimates.scatter(test.hypothesis.pvalues(path.estimates.only_found()))
+
+
+def requirement_pvalues(path: BetaPath, reliability: Reliability, required: float, level: float) -> Floats:
+    found = path.estimates.only_found()
+    roots = requirement_statistics(found, reliability.target(found.design), required, level)[0]
+    return path.estimates.scatter(special.ndtr(-roots))
+
+
+def stability_sentence(path: BetaPath, pvalues: Floats, level: float) -> str:
+    known = ~np.isnan(pvalues)
+    rejected, betas = pvalues[known] < 1 - level, path.betas[known]
+    changes = [f"{beta:g}" for beta in betas[1:][rejected[1:] != rejected[:-1]]]
+    if changes:
+        return f"The verdict hangs on β: it changes at β = {formats.listing(changes)}."
+    return f"The verdict is the same at every β{'' if known.all() else ' that has an estimate'}."
+
+
+def _equation(coefficients: Mapping[str, float], value: float) -> str:
+    terms = [
+        f"{'−' if factor < 0 else '+'} {'' if abs(factor) == 1 else f'{formats.given(abs(factor))}·'}{name}"
+        for name, factor in coefficients.items()
+        if factor
+    ]
+    return f"{' '.join(terms).removeprefix('+ ')} = {formats.given(value)}"

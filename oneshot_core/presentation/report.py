@@ -1,0 +1,68 @@
+"""The review as one HTML file that needs no network."""
+
+from datetime import date
+
+from jinja2 import Environment, PackageLoader
+from plotly.offline import get_plotlyjs
+
+from oneshot_core.inference.quantities import Parameter
+from oneshot_core.presentation.analysis import Analysis
+from oneshot_core.presentation.figures import beta, fit, intervals, models, style
+from oneshot_core.presentation.review import review_sections
+from oneshot_core.presentation.source import Source
+
+_MOST_ROWS = 500
+# Fits A4 and US Letter within the page margins, so printing needs no redrawing.
+_CHART_WIDTH = 680
+
+
+def html_report(source: Source, analysis: Analysis) -> bytes:
+    template = Environment(loader=PackageLoader(__package__ or ""), autoescape=True).get_template(
+        "report.html"
+    )
+    charts = {
+        section: [(caption, _embedded(figure)) for caption, figure in figures]
+        for section, figures in _figures(analysis).items()
+    }
+    page = template.render(
+        name=source.name,
+        today=date.today().isoformat(),
+        sections=review_sections(source, analysis),
+        charts=charts,
+        plotly=get_plotlyjs(),
+        most_rows=_MOST_ROWS,
+    )
+    return page.encode(errors="replace")
+
+
+def _figures(analysis: Analysis) -> dict[str, list[tuple[str, style.Figure]]]:
+    lead = next(iter(analysis.quantities.values()), Parameter("a0"))
+    figures = {
+        "Conclusion": [("Reliability over time", intervals.reliability_figure(analysis))]
+        if analysis.knows_use
+        else [],
+        "Model and estimates": [
+            ("Fitted curves over the observed shares", fit.fitted_figure(analysis)),
+            (
+                "The estimate across β",
+                beta.estimate_path_figure(analysis.study.path, lead, analysis.fit.beta),
+            ),
+        ],
+        "Model checks": [
+            ("Probability plot, with exact binomial intervals", fit.probability_plot(analysis)),
+            ("Residuals by group", fit.residual_figure(analysis)),
+        ],
+    }
+    if analysis.knows_use:
+        figures["Life and stress"] = [
+            (f"Life against {stress}", models.life_stress_figure(analysis, stress))
+            for stress in analysis.design.data.stress_names
+        ]
+    return figures
+
+
+def _embedded(figure: style.Figure) -> str:
+    figure.update_layout(template="plotly_white", width=_CHART_WIDTH, height=320)
+    return str(
+        figure.to_html(full_html=False, include_plotlyjs=False, config=style.CONFIG, default_height="320px")
+    )

@@ -1,0 +1,47 @@
+"""Everything that the user has chosen, apart from how the file is read."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+
+from oneshot_core.errors import InputError
+from oneshot_core.estimation.fitting import require_beta
+from oneshot_core.inference.bootstrap import DEFAULT_RUNS, require_runs
+from oneshot_core.inference.intervals import require_level
+from oneshot_core.inference.quantities import require_percent, require_time
+from oneshot_core.inference.requirement import require_reliability
+from oneshot_core.model.specification import Model
+
+DEFAULT_BETA = 0.5
+
+
+@dataclass(frozen=True)
+class Settings:
+    """`use` is empty and `time` None until they are known. `excluded` holds groups' line numbers.
+
+    `constraints` are the rows of the user's own Wald test: (coefficients by parameter, value).
+    """
+
+    beta: float = DEFAULT_BETA
+    model: Model = field(default_factory=Model)
+    use: Mapping[str, float] = field(default_factory=dict)
+    time: float | None = None
+    level: float = 0.9
+    one_sided: bool = False
+    percent: float = 10.0
+    required: float | None = None
+    excluded: tuple[int, ...] = ()
+    bootstrap_runs: int = DEFAULT_RUNS
+    seed: int = 0
+    constraints: tuple[tuple[Mapping[str, float], float], ...] = ()
+
+    def __post_init__(self) -> None:
+        require_beta(self.beta)
+        require_level(self.level)
+        require_percent(self.percent)
+        require_runs(self.bootstrap_runs, self.seed)
+        if self.time is not None:
+            require_time(self.time)
+        if self.required is not None:
+            require_reliability(self.required)
+            if self.time is None:
+                raise InputError("A reliability requirement needs a mission time (--time).")
