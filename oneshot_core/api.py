@@ -119,9 +119,7 @@ def interval(
     found = _about_use(fit, quantity)
     if result.failed_runs:
         found.append(
-            Caution(
-                "bootstrap", f"{result.failed_runs} of {runs} bootstrap fits failed; they widen the interval."
-            )
+            Caution("bootstrap", f"{result.failed_runs} of {runs} bootstrap fits failed; they widen the interval.")
         )
     _warn(found)
     return result
@@ -144,9 +142,7 @@ def wald_test(fit: Fit, hypothesis: Sequence[Constraint] | Restriction) -> WaldR
     1
     """
     built = (
-        linearised_hypothesis(fit, hypothesis)
-        if callable(hypothesis)
-        else linear_hypothesis(fit.design, hypothesis)
+        linearised_hypothesis(fit, hypothesis) if callable(hypothesis) else linear_hypothesis(fit.design, hypothesis)
     )
     return built.test(fit)
 

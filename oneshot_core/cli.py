@@ -48,10 +48,6 @@ def _parser() -> argparse.ArgumentParser:
     parser.add_argument("--version", action="version", version=f"OneShot {__version__}")
     dashboard.configure(parser)
     commands = parser.add_subparsers(title="commands")
-    fit.configure(
-        commands.add_parser("fit", help="analyse a lab's file or a saved analysis", allow_abbrev=False)
-    )
-    simulate.configure(
-        commands.add_parser("simulate", help="run the paper's Monte Carlo study", allow_abbrev=False)
-    )
+    fit.configure(commands.add_parser("fit", help="analyse a lab's file or a saved analysis", allow_abbrev=False))
+    simulate.configure(commands.add_parser("simulate", help="run the paper's Monte Carlo study", allow_abbrev=False))
     return parser

@@ -14,9 +14,7 @@ _USUAL_PORTS = range(8501, 8521)
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument(
-        "--port", type=int, help="port of the dashboard (default: the first free one from 8501)"
-    )
+    parser.add_argument("--port", type=int, help="port of the dashboard (default: the first free one from 8501)")
     parser.add_argument("--address", default="127.0.0.1", help="address to listen on (default: %(default)s)")
     parser.add_argument("--no-browser", action="store_true", help="do not open a browser")
     parser.set_defaults(run=run)
@@ -56,9 +54,7 @@ def _free_port(address: str, wanted: int | None) -> int:
                 return int(probe.getsockname()[1])
         except (OSError, OverflowError) as error:
             reason = str(error)
-    raise InputError(
-        f"The dashboard cannot listen on {address}: {reason}. Choose another --port or --address."
-    )
+    raise InputError(f"The dashboard cannot listen on {address}: {reason}. Choose another --port or --address.")
 
 
 def _open_when_ready(address: str, port: int) -> None:

@@ -29,21 +29,15 @@ def run(arguments: argparse.Namespace) -> int:
     try:
         study = Study.of(source.data, settings.model, settings.excluded)
     except NoEstimateError as refusal:
-        raise answer.with_exact_bounds(
-            refusal, without_lines(source.data, settings.excluded), settings.level
-        ) from None
+        raise answer.with_exact_bounds(refusal, without_lines(source.data, settings.excluded), settings.level) from None
     if arguments.beta == "auto":
         settings = replace(settings, beta=study.path.recommended)
     analysis = Analysis(study, fit_design(study.design, settings.beta), settings)
-    if settings.required is not None and not analysis.knows_use:
-        raise InputError("A reliability requirement needs the use condition: give --use for each stress.")
     for path in arguments.report:
         _write(path, _report(path, source, analysis), arguments.file)
     if arguments.save:
         _write(arguments.save, saved.save_analysis(source, settings), arguments.file)
-    print(
-        fit_json(analysis) if arguments.json else printable(_text(source, analysis, arguments.beta == "auto"))
-    )
+    print(fit_json(analysis) if arguments.json else printable(_text(source, analysis, arguments.beta == "auto")))
     return 0
 
 
@@ -55,9 +49,7 @@ def _open(path: Path, options: ReadOptions) -> tuple[Source, Settings]:
         raise InputError(f"The file “{path}” cannot be read ({error.strerror}). Check the path.") from None
     if saved.is_saved_analysis(path.name, content):
         if options != ReadOptions():
-            raise InputError(
-                "A saved analysis is already read, so flags for reading do not apply. Leave them out."
-            )
+            raise InputError("A saved analysis is already read, so flags for reading do not apply. Leave them out.")
         return saved.open_analysis(content)
     table = load_table(content, options)
     return Source(path.name, table, interpret(table, options).require(), options), Settings()
@@ -70,9 +62,7 @@ def _report(path: Path, source: Source, analysis: Analysis) -> bytes:
 
     writers = {".html": html_report, ".htm": html_report, "": html_report, ".xlsx": excel_workbook}
     if path.suffix.lower() not in writers:
-        raise InputError(
-            f"“{path}” must end in .html or .xlsx. For a PDF, print the HTML report from a browser."
-        )
+        raise InputError(f"“{path}” must end in .html or .xlsx. For a PDF, print the HTML report from a browser.")
     return writers[path.suffix.lower()](source, analysis)
 
 
@@ -90,11 +80,7 @@ def _text(source: Source, analysis: Analysis, explain_beta: bool) -> str:
     opening = [f"{source.name}: {groups.data_summary(data)}", answer.model_sentence(analysis)]
     if explain_beta:
         opening.append(beta_choice.recommendation(analysis.study.path))
-    hints = (
-        []
-        if analysis.knows_use
-        else ["Give --use COLUMN=VALUE for each stress to get lives and reliability."]
-    )
+    hints = [] if analysis.knows_use else ["Give --use COLUMN=VALUE for each stress to get lives and reliability."]
     if analysis.settings.time is None:
         hints.append("Give --time T to get the reliability at a mission time.")
     for name, unit, values in zip(data.stress_names, data.stress_units, data.stresses.T, strict=True):
@@ -102,13 +88,9 @@ def _text(source: Source, analysis: Analysis, explain_beta: bool) -> str:
             hints.append(f'“{name}” looks like a temperature: consider --relation "{name}={relation}".')
     blocks = [
         "\n".join(opening),
-        "\n".join(
-            [*review.conclusion(analysis), *(f"Caution: {caution.text}" for caution in cautions(analysis))]
-        ),
+        "\n".join([*review.conclusion(analysis), *(f"Caution: {caution.text}" for caution in cautions(analysis))]),
         answer.parameter_table(analysis).to_text(),
-        intervals.intervals_table(
-            analysis, analysis.quantities.values() or intervals.choosable(analysis)
-        ).to_text(),
+        intervals.intervals_table(analysis, analysis.quantities.values() or intervals.choosable(analysis)).to_text(),
         tests.to_text() if tests.rows else "",
         groups.check_sentence(analysis.study.checks),
         "\n".join(hints),

@@ -17,9 +17,7 @@ from oneshot_core.reading import ROLES, ReadOptions
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument(
-        "file", type=Path, metavar="FILE", help="CSV, TSV, text, xlsx, xls, ods, or a saved analysis"
-    )
+    parser.add_argument("file", type=Path, metavar="FILE", help="CSV, TSV, text, xlsx, xls, ods, or a saved analysis")
     add = parser.add_argument_group("model").add_argument
     add("--beta", type=_beta, metavar="B|auto", help="0 (maximum likelihood) to 1, or auto (default: 0.5)")
     add("--distribution", choices=list(DISTRIBUTIONS), help="default: lognormal")
@@ -92,9 +90,7 @@ def read_options(arguments: argparse.Namespace) -> ReadOptions:
         separator=arguments.separator,
         header_line=arguments.header_line,
         decimal=DECIMAL_MARKS.get(arguments.decimal),
-        roles=tuple(
-            (column, role) for role, column in (_pair("--column", text) for text in arguments.column)
-        ),
+        roles=tuple((column, role) for role, column in (_pair("--column", text) for text in arguments.column)),
         failed_values=tuple(arguments.failed_value),
         filters=tuple(_pair("--filter", text) for text in arguments.filter),
         keep_lines=tuple(arguments.keep_line),
@@ -133,9 +129,7 @@ def _beta(text: str) -> float | str:
 def _pair(flag: str, text: str, from_right: bool = False) -> tuple[str, str]:
     left, sign, right = text.rpartition("=") if from_right else text.partition("=")
     if not sign:
-        raise InputError(
-            f"{flag} needs two parts joined by “=”, but was given “{text}”. See oneshot fit --help."
-        )
+        raise InputError(f"{flag} needs two parts joined by “=”, but was given “{text}”. See oneshot fit --help.")
     return left.strip(), right.strip()
 
 
@@ -144,9 +138,7 @@ def _by_stress(flag: str, texts: list[str], data: OneShotData) -> dict[str, str]
     found: dict[str, str] = {}
     for name, value in (_pair(flag, text, from_right=True) for text in texts):
         alike = [
-            n
-            for n in data.stress_names
-            if name.casefold() in {n.casefold(), labels.stress_name(data, n).casefold()}
+            n for n in data.stress_names if name.casefold() in {n.casefold(), labels.stress_name(data, n).casefold()}
         ]
         column = alike[0] if name not in data.stress_names and len(alike) == 1 else name
         require_choice("stress", column, data.stress_names)
@@ -159,6 +151,4 @@ def _number(name: str, text: str) -> float:
     try:
         return float(text)
     except ValueError:
-        raise InputError(
-            f"--use gives “{name}” the value “{text}”. Give a plain number in the file's units."
-        ) from None
+        raise InputError(f"--use gives “{name}” the value “{text}”. Give a plain number in the file's units.") from None

@@ -28,9 +28,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 
 def run(arguments: argparse.Namespace) -> int:
-    found = {
-        name: _watch(name, experiments, arguments) for name, experiments in _experiments(arguments).items()
-    }
+    found = {name: _watch(name, experiments, arguments) for name, experiments in _experiments(arguments).items()}
     outcomes = [outcome for study in found.values() for outcome in study]
     if arguments.json:
         print(simulation_json(outcomes, arguments.seed))
@@ -56,11 +54,7 @@ def _experiments(arguments: argparse.Namespace) -> dict[str, list[Experiment]]:
         raise InputError("--scenario needs --devices N, the number of devices in each group.")
     setting = (arguments.scenario, arguments.devices, arguments.contaminated)
     betas = arguments.betas or PAPER_BETAS
-    return {
-        "errors": [
-            studies.paper_experiment(*setting, beta, arguments.outliers, profile=True) for beta in betas
-        ]
-    }
+    return {"errors": [studies.paper_experiment(*setting, beta, arguments.outliers, profile=True) for beta in betas]}
 
 
 def _watch(name: str, experiments: list[Experiment], arguments: argparse.Namespace) -> list[Outcome]:

@@ -116,9 +116,7 @@ def _together(names: list[str]) -> str:
     )
 
 
-def _with_remedies(
-    design: Design, beta: float, code: str, text: str, try_exponential: bool
-) -> NoEstimateError:
+def _with_remedies(design: Design, beta: float, code: str, text: str, try_exponential: bool) -> NoEstimateError:
     model, trials = design.model, {}
     if design.n_shape > 1:
         trials["constant_shape"] = (replace(model, constant_shape=True), beta)
@@ -127,9 +125,7 @@ def _with_remedies(
     if try_exponential and design.n_shape:
         trials["exponential"] = (replace(model, distribution="exponential"), beta)
     remedies = tuple(
-        remedy
-        for remedy, (other, at) in trials.items()
-        if _has_estimate(build_design(design.source, other), at)
+        remedy for remedy, (other, at) in trials.items() if _has_estimate(build_design(design.source, other), at)
     )
     return NoEstimateError(" ".join([text, *(_REMEDY_TEXT[remedy] for remedy in remedies)]), code, remedies)
 
@@ -182,8 +178,6 @@ def trend_with_time(design: Design) -> float:
     for _ in range(40):
         chance = special.expit(features @ slopes)
         information = features.T * (data.devices * chance * (1 - chance)) @ features + ridge
-        step = np.linalg.solve(
-            information, features.T @ (data.failures - data.devices * chance) - ridge @ slopes
-        )
+        step = np.linalg.solve(information, features.T @ (data.failures - data.devices * chance) - ridge @ slopes)
         slopes += step / max(1.0, np.abs(step).max())
     return float(slopes[-1])

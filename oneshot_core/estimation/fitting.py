@@ -128,7 +128,7 @@ class Fit:
 
     def __repr__(self) -> str:
         values = ", ".join(f"{name}={value:.5g}" for name, value in self.parameters.items())
-        return f"Fit({self.model.distribution}, beta={self.beta:g}, {values})"
+        return f"Fit({self.model.distribution}, outliers={self.model.outliers}, beta={self.beta!r}, {values})"
 
 
 def require_beta(beta: float) -> None:

@@ -20,7 +20,7 @@ _MINIMA_PER_ANCHOR = 3
 _STEPS_BY_COST = ((2_000, 100), (20_000, 20), (np.inf, 10))
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True, eq=False, repr=False)
 class BetaPath:
     """Fits on a grid of β. `jumps[k]` says that members k and k + 1 lie on different branches."""
 
@@ -32,9 +32,7 @@ class BetaPath:
     def errors(self) -> dict[str, Floats]:
         """MaxAE and RMSE of the fitted probabilities at each β; NaN where there is no estimate."""
         design, found = self.estimates.design, self.estimates.only_found()
-        gap = np.abs(
-            design.distribution.tails(design.z(found.theta)).probability[0].T - design.data.fractions
-        )
+        gap = np.abs(design.distribution.tails(design.z(found.theta)).probability[0].T - design.data.fractions)
         return {
             "maxae": self.estimates.scatter(gap.max(axis=1)),
             "rmse": self.estimates.scatter(np.sqrt((gap**2).mean(axis=1))),

@@ -24,9 +24,7 @@ def covariances(objective: Objective, theta: Floats) -> tuple[Floats, Floats, Bo
             identity = np.broadcast_to(np.eye(size)[:, :, None], j.shape)
             inverse, usable[members] = solve(np.concatenate([j, identity], axis=1))
             bread[..., members] = inverse
-            covariance[..., members] = np.einsum(
-                "ikb,klb->ilb", np.einsum("ijb,jkb->ikb", inverse, v), inverse
-            )
+            covariance[..., members] = np.einsum("ikb,klb->ilb", np.einsum("ijb,jkb->ikb", inverse, v), inverse)
         variance = covariance.diagonal().T
         usable &= (variance > 0).all(axis=0)
         usable &= (variance[:life] < _WIDEST_LOCATION**2).all(axis=0)

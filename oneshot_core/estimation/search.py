@@ -70,9 +70,7 @@ def descend_from(objective: Objective, starts: Floats, iterations: int = 60) -> 
     theta, value, regular = minimise(objective, starts.reshape(size, -1), owners, iterations)
     converged = np.flatnonzero(regular)
     regular[converged] = covariances(objective.take(owners[converged]), theta[:, converged])[2]
-    return Candidates(
-        theta.reshape(starts.shape), value.reshape(members, each), regular.reshape(members, each)
-    )
+    return Candidates(theta.reshape(starts.shape), value.reshape(members, each), regular.reshape(members, each))
 
 
 def search(objective: Objective) -> Candidates:

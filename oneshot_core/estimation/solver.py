@@ -21,7 +21,7 @@ class Problem(Protocol):
     @property
     def cost(self) -> int: ...
     def take(self, members: Ints) -> Self: ...
-    def __call__(self, theta: Floats) -> tuple[Floats, Floats]: ...
+    def __call__(self, theta: Floats, /) -> tuple[Floats, Floats]: ...
 
 
 class Descent(NamedTuple):
@@ -49,7 +49,7 @@ def solve(system: Floats) -> tuple[Floats, Bools]:
     solution = system[:, size:]
     for k in range(size - 1, 0, -1):
         solution[:k] -= system[:k, k, None] * solution[k]
-    return solution, np.logical_and.reduce(system.diagonal().T > floor)
+    return solution, np.logical_and.reduce(floor < system.diagonal().T)
 
 
 def chunks(members: int, cost: int) -> list[Ints]:

@@ -45,9 +45,7 @@ def draw_counts(design: Design, chances: Floats, runs: int, random: np.random.Ge
     """Failed and survived for simulated tables, the same whatever the order of the user's rows."""
     order = design.order
     failures = np.empty((len(order), runs))
-    failures[order] = random.binomial(
-        design.data.devices[order].astype(np.int64), chances[order], failures.T.shape
-    ).T
+    failures[order] = random.binomial(design.data.devices[order].astype(np.int64), chances[order], failures.T.shape).T
     return design.counts_for(failures)
 
 
@@ -69,8 +67,6 @@ def resample(fit: Fit, runs: int = DEFAULT_RUNS, seed: int = 0) -> Resamples:
     require_runs(runs, seed)
     design, random, estimates = fit.design, np.random.default_rng(seed), []
     for part in chunks(runs, len(design.y)):
-        theta, found = refit(
-            Objective.of(design, fit.beta, draw_counts(design, fit.probabilities, len(part), random))
-        )
+        theta, found = refit(Objective.of(design, fit.beta, draw_counts(design, fit.probabilities, len(part), random)))
         estimates.append(theta[:, found])
     return Resamples(np.hstack(estimates), runs)

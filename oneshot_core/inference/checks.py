@@ -81,7 +81,8 @@ def find_outliers(robust: Fit, by_device: Design) -> Ints:
     # Where the likelihood has no maximum, the robust fit's deviance stands in.
     theta = np.where(fits.found, fits.theta, robust.estimates.theta)
     deviance = group_deviances(counts, log_chances(by_device, theta)).sum(axis=0)
-    return suspects[special.chdtrc(1, np.maximum(deviance[1:] - deviance[0], 0)) < threshold]
+    confirmed: Bools = special.chdtrc(1, np.maximum(deviance[1:] - deviance[0], 0)) < threshold
+    return suspects[confirmed]
 
 
 def _binomial_pvalues(fit: Fit) -> Floats:

@@ -29,9 +29,7 @@ def compare_models(design: Design, beta: float) -> list[Candidate]:
     return [
         _candidate(design.source, replace(design.model, distribution=name, constant_shape=constant), beta)
         for name, family in DISTRIBUTIONS.items()
-        for constant in (
-            (False, True) if family.has_shape and design.n_life > 1 else (design.model.constant_shape,)
-        )
+        for constant in ((False, True) if family.has_shape and design.n_life > 1 else (design.model.constant_shape,))
     ]
 
 

@@ -56,9 +56,7 @@ class _HeldObjective:
         return value, np.concatenate([hessian, reduced[:, -1:]], axis=1)
 
 
-def constrained_minimum(
-    objective: Objective, target: ProfiledTarget, held: Floats, starts: Floats
-) -> Constrained:
+def constrained_minimum(objective: Objective, target: ProfiledTarget, held: Floats, starts: Floats) -> Constrained:
     """The best end of descents from `starts` (parameters, members, starts), at the edge or not."""
     size, members, each = starts.shape
     basis = np.linalg.svd(target.location[None])[2][1:].T

@@ -47,7 +47,7 @@ def pool_conditions(data: OneShotData) -> OneShotData:
     """One group for each combination of time and stress."""
     keys = np.column_stack([data.stresses, data.time])
     _, first, pool = np.unique(keys, axis=0, return_index=True, return_inverse=True)
-    devices, failures = (np.bincount(pool.ravel(), weights) for weights in (data.devices, data.failures))
+    devices, failures = (np.bincount(pool.ravel(), weights).astype(float) for weights in (data.devices, data.failures))
     return replace(data.take(first), devices=devices, failures=failures)
 
 
@@ -96,9 +96,7 @@ def log_chances(design: Design, theta: Floats) -> Floats:
 
 def _statistics(counts: Floats, log_chances: Floats) -> tuple[Floats, Floats]:
     expected = np.maximum(counts.sum(axis=0) * np.exp(log_chances), 1e-100)
-    return group_deviances(counts, log_chances).sum(axis=0), ((counts - expected) ** 2 / expected).sum(
-        axis=(0, 1)
-    )
+    return group_deviances(counts, log_chances).sum(axis=0), ((counts - expected) ** 2 / expected).sum(axis=(0, 1))
 
 
 def _by_chi_squared(deviance: float, pearson: float, df: int, method: str) -> Goodness:
@@ -113,7 +111,7 @@ def _pooled(fit: Fit) -> Goodness:
     chances = fit.probabilities[order]
     # Groups with the same fitted chance share a pool, so that no pool is sorted by its outcome.
     pools = np.unique(np.searchsorted(chances, chances) * _POOLS // len(order), return_inverse=True)[1]
-    counts = np.array([np.bincount(pools, part) for part in design.counts[:, order, 0]])
+    counts = np.array([np.bincount(pools, part) for part in design.counts[:, order, 0]], dtype=float)
     expected = np.array(
         [np.bincount(pools, part) for part in (fit.tails.probability[..., 0] * design.data.devices)[:, order]]
     )

@@ -104,9 +104,7 @@ def _bound(estimates: Estimates, target: Target, method: str, roots: Floats, tho
     # From the tails' logs and hazards, which stay exact when reliability rounds to 0 or 1.
     tails = target.design.distribution.tails(-working)
     if method == "logit":
-        return np.asarray(
-            special.expit(tails.log[1] - tails.log[0] + shift * (tails.score[0] - tails.score[1]))
-        )
+        return np.asarray(special.expit(tails.log[1] - tails.log[0] + shift * (tails.score[0] - tails.score[1])))
     failed, survived = tails.probability
     arsech = np.log1p(np.sqrt(failed * (1 + survived))) - tails.log[1]
     slope = np.where(failed > 0, -tails.score[1] / np.sqrt(failed * (1 + survived)), 0.0)

@@ -43,17 +43,14 @@ class _Profile:
         starts = starting_points(objective, 0, count)
         owners = np.repeat(members, count)
         flat = starts.reshape(len(starts), -1)
-        moved = project(
-            self.target.take(owners), flat, np.repeat(held, count), self.estimates.bread[..., owners]
-        )
+        moved = project(self.target.take(owners), flat, np.repeat(held, count), self.estimates.bread[..., owners])
         return [*starts.transpose(2, 0, 1), *moved.reshape(starts.shape).transpose(2, 0, 1)]
 
 
 def _profile(estimates: Estimates, target: ProfiledTarget) -> _Profile:
     centre, gradient = target.working(estimates.theta)
     naive, variance = (
-        np.einsum("ib,ijb,jb->b", gradient, matrix, gradient)
-        for matrix in (estimates.bread, estimates.covariance)
+        np.einsum("ib,ijb,jb->b", gradient, matrix, gradient) for matrix in (estimates.bread, estimates.covariance)
     )
     objective, floor = estimates.objective, np.empty(len(estimates))
     for part in chunks(len(estimates), objective.cost):
@@ -79,9 +76,7 @@ class _Walk:
         held = profile.centre[members] + self.side[members] * distance
         last, gap = self.theta[:, members], distance - self.inside[members]
         starts = [last, last + self.velocity[:, members] * gap]
-        root, found = profile.root(
-            members, held, starts + (profile.distant_starts(members, held) if widely else [])
-        )
+        root, found = profile.root(members, held, starts + (profile.distant_starts(members, held) if widely else []))
         within = root < goal
         moved = within & (gap > 0)
         self.velocity[:, members[moved]] = (found.theta - last)[:, moved] / gap[moved]
@@ -113,9 +108,7 @@ class _Walk:
         self.distance[members] = self.outside[members]
 
 
-def profile_bounds(
-    estimates: Estimates, target: ProfiledTarget, roots: Floats, thorough: bool = True
-) -> Floats:
+def profile_bounds(estimates: Estimates, target: ProfiledTarget, roots: Floats, thorough: bool = True) -> Floats:
     """The working value at which each member's signed √T first reaches `roots`; infinite if it never does.
 
     With `thorough`, each bound is checked from distant starts, and the walk goes on if they find a lower loss.
@@ -132,9 +125,7 @@ def profile_bounds(
                 break
             members = members[~walk.advance(members, widely=True)]
             walk.run(members)
-        return np.where(
-            np.isinf(walk.distance), walk.side * np.inf, walk.profile.centre + walk.side * walk.distance
-        )
+        return np.where(np.isinf(walk.distance), walk.side * np.inf, walk.profile.centre + walk.side * walk.distance)
 
 
 def profile_roots(estimates: Estimates, target: ProfiledTarget, held: Floats) -> Floats:
@@ -155,4 +146,4 @@ def _mean_can_be_infinite(estimates: Estimates, target: LifeTarget, roots: Float
     design = target.design
     log_sigma = LinearTarget(design, target.spread, 0 * target.spread, 1.0, np.log(design.time_scale))
     highest = log_sigma.natural(profile_bounds(estimates, log_sigma, np.abs(roots), thorough))
-    return (roots > 0) & (highest >= np.log(target.finite_for_sigma_below))
+    return np.asarray((roots > 0) & (highest >= np.log(target.finite_for_sigma_below)))

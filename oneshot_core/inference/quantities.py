@@ -60,9 +60,7 @@ class MeanLife(Quantity):
 
     def target(self, design: Design) -> LifeTarget:
         family = design.distribution
-        return LifeTarget(
-            design, *_selectors(design, self.use), family.log_mean, family.mean_needs_sigma_below
-        )
+        return LifeTarget(design, *_selectors(design, self.use), family.log_mean, family.mean_needs_sigma_below)
 
 
 @dataclass(frozen=True)
@@ -122,9 +120,7 @@ def reliability_at(design: Design, use: Condition, times: Floats | float) -> Rel
 
 def require_time(time: float) -> None:
     if not 1 / MAX_MAGNITUDE <= time <= MAX_MAGNITUDE:
-        raise InputError(
-            f"The mission time is {time:g}; it must be a positive number, in the data's time unit."
-        )
+        raise InputError(f"The mission time is {time:g}; it must be a positive number, in the data's time unit.")
 
 
 def require_percent(percent: float) -> None:

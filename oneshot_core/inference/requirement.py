@@ -33,9 +33,7 @@ class RequirementResult:
 
 def require_reliability(required: float) -> None:
     if not 1e-12 <= required <= 1 - 1e-12:
-        raise InputError(
-            f"The required reliability is {required:g}; it must lie between 0 and 1, such as 0.95."
-        )
+        raise InputError(f"The required reliability is {required:g}; it must lie between 0 and 1, such as 0.95.")
 
 
 def requirement_statistics(
@@ -55,14 +53,10 @@ def check_requirement(fit: Fit, reliability: Reliability, required: float, level
     target = reliability.target(fit.design)
     root, lower = (float(part[0]) for part in requirement_statistics(fit.estimates, target, required, level))
     estimate = float(target.value(fit.estimates.theta)[0])
-    return RequirementResult(
-        required, estimate, lower, level, root, float(special.ndtr(-root)), lower >= required
-    )
+    return RequirementResult(required, estimate, lower, level, root, float(special.ndtr(-root)), lower >= required)
 
 
-def requirement_power(
-    fit: Fit, reliability: Reliability, required: float, level: float
-) -> tuple[Floats, Floats]:
+def requirement_power(fit: Fit, reliability: Reliability, required: float, level: float) -> tuple[Floats, Floats]:
     """True reliabilities, and the rough chance that a test of this precision would show the requirement met.
 
     The precision is the distance from the estimate to where the profile statistic is 1, on the z scale.

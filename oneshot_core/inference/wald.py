@@ -63,9 +63,7 @@ def linear_hypothesis(design: Design, constraints: Sequence[Constraint]) -> Hypo
             row[design.names.index(name)] = coefficient
     matrix, offset = design.to_user
     with np.errstate(all="ignore"):
-        return _independent(
-            rows @ matrix, np.array([value for _, value in constraints], float) - rows @ offset
-        )
+        return _independent(rows @ matrix, np.array([value for _, value in constraints], float) - rows @ offset)
 
 
 def linearised_hypothesis(fit: Fit, restriction: Restriction) -> Hypothesis:
@@ -79,10 +77,7 @@ def linearised_hypothesis(fit: Fit, restriction: Restriction) -> Hypothesis:
     # Steps this small in every reported parameter stay accurate even where a0 lies far from the data.
     steps = 1e-5 / np.maximum(np.abs(matrix[[0, fit.design.n_life % fit.design.size]]).max(axis=0), 1.0)
     jacobian = np.column_stack(
-        [
-            (evaluate(fit.theta + shift) - evaluate(fit.theta - shift)) / (2 * shift.sum())
-            for shift in np.diag(steps)
-        ]
+        [(evaluate(fit.theta + shift) - evaluate(fit.theta - shift)) / (2 * shift.sum()) for shift in np.diag(steps)]
     )
     return _independent(jacobian, jacobian @ fit.theta - evaluate(fit.theta), tolerance=1e-7)
 
@@ -100,9 +95,7 @@ def ready_made(design: Design) -> dict[str, Hypothesis]:
         zeroed["no_stress_effect"] = (*life, *shape)
     if shape:
         zeroed["constant_shape"] = shape
-    return {
-        key: linear_hypothesis(design, [({name: 1}, 0) for name in names]) for key, names in zeroed.items()
-    }
+    return {key: linear_hypothesis(design, [({name: 1}, 0) for name in names]) for key, names in zeroed.items()}
 
 
 def power_curve(fit: Fit, hypothesis: Hypothesis, alpha: float) -> tuple[Floats, Floats]:
@@ -134,9 +127,7 @@ def _independent(rows: Floats, values: Floats, tolerance: float = _RANK_TOLERANC
         if not (np.isfinite(size) and np.isfinite(value)) or abs(value) > 1e100 * size > 0:
             raise InputError(f"Constraint {number} has a missing or unusable number. Enter ordinary numbers.")
         if size == 0:
-            raise InputError(
-                f"Constraint {number} involves no parameter. Give it a coefficient, or remove it."
-            )
+            raise InputError(f"Constraint {number} involves no parameter. Give it a coefficient, or remove it.")
         row, value = row / size, value / size
         for _ in range(2):  # The second pass removes the rounding error of the first.
             overlap = basis @ row

@@ -19,7 +19,7 @@ from oneshot_core.model.specification import Model, require_choice
 _SAME = 1e-12
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True, eq=False, repr=False)
 class Design:
     """`data` holds the groups and stresses that enter the fit; `source` is the table they came from."""
 
@@ -115,9 +115,7 @@ class Design:
 
     def rows_at(self, stresses: Floats) -> Floats:
         """Rows like those of `x` for stresses in the user's units."""
-        scaled = (_transformed(self.data.stress_names, self.model, stresses) - self.stress_centre) / (
-            self.stress_scale
-        )
+        scaled = (_transformed(self.data.stress_names, self.model, stresses) - self.stress_centre) / (self.stress_scale)
         return np.column_stack([np.ones(len(stresses)), scaled])
 
     def row_at(self, use: Mapping[str, float]) -> Floats:

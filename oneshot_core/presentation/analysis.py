@@ -67,6 +67,12 @@ class Analysis:
         lives: dict[str, Quantity] = {"b_life": BLife(self.settings.percent, use), "mean_life": MeanLife(use)}
         return lives if time is None else {"reliability": Reliability(time, use), **lives}
 
+    @property
+    def reliability(self) -> Reliability:
+        if self.settings.time is None or not self.knows_use:
+            raise InputError("Reliability needs a mission time (--time) and a use condition (--use for each stress).")
+        return Reliability(self.settings.time, self.settings.use)
+
     @cached_property
     def resamples(self) -> Resamples:
         return resample(self.fit, self.settings.bootstrap_runs, self.settings.seed)
@@ -83,9 +89,7 @@ class Analysis:
         if key not in self._intervals:
             resamples = self.resamples if method == "bootstrap" else None
             level = self.settings.level
-            self._intervals[key] = confidence_interval(
-                self.fit, quantity, method, level, one_sided, resamples
-            )
+            self._intervals[key] = confidence_interval(self.fit, quantity, method, level, one_sided, resamples)
         return self._intervals[key]
 
 
@@ -97,9 +101,7 @@ def without_lines(data: OneShotData, excluded: tuple[int, ...]) -> OneShotData:
     if not excluded:
         return data
     if unknown := sorted(set(excluded) - set(data.lines.tolist())):
-        raise InputError(
-            f"No group starts on line {unknown[0]}, so it cannot be excluded. Check the line number."
-        )
+        raise InputError(f"No group starts on line {unknown[0]}, so it cannot be excluded. Check the line number.")
     kept = ~np.isin(data.lines, excluded)
     if not kept.any():
         raise InputError("Every group is excluded. Bring some back.")

@@ -66,9 +66,7 @@ def answer_table(analysis: Analysis) -> ResultTable:
         name = labels.quantity_label(analysis.design, quantity)
         rows.append([name, value_cell(quantity, interval.estimate), *bound_cells(quantity, interval)])
     note = f"{labels.confidence_label(settings.level, settings.one_sided)}s by the profile method."
-    return ResultTable(
-        "At the use condition", ["Quantity", "Estimate", *bound_columns(settings.one_sided)], rows, note
-    )
+    return ResultTable("At the use condition", ["Quantity", "Estimate", *bound_columns(settings.one_sided)], rows, note)
 
 
 def parameter_table(analysis: Analysis) -> ResultTable:
@@ -83,9 +81,7 @@ def parameter_table(analysis: Analysis) -> ResultTable:
         for name, value in fit.parameters.items()
     ]
     note = "Log life has location a0 + a1·x1 + … and spread σ = exp(b0 + b1·x1 + …); x is a stress after its relation."
-    return ResultTable(
-        "Parameters", ["Parameter", "Estimate", "Standard error", "Maximum likelihood"], rows, note
-    )
+    return ResultTable("Parameters", ["Parameter", "Estimate", "Standard error", "Maximum likelihood"], rows, note)
 
 
 def exact_bounds_table(data: OneShotData, level: float) -> ResultTable:

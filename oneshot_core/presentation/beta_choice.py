@@ -30,7 +30,10 @@ def recommendation(path: BetaPath) -> str:
     beta = path.recommended
     efficiency = path.efficiency[np.searchsorted(path.betas, beta)]
     if beta == 0:
-        return "Recommended β is 0: by the Warwick–Jones rule, a robust fit would cost more precision than it removes bias."
+        return (
+            "Recommended β is 0: by the Warwick–Jones rule, a robust "
+            "fit would cost more precision than it removes bias."
+        )
     return (
         f"Recommended β is {beta:g}: it best balances bias and variance (Warwick–Jones rule) and keeps "
         f"{efficiency:.0%} of maximum likelihood's efficiency."
@@ -56,11 +59,7 @@ def break_sentence(path: BetaPath) -> str:
         at = formats.listing([f"{beta:g}" for beta in path.betas[1:][path.jumps]])
         parts.append(f"The fit jumps to another minimum at β = {at}.")
     if len(lost := path.betas[~path.estimates.found]):
-        span = (
-            f"β = {lost[0]:g}"
-            if len(lost) == 1
-            else f"{len(lost)} values of β from {lost[0]:g} to {lost[-1]:g}"
-        )
+        span = f"β = {lost[0]:g}" if len(lost) == 1 else f"{len(lost)} values of β from {lost[0]:g} to {lost[-1]:g}"
         parts.append(f"There is no estimate at {span}.")
     return " ".join(parts)
 

@@ -60,18 +60,14 @@ def use_cautions(analysis: Analysis) -> Iterator[Caution]:
     if not analysis.knows_use:
         return
     if outside := list(_extrapolations(analysis)):
-        text = (
-            f"This is an extrapolation: {'; '.join(outside)}. The interval does not allow for a wrong model."
-        )
+        text = f"This is an extrapolation: {'; '.join(outside)}. The interval does not allow for a wrong model."
         yield Caution("extrapolation", text)
     design, source = analysis.design, analysis.design.source
     aged = int(np.argmax(source.time > 0))
     for name, tested in labels.condition_of(source, aged).items():
         if name not in design.data.stress_names and analysis.settings.use.get(name, tested) != tested:
             asked = formats.given(analysis.settings.use[name])
-            yield Caution(
-                "untested", f"The answer is for “{name}” at {formats.given(tested)}, not at {asked}."
-            )
+            yield Caution("untested", f"The answer is for “{name}” at {formats.given(tested)}, not at {asked}.")
 
 
 def exclusion_text(data: OneShotData, excluded: tuple[int, ...]) -> str:
@@ -92,9 +88,7 @@ def _about_the_minimum(analysis: Analysis) -> Iterator[Caution]:
     spread = np.ptp(design.location_and_log_sigma(fit.theta)[1])
     if spread > np.log(_WILD_SHAPE):
         times = formats.number(float(np.exp(min(spread, 700))), digits=2)
-        findings.append(
-            f"The fitted spread of life (σ) is {times} times as large at one tested stress as at another."
-        )
+        findings.append(f"The fitted spread of life (σ) is {times} times as large at one tested stress as at another.")
     if findings:
         options = {"constant_shape": design.n_shape > 1, "likelihood": fit.beta > 0}
         advice = {"constant_shape": "a constant shape", "likelihood": "a lower β"}
@@ -133,9 +127,7 @@ def _about_outliers(analysis: Analysis, by_groups: bool) -> Caution:
     checks, data = analysis.study.checks, analysis.design.data
     named = formats.listing([labels.group(data, int(index)) for index in checks.outliers], most=3)
     text = (
-        f"The group on {named} is an outlier."
-        if len(checks.outliers) == 1
-        else f"The groups on {named} are outliers."
+        f"The group on {named} is an outlier." if len(checks.outliers) == 1 else f"The groups on {named} are outliers."
     )
     if by_groups and (analysis.fit.weights[checks.outliers] < DISCOUNTED_WEIGHT).all():
         return Caution("outliers", f"{text} This fit discounts that; check the lab's records.", serious=False)
@@ -162,21 +154,13 @@ def _about_the_design(analysis: Analysis) -> Iterator[Caution]:
         )
         yield Caution("life_grows", text)
     if design.n_shape and trend_with_time(design) <= 0:
-        text = (
-            "Overall the share of failures falls with time. Check that failures and passes are not swapped."
-        )
+        text = "Overall the share of failures falls with time. Check that failures and passes are not swapped."
         yield Caution("falling", text)
     if tied := tied_stresses(design, _CLOSELY_TIED):
-        yield Caution(
-            "tied", f"{quoted(tied)} nearly move together, so their separate effects are poorly known."
-        )
+        yield Caution("tied", f"{quoted(tied)} nearly move together, so their separate effects are poorly known.")
     failures, survivors = design.counts.sum(axis=(1, 2))
     if min(failures, survivors) < _FEW_OUTCOMES:
-        few = (
-            formats.count(failures, "failure")
-            if failures < survivors
-            else formats.count(survivors, "survivor")
-        )
+        few = formats.count(failures, "failure") if failures < survivors else formats.count(survivors, "survivor")
         yield Caution("few_outcomes", f"The fit rests on {few}, so intervals and p-values are only rough.")
 
 
@@ -184,9 +168,7 @@ def _about_the_table(analysis: Analysis) -> Iterator[Caution]:
     design, source = analysis.design, analysis.design.source
     yield from (Caution("reading", note) for note in source.notes)
     if analysis.settings.excluded:
-        yield Caution(
-            "excluded", exclusion_text(analysis.study.data, analysis.settings.excluded), serious=False
-        )
+        yield Caution("excluded", exclusion_text(analysis.study.data, analysis.settings.excluded), serious=False)
     baseline = source.time == 0
     if baseline.any():
         lines = formats.listing([f"line {line}" for line in source.lines[baseline]])
@@ -196,13 +178,9 @@ def _about_the_table(analysis: Analysis) -> Iterator[Caution]:
                 f", but they hold {formats.count(failed, 'failure')} among {source.devices[baseline].sum():,.0f} "
                 "devices. The model assumes that every new device works, so it overstates early reliability."
             )
-        yield Caution(
-            "baseline", text if failed else f"{text}: they say nothing about ageing.", serious=bool(failed)
-        )
+        yield Caution("baseline", text if failed else f"{text}: they say nothing about ageing.", serious=bool(failed))
     if constant := [name for name in source.stress_names if name not in design.data.stress_names]:
-        text = (
-            f"Set aside because it never varies: {quoted(constant)}. Results hold at the tested value only."
-        )
+        text = f"Set aside because it never varies: {quoted(constant)}. Results hold at the tested value only."
         yield Caution("constant_stress", text, serious=False)
 
 
@@ -247,9 +225,7 @@ def _differ(analysis: Analysis, other: Fit) -> bool:
             chances.append(max(1 - value_of(reliability, fit), 1e-6))
     if np.abs(lives[0] - lives[1]).max() > np.log(_LIFE_RATIO):
         return True
-    return bool(chances) and (
-        max(chances) - min(chances) > _CHANCE_GAP or max(chances) > _CHANCE_RATIO * min(chances)
-    )
+    return bool(chances) and (max(chances) - min(chances) > _CHANCE_GAP or max(chances) > _CHANCE_RATIO * min(chances))
 
 
 def _other_answer(analysis: Analysis, other: Fit) -> str:

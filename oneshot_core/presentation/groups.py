@@ -52,21 +52,15 @@ def data_table(data: OneShotData, excluded: tuple[int, ...] = ()) -> ResultTable
     left_out = set(excluded)
     rows: list[list[Cell]] = [
         [line, *cells, share, *(["excluded" if line in left_out else ""] if excluded else [])]
-        for line, cells, share in zip(
-            data.lines.tolist(), condition_cells(data), data.fractions.tolist(), strict=True
-        )
+        for line, cells, share in zip(data.lines.tolist(), condition_cells(data), data.fractions.tolist(), strict=True)
     ]
-    return ResultTable(
-        "Data", ["Line", *condition_columns(data), "Share failed", *["Status"] * bool(excluded)], rows
-    )
+    return ResultTable("Data", ["Line", *condition_columns(data), "Share failed", *["Status"] * bool(excluded)], rows)
 
 
 def fitted_table(analysis: Analysis) -> ResultTable:
     fit, data = analysis.fit, analysis.design.data
     outliers = set(analysis.study.checks.outliers.tolist())
-    numbers = np.column_stack(
-        [data.fractions, fit.probabilities, residuals(fit).round(2), fit.weights.round(3)]
-    )
+    numbers = np.column_stack([data.fractions, fit.probabilities, residuals(fit).round(2), fit.weights.round(3)])
     rows: list[list[Cell]] = [
         [int(data.lines[index]), *cells, *values, "outlier" if index in outliers else ""]
         for index, (cells, values) in enumerate(zip(condition_cells(data), numbers.tolist(), strict=True))
@@ -114,9 +108,7 @@ def goodness_table(checks: Checks) -> ResultTable:
             rows.append([groups, name, round(statistic, 6), found.df, shown])
         notes.append(_PVALUE_SOURCES[found.method])
         if found.failed_runs:
-            notes.append(
-                f"{formats.count(found.failed_runs, 'bootstrap table')} had no estimate and did not count."
-            )
+            notes.append(f"{formats.count(found.failed_runs, 'bootstrap table')} had no estimate and did not count.")
     basis = "maximum likelihood" if checks.likelihood else f"the robust fit at β = {REFERENCE_BETA:g}"
     note = " ".join([f"Measured at {basis}.", *dict.fromkeys(notes)])
     return ResultTable("Goodness of fit", ["Groups", "Statistic", "Value", "df", "p-value"], rows, note)

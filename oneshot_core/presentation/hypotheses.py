@@ -1,7 +1,7 @@
 """Tests as questions and verdicts in words."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from scipy import special
@@ -55,6 +55,14 @@ def own_test(design: Design, constraints: Sequence[Constraint]) -> WordedTest:
     return WordedTest("constraints", f"Is {claim}?", f"the claim {claim} is wrong", hypothesis)
 
 
+def value_tests(design: Design) -> list[WordedTest]:
+    """That a parameter equals a value, for each parameter. Influence on such a test is the same for any value."""
+    return [
+        replace(own_test(design, [({name: 1.0}, 0.0)]), question=f"Does {name} equal a given value?")
+        for name in design.names
+    ]
+
+
 def all_tests(analysis: Analysis) -> list[WordedTest]:
     """The ready-made tests, and the user's own if it fits this model."""
     design, constraints = analysis.design, analysis.settings.constraints
@@ -91,14 +99,14 @@ def tests_table(analysis: Analysis) -> ResultTable:
 
 
 def requirement_result(analysis: Analysis) -> RequirementResult | None:
-    reliability, settings = analysis.quantities.get("reliability"), analysis.settings
-    if settings.required is None or not isinstance(reliability, Reliability):
+    settings = analysis.settings
+    if settings.required is None:
         return None
-    return check_requirement(analysis.fit, reliability, settings.required, settings.level)
+    return check_requirement(analysis.fit, analysis.reliability, settings.required, settings.level)
 
 
 def requirement_verdict(analysis: Analysis, result: RequirementResult) -> str:
-    name = labels.in_sentence(labels.quantity_label(analysis.design, analysis.quantities["reliability"]))
+    name = labels.in_sentence(labels.quantity_label(analysis.design, analysis.reliability))
     if analysis.design.n_life > 1:
         name += f" and {labels.condition(analysis.design.data, analysis.settings.use)}"
     required, bound = formats.given(result.required), formats.probability(result.lower_bound, formats.DOWN)
@@ -111,7 +119,10 @@ def requirement_verdict(analysis: Analysis, result: RequirementResult) -> str:
     if result.met:
         return f"The requirement of {required} is met: {figures}"
     if result.estimate >= result.required:
-        return f"The requirement of {required} is not demonstrated: {figures} The estimate passes, so more devices might show it."
+        return (
+            f"The requirement of {required} is not demonstrated: "
+            f"{figures} The estimate passes, so more devices might show it."
+        )
     return f"The requirement of {required} is not demonstrated: {figures} The estimate itself falls short."
 
 

@@ -56,9 +56,7 @@ def left_out(fit: Fit, quantity: Quantity, groups: tuple[int, ...]) -> LeftOut:
     return LeftOut(fit.beta, indices, value_of(quantity, fit), _values(refits, quantity))
 
 
-def what_if_values(
-    design: Design, beta: float, quantity: Quantity, group: int, counts: tuple[float, ...]
-) -> Floats:
+def what_if_values(design: Design, beta: float, quantity: Quantity, group: int, counts: tuple[float, ...]) -> Floats:
     return _values(what_if(design, beta, group, np.array(counts)), quantity)
 
 
@@ -74,7 +72,8 @@ def influence_sentence(design: Design, quantity: Quantity, results: list[LeftOut
         before, after = (labels.value_text(quantity, value) for value in (result.whole, result.values[top]))
         group = labels.group(design.data, int(result.groups[top]))
         if sentences:
-            sentences.append(f"At β = 0, {group} does: from {before} to {after}.")
+            which = "the same group" if group in sentences[0] else group
+            sentences.append(f"At β = 0 it is {which}: from {before} to {after}.")
         else:
             sentences.append(
                 f"At β = {result.beta:g}, leaving out {group} moves {name} most: from {before} to {after}."
@@ -101,6 +100,10 @@ def left_out_table(design: Design, quantity: Quantity, results: list[LeftOut]) -
     return ResultTable(title, columns, rows, _selection_note(design, groups))
 
 
+def observed_influence(fit: Fit, quantity: Quantity) -> Floats:
+    return on_target(fit, quantity.target(fit.design), group_influence(fit, fit.design.data.fractions))
+
+
 def influence_table(fit: Fit, quantity: Quantity, groups: Ints) -> ResultTable:
     design, target = fit.design, quantity.target(fit.design)
     influences = [
@@ -108,9 +111,7 @@ def influence_table(fit: Fit, quantity: Quantity, groups: Ints) -> ResultTable:
         *(group_influence(fit, share) for share in (design.data.fractions, 0.0, 1.0)),
     ]
     values = np.column_stack([on_target(fit, target, influence) for influence in influences])
-    rows: list[list[Cell]] = [
-        [labels.group(design.data, int(group)), *values[group].tolist()] for group in groups
-    ]
+    rows: list[list[Cell]] = [[labels.group(design.data, int(group)), *values[group].tolist()] for group in groups]
     # The observed influences sum to zero, since that is the estimating equation.
     rows.append(["all groups", float(values[:, 0].sum()), 0.0, *values[:, 2:].sum(axis=0).tolist()])
     columns = ["Group", "One more device fails", "Count as observed", "None fails", "All fail"]
@@ -135,14 +136,15 @@ def second_order(fit: Fit, test: WordedTest, shares: Floats | float) -> tuple[Fl
 
 def second_order_table(fit: Fit, test: WordedTest, groups: Ints) -> ResultTable:
     data = fit.design.data
-    each, together = zip(
-        *(second_order(fit, test, share) for share in (data.fractions, 0.0, 1.0)), strict=True
-    )
+    each, together = zip(*(second_order(fit, test, share) for share in (data.fractions, 0.0, 1.0)), strict=True)
     rows: list[list[Cell]] = [
         [labels.group(data, int(group)), *(float(values[group]) for values in each)] for group in groups
     ]
     rows.append(["all groups", 0.0, *together[1:]])
-    note = "The first-order influence on a Wald statistic is zero when its hypothesis holds; this is the second, per device tested."
+    note = (
+        "The first-order influence on a Wald statistic is zero when its hypothesis holds; "
+        "this is the second, per device tested."
+    )
     columns = ["Group", "Count as observed", "None fails", "All fail"]
     return ResultTable(f"Second-order influence at β = {fit.beta:g}", columns, rows, note)
 

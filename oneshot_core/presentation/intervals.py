@@ -35,7 +35,10 @@ def methods_table(analysis: Analysis, quantity: Quantity) -> ResultTable:
         ]
         for method in analysis.methods(quantity)
     ]
-    title = f"{labels.quantity_label(analysis.design, quantity)}: {labels.confidence_label(settings.level, settings.one_sided)}s"
+    title = (
+        f"{labels.quantity_label(analysis.design, quantity)}: "
+        f"{labels.confidence_label(settings.level, settings.one_sided)}s"
+    )
     columns = ["Method", *bound_columns(settings.one_sided), "When to use it"]
     return ResultTable(title, columns, rows, bootstrap_note(analysis, quantity))
 
@@ -56,9 +59,7 @@ def intervals_table(analysis: Analysis, quantities: Iterable[Quantity]) -> Resul
             )
     title = f"Intervals ({labels.confidence_label(settings.level, settings.one_sided)}s)"
     note = f"Quote the profile method. {bootstrap_note(analysis, quantities[0])}"
-    return ResultTable(
-        title, ["Quantity", "Method", "Estimate", *bound_columns(settings.one_sided)], rows, note
-    )
+    return ResultTable(title, ["Quantity", "Method", "Estimate", *bound_columns(settings.one_sided)], rows, note)
 
 
 def bootstrap_note(analysis: Analysis, quantity: Quantity) -> str:
@@ -69,9 +70,7 @@ def bootstrap_note(analysis: Analysis, quantity: Quantity) -> str:
     if not resamples.failed:
         return f"{note}no fit failed."
     target, share = quantity.target(analysis.design), tail_share(settings.level, settings.one_sided)
-    dropped = labels.value_text(
-        quantity, resamples.bound(target, share, upper=False, count_failed=False), formats.DOWN
-    )
+    dropped = labels.value_text(quantity, resamples.bound(target, share, upper=False, count_failed=False), formats.DOWN)
     name = labels.in_sentence(labels.quantity_label(analysis.design, quantity))
     return (
         f"{note}{formats.count(resamples.failed, 'fit')} failed. A failed fit counts as lying beyond each bound, which "
@@ -79,16 +78,13 @@ def bootstrap_note(analysis: Analysis, quantity: Quantity) -> str:
     )
 
 
-def bounds_along_path(
-    path: BetaPath, quantity: Quantity, level: float, one_sided: bool
-) -> dict[str, list[Floats]]:
+def bounds_along_path(path: BetaPath, quantity: Quantity, level: float, one_sided: bool) -> dict[str, list[Floats]]:
     """Each method's bounds at every β, but for the bootstrap; NaN where there is no estimate."""
     found = path.estimates.only_found()
     target = quantity.target(found.design)
     return {
         method: [
-            path.estimates.scatter(side)
-            for side in bounds(found, target, method, level, one_sided)[: 2 - one_sided]
+            path.estimates.scatter(side) for side in bounds(found, target, method, level, one_sided)[: 2 - one_sided]
         ]
         for method in target.methods
         if method != "bootstrap"

@@ -29,9 +29,7 @@ def fit_json(analysis: Analysis) -> str:
         "devices": int(data.devices.sum()),
         "failures": int(data.failures.sum()),
         "warnings": [caution.text for caution in cautions(analysis)],
-        "parameters": {
-            name: {"se": errors[name]} | _characteristic(analysis, Parameter(name)) for name in errors
-        },
+        "parameters": {name: {"se": errors[name]} | _characteristic(analysis, Parameter(name)) for name in errors},
         "tests": {test.key: asdict(test.hypothesis.test(fit)) for test in all_tests(analysis)},
         "outlier_lines": data.lines[checks.outliers].tolist(),
         "goodness_of_fit": checks.goodness and asdict(checks.goodness),

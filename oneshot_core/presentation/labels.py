@@ -19,8 +19,8 @@ _BRACKETED_UNIT = re.compile(r"(?<=\S)\s?[(\[][^()\[\]]{1,12}[)\]]$")
 
 
 def bare(name: str, unit: str) -> str:
-    """A column's name without its bracketed unit."""
-    return _BRACKETED_UNIT.sub("", name) if unit else name
+    """A column's name without its unit, be that in brackets or after an underscore."""
+    return _BRACKETED_UNIT.sub("", name).removesuffix(f"_{unit.lstrip('°')}") or name if unit else name
 
 
 def with_unit(name: str, unit: str) -> str:

@@ -7,7 +7,7 @@ import numpy as np
 
 from oneshot_core.inference.comparison import Candidate, compare_models
 from oneshot_core.inference.intervals import Interval, confidence_interval
-from oneshot_core.inference.quantities import AccelerationFactor, Parameter, Quantity, Shape
+from oneshot_core.inference.quantities import AccelerationFactor, Hazard, Parameter, Quantity, Shape
 from oneshot_core.model.relations import RELATIONS
 from oneshot_core.presentation import formats, labels
 from oneshot_core.presentation.analysis import Analysis
@@ -53,10 +53,24 @@ def stress_sentence(analysis: Analysis) -> str:
         elif relation == "power":
             sentences.append(f"Life goes as {name} to the power {estimate} {reach}.")
         else:
+            step, life = data.stress_units[j - 1] or "unit", _location_name(analysis) if design.n_shape > 1 else "life"
+            mid, low, high = (_as_change(value) for value in (interval.estimate, interval.low, interval.high))
             sentences.append(
-                f"Each {data.stress_units[j - 1] or 'unit'} of {name} changes log life by {estimate} {reach}."
+                f"One {step} more of {name} changes {life} by {mid} ({confidence} interval {low} to {high})."
             )
     return " ".join(sentences) or "No stress varies in these data, so there is no acceleration to estimate."
+
+
+def hazard_sentence(analysis: Analysis) -> str:
+    data, mission = analysis.design.data, analysis.reliability
+    hazard = Hazard(mission.time, mission.use)
+    interval = analysis.interval(hazard, two_sided=True)
+    return (
+        f"At {labels.age(data, mission.time)} in use, surviving "
+        f"devices fail at a rate of {formats.number(interval.estimate)} "
+        f"per {data.time_unit or 'unit of time'} ({formats.percent(interval.confidence_level)} "
+        f"interval {labels.interval_text(hazard, interval)})."
+    )
 
 
 def constants_table(analysis: Analysis) -> ResultTable:
@@ -85,15 +99,16 @@ def acceleration_table(analysis: Analysis, percent: float = 50.0) -> ResultTable
     for values in shown.tolist():
         factor = AccelerationFactor(dict(zip(data.stress_names, values, strict=True)), settings.use, percent)
         interval = analysis.interval(factor, two_sided=True)
-        rows.append(
-            [*(Shown(v, formats.given(v)) for v in values), interval.estimate, *bound_cells(factor, interval)]
-        )
+        rows.append([*(Shown(v, formats.given(v)) for v in values), interval.estimate, *bound_cells(factor, interval)])
     holds = (
         f"The shape varies with stress, so these factors hold for the B{percent:g} life only."
         if design.n_shape > 1
         else "The shape is constant, so a factor holds for every B-life."
     )
-    note = f"Life at {labels.condition(data, settings.use)} over life at the test condition, with {labels.confidence_label(settings.level, False)}s by the log method. {holds}"
+    note = (
+        f"Life at {labels.condition(data, settings.use)} over life at the test condition, "
+        f"with {labels.confidence_label(settings.level, False)}s by the log method. {holds}"
+    )
     if len(shown) < len(tested):
         note += f" Showing {len(shown)} of {len(tested):,} conditions."
     return ResultTable(
@@ -108,8 +123,9 @@ def compare(analysis: Analysis, quantity: Quantity) -> list[Compared]:
         Compared(
             candidate,
             labels.model_label(analysis.design, candidate.model),
-            candidate.fit
-            and confidence_interval(candidate.fit, quantity, None, settings.level, settings.one_sided),
+            confidence_interval(candidate.fit, quantity, None, settings.level, settings.one_sided)
+            if candidate.fit
+            else None,
             math.nan if candidate.aic is None else candidate.aic - best,
         )
         for candidate in candidates
@@ -120,18 +136,13 @@ def comparison_sentence(analysis: Analysis, quantity: Quantity, compared: list[C
     close = [entry.interval for entry in compared if entry.plausible and entry.interval]
     if len(close) < 2:
         best = next((entry.label for entry in compared if entry.behind == 0), None)
-        return (
-            f"By AIC the data favour one model: {best}."
-            if best
-            else "No model has a likelihood fit to compare."
-        )
+        return f"By AIC the data favour one model: {best}." if best else "No model has a likelihood fit to compare."
     name = labels.in_sentence(labels.quantity_label(analysis.design, quantity))
-    low, high = (
-        labels.value_text(quantity, end(interval.estimate for interval in close)) for end in (min, max)
-    )
+    low, high = (labels.value_text(quantity, end(interval.estimate for interval in close)) for end in (min, max))
     weakest = labels.low_text(quantity, min(close, key=lambda interval: interval.low))
     return (
-        f"The data cannot tell {len(close)} of these models apart (AIC within {_CLOSE_AIC:g} of the best). They put {name} "
+        f"The data cannot tell {len(close)} of these models apart "
+        f"(AIC within {_CLOSE_AIC:g} of the best). They put {name} "
         f"between {low} and {high}, and the most cautious of their lower bounds is {weakest}."
     )
 
@@ -152,9 +163,18 @@ def comparison_table(analysis: Analysis, quantity: Quantity, compared: list[Comp
         if candidate.fit and (candidate.fit.rivals or candidate.fit.lower_at_edge):
             remarks.append("Unstable minimum.")
         rows.append([entry.label, *criteria, *answer, " ".join([*remarks, candidate.reason]).strip()])
-    note = f"AIC and BIC come from maximum-likelihood fits; lower is better. Answers are at β = {analysis.fit.beta:g}, with {labels.confidence_label(settings.level, settings.one_sided)}s."
+    note = (
+        "AIC and BIC come from maximum-likelihood fits; lower is better. "
+        f"Answers are at β = {analysis.fit.beta:g}, with "
+        f"{labels.confidence_label(settings.level, settings.one_sided)}s."
+    )
     columns = ["Model", "AIC", "BIC", labels.quantity_label(analysis.design, quantity), *bounds, "Remarks"]
     return ResultTable("Model comparison", columns, rows, note)
+
+
+def _as_change(log_ratio: float) -> str:
+    change = 100 * math.expm1(min(log_ratio, 700))
+    return labels.UNBOUNDED if math.isinf(log_ratio) else f"{'+' * (change > 0)}{formats.number(change, digits=3)}%"
 
 
 def _location_name(analysis: Analysis) -> str:

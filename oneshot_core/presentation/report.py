@@ -17,9 +17,7 @@ _CHART_WIDTH = 680
 
 
 def html_report(source: Source, analysis: Analysis) -> bytes:
-    template = Environment(loader=PackageLoader(__package__ or ""), autoescape=True).get_template(
-        "report.html"
-    )
+    template = Environment(loader=PackageLoader(__package__ or ""), autoescape=True).get_template("report.html")
     charts = {
         section: [(caption, _embedded(figure)) for caption, figure in figures]
         for section, figures in _figures(analysis).items()
@@ -38,9 +36,7 @@ def html_report(source: Source, analysis: Analysis) -> bytes:
 def _figures(analysis: Analysis) -> dict[str, list[tuple[str, style.Figure]]]:
     lead = next(iter(analysis.quantities.values()), Parameter("a0"))
     figures = {
-        "Conclusion": [("Reliability over time", intervals.reliability_figure(analysis))]
-        if analysis.knows_use
-        else [],
+        "Conclusion": [("Reliability over time", intervals.reliability_figure(analysis))] if analysis.knows_use else [],
         "Model and estimates": [
             ("Fitted curves over the observed shares", fit.fitted_figure(analysis)),
             (
@@ -63,6 +59,4 @@ def _figures(analysis: Analysis) -> dict[str, list[tuple[str, style.Figure]]]:
 
 def _embedded(figure: style.Figure) -> str:
     figure.update_layout(template="plotly_white", width=_CHART_WIDTH, height=320)
-    return str(
-        figure.to_html(full_html=False, include_plotlyjs=False, config=style.CONFIG, default_height="320px")
-    )
+    return str(figure.to_html(full_html=False, include_plotlyjs=False, config=style.CONFIG, default_height="320px"))

@@ -79,8 +79,7 @@ def review_sections(source: Source, analysis: Analysis) -> list[Section]:
         Section("To reproduce", tables=[_provenance(source, analysis)]),
     ]
     trimmed = (
-        Section(s.title, [p for p in s.paragraphs if p], [t for t in s.tables if t.rows], s.cautions)
-        for s in sections
+        Section(s.title, [p for p in s.paragraphs if p], [t for t in s.tables if t.rows], s.cautions) for s in sections
     )
     return [section for section in trimmed if section.paragraphs or section.tables]
 

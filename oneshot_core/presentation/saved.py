@@ -52,9 +52,7 @@ def save_analysis(source: Source, settings: Settings) -> bytes:
 def open_analysis(content: bytes) -> tuple[Source, Settings]:
     """Raises `InputError` for a file that is damaged, foreign or from a newer release."""
     if len(content) > MAX_SAVED_BYTES:
-        raise InputError(
-            f"The file is larger than {MAX_SAVED_BYTES // 2**20} MB, so it is not a saved analysis."
-        )
+        raise InputError(f"The file is larger than {MAX_SAVED_BYTES // 2**20} MB, so it is not a saved analysis.")
     try:
         file = json.loads(content)
     except (ValueError, RecursionError):

@@ -3,7 +3,6 @@
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 
-from oneshot_core.errors import InputError
 from oneshot_core.estimation.fitting import require_beta
 from oneshot_core.inference.bootstrap import DEFAULT_RUNS, require_runs
 from oneshot_core.inference.intervals import require_level
@@ -43,5 +42,3 @@ class Settings:
             require_time(self.time)
         if self.required is not None:
             require_reliability(self.required)
-            if self.time is None:
-                raise InputError("A reliability requirement needs a mission time (--time).")

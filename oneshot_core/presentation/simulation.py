@@ -1,9 +1,12 @@
 """Monte Carlo results as sentences and tables, with the published figures beside ours."""
 
 import math
+from collections.abc import Callable
 
-from oneshot_core.presentation import formats
-from oneshot_core.presentation.table import Cell, ResultTable, Shown
+from oneshot_core.presentation import formats, labels
+from oneshot_core.presentation.analysis import Analysis, value_of
+from oneshot_core.presentation.answer import model_sentence
+from oneshot_core.presentation.table import Cell, ResultTable, Shown, cell_text
 from oneshot_core.simulation.outcome import TEST_ALPHA, Average, Outcome
 from oneshot_core.simulation.published import published
 
@@ -16,13 +19,22 @@ MEASURES = {
     "reliability": "Reliability",
     "mean_life": "Mean life",
 }
-_ERROR_NOTE = (
-    "± is one Monte Carlo standard error. Runs with no estimate are counted, and left out of the averages."
-)
+LABEL_NAMES = {"contaminated": "Data", "spoiled": "Data"}
+_ERROR_NOTE = "± is one Monte Carlo standard error. Runs with no estimate are counted, and left out of the averages."
 
 
 def select(outcomes: list[Outcome], **wanted: object) -> list[Outcome]:
     return [outcome for outcome in outcomes if wanted.items() <= outcome.experiment.labels.items()]
+
+
+def scenario_sentence(name: str, analysis: Analysis) -> str:
+    data, mission = analysis.design.data, analysis.reliability
+    place = ", ".join(filter(None, [labels.age(data, mission.time), labels.condition(data, mission.use)]))
+    return (
+        f"Repeats the {formats.count(len(data), 'group')} of “{name}” with the fit as the truth: a reliability of "
+        f"{formats.probability(value_of(mission, analysis.fit))} at {place}. {model_sentence(analysis)} "
+        f"Intervals are at {formats.percent(analysis.settings.level)}."
+    )
 
 
 def runs_sentence(outcomes: list[Outcome]) -> str:
@@ -40,7 +52,10 @@ def agreement_sentence(outcomes: list[Outcome]) -> str:
     ]
     if not gaps:
         return "The paper has no figures for these settings."
-    return f"All {len(gaps)} SMAE figures for the parameters and reliability are within {math.ceil(100 * max(gaps))}% of the paper's."
+    return (
+        f"All {len(gaps)} SMAE figures for the parameters and reliability "
+        f"are within {math.ceil(100 * max(gaps))}% of the paper's."
+    )
 
 
 def error_table(outcomes: list[Outcome], measures: tuple[str, ...] = tuple(MEASURES)) -> ResultTable:
@@ -57,13 +72,14 @@ def error_table(outcomes: list[Outcome], measures: tuple[str, ...] = tuple(MEASU
         for outcome in outcomes
     ]
     columns = [*_setting_columns(outcomes), "Of", "SMAE", "±", "Paper", "Median", "No estimate"]
-    note = f"SMAE is the mean of |estimate − truth| / |truth|; for mean life a few huge estimates rule it, so read the median. {_ERROR_NOTE}"
+    note = (
+        "SMAE is the mean of |estimate − truth| / |truth|; "
+        f"for mean life a few huge estimates rule it, so read the median. {_ERROR_NOTE}"
+    )
     return ResultTable("Standardised mean absolute error", columns, rows, note)
 
 
-def coverage_table(
-    outcomes: list[Outcome], measures: tuple[str, ...] = ("reliability", "mean_life")
-) -> ResultTable:
+def coverage_table(outcomes: list[Outcome], measures: tuple[str, ...] = ("reliability", "mean_life")) -> ResultTable:
     rows: list[list[Cell]] = [
         [
             *_setting(outcome),
@@ -94,9 +110,22 @@ def coverage_table(
         "No estimate",
     ]
     note = f"“Too high” is the dangerous miss: a lower bound above the truth. {_ERROR_NOTE}"
-    return _without_empty(
-        "Coverage of two-sided intervals", [*_setting_columns(outcomes), *columns], rows, note
+    return _without_empty("Coverage of two-sided intervals", [*_setting_columns(outcomes), *columns], rows, note)
+
+
+def contamination_sentence(outcomes: list[Outcome]) -> str:
+    last = outcomes[-1].experiment.labels
+    ends = _at_both_ends(select(outcomes, **last), lambda outcome: _figure(outcome.smae["theta"].mean).text)
+    return f"With {last['parameter']} = {last['value']} in the last group, the SMAE of the parameters is {ends}."
+
+
+def rejection_sentence(outcomes: list[Outcome]) -> str:
+    last = outcomes[-1].experiment.labels
+    ends = _at_both_ends(
+        select(outcomes, **last),
+        lambda o: formats.rounded_percent(o.rejections.mean if o.rejections else math.nan),
     )
+    return f"With {last['devices']} devices a group, the test's {last['measure']} is {ends}."
 
 
 def contamination_table(outcomes: list[Outcome]) -> ResultTable:
@@ -110,9 +139,7 @@ def rejection_table(outcomes: list[Outcome]) -> ResultTable:
         [*_setting(o), *_with_error(o.rejections), o.failed_runs] for o in outcomes if o.rejections
     ]
     columns = [*_setting_columns(outcomes), "Share rejected", "±", "No estimate"]
-    return ResultTable(
-        f"Wald test of a0 = 6 at the {formats.percent(TEST_ALPHA)} level", columns, rows, _ERROR_NOTE
-    )
+    return ResultTable(f"Wald test of a0 = 6 at the {formats.percent(TEST_ALPHA)} level", columns, rows, _ERROR_NOTE)
 
 
 def trade_off_sentence(outcomes: list[Outcome]) -> str:
@@ -121,11 +148,10 @@ def trade_off_sentence(outcomes: list[Outcome]) -> str:
     for spoiled, name in ((False, "On clean data"), (True, "With the spoiled group")):
         group = select(outcomes, spoiled=spoiled, factor=1)
         if own := next((outcome for outcome in group if outcome.intervals), None):
-            ours, likelihood = (
-                formats.number(o.absolute_error["reliability"].mean, digits=3) for o in (own, group[0])
-            )
+            ours, likelihood = (formats.number(o.absolute_error["reliability"].mean, digits=3) for o in (own, group[0]))
             parts.append(
-                f"{name}, reliability is off by {ours} on average at β = {own.experiment.beta:g}, against {likelihood} at β = 0."
+                f"{name}, reliability is off by {ours} on average at β = "
+                f"{own.experiment.beta:g}, against {likelihood} at β = 0."
             )
     return " ".join(parts)
 
@@ -154,17 +180,21 @@ def promise_sentence(outcome: Outcome) -> str:
     records, allowed = outcome.intervals["reliability"], (1 - outcome.experiment.level) / 2
     if outcome.failed_runs == outcome.runs:
         return "No simulated table had an estimate."
-    best = min(
-        records, key=lambda name: abs(records[name].too_high - allowed) + abs(records[name].too_low - allowed)
-    )
+    best = min(records, key=lambda name: abs(records[name].too_high - allowed) + abs(records[name].too_low - allowed))
     high, low = (
         formats.rounded_percent(records[best].too_high),
         formats.rounded_percent(records[best].too_low),
     )
     return (
-        f"On this design the {best} interval for reliability comes closest to its promise of {formats.percent(allowed)} "
+        f"On this design the {best} interval for reliability comes "
+        f"closest to its promise of {formats.percent(allowed)} "
         f"misses on each side: it was too high in {high} of the runs and too low in {low}."
     )
+
+
+def enlargement_sentence(outcomes: list[Outcome]) -> str:
+    bounds = [f"{cell_text(row[2])} at {row[0]}" for row in enlargement_table(outcomes).rows]
+    return f"As the number of devices grows, the typical lower bound on reliability is {formats.listing(bounds)}."
 
 
 def enlargement_table(outcomes: list[Outcome]) -> ResultTable:
@@ -188,10 +218,14 @@ def enlargement_table(outcomes: list[Outcome]) -> ResultTable:
     )
 
 
+def _at_both_ends(outcomes: list[Outcome], figure: Callable[[Outcome], str]) -> str:
+    ends = dict.fromkeys([outcomes[0], outcomes[-1]])
+    return " and ".join(f"{figure(outcome)} at β = {outcome.experiment.beta:g}" for outcome in ends)
+
+
 def _setting_columns(outcomes: list[Outcome]) -> list[str]:
-    names = {"contaminated": "Data", "spoiled": "Data"}
     return [
-        *(names.get(key, key.capitalize()) for key in outcomes[0].experiment.labels if key != "factor"),
+        *(LABEL_NAMES.get(key, key.capitalize()) for key in outcomes[0].experiment.labels if key != "factor"),
         "β",
     ]
 

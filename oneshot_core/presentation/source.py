@@ -65,9 +65,7 @@ def command(source: Source, settings: Settings) -> str:
         if value is not None:
             text = value if isinstance(value, str) else _exact(value)
             words += [f"{flag}={text}"] if text.startswith("-") else [flag, text]
-    return shlex.join(
-        words + ["--constant-shape"] * model.constant_shape + ["--one-sided"] * settings.one_sided
-    )
+    return shlex.join(words + ["--constant-shape"] * model.constant_shape + ["--one-sided"] * settings.one_sided)
 
 
 def _exact(value: float) -> str:

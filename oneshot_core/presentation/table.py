@@ -56,10 +56,7 @@ class ResultTable:
         styles = [' class="number"' if right else "" for right in self.numeric]
 
         def row(tag: str, texts: Sequence[str]) -> str:
-            cells = (
-                f"<{tag}{style}>{html.escape(text)}</{tag}>"
-                for text, style in zip(texts, styles, strict=True)
-            )
+            cells = (f"<{tag}{style}>{html.escape(text)}</{tag}>" for text, style in zip(texts, styles, strict=True))
             return f"<tr>{''.join(cells)}</tr>"
 
         body = "".join(row("td", texts) for texts in self.texts(most))
@@ -68,9 +65,7 @@ class ResultTable:
     def to_csv(self) -> bytes:
         """With a byte-order mark, which Excel needs to read UTF-8."""
         file = io.StringIO()
-        csv.writer(file).writerows(
-            [_inert(cell_value(cell)) for cell in row] for row in [self.columns, *self.rows]
-        )
+        csv.writer(file).writerows([_inert(cell_value(cell)) for cell in row] for row in [self.columns, *self.rows])
         return file.getvalue().encode("utf-8-sig", errors="replace")
 
 

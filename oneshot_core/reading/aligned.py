@@ -26,11 +26,7 @@ def split_at_spaces(line: str) -> Row:
     for quoted, word in _WORD.findall(line):
         is_unit = bool(cells) and len(word) < 12 and is_number(cells[-1]) and find_unit(word) is not None
         # A lone F after a number is as likely a result as a temperature.
-        glued = (
-            not glued
-            and bool(cells)
-            and (word[:1] in {"(", "[", "°"} or (is_unit and word not in "FfSsYyNA"))
-        )
+        glued = not glued and bool(cells) and (word[:1] in {"(", "[", "°"} or (is_unit and word not in "FfSsYyNA"))
         if glued:
             cells[-1] += f" {word}"
         else:

@@ -156,9 +156,7 @@ class _Judge:
     def is_bare_total(self, row: Row, above: list[Row]) -> bool:
         """Whether a row without a label or a time holds only the sums of the counts above it."""
         counts = {"devices", "failures", "passes", "K", "n"}
-        cells = [
-            (i, cell) for i, cell in enumerate(row[: len(self.kinds)]) if cell and self.kinds[i] in counts
-        ]
+        cells = [(i, cell) for i, cell in enumerate(row[: len(self.kinds)]) if cell and self.kinds[i] in counts]
         if not cells or len(above) < 2 or not self.times or any(row[i] for i in self.times if i < len(row)):
             return False
         return all(_count(cell) == sum(_count(r[i]) for r in above if i < len(r)) for i, cell in cells)

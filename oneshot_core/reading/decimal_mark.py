@@ -20,9 +20,7 @@ def choose_decimal(columns: Sequence[Column], table: Table, options: ReadOptions
             findings.problems.append(Problem(f"{quote(options.decimal)} is no decimal mark. Use “.” or “,”."))
             return "."
         for column in columns:
-            complaint = (
-                f"does not fit a decimal {_NAMES[options.decimal]}. Correct it, or choose the other mark."
-            )
+            complaint = f"does not fit a decimal {_NAMES[options.decimal]}. Correct it, or choose the other mark."
             against = _witnesses(column, in_workbook)[_OTHER[options.decimal]]
             column.report({cell: f"{quote(cell)} {complaint}" for cell in against}, findings)
         findings.facts.append(f"Decimal mark: {_NAMES[options.decimal]}, as you chose.")
@@ -96,8 +94,7 @@ def _question(column: Column, cell: str, options: ReadOptions) -> Question:
         f"point and {readings[',']} if it is a comma. Which is it?",
         "decimal",
         tuple(
-            (f"Decimal {name}: it is {readings[mark]}", replace(options, decimal=mark))
-            for mark, name in _NAMES.items()
+            (f"Decimal {name}: it is {readings[mark]}", replace(options, decimal=mark)) for mark, name in _NAMES.items()
         ),
         "Say so with --decimal point or --decimal comma.",
     )

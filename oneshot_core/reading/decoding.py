@@ -21,9 +21,7 @@ _DEGREE_SIGNS = {"cp1252": rb"\xb0 ?[CFcf]", "cp850": rb"\xf8[CF]\b", "mac_roman
 _SAMPLE_BYTES = 65_536
 _CONTROL = re.compile(r"[\x00-\x08\x0e-\x19\x1c-\x1f]")
 _INVISIBLE = re.compile("[\ufeff\u200b\u200e\u200f\u2060]")
-_OTHER_FORMATS = re.compile(
-    r"\s{0,100}(%PDF|<\?xml|<!doctype|<html|<table|\{\\rtf|\[?\s{0,100}\{\s{0,100}\")", re.I
-)
+_OTHER_FORMATS = re.compile(r"\s{0,100}(%PDF|<\?xml|<!doctype|<html|<table|\{\\rtf|\[?\s{0,100}\{\s{0,100}\")", re.I)
 _NOT_A_TABLE = "The file is not a table that OneShot can read. Save it as CSV or as an xlsx workbook."
 
 
@@ -58,9 +56,7 @@ def _decode_as(content: bytes, name: str) -> str:
             "or save it again as CSV UTF-8."
         ) from None
     except (LookupError, ValueError):
-        raise InputError(
-            f"{quote(name)} is not a text encoding. Usual ones are utf-8, utf-16 and cp1252."
-        ) from None
+        raise InputError(f"{quote(name)} is not a text encoding. Usual ones are utf-8, utf-16 and cp1252.") from None
     return text
 
 

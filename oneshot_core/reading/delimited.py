@@ -43,9 +43,7 @@ class _Merit(NamedTuple):
 
 def split_text(text: str, separator: str | None) -> Grid:
     if separator is not None and separator not in SEPARATOR_NAMES:
-        raise InputError(
-            f"{quote(separator)} cannot be the separator. Use a comma, semicolon, tab, “|” or space."
-        )
+        raise InputError(f"{quote(separator)} cannot be the separator. Use a comma, semicolon, tab, “|” or space.")
     if declared := _DECLARATION.match(text):
         separator, text = separator or declared[1], text[declared.end() :]
     text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")

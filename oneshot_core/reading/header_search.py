@@ -28,9 +28,7 @@ class Header:
 
     @property
     def kinds(self) -> set[str]:
-        return {header_meaning(name).kind for name in self.names if name and not is_number(name)} - {
-            "unknown"
-        }
+        return {header_meaning(name).kind for name in self.names if name and not is_number(name)} - {"unknown"}
 
     @property
     def complete(self) -> bool:

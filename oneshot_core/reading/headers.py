@@ -71,9 +71,7 @@ def _meaning(name: str) -> Meaning:
         about = _classify(_tokens(_BRACKETS.sub(" ", name)), None)
         sides = {} if about.unsure else {"failures": "0", "passes": "1"}
         return Meaning("outcome", failed_code=sides.get(about.kind))
-    stem, unit = (
-        ("temperature", find_unit(name)) if name[:1] == "°" and find_unit(name) else _split_unit(name)
-    )
+    stem, unit = ("temperature", find_unit(name)) if name[:1] == "°" and find_unit(name) else _split_unit(name)
     tokens = _tokens(stem)
     if _INVERSE.search(fold(stem)) or {"acceleration", "factor"} <= set(tokens):
         meaning = Meaning("transformed")
@@ -160,9 +158,7 @@ def _classify(tokens: list[str], unit: Unit | None) -> Meaning:
             return Meaning("category" if doubtful else kind)
     if have & (words.TESTED | words.THINGS | words.AMOUNT) and unit and unit.symbol in {"K", "N"}:
         dimension = ""
-    return (
-        _result_meaning(tokens, dimension) or _condition_meaning(tokens, dimension) or _other_meaning(tokens)
-    )
+    return _result_meaning(tokens, dimension) or _condition_meaning(tokens, dimension) or _other_meaning(tokens)
 
 
 def _result_meaning(tokens: list[str], dimension: str) -> Meaning | None:

@@ -37,9 +37,7 @@ def interpret(table: Table, options: ReadOptions = DETECT_ALL) -> Reading:
             data = _read_rows(columns, table, options, findings)
         slipped += _other_headers(columns, findings)
         bad_lines = {problem.line for problem in slipped}
-        findings.problems = slipped + [
-            problem for problem in findings.problems if problem.line not in bad_lines
-        ]
+        findings.problems = slipped + [problem for problem in findings.problems if problem.line not in bad_lines]
     readings = tuple(
         ColumnReading(
             column.name,
@@ -47,9 +45,7 @@ def interpret(table: Table, options: ReadOptions = DETECT_ALL) -> Reading:
             column.reason or "There are no rows to judge it by.",
             column.unit or (column.meaning.unit.symbol if column.meaning.unit else ""),
             listed
-            if column.role in {"ignore", "stress", "time", "outcome"}
-            or column.is_yes_no
-            or not column.is_numeric
+            if column.role in {"ignore", "stress", "time", "outcome"} or column.is_yes_no or not column.is_numeric
             else (),
         )
         for column, listed in zip(columns, values, strict=True)
@@ -108,15 +104,11 @@ def _other_headers(columns: list[Column], findings: Findings) -> list[Problem]:
     return [Problem(message, line) for line, row in rows if Header(row, (), 0, 1, heads_data=True).complete]
 
 
-def _read_rows(
-    columns: list[Column], table: Table, options: ReadOptions, findings: Findings
-) -> OneShotData | None:
+def _read_rows(columns: list[Column], table: Table, options: ReadOptions, findings: Findings) -> OneShotData | None:
     conditions = [column for role in ("time", "stress") for column in columns if column.role == role]
     if len(conditions) - 1 > MAX_STRESSES:
         names = listing(column.name for column in conditions[1:])
-        message = (
-            f"There are {len(conditions) - 1} stresses: {names}. Ignore some; the most is {MAX_STRESSES}."
-        )
+        message = f"There are {len(conditions) - 1} stresses: {names}. Ignore some; the most is {MAX_STRESSES}."
         findings.problems.append(Problem(message))
         return None
     attach_unit_columns(columns)
@@ -144,17 +136,13 @@ def _build(conditions: Sequence[Column], values: Floats, results: Results, findi
     if not (used := devices > 0).all():
         if not used.any():
             raise InputError("Every row has 0 devices tested. Enter the numbers tested.")
-        findings.notes.append(
-            f"Rows with 0 devices tested were set aside ({on_lines(lines[~used].tolist())})."
-        )
+        findings.notes.append(f"Rows with 0 devices tested were set aside ({on_lines(lines[~used].tolist())}).")
         values, lines, devices, failures = values[used], lines[used], devices[used], failures[used]
     if results.per_device:
         seen: dict[tuple[float, ...], int] = {}
         group = np.array([seen.setdefault(key, len(seen)) for key in map(tuple, values.tolist())])
         first = np.unique(group, return_index=True)[1]
-        findings.facts.append(
-            f"{devices.sum():,.0f} devices were grouped by their conditions into {len(seen):,}."
-        )
+        findings.facts.append(f"{devices.sum():,.0f} devices were grouped by their conditions into {len(seen):,}.")
         devices, failures = (np.bincount(group, each).astype(float) for each in (devices, failures))
         values, lines = values[first], lines[first]
     else:

@@ -82,10 +82,7 @@ def _name_row_labels(header: Header, grid: Grid) -> Header:
     """R and pandas print row numbers without a header cell above them."""
     rows = grid.rows[header.end :]
     numbered = any(
-        all(
-            len(row) == len(header.names) + 1 and row[-1] and row[0] == str(i)
-            for i, row in enumerate(rows, s)
-        )
+        all(len(row) == len(header.names) + 1 and row[-1] and row[0] == str(i) for i, row in enumerate(rows, s))
         for s in (0, 1)
     )
     if len(rows) > 1 and numbered:

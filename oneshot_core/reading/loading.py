@@ -35,9 +35,7 @@ def _unwrapped(grid: Grid, options: ReadOptions) -> Grid:
 
 def _load_workbook(content: bytes, options: ReadOptions) -> Table:
     sheets = read_sheets(content)
-    sheet = (
-        _likeliest_sheet(sheets, options) if options.sheet is None else _named_sheet(sheets, options.sheet)
-    )
+    sheet = _likeliest_sheet(sheets, options) if options.sheet is None else _named_sheet(sheets, options.sheet)
     if sheet.refusal:
         raise InputError(sheet.refusal)
     if not sheet.grid.rows:
@@ -54,9 +52,7 @@ def _load_workbook(content: bytes, options: ReadOptions) -> Table:
 def _named_sheet(sheets: list[Sheet], name: str) -> Sheet:
     matches = [s for s in sheets if s.name == name] or [s for s in sheets if fold(s.name) == fold(name)]
     if len(matches) != 1:
-        raise InputError(
-            f"There is no sheet {quote(name)}. Choose {listing((s.name for s in sheets), 'or')}."
-        )
+        raise InputError(f"There is no sheet {quote(name)}. Choose {listing((s.name for s in sheets), 'or')}.")
     return matches[0]
 
 

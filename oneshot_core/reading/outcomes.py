@@ -15,9 +15,7 @@ from oneshot_core.reading.records import Findings, Question, ReadOptions
 def read_outcomes(column: Column, options: ReadOptions, findings: Findings) -> Floats:
     keys = {cell: outcome_key(cell) for cell in column.counts}
     spelled = {key: cell for cell, key in reversed(keys.items())}
-    present = [
-        key for key in dict.fromkeys(keys.values()) if key not in words.NO_RESULT and key.strip("-?–— ")
-    ]
+    present = [key for key in dict.fromkeys(keys.values()) if key not in words.NO_RESULT and key.strip("-?–— ")]
     verdicts = _by_vocabulary(column, present)
     if options.failed_values:
         named = {outcome_key(value.strip()) for value in options.failed_values}
@@ -37,12 +35,8 @@ def read_outcomes(column: Column, options: ReadOptions, findings: Findings) -> F
 
     values = {cell: float(verdicts[key]) for cell, key in keys.items() if key in verdicts}
     remedy = "Write “pass” or “fail”, say which words mean failed, or delete the row."
-    complaints = {
-        cell: f"{quote(cell)} is not a known result. {remedy}" for cell in keys if cell not in values
-    }
-    column.report(
-        complaints | {"": "The cell is empty. Write “pass” or “fail”, or delete the row."}, findings
-    )
+    complaints = {cell: f"{quote(cell)} is not a known result. {remedy}" for cell in keys if cell not in values}
+    column.report(complaints | {"": "The cell is empty. Write “pass” or “fail”, or delete the row."}, findings)
     for value, name in ((1.0, "failed"), (0.0, "passed")):
         if cells := [cell for cell in values if values[cell] == value]:
             findings.facts.append(f"In {quote(column.name)}, {name} is written {listing(cells, 'or')}.")

@@ -25,9 +25,7 @@ def readable_cells(column: Column) -> tuple[dict[str, Numeral], dict[str, str]]:
     complaints = {"": f"The cell is empty. Enter {wanted}, or delete the row."}
     for cell, numeral in column.numerals.items():
         if numeral is None:
-            complaints[cell] = (
-                f"{quote(cell)} is not a number. Enter {wanted} as one number, or delete the row."
-            )
+            complaints[cell] = f"{quote(cell)} is not a number. Enter {wanted} as one number, or delete the row."
     return {cell: numeral for cell, numeral in column.numerals.items() if numeral}, complaints
 
 
@@ -39,9 +37,7 @@ def read_count(column: Column, decimal: str, findings: Findings) -> Floats:
         if numeral.unit and fold(numeral.unit.rstrip(".")) not in COUNT_UNITS:
             complaints[cell] = f"{quote(cell)} is not a count. Enter {DESCRIPTIONS[column.role]} alone."
         elif not (0 <= value <= MAX_DEVICES and abs(value - round(value)) < 1e-9):
-            complaints[cell] = (
-                f"{quote(cell)} is not a count. Enter a whole number from 0 to {MAX_DEVICES:,}."
-            )
+            complaints[cell] = f"{quote(cell)} is not a count. Enter a whole number from 0 to {MAX_DEVICES:,}."
         else:
             values[cell] = float(round(value))
     column.report(complaints, findings)
@@ -95,9 +91,7 @@ def read_condition(column: Column, decimal: str, findings: Findings) -> Floats:
         if column.role == "time" and value < 0:
             complaints[cell] = f"{quote(cell)} is negative. Enter the age at inspection, 0 or more."
         elif target and target.dimension == "temperature" and value * target.scale + target.offset < 0:
-            complaints[cell] = (
-                f"{quote(cell)} is below absolute zero. Enter the temperature, or delete the row."
-            )
+            complaints[cell] = f"{quote(cell)} is below absolute zero. Enter the temperature, or delete the row."
         elif abs(value) > MAX_MAGNITUDE:
             complaints[cell] = f"{quote(cell)} is too large. Correct it, or use a larger unit."
         else:
@@ -109,9 +103,7 @@ def read_condition(column: Column, decimal: str, findings: Findings) -> Floats:
             f"Values of {quote(column.name)} in {listing(sorted(converted))} were converted to {column.unit}."
         )
     if assumed:
-        findings.notes.append(
-            f"In {quote(column.name)}, {listing(assumed)} had no unit; {column.unit} was assumed."
-        )
+        findings.notes.append(f"In {quote(column.name)}, {listing(assumed)} had no unit; {column.unit} was assumed.")
     return spread(column, values)
 
 

@@ -40,9 +40,7 @@ def read_results(
             )
     lone_flag = len(sides) == 1 and tested is None
     verdicts = [column for column in sides if lone_flag or not column.is_numeric]
-    verdicts = [
-        column for column in verdicts if tested is None or column.is_yes_no or column.has_outcome_words
-    ]
+    verdicts = [column for column in verdicts if tested is None or column.is_yes_no or column.has_outcome_words]
     if outcome := holder(columns, "outcome"):
         verdicts = [outcome, *sides]
     if verdicts:
@@ -103,9 +101,7 @@ def _device_rows(
 
 def _confirm_tally(tested: Column, verdict: Column, options: ReadOptions, findings: Findings) -> None:
     """A row "20 tested, Pass" may be twenty passes, or one verdict on a group in which some failed."""
-    claim = (
-        f"each row stands for {quote(tested.name)} devices that all had the result in {quote(verdict.name)}"
-    )
+    claim = f"each row stands for {quote(tested.name)} devices that all had the result in {quote(verdict.name)}"
     if tested.meaning.tokens <= words.TALLY:
         findings.notes.append(f"It was assumed that {claim}.")
         return
@@ -113,9 +109,7 @@ def _confirm_tally(tested: Column, verdict: Column, options: ReadOptions, findin
         ("Yes, all of them had that result", options.with_role(tested.name, "devices")),
         ("No, each row is one device", options.with_role(tested.name, "ignore")),
     )
-    hint = (
-        "If so, confirm it with --column devices=COLUMN; if a row is one device, use --column ignore=COLUMN."
-    )
+    hint = "If so, confirm it with --column devices=COLUMN; if a row is one device, use --column ignore=COLUMN."
     text = f"Is it true that {claim}? If only some of them did, add a column with the number failed."
     findings.questions.append(Question(text, "roles", answers, hint))
 
@@ -150,9 +144,7 @@ def _ask_if_flags(
 def _group_rows(columns: Sequence[Column], table: Table, decimal: str, findings: Findings) -> Results:
     held = {column.role: column for column in columns}
     counts = {
-        role: read_count(held[role], decimal, findings)
-        for role in ("devices", "failures", "passes")
-        if role in held
+        role: read_count(held[role], decimal, findings) for role in ("devices", "failures", "passes") if role in held
     }
     devices = counts["devices"] if "devices" in counts else counts["failures"] + counts["passes"]
     sound = np.ones(len(devices), dtype=bool)

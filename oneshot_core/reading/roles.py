@@ -49,9 +49,7 @@ def _apply_choices(columns: list[Column], options: ReadOptions, findings: Findin
             column.chosen = True
     for role, description in DESCRIPTIONS.items():
         if len(names := [column.name for column in columns if column.role == role]) > 1:
-            findings.problems.append(
-                Problem(f"{listing(names)} are each given as {description}. Choose one.")
-            )
+            findings.problems.append(Problem(f"{listing(names)} are each given as {description}. Choose one."))
 
 
 def _proportional(one: Column, other: Column) -> bool:
@@ -92,9 +90,7 @@ class _Picker:
         first = best[0]
         if all(c.cells == first.cells or (role == "time" and _proportional(c, first)) for c in best[1:]):
             by_name = first.meaning.kind != "unknown"
-            first.give(
-                role, f"Its {'name says' if by_name else 'values say'} that it is {DESCRIPTIONS[role]}."
-            )
+            first.give(role, f"Its {'name says' if by_name else 'values say'} that it is {DESCRIPTIONS[role]}.")
             for column in best[1:]:
                 column.give("ignore", f"It repeats {quote(first.name)}.")
         else:
@@ -132,12 +128,7 @@ class _Picker:
             numeric = [column for column in numeric if column.name != "T"]
         self.pick("time", numeric or [column for column in candidates if not column.meaning.weak])
         time = holder(self.columns, "time")
-        if (
-            time
-            and time.meaning.unit
-            and time.meaning.unit.symbol == "years"
-            and min(time.levels, default=0) > 1900
-        ):
+        if time and time.meaning.unit and time.meaning.unit.symbol == "years" and min(time.levels, default=0) > 1900:
             time.doubt = f"{quote(time.name)} looks like calendar years, but was read as each device's age."
 
     def pick_results(self) -> None:
@@ -179,9 +170,7 @@ class _Picker:
                 self.ask(f"{quote(column.name)} could be {meanings}. Which is it?", answers)
 
     def _pick_outcome(self) -> None:
-        counted = any(
-            c.role in RESULT_KINDS and not (c.is_yes_no or c.has_outcome_words) for c in self.columns
-        )
+        counted = any(c.role in RESULT_KINDS and not (c.is_yes_no or c.has_outcome_words) for c in self.columns)
         # Beside counts, a column of words is a verdict on the whole group.
         if counted or (self.has("devices") and self.has(*RESULT_KINDS)):
             return
@@ -189,14 +178,9 @@ class _Picker:
         candidates = [column for column in named if column.has_outcome_words]
         if not self.has(*RESULT_KINDS):
             candidates = (
-                candidates
-                + [column for column in named if column.meaning.failed_code and column not in candidates]
+                candidates + [column for column in named if column.meaning.failed_code and column not in candidates]
                 or [column for column in named if column.is_yes_no]
-                or [
-                    column
-                    for column in self.free("unknown", "identifier", "devices")
-                    if column.has_outcome_words
-                ]
+                or [column for column in self.free("unknown", "identifier", "devices") if column.has_outcome_words]
                 or [column for column in named if not column.is_numeric or len(column.levels) <= 2]
             )
         self.pick("outcome", candidates)

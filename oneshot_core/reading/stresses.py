@@ -159,8 +159,7 @@ def _follows_from_counts(column: Column, columns: list[Column]) -> bool:
     ]
     return any(
         all(
-            abs(value - (size - n if other else n) * (scale / size if scale else 1)) <= slack
-            for value, size, n in rows
+            abs(value - (size - n if other else n) * (scale / size if scale else 1)) <= slack for value, size, n in rows
         )
         for other in (False, True)
         for scale, slack in ((0, 0), (1, 0.0051), (100, 0.51))

@@ -35,8 +35,7 @@ _SPELLINGS = {
     Unit("°C", "temperature", 1, 273.15): "c °c oc c° degc degreec degreesc celsius °celsius "
     "degreescelsius centigrade gradc",
     Unit("K", "temperature"): "k °k degk kelvin kelvins",
-    Unit("°F", "temperature", 5 / 9, 459.67 * 5 / 9): "f °f f° degf degreef degreesf fahrenheit "
-    "degreesfahrenheit",
+    Unit("°F", "temperature", 5 / 9, 459.67 * 5 / 9): "f °f f° degf degreef degreesf fahrenheit degreesfahrenheit",
     Unit("V", "voltage"): "v volt volts vdc",
     Unit("mV", "voltage", 1e-3): "mv",
     Unit("kV", "voltage", 1e3): "kv",

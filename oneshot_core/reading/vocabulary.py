@@ -55,9 +55,7 @@ THING = word_set(
     "device unit sample item specimen part piece test trial shot run row line record entry obs observation "
     "case subject igniter dut prüfling probe teil versuch échantillon essai muestra ensayo"
 )
-AMOUNT = word_set(
-    "count counts qty quantity size total freq n anzahl menge nombre nb quantité cantidad tamaño"
-)
+AMOUNT = word_set("count counts qty quantity size total freq n anzahl menge nombre nb quantité cantidad tamaño")
 NUMBER = word_set("no nr num number nummer numéro #")
 IDENTIFIER = word_set(
     "id ids serial sn index idx unnamed seq sequence ref barcode uid seriennummer seriennr serie lfd order"
@@ -86,9 +84,7 @@ FRACTION = word_set("fraction frac proportion prop share anteil proporción frac
 RATE = word_set("rate ratio probability prob p quote taux tasa")
 RATE_OF_FAILING = word_set("unreliability ausfallrate ausfallquote ausfallanteil fehlerquote pfail")
 RATE_OF_PASSING = word_set("reliability yield zuverlässigkeit fiabilité fiabilidad")
-CUMULATIVE = word_set(
-    "cum cumul cumulative cumulated accumulated running kumuliert cumulé cumulés acumulados"
-)
+CUMULATIVE = word_set("cum cumul cumulative cumulated accumulated running kumuliert cumulé cumulés acumulados")
 TRANSFORMED = word_set("log ln lg inv inverse reciprocal sqrt squared arrhenius af equivalent")
 COMPUTED = word_set(
     "fitted predicted expected estimate estimated residual residuals lcl ucl lcb ucb ci se sd stdev stderr "
@@ -99,7 +95,5 @@ MEASURED = word_set("ambient room measured actual reading recorded ist gemessen 
 PERFORMANCE = word_set("delay output response function functioning burn rise ignition deployment reaction")
 LEFT_OUT = word_set("removed withdrawn suspended suspensions lost invalid excluded retest retests spare")
 
-TOTAL = word_set(
-    "total totals subtotal subtotals sum summe gesamt gesamtsumme insgesamt zwischensumme totaux"
-)
+TOTAL = word_set("total totals subtotal subtotals sum summe gesamt gesamtsumme insgesamt zwischensumme totaux")
 SUMMARY = word_set("all overall combined average avg mean median min max mittelwert moyenne promedio suma")

@@ -20,9 +20,7 @@ _COMPOUND_FILE = b"\xd0\xcf\x11\xe0\xa1\xb1\x1a\xe1"
 _SECONDS_ALLOWED = 60
 _REMEDY = "Copy the table into a new workbook, or save it as CSV."
 _DAMAGED = "The file is damaged, or is not an xlsx, xls or ods workbook. Save the table again as xlsx or CSV."
-_TOO_LARGE = (
-    f"The workbook is damaged or too large to open; a stray cell far from the table can do it. {_REMEDY}"
-)
+_TOO_LARGE = f"The workbook is damaged or too large to open; a stray cell far from the table can do it. {_REMEDY}"
 
 
 @dataclass(frozen=True)

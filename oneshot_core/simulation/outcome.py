@@ -52,9 +52,7 @@ def summarise(experiment: Experiment, runs: int, batches: list[Draws]) -> Outcom
         relative["theta"] = np.mean([relative[name] for name in scenario.design.names], axis=0)
         intervals = {
             name: {
-                method: _interval_record(
-                    draws[name, f"{method} low"], draws[name, f"{method} high"], truths[name]
-                )
+                method: _interval_record(draws[name, f"{method} low"], draws[name, f"{method} high"], truths[name])
                 for method in methods
             }
             for name, methods in experiment.methods.items()
@@ -66,12 +64,12 @@ def summarise(experiment: Experiment, runs: int, batches: list[Draws]) -> Outcom
             {name: _average(values) for name, values in absolute.items()},
             {name: _average(values) for name, values in relative.items()},
             intervals,
-            _average(1.0 * (draws["test", "pvalue"] < TEST_ALPHA)) if experiment.hypothesis else None,
+            _average((draws["test", "pvalue"] < TEST_ALPHA).astype(float)) if experiment.hypothesis else None,
         )
 
 
 def _interval_record(low: Floats, high: Floats, truth: float) -> IntervalRecord:
-    above, below = 1.0 * (low > truth), 1.0 * (high < truth)
+    above, below = (low > truth).astype(float), (high < truth).astype(float)
     return IntervalRecord(
         _average(1 - above - below),
         _average(above).mean,

@@ -21,9 +21,7 @@ ENLARGEMENTS = (2, 5, 10)
 _WALD_SIZES = (20, 40, 60, 80, 100, 150)
 
 
-def run_study(
-    experiments: Sequence[Experiment], runs: int, seed: int
-) -> Iterator[tuple[float, list[Outcome]]]:
+def run_study(experiments: Sequence[Experiment], runs: int, seed: int) -> Iterator[tuple[float, list[Outcome]]]:
     """After each batch, yield the share of the work done and the experiments finished so far."""
     outcomes: list[Outcome] = []
     for number, experiment in enumerate(experiments):
@@ -64,9 +62,7 @@ def contamination_study(outliers: str = "devices") -> list[Experiment]:
     """The last group drawn with a0 from 6 to 5, or b0 from −0.6 to 0.4."""
     degrees = {"a0": np.linspace(6, 5, 6), "b0": np.linspace(-0.6, 0.4, 6)}
     return [
-        Experiment(
-            paper_scenario("moderate", 80, {name: value}, outliers), beta, {"parameter": name, "value": value}
-        )
+        Experiment(paper_scenario("moderate", 80, {name: value}, outliers), beta, {"parameter": name, "value": value})
         for name, values in degrees.items()
         for value, beta in product(values.round(6).tolist(), PAPER_BETAS)
     ]
@@ -75,9 +71,7 @@ def contamination_study(outliers: str = "devices") -> list[Experiment]:
 def wald_study(outliers: str = "devices") -> list[Experiment]:
     """The test of a0 = 6, when that is true (level) and when a0 = 5 (power)."""
     experiments = []
-    for (measure, a0), contaminated, devices in product(
-        (("level", 6.0), ("power", 5.0)), (False, True), _WALD_SIZES
-    ):
+    for (measure, a0), contaminated, devices in product((("level", 6.0), ("power", 5.0)), (False, True), _WALD_SIZES):
         scenario = paper_scenario("moderate", devices, {"a0": 5.6} if contaminated else None, outliers, a0)
         hypothesis = linear_hypothesis(scenario.design, [({"a0": 1}, 6.0)])
         labels = {"measure": measure, "contaminated": contaminated, "devices": devices}
@@ -91,9 +85,7 @@ def design_study(clean: Scenario, spoiled: Scenario | None, beta: float, level: 
     every_interval = {name: ("profile", *methods) for name, methods in PAPER_METHODS.items()}
     scenarios = {False: clean} | ({True: spoiled} if spoiled else {})
     experiments = [
-        Experiment(
-            scenario, at, {"spoiled": is_spoiled, "factor": 1}, every_interval if at == beta else {}, level
-        )
+        Experiment(scenario, at, {"spoiled": is_spoiled, "factor": 1}, every_interval if at == beta else {}, level)
         for (is_spoiled, scenario), at in product(scenarios.items(), betas)
     ]
     return experiments + [

@@ -13,9 +13,7 @@ from oneshot_core.reading import ROLES, ReadOptions, Table, interpret, read_data
 FILES = sorted((Path(__file__).parent / "files").iterdir())
 TEXTS = [path.read_bytes()[:400] for path in FILES if path.suffix in {".csv", ".txt"}]
 WORKBOOKS = [path.read_bytes() for path in FILES if path.suffix not in {".csv", ".txt"}]
-PIECES = st.binary(max_size=4) | st.sampled_from(
-    [b",", b";", b'"', b"\n", b"\t", b"  ", b"#", b"Total", b"e999"]
-)
+PIECES = st.binary(max_size=4) | st.sampled_from([b",", b";", b'"', b"\n", b"\t", b"  ", b"#", b"Total", b"e999"])
 NAMES = [
     "time",
     "Hours",

@@ -105,9 +105,7 @@ def test_ordinary_layouts_read_as_the_clean_file(text):
 
 
 def test_lines_are_those_of_the_users_file():
-    table = load_table(
-        b'sep=,\nTitle\n\ntime,n,failed,notes\n5,20,2,"a\nb"\n\n# pause\n10,20,3,\nTotal,40,5,\n'
-    )
+    table = load_table(b'sep=,\nTitle\n\ntime,n,failed,notes\n5,20,2,"a\nb"\n\n# pause\n10,20,3,\nTotal,40,5,\n')
     assert table.lines == (5, 9)
     assert table.skipped == ((2, "above the header"), (8, "a comment"), (10, "a totals row"))
     json.dumps(asdict(table))

@@ -27,9 +27,7 @@ def test_two_sheets_with_results_raise_a_question():
     content = workbook({"Cover": [["Report"]], "Lot A": [HEADER, [5, 20, 2]], "Lot B": [HEADER, [5, 20, 7]]})
     with pytest.raises(AmbiguousFileError, match="--sheet") as caught:
         load_table(content)
-    answers = {
-        label: read_data(content, options).failures[0] for label, options in caught.value.question.answers
-    }
+    answers = {label: read_data(content, options).failures[0] for label, options in caught.value.question.answers}
     assert answers == {"Lot A": 2, "Lot B": 7}
     with pytest.raises(InputError, match="Choose “Cover”, “Lot A” or “Lot B”"):
         load_table(content, ReadOptions(sheet="Lot C"))

@@ -35,9 +35,7 @@ def efficiency_figure(path: BetaPath, beta: float) -> Figure:
     return _across_beta([style.path_line(path, path.efficiency, "Efficiency", _MAIN)], y, beta)
 
 
-def bounds_path_figure(
-    path: BetaPath, quantity: Quantity, bounds: dict[str, list[Floats]], beta: float
-) -> Figure:
+def bounds_path_figure(path: BetaPath, quantity: Quantity, bounds: dict[str, list[Floats]], beta: float) -> Figure:
     """A bound that does not exist is a gap, with arrows at the edge of the chart."""
     estimate, target = along_path(path, quantity), quantity.target(path.estimates.design)
     y = style.quantity_axis(
@@ -53,9 +51,7 @@ def bounds_path_figure(
             off_chart = open_ended & (not isinstance(quantity, Reliability))
             shown = np.where(off_chart, np.nan, values)
             traces.append(
-                style.path_line(
-                    path, shown, method.capitalize(), look, legendgroup=method, showlegend=not upper
-                )
+                style.path_line(path, shown, method.capitalize(), look, legendgroup=method, showlegend=not upper)
             )
             if open_ended.any() and method == "profile":
                 betas = path.betas[open_ended][::3]
@@ -66,9 +62,7 @@ def bounds_path_figure(
                 }
                 name = f"Profile unbounded {'above' if upper else 'below'}"
                 traces.append(
-                    style.points(
-                        betas, np.full(len(betas), float(upper)), name, arrow, yaxis="y2", hoverinfo="name"
-                    )
+                    style.points(betas, np.full(len(betas), float(upper)), name, arrow, yaxis="y2", hoverinfo="name")
                 )
     return _across_beta(traces, y, beta, yaxis2={"overlaying": "y", "visible": False, "range": [-0.02, 1.02]})
 
@@ -77,13 +71,7 @@ def pvalue_path_figure(path: BetaPath, pvalues: Floats, alpha: float, beta: floa
     shown = np.maximum(pvalues, 1e-12)
     trace = style.path_line(path, shown, "p-value", _MAIN)
     lowest = np.log10(min(float(np.nanmin(shown)), alpha)) - 0.4
-    y = style.axis(
-        "p-value",
-        log=True,
-        range=[lowest, 0.05],
-        exponentformat="e" if lowest < -4 else "none",
-        dtick="D2" if lowest > -3 else None,
-    )
+    y = style.axis("p-value", log=True, range=[lowest, 0.05], dtick="D2" if lowest > -3 else None)
     shapes = [style.current_beta(beta), style.rule(f"significant below {formats.percent(alpha)}", y=alpha)]
     return style.figure([trace], style.beta_axis(), y, height=320, shapes=shapes)
 

@@ -14,9 +14,7 @@ from oneshot_core.presentation.figures.series import Series, split_into_series
 from oneshot_core.presentation.figures.style import Figure, Spec
 
 _MOST_GROUPS = 400
-_PAPER_TICKS = np.array(
-    [1e-6, 1e-5, 1e-4, 0.001, 0.01, 0.05, 0.1, 0.25, 0.5, 0.75, 0.9, 0.99, 0.999, 0.99999]
-)
+_PAPER_TICKS = np.array([1e-6, 1e-5, 1e-4, 0.001, 0.01, 0.05, 0.1, 0.25, 0.5, 0.75, 0.9, 0.99, 0.999, 0.99999])
 
 
 def observed_figure(data: OneShotData) -> Figure:
@@ -87,7 +85,7 @@ def probability_plot(analysis: Analysis) -> Figure:
         }
         traces.append(trace)
         reach += [*scale(low[low > 0]), *scale(high[high < 1])]
-    ticks = {"tickvals": scale(_PAPER_TICKS), "ticktext": [formats.percent(tick) for tick in _PAPER_TICKS]}
+    ticks: Spec = {"tickvals": scale(_PAPER_TICKS), "ticktext": [formats.percent(tick) for tick in _PAPER_TICKS]}
     y = style.axis(
         f"Share failed ({design.distribution.label} scale)",
         range=[min(reach) - 0.4, max(reach) + 0.4],
@@ -105,9 +103,7 @@ def agreement_figure(analysis: Analysis) -> Figure:
         for index, series in enumerate(split_into_series(data))
     ]
     top = max(max(trace["x"].max(), trace["y"].max()) for trace in traces)
-    diagonal = style.line(
-        [0, top], [0, top], "Perfect fit", {"color": style.LIKELIHOOD, "width": 1}, showlegend=False
-    )
+    diagonal = style.line([0, top], [0, top], "Perfect fit", {"color": style.LIKELIHOOD, "width": 1}, showlegend=False)
     return style.figure(
         [diagonal, *traces], style.axis("Fitted chance of failure"), style.axis("Observed share failed")
     )
@@ -130,9 +126,7 @@ def residual_figure(analysis: Analysis) -> Figure:
     if checks.robust:
         name = f"Robust reference fit (β = {REFERENCE_BETA:g})"
         traces.append(
-            style.points(
-                lines, robust[shown], name, {"color": style.ROBUST, "symbol": "diamond-open", "size": 9}
-            )
+            style.points(lines, robust[shown], name, {"color": style.ROBUST, "symbol": "diamond-open", "size": 9})
         )
     if len(flagged):
         ring = {"color": style.ALERT, "symbol": "circle-open", "size": 20, "line": {"width": 2}}
@@ -145,13 +139,9 @@ def weight_figure(analysis: Analysis) -> Figure:
     shown = np.sort(np.argsort(weights, kind="stable")[:_MOST_GROUPS])
     hover = [style.plain(labels.group(data, int(index))) for index in shown]
     colour = style.beta_line(analysis.fit.beta)["color"]
-    trace = style.points(
-        data.lines[shown], weights[shown], "Weight", {"color": colour, "size": 11}, text=hover
-    )
+    trace = style.points(data.lines[shown], weights[shown], "Weight", {"color": colour, "size": 11}, text=hover)
     trace["error_y"] = {"array": 0 * shown, "arrayminus": weights[shown], "width": 0, "color": colour}
-    return style.figure(
-        [trace], _group_axis(data, len(shown)), style.axis("Weight", range=[-0.05, 1.08]), height=300
-    )
+    return style.figure([trace], _group_axis(data, len(shown)), style.axis("Weight", range=[-0.05, 1.08]), height=300)
 
 
 def _curve(fit: Fit, series: Series, times: Floats) -> tuple[Floats, Floats]:
@@ -164,9 +154,7 @@ def _curve(fit: Fit, series: Series, times: Floats) -> tuple[Floats, Floats]:
 
 
 def _points(index: int, series: Series, x: Floats, y: Floats) -> Spec:
-    return style.points(
-        x, y, series.label, style.level_marker(index), text=series.hover, legendgroup=str(index)
-    )
+    return style.points(x, y, series.label, style.level_marker(index), text=series.hover, legendgroup=str(index))
 
 
 def _fitted_line(index: int, series: Series, x: Floats, y: Floats) -> Spec:
@@ -184,5 +172,5 @@ def _time_axis(data: OneShotData) -> Spec:
 
 def _group_axis(data: OneShotData, shown: int) -> Spec:
     extent = f"; the {shown} most extreme of {len(data):,}" if shown < len(data) else ""
-    ticks = {"tickvals": data.lines} if len(data) <= 30 else {}
+    ticks: Spec = {"tickvals": data.lines} if len(data) <= 30 else {}
     return style.axis(f"Group (line in the file{extent})", **ticks)

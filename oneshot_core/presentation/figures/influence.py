@@ -45,13 +45,9 @@ def what_if_figure(
             style.beta_name(beta),
             {"color": style.beta_line(beta)["color"], "symbol": symbol, "size": 7},
         )
-        for (beta, heights), symbol in zip(
-            values.items(), ("circle-open", "square", "diamond", "cross"), strict=False
-        )
+        for (beta, heights), symbol in zip(values.items(), ("circle-open", "square", "diamond", "cross"), strict=False)
     ]
-    x = style.axis(
-        f"Failures among the {design.data.devices[group]:,.0f} devices on line {design.data.lines[group]}"
-    )
+    x = style.axis(f"Failures among the {design.data.devices[group]:,.0f} devices on line {design.data.lines[group]}")
     y = style.quantity_axis(design, quantity, np.concatenate(list(values.values())))
     return style.figure(traces, x, y, shapes=[style.rule("observed", x=float(design.data.failures[group]))])
 
@@ -71,15 +67,12 @@ def factor_figures(
     figures = []
     for index, name in enumerate(("h1 (life parameters)", "h2 (shape parameters)")):
         traces = [
-            style.line(along, both[index], f"β = {beta:g}", style.beta_line(beta))
-            for beta, both in curves.items()
+            style.line(along, both[index], f"β = {beta:g}", style.beta_line(beta)) for beta, both in curves.items()
         ]
         # Maximum likelihood runs off the chart, which would otherwise flatten the bounded curves.
         reach = 4 * max(float(np.abs(curves[CURVE_BETAS[1]][index]).max()), 1e-6)
         heights = np.clip([both[index] for both in curves.values()], -reach, reach)
         margin = 0.05 * reach
         y = style.axis(name, range=[heights.min() - margin, heights.max() + margin])
-        figures.append(
-            style.figure(traces, style.axis("Log inspection time" if against_time else "Stress x"), y, 340)
-        )
+        figures.append(style.figure(traces, style.axis("Log inspection time" if against_time else "Stress x"), y, 340))
     return figures

@@ -35,8 +35,9 @@ def bars_figure(design: Design, quantity: Quantity, bars: Sequence[Bar]) -> Figu
     """A bar an interval, with a dot at its estimate. A side with no bound runs to the edge and ends in an arrow."""
     target = quantity.target(design)
     numbers = np.array([[bar.interval.low, bar.interval.estimate, bar.interval.high] for bar in bars])
-    x = style.quantity_axis(design, quantity, numbers.ravel())
-    left, right = _edges(numbers, target.lowest, target.highest, log="type" in x)
+    drawn = numbers[:, :2] if all(bar.interval.one_sided for bar in bars) else numbers
+    x = style.quantity_axis(design, quantity, drawn.ravel())
+    left, right = _edges(drawn, target.lowest, target.highest, log="type" in x)
     traces = []
     for bar, (low, estimate, high) in zip(bars, numbers, strict=True):
         texts = [
@@ -78,9 +79,7 @@ def curve_times(analysis: Analysis, points: int) -> Floats:
     """From near zero to beyond the mission time, and towards the median life at use."""
     settings, longest = analysis.settings, float(analysis.design.data.time.max())
     reach = max(longest, settings.time or 0)
-    end = np.clip(
-        value_of(BLife(50, settings.use), analysis.fit), 1.25 * (settings.time or longest), 5 * reach
-    )
+    end = np.clip(value_of(BLife(50, settings.use), analysis.fit), 1.25 * (settings.time or longest), 5 * reach)
     times = end * np.linspace(0.05, 1, points) ** 1.5
     return np.unique([*times, *([settings.time] if settings.time else [])])
 

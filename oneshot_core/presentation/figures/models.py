@@ -57,15 +57,11 @@ def hazard_figure(analysis: Analysis) -> Figure:
     top, edge = 2.5 * max(float(hazard.max()), 1e-300), {"width": 0}
     name = f"{labels.confidence_label(settings.level, False)} at each time (log method)"
     traces = [
-        style.line(
-            times, np.minimum(high, 10 * top), "Upper bound", edge, showlegend=False, hoverinfo="skip"
-        ),
+        style.line(times, np.minimum(high, 10 * top), "Upper bound", edge, showlegend=False, hoverinfo="skip"),
         style.line(times, low, name, edge, fill="tonexty", fillcolor=style.BAND, hoverinfo="skip"),
         style.line(times, hazard, "Estimate", {"color": style.ROBUST, "width": 3}),
     ]
-    y = style.axis(
-        f"Hazard at use (per {design.data.time_unit or 'unit of time'})", range=[0, top], exponentformat="e"
-    )
+    y = style.axis(f"Hazard at use (per {design.data.time_unit or 'unit of time'})", range=[0, top], exponentformat="e")
     return style.figure(traces, style.axis(labels.time_label(design.data), rangemode="tozero"), y, 340)
 
 

@@ -3,7 +3,6 @@
 import numpy as np
 
 from oneshot_core.data import Floats
-from oneshot_core.inference.quantities import Reliability
 from oneshot_core.inference.requirement import requirement_power
 from oneshot_core.inference.wald import power_curve
 from oneshot_core.presentation import formats
@@ -32,13 +31,14 @@ def wald_power_figure(analysis: Analysis, test: WordedTest) -> tuple[Figure, str
     return _figure(sizes, power, f"True effect ({unit})", "Chance of detecting it"), sentence
 
 
-def requirement_power_figure(
-    analysis: Analysis, reliability: Reliability, required: float
-) -> tuple[Figure, str]:
-    truths, power = requirement_power(analysis.fit, reliability, required, analysis.settings.level)
+def requirement_power_figure(analysis: Analysis, required: float) -> tuple[Figure, str]:
+    truths, power = requirement_power(analysis.fit, analysis.reliability, required, analysis.settings.level)
     enough = truths[power >= _USUAL_POWER]
     sentence = (
-        f"A test of this precision has roughly an 80% chance of demonstrating the requirement if the true reliability is {formats.probability(enough[0])}."
+        (
+            "A test of this precision has roughly an 80% chance of demonstrating the "
+            f"requirement if the true reliability is {formats.probability(enough[0])}."
+        )
         if len(enough)
         else "A test of this precision is unlikely to demonstrate the requirement, however good the device."
     )
@@ -48,6 +48,4 @@ def requirement_power_figure(
 def _figure(x: Floats, power: Floats, x_title: str, y_title: str) -> Figure:
     trace = style.line(x, power, "Power", {"color": style.ROBUST, "width": 3})
     y = style.axis(y_title, tickformat=".0%", range=[0, 1.03])
-    return style.figure(
-        [trace], style.axis(x_title), y, height=320, shapes=[style.rule("80%", y=_USUAL_POWER)]
-    )
+    return style.figure([trace], style.axis(x_title), y, height=320, shapes=[style.rule("80%", y=_USUAL_POWER)])

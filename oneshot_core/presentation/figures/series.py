@@ -36,11 +36,7 @@ class Series:
     @property
     def hover(self) -> list[str]:
         counts = zip(self.total(self.data.failures), self.total(self.data.devices), strict=True)
-        places = (
-            ["pooled"] * len(self.groups)
-            if self.pooled
-            else [f"line {n}" for n in self.data.lines[self.groups]]
-        )
+        places = ["pooled"] * len(self.groups) if self.pooled else [f"line {n}" for n in self.data.lines[self.groups]]
         return [
             f"{failed:,.0f} of {tested:,.0f} failed ({place})"
             for (failed, tested), place in zip(counts, places, strict=False)
@@ -62,11 +58,7 @@ def split_into_series(data: OneShotData) -> list[Series]:
         bands = int(np.clip(data.devices[groups].sum() // 10, 2, _POOLS))
         pools = _bands(data.time[groups], bands) if crowded else np.arange(len(groups))
         condition = labels.condition_of(data, groups[0]) if exact else None
-        label = (
-            labels.condition(data, condition) or "Observed"
-            if condition is not None
-            else _band_label(data, groups)
-        )
+        label = labels.condition(data, condition) or "Observed" if condition is not None else _band_label(data, groups)
         found.append(Series(label, condition, data, groups, pools))
     return found
 

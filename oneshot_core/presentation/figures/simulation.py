@@ -71,9 +71,7 @@ def trade_off_figure(outcomes: list[Outcome]) -> Figure:
         for spoiled, name in ((False, "Clean"), (True, "With the spoiled group"))
         if (group := select(outcomes, spoiled=spoiled, factor=1))
     ]
-    return style.figure(
-        traces, style.beta_axis(), style.axis("Mean error in reliability", rangemode="tozero"), 320
-    )
+    return style.figure(traces, style.beta_axis(), style.axis("Mean error in reliability", rangemode="tozero"), 320)
 
 
 def misses_figure(outcome: Outcome, measure: str) -> Figure:
@@ -86,9 +84,7 @@ def misses_figure(outcome: Outcome, measure: str) -> Figure:
             "y": style.finite([record.too_high, record.too_low]),
             "name": method.capitalize(),
             "marker": {"color": style.METHOD_LINES[method]["color"]},
-            "text": [
-                f"{method}<br>{formats.rounded_percent(share)}" for share in (record.too_high, record.too_low)
-            ],
+            "text": [f"{method}<br>{formats.rounded_percent(share)}" for share in (record.too_high, record.too_low)],
             "textposition": "outside",
             "cliponaxis": False,
             "showlegend": False,
@@ -96,9 +92,7 @@ def misses_figure(outcome: Outcome, measure: str) -> Figure:
         for method, record in records.items()
     ]
     shapes = [style.rule(f"promised {formats.percent(allowed)}", y=allowed)]
-    return style.figure(
-        traces, {"automargin": True}, style.axis("Share of runs", tickformat=".0%"), 320, shapes=shapes
-    )
+    return style.figure(traces, {"automargin": True}, style.axis("Share of runs", tickformat=".0%"), 320, shapes=shapes)
 
 
 def _data_line(spoiled: bool) -> Spec:
@@ -107,6 +101,4 @@ def _data_line(spoiled: bool) -> Spec:
 
 def _averages(x: Sequence[Any], averages: list[Average], name: str, look: Spec) -> Spec:
     bars = {"array": style.finite([2 * average.error for average in averages]), "thickness": 1}
-    return style.line(
-        x, [average.mean for average in averages], name, look, mode="lines+markers", error_y=bars
-    )
+    return style.line(x, [average.mean for average in averages], name, look, mode="lines+markers", error_y=bars)

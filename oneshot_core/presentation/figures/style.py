@@ -2,7 +2,7 @@
 
 import html
 from collections.abc import Sequence
-from typing import Any
+from typing import Any, TypeAlias
 
 import numpy as np
 import plotly.graph_objects as go
@@ -13,7 +13,7 @@ from oneshot_core.inference.quantities import Parameter, Quantity, Reliability
 from oneshot_core.model.design import Design
 from oneshot_core.presentation import labels
 
-Figure = go.Figure
+Figure: TypeAlias = go.Figure
 Spec = dict[str, Any]
 
 LIKELIHOOD, ROBUST, BAND, ALERT = "#8d939c", "#2f7ed8", "rgba(47,126,216,0.16)", "#e5484d"
@@ -64,9 +64,7 @@ def finite(values: Floats | Sequence[float]) -> Floats:
     return np.where(np.isfinite(array), array, np.nan)
 
 
-def line(
-    x: Floats | Sequence[float], y: Floats | Sequence[float], name: str, style: Spec, **more: Any
-) -> Spec:
+def line(x: Floats | Sequence[float], y: Floats | Sequence[float], name: str, style: Spec, **more: Any) -> Spec:
     return {
         "type": "scatter",
         "x": finite(x),
@@ -94,14 +92,12 @@ def path_line(path: BetaPath, values: Floats, name: str, style: Spec, **more: An
     x, y = np.insert(path.betas, at, np.nan), np.insert(finite(values), at, np.nan)
     gap = np.isnan(np.pad(y, 1, constant_values=np.nan))
     lone = gap[:-2] & gap[2:] & ~gap[1:-1]
-    dots = (
-        {"mode": "lines+markers", "marker": {"size": 6 * lone, "color": style["color"]}} if lone.any() else {}
-    )
+    dots = {"mode": "lines+markers", "marker": {"size": 6 * lone, "color": style["color"]}} if lone.any() else {}
     return line(x, y, name, style, **dots, **more)
 
 
 def axis(title: str, log: bool = False, **more: Any) -> Spec:
-    scale = {"type": "log", "exponentformat": "power", "minorloglabels": "complete"} if log else {}
+    scale = {"type": "log", "tickformat": ".6~g", "minorloglabels": "complete"} if log else {}
     return {"title": {"text": plain(title)}, "automargin": True, **scale, **more}
 
 
@@ -126,13 +122,15 @@ def rule(label: str, x: float | None = None, y: float | None = None, colour: str
         if y is None
         else {"y0": y, "y1": y, "xref": "paper", "x0": 0, "x1": 1}
     )
-    placing = {"textposition": "end", "yanchor": "bottom"} | (
-        {"textangle": 0} if y is None else {"xanchor": "right"}
+    beside = (
+        {"textangle": 0, "xanchor": "left", "yanchor": "top"}
+        if y is None
+        else {"xanchor": "right", "yanchor": "bottom"}
     )
     return {
         "type": "line",
         "line": {"color": colour, "width": 1, "dash": "dot"},
-        "label": {"text": plain(label), "font": {"size": 12}, **placing},
+        "label": {"text": plain(label), "font": {"size": 12}, "textposition": "end", **beside},
         **where,
     }
 
@@ -144,7 +142,7 @@ def current_beta(beta: float) -> Spec:
 def figure(traces: list[Spec], x: Spec, y: Spec, height: int = 360, **layout: Any) -> Figure:
     common = {
         "height": height,
-        "margin": {"l": 10, "r": 25, "t": 25, "b": 10},
+        "margin": {"l": 10, "r": 25, "t": 15, "b": 10},
         "legend": {"orientation": "h", "yref": "container", "y": 1, "yanchor": "top", "x": 0},
         "showlegend": sum(trace.get("showlegend", True) for trace in traces) > 1,
     }

@@ -1,0 +1,35 @@
+"""Bring in a table, see how it was read, and correct it."""
+
+import streamlit as st
+
+from oneshot_core.presentation import groups
+from oneshot_core.presentation.figures.fit import observed_figure
+from pages.shell import loading, reading_view, show
+from pages.shell.draft import CHART_TAB, EDIT_TAB, READING_TAB, current_draft
+from pages.shell.frame import enter_page
+from pages.shell.session import active_source
+from pages.shell.settings import excluded_lines
+
+enter_page()
+source, draft = active_source(), current_draft()
+with st.container():
+    loading.ways_in()
+with st.container():
+    if draft and draft.blocked:
+        loading.obstacles(draft)
+    elif source:
+        show.headline(groups.data_summary(source.data))
+        if source.data.notes:
+            st.warning(show.bullets(source.data.notes), icon=":material/warning:")
+    show.note(groups.COUNT_ONCE)
+
+if draft:
+    tab = show.tabs("data", CHART_TAB, READING_TAB, EDIT_TAB)
+    if tab == READING_TAB:
+        reading_view.how_it_was_read(draft)
+    elif tab == EDIT_TAB:
+        reading_view.editor(draft)
+    elif source and not draft.blocked:
+        show.chart(observed_figure(source.data), "observed")
+        show.note(source.credit)
+        show.table(groups.data_table(source.data, excluded_lines(source.data)))

@@ -1,0 +1,67 @@
+"""The answer at the use condition, the fit behind it, and how it moves with β."""
+
+import streamlit as st
+
+from oneshot_core.presentation import answer, beta_choice, groups
+from oneshot_core.presentation.figures import beta as beta_figures
+from oneshot_core.presentation.figures import fit as fit_figures
+from pages.shell import show
+from pages.shell.cache import current_analysis, current_path, remember
+from pages.shell.frame import enter_page
+from pages.shell.session import kept
+from pages.shell.settings import set_shared
+from pages.shell.text import plain
+
+enter_page()
+analysis = current_analysis()
+beta = analysis.fit.beta
+show.headline(remember(answer.headline, analysis))
+show.all_cautions(analysis)
+
+advice = st.container(horizontal=True, vertical_alignment="center")
+tab = show.tabs("estimate", "Fit", "Parameters", "Across β", "Model checks", "Groups and weights")
+if tab == "Fit":
+    show.chart(fit_figures.fitted_figure(analysis), "fit")
+    show.note(f"Points are the observed shares and lines the fit. {answer.model_sentence(analysis)}")
+    show.table(remember(answer.answer_table, analysis))
+elif tab == "Parameters":
+    show.note(answer.model_sentence(analysis))
+    show.table(answer.parameter_table(analysis))
+elif tab == "Across β":
+    path = current_path(analysis)
+    with st.container(horizontal=True, vertical_alignment="center"):
+        views = ["Estimate", "MaxAE and RMSE", "Efficiency"]
+        view = st.segmented_control(
+            "Show", views, required=True, label_visibility="collapsed", **kept("path_view", views[0])
+        )
+        quantity = show.pick_quantity(analysis) if view == "Estimate" else None
+    if quantity:
+        show.chart(beta_figures.estimate_path_figure(path, quantity, beta), "path")
+    else:
+        draw = beta_figures.efficiency_figure if view == "Efficiency" else beta_figures.error_path_figure
+        show.chart(draw(path, beta), "path")
+    show.note(beta_choice.path_sentence(path, quantity) if quantity else beta_choice.break_sentence(path))
+    show.table(beta_choice.rules_table(path))
+elif tab == "Model checks":
+    show.say(groups.check_sentence(analysis.study.checks))
+    show.chart(fit_figures.probability_plot(analysis), "probability")
+    show.note(
+        "Bars are exact binomial intervals. An arrow marks a group in which none or all failed, at its one bound."
+    )
+    show.chart(fit_figures.residual_figure(analysis), "residuals")
+    show.note("Outliers are judged from the robust reference fit, allowing for the number of groups.")
+    show.table(groups.goodness_table(analysis.study.checks))
+else:
+    left, right = st.columns(2)
+    with left:
+        show.chart(fit_figures.agreement_figure(analysis), "agreement")
+    with right:
+        show.chart(fit_figures.weight_figure(analysis), "weights")
+    show.table(remember(groups.fitted_table, analysis))
+
+# Last, because the whole β path is the slowest thing on the page.
+with advice:
+    path = current_path(analysis)
+    st.markdown(plain(beta_choice.recommendation(path)), width="stretch")
+    best = path.recommended
+    st.button(f"Use β = {best:g}", disabled=best == beta, on_click=set_shared, kwargs={"beta": best})

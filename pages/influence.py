@@ -1,0 +1,74 @@
+"""Which group moves the answer, what if its count were different, and leaving it out."""
+
+import numpy as np
+import streamlit as st
+
+from oneshot_core.inference.influence import what_if_counts
+from oneshot_core.presentation import hypotheses, influence, labels
+from oneshot_core.presentation.figures.influence import by_group_figure, what_if_figure
+from pages.shell import show
+from pages.shell.cache import current_analysis, remember
+from pages.shell.frame import enter_page
+from pages.shell.paper_curves import paper_curves
+from pages.shell.session import choose, data_key, kept
+
+enter_page()
+analysis = current_analysis()
+design, settings = analysis.design, analysis.settings
+quantity = show.pick_quantity(analysis)
+name = labels.in_sentence(labels.quantity_label(design, quantity))
+fits = remember(influence.compared_fits, analysis, doing="Checking the model")
+groups = influence.shown_groups(analysis, quantity)
+left_out = [
+    remember(influence.left_out, fit, quantity, tuple(groups.tolist()), doing="Refitting without each group")
+    for fit in fits
+]
+show.headline(influence.influence_sentence(design, quantity, left_out))
+show.all_cautions(analysis)
+strongest = int(groups[np.nan_to_num(np.abs(left_out[0].changes)).argmax()])
+
+tab = show.tabs("influence", "Leave one out", "What if", "Influence functions", "On a test", "The paper's curves")
+if tab == "Leave one out":
+    show.chart(
+        by_group_figure(design, groups, {r.beta: r.changes for r in left_out}, f"Change in {name}"),
+        "left out",
+    )
+    with st.container(horizontal=True, vertical_alignment="bottom"):
+        group = show.pick_group(analysis, "Group", data_key("group"), groups.tolist(), strongest)
+        excluded = (*settings.excluded, int(design.data.lines[group]))
+        st.button("Exclude it from the analysis", on_click=choose, args=(data_key("excluded"), excluded))
+    show.table(influence.left_out_table(design, quantity, left_out))
+elif tab == "What if":
+    group = show.pick_group(analysis, "Group", data_key("group"), groups.tolist(), strongest)
+    counts = what_if_counts(design, group)
+    values = {
+        beta: remember(
+            influence.what_if_values,
+            design,
+            beta,
+            quantity,
+            group,
+            tuple(counts.tolist()),
+            doing=f"Refitting at β = {beta:g}",
+        )
+        for beta in sorted({0.0, settings.beta if 0 < settings.beta < 1 else 0.5, 1.0})
+    }
+    show.chart(what_if_figure(design, quantity, group, counts, values), "what if")
+    show.note(
+        "Each point is an exact refit with that count. "
+        "A missing point has no estimate; the flatter the row, the more robust."
+    )
+elif tab == "Influence functions":
+    pulls = {fit.beta: influence.observed_influence(fit, quantity)[groups] for fit in fits}
+    show.chart(by_group_figure(design, groups, pulls, "Influence of the observed count"), "functions")
+    show.table(influence.influence_table(analysis.fit, quantity, groups))
+elif tab == "On a test":
+    tests = {test.question: test for test in [*hypotheses.all_tests(analysis), *hypotheses.value_tests(design)]}
+    test = tests[
+        st.selectbox("Test", list(tests), width=400, **kept(data_key("influenced test"), next(iter(tests)), tests))
+    ]
+    pulls = {fit.beta: influence.second_order(fit, test, design.data.fractions)[0][groups] for fit in fits}
+    show.chart(by_group_figure(design, groups, pulls, "Second-order influence"), "on a test")
+    show.table(influence.second_order_table(analysis.fit, test, groups))
+else:
+    paper_curves(design.distribution)

@@ -1,0 +1,59 @@
+"""Every interval method side by side, across β, and over time."""
+
+import streamlit as st
+
+from oneshot_core.inference.bootstrap import FEWEST_RUNS, LARGEST_SEED, MOST_RUNS
+from oneshot_core.presentation import answer, beta_choice, intervals
+from oneshot_core.presentation.figures.beta import bounds_path_figure
+from oneshot_core.presentation.figures.intervals import methods_figure, reliability_figure
+from pages.shell import show
+from pages.shell.cache import current_analysis, current_path, remember
+from pages.shell.frame import enter_page
+from pages.shell.session import kept
+from pages.shell.settings import DEFAULTS
+
+enter_page()
+analysis = current_analysis()
+settings = analysis.settings
+with st.container(horizontal=True):
+    quantity = show.pick_quantity(analysis)
+    with st.popover("Options"):
+        st.number_input(
+            "B-life: percent failed",
+            1e-9,
+            100 - 1e-9,
+            step=1.0,
+            format="%g",
+            **kept("percent", DEFAULTS.percent),
+        )
+        st.number_input(
+            "Bootstrap runs",
+            FEWEST_RUNS,
+            MOST_RUNS,
+            step=500,
+            **kept("bootstrap_runs", DEFAULTS.bootstrap_runs),
+        )
+        st.number_input("Bootstrap seed", 0, LARGEST_SEED, **kept("seed", DEFAULTS.seed))
+show.headline(remember(answer.headline, analysis, quantity))
+show.all_cautions(analysis)
+
+tab = show.tabs("intervals", "Methods", "Across β", "Reliability over time")
+if tab == "Methods":
+    results = remember(intervals.methods_table, analysis, quantity, doing="Running the bootstrap")
+    show.chart(methods_figure(analysis, quantity), "methods")
+    show.table(results)
+elif tab == "Across β":
+    path = current_path(analysis)
+    bounds = remember(
+        intervals.bounds_along_path,
+        path,
+        quantity,
+        settings.level,
+        settings.one_sided,
+        doing="Profiling at every β",
+    )
+    show.chart(bounds_path_figure(path, quantity, bounds, settings.beta), "bounds")
+    show.note(f"{beta_choice.path_sentence(path, quantity)} The bootstrap runs at the current β only.")
+else:
+    show.chart(remember(reliability_figure, analysis, doing="Profiling at each time"), "curve")
+    show.note("The band holds at each time separately, not for the whole curve at once.")

@@ -1,0 +1,65 @@
+"""How stress shortens life, and whether another model would give another answer."""
+
+import streamlit as st
+
+from oneshot_core.presentation import models
+from oneshot_core.presentation.figures.models import comparison_figure, hazard_figure, life_stress_figure
+from pages.shell import show
+from pages.shell.cache import current_analysis, remember
+from pages.shell.frame import enter_page
+from pages.shell.session import data_key, kept
+from pages.shell.settings import set_shared
+
+enter_page()
+analysis = current_analysis()
+design, stresses = analysis.design, analysis.design.data.stress_names
+lead = st.container()
+show.all_cautions(analysis)
+
+tab = show.tabs("models", *["Life against stress"] * bool(stresses), "Compare models", "Hazard")
+if tab == "Compare models":
+    quantity = show.pick_quantity(analysis, with_parameters=False)
+    compared = remember(models.compare, analysis, quantity, doing="Fitting every model")
+    sentence = models.comparison_sentence(analysis, quantity, compared)
+    show.chart(comparison_figure(analysis, quantity, compared), "comparison")
+    show.note("Dots are estimates. A pale bar is a model that the data speak against.")
+    show.table(models.comparison_table(analysis, quantity, compared))
+    with st.container(horizontal=True, vertical_alignment="center", gap="xsmall"):
+        st.markdown("Adopt:", width="content")
+        for entry in compared:
+            model = entry.candidate.model
+            if entry.interval and model != design.model:
+                st.button(
+                    entry.label,
+                    on_click=set_shared,
+                    kwargs={"distribution": model.distribution, "constant_shape": model.constant_shape},
+                )
+elif tab == "Hazard":
+    sentence = models.hazard_sentence(analysis)
+    show.chart(hazard_figure(analysis), "hazard")
+    if not stresses and design.n_shape:
+        show.table(remember(models.constants_table, analysis))
+else:
+    sentence, stress = remember(models.stress_sentence, analysis), stresses[0]
+    if len(stresses) > 1:
+        stress = st.selectbox(
+            "Stress (the others stay at the use condition)",
+            stresses,
+            width=340,
+            **kept(data_key("along"), stress, stresses),
+        )
+    show.chart(life_stress_figure(analysis, stress), "life")
+    show.table(remember(models.constants_table, analysis))
+    percent = 50.0
+    if design.n_shape > 1:
+        percents = [10.0, 50.0, 90.0]
+        percent = st.selectbox(
+            "Factors for",
+            percents,
+            format_func="B{:g} life".format,
+            width=160,
+            **kept("factor_percent", percent),
+        )
+    show.table(models.acceleration_table(analysis, percent))
+with lead:
+    show.headline(sentence)

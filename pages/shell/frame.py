@@ -1,0 +1,79 @@
+"""What surrounds every page: navigation, the sidebar, the data set's name, and errors in plain words."""
+
+import runpy
+from collections.abc import Sequence
+from contextvars import ContextVar
+from importlib.resources import files
+from pathlib import Path
+
+import streamlit as st
+
+from oneshot_core.errors import NoEstimateError, OneShotError
+from oneshot_core.presentation import answer
+from oneshot_core.presentation.analysis import without_lines
+from oneshot_core.presentation.cautions import exclusion_text
+from pages.shell import show
+from pages.shell.session import active_source, choose, data_key
+from pages.shell.settings import current_settings, excluded_lines
+from pages.shell.sidebar import draw_sidebar
+from pages.shell.text import plain
+
+_FRAMED: ContextVar[bool] = ContextVar("framed", default=False)
+_HERE = Path(__file__).resolve().parent
+_STYLE = "".join(
+    sheet.read_text(encoding="utf-8")
+    for sheet in (_HERE / "page.css", files("oneshot_core.presentation") / "templates" / "table.css")
+)
+
+
+def enter_page() -> None:
+    """Every page calls this first. A link straight to a page skips app.py, so then it is run from here."""
+    if not _FRAMED.get():
+        runpy.run_path(str(_HERE.parents[1] / "app.py"))
+        st.stop()
+
+
+def run_pages(pages: Sequence[st.Page]) -> None:
+    page = st.navigation(pages, position="top")
+    st.set_page_config(page_title=f"{page.title} · OneShot", page_icon="🎯", layout="wide", initial_sidebar_state=290)
+    st.html(f"<style>{_STYLE}</style>")
+    with st.sidebar:
+        draw_sidebar()
+    with st.container(gap="xsmall"):
+        _heading(page.title)
+    if active_source() is None and page.title != "Data":
+        st.page_link(pages[0], label="Go to the Data page", icon=":material/upload:")
+        return
+    token = _FRAMED.set(True)
+    try:
+        page.run()
+    except NoEstimateError as refusal:
+        _explain(refusal)
+    except OneShotError as error:
+        st.error(plain(str(error)), icon=":material/error:")
+    finally:
+        _FRAMED.reset(token)
+
+
+def _heading(title: str) -> None:
+    source = active_source()
+    with st.container(horizontal=True, vertical_alignment="center"):
+        st.title(title, anchor=False, width="content")
+        st.container(key="dataset").caption(plain(source.name) if source else "No data")
+    if source is None:
+        st.info(
+            "Your data are not loaded. An upload lasts only as long as its tab, and reloading the page clears it. "
+            "Upload the file or a saved analysis, or pick an example."
+        )
+    elif excluded := excluded_lines(source.data):
+        with st.container(horizontal=True, vertical_alignment="center"):
+            st.info(plain(exclusion_text(source.data, excluded)))
+            st.button("Bring back", on_click=choose, args=(data_key("excluded"), ()))
+
+
+def _explain(refusal: NoEstimateError) -> None:
+    st.error(f"**No estimate.** {plain(str(refusal))}", icon=":material/block:")
+    show.remedy_buttons(refusal.remedies)
+    if refusal.cause == "no_failures" and (source := active_source()):
+        settings = current_settings(source.data)
+        show.table(answer.exact_bounds_table(without_lines(source.data, settings.excluded), settings.level))

@@ -1,0 +1,97 @@
+"""The Data page's ways in, and what stands between a draft and its use."""
+
+import streamlit as st
+
+from oneshot_core.presentation.groups import TEMPLATE
+from oneshot_core.presentation.table import ResultTable
+from pages.shell import draft as drafts
+from pages.shell import show
+from pages.shell.draft import Draft
+from pages.shell.examples import examples
+from pages.shell.session import active_source, kept
+from pages.shell.text import plain
+
+_MOST_LISTED = 8
+
+
+def ways_in() -> None:
+    st.file_uploader(
+        "Upload or drop a lab's file (CSV, TSV, text, xlsx, xls or ods; up to 20 MB), or a saved analysis",
+        key="upload",
+        on_change=_upload,
+    )
+    with st.container(horizontal=True):
+        with st.popover("Pick an example"):
+            for name, source in examples().items():
+                st.button(name, on_click=drafts.pick_example, args=(name,))
+                show.note(source.credit)
+        with st.popover("Paste"):
+            st.text_area(
+                "Cells copied from a spreadsheet, with their header row",
+                height=200,
+                width=420,
+                **kept("pasted", ""),
+            )
+            st.button("Read the pasted cells", on_click=_paste)
+        with st.popover("Type a new table"):
+            st.text_input(
+                "Column names, separated by commas",
+                width=420,
+                **kept("new_columns", ", ".join(TEMPLATE.columns)),
+            )
+            st.button("Start the table", on_click=_type)
+        st.download_button(
+            "Template",
+            TEMPLATE.to_csv,
+            "oneshot-template.csv",
+            "text/csv",
+            icon=":material/download:",
+            on_click="ignore",
+        )
+    if error := st.session_state.pop("upload_error", None):
+        st.error(plain(error), icon=":material/error:")
+
+
+def obstacles(draft: Draft) -> None:
+    """The draft's questions with their answers as buttons, and all of its problems."""
+    source = active_source()
+    with st.container(horizontal=True, vertical_alignment="center"):
+        still = f" The other pages still use “{source.name}”." if source else ""
+        st.markdown(f"**{plain(f'“{draft.name}” is not in use yet.')}**{' ' + plain(still)}", width="stretch")
+        st.button("Discard it", on_click=drafts.discard)
+    for number, question in enumerate(draft.questions):
+        st.warning(plain(question.text), icon=":material/help:")
+        with st.container(horizontal=True):
+            for label, options in question.answers:
+                st.button(
+                    plain(label),
+                    key=f"answer {number} {label}",
+                    on_click=drafts.change_options,
+                    args=(draft, options),
+                )
+    problems = [str(problem) for problem in draft.reading.problems] if draft.reading else []
+    if draft.error and not draft.questions:
+        problems = str(draft.error).splitlines()
+    if len(problems) > _MOST_LISTED:
+        st.error(
+            f"{len(problems):,} problems. Mend them in the table below, or correct the columns' roles.",
+            icon=":material/error:",
+        )
+        with st.container(height=220):
+            show.table(ResultTable("Problems", ["Problem"], [[problem] for problem in problems]))
+    elif problems:
+        st.error(show.bullets(problems), icon=":material/error:")
+
+
+def _upload() -> None:
+    if file := st.session_state["upload"]:
+        drafts.open_file(file.name, file.getvalue())
+
+
+def _paste() -> None:
+    drafts.open_file("Pasted table", st.session_state["pasted"].encode(errors="replace"), is_file=False)
+
+
+def _type() -> None:
+    names = (name.strip() for name in st.session_state["new_columns"].split(","))
+    drafts.start_typing(tuple(dict.fromkeys(filter(None, names))) or tuple(TEMPLATE.columns))

@@ -1,0 +1,89 @@
+"""Does the device meet its requirement, does a stress matter, and tests of the user's own."""
+
+import streamlit as st
+
+from oneshot_core.presentation import beta_choice, hypotheses
+from oneshot_core.presentation.figures import power
+from oneshot_core.presentation.figures.beta import pvalue_path_figure
+from pages.shell import hypothesis_builder, show
+from pages.shell.cache import current_analysis, current_path, remember
+from pages.shell.frame import enter_page
+from pages.shell.session import choose, data_key, kept
+
+enter_page()
+analysis = current_analysis()
+design, settings = analysis.design, analysis.settings
+ready = {test.key: test for test in hypotheses.ready_made_tests(design)}
+questions = {key: test.question for key, test in ready.items()} | {
+    "requirement": "Does the device meet the requirement?",
+    "equals": "Does a parameter equal a value?",
+    "own": "Build your own constraints",
+}
+test = None
+with st.container(horizontal=True, vertical_alignment="bottom"):
+    asked = st.selectbox(
+        "Question",
+        list(questions),
+        format_func=questions.__getitem__,
+        width=400,
+        **kept(data_key("question"), next(iter(questions)), questions),
+    )
+    if asked == "requirement":
+        st.number_input(
+            "Required reliability",
+            1e-12,
+            1 - 1e-12,
+            None,
+            0.01,
+            "%g",
+            placeholder="such as 0.95",
+            width=200,
+            **kept(data_key("required"), None),
+        )
+    elif asked == "equals":
+        test = hypotheses.own_test(design, hypothesis_builder.parameter_equals(design))
+with st.container():
+    if asked == "own":
+        rows = hypothesis_builder.constraint_rows(design)
+        if not any(coefficients for coefficients, _ in rows):
+            choose(data_key("constraints"), ())
+            st.info("Enter a coefficient to start.")
+            st.stop()
+        test = hypotheses.own_test(design, rows)
+        choose(data_key("constraints"), rows)
+        analysis = current_analysis()
+test = test or ready.get(asked)
+
+if test:
+    show.headline(hypotheses.verdict(test, test.hypothesis.test(analysis.fit), settings.level))
+elif result := remember(hypotheses.requirement_result, analysis):
+    required = result.required
+    show.headline(hypotheses.requirement_verdict(analysis, result))
+else:
+    st.info("Enter the reliability that is required at the sidebar's mission time and use condition.")
+    st.stop()
+show.all_cautions(analysis)
+
+if show.tabs("tests", "Across β", "What it could have detected") == "Across β":
+    path = current_path(analysis)
+    if test:
+        pvalues = hypotheses.pvalues_along_path(path, test)
+    else:
+        pvalues = remember(
+            hypotheses.requirement_pvalues,
+            path,
+            analysis.reliability,
+            required,
+            settings.level,
+            doing="Testing at every β",
+        )
+    show.say(f"{hypotheses.stability_sentence(path, pvalues, settings.level)} {beta_choice.break_sentence(path)}")
+    show.chart(pvalue_path_figure(path, pvalues, 1 - settings.level, settings.beta), "pvalues")
+else:
+    figure, sentence = (
+        power.wald_power_figure(analysis, test) if test else power.requirement_power_figure(analysis, required)
+    )
+    show.say(sentence)
+    show.chart(figure, "power")
+if (results := hypotheses.tests_table(analysis)).rows:
+    show.table(results)
