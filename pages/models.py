@@ -22,7 +22,7 @@ if tab == "Compare models":
     compared = remember(models.compare, analysis, quantity, doing="Fitting every model")
     sentence = models.comparison_sentence(analysis, quantity, compared)
     show.chart(comparison_figure(analysis, quantity, compared), "comparison")
-    show.note("Dots are estimates. A pale bar is a model that the data speak against.")
+    show.note("Dots are estimates. A pale bar is a model whose AIC is well behind the best.")
     show.table(models.comparison_table(analysis, quantity, compared))
     with st.container(horizontal=True, vertical_alignment="center", gap="xsmall"):
         st.markdown("Adopt:", width="content")

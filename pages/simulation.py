@@ -31,6 +31,7 @@ if name == "design":
     data, settings = analysis.design.data, analysis.settings
     clean, spoiled = own_scenario(analysis.fit, analysis.reliability), None
     about = scenario_sentence(source.name, analysis)
+    show.all_cautions(analysis)
     with st.container(horizontal=True):
         group = show.pick_group(
             analysis,

@@ -36,6 +36,12 @@ class Divergence:
     cost: Callable[[float], int]
 
 
+def group_deviances(counts: Floats, log_chances: Floats) -> Floats:
+    """Twice the log-likelihood that each group loses against a perfect fit."""
+    perfect = special.xlogy(counts, counts / np.maximum(counts.sum(axis=0), 1e-300))
+    return np.asarray(np.maximum(2 * (perfect - counts * log_chances).sum(axis=0), 0))
+
+
 def _device_loss(tails: Tails, counts: Floats, beta: Floats) -> tuple[Floats, Floats, Floats]:
     expected = tails.probability * (counts[0] + counts[1])
     rise = np.expm1(beta * tails.log)

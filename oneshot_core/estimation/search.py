@@ -5,6 +5,7 @@ from typing import NamedTuple, Self
 import numpy as np
 
 from oneshot_core.data import Bools, Floats, Ints
+from oneshot_core.estimation.divergences import BETA_FLOOR, group_deviances
 from oneshot_core.estimation.objective import Objective
 from oneshot_core.estimation.regularity import covariances
 from oneshot_core.estimation.solver import chunks, minimise
@@ -16,6 +17,8 @@ _FIRST_BUDGET, _SECOND_BUDGET = 20_000, 60_000
 _FEWEST_STARTS = 2
 _RESUMED = 4
 _RETRY_STARTS = 24
+# A deviance that one clean group seldom reaches. Adding 2·log(groups) allows for a whole table.
+_FAR_GROUP = 7.0
 
 
 class Candidates(NamedTuple):
@@ -77,7 +80,7 @@ def search(objective: Objective) -> Candidates:
     """Search from dozens of starts, and from hundreds more where those show any sign of trouble."""
     first = int(np.clip(_FIRST_BUDGET // objective.cost, _FEWEST_STARTS, _FIRST_ROUND))
     found = descend_from(objective, starting_points(objective, 0, first), iterations=24)
-    doubtful = np.flatnonzero(_in_doubt(found))
+    doubtful = np.flatnonzero(_in_doubt(objective, found))
     if not len(doubtful):
         return found
     again = objective.take(doubtful)
@@ -93,28 +96,43 @@ def search(objective: Objective) -> Candidates:
 
 
 def refit(objective: Objective) -> tuple[Floats, Bools]:
-    """Fit many simulated tables from a few starts each. Returns θ and where there is an estimate."""
-    groups = len(objective.design.y)
-    first = leave_one_out_starts(groups) if objective.design.model.outliers == "groups" else 1
-    theta, value = np.empty((objective.design.size, len(objective))), np.empty(len(objective))
-    for members in chunks(len(objective), groups * first):
-        part = objective.take(members)
-        theta[:, members], value[members] = descend_from(part, starting_points(part, 0, first), 25).lowest()
-    lost = np.flatnonzero(np.isinf(value))
-    for members in chunks(len(lost), groups * _RETRY_STARTS):
-        part = objective.take(lost[members])
-        found = descend_from(part, starting_points(part, first, first + _RETRY_STARTS), 40)
-        theta[:, lost[members]], value[lost[members]] = found.lowest()
+    """Fit many simulated tables. Returns θ and where there is an estimate.
+
+    Most need only the first start. Those left with no estimate, or with a group far from the fit, get more.
+    """
+    design = objective.design
+    first = leave_one_out_starts(len(design.y)) if design.model.outliers == "groups" else 1
+    theta, value = _lowest_from(objective, 0, first, iterations=25)
+    far = _worst_deviance(objective, theta) > _FAR_GROUP + 2 * np.log(len(design.y))
+    spoiled = far & (objective.beta > BETA_FLOOR) & (first == 1)
+    again = np.flatnonzero(np.isinf(value) | spoiled)
+    other, other_value = _lowest_from(objective.take(again), first, first + _RETRY_STARTS, iterations=40)
+    lower = other_value < value[again]
+    theta[:, again[lower]], value[again[lower]] = other[:, lower], other_value[lower]
     return theta, np.isfinite(value)
 
 
-def _in_doubt(found: Candidates) -> Bools:
-    """Calm means that the plain start won, most others agreed, and none found another minimum."""
-    best = found.lowest()[1][:, None]
+def _lowest_from(objective: Objective, first: int, stop: int, iterations: int) -> tuple[Floats, Floats]:
+    theta, value = np.empty((objective.design.size, len(objective))), np.empty(len(objective))
+    for members in chunks(len(objective), len(objective.design.y) * (stop - first)):
+        part = objective.take(members)
+        theta[:, members], value[members] = descend_from(part, starting_points(part, first, stop), iterations).lowest()
+    return theta, value
+
+
+def _in_doubt(objective: Objective, found: Candidates) -> Bools:
+    """Calm means that the plain start won and most others agreed, with no sign of a spoiled group's minimum."""
+    theta, best = found.lowest()
     with np.errstate(invalid="ignore"):
-        same = np.abs(found.value - best) <= _noise(best)
-    calm = same[:, 0] & found.regular[:, 0] & (same.mean(axis=1) >= 0.5)
-    return np.asarray(~calm | found.lower_at_edge() | (found.regular & ~same).any(axis=1))
+        same = np.abs(found.value - best[:, None]) <= _noise(best[:, None])
+    doubt = ~(same[:, 0] & found.regular[:, 0] & (same.mean(axis=1) >= 0.5)) | found.lower_at_edge()
+    others = (found.regular & ~same).any(axis=1)
+    return np.asarray(doubt | (others & (_worst_deviance(objective, theta) > _FAR_GROUP)) if others.any() else doubt)
+
+
+def _worst_deviance(objective: Objective, theta: Floats) -> Floats:
+    with np.errstate(all="ignore"):
+        return np.asarray(group_deviances(objective.counts, objective.design.log_chances(theta)).max(axis=0))
 
 
 def _noise(value: Floats) -> Floats:

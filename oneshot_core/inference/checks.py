@@ -7,9 +7,10 @@ from scipy import special
 
 from oneshot_core.data import Bools, Floats, Ints
 from oneshot_core.errors import NoEstimateError
+from oneshot_core.estimation.divergences import group_deviances
 from oneshot_core.estimation.fitting import Fit, fit_batch, fit_design, prepare
 from oneshot_core.estimation.objective import Objective
-from oneshot_core.inference.goodness import Goodness, goodness_of_fit, group_deviances, log_chances
+from oneshot_core.inference.goodness import Goodness, goodness_of_fit
 from oneshot_core.model.design import Design
 
 REFERENCE_BETA = 0.3
@@ -80,7 +81,7 @@ def find_outliers(robust: Fit, by_device: Design) -> Ints:
     fits = fit_batch(Objective.of(by_device, 0.0, counts))
     # Where the likelihood has no maximum, the robust fit's deviance stands in.
     theta = np.where(fits.found, fits.theta, robust.estimates.theta)
-    deviance = group_deviances(counts, log_chances(by_device, theta)).sum(axis=0)
+    deviance = group_deviances(counts, by_device.log_chances(theta)).sum(axis=0)
     confirmed: Bools = special.chdtrc(1, np.maximum(deviance[1:] - deviance[0], 0)) < threshold
     return suspects[confirmed]
 

@@ -6,11 +6,11 @@ import numpy as np
 from scipy import special
 
 from oneshot_core.data import Floats, OneShotData
+from oneshot_core.estimation.divergences import group_deviances
 from oneshot_core.estimation.fitting import Fit
 from oneshot_core.estimation.objective import Objective
 from oneshot_core.estimation.search import refit
 from oneshot_core.inference.bootstrap import draw_counts
-from oneshot_core.model.design import Design
 
 _SMALL_EXPECTED_COUNT = 5.0
 _BOOTSTRAP_RUNS, _MOST_BOOTSTRAP_GROUPS = 999, 200
@@ -51,12 +51,6 @@ def pool_conditions(data: OneShotData) -> OneShotData:
     return replace(data.take(first), devices=devices, failures=failures)
 
 
-def group_deviances(counts: Floats, log_chances: Floats) -> Floats:
-    """Twice the log-likelihood that each group loses against a perfect fit."""
-    perfect = special.xlogy(counts, counts / np.maximum(counts.sum(axis=0), 1e-300))
-    return np.asarray(np.maximum(2 * (perfect - counts * log_chances).sum(axis=0), 0))
-
-
 def residuals(fit: Fit) -> Floats:
     """Deviance residuals, positive where more devices failed than fitted."""
     size = np.sqrt(group_deviances(fit.design.counts, fit.tails.log)[:, 0])
@@ -82,16 +76,12 @@ def goodness_of_fit(fit: Fit) -> Goodness:
         return _by_chi_squared(deviance, pearson, df, "chi-squared")
     counts = draw_counts(design, fit.probabilities, _BOOTSTRAP_RUNS, np.random.default_rng(0))
     theta, found = refit(Objective.of(design, fit.beta, counts))
-    simulated = _statistics(counts[..., found], log_chances(design, theta[:, found]))
+    simulated = _statistics(counts[..., found], design.log_chances(theta[:, found]))
     by_deviance, by_pearson = (
         float((1 + (values >= seen * (1 - 1e-9)).sum()) / (1 + found.sum()))
         for values, seen in zip(simulated, (deviance, pearson), strict=True)
     )
     return Goodness(deviance, pearson, df, by_deviance, by_pearson, "bootstrap", int((~found).sum()))
-
-
-def log_chances(design: Design, theta: Floats) -> Floats:
-    return design.distribution.tails(design.z(theta)).log
 
 
 def _statistics(counts: Floats, log_chances: Floats) -> tuple[Floats, Floats]:

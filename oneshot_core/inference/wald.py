@@ -29,10 +29,14 @@ class WaldResult:
 
 @dataclass(frozen=True, eq=False)
 class Hypothesis:
-    """`matrix`·θ = `value` in the solver's units, with orthonormal rows."""
+    """`matrix`·θ = `value` in the solver's units, with orthonormal rows.
+
+    `unit` turns a departure from the first row back into the units in which it was stated.
+    """
 
     matrix: Floats
     value: Floats
+    unit: float
 
     @property
     def df(self) -> int:
@@ -138,4 +142,4 @@ def _independent(rows: Floats, values: Floats, tolerance: float = _RANK_TOLERANC
             fault = "is redundant: it follows from" if follows else "contradicts"
             raise InputError(f"Constraint {number} {fault} the ones before it. Change or remove it.")
         basis, targets = np.vstack([basis, row / length]), np.append(targets, value / length)
-    return Hypothesis(basis, targets)
+    return Hypothesis(basis, targets, float(rows[0] @ basis[0]))

@@ -99,6 +99,10 @@ class Design:
         location, log_sigma = self.location_and_log_sigma(theta)
         return (self.y[:, None] - location) * np.exp(-log_sigma)
 
+    def log_chances(self, theta: Floats) -> Floats:
+        """log F and log R for each group and member of a batch of θ."""
+        return self.distribution.tails(self.z(theta)).log
+
     def z_gradient(self, theta: Floats) -> Floats:
         """∂z/∂θ for a single θ, a row a group."""
         location, log_sigma = self.location_and_log_sigma(theta)

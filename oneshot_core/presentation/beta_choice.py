@@ -50,7 +50,7 @@ def path_sentence(path: BetaPath, quantity: Quantity) -> str:
     values = along_path(path, quantity)
     name = labels.in_sentence(labels.quantity_label(path.estimates.design, quantity))
     low, high = (labels.value_text(quantity, float(end(values))) for end in (np.nanmin, np.nanmax))
-    return f"Over the range of β, the estimate of {name} stays between {low} and {high}. {break_sentence(path)}".strip()
+    return f"Over the range of β, the estimate of {name} lies between {low} and {high}. {break_sentence(path)}".strip()
 
 
 def break_sentence(path: BetaPath) -> str:

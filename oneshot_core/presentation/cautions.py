@@ -7,19 +7,16 @@ import numpy as np
 
 from oneshot_core.data import Floats, OneShotData
 from oneshot_core.estimation.diagnosis import quoted, tied_stresses, trend_with_time
-from oneshot_core.estimation.fitting import Fit
 from oneshot_core.inference.checks import REFERENCE_BETA
-from oneshot_core.inference.quantities import BLife, Quantity, Reliability
 from oneshot_core.model.relations import RELATIONS
 from oneshot_core.presentation import formats, labels
-from oneshot_core.presentation.analysis import Analysis, mildest_condition, value_of
+from oneshot_core.presentation.analysis import Analysis
+from oneshot_core.presentation.differences import material_difference
 
 DISCOUNTED_WEIGHT = 0.25
 _WILD_SHAPE = 10.0
 _FEW_OUTCOMES = 10
 _CLOSELY_TIED = 0.12
-# Two fits differ materially beyond this ratio of lives, or this gap or ratio in the chance of failure.
-_LIFE_RATIO, _CHANCE_GAP, _CHANCE_RATIO = 1.25, 0.05, 2.0
 
 
 @dataclass(frozen=True)
@@ -78,8 +75,8 @@ def exclusion_text(data: OneShotData, excluded: tuple[int, ...]) -> str:
 def _about_the_minimum(analysis: Analysis) -> Iterator[Caution]:
     fit, design = analysis.fit, analysis.design
     findings = []
-    if rival := next((rival for rival in fit.rivals if _differ(analysis, rival)), None):
-        findings.append(f"A rival minimum fits almost as well: {_other_answer(analysis, rival)}.")
+    if difference := next(filter(None, (material_difference(analysis, rival) for rival in fit.rivals)), None):
+        findings.append(f"A rival minimum fits almost as well, and there {difference}.")
     if fit.lower_at_edge:
         findings.append(
             "The divergence is lower still at the edge, where the spread of life at some stress shrinks to "
@@ -126,20 +123,19 @@ def _about_the_groups(analysis: Analysis) -> Iterator[Caution]:
 def _about_outliers(analysis: Analysis, by_groups: bool) -> Caution:
     checks, data = analysis.study.checks, analysis.design.data
     named = formats.listing([labels.group(data, int(index)) for index in checks.outliers], most=3)
-    text = (
-        f"The group on {named} is an outlier." if len(checks.outliers) == 1 else f"The groups on {named} are outliers."
-    )
+    single = len(checks.outliers) == 1
+    text = f"The group on {named} is an outlier." if single else f"The groups on {named} are outliers."
+    robust = checks.robust
     if by_groups and (analysis.fit.weights[checks.outliers] < DISCOUNTED_WEIGHT).all():
-        return Caution("outliers", f"{text} This fit discounts that; check the lab's records.", serious=False)
-    if checks.robust and checks.robust.model.outliers == "groups" and _differ(analysis, checks.robust):
-        other = _other_answer(analysis, checks.robust)
+        text += f" This fit discounts {'it' if single else 'them'}"
+    elif robust is None or robust.model.outliers != "groups":
+        return Caution("outliers", f"{text} Check the lab's records, and see what excluding does.")
+    elif other := material_difference(analysis, robust):
         text += f" Guarding against whole groups at β = {REFERENCE_BETA:g}, {other}."
         return Caution("estimators_disagree", text, ("groups",))
-    return Caution(
-        "outliers",
-        f"{text} Discounting that hardly changes this fit; check the lab's records.",
-        serious=False,
-    )
+    else:
+        text += " This fit is close to one that discounts outliers"
+    return Caution("outliers", f"{text}; check the lab's records.", serious=False)
 
 
 def _about_the_design(analysis: Analysis) -> Iterator[Caution]:
@@ -210,30 +206,3 @@ def _is_surrounded(x: Floats, row: Floats) -> bool:
 
 def _span(values: Floats) -> str:
     return f"{formats.given(values.min())} to {formats.given(values.max())}"
-
-
-def _differ(analysis: Analysis, other: Fit) -> bool:
-    """Whether another fit gives a materially different answer, at use or at any tested stress."""
-    design = analysis.design
-    rows = np.vstack([design.x, design.row_at(analysis.settings.use)]) if analysis.knows_use else design.x
-    z = design.distribution.quantile(np.array([[0.1], [0.5]]))
-    lives, chances = [], []
-    for fit in (analysis.fit, other):
-        location, log_sigma = design.location_and_log_sigma(fit.theta, rows)
-        lives.append(design.time_scale * (location + z * np.exp(np.minimum(log_sigma, 100))))
-        if reliability := analysis.quantities.get("reliability"):
-            chances.append(max(1 - value_of(reliability, fit), 1e-6))
-    if np.abs(lives[0] - lives[1]).max() > np.log(_LIFE_RATIO):
-        return True
-    return bool(chances) and (max(chances) - min(chances) > _CHANCE_GAP or max(chances) > _CHANCE_RATIO * min(chances))
-
-
-def _other_answer(analysis: Analysis, other: Fit) -> str:
-    design = analysis.design
-    where = analysis.settings.use if analysis.knows_use else mildest_condition(design.data)
-    quantity: Quantity = analysis.quantities.get("reliability") or BLife(analysis.settings.percent, where)
-    name = labels.in_sentence(labels.quantity_label(design, quantity))
-    if not isinstance(quantity, Reliability) and design.n_life > 1:
-        name += f" at {labels.condition(design.data, where)}"
-    ours, theirs = (labels.value_text(quantity, value_of(quantity, fit)) for fit in (analysis.fit, other))
-    return f"{name} would be {theirs} instead of {ours}"

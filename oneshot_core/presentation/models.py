@@ -133,6 +133,11 @@ def compare(analysis: Analysis, quantity: Quantity) -> list[Compared]:
 
 
 def comparison_sentence(analysis: Analysis, quantity: Quantity, compared: list[Compared]) -> str:
+    swayed = " Outliers sway AIC; exclude them for a fair comparison." * bool(len(analysis.study.checks.outliers))
+    return _verdict(analysis, quantity, compared) + swayed
+
+
+def _verdict(analysis: Analysis, quantity: Quantity, compared: list[Compared]) -> str:
     close = [entry.interval for entry in compared if entry.plausible and entry.interval]
     if len(close) < 2:
         best = next((entry.label for entry in compared if entry.behind == 0), None)

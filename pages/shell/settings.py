@@ -35,7 +35,7 @@ def current_settings(data: OneShotData) -> Settings:
         use={name: chosen(data_key("use", name), value) for name, value in mildest_condition(data).items()},
         time=chosen(data_key("time", data.time_name), typical_time(data)),
         level=round(state["confidence"] / 100, 14),
-        one_sided=state["one_sided"],
+        one_sided=state["quote"],
         percent=chosen("percent", DEFAULTS.percent),
         required=chosen(data_key("required")),
         excluded=excluded_lines(data),
@@ -54,7 +54,7 @@ def restore_settings(data: OneShotData, settings: Settings) -> None:
         constant_shape=model.constant_shape,
         outliers=model.outliers,
         confidence=round(settings.level * 100, 12),
-        one_sided=settings.one_sided,
+        quote=settings.one_sided,
     )
     for name, relation in model.relations.items():
         choose(data_key("relation", name), relation)

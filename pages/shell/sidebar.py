@@ -50,7 +50,7 @@ def draw_sidebar() -> None:
         key="confidence",
         bind="query-params",
     )
-    right.selectbox("Quote", list(_BOUNDS), format_func=_BOUNDS.__getitem__, key="one_sided", bind="query-params")
+    right.selectbox("Quote", list(_BOUNDS), format_func=_BOUNDS.__getitem__, key="quote", bind="query-params")
     with st.expander("Model", expanded=True):
         st.selectbox(
             "Distribution",

@@ -43,7 +43,7 @@ def bounds_path_figure(path: BetaPath, quantity: Quantity, bounds: dict[str, lis
         quantity,
         np.concatenate([estimate, *(side for sides in bounds.values() for side in sides)]),
     )
-    traces = [style.path_line(path, estimate, "Estimate", {"color": style.LIKELIHOOD, "width": 2})]
+    traces = [style.path_line(path, estimate, "Estimate", _MAIN | {"width": 5})]
     for method, sides in bounds.items():
         look = style.METHOD_LINES[method]
         for upper, values in enumerate(sides):

@@ -141,7 +141,7 @@ def weight_figure(analysis: Analysis) -> Figure:
     colour = style.beta_line(analysis.fit.beta)["color"]
     trace = style.points(data.lines[shown], weights[shown], "Weight", {"color": colour, "size": 11}, text=hover)
     trace["error_y"] = {"array": 0 * shown, "arrayminus": weights[shown], "width": 0, "color": colour}
-    return style.figure([trace], _group_axis(data, len(shown)), style.axis("Weight", range=[-0.05, 1.08]), height=300)
+    return style.figure([trace], _group_axis(data, len(shown)), style.axis("Weight", range=[-0.05, 1.08]))
 
 
 def _curve(fit: Fit, series: Series, times: Floats) -> tuple[Floats, Floats]:

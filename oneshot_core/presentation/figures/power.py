@@ -18,10 +18,14 @@ def wald_power_figure(analysis: Analysis, test: WordedTest) -> tuple[Figure, str
     """The chart, and a sentence on the effect that would be found four times in five."""
     distances, power = power_curve(analysis.fit, test.hypothesis, 1 - analysis.settings.level)
     seen = np.sqrt(test.hypothesis.test(analysis.fit).statistic)
-    if seen < 0.01:
-        sizes, unit = distances, "standard errors"
-    else:
+    if test.hypothesis.df == 1:
+        row = test.hypothesis.matrix[0]
+        se = test.hypothesis.unit * np.sqrt(row @ analysis.fit.estimates.covariance[..., 0] @ row)
+        sizes, unit = distances * se, "in the tested parameter's units"
+    elif seen > 0.01:
         sizes, unit = distances / seen, "times the estimated effect"
+    else:
+        sizes, unit = distances, "standard errors"
     enough = sizes[power >= _USUAL_POWER]
     sentence = (
         f"This test has an 80% chance of detecting a true effect of about {formats.number(enough[0], digits=2)} {unit}."

@@ -22,7 +22,7 @@ _LEVEL_COLOURS = ("#d9a400", "#e8702a", "#d1428a", "#9467e0", "#a9745b", "#e79ac
 _LEVEL_MARKERS = ("circle", "square", "diamond", "triangle-up", "triangle-down", "cross")
 MOST_LEVELS = len(_LEVEL_COLOURS)
 METHOD_LINES: dict[str, Spec] = {
-    "profile": {"color": ROBUST, "width": 3},
+    "profile": {"color": ROBUST, "width": 2},
     "asymptotic": {"color": "#009e73", "dash": "dash"},
     "logit": {"color": "#3fc1d0", "dash": "dot"},
     "arsech": {"color": "#8fa01e", "dash": "dashdot"},
@@ -123,14 +123,14 @@ def rule(label: str, x: float | None = None, y: float | None = None, colour: str
         else {"y0": y, "y1": y, "xref": "paper", "x0": 0, "x1": 1}
     )
     beside = (
-        {"textangle": 0, "xanchor": "left", "yanchor": "top"}
+        {"textposition": "start", "textangle": 0, "xanchor": "left"}
         if y is None
-        else {"xanchor": "right", "yanchor": "bottom"}
+        else {"textposition": "end", "xanchor": "right"}
     )
     return {
         "type": "line",
         "line": {"color": colour, "width": 1, "dash": "dot"},
-        "label": {"text": plain(label), "font": {"size": 12}, "textposition": "end", **beside},
+        "label": {"text": plain(label), "font": {"size": 12}, "yanchor": "bottom", **beside},
         **where,
     }
 

@@ -1,0 +1,98 @@
+"""Fitting speed against SciPy, lifelines and surpyval, side by side. Needs the `peers` extra."""
+
+import statistics
+import time
+import warnings
+from collections.abc import Callable
+from functools import partial
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+import surpyval
+from lifelines import LogNormalAFTFitter
+from scipy import optimize, special
+
+import oneshot_core as oneshot
+from oneshot_core.data import Floats
+from oneshot_core.estimation.fitting import prepare
+from oneshot_core.estimation.objective import Objective
+from oneshot_core.estimation.path import beta_path
+from oneshot_core.estimation.search import refit
+from oneshot_core.estimation.starts import starting_points
+from oneshot_core.inference.bootstrap import draw_counts
+from oneshot_core.model.design import Design
+from oneshot_core.simulation.scenarios import paper_scenario
+
+BETA, BATCH, LOOPED = 0.4, 20_000, 100
+EXAMPLE = Path(__file__).parents[1] / "data" / "electro_explosive.csv"
+
+
+def seconds(work: Callable[[], object], repeats: int = 9) -> float:
+    """The median, after one call to warm up."""
+    work()
+    times = []
+    for _ in range(repeats):
+        start = time.perf_counter()
+        work()
+        times.append(time.perf_counter() - start)
+    return statistics.median(times)
+
+
+def divergence(theta: Floats, design: Design, shares: Floats) -> float:
+    """The same objective, written as lean as NumPy allows."""
+    failed = special.ndtr((design.y - design.x @ theta[:2]) * np.exp(-design.x @ theta[2:]))
+    survived = 1 - failed
+    own = (failed ** (1 + BETA) + survived ** (1 + BETA)) / (1 + BETA)
+    return float(np.mean(own - (shares * failed**BETA + (1 - shares) * survived**BETA) / BETA))
+
+
+def batched() -> None:
+    scenario = paper_scenario()
+    design = scenario.design
+    objective = Objective.of(design, BETA, draw_counts(design, scenario.chances, BATCH, np.random.default_rng(0)))
+    shares = objective.counts[0].T / design.data.devices
+    starts = starting_points(objective.take(np.arange(LOOPED)), 0, 1)[..., 0].T
+
+    def loop() -> Floats:
+        return np.array([optimize.minimize(divergence, start, (design, shares[k])).x for k, start in enumerate(starts)])
+
+    np.testing.assert_allclose(refit(objective)[0][:, :LOOPED].T, loop(), atol=0.01)
+    ours, theirs = BATCH / seconds(lambda: refit(objective)), LOOPED / seconds(loop, 5)
+    print(f"batched: {ours:,.0f} fits/s; scipy.optimize.minimize: {theirs:,.0f} fits/s; {ours / theirs:.0f} times")
+
+
+def single() -> None:
+    data = oneshot.read_data(EXAMPLE)
+    ages, stress = np.tile(data.time, 2), np.tile(data.stresses[:, 0], 2)
+    failed, counts = np.repeat([True, False], len(data)), np.concatenate([data.failures, data.devices - data.failures])
+    frame = pd.DataFrame(
+        {"low": np.where(failed, 1e-9, ages), "high": np.where(failed, ages, np.inf), "x": stress, "n": counts}
+    )
+
+    def lifelines() -> Floats:
+        fitter = LogNormalAFTFitter().fit_interval_censoring(frame, "low", "high", ancillary=True, weights_col="n")
+        return np.asarray(fitter.params_)[[1, 0, 3, 2]]
+
+    def ours(beta: float, constant_shape: bool = False) -> Floats:
+        fit = oneshot.fit(data, beta, oneshot.Model(constant_shape=constant_shape), check=False)
+        return np.array([list(fit.parameters.values()), list(fit.standard_errors.values())])
+
+    np.testing.assert_allclose(ours(0)[0], lifelines(), rtol=1e-3)
+    peer = seconds(lifelines)
+    other = seconds(lambda: surpyval.LogNormalAFT.fit(x=ages, Z=stress[:, None], c=np.where(failed, -1, 1), n=counts))
+    print(f"lifelines: {peer * 1e3:.0f} ms; surpyval (constant shape): {other * 1e3:.0f} ms")
+    for beta in (0.0, 0.5):
+        full, constant = (seconds(partial(ours, beta, shape), 51) for shape in (False, True))
+        print(
+            f"β = {beta}: {full * 1e3:.1f} ms, {peer / full:.0f} times lifelines; "
+            f"constant shape {constant * 1e3:.1f} ms, {other / constant:.0f} times surpyval"
+        )
+    path = seconds(lambda: beta_path(prepare(data, oneshot.Model())))
+    print(f"101-point β path: {path * 1e3:.0f} ms, {path / peer:.2f} of one lifelines fit")
+
+
+if __name__ == "__main__":
+    warnings.simplefilter("ignore")
+    batched()
+    single()

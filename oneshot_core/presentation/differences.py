@@ -1,0 +1,46 @@
+"""Whether a second fit gives a materially different answer, and where."""
+
+import numpy as np
+
+from oneshot_core.data import Floats
+from oneshot_core.estimation.fitting import Fit
+from oneshot_core.inference.quantities import BLife, Quantity
+from oneshot_core.presentation import labels
+from oneshot_core.presentation.analysis import Analysis, value_of
+
+# Material is beyond this ratio of lives, or this gap or ratio in the chance of failure.
+_LIFE_RATIO, _CHANCE_GAP, _CHANCE_RATIO = 1.25, 0.05, 2.0
+_NEGLIGIBLE_CHANCE = 1e-6
+_PERCENTS = (10.0, 50.0)
+
+
+def material_difference(analysis: Analysis, other: Fit) -> str | None:
+    """The other fit's answer beside ours: reliability if that differs, else a life at use or at a tested stress."""
+    design, use = analysis.design, analysis.settings.use
+    if reliability := analysis.quantities.get("reliability"):
+        low, high = sorted(max(1 - value_of(reliability, fit), _NEGLIGIBLE_CHANCE) for fit in (analysis.fit, other))
+        if high - low > _CHANCE_GAP or high > _CHANCE_RATIO * low:
+            return _contrast(analysis, other, reliability)
+    places = [design.row_at(use)[None]] if analysis.knows_use else []
+    for rows in (*places, design.x):
+        gaps = np.abs(_log_lives(analysis.fit, rows) - _log_lives(other, rows))
+        percent, group = np.unravel_index(gaps.argmax(), gaps.shape)
+        if gaps.max() > np.log(_LIFE_RATIO):
+            where = labels.condition_of(design.data, int(group)) if rows is design.x else use
+            place = f" at {labels.condition(design.data, where)}" if design.n_life > 1 else ""
+            return _contrast(analysis, other, BLife(_PERCENTS[percent], where), place)
+    return None
+
+
+def _log_lives(fit: Fit, rows: Floats) -> Floats:
+    """Up to a constant, for each percent (rows) and condition (columns)."""
+    design = fit.design
+    location, log_sigma = design.location_and_log_sigma(fit.theta, rows)
+    z = design.distribution.quantile(np.array(_PERCENTS)[:, None] / 100)
+    return np.asarray(design.time_scale * (location + z * np.exp(np.minimum(log_sigma, 100))))
+
+
+def _contrast(analysis: Analysis, other: Fit, quantity: Quantity, place: str = "") -> str:
+    name = labels.in_sentence(labels.quantity_label(analysis.design, quantity))
+    ours, theirs = (labels.value_text(quantity, value_of(quantity, fit)) for fit in (analysis.fit, other))
+    return f"{name}{place} would be {theirs} instead of {ours}"
