@@ -1,6 +1,7 @@
 """In Chromium, the time from letting go of the slider to the redrawn chart, against a trivial page."""
 
 import statistics
+import sys
 import tempfile
 from pathlib import Path
 
@@ -27,44 +28,48 @@ _STOPWATCH = """() => {
 }"""
 
 
-def median_redraw(visitor: Visitor) -> float:
-    """Every move is to a β not seen before, so nothing that depends on β comes from the cache."""
-    page, times = visitor.page, []
-    page.wait_for_timeout(1000)  # The sidebar slides in.
-    page.evaluate(_STOPWATCH)
+def time_move(visitor: Visitor, share: float) -> float:
+    page = visitor.page
     track = page.get_by_test_id("stSlider").bounding_box()
-    assert track is not None
-    for move in range(MOVES + 1):
-        thumb = page.get_by_test_id("stSliderThumbValue").locator("..").bounding_box()
-        assert thumb is not None
-        height = thumb["y"] + thumb["height"] / 2
-        page.mouse.move(thumb["x"] + thumb["width"] / 2, height)
-        page.mouse.down()
-        page.mouse.move(track["x"] + 6 + (track["width"] - 12) * (3 + 8 * move) / 100, height, steps=3)
-        with visitor.rerun():
-            page.mouse.up()
-        page.wait_for_timeout(500)
-        times.append(page.evaluate("(watch.chart ?? watch.page) - watch.start"))
-    return float(statistics.median(times[1:]))
+    thumb = page.get_by_test_id("stSliderThumbValue").locator("..").bounding_box()
+    assert track is not None and thumb is not None
+    height = thumb["y"] + thumb["height"] / 2
+    page.mouse.move(thumb["x"] + thumb["width"] / 2, height)
+    page.mouse.down()
+    page.mouse.move(track["x"] + 6 + (track["width"] - 12) * share, height, steps=3)
+    page.wait_for_timeout(150)
+    page.mouse.up()
+    # Polling would take a core from the browser and the server, so wait blindly first.
+    page.wait_for_timeout(1000)
+    page.wait_for_selector('[data-test-script-state="notRunning"]')
+    return float(page.evaluate("(watch.chart ?? watch.page) - watch.start"))
+
+
+def median_redraws(visitors: list[Visitor]) -> list[float]:
+    """The pages take turns, so that drift hits them alike. Each β is new, so no fit comes from the cache."""
+    for visitor in visitors:
+        visitor.page.wait_for_timeout(1000)  # The sidebar slides in.
+        visitor.page.evaluate(_STOPWATCH)
+    rounds = [[time_move(visitor, 0.03 + 0.08 * move) for visitor in visitors] for move in range(MOVES + 1)]
+    return [statistics.median(times) for times in zip(*rounds[1:], strict=True)]
 
 
 def main() -> None:
     with tempfile.TemporaryDirectory() as folder, chromium() as browser:
         script = Path(folder) / "trivial.py"
         script.write_text(_TRIVIAL, encoding="utf-8")
-        with serve(script, folder=Path(folder)) as server:
-            visitor = Visitor(browser, server.url)
-            baseline = median_redraw(visitor)
-            visitor.context.close()
-        print(f"trivial page: {baseline:.0f} ms")
-        with serve() as server:
-            for title in PAGES:
-                visitor = Visitor(browser, f"{server.url}/{'' if title == 'Estimate' else title.lower()}")
+        # The second trivial page runs under OneShot's own configuration, which makes it quicker too.
+        with serve(script, folder=Path(folder)) as trivial, serve(script) as tuned, serve() as server:
+            for title in sys.argv[1:] or PAGES:
+                address = f"{server.url}/{'' if title == 'Estimate' else title.lower()}"
+                visitors = [Visitor(browser, url) for url in (address, trivial.url, tuned.url)]
                 if title == "Simulation":
-                    visitor.press("Run")
-                taken = median_redraw(visitor)
-                visitor.context.close()
-                print(f"{title}: {taken:.0f} ms, {taken / baseline:.2f} times", flush=True)
+                    visitors[0].press("Run")
+                taken, *baselines = median_redraws(visitors)
+                for visitor in visitors:
+                    visitor.context.close()
+                ratios = (f"{taken / baseline:.2f} times {baseline:.0f} ms" for baseline in baselines)
+                print(f"{title}: {taken:.0f} ms", *ratios, sep="; ", flush=True)
 
 
 if __name__ == "__main__":

@@ -1,13 +1,14 @@
 """What can be estimated, in the user's terms. A condition `use` maps stress names to values in their units."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 
 import numpy as np
 
 from oneshot_core.data import MAX_MAGNITUDE, Floats
 from oneshot_core.errors import InputError
+from oneshot_core.estimation.fitting import Fit
 from oneshot_core.inference.targets import (
     HazardTarget,
     LifeTarget,
@@ -116,6 +117,14 @@ class AccelerationFactor(Quantity):
 def reliability_at(design: Design, use: Condition, times: Floats | float) -> ReliabilityTarget:
     """Reliability at one time, or at a different time for each member of a batch."""
     return ReliabilityTarget(design, *_selectors(design, use), design.scale_time(times))
+
+
+def log_lives(fit: Fit, rows: Floats, percents: Sequence[float]) -> Floats:
+    """The log B-life for each percent (rows of the result) at each row of standardised stresses (columns)."""
+    design = fit.design
+    location, log_sigma = design.location_and_log_sigma(fit.theta, rows)
+    z = design.distribution.quantile(np.array(percents)[:, None] / 100)
+    return np.asarray(design.time_centre + design.time_scale * (location + z * np.exp(np.minimum(log_sigma, 100))))
 
 
 def require_time(time: float) -> None:

@@ -113,10 +113,6 @@ class Design:
     def scale_time(self, time: Floats | float) -> Floats:
         return np.asarray((np.log(time) - self.time_centre) / self.time_scale)
 
-    def unscale_time(self, y: Floats) -> Floats:
-        with np.errstate(over="ignore"):
-            return np.exp(y * self.time_scale + self.time_centre)
-
     def rows_at(self, stresses: Floats) -> Floats:
         """Rows like those of `x` for stresses in the user's units."""
         scaled = (_transformed(self.data.stress_names, self.model, stresses) - self.stress_centre) / (self.stress_scale)

@@ -2,9 +2,8 @@
 
 import numpy as np
 
-from oneshot_core.data import Floats
 from oneshot_core.estimation.fitting import Fit
-from oneshot_core.inference.quantities import BLife, Quantity
+from oneshot_core.inference.quantities import BLife, Quantity, log_lives
 from oneshot_core.presentation import labels
 from oneshot_core.presentation.analysis import Analysis, value_of
 
@@ -23,21 +22,13 @@ def material_difference(analysis: Analysis, other: Fit) -> str | None:
             return _contrast(analysis, other, reliability)
     places = [design.row_at(use)[None]] if analysis.knows_use else []
     for rows in (*places, design.x):
-        gaps = np.abs(_log_lives(analysis.fit, rows) - _log_lives(other, rows))
+        gaps = np.abs(log_lives(analysis.fit, rows, _PERCENTS) - log_lives(other, rows, _PERCENTS))
         percent, group = np.unravel_index(gaps.argmax(), gaps.shape)
         if gaps.max() > np.log(_LIFE_RATIO):
             where = labels.condition_of(design.data, int(group)) if rows is design.x else use
             place = f" at {labels.condition(design.data, where)}" if design.n_life > 1 else ""
             return _contrast(analysis, other, BLife(_PERCENTS[percent], where), place)
     return None
-
-
-def _log_lives(fit: Fit, rows: Floats) -> Floats:
-    """Up to a constant, for each percent (rows) and condition (columns)."""
-    design = fit.design
-    location, log_sigma = design.location_and_log_sigma(fit.theta, rows)
-    z = design.distribution.quantile(np.array(_PERCENTS)[:, None] / 100)
-    return np.asarray(design.time_scale * (location + z * np.exp(np.minimum(log_sigma, 100))))
 
 
 def _contrast(analysis: Analysis, other: Fit, quantity: Quantity, place: str = "") -> str:

@@ -36,9 +36,10 @@ def enter_page() -> None:
 def run_pages(pages: Sequence[st.Page]) -> None:
     page = st.navigation(pages, position="top")
     st.set_page_config(page_title=f"{page.title} · OneShot", page_icon="🎯", layout="wide", initial_sidebar_state=290)
-    st.html(f"<style>{_STYLE}</style>")
     with st.sidebar:
         draw_sidebar()
+        # st.html would put the sheet in afresh on every run, and make the browser restyle the whole page.
+        st.markdown(f"<style>{_STYLE}</style>", unsafe_allow_html=True)
     with st.container(gap="xsmall"):
         _heading(page.title)
     if active_source() is None and page.title != "Data":

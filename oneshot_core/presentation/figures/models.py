@@ -3,16 +3,16 @@
 import numpy as np
 
 from oneshot_core.inference.intervals import bounds
-from oneshot_core.inference.quantities import BLife, Quantity, reliability_at
+from oneshot_core.inference.quantities import Quantity, log_lives, reliability_at
 from oneshot_core.inference.targets import HazardTarget
 from oneshot_core.presentation import labels
-from oneshot_core.presentation.analysis import Analysis, value_of
+from oneshot_core.presentation.analysis import Analysis
 from oneshot_core.presentation.figures import style
 from oneshot_core.presentation.figures.intervals import Bar, bars_figure, curve_times
 from oneshot_core.presentation.figures.style import Figure
 from oneshot_core.presentation.models import Compared
 
-_LIFE_LINES = ((90, "B90", "dash"), (50, "Median", "solid"), (10, "B10", "dot"))
+_LIFE_LINES = (("B90", "dash"), ("Median", "solid"), ("B10", "dot"))
 
 
 def life_stress_figure(analysis: Analysis, stress: str) -> Figure:
@@ -21,14 +21,12 @@ def life_stress_figure(analysis: Analysis, stress: str) -> Figure:
     column = data.stress_names.index(stress)
     tested = data.stresses[:, column]
     values = np.linspace(min(tested.min(), use[stress]), max(tested.max(), use[stress]), 25)
+    conditions = np.tile([float(use[name]) for name in data.stress_names], (len(values), 1))
+    conditions[:, column] = values
+    lives = np.exp(np.minimum(log_lives(analysis.fit, analysis.design.rows_at(conditions), [90, 50, 10]), 700))
     traces = [
-        style.line(
-            values,
-            [value_of(BLife(percent, {**use, stress: value}), analysis.fit) for value in values.tolist()],
-            name,
-            {"color": style.ROBUST, "dash": dash, "width": 3 if percent == 50 else 2},
-        )
-        for percent, name, dash in _LIFE_LINES
+        style.line(values, life, name, {"color": style.ROBUST, "dash": dash})
+        for life, (name, dash) in zip(lives, _LIFE_LINES, strict=True)
     ]
     tested_range = {
         "type": "rect",

@@ -146,4 +146,5 @@ def figure(traces: list[Spec], x: Spec, y: Spec, height: int = 360, **layout: An
         "legend": {"orientation": "h", "yref": "container", "y": 1, "yanchor": "top", "x": 0},
         "showlegend": sum(trace.get("showlegend", True) for trace in traces) > 1,
     }
-    return go.Figure(traces, common | {"xaxis": x, "yaxis": y} | layout)
+    # Validation would take longer than the fit; the tests validate every figure instead.
+    return go.Figure(traces, common | {"xaxis": x, "yaxis": y} | layout, _validate=False)
