@@ -19,14 +19,14 @@ show.headline(remember(answer.headline, analysis))
 show.all_cautions(analysis)
 
 advice = st.container(horizontal=True, vertical_alignment="center")
-tab = show.tabs("estimate", "Fit", "Parameters", "Across β", "Model checks", "Groups and weights")
+tab = show.tabs("estimate", "Fit", "Lives and parameters", "Across β", "Model checks", "Groups and weights")
 if tab == "Fit":
     show.chart(fit_figures.fitted_figure(analysis), "fit")
     show.note(f"Points are the observed shares and lines the fit. {answer.model_sentence(analysis)}")
+elif tab == "Lives and parameters":
     show.table(remember(answer.answer_table, analysis))
-elif tab == "Parameters":
-    show.note(answer.model_sentence(analysis))
     show.table(answer.parameter_table(analysis))
+    show.note(answer.model_sentence(analysis))
 elif tab == "Across β":
     path = current_path(analysis)
     with st.container(horizontal=True, vertical_alignment="center"):

@@ -16,7 +16,7 @@ design, stresses = analysis.design, analysis.design.data.stress_names
 lead = st.container()
 show.all_cautions(analysis)
 
-tab = show.tabs("models", *["Life against stress"] * bool(stresses), "Compare models", "Hazard")
+tab = show.tabs("models", *["Life against stress", "Acceleration"] * bool(stresses), "Compare models", "Hazard")
 if tab == "Compare models":
     quantity = show.pick_quantity(analysis, with_parameters=False)
     compared = remember(models.compare, analysis, quantity, doing="Fitting every model")
@@ -39,27 +39,23 @@ elif tab == "Hazard":
     show.chart(hazard_figure(analysis), "hazard")
     if not stresses and design.n_shape:
         show.table(remember(models.constants_table, analysis))
-else:
-    sentence, stress = remember(models.stress_sentence, analysis), stresses[0]
-    if len(stresses) > 1:
-        stress = st.selectbox(
-            "Stress (the others stay at the use condition)",
-            stresses,
-            width=340,
-            **kept(data_key("along"), stress, stresses),
-        )
-    show.chart(life_stress_figure(analysis, stress), "life")
+elif tab == "Acceleration":
+    sentence, percent = remember(models.stress_sentence, analysis), 50.0
     show.table(remember(models.constants_table, analysis))
-    percent = 50.0
     if design.n_shape > 1:
-        percents = [10.0, 50.0, 90.0]
         percent = st.selectbox(
             "Factors for",
-            percents,
+            [10.0, 50.0, 90.0],
             format_func="B{:g} life".format,
             width=160,
             **kept("factor_percent", percent),
         )
     show.table(models.acceleration_table(analysis, percent))
+else:
+    sentence, stress = remember(models.stress_sentence, analysis), stresses[0]
+    if len(stresses) > 1:
+        label = "Stress (the others stay at the use condition)"
+        stress = st.selectbox(label, stresses, width=340, **kept(data_key("along"), stress, stresses))
+    show.chart(life_stress_figure(analysis, stress), "life")
 with lead:
     show.headline(sentence)

@@ -7,10 +7,10 @@ import numpy as np
 
 from oneshot_core.inference.comparison import Candidate, compare_models
 from oneshot_core.inference.intervals import Interval, confidence_interval
-from oneshot_core.inference.quantities import AccelerationFactor, Hazard, Parameter, Quantity, Shape
+from oneshot_core.inference.quantities import AccelerationFactor, Condition, Hazard, Parameter, Quantity, Shape
 from oneshot_core.model.relations import RELATIONS
 from oneshot_core.presentation import formats, labels
-from oneshot_core.presentation.analysis import Analysis
+from oneshot_core.presentation.analysis import Analysis, value_of
 from oneshot_core.presentation.answer import bound_cells, bound_columns, value_cell
 from oneshot_core.presentation.table import Cell, ResultTable, Shown
 
@@ -58,6 +58,9 @@ def stress_sentence(analysis: Analysis) -> str:
             sentences.append(
                 f"One {step} more of {name} changes {life} by {mid} ({confidence} interval {low} to {high})."
             )
+    if design.model.distribution == "weibull" and (design.n_shape == 1 or analysis.knows_use):
+        shape = value_of(Shape(_shape_condition(analysis), inverse=True), analysis.fit)
+        sentences.append(f"The Weibull shape is {formats.number(shape, digits=3)}{' in use' * (design.n_shape > 1)}.")
     return " ".join(sentences) or "No stress varies in these data, so there is no acceleration to estimate."
 
 
@@ -76,9 +79,8 @@ def hazard_sentence(analysis: Analysis) -> str:
 def constants_table(analysis: Analysis) -> ResultTable:
     design, settings = analysis.design, analysis.settings
     quantities: list[Quantity] = [Parameter(name) for name in design.names[1 : design.n_life]]
-    where = settings.use if analysis.knows_use else labels.condition_of(design.data, 0)
     if design.n_shape == 1 or (design.n_shape and analysis.knows_use):
-        quantities.append(Shape(where, inverse=design.model.distribution == "weibull"))
+        quantities.append(Shape(_shape_condition(analysis), inverse=design.model.distribution == "weibull"))
     rows = []
     for quantity in quantities:
         interval = analysis.interval(quantity, two_sided=True)
@@ -175,6 +177,11 @@ def comparison_table(analysis: Analysis, quantity: Quantity, compared: list[Comp
     )
     columns = ["Model", "AIC", "BIC", labels.quantity_label(analysis.design, quantity), *bounds, "Remarks"]
     return ResultTable("Model comparison", columns, rows, note)
+
+
+def _shape_condition(analysis: Analysis) -> Condition:
+    """Any condition will do for a constant shape."""
+    return analysis.settings.use if analysis.knows_use else labels.condition_of(analysis.design.data, 0)
 
 
 def _as_change(log_ratio: float) -> str:
