@@ -16,8 +16,8 @@ from oneshot_core.model.design import Design, build_design
 from oneshot_core.model.distributions import Tails
 from oneshot_core.model.specification import Model
 
-# A second minimum is a rival if a test on one degree of freedom could not reject it at the 1% level.
-_RIVAL_STATISTIC = 6.63
+# A second minimum is a rival if a test on one degree of freedom could not reject it at the 5% level.
+_RIVAL_STATISTIC = 3.84
 
 
 @dataclass(frozen=True, eq=False)

@@ -1,0 +1,202 @@
+"""The dashboard and its report in real Chromium. The numbers come from tests/files/references.json."""
+
+import os
+import subprocess
+import sys
+import zipfile
+from pathlib import Path
+
+import pytest
+from playwright.sync_api import expect
+from support import FILES, MARKUP, ROOT, path_of
+
+from benchmarks.driving import Visitor, chromium, find_chromium, serve
+
+LAB_FILES = ROOT / "tests" / "reading" / "files"
+TURBINE = path_of("turbine_wheels").read_bytes()
+expect.set_options(timeout=20_000)
+
+
+@pytest.fixture(scope="module")
+def browser():
+    if not find_chromium():
+        (pytest.fail if os.environ.get("CI") else pytest.skip)("No Chromium on the PATH or in ONESHOT_CHROMIUM.")
+    with chromium() as launched:
+        yield launched
+
+
+@pytest.fixture(scope="module")
+def server(browser):
+    with serve() as started:
+        yield started
+
+
+@pytest.fixture
+def visit(browser, server):
+    visitors = []
+
+    def open_page(address="/", **options):
+        visitors.append(Visitor(browser, server.url + address, **options))
+        return visitors[-1]
+
+    yield open_page
+    for visitor in visitors:
+        assert [url for url in visitor.requested if not url.startswith((server.url, "blob:", "data:"))] == []
+        visitor.context.close()
+
+
+def test_upload_slide_switch_pages_and_reload(visit):
+    user = visit("/data?quote=Two-sided")
+    user.upload("wheels.csv", TURBINE)
+    expect(user.headline).to_contain_text("106 of 432 devices")
+    user.go("Estimate")
+    user.fill("Mission time", 1500)
+    expect(user.headline).to_contain_text("estimated at 0.940, with a 90% confidence interval of 0.901 to 0.971")
+    user.slide("Home")
+    expect(user.headline).to_contain_text("estimated at 0.916")
+    user.go("Intervals")
+    expect(user.main).to_contain_text("wheels.csv")
+    expect(user.headline).to_contain_text("0.880 to 0.945")
+    expect(user.main.get_by_role("row", name="When a very cautious")).to_contain_text("Logit0.8760.944")
+    user.page.go_back()
+    expect(user.page.locator("h1")).to_have_text("Estimate")
+    expect(user.headline).to_contain_text("time 1500 is estimated at 0.916")
+    user.page.reload()
+    expect(user.main).to_contain_text("reloading the page clears it")
+    expect(user.headline).to_have_count(0)
+
+
+def test_installed_wheel_serves_a_deep_link_on_a_fresh_server_from_any_folder(browser, tmp_path):
+    subprocess.run([sys.executable, "-m", "hatchling", "build", "-t", "wheel", "-d", tmp_path], cwd=ROOT, check=True)
+    with zipfile.ZipFile(next(tmp_path.glob("*.whl"))) as wheel:
+        wheel.extractall(tmp_path / "site")
+    launch = (
+        "import sys; sys.path.insert(0, 'site'); import oneshot_core.cli as cli; "
+        f"sys.path = [p for p in sys.path if p != {str(ROOT)!r}]; assert 'site' in cli.__file__; cli.main()"
+    )
+    with serve(command=[sys.executable, "-c", launch, "--no-browser", "--port"], folder=tmp_path) as fresh:
+        user = Visitor(browser, f"{fresh.url}/tests?beta=0&data=Electric+current")
+        expect(user.headline).to_contain_text("temperature matters, at the 10% significance level (W = 10.88, 2 df")
+        expect(user.page.get_by_test_id("stApp")).to_have_css("font-size", "15px")
+        user.context.close()
+
+
+def test_requirement_agrees_with_the_intervals_page(visit):
+    user = visit("/intervals?beta=0&confidence=95")
+    user.fill("Use: temperature", 25)
+    user.fill("Mission time", 10)
+    expect(user.headline).to_contain_text("at least 0.576 with 95% confidence")
+    user.go("Tests")
+    user.pick("Question", "requirement")
+    user.fill("Required reliability", 0.576)
+    expect(user.headline).to_contain_text("0.576 is met")
+    user.fill("Required reliability", 0.577)
+    expect(user.headline).to_contain_text("0.577 is not demonstrated")
+
+
+def test_arrhenius_gives_the_activation_energy(visit):
+    user = visit("/models?beta=0&constant_shape=true")
+    user.press("Try Arrhenius")
+    expect(user.headline).to_contain_text("is 0.35 eV")
+
+
+def test_exclusion_gives_the_leave_one_out_answer_and_survives_saving(visit):
+    user = visit("/influence?data=Stray+failures+(simulated)&beta=0")
+    expect(user.headline).to_contain_text(
+        "line 2 (Temperature 60 °C, 250 h) moves reliability at 1000 h most: from 0.771 to 0.956"
+    )
+    user.press("Exclude it")
+    user.go("Estimate")
+    expect(user.headline).to_contain_text("best estimate is 0.956")
+    user.pick("Distribution", "Weibull")
+    user.press("Try Arrhenius")
+    user.fill("Use: Temperature", 41.5)
+    user.fill("Confidence", 97.5)
+    user.go("Report")
+    expect(user.main).to_contain_text("Excluded from the analysis: line 2")
+    expect(user.headline).to_contain_text("97.5% confidence")
+    numbers, saved = user.main.locator("table").inner_text(), user.download("Saved analysis")
+
+    other = visit("/data")
+    expect(other.main).not_to_contain_text("Excluded")
+    other.upload("oneshot-analysis.json", saved)
+    other.go("Report")
+    expect(other.headline).to_have_text(user.headline.inner_text())
+    expect(other.main.locator("table")).to_have_text(numbers, use_inner_text=True)
+    expect(other.main).to_contain_text("Excluded from the analysis: line 2")
+
+
+def test_messy_file_with_a_corrected_role_gives_the_right_fit(visit):
+    messy = (LAB_FILES / "title_and_total.csv").read_bytes().replace(b"Temperature", b"Chamber")
+    user = visit("/data?beta=0.4")
+    user.upload("messy.csv", messy)
+    expect(user.main).to_contain_text("“Chamber” varies but was not used")
+    user.tab("How it was read")
+    user.pick("Chamber", "Stress")
+    user.go("Estimate")
+    user.tab("Lives and parameters")
+    expect(user.main.get_by_role("row", name="effect of Chamber (a1)")).to_contain_text("−0.02589")
+
+
+def test_a_bad_row_is_mended_in_the_grid(visit):
+    user = visit("/data")
+    user.upload("typo.csv", (LAB_FILES / "more_failures_than_devices.csv").read_bytes())
+    expect(user.main).to_contain_text("Line 7, column “failures”")
+    grid = user.page.get_by_test_id("stDataFrame")
+    expect(grid.locator("canvas").first).to_be_visible()
+    grid.scroll_into_view_if_needed()
+    box = grid.bounding_box()
+    user.page.mouse.dblclick(box["x"] + 0.7 * box["width"], box["y"] + 6.5 * box["height"] / 11, delay=80)
+    cell = user.page.locator("textarea.gdg-input")
+    expect(cell).to_have_value("25")
+    cell.fill("13")
+    with user.rerun():
+        cell.press("Enter")
+    expect(user.headline).to_contain_text("85 of 180 devices")
+
+
+def test_users_text_stays_text_and_fetches_nothing(visit):
+    user = visit("/data")
+    user.upload(
+        "*a* ![i](p.png).csv",
+        path_of("electro_explosive").read_bytes().replace(b"temperature_C", f"temp {MARKUP}".encode()),
+    )
+    for page in ("Estimate", "Tests", "Influence"):
+        user.go(page)
+        expect(user.headline).to_contain_text("<img src=p.png>")
+        assert MARKUP in user.headline.inner_text().replace("\u2060", "")
+        assert (
+            user.page.locator("img[src*='p.png'], a[href*='example.test'], .katex, .js-plotly-plot tspan").count() == 0
+        )
+    assert not any(url.endswith("p.png") for url in user.requested)
+
+
+def test_simulation_can_be_stopped_and_gives_the_papers_figures(visit):
+    user = visit("/simulation")
+    with user.rerun():
+        user.main.get_by_text("Paper: errors").click()
+    user.fill("Runs", 100_000)
+    user.main.get_by_role("button", name="Run", exact=True).click()
+    expect(user.main.get_by_role("progressbar")).to_be_visible()
+    with user.rerun():
+        user.main.get_by_role("button", name="Stop").click()
+    expect(user.main).to_contain_text("of 72 settings done")
+    user.fill("Runs", 100)
+    user.press("Run")
+    expect(user.headline).to_contain_text("All 432 SMAE figures")
+    expect(user.main.get_by_role("row").nth(1)).to_contain_text("0.433")
+
+
+def test_report_opens_offline_with_its_charts_and_numbers(visit, browser, tmp_path: Path):
+    user = visit("/data")
+    user.upload("a.json", (FILES / "analysis_v1.json").read_bytes())
+    user.go("Report")
+    (tmp_path / "report.html").write_bytes(user.download("Report"))
+    with browser.new_context(offline=True) as context:
+        page, requested = context.new_page(), []
+        page.on("request", lambda request: requested.append(request.url))
+        page.goto((tmp_path / "report.html").as_uri())
+        expect(page.locator("figure .scatterlayer:has(.trace)")).to_have_count(6)
+        expect(page.locator("section").first).to_contain_text("at least 0.744 with 95% confidence")
+        expect(page.locator("section").first).to_contain_text("Excluded from the analysis: line 12")
+        assert len(requested) == 1 and page.pdf().startswith(b"%PDF")

@@ -1,0 +1,151 @@
+"""Every page and tab, run without a browser."""
+
+import json
+import re
+
+import plotly.graph_objects as go
+import pytest
+from streamlit.testing.v1 import AppTest
+from support import FILES, HARD, ROOT, path_of
+
+PAGES = ["data", "estimate", "intervals", "tests", "influence", "models", "simulation", "report"]
+
+
+def start(path=None):
+    app = AppTest.from_file(str(ROOT / "app.py"), default_timeout=90).run()
+    return upload(app, path.name, path.read_bytes()) if path else app
+
+
+def upload(app, name, content):
+    app.switch_page("pages/data.py").run()
+    return app.file_uploader(key="upload").set_value((name, content, "text/csv")).run()
+
+
+def shown(app):
+    elements = [*app.main.markdown, *app.caption, *app.warning, *app.error, *app.info]
+    return " ".join([*(element.value for element in elements), *(table.proto.body for table in app.get("html"))])
+
+
+def labelled(widgets, start):
+    return next(widget for widget in widgets if widget.label.startswith(start))
+
+
+def assert_sound(app):
+    assert not app.exception
+    assert not re.search(r"\b(nan|inf|None)\b(?! fails)", shown(app))
+    for chart in app.get("plotly_chart"):
+        spec = json.loads(chart.proto.spec)
+        spec["layout"].pop("template", None)
+        assert go.Figure(spec).data
+
+
+def visit_tabs(app, group):
+    assert_sound(app)
+    for name in [tab.label for tab in app.tabs][1:]:
+        app.session_state[f"{group} tab"] = name
+        assert_sound(app.run())
+
+
+@pytest.mark.parametrize("path", HARD, ids=lambda path: path.stem)
+def test_no_page_breaks_on_a_hard_table(path):
+    app = start(path)
+    for page in PAGES:
+        assert_sound(app.switch_page(f"pages/{page}.py").run())
+        assert path.name in shown(app)
+        assert len(app.get("plotly_chart")) + len(app.error) > 0 or page in {"simulation", "report"}
+
+
+@pytest.mark.parametrize(
+    ("name", "distribution", "outliers"),
+    [
+        ("turbine_wheels", "exponential", "devices"),
+        ("turbine_wheels", "weibull", "groups"),
+        ("electro_explosive", "loglogistic", "devices"),
+        ("electric_current", "lognormal", "devices"),
+    ],
+)
+def test_every_tab_works_with_no_one_and_two_stresses(name, distribution, outliers):
+    app = start(path_of(name))
+    app.selectbox(key="distribution").set_value(distribution)
+    app.radio(key="outliers").set_value(outliers)
+    for page in PAGES:
+        visit_tabs(app.switch_page(f"pages/{page}.py").run(), page)
+        assert not app.error
+
+
+def test_answer_does_not_depend_on_where_the_slider_has_been():
+    answers = []
+    for history in ([0.6], [0.0, 0.3, 0.6], [1.0, 0.6]):
+        app = start(path_of("two_minima_3")).switch_page("pages/estimate.py").run()
+        for beta in history:
+            app.slider(key="beta").set_value(beta).run()
+        answers.append(shown(app))
+    assert answers[0] == answers[1] == answers[2] and "best estimate" in answers[0]
+
+
+def test_refusals_offer_a_remedy_or_the_exact_bounds():
+    app = start(path_of("one_inspection_time")).switch_page("pages/estimate.py").run()
+    assert "same inspection time" in app.error[0].value
+    assert "best estimate" in shown(app.button(key="remedy exponential").click().run())
+    upload(app, "none.csv", path_of("no_failures").read_bytes())
+    assert shown(app.switch_page("pages/estimate.py").run()).count("0.794") == 9
+
+
+def test_one_click_takes_the_recommended_beta_the_other_estimator_or_another_model():
+    app = start(path_of("simulated_stray_failures")).switch_page("pages/estimate.py").run()
+    assert labelled(app.button, "Use β").click().run().slider(key="beta").value == 0.49
+    upload(app, "bad.csv", path_of("simulated_bad_group").read_bytes()).switch_page("pages/models.py").run()
+    assert app.button(key="remedy groups").click().run().radio(key="outliers").value == "groups"
+    app = start().switch_page("pages/models.py")
+    app.session_state["models tab"] = "Compare models"
+    labelled(app.run().button, "Weibull, constant").click().run()
+    assert (app.selectbox(key="distribution").value, app.toggle(key="constant_shape").value) == ("weibull", True)
+
+
+@pytest.mark.parametrize(
+    ("name", "content", "words"),
+    [
+        ("bad.csv", b"time,devices,failures\n1,10,2\n2,10,11\n3,10,x\n", "Line 3.*Line 4"),
+        ("empty.csv", b"", "not in use"),
+        ("a.json", (FILES / "analysis_v1.json").read_bytes()[:-9], "damaged"),
+    ],
+)
+def test_bad_input_leaves_the_loaded_data_and_settings_alone(name, content, words):
+    app = start(path_of("turbine_wheels")).switch_page("pages/estimate.py").run()
+    before = shown(labelled(app.number_input, "Mission time").set_value(1500.0).run())
+    assert re.search(words, shown(upload(app, name, content)), re.DOTALL)
+    assert shown(app.switch_page("pages/estimate.py").run()) == before
+
+
+def test_a_bad_setting_is_explained_and_stays_for_mending():
+    app = start()
+    labelled(app.number_input, "Mission time").set_value(-3.0).run()
+    assert "must be a positive number" in app.error[0].value
+    assert labelled(app.number_input, "Mission time").value == -3
+
+
+def test_builder_tests_constraints_and_names_a_redundant_one():
+    app = start().switch_page("pages/tests.py").run()
+    app.slider(key="beta").set_value(0.0)
+    labelled(app.selectbox, "Question").set_value("own").run()
+    labelled(app.number_input, "Constraints").set_value(2).run()
+    cells = [widget for widget in app.number_input if widget.label == "× a1"]
+    cells[0].set_value(1.0), cells[1].set_value(2.0)
+    assert "Constraint 2 is redundant" in app.run().error[0].value
+    [widget for widget in app.number_input if widget.label == "× a1"][1].set_value(0.0)
+    [widget for widget in app.number_input if widget.label == "× b1"][1].set_value(1.0)
+    assert "W = 4.705, 2 df" in shown(app.run())
+
+
+@pytest.mark.parametrize(
+    "study", ["On my design", "Paper: errors", "Paper: intervals", "Paper: contamination", "Paper: Wald test"]
+)
+def test_each_simulation_runs_on_its_button_and_stays(study):
+    app = start().switch_page("pages/simulation.py").run()
+    app.button_group(key="study").set_value(study)
+    app.number_input(key="runs").set_value(20).run()
+    assert not app.get("plotly_chart")
+    labelled(app.button, "Run").click().run()
+    app.switch_page("pages/report.py").run().switch_page("pages/simulation.py").run()
+    assert len(app.get("plotly_chart")) == 1 and "simulated fits had no estimate" in shown(app)
+    visit_tabs(app, "design")

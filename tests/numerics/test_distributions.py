@@ -1,0 +1,75 @@
+"""One set of tests over every distribution."""
+
+import numpy as np
+import pytest
+from scipy import integrate
+from support import SCIPY, load, plain_divergence, quiet_fit, vector
+
+from oneshot_core import BLife, Hazard, MeanLife, Reliability, interval
+from oneshot_core.model.distributions import DISTRIBUTIONS
+from oneshot_core.presentation.analysis import value_of
+
+every_distribution = pytest.mark.parametrize("name", DISTRIBUTIONS)
+USE = {"temperature_C": 45}
+
+
+@every_distribution
+def test_tails_match_scipy_far_out(name):
+    z = np.array([-600, -100, -38, -8, -1, 0, 0.5, 3, 8, 38, 100, 290.0])
+    tails = DISTRIBUTIONS[name].tails(z)
+    np.testing.assert_allclose(tails.log, [SCIPY[name].logcdf(z), SCIPY[name].logsf(z)], rtol=1e-11, atol=1e-300)
+    np.testing.assert_allclose(tails.probability, [SCIPY[name].cdf(z), SCIPY[name].sf(z)], rtol=1e-11, atol=1e-300)
+
+
+@every_distribution
+def test_derivatives_match_finite_differences(name):
+    z, step, tails = np.array([-40, -6, -1, 0.3, 2, 6, 40.0]), 1e-5, DISTRIBUTIONS[name].tails
+    above, below = tails(z + step), tails(z - step)
+    np.testing.assert_allclose(tails(z).score, (above.log - below.log) / (2 * step), rtol=1e-6, atol=1e-12)
+    np.testing.assert_allclose(tails(z).bend, (above.score - below.score) / (2 * step), rtol=1e-5, atol=1e-9)
+
+
+@every_distribution
+def test_tails_are_finite_at_absurd_z(name):
+    assert np.isfinite(DISTRIBUTIONS[name].tails(np.array([-1e40, -1e6, 1e6, 1e40]))).all()
+
+
+@every_distribution
+def test_quantile_inverts_the_distribution(name):
+    shares, family = np.array([1e-200, 1e-12, 0.1, 0.5, 0.999999]), DISTRIBUTIONS[name]
+    np.testing.assert_allclose(family.tails(family.quantile(shares)).probability[0], shares, rtol=1e-10)
+
+
+@every_distribution
+def test_log_mean_derivatives_match_finite_differences(name):
+    log_mean, sigma, step = DISTRIBUTIONS[name].log_mean, np.array([0.1, 0.5, 0.9]), 1e-6
+    slopes = (np.array(log_mean(sigma * np.exp(step))) - log_mean(sigma * np.exp(-step))) / (2 * step)
+    np.testing.assert_allclose(log_mean(sigma)[1:], slopes[:2], rtol=1e-6)
+
+
+@every_distribution
+def test_life_characteristics_agree_with_one_another(name):
+    fit = quiet_fit("electro_explosive", 0.3, distribution=name)
+
+    def reliability(time):
+        return value_of(Reliability(time, USE), fit)
+
+    assert reliability(value_of(BLife(10, USE), fit)) == pytest.approx(0.9)
+    area = integrate.quad(lambda log_time: reliability(np.exp(log_time)) * np.exp(log_time), -30, 60, points=[3])[0]
+    assert value_of(MeanLife(USE), fit) == pytest.approx(area, rel=1e-6)
+    assert value_of(Hazard(15, USE), fit) == pytest.approx(np.log(reliability(14.999) / reliability(15.001)) / 0.002)
+
+
+@pytest.mark.parametrize("beta", [0, 0.5])
+def test_exponential_is_weibull_with_shape_one(beta):
+    data, fit = load("electro_explosive"), quiet_fit("electro_explosive", beta, distribution="exponential")
+    best = np.append(vector(fit), 0.0)
+    for nudge in np.array([[1e-3, 0, 0], [-1e-3, 0, 0], [0, 2e-5, 0], [0, -2e-5, 0]]):
+        assert plain_divergence(best + nudge, data, beta, "weibull") > plain_divergence(best, data, beta, "weibull")
+    assert value_of(Hazard(3, USE), fit) == pytest.approx(1 / value_of(MeanLife(USE), fit))
+
+
+def test_loglogistic_mean_is_unbounded_once_sigma_may_reach_one():
+    fit = quiet_fit("electro_explosive", 0, distribution="loglogistic", constant_shape=True)
+    found = interval(fit, MeanLife(USE))
+    assert 0 < found.low < found.estimate < found.high == np.inf

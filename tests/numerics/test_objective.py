@@ -1,0 +1,97 @@
+"""The divergences and the solver, against their definitions and finite differences."""
+
+from dataclasses import replace
+
+import numpy as np
+import pytest
+from scipy import optimize, stats
+from support import load, plain_divergence, plain_z, quiet_fit, vector
+
+from oneshot_core import Model, OneShotData
+from oneshot_core.estimation.objective import Objective
+from oneshot_core.estimation.solver import minimise, solve
+from oneshot_core.model.design import build_design
+from oneshot_core.model.distributions import DISTRIBUTIONS
+
+
+@pytest.mark.parametrize("distribution", DISTRIBUTIONS)
+@pytest.mark.parametrize("outliers", ["devices", "groups"])
+@pytest.mark.parametrize("beta", [0, 0.35, 1])
+def test_loss_matches_its_definition_and_derivatives_match_finite_differences(distribution, outliers, beta):
+    data = load("electric_current")
+    design = build_design(data, Model(distribution=distribution, outliers=outliers))
+    theta, step = np.random.default_rng(0).normal(0, 0.2, (design.size, 1)), 1e-5
+    nudges = step * np.eye(design.size)
+    objective = Objective.of(design, np.full(design.size, beta))
+    (value, system), above, below = (objective(theta + nudge) for nudge in (0 * nudges, nudges, -nudges))
+    np.testing.assert_allclose(-system[:, -1, 0], (above[0] - below[0]) / (2 * step), rtol=1e-6, atol=1e-7)
+    np.testing.assert_allclose(-system[:, :-1, 0], (above[1] - below[1])[:, -1] / (2 * step), rtol=1e-6, atol=1e-7)
+    matrix, offset = design.to_user
+    plain = [
+        plain_divergence(matrix @ at + offset, data, beta, distribution, outliers) for at in (theta[:, 0], 0 * offset)
+    ]
+    assert value[0] - objective(0 * nudges)[0][0] == pytest.approx(plain[0] - plain[1], rel=1e-9)
+
+
+@pytest.mark.parametrize("devices", [79, 80, 300, 5_000, 200_000])
+def test_whole_group_sums_over_a_window_match_full_sums(devices):
+    chances = np.array([0.0004, 0.03, 0.11, 0.5, 0.93, 0.9995])
+    data = OneShotData.from_columns(np.exp(stats.norm.ppf(chances)), [devices] * 6, np.round(devices * chances))
+    design = build_design(data, Model(outliers="groups"))
+    matrix, offset = design.to_user
+    truth = np.linalg.solve(matrix, -offset)[:, None]
+    for beta in (0.05, 1.0):
+        expected = plain_divergence([0, 0], data, beta, outliers="groups") + len(data) / beta
+        assert Objective.of(design, beta)(truth)[0][0] == pytest.approx(expected, rel=1e-8)
+
+
+def test_whole_group_estimator_tends_to_maximum_likelihood():
+    likelihood = quiet_fit("simulated_bad_group", 0)
+    gaps = [
+        np.abs(vector(quiet_fit("simulated_bad_group", beta, outliers="groups")) - vector(likelihood)).max()
+        for beta in (1e-3, 1e-5, 0)
+    ]
+    assert gaps[1] < gaps[0] / 50 and gaps[2] < 1e-8
+    np.testing.assert_allclose(
+        quiet_fit("simulated_bad_group", 0, outliers="groups").covariance, likelihood.covariance, rtol=1e-7
+    )
+
+
+@pytest.mark.parametrize("beta", [0.3, 1])
+def test_whole_group_estimator_is_the_papers_for_groups_of_one(beta):
+    grouped = load("electro_explosive")
+    failed = (np.arange(10) < grouped.failures[:, None]).ravel().astype(float)
+    singles = replace(grouped.take(np.repeat(np.arange(9), 10)), devices=np.ones(90), failures=failed)
+    ours, papers = quiet_fit(singles, beta, outliers="groups"), quiet_fit(grouped, beta)
+    np.testing.assert_allclose(vector(ours), vector(papers), rtol=1e-7)
+    np.testing.assert_allclose(ours.covariance, papers.covariance, rtol=1e-6)
+
+
+def test_covariance_is_the_sandwich_of_the_definition():
+    data, beta = load("electric_current"), 0.6
+    fit = quiet_fit(data, beta)
+    failed = stats.norm.cdf(plain_z(vector(fit), data))
+    g = optimize.approx_fprime(vector(fit), lambda theta: stats.norm.cdf(plain_z(theta, data)), 1e-9)
+    u = failed ** (beta - 1) + (1 - failed) ** (beta - 1)
+    bread = np.linalg.inv(g.T * (data.devices * u) @ g)
+    meat = g.T * (data.devices * u**2 * failed * (1 - failed)) @ g
+    np.testing.assert_allclose(fit.covariance, bread @ meat @ bread, rtol=1e-3)
+
+
+def test_batched_elimination_matches_numpy_and_knows_indefinite_matrices():
+    random = np.random.default_rng(1)
+    roots, right = random.normal(size=(40, 5, 9)), random.normal(size=(40, 5, 2))
+    matrices = roots @ roots.transpose(0, 2, 1) - 1.5 * np.eye(5)
+    solution, definite = solve(np.concatenate([matrices, right], axis=2).transpose(1, 2, 0).copy())
+    assert 5 < definite.sum() < 35
+    assert (definite == (np.linalg.eigvalsh(matrices)[:, 0] > 0)).all()
+    np.testing.assert_allclose(solution.transpose(2, 0, 1)[definite], np.linalg.solve(matrices, right)[definite])
+
+
+def test_bad_members_leave_the_rest_of_a_batch_untouched():
+    design = build_design(load("electro_explosive"), Model())
+    failures = np.column_stack([design.data.failures, np.zeros(9), design.data.failures, np.full(9, np.nan)])
+    starts = np.array([[0.0, 0, 1e200, 0]] * 4)
+    together = minimise(Objective.of(design, 0.4, design.counts_for(failures)), starts)
+    assert together.converged.tolist() == [True, False, False, False]
+    np.testing.assert_allclose(together.theta[:, 0], minimise(Objective.of(design, 0.4), starts[:, :1]).theta[:, 0])

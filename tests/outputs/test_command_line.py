@@ -1,0 +1,145 @@
+"""`oneshot fit`: flags, refusals, reports and saved analyses."""
+
+import io
+import json
+import shlex
+import zipfile
+
+import pytest
+from python_calamine import CalamineWorkbook
+from support import FILES, MARKUP, ROOT, path_of, run_json
+
+from oneshot_core.cli import main
+from oneshot_core.presentation.saved import open_analysis, save_analysis
+
+EXAMPLE = path_of("electro_explosive")
+ASKED = ["--use", "temperature_C=25", "--time", "10"]
+
+
+def sheet(path, name):
+    return CalamineWorkbook.from_path(path).get_sheet_by_name(name).to_python()
+
+
+def test_text_has_the_answer_cautions_intervals_and_tests(capsys):
+    assert main(["fit", str(EXAMPLE), "--beta", "0", *ASKED, "--require", "0.9"]) == 0
+    printed = capsys.readouterr().out
+    for words in ("0.576 to 0.9965", "Caution: This is an extrapolation", "Arsech", "4.705", "not demonstrated"):
+        assert words in printed
+
+
+def test_life_characteristics_appear_only_when_their_conditions_are_known(capsys):
+    keys = {"reliability", "mean_life", "b10_life"}
+    assert not keys & set(run_json(capsys, "fit", EXAMPLE))
+    assert keys & set(run_json(capsys, "fit", EXAMPLE, "--use", "TEMPERATURE=25")) == {"mean_life", "b10_life"}
+    result = run_json(capsys, "fit", EXAMPLE, *ASKED, "--b-life", 1, "--one-sided")
+    assert result["b1_life"]["estimate"] < result["b10_life"]["estimate"]
+    assert result["b1_life"]["intervals"]["profile"][1] is None and result["reliability"]["intervals"]["logit"][1] == 1
+
+
+@pytest.mark.parametrize(
+    ("flags", "words"),
+    [
+        ("--beta 1.5", "between 0 and 1"),
+        ("--beta nan", "between 0 and 1"),
+        ("--beta best", "nor auto"),
+        ("--level 90", "such as 0.9"),
+        ("--time -1", "positive"),
+        ("--use heat=25", "“temperature_C”"),
+        ("--use temperature_C=warm", "plain number"),
+        ("--use temperature_C=inf", "ordinary number"),
+        ("--use 25", "joined by"),
+        ("--relation temperature_C=eyring", "“power”"),
+        ("--relation temperature_C=arrhenius-c --use temperature_C=-300", "absolute zero"),
+        ("--exclude-line 99", "line 99"),
+        ("--require 0.9", "--time"),
+        ("--report out.pdf", ".html or .xlsx"),
+        ("--save no/such/folder.json", "cannot be written"),
+    ],
+)
+def test_bad_flags_exit_with_2_and_a_remedy(flags, words, capsys):
+    assert main(["fit", str(EXAMPLE), *flags.split()]) == 2
+    printed = capsys.readouterr()
+    assert words in printed.err and not printed.out
+
+
+def test_output_never_overwrites_the_labs_file(tmp_path, capsys):
+    copy = tmp_path / "lab.csv"
+    copy.write_bytes(EXAMPLE.read_bytes())
+    assert main(["fit", str(copy), "--save", str(copy)]) == 2
+    assert copy.read_bytes() == EXAMPLE.read_bytes()
+
+
+def test_report_and_workbook_keep_users_text_as_text_and_numbers_as_numbers(tmp_path, capsys):
+    name = f"=temp {MARKUP} </script>"
+    source, report, book = tmp_path / "lab.csv", tmp_path / "r.html", tmp_path / "r.xlsx"
+    source.write_text(EXAMPLE.read_text().replace("temperature_C", name), encoding="utf-8")
+    result = run_json(
+        capsys,
+        "fit",
+        source,
+        "--column",
+        f"stress={name}",
+        "--use",
+        f"{name}=25",
+        "--time",
+        10,
+        "--report",
+        report,
+        "--report",
+        book,
+    )
+    page = report.read_text(encoding="utf-8")
+    body = page[page.rindex("<body>") :]
+    assert "<img" not in body and "<b>" not in body and "&lt;img src=p.png&gt;" in body
+    assert body.count("</script>") == body.count("<script")
+    assert result["data_sha256"] in body
+    with zipfile.ZipFile(io.BytesIO(book.read_bytes())) as archive:
+        assert not any(
+            b"<f>" in archive.read(part) or b"<hyperlink" in archive.read(part) for part in archive.namelist()
+        )
+    answer = next(row for row in sheet(book, "Conclusion") if row[0] == "Reliability at time 10")
+    assert answer[1:] == pytest.approx(
+        [result["reliability"]["estimate"], *result["reliability"]["intervals"]["profile"]]
+    )
+
+
+def test_the_reports_command_and_the_saved_analysis_give_identical_results(tmp_path, capsys, monkeypatch):
+    monkeypatch.chdir(ROOT / "tests" / "reading" / "files")
+    flags = (
+        "--beta auto --distribution weibull --constant-shape --relation temp=arrhenius-c --use temp=-5.125 --time 900"
+    )
+    flags += " --level 0.95 --one-sided --exclude-line 4 --require 0.9 --seed 3 --separator semicolon --decimal comma"
+    book, saved = tmp_path / "r.xlsx", tmp_path / "a.json"
+    first = run_json(capsys, "fit", "european_excel.csv", *flags.split(), "--report", book, "--save", saved)
+    command = next(row[1] for row in sheet(book, "To reproduce") if row[0] == "Command")
+    assert first["devices"] == 160
+    assert run_json(capsys, *shlex.split(command)[1:]) == first
+    assert run_json(capsys, "fit", saved) == first
+    assert run_json(capsys, "fit", saved, "--beta", 0.123)["beta"] == 0.123
+
+
+def test_a_version_1_analysis_opens_whole(capsys):
+    result = run_json(capsys, "fit", FILES / "analysis_v1.json")
+    assert result["parameters"]["a1"]["estimate"] == pytest.approx(0.346351211)
+    assert result["reliability"]["intervals"]["profile"][0] == pytest.approx(0.744825211, rel=1e-4)
+    assert result["tests"]["constraints"]["statistic"] == pytest.approx(((0.346351211 - 0.7) / 0.16630449) ** 2)
+    content = (FILES / "analysis_v1.json").read_bytes()
+    source, settings = open_analysis(content)
+    assert (settings.excluded, settings.required, source.options.roles) == ((12,), 0.7, (("Oven", "stress"),))
+    assert json.loads(save_analysis(source, settings))["analysis"] == json.loads(content)["analysis"]
+
+
+@pytest.mark.parametrize(
+    ("spoil", "words"),
+    [
+        (lambda text: text[:-40], "damaged"),
+        (lambda text: text.replace('"beta": 0.5', '"beta": 0.6'), "checksum"),
+        (lambda text: text.replace('"format_version": 1', '"format_version": 2'), "newer OneShot"),
+        (lambda text: "[1, 2]", "not a saved"),
+        (lambda text: "[" * 100_000, "damaged"),
+    ],
+)
+def test_a_damaged_or_newer_analysis_is_refused(spoil, words, tmp_path, capsys):
+    (tmp_path / "a.json").write_text(spoil((FILES / "analysis_v1.json").read_text(encoding="utf-8")), encoding="utf-8")
+    assert main(["fit", str(tmp_path / "a.json")]) == 2
+    assert words in capsys.readouterr().err

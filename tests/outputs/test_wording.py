@@ -1,0 +1,79 @@
+"""Numbers and users' text on their way to people."""
+
+import csv
+import io
+
+import numpy as np
+import plotly.graph_objects as go
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+from support import analyse
+
+from oneshot_core import Model, OneShotData
+from oneshot_core.presentation import answer, formats, hypotheses, labels
+from oneshot_core.presentation.analysis import mildest_condition
+from oneshot_core.presentation.figures import fit as fit_figures
+from oneshot_core.presentation.table import ResultTable
+
+
+@given(st.floats(0, 1))
+def test_a_reliability_is_never_shown_as_one_and_its_bounds_round_outwards(value):
+    low, middle, high = (formats.probability(value, way) for way in (formats.DOWN, formats.NEAREST, formats.UP))
+    if middle.startswith(">"):
+        assert value > float(middle[1:])
+    else:
+        low, middle, high = (float(text.replace("−", "-")) for text in (low, middle, high))
+        assert low - 1e-14 <= value <= high + 1e-14 and low <= middle <= high < 1
+
+
+@pytest.mark.parametrize(
+    ("value", "text"), [(1607.6153, "1,608"), (-0.0430490858, "−0.04305"), (4.1e29, "4.1e+29"), (100.0, "100")]
+)
+def test_numbers_keep_four_digits(value, text):
+    assert formats.number(value) == text
+
+
+def test_csv_cells_cannot_become_formulas_and_numbers_stay_numbers():
+    table = ResultTable("t", ["=SUM(A1)", "a;=b"], [[" +1", -2.5], ["@x", float("inf")]])
+    rows = list(csv.reader(io.StringIO(table.to_csv().decode("utf-8-sig"))))
+    assert rows == [["'=SUM(A1)", "a;'=b"], ["' +1", "-2.5"], ["'@x", "infinite"]]
+
+
+def test_headline_quotes_the_profile_bound_in_the_users_units():
+    analysis = analyse("electro_explosive", 0, use={"temperature_C": 25}, time=10, level=0.95, one_sided=True)
+    assert answer.headline(analysis) == (
+        "At temperature 25 °C, reliability at time 10 is at least "
+        "0.576 with 95% confidence. The best estimate is 0.841."
+    )
+
+
+def test_a_test_that_is_not_significant_is_not_read_as_no_effect():
+    analysis = analyse("electro_explosive", 0)
+    test = hypotheses.ready_made_tests(analysis.design)[-1]
+    assert "not evidence of no effect" in hypotheses.verdict(test, test.hypothesis.test(analysis.fit), 0.9)
+
+
+def test_an_infinite_mean_is_said_in_words():
+    analysis = analyse("electro_explosive", 0, model=Model(distribution="loglogistic"), use={"temperature_C": -40})
+    assert "is infinite" in answer.headline(analysis, analysis.quantities["mean_life"])
+
+
+def test_mildest_condition_is_one_that_was_tested():
+    data = OneShotData.from_columns(
+        [0, 1, 1, 1], [5] * 4, [0, 1, 2, 3], {"heat": [20, 60, 70, 100], "load": [0, 9, 1, 5]}
+    )
+    assert mildest_condition(data) == {"heat": 70, "load": 1}
+    assert labels.group(data, 2) == "line 3 (heat 70, load 1, time 1)"
+
+
+@pytest.mark.parametrize("draw", [fit_figures.fitted_figure, fit_figures.probability_plot, fit_figures.residual_figure])
+def test_charts_of_thousands_of_groups_stay_small_and_escape_names(draw):
+    random = np.random.default_rng(0)
+    time, load = random.uniform(1, 9, (2, 4000))
+    failed = random.lognormal(2.5 - 0.2 * load, 0.5) < time
+    data = OneShotData.from_columns(time, np.ones(4000), failed, {"<b>%{x}$": load}, time_name="<a href=x>t")
+    figure = go.Figure(draw(analyse(data)).to_dict())
+    assert sum(len(trace.name) > 0 for trace in figure.data) <= 12 and len(figure.to_json()) < 60_000
+    texts = [figure.layout.xaxis.title.text, *(trace.name for trace in figure.data)]
+    assert not any(sign in text for text in texts for sign in "<%$")

@@ -1,0 +1,77 @@
+"""What several test modules need."""
+
+import json
+from pathlib import Path
+
+import numpy as np
+from scipy import stats
+
+import oneshot_core as oneshot
+from oneshot_core.cli import main
+from oneshot_core.estimation.fitting import fit_design
+from oneshot_core.presentation.analysis import Analysis, Study, mildest_condition, typical_time
+from oneshot_core.presentation.settings import Settings
+
+ROOT = Path(__file__).parents[1]
+FILES = ROOT / "tests" / "files"
+HARD = sorted((FILES / "hard").glob("*.csv"))
+EXAMPLES = sorted((ROOT / "data").glob("*.csv"))
+SCIPY = {
+    "lognormal": stats.norm,
+    "weibull": stats.gumbel_l,
+    "loglogistic": stats.logistic,
+    "exponential": stats.gumbel_l,
+}
+MARKUP = "**x** ![i](p.png) <img src=p.png> <b>b</b> :smile: $a$ %{x} www.example.test a->b"
+
+
+def path_of(name):
+    return next(path for path in (*EXAMPLES, *HARD) if path.stem == name)
+
+
+def load(name):
+    return oneshot.read_data(path_of(name))
+
+
+def quiet_fit(data, beta, **model):
+    return oneshot.fit(load(data) if isinstance(data, str) else data, beta, oneshot.Model(**model), check=False)
+
+
+def analyse(data, beta=0.5, **settings):
+    data = load(data) if isinstance(data, str) else data
+    chosen = Settings(beta, **({"use": mildest_condition(data), "time": typical_time(data)} | settings))
+    study = Study.of(data, chosen.model, chosen.excluded)
+    return Analysis(study, fit_design(study.design, beta), chosen)
+
+
+def run_json(capsys, *words):
+    status = main([*map(str, words), "--json"])
+    printed = capsys.readouterr()
+    assert status == 0, printed.err
+    return json.loads(printed.out, parse_constant=lambda name: 1 / 0)
+
+
+def plain_z(theta, data):
+    """z straight from the definition, for parameters in the user's units and linear stresses."""
+    x = np.column_stack([np.ones(len(data)), data.stresses])
+    a, b = theta[: x.shape[1]], theta[x.shape[1] :]
+    return (np.log(data.time) - x @ a) / np.exp(x[:, : len(b)] @ b)
+
+
+def plain_divergence(theta, data, beta, distribution="lognormal", outliers="devices"):
+    """K·D written out from docs/method.md with SciPy's distributions, sharing no code with the product."""
+    z, family = plain_z(np.asarray(theta), data), SCIPY[distribution]
+    failed, survived, n, k = family.cdf(z), family.sf(z), data.failures, data.devices
+    if beta == 0:
+        return -np.sum(n * family.logcdf(z) + (k - n) * family.logsf(z))
+    if outliers == "devices":
+        own = k * (failed ** (1 + beta) + survived ** (1 + beta)) / (1 + beta)
+        return np.sum(own - (n * failed**beta + (k - n) * survived**beta) / beta)
+    own = [
+        np.sum(stats.binom.pmf(np.arange(size + 1), size, f) ** (1 + beta)) for size, f in zip(k, failed, strict=True)
+    ]
+    return np.sum(own) / (1 + beta) - np.sum(stats.binom.pmf(n, k, failed) ** beta) / beta
+
+
+def vector(fit):
+    return np.array(list(fit.parameters.values()))
