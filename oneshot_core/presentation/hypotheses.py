@@ -14,6 +14,7 @@ from oneshot_core.inference.wald import Constraint, Hypothesis, WaldResult, line
 from oneshot_core.model.design import Design
 from oneshot_core.presentation import formats, labels
 from oneshot_core.presentation.analysis import Analysis
+from oneshot_core.presentation.cautions import fit_cautions
 from oneshot_core.presentation.table import Cell, ResultTable, Shown
 
 # By kind of test: the question, and the finding if the hypothesis is rejected.
@@ -117,7 +118,10 @@ def requirement_verdict(analysis: Analysis, result: RequirementResult) -> str:
         f"(z = {formats.number(result.statistic, digits=3)}, 1 df, one-sided {formats.p_equals(result.pvalue)})."
     )
     if result.met:
-        return f"The requirement of {required} is met: {figures}"
+        doubted = any(caution.serious for caution in fit_cautions(analysis))
+        return (
+            f"The requirement of {required} is met{' only if the cautions below can be dismissed' * doubted}: {figures}"
+        )
     if result.estimate >= result.required:
         return (
             f"The requirement of {required} is not demonstrated: "

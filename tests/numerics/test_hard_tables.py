@@ -67,7 +67,7 @@ def test_no_failures_still_gives_the_success_run_bound():
 
 
 @pytest.mark.parametrize("name", ["electro_explosive", "electric_current", "turbine_wheels"])
-@pytest.mark.parametrize("beta", [0, 0.2, 0.5, 0.8, 1])
+@pytest.mark.parametrize("beta", [0, 0.2, 0.4, 0.6, 0.8])
 def test_published_examples_draw_no_caution(name, beta):
     assert cautions(analyse(name, beta)) == []
 

@@ -54,6 +54,13 @@ def test_a_test_that_is_not_significant_is_not_read_as_no_effect():
     assert "not evidence of no effect" in hypotheses.verdict(test, test.hypothesis.test(analysis.fit), 0.9)
 
 
+def test_a_requirement_is_not_calmly_met_on_the_strength_of_a_spoiled_group():
+    analysis = analyse("simulated_bad_group", use={"temperature": 15}, time=60, required=0.9)
+    assert "met only if the cautions" in hypotheses.requirement_verdict(
+        analysis, hypotheses.requirement_result(analysis)
+    )
+
+
 def test_an_infinite_mean_is_said_in_words():
     analysis = analyse("electro_explosive", 0, model=Model(distribution="loglogistic"), use={"temperature_C": -40})
     assert "is infinite" in answer.headline(analysis, analysis.quantities["mean_life"])
