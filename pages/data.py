@@ -14,21 +14,32 @@ enter_page()
 source, draft = active_source(), current_draft()
 with st.container():
     loading.ways_in()
+editing = st.session_state.get("data tab") == EDIT_TAB and draft is not None and draft.table is not None
 with st.container():
     if draft and draft.blocked:
-        loading.obstacles(draft)
+        loading.pending()
+        if not editing:
+            loading.obstacles(draft)
     elif source:
-        show.headline(groups.data_summary(source.data))
+        show.headline(groups.data_summary(source.data, excluded_lines(source.data)))
         if source.data.notes:
             st.warning(show.bullets(source.data.notes), icon=":material/warning:")
     show.note(groups.COUNT_ONCE)
 
 if draft:
     tab = show.tabs("data", CHART_TAB, READING_TAB, EDIT_TAB)
+    if tab != CHART_TAB and not loading.may_change(draft):
+        st.stop()
     if tab == READING_TAB:
         reading_view.how_it_was_read(draft)
     elif tab == EDIT_TAB:
-        reading_view.editor(draft)
+        # Beside the grid, the problems can come and go without moving it.
+        grid, beside = st.columns([3, 2])
+        with grid:
+            reading_view.editor(draft)
+        if editing and draft.blocked:
+            with beside:
+                loading.obstacles(draft)
     elif source and not draft.blocked:
         show.chart(observed_figure(source.data), "observed")
         show.note(source.credit)

@@ -55,8 +55,9 @@ else:
     left, right = st.columns(2)
     with left:
         show.chart(fit_figures.agreement_figure(analysis), "agreement")
-    with right:
-        show.chart(fit_figures.weight_figure(analysis), "weights")
+    if weighing := groups.weighing_fit(analysis):
+        with right:
+            show.chart(fit_figures.weight_figure(weighing, weighing is analysis.fit), "weights")
     show.table(remember(groups.fitted_table, analysis))
 
 # Last, because the whole β path is the slowest thing on the page.

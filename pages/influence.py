@@ -4,42 +4,52 @@ import numpy as np
 import streamlit as st
 
 from oneshot_core.inference.influence import what_if_counts
-from oneshot_core.presentation import hypotheses, influence, labels
+from oneshot_core.presentation import hypotheses, influence, labels, left_out
 from oneshot_core.presentation.figures.influence import by_group_figure, what_if_figure
 from pages.shell import show
 from pages.shell.cache import current_analysis, remember
 from pages.shell.frame import enter_page
 from pages.shell.paper_curves import paper_curves
-from pages.shell.session import choose, data_key, kept
+from pages.shell.session import choose, data_key, exclusion_key, kept
 
 enter_page()
 analysis = current_analysis()
 design, settings = analysis.design, analysis.settings
 quantity = show.pick_quantity(analysis)
 name = labels.in_sentence(labels.quantity_label(design, quantity))
-fits = remember(influence.compared_fits, analysis, doing="Checking the model")
-groups = influence.shown_groups(analysis, quantity)
-left_out = [
-    remember(influence.left_out, fit, quantity, tuple(groups.tolist()), doing="Refitting without each group")
+fits = remember(left_out.compared_fits, analysis, doing="Checking the model")
+shown = left_out.shown_groups(analysis, quantity)
+each = [
+    remember(
+        left_out.without_each,
+        fit,
+        quantity,
+        shown,
+        settings.level,
+        settings.one_sided,
+        doing="Refitting without each group",
+    )
     for fit in fits
 ]
-show.headline(influence.influence_sentence(design, quantity, left_out))
+show.headline(left_out.influence_sentence(design, quantity, each))
+show.say(left_out.weakest_bound_sentence(design, quantity, each[-1]))
 show.all_cautions(analysis)
-strongest = int(groups[np.nan_to_num(np.abs(left_out[0].changes)).argmax()])
+groups = each[0].groups
+strongest = int(groups[np.nan_to_num(np.abs(each[0].changes)).argmax()])
 
 tab = show.tabs("influence", "Leave one out", "What if", "Influence functions", "On a test", "The paper's curves")
 if tab == "Leave one out":
     show.chart(
-        by_group_figure(design, groups, {r.beta: r.changes for r in left_out}, f"Change in {name}"),
+        by_group_figure(design, groups, {r.beta: r.changes for r in each}, f"Change in {name}"),
         "left out",
     )
     with st.container(horizontal=True, vertical_alignment="bottom"):
-        group = show.pick_group(analysis, "Group", data_key("group"), groups.tolist(), strongest)
+        group = show.pick_group(analysis, "Group", data_key("group"), shown, strongest)
         excluded = (*settings.excluded, int(design.data.lines[group]))
-        st.button("Exclude it from the analysis", on_click=choose, args=(data_key("excluded"), excluded))
-    show.table(influence.left_out_table(design, quantity, left_out))
+        st.button("Exclude it from the analysis", on_click=choose, args=(exclusion_key(), excluded))
+    show.table(left_out.left_out_table(analysis, quantity, each))
 elif tab == "What if":
-    group = show.pick_group(analysis, "Group", data_key("group"), groups.tolist(), strongest)
+    group = show.pick_group(analysis, "Group", data_key("group"), shown, strongest)
     counts = what_if_counts(design, group)
     values = {
         beta: remember(

@@ -1,8 +1,12 @@
 """What goes to the review board, and the file that brings the analysis back."""
 
+from functools import partial
+
 import streamlit as st
 
+from oneshot_core.errors import NoEstimateError
 from oneshot_core.presentation import answer, review
+from oneshot_core.presentation.analysis import Analysis
 from oneshot_core.presentation.report import html_report
 from oneshot_core.presentation.saved import save_analysis
 from oneshot_core.presentation.source import SAVED_NAME
@@ -11,37 +15,36 @@ from pages.shell import show
 from pages.shell.cache import current_analysis, remember
 from pages.shell.frame import enter_page
 from pages.shell.session import require_source
+from pages.shell.settings import current_settings
+
+_ABOUT = {
+    "Report": "The conclusion, cautions, data, tables and charts in one file that opens offline. Print it for a PDF.",
+    "Workbook": "The report's tables for Excel, with numbers as numbers.",
+    "Saved analysis": "The data, roles, exclusions and settings. Upload it on the Data page to carry on.",
+}
 
 enter_page()
-analysis, source = current_analysis(), require_source()
-show.headline(" ".join(remember(review.conclusion, analysis)))
-show.all_cautions(analysis)
+source = require_source()
+settings = current_settings(source.data)
+outcome: Analysis | NoEstimateError
+try:
+    outcome = current_analysis()
+    show.headline(" ".join(remember(review.conclusion, outcome)))
+    show.all_cautions(outcome)
+except NoEstimateError as refusal:
+    outcome = refusal
+    show.headline("These data allow no estimate. The report says why, and gives exact bounds for each condition.")
 
-downloads = [
-    (
-        "Report",
-        "oneshot-report.html",
-        lambda: html_report(source, analysis),
-        (
-            "The conclusion, every caution, the data, tables and charts in "
-            "one file that opens offline. Print it from the browser for a PDF."
-        ),
-    ),
-    (
-        "Workbook",
-        "oneshot-results.xlsx",
-        lambda: excel_workbook(source, analysis),
-        "The report's tables for Excel, with numbers as numbers.",
-    ),
-    (
-        "Saved analysis",
-        SAVED_NAME,
-        lambda: save_analysis(source, analysis.settings),
-        "The data, roles, exclusions and settings. Upload it on the Data page to carry on where you left off.",
-    ),
-]
-for column, (label, file_name, build, about) in zip(st.columns(3, border=True), downloads, strict=True):
-    column.download_button(label, build, file_name, on_click="ignore", icon=":material/download:", type="primary")
+files = {
+    "oneshot-report.html": partial(html_report, source, settings, outcome),
+    "oneshot-results.xlsx": partial(excel_workbook, source, settings, outcome),
+    SAVED_NAME: partial(save_analysis, source, settings),
+}
+for column, (label, about), name in zip(st.columns(3, border=True), _ABOUT.items(), files, strict=True):
+    column.download_button(label, files[name], name, on_click="ignore", icon=":material/download:", type="primary")
     column.caption(about)
-show.table(remember(answer.answer_table, analysis))
-show.note(answer.model_sentence(analysis))
+if isinstance(outcome, Analysis):
+    show.table(remember(answer.answer_table, outcome))
+    show.note(answer.model_sentence(outcome))
+else:
+    show.refusal(outcome)

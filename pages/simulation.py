@@ -30,7 +30,7 @@ if name == "design":
     analysis, source = current_analysis(), require_source()
     data, settings = analysis.design.data, analysis.settings
     clean, spoiled = own_scenario(analysis.fit, analysis.reliability), None
-    about = scenario_sentence(source.name, analysis)
+    about = scenario_sentence(source.title, analysis)
     show.all_cautions(analysis)
     with st.container(horizontal=True):
         group = show.pick_group(

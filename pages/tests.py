@@ -2,7 +2,7 @@
 
 import streamlit as st
 
-from oneshot_core.presentation import beta_choice, hypotheses
+from oneshot_core.presentation import beta_choice, hypotheses, requirement
 from oneshot_core.presentation.figures import power
 from oneshot_core.presentation.figures.beta import pvalue_path_figure
 from pages.shell import hypothesis_builder, show
@@ -29,17 +29,8 @@ with st.container(horizontal=True, vertical_alignment="bottom"):
         **kept(data_key("question"), next(iter(questions)), questions),
     )
     if asked == "requirement":
-        st.number_input(
-            "Required reliability",
-            1e-12,
-            1 - 1e-12,
-            None,
-            0.01,
-            "%g",
-            placeholder="such as 0.95",
-            width=200,
-            **kept(data_key("required"), None),
-        )
+        hypothesis_builder.required_reliability()
+        analysis = current_analysis()
     elif asked == "equals":
         test = hypotheses.own_test(design, hypothesis_builder.parameter_equals(design))
 with st.container():
@@ -56,11 +47,11 @@ test = test or ready.get(asked)
 
 if test:
     show.headline(hypotheses.verdict(test, test.hypothesis.test(analysis.fit), settings.level))
-elif result := remember(hypotheses.requirement_result, analysis):
+elif result := remember(requirement.requirement_result, analysis):
     required = result.required
-    show.headline(hypotheses.requirement_verdict(analysis, result))
+    show.headline(remember(requirement.requirement_verdict, analysis, result, doing="Refitting without each group"))
 else:
-    st.info("Enter the reliability that is required at the sidebar's mission time and use condition.")
+    st.info("Enter the reliability required at the sidebar's mission time and use condition, such as 0.95.")
     st.stop()
 show.all_cautions(analysis)
 
@@ -70,7 +61,7 @@ if show.tabs("tests", "Across β", "What it could have detected") == "Across β"
         pvalues = hypotheses.pvalues_along_path(path, test)
     else:
         pvalues = remember(
-            hypotheses.requirement_pvalues,
+            requirement.requirement_pvalues,
             path,
             analysis.reliability,
             required,

@@ -28,15 +28,13 @@ def run(arguments: argparse.Namespace) -> int:
     settings = settings_from(arguments, source.data, base)
     try:
         study = Study.of(source.data, settings.model, settings.excluded)
+        if arguments.beta == "auto":
+            settings = replace(settings, beta=study.path.recommended)
+        analysis = Analysis(study, fit_design(study.design, settings.beta), settings)
     except NoEstimateError as refusal:
+        _write_files(arguments, source, settings, refusal)
         raise answer.with_exact_bounds(refusal, without_lines(source.data, settings.excluded), settings.level) from None
-    if arguments.beta == "auto":
-        settings = replace(settings, beta=study.path.recommended)
-    analysis = Analysis(study, fit_design(study.design, settings.beta), settings)
-    for path in arguments.report:
-        _write(path, _report(path, source, analysis), arguments.file)
-    if arguments.save:
-        _write(arguments.save, saved.save_analysis(source, settings), arguments.file)
+    _write_files(arguments, source, settings, analysis)
     print(fit_json(analysis) if arguments.json else printable(_text(source, analysis, arguments.beta == "auto")))
     return 0
 
@@ -55,7 +53,16 @@ def _open(path: Path, options: ReadOptions) -> tuple[Source, Settings]:
     return Source(path.name, table, interpret(table, options).require(), options), Settings()
 
 
-def _report(path: Path, source: Source, analysis: Analysis) -> bytes:
+def _write_files(
+    arguments: argparse.Namespace, source: Source, settings: Settings, outcome: Analysis | NoEstimateError
+) -> None:
+    for path in arguments.report:
+        _write(path, _report(path, source, settings, outcome), arguments.file)
+    if arguments.save:
+        _write(arguments.save, saved.save_analysis(source, settings), arguments.file)
+
+
+def _report(path: Path, source: Source, settings: Settings, outcome: Analysis | NoEstimateError) -> bytes:
     # Plotly, Jinja2 and XlsxWriter would slow down every run that writes no report.
     from oneshot_core.presentation.report import html_report
     from oneshot_core.presentation.workbook import excel_workbook
@@ -63,7 +70,7 @@ def _report(path: Path, source: Source, analysis: Analysis) -> bytes:
     writers = {".html": html_report, ".htm": html_report, "": html_report, ".xlsx": excel_workbook}
     if path.suffix.lower() not in writers:
         raise InputError(f"“{path}” must end in .html or .xlsx. For a PDF, print the HTML report from a browser.")
-    return writers[path.suffix.lower()](source, analysis)
+    return writers[path.suffix.lower()](source, settings, outcome)
 
 
 def _write(path: Path, content: bytes, original: Path) -> None:
@@ -77,7 +84,7 @@ def _write(path: Path, content: bytes, original: Path) -> None:
 
 def _text(source: Source, analysis: Analysis, explain_beta: bool) -> str:
     data, tests = analysis.design.data, hypotheses.tests_table(analysis)
-    opening = [f"{source.name}: {groups.data_summary(data)}", answer.model_sentence(analysis)]
+    opening = [f"{source.title}: {groups.data_summary(data)}", answer.model_sentence(analysis)]
     if explain_beta:
         opening.append(beta_choice.recommendation(analysis.study.path))
     hints = [] if analysis.knows_use else ["Give --use COLUMN=VALUE for each stress to get lives and reliability."]

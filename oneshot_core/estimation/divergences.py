@@ -26,13 +26,11 @@ _TABULATED_FACTORIALS = 2**16
 class Divergence:
     """`loss` gives the loss and its two derivatives in z; `sandwich` the groups' weights in J and V.
 
-    `weight` is the factor by which the divergence scales each group's likelihood score.
     `cost` is the relative work for one group, given the largest group's size.
     """
 
     loss: Callable[[Tails, Floats, Floats], tuple[Floats, Floats, Floats]]
     sandwich: Callable[[Tails, Floats, Floats], tuple[Floats, Floats]]
-    weight: Callable[[Tails, Floats, Floats], Floats]
     cost: Callable[[float], int]
 
 
@@ -72,11 +70,6 @@ def device_pull(tails: Tails, beta: Floats) -> Floats:
     terms = np.exp(beta * tails.log) * tails.score
     pull: Floats = terms[0] - terms[1]
     return pull
-
-
-def _device_weight(tails: Tails, counts: Floats, beta: Floats) -> Floats:
-    weight: Floats = (np.exp(beta * tails.log) * tails.probability[::-1]).sum(axis=0)
-    return weight
 
 
 class _Binomial(NamedTuple):
@@ -157,7 +150,7 @@ def _group_sandwich(tails: Tails, counts: Floats, beta: Floats) -> tuple[Floats,
     return sensitivity * odds_slope**2, variability * odds_slope**2
 
 
-def _group_weight(tails: Tails, counts: Floats, beta: Floats) -> Floats:
+def group_weights(tails: Tails, counts: Floats, beta: Floats) -> Floats:
     """f(count)^β as a share of what the likeliest count would get."""
     devices = counts[0] + counts[1]
     mode = np.minimum(np.floor((devices + 1) * tails.probability[0]), devices)
@@ -169,8 +162,6 @@ def _terms(largest_group: float) -> int:
 
 
 DIVERGENCES = {
-    "devices": Divergence(_device_loss, _device_sandwich, _device_weight, lambda largest_group: 1),
-    "groups": Divergence(
-        _group_loss, _group_sandwich, _group_weight, lambda largest_group: 2 + _terms(largest_group) // 8
-    ),
+    "devices": Divergence(_device_loss, _device_sandwich, lambda largest_group: 1),
+    "groups": Divergence(_group_loss, _group_sandwich, lambda largest_group: 2 + _terms(largest_group) // 8),
 }

@@ -1,5 +1,6 @@
 """A fit at one β, and a batch of fits."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Self
@@ -9,6 +10,7 @@ import numpy as np
 from oneshot_core.data import Bools, Floats, Ints, OneShotData
 from oneshot_core.errors import InputError
 from oneshot_core.estimation.diagnosis import explain_no_minimum, require_identifiable
+from oneshot_core.estimation.divergences import group_weights
 from oneshot_core.estimation.objective import Objective
 from oneshot_core.estimation.regularity import covariances
 from oneshot_core.estimation.search import search
@@ -57,6 +59,10 @@ class Estimates:
 
     def only_found(self) -> Self:
         return self.take(np.flatnonzero(self.found))
+
+    def values(self, function: Callable[[Floats], Floats]) -> Floats:
+        """A function of θ for every member, with NaN where there is no estimate."""
+        return self.scatter(function(self.theta[:, self.found]))
 
     def scatter(self, values: Floats) -> Floats:
         """Spread values for the found members over the whole batch, with NaN in the gaps."""
@@ -122,9 +128,9 @@ class Fit:
 
     @property
     def weights(self) -> Floats:
-        """How much each group counts, against 1 under maximum likelihood."""
+        """How much each group counts under the whole-group divergence at this β."""
         objective = self.estimates.objective
-        return objective.divergence.weight(self.tails, objective.counts, objective.beta)[:, 0]
+        return group_weights(self.tails, objective.counts, objective.beta)[:, 0]
 
     def __repr__(self) -> str:
         values = ", ".join(f"{name}={value:.5g}" for name, value in self.parameters.items())

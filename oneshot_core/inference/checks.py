@@ -14,7 +14,8 @@ from oneshot_core.inference.goodness import Goodness, goodness_of_fit
 from oneshot_core.model.design import Design
 
 REFERENCE_BETA = 0.3
-POOR_FIT_PVALUE = 0.01
+# 1% shared between two statistics.
+POOR_FIT_PVALUE = 0.005
 _FALSE_ALARMS = 0.05
 _MOST_SUSPECTS = 12
 

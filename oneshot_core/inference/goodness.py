@@ -31,9 +31,8 @@ class Goodness:
 
     @property
     def pvalue(self) -> float:
-        """The smaller of the two, doubled for having looked twice."""
-        found = [value for value in (self.deviance_pvalue, self.pearson_pvalue) if value is not None]
-        return min(1.0, 2 * min(found, default=1.0))
+        """The smaller of the two."""
+        return min((value for value in (self.deviance_pvalue, self.pearson_pvalue) if value is not None), default=1.0)
 
 
 def exact_interval(failures: Floats, devices: Floats, tail: float) -> tuple[Floats, Floats]:

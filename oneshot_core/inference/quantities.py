@@ -129,7 +129,9 @@ def log_lives(fit: Fit, rows: Floats, percents: Sequence[float]) -> Floats:
 
 def require_time(time: float) -> None:
     if not 1 / MAX_MAGNITUDE <= time <= MAX_MAGNITUDE:
-        raise InputError(f"The mission time is {time:g}; it must be a positive number, in the data's time unit.")
+        raise InputError(
+            f"The mission time is {time:g}; it must be a positive number below 1e100, in the data's time unit."
+        )
 
 
 def require_percent(percent: float) -> None:

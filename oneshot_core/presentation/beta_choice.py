@@ -22,8 +22,7 @@ _RULES = {
 
 def along_path(path: BetaPath, quantity: Quantity) -> Floats:
     """A quantity at each β of the path; NaN where there is no estimate."""
-    estimates = path.estimates
-    return estimates.scatter(quantity.target(estimates.design).value(estimates.only_found().theta))
+    return path.estimates.values(quantity.target(path.estimates.design).value)
 
 
 def recommendation(path: BetaPath) -> str:

@@ -34,4 +34,4 @@ def material_difference(analysis: Analysis, other: Fit) -> str | None:
 def _contrast(analysis: Analysis, other: Fit, quantity: Quantity, place: str = "") -> str:
     name = labels.in_sentence(labels.quantity_label(analysis.design, quantity))
     ours, theirs = (labels.value_text(quantity, value_of(quantity, fit)) for fit in (analysis.fit, other))
-    return f"{name}{place} would be {theirs} instead of {ours}"
+    return f"the estimate of {name}{place} would be {theirs} instead of {ours}"

@@ -5,7 +5,7 @@ from decimal import ROUND_CEILING, ROUND_FLOOR, ROUND_HALF_EVEN, Decimal
 
 MISSING = "–"
 NEAREST, DOWN, UP = ROUND_HALF_EVEN, ROUND_FLOOR, ROUND_CEILING
-_CLOSEST_TO_ONE = 1e-9
+_CLOSEST_TO_END = 1e-9
 
 
 def number(value: float, rounding: str = NEAREST, digits: int = 4) -> str:
@@ -27,9 +27,11 @@ def given(value: float) -> str:
 
 
 def probability(value: float, rounding: str = NEAREST) -> str:
+    if 0 < value < _CLOSEST_TO_END:
+        return "0" if rounding == DOWN else "< 0.000000001"
     if math.isnan(value) or value < 0.01:
         return number(value, rounding, digits=2)
-    if value > 1 - _CLOSEST_TO_ONE:
+    if value > 1 - _CLOSEST_TO_END:
         return "> 0.999999999"
     decimals = max(3, 1 - math.floor(math.log10(1 - value) + 1e-9))
     return f"{Decimal(f'{value:.14f}').quantize(Decimal(1).scaleb(-decimals), rounding):f}"

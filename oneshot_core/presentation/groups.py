@@ -3,10 +3,11 @@
 import numpy as np
 
 from oneshot_core.data import OneShotData
+from oneshot_core.estimation.fitting import Fit
 from oneshot_core.inference.checks import POOR_FIT_PVALUE, REFERENCE_BETA, Checks
 from oneshot_core.inference.goodness import residuals
 from oneshot_core.presentation import formats, labels
-from oneshot_core.presentation.analysis import Analysis
+from oneshot_core.presentation.analysis import Analysis, without_lines
 from oneshot_core.presentation.table import Cell, ResultTable, Shown
 
 COUNT_ONCE = (
@@ -26,12 +27,15 @@ _PVALUE_SOURCES = {
 }
 
 
-def data_summary(data: OneShotData) -> str:
+def data_summary(data: OneShotData, excluded: tuple[int, ...] = ()) -> str:
+    left_out = f" That leaves out {formats.count(len(excluded), 'excluded group')}." * bool(excluded)
+    data = without_lines(data, excluded)
     stresses = formats.listing([labels.stress_name(data, name) for name in data.stress_names], most=8)
     return (
         f"{data.failures.sum():,.0f} of {formats.count(data.devices.sum(), 'device')} failed, in "
         f"{formats.count(len(data), 'group')}"
         + (f" stressed by {stresses}." if stresses else " with no stress column.")
+        + left_out
     )
 
 
@@ -57,25 +61,30 @@ def data_table(data: OneShotData, excluded: tuple[int, ...] = ()) -> ResultTable
     return ResultTable("Data", ["Line", *condition_columns(data), "Share failed", *["Status"] * bool(excluded)], rows)
 
 
+def weighing_fit(analysis: Analysis) -> Fit | None:
+    """The fit whose group weights are shown: the current one if it weighs groups, else the robust reference."""
+    fits = (analysis.fit, analysis.study.checks.robust)
+    return next((fit for fit in fits if fit and fit.model.outliers == "groups"), None)
+
+
 def fitted_table(analysis: Analysis) -> ResultTable:
-    fit, data = analysis.fit, analysis.design.data
+    fit, data, weighing = analysis.fit, analysis.design.data, weighing_fit(analysis)
     outliers = set(analysis.study.checks.outliers.tolist())
-    numbers = np.column_stack([data.fractions, fit.probabilities, residuals(fit).round(2), fit.weights.round(3)])
+    numbers = {"Observed": data.fractions, "Fitted": fit.probabilities, "Residual": residuals(fit).round(2)}
+    note = ""
+    if weighing:
+        numbers["Weight"] = weighing.weights.round(3)
+        note = "A weight is 1 when a group's count is the likeliest one, and falls to 0 as it becomes improbable."
+        if weighing is not fit:
+            note += (
+                f" These are the weights from guarding against whole groups at β = {weighing.beta:g}, not this fit's."
+            )
+    values = np.column_stack(list(numbers.values())).tolist()
     rows: list[list[Cell]] = [
-        [int(data.lines[index]), *cells, *values, "outlier" if index in outliers else ""]
-        for index, (cells, values) in enumerate(zip(condition_cells(data), numbers.tolist(), strict=True))
+        [int(data.lines[index]), *cells, *values[index], "outlier" if index in outliers else ""]
+        for index, cells in enumerate(condition_cells(data))
     ]
-    columns = ["Line", *condition_columns(data), "Observed", "Fitted", "Residual", "Weight", "Flag"]
-    return ResultTable("Observed and fitted", columns, rows, weight_note(analysis))
-
-
-def weight_note(analysis: Analysis) -> str:
-    if analysis.design.model.outliers == "groups":
-        return "A group's weight is 1 when its count is the likeliest one, and falls to 0 as it becomes improbable."
-    return (
-        "Weights are relative to maximum likelihood. Guarding against stray devices, a weight falls as the "
-        "fitted chance nears 0 or 1, whatever the group's count."
-    )
+    return ResultTable("Observed and fitted", ["Line", *condition_columns(data), *numbers, "Flag"], rows, note)
 
 
 def check_sentence(checks: Checks) -> str:

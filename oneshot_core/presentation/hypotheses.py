@@ -4,17 +4,13 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
-from scipy import special
 
 from oneshot_core.data import Floats
 from oneshot_core.estimation.path import BetaPath
-from oneshot_core.inference.quantities import Reliability
-from oneshot_core.inference.requirement import RequirementResult, check_requirement, requirement_statistics
 from oneshot_core.inference.wald import Constraint, Hypothesis, WaldResult, linear_hypothesis, ready_made
 from oneshot_core.model.design import Design
 from oneshot_core.presentation import formats, labels
 from oneshot_core.presentation.analysis import Analysis
-from oneshot_core.presentation.cautions import fit_cautions
 from oneshot_core.presentation.table import Cell, ResultTable, Shown
 
 # By kind of test: the question, and the finding if the hypothesis is rejected.
@@ -99,45 +95,8 @@ def tests_table(analysis: Analysis) -> ResultTable:
     return ResultTable("Wald tests", ["Question", "Statistic", "df", "p-value", "Verdict"], rows, note)
 
 
-def requirement_result(analysis: Analysis) -> RequirementResult | None:
-    settings = analysis.settings
-    if settings.required is None:
-        return None
-    return check_requirement(analysis.fit, analysis.reliability, settings.required, settings.level)
-
-
-def requirement_verdict(analysis: Analysis, result: RequirementResult) -> str:
-    name = labels.in_sentence(labels.quantity_label(analysis.design, analysis.reliability))
-    if analysis.design.n_life > 1:
-        name += f" and {labels.condition(analysis.design.data, analysis.settings.use)}"
-    required, bound = formats.given(result.required), formats.probability(result.lower_bound, formats.DOWN)
-    if result.met and not bound.startswith(">") and float(bound.replace("−", "-")) < result.required:
-        bound = required  # Rounding down must not make a bound that passes look like one that fails.
-    figures = (
-        f"the {formats.percent(result.confidence_level)} one-sided lower bound on {name} is {bound} "
-        f"(z = {formats.number(result.statistic, digits=3)}, 1 df, one-sided {formats.p_equals(result.pvalue)})."
-    )
-    if result.met:
-        doubted = any(caution.serious for caution in fit_cautions(analysis))
-        return (
-            f"The requirement of {required} is met{' only if the cautions below can be dismissed' * doubted}: {figures}"
-        )
-    if result.estimate >= result.required:
-        return (
-            f"The requirement of {required} is not demonstrated: "
-            f"{figures} The estimate passes, so more devices might show it."
-        )
-    return f"The requirement of {required} is not demonstrated: {figures} The estimate itself falls short."
-
-
 def pvalues_along_path(path: BetaPath, test: WordedTest) -> Floats:
     return path.estimates.scatter(test.hypothesis.pvalues(path.estimates.only_found()))
-
-
-def requirement_pvalues(path: BetaPath, reliability: Reliability, required: float, level: float) -> Floats:
-    found = path.estimates.only_found()
-    roots = requirement_statistics(found, reliability.target(found.design), required, level)[0]
-    return path.estimates.scatter(special.ndtr(-roots))
 
 
 def stability_sentence(path: BetaPath, pvalues: Floats, level: float) -> str:

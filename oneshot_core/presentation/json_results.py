@@ -8,7 +8,8 @@ from typing import Any
 from oneshot_core.inference.quantities import BLife, Parameter, Quantity
 from oneshot_core.presentation.analysis import Analysis, value_of
 from oneshot_core.presentation.cautions import cautions
-from oneshot_core.presentation.hypotheses import all_tests, requirement_result
+from oneshot_core.presentation.hypotheses import all_tests
+from oneshot_core.presentation.requirement import requirement_result
 from oneshot_core.simulation.outcome import Outcome
 from oneshot_core.version import __version__
 

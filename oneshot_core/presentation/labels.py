@@ -19,12 +19,15 @@ _BRACKETED_UNIT = re.compile(r"(?<=\S)\s?[(\[][^()\[\]]{1,12}[)\]]$")
 
 
 def bare(name: str, unit: str) -> str:
-    """A column's name without its unit, be that in brackets or after an underscore."""
-    return _BRACKETED_UNIT.sub("", name).removesuffix(f"_{unit.lstrip('°')}") or name if unit else name
+    """A column's name without its unit, be that in brackets or a last word."""
+    if not unit:
+        return name
+    last_word = rf"[ _]°?{re.escape(unit.lstrip('°'))}$"
+    return re.sub(last_word, "", _BRACKETED_UNIT.sub("", name)) or name
 
 
 def with_unit(name: str, unit: str) -> str:
-    return f"{bare(name, unit)} ({unit})" if unit else name
+    return f"{bare(name, unit)} ({unit})" if unit and name.casefold() != unit.casefold() else name
 
 
 def time_label(data: OneShotData) -> str:

@@ -47,9 +47,7 @@ def stress_sentence(analysis: Analysis) -> str:
         reach = f"({confidence} interval {labels.interval_text(quantity, interval)})"
         estimate = formats.number(interval.estimate)
         if RELATIONS[relation].unit:
-            sentences.append(
-                f"The activation energy for {name} is {formats.number(interval.estimate, digits=2)} eV {reach}."
-            )
+            sentences.append(f"The activation energy for {name} is {interval.estimate:.2f} eV {reach}.")
         elif relation == "power":
             sentences.append(f"Life goes as {name} to the power {estimate} {reach}.")
         else:

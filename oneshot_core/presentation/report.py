@@ -5,10 +5,12 @@ from datetime import date
 from jinja2 import Environment, PackageLoader
 from plotly.offline import get_plotlyjs
 
+from oneshot_core.errors import NoEstimateError
 from oneshot_core.inference.quantities import Parameter
 from oneshot_core.presentation.analysis import Analysis
 from oneshot_core.presentation.figures import beta, fit, intervals, models, style
 from oneshot_core.presentation.review import review_sections
+from oneshot_core.presentation.settings import Settings
 from oneshot_core.presentation.source import Source
 
 _MOST_ROWS = 500
@@ -16,16 +18,16 @@ _MOST_ROWS = 500
 _CHART_WIDTH = 680
 
 
-def html_report(source: Source, analysis: Analysis) -> bytes:
+def html_report(source: Source, settings: Settings, outcome: Analysis | NoEstimateError) -> bytes:
     template = Environment(loader=PackageLoader(__package__ or ""), autoescape=True).get_template("report.html")
     charts = {
         section: [(caption, _embedded(figure)) for caption, figure in figures]
-        for section, figures in _figures(analysis).items()
+        for section, figures in (_figures(outcome) if isinstance(outcome, Analysis) else {}).items()
     }
     page = template.render(
-        name=source.name,
+        name=source.title,
         today=date.today().isoformat(),
-        sections=review_sections(source, analysis),
+        sections=review_sections(source, settings, outcome),
         charts=charts,
         plotly=get_plotlyjs(),
         most_rows=_MOST_ROWS,

@@ -3,9 +3,9 @@
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 
+from oneshot_core.errors import InputError
 from oneshot_core.estimation.fitting import require_beta
 from oneshot_core.inference.bootstrap import DEFAULT_RUNS, require_runs
-from oneshot_core.inference.intervals import require_level
 from oneshot_core.inference.quantities import require_percent, require_time
 from oneshot_core.inference.requirement import require_reliability
 from oneshot_core.model.specification import Model
@@ -35,7 +35,12 @@ class Settings:
 
     def __post_init__(self) -> None:
         require_beta(self.beta)
-        require_level(self.level)
+        if not 0.5 <= self.level < 1:
+            # A lower bound with less than even odds lies above the estimate, and looks like good news.
+            raise InputError(
+                f"The confidence level is {100 * self.level:g}%; it must be at least 50% and below 100%. "
+                "For 90%, enter 90 in the dashboard or --level 0.9 on the command line."
+            )
         require_percent(self.percent)
         require_runs(self.bootstrap_runs, self.seed)
         if self.time is not None:

@@ -24,6 +24,10 @@ class Source:
     is_file: bool = True
     credit: str = ""
 
+    @property
+    def title(self) -> str:
+        return f"{self.name}, sheet {self.table.sheet}" if len(self.table.sheets) > 1 else self.name
+
 
 def command(source: Source, settings: Settings) -> str:
     """The command line for these results. A table that exists in no file needs the saved analysis."""

@@ -5,8 +5,10 @@ from typing import Any
 
 import xlsxwriter
 
+from oneshot_core.errors import NoEstimateError
 from oneshot_core.presentation.analysis import Analysis
 from oneshot_core.presentation.review import Section, review_sections
+from oneshot_core.presentation.settings import Settings
 from oneshot_core.presentation.source import Source
 from oneshot_core.presentation.table import cell_value
 
@@ -15,7 +17,7 @@ _WIDTHS = (12, 60)
 _NEAR_ONE = 0.9999
 
 
-def excel_workbook(source: Source, analysis: Analysis) -> bytes:
+def excel_workbook(source: Source, settings: Settings, outcome: Analysis | NoEstimateError) -> bytes:
     file = io.BytesIO()
     with xlsxwriter.Workbook(file, {"in_memory": True}) as book:
         formats = {
@@ -23,7 +25,7 @@ def excel_workbook(source: Source, analysis: Analysis) -> bytes:
             "header": book.add_format({"bold": True, "bottom": 1}),
             "near_one": book.add_format({"num_format": "0.000000000000000"}),
         }
-        for section in review_sections(source, analysis):
+        for section in review_sections(source, settings, outcome):
             _write(book.add_worksheet(section.title), section, formats)
     return file.getvalue()
 

@@ -63,6 +63,18 @@ def current_draft() -> Draft | None:
     return Draft(source.name, None, source.table, source.options, reading, is_new=dataset() != OWN_DATA)
 
 
+def pending_sentence() -> str:
+    """Says so when the results are not for the table that the user last worked on."""
+    draft, source = st.session_state.get("draft"), active_source()
+    if not (draft and draft.blocked):
+        return ""
+    if source is None:
+        return f"“{draft.name}” is not in use yet."
+    if source is session().own and not draft.is_new:
+        return "Your latest change is not in use yet; the results are for the table as it last read cleanly."
+    return f"“{draft.name}” is not in use yet; the results are still for “{source.title}”."
+
+
 def open_file(name: str, content: bytes, is_file: bool = True) -> None:
     st.session_state.pop("upload_error", None)
     if not saved.is_saved_analysis(name, content):
@@ -86,8 +98,7 @@ def start_typing(columns: tuple[str, ...]) -> None:
 
 def pick_example(name: str) -> None:
     set_shared(data=name)
-    if (draft := st.session_state.get("draft")) and draft.blocked:
-        discard()
+    _reset_widgets()
 
 
 def discard() -> None:
@@ -96,9 +107,8 @@ def discard() -> None:
 
 
 def change_options(draft: Draft, options: ReadOptions) -> None:
-    if options.sheet != draft.options.sheet:
-        # Another sheet is another table, to which the old roles and exclusions do not apply.
-        draft, options = replace(draft, is_new=True), ReadOptions(sheet=options.sheet)
+    if options.sheet != draft.options.sheet and draft.table:
+        options = _for_other_sheet(draft, options)
     _read(replace(draft, options=options))
     _reset_widgets()
 
@@ -125,6 +135,16 @@ def apply_edits(draft: Draft, base: Table, edits: dict[str, Any]) -> None:
 def widget_key(*parts: object) -> str:
     """A key that changes whenever the draft changes under a widget's feet."""
     return repr(("draft", st.session_state.get("draft_version", 0), *parts))
+
+
+def _for_other_sheet(draft: Draft, options: ReadOptions) -> ReadOptions:
+    """Roles carry over to columns of the same name. Line numbers and filters do not."""
+    bare = ReadOptions(sheet=options.sheet, decimal=options.decimal)
+    try:
+        columns = load_table(draft.content or b"", bare).columns
+    except InputError:
+        return bare
+    return replace(bare, roles=tuple(pair for pair in options.roles if pair[0] in columns))
 
 
 def _start(draft: Draft) -> None:

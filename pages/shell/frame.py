@@ -9,12 +9,11 @@ from pathlib import Path
 import streamlit as st
 
 from oneshot_core.errors import NoEstimateError, OneShotError
-from oneshot_core.presentation import answer
-from oneshot_core.presentation.analysis import without_lines
 from oneshot_core.presentation.cautions import exclusion_text
 from pages.shell import show
-from pages.shell.session import active_source, choose, data_key
-from pages.shell.settings import current_settings, excluded_lines
+from pages.shell.draft import pending_sentence
+from pages.shell.session import active_source, choose, exclusion_key
+from pages.shell.settings import excluded_lines
 from pages.shell.sidebar import draw_sidebar
 from pages.shell.text import plain
 
@@ -49,7 +48,7 @@ def run_pages(pages: Sequence[st.Page]) -> None:
     try:
         page.run()
     except NoEstimateError as refusal:
-        _explain(refusal)
+        show.refusal(refusal)
     except OneShotError as error:
         st.error(plain(str(error)), icon=":material/error:")
     finally:
@@ -60,7 +59,9 @@ def _heading(title: str) -> None:
     source = active_source()
     with st.container(horizontal=True, vertical_alignment="center"):
         st.title(title, anchor=False, width="content")
-        st.container(key="dataset").caption(plain(source.name) if source else "No data")
+        st.container(key="dataset").caption(plain(source.title) if source else "No data")
+    if title != "Data" and (pending := pending_sentence()):
+        st.warning(plain(f"{pending} Finish it or discard it on the Data page."), icon=":material/pending:")
     if source is None:
         st.info(
             "Your data are not loaded. An upload lasts only as long as its tab, and reloading the page clears it. "
@@ -69,12 +70,4 @@ def _heading(title: str) -> None:
     elif excluded := excluded_lines(source.data):
         with st.container(horizontal=True, vertical_alignment="center"):
             st.info(plain(exclusion_text(source.data, excluded)))
-            st.button("Bring back", on_click=choose, args=(data_key("excluded"), ()))
-
-
-def _explain(refusal: NoEstimateError) -> None:
-    st.error(f"**No estimate.** {plain(str(refusal))}", icon=":material/block:")
-    show.remedy_buttons(refusal.remedies)
-    if refusal.cause == "no_failures" and (source := active_source()):
-        settings = current_settings(source.data)
-        show.table(answer.exact_bounds_table(without_lines(source.data, settings.excluded), settings.level))
+            st.button("Bring back", on_click=choose, args=(exclusion_key(), ()))

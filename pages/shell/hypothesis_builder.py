@@ -2,14 +2,33 @@
 
 import streamlit as st
 
+from oneshot_core.inference.requirement import require_reliability
 from oneshot_core.inference.wald import Constraint
 from oneshot_core.model.design import Design
 from oneshot_core.presentation import labels
 from pages.shell import show
-from pages.shell.session import chosen, data_key, kept
+from pages.shell.session import choose, chosen, data_key, kept
 
 _MOST_ROWS = 18
 _EMPTY_ROW: Constraint = ({}, 0.0)
+
+
+def required_reliability() -> None:
+    """Only a valid entry joins the settings, so that a slip here cannot block the other pages."""
+    key = data_key("required")
+    entry = st.number_input(
+        "Required reliability",
+        value=None,
+        step=0.01,
+        format="%g",
+        placeholder="such as 0.95",
+        width=200,
+        **kept(f"{key} entry", chosen(key)),
+    )
+    choose(key, None)
+    if entry is not None:
+        require_reliability(entry)
+        choose(key, entry)
 
 
 def parameter_equals(design: Design) -> tuple[Constraint, ...]:

@@ -8,7 +8,7 @@ from pages.shell import draft as drafts
 from pages.shell import show
 from pages.shell.draft import Draft
 from pages.shell.examples import examples
-from pages.shell.session import active_source, kept
+from pages.shell.session import OWN_DATA, dataset, kept, session
 from pages.shell.text import plain
 
 _MOST_LISTED = 8
@@ -21,11 +21,11 @@ def ways_in() -> None:
         on_change=_upload,
     )
     with st.container(horizontal=True):
-        with st.popover("Pick an example"):
+        with st.popover("Pick an example", key=drafts.widget_key("Pick an example")):
             for name, source in examples().items():
                 st.button(name, on_click=drafts.pick_example, args=(name,))
                 show.note(source.credit)
-        with st.popover("Paste"):
+        with st.popover("Paste", key=drafts.widget_key("Paste")):
             st.text_area(
                 "Cells copied from a spreadsheet, with their header row",
                 height=200,
@@ -33,7 +33,7 @@ def ways_in() -> None:
                 **kept("pasted", ""),
             )
             st.button("Read the pasted cells", on_click=_paste)
-        with st.popover("Type a new table"):
+        with st.popover("Type a new table", key=drafts.widget_key("Type a new table")):
             st.text_input(
                 "Column names, separated by commas",
                 width=420,
@@ -52,13 +52,17 @@ def ways_in() -> None:
         st.error(plain(error), icon=":material/error:")
 
 
+def pending() -> None:
+    with st.container(horizontal=True, vertical_alignment="center"):
+        st.markdown(f"**{plain(drafts.pending_sentence())}**", width="stretch")
+        st.button("Discard it", on_click=drafts.discard)
+
+
 def obstacles(draft: Draft) -> None:
     """The draft's questions with their answers as buttons, and all of its problems."""
-    source = active_source()
-    with st.container(horizontal=True, vertical_alignment="center"):
-        still = f" The other pages still use “{source.name}”." if source else ""
-        st.markdown(f"**{plain(f'“{draft.name}” is not in use yet.')}**{' ' + plain(still)}", width="stretch")
-        st.button("Discard it", on_click=drafts.discard)
+    if draft.content is None and draft.table and not any(map(any, draft.table.rows)):
+        st.info("Fill in a row for each group of devices.")
+        return
     for number, question in enumerate(draft.questions):
         st.warning(plain(question.text), icon=":material/help:")
         with st.container(horizontal=True):
@@ -74,13 +78,21 @@ def obstacles(draft: Draft) -> None:
         problems = str(draft.error).splitlines()
     if len(problems) > _MOST_LISTED:
         st.error(
-            f"{len(problems):,} problems. Mend them in the table below, or correct the columns' roles.",
+            f"{len(problems):,} problems. Mend them in the editable table, or correct the columns' roles.",
             icon=":material/error:",
         )
         with st.container(height=220):
             show.table(ResultTable("Problems", ["Problem"], [[problem] for problem in problems]))
     elif problems:
         st.error(show.bullets(problems), icon=":material/error:")
+
+
+def may_change(draft: Draft) -> bool:
+    """A changed example becomes the user's data, so ask first if they already have some."""
+    own = session().own
+    if own is None or draft.blocked or dataset() == OWN_DATA:
+        return True
+    return st.checkbox(plain(f"Change this example. The changed copy will replace “{own.title}” as your data."))
 
 
 def _upload() -> None:

@@ -73,7 +73,10 @@ def editor(draft: Draft) -> None:
         on_change=edited,
         placeholder="",
     )
-    show.note("Type or paste into the cells; the last row adds another. Changes apply as soon as the table is valid.")
+    show.note(
+        "Type or paste into the cells; the last row adds another, which takes the next line number. "
+        "Changes apply as soon as the table is valid."
+    )
 
 
 def _overrule(draft: Draft, name: str, change: Callable[[Any], ReadOptions]) -> dict[str, Any]:

@@ -36,7 +36,7 @@ def run_controls(name: str, about: str, build: Callable[[], list[Experiment]]) -
     about, area = f"{about} {runs:,} runs, seed {seed}.", st.empty()
     if start:
         experiments = build()
-        started = st.session_state[f"run {name}"] = Run(about, len(experiments))
+        started = st.session_state[f"latest {name}"] = Run(about, len(experiments))
         with area.container(horizontal=True, vertical_alignment="center"):
             bar = st.progress(0.0, "Simulating")
             st.button("Stop")  # Any click reruns the page, which ends the loop below.
@@ -44,12 +44,15 @@ def run_controls(name: str, about: str, build: Callable[[], list[Experiment]]) -
             started.outcomes = outcomes
             bar.progress(share, f"Simulating: {share:.0%}")
         area.empty()
-    run: Run | None = st.session_state.get(f"run {name}")
+    latest: Run | None = st.session_state.get(f"latest {name}")
+    if latest and latest.outcomes:
+        st.session_state[f"shown {name}"] = latest
+    run: Run | None = st.session_state.get(f"shown {name}")
     with st.container():
         if run is None:
             show.note(about)
-        elif not run.finished:
-            st.warning(f"Stopped with {len(run.outcomes)} of {run.planned} settings done. Run again for the rest.")
+        if latest and not latest.finished:
+            st.warning(f"Stopped with {len(latest.outcomes)} of the study's {latest.planned} parts done.")
         if run and run.about != about:
             st.info(plain(f"These results are for earlier settings: {run.about}"))
-    return run if run and run.outcomes else None
+    return run

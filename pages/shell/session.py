@@ -48,6 +48,11 @@ def data_key(*parts: str) -> str:
     return repr((session().uploads if dataset() == OWN_DATA else dataset(), *parts))
 
 
+def exclusion_key() -> str:
+    """Exclusions are line numbers, which mean nothing on another sheet."""
+    return data_key("excluded", require_source().table.sheet or "")
+
+
 def chosen(key: str, default: Any = None) -> Any:
     return session().chosen.get(key, default)
 

@@ -9,7 +9,7 @@ from oneshot_core.inference.checks import REFERENCE_BETA
 from oneshot_core.model.specification import Model
 from oneshot_core.presentation.analysis import mildest_condition, typical_time
 from oneshot_core.presentation.settings import Settings
-from pages.shell.session import choose, chosen, data_key
+from pages.shell.session import choose, chosen, data_key, exclusion_key
 
 DEFAULTS = Settings(one_sided=True)
 _REMEDIES: dict[str, dict[str, Any]] = {
@@ -64,13 +64,14 @@ def restore_settings(data: OneShotData, settings: Settings) -> None:
         choose(data_key("time", data.time_name), float(settings.time))
     for name in ("percent", "bootstrap_runs", "seed"):
         choose(name, getattr(settings, name))
-    for name in ("required", "excluded", "constraints"):
+    for name in ("required", "constraints"):
         choose(data_key(name), getattr(settings, name))
+    choose(exclusion_key(), settings.excluded)
 
 
 def excluded_lines(data: OneShotData) -> tuple[int, ...]:
     """Those that are still in the table, which may have been edited or filtered since."""
-    return tuple(line for line in sorted(chosen(data_key("excluded"), ())) if line in data.lines)
+    return tuple(line for line in sorted(chosen(exclusion_key(), ())) if line in data.lines)
 
 
 def set_shared(**values: Any) -> None:

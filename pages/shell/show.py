@@ -6,16 +6,17 @@ from collections.abc import Iterable, Sequence
 import pandas as pd
 import streamlit as st
 
+from oneshot_core.errors import NoEstimateError
 from oneshot_core.inference.quantities import Quantity
-from oneshot_core.presentation import labels
-from oneshot_core.presentation.analysis import Analysis
+from oneshot_core.presentation import answer, labels
+from oneshot_core.presentation.analysis import Analysis, without_lines
 from oneshot_core.presentation.cautions import REMEDY_LABELS, cautions
 from oneshot_core.presentation.figures.style import CONFIG, Figure
 from oneshot_core.presentation.intervals import choosable
 from oneshot_core.presentation.table import ResultTable
 from pages.shell.cache import remember
-from pages.shell.session import kept
-from pages.shell.settings import apply_remedy
+from pages.shell.session import kept, require_source
+from pages.shell.settings import apply_remedy, current_settings
 from pages.shell.text import plain
 
 NO_GROUP = -1
@@ -86,6 +87,15 @@ def all_cautions(analysis: Analysis) -> None:
             st.warning(bullets(serious), icon=":material/warning:")
         remedy_buttons(remedy for caution in found for remedy in caution.remedies)
         note(" ".join(caution.text for caution in found if not caution.serious))
+
+
+def refusal(error: NoEstimateError) -> None:
+    st.error(f"**No estimate.** {plain(str(error))}", icon=":material/block:")
+    remedy_buttons(error.remedies)
+    if error.cause == "no_failures":
+        data = require_source().data
+        settings = current_settings(data)
+        table(answer.exact_bounds_table(without_lines(data, settings.excluded), settings.level))
 
 
 def remedy_buttons(remedies: Iterable[str]) -> None:

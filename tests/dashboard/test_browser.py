@@ -146,7 +146,7 @@ def test_a_bad_row_is_mended_in_the_grid(visit):
     expect(grid.locator("canvas").first).to_be_visible()
     grid.scroll_into_view_if_needed()
     box = grid.bounding_box()
-    user.page.mouse.dblclick(box["x"] + 0.7 * box["width"], box["y"] + 6.5 * box["height"] / 11, delay=80)
+    user.page.mouse.dblclick(box["x"] + 0.72 * box["width"], box["y"] + 6.5 * box["height"] / 11, delay=80)
     cell = user.page.locator("textarea.gdg-input")
     expect(cell).to_have_value("25")
     cell.fill("13")
@@ -180,7 +180,7 @@ def test_simulation_can_be_stopped_and_gives_the_papers_figures(visit):
     expect(user.main.get_by_role("progressbar")).to_be_visible()
     with user.rerun():
         user.main.get_by_role("button", name="Stop").click()
-    expect(user.main).to_contain_text("of 72 settings done")
+    expect(user.main).to_contain_text("of the study's 72 parts done")
     user.fill("Runs", 100)
     user.press("Run")
     expect(user.headline).to_contain_text("All 432 SMAE figures")

@@ -1,10 +1,12 @@
 """Every page and tab, run without a browser."""
 
+import io
 import json
 import re
 
 import plotly.graph_objects as go
 import pytest
+import xlsxwriter
 from streamlit.testing.v1 import AppTest
 from support import FILES, HARD, ROOT, path_of
 
@@ -114,7 +116,29 @@ def test_bad_input_leaves_the_loaded_data_and_settings_alone(name, content, word
     app = start(path_of("turbine_wheels")).switch_page("pages/estimate.py").run()
     before = shown(labelled(app.number_input, "Mission time").set_value(1500.0).run())
     assert re.search(words, shown(upload(app, name, content)), re.DOTALL)
-    assert shown(app.switch_page("pages/estimate.py").run()) == before
+    after = shown(app.switch_page("pages/estimate.py").run())
+    banners = [banner.value for banner in app.warning if f"“{name}” is not in use yet" in banner.value]
+    assert len(banners) == name.endswith(".csv")
+    assert after.replace(f" {''.join(banners)}", " ").split() == before.split()
+
+
+def test_another_sheet_keeps_the_settings_but_not_the_exclusions():
+    book = io.BytesIO()
+    with xlsxwriter.Workbook(book) as workbook:
+        for name in ("Mk 1", "Mk 2"):
+            sheet = workbook.add_worksheet(name)
+            for number, line in enumerate(path_of("electro_explosive").read_text().splitlines()):
+                sheet.write_row(number, 0, line.split(","))
+    app = upload(start(), "lab.xlsx", book.getvalue())
+    next(button for button in app.button if "Mk 1" in button.label).click().run()
+    labelled(app.number_input, "Use: temperature").set_value(25.0).run()
+    labelled(app.switch_page("pages/influence.py").run().button, "Exclude").click().run()
+    app.session_state["data tab"] = "How it was read"
+    assert "Excluded" in shown(app.switch_page("pages/data.py").run())
+    app.session_state["data tab"] = "How it was read"
+    labelled(app.selectbox, "Sheet").set_value("Mk 2").run()
+    page = shown(app.switch_page("pages/estimate.py").run())
+    assert "lab.xlsx, sheet Mk 2" in page and "At temperature 25 °C" in page and "Excluded" not in page
 
 
 def test_a_bad_setting_is_explained_and_stays_for_mending():

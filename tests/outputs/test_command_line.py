@@ -42,7 +42,8 @@ def test_life_characteristics_appear_only_when_their_conditions_are_known(capsys
         ("--beta 1.5", "between 0 and 1"),
         ("--beta nan", "between 0 and 1"),
         ("--beta best", "nor auto"),
-        ("--level 90", "such as 0.9"),
+        ("--level 90", "--level 0.9"),
+        ("--level 0.009", "at least 50%"),
         ("--time -1", "positive"),
         ("--use heat=25", "“temperature_C”"),
         ("--use temperature_C=warm", "plain number"),
@@ -116,6 +117,13 @@ def test_the_reports_command_and_the_saved_analysis_give_identical_results(tmp_p
     assert run_json(capsys, *shlex.split(command)[1:]) == first
     assert run_json(capsys, "fit", saved) == first
     assert run_json(capsys, "fit", saved, "--beta", 0.123)["beta"] == 0.123
+
+
+def test_data_with_no_failures_still_get_a_report_of_their_exact_bounds(tmp_path):
+    files = [word for name in ("r.xlsx", "r.html") for word in ("--report", str(tmp_path / name))]
+    assert main(["fit", str(path_of("no_failures")), *files]) == 3
+    assert sheet(tmp_path / "r.xlsx", "Conclusion")[4][-1] == pytest.approx(0.1**0.1)
+    assert "No device failed" in (tmp_path / "r.html").read_text(encoding="utf-8")
 
 
 def test_a_version_1_analysis_opens_whole(capsys):

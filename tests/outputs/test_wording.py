@@ -11,7 +11,7 @@ from hypothesis import strategies as st
 from support import analyse
 
 from oneshot_core import Model, OneShotData
-from oneshot_core.presentation import answer, formats, hypotheses, labels
+from oneshot_core.presentation import answer, formats, hypotheses, labels, requirement
 from oneshot_core.presentation.analysis import mildest_condition
 from oneshot_core.presentation.figures import fit as fit_figures
 from oneshot_core.presentation.table import ResultTable
@@ -20,8 +20,8 @@ from oneshot_core.presentation.table import ResultTable
 @given(st.floats(0, 1))
 def test_a_reliability_is_never_shown_as_one_and_its_bounds_round_outwards(value):
     low, middle, high = (formats.probability(value, way) for way in (formats.DOWN, formats.NEAREST, formats.UP))
-    if middle.startswith(">"):
-        assert value > float(middle[1:])
+    if middle[0] in "<>":
+        assert value > float(middle[1:]) if middle[0] == ">" else value < float(middle[1:])
     else:
         low, middle, high = (float(text.replace("−", "-")) for text in (low, middle, high))
         assert low - 1e-14 <= value <= high + 1e-14 and low <= middle <= high < 1
@@ -56,9 +56,21 @@ def test_a_test_that_is_not_significant_is_not_read_as_no_effect():
 
 def test_a_requirement_is_not_calmly_met_on_the_strength_of_a_spoiled_group():
     analysis = analyse("simulated_bad_group", use={"temperature": 15}, time=60, required=0.9)
-    assert "met only if the cautions" in hypotheses.requirement_verdict(
-        analysis, hypotheses.requirement_result(analysis)
+    assert "met only if the cautions" in requirement.requirement_verdict(
+        analysis, requirement.requirement_result(analysis)
     )
+
+
+def test_a_met_requirement_says_whether_it_hangs_on_one_group():
+    data = OneShotData.from_columns(
+        [2, 5, 10] * 3, [40] * 9, [1, 3, 1, 3, 9, 18, 8, 19, 30], {"heat": np.repeat([25, 45, 65], 3)}
+    )
+    without = analyse(data, time=10, one_sided=True, excluded=(3,))
+    weakest = formats.probability(without.interval(without.reliability).low, formats.DOWN)
+    for required, words in ((0.8, "But that hangs on one group."), (0.6, "That does not hang on one group.")):
+        analysis = analyse(data, time=10, required=required)
+        verdict = requirement.requirement_verdict(analysis, requirement.requirement_result(analysis))
+        assert words in verdict and f"at worst {weakest}, without line 3" in verdict
 
 
 def test_an_infinite_mean_is_said_in_words():

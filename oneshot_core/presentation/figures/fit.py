@@ -134,14 +134,18 @@ def residual_figure(analysis: Analysis) -> Figure:
     return style.figure(traces, _group_axis(data, len(shown)), style.axis("Deviance residual"), height=320)
 
 
-def weight_figure(analysis: Analysis) -> Figure:
-    data, weights = analysis.design.data, analysis.fit.weights
+def weight_figure(fit: Fit, in_use: bool) -> Figure:
+    data, weights = fit.design.data, fit.weights
     shown = np.sort(np.argsort(weights, kind="stable")[:_MOST_GROUPS])
     hover = [style.plain(labels.group(data, int(index))) for index in shown]
-    colour = style.beta_line(analysis.fit.beta)["color"]
+    colour = style.beta_line(fit.beta)["color"]
     trace = style.points(data.lines[shown], weights[shown], "Weight", {"color": colour, "size": 11}, text=hover)
     trace["error_y"] = {"array": 0 * shown, "arrayminus": weights[shown], "width": 0, "color": colour}
-    return style.figure([trace], _group_axis(data, len(shown)), style.axis("Weight", range=[-0.05, 1.08]))
+    return style.figure(
+        [trace],
+        _group_axis(data, len(shown)),
+        style.axis("Weight" if in_use else "Weight if guarding against groups", range=[-0.05, 1.08]),
+    )
 
 
 def _curve(fit: Fit, series: Series, times: Floats) -> tuple[Floats, Floats]:

@@ -97,7 +97,7 @@ def path_line(path: BetaPath, values: Floats, name: str, style: Spec, **more: An
 
 
 def axis(title: str, log: bool = False, **more: Any) -> Spec:
-    scale = {"type": "log", "tickformat": ".6~g", "minorloglabels": "complete"} if log else {}
+    scale = {"type": "log", "tickformat": ".6~g", "minorloglabels": "complete", "nticks": 7} if log else {}
     return {"title": {"text": plain(title)}, "automargin": True, **scale, **more}
 
 
