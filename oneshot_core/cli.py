@@ -29,7 +29,7 @@ def main(argv: Sequence[str] | None = None) -> int:
     try:
         return int(arguments.run(arguments))
     except NoEstimateError as refusal:
-        flags = " or ".join(_REMEDY_FLAGS[remedy] for remedy in refusal.remedies)
+        flags = " or ".join(map(_flag, refusal.remedies))
         print(printable(f"No estimate. {refusal}" + (f"\nTry {flags}." if flags else "")), file=sys.stderr)
         return 3
     except OneShotError as error:
@@ -37,6 +37,10 @@ def main(argv: Sequence[str] | None = None) -> int:
         return 2
     except KeyboardInterrupt:
         return 130
+
+
+def _flag(remedy: str) -> str:
+    return _REMEDY_FLAGS.get(remedy) or f'--column "{remedy.replace(":", "=", 1)}"'
 
 
 def _parser() -> argparse.ArgumentParser:

@@ -38,7 +38,8 @@ class NoEstimateError(OneShotError):
     """Valid data that allow no estimate under this model and β.
 
     `cause` is a short stable code, such as ``"no_failures"``. `remedies` names the settings that were
-    tried and do give an estimate: ``"constant_shape"``, ``"likelihood"`` or ``"exponential"``.
+    tried and do give an estimate (``"constant_shape"``, ``"likelihood"``, ``"exponential"``), or the stresses
+    of which one must go (``"ignore:NAME"``).
     """
 
     def __init__(self, message: str, cause: str = "no_minimum", remedies: tuple[str, ...] = ()) -> None:

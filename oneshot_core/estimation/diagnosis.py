@@ -24,7 +24,7 @@ def require_identifiable(design: Design) -> None:
     """Refuse a table that no solver could fit, at any β."""
     if cause := _structural_cause(design):
         code, message = cause
-        if code in {"no_failures", "all_failed", "stresses_together"}:
+        if code in {"no_failures", "all_failed"}:
             raise NoEstimateError(message, code)
         raise _with_remedies(design, 0.0, code, message, try_exponential=True)
 
@@ -111,12 +111,14 @@ def _numerical_cause(design: Design, beta: float) -> tuple[str, str]:
 
 def _together(names: list[str]) -> str:
     return (
-        f"The stresses {quoted(names)} move together, so their effects cannot be told apart. Leave one out "
-        "(its role becomes “ignore”), or add groups in which one changes and the others do not."
+        f"The stresses {quoted(names)} move together, so their effects cannot be told apart. Leave one out, "
+        "or add groups in which one changes and the others do not."
     )
 
 
 def _with_remedies(design: Design, beta: float, code: str, text: str, try_exponential: bool) -> NoEstimateError:
+    if code == "stresses_together":
+        return NoEstimateError(text, code, tuple(f"ignore:{name}" for name in tied_stresses(design, _NEARLY_TIED)))
     model, trials = design.model, {}
     if design.n_shape > 1:
         trials["constant_shape"] = (replace(model, constant_shape=True), beta)

@@ -3,6 +3,7 @@
 import numpy as np
 
 from oneshot_core.estimation.fitting import Fit
+from oneshot_core.inference.intervals import confidence_interval
 from oneshot_core.inference.quantities import BLife, Quantity, log_lives
 from oneshot_core.presentation import labels
 from oneshot_core.presentation.analysis import Analysis, value_of
@@ -17,9 +18,14 @@ def material_difference(analysis: Analysis, other: Fit) -> str | None:
     """The other fit's answer beside ours: reliability if that differs, else a life at use or at a tested stress."""
     design, use = analysis.design, analysis.settings.use
     if reliability := analysis.quantities.get("reliability"):
-        low, high = sorted(max(1 - value_of(reliability, fit), _NEGLIGIBLE_CHANCE) for fit in (analysis.fit, other))
-        if high - low > _CHANCE_GAP or high > _CHANCE_RATIO * low:
+        if _far_apart(value_of(reliability, analysis.fit), value_of(reliability, other)):
             return _contrast(analysis, other, reliability)
+        # The bound is what gets quoted, and an outlier can narrow it while leaving the estimate alone.
+        ours = analysis.interval(reliability)
+        theirs = confidence_interval(other, reliability, None, ours.confidence_level, ours.one_sided)
+        if theirs.low < ours.low and _far_apart(ours.low, theirs.low):
+            lows = [labels.low_text(reliability, interval) for interval in (theirs, ours)]
+            return f"the lower bound on reliability would be {lows[0]} instead of {lows[1]}"
     places = [design.row_at(use)[None]] if analysis.knows_use else []
     for rows in (*places, design.x):
         gaps = np.abs(log_lives(analysis.fit, rows, _PERCENTS) - log_lives(other, rows, _PERCENTS))
@@ -29,6 +35,11 @@ def material_difference(analysis: Analysis, other: Fit) -> str | None:
             place = f" at {labels.condition(design.data, where)}" if design.n_life > 1 else ""
             return _contrast(analysis, other, BLife(_PERCENTS[percent], where), place)
     return None
+
+
+def _far_apart(*reliabilities: float) -> bool:
+    low, high = sorted(max(1 - reliability, _NEGLIGIBLE_CHANCE) for reliability in reliabilities)
+    return high - low > _CHANCE_GAP or high > _CHANCE_RATIO * low
 
 
 def _contrast(analysis: Analysis, other: Fit, quantity: Quantity, place: str = "") -> str:

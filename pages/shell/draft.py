@@ -113,6 +113,11 @@ def change_options(draft: Draft, options: ReadOptions) -> None:
     _reset_widgets()
 
 
+def ignore_column(name: str) -> None:
+    if draft := current_draft():
+        change_options(draft, draft.options.with_role(name, "ignore"))
+
+
 def apply_edits(draft: Draft, base: Table, edits: dict[str, Any]) -> None:
     """`edits` are all of the grid's changes since it was given `base`; its columns are named c0, c1, ..."""
 

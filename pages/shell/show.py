@@ -15,7 +15,8 @@ from oneshot_core.presentation.figures.style import CONFIG, Figure
 from oneshot_core.presentation.intervals import choosable
 from oneshot_core.presentation.table import ResultTable
 from pages.shell.cache import remember
-from pages.shell.session import kept, require_source
+from pages.shell.draft import ignore_column, pending_sentence
+from pages.shell.session import OWN_DATA, dataset, kept, require_source
 from pages.shell.settings import apply_remedy, current_settings
 from pages.shell.text import plain
 
@@ -102,7 +103,13 @@ def remedy_buttons(remedies: Iterable[str]) -> None:
     if distinct := list(dict.fromkeys(remedies)):
         with st.container(horizontal=True):
             for remedy in distinct:
-                st.button(REMEDY_LABELS[remedy], key=f"remedy {remedy}", on_click=apply_remedy, args=(remedy,))
+                if remedy in REMEDY_LABELS:
+                    st.button(REMEDY_LABELS[remedy], key=f"remedy {remedy}", on_click=apply_remedy, args=(remedy,))
+                elif dataset() == OWN_DATA and not pending_sentence():
+                    stress = remedy.removeprefix("ignore:")
+                    st.button(
+                        plain(f"Leave out “{stress}”"), key=f"remedy {remedy}", on_click=ignore_column, args=(stress,)
+                    )
 
 
 def pick_quantity(analysis: Analysis, with_parameters: bool = True) -> Quantity:

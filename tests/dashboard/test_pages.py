@@ -89,6 +89,8 @@ def test_refusals_offer_a_remedy_or_the_exact_bounds():
     app = start(path_of("one_inspection_time")).switch_page("pages/estimate.py").run()
     assert "same inspection time" in app.error[0].value
     assert "best estimate" in shown(app.button(key="remedy exponential").click().run())
+    upload(app, "tied.csv", path_of("stresses_move_together").read_bytes()).switch_page("pages/estimate.py").run()
+    assert "At temperature 35, reliability" in shown(app.button(key="remedy ignore:voltage").click().run())
     upload(app, "none.csv", path_of("no_failures").read_bytes())
     assert shown(app.switch_page("pages/estimate.py").run()).count("0.794") == 9
 

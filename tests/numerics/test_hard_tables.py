@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 import pytest
 from scipy import stats
-from support import analyse, load, quiet_fit
+from support import ROOT, analyse, load, quiet_fit
 
 import oneshot_core as oneshot
 from benchmarks.random_tables import draw_table
@@ -32,7 +32,7 @@ def said(analysis):
         ("failures_fall_with_time", "falling", ()),
         ("one_inspection_time", "one_time", ("exponential",)),
         ("too_few_groups", "too_few_groups", ("exponential",)),
-        ("stresses_move_together", "stresses_together", ()),
+        ("stresses_move_together", "stresses_together", ("ignore:temperature", "ignore:voltage")),
     ],
 )
 def test_refusal_names_the_real_cause(name, cause, remedies, beta):
@@ -89,6 +89,12 @@ def test_caution_reaches_pages_and_python_alike(name, beta, code, words):
     assert words in said(analyse(name, beta))[code].text
     with pytest.warns(FitWarning, match=words):
         oneshot.fit(load(name), beta)
+
+
+def test_an_outlier_that_only_narrows_the_bound_is_still_a_disagreement():
+    data, stress = oneshot.read_data(ROOT / "docs" / "igniters.csv"), "Temperature (°C)"
+    analysis = analyse(data, model=Model(relations={stress: "arrhenius-c"}), use={stress: 25}, time=520)
+    assert "the lower bound on reliability would be" in said(analysis)["estimators_disagree"].text
 
 
 def test_failures_at_time_zero_are_warned_of_harder():

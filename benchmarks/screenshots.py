@@ -1,0 +1,35 @@
+"""Follow docs/tutorial.md in Chromium, and retake the pictures in docs/images."""
+
+from benchmarks.driving import ROOT, Visitor, chromium, serve
+
+
+def main() -> None:
+    with chromium() as browser, serve() as server:
+        user = Visitor(browser, f"{server.url}/data")
+
+        def picture(name: str) -> None:
+            user.page.mouse.move(0, 0)
+            user.page.wait_for_timeout(1500)
+            user.page.screenshot(path=ROOT / "docs" / "images" / f"{name}.png")
+            print(f"{name}: {user.headline.inner_text()}")
+
+        user.upload("igniters.csv", (ROOT / "docs" / "igniters.csv").read_bytes())
+        picture("data")
+        user.go("Estimate")
+        user.press("Try Arrhenius")
+        user.fill("Use: Temperature", 25)
+        user.fill("Mission time", 520)
+        picture("estimate")
+        user.press("Guard against whole groups")
+        user.tab("Groups and weights")
+        picture("weights")
+        with user.rerun():
+            user.page.get_by_text("Constant shape", exact=True).click()
+        user.go("Tests")
+        user.pick("Question", "requirement")
+        user.fill("Required reliability", 0.75)
+        picture("requirement")
+
+
+if __name__ == "__main__":
+    main()
