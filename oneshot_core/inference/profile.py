@@ -18,7 +18,10 @@ _CHECK_STARTS, _CHECK_BUDGET = 28, 12_000
 
 @dataclass(frozen=True, eq=False)
 class _Profile:
-    """T(w) = `scale`·(least loss with the target at w − `floor`), for each member."""
+    """T(w) = `scale`·(least loss with the target at w − `floor`), for each member.
+
+    `centre`, `se` and every position are on the target's walking scale.
+    """
 
     estimates: Estimates
     target: ProfiledTarget
@@ -27,15 +30,18 @@ class _Profile:
     scale: Floats
     floor: Floats
 
-    def root(self, members: Ints, held: Floats, starts: list[Floats]) -> tuple[Floats, Constrained]:
-        """√T at `held`. The first start is also tried after moving it onto the constraint."""
+    def root(self, members: Ints, position: Floats, starts: list[Floats]) -> tuple[Floats, Constrained]:
+        """√T at `position`. The first start is also tried after moving it onto the constraint."""
         target = self.target.take(members)
+        held, stretch = target.from_walk(position)
         moved = project(target, starts[0], held, self.estimates.bread[..., members])
         stacked = np.stack([moved, *starts], axis=2)
         found = constrained_minimum(self.estimates.objective.take(members), target, held, stacked)
-        return np.sqrt(np.maximum(self.scale[members] * (found.value - self.floor[members]), 0)), found
+        rise = np.maximum(self.scale[members] * (found.value - self.floor[members]), 0)
+        return np.sqrt(rise), found._replace(slope=found.slope * stretch)
 
-    def distant_starts(self, members: Ints, held: Floats) -> list[Floats]:
+    def distant_starts(self, members: Ints, position: Floats) -> list[Floats]:
+        held = self.target.from_walk(position)[0]
         objective = self.estimates.objective.take(members)
         count = min(_CHECK_BUDGET // objective.cost, _CHECK_STARTS)
         if not count:
@@ -48,14 +54,17 @@ class _Profile:
 
 
 def _profile(estimates: Estimates, target: ProfiledTarget) -> _Profile:
-    centre, gradient = target.working(estimates.theta)
+    working, gradient = target.working(estimates.theta)
+    centre = target.to_walk(working)
     naive, variance = (
         np.einsum("ib,ijb,jb->b", gradient, matrix, gradient) for matrix in (estimates.bread, estimates.covariance)
     )
     objective, floor = estimates.objective, np.empty(len(estimates))
     for part in chunks(len(estimates), objective.cost):
         floor[part] = objective.take(part)(estimates.theta[:, part])[0]
-    return _Profile(estimates, target, centre, np.sqrt(variance), 2 * naive / variance, floor)
+    return _Profile(
+        estimates, target, centre, np.sqrt(variance) / target.from_walk(centre)[1], 2 * naive / variance, floor
+    )
 
 
 class _Walk:
@@ -63,7 +72,7 @@ class _Walk:
 
     def __init__(self, profile: _Profile, roots: Floats) -> None:
         self.profile, self.goal, self.side = profile, np.abs(roots), np.where(roots < 0, -1.0, 1.0)
-        low, high = profile.target.limits(profile.centre, profile.se)
+        low, high = map(profile.target.to_walk, profile.target.limits(profile.centre, profile.se))
         self.limit = np.where(roots < 0, profile.centre - low, high - profile.centre)
         self.inside, self.outside = np.zeros(len(roots)), np.full(len(roots), np.inf)
         self.theta, self.velocity = profile.estimates.theta.copy(), np.zeros_like(profile.estimates.theta)
@@ -96,7 +105,7 @@ class _Walk:
         near = np.abs(root - goal) < _ROOT_TOLERANCE
         unbounded = within & (distance >= self.limit[members])
         polished = np.where(np.abs(newton - distance) < 0.01 * distance, newton, distance)
-        self.distance[members] = np.select([unbounded, near], [np.inf, polished], following)
+        self.distance[members] = np.select([unbounded, near, closed & ~within], [np.inf, polished, distance], following)
         return np.asarray(near | unbounded | (closed & ~within))
 
     def run(self, members: Ints) -> None:
@@ -125,7 +134,8 @@ def profile_bounds(estimates: Estimates, target: ProfiledTarget, roots: Floats, 
                 break
             members = members[~walk.advance(members, widely=True)]
             walk.run(members)
-        return np.where(np.isinf(walk.distance), walk.side * np.inf, walk.profile.centre + walk.side * walk.distance)
+        ends = np.where(np.isinf(walk.distance), walk.side * np.inf, walk.profile.centre + walk.side * walk.distance)
+        return target.from_walk(ends)[0]
 
 
 def profile_roots(estimates: Estimates, target: ProfiledTarget, held: Floats) -> Floats:
@@ -133,13 +143,13 @@ def profile_roots(estimates: Estimates, target: ProfiledTarget, held: Floats) ->
     members, greatest = np.arange(len(estimates)), np.zeros(len(estimates))
     with np.errstate(all="ignore"):
         profile, previous = _profile(estimates, target), estimates.theta
-        theta = previous
+        theta, way = previous, target.to_walk(held) - profile.centre
         for share in np.arange(1, 9) / 8:
-            at = profile.centre + share * (held - profile.centre)
+            at = profile.centre + share * way
             distant = profile.distant_starts(members, at) if share == 1 else []
             root, found = profile.root(members, at, [theta, 2 * theta - previous, *distant])
             previous, theta, greatest = theta, found.theta, np.maximum(greatest, np.minimum(root, 1e3))
-    return np.asarray(np.sign(held - profile.centre) * greatest)
+    return np.asarray(np.sign(way) * greatest)
 
 
 def _mean_can_be_infinite(estimates: Estimates, target: LifeTarget, roots: Floats, thorough: bool) -> Bools:

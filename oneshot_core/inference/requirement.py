@@ -64,5 +64,6 @@ def requirement_power(fit: Fit, reliability: Reliability, required: float, level
     target = reliability.target(fit.design)
     held, centre = target.working_for(np.array(required)), target.working(fit.estimates.theta)[0][0]
     se = centre - profile_bounds(fit.estimates, target, np.array([-1.0]))[0]
+    se = se if se > 0 else np.inf  # Lost to rounding, where z is astronomically large.
     truths = held + np.linspace(0, min(5 * se, target.working_for(np.array(1 - 1e-13)) - held), 61)
     return target.natural(truths), np.asarray(special.ndtr((truths - held) / se - special.ndtri(level)))

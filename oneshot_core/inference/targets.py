@@ -59,6 +59,14 @@ class ProfiledTarget(Target):
     def limits(self, working: Floats, se: Floats) -> tuple[Floats, Floats]:
         return working - _WIDEST_LOG_RATIO, working + _WIDEST_LOG_RATIO
 
+    def to_walk(self, working: Floats) -> Floats:
+        """The scale on which a profile takes its steps."""
+        return working
+
+    def from_walk(self, position: Floats) -> tuple[Floats, Floats]:
+        """The working value there, and its derivative."""
+        return position, np.ones_like(position)
+
 
 @dataclass(frozen=True, eq=False)
 class ReliabilityTarget(ProfiledTarget):
@@ -90,6 +98,13 @@ class ReliabilityTarget(ProfiledTarget):
     def limits(self, working: Floats, se: Floats) -> tuple[Floats, Floats]:
         low, high = self.working_for(np.array([_SMALLEST_TAIL, 1 - _SMALLEST_TAIL]))
         return np.full_like(working, low), np.full_like(working, high)
+
+    def to_walk(self, working: Floats) -> Floats:
+        # Where σ is tiny z runs into the millions, and even steps from there could not resolve a bound near 0.
+        return np.arcsinh(working)
+
+    def from_walk(self, position: Floats) -> tuple[Floats, Floats]:
+        return np.sinh(position), np.cosh(position)
 
     def take(self, members: Ints) -> Self:
         return replace(self, y=self.y[members]) if self.y.ndim else self

@@ -36,7 +36,8 @@ def influence_table(fit: Fit, quantity: Quantity, groups: Ints) -> ResultTable:
     values = np.column_stack([on_target(fit, target, influence) for influence in influences])
     rows: list[list[Cell]] = [[labels.group(design.data, int(group)), *values[group].tolist()] for group in groups]
     # The observed influences sum to zero, since that is the estimating equation.
-    rows.append(["all groups", float(values[:, 0].sum()), 0.0, *values[:, 2:].sum(axis=0).tolist()])
+    totals = [sum(column) for column in values.T.tolist()]
+    rows.append(["all groups", totals[0], 0.0, *totals[2:]])
     columns = ["Group", "One more device fails", "Count as observed", "None fails", "All fail"]
     note = (
         "First-order change in the estimate for one device, and for each unit of contamination of a group "

@@ -107,6 +107,11 @@ def test_a_profile_that_never_closes_is_unbounded():
     assert found.low == 0
 
 
+def test_an_astronomical_z_does_not_pass_for_certainty():
+    found = interval(quiet_fit("electro_explosive", 0.5), Reliability(1e-60, {"temperature_C": 3000}))
+    assert (found.estimate, found.low) == (1, 0)
+
+
 def test_bootstrap_is_seeded_and_failed_fits_widen_it_with_a_warning():
     fit, quantity = quiet_fit("as_many_groups_as_parameters", 0), Reliability(12, {"temperature": 40})
     with pytest.warns(FitWarning, match="bootstrap fits failed"):

@@ -158,7 +158,9 @@ def _curve(fit: Fit, series: Series, times: Floats) -> tuple[Floats, Floats]:
 
 
 def _points(index: int, series: Series, x: Floats, y: Floats) -> Spec:
-    return style.points(x, y, series.label, style.level_marker(index), text=series.hover, legendgroup=str(index), cliponaxis=False)
+    return style.points(
+        x, y, series.label, style.level_marker(index), text=series.hover, legendgroup=str(index), cliponaxis=False
+    )
 
 
 def _fitted_line(index: int, series: Series, x: Floats, y: Floats) -> Spec:
