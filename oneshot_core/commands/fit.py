@@ -15,7 +15,7 @@ from oneshot_core.presentation.cautions import cautions
 from oneshot_core.presentation.json_results import fit_json
 from oneshot_core.presentation.settings import Settings
 from oneshot_core.presentation.source import Source
-from oneshot_core.reading import ReadOptions, interpret, load_table
+from oneshot_core.reading import ReadOptions, interpret, load_table, read_file
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
@@ -40,11 +40,7 @@ def run(arguments: argparse.Namespace) -> int:
 
 
 def _open(path: Path, options: ReadOptions) -> tuple[Source, Settings]:
-    try:
-        with path.open("rb") as file:
-            content = file.read(saved.MAX_SAVED_BYTES + 1)
-    except OSError as error:
-        raise InputError(f"The file “{path}” cannot be read ({error.strerror}). Check the path.") from None
+    content = read_file(path, saved.MAX_SAVED_BYTES)
     if saved.is_saved_analysis(path.name, content):
         if options != ReadOptions():
             raise InputError("A saved analysis is already read, so flags for reading do not apply. Leave them out.")

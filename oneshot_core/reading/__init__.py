@@ -1,6 +1,6 @@
 """Reading a lab's file: bytes, then a table of text, then column roles, then validated data."""
 
-from oneshot_core.reading.files import read_data
+from oneshot_core.reading.files import read_data, read_file
 from oneshot_core.reading.interpretation import interpret
 from oneshot_core.reading.limits import MAX_BYTES
 from oneshot_core.reading.loading import load_table
@@ -26,4 +26,5 @@ __all__ = [
     "interpret",
     "load_table",
     "read_data",
+    "read_file",
 ]

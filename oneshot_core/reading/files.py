@@ -6,7 +6,7 @@ from pathlib import Path
 from oneshot_core.data import OneShotData
 from oneshot_core.errors import InputError
 from oneshot_core.reading.interpretation import interpret
-from oneshot_core.reading.limits import MAX_BYTES, check_size
+from oneshot_core.reading.limits import MAX_BYTES
 from oneshot_core.reading.loading import load_table
 from oneshot_core.reading.records import DETECT_ALL, ReadOptions
 
@@ -39,18 +39,15 @@ def read_data(source: str | os.PathLike[str] | bytes, options: ReadOptions | Non
     ([2.0, 10.0], [[62.5], [85.0]], 'h')
     """
     options = options or DETECT_ALL
-    content = source if isinstance(source, bytes) else _read_file(Path(source))
+    content = source if isinstance(source, bytes) else read_file(Path(source))
     return interpret(load_table(content, options), options).require()
 
 
-def _read_file(path: Path) -> bytes:
+def read_file(path: Path, most: int = MAX_BYTES) -> bytes:
+    """Up to one byte more than `most`, which is enough for the caller to refuse the file."""
     try:
-        check_size(path.stat().st_size)
         with path.open("rb") as file:
-            # A pipe has no size to check beforehand.
-            return file.read(MAX_BYTES + 1)
-    except InputError:
-        raise
+            return file.read(most + 1)
     except (OSError, ValueError) as error:
         reason = getattr(error, "strerror", None) or "not a valid path"
         raise InputError(f"The file “{path}” cannot be read ({reason}). Check the path.") from None
