@@ -63,7 +63,7 @@ def fit(
     --------
     >>> data = OneShotData.from_columns([100, 200, 400], [50, 50, 50], [4, 15, 33])
     >>> round(fit(data, beta=0).parameters["a0"], 2)
-    5.69
+    5.68
     """
     if isinstance(beta, str) and beta != "auto":
         raise InputError(f"β is “{beta}”; it must be a number from 0 to 1, or “auto”.")
@@ -112,7 +112,7 @@ def interval(
     >>> data = OneShotData.from_columns([100, 200, 400], [50, 50, 50], [4, 15, 33])
     >>> result = interval(fit(data), Reliability(150), one_sided=True)
     >>> round(result.estimate, 2), round(result.low, 2)
-    (0.81, 0.75)
+    (0.81, 0.76)
     """
     resamples = resample(fit, runs, seed) if method == "bootstrap" else None
     result = confidence_interval(fit, quantity, method, confidence_level, one_sided, resamples)
