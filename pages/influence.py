@@ -32,7 +32,6 @@ each = [
     for fit in fits
 ]
 show.headline(left_out.influence_sentence(design, quantity, each))
-show.say(left_out.weakest_bound_sentence(design, quantity, each[-1]))
 show.all_cautions(analysis)
 groups = each[0].groups
 strongest = int(groups[np.nan_to_num(np.abs(each[0].changes)).argmax()])

@@ -1,14 +1,16 @@
 """Does the answer hang on one group? Exact refits without each group in turn."""
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
 from oneshot_core.data import Floats, Ints
-from oneshot_core.estimation.fitting import Fit
+from oneshot_core.estimation.fitting import Estimates, Fit
 from oneshot_core.inference.influence import groups_worth_refitting, leave_one_out
 from oneshot_core.inference.intervals import bounds
 from oneshot_core.inference.quantities import Quantity
+from oneshot_core.inference.targets import Target
 from oneshot_core.model.design import Design
 from oneshot_core.presentation import formats, labels
 from oneshot_core.presentation.analysis import Analysis, value_of
@@ -18,16 +20,24 @@ from oneshot_core.presentation.table import Cell, ResultTable, Shown
 
 @dataclass(frozen=True, eq=False)
 class LeftOut:
-    """A quantity with all the groups, and without each of `groups` (NaN where that leaves no estimate).
-
-    `lows` are the profile lower bounds without each.
-    """
+    """A quantity with all the groups, and without each of `groups` (NaN where that leaves no estimate)."""
 
     beta: float
     groups: Ints
     whole: float
-    values: Floats
-    lows: Floats
+    refits: Estimates
+    target: Target
+    one_sided_level: float
+
+    @cached_property
+    def values(self) -> Floats:
+        return self.refits.values(self.target.value)
+
+    @cached_property
+    def lows(self) -> Floats:
+        """The profile lower bound without each group."""
+        found = self.refits.only_found()
+        return self.refits.scatter(bounds(found, self.target, "profile", self.one_sided_level, one_sided=True)[0])
 
     @property
     def changes(self) -> Floats:
@@ -49,10 +59,8 @@ def shown_groups(analysis: Analysis, quantity: Quantity) -> tuple[int, ...]:
 def without_each(fit: Fit, quantity: Quantity, groups: tuple[int, ...], level: float, one_sided: bool) -> LeftOut:
     refits, target = leave_one_out(fit.design, fit.beta, np.array(groups)), quantity.target(fit.design)
     # Only the lower side is wanted, so a two-sided level becomes the one-sided one with the same tail.
-    lows = bounds(refits.only_found(), target, "profile", level if one_sided else (1 + level) / 2, one_sided=True)[0]
-    return LeftOut(
-        fit.beta, np.array(groups), value_of(quantity, fit), refits.values(target.value), refits.scatter(lows)
-    )
+    one_sided_level = level if one_sided else (1 + level) / 2
+    return LeftOut(fit.beta, np.array(groups), value_of(quantity, fit), refits, target, one_sided_level)
 
 
 def influence_sentence(design: Design, quantity: Quantity, results: list[LeftOut]) -> str:
