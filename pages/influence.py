@@ -42,6 +42,8 @@ if tab == "Leave one out":
         by_group_figure(design, groups, {r.beta: r.changes for r in each}, f"Change in {name}"),
         "left out",
     )
+    with st.spinner("Profiling without each group…"):
+        show.say(left_out.weakest_bound_sentence(design, quantity, each[-1]))
     with st.container(horizontal=True, vertical_alignment="bottom"):
         group = show.pick_group(analysis, "Group", data_key("group"), shown, strongest)
         excluded = (*settings.excluded, int(design.data.lines[group]))
