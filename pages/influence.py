@@ -17,20 +17,9 @@ analysis = current_analysis()
 design, settings = analysis.design, analysis.settings
 quantity = show.pick_quantity(analysis)
 name = labels.in_sentence(labels.quantity_label(design, quantity))
-fits = remember(left_out.compared_fits, analysis, doing="Checking the model")
+fits = remember(left_out.compared_fits, analysis)
 shown = left_out.shown_groups(analysis, quantity)
-each = [
-    remember(
-        left_out.without_each,
-        fit,
-        quantity,
-        shown,
-        settings.level,
-        settings.one_sided,
-        doing="Refitting without each group",
-    )
-    for fit in fits
-]
+each = [remember(left_out.without_each, fit, quantity, shown, settings.level, settings.one_sided) for fit in fits]
 show.headline(left_out.influence_sentence(design, quantity, each))
 show.all_cautions(analysis)
 groups = each[0].groups
@@ -42,8 +31,7 @@ if tab == "Leave one out":
         by_group_figure(design, groups, {r.beta: r.changes for r in each}, f"Change in {name}"),
         "left out",
     )
-    with st.spinner("Profiling without each group…"):
-        show.say(left_out.weakest_bound_sentence(design, quantity, each[-1]))
+    show.say(left_out.weakest_bound_sentence(design, quantity, each[-1]))
     with st.container(horizontal=True, vertical_alignment="bottom"):
         group = show.pick_group(analysis, "Group", data_key("group"), shown, strongest)
         excluded = (*settings.excluded, int(design.data.lines[group]))

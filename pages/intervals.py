@@ -39,7 +39,7 @@ show.all_cautions(analysis)
 
 tab = show.tabs("intervals", "Methods", "Across β", "Reliability over time")
 if tab == "Methods":
-    results = remember(intervals.methods_table, analysis, quantity, doing="Running the bootstrap")
+    results = remember(intervals.methods_table, analysis, quantity)
     show.chart(methods_figure(analysis, quantity), "methods")
     show.table(results)
 elif tab == "Across β":

@@ -1,6 +1,7 @@
 """Results cached by data, model and β. Each browser session has its own bounded cache."""
 
 from collections.abc import Callable
+from contextlib import nullcontext
 from dataclasses import dataclass
 from functools import lru_cache
 from typing import Any, TypeVar
@@ -41,18 +42,19 @@ def current_analysis() -> Analysis:
     # The shelf keeps its table alive, so no other table can take the same id meanwhile.
     shelf = _shelf(repr((id(source.data), settings.model, settings.excluded)), source.data, settings)
     st.session_state["shelf"] = shelf
-    fit = remember(fit_design, shelf.study.design, settings.beta, doing="Fitting")
+    fit = remember(fit_design, shelf.study.design, settings.beta)
     return remember(Analysis, shelf.study, fit, settings)
 
 
-def remember(function: Callable[..., Result], *arguments: object, doing: str = "Working") -> Result:
+def remember(function: Callable[..., Result], *arguments: object, doing: str = "") -> Result:
     """Call a pure function of the current study once for the same arguments.
 
     Arguments are told apart by their repr, so pass no arrays. A study, its design and its path have short ones.
+    `doing` names work that is often slow. The frame shows progress for the rest, as each spinner delays the redraw.
     """
     slot = st.session_state["shelf"].slot(repr((function.__module__, function.__qualname__, arguments)))
     if not slot:
-        with st.spinner(f"{doing}…", show_time=True):
+        with st.spinner(f"{doing}…") if doing else nullcontext():
             slot.append(function(*arguments))
     result: Result = slot[0]
     return result

@@ -46,7 +46,8 @@ def run_pages(pages: Sequence[st.Page]) -> None:
         return
     token = _FRAMED.set(True)
     try:
-        page.run()
+        with st.spinner("Working…", show_time=True):
+            page.run()
     except NoEstimateError as refusal:
         show.refusal(refusal)
     except OneShotError as error:

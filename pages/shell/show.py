@@ -79,9 +79,7 @@ def bullets(texts: Sequence[str]) -> str:
 
 def all_cautions(analysis: Analysis) -> None:
     # The frame already tells every page about exclusions.
-    found = [
-        caution for caution in remember(cautions, analysis, doing="Checking the model") if caution.code != "excluded"
-    ]
+    found = [caution for caution in remember(cautions, analysis) if caution.code != "excluded"]
     # One container, whatever it holds, keeps the elements below it from being drawn afresh.
     with st.container(gap="xsmall"):
         if serious := [caution.text for caution in found if caution.serious]:
