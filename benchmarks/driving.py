@@ -110,7 +110,7 @@ class Visitor:
 
     def tab(self, name: str) -> None:
         with self.rerun():
-            self.page.get_by_role("tab", name=name, exact=True).click()
+            self.page.get_by_role("radiogroup", name="View").get_by_text(name, exact=True).click()
 
     def press(self, name: str) -> None:
         with self.rerun():

@@ -60,8 +60,5 @@ def _figures(analysis: Analysis) -> dict[str, list[tuple[str, style.Figure]]]:
 
 
 def _embedded(figure: style.Figure) -> str:
-    spec = figure.to_dict()
-    figure = style.Figure(
-        spec["data"], spec["layout"] | {"template": "plotly_white", "width": _CHART_WIDTH, "height": 320}
-    )
+    figure.update_layout(width=_CHART_WIDTH, height=320)
     return str(figure.to_html(full_html=False, include_plotlyjs=False, config=style.CONFIG, default_height="320px"))

@@ -38,7 +38,7 @@ def note(text: str) -> None:
 
 
 def chart(figure: Figure, key: str) -> None:
-    st.plotly_chart(figure, config=CONFIG, key=f"chart {key}")
+    st.plotly_chart(figure, theme=None, config=CONFIG, key=f"chart {key}")
 
 
 def table(results: ResultTable, titled: bool = True) -> None:
@@ -133,6 +133,8 @@ def pick_group(analysis: Analysis, label: str, key: str, among: Sequence[int], d
 
 
 def tabs(page: str, *names: str) -> str:
-    """Lazy tabs: only the open one is computed and drawn. Returns its name; draw the content next."""
-    found = st.tabs(list(names), key=f"{page} tab", on_change="rerun")
-    return next(name for name, tab in zip(names, found, strict=True) if tab.open)
+    """Lazy tabs: only the open one is computed and drawn. Returns its name; draw the content next.
+
+    page.css makes the radio buttons look like tabs. The browser lays st.tabs out afresh several times a run.
+    """
+    return st.radio("View", names, key=f"{page} tab", horizontal=True, label_visibility="collapsed", width="stretch")

@@ -71,8 +71,8 @@ def bars_figure(design: Design, quantity: Quantity, bars: Sequence[Bar]) -> Figu
             "showlegend": False,
         }
         traces.append(trace)
-    y = {"type": "category", "range": [len(bars) - 0.6, -0.8], "automargin": True, "showgrid": False}
-    return style.figure(traces, x, y, height=90 + 42 * len(bars))
+    y = {"type": "category", "range": [len(bars) - 0.6, -0.8], "showgrid": False}
+    return style.figure(traces, x | {"showgrid": True}, y, height=90 + 42 * len(bars))
 
 
 def curve_times(analysis: Analysis, points: int) -> Floats:

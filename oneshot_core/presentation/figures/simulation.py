@@ -92,7 +92,7 @@ def misses_figure(outcome: Outcome, measure: str) -> Figure:
         for method, record in records.items()
     ]
     shapes = [style.rule(f"promised {formats.percent(allowed)}", y=allowed)]
-    return style.figure(traces, {"automargin": True}, style.axis("Share of runs", tickformat=".0%"), 320, shapes=shapes)
+    return style.figure(traces, {}, style.axis("Share of runs", tickformat=".0%"), 320, shapes=shapes)
 
 
 def _data_line(spoiled: bool) -> Spec:

@@ -1,11 +1,13 @@
 """Colours with one meaning each, safe text, and the parts that figures share."""
 
 import html
+import zlib
 from collections.abc import Sequence
 from typing import Any, TypeAlias
 
 import numpy as np
 import plotly.graph_objects as go
+from plotly.io.json import to_json_plotly
 
 from oneshot_core.data import Floats
 from oneshot_core.estimation.path import BetaPath
@@ -32,6 +34,20 @@ METHOD_LINES: dict[str, Spec] = {
 # No button of the toolbar may send a chart anywhere.
 CONFIG: Spec = {"displaylogo": False, "modeBarButtons": [["toImage", "zoom2d", "pan2d", "resetScale2d"]]}
 _LONGEST_LABEL = 70
+# Dark on white, for reports and saved pictures. In the dashboard, page.css lends charts the theme's colours.
+_CLEAR = "rgba(0,0,0,0)"
+_LOOK: Spec = {
+    "font": {"family": '"Source Sans", system-ui, "Segoe UI", Arial, sans-serif', "size": 13, "color": "#3b4351"},
+    "legend": {"orientation": "h", "x": 0, "y": 1, "yanchor": "bottom", "bgcolor": _CLEAR},
+    "modebar": {"bgcolor": _CLEAR, "color": LIKELIHOOD, "activecolor": ROBUST},
+    "hoverlabel": {"namelength": -1},
+}
+_AXIS_LOOK: Spec = {
+    "automargin": True,
+    "gridcolor": "rgba(141,147,156,0.22)",
+    "zerolinecolor": "rgba(141,147,156,0.55)",
+    "ticklabelstandoff": 4,
+}
 
 
 def plain(text: str) -> str:
@@ -97,8 +113,8 @@ def path_line(path: BetaPath, values: Floats, name: str, style: Spec, **more: An
 
 
 def axis(title: str, log: bool = False, **more: Any) -> Spec:
-    scale = {"type": "log", "tickformat": ".6~g", "minorloglabels": "complete", "nticks": 7} if log else {}
-    return {"title": {"text": plain(title)}, "automargin": True, **scale, **more}
+    scale = {"type": "log", "tickformat": ".6~g", "minorloglabels": "complete", "nticks": 3} if log else {}
+    return {"title": {"text": plain(title), "standoff": 10}, **scale, **more}
 
 
 def quantity_axis(design: Design, quantity: Quantity, values: Floats) -> Spec:
@@ -140,11 +156,19 @@ def current_beta(beta: float) -> Spec:
 
 
 def figure(traces: list[Spec], x: Spec, y: Spec, height: int = 360, **layout: Any) -> Figure:
-    common = {
+    has_legend = sum(trace.get("showlegend", True) for trace in traces) > 1
+    frame = {
         "height": height,
-        "margin": {"l": 10, "r": 25, "t": 15, "b": 10},
-        "legend": {"orientation": "h", "yref": "container", "y": 1, "yanchor": "top", "x": 0},
-        "showlegend": sum(trace.get("showlegend", True) for trace in traces) > 1,
+        "showlegend": has_legend,
+        "xaxis": _AXIS_LOOK | {"showgrid": False, "zeroline": False} | x,
+        "yaxis": _AXIS_LOOK | y,
+        # Plotly draws a chart again if its margins must grow, and once more when Streamlit hands it a copy
+        # that has a template or no revision. Each drawing takes longer than the fit.
+        "margin": {"l": 80, "r": 25, "t": 44 if has_legend else 20, "b": 55},
+        "datarevision": zlib.crc32(to_json_plotly(traces).encode()),
+        "template": {},
     }
     # Validation would take longer than the fit; the tests validate every figure instead.
-    return go.Figure(traces, common | {"xaxis": x, "yaxis": y} | layout, _validate=False)
+    drawn = go.Figure(traces, _LOOK | frame | layout, _validate=False)
+    drawn.layout.template = None
+    return drawn
