@@ -1,6 +1,7 @@
 """Colours with one meaning each, safe text, and the parts that figures share."""
 
 import html
+import json
 import zlib
 from collections.abc import Sequence
 from typing import Any, TypeAlias
@@ -35,12 +36,13 @@ METHOD_LINES: dict[str, Spec] = {
 CONFIG: Spec = {"displaylogo": False, "modeBarButtons": [["toImage", "zoom2d", "pan2d", "resetScale2d"]]}
 _LONGEST_LABEL = 70
 # Dark on white, for reports and saved pictures. In the dashboard, page.css lends charts the theme's colours.
-_CLEAR = "rgba(0,0,0,0)"
+_INK, _CLEAR = "#3b4351", "rgba(0,0,0,0)"
 _LOOK: Spec = {
-    "font": {"family": '"Source Sans", system-ui, "Segoe UI", Arial, sans-serif', "size": 13, "color": "#3b4351"},
+    # A saved picture cannot use the dashboard's web font, and labels measured in it would overlap.
+    "font": {"family": "Arial, Helvetica, sans-serif", "size": 12, "color": _INK},
     "legend": {"orientation": "h", "x": 0, "y": 1, "yanchor": "bottom", "bgcolor": _CLEAR},
     "modebar": {"bgcolor": _CLEAR, "color": LIKELIHOOD, "activecolor": ROBUST},
-    "hoverlabel": {"namelength": -1},
+    "hoverlabel": {"namelength": -1, "bgcolor": "#fff", "bordercolor": LIKELIHOOD, "font": {"color": _INK}},
 }
 _AXIS_LOOK: Spec = {
     "automargin": True,
@@ -156,19 +158,24 @@ def current_beta(beta: float) -> Spec:
 
 
 def figure(traces: list[Spec], x: Spec, y: Spec, height: int = 360, **layout: Any) -> Figure:
+    """A chart that the browser draws once, since each drawing takes longer than the fit.
+
+    Plotly draws again if the margins must grow, or if the copy that Streamlit hands it with the page's width seems
+    to differ: for want of `autosize` or `datarevision`, or because it holds a template or binary arrays.
+    """
+    content = to_json_plotly(traces)
     has_legend = sum(trace.get("showlegend", True) for trace in traces) > 1
     frame = {
         "height": height,
         "showlegend": has_legend,
         "xaxis": _AXIS_LOOK | {"showgrid": False, "zeroline": False} | x,
         "yaxis": _AXIS_LOOK | y,
-        # Plotly draws a chart again if its margins must grow, and once more when Streamlit hands it a copy
-        # that has a template or no revision. Each drawing takes longer than the fit.
         "margin": {"l": 80, "r": 25, "t": 44 if has_legend else 20, "b": 55},
-        "datarevision": zlib.crc32(to_json_plotly(traces).encode()),
+        "autosize": True,
+        "datarevision": zlib.crc32(content.encode()),
         "template": {},
     }
     # Validation would take longer than the fit; the tests validate every figure instead.
-    drawn = go.Figure(traces, _LOOK | frame | layout, _validate=False)
+    drawn = go.Figure(json.loads(content), _LOOK | frame | layout, _validate=False)
     drawn.layout.template = None
     return drawn
