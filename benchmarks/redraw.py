@@ -1,13 +1,15 @@
 """In Chromium, the time from letting go of the slider to the redrawn chart, against a trivial page."""
 
+import argparse
 import statistics
 import sys
 import tempfile
 from pathlib import Path
+from typing import NamedTuple
 
 from benchmarks.driving import Visitor, chromium, serve
 
-MOVES = 11
+TARGET = 1.5
 PAGES = ["Estimate", "Intervals", "Tests", "Influence", "Models", "Data", "Simulation", "Report"]
 _TRIVIAL = """
 import plotly.graph_objects as go
@@ -15,7 +17,6 @@ import streamlit as st
 beta = st.sidebar.slider("β", 0.0, 1.0, 0.5, 0.01)
 st.plotly_chart(go.Figure(go.Scatter(x=[0, 1, 2], y=[0, beta, 1])), key="chart")
 """
-# The last change to a chart; where β changes no chart, the last change to the page.
 _STOPWATCH = """() => {
   window.watch = {};
   document.addEventListener("pointerup", () => { window.watch = {start: performance.now()}; }, true);
@@ -28,7 +29,14 @@ _STOPWATCH = """() => {
 }"""
 
 
-def time_move(visitor: Visitor, share: float) -> float:
+class Timing(NamedTuple):
+    """Milliseconds to the last change in a chart (in the page, where β changes no chart), and in anything."""
+
+    chart: float
+    page: float
+
+
+def time_move(visitor: Visitor, share: float) -> Timing:
     page = visitor.page
     track = page.get_by_test_id("stSlider").bounding_box()
     thumb = page.get_by_test_id("stSliderThumbValue").locator("..").bounding_box()
@@ -42,35 +50,51 @@ def time_move(visitor: Visitor, share: float) -> float:
     # Polling would take a core from the browser and the server, so wait blindly first.
     page.wait_for_timeout(1000)
     page.wait_for_selector('[data-test-script-state="notRunning"]')
-    return float(page.evaluate("(watch.chart ?? watch.page) - watch.start"))
+    watch = page.evaluate("watch")
+    chart = watch.get("chart", watch["page"])
+    return Timing(chart - watch["start"], max(chart, watch["page"]) - watch["start"])
 
 
-def median_redraws(visitors: list[Visitor]) -> list[float]:
+def median_redraws(visitors: list[Visitor], moves: int) -> list[Timing]:
     """The pages take turns, so that drift hits them alike. Each β is new, so no fit comes from the cache."""
     for visitor in visitors:
         visitor.page.wait_for_timeout(1000)  # The sidebar slides in.
         visitor.page.evaluate(_STOPWATCH)
-    rounds = [[time_move(visitor, 0.03 + 0.08 * move) for visitor in visitors] for move in range(MOVES + 1)]
-    return [statistics.median(times) for times in zip(*rounds[1:], strict=True)]
+    rounds = [[time_move(visitor, 0.02 + 0.96 * move / moves) for visitor in visitors] for move in range(moves + 1)]
+    return [Timing(*map(statistics.median, zip(*times, strict=True))) for times in zip(*rounds[1:], strict=True)]
 
 
-def main() -> None:
+def parse_arguments() -> argparse.Namespace:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("views", nargs="*", default=PAGES, help='such as Models or "Models/Hazard"; default: each page')
+    parser.add_argument("--moves", type=int, default=24, choices=range(1, 49), metavar="N", help="default: %(default)s")
+    return parser.parse_args()
+
+
+def main() -> int:
+    """Exits with 1 if any view misses the target."""
+    arguments, missed = parse_arguments(), False
     with tempfile.TemporaryDirectory() as folder, chromium() as browser:
         script = Path(folder) / "trivial.py"
         script.write_text(_TRIVIAL, encoding="utf-8")
         # The second trivial page runs under OneShot's own configuration, which makes it quicker too.
         with serve(script, folder=Path(folder)) as trivial, serve(script) as tuned, serve() as server:
-            for title in sys.argv[1:] or PAGES:
+            for view in arguments.views:
+                title, _, tab = view.partition("/")
                 address = f"{server.url}/{'' if title == 'Estimate' else title.lower()}"
                 visitors = [Visitor(browser, url) for url in (address, trivial.url, tuned.url)]
                 if title == "Simulation":
                     visitors[0].press("Run")
-                taken, *baselines = median_redraws(visitors)
+                if tab:
+                    visitors[0].tab(tab)
+                taken, *baselines = median_redraws(visitors, arguments.moves)
                 for visitor in visitors:
                     visitor.context.close()
-                ratios = (f"{taken / baseline:.2f} times {baseline:.0f} ms" for baseline in baselines)
-                print(f"{title}: {taken:.0f} ms", *ratios, sep="; ", flush=True)
+                ratios = (f"{taken.chart / other.chart:.2f} times {other.chart:.0f} ms" for other in baselines)
+                print(f"{view}: chart {taken.chart:.0f} ms, page {taken.page:.0f} ms", *ratios, sep="; ", flush=True)
+                missed |= taken.chart > TARGET * baselines[0].chart
+    return int(missed)
 
 
 if __name__ == "__main__":
-    main()
+    sys.exit(main())
