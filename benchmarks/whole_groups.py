@@ -4,7 +4,7 @@ from dataclasses import replace
 
 from oneshot_core.simulation.engine import Experiment
 from oneshot_core.simulation.scenarios import paper_scenario
-from oneshot_core.simulation.studies import finish_study, paper_experiment
+from oneshot_core.simulation.studies import paper_experiment, run_study
 
 BETA, COVERAGE_RUNS, ERROR_RUNS, SEED = 0.3, 10_000, 2_000, 0
 
@@ -12,7 +12,7 @@ BETA, COVERAGE_RUNS, ERROR_RUNS, SEED = 0.3, 10_000, 2_000, 0
 def coverage() -> None:
     for devices in (20, 100):
         experiment = paper_experiment("moderate", devices, False, BETA, "groups")
-        outcome = finish_study([replace(experiment, methods={"reliability": ("profile",)})], COVERAGE_RUNS, SEED)[0]
+        outcome = run_study([replace(experiment, methods={"reliability": ("profile",)})], COVERAGE_RUNS, SEED)[0]
         record = outcome.intervals["reliability"]["profile"]
         print(
             f"{devices} devices: coverage {record.coverage.mean:.1%} ± {record.coverage.error:.1%}, too high "
@@ -23,7 +23,7 @@ def coverage() -> None:
 def mean_error(outliers: str, beta: float, group: int | None) -> tuple[float, int]:
     scenario = paper_scenario(outliers=outliers)
     experiment = Experiment(scenario if group is None else scenario.spoiled(group, 0.5), beta)
-    outcome = finish_study([experiment], ERROR_RUNS, SEED)[0]
+    outcome = run_study([experiment], ERROR_RUNS, SEED)[0]
     return outcome.absolute_error["reliability"].mean, outcome.failed_runs
 
 

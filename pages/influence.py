@@ -27,10 +27,9 @@ strongest = int(groups[np.nan_to_num(np.abs(each[0].changes)).argmax()])
 
 tab = show.tabs("influence", "Leave one out", "What if", "Influence functions", "On a test", "The paper's curves")
 if tab == "Leave one out":
-    show.chart(
-        by_group_figure(design, groups, {r.beta: r.changes for r in each}, f"Change in {name}"),
-        "left out",
-    )
+    changes = {result.beta: result.changes for result in each}
+    if np.isfinite(list(changes.values())).any():
+        show.chart(by_group_figure(design, groups, changes, f"Change in {name}"), "left out")
     show.say(left_out.weakest_bound_sentence(design, quantity, each[-1]))
     with st.container(horizontal=True, vertical_alignment="bottom"):
         group = show.pick_group(analysis, "Group", data_key("group"), shown, strongest)

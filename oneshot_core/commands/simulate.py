@@ -2,6 +2,7 @@
 
 import argparse
 import sys
+from functools import partial
 
 from oneshot_core.errors import InputError
 from oneshot_core.model.specification import OUTLIER_KINDS
@@ -28,7 +29,10 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 
 def run(arguments: argparse.Namespace) -> int:
-    found = {name: _watch(name, experiments, arguments) for name, experiments in _experiments(arguments).items()}
+    found = {
+        name: studies.run_study(experiments, arguments.runs, arguments.seed, partial(_show_progress, name))
+        for name, experiments in _experiments(arguments).items()
+    }
     outcomes = [outcome for study in found.values() for outcome in study]
     if arguments.json:
         print(simulation_json(outcomes, arguments.seed))
@@ -57,13 +61,9 @@ def _experiments(arguments: argparse.Namespace) -> dict[str, list[Experiment]]:
     return {"errors": [studies.paper_experiment(*setting, beta, arguments.outliers, profile=True) for beta in betas]}
 
 
-def _watch(name: str, experiments: list[Experiment], arguments: argparse.Namespace) -> list[Outcome]:
-    outcomes: list[Outcome] = []
-    for share, so_far in studies.run_study(experiments, arguments.runs, arguments.seed):
-        outcomes = so_far
-        if sys.stderr.isatty():
-            print(f"{name}: {share:4.0%}", end="\r" if share < 1 else "\n", file=sys.stderr)
-    return outcomes
+def _show_progress(name: str, share: float, _finished: list[Outcome]) -> None:
+    if sys.stderr.isatty():
+        print(f"{name}: {share:4.0%}", end="\r" if share < 1 else "\n", file=sys.stderr)
 
 
 def _betas(text: str) -> list[float]:

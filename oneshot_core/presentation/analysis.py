@@ -12,6 +12,7 @@ from oneshot_core.estimation.fitting import Fit, prepare
 from oneshot_core.estimation.path import BetaPath, beta_path
 from oneshot_core.inference.bootstrap import Resamples, is_affordable, resample
 from oneshot_core.inference.checks import Checks, check_model
+from oneshot_core.inference.comparison import Candidate, candidate_models
 from oneshot_core.inference.intervals import Interval, confidence_interval
 from oneshot_core.inference.quantities import BLife, MeanLife, Quantity, Reliability
 from oneshot_core.model.design import Design
@@ -37,6 +38,10 @@ class Study:
     @cached_property
     def path(self) -> BetaPath:
         return beta_path(self.design)
+
+    @cached_property
+    def candidates(self) -> list[Candidate]:
+        return candidate_models(self.design)
 
 
 @dataclass(frozen=True, eq=False)

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from oneshot_core.inference.comparison import Candidate, compare_models
+from oneshot_core.inference.comparison import Candidate
 from oneshot_core.inference.intervals import Interval, confidence_interval
 from oneshot_core.inference.quantities import AccelerationFactor, Condition, Hazard, Parameter, Quantity, Shape
 from oneshot_core.model.relations import RELATIONS
@@ -117,7 +117,8 @@ def acceleration_table(analysis: Analysis, percent: float = 50.0) -> ResultTable
 
 
 def compare(analysis: Analysis, quantity: Quantity) -> list[Compared]:
-    settings, candidates = analysis.settings, compare_models(analysis.design, analysis.fit.beta)
+    settings = analysis.settings
+    candidates = [candidate.fitted_at(analysis.fit.beta) for candidate in analysis.study.candidates]
     best = min((candidate.aic for candidate in candidates if candidate.aic is not None), default=math.nan)
     return [
         Compared(

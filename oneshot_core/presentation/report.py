@@ -60,5 +60,6 @@ def _figures(analysis: Analysis) -> dict[str, list[tuple[str, style.Figure]]]:
 
 
 def _embedded(figure: style.Figure) -> str:
-    figure.update_layout(width=_CHART_WIDTH, height=320)
+    figure.layout.width, figure.layout.height = _CHART_WIDTH, 320
+    figure.layout.template = {}  # to_html fails without one.
     return str(figure.to_html(full_html=False, include_plotlyjs=False, config=style.CONFIG, default_height="320px"))

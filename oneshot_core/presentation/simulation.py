@@ -185,10 +185,12 @@ def promise_sentence(outcome: Outcome) -> str:
         formats.rounded_percent(records[best].too_high),
         formats.rounded_percent(records[best].too_low),
     )
+    noise = 2 * math.sqrt(allowed * (1 - allowed) / (outcome.runs - outcome.failed_runs))
     return (
         f"On this design the {best} interval for reliability comes "
         f"closest to its promise of {formats.percent(allowed)} "
-        f"misses on each side: it was too high in {high} of the runs and too low in {low}."
+        f"misses on each side: it was too high in {high} of the runs and too low in {low}. "
+        f"With this many runs, allow ±{formats.rounded_percent(noise)} for chance."
     )
 
 

@@ -1,6 +1,6 @@
 """Lists of experiments: the paper's studies, and one on the user's design."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Sequence
 from itertools import product
 
 import numpy as np
@@ -21,8 +21,13 @@ ENLARGEMENTS = (2, 5, 10)
 _WALD_SIZES = (20, 40, 60, 80, 100, 150)
 
 
-def run_study(experiments: Sequence[Experiment], runs: int, seed: int) -> Iterator[tuple[float, list[Outcome]]]:
-    """After each batch, yield the share of the work done and the experiments finished so far."""
+def run_study(
+    experiments: Sequence[Experiment],
+    runs: int,
+    seed: int,
+    watch: Callable[[float, list[Outcome]], None] | None = None,
+) -> list[Outcome]:
+    """After each batch, `watch` gets the share of the work done and the experiments finished so far."""
     outcomes: list[Outcome] = []
     for number, experiment in enumerate(experiments):
         done, batches = 0, []
@@ -31,11 +36,9 @@ def run_study(experiments: Sequence[Experiment], runs: int, seed: int) -> Iterat
             batches.append(draws)
             if done == runs:
                 outcomes = [*outcomes, summarise(experiment, runs, batches)]
-            yield (number + done / runs) / len(experiments), outcomes
-
-
-def finish_study(experiments: Sequence[Experiment], runs: int, seed: int) -> list[Outcome]:
-    return list(run_study(experiments, runs, seed))[-1][1]
+            if watch:
+                watch((number + done / runs) / len(experiments), outcomes)
+    return outcomes
 
 
 def paper_experiment(

@@ -39,10 +39,13 @@ def run_controls(name: str, about: str, build: Callable[[], list[Experiment]]) -
         started = st.session_state[f"latest {name}"] = Run(about, len(experiments))
         with area.container(horizontal=True, vertical_alignment="center"):
             bar = st.progress(0.0, "Simulating")
-            st.button("Stop")  # Any click reruns the page, which ends the loop below.
-        for share, outcomes in run_study(experiments, runs, seed):
+            st.button("Stop")  # Any click reruns the page, which ends the study at the next update of the bar.
+
+        def keep_and_show(share: float, outcomes: list[Outcome]) -> None:
             started.outcomes = outcomes
             bar.progress(share, f"Simulating: {share:.0%}")
+
+        run_study(experiments, runs, seed, keep_and_show)
         area.empty()
     latest: Run | None = st.session_state.get(f"latest {name}")
     if latest and latest.outcomes:

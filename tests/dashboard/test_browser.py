@@ -66,6 +66,36 @@ def test_upload_slide_switch_pages_and_reload(visit):
     expect(user.headline).to_have_count(0)
 
 
+def test_a_chart_follows_the_slider_and_the_theme_and_still_zooms(visit):
+    user = visit("/intervals?data=Turbine+wheels&quote=Two-sided", color_scheme="dark")
+    user.fill("Mission time", 1500)
+    profile = user.main.locator(".scatterlayer .trace").first
+    expect(profile).to_have_text("0.9010.971")
+    user.slide("Home")
+    expect(profile).to_have_text("0.8800.945")
+    ticks = user.main.locator(".xtick text")
+    expect(ticks.first).to_have_css("fill", user.headline.evaluate("element => getComputedStyle(element).color"))
+    box = user.main.locator(".nsewdrag").bounding_box()
+    user.page.mouse.move(box["x"] + 0.4 * box["width"], box["y"] + 10)
+    user.page.mouse.down()
+    user.page.mouse.move(box["x"] + 0.6 * box["width"], box["y"] + 10, steps=4)
+    user.page.mouse.up()
+    expect(ticks.filter(has_text="0.88")).to_have_count(0)
+    assert all(0.89 < float(tick) < 0.93 for tick in ticks.all_text_contents()) and ticks.count() > 2
+
+
+def test_outdated_results_dim_during_a_slow_run(visit):
+    user = visit("/intervals")
+    user.page.get_by_role("button", name="Options").click()
+    field = user.page.get_by_role("spinbutton", name="Bootstrap runs")
+    field.fill("100000")
+    with user.rerun():
+        field.press("Enter")
+        expect(user.main.locator("[data-stale]:has(table)")).to_have_css("opacity", "0.33")
+    expect(user.main).to_contain_text("100,000 runs")
+    expect(user.main.locator("[data-stale]:has(table)")).to_have_css("opacity", "1")
+
+
 def test_installed_wheel_serves_a_deep_link_on_a_fresh_server_from_any_folder(browser, tmp_path):
     subprocess.run([sys.executable, "-m", "hatchling", "build", "-t", "wheel", "-d", tmp_path], cwd=ROOT, check=True)
     with zipfile.ZipFile(next(tmp_path.glob("*.whl"))) as wheel:

@@ -34,11 +34,11 @@ def labelled(widgets, start):
 
 def assert_sound(app):
     assert not app.exception
-    assert not re.search(r"\b(nan|inf|None)\b(?! fails)", shown(app))
-    for chart in app.get("plotly_chart"):
-        spec = json.loads(chart.proto.spec)
-        spec["layout"].pop("template", None)
-        assert go.Figure(spec).data
+    grids = [grid.value.to_csv(na_rep="") for grid in app.dataframe]
+    charts = [chart.proto.spec for chart in app.get("plotly_chart")]
+    assert not re.search(r"\b(nan|NaN|inf|Infinity|None)\b(?! fails)", " ".join([shown(app), *grids, *charts]))
+    for chart in charts:
+        assert any(value is not None for trace in go.Figure(json.loads(chart)).data for value in trace.y)
 
 
 def visit_tabs(app, group):
@@ -54,7 +54,8 @@ def test_no_page_breaks_on_a_hard_table(path):
     for page in PAGES:
         assert_sound(app.switch_page(f"pages/{page}.py").run())
         assert path.name in shown(app)
-        assert len(app.get("plotly_chart")) + len(app.error) > 0 or page in {"simulation", "report"}
+        nothing_to_draw = page in {"simulation", "report"} or "No estimate is left if any one group" in shown(app)
+        assert len(app.get("plotly_chart")) + len(app.error) > 0 or nothing_to_draw
 
 
 @pytest.mark.parametrize(
@@ -73,6 +74,14 @@ def test_every_tab_works_with_no_one_and_two_stresses(name, distribution, outlie
     for page in PAGES:
         visit_tabs(app.switch_page(f"pages/{page}.py").run(), page)
         assert not app.error
+
+
+def test_a_tab_that_the_next_data_set_lacks_gives_way_to_the_first():
+    app = start().switch_page("pages/models.py").run()
+    app.radio(key="models tab").set_value("Acceleration").run()
+    app.selectbox(key="data").set_value("Turbine wheels").run()
+    assert_sound(app)
+    assert app.radio(key="models tab").value == "Compare models" and "Model comparison" in shown(app)
 
 
 def test_answer_does_not_depend_on_where_the_slider_has_been():

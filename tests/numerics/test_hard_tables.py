@@ -178,7 +178,7 @@ def test_path_equals_separate_fits_and_its_chart_breaks_at_a_jump(name, jumps):
         np.testing.assert_allclose(
             path.estimates.theta[:, index], fit_design(design, path.betas[index]).theta, atol=1e-6
         )
-    assert np.isnan(estimate_path_figure(path, oneshot.Parameter("b1"), 0.5).data[0].y).sum() == jumps
+    assert estimate_path_figure(path, oneshot.Parameter("b1"), 0.5).data[0].y.count(None) == jumps
 
 
 def test_rules_for_beta_match_their_definitions():

@@ -25,7 +25,7 @@ from oneshot_core.estimation.objective import Objective
 from oneshot_core.estimation.solver import minimise
 from oneshot_core.inference import influence
 from oneshot_core.inference.bootstrap import Resamples
-from oneshot_core.inference.comparison import compare_models
+from oneshot_core.inference.comparison import candidate_models
 from oneshot_core.inference.quantities import AccelerationFactor, Shape
 from oneshot_core.inference.wald import linear_hypothesis, power_curve
 from oneshot_core.model.distributions import DISTRIBUTIONS
@@ -285,12 +285,14 @@ def test_impossible_relations_are_refused(unit, shift, relation, message):
 
 def test_comparison_gives_aic_from_the_likelihood_and_carries_on_past_a_refusal():
     data = load("electro_explosive")
-    first = compare_models(quiet_fit(data, 0.5).design, 0.5)[0]
+    first = candidate_models(quiet_fit(data, 0.5).design)[0]
+    assert first.fitted_at(0.3).fit.parameters == pytest.approx(quiet_fit(data, 0.3).parameters)
     deviance = 2 * plain_divergence(vector(quiet_fit(data, 0)), data, 0)
     assert (first.model, first.aic, first.bic) == (
         Model(),
         pytest.approx(deviance + 8),
         pytest.approx(deviance + 4 * np.log(90)),
     )
-    candidates = compare_models(quiet_fit("one_inspection_time", 0, distribution="exponential").design, 0)
+    candidates = candidate_models(quiet_fit("one_inspection_time", 0, distribution="exponential").design)
+    candidates = [candidate.fitted_at(0) for candidate in candidates]
     assert ["same inspection time" in candidate.reason for candidate in candidates] == [True] * 6 + [False]

@@ -19,7 +19,7 @@ from oneshot_core.simulation.scenarios import own_scenario, paper_scenario
 
 def test_errors_and_coverage_match_the_papers_tables():
     experiments = [e for e in studies.error_study() if e.labels["scenario"] == "moderate"]
-    for outcome in studies.finish_study(experiments, 3000, seed=0):
+    for outcome in studies.run_study(experiments, 3000, seed=0):
         for measure in ("a0", "a1", "b0", "b1", "theta", "reliability"):
             assert outcome.smae[measure].mean == pytest.approx(published(outcome.experiment, measure), rel=0.1)
         for method, record in outcome.intervals["reliability"].items():
@@ -30,7 +30,7 @@ def test_errors_and_coverage_match_the_papers_tables():
 
 def test_wald_level_and_power_match_a_separate_simulation():
     experiments = [e for e in studies.wald_study() if e.labels["devices"] == 100 and e.beta in (0, 0.6)]
-    rates = [outcome.rejections.mean for outcome in studies.finish_study(experiments, 4000, seed=0)]
+    rates = [outcome.rejections.mean for outcome in studies.run_study(experiments, 4000, seed=0)]
     assert rates == pytest.approx([0.05, 0.05, 0.09, 0.07, 0.27, 0.24, 0.10, 0.14], abs=0.025)
 
 
@@ -45,7 +45,7 @@ def test_command_counts_runs_with_no_estimate_and_repeats_with_its_seed(capsys):
 
 def test_whole_group_estimator_shrugs_off_a_spoiled_last_group():
     spoiled = Experiment(paper_scenario(outliers="groups").spoiled(8, 0.5), 0.3)
-    clean, robust = studies.finish_study([Experiment(paper_scenario(), 0.0), spoiled], 300, seed=0)
+    clean, robust = studies.run_study([Experiment(paper_scenario(), 0.0), spoiled], 300, seed=0)
     assert robust.absolute_error["reliability"].mean <= 1.2 * clean.absolute_error["reliability"].mean
 
 
@@ -53,7 +53,7 @@ def test_whole_group_profile_interval_covers_about_ninety_percent():
     experiment = replace(
         studies.paper_experiment("moderate", 20, False, 0.3, "groups"), methods={"reliability": ("profile",)}
     )
-    coverage = studies.finish_study([experiment], 1000, seed=0)[0].intervals["reliability"]["profile"].coverage
+    coverage = studies.run_study([experiment], 1000, seed=0)[0].intervals["reliability"]["profile"].coverage
     assert 0.87 - 2 * coverage.error <= coverage.mean <= 0.93
 
 
@@ -68,6 +68,6 @@ def test_replicates_nearly_always_find_the_full_searchs_minimum_when_a_group_is_
 def test_on_my_design_the_interval_narrows_with_the_root_of_the_devices():
     analysis = analyse("simulated_stray_failures")
     experiments = studies.design_study(own_scenario(analysis.fit, analysis.reliability), None, 0.5, 0.9)
-    outcomes = [outcome for outcome in studies.finish_study(experiments, 200, seed=0) if outcome.intervals]
+    outcomes = [outcome for outcome in studies.run_study(experiments, 200, seed=0) if outcome.intervals]
     widths = [select(outcomes, factor=factor)[0].intervals["reliability"]["profile"].width.median for factor in (2, 10)]
     assert widths[0] / widths[1] == pytest.approx(np.sqrt(5), rel=0.1)
