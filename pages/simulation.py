@@ -3,7 +3,7 @@
 import streamlit as st
 
 from oneshot_core.presentation import formats, labels
-from oneshot_core.presentation.simulation import runs_sentence, scenario_sentence
+from oneshot_core.presentation.simulation import runs_sentence, scenario_sentence, simulated_level
 from oneshot_core.simulation.scenarios import own_scenario
 from oneshot_core.simulation.studies import PAPER_STUDIES, design_study
 from pages.shell import show, study_views
@@ -53,7 +53,8 @@ if name == "design":
             spoiled = clean.spoiled(group, chance)
             usual = formats.probability(clean.chances[group])
             about += f" The group on {labels.group(data, group)} fails at {chance:g} instead of {usual}."
-    run = run_controls(name, about, lambda: design_study(clean, spoiled, settings.beta, settings.level))
+    level = simulated_level(settings)
+    run = run_controls(name, about, lambda: design_study(clean, spoiled, settings.beta, level), data.digest)
 else:
     outliers = st.session_state["outliers"]
     about = (
@@ -64,4 +65,4 @@ else:
 
 if run:
     view(run.outcomes)
-    show.note(f"{run.about} {runs_sentence(run.outcomes)} Bars span two Monte Carlo standard errors each way.")
+    show.note(f"{run.about} {runs_sentence(run.outcomes)}")

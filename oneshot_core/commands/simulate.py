@@ -7,6 +7,7 @@ from functools import partial
 from oneshot_core.errors import InputError
 from oneshot_core.model.specification import OUTLIER_KINDS
 from oneshot_core.presentation import simulation
+from oneshot_core.presentation import simulation_tables as tables
 from oneshot_core.presentation.json_results import simulation_json
 from oneshot_core.simulation import studies
 from oneshot_core.simulation.engine import Experiment
@@ -38,14 +39,15 @@ def run(arguments: argparse.Namespace) -> int:
         print(simulation_json(outcomes, arguments.seed))
         return 0
     errors = found["errors"]
-    tables = [simulation.error_table(errors), simulation.coverage_table(found.get("intervals", errors))]
+    shown = [tables.error_table(errors), tables.coverage_table(found.get("intervals", errors))]
     if arguments.paper:
-        tables += [
-            simulation.contamination_table(found["contamination"]),
-            simulation.rejection_table(found["wald"]),
-        ]
-    summary = f"{simulation.agreement_sentence(errors)} {simulation.runs_sentence(outcomes)}"
-    print("\n\n".join([*(table.to_text() for table in tables), summary]))
+        shown += [tables.contamination_table(found["contamination"]), tables.rejection_table(found["wald"])]
+    summary = [
+        simulation.agreement_sentence(errors),
+        simulation.runs_sentence(outcomes),
+        simulation.failure_caution(outcomes),
+    ]
+    print(*(table.to_text() for table in shown), " ".join(filter(None, summary)), sep="\n\n")
     return 0
 
 

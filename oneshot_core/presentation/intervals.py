@@ -57,7 +57,7 @@ def intervals_table(analysis: Analysis, quantities: Iterable[Quantity]) -> Resul
                     *bound_cells(quantity, interval),
                 ]
             )
-    title = f"Intervals ({labels.confidence_label(settings.level, settings.one_sided)}s)"
+    title = f"{labels.confidence_label(settings.level, settings.one_sided)}s by every method"
     note = f"Quote the profile method. {bootstrap_note(analysis, quantities[0])}"
     return ResultTable(title, ["Quantity", "Method", "Estimate", *bound_columns(settings.one_sided)], rows, note)
 

@@ -46,9 +46,9 @@ def age(data: OneShotData, time: float) -> str:
     return f"{formats.given(time)} {data.time_unit}" if data.time_unit else f"time {formats.given(time)}"
 
 
-def condition(data: OneShotData, values: Mapping[str, float]) -> str:
+def condition(data: OneShotData, values: Mapping[str, float], longest_name: int | None = None) -> str:
     return ", ".join(
-        f"{bare(name, unit)} {formats.given(values[name])} {unit}".rstrip()
+        f"{formats.shortened(bare(name, unit), longest_name)} {formats.given(values[name])} {unit}".rstrip()
         for name, unit in zip(data.stress_names, data.stress_units, strict=True)
         if name in values
     )

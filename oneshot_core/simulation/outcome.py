@@ -12,7 +12,7 @@ TEST_ALPHA = 0.05
 
 
 class Average(NamedTuple):
-    """Over the runs that have an estimate; NaN if there are none."""
+    """Over the runs that have an estimate; NaN if there are none. Runs that all agree give no `error`."""
 
     mean: float
     error: float
@@ -40,6 +40,14 @@ class Outcome:
     smae: dict[str, Average]
     intervals: dict[str, dict[str, IntervalRecord]]
     rejections: Average | None
+
+    @property
+    def found_runs(self) -> int:
+        return self.runs - self.failed_runs
+
+
+def select(outcomes: list[Outcome], **wanted: object) -> list[Outcome]:
+    return [outcome for outcome in outcomes if wanted.items() <= outcome.experiment.labels.items()]
 
 
 def summarise(experiment: Experiment, runs: int, batches: list[Draws]) -> Outcome:
@@ -82,4 +90,5 @@ def _interval_record(low: Floats, high: Floats, truth: float) -> IntervalRecord:
 def _average(values: Floats) -> Average:
     if not len(values):
         return Average(np.nan, np.nan, np.nan)
-    return Average(float(values.mean()), float(values.std() / np.sqrt(len(values))), float(np.median(values)))
+    error = float(values.std() / np.sqrt(len(values))) or np.nan
+    return Average(float(values.mean()), error, float(np.median(values)))

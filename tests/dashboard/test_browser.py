@@ -1,6 +1,7 @@
 """The dashboard and its report in real Chromium. The numbers come from tests/files/references.json."""
 
 import os
+import re
 import subprocess
 import sys
 import zipfile
@@ -216,6 +217,13 @@ def test_simulation_can_be_stopped_and_gives_the_papers_figures(visit):
     user.press("Run")
     expect(user.headline).to_contain_text("All 432 SMAE figures")
     expect(user.main.get_by_role("row").nth(1)).to_contain_text("0.433")
+    user.fill("Runs", 5000)
+    user.main.get_by_role("button", name="Run", exact=True).click()
+    expect(user.main).to_contain_text(re.compile(r"Simulating: ([3-9]|\d\d)%"))
+    with user.rerun():
+        user.main.get_by_role("button", name="Stop").click()
+    expect(user.main).to_contain_text("The results below are from an earlier run.")
+    expect(user.headline).to_contain_text("All 432 SMAE figures")
 
 
 def test_report_opens_offline_with_its_charts_and_numbers(visit, browser, tmp_path: Path):

@@ -184,3 +184,15 @@ def test_each_simulation_runs_on_its_button_and_stays(study):
     app.switch_page("pages/report.py").run().switch_page("pages/simulation.py").run()
     assert len(app.get("plotly_chart")) == 1 and "simulated fits had no estimate" in shown(app)
     visit_tabs(app, "design")
+
+
+def test_a_simulation_says_so_when_the_file_has_changed_under_the_same_name():
+    def table(*times):
+        return f"time,tested,failed\n{times[0]},20,2\n200,20,9\n{times[1]},20,16\n".encode()
+
+    app = upload(start(), "lab.csv", table(100, 400)).switch_page("pages/simulation.py").run()
+    app.number_input(key="runs").set_value(20)
+    assert "earlier" not in shown(labelled(app.button, "Run").click().run())
+    # Squaring the ratios of the times leaves every fitted chance, and so the run's description, as it was.
+    upload(app, "lab.csv", table(50, 800)).switch_page("pages/simulation.py").run()
+    assert "These results are for earlier data or settings" in shown(app)

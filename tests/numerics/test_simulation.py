@@ -10,9 +10,9 @@ from oneshot_core.estimation.fitting import fit_batch
 from oneshot_core.estimation.objective import Objective
 from oneshot_core.estimation.search import refit
 from oneshot_core.inference.bootstrap import draw_counts
-from oneshot_core.presentation.simulation import select
 from oneshot_core.simulation import studies
 from oneshot_core.simulation.engine import Experiment
+from oneshot_core.simulation.outcome import select
 from oneshot_core.simulation.published import published
 from oneshot_core.simulation.scenarios import own_scenario, paper_scenario
 

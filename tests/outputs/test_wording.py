@@ -96,3 +96,10 @@ def test_charts_of_thousands_of_groups_stay_small_and_escape_names(draw):
     assert sum(len(trace.name) > 0 for trace in figure.data) <= 12 and len(figure.to_json()) < 60_000
     texts = [figure.layout.xaxis.title.text, *(trace.name for trace in figure.data)]
     assert not any(sign in text for text in texts for sign in "<%$")
+
+
+def test_long_stress_names_leave_their_values_in_the_legend():
+    stresses = {"Chamber temperature at the inner wall " * 2: [40, 40, 60, 60] * 2, "Supply level " * 5: [1, 2] * 4}
+    data = OneShotData.from_columns([1] * 4 + [2] * 4, [20] * 8, [1, 2, 3, 5, 4, 6, 9, 14], stresses)
+    names = [trace.name for trace in fit_figures.observed_figure(data).data]
+    assert len(set(names)) == 4 and max(map(len, names)) < 40

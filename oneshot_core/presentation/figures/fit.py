@@ -65,12 +65,16 @@ def probability_plot(analysis: Analysis) -> Figure:
 
     for index, series in enumerate(split_into_series(data)):
         failures, devices = series.total(data.failures), series.total(data.devices)
+        # The legend shows the first point's marker, which should not be an arrow.
+        order = np.argsort((failures == 0) | (failures == devices), kind="stable")
+        failures, devices = failures[order], devices[order]
         low, high = exact_interval(failures, devices, (1 - level) / 2)
         # A share of 0 or 1 is off the scale, so such a group sits at its one finite bound.
         shown = scale(np.select([failures == 0, failures == devices], [high, low], failures / devices))
         at, chances = _curve(analysis.fit, series, times)
         traces.append(_fitted_line(index, series, at, scale(chances)))
-        trace = _points(index, series, series.mean(data.time), shown)
+        trace = _points(index, series, series.mean(data.time)[order], shown)
+        trace["text"] = np.take(trace["text"], order).tolist()
         symbols = np.select(
             [failures == 0, failures == devices],
             ["arrow-down-open", "arrow-up-open"],

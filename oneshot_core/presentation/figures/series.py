@@ -10,6 +10,8 @@ from oneshot_core.presentation import formats, labels
 from oneshot_core.presentation.figures.style import MOST_LEVELS
 
 _MOST_POINTS, _POOLS, _BANDS = 100, 15, 4
+# Letters of a legend entry that the stresses' names may share, so that their values stay in view.
+_NAME_ROOM, _SHORTEST_NAME = 26, 5
 
 
 @dataclass(frozen=True, eq=False)
@@ -58,7 +60,7 @@ def split_into_series(data: OneShotData) -> list[Series]:
         bands = int(np.clip(data.devices[groups].sum() // 10, 2, _POOLS))
         pools = _bands(data.time[groups], bands) if crowded else np.arange(len(groups))
         condition = labels.condition_of(data, groups[0]) if exact else None
-        label = labels.condition(data, condition) or "Observed" if condition is not None else _band_label(data, groups)
+        label = _band_label(data, groups) if condition is None else _condition_label(data, condition)
         found.append(Series(label, condition, data, groups, pools))
     return found
 
@@ -69,6 +71,13 @@ def _bands(values: Floats, count: int) -> Ints:
     return np.unique(rank * count // len(values), return_inverse=True)[1]
 
 
+def _condition_label(data: OneShotData, condition: dict[str, float]) -> str:
+    if not condition:
+        return "Observed"
+    return labels.condition(data, condition, max(_NAME_ROOM // len(condition), _SHORTEST_NAME))
+
+
 def _band_label(data: OneShotData, groups: Ints) -> str:
     low, high = (formats.number(float(end(data.stresses[groups, 0]))) for end in (np.min, np.max))
-    return f"{labels.stress_labels(data)[0]} {low if low == high else f'{low} to {high}'} (pooled)"
+    name = formats.shortened(labels.stress_labels(data)[0], _NAME_ROOM)
+    return f"{name} {low if low == high else f'{low} to {high}'} (pooled)"

@@ -6,8 +6,8 @@ from typing import Any
 from oneshot_core.presentation import formats
 from oneshot_core.presentation.figures import style
 from oneshot_core.presentation.figures.style import Figure, Spec
-from oneshot_core.presentation.simulation import MEASURES, select
-from oneshot_core.simulation.outcome import Average, Outcome
+from oneshot_core.presentation.simulation_tables import MEASURES
+from oneshot_core.simulation.outcome import Average, Outcome, select
 from oneshot_core.simulation.published import published
 
 
@@ -92,7 +92,8 @@ def misses_figure(outcome: Outcome, measure: str) -> Figure:
         for method, record in records.items()
     ]
     shapes = [style.rule(f"promised {formats.percent(allowed)}", y=allowed)]
-    return style.figure(traces, {}, style.axis("Share of runs", tickformat=".0%"), 320, shapes=shapes)
+    room_for_label = {"range": [-0.5, 1.7]}
+    return style.figure(traces, room_for_label, style.axis("Share of runs", tickformat=".3~%"), 320, shapes=shapes)
 
 
 def _data_line(spoiled: bool) -> Spec:

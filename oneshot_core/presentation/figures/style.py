@@ -14,7 +14,7 @@ from oneshot_core.data import Floats
 from oneshot_core.estimation.path import BetaPath
 from oneshot_core.inference.quantities import Parameter, Quantity, Reliability
 from oneshot_core.model.design import Design
-from oneshot_core.presentation import labels
+from oneshot_core.presentation import formats, labels
 
 Figure: TypeAlias = go.Figure
 Spec = dict[str, Any]
@@ -54,7 +54,7 @@ _AXIS_LOOK: Spec = {
 
 def plain(text: str) -> str:
     """Text that Plotly shows as it is: no tags, no %{} templates, no LaTeX."""
-    short = text if len(text) <= _LONGEST_LABEL else f"{text[: _LONGEST_LABEL - 1]}…"
+    short = formats.shortened(text, _LONGEST_LABEL)
     return html.escape(short, quote=False).replace("%", "&#37;").replace("$", "&#36;")
 
 
