@@ -42,12 +42,8 @@ def run(arguments: argparse.Namespace) -> int:
     shown = [tables.error_table(errors), tables.coverage_table(found.get("intervals", errors))]
     if arguments.paper:
         shown += [tables.contamination_table(found["contamination"]), tables.rejection_table(found["wald"])]
-    summary = [
-        simulation.agreement_sentence(errors),
-        simulation.runs_sentence(outcomes),
-        simulation.failure_caution(outcomes),
-    ]
-    print(*(table.to_text() for table in shown), " ".join(filter(None, summary)), sep="\n\n")
+    failures = simulation.failure_caution(outcomes) or simulation.runs_sentence(outcomes)
+    print(*(table.to_text() for table in shown), f"{simulation.agreement_sentence(errors)} {failures}", sep="\n\n")
     return 0
 
 
