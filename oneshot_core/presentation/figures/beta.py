@@ -1,5 +1,7 @@
 """How the results move with β."""
 
+from typing import Any
+
 import numpy as np
 
 from oneshot_core.data import Floats
@@ -76,5 +78,5 @@ def pvalue_path_figure(path: BetaPath, pvalues: Floats, alpha: float, beta: floa
     return style.figure([trace], style.beta_axis(), y, height=320, shapes=shapes)
 
 
-def _across_beta(traces: list[Spec], y: Spec, beta: float, **layout: Spec) -> Figure:
+def _across_beta(traces: list[Spec], y: Spec, beta: float, **layout: Any) -> Figure:
     return style.figure(traces, style.beta_axis(), y, 340, shapes=[style.current_beta(beta)], **layout)

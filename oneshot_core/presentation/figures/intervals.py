@@ -72,7 +72,8 @@ def bars_figure(design: Design, quantity: Quantity, bars: Sequence[Bar]) -> Figu
         }
         traces.append(trace)
     y = {"type": "category", "range": [len(bars) - 0.6, -0.8], "showgrid": False}
-    return style.figure(traces, x | {"showgrid": True}, y, height=90 + 42 * len(bars))
+    room_for_labels = 20 + 6 * max(len(bar.label) for bar in bars)
+    return style.figure(traces, x | {"showgrid": True}, y, height=90 + 42 * len(bars), left=room_for_labels)
 
 
 def curve_times(analysis: Analysis, points: int) -> Floats:

@@ -157,25 +157,26 @@ def current_beta(beta: float) -> Spec:
     return rule(f"β = {beta:g}", x=beta, colour=ROBUST)
 
 
-def figure(traces: list[Spec], x: Spec, y: Spec, height: int = 360, **layout: Any) -> Figure:
+def figure(traces: list[Spec], x: Spec, y: Spec, height: int = 360, left: int = 80, **layout: Any) -> Figure:
     """A chart that the browser draws once, since each drawing takes longer than the fit.
 
     Plotly draws again if the margins must grow, or if the copy that Streamlit hands it with the page's width seems
     to differ: for want of `autosize` or `datarevision`, or because it holds a template or binary arrays.
     """
-    content = to_json_plotly(traces)
+    content = to_json_plotly([traces, x, y])
+    traces, x, y = json.loads(content)
     has_legend = sum(trace.get("showlegend", True) for trace in traces) > 1
     frame = {
         "height": height,
         "showlegend": has_legend,
         "xaxis": _AXIS_LOOK | {"showgrid": False, "zeroline": False} | x,
         "yaxis": _AXIS_LOOK | y,
-        "margin": {"l": 80, "r": 25, "t": 44 if has_legend else 20, "b": 55},
+        "margin": {"l": left, "r": 25, "t": 44 if has_legend else 20, "b": 55},
         "autosize": True,
         "datarevision": zlib.crc32(content.encode()),
         "template": {},
     }
     # Validation would take longer than the fit; the tests validate every figure instead.
-    drawn = go.Figure(json.loads(content), _LOOK | frame | layout, _validate=False)
+    drawn = go.Figure(traces, _LOOK | frame | layout, _validate=False)
     drawn.layout.template = None
     return drawn
