@@ -115,7 +115,7 @@ def path_line(path: BetaPath, values: Floats, name: str, style: Spec, **more: An
 
 
 def axis(title: str, log: bool = False, **more: Any) -> Spec:
-    scale = {"type": "log", "tickformat": ".6~g", "minorloglabels": "complete", "nticks": 3} if log else {}
+    scale = {"type": "log", "tickformat": ".6~g", "minorloglabels": "complete"} if log else {}
     return {"title": {"text": plain(title), "standoff": 10}, **scale, **more}
 
 
@@ -163,6 +163,8 @@ def figure(traces: list[Spec], x: Spec, y: Spec, height: int = 360, left: int = 
     Plotly draws again if the margins must grow, or if the copy that Streamlit hands it with the page's width seems
     to differ: for want of `autosize` or `datarevision`, or because it holds a template or binary arrays.
     """
+    # With more ticks a log axis would label every digit, and those labels overlap.
+    x, y = (side | {"nticks": most} if side.get("type") == "log" else side for side, most in ((x, 7), (y, 3)))
     content = to_json_plotly([traces, x, y])
     traces, x, y = json.loads(content)
     has_legend = sum(trace.get("showlegend", True) for trace in traces) > 1
