@@ -12,7 +12,7 @@ from oneshot_core.presentation.answer import bound_cells, bound_columns, value_c
 from oneshot_core.presentation.table import Cell, ResultTable
 
 METHOD_ADVICE = {
-    "profile": "The one to quote. It misses about equally often on each side, even with few devices.",
+    "profile": "The one to quote. It usually misses about as often as promised. Simulation checks that for you.",
     "asymptotic": "Only with hundreds of devices a group. Otherwise its lower bound is too often too high.",
     "logit": "When a very cautious lower bound is wanted. Its upper bound is too often too low.",
     "arsech": "To match published results. It lies between asymptotic and logit.",
