@@ -86,14 +86,14 @@ def test_a_chart_follows_the_slider_and_the_theme_and_still_zooms(visit):
 
 
 def test_outdated_results_dim_during_a_slow_run(visit):
-    user = visit("/intervals")
+    user = visit("/intervals?outliers=Whole+bad+groups")
     user.page.get_by_role("button", name="Options").click()
     field = user.page.get_by_role("spinbutton", name="Bootstrap runs")
-    field.fill("100000")
+    field.fill("15000")
     with user.rerun():
         field.press("Enter")
         expect(user.main.locator("[data-stale]:has(table)")).to_have_css("opacity", "0.33")
-    expect(user.main).to_contain_text("100,000 runs")
+    expect(user.main).to_contain_text("15,000 runs")
     expect(user.main.locator("[data-stale]:has(table)")).to_have_css("opacity", "1")
 
 
