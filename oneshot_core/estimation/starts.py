@@ -1,6 +1,5 @@
 """Deterministic starting points: weighted regressions of the observed z on subsets of the groups."""
 
-from dataclasses import replace
 from functools import lru_cache
 from itertools import cycle
 from typing import NamedTuple
@@ -69,7 +68,7 @@ def _fit_subsets(objective: Objective, theta: Floats, subset: Floats) -> Floats:
     """The whole-group divergence has narrow basins, so its starts are likelihood fits to the subsets."""
     design = objective.design
     counts = (objective.counts[..., None] * subset[:, None]).reshape(2, len(subset), -1)
-    by_device = replace(design, model=replace(design.model, outliers="devices"))
+    by_device = design.guarding_against("devices")
     fits = minimise(Objective.of(by_device, 0.0, counts), theta, iterations=12)
     return np.where(fits.converged, fits.theta, theta)
 

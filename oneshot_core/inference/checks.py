@@ -49,9 +49,7 @@ def try_fit(design: Design, beta: float) -> Fit | None:
 
 
 def check_model(design: Design) -> Checks:
-    by_device, by_group = (
-        replace(design, model=replace(design.model, outliers=kind)) for kind in ("devices", "groups")
-    )
+    by_device, by_group = design.guarding_against("devices"), design.guarding_against("groups")
     likelihood = try_fit(by_device, 0.0)
     # With groups of one the two divergences are the same, and this one is quicker.
     robust = try_fit(by_group if design.data.devices.max() > 1 else by_device, REFERENCE_BETA)

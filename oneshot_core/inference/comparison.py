@@ -46,7 +46,7 @@ def _candidate(data: OneShotData, model: Model) -> Candidate:
         design = prepare(data, model)
     except NoEstimateError as refusal:
         return Candidate(model, reason=str(refusal))
-    likelihood = try_fit(replace(design, model=replace(design.model, outliers="devices")), 0.0)
+    likelihood = try_fit(design.guarding_against("devices"), 0.0)
     if likelihood is None:
         return Candidate(model, design)
     deviance = -2 * float((design.counts * likelihood.tails.log).sum())

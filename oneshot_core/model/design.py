@@ -6,6 +6,7 @@ The solver's θ belongs to centred, scaled stresses and log times, which frees e
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from functools import cached_property
+from typing import Self
 
 import numpy as np
 
@@ -32,6 +33,10 @@ class Design:
     stress_scale: Floats
     time_centre: float
     time_scale: float
+
+    def guarding_against(self, outliers: str) -> Self:
+        """The same design under another divergence."""
+        return replace(self, model=replace(self.model, outliers=outliers))
 
     @cached_property
     def distribution(self) -> Distribution:

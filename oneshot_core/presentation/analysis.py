@@ -14,7 +14,7 @@ from oneshot_core.inference.bootstrap import Resamples, is_affordable, resample
 from oneshot_core.inference.checks import Checks, check_model
 from oneshot_core.inference.comparison import Candidate, candidate_models
 from oneshot_core.inference.intervals import Interval, confidence_interval
-from oneshot_core.inference.quantities import BLife, MeanLife, Quantity, Reliability
+from oneshot_core.inference.quantities import BLife, MeanLife, Parameter, Quantity, Reliability
 from oneshot_core.model.design import Design
 from oneshot_core.model.specification import Model
 from oneshot_core.presentation.settings import Settings
@@ -71,6 +71,11 @@ class Analysis:
             return {}
         lives: dict[str, Quantity] = {"b_life": BLife(self.settings.percent, use), "mean_life": MeanLife(use)}
         return lives if time is None else {"reliability": Reliability(time, use), **lives}
+
+    @property
+    def lead(self) -> Quantity:
+        """What a review follows across β, groups and models."""
+        return next(iter(self.quantities.values()), Parameter("a0"))
 
     @property
     def reliability(self) -> Reliability:

@@ -6,7 +6,6 @@ from jinja2 import Environment, PackageLoader
 from plotly.offline import get_plotlyjs
 
 from oneshot_core.errors import NoEstimateError
-from oneshot_core.inference.quantities import Parameter
 from oneshot_core.presentation.analysis import Analysis
 from oneshot_core.presentation.figures import beta, fit, intervals, models, style
 from oneshot_core.presentation.review import review_sections
@@ -36,7 +35,7 @@ def html_report(source: Source, settings: Settings, outcome: Analysis | NoEstima
 
 
 def _figures(analysis: Analysis) -> dict[str, list[tuple[str, style.Figure]]]:
-    lead = next(iter(analysis.quantities.values()), Parameter("a0"))
+    lead = analysis.lead
     figures = {
         "Conclusion": [("Reliability over time", intervals.reliability_figure(analysis))] if analysis.knows_use else [],
         "Model and estimates": [

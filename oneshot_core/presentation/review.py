@@ -4,7 +4,6 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 from oneshot_core.errors import NoEstimateError
-from oneshot_core.inference.quantities import Parameter
 from oneshot_core.presentation import answer, beta_choice, groups, hypotheses, intervals, left_out, models, requirement
 from oneshot_core.presentation.analysis import Analysis, without_lines
 from oneshot_core.presentation.cautions import cautions, exclusion_text
@@ -46,7 +45,7 @@ def review_sections(source: Source, settings: Settings, outcome: Analysis | NoEs
 
 def _findings(analysis: Analysis) -> list[Section]:
     design, study, settings = analysis.design, analysis.study, analysis.settings
-    lead = next(iter(analysis.quantities.values()), Parameter("a0"))
+    lead = analysis.lead
     shown = left_out.shown_groups(analysis, lead)
     each = [
         left_out.without_each(fit, lead, shown, settings.level, settings.one_sided)

@@ -5,6 +5,7 @@ from collections.abc import Callable
 
 from scipy import special
 
+from oneshot_core.inference.intervals import tail_share
 from oneshot_core.presentation import formats, labels
 from oneshot_core.presentation.analysis import Analysis, value_of
 from oneshot_core.presentation.answer import model_sentence
@@ -107,7 +108,7 @@ def promise_sentence(outcome: Outcome, measure: str) -> str:
     records, runs = outcome.intervals[measure], outcome.found_runs
     if not runs:
         return _NO_ESTIMATE
-    allowed = (1 - outcome.experiment.level) / 2
+    allowed = tail_share(outcome.experiment.level, one_sided=False)
     promise = f"promise of at most {formats.percent(allowed)} misses on each side"
     keeping = [method for method, record in records.items() if not _breaks_promise(record, allowed, runs)]
     if not keeping:
