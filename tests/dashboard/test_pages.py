@@ -34,7 +34,7 @@ def labelled(widgets, start):
 
 def assert_sound(app):
     assert not app.exception
-    grids = [grid.value.to_csv(na_rep="") for grid in app.dataframe]
+    grids = [grid.value.to_csv(na_rep="NaN") for grid in app.dataframe]
     charts = [chart.proto.spec for chart in app.get("plotly_chart")]
     assert not re.search(r"\b(nan|NaN|inf|Infinity|None)\b(?! fails)", " ".join([shown(app), *grids, *charts]))
     for chart in charts:
@@ -54,8 +54,10 @@ def test_no_page_breaks_on_a_hard_table(path):
     for page in PAGES:
         assert_sound(app.switch_page(f"pages/{page}.py").run())
         assert path.name in shown(app)
-        nothing_to_draw = page in {"simulation", "report"} or "No estimate is left if any one group" in shown(app)
-        assert len(app.get("plotly_chart")) + len(app.error) > 0 or nothing_to_draw
+        if (path.stem, page) == ("as_many_groups_as_parameters", "influence"):
+            assert "No estimate is left if any one group" in shown(app) and not app.get("plotly_chart")
+        else:
+            assert len(app.get("plotly_chart")) + len(app.error) > 0 or page in {"simulation", "report"}
 
 
 @pytest.mark.parametrize(
