@@ -74,7 +74,7 @@ class Analysis:
 
     @property
     def lead(self) -> Quantity:
-        """What a review follows across β, groups and models."""
+        """What the headline states, and a review follows across β, groups and models."""
         return next(iter(self.quantities.values()), Parameter("a0"))
 
     @property

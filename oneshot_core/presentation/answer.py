@@ -21,7 +21,7 @@ def headline(analysis: Analysis, quantity: Quantity | None = None) -> str:
     if not analysis.quantities and quantity is None:
         return "No use condition was given, so only the parameters are estimated."
     design, settings = analysis.design, analysis.settings
-    quantity = quantity or next(iter(analysis.quantities.values()))
+    quantity = quantity or analysis.lead
     interval, name = analysis.interval(quantity), labels.quantity_label(design, quantity)
     if not isinstance(quantity, Parameter) and design.n_life > 1:
         name = f"At {labels.condition(design.data, settings.use)}, {labels.in_sentence(name)}"

@@ -6,6 +6,7 @@ from oneshot_core.data import Floats, OneShotData
 from oneshot_core.estimation.fitting import Fit
 from oneshot_core.inference.checks import REFERENCE_BETA
 from oneshot_core.inference.goodness import exact_interval, residuals
+from oneshot_core.inference.intervals import tail_share
 from oneshot_core.inference.quantities import reliability_at
 from oneshot_core.presentation import formats, labels
 from oneshot_core.presentation.analysis import Analysis
@@ -68,7 +69,7 @@ def probability_plot(analysis: Analysis) -> Figure:
         # The legend shows the first point's marker, which should not be an arrow.
         order = np.argsort((failures == 0) | (failures == devices), kind="stable")
         failures, devices = failures[order], devices[order]
-        low, high = exact_interval(failures, devices, (1 - level) / 2)
+        low, high = exact_interval(failures, devices, tail_share(level, one_sided=False))
         # A share of 0 or 1 is off the scale, so such a group sits at its one finite bound.
         shown = scale(np.select([failures == 0, failures == devices], [high, low], failures / devices))
         at, chances = _curve(analysis.fit, series, times)
