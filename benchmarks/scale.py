@@ -13,12 +13,11 @@ from scipy import special
 _READ_AND_FIT = "import sys, oneshot_core as o; o.fit(o.read_data(sys.argv[1]), check=False)"
 _CHART = """
 import sys, time, oneshot_core as o
-from oneshot_core.estimation.fitting import fit_design
-from oneshot_core.presentation.analysis import Analysis, Study
+from oneshot_core.analysis.results import Analysis
 from oneshot_core.presentation.figures import fit
-from oneshot_core.presentation.settings import Settings
-study = Study.of(o.read_data(sys.argv[1]), o.Model())
-analysis = Analysis(study, fit_design(study.design, 0.5), Settings())
+from oneshot_core.analysis.settings import Settings
+analysis = Analysis.of(o.read_data(sys.argv[1]), Settings())
+study = analysis.study
 study.checks
 start = time.perf_counter()
 size = max(len(draw(analysis).to_json()) for draw in (fit.fitted_figure, fit.probability_plot, fit.residual_figure))

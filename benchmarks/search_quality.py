@@ -10,13 +10,15 @@ import numpy as np
 
 from benchmarks.random_tables import draw_table
 from oneshot_core import Model, NoEstimateError
-from oneshot_core.estimation.fitting import fit_design
+from oneshot_core.analysis.defaults import mildest_condition, typical_time
+from oneshot_core.analysis.results import Analysis
+from oneshot_core.analysis.settings import Settings
+from oneshot_core.analysis.study import Study
+from oneshot_core.diagnostics.refusals import fit_or_refuse
 from oneshot_core.estimation.objective import Objective
 from oneshot_core.estimation.search import descend_from, refit
 from oneshot_core.estimation.starts import starting_points
-from oneshot_core.presentation.analysis import Analysis, Study, mildest_condition, typical_time
-from oneshot_core.presentation.json_results import fit_json
-from oneshot_core.presentation.settings import Settings
+from oneshot_core.presentation.exports.json_results import fit_json
 
 
 def heavy_minimum(objective: Objective, seed: int, starts: int) -> float:
@@ -38,7 +40,7 @@ def judge(seed: int, outliers: str, starts: int) -> Counter[str]:
     best = heavy_minimum(objective, seed, starts)
     tally["with a regular minimum"] = int(np.isfinite(best))
     try:
-        fit = fit_design(study.design, beta)
+        fit = fit_or_refuse(study.design, beta)
     except NoEstimateError:
         return tally
     tally["fitted"] = 1

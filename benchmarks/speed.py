@@ -15,7 +15,7 @@ from scipy import optimize, special
 
 import oneshot_core as oneshot
 from oneshot_core.data import Floats
-from oneshot_core.estimation.fitting import prepare
+from oneshot_core.diagnostics.refusals import prepare
 from oneshot_core.estimation.objective import Objective
 from oneshot_core.estimation.path import beta_path
 from oneshot_core.estimation.search import refit
@@ -41,7 +41,7 @@ def seconds(work: Callable[[], object], repeats: int = 9) -> float:
 
 def divergence(theta: Floats, design: Design, shares: Floats) -> float:
     """The same objective, written as lean as NumPy allows."""
-    failed = special.ndtr((design.y - design.x @ theta[:2]) * np.exp(-design.x @ theta[2:]))
+    failed = special.ndtr((design.y - design.life.x @ theta[:2]) * np.exp(-design.shape.x @ theta[2:]))
     survived = 1 - failed
     own = (failed ** (1 + BETA) + survived ** (1 + BETA)) / (1 + BETA)
     return float(np.mean(own - (shares * failed**BETA + (1 - shares) * survived**BETA) / BETA))

@@ -2,15 +2,21 @@
 
 import warnings
 from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
 from typing import Literal
 
+from oneshot_core.analysis.options import AUTO
+from oneshot_core.analysis.results import Analysis
+from oneshot_core.analysis.settings import DEFAULT_BETA, DEFAULT_LEVEL, Settings
 from oneshot_core.data import OneShotData
+from oneshot_core.diagnostics.extrapolation import use_findings
+from oneshot_core.diagnostics.findings import Finding, Mission
 from oneshot_core.errors import FitWarning, InputError, NoEstimateError
-from oneshot_core.estimation.fitting import Fit, fit_design
+from oneshot_core.estimation.fitting import Fit
 from oneshot_core.inference.bootstrap import DEFAULT_RUNS, resample
 from oneshot_core.inference.intervals import Interval, confidence_interval
 from oneshot_core.inference.quantities import Quantity, Reliability
-from oneshot_core.inference.requirement import RequirementResult, check_requirement
+from oneshot_core.inference.requirement import RequirementResult
 from oneshot_core.inference.wald import (
     Constraint,
     Restriction,
@@ -18,11 +24,17 @@ from oneshot_core.inference.wald import (
     linear_hypothesis,
     linearised_hypothesis,
 )
+from oneshot_core.model.design import Design
 from oneshot_core.model.specification import Model
-from oneshot_core.presentation.analysis import Analysis, Study
 from oneshot_core.presentation.answer import with_exact_bounds
-from oneshot_core.presentation.cautions import Caution, fit_cautions, use_cautions
-from oneshot_core.presentation.settings import DEFAULT_BETA, Settings
+from oneshot_core.presentation.cautions import Caution, worded
+
+
+@dataclass(frozen=True)
+class RequirementVerdict(RequirementResult):
+    """If the requirement is met, `provisos` are the cautions that could overturn that, each with `code` and `text`."""
+
+    provisos: tuple[Caution, ...]
 
 
 def fit(
@@ -65,23 +77,24 @@ def fit(
     >>> round(fit(data, beta=0).parameters["a0"], 2)
     5.68
     """
-    if isinstance(beta, str) and beta != "auto":
+    if isinstance(beta, str) and beta != AUTO:
         raise InputError(f"β is “{beta}”; it must be a number from 0 to 1, or “auto”.")
+    recommended = beta == AUTO
+    settings = Settings(DEFAULT_BETA if isinstance(beta, str) else beta, model or Model())
     try:
-        study = Study.of(data, model or Model())
+        analysis = Analysis.of(data, settings, recommended)
     except NoEstimateError as refusal:
-        raise with_exact_bounds(refusal, data, Settings().level) from None
-    result = fit_design(study.design, study.path.recommended if beta == "auto" else beta)
+        raise with_exact_bounds(refusal, data, settings.level) from None
     if check:
-        _warn(fit_cautions(Analysis(study, result, Settings(result.beta, result.model))))
-    return result
+        _warn(analysis.fit_findings, analysis.design)
+    return analysis.fit
 
 
 def interval(
     fit: Fit,
     quantity: Quantity,
     method: str | None = None,
-    confidence_level: float = 0.9,
+    confidence_level: float = DEFAULT_LEVEL,
     *,
     one_sided: bool = False,
     runs: int = DEFAULT_RUNS,
@@ -98,7 +111,7 @@ def interval(
         stays below the χ²₁ quantile. Logit and arsech are for reliability, log for lives.
     confidence_level : float
     one_sided : bool
-        Give only a lower bound.
+        Give only a lower bound. The confidence level must then be at least 0.5.
     runs, seed : int
         For the bootstrap.
 
@@ -116,12 +129,11 @@ def interval(
     """
     resamples = resample(fit, runs, seed) if method == "bootstrap" else None
     result = confidence_interval(fit, quantity, method, confidence_level, one_sided, resamples)
-    found = _about_use(fit, quantity)
+    mission = Mission(getattr(quantity, "use", None), getattr(quantity, "time", None), confidence_level, one_sided)
+    found = list(use_findings(fit, mission, [quantity]))
     if result.failed_runs:
-        found.append(
-            Caution("bootstrap", f"{result.failed_runs} of {runs} bootstrap fits failed; they widen the interval.")
-        )
-    _warn(found)
+        found.append(Finding("bootstrap", {"failed": result.failed_runs, "runs": runs}))
+    _warn(found, fit.design)
     return result
 
 
@@ -148,9 +160,16 @@ def wald_test(fit: Fit, hypothesis: Sequence[Constraint] | Restriction) -> WaldR
 
 
 def requirement_test(
-    fit: Fit, reliability: Reliability, required: float, confidence_level: float = 0.9
-) -> RequirementResult:
+    fit: Fit, reliability: Reliability, required: float, confidence_level: float = DEFAULT_LEVEL
+) -> RequirementVerdict:
     """Test whether reliability is at least `required`. It agrees with the one-sided profile bound.
+
+    `confidence_level` is the confidence, such as 0.95, and not the risk α; it must be at least 0.5.
+
+    Warns
+    -----
+    FitWarning
+        With each of the result's `provisos`, or else about extrapolation.
 
     Examples
     --------
@@ -158,16 +177,14 @@ def requirement_test(
     >>> requirement_test(fit(data), Reliability(150), 0.7).met
     True
     """
-    result = check_requirement(fit, reliability, required, confidence_level)
-    _warn(_about_use(fit, reliability))
-    return result
+    question = {"use": reliability.use, "time": reliability.time, "level": confidence_level, "required": required}
+    verdict = Analysis.of_fit(fit, one_sided=True, **question).verdict
+    assert verdict is not None
+    mission = Mission(reliability.use, reliability.time, confidence_level, one_sided=True)
+    _warn(verdict.provisos or use_findings(fit, mission, [reliability]), fit.design)
+    return RequirementVerdict(**vars(verdict.test), provisos=tuple(worded(verdict.provisos, fit.design)))
 
 
-def _about_use(fit: Fit, quantity: Quantity) -> list[Caution]:
-    settings = Settings(fit.beta, fit.model, getattr(quantity, "use", {}), getattr(quantity, "time", None))
-    return list(use_cautions(Analysis(Study(fit.design.source, fit.design), fit, settings)))
-
-
-def _warn(cautions: Iterable[Caution]) -> None:
-    for caution in cautions:
+def _warn(findings: Iterable[Finding], design: Design) -> None:
+    for caution in worded(findings, design):
         warnings.warn(caution.text, FitWarning, stacklevel=3)

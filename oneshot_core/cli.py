@@ -1,28 +1,22 @@
 """The `oneshot` command."""
 
 import argparse
-import io
 import os
 import sys
 from collections.abc import Sequence
 
 from oneshot_core.commands import dashboard, fit, simulate
-from oneshot_core.commands.terminal import printable
+from oneshot_core.commands.terminal import printable, spell_out_missing_signs
+from oneshot_core.diagnostics.remedies import remedies_of
 from oneshot_core.errors import NoEstimateError, OneShotError
+from oneshot_core.presentation.command import remedy_flags
 from oneshot_core.version import __version__
-
-_REMEDY_FLAGS = {
-    "constant_shape": "--constant-shape",
-    "likelihood": "--beta 0",
-    "exponential": "--distribution exponential",
-}
 
 
 def main(argv: Sequence[str] | None = None) -> int:
     """Run a command. Returns 0 with a result, 2 for unreadable or ambiguous input, 3 if there is no estimate."""
     for stream in (sys.stdout, sys.stderr):
-        if isinstance(stream, io.TextIOWrapper):
-            stream.reconfigure(errors="backslashreplace")  # A legacy console has no β.
+        spell_out_missing_signs(stream)
     try:
         arguments = _parser().parse_args(argv)
     except SystemExit as stop:
@@ -30,7 +24,7 @@ def main(argv: Sequence[str] | None = None) -> int:
     try:
         return int(arguments.run(arguments))
     except NoEstimateError as refusal:
-        flags = " or ".join(map(_flag, refusal.remedies))
+        flags = " or ".join(map(remedy_flags, remedies_of(refusal)))
         print(printable(f"No estimate. {refusal}" + (f"\nTry {flags}." if flags else "")), file=sys.stderr)
         return 3
     except OneShotError as error:
@@ -42,10 +36,6 @@ def main(argv: Sequence[str] | None = None) -> int:
         # The reader, such as `head`, has had enough. Python would complain again when it flushes at exit.
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
         return 141
-
-
-def _flag(remedy: str) -> str:
-    return _REMEDY_FLAGS.get(remedy) or f'--column "{remedy.replace(":", "=", 1)}"'
 
 
 def _parser() -> argparse.ArgumentParser:

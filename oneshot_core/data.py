@@ -3,18 +3,21 @@
 import hashlib
 import json
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass, field, replace
-from functools import cached_property
+from dataclasses import dataclass, replace
 from typing import Any, Self
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from oneshot_core.errors import InputError, Problem
+from oneshot_core.errors import InputError, Problem, require_choice
+from oneshot_core.lazy import lazy
+from oneshot_core.phrases import bare_name
 
 Floats = NDArray[np.float64]
 Ints = NDArray[np.int64]
 Bools = NDArray[np.bool_]
+# A value for each stress, in its own units.
+Condition = Mapping[str, float]
 
 MAX_ROWS = 100_000
 MAX_STRESSES = 8
@@ -28,7 +31,7 @@ class OneShotData:
 
     `stresses` has a row a group and a column a stress. Names are the user's column headers, whole; a unit
     is "" where none is known. `lines` gives each group's (first) line in the user's file, and `notes` are
-    the reader's cautions, to be shown with every result.
+    the reader's cautions, to be shown with every result. Those also in `quiet_notes` only record a choice.
     """
 
     time: Floats
@@ -40,7 +43,8 @@ class OneShotData:
     stress_units: tuple[str, ...] = ()
     time_name: str = "time"
     time_unit: str = ""
-    notes: tuple[str, ...] = field(default=())
+    notes: tuple[str, ...] = ()
+    quiet_notes: tuple[str, ...] = ()
 
     def __post_init__(self) -> None:
         for array in (self.time, self.devices, self.failures, self.stresses, self.lines):
@@ -71,7 +75,7 @@ class OneShotData:
         lines: ArrayLike | None = None,
         notes: Sequence[str] = (),
     ) -> Self:
-        """Build a table from one sequence a column.
+        """Build a table from one sequence a column. `stresses` may be a mapping or a DataFrame.
 
         Examples
         --------
@@ -79,7 +83,7 @@ class OneShotData:
         >>> data.fractions.tolist()
         [0.06, 0.22]
         """
-        stresses = stresses or {}
+        stresses = _named_columns(stresses)
         given = [("time", time), ("devices", devices), ("failures", failures), *stresses.items()]
         columns = [_numbers(name, values) for name, values in given]
         rows = len(columns[0])
@@ -111,12 +115,34 @@ class OneShotData:
         """The share of each group that had failed."""
         return self.failures / self.devices
 
-    @cached_property
+    @lazy
     def digest(self) -> str:
         """SHA-256 of the numbers and the stress names, the same on every platform."""
         numbers = np.column_stack([self.time, self.devices, self.failures, self.stresses]) + 0.0
         names = json.dumps(self.stress_names).encode()
         return hashlib.sha256(names + numbers.astype("<f8").tobytes()).hexdigest()
+
+    def stress(self, name: str) -> Floats:
+        return self.stresses[:, self.stress_names.index(name)]
+
+    def stress_called(self, name: str) -> str:
+        """The stress that the user means. It may be named in any case and without its unit, if only one fits."""
+        alike = [
+            whole
+            for whole, unit in zip(self.stress_names, self.stress_units, strict=True)
+            if name.casefold() in {whole.casefold(), bare_name(whole, unit).casefold()}
+        ]
+        meant = alike[0] if name not in self.stress_names and len(alike) == 1 else name
+        require_choice("stress", meant, self.stress_names)
+        return meant
+
+    def condition(self, group: int) -> dict[str, float]:
+        return dict(zip(self.stress_names, self.stresses[group].tolist(), strict=True))
+
+    def pooled(self) -> Self:
+        """One group for each combination of stresses and time, in their order."""
+        first, pool = distinct_rows(np.column_stack([self.stresses, self.time]))
+        return replace(self.take(first), devices=sum_by(pool, self.devices), failures=sum_by(pool, self.failures))
 
     def take(self, groups: NDArray[Any]) -> Self:
         """The table of the groups that an index array or a mask picks."""
@@ -146,6 +172,29 @@ class OneShotData:
             for row in np.flatnonzero(bad):
                 shown = "A missing value" if np.isnan(values[row]) else f"{values[row]:g}"
                 yield Problem(f"{shown} {complaint}", int(self.lines[row]), column)
+
+
+def distinct_rows(rows: Floats) -> tuple[Ints, Ints]:
+    """Where each distinct row first stands, in sorted order, and which of those each row is."""
+    _, first, pool = np.unique(rows, axis=0, return_index=True, return_inverse=True)
+    return first, pool.ravel()
+
+
+def sum_by(pool: Ints, values: Floats) -> Floats:
+    return np.bincount(pool, values).astype(float)
+
+
+def _named_columns(stresses: Mapping[str, ArrayLike] | None) -> dict[str, ArrayLike]:
+    if stresses is None:
+        return {}
+    if not hasattr(stresses, "items"):
+        if np.size(stresses) == 0:  # type: ignore[arg-type]
+            return {}
+        raise InputError("The stresses need names. Pass a DataFrame, or a mapping such as {'temperature': [35, 45]}.")
+    pairs = [(str(name), values) for name, values in stresses.items()]
+    if len(dict(pairs)) < len(pairs):
+        raise InputError("Two stresses have the same name. Rename one.")
+    return dict(pairs)
 
 
 def _numbers(name: str, values: ArrayLike) -> Floats:

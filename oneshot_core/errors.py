@@ -1,6 +1,8 @@
 """The errors that OneShot raises on purpose. Their messages are written for the user."""
 
+from collections.abc import Collection
 from dataclasses import dataclass
+from typing import Any
 
 
 class OneShotError(Exception):
@@ -33,6 +35,9 @@ class InputError(OneShotError, ValueError):
         self.summary = message
         self.problems = problems
 
+    def __reduce__(self) -> tuple[Any, ...]:
+        return type(self), (self.summary, self.problems)
+
 
 class NoEstimateError(OneShotError):
     """Valid data that allow no estimate under this model and β.
@@ -50,3 +55,10 @@ class NoEstimateError(OneShotError):
 
 class FitWarning(UserWarning):
     """A reason to distrust a result that was nevertheless returned."""
+
+
+def require_choice(what: str, value: object, choices: Collection[str]) -> None:
+    """Raise an `InputError` that lists the choices unless `value` is one of them."""
+    if not isinstance(value, str) or value not in choices:
+        allowed = ", ".join(f"“{choice}”" for choice in choices) or "none"
+        raise InputError(f"There is no {what} “{value}”. The choices are: {allowed}.")

@@ -4,11 +4,12 @@ import streamlit as st
 
 from oneshot_core.presentation import groups
 from oneshot_core.presentation.figures.fit import observed_figure
-from pages.shell import loading, reading_view, show
-from pages.shell.draft import CHART_TAB, EDIT_TAB, READING_TAB, current_draft
 from pages.shell.frame import enter_page
-from pages.shell.session import active_source
-from pages.shell.settings import excluded_lines
+from pages.shell.state.draft import CHART_TAB, EDIT_TAB, READING_TAB, current_draft
+from pages.shell.state.exclusions import excluded_lines
+from pages.shell.state.session import active_source
+from pages.shell.tabs import loading, reading_view
+from pages.shell.widgets import show
 
 enter_page()
 source, draft = active_source(), current_draft()
@@ -21,7 +22,7 @@ with st.container():
         if not editing:
             loading.obstacles(draft)
     elif source:
-        show.headline(groups.data_summary(source.data, excluded_lines(source.data)))
+        show.headline(groups.data_summary(source.data, excluded_lines()))
         if source.data.notes:
             st.warning(show.bullets(source.data.notes), icon=":material/warning:")
     show.note(groups.COUNT_ONCE)
@@ -43,4 +44,4 @@ if draft:
     elif source and not draft.blocked:
         show.chart(observed_figure(source.data), "observed")
         show.note(source.credit)
-        show.table(groups.data_table(source.data, excluded_lines(source.data)))
+        show.table(groups.data_table(source.data, excluded_lines()))

@@ -5,18 +5,20 @@ import streamlit as st
 from oneshot_core.presentation import answer, beta_choice, groups
 from oneshot_core.presentation.figures import beta as beta_figures
 from oneshot_core.presentation.figures import fit as fit_figures
-from pages.shell import show
-from pages.shell.cache import current_analysis, current_path, remember
 from pages.shell.frame import enter_page
-from pages.shell.session import kept
-from pages.shell.settings import set_shared
-from pages.shell.text import plain
+from pages.shell.state.cache import current_analysis, current_path, remember
+from pages.shell.state.session import kept
+from pages.shell.state.settings import change_settings
+from pages.shell.widgets import show
+from pages.shell.widgets.findings import show_findings
+from pages.shell.widgets.pickers import pick_quantity
+from pages.shell.widgets.text import as_markdown
 
 enter_page()
 analysis = current_analysis()
 beta = analysis.fit.beta
 show.headline(remember(answer.headline, analysis))
-show.all_cautions(analysis)
+show_findings(analysis)
 
 advice = st.container(horizontal=True, vertical_alignment="center")
 tab = show.tabs("estimate", "Fit", "Lives and parameters", "Across β", "Model checks", "Groups and weights")
@@ -34,7 +36,7 @@ elif tab == "Across β":
         view = st.segmented_control(
             "Show", views, required=True, label_visibility="collapsed", **kept("path_view", views[0])
         )
-        quantity = show.pick_quantity(analysis) if view == "Estimate" else None
+        quantity = pick_quantity(analysis) if view == "Estimate" else None
     if quantity:
         show.chart(beta_figures.estimate_path_figure(path, quantity, beta), "path")
     else:
@@ -63,6 +65,6 @@ else:
 # Last, because the whole β path is the slowest thing on the page.
 with advice:
     path = current_path(analysis)
-    st.markdown(plain(beta_choice.recommendation(path)), width="stretch")
+    st.markdown(as_markdown(beta_choice.recommendation(path)), width="stretch")
     best = path.recommended
-    st.button(f"Use β = {best:g}", disabled=best == beta, on_click=set_shared, kwargs={"beta": best})
+    st.button(f"Use β = {best:g}", disabled=best == beta, on_click=change_settings, args=({"beta": best},))

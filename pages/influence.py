@@ -3,26 +3,29 @@
 import numpy as np
 import streamlit as st
 
-from oneshot_core.inference.influence import what_if_counts
+from oneshot_core.analysis.curves import what_if_values
+from oneshot_core.inference.influence import observed_influence, second_order, what_if_counts
 from oneshot_core.presentation import hypotheses, influence, labels, left_out
 from oneshot_core.presentation.figures.influence import by_group_figure, what_if_figure
-from pages.shell import show
-from pages.shell.cache import current_analysis, remember
 from pages.shell.frame import enter_page
-from pages.shell.paper_curves import paper_curves
-from pages.shell.session import choose, data_key, exclusion_key, kept
+from pages.shell.state.cache import current_analysis, remember
+from pages.shell.state.exclusions import exclude
+from pages.shell.state.session import data_key, kept
+from pages.shell.tabs.paper_curves import paper_curves
+from pages.shell.widgets import show
+from pages.shell.widgets.findings import show_findings
+from pages.shell.widgets.pickers import pick_group, pick_quantity
 
 enter_page()
 analysis = current_analysis()
 design, settings = analysis.design, analysis.settings
-quantity = show.pick_quantity(analysis)
+quantity = pick_quantity(analysis)
 name = labels.in_sentence(labels.quantity_label(design, quantity))
-fits = remember(left_out.compared_fits, analysis)
-shown = left_out.shown_groups(analysis, quantity)
-each = [remember(left_out.without_each, fit, quantity, shown, settings.level, settings.one_sided) for fit in fits]
+fits, each = analysis.compared_fits, analysis.left_out(quantity)
 show.headline(left_out.influence_sentence(design, quantity, each))
-show.all_cautions(analysis)
+show_findings(analysis, quantity)
 groups = each[0].groups
+shown = groups.tolist()
 strongest = int(groups[np.nan_to_num(np.abs(each[0].changes)).argmax()])
 
 tab = show.tabs("influence", "Leave one out", "What if", "Influence functions", "On a test", "The paper's curves")
@@ -32,16 +35,15 @@ if tab == "Leave one out":
         show.chart(by_group_figure(design, groups, changes, f"Change in {name}"), "left out")
     show.say(left_out.weakest_bound_sentence(design, quantity, each[-1]))
     with st.container(horizontal=True, vertical_alignment="bottom"):
-        group = show.pick_group(analysis, "Group", data_key("group"), shown, strongest)
-        excluded = (*settings.excluded, int(design.data.lines[group]))
-        st.button("Exclude it from the analysis", on_click=choose, args=(exclusion_key(), excluded))
+        group = pick_group(analysis, "Group", data_key("group"), shown, strongest)
+        st.button("Exclude it from the analysis", on_click=exclude, args=(int(design.data.lines[group]),))
     show.table(left_out.left_out_table(analysis, quantity, each))
 elif tab == "What if":
-    group = show.pick_group(analysis, "Group", data_key("group"), shown, strongest)
+    group = pick_group(analysis, "Group", data_key("group"), shown, strongest)
     counts = what_if_counts(design, group)
     values = {
         beta: remember(
-            influence.what_if_values,
+            what_if_values,
             design,
             beta,
             quantity,
@@ -57,16 +59,16 @@ elif tab == "What if":
         "A missing point has no estimate; the flatter the row, the more robust."
     )
 elif tab == "Influence functions":
-    pulls = {fit.beta: influence.observed_influence(fit, quantity)[groups] for fit in fits}
-    show.chart(by_group_figure(design, groups, pulls, "Influence of the observed count"), "functions")
+    influences = {fit.beta: observed_influence(fit, quantity.target(design))[groups] for fit in fits}
+    show.chart(by_group_figure(design, groups, influences, "Influence of the observed count"), "functions")
     show.table(influence.influence_table(analysis.fit, quantity, groups))
 elif tab == "On a test":
     tests = {test.question: test for test in [*hypotheses.all_tests(analysis), *hypotheses.value_tests(design)]}
     test = tests[
         st.selectbox("Test", list(tests), width=400, **kept(data_key("influenced test"), next(iter(tests)), tests))
     ]
-    pulls = {fit.beta: influence.second_order(fit, test, design.data.fractions)[0][groups] for fit in fits}
-    show.chart(by_group_figure(design, groups, pulls, "Second-order influence"), "on a test")
+    influences = {fit.beta: second_order(fit, test.hypothesis, design.data.fractions)[0][groups] for fit in fits}
+    show.chart(by_group_figure(design, groups, influences, "Second-order influence"), "on a test")
     show.table(influence.second_order_table(analysis.fit, test, groups))
 else:
     paper_curves(design.distribution)

@@ -2,21 +2,24 @@
 
 import streamlit as st
 
+from oneshot_core.analysis.curves import bounds_along_path
 from oneshot_core.inference.bootstrap import FEWEST_RUNS, LARGEST_SEED, MOST_RUNS
-from oneshot_core.presentation import answer, beta_choice, intervals
+from oneshot_core.presentation import answer, beta_choice, interval_methods
 from oneshot_core.presentation.figures.beta import bounds_path_figure
-from oneshot_core.presentation.figures.intervals import methods_figure, reliability_figure
-from pages.shell import show
-from pages.shell.cache import current_analysis, current_path, remember
+from oneshot_core.presentation.figures.bounds import methods_figure, reliability_figure
 from pages.shell.frame import enter_page
-from pages.shell.session import kept
-from pages.shell.settings import DEFAULTS
+from pages.shell.state.cache import current_analysis, current_path, remember
+from pages.shell.state.session import kept
+from pages.shell.state.settings import DEFAULTS
+from pages.shell.widgets import show
+from pages.shell.widgets.findings import show_findings
+from pages.shell.widgets.pickers import pick_quantity
 
 enter_page()
 analysis = current_analysis()
 settings = analysis.settings
 with st.container(horizontal=True):
-    quantity = show.pick_quantity(analysis)
+    quantity = pick_quantity(analysis)
     with st.popover("Options"):
         st.number_input(
             "B-life: percent failed",
@@ -35,17 +38,17 @@ with st.container(horizontal=True):
         )
         st.number_input("Bootstrap seed", 0, LARGEST_SEED, **kept("seed", DEFAULTS.seed))
 show.headline(remember(answer.headline, analysis, quantity))
-show.all_cautions(analysis)
+show_findings(analysis, quantity)
 
 tab = show.tabs("intervals", "Methods", "Across β", "Reliability over time")
 if tab == "Methods":
-    results = remember(intervals.methods_table, analysis, quantity)
+    results = remember(interval_methods.methods_table, analysis, quantity)
     show.chart(methods_figure(analysis, quantity), "methods")
     show.table(results)
 elif tab == "Across β":
     path = current_path(analysis)
     bounds = remember(
-        intervals.bounds_along_path,
+        bounds_along_path,
         path,
         quantity,
         settings.level,

@@ -4,22 +4,24 @@ import streamlit as st
 
 from oneshot_core.presentation import models
 from oneshot_core.presentation.figures.models import comparison_figure, hazard_figure, life_stress_figure
-from pages.shell import show
-from pages.shell.cache import current_analysis, remember
 from pages.shell.frame import enter_page
-from pages.shell.session import data_key, kept
-from pages.shell.settings import set_shared
+from pages.shell.state.cache import current_analysis, remember
+from pages.shell.state.session import data_key, kept
+from pages.shell.state.settings import change_settings
+from pages.shell.widgets import show
+from pages.shell.widgets.findings import show_findings
+from pages.shell.widgets.pickers import pick_quantity
 
 enter_page()
 analysis = current_analysis()
 design, stresses = analysis.design, analysis.design.data.stress_names
 lead = st.container()
-show.all_cautions(analysis)
+show_findings(analysis)
 
-tab = show.tabs("models", *["Life against stress", "Acceleration"] * bool(stresses), "Compare models", "Hazard")
+tab = show.tabs("models", *(["Life against stress", "Acceleration"] if stresses else []), "Compare models", "Hazard")
 if tab == "Compare models":
-    quantity = show.pick_quantity(analysis, with_parameters=False)
-    compared = remember(models.compare, analysis, quantity, doing="Fitting every model")
+    quantity = pick_quantity(analysis, with_parameters=False)
+    compared = remember(analysis.compare_models, quantity, doing="Fitting every model")
     sentence = models.comparison_sentence(analysis, quantity, compared)
     show.chart(comparison_figure(analysis, quantity, compared), "comparison")
     show.note("Dots are estimates. A pale bar is a model whose AIC is well behind the best.")
@@ -30,19 +32,19 @@ if tab == "Compare models":
             model = entry.candidate.model
             if entry.interval and model != design.model:
                 st.button(
-                    entry.label,
-                    on_click=set_shared,
-                    kwargs={"distribution": model.distribution, "constant_shape": model.constant_shape},
+                    models.candidate_label(analysis, entry),
+                    on_click=change_settings,
+                    args=({"distribution": model.distribution, "constant_shape": model.constant_shape},),
                 )
 elif tab == "Hazard":
     sentence = models.hazard_sentence(analysis)
     show.chart(hazard_figure(analysis), "hazard")
-    if not stresses and design.n_shape:
+    if not stresses and design.shape.size:
         show.table(remember(models.constants_table, analysis))
 elif tab == "Acceleration":
     sentence, percent = remember(models.stress_sentence, analysis), 50.0
     show.table(remember(models.constants_table, analysis))
-    if design.n_shape > 1:
+    if design.shape_varies:
         percent = st.selectbox(
             "Factors for",
             [10.0, 50.0, 90.0],

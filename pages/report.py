@@ -4,18 +4,19 @@ from functools import partial
 
 import streamlit as st
 
+from oneshot_core.analysis.results import Analysis
+from oneshot_core.analysis.saved import SAVED_NAME, save_analysis
 from oneshot_core.errors import NoEstimateError
-from oneshot_core.presentation import answer, review
-from oneshot_core.presentation.analysis import Analysis
-from oneshot_core.presentation.report import html_report
-from oneshot_core.presentation.saved import save_analysis
-from oneshot_core.presentation.source import SAVED_NAME
-from oneshot_core.presentation.workbook import excel_workbook
-from pages.shell import show
-from pages.shell.cache import current_analysis, remember
+from oneshot_core.presentation import answer
+from oneshot_core.presentation.exports import review
+from oneshot_core.presentation.exports.report import html_report
+from oneshot_core.presentation.exports.workbook import excel_workbook
 from pages.shell.frame import enter_page
-from pages.shell.session import require_source
-from pages.shell.settings import current_settings
+from pages.shell.state.cache import current_analysis, remember
+from pages.shell.state.session import require_source
+from pages.shell.state.settings import current_settings
+from pages.shell.widgets import show
+from pages.shell.widgets.findings import show_findings, show_refusal
 
 _ABOUT = {
     "Report": "The conclusion, cautions, data, tables and charts in one file that opens offline. Print it for a PDF.",
@@ -25,12 +26,12 @@ _ABOUT = {
 
 enter_page()
 source = require_source()
-settings = current_settings(source.data)
+settings = current_settings()
 outcome: Analysis | NoEstimateError
 try:
     outcome = current_analysis()
     show.headline(" ".join(remember(review.conclusion, outcome)))
-    show.all_cautions(outcome)
+    show_findings(outcome)
 except NoEstimateError as refusal:
     outcome = refusal
     show.headline("These data allow no estimate. The report says why, and gives exact bounds for each condition.")
@@ -47,4 +48,4 @@ if isinstance(outcome, Analysis):
     show.table(remember(answer.answer_table, outcome))
     show.note(answer.model_sentence(outcome))
 else:
-    show.refusal(outcome)
+    show_refusal(outcome)

@@ -3,14 +3,17 @@
 import streamlit as st
 
 from oneshot_core.presentation import formats, labels
-from oneshot_core.presentation.simulation import runs_sentence, scenario_sentence, simulated_level
+from oneshot_core.presentation.simulation import runs_sentence, scenario_sentence
 from oneshot_core.simulation.scenarios import own_scenario
 from oneshot_core.simulation.studies import PAPER_STUDIES, design_study
-from pages.shell import show, study_views
-from pages.shell.cache import current_analysis
 from pages.shell.frame import enter_page
-from pages.shell.runs import run_controls
-from pages.shell.session import data_key, kept, require_source
+from pages.shell.state.cache import current_analysis
+from pages.shell.state.session import data_key, kept, require_source
+from pages.shell.tabs import study_views
+from pages.shell.widgets import show
+from pages.shell.widgets.findings import show_findings
+from pages.shell.widgets.pickers import NO_GROUP, pick_group
+from pages.shell.widgets.runs import run_controls
 
 _MOST_GROUPS_TO_PICK = 500
 _STUDIES = {
@@ -31,16 +34,16 @@ if name == "design":
     data, settings = analysis.design.data, analysis.settings
     clean, spoiled = own_scenario(analysis.fit, analysis.reliability), None
     about = scenario_sentence(source.title, analysis)
-    show.all_cautions(analysis)
+    show_findings(analysis)
     with st.container(horizontal=True):
-        group = show.pick_group(
+        group = pick_group(
             analysis,
             "Spoil a group",
             data_key("spoil"),
-            [show.NO_GROUP, *range(len(data))[:_MOST_GROUPS_TO_PICK]],
-            show.NO_GROUP,
+            [NO_GROUP, *range(len(data))[:_MOST_GROUPS_TO_PICK]],
+            NO_GROUP,
         )
-        if group != show.NO_GROUP:
+        if group != NO_GROUP:
             chance = st.number_input(
                 "Its chance of failure",
                 0.0,
@@ -53,7 +56,7 @@ if name == "design":
             spoiled = clean.spoiled(group, chance)
             usual = formats.probability(clean.chances[group])
             about += f" The group on {labels.group(data, group)} fails at {chance:g} instead of {usual}."
-    level = simulated_level(settings)
+    level = settings.simulated_level
     run = run_controls(name, about, lambda: design_study(clean, spoiled, settings.beta, level), data.digest)
 else:
     outliers = st.session_state["outliers"]

@@ -2,13 +2,17 @@
 
 import streamlit as st
 
+from oneshot_core.analysis.curves import requirement_along_path
 from oneshot_core.presentation import beta_choice, hypotheses, requirement
 from oneshot_core.presentation.figures import power
 from oneshot_core.presentation.figures.beta import pvalue_path_figure
-from pages.shell import hypothesis_builder, show
-from pages.shell.cache import current_analysis, current_path, remember
 from pages.shell.frame import enter_page
-from pages.shell.session import choose, data_key, kept
+from pages.shell.state.cache import current_analysis, current_path, current_verdict, remember
+from pages.shell.state.session import choose, data_key, kept
+from pages.shell.state.settings import setting_key
+from pages.shell.tabs import hypothesis_builder
+from pages.shell.widgets import show
+from pages.shell.widgets.findings import show_findings
 
 enter_page()
 analysis = current_analysis()
@@ -37,31 +41,31 @@ with st.container():
     if asked == "own":
         rows = hypothesis_builder.constraint_rows(design)
         if not any(coefficients for coefficients, _ in rows):
-            choose(data_key("constraints"), ())
+            choose(setting_key("constraints"), ())
             st.info("Enter a coefficient to start.")
             st.stop()
         test = hypotheses.own_test(design, rows)
-        choose(data_key("constraints"), rows)
+        choose(setting_key("constraints"), rows)
         analysis = current_analysis()
 test = test or ready.get(asked)
 
 if test:
     show.headline(hypotheses.verdict(test, test.hypothesis.test(analysis.fit), settings.level))
-elif result := remember(requirement.requirement_result, analysis):
-    required = result.required
-    show.headline(remember(requirement.requirement_verdict, analysis, result, doing="Refitting without each group"))
+elif verdict := current_verdict(analysis):
+    required = verdict.test.required
+    show.headline(requirement.requirement_verdict(analysis, verdict))
 else:
     st.info("Enter the reliability required at the sidebar's mission time and use condition, such as 0.95.")
     st.stop()
-show.all_cautions(analysis)
+show_findings(analysis)
 
 if show.tabs("tests", "Across β", "What it could have detected") == "Across β":
     path = current_path(analysis)
     if test:
-        pvalues = hypotheses.pvalues_along_path(path, test)
+        pvalues = path.along(test.hypothesis.pvalues)
     else:
         pvalues = remember(
-            requirement.requirement_pvalues,
+            requirement_along_path,
             path,
             analysis.reliability,
             required,

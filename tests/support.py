@@ -7,10 +7,11 @@ import numpy as np
 from scipy import stats
 
 import oneshot_core as oneshot
+from oneshot_core.analysis.defaults import mildest_condition, typical_time
+from oneshot_core.analysis.results import Analysis
+from oneshot_core.analysis.settings import Settings
 from oneshot_core.cli import main
-from oneshot_core.estimation.fitting import fit_design
-from oneshot_core.presentation.analysis import Analysis, Study, mildest_condition, typical_time
-from oneshot_core.presentation.settings import Settings
+from oneshot_core.presentation.cautions import worded
 
 ROOT = Path(__file__).parents[1]
 FILES = ROOT / "tests" / "files"
@@ -40,8 +41,11 @@ def quiet_fit(data, beta, **model):
 def analyse(data, beta=0.5, **settings):
     data = load(data) if isinstance(data, str) else data
     chosen = Settings(beta, **({"use": mildest_condition(data), "time": typical_time(data)} | settings))
-    study = Study.of(data, chosen.model, chosen.excluded)
-    return Analysis(study, fit_design(study.design, beta), chosen)
+    return Analysis.of(data, chosen)
+
+
+def cautions(analysis):
+    return worded(analysis.findings(), analysis.design)
 
 
 def run_json(capsys, *words):
@@ -75,3 +79,17 @@ def plain_divergence(theta, data, beta, distribution="lognormal", outliers="devi
 
 def vector(fit):
     return np.array(list(fit.parameters.values()))
+
+
+def reaches(at_least):
+    """For a Hypothesis test that may be refused: `reached()` must be called for so many of its examples."""
+
+    def decorate(test):
+        def counted():
+            calls = []
+            test(reached=lambda: calls.append(None))
+            assert len(calls) >= at_least
+
+        return counted
+
+    return decorate

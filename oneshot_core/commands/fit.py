@@ -1,20 +1,22 @@
 """`oneshot fit`: analyse one file."""
 
 import argparse
-from dataclasses import replace
 from pathlib import Path
 
+from oneshot_core.analysis import saved
+from oneshot_core.analysis.exclusions import without_lines
+from oneshot_core.analysis.options import AUTO
+from oneshot_core.analysis.results import Analysis
+from oneshot_core.analysis.settings import Settings
+from oneshot_core.analysis.source import Source
 from oneshot_core.commands.fit_arguments import add_arguments, read_options, settings_from
 from oneshot_core.commands.terminal import printable
 from oneshot_core.errors import InputError, NoEstimateError
-from oneshot_core.estimation.fitting import fit_design
 from oneshot_core.model.relations import suggest_relation
-from oneshot_core.presentation import answer, beta_choice, groups, hypotheses, intervals, review, saved
-from oneshot_core.presentation.analysis import Analysis, Study, without_lines
-from oneshot_core.presentation.cautions import cautions
-from oneshot_core.presentation.json_results import fit_json
-from oneshot_core.presentation.settings import Settings
-from oneshot_core.presentation.source import Source
+from oneshot_core.presentation import answer, beta_choice, groups, hypotheses, interval_methods
+from oneshot_core.presentation.cautions import worded
+from oneshot_core.presentation.exports import review
+from oneshot_core.presentation.exports.json_results import fit_json
 from oneshot_core.reading import ReadOptions, interpret, load_table, read_file
 
 
@@ -27,15 +29,12 @@ def run(arguments: argparse.Namespace) -> int:
     source, base = _open(arguments.file, read_options(arguments))
     settings = settings_from(arguments, source.data, base)
     try:
-        study = Study.of(source.data, settings.model, settings.excluded)
-        if arguments.beta == "auto":
-            settings = replace(settings, beta=study.path.recommended)
-        analysis = Analysis(study, fit_design(study.design, settings.beta), settings)
+        analysis = Analysis.of(source.data, settings, recommended_beta=arguments.beta == AUTO)
     except NoEstimateError as refusal:
         _write_files(arguments, source, settings, refusal)
         raise answer.with_exact_bounds(refusal, without_lines(source.data, settings.excluded), settings.level) from None
-    _write_files(arguments, source, settings, analysis)
-    print(fit_json(analysis) if arguments.json else printable(_text(source, analysis, arguments.beta == "auto")))
+    _write_files(arguments, source, analysis.settings, analysis)
+    print(fit_json(analysis) if arguments.json else printable(_text(source, analysis, arguments.beta == AUTO)))
     return 0
 
 
@@ -60,8 +59,8 @@ def _write_files(
 
 def _report(path: Path, source: Source, settings: Settings, outcome: Analysis | NoEstimateError) -> bytes:
     # Plotly, Jinja2 and XlsxWriter would slow down every run that writes no report.
-    from oneshot_core.presentation.report import html_report
-    from oneshot_core.presentation.workbook import excel_workbook
+    from oneshot_core.presentation.exports.report import html_report
+    from oneshot_core.presentation.exports.workbook import excel_workbook
 
     writers = {".html": html_report, ".htm": html_report, "": html_report, ".xlsx": excel_workbook}
     if path.suffix.lower() not in writers:
@@ -89,11 +88,14 @@ def _text(source: Source, analysis: Analysis, explain_beta: bool) -> str:
     for name, unit, values in zip(data.stress_names, data.stress_units, data.stresses.T, strict=True):
         if name not in analysis.fit.model.relations and (relation := suggest_relation(name, unit, values)):
             hints.append(f'“{name}” looks like a temperature: consider --relation "{name}={relation}".')
+    cautions = worded(analysis.findings(), analysis.design)
     blocks = [
         "\n".join(opening),
-        "\n".join([*review.conclusion(analysis), *(f"Caution: {caution.text}" for caution in cautions(analysis))]),
+        "\n".join([*review.conclusion(analysis), *(f"Caution: {caution.text}" for caution in cautions)]),
         answer.parameter_table(analysis).to_text(),
-        intervals.intervals_table(analysis, analysis.quantities.values() or intervals.choosable(analysis)).to_text(),
+        interval_methods.intervals_table(
+            analysis, analysis.quantities.values() or analysis.estimable.values()
+        ).to_text(),
         tests.to_text() if tests.rows else "",
         groups.check_sentence(analysis.study.checks),
         "\n".join(hints),

@@ -5,10 +5,10 @@ import sys
 from functools import partial
 
 from oneshot_core.errors import InputError
-from oneshot_core.model.specification import OUTLIER_KINDS
+from oneshot_core.model.specification import BY_DEVICE, OUTLIER_KINDS
 from oneshot_core.presentation import simulation
 from oneshot_core.presentation import simulation_tables as tables
-from oneshot_core.presentation.json_results import simulation_json
+from oneshot_core.presentation.exports.json_results import simulation_json
 from oneshot_core.simulation import studies
 from oneshot_core.simulation.engine import Experiment
 from oneshot_core.simulation.outcome import Outcome
@@ -22,7 +22,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--devices", type=int, metavar="N", help="devices in each of the nine groups")
     parser.add_argument("--contaminated", action="store_true", help="draw the last group with b0 = 0")
     parser.add_argument("--betas", type=_betas, metavar="B,B,...", help="default: 0,0.2,0.4,0.6")
-    parser.add_argument("--outliers", choices=OUTLIER_KINDS, default="devices")
+    parser.add_argument("--outliers", choices=OUTLIER_KINDS, default=BY_DEVICE)
     parser.add_argument("--runs", type=int, default=1000, help="default: %(default)s")
     parser.add_argument("--seed", type=int, default=0, help="default: %(default)s")
     parser.add_argument("--json", action="store_true", help="print strict JSON")

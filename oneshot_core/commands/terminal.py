@@ -1,10 +1,45 @@
 """Text for a terminal."""
 
+import codecs
+import io
 import re
+import unicodedata
 
 _CONTROL = re.compile(r"[\x00-\x08\x0b-\x1f\x7f-\x9f]")
+_SPELL_OUT = "oneshot.spell_out"
+_ASCII_FORMS = {
+    "−": "-",
+    "–": "-",
+    "“": '"',
+    "”": '"',
+    "…": "...",
+    "±": "+/-",
+    "×": "x",
+    "·": "*",
+    "°": "deg",
+    "²": "^2",
+}
 
 
 def printable(text: str) -> str:
     """Without the control characters by which a file's text could steer the terminal."""
     return _CONTROL.sub(" ", text)
+
+
+def spell_out_missing_signs(stream: object) -> None:
+    """Have a stream in a legacy code page write − as - and β as beta."""
+    if isinstance(stream, io.TextIOWrapper):
+        codecs.register_error(_SPELL_OUT, _spell_out)
+        stream.reconfigure(errors=_SPELL_OUT)
+
+
+def _spell_out(error: UnicodeError) -> tuple[str, int]:
+    assert isinstance(error, UnicodeEncodeError)
+    return "".join(map(_in_ascii, error.object[error.start : error.end])), error.end
+
+
+def _in_ascii(sign: str) -> str:
+    name = unicodedata.name(sign, "")
+    if name.startswith("GREEK SMALL LETTER "):
+        return name.split()[3].lower()
+    return _ASCII_FORMS.get(sign) or sign.encode("ascii", "backslashreplace").decode()

@@ -1,1 +1,1 @@
-"""Divergences, the solver, the search for the minimum, diagnosis and the choice of β."""
+"""Divergences, the solver, the search for the minimum and the choice of β."""

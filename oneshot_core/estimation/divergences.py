@@ -1,7 +1,7 @@
-"""The two divergences, each as a loss for a group that depends on θ only through that group's z.
+"""The two divergences, each as a loss for a group that depends on θ only through that group's chance.
 
 Arrays are (groups, batch); `counts` and the tails have failed and survived along one more, leading axis.
-Losses are totals, K·D in the notation of docs/method.md, up to a constant.
+Derivatives are in the chance's index. Losses are totals, K·D in the notation of docs/method.md, up to a constant.
 """
 
 from collections.abc import Callable
@@ -14,6 +14,7 @@ from scipy import special
 
 from oneshot_core.data import Floats
 from oneshot_core.model.distributions import Tails
+from oneshot_core.model.specification import BY_DEVICE, BY_GROUP, Model
 
 # Standing in for β = 0, it makes expm1(β·x)/β equal x, so maximum likelihood needs no branch.
 BETA_FLOOR = 1e-100
@@ -24,14 +25,37 @@ _TABULATED_FACTORIALS = 2**16
 
 @dataclass(frozen=True)
 class Divergence:
-    """`loss` gives the loss and its two derivatives in z; `sandwich` the groups' weights in J and V.
+    """One way to measure how far the counts lie from their chances.
 
-    `cost` is the relative work for one group, given the largest group's size.
+    Attributes
+    ----------
+    loss : callable
+        The groups' losses, with their first and second derivatives.
+    sandwich : callable
+        The groups' weights in J and in V.
+    cost : callable
+        The relative work for one group, given the largest group's size.
+    observable : callable
+        The nearest number of failures at which the loss is defined.
+    weights : callable or None
+        How much each group counts, if the divergence discounts whole groups.
+    narrow_basins : bool
+        Whether a descent must start close to a minimum to find it.
+    in_paper : bool
+        Whether the paper's tables are for this divergence.
     """
 
     loss: Callable[[Tails, Floats, Floats], tuple[Floats, Floats, Floats]]
     sandwich: Callable[[Tails, Floats, Floats], tuple[Floats, Floats]]
     cost: Callable[[float], int]
+    observable: Callable[[Floats], Floats]
+    weights: Callable[[Tails, Floats, Floats], Floats] | None
+    narrow_basins: bool
+    in_paper: bool
+
+
+def divergence_of(model: Model) -> Divergence:
+    return DIVERGENCES[model.outliers]
 
 
 def group_deviances(counts: Floats, log_chances: Floats) -> Floats:
@@ -41,35 +65,34 @@ def group_deviances(counts: Floats, log_chances: Floats) -> Floats:
 
 
 def _device_loss(tails: Tails, counts: Floats, beta: Floats) -> tuple[Floats, Floats, Floats]:
+    """Summed over the two outcomes, each with chance P, count n, and log P's derivatives s and s′:
+
+    loss = K·P^(1+β)/(1+β) − n·(P^β − 1)/β
+    first = e·s, with the weighted excess e = (K·P − n)·P^β
+    second = (K·P^(1+β)·s + β·e·s)·s + e·s′
+    """
+    power_less_one = np.expm1(beta * tails.log)
+    power = power_less_one + 1
     expected = tails.probability * (counts[0] + counts[1])
-    rise = np.expm1(beta * tails.log)
-    power = rise + 1
-    excess = expected - counts
-    excess *= power
-    expected *= power
-    rise *= counts
-    value = (expected[0] + expected[1]) / (1 + beta) - (rise[0] + rise[1]) / beta
+    excess = (expected - counts) * power
+    model_term, data_term = expected * power, counts * power_less_one
+    loss = (model_term[0] + model_term[1]) / (1 + beta) - (data_term[0] + data_term[1]) / beta
     first = excess * tails.score
-    expected *= tails.score
-    expected += beta * first
-    expected *= tails.score
-    excess *= tails.bend
-    expected += excess
-    return value, first[0] + first[1], expected[0] + expected[1]
+    second = (model_term * tails.score + beta * first) * tails.score + excess * tails.deriv2
+    return loss, first[0] + first[1], second[0] + second[1]
 
 
 def _device_sandwich(tails: Tails, counts: Floats, beta: Floats) -> tuple[Floats, Floats]:
-    devices = counts[0] + counts[1]
-    pull = device_pull(tails, beta)
-    density = tails.probability[0] * tails.score[0]
-    return devices * pull * density, devices * (pull * tails.probability[0]) * (pull * tails.probability[1])
+    """K·u·f² for J and K·u²·f²·F·R for V, where f is the derivative of F."""
+    devices, (failed, survived) = counts[0] + counts[1], tails.probability
+    weighted = weighted_density(tails, beta)
+    return devices * weighted * failed * tails.score[0], devices * (weighted * failed) * (weighted * survived)
 
 
-def device_pull(tails: Tails, beta: Floats) -> Floats:
-    """φ(z)·u, with u = F^(β−1) + R^(β−1), finite however far out z lies."""
+def weighted_density(tails: Tails, beta: Floats) -> Floats:
+    """u·f, with u = F^(β−1) + R^(β−1) and f the derivative of F. It stays finite however small F or R is."""
     terms = np.exp(beta * tails.log) * tails.score
-    pull: Floats = terms[0] - terms[1]
-    return pull
+    return np.asarray(terms[0] - terms[1])
 
 
 class _Binomial(NamedTuple):
@@ -129,28 +152,34 @@ def _moments(binomial: _Binomial, power: Floats) -> tuple[Floats, Floats, Floats
 
 
 def _group_loss(tails: Tails, counts: Floats, beta: Floats) -> tuple[Floats, Floats, Floats]:
-    devices = counts[0] + counts[1]
-    failed, survived = tails.probability
-    total, first, second = _moments(_binomial(tails, devices), 1 + beta)
-    rise = np.expm1(beta * _log_mass(tails, counts[0], counts[1]))
-    deviation = counts[0] * survived - counts[1] * failed
-    variance = devices * failed * survived
-    # Derivatives in the log odds first, then by the chain rule in z.
-    slope = first - (rise + 1) * deviation
-    curve = (1 + beta) * second - variance * total - (rise + 1) * (beta * deviation**2 - variance)
-    odds_slope, odds_bend = tails.score[0] - tails.score[1], tails.bend[0] - tails.bend[1]
-    return total / (1 + beta) - rise / beta, slope * odds_slope, curve * odds_slope**2 + slope * odds_bend
+    """With binomial mass f, m_k = Σ_y f(y)^(1+β)·(y − KF)^k, d = n − KF and v = KFR, and in the log odds of failure:
+
+    loss = m₀/(1+β) − (f(n)^β − 1)/β
+    first = m₁ − f(n)^β·d
+    second = (1+β)·m₂ − v·m₀ − f(n)^β·(β·d² − v)
+    """
+    devices, (failed, survived) = counts[0] + counts[1], tails.probability
+    m0, m1, m2 = _moments(_binomial(tails, devices), 1 + beta)
+    power_less_one = np.expm1(beta * _log_mass(tails, counts[0], counts[1]))
+    power = power_less_one + 1
+    deviation, variance = counts[0] * survived - counts[1] * failed, devices * failed * survived
+    loss = m0 / (1 + beta) - power_less_one / beta
+    first = m1 - power * deviation
+    second = (1 + beta) * m2 - variance * m0 - power * (beta * deviation**2 - variance)
+    odds_deriv, odds_deriv2 = tails.score[0] - tails.score[1], tails.deriv2[0] - tails.deriv2[1]
+    return loss, first * odds_deriv, second * odds_deriv**2 + first * odds_deriv2
 
 
 def _group_sandwich(tails: Tails, counts: Floats, beta: Floats) -> tuple[Floats, Floats]:
+    """In the log odds of failure, m₂ for J; and for V, the same moment of f^(1+2β) less m₁²."""
     binomial = _binomial(tails, counts[0] + counts[1])
     _, centre, sensitivity = _moments(binomial, 1 + beta)
     variability = _moments(binomial, 1 + 2 * beta)[2] - centre**2
-    odds_slope = tails.score[0] - tails.score[1]
-    return sensitivity * odds_slope**2, variability * odds_slope**2
+    odds_deriv = tails.score[0] - tails.score[1]
+    return sensitivity * odds_deriv**2, variability * odds_deriv**2
 
 
-def group_weights(tails: Tails, counts: Floats, beta: Floats) -> Floats:
+def _group_weights(tails: Tails, counts: Floats, beta: Floats) -> Floats:
     """f(count)^β as a share of what the likeliest count would get."""
     devices = counts[0] + counts[1]
     mode = np.minimum(np.floor((devices + 1) * tails.probability[0]), devices)
@@ -162,6 +191,22 @@ def _terms(largest_group: float) -> int:
 
 
 DIVERGENCES = {
-    "devices": Divergence(_device_loss, _device_sandwich, lambda largest_group: 1),
-    "groups": Divergence(_group_loss, _group_sandwich, lambda largest_group: 2 + _terms(largest_group) // 8),
+    BY_DEVICE: Divergence(
+        _device_loss,
+        _device_sandwich,
+        cost=lambda largest_group: 1,
+        observable=np.positive,
+        weights=None,
+        narrow_basins=False,
+        in_paper=True,
+    ),
+    BY_GROUP: Divergence(
+        _group_loss,
+        _group_sandwich,
+        cost=lambda largest_group: 2 + _terms(largest_group) // 8,
+        observable=np.round,
+        weights=_group_weights,
+        narrow_basins=True,
+        in_paper=False,
+    ),
 }

@@ -2,19 +2,17 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass, field, replace
-from functools import cached_property
 from typing import Self
 
 import numpy as np
 
-from oneshot_core.data import Bools, Floats, Ints, OneShotData
+from oneshot_core.data import Bools, Floats, Ints
 from oneshot_core.errors import InputError
-from oneshot_core.estimation.diagnosis import explain_no_minimum, require_identifiable
-from oneshot_core.estimation.divergences import group_weights
 from oneshot_core.estimation.objective import Objective
 from oneshot_core.estimation.regularity import covariances
 from oneshot_core.estimation.search import search
-from oneshot_core.model.design import Design, build_design
+from oneshot_core.lazy import lazy
+from oneshot_core.model.design import Design
 from oneshot_core.model.distributions import Tails
 from oneshot_core.model.specification import Model
 
@@ -65,7 +63,7 @@ class Estimates:
         return self.scatter(function(self.theta[:, self.found]))
 
     def scatter(self, values: Floats) -> Floats:
-        """Spread values for the found members over the whole batch, with NaN in the gaps."""
+        """Values for the found members in their places in the whole batch, with NaN in the gaps."""
         full = np.full((*values.shape[:-1], len(self)), np.nan)
         full[..., self.found] = values
         return full
@@ -117,20 +115,21 @@ class Fit:
     def standard_errors(self) -> dict[str, float]:
         return dict(zip(self.design.names, np.sqrt(self.covariance.diagonal()).tolist(), strict=True))
 
-    @cached_property
+    @lazy
     def tails(self) -> Tails:
-        return self.design.distribution.tails(self.design.z(self.estimates.theta))
+        return self.design.chances(self.estimates.theta).tails
 
     @property
     def probabilities(self) -> Floats:
         """The fitted chance of failure in each group."""
         return self.tails.probability[0, :, 0]
 
-    @property
-    def weights(self) -> Floats:
-        """How much each group counts under the whole-group divergence at this β."""
+    @lazy
+    def weights(self) -> Floats | None:
+        """How much each group counts, if this fit's divergence discounts whole groups."""
         objective = self.estimates.objective
-        return group_weights(self.tails, objective.counts, objective.beta)[:, 0]
+        weigh = objective.divergence.weights
+        return weigh(self.tails, objective.counts, objective.beta)[:, 0] if weigh else None
 
     def __repr__(self) -> str:
         values = ", ".join(f"{name}={value:.5g}" for name, value in self.parameters.items())
@@ -142,21 +141,14 @@ def require_beta(beta: float) -> None:
         raise InputError(f"β is {beta:g}; it must lie between 0 and 1.")
 
 
-def prepare(data: OneShotData, model: Model) -> Design:
-    """The design for a table and a model that can be fitted in principle."""
-    design = build_design(data, model)
-    require_identifiable(design)
-    return design
-
-
-def fit_design(design: Design, beta: float) -> Fit:
-    """The lowest regular minimum at this β, with its rivals. Raises `NoEstimateError` if there is none."""
+def try_fit(design: Design, beta: float) -> Fit | None:
+    """The lowest regular minimum at this β, with its rivals. None if there is none."""
     require_beta(beta)
     objective = Objective.of(design, beta)
     candidates = search(objective)
     theta, values = candidates.minima(0)
     if not len(values):
-        raise explain_no_minimum(design, beta)
+        return None
     minima = Estimates.at(objective.take(np.zeros(len(values), np.int64)), theta, np.isfinite(values))
     best, *others = (Fit(float(beta), minima.take(np.array([k]))) for k in range(len(values)))
     # The mean eigenvalue of J⁻¹V puts a difference in the loss on the χ² scale.

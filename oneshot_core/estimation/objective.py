@@ -1,13 +1,13 @@
 """The total loss of a batch of tables that share a design, with its derivatives in θ."""
 
 from dataclasses import dataclass
-from functools import cache
 from typing import Self
 
 import numpy as np
 
 from oneshot_core.data import Floats, Ints
-from oneshot_core.estimation.divergences import BETA_FLOOR, DIVERGENCES, Divergence
+from oneshot_core.estimation.divergences import BETA_FLOOR, Divergence, divergence_of
+from oneshot_core.model.chances import pairs_of
 from oneshot_core.model.design import Design
 
 
@@ -29,12 +29,11 @@ class Objective:
 
     @property
     def divergence(self) -> Divergence:
-        return DIVERGENCES[self.design.model.outliers]
+        return divergence_of(self.design.model)
 
     @property
     def cost(self) -> int:
-        """The work, and the memory, that one member takes."""
-        return len(self.design.y) * self.divergence.cost(float(self.design.data.devices.max()))
+        return cost_of(self.design)
 
     def __len__(self) -> int:
         return len(self.beta)
@@ -44,43 +43,19 @@ class Objective:
 
     def __call__(self, theta: Floats) -> tuple[Floats, Floats]:
         """The loss, and the Hessian with minus the gradient as one more column."""
-        z, steepness = self._z_and_steepness(theta)
-        value, first, second = self.divergence.loss(self.design.distribution.tails(z), self.counts, self.beta)
-        weights = np.empty((5, *z.shape))
-        mixed = second * z
-        mixed += first
-        np.multiply(second * steepness, steepness, out=weights[0])
-        np.multiply(mixed, steepness, out=weights[1])
-        np.multiply(mixed, z, out=weights[2])
-        np.multiply(first, steepness, out=weights[3])
-        np.multiply(first, z, out=weights[4])
-        return value.sum(axis=0), self._assemble(weights, self.design.size + 1)
+        chances = self.design.chances(theta)
+        loss, score, curvature = self.divergence.loss(chances.tails, self.counts, self.beta)
+        return loss.sum(axis=0), self.design.sums.system(chances.chain_rule(score, curvature))
 
     def sandwich(self, theta: Floats) -> tuple[Floats, Floats]:
         """K·J and K·V, each shaped (parameters, parameters, batch)."""
-        z, steepness = self._z_and_steepness(theta)
-        products = np.array([steepness * steepness, steepness * z, z * z])
-        j, v = self.divergence.sandwich(self.design.distribution.tails(z), self.counts, self.beta)
-        return self._assemble(products * j, self.design.size), self._assemble(products * v, self.design.size)
-
-    def _z_and_steepness(self, theta: Floats) -> tuple[Floats, Floats]:
-        location, log_sigma = self.design.location_and_log_sigma(theta)
-        steepness = np.exp(-log_sigma)
-        return (self.design.y[:, None] - location) * steepness, steepness
-
-    def _assemble(self, weights: Floats, columns: int) -> Floats:
-        design = self.design
-        sums = (design.pair_products @ weights).reshape(-1, weights.shape[-1])
-        return sums.take(_layout(design.n_life, design.n_shape)[:, :columns], axis=0)
+        chances, sums = self.design.chances(theta), self.design.sums
+        gradient = chances.gradient
+        products = np.array([gradient[j] * gradient[k] for j, k in pairs_of(len(gradient))])
+        in_j, in_v = self.divergence.sandwich(chances.tails, self.counts, self.beta)
+        return sums.matrix(products * in_j), sums.matrix(products * in_v)
 
 
-@cache
-def _layout(n_life: int, n_shape: int) -> Ints:
-    """Where each entry of the Newton system lies among the sums over `Design.pair_products`."""
-    column = np.array([*range(n_life), *range(n_shape)])
-    is_shape = (np.arange(n_life + n_shape) >= n_life).astype(np.int64)
-    pairs = n_life * (n_life + 1) // 2
-    low, high = np.minimum.outer(column, column), np.maximum.outer(column, column)
-    hessian = np.add.outer(is_shape, is_shape) * pairs + high * (high + 1) // 2 + low
-    gradient = (3 + is_shape) * pairs + column * (column + 1) // 2
-    return np.column_stack([hessian, gradient])
+def cost_of(design: Design) -> int:
+    """The work, and the memory, that one member of a batch takes."""
+    return len(design.data) * divergence_of(design.model).cost(float(design.data.devices.max()))

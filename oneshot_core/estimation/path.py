@@ -1,17 +1,18 @@
 """The estimate over the whole range of β, and the rules that choose one."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
-from functools import cached_property
 
 import numpy as np
 
 from oneshot_core.data import Bools, Floats
-from oneshot_core.estimation.diagnosis import explain_no_minimum
 from oneshot_core.estimation.fitting import Estimates
-from oneshot_core.estimation.objective import Objective
+from oneshot_core.estimation.objective import Objective, cost_of
 from oneshot_core.estimation.regularity import covariances
 from oneshot_core.estimation.search import descend_from, search
+from oneshot_core.lazy import lazy
 from oneshot_core.model.design import Design
+from oneshot_core.model.terms import LIFE
 
 PILOT_BETA = 0.5
 _ANCHORS = np.arange(11) / 10
@@ -28,17 +29,17 @@ class BetaPath:
     estimates: Estimates
     jumps: Bools
 
-    @cached_property
+    @lazy
     def errors(self) -> dict[str, Floats]:
         """MaxAE and RMSE of the fitted probabilities at each β; NaN where there is no estimate."""
         design, found = self.estimates.design, self.estimates.only_found()
-        gap = np.abs(design.distribution.tails(design.z(found.theta)).probability[0].T - design.data.fractions)
+        gap = np.abs(design.chances(found.theta).tails.probability[0].T - design.data.fractions)
         return {
             "maxae": self.estimates.scatter(gap.max(axis=1)),
             "rmse": self.estimates.scatter(np.sqrt((gap**2).mean(axis=1))),
         }
 
-    @cached_property
+    @lazy
     def efficiency(self) -> Floats:
         """Generalised variance of maximum likelihood over that at β, per parameter, both at β's estimate."""
         found = self.estimates.only_found()
@@ -49,12 +50,12 @@ class BetaPath:
     def mean_squared_error(self, pilot: float) -> Floats:
         """Warwick and Jones's criterion, in standardised stresses and plain log time."""
         design, found = self.estimates.design, self.estimates.only_found()
-        units = np.where(np.arange(design.size) < design.n_life, design.time_scale, 1.0)[:, None]
+        units = np.where(design.is_in(LIFE), design.time_scale, 1.0)[:, None]
         nearest = np.abs(self.betas[self.estimates.found] - pilot).argmin()
         bias = found.theta - found.theta[:, [nearest]]
         return self.estimates.scatter((units**2 * (bias**2 + found.covariance.diagonal().T)).sum(axis=0))
 
-    @cached_property
+    @lazy
     def choices(self) -> dict[str, float]:
         """The β that each of the four rules picks."""
         recommended = iterated = self._best(self.mean_squared_error(PILOT_BETA))
@@ -65,6 +66,10 @@ class BetaPath:
         by_error = {rule: self._best(values) for rule, values in self.errors.items()}
         return {"warwick_jones": recommended, "iterated": iterated, **by_error}
 
+    def along(self, function: Callable[[Estimates], Floats]) -> Floats:
+        """A function of the fits at each β; NaN where there is no estimate."""
+        return self.estimates.scatter(function(self.estimates.only_found()))
+
     @property
     def recommended(self) -> float:
         return self.choices["warwick_jones"]
@@ -74,13 +79,13 @@ class BetaPath:
         return float(self.betas[np.argmax(criterion <= np.nanmin(criterion) * (1 + 1e-8) + 1e-10)])
 
 
-def beta_path(design: Design) -> BetaPath:
-    """Search in full at every tenth of β, and follow all the minima found there across the finer grid."""
+def beta_path(design: Design) -> BetaPath | None:
+    """Search in full at every tenth of β, and follow all the minima found there, if any, across the finer grid."""
     anchors = search(Objective.of(design, _ANCHORS))
     minima = [anchors.minima(k)[0][:, :_MINIMA_PER_ANCHOR] for k in range(len(_ANCHORS))]
     if not any(theta.size for theta in minima):
-        raise explain_no_minimum(design, PILOT_BETA)
-    cost = Objective.of(design, 0.0).cost
+        return None
+    cost = cost_of(design)
     steps = next(steps for most, steps in _STEPS_BY_COST if cost <= most)
     betas = np.arange(steps + 1) / steps
     objective = Objective.of(design, betas)

@@ -101,9 +101,9 @@ def refit(objective: Objective) -> tuple[Floats, Bools]:
     Most need only the first start. Those left with no estimate, or with a group far from the fit, get more.
     """
     design = objective.design
-    first = leave_one_out_starts(len(design.y)) if design.model.outliers == "groups" else 1
+    first = leave_one_out_starts(len(design.data)) if objective.divergence.narrow_basins else 1
     theta, value = _lowest_from(objective, 0, first, iterations=25)
-    far = _worst_deviance(objective, theta) > _FAR_GROUP + 2 * np.log(len(design.y))
+    far = _worst_deviance(objective, theta) > _FAR_GROUP + 2 * np.log(len(design.data))
     spoiled = far & (objective.beta > BETA_FLOOR) & (first == 1)
     again = np.flatnonzero(np.isinf(value) | spoiled)
     other, other_value = _lowest_from(objective.take(again), first, first + _RETRY_STARTS, iterations=40)
@@ -114,25 +114,32 @@ def refit(objective: Objective) -> tuple[Floats, Bools]:
 
 def _lowest_from(objective: Objective, first: int, stop: int, iterations: int) -> tuple[Floats, Floats]:
     theta, value = np.empty((objective.design.size, len(objective))), np.empty(len(objective))
-    for members in chunks(len(objective), len(objective.design.y) * (stop - first)):
+    for members in chunks(len(objective), len(objective.design.data) * (stop - first)):
         part = objective.take(members)
         theta[:, members], value[members] = descend_from(part, starting_points(part, first, stop), iterations).lowest()
     return theta, value
 
 
 def _in_doubt(objective: Objective, found: Candidates) -> Bools:
-    """Calm means that the plain start won and most others agreed, with no sign of a spoiled group's minimum."""
+    """Which members need a wider search.
+
+    A member is settled if its first start, which uses all the groups, reached the lowest minimum, and half its
+    starts agree. Even so it is in doubt if the edge is lower, or if it has a second minimum and a far group.
+    """
     theta, best = found.lowest()
     with np.errstate(invalid="ignore"):
         same = np.abs(found.value - best[:, None]) <= _noise(best[:, None])
-    doubt = ~(same[:, 0] & found.regular[:, 0] & (same.mean(axis=1) >= 0.5)) | found.lower_at_edge()
-    others = (found.regular & ~same).any(axis=1)
-    return np.asarray(doubt | (others & (_worst_deviance(objective, theta) > _FAR_GROUP)) if others.any() else doubt)
+    settled = same[:, 0] & found.regular[:, 0] & (same.mean(axis=1) >= 0.5)
+    doubt: Bools = ~settled | found.lower_at_edge()
+    has_second_minimum = (found.regular & ~same).any(axis=1)
+    if has_second_minimum.any():
+        doubt |= has_second_minimum & (_worst_deviance(objective, theta) > _FAR_GROUP)
+    return doubt
 
 
 def _worst_deviance(objective: Objective, theta: Floats) -> Floats:
     with np.errstate(all="ignore"):
-        return np.asarray(group_deviances(objective.counts, objective.design.log_chances(theta)).max(axis=0))
+        return np.asarray(group_deviances(objective.counts, objective.design.chances(theta).tails.log).max(axis=0))
 
 
 def _noise(value: Floats) -> Floats:

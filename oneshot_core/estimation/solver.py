@@ -15,7 +15,7 @@ _TRUSTED_STEP = 1e-4
 _SINGULAR_PIVOT = 1e-11
 
 
-class Problem(Protocol):
+class BatchLoss(Protocol):
     """A batch of smooth functions: see `Objective`."""
 
     @property
@@ -58,19 +58,19 @@ def chunks(members: int, cost: int) -> list[Ints]:
     return [np.arange(start, min(start + size, members)) for start in range(0, members, size)]
 
 
-def minimise(problem: Problem, start: Floats, owners: Ints | None = None, iterations: int = 60) -> Descent:
-    """Descend from each column of `start`, on member `owners[column]` of the problem."""
+def minimise(loss: BatchLoss, start: Floats, owners: Ints | None = None, iterations: int = 60) -> Descent:
+    """Descend from each column of `start`, on member `owners[column]` of the loss."""
     batch = start.shape[1]
     owners = np.arange(batch) if owners is None else owners
     result = Descent(np.empty(start.shape), np.empty(batch), np.zeros(batch, dtype=bool))
     with np.errstate(all="ignore"):
-        for slots in chunks(batch, problem.cost):
-            _descend(problem.take(owners[slots]), start[:, slots], iterations, result, slots)
+        for slots in chunks(batch, loss.cost):
+            _descend(loss.take(owners[slots]), start[:, slots], iterations, result, slots)
     return result
 
 
-def _descend(problem: Problem, theta: Floats, iterations: int, result: Descent, slots: Ints) -> None:
-    value, step, definite = _newton(problem, theta)
+def _descend(loss: BatchLoss, theta: Floats, iterations: int, result: Descent, slots: Ints) -> None:
+    value, step, definite = _newton(loss, theta)
     radius = np.ones(len(slots))
     for remaining in range(iterations, -1, -1):
         length = np.abs(step).max(axis=0, initial=0.0)
@@ -83,12 +83,12 @@ def _descend(problem: Problem, theta: Floats, iterations: int, result: Descent, 
             result.converged[slots[ended]] = converged
             if not len(kept):
                 return
-            problem, theta, step = problem.take(kept), theta.take(kept, axis=1), step.take(kept, axis=1)
+            loss, theta, step = loss.take(kept), theta.take(kept, axis=1), step.take(kept, axis=1)
             slots, value, definite = slots[kept], value[kept], definite[kept]
             radius, length = radius[kept], length[kept]
         moved = np.minimum(length, radius)
         trial = theta + step * (moved / length)
-        trial_value, trial_step, trial_definite = _newton(problem, trial)
+        trial_value, trial_step, trial_definite = _newton(loss, trial)
         better = (trial_value < value) | (definite & trial_definite & (length < _TRUSTED_STEP))
         if better.all():
             theta, value, step, definite = trial, trial_value, trial_step, trial_definite
@@ -99,7 +99,7 @@ def _descend(problem: Problem, theta: Floats, iterations: int, result: Descent, 
             radius = np.where(better, np.maximum(radius, 2 * moved), moved / 4)
 
 
-def _newton(problem: Problem, theta: Floats) -> tuple[Floats, Floats, Bools]:
-    value, system = problem(theta)
+def _newton(loss: BatchLoss, theta: Floats) -> tuple[Floats, Floats, Bools]:
+    value, system = loss(theta)
     step, definite = solve(system)
     return value, step[:, 0], definite

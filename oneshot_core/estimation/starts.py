@@ -9,18 +9,31 @@ import numpy as np
 from oneshot_core.data import Floats
 from oneshot_core.estimation.objective import Objective
 from oneshot_core.estimation.solver import minimise, solve
+from oneshot_core.model.specification import BY_DEVICE
 
 _MOST_LEFT_OUT_IN_TURN = 16
-_LEFT_OUT = 1e-9
-_STEEPNESS_RANGE = (0.05, 30.0)
+_LEFT_OUT_WEIGHT = 1e-9
+_INVERSE_SIGMA_RANGE = (0.05, 30.0)
 
 
-class _Plan(NamedTuple):
-    """A column a start: the groups' weights, the slopes of log σ, and 1/σ (NaN to estimate it)."""
+class _Starts(NamedTuple):
+    """What sets each start (a column) apart.
 
-    weights: Floats
-    tilts: Floats
-    steepness: Floats
+    `subsets` weighs the groups, `shape_slopes` are the b-parameters other than a free baseline, and
+    `inverse_sigma` is 1/σ at the centre of the design, or NaN to estimate it.
+    """
+
+    subsets: Floats
+    shape_slopes: Floats
+    inverse_sigma: Floats
+
+
+class _Recipe(NamedTuple):
+    """How to draw a start: how many groups to keep, how large the slopes of log σ may be, and whether to draw σ."""
+
+    groups_kept: int
+    largest_slope: float
+    draws_sigma: bool = False
 
 
 def leave_one_out_starts(groups: int) -> int:
@@ -30,73 +43,86 @@ def leave_one_out_starts(groups: int) -> int:
 
 def starting_points(objective: Objective, first: int, stop: int) -> Floats:
     """Starts number `first` to `stop` for every member, shaped (parameters, members, starts)."""
-    design, members = objective.design, len(objective)
-    plan = _plan(len(design.y), design.n_life, design.n_shape, stop)
-    weights = np.empty((len(design.y), stop - first))
-    weights[design.order] = plan.weights[:, first:]
+    design, shape = objective.design, objective.design.shape
+    slopes = shape.size - 1 if shape.has_free_baseline else shape.size
+    drawn = _draw_starts(len(design.data), design.life.size, design.size, slopes, stop)
+    subsets = np.empty((len(design.data), stop - first))
+    subsets[design.order] = drawn.subsets[:, first:]
     with np.errstate(all="ignore"):
-        theta = _regress(objective, weights, plan.tilts[:, first:], plan.steepness[first:])
-    if design.model.outliers == "groups":
-        theta = _fit_subsets(objective, theta, weights)
-    return theta.reshape(design.size, members, stop - first)
+        theta = _regress(objective, _Starts(subsets, drawn.shape_slopes[:, first:], drawn.inverse_sigma[first:]))
+    if objective.divergence.narrow_basins:
+        theta = _fit_subsets(objective, theta, subsets)
+    return theta.reshape(design.size, len(objective), stop - first)
 
 
-def _regress(objective: Objective, subset: Floats, tilts: Floats, steepness: Floats) -> Floats:
-    # With the slopes of log σ given, z·exp(tilt) = (y − a·x)/σ₀ is linear in a/σ₀ and 1/σ₀.
-    design, (failed, survived) = objective.design, objective.counts
-    x, y, groups = design.x, design.y[:, None], len(design.y)
+def _regress(objective: Objective, starts: _Starts) -> Floats:
+    """θ for each member and start, by weighted least squares.
+
+    With the slopes of log σ given, σ = σ₀·r for a known ratio r, and z·r = (y − a·x)/σ₀ is linear in a/σ₀ and 1/σ₀.
+    Regressing y and z·r on x gives a = a_y − σ₀·a_z, and 1/σ₀ is the slope of z·r on what x leaves of y.
+    """
+    design, members = objective.design, len(objective)
+    x, y, shape = design.life.x, (design.y - design.life.offset)[:, None], design.shape
+    z, precision = _observed_z(objective)
+    ratio = np.exp(shape.x[:, shape.size - len(starts.shape_slopes) :] @ starts.shape_slopes + shape.offset[:, None])
+    weight = (precision[..., None] * (starts.subsets / ratio**2)[:, None]).reshape(len(x), -1)
+    response = (z[..., None] * ratio[:, None]).reshape(len(x), -1)
+
+    products = (x[:, :, None] * np.hstack([x, y])[:, None]).reshape(len(x), -1)
+    normal_equations = (products.T @ weight).reshape(x.shape[1], x.shape[1] + 1, weight.shape[1])
+    solution = solve(np.concatenate([normal_equations, (x.T @ (weight * response))[:, None]], axis=1))[0]
+    from_y, from_z = solution[:, 0], solution[:, 1]
+    slopes = np.tile(starts.shape_slopes, members)
+    if not shape.has_free_baseline:
+        return np.vstack([from_y - from_z, slopes])
+
+    residual = y - x @ from_y
+    weighted = weight * residual
+    estimated = (weighted * response).sum(axis=0) / ((weighted * residual).sum(axis=0) + 1e-300)
+    given = np.tile(starts.inverse_sigma, members)
+    inverse_sigma = np.where(np.isnan(given), np.clip(estimated, *_INVERSE_SIGMA_RANGE), given)
+    return np.vstack([from_y - from_z / inverse_sigma, -np.log(inverse_sigma), slopes])
+
+
+def _observed_z(objective: Objective) -> tuple[Floats, Floats]:
+    """The z of each group's share failed, kept off 0 and 1, and its precision K·f²/(F·R)."""
+    distribution, (failed, survived) = objective.design.distribution, objective.counts
     devices = failed + survived
-    observed = design.distribution.quantile((failed + 0.5) / (devices + 1))
-    score = design.distribution.tails(observed).score
-    spread = np.exp(x[:, 1 : 1 + len(tilts)] @ tilts)
-    weight = ((-devices * score[0] * score[1])[..., None] * (subset / spread**2)[:, None]).reshape(groups, -1)
-    target = (observed[..., None] * spread[:, None]).reshape(groups, -1)
-    normal = (x[:, :, None] * np.hstack([x, y])[:, None]).reshape(groups, -1).T @ weight
-    right = (x.T @ (weight * target))[:, None]
-    on_x, _ = solve(np.concatenate([normal.reshape(design.n_life, design.n_life + 1, -1), right], axis=1))
-    if not design.n_shape:
-        return on_x[:, 0] - on_x[:, 1]
-    rest = y - x @ on_x[:, 0]
-    weight *= rest
-    slope = np.clip((weight * target).sum(axis=0) / ((weight * rest).sum(axis=0) + 1e-300), *_STEEPNESS_RANGE)
-    given = np.tile(steepness, len(objective))
-    slope = np.where(np.isnan(given), slope, given)
-    return np.vstack([on_x[:, 0] - on_x[:, 1] / slope, -np.log(slope), np.tile(tilts, len(objective))])
+    z = distribution.quantile((failed + 0.5) / (devices + 1))
+    score = distribution.tails(z).score
+    return z, -devices * score[0] * score[1]
 
 
-def _fit_subsets(objective: Objective, theta: Floats, subset: Floats) -> Floats:
-    """The whole-group divergence has narrow basins, so its starts are likelihood fits to the subsets."""
-    design = objective.design
-    counts = (objective.counts[..., None] * subset[:, None]).reshape(2, len(subset), -1)
-    by_device = design.guarding_against("devices")
-    fits = minimise(Objective.of(by_device, 0.0, counts), theta, iterations=12)
+def _fit_subsets(objective: Objective, theta: Floats, subsets: Floats) -> Floats:
+    """Likelihood fits to the subsets, which lie closer to a minimum than the regressions do."""
+    counts = (objective.counts[..., None] * subsets[:, None]).reshape(2, len(subsets), -1)
+    fits = minimise(Objective.of(objective.design.guarding_against(BY_DEVICE), 0.0, counts), theta, iterations=12)
     return np.where(fits.converged, fits.theta, theta)
 
 
 @lru_cache(maxsize=32)
-def _plan(groups: int, n_life: int, n_shape: int, count: int) -> _Plan:
-    # RandomState's stream is frozen across NumPy versions, so the starts never change.
-    random = np.random.RandomState(0)
-    size, n_tilts = n_life + n_shape, max(n_shape - 1, 0)
-    plan = _Plan(np.ones((groups, count)), np.zeros((n_tilts, count)), np.full(count, np.nan))
+def _draw_starts(groups: int, life_size: int, size: int, slopes: int, count: int) -> _Starts:
+    """All the groups first, then each left out in turn, then random subsets by the recipes in rotation."""
+    starts = _Starts(np.ones((groups, count)), np.zeros((slopes, count)), np.full(count, np.nan))
     in_turn = min(leave_one_out_starts(groups), count)
     for start in range(1, in_turn):
-        plan.weights[(start - 1) * groups // (leave_one_out_starts(groups) - 1), start] = _LEFT_OUT
-    # Groups kept, the greatest tilt, and whether σ is drawn instead of estimated.
+        starts.subsets[(start - 1) * groups // (leave_one_out_starts(groups) - 1), start] = _LEFT_OUT_WEIGHT
     recipes = [
-        (size, 1.0, False),
-        (n_life, 2.5, True),
-        ((groups + size) // 2, 1.0, False),
-        (size, 2.5, False),
-        (groups - 2, 2.5, False),
-        (size, 2.5, True),
-        (size + 1, 0.5, False),
-        (n_life, 1.0, True),
-        (size, 4.5, False),
+        _Recipe(size, 1.0),
+        _Recipe(life_size, 2.5, draws_sigma=True),
+        _Recipe((groups + size) // 2, 1.0),
+        _Recipe(size, 2.5),
+        _Recipe(groups - 2, 2.5),
+        _Recipe(size, 2.5, draws_sigma=True),
+        _Recipe(size + 1, 0.5),
+        _Recipe(life_size, 1.0, draws_sigma=True),
+        _Recipe(size, 4.5),
     ]
-    for start, (kept, tilt, drawn) in zip(range(in_turn, count), cycle(recipes)):
-        plan.weights[random.permutation(groups)[max(kept, n_life) :], start] = _LEFT_OUT
-        plan.tilts[:, start] = random.uniform(-tilt, tilt, n_tilts) / np.sqrt(max(n_tilts, 1))
-        if drawn:
-            plan.steepness[start] = np.exp(random.uniform(-1.5, 2.5))
-    return plan
+    # RandomState's stream is frozen across NumPy versions, so the starts never change.
+    random = np.random.RandomState(0)
+    for start, (kept, largest, draws_sigma) in zip(range(in_turn, count), cycle(recipes)):
+        starts.subsets[random.permutation(groups)[max(kept, life_size) :], start] = _LEFT_OUT_WEIGHT
+        starts.shape_slopes[:, start] = random.uniform(-largest, largest, slopes) / np.sqrt(max(slopes, 1))
+        if draws_sigma:
+            starts.inverse_sigma[start] = np.exp(random.uniform(-1.5, 2.5))
+    return starts

@@ -1,1 +1,1 @@
-"""Life characteristics, intervals, tests, influence and goodness of fit."""
+"""Life characteristics, intervals, tests and influence."""

@@ -6,8 +6,9 @@ import numpy as np
 
 from oneshot_core.data import Floats
 from oneshot_core.errors import InputError
+from oneshot_core.estimation.divergences import divergence_of
 from oneshot_core.estimation.fitting import Fit
-from oneshot_core.estimation.objective import Objective
+from oneshot_core.estimation.objective import Objective, cost_of
 from oneshot_core.estimation.search import refit
 from oneshot_core.estimation.solver import chunks
 from oneshot_core.inference.targets import Target
@@ -51,8 +52,8 @@ def draw_counts(design: Design, chances: Floats, runs: int, random: np.random.Ge
 
 def is_affordable(design: Design) -> bool:
     """Whether the default bootstrap takes a few seconds at most."""
-    starts = 10 if design.model.outliers == "groups" else 1
-    return Objective.of(design, 0.0).cost * starts <= _AFFORDABLE_COST
+    starts = 10 if divergence_of(design.model).narrow_basins else 1
+    return cost_of(design) * starts <= _AFFORDABLE_COST
 
 
 def require_runs(runs: int, seed: int, fewest: int = FEWEST_RUNS) -> None:
@@ -66,7 +67,7 @@ def resample(fit: Fit, runs: int = DEFAULT_RUNS, seed: int = 0) -> Resamples:
     """Draw tables from the fitted model and fit each at the same β."""
     require_runs(runs, seed)
     design, random, estimates = fit.design, np.random.default_rng(seed), []
-    for part in chunks(runs, len(design.y)):
+    for part in chunks(runs, len(design.data)):
         theta, found = refit(Objective.of(design, fit.beta, draw_counts(design, fit.probabilities, len(part), random)))
         estimates.append(theta[:, found])
     return Resamples(np.hstack(estimates), runs)

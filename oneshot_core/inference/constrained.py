@@ -34,7 +34,7 @@ class _HeldObjective:
 
     @property
     def along(self) -> Floats:
-        return np.asarray(self.target.location / (self.target.location @ self.target.location))
+        return np.asarray(self.target.location.matrix / (self.target.location.matrix @ self.target.location.matrix))
 
     def take(self, members: Ints) -> Self:
         objective, target = self.objective.take(members), self.target.take(members)
@@ -42,32 +42,32 @@ class _HeldObjective:
 
     def expand(self, free: Floats) -> tuple[Floats, Floats, Floats, Floats]:
         theta = self.basis @ free
-        location, slope, bend, per_unit = self.target.location_for(self.held, self.target.spread @ theta)
-        return theta + self.along[:, None] * location, slope, bend, per_unit
+        location, slope, deriv2, per_unit = self.target.location_for(self.held, self.target.log_sigma(theta))
+        return theta + self.along[:, None] * (location - self.target.location.offset), slope, deriv2, per_unit
 
     def __call__(self, free: Floats) -> tuple[Floats, Floats]:
-        theta, slope, bend, _ = self.expand(free)
+        theta, slope, deriv2, _ = self.expand(free)
         value, system = self.objective(theta)
-        along, spread = self.along, self.target.spread @ self.basis
-        jacobian = self.basis[:, :, None] + np.outer(along, spread)[:, :, None] * slope
+        along, on_log_sigma = self.along, self.target.log_sigma.matrix @ self.basis
+        jacobian = self.basis[:, :, None] + np.outer(along, on_log_sigma)[:, :, None] * slope
         reduced = np.einsum("pib,pqb->iqb", jacobian, system)
         hessian = np.einsum("iqb,qjb->ijb", reduced[:, :-1], jacobian)
-        hessian -= np.outer(spread, spread)[:, :, None] * (bend * (along @ system[:, -1]))
+        hessian -= np.outer(on_log_sigma, on_log_sigma)[:, :, None] * (deriv2 * (along @ system[:, -1]))
         return value, np.concatenate([hessian, reduced[:, -1:]], axis=1)
 
 
 def constrained_minimum(objective: Objective, target: ProfiledTarget, held: Floats, starts: Floats) -> Constrained:
     """The best end of descents from `starts` (parameters, members, starts), at the edge or not."""
     size, members, each = starts.shape
-    basis = np.linalg.svd(target.location[None])[2][1:].T
-    problem = _HeldObjective(objective, target, held, basis)
+    basis = np.linalg.svd(target.location.matrix[None])[2][1:].T
+    held_loss = _HeldObjective(objective, target, held, basis)
     free = basis.T @ starts.reshape(size, -1)
-    ended = minimise(problem, free, np.repeat(np.arange(members), each), iterations=30)
+    ended = minimise(held_loss, free, np.repeat(np.arange(members), each), iterations=30)
     best = np.arange(members) * each + ended.value.reshape(members, each).argmin(axis=1)
-    theta, _, _, per_unit = problem.expand(ended.theta[:, best])
+    theta, _, _, per_unit = held_loss.expand(ended.theta[:, best])
     slope = np.empty(members)
     for part in chunks(members, objective.cost):
-        slope[part] = -problem.along @ objective.take(part)(theta[:, part])[1][:, -1]
+        slope[part] = -held_loss.along @ objective.take(part)(theta[:, part])[1][:, -1]
     return Constrained(theta, ended.value[best], slope * per_unit)
 
 

@@ -3,13 +3,13 @@
 import numpy as np
 
 from oneshot_core.data import Floats, Ints
-from oneshot_core.estimation.divergences import BETA_FLOOR, device_pull
+from oneshot_core.estimation.divergences import BETA_FLOOR, weighted_density
 from oneshot_core.estimation.fitting import Estimates, Fit, fit_batch
-from oneshot_core.estimation.objective import Objective
+from oneshot_core.estimation.objective import Objective, cost_of
 from oneshot_core.inference.targets import Target
 from oneshot_core.inference.wald import Hypothesis
 from oneshot_core.model.design import Design
-from oneshot_core.model.distributions import Distribution
+from oneshot_core.model.distributions import Distribution, standard_score
 
 _MOST_LEFT_OUT, _FEWEST_LEFT_OUT, _LEAVE_OUT_BUDGET = 40, 3, 200_000
 _MOST_COUNTS, _FEWEST_COUNTS, _COUNT_BUDGET = 101, 5, 3_000
@@ -21,11 +21,9 @@ def group_influence(fit: Fit, shares: Floats | float) -> Floats:
     Under the whole-group divergence the contaminating outcome is the count nearest to that share.
     """
     design, objective = fit.design, fit.estimates.objective
-    failures = design.data.devices * shares
-    if design.model.outliers == "groups":
-        failures = np.round(failures)
+    failures = objective.divergence.observable(design.data.devices * shares)
     slope = objective.divergence.loss(fit.tails, design.counts_for(failures[:, None]), objective.beta)[1]
-    return np.asarray(-(slope * design.z_gradient(fit.theta)) @ fit.estimates.bread[..., 0])
+    return np.asarray(-(slope * design.index_gradient(fit.estimates.theta)) @ fit.estimates.bread[..., 0])
 
 
 def device_influence(fit: Fit) -> Floats:
@@ -54,19 +52,19 @@ def groups_worth_refitting(fit: Fit, target: Target) -> Ints:
     """Every group of a small table; of a large one, those with the greatest influence."""
     count = int(np.clip(_LEAVE_OUT_BUDGET // fit.estimates.objective.cost, _FEWEST_LEFT_OUT, _MOST_LEFT_OUT))
     with np.errstate(all="ignore"):
-        pull = group_influence(fit, fit.design.data.fractions) @ target.working(fit.estimates.theta)[1][:, 0]
-    return np.sort(np.argsort(-np.abs(pull), kind="stable")[:count])
+        influence = group_influence(fit, fit.design.data.fractions) @ target.working(fit.estimates.theta)[1][:, 0]
+    return np.sort(np.argsort(-np.abs(influence), kind="stable")[:count])
 
 
 def leave_one_out(design: Design, beta: float, groups: Ints) -> Estimates:
     """A full fit without each of these groups in turn."""
-    kept = np.arange(len(design.y))[:, None] != groups
+    kept = np.arange(len(design.data))[:, None] != groups
     return fit_batch(Objective.of(design, beta, design.counts * kept))
 
 
 def what_if_counts(design: Design, group: int) -> Floats:
     """Failure counts from none to all for a group: every one, or an even spread and the observed one."""
-    most = int(np.clip(_COUNT_BUDGET // Objective.of(design, 0.0).cost, _FEWEST_COUNTS, _MOST_COUNTS))
+    most = int(np.clip(_COUNT_BUDGET // cost_of(design), _FEWEST_COUNTS, _MOST_COUNTS))
     spread = np.round(np.linspace(0, design.data.devices[group], most))
     return np.unique(np.append(spread, design.data.failures[group]))
 
@@ -83,7 +81,17 @@ def influence_factors(
 ) -> tuple[Floats, Floats]:
     """The paper's h1 = φ(z)·u·x/σ and h2 = z·φ(z)·u·x, for one stress and θ = (a0, a1, b0, b1)."""
     a0, a1, b0, b1 = theta
-    steepness = np.exp(-np.clip(b0 + b1 * x, -100, 100))
-    z = (log_time - a0 - a1 * x) * steepness
-    pull = device_pull(distribution.tails(z), np.array(max(beta, BETA_FLOOR)))
-    return pull * x * steepness, z * pull * x
+    z, inverse_sigma = standard_score(log_time, a0 + a1 * x, np.clip(b0 + b1 * x, -100, 100))
+    weighted = weighted_density(distribution.tails(z), np.array(max(beta, BETA_FLOOR)))
+    return weighted * x * inverse_sigma, z * weighted * x
+
+
+def observed_influence(fit: Fit, target: Target) -> Floats:
+    return on_target(fit, target, group_influence(fit, fit.design.data.fractions))
+
+
+def second_order(fit: Fit, hypothesis: Hypothesis, shares: Floats | float) -> tuple[Floats, float]:
+    """The second-order influence on a test of each group, and of all of them at once."""
+    influence = group_influence(fit, shares)
+    together = on_test(fit, hypothesis, influence.sum(axis=0, keepdims=True))
+    return on_test(fit, hypothesis, influence), float(together[0])

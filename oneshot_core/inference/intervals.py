@@ -6,13 +6,15 @@ import numpy as np
 from scipy import special
 
 from oneshot_core.data import Floats
-from oneshot_core.errors import InputError
+from oneshot_core.errors import InputError, require_choice
 from oneshot_core.estimation.fitting import Estimates, Fit
 from oneshot_core.inference.bootstrap import Resamples, resample
 from oneshot_core.inference.profile import profile_bounds
 from oneshot_core.inference.quantities import Quantity
 from oneshot_core.inference.targets import ProfiledTarget, ReliabilityTarget, Target
-from oneshot_core.model.specification import require_choice
+
+# A lower bound with less than even odds lies above the estimate, and looks like good news.
+LOWEST_ONE_SIDED_LEVEL = 0.5
 
 
 @dataclass(frozen=True)
@@ -40,7 +42,17 @@ def require_level(level: float) -> None:
 def tail_share(level: float, one_sided: bool) -> float:
     """The chance left outside each bound."""
     require_level(level)
+    if one_sided and level < LOWEST_ONE_SIDED_LEVEL:
+        raise InputError(
+            f"The confidence level is {level:g}, which would put a one-sided bound above the estimate. It must be at "
+            f"least {LOWEST_ONE_SIDED_LEVEL:g}: give the confidence, such as 0.95, not the risk α."
+        )
     return 1 - level if one_sided else (1 - level) / 2
+
+
+def lower_bound_level(level: float, one_sided: bool) -> float:
+    """The confidence in an interval's lower end alone."""
+    return level if one_sided else (1 + level) / 2
 
 
 def standard_errors(estimates: Estimates, target: Target) -> tuple[Floats, Floats]:

@@ -1,14 +1,15 @@
 """What can be estimated, in the user's terms. A condition `use` maps stress names to values in their units."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 
 import numpy as np
 
-from oneshot_core.data import MAX_MAGNITUDE, Floats
-from oneshot_core.errors import InputError
+from oneshot_core.data import MAX_MAGNITUDE, Condition, Floats
+from oneshot_core.errors import InputError, require_choice
 from oneshot_core.estimation.fitting import Fit
+from oneshot_core.frozen import FrozenDict
 from oneshot_core.inference.targets import (
     HazardTarget,
     LifeTarget,
@@ -18,13 +19,20 @@ from oneshot_core.inference.targets import (
     ReliabilityTarget,
     Target,
 )
-from oneshot_core.model.design import Design
-from oneshot_core.model.specification import require_choice
-
-Condition = Mapping[str, float]
+from oneshot_core.model.design import Design, Place
+from oneshot_core.model.predictors import Affine
 
 
 class Quantity(ABC):
+    def __post_init__(self) -> None:
+        # A copy of each condition keeps a quantity hashable, and safe from later changes to the caller's own.
+        for name, value in vars(self).items():
+            if hasattr(value, "items"):
+                object.__setattr__(self, name, FrozenDict(value.items()))
+
+    def value(self, fit: Fit) -> float:
+        return float(self.target(fit.design).value(fit.estimates.theta)[0])
+
     @abstractmethod
     def target(self, design: Design) -> Target:
         """This quantity as a function of the design's θ."""
@@ -61,7 +69,7 @@ class MeanLife(Quantity):
 
     def target(self, design: Design) -> LifeTarget:
         family = design.distribution
-        return LifeTarget(design, *_selectors(design, self.use), family.log_mean, family.mean_needs_sigma_below)
+        return LifeTarget(design, *design.at(self.use), family.log_mean, family.mean_needs_sigma_below)
 
 
 @dataclass(frozen=True)
@@ -74,7 +82,7 @@ class BLife(Quantity):
     def target(self, design: Design) -> LifeTarget:
         require_percent(self.percent)
         z = design.distribution.quantile(np.array(self.percent / 100))
-        return LifeTarget(design, *_selectors(design, self.use), lambda sigma: (z * sigma,) * 3)
+        return LifeTarget(design, *design.at(self.use), lambda sigma: (z * sigma,) * 3)
 
 
 @dataclass(frozen=True)
@@ -86,8 +94,7 @@ class Parameter(Quantity):
     def target(self, design: Design) -> LinearTarget:
         require_choice("parameter", self.name, design.names)
         row, shift = (part[design.names.index(self.name)] for part in design.to_user)
-        length = float(np.linalg.norm(row))
-        return LinearTarget(design, row / length, np.zeros(design.size), length, float(shift))
+        return LinearTarget.of(design, Affine(row, shift))
 
 
 @dataclass(frozen=True)
@@ -98,8 +105,8 @@ class Shape(Quantity):
     inverse: bool = False
 
     def target(self, design: Design) -> LogLinearTarget:
-        sign, spread = -1 if self.inverse else 1, _selectors(design, self.use)[1]
-        return LogLinearTarget(design, sign * spread, 0 * spread, 1.0, sign * np.log(design.time_scale))
+        sign, (row, offset) = -1 if self.inverse else 1, design.at(self.use).log_sigma
+        return LogLinearTarget.of(design, Affine(sign * row, sign * (offset + np.log(design.time_scale))))
 
 
 @dataclass(frozen=True)
@@ -116,13 +123,13 @@ class AccelerationFactor(Quantity):
 
 def reliability_at(design: Design, use: Condition, times: Floats | float) -> ReliabilityTarget:
     """Reliability at one time, or at a different time for each member of a batch."""
-    return ReliabilityTarget(design, *_selectors(design, use), design.scale_time(times))
+    return ReliabilityTarget(design, *design.at(use), design.scale_time(times))
 
 
-def log_lives(fit: Fit, rows: Floats, percents: Sequence[float]) -> Floats:
-    """The log B-life for each percent (rows of the result) at each row of standardised stresses (columns)."""
-    design = fit.design
-    location, log_sigma = design.location_and_log_sigma(fit.theta, rows)
+def log_lives(fit: Fit, place: Place, percents: Sequence[float]) -> Floats:
+    """The log B-life for each percent (rows) at each of a place's conditions (columns)."""
+    design, theta = fit.design, fit.estimates.theta
+    location, log_sigma = place.location(theta).ravel(), place.log_sigma(theta).ravel()
     z = design.distribution.quantile(np.array(percents)[:, None] / 100)
     return np.asarray(design.time_centre + design.time_scale * (location + z * np.exp(np.minimum(log_sigma, 100))))
 
@@ -137,10 +144,3 @@ def require_time(time: float) -> None:
 def require_percent(percent: float) -> None:
     if not 1e-9 <= percent <= 100 - 1e-9:
         raise InputError(f"The B-life percentage is {percent:g}; it must lie between 0 and 100, such as 10.")
-
-
-def _selectors(design: Design, use: Condition) -> tuple[Floats, Floats]:
-    """The vectors whose products with θ are μ and log σ at a condition."""
-    row = design.row_at(use)
-    life = np.concatenate([row, np.zeros(design.n_shape)])
-    return life, np.concatenate([np.zeros(design.n_life), row[: design.n_shape]])

@@ -9,7 +9,7 @@ from oneshot_core.data import Floats
 from oneshot_core.errors import InputError
 from oneshot_core.estimation.fitting import Estimates, Fit
 from oneshot_core.inference.intervals import bounds
-from oneshot_core.inference.profile import profile_bounds, profile_roots
+from oneshot_core.inference.profile import profile_roots
 from oneshot_core.inference.quantities import Reliability
 from oneshot_core.inference.targets import ReliabilityTarget
 
@@ -56,14 +56,6 @@ def check_requirement(fit: Fit, reliability: Reliability, required: float, level
     return RequirementResult(required, estimate, lower, level, root, float(special.ndtr(-root)), lower >= required)
 
 
-def requirement_power(fit: Fit, reliability: Reliability, required: float, level: float) -> tuple[Floats, Floats]:
-    """True reliabilities, and the rough chance that a test of this precision would show the requirement met.
-
-    The precision is the distance from the estimate to where the profile statistic is 1, on the z scale.
-    """
-    target = reliability.target(fit.design)
-    held, centre = target.working_for(np.array(required)), target.working(fit.estimates.theta)[0][0]
-    se = centre - profile_bounds(fit.estimates, target, np.array([-1.0]))[0]
-    se = se if se > 0 else np.inf  # Lost to rounding, where z is astronomically large.
-    truths = held + np.linspace(0, min(5 * se, target.working_for(np.array(1 - 1e-13)) - held), 61)
-    return target.natural(truths), np.asarray(special.ndtr((truths - held) / se - special.ndtri(level)))
+def requirement_pvalues(estimates: Estimates, reliability: Reliability, required: float, level: float) -> Floats:
+    roots = requirement_statistics(estimates, reliability.target(estimates.design), required, level)[0]
+    return np.asarray(special.ndtr(-roots))

@@ -9,6 +9,9 @@ import numpy as np
 
 from oneshot_core.data import Floats, Ints
 from oneshot_core.model.design import Design
+from oneshot_core.model.distributions import Tails, standard_score
+from oneshot_core.model.predictors import Affine
+from oneshot_core.model.terms import SHAPE
 
 Curve = Callable[[Floats], tuple[Floats, Floats, Floats]]
 
@@ -46,11 +49,11 @@ class Target(ABC):
 
 @dataclass(frozen=True, eq=False)
 class ProfiledTarget(Target):
-    """A target that can be held fixed by solving for `location`·θ, given s = `spread`·θ."""
+    """A target that can be held fixed by solving for its `location`, given s, the value of its `log_sigma`."""
 
     design: Design
-    location: Floats
-    spread: Floats
+    location: Affine
+    log_sigma: Affine
 
     @abstractmethod
     def location_for(self, working: Floats, s: Floats) -> tuple[Floats, Floats, Floats, Floats]:
@@ -70,26 +73,29 @@ class ProfiledTarget(Target):
 
 @dataclass(frozen=True, eq=False)
 class ReliabilityTarget(ProfiledTarget):
-    """Works in −z. `y` is the scaled log time: one for all members, or one each."""
+    """Reliability, whose working value is −z. `y` is the scaled log time: one for all members, or one each."""
 
     y: Floats
     methods = ("profile", "asymptotic", "logit", "arsech", "bootstrap")
     highest = 1.0
 
     def working(self, theta: Floats) -> tuple[Floats, Floats]:
-        steepness = np.exp(-np.clip(self.spread @ theta, -300, 300))
-        working = (self.location @ theta - self.y) * steepness
-        return working, np.outer(self.location, steepness) - np.outer(self.spread, working)
+        z, inverse_sigma = standard_score(self.y, self.location(theta), np.clip(self.log_sigma(theta), -300, 300))
+        return -z, np.outer(self.location.matrix, inverse_sigma) + np.outer(self.log_sigma.matrix, z)
 
     def location_for(self, working: Floats, s: Floats) -> tuple[Floats, Floats, Floats, Floats]:
         sigma = np.exp(s)
         return self.y + working * sigma, working * sigma, working * sigma, sigma
 
+    def tails(self, working: Floats) -> Tails:
+        """The chances of failing and of working, with derivatives in minus the working value."""
+        return self.design.distribution.tails(-np.clip(working, -1e6, 1e6))
+
     def natural(self, working: Floats) -> Floats:
-        return np.asarray(self.design.distribution.tails(-np.clip(working, -1e6, 1e6)).probability[1])
+        return np.asarray(self.tails(working).probability[1])
 
     def natural_slope(self, working: Floats) -> Floats:
-        tails = self.design.distribution.tails(-np.clip(working, -1e6, 1e6))
+        tails = self.tails(working)
         return np.asarray(tails.probability[0] * tails.score[0])
 
     def working_for(self, reliability: Floats) -> Floats:
@@ -112,7 +118,7 @@ class ReliabilityTarget(ProfiledTarget):
 
 @dataclass(frozen=True, eq=False)
 class LifeTarget(ProfiledTarget):
-    """Works in log life, which is μ + `offset`(σ); that also returns its two derivatives in log σ."""
+    """A life, whose working value is its log, μ + `offset`(σ). `offset` also gives two derivatives in log σ."""
 
     offset: Curve
     finite_for_sigma_below: float = np.inf
@@ -120,28 +126,36 @@ class LifeTarget(ProfiledTarget):
 
     def working(self, theta: Floats) -> tuple[Floats, Floats]:
         scale = self.design.time_scale
-        offset, slope, _ = self.offset(scale * np.exp(np.minimum(self.spread @ theta, 100)))
-        working = self.design.time_centre + scale * (self.location @ theta) + offset
-        return working, scale * self.location[:, None] + np.outer(self.spread, slope)
+        offset, slope, _ = self.offset(scale * np.exp(np.minimum(self.log_sigma(theta), 100)))
+        working = self.design.time_centre + scale * self.location(theta) + offset
+        return working, scale * self.location.matrix[:, None] + np.outer(self.log_sigma.matrix, slope)
 
     def location_for(self, working: Floats, s: Floats) -> tuple[Floats, Floats, Floats, Floats]:
         scale = self.design.time_scale
-        offset, slope, bend = self.offset(scale * np.exp(s))
+        offset, slope, deriv2 = self.offset(scale * np.exp(s))
         location = (working - self.design.time_centre - offset) / scale
-        return location, -slope / scale, -bend / scale, np.full_like(s, 1 / scale)
+        return location, -slope / scale, -deriv2 / scale, np.full_like(s, 1 / scale)
 
 
 @dataclass(frozen=True, eq=False)
 class LinearTarget(ProfiledTarget):
-    """`factor`·(`location`·θ) + `shift`."""
+    """`factor`·w + `shift`, where the working value w is `location` at θ."""
 
     factor: float
     shift: float
     methods: tuple[str, ...] = ("profile", "asymptotic", "bootstrap")
     lowest: float = -np.inf
 
+    @classmethod
+    def of(cls, design: Design, value: Affine) -> Self:
+        """A linear function of θ as a target."""
+        length = float(np.linalg.norm(value.matrix))
+        zero = np.zeros(())
+        direction, nothing = Affine(value.matrix / length, zero), Affine(np.zeros(design.size), zero)
+        return cls(design, direction, nothing, length, float(value.offset))
+
     def working(self, theta: Floats) -> tuple[Floats, Floats]:
-        return self.location @ theta, np.broadcast_to(self.location[:, None], theta.shape)
+        return self.location(theta), np.broadcast_to(self.location.matrix[:, None], theta.shape)
 
     def location_for(self, working: Floats, s: Floats) -> tuple[Floats, Floats, Floats, Floats]:
         return working, np.zeros_like(s), np.zeros_like(s), np.ones_like(s)
@@ -153,7 +167,7 @@ class LinearTarget(ProfiledTarget):
         return np.full_like(working, self.factor)
 
     def limits(self, working: Floats, se: Floats) -> tuple[Floats, Floats]:
-        on_shape = self.location[self.design.n_life :].any()
+        on_shape = self.location.matrix[self.design.is_in(SHAPE)].any()
         reach = np.full_like(se, 25.0) if on_shape else _MOST_STANDARD_ERRORS * se
         return working - reach, working + reach
 
@@ -186,18 +200,18 @@ class RatioTarget(Target):
 
 @dataclass(frozen=True, eq=False)
 class HazardTarget(Target):
-    """Works in the log of the hazard, which is the standard hazard at z over σ·t."""
+    """The hazard, which is the standard hazard at z over σ·t. The working value is its log."""
 
     reliability: ReliabilityTarget
 
     def working(self, theta: Floats) -> tuple[Floats, Floats]:
-        design, spread = self.reliability.design, self.reliability.spread
+        design, log_sigma = self.reliability.design, self.reliability.log_sigma
         minus_z, gradient = self.reliability.working(theta)
         tails = design.distribution.tails(-np.clip(minus_z, -1e6, 1e6))
         hazard = np.maximum(-tails.score[1], 1e-300)
         log_time = self.reliability.y * design.time_scale + design.time_centre
-        working = np.log(hazard) - spread @ theta - np.log(design.time_scale) - log_time
-        return working, gradient * tails.bend[1] / hazard - spread[:, None]
+        working = np.log(hazard) - log_sigma(theta) - np.log(design.time_scale) - log_time
+        return working, gradient * tails.deriv2[1] / hazard - log_sigma.matrix[:, None]
 
     def take(self, members: Ints) -> Self:
         return replace(self, reliability=self.reliability.take(members))

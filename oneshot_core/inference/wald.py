@@ -1,4 +1,4 @@
-"""Wald-type tests of linear and non-linear hypotheses, and their power."""
+"""Wald-type tests of linear and non-linear hypotheses."""
 
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
@@ -7,10 +7,10 @@ import numpy as np
 from scipy import special
 
 from oneshot_core.data import Floats
-from oneshot_core.errors import InputError
+from oneshot_core.errors import InputError, require_choice
 from oneshot_core.estimation.fitting import Estimates, Fit
 from oneshot_core.model.design import Design
-from oneshot_core.model.specification import require_choice
+from oneshot_core.model.terms import LIFE, SHAPE, NamedParameter, Term
 
 Constraint = tuple[Mapping[str, float], float]
 Restriction = Callable[[dict[str, float]], float | Sequence[float]]
@@ -25,6 +25,9 @@ class WaldResult:
     statistic: float
     df: int
     pvalue: float
+
+    def rejects(self, level: float) -> bool:
+        return self.pvalue < 1 - level
 
 
 @dataclass(frozen=True, eq=False)
@@ -78,49 +81,45 @@ def linearised_hypothesis(fit: Fit, restriction: Restriction) -> Hypothesis:
         named = dict(zip(fit.design.names, (matrix @ theta + offset).tolist(), strict=True))
         return np.atleast_1d(np.asarray(restriction(named), dtype=float))
 
+    is_baseline = [parameter.term is None for parameter in fit.design.parameters.values()]
     # Steps this small in every reported parameter stay accurate even where a0 lies far from the data.
-    steps = 1e-5 / np.maximum(np.abs(matrix[[0, fit.design.n_life % fit.design.size]]).max(axis=0), 1.0)
+    steps = 1e-5 / np.abs(matrix[is_baseline]).max(axis=0, initial=1.0)
     jacobian = np.column_stack(
         [(evaluate(fit.theta + shift) - evaluate(fit.theta - shift)) / (2 * shift.sum()) for shift in np.diag(steps)]
     )
     return _independent(jacobian, jacobian @ fit.theta - evaluate(fit.theta), tolerance=1e-7)
 
 
-def ready_made(design: Design) -> dict[str, Hypothesis]:
-    """The usual questions about a model, by a key that is also used in the command line's JSON."""
-    life, shape = design.names[1 : design.n_life], design.names[design.n_life + 1 :]
-    zeroed: dict[str, tuple[str, ...]] = {}
-    for j, stress in enumerate(design.data.stress_names):
-        zeroed[f"no_effect:{stress}"] = (life[j], *shape[j : j + 1])
-        if shape:
-            zeroed[f"no_life_effect:{stress}"] = (life[j],)
-            zeroed[f"no_shape_effect:{stress}"] = (shape[j],)
-    if len(life) > 1:
-        zeroed["no_stress_effect"] = (*life, *shape)
-    if shape:
-        zeroed["constant_shape"] = shape
-    return {key: linear_hypothesis(design, [({name: 1}, 0) for name in names]) for key, names in zeroed.items()}
+@dataclass(frozen=True, eq=False)
+class UsualTest:
+    """One of the usual questions about a model. `term` is the one asked about, if it is about one."""
+
+    kind: str
+    term: Term | None
+    hypothesis: Hypothesis
+
+    @property
+    def key(self) -> str:
+        """Its name in the command line's JSON."""
+        return f"{self.kind}:{self.term.name}" if self.term else self.kind
 
 
-def power_curve(fit: Fit, hypothesis: Hypothesis, alpha: float) -> tuple[Floats, Floats]:
-    """Approximate power on the line from the nearest θ that fits the hypothesis through the estimate.
-
-    Returns the distance from the hypothesis, in standard errors at the estimate, and the power there
-    (NaN where the design could not estimate such a θ). The estimate itself lies at √W.
-    """
-    covariance, matrix = fit.estimates.covariance[..., 0], hypothesis.matrix
-    gap = matrix @ fit.theta - hypothesis.value
-    variance = matrix @ covariance @ matrix.T
-    gain = covariance @ matrix.T @ np.linalg.inv(variance)
-    direction = gap if np.abs(gap).max() > 1e-9 else np.ones_like(gap)
-    direction = direction / np.sqrt(direction @ np.linalg.solve(variance, direction))
-    distances = np.linspace(0, 6, 61)
-    theta = (fit.theta - gain @ gap)[:, None] + np.outer(gain @ direction, distances)
-    same_design = fit.estimates.objective.take(np.zeros(len(distances), np.int64))
-    truths = Estimates.at(same_design, theta, np.ones(len(distances), dtype=bool))
-    noncentrality = np.minimum(hypothesis.statistics(truths.only_found()), 1e4)
-    missed = special.chndtr(special.chdtri(hypothesis.df, alpha), hypothesis.df, noncentrality)
-    return distances, truths.scatter(1 - missed)
+def usual_tests(design: Design) -> list[UsualTest]:
+    effects = [parameter for parameter in design.parameters.values() if parameter.term]
+    zeroed: list[tuple[str, Term | None, list[NamedParameter]]] = []
+    for term in design.terms:
+        own = [parameter for parameter in effects if parameter.term == term]
+        zeroed.append(("no_effect", term, own))
+        if len(own) > 1:
+            zeroed += [(f"no_{part}_effect", term, [p for p in own if p.part == part]) for part in (LIFE, SHAPE)]
+    if len(design.stresses) > 1:
+        zeroed.append(("no_stress_effect", None, effects))
+    zeroed.append(("constant_shape", None, [parameter for parameter in effects if parameter.part == SHAPE]))
+    return [
+        UsualTest(kind, term, linear_hypothesis(design, [({parameter.symbol: 1}, 0) for parameter in parameters]))
+        for kind, term, parameters in zeroed
+        if parameters
+    ]
 
 
 def _independent(rows: Floats, values: Floats, tolerance: float = _RANK_TOLERANCE) -> Hypothesis:

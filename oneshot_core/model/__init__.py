@@ -1,1 +1,1 @@
-"""Distributions, stress relations and the layout of the parameters."""
+"""Distributions, terms, named parameters, and the way from θ to a group's chance of failure."""

@@ -1,68 +1,99 @@
-"""The data as the solver sees them, and the way back to the user's units.
+"""A table under a model as the solver sees it, and the way back to the user's units."""
 
-The solver's θ belongs to centred, scaled stresses and log times, which frees every result from the units.
-"""
-
-from collections.abc import Mapping
 from dataclasses import dataclass, replace
-from functools import cached_property
-from typing import Self
+from typing import NamedTuple, Self
 
 import numpy as np
 
-from oneshot_core.data import MAX_MAGNITUDE, Floats, Ints, OneShotData
-from oneshot_core.errors import InputError, NoEstimateError
+from oneshot_core.data import MAX_MAGNITUDE, Bools, Condition, Floats, Ints, OneShotData
+from oneshot_core.errors import InputError, NoEstimateError, require_choice
+from oneshot_core.lazy import lazy
+from oneshot_core.model.chances import Chances
 from oneshot_core.model.distributions import DISTRIBUTIONS, Distribution
-from oneshot_core.model.relations import check_temperature_scale, transform_stress
-from oneshot_core.model.specification import Model, require_choice
+from oneshot_core.model.predictors import Affine, Predictor, root_mean_square
+from oneshot_core.model.specification import Model
+from oneshot_core.model.sums import GroupSums
+from oneshot_core.model.terms import LIFE, SHAPE, NamedParameter, Stress, Term
+from oneshot_core.phrases import bare_name, quoted
 
 # Values that differ by less than this share of their size differ by rounding only.
 _SAME = 1e-12
 
 
+class Place(NamedTuple):
+    """μ and log σ in the solver's units, at one condition or at each group's."""
+
+    location: Affine
+    log_sigma: Affine
+
+
 @dataclass(frozen=True, eq=False, repr=False)
 class Design:
-    """`data` holds the groups and stresses that enter the fit; `source` is the table they came from."""
+    """`data` holds the groups and stresses that enter the fit; `source` is the table they came from.
+
+    θ holds the free parameters of `life`, then those of `shape`.
+    """
 
     source: OneShotData
     data: OneShotData
     model: Model
-    x: Floats
-    y: Floats
-    stress_centre: Floats
-    stress_scale: Floats
-    time_centre: float
-    time_scale: float
+    life: Predictor
+    shape: Predictor
 
     def guarding_against(self, outliers: str) -> Self:
         """The same design under another divergence."""
         return replace(self, model=replace(self.model, outliers=outliers))
 
-    @cached_property
+    @lazy
     def distribution(self) -> Distribution:
         return DISTRIBUTIONS[self.model.distribution]
 
-    @cached_property
-    def n_life(self) -> int:
-        """The number of a-parameters."""
-        return int(self.x.shape[1])
-
-    @cached_property
-    def n_shape(self) -> int:
-        """The number of b-parameters; they use the first columns of `x`."""
-        if not self.distribution.has_shape:
-            return 0
-        return 1 if self.model.constant_shape else self.n_life
+    @property
+    def terms(self) -> tuple[Term, ...]:
+        return self.life.terms
 
     @property
-    def size(self) -> int:
-        return self.n_life + self.n_shape
+    def stresses(self) -> list[Stress]:
+        return [term for term in self.terms if isinstance(term, Stress)]
 
     @property
+    def shape_varies(self) -> bool:
+        return bool(self.shape.terms)
+
+    @lazy
+    def parameters(self) -> dict[str, NamedParameter]:
+        """The free parameters by symbol, in the order of θ."""
+        return {parameter.symbol: parameter for parameter in (*self.life.free, *self.shape.free)}
+
+    @lazy
     def names(self) -> tuple[str, ...]:
-        return (*(f"a{j}" for j in range(self.n_life)), *(f"b{j}" for j in range(self.n_shape)))
+        return tuple(self.parameters)
 
-    @cached_property
+    @lazy
+    def size(self) -> int:
+        return len(self.names)
+
+    def is_in(self, part: str) -> Bools:
+        """Which entries of θ belong to a part of the model."""
+        return np.array([parameter.part == part for parameter in self.parameters.values()])
+
+    @property
+    def time_centre(self) -> float:
+        return self.life.origin
+
+    @property
+    def time_scale(self) -> float:
+        return self.life.unit
+
+    def scale_time(self, time: Floats | float) -> Floats:
+        return np.asarray((np.log(time) - self.time_centre) / self.time_scale)
+
+    @lazy
+    def y(self) -> Floats:
+        """Each group's log time, centred and scaled."""
+        return self.scale_time(self.data.time)
+
+    @lazy
     def counts(self) -> Floats:
         """Failed and survived, shaped (2, groups, 1) as a batch of one."""
         return self.counts_for(self.data.failures[:, None])
@@ -71,68 +102,53 @@ class Design:
         """Failed and survived for a batch of failure counts, shaped (groups, batch)."""
         return np.array([failures, self.data.devices[:, None] - failures])
 
-    @cached_property
+    @lazy
     def order(self) -> Ints:
         """The groups in an order that does not depend on the order of the user's rows."""
-        return np.lexsort((self.data.failures, self.data.devices, self.y, *self.x.T[:0:-1]))
+        return np.lexsort((self.data.failures, self.data.devices, self.y, *self.life.raw.T[:0:-1]))
 
-    @cached_property
-    def pair_products(self) -> Floats:
-        """The product of columns j and k ≤ j of `x`, in row j(j + 1)/2 + k."""
-        return np.array([self.x[:, j] * self.x[:, k] for j in range(self.n_life) for k in range(j + 1)])
-
-    @cached_property
+    @lazy
     def to_user(self) -> tuple[Floats, Floats]:
         """The matrix and offset that turn the solver's θ into the parameters that are reported."""
-        block = np.diag([1.0, *(1 / self.stress_scale)])
-        block[0, 1:] = -self.stress_centre / self.stress_scale
         matrix, offset = np.zeros((self.size, self.size)), np.zeros(self.size)
-        life, shape = self.n_life, self.n_shape
-        matrix[:life, :life] = block * self.time_scale
-        matrix[life:, life:] = block[:shape, :shape]
-        offset[0] = self.time_centre
-        offset[life : life + 1] = np.log(self.time_scale)
+        for predictor, span in self._spans:
+            matrix[span, span], offset[span] = predictor.to_user()
         return matrix, offset
 
-    def location_and_log_sigma(self, theta: Floats, x: Floats | None = None) -> tuple[Floats, Floats]:
-        """μ and log σ in the solver's units, a row for each row of `x` (the groups by default)."""
-        x = self.x if x is None else x
-        return x @ theta[: self.n_life], x[..., : self.n_shape] @ theta[self.n_life :]
+    @lazy
+    def groups(self) -> Place:
+        return Place(*(self._over_theta(part.x, part.offset, span) for part, span in self._spans))
 
-    def z(self, theta: Floats) -> Floats:
-        """z for each group (rows) and member of a batch of θ (columns)."""
-        location, log_sigma = self.location_and_log_sigma(theta)
-        return (self.y[:, None] - location) * np.exp(-log_sigma)
-
-    def log_chances(self, theta: Floats) -> Floats:
-        """log F and log R for each group and member of a batch of θ."""
-        return self.distribution.tails(self.z(theta)).log
-
-    def z_gradient(self, theta: Floats) -> Floats:
-        """∂z/∂θ for a single θ, a row a group."""
-        location, log_sigma = self.location_and_log_sigma(theta)
-        steepness = np.exp(-log_sigma)[:, None]
-        z = (self.y - location)[:, None] * steepness
-        return -np.hstack([self.x * steepness, self.x[:, : self.n_shape] * z])
-
-    def scale_time(self, time: Floats | float) -> Floats:
-        return np.asarray((np.log(time) - self.time_centre) / self.time_scale)
-
-    def rows_at(self, stresses: Floats) -> Floats:
-        """Rows like those of `x` for stresses in the user's units."""
-        scaled = (_transformed(self.data.stress_names, self.model, stresses) - self.stress_centre) / (self.stress_scale)
-        return np.column_stack([np.ones(len(stresses)), scaled])
-
-    def row_at(self, use: Mapping[str, float]) -> Floats:
-        """The row of `x` for a condition, which must give every stress of the fit."""
-        for name, value in use.items():
+    def at(self, condition: Condition) -> Place:
+        """The place of a condition, which must give a value for every term."""
+        for name in condition:
             require_choice("stress", name, self.source.stress_names)
-            if not abs(value) <= MAX_MAGNITUDE:
-                raise InputError(f"The use condition for “{name}” must be an ordinary number.")
-        if missing := [f"“{name}”" for name in self.data.stress_names if name not in use]:
-            raise InputError(f"The use condition needs a value for {', '.join(missing)}.")
-        row: Floats = self.rows_at(np.array([[use[name] for name in self.data.stress_names]], float))[0]
-        return row
+        if missing := [term.name for term in self.terms if term.name not in condition]:
+            raise InputError(f"The use condition needs a value for {quoted(missing)}.")
+        return Place(*(self._over_theta(*part.at(condition), span).row(0) for part, span in self._spans))
+
+    def chances(self, theta: Floats) -> Chances:
+        """Each group's chance of failure, for each member of a batch of θ."""
+        location, log_sigma = self.groups
+        return Chances(self.distribution, self.y[:, None], location(theta), log_sigma(theta))
+
+    def index_gradient(self, theta: Floats) -> Floats:
+        """The derivative of each group's index (rows) in θ (columns), for a batch of one."""
+        by_part = zip(self.chances(theta).gradient, self.groups, strict=True)
+        return np.asarray(sum(slope * part.matrix for slope, part in by_part))
+
+    @lazy
+    def sums(self) -> GroupSums:
+        return GroupSums([self.life.x, self.shape.x])
+
+    @lazy
+    def _spans(self) -> list[tuple[Predictor, slice]]:
+        return [(self.life, slice(0, self.life.size)), (self.shape, slice(self.life.size, self.size))]
+
+    def _over_theta(self, x: Floats, offset: Floats, span: slice) -> Affine:
+        matrix = np.zeros((len(x), self.size))
+        matrix[:, span] = x
+        return Affine(matrix, offset[:, None])
 
 
 def build_design(source: OneShotData, model: Model) -> Design:
@@ -140,21 +156,18 @@ def build_design(source: OneShotData, model: Model) -> Design:
     for name in model.relations:
         require_choice("stress", name, source.stress_names)
     data = _informative(source)
-    for name, unit, values in zip(data.stress_names, data.stress_units, data.stresses.T, strict=True):
-        check_temperature_scale(name, unit, model.relation(name), values)
-    columns = np.column_stack([np.log(data.time), _transformed(data.stress_names, model, data.stresses)])
-    share = data.devices / data.devices.sum()
-    centre = share @ columns
-    columns -= centre
-    # Dividing by the largest deviation first keeps the squares of huge or tiny units finite.
-    reach = np.maximum(np.abs(columns).max(axis=0), 1e-300)
-    scale = reach * np.sqrt(share @ (columns / reach) ** 2)
-    if not DISTRIBUTIONS[model.distribution].has_shape or not varies(data.time):
-        scale[0] = 1.0
-    x = columns / np.where(scale > 0, scale, 1.0)
-    y = x[:, 0].copy()
-    x[:, 0] = 1.0
-    return Design(source, data, model, x, y, centre[1:], scale[1:], float(centre[0]), float(scale[0]))
+    stresses = [
+        Stress(name, bare_name(name, unit), unit, model.relation(name), number)
+        for number, (name, unit) in enumerate(zip(data.stress_names, data.stress_units, strict=True), start=1)
+    ]
+    has_shape = DISTRIBUTIONS[model.distribution].has_shape
+    known = {} if has_shape else {"b0": 0.0}
+    log_time, share = np.log(data.time), data.devices / data.devices.sum()
+    centre = float(share @ log_time)
+    scale = float(root_mean_square(log_time - centre, share)) if has_shape and varies(data.time) else 1.0
+    life = Predictor.of(LIFE, stresses, known, data, centre, scale)
+    shape_terms = stresses if has_shape and not model.constant_shape else []
+    return Design(source, data, model, life, Predictor.of(SHAPE, shape_terms, known, data, np.log(scale), 1.0))
 
 
 def varies(values: Floats) -> bool:
@@ -179,10 +192,3 @@ def _informative(source: OneShotData) -> OneShotData:
         stress_names=tuple(data.stress_names[j] for j in kept),
         stress_units=tuple(data.stress_units[j] for j in kept),
     )
-
-
-def _transformed(names: tuple[str, ...], model: Model, stresses: Floats) -> Floats:
-    result = np.empty(stresses.shape)
-    for j, name in enumerate(names):
-        result[:, j] = transform_stress(name, model.relation(name), stresses[:, j])
-    return result

@@ -15,13 +15,13 @@ _NORMAL_DENSITY_AT_0 = 1 / np.sqrt(2 * np.pi)
 class Tails(NamedTuple):
     """Both outcomes at once: along the first axis, failed (F) and then survived (R).
 
-    `score` and `bend` are the first and second derivatives of `log` with respect to z.
+    `score` and `deriv2` are the first and second derivatives of `log` with respect to z.
     """
 
     probability: Floats
     log: Floats
     score: Floats
-    bend: Floats
+    deriv2: Floats
 
 
 @dataclass(frozen=True)
@@ -29,7 +29,8 @@ class Distribution:
     """A log-location-scale family.
 
     `log_mean` takes σ and returns log(mean life) − μ with its first two derivatives in log σ.
-    The mean is finite only for σ below `mean_needs_sigma_below`.
+    The mean is finite only for σ below `mean_needs_sigma_below`. `location_name` is what engineers call exp(μ),
+    and `quotes_inverse_sigma` says that they state the shape as 1/σ.
     """
 
     label: str
@@ -38,30 +39,38 @@ class Distribution:
     log_mean: Callable[[Floats], tuple[Floats, Floats, Floats]]
     has_shape: bool = True
     mean_needs_sigma_below: float = np.inf
+    location_name: str = "median life"
+    quotes_inverse_sigma: bool = False
+
+
+def standard_score(log_time: Floats, location: Floats, log_sigma: Floats) -> tuple[Floats, Floats]:
+    """z = (log t − μ)/σ, and 1/σ."""
+    inverse_sigma = np.exp(-log_sigma)
+    return (log_time - location) * inverse_sigma, inverse_sigma
 
 
 def _normal_tails(z: Floats) -> Tails:
-    # One erfcx call gives the smaller tail, its log and its hazard, with no underflow.
-    signed = np.array([z, -z])
+    """With w = z for F and −z for R: log Φ(w) has derivatives r = φ(w)/Φ(w) and −r·(w + r) in w."""
+    w = np.array([z, -z])
     exponent = -0.5 * z * z
     bell = np.exp(exponent)
-    scaled = 0.5 * special.erfcx(np.abs(z) * np.sqrt(0.5))
-    small = scaled * bell
+    # One erfcx call gives the smaller tail, its log and its ratio r, with no underflow.
+    small_over_bell = 0.5 * special.erfcx(np.abs(z) * np.sqrt(0.5))
+    small = small_over_bell * bell
     large = 1 - small
-    is_small = signed < 0
-    hazard = np.where(is_small, _NORMAL_DENSITY_AT_0 / scaled, _NORMAL_DENSITY_AT_0 * bell / large)
-    signed += hazard
-    signed *= -hazard
-    hazard[1] *= -1
-    log = np.where(is_small, np.log(scaled) + exponent, np.log1p(-small))
-    return Tails(np.where(is_small, small, large), log, hazard, signed)
+    is_small = w < 0
+    log = np.where(is_small, np.log(small_over_bell) + exponent, np.log1p(-small))
+    ratio = np.where(is_small, _NORMAL_DENSITY_AT_0 / small_over_bell, _NORMAL_DENSITY_AT_0 * bell / large)
+    deriv2 = -ratio * (w + ratio)
+    ratio[1] *= -1  # From w to z.
+    return Tails(np.where(is_small, small, large), log, ratio, deriv2)
 
 
 def _logistic_tails(z: Floats) -> Tails:
     log = np.minimum(np.array([z, -z]), 0) - np.log1p(np.exp(-np.abs(z)))
     failed, survived = probability = np.exp(log)
-    bend = -failed * survived
-    return Tails(probability, log, np.array([survived, -failed]), np.array([bend, bend]))
+    deriv2 = -failed * survived
+    return Tails(probability, log, np.array([survived, -failed]), np.array([deriv2, deriv2]))
 
 
 def _extreme_value_tails(z: Floats) -> Tails:
@@ -101,7 +110,14 @@ def _loglogistic_mean(sigma: Floats) -> tuple[Floats, Floats, Floats]:
 
 DISTRIBUTIONS = {
     "lognormal": Distribution("Lognormal", _normal_tails, special.ndtri, _lognormal_mean),
-    "weibull": Distribution("Weibull", _extreme_value_tails, _extreme_value_quantile, _weibull_mean),
+    "weibull": Distribution(
+        "Weibull",
+        _extreme_value_tails,
+        _extreme_value_quantile,
+        _weibull_mean,
+        location_name="characteristic life (B63.2)",
+        quotes_inverse_sigma=True,
+    ),
     "loglogistic": Distribution(
         "Log-logistic", _logistic_tails, special.logit, _loglogistic_mean, mean_needs_sigma_below=1.0
     ),

@@ -17,19 +17,26 @@ _TEMPERATURE_NAME = re.compile(r"(?<![a-z])temp|°|celsius|kelvin|fahrenheit|deg
 
 @dataclass(frozen=True)
 class Relation:
-    """A transform that is defined for values above `floor`. `unit` is set for temperatures."""
+    """A transform that is defined for values above `floor`. `unit` is set for temperatures.
+
+    `constant` is the engineer's word for its effect on life, and `effect` the same for a named stress.
+    `direction` is −1 if the transform falls as the stress rises.
+    """
 
     label: str
     transform: Callable[[Floats], Floats]
     floor: float = -np.inf
     unit: str = ""
+    constant: str = "effect"
+    effect: str = "effect of {}"
+    direction: int = 1
 
 
 def _arrhenius(unit: str, absolute_zero: float, kelvin_per_degree: float) -> Relation:
     def transform(values: Floats) -> Floats:
         return KELVIN_PER_ELECTRONVOLT / ((values - absolute_zero) * kelvin_per_degree)
 
-    return Relation(f"Arrhenius ({unit})", transform, absolute_zero, unit)
+    return Relation(f"Arrhenius ({unit})", transform, absolute_zero, unit, "energy", "activation energy for {}, eV", -1)
 
 
 RELATIONS = {
@@ -37,7 +44,7 @@ RELATIONS = {
     "arrhenius-c": _arrhenius("°C", -273.15, 1),
     "arrhenius-k": _arrhenius("K", 0, 1),
     "arrhenius-f": _arrhenius("°F", -459.67, 5 / 9),
-    "power": Relation("Power law", np.log, 0),
+    "power": Relation("Power law", np.log, 0, constant="exponent", effect="power exponent of {}"),
 }
 
 

@@ -1,13 +1,14 @@
 """The user's choice of model."""
 
-from collections.abc import Collection, Mapping
+from collections.abc import Mapping
 from dataclasses import dataclass, field
 
-from oneshot_core.errors import InputError
+from oneshot_core.errors import require_choice
+from oneshot_core.frozen import FrozenDict
 from oneshot_core.model.distributions import DISTRIBUTIONS
 from oneshot_core.model.relations import RELATIONS
 
-OUTLIER_KINDS = ("devices", "groups")
+BY_DEVICE, BY_GROUP = OUTLIER_KINDS = ("devices", "groups")
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -28,24 +29,14 @@ class Model:
     distribution: str = "lognormal"
     constant_shape: bool = False
     relations: Mapping[str, str] = field(default_factory=dict)
-    outliers: str = "devices"
+    outliers: str = BY_DEVICE
 
     def __post_init__(self) -> None:
-        object.__setattr__(self, "relations", dict(sorted(self.relations.items())))
+        object.__setattr__(self, "relations", FrozenDict(sorted(self.relations.items())))
         require_choice("distribution", self.distribution, DISTRIBUTIONS)
         require_choice("kind of outlier", self.outliers, OUTLIER_KINDS)
         for relation in self.relations.values():
             require_choice("relation", relation, RELATIONS)
 
-    def __hash__(self) -> int:
-        return hash((self.distribution, self.constant_shape, tuple(self.relations.items()), self.outliers))
-
     def relation(self, stress: str) -> str:
         return self.relations.get(stress, "linear")
-
-
-def require_choice(what: str, value: object, choices: Collection[str]) -> None:
-    """Raise an `InputError` that lists the choices unless `value` is one of them."""
-    if not isinstance(value, str) or value not in choices:
-        allowed = ", ".join(f"“{choice}”" for choice in choices) or "none"
-        raise InputError(f"There is no {what} “{value}”. The choices are: {allowed}.")

@@ -1,1 +1,1 @@
-"""Tables, wording and figures, shared by the pages, the report and the command line."""
+"""Results as sentences, tables and charts. Nothing here computes a statistic or holds a threshold."""

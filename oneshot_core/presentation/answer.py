@@ -2,14 +2,13 @@
 
 import math
 
+from oneshot_core.analysis.results import Analysis
 from oneshot_core.data import OneShotData
+from oneshot_core.diagnostics.goodness import exact_reliability_bounds
 from oneshot_core.errors import NoEstimateError
-from oneshot_core.inference.goodness import exact_interval, pool_conditions
 from oneshot_core.inference.intervals import Interval
 from oneshot_core.inference.quantities import Parameter, Quantity
-from oneshot_core.model.relations import RELATIONS
 from oneshot_core.presentation import formats, labels
-from oneshot_core.presentation.analysis import Analysis
 from oneshot_core.presentation.groups import condition_cells, condition_columns
 from oneshot_core.presentation.table import Cell, ResultTable, Shown
 
@@ -23,12 +22,12 @@ def headline(analysis: Analysis, quantity: Quantity | None = None) -> str:
     design, settings = analysis.design, analysis.settings
     quantity = quantity or analysis.lead
     interval, name = analysis.interval(quantity), labels.quantity_label(design, quantity)
-    if not isinstance(quantity, Parameter) and design.n_life > 1:
+    if not isinstance(quantity, Parameter) and design.terms:
         name = f"At {labels.condition(design.data, settings.use)}, {labels.in_sentence(name)}"
     if math.isinf(interval.estimate):
         return f"{name} is infinite, or too large to state, under this model. Quote a B-life instead."
     estimate, confidence = labels.value_text(quantity, interval.estimate), formats.percent(settings.level)
-    if labels.UNBOUNDED in labels.low_text(quantity, interval):
+    if labels.is_open_below(quantity, interval.low):
         return f"{name} is estimated at {estimate}, but the data support no lower bound at {confidence} confidence."
     reach = labels.interval_text(quantity, interval)
     if interval.one_sided:
@@ -37,11 +36,8 @@ def headline(analysis: Analysis, quantity: Quantity | None = None) -> str:
 
 
 def model_sentence(analysis: Analysis) -> str:
-    design, data = analysis.design, analysis.design.data
-    relations = [
-        f"{labels.stress_name(data, name)}: {RELATIONS[design.model.relation(name)].label}"
-        for name in data.stress_names
-    ]
+    design = analysis.design
+    relations = [f"{stress.title}: {stress.relation.label}" for stress in design.stresses]
     estimator = labels.estimator_label(analysis.fit.beta, design.model.outliers)
     return "; ".join([labels.model_label(design), *relations, estimator]) + "."
 
@@ -55,8 +51,11 @@ def bound_columns(one_sided: bool) -> list[str]:
 
 
 def bound_cells(quantity: Quantity, interval: Interval) -> list[Cell]:
-    low = Shown(interval.low, labels.low_text(quantity, interval))
-    return [low] if interval.one_sided else [low, Shown(interval.high, labels.high_text(quantity, interval))]
+    low, high, method = interval.low, interval.high, interval.method
+    cells: list[Cell] = [Shown(low, labels.low_text(quantity, low, method), labels.is_open_below(quantity, low))]
+    if not interval.one_sided:
+        cells.append(Shown(high, labels.high_text(quantity, high, method), labels.is_open_above(quantity, high)))
+    return cells
 
 
 def answer_table(analysis: Analysis) -> ResultTable:
@@ -73,21 +72,21 @@ def parameter_table(analysis: Analysis) -> ResultTable:
     fit, likelihood, errors = analysis.fit, analysis.study.checks.likelihood, analysis.fit.standard_errors
     rows: list[list[Cell]] = [
         [
-            labels.parameter_label(fit.design, name),
+            fit.design.parameters[name].label,
             value,
             errors[name],
             likelihood.parameters[name] if likelihood else math.nan,
         ]
         for name, value in fit.parameters.items()
     ]
-    note = "Log life has location a0 + a1·x1 + … and spread σ = exp(b0 + b1·x1 + …); x is a stress after its relation."
+    note = "Log life has location a0 + a1·x1 + … and scale σ = exp(b0 + b1·x1 + …); x is a stress after its relation."
     return ResultTable("Parameters", ["Parameter", "Estimate", "Standard error", "Maximum likelihood"], rows, note)
 
 
 def exact_bounds_table(data: OneShotData, level: float) -> ResultTable:
     """What can be claimed with no model: a binomial bound at each tested time and stress."""
-    pooled = pool_conditions(data)
-    lowest = 1 - exact_interval(pooled.failures, pooled.devices, 1 - level)[1]
+    pooled = data.pooled()
+    lowest = exact_reliability_bounds(pooled, level)
     rows: list[list[Cell]] = [
         [*cells, Shown(bound, formats.probability(bound, formats.DOWN))]
         for cells, bound in zip(condition_cells(pooled), lowest.tolist(), strict=True)

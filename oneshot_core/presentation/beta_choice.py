@@ -2,11 +2,12 @@
 
 import numpy as np
 
-from oneshot_core.data import Floats
+from oneshot_core.analysis.curves import along_path
+from oneshot_core.analysis.results import Analysis
 from oneshot_core.estimation.path import BetaPath
 from oneshot_core.inference.quantities import Quantity
-from oneshot_core.presentation import formats, labels
-from oneshot_core.presentation.analysis import Analysis
+from oneshot_core.phrases import listing
+from oneshot_core.presentation import labels
 from oneshot_core.presentation.table import Cell, ResultTable
 
 _RULES = {
@@ -18,11 +19,6 @@ _RULES = {
     "maxae": ("MaxAE", "Least worst gap between observed and fitted. It can favour fitting an outlier."),
     "rmse": ("RMSE", "Least root mean square gap. With equal groups the paper's estimator wins it at β = 1."),
 }
-
-
-def along_path(path: BetaPath, quantity: Quantity) -> Floats:
-    """A quantity at each β of the path; NaN where there is no estimate."""
-    return path.estimates.values(quantity.target(path.estimates.design).value)
 
 
 def recommendation(path: BetaPath) -> str:
@@ -55,7 +51,7 @@ def path_sentence(path: BetaPath, quantity: Quantity) -> str:
 def break_sentence(path: BetaPath) -> str:
     parts = []
     if path.jumps.any():
-        at = formats.listing([f"{beta:g}" for beta in path.betas[1:][path.jumps]])
+        at = listing([f"{beta:g}" for beta in path.betas[1:][path.jumps]])
         parts.append(f"The fit jumps to another minimum at β = {at}.")
     if len(lost := path.betas[~path.estimates.found]):
         span = f"β = {lost[0]:g}" if len(lost) == 1 else f"{len(lost)} values of β from {lost[0]:g} to {lost[-1]:g}"

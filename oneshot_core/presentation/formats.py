@@ -60,12 +60,6 @@ def count(amount: float, noun: str) -> str:
     return f"{amount:,.0f} {noun}{'' if amount == 1 else 's'}"
 
 
-def listing(items: list[str], most: int = 4) -> str:
-    """ "a, b and c", cut short with "and 7 more"."""
-    shown = items if len(items) <= most else [*items[: most - 1], f"{len(items) - most + 1:,} more"]
-    return f"{', '.join(shown[:-1])} and {shown[-1]}" if len(shown) > 1 else "".join(shown)
-
-
 def shortened(text: str, longest: int | None) -> str:
     """Cut in the middle, since names that start alike often end differently."""
     if longest is None or len(text) <= longest:

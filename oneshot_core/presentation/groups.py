@@ -2,12 +2,15 @@
 
 import numpy as np
 
+from oneshot_core.analysis.exclusions import without_lines
+from oneshot_core.analysis.results import Analysis
 from oneshot_core.data import OneShotData
+from oneshot_core.diagnostics.checks import Checks
+from oneshot_core.diagnostics.goodness import residuals
+from oneshot_core.diagnostics.remedies import REFERENCE_BETA
 from oneshot_core.estimation.fitting import Fit
-from oneshot_core.inference.checks import POOR_FIT_PVALUE, REFERENCE_BETA, Checks
-from oneshot_core.inference.goodness import residuals
+from oneshot_core.phrases import listing
 from oneshot_core.presentation import formats, labels
-from oneshot_core.presentation.analysis import Analysis, without_lines
 from oneshot_core.presentation.table import Cell, ResultTable, Shown
 
 COUNT_ONCE = (
@@ -28,9 +31,9 @@ _PVALUE_SOURCES = {
 
 
 def data_summary(data: OneShotData, excluded: tuple[int, ...] = ()) -> str:
-    left_out = f" That leaves out {formats.count(len(excluded), 'excluded group')}." * bool(excluded)
+    left_out = f" That leaves out {formats.count(len(excluded), 'excluded group')}." if excluded else ""
     data = without_lines(data, excluded)
-    stresses = formats.listing([labels.stress_name(data, name) for name in data.stress_names], most=8)
+    stresses = listing([labels.stress_name(data, name) for name in data.stress_names], most=8)
     return (
         f"{data.failures.sum():,.0f} of {formats.count(data.devices.sum(), 'device')} failed, in "
         f"{formats.count(len(data), 'group')}"
@@ -58,13 +61,14 @@ def data_table(data: OneShotData, excluded: tuple[int, ...] = ()) -> ResultTable
         [line, *cells, share, *(["excluded" if line in left_out else ""] if excluded else [])]
         for line, cells, share in zip(data.lines.tolist(), condition_cells(data), data.fractions.tolist(), strict=True)
     ]
-    return ResultTable("Data", ["Line", *condition_columns(data), "Share failed", *["Status"] * bool(excluded)], rows)
+    columns = ["Line", *condition_columns(data), "Share failed", *(["Status"] if excluded else [])]
+    return ResultTable("Data", columns, rows)
 
 
 def weighing_fit(analysis: Analysis) -> Fit | None:
     """The fit whose group weights are shown: the current one if it weighs groups, else the robust reference."""
     fits = (analysis.fit, analysis.study.checks.robust)
-    return next((fit for fit in fits if fit and fit.model.outliers == "groups"), None)
+    return next((fit for fit in fits if fit and fit.weights is not None), None)
 
 
 def fitted_table(analysis: Analysis) -> ResultTable:
@@ -72,7 +76,7 @@ def fitted_table(analysis: Analysis) -> ResultTable:
     outliers = set(analysis.study.checks.outliers.tolist())
     numbers = {"Observed": data.fractions, "Fitted": fit.probabilities, "Residual": residuals(fit).round(2)}
     note = ""
-    if weighing:
+    if weighing and weighing.weights is not None:
         numbers["Weight"] = weighing.weights.round(3)
         note = "A weight is 1 when a group's count is the likeliest one, and falls to 0 as it becomes improbable."
         if weighing is not fit:
@@ -98,7 +102,7 @@ def check_sentence(checks: Checks) -> str:
     )
     if checks.fits_badly:
         return f"The model fits badly ({overall}). {flagged}"
-    if checks.goodness.pvalue < POOR_FIT_PVALUE:
+    if checks.fails_test:
         return f"The model fits badly with all the groups ({overall}), but adequately without the outliers. {flagged}"
     return f"The test finds no clear lack of fit ({overall}), which does not prove the model right. {flagged}"
 

@@ -5,12 +5,14 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from oneshot_core.analysis.curves import verdict_changes
+from oneshot_core.analysis.results import Analysis
 from oneshot_core.data import Floats
 from oneshot_core.estimation.path import BetaPath
-from oneshot_core.inference.wald import Constraint, Hypothesis, WaldResult, linear_hypothesis, ready_made
+from oneshot_core.inference.wald import Constraint, Hypothesis, WaldResult, linear_hypothesis, usual_tests
 from oneshot_core.model.design import Design
-from oneshot_core.presentation import formats, labels
-from oneshot_core.presentation.analysis import Analysis
+from oneshot_core.phrases import listing
+from oneshot_core.presentation import formats
 from oneshot_core.presentation.table import Cell, ResultTable, Shown
 
 # By kind of test: the question, and the finding if the hypothesis is rejected.
@@ -32,17 +34,12 @@ class WordedTest:
     finding: str
     hypothesis: Hypothesis
 
-    def __repr__(self) -> str:
-        return f"WordedTest({self.hypothesis.matrix.tolist()}, {self.hypothesis.value.tolist()})"
-
 
 def ready_made_tests(design: Design) -> list[WordedTest]:
     tests = []
-    for key, hypothesis in ready_made(design).items():
-        kind, _, column = key.partition(":")
-        name = labels.stress_name(design.data, column) if column else ""
-        question, finding = (text.format(name) for text in _WORDING[kind])
-        tests.append(WordedTest(key, question, finding, hypothesis))
+    for test in usual_tests(design):
+        question, finding = (text.format(test.term.title if test.term else "") for text in _WORDING[test.kind])
+        tests.append(WordedTest(test.key, question, finding, test.hypothesis))
     return tests
 
 
@@ -62,15 +59,14 @@ def value_tests(design: Design) -> list[WordedTest]:
 
 def all_tests(analysis: Analysis) -> list[WordedTest]:
     """The ready-made tests, and the user's own if it fits this model."""
-    design, constraints = analysis.design, analysis.settings.constraints
-    applies = constraints and all(set(coefficients) <= set(design.names) for coefficients, _ in constraints)
-    return [*ready_made_tests(design), *([own_test(design, constraints)] if applies else [])]
+    own = [own_test(analysis.design, analysis.settings.constraints)] if analysis.own_hypothesis else []
+    return [*ready_made_tests(analysis.design), *own]
 
 
 def verdict(test: WordedTest, result: WaldResult, level: float) -> str:
     figures = f"W = {formats.number(result.statistic)}, {result.df} df, {formats.p_equals(result.pvalue)}"
     threshold = formats.percent(1 - level)
-    if result.pvalue < 1 - level:
+    if result.rejects(level):
         return f"The data show that {test.finding}, at the {threshold} significance level ({figures})."
     return (
         f"The data do not settle whether {test.finding} ({figures}; not significant at {threshold}). "
@@ -82,7 +78,7 @@ def tests_table(analysis: Analysis) -> ResultTable:
     alpha, rows = 1 - analysis.settings.level, []
     for test in all_tests(analysis):
         result = test.hypothesis.test(analysis.fit)
-        outcome = f"Shown: {test.finding}" if result.pvalue < alpha else "Not settled by these data"
+        outcome = f"Shown: {test.finding}" if result.rejects(analysis.settings.level) else "Not settled by these data"
         row: list[Cell] = [
             test.question,
             result.statistic,
@@ -95,17 +91,10 @@ def tests_table(analysis: Analysis) -> ResultTable:
     return ResultTable("Wald tests", ["Question", "Statistic", "df", "p-value", "Verdict"], rows, note)
 
 
-def pvalues_along_path(path: BetaPath, test: WordedTest) -> Floats:
-    return path.estimates.scatter(test.hypothesis.pvalues(path.estimates.only_found()))
-
-
 def stability_sentence(path: BetaPath, pvalues: Floats, level: float) -> str:
-    known = ~np.isnan(pvalues)
-    rejected, betas = pvalues[known] < 1 - level, path.betas[known]
-    changes = [f"{beta:g}" for beta in betas[1:][rejected[1:] != rejected[:-1]]]
-    if changes:
-        return f"The verdict hangs on β: it changes at β = {formats.listing(changes)}."
-    return f"The verdict is the same at every β{'' if known.all() else ' that has an estimate'}."
+    if changes := verdict_changes(path, pvalues, level):
+        return f"The verdict hangs on β: it changes at β = {listing(f'{beta:g}' for beta in changes)}."
+    return f"The verdict is the same at every β{' that has an estimate' if np.isnan(pvalues).any() else ''}."
 
 
 def _equation(coefficients: Mapping[str, float], value: float) -> str:

@@ -2,29 +2,19 @@
 
 import numpy as np
 
-from oneshot_core.data import Floats, Ints
+from oneshot_core.data import Ints
 from oneshot_core.estimation.fitting import Fit
 from oneshot_core.inference.influence import (
     device_influence,
     group_influence,
     on_target,
-    on_test,
-    what_if,
+    second_order,
 )
 from oneshot_core.inference.quantities import Quantity
-from oneshot_core.model.design import Design
 from oneshot_core.presentation import labels
 from oneshot_core.presentation.hypotheses import WordedTest
 from oneshot_core.presentation.left_out import selection_note
 from oneshot_core.presentation.table import Cell, ResultTable
-
-
-def what_if_values(design: Design, beta: float, quantity: Quantity, group: int, counts: tuple[float, ...]) -> Floats:
-    return what_if(design, beta, group, np.array(counts)).values(quantity.target(design).value)
-
-
-def observed_influence(fit: Fit, quantity: Quantity) -> Floats:
-    return on_target(fit, quantity.target(fit.design), group_influence(fit, fit.design.data.fractions))
 
 
 def influence_table(fit: Fit, quantity: Quantity, groups: Ints) -> ResultTable:
@@ -51,16 +41,11 @@ def influence_table(fit: Fit, quantity: Quantity, groups: Ints) -> ResultTable:
     )
 
 
-def second_order(fit: Fit, test: WordedTest, shares: Floats | float) -> tuple[Floats, float]:
-    """The second-order influence on a test of each group, and of all of them at once."""
-    influence = group_influence(fit, shares)
-    together = on_test(fit, test.hypothesis, influence.sum(axis=0, keepdims=True))
-    return on_test(fit, test.hypothesis, influence), float(together[0])
-
-
 def second_order_table(fit: Fit, test: WordedTest, groups: Ints) -> ResultTable:
     data = fit.design.data
-    each, together = zip(*(second_order(fit, test, share) for share in (data.fractions, 0.0, 1.0)), strict=True)
+    each, together = zip(
+        *(second_order(fit, test.hypothesis, share) for share in (data.fractions, 0.0, 1.0)), strict=True
+    )
     rows: list[list[Cell]] = [
         [labels.group(data, int(group)), *(float(values[group]) for values in each)] for group in groups
     ]

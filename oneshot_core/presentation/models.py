@@ -1,64 +1,43 @@
 """Acceleration, the engineering constants of a model, and the comparison of models."""
 
 import math
-from dataclasses import dataclass
 
 import numpy as np
 
-from oneshot_core.inference.comparison import Candidate
-from oneshot_core.inference.intervals import Interval, confidence_interval
-from oneshot_core.inference.quantities import AccelerationFactor, Condition, Hazard, Parameter, Quantity, Shape
-from oneshot_core.model.relations import RELATIONS
+from oneshot_core.analysis.results import Analysis
+from oneshot_core.data import Condition
+from oneshot_core.diagnostics.comparison import CLOSE_AIC, Compared
+from oneshot_core.inference.quantities import AccelerationFactor, Hazard, Parameter, Quantity, Shape
 from oneshot_core.presentation import formats, labels
-from oneshot_core.presentation.analysis import Analysis, value_of
 from oneshot_core.presentation.answer import bound_cells, bound_columns, value_cell
 from oneshot_core.presentation.table import Cell, ResultTable, Shown
 
 _MOST_CONDITIONS = 30
-# Models within this much AIC of the best are not told apart by the data.
-_CLOSE_AIC = 4.0
-
-
-@dataclass(frozen=True, eq=False)
-class Compared:
-    """A candidate model with its answer, if it has one, and how far its AIC is above the best."""
-
-    candidate: Candidate
-    label: str
-    interval: Interval | None
-    behind: float
-
-    @property
-    def plausible(self) -> bool:
-        return self.behind <= _CLOSE_AIC
 
 
 def stress_sentence(analysis: Analysis) -> str:
     """What each stress does to life, in the terms of its relation."""
-    design, data, sentences = analysis.design, analysis.design.data, []
+    design, sentences = analysis.design, []
     confidence = formats.percent(analysis.settings.level)
-    for j, column in enumerate(data.stress_names, start=1):
-        quantity, relation, name = (
-            Parameter(f"a{j}"),
-            design.model.relation(column),
-            labels.stress_name(data, column),
-        )
+    for stress in design.stresses:
+        quantity, name = Parameter(stress.life_symbol), stress.title
         interval = analysis.interval(quantity, two_sided=True)
         reach = f"({confidence} interval {labels.interval_text(quantity, interval)})"
         estimate = formats.number(interval.estimate)
-        if RELATIONS[relation].unit:
+        if stress.relation.constant == "energy":
             sentences.append(f"The activation energy for {name} is {interval.estimate:.2f} eV {reach}.")
-        elif relation == "power":
+        elif stress.relation.constant == "exponent":
             sentences.append(f"Life goes as {name} to the power {estimate} {reach}.")
         else:
-            step, life = data.stress_units[j - 1] or "unit", _location_name(analysis) if design.n_shape > 1 else "life"
+            step, life = stress.unit or "unit", design.distribution.location_name if design.shape_varies else "life"
             mid, low, high = (_as_change(value) for value in (interval.estimate, interval.low, interval.high))
             sentences.append(
                 f"One {step} more of {name} changes {life} by {mid} ({confidence} interval {low} to {high})."
             )
-    if design.model.distribution == "weibull" and (design.n_shape == 1 or analysis.knows_use):
-        shape = value_of(Shape(_shape_condition(analysis), inverse=True), analysis.fit)
-        sentences.append(f"The Weibull shape is {formats.number(shape, digits=3)}{' in use' * (design.n_shape > 1)}.")
+    if design.distribution.quotes_inverse_sigma and _has_one_shape(analysis):
+        shape = Shape(_shape_condition(analysis), inverse=True).value(analysis.fit)
+        where = " in use" if design.shape_varies else ""
+        sentences.append(f"The Weibull shape is {formats.number(shape, digits=3)}{where}.")
     return " ".join(sentences) or "No stress varies in these data, so there is no acceleration to estimate."
 
 
@@ -76,18 +55,18 @@ def hazard_sentence(analysis: Analysis) -> str:
 
 def constants_table(analysis: Analysis) -> ResultTable:
     design, settings = analysis.design, analysis.settings
-    quantities: list[Quantity] = [Parameter(name) for name in design.names[1 : design.n_life]]
-    if design.n_shape == 1 or (design.n_shape and analysis.knows_use):
-        quantities.append(Shape(_shape_condition(analysis), inverse=design.model.distribution == "weibull"))
+    quantities: list[Quantity] = [Parameter(stress.life_symbol) for stress in design.stresses]
+    if _has_one_shape(analysis):
+        quantities.append(Shape(_shape_condition(analysis), inverse=design.distribution.quotes_inverse_sigma))
     rows = []
     for quantity in quantities:
         interval = analysis.interval(quantity, two_sided=True)
         name = labels.quantity_label(design, quantity)
-        name += " at the use condition" if isinstance(quantity, Shape) and design.n_shape > 1 else ""
+        name += " at the use condition" if isinstance(quantity, Shape) and design.shape_varies else ""
         rows.append([name, interval.estimate, *bound_cells(quantity, interval)])
     note = f"{labels.confidence_label(settings.level, False)}s by the profile method."
-    if design.n_shape > 1:
-        note += f" The shape varies, so effects on life hold for the {_location_name(analysis)}."
+    if design.shape_varies:
+        note += f" The shape varies, so effects on life hold for the {design.distribution.location_name}."
     return ResultTable("Engineering constants", ["Quantity", "Estimate", *bound_columns(False)], rows, note)
 
 
@@ -102,7 +81,7 @@ def acceleration_table(analysis: Analysis, percent: float = 50.0) -> ResultTable
         rows.append([*(Shown(v, formats.given(v)) for v in values), interval.estimate, *bound_cells(factor, interval)])
     holds = (
         f"The shape varies with stress, so these factors hold for the B{percent:g} life only."
-        if design.n_shape > 1
+        if design.shape_varies
         else "The shape is constant, so a factor holds for every B-life."
     )
     note = (
@@ -116,39 +95,26 @@ def acceleration_table(analysis: Analysis, percent: float = 50.0) -> ResultTable
     )
 
 
-def compare(analysis: Analysis, quantity: Quantity) -> list[Compared]:
-    settings = analysis.settings
-    candidates = [candidate.fitted_at(analysis.fit.beta) for candidate in analysis.study.candidates]
-    best = min((candidate.aic for candidate in candidates if candidate.aic is not None), default=math.nan)
-    return [
-        Compared(
-            candidate,
-            labels.model_label(analysis.design, candidate.model),
-            confidence_interval(candidate.fit, quantity, None, settings.level, settings.one_sided)
-            if candidate.fit
-            else None,
-            math.nan if candidate.aic is None else candidate.aic - best,
-        )
-        for candidate in candidates
-    ]
+def candidate_label(analysis: Analysis, entry: Compared) -> str:
+    return labels.model_label(analysis.design, entry.candidate.model)
 
 
 def comparison_sentence(analysis: Analysis, quantity: Quantity, compared: list[Compared]) -> str:
-    swayed = " Outliers sway AIC; exclude them for a fair comparison." * bool(len(analysis.study.checks.outliers))
-    return _verdict(analysis, quantity, compared) + swayed
+    swayed = " Outliers sway AIC; exclude them for a fair comparison."
+    return _verdict(analysis, quantity, compared) + (swayed if len(analysis.study.checks.outliers) else "")
 
 
 def _verdict(analysis: Analysis, quantity: Quantity, compared: list[Compared]) -> str:
     close = [entry.interval for entry in compared if entry.plausible and entry.interval]
     if len(close) < 2:
-        best = next((entry.label for entry in compared if entry.behind == 0), None)
+        best = next((candidate_label(analysis, entry) for entry in compared if entry.behind == 0), None)
         return f"By AIC the data favour one model: {best}." if best else "No model has a likelihood fit to compare."
     name = labels.in_sentence(labels.quantity_label(analysis.design, quantity))
     low, high = (labels.value_text(quantity, end(interval.estimate for interval in close)) for end in (min, max))
-    weakest = labels.low_text(quantity, min(close, key=lambda interval: interval.low))
+    weakest = labels.low_text(quantity, min(interval.low for interval in close))
     return (
         f"The data cannot tell {len(close)} of these models apart "
-        f"(AIC within {_CLOSE_AIC:g} of the best). They put {name} "
+        f"(AIC within {CLOSE_AIC:g} of the best). They put {name} "
         f"between {low} and {high}, and the most cautious of their lower bounds is {weakest}."
     )
 
@@ -168,7 +134,9 @@ def comparison_table(analysis: Analysis, quantity: Quantity, compared: list[Comp
         remarks = ["In use."] if candidate.model == analysis.design.model else []
         if candidate.fit and (candidate.fit.rivals or candidate.fit.lower_at_edge):
             remarks.append("Unstable minimum.")
-        rows.append([entry.label, *criteria, *answer, " ".join([*remarks, candidate.reason]).strip()])
+        rows.append(
+            [candidate_label(analysis, entry), *criteria, *answer, " ".join([*remarks, candidate.reason]).strip()]
+        )
     note = (
         "AIC and BIC come from maximum-likelihood fits; lower is better. "
         f"Answers are at β = {analysis.fit.beta:g}, with "
@@ -178,15 +146,17 @@ def comparison_table(analysis: Analysis, quantity: Quantity, compared: list[Comp
     return ResultTable("Model comparison", columns, rows, note)
 
 
+def _has_one_shape(analysis: Analysis) -> bool:
+    """Whether there is an estimated shape to state: a constant one, or the one at the use condition."""
+    return analysis.design.shape.size > 0 and (analysis.knows_use or not analysis.design.shape_varies)
+
+
 def _shape_condition(analysis: Analysis) -> Condition:
     """Any condition will do for a constant shape."""
-    return analysis.settings.use if analysis.knows_use else labels.condition_of(analysis.design.data, 0)
+    return analysis.settings.use if analysis.knows_use else analysis.design.data.condition(0)
 
 
 def _as_change(log_ratio: float) -> str:
     change = 100 * math.expm1(min(log_ratio, 700))
-    return labels.UNBOUNDED if math.isinf(log_ratio) else f"{'+' * (change > 0)}{formats.number(change, digits=3)}%"
-
-
-def _location_name(analysis: Analysis) -> str:
-    return "characteristic life (B63.2)" if analysis.design.model.distribution == "weibull" else "median life"
+    sign = "+" if change > 0 else ""
+    return labels.UNBOUNDED if math.isinf(log_ratio) else f"{sign}{formats.number(change, digits=3)}%"

@@ -3,39 +3,29 @@
 import math
 from collections.abc import Callable
 
-from scipy import special
-
-from oneshot_core.inference.intervals import tail_share
+from oneshot_core.analysis.results import Analysis
+from oneshot_core.inference.intervals import lower_bound_level
+from oneshot_core.phrases import listing
 from oneshot_core.presentation import formats, labels
-from oneshot_core.presentation.analysis import Analysis, value_of
 from oneshot_core.presentation.answer import model_sentence
-from oneshot_core.presentation.settings import Settings
 from oneshot_core.presentation.simulation_tables import MEASURES, enlargement_table
 from oneshot_core.presentation.table import cell_text
-from oneshot_core.simulation.outcome import IntervalRecord, Outcome, select
-from oneshot_core.simulation.published import published
+from oneshot_core.simulation.outcome import Outcome, select
+from oneshot_core.simulation.published import gaps_from_paper
 
-_MANY_FAILED = 0.05
-# A promise is broken if chance alone would give so many misses less often than this.
-_BY_CHANCE = 0.025
-_FEWEST_EXPECTED_MISSES = 5
 _NO_ESTIMATE = "No simulated table had an estimate."
 _NOT_REACHED = "The study stopped before it reached your β."
 
 
-def simulated_level(settings: Settings) -> float:
-    """The level of the two-sided interval whose lower end is the bound that the user quotes."""
-    return round(2 * settings.level - 1, 14) if settings.one_sided and settings.level > 0.5 else settings.level
-
-
 def scenario_sentence(name: str, analysis: Analysis) -> str:
-    data, mission, level = analysis.design.data, analysis.reliability, simulated_level(analysis.settings)
+    data, mission, level = analysis.design.data, analysis.reliability, analysis.settings.simulated_level
     place = ", ".join(filter(None, [labels.age(data, mission.time), labels.condition(data, mission.use)]))
     size = f"{formats.count(data.devices.sum(), 'device')} in {formats.count(len(data), 'group')}"
     return (
         f"Repeats the {size} of “{name}” with the fit as the truth: a reliability of "
-        f"{formats.probability(value_of(mission, analysis.fit))} at {place}. {model_sentence(analysis)} "
-        f"Each bound has {formats.percent((1 + level) / 2)} confidence, and the two together {formats.percent(level)}."
+        f"{formats.probability(mission.value(analysis.fit))} at {place}. {model_sentence(analysis)} "
+        f"Each bound has {formats.percent(lower_bound_level(level, False))} confidence, "
+        f"and the two together {formats.percent(level)}."
     )
 
 
@@ -47,10 +37,11 @@ def runs_sentence(outcomes: list[Outcome]) -> str:
 def failure_caution(outcomes: list[Outcome]) -> str:
     """Empty unless enough runs have no estimate to flatter the figures of the rest."""
     worst = max(outcomes, key=lambda outcome: outcome.failed_runs / outcome.runs, default=None)
-    if worst is None or worst.failed_runs < _MANY_FAILED * worst.runs:
+    if worst is None or not worst.is_flattered:
         return ""
+    where = "In the worst setting, " if len(outcomes) > 1 else ""
     return (
-        f"{'In the worst setting, ' * (len(outcomes) > 1)}{worst.failed_runs:,} of {formats.count(worst.runs, 'run')} "
+        f"{where}{worst.failed_runs:,} of {formats.count(worst.runs, 'run')} "
         f"({formats.rounded_percent(worst.failed_runs / worst.runs)}) had no estimate, and a real test would fail to "
         "give one about as often. The figures cover only the other runs, so they flatter the design."
     )
@@ -58,12 +49,7 @@ def failure_caution(outcomes: list[Outcome]) -> str:
 
 def agreement_sentence(outcomes: list[Outcome]) -> str:
     """How far the SMAE of the parameters and reliability lies from the paper's."""
-    gaps = [
-        abs(outcome.smae[measure].mean / paper - 1)
-        for outcome in outcomes
-        for measure in MEASURES
-        if measure != "mean_life" and outcome.found_runs and (paper := published(outcome.experiment, measure))
-    ]
+    gaps = gaps_from_paper(outcomes)
     if not gaps:
         return "The paper has no figures for these settings."
     return (
@@ -108,16 +94,15 @@ def promise_sentence(outcome: Outcome, measure: str) -> str:
     records, runs = outcome.intervals[measure], outcome.found_runs
     if not runs:
         return _NO_ESTIMATE
-    allowed = tail_share(outcome.experiment.level, one_sided=False)
-    promise = f"promise of at most {formats.percent(allowed)} misses on each side"
-    keeping = [method for method, record in records.items() if not _breaks_promise(record, allowed, runs)]
+    promise = f"promise of at most {formats.percent(outcome.promised_misses)} misses on each side"
+    keeping = [method for method, record in records.items() if outcome.keeps_promise(record)]
     if not keeping:
         verdict = f"no interval keeps its {promise}"
-    elif runs * allowed < _FEWEST_EXPECTED_MISSES:
+    elif not outcome.can_judge_promise:
         verdict = f"it takes more runs to judge a {promise}"
     else:
         who = "interval keeps its" if len(keeping) == 1 else "intervals keep their"
-        verdict = f"the {formats.listing(keeping)} {who} {promise}, within Monte Carlo error"
+        verdict = f"the {listing(keeping)} {who} {promise}, within Monte Carlo error"
     sentence = f"For {MEASURES[measure].lower()}, {verdict}."
     if quoted := records.get("profile"):
         sentence += (
@@ -132,13 +117,8 @@ def enlargement_sentence(outcomes: list[Outcome]) -> str:
     bounds = [f"{text} at {row[0]}" for row in table.rows if (text := cell_text(row[2])) != formats.MISSING]
     if not bounds:
         return _NO_ESTIMATE
-    confidence = formats.percent((1 + outcomes[0].experiment.level) / 2)
-    return f"With more devices, the typical {confidence} lower bound on reliability is {formats.listing(bounds)}."
-
-
-def _breaks_promise(record: IntervalRecord, allowed: float, runs: int) -> bool:
-    misses = round(runs * max(record.too_high, record.too_low))
-    return misses > 0 and bool(special.bdtrc(misses - 1, runs, allowed) < _BY_CHANCE)
+    confidence = formats.percent(lower_bound_level(outcomes[0].experiment.level, False))
+    return f"With more devices, the typical {confidence} lower bound on reliability is {listing(bounds)}."
 
 
 def _at_both_ends(outcomes: list[Outcome], figure: Callable[[Outcome], str]) -> str:

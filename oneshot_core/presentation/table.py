@@ -15,10 +15,14 @@ _FORMULA = re.compile(r'(?:^|(?<=[;\t\r\n]))(?=[ "]{0,20}[=+@-])')
 
 
 class Shown(NamedTuple):
-    """A number for spreadsheets, with the text that people read."""
+    """A number for spreadsheets, with the text that people read.
+
+    `needs_text` says that the number would mislead alone, as 0 would for "0 (unbounded)".
+    """
 
     value: float
     text: str
+    needs_text: bool = False
 
 
 Cell = str | int | float | Shown
@@ -78,9 +82,17 @@ def cell_text(cell: Cell) -> str:
 
 
 def cell_value(cell: Cell) -> str | float:
-    """The number where there is a finite one, and otherwise the text."""
+    """The number where there is a finite one that can stand alone, and otherwise the text."""
+    if isinstance(cell, Shown) and cell.needs_text:
+        return cell.text
     value = cell.value if isinstance(cell, Shown) else cell
     return value if isinstance(value, str) or math.isfinite(value) else cell_text(cell)
+
+
+def cell_number(cell: Cell) -> float:
+    """What a cell in a column of numbers is sorted by. Cells with no number come last."""
+    value = cell.value if isinstance(cell, Shown) else cell
+    return math.inf if isinstance(value, str) or math.isnan(value) else value
 
 
 def _inert(value: str | float) -> str | float:

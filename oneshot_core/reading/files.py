@@ -2,22 +2,25 @@
 
 import os
 from pathlib import Path
+from typing import IO
 
 from oneshot_core.data import OneShotData
 from oneshot_core.errors import InputError
-from oneshot_core.reading.interpretation import interpret
 from oneshot_core.reading.limits import MAX_BYTES
 from oneshot_core.reading.loading import load_table
+from oneshot_core.reading.meaning.interpretation import interpret
 from oneshot_core.reading.records import DETECT_ALL, ReadOptions
 
 
-def read_data(source: str | os.PathLike[str] | bytes, options: ReadOptions | None = None) -> OneShotData:
+def read_data(
+    source: str | os.PathLike[str] | bytes | IO[bytes] | IO[str], options: ReadOptions | None = None
+) -> OneShotData:
     r"""Read test results from a CSV, TSV or aligned text file, or from an xlsx, xls or ods workbook.
 
     Parameters
     ----------
-    source : str, path or bytes
-        The file's path, or its content. The format is told from the content.
+    source : str, path, bytes or file object
+        The file's path, its content, or the open file. The format is told from the content.
     options : ReadOptions, optional
         Overrules what would be detected, such as the sheet or a column's role.
 
@@ -39,8 +42,25 @@ def read_data(source: str | os.PathLike[str] | bytes, options: ReadOptions | Non
     ([2.0, 10.0], [[62.5], [85.0]], 'h')
     """
     options = options or DETECT_ALL
-    content = source if isinstance(source, bytes) else read_file(Path(source))
-    return interpret(load_table(content, options), options).require()
+    return interpret(load_table(_content(source), options), options).require()
+
+
+def _content(source: object) -> bytes:
+    if isinstance(source, str | os.PathLike):
+        return read_file(Path(source))
+    if hasattr(source, "read"):
+        try:
+            source = source.read(MAX_BYTES + 1)
+        except (OSError, ValueError) as error:
+            raise InputError(f"The open file cannot be read ({error}). Pass its path instead.") from None
+        if isinstance(source, str):
+            return source.encode(errors="replace")
+    if isinstance(source, bytes | bytearray | memoryview):
+        return bytes(source)
+    raise InputError(
+        f"A {type(source).__name__} cannot be read. Pass a path, bytes or an open file, "
+        "or build the table with OneShotData.from_columns."
+    )
 
 
 def read_file(path: Path, most: int = MAX_BYTES) -> bytes:

@@ -3,14 +3,15 @@
 from dataclasses import replace
 
 from oneshot_core.errors import InputError
-from oneshot_core.reading.decoding import decode
-from oneshot_core.reading.delimited import SEPARATOR_NAMES, split_text
-from oneshot_core.reading.header_search import find_header, looks_like_data
-from oneshot_core.reading.layout import build_table
+from oneshot_core.phrases import quote, quoted
+from oneshot_core.reading.containers.decoding import decode
+from oneshot_core.reading.containers.delimited import SEPARATOR_NAMES, split_text
+from oneshot_core.reading.containers.sheets import Sheet, is_workbook, read_sheets
+from oneshot_core.reading.layout.header_search import find_header, looks_like_data
+from oneshot_core.reading.layout.long_table import build_table
 from oneshot_core.reading.limits import check_size
-from oneshot_core.reading.phrases import fold, listing, quote
 from oneshot_core.reading.records import DETECT_ALL, AmbiguousFileError, Grid, Question, ReadOptions, Table
-from oneshot_core.reading.workbook import Sheet, is_workbook, read_sheets
+from oneshot_core.reading.values.folding import fold
 
 
 def load_table(content: bytes, options: ReadOptions = DETECT_ALL) -> Table:
@@ -43,16 +44,16 @@ def _load_workbook(content: bytes, options: ReadOptions) -> Table:
     table = build_table(_unwrapped(sheet.grid, options), options)
     facts = [f"Sheet: {quote(sheet.name)}.", *table.facts]
     if others := [other.name for other in sheets if other is not sheet]:
-        facts.append(f"Sheets not used: {listing(others)}.")
+        facts.append(f"Sheets not used: {quoted(others)}.")
     if table.merged:
-        facts.append(f"Merged cells in {listing(table.merged)} were repeated for each of their rows.")
+        facts.append(f"Merged cells in {quoted(table.merged)} were repeated for each of their rows.")
     return replace(table, facts=tuple(facts), sheets=tuple(each.name for each in sheets), sheet=sheet.name)
 
 
 def _named_sheet(sheets: list[Sheet], name: str) -> Sheet:
     matches = [s for s in sheets if s.name == name] or [s for s in sheets if fold(s.name) == fold(name)]
     if len(matches) != 1:
-        raise InputError(f"There is no sheet {quote(name)}. Choose {listing((s.name for s in sheets), 'or')}.")
+        raise InputError(f"There is no sheet {quote(name)}. Choose {quoted((s.name for s in sheets), 'or')}.")
     return matches[0]
 
 
@@ -64,7 +65,7 @@ def _likeliest_sheet(sheets: list[Sheet], options: ReadOptions) -> Sheet:
     if len(best) > 1 and max(ranks)[0]:
         raise AmbiguousFileError(
             Question(
-                f"The sheets {listing(sheet.name for sheet in best)} each hold a table. Which one is meant?",
+                f"The sheets {quoted(sheet.name for sheet in best)} each hold a table. Which one is meant?",
                 "sheet",
                 tuple((sheet.name, replace(options, sheet=sheet.name)) for sheet in best),
                 "Name it with --sheet NAME.",

@@ -1,22 +1,32 @@
 """What goes into the reader and what comes out of it."""
 
 from dataclasses import dataclass, field, replace
-from typing import Self
+from typing import NamedTuple, Self
 
 from oneshot_core.data import OneShotData
 from oneshot_core.errors import InputError, Problem
 
-ROLES = (
-    "time",
-    "devices",
-    "failures",
-    "passes",
-    "percent_failed",
-    "percent_passed",
-    "outcome",
-    "stress",
-    "ignore",
-)
+
+class Role(NamedTuple):
+    """`label` names the role in a menu, and `description` in a sentence."""
+
+    label: str
+    description: str
+
+
+ROLES = {
+    "time": Role("Inspection time", "the time of inspection"),
+    "devices": Role("Devices tested", "the number tested"),
+    "failures": Role("Failures", "the number failed"),
+    "passes": Role("Passes", "the number passed"),
+    "percent_failed": Role("Percent failed", "the percentage failed"),
+    "percent_passed": Role("Percent passed", "the percentage passed"),
+    "outcome": Role("Pass or fail, a row a device", "each device's result"),
+    "stress": Role("Stress", "the level of the stress"),
+    "ignore": Role("Ignored", "a column to ignore"),
+}
+SEPARATORS = {"comma": ",", "semicolon": ";", "tab": "\t", "bar": "|", "spaces": " "}
+DECIMAL_MARKS = {"point": ".", "comma": ","}
 
 Row = tuple[str, ...]
 
@@ -114,13 +124,17 @@ class ColumnReading:
 
 @dataclass(frozen=True)
 class Reading:
-    """How a table was understood. `data` is None while there are problems or questions."""
+    """How a table was understood. `data` is None while there are problems or questions.
+
+    `row_a_device` says that the groups were formed from the rows that share a time and stresses.
+    """
 
     columns: tuple[ColumnReading, ...]
     facts: tuple[str, ...]
     problems: tuple[Problem, ...]
     questions: tuple[Question, ...]
     data: OneShotData | None
+    row_a_device: bool = False
 
     def require(self) -> OneShotData:
         """The data, or an `InputError` that lists every problem and question."""
@@ -138,6 +152,9 @@ class AmbiguousFileError(InputError):
         super().__init__(f"{question.text} {question.flag_hint}")
         self.question = question
 
+    def __reduce__(self) -> tuple[type[Self], tuple[Question]]:
+        return type(self), (self.question,)
+
 
 @dataclass
 class Grid:
@@ -153,13 +170,20 @@ class Grid:
 
 
 @dataclass
-class Findings:
+class Account:
     """What the steps of one interpretation have to tell the user."""
 
     facts: list[str] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)
+    quiet_notes: list[str] = field(default_factory=list)
     problems: list[Problem] = field(default_factory=list)
     questions: list[Question] = field(default_factory=list)
+    row_a_device: bool = False
+
+    def note_quietly(self, note: str) -> None:
+        """Add a note that records a choice and casts no doubt on a result."""
+        self.notes.append(note)
+        self.quiet_notes.append(note)
 
     @property
     def blocked(self) -> bool:

@@ -7,7 +7,7 @@ import numpy as np
 
 from oneshot_core.data import Floats
 from oneshot_core.estimation.fitting import Estimates, require_beta
-from oneshot_core.estimation.objective import Objective
+from oneshot_core.estimation.objective import Objective, cost_of
 from oneshot_core.estimation.search import refit
 from oneshot_core.inference.bootstrap import draw_counts, require_runs
 from oneshot_core.inference.intervals import bounds, require_level
@@ -43,7 +43,7 @@ def simulate(experiment: Experiment, runs: int, seed: int) -> Iterator[tuple[int
     require_beta(experiment.beta)
     require_level(experiment.level)
     design, random = experiment.scenario.design, np.random.default_rng(seed)
-    size = int(np.clip(_BATCH_COST // Objective.of(design, 0.0).cost, 1, _LARGEST_BATCH))
+    size = int(np.clip(_BATCH_COST // cost_of(design), 1, _LARGEST_BATCH))
     for done in range(0, runs, size):
         counts = draw_counts(design, experiment.scenario.chances, min(size, runs - done), random)
         objective = Objective.of(design, experiment.beta, counts)

@@ -4,11 +4,17 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
+from scipy import special
 
 from oneshot_core.data import Floats
+from oneshot_core.inference.intervals import tail_share
 from oneshot_core.simulation.engine import Draws, Experiment
 
 TEST_ALPHA = 0.05
+_MANY_FAILED = 0.05
+# A promise is broken if chance alone would give so many misses less often than this.
+_BY_CHANCE = 0.025
+_FEWEST_EXPECTED_MISSES = 5
 
 
 class Average(NamedTuple):
@@ -44,6 +50,24 @@ class Outcome:
     @property
     def found_runs(self) -> int:
         return self.runs - self.failed_runs
+
+    @property
+    def is_flattered(self) -> bool:
+        """Whether enough runs have no estimate to flatter the figures of the rest."""
+        return self.failed_runs >= _MANY_FAILED * self.runs
+
+    @property
+    def promised_misses(self) -> float:
+        """The share of runs in which an interval may miss on each side."""
+        return tail_share(self.experiment.level, one_sided=False)
+
+    @property
+    def can_judge_promise(self) -> bool:
+        return self.found_runs * self.promised_misses >= _FEWEST_EXPECTED_MISSES
+
+    def keeps_promise(self, record: IntervalRecord) -> bool:
+        misses = round(self.found_runs * max(record.too_high, record.too_low))
+        return misses == 0 or bool(special.bdtrc(misses - 1, self.found_runs, self.promised_misses) >= _BY_CHANCE)
 
 
 def select(outcomes: list[Outcome], **wanted: object) -> list[Outcome]:

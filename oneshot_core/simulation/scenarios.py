@@ -7,11 +7,11 @@ from typing import Self
 import numpy as np
 
 from oneshot_core.data import MAX_DEVICES, Floats, OneShotData
-from oneshot_core.errors import InputError
+from oneshot_core.errors import InputError, require_choice
 from oneshot_core.estimation.fitting import Fit
 from oneshot_core.inference.quantities import MeanLife, Parameter, Quantity, Reliability
 from oneshot_core.model.design import Design, build_design
-from oneshot_core.model.specification import Model, require_choice
+from oneshot_core.model.specification import BY_DEVICE, Model
 
 PAPER_A0 = {"low": 5.8, "moderate": 6.0, "high": 6.2}
 PAPER_SIZES = (50, 80, 100)
@@ -54,7 +54,7 @@ def paper_scenario(
     name: str = "moderate",
     devices: int = 100,
     contamination: Mapping[str, float] | None = None,
-    outliers: str = "devices",
+    outliers: str = BY_DEVICE,
     a0: float | None = None,
 ) -> Scenario:
     """Stresses 30, 40, 50 by times 8, 16, 24. `contamination` replaces parameters for the last group."""
@@ -68,7 +68,7 @@ def paper_scenario(
     matrix, offset = design.to_user
     both = np.array([list(truth.values()), list((truth | dict(contamination or {})).values())])
     theta = np.linalg.solve(matrix, (both - offset).T)
-    clean, contaminated = design.distribution.tails(design.z(theta)).probability[0].T
+    clean, contaminated = design.chances(theta).tails.probability[0].T
     return Scenario(design, theta[:, 0], clean, Reliability(60, {"stress": 15})).spoiled(-1, contaminated[-1])
 
 

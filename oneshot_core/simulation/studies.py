@@ -6,6 +6,7 @@ from itertools import product
 import numpy as np
 
 from oneshot_core.inference.wald import linear_hypothesis
+from oneshot_core.model.specification import BY_DEVICE
 from oneshot_core.simulation.engine import PAPER_METHODS, WITH_PROFILE, Experiment, simulate
 from oneshot_core.simulation.outcome import Outcome, summarise
 from oneshot_core.simulation.scenarios import (
@@ -42,26 +43,26 @@ def run_study(
 
 
 def paper_experiment(
-    name: str, devices: int, contaminated: bool, beta: float, outliers: str = "devices", profile: bool = False
+    name: str, devices: int, contaminated: bool, beta: float, outliers: str = BY_DEVICE, profile: bool = False
 ) -> Experiment:
     scenario = paper_scenario(name, devices, PAPER_CONTAMINATION if contaminated else None, outliers)
     labels = {"scenario": name, "devices": devices, "contaminated": contaminated}
     return Experiment(scenario, beta, labels, WITH_PROFILE if profile else PAPER_METHODS)
 
 
-def error_study(outliers: str = "devices") -> list[Experiment]:
+def error_study(outliers: str = BY_DEVICE) -> list[Experiment]:
     """Three scenarios and three sizes, clean and contaminated."""
     settings = product(PAPER_A0, PAPER_SIZES, (False, True), PAPER_BETAS)
     return [paper_experiment(*setting, outliers) for setting in settings]
 
 
-def interval_study(outliers: str = "devices") -> list[Experiment]:
+def interval_study(outliers: str = BY_DEVICE) -> list[Experiment]:
     """The moderate scenario, with the profile interval beside the paper's."""
     settings = product(PAPER_SIZES, (False, True), PAPER_BETAS)
     return [paper_experiment("moderate", *setting, outliers, profile=True) for setting in settings]
 
 
-def contamination_study(outliers: str = "devices") -> list[Experiment]:
+def contamination_study(outliers: str = BY_DEVICE) -> list[Experiment]:
     """The last group drawn with a0 from 6 to 5, or b0 from −0.6 to 0.4."""
     degrees = {"a0": np.linspace(6, 5, 6), "b0": np.linspace(-0.6, 0.4, 6)}
     return [
@@ -71,7 +72,7 @@ def contamination_study(outliers: str = "devices") -> list[Experiment]:
     ]
 
 
-def wald_study(outliers: str = "devices") -> list[Experiment]:
+def wald_study(outliers: str = BY_DEVICE) -> list[Experiment]:
     """The test of a0 = 6, when that is true (level) and when a0 = 5 (power)."""
     experiments = []
     for (measure, a0), contaminated, devices in product((("level", 6.0), ("power", 5.0)), (False, True), _WALD_SIZES):

@@ -9,19 +9,20 @@ from pathlib import Path
 import streamlit as st
 
 from oneshot_core.errors import NoEstimateError, OneShotError
+from oneshot_core.phrases import on_lines
 from oneshot_core.presentation.cautions import exclusion_text
-from pages.shell import show
-from pages.shell.draft import pending_sentence
-from pages.shell.session import active_source, choose, exclusion_key
-from pages.shell.settings import excluded_lines
-from pages.shell.sidebar import draw_sidebar
-from pages.shell.text import plain
+from pages.shell.state.draft import pending_sentence
+from pages.shell.state.exclusions import exclude_only, excluded_lines, lost_exclusions
+from pages.shell.state.session import active_source
+from pages.shell.widgets.findings import show_refusal
+from pages.shell.widgets.sidebar import draw_sidebar
+from pages.shell.widgets.text import as_markdown
 
 _FRAMED: ContextVar[bool] = ContextVar("framed", default=False)
 _HERE = Path(__file__).resolve().parent
 _STYLE = "".join(
     sheet.read_text(encoding="utf-8")
-    for sheet in (_HERE / "page.css", files("oneshot_core.presentation") / "templates" / "table.css")
+    for sheet in (_HERE / "page.css", files("oneshot_core.presentation.exports") / "templates" / "table.css")
 )
 
 
@@ -49,9 +50,9 @@ def run_pages(pages: Sequence[st.Page]) -> None:
         with st.spinner("Working…", show_time=True):
             page.run()
     except NoEstimateError as refusal:
-        show.refusal(refusal)
+        show_refusal(refusal)
     except OneShotError as error:
-        st.error(plain(str(error)), icon=":material/error:")
+        st.error(as_markdown(str(error)), icon=":material/error:")
     finally:
         _FRAMED.reset(token)
 
@@ -60,15 +61,24 @@ def _heading(title: str) -> None:
     source = active_source()
     with st.container(horizontal=True, vertical_alignment="center"):
         st.title(title, anchor=False, width="content")
-        st.container(key="dataset").caption(plain(source.title) if source else "No data")
+        st.container(key="dataset").caption(as_markdown(source.title) if source else "No data")
     if title != "Data" and (pending := pending_sentence()):
-        st.warning(plain(f"{pending} Finish it or discard it on the Data page."), icon=":material/pending:")
+        st.warning(as_markdown(f"{pending} Finish it or discard it on the Data page."), icon=":material/pending:")
     if source is None:
         st.info(
             "Your data are not loaded. An upload lasts only as long as its tab, and reloading the page clears it. "
             "Upload the file or a saved analysis, or pick an example."
         )
-    elif excluded := excluded_lines(source.data):
+        return
+    if excluded := excluded_lines():
         with st.container(horizontal=True, vertical_alignment="center"):
-            st.info(plain(exclusion_text(source.data, excluded)))
-            st.button("Bring back", on_click=choose, args=(exclusion_key(), ()))
+            st.info(as_markdown(exclusion_text(source.data, excluded)))
+            st.button("Bring back", on_click=exclude_only, args=((),))
+    if lost := lost_exclusions():
+        lines = on_lines(exclusion.line for exclusion in lost)
+        with st.container(horizontal=True, vertical_alignment="center"):
+            st.warning(
+                f"You excluded what began on {lines}, but the table no longer has such a group. Any of its devices "
+                "that remain now count."
+            )
+            st.button("Forget it", on_click=exclude_only, args=(excluded,))

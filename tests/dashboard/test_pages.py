@@ -1,51 +1,24 @@
 """Every page and tab, run without a browser."""
 
 import io
-import json
+import pickle
 import re
+import tomllib
 
-import plotly.graph_objects as go
 import pytest
 import xlsxwriter
-from streamlit.testing.v1 import AppTest
+from app_driving import PAGES, assert_sound, grid_text, labelled, shown, start, upload, visit_tabs
 from support import FILES, HARD, ROOT, path_of
 
-PAGES = ["data", "estimate", "intervals", "tests", "influence", "models", "simulation", "report"]
-
-
-def start(path=None):
-    app = AppTest.from_file(str(ROOT / "app.py"), default_timeout=90).run()
-    return upload(app, path.name, path.read_bytes()) if path else app
-
-
-def upload(app, name, content):
-    app.switch_page("pages/data.py").run()
-    return app.file_uploader(key="upload").set_value((name, content, "text/csv")).run()
-
-
-def shown(app):
-    elements = [*app.main.markdown, *app.caption, *app.warning, *app.error, *app.info]
-    return " ".join([*(element.value for element in elements), *(table.proto.body for table in app.get("html"))])
-
-
-def labelled(widgets, start):
-    return next(widget for widget in widgets if widget.label.startswith(start))
-
-
-def assert_sound(app):
-    assert not app.exception
-    grids = [grid.value.to_csv(na_rep="NaN") for grid in app.dataframe]
-    charts = [chart.proto.spec for chart in app.get("plotly_chart")]
-    assert not re.search(r"\b(nan|NaN|inf|Infinity|None)\b(?! fails)", " ".join([shown(app), *grids, *charts]))
-    for chart in charts:
-        assert any(value is not None for trace in go.Figure(json.loads(chart)).data for value in trace.y)
-
-
-def visit_tabs(app, group):
-    assert_sound(app)
-    for name in [name for tabs in app.main.radio if tabs.key == f"{group} tab" for name in tabs.options[1:]]:
-        app.session_state[f"{group} tab"] = name
-        assert_sound(app.run())
+REFUSED = {
+    "all_failed": "Every device failed",
+    "failures_fall_with_time": "falls with time",
+    "no_failures": "No device failed",
+    "one_inspection_time": "same inspection time",
+    "separated": "perfectly separated",
+    "stresses_move_together": "move together",
+    "too_few_groups": "Add groups",
+}
 
 
 @pytest.mark.parametrize("path", HARD, ids=lambda path: path.stem)
@@ -54,10 +27,13 @@ def test_no_page_breaks_on_a_hard_table(path):
     for page in PAGES:
         assert_sound(app.switch_page(f"pages/{page}.py").run())
         assert path.name in shown(app)
-        if (path.stem, page) == ("as_many_groups_as_parameters", "influence"):
+        errors = [error.value for error in app.error]
+        if path.stem in REFUSED and page != "data":
+            assert len(errors) == 1 and errors[0].startswith("**No estimate.**") and REFUSED[path.stem] in errors[0]
+        elif (path.stem, page) == ("as_many_groups_as_parameters", "influence"):
             assert "No estimate is left if any one group" in shown(app) and not app.get("plotly_chart")
         else:
-            assert len(app.get("plotly_chart")) + len(app.error) > 0 or page in {"simulation", "report"}
+            assert not errors and (app.get("plotly_chart") or page in {"simulation", "report"})
 
 
 @pytest.mark.parametrize(
@@ -198,3 +174,37 @@ def test_a_simulation_says_so_when_the_file_has_changed_under_the_same_name():
     # Squaring the ratios of the times leaves every fitted chance, and so the run's description, as it was.
     upload(app, "lab.csv", table(50, 800)).switch_page("pages/simulation.py").run()
     assert "These results are for earlier data or settings" in shown(app)
+
+
+def test_a_long_table_sorts_by_number_and_shows_its_texts():
+    rows = "".join(f"{time},20,{time // 7}\n" for time in range(1, 121))
+    grid = upload(start(), "long.csv", f"time,tested,failed\n{rows}".encode()).dataframe[0]
+    assert grid.value.sort_values("c1")["c1"].tolist() == list(range(1, 121))
+    assert grid_text(grid).splitlines()[-1].endswith(",121,120,20,17,0.85")
+
+
+def test_an_exclusion_follows_its_devices_through_a_filter_and_says_when_it_cannot():
+    def on_reading_tab():
+        app.session_state["data tab"] = "How it was read"
+        return app
+
+    app = start(ROOT / "tests" / "release_1" / "files" / "lots_by_device.csv").switch_page("pages/influence.py").run()
+    labelled(app.selectbox, "Group").set_value("line 14 (Oven temp 60 °C, 1000 h)").run()
+    labelled(app.button, "Exclude").click().run()
+    on_reading_tab().switch_page("pages/data.py").run()
+    labelled(on_reading_tab().multiselect, "Keep only rows whose Lot").set_value(["B"]).run()
+    assert "Excluded from the analysis: line 15 (Oven temp 60 °C, 1000 h" in shown(app) and "of 48 devices" in shown(
+        app
+    )
+    labelled(on_reading_tab().selectbox, "Oven temp").set_value("ignore").run()
+    assert "You excluded what began on line 14" in shown(app) and "of 54 devices" in shown(app)
+    assert "You excluded" not in shown(labelled(app.button, "Forget it").click().run())
+
+
+def test_a_session_waits_a_working_day_and_holds_no_results_of_its_own():
+    config = tomllib.loads((ROOT / ".streamlit" / "config.toml").read_text(encoding="utf-8"))
+    assert config["server"]["disconnectedSessionTTL"] >= 8 * 3600
+    app = start(path_of("turbine_wheels")).switch_page("pages/intervals.py").run()
+    # Results belong in the session's cache, which Streamlit clears when the connection is lost.
+    held = pickle.dumps([value for key, value in app.session_state.items() if key != "upload"])
+    assert b"turbine_wheels" in held and b"oneshot_core.estimation" not in held

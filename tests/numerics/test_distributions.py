@@ -7,7 +7,6 @@ from support import SCIPY, load, plain_divergence, quiet_fit, vector
 
 from oneshot_core import BLife, Hazard, MeanLife, Reliability, interval
 from oneshot_core.model.distributions import DISTRIBUTIONS
-from oneshot_core.presentation.analysis import value_of
 
 every_distribution = pytest.mark.parametrize("name", DISTRIBUTIONS)
 USE = {"temperature_C": 45}
@@ -26,7 +25,7 @@ def test_derivatives_match_finite_differences(name):
     z, step, tails = np.array([-40, -6, -1, 0.3, 2, 6, 40.0]), 1e-5, DISTRIBUTIONS[name].tails
     above, below = tails(z + step), tails(z - step)
     np.testing.assert_allclose(tails(z).score, (above.log - below.log) / (2 * step), rtol=1e-6, atol=1e-12)
-    np.testing.assert_allclose(tails(z).bend, (above.score - below.score) / (2 * step), rtol=1e-5, atol=1e-9)
+    np.testing.assert_allclose(tails(z).deriv2, (above.score - below.score) / (2 * step), rtol=1e-5, atol=1e-9)
 
 
 @every_distribution
@@ -52,12 +51,12 @@ def test_life_characteristics_agree_with_one_another(name):
     fit = quiet_fit("electro_explosive", 0.3, distribution=name)
 
     def reliability(time):
-        return value_of(Reliability(time, USE), fit)
+        return Reliability(time, USE).value(fit)
 
-    assert reliability(value_of(BLife(10, USE), fit)) == pytest.approx(0.9)
+    assert reliability(BLife(10, USE).value(fit)) == pytest.approx(0.9)
     area = integrate.quad(lambda log_time: reliability(np.exp(log_time)) * np.exp(log_time), -30, 60, points=[3])[0]
-    assert value_of(MeanLife(USE), fit) == pytest.approx(area, rel=1e-6)
-    assert value_of(Hazard(15, USE), fit) == pytest.approx(np.log(reliability(14.999) / reliability(15.001)) / 0.002)
+    assert MeanLife(USE).value(fit) == pytest.approx(area, rel=1e-6)
+    assert Hazard(15, USE).value(fit) == pytest.approx(np.log(reliability(14.999) / reliability(15.001)) / 0.002)
 
 
 @pytest.mark.parametrize("beta", [0, 0.5])
@@ -66,7 +65,7 @@ def test_exponential_is_weibull_with_shape_one(beta):
     best = np.append(vector(fit), 0.0)
     for nudge in np.array([[1e-3, 0, 0], [-1e-3, 0, 0], [0, 2e-5, 0], [0, -2e-5, 0]]):
         assert plain_divergence(best + nudge, data, beta, "weibull") > plain_divergence(best, data, beta, "weibull")
-    assert value_of(Hazard(3, USE), fit) == pytest.approx(1 / value_of(MeanLife(USE), fit))
+    assert Hazard(3, USE).value(fit) == pytest.approx(1 / MeanLife(USE).value(fit))
 
 
 def test_loglogistic_mean_is_unbounded_once_sigma_may_reach_one():

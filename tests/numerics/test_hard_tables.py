@@ -5,16 +5,17 @@ from dataclasses import replace
 import numpy as np
 import pytest
 from scipy import stats
-from support import ROOT, analyse, load, quiet_fit
+from support import ROOT, analyse, cautions, load, quiet_fit
 
 import oneshot_core as oneshot
 from benchmarks.random_tables import draw_table
 from oneshot_core import FitWarning, Model, NoEstimateError, OneShotData
-from oneshot_core.estimation.fitting import fit_design, prepare
+from oneshot_core.diagnostics.checks import find_outliers
+from oneshot_core.diagnostics.goodness import exact_interval, goodness_of_fit
+from oneshot_core.diagnostics.refusals import fit_or_refuse, prepare
+from oneshot_core.diagnostics.remedies import REFERENCE_BETA
+from oneshot_core.estimation.fitting import try_fit
 from oneshot_core.estimation.path import beta_path
-from oneshot_core.inference.checks import REFERENCE_BETA, find_outliers, try_fit
-from oneshot_core.inference.goodness import exact_interval, goodness_of_fit
-from oneshot_core.presentation.cautions import cautions
 from oneshot_core.presentation.figures.beta import estimate_path_figure
 
 
@@ -176,7 +177,7 @@ def test_path_equals_separate_fits_and_its_chart_breaks_at_a_jump(name, jumps):
     path = beta_path(design)
     for index in {*range(3, 101, 12), *np.flatnonzero(path.jumps), *np.flatnonzero(path.jumps) + 1}:
         np.testing.assert_allclose(
-            path.estimates.theta[:, index], fit_design(design, path.betas[index]).theta, atol=1e-6
+            path.estimates.theta[:, index], fit_or_refuse(design, path.betas[index]).theta, atol=1e-6
         )
     assert estimate_path_figure(path, oneshot.Parameter("b1"), 0.5).data[0].y.count(None) == jumps
 

@@ -20,16 +20,16 @@ from oneshot_core import (
     requirement_test,
     wald_test,
 )
+from oneshot_core.diagnostics.comparison import candidate_models
 from oneshot_core.estimation.fitting import Estimates
 from oneshot_core.estimation.objective import Objective
 from oneshot_core.estimation.solver import minimise
 from oneshot_core.inference import influence
 from oneshot_core.inference.bootstrap import Resamples
-from oneshot_core.inference.comparison import candidate_models
+from oneshot_core.inference.power import power_curve
 from oneshot_core.inference.quantities import AccelerationFactor, Shape
-from oneshot_core.inference.wald import linear_hypothesis, power_curve
+from oneshot_core.inference.wald import linear_hypothesis
 from oneshot_core.model.distributions import DISTRIBUTIONS
-from oneshot_core.presentation.analysis import value_of
 
 USE = {"temperature_C": 40}
 # For each quantity at USE: a0 as a function of its value and of a1 and σ there.
@@ -118,7 +118,7 @@ def test_bootstrap_is_seeded_and_failed_fits_widen_it_with_a_warning():
         first, again, other = (interval(fit, quantity, "bootstrap", 0.2, runs=300, seed=seed) for seed in (1, 1, 2))
     assert first == again != other and first.failed_runs > 0
     target = Parameter("a0").target(fit.design)
-    resamples = Resamples(np.outer(target.location, np.arange(1.0, 97)), runs=99)
+    resamples = Resamples(np.outer(target.location.matrix, np.arange(1.0, 97)), runs=99)
     assert resamples.bound(target, 0.05, upper=False) == pytest.approx(target.natural(2))
     assert resamples.bound(target, 0.95, upper=True) == pytest.approx(target.natural(95))
     assert resamples.bound(target, 0.03, upper=False) == -np.inf
@@ -224,7 +224,7 @@ def test_leave_one_out_and_what_if_equal_fits_of_the_changed_table():
     data = load("two_minima_3")
     design, quantity = quiet_fit(data, 0.6).design, Reliability(20, {"temperature": 25})
     values = quantity.target(design).value(influence.leave_one_out(design, 0.6, np.arange(9)).theta)
-    assert values == pytest.approx([value_of(quantity, quiet_fit(data.take(np.arange(9) != k), 0.6)) for k in range(9)])
+    assert values == pytest.approx([quantity.value(quiet_fit(data.take(np.arange(9) != k), 0.6)) for k in range(9)])
     changed = replace(data, failures=np.where(np.arange(9) == 3, 20, data.failures))
     np.testing.assert_allclose(
         influence.what_if(design, 0.6, 3, np.array([20.0])).theta[:, 0], quiet_fit(changed, 0.6).theta
@@ -254,7 +254,7 @@ def test_arrhenius_gives_the_same_energy_on_every_scale_and_the_textbook_factor(
             replace(celsius, stresses=values), 0, constant_shape=True, relations={"T": f"arrhenius-{relation}"}
         )
         assert fit.parameters["a1"] == pytest.approx(0.350430553)
-        factor = value_of(AccelerationFactor({"T": values[-1, 0]}, {"T": values[0, 0]}), fit)
+        factor = AccelerationFactor({"T": values[-1, 0]}, {"T": values[0, 0]}).value(fit)
         assert factor == pytest.approx(np.exp(0.350430553 / 8.617333e-5 * (1 / 308.15 - 1 / 328.15)))
 
 

@@ -7,13 +7,13 @@ import numpy as np
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
-from support import analyse, load, plain_divergence, quiet_fit, vector
+from support import analyse, load, plain_divergence, quiet_fit, reaches, vector
 
 from oneshot_core import Model, NoEstimateError, OneShotData, Reliability, interval
-from oneshot_core.estimation.fitting import prepare
+from oneshot_core.diagnostics.refusals import prepare
 from oneshot_core.estimation.path import beta_path
 from oneshot_core.model.distributions import DISTRIBUTIONS
-from oneshot_core.presentation.json_results import fit_json
+from oneshot_core.presentation.exports.json_results import fit_json
 
 models = st.builds(
     Model,
@@ -39,14 +39,16 @@ def tables(draw):
     return OneShotData.from_columns(time, devices, failures, stresses)
 
 
+@reaches(30)
 @given(tables(), models, betas)
 @settings(max_examples=150)
-def test_any_table_gives_a_verified_minimum_or_a_typed_error(data, model, beta):
+def test_any_table_gives_a_verified_minimum_or_a_typed_error(reached, data, model, beta):
     try:
         fit = quiet_fit(data, beta, **vars(model))
     except NoEstimateError as refusal:
         assert refusal.cause and "nan" not in str(refusal).split()
         return
+    reached()
     assert np.isfinite(fit.covariance).all() and min(fit.standard_errors.values()) > 0
 
     def loss(theta):
@@ -59,13 +61,15 @@ def test_any_table_gives_a_verified_minimum_or_a_typed_error(data, model, beta):
         assert min(loss(vector(fit) + step), loss(vector(fit) - step)) >= floor - 1e-11 * (1 + abs(floor))
 
 
+@reaches(8)
 @given(tables(), models, betas)
 @settings(max_examples=40)
-def test_any_fit_gives_strict_json_with_profile_bounds_around_the_estimate(data, model, beta):
+def test_any_fit_gives_strict_json_with_profile_bounds_around_the_estimate(reached, data, model, beta):
     try:
         analysis = analyse(data, beta, model=model, bootstrap_runs=100)
     except NoEstimateError:
         return
+    reached()
     reliability = json.loads(fit_json(analysis))["reliability"]
     assert all(0 <= low <= high <= 1 for low, high in reliability["intervals"].values())
     low, high = reliability["intervals"]["profile"]

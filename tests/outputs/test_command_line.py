@@ -7,13 +7,22 @@ import zipfile
 
 import pytest
 from python_calamine import CalamineWorkbook
-from support import FILES, MARKUP, ROOT, path_of, run_json
+from support import FILES, MARKUP, ROOT, analyse, path_of, run_json
 
+from oneshot_core.analysis.saved import open_analysis, save_analysis
 from oneshot_core.cli import main
-from oneshot_core.presentation.saved import open_analysis, save_analysis
+from oneshot_core.presentation.answer import answer_table
 
 EXAMPLE = path_of("electro_explosive")
 ASKED = ["--use", "temperature_C=25", "--time", "10"]
+
+
+def assert_contains(now, then):
+    if isinstance(then, dict):
+        for key, value in then.items():
+            assert_contains(now[key], value)
+    else:
+        assert now == then
 
 
 def sheet(path, name):
@@ -134,7 +143,7 @@ def test_a_version_1_analysis_opens_whole(capsys):
     content = (FILES / "analysis_v1.json").read_bytes()
     source, settings = open_analysis(content)
     assert (settings.excluded, settings.required, source.options.roles) == ((12,), 0.7, (("Oven", "stress"),))
-    assert json.loads(save_analysis(source, settings))["analysis"] == json.loads(content)["analysis"]
+    assert_contains(json.loads(save_analysis(source, settings))["analysis"], json.loads(content)["analysis"])
 
 
 @pytest.mark.parametrize(
@@ -142,7 +151,7 @@ def test_a_version_1_analysis_opens_whole(capsys):
     [
         (lambda text: text[:-40], "damaged"),
         (lambda text: text.replace('"beta": 0.5', '"beta": 0.6'), "checksum"),
-        (lambda text: text.replace('"format_version": 1', '"format_version": 2'), "newer OneShot"),
+        (lambda text: text.replace('"format_version": 1', '"format_version": 3'), "newer OneShot"),
         (lambda text: "[1, 2]", "not a saved"),
         (lambda text: "[" * 100_000, "damaged"),
     ],
@@ -151,3 +160,10 @@ def test_a_damaged_or_newer_analysis_is_refused(spoil, words, tmp_path, capsys):
     (tmp_path / "a.json").write_text(spoil((FILES / "analysis_v1.json").read_text(encoding="utf-8")), encoding="utf-8")
     assert main(["fit", str(tmp_path / "a.json")]) == 2
     assert words in capsys.readouterr().err
+
+
+def test_workbook_and_csv_say_when_a_bound_is_only_the_end_of_the_range(tmp_path, capsys):
+    run_json(capsys, "fit", EXAMPLE, *ASKED, "--beta", 0, "--level", 0.999, "--report", tmp_path / "r.xlsx")
+    assert next(row for row in sheet(tmp_path / "r.xlsx", "Conclusion") if row[0] == "B10 life")[2] == "0 (unbounded)"
+    table = answer_table(analyse("electro_explosive", 0, use={"temperature_C": 25}, level=0.999))
+    assert ",0 (unbounded)," in table.to_csv().decode()

@@ -5,10 +5,10 @@ import pytest
 from support import analyse
 
 from oneshot_core import OneShotData
+from oneshot_core.analysis.settings import Settings
 from oneshot_core.cli import main
 from oneshot_core.inference.intervals import confidence_interval
 from oneshot_core.presentation import simulation as words
-from oneshot_core.presentation.settings import Settings
 from oneshot_core.simulation.engine import Experiment
 from oneshot_core.simulation.outcome import summarise
 from oneshot_core.simulation.scenarios import own_scenario, paper_scenario
@@ -53,9 +53,9 @@ def test_many_runs_with_no_estimate_raise_a_caution_and_leave_the_shares_to_the_
 @pytest.mark.parametrize("one_sided", [True, False])
 def test_the_simulated_bound_is_the_one_that_the_user_quotes(one_sided):
     analysis = analyse("electro_explosive", level=0.95, one_sided=one_sided)
-    simulated = confidence_interval(analysis.fit, analysis.reliability, level=words.simulated_level(analysis.settings))
+    simulated = confidence_interval(analysis.fit, analysis.reliability, level=analysis.settings.simulated_level)
     assert simulated.low == pytest.approx(analysis.interval(analysis.reliability).low)
-    assert 0 < words.simulated_level(Settings(level=0.5, one_sided=one_sided)) < 1
+    assert 0 < Settings(level=0.5, one_sided=one_sided).simulated_level < 1
 
 
 def test_sentences_stay_whole_when_a_study_is_cut_short_or_has_no_estimate():

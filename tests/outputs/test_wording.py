@@ -11,8 +11,8 @@ from hypothesis import strategies as st
 from support import analyse
 
 from oneshot_core import Model, OneShotData
+from oneshot_core.analysis.defaults import mildest_condition
 from oneshot_core.presentation import answer, formats, hypotheses, labels, requirement
-from oneshot_core.presentation.analysis import mildest_condition
 from oneshot_core.presentation.figures import fit as fit_figures
 from oneshot_core.presentation.table import ResultTable
 
@@ -56,9 +56,7 @@ def test_a_test_that_is_not_significant_is_not_read_as_no_effect():
 
 def test_a_requirement_is_not_calmly_met_on_the_strength_of_a_spoiled_group():
     analysis = analyse("simulated_bad_group", use={"temperature": 15}, time=60, required=0.9)
-    assert "met only if the cautions" in requirement.requirement_verdict(
-        analysis, requirement.requirement_result(analysis)
-    )
+    assert "met only if the cautions" in requirement.requirement_verdict(analysis, analysis.verdict)
 
 
 def test_a_met_requirement_says_whether_it_hangs_on_one_group():
@@ -69,7 +67,7 @@ def test_a_met_requirement_says_whether_it_hangs_on_one_group():
     weakest = formats.probability(without.interval(without.reliability).low, formats.DOWN)
     for required, words in ((0.8, "But that hangs on one group."), (0.6, "That does not hang on one group.")):
         analysis = analyse(data, time=10, required=required)
-        verdict = requirement.requirement_verdict(analysis, requirement.requirement_result(analysis))
+        verdict = requirement.requirement_verdict(analysis, analysis.verdict)
         assert words in verdict and f"at worst {weakest}, without line 3" in verdict
 
 

@@ -6,6 +6,7 @@ from pathlib import Path
 import numpy as np
 from hypothesis import given, settings
 from hypothesis import strategies as st
+from support import reaches
 
 from oneshot_core.errors import InputError
 from oneshot_core.reading import ROLES, ReadOptions, Table, interpret, read_data
@@ -67,10 +68,13 @@ def tables_with_options(draw):
     names = draw(st.lists(st.sampled_from(NAMES[1:]), min_size=1, max_size=4, unique=True))
     cell = st.sampled_from(CELLS[1:5]) | st.sampled_from(CELLS) | st.text(max_size=4)
     rows = draw(st.lists(st.tuples(st.just("5") | cell, *[cell] * len(names)), max_size=4))
+    if draw(st.booleans()):
+        # Sound counts, so that what is drawn beside them does not always end in a refusal.
+        names, rows = ["units", "duds", *names[1:]], [(time, "20", "2", *rest) for time, _, *rest in rows]
     name = st.sampled_from(["time", *names])
     options = ReadOptions(
         decimal=draw(st.sampled_from([None, ".", ","])),
-        roles=tuple(draw(st.lists(st.tuples(name, st.sampled_from(ROLES)), max_size=2))),
+        roles=tuple(draw(st.lists(st.tuples(name, st.sampled_from(list(ROLES))), max_size=2))),
         failed_values=tuple(draw(st.lists(cell, max_size=1))),
         filters=tuple(draw(st.lists(st.tuples(name, cell), max_size=1))),
     )
@@ -82,25 +86,31 @@ def assert_valid(data):
     assert ((data.failures >= 0) & (data.failures <= data.devices)).all()
 
 
+@reaches(10)
 @seeded(400)
 @given(st.binary(max_size=200) | st.text(max_size=100).map(str.encode) | mutated(TEXTS))
-def test_arbitrary_and_mutated_bytes_give_data_or_an_input_error(content):
+def test_arbitrary_and_mutated_bytes_give_data_or_an_input_error(reached, content):
     with contextlib.suppress(InputError):
         assert_valid(read_data(content))
+        reached()
 
 
+@reaches(1)
 @seeded(20)
 @given(mutated(WORKBOOKS))
-def test_damaged_workbooks_give_data_or_an_input_error(content):
+def test_damaged_workbooks_give_data_or_an_input_error(reached, content):
     with contextlib.suppress(InputError):
         assert_valid(read_data(content))
+        reached()
 
 
+@reaches(5)
 @seeded(300)
 @given(tables_with_options())
-def test_interpreting_any_table_gives_data_or_says_why_not(case):
+def test_interpreting_any_table_gives_data_or_says_why_not(reached, case):
     reading = interpret(*case)
     assert (reading.data is None) == bool(reading.problems or reading.questions)
     assert all(column.role in ROLES and column.reason for column in reading.columns)
     if reading.data is not None:
         assert_valid(reading.data)
+        reached()

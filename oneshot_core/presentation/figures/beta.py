@@ -4,11 +4,11 @@ from typing import Any
 
 import numpy as np
 
+from oneshot_core.analysis.curves import along_path
 from oneshot_core.data import Floats
 from oneshot_core.estimation.path import BetaPath
 from oneshot_core.inference.quantities import Quantity, Reliability
 from oneshot_core.presentation import formats
-from oneshot_core.presentation.beta_choice import along_path
 from oneshot_core.presentation.figures import style
 from oneshot_core.presentation.figures.style import Figure, Spec
 

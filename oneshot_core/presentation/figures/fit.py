@@ -2,14 +2,14 @@
 
 import numpy as np
 
+from oneshot_core.analysis.curves import failure_curve
+from oneshot_core.analysis.results import Analysis
 from oneshot_core.data import Floats, OneShotData
+from oneshot_core.diagnostics.goodness import exact_interval, residuals
+from oneshot_core.diagnostics.remedies import REFERENCE_BETA
 from oneshot_core.estimation.fitting import Fit
-from oneshot_core.inference.checks import REFERENCE_BETA
-from oneshot_core.inference.goodness import exact_interval, residuals
 from oneshot_core.inference.intervals import tail_share
-from oneshot_core.inference.quantities import reliability_at
 from oneshot_core.presentation import formats, labels
-from oneshot_core.presentation.analysis import Analysis
 from oneshot_core.presentation.figures import style
 from oneshot_core.presentation.figures.series import Series, split_into_series
 from oneshot_core.presentation.figures.style import Figure, Spec
@@ -141,8 +141,9 @@ def residual_figure(analysis: Analysis) -> Figure:
 
 def weight_figure(fit: Fit, in_use: bool) -> Figure:
     data, weights = fit.design.data, fit.weights
+    assert weights is not None
     shown = np.sort(np.argsort(weights, kind="stable")[:_MOST_GROUPS])
-    hover = [style.plain(labels.group(data, int(index))) for index in shown]
+    hover = [style.as_plotly_text(labels.group(data, int(index))) for index in shown]
     colour = style.beta_line(fit.beta)["color"]
     trace = style.points(data.lines[shown], weights[shown], "Weight", {"color": colour, "size": 11}, text=hover)
     trace["error_y"] = {"array": 0 * shown, "arrayminus": weights[shown], "width": 0, "color": colour}
@@ -156,10 +157,7 @@ def weight_figure(fit: Fit, in_use: bool) -> Figure:
 def _curve(fit: Fit, series: Series, times: Floats) -> tuple[Floats, Floats]:
     if series.condition is None:
         return series.mean(series.data.time), series.mean(fit.probabilities)
-    minus_z = reliability_at(fit.design, series.condition, times).working(
-        np.repeat(fit.estimates.theta, len(times), axis=1)
-    )[0]
-    return times, fit.design.distribution.tails(-minus_z).probability[0]
+    return times, failure_curve(fit, series.condition, times)
 
 
 def _points(index: int, series: Series, x: Floats, y: Floats) -> Spec:

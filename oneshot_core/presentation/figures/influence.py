@@ -18,7 +18,7 @@ CURVE_BETAS = (0.0, 0.2, 0.4, 0.6, 1.0)
 
 def by_group_figure(design: Design, groups: Ints, values: Mapping[float, Floats], title: str) -> Figure:
     """Bars for each group, one for each β. `values` are in the order of `groups`."""
-    hover = [style.plain(labels.group(design.data, int(group))) for group in groups]
+    hover = [style.as_plotly_text(labels.group(design.data, int(group))) for group in groups]
     traces = [
         {
             "type": "bar",

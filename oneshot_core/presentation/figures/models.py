@@ -2,15 +2,15 @@
 
 import numpy as np
 
-from oneshot_core.inference.intervals import bounds
-from oneshot_core.inference.quantities import Quantity, log_lives, reliability_at
-from oneshot_core.inference.targets import HazardTarget
+from oneshot_core.analysis.curves import hazard_band, lives_along_stress
+from oneshot_core.analysis.results import Analysis
+from oneshot_core.diagnostics.comparison import Compared
+from oneshot_core.inference.quantities import Quantity
 from oneshot_core.presentation import labels
-from oneshot_core.presentation.analysis import Analysis
 from oneshot_core.presentation.figures import style
-from oneshot_core.presentation.figures.intervals import Bar, bars_figure, curve_times
+from oneshot_core.presentation.figures.bounds import Bar, bars_figure
 from oneshot_core.presentation.figures.style import Figure
-from oneshot_core.presentation.models import Compared
+from oneshot_core.presentation.models import candidate_label
 
 _LIFE_LINES = (("B90", "dash"), ("Median", "solid"), ("B10", "dot"))
 
@@ -19,11 +19,7 @@ def life_stress_figure(analysis: Analysis, stress: str) -> Figure:
     """Along one stress, with any others held at the use condition."""
     data, use = analysis.design.data, analysis.settings.use
     column = data.stress_names.index(stress)
-    tested = data.stresses[:, column]
-    values = np.linspace(min(tested.min(), use[stress]), max(tested.max(), use[stress]), 25)
-    conditions = np.tile([float(use[name]) for name in data.stress_names], (len(values), 1))
-    conditions[:, column] = values
-    lives = np.exp(np.minimum(log_lives(analysis.fit, analysis.design.rows_at(conditions), [90, 50, 10]), 700))
+    tested, (values, lives) = data.stress(stress), lives_along_stress(analysis, stress, [90, 50, 10])
     traces = [
         style.line(values, life, name, {"color": style.ROBUST, "dash": dash})
         for life, (name, dash) in zip(lives, _LIFE_LINES, strict=True)
@@ -48,10 +44,8 @@ def life_stress_figure(analysis: Analysis, stress: str) -> Figure:
 
 
 def hazard_figure(analysis: Analysis) -> Figure:
-    design, settings, times = analysis.design, analysis.settings, curve_times(analysis, 80)
-    copies = analysis.fit.estimates.take(np.zeros(len(times), np.int64))
-    target = HazardTarget(reliability_at(design, settings.use, times))
-    hazard, (low, high) = target.value(copies.theta), bounds(copies, target, "log", settings.level)
+    design, settings = analysis.design, analysis.settings
+    times, hazard, low, high = hazard_band(analysis)
     top, edge = 2.5 * max(float(hazard.max()), 1e-300), {"width": 0}
     name = f"{labels.confidence_label(settings.level, False)} at each time (log method)"
     traces = [
@@ -65,7 +59,11 @@ def hazard_figure(analysis: Analysis) -> Figure:
 
 def comparison_figure(analysis: Analysis, quantity: Quantity, compared: list[Compared]) -> Figure:
     bars = [
-        Bar(entry.label, entry.interval, style.ROBUST if entry.plausible else "rgba(47,126,216,0.35)")
+        Bar(
+            candidate_label(analysis, entry),
+            entry.interval,
+            style.ROBUST if entry.plausible else "rgba(47,126,216,0.35)",
+        )
         for entry in compared
         if entry.interval
     ]

@@ -4,8 +4,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from oneshot_core.data import Floats, Ints, OneShotData
-from oneshot_core.inference.goodness import is_sparse
+from oneshot_core.data import Floats, Ints, OneShotData, distinct_rows, sum_by
+from oneshot_core.diagnostics.goodness import is_sparse
 from oneshot_core.presentation import formats, labels
 from oneshot_core.presentation.figures.style import MOST_LEVELS
 
@@ -25,7 +25,7 @@ class Series:
     pools: Ints
 
     def total(self, values: Floats) -> Floats:
-        return np.bincount(self.pools, values[self.groups]).astype(float)
+        return sum_by(self.pools, values[self.groups])
 
     def mean(self, values: Floats) -> Floats:
         """The mean over each point's devices."""
@@ -47,19 +47,19 @@ class Series:
 
 def split_into_series(data: OneShotData) -> list[Series]:
     """A series for each tested condition, or for each band of the first stress if there are many."""
-    conditions, which = np.unique(data.stresses, axis=0, return_inverse=True)
+    conditions, which = distinct_rows(data.stresses)
     exact = len(conditions) <= MOST_LEVELS
     if not exact:
         levels, which = np.unique(data.stresses[:, 0], return_inverse=True)
         which = which if len(levels) <= MOST_LEVELS else _bands(data.stresses[:, 0], _BANDS)
     sparse, found = is_sparse(data), []
     for level in range(which.max() + 1):
-        groups = np.flatnonzero(which.ravel() == level)
+        groups = np.flatnonzero(which == level)
         groups = groups[np.argsort(data.time[groups], kind="stable")]
         crowded = sparse or not exact or len(groups) > _MOST_POINTS
         bands = int(np.clip(data.devices[groups].sum() // 10, 2, _POOLS))
         pools = _bands(data.time[groups], bands) if crowded else np.arange(len(groups))
-        condition = labels.condition_of(data, groups[0]) if exact else None
+        condition = data.condition(groups[0]) if exact else None
         label = _band_label(data, groups) if condition is None else _condition_label(data, condition)
         found.append(Series(label, condition, data, groups, pools))
     return found

@@ -3,7 +3,6 @@
 from collections.abc import Callable, Sequence
 from typing import Any
 
-from oneshot_core.inference.intervals import tail_share
 from oneshot_core.presentation import formats
 from oneshot_core.presentation.figures import style
 from oneshot_core.presentation.figures.style import Figure, Spec
@@ -77,7 +76,7 @@ def trade_off_figure(outcomes: list[Outcome]) -> Figure:
 
 def misses_figure(outcome: Outcome, measure: str) -> Figure:
     """How often each method misses on each side."""
-    records, allowed = outcome.intervals[measure], tail_share(outcome.experiment.level, one_sided=False)
+    records, allowed = outcome.intervals[measure], outcome.promised_misses
     traces = [
         {
             "type": "bar",

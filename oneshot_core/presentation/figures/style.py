@@ -52,7 +52,7 @@ _AXIS_LOOK: Spec = {
 }
 
 
-def plain(text: str) -> str:
+def as_plotly_text(text: str) -> str:
     """Text that Plotly shows as it is: no tags, no %{} templates, no LaTeX."""
     short = formats.shortened(text, _LONGEST_LABEL)
     return html.escape(short, quote=False).replace("%", "&#37;").replace("$", "&#36;")
@@ -87,7 +87,7 @@ def line(x: Floats | Sequence[float], y: Floats | Sequence[float], name: str, st
         "type": "scatter",
         "x": finite(x),
         "y": finite(y),
-        "name": plain(name),
+        "name": as_plotly_text(name),
         "mode": "lines",
         "line": style,
     } | more
@@ -98,7 +98,7 @@ def points(x: Any, y: Any, name: str, marker: Spec, **more: Any) -> Spec:
         "type": "scatter",
         "x": x,
         "y": y,
-        "name": plain(name),
+        "name": as_plotly_text(name),
         "mode": "markers",
         "marker": marker,
     } | more
@@ -110,13 +110,17 @@ def path_line(path: BetaPath, values: Floats, name: str, style: Spec, **more: An
     x, y = np.insert(path.betas, at, np.nan), np.insert(finite(values), at, np.nan)
     gap = np.isnan(np.pad(y, 1, constant_values=np.nan))
     lone = gap[:-2] & gap[2:] & ~gap[1:-1]
-    dots = {"mode": "lines+markers", "marker": {"size": 6 * lone, "color": style["color"]}} if lone.any() else {}
+    dots = (
+        {"mode": "lines+markers", "marker": {"size": np.where(lone, 6, 0), "color": style["color"]}}
+        if lone.any()
+        else {}
+    )
     return line(x, y, name, style, **dots, **more)
 
 
 def axis(title: str, log: bool = False, **more: Any) -> Spec:
     scale = {"type": "log", "tickformat": ".6~g", "minorloglabels": "complete"} if log else {}
-    return {"title": {"text": plain(title), "standoff": 10}, **scale, **more}
+    return {"title": {"text": as_plotly_text(title), "standoff": 10}, **scale, **more}
 
 
 def quantity_axis(design: Design, quantity: Quantity, values: Floats) -> Spec:
@@ -148,7 +152,7 @@ def rule(label: str, x: float | None = None, y: float | None = None, colour: str
     return {
         "type": "line",
         "line": {"color": colour, "width": 1, "dash": "dot"},
-        "label": {"text": plain(label), "font": {"size": 12}, "yanchor": "bottom", **beside},
+        "label": {"text": as_plotly_text(label), "font": {"size": 12}, "yanchor": "bottom", **beside},
         **where,
     }
 

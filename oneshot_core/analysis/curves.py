@@ -1,0 +1,110 @@
+"""Results along time, stress and β, for charts."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from oneshot_core.analysis.results import Analysis
+from oneshot_core.data import Condition, Floats
+from oneshot_core.estimation.fitting import Estimates, Fit
+from oneshot_core.estimation.objective import cost_of
+from oneshot_core.estimation.path import BetaPath
+from oneshot_core.inference.influence import what_if
+from oneshot_core.inference.intervals import bounds
+from oneshot_core.inference.quantities import BLife, Quantity, Reliability, log_lives, reliability_at
+from oneshot_core.inference.requirement import requirement_pvalues
+from oneshot_core.inference.targets import HazardTarget
+from oneshot_core.model.design import Design
+
+_BAND_POINTS, _FEWEST_BAND_POINTS, _BAND_BUDGET = 30, 6, 100_000
+_HAZARD_POINTS, _STRESS_POINTS = 80, 25
+
+
+class Band(NamedTuple):
+    """An estimate with its bounds at each time."""
+
+    times: Floats
+    estimate: Floats
+    low: Floats
+    high: Floats
+
+
+def reliability_curve(fit: Fit, condition: Condition, times: Floats) -> Floats:
+    return reliability_at(fit.design, condition, times).value(_copies(fit, len(times)).theta)
+
+
+def failure_curve(fit: Fit, condition: Condition, times: Floats) -> Floats:
+    """One minus reliability, exact where that is small."""
+    target = reliability_at(fit.design, condition, times)
+    return np.asarray(target.tails(target.working(_copies(fit, len(times)).theta)[0]).probability[0])
+
+
+def reliability_band(analysis: Analysis) -> Band:
+    settings = analysis.settings
+    points = int(np.clip(_BAND_BUDGET // cost_of(analysis.design), _FEWEST_BAND_POINTS, _BAND_POINTS))
+    times = _times_at_use(analysis, points)
+    copies, target = _copies(analysis.fit, len(times)), reliability_at(analysis.design, settings.use, times)
+    return Band(
+        times, target.value(copies.theta), *bounds(copies, target, "profile", settings.level, settings.one_sided)
+    )
+
+
+def hazard_band(analysis: Analysis) -> Band:
+    settings, times = analysis.settings, _times_at_use(analysis, _HAZARD_POINTS)
+    copies = _copies(analysis.fit, len(times))
+    target = HazardTarget(reliability_at(analysis.design, settings.use, times))
+    return Band(times, target.value(copies.theta), *bounds(copies, target, "log", settings.level))
+
+
+def lives_along_stress(analysis: Analysis, stress: str, percents: Sequence[float]) -> tuple[Floats, Floats]:
+    """Values of one stress, the others held at the use condition, and the B-life there for each percent."""
+    tested, use = analysis.design.data.stress(stress), analysis.settings.use
+    values = np.linspace(min(tested.min(), use[stress]), max(tested.max(), use[stress]), _STRESS_POINTS)
+    places = (analysis.design.at({**use, stress: value}) for value in values.tolist())
+    return values, np.exp(np.minimum(np.hstack([log_lives(analysis.fit, place, percents) for place in places]), 700))
+
+
+def along_path(path: BetaPath, quantity: Quantity) -> Floats:
+    """A quantity at each β of the path; NaN where there is no estimate."""
+    return path.estimates.values(quantity.target(path.estimates.design).value)
+
+
+def bounds_along_path(path: BetaPath, quantity: Quantity, level: float, one_sided: bool) -> dict[str, list[Floats]]:
+    """Each method's one or two bounds at every β, but for the bootstrap; NaN where there is no estimate."""
+    found, sides = path.estimates.only_found(), 1 if one_sided else 2
+    target = quantity.target(found.design)
+    return {
+        method: [path.estimates.scatter(side) for side in bounds(found, target, method, level, one_sided)[:sides]]
+        for method in target.methods
+        if method != "bootstrap"
+    }
+
+
+def requirement_along_path(path: BetaPath, reliability: Reliability, required: float, level: float) -> Floats:
+    """The requirement test's p-value at every β."""
+    return path.along(lambda found: requirement_pvalues(found, reliability, required, level))
+
+
+def verdict_changes(path: BetaPath, pvalues: Floats, level: float) -> list[float]:
+    """The values of β at which a test's verdict differs from that just before."""
+    known = ~np.isnan(pvalues)
+    rejected = pvalues[known] < 1 - level
+    return list(path.betas[known][1:][rejected[1:] != rejected[:-1]].tolist())
+
+
+def what_if_values(design: Design, beta: float, quantity: Quantity, group: int, counts: tuple[float, ...]) -> Floats:
+    return what_if(design, beta, group, np.array(counts)).values(quantity.target(design).value)
+
+
+def _copies(fit: Fit, count: int) -> Estimates:
+    return fit.estimates.take(np.zeros(count, np.int64))
+
+
+def _times_at_use(analysis: Analysis, points: int) -> Floats:
+    """From near zero to beyond the mission time, and towards the median life at use."""
+    settings, longest = analysis.settings, float(analysis.design.data.time.max())
+    reach = max(longest, settings.time or 0)
+    end = np.clip(BLife(50, settings.use).value(analysis.fit), 1.25 * (settings.time or longest), 5 * reach)
+    times = end * np.linspace(0.05, 1, points) ** 1.5
+    return np.unique([*times, *([settings.time] if settings.time else [])])

@@ -1,0 +1,104 @@
+"""A whole analysis as one JSON file. docs/file-formats.md describes the format."""
+
+import hashlib
+import json
+from dataclasses import asdict, replace
+from typing import Any
+
+from oneshot_core.analysis.settings import Settings
+from oneshot_core.analysis.source import Source
+from oneshot_core.data import OneShotData
+from oneshot_core.errors import InputError
+from oneshot_core.model.specification import Model
+from oneshot_core.reading import ReadOptions, Table
+from oneshot_core.version import __version__
+
+FORMAT, FORMAT_VERSION = "oneshot-analysis", 2
+SAVED_NAME = f"{FORMAT}.json"
+MAX_SAVED_BYTES = 100 * 1024 * 1024
+_DAMAGED = "The saved analysis is damaged or was edited by hand ({}). Open another copy, or load the lab's file again."
+
+
+def is_saved_analysis(name: str, start: bytes) -> bool:
+    """Told by the extension, or by the format's name in the file's first bytes."""
+    return name.lower().endswith(".json") or f'"{FORMAT}"'.encode() in start[:200]
+
+
+def save_analysis(source: Source, settings: Settings) -> bytes:
+    # The groups are stored beside the table, so that results never depend on how a later release reads it.
+    data = source.data
+    content = {
+        "name": source.name,
+        "credit": source.credit,
+        "settings": asdict(settings),
+        "reading": asdict(source.options),
+        "groups": {
+            "time": data.time.tolist(),
+            "devices": data.devices.tolist(),
+            "failures": data.failures.tolist(),
+            "stresses": list(zip(data.stress_names, data.stresses.T.tolist(), strict=True)),
+            "stress_units": data.stress_units,
+            "time_name": data.time_name,
+            "time_unit": data.time_unit,
+            "lines": data.lines.tolist(),
+            "notes": data.notes,
+            "quiet_notes": data.quiet_notes,
+        },
+        "table": vars(source.table),
+    }
+    header = {"format": FORMAT, "format_version": FORMAT_VERSION, "saved_by": __version__}
+    text = json.dumps(header | {"checksum": _checksum(content), "analysis": content}, ensure_ascii=False)
+    return text.encode(errors="backslashreplace")
+
+
+def open_analysis(content: bytes) -> tuple[Source, Settings]:
+    """Raises `InputError` for a file that is damaged, foreign or from a newer release."""
+    if len(content) > MAX_SAVED_BYTES:
+        raise InputError(f"The file is larger than {MAX_SAVED_BYTES // 2**20} MB, so it is not a saved analysis.")
+    try:
+        file = json.loads(content)
+    except (ValueError, RecursionError):
+        raise InputError(_DAMAGED.format("it is not complete JSON")) from None
+    if not isinstance(file, dict) or file.get("format") != FORMAT:
+        raise InputError(
+            "This JSON file is not a saved OneShot analysis. Choose one saved from the Report page, or a table."
+        )
+    version = file.get("format_version")
+    if isinstance(version, int) and version > FORMAT_VERSION:
+        raise InputError(
+            f"This analysis was saved by a newer OneShot (format {version}; this one reads up to {FORMAT_VERSION}). "
+            "Upgrade OneShot to open it."
+        )
+    if version not in (1, FORMAT_VERSION) or file.get("checksum") != _checksum(file.get("analysis")):
+        raise InputError(_DAMAGED.format("its checksum or version does not match"))
+    try:
+        return _restore(_from_format_1(file["analysis"]) if version == 1 else file["analysis"])
+    except (KeyError, TypeError, ValueError, AttributeError):
+        raise InputError(_DAMAGED.format("a part is missing or invalid")) from None
+
+
+def _from_format_1(content: dict[str, Any]) -> dict[str, Any]:
+    """Settings that format 1 lacks take their defaults, which are what its release did."""
+    groups = content["groups"]
+    quiet = [note for note in groups["notes"] if note.startswith("Only the rows where ")]
+    return content | {"groups": groups | {"quiet_notes": quiet}}
+
+
+def _restore(content: dict[str, Any]) -> tuple[Source, Settings]:
+    groups, settings = dict(content["groups"]), _frozen(content["settings"])
+    quiet_notes = tuple(groups.pop("quiet_notes"))
+    groups["stresses"] = dict(groups["stresses"])
+    data = replace(OneShotData.from_columns(**groups), quiet_notes=quiet_notes)
+    table, options = Table(**_frozen(content["table"])), ReadOptions(**_frozen(content["reading"]))
+    source = Source(str(content["name"]), table, data, options, is_file=False, credit=str(content["credit"]))
+    return source, Settings(**(settings | {"model": Model(**settings["model"])}))
+
+
+def _frozen(value: Any) -> Any:
+    if isinstance(value, dict):
+        return {key: _frozen(item) for key, item in value.items()}
+    return tuple(map(_frozen, value)) if isinstance(value, list) else value
+
+
+def _checksum(content: object) -> str:
+    return hashlib.sha256(json.dumps(content, sort_keys=True).encode()).hexdigest()

@@ -1,0 +1,73 @@
+"""Everything that the user has chosen, apart from how the file is read."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field, fields, replace
+from typing import Any, Self
+
+from oneshot_core.data import Condition
+from oneshot_core.errors import InputError
+from oneshot_core.estimation.fitting import require_beta
+from oneshot_core.frozen import FrozenDict
+from oneshot_core.inference.bootstrap import DEFAULT_RUNS, require_runs
+from oneshot_core.inference.intervals import LOWEST_ONE_SIDED_LEVEL
+from oneshot_core.inference.quantities import require_percent, require_time
+from oneshot_core.inference.requirement import require_reliability
+from oneshot_core.inference.wald import Constraint
+from oneshot_core.model.specification import Model
+
+DEFAULT_BETA, DEFAULT_LEVEL = 0.5, 0.9
+_OF_THE_MODEL = {member.name for member in fields(Model)}
+
+
+@dataclass(frozen=True)
+class Settings:
+    """`use` is empty and `time` None until they are known. `excluded` holds groups' line numbers.
+
+    `constraints` are the rows of the user's own Wald test: (coefficients by parameter, value).
+    """
+
+    beta: float = DEFAULT_BETA
+    model: Model = field(default_factory=Model)
+    use: Condition = field(default_factory=dict)
+    time: float | None = None
+    level: float = DEFAULT_LEVEL
+    one_sided: bool = False
+    percent: float = 10.0
+    required: float | None = None
+    excluded: tuple[int, ...] = ()
+    bootstrap_runs: int = DEFAULT_RUNS
+    seed: int = 0
+    constraints: tuple[Constraint, ...] = ()
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "use", FrozenDict(self.use))
+        object.__setattr__(self, "excluded", tuple(sorted(set(self.excluded))))
+        object.__setattr__(self, "constraints", tuple((FrozenDict(row), value) for row, value in self.constraints))
+        require_beta(self.beta)
+        if not LOWEST_ONE_SIDED_LEVEL <= self.level < 1:
+            raise InputError(
+                f"The confidence level is {100 * self.level:g}%; it must be at least 50% and below 100%. "
+                "For 90%, enter 90 in the dashboard, --level 0.9 on the command line, or 0.9 in Python."
+            )
+        require_percent(self.percent)
+        require_runs(self.bootstrap_runs, self.seed)
+        if self.time is not None:
+            require_time(self.time)
+        if self.required is not None:
+            require_reliability(self.required)
+
+    def get(self, name: str) -> Any:
+        """A setting by its name, be it one of the model's or not."""
+        return getattr(self.model if name in _OF_THE_MODEL else self, name)
+
+    def changed(self, values: Mapping[str, Any]) -> Self:
+        """With new values for some settings, named as for `get`."""
+        model = replace(self.model, **{name: value for name, value in values.items() if name in _OF_THE_MODEL})
+        return replace(
+            self, model=model, **{name: value for name, value in values.items() if name not in _OF_THE_MODEL}
+        )
+
+    @property
+    def simulated_level(self) -> float:
+        """The level of the two-sided interval whose lower end is the bound that the user quotes."""
+        return round(2 * self.level - 1, 14) if self.one_sided and self.level > LOWEST_ONE_SIDED_LEVEL else self.level

@@ -1,0 +1,29 @@
+"""Where a table came from."""
+
+from dataclasses import dataclass, field
+
+from oneshot_core.data import OneShotData
+from oneshot_core.lazy import lazy
+from oneshot_core.reading import ReadOptions, Table
+from oneshot_core.reading.meaning.interpretation import interpret
+
+
+@dataclass(frozen=True, eq=False)
+class Source:
+    """`data` is `table` read with `options`. `is_file` says that the file called `name` holds just that table."""
+
+    name: str
+    table: Table
+    data: OneShotData
+    options: ReadOptions = field(default_factory=ReadOptions)
+    is_file: bool = True
+    credit: str = ""
+
+    @property
+    def title(self) -> str:
+        return f"{self.name}, sheet {self.table.sheet}" if len(self.table.sheets) > 1 else self.name
+
+    @lazy
+    def row_a_device(self) -> bool:
+        """Whether the groups were formed from the rows that share a time and stresses."""
+        return interpret(self.table, self.options).row_a_device

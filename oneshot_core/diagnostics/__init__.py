@@ -1,0 +1,1 @@
+"""Reasons to doubt a fit or to refuse one, as records with their remedies."""

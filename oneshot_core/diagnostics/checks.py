@@ -1,0 +1,101 @@
+"""Checks of a model against a table. They do not depend on β, so they stay put when the slider moves."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+from scipy import special
+
+from oneshot_core.data import Bools, Floats, Ints
+from oneshot_core.diagnostics.goodness import Goodness, goodness_of_fit
+from oneshot_core.diagnostics.refusals import fit_or_refuse, prepare
+from oneshot_core.diagnostics.remedies import REFERENCE_BETA
+from oneshot_core.errors import NoEstimateError
+from oneshot_core.estimation.divergences import group_deviances
+from oneshot_core.estimation.fitting import Fit, fit_batch, try_fit
+from oneshot_core.estimation.objective import Objective
+from oneshot_core.model.design import Design
+from oneshot_core.model.specification import BY_DEVICE, BY_GROUP
+
+# 1% shared between two statistics.
+POOR_FIT_PVALUE = 0.005
+_FALSE_ALARMS = 0.05
+_MOST_SUSPECTS = 12
+
+
+@dataclass(frozen=True, eq=False)
+class Checks:
+    """`robust` is the whole-group fit at `REFERENCE_BETA`, from which `outliers` (group indices) are judged.
+
+    `goodness` is for all the groups and `goodness_of_rest` for those that are not outliers.
+    """
+
+    likelihood: Fit | None
+    robust: Fit | None
+    outliers: Ints
+    goodness: Goodness | None
+    goodness_of_rest: Goodness | None
+
+    @property
+    def fails_test(self) -> bool:
+        """Whether the model fails its goodness-of-fit test with all the groups."""
+        return self.goodness is not None and self.goodness.pvalue < POOR_FIT_PVALUE
+
+    @property
+    def fits_badly(self) -> bool:
+        """Whether the model fails its test, and leaving out a few outliers does not mend that."""
+        rest = self.goodness_of_rest
+        mended = rest is not None and rest.df > 0 and rest.pvalue >= POOR_FIT_PVALUE
+        return self.fails_test and not mended
+
+
+def check_model(design: Design) -> Checks:
+    by_device, by_group = design.guarding_against(BY_DEVICE), design.guarding_against(BY_GROUP)
+    likelihood = try_fit(by_device, 0.0)
+    # With groups of one the two divergences are the same, and this one is quicker.
+    robust = try_fit(by_group if design.data.devices.max() > 1 else by_device, REFERENCE_BETA)
+    judge = robust or likelihood
+    if judge is None:
+        return Checks(None, None, np.empty(0, np.int64), None, None)
+    outliers = find_outliers(judge, by_device)
+    goodness = goodness_of_fit(likelihood or judge)
+    few = 0 < len(outliers) <= len(design.data) / 4
+    rest = _goodness_without(by_device, outliers) if few and goodness.pvalue < POOR_FIT_PVALUE else None
+    return Checks(likelihood, robust, outliers, goodness, rest)
+
+
+def find_outliers(robust: Fit, by_device: Design) -> Ints:
+    """Groups that are improbable under the robust fit, and that the other groups cannot be bent to admit.
+
+    The second test allows for the uncertainty of the fit. Both allow for the number of groups (Bonferroni).
+    """
+    groups = len(by_device.data)
+    threshold, pvalues = _FALSE_ALARMS / groups, _binomial_pvalues(robust)
+    worst = np.argsort(pvalues, kind="stable")[: min(_MOST_SUSPECTS, max(groups - by_device.size, 0))]
+    suspects = np.sort(worst[pvalues[worst] < threshold])
+    if not len(suspects):
+        return suspects
+    trusted: Bools = ~np.isin(np.arange(groups), suspects)
+    kept = np.column_stack([trusted, trusted[:, None] | (np.arange(groups)[:, None] == suspects)])
+    counts = by_device.counts * kept
+    fits = fit_batch(Objective.of(by_device, 0.0, counts))
+    # Where the likelihood has no maximum, the robust fit's deviance stands in.
+    theta = np.where(fits.found, fits.theta, robust.estimates.theta)
+    deviance = group_deviances(counts, by_device.chances(theta).tails.log).sum(axis=0)
+    confirmed: Bools = special.chdtrc(1, np.maximum(deviance[1:] - deviance[0], 0)) < threshold
+    return suspects[confirmed]
+
+
+def _binomial_pvalues(fit: Fit) -> Floats:
+    (failed, survived), (chance, complement) = fit.design.counts[..., 0], fit.tails.probability[..., 0]
+    at_least = np.where(failed > 0, special.betainc(np.maximum(failed, 1), survived + 1, chance), 1.0)
+    at_most = np.where(survived > 0, special.betainc(np.maximum(survived, 1), failed + 1, complement), 1.0)
+    return np.asarray(2 * np.minimum(at_least, at_most))
+
+
+def _goodness_without(design: Design, outliers: Ints) -> Goodness | None:
+    rest = design.data.take(~np.isin(np.arange(len(design.data)), outliers))
+    relations = {name: design.model.relation(name) for name in rest.stress_names}
+    try:
+        return goodness_of_fit(fit_or_refuse(prepare(rest, replace(design.model, relations=relations)), 0.0))
+    except NoEstimateError:
+        return None

@@ -1,0 +1,78 @@
+"""How far a question lies from what was tested."""
+
+from collections.abc import Iterator, Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from oneshot_core.data import Condition, Floats
+from oneshot_core.diagnostics.findings import Finding, Mission
+from oneshot_core.diagnostics.fit_findings import WILD_SIGMA_RATIO
+from oneshot_core.estimation.fitting import Fit
+from oneshot_core.inference.quantities import BLife, MeanLife, Quantity
+from oneshot_core.model.design import Design
+
+# A life is an extrapolation once it is this many times the last inspection, or this small a share of the first.
+_LATE_LIFE, _EARLY_LIFE = 3.0, 0.1
+
+
+class FarLife(NamedTuple):
+    """`ratio` is the life over the last inspection time or, if it is below 1, over the first."""
+
+    quantity: Quantity
+    ratio: float
+
+
+def use_findings(fit: Fit, mission: Mission, quantities: Sequence[Quantity]) -> Iterator[Finding]:
+    """`quantities` are those that are stated, the headline first."""
+    if mission.use is None:
+        return
+    design, use = fit.design, mission.use
+    outside = [
+        stress.name for stress in design.stresses if not _spans(design.data.stress(stress.name), use[stress.name])
+    ]
+    lives = list(_far_lives(fit, quantities))
+    departures = {
+        "stresses": {name: use[name] for name in outside},
+        "combination": not outside and len(design.stresses) > 1 and not _is_surrounded(design, use),
+        "time": None if mission.time is None or _spans(design.data.time, mission.time) else mission.time,
+        "wild_sigma": _sigma_runs_wild(fit, use),
+    }
+    if lives or any(departures.values()):
+        # A mean lies beyond nearly every test, which matters only to someone who asks for it.
+        stated = any(life.quantity == quantities[0] or isinstance(life.quantity, BLife) for life in lives)
+        yield Finding("extrapolation", departures | {"lives": lives}, serious=stated or any(departures.values()))
+    source = design.source
+    for name, tested in source.condition(int(np.argmax(source.time > 0))).items():
+        if name not in design.data.stress_names and use.get(name, tested) != tested:
+            yield Finding("untested", {"name": name, "tested": tested, "asked": use[name]})
+
+
+def _spans(tested: Floats, value: float) -> bool:
+    return bool(tested.min() <= value <= tested.max())
+
+
+def _far_lives(fit: Fit, quantities: Sequence[Quantity]) -> Iterator[FarLife]:
+    times = fit.design.data.time
+    for quantity in quantities:
+        if isinstance(quantity, BLife | MeanLife):
+            life = quantity.value(fit)
+            if _LATE_LIFE * times.max() < life < np.inf:
+                yield FarLife(quantity, life / float(times.max()))
+            elif 0 < life < _EARLY_LIFE * times.min():
+                yield FarLife(quantity, life / float(times.min()))
+
+
+def _is_surrounded(design: Design, use: Condition) -> bool:
+    """Whether a condition has no more leverage than the most extreme one tested."""
+    x = design.life.x
+    rows = np.vstack([design.life.at(use)[0], x])
+    leverage = (rows @ np.linalg.pinv(x.T @ x) * rows).sum(axis=1)
+    return bool(leverage[0] <= leverage[1:].max() * (1 + 1e-6))
+
+
+def _sigma_runs_wild(fit: Fit, use: Condition) -> bool:
+    """Whether σ, tame among the tested stresses, is not once the use condition joins them."""
+    tested = fit.design.groups.log_sigma(fit.estimates.theta)
+    with_use = np.append(tested, fit.design.at(use).log_sigma(fit.estimates.theta))
+    return bool(np.ptp(tested) <= np.log(WILD_SIGMA_RATIO) < np.ptp(with_use))

@@ -1,0 +1,97 @@
+"""Reasons to distrust a fit, whatever is asked of it."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from oneshot_core.data import Bools, OneShotData
+from oneshot_core.diagnostics.checks import Checks
+from oneshot_core.diagnostics.confounding import tied_stresses, trend_with_time
+from oneshot_core.diagnostics.differences import material_difference
+from oneshot_core.diagnostics.findings import Finding, Mission
+from oneshot_core.diagnostics.remedies import BETA_ZERO, CONSTANT_SHAPE, WHOLE_GROUPS
+from oneshot_core.estimation.fitting import Fit
+
+DISCOUNTED_WEIGHT = 0.25
+WILD_SIGMA_RATIO = 10.0
+_FEW_OUTCOMES = 10
+_CLOSELY_TIED = 0.12
+
+
+def fit_findings(fit: Fit, checks: Checks, mission: Mission) -> Iterator[Finding]:
+    """`mission` says where a second fit's answer is compared with this one's."""
+    yield from _about_the_minimum(fit, mission)
+    if checks.fits_badly and checks.goodness:
+        yield Finding("poor_fit", {"pvalue": checks.goodness.pvalue})
+    if len(checks.outliers):
+        yield _about_outliers(fit, checks, mission)
+    yield from _about_spare_groups(fit)
+    yield from _about_the_design(fit)
+
+
+def table_findings(source: OneShotData, fitted: OneShotData) -> Iterator[Finding]:
+    """What the reader assumed, and what of the table did not enter the fit."""
+    for note in source.notes:
+        yield Finding("reading", {"note": note}, serious=note not in source.quiet_notes)
+    if (baseline := source.time == 0).any():
+        failures = source.failures[baseline].sum()
+        facts = {
+            "lines": source.lines[baseline].tolist(),
+            "failures": failures,
+            "devices": source.devices[baseline].sum(),
+        }
+        yield Finding("baseline", facts, serious=bool(failures))
+    if constant := [name for name in source.stress_names if name not in fitted.stress_names]:
+        yield Finding("constant_stress", {"names": constant}, serious=False)
+
+
+def _about_the_minimum(fit: Fit, mission: Mission) -> Iterator[Finding]:
+    rival = next(filter(None, (material_difference(fit, other, mission) for other in fit.rivals)), None)
+    log_ratio = np.ptp(fit.design.groups.log_sigma(fit.estimates.theta))
+    sigma_ratio = float(np.exp(min(log_ratio, 700))) if log_ratio > np.log(WILD_SIGMA_RATIO) else None
+    if rival or fit.lower_at_edge or sigma_ratio:
+        applies = {CONSTANT_SHAPE: fit.design.shape_varies, BETA_ZERO: fit.beta > 0}
+        remedies = tuple(remedy for remedy in applies if applies[remedy])
+        facts = {"rival": rival, "at_edge": fit.lower_at_edge, "sigma_ratio": sigma_ratio, "remedies": remedies}
+        yield Finding("unstable", facts, remedies)
+
+
+def _discounted(fit: Fit) -> Bools | None:
+    """Which groups the fit discounts, if it is of the kind that does."""
+    return None if fit.weights is None or fit.beta == 0 else fit.weights < DISCOUNTED_WEIGHT
+
+
+def _about_outliers(fit: Fit, checks: Checks, mission: Mission) -> Finding:
+    groups, robust, discounted = checks.outliers.tolist(), checks.robust, _discounted(fit)
+    if discounted is not None and discounted[groups].all():
+        return Finding("outliers", {"groups": groups, "effect": "discounted"}, serious=False)
+    if robust is None or robust.weights is None:
+        return Finding("outliers", {"groups": groups, "effect": "unknown"})
+    if difference := material_difference(fit, robust, mission):
+        return Finding("estimators_disagree", {"groups": groups, "difference": difference}, (WHOLE_GROUPS,))
+    return Finding("outliers", {"groups": groups, "effect": "slight"}, serious=False)
+
+
+def _about_spare_groups(fit: Fit) -> Iterator[Finding]:
+    design, discounted = fit.design, _discounted(fit)
+    groups = len(design.data)
+    if discounted is None:
+        if groups == design.size:
+            yield Finding("saturated")
+    elif design.data.devices.max() > 1 and discounted.sum() > groups / 3:
+        yield Finding("too_many_discounted", {"discounted": int(discounted.sum()), "groups": groups}, (BETA_ZERO,))
+    elif (kept := groups - int(discounted.sum())) <= design.size:
+        yield Finding("no_spare_groups", {"kept": kept}, (CONSTANT_SHAPE,) if design.shape_varies else ())
+
+
+def _about_the_design(fit: Fit) -> Iterator[Finding]:
+    design, slopes = fit.design, dict(zip(fit.design.names, fit.theta, strict=True))
+    if growing := [s.name for s in design.stresses if slopes[s.life_symbol] * s.relation.direction > 1e-9]:
+        yield Finding("life_grows", {"names": growing})
+    if design.shape.size and trend_with_time(design) <= 0:
+        yield Finding("falling")
+    if tied := tied_stresses(design, _CLOSELY_TIED):
+        yield Finding("tied", {"names": tied})
+    failures, survivors = design.counts.sum(axis=(1, 2))
+    if min(failures, survivors) < _FEW_OUTCOMES:
+        yield Finding("few_outcomes", {"failures": failures, "survivors": survivors})

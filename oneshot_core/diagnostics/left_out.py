@@ -1,0 +1,45 @@
+"""Does the answer hang on one group? Exact refits without each group in turn."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from oneshot_core.data import Floats, Ints
+from oneshot_core.estimation.fitting import Estimates, Fit
+from oneshot_core.inference.influence import leave_one_out
+from oneshot_core.inference.intervals import bounds
+from oneshot_core.inference.quantities import Quantity
+from oneshot_core.inference.targets import Target
+from oneshot_core.lazy import lazy
+
+
+@dataclass(frozen=True, eq=False)
+class LeftOut:
+    """A quantity with all the groups, and without each of `groups` (NaN where that leaves no estimate)."""
+
+    beta: float
+    groups: Ints
+    whole: float
+    refits: Estimates
+    target: Target
+    one_sided_level: float
+
+    @lazy
+    def values(self) -> Floats:
+        return self.refits.values(self.target.value)
+
+    @lazy
+    def lows(self) -> Floats:
+        """The profile lower bound without each group."""
+        found = self.refits.only_found()
+        return self.refits.scatter(bounds(found, self.target, "profile", self.one_sided_level, one_sided=True)[0])
+
+    @property
+    def changes(self) -> Floats:
+        with np.errstate(invalid="ignore"):
+            return self.values - self.whole
+
+
+def without_each(fit: Fit, quantity: Quantity, groups: Ints, one_sided_level: float) -> LeftOut:
+    refits, target = leave_one_out(fit.design, fit.beta, groups), quantity.target(fit.design)
+    return LeftOut(fit.beta, groups, quantity.value(fit), refits, target, one_sided_level)

@@ -1,0 +1,129 @@
+"""Why a table allows no estimate, and what would help."""
+
+from dataclasses import replace
+
+from oneshot_core.data import OneShotData
+from oneshot_core.diagnostics.confounding import (
+    count_conditions,
+    is_separated,
+    stresses_tied_to_time,
+    tied_stresses,
+    trend_with_time,
+)
+from oneshot_core.diagnostics.remedies import BETA_ZERO, CONSTANT_SHAPE, EXPONENTIAL, Remedy, leave_out
+from oneshot_core.errors import NoEstimateError
+from oneshot_core.estimation.fitting import Fit, try_fit
+from oneshot_core.model.design import Design, build_design, varies
+from oneshot_core.model.specification import Model
+from oneshot_core.phrases import quoted, sentence_case
+
+# The least share of its variation that each column must keep beside the others.
+_EXACTLY_TIED, _NEARLY_TIED = 1e-7, 0.02
+
+
+def prepare(data: OneShotData, model: Model) -> Design:
+    """The design for a table and a model. Refuses one that no solver could fit, at any β."""
+    design = build_design(data, model)
+    if cause := _structural_cause(design):
+        code, message = cause
+        if code in {"no_failures", "all_failed"}:
+            raise NoEstimateError(message, code)
+        raise _with_remedies(design, 0.0, code, message, try_exponential=True)
+    return design
+
+
+def fit_or_refuse(design: Design, beta: float) -> Fit:
+    if fit := try_fit(design, beta):
+        return fit
+    raise explain_no_minimum(design, beta)
+
+
+def explain_no_minimum(design: Design, beta: float) -> NoEstimateError:
+    """Name the cause when the search found no regular minimum."""
+    return _with_remedies(design, beta, *_numerical_cause(design, beta), try_exponential=False)
+
+
+def _structural_cause(design: Design) -> tuple[str, str] | None:
+    data = design.data
+    if not data.failures.any():
+        return "no_failures", (
+            "No device failed, so the data cannot say when failures begin or how stress affects life. "
+            "Test for longer or at a higher stress."
+        )
+    if (data.failures == data.devices).all():
+        return "all_failed", (
+            "Every device failed, so the data show only that life is shorter than the inspection times. "
+            "Inspect earlier or at a lower stress, and check that failures and passes are not swapped."
+        )
+    conditions = count_conditions(design)
+    if conditions > 2 and (tied := tied_stresses(design, _EXACTLY_TIED)):
+        return "stresses_together", _together(tied)
+    if design.shape.size and not varies(data.time):
+        return "one_time", (
+            f"Every group has the same inspection time ({data.time[0]:g}), so the data cannot show how "
+            "failures accumulate with age. Add groups at another inspection time."
+        )
+    if conditions < design.size:
+        return "too_few_groups", (
+            f"The model has {design.size} parameters, but the groups cover only {conditions} different "
+            "combinations of time and stress. Add groups, or fit fewer stresses."
+        )
+    if design.shape.size and design.terms and (names := stresses_tied_to_time(design, _EXACTLY_TIED)):
+        return "time_with_stress", (
+            f"The inspection time changes in step with {quoted(names)}, so the effects of age and "
+            "stress cannot be told apart. Inspect at least one stress level at a second time."
+        )
+    return None
+
+
+def _numerical_cause(design: Design, beta: float) -> tuple[str, str]:
+    if is_separated(design, with_time=bool(design.shape.size)):
+        return "separation", (
+            "Failures and survivals are perfectly separated: on one side of a boundary in time and stress "
+            "every device failed, and on the other none did, so the fit improves without end as it grows "
+            "steeper. Add groups near the boundary, where some devices fail and some survive."
+        )
+    if design.shape.size and trend_with_time(design) <= 1e-9:
+        return "falling", (
+            "The share of failures falls with time, or does not rise, which no lifetime distribution allows. "
+            "Check that the failure column does not hold passes and that the time column is right."
+        )
+    if tied := tied_stresses(design, _NEARLY_TIED):
+        return "stresses_together", _together(tied)
+    if design.shape_varies:
+        return "edge", (
+            f"At β = {beta:g} the fit keeps improving as σ at some stress shrinks to nothing "
+            "or grows without limit: the data cannot pin down a shape that changes with stress. It needs "
+            "stress levels at which the share of failures rises with time, short of all or none."
+        )
+    return "edge", (
+        f"At β = {beta:g} the fit keeps improving as it turns into a step or a flat line, so it has no "
+        "minimum. More groups in which some devices fail and some survive would help."
+    )
+
+
+def _together(names: list[str]) -> str:
+    return (
+        f"The stresses {quoted(names)} move together, so their effects cannot be told apart. Leave one out, "
+        "or add groups in which one changes and the others do not."
+    )
+
+
+def _with_remedies(design: Design, beta: float, code: str, text: str, try_exponential: bool) -> NoEstimateError:
+    if code == "stresses_together":
+        return NoEstimateError(text, code, tuple(leave_out(name).code for name in tied_stresses(design, _NEARLY_TIED)))
+    applies = {
+        CONSTANT_SHAPE: design.shape_varies,
+        BETA_ZERO: beta > 0,
+        EXPONENTIAL: try_exponential and design.shape.size > 0,
+    }
+    working = [remedy for remedy in applies if applies[remedy] and _gives_estimate(remedy, design, beta)]
+    advice = (f"{sentence_case(remedy.subject)} gives an estimate." for remedy in working)
+    return NoEstimateError(" ".join([text, *advice]), code, tuple(remedy.code for remedy in working))
+
+
+def _gives_estimate(remedy: Remedy, design: Design, beta: float) -> bool:
+    changes = dict(remedy.changes)
+    beta = changes.pop("beta", beta)
+    changed = build_design(design.source, replace(design.model, **changes))
+    return _structural_cause(changed) is None and try_fit(changed, beta) is not None

@@ -1,0 +1,118 @@
+"""μ and log σ as linear functions of the solver's θ.
+
+That θ holds the free parameters alone, for centred and scaled columns, which frees every result from the units.
+"""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from itertools import compress
+from typing import NamedTuple, Self
+
+import numpy as np
+
+from oneshot_core.data import Bools, Condition, Floats, OneShotData
+from oneshot_core.lazy import lazy
+from oneshot_core.model.terms import NamedParameter, Term, baseline
+
+
+class Affine(NamedTuple):
+    """`matrix`·θ + `offset`, for θ shaped (parameters, batch). One row is a vector with a scalar offset."""
+
+    matrix: Floats
+    offset: Floats
+
+    def __call__(self, theta: Floats) -> Floats:
+        return self.matrix @ theta + self.offset
+
+    def row(self, index: int) -> "Affine":
+        return Affine(self.matrix[index], self.offset[index, 0])
+
+
+@dataclass(frozen=True, eq=False)
+class Predictor:
+    """One part of the model: in the user's units it is `origin` + `unit`·(x·θ + offset).
+
+    `parameters` are the baseline and the terms' own, and `values` is NaN for those that are free. `x` and
+    `offset` have a row a group; the offset comes from the known parameters.
+    """
+
+    terms: tuple[Term, ...]
+    parameters: tuple[NamedParameter, ...]
+    values: Floats
+    origin: float
+    unit: float
+    centre: Floats
+    scale: Floats
+    known_centre: float
+    raw: Floats
+
+    @classmethod
+    def of(
+        cls, part: str, terms: Sequence[Term], known: Mapping[str, float], data: OneShotData, origin: float, unit: float
+    ) -> Self:
+        parameters = (baseline(part), *(parameter for term in terms for parameter in term.parameters(part)))
+        values = np.array([known.get(parameter.symbol, np.nan) for parameter in parameters])
+        raw = np.hstack([np.ones((len(data), 1)), *(term.columns(data) for term in terms)])
+        free, share = np.isnan(values), data.devices / data.devices.sum()
+        if free[0]:
+            centre = share @ raw
+            known_centre = float(centre[~free] @ values[~free])
+            centre[0] = 0.0
+        else:
+            # Centring would move the baseline, which is known.
+            centre, known_centre = np.zeros(len(values)), origin
+        scale = root_mean_square(raw - centre, share)
+        scale[0] = 1.0
+        return cls(tuple(terms), parameters, values, origin, unit, centre[free], scale[free], known_centre, raw)
+
+    @lazy
+    def is_free(self) -> Bools:
+        return np.isnan(self.values)
+
+    @lazy
+    def free(self) -> tuple[NamedParameter, ...]:
+        return tuple(compress(self.parameters, self.is_free))
+
+    @property
+    def size(self) -> int:
+        return len(self.free)
+
+    @property
+    def has_free_baseline(self) -> bool:
+        return bool(self.is_free[0])
+
+    @lazy
+    def x(self) -> Floats:
+        return self._standardised(self.raw)
+
+    @lazy
+    def offset(self) -> Floats:
+        return self._offset(self.raw)
+
+    def at(self, condition: Condition) -> tuple[Floats, Floats]:
+        """One row like those of `x`, and its offset."""
+        raw = np.concatenate([[1.0], *(term.row_at(condition) for term in self.terms)])[None]
+        return self._standardised(raw), self._offset(raw)
+
+    def to_user(self) -> tuple[Floats, Floats]:
+        """The matrix and offset that turn this part of θ into its free parameters as they are reported."""
+        matrix, offset = np.diag(self.unit / self.scale), np.zeros(self.size)
+        if self.has_free_baseline:
+            matrix[0] -= self.unit * self.centre / self.scale
+            offset[0] = self.origin - self.known_centre
+        return matrix, offset
+
+    def _standardised(self, raw: Floats) -> Floats:
+        return np.asarray((raw[:, self.is_free] - self.centre) / self.scale)
+
+    def _offset(self, raw: Floats) -> Floats:
+        known = ~self.is_free
+        return np.asarray((raw[:, known] @ self.values[known] - self.known_centre) / self.unit)
+
+
+def root_mean_square(columns: Floats, share: Floats) -> Floats:
+    """Of each column, with these weights on its rows; 1 for a column of zeros."""
+    # Dividing by the largest value first keeps the squares of huge or tiny units finite.
+    largest = np.maximum(np.abs(columns).max(axis=0), 1e-300)
+    scale = largest * np.sqrt(share @ (columns / largest) ** 2)
+    return np.where(scale > 0, scale, 1.0)

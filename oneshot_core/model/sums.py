@@ -1,0 +1,47 @@
+"""Gradients and Hessians in θ, as sums over the groups of weights times products of columns."""
+
+from collections.abc import Sequence
+from functools import lru_cache
+
+import numpy as np
+
+from oneshot_core.data import Floats, Ints
+from oneshot_core.model.chances import pairs_of
+
+
+class GroupSums:
+    """`parts` holds each part's columns, a row a group. One matrix product serves every entry at once."""
+
+    def __init__(self, parts: Sequence[Floats]) -> None:
+        # The parts mostly share their columns, so each distinct one is multiplied out once.
+        columns = [np.ones(len(parts[0])), *(column for x in parts for column in x.T)]
+        distinct = {column.tobytes(): column for column in columns}
+        keys, factors = list(distinct), list(distinct.values())
+        self._products = np.array([factors[j] * factors[k] for j, k in pairs_of(len(factors))])
+        places = tuple(keys.index(column.tobytes()) for column in columns[1:])
+        self._layout = _layout(places, tuple(x.shape[1] for x in parts), len(self._products))
+
+    def matrix(self, weights: Floats) -> Floats:
+        """Σ w·x·xᵀ, shaped (parameters, parameters, batch), from a weight for each pair of parts."""
+        return self._sums(weights).take(self._layout[:, :-1], axis=0)
+
+    def system(self, weights: Floats) -> Floats:
+        """The same with Σ w·x as one more column, from a further weight for each part."""
+        return self._sums(weights).take(self._layout, axis=0)
+
+    def _sums(self, weights: Floats) -> Floats:
+        return np.asarray((self._products @ weights).reshape(-1, weights.shape[-1]))
+
+
+@lru_cache(maxsize=64)
+def _layout(columns: tuple[int, ...], sizes: tuple[int, ...], products: int) -> Ints:
+    """Where each entry of the system lies among the sums, which run by weight and then by product."""
+    column, part = np.array(columns)[:, None], np.repeat(np.arange(len(sizes)), sizes)[:, None]
+    matrix = _pair_place(part, part.T) * products + _pair_place(column, column.T)
+    vector = (len(pairs_of(len(sizes))) + part) * products + _pair_place(column, np.zeros_like(column))
+    return np.hstack([matrix, vector])
+
+
+def _pair_place(one: Ints, other: Ints) -> Ints:
+    high = np.maximum(one, other)
+    return np.asarray(high * (high + 1) // 2 + np.minimum(one, other))

@@ -1,0 +1,84 @@
+"""The terms of a model. Each owns its columns, its row at a condition, and its parameters' names and labels."""
+
+from abc import ABC, abstractmethod
+from dataclasses import dataclass
+from numbers import Real
+
+import numpy as np
+
+from oneshot_core.data import MAX_MAGNITUDE, Condition, Floats, OneShotData
+from oneshot_core.errors import InputError
+from oneshot_core.model.relations import RELATIONS, Relation, check_temperature_scale, transform_stress
+
+LIFE, SHAPE = "life", "shape"
+_LETTERS = {LIFE: "a", SHAPE: "b"}
+
+
+@dataclass(frozen=True)
+class NamedParameter:
+    """A coefficient of μ (`part` is `LIFE`) or of log σ (`SHAPE`). A baseline has no `term`."""
+
+    symbol: str
+    part: str
+    description: str
+    term: "Term | None" = None
+
+    @property
+    def label(self) -> str:
+        return f"{self.part.capitalize()}: {self.description} ({self.symbol})"
+
+
+def baseline(part: str) -> NamedParameter:
+    return NamedParameter(f"{_LETTERS[part]}0", part, "baseline")
+
+
+@dataclass(frozen=True)
+class Term(ABC):
+    """One of the user's columns as it enters the model. `name` is its header and `title` that without a unit."""
+
+    name: str
+    title: str
+
+    @abstractmethod
+    def parameters(self, part: str) -> tuple[NamedParameter, ...]:
+        """One for each of its columns."""
+
+    @abstractmethod
+    def columns(self, data: OneShotData) -> Floats:
+        """Its columns of the model matrix, a row a group."""
+
+    @abstractmethod
+    def row_at(self, condition: Condition) -> Floats:
+        """Those columns' values at a condition."""
+
+
+@dataclass(frozen=True)
+class Stress(Term):
+    """A stress under its relation. `number` is the j of a_j and b_j."""
+
+    unit: str
+    relation_name: str
+    number: int
+
+    @property
+    def relation(self) -> Relation:
+        return RELATIONS[self.relation_name]
+
+    def parameters(self, part: str) -> tuple[NamedParameter]:
+        effect = self.relation.effect if part == LIFE else "effect of {}"
+        return (NamedParameter(f"{_LETTERS[part]}{self.number}", part, effect.format(self.title), self),)
+
+    @property
+    def life_symbol(self) -> str:
+        return self.parameters(LIFE)[0].symbol
+
+    def columns(self, data: OneShotData) -> Floats:
+        values = data.stress(self.name)
+        check_temperature_scale(self.name, self.unit, self.relation_name, values)
+        return transform_stress(self.name, self.relation_name, values)[:, None]
+
+    def row_at(self, condition: Condition) -> Floats:
+        value = condition[self.name]
+        if not (isinstance(value, Real) and abs(value) <= MAX_MAGNITUDE):
+            raise InputError(f"The use condition for “{self.name}” must be an ordinary number.")
+        return transform_stress(self.name, self.relation_name, np.array([value], dtype=float))

@@ -1,0 +1,1 @@
+"""The files and JSON that leave OneShot."""

@@ -1,0 +1,66 @@
+"""The review as one HTML file that needs no network."""
+
+from datetime import date
+from pathlib import Path
+
+from jinja2 import Environment, FileSystemLoader
+from plotly.offline import get_plotlyjs
+
+from oneshot_core.analysis.results import Analysis
+from oneshot_core.analysis.settings import Settings
+from oneshot_core.analysis.source import Source
+from oneshot_core.errors import NoEstimateError
+from oneshot_core.presentation.exports.review import review_sections
+from oneshot_core.presentation.figures import beta, bounds, fit, models, style
+
+TEMPLATES = Path(__file__).with_name("templates")
+_MOST_ROWS = 500
+# Fits A4 and US Letter within the page margins, so printing needs no redrawing.
+_CHART_WIDTH = 680
+
+
+def html_report(source: Source, settings: Settings, outcome: Analysis | NoEstimateError) -> bytes:
+    template = Environment(loader=FileSystemLoader(TEMPLATES), autoescape=True).get_template("report.html")
+    charts = {
+        section: [(caption, _embedded(figure)) for caption, figure in figures]
+        for section, figures in (_figures(outcome) if isinstance(outcome, Analysis) else {}).items()
+    }
+    page = template.render(
+        name=source.title,
+        today=date.today().isoformat(),
+        sections=review_sections(source, settings, outcome),
+        charts=charts,
+        plotly=get_plotlyjs(),
+        most_rows=_MOST_ROWS,
+    )
+    return page.encode(errors="replace")
+
+
+def _figures(analysis: Analysis) -> dict[str, list[tuple[str, style.Figure]]]:
+    lead = analysis.lead
+    figures = {
+        "Conclusion": [("Reliability over time", bounds.reliability_figure(analysis))] if analysis.knows_use else [],
+        "Model and estimates": [
+            ("Fitted curves over the observed shares", fit.fitted_figure(analysis)),
+            (
+                "The estimate across β",
+                beta.estimate_path_figure(analysis.study.path, lead, analysis.fit.beta),
+            ),
+        ],
+        "Model checks": [
+            ("Probability plot, with exact binomial intervals", fit.probability_plot(analysis)),
+            ("Residuals by group", fit.residual_figure(analysis)),
+        ],
+    }
+    if analysis.knows_use:
+        figures["Life and stress"] = [
+            (f"Life against {stress}", models.life_stress_figure(analysis, stress))
+            for stress in analysis.design.data.stress_names
+        ]
+    return figures
+
+
+def _embedded(figure: style.Figure) -> str:
+    figure.layout.width, figure.layout.height = _CHART_WIDTH, 320
+    figure.layout.template = {}  # to_html fails without one.
+    return str(figure.to_html(full_html=False, include_plotlyjs=False, config=style.CONFIG, default_height="320px"))

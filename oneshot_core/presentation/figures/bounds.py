@@ -1,0 +1,105 @@
+"""Intervals side by side, and the reliability curve with its band."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from oneshot_core.analysis.curves import reliability_band, reliability_curve
+from oneshot_core.analysis.results import Analysis
+from oneshot_core.data import Floats
+from oneshot_core.inference.intervals import Interval
+from oneshot_core.inference.quantities import Quantity
+from oneshot_core.model.design import Design
+from oneshot_core.presentation import labels
+from oneshot_core.presentation.figures import style
+from oneshot_core.presentation.figures.style import Figure, Spec
+
+
+class Bar(NamedTuple):
+    label: str
+    interval: Interval
+    colour: str
+
+
+def methods_figure(analysis: Analysis, quantity: Quantity) -> Figure:
+    bars = [
+        Bar(method.capitalize(), analysis.interval(quantity, method), style.METHOD_LINES[method]["color"])
+        for method in analysis.methods(quantity)
+    ]
+    return bars_figure(analysis.design, quantity, bars)
+
+
+def bars_figure(design: Design, quantity: Quantity, bars: Sequence[Bar]) -> Figure:
+    """A bar an interval, with a dot at its estimate. A side with no bound runs to the edge and ends in an arrow."""
+    target = quantity.target(design)
+    numbers = np.array([[bar.interval.low, bar.interval.estimate, bar.interval.high] for bar in bars])
+    drawn = numbers[:, :2] if all(bar.interval.one_sided for bar in bars) else numbers
+    x = style.quantity_axis(design, quantity, drawn.ravel())
+    left, right = _edges(drawn, target.lowest, target.highest, log="type" in x)
+    traces = []
+    for bar, (low, estimate, high) in zip(bars, numbers, strict=True):
+        texts = [
+            labels.low_text(quantity, bar.interval.low, bar.interval.method),
+            "" if bar.interval.one_sided else labels.high_text(quantity, bar.interval.high, bar.interval.method),
+        ]
+        ends = [
+            "triangle-left" if low == target.lowest else "line-ns-open",
+            "triangle-right" if high == target.highest else "line-ns-open",
+        ]
+        trace = {
+            "type": "scatter",
+            "x": np.clip([low, estimate, high], left, right),
+            "y": [style.as_plotly_text(bar.label)] * 3,
+            "mode": "lines+markers+text",
+            "text": [style.as_plotly_text(texts[0]), "", style.as_plotly_text(texts[1])],
+            "textposition": [
+                "top right" if low <= left else "top center",
+                "top center",
+                "top left" if high >= right else "top center",
+            ],
+            "line": {"color": bar.colour, "width": 3},
+            "marker": {
+                "symbol": [ends[0], "circle", ends[1]],
+                "size": 11,
+                "color": bar.colour,
+                "line": {"width": 2, "color": bar.colour},
+            },
+            "cliponaxis": False,
+            "hoverinfo": "skip",
+            "showlegend": False,
+        }
+        traces.append(trace)
+    y = {"type": "category", "range": [len(bars) - 0.6, -0.8], "showgrid": False}
+    room_for_labels = 20 + 6 * max(len(bar.label) for bar in bars)
+    return style.figure(traces, x | {"showgrid": True}, y, height=90 + 42 * len(bars), left=room_for_labels)
+
+
+def reliability_figure(analysis: Analysis) -> Figure:
+    fit, settings, design = analysis.fit, analysis.settings, analysis.design
+    times, estimate, low, high = reliability_band(analysis)
+    edge = {"color": style.ROBUST, "width": 1}
+    name = f"{labels.confidence_label(settings.level, settings.one_sided)} at each time (profile)"
+    traces: list[Spec] = [
+        style.line(times, estimate if settings.one_sided else high, "Upper bound", edge, showlegend=False),
+        style.line(times, low, name, edge, fill="tonexty", fillcolor=style.BAND),
+        style.line(times, estimate, "Estimate", {"color": style.ROBUST, "width": 3}),
+    ]
+    if (likelihood := analysis.study.checks.likelihood) and fit.beta > 0:
+        ghost = reliability_curve(likelihood, settings.use, times)
+        traces.append(style.line(times, ghost, style.beta_name(0), style.beta_line(0)))
+    shapes = [style.rule("mission time", x=settings.time)] if settings.time else []
+    x = style.axis(labels.time_label(design.data), rangemode="tozero")
+    return style.figure(traces, x, style.axis("Reliability at the use condition"), shapes=shapes)
+
+
+def _edges(numbers: Floats, lowest: float, highest: float, log: bool) -> tuple[float, float]:
+    """Where the bars end that have no bound: at the end of the range if it can be drawn, else past the others."""
+    known = numbers[np.isfinite(numbers) & ((numbers > 0) | (not log))]
+    if not len(known):
+        return 0.0, 1.0
+    if log:
+        margin = max((np.log(known.max()) - np.log(known.min())) * 0.15, 0.5)
+        return float(known.min() / np.exp(margin)), float(min(known.max(), 1e250) * np.exp(min(margin, 100)))
+    margin = 0.2 * (np.ptp(known) or abs(known[0]) or 1.0)
+    return max(lowest, float(known.min() - margin)), min(highest, float(known.max() + margin))

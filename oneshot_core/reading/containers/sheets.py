@@ -1,0 +1,80 @@
+"""A workbook's bytes to one grid a sheet."""
+
+import io
+import json
+import re
+import subprocess
+import sys
+import zipfile
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from oneshot_core.errors import InputError
+from oneshot_core.phrases import quote
+from oneshot_core.reading import limits
+from oneshot_core.reading.records import Grid
+
+_ZIP = b"PK\x03\x04"
+_COMPOUND_FILE = b"\xd0\xcf\x11\xe0\xa1\xb1\x1a\xe1"
+_SECONDS_ALLOWED = 60
+_REMEDY = "Copy the table into a new workbook, or save it as CSV."
+_DAMAGED = "The file is damaged, or is not an xlsx, xls or ods workbook. Save the table again as xlsx or CSV."
+_TOO_LARGE = f"The workbook is damaged or too large to open; a stray cell far from the table can do it. {_REMEDY}"
+
+
+@dataclass(frozen=True)
+class Sheet:
+    """`refusal` says why a sheet was not read; its grid is then empty."""
+
+    name: str
+    visible: bool
+    grid: Grid
+    refusal: str | None = None
+
+
+def is_workbook(content: bytes) -> bool:
+    return content.startswith((_ZIP, _COMPOUND_FILE))
+
+
+def read_sheets(content: bytes) -> list[Sheet]:
+    if content.startswith(_ZIP):
+        _check_unpacked_size(content)
+    script = Path(__file__).with_name("sheets_process.py")
+    command = [sys.executable, "-P", str(script), str(limits.MAX_CELLS)]
+    try:
+        child = subprocess.run(command, input=content, capture_output=True, timeout=_SECONDS_ALLOWED)
+    except subprocess.TimeoutExpired:
+        raise InputError(_TOO_LARGE) from None
+    except OSError as error:
+        raise InputError(f"The workbook reader could not start ({error.strerror}). Save it as CSV.") from None
+    if child.stderr.strip().endswith(b"password"):
+        raise InputError("The workbook is protected by a password. Save a copy without one.")
+    if child.returncode:
+        raise InputError(_TOO_LARGE if re.search(rb"(?i)memory|limit exceeded", child.stderr) else _DAMAGED)
+    return [_sheet(entry) for entry in json.loads(child.stdout)]
+
+
+def _check_unpacked_size(content: bytes) -> None:
+    try:
+        with zipfile.ZipFile(io.BytesIO(content)) as archive:
+            size = sum(member.file_size for member in archive.infolist())
+    except (zipfile.BadZipFile, ValueError, NotImplementedError, OverflowError):
+        raise InputError(_DAMAGED) from None
+    if size > limits.MAX_UNPACKED_BYTES:
+        most = limits.MAX_UNPACKED_BYTES // limits.MEGABYTE
+        raise InputError(f"The workbook unpacks to more than {most} MB. {_REMEDY}")
+
+
+def _sheet(entry: dict[str, Any]) -> Sheet:
+    name, visible = entry["name"], entry["visible"]
+    if "too_large" in entry:
+        refusal = f"Sheet {quote(name)} is too large; a stray cell far from the table can do it. {_REMEDY}"
+    elif len(entry["rows"]) > limits.MAX_FILLED_LINES:
+        refusal = limits.TOO_MANY_ROWS
+    elif any(any(row[limits.MAX_COLUMNS :]) for row in entry["rows"]):
+        refusal = limits.TOO_MANY_CELLS
+    else:
+        rows = [tuple(row[: limits.MAX_COLUMNS]) for row in entry["rows"]]
+        return Sheet(name, visible, Grid(rows, entry["lines"], merged=list(map(tuple, entry["merged"]))))
+    return Sheet(name, visible, Grid([], []), refusal)

@@ -1,0 +1,1 @@
+"""A grid of cells to the long table, with named columns and no clutter."""

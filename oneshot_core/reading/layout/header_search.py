@@ -1,0 +1,113 @@
+"""Finding the row, or the two rows, that name the columns."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from itertools import zip_longest
+
+from oneshot_core.errors import InputError
+from oneshot_core.reading.records import Grid, Row
+from oneshot_core.reading.values.column_names import RESULT_KINDS, header_meaning
+from oneshot_core.reading.values.folding import fold
+from oneshot_core.reading.values.numerals import is_number
+from oneshot_core.reading.values.units import COUNT_UNITS, find_unit
+
+SEARCHED_ROWS = 200
+# Comments and rules may stand between the header and the data.
+_LOOK_AHEAD = 6
+
+
+@dataclass(frozen=True)
+class Header:
+    """The header takes up `grid.rows[start:end]`."""
+
+    names: Row
+    units: Row
+    start: int
+    end: int
+    heads_data: bool
+
+    @property
+    def kinds(self) -> set[str]:
+        return {header_meaning(name).kind for name in self.names if name and not is_number(name)} - {"unknown"}
+
+    @property
+    def complete(self) -> bool:
+        """Whether it names both a time and a result."""
+        kinds = self.kinds
+        return "time" in kinds and bool(kinds & RESULT_KINDS or {"K", "n"} <= kinds)
+
+    @property
+    def merit(self) -> tuple[bool, bool, int, int]:
+        return self.heads_data and self.complete, self.heads_data, len(self.kinds), filled(self.names)
+
+
+def filled(row: Sequence[str]) -> int:
+    return len(row) - row.count("")
+
+
+def looks_like_data(row: Row) -> bool:
+    return filled(row) >= 2 and any(map(is_number, row))
+
+
+def is_rule(row: Row) -> bool:
+    """Whether a row is only a ruled line, such as ``---+---``."""
+    text = "".join(row)
+    return not text.strip("-=_+:|*~─═┼ ") and any(len(cell) > 2 for cell in row)
+
+
+def find_header(grid: Grid, line: int | None = None) -> Header | None:
+    """The likeliest header, or the one on the line given. None if the table starts without one."""
+    if line is not None:
+        if line not in grid.lines:
+            raise InputError(f"Line {line} is blank or outside the file, so it cannot be the header.")
+        return max(_readings(grid.rows, grid.lines.index(line)), key=lambda header: header.merit)
+    found = [
+        header
+        for start, row in enumerate(grid.rows[:SEARCHED_ROWS])
+        if _could_name_columns(row)
+        for header in _readings(grid.rows, start)
+        # A device's row, such as "A17, 500 h, Pass", is mostly words too.
+        if header.complete or {"devices", "stress"} <= header.kinds or not any(map(is_number, header.names))
+    ]
+    # Of two full headers the first counts, or the rows between them would be lost.
+    for header in found:
+        if header.heads_data and header.complete:
+            rivals = [other for other in found if other.end == header.end]
+            # One row is enough unless the row above names a column that it does not.
+            return max(rivals, key=lambda rival: (rival.merit, bool(rival.units), rival.start))
+    return max(found, key=lambda header: header.merit, default=None)
+
+
+def _could_name_columns(row: Row) -> bool:
+    return filled(row) >= 2 and 2 * sum(map(is_number, row)) < filled(row) and not is_rule(row)
+
+
+def _readings(rows: list[Row], start: int) -> Iterator[Header]:
+    """The header as this row alone, and as this row continued in the next."""
+    names = rows[start]
+    yield _with_units(rows, names, start, start + 1)
+    below = rows[start + 1] if start + 1 < len(rows) else ()
+    # A title that happens to hold a comma is narrower than the header under it.
+    if _could_name_columns(below) and not looks_like_data(below) and not _is_units_row(below, names):
+        pairs = list(zip_longest(names, below, fillvalue=""))
+        if any(upper and (not lower or upper == lower) for upper, lower in pairs):
+            joined = tuple(lower if upper == lower else f"{upper} {lower}".strip() for upper, lower in pairs)
+            yield _with_units(rows, joined, start, start + 2)
+
+
+def _with_units(rows: list[Row], names: Row, start: int, end: int) -> Header:
+    units: Row = ()
+    if end < len(rows) and _is_units_row(rows[end], names):
+        cells = zip_longest(rows[end], names, fillvalue="")
+        units = tuple("" if cell == name else cell.strip("()[] -") for cell, name in cells)
+        end += 1
+    ahead = (row for row in rows[end : end + _LOOK_AHEAD] if filled(row) > 1 and not is_rule(row))
+    first = next((row for row in ahead if not row[0].startswith("# ")), ())
+    return Header(names, units, start, end, looks_like_data(first))
+
+
+def _is_units_row(row: Row, names: Row) -> bool:
+    cells = [cell.strip("()[] -") for cell, name in zip(row, names, strict=False) if cell != name]
+    cells = [cell for cell in cells if cell]
+    known = sum(bool(find_unit(cell)) or fold(cell) in COUNT_UNITS for cell in cells)
+    return bool(cells) and 2 * known >= len(cells) and not any(map(is_number, cells))

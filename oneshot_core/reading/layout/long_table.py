@@ -1,0 +1,122 @@
+"""A grid of cells to a table with named columns."""
+
+from dataclasses import replace
+
+from oneshot_core.data import MAX_ROWS
+from oneshot_core.errors import InputError
+from oneshot_core.phrases import on_lines
+from oneshot_core.reading.layout.clutter import Body, sort_rows
+from oneshot_core.reading.layout.header_search import Header, filled, find_header, looks_like_data
+from oneshot_core.reading.limits import MAX_CELLS, TOO_MANY_CELLS, TOO_MANY_ROWS
+from oneshot_core.reading.records import Grid, ReadOptions, Row, Table
+from oneshot_core.reading.values.column_names import LONGEST_HEADER, header_meaning
+from oneshot_core.reading.values.numerals import is_number
+
+
+def build_table(grid: Grid, options: ReadOptions) -> Table:
+    if not grid.rows:
+        raise InputError("The file is empty. It needs a header and a row for each group or device.")
+    header = find_header(grid, options.header_line)
+    if options.header_line is None and (header is None or not header.heads_data):
+        first = next((i for i, row in enumerate(grid.rows) if looks_like_data(row)), None)
+        if header is None and first is None:
+            raise InputError(
+                "No table was found. It needs a header, and columns for the time and the results. "
+                "If it has them, name the separator with --separator."
+            )
+        if first is not None and (header is None or not header.kinds):
+            header = Header(("",) * len(grid.rows[first]), (), first, first, heads_data=True)
+    assert header is not None
+    named = header.end > header.start
+    header = _name_row_labels(header, grid)
+    body = sort_rows(grid, header, frozenset(options.keep_lines))
+    if len(body.rows) > MAX_ROWS:
+        raise InputError(TOO_MANY_ROWS)
+    width = max(len(header.names), max(map(len, body.rows), default=0))
+    if width * len(body.rows) > MAX_CELLS:
+        raise InputError(TOO_MANY_CELLS)
+
+    names = _padded(header.names, width)
+    padded = [_padded(row, width) for row in body.rows]
+    kept = [i for i in range(width) if names[i] or any(row[i] for row in padded)]
+
+    def narrow(row: Row) -> Row:
+        row = _padded(row, width)
+        return row if len(kept) == width == len(row) else tuple([row[i] for i in kept])
+
+    columns = _unique([" ".join(names[i].split())[:LONGEST_HEADER] or f"Column {i + 1}" for i in kept])
+    header_line = grid.lines[header.start]
+    merged = {index for line, index in grid.merged if line > grid.lines[header.end - 1]}
+    return Table(
+        columns=columns,
+        rows=tuple(map(narrow, padded)),
+        lines=tuple(body.lines),
+        facts=(f"Header: {on_lines(grid.lines[header.start : header.end])}." if named else "No header.",),
+        skipped=(*((line, "above the header") for line in grid.lines[: header.start]), *body.skipped),
+        separator=grid.separator,
+        header_line=header_line if named else None,
+        units=tuple(pair for pair in zip(columns, narrow(header.units), strict=True) if pair[1]),
+        totals=tuple((line, narrow(row)) for line, row in body.totals),
+        misaligned=tuple(map(narrow, _misaligned(grid, header, body))),
+        merged=tuple(column for column, i in zip(columns, kept, strict=True) if i in merged),
+        cautions=(*_data_above(grid, header, options), *body.cautions),
+    )
+
+
+def _padded(row: Row, width: int) -> Row:
+    return row if len(row) >= width else row + ("",) * (width - len(row))
+
+
+def _unique(names: list[str]) -> tuple[str, ...]:
+    taken: dict[str, None] = {}
+    for name in names:
+        copy, unique = 1, name
+        while unique in taken:
+            copy += 1
+            unique = f"{name} #{copy}"
+        taken[unique] = None
+    return tuple(taken)
+
+
+def _name_row_labels(header: Header, grid: Grid) -> Header:
+    """R and pandas print row numbers without a header cell above them."""
+    rows = grid.rows[header.end :]
+    numbered = any(
+        all(len(row) == len(header.names) + 1 and row[-1] and row[0] == str(i) for i, row in enumerate(rows, s))
+        for s in (0, 1)
+    )
+    if len(rows) > 1 and numbered:
+        return replace(header, names=("", *header.names), units=("", *header.units))
+    return header
+
+
+def _misaligned(grid: Grid, header: Header, body: Body) -> list[Row]:
+    """Rows in which an unquoted "62,5" became two cells, or an empty cell vanished between spaces."""
+    if grid.separator is None:
+        return []
+    width = len(header.names)
+    last_kind = header_meaning(header.names[-1]).kind
+    uneven = len(set(map(len, body.rows))) > 1
+    # A number pushed into a last column that is never read would go unnoticed.
+    last_is_read = last_kind in {"time", "devices", "failures", "passes", "stress", "K", "n"}
+
+    def slipped(row: Row) -> bool:
+        if len(row) < width:
+            return grid.gaps_vanish and (last_kind != "note" or len(row) < width - 1)
+        if last_kind == "note" and not is_number(row[width - 1]):
+            return False
+        pushed = uneven and not last_is_read and is_number(row[width - 1])
+        return pushed or any(map(is_number, row[width:]))
+
+    return list(dict.fromkeys(row for row in body.rows if len(row) != width and slipped(row)))
+
+
+def _data_above(grid: Grid, header: Header, options: ReadOptions) -> list[str]:
+    lines = [
+        line
+        for line, row in zip(grid.lines[: header.start], grid.rows, strict=False)
+        if sum(map(is_number, row)) >= max(2, filled(header.names) - 1)
+    ]
+    if not lines or options.header_line is not None:
+        return []
+    return [f"Rows of numbers above the header were not used ({on_lines(lines)})."]

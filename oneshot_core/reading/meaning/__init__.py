@@ -1,0 +1,1 @@
+"""The columns' roles, and from those the validated data."""

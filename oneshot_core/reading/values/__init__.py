@@ -1,0 +1,1 @@
+"""What one cell, one column's name or one column of cells says."""

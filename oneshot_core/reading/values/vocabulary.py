@@ -1,0 +1,99 @@
+"""The words that labs use in headers and cells, in English, German, French and Spanish."""
+
+from oneshot_core.reading.values.folding import word_set
+
+FAILED = word_set(
+    "fail fails failed failing failure failures nfail nfailed nfailures numfail numfailed dud duds misfire "
+    "misfires misfired defect defects defective defectives reject rejects rejected dead death deaths died "
+    "broken cracked bad nok ng nogo nofire nio ko unsuccessful malfunction malfunctions malfunctioned faulty "
+    "nonconforming ausfall ausfälle ausfaelle ausgefallen ausgefallene defekt defekte fehler fehlerhaft "
+    "versager versagt schlecht durchgefallen échec échecs échoué défaillance défaillances défaillant "
+    "défaillants défectueux panne pannes fallo fallos falla fallas fallido fallidos fallidas "
+    "fallado fallados fallaron defectuoso defectuosos rechazado rechazados"
+)
+PASSED = word_set(
+    "pass passes passed passing npass npassed ok okay go good success successes successful survive survived "
+    "survivor survivors surviving survival alive working works worked functioned functional functioning "
+    "operational intact accept accepted unfailed nonfailed conforming io bestanden gut überlebt überlebende "
+    "intakt erfolgreich funktioniert réussi réussis réussite réussites succès conforme conformes bon bons "
+    "survivants éxito éxitos aprobado aprobados pasa bueno buenos correcto supervivientes"
+)
+# As an outcome these mean that the device worked; as a count they may also mean "tested".
+FIRED = word_set("fire fired fires deployed ignited detonated gezündet")
+NEGATIONS = word_set("not non without never didnt nicht kein keine ohne pas sans sin")
+YES = word_set("1 yes y true t ja j wahr oui vrai sí verdadero")
+NO = word_set("0 no n false nein falsch non faux falso")
+NO_RESULT = word_set(
+    "na n_a nan null none missing pending invalid void unknown tbd untested not_tested no_test skipped "
+    "inconclusive aborted"
+)
+
+TIME = word_set(
+    "time times age duration tau τ zeit dauer alter prüfzeit prüfdauer testzeit testdauer lagerzeit "
+    "lagerdauer lagerungsdauer auslagerungszeit alterungszeit alterungsdauer inspektionszeit laufzeit "
+    "zeitpunkt prüfzeitpunkt temps durée tiempo edad duración inspectiontime testtime"
+)
+TIME_HINT = word_set("aging ageing aged exposure storage inspection inspected period elapsed soak mileage")
+STRESS = word_set(
+    "temp temperature temperatures temperatur température temperatura prüftemperatur lagertemperatur "
+    "ofentemperatur humidity rh feuchte feuchtigkeit luftfeuchte luftfeuchtigkeit humidité humedad voltage "
+    "volt volts spannung tension voltaje current strom courant corriente pressure druck pression presión "
+    "load belastung carga stress stresses vibration shock dose force strain torque power radiation "
+    "concentration salinity altitude amplitude acceleration"
+)
+TESTED = word_set(
+    "tested ntested ntest inspected examined exposed trials tests shots risk geprüft geprüfte getestet "
+    "getestete testés testées essais probados probadas ensayados ensayadas samplesize stichprobe "
+    "stichprobengröße stichprobenumfang stückzahl effectif"
+)
+THINGS = word_set(
+    "devices units samples items specimens parts pieces pcs igniters airbags detonators rounds subjects "
+    "prüflinge teile proben geräte einheiten stück dispositifs unités pièces échantillons dispositivos "
+    "unidades piezas muestras"
+)
+THING = word_set(
+    "device unit sample item specimen part piece test trial shot run row line record entry obs observation "
+    "case subject igniter dut prüfling probe teil versuch échantillon essai muestra ensayo"
+)
+AMOUNT = word_set("count counts qty quantity size total freq n anzahl menge nombre nb quantité cantidad tamaño")
+NUMBER = word_set("no nr num number nummer numéro #")
+IDENTIFIER = word_set(
+    "id ids serial sn index idx unnamed seq sequence ref barcode uid seriennummer seriennr serie lfd order"
+)
+GROUP = word_set("group grp gruppe groupe grupo condition cell leg")
+CATEGORY = word_set(
+    "lot batch chamber oven operator technician tester inspector location site supplier vendor manufacturer "
+    "lab plant station rig fixture machine shift position slot tray rack channel bench type model design "
+    "variant version rev revision code category class block replicate rep wafer build sex charge los "
+    "kammer ofen prüfer lieferant hersteller standort typ fournisseur opérateur lote proveedor operador tipo"
+)
+OUTCOME = word_set(
+    "result results outcome status state verdict response event censored censor cens disposition ergebnis "
+    "prüfergebnis befund zustand résultat état statut resultado estado"
+)
+DATE = word_set("date dates timestamp datetime clock dom datum prüfdatum uhrzeit fecha")
+NOTE = word_set(
+    "note notes comment comments remark remarks description observations bemerkung bemerkungen kommentar "
+    "anmerkung notiz remarque remarques commentaire commentaires nota notas comentario comentarios "
+    "observaciones"
+)
+FAILURE_DETAIL = word_set("mode modes type code cause reason mechanism location criterion criteria analysis")
+PERCENT = word_set("% percent percentage pct perc prozent pourcentage porcentaje")
+FRACTION = word_set("fraction frac proportion prop share anteil proporción fracción")
+# These may be a share of the group, but also a hazard rate or a model's output.
+RATE = word_set("rate ratio probability prob p quote taux tasa")
+RATE_OF_FAILING = word_set("unreliability ausfallrate ausfallquote ausfallanteil fehlerquote pfail")
+RATE_OF_PASSING = word_set("reliability yield zuverlässigkeit fiabilité fiabilidad")
+CUMULATIVE = word_set("cum cumul cumulative cumulated accumulated running kumuliert cumulé cumulés acumulados")
+TRANSFORMED = word_set("log ln lg inv inverse reciprocal sqrt squared arrhenius af equivalent")
+COMPUTED = word_set(
+    "fitted predicted expected estimate estimated residual residuals lcl ucl lcb ucb ci se sd stdev stderr "
+    "bound confidence logit probit hazard mttf mtbf allowed allowable tolerance ppm"
+)
+TALLY = word_set("count counts qty quantity freq frequency n anzahl nombre cantidad")
+MEASURED = word_set("ambient room measured actual reading recorded ist gemessen mesurée medida")
+PERFORMANCE = word_set("delay output response function functioning burn rise ignition deployment reaction")
+LEFT_OUT = word_set("removed withdrawn suspended suspensions lost invalid excluded retest retests spare")
+
+TOTAL = word_set("total totals subtotal subtotals sum summe gesamt gesamtsumme insgesamt zwischensumme totaux")
+SUMMARY = word_set("all overall combined average avg mean median min max mittelwert moyenne promedio suma")

@@ -1,0 +1,82 @@
+"""Results cached by data, model and β. Each browser session has its own bounded cache."""
+
+from collections import OrderedDict
+from collections.abc import Callable, Hashable
+from contextlib import nullcontext
+from dataclasses import dataclass, field
+from typing import Any, TypeVar
+
+import streamlit as st
+
+from oneshot_core.analysis.results import Analysis, Verdict
+from oneshot_core.analysis.study import Study
+from oneshot_core.estimation.path import BetaPath
+from pages.shell.state.session import require_source
+from pages.shell.state.settings import current_settings
+
+Result = TypeVar("Result")
+
+_MOST_STUDIES = 3
+# Results grow with the number of groups, so a large table keeps fewer of them.
+_MOST_RESULTS, _FEWEST_RESULTS, _GROUP_BUDGET = 200, 16, 400_000
+
+
+class _Recent:
+    """The values most recently asked for, by key."""
+
+    def __init__(self, most: int) -> None:
+        self.most, self.values = most, OrderedDict[Hashable, Any]()
+
+    def get(self, key: Hashable, compute: Callable[[], Result]) -> Result:
+        value: Result = self.values[key] if key in self.values else compute()
+        self.values[key] = value
+        self.values.move_to_end(key)
+        if len(self.values) > self.most:
+            self.values.popitem(last=False)
+        return value
+
+
+@dataclass
+class _Cache:
+    """The recent studies, each with its results; `results` are those of the study in use."""
+
+    studies: _Recent = field(default_factory=lambda: _Recent(_MOST_STUDIES))
+    results: _Recent = field(default_factory=lambda: _Recent(_FEWEST_RESULTS))
+
+
+@st.cache_resource(scope="session", show_spinner=False)
+def _cache() -> _Cache:
+    """Streamlit drops this when the tab loses its connection, so a waiting session holds only the user's own work."""
+    return _Cache()
+
+
+def current_analysis() -> Analysis:
+    """The analysis of the active data under the current settings. Raises `OneShotError` if there is none."""
+    data, settings, cache = require_source().data, current_settings(), _cache()
+    key = (data, settings.model, settings.excluded)
+    size = max(_FEWEST_RESULTS, min(_MOST_RESULTS, _GROUP_BUDGET // len(data)))
+    study, cache.results = cache.studies.get(key, lambda: (Study.of(*key), _Recent(size)))
+    return remember(Analysis, study, remember(study.fit, settings.beta), settings)
+
+
+def remember(function: Callable[..., Result], *arguments: Hashable, doing: str = "") -> Result:
+    """Call a pure function of the current study once for the same arguments.
+
+    `doing` names work that is often slow. The frame shows progress for the rest, as each spinner delays the redraw.
+    """
+
+    def compute() -> Result:
+        with st.spinner(f"{doing}…") if doing else nullcontext():
+            return function(*arguments)
+
+    return _cache().results.get((function, arguments), compute)
+
+
+def current_path(analysis: Analysis) -> BetaPath:
+    path: BetaPath = remember(getattr, analysis.study, "path", doing="Fitting at every β")
+    return path
+
+
+def current_verdict(analysis: Analysis) -> Verdict | None:
+    verdict: Verdict | None = remember(getattr, analysis, "verdict", doing="Testing the requirement")
+    return verdict

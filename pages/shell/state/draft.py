@@ -1,0 +1,182 @@
+"""The table being worked on. It replaces the active data only once it reads cleanly."""
+
+from dataclasses import dataclass, field, replace
+from typing import Any
+
+import streamlit as st
+
+from oneshot_core.analysis import saved
+from oneshot_core.analysis.source import Source
+from oneshot_core.errors import InputError
+from oneshot_core.reading import (
+    AmbiguousFileError,
+    Question,
+    Reading,
+    ReadOptions,
+    Table,
+    interpret,
+    load_table,
+)
+from pages.shell.state.session import OWN_DATA, active_source, dataset, session
+from pages.shell.state.settings import restore_settings
+
+EDIT_TAB, READING_TAB, CHART_TAB = "Edit the table", "How it was read", "Chart"
+_EDITED = " (edited)"
+
+
+@dataclass(frozen=True, eq=False)
+class Draft:
+    """`content` is the file, for as long as the table is unedited. `error` says why there is no table.
+
+    `is_new` says that adopting it starts a new data set, with a fresh use condition and no exclusions.
+    """
+
+    name: str
+    content: bytes | None = None
+    table: Table | None = None
+    options: ReadOptions = field(default_factory=ReadOptions)
+    reading: Reading | None = None
+    error: InputError | None = None
+    is_new: bool = True
+    is_file: bool = False
+
+    @property
+    def blocked(self) -> bool:
+        return self.reading is None or self.reading.data is None
+
+    @property
+    def questions(self) -> tuple[Question, ...]:
+        if isinstance(self.error, AmbiguousFileError):
+            return (self.error.question,)
+        return self.reading.questions if self.reading else ()
+
+
+def current_draft() -> Draft | None:
+    """The user's draft while it is active or needs attention; otherwise one made from the active example."""
+    draft: Draft | None = st.session_state.get("draft")
+    if draft and (draft.blocked or dataset() == OWN_DATA):
+        return draft
+    source = active_source()
+    if source is None:
+        return None
+    reading = interpret(source.table, source.options)
+    return Draft(source.name, None, source.table, source.options, reading, is_new=dataset() != OWN_DATA)
+
+
+def pending_sentence() -> str:
+    """Says so when the results are not for the table that the user last worked on."""
+    draft, source = st.session_state.get("draft"), active_source()
+    if not (draft and draft.blocked):
+        return ""
+    if source is None:
+        return f"“{draft.name}” is not in use yet."
+    if source is session().own and not draft.is_new:
+        return "Your latest change is not in use yet; the results are for the table as it last read cleanly."
+    return f"“{draft.name}” is not in use yet; the results are still for “{source.title}”."
+
+
+def open_file(name: str, content: bytes, is_file: bool = True) -> None:
+    st.session_state.pop("upload_error", None)
+    if not saved.is_saved_analysis(name, content):
+        _start(Draft(name, content, is_file=is_file))
+        return
+    try:
+        source, settings = saved.open_analysis(content)
+    except InputError as error:
+        st.session_state["upload_error"] = f"“{name}” was not opened. {error}"
+        return
+    discard()
+    _adopt(source, is_new=True)
+    restore_settings(settings)
+
+
+def start_typing(columns: tuple[str, ...]) -> None:
+    rows = 9
+    _start(Draft("Typed table", table=Table(columns, (("",) * len(columns),) * rows, tuple(range(2, rows + 2)))))
+    st.session_state["data tab"] = EDIT_TAB
+
+
+def pick_example(name: str) -> None:
+    st.session_state["data"] = name
+    _reset_widgets()
+
+
+def discard() -> None:
+    st.session_state.pop("draft", None)
+    _reset_widgets()
+
+
+def change_options(draft: Draft, options: ReadOptions) -> None:
+    if options.sheet != draft.options.sheet and draft.table:
+        options = _for_other_sheet(draft, options)
+    _read(replace(draft, options=options))
+    _reset_widgets()
+
+
+def give_role(column: str, role: str) -> None:
+    if draft := current_draft():
+        change_options(draft, draft.options.with_role(column, role))
+
+
+def apply_edits(draft: Draft, base: Table, edits: dict[str, Any]) -> None:
+    """`edits` are all of the grid's changes since it was given `base`; its columns are named c0, c1, ..."""
+
+    def edited(row: tuple[str, ...], changes: dict[str, Any]) -> tuple[str, ...]:
+        return tuple(str(changes.get(f"c{j}", cell) or "").strip() for j, cell in enumerate(row))
+
+    changed, deleted = {int(k): v for k, v in edits["edited_rows"].items()}, set(edits["deleted_rows"])
+    rows = {
+        line: edited(row, changed[index]) if index in changed else row
+        for index, (line, row) in enumerate(zip(base.lines, base.rows, strict=True))
+        if index not in deleted
+    }
+    following = max([1, *base.lines, *(line for line, _ in base.skipped)]) + 1
+    rows |= {following + k: edited(("",) * len(base.columns), added) for k, added in enumerate(edits["added_rows"])}
+    name = draft.name if draft.name.endswith((_EDITED, "Typed table")) else draft.name + _EDITED
+    table = replace(base, rows=tuple(rows.values()), lines=tuple(rows))
+    _read(replace(draft, name=name, content=None, table=table, is_file=False))
+
+
+def widget_key(*parts: object) -> str:
+    """A key that changes whenever the draft changes under a widget's feet."""
+    return repr(("draft", st.session_state.get("draft_version", 0), *parts))
+
+
+def _for_other_sheet(draft: Draft, options: ReadOptions) -> ReadOptions:
+    """Roles carry over to columns of the same name. Line numbers and filters do not."""
+    bare = ReadOptions(sheet=options.sheet, decimal=options.decimal)
+    try:
+        columns = load_table(draft.content or b"", bare).columns
+    except InputError:
+        return bare
+    return replace(bare, roles=tuple(pair for pair in options.roles if pair[0] in columns))
+
+
+def _start(draft: Draft) -> None:
+    draft = _read(draft)
+    _reset_widgets()
+    in_cells = draft.reading and not draft.questions and any(problem.line for problem in draft.reading.problems)
+    st.session_state["data tab"] = EDIT_TAB if in_cells else READING_TAB if draft.blocked else CHART_TAB
+
+
+def _read(draft: Draft) -> Draft:
+    try:
+        table = draft.table if draft.content is None else load_table(draft.content, draft.options)
+        draft = replace(draft, table=table, reading=interpret(table, draft.options) if table else None, error=None)
+    except InputError as error:
+        draft = replace(draft, table=None, reading=None, error=error)
+    if draft.table and draft.reading and draft.reading.data:
+        _adopt(Source(draft.name, draft.table, draft.reading.data, draft.options, draft.is_file), draft.is_new)
+        draft = replace(draft, is_new=False)
+    st.session_state["draft"] = draft
+    return draft
+
+
+def _adopt(source: Source, is_new: bool) -> None:
+    session().own = source
+    session().uploads += is_new
+    st.session_state["data"] = OWN_DATA
+
+
+def _reset_widgets() -> None:
+    st.session_state["draft_version"] = st.session_state.get("draft_version", 0) + 1

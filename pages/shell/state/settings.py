@@ -1,0 +1,70 @@
+"""The shared settings, read from and written to the session."""
+
+from collections.abc import Mapping
+from typing import Any
+
+import streamlit as st
+
+from oneshot_core.analysis.defaults import mildest_condition, typical_time
+from oneshot_core.analysis.options import SETTING_OPTIONS, Form, Option
+from oneshot_core.analysis.settings import Settings
+from oneshot_core.data import OneShotData
+from pages.shell.state.exclusions import exclude_only, excluded_lines
+from pages.shell.state.session import choose, chosen, data_key, require_source
+
+DEFAULTS = Settings(one_sided=True)
+
+
+def setting_key(name: str) -> str:
+    """Where the session keeps a setting that the page address does not hold."""
+    if not SETTING_OPTIONS[name].per_data_set:
+        return name
+    # A mission time means nothing once another column is the time.
+    return data_key(name, require_source().data.time_name) if name == "time" else data_key(name)
+
+
+def column_key(name: str, column: str) -> str:
+    """The same for one column's part of a setting."""
+    return data_key(name, column)
+
+
+def current_settings() -> Settings:
+    """Raises `InputError` for a value that is out of range. The sidebar must have been drawn."""
+    data = require_source().data
+    opening = {"use": mildest_condition(data), "time": typical_time(data)}
+    return DEFAULTS.changed(
+        {name: _read(option, data, opening.get(name, DEFAULTS.get(name))) for name, option in SETTING_OPTIONS.items()}
+    )
+
+
+def change_settings(values: Mapping[str, Any]) -> None:
+    """Call this from a callback, since widgets hold some of the settings."""
+    for name, value in values.items():
+        option = SETTING_OPTIONS[name]
+        if option.address:
+            st.session_state[option.address] = (
+                round(value * option.address_scale, 12) if option.address_scale else value
+            )
+        elif option.form is Form.BY_COLUMN:
+            for column, item in value.items():
+                choose(column_key(name, column), item)
+        elif name == "excluded":
+            exclude_only(value)
+        elif value is not None:
+            choose(setting_key(name), value)
+
+
+def restore_settings(settings: Settings) -> None:
+    """Take over a saved analysis's settings, once its data are the active ones."""
+    change_settings({name: settings.get(name) for name in SETTING_OPTIONS})
+
+
+def _read(option: Option, data: OneShotData, default: Any) -> Any:
+    if option.address:
+        value = st.session_state[option.address]
+        # The slider's steps and a percentage both leave rounding errors.
+        return round(value / (option.address_scale or 1), 14) if isinstance(value, float) else value
+    if option.form is Form.BY_COLUMN:
+        values = {column: chosen(column_key(option.name, column), default.get(column)) for column in data.stress_names}
+        return {column: value for column, value in values.items() if value is not None}
+    return excluded_lines() if option.name == "excluded" else chosen(setting_key(option.name), default)

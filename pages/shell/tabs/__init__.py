@@ -1,0 +1,1 @@
+"""The bodies of tabs that are too long for their page's script."""

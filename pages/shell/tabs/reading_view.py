@@ -1,0 +1,146 @@
+"""How a draft was read, with a control to overrule each choice; and the editable grid."""
+
+from collections.abc import Callable
+from dataclasses import replace
+from typing import Any
+
+import pandas as pd
+import streamlit as st
+
+from oneshot_core.reading import ColumnReading, ReadOptions, Table
+from oneshot_core.reading.containers.decoding import ENCODINGS
+from oneshot_core.reading.records import DECIMAL_MARKS, ROLES, SEPARATORS
+from pages.shell.state.draft import Draft, apply_edits, change_options, widget_key
+from pages.shell.state.session import dataset
+from pages.shell.widgets import show
+from pages.shell.widgets.text import as_markdown
+
+_MOST_SKIPPED = 200
+
+
+def how_it_was_read(draft: Draft) -> None:
+    if draft.table and draft.reading:
+        show.note(" ".join(dict.fromkeys([*draft.table.facts, *draft.reading.facts])))
+        for column in draft.reading.columns:
+            _column(draft, column)
+        _set_aside(draft, draft.table)
+    _container(draft)
+
+
+def editor(draft: Draft) -> None:
+    if draft.table is None:
+        return
+    # The grid reports its changes against the table that it started with, so that table must stay fixed.
+    held = st.session_state.get("editor_base")
+    if held is None or held[0] not in st.session_state or held[2] != (widget_key(), draft.table):
+        serial = st.session_state["editor_serial"] = st.session_state.get("editor_serial", 0) + 1
+        held = st.session_state["editor_base"] = [
+            f"editor {serial}",
+            draft.table,
+            (widget_key(), draft.table),
+        ]
+    key, base, _ = held
+
+    def edited() -> None:
+        apply_edits(draft, base, st.session_state[key])
+        held[2] = (widget_key(), st.session_state["draft"].table)
+
+    columns: dict[str, Any] = {f"c{j}": st.column_config.TextColumn(name) for j, name in enumerate(base.columns)}
+    frame = pd.DataFrame(list(base.rows), columns=list(columns), dtype="string")
+    frame.insert(0, "line", pd.Series(base.lines, dtype="Int64"))
+    columns["line"] = st.column_config.NumberColumn("Line", disabled=True, width=60, format="%d")
+    st.data_editor(
+        frame,
+        column_config=columns,
+        hide_index=True,
+        num_rows="dynamic",
+        key=key,
+        on_change=edited,
+        placeholder="",
+    )
+    show.note(
+        "Type or paste into the cells; the last row adds another, which takes the next line number. "
+        "Changes apply as soon as the table is valid."
+    )
+
+
+def _overrule(draft: Draft, name: str, change: Callable[[Any], ReadOptions]) -> dict[str, Any]:
+    key = widget_key(dataset(), name)
+    return {"key": key, "on_change": lambda: change_options(draft, change(st.session_state[key]))}
+
+
+def _column(draft: Draft, column: ColumnReading) -> None:
+    options, name = draft.options, column.name
+    role, reason, values = st.columns([3, 4, 3], vertical_alignment="bottom")
+    role.selectbox(
+        as_markdown(name),
+        list(ROLES),
+        index=list(ROLES).index(column.role),
+        format_func=lambda role: ROLES[role].label,
+        **_overrule(draft, f"role {name}", lambda picked: options.with_role(name, picked)),
+    )
+    reason.caption(as_markdown(column.reason))
+    if column.role == "outcome":
+        values.multiselect(
+            "Means failed",
+            column.values,
+            [value for value in options.failed_values if value in column.values],
+            placeholder="As the words say",
+            **_overrule(draft, f"failed {name}", lambda picked: replace(options, failed_values=tuple(picked))),
+        )
+    elif column.role == "ignore" and len(column.values) > 1:
+        others = tuple(pair for pair in options.filters if pair[0] != name)
+        values.multiselect(
+            as_markdown(f"Keep only rows whose {name} is"),
+            column.values,
+            [value for filtered, value in options.filters if filtered == name and value in column.values],
+            placeholder="Any",
+            **_overrule(
+                draft,
+                f"filter {name}",
+                lambda picked: replace(options, filters=(*others, *((name, v) for v in picked))),
+            ),
+        )
+
+
+def _set_aside(draft: Draft, table: Table) -> None:
+    reasons, options = dict(table.skipped[:_MOST_SKIPPED]), draft.options
+    if reasons:
+        with st.expander(f"Lines set aside: {len(table.skipped):,}", expanded=len(reasons) <= 6):
+            st.markdown(show.bullets([f"Line {line}: {reason}" for line, reason in reasons.items()]))
+    if draft.content is not None and (lines := sorted({*reasons, *options.keep_lines})):
+        st.multiselect(
+            "Lines that are data after all",
+            lines,
+            options.keep_lines,
+            placeholder="None",
+            width=380,
+            **_overrule(draft, "keep", lambda picked: replace(options, keep_lines=tuple(picked))),
+        )
+
+
+def _container(draft: Draft) -> None:
+    """An edited table no longer comes from its file, so only the decimal mark can still be overruled."""
+    sheets = draft.table.sheets if draft.table else ()
+    choices: dict[str, dict[str, str]] = {"decimal": DECIMAL_MARKS}
+    if draft.content is not None and sheets:
+        choices["sheet"] = {sheet: sheet for sheet in sheets}
+    elif draft.content is not None:
+        choices |= {"separator": SEPARATORS, "encoding": {name: name for name in ENCODINGS}}
+    with st.container(horizontal=True):
+        for option, values in choices.items():
+            _container_choice(draft, option, values)
+        if draft.content is not None:
+            change = _overrule(draft, "header", lambda line: replace(draft.options, header_line=line or None))
+            st.number_input("Header line (0 detects it)", 0, value=draft.options.header_line or 0, width=180, **change)
+
+
+def _container_choice(draft: Draft, option: str, values: dict[str, str]) -> None:
+    current = next((k for k, value in enumerate(values.values()) if value == getattr(draft.options, option)), None)
+
+    def change(label: str | None) -> ReadOptions:
+        changed: dict[str, Any] = {option: values.get(label or "")}
+        return replace(draft.options, **changed)
+
+    label = "Decimal mark" if option == "decimal" else option.capitalize()
+    st.selectbox(label, list(values), current, placeholder="Detected", width=180, **_overrule(draft, option, change))

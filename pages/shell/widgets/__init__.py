@@ -1,0 +1,1 @@
+"""Elements and controls that several pages share."""

@@ -1,0 +1,53 @@
+"""Findings and refusals, with their remedies as buttons."""
+
+from collections.abc import Iterable
+
+import streamlit as st
+
+from oneshot_core.analysis.exclusions import without_lines
+from oneshot_core.analysis.results import Analysis
+from oneshot_core.diagnostics.remedies import Remedy, remedies_of
+from oneshot_core.errors import NoEstimateError
+from oneshot_core.inference.quantities import Quantity
+from oneshot_core.presentation.answer import exact_bounds_table
+from oneshot_core.presentation.cautions import worded
+from pages.shell.state.draft import give_role, pending_sentence
+from pages.shell.state.session import OWN_DATA, dataset, require_source
+from pages.shell.state.settings import change_settings, current_settings
+from pages.shell.widgets import show
+from pages.shell.widgets.text import as_markdown
+
+
+def show_findings(analysis: Analysis, headline: Quantity | None = None) -> None:
+    # The frame already tells every page about exclusions.
+    found = [finding for finding in analysis.findings(headline) if finding.code != "excluded"]
+    cautions = worded(found, analysis.design)
+    # One container, whatever it holds, keeps the elements below it from being drawn afresh.
+    with st.container(gap="xsmall"):
+        if serious := [caution.text for caution in cautions if caution.serious]:
+            st.warning(show.bullets(serious), icon=":material/warning:")
+        _remedy_buttons(remedy for finding in found for remedy in finding.remedies)
+        show.note(" ".join(caution.text for caution in cautions if not caution.serious))
+
+
+def show_refusal(refusal: NoEstimateError) -> None:
+    st.error(f"**No estimate.** {as_markdown(str(refusal))}", icon=":material/block:")
+    _remedy_buttons(remedies_of(refusal))
+    if refusal.cause == "no_failures":
+        settings = current_settings()
+        show.table(exact_bounds_table(without_lines(require_source().data, settings.excluded), settings.level))
+
+
+def _remedy_buttons(remedies: Iterable[Remedy]) -> None:
+    # Changing how an example or a half-edited table is read belongs on the Data page.
+    may_read_again = dataset() == OWN_DATA and not pending_sentence()
+    if offered := {remedy.code: remedy for remedy in remedies if may_read_again or not remedy.role}:
+        with st.container(horizontal=True):
+            for code, remedy in offered.items():
+                st.button(as_markdown(remedy.label), key=f"remedy {code}", on_click=_apply, args=(remedy,))
+
+
+def _apply(remedy: Remedy) -> None:
+    if remedy.role:
+        give_role(*remedy.role)
+    change_settings(remedy.changes)

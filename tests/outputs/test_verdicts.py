@@ -1,0 +1,92 @@
+"""The pages, the command line and the API give one verdict, with the same provisos."""
+
+import re
+import shlex
+import warnings
+from dataclasses import fields
+
+import pytest
+from support import ROOT, analyse, cautions, path_of, run_json
+
+import oneshot_core as oneshot
+from oneshot_core import BLife, FitWarning, InputError, MeanLife, Model, OneShotData, ReadOptions, Reliability
+from oneshot_core.analysis.options import READING_OPTIONS, SETTING_OPTIONS
+from oneshot_core.analysis.settings import Settings
+from oneshot_core.cli import main
+
+TABLE = "Lot,Temp,Years,Tested,Failed\n" + "".join(
+    f"{lot},{25 + 20 * (k // 3)},{(2, 5, 10)[k % 3]},40,{failed}\n"
+    for lot in "AB"
+    for k, failed in enumerate([1, 3, 1, 3, 9, 18, 8, 19, 30])
+)
+
+
+@pytest.mark.parametrize("method", ["profile", "asymptotic", "logit", "bootstrap"])
+def test_a_risk_typed_as_the_confidence_is_refused_for_every_one_sided_bound(method):
+    fit = oneshot.fit(OneShotData.from_columns([100, 200, 400], [50, 50, 50], [4, 15, 33]))
+    with pytest.raises(InputError, match="at least"):
+        oneshot.interval(fit, Reliability(150), method, 0.05, one_sided=True, runs=100)
+    with pytest.raises(InputError, match="at least"):
+        oneshot.requirement_test(fit, Reliability(150), 0.88, 0.05)
+
+
+@pytest.mark.parametrize(
+    ("heat", "required", "provisos", "words"),
+    [
+        (25, 0.6, [], "is met: "),
+        (25, 0.8, ["hangs_on_one_group"], "But that hangs on one group"),
+        (20, 0.6, ["extrapolation"], "met only if the cautions on extrapolation"),
+        (20, 0.99, [], "not demonstrated"),
+    ],
+)
+def test_text_json_and_python_give_the_same_provisos_and_a_filter_is_none(
+    heat, required, provisos, words, tmp_path, capsys
+):
+    path = tmp_path / "lab.csv"
+    path.write_text(TABLE)
+    command = ["fit", str(path), *f"--filter Lot=A --use Temp={heat} --time 10 --require {required}".split()]
+    assert main(command) == 0 and words in capsys.readouterr().out
+
+    result = run_json(capsys, *command)
+    assert [proviso["code"] for proviso in result["requirement"]["provisos"]] == provisos
+    assert all(proviso in result["findings"] for proviso in result["requirement"]["provisos"])
+    assert [finding["text"] for finding in result["findings"]] == result["warnings"]
+    assert [finding["serious"] for finding in result["findings"] if "Only the rows" in finding["text"]] == [False]
+
+    fit = oneshot.fit(oneshot.read_data(path, ReadOptions(filters=(("Lot", "A"),))))
+    with warnings.catch_warnings(record=True) as raised:
+        warnings.simplefilter("always")
+        verdict = oneshot.requirement_test(fit, Reliability(10, {"Temp": heat}), required)
+    assert [vars(proviso) for proviso in verdict.provisos] == result["requirement"]["provisos"]
+    assert {proviso.text for proviso in verdict.provisos} <= {str(warning.message) for warning in raised}
+
+
+def test_a_filter_saved_by_release_1_is_no_proviso_either(capsys):
+    result = run_json(capsys, "fit", ROOT / "tests" / "release_1" / "files" / "filtered_devices.json")
+    assert [finding["serious"] for finding in result["findings"] if "Only the rows" in finding["text"]] == [False]
+
+
+def test_a_life_far_past_the_last_inspection_is_an_extrapolation_but_no_proviso_on_reliability():
+    data = OneShotData.from_columns([1, 2, 4, 8], [5000] * 4, [20, 26, 35, 46])
+    analysis = analyse(data, required=0.9)
+    assert BLife(10).value(analysis.fit) > 300 * 8
+    (caution,) = cautions(analysis)
+    assert caution.serious and re.search(r"extrapolation.*B10 life is [\d,]+ times the last inspection", caution.text)
+    assert analysis.verdict.test.met and not analysis.verdict.provisos
+    for life in (BLife(10), MeanLife()):
+        with pytest.warns(FitWarning, match="times the last inspection"):
+            oneshot.interval(analysis.fit, life)
+
+
+def test_every_setting_has_its_one_entry():
+    names = {member.name for record in (Settings, Model) for member in fields(record)}
+    assert set(SETTING_OPTIONS) == names - {"model"}
+    assert set(READING_OPTIONS) == {member.name for member in fields(ReadOptions)}
+
+
+def test_a_refusal_gives_its_remedies_as_flags_that_work(capsys):
+    for name in ("one_inspection_time", "stresses_move_together"):
+        command = ["fit", str(path_of(name)), "--bootstrap-runs", "100"]
+        assert main(command) == 3
+        for flags in capsys.readouterr().err.splitlines()[-1].removeprefix("Try ").rstrip(".").split(" or "):
+            assert main([*command, *shlex.split(flags)]) == 0
