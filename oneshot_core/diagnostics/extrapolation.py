@@ -38,10 +38,12 @@ def use_findings(fit: Fit, mission: Mission, quantities: Sequence[Quantity]) -> 
         "time": None if mission.time is None or _spans(design.data.time, mission.time) else mission.time,
         "wild_sigma": _sigma_runs_wild(fit, use),
     }
-    if lives or any(departures.values()):
-        # A mean lies beyond nearly every test, which matters only to someone who asks for it.
-        stated = any(life.quantity == quantities[0] or isinstance(life.quantity, BLife) for life in lives)
-        yield Finding("extrapolation", departures | {"lives": lives}, serious=stated or any(departures.values()))
+    # A mean lies beyond nearly every test, which matters only to someone who asks for it.
+    stated = [life for life in lives if life.quantity == quantities[0] or isinstance(life.quantity, BLife)]
+    if stated or any(departures.values()):
+        yield Finding("extrapolation", departures | {"lives": stated})
+    elif lives:
+        yield Finding("extrapolation", departures | {"lives": lives}, serious=False)
     source = design.source
     for name, tested in source.condition(int(np.argmax(source.time > 0))).items():
         if name not in design.data.stress_names and use.get(name, tested) != tested:

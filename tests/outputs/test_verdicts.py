@@ -49,7 +49,7 @@ def test_text_json_and_python_give_the_same_provisos_and_a_filter_is_none(
 
     result = run_json(capsys, *command)
     assert [proviso["code"] for proviso in result["requirement"]["provisos"]] == provisos
-    assert all(proviso in result["findings"] for proviso in result["requirement"]["provisos"])
+    assert set(provisos) <= {finding["code"] for finding in result["findings"] if finding["serious"]}
     assert [finding["text"] for finding in result["findings"]] == result["warnings"]
     assert [finding["serious"] for finding in result["findings"] if "Only the rows" in finding["text"]] == [False]
 
