@@ -23,6 +23,8 @@ MAX_ROWS = 100_000
 MAX_STRESSES = 8
 MAX_DEVICES = 1_000_000_000
 MAX_MAGNITUDE = 1e100
+# Values that differ by less than this share of their size differ by rounding only.
+_SAME = 1e-12
 
 
 @dataclass(frozen=True, eq=False)
@@ -139,6 +141,14 @@ class OneShotData:
     def condition(self, group: int) -> dict[str, float]:
         return dict(zip(self.stress_names, self.stresses[group].tolist(), strict=True))
 
+    def with_stresses(self, names: Sequence[str]) -> Self:
+        """The table with these stresses alone."""
+        if tuple(names) == self.stress_names:
+            return self
+        kept = [self.stress_names.index(name) for name in names]
+        units = tuple(self.stress_units[place] for place in kept)
+        return replace(self, stresses=self.stresses[:, kept], stress_names=tuple(names), stress_units=units)
+
     def pooled(self) -> Self:
         """One group for each combination of stresses and time, in their order."""
         first, pool = distinct_rows(np.column_stack([self.stresses, self.time]))
@@ -205,3 +215,7 @@ def _numbers(name: str, values: ArrayLike) -> Floats:
     if column.ndim != 1:
         raise InputError(f"“{name}” must be a flat sequence with one number a group.")
     return column
+
+
+def varies(values: Floats) -> bool:
+    return bool(values.max() - values.min() >= max(_SAME * np.abs(values).max(), 1e-3 / MAX_MAGNITUDE))

@@ -11,7 +11,7 @@ from typing import Any
 from oneshot_core.errors import InputError
 from oneshot_core.model.distributions import DISTRIBUTIONS
 from oneshot_core.model.relations import RELATIONS
-from oneshot_core.model.specification import OUTLIER_KINDS
+from oneshot_core.model.specification import ESTIMATE, OUTLIER_KINDS
 from oneshot_core.reading.records import DECIMAL_MARKS, ROLES, SEPARATORS
 
 AUTO = "auto"
@@ -22,6 +22,7 @@ class Form(Enum):
     SWITCH = "on or off"
     MANY = "a tuple, from a repeated flag"
     BY_COLUMN = "a mapping, from a repeated flag of COLUMN=VALUE"
+    BY_NAME = "a mapping, from a repeated flag of NAME=VALUE; a value of None removes the name"
 
 
 def _as_written(value: str | float) -> str:
@@ -93,6 +94,15 @@ def _number_or(word: str) -> Callable[[str], float | str]:
     return parse
 
 
+def _duds(text: str) -> str | float | None:
+    if text in {"none", ESTIMATE}:
+        return None if text == "none" else text
+    try:
+        return float(text[:-1]) / 100 if text.endswith("%") else float(text)
+    except ValueError:
+        raise InputError(f"“{text}” is not none, {ESTIMATE}, or a share such as 0.01.") from None
+
+
 def _by_name(signs: Mapping[str, str]) -> dict[str, Any]:
     """For an option whose values are signs that a command gives by name."""
     names = {sign: name for name, sign in signs.items()}
@@ -106,6 +116,23 @@ MODEL_OPTIONS = (
         "constant_shape", "--constant-shape", "the same σ at every stress", form=Form.SWITCH, address="constant_shape"
     ),
     Option("relations", "--relation", ", ".join(RELATIONS), "COLUMN=RELATION", Form.BY_COLUMN, per_data_set=True),
+    Option(
+        "duds",
+        "--duds",
+        "devices that never worked; a known share is such as 0.01",
+        "none|estimate|RATE",
+        parse=_duds,
+        per_data_set=True,
+    ),
+    Option(
+        "known",
+        "--fix",
+        "a known value: energy (eV), exponent, sigma, shape (Weibull), or a symbol such as a1",
+        "NAME=VALUE",
+        Form.BY_NAME,
+        lambda text: None if text == ESTIMATE else _number(text),
+        per_data_set=True,
+    ),
     Option("outliers", "--outliers", "what β guards against", choices=OUTLIER_KINDS, address="outliers"),
     Option(
         "excluded", "--exclude-line", "leave out the group on line N", "N", Form.MANY, _whole_number, per_data_set=True

@@ -83,8 +83,8 @@ class Analysis:
 
     @property
     def estimable(self) -> dict[str, Quantity]:
-        """The life characteristics, then the parameters."""
-        return self.quantities | {name: Parameter(name) for name in self.design.names}
+        """The life characteristics, then the parameters that are not known."""
+        return self.quantities | {free.symbol: Parameter(free.symbol) for free in self.design.free}
 
     @property
     def lead(self) -> Quantity:

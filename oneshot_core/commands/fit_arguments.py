@@ -53,7 +53,13 @@ def settings_from(arguments: argparse.Namespace, data: OneShotData, base: Settin
     for option, given in _given(arguments, SETTING_OPTIONS):
         value, before = _parsed(option, given), base.get(option.name)
         if option.form is Form.BY_COLUMN:
-            changes[option.name] = {**before, **_by_column(option, value, data)}
+            changes[option.name] = {
+                **before,
+                **_each_once(option, [(data.stress_called(name), item) for name, item in value]),
+            }
+        elif option.form is Form.BY_NAME:
+            merged = {**before, **_each_once(option, value)}
+            changes[option.name] = {name: item for name, item in merged.items() if item is not None}
         elif option.form is Form.MANY:
             changes[option.name] = (*before, *value)
         elif value != AUTO:
@@ -85,7 +91,7 @@ def _given(arguments: argparse.Namespace, options: Mapping[str, Option]) -> list
 
 def _parsed(option: Option, given: Any) -> Any:
     try:
-        if option.form is Form.BY_COLUMN:
+        if option.form in {Form.BY_COLUMN, Form.BY_NAME}:
             return [(name, option.parse(text)) for name, text in (split_pair(pair, at_last=True) for pair in given)]
         if option.form is Form.MANY:
             return tuple(map(option.parse, given))
@@ -94,10 +100,10 @@ def _parsed(option: Option, given: Any) -> Any:
         raise InputError(f"{option.flag}: {error} See oneshot fit --help.") from None
 
 
-def _by_column(option: Option, pairs: list[tuple[str, Any]], data: OneShotData) -> dict[str, Any]:
+def _each_once(option: Option, pairs: list[tuple[str, Any]]) -> dict[str, Any]:
     found: dict[str, Any] = {}
     for name, value in pairs:
-        column = data.stress_called(name)
-        if found.setdefault(column, value) is not value and found[column] != value:
-            raise InputError(f"{option.flag} gives “{column}” two different values. Give one.")
+        if name in found and found[name] != value:
+            raise InputError(f"{option.flag} gives “{name}” two different values. Give one.")
+        found[name] = value
     return found

@@ -5,24 +5,39 @@ from scipy import special
 
 from oneshot_core.data import Floats
 from oneshot_core.model.design import Design
+from oneshot_core.model.terms import Stress
 
 
 def tied_stresses(design: Design, tolerance: float) -> list[str]:
-    """The stresses that are, within a tolerance, a linear function of one another."""
-    for columns in (design.life.raw[:, 1:], design.data.stresses) if len(design.stresses) > 1 else ():
+    """The stresses, of unknown effect, that are within a tolerance a linear function of one another."""
+    stresses = free_stresses(design)
+    if len(stresses) < 2:
+        return []
+    as_given = np.column_stack([design.aged.stress(stress.name) for stress in stresses])
+    for columns in (np.hstack([stress.columns(design.aged) for stress in stresses]), as_given):
         if tied := _tied_columns(columns, tolerance):
-            return [design.data.stress_names[j] for j in tied]
+            return [stresses[j].name for j in tied]
     return []
+
+
+def free_stresses(design: Design) -> list[Stress]:
+    return [parameter.term for parameter in design.life.free if isinstance(parameter.term, Stress)]
+
+
+def equivalent_log_times(design: Design) -> Floats:
+    """The aged groups' log times, less the known effects of their stresses."""
+    return (design.y - design.life.offset)[design.data.time > 0]
 
 
 def stresses_tied_to_time(design: Design, tolerance: float) -> list[str]:
     """The stresses of which log time is a linear function."""
-    tied = _tied_columns(np.column_stack([design.life.raw[:, 1:], design.y]), tolerance)
-    return [design.data.stress_names[j] for j in tied[:-1]]
+    stresses = free_stresses(design)
+    columns = np.column_stack([*(stress.columns(design.aged) for stress in stresses), equivalent_log_times(design)])
+    return [stresses[j].name for j in _tied_columns(columns, tolerance) if j < len(stresses)]
 
 
 def count_conditions(design: Design) -> int:
-    ordered = np.column_stack([design.life.raw, design.y])[design.order]
+    ordered = np.column_stack([design.life.raw, design.y, design.data.time > 0])[design.order]
     return 1 + int((ordered[1:] != ordered[:-1]).any(axis=1).sum())
 
 
@@ -30,11 +45,12 @@ def is_separated(design: Design, with_time: bool) -> bool:
     """Whether some direction pushes groups with all or no failures outwards and leaves the rest in place."""
     from scipy.optimize import linprog  # Slow to import, and needed only after a failure.
 
-    data = design.data
-    features = np.column_stack([design.life.x, design.y]) if with_time else design.life.x
+    data, features = design.aged, _features(design)
+    if not with_time:
+        features = features[:, :-1]
     side = (data.failures == data.devices).astype(float) - (data.failures == 0)
     pure = side != 0
-    if not pure.any():
+    if not pure.any() or not features.size:
         return False
     outward = side[pure, None] * features[pure]
     result = linprog(
@@ -43,14 +59,14 @@ def is_separated(design: Design, with_time: bool) -> bool:
         b_ub=np.zeros(len(outward)),
         A_eq=features[~pure],
         b_eq=np.zeros((~pure).sum()),
-        bounds=[(-1, 1)] * design.life.size + [(0, 1)] * with_time,
+        bounds=[(-1, 1)] * design.life.size + ([(0, 1)] if with_time else []),
     )
     return bool(result.success and result.fun < -1e-6)
 
 
 def trend_with_time(design: Design) -> float:
     """The slope on log time in a lightly penalised logistic regression, which may take either sign."""
-    features, data = np.column_stack([design.life.x, design.y]), design.data
+    features, data = _features(design), design.aged
     slopes, ridge = np.zeros(design.life.size + 1), 1e-3 * np.eye(design.life.size + 1)
     for _ in range(40):
         chance = special.expit(features @ slopes)
@@ -58,6 +74,10 @@ def trend_with_time(design: Design) -> float:
         step = np.linalg.solve(information, features.T @ (data.failures - data.devices * chance) - ridge @ slopes)
         slopes += step / max(1.0, np.abs(step).max())
     return float(slopes[-1])
+
+
+def _features(design: Design) -> Floats:
+    return np.column_stack([design.life.x[design.data.time > 0], equivalent_log_times(design)])
 
 
 def _tied_columns(columns: Floats, tolerance: float) -> list[int]:
@@ -68,3 +88,8 @@ def _tied_columns(columns: Floats, tolerance: float) -> list[int]:
     _, singular_values, directions = np.linalg.svd(padded, full_matrices=False)
     involved = np.abs(directions[singular_values < tolerance]).max(axis=0, initial=0.0) > max(tolerance, 1e-4)
     return [int(j) for j in np.flatnonzero(involved)]
+
+
+def times_decide_shape(design: Design) -> bool:
+    """Whether σ must be learnt from how failures grow with time, as it must unless it or a0 is known."""
+    return design.shape.has_free_baseline and design.life.has_free_baseline

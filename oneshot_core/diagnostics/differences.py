@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from oneshot_core.data import Condition
+from oneshot_core.data import Bools, Condition
 from oneshot_core.diagnostics.findings import Mission
 from oneshot_core.estimation.fitting import Fit
 from oneshot_core.inference.intervals import confidence_interval, lower_bound_level
@@ -35,24 +35,25 @@ def material_difference(fit: Fit, other: Fit, mission: Mission) -> Difference | 
         return difference
     if mission.use is not None and (worst := _in_life(fit, other, design.at(mission.use))):
         return _life_difference(fit, other, worst[0], mission.use)
-    if worst := _in_life(fit, other, design.groups):
+    if worst := _in_life(fit, other, design.groups, design.data.time > 0):
         return _life_difference(fit, other, worst[0], design.data.condition(worst[1]))
     return None
 
 
 def _in_reliability(fit: Fit, other: Fit, reliability: Reliability, mission: Mission) -> Difference | None:
     ours, theirs = reliability.value(fit), reliability.value(other)
-    if _far_apart(ours, theirs):
+    if far_apart(ours, theirs):
         return Difference(reliability, ours, theirs)
     # The bound is what gets quoted, and an outlier can narrow it while leaving the estimate alone.
     level = lower_bound_level(mission.level, mission.one_sided)
     ours, theirs = (confidence_interval(each, reliability, None, level, one_sided=True).low for each in (fit, other))
-    return Difference(reliability, ours, theirs, is_bound=True) if theirs < ours and _far_apart(ours, theirs) else None
+    return Difference(reliability, ours, theirs, is_bound=True) if theirs < ours and far_apart(ours, theirs) else None
 
 
-def _in_life(fit: Fit, other: Fit, place: Place) -> tuple[float, int] | None:
+def _in_life(fit: Fit, other: Fit, place: Place, counts: Bools | bool = True) -> tuple[float, int] | None:
     """The percent and the index of the condition at which lives differ most, if that is material."""
-    gaps = np.abs(log_lives(fit, place, _PERCENTS) - log_lives(other, place, _PERCENTS))
+    gaps = np.nan_to_num(np.abs(log_lives(fit, place, _PERCENTS) - log_lives(other, place, _PERCENTS)))
+    gaps = np.where(counts, gaps, 0.0)
     percent, index = np.unravel_index(gaps.argmax(), gaps.shape)
     return (_PERCENTS[percent], int(index)) if gaps.max() > np.log(_LIFE_RATIO) else None
 
@@ -62,6 +63,6 @@ def _life_difference(fit: Fit, other: Fit, percent: float, place: Condition) -> 
     return Difference(life, life.value(fit), life.value(other), place=place)
 
 
-def _far_apart(*reliabilities: float) -> bool:
+def far_apart(*reliabilities: float) -> bool:
     low, high = sorted(max(1 - reliability, _NEGLIGIBLE_CHANCE) for reliability in reliabilities)
     return high - low > _CHANCE_GAP or high > _CHANCE_RATIO * low

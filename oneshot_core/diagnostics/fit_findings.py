@@ -6,7 +6,7 @@ import numpy as np
 
 from oneshot_core.data import Bools, OneShotData
 from oneshot_core.diagnostics.checks import Checks
-from oneshot_core.diagnostics.confounding import tied_stresses, trend_with_time
+from oneshot_core.diagnostics.confounding import free_stresses, tied_stresses, times_decide_shape, trend_with_time
 from oneshot_core.diagnostics.differences import material_difference
 from oneshot_core.diagnostics.findings import Finding, Mission
 from oneshot_core.diagnostics.remedies import BETA_ZERO, CONSTANT_SHAPE, WHOLE_GROUPS
@@ -85,10 +85,11 @@ def _about_spare_groups(fit: Fit) -> Iterator[Finding]:
 
 
 def _about_the_design(fit: Fit) -> Iterator[Finding]:
-    design, slopes = fit.design, dict(zip(fit.design.names, fit.theta, strict=True))
-    if growing := [s.name for s in design.stresses if slopes[s.life_symbol] * s.relation.direction > 1e-9]:
+    design = fit.design
+    slopes = {parameter.symbol: slope for parameter, slope in zip(design.free, fit.theta, strict=True)}
+    if growing := [s.name for s in free_stresses(design) if slopes[s.life_symbol] * s.relation.direction > 1e-9]:
         yield Finding("life_grows", {"names": growing})
-    if design.shape.size and trend_with_time(design) <= 0:
+    if times_decide_shape(design) and trend_with_time(design) <= 0:
         yield Finding("falling")
     if tied := tied_stresses(design, _CLOSELY_TIED):
         yield Finding("tied", {"names": tied})

@@ -2,18 +2,23 @@
 
 from dataclasses import replace
 
-from oneshot_core.data import OneShotData
+import numpy as np
+
+from oneshot_core.data import OneShotData, varies
 from oneshot_core.diagnostics.confounding import (
     count_conditions,
+    equivalent_log_times,
     is_separated,
     stresses_tied_to_time,
     tied_stresses,
+    times_decide_shape,
     trend_with_time,
 )
 from oneshot_core.diagnostics.remedies import BETA_ZERO, CONSTANT_SHAPE, EXPONENTIAL, Remedy, leave_out
 from oneshot_core.errors import NoEstimateError
 from oneshot_core.estimation.fitting import Fit, try_fit
-from oneshot_core.model.design import Design, build_design, varies
+from oneshot_core.model.building import build_design
+from oneshot_core.model.design import Design
 from oneshot_core.model.specification import Model
 from oneshot_core.phrases import quoted, sentence_case
 
@@ -44,7 +49,7 @@ def explain_no_minimum(design: Design, beta: float) -> NoEstimateError:
 
 
 def _structural_cause(design: Design) -> tuple[str, str] | None:
-    data = design.data
+    data = design.aged
     if not data.failures.any():
         return "no_failures", (
             "No device failed, so the data cannot say when failures begin or how stress affects life. "
@@ -58,7 +63,7 @@ def _structural_cause(design: Design) -> tuple[str, str] | None:
     conditions = count_conditions(design)
     if conditions > 2 and (tied := tied_stresses(design, _EXACTLY_TIED)):
         return "stresses_together", _together(tied)
-    if design.shape.size and not varies(data.time):
+    if times_decide_shape(design) and not varies(data.time) and np.ptp(equivalent_log_times(design)) < 1e-12:
         return "one_time", (
             f"Every group has the same inspection time ({data.time[0]:g}), so the data cannot show how "
             "failures accumulate with age. Add groups at another inspection time."
@@ -68,7 +73,7 @@ def _structural_cause(design: Design) -> tuple[str, str] | None:
             f"The model has {design.size} parameters, but the groups cover only {conditions} different "
             "combinations of time and stress. Add groups, or fit fewer stresses."
         )
-    if design.shape.size and design.terms and (names := stresses_tied_to_time(design, _EXACTLY_TIED)):
+    if times_decide_shape(design) and design.terms and (names := stresses_tied_to_time(design, _EXACTLY_TIED)):
         return "time_with_stress", (
             f"The inspection time changes in step with {quoted(names)}, so the effects of age and "
             "stress cannot be told apart. Inspect at least one stress level at a second time."
@@ -83,7 +88,7 @@ def _numerical_cause(design: Design, beta: float) -> tuple[str, str]:
             "every device failed, and on the other none did, so the fit improves without end as it grows "
             "steeper. Add groups near the boundary, where some devices fail and some survive."
         )
-    if design.shape.size and trend_with_time(design) <= 1e-9:
+    if times_decide_shape(design) and trend_with_time(design) <= 1e-9:
         return "falling", (
             "The share of failures falls with time, or does not rise, which no lifetime distribution allows. "
             "Check that the failure column does not hold passes and that the time column is right."

@@ -9,12 +9,12 @@ import numpy as np
 from oneshot_core.data import Bools, Floats, Ints
 from oneshot_core.errors import InputError
 from oneshot_core.estimation.objective import Objective
-from oneshot_core.estimation.regularity import covariances
+from oneshot_core.estimation.regularity import covariances, invertible
 from oneshot_core.estimation.search import search
 from oneshot_core.lazy import lazy
 from oneshot_core.model.design import Design
 from oneshot_core.model.distributions import Tails
-from oneshot_core.model.specification import Model
+from oneshot_core.model.specification import BY_DEVICE, Model
 
 # A second minimum is a rival if a test on one degree of freedom could not reject it at the 5% level.
 _RIVAL_STATISTIC = 3.84
@@ -55,6 +55,13 @@ class Estimates:
             self.covariance[..., members],
         )
 
+    @lazy
+    def loss_unit(self) -> Floats:
+        """The mean eigenvalue of J⁻¹V, which puts twice a difference in the loss on the χ² scale."""
+        ratios = np.linalg.solve(invertible(self.bread).T, self.covariance.T).diagonal(axis1=1, axis2=2)
+        moving = (self.bread.diagonal() > 0).sum(axis=1)
+        return np.where(moving > 0, ratios.sum(axis=1) / np.maximum(moving, 1), 1.0)
+
     def only_found(self) -> Self:
         return self.take(np.flatnonzero(self.found))
 
@@ -78,7 +85,8 @@ class Fit:
     beta : float
     model : Model
     parameters, standard_errors : dict of str to float
-        By symbol ("a0", "a1", ..., "b0", ...), for stresses in the user's units after their relation.
+        By symbol ("a0", "a1", ..., "b0", ..., and "c" for duds), for stresses in the user's units after their
+        relation. A known parameter, or a share of duds estimated at 0, has a standard error of 0.
     covariance : ndarray
         The sandwich covariance of the parameters, in that order.
     """
@@ -114,6 +122,11 @@ class Fit:
     @property
     def standard_errors(self) -> dict[str, float]:
         return dict(zip(self.design.names, np.sqrt(self.covariance.diagonal()).tolist(), strict=True))
+
+    @property
+    def duds(self) -> float:
+        """The share of duds, estimated or known."""
+        return float(self.design.groups.duds(self.estimates.theta)[0])
 
     @lazy
     def tails(self) -> Tails:
@@ -151,9 +164,7 @@ def try_fit(design: Design, beta: float) -> Fit | None:
         return None
     minima = Estimates.at(objective.take(np.zeros(len(values), np.int64)), theta, np.isfinite(values))
     best, *others = (Fit(float(beta), minima.take(np.array([k]))) for k in range(len(values)))
-    # The mean eigenvalue of J⁻¹V puts a difference in the loss on the χ² scale.
-    scale = np.trace(np.linalg.solve(minima.bread[..., 0], minima.covariance[..., 0])) / design.size
-    close = 2 * (values[1:] - values[0]) / scale < _RIVAL_STATISTIC
+    close = 2 * (values[1:] - values[0]) / minima.loss_unit[0] < _RIVAL_STATISTIC if others else []
     rivals = tuple(other for other, is_close in zip(others, close, strict=True) if is_close)
     return replace(best, rivals=rivals, lower_at_edge=bool(candidates.lower_at_edge()[0]))
 
@@ -162,3 +173,14 @@ def fit_batch(objective: Objective) -> Estimates:
     """The full search for every member of a batch."""
     theta, value = search(objective).lowest()
     return Estimates.at(objective, theta, np.isfinite(value))
+
+
+def likelihood_peak(design: Design) -> tuple[float, Fit | None]:
+    """The greatest log-likelihood that the search reaches, at the edge or not, and the fit if there is one."""
+    objective = Objective.of(design.guarding_against(BY_DEVICE), 0.0)
+    candidates = search(objective)
+    theta, value = candidates.lowest()
+    estimates = Estimates.at(objective, theta, np.isfinite(value))
+    # At β = 0 the loss is the number of devices less the log-likelihood.
+    peak = float(design.data.devices.sum() - candidates.value.min())
+    return peak, Fit(0.0, estimates) if estimates.found[0] else None

@@ -8,7 +8,7 @@ import numpy as np
 from oneshot_core.data import Bools, Floats
 from oneshot_core.estimation.fitting import Estimates
 from oneshot_core.estimation.objective import Objective, cost_of
-from oneshot_core.estimation.regularity import covariances
+from oneshot_core.estimation.regularity import covariances, invertible
 from oneshot_core.estimation.search import descend_from, search
 from oneshot_core.lazy import lazy
 from oneshot_core.model.design import Design
@@ -44,7 +44,7 @@ class BetaPath:
         """Generalised variance of maximum likelihood over that at β, per parameter, both at β's estimate."""
         found = self.estimates.only_found()
         likelihood = covariances(Objective.of(found.design, np.zeros(len(found))), found.theta)[1]
-        log_volumes = [np.linalg.slogdet(matrix.T)[1] for matrix in (likelihood, found.covariance)]
+        log_volumes = [np.linalg.slogdet(invertible(matrix).T)[1] for matrix in (likelihood, found.covariance)]
         return self.estimates.scatter(np.exp((log_volumes[0] - log_volumes[1]) / found.design.size))
 
     def mean_squared_error(self, pilot: float) -> Floats:

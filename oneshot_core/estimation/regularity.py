@@ -5,7 +5,7 @@ import numpy as np
 from oneshot_core.data import Bools, Floats
 from oneshot_core.estimation.objective import Objective
 from oneshot_core.estimation.solver import chunks, solve
-from oneshot_core.model.terms import LIFE
+from oneshot_core.model.terms import DUDS, LIFE
 
 # Past these standard errors a point is held in place only by groups fitted at 0 or 1 to many digits:
 # it is the edge in all but name.
@@ -14,18 +14,36 @@ _WIDEST_LOCATION = 1e4
 
 
 def covariances(objective: Objective, theta: Floats) -> tuple[Floats, Floats, Bools]:
-    """(K·J)⁻¹ and the sandwich covariance, both (parameters, parameters, batch), and where they are usable."""
+    """(K·J)⁻¹ and the sandwich covariance, both (parameters, parameters, batch), and where they are usable.
+
+    A share of duds of 0 is held there, so its row and column in both are 0.
+    """
     design, (size, batch) = objective.design, theta.shape
     bread, covariance = np.empty((2, size, size, batch))
     usable = np.empty(batch, dtype=bool)
     widest = np.where(design.is_in(LIFE), _WIDEST_LOCATION, _WIDEST_LOG_SIGMA)[:, None]
+    held = design.is_in(DUDS)[:, None] & (theta == 0)
     with np.errstate(all="ignore"):
         for members in chunks(batch, objective.cost):
             j, v = objective.take(members).sandwich(theta[:, members])
+            _hold(held[:, members], j, v)
             identity = np.broadcast_to(np.eye(size)[:, :, None], j.shape)
             inverse, usable[members] = solve(np.concatenate([j, identity], axis=1))
-            bread[..., members] = inverse
+            bread[..., members] = inverse * ~held[:, None, members]
             covariance[..., members] = np.einsum("ikb,klb->ilb", np.einsum("ijb,jkb->ikb", inverse, v), inverse)
         variance = covariance.diagonal().T
-        usable &= ((variance > 0) & (variance < widest**2)).all(axis=0)
+        usable &= (held | ((variance > 0) & (variance < widest**2))).all(axis=0)
     return bread, covariance, usable
+
+
+def invertible(matrices: Floats) -> Floats:
+    """A batch of covariances with 1 on the diagonal for any held parameter, which then counts for nothing."""
+    return matrices + np.eye(len(matrices))[:, :, None] * (matrices.diagonal().T == 0)
+
+
+def _hold(held: Bools, j: Floats, v: Floats) -> None:
+    """Cut the held parameters loose from the others, in place."""
+    if held.any():
+        involved = held[:, None] | held[None]
+        j[involved], v[involved] = 0.0, 0.0
+        j += np.eye(len(j))[:, :, None] * held

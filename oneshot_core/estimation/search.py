@@ -6,10 +6,11 @@ import numpy as np
 
 from oneshot_core.data import Bools, Floats, Ints
 from oneshot_core.estimation.divergences import BETA_FLOOR, group_deviances
+from oneshot_core.estimation.duds import descend
 from oneshot_core.estimation.objective import Objective
 from oneshot_core.estimation.regularity import covariances
-from oneshot_core.estimation.solver import chunks, minimise
-from oneshot_core.estimation.starts import leave_one_out_starts, starting_points
+from oneshot_core.estimation.solver import chunks
+from oneshot_core.estimation.starts import STARTS_WITH_AND_WITHOUT_DUDS, leave_one_out_starts, starting_points
 
 # Starts in the first and second rounds, and the work (starts × cost) that cuts them for large tables.
 _FIRST_ROUND, _SECOND_ROUND = 48, 400
@@ -70,7 +71,7 @@ def descend_from(objective: Objective, starts: Floats, iterations: int = 60) -> 
     """Descend from starts shaped (parameters, members, starts)."""
     size, members, each = starts.shape
     owners = np.repeat(np.arange(members), each)
-    theta, value, regular = minimise(objective, starts.reshape(size, -1), owners, iterations)
+    theta, value, regular = descend(objective, starts.reshape(size, -1), owners, iterations)
     converged = np.flatnonzero(regular)
     regular[converged] = covariances(objective.take(owners[converged]), theta[:, converged])[2]
     return Candidates(theta.reshape(starts.shape), value.reshape(members, each), regular.reshape(members, each))
@@ -101,10 +102,13 @@ def refit(objective: Objective) -> tuple[Floats, Bools]:
     Most need only the first start. Those left with no estimate, or with a group far from the fit, get more.
     """
     design = objective.design
-    first = leave_one_out_starts(len(design.data)) if objective.divergence.narrow_basins else 1
+    narrow = objective.divergence.narrow_basins
+    first = leave_one_out_starts(len(design.data)) if narrow else 1
+    if design.model.estimates_duds:
+        first = max(first, STARTS_WITH_AND_WITHOUT_DUDS)
     theta, value = _lowest_from(objective, 0, first, iterations=25)
     far = _worst_deviance(objective, theta) > _FAR_GROUP + 2 * np.log(len(design.data))
-    spoiled = far & (objective.beta > BETA_FLOOR) & (first == 1)
+    spoiled = far & (objective.beta > BETA_FLOOR) & (not narrow)
     again = np.flatnonzero(np.isinf(value) | spoiled)
     other, other_value = _lowest_from(objective.take(again), first, first + _RETRY_STARTS, iterations=40)
     lower = other_value < value[again]

@@ -6,12 +6,15 @@ from typing import NamedTuple
 
 import numpy as np
 
-from oneshot_core.data import Floats
+from oneshot_core.data import Floats, Ints
+from oneshot_core.estimation.duds import descend
 from oneshot_core.estimation.objective import Objective
-from oneshot_core.estimation.solver import minimise, solve
+from oneshot_core.estimation.solver import solve
 from oneshot_core.model.specification import BY_DEVICE
 
 _MOST_LEFT_OUT_IN_TURN = 16
+STARTS_WITH_AND_WITHOUT_DUDS = 2
+_ONE_WITHOUT_DUDS_IN = 6
 _LEFT_OUT_WEIGHT = 1e-9
 _INVERSE_SIGMA_RANGE = (0.05, 30.0)
 
@@ -48,14 +51,40 @@ def starting_points(objective: Objective, first: int, stop: int) -> Floats:
     drawn = _draw_starts(len(design.data), design.life.size, design.size, slopes, stop)
     subsets = np.empty((len(design.data), stop - first))
     subsets[design.order] = drawn.subsets[:, first:]
+    starts = _Starts(subsets, drawn.shape_slopes[:, first:], drawn.inverse_sigma[first:])
     with np.errstate(all="ignore"):
-        theta = _regress(objective, _Starts(subsets, drawn.shape_slopes[:, first:], drawn.inverse_sigma[first:]))
+        if design.model.estimates_duds:
+            theta = _regress_with_duds(objective, starts, np.arange(first, stop))
+        else:
+            theta = _regress(objective, starts, design.model.dud_rate)
     if objective.divergence.narrow_basins:
         theta = _fit_subsets(objective, theta, subsets)
     return theta.reshape(design.size, len(objective), stop - first)
 
 
-def _regress(objective: Objective, starts: _Starts) -> Floats:
+def _regress_with_duds(objective: Objective, starts: _Starts, numbers: Ints) -> Floats:
+    """Most starts allow for a rough share of duds, and the second of every few for none."""
+    share = _rough_dud_share(objective)
+    without = np.tile(numbers % _ONE_WITHOUT_DUDS_IN == 1, len(objective))
+    theta = np.where(without, _regress(objective, starts, 0.0), _regress(objective, starts, share))
+    return np.vstack([theta, np.where(without, 0.0, np.repeat(share, len(numbers)))])
+
+
+def _rough_dud_share(objective: Objective) -> Floats:
+    """For each member, the share failed among the third of the devices that a plain regression finds least worn."""
+    design, (failed, survived) = objective.design, objective.counts
+    slopes = design.shape.size - 1 if design.shape.has_free_baseline else design.shape.size
+    plain = _regress(objective, _Starts(np.ones((len(failed), 1)), np.zeros((slopes, 1)), np.full(1, np.nan)), 0.0)
+    wear = design.y[:, None] - design.groups.location(np.vstack([plain, np.zeros(len(objective))]))
+    wear = np.where(design.data.time[:, None] > 0, wear, -np.inf)
+    devices = failed + survived
+    order = wear.argsort(axis=0)
+    is_within = np.take_along_axis(devices, order, axis=0).cumsum(axis=0) <= devices.sum(axis=0) / 3
+    least_worn = wear <= np.where(is_within, np.take_along_axis(wear, order, axis=0), wear.min(axis=0)).max(axis=0)
+    return np.asarray(((failed * least_worn).sum(axis=0) + 0.25) / ((devices * least_worn).sum(axis=0) + 1))
+
+
+def _regress(objective: Objective, starts: _Starts, duds: Floats | float) -> Floats:
     """θ for each member and start, by weighted least squares.
 
     With the slopes of log σ given, σ = σ₀·r for a known ratio r, and z·r = (y − a·x)/σ₀ is linear in a/σ₀ and 1/σ₀.
@@ -63,7 +92,7 @@ def _regress(objective: Objective, starts: _Starts) -> Floats:
     """
     design, members = objective.design, len(objective)
     x, y, shape = design.life.x, (design.y - design.life.offset)[:, None], design.shape
-    z, precision = _observed_z(objective)
+    z, precision = _observed_z(objective, duds)
     ratio = np.exp(shape.x[:, shape.size - len(starts.shape_slopes) :] @ starts.shape_slopes + shape.offset[:, None])
     weight = (precision[..., None] * (starts.subsets / ratio**2)[:, None]).reshape(len(x), -1)
     response = (z[..., None] * ratio[:, None]).reshape(len(x), -1)
@@ -84,19 +113,24 @@ def _regress(objective: Objective, starts: _Starts) -> Floats:
     return np.vstack([from_y - from_z / inverse_sigma, -np.log(inverse_sigma), slopes])
 
 
-def _observed_z(objective: Objective) -> tuple[Floats, Floats]:
-    """The z of each group's share failed, kept off 0 and 1, and its precision K·f²/(F·R)."""
-    distribution, (failed, survived) = objective.design.distribution, objective.counts
+def _observed_z(objective: Objective, duds: Floats | float) -> tuple[Floats, Floats]:
+    """The z of each group's share failed by wear-out, kept off 0 and 1, and its precision K·f²/(F·R)."""
+    design, (failed, survived) = objective.design, objective.counts
     devices = failed + survived
-    z = distribution.quantile((failed + 0.5) / (devices + 1))
-    score = distribution.tails(z).score
+    share = worn = (failed + 0.5) / (devices + 1)
+    if design.model.has_duds:
+        worn = np.maximum((share - duds) / (1 - duds), 0.1 * share)
+        # Where duds are most of the failures, a group says little about wear-out; at time zero, nothing.
+        devices = devices * np.minimum(worn / share, 1) * (design.data.time[:, None] > 0)
+    z = design.distribution.quantile(worn)
+    score = design.distribution.tails(z).score
     return z, -devices * score[0] * score[1]
 
 
 def _fit_subsets(objective: Objective, theta: Floats, subsets: Floats) -> Floats:
     """Likelihood fits to the subsets, which lie closer to a minimum than the regressions do."""
     counts = (objective.counts[..., None] * subsets[:, None]).reshape(2, len(subsets), -1)
-    fits = minimise(Objective.of(objective.design.guarding_against(BY_DEVICE), 0.0, counts), theta, iterations=12)
+    fits = descend(Objective.of(objective.design.guarding_against(BY_DEVICE), 0.0, counts), theta, iterations=12)
     return np.where(fits.converged, fits.theta, theta)
 
 

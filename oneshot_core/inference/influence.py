@@ -63,10 +63,10 @@ def leave_one_out(design: Design, beta: float, groups: Ints) -> Estimates:
 
 
 def what_if_counts(design: Design, group: int) -> Floats:
-    """Failure counts from none to all for a group: every one, or an even spread and the observed one."""
+    """Failure counts from none to all for a group: every one, or some evenly spaced and the observed one."""
     most = int(np.clip(_COUNT_BUDGET // cost_of(design), _FEWEST_COUNTS, _MOST_COUNTS))
-    spread = np.round(np.linspace(0, design.data.devices[group], most))
-    return np.unique(np.append(spread, design.data.failures[group]))
+    counts = np.round(np.linspace(0, design.data.devices[group], most))
+    return np.unique(np.append(counts, design.data.failures[group]))
 
 
 def what_if(design: Design, beta: float, group: int, counts: Floats) -> Estimates:

@@ -12,6 +12,7 @@ from oneshot_core.inference.bootstrap import Resamples, resample
 from oneshot_core.inference.profile import profile_bounds
 from oneshot_core.inference.quantities import Quantity
 from oneshot_core.inference.targets import ProfiledTarget, ReliabilityTarget, Target
+from oneshot_core.model.terms import DUDS
 
 # A lower bound with less than even odds lies above the estimate, and looks like good news.
 LOWEST_ONE_SIDED_LEVEL = 0.5
@@ -108,13 +109,15 @@ def _bound(estimates: Estimates, target: Target, method: str, roots: Floats, tho
     if method == "profile" and isinstance(target, ProfiledTarget):
         return target.natural(profile_bounds(estimates, target, roots, thorough))
     working, se = standard_errors(estimates, target)
-    shift = roots * se
+    # No duds seen is no proof of none: a standard error of 0 from holding their share gives no bound.
+    from_held_duds = (se == 0) & target.working(estimates.theta)[1][estimates.design.is_in(DUDS)].any(axis=0)
+    shift = np.where(from_held_duds, np.nan, roots * se)
     if method == "asymptotic":
         return target.natural(working) + shift * target.natural_slope(working)
     if not isinstance(target, ReliabilityTarget):
         return target.natural(working + shift)
     # From the tails' logs and hazards, which stay exact when reliability rounds to 0 or 1.
-    tails = target.design.distribution.tails(-working)
+    tails = target.tails(working)
     if method == "logit":
         return np.asarray(special.expit(tails.log[1] - tails.log[0] + shift * (tails.score[0] - tails.score[1])))
     failed, survived = tails.probability

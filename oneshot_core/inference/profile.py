@@ -45,7 +45,12 @@ class Profile:
         for part in chunks(len(estimates), objective.cost):
             floor[part] = objective.take(part)(estimates.theta[:, part])[0]
         se = np.sqrt(variance) / target.from_walk(centre)[1]
-        return cls(estimates, target, centre, se, 2 * naive / variance, floor)
+        scale = 2 * naive / variance
+        if (at_no_duds := variance == 0).any():
+            # A target that only the duds can move has no standard error while their share is held at 0.
+            se = np.where(at_no_duds, 1 / objective.design.data.devices.sum(), se)
+            scale = np.where(at_no_duds, 2 / estimates.loss_unit, scale)
+        return cls(estimates, target, centre, se, scale, floor)
 
     @property
     def affords_distant_starts(self) -> bool:
@@ -79,6 +84,8 @@ def profile_bounds(estimates: Estimates, target: ProfiledTarget, roots: Floats, 
     With `thorough`, each bound is checked from distant starts, and the walk goes on if they find a lower loss.
     """
     with np.errstate(all="ignore"):
+        if not target.pivots:
+            return target.working(estimates.theta)[0]
         profile = Profile.of(estimates, target)
         low, high = map(target.to_walk, target.limits(profile.centre, profile.se))
         walk = Walk(profile.at, estimates.theta, profile.centre, profile.se, roots, np.where(roots < 0, low, high))
@@ -93,6 +100,8 @@ def profile_roots(estimates: Estimates, target: ProfiledTarget, held: Floats) ->
     """The greatest √T on the way from each estimate to `held`, signed like `held` − estimate."""
     members, greatest = np.arange(len(estimates)), np.zeros(len(estimates))
     with np.errstate(all="ignore"):
+        if not target.pivots:
+            return np.where(held > target.working(estimates.theta)[0], np.inf, -np.inf)
         profile, previous = Profile.of(estimates, target), estimates.theta
         theta, way = previous, target.to_walk(held) - profile.centre
         for share in np.arange(1, 9) / 8:
@@ -103,7 +112,7 @@ def profile_roots(estimates: Estimates, target: ProfiledTarget, held: Floats) ->
 
 def _mean_can_be_infinite(estimates: Estimates, target: LifeTarget, roots: Floats, thorough: bool) -> Bools:
     """Where an upper bound is wanted, and σ's own upper bound leaves the mean infinite."""
-    row, offset = target.log_sigma
+    row, offset = target.place.log_sigma
     log_sigma = LinearTarget.of(target.design, Affine(row, offset + np.log(target.design.time_scale)))
     highest = log_sigma.natural(profile_bounds(estimates, log_sigma, np.abs(roots), thorough))
     return np.asarray((roots > 0) & (highest >= np.log(target.finite_for_sigma_below)))

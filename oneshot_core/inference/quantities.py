@@ -2,7 +2,7 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
@@ -10,6 +10,7 @@ from oneshot_core.data import MAX_MAGNITUDE, Condition, Floats
 from oneshot_core.errors import InputError, require_choice
 from oneshot_core.estimation.fitting import Fit
 from oneshot_core.frozen import FrozenDict
+from oneshot_core.inference.dud_targets import DudLifeTarget, DudReliabilityTarget
 from oneshot_core.inference.targets import (
     HazardTarget,
     LifeTarget,
@@ -21,6 +22,7 @@ from oneshot_core.inference.targets import (
 )
 from oneshot_core.model.design import Design, Place
 from oneshot_core.model.predictors import Affine
+from oneshot_core.model.terms import DUDS
 
 
 class Quantity(ABC):
@@ -69,20 +71,24 @@ class MeanLife(Quantity):
 
     def target(self, design: Design) -> LifeTarget:
         family = design.distribution
-        return LifeTarget(design, *design.at(self.use), family.log_mean, family.mean_needs_sigma_below)
+        return LifeTarget(design, design.at(self.use), family.log_mean, family.mean_needs_sigma_below)
 
 
 @dataclass(frozen=True)
 class BLife(Quantity):
-    """The age by which `percent` of the devices have failed: 10 for B10, 50 for the median."""
+    """The age by which `percent` of the devices have failed: 10 for B10, 50 for the median. Duds count."""
 
     percent: float = 10.0
     use: Condition = field(default_factory=dict)
 
-    def target(self, design: Design) -> LifeTarget:
+    def target(self, design: Design) -> Target:
         require_percent(self.percent)
-        z = design.distribution.quantile(np.array(self.percent / 100))
-        return LifeTarget(design, *design.at(self.use), lambda sigma: (z * sigma,) * 3)
+        share, duds = self.percent / 100, design.model.dud_rate
+        if design.model.estimates_duds:
+            return DudLifeTarget(design, design.at(self.use), share)
+        if share <= duds:
+            return LogLinearTarget.of(design, Affine(np.zeros(design.size), np.array(-np.inf)))
+        return _wear_out_life(design, self.use, (share - duds) / (1 - duds))
 
 
 @dataclass(frozen=True)
@@ -94,7 +100,8 @@ class Parameter(Quantity):
     def target(self, design: Design) -> LinearTarget:
         require_choice("parameter", self.name, design.names)
         row, shift = (part[design.names.index(self.name)] for part in design.to_user)
-        return LinearTarget.of(design, Affine(row, shift))
+        target = LinearTarget.of(design, Affine(row, shift))
+        return replace(target, lowest=0.0, highest=1.0) if design.parameters[self.name].part == DUDS else target
 
 
 @dataclass(frozen=True)
@@ -111,26 +118,28 @@ class Shape(Quantity):
 
 @dataclass(frozen=True)
 class AccelerationFactor(Quantity):
-    """The B-life at `use` over that at `test`. With a constant shape it is the same for every percent."""
+    """The B-life at `use` over that at `test`, duds apart. With a constant shape it is the same for every percent."""
 
     test: Condition
     use: Condition
     percent: float = 50.0
 
     def target(self, design: Design) -> RatioTarget:
-        return RatioTarget(*(BLife(self.percent, at).target(design) for at in (self.use, self.test)))
+        return RatioTarget(*(_wear_out_life(design, at, self.percent / 100) for at in (self.use, self.test)))
 
 
 def reliability_at(design: Design, use: Condition, times: Floats | float) -> ReliabilityTarget:
     """Reliability at one time, or at a different time for each member of a batch."""
-    return ReliabilityTarget(design, *design.at(use), design.scale_time(times))
+    kind = DudReliabilityTarget if design.model.estimates_duds else ReliabilityTarget
+    return kind(design, design.at(use), design.scale_time(times))
 
 
 def log_lives(fit: Fit, place: Place, percents: Sequence[float]) -> Floats:
-    """The log B-life for each percent (rows) at each of a place's conditions (columns)."""
+    """The log B-life for each percent (rows) at each of a place's conditions (columns); NaN if duds use it up."""
     design, theta = fit.design, fit.estimates.theta
     location, log_sigma = place.location(theta).ravel(), place.log_sigma(theta).ravel()
-    z = design.distribution.quantile(np.array(percents)[:, None] / 100)
+    worn = (np.array(percents)[:, None] / 100 - fit.duds) / (1 - fit.duds)
+    z = design.distribution.quantile(np.where(worn > 0, worn, np.nan))
     return np.asarray(design.time_centre + design.time_scale * (location + z * np.exp(np.minimum(log_sigma, 100))))
 
 
@@ -144,3 +153,9 @@ def require_time(time: float) -> None:
 def require_percent(percent: float) -> None:
     if not 1e-9 <= percent <= 100 - 1e-9:
         raise InputError(f"The B-life percentage is {percent:g}; it must lie between 0 and 100, such as 10.")
+
+
+def _wear_out_life(design: Design, use: Condition, share: float) -> LifeTarget:
+    """The age by which this share of the devices that once worked have failed."""
+    z, place = design.distribution.quantile(np.array(share)), design.at(use)
+    return LifeTarget(design, place._replace(duds=Affine.zero(design.size)), lambda sigma: (z * sigma,) * 3)

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import special
 
-from oneshot_core.data import Floats
+from oneshot_core.data import Bools, Floats
 from oneshot_core.errors import InputError, require_choice
 from oneshot_core.estimation.fitting import Estimates, Fit
 from oneshot_core.model.design import Design
@@ -46,15 +46,27 @@ class Hypothesis:
         return len(self.value)
 
     def statistics(self, estimates: Estimates) -> Floats:
-        """W for each member of a batch that was found."""
+        """W for each member of a batch that was found; NaN where it cannot be tested."""
         gap = (self.matrix @ estimates.theta).T - self.value
         variance = self.matrix @ estimates.covariance.transpose(2, 0, 1) @ self.matrix.T
-        return np.asarray((gap * np.linalg.solve(variance, gap[..., None])[..., 0]).sum(axis=1))
+        testable = self.is_testable(estimates)
+        variance[~testable] = np.eye(self.df)
+        return np.where(testable, (gap * np.linalg.solve(variance, gap[..., None])[..., 0]).sum(axis=1), np.nan)
+
+    def is_testable(self, estimates: Estimates) -> Bools:
+        """Not where it involves a share of duds that is held at 0, and so has no variance."""
+        involved = np.abs(self.matrix).max(axis=0) > _RANK_TOLERANCE
+        return np.asarray((estimates.covariance.diagonal()[:, involved] > 0).all(axis=1))
 
     def pvalues(self, estimates: Estimates) -> Floats:
         return np.asarray(special.chdtrc(self.df, self.statistics(estimates)))
 
     def test(self, fit: Fit) -> WaldResult:
+        if not self.is_testable(fit.estimates)[0]:
+            raise InputError(
+                "The share of duds is estimated at 0, where a Wald test of it does not hold. "
+                "Use the test “Are there duds?”, or its profile interval."
+            )
         statistic = float(self.statistics(fit.estimates)[0])
         return WaldResult(statistic, self.df, float(special.chdtrc(self.df, statistic)))
 
@@ -63,7 +75,7 @@ def linear_hypothesis(design: Design, constraints: Sequence[Constraint]) -> Hypo
     """Each constraint is (coefficients by parameter symbol, value), in the user's units."""
     if not constraints:
         raise InputError("There is nothing to test. Add a constraint with a coefficient other than 0.")
-    rows = np.zeros((len(constraints), design.size))
+    rows = np.zeros((len(constraints), len(design.names)))
     for row, (coefficients, _) in zip(rows, constraints, strict=True):
         for name, coefficient in coefficients.items():
             require_choice("parameter", name, design.names)
@@ -105,16 +117,20 @@ class UsualTest:
 
 
 def usual_tests(design: Design) -> list[UsualTest]:
-    effects = [parameter for parameter in design.parameters.values() if parameter.term]
+    effects = [parameter for parameter in design.free if parameter.term]
     zeroed: list[tuple[str, Term | None, list[NamedParameter]]] = []
     for term in design.terms:
         own = [parameter for parameter in effects if parameter.term == term]
-        zeroed.append(("no_effect", term, own))
-        if len(own) > 1:
+        is_wholly_free = all(known.parameter.term != term for known in design.known)
+        if is_wholly_free:
+            zeroed.append(("no_effect", term, own))
+        if len({parameter.part for parameter in own}) > 1 or not is_wholly_free:
             zeroed += [(f"no_{part}_effect", term, [p for p in own if p.part == part]) for part in (LIFE, SHAPE)]
-    if len(design.stresses) > 1:
+    known_effects = [known.parameter for known in design.known if known.parameter.term]
+    if len(design.stresses) > 1 and not known_effects:
         zeroed.append(("no_stress_effect", None, effects))
-    zeroed.append(("constant_shape", None, [parameter for parameter in effects if parameter.part == SHAPE]))
+    if all(parameter.part != SHAPE for parameter in known_effects):
+        zeroed.append(("constant_shape", None, [parameter for parameter in effects if parameter.part == SHAPE]))
     return [
         UsualTest(kind, term, linear_hypothesis(design, [({parameter.symbol: 1}, 0) for parameter in parameters]))
         for kind, term, parameters in zeroed
@@ -130,7 +146,7 @@ def _independent(rows: Floats, values: Floats, tolerance: float = _RANK_TOLERANC
         if not (np.isfinite(size) and np.isfinite(value)) or abs(value) > 1e100 * size > 0:
             raise InputError(f"Constraint {number} has a missing or unusable number. Enter ordinary numbers.")
         if size == 0:
-            raise InputError(f"Constraint {number} involves no parameter. Give it a coefficient, or remove it.")
+            raise InputError(f"Constraint {number} involves no parameter that is estimated. Change or remove it.")
         row, value = row / size, value / size
         for _ in range(2):  # The second pass removes the rounding error of the first.
             overlap = basis @ row

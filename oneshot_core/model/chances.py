@@ -1,13 +1,20 @@
 """From θ to each group's chance of failure, with the chain rule back to θ.
 
-A chance is a function of one number, its *index*, and the index of the model's parts: μ and log σ. Arrays are
-(groups, batch). Second derivatives are listed by pair of parts, in the order of `pairs_of`.
+A chance is a function of one number, its *index*, and the index of the model's parts: μ, log σ and the share of
+duds. Arrays are (groups, batch). Second derivatives are listed by pair of parts, as in `pairs_of`.
 """
+
+from abc import ABC, abstractmethod
+from typing import NamedTuple
 
 import numpy as np
 
-from oneshot_core.data import Floats
-from oneshot_core.model.distributions import Distribution, standard_score
+from oneshot_core.data import Bools, Floats
+from oneshot_core.lazy import lazy
+from oneshot_core.model.distributions import Distribution, Tails, extreme_value_tails, standard_score
+
+# Below this a group is as good as certain to survive, and 1/H² stays finite.
+_LEAST_HAZARD = 1e-100
 
 
 def pairs_of(count: int) -> list[tuple[int, int]]:
@@ -15,7 +22,22 @@ def pairs_of(count: int) -> list[tuple[int, int]]:
     return [(j, k) for j in range(count) for k in range(j + 1)]
 
 
-class Chances:
+class Chances(ABC):
+    """`tails` holds the chances, with their logs' derivatives in the index."""
+
+    tails: Tails
+
+    @property
+    @abstractmethod
+    def gradient(self) -> list[Floats]:
+        """The index's derivative in each part."""
+
+    @abstractmethod
+    def chain_rule(self, score: Floats, curvature: Floats) -> Floats:
+        """From a loss's derivatives l′ and l″ in the index to its second ones in the parts, then minus its first."""
+
+
+class PlainChances(Chances):
     """The paper's model, whose index is z."""
 
     def __init__(self, distribution: Distribution, log_time: Floats, location: Floats, log_sigma: Floats) -> None:
@@ -24,14 +46,10 @@ class Chances:
 
     @property
     def gradient(self) -> list[Floats]:
-        """The index's derivative in each part."""
         return [-self.inverse_sigma, -self.z]
 
     def chain_rule(self, score: Floats, curvature: Floats) -> Floats:
-        """From a loss's derivatives l′ and l″ in the index to its second ones in the parts, then minus its first.
-
-        With s = log σ:  μμ: l″/σ²   μs: (l″z + l′)/σ   ss: (l″z + l′)·z   μ: l′/σ   s: l′·z
-        """
+        """With s = log σ:  μμ: l″/σ²   μs: (l″z + l′)/σ   ss: (l″z + l′)·z   μ: l′/σ   s: l′·z"""
         z, inverse_sigma = self.z, self.inverse_sigma
         mixed = curvature * z + score
         weights = np.empty((5, *z.shape))
@@ -40,4 +58,68 @@ class Chances:
         np.multiply(mixed, z, out=weights[2])
         np.multiply(score, inverse_sigma, out=weights[3])
         np.multiply(score, z, out=weights[4])
+        return weights
+
+
+class CumulativeHazard(NamedTuple):
+    """H = −log R, its derivatives in μ, log σ and c, and its second derivatives by pair. A pair that is 0 is absent."""
+
+    value: Floats
+    gradient: list[Floats]
+    hessian: dict[tuple[int, int], Floats]
+
+
+def cumulative_hazard(
+    distribution: Distribution,
+    log_time: Floats,
+    location: Floats,
+    log_sigma: Floats,
+    duds: Floats,
+    is_aged: Bools | bool = True,
+) -> CumulativeHazard:
+    """H = −log S(z) − log(1 − c). With h and h′ the derivatives of −log S in z, and s = log σ:
+
+    μ: −h/σ   s: −h·z   c: 1/(1 − c)   μμ: h′/σ²   μs: (h′z + h)/σ   ss: (h′z + h)·z   cc: 1/(1 − c)²
+    """
+    z, inverse_sigma = standard_score(log_time, location, log_sigma)
+    tails = distribution.tails(z)
+    wear_out, h, h_deriv = (np.where(is_aged, -part[1], 0.0) for part in (tails.log, tails.score, tails.deriv2))
+    mixed, per_dud = h_deriv * z + h, 1 / (1 - duds)
+    return CumulativeHazard(
+        wear_out - np.log1p(-duds),
+        [-h * inverse_sigma, -h * z, per_dud],
+        {(0, 0): h_deriv * inverse_sigma**2, (1, 0): mixed * inverse_sigma, (1, 1): mixed * z, (2, 2): per_dud**2},
+    )
+
+
+class WiderChances(Chances):
+    """With duds. The index is log H, in which F = 1 − exp(−H) is the extreme-value distribution."""
+
+    def __init__(
+        self,
+        distribution: Distribution,
+        log_time: Floats,
+        is_aged: Bools,
+        location: Floats,
+        log_sigma: Floats,
+        duds: Floats,
+    ) -> None:
+        self.hazard = cumulative_hazard(distribution, log_time, location, log_sigma, duds, is_aged)
+        self.total = np.maximum(self.hazard.value, _LEAST_HAZARD)
+        self.tails = extreme_value_tails(np.log(self.total))
+
+    @lazy
+    def gradient(self) -> list[Floats]:  # type: ignore[override]
+        return [slope / self.total for slope in self.hazard.gradient]
+
+    def chain_rule(self, score: Floats, curvature: Floats) -> Floats:
+        """With g = ∇H/H, the Hessian is (l″ − l′)·g·gᵀ + l′·∇²H/H, and the gradient l′·g."""
+        gradient, pairs = self.gradient, pairs_of(len(self.gradient))
+        excess, per_hazard = curvature - score, score / self.total
+        weights = np.empty((len(pairs) + len(gradient), *score.shape))
+        for place, (j, k) in enumerate(pairs):
+            np.multiply(excess * gradient[j], gradient[k], out=weights[place])
+            if (j, k) in self.hazard.hessian:
+                weights[place] += per_hazard * self.hazard.hessian[j, k]
+        np.multiply(gradient, -score, out=weights[len(pairs) :])
         return weights

@@ -5,33 +5,32 @@ from typing import NamedTuple, Self
 
 import numpy as np
 
-from oneshot_core.data import MAX_MAGNITUDE, Bools, Condition, Floats, Ints, OneShotData
-from oneshot_core.errors import InputError, NoEstimateError, require_choice
+from oneshot_core.data import Bools, Condition, Floats, Ints, OneShotData
+from oneshot_core.errors import InputError, require_choice
 from oneshot_core.lazy import lazy
-from oneshot_core.model.chances import Chances
+from oneshot_core.model.chances import Chances, PlainChances, WiderChances
 from oneshot_core.model.distributions import DISTRIBUTIONS, Distribution
-from oneshot_core.model.predictors import Affine, Predictor, root_mean_square
-from oneshot_core.model.specification import Model
+from oneshot_core.model.known import KnownValue
+from oneshot_core.model.predictors import Affine, Predictor
+from oneshot_core.model.specification import DUD_SYMBOL, Model
 from oneshot_core.model.sums import GroupSums
-from oneshot_core.model.terms import LIFE, SHAPE, NamedParameter, Stress, Term
-from oneshot_core.phrases import bare_name, quoted
-
-# Values that differ by less than this share of their size differ by rounding only.
-_SAME = 1e-12
+from oneshot_core.model.terms import DUDS, NamedParameter, Stress, Term, baseline
+from oneshot_core.phrases import quoted
 
 
 class Place(NamedTuple):
-    """μ and log σ in the solver's units, at one condition or at each group's."""
+    """The parts of the model, μ and log σ in the solver's units and the share of duds, at one or more conditions."""
 
     location: Affine
     log_sigma: Affine
+    duds: Affine
 
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Design:
     """`data` holds the groups and stresses that enter the fit; `source` is the table they came from.
 
-    θ holds the free parameters of `life`, then those of `shape`.
+    θ holds the free parameters of `life`, then those of `shape`, and last the share of duds if that is estimated.
     """
 
     source: OneShotData
@@ -39,6 +38,7 @@ class Design:
     model: Model
     life: Predictor
     shape: Predictor
+    known: tuple[KnownValue, ...]
 
     def guarding_against(self, outliers: str) -> Self:
         """The same design under another divergence."""
@@ -61,21 +61,41 @@ class Design:
         return bool(self.shape.terms)
 
     @lazy
+    def aged(self) -> OneShotData:
+        """The groups that were inspected after time zero."""
+        return self.data if self.data.time.all() else self.data.take(self.data.time > 0)
+
+    @lazy
     def parameters(self) -> dict[str, NamedParameter]:
-        """The free parameters by symbol, in the order of θ."""
-        return {parameter.symbol: parameter for parameter in (*self.life.free, *self.shape.free)}
+        """The parameters that are reported, free or known, by symbol."""
+        shape = self.shape.parameters if self.distribution.has_shape else ()
+        duds = () if self.model.duds is None else (baseline(DUDS),)
+        return {parameter.symbol: parameter for parameter in (*self.life.parameters, *shape, *duds)}
 
     @lazy
     def names(self) -> tuple[str, ...]:
         return tuple(self.parameters)
 
     @lazy
+    def free(self) -> tuple[NamedParameter, ...]:
+        """The entries of θ."""
+        return (*self.life.free, *self.shape.free, *([baseline(DUDS)] if self.model.estimates_duds else []))
+
+    @lazy
     def size(self) -> int:
-        return len(self.names)
+        return len(self.free)
+
+    @lazy
+    def assumed(self) -> tuple[KnownValue, ...]:
+        """The known values, with a known dud rate among them."""
+        rate = self.model.duds
+        return (
+            (*self.known, KnownValue(DUD_SYMBOL, rate, baseline(DUDS), rate)) if isinstance(rate, float) else self.known
+        )
 
     def is_in(self, part: str) -> Bools:
         """Which entries of θ belong to a part of the model."""
-        return np.array([parameter.part == part for parameter in self.parameters.values()])
+        return np.array([parameter.part == part for parameter in self.free], dtype=bool)
 
     @property
     def time_centre(self) -> float:
@@ -90,8 +110,8 @@ class Design:
 
     @lazy
     def y(self) -> Floats:
-        """Each group's log time, centred and scaled."""
-        return self.scale_time(self.data.time)
+        """Each group's log time, centred and scaled; 0 for time zero."""
+        return self.scale_time(np.where(self.data.time > 0, self.data.time, np.exp(self.time_centre)))
 
     @lazy
     def counts(self) -> Floats:
@@ -105,19 +125,25 @@ class Design:
     @lazy
     def order(self) -> Ints:
         """The groups in an order that does not depend on the order of the user's rows."""
-        return np.lexsort((self.data.failures, self.data.devices, self.y, *self.life.raw.T[:0:-1]))
+        return np.lexsort((self.data.failures, self.data.devices, self.y, *self.life.raw.T[:0:-1], self.data.time > 0))
 
     @lazy
     def to_user(self) -> tuple[Floats, Floats]:
         """The matrix and offset that turn the solver's θ into the parameters that are reported."""
-        matrix, offset = np.zeros((self.size, self.size)), np.zeros(self.size)
+        matrix, offset = np.zeros((len(self.names), self.size)), np.zeros(len(self.names))
         for predictor, span in self._spans:
-            matrix[span, span], offset[span] = predictor.to_user()
+            rows = [self.names.index(parameter.symbol) for parameter in predictor.free]
+            matrix[rows, span], offset[rows] = predictor.to_user()
+        if self.model.estimates_duds:
+            matrix[-1, -1] = 1.0
+        for known in self.assumed:
+            offset[self.names.index(known.parameter.symbol)] = known.value
         return matrix, offset
 
     @lazy
     def groups(self) -> Place:
-        return Place(*(self._over_theta(part.x, part.offset, span) for part, span in self._spans))
+        location, log_sigma = (self._over_theta(part.x, part.offset, span) for part, span in self._spans)
+        return Place(location, log_sigma, self._duds)
 
     def at(self, condition: Condition) -> Place:
         """The place of a condition, which must give a value for every term."""
@@ -125,70 +151,37 @@ class Design:
             require_choice("stress", name, self.source.stress_names)
         if missing := [term.name for term in self.terms if term.name not in condition]:
             raise InputError(f"The use condition needs a value for {quoted(missing)}.")
-        return Place(*(self._over_theta(*part.at(condition), span).row(0) for part, span in self._spans))
+        location, log_sigma = (self._over_theta(*part.at(condition), span).row(0) for part, span in self._spans)
+        return Place(location, log_sigma, self._duds)
 
     def chances(self, theta: Floats) -> Chances:
         """Each group's chance of failure, for each member of a batch of θ."""
-        location, log_sigma = self.groups
-        return Chances(self.distribution, self.y[:, None], location(theta), log_sigma(theta))
+        (location, log_sigma, duds), y = self.groups, self.y[:, None]
+        if not self.model.has_duds:
+            return PlainChances(self.distribution, y, location(theta), log_sigma(theta))
+        is_aged = self.data.time[:, None] > 0
+        return WiderChances(self.distribution, y, is_aged, location(theta), log_sigma(theta), duds(theta))
 
     def index_gradient(self, theta: Floats) -> Floats:
         """The derivative of each group's index (rows) in θ (columns), for a batch of one."""
-        by_part = zip(self.chances(theta).gradient, self.groups, strict=True)
+        by_part = zip(self.chances(theta).gradient, self.groups, strict=False)
         return np.asarray(sum(slope * part.matrix for slope, part in by_part))
 
     @lazy
     def sums(self) -> GroupSums:
-        return GroupSums([self.life.x, self.shape.x])
+        duds = [np.ones((len(self.data), int(self.model.estimates_duds)))] if self.model.has_duds else []
+        return GroupSums([self.life.x, self.shape.x, *duds])
+
+    @lazy
+    def _duds(self) -> Affine:
+        return Affine(self.is_in(DUDS).astype(float), np.array(self.model.dud_rate))
 
     @lazy
     def _spans(self) -> list[tuple[Predictor, slice]]:
-        return [(self.life, slice(0, self.life.size)), (self.shape, slice(self.life.size, self.size))]
+        end = self.life.size + self.shape.size
+        return [(self.life, slice(0, self.life.size)), (self.shape, slice(self.life.size, end))]
 
     def _over_theta(self, x: Floats, offset: Floats, span: slice) -> Affine:
         matrix = np.zeros((len(x), self.size))
         matrix[:, span] = x
         return Affine(matrix, offset[:, None])
-
-
-def build_design(source: OneShotData, model: Model) -> Design:
-    """Set aside rows at time zero and stresses that never vary, then standardise the rest."""
-    for name in model.relations:
-        require_choice("stress", name, source.stress_names)
-    data = _informative(source)
-    stresses = [
-        Stress(name, bare_name(name, unit), unit, model.relation(name), number)
-        for number, (name, unit) in enumerate(zip(data.stress_names, data.stress_units, strict=True), start=1)
-    ]
-    has_shape = DISTRIBUTIONS[model.distribution].has_shape
-    known = {} if has_shape else {"b0": 0.0}
-    log_time, share = np.log(data.time), data.devices / data.devices.sum()
-    centre = float(share @ log_time)
-    scale = float(root_mean_square(log_time - centre, share)) if has_shape and varies(data.time) else 1.0
-    life = Predictor.of(LIFE, stresses, known, data, centre, scale)
-    shape_terms = stresses if has_shape and not model.constant_shape else []
-    return Design(source, data, model, life, Predictor.of(SHAPE, shape_terms, known, data, np.log(scale), 1.0))
-
-
-def varies(values: Floats) -> bool:
-    return bool(values.max() - values.min() >= max(_SAME * np.abs(values).max(), 1e-3 / MAX_MAGNITUDE))
-
-
-def _informative(source: OneShotData) -> OneShotData:
-    aged = source.time > 0
-    if not aged.any():
-        raise NoEstimateError(
-            "Every group was inspected at time zero, which says nothing about ageing. "
-            "Check which column is the time, or add groups inspected later.",
-            "no_ageing",
-        )
-    data = source if aged.all() else source.take(aged)
-    kept = [j for j, values in enumerate(data.stresses.T) if varies(values)]
-    if len(kept) == len(data.stress_names):
-        return data
-    return replace(
-        data,
-        stresses=data.stresses[:, kept],
-        stress_names=tuple(data.stress_names[j] for j in kept),
-        stress_units=tuple(data.stress_units[j] for j in kept),
-    )

@@ -49,6 +49,21 @@ def standard_score(log_time: Floats, location: Floats, log_sigma: Floats) -> tup
     return (log_time - location) * inverse_sigma, inverse_sigma
 
 
+def with_duds(wear_out: Tails, share: float) -> Tails:
+    """The tails when a known share never worked: R = (1 − c)·S."""
+    survived = (1 - share) * wear_out.probability[1]
+    failed = share + (1 - share) * wear_out.probability[0]
+    hazard, odds = -wear_out.score[1], survived / failed
+    score = hazard * odds
+    deriv2 = -wear_out.deriv2[1] * odds - score * hazard / failed
+    return Tails(
+        np.array([failed, survived]),
+        np.array([np.log(failed), np.log1p(-share) + wear_out.log[1]]),
+        np.array([score, -hazard]),
+        np.array([deriv2, wear_out.deriv2[1]]),
+    )
+
+
 def _normal_tails(z: Floats) -> Tails:
     """With w = z for F and −z for R: log Φ(w) has derivatives r = φ(w)/Φ(w) and −r·(w + r) in w."""
     w = np.array([z, -z])
@@ -73,7 +88,7 @@ def _logistic_tails(z: Floats) -> Tails:
     return Tails(probability, log, np.array([survived, -failed]), np.array([deriv2, deriv2]))
 
 
-def _extreme_value_tails(z: Floats) -> Tails:
+def extreme_value_tails(z: Floats) -> Tails:
     # Beyond these limits F or R is 0 in double precision; the upper one keeps exp(2z) finite.
     exposure = np.exp(np.clip(z, -700, 300))
     failed, survived = -np.expm1(-exposure), np.exp(-exposure)
@@ -112,7 +127,7 @@ DISTRIBUTIONS = {
     "lognormal": Distribution("Lognormal", _normal_tails, special.ndtri, _lognormal_mean),
     "weibull": Distribution(
         "Weibull",
-        _extreme_value_tails,
+        extreme_value_tails,
         _extreme_value_quantile,
         _weibull_mean,
         location_name="characteristic life (B63.2)",
@@ -122,6 +137,6 @@ DISTRIBUTIONS = {
         "Log-logistic", _logistic_tails, special.logit, _loglogistic_mean, mean_needs_sigma_below=1.0
     ),
     "exponential": Distribution(
-        "Exponential", _extreme_value_tails, _extreme_value_quantile, _weibull_mean, has_shape=False
+        "Exponential", extreme_value_tails, _extreme_value_quantile, _weibull_mean, has_shape=False
     ),
 }

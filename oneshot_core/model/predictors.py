@@ -12,7 +12,7 @@ import numpy as np
 
 from oneshot_core.data import Bools, Condition, Floats, OneShotData
 from oneshot_core.lazy import lazy
-from oneshot_core.model.terms import NamedParameter, Term, baseline
+from oneshot_core.model.terms import NamedParameter, Term, parameters_of
 
 
 class Affine(NamedTuple):
@@ -23,6 +23,10 @@ class Affine(NamedTuple):
 
     def __call__(self, theta: Floats) -> Floats:
         return self.matrix @ theta + self.offset
+
+    @classmethod
+    def zero(cls, size: int) -> "Affine":
+        return cls(np.zeros(size), np.zeros(()))
 
     def row(self, index: int) -> "Affine":
         return Affine(self.matrix[index], self.offset[index, 0])
@@ -48,20 +52,30 @@ class Predictor:
 
     @classmethod
     def of(
-        cls, part: str, terms: Sequence[Term], known: Mapping[str, float], data: OneShotData, origin: float, unit: float
+        cls,
+        part: str,
+        terms: Sequence[Term],
+        known: Mapping[str, float],
+        aged: OneShotData,
+        is_aged: Bools,
+        origin: float,
+        unit: float,
     ) -> Self:
-        parameters = (baseline(part), *(parameter for term in terms for parameter in term.parameters(part)))
+        """`is_aged` marks where the `aged` groups stand among all. The others get the row of an average group."""
+        parameters = parameters_of(part, terms)
         values = np.array([known.get(parameter.symbol, np.nan) for parameter in parameters])
-        raw = np.hstack([np.ones((len(data), 1)), *(term.columns(data) for term in terms)])
-        free, share = np.isnan(values), data.devices / data.devices.sum()
+        columns = np.hstack([np.ones((len(aged), 1)), *(term.columns(aged) for term in terms)])
+        free, share = np.isnan(values), aged.devices / aged.devices.sum()
+        mean = share @ columns
+        mean[0] = 1.0
+        raw = np.tile(mean, (len(is_aged), 1))
+        raw[is_aged] = columns
         if free[0]:
-            centre = share @ raw
-            known_centre = float(centre[~free] @ values[~free])
-            centre[0] = 0.0
+            centre, known_centre = np.append(0.0, mean[1:]), float(mean[~free] @ values[~free])
         else:
             # Centring would move the baseline, which is known.
             centre, known_centre = np.zeros(len(values)), origin
-        scale = root_mean_square(raw - centre, share)
+        scale = root_mean_square(columns - centre, share)
         scale[0] = 1.0
         return cls(tuple(terms), parameters, values, origin, unit, centre[free], scale[free], known_centre, raw)
 

@@ -2,13 +2,18 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
+from numbers import Real
 
-from oneshot_core.errors import require_choice
+from oneshot_core.errors import InputError, require_choice
 from oneshot_core.frozen import FrozenDict
 from oneshot_core.model.distributions import DISTRIBUTIONS
 from oneshot_core.model.relations import RELATIONS
 
 BY_DEVICE, BY_GROUP = OUTLIER_KINDS = ("devices", "groups")
+ESTIMATE = "estimate"
+DUD_SYMBOL = "c"
+SIGMA, WEIBULL_SHAPE = SHAPE_NAMES = ("sigma", "shape")
+_LARGEST_KNOWN = 1e30
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -24,12 +29,20 @@ class Model:
         A stress that is not named is linear.
     outliers : {"devices", "groups"}
         What β > 0 guards against: stray devices, or groups that are wrong as a whole.
+    duds : None, "estimate" or float
+        The share c of devices that never worked: none, estimated, or known (0.01 for 1%).
+    known : mapping of name to value
+        Parameters that are assumed instead of estimated. A name is a symbol such as "a1"; "sigma" or "shape" (the
+        Weibull's 1/σ), which also make the shape constant; or "energy" (eV), "exponent" or "effect" for an
+        Arrhenius, power or linear stress. Among several stresses, write "energy:COLUMN".
     """
 
     distribution: str = "lognormal"
     constant_shape: bool = False
     relations: Mapping[str, str] = field(default_factory=dict)
     outliers: str = BY_DEVICE
+    duds: str | float | None = None
+    known: Mapping[str, float] = field(default_factory=dict)
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "relations", FrozenDict(sorted(self.relations.items())))
@@ -37,6 +50,47 @@ class Model:
         require_choice("kind of outlier", self.outliers, OUTLIER_KINDS)
         for relation in self.relations.values():
             require_choice("relation", relation, RELATIONS)
+        known = {name: _ordinary(name, value) for name, value in sorted(self.known.items())}
+        if DUD_SYMBOL in known:
+            if self.duds not in (None, known[DUD_SYMBOL]):
+                raise InputError("The duds are given twice, once as the known value “c”. Give one.")
+            object.__setattr__(self, "duds", known.pop(DUD_SYMBOL))
+        object.__setattr__(self, "known", FrozenDict(known))
+        object.__setattr__(self, "duds", _checked_duds(self.duds))
+        if known.keys() & SHAPE_NAMES:
+            object.__setattr__(self, "constant_shape", True)
+
+    @property
+    def estimates_duds(self) -> bool:
+        return self.duds == ESTIMATE
+
+    @property
+    def dud_rate(self) -> float:
+        """The known share of duds; 0 if there are none or they are estimated."""
+        return self.duds if isinstance(self.duds, float) else 0.0
+
+    @property
+    def has_duds(self) -> bool:
+        return self.estimates_duds or self.dud_rate > 0
 
     def relation(self, stress: str) -> str:
         return self.relations.get(stress, "linear")
+
+
+def _ordinary(name: str, value: object) -> float:
+    if not (isinstance(value, Real) and abs(float(value)) <= _LARGEST_KNOWN):
+        raise InputError(f"The known value “{name}” is “{value}”; it must be an ordinary number.")
+    return float(value)
+
+
+def _checked_duds(duds: object) -> str | float | None:
+    if duds is None or duds == ESTIMATE:
+        return None if duds is None else ESTIMATE
+    if isinstance(duds, bool) or not isinstance(duds, Real):
+        raise InputError(f"Duds are given as “{duds}”. Give “{ESTIMATE}”, or a known share such as 0.01.")
+    if not 0 <= float(duds) < 1:
+        raise InputError(
+            f"The known dud rate is {100 * float(duds):g}%; it must be from 0 to below 100%. "
+            "For 1%, enter 1 in the dashboard, and 0.01 elsewhere."
+        )
+    return float(duds)

@@ -1,6 +1,7 @@
 """The terms of a model. Each owns its columns, its row at a condition, and its parameters' names and labels."""
 
 from abc import ABC, abstractmethod
+from collections.abc import Sequence
 from dataclasses import dataclass
 from numbers import Real
 
@@ -9,14 +10,15 @@ import numpy as np
 from oneshot_core.data import MAX_MAGNITUDE, Condition, Floats, OneShotData
 from oneshot_core.errors import InputError
 from oneshot_core.model.relations import RELATIONS, Relation, check_temperature_scale, transform_stress
+from oneshot_core.model.specification import DUD_SYMBOL
 
-LIFE, SHAPE = "life", "shape"
+LIFE, SHAPE, DUDS = "life", "shape", "duds"
 _LETTERS = {LIFE: "a", SHAPE: "b"}
 
 
 @dataclass(frozen=True)
 class NamedParameter:
-    """A coefficient of μ (`part` is `LIFE`) or of log σ (`SHAPE`). A baseline has no `term`."""
+    """A coefficient of μ (`part` is `LIFE`) or of log σ (`SHAPE`), or the share of `DUDS`. A baseline has no `term`."""
 
     symbol: str
     part: str
@@ -29,6 +31,8 @@ class NamedParameter:
 
 
 def baseline(part: str) -> NamedParameter:
+    if part == DUDS:
+        return NamedParameter(DUD_SYMBOL, part, "share that never worked")
     return NamedParameter(f"{_LETTERS[part]}0", part, "baseline")
 
 
@@ -72,6 +76,11 @@ class Stress(Term):
     def life_symbol(self) -> str:
         return self.parameters(LIFE)[0].symbol
 
+    @property
+    def constant_name(self) -> str:
+        """The name under which its effect on life can be given as known."""
+        return f"{self.relation.constant}:{self.name}"
+
     def columns(self, data: OneShotData) -> Floats:
         values = data.stress(self.name)
         check_temperature_scale(self.name, self.unit, self.relation_name, values)
@@ -82,3 +91,7 @@ class Stress(Term):
         if not (isinstance(value, Real) and abs(value) <= MAX_MAGNITUDE):
             raise InputError(f"The use condition for “{self.name}” must be an ordinary number.")
         return transform_stress(self.name, self.relation_name, np.array([value], dtype=float))
+
+
+def parameters_of(part: str, terms: Sequence[Term]) -> tuple[NamedParameter, ...]:
+    return (baseline(part), *(parameter for term in terms for parameter in term.parameters(part)))

@@ -38,7 +38,7 @@ def _flag_words(option: Option, value: Any) -> list[str]:
         return []
     if option.form is Form.SWITCH:
         return [option.flag if value else option.flag.replace("--", "--no-", 1)]
-    if option.form is Form.BY_COLUMN:
+    if option.form in {Form.BY_COLUMN, Form.BY_NAME}:
         texts = [f"{column}={option.write(item)}" for column, item in value.items()]
     else:
         texts = [option.write(item) for item in (value if option.form is Form.MANY else [value])]

@@ -81,7 +81,7 @@ def summarise(experiment: Experiment, runs: int, batches: list[Draws]) -> Outcom
     with np.errstate(all="ignore"):
         absolute = {name: np.abs(draws[name, "estimate"] - truth) for name, truth in truths.items()}
         relative = {name: absolute[name] / abs(truth) for name, truth in truths.items()}
-        relative["theta"] = np.mean([relative[name] for name in scenario.design.names], axis=0)
+        relative["theta"] = np.mean([relative[free.symbol] for free in scenario.design.free], axis=0)
         intervals = {
             name: {
                 method: _interval_record(draws[name, f"{method} low"], draws[name, f"{method} high"], truths[name])

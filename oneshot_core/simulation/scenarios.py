@@ -10,7 +10,8 @@ from oneshot_core.data import MAX_DEVICES, Floats, OneShotData
 from oneshot_core.errors import InputError, require_choice
 from oneshot_core.estimation.fitting import Fit
 from oneshot_core.inference.quantities import MeanLife, Parameter, Quantity, Reliability
-from oneshot_core.model.design import Design, build_design
+from oneshot_core.model.building import build_design
+from oneshot_core.model.design import Design
 from oneshot_core.model.specification import BY_DEVICE, Model
 
 PAPER_A0 = {"low": 5.8, "moderate": 6.0, "high": 6.2}
@@ -30,7 +31,7 @@ class Scenario:
 
     @property
     def quantities(self) -> dict[str, Quantity]:
-        parameters: dict[str, Quantity] = {name: Parameter(name) for name in self.design.names}
+        parameters: dict[str, Quantity] = {free.symbol: Parameter(free.symbol) for free in self.design.free}
         return parameters | {"reliability": self.reliability, "mean_life": MeanLife(self.reliability.use)}
 
     def truth(self, name: str) -> float:

@@ -10,7 +10,7 @@ from support import load, plain_divergence, plain_z, quiet_fit, vector
 from oneshot_core import Model, OneShotData
 from oneshot_core.estimation.objective import Objective
 from oneshot_core.estimation.solver import minimise, solve
-from oneshot_core.model.design import build_design
+from oneshot_core.model.building import build_design
 from oneshot_core.model.distributions import DISTRIBUTIONS
 
 

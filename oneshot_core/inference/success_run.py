@@ -1,0 +1,109 @@
+"""Exact lower bounds from a test in which nothing failed, when all but the baseline life a0 is known.
+
+The bound is at the a0 where the chance of no failure, Π R_i^K_i, is one minus the confidence. If duds are estimated,
+any part of that chance could be theirs, and the lowest bound over all such splits counts.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from oneshot_core.data import Condition, Floats
+from oneshot_core.inference.intervals import tail_share
+from oneshot_core.inference.quantities import Quantity, Reliability, reliability_at
+from oneshot_core.inference.targets import LOCATION
+from oneshot_core.lazy import lazy
+from oneshot_core.model.design import Design
+from oneshot_core.model.distributions import standard_score
+from oneshot_core.model.specification import Model
+from oneshot_core.model.terms import LIFE, baseline
+
+_SPLITS = np.append(np.linspace(0, 0.98, 50), [0.999, 1 - 1e-9])
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class SuccessRun:
+    """What `oneshot_core.fit` gives when nothing failed: no estimate, but bounds. β plays no part in them.
+
+    Attributes
+    ----------
+    model : Model
+    parameters : dict of str to float
+        The known ones.
+    """
+
+    design: Design
+
+    @staticmethod
+    def applies_to(design: Design) -> bool:
+        counted = design.data if design.model.estimates_duds else design.aged
+        return not counted.failures.any() and design.life.free == (baseline(LIFE),) and not design.shape.size
+
+    @property
+    def model(self) -> Model:
+        return self.design.model
+
+    @property
+    def parameters(self) -> dict[str, float]:
+        return {known.parameter.symbol: known.value for known in self.design.assumed}
+
+    @property
+    def chance_of_no_dud(self) -> float:
+        """Among the aged devices, at the known dud rate."""
+        return float(np.exp(self.design.aged.devices.sum() * np.log1p(-self.model.dud_rate)))
+
+    def lower_bound(self, quantity: Quantity, level: float) -> float:
+        return float(quantity.target(self.design).value(self._limit(level)).min())
+
+    def lower_bounds(self, use: Condition, times: Floats, level: float) -> Floats:
+        """On reliability at each time."""
+        theta = self._limit(level)
+        return np.array([reliability_at(self.design, use, time).value(theta).min() for time in times.tolist()])
+
+    def pvalue(self, reliability: Reliability, required: float, level: float) -> float:
+        """The greatest chance of no failure that a product with just the required reliability would have."""
+        if required >= 1 - self.model.dud_rate:
+            return 1.0
+        target, zero = reliability.target(self.design), np.zeros(len(_SPLITS))
+        duds = _SPLITS * (1 - required) if self.model.estimates_duds else zero
+        theta = np.array([zero, duds])[: self.design.size]
+        parts = [part(theta) for part in target.place]
+        theta[0] = target.solve(LOCATION, target.working_for(zero + required), parts) - parts[LOCATION]
+        log_chance = self._log_no_wear_out(theta[0]) + self.design.data.devices.sum() * np.log1p(-duds)
+        return float(np.exp(log_chance.max()) * self._dud_credit(level))
+
+    def _dud_credit(self, level: float) -> float:
+        """The chance of no dud. If that alone is too small to believe, the duds are given no part in the product."""
+        return self.chance_of_no_dud if self.chance_of_no_dud > 1 - level else 1.0
+
+    def _limit(self, level: float) -> Floats:
+        """The θ, or the several, at which no failure is just as likely as the level allows."""
+        log_chance = np.log(tail_share(level, one_sided=True) / self._dud_credit(level))
+        if not self.model.estimates_duds:
+            return self._baseline_for(np.array([log_chance]))[None]
+        duds = -np.expm1(_SPLITS * log_chance / self.design.data.devices.sum())
+        return np.array([self._baseline_for((1 - _SPLITS) * log_chance), duds])
+
+    def _baseline_for(self, log_chances: Floats) -> Floats:
+        from scipy.optimize import elementwise  # Slow to import, and needed only here.
+
+        def gap(a0: Floats, wanted: Floats) -> Floats:
+            return np.log(np.maximum(-self._log_no_wear_out(a0), 1e-300) / -wanted)
+
+        worst = float(self._aged_groups[0].max())
+        bracket = elementwise.bracket_root(gap, worst - 1, worst + 1, args=(log_chances,)).bracket
+        return np.asarray(elementwise.find_root(gap, bracket, args=(log_chances,)).x)
+
+    @lazy
+    def _aged_groups(self) -> tuple[Floats, Floats]:
+        """Their log times less the known effects, and their log σ."""
+        design, aged = self.design, self.design.data.time > 0
+        return (design.y - design.life.offset)[aged], design.shape.offset[aged]
+
+    def _log_no_wear_out(self, a0: Floats) -> Floats:
+        log_time, log_sigma = self._aged_groups
+        z = standard_score(log_time, a0[..., None], log_sigma)[0]
+        return np.asarray(self.design.distribution.tails(z).log[1] @ self.design.aged.devices)
+
+    def __repr__(self) -> str:
+        return f"SuccessRun({self.model.distribution}, {self.design.data.devices.sum():.0f} devices, {self.parameters})"
