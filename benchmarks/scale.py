@@ -13,10 +13,10 @@ from scipy import special
 _READ_AND_FIT = "import sys, oneshot_core as o; o.fit(o.read_data(sys.argv[1]), check=False)"
 _CHART = """
 import sys, time, oneshot_core as o
-from oneshot_core.analysis.results import Analysis
+from oneshot_core.analysis.entry import analyse
 from oneshot_core.presentation.figures import fit
 from oneshot_core.analysis.settings import Settings
-analysis = Analysis.of(o.read_data(sys.argv[1]), Settings())
+analysis = analyse(o.read_data(sys.argv[1]), Settings())
 study = analysis.study
 study.checks
 start = time.perf_counter()

@@ -14,7 +14,7 @@ from oneshot_core.analysis.defaults import mildest_condition, typical_time
 from oneshot_core.analysis.results import Analysis
 from oneshot_core.analysis.settings import Settings
 from oneshot_core.analysis.study import Study
-from oneshot_core.diagnostics.refusals import fit_or_refuse
+from oneshot_core.diagnostics.refusals import fit_or_refuse, prepare
 from oneshot_core.estimation.objective import Objective
 from oneshot_core.estimation.search import descend_from, refit
 from oneshot_core.estimation.starts import starting_points
@@ -33,7 +33,7 @@ def judge(seed: int, outliers: str, starts: int) -> Counter[str]:
     data, beta, spoiled = draw_table(seed)
     model, tally = Model(outliers=outliers), Counter({"tables": 1})
     try:
-        study = Study.of(data, model)
+        study = Study(data, prepare(data, model))
     except NoEstimateError:
         return tally
     objective = Objective.of(study.design, beta)

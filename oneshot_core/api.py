@@ -5,6 +5,7 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from typing import Literal
 
+from oneshot_core.analysis.entry import analyse, ask_of
 from oneshot_core.analysis.options import AUTO
 from oneshot_core.analysis.results import Analysis
 from oneshot_core.analysis.settings import DEFAULT_BETA, DEFAULT_LEVEL, Settings
@@ -17,10 +18,11 @@ from oneshot_core.inference.bootstrap import DEFAULT_RUNS, resample
 from oneshot_core.inference.intervals import Interval, confidence_interval
 from oneshot_core.inference.quantities import Quantity, Reliability
 from oneshot_core.inference.requirement import RequirementResult
+from oneshot_core.inference.success_run import ExactBound, SuccessRun
 from oneshot_core.inference.wald import (
+    ChiSquaredTest,
     Constraint,
     Restriction,
-    WaldResult,
     linear_hypothesis,
     linearised_hypothesis,
 )
@@ -43,7 +45,7 @@ def fit(
     model: Model | None = None,
     *,
     check: bool = True,
-) -> Fit:
+) -> Fit | SuccessRun:
     """Estimate a lifetime model by minimum density power divergence.
 
     Parameters
@@ -60,6 +62,8 @@ def fit(
     -------
     Fit
         The lowest regular minimum of Σ K_i [(F_i^(1+β) + R_i^(1+β))/(1+β) − (p_i F_i^β + (1−p_i) R_i^β)/β].
+    SuccessRun
+        If nothing failed and the model knows all but a0. `interval` and `requirement_test` then give exact bounds.
 
     Raises
     ------
@@ -82,16 +86,16 @@ def fit(
     recommended = beta == AUTO
     settings = Settings(DEFAULT_BETA if isinstance(beta, str) else beta, model or Model())
     try:
-        analysis = Analysis.of(data, settings, recommended)
+        analysis = analyse(data, settings, recommended)
     except NoEstimateError as refusal:
         raise with_exact_bounds(refusal, data, settings.level) from None
     if check:
         _warn(analysis.fit_findings, analysis.design)
-    return analysis.fit
+    return analysis.fit if isinstance(analysis, Analysis) else analysis.run
 
 
 def interval(
-    fit: Fit,
+    fit: Fit | SuccessRun,
     quantity: Quantity,
     method: str | None = None,
     confidence_level: float = DEFAULT_LEVEL,
@@ -99,7 +103,7 @@ def interval(
     one_sided: bool = False,
     runs: int = DEFAULT_RUNS,
     seed: int = 0,
-) -> Interval:
+) -> Interval | ExactBound:
     """Estimate a quantity with its confidence interval.
 
     Parameters
@@ -108,7 +112,8 @@ def interval(
     quantity : Reliability, BLife, MeanLife, Hazard or Parameter
     method : {"profile", "asymptotic", "logit", "arsech", "log", "bootstrap"}, optional
         Profile by default (log for the hazard): the values ψ₀ at which 2K·c·(least D with ψ = ψ₀ − D(θ̂))
-        stays below the χ²₁ quantile. Logit and arsech are for reliability, log for lives.
+        stays below the χ²₁ quantile. Logit and arsech are for reliability, log for lives. If nothing failed there is
+        only "exact", a one-sided bound whose `estimate` is None.
     confidence_level : float
     one_sided : bool
         Give only a lower bound. The confidence level must then be at least 0.5.
@@ -127,8 +132,12 @@ def interval(
     >>> round(result.estimate, 2), round(result.low, 2)
     (0.81, 0.76)
     """
-    resamples = resample(fit, runs, seed) if method == "bootstrap" else None
-    result = confidence_interval(fit, quantity, method, confidence_level, one_sided, resamples)
+    result: Interval | ExactBound
+    if isinstance(fit, SuccessRun):
+        result = fit.exact_bound(quantity, method, confidence_level)
+    else:
+        resamples = resample(fit, runs, seed) if method == "bootstrap" else None
+        result = confidence_interval(fit, quantity, method, confidence_level, one_sided, resamples)
     mission = Mission(getattr(quantity, "use", None), getattr(quantity, "time", None), confidence_level, one_sided)
     found = list(use_findings(fit, mission, [quantity]))
     if result.failed_runs:
@@ -137,7 +146,7 @@ def interval(
     return result
 
 
-def wald_test(fit: Fit, hypothesis: Sequence[Constraint] | Restriction) -> WaldResult:
+def wald_test(fit: Fit | SuccessRun, hypothesis: Sequence[Constraint] | Restriction) -> ChiSquaredTest:
     """Test m(θ) = 0 with W = mᵀ (Mᵀ Cov M)⁻¹ m, where Mᵀ is the Jacobian of m.
 
     Parameters
@@ -153,6 +162,8 @@ def wald_test(fit: Fit, hypothesis: Sequence[Constraint] | Restriction) -> WaldR
     >>> wald_test(fit(data), [({"b0": 1}, 0)]).df
     1
     """
+    if isinstance(fit, SuccessRun):
+        raise InputError("Nothing failed, so there is no estimate to test. Use requirement_test or interval.")
     built = (
         linearised_hypothesis(fit, hypothesis) if callable(hypothesis) else linear_hypothesis(fit.design, hypothesis)
     )
@@ -160,7 +171,7 @@ def wald_test(fit: Fit, hypothesis: Sequence[Constraint] | Restriction) -> WaldR
 
 
 def requirement_test(
-    fit: Fit, reliability: Reliability, required: float, confidence_level: float = DEFAULT_LEVEL
+    fit: Fit | SuccessRun, reliability: Reliability, required: float, confidence_level: float = DEFAULT_LEVEL
 ) -> RequirementVerdict:
     """Test whether reliability is at least `required`. It agrees with the one-sided profile bound.
 
@@ -178,7 +189,7 @@ def requirement_test(
     True
     """
     question = {"use": reliability.use, "time": reliability.time, "level": confidence_level, "required": required}
-    verdict = Analysis.of_fit(fit, one_sided=True, **question).verdict
+    verdict = ask_of(fit, one_sided=True, **question).verdict
     assert verdict is not None
     mission = Mission(reliability.use, reliability.time, confidence_level, one_sided=True)
     _warn(verdict.provisos or use_findings(fit, mission, [reliability]), fit.design)

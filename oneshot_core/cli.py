@@ -7,7 +7,6 @@ from collections.abc import Sequence
 
 from oneshot_core.commands import dashboard, fit, simulate
 from oneshot_core.commands.terminal import printable, spell_out_missing_signs
-from oneshot_core.diagnostics.remedies import remedies_of
 from oneshot_core.errors import NoEstimateError, OneShotError
 from oneshot_core.presentation.command import remedy_flags
 from oneshot_core.version import __version__
@@ -24,7 +23,7 @@ def main(argv: Sequence[str] | None = None) -> int:
     try:
         return int(arguments.run(arguments))
     except NoEstimateError as refusal:
-        flags = " or ".join(map(remedy_flags, remedies_of(refusal)))
+        flags = " or ".join(map(remedy_flags, refusal.offers))
         print(printable(f"No estimate. {refusal}" + (f"\nTry {flags}." if flags else "")), file=sys.stderr)
         return 3
     except OneShotError as error:

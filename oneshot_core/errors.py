@@ -44,13 +44,16 @@ class NoEstimateError(OneShotError):
 
     `cause` is a short stable code, such as ``"no_failures"``. `remedies` names the settings that were
     tried and do give an estimate (``"constant_shape"``, ``"likelihood"``, ``"exponential"``), or the stresses
-    of which one must go (``"ignore:NAME"``).
+    of which one must go (``"ignore:NAME"``). `offers` holds those and further remedies, for the front ends.
     """
 
-    def __init__(self, message: str, cause: str = "no_minimum", remedies: tuple[str, ...] = ()) -> None:
+    def __init__(
+        self, message: str, cause: str = "no_minimum", remedies: tuple[str, ...] = (), offers: tuple[Any, ...] = ()
+    ) -> None:
         super().__init__(message)
         self.cause = cause
         self.remedies = remedies
+        self.offers = offers
 
 
 class FitWarning(UserWarning):

@@ -9,6 +9,7 @@ from pages.shell.frame import enter_page
 from pages.shell.state.cache import current_analysis, current_path, remember
 from pages.shell.state.session import kept
 from pages.shell.state.settings import change_settings
+from pages.shell.tabs.assumed_values import assumed_values
 from pages.shell.widgets import show
 from pages.shell.widgets.findings import show_findings
 from pages.shell.widgets.pickers import pick_quantity
@@ -21,10 +22,13 @@ show.headline(remember(answer.headline, analysis))
 show_findings(analysis)
 
 advice = st.container(horizontal=True, vertical_alignment="center")
-tab = show.tabs("estimate", "Fit", "Lives and parameters", "Across β", "Model checks", "Groups and weights")
+assumed = ["Assumed values"] if analysis.design.assumed else []
+tab = show.tabs("estimate", "Fit", *assumed, "Lives and parameters", "Across β", "Model checks", "Groups and weights")
 if tab == "Fit":
     show.chart(fit_figures.fitted_figure(analysis), "fit")
     show.note(f"Points are the observed shares and lines the fit. {answer.model_sentence(analysis)}")
+elif tab == "Assumed values":
+    assumed_values(analysis)
 elif tab == "Lives and parameters":
     show.table(remember(answer.answer_table, analysis))
     show.table(answer.parameter_table(analysis))
@@ -45,7 +49,7 @@ elif tab == "Across β":
     show.note(beta_choice.path_sentence(path, quantity) if quantity else beta_choice.break_sentence(path))
     show.table(beta_choice.rules_table(path))
 elif tab == "Model checks":
-    show.say(groups.check_sentence(analysis.study.checks))
+    show.say(groups.check_sentence(analysis))
     show.chart(fit_figures.probability_plot(analysis), "probability")
     show.note(
         "Bars are exact binomial intervals. An arrow marks a group in which none or all failed, at its one bound."

@@ -31,10 +31,12 @@ if tab == "Compare models":
         for entry in compared:
             model = entry.candidate.model
             if entry.interval and model != design.model:
+                known = dict.fromkeys(design.model.known) | dict(model.known)
+                changes = {"distribution": model.distribution, "constant_shape": model.constant_shape, "known": known}
                 st.button(
                     models.candidate_label(analysis, entry),
                     on_click=change_settings,
-                    args=({"distribution": model.distribution, "constant_shape": model.constant_shape},),
+                    args=(changes,),
                 )
 elif tab == "Hazard":
     sentence = models.hazard_sentence(analysis)
@@ -43,7 +45,8 @@ elif tab == "Hazard":
         show.table(remember(models.constants_table, analysis))
 elif tab == "Acceleration":
     sentence, percent = remember(models.stress_sentence, analysis), 50.0
-    show.table(remember(models.constants_table, analysis))
+    if (constants := remember(models.constants_table, analysis)).rows:
+        show.table(constants)
     if design.shape_varies:
         percent = st.selectbox(
             "Factors for",

@@ -4,15 +4,17 @@ from functools import partial
 
 import streamlit as st
 
+from oneshot_core.analysis.entry import Results
+from oneshot_core.analysis.no_failures import Demonstration
 from oneshot_core.analysis.results import Analysis
 from oneshot_core.analysis.saved import SAVED_NAME, save_analysis
 from oneshot_core.errors import NoEstimateError
-from oneshot_core.presentation import answer
+from oneshot_core.presentation import answer, no_failures
 from oneshot_core.presentation.exports import review
 from oneshot_core.presentation.exports.report import html_report
 from oneshot_core.presentation.exports.workbook import excel_workbook
 from pages.shell.frame import enter_page
-from pages.shell.state.cache import current_analysis, remember
+from pages.shell.state.cache import current_results, remember
 from pages.shell.state.session import require_source
 from pages.shell.state.settings import current_settings
 from pages.shell.widgets import show
@@ -27,9 +29,9 @@ _ABOUT = {
 enter_page()
 source = require_source()
 settings = current_settings()
-outcome: Analysis | NoEstimateError
+outcome: Results | NoEstimateError
 try:
-    outcome = current_analysis()
+    outcome = current_results()
     show.headline(" ".join(remember(review.conclusion, outcome)))
     show_findings(outcome)
 except NoEstimateError as refusal:
@@ -47,5 +49,8 @@ for column, (label, about), name in zip(st.columns(3, border=True), _ABOUT.items
 if isinstance(outcome, Analysis):
     show.table(remember(answer.answer_table, outcome))
     show.note(answer.model_sentence(outcome))
+elif isinstance(outcome, Demonstration):
+    show.table(no_failures.bounds_table(outcome))
+    show.note(no_failures.method_sentence(outcome))
 else:
     show_refusal(outcome)

@@ -6,6 +6,7 @@ from oneshot_core.analysis.curves import requirement_along_path
 from oneshot_core.presentation import beta_choice, hypotheses, requirement
 from oneshot_core.presentation.figures import power
 from oneshot_core.presentation.figures.beta import pvalue_path_figure
+from oneshot_core.presentation.figures.fit import fitted_figure
 from pages.shell.frame import enter_page
 from pages.shell.state.cache import current_analysis, current_path, current_verdict, remember
 from pages.shell.state.session import choose, data_key, kept
@@ -20,6 +21,7 @@ design, settings = analysis.design, analysis.settings
 ready = {test.key: test for test in hypotheses.ready_made_tests(design)}
 questions = {key: test.question for key, test in ready.items()} | {
     "requirement": "Does the device meet the requirement?",
+    "duds": hypotheses.DUD_QUESTION.question,
     "equals": "Does a parameter equal a value?",
     "own": "Build your own constraints",
 }
@@ -49,6 +51,13 @@ with st.container():
         analysis = current_analysis()
 test = test or ready.get(asked)
 
+if asked == "duds":
+    show.headline(hypotheses.dud_verdict(analysis))
+    show_findings(analysis)
+    show.chart(fitted_figure(analysis), "fit")
+    show.note("Duds show as failures that level off above zero at young ages.")
+    show.table(hypotheses.tests_table(analysis))
+    st.stop()
 if test:
     show.headline(hypotheses.verdict(test, test.hypothesis.test(analysis.fit), settings.level))
 elif verdict := current_verdict(analysis):

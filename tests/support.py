@@ -4,11 +4,11 @@ import json
 from pathlib import Path
 
 import numpy as np
-from scipy import stats
+from scipy import special, stats
 
 import oneshot_core as oneshot
+from oneshot_core.analysis import entry
 from oneshot_core.analysis.defaults import mildest_condition, typical_time
-from oneshot_core.analysis.results import Analysis
 from oneshot_core.analysis.settings import Settings
 from oneshot_core.cli import main
 from oneshot_core.presentation.cautions import worded
@@ -16,6 +16,7 @@ from oneshot_core.presentation.cautions import worded
 ROOT = Path(__file__).parents[1]
 FILES = ROOT / "tests" / "files"
 HARD = sorted((FILES / "hard").glob("*.csv"))
+FIELD = sorted((FILES / "field").glob("*.csv"))
 EXAMPLES = sorted((ROOT / "data").glob("*.csv"))
 SCIPY = {
     "lognormal": stats.norm,
@@ -27,7 +28,7 @@ MARKUP = "**x** ![i](p.png) <img src=p.png> <b>b</b> :smile: $a$ %{x} www.exampl
 
 
 def path_of(name):
-    return next(path for path in (*EXAMPLES, *HARD) if path.stem == name)
+    return next(path for path in (*EXAMPLES, *HARD, *FIELD) if path.stem == name)
 
 
 def load(name):
@@ -41,7 +42,7 @@ def quiet_fit(data, beta, **model):
 def analyse(data, beta=0.5, **settings):
     data = load(data) if isinstance(data, str) else data
     chosen = Settings(beta, **({"use": mildest_condition(data), "time": typical_time(data)} | settings))
-    return Analysis.of(data, chosen)
+    return entry.analyse(data, chosen)
 
 
 def cautions(analysis):
@@ -62,10 +63,14 @@ def plain_z(theta, data):
     return (np.log(data.time) - x @ a) / np.exp(x[:, : len(b)] @ b)
 
 
-def plain_divergence(theta, data, beta, distribution="lognormal", outliers="devices"):
+def plain_divergence(theta, data, beta, distribution="lognormal", outliers="devices", duds=0.0):
     """K·D written out from docs/method.md with SciPy's distributions, sharing no code with the product."""
-    z, family = plain_z(np.asarray(theta), data), SCIPY[distribution]
-    failed, survived, n, k = family.cdf(z), family.sf(z), data.failures, data.devices
+    with np.errstate(divide="ignore"):
+        z, family = plain_z(np.asarray(theta), data), SCIPY[distribution]
+    failed, survived = duds + (1 - duds) * family.cdf(z), (1 - duds) * family.sf(z)
+    n, k = data.failures, data.devices
+    if beta == 0 and duds:
+        return -np.sum(special.xlogy(n, failed) + special.xlogy(k - n, survived))
     if beta == 0:
         return -np.sum(n * family.logcdf(z) + (k - n) * family.logsf(z))
     if outliers == "devices":

@@ -1,16 +1,20 @@
 """One table under one model: everything that does not depend on β."""
 
 from dataclasses import dataclass
-from typing import Self
 
 from oneshot_core.analysis.exclusions import without_lines
 from oneshot_core.data import OneShotData
+from oneshot_core.diagnostics.assumptions import contradictions
 from oneshot_core.diagnostics.checks import Checks, check_model
 from oneshot_core.diagnostics.comparison import Candidate, candidate_models
-from oneshot_core.diagnostics.refusals import explain_no_minimum, fit_or_refuse, prepare
+from oneshot_core.diagnostics.duds import DudCheck, check_duds
+from oneshot_core.diagnostics.findings import Finding
+from oneshot_core.diagnostics.refusals import explain_no_minimum, fit_or_refuse, require_estimable
 from oneshot_core.estimation.fitting import Fit
 from oneshot_core.estimation.path import PILOT_BETA, BetaPath, beta_path
+from oneshot_core.inference.success_run import SuccessRun
 from oneshot_core.lazy import lazy
+from oneshot_core.model.building import build_design
 from oneshot_core.model.design import Design
 from oneshot_core.model.specification import Model
 
@@ -22,17 +26,20 @@ class Study:
     data: OneShotData
     design: Design
 
-    @classmethod
-    def of(cls, data: OneShotData, model: Model, excluded: tuple[int, ...] = ()) -> Self:
-        """Raises `NoEstimateError` for a table that cannot be fitted at any β."""
-        return cls(data, prepare(without_lines(data, excluded), model))
-
     def fit(self, beta: float) -> Fit:
         return fit_or_refuse(self.design, beta)
 
     @lazy
     def checks(self) -> Checks:
         return check_model(self.design)
+
+    @lazy
+    def dud_check(self) -> DudCheck | None:
+        return check_duds(self.design)
+
+    @lazy
+    def contradictions(self) -> list[Finding]:
+        return contradictions(self.design)
 
     @lazy
     def path(self) -> BetaPath:
@@ -43,3 +50,9 @@ class Study:
     @lazy
     def candidates(self) -> list[Candidate]:
         return candidate_models(self.design)
+
+
+def open_study(data: OneShotData, model: Model, excluded: tuple[int, ...] = ()) -> Study | SuccessRun:
+    """Raises `NoEstimateError` for a table that gives neither an estimate at any β nor an exact bound."""
+    design = build_design(without_lines(data, excluded), model)
+    return SuccessRun(design) if SuccessRun.applies_to(design) else Study(data, require_estimable(design))

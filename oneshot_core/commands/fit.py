@@ -1,20 +1,34 @@
 """`oneshot fit`: analyse one file."""
 
 import argparse
+from collections.abc import Iterator
 from pathlib import Path
 
+import numpy as np
+
 from oneshot_core.analysis import saved
+from oneshot_core.analysis.entry import Results, analyse
 from oneshot_core.analysis.exclusions import without_lines
 from oneshot_core.analysis.options import AUTO
 from oneshot_core.analysis.results import Analysis
+from oneshot_core.analysis.sensitivity import sensitivities
 from oneshot_core.analysis.settings import Settings
 from oneshot_core.analysis.source import Source
 from oneshot_core.commands.fit_arguments import add_arguments, read_options, settings_from
 from oneshot_core.commands.terminal import printable
 from oneshot_core.errors import InputError, NoEstimateError
-from oneshot_core.model.relations import suggest_relation
-from oneshot_core.presentation import answer, beta_choice, groups, hypotheses, interval_methods
+from oneshot_core.model.known import likely_relation
+from oneshot_core.presentation import (
+    answer,
+    assumptions,
+    beta_choice,
+    groups,
+    hypotheses,
+    interval_methods,
+    no_failures,
+)
 from oneshot_core.presentation.cautions import worded
+from oneshot_core.presentation.command import remedy_flags
 from oneshot_core.presentation.exports import review
 from oneshot_core.presentation.exports.json_results import fit_json
 from oneshot_core.reading import ReadOptions, interpret, load_table, read_file
@@ -29,7 +43,7 @@ def run(arguments: argparse.Namespace) -> int:
     source, base = _open(arguments.file, read_options(arguments))
     settings = settings_from(arguments, source.data, base)
     try:
-        analysis = Analysis.of(source.data, settings, recommended_beta=arguments.beta == AUTO)
+        analysis = analyse(source.data, settings, recommended_beta=arguments.beta == AUTO)
     except NoEstimateError as refusal:
         _write_files(arguments, source, settings, refusal)
         raise answer.with_exact_bounds(refusal, without_lines(source.data, settings.excluded), settings.level) from None
@@ -49,7 +63,7 @@ def _open(path: Path, options: ReadOptions) -> tuple[Source, Settings]:
 
 
 def _write_files(
-    arguments: argparse.Namespace, source: Source, settings: Settings, outcome: Analysis | NoEstimateError
+    arguments: argparse.Namespace, source: Source, settings: Settings, outcome: Results | NoEstimateError
 ) -> None:
     for path in arguments.report:
         _write(path, _report(path, source, settings, outcome), arguments.file)
@@ -57,7 +71,7 @@ def _write_files(
         _write(arguments.save, saved.save_analysis(source, settings), arguments.file)
 
 
-def _report(path: Path, source: Source, settings: Settings, outcome: Analysis | NoEstimateError) -> bytes:
+def _report(path: Path, source: Source, settings: Settings, outcome: Results | NoEstimateError) -> bytes:
     # Plotly, Jinja2 and XlsxWriter would slow down every run that writes no report.
     from oneshot_core.presentation.exports.report import html_report
     from oneshot_core.presentation.exports.workbook import excel_workbook
@@ -77,27 +91,48 @@ def _write(path: Path, content: bytes, original: Path) -> None:
         raise InputError(f"“{path}” cannot be written ({error.strerror}). Choose another path.") from None
 
 
-def _text(source: Source, analysis: Analysis, explain_beta: bool) -> str:
-    data, tests = analysis.design.data, hypotheses.tests_table(analysis)
-    opening = [f"{source.title}: {groups.data_summary(data)}", answer.model_sentence(analysis)]
-    if explain_beta:
-        opening.append(beta_choice.recommendation(analysis.study.path))
-    hints = [] if analysis.knows_use else ["Give --use COLUMN=VALUE for each stress to get lives and reliability."]
-    if analysis.settings.time is None:
-        hints.append("Give --time T to get the reliability at a mission time.")
-    for name, unit, values in zip(data.stress_names, data.stress_units, data.stresses.T, strict=True):
-        if name not in analysis.fit.model.relations and (relation := suggest_relation(name, unit, values)):
-            hints.append(f'“{name}” looks like a temperature: consider --relation "{name}={relation}".')
-    cautions = worded(analysis.findings(), analysis.design)
+def _text(source: Source, results: Results, explain_beta: bool) -> str:
+    design = results.design
+    counted = design.source.take(np.isin(design.source.lines, design.data.lines))
+    opening = [f"{source.title}: {groups.data_summary(counted)}"]
+    if isinstance(results, Analysis):
+        opening.append(answer.model_sentence(results))
+        if explain_beta:
+            opening.append(beta_choice.recommendation(results.study.path))
+        details = _fit_details(results)
+    else:
+        opening.append(no_failures.method_sentence(results))
+        details = [no_failures.bounds_table(results).to_text()] if results.quantities else []
+    cautions = [f"Caution: {caution.text}" for caution in worded(results.findings(), results.design)]
     blocks = [
         "\n".join(opening),
-        "\n".join([*review.conclusion(analysis), *(f"Caution: {caution.text}" for caution in cautions)]),
-        answer.parameter_table(analysis).to_text(),
-        interval_methods.intervals_table(
-            analysis, analysis.quantities.values() or analysis.estimable.values()
-        ).to_text(),
-        tests.to_text() if tests.rows else "",
-        groups.check_sentence(analysis.study.checks),
-        "\n".join(hints),
+        "\n".join([*review.conclusion(results), *cautions]),
+        "\n".join(assumptions.sensitivity_sentence(results.lead, each) for each in sensitivities(results)),
+        *details,
+        "\n".join(_hints(results)),
     ]
     return "\n\n".join(filter(None, blocks))
+
+
+def _fit_details(analysis: Analysis) -> list[str]:
+    tests, quantities = hypotheses.tests_table(analysis), analysis.quantities or analysis.estimable
+    return [
+        answer.parameter_table(analysis).to_text(),
+        interval_methods.intervals_table(analysis, quantities.values()).to_text(),
+        tests.to_text() if tests.rows else "",
+        groups.check_sentence(analysis),
+    ]
+
+
+def _hints(results: Results) -> Iterator[str]:
+    remedies = {remedy.code: remedy for finding in results.findings() for remedy in finding.remedies}
+    for remedy in remedies.values():
+        yield f"{remedy.label}: {remedy_flags(remedy)}"
+    if not results.knows_use:
+        yield "Give --use COLUMN=VALUE for each stress to get lives and reliability."
+    if results.settings.time is None:
+        yield "Give --time T to get the reliability at a mission time."
+    design = results.design
+    for name in design.data.stress_names:
+        if (relation := likely_relation(design.data, name, design.model.relations)) != design.model.relation(name):
+            yield f'“{name}” looks like a temperature: consider --relation "{name}={relation}".'

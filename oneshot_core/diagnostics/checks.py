@@ -7,9 +7,8 @@ from scipy import special
 
 from oneshot_core.data import Bools, Floats, Ints
 from oneshot_core.diagnostics.goodness import Goodness, goodness_of_fit
-from oneshot_core.diagnostics.refusals import fit_or_refuse, prepare
+from oneshot_core.diagnostics.refusals import estimable_design
 from oneshot_core.diagnostics.remedies import REFERENCE_BETA
-from oneshot_core.errors import NoEstimateError
 from oneshot_core.estimation.divergences import group_deviances
 from oneshot_core.estimation.fitting import Fit, fit_batch, try_fit
 from oneshot_core.estimation.objective import Objective
@@ -95,7 +94,23 @@ def _binomial_pvalues(fit: Fit) -> Floats:
 def _goodness_without(design: Design, outliers: Ints) -> Goodness | None:
     rest = design.data.take(~np.isin(np.arange(len(design.data)), outliers))
     relations = {name: design.model.relation(name) for name in rest.stress_names}
-    try:
-        return goodness_of_fit(fit_or_refuse(prepare(rest, replace(design.model, relations=relations)), 0.0))
-    except NoEstimateError:
-        return None
+    without = estimable_design(rest, replace(design.model, relations=relations))
+    fit = try_fit(without, 0.0) if without else None
+    return goodness_of_fit(fit) if fit else None
+
+
+def at_the_worn_end(checks: Checks) -> list[int]:
+    """The outliers that may be wear-out itself: a run of the oldest or hottest groups, or the last one failing more.
+
+    A group is at that end if every group that is at least as old and as stressed is an outlier too.
+    """
+    judge = checks.robust or checks.likelihood
+    if judge is None:
+        return []
+    data = judge.design.data
+    severity = np.column_stack([data.time, data.stresses])
+    is_odd = np.isin(np.arange(len(data)), checks.outliers)
+    if len(checks.outliers) >= _MOST_SUSPECTS:
+        is_odd |= _binomial_pvalues(judge) < _FALSE_ALARMS / len(data)
+    at_end = [group for group in checks.outliers.tolist() if is_odd[(severity >= severity[group]).all(axis=1)].all()]
+    return at_end if len(at_end) > 1 or (data.fractions > judge.probabilities)[at_end].any() else []

@@ -5,16 +5,17 @@ from typing import Self
 
 import numpy as np
 
-from oneshot_core.data import OneShotData
+from oneshot_core.data import OneShotData, varies
 from oneshot_core.diagnostics.findings import Mission
 from oneshot_core.diagnostics.refusals import fit_or_refuse, prepare
-from oneshot_core.errors import NoEstimateError
+from oneshot_core.errors import NoEstimateError, OneShotError
 from oneshot_core.estimation.fitting import Fit, try_fit
 from oneshot_core.inference.intervals import Interval, confidence_interval
 from oneshot_core.inference.quantities import Quantity
 from oneshot_core.model.design import Design
 from oneshot_core.model.distributions import DISTRIBUTIONS
-from oneshot_core.model.specification import BY_DEVICE, Model
+from oneshot_core.model.specification import BY_DEVICE, SIGMA, WEIBULL_SHAPE, Model
+from oneshot_core.model.terms import SHAPE
 
 # Models within this much AIC of the best are not told apart by the data.
 CLOSE_AIC = 4.0
@@ -62,18 +63,29 @@ def compare(candidates: list[Candidate], beta: float, quantity: Quantity, missio
 
 
 def candidate_models(design: Design) -> list[Candidate]:
-    """Each distribution with constant and varying shape, keeping the relations and the divergence."""
+    """Each distribution with constant and varying shape, keeping the relations, duds, known values and divergence."""
+    model = design.model
+    is_settled = any(known.parameter.part == SHAPE for known in design.known)
+    may_vary = not is_settled and any(varies(values) for values in design.aged.stresses.T)
     return [
-        _candidate(design.source, replace(design.model, distribution=name, constant_shape=constant))
+        _candidate(design.source, _under(model, name, constant))
         for name, family in DISTRIBUTIONS.items()
-        for constant in ((False, True) if family.has_shape and design.terms else (design.model.constant_shape,))
+        for constant in ((False, True) if family.has_shape and may_vary else (model.constant_shape,))
     ]
+
+
+def _under(model: Model, distribution: str, constant_shape: bool) -> Model:
+    """A known Weibull shape goes to another distribution as its σ."""
+    known = dict(model.known)
+    if WEIBULL_SHAPE in known and distribution != model.distribution:
+        known[SIGMA] = 1 / known.pop(WEIBULL_SHAPE)
+    return replace(model, distribution=distribution, constant_shape=constant_shape, known=known)
 
 
 def _candidate(data: OneShotData, model: Model) -> Candidate:
     try:
         design = prepare(data, model)
-    except NoEstimateError as refusal:
+    except OneShotError as refusal:
         return Candidate(model, reason=str(refusal))
     likelihood = try_fit(design.guarding_against(BY_DEVICE), 0.0)
     if likelihood is None:

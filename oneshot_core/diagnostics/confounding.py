@@ -4,8 +4,11 @@ import numpy as np
 from scipy import special
 
 from oneshot_core.data import Floats
+from oneshot_core.estimation.fitting import likelihood_peak
 from oneshot_core.model.design import Design
 from oneshot_core.model.terms import Stress
+
+_BY_CHANCE = 0.05
 
 
 def tied_stresses(design: Design, tolerance: float) -> list[str]:
@@ -93,3 +96,11 @@ def _tied_columns(columns: Floats, tolerance: float) -> list[int]:
 def times_decide_shape(design: Design) -> bool:
     """Whether σ must be learnt from how failures grow with time, as it must unless it or a0 is known."""
     return design.shape.has_free_baseline and design.life.has_free_baseline
+
+
+def duds_alone_suffice(design: Design) -> bool:
+    """Whether one chance of failure for all groups, the share of duds, fits about as well as any wear-out on top."""
+    counts = design.counts.sum(axis=(1, 2))
+    share = design.model.dud_rate or counts[0] / counts.sum()
+    flat = special.xlogy(counts, [share, 1 - share]).sum()
+    return bool(special.chdtrc(1, max(2 * (likelihood_peak(design)[0] - flat), 0)) > _BY_CHANCE)

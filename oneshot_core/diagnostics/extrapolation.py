@@ -6,10 +6,13 @@ from typing import NamedTuple
 import numpy as np
 
 from oneshot_core.data import Condition, Floats
+from oneshot_core.diagnostics.confounding import free_stresses
 from oneshot_core.diagnostics.findings import Finding, Mission
 from oneshot_core.diagnostics.fit_findings import WILD_SIGMA_RATIO
+from oneshot_core.diagnostics.remedies import give_known_values
 from oneshot_core.estimation.fitting import Fit
 from oneshot_core.inference.quantities import BLife, MeanLife, Quantity
+from oneshot_core.inference.success_run import SuccessRun
 from oneshot_core.model.design import Design
 
 # A life is an extrapolation once it is this many times the last inspection, or this small a share of the first.
@@ -23,20 +26,20 @@ class FarLife(NamedTuple):
     ratio: float
 
 
-def use_findings(fit: Fit, mission: Mission, quantities: Sequence[Quantity]) -> Iterator[Finding]:
+def use_findings(fit: Fit | SuccessRun, mission: Mission, quantities: Sequence[Quantity]) -> Iterator[Finding]:
     """`quantities` are those that are stated, the headline first."""
     if mission.use is None:
         return
     design, use = fit.design, mission.use
     outside = [
-        stress.name for stress in design.stresses if not _spans(design.data.stress(stress.name), use[stress.name])
+        stress.name for stress in design.stresses if not _spans(design.aged.stress(stress.name), use[stress.name])
     ]
-    lives = list(_far_lives(fit, quantities))
+    lives = list(_far_lives(fit, quantities)) if isinstance(fit, Fit) else []
     departures = {
         "stresses": {name: use[name] for name in outside},
-        "combination": not outside and len(design.stresses) > 1 and not _is_surrounded(design, use),
+        "combination": not outside and len(free_stresses(design)) > 1 and not _is_surrounded(design, use),
         "time": None if mission.time is None or _spans(design.data.time, mission.time) else mission.time,
-        "wild_sigma": _sigma_runs_wild(fit, use),
+        "wild_sigma": isinstance(fit, Fit) and _sigma_runs_wild(fit, use),
     }
     # A mean lies beyond nearly every test, which matters only to someone who asks for it.
     stated = [life for life in lives if life.quantity == quantities[0] or isinstance(life.quantity, BLife)]
@@ -47,7 +50,11 @@ def use_findings(fit: Fit, mission: Mission, quantities: Sequence[Quantity]) -> 
     source = design.source
     for name, tested in source.condition(int(np.argmax(source.time > 0))).items():
         if name not in design.data.stress_names and use.get(name, tested) != tested:
-            yield Finding("untested", {"name": name, "tested": tested, "asked": use[name]})
+            yield Finding(
+                "untested",
+                {"name": name, "tested": tested, "asked": use[name]},
+                give_known_values(design, False, [name]),
+            )
 
 
 def _spans(tested: Floats, value: float) -> bool:
@@ -55,7 +62,7 @@ def _spans(tested: Floats, value: float) -> bool:
 
 
 def _far_lives(fit: Fit, quantities: Sequence[Quantity]) -> Iterator[FarLife]:
-    times = fit.design.data.time
+    times = fit.design.aged.time
     for quantity in quantities:
         if isinstance(quantity, BLife | MeanLife):
             life = quantity.value(fit)
@@ -67,7 +74,7 @@ def _far_lives(fit: Fit, quantities: Sequence[Quantity]) -> Iterator[FarLife]:
 
 def _is_surrounded(design: Design, use: Condition) -> bool:
     """Whether a condition has no more leverage than the most extreme one tested."""
-    x = design.life.x
+    x = design.life.x[design.data.time > 0]
     rows = np.vstack([design.life.at(use)[0], x])
     leverage = (rows @ np.linalg.pinv(x.T @ x) * rows).sum(axis=1)
     return bool(leverage[0] <= leverage[1:].max() * (1 + 1e-6))

@@ -4,18 +4,23 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from oneshot_core.data import Bools, OneShotData
-from oneshot_core.diagnostics.checks import Checks
+from oneshot_core.data import Bools
+from oneshot_core.diagnostics.checks import Checks, at_the_worn_end
 from oneshot_core.diagnostics.confounding import free_stresses, tied_stresses, times_decide_shape, trend_with_time
 from oneshot_core.diagnostics.differences import material_difference
 from oneshot_core.diagnostics.findings import Finding, Mission
-from oneshot_core.diagnostics.remedies import BETA_ZERO, CONSTANT_SHAPE, WHOLE_GROUPS
+from oneshot_core.diagnostics.remedies import BETA_ZERO, CONSTANT_SHAPE, ESTIMATE_DUDS, WHOLE_GROUPS, give_known_values
 from oneshot_core.estimation.fitting import Fit
+from oneshot_core.inference.intervals import Interval
+from oneshot_core.inference.quantities import Quantity, Reliability
+from oneshot_core.model.design import Design
 
 DISCOUNTED_WEIGHT = 0.25
 WILD_SIGMA_RATIO = 10.0
 _FEW_OUTCOMES = 10
 _CLOSELY_TIED = 0.12
+# A lower bound below this share of its estimate says little.
+_USELESS_RELIABILITY, _USELESS_LIFE = 0.5, 0.1
 
 
 def fit_findings(fit: Fit, checks: Checks, mission: Mission) -> Iterator[Finding]:
@@ -23,26 +28,40 @@ def fit_findings(fit: Fit, checks: Checks, mission: Mission) -> Iterator[Finding
     yield from _about_the_minimum(fit, mission)
     if checks.fits_badly and checks.goodness:
         yield Finding("poor_fit", {"pvalue": checks.goodness.pvalue})
-    if len(checks.outliers):
+    if worn := at_the_worn_end(checks):
+        discounted = _discounted(fit)
+        is_ignored = discounted is not None and bool(discounted[worn].any())
+        facts = {"groups": worn, "others": len(checks.outliers) - len(worn), "is_ignored": is_ignored}
+        yield Finding("worn_end", facts, (BETA_ZERO,) if is_ignored else ())
+    elif len(checks.outliers):
         yield _about_outliers(fit, checks, mission)
     yield from _about_spare_groups(fit)
     yield from _about_the_design(fit)
 
 
-def table_findings(source: OneShotData, fitted: OneShotData) -> Iterator[Finding]:
+def table_findings(design: Design) -> Iterator[Finding]:
     """What the reader assumed, and what of the table did not enter the fit."""
+    source, fitted = design.source, design.data
     for note in source.notes:
         yield Finding("reading", {"note": note}, serious=note not in source.quiet_notes)
-    if (baseline := source.time == 0).any():
+    if (baseline := source.time == 0).any() and not design.model.has_duds:
         failures = source.failures[baseline].sum()
         facts = {
             "lines": source.lines[baseline].tolist(),
             "failures": failures,
             "devices": source.devices[baseline].sum(),
         }
-        yield Finding("baseline", facts, serious=bool(failures))
+        yield Finding("baseline", facts, (ESTIMATE_DUDS,) if failures else (), serious=bool(failures))
     if constant := [name for name in source.stress_names if name not in fitted.stress_names]:
         yield Finding("constant_stress", {"names": constant}, serious=False)
+
+
+def wide_bound_findings(design: Design, quantity: Quantity, interval: Interval) -> Iterator[Finding]:
+    """A bound too far below its estimate to be of use, if a known value could raise it."""
+    share = _USELESS_RELIABILITY if isinstance(quantity, Reliability) else _USELESS_LIFE
+    remedies = give_known_values(design, stresses=design.data.stress_names)
+    if remedies and interval.low < share * interval.estimate < np.inf:
+        yield Finding("wide_bound", {"remedy": remedies[0]}, remedies, serious=False)
 
 
 def _about_the_minimum(fit: Fit, mission: Mission) -> Iterator[Finding]:
@@ -95,4 +114,8 @@ def _about_the_design(fit: Fit) -> Iterator[Finding]:
         yield Finding("tied", {"names": tied})
     failures, survivors = design.counts.sum(axis=(1, 2))
     if min(failures, survivors) < _FEW_OUTCOMES:
-        yield Finding("few_outcomes", {"failures": failures, "survivors": survivors})
+        yield Finding(
+            "few_outcomes",
+            {"failures": failures, "survivors": survivors},
+            give_known_values(design, stresses=design.data.stress_names),
+        )

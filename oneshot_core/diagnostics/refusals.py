@@ -1,12 +1,11 @@
 """Why a table allows no estimate, and what would help."""
 
-from dataclasses import replace
-
 import numpy as np
 
 from oneshot_core.data import OneShotData, varies
 from oneshot_core.diagnostics.confounding import (
     count_conditions,
+    duds_alone_suffice,
     equivalent_log_times,
     is_separated,
     stresses_tied_to_time,
@@ -14,27 +13,58 @@ from oneshot_core.diagnostics.confounding import (
     times_decide_shape,
     trend_with_time,
 )
-from oneshot_core.diagnostics.remedies import BETA_ZERO, CONSTANT_SHAPE, EXPONENTIAL, Remedy, leave_out
-from oneshot_core.errors import NoEstimateError
+from oneshot_core.diagnostics.remedies import (
+    BETA_ZERO,
+    CONSTANT_SHAPE,
+    EXPONENTIAL,
+    Remedy,
+    give_known_values,
+    leave_out,
+)
+from oneshot_core.errors import InputError, NoEstimateError, OneShotError
 from oneshot_core.estimation.fitting import Fit, try_fit
 from oneshot_core.model.building import build_design
 from oneshot_core.model.design import Design
 from oneshot_core.model.specification import Model
-from oneshot_core.phrases import quoted, sentence_case
+from oneshot_core.phrases import listing, quoted, sentence_case
 
 # The least share of its variation that each column must keep beside the others.
 _EXACTLY_TIED, _NEARLY_TIED = 1e-7, 0.02
 
 
+# The causes for which a binomial bound at each tested condition is still worth having.
+WITHOUT_WEAR_OUT = {"no_failures", "no_wear_out"}
+# The causes that known values can get round, and whether it takes the shape, the acceleration, or both.
+_KNOWN_VALUES_HELP = {
+    "no_failures": (True, True),
+    "one_time": (True, False),
+    "too_few_groups": (True, True),
+    "time_with_stress": (True, True),
+    "separation": (True, True),
+    "edge": (True, True),
+}
+
+
 def prepare(data: OneShotData, model: Model) -> Design:
     """The design for a table and a model. Refuses one that no solver could fit, at any β."""
-    design = build_design(data, model)
+    return require_estimable(build_design(data, model))
+
+
+def require_estimable(design: Design) -> Design:
+    if not design.size:
+        raise InputError("Every parameter is given as known, so nothing is left to learn from the data. Clear one.")
     if cause := _structural_cause(design):
-        code, message = cause
-        if code in {"no_failures", "all_failed"}:
-            raise NoEstimateError(message, code)
-        raise _with_remedies(design, 0.0, code, message, try_exponential=True)
+        raise _refusal(design, *cause, _tried(design, 0.0, cause[0], try_exponential=True))
     return design
+
+
+def estimable_design(data: OneShotData, model: Model) -> Design | None:
+    """The design if it can be fitted in principle, with no work spent on explaining why not."""
+    try:
+        design = build_design(data, model)
+    except OneShotError:
+        return None
+    return design if design.size and _structural_cause(design) is None else None
 
 
 def fit_or_refuse(design: Design, beta: float) -> Fit:
@@ -45,15 +75,18 @@ def fit_or_refuse(design: Design, beta: float) -> Fit:
 
 def explain_no_minimum(design: Design, beta: float) -> NoEstimateError:
     """Name the cause when the search found no regular minimum."""
-    return _with_remedies(design, beta, *_numerical_cause(design, beta), try_exponential=False)
+    code, text = _numerical_cause(design, beta)
+    return _refusal(design, code, text, _tried(design, beta, code, try_exponential=False))
 
 
 def _structural_cause(design: Design) -> tuple[str, str] | None:
     data = design.aged
+    if not data.failures.any() and design.data.failures.any() and design.model.estimates_duds:
+        return _no_wear_out(design)
     if not data.failures.any():
         return "no_failures", (
-            "No device failed, so the data cannot say when failures begin or how stress affects life. "
-            "Test for longer or at a higher stress."
+            f"No {'aged ' if design.source.failures.any() else ''}device failed, so the data cannot say when failures "
+            "begin or how stress affects life. Test for longer or at a higher stress."
         )
     if (data.failures == data.devices).all():
         return "all_failed", (
@@ -81,7 +114,17 @@ def _structural_cause(design: Design) -> tuple[str, str] | None:
     return None
 
 
+def _no_wear_out(design: Design) -> tuple[str, str]:
+    failures, devices = design.data.failures.sum(), design.data.devices.sum()
+    return "no_wear_out", (
+        f"Duds alone can explain the failures ({failures:,.0f} of {devices:,.0f} devices), so the data cannot say when "
+        "wear-out begins. Quote an exact bound at a tested age, or test older devices."
+    )
+
+
 def _numerical_cause(design: Design, beta: float) -> tuple[str, str]:
+    if design.model.has_duds and duds_alone_suffice(design):
+        return _no_wear_out(design)
     if is_separated(design, with_time=bool(design.shape.size)):
         return "separation", (
             "Failures and survivals are perfectly separated: on one side of a boundary in time and stress "
@@ -114,21 +157,37 @@ def _together(names: list[str]) -> str:
     )
 
 
-def _with_remedies(design: Design, beta: float, code: str, text: str, try_exponential: bool) -> NoEstimateError:
+def _tried(design: Design, beta: float, code: str, try_exponential: bool) -> list[Remedy]:
+    """The remedies that do give an estimate, or the stresses of which one must go."""
     if code == "stresses_together":
-        return NoEstimateError(text, code, tuple(leave_out(name).code for name in tied_stresses(design, _NEARLY_TIED)))
+        return [leave_out(name) for name in tied_stresses(design, _NEARLY_TIED)]
+    if code in {"no_failures", "all_failed"}:
+        return []
     applies = {
         CONSTANT_SHAPE: design.shape_varies,
         BETA_ZERO: beta > 0,
         EXPONENTIAL: try_exponential and design.shape.size > 0,
     }
-    working = [remedy for remedy in applies if applies[remedy] and _gives_estimate(remedy, design, beta)]
-    advice = (f"{sentence_case(remedy.subject)} gives an estimate." for remedy in working)
-    return NoEstimateError(" ".join([text, *advice]), code, tuple(remedy.code for remedy in working))
+    return [remedy for remedy in applies if applies[remedy] and _gives_estimate(remedy, design, beta)]
 
 
 def _gives_estimate(remedy: Remedy, design: Design, beta: float) -> bool:
-    changes = dict(remedy.changes)
-    beta = changes.pop("beta", beta)
-    changed = build_design(design.source, replace(design.model, **changes))
-    return _structural_cause(changed) is None and try_fit(changed, beta) is not None
+    changed = estimable_design(design.source, remedy.applied_to(design.model))
+    return changed is not None and try_fit(changed, remedy.changes.get("beta", beta)) is not None
+
+
+def _refusal(design: Design, code: str, text: str, tried: list[Remedy]) -> NoEstimateError:
+    sentences = [text, *(f"{sentence_case(remedy.subject)} gives an estimate." for remedy in tried if not remedy.role)]
+    further: tuple[Remedy, ...] = ()
+    if code in _KNOWN_VALUES_HELP:
+        shape, acceleration = _KNOWN_VALUES_HELP[code]
+        further = give_known_values(design, shape, None if acceleration else ())
+    if code == "no_failures":
+        if design.shape.size and not design.shape.has_free_baseline:
+            further = (*further, CONSTANT_SHAPE)
+        if further:
+            needed = listing(remedy.subject for remedy in further)
+            sentences.append(f"An exact lower bound at the use condition takes {needed}.")
+    elif further:
+        sentences.append(f"{sentence_case(further[0].subject)} from other work may give an answer.")
+    return NoEstimateError(" ".join(sentences), code, tuple(remedy.code for remedy in tried), (*tried, *further))

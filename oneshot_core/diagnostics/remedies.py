@@ -1,21 +1,25 @@
 """The remedies that findings and refusals offer. Each is declared here once, for buttons, flags and advice alike."""
 
-from collections.abc import Mapping
-from dataclasses import dataclass, field
+from collections.abc import Collection, Mapping
+from dataclasses import dataclass, field, replace
 from typing import Any
 
-from oneshot_core.errors import NoEstimateError
-from oneshot_core.model.specification import BY_GROUP
+from oneshot_core.model.design import Design
+from oneshot_core.model.known import KnownValue, likely_relation, shape_name
+from oneshot_core.model.relations import RELATIONS
+from oneshot_core.model.specification import BY_GROUP, ESTIMATE, Model
+from oneshot_core.model.terms import DUDS, LIFE
+from oneshot_core.phrases import listing
 
 REFERENCE_BETA = 0.3
-_IGNORE = "ignore:"
 
 
 @dataclass(frozen=True, eq=False)
 class Remedy:
     """`changes` maps settings to their new values, and `role` is a (column, role) to read the file with.
 
-    `label` is the button's text, and `subject` names the remedy in a sentence.
+    `label` is the button's text, and `subject` names the remedy in a sentence. One that `asks` cannot be applied
+    until the user has given the values for which `changes` holds the word VALUE.
     """
 
     code: str
@@ -23,6 +27,10 @@ class Remedy:
     subject: str
     changes: Mapping[str, Any] = field(default_factory=dict)
     role: tuple[str, str] | None = None
+    asks: bool = False
+
+    def applied_to(self, model: Model) -> Model:
+        return replace(model, **{name: value for name, value in self.changes.items() if name != "beta"})
 
 
 CONSTANT_SHAPE = Remedy("constant_shape", "Use a constant shape", "a constant shape", {"constant_shape": True})
@@ -39,13 +47,46 @@ WHOLE_GROUPS = Remedy(
     f"guarding against whole groups at β = {REFERENCE_BETA:g}",
     {"outliers": BY_GROUP, "beta": REFERENCE_BETA},
 )
-_BY_CODE = {remedy.code: remedy for remedy in (CONSTANT_SHAPE, BETA_ZERO, EXPONENTIAL, WHOLE_GROUPS)}
+ESTIMATE_DUDS = Remedy("duds", "Estimate the duds", "allowing for duds", {"duds": ESTIMATE})
+DUDS_AND_CONSTANT_SHAPE = Remedy(
+    "duds",
+    "Estimate the duds, with a constant shape",
+    "allowing for duds, with a constant shape,",
+    {**ESTIMATE_DUDS.changes, **CONSTANT_SHAPE.changes},
+)
 
 
 def leave_out(column: str) -> Remedy:
-    return Remedy(_IGNORE + column, f"Leave out “{column}”", f"leaving out “{column}”", role=(column, "ignore"))
+    return Remedy(f"ignore:{column}", f"Leave out “{column}”", f"leaving out “{column}”", role=(column, "ignore"))
 
 
-def remedies_of(refusal: NoEstimateError) -> list[Remedy]:
-    """The remedies whose codes a refusal carries."""
-    return [_BY_CODE.get(code) or leave_out(code.removeprefix(_IGNORE)) for code in refusal.remedies]
+def give_known_values(
+    design: Design, shape: bool = True, stresses: Collection[str] | None = None
+) -> tuple[Remedy, ...]:
+    """Ask for the shape, and for the effects of some stresses or all. Empty if all that is known already."""
+    model, source = design.model, design.source
+    settled = {
+        known.parameter.term.name for known in design.known if known.parameter.term and known.parameter.part == LIFE
+    }
+    names, relations, subjects = [], {}, []
+    if shape and design.shape.has_free_baseline:
+        names.append(shape_name(model))
+        subjects.append("the shape")
+    for name in source.stress_names if stresses is None else stresses:
+        if name not in settled:
+            relation = likely_relation(source, name, model.relations)
+            names.append(f"{RELATIONS[relation].constant}:{name}")
+            if relation != model.relation(name):
+                relations[name] = relation
+            subjects.append("the acceleration")
+    if not names:
+        return ()
+    changes = {"relations": relations, "known": dict.fromkeys(names, "VALUE")}
+    return (Remedy("known", "Enter known values", f"knowing {listing(dict.fromkeys(subjects))}", changes, asks=True),)
+
+
+def estimate_instead(known: KnownValue) -> Remedy:
+    if known.parameter.part == DUDS:
+        return ESTIMATE_DUDS
+    label = f"Estimate {known.parameter.symbol} instead"
+    return Remedy(f"estimate:{known.name}", label, "estimating it", {"known": {known.name: None}})

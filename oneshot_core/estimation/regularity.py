@@ -38,7 +38,7 @@ def covariances(objective: Objective, theta: Floats) -> tuple[Floats, Floats, Bo
 
 def invertible(matrices: Floats) -> Floats:
     """A batch of covariances with 1 on the diagonal for any held parameter, which then counts for nothing."""
-    return matrices + np.eye(len(matrices))[:, :, None] * (matrices.diagonal().T == 0)
+    return np.asarray(matrices + np.eye(len(matrices))[:, :, None] * (matrices.diagonal().T == 0))
 
 
 def _hold(held: Bools, j: Floats, v: Floats) -> None:

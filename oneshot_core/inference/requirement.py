@@ -19,14 +19,15 @@ class RequirementResult:
     """`met` is true when `lower_bound` is at least `required`.
 
     `statistic` is the signed root of the profile statistic: standard normal if reliability equals the
-    requirement, and positive when the estimate is above it. `pvalue` is one-sided.
+    requirement, and positive when the estimate is above it. `pvalue` is one-sided. If nothing failed,
+    it is exact and there is neither an estimate nor a statistic.
     """
 
     required: float
-    estimate: float
+    estimate: float | None
     lower_bound: float
     confidence_level: float
-    statistic: float
+    statistic: float | None
     pvalue: float
     met: bool
 

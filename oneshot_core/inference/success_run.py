@@ -9,8 +9,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from oneshot_core.data import Condition, Floats
+from oneshot_core.errors import InputError, require_choice
 from oneshot_core.inference.intervals import tail_share
-from oneshot_core.inference.quantities import Quantity, Reliability, reliability_at
+from oneshot_core.inference.quantities import Hazard, Quantity, Reliability, reliability_at
 from oneshot_core.inference.targets import LOCATION
 from oneshot_core.lazy import lazy
 from oneshot_core.model.design import Design
@@ -21,6 +22,19 @@ from oneshot_core.model.terms import LIFE, baseline
 _SPLITS = np.append(np.linspace(0, 0.98, 50), [0.999, 1 - 1e-9])
 
 
+@dataclass(frozen=True)
+class ExactBound:
+    """An `Interval` with no estimate. `high` is the end of the quantity's range."""
+
+    low: float
+    high: float
+    confidence_level: float
+    estimate: None = None
+    method: str = "exact"
+    one_sided: bool = True
+    failed_runs: int = 0
+
+
 @dataclass(frozen=True, eq=False, repr=False)
 class SuccessRun:
     """What `oneshot_core.fit` gives when nothing failed: no estimate, but bounds. β plays no part in them.
@@ -28,8 +42,8 @@ class SuccessRun:
     Attributes
     ----------
     model : Model
-    parameters : dict of str to float
-        The known ones.
+    parameters, standard_errors : dict of str to float
+        For the known parameters alone.
     """
 
     design: Design
@@ -48,12 +62,22 @@ class SuccessRun:
         return {known.parameter.symbol: known.value for known in self.design.assumed}
 
     @property
+    def standard_errors(self) -> dict[str, float]:
+        return dict.fromkeys(self.parameters, 0.0)
+
+    @property
     def chance_of_no_dud(self) -> float:
         """Among the aged devices, at the known dud rate."""
         return float(np.exp(self.design.aged.devices.sum() * np.log1p(-self.model.dud_rate)))
 
     def lower_bound(self, quantity: Quantity, level: float) -> float:
         return float(quantity.target(self.design).value(self._limit(level)).min())
+
+    def exact_bound(self, quantity: Quantity, method: str | None, level: float) -> ExactBound:
+        require_choice("interval method", method or "exact", ["exact"])
+        if isinstance(quantity, Hazard):
+            raise InputError("Nothing failed, so the hazard has no lower bound. Ask for reliability or a life.")
+        return ExactBound(self.lower_bound(quantity, level), quantity.target(self.design).highest, level)
 
     def lower_bounds(self, use: Condition, times: Floats, level: float) -> Floats:
         """On reliability at each time."""

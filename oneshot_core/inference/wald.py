@@ -19,7 +19,7 @@ _RANK_TOLERANCE = 1e-10
 
 
 @dataclass(frozen=True)
-class WaldResult:
+class ChiSquaredTest:
     """A statistic that is χ² with `df` degrees of freedom if the hypothesis is true."""
 
     statistic: float
@@ -61,14 +61,14 @@ class Hypothesis:
     def pvalues(self, estimates: Estimates) -> Floats:
         return np.asarray(special.chdtrc(self.df, self.statistics(estimates)))
 
-    def test(self, fit: Fit) -> WaldResult:
+    def test(self, fit: Fit) -> ChiSquaredTest:
         if not self.is_testable(fit.estimates)[0]:
             raise InputError(
                 "The share of duds is estimated at 0, where a Wald test of it does not hold. "
                 "Use the test “Are there duds?”, or its profile interval."
             )
         statistic = float(self.statistics(fit.estimates)[0])
-        return WaldResult(statistic, self.df, float(special.chdtrc(self.df, statistic)))
+        return ChiSquaredTest(statistic, self.df, float(special.chdtrc(self.df, statistic)))
 
 
 def linear_hypothesis(design: Design, constraints: Sequence[Constraint]) -> Hypothesis:

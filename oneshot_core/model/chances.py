@@ -109,7 +109,7 @@ class WiderChances(Chances):
         self.tails = extreme_value_tails(np.log(self.total))
 
     @lazy
-    def gradient(self) -> list[Floats]:  # type: ignore[override]
+    def gradient(self) -> list[Floats]:
         return [slope / self.total for slope in self.hazard.gradient]
 
     def chain_rule(self, score: Floats, curvature: Floats) -> Floats:

@@ -2,14 +2,14 @@
 
 import math
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from oneshot_core.data import OneShotData, varies
 from oneshot_core.errors import InputError
 from oneshot_core.model.distributions import DISTRIBUTIONS
-from oneshot_core.model.relations import RELATIONS
-from oneshot_core.model.specification import SHAPE_NAMES, SIGMA, WEIBULL_SHAPE, Model
-from oneshot_core.model.terms import LIFE, SHAPE, NamedParameter, Stress, baseline
+from oneshot_core.model.relations import RELATIONS, suggest_relation
+from oneshot_core.model.specification import ESTIMATE, SHAPE_NAMES, SIGMA, WEIBULL_SHAPE, Model
+from oneshot_core.model.terms import DUDS, LIFE, SHAPE, NamedParameter, Stress, baseline
 from oneshot_core.phrases import bare_name, listing, quoted
 
 _CONSTANTS = {relation.constant for relation in RELATIONS.values()}
@@ -24,6 +24,20 @@ class KnownValue:
     stated: float
     parameter: NamedParameter
     value: float
+
+    def as_stated(self, value: float) -> float:
+        """A value of the parameter, in the terms in which this one was given."""
+        if self.name not in SHAPE_NAMES:
+            return value
+        return math.exp(value if self.name == SIGMA else -value)
+
+
+def with_known(model: Model, known: KnownValue, stated: float | None) -> Model:
+    """The model with another value for one that it assumes, or with None, estimating that instead."""
+    if known.parameter.part == DUDS:
+        return replace(model, duds=ESTIMATE if stated is None else stated)
+    others = {name: value for name, value in model.known.items() if name != known.name}
+    return replace(model, known=others if stated is None else others | {known.name: stated})
 
 
 def counted_stresses(aged: OneShotData, model: Model) -> list[Stress]:
@@ -55,6 +69,12 @@ def known_values(model: Model, aged: OneShotData, parameters: Sequence[NamedPara
 def shape_name(model: Model) -> str:
     """The name under which engineers give this distribution's shape."""
     return WEIBULL_SHAPE if DISTRIBUTIONS[model.distribution].quotes_inverse_sigma else SIGMA
+
+
+def likely_relation(data: OneShotData, stress: str, chosen: Mapping[str, str]) -> str:
+    """The relation in which a stress's effect would be known: the chosen one, or Arrhenius for a temperature."""
+    unit = data.stress_units[data.stress_names.index(stress)]
+    return chosen.get(stress) or suggest_relation(stress, unit, data.stress(stress)) or "linear"
 
 
 def _resolve(

@@ -2,17 +2,27 @@
 
 import math
 
+from oneshot_core.analysis.answers import Answers
 from oneshot_core.analysis.results import Analysis
 from oneshot_core.data import OneShotData
 from oneshot_core.diagnostics.goodness import exact_reliability_bounds
+from oneshot_core.diagnostics.refusals import WITHOUT_WEAR_OUT
 from oneshot_core.errors import NoEstimateError
 from oneshot_core.inference.intervals import Interval
-from oneshot_core.inference.quantities import Parameter, Quantity
+from oneshot_core.inference.quantities import BLife, Parameter, Quantity
 from oneshot_core.presentation import formats, labels
 from oneshot_core.presentation.groups import condition_cells, condition_columns
 from oneshot_core.presentation.table import Cell, ResultTable, Shown
 
 _MOST_BOUNDS_IN_A_MESSAGE = 30
+
+
+def subject(answers: Answers, quantity: Quantity) -> str:
+    """A quantity and its condition, to begin a sentence."""
+    name = labels.quantity_label(answers.design, quantity)
+    if isinstance(quantity, Parameter) or not answers.design.source.stress_names:
+        return name
+    return f"At {labels.use_condition(answers.design, answers.settings.use)}, {labels.in_sentence(name)}"
 
 
 def headline(analysis: Analysis, quantity: Quantity | None = None) -> str:
@@ -21,9 +31,9 @@ def headline(analysis: Analysis, quantity: Quantity | None = None) -> str:
         return "No use condition was given, so only the parameters are estimated."
     design, settings = analysis.design, analysis.settings
     quantity = quantity or analysis.lead
-    interval, name = analysis.interval(quantity), labels.quantity_label(design, quantity)
-    if not isinstance(quantity, Parameter) and design.terms:
-        name = f"At {labels.condition(design.data, settings.use)}, {labels.in_sentence(name)}"
+    interval, name = analysis.interval(quantity), subject(analysis, quantity)
+    if interval.estimate == 0 and isinstance(quantity, BLife) and design.model.has_duds:
+        return f"{name} is 0, because duds alone are {formats.rounded_percent(analysis.fit.duds)} of the devices."
     if math.isinf(interval.estimate):
         return f"{name} is infinite, or too large to state, under this model. Quote a B-life instead."
     estimate, confidence = labels.value_text(quantity, interval.estimate), formats.percent(settings.level)
@@ -35,15 +45,24 @@ def headline(analysis: Analysis, quantity: Quantity | None = None) -> str:
     return f"{name} is estimated at {estimate}, with a {confidence} confidence interval of {reach}."
 
 
-def model_sentence(analysis: Analysis) -> str:
-    design = analysis.design
-    relations = [f"{stress.title}: {stress.relation.label}" for stress in design.stresses]
-    estimator = labels.estimator_label(analysis.fit.beta, design.model.outliers)
-    return "; ".join([labels.model_label(design), *relations, estimator]) + "."
+def model_sentence(answers: Answers) -> str:
+    design = answers.design
+    parts = [labels.model_label(design), *(f"{stress.title}: {stress.relation.label}" for stress in design.stresses)]
+    if design.model.estimates_duds:
+        parts.append("duds estimated")
+    parts += [f"{labels.known_label(known)} assumed to be {labels.known_text(known)}" for known in design.assumed]
+    if isinstance(answers, Analysis):
+        parts.append(labels.estimator_label(answers.fit.beta, design.model.outliers))
+    return "; ".join(parts) + "."
 
 
 def value_cell(quantity: Quantity, value: float) -> Shown:
     return Shown(value, "no estimate" if math.isnan(value) else labels.value_text(quantity, value))
+
+
+def low_cell(quantity: Quantity, low: float, method: str = "profile") -> Shown:
+    text = "no estimate" if math.isnan(low) else labels.low_text(quantity, low, method)
+    return Shown(low, text, labels.is_open_below(quantity, low))
 
 
 def bound_columns(one_sided: bool) -> list[str]:
@@ -52,7 +71,7 @@ def bound_columns(one_sided: bool) -> list[str]:
 
 def bound_cells(quantity: Quantity, interval: Interval) -> list[Cell]:
     low, high, method = interval.low, interval.high, interval.method
-    cells: list[Cell] = [Shown(low, labels.low_text(quantity, low, method), labels.is_open_below(quantity, low))]
+    cells: list[Cell] = [low_cell(quantity, low, method)]
     if not interval.one_sided:
         cells.append(Shown(high, labels.high_text(quantity, high, method), labels.is_open_above(quantity, high)))
     return cells
@@ -70,16 +89,19 @@ def answer_table(analysis: Analysis) -> ResultTable:
 
 def parameter_table(analysis: Analysis) -> ResultTable:
     fit, likelihood, errors = analysis.fit, analysis.study.checks.likelihood, analysis.fit.standard_errors
+    assumed = {known.parameter.symbol for known in fit.design.assumed}
     rows: list[list[Cell]] = [
         [
             fit.design.parameters[name].label,
             value,
-            errors[name],
+            errors[name] or ("assumed" if name in assumed else "none at 0"),
             likelihood.parameters[name] if likelihood else math.nan,
         ]
         for name, value in fit.parameters.items()
     ]
     note = "Log life has location a0 + a1·x1 + … and scale σ = exp(b0 + b1·x1 + …); x is a stress after its relation."
+    if fit.model.has_duds:
+        note += " Reliability is (1 − c) times the chance of outlasting wear-out."
     return ResultTable("Parameters", ["Parameter", "Estimate", "Standard error", "Maximum likelihood"], rows, note)
 
 
@@ -97,11 +119,11 @@ def exact_bounds_table(data: OneShotData, level: float) -> ResultTable:
 
 
 def with_exact_bounds(refusal: NoEstimateError, data: OneShotData, level: float) -> NoEstimateError:
-    """A refusal for want of failures, with the bounds that such data still give."""
-    if refusal.cause != "no_failures":
+    """A refusal for want of wear-out, with the bounds that such data still give."""
+    if refusal.cause not in WITHOUT_WEAR_OUT:
         return refusal
     table = exact_bounds_table(data, level)
     shown = ResultTable(table.title, table.columns, table.rows[:_MOST_BOUNDS_IN_A_MESSAGE], table.note)
     more = len(table.rows) - len(shown.rows)
     rest = f"\nThe dashboard lists {formats.count(more, 'more condition')}." if more else ""
-    return NoEstimateError(f"{refusal}\n\n{shown.to_text()}{rest}", refusal.cause, refusal.remedies)
+    return NoEstimateError(f"{refusal}\n\n{shown.to_text()}{rest}", refusal.cause, refusal.remedies, refusal.offers)

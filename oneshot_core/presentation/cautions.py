@@ -14,6 +14,8 @@ from oneshot_core.diagnostics.left_out import LeftOut
 from oneshot_core.diagnostics.remedies import WHOLE_GROUPS, Remedy
 from oneshot_core.inference.quantities import Reliability
 from oneshot_core.model.design import Design
+from oneshot_core.model.known import KnownValue
+from oneshot_core.model.terms import Stress
 from oneshot_core.phrases import listing, quoted, sentence_case
 from oneshot_core.presentation import formats, labels
 from oneshot_core.presentation.left_out import weakest_bound_sentence
@@ -102,6 +104,65 @@ def _estimators_disagree(design: Design, groups: list[int], difference: Differen
     return f"{_are_outliers(design, groups)} {sentence_case(WHOLE_GROUPS.subject)}, {_difference(design, difference)}."
 
 
+def _worn_end(design: Design, groups: list[int], others: int, is_ignored: bool) -> str:
+    named = listing((labels.group(design.data, group) for group in groups), most=3)
+    who, them = (f"The group on {named} does", "it") if len(groups) == 1 else (f"The groups on {named} do", "them")
+    also = f", nor {'does' if others == 1 else 'do'} {formats.count(others, 'other')}" if others else ""
+    ignored = f" This fit discounts {them}, so it may overstate reliability." if is_ignored else ""
+    return (
+        f"{who} not follow the rest{also}. At the old or hot end of a test that points to wear-out which the model "
+        f"misses, so do not set {them} aside; compare other models.{ignored}"
+    )
+
+
+def _duds(design: Design, share: float, pvalue: float, lows: Difference | None) -> str:
+    effect = f" With them, {_difference(design, lows)}." if lows else ""
+    return (
+        f"Duds explain these data: about {formats.number(100 * share, digits=2)}% of the devices seem never to have "
+        f"worked ({formats.p_equals(pvalue)}). This model has none, so it can overstate reliability.{effect}"
+    )
+
+
+def _assumed(design: Design) -> str:
+    values = (f"the {labels.known_label(known)} is {labels.known_text(known)}" for known in design.assumed)
+    return f"Assumed, with no allowance for error: {'; '.join(values)}."
+
+
+def _contradicted(design: Design, known: KnownValue, pvalue: float, estimate: float | None) -> str:
+    own = "" if estimate is None else f": on their own they give {labels.known_text(known, estimate)}"
+    return (
+        f"The data contradict the assumed {labels.known_label(known)} of {labels.known_text(known)} "
+        f"({formats.p_equals(pvalue)}){own}."
+    )
+
+
+def _known_sign(design: Design, known: KnownValue, stress: Stress) -> str:
+    sign = "negative" if stress.relation.direction > 0 else "positive"
+    return (
+        f"With the {labels.known_label(known)} at {labels.known_text(known)}, life grows with “{stress.name}”. "
+        f"Under the relation {stress.relation.label}, a stress that shortens life has a {sign} value."
+    )
+
+
+def _unusual_energy(design: Design, known: KnownValue, usual: tuple[float, float]) -> str:
+    return (
+        f"An activation energy of {labels.known_text(known)} eV is outside the usual {usual[0]:g} to {usual[1]:g}. "
+        "If it is in kJ/mol, divide it by 96.5."
+    )
+
+
+def _no_dud_seen(design: Design, chance: float, credited: bool) -> str:
+    effect = "That raises the bound on wear-out" if credited else "The data contradict that rate"
+    return (
+        f"With {formats.percent(design.model.dud_rate)} duds, the chance that nothing would fail is only "
+        f"{formats.probability(chance)}. {effect}; estimate the duds for a bound that does not lean on it."
+    )
+
+
+def _wide_bound(design: Design, remedy: Remedy) -> str:
+    return f"The bound lies far below the estimate. {sentence_case(remedy.subject)} from other work would tighten it."
+
+
 def _too_many_discounted(design: Design, discounted: int, groups: int) -> str:
     return f"The fit discounts {discounted:,} of {groups:,} groups. So many suggest a wrong model, not bad groups."
 
@@ -156,7 +217,7 @@ def _extrapolation(
 ) -> str:
     data = design.data
     reasons = [
-        f"{labels.condition(data, {name: value})} is outside the tested {_span(data.stress(name))}"
+        f"{labels.condition(data, {name: value})} is outside the tested {_span(design.aged.stress(name))}"
         for name, value in stresses.items()
     ]
     if combination:
@@ -175,7 +236,10 @@ def _extrapolation(
 
 
 def _untested(design: Design, name: str, tested: float, asked: float) -> str:
-    return f"The answer is for “{name}” at {formats.given(tested)}, not at {formats.given(asked)}."
+    return (
+        f"The answer is for “{name}” at {formats.given(tested)}, not at {formats.given(asked)}: "
+        "it was tested at that one level. A known acceleration carries it over."
+    )
 
 
 def _hangs_on_one_group(design: Design, reliability: Reliability, left_out: LeftOut) -> str:
@@ -187,7 +251,7 @@ def _bootstrap(design: Design, failed: int, runs: int) -> str:
 
 
 def _span(values: Floats) -> str:
-    return f"{formats.given(values.min())} to {formats.given(values.max())}"
+    return " to ".join(dict.fromkeys(formats.given(end) for end in (values.min(), values.max())))
 
 
 _WORDING = {
@@ -195,6 +259,14 @@ _WORDING = {
     "poor_fit": _Wording("a poor fit", _poor_fit),
     "outliers": _Wording("outliers", _outliers),
     "estimators_disagree": _Wording("outliers", _estimators_disagree),
+    "worn_end": _Wording("the oldest or hottest groups", _worn_end),
+    "duds": _Wording("duds", _duds),
+    "assumed": _Wording("assumed values", _assumed),
+    "contradicted": _Wording("a contradicted assumption", _contradicted),
+    "known_sign": _Wording("an assumed value", _known_sign),
+    "unusual_energy": _Wording("an assumed value", _unusual_energy),
+    "no_dud_seen": _Wording("the dud rate", _no_dud_seen),
+    "wide_bound": _Wording("a wide bound", _wide_bound),
     "too_many_discounted": _Wording("discounted groups", _too_many_discounted),
     "no_spare_groups": _Wording("an unchecked model", _no_spare_groups),
     "saturated": _Wording("an unchecked model", _saturated),

@@ -8,6 +8,7 @@ from oneshot_core.analysis.saved import SAVED_NAME
 from oneshot_core.analysis.settings import Settings
 from oneshot_core.analysis.source import Source
 from oneshot_core.diagnostics.remedies import Remedy
+from oneshot_core.model.specification import ESTIMATE
 
 SAVED_COMMAND = f"oneshot fit {SAVED_NAME}"
 _NEEDS_NO_QUOTES = re.compile(r"[A-Za-z0-9_./=:+-]+")
@@ -39,7 +40,7 @@ def _flag_words(option: Option, value: Any) -> list[str]:
     if option.form is Form.SWITCH:
         return [option.flag if value else option.flag.replace("--", "--no-", 1)]
     if option.form in {Form.BY_COLUMN, Form.BY_NAME}:
-        texts = [f"{column}={option.write(item)}" for column, item in value.items()]
+        texts = [f"{column}={ESTIMATE if item is None else option.write(item)}" for column, item in value.items()]
     else:
         texts = [option.write(item) for item in (value if option.form is Form.MANY else [value])]
     # Apart from its flag, a value that begins with a dash would be taken for another flag.

@@ -91,7 +91,10 @@ def fitted_table(analysis: Analysis) -> ResultTable:
     return ResultTable("Observed and fitted", ["Line", *condition_columns(data), *numbers, "Flag"], rows, note)
 
 
-def check_sentence(checks: Checks) -> str:
+def check_sentence(analysis: Analysis) -> str:
+    checks = analysis.study.checks
+    if any(finding.code == "duds" for finding in analysis.fit_findings) and (checks.fails_test or len(checks.outliers)):
+        return "Without duds the model does not describe all the groups, and with them it does."
     if checks.goodness is None or not checks.goodness.df:
         return "These groups leave nothing over to check the model with."
     overall = formats.p_equals(checks.goodness.pvalue)

@@ -1,5 +1,6 @@
 """Tests as questions and verdicts in words."""
 
+import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 
@@ -9,8 +10,9 @@ from oneshot_core.analysis.curves import verdict_changes
 from oneshot_core.analysis.results import Analysis
 from oneshot_core.data import Floats
 from oneshot_core.estimation.path import BetaPath
-from oneshot_core.inference.wald import Constraint, Hypothesis, WaldResult, linear_hypothesis, usual_tests
+from oneshot_core.inference.wald import ChiSquaredTest, Constraint, Hypothesis, linear_hypothesis, usual_tests
 from oneshot_core.model.design import Design
+from oneshot_core.model.terms import DUDS
 from oneshot_core.phrases import listing
 from oneshot_core.presentation import formats
 from oneshot_core.presentation.table import Cell, ResultTable, Shown
@@ -26,12 +28,19 @@ _WORDING = {
 
 
 @dataclass(frozen=True, eq=False)
-class WordedTest:
+class WordedQuestion:
     """`finding` is what can be claimed when the hypothesis is rejected."""
 
     key: str
     question: str
     finding: str
+
+
+DUD_QUESTION = WordedQuestion("no_duds", "Are there duds?", "there are duds")
+
+
+@dataclass(frozen=True, eq=False)
+class WordedTest(WordedQuestion):
     hypothesis: Hypothesis
 
 
@@ -53,7 +62,7 @@ def value_tests(design: Design) -> list[WordedTest]:
     """That a parameter equals a value, for each parameter. Influence on such a test is the same for any value."""
     return [
         replace(own_test(design, [({name: 1.0}, 0.0)]), question=f"Does {name} equal a given value?")
-        for name in design.names
+        for name in (parameter.symbol for parameter in design.free if parameter.part != DUDS)
     ]
 
 
@@ -63,7 +72,7 @@ def all_tests(analysis: Analysis) -> list[WordedTest]:
     return [*ready_made_tests(analysis.design), *own]
 
 
-def verdict(test: WordedTest, result: WaldResult, level: float) -> str:
+def verdict(test: WordedTest, result: ChiSquaredTest, level: float) -> str:
     figures = f"W = {formats.number(result.statistic)}, {result.df} df, {formats.p_equals(result.pvalue)}"
     threshold = formats.percent(1 - level)
     if result.rejects(level):
@@ -74,10 +83,31 @@ def verdict(test: WordedTest, result: WaldResult, level: float) -> str:
     )
 
 
+def dud_verdict(analysis: Analysis) -> str:
+    check, level = analysis.study.dud_check, analysis.settings.level
+    if check is None:
+        return "These groups are too few to tell duds from wear-out. Add a group of new or young devices."
+    share = f" Maximum likelihood puts them at {formats.number(100 * check.fit.duds, digits=2)}%." if check.fit else ""
+    if math.isinf(check.test.statistic):
+        return f"There are duds: some devices failed at time zero.{share}"
+    figures = f"likelihood ratio {formats.number(check.test.statistic)}, {formats.p_equals(check.test.pvalue)}"
+    if check.test.rejects(level):
+        threshold = formats.percent(1 - level)
+        return f"The data show that there are duds, at the {threshold} significance level ({figures}).{share}"
+    return f"The data do not show duds ({figures}). That does not rule out a small share of them."
+
+
+def all_results(analysis: Analysis) -> list[tuple[WordedQuestion, ChiSquaredTest]]:
+    """Every test that applies: the Wald tests, then the likelihood-ratio test for duds."""
+    results: list[tuple[WordedQuestion, ChiSquaredTest]] = [
+        (test, test.hypothesis.test(analysis.fit)) for test in all_tests(analysis)
+    ]
+    return [*results, (DUD_QUESTION, check.test)] if (check := analysis.study.dud_check) else results
+
+
 def tests_table(analysis: Analysis) -> ResultTable:
     alpha, rows = 1 - analysis.settings.level, []
-    for test in all_tests(analysis):
-        result = test.hypothesis.test(analysis.fit)
+    for test, result in all_results(analysis):
         outcome = f"Shown: {test.finding}" if result.rejects(analysis.settings.level) else "Not settled by these data"
         row: list[Cell] = [
             test.question,
@@ -88,7 +118,9 @@ def tests_table(analysis: Analysis) -> ResultTable:
         ]
         rows.append(row)
     note = f"Verdicts at the {formats.percent(alpha)} significance level. “Not settled” is not evidence of no effect."
-    return ResultTable("Wald tests", ["Question", "Statistic", "df", "p-value", "Verdict"], rows, note)
+    if analysis.study.dud_check:
+        note += " The test for duds is by likelihood ratio, at β = 0; the others are Wald tests."
+    return ResultTable("Tests", ["Question", "Statistic", "df", "p-value", "Verdict"], rows, note)
 
 
 def stability_sentence(path: BetaPath, pvalues: Floats, level: float) -> str:

@@ -3,12 +3,14 @@
 import math
 from collections.abc import Mapping
 
-from oneshot_core.data import OneShotData
+from oneshot_core.data import Condition, OneShotData, varies
 from oneshot_core.inference.intervals import Interval
 from oneshot_core.inference.quantities import BLife, MeanLife, Parameter, Quantity, Reliability, Shape
 from oneshot_core.model.design import Design
 from oneshot_core.model.distributions import DISTRIBUTIONS
-from oneshot_core.model.specification import BY_DEVICE, BY_GROUP, Model
+from oneshot_core.model.known import KnownValue
+from oneshot_core.model.specification import BY_DEVICE, BY_GROUP, SHAPE_NAMES, SIGMA, Model
+from oneshot_core.model.terms import DUDS, LIFE, SHAPE
 from oneshot_core.phrases import bare_name
 from oneshot_core.presentation import formats
 
@@ -36,6 +38,31 @@ def age(data: OneShotData, time: float) -> str:
     return f"{formats.given(time)} {data.time_unit}" if data.time_unit else f"time {formats.given(time)}"
 
 
+def use_condition(design: Design, use: Condition) -> str:
+    """Where an answer holds: at the use condition, but at the tested value of any stress that was set aside."""
+    source = design.source
+    tested = source.condition(int(source.time.argmax()))
+    return condition(source, tested | {name: use[name] for name in design.data.stress_names})
+
+
+def known_label(known: KnownValue) -> str:
+    """What an assumed value is of, with its unit, as it reads in a sentence."""
+    parameter = known.parameter
+    if parameter.part == DUDS:
+        return "share of duds"
+    if known.name in SHAPE_NAMES:
+        return "scale of log life (σ)" if known.name == SIGMA else "Weibull shape"
+    if parameter.term is None:
+        return f"baseline {'log life' if parameter.part == LIFE else 'log σ'} ({parameter.symbol})"
+    return f"{parameter.description}{' on log σ' if parameter.part == SHAPE else ''} ({parameter.symbol})"
+
+
+def known_text(known: KnownValue, value: float | None = None) -> str:
+    """An assumed value, or another in its terms."""
+    shown = known.stated if value is None else float(f"{value:.3g}")
+    return formats.percent(shown) if known.parameter.part == DUDS else formats.number(shown, digits=12)
+
+
 def condition(data: OneShotData, values: Mapping[str, float], longest_name: int | None = None) -> str:
     return ", ".join(
         f"{formats.shortened(bare_name(name, unit), longest_name)} {formats.given(values[name])} {unit}".rstrip()
@@ -54,7 +81,7 @@ def model_label(design: Design, model: Model | None = None) -> str:
     """The distribution and, where it is a choice, the kind of shape."""
     model = model or design.model
     family = DISTRIBUTIONS[model.distribution]
-    if not family.has_shape or not design.stresses:
+    if not family.has_shape or not any(map(varies, design.aged.stresses.T)):
         return family.label
     return f"{family.label}, {'constant shape' if model.constant_shape else 'shape varies with stress'}"
 

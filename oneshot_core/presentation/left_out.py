@@ -9,8 +9,8 @@ from oneshot_core.inference.quantities import Quantity
 from oneshot_core.model.design import Design
 from oneshot_core.phrases import listing
 from oneshot_core.presentation import labels
-from oneshot_core.presentation.answer import value_cell
-from oneshot_core.presentation.table import Cell, ResultTable, Shown
+from oneshot_core.presentation.answer import low_cell, value_cell
+from oneshot_core.presentation.table import Cell, ResultTable
 
 
 def influence_sentence(design: Design, quantity: Quantity, results: list[LeftOut]) -> str:
@@ -42,7 +42,7 @@ def weakest_bound_sentence(design: Design, quantity: Quantity, result: LeftOut) 
     worst = int(np.nanargmin(result.lows))
     sentence = (
         f"With any one {_among(design, result)} left out, the lower bound is at worst "
-        f"{_low_cell(quantity, result.lows[worst]).text}, without "
+        f"{low_cell(quantity, result.lows[worst]).text}, without "
         f"{labels.group(design.data, int(result.groups[worst]))}."
     )
     lines = listing([f"line {line}" for line in design.data.lines[result.groups[lost]]])
@@ -53,12 +53,12 @@ def left_out_table(analysis: Analysis, quantity: Quantity, results: list[LeftOut
     design, groups, current = analysis.design, results[0].groups, results[-1]
     whole = [
         *(value_cell(quantity, result.whole) for result in results),
-        _low_cell(quantity, analysis.interval(quantity).low),
+        low_cell(quantity, analysis.interval(quantity).low),
     ]
     rows: list[list[Cell]] = [["none", *whole]]
     for k, group in enumerate(groups.tolist()):
         estimates = (value_cell(quantity, float(result.values[k])) for result in results)
-        rows.append([labels.group(design.data, group), *estimates, _low_cell(quantity, float(current.lows[k]))])
+        rows.append([labels.group(design.data, group), *estimates, low_cell(quantity, float(current.lows[k]))])
     columns = [
         "Group left out",
         *(f"Estimate, β = {result.beta:g}" for result in results),
@@ -75,7 +75,3 @@ def selection_note(design: Design, groups: Ints) -> str:
 
 def _among(design: Design, result: LeftOut) -> str:
     return "group" if len(result.groups) == len(design.data) else f"of the {len(result.groups)} most influential groups"
-
-
-def _low_cell(quantity: Quantity, low: float) -> Shown:
-    return Shown(low, labels.low_text(quantity, low), labels.is_open_below(quantity, low))

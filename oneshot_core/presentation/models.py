@@ -7,7 +7,9 @@ import numpy as np
 from oneshot_core.analysis.results import Analysis
 from oneshot_core.data import Condition
 from oneshot_core.diagnostics.comparison import CLOSE_AIC, Compared
+from oneshot_core.diagnostics.confounding import free_stresses
 from oneshot_core.inference.quantities import AccelerationFactor, Hazard, Parameter, Quantity, Shape
+from oneshot_core.model.specification import DUD_SYMBOL
 from oneshot_core.presentation import formats, labels
 from oneshot_core.presentation.answer import bound_cells, bound_columns, value_cell
 from oneshot_core.presentation.table import Cell, ResultTable, Shown
@@ -21,8 +23,8 @@ def stress_sentence(analysis: Analysis) -> str:
     confidence = formats.percent(analysis.settings.level)
     for stress in design.stresses:
         quantity, name = Parameter(stress.life_symbol), stress.title
-        interval = analysis.interval(quantity, two_sided=True)
-        reach = f"({confidence} interval {labels.interval_text(quantity, interval)})"
+        interval, is_known = analysis.interval(quantity, two_sided=True), stress not in free_stresses(design)
+        reach = "(assumed)" if is_known else f"({confidence} interval {labels.interval_text(quantity, interval)})"
         estimate = formats.number(interval.estimate)
         if stress.relation.constant == "energy":
             sentences.append(f"The activation energy for {name} is {interval.estimate:.2f} eV {reach}.")
@@ -31,9 +33,8 @@ def stress_sentence(analysis: Analysis) -> str:
         else:
             step, life = stress.unit or "unit", design.distribution.location_name if design.shape_varies else "life"
             mid, low, high = (_as_change(value) for value in (interval.estimate, interval.low, interval.high))
-            sentences.append(
-                f"One {step} more of {name} changes {life} by {mid} ({confidence} interval {low} to {high})."
-            )
+            reach = reach if is_known else f"({confidence} interval {low} to {high})"
+            sentences.append(f"One {step} more of {name} changes {life} by {mid} {reach}.")
     if design.distribution.quotes_inverse_sigma and _has_one_shape(analysis):
         shape = Shape(_shape_condition(analysis), inverse=True).value(analysis.fit)
         where = " in use" if design.shape_varies else ""
@@ -55,9 +56,11 @@ def hazard_sentence(analysis: Analysis) -> str:
 
 def constants_table(analysis: Analysis) -> ResultTable:
     design, settings = analysis.design, analysis.settings
-    quantities: list[Quantity] = [Parameter(stress.life_symbol) for stress in design.stresses]
+    quantities: list[Quantity] = [Parameter(stress.life_symbol) for stress in free_stresses(design)]
     if _has_one_shape(analysis):
         quantities.append(Shape(_shape_condition(analysis), inverse=design.distribution.quotes_inverse_sigma))
+    if design.model.estimates_duds:
+        quantities.append(Parameter(DUD_SYMBOL))
     rows = []
     for quantity in quantities:
         interval = analysis.interval(quantity, two_sided=True)
@@ -72,7 +75,7 @@ def constants_table(analysis: Analysis) -> ResultTable:
 
 def acceleration_table(analysis: Analysis, percent: float = 50.0) -> ResultTable:
     design, data, settings = analysis.design, analysis.design.data, analysis.settings
-    tested = np.unique(data.stresses, axis=0)
+    tested = np.unique(design.aged.stresses, axis=0)
     shown = tested[np.unique(np.linspace(0, len(tested) - 1, _MOST_CONDITIONS).round().astype(int))]
     rows: list[list[Cell]] = []
     for values in shown.tolist():
@@ -88,6 +91,8 @@ def acceleration_table(analysis: Analysis, percent: float = 50.0) -> ResultTable
         f"Life at {labels.condition(data, settings.use)} over life at the test condition, "
         f"with {labels.confidence_label(settings.level, False)}s by the log method. {holds}"
     )
+    if len(free_stresses(design)) < len(design.stresses):
+        note += " The bounds do not allow for error in an assumed effect."
     if len(shown) < len(tested):
         note += f" Showing {len(shown)} of {len(tested):,} conditions."
     return ResultTable(
@@ -153,7 +158,7 @@ def _has_one_shape(analysis: Analysis) -> bool:
 
 def _shape_condition(analysis: Analysis) -> Condition:
     """Any condition will do for a constant shape."""
-    return analysis.settings.use if analysis.knows_use else analysis.design.data.condition(0)
+    return analysis.settings.use if analysis.knows_use else analysis.design.aged.condition(0)
 
 
 def _as_change(log_ratio: float) -> str:

@@ -1,29 +1,54 @@
 """The verdict on a reliability requirement."""
 
-from oneshot_core.analysis.results import Analysis, Verdict
+import math
+
+from oneshot_core.analysis.answers import Answers, Verdict
+from oneshot_core.inference.requirement import RequirementResult
 from oneshot_core.presentation import formats, labels
 from oneshot_core.presentation.cautions import topics
 from oneshot_core.presentation.left_out import weakest_bound_sentence
 
 
-def requirement_verdict(analysis: Analysis, verdict: Verdict) -> str:
-    result = verdict.test
-    name = labels.in_sentence(labels.quantity_label(analysis.design, analysis.reliability))
-    if analysis.design.terms:
-        name += f" and {labels.condition(analysis.design.data, analysis.settings.use)}"
-    required, bound = formats.given(result.required), formats.probability(result.lower_bound, formats.DOWN)
+def requirement_verdict(answers: Answers, verdict: Verdict) -> str:
+    result, required = verdict.test, formats.given(verdict.test.required)
+    figures = _figures(answers, result)
+    if not result.met:
+        return f"The requirement of {required} is not demonstrated: {figures} {_outlook(answers, result)}"
+    doubts = [finding for finding in verdict.provisos if finding.code != "hangs_on_one_group"]
+    proviso = f" only if the cautions on {topics(doubts)} can be dismissed" if doubts else ""
+    sentence = f"The requirement of {required} is met{proviso}: {figures}"
+    if verdict.left_out is None:
+        return sentence
+    dependence = "But that hangs" if len(doubts) < len(verdict.provisos) else "That does not hang"
+    weakest = weakest_bound_sentence(answers.design, answers.reliability, verdict.left_out)
+    return f"{sentence} {dependence} on one group. {weakest}"
+
+
+def _figures(answers: Answers, result: RequirementResult) -> str:
+    design = answers.design
+    name = labels.in_sentence(labels.quantity_label(design, answers.reliability))
+    if design.source.stress_names:
+        name += f" and {labels.use_condition(design, answers.settings.use)}"
+    bound = formats.probability(result.lower_bound, formats.DOWN)
     if result.met and not bound.startswith(">") and float(bound.replace("−", "-")) < result.required:
-        bound = required  # Rounding down must not make a bound that passes look like one that fails.
-    figures = (
-        f"the {formats.percent(result.confidence_level)} one-sided lower bound on {name} is {bound} "
-        f"(z = {formats.number(result.statistic, digits=3)}, 1 df, one-sided {formats.p_equals(result.pvalue)})."
+        bound = formats.given(result.required)  # Rounding down must not make a bound that passes seem to fail.
+    statistic = result.statistic
+    test = (
+        f"z = {formats.number(statistic, digits=3)}, 1 df, "
+        if statistic is not None and math.isfinite(statistic)
+        else ""
     )
-    if verdict.left_out:
-        doubts = [finding for finding in verdict.provisos if finding.code != "hangs_on_one_group"]
-        proviso = f" only if the cautions on {topics(doubts)} can be dismissed" if doubts else ""
-        hangs = len(doubts) < len(verdict.provisos)
-        dependence = "But that hangs on one group." if hangs else "That does not hang on one group."
-        weakest = weakest_bound_sentence(analysis.design, analysis.reliability, verdict.left_out)
-        return f"The requirement of {required} is met{proviso}: {figures} {dependence} {weakest}"
-    outlook = "passes, so more devices might show it" if result.estimate >= result.required else "itself falls short"
-    return f"The requirement of {required} is not demonstrated: {figures} The estimate {outlook}."
+    return (
+        f"the {formats.percent(result.confidence_level)} one-sided lower bound on {name} is {bound} "
+        f"({test}one-sided {formats.p_equals(result.pvalue)})."
+    )
+
+
+def _outlook(answers: Answers, result: RequirementResult) -> str:
+    if result.required >= 1 - answers.design.model.dud_rate:
+        return "The known duds alone rule it out."
+    if result.estimate is None:
+        return "More devices or longer ageing, with no failures, would raise the bound."
+    if result.estimate >= result.required:
+        return "The estimate passes, so more devices might show it."
+    return "The estimate itself falls short."

@@ -11,9 +11,11 @@ import streamlit as st
 from oneshot_core.errors import NoEstimateError, OneShotError
 from oneshot_core.phrases import on_lines
 from oneshot_core.presentation.cautions import exclusion_text
+from pages.shell.state.cache import NothingFailed
 from pages.shell.state.draft import pending_sentence
 from pages.shell.state.exclusions import exclude_only, excluded_lines, lost_exclusions
 from pages.shell.state.session import active_source
+from pages.shell.tabs.nothing_failed import nothing_failed
 from pages.shell.widgets.findings import show_refusal
 from pages.shell.widgets.sidebar import draw_sidebar
 from pages.shell.widgets.text import as_markdown
@@ -48,13 +50,20 @@ def run_pages(pages: Sequence[st.Page]) -> None:
     token = _FRAMED.set(True)
     try:
         with st.spinner("Working…", show_time=True):
-            page.run()
+            _run(page)
     except NoEstimateError as refusal:
         show_refusal(refusal)
     except OneShotError as error:
         st.error(as_markdown(str(error)), icon=":material/error:")
     finally:
         _FRAMED.reset(token)
+
+
+def _run(page: st.Page) -> None:
+    try:
+        page.run()
+    except NothingFailed:
+        nothing_failed(page.title)
 
 
 def _heading(title: str) -> None:

@@ -239,3 +239,15 @@ def test_report_opens_offline_with_its_charts_and_numbers(visit, browser, tmp_pa
         expect(page.locator("section").first).to_contain_text("at least 0.744 with 95% confidence")
         expect(page.locator("section").first).to_contain_text("Excluded from the analysis: line 12")
         assert len(requested) == 1 and page.pdf().startswith(b"%PDF")
+
+
+def test_duds_are_offered_and_give_the_right_bound(visit):
+    user = visit("/data")
+    user.upload("stockpile.csv", path_of("duds_then_wear_out").read_bytes())
+    user.go("Estimate")
+    user.fill("Mission time", 5)
+    expect(user.main).to_contain_text("Duds explain these data")
+    expect(user.main).not_to_contain_text("outlier")
+    user.press("Estimate the duds")
+    expect(user.headline).to_contain_text("at least 0.983 with 90% confidence")
+    expect(user.main).not_to_contain_text("Duds explain these data")

@@ -13,7 +13,6 @@ from support import FILES, HARD, ROOT, path_of
 REFUSED = {
     "all_failed": "Every device failed",
     "failures_fall_with_time": "falls with time",
-    "no_failures": "No device failed",
     "one_inspection_time": "same inspection time",
     "separated": "perfectly separated",
     "stresses_move_together": "move together",
@@ -28,7 +27,9 @@ def test_no_page_breaks_on_a_hard_table(path):
         assert_sound(app.switch_page(f"pages/{page}.py").run())
         assert path.name in shown(app)
         errors = [error.value for error in app.error]
-        if path.stem in REFUSED and page != "data":
+        if path.stem == "no_failures" and page != "data":
+            assert not errors and "No device failed" in app.info[0].value
+        elif path.stem in REFUSED and page != "data":
             assert len(errors) == 1 and errors[0].startswith("**No estimate.**") and REFUSED[path.stem] in errors[0]
         elif (path.stem, page) == ("as_many_groups_as_parameters", "influence"):
             assert "No estimate is left if any one group" in shown(app) and not app.get("plotly_chart")

@@ -1,6 +1,7 @@
 """Seeded properties of any valid table."""
 
 import json
+import re
 from dataclasses import replace
 
 import numpy as np
@@ -11,6 +12,7 @@ from support import analyse, load, plain_divergence, quiet_fit, reaches, vector
 
 from oneshot_core import Model, NoEstimateError, OneShotData, Reliability, interval
 from oneshot_core.diagnostics.refusals import prepare
+from oneshot_core.errors import OneShotError
 from oneshot_core.estimation.path import beta_path
 from oneshot_core.model.distributions import DISTRIBUTIONS
 from oneshot_core.presentation.exports.json_results import fit_json
@@ -20,6 +22,12 @@ models = st.builds(
     distribution=st.sampled_from(list(DISTRIBUTIONS)),
     constant_shape=st.booleans(),
     outliers=st.sampled_from(["devices", "devices", "groups"]),
+)
+wider_models = st.builds(
+    replace,
+    models,
+    duds=st.sampled_from(["estimate", 0.05, None]),
+    known=st.sampled_from([{}, {"sigma": 0.7}, {"a0": 2.0}, {"a1": -0.2}]),
 )
 betas = st.sampled_from([0, 0.01, 0.3, 0.5, 1])
 
@@ -119,3 +127,20 @@ def test_eight_stresses_recover_their_simulated_effects():
         OneShotData.from_columns(time, [400] * 120, failures, dict(zip("abcdefgh", stresses, strict=True))), 0.5
     )
     np.testing.assert_allclose(vector(fit)[1:9], effects, atol=0.02)
+
+
+@reaches(15)
+@given(tables(), wider_models, betas)
+@settings(max_examples=50)
+def test_any_table_with_duds_and_known_values_gives_sound_json_or_a_typed_error(reached, data, model, beta):
+    try:
+        results = analyse(data, beta, model=model, bootstrap_runs=100, required=0.5)
+    except OneShotError:
+        return
+    reached()
+    result = json.loads(fit_json(results))
+    assert not re.search(r"\b(nan|inf)\b", " ".join(result["warnings"]))
+    assert all(0 <= low <= high <= 1 for low, high in result["reliability"]["intervals"].values())
+    if (estimate := result["reliability"]["estimate"]) is not None:
+        low, high = result["reliability"]["intervals"]["profile"]
+        assert low - 1e-12 <= estimate <= high + 1e-12

@@ -1,6 +1,7 @@
 """Against a separate solver and against the paper's example tables."""
 
 import json
+import shlex
 
 import pytest
 from support import FILES, ROOT, quiet_fit, run_json, vector
@@ -8,12 +9,18 @@ from support import FILES, ROOT, quiet_fit, run_json, vector
 from oneshot_core import MeanLife, Parameter, Reliability, interval
 from oneshot_core.cli import main
 
-CASES = json.loads((FILES / "references.json").read_text(encoding="utf-8"))
+CASES = [
+    case
+    for name in ("references.json", "field_references.json")
+    for case in json.loads((FILES / name).read_text(encoding="utf-8"))
+]
 PAPER = json.loads((FILES / "paper_examples.json").read_text(encoding="utf-8"))
 
 
 def assert_contains(got, want, where=""):
-    if isinstance(want, dict):
+    if isinstance(want, dict) and "between" in want:
+        assert want["between"][0] <= got <= want["between"][1], where
+    elif isinstance(want, dict):
         for key, value in want.items():
             assert_contains(got[key], value, f"{where}.{key}")
     else:
@@ -23,7 +30,7 @@ def assert_contains(got, want, where=""):
 
 @pytest.mark.parametrize("case", CASES, ids=lambda case: f"{case['file'].split('/')[-1]} {case['args']}")
 def test_command_line_matches_the_separate_solver(case, capsys):
-    words = ["fit", str(ROOT / case["file"]), *case["args"].split(), "--bootstrap-runs", "100"]
+    words = ["fit", str(ROOT / case["file"]), *shlex.split(case["args"]), "--bootstrap-runs", "100"]
     if "exit" in case:
         assert main(words) == case["exit"]
         said = capsys.readouterr().err
@@ -32,7 +39,7 @@ def test_command_line_matches_the_separate_solver(case, capsys):
         assert_contains(result, case["expect"])
         said = " ".join(result["warnings"])
     assert said or not case.get("warns")
-    assert all(word in said.lower() for word in case.get("mentions", []))
+    assert all(word.lower() in said.lower() for word in case.get("mentions", []))
 
 
 def paper_rows(name, beta):

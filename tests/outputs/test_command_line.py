@@ -167,3 +167,19 @@ def test_workbook_and_csv_say_when_a_bound_is_only_the_end_of_the_range(tmp_path
     assert next(row for row in sheet(tmp_path / "r.xlsx", "Conclusion") if row[0] == "B10 life")[2] == "0 (unbounded)"
     table = answer_table(analyse("electro_explosive", 0, use={"temperature_C": 25}, level=0.999))
     assert ",0 (unbounded)," in table.to_csv().decode()
+
+
+@pytest.mark.parametrize("name", ["one_oven", "nothing_failed"])
+def test_assumptions_reach_the_report_its_command_and_the_saved_analysis(name, tmp_path, capsys, monkeypatch):
+    monkeypatch.chdir(path_of(name).parent)
+    flags = "--distribution weibull --relation Temp=arrhenius-c --fix energy=0.8 --fix shape=2 --duds 0.002"
+    flags += " --use Temp=25 --time 300 --require 0.8 --bootstrap-runs 100"
+    page, book, saved = (tmp_path / file for file in ("r.html", "r.xlsx", "a.json"))
+    first = run_json(capsys, "fit", f"{name}.csv", *flags.split(), "--report", page, "--report", book, "--save", saved)
+    body = page.read_text(encoding="utf-8").rpartition("<body>")[2]
+    assert body.count("<figcaption>The bound against") == 3 and "Weibull shape is 2" in body and "0.8 is met" in body
+    assert first["parameters"]["c"] == {"se": 0, "estimate": 0.002, "intervals": {}, "known": True}
+    command = next(row[1] for row in sheet(book, "To reproduce") if row[0] == "Command")
+    assert run_json(capsys, *shlex.split(command)[1:]) == first == run_json(capsys, "fit", saved)
+    assert "c" not in run_json(capsys, "fit", saved, "--duds", "none")["parameters"]
+    assert main(["fit", str(saved), "--fix", "shape=estimate"]) == (3 if name == "nothing_failed" else 0)

@@ -89,4 +89,4 @@ def test_a_refusal_gives_its_remedies_as_flags_that_work(capsys):
         command = ["fit", str(path_of(name)), "--bootstrap-runs", "100"]
         assert main(command) == 3
         for flags in capsys.readouterr().err.splitlines()[-1].removeprefix("Try ").rstrip(".").split(" or "):
-            assert main([*command, *shlex.split(flags)]) == 0
+            assert main([*command, *shlex.split(flags.replace("VALUE", "0.5"))]) == 0

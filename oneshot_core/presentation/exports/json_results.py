@@ -5,51 +5,49 @@ import math
 from dataclasses import asdict
 from typing import Any
 
+from oneshot_core.analysis.entry import Results
+from oneshot_core.analysis.no_failures import Demonstration
 from oneshot_core.analysis.results import Analysis
 from oneshot_core.inference.quantities import BLife, Parameter, Quantity
 from oneshot_core.presentation.cautions import worded
-from oneshot_core.presentation.hypotheses import all_tests
+from oneshot_core.presentation.hypotheses import all_results
 from oneshot_core.simulation.outcome import Outcome
 from oneshot_core.version import __version__
 
 
-def fit_json(analysis: Analysis) -> str:
-    fit, settings, data, checks = analysis.fit, analysis.settings, analysis.design.data, analysis.study.checks
-    errors, cautions = fit.standard_errors, worded(analysis.all_findings, analysis.design)
-    result: dict[str, Any] = {
+def fit_json(results: Results) -> str:
+    settings, design, data = results.settings, results.design, results.design.data
+    cautions = worded(results.all_findings, design)
+    content: dict[str, Any] = {
         "version": __version__,
-        "data_sha256": analysis.study.data.digest,
-        "beta": fit.beta,
-        "model": asdict(fit.model),
+        "data_sha256": results.data.digest,
+        "beta": settings.beta,
+        "model": asdict(design.model),
         "stresses": data.stress_names,
         "use": dict(settings.use),
         "time": settings.time,
         "level": settings.level,
-        "one_sided": settings.one_sided,
+        "one_sided": settings.one_sided or isinstance(results, Demonstration),
         "devices": int(data.devices.sum()),
         "failures": int(data.failures.sum()),
         "warnings": [caution.text for caution in cautions],
         "findings": [asdict(caution) for caution in cautions],
-        "parameters": {name: {"se": errors[name]} | _characteristic(analysis, Parameter(name)) for name in errors},
-        "tests": {test.key: asdict(test.hypothesis.test(fit)) for test in all_tests(analysis)},
-        "outlier_lines": data.lines[checks.outliers].tolist(),
-        "goodness_of_fit": checks.goodness and asdict(checks.goodness),
+        "parameters": {name: _parameter(results, name) for name in design.names},
     }
-    quantities = dict(analysis.quantities)
+    content |= (
+        _of_a_fit(results)
+        if isinstance(results, Analysis)
+        else {"tests": {}, "outlier_lines": [], "goodness_of_fit": None}
+    )
+    quantities = dict(results.quantities)
     if quantities:
         quantities[f"b{settings.percent:g}_life"] = quantities.pop("b_life")
         quantities["b10_life"] = BLife(10.0, settings.use)
-    result |= {key: _characteristic(analysis, quantity) for key, quantity in quantities.items()}
-    if "bootstrap" in analysis.methods(analysis.lead):
-        result["bootstrap"] = {
-            "runs": analysis.resamples.runs,
-            "failed_runs": analysis.resamples.failed,
-            "seed": settings.seed,
-        }
-    if verdict := analysis.verdict:
-        provisos = [asdict(caution) for caution in worded(verdict.provisos, analysis.design)]
-        result["requirement"] = asdict(verdict.test) | {"provisos": provisos}
-    return _strict(result)
+    content |= {key: _characteristic(results, quantity) for key, quantity in quantities.items()}
+    if verdict := results.verdict:
+        provisos = [asdict(caution) for caution in worded(verdict.provisos, design)]
+        content["requirement"] = asdict(verdict.test) | {"provisos": provisos}
+    return _strict(content)
 
 
 def simulation_json(outcomes: list[Outcome], seed: int) -> str:
@@ -73,10 +71,34 @@ def simulation_json(outcomes: list[Outcome], seed: int) -> str:
     return _strict({"version": __version__, "seed": seed, "results": results})
 
 
-def _characteristic(analysis: Analysis, quantity: Quantity) -> dict[str, Any]:
-    intervals = {method: analysis.interval(quantity, method) for method in analysis.methods(quantity)}
+def _of_a_fit(analysis: Analysis) -> dict[str, Any]:
+    checks = analysis.study.checks
+    content: dict[str, Any] = {
+        "tests": {test.key: asdict(result) for test, result in all_results(analysis)},
+        "outlier_lines": analysis.design.data.lines[checks.outliers].tolist(),
+        "goodness_of_fit": checks.goodness and asdict(checks.goodness),
+    }
+    if "bootstrap" in analysis.methods(analysis.lead):
+        resamples = analysis.resamples
+        content["bootstrap"] = {"runs": resamples.runs, "failed_runs": resamples.failed, "seed": analysis.settings.seed}
+    return content
+
+
+def _parameter(results: Results, name: str) -> dict[str, Any]:
+    for known in results.design.assumed:
+        if known.parameter.symbol == name:
+            return {"se": 0.0, "estimate": known.value, "intervals": {}, "known": True}
+    se = results.fit.standard_errors[name] if isinstance(results, Analysis) else None
+    return {"se": se} | _characteristic(results, Parameter(name))
+
+
+def _characteristic(results: Results, quantity: Quantity) -> dict[str, Any]:
+    if isinstance(results, Demonstration):
+        highest = quantity.target(results.design).highest
+        return {"estimate": None, "intervals": {"exact": [results.lower_bound(quantity), highest]}}
+    intervals = {method: results.interval(quantity, method) for method in results.methods(quantity)}
     return {
-        "estimate": quantity.value(analysis.fit),
+        "estimate": quantity.value(results.fit),
         "intervals": {method: [interval.low, interval.high] for method, interval in intervals.items()},
     }
 

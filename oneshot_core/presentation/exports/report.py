@@ -6,12 +6,16 @@ from pathlib import Path
 from jinja2 import Environment, FileSystemLoader
 from plotly.offline import get_plotlyjs
 
+from oneshot_core.analysis.entry import Results
 from oneshot_core.analysis.results import Analysis
+from oneshot_core.analysis.sensitivity import sensitivities
 from oneshot_core.analysis.settings import Settings
 from oneshot_core.analysis.source import Source
 from oneshot_core.errors import NoEstimateError
+from oneshot_core.presentation import labels
 from oneshot_core.presentation.exports.review import review_sections
 from oneshot_core.presentation.figures import beta, bounds, fit, models, style
+from oneshot_core.presentation.figures.assumptions import demonstrated_figure, sensitivity_figure
 
 TEMPLATES = Path(__file__).with_name("templates")
 _MOST_ROWS = 500
@@ -19,11 +23,11 @@ _MOST_ROWS = 500
 _CHART_WIDTH = 680
 
 
-def html_report(source: Source, settings: Settings, outcome: Analysis | NoEstimateError) -> bytes:
+def html_report(source: Source, settings: Settings, outcome: Results | NoEstimateError) -> bytes:
     template = Environment(loader=FileSystemLoader(TEMPLATES), autoescape=True).get_template("report.html")
     charts = {
         section: [(caption, _embedded(figure)) for caption, figure in figures]
-        for section, figures in (_figures(outcome) if isinstance(outcome, Analysis) else {}).items()
+        for section, figures in ({} if isinstance(outcome, NoEstimateError) else _figures(outcome)).items()
     }
     page = template.render(
         name=source.title,
@@ -36,7 +40,18 @@ def html_report(source: Source, settings: Settings, outcome: Analysis | NoEstima
     return page.encode(errors="replace")
 
 
-def _figures(analysis: Analysis) -> dict[str, list[tuple[str, style.Figure]]]:
+def _figures(results: Results) -> dict[str, list[tuple[str, style.Figure]]]:
+    assumed = [
+        (f"The bound against the {labels.known_label(each.known)}", sensitivity_figure(results, results.lead, each))
+        for each in sensitivities(results)
+    ]
+    if isinstance(results, Analysis):
+        return {"Assumed values": assumed, **_fit_figures(results)}
+    over_time = [("The lower bound over time", demonstrated_figure(results))] if results.knows_use else []
+    return {"Assumed values": assumed, "Conclusion": over_time}
+
+
+def _fit_figures(analysis: Analysis) -> dict[str, list[tuple[str, style.Figure]]]:
     lead = analysis.lead
     figures = {
         "Conclusion": [("Reliability over time", bounds.reliability_figure(analysis))] if analysis.knows_use else [],

@@ -3,19 +3,24 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 
+from oneshot_core.analysis.entry import Results
 from oneshot_core.analysis.exclusions import without_lines
+from oneshot_core.analysis.no_failures import Demonstration
 from oneshot_core.analysis.results import Analysis
+from oneshot_core.analysis.sensitivity import sensitivities
 from oneshot_core.analysis.settings import Settings
 from oneshot_core.analysis.source import Source
 from oneshot_core.errors import NoEstimateError
 from oneshot_core.presentation import (
     answer,
+    assumptions,
     beta_choice,
     groups,
     hypotheses,
     interval_methods,
     left_out,
     models,
+    no_failures,
     requirement,
 )
 from oneshot_core.presentation.cautions import exclusion_text, worded
@@ -32,16 +37,20 @@ class Section:
     cautions: Sequence[str] = ()
 
 
-def conclusion(analysis: Analysis) -> list[str]:
-    sentences = [answer.headline(analysis)]
-    if analysis.verdict:
-        sentences.append(requirement.requirement_verdict(analysis, analysis.verdict))
+def conclusion(answers: Results) -> list[str]:
+    sentences = [answer.headline(answers) if isinstance(answers, Analysis) else no_failures.headline(answers)]
+    if answers.verdict:
+        sentences.append(requirement.requirement_verdict(answers, answers.verdict))
     return sentences
 
 
-def review_sections(source: Source, settings: Settings, outcome: Analysis | NoEstimateError) -> list[Section]:
+def review_sections(source: Source, settings: Settings, outcome: Results | NoEstimateError) -> list[Section]:
     """Data that allow no estimate still get a review, of the cause and of what can be said."""
-    results = _results(outcome) if isinstance(outcome, Analysis) else [_refusal(source, settings, outcome)]
+    if isinstance(outcome, NoEstimateError):
+        results = [_refusal(source, settings, outcome)]
+    else:
+        results = _results(outcome) if isinstance(outcome, Analysis) else _demonstration(outcome)
+        results.insert(1, _assumptions(outcome))
     summary = groups.data_summary(source.data, settings.excluded)
     sections = [
         *results,
@@ -78,11 +87,28 @@ def _results(analysis: Analysis) -> list[Section]:
         ),
         Section("Intervals", tables=[interval_methods.intervals_table(analysis, analysis.estimable.values())]),
         Section("Tests", tables=[hypotheses.tests_table(analysis)]),
-        Section("Model checks", [groups.check_sentence(study.checks)], check_tables),
+        Section("Model checks", [groups.check_sentence(analysis)], check_tables),
         Section("Influence", influence, [left_out.left_out_table(analysis, lead, each)]),
         Section("Life and stress", [models.stress_sentence(analysis)], stress_tables),
         Section("Other models", [verdict], [models.comparison_table(analysis, lead, compared)]),
     ]
+
+
+def _demonstration(demonstration: Demonstration) -> list[Section]:
+    design, level = demonstration.design, demonstration.settings.level
+    cautions = [caution.text for caution in worded(demonstration.findings(), design)]
+    return [
+        Section("Conclusion", conclusion(demonstration), [no_failures.bounds_table(demonstration)], cautions),
+        Section(
+            "Model", [no_failures.method_sentence(demonstration)], [answer.exact_bounds_table(design.source, level)]
+        ),
+    ]
+
+
+def _assumptions(results: Results) -> Section:
+    found, lead = sensitivities(results), results.lead
+    sentences = [assumptions.sensitivity_sentence(lead, each) for each in found]
+    return Section("Assumed values", sentences, [assumptions.sensitivity_table(results.design, lead, found)])
 
 
 def _refusal(source: Source, settings: Settings, refusal: NoEstimateError) -> Section:

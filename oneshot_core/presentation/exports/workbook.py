@@ -5,7 +5,7 @@ from typing import Any
 
 import xlsxwriter
 
-from oneshot_core.analysis.results import Analysis
+from oneshot_core.analysis.entry import Results
 from oneshot_core.analysis.settings import Settings
 from oneshot_core.analysis.source import Source
 from oneshot_core.errors import NoEstimateError
@@ -17,7 +17,7 @@ _WIDTHS = (12, 60)
 _NEAR_ONE = 0.9999
 
 
-def excel_workbook(source: Source, settings: Settings, outcome: Analysis | NoEstimateError) -> bytes:
+def excel_workbook(source: Source, settings: Settings, outcome: Results | NoEstimateError) -> bytes:
     file = io.BytesIO()
     with xlsxwriter.Workbook(file, {"in_memory": True}) as book:
         formats = {

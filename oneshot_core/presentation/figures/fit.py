@@ -39,6 +39,9 @@ def fitted_figure(analysis: Analysis) -> Figure:
     )
     traces = []
     for index, series in enumerate(split_into_series(data)):
+        if not data.time[series.groups].any():
+            traces.append(_points(index, series, series.mean(data.time), series.mean(data.fractions)))
+            continue
         if ghost:
             name, look = style.beta_name(0), style.beta_line(0) | {"width": 1.5}
             traces.append(
@@ -47,7 +50,7 @@ def fitted_figure(analysis: Analysis) -> Figure:
                     name,
                     look,
                     legendgroup="ghost",
-                    showlegend=not index,
+                    showlegend=not any(trace.get("legendgroup") == "ghost" for trace in traces),
                     legendrank=2000,
                 )
             )
@@ -57,8 +60,8 @@ def fitted_figure(analysis: Analysis) -> Figure:
 
 
 def probability_plot(analysis: Analysis) -> Figure:
-    """On the distribution's own scale, where the model is a straight line at each stress."""
-    design, data, level = analysis.design, analysis.design.data, analysis.settings.level
+    """On the distribution's own scale, where a model without duds is a straight line at each stress."""
+    design, data, level = analysis.design, analysis.design.aged, analysis.settings.level
     times, traces, reach = np.geomspace(data.time.min() / 1.3, data.time.max() * 1.3, 40), [], []
 
     def scale(share: Floats) -> Floats:
@@ -156,7 +159,8 @@ def weight_figure(fit: Fit, in_use: bool) -> Figure:
 
 def _curve(fit: Fit, series: Series, times: Floats) -> tuple[Floats, Floats]:
     if series.condition is None:
-        return series.mean(series.data.time), series.mean(fit.probabilities)
+        is_shown = (fit.design.data.time > 0) | (len(series.data) == len(fit.design.data))
+        return series.mean(series.data.time), series.mean(fit.probabilities[is_shown])
     return times, failure_curve(fit, series.condition, times)
 
 

@@ -19,7 +19,7 @@ def life_stress_figure(analysis: Analysis, stress: str) -> Figure:
     """Along one stress, with any others held at the use condition."""
     data, use = analysis.design.data, analysis.settings.use
     column = data.stress_names.index(stress)
-    tested, (values, lives) = data.stress(stress), lives_along_stress(analysis, stress, [90, 50, 10])
+    tested, (values, lives) = analysis.design.aged.stress(stress), lives_along_stress(analysis, stress, [90, 50, 10])
     traces = [
         style.line(values, life, name, {"color": style.ROBUST, "dash": dash})
         for life, (name, dash) in zip(lives, _LIFE_LINES, strict=True)

@@ -47,9 +47,13 @@ class Series:
 
 def split_into_series(data: OneShotData) -> list[Series]:
     """A series for each tested condition, or for each band of the first stress if there are many."""
-    conditions, which = distinct_rows(data.stresses)
-    exact = len(conditions) <= MOST_LEVELS
-    if not exact:
+    # Rows at time zero often carry a stress of their own, and come last so that the others keep their colours.
+    first, which = distinct_rows(data.stresses)
+    exact = len(first) <= MOST_LEVELS
+    if exact:
+        is_new = sum_by(which, data.time) == 0
+        which = is_new.argsort(kind="stable").argsort()[which]
+    else:
         levels, which = np.unique(data.stresses[:, 0], return_inverse=True)
         which = which if len(levels) <= MOST_LEVELS else _bands(data.stresses[:, 0], _BANDS)
     sparse, found = is_sparse(data), []

@@ -9,7 +9,7 @@ from oneshot_core.errors import InputError, Problem
 from oneshot_core.phrases import on_lines, quote, quoted
 from oneshot_core.reading.layout.header_search import Header
 from oneshot_core.reading.limits import MAX_PROBLEMS, TOO_MANY_ROWS
-from oneshot_core.reading.meaning.results import Results, read_results
+from oneshot_core.reading.meaning.results import RowCounts, read_results
 from oneshot_core.reading.meaning.roles import assign_roles
 from oneshot_core.reading.meaning.selection import apply_filters, check_totals
 from oneshot_core.reading.meaning.stresses import assign_stresses, doubt_notes
@@ -132,7 +132,7 @@ def _read_rows(columns: list[Column], table: Table, options: ReadOptions, accoun
         return None
 
 
-def _build(conditions: Sequence[Column], values: Floats, results: Results, account: Account) -> OneShotData:
+def _build(conditions: Sequence[Column], values: Floats, results: RowCounts, account: Account) -> OneShotData:
     time, *stresses = conditions
     lines, devices, failures = np.array(time.lines, dtype=np.int64), results.devices, results.failures
     if not (used := devices > 0).all():

@@ -19,7 +19,7 @@ from oneshot_core.reading.values.percentages import Shares
 
 
 @dataclass(frozen=True)
-class Results:
+class RowCounts:
     """`per_device` rows are to be grouped by their conditions."""
 
     devices: Floats
@@ -29,7 +29,7 @@ class Results:
 
 def read_results(
     columns: Sequence[Column], table: Table, decimal: str, options: ReadOptions, account: Account
-) -> Results:
+) -> RowCounts:
     tested = holder(columns, "devices")
     sides = [column for column in columns if column.role in {"failures", "passes"}]
     for column in sides:
@@ -70,7 +70,7 @@ def _is_group_size(tested: Column, columns: Sequence[Column]) -> bool:
 
 def _device_rows(
     verdicts: list[Column], columns: Sequence[Column], decimal: str, options: ReadOptions, account: Account
-) -> Results:
+) -> RowCounts:
     first = verdicts[0]
     failed = read_outcomes(first, options, account)
     for other in verdicts[1:]:
@@ -96,7 +96,7 @@ def _device_rows(
             f"Each row was counted as one device, since {quote(first.name)} holds only 0 and 1 and no column "
             "gives the number tested."
         )
-    return Results(devices, devices * failed, per_device=True)
+    return RowCounts(devices, devices * failed, per_device=True)
 
 
 def _confirm_tally(tested: Column, verdict: Column, options: ReadOptions, account: Account) -> None:
@@ -141,7 +141,7 @@ def _ask_if_flags(
     )
 
 
-def _group_rows(columns: Sequence[Column], table: Table, decimal: str, account: Account) -> Results:
+def _group_rows(columns: Sequence[Column], table: Table, decimal: str, account: Account) -> RowCounts:
     held = {column.role: column for column in columns}
     counts = {
         role: read_count(held[role], decimal, account) for role in ("devices", "failures", "passes") if role in held
@@ -189,4 +189,4 @@ def _group_rows(columns: Sequence[Column], table: Table, decimal: str, account: 
     for role in counts:
         if held[role].name in table.merged:
             account.notes.append(f"A merged cell in {quote(held[role].name)} was counted in full for each of its rows.")
-    return Results(devices, failures, per_device=bool((devices == 1).all()))
+    return RowCounts(devices, failures, per_device=bool((devices == 1).all()))

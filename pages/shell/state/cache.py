@@ -8,9 +8,13 @@ from typing import Any, TypeVar
 
 import streamlit as st
 
-from oneshot_core.analysis.results import Analysis, Verdict
-from oneshot_core.analysis.study import Study
+from oneshot_core.analysis.answers import Verdict
+from oneshot_core.analysis.entry import Results
+from oneshot_core.analysis.no_failures import Demonstration
+from oneshot_core.analysis.results import Analysis
+from oneshot_core.analysis.study import open_study
 from oneshot_core.estimation.path import BetaPath
+from oneshot_core.inference.success_run import SuccessRun
 from pages.shell.state.session import require_source
 from pages.shell.state.settings import current_settings
 
@@ -50,13 +54,25 @@ def _cache() -> _Cache:
     return _Cache()
 
 
-def current_analysis() -> Analysis:
-    """The analysis of the active data under the current settings. Raises `OneShotError` if there is none."""
+class NothingFailed(Exception):
+    """Raised to a page that needs an estimate. The frame shows the exact bounds in its place."""
+
+
+def current_results() -> Results:
+    """The results for the active data under the current settings. Raises `OneShotError` if there are none."""
     data, settings, cache = require_source().data, current_settings(), _cache()
     key = (data, settings.model, settings.excluded)
     size = max(_FEWEST_RESULTS, min(_MOST_RESULTS, _GROUP_BUDGET // len(data)))
-    study, cache.results = cache.studies.get(key, lambda: (Study.of(*key), _Recent(size)))
+    study, cache.results = cache.studies.get(key, lambda: (open_study(*key), _Recent(size)))
+    if isinstance(study, SuccessRun):
+        return remember(Demonstration, data, study, settings)
     return remember(Analysis, study, remember(study.fit, settings.beta), settings)
+
+
+def current_analysis() -> Analysis:
+    if isinstance(results := current_results(), Analysis):
+        return results
+    raise NothingFailed
 
 
 def remember(function: Callable[..., Result], *arguments: Hashable, doing: str = "") -> Result:
@@ -77,6 +93,6 @@ def current_path(analysis: Analysis) -> BetaPath:
     return path
 
 
-def current_verdict(analysis: Analysis) -> Verdict | None:
-    verdict: Verdict | None = remember(getattr, analysis, "verdict", doing="Testing the requirement")
+def current_verdict(results: Results) -> Verdict | None:
+    verdict: Verdict | None = remember(getattr, results, "verdict", doing="Testing the requirement")
     return verdict

@@ -1,7 +1,8 @@
 """What one browser tab has loaded and chosen."""
 
-from collections.abc import Container
+from collections.abc import Callable, Container
 from dataclasses import dataclass, field
+from functools import partial
 from typing import Any
 
 import streamlit as st
@@ -61,6 +62,11 @@ def kept(key: str, default: Any, options: Container[Any] | None = None) -> dict[
     value = chosen(key, default)
     if options is not None and value not in options:
         value = default
+    return showing(key, value, partial(choose, key))
+
+
+def showing(key: str, value: Any, on_change: Callable[[Any], None]) -> dict[str, Any]:
+    """Arguments for a widget that shows a value kept elsewhere, and passes on the user's changes."""
     if key not in st.session_state or st.session_state[key] != value:
         st.session_state[key] = value
-    return {"key": key, "on_change": lambda: choose(key, st.session_state[key])}
+    return {"key": key, "on_change": lambda: on_change(st.session_state[key])}

@@ -48,9 +48,12 @@ def change_settings(values: Mapping[str, Any]) -> None:
         elif option.form is Form.BY_COLUMN:
             for column, item in value.items():
                 choose(column_key(name, column), item)
+        elif option.form is Form.BY_NAME:
+            merged = {**chosen(setting_key(name), {}), **value}
+            choose(setting_key(name), {key: item for key, item in merged.items() if item is not None})
         elif name == "excluded":
             exclude_only(value)
-        elif value is not None:
+        elif value is not None or name != "time":
             choose(setting_key(name), value)
 
 

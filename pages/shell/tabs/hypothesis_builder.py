@@ -32,7 +32,7 @@ def required_reliability() -> None:
 
 
 def parameter_equals(design: Design) -> tuple[Constraint, ...]:
-    names = design.names
+    names = [parameter.symbol for parameter in design.free]
     name = st.selectbox(
         "Parameter",
         names,
@@ -46,7 +46,7 @@ def parameter_equals(design: Design) -> tuple[Constraint, ...]:
 
 def constraint_rows(design: Design) -> tuple[Constraint, ...]:
     """A row of coefficients and a value for each constraint."""
-    names = design.names
+    names = [parameter.symbol for parameter in design.free]
     saved: tuple[Constraint, ...] = chosen(setting_key("constraints"), ())
     show.note(
         "Each row says: the sum of coefficient × parameter equals the value. "

@@ -4,9 +4,10 @@ from collections.abc import Iterable
 
 import streamlit as st
 
+from oneshot_core.analysis.answers import Answers
 from oneshot_core.analysis.exclusions import without_lines
-from oneshot_core.analysis.results import Analysis
-from oneshot_core.diagnostics.remedies import Remedy, remedies_of
+from oneshot_core.diagnostics.refusals import WITHOUT_WEAR_OUT
+from oneshot_core.diagnostics.remedies import Remedy
 from oneshot_core.errors import NoEstimateError
 from oneshot_core.inference.quantities import Quantity
 from oneshot_core.presentation.answer import exact_bounds_table
@@ -15,10 +16,12 @@ from pages.shell.state.draft import give_role, pending_sentence
 from pages.shell.state.session import OWN_DATA, dataset, require_source
 from pages.shell.state.settings import change_settings, current_settings
 from pages.shell.widgets import show
+from pages.shell.widgets.assumptions import known_value_fields
 from pages.shell.widgets.text import as_markdown
 
 
-def show_findings(analysis: Analysis, headline: Quantity | None = None) -> None:
+def show_findings(analysis: Answers, headline: Quantity | None = None, asks: bool = True) -> None:
+    """`asks` is off on a page that has the fields for known values already."""
     # The frame already tells every page about exclusions.
     found = [finding for finding in analysis.findings(headline) if finding.code != "excluded"]
     cautions = worded(found, analysis.design)
@@ -26,16 +29,28 @@ def show_findings(analysis: Analysis, headline: Quantity | None = None) -> None:
     with st.container(gap="xsmall"):
         if serious := [caution.text for caution in cautions if caution.serious]:
             st.warning(show.bullets(serious), icon=":material/warning:")
-        _remedy_buttons(remedy for finding in found for remedy in finding.remedies)
+        _remedy_buttons(remedy for finding in found for remedy in finding.remedies if asks or not remedy.asks)
         show.note(" ".join(caution.text for caution in cautions if not caution.serious))
 
 
 def show_refusal(refusal: NoEstimateError) -> None:
-    st.error(f"**No estimate.** {as_markdown(str(refusal))}", icon=":material/block:")
-    _remedy_buttons(remedies_of(refusal))
     if refusal.cause == "no_failures":
+        show.headline("No device failed. What you know from other work can turn that into a lower bound at use.")
+        ask_for_known_values()
+        st.info(as_markdown(str(refusal)))
+    else:
+        st.error(f"**No estimate.** {as_markdown(str(refusal))}", icon=":material/block:")
+        if any(remedy.asks for remedy in refusal.offers):
+            ask_for_known_values()
+    _remedy_buttons(remedy for remedy in refusal.offers if not remedy.asks)
+    if refusal.cause in WITHOUT_WEAR_OUT:
         settings = current_settings()
         show.table(exact_bounds_table(without_lines(require_source().data, settings.excluded), settings.level))
+
+
+def ask_for_known_values() -> None:
+    with st.container(horizontal=True, vertical_alignment="bottom"):
+        known_value_fields("page", width=260)
 
 
 def _remedy_buttons(remedies: Iterable[Remedy]) -> None:
@@ -44,7 +59,11 @@ def _remedy_buttons(remedies: Iterable[Remedy]) -> None:
     if offered := {remedy.code: remedy for remedy in remedies if may_read_again or not remedy.role}:
         with st.container(horizontal=True):
             for code, remedy in offered.items():
-                st.button(as_markdown(remedy.label), key=f"remedy {code}", on_click=_apply, args=(remedy,))
+                if remedy.asks:
+                    with st.popover(remedy.label):
+                        known_value_fields("remedy", width=300)
+                else:
+                    st.button(as_markdown(remedy.label), key=f"remedy {code}", on_click=_apply, args=(remedy,))
 
 
 def _apply(remedy: Remedy) -> None:

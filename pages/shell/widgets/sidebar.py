@@ -11,8 +11,9 @@ from oneshot_core.model.relations import RELATIONS, suggest_relation
 from oneshot_core.phrases import bare_name
 from oneshot_core.presentation import labels
 from pages.shell.state.examples import examples
-from pages.shell.state.session import OWN_DATA, active_source, choose, kept
+from pages.shell.state.session import OWN_DATA, active_source, choose, chosen, kept
 from pages.shell.state.settings import DEFAULTS, column_key, setting_key
+from pages.shell.widgets.assumptions import dud_controls, known_value_fields, other_parameter_field
 from pages.shell.widgets.text import as_markdown
 
 _BOUNDS = {True: "Lower bound", False: "Two-sided"}
@@ -64,10 +65,17 @@ def draw_sidebar() -> None:
             "Constant shape",
             key="constant_shape",
             bind="query-params",
-            help="The same scatter of log life (σ) at every stress.",
+            help="The same scatter of log life (σ) at every stress. A known σ or Weibull shape implies it.",
         )
         if source:
             _relations(source.data)
+    if source:
+        in_use = chosen(setting_key("duds")) is not None or bool(chosen(setting_key("known")))
+        with st.expander("Duds and known values", expanded=in_use):
+            dud_controls()
+            st.caption("Enter what you know from other work. An empty field is estimated.")
+            known_value_fields("sidebar")
+            other_parameter_field()
 
 
 def _use_condition(data: OneShotData) -> None:

@@ -1,0 +1,103 @@
+"""What all results share, be they from a fit or from a test in which nothing failed."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+from oneshot_core.analysis.settings import Settings
+from oneshot_core.data import OneShotData
+from oneshot_core.diagnostics.assumptions import assumption_findings
+from oneshot_core.diagnostics.findings import Finding, Mission
+from oneshot_core.diagnostics.fit_findings import table_findings
+from oneshot_core.diagnostics.left_out import LeftOut
+from oneshot_core.errors import InputError
+from oneshot_core.inference.quantities import BLife, MeanLife, Parameter, Quantity, Reliability
+from oneshot_core.inference.requirement import RequirementResult
+from oneshot_core.lazy import lazy
+from oneshot_core.model.design import Design
+
+
+@dataclass(frozen=True, eq=False)
+class Verdict:
+    """The test of a requirement. If it is met, `provisos` are the findings that could overturn that."""
+
+    test: RequirementResult
+    provisos: tuple[Finding, ...] = ()
+    left_out: LeftOut | None = None
+
+
+class Answers(ABC):
+    """`data` is the whole table, with the excluded groups."""
+
+    settings: Settings
+
+    @property
+    @abstractmethod
+    def data(self) -> OneShotData: ...
+
+    @property
+    @abstractmethod
+    def design(self) -> Design: ...
+
+    @property
+    @abstractmethod
+    def verdict(self) -> Verdict | None:
+        """None unless a reliability is required."""
+
+    @abstractmethod
+    def lower_bound(self, quantity: Quantity) -> float:
+        """The one that is quoted."""
+
+    @abstractmethod
+    def findings(self, headline: Quantity | None = None) -> list[Finding]:
+        """Everything to be said beside a headline quantity and the life characteristics, the serious first."""
+
+    def __post_init__(self) -> None:
+        if self.settings.use:
+            self.design.at(self.settings.use)
+
+    @property
+    def knows_use(self) -> bool:
+        return bool(self.settings.use) or not self.design.terms
+
+    @lazy
+    def mission(self) -> Mission:
+        settings = self.settings
+        return Mission(settings.use if self.knows_use else None, settings.time, settings.level, settings.one_sided)
+
+    @lazy
+    def quantities(self) -> dict[str, Quantity]:
+        """The life characteristics that the settings allow, the headline first."""
+        use, reliability = self.mission.use, self.mission.reliability
+        if use is None:
+            return {}
+        lives: dict[str, Quantity] = {"b_life": BLife(self.settings.percent, use), "mean_life": MeanLife(use)}
+        return {"reliability": reliability, **lives} if reliability else lives
+
+    @property
+    def estimable(self) -> dict[str, Quantity]:
+        """The life characteristics, then the parameters that are not known."""
+        return self.quantities | {free.symbol: Parameter(free.symbol) for free in self.design.free}
+
+    @property
+    def lead(self) -> Quantity:
+        """What the headline states, and a review follows across β, groups and models."""
+        return next(iter(self.estimable.values()))
+
+    @property
+    def reliability(self) -> Reliability:
+        if (reliability := self.mission.reliability) is None:
+            raise InputError("Reliability needs a mission time (--time) and a use condition (--use for each stress).")
+        return reliability
+
+    @property
+    def all_findings(self) -> list[Finding]:
+        """The findings, led by any that only the verdict has."""
+        found, provisos = self.findings(), self.verdict.provisos if self.verdict else ()
+        return [proviso for proviso in provisos if proviso.code not in {finding.code for finding in found}] + found
+
+    def _findings_on_the_inputs(self) -> Iterator[Finding]:
+        yield from assumption_findings(self.design)
+        yield from table_findings(self.design)
+        if self.settings.excluded:
+            yield Finding("excluded", {"data": self.data, "lines": self.settings.excluded}, serious=False)

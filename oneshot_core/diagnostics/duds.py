@@ -1,0 +1,93 @@
+"""Are there duds, and do they explain what would otherwise look like outliers or a poor fit?"""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+from scipy import special
+
+from oneshot_core.diagnostics.checks import POOR_FIT_PVALUE
+from oneshot_core.diagnostics.differences import Difference
+from oneshot_core.diagnostics.findings import Finding, Mission
+from oneshot_core.diagnostics.goodness import goodness_of_fit
+from oneshot_core.diagnostics.refusals import estimable_design
+from oneshot_core.diagnostics.remedies import BETA_ZERO, DUDS_AND_CONSTANT_SHAPE, ESTIMATE_DUDS, Remedy
+from oneshot_core.estimation.fitting import Fit, likelihood_peak, try_fit
+from oneshot_core.inference.intervals import confidence_interval, lower_bound_level
+from oneshot_core.inference.wald import ChiSquaredTest
+from oneshot_core.lazy import lazy
+from oneshot_core.model.design import Design
+from oneshot_core.model.specification import BY_DEVICE, ESTIMATE
+
+_SIGNIFICANT = 0.05
+# What duds account for, when they do.
+EXPLAINED_BY_DUDS = {"poor_fit", "outliers", "estimators_disagree", "worn_end", "too_many_discounted", "baseline"}
+
+
+@dataclass(frozen=True, eq=False)
+class DudCheck:
+    """The likelihood-ratio test of no duds. `fit` is the likelihood fit with duds estimated, if there is one.
+
+    The hypothesis lies on the boundary, so the p-value is half that of χ² on one degree of freedom.
+    """
+
+    test: ChiSquaredTest
+    design: Design
+    fit: Fit | None
+
+    @lazy
+    def explanation(self) -> tuple[Remedy, Design] | None:
+        """The model with duds, if the data call for them and it then fits."""
+        if self.test.pvalue >= _SIGNIFICANT:
+            return None
+        remedy, fit = ESTIMATE_DUDS, self.fit
+        if fit is None and self.design.shape_varies:
+            remedy = DUDS_AND_CONSTANT_SHAPE
+            simpler = estimable_design(self.design.source, remedy.applied_to(self.design.model))
+            fit = try_fit(simpler.guarding_against(BY_DEVICE), 0.0) if simpler else None
+        if fit is None or goodness_of_fit(fit).pvalue < POOR_FIT_PVALUE:
+            return None
+        return remedy, fit.design.guarding_against(self.design.model.outliers)
+
+
+def check_duds(design: Design) -> DudCheck | None:
+    """None if the groups are too few to estimate duds as well."""
+    with_duds, without = (
+        estimable_design(design.source, replace(design.model, duds=duds)) for duds in (ESTIMATE, None)
+    )
+    if with_duds is None or without is None:
+        return None
+    peak, fit = likelihood_peak(with_duds)
+    source = design.source
+    failed_when_new = source.failures[source.time == 0].any()
+    statistic = np.inf if failed_when_new else 2 * (peak - likelihood_peak(without)[0])
+    statistic = float(statistic) if statistic > 1e-7 else 0.0
+    pvalue = float(special.chdtrc(1, statistic)) / 2
+    return DudCheck(ChiSquaredTest(statistic, 1, pvalue), with_duds, fit)
+
+
+def with_dud_finding(found: list[Finding], fit: Fit, check: DudCheck | None, mission: Mission) -> list[Finding]:
+    """Where a model without duds should have them, say that in place of its symptoms."""
+    if check is None or check.explanation is None:
+        return found
+    remedy, design = check.explanation
+    remedies: tuple[Remedy, ...] = (remedy,)
+    other = try_fit(design, fit.beta)
+    if other is None:
+        label = f"{remedy.label}, at β = 0"
+        other, remedies = (
+            try_fit(design, 0.0),
+            (replace(remedy, label=label, changes={**remedy.changes, **BETA_ZERO.changes}),),
+        )
+    if other is None:
+        return found
+    rest = [finding for finding in found if finding.code not in EXPLAINED_BY_DUDS]
+    serious = any(finding.serious and finding.code in EXPLAINED_BY_DUDS for finding in found)
+    lows = None
+    if reliability := mission.reliability:
+        level = lower_bound_level(mission.level, mission.one_sided)
+        ours, theirs = (
+            confidence_interval(each, reliability, None, level, one_sided=True).low for each in (fit, other)
+        )
+        lows = Difference(reliability, ours, theirs, is_bound=True)
+    serious = serious or lows is None or lows.theirs < lows.ours
+    return [Finding("duds", {"share": other.duds, "pvalue": check.test.pvalue, "lows": lows}, remedies, serious), *rest]

@@ -1,0 +1,37 @@
+"""The bound across a range of each assumed value, and over time when nothing failed."""
+
+from oneshot_core.analysis.answers import Answers
+from oneshot_core.analysis.no_failures import Demonstration
+from oneshot_core.analysis.sensitivity import Sensitivity
+from oneshot_core.inference.quantities import Quantity, Reliability
+from oneshot_core.model.terms import DUDS
+from oneshot_core.phrases import sentence_case
+from oneshot_core.presentation import labels
+from oneshot_core.presentation.figures import style
+from oneshot_core.presentation.figures.style import Figure, Spec
+
+_BOUND = {"color": style.ROBUST, "width": 3}
+
+
+def sensitivity_figure(answers: Answers, quantity: Quantity, sensitivity: Sensitivity) -> Figure:
+    known, values, bounds = sensitivity
+    shapes = [style.rule("assumed", x=known.stated)]
+    if answers.settings.required is not None and isinstance(quantity, Reliability):
+        shapes.append(style.rule("required", y=answers.settings.required, colour=style.ALERT))
+    ticks: Spec = {"tickformat": ".3~%"} if known.parameter.part == DUDS else {}
+    x = style.axis(sentence_case(labels.known_label(known)), **ticks)
+    y = style.quantity_axis(answers.design, quantity, bounds)
+    y["title"]["text"] = f"Lower bound: {labels.in_sentence(y['title']['text'])}"
+    return style.figure(
+        [style.line(values, bounds, "Lower bound", _BOUND, mode="lines+markers")], x, y, 300, shapes=shapes
+    )
+
+
+def demonstrated_figure(demonstration: Demonstration) -> Figure:
+    settings, (times, bounds) = demonstration.settings, demonstration.bound_curve()
+    shapes = [style.rule("mission time", x=settings.time)] if settings.time else []
+    if settings.required is not None:
+        shapes.append(style.rule("required", y=settings.required, colour=style.ALERT))
+    x = style.axis(labels.time_label(demonstration.design.data), rangemode="tozero")
+    y = style.axis("Lower bound on reliability at use")
+    return style.figure([style.line(times, bounds, "Lower bound", _BOUND)], x, y, 300, shapes=shapes)

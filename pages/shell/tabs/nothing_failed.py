@@ -1,0 +1,40 @@
+"""What every page that needs an estimate shows when nothing failed: the exact bound and its assumptions."""
+
+import streamlit as st
+
+from oneshot_core.analysis.no_failures import Demonstration
+from oneshot_core.presentation import no_failures
+from oneshot_core.presentation.answer import exact_bounds_table
+from oneshot_core.presentation.exports.review import conclusion
+from oneshot_core.presentation.figures.assumptions import demonstrated_figure
+from pages.shell.state.cache import current_results
+from pages.shell.tabs.assumed_values import assumed_values
+from pages.shell.tabs.hypothesis_builder import required_reliability
+from pages.shell.widgets import show
+from pages.shell.widgets.assumptions import known_value_fields
+from pages.shell.widgets.findings import show_findings
+
+
+def nothing_failed(page: str) -> None:
+    lead = st.container()
+    with st.container(horizontal=True, vertical_alignment="bottom"):
+        known_value_fields("page", width=260)
+        required_reliability()
+    results = current_results()
+    assert isinstance(results, Demonstration)
+    with lead:
+        show.headline(" ".join(conclusion(results)))
+        if page not in {"Estimate", "Tests"}:
+            show.note(
+                f"The {page} page needs an estimate, and so some failures. These are the bounds that the test gives."
+            )
+    show_findings(results, asks=False)
+    tab = show.tabs("nothing failed", "Over time", *(["Assumed values"] if results.design.assumed else []), "Tables")
+    if tab == "Over time":
+        show.chart(demonstrated_figure(results), "demonstrated")
+    elif tab == "Assumed values":
+        assumed_values(results)
+    else:
+        show.table(no_failures.bounds_table(results))
+        show.table(exact_bounds_table(results.design.source, results.settings.level))
+    show.note(no_failures.method_sentence(results))

@@ -1,0 +1,73 @@
+"""The controls for duds and for known values."""
+
+from functools import partial
+from typing import Literal
+
+import streamlit as st
+
+from oneshot_core.model.distributions import DISTRIBUTIONS
+from oneshot_core.model.known import likely_relation, shape_name
+from oneshot_core.model.relations import RELATIONS
+from oneshot_core.model.specification import ESTIMATE, SIGMA, Model
+from oneshot_core.phrases import bare_name, sentence_case
+from pages.shell.state.session import chosen, require_source, showing
+from pages.shell.state.settings import change_settings, column_key, setting_key
+from pages.shell.widgets.text import as_markdown
+
+_DUD_KINDS = {"none": "None", ESTIMATE: "Estimate their share", "known": "A known share"}
+_FIRST_DUD_RATE = 0.01
+_HINTS = {"energy": "such as 0.8", "exponent": "such as −3", "effect": "change in log life per unit"}
+
+
+def dud_controls() -> None:
+    duds = chosen(setting_key("duds"))
+    kind = "none" if duds is None else ESTIMATE if duds == ESTIMATE else "known"
+    values = {"none": None, ESTIMATE: ESTIMATE, "known": _FIRST_DUD_RATE}
+    st.selectbox(
+        "Duds",
+        list(_DUD_KINDS),
+        format_func=_DUD_KINDS.__getitem__,
+        help="Devices that never worked, whatever their age. With duds, rows at time zero count.",
+        **showing("dud kind", kind, lambda picked: change_settings({"duds": values[picked]})),
+    )
+    if kind == "known":
+        entry = showing("dud rate", round(100.0 * duds, 12), lambda percent: change_settings({"duds": percent / 100}))
+        st.number_input("Share of duds (%)", step=0.1, format="%g", **entry)
+
+
+def known_value_fields(place: str, width: int | Literal["stretch"] = "stretch") -> None:
+    """A field for each stress's acceleration and for the shape, and for any other value that is known already."""
+    data, known = require_source().data, chosen(setting_key("known"), {})
+    relations = {name: relation for name in data.stress_names if (relation := chosen(column_key("relations", name)))}
+    fields: dict[str, tuple[str, str, dict[str, str]]] = {}
+    for name, unit in zip(data.stress_names, data.stress_units, strict=True):
+        relation = likely_relation(data, name, relations)
+        entry = RELATIONS[relation]
+        label = sentence_case(entry.effect.format(bare_name(name, unit)))
+        fields[f"{entry.constant}:{name}"] = (label, _HINTS[entry.constant], {name: relation})
+    model = Model(distribution=st.session_state["distribution"])
+    if DISTRIBUTIONS[model.distribution].has_shape:
+        name = shape_name(model)
+        fields[name] = (
+            ("Scale of log life, σ", "such as 0.5", {}) if name == SIGMA else ("Weibull shape", "such as 2", {})
+        )
+    fields |= {name: (f"Known “{name}”", "", {}) for name in known if name not in fields}
+    for name, (label, hint, relation_for) in fields.items():
+        entry_arguments = showing(f"{place} known {name}", known.get(name), partial(_set_known, name, relation_for))
+        st.number_input(
+            as_markdown(label), value=None, step=0.1, format="%g", placeholder=hint, width=width, **entry_arguments
+        )
+
+
+def other_parameter_field() -> None:
+    """Adds a field for any parameter by its symbol."""
+    data, known = require_source().data, chosen(setting_key("known"), {})
+    numbers = range(len(data.stress_names) + 1)
+    symbols = [symbol for symbol in ("a0", *(f"b{number}" for number in numbers)) if symbol not in known]
+    entry = showing("other known", None, lambda symbol: _set_known(symbol, {}, 0.0))
+    st.selectbox("Fix another parameter", symbols, index=None, placeholder="By its symbol", **entry)
+
+
+def _set_known(name: str, relations: dict[str, str], value: float | None) -> None:
+    """An activation energy means nothing under a linear relation, so entering one chooses Arrhenius."""
+    change_settings({"known": {name: value}, "relations": {} if value is None else relations})

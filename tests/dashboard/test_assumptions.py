@@ -1,0 +1,80 @@
+"""Duds, known values and tests with no failures, on every page."""
+
+import re
+
+import numpy as np
+import pytest
+from app_driving import PAGES, assert_sound, labelled, shown, start, upload, visit_tabs
+from support import path_of, run_json
+
+from oneshot_core.presentation import formats
+
+
+def enter(app, label, value):
+    return labelled(app.number_input, label).set_value(value).run()
+
+
+def visit_every_tab(app, says):
+    for page in PAGES[1:]:
+        app.switch_page(f"pages/{page}.py").run()
+        assert says in shown(app), page
+        for group in (page, "nothing failed"):
+            visit_tabs(app, group)
+        assert not app.error
+
+
+@pytest.mark.parametrize(
+    ("name", "duds", "outliers"),
+    [
+        ("simulated_stockpile", "estimate", "devices"),
+        ("no_duds_seen", "estimate", "groups"),
+        ("baseline_at_time_zero", "known", "devices"),
+    ],
+)
+def test_every_tab_and_a_simulation_work_with_duds(name, duds, outliers):
+    app = start(path_of(name))
+    app.radio(key="outliers").set_value(outliers)
+    labelled(app.selectbox, "Duds").set_value(duds).run()
+    visit_every_tab(app, name)
+    labelled(app.switch_page("pages/tests.py").run().selectbox, "Question").set_value("duds").run()
+    assert re.search(r"There are duds|data do not show duds", shown(app))
+    enter(app.switch_page("pages/simulation.py").run(), "Runs", 10)
+    visit_tabs(labelled(app.button, "Run").click().run(), "design")
+    assert "simulated fits" in shown(app) and "duds" in shown(app)
+
+
+def test_one_oven_gets_its_answer_from_the_offered_known_value():
+    app = enter(
+        enter(start(path_of("one_oven")).switch_page("pages/estimate.py").run(), "Use: Temp", 25.0), "Mission", 260.0
+    )
+    assert "At Temp 71 °C" in shown(app)
+    app.slider(key="beta").set_value(0.0)
+    enter(app, "Confidence", 95.0).number_input(key="remedy known energy:Temp (C)").set_value(0.8).run()
+    assert "At Temp 25 °C, reliability at 260 weeks is at least 0.941" in shown(app)
+    visit_every_tab(app, "activation energy for Temp")
+
+
+def test_a_test_with_no_failures_asks_for_its_assumptions_and_gives_a_bound_a_verdict_and_a_report():
+    app = start(path_of("nothing_failed")).switch_page("pages/estimate.py").run()
+    assert not app.error and "No device failed" in shown(app)
+    app.selectbox(key="distribution").set_value("weibull")
+    enter(enter(app, "Use: Temp", 25.0), "Mission", 520.0)
+    app.number_input(key="page known energy:Temp (C)").set_value(0.8).run()
+    app.number_input(key="page known shape").set_value(float(np.exp(0.7))).run()
+    assert "0.97 is met" in shown(enter(app, "Required", 0.97))
+    visit_every_tab(app, "is at least 0.970 with 90% confidence")
+
+
+def test_a_saved_analysis_brings_its_assumptions_back(tmp_path, capsys):
+    flags = "--duds 1% --fix a1=0.8 --fix sigma=0.5 --relation Temp=arrhenius-c --use Temp=25 --time 260 --one-sided"
+    result = run_json(capsys, "fit", path_of("one_oven"), *flags.split(), "--save", tmp_path / "a.json")
+    app = upload(start(), "a.json", (tmp_path / "a.json").read_bytes()).switch_page("pages/estimate.py").run()
+    assert f"at least {formats.probability(result['reliability']['intervals']['profile'][0], formats.DOWN)}" in shown(
+        app
+    )
+    assert (
+        labelled(app.number_input, "Known “a1”").value == 0.8 and labelled(app.number_input, "Share of duds").value == 1
+    )
+    assert "below 100%" in enter(app, "Share of duds", 100.0).error[0].value
+    assert_sound(labelled(app.selectbox, "Duds").set_value("none").run())
+    assert "share of duds" not in shown(app)
