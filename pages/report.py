@@ -36,7 +36,7 @@ try:
     show_findings(outcome)
 except NoEstimateError as refusal:
     outcome = refusal
-    show.headline("These data allow no estimate. The report says why, and gives exact bounds for each condition.")
+    show.say("These data allow no estimate. The report says why, and gives exact bounds for each condition.")
 
 files = {
     "oneshot-report.html": partial(html_report, source, settings, outcome),

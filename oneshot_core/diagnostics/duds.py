@@ -81,7 +81,6 @@ def with_dud_finding(found: list[Finding], fit: Fit, check: DudCheck | None, mis
     if other is None:
         return found
     rest = [finding for finding in found if finding.code not in EXPLAINED_BY_DUDS]
-    serious = any(finding.serious and finding.code in EXPLAINED_BY_DUDS for finding in found)
     lows = None
     if reliability := mission.reliability:
         level = lower_bound_level(mission.level, mission.one_sided)
@@ -89,5 +88,4 @@ def with_dud_finding(found: list[Finding], fit: Fit, check: DudCheck | None, mis
             confidence_interval(each, reliability, None, level, one_sided=True).low for each in (fit, other)
         )
         lows = Difference(reliability, ours, theirs, is_bound=True)
-    serious = serious or lows is None or lows.theirs < lows.ours
-    return [Finding("duds", {"share": other.duds, "pvalue": check.test.pvalue, "lows": lows}, remedies, serious), *rest]
+    return [Finding("duds", {"share": other.duds, "pvalue": check.test.pvalue, "lows": lows}, remedies), *rest]

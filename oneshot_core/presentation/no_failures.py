@@ -7,7 +7,7 @@ from oneshot_core.presentation.table import Cell, ResultTable
 
 
 def headline(demonstration: Demonstration) -> str:
-    opening = f"None of {formats.count(demonstration.design.aged.devices.sum(), 'aged device')} failed."
+    opening = f"No failures in {formats.count(demonstration.design.aged.devices.sum(), 'aged device')}."
     if not demonstration.quantities:
         return f"{opening} Give the use condition to get a lower bound there."
     quantity, confidence = demonstration.lead, formats.percent(demonstration.settings.level)

@@ -51,6 +51,7 @@ def test_one_oven_gets_its_answer_from_the_offered_known_value():
     app.slider(key="beta").set_value(0.0)
     enter(app, "Confidence", 95.0).number_input(key="remedy known energy:Temp (C)").set_value(0.8).run()
     assert "At Temp 25 °C, reliability at 260 weeks is at least 0.941" in shown(app)
+    enter(app.switch_page("pages/tests.py").run(), "Required", 0.9)
     visit_every_tab(app, "activation energy for Temp")
 
 

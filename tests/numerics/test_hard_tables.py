@@ -101,7 +101,9 @@ def test_an_outlier_that_only_narrows_the_bound_is_still_a_disagreement():
 def test_failures_at_time_zero_are_warned_of_harder():
     data = load("baseline_at_time_zero")
     assert not said(analyse(data))["baseline"].serious
-    assert said(analyse(replace(data, failures=data.failures + (data.time == 0))))["baseline"].serious
+    assert said(analyse(replace(data, failures=data.failures + (data.time == 0))))["duds"].serious
+    scattered = OneShotData.from_columns([0, 5, 5, 10, 10, 20], [200] * 6, [2, 4, 90, 12, 130, 170])
+    assert said(analyse(scattered))["baseline"].serious
 
 
 def test_extrapolation_is_named_by_stress_time_and_combination():

@@ -11,9 +11,11 @@ from hypothesis import strategies as st
 from support import analyse, load, plain_divergence, quiet_fit, reaches, vector
 
 from oneshot_core import Model, NoEstimateError, OneShotData, Reliability, interval
+from oneshot_core.analysis.no_failures import Demonstration
 from oneshot_core.diagnostics.refusals import prepare
 from oneshot_core.errors import OneShotError
 from oneshot_core.estimation.path import beta_path
+from oneshot_core.inference.success_run import SuccessRun
 from oneshot_core.model.distributions import DISTRIBUTIONS
 from oneshot_core.presentation.exports.json_results import fit_json
 
@@ -56,6 +58,9 @@ def test_any_table_gives_a_verified_minimum_or_a_typed_error(reached, data, mode
     except NoEstimateError as refusal:
         assert refusal.cause and "nan" not in str(refusal).split()
         return
+    if isinstance(fit, SuccessRun):
+        assert model.distribution == "exponential" and not fit.design.data.failures.any()
+        return
     reached()
     assert np.isfinite(fit.covariance).all() and min(fit.standard_errors.values()) > 0
 
@@ -76,6 +81,8 @@ def test_any_fit_gives_strict_json_with_profile_bounds_around_the_estimate(reach
     try:
         analysis = analyse(data, beta, model=model, bootstrap_runs=100)
     except NoEstimateError:
+        return
+    if isinstance(analysis, Demonstration):
         return
     reached()
     reliability = json.loads(fit_json(analysis))["reliability"]

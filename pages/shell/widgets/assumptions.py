@@ -10,7 +10,7 @@ from oneshot_core.model.known import likely_relation, shape_name
 from oneshot_core.model.relations import RELATIONS
 from oneshot_core.model.specification import ESTIMATE, SIGMA, Model
 from oneshot_core.phrases import bare_name, sentence_case
-from pages.shell.state.session import chosen, require_source, showing
+from pages.shell.state.session import choose, chosen, data_key, require_source, showing
 from pages.shell.state.settings import change_settings, column_key, setting_key
 from pages.shell.widgets.text import as_markdown
 
@@ -51,7 +51,11 @@ def known_value_fields(place: str, width: int | Literal["stretch"] = "stretch") 
         fields[name] = (
             ("Scale of log life, σ", "such as 0.5", {}) if name == SIGMA else ("Weibull shape", "such as 2", {})
         )
-    fields |= {name: (f"Known “{name}”", "", {}) for name in known if name not in fields}
+    fields |= {
+        name: (f"Known “{name}”", "", {})
+        for name in (*known, *chosen(data_key("other known"), ()))
+        if name not in fields
+    }
     for name, (label, hint, relation_for) in fields.items():
         entry_arguments = showing(f"{place} known {name}", known.get(name), partial(_set_known, name, relation_for))
         st.number_input(
@@ -60,11 +64,11 @@ def known_value_fields(place: str, width: int | Literal["stretch"] = "stretch") 
 
 
 def other_parameter_field() -> None:
-    """Adds a field for any parameter by its symbol."""
-    data, known = require_source().data, chosen(setting_key("known"), {})
-    numbers = range(len(data.stress_names) + 1)
-    symbols = [symbol for symbol in ("a0", *(f"b{number}" for number in numbers)) if symbol not in known]
-    entry = showing("other known", None, lambda symbol: _set_known(symbol, {}, 0.0))
+    """Adds an empty field for a parameter that only has a symbol."""
+    key, numbers = data_key("other known"), range(len(require_source().data.stress_names) + 1)
+    added = chosen(key, ())
+    symbols = [symbol for symbol in ("a0", *(f"b{number}" for number in numbers)) if symbol not in added]
+    entry = showing("add known", None, lambda symbol: choose(key, (*added, symbol) if symbol else added))
     st.selectbox("Fix another parameter", symbols, index=None, placeholder="By its symbol", **entry)
 
 
