@@ -7,18 +7,20 @@ from typing import Literal
 
 from oneshot_core.analysis.entry import analyse, ask_of
 from oneshot_core.analysis.options import AUTO
-from oneshot_core.analysis.results import Analysis
 from oneshot_core.analysis.settings import DEFAULT_BETA, DEFAULT_LEVEL, Settings
 from oneshot_core.data import OneShotData
 from oneshot_core.diagnostics.extrapolation import use_findings
 from oneshot_core.diagnostics.findings import Finding, Mission
+from oneshot_core.diagnostics.lots import worst_level_findings
 from oneshot_core.errors import FitWarning, InputError, NoEstimateError
 from oneshot_core.estimation.fitting import Fit
 from oneshot_core.inference.bootstrap import DEFAULT_RUNS, resample
+from oneshot_core.inference.bounds_only import BareBound
 from oneshot_core.inference.intervals import Interval, confidence_interval
-from oneshot_core.inference.quantities import Quantity, Reliability
+from oneshot_core.inference.levels import Levels
+from oneshot_core.inference.quantities import Parameter, Quantity, Reliability, at_use, use_of
 from oneshot_core.inference.requirement import RequirementResult
-from oneshot_core.inference.success_run import ExactBound, SuccessRun
+from oneshot_core.inference.success_run import SuccessRun
 from oneshot_core.inference.wald import (
     ChiSquaredTest,
     Constraint,
@@ -91,7 +93,7 @@ def fit(
         raise with_exact_bounds(refusal, data, settings.level) from None
     if check:
         _warn(analysis.fit_findings, analysis.design)
-    return analysis.fit if isinstance(analysis, Analysis) else analysis.run
+    return analysis.levels.fit
 
 
 def interval(
@@ -103,13 +105,14 @@ def interval(
     one_sided: bool = False,
     runs: int = DEFAULT_RUNS,
     seed: int = 0,
-) -> Interval | ExactBound:
+) -> Interval | BareBound:
     """Estimate a quantity with its confidence interval.
 
     Parameters
     ----------
     fit : Fit
     quantity : Reliability, BLife, MeanLife, Hazard or Parameter
+        A factor whose level is "worst", or is not given, takes the level with the lowest lower bound.
     method : {"profile", "asymptotic", "logit", "arsech", "log", "bootstrap"}, optional
         Profile by default (log for the hazard): the values ψ₀ at which 2K·c·(least D with ψ = ψ₀ − D(θ̂))
         stays below the χ²₁ quantile. Logit and arsech are for reliability, log for lives. If nothing failed there is
@@ -132,14 +135,19 @@ def interval(
     >>> round(result.estimate, 2), round(result.low, 2)
     (0.81, 0.76)
     """
-    result: Interval | ExactBound
-    if isinstance(fit, SuccessRun):
-        result = fit.exact_bound(quantity, method, confidence_level)
+    levels, worst = Levels(fit), tuple[str, ...]()
+    if not isinstance(quantity, Parameter):
+        use, worst = levels.settled(quantity, confidence_level, one_sided)
+        quantity = at_use(quantity, use)
+    basis = levels.basis(use_of(quantity))
+    result: Interval | BareBound
+    if isinstance(basis, Fit):
+        resamples = resample(basis, runs, seed) if method == "bootstrap" else None
+        result = confidence_interval(basis, quantity, method, confidence_level, one_sided, resamples)
     else:
-        resamples = resample(fit, runs, seed) if method == "bootstrap" else None
-        result = confidence_interval(fit, quantity, method, confidence_level, one_sided, resamples)
+        result = basis.bare_bound(quantity, method, confidence_level)
     mission = Mission(getattr(quantity, "use", None), getattr(quantity, "time", None), confidence_level, one_sided)
-    found = list(use_findings(fit, mission, [quantity]))
+    found = [*worst_level_findings(worst, use_of(quantity)), *use_findings(basis, mission, [quantity])]
     if result.failed_runs:
         found.append(Finding("bootstrap", {"failed": result.failed_runs, "runs": runs}))
     _warn(found, fit.design)
@@ -189,10 +197,11 @@ def requirement_test(
     True
     """
     question = {"use": reliability.use, "time": reliability.time, "level": confidence_level, "required": required}
-    verdict = ask_of(fit, one_sided=True, **question).verdict
+    results = ask_of(fit, one_sided=True, **question)
+    verdict = results.verdict
     assert verdict is not None
-    mission = Mission(reliability.use, reliability.time, confidence_level, one_sided=True)
-    _warn(verdict.provisos or use_findings(fit, mission, [reliability]), fit.design)
+    about_use = use_findings(results.levels.basis(results.settings.use), results.mission, [results.reliability])
+    _warn([*worst_level_findings(results.worst, results.settings.use), *(verdict.provisos or about_use)], fit.design)
     return RequirementVerdict(**vars(verdict.test), provisos=tuple(worded(verdict.provisos, fit.design)))
 
 

@@ -9,15 +9,16 @@ from typing import Any, Self
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from oneshot_core.categories import Category, PooledColumn, require_few_levels
 from oneshot_core.errors import InputError, Problem, require_choice
 from oneshot_core.lazy import lazy
-from oneshot_core.phrases import bare_name
+from oneshot_core.phrases import bare_name, quote
 
 Floats = NDArray[np.float64]
 Ints = NDArray[np.int64]
 Bools = NDArray[np.bool_]
-# A value for each stress, in its own units.
-Condition = Mapping[str, float]
+# A value for each stress, in its own units, and a level for each factor.
+Condition = Mapping[str, Any]
 
 MAX_ROWS = 100_000
 MAX_STRESSES = 8
@@ -34,6 +35,8 @@ class OneShotData:
     `stresses` has a row a group and a column a stress. Names are the user's column headers, whole; a unit
     is "" where none is known. `lines` gives each group's (first) line in the user's file, and `notes` are
     the reader's cautions, to be shown with every result. Those also in `quiet_notes` only record a choice.
+
+    `factors` are the columns of labels that enter the model, and `pooled_columns` those that do not.
     """
 
     time: Floats
@@ -47,6 +50,8 @@ class OneShotData:
     time_unit: str = ""
     notes: tuple[str, ...] = ()
     quiet_notes: tuple[str, ...] = ()
+    factors: tuple[Category, ...] = ()
+    pooled_columns: tuple[PooledColumn, ...] = ()
 
     def __post_init__(self) -> None:
         for array in (self.time, self.devices, self.failures, self.stresses, self.lines):
@@ -58,8 +63,9 @@ class OneShotData:
                 f"The table has {len(self.stress_names)} stresses; at most {MAX_STRESSES} can be fitted. "
                 "Leave some out."
             )
-        if len(set(self.stress_names)) < len(self.stress_names):
-            raise InputError("Two stresses have the same name. Rename one.")
+        if len({*self.stress_names, *self.factor_names}) < len(self.stress_names) + len(self.factors):
+            raise InputError("Two stresses or factors have the same name. Rename one.")
+        require_few_levels(self.factors)
         if problems := tuple(sorted(self._problems(), key=lambda problem: problem.line or 0)):
             raise InputError("Some groups cannot be used.", problems)
 
@@ -76,8 +82,9 @@ class OneShotData:
         stress_units: Sequence[str] | None = None,
         lines: ArrayLike | None = None,
         notes: Sequence[str] = (),
+        factors: Mapping[str, Sequence[object]] | None = None,
     ) -> Self:
-        """Build a table from one sequence a column. `stresses` may be a mapping or a DataFrame.
+        """Build a table from one sequence a column. `stresses` and `factors` may be mappings or DataFrames.
 
         Examples
         --------
@@ -93,6 +100,7 @@ class OneShotData:
         for name, column in zip([*(name for name, _ in given), "lines"], [*columns, numbers], strict=True):
             if len(column) != rows:
                 raise InputError(f"“{name}” has {len(column)} values and time has {rows}; give one a group.")
+        categories = tuple(_category(name, labels, rows) for name, labels in _named_columns(factors).items())
         units = ("",) * len(stresses) if stress_units is None else tuple(stress_units)
         if len(units) != len(stresses):
             raise InputError(f"There are {len(units)} units for {len(stresses)} stresses; give one each.")
@@ -107,6 +115,7 @@ class OneShotData:
             time_name=time_name,
             time_unit=time_unit,
             notes=tuple(notes),
+            factors=categories,
         )
 
     def __len__(self) -> int:
@@ -119,27 +128,59 @@ class OneShotData:
 
     @lazy
     def digest(self) -> str:
-        """SHA-256 of the numbers and the stress names, the same on every platform."""
+        """SHA-256 of the numbers, the stress names and the factors, the same on every platform."""
         numbers = np.column_stack([self.time, self.devices, self.failures, self.stresses]) + 0.0
-        names = json.dumps(self.stress_names).encode()
+        labels = [[factor.name, factor.labels] for factor in self.factors]
+        names = json.dumps([*self.stress_names, *labels]).encode()
         return hashlib.sha256(names + numbers.astype("<f8").tobytes()).hexdigest()
 
     def stress(self, name: str) -> Floats:
         return self.stresses[:, self.stress_names.index(name)]
 
-    def stress_called(self, name: str) -> str:
-        """The stress that the user means. It may be named in any case and without its unit, if only one fits."""
+    @property
+    def factor_names(self) -> tuple[str, ...]:
+        return tuple(factor.name for factor in self.factors)
+
+    def factor(self, name: str) -> Category:
+        return self.factors[self.factor_names.index(name)]
+
+    def column_called(self, name: str) -> str:
+        """The stress or factor that the user means, named in any case and without its unit if only one fits."""
+        units = dict(zip(self.stress_names, self.stress_units, strict=True)) | dict.fromkeys(self.factor_names, "")
         alike = [
             whole
-            for whole, unit in zip(self.stress_names, self.stress_units, strict=True)
+            for whole, unit in units.items()
             if name.casefold() in {whole.casefold(), bare_name(whole, unit).casefold()}
         ]
-        meant = alike[0] if name not in self.stress_names and len(alike) == 1 else name
-        require_choice("stress", meant, self.stress_names)
+        meant = alike[0] if name not in units and len(alike) == 1 else name
+        if not alike and name.casefold() in {column.name.casefold() for column in self.pooled_columns}:
+            raise InputError(
+                f"{quote(name)} is pooled, so it has no levels to choose from. Make it a factor first, "
+                "with --column factor=COLUMN."
+            )
+        require_choice("stress or factor" if self.factors else "stress", meant, units)
         return meant
 
-    def condition(self, group: int) -> dict[str, float]:
-        return dict(zip(self.stress_names, self.stresses[group].tolist(), strict=True))
+    def condition(self, group: int) -> dict[str, Any]:
+        levels = {factor.name: factor.levels[factor.codes[group]] for factor in self.factors}
+        return dict(zip(self.stress_names, self.stresses[group].tolist(), strict=True)) | levels
+
+    @property
+    def conditions(self) -> Floats:
+        """Each group's factor codes and stresses, as one row."""
+        return np.column_stack([*(factor.codes for factor in self.factors), self.stresses])
+
+    def is_at(self, levels: Condition) -> Bools:
+        """Which groups have these levels, for those factors that are named."""
+        matches = [factor.is_level(levels[factor.name]) for factor in self.factors if factor.name in levels]
+        return np.asarray(np.all([np.ones(len(self), dtype=bool), *matches], axis=0))
+
+    def split_by(self, name: str) -> Self:
+        """The table with a pooled column as a factor. What it knew of other pooled columns is lost."""
+        column = next(column for column in self.pooled_columns if column.name == name)
+        parts = replace(self, pooled_columns=()).take(column.groups)
+        counts = {key: value for key in ("devices", "failures", "lines") if (value := getattr(column, key)) is not None}
+        return replace(parts, factors=(*parts.factors, column.category), **counts)
 
     def with_stresses(self, names: Sequence[str]) -> Self:
         """The table with these stresses alone."""
@@ -150,9 +191,14 @@ class OneShotData:
         return replace(self, stresses=self.stresses[:, kept], stress_names=tuple(names), stress_units=units)
 
     def pooled(self) -> Self:
-        """One group for each combination of stresses and time, in their order."""
-        first, pool = distinct_rows(np.column_stack([self.stresses, self.time]))
-        return replace(self.take(first), devices=sum_by(pool, self.devices), failures=sum_by(pool, self.failures))
+        """One group for each combination of levels, stresses and time, in their order."""
+        first, pool = distinct_rows(np.column_stack([self.conditions, self.time]))
+        return replace(
+            self.take(first),
+            devices=sum_by(pool, self.devices),
+            failures=sum_by(pool, self.failures),
+            pooled_columns=(),
+        )
 
     def take(self, groups: NDArray[Any]) -> Self:
         """The table of the groups that an index array or a mask picks."""
@@ -163,6 +209,8 @@ class OneShotData:
             failures=self.failures[groups],
             stresses=self.stresses[groups],
             lines=self.lines[groups],
+            factors=tuple(factor.take(groups) for factor in self.factors),
+            pooled_columns=tuple(column.of_groups(np.arange(len(self))[groups]) for column in self.pooled_columns),
         )
 
     def _problems(self) -> Iterator[Problem]:
@@ -194,16 +242,31 @@ def sum_by(pool: Ints, values: Floats) -> Floats:
     return np.bincount(pool, values).astype(float)
 
 
-def _named_columns(stresses: Mapping[str, ArrayLike] | None) -> dict[str, ArrayLike]:
+def _category(name: str, labels: Any, rows: int) -> Category:
+    values = np.asarray(labels, dtype=object)
+    if values.shape != (rows,):
+        raise InputError(f"The factor “{name}” must be a flat sequence with one label for each of the {rows} groups.")
+    texts = [str(label).strip() for label in values.tolist()]
+    if any(
+        text in {"", "None", "nan", "<NA>"} and not (text and isinstance(label, str))
+        for text, label in zip(texts, values, strict=True)
+    ):
+        raise InputError(f"The factor “{name}” has a missing label. Give one for each group.")
+    return Category.of(name, texts)
+
+
+def _named_columns(stresses: Mapping[str, Any] | None) -> dict[str, Any]:
     if stresses is None:
         return {}
     if not hasattr(stresses, "items"):
         if np.size(stresses) == 0:  # type: ignore[arg-type]
             return {}
-        raise InputError("The stresses need names. Pass a DataFrame, or a mapping such as {'temperature': [35, 45]}.")
+        raise InputError(
+            "Stresses and factors need names. Pass a DataFrame, or a mapping such as {'temperature': [35, 45]}."
+        )
     pairs = [(str(name), values) for name, values in stresses.items()]
     if len(dict(pairs)) < len(pairs):
-        raise InputError("Two stresses have the same name. Rename one.")
+        raise InputError("Two columns have the same name. Rename one.")
     return dict(pairs)
 
 

@@ -2,6 +2,7 @@
 
 import streamlit as st
 
+from oneshot_core.phrases import quoted
 from oneshot_core.presentation import groups
 from oneshot_core.presentation.figures.fit import observed_figure
 from pages.shell.frame import enter_page
@@ -23,6 +24,8 @@ with st.container():
             loading.obstacles(draft)
     elif source:
         show.headline(groups.data_summary(source.data, excluded_lines()))
+        if pooled := [column.name for column in source.data.pooled_columns]:
+            show.note(f"Pooled, and tested with each result: {quoted(pooled)}. “How it was read” can make a factor.")
         if source.data.notes:
             st.warning(show.bullets(source.data.notes), icon=":material/warning:")
     show.note(groups.COUNT_ONCE)

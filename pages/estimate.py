@@ -10,6 +10,7 @@ from pages.shell.state.cache import current_analysis, current_path, remember
 from pages.shell.state.session import kept
 from pages.shell.state.settings import change_settings
 from pages.shell.tabs.assumed_values import assumed_values
+from pages.shell.tabs.by_level import by_level
 from pages.shell.widgets import show
 from pages.shell.widgets.findings import show_findings
 from pages.shell.widgets.pickers import pick_quantity
@@ -23,10 +24,15 @@ show_findings(analysis)
 
 advice = st.container(horizontal=True, vertical_alignment="center")
 assumed = ["Assumed values"] if analysis.design.assumed else []
-tab = show.tabs("estimate", "Fit", *assumed, "Lives and parameters", "Across β", "Model checks", "Groups and weights")
+levels = ["Levels"] if analysis.design.factors else []
+tab = show.tabs(
+    "estimate", *levels, "Fit", *assumed, "Lives and parameters", "Across β", "Model checks", "Groups and weights"
+)
 if tab == "Fit":
     show.chart(fit_figures.fitted_figure(analysis), "fit")
     show.note(f"Points are the observed shares and lines the fit. {answer.model_sentence(analysis)}")
+elif tab == "Levels":
+    by_level(analysis)
 elif tab == "Assumed values":
     assumed_values(analysis)
 elif tab == "Lives and parameters":

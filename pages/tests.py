@@ -19,7 +19,13 @@ enter_page()
 analysis = current_analysis()
 design, settings = analysis.design, analysis.settings
 ready = {test.key: test for test in hypotheses.ready_made_tests(design)}
+by_ratio = {
+    test.key: (test, result)
+    for test, result in hypotheses.all_results(analysis)
+    if not isinstance(test, hypotheses.WordedTest) and test is not hypotheses.DUD_QUESTION
+}
 questions = {key: test.question for key, test in ready.items()} | {
+    **{key: test.question for key, (test, _) in by_ratio.items()},
     "requirement": "Does the device meet the requirement?",
     "duds": hypotheses.DUD_QUESTION.question,
     "equals": "Does a parameter equal a value?",
@@ -51,11 +57,12 @@ with st.container():
         analysis = current_analysis()
 test = test or ready.get(asked)
 
-if asked == "duds":
-    show.headline(hypotheses.dud_verdict(analysis))
+if asked == "duds" or asked in by_ratio:
+    show.headline(
+        hypotheses.dud_verdict(analysis) if asked == "duds" else hypotheses.verdict(*by_ratio[asked], settings.level)
+    )
     show_findings(analysis)
     show.chart(fitted_figure(analysis), "fit")
-    show.note("Duds show as failures that level off above zero at young ages.")
     show.table(hypotheses.tests_table(analysis))
     st.stop()
 if test:

@@ -5,12 +5,14 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 
 from oneshot_core.analysis.settings import Settings
-from oneshot_core.data import OneShotData
+from oneshot_core.data import Condition, OneShotData
 from oneshot_core.diagnostics.assumptions import assumption_findings
 from oneshot_core.diagnostics.findings import Finding, Mission
 from oneshot_core.diagnostics.fit_findings import table_findings
 from oneshot_core.diagnostics.left_out import LeftOut
+from oneshot_core.diagnostics.lots import worst_level_findings
 from oneshot_core.errors import InputError
+from oneshot_core.inference.levels import Levels
 from oneshot_core.inference.quantities import BLife, MeanLife, Parameter, Quantity, Reliability
 from oneshot_core.inference.requirement import RequirementResult
 from oneshot_core.lazy import lazy
@@ -26,10 +28,20 @@ class Verdict:
     left_out: LeftOut | None = None
 
 
+def knows_use(design: Design, use: Condition) -> bool:
+    """A factor needs no level, since the worst is taken."""
+    return not design.stresses or any(name not in design.source.factor_names for name in use)
+
+
 class Answers(ABC):
-    """`data` is the whole table, with the excluded groups."""
+    """`data` is the whole table, with the excluded groups.
+
+    `settings` name a level for each factor; for those in `worst` it was chosen as the one with the lowest bound.
+    """
 
     settings: Settings
+    levels: Levels
+    worst: tuple[str, ...]
 
     @property
     @abstractmethod
@@ -53,12 +65,12 @@ class Answers(ABC):
         """Everything to be said beside a headline quantity and the life characteristics, the serious first."""
 
     def __post_init__(self) -> None:
-        if self.settings.use:
-            self.design.at(self.settings.use)
+        if self.knows_use:
+            self.design.at({**self.settings.use, **{term.name: term.levels[0] for term in self.design.factors}})
 
     @property
     def knows_use(self) -> bool:
-        return bool(self.settings.use) or not self.design.terms
+        return knows_use(self.design, self.settings.use)
 
     @lazy
     def mission(self) -> Mission:
@@ -98,6 +110,7 @@ class Answers(ABC):
 
     def _findings_on_the_inputs(self) -> Iterator[Finding]:
         yield from assumption_findings(self.design)
+        yield from worst_level_findings(self.worst, self.settings.use)
         yield from table_findings(self.design)
         if self.settings.excluded:
             yield Finding("excluded", {"data": self.data, "lines": self.settings.excluded}, serious=False)

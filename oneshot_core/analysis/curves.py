@@ -75,7 +75,7 @@ def bounds_along_path(path: BetaPath, quantity: Quantity, level: float, one_side
     found, sides = path.estimates.only_found(), 1 if one_sided else 2
     target = quantity.target(found.design)
     return {
-        method: [path.estimates.scatter(side) for side in bounds(found, target, method, level, one_sided)[:sides]]
+        method: [path.estimates.placed(side) for side in bounds(found, target, method, level, one_sided)[:sides]]
         for method in target.methods
         if method != "bootstrap"
     }

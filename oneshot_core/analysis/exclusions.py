@@ -1,12 +1,13 @@
 """Groups that the user leaves out of the analysis."""
 
 from dataclasses import dataclass
-from typing import Self
+from typing import Any, Self
 
 import numpy as np
+from numpy.typing import NDArray
 
 from oneshot_core.analysis.source import Source
-from oneshot_core.data import Floats, OneShotData
+from oneshot_core.data import OneShotData
 from oneshot_core.errors import InputError
 
 
@@ -26,11 +27,11 @@ class Exclusion:
     """A group as it stood when it was left out, so that it can be found again after a filter or an edit.
 
     A group that is a row is known by its `line`. One formed from a row a device has no lasting first line, and is
-    known by its `conditions`: the (column, value) pairs of its time and stresses.
+    known by its `conditions`: the (column, value) pairs of its time, stresses and factors.
     """
 
     line: int
-    conditions: frozenset[tuple[str, float]] | None
+    conditions: frozenset[tuple[str, Any]] | None
 
     @classmethod
     def of(cls, source: Source, line: int) -> Self:
@@ -38,20 +39,18 @@ class Exclusion:
         if not source.row_a_device:
             return cls(line, None)
         group = data.lines.tolist().index(line)
-        return cls(line, frozenset((name, float(values[group])) for name, values in _conditions(data).items()))
+        return cls(line, frozenset({data.time_name: float(data.time[group]), **data.condition(group)}.items()))
 
-    def line_in(self, source: Source) -> int | None:
-        """The group's first line as the table is read now; None if it has no such group."""
-        data, columns = source.data, _conditions(source.data)
+    def lines_in(self, source: Source) -> list[int]:
+        """Where its devices' groups start as the table is read now. A new factor or stress may have split it."""
+        data = source.data
         if (self.conditions is not None) != source.row_a_device:
-            return None
+            return []
         if self.conditions is None:
-            return self.line if self.line in data.lines else None
-        if {name for name, _ in self.conditions} != set(columns):
-            return None
-        lines = data.lines[np.all([columns[name] == value for name, value in self.conditions], axis=0)]
-        return int(lines[0]) if len(lines) else None
-
-
-def _conditions(data: OneShotData) -> dict[str, Floats]:
-    return {data.time_name: data.time} | {name: data.stress(name) for name in data.stress_names}
+            return [self.line] if self.line in data.lines else []
+        columns: dict[str, NDArray[Any]] = {data.time_name: data.time}
+        columns |= {name: data.stress(name) for name in data.stress_names}
+        columns |= {factor.name: np.array(factor.labels, dtype=object) for factor in data.factors}
+        if any(name not in columns for name, _ in self.conditions):
+            return []
+        return list(data.lines[np.all([columns[name] == value for name, value in self.conditions], axis=0)].tolist())

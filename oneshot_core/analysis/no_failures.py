@@ -1,31 +1,38 @@
-"""The results of a test in which nothing failed, under the user's known values."""
+"""Results that are bounds alone: nothing failed, or none or all did at the level that is asked about."""
 
 from dataclasses import dataclass, field
 
 import numpy as np
 
 from oneshot_core.analysis.answers import Answers, Verdict
+from oneshot_core.analysis.results import Analysis
 from oneshot_core.analysis.settings import Settings
 from oneshot_core.data import MAX_MAGNITUDE, Floats, OneShotData
 from oneshot_core.diagnostics.assumptions import success_run_findings
 from oneshot_core.diagnostics.extrapolation import use_findings
 from oneshot_core.diagnostics.findings import Finding
-from oneshot_core.inference.quantities import BLife, Quantity
+from oneshot_core.diagnostics.lots import check_pooled_columns, with_pooled_findings, worst_level_findings
+from oneshot_core.inference.bounds_only import BoundsOnly
+from oneshot_core.inference.levels import Levels
+from oneshot_core.inference.quantities import BLife, Quantity, Reliability
 from oneshot_core.inference.requirement import RequirementResult
 from oneshot_core.inference.success_run import SuccessRun
 from oneshot_core.lazy import lazy
 from oneshot_core.model.design import Design
 
-_CURVE_POINTS = 40
+_CURVE_POINTS = 24
 
 
 @dataclass(frozen=True, eq=False)
 class Demonstration(Answers):
-    """Exact lower bounds, which are one-sided whatever the settings say."""
+    """Lower bounds, which are one-sided whatever the settings say. `others` is the fit of any other levels."""
 
     whole: OneShotData = field(repr=False)
-    run: SuccessRun = field(repr=False)
+    run: BoundsOnly = field(repr=False)
     settings: Settings
+    levels: Levels = field(repr=False)
+    worst: tuple[str, ...] = ()
+    others: Analysis | None = field(default=None, repr=False)
 
     @property
     def data(self) -> OneShotData:
@@ -44,11 +51,15 @@ class Demonstration(Answers):
             self.settings.time or self.lower_bound(BLife(50, self.settings.use)) or float(self.design.aged.time.max())
         )
         times = min(end, MAX_MAGNITUDE) * np.arange(1, _CURVE_POINTS + 1) / _CURVE_POINTS
-        return times, self.run.lower_bounds(self.settings.use, times, self.settings.level)
+        return times, np.array([self.lower_bound(Reliability(time, self.settings.use)) for time in times.tolist()])
 
-    @property
+    @lazy
     def fit_findings(self) -> list[Finding]:
-        return [*success_run_findings(self.run, self.settings.level), *self._findings_on_the_inputs()]
+        if self.others:
+            return [*self.others.fit_findings, *worst_level_findings(self.worst, self.settings.use)]
+        assert isinstance(self.run, SuccessRun)
+        found = [*success_run_findings(self.run, self.settings.level), *self._findings_on_the_inputs()]
+        return with_pooled_findings(found, check_pooled_columns(self.design), None, 0.0, self.mission)
 
     def findings(self, headline: Quantity | None = None) -> list[Finding]:
         found = [*self.fit_findings, *use_findings(self.run, self.mission, [])]

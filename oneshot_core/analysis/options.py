@@ -70,7 +70,7 @@ def split_pair(text: str, at_last: bool = False) -> tuple[str, str]:
     return left.strip(), right.strip()
 
 
-def _number(text: str) -> float:
+def plain_number(text: str) -> float:
     try:
         return float(text)
     except ValueError:
@@ -130,7 +130,14 @@ MODEL_OPTIONS = (
         "a known value: energy (eV), exponent, sigma, shape (Weibull), or a symbol such as a1",
         "NAME=VALUE",
         Form.BY_NAME,
-        lambda text: None if text == ESTIMATE else _number(text),
+        lambda text: None if text == ESTIMATE else plain_number(text),
+        per_data_set=True,
+    ),
+    Option(
+        "extra_variation",
+        "--extra-variation",
+        "let groups scatter more than chance allows",
+        form=Form.SWITCH,
         per_data_set=True,
     ),
     Option("outliers", "--outliers", "what β guards against", choices=OUTLIER_KINDS, address="outliers"),
@@ -142,19 +149,18 @@ QUESTION_OPTIONS = (
     Option(
         "use",
         "--use",
-        "the use condition, once for each stress",
+        "the use condition: a value for each stress, and for a factor a level or worst",
         "COLUMN=VALUE",
         Form.BY_COLUMN,
-        _number,
         per_data_set=True,
     ),
-    Option("time", "--time", "the mission time, in the file's time unit", "T", parse=_number, per_data_set=True),
-    Option("level", "--level", "the confidence level", parse=_number, address="confidence", address_scale=100),
+    Option("time", "--time", "the mission time, in the file's time unit", "T", parse=plain_number, per_data_set=True),
+    Option("level", "--level", "the confidence level", parse=plain_number, address="confidence", address_scale=100),
     Option(
         "one_sided", "--one-sided", "lower bounds instead of two-sided intervals", form=Form.SWITCH, address="quote"
     ),
-    Option("percent", "--b-life", "which B-life to give", "PERCENT", parse=_number),
-    Option("required", "--require", "test that reliability is at least R", "R", parse=_number, per_data_set=True),
+    Option("percent", "--b-life", "which B-life to give", "PERCENT", parse=plain_number),
+    Option("required", "--require", "test that reliability is at least R", "R", parse=plain_number, per_data_set=True),
     Option("bootstrap_runs", "--bootstrap-runs", "tables to draw", "N", parse=_whole_number),
     Option("seed", "--seed", "of the bootstrap", parse=_whole_number),
     Option("constraints", None, form=Form.MANY, per_data_set=True),

@@ -12,10 +12,12 @@ from oneshot_core.diagnostics.extrapolation import use_findings
 from oneshot_core.diagnostics.findings import Finding
 from oneshot_core.diagnostics.fit_findings import fit_findings, wide_bound_findings
 from oneshot_core.diagnostics.left_out import LeftOut, without_each
+from oneshot_core.diagnostics.lots import with_pooled_findings
 from oneshot_core.estimation.fitting import Fit
 from oneshot_core.inference.bootstrap import Resamples, is_affordable, resample
 from oneshot_core.inference.influence import groups_worth_refitting
 from oneshot_core.inference.intervals import Interval, confidence_interval, lower_bound_level, tail_share
+from oneshot_core.inference.levels import Levels
 from oneshot_core.inference.quantities import Parameter, Quantity
 from oneshot_core.inference.requirement import check_requirement
 from oneshot_core.inference.wald import Hypothesis, linear_hypothesis
@@ -30,6 +32,8 @@ class Analysis(Answers):
     study: Study = field(repr=False)
     fit: Fit = field(repr=False)
     settings: Settings
+    levels: Levels = field(repr=False)
+    worst: tuple[str, ...] = ()
     _intervals: dict[tuple[Quantity, str, bool], Interval] = field(default_factory=dict, init=False, repr=False)
     _left_out: dict[tuple[Fit, Quantity, float], LeftOut] = field(default_factory=dict, init=False, repr=False)
 
@@ -99,7 +103,13 @@ class Analysis(Answers):
             *fit_findings(self.fit, study.checks, self.mission),
             *self._findings_on_the_inputs(),
         ]
-        return found if self.fit.model.has_duds else with_dud_finding(found, self.fit, study.dud_check, self.mission)
+        goodness, model = study.checks.goodness, self.fit.model
+        may_scatter = (
+            goodness and study.checks.likelihood and not model.extra_variation and self.design.data.devices.max() > 1
+        )
+        scatter = goodness.pearson_pvalue if goodness and may_scatter else None
+        found = with_pooled_findings(found, study.pooled_checks, scatter, self.fit.beta, self.mission)
+        return found if model.has_duds else with_dud_finding(found, self.fit, study.dud_check, self.mission)
 
     def findings(self, headline: Quantity | None = None) -> list[Finding]:
         headline = headline or self.lead

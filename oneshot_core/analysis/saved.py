@@ -5,12 +5,16 @@ import json
 from dataclasses import asdict, replace
 from typing import Any
 
+import numpy as np
+
 from oneshot_core.analysis.settings import Settings
 from oneshot_core.analysis.source import Source
+from oneshot_core.categories import Category, PooledColumn
 from oneshot_core.data import OneShotData
 from oneshot_core.errors import InputError
 from oneshot_core.model.specification import Model
 from oneshot_core.reading import ReadOptions, Table
+from oneshot_core.reading.meaning.interpretation import interpret
 from oneshot_core.version import __version__
 
 FORMAT, FORMAT_VERSION = "oneshot-analysis", 2
@@ -43,6 +47,8 @@ def save_analysis(source: Source, settings: Settings) -> bytes:
             "lines": data.lines.tolist(),
             "notes": data.notes,
             "quiet_notes": data.quiet_notes,
+            "factors": [_category_content(factor) for factor in data.factors],
+            "pooled_columns": [_pooled_content(column) for column in data.pooled_columns],
         },
         "table": vars(source.table),
     }
@@ -73,7 +79,7 @@ def open_analysis(content: bytes) -> tuple[Source, Settings]:
         raise InputError(_DAMAGED.format("its checksum or version does not match"))
     try:
         return _restore(_from_format_1(file["analysis"]) if version == 1 else file["analysis"])
-    except (KeyError, TypeError, ValueError, AttributeError):
+    except (LookupError, TypeError, ValueError, AttributeError):
         raise InputError(_DAMAGED.format("a part is missing or invalid")) from None
 
 
@@ -81,15 +87,46 @@ def _from_format_1(content: dict[str, Any]) -> dict[str, Any]:
     """Settings that format 1 lacks take their defaults, which are what its release did."""
     groups = content["groups"]
     quiet = [note for note in groups["notes"] if note.startswith("Only the rows where ")]
-    return content | {"groups": groups | {"quiet_notes": quiet}}
+    return content | {"groups": groups | {"quiet_notes": quiet, "factors": [], "pooled_columns": None}}
+
+
+def _category_content(category: Category) -> dict[str, Any]:
+    return {"name": category.name, "levels": category.levels, "codes": category.codes.tolist()}
+
+
+def _pooled_content(column: PooledColumn) -> dict[str, Any]:
+    arrays = {name: values for name, values in vars(column).items() if isinstance(values, np.ndarray)}
+    return {
+        "category": _category_content(column.category),
+        **{name: values.tolist() for name, values in arrays.items()},
+    }
+
+
+def _category(content: dict[str, Any]) -> Category:
+    return Category(content["name"], tuple(content["levels"]), np.array(content["codes"], dtype=np.int64))
+
+
+def _pooled(content: dict[str, Any]) -> PooledColumn:
+    arrays = {name: np.array(values) for name, values in content.items() if name != "category"}
+    return PooledColumn(_category(content["category"]), **arrays)
+
+
+def _pooled_in(table: Table, options: ReadOptions, data: OneShotData) -> tuple[PooledColumn, ...]:
+    """Format 1 kept the labels in the table alone. They count if it still reads as the groups that were saved."""
+    again = interpret(table, options).data
+    return again.pooled_columns if again is not None and again.digest == data.digest else ()
 
 
 def _restore(content: dict[str, Any]) -> tuple[Source, Settings]:
     groups, settings = dict(content["groups"]), _frozen(content["settings"])
     quiet_notes = tuple(groups.pop("quiet_notes"))
     groups["stresses"] = dict(groups["stresses"])
-    data = replace(OneShotData.from_columns(**groups), quiet_notes=quiet_notes)
+    factors, pooled = tuple(map(_category, groups.pop("factors"))), groups.pop("pooled_columns")
+    data = replace(OneShotData.from_columns(**groups), quiet_notes=quiet_notes, factors=factors)
     table, options = Table(**_frozen(content["table"])), ReadOptions(**_frozen(content["reading"]))
+    data = replace(
+        data, pooled_columns=_pooled_in(table, options, data) if pooled is None else tuple(map(_pooled, pooled))
+    )
     source = Source(str(content["name"]), table, data, options, is_file=False, credit=str(content["credit"]))
     return source, Settings(**(settings | {"model": Model(**settings["model"])}))
 

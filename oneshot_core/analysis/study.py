@@ -9,10 +9,14 @@ from oneshot_core.diagnostics.checks import Checks, check_model
 from oneshot_core.diagnostics.comparison import Candidate, candidate_models
 from oneshot_core.diagnostics.duds import DudCheck, check_duds
 from oneshot_core.diagnostics.findings import Finding
+from oneshot_core.diagnostics.lots import PooledCheck, check_pooled_columns, likelihood_ratio_for
 from oneshot_core.diagnostics.refusals import explain_no_minimum, fit_or_refuse, require_estimable
+from oneshot_core.diagnostics.remedies import NO_EXTRA_VARIATION
+from oneshot_core.errors import NoEstimateError
 from oneshot_core.estimation.fitting import Fit
 from oneshot_core.estimation.path import PILOT_BETA, BetaPath, beta_path
 from oneshot_core.inference.success_run import SuccessRun
+from oneshot_core.inference.wald import ChiSquaredTest
 from oneshot_core.lazy import lazy
 from oneshot_core.model.building import build_design
 from oneshot_core.model.design import Design
@@ -38,6 +42,16 @@ class Study:
         return check_duds(self.design)
 
     @lazy
+    def pooled_checks(self) -> list[PooledCheck]:
+        return check_pooled_columns(self.design)
+
+    @lazy
+    def unfitted_level_tests(self) -> dict[str, ChiSquaredTest]:
+        """For each factor that has a level with no estimate, the likelihood-ratio test of whether it matters."""
+        tests = {term.name: likelihood_ratio_for(self.design, term) for term in self.design.factors if term.unfitted}
+        return {name: test for name, test in tests.items() if test}
+
+    @lazy
     def contradictions(self) -> list[Finding]:
         return contradictions(self.design)
 
@@ -55,4 +69,9 @@ class Study:
 def open_study(data: OneShotData, model: Model, excluded: tuple[int, ...] = ()) -> Study | SuccessRun:
     """Raises `NoEstimateError` for a table that gives neither an estimate at any β nor an exact bound."""
     design = build_design(without_lines(data, excluded), model)
-    return SuccessRun(design) if SuccessRun.applies_to(design) else Study(data, require_estimable(design))
+    if not SuccessRun.applies_to(design):
+        return Study(data, require_estimable(design))
+    if model.extra_variation:
+        message = "Nothing failed, so there is no scatter between groups to measure. Do without extra variation."
+        raise NoEstimateError(message, "no_scatter", offers=(NO_EXTRA_VARIATION,))
+    return SuccessRun(design)

@@ -2,14 +2,17 @@
 
 import argparse
 from collections.abc import Iterator
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
 
 from oneshot_core.analysis import saved
+from oneshot_core.analysis.by_level import compare_levels
 from oneshot_core.analysis.entry import Results, analyse
 from oneshot_core.analysis.exclusions import without_lines
 from oneshot_core.analysis.options import AUTO
+from oneshot_core.analysis.rereading import with_roles
 from oneshot_core.analysis.results import Analysis
 from oneshot_core.analysis.sensitivity import sensitivities
 from oneshot_core.analysis.settings import Settings
@@ -25,6 +28,7 @@ from oneshot_core.presentation import (
     groups,
     hypotheses,
     interval_methods,
+    levels,
     no_failures,
 )
 from oneshot_core.presentation.cautions import worded
@@ -47,7 +51,7 @@ def run(arguments: argparse.Namespace) -> int:
     except NoEstimateError as refusal:
         _write_files(arguments, source, settings, refusal)
         raise answer.with_exact_bounds(refusal, without_lines(source.data, settings.excluded), settings.level) from None
-    _write_files(arguments, source, analysis.settings, analysis)
+    _write_files(arguments, source, replace(settings, beta=analysis.settings.beta), analysis)
     print(fit_json(analysis) if arguments.json else printable(_text(source, analysis, arguments.beta == AUTO)))
     return 0
 
@@ -55,9 +59,10 @@ def run(arguments: argparse.Namespace) -> int:
 def _open(path: Path, options: ReadOptions) -> tuple[Source, Settings]:
     content = read_file(path, saved.MAX_SAVED_BYTES)
     if saved.is_saved_analysis(path.name, content):
-        if options != ReadOptions():
-            raise InputError("A saved analysis is already read, so flags for reading do not apply. Leave them out.")
-        return saved.open_analysis(content)
+        if options != ReadOptions(roles=options.roles):
+            raise InputError("A saved analysis is already read. Of the flags for reading, give only --column.")
+        source, settings = saved.open_analysis(content)
+        return with_roles(source, settings, options.roles) if options.roles else (source, settings)
     table = load_table(content, options)
     return Source(path.name, table, interpret(table, options).require(), options), Settings()
 
@@ -108,6 +113,7 @@ def _text(source: Source, results: Results, explain_beta: bool) -> str:
         "\n".join(opening),
         "\n".join([*review.conclusion(results), *cautions]),
         "\n".join(assumptions.sensitivity_sentence(results.lead, each) for each in sensitivities(results)),
+        *(levels.levels_table(results, comparison).to_text() for comparison in compare_levels(results)),
         *details,
         "\n".join(_hints(results)),
     ]

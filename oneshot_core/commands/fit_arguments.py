@@ -13,6 +13,7 @@ from oneshot_core.analysis.options import (
     SETTING_OPTIONS,
     Form,
     Option,
+    plain_number,
     split_pair,
 )
 from oneshot_core.analysis.settings import Settings
@@ -55,7 +56,7 @@ def settings_from(arguments: argparse.Namespace, data: OneShotData, base: Settin
         if option.form is Form.BY_COLUMN:
             changes[option.name] = {
                 **before,
-                **_each_once(option, [(data.stress_called(name), item) for name, item in value]),
+                **_each_once(option, [_by_column(option, text, data) for text in value]),
             }
         elif option.form is Form.BY_NAME:
             merged = {**before, **_each_once(option, value)}
@@ -91,13 +92,27 @@ def _given(arguments: argparse.Namespace, options: Mapping[str, Option]) -> list
 
 def _parsed(option: Option, given: Any) -> Any:
     try:
-        if option.form in {Form.BY_COLUMN, Form.BY_NAME}:
+        if option.form is Form.BY_COLUMN:
+            return given
+        if option.form is Form.BY_NAME:
             return [(name, option.parse(text)) for name, text in (split_pair(pair, at_last=True) for pair in given)]
         if option.form is Form.MANY:
             return tuple(map(option.parse, given))
         return given if option.form is Form.SWITCH else option.parse(given)
     except InputError as error:
         raise InputError(f"{option.flag}: {error} See oneshot fit --help.") from None
+
+
+def _by_column(option: Option, text: str, data: OneShotData) -> tuple[str, Any]:
+    """A column and its value. A factor's label may itself hold “=”."""
+    try:
+        name, value = split_pair(text)
+        if name.casefold() not in map(str.casefold, data.factor_names):
+            name, value = split_pair(text, at_last=True)
+        column = data.column_called(name)
+        return column, plain_number(value) if option.name == "use" and column in data.stress_names else value
+    except InputError as error:
+        raise InputError(f"{option.flag}: {error}") from None
 
 
 def _each_once(option: Option, pairs: list[tuple[str, Any]]) -> dict[str, Any]:

@@ -3,7 +3,6 @@
 from collections.abc import Iterator
 
 import numpy as np
-from scipy import special
 
 from oneshot_core.diagnostics.findings import Finding
 from oneshot_core.diagnostics.refusals import estimable_design
@@ -11,6 +10,7 @@ from oneshot_core.diagnostics.remedies import ESTIMATE_DUDS, estimate_instead
 from oneshot_core.estimation.fitting import likelihood_peak
 from oneshot_core.inference.intervals import tail_share
 from oneshot_core.inference.success_run import SuccessRun
+from oneshot_core.inference.wald import likelihood_ratio_test
 from oneshot_core.model.design import Design
 from oneshot_core.model.known import with_known
 from oneshot_core.model.terms import LIFE, Stress
@@ -43,7 +43,7 @@ def contradictions(design: Design) -> list[Finding]:
         freed_peak, fit = likelihood_peak(freed)
         # A dud rate of 0 sets aside the rows at time zero, whose failures it rules out.
         impossible = freed.data.failures.sum() > design.data.failures.sum()
-        pvalue = 0.0 if impossible else float(special.chdtrc(1, max(2 * (freed_peak - peak), 0)))
+        pvalue = 0.0 if impossible else likelihood_ratio_test(freed, freed_peak - peak, 1).pvalue
         if pvalue < _CONTRADICTED:
             estimate = known.as_stated(fit.parameters[known.parameter.symbol]) if fit else None
             facts = {"known": known, "pvalue": pvalue, "estimate": estimate}

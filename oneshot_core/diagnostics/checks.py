@@ -47,6 +47,11 @@ class Checks:
         return self.fails_test and not mended
 
 
+def fits_adequately(fit: Fit) -> bool:
+    """With extra variation, any scatter is allowed for."""
+    return fit.model.extra_variation or goodness_of_fit(fit).pvalue >= POOR_FIT_PVALUE
+
+
 def check_model(design: Design) -> Checks:
     by_device, by_group = design.guarding_against(BY_DEVICE), design.guarding_against(BY_GROUP)
     likelihood = try_fit(by_device, 0.0)
@@ -77,10 +82,11 @@ def find_outliers(robust: Fit, by_device: Design) -> Ints:
     kept = np.column_stack([trusted, trusted[:, None] | (np.arange(groups)[:, None] == suspects)])
     counts = by_device.counts * kept
     fits = fit_batch(Objective.of(by_device, 0.0, counts))
+    scatter = by_device.scatter
     # Where the likelihood has no maximum, the robust fit's deviance stands in.
     theta = np.where(fits.found, fits.theta, robust.estimates.theta)
     deviance = group_deviances(counts, by_device.chances(theta).tails.log).sum(axis=0)
-    confirmed: Bools = special.chdtrc(1, np.maximum(deviance[1:] - deviance[0], 0)) < threshold
+    confirmed: Bools = scatter.pvalue(np.maximum(deviance[1:] - deviance[0], 0) / scatter.dispersion, 1) < threshold
     return suspects[confirmed]
 
 

@@ -68,7 +68,7 @@ def candidate_models(design: Design) -> list[Candidate]:
     is_settled = any(known.parameter.part == SHAPE for known in design.known)
     may_vary = not is_settled and any(varies(values) for values in design.aged.stresses.T)
     return [
-        _candidate(design.source, _under(model, name, constant))
+        _candidate(design.source, _under(model, name, constant), design.scatter.dispersion)
         for name, family in DISTRIBUTIONS.items()
         for constant in ((False, True) if family.has_shape and may_vary else (model.constant_shape,))
     ]
@@ -82,7 +82,8 @@ def _under(model: Model, distribution: str, constant_shape: bool) -> Model:
     return replace(model, distribution=distribution, constant_shape=constant_shape, known=known)
 
 
-def _candidate(data: OneShotData, model: Model) -> Candidate:
+def _candidate(data: OneShotData, model: Model, dispersion: float) -> Candidate:
+    """With extra variation, every candidate's deviance is divided by the one `dispersion` of the user's model."""
     try:
         design = prepare(data, model)
     except OneShotError as refusal:
@@ -90,6 +91,6 @@ def _candidate(data: OneShotData, model: Model) -> Candidate:
     likelihood = try_fit(design.guarding_against(BY_DEVICE), 0.0)
     if likelihood is None:
         return Candidate(model, design)
-    deviance = -2 * float((design.counts * likelihood.tails.log).sum())
+    deviance = -2 * float((design.counts * likelihood.tails.log).sum()) / dispersion
     penalty = float(np.log(design.data.devices.sum()))
     return Candidate(model, design, aic=deviance + 2 * design.size, bic=deviance + penalty * design.size)

@@ -1,12 +1,14 @@
 """What the layout of the groups keeps a model from telling apart."""
 
+from typing import NamedTuple
+
 import numpy as np
 from scipy import special
 
 from oneshot_core.data import Floats
 from oneshot_core.estimation.fitting import likelihood_peak
 from oneshot_core.model.design import Design
-from oneshot_core.model.terms import Stress
+from oneshot_core.model.terms import Factor, Stress
 
 _BY_CHANCE = 0.05
 
@@ -104,3 +106,38 @@ def duds_alone_suffice(design: Design) -> bool:
     share = design.model.dud_rate or counts[0] / counts.sum()
     flat = special.xlogy(counts, [share, 1 - share]).sum()
     return bool(special.chdtrc(1, max(2 * (likelihood_peak(design)[0] - flat), 0)) > _BY_CHANCE)
+
+
+class Confounding(NamedTuple):
+    """Why a factor's shifts cannot be told from the rest.
+
+    `cause` is "each_once", "too_many_levels", or "follows", and then `column` is the time, stress or factor it follows.
+    """
+
+    factor: Factor
+    cause: str
+    column: str = ""
+
+
+def confounded_factor(design: Design) -> Confounding | None:
+    aged = design.aged
+    for factor in design.factors:
+        if not any(parameter.term == factor for parameter in design.free):
+            continue
+        if len(factor.levels) == len(aged):
+            return Confounding(factor, "each_once")
+        dummies = factor.columns(aged)
+        others = [term for term in design.terms if term != factor and any(p.term == term for p in design.life.free)]
+        columns = {term.name: term.columns(aged) for term in others}
+        if times_decide_shape(design) and np.ptp(equivalent_log_times(design)) > 1e-12:
+            columns[aged.time_name] = equivalent_log_times(design)[:, None]
+        together = [(name, [values]) for name, values in columns.items()] + [
+            (" and ".join(columns), list(columns.values()))
+        ]
+        for name, values in together if columns else ():
+            if set(_tied_columns(np.hstack([dummies, *values]), 1e-7)) & set(range(dummies.shape[1])):
+                crowded = count_conditions(design) < design.size and name not in columns
+                return Confounding(factor, "too_many_levels") if crowded else Confounding(factor, "follows", name)
+        if design.size - dummies.shape[1] <= count_conditions(design) < design.size:
+            return Confounding(factor, "too_many_levels")
+    return None

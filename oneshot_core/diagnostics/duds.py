@@ -3,24 +3,22 @@
 from dataclasses import dataclass, replace
 
 import numpy as np
-from scipy import special
 
-from oneshot_core.diagnostics.checks import POOR_FIT_PVALUE
+from oneshot_core.diagnostics.checks import fits_adequately
 from oneshot_core.diagnostics.differences import Difference
-from oneshot_core.diagnostics.findings import Finding, Mission
-from oneshot_core.diagnostics.goodness import goodness_of_fit
+from oneshot_core.diagnostics.findings import SYMPTOMS, Finding, Mission
 from oneshot_core.diagnostics.refusals import estimable_design
 from oneshot_core.diagnostics.remedies import BETA_ZERO, DUDS_AND_CONSTANT_SHAPE, ESTIMATE_DUDS, Remedy
 from oneshot_core.estimation.fitting import Fit, likelihood_peak, try_fit
 from oneshot_core.inference.intervals import confidence_interval, lower_bound_level
-from oneshot_core.inference.wald import ChiSquaredTest
+from oneshot_core.inference.wald import ChiSquaredTest, likelihood_ratio_test
 from oneshot_core.lazy import lazy
 from oneshot_core.model.design import Design
 from oneshot_core.model.specification import BY_DEVICE, ESTIMATE
 
 _SIGNIFICANT = 0.05
 # What duds account for, when they do.
-EXPLAINED_BY_DUDS = {"poor_fit", "outliers", "estimators_disagree", "worn_end", "too_many_discounted", "baseline"}
+_EXPLAINED_BY_DUDS = {*SYMPTOMS, "baseline"}
 
 
 @dataclass(frozen=True, eq=False)
@@ -44,7 +42,7 @@ class DudCheck:
             remedy = DUDS_AND_CONSTANT_SHAPE
             simpler = estimable_design(self.design.source, remedy.applied_to(self.design.model))
             fit = try_fit(simpler.guarding_against(BY_DEVICE), 0.0) if simpler else None
-        if fit is None or goodness_of_fit(fit).pvalue < POOR_FIT_PVALUE:
+        if fit is None or not fits_adequately(fit):
             return None
         return remedy, fit.design.guarding_against(self.design.model.outliers)
 
@@ -59,10 +57,8 @@ def check_duds(design: Design) -> DudCheck | None:
     peak, fit = likelihood_peak(with_duds)
     source = design.source
     failed_when_new = source.failures[source.time == 0].any()
-    statistic = np.inf if failed_when_new else 2 * (peak - likelihood_peak(without)[0])
-    statistic = float(statistic) if statistic > 1e-7 else 0.0
-    pvalue = float(special.chdtrc(1, statistic)) / 2
-    return DudCheck(ChiSquaredTest(statistic, 1, pvalue), with_duds, fit)
+    test = likelihood_ratio_test(with_duds, np.inf if failed_when_new else peak - likelihood_peak(without)[0], 1)
+    return DudCheck(replace(test, pvalue=test.pvalue / 2), with_duds, fit)
 
 
 def with_dud_finding(found: list[Finding], fit: Fit, check: DudCheck | None, mission: Mission) -> list[Finding]:
@@ -80,7 +76,7 @@ def with_dud_finding(found: list[Finding], fit: Fit, check: DudCheck | None, mis
         )
     if other is None:
         return found
-    rest = [finding for finding in found if finding.code not in EXPLAINED_BY_DUDS]
+    rest = [finding for finding in found if finding.code not in _EXPLAINED_BY_DUDS]
     lows = None
     if reliability := mission.reliability:
         level = lower_bound_level(mission.level, mission.one_sided)

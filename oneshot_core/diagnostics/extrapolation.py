@@ -11,8 +11,8 @@ from oneshot_core.diagnostics.findings import Finding, Mission
 from oneshot_core.diagnostics.fit_findings import WILD_SIGMA_RATIO
 from oneshot_core.diagnostics.remedies import give_known_values
 from oneshot_core.estimation.fitting import Fit
+from oneshot_core.inference.bounds_only import BoundsOnly
 from oneshot_core.inference.quantities import BLife, MeanLife, Quantity
-from oneshot_core.inference.success_run import SuccessRun
 from oneshot_core.model.design import Design
 
 # A life is an extrapolation once it is this many times the last inspection, or this small a share of the first.
@@ -26,7 +26,7 @@ class FarLife(NamedTuple):
     ratio: float
 
 
-def use_findings(fit: Fit | SuccessRun, mission: Mission, quantities: Sequence[Quantity]) -> Iterator[Finding]:
+def use_findings(fit: Fit | BoundsOnly, mission: Mission, quantities: Sequence[Quantity]) -> Iterator[Finding]:
     """`quantities` are those that are stated, the headline first."""
     if mission.use is None:
         return
@@ -49,7 +49,7 @@ def use_findings(fit: Fit | SuccessRun, mission: Mission, quantities: Sequence[Q
         yield Finding("extrapolation", departures | {"lives": lives}, serious=False)
     source = design.source
     for name, tested in source.condition(int(np.argmax(source.time > 0))).items():
-        if name not in design.data.stress_names and use.get(name, tested) != tested:
+        if name in source.stress_names and name not in design.data.stress_names and use.get(name, tested) != tested:
             yield Finding(
                 "untested",
                 {"name": name, "tested": tested, "asked": use[name]},
@@ -74,8 +74,11 @@ def _far_lives(fit: Fit, quantities: Sequence[Quantity]) -> Iterator[FarLife]:
 
 def _is_surrounded(design: Design, use: Condition) -> bool:
     """Whether a condition has no more leverage than the most extreme one tested."""
-    x = design.life.x[design.data.time > 0]
-    rows = np.vstack([design.life.at(use)[0], x])
+    stresses = free_stresses(design)
+    tested = np.hstack([stress.columns(design.aged) for stress in stresses])
+    rows = np.vstack([np.concatenate([stress.row_at(use) for stress in stresses]), tested])
+    rows = (rows - tested.mean(axis=0)) / np.ptp(tested, axis=0)
+    x = rows[1:]
     leverage = (rows @ np.linalg.pinv(x.T @ x) * rows).sum(axis=1)
     return bool(leverage[0] <= leverage[1:].max() * (1 + 1e-6))
 

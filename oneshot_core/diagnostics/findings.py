@@ -8,6 +8,9 @@ from oneshot_core.data import Condition
 from oneshot_core.diagnostics.remedies import Remedy
 from oneshot_core.inference.quantities import Reliability
 
+# The findings that a missing part of the model causes, and that naming it replaces.
+SYMPTOMS = {"poor_fit", "scatter", "outliers", "estimators_disagree", "worn_end", "too_many_discounted"}
+
 
 @dataclass(frozen=True, eq=False)
 class Finding:

@@ -9,16 +9,25 @@ from oneshot_core.diagnostics.checks import Checks, at_the_worn_end
 from oneshot_core.diagnostics.confounding import free_stresses, tied_stresses, times_decide_shape, trend_with_time
 from oneshot_core.diagnostics.differences import material_difference
 from oneshot_core.diagnostics.findings import Finding, Mission
-from oneshot_core.diagnostics.remedies import BETA_ZERO, CONSTANT_SHAPE, ESTIMATE_DUDS, WHOLE_GROUPS, give_known_values
+from oneshot_core.diagnostics.remedies import (
+    BETA_ZERO,
+    CONSTANT_SHAPE,
+    ESTIMATE_DUDS,
+    EXTRA_VARIATION,
+    WHOLE_GROUPS,
+    give_known_values,
+)
 from oneshot_core.estimation.fitting import Fit
 from oneshot_core.inference.intervals import Interval
 from oneshot_core.inference.quantities import Quantity, Reliability
 from oneshot_core.model.design import Design
+from oneshot_core.model.terms import NO_FAILURES
 
 DISCOUNTED_WEIGHT = 0.25
 WILD_SIGMA_RATIO = 10.0
 _FEW_OUTCOMES = 10
 _CLOSELY_TIED = 0.12
+_SCATTERED = 0.05
 # A lower bound below this share of its estimate says little.
 _USELESS_RELIABILITY, _USELESS_LIFE = 0.5, 0.1
 
@@ -26,8 +35,7 @@ _USELESS_RELIABILITY, _USELESS_LIFE = 0.5, 0.1
 def fit_findings(fit: Fit, checks: Checks, mission: Mission) -> Iterator[Finding]:
     """`mission` says where a second fit's answer is compared with this one's."""
     yield from _about_the_minimum(fit, mission)
-    if checks.fits_badly and checks.goodness:
-        yield Finding("poor_fit", {"pvalue": checks.goodness.pvalue})
+    yield from _about_the_scatter(fit, checks)
     if worn := at_the_worn_end(checks):
         discounted = _discounted(fit)
         is_ignored = discounted is not None and bool(discounted[worn].any())
@@ -52,6 +60,11 @@ def table_findings(design: Design) -> Iterator[Finding]:
             "devices": source.devices[baseline].sum(),
         }
         yield Finding("baseline", facts, (ESTIMATE_DUDS,) if failures else (), serious=bool(failures))
+    for factor in design.factors:
+        for level, cause in factor.unfitted.items():
+            devices = source.devices[source.is_at({factor.name: level}) & (source.time > 0)].sum()
+            facts = {"factor": factor.name, "level": level, "cause": cause, "devices": devices}
+            yield Finding("unfitted_level", facts, serious=cause != NO_FAILURES)
     if constant := [name for name in source.stress_names if name not in fitted.stress_names]:
         yield Finding("constant_stress", {"names": constant}, serious=False)
 
@@ -73,6 +86,18 @@ def _about_the_minimum(fit: Fit, mission: Mission) -> Iterator[Finding]:
         remedies = tuple(remedy for remedy in applies if applies[remedy])
         facts = {"rival": rival, "at_edge": fit.lower_at_edge, "sigma_ratio": sigma_ratio, "remedies": remedies}
         yield Finding("unstable", facts, remedies)
+
+
+def _about_the_scatter(fit: Fit, checks: Checks) -> Iterator[Finding]:
+    design, goodness = fit.design, checks.goodness
+    if design.model.extra_variation:
+        yield Finding("extra_variation", serious=False)
+    elif goodness is not None:
+        remedies = (EXTRA_VARIATION,) if checks.likelihood and design.data.devices.max() > 1 else ()
+        if checks.fits_badly:
+            yield Finding("poor_fit", {"pvalue": goodness.pvalue}, remedies)
+        elif remedies and not len(checks.outliers) and (goodness.pearson_pvalue or 1.0) < _SCATTERED:
+            yield Finding("scatter", {"pvalue": goodness.pearson_pvalue}, remedies, serious=False)
 
 
 def _discounted(fit: Fit) -> Bools | None:

@@ -11,6 +11,7 @@ from oneshot_core.estimation.fitting import Fit
 from oneshot_core.estimation.objective import Objective
 from oneshot_core.estimation.search import refit
 from oneshot_core.inference.bootstrap import draw_counts
+from oneshot_core.inference.extra_variation import deviance_and_pearson
 from oneshot_core.inference.intervals import tail_share
 
 _SMALL_EXPECTED_COUNT = 5.0
@@ -63,7 +64,7 @@ def goodness_of_fit(fit: Fit) -> Goodness:
     """Deviance and Pearson statistics. The χ² reference needs maximum likelihood and large groups."""
     design = fit.design
     groups, df = len(design.data), len(design.data) - design.size
-    deviance, pearson = (float(part[0]) for part in _statistics(design.counts, fit.tails.log))
+    deviance, pearson = (float(part[0]) for part in deviance_and_pearson(design.counts, fit.tails.log))
     if df <= 0:
         return Goodness(deviance, pearson, 0, None, None, "none")
     small = (fit.tails.probability[..., 0] * design.data.devices).min() < _SMALL_EXPECTED_COUNT
@@ -73,17 +74,12 @@ def goodness_of_fit(fit: Fit) -> Goodness:
         return _by_chi_squared(deviance, pearson, df, "chi-squared")
     counts = draw_counts(design, fit.probabilities, _BOOTSTRAP_RUNS, np.random.default_rng(0))
     theta, found = refit(Objective.of(design, fit.beta, counts))
-    simulated = _statistics(counts[..., found], design.chances(theta[:, found]).tails.log)
+    simulated = deviance_and_pearson(counts[..., found], design.chances(theta[:, found]).tails.log)
     by_deviance, by_pearson = (
         float((1 + (values >= seen * (1 - 1e-9)).sum()) / (1 + found.sum()))
         for values, seen in zip(simulated, (deviance, pearson), strict=True)
     )
     return Goodness(deviance, pearson, df, by_deviance, by_pearson, "bootstrap", int((~found).sum()))
-
-
-def _statistics(counts: Floats, log_chances: Floats) -> tuple[Floats, Floats]:
-    expected = np.maximum(counts.sum(axis=0) * np.exp(log_chances), 1e-100)
-    return group_deviances(counts, log_chances).sum(axis=0), ((counts - expected) ** 2 / expected).sum(axis=(0, 1))
 
 
 def _by_chi_squared(deviance: float, pearson: float, df: int, method: str) -> Goodness:
@@ -103,7 +99,7 @@ def _pooled(fit: Fit) -> Goodness:
         [np.bincount(pools, part) for part in (fit.tails.probability[..., 0] * design.data.devices)[:, order]]
     )
     log_pooled = np.log(np.maximum(expected / counts.sum(axis=0), 1e-300))
-    deviance, pearson = (float(part[0]) for part in _statistics(counts[..., None], log_pooled[..., None]))
+    deviance, pearson = (float(part[0]) for part in deviance_and_pearson(counts[..., None], log_pooled[..., None]))
     df = counts.shape[1] - 2
     return (
         _by_chi_squared(deviance, pearson, df, "pooled")

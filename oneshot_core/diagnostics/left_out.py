@@ -32,7 +32,7 @@ class LeftOut:
     def lows(self) -> Floats:
         """The profile lower bound without each group."""
         found = self.refits.only_found()
-        return self.refits.scatter(bounds(found, self.target, "profile", self.one_sided_level, one_sided=True)[0])
+        return self.refits.placed(bounds(found, self.target, "profile", self.one_sided_level, one_sided=True)[0])
 
     @property
     def changes(self) -> Floats:

@@ -4,6 +4,8 @@ import numpy as np
 
 from oneshot_core.data import OneShotData, varies
 from oneshot_core.diagnostics.confounding import (
+    Confounding,
+    confounded_factor,
     count_conditions,
     duds_alone_suffice,
     equivalent_log_times,
@@ -17,16 +19,19 @@ from oneshot_core.diagnostics.remedies import (
     BETA_ZERO,
     CONSTANT_SHAPE,
     EXPONENTIAL,
+    NO_EXTRA_VARIATION,
     Remedy,
     give_known_values,
     leave_out,
+    pool,
 )
 from oneshot_core.errors import InputError, NoEstimateError, OneShotError
 from oneshot_core.estimation.fitting import Fit, try_fit
+from oneshot_core.inference.extra_variation import with_scatter
 from oneshot_core.model.building import build_design
 from oneshot_core.model.design import Design
 from oneshot_core.model.specification import Model
-from oneshot_core.phrases import listing, quoted, sentence_case
+from oneshot_core.phrases import listing, quote, quoted, sentence_case
 
 # The least share of its variation that each column must keep beside the others.
 _EXACTLY_TIED, _NEARLY_TIED = 1e-7, 0.02
@@ -53,9 +58,18 @@ def prepare(data: OneShotData, model: Model) -> Design:
 def require_estimable(design: Design) -> Design:
     if not design.size:
         raise InputError("Every parameter is given as known, so nothing is left to learn from the data. Clear one.")
+    if design.aged.failures.any() and (confounding := confounded_factor(design)):
+        raise _factor_refusal(design, confounding)
     if cause := _structural_cause(design):
         raise _refusal(design, *cause, _tried(design, 0.0, cause[0], try_exponential=True))
-    return design
+    if scattered := with_scatter(design):
+        return scattered
+    raise NoEstimateError(
+        "Extra variation is measured by how groups of several devices scatter about the likelihood fit. That takes "
+        "such a fit, and more groups than parameters. Add groups, fit a simpler model, or do without it.",
+        "no_scatter",
+        offers=(NO_EXTRA_VARIATION, *([CONSTANT_SHAPE] if design.shape_varies else [])),
+    )
 
 
 def estimable_design(data: OneShotData, model: Model) -> Design | None:
@@ -64,7 +78,9 @@ def estimable_design(data: OneShotData, model: Model) -> Design | None:
         design = build_design(data, model)
     except OneShotError:
         return None
-    return design if design.size and _structural_cause(design) is None else None
+    return (
+        with_scatter(design) if design.size and not (_structural_cause(design) or confounded_factor(design)) else None
+    )
 
 
 def fit_or_refuse(design: Design, beta: float) -> Fit:
@@ -77,6 +93,20 @@ def explain_no_minimum(design: Design, beta: float) -> NoEstimateError:
     """Name the cause when the search found no regular minimum."""
     code, text = _numerical_cause(design, beta)
     return _refusal(design, code, text, _tried(design, beta, code, try_exponential=False))
+
+
+def _factor_refusal(design: Design, confounding: Confounding) -> NoEstimateError:
+    factor, cause, column = confounding
+    name = quote(factor.name)
+    reasons = {
+        "each_once": f"Each level of {name} has one group, so its shifts would absorb everything.",
+        "too_many_levels": f"{name} has {len(factor.levels)} levels, more than these groups can carry.",
+        "follows": f"{name} changes only with {quote(column)}, so their effects cannot be told apart.",
+    }
+    may_scatter = len(design.aged) > design.size - len(factor.levels) + 1 and design.data.devices.max() > 1
+    advice = "Pool it, and allow for extra variation between groups" if may_scatter else "Pool it"
+    text = f"{reasons[cause]} {advice}; or test each level at several conditions that they share."
+    return NoEstimateError(text, f"factor_{cause}", offers=(pool(factor.name, bool(may_scatter)),))
 
 
 def _structural_cause(design: Design) -> tuple[str, str] | None:

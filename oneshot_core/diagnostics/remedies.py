@@ -56,6 +56,27 @@ DUDS_AND_CONSTANT_SHAPE = Remedy(
 )
 
 
+EXTRA_VARIATION = Remedy(
+    "extra_variation", "Allow for extra variation", "allowing for extra variation", {"extra_variation": True}
+)
+NO_EXTRA_VARIATION = Remedy(
+    "no_extra_variation", "Do without extra variation", "doing without it", {"extra_variation": False}
+)
+
+
+def take_factor(column: str) -> Remedy:
+    return Remedy(
+        f"factor:{column}", f"Take “{column}” as a factor", f"taking “{column}” as a factor", role=(column, "factor")
+    )
+
+
+def pool(column: str, extra_variation: bool) -> Remedy:
+    if not extra_variation:
+        return Remedy(f"pool:{column}", f"Pool “{column}”", f"pooling “{column}”", role=(column, "ignore"))
+    label = f"Pool “{column}”, with extra variation"
+    return Remedy(f"pool:{column}", label, f"pooling “{column}”", EXTRA_VARIATION.changes, (column, "ignore"))
+
+
 def leave_out(column: str) -> Remedy:
     return Remedy(f"ignore:{column}", f"Leave out “{column}”", f"leaving out “{column}”", role=(column, "ignore"))
 

@@ -67,9 +67,9 @@ class Estimates:
 
     def values(self, function: Callable[[Floats], Floats]) -> Floats:
         """A function of θ for every member, with NaN where there is no estimate."""
-        return self.scatter(function(self.theta[:, self.found]))
+        return self.placed(function(self.theta[:, self.found]))
 
-    def scatter(self, values: Floats) -> Floats:
+    def placed(self, values: Floats) -> Floats:
         """Values for the found members in their places in the whole batch, with NaN in the gaps."""
         full = np.full((*values.shape[:-1], len(self)), np.nan)
         full[..., self.found] = values

@@ -35,8 +35,8 @@ class BetaPath:
         design, found = self.estimates.design, self.estimates.only_found()
         gap = np.abs(design.chances(found.theta).tails.probability[0].T - design.data.fractions)
         return {
-            "maxae": self.estimates.scatter(gap.max(axis=1)),
-            "rmse": self.estimates.scatter(np.sqrt((gap**2).mean(axis=1))),
+            "maxae": self.estimates.placed(gap.max(axis=1)),
+            "rmse": self.estimates.placed(np.sqrt((gap**2).mean(axis=1))),
         }
 
     @lazy
@@ -45,7 +45,7 @@ class BetaPath:
         found = self.estimates.only_found()
         likelihood = covariances(Objective.of(found.design, np.zeros(len(found))), found.theta)[1]
         log_volumes = [np.linalg.slogdet(invertible(matrix).T)[1] for matrix in (likelihood, found.covariance)]
-        return self.estimates.scatter(np.exp((log_volumes[0] - log_volumes[1]) / found.design.size))
+        return self.estimates.placed(np.exp((log_volumes[0] - log_volumes[1]) / found.design.size))
 
     def mean_squared_error(self, pilot: float) -> Floats:
         """Warwick and Jones's criterion, in standardised stresses and plain log time."""
@@ -53,7 +53,8 @@ class BetaPath:
         units = np.where(design.is_in(LIFE), design.time_scale, 1.0)[:, None]
         nearest = np.abs(self.betas[self.estimates.found] - pilot).argmin()
         bias = found.theta - found.theta[:, [nearest]]
-        return self.estimates.scatter((units**2 * (bias**2 + found.covariance.diagonal().T)).sum(axis=0))
+        error = (bias[:, None] * bias + found.covariance) * (units * units.T)[..., None]
+        return self.estimates.placed(np.einsum("ij,ijb->b", _metric(design), error))
 
     @lazy
     def choices(self) -> dict[str, float]:
@@ -68,7 +69,7 @@ class BetaPath:
 
     def along(self, function: Callable[[Estimates], Floats]) -> Floats:
         """A function of the fits at each β; NaN where there is no estimate."""
-        return self.estimates.scatter(function(self.estimates.only_found()))
+        return self.estimates.placed(function(self.estimates.only_found()))
 
     @property
     def recommended(self) -> float:
@@ -95,6 +96,15 @@ def beta_path(design: Design) -> BetaPath | None:
     theta, value = descend_from(objective, starts).lowest()
     estimates = Estimates.at(objective, theta, np.isfinite(value))
     return BetaPath(betas, estimates, _jumps(estimates))
+
+
+def _metric(design: Design) -> Floats:
+    """The identity, but for a factor's shifts, whose size must not depend on which level is the reference."""
+    metric, share = np.eye(design.size), design.data.devices / design.data.devices.sum()
+    for factor in design.factors:
+        own = np.flatnonzero([parameter.term == factor for parameter in design.life.free])
+        metric[np.ix_(own, own)] = design.life.x[:, own].T * share @ design.life.x[:, own]
+    return metric
 
 
 def _pool(minima: list[Floats], beta: float) -> Floats:

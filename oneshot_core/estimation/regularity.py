@@ -33,7 +33,7 @@ def covariances(objective: Objective, theta: Floats) -> tuple[Floats, Floats, Bo
             covariance[..., members] = np.einsum("ikb,klb->ilb", np.einsum("ijb,jkb->ikb", inverse, v), inverse)
         variance = covariance.diagonal().T
         usable &= (held | ((variance > 0) & (variance < widest**2))).all(axis=0)
-    return bread, covariance, usable
+    return bread, covariance * design.scatter.dispersion, usable
 
 
 def invertible(matrices: Floats) -> Floats:

@@ -42,11 +42,21 @@ class Resamples:
         return float(values[index])
 
 
-def draw_counts(design: Design, chances: Floats, runs: int, random: np.random.Generator) -> Floats:
-    """Failed and survived for simulated tables, the same whatever the order of the user's rows."""
+def draw_counts(
+    design: Design, chances: Floats, runs: int, random: np.random.Generator, dispersion: float = 1.0
+) -> Floats:
+    """Failed and survived for simulated tables, the same whatever the order of the user's rows.
+
+    With a `dispersion` above 1 each group's chance is itself drawn, so that its count has that many times the variance.
+    """
     order = design.order
+    devices, chances = design.data.devices[order], chances[order]
+    if dispersion > 1:
+        correlation = np.minimum((dispersion - 1) / np.maximum(devices - 1, 1), 0.99)
+        failed, survived = np.maximum(np.array([chances, 1 - chances]) * (1 / correlation - 1), 1e-12)
+        chances = random.beta(failed, survived, (runs, len(order)))
     failures = np.empty((len(order), runs))
-    failures[order] = random.binomial(design.data.devices[order].astype(np.int64), chances[order], failures.T.shape).T
+    failures[order] = random.binomial(devices.astype(np.int64), chances, failures.T.shape).T
     return design.counts_for(failures)
 
 
@@ -68,6 +78,7 @@ def resample(fit: Fit, runs: int = DEFAULT_RUNS, seed: int = 0) -> Resamples:
     require_runs(runs, seed)
     design, random, estimates = fit.design, np.random.default_rng(seed), []
     for part in chunks(runs, len(design.data)):
-        theta, found = refit(Objective.of(design, fit.beta, draw_counts(design, fit.probabilities, len(part), random)))
+        counts = draw_counts(design, fit.probabilities, len(part), random, design.scatter.dispersion)
+        theta, found = refit(Objective.of(design, fit.beta, counts))
         estimates.append(theta[:, found])
     return Resamples(np.hstack(estimates), runs)

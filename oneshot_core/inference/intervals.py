@@ -72,7 +72,7 @@ def bounds(
     thorough: bool = True,
 ) -> tuple[Floats, Floats]:
     """Lower and upper bounds for every member of a batch, by any method but the bootstrap."""
-    quantile, members = -special.ndtri(tail_share(level, one_sided)), len(estimates)
+    quantile, members = -estimates.design.scatter.quantile(tail_share(level, one_sided)), len(estimates)
     roots = np.repeat([-quantile] if one_sided else [-quantile, quantile], members)
     sides = np.arange(len(roots)) % max(members, 1)
     with np.errstate(all="ignore"):
@@ -100,6 +100,9 @@ def confidence_interval(
         lows, highs = bounds(fit.estimates, target, method, level, one_sided)
         return Interval(estimate, float(lows[0]), float(highs[0]), method, level, one_sided)
     resamples = resamples or resample(fit)
+    if fit.design.scatter.df:
+        # The draws take φ as known, so the percentiles move out as Student's t does.
+        share = float(special.ndtr(fit.design.scatter.quantile(share)))
     low = resamples.bound(target, share, upper=False)
     high = target.highest if one_sided else resamples.bound(target, 1 - share, upper=True)
     return Interval(estimate, low, high, method, level, one_sided, resamples.failed)

@@ -57,8 +57,7 @@ def power_curve(fit: Fit, hypothesis: Hypothesis, alpha: float) -> tuple[Floats,
     same_design = fit.estimates.objective.take(np.zeros(len(distances), np.int64))
     truths = Estimates.at(same_design, theta, np.ones(len(distances), dtype=bool))
     noncentrality = np.minimum(hypothesis.statistics(truths.only_found()), 1e4)
-    missed = special.chndtr(special.chdtri(hypothesis.df, alpha), hypothesis.df, noncentrality)
-    return distances, truths.scatter(1 - missed)
+    return distances, truths.placed(fit.design.scatter.power(noncentrality, hypothesis.df, alpha))
 
 
 def requirement_power(fit: Fit, reliability: Reliability, required: float, level: float) -> PowerCurve:
@@ -71,4 +70,4 @@ def requirement_power(fit: Fit, reliability: Reliability, required: float, level
     se = centre - profile_bounds(fit.estimates, target, np.array([-1.0]))[0]
     se = se if se > 0 else np.inf  # Lost to rounding, where z is astronomically large.
     truths = held + np.linspace(0, min(5 * se, target.working_for(np.array(1 - 1e-13)) - held), 61)
-    return PowerCurve(target.natural(truths), special.ndtr((truths - held) / se - special.ndtri(level)))
+    return PowerCurve(target.natural(truths), special.ndtr((truths - held) / se - fit.design.scatter.quantile(level)))

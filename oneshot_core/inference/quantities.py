@@ -3,6 +3,7 @@
 from abc import ABC, abstractmethod
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
+from typing import TypeVar
 
 import numpy as np
 
@@ -126,6 +127,19 @@ class AccelerationFactor(Quantity):
 
     def target(self, design: Design) -> RatioTarget:
         return RatioTarget(*(_wear_out_life(design, at, self.percent / 100) for at in (self.use, self.test)))
+
+
+AnyQuantity = TypeVar("AnyQuantity", bound=Quantity)
+
+
+def use_of(quantity: Quantity) -> Condition:
+    """A quantity's condition; empty for a parameter."""
+    return dict(getattr(quantity, "use", {}))
+
+
+def at_use(quantity: AnyQuantity, use: Condition) -> AnyQuantity:
+    """The same quantity at another condition."""
+    return type(quantity)(**(vars(quantity) | {"use": use})) if hasattr(quantity, "use") else quantity
 
 
 def reliability_at(design: Design, use: Condition, times: Floats | float) -> ReliabilityTarget:

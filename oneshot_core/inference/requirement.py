@@ -3,7 +3,6 @@
 from dataclasses import dataclass
 
 import numpy as np
-from scipy import special
 
 from oneshot_core.data import Floats
 from oneshot_core.errors import InputError
@@ -46,7 +45,7 @@ def requirement_statistics(
     roots = -profile_roots(estimates, target, target.working_for(np.full(len(estimates), required)))
     # The statistic is the highest point of the profile on the way to the requirement. The walk to the
     # bound is the finer of the two searches, so it settles on which side of the quantile that lies.
-    quantile = special.ndtri(level)
+    quantile = estimates.design.scatter.quantile(level)
     roots = np.where(required >= 1 - estimates.design.model.dud_rate, -np.inf, roots)
     return np.where(lower >= required, np.maximum(roots, quantile), np.minimum(roots, quantile - 1e-9)), lower
 
@@ -55,9 +54,11 @@ def check_requirement(fit: Fit, reliability: Reliability, required: float, level
     target = reliability.target(fit.design)
     root, lower = (float(part[0]) for part in requirement_statistics(fit.estimates, target, required, level))
     estimate = float(target.value(fit.estimates.theta)[0])
-    return RequirementResult(required, estimate, lower, level, root, float(special.ndtr(-root)), lower >= required)
+    return RequirementResult(
+        required, estimate, lower, level, root, float(fit.design.scatter.cdf(-root)), lower >= required
+    )
 
 
 def requirement_pvalues(estimates: Estimates, reliability: Reliability, required: float, level: float) -> Floats:
     roots = requirement_statistics(estimates, reliability.target(estimates.design), required, level)[0]
-    return np.asarray(special.ndtr(-roots))
+    return estimates.design.scatter.cdf(-roots)

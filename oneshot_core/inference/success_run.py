@@ -4,40 +4,37 @@ The bound is at the a0 where the chance of no failure, Π R_i^K_i, is one minus 
 any part of that chance could be theirs, and the lowest bound over all such splits counts.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
-from oneshot_core.data import Condition, Floats
-from oneshot_core.errors import InputError, require_choice
+from oneshot_core.data import Floats
+from oneshot_core.inference.bounds_only import BoundsOnly
 from oneshot_core.inference.intervals import tail_share
-from oneshot_core.inference.quantities import Hazard, Quantity, Reliability, reliability_at
+from oneshot_core.inference.quantities import (
+    AnyQuantity,
+    Parameter,
+    Quantity,
+    Reliability,
+    at_use,
+    use_of,
+)
 from oneshot_core.inference.targets import LOCATION
 from oneshot_core.lazy import lazy
+from oneshot_core.model.building import build_design
 from oneshot_core.model.design import Design
 from oneshot_core.model.distributions import standard_score
 from oneshot_core.model.specification import Model
-from oneshot_core.model.terms import LIFE, baseline
+from oneshot_core.model.terms import LIFE, Factor, Stress, baseline
 
 _SPLITS = np.append(np.linspace(0, 0.98, 50), [0.999, 1 - 1e-9])
 
 
-@dataclass(frozen=True)
-class ExactBound:
-    """An `Interval` with no estimate. `high` is the end of the quantity's range."""
-
-    low: float
-    high: float
-    confidence_level: float
-    estimate: None = None
-    method: str = "exact"
-    one_sided: bool = True
-    failed_runs: int = 0
-
-
 @dataclass(frozen=True, eq=False, repr=False)
-class SuccessRun:
-    """What `oneshot_core.fit` gives when nothing failed: no estimate, but bounds. β plays no part in them.
+class SuccessRun(BoundsOnly):
+    """What `oneshot_core.fit` gives when nothing failed: no estimate, but bounds.
+
+    The bound for a level of a factor rests on that level's devices alone.
 
     Attributes
     ----------
@@ -47,11 +44,13 @@ class SuccessRun:
     """
 
     design: Design
+    method = "exact"
 
     @staticmethod
     def applies_to(design: Design) -> bool:
         counted = design.data if design.model.estimates_duds else design.aged
-        return not counted.failures.any() and design.life.free == (baseline(LIFE),) and not design.shape.size
+        unknown = [parameter for parameter in design.life.free if not isinstance(parameter.term, Factor)]
+        return not counted.failures.any() and unknown == [baseline(LIFE)] and not design.shape.size
 
     @property
     def model(self) -> Model:
@@ -71,21 +70,15 @@ class SuccessRun:
         return float(np.exp(self.design.aged.devices.sum() * np.log1p(-self.model.dud_rate)))
 
     def lower_bound(self, quantity: Quantity, level: float) -> float:
+        if self.design.factors:
+            run, quantity = self._for_level(quantity)
+            return run.lower_bound(quantity, level) if run else 0.0
         return float(quantity.target(self.design).value(self._limit(level)).min())
 
-    def exact_bound(self, quantity: Quantity, method: str | None, level: float) -> ExactBound:
-        require_choice("interval method", method or "exact", ["exact"])
-        if isinstance(quantity, Hazard):
-            raise InputError("Nothing failed, so the hazard has no lower bound. Ask for reliability or a life.")
-        return ExactBound(self.lower_bound(quantity, level), quantity.target(self.design).highest, level)
-
-    def lower_bounds(self, use: Condition, times: Floats, level: float) -> Floats:
-        """On reliability at each time."""
-        theta = self._limit(level)
-        return np.array([reliability_at(self.design, use, time).value(theta).min() for time in times.tolist()])
-
     def pvalue(self, reliability: Reliability, required: float, level: float) -> float:
-        """The greatest chance of no failure that a product with just the required reliability would have."""
+        if self.design.factors:
+            run, reliability = self._for_level(reliability)
+            return run.pvalue(reliability, required, level) if run else 1.0
         if required >= 1 - self.model.dud_rate:
             return 1.0
         target, zero = reliability.target(self.design), np.zeros(len(_SPLITS))
@@ -95,6 +88,22 @@ class SuccessRun:
         theta[0] = target.solve(LOCATION, target.working_for(zero + required), parts) - parts[LOCATION]
         log_chance = self._log_no_wear_out(theta[0]) + self.design.data.devices.sum() * np.log1p(-duds)
         return float(np.exp(log_chance.max()) * self._dud_credit(level))
+
+    def _for_level(self, quantity: AnyQuantity) -> tuple["SuccessRun | None", AnyQuantity]:
+        """The run of one level's devices, as a table with no factor; None if no such devices were aged."""
+        source, use = self.design.source, use_of(quantity)
+        own = source.is_at(use)
+        if not source.time[own].any() or isinstance(quantity, Parameter):
+            return None, quantity
+        alone = replace(source.take(own), factors=())
+        known = {
+            each.parameter.term.constant_name
+            if isinstance(each.parameter.term, Stress) and each.parameter.part == LIFE
+            else each.name: each.stated
+            for each in self.design.known
+        }
+        stresses = {name: value for name, value in use.items() if name not in source.factor_names}
+        return SuccessRun(build_design(alone, replace(self.model, known=known))), at_use(quantity, stresses)
 
     def _dud_credit(self, level: float) -> float:
         """The chance of no dud. If that alone is too small to believe, the duds are given no part in the product."""

@@ -4,13 +4,12 @@ from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 
 import numpy as np
-from scipy import special
 
 from oneshot_core.data import Bools, Floats
 from oneshot_core.errors import InputError, require_choice
 from oneshot_core.estimation.fitting import Estimates, Fit
 from oneshot_core.model.design import Design
-from oneshot_core.model.terms import LIFE, SHAPE, NamedParameter, Term
+from oneshot_core.model.terms import LIFE, SHAPE, Factor, NamedParameter, Stress, Term
 
 Constraint = tuple[Mapping[str, float], float]
 Restriction = Callable[[dict[str, float]], float | Sequence[float]]
@@ -20,7 +19,10 @@ _RANK_TOLERANCE = 1e-10
 
 @dataclass(frozen=True)
 class ChiSquaredTest:
-    """A statistic that is χ² with `df` degrees of freedom if the hypothesis is true."""
+    """A statistic that is χ² with `df` degrees of freedom if the hypothesis is true.
+
+    With extra variation, the p-value is that of the statistic over `df` in the F distribution.
+    """
 
     statistic: float
     df: int
@@ -59,7 +61,7 @@ class Hypothesis:
         return np.asarray((estimates.covariance.diagonal()[:, involved] > 0).all(axis=1))
 
     def pvalues(self, estimates: Estimates) -> Floats:
-        return np.asarray(special.chdtrc(self.df, self.statistics(estimates)))
+        return estimates.design.scatter.pvalue(self.statistics(estimates), self.df)
 
     def test(self, fit: Fit) -> ChiSquaredTest:
         if not self.is_testable(fit.estimates)[0]:
@@ -68,7 +70,7 @@ class Hypothesis:
                 "Use the test “Are there duds?”, or its profile interval."
             )
         statistic = float(self.statistics(fit.estimates)[0])
-        return ChiSquaredTest(statistic, self.df, float(special.chdtrc(self.df, statistic)))
+        return ChiSquaredTest(statistic, self.df, float(fit.design.scatter.pvalue(statistic, self.df)))
 
 
 def linear_hypothesis(design: Design, constraints: Sequence[Constraint]) -> Hypothesis:
@@ -122,13 +124,15 @@ def usual_tests(design: Design) -> list[UsualTest]:
     for term in design.terms:
         own = [parameter for parameter in effects if parameter.term == term]
         is_wholly_free = all(known.parameter.term != term for known in design.known)
+        if isinstance(term, Factor) and term.unfitted:
+            continue  # A Wald test cannot see a level that has no estimate.
         if is_wholly_free:
             zeroed.append(("no_effect", term, own))
         if len({parameter.part for parameter in own}) > 1 or not is_wholly_free:
             zeroed += [(f"no_{part}_effect", term, [p for p in own if p.part == part]) for part in (LIFE, SHAPE)]
     known_effects = [known.parameter for known in design.known if known.parameter.term]
     if len(design.stresses) > 1 and not known_effects:
-        zeroed.append(("no_stress_effect", None, effects))
+        zeroed.append(("no_stress_effect", None, [p for p in effects if isinstance(p.term, Stress)]))
     if all(parameter.part != SHAPE for parameter in known_effects):
         zeroed.append(("constant_shape", None, [parameter for parameter in effects if parameter.part == SHAPE]))
     return [
@@ -158,3 +162,9 @@ def _independent(rows: Floats, values: Floats, tolerance: float = _RANK_TOLERANC
             raise InputError(f"Constraint {number} {fault} the ones before it. Change or remove it.")
         basis, targets = np.vstack([basis, row / length]), np.append(targets, value / length)
     return Hypothesis(basis, targets, float(rows[0] @ basis[0]))
+
+
+def likelihood_ratio_test(wider: Design, gain: float, df: int) -> ChiSquaredTest:
+    """`gain` is how much higher the log-likelihood of the `wider` model reaches."""
+    statistic = 2 * gain / wider.scatter.dispersion if gain > 1e-7 else 0.0
+    return ChiSquaredTest(statistic, df, float(wider.scatter.pvalue(statistic, df)))

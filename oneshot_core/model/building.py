@@ -1,43 +1,87 @@
 """From a table and a model to a design."""
 
+from collections.abc import Iterator
+
 import numpy as np
 
-from oneshot_core.data import Floats, OneShotData, varies
+from oneshot_core.categories import Category
+from oneshot_core.data import Bools, Condition, Floats, OneShotData, varies
 from oneshot_core.errors import NoEstimateError, require_choice
+from oneshot_core.frozen import FrozenDict
 from oneshot_core.model.design import Design
 from oneshot_core.model.distributions import DISTRIBUTIONS
 from oneshot_core.model.known import counted_stresses, known_values
 from oneshot_core.model.predictors import Predictor, root_mean_square
 from oneshot_core.model.specification import Model
-from oneshot_core.model.terms import LIFE, SHAPE, baseline, parameters_of
+from oneshot_core.model.terms import ALL_FAILED, LIFE, NO_FAILURES, SHAPE, UNTESTED, Factor, baseline, parameters_of
 
 
-def build_design(source: OneShotData, model: Model) -> Design:
+def build_design(source: OneShotData, model: Model, kept_levels: Condition | None = None) -> Design:
     """Set aside what the model cannot use, match the known values with their parameters, and standardise the rest.
 
-    Rows at time zero count only with duds, and a stress that never varies only if its effect is known.
+    Rows at time zero count only with duds, and a stress that never varies only if its effect is known. A level in which
+    none or all failed counts only if it is among `kept_levels`.
     """
     for name in model.relations:
         require_choice("stress", name, source.stress_names)
-    aged = _aged(source)
+    fitted, factors = _with_finite_shifts(source, kept_levels or {})
+    aged = _aged(fitted)
     stresses = counted_stresses(aged, model)
     has_shape = DISTRIBUTIONS[model.distribution].has_shape
     varying_shape = has_shape and not model.constant_shape
     shape_terms = [stress for stress in stresses if varying_shape and varies(aged.stress(stress.name))]
-    parameters = [*parameters_of(LIFE, stresses), *(parameters_of(SHAPE, shape_terms) if has_shape else ())]
+    parameters = [
+        *parameters_of(LIFE, [*stresses, *factors]),
+        *(parameters_of(SHAPE, shape_terms) if has_shape else ()),
+    ]
     known = known_values(model, aged, parameters)
     values = {each.parameter.symbol: each.value for each in known}
     if not has_shape:
         values[baseline(SHAPE).symbol] = 0.0
 
-    data = (source if model.has_duds else aged).with_stresses([stress.name for stress in stresses])
+    data = (fitted if model.has_duds else aged).with_stresses([stress.name for stress in stresses])
     share = aged.devices / aged.devices.sum()
     centre = float(share @ np.log(aged.time))
     scale = _time_scale(aged, share, centre, None if shape_terms else values.get(baseline(SHAPE).symbol))
     rows = data.time > 0
-    life = Predictor.of(LIFE, stresses, values, aged, rows, centre, scale)
+    life = Predictor.of(LIFE, [*stresses, *factors], values, aged, rows, centre, scale)
     shape = Predictor.of(SHAPE, shape_terms, values, aged, rows, np.log(scale), 1.0)
     return Design(source, data, model, life, shape, known)
+
+
+def _with_finite_shifts(source: OneShotData, kept_levels: Condition) -> tuple[OneShotData, list[Factor]]:
+    """Leave out the aged groups of each level whose shift would be infinite. They say nothing about the rest."""
+    is_aged = source.time > 0
+    counts = is_aged.copy()
+    unfitted: dict[str, dict[str, str]] = {name: {} for name in source.factor_names}
+    # Leaving out a level of one factor can leave a level of another with no failures.
+    for _ in range(sum(len(category.levels) for category in source.factors)):
+        found = next(_levels_without_shift(source, counts, kept_levels), None)
+        if found is None:
+            break
+        category, level, cause = found
+        unfitted[category.name][level] = cause
+        counts &= ~category.is_level(level)
+    factors = []
+    for category in source.factors:
+        levels = tuple(category.take(counts).present)
+        # A level can also lose all its groups to those of another factor.
+        lost = {level: UNTESTED for level in category.take(is_aged).present if level not in levels}
+        factors.append(Factor(category.name, category.name, levels, FrozenDict(lost | unfitted[category.name])))
+    return source if counts.sum() == is_aged.sum() else source.take(counts | ~is_aged), factors
+
+
+def _levels_without_shift(source: OneShotData, counts: Bools, kept: Condition) -> Iterator[tuple[Category, str, str]]:
+    def cause(groups: Bools) -> str | None:
+        failures = source.failures[groups].sum()
+        return NO_FAILURES if failures == 0 else ALL_FAILED if failures == source.devices[groups].sum() else None
+
+    for category in source.factors:
+        causes = {level: cause(counts & category.is_level(level)) for level in category.take(counts).present}
+        if None in causes.values():
+            yield from (
+                (category, level, why) for level, why in causes.items() if why and kept.get(category.name) != level
+            )
 
 
 def _aged(source: OneShotData) -> OneShotData:

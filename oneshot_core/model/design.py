@@ -5,16 +5,17 @@ from typing import NamedTuple, Self
 
 import numpy as np
 
-from oneshot_core.data import Bools, Condition, Floats, Ints, OneShotData
+from oneshot_core.data import Bools, Condition, Floats, Ints, OneShotData, sum_by
 from oneshot_core.errors import InputError, require_choice
 from oneshot_core.lazy import lazy
 from oneshot_core.model.chances import Chances, PlainChances, WiderChances
 from oneshot_core.model.distributions import DISTRIBUTIONS, Distribution
 from oneshot_core.model.known import KnownValue
 from oneshot_core.model.predictors import Affine, Predictor
+from oneshot_core.model.scatter import BINOMIAL, Scatter
 from oneshot_core.model.specification import DUD_SYMBOL, Model
 from oneshot_core.model.sums import GroupSums
-from oneshot_core.model.terms import DUDS, NamedParameter, Stress, Term, baseline
+from oneshot_core.model.terms import DUDS, Factor, NamedParameter, Stress, Term, baseline
 from oneshot_core.phrases import quoted
 
 
@@ -39,6 +40,7 @@ class Design:
     life: Predictor
     shape: Predictor
     known: tuple[KnownValue, ...]
+    scatter: Scatter = BINOMIAL
 
     def guarding_against(self, outliers: str) -> Self:
         """The same design under another divergence."""
@@ -55,6 +57,10 @@ class Design:
     @property
     def stresses(self) -> list[Stress]:
         return [term for term in self.terms if isinstance(term, Stress)]
+
+    @property
+    def factors(self) -> list[Factor]:
+        return [term for term in self.terms if isinstance(term, Factor)]
 
     @property
     def shape_varies(self) -> bool:
@@ -124,8 +130,15 @@ class Design:
 
     @lazy
     def order(self) -> Ints:
-        """The groups in an order that does not depend on the order of the user's rows."""
-        return np.lexsort((self.data.failures, self.data.devices, self.y, *self.life.raw.T[:0:-1], self.data.time > 0))
+        """The groups in an order that depends neither on the order of the user's rows nor on their labels."""
+        data = self.data
+        by_level = [
+            sum_by(category.codes, values)[category.codes]
+            for category in data.factors
+            for values in (data.failures * self.y, data.devices * self.y, data.devices, data.failures)
+        ]
+        stresses = self.life.raw.T[len(self.stresses) : 0 : -1]
+        return np.lexsort((*np.round(by_level, 6), data.failures, data.devices, self.y, *stresses, data.time > 0))
 
     @lazy
     def to_user(self) -> tuple[Floats, Floats]:
@@ -148,7 +161,7 @@ class Design:
     def at(self, condition: Condition) -> Place:
         """The place of a condition, which must give a value for every term."""
         for name in condition:
-            require_choice("stress", name, self.source.stress_names)
+            require_choice("stress", name, (*self.source.stress_names, *self.source.factor_names))
         if missing := [term.name for term in self.terms if term.name not in condition]:
             raise InputError(f"The use condition needs a value for {quoted(missing)}.")
         location, log_sigma = (self._over_theta(*part.at(condition), span).row(0) for part, span in self._spans)

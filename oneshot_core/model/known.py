@@ -114,8 +114,12 @@ def _column_meant(name: str, data: OneShotData, model: Model) -> str | None:
     constant, _, column = name.partition(":")
     if constant not in _CONSTANTS:
         return None
-    among = [data.stress_called(column)] if column else data.stress_names
-    fitting = [stress for stress in among if RELATIONS[model.relation(stress)].constant == constant]
+    among = [data.column_called(column)] if column else data.stress_names
+    fitting = [
+        stress
+        for stress in among
+        if stress in data.stress_names and RELATIONS[model.relation(stress)].constant == constant
+    ]
     if len(fitting) > 1:
         raise InputError(f"The known “{name}” could belong to {quoted(fitting, 'or')}. Write “{constant}:COLUMN”.")
     if not fitting:

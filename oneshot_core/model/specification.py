@@ -35,6 +35,8 @@ class Model:
         Parameters that are assumed instead of estimated. A name is a symbol such as "a1"; "sigma" or "shape" (the
         Weibull's 1/σ), which also make the shape constant; or "energy" (eV), "exponent" or "effect" for an
         Arrhenius, power or linear stress. Among several stresses, write "energy:COLUMN".
+    extra_variation : bool
+        Whether groups may scatter more than chance allows. It widens every interval and test.
     """
 
     distribution: str = "lognormal"
@@ -43,6 +45,7 @@ class Model:
     outliers: str = BY_DEVICE
     duds: str | float | None = None
     known: Mapping[str, float] = field(default_factory=dict)
+    extra_variation: bool = False
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "relations", FrozenDict(sorted(self.relations.items())))

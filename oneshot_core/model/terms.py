@@ -1,18 +1,22 @@
 """The terms of a model. Each owns its columns, its row at a condition, and its parameters' names and labels."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
 from numbers import Real
 
 import numpy as np
 
+from oneshot_core.categories import WORST, label_key, natural_order
 from oneshot_core.data import MAX_MAGNITUDE, Condition, Floats, OneShotData
-from oneshot_core.errors import InputError
+from oneshot_core.errors import InputError, require_choice
+from oneshot_core.frozen import FrozenDict
 from oneshot_core.model.relations import RELATIONS, Relation, check_temperature_scale, transform_stress
 from oneshot_core.model.specification import DUD_SYMBOL
+from oneshot_core.phrases import quote, quoted
 
 LIFE, SHAPE, DUDS = "life", "shape", "duds"
+NO_FAILURES, ALL_FAILED, UNTESTED = "no_failures", "all_failed", "untested"
 _LETTERS = {LIFE: "a", SHAPE: "b"}
 
 
@@ -88,9 +92,51 @@ class Stress(Term):
 
     def row_at(self, condition: Condition) -> Floats:
         value = condition[self.name]
-        if not (isinstance(value, Real) and abs(value) <= MAX_MAGNITUDE):
+        if not (isinstance(value, Real) and abs(float(value)) <= MAX_MAGNITUDE):
             raise InputError(f"The use condition for “{self.name}” must be an ordinary number.")
         return transform_stress(self.name, self.relation_name, np.array([value], dtype=float))
+
+
+@dataclass(frozen=True)
+class Factor(Term):
+    """A column of labels that shifts life. The first of its `levels` is the reference, and each other has a shift.
+
+    A level in which no device failed, or every one did, has no finite shift. It is among `unfitted`, with that cause.
+    """
+
+    levels: tuple[str, ...]
+    unfitted: Mapping[str, str] = field(default_factory=FrozenDict)
+
+    @property
+    def all_levels(self) -> list[str]:
+        return sorted([*self.levels, *self.unfitted], key=natural_order)
+
+    def parameters(self, part: str) -> tuple[NamedParameter, ...]:
+        return tuple(
+            NamedParameter(
+                f"{_LETTERS[part]}[{self.name}={level}]", part, f"shift from {self.levels[0]} to {level}", self
+            )
+            for level in self.levels[1:]
+        )
+
+    def columns(self, data: OneShotData) -> Floats:
+        category = data.factor(self.name)
+        return np.array([category.is_level(level) for level in self.levels], dtype=float).T[:, 1:]
+
+    def level_called(self, label: object) -> str | None:
+        """The level that the user means, in any case or spacing. None asks for the worst."""
+        key = label_key(f"{label:g}" if isinstance(label, float) else str(label))
+        found = next((level for level in self.all_levels if label_key(level) == key), None)
+        if found is None and label is not None and key != WORST:
+            raise InputError(
+                f"{quote(self.name)} has no level {quote(str(label))} among the aged groups. "
+                f"Choose {quoted([*self.all_levels, WORST], 'or')}."
+            )
+        return found
+
+    def row_at(self, condition: Condition) -> Floats:
+        require_choice(f"fitted level of “{self.name}” called", condition[self.name], self.levels)
+        return np.array([condition[self.name] == level for level in self.levels[1:]], dtype=float)
 
 
 def parameters_of(part: str, terms: Sequence[Term]) -> tuple[NamedParameter, ...]:

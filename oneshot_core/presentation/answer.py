@@ -20,7 +20,7 @@ _MOST_BOUNDS_IN_A_MESSAGE = 30
 def subject(answers: Answers, quantity: Quantity) -> str:
     """A quantity and its condition, to begin a sentence."""
     name = labels.quantity_label(answers.design, quantity)
-    if isinstance(quantity, Parameter) or not answers.design.source.stress_names:
+    if isinstance(quantity, Parameter) or not answers.design.source.conditions.size:
         return name
     return f"At {labels.use_condition(answers.design, answers.settings.use)}, {labels.in_sentence(name)}"
 
@@ -48,6 +48,9 @@ def headline(analysis: Analysis, quantity: Quantity | None = None) -> str:
 def model_sentence(answers: Answers) -> str:
     design = answers.design
     parts = [labels.model_label(design), *(f"{stress.title}: {stress.relation.label}" for stress in design.stresses)]
+    parts += [f"{factor.title}: a factor" for factor in design.factors]
+    if design.model.extra_variation:
+        parts.append("extra variation")
     if design.model.estimates_duds:
         parts.append("duds estimated")
     parts += [f"{labels.known_label(known)} assumed to be {labels.known_text(known)}" for known in design.assumed]
@@ -100,6 +103,8 @@ def parameter_table(analysis: Analysis) -> ResultTable:
         for name, value in fit.parameters.items()
     ]
     note = "Log life has location a0 + a1·x1 + … and scale σ = exp(b0 + b1·x1 + …); x is a stress after its relation."
+    if fit.design.factors:
+        note += " A level's shift adds to the location."
     if fit.model.has_duds:
         note += " Reliability is (1 − c) times the chance of outlasting wear-out."
     return ResultTable("Parameters", ["Parameter", "Estimate", "Standard error", "Maximum likelihood"], rows, note)

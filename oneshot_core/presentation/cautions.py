@@ -12,11 +12,11 @@ from oneshot_core.diagnostics.extrapolation import FarLife
 from oneshot_core.diagnostics.findings import Finding
 from oneshot_core.diagnostics.left_out import LeftOut
 from oneshot_core.diagnostics.remedies import WHOLE_GROUPS, Remedy
-from oneshot_core.inference.quantities import Reliability
+from oneshot_core.inference.quantities import Quantity, Reliability
 from oneshot_core.model.design import Design
 from oneshot_core.model.known import KnownValue
-from oneshot_core.model.terms import Stress
-from oneshot_core.phrases import listing, quoted, sentence_case
+from oneshot_core.model.terms import ALL_FAILED, NO_FAILURES, Stress
+from oneshot_core.phrases import listing, quote, quoted, sentence_case
 from oneshot_core.presentation import formats, labels
 from oneshot_core.presentation.left_out import weakest_bound_sentence
 
@@ -159,6 +159,59 @@ def _no_dud_seen(design: Design, chance: float, credited: bool) -> str:
     )
 
 
+def _factor_matters(design: Design, name: str, pvalue: float, worst: tuple[str, Quantity, float] | None) -> str:
+    text = f"{quote(name)} matters ({formats.p_equals(pvalue)}), but this result pools its levels."
+    if worst is None:
+        return text
+    level, quantity, low = worst
+    subject = labels.in_sentence(labels.quantity_label(design, quantity))
+    return f"{text} For {quote(level)}, the lower bound on {subject} is {labels.low_text(quantity, low)}."
+
+
+def _pooled(design: Design, name: str, levels: int, obstacle: str, pvalue: float | None, is_scattered: bool) -> str:
+    reasons = {
+        "each_once": "each has one group, so they cannot be compared",
+        "too_many_levels": "they are too many to compare",
+        "follows": "they change only with the age, a stress or a factor, so they cannot be compared",
+        "no_failures": "with no failures they cannot be compared",
+        "too_many_factors": "there are too many such columns to test this one",
+        "no_estimate": "a model with them has no estimate, so they were not compared",
+    }
+    reason = (
+        reasons[obstacle] if pvalue is None else f"no difference between them is shown ({formats.p_equals(pvalue)})"
+    )
+    scatter = " The groups scatter more than chance allows, so the bounds may be too narrow." if is_scattered else ""
+    return f"The {levels:,} levels of {quote(name)} are pooled; {reason}.{scatter}"
+
+
+def _unfitted_level(design: Design, factor: str, level: str, cause: str, devices: float) -> str:
+    who, among = f"{factor} {quote(level)}", formats.count(devices, "aged device")
+    if cause == NO_FAILURES:
+        return f"{who} had no failures in {among}, so it has a bound but no estimate. Age it longer to get one."
+    if cause == ALL_FAILED:
+        return (
+            f"All {among} of {who} failed, so its life is shorter than the test can show and has no lower bound. "
+            "Answers for other levels do not hold for it; inspect it earlier."
+        )
+    return f"{who} was tested only with levels that have no estimate, so it has no bound."
+
+
+def _worst_level(design: Design, factor: str, level: str) -> str:
+    return f"{quote(level)} is the worst level of {quote(factor)}: it has the lowest bound."
+
+
+def _scatter(design: Design, pvalue: float) -> str:
+    return f"The groups scatter somewhat more than chance allows ({formats.p_equals(pvalue)})."
+
+
+def _extra_variation(design: Design) -> str:
+    scatter = design.scatter
+    return (
+        f"Intervals and tests allow for extra variation: {formats.number(scatter.dispersion, digits=3)} times the "
+        f"binomial variance, on {formats.count(scatter.df or 0, 'degree')} of freedom."
+    )
+
+
 def _wide_bound(design: Design, remedy: Remedy) -> str:
     return f"The bound lies far below the estimate. {sentence_case(remedy.subject)} from other work would tighten it."
 
@@ -266,6 +319,12 @@ _WORDING = {
     "known_sign": _Wording("an assumed value", _known_sign),
     "unusual_energy": _Wording("an assumed value", _unusual_energy),
     "no_dud_seen": _Wording("the dud rate", _no_dud_seen),
+    "factor_matters": _Wording("pooled levels that differ", _factor_matters),
+    "pooled": _Wording("scatter between groups", _pooled),
+    "scatter": _Wording("scatter between groups", _scatter),
+    "extra_variation": _Wording("extra variation", _extra_variation),
+    "unfitted_level": _Wording("a level with no estimate", _unfitted_level),
+    "worst_level": _Wording("the worst level", _worst_level),
     "wide_bound": _Wording("a wide bound", _wide_bound),
     "too_many_discounted": _Wording("discounted groups", _too_many_discounted),
     "no_spare_groups": _Wording("an unchecked model", _no_spare_groups),

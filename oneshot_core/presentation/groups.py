@@ -38,20 +38,25 @@ def data_summary(data: OneShotData, excluded: tuple[int, ...] = ()) -> str:
         f"{data.failures.sum():,.0f} of {formats.count(data.devices.sum(), 'device')} failed, in "
         f"{formats.count(len(data), 'group')}"
         + (f" stressed by {stresses}." if stresses else " with no stress column.")
+        + "".join(
+            f" {factor.name} is a factor, with {formats.count(len(factor.present), 'level')}."
+            for factor in data.factors
+        )
         + left_out
     )
 
 
 def condition_columns(data: OneShotData) -> list[str]:
-    return [*labels.stress_labels(data), labels.time_label(data), "Devices", "Failures"]
+    return [*data.factor_names, *labels.stress_labels(data), labels.time_label(data), "Devices", "Failures"]
 
 
 def condition_cells(data: OneShotData) -> list[list[Cell]]:
     settings = np.column_stack([data.stresses, data.time]).tolist()
     counts = np.column_stack([data.devices, data.failures]).astype(np.int64).tolist()
+    levels = [factor.labels for factor in data.factors]
     return [
-        [*(Shown(value, formats.given(value)) for value in values), *whole]
-        for values, whole in zip(settings, counts, strict=True)
+        [*(each[group] for each in levels), *(Shown(value, formats.given(value)) for value in values), *whole]
+        for group, (values, whole) in enumerate(zip(settings, counts, strict=True))
     ]
 
 
@@ -103,6 +108,8 @@ def check_sentence(analysis: Analysis) -> str:
         if len(checks.outliers)
         else "No group is an outlier."
     )
+    if analysis.design.model.extra_variation:
+        return f"The groups' scatter ({overall} under chance alone) is allowed for as extra variation. {flagged}"
     if checks.fits_badly:
         return f"The model fits badly ({overall}). {flagged}"
     if checks.fails_test:

@@ -13,7 +13,7 @@ from oneshot_core.estimation.path import BetaPath
 from oneshot_core.inference.wald import ChiSquaredTest, Constraint, Hypothesis, linear_hypothesis, usual_tests
 from oneshot_core.model.design import Design
 from oneshot_core.model.terms import DUDS
-from oneshot_core.phrases import listing
+from oneshot_core.phrases import listing, quoted
 from oneshot_core.presentation import formats
 from oneshot_core.presentation.table import Cell, ResultTable, Shown
 
@@ -72,8 +72,9 @@ def all_tests(analysis: Analysis) -> list[WordedTest]:
     return [*ready_made_tests(analysis.design), *own]
 
 
-def verdict(test: WordedTest, result: ChiSquaredTest, level: float) -> str:
-    figures = f"W = {formats.number(result.statistic)}, {result.df} df, {formats.p_equals(result.pvalue)}"
+def verdict(test: WordedQuestion, result: ChiSquaredTest, level: float) -> str:
+    symbol = "W" if isinstance(test, WordedTest) else "likelihood ratio"
+    figures = f"{symbol} = {formats.number(result.statistic)}, {result.df} df, {formats.p_equals(result.pvalue)}"
     threshold = formats.percent(1 - level)
     if result.rejects(level):
         return f"The data show that {test.finding}, at the {threshold} significance level ({figures})."
@@ -98,10 +99,13 @@ def dud_verdict(analysis: Analysis) -> str:
 
 
 def all_results(analysis: Analysis) -> list[tuple[WordedQuestion, ChiSquaredTest]]:
-    """Every test that applies: the Wald tests, then the likelihood-ratio test for duds."""
+    """Every test that applies: the Wald tests, then those by likelihood ratio."""
     results: list[tuple[WordedQuestion, ChiSquaredTest]] = [
         (test, test.hypothesis.test(analysis.fit)) for test in all_tests(analysis)
     ]
+    for name, test in analysis.study.unfitted_level_tests.items():
+        question, finding = (text.format(name) for text in _WORDING["no_effect"])
+        results.append((WordedQuestion(f"no_effect:{name}", question, finding), test))
     return [*results, (DUD_QUESTION, check.test)] if (check := analysis.study.dud_check) else results
 
 
@@ -118,8 +122,8 @@ def tests_table(analysis: Analysis) -> ResultTable:
         ]
         rows.append(row)
     note = f"Verdicts at the {formats.percent(alpha)} significance level. “Not settled” is not evidence of no effect."
-    if analysis.study.dud_check:
-        note += " The test for duds is by likelihood ratio, at β = 0; the others are Wald tests."
+    if by_ratio := [test.question for test, _ in all_results(analysis) if not isinstance(test, WordedTest)]:
+        note += f" All are Wald tests but {quoted(by_ratio)}, by likelihood ratio at β = 0."
     return ResultTable("Tests", ["Question", "Statistic", "df", "p-value", "Verdict"], rows, note)
 
 

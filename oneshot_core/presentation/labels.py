@@ -1,7 +1,6 @@
 """Names for columns, groups, models and quantities, in the user's words and units."""
 
 import math
-from collections.abc import Mapping
 
 from oneshot_core.data import Condition, OneShotData, varies
 from oneshot_core.inference.intervals import Interval
@@ -42,7 +41,7 @@ def use_condition(design: Design, use: Condition) -> str:
     """Where an answer holds: at the use condition, but at the tested value of any stress that was set aside."""
     source = design.source
     tested = source.condition(int(source.time.argmax()))
-    return condition(source, tested | {name: use[name] for name in design.data.stress_names})
+    return condition(source, tested | {term.name: use[term.name] for term in design.terms})
 
 
 def known_label(known: KnownValue) -> str:
@@ -63,12 +62,14 @@ def known_text(known: KnownValue, value: float | None = None) -> str:
     return formats.percent(shown) if known.parameter.part == DUDS else formats.number(shown, digits=12)
 
 
-def condition(data: OneShotData, values: Mapping[str, float], longest_name: int | None = None) -> str:
-    return ", ".join(
+def condition(data: OneShotData, values: Condition, longest_name: int | None = None) -> str:
+    stresses = (
         f"{formats.shortened(bare_name(name, unit), longest_name)} {formats.given(values[name])} {unit}".rstrip()
         for name, unit in zip(data.stress_names, data.stress_units, strict=True)
         if name in values
     )
+    levels = (f"{formats.shortened(name, longest_name)} {values[name]}" for name in data.factor_names if name in values)
+    return ", ".join([*stresses, *levels])
 
 
 def group(data: OneShotData, index: int) -> str:

@@ -79,7 +79,9 @@ def acceleration_table(analysis: Analysis, percent: float = 50.0) -> ResultTable
     shown = tested[np.unique(np.linspace(0, len(tested) - 1, _MOST_CONDITIONS).round().astype(int))]
     rows: list[list[Cell]] = []
     for values in shown.tolist():
-        factor = AccelerationFactor(dict(zip(data.stress_names, values, strict=True)), settings.use, percent)
+        factor = AccelerationFactor(
+            {**settings.use, **dict(zip(data.stress_names, values, strict=True))}, settings.use, percent
+        )
         interval = analysis.interval(factor, two_sided=True)
         rows.append([*(Shown(v, formats.given(v)) for v in values), interval.estimate, *bound_cells(factor, interval)])
     holds = (

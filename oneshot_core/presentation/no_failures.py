@@ -1,13 +1,20 @@
 """A test in which nothing failed, in sentences and a table."""
 
 from oneshot_core.analysis.no_failures import Demonstration
+from oneshot_core.inference.levels import UnfittedLevel
 from oneshot_core.presentation import formats, labels
 from oneshot_core.presentation.answer import low_cell, model_sentence, subject
 from oneshot_core.presentation.table import Cell, ResultTable
 
 
 def headline(demonstration: Demonstration) -> str:
-    opening = f"No failures in {formats.count(demonstration.design.aged.devices.sum(), 'aged device')}."
+    source, run = demonstration.design.source, demonstration.run
+    use = demonstration.settings.use if demonstration.quantities else {}
+    if isinstance(run, UnfittedLevel):
+        use = {name: use[name] for name in run.causes}
+    own = source.is_at(use) & (source.time > 0)
+    devices, failures = formats.count(source.devices[own].sum(), "aged device"), source.failures[own].sum()
+    opening = f"{failures:,.0f} of {devices} failed." if failures else f"No failures in {devices}."
     if not demonstration.quantities:
         return f"{opening} Give the use condition to get a lower bound there."
     quantity, confidence = demonstration.lead, formats.percent(demonstration.settings.level)
@@ -18,6 +25,11 @@ def headline(demonstration: Demonstration) -> str:
 
 
 def method_sentence(demonstration: Demonstration) -> str:
+    if demonstration.others:
+        return (
+            f"{model_sentence(demonstration)} This level has no estimate of its own. Its bound is one-sided, and takes "
+            "the rest of the model from the other levels by maximum likelihood."
+        )
     return (
         f"{model_sentence(demonstration)} The bound is exact and one-sided. With no failures there is no best estimate "
         "and no upper bound, β changes nothing, and the data cannot check the model."
@@ -29,5 +41,5 @@ def bounds_table(demonstration: Demonstration) -> ResultTable:
         [labels.quantity_label(demonstration.design, quantity), low_cell(quantity, demonstration.lower_bound(quantity))]
         for quantity in demonstration.quantities.values()
     ]
-    note = f"Exact {labels.confidence_label(demonstration.settings.level, one_sided=True)}s."
+    note = f"{labels.confidence_label(demonstration.settings.level, one_sided=True)}s."
     return ResultTable("At the use condition", ["Quantity", "Lower bound"], rows, note)

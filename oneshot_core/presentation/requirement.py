@@ -27,7 +27,7 @@ def requirement_verdict(answers: Answers, verdict: Verdict) -> str:
 def _figures(answers: Answers, result: RequirementResult) -> str:
     design = answers.design
     name = labels.in_sentence(labels.quantity_label(design, answers.reliability))
-    if design.source.stress_names:
+    if design.source.conditions.size:
         name += f" and {labels.use_condition(design, answers.settings.use)}"
     bound = formats.probability(result.lower_bound, formats.DOWN)
     if result.met and not bound.startswith(">") and float(bound.replace("−", "-")) < result.required:

@@ -23,6 +23,7 @@ ROLES = {
     "percent_passed": Role("Percent passed", "the percentage passed"),
     "outcome": Role("Pass or fail, a row a device", "each device's result"),
     "stress": Role("Stress", "the level of the stress"),
+    "factor": Role("Factor, such as lot", "the lot or other label"),
     "ignore": Role("Ignored", "a column to ignore"),
 }
 SEPARATORS = {"comma": ",", "semicolon": ";", "tab": "\t", "bar": "|", "spaces": " "}

@@ -10,6 +10,7 @@ from oneshot_core.estimation.fitting import Estimates, require_beta
 from oneshot_core.estimation.objective import Objective, cost_of
 from oneshot_core.estimation.search import refit
 from oneshot_core.inference.bootstrap import draw_counts, require_runs
+from oneshot_core.inference.extra_variation import with_own_dispersions
 from oneshot_core.inference.intervals import bounds, require_level
 from oneshot_core.inference.wald import Hypothesis
 from oneshot_core.simulation.scenarios import Scenario
@@ -45,9 +46,12 @@ def simulate(experiment: Experiment, runs: int, seed: int) -> Iterator[tuple[int
     design, random = experiment.scenario.design, np.random.default_rng(seed)
     size = int(np.clip(_BATCH_COST // cost_of(design), 1, _LARGEST_BATCH))
     for done in range(0, runs, size):
-        counts = draw_counts(design, experiment.scenario.chances, min(size, runs - done), random)
+        counts = draw_counts(
+            design, experiment.scenario.chances, min(size, runs - done), random, design.scatter.dispersion
+        )
         objective = Objective.of(design, experiment.beta, counts)
-        yield len(objective), _record(experiment, Estimates.at(objective, *refit(objective)).only_found())
+        estimates = with_own_dispersions(Estimates.at(objective, *refit(objective)))
+        yield len(objective), _record(experiment, estimates.only_found())
 
 
 def _record(experiment: Experiment, estimates: Estimates) -> Draws:

@@ -45,9 +45,9 @@ class Scenario:
         chances[group] = chance
         return replace(self, chances=chances)
 
-    def enlarged(self, factor: int) -> Self:
+    def enlarged(self, multiple: int) -> Self:
         """With this many times the devices in every group."""
-        data = replace(self.design.data, devices=self.design.data.devices * factor)
+        data = replace(self.design.data, devices=self.design.data.devices * multiple)
         return replace(self, design=replace(self.design, data=data))
 
 

@@ -11,7 +11,7 @@ import streamlit as st
 from oneshot_core.errors import NoEstimateError, OneShotError
 from oneshot_core.phrases import on_lines
 from oneshot_core.presentation.cautions import exclusion_text
-from pages.shell.state.cache import NothingFailed
+from pages.shell.state.cache import OnlyBounds
 from pages.shell.state.draft import pending_sentence
 from pages.shell.state.exclusions import exclude_only, excluded_lines, lost_exclusions
 from pages.shell.state.session import active_source
@@ -62,7 +62,7 @@ def run_pages(pages: Sequence[st.Page]) -> None:
 def _run(page: st.Page) -> None:
     try:
         page.run()
-    except NothingFailed:
+    except OnlyBounds:
         nothing_failed(page.title)
 
 

@@ -50,3 +50,16 @@ def visit_tabs(app, group):
     for name in [name for tabs in app.main.radio if tabs.key == f"{group} tab" for name in tabs.options[1:]]:
         app.session_state[f"{group} tab"] = name
         assert_sound(app.run())
+
+
+def enter(app, label, value):
+    return labelled(app.number_input, label).set_value(value).run()
+
+
+def visit_every_tab(app, says):
+    for page in PAGES[1:]:
+        app.switch_page(f"pages/{page}.py").run()
+        assert says in shown(app), page
+        for group in (page, "nothing failed"):
+            visit_tabs(app, group)
+        assert not app.error

@@ -4,23 +4,10 @@ import re
 
 import numpy as np
 import pytest
-from app_driving import PAGES, assert_sound, labelled, shown, start, upload, visit_tabs
+from app_driving import assert_sound, enter, labelled, shown, start, upload, visit_every_tab, visit_tabs
 from support import path_of, run_json
 
 from oneshot_core.presentation import formats
-
-
-def enter(app, label, value):
-    return labelled(app.number_input, label).set_value(value).run()
-
-
-def visit_every_tab(app, says):
-    for page in PAGES[1:]:
-        app.switch_page(f"pages/{page}.py").run()
-        assert says in shown(app), page
-        for group in (page, "nothing failed"):
-            visit_tabs(app, group)
-        assert not app.error
 
 
 @pytest.mark.parametrize(

@@ -251,3 +251,16 @@ def test_duds_are_offered_and_give_the_right_bound(visit):
     user.press("Estimate the duds")
     expect(user.headline).to_contain_text("at least 0.983 with 90% confidence")
     expect(user.main).not_to_contain_text("Duds explain these data")
+
+
+def test_a_supplier_that_matters_is_offered_as_a_factor_and_gives_the_worst_bound(visit):
+    user = visit("/data?constant_shape=true&confidence=95")
+    user.upload("suppliers.csv", path_of("three_suppliers").read_bytes())
+    user.go("Estimate")
+    user.press("Try Arrhenius")
+    user.fill("Use: Temp", 35)
+    user.fill("Mission time", 52)
+    expect(user.main).to_contain_text("For “West”, the lower bound on reliability at 52 weeks is 0.824")
+    user.press("as a factor")
+    expect(user.headline).to_contain_text("Supplier West, reliability at 52 weeks is at least 0.824")
+    expect(user.main.get_by_role("row", name="West").last).to_contain_text("0.824")

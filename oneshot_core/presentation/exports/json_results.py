@@ -5,6 +5,7 @@ import math
 from dataclasses import asdict
 from typing import Any
 
+from oneshot_core.analysis.by_level import LevelAnswer, compare_levels
 from oneshot_core.analysis.entry import Results
 from oneshot_core.analysis.no_failures import Demonstration
 from oneshot_core.analysis.results import Analysis
@@ -18,6 +19,7 @@ from oneshot_core.version import __version__
 def fit_json(results: Results) -> str:
     settings, design, data = results.settings, results.design, results.design.data
     cautions = worded(results.all_findings, design)
+    fitted = results if isinstance(results, Analysis) else results.others
     content: dict[str, Any] = {
         "version": __version__,
         "data_sha256": results.data.digest,
@@ -32,18 +34,18 @@ def fit_json(results: Results) -> str:
         "failures": int(data.failures.sum()),
         "warnings": [caution.text for caution in cautions],
         "findings": [asdict(caution) for caution in cautions],
-        "parameters": {name: _parameter(results, name) for name in design.names},
+        "parameters": {name: _parameter(fitted or results, name) for name in design.names},
     }
-    content |= (
-        _of_a_fit(results)
-        if isinstance(results, Analysis)
-        else {"tests": {}, "outlier_lines": [], "goodness_of_fit": None}
-    )
+    content |= _of_a_fit(fitted) if fitted else {"tests": {}, "outlier_lines": [], "goodness_of_fit": None}
     quantities = dict(results.quantities)
     if quantities:
         quantities[f"b{settings.percent:g}_life"] = quantities.pop("b_life")
         quantities["b10_life"] = BLife(10.0, settings.use)
     content |= {key: _characteristic(results, quantity) for key, quantity in quantities.items()}
+    if comparisons := compare_levels(results):
+        content["levels"] = {
+            each.factor.name: {answer.level: _level(answer) for answer in each.answers} for each in comparisons
+        }
     if verdict := results.verdict:
         provisos = [asdict(caution) for caution in worded(verdict.provisos, design)]
         content["requirement"] = asdict(verdict.test) | {"provisos": provisos}
@@ -78,10 +80,22 @@ def _of_a_fit(analysis: Analysis) -> dict[str, Any]:
         "outlier_lines": analysis.design.data.lines[checks.outliers].tolist(),
         "goodness_of_fit": checks.goodness and asdict(checks.goodness),
     }
+    content["pooled"] = {check.name: check.test and asdict(check.test) for check in analysis.study.pooled_checks}
+    if analysis.design.model.extra_variation:
+        content["extra_variation"] = asdict(analysis.design.scatter)
     if "bootstrap" in analysis.methods(analysis.lead):
         resamples = analysis.resamples
         content["bootstrap"] = {"runs": resamples.runs, "failed_runs": resamples.failed, "seed": analysis.settings.seed}
     return content
+
+
+def _level(answer: LevelAnswer) -> dict[str, Any]:
+    interval, ratio = answer.interval, answer.life_ratio
+    return {
+        "estimate": interval.estimate,
+        "interval": [interval.low, interval.high],
+        "life_ratio": ratio and {"estimate": ratio.estimate, "interval": [ratio.low, ratio.high]},
+    }
 
 
 def _parameter(results: Results, name: str) -> dict[str, Any]:
@@ -89,13 +103,15 @@ def _parameter(results: Results, name: str) -> dict[str, Any]:
         if known.parameter.symbol == name:
             return {"se": 0.0, "estimate": known.value, "intervals": {}, "known": True}
     se = results.fit.standard_errors[name] if isinstance(results, Analysis) else None
+    if se is None and results.design.factors:
+        return {"se": None, "estimate": None, "intervals": {}}
     return {"se": se} | _characteristic(results, Parameter(name))
 
 
 def _characteristic(results: Results, quantity: Quantity) -> dict[str, Any]:
     if isinstance(results, Demonstration):
-        highest = quantity.target(results.design).highest
-        return {"estimate": None, "intervals": {"exact": [results.lower_bound(quantity), highest]}}
+        bound = results.run.bare_bound(quantity, None, results.settings.level)
+        return {"estimate": None, "intervals": {bound.method: [bound.low, bound.high]}}
     intervals = {method: results.interval(quantity, method) for method in results.methods(quantity)}
     return {
         "estimate": quantity.value(results.fit),

@@ -6,6 +6,7 @@ from pathlib import Path
 from jinja2 import Environment, FileSystemLoader
 from plotly.offline import get_plotlyjs
 
+from oneshot_core.analysis.by_level import compare_levels
 from oneshot_core.analysis.entry import Results
 from oneshot_core.analysis.results import Analysis
 from oneshot_core.analysis.sensitivity import sensitivities
@@ -16,6 +17,7 @@ from oneshot_core.presentation import labels
 from oneshot_core.presentation.exports.review import review_sections
 from oneshot_core.presentation.figures import beta, bounds, fit, models, style
 from oneshot_core.presentation.figures.assumptions import demonstrated_figure, sensitivity_figure
+from oneshot_core.presentation.figures.bounds import levels_figure
 
 TEMPLATES = Path(__file__).with_name("templates")
 _MOST_ROWS = 500
@@ -45,10 +47,14 @@ def _figures(results: Results) -> dict[str, list[tuple[str, style.Figure]]]:
         (f"The bound against the {labels.known_label(each.known)}", sensitivity_figure(results, results.lead, each))
         for each in sensitivities(results)
     ]
+    shared = {
+        "Assumed values": assumed,
+        "Levels": [(f"By {each.factor.title}", levels_figure(results, each)) for each in compare_levels(results)],
+    }
     if isinstance(results, Analysis):
-        return {"Assumed values": assumed, **_fit_figures(results)}
+        return {**shared, **_fit_figures(results)}
     over_time = [("The lower bound over time", demonstrated_figure(results))] if results.knows_use else []
-    return {"Assumed values": assumed, "Conclusion": over_time}
+    return {**shared, "Conclusion": over_time}
 
 
 def _fit_figures(analysis: Analysis) -> dict[str, list[tuple[str, style.Figure]]]:

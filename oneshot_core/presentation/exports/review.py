@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 
+from oneshot_core.analysis.by_level import compare_levels
 from oneshot_core.analysis.entry import Results
 from oneshot_core.analysis.exclusions import without_lines
 from oneshot_core.analysis.no_failures import Demonstration
@@ -11,6 +12,7 @@ from oneshot_core.analysis.sensitivity import sensitivities
 from oneshot_core.analysis.settings import Settings
 from oneshot_core.analysis.source import Source
 from oneshot_core.errors import NoEstimateError
+from oneshot_core.phrases import quote
 from oneshot_core.presentation import (
     answer,
     assumptions,
@@ -19,6 +21,7 @@ from oneshot_core.presentation import (
     hypotheses,
     interval_methods,
     left_out,
+    levels,
     models,
     no_failures,
     requirement,
@@ -50,7 +53,7 @@ def review_sections(source: Source, settings: Settings, outcome: Results | NoEst
         results = [_refusal(source, settings, outcome)]
     else:
         results = _results(outcome) if isinstance(outcome, Analysis) else _demonstration(outcome)
-        results.insert(1, _assumptions(outcome))
+        results[1:1] = [_levels(outcome), _assumptions(outcome)]
     summary = groups.data_summary(source.data, settings.excluded)
     sections = [
         *results,
@@ -69,7 +72,7 @@ def _results(analysis: Analysis) -> list[Section]:
     each = analysis.left_out(lead)
     weakest, compared = left_out.weakest_bound_sentence(design, lead, each[-1]), analysis.compare_models(lead)
     stress_tables = [models.constants_table(analysis)]
-    if analysis.knows_use and design.terms:
+    if analysis.knows_use and design.stresses:
         stress_tables.append(models.acceleration_table(analysis))
     about_beta = [beta_choice.why_beta(analysis), beta_choice.path_sentence(study.path, lead)]
     check_tables = [groups.goodness_table(study.checks), groups.fitted_table(analysis)]
@@ -105,6 +108,12 @@ def _demonstration(demonstration: Demonstration) -> list[Section]:
     ]
 
 
+def _levels(results: Results) -> Section:
+    comparisons = compare_levels(results)
+    sentences = [levels.levels_sentence(results, comparison) for comparison in comparisons]
+    return Section("Levels", sentences, [levels.levels_table(results, comparison) for comparison in comparisons])
+
+
 def _assumptions(results: Results) -> Section:
     found, lead = sensitivities(results), results.lead
     sentences = [assumptions.sensitivity_sentence(lead, each) for each in found]
@@ -114,6 +123,7 @@ def _assumptions(results: Results) -> Section:
 def _refusal(source: Source, settings: Settings, refusal: NoEstimateError) -> Section:
     data, excluded = source.data, settings.excluded
     notes = [*data.notes, *([exclusion_text(data, excluded)] if excluded else [])]
+    notes += [f"The levels of {quote(column.name)} are pooled." for column in data.pooled_columns]
     bounds = answer.exact_bounds_table(without_lines(data, excluded), settings.level)
     return Section("Conclusion", [f"No lifetime model can be estimated. {refusal}"], [bounds], notes)
 

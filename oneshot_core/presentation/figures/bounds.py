@@ -5,11 +5,14 @@ from typing import NamedTuple
 
 import numpy as np
 
+from oneshot_core.analysis.answers import Answers
+from oneshot_core.analysis.by_level import Comparison
 from oneshot_core.analysis.curves import reliability_band, reliability_curve
 from oneshot_core.analysis.results import Analysis
 from oneshot_core.data import Floats
+from oneshot_core.inference.bounds_only import BareBound
 from oneshot_core.inference.intervals import Interval
-from oneshot_core.inference.quantities import Quantity
+from oneshot_core.inference.quantities import Parameter, Quantity, Reliability
 from oneshot_core.model.design import Design
 from oneshot_core.presentation import labels
 from oneshot_core.presentation.figures import style
@@ -18,7 +21,7 @@ from oneshot_core.presentation.figures.style import Figure, Spec
 
 class Bar(NamedTuple):
     label: str
-    interval: Interval
+    interval: Interval | BareBound
     colour: str
 
 
@@ -30,13 +33,27 @@ def methods_figure(analysis: Analysis, quantity: Quantity) -> Figure:
     return bars_figure(analysis.design, quantity, bars)
 
 
-def bars_figure(design: Design, quantity: Quantity, bars: Sequence[Bar]) -> Figure:
+def levels_figure(results: Answers, comparison: Comparison) -> Figure:
+    in_use = results.settings.use[comparison.factor.name]
+    bars = [
+        Bar(f"{answer.level} (in use)" if answer.level == in_use else answer.level, answer.interval, style.ROBUST)
+        for answer in comparison.answers
+    ]
+    required = results.settings.required if isinstance(comparison.quantity, Reliability) else None
+    return bars_figure(results.design, comparison.quantity, bars, required)
+
+
+def bars_figure(design: Design, quantity: Quantity, bars: Sequence[Bar], required: float | None = None) -> Figure:
     """A bar an interval, with a dot at its estimate. A side with no bound runs to the edge and ends in an arrow."""
-    target = quantity.target(design)
-    numbers = np.array([[bar.interval.low, bar.interval.estimate, bar.interval.high] for bar in bars])
+    lowest = -np.inf if isinstance(quantity, Parameter) else 0.0
+    highest = 1.0 if isinstance(quantity, Reliability) else np.inf
+    intervals = [bar.interval for bar in bars]
+    numbers = np.array(
+        [[each.low, each.low if each.estimate is None else each.estimate, each.high] for each in intervals]
+    )
     drawn = numbers[:, :2] if all(bar.interval.one_sided for bar in bars) else numbers
     x = style.quantity_axis(design, quantity, drawn.ravel())
-    left, right = _edges(drawn, target.lowest, target.highest, log="type" in x)
+    left, right = _edges(drawn, lowest, highest, log="type" in x)
     traces = []
     for bar, (low, estimate, high) in zip(bars, numbers, strict=True):
         texts = [
@@ -44,8 +61,8 @@ def bars_figure(design: Design, quantity: Quantity, bars: Sequence[Bar]) -> Figu
             "" if bar.interval.one_sided else labels.high_text(quantity, bar.interval.high, bar.interval.method),
         ]
         ends = [
-            "triangle-left" if low == target.lowest else "line-ns-open",
-            "triangle-right" if high == target.highest else "line-ns-open",
+            "triangle-left" if low == lowest else "line-ns-open",
+            "triangle-right" if high == highest else "line-ns-open",
         ]
         trace = {
             "type": "scatter",
@@ -60,7 +77,7 @@ def bars_figure(design: Design, quantity: Quantity, bars: Sequence[Bar]) -> Figu
             ],
             "line": {"color": bar.colour, "width": 3},
             "marker": {
-                "symbol": [ends[0], "circle", ends[1]],
+                "symbol": [ends[0], ends[0] if bar.interval.estimate is None else "circle", ends[1]],
                 "size": 11,
                 "color": bar.colour,
                 "line": {"width": 2, "color": bar.colour},
@@ -71,8 +88,11 @@ def bars_figure(design: Design, quantity: Quantity, bars: Sequence[Bar]) -> Figu
         }
         traces.append(trace)
     y = {"type": "category", "range": [len(bars) - 0.6, -0.8], "showgrid": False}
-    room_for_labels = 20 + 6 * max(len(bar.label) for bar in bars)
-    return style.figure(traces, x | {"showgrid": True}, y, height=90 + 42 * len(bars), left=room_for_labels)
+    room_for_labels = 20 + 6 * min(max(len(bar.label) for bar in bars), 70)
+    shapes = [] if required is None else [style.rule("required", x=required, colour=style.ALERT)]
+    return style.figure(
+        traces, x | {"showgrid": True}, y, height=90 + 42 * len(bars), left=room_for_labels, shapes=shapes
+    )
 
 
 def reliability_figure(analysis: Analysis) -> Figure:

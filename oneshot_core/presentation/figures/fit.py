@@ -42,7 +42,8 @@ def fitted_figure(analysis: Analysis) -> Figure:
         if not data.time[series.groups].any():
             traces.append(_points(index, series, series.mean(data.time), series.mean(data.fractions)))
             continue
-        if ghost:
+        # Beside the levels' own dashed lines, a ghost for each would only confuse.
+        if ghost and not data.factors:
             name, look = style.beta_name(0), style.beta_line(0) | {"width": 1.5}
             traces.append(
                 style.line(
@@ -166,12 +167,18 @@ def _curve(fit: Fit, series: Series, times: Floats) -> tuple[Floats, Floats]:
 
 def _points(index: int, series: Series, x: Floats, y: Floats) -> Spec:
     return style.points(
-        x, y, series.label, style.level_marker(index), text=series.hover, legendgroup=str(index), cliponaxis=False
+        x,
+        y,
+        series.label,
+        style.level_marker(series.colour, series.marker),
+        text=series.hover,
+        legendgroup=str(index),
+        cliponaxis=False,
     )
 
 
 def _fitted_line(index: int, series: Series, x: Floats, y: Floats) -> Spec:
-    look = {"color": style.level_marker(index)["color"], "width": 2.5}
+    look = style.level_line(series.colour, series.marker if series.data.factors else 0)
     return style.line(x, y, "Fitted", look, legendgroup=str(index), showlegend=False)
 
 

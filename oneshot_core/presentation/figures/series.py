@@ -4,11 +4,13 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from oneshot_core.data import Floats, Ints, OneShotData, distinct_rows, sum_by
+from oneshot_core.categories import MAX_LEVELS
+from oneshot_core.data import Condition, Floats, Ints, OneShotData, distinct_rows, sum_by
 from oneshot_core.diagnostics.goodness import is_sparse
 from oneshot_core.presentation import formats, labels
 from oneshot_core.presentation.figures.style import MOST_LEVELS
 
+_MOST_SERIES = 12
 _MOST_POINTS, _POOLS, _BANDS = 100, 15, 4
 # Letters of a legend entry that the stresses' names may share, so that their values stay in view.
 _NAME_ROOM, _SHORTEST_NAME = 26, 5
@@ -19,10 +21,12 @@ class Series:
     """Group `groups[k]` belongs to point `pools[k]`. `condition` is None if the series mixes stresses."""
 
     label: str
-    condition: dict[str, float] | None
+    condition: Condition | None
     data: OneShotData
     groups: Ints
     pools: Ints
+    colour: int
+    marker: int
 
     def total(self, values: Floats) -> Floats:
         return sum_by(self.pools, values[self.groups])
@@ -46,27 +50,36 @@ class Series:
 
 
 def split_into_series(data: OneShotData) -> list[Series]:
-    """A series for each tested condition, or for each band of the first stress if there are many."""
-    # Rows at time zero often carry a stress of their own, and come last so that the others keep their colours.
-    first, which = distinct_rows(data.stresses)
-    exact = len(first) <= MOST_LEVELS
-    if exact:
-        is_new = sum_by(which, data.time) == 0
-        which = is_new.argsort(kind="stable").argsort()[which]
-    else:
-        levels, which = np.unique(data.stresses[:, 0], return_inverse=True)
-        which = which if len(levels) <= MOST_LEVELS else _bands(data.stresses[:, 0], _BANDS)
+    """A series for each tested condition. If there are many, one for each level or band of the first stress."""
+    stress, level = _ranks(data.stresses, data), _ranks(data.conditions[:, : len(data.factors)], data)
+    which = distinct_rows(np.column_stack([stress, level]))[1]
+    both_vary = stress.any() and level.any()
+    exact = max(stress.max(), level.max()) < MOST_LEVELS and which.max() < _MOST_SERIES
+    exact |= not stress.any() and level.max() < MAX_LEVELS
+    if not exact and data.factors:
+        which = np.unique(data.factors[0].codes, return_inverse=True)[1]
+    elif not exact:
+        values, which = np.unique(data.stresses[:, 0], return_inverse=True)
+        which = which if len(values) <= MOST_LEVELS else _bands(data.stresses[:, 0], _BANDS)
     sparse, found = is_sparse(data), []
-    for level in range(which.max() + 1):
-        groups = np.flatnonzero(which == level)
+    for index in range(which.max() + 1):
+        groups = np.flatnonzero(which == index)
         groups = groups[np.argsort(data.time[groups], kind="stable")]
         crowded = sparse or not exact or len(groups) > _MOST_POINTS
         bands = int(np.clip(data.devices[groups].sum() // 10, 2, _POOLS))
         pools = _bands(data.time[groups], bands) if crowded else np.arange(len(groups))
         condition = data.condition(groups[0]) if exact else None
         label = _band_label(data, groups) if condition is None else _condition_label(data, condition)
-        found.append(Series(label, condition, data, groups, pools))
+        # Colour stays with the stress where levels differ too. Otherwise every series gets a pair of its own.
+        looks = (stress[groups[0]], level[groups[0]]) if exact and both_vary else (index, index + index // MOST_LEVELS)
+        found.append(Series(label, condition, data, groups, pools, *(int(look) % MOST_LEVELS for look in looks)))
     return found
+
+
+def _ranks(columns: Floats, data: OneShotData) -> Ints:
+    """Number the distinct rows. Those seen only at time zero come last, so that the others keep their colours."""
+    which = distinct_rows(columns)[1]
+    return np.asarray((sum_by(which, data.time) == 0).argsort(kind="stable").argsort()[which])
 
 
 def _bands(values: Floats, count: int) -> Ints:
@@ -75,13 +88,15 @@ def _bands(values: Floats, count: int) -> Ints:
     return np.unique(rank * count // len(values), return_inverse=True)[1]
 
 
-def _condition_label(data: OneShotData, condition: dict[str, float]) -> str:
+def _condition_label(data: OneShotData, condition: Condition) -> str:
     if not condition:
         return "Observed"
     return labels.condition(data, condition, max(_NAME_ROOM // len(condition), _SHORTEST_NAME))
 
 
 def _band_label(data: OneShotData, groups: Ints) -> str:
+    for name in data.factor_names[:1]:
+        return f"{_condition_label(data, {name: data.condition(groups[0])[name]})} (pooled)"
     low, high = (formats.number(float(end(data.stresses[groups, 0]))) for end in (np.min, np.max))
     name = formats.shortened(labels.stress_labels(data)[0], _NAME_ROOM)
     return f"{name} {low if low == high else f'{low} to {high}'} (pooled)"

@@ -23,6 +23,7 @@ LIKELIHOOD, ROBUST, BAND, ALERT = "#8d939c", "#2f7ed8", "rgba(47,126,216,0.16)",
 # Stress levels run from warm to violet, and differ in marker too, so colour is never the only cue.
 _LEVEL_COLOURS = ("#d9a400", "#e8702a", "#d1428a", "#9467e0", "#a9745b", "#e79ac7")
 _LEVEL_MARKERS = ("circle", "square", "diamond", "triangle-up", "triangle-down", "cross")
+_LEVEL_DASHES = ("solid", "dot", "dashdot", "longdash", "longdashdot", "2px,8px")
 MOST_LEVELS = len(_LEVEL_COLOURS)
 METHOD_LINES: dict[str, Spec] = {
     "profile": {"color": ROBUST, "width": 2},
@@ -58,8 +59,12 @@ def as_plotly_text(text: str) -> str:
     return html.escape(short, quote=False).replace("%", "&#37;").replace("$", "&#36;")
 
 
-def level_marker(index: int, size: int = 9) -> Spec:
-    return {"color": _LEVEL_COLOURS[index], "symbol": _LEVEL_MARKERS[index], "size": size}
+def level_marker(colour: int, symbol: int) -> Spec:
+    return {"color": _LEVEL_COLOURS[colour], "symbol": _LEVEL_MARKERS[symbol], "size": 9}
+
+
+def level_line(colour: int, dash: int) -> Spec:
+    return {"color": _LEVEL_COLOURS[colour], "dash": _LEVEL_DASHES[dash], "width": 2.5}
 
 
 def beta_line(beta: float) -> Spec:

@@ -4,11 +4,13 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from oneshot_core.categories import Category, require_few_levels
 from oneshot_core.data import MAX_ROWS, MAX_STRESSES, Floats, OneShotData, distinct_rows, sum_by
 from oneshot_core.errors import InputError, Problem
 from oneshot_core.phrases import on_lines, quote, quoted
 from oneshot_core.reading.layout.header_search import Header
 from oneshot_core.reading.limits import MAX_PROBLEMS, TOO_MANY_ROWS
+from oneshot_core.reading.meaning.labels import holds_labels, pooled_column, read_factor
 from oneshot_core.reading.meaning.results import RowCounts, read_results
 from oneshot_core.reading.meaning.roles import assign_roles
 from oneshot_core.reading.meaning.selection import apply_filters, check_totals
@@ -45,7 +47,9 @@ def interpret(table: Table, options: ReadOptions = DETECT_ALL) -> Reading:
             column.reason or "There are no rows to judge it by.",
             column.unit or (column.meaning.unit.symbol if column.meaning.unit else ""),
             listed
-            if column.role in {"ignore", "stress", "time", "outcome"} or column.is_yes_no or not column.is_numeric
+            if column.role in {"ignore", "factor", "stress", "time", "outcome"}
+            or column.is_yes_no
+            or not column.is_numeric
             else (),
         )
         for column, listed in zip(columns, values, strict=True)
@@ -114,7 +118,7 @@ def _read_rows(columns: list[Column], table: Table, options: ReadOptions, accoun
         account.problems.append(Problem(message))
         return None
     attach_unit_columns(columns)
-    numeric = [column for column in columns if column.role not in {"ignore", "outcome"}]
+    numeric = [column for column in columns if column.role not in {"ignore", "outcome", "factor"}]
     decimal = choose_decimal(numeric, table, options, account)
     if account.questions:
         return None
@@ -122,43 +126,56 @@ def _read_rows(columns: list[Column], table: Table, options: ReadOptions, accoun
     apply_filters(columns, decimal, options, account)
     values = np.column_stack([read_condition(column, decimal, account) for column in conditions])
     results = read_results(columns, table, decimal, options, account)
+    factors = [read_factor(column, account) for column in columns if column.role == "factor"]
     account.notes.extend(doubt_notes(columns))
     if account.blocked:
         return None
+    labelled = [column for column in columns if column.role == "ignore" and holds_labels(column)]
     try:
-        return _build(conditions, values, results, account)
+        return _build(conditions, values, factors, labelled, results, account)
     except InputError as error:
         account.problems.extend(error.problems or [Problem(error.summary)])
         return None
 
 
-def _build(conditions: Sequence[Column], values: Floats, results: RowCounts, account: Account) -> OneShotData:
+def _build(
+    conditions: Sequence[Column],
+    values: Floats,
+    factors: Sequence[Category],
+    labelled: Sequence[Column],
+    results: RowCounts,
+    account: Account,
+) -> OneShotData:
+    require_few_levels(factors)
     time, *stresses = conditions
-    lines, devices, failures = np.array(time.lines, dtype=np.int64), results.devices, results.failures
-    if not (used := devices > 0).all():
-        if not used.any():
-            raise InputError("Every row has 0 devices tested. Enter the numbers tested.")
+    lines, used = np.array(time.lines, dtype=np.int64), results.devices > 0
+    if not used.any():
+        raise InputError("Every row has 0 devices tested. Enter the numbers tested.")
+    if not used.all():
         account.notes.append(f"Rows with 0 devices tested were set aside ({on_lines(lines[~used].tolist())}).")
-        values, lines, devices, failures = values[used], lines[used], devices[used], failures[used]
+    rows, devices, failures = np.flatnonzero(used), results.devices[used], results.failures[used]
     account.row_a_device = results.per_device
     if results.per_device:
-        first, group = distinct_rows(values)
-        in_file_order = first.argsort()
-        account.facts.append(f"{devices.sum():,.0f} devices were grouped by their conditions into {len(first):,}.")
-        devices, failures = (sum_by(group, each)[in_file_order] for each in (devices, failures))
-        values, lines = values[first[in_file_order]], lines[first[in_file_order]]
+        first, group = distinct_rows(np.column_stack([values, *(factor.codes for factor in factors)])[used])
+        # The groups keep the order of their first rows.
+        rows, group = rows[np.sort(first)], first.argsort().argsort()[group]
+        account.facts.append(f"{devices.sum():,.0f} devices were grouped by their conditions into {len(rows):,}.")
     else:
-        account.facts.append(f"Each row is a group; there are {len(lines):,}.")
+        group = np.arange(len(rows))
+        account.facts.append(f"Each row is a group; there are {len(rows):,}.")
+    pooled = (pooled_column(column, used, group, devices, failures) for column in labelled)
     return OneShotData(
-        time=values[:, 0].copy(),
-        devices=devices,
-        failures=failures,
-        stresses=values[:, 1:].copy(),
-        lines=lines,
+        time=values[rows, 0],
+        devices=sum_by(group, devices),
+        failures=sum_by(group, failures),
+        stresses=values[rows, 1:],
+        lines=lines[rows],
         stress_names=tuple(column.name for column in stresses),
         stress_units=tuple(column.unit for column in stresses),
         time_name=time.name,
         time_unit=time.unit,
         notes=tuple(account.notes),
         quiet_notes=tuple(account.quiet_notes),
+        factors=tuple(factor.take(rows) for factor in factors),
+        pooled_columns=tuple(filter(None, pooled)),
     )

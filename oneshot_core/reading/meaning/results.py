@@ -57,15 +57,18 @@ def _report(column: Column, rows: Bools, message: Callable[[int], str], account:
         account.problems.append(Problem(message(row), column.lines[row], column.name))
 
 
-def _conditions(columns: Sequence[Column]) -> list[tuple[float | None, ...]]:
-    return list(zip(*(column.rough for column in columns if column.role in {"time", "stress"}), strict=True))
+def _conditions(columns: Sequence[Column]) -> list[tuple[object, ...]]:
+    conditions = (column.rough for column in columns if column.role in {"time", "stress"})
+    return list(zip(*conditions, *(column.cells for column in columns if column.role == "factor"), strict=True))
 
 
 def _is_group_size(tested: Column, columns: Sequence[Column]) -> bool:
     """Whether each row gives the number of rows that share its conditions."""
-    conditions = _conditions(columns)
-    sizes = Counter(conditions)
-    return tested.levels != {1} and all(sizes[c] == n for c, n in zip(conditions, tested.rough, strict=True))
+    for conditions in (_conditions(columns), _conditions([c for c in columns if c.role != "factor"])):
+        sizes = Counter(conditions)
+        if tested.levels != {1} and all(sizes[c] == n for c, n in zip(conditions, tested.rough, strict=True)):
+            return True
+    return False
 
 
 def _device_rows(

@@ -10,7 +10,7 @@ from oneshot_core.reading.values import vocabulary as words
 from oneshot_core.reading.values.column_names import RESULT_KINDS
 from oneshot_core.reading.values.columns import Column, find_column
 
-_REPEATABLE = {"stress", "ignore"}
+_REPEATABLE = {"stress", "factor", "ignore"}
 _NEVER_OFFERED = {"note", "date", "computed", "stress"}
 
 

@@ -44,7 +44,7 @@ def _matching_cells(column: Column, value: str, decimal: str) -> list[str]:
     folded = fold(value)
     cells = [cell for cell in dict.fromkeys(column.cells) if fold(cell) == folded]
     number = parse_numeral(value)
-    if number is None or (cells and column.role == "ignore"):
+    if number is None or (cells and column.role in {"ignore", "factor"}):
         return cells
     same = [
         cell

@@ -3,6 +3,7 @@
 import re
 
 from oneshot_core.phrases import quote, quoted
+from oneshot_core.reading.meaning.labels import holds_labels
 from oneshot_core.reading.meaning.roles import holder
 from oneshot_core.reading.records import Account, Question, ReadOptions
 from oneshot_core.reading.values import vocabulary as words
@@ -38,12 +39,14 @@ def assign_stresses(columns: list[Column], options: ReadOptions, account: Accoun
     # Plain names first, so that "Actual temp" is weighed against "Set temp" wherever it stands.
     for column in sorted(free, key=lambda c: (c.meaning.kind != "stress", c.meaning.weak)):
         kind = column.meaning.kind
-        if kind in _HARMLESS:
+        if kind == "identifier" and holds_labels(column):
+            column.give("ignore", "It holds labels, which can filter the rows or be a factor.")
+        elif kind in _HARMLESS:
             column.give("ignore", _HARMLESS[kind])
         elif kind == "stress":
             _named_stress(column, columns, options, account)
         elif not column.is_numeric or (kind == "category" and any(map(str.isalpha, column.cells[0]))):
-            column.give("ignore", "It holds text, which can filter the rows.")
+            column.give("ignore", "It holds text, which can filter the rows or be a factor.")
             named_as_condition = column.meaning.tokens & (words.STRESS | {"condition"})
             if named_as_condition and not _fixed_by(column, _conditions(columns)):
                 column.doubt = _pooled(column)
@@ -55,7 +58,16 @@ def assign_stresses(columns: list[Column], options: ReadOptions, account: Accoun
 
 def doubt_notes(columns: list[Column]) -> list[str]:
     """The guesses about columns that could change the answer, given the rows that are kept."""
-    return [column.doubt for column in columns if column.doubt and len(column.counts) > 1]
+    return [column.doubt for column in columns if column.doubt and len(column.counts) > 1 and not _is_tested(column)]
+
+
+def _is_tested(column: Column) -> bool:
+    """Pooled labels are named and tested with every result. Numbers under "Oven" may yet be a stress."""
+    return (
+        column.role == "ignore"
+        and holds_labels(column)
+        and not (column.is_numeric and column.meaning.tokens & words.OVEN)
+    )
 
 
 def _leave_out(column: Column, reason: str) -> None:
@@ -86,17 +98,20 @@ def _named_stress(column: Column, columns: list[Column], options: ReadOptions, a
     twins = [other for other in columns if other.role == "stress" and _same_quantity(column, other)]
     copied = next((other for other in twins if column.mirrors(other)), None)
     if not any(column.numerals.values()):
-        column.give("ignore", "It holds text, which can filter the rows.")
+        column.give("ignore", "It holds text, which can filter the rows or be a factor.")
         if len(column.counts) > 1 and not twins:
             column.doubt = _pooled(column)
             if not options.filters:
                 account.questions.append(
                     Question(
                         f"{quote(column.name)} is named like a stress but holds {quoted(column.counts)}. "
-                        "Enter a number for each level, keep the rows of one level, or pool them all.",
+                        "Enter a number for each level, keep one level, pool them all, or make it a factor.",
                         "roles",
-                        ((f"Ignore {quote(column.name)}", options.with_role(column.name, "ignore")),),
-                        "Keep one with --filter COLUMN=VALUE, or pool them with --column ignore=COLUMN.",
+                        (
+                            (f"Ignore {quote(column.name)}", options.with_role(column.name, "ignore")),
+                            ("Give each level its own life", options.with_role(column.name, "factor")),
+                        ),
+                        "Use --filter COLUMN=VALUE, --column ignore=COLUMN or --column factor=COLUMN.",
                     )
                 )
     elif copied and len({column.meaning.unit, copied.meaning.unit} - {None}) == 2:

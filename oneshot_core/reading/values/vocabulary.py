@@ -67,6 +67,7 @@ CATEGORY = word_set(
     "variant version rev revision code category class block replicate rep wafer build sex charge los "
     "kammer ofen prüfer lieferant hersteller standort typ fournisseur opérateur lote proveedor operador tipo"
 )
+OVEN = word_set("chamber oven kammer ofen")
 OUTCOME = word_set(
     "result results outcome status state verdict response event censored censor cens disposition ergebnis "
     "prüfergebnis befund zustand résultat état statut resultado estado"

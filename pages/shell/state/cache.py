@@ -9,8 +9,7 @@ from typing import Any, TypeVar
 import streamlit as st
 
 from oneshot_core.analysis.answers import Verdict
-from oneshot_core.analysis.entry import Results
-from oneshot_core.analysis.no_failures import Demonstration
+from oneshot_core.analysis.entry import Results, results_of
 from oneshot_core.analysis.results import Analysis
 from oneshot_core.analysis.study import open_study
 from oneshot_core.estimation.path import BetaPath
@@ -54,8 +53,8 @@ def _cache() -> _Cache:
     return _Cache()
 
 
-class NothingFailed(Exception):
-    """Raised to a page that needs an estimate. The frame shows the exact bounds in its place."""
+class OnlyBounds(Exception):
+    """Raised to a page that needs an estimate. The frame shows the bounds in its place."""
 
 
 def current_results() -> Results:
@@ -64,15 +63,14 @@ def current_results() -> Results:
     key = (data, settings.model, settings.excluded)
     size = max(_FEWEST_RESULTS, min(_MOST_RESULTS, _GROUP_BUDGET // len(data)))
     study, cache.results = cache.studies.get(key, lambda: (open_study(*key), _Recent(size)))
-    if isinstance(study, SuccessRun):
-        return remember(Demonstration, data, study, settings)
-    return remember(Analysis, study, remember(study.fit, settings.beta), settings)
+    fit = study if isinstance(study, SuccessRun) else remember(study.fit, settings.beta)
+    return remember(results_of, data, study, fit, settings)
 
 
 def current_analysis() -> Analysis:
     if isinstance(results := current_results(), Analysis):
         return results
-    raise NothingFailed
+    raise OnlyBounds
 
 
 def remember(function: Callable[..., Result], *arguments: Hashable, doing: str = "") -> Result:

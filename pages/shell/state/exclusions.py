@@ -9,12 +9,12 @@ from pages.shell.state.session import choose, chosen, data_key, require_source
 def excluded_lines() -> tuple[int, ...]:
     """Where the excluded groups start in the table as it is now."""
     source = require_source()
-    return tuple(sorted({line for exclusion in _exclusions() if (line := exclusion.line_in(source)) is not None}))
+    return tuple(sorted({line for exclusion in _exclusions() for line in exclusion.lines_in(source)}))
 
 
 def lost_exclusions() -> list[Exclusion]:
     """Those for which the table no longer has a group."""
-    return [exclusion for exclusion in _exclusions() if exclusion.line_in(require_source()) is None]
+    return [exclusion for exclusion in _exclusions() if not exclusion.lines_in(require_source())]
 
 
 def exclude(line: int) -> None:

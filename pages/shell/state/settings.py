@@ -3,11 +3,13 @@
 from collections.abc import Mapping
 from typing import Any
 
+import numpy as np
 import streamlit as st
 
 from oneshot_core.analysis.defaults import mildest_condition, typical_time
 from oneshot_core.analysis.options import SETTING_OPTIONS, Form, Option
 from oneshot_core.analysis.settings import Settings
+from oneshot_core.categories import Category, label_key
 from oneshot_core.data import OneShotData
 from pages.shell.state.exclusions import exclude_only, excluded_lines
 from pages.shell.state.session import choose, chosen, data_key, require_source
@@ -26,6 +28,17 @@ def setting_key(name: str) -> str:
 def column_key(name: str, column: str) -> str:
     """The same for one column's part of a setting."""
     return data_key(name, column)
+
+
+def chosen_level(factor: Category) -> str | None:
+    """None asks for the worst, as it does once the table no longer has the level that was chosen."""
+    key = label_key(chosen(column_key("level", factor.name)) or "")
+    return next((level for level in aged_levels(factor) if label_key(level) == key), None)
+
+
+def aged_levels(factor: Category) -> list[str]:
+    data = require_source().data
+    return factor.take((data.time > 0) & ~np.isin(data.lines, excluded_lines())).present
 
 
 def current_settings() -> Settings:
@@ -47,7 +60,8 @@ def change_settings(values: Mapping[str, Any]) -> None:
             )
         elif option.form is Form.BY_COLUMN:
             for column, item in value.items():
-                choose(column_key(name, column), item)
+                is_level = name == "use" and isinstance(item, str)
+                choose(column_key("level" if is_level else name, column), item)
         elif option.form is Form.BY_NAME:
             merged = {**chosen(setting_key(name), {}), **value}
             choose(setting_key(name), {key: item for key, item in merged.items() if item is not None})
@@ -69,5 +83,7 @@ def _read(option: Option, data: OneShotData, default: Any) -> Any:
         return round(value / (option.address_scale or 1), 14) if isinstance(value, float) else value
     if option.form is Form.BY_COLUMN:
         values = {column: chosen(column_key(option.name, column), default.get(column)) for column in data.stress_names}
+        if option.name == "use":
+            values |= {factor.name: chosen_level(factor) for factor in data.factors}
         return {column: value for column, value in values.items() if value is not None}
     return excluded_lines() if option.name == "excluded" else chosen(setting_key(option.name), default)

@@ -8,6 +8,7 @@ from oneshot_core.model.design import Design
 from pages.shell.state.session import choose, chosen, data_key, kept
 from pages.shell.state.settings import setting_key
 from pages.shell.widgets import show
+from pages.shell.widgets.text import as_markdown
 
 _MOST_ROWS = 18
 _EMPTY_ROW: Constraint = ({}, 0.0)
@@ -61,7 +62,7 @@ def constraint_rows(design: Design) -> tuple[Constraint, ...]:
         with st.container(horizontal=True, gap="xsmall"):
             entered = {
                 name: st.number_input(
-                    f"× {name}" if name in names else name,
+                    as_markdown(f"× {name}") if name in names else name,
                     format="%g",
                     width=95,
                     **kept(data_key("cell", str(number), name), float(default)),

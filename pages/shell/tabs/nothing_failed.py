@@ -1,4 +1,4 @@
-"""What every page that needs an estimate shows when nothing failed: the exact bound and its assumptions."""
+"""What every page that needs an estimate shows when there are bounds alone."""
 
 import streamlit as st
 
@@ -9,6 +9,7 @@ from oneshot_core.presentation.exports.review import conclusion
 from oneshot_core.presentation.figures.assumptions import demonstrated_figure
 from pages.shell.state.cache import current_results
 from pages.shell.tabs.assumed_values import assumed_values
+from pages.shell.tabs.by_level import by_level
 from pages.shell.tabs.hypothesis_builder import required_reliability
 from pages.shell.widgets import show
 from pages.shell.widgets.assumptions import known_value_fields
@@ -18,20 +19,28 @@ from pages.shell.widgets.findings import show_findings
 def nothing_failed(page: str) -> None:
     lead = st.container()
     with st.container(horizontal=True, vertical_alignment="bottom"):
-        known_value_fields("page", width=260)
+        if current_results().design.assumed or not current_results().design.factors:
+            known_value_fields("page", width=260)
         required_reliability()
     results = current_results()
     assert isinstance(results, Demonstration)
     with lead:
         show.headline(" ".join(conclusion(results)))
         if page not in {"Estimate", "Tests"}:
-            show.note(
-                f"The {page} page needs an estimate, and so some failures. These are the bounds that the test gives."
-            )
+            way_on = " Choose another level in the sidebar for one." if results.others else ""
+            show.note(f"The {page} page needs an estimate, and these bounds are all that the test gives.{way_on}")
     show_findings(results, asks=False)
-    tab = show.tabs("nothing failed", "Over time", *(["Assumed values"] if results.design.assumed else []), "Tables")
+    applies = {
+        "Levels": results.design.factors,
+        "Over time": True,
+        "Assumed values": results.design.assumed,
+        "Tables": True,
+    }
+    tab = show.tabs("nothing failed", *(name for name in applies if applies[name]))
     if tab == "Over time":
         show.chart(demonstrated_figure(results), "demonstrated")
+    elif tab == "Levels":
+        by_level(results)
     elif tab == "Assumed values":
         assumed_values(results)
     else:

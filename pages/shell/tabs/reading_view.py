@@ -88,7 +88,7 @@ def _column(draft: Draft, column: ColumnReading) -> None:
             placeholder="As the words say",
             **_overrule(draft, f"failed {name}", lambda picked: replace(options, failed_values=tuple(picked))),
         )
-    elif column.role == "ignore" and len(column.values) > 1:
+    elif column.role in {"ignore", "factor"} and len(column.values) > 1:
         others = tuple(pair for pair in options.filters if pair[0] != name)
         values.multiselect(
             as_markdown(f"Keep only rows whose {name} is"),

@@ -1,6 +1,7 @@
 """The controls that every page shares."""
 
 import math
+from functools import partial
 
 import streamlit as st
 
@@ -11,8 +12,8 @@ from oneshot_core.model.relations import RELATIONS, suggest_relation
 from oneshot_core.phrases import bare_name
 from oneshot_core.presentation import labels
 from pages.shell.state.examples import examples
-from pages.shell.state.session import OWN_DATA, active_source, choose, chosen, kept
-from pages.shell.state.settings import DEFAULTS, column_key, setting_key
+from pages.shell.state.session import OWN_DATA, active_source, choose, chosen, kept, showing
+from pages.shell.state.settings import DEFAULTS, aged_levels, chosen_level, column_key, setting_key
 from pages.shell.widgets.assumptions import dud_controls, known_value_fields, other_parameter_field
 from pages.shell.widgets.text import as_markdown
 
@@ -69,6 +70,12 @@ def draw_sidebar() -> None:
         )
         if source:
             _relations(source.data)
+            st.toggle(
+                "Extra variation",
+                help="For groups that scatter more than chance allows, as when each is from another lot. "
+                "It widens every interval and test.",
+                **kept(setting_key("extra_variation"), False),
+            )
     if source:
         in_use = chosen(setting_key("duds")) is not None or bool(chosen(setting_key("known")))
         with st.expander("Duds and known values", expanded=in_use):
@@ -79,6 +86,14 @@ def draw_sidebar() -> None:
 
 
 def _use_condition(data: OneShotData) -> None:
+    for factor in data.factors:
+        key = column_key("level", factor.name)
+        st.selectbox(
+            as_markdown(f"Use: {factor.name}"),
+            ["", *aged_levels(factor)],
+            format_func=lambda level: level or "The worst level",
+            **showing(key, chosen_level(factor) or "", partial(choose, key)),
+        )
     fields = [
         (f"Use: {label}", column_key("use", name), value)
         for label, (name, value) in zip(labels.stress_labels(data), mildest_condition(data).items(), strict=True)

@@ -1,0 +1,34 @@
+"""A saved analysis with new roles for some columns, as a remedy may ask."""
+
+from collections.abc import Iterable
+from dataclasses import replace
+
+from oneshot_core.analysis.exclusions import Exclusion
+from oneshot_core.analysis.settings import Settings
+from oneshot_core.analysis.source import Source
+from oneshot_core.errors import InputError
+from oneshot_core.reading.meaning.interpretation import interpret
+
+
+def with_roles(source: Source, settings: Settings, roles: Iterable[tuple[str, str]]) -> tuple[Source, Settings]:
+    """Exclusions follow their devices, and settings for columns that no longer count are dropped."""
+    options = source.options
+    for column, role in roles:
+        options = options.with_role(column, role)
+    changed = replace(source, options=options, data=interpret(source.table, options).require())
+    excluded = []
+    for line in settings.excluded:
+        if not (lines := Exclusion.of(source, line).lines_in(changed)):
+            raise InputError(
+                f"The group on line {line} is excluded, but these roles merge it with others. "
+                "Analyse the lab's file instead."
+            )
+        excluded += lines
+    data = changed.data
+    use = {
+        name: value
+        for name, value in settings.use.items()
+        if name in (data.factor_names if isinstance(value, str) else data.stress_names)
+    }
+    relations = {name: relation for name, relation in settings.model.relations.items() if name in data.stress_names}
+    return changed, settings.changed({"excluded": excluded, "use": use, "relations": relations})

@@ -1,0 +1,153 @@
+"""Does a column of labels matter? For a factor, and unasked for each column that is pooled."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass, replace
+from functools import partial
+
+from oneshot_core.categories import MAX_FACTORS, MAX_LEVELS, PooledColumn
+from oneshot_core.data import Condition
+from oneshot_core.diagnostics.checks import fits_adequately
+from oneshot_core.diagnostics.confounding import confounded_factor
+from oneshot_core.diagnostics.findings import SYMPTOMS, Finding, Mission
+from oneshot_core.diagnostics.refusals import estimable_design
+from oneshot_core.diagnostics.remedies import EXTRA_VARIATION, take_factor
+from oneshot_core.errors import OneShotError
+from oneshot_core.estimation.fitting import likelihood_peak, try_fit
+from oneshot_core.inference.extra_variation import with_scatter
+from oneshot_core.inference.levels import Levels
+from oneshot_core.inference.quantities import BLife, Quantity, at_use
+from oneshot_core.inference.wald import ChiSquaredTest, likelihood_ratio_test, usual_tests
+from oneshot_core.lazy import lazy
+from oneshot_core.model.building import build_design
+from oneshot_core.model.design import Design
+from oneshot_core.model.specification import BY_DEVICE
+from oneshot_core.model.terms import Factor
+
+_SIGNIFICANT = 0.05
+_SCATTERED = 0.1
+_MOST_TESTED = 8
+
+
+@dataclass(frozen=True, eq=False)
+class PooledCheck:
+    """A pooled column's test, with the `design` that has it as a factor, or else the `obstacle` to testing it.
+
+    `alpha` is its share of the false alarms that all the pooled columns are allowed together.
+    """
+
+    name: str
+    levels: int
+    obstacle: str = ""
+    design: Design | None = None
+    test: ChiSquaredTest | None = None
+    alpha: float = _SIGNIFICANT
+
+    @property
+    def matters(self) -> bool:
+        return self.test is not None and self.test.pvalue < self.alpha
+
+    @lazy
+    def explains_the_rest(self) -> bool:
+        """Whether the model fits once it has the factor."""
+        fit = try_fit(self.design.guarding_against(BY_DEVICE), 0.0) if self.design else None
+        return fit is not None and fits_adequately(fit)
+
+
+def likelihood_ratio_for(design: Design, factor: Factor) -> ChiSquaredTest | None:
+    """The test of a factor that also sees levels with no estimate, which the edge of the model fits perfectly."""
+    source = design.source
+    others = tuple(category for category in source.factors if category.name != factor.name)
+    known = {each.name: each.stated for each in design.known if each.parameter.term != factor}
+    without = estimable_design(
+        replace(source, factors=others), replace(design.model, known=known, extra_variation=False)
+    )
+    if without is None:
+        return None
+    return likelihood_ratio_test(
+        design, likelihood_peak(design)[0] - likelihood_peak(without)[0], len(factor.all_levels) - 1
+    )
+
+
+def check_pooled_columns(design: Design) -> list[PooledCheck]:
+    columns = [column for column in design.source.pooled_columns if len(column.category.present) > 1]
+    checks = [_check(design, column, may_test=place < _MOST_TESTED) for place, column in enumerate(columns)]
+    tested = sum(check.test is not None for check in checks)
+    return [replace(check, alpha=_SIGNIFICANT / max(tested, 1)) for check in checks]
+
+
+def with_pooled_findings(
+    found: list[Finding], checks: list[PooledCheck], scatter_pvalue: float | None, beta: float, mission: Mission
+) -> list[Finding]:
+    """Name every pooled column. One that matters leads, and replaces the findings that it explains."""
+    leading, quiet = list[Finding](), list[Finding]()
+    for check in checks:
+        if check.matters and check.design and check.test:
+            facts = {
+                "name": check.name,
+                "pvalue": check.test.pvalue,
+                "worst": _worst_level(check.design, check.name, beta, mission),
+            }
+            leading.append(Finding("factor_matters", facts, (take_factor(check.name),)))
+            if check.explains_the_rest:
+                found = [finding for finding in found if finding.code not in SYMPTOMS]
+            continue
+        facts = {"name": check.name, "levels": check.levels, "obstacle": check.obstacle}
+        facts["pvalue"] = check.test.pvalue if check.test else None
+        # Lots that cannot be told apart one by one still show as scatter between the groups.
+        may_scatter = check.obstacle in {"each_once", "too_many_levels", "follows"} and scatter_pvalue is not None
+        is_scattered = may_scatter and scatter_pvalue is not None and scatter_pvalue < _SCATTERED
+        finding = Finding(
+            "pooled", facts | {"is_scattered": is_scattered}, (EXTRA_VARIATION,) if may_scatter else (), is_scattered
+        )
+        if is_scattered and check.obstacle == "each_once":
+            found = [each for each in found if each.code not in SYMPTOMS - {"worn_end"}]
+        (leading if is_scattered else quiet).append(finding)
+    return [*leading, *found, *quiet]
+
+
+def worst_level_findings(factors: Iterable[str], use: Condition) -> list[Finding]:
+    return [Finding("worst_level", {"factor": name, "level": use[name]}, serious=False) for name in factors]
+
+
+def _check(design: Design, column: PooledColumn, may_test: bool) -> PooledCheck:
+    source, name, levels = design.source, column.name, len(column.category.present)
+    untested = partial(PooledCheck, name, levels)
+    if not source.failures[source.time > 0].any():
+        return untested("no_failures")
+    if levels > MAX_LEVELS:
+        return untested("each_once" if levels == len(source) else "too_many_levels")
+    if not may_test or len(source.factors) >= MAX_FACTORS:
+        return untested("too_many_factors")
+    split = source.split_by(name)
+    # A level with one group often has none or all failed by chance, so this is judged before such levels are set aside.
+    aged_levels = split.factors[-1].take(split.time > 0)
+    if len(aged_levels.present) < 2:
+        return untested("follows")
+    if len(aged_levels.present) == len(aged_levels.codes):
+        return untested("each_once")
+    try:
+        with_factor = build_design(split, design.model)
+    except OneShotError:
+        return untested("no_estimate")
+    if confounding := confounded_factor(with_factor):
+        return untested(confounding.cause)
+    scattered = with_scatter(with_factor)
+    test = _factor_test(scattered, scattered.factors[-1]) if scattered else None
+    return PooledCheck(name, levels, "" if test else "no_estimate", scattered, test)
+
+
+def _factor_test(design: Design, factor: Factor) -> ChiSquaredTest | None:
+    """At β = 0, so that the verdict stays put when the slider moves."""
+    wald = next((test for test in usual_tests(design) if test.term == factor), None)
+    fit = try_fit(design.guarding_against(BY_DEVICE), 0.0) if wald else None
+    return wald.hypothesis.test(fit) if wald and fit else likelihood_ratio_for(design, factor)
+
+
+def _worst_level(design: Design, name: str, beta: float, mission: Mission) -> tuple[str, Quantity, float] | None:
+    """The level, a quantity, and its lower bound there, as taking the factor would give them."""
+    fit = try_fit(design, beta) if estimable_design(design.source, design.model) else None
+    if fit is None or mission.use is None or any(stress.name not in mission.use for stress in design.stresses):
+        return None
+    levels, quantity = Levels(fit), mission.reliability or BLife(10, mission.use)
+    use = levels.settled(quantity, mission.level, mission.one_sided)[0]
+    return use[name], quantity, levels.lower_bound(at_use(quantity, use), mission.level, mission.one_sided)

@@ -1,0 +1,54 @@
+"""Columns of labels: those that are factors, and those that are pooled but kept with the groups."""
+
+import numpy as np
+
+from oneshot_core.categories import MAX_LEVELS, Category, PooledColumn
+from oneshot_core.data import Bools, Floats, Ints, distinct_rows, sum_by
+from oneshot_core.phrases import quote, quoted
+from oneshot_core.reading.records import Account
+from oneshot_core.reading.values import vocabulary as words
+from oneshot_core.reading.values.columns import Column
+
+BLANK = "(blank)"
+_MAY_HOLD_LABELS = {"category", "group", "unknown", "stress"}
+
+
+def holds_labels(column: Column) -> bool:
+    """Whether an ignored column could be a lot, a supplier or the like."""
+    is_named = bool(column.meaning.tokens & words.CATEGORY) and column.meaning.kind in {"category", "identifier"}
+    if not column.counts or column.has_outcome_words:
+        return False
+    if is_named:
+        return True
+    is_text = not any(column.numerals.values()) if column.meaning.kind == "stress" else not column.is_numeric
+    # Text in a few rows only is a remark, and text that never repeats names the rows.
+    repeats = len(column.counts) <= MAX_LEVELS and len(column.counts) < column.counts.total()
+    return (
+        column.meaning.kind in _MAY_HOLD_LABELS
+        and is_text
+        and repeats
+        and 5 * column.counts.total() >= 4 * len(column.cells)
+    )
+
+
+def read_factor(column: Column, account: Account) -> Category:
+    column.report({"": "The cell is empty. Enter its label, or delete the row."}, account)
+    category = Category.of(column.name, column.cells)
+    if merged := [label for label in column.counts if label not in category.levels]:
+        account.notes.append(
+            f"In {quote(column.name)}, {quoted(sorted(merged))} {'differs' if len(merged) == 1 else 'differ'} from "
+            "another label only by case or spaces, and counted as the same. Rename any that is a level of its own."
+        )
+    return category
+
+
+def pooled_column(column: Column, used: Bools, group: Ints, devices: Floats, failures: Floats) -> PooledColumn | None:
+    """`used` picks the rows that count; `group` and the counts are for those rows."""
+    category = Category.of(column.name, [cell or BLANK for cell in column.cells]).take(used)
+    if len(category.present) < 2:
+        return None
+    first, part = distinct_rows(np.column_stack([group, category.codes]))
+    if len(first) == group.max() + 1:
+        return PooledColumn(category.take(first), group[first])
+    lines = np.array(column.lines, dtype=np.int64)[used][first]
+    return PooledColumn(category.take(first), group[first], sum_by(part, devices), sum_by(part, failures), lines)

@@ -1,0 +1,67 @@
+"""Factors and extra variation, on every page and in every export."""
+
+import json
+import re
+
+import pytest
+from app_driving import enter, labelled, shown, start, upload, visit_every_tab, visit_tabs
+from support import FILES, MARKUP, ROOT, path_of, run_json
+
+from oneshot_core.analysis.saved import open_analysis, save_analysis
+from oneshot_core.cli import main
+
+SUPPLIERS = path_of("three_suppliers").read_bytes()
+
+
+def with_factor_taken(content):
+    app = upload(start(), "lab.csv", content).switch_page("pages/estimate.py").run()
+    return app.button(key="remedy factor:Supplier").click().run()
+
+
+def test_every_tab_and_a_simulation_work_with_a_factor_whose_labels_stay_text():
+    app = with_factor_taken(SUPPLIERS.replace(b"West", MARKUP.encode()))
+    app.toggle(key="constant_shape").set_value(True)
+    labelled(app.toggle, "Extra variation").set_value(True).run()
+    visit_every_tab(app, "is the worst level")
+    app.switch_page("pages/estimate.py").run()
+    assert "<img src" not in shown(app).replace("\\<", "") + app.get("plotly_chart")[0].proto.spec
+    assert "Supplier North, reliability" in shown(labelled(app.selectbox, "Use: Supplier").set_value("North").run())
+    enter(app.switch_page("pages/simulation.py").run(), "Runs", 10)
+    visit_tabs(labelled(app.button, "Run").click().run(), "design")
+    assert "simulated fits" in shown(app)
+
+
+def test_a_level_in_which_all_failed_leads_with_no_bound_and_the_others_keep_their_pages():
+    app = with_factor_taken(re.sub(rb"(West,\d+,\d+,20),\d+", rb"\1,20", SUPPLIERS))
+    visit_every_tab(app, "120 of 120 aged devices failed")
+    labelled(app.selectbox, "Use: Supplier").set_value("East").run()
+    visit_every_tab(app, "has no lower bound")
+    assert "likelihood ratio" in shown(app.switch_page("pages/tests.py").run())
+
+
+def test_an_exclusion_covers_all_the_lots_of_its_group_once_they_are_split(capsys, tmp_path):
+    lab = ROOT / "tests" / "release_1" / "files" / "lots_by_device.csv"
+    first = run_json(capsys, "fit", lab, "--exclude-line", 14, "--save", tmp_path / "a.json")
+    split = run_json(capsys, "fit", tmp_path / "a.json", "--column", "factor=Lot")
+    assert first["devices"] == split["devices"] == 96 and "a[Lot=B]" in split["parameters"]
+
+
+@pytest.mark.parametrize(
+    "flags", ["", "--column factor=Supplier", "--column factor=Supplier --use supplier=a=b --duds 0.01"]
+)
+def test_the_report_names_the_column_and_the_saved_analysis_gives_the_same(flags, tmp_path, capsys):
+    lab, page, saved = (tmp_path / name for name in ("lab.csv", "r.html", "a.json"))
+    lab.write_bytes(re.sub(rb"(North,\d+,\d+,20),\d+", rb"\1,0", SUPPLIERS).replace(b"North", b"a=b"))
+    words = ["fit", lab, *flags.split(), "--use", "Temp=50", "--time", 30, "--require", 0.5, "--bootstrap-runs", 100]
+    first = run_json(capsys, *words, "--report", page, "--report", tmp_path / "r.xlsx", "--save", saved)
+    assert run_json(capsys, "fit", saved) == first and main(list(map(str, words))) == 0
+    body = page.read_text(encoding="utf-8").rpartition("<body>")[2]
+    assert ("<h2>Levels" if flags else "“Supplier” matters") in body
+    assert (first["reliability"]["estimate"] is None) == ("--use" in flags)
+    assert set(first.get("levels", {}).get("Supplier", ())) == ({"a=b", "East", "West"} if flags else set())
+
+
+def test_an_analysis_saved_by_release_1_has_its_pooled_column_tested(capsys, tmp_path):
+    content = json.loads(save_analysis(*open_analysis((FILES / "three_suppliers_v1.json").read_bytes())))
+    assert content["analysis"]["groups"]["pooled_columns"][0]["category"]["name"] == "Supplier"
+    assert run_json(capsys, "fit", FILES / "three_suppliers_v1.json")["findings"][0]["code"] == "factor_matters"
