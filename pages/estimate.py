@@ -12,7 +12,7 @@ from pages.shell.state.settings import change_settings
 from pages.shell.tabs.assumed_values import assumed_values
 from pages.shell.tabs.by_level import by_level
 from pages.shell.widgets import show
-from pages.shell.widgets.findings import show_findings
+from pages.shell.widgets.findings import LEVELS_TAB, show_findings
 from pages.shell.widgets.pickers import pick_quantity
 from pages.shell.widgets.text import as_markdown
 
@@ -24,14 +24,14 @@ show_findings(analysis)
 
 advice = st.container(horizontal=True, vertical_alignment="center")
 assumed = ["Assumed values"] if analysis.design.assumed else []
-levels = ["Levels"] if analysis.design.factors else []
+levels = [LEVELS_TAB] if analysis.design.factors else []
 tab = show.tabs(
     "estimate", *levels, "Fit", *assumed, "Lives and parameters", "Across β", "Model checks", "Groups and weights"
 )
 if tab == "Fit":
     show.chart(fit_figures.fitted_figure(analysis), "fit")
     show.note(f"Points are the observed shares and lines the fit. {answer.model_sentence(analysis)}")
-elif tab == "Levels":
+elif tab == LEVELS_TAB:
     by_level(analysis)
 elif tab == "Assumed values":
     assumed_values(analysis)

@@ -96,7 +96,7 @@ def test_rows_of_counts_stay_apart_when_conditions_repeat():
             [[(5, 20, 2), (6, 20, 3)], [(1, 20, 2), (1, 20, 3)]],
         ),
         ("Number,time,failed / 17,5,1 / 12,6,0", [[(5, 17, 1), (6, 12, 0)], [(5, 1, 1), (6, 1, 0)]]),
-        ("time,stress,n,failed / 5,low,20,2 / 5,high,20,3", [[(5, 20, 2), (5, 20, 3)]]),
+        ("time,stress,n,failed / 5,low,20,2 / 5,high,20,3", [[(5, 20, 2), (5, 20, 3)]] * 2),
     ],
 )
 def test_an_ambiguous_table_gets_a_question_whose_answers_all_work(text, answers):
@@ -115,15 +115,15 @@ def test_an_ambiguous_table_gets_a_question_whose_answers_all_work(text, answers
         ("load 1 1 2 2 3 3", True, False),
         ("humidity 50 50 50 50 50 50", True, False),
         ("Condition 60°C 60°C 70°C 70°C 80°C 80°C", True, False),
-        ("Condition dry dry dry wet wet wet", False, True),
-        ("Lot 12A 12A 13A 13A 14A 14A", False, False),
+        ("Condition dry dry dry wet wet wet", False, "pooled"),
+        ("Lot 12A 12A 13A 13A 14A 14A", False, "pooled"),
         ("sealed 0 0 0 1 1 1", True, True),
-        ("location 1 1 2 2 3 3", False, True),
+        ("location 1 1 2 2 3 3", False, "pooled"),
         ("Resistance 1.91 2.04 1.98 2.11 1.87 2.02", False, True),
         ("Serial 701 709 703 704 755 706", False, False),
         ("Group 1 2 3 4 5 6", False, False),
         ("Date 20250101 20250101 20250101 20250202 20250202 20250202", False, False),
-        ("Supplier A A B B A B", False, False),
+        ("Supplier A A B B A B", False, "pooled"),
         ("log_time 1.6 2.3 1.6 2.3 1.6 2.3", False, False),
         ("Days 0.21 0.42 0.21 0.42 0.21 0.42", False, False),
         ("y 0.1 0.1 0.2 0.2 0.2 0.3", False, False),
@@ -135,7 +135,7 @@ def test_which_further_columns_are_stresses(column, taken, noted):
     text = " / ".join(map(",".join, zip(["Hours,n,failed", *rows], [name, *cells], strict=True)))
     data = reading(text).require()
     assert data.stress_names == ((name,) if taken else ())
-    assert len(data.notes) == noted
+    assert len(data.notes) == (noted is True) and len(data.pooled_columns) == (noted == "pooled")
 
 
 def test_a_temperature_given_three_ways_is_one_stress():

@@ -7,27 +7,28 @@ from oneshot_core.data import Bools, Floats, Ints, distinct_rows, sum_by
 from oneshot_core.phrases import quote, quoted
 from oneshot_core.reading.records import Account
 from oneshot_core.reading.values import vocabulary as words
+from oneshot_core.reading.values.amounts import UNIT_WORDS
 from oneshot_core.reading.values.columns import Column
+from oneshot_core.reading.values.units import find_unit
 
 BLANK = "(blank)"
-_MAY_HOLD_LABELS = {"category", "group", "unknown", "stress"}
+_NEVER_LABELS = {"note", "date", "computed", "failures", "passes", "percent_failed", "percent_passed"}
 
 
 def holds_labels(column: Column) -> bool:
     """Whether an ignored column could be a lot, a supplier or the like."""
-    is_named = bool(column.meaning.tokens & words.CATEGORY) and column.meaning.kind in {"category", "identifier"}
-    if not column.counts or column.has_outcome_words:
+    kind, filled = column.meaning.kind, column.counts.total()
+    if kind in {"category", "identifier"} and column.meaning.tokens & words.CATEGORY:
+        return filled > 0
+    gives_units = bool(column.meaning.tokens & UNIT_WORDS) and all(map(find_unit, column.counts))
+    if kind in _NEVER_LABELS or column.is_numeric or column.has_outcome_words or gives_units:
         return False
-    if is_named:
-        return True
-    is_text = not any(column.numerals.values()) if column.meaning.kind == "stress" else not column.is_numeric
-    # Text in a few rows only is a remark, and text that never repeats names the rows.
-    repeats = len(column.counts) <= MAX_LEVELS and len(column.counts) < column.counts.total()
+    # Text in a few rows only is a remark, and text that hardly repeats names the rows.
+    repeats = len(column.counts) < filled if len(column.counts) <= MAX_LEVELS else 3 * len(column.counts) <= filled
     return (
-        column.meaning.kind in _MAY_HOLD_LABELS
-        and is_text
-        and repeats
-        and 5 * column.counts.total() >= 4 * len(column.cells)
+        repeats
+        and 5 * filled >= 4 * len(column.cells)
+        and not (kind == "identifier" and len(column.counts) > MAX_LEVELS)
     )
 
 

@@ -13,6 +13,8 @@ from oneshot_core.reading.values.folding import fold
 from oneshot_core.reading.values.numerals import Numeral
 from oneshot_core.reading.values.units import AGE_DIMENSIONS, COUNT_UNITS, Unit, find_unit, unit_or_label
 
+UNIT_WORDS = frozenset({"unit", "units", "uom", "einheit", "unite", "unidad"})
+
 
 def by_row(column: Column, values: Mapping[str, float]) -> Floats:
     """Each row's value, from the values of the distinct cells."""
@@ -47,7 +49,7 @@ def read_count(column: Column, decimal: str, account: Account) -> Floats:
 def attach_unit_columns(columns: Sequence[Column]) -> None:
     """Write the entries of a column such as "Time unit" behind the numbers that they belong to."""
     for place, column in enumerate(columns):
-        named = column.meaning.tokens & {"unit", "units", "uom", "einheit", "unite", "unidad"}
+        named = column.meaning.tokens & UNIT_WORDS
         if column.chosen or not named or not column.counts or not all(map(find_unit, column.counts)):
             continue
         is_time = unit_or_label(next(iter(column.counts))).dimension in AGE_DIMENSIONS

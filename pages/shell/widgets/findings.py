@@ -19,6 +19,8 @@ from pages.shell.widgets import show
 from pages.shell.widgets.assumptions import known_value_fields
 from pages.shell.widgets.text import as_markdown
 
+LEVELS_TAB = "Levels"
+
 
 def show_findings(analysis: Answers, headline: Quantity | None = None, asks: bool = True) -> None:
     """`asks` is off on a page that has the fields for known values already."""
@@ -69,4 +71,6 @@ def _remedy_buttons(remedies: Iterable[Remedy]) -> None:
 def _apply(remedy: Remedy) -> None:
     if remedy.role:
         give_role(*remedy.role)
+        if remedy.role[1] == "factor":
+            st.session_state["estimate tab"] = LEVELS_TAB
     change_settings(remedy.changes)
