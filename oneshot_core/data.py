@@ -13,6 +13,8 @@ from oneshot_core.categories import Category, PooledColumn, require_few_levels
 from oneshot_core.errors import InputError, Problem, require_choice
 from oneshot_core.lazy import lazy
 from oneshot_core.phrases import bare_name, quote
+from oneshot_core.readouts import Chain, Readouts, cohorts_by_turn
+from oneshot_core.sequences import as_category, as_numbers, by_name
 
 Floats = NDArray[np.float64]
 Ints = NDArray[np.int64]
@@ -30,13 +32,15 @@ _SAME = 1e-12
 
 @dataclass(frozen=True, eq=False)
 class OneShotData:
-    """Groups of devices, each inspected once. Build one with `read_data` or `OneShotData.from_columns`.
+    """Groups of devices, each with one inspection. Build one with `read_data` or `OneShotData.from_columns`.
 
     `stresses` has a row a group and a column a stress. Names are the user's column headers, whole; a unit
     is "" where none is known. `lines` gives each group's (first) line in the user's file, and `notes` are
     the reader's cautions, to be shown with every result. Those also in `quiet_notes` only record a choice.
 
     `factors` are the columns of labels that enter the model, and `pooled_columns` those that do not.
+    `readouts` is given if the same units were inspected again; `devices` are then those at risk, and `failures` the
+    new ones. `counts_confirmed` says that the user has said whether they were.
     """
 
     time: Floats
@@ -52,6 +56,8 @@ class OneShotData:
     quiet_notes: tuple[str, ...] = ()
     factors: tuple[Category, ...] = ()
     pooled_columns: tuple[PooledColumn, ...] = ()
+    readouts: Readouts | None = None
+    counts_confirmed: bool = False
 
     def __post_init__(self) -> None:
         for array in (self.time, self.devices, self.failures, self.stresses, self.lines):
@@ -83,8 +89,12 @@ class OneShotData:
         lines: ArrayLike | None = None,
         notes: Sequence[str] = (),
         factors: Mapping[str, Sequence[object]] | None = None,
+        last_good: ArrayLike | None = None,
     ) -> Self:
         """Build a table from one sequence a column. `stresses` and `factors` may be mappings or DataFrames.
+
+        For repeated inspections, `last_good` is the time of each group's previous one (0 for its first), `devices`
+        are those then still good and not withdrawn, and `failures` are the new ones.
 
         Examples
         --------
@@ -92,19 +102,19 @@ class OneShotData:
         >>> data.fractions.tolist()
         [0.06, 0.22]
         """
-        stresses = _named_columns(stresses)
+        stresses = by_name(stresses)
         given = [("time", time), ("devices", devices), ("failures", failures), *stresses.items()]
-        columns = [_numbers(name, values) for name, values in given]
+        columns = [as_numbers(name, values) for name, values in given]
         rows = len(columns[0])
-        numbers = np.arange(1.0, rows + 1) if lines is None else _numbers("lines", lines)
+        numbers = np.arange(1.0, rows + 1) if lines is None else as_numbers("lines", lines)
         for name, column in zip([*(name for name, _ in given), "lines"], [*columns, numbers], strict=True):
             if len(column) != rows:
                 raise InputError(f"“{name}” has {len(column)} values and time has {rows}; give one a group.")
-        categories = tuple(_category(name, labels, rows) for name, labels in _named_columns(factors).items())
+        categories = tuple(as_category(name, labels, rows) for name, labels in by_name(factors).items())
         units = ("",) * len(stresses) if stress_units is None else tuple(stress_units)
         if len(units) != len(stresses):
             raise InputError(f"There are {len(units)} units for {len(stresses)} stresses; give one each.")
-        return cls(
+        data = cls(
             time=columns[0],
             devices=columns[1],
             failures=columns[2],
@@ -117,6 +127,28 @@ class OneShotData:
             notes=tuple(notes),
             factors=categories,
         )
+        return data if last_good is None else data.with_readouts(as_numbers("last_good", last_good))
+
+    def with_readouts(self, last_good: Floats, cohort: Ints | None = None) -> Self:
+        """The table as repeated inspections. By default, the groups at one condition are one cohort."""
+        if last_good.shape != self.time.shape:
+            raise InputError(f"“last_good” has {len(last_good)} values and time has {len(self)}; give one a group.")
+        cohort = cohorts_by_turn(distinct_rows(self.conditions)[1], self.time) if cohort is None else cohort
+        readouts = Readouts.of(cohort, last_good, self.time, self.devices, self.failures)
+        previous = readouts.chain(self.time).previous
+        checks = {
+            "It must be 0 or more, and before the time.": ~(
+                (last_good == 0) | ((last_good > 0) & (last_good < self.time))
+            ),
+            "No group at this condition was inspected at that time. Add it.": (last_good > 0) & (previous < 0),
+            "More devices are at risk than were good at that time.": (previous >= 0)
+            & (self.devices > (self.devices - self.failures)[previous]),
+        }
+        if problems := [
+            Problem(text, line, "last_good") for text, bad in checks.items() for line in self.lines[bad].tolist()
+        ]:
+            raise InputError("Some groups cannot be used.", tuple(problems))
+        return replace(self, readouts=readouts)
 
     def __len__(self) -> int:
         return len(self.time)
@@ -126,10 +158,47 @@ class OneShotData:
         """The share of each group that had failed."""
         return self.failures / self.devices
 
+    @property
+    def last_good(self) -> Floats:
+        return self.readouts.last_good if self.readouts else np.zeros(len(self))
+
+    @property
+    def is_new(self) -> Bools:
+        """Which groups' devices had not been inspected before, and so may be duds."""
+        return self.readouts.is_new if self.readouts else np.ones(len(self), dtype=bool)
+
+    @lazy
+    def chain(self) -> Chain | None:
+        return self.readouts.chain(self.time) if self.readouts else None
+
+    @property
+    def shares_failed(self) -> Floats:
+        """The share failed by each group's time, since the devices were new."""
+        return self.readouts.share_failed if self.readouts else self.fractions
+
+    @property
+    def starting_sizes(self) -> Floats:
+        """How many new devices each of those shares is worth."""
+        return self.readouts.starting_size if self.readouts else self.devices
+
+    def device_count(self, groups: Bools | None = None) -> float:
+        """The devices in some groups or all, each counted once."""
+        devices = self.devices if groups is None else self.devices * groups
+        return self.readouts.count_once(devices) if self.readouts else float(devices.sum())
+
+    def as_if_inspected_once(self) -> Self:
+        """Each group with its cohort's failures so far, rounded up where units were withdrawn."""
+        if not self.readouts:
+            return self
+        survivors = self.devices - self.failures
+        devices = np.minimum(np.ceil(self.starting_sizes - 1e-6), MAX_DEVICES)
+        return replace(self, devices=devices, failures=devices - survivors, readouts=None, pooled_columns=())
+
     @lazy
     def digest(self) -> str:
         """SHA-256 of the numbers, the stress names and the factors, the same on every platform."""
-        numbers = np.column_stack([self.time, self.devices, self.failures, self.stresses]) + 0.0
+        starts = [self.last_good] if self.readouts else []
+        numbers = np.column_stack([self.time, self.devices, self.failures, self.stresses, *starts]) + 0.0
         labels = [[factor.name, factor.labels] for factor in self.factors]
         names = json.dumps([*self.stress_names, *labels]).encode()
         return hashlib.sha256(names + numbers.astype("<f8").tobytes()).hexdigest()
@@ -180,7 +249,13 @@ class OneShotData:
         column = next(column for column in self.pooled_columns if column.name == name)
         parts = replace(self, pooled_columns=()).take(column.groups)
         counts = {key: value for key in ("devices", "failures", "lines") if (value := getattr(column, key)) is not None}
-        return replace(parts, factors=(*parts.factors, column.category), **counts)
+        split = replace(parts, factors=(*parts.factors, column.category), **counts)
+        if split.readouts and counts:
+            cohort = distinct_rows(np.column_stack([split.readouts.cohort, column.category.codes]))[1]
+            return replace(
+                split, readouts=Readouts.of(cohort, split.last_good, split.time, split.devices, split.failures)
+            )
+        return split
 
     def with_stresses(self, names: Sequence[str]) -> Self:
         """The table with these stresses alone."""
@@ -192,6 +267,8 @@ class OneShotData:
 
     def pooled(self) -> Self:
         """One group for each combination of levels, stresses and time, in their order."""
+        if self.readouts:
+            return self.as_if_inspected_once().pooled()
         first, pool = distinct_rows(np.column_stack([self.conditions, self.time]))
         return replace(
             self.take(first),
@@ -210,6 +287,7 @@ class OneShotData:
             stresses=self.stresses[groups],
             lines=self.lines[groups],
             factors=tuple(factor.take(groups) for factor in self.factors),
+            readouts=self.readouts.take(groups) if self.readouts else None,
             pooled_columns=tuple(column.of_groups(np.arange(len(self))[groups]) for column in self.pooled_columns),
         )
 
@@ -240,44 +318,6 @@ def distinct_rows(rows: Floats) -> tuple[Ints, Ints]:
 
 def sum_by(pool: Ints, values: Floats) -> Floats:
     return np.bincount(pool, values).astype(float)
-
-
-def _category(name: str, labels: Any, rows: int) -> Category:
-    values = np.asarray(labels, dtype=object)
-    if values.shape != (rows,):
-        raise InputError(f"The factor “{name}” must be a flat sequence with one label for each of the {rows} groups.")
-    texts = [str(label).strip() for label in values.tolist()]
-    if any(
-        text in {"", "None", "nan", "<NA>"} and not (text and isinstance(label, str))
-        for text, label in zip(texts, values, strict=True)
-    ):
-        raise InputError(f"The factor “{name}” has a missing label. Give one for each group.")
-    return Category.of(name, texts)
-
-
-def _named_columns(stresses: Mapping[str, Any] | None) -> dict[str, Any]:
-    if stresses is None:
-        return {}
-    if not hasattr(stresses, "items"):
-        if np.size(stresses) == 0:  # type: ignore[arg-type]
-            return {}
-        raise InputError(
-            "Stresses and factors need names. Pass a DataFrame, or a mapping such as {'temperature': [35, 45]}."
-        )
-    pairs = [(str(name), values) for name, values in stresses.items()]
-    if len(dict(pairs)) < len(pairs):
-        raise InputError("Two columns have the same name. Rename one.")
-    return dict(pairs)
-
-
-def _numbers(name: str, values: ArrayLike) -> Floats:
-    try:
-        column = np.array(values, dtype=float)
-    except (TypeError, ValueError, OverflowError):
-        raise InputError(f"“{name}” must hold numbers only.") from None
-    if column.ndim != 1:
-        raise InputError(f"“{name}” must be a flat sequence with one number a group.")
-    return column
 
 
 def varies(values: Floats) -> bool:

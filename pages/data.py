@@ -26,9 +26,11 @@ with st.container():
         show.headline(groups.data_summary(source.data, excluded_lines()))
         if pooled := [column.name for column in source.data.pooled_columns]:
             show.note(f"Pooled, and tested with each result: {quoted(pooled)}. “How it was read” can make a factor.")
-        if source.data.notes:
-            st.warning(show.bullets(source.data.notes), icon=":material/warning:")
-    show.note(groups.COUNT_ONCE)
+        if doubts := [note for note in source.data.notes if note not in source.data.quiet_notes]:
+            st.warning(show.bullets(doubts), icon=":material/warning:")
+        show.note(" ".join(source.data.quiet_notes))
+    if draft:
+        reading_view.counts_choice(draft)
 
 if draft:
     tab = show.tabs("data", CHART_TAB, READING_TAB, EDIT_TAB)

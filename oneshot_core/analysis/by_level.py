@@ -50,5 +50,5 @@ def _compare(results: Answers, factor: Factor) -> Comparison:
                 fit, AccelerationFactor(base, base | {factor.name: level}), None, settings.level
             )
         own = source.is_at({factor.name: level}) & (source.time > 0)
-        answers.append(LevelAnswer(level, source.devices[own].sum(), source.failures[own].sum(), interval, ratio))
+        answers.append(LevelAnswer(level, source.device_count(own), source.failures[own].sum(), interval, ratio))
     return Comparison(factor, base[factor.name], results.lead, answers)

@@ -58,7 +58,7 @@ class Demonstration(Answers):
         if self.others:
             return [*self.others.fit_findings, *worst_level_findings(self.worst, self.settings.use)]
         assert isinstance(self.run, SuccessRun)
-        found = [*success_run_findings(self.run, self.settings.level), *self._findings_on_the_inputs()]
+        found = [*success_run_findings(self.run), *self._findings_on_the_inputs()]
         return with_pooled_findings(found, check_pooled_columns(self.design), None, 0.0, self.mission)
 
     def findings(self, headline: Quantity | None = None) -> list[Finding]:

@@ -12,7 +12,7 @@ from oneshot_core.errors import InputError
 from oneshot_core.model.distributions import DISTRIBUTIONS
 from oneshot_core.model.relations import RELATIONS
 from oneshot_core.model.specification import ESTIMATE, OUTLIER_KINDS
-from oneshot_core.reading.records import DECIMAL_MARKS, ROLES, SEPARATORS
+from oneshot_core.reading.records import COUNTS, DECIMAL_MARKS, ROLES, SEPARATORS
 
 AUTO = "auto"
 
@@ -181,6 +181,7 @@ READING_OPTIONS = {
         ),
         Option("failed_values", "--failed-value", "what means failed in the outcome column", "WORD", Form.MANY),
         Option("filters", "--filter", "keep only these rows", "COLUMN=VALUE", Form.MANY, split_pair, "=".join),
+        Option("counts", "--counts", "whether and how the same units were inspected again", choices=COUNTS),
         Option("sheet", "--sheet", "of a workbook", "NAME"),
         Option("encoding", "--encoding", "of a text file", "NAME"),
         Option("separator", "--separator", "between the cells", **_by_name(SEPARATORS)),

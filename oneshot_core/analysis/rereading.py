@@ -1,6 +1,5 @@
-"""A saved analysis with new roles for some columns, as a remedy may ask."""
+"""A saved analysis read again with other roles or counts, as a remedy may ask."""
 
-from collections.abc import Iterable
 from dataclasses import replace
 
 from oneshot_core.analysis.exclusions import Exclusion
@@ -8,19 +7,20 @@ from oneshot_core.analysis.settings import Settings
 from oneshot_core.analysis.source import Source
 from oneshot_core.errors import InputError
 from oneshot_core.reading.meaning.interpretation import interpret
+from oneshot_core.reading.records import ReadOptions
 
 
-def with_roles(source: Source, settings: Settings, roles: Iterable[tuple[str, str]]) -> tuple[Source, Settings]:
+def read_again(source: Source, settings: Settings, changes: ReadOptions) -> tuple[Source, Settings]:
     """Exclusions follow their devices, and settings for columns that no longer count are dropped."""
-    options = source.options
-    for column, role in roles:
+    options = replace(source.options, counts=changes.counts or source.options.counts)
+    for column, role in changes.roles:
         options = options.with_role(column, role)
     changed = replace(source, options=options, data=interpret(source.table, options).require())
     excluded = []
     for line in settings.excluded:
         if not (lines := Exclusion.of(source, line).lines_in(changed)):
             raise InputError(
-                f"The group on line {line} is excluded, but these roles merge it with others. "
+                f"The group on line {line} is excluded, but this reading merges it with others. "
                 "Analyse the lab's file instead."
             )
         excluded += lines

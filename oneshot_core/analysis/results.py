@@ -9,7 +9,7 @@ from oneshot_core.data import OneShotData
 from oneshot_core.diagnostics.comparison import Compared, compare
 from oneshot_core.diagnostics.duds import with_dud_finding
 from oneshot_core.diagnostics.extrapolation import use_findings
-from oneshot_core.diagnostics.findings import Finding
+from oneshot_core.diagnostics.findings import SYMPTOMS, Finding
 from oneshot_core.diagnostics.fit_findings import fit_findings, wide_bound_findings
 from oneshot_core.diagnostics.left_out import LeftOut, without_each
 from oneshot_core.diagnostics.lots import with_pooled_findings
@@ -99,17 +99,23 @@ class Analysis(Answers):
         """Those that hold whatever is asked."""
         study = self.study
         found = [
-            *study.contradictions,
+            *study.contradictions.findings,
             *fit_findings(self.fit, study.checks, self.mission),
             *self._findings_on_the_inputs(),
         ]
+        if study.contradictions.explain_the_rest:
+            found = [finding for finding in found if finding.code not in SYMPTOMS]
         goodness, model = study.checks.goodness, self.fit.model
         may_scatter = (
             goodness and study.checks.likelihood and not model.extra_variation and self.design.data.devices.max() > 1
         )
         scatter = goodness.pearson_pvalue if goodness and may_scatter else None
         found = with_pooled_findings(found, study.pooled_checks, scatter, self.fit.beta, self.mission)
-        return found if model.has_duds else with_dud_finding(found, self.fit, study.dud_check, self.mission)
+        return (
+            found
+            if model.has_duds or study.contradictions.explain_the_rest
+            else with_dud_finding(found, self.fit, study.dud_check, self.mission)
+        )
 
     def findings(self, headline: Quantity | None = None) -> list[Finding]:
         headline = headline or self.lead

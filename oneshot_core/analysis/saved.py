@@ -47,6 +47,9 @@ def save_analysis(source: Source, settings: Settings) -> bytes:
             "lines": data.lines.tolist(),
             "notes": data.notes,
             "quiet_notes": data.quiet_notes,
+            "readouts": data.readouts
+            and {"cohort": data.readouts.cohort.tolist(), "last_good": data.last_good.tolist()},
+            "counts_confirmed": data.counts_confirmed,
             "factors": [_category_content(factor) for factor in data.factors],
             "pooled_columns": [_pooled_content(column) for column in data.pooled_columns],
         },
@@ -87,7 +90,8 @@ def _from_format_1(content: dict[str, Any]) -> dict[str, Any]:
     """Settings that format 1 lacks take their defaults, which are what its release did."""
     groups = content["groups"]
     quiet = [note for note in groups["notes"] if note.startswith("Only the rows where ")]
-    return content | {"groups": groups | {"quiet_notes": quiet, "factors": [], "pooled_columns": None}}
+    added = {"quiet_notes": quiet, "factors": [], "pooled_columns": None, "readouts": None, "counts_confirmed": False}
+    return content | {"groups": groups | added}
 
 
 def _category_content(category: Category) -> dict[str, Any]:
@@ -111,10 +115,21 @@ def _pooled(content: dict[str, Any]) -> PooledColumn:
     return PooledColumn(_category(content["category"]), **arrays)
 
 
-def _pooled_in(table: Table, options: ReadOptions, data: OneShotData) -> tuple[PooledColumn, ...]:
-    """Format 1 kept the labels in the table alone. They count if it still reads as the groups that were saved."""
+def _with_what_the_table_shows(data: OneShotData, table: Table, options: ReadOptions) -> OneShotData:
+    """Format 1 kept labels in the table alone, and took every row for different devices."""
     again = interpret(table, options).data
-    return again.pooled_columns if again is not None and again.digest == data.digest else ()
+    if again is not None and again.readouts:
+        note = (
+            "This analysis was saved with each row as different devices, but its table shows repeated inspections of "
+            "the same units, so its results are wrong. Read it again with "
+            f"--counts {interpret(table, options).counts}, or with the choice on the Data page."
+        )
+        return replace(data, notes=(*data.notes, note))
+    return (
+        replace(data, pooled_columns=again.pooled_columns)
+        if again is not None and again.digest == data.digest
+        else data
+    )
 
 
 def _restore(content: dict[str, Any]) -> tuple[Source, Settings]:
@@ -122,10 +137,19 @@ def _restore(content: dict[str, Any]) -> tuple[Source, Settings]:
     quiet_notes = tuple(groups.pop("quiet_notes"))
     groups["stresses"] = dict(groups["stresses"])
     factors, pooled = tuple(map(_category, groups.pop("factors"))), groups.pop("pooled_columns")
-    data = replace(OneShotData.from_columns(**groups), quiet_notes=quiet_notes, factors=factors)
-    table, options = Table(**_frozen(content["table"])), ReadOptions(**_frozen(content["reading"]))
+    readouts, confirmed = groups.pop("readouts"), bool(groups.pop("counts_confirmed"))
     data = replace(
-        data, pooled_columns=_pooled_in(table, options, data) if pooled is None else tuple(map(_pooled, pooled))
+        OneShotData.from_columns(**groups), quiet_notes=quiet_notes, factors=factors, counts_confirmed=confirmed
+    )
+    if readouts:
+        data = data.with_readouts(
+            np.array(readouts["last_good"], dtype=float), np.array(readouts["cohort"], dtype=np.int64)
+        )
+    table, options = Table(**_frozen(content["table"])), ReadOptions(**_frozen(content["reading"]))
+    data = (
+        _with_what_the_table_shows(data, table, options)
+        if pooled is None
+        else replace(data, pooled_columns=tuple(map(_pooled, pooled)))
     )
     source = Source(str(content["name"]), table, data, options, is_file=False, credit=str(content["credit"]))
     return source, Settings(**(settings | {"model": Model(**settings["model"])}))

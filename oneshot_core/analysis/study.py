@@ -4,11 +4,10 @@ from dataclasses import dataclass
 
 from oneshot_core.analysis.exclusions import without_lines
 from oneshot_core.data import OneShotData
-from oneshot_core.diagnostics.assumptions import contradictions
+from oneshot_core.diagnostics.assumptions import Contradictions, contradictions
 from oneshot_core.diagnostics.checks import Checks, check_model
 from oneshot_core.diagnostics.comparison import Candidate, candidate_models
 from oneshot_core.diagnostics.duds import DudCheck, check_duds
-from oneshot_core.diagnostics.findings import Finding
 from oneshot_core.diagnostics.lots import PooledCheck, check_pooled_columns, likelihood_ratio_for
 from oneshot_core.diagnostics.refusals import explain_no_minimum, fit_or_refuse, require_estimable
 from oneshot_core.diagnostics.remedies import NO_EXTRA_VARIATION
@@ -52,7 +51,7 @@ class Study:
         return {name: test for name, test in tests.items() if test}
 
     @lazy
-    def contradictions(self) -> list[Finding]:
+    def contradictions(self) -> Contradictions:
         return contradictions(self.design)
 
     @lazy

@@ -5,14 +5,12 @@ from collections.abc import Iterator
 from dataclasses import replace
 from pathlib import Path
 
-import numpy as np
-
 from oneshot_core.analysis import saved
 from oneshot_core.analysis.by_level import compare_levels
 from oneshot_core.analysis.entry import Results, analyse
 from oneshot_core.analysis.exclusions import without_lines
 from oneshot_core.analysis.options import AUTO
-from oneshot_core.analysis.rereading import with_roles
+from oneshot_core.analysis.rereading import read_again
 from oneshot_core.analysis.results import Analysis
 from oneshot_core.analysis.sensitivity import sensitivities
 from oneshot_core.analysis.settings import Settings
@@ -59,10 +57,12 @@ def run(arguments: argparse.Namespace) -> int:
 def _open(path: Path, options: ReadOptions) -> tuple[Source, Settings]:
     content = read_file(path, saved.MAX_SAVED_BYTES)
     if saved.is_saved_analysis(path.name, content):
-        if options != ReadOptions(roles=options.roles):
-            raise InputError("A saved analysis is already read. Of the flags for reading, give only --column.")
+        if options != ReadOptions(roles=options.roles, counts=options.counts):
+            raise InputError(
+                "A saved analysis is already read. Of the flags for reading, give only --column or --counts."
+            )
         source, settings = saved.open_analysis(content)
-        return with_roles(source, settings, options.roles) if options.roles else (source, settings)
+        return (source, settings) if options == ReadOptions() else read_again(source, settings, options)
     table = load_table(content, options)
     return Source(path.name, table, interpret(table, options).require(), options), Settings()
 
@@ -98,7 +98,7 @@ def _write(path: Path, content: bytes, original: Path) -> None:
 
 def _text(source: Source, results: Results, explain_beta: bool) -> str:
     design = results.design
-    counted = design.source.take(np.isin(design.source.lines, design.data.lines))
+    counted = design.source.take(design.counted)
     opening = [f"{source.title}: {groups.data_summary(counted)}"]
     if isinstance(results, Analysis):
         opening.append(answer.model_sentence(results))
@@ -131,9 +131,9 @@ def _fit_details(analysis: Analysis) -> list[str]:
 
 
 def _hints(results: Results) -> Iterator[str]:
-    remedies = {remedy.code: remedy for finding in results.findings() for remedy in finding.remedies}
-    for remedy in remedies.values():
-        yield f"{remedy.label}: {remedy_flags(remedy)}"
+    remedies = {remedy_flags(remedy): remedy for finding in results.findings() for remedy in finding.remedies}
+    for flags, remedy in remedies.items():
+        yield f"{remedy.label}: {flags}"
     if not results.knows_use:
         yield "Give --use COLUMN=VALUE for each stress to get lives and reliability."
     if results.settings.time is None:

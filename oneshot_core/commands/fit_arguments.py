@@ -19,6 +19,7 @@ from oneshot_core.analysis.options import (
 from oneshot_core.analysis.settings import Settings
 from oneshot_core.data import OneShotData
 from oneshot_core.errors import InputError
+from oneshot_core.model.known import same_parameter
 from oneshot_core.reading.records import ReadOptions
 
 
@@ -59,7 +60,9 @@ def settings_from(arguments: argparse.Namespace, data: OneShotData, base: Settin
                 **_each_once(option, [_by_column(option, text, data) for text in value]),
             }
         elif option.form is Form.BY_NAME:
-            merged = {**before, **_each_once(option, value)}
+            named = _each_once(option, value)
+            kept = (name for name in before if not any(same_parameter(name, new, data, base.model) for new in named))
+            merged = {name: before[name] for name in kept} | named
             changes[option.name] = {name: item for name, item in merged.items() if item is not None}
         elif option.form is Form.MANY:
             changes[option.name] = (*before, *value)
@@ -118,7 +121,7 @@ def _by_column(option: Option, text: str, data: OneShotData) -> tuple[str, Any]:
 def _each_once(option: Option, pairs: list[tuple[str, Any]]) -> dict[str, Any]:
     found: dict[str, Any] = {}
     for name, value in pairs:
-        if name in found and found[name] != value:
+        if name in found and value is not None and found[name] != value:
             raise InputError(f"{option.flag} gives “{name}” two different values. Give one.")
         found[name] = value
     return found

@@ -1,14 +1,15 @@
 """What was assumed instead of estimated, and whether the data or common sense contradict it."""
 
 from collections.abc import Iterator
+from typing import NamedTuple
 
-import numpy as np
+from scipy import special
 
+from oneshot_core.diagnostics.checks import fits_adequately
 from oneshot_core.diagnostics.findings import Finding
 from oneshot_core.diagnostics.refusals import estimable_design
 from oneshot_core.diagnostics.remedies import ESTIMATE_DUDS, estimate_instead
 from oneshot_core.estimation.fitting import likelihood_peak
-from oneshot_core.inference.intervals import tail_share
 from oneshot_core.inference.success_run import SuccessRun
 from oneshot_core.inference.wald import likelihood_ratio_test
 from oneshot_core.model.design import Design
@@ -33,8 +34,16 @@ def assumption_findings(design: Design) -> Iterator[Finding]:
             yield Finding("unusual_energy", {"known": known, "usual": _USUAL_ENERGIES})
 
 
-def contradictions(design: Design) -> list[Finding]:
+class Contradictions(NamedTuple):
+    """`explain_the_rest` says that the model fits once one of the contradicted values is estimated."""
+
+    findings: list[Finding]
+    explain_the_rest: bool
+
+
+def contradictions(design: Design) -> Contradictions:
     """A likelihood-ratio test of each assumed value against estimating it, where the data could."""
+    explained = False
     found, peak = [], likelihood_peak(design)[0] if design.assumed else 0.0
     for known in design.assumed:
         freed = estimable_design(design.source, with_known(design.model, known, None))
@@ -48,11 +57,17 @@ def contradictions(design: Design) -> list[Finding]:
             estimate = known.as_stated(fit.parameters[known.parameter.symbol]) if fit else None
             facts = {"known": known, "pvalue": pvalue, "estimate": estimate}
             found.append(Finding("contradicted", facts, (estimate_instead(known),) if fit else ()))
-    return found
+            explained = explained or (fit is not None and fits_adequately(fit))
+    return Contradictions(found, explained)
 
 
-def success_run_findings(run: SuccessRun, level: float) -> Iterator[Finding]:
-    """Known duds take up part of the chance of no failure, and so raise the bound on wear-out."""
-    chance, allowed = run.chance_of_no_dud, tail_share(level, one_sided=True)
-    if chance < np.sqrt(allowed):
-        yield Finding("no_dud_seen", {"chance": chance, "credited": chance > allowed}, (ESTIMATE_DUDS,))
+def success_run_findings(run: SuccessRun) -> Iterator[Finding]:
+    """With no wear-out every failure is a dud, so a known rate has an exact binomial test."""
+    data, rate = run.design.data, run.model.dud_rate
+    duds, devices = int(data.failures.sum()), int(data.device_count())
+    if rate:
+        at_least = special.betainc(duds, devices - duds + 1, rate) if duds else 1.0
+        at_most = special.betainc(devices - duds, duds + 1, 1 - rate)
+        if (pvalue := 2 * float(min(at_least, at_most))) < _CONTRADICTED:
+            facts = {"known": run.design.assumed[-1], "pvalue": pvalue, "estimate": duds / devices}
+            yield Finding("contradicted", facts, (ESTIMATE_DUDS,))

@@ -92,5 +92,5 @@ def _candidate(data: OneShotData, model: Model, dispersion: float) -> Candidate:
     if likelihood is None:
         return Candidate(model, design)
     deviance = -2 * float((design.counts * likelihood.tails.log).sum()) / dispersion
-    penalty = float(np.log(design.data.devices.sum()))
+    penalty = float(np.log(design.data.device_count()))
     return Candidate(model, design, aic=deviance + 2 * design.size, bic=deviance + penalty * design.size)

@@ -50,7 +50,7 @@ def is_separated(design: Design, with_time: bool) -> bool:
     """Whether some direction pushes groups with all or no failures outwards and leaves the rest in place."""
     from scipy.optimize import linprog  # Slow to import, and needed only after a failure.
 
-    data, features = design.aged, _features(design)
+    data, features = design.aged.as_if_inspected_once(), _features(design)
     if not with_time:
         features = features[:, :-1]
     side = (data.failures == data.devices).astype(float) - (data.failures == 0)
@@ -71,7 +71,7 @@ def is_separated(design: Design, with_time: bool) -> bool:
 
 def trend_with_time(design: Design) -> float:
     """The slope on log time in a lightly penalised logistic regression, which may take either sign."""
-    features, data = _features(design), design.aged
+    features, data = _features(design), design.aged.as_if_inspected_once()
     slopes, ridge = np.zeros(design.life.size + 1), 1e-3 * np.eye(design.life.size + 1)
     for _ in range(40):
         chance = special.expit(features @ slopes)
@@ -102,7 +102,9 @@ def times_decide_shape(design: Design) -> bool:
 
 def duds_alone_suffice(design: Design) -> bool:
     """Whether one chance of failure for all groups, the share of duds, fits about as well as any wear-out on top."""
-    counts = design.counts.sum(axis=(1, 2))
+    if design.data.failures[~design.data.is_new].any():
+        return False
+    counts = design.counts[:, design.data.is_new].sum(axis=(1, 2))
     share = design.model.dud_rate or counts[0] / counts.sum()
     flat = special.xlogy(counts, [share, 1 - share]).sum()
     return bool(special.chdtrc(1, max(2 * (likelihood_peak(design)[0] - flat), 0)) > _BY_CHANCE)

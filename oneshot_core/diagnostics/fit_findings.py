@@ -14,9 +14,12 @@ from oneshot_core.diagnostics.remedies import (
     CONSTANT_SHAPE,
     ESTIMATE_DUDS,
     EXTRA_VARIATION,
+    READ_AS_TOTALS,
+    SEPARATE_DEVICES,
     WHOLE_GROUPS,
     give_known_values,
 )
+from oneshot_core.diagnostics.running_totals import rises_too_smoothly
 from oneshot_core.estimation.fitting import Fit
 from oneshot_core.inference.intervals import Interval
 from oneshot_core.inference.quantities import Quantity, Reliability
@@ -43,6 +46,8 @@ def fit_findings(fit: Fit, checks: Checks, mission: Mission) -> Iterator[Finding
         yield Finding("worn_end", facts, (BETA_ZERO,) if is_ignored else ())
     elif len(checks.outliers):
         yield _about_outliers(fit, checks, mission)
+    if checks.likelihood and rises_too_smoothly(checks.likelihood):
+        yield Finding("running_totals", remedies=(READ_AS_TOTALS, SEPARATE_DEVICES))
     yield from _about_spare_groups(fit)
     yield from _about_the_design(fit)
 
@@ -62,7 +67,7 @@ def table_findings(design: Design) -> Iterator[Finding]:
         yield Finding("baseline", facts, (ESTIMATE_DUDS,) if failures else (), serious=bool(failures))
     for factor in design.factors:
         for level, cause in factor.unfitted.items():
-            devices = source.devices[source.is_at({factor.name: level}) & (source.time > 0)].sum()
+            devices = source.device_count(source.is_at({factor.name: level}) & (source.time > 0))
             facts = {"factor": factor.name, "level": level, "cause": cause, "devices": devices}
             yield Finding("unfitted_level", facts, serious=cause != NO_FAILURES)
     if constant := [name for name in source.stress_names if name not in fitted.stress_names]:
@@ -137,6 +142,7 @@ def _about_the_design(fit: Fit) -> Iterator[Finding]:
         yield Finding("falling")
     if tied := tied_stresses(design, _CLOSELY_TIED):
         yield Finding("tied", {"names": tied})
+    # A unit that passed one inspection and failed the next tells as much as a survivor.
     failures, survivors = design.counts.sum(axis=(1, 2))
     if min(failures, survivors) < _FEW_OUTCOMES:
         yield Finding(

@@ -16,7 +16,8 @@ from oneshot_core.estimation.fitting import likelihood_peak, try_fit
 from oneshot_core.inference.extra_variation import with_scatter
 from oneshot_core.inference.levels import Levels
 from oneshot_core.inference.quantities import BLife, Quantity, at_use
-from oneshot_core.inference.wald import ChiSquaredTest, likelihood_ratio_test, usual_tests
+from oneshot_core.inference.score import factor_score
+from oneshot_core.inference.wald import ChiSquaredTest, likelihood_ratio_test
 from oneshot_core.lazy import lazy
 from oneshot_core.model.building import build_design
 from oneshot_core.model.design import Design
@@ -132,15 +133,22 @@ def _check(design: Design, column: PooledColumn, may_test: bool) -> PooledCheck:
     if confounding := confounded_factor(with_factor):
         return untested(confounding.cause)
     scattered = with_scatter(with_factor)
-    test = _factor_test(scattered, scattered.factors[-1]) if scattered else None
+    test = _factor_test(scattered) if scattered else None
     return PooledCheck(name, levels, "" if test else "no_estimate", scattered, test)
 
 
-def _factor_test(design: Design, factor: Factor) -> ChiSquaredTest | None:
-    """At β = 0, so that the verdict stays put when the slider moves."""
-    wald = next((test for test in usual_tests(design) if test.term == factor), None)
-    fit = try_fit(design.guarding_against(BY_DEVICE), 0.0) if wald else None
-    return wald.hypothesis.test(fit) if wald and fit else likelihood_ratio_for(design, factor)
+def _factor_test(design: Design) -> ChiSquaredTest | None:
+    """Of the design's last factor. It is made at β = 0, so that the verdict stays put when the slider moves."""
+    source, factor = design.source, design.factors[-1]
+    without = estimable_design(
+        replace(source, factors=source.factors[:-1]), replace(design.model, extra_variation=False)
+    )
+    fit = try_fit(without.guarding_against(BY_DEVICE), 0.0) if without else None
+    if fit is None:
+        return likelihood_ratio_for(design, factor)
+    category = source.factors[-1].take(fit.design.counted)
+    statistic, df = factor_score(fit, category) / design.scatter.dispersion, len(factor.all_levels) - 1
+    return ChiSquaredTest(statistic, df, float(design.scatter.pvalue(statistic, df)))
 
 
 def _worst_level(design: Design, name: str, beta: float, mission: Mission) -> tuple[str, Quantity, float] | None:

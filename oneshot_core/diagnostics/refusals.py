@@ -145,7 +145,7 @@ def _structural_cause(design: Design) -> tuple[str, str] | None:
 
 
 def _no_wear_out(design: Design) -> tuple[str, str]:
-    failures, devices = design.data.failures.sum(), design.data.devices.sum()
+    failures, devices = design.data.failures.sum(), design.data.device_count()
     return "no_wear_out", (
         f"Duds alone can explain the failures ({failures:,.0f} of {devices:,.0f} devices), so the data cannot say when "
         "wear-out begins. Quote an exact bound at a tested age, or test older devices."

@@ -137,6 +137,11 @@ class Fit:
         """The fitted chance of failure in each group."""
         return self.tails.probability[0, :, 0]
 
+    @property
+    def shares_failed(self) -> Floats:
+        """The fitted share failed by each group's time, since its devices were new."""
+        return self.design.chances(self.estimates.theta, since_new=True).tails.probability[0, :, 0]
+
     @lazy
     def weights(self) -> Floats | None:
         """How much each group counts, if this fit's divergence discounts whole groups."""

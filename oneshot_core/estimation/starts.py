@@ -72,7 +72,7 @@ def _regress_with_duds(objective: Objective, starts: _Starts, numbers: Ints) -> 
 
 def _rough_dud_share(objective: Objective) -> Floats:
     """For each member, the share failed among the third of the devices that a plain regression finds least worn."""
-    design, (failed, survived) = objective.design, objective.counts
+    design, (failed, survived) = objective.design, _since_new(objective)
     slopes = design.shape.size - 1 if design.shape.has_free_baseline else design.shape.size
     plain = _regress(objective, _Starts(np.ones((len(failed), 1)), np.zeros((slopes, 1)), np.full(1, np.nan)), 0.0)
     wear = design.y[:, None] - design.groups.location(np.vstack([plain, np.zeros(len(objective))]))
@@ -113,9 +113,18 @@ def _regress(objective: Objective, starts: _Starts, duds: Floats | float) -> Flo
     return np.vstack([from_y - from_z / inverse_sigma, -np.log(inverse_sigma), slopes])
 
 
+def _since_new(objective: Objective) -> tuple[Floats, Floats]:
+    """Failed and survived by each group's time, from the life table if the same units were inspected again."""
+    (failed, survived), chain = objective.counts, objective.design.data.chain
+    if chain is None:
+        return failed, survived
+    share, devices = chain.life_table(failed, survived)
+    return share * devices, (1 - share) * devices
+
+
 def _observed_z(objective: Objective, duds: Floats | float) -> tuple[Floats, Floats]:
     """The z of each group's share failed by wear-out, kept off 0 and 1, and its precision K·f²/(F·R)."""
-    design, (failed, survived) = objective.design, objective.counts
+    design, (failed, survived) = objective.design, _since_new(objective)
     devices = failed + survived
     share = worn = (failed + 0.5) / (devices + 1)
     if design.model.has_duds:

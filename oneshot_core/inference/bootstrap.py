@@ -13,6 +13,7 @@ from oneshot_core.estimation.search import refit
 from oneshot_core.estimation.solver import chunks
 from oneshot_core.inference.targets import Target
 from oneshot_core.model.design import Design
+from oneshot_core.readouts import Chain
 
 DEFAULT_RUNS = 1000
 FEWEST_RUNS, MOST_RUNS = 100, 100_000
@@ -55,9 +56,29 @@ def draw_counts(
         correlation = np.minimum((dispersion - 1) / np.maximum(devices - 1, 1), 0.99)
         failed, survived = np.maximum(np.array([chances, 1 - chances]) * (1 / correlation - 1), 1e-12)
         chances = random.beta(failed, survived, (runs, len(order)))
-    failures = np.empty((len(order), runs))
-    failures[order] = random.binomial(devices.astype(np.int64), chances, failures.T.shape).T
-    return design.counts_for(failures)
+    if (chain := design.data.chain) is None:
+        failures = np.empty((len(order), runs))
+        failures[order] = random.binomial(devices.astype(np.int64), chances, failures.T.shape).T
+        return design.counts_for(failures)
+    in_file_order = np.broadcast_to(chances, (runs, len(order))).T[order.argsort()]
+    return _follow_cohorts(design, chain, in_file_order, random)
+
+
+def _follow_cohorts(design: Design, chain: Chain, chances: Floats, random: np.random.Generator) -> Floats:
+    """Each inspection draws among the survivors of the one before, less as many as were withdrawn."""
+    data, place = design.data, design.order.argsort()
+    withdrawn = ((data.devices - data.failures)[chain.previous] - data.devices)[:, None]
+    failed, survived = counts = np.empty((2, *chances.shape))
+    for number, step in enumerate(chain.steps):
+        groups = step[place[step].argsort()]
+        at_risk = (
+            np.maximum(survived[chain.previous[groups]] - withdrawn[groups], 0)
+            if number
+            else data.devices[groups, None]
+        )
+        failed[groups] = random.binomial(at_risk.astype(np.int64), chances[groups])
+        survived[groups] = at_risk - failed[groups]
+    return counts
 
 
 def is_affordable(design: Design) -> bool:

@@ -20,7 +20,7 @@ from oneshot_core.inference.targets import (
     ProfiledTarget,
     ReliabilityTarget,
 )
-from oneshot_core.model.chances import CumulativeHazard, cumulative_hazard
+from oneshot_core.model.chances import CumulativeHazard, wear_out_hazard
 from oneshot_core.model.distributions import standard_score
 
 # Beyond this, 1 − exp(−H) rounds to 1.
@@ -43,7 +43,9 @@ class _HeldHazard(ProfiledTarget):
     def level(self, held: Floats, parts: Sequence[Floats]) -> Level:
         """φ = H − its held value"""
         y, wanted = self._point(held)
-        hazard = cumulative_hazard(self.design.distribution, y, parts[LOCATION], parts[LOG_SIGMA], parts[DUD_SHARE])
+        hazard = wear_out_hazard(self.design.distribution, y, parts[LOCATION], parts[LOG_SIGMA]).with_duds(
+            parts[DUD_SHARE]
+        )
         return Level(
             hazard.value - wanted, dict(enumerate(hazard.gradient)), hazard.hessian, self._per_held(held, hazard)
         )

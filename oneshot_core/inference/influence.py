@@ -43,7 +43,7 @@ def on_target(fit: Fit, target: Target, influence: Floats) -> Floats:
 def on_test(fit: Fit, hypothesis: Hypothesis, influence: Floats) -> Floats:
     """The second-order influence on W/K; the first-order one is zero when the hypothesis holds."""
     matrix = hypothesis.matrix
-    variance = fit.design.data.devices.sum() * matrix @ fit.estimates.covariance[..., 0] @ matrix.T
+    variance = fit.design.data.device_count() * matrix @ fit.estimates.covariance[..., 0] @ matrix.T
     moved = influence @ matrix.T
     return np.asarray(2 * (moved * np.linalg.solve(variance, moved.T).T).sum(axis=1))
 

@@ -73,7 +73,7 @@ class UnfittedLevel(BoundsOnly):
         for name in self.causes:
             own = data.is_at({name: self.levels[name]}) & (data.time > 0)
             # Taking the duds to have shown at their usual rate gives the level no credit for having had none.
-            failures[own] = self.fit.duds * data.devices[own]
+            failures[own] = self.fit.duds * (data.devices * data.is_new)[own]
             most_worn = design.order[np.where(own, self._wear(design), -np.inf)[design.order].argmax()]
             failures[most_worn] += _TOKEN_AMONG_DUDS if self.fit.duds else _TOKEN_FAILURES
         peak = fit_batch(Objective.of(design.guarding_against(BY_DEVICE), 0.0, design.counts_for(failures[:, None])))

@@ -38,17 +38,17 @@ class Profile:
     def of(cls, estimates: Estimates, target: ProfiledTarget) -> Self:
         working, gradient = target.working(estimates.theta)
         centre = target.to_walk(working)
-        naive, variance = (
-            np.einsum("ib,ijb,jb->b", gradient, matrix, gradient) for matrix in (estimates.bread, estimates.covariance)
-        )
+        naive, variance = _variances(gradient, estimates)
         objective, floor = estimates.objective, np.empty(len(estimates))
         for part in chunks(len(estimates), objective.cost):
             floor[part] = objective.take(part)(estimates.theta[:, part])[0]
         se = np.sqrt(variance) / target.from_walk(centre)[1]
         scale = 2 * naive / variance
+        if objective.design.model.estimates_duds:
+            scale = np.fmin(scale, _scale_with_one_dud(estimates, target))
         if (at_no_duds := variance == 0).any():
             # A target that only the duds can move has no standard error while their share is held at 0.
-            se = np.where(at_no_duds, 1 / objective.design.data.devices.sum(), se)
+            se = np.where(at_no_duds, 1 / objective.design.data.device_count(), se)
             scale = np.where(at_no_duds, 2 / estimates.loss_unit, scale)
         return cls(estimates, target, centre, se, scale, floor)
 
@@ -108,6 +108,28 @@ def profile_roots(estimates: Estimates, target: ProfiledTarget, held: Floats) ->
             reached = profile.at(members, profile.centre + share * way, [theta, 2 * theta - previous], share == 1)
             previous, theta, greatest = theta, reached.theta, np.maximum(greatest, np.minimum(reached.root, 1e3))
     return np.asarray(np.sign(way) * greatest)
+
+
+def _variances(gradient: Floats, estimates: Estimates) -> tuple[Floats, Floats]:
+    """hᵀJ⁻¹h and the sandwich variance."""
+    naive, variance = (
+        np.einsum("ib,ijb,jb->b", gradient, each, gradient) for each in (estimates.bread, estimates.covariance)
+    )
+    return naive, variance
+
+
+def _scale_with_one_dud(estimates: Estimates, target: ProfiledTarget) -> Floats:
+    """The scale as if one device in the test were a dud, where fewer but some are estimated; NaN elsewhere.
+
+    For β > 0 the scale grows like c^(−β) as c nears 0, which would shrink the interval to nothing.
+    """
+    one_dud, theta = 1 / (estimates.design.data.device_count() + 1), estimates.theta.copy()
+    is_slight = (theta[-1] > 0) & (theta[-1] < one_dud)
+    if not is_slight.any():
+        return np.full(len(estimates), np.nan)
+    theta[-1] = one_dud
+    naive, variance = _variances(target.working(theta)[1], Estimates.at(estimates.objective, theta, is_slight))
+    return np.where(is_slight, 2 * naive / variance, np.nan)
 
 
 def _mean_can_be_infinite(estimates: Estimates, target: LifeTarget, roots: Floats, thorough: bool) -> Bools:

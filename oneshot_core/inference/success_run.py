@@ -1,12 +1,13 @@
 """Exact lower bounds from a test in which nothing failed, when all but the baseline life a0 is known.
 
-The bound is at the a0 where the chance of no failure, Π R_i^K_i, is one minus the confidence. If duds are estimated,
-any part of that chance could be theirs, and the lowest bound over all such splits counts.
+The bound is at the a0 where the chance that nothing wears out, Π S_i^K_i, is one minus the confidence. Known duds
+lower it by their share. They take no part in that product, or assuming more duds would raise the bound.
 """
 
 from dataclasses import dataclass, replace
 
 import numpy as np
+from scipy import special
 
 from oneshot_core.data import Floats
 from oneshot_core.inference.bounds_only import BoundsOnly
@@ -48,9 +49,8 @@ class SuccessRun(BoundsOnly):
 
     @staticmethod
     def applies_to(design: Design) -> bool:
-        counted = design.data if design.model.estimates_duds else design.aged
         unknown = [parameter for parameter in design.life.free if not isinstance(parameter.term, Factor)]
-        return not counted.failures.any() and unknown == [baseline(LIFE)] and not design.shape.size
+        return not design.aged.failures.any() and unknown == [baseline(LIFE)] and not design.shape.size
 
     @property
     def model(self) -> Model:
@@ -64,11 +64,6 @@ class SuccessRun(BoundsOnly):
     def standard_errors(self) -> dict[str, float]:
         return dict.fromkeys(self.parameters, 0.0)
 
-    @property
-    def chance_of_no_dud(self) -> float:
-        """Among the aged devices, at the known dud rate."""
-        return float(np.exp(self.design.aged.devices.sum() * np.log1p(-self.model.dud_rate)))
-
     def lower_bound(self, quantity: Quantity, level: float) -> float:
         if self.design.factors:
             run, quantity = self._for_level(quantity)
@@ -81,13 +76,15 @@ class SuccessRun(BoundsOnly):
             return run.pvalue(reliability, required, level) if run else 1.0
         if required >= 1 - self.model.dud_rate:
             return 1.0
+        if self._saw_duds:
+            return self._level_that_meets(reliability, required)
         target, zero = reliability.target(self.design), np.zeros(len(_SPLITS))
         duds = _SPLITS * (1 - required) if self.model.estimates_duds else zero
         theta = np.array([zero, duds])[: self.design.size]
         parts = [part(theta) for part in target.place]
         theta[0] = target.solve(LOCATION, target.working_for(zero + required), parts) - parts[LOCATION]
-        log_chance = self._log_no_wear_out(theta[0]) + self.design.data.devices.sum() * np.log1p(-duds)
-        return float(np.exp(log_chance.max()) * self._dud_credit(level))
+        log_chance = self._log_no_wear_out(theta[0]) + self.design.data.device_count() * np.log1p(-duds)
+        return float(np.exp(log_chance.max()))
 
     def _for_level(self, quantity: AnyQuantity) -> tuple["SuccessRun | None", AnyQuantity]:
         """The run of one level's devices, as a table with no factor; None if no such devices were aged."""
@@ -105,17 +102,36 @@ class SuccessRun(BoundsOnly):
         stresses = {name: value for name, value in use.items() if name not in source.factor_names}
         return SuccessRun(build_design(alone, replace(self.model, known=known))), at_use(quantity, stresses)
 
-    def _dud_credit(self, level: float) -> float:
-        """The chance of no dud. If that alone is too small to believe, the duds are given no part in the product."""
-        return self.chance_of_no_dud if self.chance_of_no_dud > 1 - level else 1.0
+    @property
+    def _saw_duds(self) -> bool:
+        return self.model.estimates_duds and bool(self.design.data.failures.any())
+
+    def _level_that_meets(self, reliability: Reliability, required: float) -> float:
+        """One minus the confidence at which the bound is just the requirement, by bisection; 1 if that is above ½."""
+        low, high = np.log(1e-12), np.log(0.5)
+        if self.lower_bound(reliability, 0.5) < required:
+            return 1.0
+        for _ in range(25):
+            middle = (low + high) / 2
+            low, high = (
+                (low, middle) if self.lower_bound(reliability, -np.expm1(middle)) >= required else (middle, high)
+            )
+        return float(np.exp(high))
 
     def _limit(self, level: float) -> Floats:
-        """The θ, or the several, at which no failure is just as likely as the level allows."""
-        log_chance = np.log(tail_share(level, one_sided=True) / self._dud_credit(level))
+        """The θ, or the several, at which the outcome is just as likely as the level allows."""
+        risk, devices = tail_share(level, one_sided=True), self.design.data.device_count()
         if not self.model.estimates_duds:
-            return self._baseline_for(np.array([log_chance]))[None]
-        duds = -np.expm1(_SPLITS * log_chance / self.design.data.devices.sum())
-        return np.array([self._baseline_for((1 - _SPLITS) * log_chance), duds])
+            return self._baseline_for(np.log([risk]))[None]
+        if self._saw_duds:
+            # Wear-out and the duds at time zero each get half the risk.
+            seen = self.design.data.failures.sum()
+            return np.array(
+                [self._baseline_for(np.log([risk / 2])), [special.betaincinv(seen + 1, devices - seen, 1 - risk / 2)]]
+            )
+        # Any part of the chance of no failure could be the duds', and the lowest bound over all such splits counts.
+        duds = -np.expm1(_SPLITS * np.log(risk) / devices)
+        return np.array([self._baseline_for((1 - _SPLITS) * np.log(risk)), duds])
 
     def _baseline_for(self, log_chances: Floats) -> Floats:
         from scipy.optimize import elementwise  # Slow to import, and needed only here.
@@ -136,7 +152,15 @@ class SuccessRun(BoundsOnly):
     def _log_no_wear_out(self, a0: Floats) -> Floats:
         log_time, log_sigma = self._aged_groups
         z = standard_score(log_time, a0[..., None], log_sigma)[0]
-        return np.asarray(self.design.distribution.tails(z).log[1] @ self.design.aged.devices)
+        # With no failures, a cohort's inspections multiply out to S at the age at which each unit was last seen.
+        aged = self.design.aged
+        last_seen = aged.devices.copy()
+        if aged.chain:
+            later = aged.chain.previous >= 0
+            last_seen[aged.chain.previous[later]] -= aged.devices[later]
+        return np.asarray(self.design.distribution.tails(z).log[1] @ last_seen)
 
     def __repr__(self) -> str:
-        return f"SuccessRun({self.model.distribution}, {self.design.data.devices.sum():.0f} devices, {self.parameters})"
+        return (
+            f"SuccessRun({self.model.distribution}, {self.design.data.device_count():.0f} devices, {self.parameters})"
+        )

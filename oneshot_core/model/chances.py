@@ -68,44 +68,39 @@ class CumulativeHazard(NamedTuple):
     gradient: list[Floats]
     hessian: dict[tuple[int, int], Floats]
 
+    def since(self, earlier: "CumulativeHazard") -> "CumulativeHazard":
+        """For devices that were still good at an earlier age."""
+        gradient = [ours - theirs for ours, theirs in zip(self.gradient, earlier.gradient, strict=True)]
+        hessian = {pair: ours - earlier.hessian[pair] for pair, ours in self.hessian.items()}
+        return CumulativeHazard(self.value - earlier.value, gradient, hessian)
 
-def cumulative_hazard(
-    distribution: Distribution,
-    log_time: Floats,
-    location: Floats,
-    log_sigma: Floats,
-    duds: Floats,
-    is_aged: Bools | bool = True,
+    def with_duds(self, share: Floats, is_new: Bools | bool = True) -> "CumulativeHazard":
+        """Add −log(1 − c) for untested devices. Its derivatives in c are 1/(1 − c) and 1/(1 − c)²."""
+        per_dud = np.where(is_new, 1 / (1 - share), 0.0)
+        value = self.value - np.where(is_new, np.log1p(-share), 0.0)
+        return CumulativeHazard(value, [*self.gradient, per_dud], self.hessian | {(2, 2): per_dud**2})
+
+
+def wear_out_hazard(
+    distribution: Distribution, log_time: Floats, location: Floats, log_sigma: Floats, is_aged: Bools | bool = True
 ) -> CumulativeHazard:
-    """H = −log S(z) − log(1 − c). With h and h′ the derivatives of −log S in z, and s = log σ:
+    """H = −log S(z), or 0 at age zero. With h and h′ its derivatives in z, and s = log σ:
 
-    μ: −h/σ   s: −h·z   c: 1/(1 − c)   μμ: h′/σ²   μs: (h′z + h)/σ   ss: (h′z + h)·z   cc: 1/(1 − c)²
+    μ: −h/σ   s: −h·z   μμ: h′/σ²   μs: (h′z + h)/σ   ss: (h′z + h)·z
     """
     z, inverse_sigma = standard_score(log_time, location, log_sigma)
     tails = distribution.tails(z)
-    wear_out, h, h_deriv = (np.where(is_aged, -part[1], 0.0) for part in (tails.log, tails.score, tails.deriv2))
-    mixed, per_dud = h_deriv * z + h, 1 / (1 - duds)
-    return CumulativeHazard(
-        wear_out - np.log1p(-duds),
-        [-h * inverse_sigma, -h * z, per_dud],
-        {(0, 0): h_deriv * inverse_sigma**2, (1, 0): mixed * inverse_sigma, (1, 1): mixed * z, (2, 2): per_dud**2},
-    )
+    value, h, h_deriv = (np.where(is_aged, -part[1], 0.0) for part in (tails.log, tails.score, tails.deriv2))
+    mixed = h_deriv * z + h
+    hessian = {(0, 0): h_deriv * inverse_sigma**2, (1, 0): mixed * inverse_sigma, (1, 1): mixed * z}
+    return CumulativeHazard(value, [-h * inverse_sigma, -h * z], hessian)
 
 
 class WiderChances(Chances):
-    """With duds. The index is log H, in which F = 1 − exp(−H) is the extreme-value distribution."""
+    """With duds or earlier inspections. The index is log H, so F = 1 − exp(−H) is of extreme-value form."""
 
-    def __init__(
-        self,
-        distribution: Distribution,
-        log_time: Floats,
-        is_aged: Bools,
-        location: Floats,
-        log_sigma: Floats,
-        duds: Floats,
-    ) -> None:
-        self.hazard = cumulative_hazard(distribution, log_time, location, log_sigma, duds, is_aged)
-        self.total = np.maximum(self.hazard.value, _LEAST_HAZARD)
+    def __init__(self, hazard: CumulativeHazard) -> None:
+        self.hazard, self.total = hazard, np.maximum(hazard.value, _LEAST_HAZARD)
         self.tails = extreme_value_tails(np.log(self.total))
 
     @lazy

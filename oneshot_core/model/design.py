@@ -8,7 +8,7 @@ import numpy as np
 from oneshot_core.data import Bools, Condition, Floats, Ints, OneShotData, sum_by
 from oneshot_core.errors import InputError, require_choice
 from oneshot_core.lazy import lazy
-from oneshot_core.model.chances import Chances, PlainChances, WiderChances
+from oneshot_core.model.chances import Chances, PlainChances, WiderChances, wear_out_hazard
 from oneshot_core.model.distributions import DISTRIBUTIONS, Distribution
 from oneshot_core.model.known import KnownValue
 from oneshot_core.model.predictors import Affine, Predictor
@@ -71,6 +71,13 @@ class Design:
         """The groups that were inspected after time zero."""
         return self.data if self.data.time.all() else self.data.take(self.data.time > 0)
 
+    @property
+    def counted(self) -> Bools:
+        """Which groups of `source` are in `data`."""
+        source = self.source
+        is_fitted = [np.isin(source.factor(term.name).labels, term.levels) for term in self.factors]
+        return np.where(source.time > 0, np.all([source.time > 0, *is_fitted], axis=0), self.model.has_duds)
+
     @lazy
     def parameters(self) -> dict[str, NamedParameter]:
         """The parameters that are reported, free or known, by symbol."""
@@ -117,7 +124,14 @@ class Design:
     @lazy
     def y(self) -> Floats:
         """Each group's log time, centred and scaled; 0 for time zero."""
-        return self.scale_time(np.where(self.data.time > 0, self.data.time, np.exp(self.time_centre)))
+        return self._scale_ages(self.data.time)
+
+    @lazy
+    def y_last_good(self) -> Floats:
+        return self._scale_ages(self.data.last_good)
+
+    def _scale_ages(self, ages: Floats) -> Floats:
+        return self.scale_time(np.where(ages > 0, ages, np.exp(self.time_centre)))
 
     @lazy
     def counts(self) -> Floats:
@@ -138,7 +152,9 @@ class Design:
             for values in (data.failures * self.y, data.devices * self.y, data.devices, data.failures)
         ]
         stresses = self.life.raw.T[len(self.stresses) : 0 : -1]
-        return np.lexsort((*np.round(by_level, 6), data.failures, data.devices, self.y, *stresses, data.time > 0))
+        return np.lexsort(
+            (*np.round(by_level, 6), data.failures, data.devices, data.last_good, self.y, *stresses, data.time > 0)
+        )
 
     @lazy
     def to_user(self) -> tuple[Floats, Floats]:
@@ -167,13 +183,20 @@ class Design:
         location, log_sigma = (self._over_theta(*part.at(condition), span).row(0) for part, span in self._spans)
         return Place(location, log_sigma, self._duds)
 
-    def chances(self, theta: Floats) -> Chances:
-        """Each group's chance of failure, for each member of a batch of θ."""
-        (location, log_sigma, duds), y = self.groups, self.y[:, None]
-        if not self.model.has_duds:
-            return PlainChances(self.distribution, y, location(theta), log_sigma(theta))
-        is_aged = self.data.time[:, None] > 0
-        return WiderChances(self.distribution, y, is_aged, location(theta), log_sigma(theta), duds(theta))
+    def chances(self, theta: Floats, since_new: bool = False) -> Chances:
+        """Each group's chance of failure since its last inspection, or since it was new, for each of a batch of θ."""
+        y, location, log_sigma = self.y[:, None], self.groups.location(theta), self.groups.log_sigma(theta)
+        if not (self.model.has_duds or self.data.readouts):
+            return PlainChances(self.distribution, y, location, log_sigma)
+        hazard = wear_out_hazard(self.distribution, y, location, log_sigma, self.data.time[:, None] > 0)
+        if self.data.readouts and not since_new:
+            was_aged = self.data.last_good[:, None] > 0
+            hazard = hazard.since(
+                wear_out_hazard(self.distribution, self.y_last_good[:, None], location, log_sigma, was_aged)
+            )
+        if self.model.has_duds:
+            hazard = hazard.with_duds(self.groups.duds(theta), since_new or self.data.is_new[:, None])
+        return WiderChances(hazard)
 
     def index_gradient(self, theta: Floats) -> Floats:
         """The derivative of each group's index (rows) in θ (columns), for a batch of one."""

@@ -66,6 +66,22 @@ def known_values(model: Model, aged: OneShotData, parameters: Sequence[NamedPara
     return tuple(found[parameter.symbol] for parameter in parameters if parameter.symbol in found)
 
 
+def same_parameter(one: str, other: str, data: OneShotData, model: Model) -> bool:
+    """Whether two names for known values, such as "energy" and "a1", mean one parameter of a model."""
+
+    def symbol(name: str) -> str:
+        if name in SHAPE_NAMES:
+            return baseline(SHAPE).symbol
+        constant, _, column = name.partition(":")
+        stresses = counted_stresses(data.take(data.time > 0), model) if constant in _CONSTANTS else []
+        own = (
+            s for s in stresses if (s.name == data.column_called(column) if column else s.relation.constant == constant)
+        )
+        return next((stress.life_symbol for stress in own), name)
+
+    return symbol(one) == symbol(other)
+
+
 def shape_name(model: Model) -> str:
     """The name under which engineers give this distribution's shape."""
     return WEIBULL_SHAPE if DISTRIBUTIONS[model.distribution].quotes_inverse_sigma else SIGMA

@@ -1,5 +1,6 @@
 """The user's choice of model."""
 
+import math
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from numbers import Real
@@ -89,7 +90,7 @@ def _ordinary(name: str, value: object) -> float:
 def _checked_duds(duds: object) -> str | float | None:
     if duds is None or duds == ESTIMATE:
         return None if duds is None else ESTIMATE
-    if isinstance(duds, bool) or not isinstance(duds, Real):
+    if isinstance(duds, bool) or not isinstance(duds, Real) or math.isnan(duds):
         raise InputError(f"Duds are given as “{duds}”. Give “{ESTIMATE}”, or a known share such as 0.01.")
     if not 0 <= float(duds) < 1:
         raise InputError(

@@ -151,14 +151,6 @@ def _unusual_energy(design: Design, known: KnownValue, usual: tuple[float, float
     )
 
 
-def _no_dud_seen(design: Design, chance: float, credited: bool) -> str:
-    effect = "That raises the bound on wear-out" if credited else "The data contradict that rate"
-    return (
-        f"With {formats.percent(design.model.dud_rate)} duds, the chance that nothing would fail is only "
-        f"{formats.probability(chance)}. {effect}; estimate the duds for a bound that does not lean on it."
-    )
-
-
 def _factor_matters(design: Design, name: str, pvalue: float, worst: tuple[str, Quantity, float] | None) -> str:
     text = f"{quote(name)} matters ({formats.p_equals(pvalue)}), but this result pools its levels."
     if worst is None:
@@ -209,6 +201,13 @@ def _extra_variation(design: Design) -> str:
     return (
         f"Intervals and tests allow for extra variation: {formats.number(scatter.dispersion, digits=3)} times the "
         f"binomial variance, on {formats.count(scatter.df or 0, 'degree')} of freedom."
+    )
+
+
+def _running_totals(design: Design) -> str:
+    return (
+        "The counts rise more smoothly than separate devices plausibly would. If they are running totals from "
+        "inspecting the same units again, these bounds are too narrow."
     )
 
 
@@ -318,13 +317,13 @@ _WORDING = {
     "contradicted": _Wording("a contradicted assumption", _contradicted),
     "known_sign": _Wording("an assumed value", _known_sign),
     "unusual_energy": _Wording("an assumed value", _unusual_energy),
-    "no_dud_seen": _Wording("the dud rate", _no_dud_seen),
     "factor_matters": _Wording("pooled levels that differ", _factor_matters),
     "pooled": _Wording("scatter between groups", _pooled),
     "scatter": _Wording("scatter between groups", _scatter),
     "extra_variation": _Wording("extra variation", _extra_variation),
     "unfitted_level": _Wording("a level with no estimate", _unfitted_level),
     "worst_level": _Wording("the worst level", _worst_level),
+    "running_totals": _Wording("repeated inspections", _running_totals),
     "wide_bound": _Wording("a wide bound", _wide_bound),
     "too_many_discounted": _Wording("discounted groups", _too_many_discounted),
     "no_spare_groups": _Wording("an unchecked model", _no_spare_groups),

@@ -31,6 +31,7 @@ def command(source: Source, settings: Settings) -> str:
 
 def remedy_flags(remedy: Remedy) -> str:
     words = [word for name, value in remedy.changes.items() for word in _flag_words(SETTING_OPTIONS[name], value)]
+    words += _flag_words(READING_OPTIONS["counts"], remedy.counts)
     return _joined(words + _flag_words(READING_OPTIONS["roles"], [remedy.role] if remedy.role else []))
 
 

@@ -12,11 +12,15 @@ from oneshot_core.estimation.fitting import Fit
 from oneshot_core.phrases import listing
 from oneshot_core.presentation import formats, labels
 from oneshot_core.presentation.table import Cell, ResultTable, Shown
+from oneshot_core.reading.records import AT_RISK, NEW_FAILURES, RUNNING_TOTAL, SEPARATE
 
-COUNT_ONCE = (
-    "Each device counts once. Running totals from inspecting the same units again and again are not this "
-    "kind of data, and would give intervals that are too narrow."
-)
+INSPECTED_AGAIN = "Were the same units inspected again?"
+COUNTS_LABELS = {
+    SEPARATE: "No: each row is different devices",
+    AT_RISK: "Yes: units at risk, and new failures",
+    RUNNING_TOTAL: "Yes: starting size, and running totals",
+    NEW_FAILURES: "Yes: starting size, and new failures",
+}
 TEMPLATE = ResultTable(
     "Template",
     ["Time (h)", "Temperature (°C)", "Tested", "Failed"],
@@ -35,8 +39,8 @@ def data_summary(data: OneShotData, excluded: tuple[int, ...] = ()) -> str:
     data = without_lines(data, excluded)
     stresses = listing([labels.stress_name(data, name) for name in data.stress_names], most=8)
     return (
-        f"{data.failures.sum():,.0f} of {formats.count(data.devices.sum(), 'device')} failed, in "
-        f"{formats.count(len(data), 'group')}"
+        f"{data.failures.sum():,.0f} of {formats.count(data.device_count(), 'device')} failed, in "
+        f"{formats.count(len(data), 'inspection' if data.readouts else 'group')}"
         + (f" stressed by {stresses}." if stresses else " with no stress column.")
         + "".join(
             f" {factor.name} is a factor, with {formats.count(len(factor.present), 'level')}."
@@ -46,12 +50,21 @@ def data_summary(data: OneShotData, excluded: tuple[int, ...] = ()) -> str:
     )
 
 
+def counts_sentence(data: OneShotData) -> str:
+    if data.readouts:
+        return f"{INSPECTED_AGAIN} Yes: each unit counts once, until it failed or was withdrawn."
+    stated = ", as stated" if data.counts_confirmed else ""
+    return f"{INSPECTED_AGAIN} No: each row was taken as different devices{stated}."
+
+
 def condition_columns(data: OneShotData) -> list[str]:
-    return [*data.factor_names, *labels.stress_labels(data), labels.time_label(data), "Devices", "Failures"]
+    time = labels.time_label(data)
+    counts = ["Last good", time, "At risk", "New failures"] if data.readouts else [time, "Devices", "Failures"]
+    return [*data.factor_names, *labels.stress_labels(data), *counts]
 
 
 def condition_cells(data: OneShotData) -> list[list[Cell]]:
-    settings = np.column_stack([data.stresses, data.time]).tolist()
+    settings = np.column_stack([data.stresses, *([data.last_good] if data.readouts else []), data.time]).tolist()
     counts = np.column_stack([data.devices, data.failures]).astype(np.int64).tolist()
     levels = [factor.labels for factor in data.factors]
     return [
@@ -64,9 +77,16 @@ def data_table(data: OneShotData, excluded: tuple[int, ...] = ()) -> ResultTable
     left_out = set(excluded)
     rows: list[list[Cell]] = [
         [line, *cells, share, *(["excluded" if line in left_out else ""] if excluded else [])]
-        for line, cells, share in zip(data.lines.tolist(), condition_cells(data), data.fractions.tolist(), strict=True)
+        for line, cells, share in zip(
+            data.lines.tolist(), condition_cells(data), data.shares_failed.tolist(), strict=True
+        )
     ]
-    columns = ["Line", *condition_columns(data), "Share failed", *(["Status"] if excluded else [])]
+    columns = [
+        "Line",
+        *condition_columns(data),
+        "Share failed so far" if data.readouts else "Share failed",
+        *(["Status"] if excluded else []),
+    ]
     return ResultTable("Data", columns, rows)
 
 
@@ -88,6 +108,8 @@ def fitted_table(analysis: Analysis) -> ResultTable:
             note += (
                 f" These are the weights from guarding against whole groups at β = {weighing.beta:g}, not this fit's."
             )
+    if data.readouts:
+        note = f"Observed and fitted are the shares of the units at risk that failed in each interval. {note}"
     values = np.column_stack(list(numbers.values())).tolist()
     rows: list[list[Cell]] = [
         [int(data.lines[index]), *cells, *values[index], "outlier" if index in outliers else ""]

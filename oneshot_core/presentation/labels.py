@@ -74,7 +74,10 @@ def condition(data: OneShotData, values: Condition, longest_name: int | None = N
 
 def group(data: OneShotData, index: int) -> str:
     """ "line 7 (temp 85 °C, 1500 h)"."""
-    parts = [condition(data, data.condition(index)), age(data, data.time[index])]
+    span = age(data, data.time[index])
+    if data.last_good[index]:
+        span = f"{age(data, data.last_good[index]).removesuffix(f' {data.time_unit}')} to {span.removeprefix('time ')}"
+    parts = [condition(data, data.condition(index)), span]
     return f"line {data.lines[index]} ({', '.join(filter(None, parts))})"
 
 
@@ -140,7 +143,7 @@ def high_text(quantity: Quantity, high: float, method: str = "profile") -> str:
 def interval_text(quantity: Quantity, interval: Interval) -> str:
     low = low_text(quantity, interval.low, interval.method)
     if interval.one_sided:
-        return "no lower bound" if UNBOUNDED in low else f"at least {low}"
+        return "no lower bound" if UNBOUNDED in low else f"at least {low.removeprefix('> ')}"
     return f"{low} to {high_text(quantity, interval.high, interval.method)}"
 
 

@@ -13,13 +13,13 @@ def headline(demonstration: Demonstration) -> str:
     if isinstance(run, UnfittedLevel):
         use = {name: use[name] for name in run.causes}
     own = source.is_at(use) & (source.time > 0)
-    devices, failures = formats.count(source.devices[own].sum(), "aged device"), source.failures[own].sum()
+    devices, failures = formats.count(source.device_count(own), "aged device"), source.failures[own].sum()
     opening = f"{failures:,.0f} of {devices} failed." if failures else f"No failures in {devices}."
     if not demonstration.quantities:
         return f"{opening} Give the use condition to get a lower bound there."
     quantity, confidence = demonstration.lead, formats.percent(demonstration.settings.level)
     low = demonstration.lower_bound(quantity)
-    reach = "has no lower bound" if low == 0 else f"is at least {labels.low_text(quantity, low)}"
+    reach = "has no lower bound" if low == 0 else f"is at least {labels.low_text(quantity, low).removeprefix('> ')}"
     assuming = ", if the assumed values are right" if demonstration.design.assumed else ""
     return f"{opening} {subject(demonstration, quantity)} {reach} with {confidence} confidence{assuming}."
 

@@ -114,7 +114,7 @@ def enlargement_table(outcomes: list[Outcome]) -> ResultTable:
         if record := outcome.intervals.get("reliability", {}).get("profile"):
             bound, devices = (
                 record.lower_bound.median,
-                int(outcome.experiment.scenario.design.data.devices.sum()),
+                int(outcome.experiment.scenario.design.data.device_count()),
             )
             size = f"× {outcome.experiment.labels['factor']}"
             shown = Shown(bound, formats.probability(bound, formats.DOWN))

@@ -6,6 +6,7 @@ from oneshot_core.reading.limits import MAX_BYTES
 from oneshot_core.reading.loading import load_table
 from oneshot_core.reading.meaning.interpretation import interpret
 from oneshot_core.reading.records import (
+    COUNTS,
     DECIMAL_MARKS,
     ROLES,
     SEPARATORS,
@@ -18,6 +19,7 @@ from oneshot_core.reading.records import (
 )
 
 __all__ = [
+    "COUNTS",
     "DECIMAL_MARKS",
     "ENCODINGS",
     "MAX_BYTES",

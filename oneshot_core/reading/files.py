@@ -28,6 +28,7 @@ def read_data(
     -------
     OneShotData
         One group for each row of counts, or for each time and stresses if the rows are single devices.
+        If the same units were inspected again, one for each inspection of each cohort.
         Its `notes` hold whatever was assumed that could change a result.
 
     Raises

@@ -22,10 +22,14 @@ ROLES = {
     "percent_failed": Role("Percent failed", "the percentage failed"),
     "percent_passed": Role("Percent passed", "the percentage passed"),
     "outcome": Role("Pass or fail, a row a device", "each device's result"),
+    "start": Role("Start of the interval", "the age at which the units were last good"),
+    "serial": Role("Serial number", "each unit's serial number"),
+    "withdrawn": Role("Withdrawn", "the number withdrawn after the inspection"),
     "stress": Role("Stress", "the level of the stress"),
     "factor": Role("Factor, such as lot", "the lot or other label"),
     "ignore": Role("Ignored", "a column to ignore"),
 }
+SEPARATE, AT_RISK, RUNNING_TOTAL, NEW_FAILURES = COUNTS = ("separate", "at-risk", "cumulative", "new")
 SEPARATORS = {"comma": ",", "semicolon": ";", "tab": "\t", "bar": "|", "spaces": " "}
 DECIMAL_MARKS = {"point": ".", "comma": ","}
 
@@ -56,6 +60,9 @@ class ReadOptions:
         The rows to keep: any of one column's values, in all of the columns named.
     keep_lines : tuple of int
         Lines that look like clutter but are data.
+    counts : {"separate", "at-risk", "cumulative", "new"}, optional
+        Whether the same units were inspected again. If so, the rows give the units at risk with new failures, or the
+        starting size with running totals or with new failures.
     """
 
     sheet: str | None = None
@@ -67,6 +74,7 @@ class ReadOptions:
     failed_values: tuple[str, ...] = ()
     filters: tuple[tuple[str, str], ...] = ()
     keep_lines: tuple[int, ...] = ()
+    counts: str | None = None
 
     def with_role(self, column: str, role: str) -> Self:
         """These options with one column's role set."""
@@ -127,7 +135,8 @@ class ColumnReading:
 class Reading:
     """How a table was understood. `data` is None while there are problems or questions.
 
-    `row_a_device` says that the groups were formed from the rows that share a time and stresses.
+    `row_a_device` says that the groups were formed from the rows that share a time and stresses, and
+    `counts` is the one of `COUNTS` that was used.
     """
 
     columns: tuple[ColumnReading, ...]
@@ -136,6 +145,7 @@ class Reading:
     questions: tuple[Question, ...]
     data: OneShotData | None
     row_a_device: bool = False
+    counts: str = SEPARATE
 
     def require(self) -> OneShotData:
         """The data, or an `InputError` that lists every problem and question."""
@@ -180,6 +190,7 @@ class Account:
     problems: list[Problem] = field(default_factory=list)
     questions: list[Question] = field(default_factory=list)
     row_a_device: bool = False
+    counts: str = SEPARATE
 
     def note_quietly(self, note: str) -> None:
         """Add a note that records a choice and casts no doubt on a result."""

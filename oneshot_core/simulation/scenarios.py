@@ -47,7 +47,9 @@ class Scenario:
 
     def enlarged(self, multiple: int) -> Self:
         """With this many times the devices in every group."""
-        data = replace(self.design.data, devices=self.design.data.devices * multiple)
+        data = replace(
+            self.design.data, devices=self.design.data.devices * multiple, failures=self.design.data.failures * multiple
+        )
         return replace(self, design=replace(self.design, data=data))
 
 

@@ -226,3 +226,11 @@ def test_clean_tables_are_seldom_said_to_have_duds():
     tables = draw_counts(scenario.design, scenario.chances, 100, np.random.default_rng(0))[0].T
     checks = [check_duds(build_design(replace(scenario.design.data, failures=row), Model())) for row in tables]
     assert sum(check.explanation is not None for check in checks) <= 5
+
+
+@pytest.mark.parametrize("beta", [0.45, 0.5, 0.7])
+def test_a_trace_of_duds_does_not_make_the_robust_bound_surer_than_the_likelihoods(beta):
+    data = OneShotData.from_columns([0, 2, 4, 8, 12, 16, 20], [50] * 7, [0, 0, 0, 3, 9, 26, 32])
+    robust, likelihood = (quiet_fit(data, at, duds="estimate") for at in (beta, 0))
+    allowed = [1 - interval(fit, Reliability(1), one_sided=True).low for fit in (robust, likelihood)]
+    assert 0 < robust.duds < 1 / 350 and allowed[0] > 0.8 * allowed[1]

@@ -17,6 +17,7 @@ from oneshot_core.categories import Category
 from oneshot_core.diagnostics.lots import check_pooled_columns
 from oneshot_core.diagnostics.refusals import prepare
 from oneshot_core.inference.bootstrap import draw_counts
+from oneshot_core.inference.score import factor_score
 from oneshot_core.presentation import formats
 from oneshot_core.presentation.hypotheses import all_results
 from oneshot_core.simulation.engine import Experiment
@@ -238,3 +239,9 @@ def test_extra_variation_is_refused_in_words_where_it_cannot_be_measured(name, k
     with pytest.raises(NoEstimateError, match="without") as refusal:
         quiet_fit(name, 0.5, extra_variation=True, known=known)
     assert refusal.value.offers[0].changes == {"extra_variation": False}
+
+
+def test_the_score_test_of_one_condition_is_pearsons_test_of_equal_shares():
+    failures, labels = np.array([3, 9, 0, 6]), Category.of("Lot", "ABCD")
+    fit = quiet_fit(OneShotData.from_columns([10] * 4, [30] * 4, failures), 0, known={"sigma": 0.5})
+    assert factor_score(fit, labels) == pytest.approx(stats.chi2_contingency([failures, 30 - failures]).statistic)

@@ -156,7 +156,7 @@ def none_of(devices, **model):
 
 
 @pytest.mark.parametrize("distribution", DISTRIBUTIONS)
-@pytest.mark.parametrize("duds", [None, "estimate", 0.01])
+@pytest.mark.parametrize("duds", [None, "estimate"])
 def test_at_the_tested_age_the_exact_bound_is_the_success_run_formula(distribution, duds):
     run = none_of(
         22, distribution=distribution, duds=duds, known={} if distribution == "exponential" else {"sigma": 0.4}
@@ -180,12 +180,33 @@ def test_the_exact_bound_is_weibayes_and_estimated_duds_cap_it_at_young_ages():
         lambda: interval(run, BLife(), "profile"),
         lambda: oneshot.wald_test(run, []),
     ):
-        with pytest.raises(InputError, match=r"Nothing failed|exact"):
+        with pytest.raises(InputError, match=r"no estimate|exact"):
             refused()
 
 
-@pytest.mark.parametrize(("devices", "words"), [(150, "raises the bound"), (400, "contradict that rate")])
-def test_known_duds_that_never_showed_are_cautioned(devices, words):
-    with pytest.warns(oneshot.FitWarning, match=words):
-        run = none_of(devices, known={"sigma": 0.5}, duds=0.01)
-    assert interval(run, Reliability(300)).low < 0.95
+def test_known_duds_only_ever_lower_the_exact_bound_and_are_cautioned_if_they_never_showed():
+    without = interval(none_of(229, known={"sigma": 0.5}), Reliability(300)).low
+    for rate in (0.005, 0.01, 0.0101):
+        assert interval(none_of(229, known={"sigma": 0.5}, duds=rate), Reliability(300)).low == pytest.approx(
+            (1 - rate) * without
+        )
+    with pytest.warns(oneshot.FitWarning, match="contradict the assumed share of duds"):
+        none_of(400, known={"sigma": 0.5}, duds=0.01)
+
+
+def test_duds_seen_at_time_zero_test_a_known_rate_or_bound_an_estimated_one():
+    data = OneShotData.from_columns([0, 100], [100, 50], [2, 0])
+    with pytest.warns(oneshot.FitWarning, match="contradict the assumed share of duds"):
+        oneshot.fit(data, model=Model(known={"sigma": 0.5}, duds=0.001))
+    run = oneshot.fit(data, model=Model(known={"sigma": 0.5}, duds="estimate"))
+    low = interval(run, Reliability(100)).low
+    assert low == pytest.approx(0.05 ** (1 / 50) * (1 - stats.binomtest(2, 150).proportion_ci(0.9).high))
+    assert oneshot.requirement_test(run, Reliability(100), low).pvalue == pytest.approx(0.1, rel=1e-4)
+
+
+def test_a_wrong_known_value_is_blamed_in_place_of_duds_and_outliers():
+    data = OneShotData.from_columns([200, 500, 1000], [30] * 3, [1, 6, 17])
+    assert [caution.code for caution in cautions(analyse(data, model=Model(known={"sigma": 0.2})))] == [
+        "contradicted",
+        "assumed",
+    ]

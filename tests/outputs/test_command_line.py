@@ -182,4 +182,8 @@ def test_assumptions_reach_the_report_its_command_and_the_saved_analysis(name, t
     command = next(row[1] for row in sheet(book, "To reproduce") if row[0] == "Command")
     assert run_json(capsys, *shlex.split(command)[1:]) == first == run_json(capsys, "fit", saved)
     assert "c" not in run_json(capsys, "fit", saved, "--duds", "none")["parameters"]
+    assert run_json(capsys, "fit", saved, "--fix", "a1=0.7", "--fix", "sigma=0.4")["model"]["known"] == {
+        "a1": 0.7,
+        "sigma": 0.4,
+    }
     assert main(["fit", str(saved), "--fix", "shape=estimate"]) == (3 if name == "nothing_failed" else 0)

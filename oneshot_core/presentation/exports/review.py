@@ -57,7 +57,11 @@ def review_sections(source: Source, settings: Settings, outcome: Results | NoEst
     summary = groups.data_summary(source.data, settings.excluded)
     sections = [
         *results,
-        Section("Data", [summary, source.credit], [groups.data_table(source.data, settings.excluded)]),
+        Section(
+            "Data",
+            [summary, groups.counts_sentence(source.data), source.credit],
+            [groups.data_table(source.data, settings.excluded)],
+        ),
         Section("To reproduce", tables=[_provenance(source, settings)]),
     ]
     trimmed = (

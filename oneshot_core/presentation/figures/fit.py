@@ -20,11 +20,11 @@ _PAPER_TICKS = np.array([1e-6, 1e-5, 1e-4, 0.001, 0.01, 0.05, 0.1, 0.25, 0.5, 0.
 
 def observed_figure(data: OneShotData) -> Figure:
     traces = [
-        _points(index, series, series.mean(data.time), series.mean(data.fractions))
+        _points(index, series, series.mean(data.time), series.mean(data.shares_failed))
         | {"mode": "lines+markers", "line": {"width": 1}}
         for index, series in enumerate(split_into_series(data))
     ]
-    return style.figure(traces, _time_axis(data), style.axis("Share failed", rangemode="tozero"))
+    return style.figure(traces, _time_axis(data), _share_axis(data))
 
 
 def fitted_figure(analysis: Analysis) -> Figure:
@@ -40,7 +40,7 @@ def fitted_figure(analysis: Analysis) -> Figure:
     traces = []
     for index, series in enumerate(split_into_series(data)):
         if not data.time[series.groups].any():
-            traces.append(_points(index, series, series.mean(data.time), series.mean(data.fractions)))
+            traces.append(_points(index, series, series.mean(data.time), series.mean(data.shares_failed)))
             continue
         # Beside the levels' own dashed lines, a ghost for each would only confuse.
         if ghost and not data.factors:
@@ -56,8 +56,8 @@ def fitted_figure(analysis: Analysis) -> Figure:
                 )
             )
         traces.append(_fitted_line(index, series, *_curve(fit, series, times)))
-        traces.append(_points(index, series, series.mean(data.time), series.mean(data.fractions)))
-    return style.figure(traces, _time_axis(data), style.axis("Share failed", rangemode="tozero"))
+        traces.append(_points(index, series, series.mean(data.time), series.mean(data.shares_failed)))
+    return style.figure(traces, _time_axis(data), _share_axis(data))
 
 
 def probability_plot(analysis: Analysis) -> Figure:
@@ -69,7 +69,9 @@ def probability_plot(analysis: Analysis) -> Figure:
         return design.distribution.quantile(np.clip(share, 1e-12, 1 - 1e-12))
 
     for index, series in enumerate(split_into_series(data)):
-        failures, devices = series.total(data.failures), series.total(data.devices)
+        devices = series.total(data.starting_sizes)
+        failures = np.minimum(series.total(data.starting_sizes * data.shares_failed).round(9), devices)
+        devices = np.where(devices - failures < 1e-8, failures, devices)
         # The legend shows the first point's marker, which should not be an arrow.
         order = np.argsort((failures == 0) | (failures == devices), kind="stable")
         failures, devices = failures[order], devices[order]
@@ -106,9 +108,9 @@ def probability_plot(analysis: Analysis) -> Figure:
 
 def agreement_figure(analysis: Analysis) -> Figure:
     """Observed against fitted probabilities."""
-    data, fitted = analysis.design.data, analysis.fit.probabilities
+    data, fitted = analysis.design.data, analysis.fit.shares_failed
     traces = [
-        _points(index, series, series.mean(fitted), series.mean(data.fractions))
+        _points(index, series, series.mean(fitted), series.mean(data.shares_failed))
         for index, series in enumerate(split_into_series(data))
     ]
     top = max(max(trace["x"].max(), trace["y"].max()) for trace in traces)
@@ -161,7 +163,7 @@ def weight_figure(fit: Fit, in_use: bool) -> Figure:
 def _curve(fit: Fit, series: Series, times: Floats) -> tuple[Floats, Floats]:
     if series.condition is None:
         is_shown = (fit.design.data.time > 0) | (len(series.data) == len(fit.design.data))
-        return series.mean(series.data.time), series.mean(fit.probabilities[is_shown])
+        return series.mean(series.data.time), series.mean(fit.shares_failed[is_shown])
     return times, failure_curve(fit, series.condition, times)
 
 
@@ -184,6 +186,10 @@ def _fitted_line(index: int, series: Series, x: Floats, y: Floats) -> Spec:
 
 def _is_wide(data: OneShotData) -> bool:
     return bool(data.time.min() > 0 and data.time.max() > 100 * data.time.min())
+
+
+def _share_axis(data: OneShotData) -> Spec:
+    return style.axis("Share failed so far" if data.readouts else "Share failed", rangemode="tozero")
 
 
 def _time_axis(data: OneShotData) -> Spec:

@@ -33,7 +33,7 @@ class Series:
 
     def mean(self, values: Floats) -> Floats:
         """The mean over each point's devices."""
-        return self.total(values * self.data.devices) / self.total(self.data.devices)
+        return self.total(values * self.data.starting_sizes) / self.total(self.data.starting_sizes)
 
     @property
     def pooled(self) -> bool:
@@ -44,7 +44,7 @@ class Series:
         counts = zip(self.total(self.data.failures), self.total(self.data.devices), strict=True)
         places = ["pooled"] * len(self.groups) if self.pooled else [f"line {n}" for n in self.data.lines[self.groups]]
         return [
-            f"{failed:,.0f} of {tested:,.0f} failed ({place})"
+            f"{failed:,.0f} of {tested:,.0f}{' at risk' if self.data.readouts else ''} failed ({place})"
             for (failed, tested), place in zip(counts, places, strict=False)
         ]
 

@@ -1,19 +1,23 @@
 """A table of text to validated data, with an account of every choice made."""
 
-from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 
-from oneshot_core.categories import Category, require_few_levels
-from oneshot_core.data import MAX_ROWS, MAX_STRESSES, Floats, OneShotData, distinct_rows, sum_by
+from oneshot_core.data import MAX_ROWS, MAX_STRESSES, Ints, OneShotData, distinct_rows
 from oneshot_core.errors import InputError, Problem
-from oneshot_core.phrases import on_lines, quote, quoted
+from oneshot_core.phrases import quote, quoted
 from oneshot_core.reading.layout.header_search import Header
 from oneshot_core.reading.limits import MAX_PROBLEMS, TOO_MANY_ROWS
-from oneshot_core.reading.meaning.labels import holds_labels, pooled_column, read_factor
-from oneshot_core.reading.meaning.results import RowCounts, read_results
-from oneshot_core.reading.meaning.roles import assign_roles
+from oneshot_core.reading.meaning.groups import form_groups
+from oneshot_core.reading.meaning.inspections import Inspections
+from oneshot_core.reading.meaning.interval_rows import assign_interval_roles, read_interval_rows
+from oneshot_core.reading.meaning.labels import read_factor
+from oneshot_core.reading.meaning.readout_counts import read_readout_counts
+from oneshot_core.reading.meaning.results import read_results
+from oneshot_core.reading.meaning.roles import apply_choices, assign_roles, holder
 from oneshot_core.reading.meaning.selection import apply_filters, check_totals
+from oneshot_core.reading.meaning.serial_logs import read_serial_log
 from oneshot_core.reading.meaning.stresses import assign_stresses, doubt_notes
 from oneshot_core.reading.records import DETECT_ALL, Account, ColumnReading, Reading, ReadOptions, Table
 from oneshot_core.reading.values.amounts import attach_unit_columns, read_condition
@@ -33,10 +37,13 @@ def interpret(table: Table, options: ReadOptions = DETECT_ALL) -> Reading:
     if columns and columns[0].cells:
         # Slipped rows should not keep the faults in other rows from being listed.
         slipped, account.problems = account.problems, []
-        assign_roles(columns, options, account)
+        apply_choices(columns, options, account)
+        has_intervals = assign_interval_roles(columns, options, account)
+        if not has_intervals:
+            assign_roles(columns, options, account)
         assign_stresses(columns, options, account)
         if not account.blocked:
-            data = _read_rows(columns, table, options, account)
+            data = _read_rows(columns, table, has_intervals, options, account)
         slipped += _other_headers(columns, account)
         bad_lines = {problem.line for problem in slipped}
         account.problems = slipped + [problem for problem in account.problems if problem.line not in bad_lines]
@@ -60,7 +67,13 @@ def interpret(table: Table, options: ReadOptions = DETECT_ALL) -> Reading:
         problems[MAX_PROBLEMS:] = [Problem(f"There are {more:,} more problems. Mend these first.")]
     data = None if account.blocked else data
     return Reading(
-        readings, tuple(account.facts), tuple(problems), tuple(account.questions), data, account.row_a_device
+        readings,
+        tuple(account.facts),
+        tuple(problems),
+        tuple(account.questions),
+        data,
+        account.row_a_device,
+        account.counts,
     )
 
 
@@ -110,7 +123,9 @@ def _other_headers(columns: list[Column], account: Account) -> list[Problem]:
     return [Problem(message, line) for line, row in rows if Header(row, (), 0, 1, heads_data=True).complete]
 
 
-def _read_rows(columns: list[Column], table: Table, options: ReadOptions, account: Account) -> OneShotData | None:
+def _read_rows(
+    columns: list[Column], table: Table, has_intervals: bool, options: ReadOptions, account: Account
+) -> OneShotData | None:
     conditions = [column for role in ("time", "stress") for column in columns if column.role == role]
     if len(conditions) - 1 > MAX_STRESSES:
         names = quoted(column.name for column in conditions[1:])
@@ -118,64 +133,46 @@ def _read_rows(columns: list[Column], table: Table, options: ReadOptions, accoun
         account.problems.append(Problem(message))
         return None
     attach_unit_columns(columns)
-    numeric = [column for column in columns if column.role not in {"ignore", "outcome", "factor"}]
+    numeric = [column for column in columns if column.role not in {"ignore", "outcome", "factor", "serial"}]
     decimal = choose_decimal(numeric, table, options, account)
     if account.questions:
         return None
     check_totals(columns, table, decimal, account)
     apply_filters(columns, decimal, options, account)
-    values = np.column_stack([read_condition(column, decimal, account) for column in conditions])
-    results = read_results(columns, table, decimal, options, account)
+    time, *stresses = conditions
+    values = (
+        np.array([read_condition(column, decimal, account) for column in stresses])
+        .reshape(len(stresses), len(time.cells))
+        .T
+    )
     factors = [read_factor(column, account) for column in columns if column.role == "factor"]
+    keys = distinct_rows(np.column_stack([np.nan_to_num(values), *(factor.codes for factor in factors)]))[1]
+    if has_intervals:
+        inspections = read_interval_rows(columns, keys, decimal, options, account)
+    else:
+        inspections = _read_counts(columns, table, keys, decimal, options, account)
     account.notes.extend(doubt_notes(columns))
-    if account.blocked:
+    if account.blocked or inspections is None:
         return None
-    labelled = [column for column in columns if column.role == "ignore" and holds_labels(column)]
     try:
-        return _build(conditions, values, factors, labelled, results, account)
+        data = form_groups(columns, values, factors, inspections, account)
     except InputError as error:
         account.problems.extend(error.problems or [Problem(error.summary)])
         return None
+    return replace(data, counts_confirmed=options.counts is not None)
 
 
-def _build(
-    conditions: Sequence[Column],
-    values: Floats,
-    factors: Sequence[Category],
-    labelled: Sequence[Column],
-    results: RowCounts,
-    account: Account,
-) -> OneShotData:
-    require_few_levels(factors)
-    time, *stresses = conditions
-    lines, used = np.array(time.lines, dtype=np.int64), results.devices > 0
-    if not used.any():
-        raise InputError("Every row has 0 devices tested. Enter the numbers tested.")
-    if not used.all():
-        account.notes.append(f"Rows with 0 devices tested were set aside ({on_lines(lines[~used].tolist())}).")
-    rows, devices, failures = np.flatnonzero(used), results.devices[used], results.failures[used]
-    account.row_a_device = results.per_device
-    if results.per_device:
-        first, group = distinct_rows(np.column_stack([values, *(factor.codes for factor in factors)])[used])
-        # The groups keep the order of their first rows.
-        rows, group = rows[np.sort(first)], first.argsort().argsort()[group]
-        account.facts.append(f"{devices.sum():,.0f} devices were grouped by their conditions into {len(rows):,}.")
-    else:
-        group = np.arange(len(rows))
-        account.facts.append(f"Each row is a group; there are {len(rows):,}.")
-    pooled = (pooled_column(column, used, group, devices, failures) for column in labelled)
-    return OneShotData(
-        time=values[rows, 0],
-        devices=sum_by(group, devices),
-        failures=sum_by(group, failures),
-        stresses=values[rows, 1:],
-        lines=lines[rows],
-        stress_names=tuple(column.name for column in stresses),
-        stress_units=tuple(column.unit for column in stresses),
-        time_name=time.name,
-        time_unit=time.unit,
-        notes=tuple(account.notes),
-        quiet_notes=tuple(account.quiet_notes),
-        factors=tuple(factor.take(rows) for factor in factors),
-        pooled_columns=tuple(filter(None, pooled)),
+def _read_counts(
+    columns: list[Column], table: Table, keys: Ints, decimal: str, options: ReadOptions, account: Account
+) -> Inspections:
+    time_column = holder(columns, "time")
+    assert time_column is not None
+    time, counts = (
+        read_condition(time_column, decimal, account),
+        read_results(columns, table, decimal, options, account),
     )
+    if counts.per_device:
+        repeated = read_serial_log(columns, keys, time, counts, options, account)
+    else:
+        repeated = read_readout_counts(columns, keys, time, counts, decimal, options, account)
+    return repeated or Inspections(np.arange(len(time)), time, counts.devices, counts.failures, counts.per_device)

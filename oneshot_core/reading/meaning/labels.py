@@ -3,7 +3,7 @@
 import numpy as np
 
 from oneshot_core.categories import MAX_LEVELS, Category, PooledColumn
-from oneshot_core.data import Bools, Floats, Ints, distinct_rows, sum_by
+from oneshot_core.data import Floats, Ints, distinct_rows, sum_by
 from oneshot_core.phrases import quote, quoted
 from oneshot_core.reading.records import Account
 from oneshot_core.reading.values import vocabulary as words
@@ -43,13 +43,13 @@ def read_factor(column: Column, account: Account) -> Category:
     return category
 
 
-def pooled_column(column: Column, used: Bools, group: Ints, devices: Floats, failures: Floats) -> PooledColumn | None:
-    """`used` picks the rows that count; `group` and the counts are for those rows."""
-    category = Category.of(column.name, [cell or BLANK for cell in column.cells]).take(used)
+def pooled_column(column: Column, rows: Ints, group: Ints, devices: Floats, failures: Floats) -> PooledColumn | None:
+    """`rows`, `group` and the counts have an entry for each row at each inspection that counts."""
+    category = Category.of(column.name, [cell or BLANK for cell in column.cells]).take(rows)
     if len(category.present) < 2:
         return None
     first, part = distinct_rows(np.column_stack([group, category.codes]))
     if len(first) == group.max() + 1:
         return PooledColumn(category.take(first), group[first])
-    lines = np.array(column.lines, dtype=np.int64)[used][first]
+    lines = np.array(column.lines, dtype=np.int64)[rows][first]
     return PooledColumn(category.take(first), group[first], sum_by(part, devices), sum_by(part, failures), lines)

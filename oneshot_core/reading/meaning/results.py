@@ -32,12 +32,6 @@ def read_results(
 ) -> RowCounts:
     tested = holder(columns, "devices")
     sides = [column for column in columns if column.role in {"failures", "passes"}]
-    for column in sides:
-        if column.meaning.tokens & words.CUMULATIVE:
-            account.notes.append(
-                f"{quote(column.name)} is named as a running total, but was read as each group's own count. "
-                "One-shot data need different devices in each row."
-            )
     lone_flag = len(sides) == 1 and tested is None
     verdicts = [column for column in sides if lone_flag or not column.is_numeric]
     verdicts = [column for column in verdicts if tested is None or column.is_yes_no or column.has_outcome_words]

@@ -5,7 +5,7 @@ from dataclasses import replace
 
 from oneshot_core.errors import Problem
 from oneshot_core.phrases import quote, quoted
-from oneshot_core.reading.records import ROLES, Account, Question, ReadOptions
+from oneshot_core.reading.records import COUNTS, ROLES, Account, Question, ReadOptions
 from oneshot_core.reading.values import vocabulary as words
 from oneshot_core.reading.values.column_names import RESULT_KINDS
 from oneshot_core.reading.values.columns import Column, find_column
@@ -19,8 +19,7 @@ def holder(columns: Sequence[Column], role: str) -> Column | None:
 
 
 def assign_roles(columns: list[Column], options: ReadOptions, account: Account) -> None:
-    """Give out every role but "stress" and "ignore", or ask where the table does not settle one."""
-    _apply_choices(columns, options, account)
+    """Give out the time and the results, or ask where the table does not settle them."""
     for column in columns:
         if not column.role and not column.counts and column.meaning.kind not in {"time", "failures"}:
             column.give("ignore", "It is empty.")
@@ -32,7 +31,11 @@ def assign_roles(columns: list[Column], options: ReadOptions, account: Account) 
         picker.ask_for_missing()
 
 
-def _apply_choices(columns: list[Column], options: ReadOptions, account: Account) -> None:
+def apply_choices(columns: list[Column], options: ReadOptions, account: Account) -> None:
+    if options.counts not in {None, *COUNTS}:
+        account.problems.append(
+            Problem(f"{quote(str(options.counts))} is no kind of count. Choose {quoted(COUNTS, 'or')}.")
+        )
     for name, role in options.roles:
         if role not in ROLES:
             account.problems.append(Problem(f"{quote(role)} is not a role. Choose {quoted(ROLES, 'or')}."))

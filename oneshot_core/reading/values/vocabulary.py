@@ -96,5 +96,15 @@ MEASURED = word_set("ambient room measured actual reading recorded ist gemessen 
 PERFORMANCE = word_set("delay output response function functioning burn rise ignition deployment reaction")
 LEFT_OUT = word_set("removed withdrawn suspended suspensions lost invalid excluded retest retests spare")
 
+START = word_set("start starts begin beginning left lower low lo from last previous l tl von beginn début inicio")
+END = word_set("end ends stop right upper high hi to r tr u bis ende fin")
+INTERVAL = word_set("interval state inspection inspected good seen bound limit censor censored censoring of t ok")
+FREQUENCY = word_set("frequency freq count counts weight weights wt w number n qty quantity units häufigkeit anzahl")
+OPEN_END = word_set("* . - -- • inf +inf -inf infinity ∞ na n/a #n/a nan null none missing")
+SUSPENDED = word_set("suspended suspension susp censored right right_censored running removed withdrawn c")
+WITHDRAWN = word_set("removed withdrawn withdrawals suspended suspensions censored lost pulled entnommen retirés")
+NEW = word_set("new newly additional incremental neu neue nouvelles nuevos")
+PEOPLE = word_set("operator technician tester inspector shift prüfer opérateur operador station rig bench machine")
+
 TOTAL = word_set("total totals subtotal subtotals sum summe gesamt gesamtsumme insgesamt zwischensumme totaux")
 SUMMARY = word_set("all overall combined average avg mean median min max mittelwert moyenne promedio suma")

@@ -118,6 +118,11 @@ def give_role(column: str, role: str) -> None:
         change_options(draft, draft.options.with_role(column, role))
 
 
+def say_counts(counts: str) -> None:
+    if draft := current_draft():
+        change_options(draft, replace(draft.options, counts=counts))
+
+
 def apply_edits(draft: Draft, base: Table, edits: dict[str, Any]) -> None:
     """`edits` are all of the grid's changes since it was given `base`; its columns are named c0, c1, ..."""
 
@@ -144,7 +149,7 @@ def widget_key(*parts: object) -> str:
 
 def _for_other_sheet(draft: Draft, options: ReadOptions) -> ReadOptions:
     """Roles carry over to columns of the same name. Line numbers and filters do not."""
-    bare = ReadOptions(sheet=options.sheet, decimal=options.decimal)
+    bare = ReadOptions(sheet=options.sheet, decimal=options.decimal, counts=options.counts)
     try:
         columns = load_table(draft.content or b"", bare).columns
     except InputError:

@@ -7,11 +7,12 @@ from typing import Any
 import pandas as pd
 import streamlit as st
 
+from oneshot_core.presentation.groups import COUNTS_LABELS, INSPECTED_AGAIN
 from oneshot_core.reading import ColumnReading, ReadOptions, Table
 from oneshot_core.reading.containers.decoding import ENCODINGS
-from oneshot_core.reading.records import DECIMAL_MARKS, ROLES, SEPARATORS
+from oneshot_core.reading.records import AT_RISK, DECIMAL_MARKS, ROLES, SEPARATE, SEPARATORS
 from pages.shell.state.draft import Draft, apply_edits, change_options, widget_key
-from pages.shell.state.session import dataset
+from pages.shell.state.session import OWN_DATA, dataset, require_source, session
 from pages.shell.widgets import show
 from pages.shell.widgets.text import as_markdown
 
@@ -25,6 +26,30 @@ def how_it_was_read(draft: Draft) -> None:
             _column(draft, column)
         _set_aside(draft, draft.table)
     _container(draft)
+
+
+def counts_choice(draft: Draft) -> None:
+    """Shows the answer in use, be it the user's, proved by the file, or the default."""
+    if draft.reading is None:
+        return
+    in_use, offered = draft.options.counts or draft.reading.counts, dict(COUNTS_LABELS)
+    if draft.reading.row_a_device or any(column.role == "serial" for column in draft.reading.columns):
+        offered = {SEPARATE: offered[SEPARATE], AT_RISK if in_use == SEPARATE else in_use: "Yes"}
+    # An analysis that release 1 saved keeps its groups until the user chooses.
+    is_stale = (
+        not draft.blocked
+        and (in_use == SEPARATE) != (require_source().data.readouts is None)
+        and not draft.options.counts
+    )
+    st.selectbox(
+        INSPECTED_AGAIN,
+        list(offered),
+        index=list(offered).index(SEPARATE if is_stale else in_use),
+        format_func=offered.__getitem__,
+        width=360,
+        disabled=session().own is not None and dataset() != OWN_DATA and not draft.blocked,
+        **_overrule(draft, f"counts {in_use}", lambda picked: replace(draft.options, counts=picked)),
+    )
 
 
 def editor(draft: Draft) -> None:

@@ -12,7 +12,7 @@ from oneshot_core.errors import NoEstimateError
 from oneshot_core.inference.quantities import Quantity
 from oneshot_core.presentation.answer import exact_bounds_table
 from oneshot_core.presentation.cautions import worded
-from pages.shell.state.draft import give_role, pending_sentence
+from pages.shell.state.draft import give_role, pending_sentence, say_counts
 from pages.shell.state.session import OWN_DATA, dataset, require_source
 from pages.shell.state.settings import change_settings, current_settings
 from pages.shell.widgets import show
@@ -58,7 +58,7 @@ def ask_for_known_values() -> None:
 def _remedy_buttons(remedies: Iterable[Remedy]) -> None:
     # Changing how an example or a half-edited table is read belongs on the Data page.
     may_read_again = dataset() == OWN_DATA and not pending_sentence()
-    if offered := {remedy.code: remedy for remedy in remedies if may_read_again or not remedy.role}:
+    if offered := {remedy.code: remedy for remedy in remedies if may_read_again or not remedy.reads_again}:
         with st.container(horizontal=True):
             for code, remedy in offered.items():
                 if remedy.asks:
@@ -73,4 +73,6 @@ def _apply(remedy: Remedy) -> None:
         give_role(*remedy.role)
         if remedy.role[1] == "factor":
             st.session_state["estimate tab"] = LEVELS_TAB
+    if remedy.counts:
+        say_counts(remedy.counts)
     change_settings(remedy.changes)

@@ -1,0 +1,21 @@
+"""The score test of a factor, which needs no fit with it and keeps its level in small tables."""
+
+import numpy as np
+
+from oneshot_core.categories import Category
+from oneshot_core.estimation.fitting import Fit
+
+
+def factor_score(likelihood: Fit, category: Category) -> float:
+    """Uᵀ·I⁻¹·U for adding a shift for each level to a likelihood fit. `category` has a label for each of its groups."""
+    design, objective, theta = likelihood.design, likelihood.estimates.objective, likelihood.estimates.theta
+    chances, divergence = design.chances(theta), objective.divergence
+    score = divergence.loss(chances.tails, objective.counts, objective.beta)[1][:, 0]
+    weight = np.sqrt(divergence.sandwich(chances.tails, objective.counts, objective.beta)[0][:, 0])
+    is_moving = likelihood.estimates.bread[..., 0].diagonal() > 0
+    shifts = chances.gradient[0] * (category.codes[:, None] == np.unique(category.codes))
+    columns = np.hstack([design.index_gradient(theta)[:, is_moving], shifts]) * weight[:, None]
+    # The statistic is the part of the standardised residuals that these columns explain.
+    residuals = score / np.maximum(weight, 1e-100)
+    explained = columns @ np.linalg.lstsq(columns, residuals, rcond=1e-9)[0]
+    return float(explained @ explained)
