@@ -92,7 +92,30 @@ def single() -> None:
     print(f"101-point β path: {path * 1e3:.0f} ms, {path / peer:.2f} of one lifelines fit")
 
 
+def repeated() -> None:
+    data = oneshot.read_data(EXAMPLE.with_name("simulated_readouts.csv"))
+    stress, is_last = data.stresses[:, 0], data.time == data.time.max()
+    failed = {"low": np.maximum(data.last_good, 1e-9), "high": data.time, "x": stress, "n": data.failures}
+    survived = {"low": data.time, "high": np.inf, "x": stress, "n": (data.devices - data.failures) * is_last}
+    frame = pd.concat([pd.DataFrame(failed), pd.DataFrame(survived)], ignore_index=True).query("n > 0")
+
+    def lifelines() -> Floats:
+        fitter = LogNormalAFTFitter().fit_interval_censoring(frame, "low", "high", weights_col="n")
+        return np.asarray(fitter.params_)[[1, 0, 2]]
+
+    def ours(beta: float) -> Floats:
+        fit = oneshot.fit(data, beta, oneshot.Model(constant_shape=True), check=False)
+        return np.array(list(fit.parameters.values()))
+
+    np.testing.assert_allclose(ours(0), lifelines(), rtol=1e-3)
+    peer = seconds(lifelines)
+    for beta in (0.0, 0.5):
+        own = seconds(partial(ours, beta), 51)
+        print(f"readouts, β = {beta}: {own * 1e3:.1f} ms; lifelines {peer * 1e3:.0f} ms; {peer / own:.0f} times")
+
+
 if __name__ == "__main__":
     warnings.simplefilter("ignore")
     batched()
     single()
+    repeated()

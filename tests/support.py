@@ -11,6 +11,7 @@ from oneshot_core.analysis import entry
 from oneshot_core.analysis.defaults import mildest_condition, typical_time
 from oneshot_core.analysis.settings import Settings
 from oneshot_core.cli import main
+from oneshot_core.estimation.objective import Objective
 from oneshot_core.presentation.cautions import worded
 
 ROOT = Path(__file__).parents[1]
@@ -98,3 +99,11 @@ def reaches(at_least):
         return counted
 
     return decorate
+
+
+def derivatives_match_finite_differences(design, beta, theta):
+    nudges, objective = 1e-6 * np.eye(design.size), Objective.of(design, np.full(design.size, beta))
+    (value, system), above, below = (objective(theta + nudge) for nudge in (0 * nudges, nudges, -nudges))
+    np.testing.assert_allclose(-system[:, -1, 0], (above[0] - below[0]) / 2e-6, rtol=1e-5, atol=1e-5)
+    np.testing.assert_allclose(-system[:, :-1, 0], (above[1] - below[1])[:, -1] / 2e-6, rtol=1e-5, atol=1e-5)
+    return value[0]

@@ -140,10 +140,10 @@ def _check(design: Design, column: PooledColumn, may_test: bool) -> PooledCheck:
 def _factor_test(design: Design) -> ChiSquaredTest | None:
     """Of the design's last factor. It is made at β = 0, so that the verdict stays put when the slider moves."""
     source, factor = design.source, design.factors[-1]
-    without = estimable_design(
-        replace(source, factors=source.factors[:-1]), replace(design.model, extra_variation=False)
-    )
-    fit = try_fit(without.guarding_against(BY_DEVICE), 0.0) if without else None
+    pooled, model = replace(source, factors=source.factors[:-1]), replace(design.model, extra_variation=False)
+    # Small tables often have no estimate of a varying shape, and there the likelihood ratio rejects too readily.
+    designs = (estimable_design(pooled, each) for each in (model, replace(model, constant_shape=True)))
+    fit = next(filter(None, (try_fit(each.guarding_against(BY_DEVICE), 0.0) for each in designs if each)), None)
     if fit is None:
         return likelihood_ratio_for(design, factor)
     category = source.factors[-1].take(fit.design.counted)

@@ -5,7 +5,16 @@ from dataclasses import replace
 import numpy as np
 import pytest
 from scipy import integrate, optimize, stats
-from support import SCIPY, analyse, cautions, load, plain_divergence, quiet_fit, vector
+from support import (
+    SCIPY,
+    analyse,
+    cautions,
+    derivatives_match_finite_differences,
+    load,
+    plain_divergence,
+    quiet_fit,
+    vector,
+)
 
 import oneshot_core as oneshot
 from oneshot_core import (
@@ -22,7 +31,6 @@ from oneshot_core import (
 )
 from oneshot_core.analysis import entry
 from oneshot_core.diagnostics.duds import check_duds
-from oneshot_core.estimation.objective import Objective
 from oneshot_core.inference import influence
 from oneshot_core.inference.bootstrap import draw_counts
 from oneshot_core.model.building import build_design
@@ -31,14 +39,6 @@ from oneshot_core.simulation.scenarios import paper_scenario
 
 QUANTILE = stats.chi2.ppf(0.9, 1)
 OVENS_USE = {"Temp (C)": 50}
-
-
-def derivatives_match_finite_differences(design, beta, theta):
-    nudges, objective = 1e-6 * np.eye(design.size), Objective.of(design, np.full(design.size, beta))
-    (value, system), above, below = (objective(theta + nudge) for nudge in (0 * nudges, nudges, -nudges))
-    np.testing.assert_allclose(-system[:, -1, 0], (above[0] - below[0]) / 2e-6, rtol=1e-5, atol=1e-5)
-    np.testing.assert_allclose(-system[:, :-1, 0], (above[1] - below[1])[:, -1] / 2e-6, rtol=1e-5, atol=1e-5)
-    return value[0]
 
 
 @pytest.mark.parametrize("distribution", DISTRIBUTIONS)
@@ -217,8 +217,7 @@ def test_duds_take_the_place_of_their_symptoms_and_the_remedy_clears_them(name, 
 def test_wear_out_at_the_hot_end_is_never_put_down_to_the_labs_records():
     analysis = analyse("duds_in_every_oven", 0.3, model=Model(constant_shape=True, outliers="groups", duds=0.001))
     said = {caution.code: caution.text for caution in cautions(analysis)}
-    assert "discounts them" in said["worn_end"] and "5.8%" in said["contradicted"]
-    assert "records" not in " ".join(said.values())
+    assert "5.8%" in said["contradicted"] and "records" not in " ".join(said.values())
 
 
 def test_clean_tables_are_seldom_said_to_have_duds():

@@ -17,7 +17,7 @@ from oneshot_core.cli import main
 TABLE = "Lot,Temp,Years,Tested,Failed\n" + "".join(
     f"{lot},{25 + 20 * (k // 3)},{(2, 5, 10)[k % 3]},40,{failed}\n"
     for lot in "AB"
-    for k, failed in enumerate([1, 3, 1, 3, 9, 18, 8, 19, 30])
+    for k, failed in enumerate([0, 2, 3, 3, 9, 18, 8, 19, 30])
 )
 
 
