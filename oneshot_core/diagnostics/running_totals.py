@@ -7,8 +7,8 @@ from oneshot_core.data import Floats, distinct_rows
 from oneshot_core.estimation.fitting import Fit
 from oneshot_core.readouts import cohorts_by_turn, previous_rows
 
-# Separate devices reach a likelihood ratio this large at most once in so many tables, and in practice far less often.
-_TELLING_RATIO = 20.0
+# Under 1% of simulated tables of separate devices reach this likelihood ratio (benchmarks/repeated.py).
+_TELLING_RATIO = 4.0
 
 
 def rises_too_smoothly(likelihood: Fit) -> bool:

@@ -68,7 +68,7 @@ def test_simulated_cohorts_lose_their_failures_and_their_withdrawals():
 def test_readouts_with_no_failures_count_each_unit_once():
     data = OneShotData.from_columns([250, 500, 1000], [22] * 3, [0] * 3, last_good=[0, 250, 500])
     run = oneshot.fit(data, model=Model(distribution="exponential"))
-    assert interval(run, Reliability(1000), level=0.9, one_sided=True).low == pytest.approx(0.1 ** (1 / 22))
+    assert interval(run, Reliability(1000), None, 0.9, one_sided=True).low == pytest.approx(0.1 ** (1 / 22))
 
 
 def test_running_totals_read_as_separate_devices_are_cautioned_until_the_user_answers():
