@@ -128,3 +128,8 @@ def test_serial_numbers_that_restart_in_each_oven_are_no_repeats():
 def test_impossible_histories_and_other_kinds_of_data_are_refused(content, words):
     with pytest.raises(InputError, match=words):
         read_data(content)
+
+
+def test_intervals_without_counts_are_a_unit_each_and_say_so():
+    data = read_data(b"Start,End,Count\n0,100,\n100,200,\n200,*,\n200,*,")
+    assert data.device_count() == 4 and "each row was read as one unit" in " ".join(data.notes)

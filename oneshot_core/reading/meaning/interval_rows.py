@@ -193,6 +193,8 @@ def _intervals(columns: Sequence[Column], decimal: str, account: Account) -> tup
     is_open = np.array([_is_open(cell) for cell in ends.cells])
     end = np.where(is_open, np.inf, end)
     count = read_count(counts, decimal, account) if counts else np.ones(len(end))
+    if counts is None:
+        account.note_quietly("No column gives a number of units, so each row was read as one unit.")
     if state := holder(columns, "outcome"):
         start, end = _by_state(state, start, end, account)
     return start, end, count
