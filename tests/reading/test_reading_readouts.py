@@ -133,3 +133,9 @@ def test_impossible_histories_and_other_kinds_of_data_are_refused(content, words
 def test_intervals_without_counts_are_a_unit_each_and_say_so():
     data = read_data(b"Start,End,Count\n0,100,\n100,200,\n200,*,\n200,*,")
     assert data.device_count() == 4 and "each row was read as one unit" in " ".join(data.notes)
+
+
+@pytest.mark.parametrize("counts", [None, "new", "cumulative"])
+def test_survivors_of_a_starting_size_are_always_a_running_total(counts):
+    content = b"Start,End,Tested,Survivors\n0,100,20,18\n100,200,20,15\n200,400,20,8"
+    assert read_data(content, ReadOptions(counts=counts)).failures.tolist() == [2, 3, 7]

@@ -120,6 +120,9 @@ def read_readout_counts(
     form = options.counts or _proven_form(columns, ways, account)
     if form is None:
         return None
+    counts_survivors = not any(column.role in {"failures", "percent_failed"} for column in columns)
+    if form == NEW_FAILURES and counts_survivors:
+        form = RUNNING_TOTAL  # The starting size less the survivors is every failure so far.
     if withdrawals:
         withdrawals.give(
             "withdrawn", withdrawals.reason if withdrawals.chosen else "Its name says that these units left the test."
@@ -139,7 +142,10 @@ def read_readout_counts(
             message = f"{quote(column.cells[row])} {complaint} Correct it. {ASK_COUNTS}"
             account.problems.append(Problem(message, column.lines[row], column.name))
     account.counts = form
-    how = _HOW[form].format(**{role: quote(column.name) if column else "the table" for role, column in named.items()})
+    names = {role: quote(column.name) if column else "the table" for role, column in named.items()}
+    if counts_survivors:
+        names["failures"] = f"its difference from {names['failures']}"
+    how = _HOW[form].format(**names)
     account.note_quietly(f"The same units were inspected again{', as you said' if options.counts else ''}: {how}.")
     rows, last_good = np.flatnonzero(at_risk > 0), np.where(cohorts.has_previous, time[cohorts.previous], 0.0)
     return Inspections(rows, time[rows], at_risk[rows], new[rows], False, cohorts.cohort[rows], last_good[rows])
