@@ -117,7 +117,11 @@ class Visitor:
             self.page.get_by_role("button", name=name).first.click()
 
     def pick(self, label: str, option: str) -> None:
-        self.page.get_by_role("combobox", name=label).first.click()
+        box = self.page.get_by_role("combobox", name=label).first
+        # Scrolling closes an open list, so it has to be over before the click.
+        box.evaluate("box => box.scrollIntoView({block: 'center', behavior: 'instant'})")
+        self.page.evaluate("new Promise(done => requestAnimationFrame(() => requestAnimationFrame(done)))")
+        box.click()
         with self.rerun():
             self.page.get_by_role("option", name=option).first.click()
 

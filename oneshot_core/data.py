@@ -127,7 +127,10 @@ class OneShotData:
             notes=tuple(notes),
             factors=categories,
         )
-        return data if last_good is None else data.with_readouts(as_numbers("last_good", last_good))
+        if last_good is None:
+            return data
+        repeated = data.with_readouts(as_numbers("last_good", last_good))
+        return repeated if repeated.last_good.any() else replace(data, counts_confirmed=True)
 
     def with_readouts(self, last_good: Floats, cohort: Ints | None = None) -> Self:
         """The table as repeated inspections. By default, the groups at one condition are one cohort."""

@@ -22,12 +22,12 @@ ROLES = {
     "percent_failed": Role("Percent failed", "the percentage failed"),
     "percent_passed": Role("Percent passed", "the percentage passed"),
     "outcome": Role("Pass or fail, a row a device", "each device's result"),
-    "start": Role("Start of the interval", "the age at which the units were last good"),
-    "serial": Role("Serial number", "each unit's serial number"),
-    "withdrawn": Role("Withdrawn", "the number withdrawn after the inspection"),
     "stress": Role("Stress", "the level of the stress"),
     "factor": Role("Factor, such as lot", "the lot or other label"),
     "ignore": Role("Ignored", "a column to ignore"),
+    "start": Role("Start of the interval", "the age at which the units were last good"),
+    "serial": Role("Serial number", "each unit's serial number"),
+    "withdrawn": Role("Withdrawn", "the number withdrawn after the inspection"),
 }
 SEPARATE, AT_RISK, RUNNING_TOTAL, NEW_FAILURES = COUNTS = ("separate", "at-risk", "cumulative", "new")
 SEPARATORS = {"comma": ",", "semicolon": ";", "tab": "\t", "bar": "|", "spaces": " "}

@@ -83,3 +83,7 @@ def test_the_example_recovers_its_true_activation_energy():
     data = load("simulated_readouts")
     fit = quiet_fit(data, 0.5, constant_shape=True, relations={data.stress_names[0]: "arrhenius-c"})
     assert abs(fit.parameters["a1"] - 0.7) < 2 * fit.standard_errors["a1"]
+
+
+def test_groups_that_were_all_last_good_at_zero_are_separate_devices():
+    assert OneShotData.from_columns([1, 2, 4], [10] * 3, [1, 3, 6], last_good=[0] * 3).device_count() == 30

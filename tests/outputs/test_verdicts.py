@@ -67,7 +67,7 @@ def test_a_filter_saved_by_release_1_is_no_proviso_either(capsys):
 
 
 def test_a_life_far_past_the_last_inspection_is_an_extrapolation_but_no_proviso_on_reliability():
-    data = OneShotData.from_columns([1, 2, 4, 8], [5000] * 4, [20, 26, 35, 46])
+    data = OneShotData.from_columns([1, 2, 4, 8], [5000] * 4, [20, 26, 35, 46], last_good=[0] * 4)
     analysis = analyse(data, required=0.9)
     assert BLife(10).value(analysis.fit) > 300 * 8
     (caution,) = cautions(analysis)
