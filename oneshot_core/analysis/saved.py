@@ -117,12 +117,13 @@ def _pooled(content: dict[str, Any]) -> PooledColumn:
 
 def _with_what_the_table_shows(data: OneShotData, table: Table, options: ReadOptions) -> OneShotData:
     """Format 1 kept labels in the table alone, and took every row for different devices."""
-    again = interpret(table, options).data
+    reading = interpret(table, options)
+    again = reading.data
     if again is not None and again.readouts:
         note = (
             "This analysis was saved with each row as different devices, but its table shows repeated inspections of "
             "the same units, so its results are wrong. Read it again with "
-            f"--counts {interpret(table, options).counts}, or with the choice on the Data page."
+            f"--counts {reading.counts}, or with the choice on the Data page."
         )
         return replace(data, notes=(*data.notes, note))
     return (

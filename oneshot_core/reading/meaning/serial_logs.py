@@ -81,8 +81,9 @@ def read_serial_log(
     if options.counts == SEPARATE or account.blocked:
         return None
     is_told = options.counts is not None or holder(columns, "serial") is not None
-    logs = [(column, _log(column, columns, keys, time, counts.failures > 0)) for column in _serial_columns(columns)]
-    logs = [(column, log) for column, log in logs if log.is_repeat.any()] if (counts.devices == 1).all() else []
+    candidates = _serial_columns(columns) if (counts.devices == 1).all() else []
+    logs = [(column, _log(column, columns, keys, time, counts.failures > 0)) for column in candidates]
+    logs = [(column, log) for column, log in logs if log.is_repeat.any()]
     if not logs:
         if options.counts:
             account.problems.append(
