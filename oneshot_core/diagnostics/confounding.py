@@ -11,6 +11,8 @@ from oneshot_core.model.design import Design
 from oneshot_core.model.terms import Factor, Stress
 
 _BY_CHANCE = 0.05
+# In log time as the solver scales it.
+_CLEARLY_LATER = 0.1
 
 
 def tied_stresses(design: Design, tolerance: float) -> list[str]:
@@ -36,9 +38,17 @@ def equivalent_log_times(design: Design) -> Floats:
 
 def stresses_tied_to_time(design: Design, tolerance: float) -> list[str]:
     """The stresses of which log time is a linear function."""
+    if _inspects_a_condition_twice(design):
+        return []
     stresses = free_stresses(design)
     columns = np.column_stack([*(stress.columns(design.aged) for stress in stresses), equivalent_log_times(design)])
     return [stresses[j].name for j in _tied_columns(columns, tolerance) if j < len(stresses)]
+
+
+def _inspects_a_condition_twice(design: Design) -> bool:
+    aged = design.order[len(design.data) - len(design.aged) :]
+    rows, times = design.life.raw[aged], design.y[aged]
+    return bool(((rows[1:] == rows[:-1]).all(axis=1) & (times[1:] - times[:-1] > _CLEARLY_LATER)).any())
 
 
 def count_conditions(design: Design) -> int:

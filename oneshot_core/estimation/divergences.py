@@ -78,7 +78,10 @@ def _device_loss(tails: Tails, counts: Floats, beta: Floats) -> tuple[Floats, Fl
     model_term, data_term = expected * power, counts * power_less_one
     loss = (model_term[0] + model_term[1]) / (1 + beta) - (data_term[0] + data_term[1]) / beta
     first = excess * tails.score
-    second = (model_term * tails.score + beta * first) * tails.score + excess * tails.deriv2
+    second = model_term * tails.score
+    second += beta * first
+    second *= tails.score
+    second += excess * tails.deriv2
     return loss, first[0] + first[1], second[0] + second[1]
 
 

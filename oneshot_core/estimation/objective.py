@@ -24,8 +24,10 @@ class Objective:
         """Broadcast one or many β against one or many tables (the design's own by default)."""
         counts = design.counts if counts is None else counts
         betas = np.maximum(np.atleast_1d(beta), BETA_FLOOR)
-        batch = max(len(betas), counts.shape[-1])
-        return cls(design, np.broadcast_to(counts, (*counts.shape[:2], batch)), np.broadcast_to(betas, batch))
+        if len(betas) != counts.shape[-1]:
+            batch = max(len(betas), counts.shape[-1])
+            counts, betas = np.broadcast_to(counts, (*counts.shape[:2], batch)), np.broadcast_to(betas, batch)
+        return cls(design, counts, betas)
 
     @property
     def divergence(self) -> Divergence:

@@ -27,8 +27,9 @@ def covariances(objective: Objective, theta: Floats) -> tuple[Floats, Floats, Bo
         for members in chunks(batch, objective.cost):
             j, v = objective.take(members).sandwich(theta[:, members])
             _hold(held[:, members], j, v)
-            identity = np.broadcast_to(np.eye(size)[:, :, None], j.shape)
-            inverse, usable[members] = solve(np.concatenate([j, identity], axis=1))
+            system = np.empty((size, 2 * size, len(members)))
+            system[:, :size], system[:, size:] = j, np.eye(size)[:, :, None]
+            inverse, usable[members] = solve(system)
             bread[..., members] = inverse * ~held[:, None, members]
             covariance[..., members] = np.einsum("ikb,klb->ilb", np.einsum("ijb,jkb->ikb", inverse, v), inverse)
         variance = covariance.diagonal().T

@@ -63,8 +63,11 @@ class Candidates(NamedTuple):
 
 def distinct_columns(theta: Floats) -> Ints:
     """The first of each set of columns that are the same point."""
-    apart = np.abs(theta[:, :, None] - theta[:, None]).max(axis=0, initial=0.0) > 1e-4
-    return np.flatnonzero(~np.triu(~apart, 1).any(axis=0))
+    firsts, others = [], np.arange(theta.shape[1])
+    while len(others):
+        firsts.append(others[0])
+        others = others[np.abs(theta[:, others] - theta[:, others[:1]]).max(axis=0, initial=0.0) > 1e-4]
+    return np.array(firsts, dtype=np.int64)
 
 
 def descend_from(objective: Objective, starts: Floats, iterations: int = 60) -> Candidates:
@@ -79,13 +82,13 @@ def descend_from(objective: Objective, starts: Floats, iterations: int = 60) -> 
 
 def search(objective: Objective) -> Candidates:
     """Search from dozens of starts, and from hundreds more where those show any sign of trouble."""
-    first = int(np.clip(_FIRST_BUDGET // objective.cost, _FEWEST_STARTS, _FIRST_ROUND))
+    first = max(min(_FIRST_BUDGET // objective.cost, _FIRST_ROUND), _FEWEST_STARTS)
     found = descend_from(objective, starting_points(objective, 0, first), iterations=24)
     doubtful = np.flatnonzero(_in_doubt(objective, found))
     if not len(doubtful):
         return found
     again = objective.take(doubtful)
-    second = int(np.clip(_SECOND_BUDGET // objective.cost, _FEWEST_STARTS, _SECOND_ROUND))
+    second = max(min(_SECOND_BUDGET // objective.cost, _SECOND_ROUND), _FEWEST_STARTS)
     starts = np.concatenate([found.theta[:, doubtful], starting_points(again, first, first + second)], axis=2)
     more = descend_from(again, starts, iterations=70)
     # A narrow, curved valley takes long to follow, and until then it looks like the edge.
@@ -142,8 +145,12 @@ def _in_doubt(objective: Objective, found: Candidates) -> Bools:
 
 
 def _worst_deviance(objective: Objective, theta: Floats) -> Floats:
+    design, worst = objective.design, np.empty(len(objective))
     with np.errstate(all="ignore"):
-        return np.asarray(group_deviances(objective.counts, objective.design.chances(theta).tails.log).max(axis=0))
+        for members in chunks(len(objective), len(design.data)):
+            log_chances = design.chances(theta[:, members]).tails.log
+            worst[members] = group_deviances(objective.counts[..., members], log_chances).max(axis=0)
+    return worst
 
 
 def _noise(value: Floats) -> Floats:

@@ -33,7 +33,7 @@ class Descent(NamedTuple):
 
 
 def solve(system: Floats) -> tuple[Floats, Bools]:
-    """Solve symmetric systems given as [A | B], shaped (n, n + m, batch), overwriting them.
+    """Solve symmetric systems [A | B], shaped (n, n + m, batch), in place by Gauss–Jordan elimination.
 
     Also says which A are positive definite. For the others the pivots' absolute values stand in, which
     turns a Newton step into a descent direction.
@@ -41,15 +41,11 @@ def solve(system: Floats) -> tuple[Floats, Bools]:
     size = len(system)
     floor = np.abs(system.diagonal().T) * _SINGULAR_PIVOT + 1e-300
     for k in range(size):
-        row = system[k, k + 1 :]
-        scaled = row / np.maximum(np.abs(system[k, k]), floor[k])
-        if k + 1 < size:
-            system[k + 1 :, k + 1 :] -= row[: size - k - 1, None] * scaled
-        row[...] = scaled
-    solution = system[:, size:]
-    for k in range(size - 1, 0, -1):
-        solution[:k] -= system[:k, k, None] * solution[k]
-    return solution, np.logical_and.reduce(floor < system.diagonal().T)
+        column, rest = system[:, k, None], system[:, k + 1 :]
+        scaled = rest[k] / np.maximum(np.abs(column[k]), floor[k])
+        rest -= column * scaled
+        rest[k] = scaled
+    return system[:, size:], np.logical_and.reduce(floor < system.diagonal().T)
 
 
 def chunks(members: int, cost: int) -> list[Ints]:
@@ -74,23 +70,23 @@ def _descend(loss: BatchLoss, theta: Floats, iterations: int, result: Descent, s
     radius = np.ones(len(slots))
     for remaining in range(iterations, -1, -1):
         length = np.abs(step).max(axis=0, initial=0.0)
-        going = (np.minimum(length, radius) > _STEP_TOLERANCE) & (remaining > 0)
-        if not going.all():
-            ended, kept = np.flatnonzero(~going), np.flatnonzero(going)
-            converged = definite[ended] & (length[ended] <= _STEP_TOLERANCE) & np.isfinite(value[ended])
-            result.theta[:, slots[ended]] = theta[:, ended] + np.where(converged, step[:, ended], 0)
-            result.value[slots[ended]] = np.fmin(value[ended], np.inf)
-            result.converged[slots[ended]] = converged
+        moved = np.minimum(length, radius)
+        going = moved > (_STEP_TOLERANCE if remaining else np.inf)
+        if np.count_nonzero(going) < len(going):
+            # Those that go on are written too, which is quicker than picking out the others, and overwritten later.
+            converged = definite & (length <= _STEP_TOLERANCE) & np.isfinite(value)
+            result.theta[:, slots] = np.where(converged, theta + step, theta)
+            result.value[slots], result.converged[slots] = np.fmin(value, np.inf), converged
+            (kept,) = going.nonzero()
             if not len(kept):
                 return
             loss, theta, step = loss.take(kept), theta.take(kept, axis=1), step.take(kept, axis=1)
             slots, value, definite = slots[kept], value[kept], definite[kept]
-            radius, length = radius[kept], length[kept]
-        moved = np.minimum(length, radius)
+            radius, length, moved = radius[kept], length[kept], moved[kept]
         trial = theta + step * (moved / length)
         trial_value, trial_step, trial_definite = _newton(loss, trial)
         better = (trial_value < value) | (definite & trial_definite & (length < _TRUSTED_STEP))
-        if better.all():
+        if np.count_nonzero(better) == len(better):
             theta, value, step, definite = trial, trial_value, trial_step, trial_definite
             radius = np.maximum(radius, 2 * moved)
         else:

@@ -186,7 +186,7 @@ class Design:
     def chances(self, theta: Floats, since_new: bool = False) -> Chances:
         """Each group's chance of failure since its last inspection, or since it was new, for each of a batch of θ."""
         y, location, log_sigma = self.y[:, None], self.groups.location(theta), self.groups.log_sigma(theta)
-        if not (self.model.has_duds or self.data.readouts):
+        if self._is_plain:
             return PlainChances(self.distribution, y, location, log_sigma)
         hazard = wear_out_hazard(self.distribution, y, location, log_sigma, self.data.time[:, None] > 0)
         if self.data.readouts and not since_new:
@@ -207,6 +207,10 @@ class Design:
     def sums(self) -> GroupSums:
         duds = [np.ones((len(self.data), int(self.model.estimates_duds)))] if self.model.has_duds else []
         return GroupSums([self.life.x, self.shape.x, *duds])
+
+    @lazy
+    def _is_plain(self) -> bool:
+        return not (self.model.has_duds or self.data.readouts)
 
     @lazy
     def _duds(self) -> Affine:

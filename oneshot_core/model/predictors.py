@@ -22,7 +22,9 @@ class Affine(NamedTuple):
     offset: Floats
 
     def __call__(self, theta: Floats) -> Floats:
-        return self.matrix @ theta + self.offset
+        values = self.matrix @ theta
+        values += self.offset
+        return values
 
     @classmethod
     def zero(cls, size: int) -> "Affine":
@@ -68,8 +70,10 @@ class Predictor:
         free, share = np.isnan(values), aged.devices / aged.devices.sum()
         mean = share @ columns
         mean[0] = 1.0
-        raw = np.tile(mean, (len(is_aged), 1))
-        raw[is_aged] = columns
+        raw = columns
+        if len(aged) < len(is_aged):
+            raw = np.tile(mean, (len(is_aged), 1))
+            raw[is_aged] = columns
         if free[0]:
             centre, known_centre = np.append(0.0, mean[1:]), float(mean[~free] @ values[~free])
         else:
