@@ -57,11 +57,15 @@ class Profile:
         return self.estimates.objective.cost <= _DISTANT_BUDGET
 
     def at(self, members: Ints, position: Floats, starts: list[Floats], distant: bool) -> Reached:
-        """Descend from each start, from the first one moved onto the constraint, and perhaps from distant ones."""
+        """Descend from each start, from the first one moved onto the constraint, and perhaps from distant ones.
+
+        A very large table, whose loss is close to quadratic, makes do with two descents.
+        """
         target = self.target.take(members)
         held, per_position = target.from_walk(position)
         moved = project(target, starts[0], held, self.estimates.bread[..., members])
-        every = np.stack([moved, *starts, *(self._distant_starts(members, held) if distant else ())], axis=2)
+        near = starts if self.affords_distant_starts else starts[-1:]
+        every = np.stack([moved, *near, *(self._distant_starts(members, held) if distant else ())], axis=2)
         found = constrained_minimum(self.estimates.objective.take(members), target, held, every)
         root = np.sqrt(np.maximum(self.scale[members] * (found.value - self.floor[members]), 0))
         return Reached(root, self.scale[members] * found.slope * per_position / (2 * root), found.theta)
