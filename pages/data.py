@@ -29,7 +29,7 @@ with st.container():
         if doubts := [note for note in source.data.notes if note not in source.data.quiet_notes]:
             st.warning(show.bullets(doubts), icon=":material/warning:")
         show.note(" ".join(source.data.quiet_notes))
-    if draft:
+    if draft and not draft.questions:
         reading_view.counts_choice(draft)
 
 if draft:

@@ -16,4 +16,5 @@ def mildest_condition(data: OneShotData) -> dict[str, float]:
 def typical_time(data: OneShotData) -> float:
     """The middle one of the inspection times."""
     times = np.unique(data.time[data.time > 0])
-    return float(times[len(times) // 2]) if len(times) else 1.0
+    time = float(times[len(times) // 2]) if len(times) else 1.0
+    return time if time.is_integer() else float(f"{time:.4g}")

@@ -15,7 +15,8 @@ def read_again(source: Source, settings: Settings, changes: ReadOptions) -> tupl
     options = replace(source.options, counts=changes.counts or source.options.counts)
     for column, role in changes.roles:
         options = options.with_role(column, role)
-    changed = replace(source, options=options, data=interpret(source.table, options).require())
+    reading = interpret(source.table, options)
+    changed = replace(source, options=options, data=reading.require(), known_reading=reading)
     excluded = []
     for line in settings.excluded:
         if not (lines := Exclusion.of(source, line).lines_in(changed)):

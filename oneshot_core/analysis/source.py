@@ -6,6 +6,7 @@ from oneshot_core.data import OneShotData
 from oneshot_core.lazy import lazy
 from oneshot_core.reading import ReadOptions, Table
 from oneshot_core.reading.meaning.interpretation import interpret
+from oneshot_core.reading.records import Reading
 
 
 @dataclass(frozen=True, eq=False)
@@ -18,12 +19,18 @@ class Source:
     options: ReadOptions = field(default_factory=ReadOptions)
     is_file: bool = True
     credit: str = ""
+    # Spares a large table a second reading.
+    known_reading: Reading | None = None
 
     @property
     def title(self) -> str:
         return f"{self.name}, sheet {self.table.sheet}" if len(self.table.sheets) > 1 else self.name
 
     @lazy
+    def reading(self) -> Reading:
+        return self.known_reading or interpret(self.table, self.options)
+
+    @property
     def row_a_device(self) -> bool:
         """Whether the groups were formed from the rows that share a time and stresses."""
-        return interpret(self.table, self.options).row_a_device
+        return self.reading.row_a_device

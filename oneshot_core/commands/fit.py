@@ -48,7 +48,11 @@ def run(arguments: argparse.Namespace) -> int:
         analysis = analyse(source.data, settings, recommended_beta=arguments.beta == AUTO)
     except NoEstimateError as refusal:
         _write_files(arguments, source, settings, refusal)
-        raise answer.with_exact_bounds(refusal, without_lines(source.data, settings.excluded), settings.level) from None
+        told = answer.with_exact_bounds(refusal, without_lines(source.data, settings.excluded), settings.level)
+        reading = [groups.columns_sentence(source), *source.data.notes]
+        raise NoEstimateError(
+            "\n".join([str(told), *filter(None, reading)]), told.cause, told.remedies, told.offers
+        ) from None
     _write_files(arguments, source, replace(settings, beta=analysis.settings.beta), analysis)
     print(fit_json(analysis) if arguments.json else printable(_text(source, analysis, arguments.beta == AUTO)))
     return 0
@@ -64,7 +68,8 @@ def _open(path: Path, options: ReadOptions) -> tuple[Source, Settings]:
         source, settings = saved.open_analysis(content)
         return (source, settings) if options == ReadOptions() else read_again(source, settings, options)
     table = load_table(content, options)
-    return Source(path.name, table, interpret(table, options).require(), options), Settings()
+    reading = interpret(table, options)
+    return Source(path.name, table, reading.require(), options, known_reading=reading), Settings()
 
 
 def _write_files(
@@ -99,7 +104,7 @@ def _write(path: Path, content: bytes, original: Path) -> None:
 def _text(source: Source, results: Results, explain_beta: bool) -> str:
     design = results.design
     counted = design.source.take(design.counted)
-    opening = [f"{source.title}: {groups.data_summary(counted)}"]
+    opening = [f"{source.title}: {groups.data_summary(counted)}", groups.columns_sentence(source)]
     if isinstance(results, Analysis):
         opening.append(answer.model_sentence(results))
         if explain_beta:
@@ -110,7 +115,7 @@ def _text(source: Source, results: Results, explain_beta: bool) -> str:
         details = [no_failures.bounds_table(results).to_text()] if results.quantities else []
     cautions = [f"Caution: {caution.text}" for caution in worded(results.findings(), results.design)]
     blocks = [
-        "\n".join(opening),
+        "\n".join(filter(None, opening)),
         "\n".join([*review.conclusion(results), *cautions]),
         "\n".join(assumptions.sensitivity_sentence(results.lead, each) for each in sensitivities(results)),
         *(levels.levels_table(results, comparison).to_text() for comparison in compare_levels(results)),

@@ -9,17 +9,14 @@ from oneshot_core.analysis.options import (
     AUTO,
     MODEL_OPTIONS,
     QUESTION_OPTIONS,
-    READING_OPTIONS,
     SETTING_OPTIONS,
-    Form,
-    Option,
-    plain_number,
-    split_pair,
 )
 from oneshot_core.analysis.settings import Settings
 from oneshot_core.data import OneShotData
 from oneshot_core.errors import InputError
+from oneshot_core.flags import Form, Option, plain_number, split_pair
 from oneshot_core.model.known import same_parameter
+from oneshot_core.reading.options import READING_OPTIONS
 from oneshot_core.reading.records import ReadOptions
 
 

@@ -4,15 +4,16 @@ import numpy as np
 
 from oneshot_core.analysis.exclusions import without_lines
 from oneshot_core.analysis.results import Analysis
+from oneshot_core.analysis.source import Source
 from oneshot_core.data import OneShotData
 from oneshot_core.diagnostics.checks import Checks
 from oneshot_core.diagnostics.goodness import residuals
 from oneshot_core.diagnostics.remedies import REFERENCE_BETA
 from oneshot_core.estimation.fitting import Fit
-from oneshot_core.phrases import listing
+from oneshot_core.phrases import listing, quote, quoted
 from oneshot_core.presentation import formats, labels
 from oneshot_core.presentation.table import Cell, ResultTable, Shown
-from oneshot_core.reading.records import AT_RISK, NEW_FAILURES, RUNNING_TOTAL, SEPARATE
+from oneshot_core.reading.records import AT_RISK, NEW_FAILURES, ROLES, RUNNING_TOTAL, SEPARATE
 
 INSPECTED_AGAIN = "Were the same units inspected again?"
 COUNTS_LABELS = {
@@ -48,6 +49,21 @@ def data_summary(data: OneShotData, excluded: tuple[int, ...] = ()) -> str:
         )
         + left_out
     )
+
+
+def columns_sentence(source: Source) -> str:
+    """How the columns were read. Empty for groups that an earlier release read in another way."""
+    reading = source.reading
+    if reading.data is None or reading.data.digest != source.data.digest:
+        return ""
+    nouns = {"stress": "a stress", "factor": "a factor"}
+    used = (
+        f"{quote(c.name)} as {nouns.get(c.role, ROLES[c.role].description)}"
+        for c in reading.columns
+        if c.role != "ignore"
+    )
+    unused = [column.name for column in reading.columns if column.role == "ignore" and not column.is_source]
+    return f"Read {', '.join(used)}." + (f" Not used: {quoted(unused)}." if unused else "")
 
 
 def counts_sentence(data: OneShotData) -> str:

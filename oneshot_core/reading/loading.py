@@ -10,7 +10,8 @@ from oneshot_core.reading.containers.sheets import Sheet, is_workbook, read_shee
 from oneshot_core.reading.layout.header_search import find_header, looks_like_data
 from oneshot_core.reading.layout.long_table import build_table
 from oneshot_core.reading.limits import check_size
-from oneshot_core.reading.records import DETECT_ALL, AmbiguousFileError, Grid, Question, ReadOptions, Table
+from oneshot_core.reading.options import question
+from oneshot_core.reading.records import DETECT_ALL, AmbiguousFileError, Grid, ReadOptions, Table
 from oneshot_core.reading.values.folding import fold
 
 
@@ -64,11 +65,10 @@ def _likeliest_sheet(sheets: list[Sheet], options: ReadOptions) -> Sheet:
     best = [sheet for sheet, rank in zip(sheets, ranks, strict=True) if rank == max(ranks)]
     if len(best) > 1 and max(ranks)[0]:
         raise AmbiguousFileError(
-            Question(
+            question(
                 f"The sheets {quoted(sheet.name for sheet in best)} each hold a table. Which one is meant?",
-                "sheet",
-                tuple((sheet.name, replace(options, sheet=sheet.name)) for sheet in best),
-                "Name it with --sheet NAME.",
+                options,
+                [(sheet.name, replace(options, sheet=sheet.name)) for sheet in best],
             )
         )
     return best[0]

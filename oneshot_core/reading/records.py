@@ -25,11 +25,16 @@ ROLES = {
     "stress": Role("Stress", "the level of the stress"),
     "factor": Role("Factor, such as lot", "the lot or other label"),
     "ignore": Role("Ignored", "a column to ignore"),
+    "made": Role("Date or year made", "the date of manufacture"),
+    "tested_on": Role("Date or year tested", "the date of the test"),
     "start": Role("Start of the interval", "the age at which the units were last good"),
     "serial": Role("Serial number", "each unit's serial number"),
     "withdrawn": Role("Withdrawn", "the number withdrawn after the inspection"),
 }
 SEPARATE, AT_RISK, RUNNING_TOTAL, NEW_FAILURES = COUNTS = ("separate", "at-risk", "cumulative", "new")
+PAIR_ORDERS = ("failed/tested", "passed/tested", "failed/passed", "passed/failed", "tested/failed", "tested/passed")
+DAY_FIRST, MONTH_FIRST = DATE_ORDERS = ("day-first", "month-first")
+MIDPOINT, YOUNGEST = BAND_AGES = ("midpoint", "youngest")
 SEPARATORS = {"comma": ",", "semicolon": ";", "tab": "\t", "bar": "|", "spaces": " "}
 DECIMAL_MARKS = {"point": ".", "comma": ","}
 
@@ -63,6 +68,13 @@ class ReadOptions:
     counts : {"separate", "at-risk", "cumulative", "new"}, optional
         Whether the same units were inspected again. If so, the rows give the units at risk with new failures, or the
         starting size with running totals or with new failures.
+    pair_order : str, optional
+        What the two numbers in a cell such as 3/20 count, such as ``"failed/tested"``.
+    date_order : {"day-first", "month-first"}, optional
+    band_age : {"midpoint", "youngest"}, optional
+        The age that stands for a band such as 6–10.
+    fill_down : bool
+        Whether an empty time, stress or label is the one above it.
     """
 
     sheet: str | None = None
@@ -75,6 +87,10 @@ class ReadOptions:
     filters: tuple[tuple[str, str], ...] = ()
     keep_lines: tuple[int, ...] = ()
     counts: str | None = None
+    pair_order: str | None = None
+    date_order: str | None = None
+    band_age: str | None = None
+    fill_down: bool = False
 
     def with_role(self, column: str, role: str) -> Self:
         """These options with one column's role set."""
@@ -108,6 +124,12 @@ class Table:
     merged: tuple[str, ...] = ()
     # Clutter that might have changed the answer.
     cautions: tuple[str, ...] = ()
+    # How the layout was understood, where that gave the rows a meaning.
+    layout_notes: tuple[str, ...] = ()
+    # The titles above the header and the remarks under the table.
+    captions: tuple[str, ...] = ()
+    # (column, heading, name under it) for columns beneath a heading that spans several.
+    spans: tuple[tuple[str, str, str], ...] = ()
 
 
 @dataclass(frozen=True)
@@ -122,13 +144,21 @@ class Question:
 
 @dataclass(frozen=True)
 class ColumnReading:
-    """What one column was taken for, and why. `values` are given for filtering and for outcomes."""
+    """What one column was taken for, and why. `values` are given for filtering and for outcomes.
+
+    `in_doubt` marks a column that could change the answer, and `is_open` one whose role waits on a question.
+    """
 
     name: str
     role: str
     reason: str
     unit: str = ""
     values: tuple[str, ...] = ()
+    first_cells: tuple[str, ...] = ()
+    in_doubt: bool = False
+    is_open: bool = False
+    # Whether it is ignored only because other columns were worked out from it.
+    is_source: bool = False
 
 
 @dataclass(frozen=True)
@@ -136,7 +166,7 @@ class Reading:
     """How a table was understood. `data` is None while there are problems or questions.
 
     `row_a_device` says that the groups were formed from the rows that share a time and stresses, and
-    `counts` is the one of `COUNTS` that was used.
+    `counts` is the one of `COUNTS` that was used. With `is_rearranged`, the columns are not the table's own.
     """
 
     columns: tuple[ColumnReading, ...]
@@ -146,6 +176,7 @@ class Reading:
     data: OneShotData | None
     row_a_device: bool = False
     counts: str = SEPARATE
+    is_rearranged: bool = False
 
     def require(self) -> OneShotData:
         """The data, or an `InputError` that lists every problem and question."""

@@ -10,9 +10,10 @@ from support import ROOT, analyse, cautions, path_of, run_json
 
 import oneshot_core as oneshot
 from oneshot_core import BLife, FitWarning, InputError, MeanLife, Model, OneShotData, ReadOptions, Reliability
-from oneshot_core.analysis.options import READING_OPTIONS, SETTING_OPTIONS
+from oneshot_core.analysis.options import SETTING_OPTIONS
 from oneshot_core.analysis.settings import Settings
 from oneshot_core.cli import main
+from oneshot_core.reading.options import READING_OPTIONS
 
 TABLE = "Lot,Temp,Years,Tested,Failed\n" + "".join(
     f"{lot},{25 + 20 * (k // 3)},{(2, 5, 10)[k % 3]},40,{failed}\n"

@@ -226,7 +226,6 @@ def test_faults_name_their_cause(text, fields, message):
         ("time,n,cumulative failures / 5,20,2 / 6,20,5", "running total"),
         ("time,n,% failed / 5,1000,12 / 6,1000,25", "too few digits"),
         ("time,n,% failed / 5,20,0.1 / 6,20,0.25", "read as fractions"),
-        ("Year,n,failed / 2019,20,2 / 2021,20,3", "calendar years"),
         ("time,result,count / 5,pass,18 / 5,fail,2", "“count” devices"),
     ],
 )

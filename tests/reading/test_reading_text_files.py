@@ -36,7 +36,7 @@ def test_each_sample_file_gives_the_same_study_without_notes(name):
     [
         ("blank_failure_count.csv", "Line 4, column “failures”: The cell is empty"),
         ("more_failures_than_devices.csv", "Line 7, column “failures”: “25” is more than the 20"),
-        ("status_zero_or_one.csv", "“status” holds “1” and “0”.*--failed-value"),
+        ("status_zero_or_one.csv", "“status” holds “1” and “0”.*\n.*--failed-value"),
     ],
 )
 def test_faulty_sample_files_are_refused_with_the_cause(name, message):
@@ -115,7 +115,7 @@ def test_lines_are_those_of_the_users_file():
     ("text", "note"),
     [
         (CLEAN + "Total,,60,17\n", "given as “17” (line 5)"),
-        ("time,n,failed\nOven at 85 C\n5,20,2\nOven at 105 C\n5,20,4\n", "(lines 2 and 4)"),
+        ("time,n,failed\n5,20,2\noven drifted to 105 C\n9,20,4\n", "(line 3)"),
         (CLEAN + "# 2000,85,20,11\n", "(line 5)"),
         (CLEAN + "2000,85,0,0\n", "0 devices tested were set aside (line 5)"),
     ],

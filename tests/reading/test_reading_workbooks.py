@@ -2,6 +2,7 @@
 
 import io
 import zipfile
+from pathlib import Path
 
 import pytest
 import xlsxwriter
@@ -85,3 +86,37 @@ def test_an_archive_that_is_no_workbook_is_refused():
         archive.writestr("results.csv", "time,n,failed\n")
     with pytest.raises(InputError, match="not an xlsx"):
         load_table(content.getvalue())
+
+
+def test_percentages_and_units_in_number_formats_are_read_as_shown():
+    out = io.BytesIO()
+    with xlsxwriter.Workbook(out) as book:
+        sheet = book.add_worksheet()
+        sheet.write_row(0, 0, ["Age", "Oven", "Humidity", "Tested", "Failed"])
+        forms = ['0" wk"', r"0.0\ \°\F", "0%", '0 "rounds"']
+        for column, (value, form) in enumerate(zip([4, 185, 0.85, 20], forms, strict=True)):
+            sheet.write(1, column, value, book.add_format({"num_format": form}))
+        sheet.write(1, 4, 3)
+    data = read_data(out.getvalue())
+    assert (data.time_unit, data.stress_units, data.stresses.tolist()) == ("weeks", ("°F", "%"), [[185, 85]])
+    assert data.devices.tolist() == [20]
+
+
+def test_a_row_of_errors_is_reported_and_not_lost():
+    out = io.BytesIO()
+    with xlsxwriter.Workbook(out) as book:
+        sheet = book.add_worksheet()
+        sheet.write_row(0, 0, ["Age", "Tested", "Failed", "% failed"])
+        sheet.write_row(1, 0, [4, 20, 1, 5])
+        for column in range(3):
+            sheet.write_formula(2, column, "=Z1", value="#REF!")
+        sheet.write_formula(3, 3, "=C4/B4", value="#DIV/0!")
+    with pytest.raises(InputError) as refusal:
+        read_data(out.getvalue())
+    assert [(each.line, "#REF!" in each.message) for each in refusal.value.problems] == [(3, True)] * 3
+
+
+@pytest.mark.parametrize("name", ["formats_and_errors.xls", "formats_and_errors.ods"])
+def test_the_other_workbook_formats_show_theirs_too(name):
+    table = load_table((Path(__file__).parent / "workbooks" / name).read_bytes())
+    assert table.rows == (("4 h", "85%", "20", "1"), ("8 h", "85%", "20", "#REF!"))

@@ -54,7 +54,7 @@ def fixed_spans(lines: list[str]) -> Spans:
     for run in re.finditer("x+", mask):
         start, end = run.span()
         # One space inside "Oven temp" or "500 h" does not part two columns.
-        if spans and start - spans[-1][1] == 1:
+        if spans and start - spans[-1][1] == 1 and title[:start].strip():
             pair = (spans[-1], (start, end))
             if not all(title[a:b].strip() and any(line[a:b].strip() for line in body) for a, b in pair):
                 start = spans.pop()[0]

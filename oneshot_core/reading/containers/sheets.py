@@ -7,6 +7,7 @@ import subprocess
 import sys
 import zipfile
 from dataclasses import dataclass
+from functools import cache
 from pathlib import Path
 from typing import Any
 
@@ -14,6 +15,7 @@ from oneshot_core.errors import InputError
 from oneshot_core.phrases import quote
 from oneshot_core.reading import limits
 from oneshot_core.reading.records import Grid
+from oneshot_core.reading.values.units import find_unit
 
 _ZIP = b"PK\x03\x04"
 _COMPOUND_FILE = b"\xd0\xcf\x11\xe0\xa1\xb1\x1a\xe1"
@@ -75,6 +77,15 @@ def _sheet(entry: dict[str, Any]) -> Sheet:
     elif any(any(row[limits.MAX_COLUMNS :]) for row in entry["rows"]):
         refusal = limits.TOO_MANY_CELLS
     else:
+        _add_units(entry)
         rows = [tuple(row[: limits.MAX_COLUMNS]) for row in entry["rows"]]
         return Sheet(name, visible, Grid(rows, entry["lines"], merged=list(map(tuple, entry["merged"]))))
     return Sheet(name, visible, Grid([], []), refusal)
+
+
+def _add_units(entry: dict[str, Any]) -> None:
+    """Of the texts that number formats write after a number, only known units are kept."""
+    rows, is_unit = dict(zip(entry["lines"], entry["rows"], strict=True)), cache(find_unit)
+    for line, column, text in entry["units"]:
+        if is_unit(text):
+            rows[line][column] += text

@@ -10,18 +10,18 @@ import datetime
 import io
 import json
 import re
+import runpy
 import sys
-import zipfile
-from typing import Any
-from xml.parsers import expat
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
 
 from python_calamine import CalamineError, CalamineWorkbook, PasswordError, SheetTypeEnum, SheetVisibleEnum
 
+if TYPE_CHECKING:
+    from oneshot_core.reading.containers.cell_formats import Shown
+
 MAX_MEMORY = 1024**3
 _LOOKS_GROUPED = re.compile(r"-?[1-9]\d{0,2}\.\d{3}")
-
-# First row, last row and column of a cell that is merged downwards, counting from 0.
-Merge = tuple[int, int, int]
 
 
 def value_as_text(value: object) -> str:
@@ -36,38 +36,25 @@ def value_as_text(value: object) -> str:
     return str(value)
 
 
-def ods_merges(content: bytes) -> dict[str, list[Merge]]:
-    """Calamine reports merged cells only for Excel's formats."""
-    merges: dict[str, list[Merge]] = {}
-    if not zipfile.is_zipfile(io.BytesIO(content)):
-        return merges
-    with zipfile.ZipFile(io.BytesIO(content)) as archive:
-        xml = archive.read("content.xml") if "content.xml" in archive.namelist() else b""
-    if b"number-rows-spanned" not in xml:
-        return merges
-    found: list[Merge] = []
-    row = next_row = column = 0
-
-    def start(tag: str, attributes: dict[str, str]) -> None:
-        nonlocal found, row, next_row, column
-        if tag == "table:table":
-            found, next_row = merges.setdefault(attributes.get("table:name", ""), []), 0
-        elif tag == "table:table-row":
-            row, column = next_row, 0
-            next_row += int(attributes.get("table:number-rows-repeated", 1))
-        elif tag in {"table:table-cell", "table:covered-table-cell"}:
-            found.append((row, row + int(attributes.get("table:number-rows-spanned", 1)) - 1, column))
-            if found[-1][1] == row:
-                found.pop()
-            column += int(attributes.get("table:number-columns-repeated", 1))
-
-    parser = expat.ParserCreate()
-    parser.StartElementHandler = start
-    parser.Parse(xml, True)
-    return merges
+def apply_formats(rows: dict[int, list[str]], values: list[list[Any]], shown: "Shown") -> list[tuple[int, int, str]]:
+    """Write errors and percentages into `rows`. Returns the line, column and text of what may be units."""
+    units = []
+    for (row, column), suffix in shown.suffixes.items():
+        value = values[row][column] if row in rows and column < len(rows[row]) else None
+        if isinstance(value, bool) or not isinstance(value, int | float):
+            continue
+        if suffix == "%":
+            rows[row][column] = f"{value_as_text(100.0 * value)}%"
+        else:
+            units.append((row + 1, column, suffix))
+    for (row, column), error in shown.errors.items():
+        cells = rows.setdefault(row, [])
+        cells += [""] * (column + 1 - len(cells))
+        cells[column] = error
+    return units
 
 
-def sheet_cells(workbook: CalamineWorkbook, name: str, merges: list[Merge], max_cells: int) -> dict[str, Any]:
+def sheet_cells(workbook: CalamineWorkbook, name: str, shown: "Shown", max_cells: int) -> dict[str, Any]:
     try:
         sheet = workbook.get_sheet_by_name(name)
     except CalamineError as error:
@@ -75,16 +62,14 @@ def sheet_cells(workbook: CalamineWorkbook, name: str, merges: list[Merge], max_
             return {"too_large": True}
         raise
     if sheet.end is None:
-        return {"rows": [], "lines": [], "merged": []}
+        return {"rows": [], "lines": [], "merged": [], "units": []}
     if (sheet.end[0] + 1) * (sheet.end[1] + 1) > 2 * max_cells:
         return {"too_large": True}
-    rows = {
-        index: list(map(value_as_text, row))
-        for index, row in enumerate(sheet.to_python(skip_empty_area=False))
-        if row.count("") < len(row)
-    }
-    rows = {index: row for index, row in rows.items() if any(row)}
-    merges = merges + [(a[0], b[0], a[1]) for a, b in sheet.merged_cell_ranges or () if b[0] > a[0]]
+    values = sheet.to_python(skip_empty_area=False)
+    rows = {index: list(map(value_as_text, row)) for index, row in enumerate(values) if row.count("") < len(row)}
+    units = apply_formats(rows, values, shown)
+    rows = {index: row for index, row in sorted(rows.items()) if any(row)}
+    merges = shown.merges + [(a[0], b[0], a[1]) for a, b in sheet.merged_cell_ranges or () if b[0] > a[0]]
     merged = []
     for top, bottom, column in merges:
         if top in rows and column < len(rows[top]) and rows[top][column]:
@@ -93,7 +78,7 @@ def sheet_cells(workbook: CalamineWorkbook, name: str, merges: list[Merge], max_
                 rows[index][column] = rows[top][column]
             if below:
                 merged.append((below[-1] + 1, column))
-    return {"rows": list(rows.values()), "lines": [index + 1 for index in rows], "merged": merged}
+    return {"rows": list(rows.values()), "lines": [index + 1 for index in rows], "merged": merged, "units": units}
 
 
 def main() -> None:
@@ -108,10 +93,11 @@ def main() -> None:
         workbook = CalamineWorkbook.from_filelike(io.BytesIO(content))
     except PasswordError:
         sys.exit("password")
-    merges = ods_merges(content)
+    formats = runpy.run_path(str(Path(__file__).with_name("cell_formats.py")))
+    shown = formats["shown_by_sheet"](content)
     sheets = [
         {"name": about.name, "visible": about.visible == SheetVisibleEnum.Visible}
-        | sheet_cells(workbook, about.name, merges.get(about.name, []), max_cells)
+        | sheet_cells(workbook, about.name, shown.get(about.name) or formats["Shown"](), max_cells)
         for about in workbook.sheets_metadata
         if about.typ == SheetTypeEnum.WorkSheet
     ]

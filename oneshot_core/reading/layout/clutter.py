@@ -7,17 +7,19 @@ from functools import cache
 from itertools import chain
 
 from oneshot_core.phrases import on_lines, quoted
-from oneshot_core.reading.layout.header_search import Header, filled, is_rule
+from oneshot_core.reading.layout.header_search import Header, filled, is_date_or_pair, is_rule
 from oneshot_core.reading.records import Grid, Row
 from oneshot_core.reading.values import vocabulary as words
 from oneshot_core.reading.values.column_names import header_meaning
 from oneshot_core.reading.values.folding import fold
-from oneshot_core.reading.values.numerals import is_number, parse_numeral
+from oneshot_core.reading.values.numerals import is_error, is_number, parse_numeral
 from oneshot_core.reading.values.outcome_words import means_failed, outcome_key
 
 TOTALS = "a totals row"
 COMMENT = "a comment"
+HEADING = "a heading, read as a condition of the rows below it"
 
+_WORKED_OUT = {"computed", "transformed", "percent_failed", "percent_passed", "note"}
 _LABEL = re.compile(
     rf"(?:grand |sub[ -]?|[\d.,]+ ?\S{{0,5}} )?({'|'.join(sorted(words.TOTAL | words.SUMMARY))})\b(.*)", re.I
 )
@@ -36,7 +38,7 @@ class Body:
     cautions: list[str] = field(default_factory=list)
 
 
-def sort_rows(grid: Grid, header: Header, keep_lines: Collection[int]) -> Body:
+def sort_rows(grid: Grid, header: Header, keep_lines: Collection[int], headings: Collection[int]) -> Body:
     rows, lines = grid.rows[header.end :], grid.lines[header.end :]
     judge = _Judge(header, grid.rows[header.start : header.end], rows)
     last = next((i for i in reversed(range(len(rows))) if judge.is_plain_data(rows[i])), len(rows))
@@ -44,7 +46,9 @@ def sort_rows(grid: Grid, header: Header, keep_lines: Collection[int]) -> Body:
     apart = False
     for index, (line, row) in enumerate(zip(lines, rows, strict=True)):
         why = None
-        if line not in keep_lines and not judge.is_plain_data(row):
+        if line in headings:
+            why = HEADING
+        elif line not in keep_lines and not judge.is_plain_data(row):
             apart = index > last and (apart or line > lines[index - 1] + 1 or bool(body.totals))
             why = judge.clutter(row, below_table=index > last, apart=apart)
             if why is None and index == last + 1 and judge.is_bare_total(row, body.rows):
@@ -100,7 +104,7 @@ class _Judge:
 
     def _has_time(self, row: Row) -> bool:
         if not self.times:
-            return any(map(self.is_number, row))
+            return any(map(self.is_number, row)) or sum(map(is_date_or_pair, row)) > 1
         return self.times[0] < len(row) and self.is_number(row[self.times[0]])
 
     def _is_marked(self, row: Row) -> bool:
@@ -141,6 +145,9 @@ class _Judge:
             return COMMENT
         if summary := self._summary(row):
             return summary
+        if any(map(is_error, row)):
+            holds_data = (kind not in _WORKED_OUT for cell, kind in zip(row, self.kinds, strict=False) if cell)
+            return None if any(holds_data) else "formulas with no data"
         first = next(cell for cell in row if cell)
         if self.is_number(first) or any(means_failed(outcome_key(cell)) is not None for cell in row):
             return None

@@ -1,19 +1,25 @@
 """Finding the row, or the two rows, that name the columns."""
 
+import re
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import zip_longest
 
 from oneshot_core.errors import InputError
+from oneshot_core.reading.layout.wide_headers import wide_names
 from oneshot_core.reading.records import Grid, Row
 from oneshot_core.reading.values.column_names import RESULT_KINDS, header_meaning
+from oneshot_core.reading.values.dates import parse_date
 from oneshot_core.reading.values.folding import fold
-from oneshot_core.reading.values.numerals import is_number
+from oneshot_core.reading.values.numerals import is_number, parse_pair
 from oneshot_core.reading.values.units import COUNT_UNITS, find_unit
 
 SEARCHED_ROWS = 200
+# Dashes for "no unit", or the types that R prints under a tibble's names.
+_NO_UNIT = re.compile(r"[(\[]?[-–—]{0,2}[)\]]?|<[a-z]{3,4}>")
 # Comments and rules may stand between the header and the data.
 _LOOK_AHEAD = 6
+_SEARCHED_FOR_WIDE = 30
 
 
 @dataclass(frozen=True)
@@ -25,6 +31,9 @@ class Header:
     start: int
     end: int
     heads_data: bool
+    # Whether it runs over the times or ovens, and for each name the heading that spans it.
+    is_wide: bool = False
+    headings: Row = ()
 
     @property
     def kinds(self) -> set[str]:
@@ -34,7 +43,7 @@ class Header:
     def complete(self) -> bool:
         """Whether it names both a time and a result."""
         kinds = self.kinds
-        return "time" in kinds and bool(kinds & RESULT_KINDS or {"K", "n"} <= kinds)
+        return self.is_wide or ("time" in kinds and bool(kinds & RESULT_KINDS or {"K", "n"} <= kinds))
 
     @property
     def merit(self) -> tuple[bool, bool, int, int]:
@@ -46,7 +55,11 @@ def filled(row: Sequence[str]) -> int:
 
 
 def looks_like_data(row: Row) -> bool:
-    return filled(row) >= 2 and any(map(is_number, row))
+    return filled(row) >= 2 and (any(map(is_number, row)) or sum(map(is_date_or_pair, row)) >= 2)
+
+
+def is_date_or_pair(cell: str) -> bool:
+    return cell[-1:].isdigit() and bool(parse_pair(cell) or parse_date(cell))
 
 
 def is_rule(row: Row) -> bool:
@@ -60,7 +73,28 @@ def find_header(grid: Grid, line: int | None = None) -> Header | None:
     if line is not None:
         if line not in grid.lines:
             raise InputError(f"Line {line} is blank or outside the file, so it cannot be the header.")
-        return max(_readings(grid.rows, grid.lines.index(line)), key=lambda header: header.merit)
+        start = grid.lines.index(line)
+        return _wide_header(grid, start) or max(_readings(grid.rows, start), key=lambda header: header.merit)
+    plain = _plain_header(grid)
+    # Below the first rows of a plain table, what looks wide is data.
+    searched = plain.end if plain and plain.heads_data and plain.complete else _SEARCHED_FOR_WIDE
+    for start in range(min(searched, len(grid.rows))):
+        if wide := _wide_header(grid, start):
+            return wide
+        if plain and plain.heads_data and len(plain.kinds) > 1 and start >= plain.end:
+            break
+    return plain
+
+
+def _wide_header(grid: Grid, start: int) -> Header | None:
+    if (found := wide_names(grid, start)) is None:
+        return None
+    names, headings, top = found
+    header = _with_units(grid.rows, names, top, start + 1)
+    return replace(header, is_wide=True, headings=headings)
+
+
+def _plain_header(grid: Grid) -> Header | None:
     found = [
         header
         for start, row in enumerate(grid.rows[:SEARCHED_ROWS])
@@ -99,7 +133,9 @@ def _with_units(rows: list[Row], names: Row, start: int, end: int) -> Header:
     units: Row = ()
     if end < len(rows) and _is_units_row(rows[end], names):
         cells = zip_longest(rows[end], names, fillvalue="")
-        units = tuple("" if cell == name else cell.strip("()[] -") for cell, name in cells)
+        units = tuple("" if cell == name else cell.strip("()[] -–—") for cell, name in cells)
+        end += 1
+    elif end < len(rows) and all(_NO_UNIT.fullmatch(cell) for cell in rows[end]):
         end += 1
     ahead = (row for row in rows[end : end + _LOOK_AHEAD] if filled(row) > 1 and not is_rule(row))
     first = next((row for row in ahead if not row[0].startswith("# ")), ())
@@ -107,7 +143,7 @@ def _with_units(rows: list[Row], names: Row, start: int, end: int) -> Header:
 
 
 def _is_units_row(row: Row, names: Row) -> bool:
-    cells = [cell.strip("()[] -") for cell, name in zip(row, names, strict=False) if cell != name]
+    cells = [cell.strip("()[] -–—") for cell, name in zip(row, names, strict=False) if cell != name]
     cells = [cell for cell in cells if cell]
     known = sum(bool(find_unit(cell)) or fold(cell) in COUNT_UNITS for cell in cells)
     return bool(cells) and 2 * known >= len(cells) and not any(map(is_number, cells))

@@ -1,22 +1,31 @@
 """A grid of cells to a table with named columns."""
 
+from bisect import bisect_left
 from dataclasses import replace
+from itertools import zip_longest
 
 from oneshot_core.data import MAX_ROWS
 from oneshot_core.errors import InputError
-from oneshot_core.phrases import on_lines
-from oneshot_core.reading.layout.clutter import Body, sort_rows
+from oneshot_core.phrases import on_lines, quoted
+from oneshot_core.reading.layout.blocks import find_blocks
+from oneshot_core.reading.layout.clutter import COMMENT, HEADING, Body, sort_rows
 from oneshot_core.reading.layout.header_search import Header, filled, find_header, looks_like_data
-from oneshot_core.reading.limits import MAX_CELLS, TOO_MANY_CELLS, TOO_MANY_ROWS
+from oneshot_core.reading.limits import MAX_CELLS, MAX_COLUMNS, TOO_MANY_CELLS, TOO_MANY_ROWS
 from oneshot_core.reading.records import Grid, ReadOptions, Row, Table
 from oneshot_core.reading.values.column_names import LONGEST_HEADER, header_meaning
 from oneshot_core.reading.values.numerals import is_number
+
+_ABOVE = "above the header"
+_MOST_CAPTIONS = 20
 
 
 def build_table(grid: Grid, options: ReadOptions) -> Table:
     if not grid.rows:
         raise InputError("The file is empty. It needs a header and a row for each group or device.")
-    header = find_header(grid, options.header_line)
+    header, notes = find_header(grid, options.header_line), []
+    if not (header and header.complete and header.heads_data) and (upright := _turned_upright(grid)):
+        grid, header = upright
+        notes.append("The table lies on its side and was turned, so its line numbers count the file's columns.")
     if options.header_line is None and (header is None or not header.heads_data):
         first = next((i for i, row in enumerate(grid.rows) if looks_like_data(row)), None)
         if header is None and first is None:
@@ -29,11 +38,13 @@ def build_table(grid: Grid, options: ReadOptions) -> Table:
     assert header is not None
     named = header.end > header.start
     header = _name_row_labels(header, grid)
-    body = sort_rows(grid, header, frozenset(options.keep_lines))
+    keep_lines = frozenset(options.keep_lines)
+    blocks = find_blocks(grid, header, keep_lines)
+    body = sort_rows(grid, header, keep_lines, blocks.headings)
     if len(body.rows) > MAX_ROWS:
         raise InputError(TOO_MANY_ROWS)
     width = max(len(header.names), max(map(len, body.rows), default=0))
-    if width * len(body.rows) > MAX_CELLS:
+    if (width + len(blocks.names)) * len(body.rows) > MAX_CELLS:
         raise InputError(TOO_MANY_CELLS)
 
     names = _padded(header.names, width)
@@ -44,23 +55,56 @@ def build_table(grid: Grid, options: ReadOptions) -> Table:
         row = _padded(row, width)
         return row if len(kept) == width == len(row) else tuple([row[i] for i in kept])
 
-    columns = _unique([" ".join(names[i].split())[:LONGEST_HEADER] or f"Column {i + 1}" for i in kept])
+    headings = _padded(header.headings, width)
+    titles = [" ".join(f"{headings[i]} {names[i]}".split())[:LONGEST_HEADER] or f"Column {i + 1}" for i in kept]
+    every_column = _unique([*titles, *blocks.names])
+    columns, rows = every_column[: len(kept)], tuple(map(narrow, padded))
+    misaligned = set(map(narrow, _misaligned(grid, header, body)))
+    slipped = [index for index, row in enumerate(rows) if row in misaligned] if misaligned else []
+    if blocks.names:
+        rows = tuple(row + blocks.cells[line] for row, line in zip(rows, body.lines, strict=True))
+        notes.append(f"{quoted(blocks.names)} came from the headings on {on_lines(blocks.headings)}.")
+    skipped = (
+        *((line, HEADING if line in blocks.headings else _ABOVE) for line in grid.lines[: header.start]),
+        *body.skipped,
+    )
+    captions = {line for line, why in skipped if why in {_ABOVE, COMMENT}}
     header_line = grid.lines[header.start]
     merged = {index for line, index in grid.merged if line > grid.lines[header.end - 1]}
     return Table(
-        columns=columns,
-        rows=tuple(map(narrow, padded)),
+        columns=every_column,
+        rows=rows,
         lines=tuple(body.lines),
         facts=(f"Header: {on_lines(grid.lines[header.start : header.end])}." if named else "No header.",),
-        skipped=(*((line, "above the header") for line in grid.lines[: header.start]), *body.skipped),
+        skipped=skipped,
         separator=grid.separator,
         header_line=header_line if named else None,
         units=tuple(pair for pair in zip(columns, narrow(header.units), strict=True) if pair[1]),
         totals=tuple((line, narrow(row)) for line, row in body.totals),
-        misaligned=tuple(map(narrow, _misaligned(grid, header, body))),
+        misaligned=tuple(dict.fromkeys(rows[index] for index in slipped)),
         merged=tuple(column for column, i in zip(columns, kept, strict=True) if i in merged),
         cautions=(*_data_above(grid, header, options), *body.cautions),
+        layout_notes=tuple(notes),
+        captions=tuple(
+            " ".join(filter(None, grid.rows[bisect_left(grid.lines, line)]))[:LONGEST_HEADER]
+            for line in sorted(captions)[:_MOST_CAPTIONS]
+        ),
+        spans=tuple((column, headings[i], names[i]) for column, i in zip(columns, kept, strict=True) if headings[i]),
     )
+
+
+def _turned_upright(grid: Grid) -> tuple[Grid, Header] | None:
+    """For a table whose names run down its first column."""
+    rows = [row for row in grid.rows[:MAX_COLUMNS] if filled(row) > 2]
+    names = tuple(row[0] for row in rows)
+    if len(grid.rows) > MAX_COLUMNS or len(set(names)) < len(names) or any(map(is_number, names)):
+        return None
+    if not Header(names, (), 0, 1, heads_data=True).complete:
+        return None
+    turned = {line: row for line, row in enumerate(zip_longest(*rows, fillvalue=""), 1) if any(row)}
+    upright = Grid(list(turned.values()), list(turned), grid.separator)
+    header = find_header(upright)
+    return (upright, header) if header and header.heads_data else None
 
 
 def _padded(row: Row, width: int) -> Row:
@@ -85,8 +129,12 @@ def _name_row_labels(header: Header, grid: Grid) -> Header:
         all(len(row) == len(header.names) + 1 and row[-1] and row[0] == str(i) for i, row in enumerate(rows, s))
         for s in (0, 1)
     )
+    if grid.separator == " " and not numbered:
+        # A printed subset keeps the numbers that its rows had.
+        labels = [row[0].strip(".:[],") for row in rows if len(row) == len(header.names) + 1]
+        numbered = len(set(labels)) == len(rows) and all(map(str.isdecimal, labels))
     if len(rows) > 1 and numbered:
-        return replace(header, names=("", *header.names), units=("", *header.units))
+        return replace(header, names=("", *header.names), units=("", *header.units), headings=("", *header.headings))
     return header
 
 

@@ -10,9 +10,11 @@ from oneshot_core.data import Floats, Ints
 from oneshot_core.errors import Problem
 from oneshot_core.phrases import on_lines, quote, quoted
 from oneshot_core.reading.limits import MAX_CELLS
+from oneshot_core.reading.meaning.exact_times import OTHER_TOOL
 from oneshot_core.reading.meaning.inspections import Inspections, ways_to_tell_cohorts
 from oneshot_core.reading.meaning.roles import holder
-from oneshot_core.reading.records import AT_RISK, SEPARATE, Account, Question, ReadOptions
+from oneshot_core.reading.options import question
+from oneshot_core.reading.records import AT_RISK, SEPARATE, Account, ReadOptions
 from oneshot_core.reading.values import vocabulary as words
 from oneshot_core.reading.values.amounts import read_condition, read_count
 from oneshot_core.reading.values.columns import Column
@@ -21,7 +23,6 @@ from oneshot_core.reading.values.numerals import is_number
 from oneshot_core.reading.values.outcome_words import means_failed, outcome_key
 from oneshot_core.reading.values.units import AGE_DIMENSIONS, find_unit
 
-_OTHER_TOOL = "Use a tool for life data with general censoring, such as Minitab, JMP or R's survival package."
 # R's Surv(time, time2, event, type = "interval").
 _SURVIVED, _EXACT, _LEFT, _INTERVAL = "0", "1", "2", "3"
 
@@ -72,7 +73,7 @@ def read_interval_rows(
         account.problems += [Problem(message, line, column.name) for line in lines[rows].tolist()]
     if (exact := has_failed & (start == end) & (end > 0)).any():
         message = f"These are exact failure times ({on_lines(lines[exact].tolist())}), but OneShot needs inspections."
-        account.problems.append(Problem(f"{message} {_OTHER_TOOL}"))
+        account.problems.append(Problem(f"{message} {OTHER_TOOL}"))
     is_proven = bool((start[has_failed] > 0).any())
     if is_proven and options.counts == SEPARATE:
         line = int(lines[has_failed & (start > 0)][0])
@@ -102,7 +103,7 @@ def read_interval_rows(
         Problem(
             "The intervals overlap irregularly: an inspection of other units falls inside those on "
             f"{on_lines(lines[overlapping].tolist())}. "
-            f"Add a column that names each cohort. {_OTHER_TOOL.replace('Use', 'Or use')}"
+            f"Add a column that names each cohort. {OTHER_TOOL.replace('Use', 'Or use')}"
         )
     )
     return None
@@ -169,9 +170,7 @@ def _assign_state_and_count(
                 for label, role in (("a stress", "stress"), ("neither", "ignore"))
             ]
         text = f"Does {quoted((c.name for c in doubtful), 'or')} give the number of units in each row?"
-        account.questions.append(
-            Question(text, "roles", tuple(answers), "Say so with --column devices=COLUMN, or give it another role.")
-        )
+        account.questions.append(question(text, options, answers))
 
 
 def _intervals(columns: Sequence[Column], decimal: str, account: Account) -> tuple[Floats, Floats, Floats]:
@@ -193,6 +192,8 @@ def _intervals(columns: Sequence[Column], decimal: str, account: Account) -> tup
     is_open = np.array([_is_open(cell) for cell in ends.cells])
     end = np.where(is_open, np.inf, end)
     count = read_count(counts, decimal, account) if counts else np.ones(len(end))
+    if counts and counts.role == "failures":
+        count += sum(read_count(c, decimal, account) for c in columns if c.role == "failures" and c is not counts)
     if counts is None:
         account.note_quietly("No column gives a number of units, so each row was read as one unit.")
     if state := holder(columns, "outcome"):

@@ -9,6 +9,7 @@ from oneshot_core.reading.records import Account
 from oneshot_core.reading.values import vocabulary as words
 from oneshot_core.reading.values.amounts import UNIT_WORDS
 from oneshot_core.reading.values.columns import Column
+from oneshot_core.reading.values.numerals import is_error
 from oneshot_core.reading.values.units import find_unit
 
 BLANK = "(blank)"
@@ -33,7 +34,10 @@ def holds_labels(column: Column) -> bool:
 
 
 def read_factor(column: Column, account: Account) -> Category:
-    column.report({"": "The cell is empty. Enter its label, or delete the row."}, account)
+    complaints = {cell: f"{quote(cell)} is an error." for cell in column.counts if is_error(cell)} | {
+        "": "The cell is empty."
+    }
+    column.report({cell: f"{text} Enter its label, or delete the row." for cell, text in complaints.items()}, account)
     category = Category.of(column.name, column.cells)
     if merged := [label for label in column.counts if label not in category.levels]:
         account.notes.append(

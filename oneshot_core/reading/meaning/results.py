@@ -8,9 +8,10 @@ import numpy as np
 
 from oneshot_core.data import Bools, Floats
 from oneshot_core.errors import Problem
-from oneshot_core.phrases import quote
+from oneshot_core.phrases import quote, quoted
 from oneshot_core.reading.meaning.roles import holder
-from oneshot_core.reading.records import Account, Question, ReadOptions, Table
+from oneshot_core.reading.options import question
+from oneshot_core.reading.records import Account, ReadOptions, Table
 from oneshot_core.reading.values import vocabulary as words
 from oneshot_core.reading.values.amounts import read_count
 from oneshot_core.reading.values.columns import Column
@@ -25,6 +26,8 @@ class RowCounts:
     devices: Floats
     failures: Floats
     per_device: bool
+    # Whether each row has one result for all its devices, instead of a number failed.
+    has_verdicts: bool = False
 
 
 def read_results(
@@ -32,7 +35,7 @@ def read_results(
 ) -> RowCounts:
     tested = holder(columns, "devices")
     sides = [column for column in columns if column.role in {"failures", "passes"}]
-    lone_flag = len(sides) == 1 and tested is None
+    lone_flag = len({column.role for column in sides}) == 1 and tested is None
     verdicts = [column for column in sides if lone_flag or not column.is_numeric]
     verdicts = [column for column in verdicts if tested is None or column.is_yes_no or column.has_outcome_words]
     if outcome := holder(columns, "outcome"):
@@ -70,7 +73,10 @@ def _device_rows(
 ) -> RowCounts:
     first = verdicts[0]
     failed = read_outcomes(first, options, account)
-    for other in verdicts[1:]:
+    modes = [column for column in verdicts[1:] if column.role == first.role == "failures"]
+    for mode in modes:
+        failed = np.maximum(failed, read_outcomes(mode, options, account))
+    for other in (column for column in verdicts[1:] if column not in modes):
 
         def message(row: int, other: Column = other) -> str:
             return (
@@ -93,7 +99,7 @@ def _device_rows(
             f"Each row was counted as one device, since {quote(first.name)} holds only 0 and 1 and no column "
             "gives the number tested."
         )
-    return RowCounts(devices, devices * failed, per_device=True)
+    return RowCounts(devices, devices * failed, per_device=True, has_verdicts=True)
 
 
 def _confirm_tally(tested: Column, verdict: Column, options: ReadOptions, account: Account) -> None:
@@ -106,9 +112,8 @@ def _confirm_tally(tested: Column, verdict: Column, options: ReadOptions, accoun
         ("Yes, all of them had that result", options.with_role(tested.name, "devices")),
         ("No, each row is one device", options.with_role(tested.name, "ignore")),
     )
-    hint = "If so, confirm it with --column devices=COLUMN; if a row is one device, use --column ignore=COLUMN."
     text = f"Is it true that {claim}? If only some of them did, add a column with the number failed."
-    account.questions.append(Question(text, "roles", answers, hint))
+    account.questions.append(question(text, options, answers))
 
 
 def _ask_if_flags(
@@ -121,19 +126,16 @@ def _ask_if_flags(
     is_serial = tested.meaning.tokens <= words.NUMBER and len(tested.levels) == len(conditions) > 1
     if is_serial or _is_group_size(tested, columns):
         other = ("Each row is one device", options.with_role(tested.name, "ignore"))
-        hint = "--column ignore=COLUMN for the number tested"
     elif each_once and 3 * len(set(conditions)) <= 2 * len(conditions) and tested.levels != {1}:
         other = ("They mean no and yes for the whole row", options.with_role(side.name, "outcome"))
-        hint = "--column outcome=COLUMN"
     else:
         return
     account.questions.append(
-        Question(
+        question(
             f"{quote(side.name)} holds only 0 and 1, which may be no and yes. Are they numbers "
             f"of devices out of {quote(tested.name)}?",
-            "roles",
+            options,
             (("They are numbers of devices", options.with_role(side.name, side.role)), other),
-            f"If so, confirm it with --column {side.role}=COLUMN; if not, use {hint}.",
         )
     )
 
@@ -143,6 +145,11 @@ def _group_rows(columns: Sequence[Column], table: Table, decimal: str, account: 
     counts = {
         role: read_count(held[role], decimal, account) for role in ("devices", "failures", "passes") if role in held
     }
+    if len(modes := [column for column in columns if column.role == "failures"]) > 1:
+        counts["failures"] += sum(read_count(column, decimal, account) for column in modes[:-1])
+        sums = [f"{count:.0f}" for count in counts["failures"]]
+        held["failures"] = Column(" + ".join(mode.name for mode in modes), sums, modes[0].lines, modes[0].meaning)
+        account.note_quietly(f"The failures are the sum of {quoted(column.name for column in modes)}.")
     devices = counts["devices"] if "devices" in counts else counts["failures"] + counts["passes"]
     sound = np.ones(len(devices), dtype=bool)
     for role in ("failures", "passes"):

@@ -3,15 +3,20 @@
 from collections.abc import Sequence
 from dataclasses import replace
 
+import numpy as np
+
 from oneshot_core.errors import Problem
 from oneshot_core.phrases import quote, quoted
-from oneshot_core.reading.records import COUNTS, ROLES, Account, Question, ReadOptions
+from oneshot_core.reading.options import READING_OPTIONS, question, role_question
+from oneshot_core.reading.records import ROLES, Account, ReadOptions
 from oneshot_core.reading.values import vocabulary as words
 from oneshot_core.reading.values.column_names import RESULT_KINDS
 from oneshot_core.reading.values.columns import Column, find_column
+from oneshot_core.reading.values.percentages import Shares
 
-_REPEATABLE = {"stress", "factor", "ignore"}
-_NEVER_OFFERED = {"note", "date", "computed", "stress"}
+_MOST_ANSWERS = 40
+_REPEATABLE = {"failures", "stress", "factor", "ignore"}
+_NEVER_OFFERED = {"note", "date", "computed", "stress", "calendar"}
 
 
 def holder(columns: Sequence[Column], role: str) -> Column | None:
@@ -23,6 +28,8 @@ def assign_roles(columns: list[Column], options: ReadOptions, account: Account) 
     for column in columns:
         if not column.role and not column.counts and column.meaning.kind not in {"time", "failures"}:
             column.give("ignore", "It is empty.")
+            if column.meaning.kind == "stress":
+                account.notes.append(f"{quote(column.name)} is named like a stress, but is empty.")
     picker = _Picker(columns, options, account)
     picker.resolve_symbols()
     picker.pick_time()
@@ -31,20 +38,36 @@ def assign_roles(columns: list[Column], options: ReadOptions, account: Account) 
         picker.ask_for_missing()
 
 
-def apply_choices(columns: list[Column], options: ReadOptions, account: Account) -> None:
-    if options.counts not in {None, *COUNTS}:
-        account.problems.append(
-            Problem(f"{quote(str(options.counts))} is no kind of count. Choose {quoted(COUNTS, 'or')}.")
-        )
-    for name, role in options.roles:
+def check_options(options: ReadOptions, account: Account) -> None:
+    for name, option in READING_OPTIONS.items():
+        value = getattr(options, name)
+        if option.choices and name != "decimal" and value is not None and value not in option.choices:
+            message = f"{quote(str(value))} is no choice for {option.flag}. Choose {quoted(option.choices, 'or')}."
+            account.problems.append(Problem(message))
+
+
+def apply_choices(columns: list[Column], roles: Sequence[tuple[str, str]], account: Account) -> list[tuple[str, str]]:
+    """Give the user's roles. Returns those whose column was not found."""
+    missing = []
+    for name, role in roles:
         if role not in ROLES:
             account.problems.append(Problem(f"{quote(role)} is not a role. Choose {quoted(ROLES, 'or')}."))
-        elif column := find_column(columns, name, account):
+        if role in ROLES and (column := find_column(columns, name, account)):
             column.give(role, "You chose this.")
             column.chosen = True
+        else:
+            missing.append((name, role))
     for role, (_, description) in ROLES.items():
         if role not in _REPEATABLE and len(names := [column.name for column in columns if column.role == role]) > 1:
             account.problems.append(Problem(f"{quoted(names)} are each given as {description}. Choose one."))
+    return missing
+
+
+def with_failures_added(options: ReadOptions, columns: Sequence[Column]) -> ReadOptions:
+    """The options under which the failures are the sum of these columns."""
+    for column in columns:
+        options = options.with_role(column.name, "failures")
+    return options
 
 
 def _proportional(one: Column, other: Column) -> bool:
@@ -65,17 +88,10 @@ class _Picker:
         return any(column.role in roles for column in self.columns)
 
     def ask(self, text: str, answers: Sequence[tuple[Column, str]]) -> None:
-        roles = dict.fromkeys(role for _, role in answers)
-        name = answers[0][0].name if len({column.name for column, _ in answers}) == 1 else "COLUMN"
-        name = name if name.isidentifier() and len(name) < 40 else "COLUMN"
-        labelled = tuple(
-            (f"{quote(column.name)} is {ROLES[role].description}", self.options.with_role(column.name, role))
-            for column, role in answers[:24]
-        )
-        hint = f"Say so with {' or '.join(f'--column {role}={name}' for role in roles)}."
-        self.account.questions.append(Question(text, "roles", labelled, hint))
+        named = [(column.name, role) for column, role in answers[:_MOST_ANSWERS]]
+        self.account.questions.append(role_question(text, self.options, named))
         for column, _ in answers:
-            column.give("ignore", "Its role waits on your answer.")
+            column.leave_open()
 
     def pick(self, role: str, candidates: list[Column]) -> None:
         """Give a role to the plainest candidate, or ask if equally plain ones differ."""
@@ -91,6 +107,11 @@ class _Picker:
         else:
             names = quoted(column.name for column in best)
             self.ask(f"{names} could each be {ROLES[role].description}. Which one?", [(c, role) for c in best])
+            if role == "failures" and not any(column.meaning.tokens & words.TOTAL for column in best):
+                asked = self.account.questions.pop()
+                answers = [("Add them up", with_failures_added(self.options, best)), *asked.answers]
+                text = f"{names} each count failures. Are they ways to fail, or is one of them the number failed?"
+                self.account.questions.append(question(text, self.options, answers))
 
     def resolve_symbols(self) -> None:
         """In the paper K is the number tested and n the number failed; elsewhere n is the number tested."""
@@ -122,9 +143,6 @@ class _Picker:
         if {"t", "T"} <= {column.name for column in numeric}:
             numeric = [column for column in numeric if column.name != "T"]
         self.pick("time", numeric or [column for column in candidates if not column.meaning.weak])
-        time = holder(self.columns, "time")
-        if time and time.meaning.unit and time.meaning.unit.symbol == "years" and min(time.levels, default=0) > 1900:
-            time.doubt = f"{quote(time.name)} looks like calendar years, but was read as each device's age."
 
     def pick_results(self) -> None:
         if self.has("outcome"):
@@ -157,12 +175,24 @@ class _Picker:
             left = [role for role in column.meaning.unsure if not self.has(role)]
             if "devices" in left and (column.is_yes_no or column.has_outcome_words):
                 left.remove("devices")
+            left = self._narrowed(column, left)
             if len(left) == 1:
                 column.give(left[0], f"Beside the other columns it must be {ROLES[left[0]].description}.")
             elif left:
                 meanings = " or ".join(ROLES[role].description for role in column.meaning.unsure)
                 answers = [(column, role) for role in column.meaning.unsure]
                 self.ask(f"{quote(column.name)} could be {meanings}. Which is it?", answers)
+
+    def _narrowed(self, column: Column, roles: list[str]) -> list[str]:
+        """The roles of an unsure column that the other columns leave possible."""
+        failures, tested = holder(self.columns, "failures"), holder(self.columns, "devices")
+        if column.meaning.tokens & words.LIVE and failures and failures.meaning.tokens & words.DEAD:
+            return [role for role in roles if role != "devices"]
+        if "percent_failed" in roles and "failures" in roles:
+            pairs = zip(column.rough, tested.rough, strict=True) if tested else ()
+            if not column.holds_whole_numbers or any(count and size and count > size for count, size in pairs):
+                return ["percent_failed"]
+        return roles
 
     def _pick_outcome(self) -> None:
         counted = any(c.role in RESULT_KINDS and not (c.is_yes_no or c.has_outcome_words) for c in self.columns)
@@ -182,25 +212,46 @@ class _Picker:
 
     def _numbers_tested_are_known(self) -> bool:
         sides = [column for column in self.columns if column.role in {"failures", "passes"}]
-        one_device_a_row = any(c.is_yes_no or c.is_nearly_yes_no or not c.is_numeric for c in sides)
-        return self.has("devices", "outcome") or len(sides) == 2 or one_device_a_row
+        one_device_a_row = bool(sides) and all(c.is_yes_no or c.is_nearly_yes_no or not c.is_numeric for c in sides)
+        return self.has("devices", "outcome") or (self.has("failures") and self.has("passes")) or one_device_a_row
+
+    def _could_be(self, column: Column, role: str) -> bool:
+        """Whether its numbers allow a role, given those of the columns that have one."""
+        if role == "time" or not column.is_numeric:
+            return column.is_numeric
+        if role.startswith("percent"):
+            tested = holder(self.columns, "devices")
+            scratch = Account()
+            shares = Shares(replace(column, role=role), ".", scratch, required=True)
+            if tested:
+                shares.counts(np.array([size or 0 for size in tested.rough]), in_workbook=False)
+            return 2 * len(scratch.problems) <= len(column.cells)
+        larger = holder(self.columns, "devices") if role != "devices" else column
+        smaller = column if role != "devices" else holder(self.columns, "failures") or holder(self.columns, "passes")
+        pairs = list(zip(smaller.rough, larger.rough, strict=True)) if smaller and larger else []
+        return column.holds_whole_numbers and 2 * sum((one or 0) > (other or 0) for one, other in pairs) <= len(pairs)
 
     def ask_for_missing(self) -> None:
         missing: list[tuple[str, ...]] = []
         if not self.has("time"):
             missing.append(("time",))
         if not self.has(*RESULT_KINDS):
-            missing.append(("failures", "passes"))
+            missing.append(("failures", "passes", "percent_failed", "percent_passed"))
         elif not self._numbers_tested_are_known():
-            missing.append(("devices",))
+            other_side = ("passes",) if self.has("failures") else ("failures",) if self.has("passes") else ()
+            missing.append(("devices", *other_side))
         spare = [c for c in self.columns if not c.role and c.meaning.kind not in _NEVER_OFFERED]
         for roles in missing:
-            answers = [(column, role) for column in spare if column.is_numeric for role in roles]
-            if "failures" in roles:
+            answers = [(column, role) for column in spare for role in roles if self._could_be(column, role)]
+            if roles[0] == "failures":
                 answers += [(c, "outcome") for c in spare if not c.is_numeric and len(c.counts) <= 6]
             text = f"No column is named as {ROLES[roles[0]].description}."
             if roles == ("time",) and (lifetimes := self.free("lifetime")):
-                text += f" {quote(lifetimes[0].name)} sounds like a time of failure, not of inspection."
+                text += f" {quote(lifetimes[0].name)} sounds like exact times of failure, not of inspection."
+            if roles == ("time",) and (years := self.free("calendar")):
+                text += (
+                    f" {quote(years[0].name)} holds calendar years; an age also takes the other year, made or tested."
+                )
             text += f" The columns are {quoted(column.name for column in self.columns)}."
             if answers:
                 self.ask(f"{text} Which one is it?", answers)

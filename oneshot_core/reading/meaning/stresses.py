@@ -1,14 +1,17 @@
 """Sorting the remaining columns into stresses and columns to ignore."""
 
 import re
+from itertools import pairwise
 
 from oneshot_core.phrases import quote, quoted
 from oneshot_core.reading.meaning.labels import holds_labels
 from oneshot_core.reading.meaning.roles import holder
-from oneshot_core.reading.records import Account, Question, ReadOptions
+from oneshot_core.reading.options import question
+from oneshot_core.reading.records import Account, ReadOptions
 from oneshot_core.reading.values import vocabulary as words
 from oneshot_core.reading.values.column_names import RESULT_KINDS
 from oneshot_core.reading.values.columns import Column
+from oneshot_core.reading.values.numerals import is_error
 
 _HARMLESS = {
     "identifier": "It numbers the rows or the devices.",
@@ -26,6 +29,7 @@ _DOUBTFUL = {
     "transformed": "It looks worked out from another column.",
     "left out": "It looks like a count of devices left out.",
     "time": "Another column is the time.",
+    "calendar": "It holds calendar years.",
     "devices": "It is not needed as the number tested.",
     "failures": "Another column gives the failures.",
     "passes": "Another column gives the passes.",
@@ -39,7 +43,12 @@ def assign_stresses(columns: list[Column], options: ReadOptions, account: Accoun
     # Plain names first, so that "Actual temp" is weighed against "Set temp" wherever it stands.
     for column in sorted(free, key=lambda c: (c.meaning.kind != "stress", c.meaning.weak)):
         kind = column.meaning.kind
-        if kind == "identifier" and holds_labels(column):
+        if kind not in _HARMLESS and kind != "stress" and column.mostly(is_error):
+            column.give("ignore", "It holds errors.")
+            account.notes.append(
+                f"{quote(column.name)} holds errors, such as {quote(column.cells[0])}, and was not used."
+            )
+        elif kind == "identifier" and holds_labels(column):
             column.give("ignore", "It holds labels, which can filter the rows or be a factor.")
         elif kind in _HARMLESS:
             column.give("ignore", _HARMLESS[kind])
@@ -97,21 +106,20 @@ def _same_quantity(one: Column, other: Column) -> bool:
 def _named_stress(column: Column, columns: list[Column], options: ReadOptions, account: Account) -> None:
     twins = [other for other in columns if other.role == "stress" and _same_quantity(column, other)]
     copied = next((other for other in twins if column.mirrors(other)), None)
-    if not any(column.numerals.values()):
+    if not any(column.numerals.values()) and not any(map(is_error, column.counts)):
         column.give("ignore", "It holds text, which can filter the rows or be a factor.")
         if len(column.counts) > 1 and not twins:
             column.doubt = _pooled(column)
             if not options.filters:
                 account.questions.append(
-                    Question(
+                    question(
                         f"{quote(column.name)} is named like a stress but holds {quoted(column.counts)}. "
-                        "Enter a number for each level, keep one level, pool them all, or make it a factor.",
-                        "roles",
+                        "Enter a number for each level, filter to one level, pool them, or make it a factor.",
+                        options,
                         (
                             (f"Ignore {quote(column.name)}", options.with_role(column.name, "ignore")),
                             ("Give each level its own life", options.with_role(column.name, "factor")),
                         ),
-                        "Use --filter COLUMN=VALUE, --column ignore=COLUMN or --column factor=COLUMN.",
                     )
                 )
     elif copied and len({column.meaning.unit, copied.meaning.unit} - {None}) == 2:
@@ -138,6 +146,12 @@ def _varying_number(column: Column, columns: list[Column]) -> None:
         column.give("ignore", _DOUBTFUL[kind])
     elif column.meaning.tokens & words.CUMULATIVE or _follows_from_counts(column, columns):
         column.give("ignore", _HARMLESS["computed"])
+    elif column.meaning.tokens & words.OVEN and _looks_like_temperatures(column, columns):
+        doubt = (
+            f"{quote(column.name)} was taken as a stress, since its numbers look like temperatures. If they name the "
+            "ovens, ignore it."
+        )
+        column.give("stress", "Its numbers look like temperatures.", doubt)
     elif kind != "unknown" and not second_time:
         _leave_out(column, _DOUBTFUL.get(kind, _DOUBTFUL["measurement"]))
     elif _UNNAMED.fullmatch(column.name):
@@ -155,6 +169,14 @@ def _varying_number(column: Column, columns: list[Column]) -> None:
         )
     else:
         _leave_out(column, "Its name is unfamiliar and its values do not repeat as set levels would.")
+
+
+def _looks_like_temperatures(column: Column, columns: list[Column]) -> bool:
+    """Ovens are numbered 1, 2, 3 or 101, 102, but set many degrees apart."""
+    levels = sorted(column.levels)
+    is_spread = all(warmer - cooler >= 5 for cooler, warmer in pairwise(levels)) and 30 <= levels[-1] <= 600
+    is_bare = column.meaning.tokens <= words.OVEN | {"set", "setting", "setpoint"}
+    return is_bare and is_spread and not any(other.role == "stress" for other in columns)
 
 
 def _fixed_by(column: Column, others: list[Column]) -> bool:

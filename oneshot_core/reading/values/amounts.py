@@ -10,7 +10,7 @@ from oneshot_core.phrases import quote, quoted
 from oneshot_core.reading.records import ROLES, Account
 from oneshot_core.reading.values.columns import Column
 from oneshot_core.reading.values.folding import fold
-from oneshot_core.reading.values.numerals import Numeral
+from oneshot_core.reading.values.numerals import Numeral, is_error
 from oneshot_core.reading.values.units import AGE_DIMENSIONS, COUNT_UNITS, Unit, find_unit, unit_or_label
 
 UNIT_WORDS = frozenset({"unit", "units", "uom", "einheit", "unite", "unidad"})
@@ -26,7 +26,9 @@ def readable_cells(column: Column) -> tuple[dict[str, Numeral], dict[str, str]]:
     wanted = ROLES[column.role].description
     complaints = {"": f"The cell is empty. Enter {wanted}, or delete the row."}
     for cell, numeral in column.numerals.items():
-        if numeral is None:
+        if is_error(cell):
+            complaints[cell] = f"{quote(cell)} is a formula's error or missing result. Mend it, or enter {wanted}."
+        elif numeral is None:
             complaints[cell] = f"{quote(cell)} is not a number. Enter {wanted} as one number, or delete the row."
     return {cell: numeral for cell, numeral in column.numerals.items() if numeral}, complaints
 
@@ -58,7 +60,7 @@ def attach_unit_columns(columns: Sequence[Column]) -> None:
         if owner:
             cells = [f"{a} {b}".strip() if a else a for a, b in zip(owner.cells, column.cells, strict=True)]
             owner.set_cells(cells, owner.lines)
-            column.give("ignore", f"It gives the unit of {quote(owner.name)}.")
+            column.retire(f"It gives the unit of {quote(owner.name)}.")
 
 
 def read_condition(column: Column, decimal: str, account: Account) -> Floats:

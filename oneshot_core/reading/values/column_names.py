@@ -1,12 +1,12 @@
 """What a column's name says that it holds."""
 
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass, replace
 from functools import lru_cache
 
 from oneshot_core.reading.values import vocabulary as words
-from oneshot_core.reading.values.folding import fold
+from oneshot_core.reading.values.folding import fold, word_set
 from oneshot_core.reading.values.outcome_words import means_failed, means_yes, outcome_key
 from oneshot_core.reading.values.units import AGE_DIMENSIONS, COUNT_UNITS, Unit, find_unit, unit_or_label
 
@@ -21,6 +21,11 @@ _LEGENDS = (
     re.compile(r"\b(?P<code>[01]) ?(?:[=:]|if\b|for\b|means\b) ?(?P<word>[^\W\d](?:[^\W\d]|[ -])*)"),
     re.compile(r"(?P<word>(?:not? |no-)?[^\W\d]+) ?[=:] ?(?P<code>[01])\b"),
 )
+_CAPTION = re.compile(
+    r"(?i)(?:table \w+[.:]? )?((?:(?:number|no\.|count|of|cumulative|new|percent|percentage|%|units|devices) )*(\w+))"
+)
+# These begin titles such as "Failure test of lot 7".
+_NOT_COUNTED = word_set("fail failure pass success survival defect dud misfire functional operational go good reject")
 _INVERSE = re.compile(r"\b10* ?/ ?\(?[a-z]|\^")
 _WHOLE_NAMES = {"no.": "identifier", "n°": "identifier", "i.o.": "passes", "n.i.o.": "failures"}
 _SYMBOLS = (
@@ -166,7 +171,11 @@ def _result_meaning(tokens: list[str], dimension: str) -> Meaning | None:
     have = set(tokens)
     if have & (words.RATE_OF_FAILING | words.RATE_OF_PASSING):
         return Meaning("percent_failed" if have & words.RATE_OF_FAILING else "percent_passed", weak=True)
-    failed, passed, fired = have & words.FAILED, have & words.PASSED, have & words.FIRED
+    if have & words.MORTALITY:
+        if have & (words.PERCENT | words.FRACTION | words.RATE) or dimension == "percent":
+            return Meaning("percent_failed")
+        return Meaning("failures", weak=True, unsure=("failures", "percent_failed"))
+    failed, passed, fired = have & words.FAILED, have & words.PASSED, have & (words.FIRED | words.LIVE)
     if not (failed or passed or fired):
         return None
     if have & words.PERFORMANCE and have & words.TIME:
@@ -178,7 +187,7 @@ def _result_meaning(tokens: list[str], dimension: str) -> Meaning | None:
         return Meaning("measurement")
     if have & words.FAILURE_DETAIL and not counted:
         return Meaning("note")
-    if failed and passed and "to" not in have:
+    if failed and (passed or have & words.LIVE) and "to" not in have:
         return Meaning("outcome")
     negated = bool(have & words.NEGATIONS)
     if "no" in have and (after := tokens[tokens.index("no") + 1 :]):
@@ -244,3 +253,14 @@ def _other_meaning(tokens: list[str]) -> Meaning:
     if have & words.TIME_HINT:
         return Meaning("time", weak=True)
     return Meaning("unknown")
+
+
+def result_in_captions(captions: Iterable[str]) -> str:
+    """What a title such as "Number of failures by oven" says that the cells count; "" unless just one says."""
+    phrases = (_CAPTION.match(caption) for caption in captions)
+    found = {
+        header_meaning(phrase[1]).kind: phrase[1]
+        for phrase in phrases
+        if phrase and fold(phrase[2]) in (words.FAILED | words.PASSED) - _NOT_COUNTED
+    }
+    return found.popitem()[1] if len(found) == 1 else ""

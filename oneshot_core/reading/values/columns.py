@@ -1,5 +1,6 @@
 """One column of a table, with what its header and its cells suggest."""
 
+import re
 from collections import Counter
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, replace
@@ -17,6 +18,7 @@ from oneshot_core.reading.values.units import AGE_DIMENSIONS, COUNT_UNITS, find_
 
 # Enough distinct cells to tell what a column holds, without parsing 100,000 serial numbers.
 _SAMPLE = 300
+_WHOLE = re.compile(r"\d+(?:[.,]0+)?|\d{1,3}(?:[,. ']\d{3})+")
 
 
 @dataclass(eq=False)
@@ -33,6 +35,10 @@ class Column:
     unit: str = ""
     # Why a column that is ignored or guessed could change the answer.
     doubt: str = ""
+    is_open: bool = False
+    # Worked out by the reader, so its cells say nothing about the file's decimal mark.
+    is_derived: bool = False
+    is_source: bool = False
 
     @classmethod
     def named(cls, name: str, unit: str, cells: Sequence[str], lines: Sequence[int]) -> "Column":
@@ -44,8 +50,24 @@ class Column:
             meaning = replace(meaning, kind="time" if dimension in AGE_DIMENSIONS else "stress", weak=True)
         return cls(name, cells, lines, meaning)
 
+    @classmethod
+    def derived(cls, name: str, cells: Sequence[str], beside: Sequence["Column"]) -> "Column":
+        """A column that the reader works out, named apart from those beside it."""
+        meaning, taken = header_meaning(name), {column.name for column in beside}
+        unique = next(each for each in (name, *(f"{name} #{k}" for k in range(2, len(taken) + 3))) if each not in taken)
+        return cls(unique, cells, beside[0].lines, meaning, is_derived=True)
+
     def give(self, role: str, reason: str, doubt: str = "") -> None:
         self.role, self.reason, self.doubt = role, reason, doubt
+
+    def retire(self, reason: str) -> None:
+        """For a column whose content other columns now hold."""
+        self.give("ignore", reason)
+        self.is_source = True
+
+    def leave_open(self) -> None:
+        self.give("ignore", "Its role waits on your answer.")
+        self.is_open = True
 
     def set_cells(self, cells: Sequence[str], lines: Sequence[int]) -> None:
         """Replace the cells, and forget what was worked out from the old ones."""
@@ -75,28 +97,34 @@ class Column:
     def levels(self) -> set[float]:
         return {value for value in self.rough if value is not None}
 
-    def _mostly(self, test: Callable[[str], bool], share: float = 0.5) -> bool:
+    def mostly(self, test: Callable[[str], bool], share: float = 0.5) -> bool:
         sample = list(islice(self.counts.items(), _SAMPLE))
         return sum(count for cell, count in sample if test(cell)) > share * sum(n for _, n in sample)
 
     @lazy
     def is_numeric(self) -> bool:
-        return self._mostly(is_number, 0.4)
+        return self.mostly(is_number, 0.4)
 
     @lazy
     def has_outcome_words(self) -> bool:
-        return self._mostly(lambda cell: means_failed(outcome_key(cell)) is not None, 0.7)
+        return self.mostly(lambda cell: means_failed(outcome_key(cell)) is not None, 0.7)
 
     @lazy
     def is_yes_no(self) -> bool:
         if self.is_numeric and not self.levels <= {0, 1}:
             return False
-        return self._mostly(lambda cell: means_yes(outcome_key(cell)) is not None or fold(cell) == "f", 0.7)
+        return self.mostly(lambda cell: means_yes(outcome_key(cell)) is not None or fold(cell) == "f", 0.7)
 
     @property
     def is_nearly_yes_no(self) -> bool:
         """Whether the few other values are likelier slips than counts."""
-        return self._mostly(lambda cell: means_yes(outcome_key(cell)) is not None, 0.95)
+        return self.mostly(lambda cell: means_yes(outcome_key(cell)) is not None, 0.95)
+
+    @lazy
+    def holds_whole_numbers(self) -> bool:
+        """Whether it could count something."""
+        is_count = self.meaning.unit is None and self.mostly(lambda cell: bool(_WHOLE.fullmatch(cell)), 0.9)
+        return is_count and bool(self.counts)
 
     @lazy
     def counts_rows(self) -> bool:

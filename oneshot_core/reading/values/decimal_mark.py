@@ -5,6 +5,7 @@ from dataclasses import replace
 
 from oneshot_core.errors import Problem
 from oneshot_core.phrases import quote
+from oneshot_core.reading.options import question
 from oneshot_core.reading.records import DECIMAL_MARKS, Account, Question, ReadOptions, Table
 from oneshot_core.reading.values.columns import Column
 
@@ -89,12 +90,12 @@ def _question(column: Column, cell: str, options: ReadOptions) -> Question:
     assert numeral is not None
     readings = {mark: f"{numeral.value(mark):g}" for mark in _NAMES}
     line = column.lines[column.cells.index(cell)]
-    return Question(
+    return question(
         f"{quote(cell)} in {quote(column.name)} (line {line}) is {readings['.']} if the decimal mark is a "
         f"point and {readings[',']} if it is a comma. Which is it?",
-        "decimal",
-        tuple(
-            (f"Decimal {name}: it is {readings[mark]}", replace(options, decimal=mark)) for mark, name in _NAMES.items()
-        ),
-        "Say so with --decimal point or --decimal comma.",
+        options,
+        [
+            (f"Decimal {name}, so it is {readings[mark]}", replace(options, decimal=mark))
+            for mark, name in _NAMES.items()
+        ],
     )

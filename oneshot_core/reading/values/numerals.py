@@ -19,6 +19,8 @@ _FORMS = {
 }
 # The commonest form by far. Three decimals are left out, since they could be a group of thousands.
 _PLAIN_DECIMAL = re.compile(r"-?\d+\.(\d\d?|\d{4,})")
+_ERROR = re.compile(r"#(?:N/A|NV|[A-Z][A-Z/0_]+[!?]|#+)")
+_PAIR = re.compile(r"'?(\d+) ?(?:/|⁄|of|out of|von|sur|de) ?(\d+)(?: ?\([\d.,]+ ?%\))?", re.I)
 _NOT_DIGIT = re.compile(r"\D")
 
 
@@ -73,5 +75,18 @@ def parse_numeral(cell: str) -> Numeral | None:
 
 def is_number(cell: str) -> bool:
     """Whether a cell is a number, with at most a short unit after it."""
+    if len(cell) <= LONGEST_NUMBER and cell.replace(".", "", 1).isdecimal():
+        return True
     numeral = parse_numeral(cell)
     return numeral is not None and len(numeral.unit) <= 10
+
+
+def is_error(cell: str) -> bool:
+    """Whether a cell holds a spreadsheet's error, such as #REF!."""
+    return cell[:1] == "#" and bool(_ERROR.fullmatch(cell))
+
+
+def parse_pair(cell: str) -> tuple[int, int] | None:
+    """The two counts of a cell such as "3/20" or "3 of 20"."""
+    match = _PAIR.fullmatch(cell) if len(cell) <= LONGEST_NUMBER else None
+    return (int(match[1]), int(match[2])) if match else None

@@ -7,6 +7,7 @@ from oneshot_core.reading.values.folding import fold
 from oneshot_core.reading.values.numerals import parse_numeral
 
 _SHORT_FORMS = {"f": True, "✗": True, "✘": True, "❌": True, "p": False, "s": False, "✓": False, "✔": False}
+_SHORT_FORMS |= {"left censored": True, "right censored": False}
 _SHORT_FORMS |= {"failed to fire": True, "fail to fire": True, "failure to fire": True, "in ordnung": False}
 _NEGATED = re.compile(rf"(?:did not|does not|no|{'|'.join(sorted(words.NEGATIONS))}) (.+)")
 _PUNCTUATION = str.maketrans({"-": " ", "_": " ", "/": " ", ".": "", "'": "", "’": "", "!": ""})
@@ -35,4 +36,4 @@ def means_yes(key: str) -> bool | None:
 def _plain_meaning(key: str) -> bool | None:
     if key in words.FAILED:
         return True
-    return False if key in words.PASSED or key in words.FIRED else _SHORT_FORMS.get(key)
+    return False if key in words.PASSED or key in words.FIRED or key in words.LIVE else _SHORT_FORMS.get(key)

@@ -5,6 +5,7 @@ from dataclasses import replace
 from oneshot_core.data import Floats
 from oneshot_core.errors import Problem
 from oneshot_core.phrases import quote, quoted
+from oneshot_core.reading.options import question
 from oneshot_core.reading.records import Account, Question, ReadOptions
 from oneshot_core.reading.values import vocabulary as words
 from oneshot_core.reading.values.amounts import by_row
@@ -75,9 +76,5 @@ def _question(column: Column, values: list[str], options: ReadOptions) -> Questi
     if len(values) == 1 and (yes := means_yes(outcome_key(values[0]))) is not None:
         role = "passes" if yes else "failures"
         answers.append((f"{quote(values[0])} means passed", options.with_role(column.name, role)))
-    return Question(
-        f"{quote(column.name)} holds {quoted(values)}, and its name does not say which means failed.",
-        "failed_values",
-        tuple(answers),
-        "Say which with --failed-value VALUE.",
-    )
+    text = f"{quote(column.name)} holds {quoted(values)}, and its name does not say which means failed."
+    return question(text, options, answers)

@@ -5,6 +5,7 @@ from oneshot_core.reading.values.folding import word_set
 FAILED = word_set(
     "fail fails failed failing failure failures nfail nfailed nfailures numfail numfailed dud duds misfire "
     "misfires misfired defect defects defective defectives reject rejects rejected dead death deaths died "
+    "killed perished "
     "broken cracked bad nok ng nogo nofire nio ko unsuccessful malfunction malfunctions malfunctioned faulty "
     "nonconforming ausfall ausfälle ausfaelle ausgefallen ausgefallene defekt defekte fehler fehlerhaft "
     "versager versagt schlecht durchgefallen échec échecs échoué défaillance défaillances défaillant "
@@ -13,13 +14,25 @@ FAILED = word_set(
 )
 PASSED = word_set(
     "pass passes passed passing npass npassed ok okay go good success successes successful survive survived "
-    "survivor survivors surviving survival alive working works worked functioned functional functioning "
+    "survivor survivors surviving survival alive living working works worked functioned functional functioning "
     "operational intact accept accepted unfailed nonfailed conforming io bestanden gut überlebt überlebende "
     "intakt erfolgreich funktioniert réussi réussis réussite réussites succès conforme conformes bon bons "
     "survivants éxito éxitos aprobado aprobados pasa bueno buenos correcto supervivientes"
 )
 # As an outcome these mean that the device worked; as a count they may also mean "tested".
 FIRED = word_set("fire fired fires deployed ignited detonated gezündet")
+# The survivors beside "dead", but the rounds that were tested beside "duds".
+LIVE = word_set("live")
+DEAD = word_set("dead died death deaths killed")
+MORTALITY = word_set("mortality mortalität mortalité mortalidad")
+# Ways to fail. A table that counts one of them may well count others beside it.
+MODES = word_set(
+    "dud duds misfire misfires misfired nofire hangfire hangfires hang late slow early premature prematures partial "
+    "partials leak leaks leaked leaker leakers leaking short shorts shorted open opens crack cracks cracked "
+    "broken burst bursts rupture ruptures ruptured corroded squib squibs mode other others"
+)
+# Before another word these name a way to fail, as in "Low order" and "No output".
+SHORTFALLS = word_set("low high no long out over under excess excessive weak")
 NEGATIONS = word_set("not non without never didnt nicht kein keine ohne pas sans sin")
 YES = word_set("1 yes y true t ja j wahr oui vrai sí verdadero")
 NO = word_set("0 no n false nein falsch non faux falso")
@@ -73,6 +86,16 @@ OUTCOME = word_set(
     "prüfergebnis befund zustand résultat état statut resultado estado"
 )
 DATE = word_set("date dates timestamp datetime clock dom datum prüfdatum uhrzeit fecha")
+MADE = word_set(
+    "mfg mfd mfr manufacture manufactured manufacturing made make production produced built build dom assembled "
+    "assembly install installed installation born birth vintage lot start started in from loaded baujahr "
+    "herstelldatum herstellung herstelljahr fabrication fabricación"
+)
+TESTED_ON = word_set(
+    "test tested testing fired firing inspection inspected pull pulled sampled surveillance examined end ended out "
+    "to removed prüfdatum prüfjahr prüfung essai ensayo"
+)
+YEAR = word_set("year yr fy cy vintage jahr baujahr herstelljahr prüfjahr année año")
 NOTE = word_set(
     "note notes comment comments remark remarks description observations bemerkung bemerkungen kommentar "
     "anmerkung notiz remarque remarques commentaire commentaires nota notas comentario comentarios "
@@ -103,6 +126,7 @@ FREQUENCY = word_set("frequency freq count counts weight weights wt w number n q
 OPEN_END = word_set("* . - -- • inf +inf -inf infinity ∞ na n/a #n/a nan null none missing")
 SUSPENDED = word_set("suspended suspension susp censored right right_censored running removed withdrawn c")
 WITHDRAWN = word_set("removed withdrawn withdrawals suspended suspensions censored lost pulled entnommen retirés")
+CENSORING = word_set("censor censored censoring cens suspended suspension suspensions susp")
 NEW = word_set("new newly additional incremental neu neue nouvelles nuevos")
 PEOPLE = word_set("operator technician tester inspector shift prüfer opérateur operador station rig bench machine")
 

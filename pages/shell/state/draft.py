@@ -59,8 +59,7 @@ def current_draft() -> Draft | None:
     source = active_source()
     if source is None:
         return None
-    reading = interpret(source.table, source.options)
-    return Draft(source.name, None, source.table, source.options, reading, is_new=dataset() != OWN_DATA)
+    return Draft(source.name, None, source.table, source.options, source.reading, is_new=dataset() != OWN_DATA)
 
 
 def pending_sentence() -> str:
@@ -171,7 +170,8 @@ def _read(draft: Draft) -> Draft:
     except InputError as error:
         draft = replace(draft, table=None, reading=None, error=error)
     if draft.table and draft.reading and draft.reading.data:
-        _adopt(Source(draft.name, draft.table, draft.reading.data, draft.options, draft.is_file), draft.is_new)
+        data, reading = draft.reading.data, draft.reading
+        _adopt(Source(draft.name, draft.table, data, draft.options, draft.is_file, known_reading=reading), draft.is_new)
         draft = replace(draft, is_new=False)
     st.session_state["draft"] = draft
     return draft

@@ -7,10 +7,11 @@ import numpy as np
 import streamlit as st
 
 from oneshot_core.analysis.defaults import mildest_condition, typical_time
-from oneshot_core.analysis.options import SETTING_OPTIONS, Form, Option
+from oneshot_core.analysis.options import SETTING_OPTIONS
 from oneshot_core.analysis.settings import Settings
 from oneshot_core.categories import Category, label_key
 from oneshot_core.data import OneShotData
+from oneshot_core.flags import Form, Option
 from pages.shell.state.exclusions import exclude_only, excluded_lines
 from pages.shell.state.session import choose, chosen, data_key, require_source
 

@@ -12,6 +12,7 @@ from pages.shell.widgets import show
 from pages.shell.widgets.text import as_markdown
 
 _MOST_LISTED = 8
+_MOST_ROLE_BUTTONS = 3
 
 
 def ways_in() -> None:
@@ -64,6 +65,9 @@ def obstacles(draft: Draft) -> None:
         st.info("Fill in a row for each group of devices.")
         return
     for number, question in enumerate(draft.questions):
+        if question.option == "roles" and len(question.answers) > _MOST_ROLE_BUTTONS:
+            st.warning(as_markdown(f"{question.text} Choose the role above its column."), icon=":material/help:")
+            continue
         st.warning(as_markdown(question.text), icon=":material/help:")
         with st.container(horizontal=True):
             for label, options in question.answers:

@@ -7,23 +7,30 @@ from typing import Any
 import pandas as pd
 import streamlit as st
 
-from oneshot_core.presentation.groups import COUNTS_LABELS, INSPECTED_AGAIN
+from oneshot_core.presentation.groups import COUNTS_LABELS, INSPECTED_AGAIN, data_table
+from oneshot_core.presentation.table import Cell, ResultTable
 from oneshot_core.reading import ColumnReading, ReadOptions, Table
 from oneshot_core.reading.containers.decoding import ENCODINGS
-from oneshot_core.reading.records import AT_RISK, DECIMAL_MARKS, ROLES, SEPARATE, SEPARATORS
+from oneshot_core.reading.options import READING_OPTIONS
+from oneshot_core.reading.records import AT_RISK, DECIMAL_MARKS, ROLES, SEPARATE, SEPARATORS, Reading
 from pages.shell.state.draft import Draft, apply_edits, change_options, widget_key
 from pages.shell.state.session import OWN_DATA, dataset, require_source, session
 from pages.shell.widgets import show
 from pages.shell.widgets.text import as_markdown
 
 _MOST_SKIPPED = 200
+_COLUMN_WIDTH = 176
 
 
 def how_it_was_read(draft: Draft) -> None:
     if draft.table and draft.reading:
+        _columns_with_roles(draft, draft.table, draft.reading)
+        if draft.reading.data:
+            show.table(data_table(draft.reading.data, ()))
+        else:
+            show.note("The groups appear here once the table can be read.")
+        _rows_and_results(draft, draft.reading)
         show.note(" ".join(dict.fromkeys([*draft.table.facts, *draft.reading.facts])))
-        for column in draft.reading.columns:
-            _column(draft, column)
         _set_aside(draft, draft.table)
     _container(draft)
 
@@ -94,38 +101,75 @@ def _overrule(draft: Draft, name: str, change: Callable[[Any], ReadOptions]) -> 
     return {"key": key, "on_change": lambda: change_options(draft, change(st.session_state[key]))}
 
 
+def _columns_with_roles(draft: Draft, table: Table, reading: Reading) -> None:
+    if reading.is_rearranged:
+        first_rows: list[list[Cell]] = [list(row) for row in table.rows[: len(reading.columns[0].first_cells)]]
+        st.html(f'<div class="scrolls">{ResultTable("Your rows", list(table.columns), first_rows).to_html()}</div>')
+        show.note("Your first rows, above, are read as one row a group:")
+    with st.container(horizontal=True, gap="xsmall"):
+        for column in reading.columns:
+            with st.container(width=_COLUMN_WIDTH, gap="xxsmall"):
+                _column(draft, column)
+
+
 def _column(draft: Draft, column: ColumnReading) -> None:
-    options, name = draft.options, column.name
-    role, reason, values = st.columns([3, 4, 3], vertical_alignment="bottom")
-    role.selectbox(
+    name = column.name
+    st.selectbox(
         as_markdown(name),
         list(ROLES),
-        index=list(ROLES).index(column.role),
+        index=None if column.is_open else list(ROLES).index(column.role),
         format_func=lambda role: ROLES[role].label,
-        **_overrule(draft, f"role {name}", lambda picked: options.with_role(name, picked)),
+        placeholder="Choose its role",
+        label_visibility="collapsed",
+        **_overrule(draft, f"role {name}", lambda picked: draft.options.with_role(name, picked or "ignore")),
     )
-    reason.caption(as_markdown(column.reason))
-    if column.role == "outcome":
-        values.multiselect(
-            "Means failed",
-            column.values,
-            [value for value in options.failed_values if value in column.values],
-            placeholder="As the words say",
-            **_overrule(draft, f"failed {name}", lambda picked: replace(options, failed_values=tuple(picked))),
-        )
-    elif column.role in {"ignore", "factor"} and len(column.values) > 1:
-        others = tuple(pair for pair in options.filters if pair[0] != name)
-        values.multiselect(
-            as_markdown(f"Keep only rows whose {name} is"),
-            column.values,
-            [value for filtered, value in options.filters if filtered == name and value in column.values],
-            placeholder="Any",
-            **_overrule(
-                draft,
-                f"filter {name}",
-                lambda picked: replace(options, filters=(*others, *((name, v) for v in picked))),
-            ),
-        )
+    st.html(ResultTable(name, [name], [[cell or "\N{NO-BREAK SPACE}"] for cell in column.first_cells]).to_html())
+    if column.is_open or column.in_doubt:
+        st.badge("Needs a choice" if column.is_open else "Check this", icon=":material/help:", color="orange")
+    show.note(column.reason)
+
+
+def _rows_and_results(draft: Draft, reading: Reading) -> None:
+    """The choices within columns: which words mean failed, and which rows to keep."""
+    options = draft.options
+    outcomes = [column for column in reading.columns if column.role == "outcome"]
+    labels = [
+        column
+        for column in reading.columns
+        if column.role in {"ignore", "factor"} and len(column.values) > 1 and not column.is_open
+    ]
+    if not (outcomes or labels):
+        return
+    title = "Keep only some rows" if not outcomes else "What means failed, and which rows to keep"
+    with st.expander(title, expanded=bool(options.filters or options.failed_values)), st.container(horizontal=True):
+        for column in outcomes:
+            st.multiselect(
+                "Means failed",
+                column.values,
+                [value for value in options.failed_values if value in column.values],
+                placeholder="As the words say",
+                width=300,
+                **_overrule(
+                    draft, f"failed {column.name}", lambda picked: replace(options, failed_values=tuple(picked))
+                ),
+            )
+        for column in labels:
+            _filter(draft, column)
+
+
+def _filter(draft: Draft, column: ColumnReading) -> None:
+    options, name = draft.options, column.name
+    others = tuple(pair for pair in options.filters if pair[0] != name)
+    st.multiselect(
+        as_markdown(f"Keep only rows whose {name} is"),
+        column.values,
+        [value for filtered, value in options.filters if filtered == name and value in column.values],
+        placeholder="Any",
+        width=300,
+        **_overrule(
+            draft, f"filter {name}", lambda picked: replace(options, filters=(*others, *((name, v) for v in picked)))
+        ),
+    )
 
 
 def _set_aside(draft: Draft, table: Table) -> None:
@@ -152,7 +196,13 @@ def _container(draft: Draft) -> None:
         choices["sheet"] = {sheet: sheet for sheet in sheets}
     elif draft.content is not None:
         choices |= {"separator": SEPARATORS, "encoding": {name: name for name in ENCODINGS}}
-    with st.container(horizontal=True):
+    # An answer that was given to a question can be changed here.
+    for option in ("pair_order", "date_order", "band_age"):
+        if getattr(draft.options, option):
+            choices[option] = {choice: choice for choice in READING_OPTIONS[option].choices or ()}
+    with st.container(horizontal=True, vertical_alignment="bottom"):
+        if draft.options.fill_down:
+            st.checkbox("Fill down", True, **_overrule(draft, "fill", lambda on: replace(draft.options, fill_down=on)))
         for option, values in choices.items():
             _container_choice(draft, option, values)
         if draft.content is not None:
@@ -167,5 +217,5 @@ def _container_choice(draft: Draft, option: str, values: dict[str, str]) -> None
         changed: dict[str, Any] = {option: values.get(label or "")}
         return replace(draft.options, **changed)
 
-    label = "Decimal mark" if option == "decimal" else option.capitalize()
+    label = "Decimal mark" if option == "decimal" else option.replace("_", " ").capitalize()
     st.selectbox(label, list(values), current, placeholder="Detected", width=180, **_overrule(draft, option, change))

@@ -12,6 +12,7 @@ from oneshot_core.errors import NoEstimateError
 from oneshot_core.inference.quantities import Quantity
 from oneshot_core.presentation.answer import exact_bounds_table
 from oneshot_core.presentation.cautions import worded
+from oneshot_core.presentation.groups import columns_sentence
 from pages.shell.state.draft import give_role, pending_sentence, say_counts
 from pages.shell.state.session import OWN_DATA, dataset, require_source
 from pages.shell.state.settings import change_settings, current_settings
@@ -42,6 +43,7 @@ def show_refusal(refusal: NoEstimateError) -> None:
         st.info(as_markdown(str(refusal)))
     else:
         st.error(f"**No estimate.** {as_markdown(str(refusal))}", icon=":material/block:")
+        show.note(columns_sentence(require_source()))
         if any(remedy.asks for remedy in refusal.offers):
             ask_for_known_values()
     _remedy_buttons(remedy for remedy in refusal.offers if not remedy.asks)

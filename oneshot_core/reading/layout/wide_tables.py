@@ -1,0 +1,179 @@
+"""A table with a set of columns for each time, oven or lot, rearranged as one row a group."""
+
+import re
+from collections import Counter
+from dataclasses import dataclass, field, replace
+
+from oneshot_core.data import MAX_ROWS
+from oneshot_core.errors import Problem
+from oneshot_core.phrases import listing, quote, quoted
+from oneshot_core.reading.limits import MAX_CELLS, TOO_MANY_CELLS, TOO_MANY_ROWS
+from oneshot_core.reading.records import Account, ReadOptions, Row, Table
+from oneshot_core.reading.values import vocabulary as words
+from oneshot_core.reading.values.column_names import RESULT_KINDS, header_meaning, result_in_captions
+from oneshot_core.reading.values.folding import fold
+from oneshot_core.reading.values.mentions import LABEL, START, TIME, split_mentions
+from oneshot_core.reading.values.numerals import is_number
+
+HEADING, VALUE = "Heading", "Value"
+_COPY = re.compile(r"(.*?[^\W\d_].*?)[ ._]*#?(\d+)")
+_NOT_TESTED = {"", "-", "--", "–", "—", ".", "x"} | words.NO_RESULT - {"none", "invalid", "void", "inconclusive"}
+_COUNTED = {"devices", "K", "n", *RESULT_KINDS}
+
+# What sets one set of columns apart, as (column name, cell) pairs. A set that is only a further copy has no name.
+Key = tuple[tuple[str, str], ...]
+
+
+@dataclass(frozen=True)
+class LongTable:
+    """Line l of the k-th set of columns is numbered k·`stride` + l, so that each group has a number of its own.
+
+    `origins` gives the user's name for a column in the k-th set. `shared` columns stood once, for all the sets.
+    `left_out` names the sets that the user chose to ignore.
+    """
+
+    table: Table
+    stride: int = 0
+    origins: dict[tuple[int, str], str] = field(default_factory=dict)
+    shared: tuple[str, ...] = ()
+    runs_over_time: bool = False
+    left_out: frozenset[str] = frozenset()
+
+    def in_file(self, problem: Problem) -> Problem:
+        """The problem at its place in the user's own table."""
+        if not self.stride or problem.line is None:
+            return problem
+        number, line = divmod(problem.line, self.stride)
+        return Problem(problem.message, line, self.origins.get((number, problem.column or ""), problem.column))
+
+
+def as_long_table(table: Table, options: ReadOptions, account: Account) -> LongTable:
+    """The table itself, unless its results stand in several sets of columns and the user gave none of them a role."""
+    sets = _column_sets(table)
+    spread = {place for members in sets.values() for place in members.values()}
+    own_names = {fold(table.columns[p]) for p in spread} - {fold(stem) for each in sets.values() for stem in each}
+    chosen = {name: role for name, role in options.roles if fold(name) in own_names}
+    if len(sets) < 2 or set(chosen.values()) - {"ignore"}:
+        return LongTable(table)
+    ignored = set(map(fold, chosen))
+    sets = {
+        key: each for key, each in sets.items() if ignored.isdisjoint(fold(table.columns[p]) for p in each.values())
+    }
+    shared = [p for p, name in enumerate(table.columns) if p not in spread and not _is_row_total(table, p, sets)]
+    own_results = {header_meaning(table.columns[place]).kind for place in shared} & RESULT_KINDS
+    if not sets or "failures" in own_results or (own_results and all(set(each) == {VALUE} for each in sets.values())):
+        return LongTable(table)
+    stems = list(dict.fromkeys(stem for members in sets.values() for stem in members))
+    varying = [name for name in dict.fromkeys(name for key in sets for name, _ in key) if name]
+    if len(sets) * len(table.rows) * (len(shared) + len(stems) + len(varying)) > MAX_CELLS:
+        account.problems.append(Problem(TOO_MANY_ROWS if len(sets) * len(table.rows) > MAX_ROWS else TOO_MANY_CELLS))
+        return LongTable(replace(table, rows=(), lines=(), totals=()))
+    return replace(_stacked(table, sets, shared, varying, stems, account), left_out=frozenset(chosen))
+
+
+def _column_sets(table: Table) -> dict[Key, dict[str, int]]:
+    """For each set, the places of its columns by the name that they share with other sets."""
+    spans = {column: f"{heading}\t{name}" for column, heading, name in table.spans}
+    parts = [_key_and_stem(spans.get(column, column), table) for column in table.columns]
+    for attempt in (parts, _by_copy_number(table.columns)):
+        spelled = {fold(stem): stem for _, stem in reversed(attempt)}
+        keys_of = Counter(stem for _, stem in {(key, fold(stem)) for key, stem in attempt if key})
+        sets: dict[Key, dict[str, int]] = {}
+        for place, (key, stem) in enumerate(attempt):
+            if key and keys_of[fold(stem)] > 1:
+                while spelled[fold(stem)] in sets.setdefault(key, {}):
+                    key = (*key, ("", "again"))
+                sets[key][spelled[fold(stem)]] = place
+        stems = {stem for members in sets.values() for stem in members}
+        kinds = {header_meaning(stem).kind for stem in stems}
+        has_results = bool(kinds & RESULT_KINDS) or VALUE in stems or {"K", "n"} <= kinds
+        # "Failed 1" and "Failed 2" alone may be ways to fail.
+        if has_results and (attempt is parts or len(stems) > 1):
+            return sets
+    return {}
+
+
+def _key_and_stem(text: str, table: Table) -> tuple[Key, str]:
+    mentions, rest = split_mentions(text)
+    heading, _, name = rest.rpartition("\t")
+    key = [(mention.name, mention.cell) for mention in mentions]
+    if is_number(name):
+        key, name = [*key, (HEADING, name)], ""
+    if heading and header_meaning(heading).kind in _COUNTED:
+        name = f"{heading} {name}".strip()
+    elif heading and name and not (mentions and header_meaning(heading).kind in {"stress", "time", "category"}):
+        key.append((LABEL, heading))
+    elif heading and (HEADING, text.rpartition("\t")[2]) in key:
+        key[-1] = (heading, key[-1][1])
+    return tuple(key), name or (result_in_captions(table.captions) or VALUE if key else text)
+
+
+def _by_copy_number(columns: tuple[str, ...]) -> list[tuple[Key, str]]:
+    """For names that recur, or recur with a number as in "Tested 1" and "Failed.1"."""
+    copies = (_COPY.fullmatch(column) for column in columns)
+    return [
+        ((("", copy[2] if copy else "first"),), copy[1] if copy else column)
+        for copy, column in zip(copies, columns, strict=True)
+    ]
+
+
+def _is_row_total(table: Table, place: int, sets: dict[Key, dict[str, int]]) -> bool:
+    """Whether a column called a total only adds up others in its row."""
+    meaning = header_meaning(table.columns[place])
+    if not meaning.tokens & words.TOTAL:
+        return False
+
+    def adds_up(row: Row, stem: str) -> bool:
+        cells = [row[members[stem]] for members in sets.values() if stem in members]
+        return row[place] == str(sum(int(cell) for cell in cells if cell.isdecimal()))
+
+    stems = next(iter(sets.values()), {})
+    return meaning.kind in RESULT_KINDS or any(all(adds_up(row, stem) for row in table.rows) for stem in stems)
+
+
+def _stacked(
+    table: Table,
+    sets: dict[Key, dict[str, int]],
+    shared: list[int],
+    varying: list[str],
+    stems: list[str],
+    account: Account,
+) -> LongTable:
+    stride = 10 ** (len(str(max([*table.lines, *(line for line, _ in table.totals)], default=0))) + 1)
+    kept = tuple(table.columns[place] for place in shared)
+    renamed = ["End" if name == TIME and START in varying else name for name in varying]
+    added = [f"{name} #2" if name in {*kept, *stems} else name for name in renamed]
+    origins: dict[tuple[int, str], str] = {}
+    rows, totals, untested = {}, [], []
+    for number, (key, members) in enumerate(sets.items(), 1):
+        origins |= {(number, stem): table.columns[place] for stem, place in members.items()}
+        own = tuple(dict(key).get(name, "") for name in varying)
+        results = [place for stem, place in members.items() if stem == VALUE or header_meaning(stem).kind in _COUNTED]
+
+        def rearranged(row: Row, own: Row = own, members: dict[str, int] = members) -> Row:
+            return (*(row[p] for p in shared), *own, *(row[members[s]] if s in members else "" for s in stems))
+
+        for line, row in zip(table.lines, table.rows, strict=True):
+            if not all(fold(row[place]).replace("/", " ") in _NOT_TESTED for place in results):
+                rows[number * stride + line] = rearranged(row)
+            elif shared or any(row[place] for place in members.values()):
+                untested.append(f"{quote(table.columns[results[-1]])} on line {line}")
+        totals += [(number * stride + line, rearranged(row)) for line, row in table.totals]
+    if untested:
+        account.notes.append(f"No result was taken as not tested, for {listing(untested)}. If none failed, enter 0.")
+    first = table.lines[0] if table.lines else 0
+    account.note_quietly(
+        f"Each line holds up to {len(sets)} groups, one for each {quoted(added) or 'set of columns'}. They are "
+        f"numbered apart: those of line {first} are lines {stride + first}, {2 * stride + first} and so on."
+    )
+    units, names = dict(table.units), next(iter(sets.values()))
+    units |= {stem: units[table.columns[place]] for stem, place in names.items() if table.columns[place] in units}
+    long = replace(
+        table,
+        columns=(*kept, *added, *stems),
+        rows=tuple(rows.values()),
+        lines=tuple(rows),
+        totals=tuple(totals),
+        units=tuple(units.items()),
+    )
+    return LongTable(long, stride, origins, kept, TIME in varying or HEADING in varying)
