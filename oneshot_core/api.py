@@ -113,7 +113,7 @@ def interval(
     fit : Fit
     quantity : Reliability, BLife, MeanLife, Hazard or Parameter
         A factor whose level is "worst", or is not given, takes the level with the lowest lower bound.
-    method : {"profile", "asymptotic", "logit", "arsech", "log", "bootstrap"}, optional
+    method : {"profile", "calibrated", "asymptotic", "logit", "arsech", "log", "bootstrap"}, optional
         Profile by default (log for the hazard): the values ψ₀ at which 2K·c·(least D with ψ = ψ₀ − D(θ̂))
         stays below the χ²₁ quantile. Logit and arsech are for reliability, log for lives. If nothing failed there is
         only "exact", a one-sided bound whose `estimate` is None.
@@ -121,7 +121,7 @@ def interval(
     one_sided : bool
         Give only a lower bound. The confidence level must then be at least 0.5.
     runs, seed : int
-        For the bootstrap.
+        For the bootstrap, and for the calibrated bound, which judges the profile against at most `runs` simulated tables.
 
     Warns
     -----
@@ -143,7 +143,7 @@ def interval(
     result: Interval | BareBound
     if isinstance(basis, Fit):
         resamples = resample(basis, runs, seed) if method == "bootstrap" else None
-        result = confidence_interval(basis, quantity, method, confidence_level, one_sided, resamples)
+        result = confidence_interval(basis, quantity, method, confidence_level, one_sided, resamples, runs, seed)
     else:
         result = basis.bare_bound(quantity, method, confidence_level)
     mission = Mission(getattr(quantity, "use", None), getattr(quantity, "time", None), confidence_level, one_sided)

@@ -4,6 +4,7 @@ from abc import ABC, abstractmethod
 from collections.abc import Iterator
 from dataclasses import dataclass
 
+from oneshot_core.analysis.claim import Claim
 from oneshot_core.analysis.settings import Settings
 from oneshot_core.data import Condition, OneShotData
 from oneshot_core.diagnostics.assumptions import assumption_findings
@@ -55,6 +56,14 @@ class Answers(ABC):
     @abstractmethod
     def verdict(self) -> Verdict | None:
         """None unless a reliability is required."""
+
+    @abstractmethod
+    def claim_on(self, quantity: Quantity) -> Claim: ...
+
+    @lazy
+    def claim(self) -> Claim | None:
+        """On the headline quantity. There is none until the use condition is given."""
+        return self.claim_on(self.lead) if self.quantities else None
 
     @abstractmethod
     def lower_bound(self, quantity: Quantity) -> float:

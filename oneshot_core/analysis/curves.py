@@ -11,7 +11,7 @@ from oneshot_core.estimation.fitting import Estimates, Fit
 from oneshot_core.estimation.objective import cost_of
 from oneshot_core.estimation.path import BetaPath
 from oneshot_core.inference.influence import what_if
-from oneshot_core.inference.intervals import bounds
+from oneshot_core.inference.intervals import SIMULATED_METHODS, bounds
 from oneshot_core.inference.quantities import BLife, Quantity, Reliability, log_lives, reliability_at
 from oneshot_core.inference.requirement import requirement_pvalues
 from oneshot_core.inference.targets import HazardTarget
@@ -71,13 +71,13 @@ def along_path(path: BetaPath, quantity: Quantity) -> Floats:
 
 
 def bounds_along_path(path: BetaPath, quantity: Quantity, level: float, one_sided: bool) -> dict[str, list[Floats]]:
-    """Each method's one or two bounds at every β, but for the bootstrap; NaN where there is no estimate."""
+    """Each method's one or two bounds at every β, but for those that simulate; NaN where there is no estimate."""
     found, sides = path.estimates.only_found(), 1 if one_sided else 2
     target = quantity.target(found.design)
     return {
         method: [path.estimates.placed(side) for side in bounds(found, target, method, level, one_sided)[:sides]]
         for method in target.methods
-        if method != "bootstrap"
+        if method not in SIMULATED_METHODS
     }
 
 

@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from oneshot_core.analysis.answers import Answers, Verdict
+from oneshot_core.analysis.claim import Claim, bare_claim, require_claimable
 from oneshot_core.analysis.results import Analysis
 from oneshot_core.analysis.settings import Settings
 from oneshot_core.data import MAX_MAGNITUDE, Floats, OneShotData
@@ -44,6 +45,10 @@ class Demonstration(Answers):
 
     def lower_bound(self, quantity: Quantity) -> float:
         return self.run.lower_bound(quantity, self.settings.level)
+
+    def claim_on(self, quantity: Quantity) -> Claim:
+        require_claimable(quantity)
+        return bare_claim(quantity, self.settings, self.lower_bound(quantity))
 
     def bound_curve(self) -> tuple[Floats, Floats]:
         """Times at the use condition, and the bound on reliability at each."""

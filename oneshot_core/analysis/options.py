@@ -6,7 +6,7 @@ A new setting is a field of `Settings` or `Model`, and one entry here.
 from collections.abc import Callable
 
 from oneshot_core.errors import InputError
-from oneshot_core.flags import Form, Option, as_written, plain_number, whole_number
+from oneshot_core.flags import Form, Option, as_written, plain_number, split_pair, whole_number
 from oneshot_core.model.distributions import DISTRIBUTIONS
 from oneshot_core.model.relations import RELATIONS
 from oneshot_core.model.specification import ESTIMATE, OUTLIER_KINDS
@@ -87,7 +87,28 @@ QUESTION_OPTIONS = (
     Option("percent", "--b-life", "which B-life to give", "PERCENT", parse=plain_number),
     Option("required", "--require", "test that reliability is at least R", "R", parse=plain_number, per_data_set=True),
     Option("bootstrap_runs", "--bootstrap-runs", "tables to draw", "N", parse=whole_number),
-    Option("seed", "--seed", "of the bootstrap", parse=whole_number),
+    Option("seed", "--seed", "of the bootstrap and the calibration", parse=whole_number),
+    Option(
+        "set_aside",
+        "--set-aside",
+        "leave a reading out of the claim, on engineering grounds",
+        "NAME=REASON",
+        Form.MANY,
+        split_pair,
+        "=".join,
+        per_data_set=True,
+    ),
     Option("constraints", None, form=Form.MANY, per_data_set=True),
 )
-SETTING_OPTIONS = {option.name: option for option in (*MODEL_OPTIONS, *QUESTION_OPTIONS)}
+# Each one's help is its label in the report.
+REPORT_OPTIONS = tuple(
+    Option(name, f"--{name.replace('_', '-')}", label, "TEXT", per_data_set=True)
+    for name, label in {
+        "title": "Title",
+        "item": "Item",
+        "reference": "Test reference",
+        "prepared_by": "Prepared by",
+        "remarks": "Remarks",
+    }.items()
+)
+SETTING_OPTIONS = {option.name: option for option in (*MODEL_OPTIONS, *QUESTION_OPTIONS, *REPORT_OPTIONS)}

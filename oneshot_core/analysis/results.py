@@ -3,6 +3,7 @@
 from dataclasses import dataclass, field
 
 from oneshot_core.analysis.answers import Answers, Verdict
+from oneshot_core.analysis.claim import Claim, make_claim
 from oneshot_core.analysis.settings import Settings
 from oneshot_core.analysis.study import Study
 from oneshot_core.data import OneShotData
@@ -16,7 +17,7 @@ from oneshot_core.diagnostics.lots import with_pooled_findings
 from oneshot_core.estimation.fitting import Fit
 from oneshot_core.inference.bootstrap import Resamples, is_affordable, resample
 from oneshot_core.inference.influence import groups_worth_refitting
-from oneshot_core.inference.intervals import Interval, confidence_interval, lower_bound_level, tail_share
+from oneshot_core.inference.intervals import Interval, can_calibrate, confidence_interval, lower_bound_level, tail_share
 from oneshot_core.inference.levels import Levels
 from oneshot_core.inference.quantities import Parameter, Quantity
 from oneshot_core.inference.requirement import check_requirement
@@ -50,9 +51,10 @@ class Analysis(Answers):
         return resample(self.fit, self.settings.bootstrap_runs, self.settings.seed)
 
     def methods(self, quantity: Quantity) -> tuple[str, ...]:
-        """The quantity's interval methods, less the bootstrap for a table too large for it."""
-        methods = quantity.target(self.design).methods
-        return methods if is_affordable(self.design) else tuple(m for m in methods if m != "bootstrap")
+        """The quantity's interval methods, less those that would take too long to simulate."""
+        tail = tail_share(self.settings.level, self.settings.one_sided)
+        is_quick = {"bootstrap": is_affordable(self.design), "calibrated": can_calibrate(self.design, tail)}
+        return tuple(method for method in quantity.target(self.design).methods if is_quick.get(method, True))
 
     def interval(self, quantity: Quantity, method: str | None = None, two_sided: bool = False) -> Interval:
         method = method or quantity.target(self.design).methods[0]
@@ -60,12 +62,17 @@ class Analysis(Answers):
         key = (quantity, method, one_sided)
         if key not in self._intervals:
             resamples = self.resamples if method == "bootstrap" else None
-            level = self.settings.level
-            self._intervals[key] = confidence_interval(self.fit, quantity, method, level, one_sided, resamples)
+            level, runs, seed = self.settings.level, self.settings.bootstrap_runs, self.settings.seed
+            self._intervals[key] = confidence_interval(
+                self.fit, quantity, method, level, one_sided, resamples, runs, seed
+            )
         return self._intervals[key]
 
     def lower_bound(self, quantity: Quantity) -> float:
         return self.interval(quantity).low
+
+    def claim_on(self, quantity: Quantity) -> Claim:
+        return make_claim(self.study, self.fit, quantity, self.settings)
 
     def bootstrap_low_without_failed_runs(self, quantity: Quantity) -> float:
         share = tail_share(self.settings.level, self.settings.one_sided)
@@ -81,7 +88,7 @@ class Analysis(Answers):
         return hypothesis if hypothesis.is_testable(self.fit.estimates)[0] else None
 
     def compare_models(self, quantity: Quantity) -> list[Compared]:
-        return compare(self.study.candidates, self.fit.beta, quantity, self.mission)
+        return compare(self.study.candidates.for_comparison(), self.fit.beta, quantity, self.mission)
 
     @property
     def compared_fits(self) -> list[Fit]:

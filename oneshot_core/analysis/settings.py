@@ -23,7 +23,8 @@ _OF_THE_MODEL = {member.name for member in fields(Model)}
 class Settings:
     """`use` is empty and `time` None until they are known. `excluded` holds groups' line numbers.
 
-    `constraints` are the rows of the user's own Wald test: (coefficients by parameter, value).
+    `constraints` are the rows of the user's own Wald test: (coefficients by parameter, value). `set_aside` holds
+    (name, reason) for the readings that the claim leaves out on engineering grounds. The texts are for the report.
     """
 
     beta: float = DEFAULT_BETA
@@ -38,11 +39,21 @@ class Settings:
     bootstrap_runs: int = DEFAULT_RUNS
     seed: int = 0
     constraints: tuple[Constraint, ...] = ()
+    set_aside: tuple[tuple[str, str], ...] = ()
+    title: str = ""
+    item: str = ""
+    reference: str = ""
+    prepared_by: str = ""
+    remarks: str = ""
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "use", FrozenDict(self.use))
         object.__setattr__(self, "excluded", tuple(sorted(set(self.excluded))))
         object.__setattr__(self, "constraints", tuple((FrozenDict(row), value) for row, value in self.constraints))
+        object.__setattr__(self, "set_aside", tuple(dict(self.set_aside).items()))
+        for name, reason in self.set_aside:
+            if not reason.strip():
+                raise InputError(f"The reading “{name}” is set aside with no reason. Give one; the report prints it.")
         require_beta(self.beta)
         if not LOWEST_ONE_SIDED_LEVEL <= self.level < 1:
             raise InputError(

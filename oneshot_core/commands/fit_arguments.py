@@ -9,6 +9,7 @@ from oneshot_core.analysis.options import (
     AUTO,
     MODEL_OPTIONS,
     QUESTION_OPTIONS,
+    REPORT_OPTIONS,
     SETTING_OPTIONS,
 )
 from oneshot_core.analysis.settings import Settings
@@ -22,7 +23,7 @@ from oneshot_core.reading.records import ReadOptions
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("file", type=Path, metavar="FILE", help="CSV, TSV, text, xlsx, xls, ods, or a saved analysis")
-    for title, options in (("model", MODEL_OPTIONS), ("question", QUESTION_OPTIONS)):
+    for title, options in (("model", MODEL_OPTIONS), ("question", QUESTION_OPTIONS), ("report", REPORT_OPTIONS)):
         group = parser.add_argument_group(title)
         for option in options:
             _add_flag(group.add_argument, option, Settings().get(option.name))
@@ -81,7 +82,7 @@ def _add_flag(add: Callable[..., object], option: Option, default: object) -> No
         action="store" if is_single else "append",
         choices=option.choices,
         metavar=option.metavar,
-        help=f"{option.help} (default: {default})" if is_single and default is not None else option.help,
+        help=f"{option.help} (default: {default})" if is_single and default not in {None, ""} else option.help,
     )
 
 

@@ -1,5 +1,6 @@
 """The candidate models side by side."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from typing import Self
 
@@ -14,8 +15,9 @@ from oneshot_core.inference.intervals import Interval, confidence_interval
 from oneshot_core.inference.quantities import Quantity
 from oneshot_core.model.design import Design
 from oneshot_core.model.distributions import DISTRIBUTIONS
+from oneshot_core.model.relations import RELATIONS, suggest_relation
 from oneshot_core.model.specification import BY_DEVICE, SIGMA, WEIBULL_SHAPE, Model
-from oneshot_core.model.terms import SHAPE
+from oneshot_core.model.terms import SHAPE, Stress
 
 # Models within this much AIC of the best are not told apart by the data.
 CLOSE_AIC = 4.0
@@ -31,6 +33,7 @@ class Candidate:
     bic: float | None = None
     fit: Fit | None = None
     reason: str = ""
+    likelihood: Fit | None = None
 
     def fitted_at(self, beta: float) -> Self:
         try:
@@ -62,19 +65,53 @@ def compare(candidates: list[Candidate], beta: float, quantity: Quantity, missio
     return compared
 
 
-def candidate_models(design: Design) -> list[Candidate]:
-    """Each distribution with constant and varying shape, keeping the relations, duds, known values and divergence."""
-    model = design.model
-    is_settled = any(known.parameter.part == SHAPE for known in design.known)
-    may_vary = not is_settled and any(varies(values) for values in design.aged.stresses.T)
-    return [
-        _candidate(design.source, _under(model, name, constant), design.scatter.dispersion)
-        for name, family in DISTRIBUTIONS.items()
-        for constant in ((False, True) if family.has_shape and may_vary else (model.constant_shape,))
-    ]
+class Candidates:
+    """The user's model and its rivals, each fitted once. They keep its duds, known values and divergence."""
+
+    def __init__(self, design: Design) -> None:
+        self.design, self._fitted = design, dict[Model, Candidate]()
+
+    def of(self, model: Model) -> Candidate:
+        if model not in self._fitted:
+            self._fitted[model] = _candidate(self.design.source, model, self.design.scatter.dispersion)
+        return self._fitted[model]
+
+    @property
+    def shape_may_vary(self) -> bool:
+        is_settled = any(known.parameter.part == SHAPE for known in self.design.known)
+        return not is_settled and any(varies(values) for values in self.design.aged.stresses.T)
+
+    def for_comparison(self) -> list[Candidate]:
+        """Each distribution with constant and varying shape, then the user's model under other relations."""
+        model = self.design.model
+        shaped = [
+            under(model, name, constant)
+            for name, family in DISTRIBUTIONS.items()
+            for constant in ((False, True) if family.has_shape and self.shape_may_vary else (model.constant_shape,))
+        ]
+        return [self.of(each) for each in (*shaped, *(other for _, _, other in self.other_relations(model)))]
+
+    def other_relations(self, model: Model) -> Iterator[tuple[Stress, str, Model]]:
+        """One stress at a time: linear, and Arrhenius for a temperature or else a power law.
+
+        A known value means something else under another relation, so its stress has no rival, and a known baseline
+        leaves none at all.
+        """
+        design = self.design
+        settled = {known.parameter.term for known in design.known}
+        if not design.life.has_free_baseline or (design.shape_varies and not design.shape.has_free_baseline):
+            return
+        for stress in (stress for stress in design.stresses if stress not in settled):
+            values = design.aged.stress(stress.name)
+            arrhenius = (
+                stress.relation_name if stress.relation.unit else suggest_relation(stress.name, stress.unit, values)
+            )
+            for relation in ("linear", arrhenius or "power"):
+                if relation != stress.relation_name and values.min() > RELATIONS[relation].floor:
+                    yield stress, relation, replace(model, relations={**model.relations, stress.name: relation})
 
 
-def _under(model: Model, distribution: str, constant_shape: bool) -> Model:
+def under(model: Model, distribution: str, constant_shape: bool) -> Model:
     """A known Weibull shape goes to another distribution as its σ."""
     known = dict(model.known)
     if WEIBULL_SHAPE in known and distribution != model.distribution:
@@ -93,4 +130,4 @@ def _candidate(data: OneShotData, model: Model, dispersion: float) -> Candidate:
         return Candidate(model, design)
     deviance = -2 * float((design.counts * likelihood.tails.log).sum()) / dispersion
     penalty = float(np.log(design.data.device_count()))
-    return Candidate(model, design, aic=deviance + 2 * design.size, bic=deviance + penalty * design.size)
+    return Candidate(model, design, deviance + 2 * design.size, deviance + penalty * design.size, likelihood=likelihood)

@@ -8,14 +8,20 @@ from scipy import special
 from oneshot_core.data import Floats
 from oneshot_core.errors import InputError, require_choice
 from oneshot_core.estimation.fitting import Estimates, Fit
-from oneshot_core.inference.bootstrap import Resamples, resample
+from oneshot_core.estimation.objective import cost_of
+from oneshot_core.inference.bootstrap import DEFAULT_RUNS, Resamples, is_affordable, require_runs, resample
+from oneshot_core.inference.calibrated import calibrated_bound, calibration_runs
 from oneshot_core.inference.profile import profile_bounds
 from oneshot_core.inference.quantities import Quantity
 from oneshot_core.inference.targets import ProfiledTarget, ReliabilityTarget, Target
+from oneshot_core.model.design import Design
 from oneshot_core.model.terms import DUDS
 
 # A lower bound with less than even odds lies above the estimate, and looks like good news.
 LOWEST_ONE_SIDED_LEVEL = 0.5
+SIMULATED_METHODS = ("calibrated", "bootstrap")
+SMALLEST_CALIBRATED_TAIL = 4e-4
+_CALIBRATION_BUDGET = 400_000
 
 
 @dataclass(frozen=True)
@@ -71,7 +77,7 @@ def bounds(
     one_sided: bool = False,
     thorough: bool = True,
 ) -> tuple[Floats, Floats]:
-    """Lower and upper bounds for every member of a batch, by any method but the bootstrap."""
+    """Lower and upper bounds for every member of a batch, by any method that does not simulate."""
     quantile, members = -estimates.design.scatter.quantile(tail_share(level, one_sided)), len(estimates)
     roots = np.repeat([-quantile] if one_sided else [-quantile, quantile], members)
     sides = np.arange(len(roots)) % max(members, 1)
@@ -90,12 +96,18 @@ def confidence_interval(
     level: float = 0.9,
     one_sided: bool = False,
     resamples: Resamples | None = None,
+    runs: int = DEFAULT_RUNS,
+    seed: int = 0,
 ) -> Interval:
-    """One interval, by the quantity's default method unless another is named."""
+    """One interval, by the quantity's default method unless another is named. `runs` and `seed` are for calibration."""
     target = quantity.target(fit.design)
     method = target.methods[0] if method is None else method
     require_choice("interval method", method, target.methods)
     estimate, share = float(target.value(fit.estimates.theta)[0]), tail_share(level, one_sided)
+    if method == "calibrated":
+        low = _calibrated(fit, target, share, -1, runs, seed)
+        high = target.highest if one_sided else _calibrated(fit, target, share, 1, runs, seed)
+        return Interval(estimate, low, high, method, level, one_sided)
     if method != "bootstrap":
         lows, highs = bounds(fit.estimates, target, method, level, one_sided)
         return Interval(estimate, float(lows[0]), float(highs[0]), method, level, one_sided)
@@ -106,6 +118,29 @@ def confidence_interval(
     low = resamples.bound(target, share, upper=False)
     high = target.highest if one_sided else resamples.bound(target, 1 - share, upper=True)
     return Interval(estimate, low, high, method, level, one_sided, resamples.failed)
+
+
+def _calibrated(fit: Fit, target: Target, tail: float, side: int, runs: int, seed: int) -> float:
+    assert isinstance(target, ProfiledTarget)
+    require_runs(runs, seed)
+    if tail < SMALLEST_CALIBRATED_TAIL:
+        raise InputError("The confidence level is too high for a calibrated bound. Use the profile method.")
+    end = target.lowest if side < 0 else target.highest
+    if not np.isfinite(target.value(fit.estimates.theta)[0]):
+        return end
+    working = calibrated_bound(fit.estimates, target, tail, side, calibration_runs(fit.design, tail, runs), seed)
+    with np.errstate(all="ignore"):
+        found = float(target.natural(np.array([working]))[0])
+    return end if np.isnan(found) else float(np.clip(found, target.lowest, target.highest))
+
+
+def can_calibrate(design: Design, tail: float) -> bool:
+    """Whether a calibrated bound takes a few seconds at most."""
+    return (
+        tail >= SMALLEST_CALIBRATED_TAIL
+        and cost_of(design) * calibration_runs(design, tail, 0) <= _CALIBRATION_BUDGET
+        and is_affordable(design)
+    )
 
 
 def _bound(estimates: Estimates, target: Target, method: str, roots: Floats, thorough: bool) -> Floats:

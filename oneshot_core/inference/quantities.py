@@ -88,7 +88,8 @@ class BLife(Quantity):
         if design.model.estimates_duds:
             return DudLifeTarget(design, design.at(self.use), share)
         if share <= duds:
-            return LogLinearTarget.of(design, Affine(np.zeros(design.size), np.array(-np.inf)))
+            zero = LogLinearTarget.of(design, Affine(np.zeros(design.size), np.array(-np.inf)))
+            return replace(zero, methods=LifeTarget.methods)
         return _wear_out_life(design, self.use, (share - duds) / (1 - duds))
 
 

@@ -119,7 +119,7 @@ class ReliabilityTarget(ProfiledTarget):
     """
 
     y: Floats
-    methods = ("profile", "asymptotic", "logit", "arsech", "bootstrap")
+    methods = ("profile", "calibrated", "asymptotic", "logit", "arsech", "bootstrap")
     highest = 1.0
 
     def working(self, theta: Floats) -> tuple[Floats, Floats]:
@@ -178,7 +178,7 @@ class LifeTarget(ProfiledTarget):
 
     offset: Curve
     finite_for_sigma_below: float = np.inf
-    methods = ("profile", "asymptotic", "log", "bootstrap")
+    methods = ("profile", "calibrated", "asymptotic", "log", "bootstrap")
 
     def working(self, theta: Floats) -> tuple[Floats, Floats]:
         level = self.level(np.zeros(1), [part(theta) for part in self.place])

@@ -2,7 +2,7 @@
 
 import re
 
-from oneshot_core.analysis.options import SETTING_OPTIONS
+from oneshot_core.analysis.options import REPORT_OPTIONS, SETTING_OPTIONS
 from oneshot_core.analysis.saved import SAVED_NAME
 from oneshot_core.analysis.settings import Settings
 from oneshot_core.analysis.source import Source
@@ -25,7 +25,7 @@ def command(source: Source, settings: Settings) -> str:
         if getattr(source.options, name) != getattr(DETECT_ALL, name):
             words += flag_words(option, getattr(source.options, name))
     for name, option in SETTING_OPTIONS.items():
-        if settings.get(name) != Settings().get(name):
+        if settings.get(name) != Settings().get(name) and option not in REPORT_OPTIONS:
             words += flag_words(option, settings.get(name))
     return SAVED_COMMAND if any(map(_CANNOT_BE_QUOTED.search, words)) else as_typed(words)
 

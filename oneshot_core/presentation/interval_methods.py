@@ -9,7 +9,8 @@ from oneshot_core.presentation.answer import bound_cells, bound_columns, value_c
 from oneshot_core.presentation.table import Cell, ResultTable
 
 METHOD_ADVICE = {
-    "profile": "The one to quote. It usually misses about as often as promised. Simulation checks that for you.",
+    "profile": "The default. It misses about as often as promised, but a little more often in small tests.",
+    "calibrated": "The profile bound, corrected by simulation. It keeps its promise best if the model is right.",
     "asymptotic": "Only with hundreds of devices a group. Otherwise its lower bound is too often too high.",
     "logit": "When a very cautious lower bound is wanted. Its upper bound is too often too low.",
     "arsech": "To match published results. It lies between asymptotic and logit.",
@@ -51,13 +52,13 @@ def intervals_table(analysis: Analysis, quantities: Iterable[Quantity]) -> Resul
                 ]
             )
     title = f"{labels.confidence_label(settings.level, settings.one_sided)}s by every method"
-    note = f"Quote the profile method. {bootstrap_note(analysis, quantities[0])}"
+    note = f"These hold if the model is right; sign the claim. {bootstrap_note(analysis, quantities[0])}"
     return ResultTable(title, ["Quantity", "Method", "Estimate", *bound_columns(settings.one_sided)], rows, note)
 
 
 def bootstrap_note(analysis: Analysis, quantity: Quantity) -> str:
     if "bootstrap" not in analysis.methods(quantity):
-        return "The table has too many groups for a bootstrap."
+        return "The table has too many groups for a bootstrap or a calibrated bound."
     resamples, settings = analysis.resamples, analysis.settings
     note = f"Bootstrap: {resamples.runs:,} runs, seed {settings.seed}; "
     if not resamples.failed:

@@ -159,15 +159,15 @@ def test_exclusion_gives_the_leave_one_out_answer_and_survives_saving(visit):
 
 
 def test_messy_file_with_a_corrected_role_gives_the_right_fit(visit):
-    messy = (LAB_FILES / "title_and_total.csv").read_bytes().replace(b"Temperature", b"Chamber")
+    messy = (LAB_FILES / "title_and_total.csv").read_bytes().replace(b"Temperature", b"Rig")
     user = visit("/data?beta=0.4")
     user.upload("messy.csv", messy)
-    expect(user.main).to_contain_text("“Chamber” varies but was not used")
+    expect(user.main).to_contain_text("“Rig” varies but was not used")
     user.tab("How it was read")
-    user.pick("Chamber", "Stress")
+    user.pick("Rig", "Stress")
     user.go("Estimate")
     user.tab("Lives and parameters")
-    expect(user.main.get_by_role("row", name="effect of Chamber (a1)")).to_contain_text("−0.02589")
+    expect(user.main.get_by_role("row", name="effect of Rig (a1)")).to_contain_text("−0.02589")
 
 
 def test_a_bad_row_is_mended_in_the_grid(visit):

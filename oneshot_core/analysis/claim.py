@@ -1,0 +1,136 @@
+"""The claim: the lowest one-sided lower bound among the readings that the data cannot rule out."""
+
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass, field, replace
+
+from oneshot_core.analysis.bounds import Bound
+from oneshot_core.analysis.settings import Settings
+from oneshot_core.analysis.study import Study
+from oneshot_core.diagnostics.direct_evidence import Evidence, contradicting_evidence
+from oneshot_core.diagnostics.left_out import LeftOut, without_each
+from oneshot_core.diagnostics.rivals import LIKELIHOOD, Rival, Standing
+from oneshot_core.errors import InputError
+from oneshot_core.estimation.fitting import Fit
+from oneshot_core.inference.influence import groups_worth_refitting
+from oneshot_core.inference.intervals import can_calibrate, tail_share
+from oneshot_core.inference.quantities import BLife, MeanLife, Quantity, Reliability
+from oneshot_core.lazy import lazy
+
+OWN, CALIBRATED, TESTED_HERE = "own", "calibrated", "tested"
+# A claim is materially lower if it allows this many times the failures, or is this share of the bound or less.
+_MORE_FAILURES, _LOWER_SHARE = 1.25, 0.9
+
+
+@dataclass(frozen=True, eq=False)
+class ClaimRow:
+    """One reading with its bound, which it lacks if it has no fit. A calibrated row has its `rival` from another."""
+
+    name: str
+    rival: Rival
+    bound: Bound | None
+    evidence: Evidence | None = None
+
+    @property
+    def counted(self) -> bool:
+        return self.bound is not None and self.rival.standing.counts
+
+    @property
+    def low(self) -> float:
+        assert self.bound is not None
+        return self.bound.low
+
+
+@dataclass(frozen=True, eq=False)
+class Claim:
+    """`counted` starts with the user's own fit. The readings that do not count get their bounds only when shown."""
+
+    quantity: Quantity
+    settings: Settings
+    counted: tuple[ClaimRow, ...]
+    every_row: Callable[[], list[ClaimRow]] = field(default=list, repr=False)
+    skipped_calibration: bool = False
+
+    @lazy
+    def rows(self) -> list[ClaimRow]:
+        return self.every_row() or list(self.counted)
+
+    @property
+    def own(self) -> ClaimRow:
+        return self.counted[0]
+
+    @lazy
+    def set_by(self) -> ClaimRow:
+        return min(self.counted, key=lambda row: row.low)
+
+    @property
+    def lower_bound(self) -> float:
+        return self.set_by.low
+
+    @property
+    def met(self) -> bool | None:
+        """None unless this is the claim on a reliability that is required."""
+        required = self.settings.required
+        return None if required is None or not isinstance(self.quantity, Reliability) else self.lower_bound >= required
+
+    @property
+    def is_materially_lower(self) -> bool:
+        own, low, required = self.own.low, self.lower_bound, self.settings.required
+        if not isinstance(self.quantity, Reliability):
+            return low < _LOWER_SHARE * own
+        turns_verdict = required is not None and low < required <= own
+        return turns_verdict or low < _LOWER_SHARE * own or 1 - low > _MORE_FAILURES * (1 - own)
+
+    @lazy
+    def left_out(self) -> LeftOut | None:
+        """The reading that sets the claim, without each group in turn."""
+        fit, bound = self.set_by.rival.fit, self.set_by.bound
+        if fit is None or bound is None or bound.estimate is None or self.set_by.evidence:
+            return None
+        groups = groups_worth_refitting(fit, bound.quantity.target(fit.design))
+        return without_each(fit, bound.quantity, groups, self.settings.level)
+
+
+def require_claimable(quantity: Quantity) -> None:
+    if not isinstance(quantity, Reliability | BLife | MeanLife):
+        raise InputError("A claim is a lower bound on reliability or a life. Ask for one of those, or use interval.")
+
+
+def bare_claim(quantity: Quantity, settings: Settings, low: float) -> Claim:
+    """With no estimate the data cannot weigh one model against another, so the bound stands alone."""
+    own = Rival(OWN, settings.model, None, Standing.ALWAYS)
+    return Claim(quantity, settings, (ClaimRow(OWN, own, Bound(quantity, None, low)),))
+
+
+def make_claim(study: Study, fit: Fit, quantity: Quantity, settings: Settings) -> Claim:
+    require_claimable(quantity)
+    level = settings.level
+    tail = tail_share(level, one_sided=True)
+
+    def row(rival: Rival) -> ClaimRow:
+        if rival.fit is None:
+            return ClaimRow(rival.name, rival, None)
+        try:
+            return ClaimRow(rival.name, rival, study.bounds.profile(rival.fit, quantity, level))
+        except InputError as refusal:
+            # Such as a power law at a use condition of 0.
+            return ClaimRow(rival.name, replace(rival, standing=Standing.NO_FIT, reason=str(refusal)), None)
+
+    others = study.rivals.judged(dict(settings.set_aside))
+    rivals = [Rival(OWN, fit.model, fit, Standing.ALWAYS), *(r for r in others if fit.beta > 0 or r.name != LIKELIHOOD)]
+    counted = [each for rival in rivals if rival.standing.counts and (each := row(rival)).counted]
+    lowest = min(counted, key=lambda each: each.low)
+    assert lowest.rival.fit is not None and lowest.bound is not None
+    is_quick, added = can_calibrate(lowest.rival.fit.design, tail), []
+    if is_quick and lowest.bound.estimate is not None:
+        runs, seed = settings.bootstrap_runs, settings.seed
+        bound = study.bounds.calibrated(lowest.rival.fit, lowest.bound.quantity, level, runs, seed)
+        added.append(ClaimRow(CALIBRATED, lowest.rival, bound))
+    added += _from_the_devices(study, quantity, min(each.low for each in (lowest, *added)), level)
+    return Claim(quantity, settings, (*counted, *added), lambda: [*map(row, rivals), *added], not is_quick)
+
+
+def _from_the_devices(study: Study, quantity: Quantity, low: float, level: float) -> Iterator[ClaimRow]:
+    """If the devices tested at this very condition contradict every model, they speak for themselves."""
+    if evidence := contradicting_evidence(study.design, quantity, low):
+        bound = Bound(quantity, None, evidence.lower_bound(level) if isinstance(quantity, Reliability) else 0.0)
+        yield ClaimRow(TESTED_HERE, Rival(TESTED_HERE, study.design.model, None, Standing.CHECK_FIRED), bound, evidence)

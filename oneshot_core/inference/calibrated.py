@@ -1,0 +1,107 @@
+"""The calibrated bound: the profile's signed root, judged against simulated tables instead of the normal law.
+
+At a value ψ₀, tables are drawn from the fit that holds the target there. The p-value is the share of them whose root
+r* reaches the observed r, and the bound is the ψ₀ at which that equals the tail share.
+"""
+
+import numpy as np
+from scipy import special
+
+from oneshot_core.data import Floats
+from oneshot_core.estimation.duds import descend
+from oneshot_core.estimation.fitting import Estimates
+from oneshot_core.estimation.objective import Objective, cost_of
+from oneshot_core.estimation.search import refit
+from oneshot_core.estimation.starts import starting_points
+from oneshot_core.inference.bootstrap import draw_counts
+from oneshot_core.inference.constrained import constrained_minimum
+from oneshot_core.inference.extra_variation import dispersions
+from oneshot_core.inference.profile import Profile, profile_bounds
+from oneshot_core.inference.targets import ProfiledTarget
+from oneshot_core.model.design import Design
+from oneshot_core.model.specification import BY_DEVICE
+
+_MOST_ROUNDS = 4
+# A round that moves the root by less than this leaves an error well below that of the simulation.
+_SMALL_STEP = 0.2
+_SMALLEST_ROOT, _LONGEST_STEP = 0.02, 1.2
+# The work, in runs × cost, that one round may take, and the runs that it must have beyond the bound.
+_BUDGET, _FEWEST_IN_THE_TAIL = 6_000, 10
+_FEWEST_RUNS = 199
+_ITERATIONS = 25
+_TIE = 1e-3
+
+
+def calibration_runs(design: Design, tail: float, most: int) -> int:
+    """As many as are quick, up to `most`; but always enough to see the tail."""
+    affordable = max(_BUDGET // (cost_of(design) * (3 if design.model.estimates_duds else 1)), _FEWEST_RUNS)
+    return max(min(affordable, most), int(np.ceil(_FEWEST_IN_THE_TAIL / tail)) - 1)
+
+
+def calibrated_bound(
+    estimates: Estimates, target: ProfiledTarget, tail: float, side: int, runs: int, seed: int
+) -> float:
+    """The working value of one fit's lower (`side` −1) or upper (1) bound; infinite if there is none."""
+    goal = float(-special.ndtri(tail))
+    root, tried = max(-estimates.design.scatter.quantile(tail), _SMALLEST_ROOT), list[tuple[float, float]]()
+    if not target.pivots:
+        return float(target.working(estimates.theta)[0][0])
+    with np.errstate(all="ignore"):
+        profile = Profile.of(estimates, target)
+        for _ in range(_MOST_ROUNDS):
+            held = profile_bounds(estimates, target, np.array([side * root]), thorough=False)
+            if not np.isfinite(held[0]):
+                break
+            tried.append((root, float(-special.ndtri(_pvalue(profile, held, side, runs, seed)))))
+            root, last = _next_root(tried, goal), root
+            if abs(root - last) < _SMALL_STEP:
+                break
+    return float(profile_bounds(estimates, target, np.array([side * root]))[0])
+
+
+def _next_root(tried: list[tuple[float, float]], goal: float) -> float:
+    """From (root, normal score of its p-value) pairs: between two that straddle the goal, or on at a slope of 1."""
+    short = max((pair for pair in tried if pair[1] < goal), default=None)
+    past = min((pair for pair in tried if pair[1] >= goal and (short is None or pair[0] > short[0])), default=None)
+    if short and past:
+        return short[0] + (past[0] - short[0]) * (goal - short[1]) / (past[1] - short[1])
+    root, score = short or min(tried)
+    return max(root + float(np.clip(goal - score, -_LONGEST_STEP, _LONGEST_STEP)), _SMALLEST_ROOT)
+
+
+def _pvalue(profile: Profile, held: Floats, side: int, runs: int, seed: int) -> float:
+    """Every round draws from the same random numbers. Ties count as reaching the observed root."""
+    estimates, target, design = profile.estimates, profile.target, profile.estimates.design
+    observed = profile.at(np.zeros(1, np.int64), target.to_walk(held), [estimates.theta], distant=True)
+    chances = design.chances(observed.theta).tails.probability[0, :, 0]
+    if not np.isfinite(chances).all():
+        return 0.5
+    counts = draw_counts(design, chances, runs, np.random.default_rng(seed), design.scatter.dispersion)
+    objective = Objective.of(design, estimates.objective.beta, counts)
+    gains, beyond = _gains(objective, target, float(held[0]), observed.theta)
+    statistics = profile.scale[0] * gains / _own_dispersions(design, counts)
+    # A table whose root cannot be worked out counts against the bound.
+    falls_short = (side * beyond >= 0) | (statistics < observed.root[0] ** 2 * (1 - _TIE))
+    return float(min(1 + runs - falls_short.sum(), runs) / (runs + 1))
+
+
+def _gains(objective: Objective, target: ProfiledTarget, held: float, truth: Floats) -> tuple[Floats, Floats]:
+    """How far each table's loss falls when the target is let go, at the edge or not, and how the target moves."""
+    runs = len(objective)
+    starts = np.repeat(truth, runs, axis=1)[..., None]
+    constrained = constrained_minimum(objective, target, np.full(runs, held), starts)
+    free_starts = [np.where(np.isfinite(constrained.theta), constrained.theta, truth)[..., None]]
+    if not objective.divergence.narrow_basins:
+        free_starts.append(starting_points(objective, 0, 1))
+    every, each = np.concatenate(free_starts, axis=2), len(free_starts)
+    free = descend(objective, every.reshape(len(truth), -1), np.repeat(np.arange(runs), each), _ITERATIONS)
+    best = np.arange(runs) * each + free.value.reshape(runs, each).argmin(axis=1)
+    return constrained.value - free.value[best], target.working(free.theta[:, best])[0] - held
+
+
+def _own_dispersions(design: Design, counts: Floats) -> Floats | float:
+    """Each table's φ over the one that they were drawn with."""
+    if not design.model.extra_variation:
+        return 1.0
+    theta, found = refit(Objective.of(design.guarding_against(BY_DEVICE), 0.0, counts))
+    return np.where(found, dispersions(design, counts, np.where(found, theta, 0.0)), 1.0) / design.scatter.dispersion
