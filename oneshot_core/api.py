@@ -121,7 +121,7 @@ def interval(
     one_sided : bool
         Give only a lower bound. The confidence level must then be at least 0.5.
     runs, seed : int
-        For the bootstrap, and for the calibrated bound, which judges the profile against at most `runs` simulated tables.
+        For the bootstrap, and for the calibrated bound, which judges the profile against simulated tables.
 
     Warns
     -----

@@ -29,6 +29,7 @@ ROLES = {
     "tested_on": Role("Date or year tested", "the date of the test"),
     "start": Role("Start of the interval", "the age at which the units were last good"),
     "serial": Role("Serial number", "each unit's serial number"),
+    "mode": Role("Way of failing, a row each", "a way of failing, among devices that the rows share"),
     "withdrawn": Role("Withdrawn", "the number withdrawn after the inspection"),
 }
 SEPARATE, AT_RISK, RUNNING_TOTAL, NEW_FAILURES = COUNTS = ("separate", "at-risk", "cumulative", "new")
@@ -209,6 +210,8 @@ class Grid:
     gaps_vanish: bool = False
     # (last line, column index) of each cell that was merged downwards.
     merged: list[tuple[int, int]] = field(default_factory=list)
+    # Lines that are hidden or struck through.
+    veiled: list[int] = field(default_factory=list)
 
 
 @dataclass

@@ -170,6 +170,10 @@ FOUR = [(250, 60, 20, 1), (250, 90, 20, 9), (500, 60, 20, 4), (500, 90, 20, 13)]
         "Temperature,60 // Hours,n,Failed // 250,20,1 // 500,20,4 // Temperature,90 // 250,20,9 // 500,20,13",
         ",60 °C,,,,90 °C // ,250 h,,500 h,,250 h,,500 h // Lot,n,Failed,n,Failed,n,Failed,n,Failed // "
         "A,20,1,20,4,20,9,20,13",
+        "Hours,Tested,Failed at 60,Failed at 90 // 250,20,1,9 // 500,20,4,13",
+        "Percent mortality (n = 20 per cell) // Temp,250 h,500 h // 60,5,20 // 90,45,65",
+        "Storage,Hours,Stock,Sampled,No-fire failures // 60C,250,7,20,1 // 60C,500,7,20,4 // 90C,250,7,20,9 // "
+        "90C,500,7,20,13",
         "Hours,250,500 // Tested,20,20 // Failed 60C,1,4 // Failed 90C,9,13",
         "  temp hours  n failed // 1   60   250 20      1 // 2   60   500 20      4 // 7   90   250 20      9 // "
         "8   90   500 20     13",
@@ -207,6 +211,13 @@ def test_running_totals_in_a_column_for_each_time_are_repeated_inspections():
         ("Hours,Rig,n,failed // 5,#REF!,20,2", "“Rig” holds errors"),
         ("Age,Test year,n,failed // 5,2019,20,2 // 6,2020,20,3", "calendar years"),
         ("Made,Test date,n,failed // 2010,2020-03-14,20,2", "1 July"),
+        ("Age,n,Dead,Immobile // 2,20,1,0 // 5,20,2,1 // 9,20,7,3", "“Immobile” was taken for a part"),
+        ("Age,Boxes tested,Rounds per box,Failed // 2,20,10,1", "has to be multiplied"),
+        ("Readout (h),n,Fails // 168,77,2 // 500,77,3", "sounds like repeated inspections"),
+        ("Age,n,Failed,Remarks // 2,20,1, // 5,20,9,VOID - do not use", "were counted (line 3)"),
+        ("Age,n,Failed // 2,20,1 // Predicted // 25,20,9", "“Predicted”"),
+        ("Condition,Hours,n,Failed // 125C 1.1xVdd,5,20,1 // 150C 1.3xVdd,5,20,9", "were not used"),
+        ("Raw,,,,Summary // Age,n,Failed,,Age,n,Failed // 5,20,1,,5,40,2 // 5,20,1", "taken for a summary"),
         ("Hours,Event // 5,Fail // 7,Pass", "exact failure times"),
     ],
 )
@@ -220,6 +231,7 @@ def test_labels_in_headings_become_a_column_that_is_pooled_and_tested():
         "Lot A // Age,n,Failed // 5,20,1 // Lot B // Age,n,Failed // 5,20,9",
         "Old // Age,n,Failed // 5,20,1 // New // Age,n,Failed // 5,20,9",
         "Age,Lot A tested,Lot A failed,Lot B tested,Lot B failed // 5,20,1,20,9",
+        "Age,Males tested,Males dead,Females tested,Females dead // 5,20,1,20,9",
         ",Old,,New // Age,n,Failed,n,Failed // 5,20,1,20,9",
     ):
         data = read_data(content(text))
@@ -240,6 +252,8 @@ def test_labels_in_headings_become_a_column_that_is_pooled_and_tested():
             "Made,Test date,n,Failed // 2010-03-14,2019-03-14,20,1 // 2010-03-14,soon,20,1",
             "Line 3.*not a readable date",
         ),
+        ("Lot,Age,n,Failed // A,2,9,0 // B,2,9,2 // A+B,2,18,2 // A,5,9,3 // B,5,9,1 // A+B,5,18,4", "Line 7.*adds up"),
+        ("Age,Cold,Ambient // 2,1/20,0/20", "each hold counts"),
         ("Test year,n,Failed // 2019,20,2 // 2021,20,3", "calendar years"),
         ("Miles,Status // 1300,S // 4100,F // 4900,S", "exact failure times"),
         ("Hours,Censored // 13,0 // 41,1 // 49,0", "exact failure times"),
@@ -288,6 +302,12 @@ HINTS = [
     ("Date 1,Date 2,n,Failed // 2010-01-02,2015-03-04,40,1 // 2010-01-02,2020-03-04,40,9", {"“Date 1”": None}),
     ("Temp,Hours,n,Failed // 60,5,20,1 // ,9,20,4 // 90,5,20,6 // ,9,20,13", {"above": (80, 24)}),
     ("Temp,Total,Failed 5 h,Failed 9 h // 60,20,1,4 // 90,20,6,13", {"tested": (80, 24)}),
+    (AGES.format("Units,Drawn,Failed", "900,40,1", "950,40,2", "990,30,5"), {"“Drawn”": (110, 8)}),
+    (AGES.format("n,Critical,Major defects", "40,0,1", "40,0,2", "40,1,4"), {"Add": (120, 8)}),
+    (
+        "Age,n,Failure mode,Failed // 2,40,Dud,1 // 2,40,Late,0 // 9,40,Dud,4 // 9,40,Late,3",
+        {"same": (80, 8), "Different": (160, 8)},
+    ),
     ("Stint,n,Failed // 5,20,2 // 9,20,7", {"“Stint” is the time": (40, 9)}),
     ("Hours;n;Failed // 1,500;20;2 // 2,500;20;7", {"comma": (40, 9), "point": (40, 9)}),
     ("Hours,Temp,n,Failed // 5,hot,20,2 // 9,hot,20,7 // 5,cold,20,1 // 9,cold,20,5", {"Ignore": (80, 15)}),

@@ -120,3 +120,16 @@ def test_a_row_of_errors_is_reported_and_not_lost():
 def test_the_other_workbook_formats_show_theirs_too(name):
     table = load_table((Path(__file__).parent / "workbooks" / name).read_bytes())
     assert table.rows == (("4 h", "85%", "20", "1"), ("8 h", "85%", "20", "#REF!"))
+
+
+def test_a_merged_cell_keeps_its_unit_and_a_struck_or_hidden_row_is_pointed_out():
+    out = io.BytesIO()
+    with xlsxwriter.Workbook(out) as book:
+        sheet = book.add_worksheet()
+        sheet.write_row(0, 0, ["Temp", "Age", "Tested", "Failed"])
+        sheet.merge_range(1, 0, 3, 0, 85, book.add_format({"num_format": '0"°C"'}))
+        for row in (1, 2, 3):
+            sheet.write_row(row, 1, [row, 20, row + 1], book.add_format({"font_strikeout": row == 2}))
+        sheet.set_row(3, options={"hidden": True})
+    data = read_data(out.getvalue())
+    assert data.stress_units == ("°C",) and len(data.notes) == 1 and "lines 3 and 4" in data.notes[0]

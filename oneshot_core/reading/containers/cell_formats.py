@@ -16,6 +16,7 @@ from xml.parsers import expat
 # For a formula that was saved without its result.
 NO_VALUE = "#VALUE!"
 _BUILT_IN_PERCENTAGES = {"9": "0%", "10": "0.00%"}
+_TRUE = {"1", "true"}
 _LITERAL = r"""(?:"[^"]*"|\\.|[^\s"\\0#?.,;\[\]_*@]|\s)"""
 # After a comma the number is shown in thousands, and the literal is no unit.
 _SUFFIX = re.compile(rf"[0#?]\.?({_LITERAL}+)(?:_.)*$")
@@ -34,6 +35,8 @@ class Shown:
     errors: dict[Position, str] = field(default_factory=dict)
     suffixes: dict[Position, str] = field(default_factory=dict)
     merges: list[Merge] = field(default_factory=list)
+    # Rows that are hidden or struck through.
+    veiled: set[int] = field(default_factory=set)
 
 
 def shown_by_sheet(content: bytes) -> dict[str, Shown]:
@@ -88,8 +91,12 @@ def _xlsx(archive: zipfile.ZipFile) -> dict[str, Shown]:
     formats: dict[str | None, str] = {
         entry.get("numFmtId"): entry.get("formatCode", "") for entry in elements("xl/styles.xml", "{*}numFmts/*")
     }
-    used = (style.get("numFmtId", "") for style in elements("xl/styles.xml", "{*}cellXfs/*"))
+    styles = elements("xl/styles.xml", "{*}cellXfs/*")
+    used = (style.get("numFmtId", "") for style in styles)
     suffixes = [format_suffix(formats.get(key) or _BUILT_IN_PERCENTAGES.get(key, "")) for key in used]
+    fonts = [font.find("{*}strike") for font in elements("xl/styles.xml", "{*}fonts/*")]
+    struck_fonts = {str(k) for k, strike in enumerate(fonts) if strike is not None and strike.get("val", "1") in _TRUE}
+    struck = {str(k) for k, style in enumerate(styles) if style.get("fontId") in struck_fonts}
     targets = {entry.get("Id"): entry.get("Target", "") for entry in elements("xl/_rels/workbook.xml.rels", "*")}
     found = {}
     for sheet in elements("xl/workbook.xml", "{*}sheets/*"):
@@ -97,13 +104,14 @@ def _xlsx(archive: zipfile.ZipFile) -> dict[str, Shown]:
         path = posixpath.normpath(posixpath.join("xl", target)).lstrip("/")
         xml = archive.read(path) if path in archive.namelist() else b""
         # Most sheets have none of these, and are spared a second pass.
-        if xml and (any(suffixes) or re.search(rb"""t=["']e["']|[<:]f[ >]""", xml)):
-            found[sheet.get("name", "")] = _XlsxSheet(xml, suffixes).shown
+        if xml and (any(suffixes) or struck or re.search(rb"""t=["']e["']|hidden=["'][1t]|[<:]f[ >]""", xml)):
+            found[sheet.get("name", "")] = _XlsxSheet(xml, suffixes, struck).shown
     return found
 
 
 class _XlsxSheet:
-    def __init__(self, xml: bytes, suffixes: list[str]) -> None:
+    def __init__(self, xml: bytes, suffixes: list[str], struck: set[str]) -> None:
+        self.struck = struck
         self.shown, self.suffixes = Shown(), {str(style): suffix for style, suffix in enumerate(suffixes) if suffix}
         self.row = self.column = -1
         self.kind = self.value = self.inside = ""
@@ -114,12 +122,16 @@ class _XlsxSheet:
         self.inside = tag = tag.rpartition(":")[2]
         if tag == "row":
             self.row, self.column = int(attributes.get("r", self.row + 2)) - 1, -1
+            if attributes.get("hidden") in _TRUE:
+                self.shown.veiled.add(self.row)
         elif tag == "f":
             self.is_formula = True
         elif tag == "c":
             reference = _REFERENCE.fullmatch(attributes.get("r", ""))
             self.column = _column_number(reference[1]) if reference else self.column + 1
             self.kind, self.value, self.is_formula = attributes.get("t", "n"), "", False
+            if attributes.get("s") in self.struck:
+                self.shown.veiled.add(self.row)
             if suffix := self.suffixes.get(attributes.get("s", "0")):
                 self.shown.suffixes[self.row, self.column] = suffix
 

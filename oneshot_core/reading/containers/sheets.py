@@ -79,7 +79,9 @@ def _sheet(entry: dict[str, Any]) -> Sheet:
     else:
         _add_units(entry)
         rows = [tuple(row[: limits.MAX_COLUMNS]) for row in entry["rows"]]
-        return Sheet(name, visible, Grid(rows, entry["lines"], merged=list(map(tuple, entry["merged"]))))
+        return Sheet(
+            name, visible, Grid(rows, entry["lines"], merged=list(map(tuple, entry["merged"])), veiled=entry["veiled"])
+        )
     return Sheet(name, visible, Grid([], []), refusal)
 
 

@@ -62,7 +62,7 @@ def sheet_cells(workbook: CalamineWorkbook, name: str, shown: "Shown", max_cells
             return {"too_large": True}
         raise
     if sheet.end is None:
-        return {"rows": [], "lines": [], "merged": [], "units": []}
+        return {"rows": [], "lines": [], "merged": [], "units": [], "veiled": []}
     if (sheet.end[0] + 1) * (sheet.end[1] + 1) > 2 * max_cells:
         return {"too_large": True}
     values = sheet.to_python(skip_empty_area=False)
@@ -76,9 +76,17 @@ def sheet_cells(workbook: CalamineWorkbook, name: str, shown: "Shown", max_cells
             below = [index for index in range(top + 1, min(bottom, sheet.end[0]) + 1) if index in rows]
             for index in below:
                 rows[index][column] = rows[top][column]
+            if shown.suffixes.get((top, column), "%") != "%":
+                units += [(index + 1, column, shown.suffixes[top, column]) for index in below]
             if below:
                 merged.append((below[-1] + 1, column))
-    return {"rows": list(rows.values()), "lines": [index + 1 for index in rows], "merged": merged, "units": units}
+    return {
+        "rows": list(rows.values()),
+        "lines": [index + 1 for index in rows],
+        "merged": merged,
+        "units": units,
+        "veiled": sorted(index + 1 for index in shown.veiled if index in rows),
+    }
 
 
 def main() -> None:

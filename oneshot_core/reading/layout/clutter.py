@@ -77,7 +77,7 @@ def _may_matter(row: Row, among_data: bool) -> bool:
     numbers = len(re.findall(r"\d+(?:\.\d+)?", text))
     if _COMMENT_MARK.match(text):
         return sum(map(is_number, row)) > 1 or (among_data and numbers > 0 and "°" in text)
-    return among_data and (numbers > 0 or header_meaning(text).kind in {"stress", "category"})
+    return among_data and (numbers > 0 or header_meaning(text).kind in {"stress", "category", "computed"})
 
 
 class _Judge:

@@ -83,7 +83,7 @@ def build_table(grid: Grid, options: ReadOptions) -> Table:
         totals=tuple((line, narrow(row)) for line, row in body.totals),
         misaligned=tuple(dict.fromkeys(rows[index] for index in slipped)),
         merged=tuple(column for column, i in zip(columns, kept, strict=True) if i in merged),
-        cautions=(*_data_above(grid, header, options), *body.cautions),
+        cautions=(*_data_above(grid, header, options), *body.cautions, *_veiled(grid, body)),
         layout_notes=tuple(notes),
         captions=tuple(
             " ".join(filter(None, grid.rows[bisect_left(grid.lines, line)]))[:LONGEST_HEADER]
@@ -157,6 +157,13 @@ def _misaligned(grid: Grid, header: Header, body: Body) -> list[Row]:
         return pushed or any(map(is_number, row[width:]))
 
     return list(dict.fromkeys(row for row in body.rows if len(row) != width and slipped(row)))
+
+
+def _veiled(grid: Grid, body: Body) -> list[str]:
+    lines = sorted(set(grid.veiled).intersection(body.lines))
+    return (
+        [f"Hidden or struck-through rows were counted ({on_lines(lines)}). Exclude any that are void."] if lines else []
+    )
 
 
 def _data_above(grid: Grid, header: Header, options: ReadOptions) -> list[str]:

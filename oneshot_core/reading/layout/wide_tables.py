@@ -17,7 +17,9 @@ from oneshot_core.reading.values.numerals import is_number
 
 HEADING, VALUE = "Heading", "Value"
 _COPY = re.compile(r"(.*?[^\W\d_].*?)[ ._]*#?(\d+)")
+_AT_NUMBER = re.compile(r"(.+) (?:at|after|@) ?(-?[\d.,]+)")
 _NOT_TESTED = {"", "-", "--", "–", "—", ".", "x"} | words.NO_RESULT - {"none", "invalid", "void", "inconclusive"}
+_SUMMARY = re.compile(r"(?i)\b(summary|totals?|overall|combined|pooled|all)\b")
 _COUNTED = {"devices", "K", "n", *RESULT_KINDS}
 
 # What sets one set of columns apart, as (column name, cell) pairs. A set that is only a further copy has no name.
@@ -59,6 +61,11 @@ def as_long_table(table: Table, options: ReadOptions, account: Account) -> LongT
     sets = {
         key: each for key, each in sets.items() if ignored.isdisjoint(fold(table.columns[p]) for p in each.values())
     }
+    if summaries := [key for key in sets if any(_SUMMARY.search(cell) for _, cell in key)]:
+        account.notes.append(
+            f"The columns under {quoted(key[-1][1] for key in summaries)} were taken for a summary and not used."
+        )
+        sets = {key: each for key, each in sets.items() if key not in summaries}
     shared = [p for p, name in enumerate(table.columns) if p not in spread and not _is_row_total(table, p, sets)]
     own_results = {header_meaning(table.columns[place]).kind for place in shared} & RESULT_KINDS
     if not sets or "failures" in own_results or (own_results and all(set(each) == {VALUE} for each in sets.values())):
@@ -75,7 +82,7 @@ def _column_sets(table: Table) -> dict[Key, dict[str, int]]:
     """For each set, the places of its columns by the name that they share with other sets."""
     spans = {column: f"{heading}\t{name}" for column, heading, name in table.spans}
     parts = [_key_and_stem(spans.get(column, column), table) for column in table.columns]
-    for attempt in (parts, _by_copy_number(table.columns)):
+    for attempt in (parts, _by_copy_number(table.columns), list(map(_by_other_words, table.columns))):
         spelled = {fold(stem): stem for _, stem in reversed(attempt)}
         keys_of = Counter(stem for _, stem in {(key, fold(stem)) for key, stem in attempt if key})
         sets: dict[Key, dict[str, int]] = {}
@@ -97,7 +104,9 @@ def _key_and_stem(text: str, table: Table) -> tuple[Key, str]:
     mentions, rest = split_mentions(text)
     heading, _, name = rest.rpartition("\t")
     key = [(mention.name, mention.cell) for mention in mentions]
-    if is_number(name):
+    if at := _AT_NUMBER.fullmatch(name):
+        key, name = [*key, (HEADING, at[2])], at[1]
+    elif is_number(name):
         key, name = [*key, (HEADING, name)], ""
     if heading and header_meaning(heading).kind in _COUNTED:
         name = f"{heading} {name}".strip()
@@ -115,6 +124,14 @@ def _by_copy_number(columns: tuple[str, ...]) -> list[tuple[Key, str]]:
         ((("", copy[2] if copy else "first"),), copy[1] if copy else column)
         for copy, column in zip(copies, columns, strict=True)
     ]
+
+
+def _by_other_words(column: str) -> tuple[Key, str]:
+    """For names such as "Males tested" and "Males dead"."""
+    counting = [word for word in column.split() if header_meaning(word).kind in _COUNTED]
+    label = " ".join(word for word in column.split() if word not in counting)
+    is_label = counting and header_meaning(label).kind in {"unknown", "category", "group"} and label
+    return (((LABEL, label),), " ".join(counting).capitalize()) if is_label else ((), column)
 
 
 def _is_row_total(table: Table, place: int, sets: dict[Key, dict[str, int]]) -> bool:
@@ -176,4 +193,5 @@ def _stacked(
         totals=tuple(totals),
         units=tuple(units.items()),
     )
-    return LongTable(long, stride, origins, kept, TIME in varying or HEADING in varying)
+    has_time = any(header_meaning(name).kind == "time" for name in (*kept, *stems))
+    return LongTable(long, stride, origins, kept, runs_over_time=not has_time)

@@ -1,5 +1,6 @@
 """A table of text to validated data, with an account of every choice made."""
 
+import re
 from dataclasses import replace
 
 import numpy as np
@@ -16,6 +17,7 @@ from oneshot_core.reading.meaning.groups import form_groups
 from oneshot_core.reading.meaning.inspections import ASK_COUNTS, Inspections
 from oneshot_core.reading.meaning.interval_rows import assign_interval_roles, read_interval_rows
 from oneshot_core.reading.meaning.labels import read_factor
+from oneshot_core.reading.meaning.overlapping_rows import settle_overlapping_rows
 from oneshot_core.reading.meaning.pairs import add_stated_size, split_pairs
 from oneshot_core.reading.meaning.readout_counts import read_readout_counts
 from oneshot_core.reading.meaning.results import read_results
@@ -32,7 +34,8 @@ from oneshot_core.reading.values.decimal_mark import choose_decimal
 
 MAX_VALUES_LISTED = 50
 FIRST_ROWS = 5
-_NOT_AMOUNTS = {"ignore", "outcome", "factor", "serial", "made", "tested_on"}
+_NOT_AMOUNTS = {"ignore", "outcome", "factor", "serial", "made", "tested_on", "mode"}
+_YEARS_AND_MONTHS = re.compile(r"(?i)\by+[.,:]m+\b")
 
 
 def interpret(table: Table, options: ReadOptions = DETECT_ALL) -> Reading:
@@ -185,7 +188,11 @@ def _read_rows(
         return None
     check_totals(columns, table, decimal, account)
     apply_filters(columns, decimal, options, account)
+    if not has_intervals:
+        settle_overlapping_rows(columns, options, account)
     time, *stresses = conditions
+    if _YEARS_AND_MONTHS.search(time.name):
+        account.notes.append(f"{quote(time.name)} was read as decimal numbers, not as years and months.")
     values = (
         np.array([read_condition(column, decimal, account) for column in stresses])
         .reshape(len(stresses), len(time.cells))

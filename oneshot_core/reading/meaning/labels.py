@@ -19,6 +19,8 @@ _NEVER_LABELS = {"note", "date", "computed", "failures", "passes", "percent_fail
 def holds_labels(column: Column) -> bool:
     """Whether an ignored column could be a lot, a supplier or the like."""
     kind, filled = column.meaning.kind, column.counts.total()
+    if column.is_source:
+        return False
     if kind in {"category", "identifier"} and column.meaning.tokens & words.CATEGORY:
         return filled > 0
     gives_units = bool(column.meaning.tokens & UNIT_WORDS) and all(map(find_unit, column.counts))

@@ -4,7 +4,8 @@ import re
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
 
-from oneshot_core.phrases import quote
+from oneshot_core.errors import Problem
+from oneshot_core.phrases import quote, quoted
 from oneshot_core.reading.options import question
 from oneshot_core.reading.records import PAIR_ORDERS, Account, ReadOptions
 from oneshot_core.reading.values import vocabulary as words
@@ -29,6 +30,13 @@ def split_pairs(columns: list[Column], captions: Sequence[str], options: ReadOpt
     ]
     if has_counts or not paired:
         return
+    if len(paired) > 1:
+        account.problems.append(
+            Problem(
+                f"{quoted(column.name for column in paired)} each hold counts. Head each with its time or stress "
+                "alone, such as 60 °C, or ignore all but one."
+            )
+        )
     column, pairs = paired[0], {cell: pair for cell in paired[0].counts if (pair := parse_pair(cell))}
     possible = [order for order in PAIR_ORDERS if _fits(order, list(pairs.values()))]
     order = options.pair_order or _stated_order(column, captions, possible, pairs.values())
@@ -49,15 +57,11 @@ def split_pairs(columns: list[Column], captions: Sequence[str], options: ReadOpt
         columns.append(Column.derived(name, [str(pairs.get(cell, (0, 0))[place]) for cell in column.cells], columns))
     column.retire("Its two numbers are read as columns of their own.")
     account.note_quietly(f"The cells of {quote(column.name)} were read as {order}.")
-    for further in paired[1:]:
-        further.give(
-            "ignore", "Another column gives the results.", f"The counts in {quote(further.name)} were not used."
-        )
 
 
 def add_stated_size(columns: list[Column], captions: Sequence[str], account: Account) -> None:
     """Where no column counts the devices, take their number from "Failed (of 20)" or a title's "n = 20"."""
-    sides = [column for column in columns if _kind(column) in {"failures", "passes"}]
+    sides = [column for column in columns if _kind(column) in RESULT_KINDS - {"outcome"}]
     if len(sides) != 1 or any(_kind(column) in {"devices", "n", "K", "outcome"} for column in columns):
         return
     if not sides[0].is_numeric or sides[0].is_nearly_yes_no:

@@ -164,7 +164,7 @@ def _withdrawn(column: Column, decimal: str, account: Account) -> Floats:
 
 def _proven_form(columns: Sequence[Column], ways: list[_Cohorts], account: Account) -> str | None:
     """The form that the headers or the numbers prove. What only hints at one is noted."""
-    devices = holder(columns, "devices")
+    devices, clock = holder(columns, "devices"), next(column for column in columns if column.role == "time")
     result_words = {token for column in columns if column.role in RESULT_KINDS for token in column.meaning.tokens}
     chains = [way for way in ways if (way.shortfall >= 0).all()]
     if result_words & words.CUMULATIVE:
@@ -187,6 +187,8 @@ def _proven_form(columns: Sequence[Column], ways: list[_Cohorts], account: Accou
         hint = f"{quote(totals.name)} adds up the failures over time, as for repeated inspections."
     elif any(way.exact_links.sum() >= _TELLING_FAILURES and (way.shortfall == 0).all() for way in chains):
         hint = "Each row's number tested is just what the row before left, as in repeated inspections."
+    elif clock.meaning.tokens & words.READOUT and any(way.keeps_its_size for way in ways):
+        hint = f"{quote(clock.name)} sounds like repeated inspections, and the number tested stays the same."
     else:
         return None
     account.notes.append(f"{hint} Each row was read as different devices. {ASK_COUNTS}")

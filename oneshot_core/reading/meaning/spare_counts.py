@@ -1,5 +1,6 @@
 """Columns of whole numbers with no role, which may count devices or further ways to fail."""
 
+import re
 from collections import Counter
 from collections.abc import Collection
 from dataclasses import replace
@@ -15,6 +16,11 @@ from oneshot_core.reading.values.folding import fold
 
 # A log of single devices repeats each condition and result more often than this.
 _MOST_ROWS_IN_A_TALLY = 2.5
+_PER = re.compile(r"(?i)(?: per |/ ?)(?:lot|box|batch|case|can|tray|board)\b")
+# A header of these words alone names all the failures, and not one kind.
+_PLAIN_WORDS = (
+    words.FAILED | words.NUMBER | words.AMOUNT | words.THINGS | words.TOTAL | words.CUMULATIVE | {"of", "to", "new"}
+)
 
 
 def settle_spare_counts(columns: list[Column], options: ReadOptions, account: Account) -> None:
@@ -22,7 +28,8 @@ def settle_spare_counts(columns: list[Column], options: ReadOptions, account: Ac
     spare = [c for c in counts if _is_mode(c) or (c.meaning.kind in {"unknown", "note"} and not c.counts_rows)]
     sides = {column.role for column in columns} & {"failures", "passes"}
     if holder(columns, "devices") or len(sides) == 2:
-        _settle_modes(spare, columns, options, account)
+        _settle_stock(spare, columns, options, account)
+        _settle_modes([column for column in spare if not column.role], columns, options, account)
     else:
         _settle_tally(
             [c for c in spare if c.meaning.kind == "unknown" and max(c.levels) > 1], columns, options, account
@@ -54,11 +61,34 @@ def _settle_tally(spare: list[Column], columns: list[Column], options: ReadOptio
         column.leave_open()
 
 
+def _settle_stock(spare: list[Column], columns: list[Column], options: ReadOptions, account: Account) -> None:
+    """ "Units" or "Quantity" may be the stock from which the number in another column was drawn."""
+    tested, failures = holder(columns, "devices"), holder(columns, "failures")
+    if tested is None or failures is None:
+        return
+    per = next(
+        (c for c in columns if _PER.search(c.name) and c.holds_whole_numbers and c.role in {"", "devices"}), None
+    )
+    if per and per.meaning.tokens & (words.THINGS | words.TESTED | words.AMOUNT):
+        account.notes.append(
+            f"{quote(tested.name)} alone was taken as the number tested. If it has to be multiplied, as "
+            f"{quote(per.name)} suggests, add a column with the product."
+        )
+    if tested.chosen or not tested.meaning.weak:
+        return
+    for column in spare:
+        rows = zip(failures.rough, column.rough, tested.rough, strict=True)
+        if all(0 < (drawn or 0) >= (failed or 0) and 2 * (drawn or 0) <= (stock or 0) for failed, drawn, stock in rows):
+            text = f"{quoted([tested.name, column.name])} could each be the number tested. Which one?"
+            account.questions.append(role_question(text, options, [(tested.name, "devices"), (column.name, "devices")]))
+            column.leave_open()
+
+
 def _settle_modes(spare: list[Column], columns: list[Column], options: ReadOptions, account: Account) -> None:
     failures, tested, passes = (holder(columns, role) for role in ("failures", "devices", "passes"))
     if failures is None or not failures.is_numeric or (tested and passes):
         return
-    is_whole = not _is_mode(failures)
+    is_whole = not _is_mode(failures) and not failures.meaning.tokens - _PLAIN_WORDS
     modes = []
     for column in spare:
         rows = [
@@ -72,7 +102,15 @@ def _settle_modes(spare: list[Column], columns: list[Column], options: ReadOptio
             or not (is_whole or _is_set_level(column))
         )
         if is_part and is_count:
-            column.give("ignore", f"It looks like a part of {quote(failures.name)}.")
+            doubt = (
+                f"{quote(column.name)} was taken for a part of {quote(failures.name)}. If it counts further failures, "
+                "give both that role."
+            )
+            column.give(
+                "ignore",
+                "It looks like a part of the failures.",
+                "" if failures.meaning.tokens & words.TOTAL else doubt,
+            )
         elif fits and is_count and column.levels != {0}:
             modes.append(column)
     if not modes:

@@ -140,7 +140,7 @@ def _varying_number(column: Column, columns: list[Column]) -> None:
     second_time = kind == "time" and column.meaning.weak and column.meaning.tokens & {"t", "cycles"}
     if kind in {"unknown", "group", "devices"} and column.counts_rows:
         column.give("ignore", _HARMLESS["identifier"])
-    elif kind in {"transformed", "time", "group"} and source:
+    elif source and (kind in {"transformed", "group"} or (kind == "time" and _is_monotone(column, source))):
         column.give("ignore", f"It follows from {quote(source.name)}.")
     elif kind == "group" and (not column.has_few_levels or _fixed_by(column, conditions)):
         column.give("ignore", _DOUBTFUL[kind])
@@ -177,6 +177,11 @@ def _looks_like_temperatures(column: Column, columns: list[Column]) -> bool:
     is_spread = all(warmer - cooler >= 5 for cooler, warmer in pairwise(levels)) and 30 <= levels[-1] <= 600
     is_bare = column.meaning.tokens <= words.OVEN | {"set", "setting", "setpoint"}
     return is_bare and is_spread and not any(other.role == "stress" for other in columns)
+
+
+def _is_monotone(column: Column, source: Column) -> bool:
+    pairs = sorted({(theirs or 0, ours or 0) for theirs, ours in zip(source.rough, column.rough, strict=True)})
+    return len({later > earlier for (_, earlier), (_, later) in pairwise(pairs)}) == 1
 
 
 def _fixed_by(column: Column, others: list[Column]) -> bool:

@@ -34,15 +34,29 @@ def extract_conditions(columns: list[Column], account: Account) -> None:
             cells = [found.get(cell, {}).get(name, cell) for cell in column.cells]
             columns.append(replace(Column.derived(name, cells, columns), is_derived=False))
         if names:
-            is_whole = all(len(found[cell]) == len(names) and not split_mentions(cell)[1] for cell in found)
-            column.retire(f"It gives {quoted(names)}.")
-            if is_whole:
-                column.meaning = replace(column.meaning, kind="note")
-            account.note_quietly(f"{quoted(names)} came from the text in {quote(column.name)}.")
+            _account_for(column, names, account)
+
+
+def _account_for(column: Column, names: list[str], account: Account) -> None:
+    """What is left of the text stays as a label, to be pooled and tested."""
+    split = [split_mentions(cell) for cell in column.counts]
+    if all(len(mentions) == len(names) and not rest for mentions, rest in split):
+        column.retire(f"It gives {quoted(names)}.")
+    else:
+        column.give("ignore", f"It gives {quoted(names)}.")
+    note = f"{quoted(names)} came from the text in {quote(column.name)}."
+    if unread := sorted({rest for mentions, rest in split if mentions and any(map(str.isdigit, rest))}):
+        account.notes.append(
+            f"{note} The numbers in {quoted(unread)} were not used; give any stress a column of its own."
+        )
+    else:
+        account.note_quietly(note)
 
 
 def _may_name_conditions(column: Column) -> bool:
     kind = column.meaning.kind
+    if kind == "time" and column.meaning.weak and column.meaning.unit is None:
+        return not column.mostly(lambda cell: any(name == TIME for name, _, _ in split_mentions(cell)[0]))
     if kind in {"stress", "time"}:
         # Numbers with units are read as they stand.
         return not column.is_numeric

@@ -187,6 +187,10 @@ def _result_meaning(tokens: list[str], dimension: str) -> Meaning | None:
         return Meaning("measurement")
     if have & words.FAILURE_DETAIL and not counted:
         return Meaning("note")
+    # "Functional fails" and "No-fire failures" count failures of a kind.
+    is_a_kind = failed & {"fails", "failures"} and (fired or passed - {"pass", "passes", "successes"} or "go" in have)
+    if is_a_kind and not have & (words.PERCENT | words.FRACTION | words.RATE) and dimension != "percent":
+        return Meaning("failures", weak=bool(have & words.CUMULATIVE))
     if failed and (passed or have & words.LIVE) and "to" not in have:
         return Meaning("outcome")
     negated = bool(have & words.NEGATIONS)
@@ -261,6 +265,6 @@ def result_in_captions(captions: Iterable[str]) -> str:
     found = {
         header_meaning(phrase[1]).kind: phrase[1]
         for phrase in phrases
-        if phrase and fold(phrase[2]) in (words.FAILED | words.PASSED) - _NOT_COUNTED
+        if phrase and fold(phrase[2]) in (words.FAILED | words.PASSED | words.MORTALITY) - _NOT_COUNTED
     }
     return found.popitem()[1] if len(found) == 1 else ""

@@ -29,7 +29,8 @@ MORTALITY = word_set("mortality mortalität mortalité mortalidad")
 MODES = word_set(
     "dud duds misfire misfires misfired nofire hangfire hangfires hang late slow early premature prematures partial "
     "partials leak leaks leaked leaker leakers leaking short shorts shorted open opens crack cracks cracked "
-    "broken burst bursts rupture ruptures ruptured corroded squib squibs mode other others"
+    "broken burst bursts rupture ruptures ruptured corroded squib squibs mode other others "
+    "versager critical major minor moribund"
 )
 # Before another word these name a way to fail, as in "Low order" and "No output".
 SHORTFALLS = word_set("low high no long out over under excess excessive weak")
@@ -55,6 +56,7 @@ STRESS = word_set(
     "concentration salinity altitude amplitude acceleration"
 )
 TESTED = word_set(
+    "sampled expended ss "
     "tested ntested ntest inspected examined exposed trials tests shots risk geprüft geprüfte getestet "
     "getestete testés testées essais probados probadas ensayados ensayadas samplesize stichprobe "
     "stichprobengröße stichprobenumfang stückzahl effectif"
@@ -115,7 +117,7 @@ COMPUTED = word_set(
     "bound confidence logit probit hazard mttf mtbf allowed allowable tolerance ppm"
 )
 TALLY = word_set("count counts qty quantity freq frequency n anzahl nombre cantidad")
-MEASURED = word_set("ambient room measured actual reading recorded ist gemessen mesurée medida")
+MEASURED = word_set("peak ambient room measured actual reading recorded ist gemessen mesurée medida")
 PERFORMANCE = word_set("delay output response function functioning burn rise ignition deployment reaction")
 LEFT_OUT = word_set("removed withdrawn suspended suspensions lost invalid excluded retest retests spare")
 
@@ -130,5 +132,7 @@ CENSORING = word_set("censor censored censoring cens suspended suspension suspen
 NEW = word_set("new newly additional incremental neu neue nouvelles nuevos")
 PEOPLE = word_set("operator technician tester inspector shift prüfer opérateur operador station rig bench machine")
 
+READOUT = word_set("readout readouts readpoint interim")
+VOIDING = word_set("void voided invalid invalidated disregard exclude excluded ignore ungültig")
 TOTAL = word_set("total totals subtotal subtotals sum summe gesamt gesamtsumme insgesamt zwischensumme totaux")
 SUMMARY = word_set("all overall combined average avg mean median min max mittelwert moyenne promedio suma")
