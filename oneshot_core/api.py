@@ -1,10 +1,11 @@
 """The public functions. Whatever the dashboard would caution about, they raise as a `FitWarning`."""
 
 import warnings
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Literal
 
+from oneshot_core.analysis.claim import require_claimable
 from oneshot_core.analysis.entry import analyse, ask_of
 from oneshot_core.analysis.options import AUTO
 from oneshot_core.analysis.settings import DEFAULT_BETA, DEFAULT_LEVEL, Settings
@@ -32,6 +33,7 @@ from oneshot_core.model.design import Design
 from oneshot_core.model.specification import Model
 from oneshot_core.presentation.answer import with_exact_bounds
 from oneshot_core.presentation.cautions import Caution, worded
+from oneshot_core.presentation.claim import StatedClaim, stated_claim
 
 
 @dataclass(frozen=True)
@@ -203,6 +205,54 @@ def requirement_test(
     about_use = use_findings(results.levels.basis(results.settings.use), results.mission, [results.reliability])
     _warn([*worst_level_findings(results.worst, results.settings.use), *(verdict.provisos or about_use)], fit.design)
     return RequirementVerdict(**vars(verdict.test), provisos=tuple(worded(verdict.provisos, fit.design)))
+
+
+def claim(
+    fit: Fit | SuccessRun,
+    quantity: Quantity,
+    confidence_level: float = DEFAULT_LEVEL,
+    *,
+    required: float | None = None,
+    set_aside: Mapping[str, str] | None = None,
+    seed: int = 0,
+) -> StatedClaim:
+    """The number to sign: the lowest one-sided lower bound among the readings that the data cannot rule out.
+
+    Parameters
+    ----------
+    fit : Fit
+    quantity : Reliability, BLife or MeanLife
+    confidence_level : float
+    required : float, optional
+        A reliability to be met.
+    set_aside : mapping of a reading's name to a reason, optional
+        Readings to leave out on engineering grounds.
+    seed : int
+        For the calibration of the lowest bound.
+
+    Warns
+    -----
+    FitWarning
+        About extrapolation, and whatever else no reading allows for.
+
+    Examples
+    --------
+    >>> data = OneShotData.from_columns([100, 200, 400], [50, 50, 50], [4, 15, 33])
+    >>> round(claim(fit(data), Reliability(150)).lower_bound, 1)
+    0.8
+    """
+    require_claimable(quantity)
+    question = {name: getattr(quantity, name) for name in ("use", "time", "percent") if hasattr(quantity, name)}
+    asides = tuple((set_aside or {}).items())
+    results = ask_of(
+        fit, one_sided=True, level=confidence_level, required=required, set_aside=asides, seed=seed, **question
+    )
+    found = results.claim_on(at_use(quantity, results.settings.use))
+    found.require_known_names()
+    _warn(
+        (each for each in results.findings(found.quantity) if each.serious and not found.allows_for(each)), fit.design
+    )
+    return stated_claim(results, found)
 
 
 def _warn(findings: Iterable[Finding], design: Design) -> None:

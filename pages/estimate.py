@@ -2,7 +2,7 @@
 
 import streamlit as st
 
-from oneshot_core.presentation import answer, beta_choice, groups
+from oneshot_core.presentation import answer, beta_choice, claim, groups
 from oneshot_core.presentation.figures import beta as beta_figures
 from oneshot_core.presentation.figures import fit as fit_figures
 from pages.shell.frame import enter_page
@@ -19,8 +19,7 @@ from pages.shell.widgets.text import as_markdown
 enter_page()
 analysis = current_analysis()
 beta = analysis.fit.beta
-show.headline(remember(answer.headline, analysis))
-show_findings(analysis)
+lead = st.container(gap="xsmall")
 
 advice = st.container(horizontal=True, vertical_alignment="center")
 assumed = ["Assumed values"] if analysis.design.assumed else []
@@ -71,6 +70,15 @@ else:
         with right:
             show.chart(fit_figures.weight_figure(weighing, weighing is analysis.fit), "weights")
     show.table(remember(groups.fitted_table, analysis))
+
+# After the chart, because the claim takes longer than the fit.
+with lead:
+    headline, beneath = remember(claim.estimate_lines, analysis)
+    show.headline(headline)
+    if analysis.claim:
+        asides = claim.set_aside_sentences(analysis, analysis.claim)
+        show.say(" ".join([beneath, *asides, remember(claim.service_life_sentence, analysis)]))
+    show_findings(analysis, beside_claim=True)
 
 # Last, because the whole β path is the slowest thing on the page.
 with advice:

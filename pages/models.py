@@ -32,7 +32,12 @@ if tab == "Compare models":
             model = entry.candidate.model
             if entry.interval and model != design.model:
                 known = dict.fromkeys(design.model.known) | dict(model.known)
-                changes = {"distribution": model.distribution, "constant_shape": model.constant_shape, "known": known}
+                changes: dict[str, object] = {
+                    "distribution": model.distribution,
+                    "constant_shape": model.constant_shape,
+                    "known": known,
+                }
+                changes["relations"] = model.relations
                 st.button(
                     models.candidate_label(analysis, entry),
                     on_click=change_settings,

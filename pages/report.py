@@ -13,15 +13,17 @@ from oneshot_core.presentation import answer, no_failures
 from oneshot_core.presentation.exports import review
 from oneshot_core.presentation.exports.report import html_report
 from oneshot_core.presentation.exports.workbook import excel_workbook
+from oneshot_core.presentation.figures.claim import claim_figure
 from pages.shell.frame import enter_page
 from pages.shell.state.cache import current_results, remember
 from pages.shell.state.session import require_source
 from pages.shell.state.settings import current_settings
+from pages.shell.tabs import claim_view
 from pages.shell.widgets import show
 from pages.shell.widgets.findings import show_findings, show_refusal
 
 _ABOUT = {
-    "Report": "The conclusion, cautions, data, tables and charts in one file that opens offline. Print it for a PDF.",
+    "Report": "The claim, cautions, data, tables and charts in one file that opens offline. Print it for a PDF.",
     "Workbook": "The report's tables for Excel, with numbers as numbers.",
     "Saved analysis": "The data, roles, exclusions and settings. Upload it on the Data page to carry on.",
 }
@@ -30,14 +32,21 @@ enter_page()
 source = require_source()
 settings = current_settings()
 outcome: Results | NoEstimateError
+lead = st.container(gap="xsmall")
 try:
     outcome = current_results()
-    show.headline(" ".join(remember(review.conclusion, outcome)))
-    show_findings(outcome)
+    with lead:
+        show.headline(" ".join(remember(review.conclusion, outcome, doing="Weighing the readings")))
+        show.note(" ".join(remember(review.about_the_claim, outcome)))
+        show_findings(outcome, beside_claim=True)
 except NoEstimateError as refusal:
     outcome = refusal
-    show.say("These data allow no estimate. The report says why, and gives exact bounds for each condition.")
+    lead.markdown("These data allow no estimate. The report says why, and gives exact bounds for each condition.")
+if isinstance(outcome, Analysis) and outcome.claim:
+    show.chart(claim_figure(outcome, outcome.claim), "claim")
+    show.note("Each line runs from a lower bound to its estimate. Grey ones do not count; the table below says why.")
 
+claim_view.report_fields()
 files = {
     "oneshot-report.html": partial(html_report, source, settings, outcome),
     "oneshot-results.xlsx": partial(excel_workbook, source, settings, outcome),
@@ -47,6 +56,8 @@ for column, (label, about), name in zip(st.columns(3, border=True), _ABOUT.items
     column.download_button(label, files[name], name, on_click="ignore", icon=":material/download:", type="primary")
     column.caption(about)
 if isinstance(outcome, Analysis):
+    if outcome.claim:
+        claim_view.readings(outcome, outcome.claim)
     show.table(remember(answer.answer_table, outcome))
     show.note(answer.model_sentence(outcome))
 elif isinstance(outcome, Demonstration):

@@ -4,6 +4,7 @@ import streamlit as st
 
 from oneshot_core.analysis.curves import requirement_along_path
 from oneshot_core.presentation import beta_choice, hypotheses, requirement
+from oneshot_core.presentation.exports.review import conclusion
 from oneshot_core.presentation.figures import power
 from oneshot_core.presentation.figures.beta import pvalue_path_figure
 from oneshot_core.presentation.figures.fit import fitted_figure
@@ -69,11 +70,12 @@ if test:
     show.headline(hypotheses.verdict(test, test.hypothesis.test(analysis.fit), settings.level))
 elif verdict := current_verdict(analysis):
     required = verdict.test.required
-    show.headline(requirement.requirement_verdict(analysis, verdict))
+    show.headline(" ".join(reversed(remember(conclusion, analysis))))
+    show.note(f"{requirement.own_test_sentence(analysis, verdict)} The charts are for that model.")
 else:
     st.info("Enter the reliability required at the sidebar's mission time and use condition, such as 0.95.")
     st.stop()
-show_findings(analysis)
+show_findings(analysis, beside_claim=test is None)
 
 if show.tabs("tests", "Across β", "What it could have detected") == "Across β":
     path = current_path(analysis)

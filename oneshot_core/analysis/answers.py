@@ -2,7 +2,7 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from oneshot_core.analysis.claim import Claim
 from oneshot_core.analysis.settings import Settings
@@ -64,6 +64,24 @@ class Answers(ABC):
     def claim(self) -> Claim | None:
         """On the headline quantity. There is none until the use condition is given."""
         return self.claim_on(self.lead) if self.quantities else None
+
+    @property
+    def service_life(self) -> BLife | None:
+        """The age at which reliability falls to what is required."""
+        required, use = self.settings.required, self.mission.use
+        if required is None or use is None:
+            return None
+        return BLife(min(max(round(100 * (1 - required), 12), 1e-9), 100 - 1e-9), use)
+
+    @lazy
+    def service_life_claim(self) -> Claim | None:
+        return None if self.service_life is None else self.claim_on(self.service_life)
+
+    def findings_beside_claim(self) -> list[Finding]:
+        """Those for which the claim has allowed are no longer cautions."""
+        claim = self.claim
+        found = (replace(each, serious=False) if claim and claim.allows_for(each) else each for each in self.findings())
+        return sorted(found, key=lambda finding: not finding.serious)
 
     @abstractmethod
     def lower_bound(self, quantity: Quantity) -> float:

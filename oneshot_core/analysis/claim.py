@@ -7,9 +7,10 @@ from oneshot_core.analysis.bounds import Bound
 from oneshot_core.analysis.settings import Settings
 from oneshot_core.analysis.study import Study
 from oneshot_core.diagnostics.direct_evidence import Evidence, contradicting_evidence
+from oneshot_core.diagnostics.findings import Finding
 from oneshot_core.diagnostics.left_out import LeftOut, without_each
-from oneshot_core.diagnostics.rivals import LIKELIHOOD, Rival, Standing
-from oneshot_core.errors import InputError
+from oneshot_core.diagnostics.rivals import LIKELIHOOD, SCATTERED, WHOLE_GROUPS_FIT, Rival, Standing
+from oneshot_core.errors import InputError, require_choice
 from oneshot_core.estimation.fitting import Fit
 from oneshot_core.inference.influence import groups_worth_refitting
 from oneshot_core.inference.intervals import can_calibrate, tail_share
@@ -79,6 +80,32 @@ class Claim:
             return low < _LOWER_SHARE * own
         turns_verdict = required is not None and low < required <= own
         return turns_verdict or low < _LOWER_SHARE * own or 1 - low > _MORE_FAILURES * (1 - own)
+
+    def allows_for(self, finding: Finding) -> bool:
+        """Whether the claim counts the reading that a finding asks for."""
+        names = {row.name for row in self.counted}
+        answered_by = {
+            "duds": any(name.endswith("duds") for name in names),
+            "factor_matters": f"worst:{finding.facts.get('name')}" in names,
+            "estimators_disagree": WHOLE_GROUPS_FIT in names,
+            "pooled": SCATTERED in names,
+            "bound_contradicted": True,
+        }
+        return answered_by.get(finding.code, False)
+
+    @property
+    def hangs_on_one_group(self) -> bool:
+        """Whether a requirement that is met would not be without some group."""
+        required = self.settings.required
+        return bool(self.met and required and self.left_out and not (self.left_out.lows >= required).all())
+
+    @property
+    def may_be_set_aside(self) -> list[ClaimRow]:
+        return [row for row in self.rows if row.name not in {OWN, CALIBRATED, TESTED_HERE}]
+
+    def require_known_names(self) -> None:
+        for name, _ in self.settings.set_aside:
+            require_choice("reading that can be set aside called", name, [row.name for row in self.may_be_set_aside])
 
     @lazy
     def left_out(self) -> LeftOut | None:

@@ -8,6 +8,7 @@ from oneshot_core.analysis.settings import Settings
 from oneshot_core.analysis.study import Study
 from oneshot_core.data import OneShotData
 from oneshot_core.diagnostics.comparison import Compared, compare
+from oneshot_core.diagnostics.direct_evidence import Evidence, contradicting_evidence
 from oneshot_core.diagnostics.duds import with_dud_finding
 from oneshot_core.diagnostics.extrapolation import use_findings
 from oneshot_core.diagnostics.findings import SYMPTOMS, Finding
@@ -74,6 +75,10 @@ class Analysis(Answers):
     def claim_on(self, quantity: Quantity) -> Claim:
         return make_claim(self.study, self.fit, quantity, self.settings)
 
+    def contradiction(self, quantity: Quantity) -> Evidence | None:
+        """The devices tested at the use condition, if they plainly contradict this fit's bound."""
+        return contradicting_evidence(self.design, quantity, self.lower_bound(quantity))
+
     def bootstrap_low_without_failed_runs(self, quantity: Quantity) -> float:
         share = tail_share(self.settings.level, self.settings.one_sided)
         return self.resamples.bound(quantity.target(self.design), share, upper=False, count_failed=False)
@@ -128,6 +133,8 @@ class Analysis(Answers):
         headline = headline or self.lead
         stated = dict.fromkeys([headline, *self.quantities.values()])
         found = [*self.fit_findings, *use_findings(self.fit, self.mission, list(stated))]
+        if self.quantities and (evidence := self.contradiction(headline)):
+            found.insert(0, Finding("bound_contradicted", {"evidence": evidence}))
         if not isinstance(headline, Parameter) and not any(remedy.asks for each in found for remedy in each.remedies):
             found += wide_bound_findings(self.design, headline, self.interval(headline))
         return sorted(found, key=lambda finding: not finding.serious)
@@ -141,6 +148,8 @@ class Analysis(Answers):
         if not test.met:
             return Verdict(test)
         found = [*self.fit_findings, *use_findings(self.fit, self.mission, [self.reliability])]
+        if evidence := self.contradiction(self.reliability):
+            found.insert(0, Finding("bound_contradicted", {"evidence": evidence}))
         left_out = self._without_each(self.fit, self.reliability, level)
         if not (left_out.lows >= required).all():
             found.append(Finding("hangs_on_one_group", {"reliability": self.reliability, "left_out": left_out}))

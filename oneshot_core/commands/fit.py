@@ -30,9 +30,11 @@ from oneshot_core.presentation import (
     no_failures,
 )
 from oneshot_core.presentation.cautions import worded
+from oneshot_core.presentation.claim import readings_table
 from oneshot_core.presentation.command import remedy_flags
 from oneshot_core.presentation.exports import review
 from oneshot_core.presentation.exports.json_results import fit_json
+from oneshot_core.presentation.requirement import own_test_sentence
 from oneshot_core.reading import ReadOptions, interpret, load_table, read_file
 
 
@@ -53,6 +55,8 @@ def run(arguments: argparse.Namespace) -> int:
         raise NoEstimateError(
             "\n".join([str(told), *filter(None, reading)]), told.cause, told.remedies, told.offers
         ) from None
+    if arguments.set_aside and analysis.claim:
+        analysis.claim.require_known_names()
     _write_files(arguments, source, replace(settings, beta=analysis.settings.beta), analysis)
     print(fit_json(analysis) if arguments.json else printable(_text(source, analysis, arguments.beta == AUTO)))
     return 0
@@ -113,10 +117,11 @@ def _text(source: Source, results: Results, explain_beta: bool) -> str:
     else:
         opening.append(no_failures.method_sentence(results))
         details = [no_failures.bounds_table(results).to_text()] if results.quantities else []
-    cautions = [f"Caution: {caution.text}" for caution in worded(results.findings(), results.design)]
+    found = worded(results.findings_beside_claim(), design)
+    cautions = [f"{'Caution' if caution.serious else 'Note'}: {caution.text}" for caution in found]
     blocks = [
         "\n".join(filter(None, opening)),
-        "\n".join([*review.conclusion(results), *cautions]),
+        "\n".join([*review.conclusion(results), *review.about_the_claim(results), *cautions]),
         "\n".join(assumptions.sensitivity_sentence(results.lead, each) for each in sensitivities(results)),
         *(levels.levels_table(results, comparison).to_text() for comparison in compare_levels(results)),
         *details,
@@ -127,7 +132,12 @@ def _text(source: Source, results: Results, explain_beta: bool) -> str:
 
 def _fit_details(analysis: Analysis) -> list[str]:
     tests, quantities = hypotheses.tests_table(analysis), analysis.quantities or analysis.estimable
+    claim, verdict = analysis.claim, analysis.verdict
     return [
+        readings_table(analysis, claim, with_names=True).to_text() if claim else "",
+        " ".join([answer.headline(analysis), *([own_test_sentence(analysis, verdict)] if verdict else [])])
+        if claim
+        else "",
         answer.parameter_table(analysis).to_text(),
         interval_methods.intervals_table(analysis, quantities.values()).to_text(),
         tests.to_text() if tests.rows else "",

@@ -9,7 +9,7 @@ import numpy as np
 from oneshot_core.data import OneShotData, varies
 from oneshot_core.diagnostics.findings import Mission
 from oneshot_core.diagnostics.refusals import fit_or_refuse, prepare
-from oneshot_core.errors import NoEstimateError, OneShotError
+from oneshot_core.errors import InputError, NoEstimateError, OneShotError
 from oneshot_core.estimation.fitting import Fit, try_fit
 from oneshot_core.inference.intervals import Interval, confidence_interval
 from oneshot_core.inference.quantities import Quantity
@@ -60,7 +60,11 @@ def compare(candidates: list[Candidate], beta: float, quantity: Quantity, missio
     compared = []
     for candidate in (candidate.fitted_at(beta) for candidate in candidates):
         fit = candidate.fit
-        interval = confidence_interval(fit, quantity, None, mission.level, mission.one_sided) if fit else None
+        try:
+            interval = confidence_interval(fit, quantity, None, mission.level, mission.one_sided) if fit else None
+        except InputError as refusal:
+            # Such as a power law at a use condition of 0.
+            candidate, interval = replace(candidate, reason=str(refusal)), None
         compared.append(Compared(candidate, interval, np.nan if candidate.aic is None else candidate.aic - best))
     return compared
 

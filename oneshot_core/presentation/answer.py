@@ -26,12 +26,17 @@ def subject(answers: Answers, quantity: Quantity) -> str:
 
 
 def headline(analysis: Analysis, quantity: Quantity | None = None) -> str:
-    """The sentence for the review board."""
+    """The chosen model's answer."""
     if not analysis.quantities and quantity is None:
         return "No use condition was given, so only the parameters are estimated."
     design, settings = analysis.design, analysis.settings
     quantity = quantity or analysis.lead
     interval, name = analysis.interval(quantity), subject(analysis, quantity)
+    if found := analysis.contradiction(quantity):
+        name = labels.in_sentence(labels.quantity_label(design, quantity))
+        return (
+            f"The chosen model's bound on {name} does not hold: {labels.evidence(design.data, found)}. Quote the claim."
+        )
     if interval.estimate == 0 and isinstance(quantity, BLife) and design.model.has_duds:
         return f"{name} is 0, because duds alone are {formats.rounded_percent(analysis.fit.duds)} of the devices."
     if math.isinf(interval.estimate):
@@ -41,8 +46,12 @@ def headline(analysis: Analysis, quantity: Quantity | None = None) -> str:
         return f"{name} is estimated at {estimate}, but the data support no lower bound at {confidence} confidence."
     reach = labels.interval_text(quantity, interval)
     if interval.one_sided:
-        return f"{name} is {reach} with {confidence} confidence. The best estimate is {estimate}."
-    return f"{name} is estimated at {estimate}, with a {confidence} confidence interval of {reach}."
+        return (
+            f"{name} is {reach} with {confidence} confidence under the chosen model. The best estimate is {estimate}."
+        )
+    return (
+        f"{name} is estimated at {estimate}, with a {confidence} confidence interval of {reach} under the chosen model."
+    )
 
 
 def model_sentence(answers: Answers) -> str:
@@ -87,7 +96,12 @@ def answer_table(analysis: Analysis) -> ResultTable:
         name = labels.quantity_label(analysis.design, quantity)
         rows.append([name, value_cell(quantity, interval.estimate), *bound_cells(quantity, interval)])
     note = f"{labels.confidence_label(settings.level, settings.one_sided)}s by the profile method."
-    return ResultTable("At the use condition", ["Quantity", "Estimate", *bound_columns(settings.one_sided)], rows, note)
+    return ResultTable(
+        "At the use condition, under the chosen model",
+        ["Quantity", "Estimate", *bound_columns(settings.one_sided)],
+        rows,
+        note,
+    )
 
 
 def parameter_table(analysis: Analysis) -> ResultTable:

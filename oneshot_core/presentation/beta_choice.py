@@ -4,6 +4,7 @@ import numpy as np
 
 from oneshot_core.analysis.curves import along_path
 from oneshot_core.analysis.results import Analysis
+from oneshot_core.analysis.settings import DEFAULT_BETA
 from oneshot_core.estimation.path import BetaPath
 from oneshot_core.inference.quantities import Quantity
 from oneshot_core.phrases import listing
@@ -37,7 +38,7 @@ def recommendation(path: BetaPath) -> str:
 
 def why_beta(analysis: Analysis) -> str:
     path, beta = analysis.study.path, analysis.fit.beta
-    chosen = "the recommended value" if beta == path.recommended else "the analyst's choice"
+    chosen = {DEFAULT_BETA: "the default", path.recommended: "the recommended value"}.get(beta, "the analyst's choice")
     return f"This analysis uses β = {beta:g}, {chosen}. {recommendation(path)}"
 
 

@@ -8,6 +8,7 @@ import numpy as np
 
 from oneshot_core.data import Condition, Floats, OneShotData
 from oneshot_core.diagnostics.differences import Difference
+from oneshot_core.diagnostics.direct_evidence import Evidence
 from oneshot_core.diagnostics.extrapolation import FarLife
 from oneshot_core.diagnostics.findings import Finding
 from oneshot_core.diagnostics.left_out import LeftOut
@@ -298,6 +299,10 @@ def _hangs_on_one_group(design: Design, reliability: Reliability, left_out: Left
     return f"Meeting the requirement hangs on one group. {weakest_bound_sentence(design, reliability, left_out)}"
 
 
+def _bound_contradicted(design: Design, evidence: Evidence) -> str:
+    return f"The chosen model's bound cannot be right: {labels.evidence(design.data, evidence)}."
+
+
 def _bootstrap(design: Design, failed: int, runs: int) -> str:
     return f"{failed} of {runs} bootstrap fits failed; they widen the interval."
 
@@ -338,6 +343,7 @@ _WORDING = {
     "constant_stress": _Wording("an untested stress", _constant_stress),
     "untested": _Wording("an untested stress", _untested),
     "extrapolation": _Wording("extrapolation", _extrapolation),
+    "bound_contradicted": _Wording("a contradicted bound", _bound_contradicted),
     "bootstrap": _Wording("failed bootstrap fits", _bootstrap),
     "hangs_on_one_group": _Wording("one decisive group", _hangs_on_one_group),
 }

@@ -3,11 +3,13 @@
 import math
 
 from oneshot_core.data import Condition, OneShotData, varies
+from oneshot_core.diagnostics.direct_evidence import Evidence
 from oneshot_core.inference.intervals import Interval
 from oneshot_core.inference.quantities import BLife, MeanLife, Parameter, Quantity, Reliability, Shape
 from oneshot_core.model.design import Design
 from oneshot_core.model.distributions import DISTRIBUTIONS
 from oneshot_core.model.known import KnownValue
+from oneshot_core.model.relations import RELATIONS
 from oneshot_core.model.specification import BY_DEVICE, BY_GROUP, SHAPE_NAMES, SIGMA, Model
 from oneshot_core.model.terms import DUDS, LIFE, SHAPE
 from oneshot_core.phrases import bare_name
@@ -15,6 +17,20 @@ from oneshot_core.presentation import formats
 
 OUTLIER_LABELS = {BY_DEVICE: "Stray devices", BY_GROUP: "Whole bad groups"}
 UNBOUNDED = "unbounded"
+_COMMON_NOUNS = (
+    "Reliability",
+    "Mean",
+    "The ",
+    "With ",
+    "Outlying",
+    "Extra",
+    "Constant",
+    "Shape v",
+    "Log",
+    "Exp",
+    "Linear",
+    "Power",
+)
 
 
 def with_unit(name: str, unit: str) -> str:
@@ -90,6 +106,29 @@ def model_label(design: Design, model: Model | None = None) -> str:
     return f"{family.label}, {'constant shape' if model.constant_shape else 'shape varies with stress'}"
 
 
+def model_changes(design: Design, model: Model) -> list[str]:
+    """How a rival differs from the design's own model."""
+    chosen = design.model
+    family = DISTRIBUTIONS[model.distribution]
+    changes = [family.label] if model.distribution != chosen.distribution else []
+    if model.constant_shape != chosen.constant_shape and family.has_shape:
+        changes.append("constant shape" if model.constant_shape else "shape varying with stress")
+    changes += relation_changes(design, model)
+    return [*changes, "with duds"] if model.estimates_duds and not chosen.estimates_duds else changes
+
+
+def relation_changes(design: Design, model: Model) -> list[str]:
+    changed = (stress for stress in design.stresses if model.relation(stress.name) != stress.relation_name)
+    return [f"{RELATIONS[model.relation(stress.name)].label} in {stress.title}" for stress in changed]
+
+
+def evidence(data: OneShotData, found: Evidence) -> str:
+    return (
+        f"{found.failures:,.0f} of the {found.devices:,.0f} devices tested at this condition had failed by "
+        f"{age(data, found.oldest)}"
+    )
+
+
 def estimator_label(beta: float, outliers: str) -> str:
     if beta == 0:
         return "maximum likelihood (β = 0)"
@@ -116,7 +155,7 @@ def quantity_label(design: Design, quantity: Quantity) -> str:
 
 def in_sentence(label: str) -> str:
     """A label as it reads in the middle of a sentence."""
-    return label[0].lower() + label[1:] if label.startswith(("Reliability", "Mean")) else label
+    return label[0].lower() + label[1:] if label.startswith(_COMMON_NOUNS) else label
 
 
 def value_text(quantity: Quantity, value: float, rounding: str = formats.NEAREST) -> str:

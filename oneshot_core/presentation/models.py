@@ -103,7 +103,8 @@ def acceleration_table(analysis: Analysis, percent: float = 50.0) -> ResultTable
 
 
 def candidate_label(analysis: Analysis, entry: Compared) -> str:
-    return labels.model_label(analysis.design, entry.candidate.model)
+    design, model = analysis.design, entry.candidate.model
+    return ", ".join([labels.model_label(design, model), *labels.relation_changes(design, model)])
 
 
 def comparison_sentence(analysis: Analysis, quantity: Quantity, compared: list[Compared]) -> str:

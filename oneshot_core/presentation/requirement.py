@@ -6,22 +6,24 @@ from oneshot_core.analysis.answers import Answers, Verdict
 from oneshot_core.inference.requirement import RequirementResult
 from oneshot_core.presentation import formats, labels
 from oneshot_core.presentation.cautions import topics
-from oneshot_core.presentation.left_out import weakest_bound_sentence
 
 
 def requirement_verdict(answers: Answers, verdict: Verdict) -> str:
-    result, required = verdict.test, formats.given(verdict.test.required)
-    figures = _figures(answers, result)
-    if not result.met:
-        return f"The requirement of {required} is not demonstrated: {figures} {_outlook(answers, result)}"
-    doubts = [finding for finding in verdict.provisos if finding.code != "hangs_on_one_group"]
+    """The claim's verdict, with the cautions that could overturn it."""
+    claim, required = answers.claim, formats.given(verdict.test.required)
+    assert claim is not None
+    if not claim.met:
+        return f"The requirement of {required} is not demonstrated. {_outlook(answers, verdict.test)}"
+    doubts = [finding for finding in answers.findings_beside_claim() if finding.serious]
     proviso = f" only if the cautions on {topics(doubts)} can be dismissed" if doubts else ""
-    sentence = f"The requirement of {required} is met{proviso}: {figures}"
-    if verdict.left_out is None:
+    sentence = f"The requirement of {required} is met{proviso}."
+    if claim.left_out is None:
         return sentence
-    dependence = "But that hangs" if len(doubts) < len(verdict.provisos) else "That does not hang"
-    weakest = weakest_bound_sentence(answers.design, answers.reliability, verdict.left_out)
-    return f"{sentence} {dependence} on one group. {weakest}"
+    return f"{sentence} {'But that hangs' if claim.hangs_on_one_group else 'That does not hang'} on one group."
+
+
+def own_test_sentence(answers: Answers, verdict: Verdict) -> str:
+    return f"Under the chosen model alone, {_figures(answers, verdict.test)}"
 
 
 def _figures(answers: Answers, result: RequirementResult) -> str:
@@ -49,6 +51,8 @@ def _outlook(answers: Answers, result: RequirementResult) -> str:
         return "The known duds alone rule it out."
     if result.estimate is None:
         return "More devices or longer ageing, with no failures, would raise the bound."
+    if result.met:
+        return "The chosen model alone would meet it."
     if result.estimate >= result.required:
         return "The estimate passes, so more devices might show it."
     return "The estimate itself falls short."

@@ -174,6 +174,8 @@ FOUR = [(250, 60, 20, 1), (250, 90, 20, 9), (500, 60, 20, 4), (500, 90, 20, 13)]
         "Percent mortality (n = 20 per cell) // Temp,250 h,500 h // 60,5,20 // 90,45,65",
         "Storage,Hours,Stock,Sampled,No-fire failures // 60C,250,7,20,1 // 60C,500,7,20,4 // 90C,250,7,20,9 // "
         "90C,500,7,20,13",
+        "Cell,E,F,G,H // Time (h),250,500,250,500 // Temp,60,60,90,90 // Number tested,20,20,20,20 // Failed,1,4,9,13",
+        "Hours,Temp,Squibs,Good,Bad // 250,60,20,19,1 // 500,60,20,16,4 // 250,90,20,11,9 // 500,90,20,7,13",
         "Hours,250,500 // Tested,20,20 // Failed 60C,1,4 // Failed 90C,9,13",
         "  temp hours  n failed // 1   60   250 20      1 // 2   60   500 20      4 // 7   90   250 20      9 // "
         "8   90   500 20     13",
@@ -218,6 +220,7 @@ def test_running_totals_in_a_column_for_each_time_are_repeated_inspections():
         ("Age,n,Failed // 2,20,1 // Predicted // 25,20,9", "“Predicted”"),
         ("Condition,Hours,n,Failed // 125C 1.1xVdd,5,20,1 // 150C 1.3xVdd,5,20,9", "were not used"),
         ("Raw,,,,Summary // Age,n,Failed,,Age,n,Failed // 5,20,1,,5,40,2 // 5,20,1", "taken for a summary"),
+        ("Hours,Pressure,Result // " + " // ".join(f"5,{300 + k},OK" for k in range(8)), "differs for nearly every"),
         ("Hours,Event // 5,Fail // 7,Pass", "exact failure times"),
     ],
 )
@@ -269,6 +272,7 @@ def test_what_cannot_be_read_is_refused_by_name(text, said):
 def test_one_shot_logs_with_distinct_ages_or_success_and_failure_still_read():
     assert groups("Age,Result // 3.1,Pass // 4.7,Fail // 5.2,Pass") == [(3.1, 1, 0), (4.7, 1, 1), (5.2, 1, 0)]
     assert groups("Age,Result // 3,S // 3,F // 5,S // 5,F // 5,F") == [(3, 2, 1), (5, 3, 2)]
+    assert groups("Age,Shot 1,Shot 2,Shot 3 // 3,P,P,F // 5,F,F,") == [(3, 3, 1), (5, 2, 2)]
     log = " // ".join(f"{age},{weight + age * 7},Pass" for age in (3, 5) for weight in (31, 32, 30, 35))
     assert groups(f"Age,Weight,Result // {log}") == [(3, 4, 0), (5, 4, 0)]
 

@@ -6,11 +6,13 @@ from dataclasses import asdict
 from typing import Any
 
 from oneshot_core.analysis.by_level import LevelAnswer, compare_levels
+from oneshot_core.analysis.claim import Claim
 from oneshot_core.analysis.entry import Results
 from oneshot_core.analysis.no_failures import Demonstration
 from oneshot_core.analysis.results import Analysis
 from oneshot_core.inference.quantities import BLife, Parameter, Quantity
 from oneshot_core.presentation.cautions import worded
+from oneshot_core.presentation.claim import stated_claim
 from oneshot_core.presentation.hypotheses import all_results
 from oneshot_core.simulation.outcome import Outcome
 from oneshot_core.version import __version__
@@ -50,7 +52,18 @@ def fit_json(results: Results) -> str:
     if verdict := results.verdict:
         provisos = [asdict(caution) for caution in worded(verdict.provisos, design)]
         content["requirement"] = asdict(verdict.test) | {"provisos": provisos}
+    if results.claim:
+        content["claim"] = _claim(results, results.claim)
+    if results.service_life_claim:
+        claim = results.service_life_claim
+        estimate = claim.own.bound and claim.own.bound.estimate
+        content["service_life"] = {"estimate": estimate, "lower_bound": claim.own.low, "claim": claim.lower_bound}
     return _strict(content)
+
+
+def _claim(results: Results, claim: Claim) -> dict[str, Any]:
+    content = asdict(stated_claim(results, claim))
+    return {key: value for key, value in content.items() if key != "met" or value is not None}
 
 
 def simulation_json(outcomes: list[Outcome], seed: int) -> str:

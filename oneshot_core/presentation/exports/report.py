@@ -18,6 +18,7 @@ from oneshot_core.presentation.exports.review import review_sections
 from oneshot_core.presentation.figures import beta, bounds, fit, models, style
 from oneshot_core.presentation.figures.assumptions import demonstrated_figure, sensitivity_figure
 from oneshot_core.presentation.figures.bounds import levels_figure
+from oneshot_core.presentation.figures.claim import claim_figure
 
 TEMPLATES = Path(__file__).with_name("templates")
 _MOST_ROWS = 500
@@ -33,6 +34,8 @@ def html_report(source: Source, settings: Settings, outcome: Results | NoEstimat
     }
     page = template.render(
         name=source.title,
+        title=settings.title or "Reliability report",
+        settings=settings,
         today=date.today().isoformat(),
         sections=review_sections(source, settings, outcome),
         charts=charts,
@@ -58,10 +61,13 @@ def _figures(results: Results) -> dict[str, list[tuple[str, style.Figure]]]:
 
 
 def _fit_figures(analysis: Analysis) -> dict[str, list[tuple[str, style.Figure]]]:
-    lead = analysis.lead
+    lead, claim = analysis.lead, analysis.claim
     figures = {
-        "Conclusion": [("Reliability over time", bounds.reliability_figure(analysis))] if analysis.knows_use else [],
+        "Conclusion": [("The lower bound under each reading; grey ones do not count", claim_figure(analysis, claim))]
+        if claim
+        else [],
         "Model and estimates": [
+            *([("Reliability over time", bounds.reliability_figure(analysis))] if analysis.knows_use else []),
             ("Fitted curves over the observed shares", fit.fitted_figure(analysis)),
             (
                 "The estimate across β",
@@ -82,6 +88,10 @@ def _fit_figures(analysis: Analysis) -> dict[str, list[tuple[str, style.Figure]]
 
 
 def _embedded(figure: style.Figure) -> str:
-    figure.layout.width, figure.layout.height = _CHART_WIDTH, 320
+    figure.layout.width = _CHART_WIDTH
     figure.layout.template = {}  # to_html fails without one.
-    return str(figure.to_html(full_html=False, include_plotlyjs=False, config=style.CONFIG, default_height="320px"))
+    return str(
+        figure.to_html(
+            full_html=False, include_plotlyjs=False, config=style.CONFIG, default_height=f"{figure.layout.height}px"
+        )
+    )

@@ -1,6 +1,7 @@
 """The review as an Excel workbook, a sheet a section, with numbers as numbers."""
 
 import io
+from dataclasses import replace
 from typing import Any
 
 import xlsxwriter
@@ -9,7 +10,7 @@ from oneshot_core.analysis.entry import Results
 from oneshot_core.analysis.settings import Settings
 from oneshot_core.analysis.source import Source
 from oneshot_core.errors import NoEstimateError
-from oneshot_core.presentation.exports.review import Section, review_sections
+from oneshot_core.presentation.exports.review import Section, report_fields, review_sections
 from oneshot_core.presentation.table import cell_value
 
 _WIDTHS = (12, 60)
@@ -25,7 +26,9 @@ def excel_workbook(source: Source, settings: Settings, outcome: Results | NoEsti
             "header": book.add_format({"bold": True, "bottom": 1}),
             "near_one": book.add_format({"num_format": "0.000000000000000"}),
         }
-        for section in review_sections(source, settings, outcome):
+        first, *others = review_sections(source, settings, outcome)
+        fields = [table for table in [report_fields(settings)] if table.rows]
+        for section in (replace(first, tables=[*first.tables, *fields]), *others):
             _write(book.add_worksheet(section.title), section, formats)
     return file.getvalue()
 
@@ -33,7 +36,7 @@ def excel_workbook(source: Source, settings: Settings, outcome: Results | NoEsti
 def _write(sheet: Any, section: Section, formats: dict[str, Any]) -> None:
     """Text goes through write_string, which never makes a formula or a link of it."""
     row, widths = 0, dict[int, int]()
-    for text in [*section.paragraphs, *(f"Caution: {caution}" for caution in section.cautions)]:
+    for text in [*section.paragraphs, *section.details, *(f"Caution: {caution}" for caution in section.cautions)]:
         sheet.write_string(row, 0, text)
         row += 1
     for table in section.tables:

@@ -53,7 +53,7 @@ def bars_figure(design: Design, quantity: Quantity, bars: Sequence[Bar], require
     )
     drawn = numbers[:, :2] if all(bar.interval.one_sided for bar in bars) else numbers
     x = style.quantity_axis(design, quantity, drawn.ravel())
-    left, right = _edges(drawn, lowest, highest, log="type" in x)
+    left, right = bar_ends(drawn, lowest, highest, log="type" in x)
     traces = []
     for bar, (low, estimate, high) in zip(bars, numbers, strict=True):
         texts = [
@@ -113,7 +113,7 @@ def reliability_figure(analysis: Analysis) -> Figure:
     return style.figure(traces, x, style.axis("Reliability at the use condition"), shapes=shapes)
 
 
-def _edges(numbers: Floats, lowest: float, highest: float, log: bool) -> tuple[float, float]:
+def bar_ends(numbers: Floats, lowest: float, highest: float, log: bool) -> tuple[float, float]:
     """Where the bars end that have no bound: at the end of the range if it can be drawn, else past the others."""
     known = numbers[np.isfinite(numbers) & ((numbers > 0) | (not log))]
     if not len(known):

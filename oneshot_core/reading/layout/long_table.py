@@ -23,7 +23,7 @@ def build_table(grid: Grid, options: ReadOptions) -> Table:
     if not grid.rows:
         raise InputError("The file is empty. It needs a header and a row for each group or device.")
     header, notes = find_header(grid, options.header_line), []
-    if not (header and header.complete and header.heads_data) and (upright := _turned_upright(grid)):
+    if options.header_line is None and (upright := _turned_upright(grid)):
         grid, header = upright
         notes.append("The table lies on its side and was turned, so its line numbers count the file's columns.")
     if options.header_line is None and (header is None or not header.heads_data):

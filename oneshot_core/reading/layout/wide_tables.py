@@ -14,6 +14,7 @@ from oneshot_core.reading.values.column_names import RESULT_KINDS, header_meanin
 from oneshot_core.reading.values.folding import fold
 from oneshot_core.reading.values.mentions import LABEL, START, TIME, split_mentions
 from oneshot_core.reading.values.numerals import is_number
+from oneshot_core.reading.values.outcome_words import means_failed, outcome_key
 
 HEADING, VALUE = "Heading", "Value"
 _COPY = re.compile(r"(.*?[^\W\d_].*?)[ ._]*#?(\d+)")
@@ -97,7 +98,15 @@ def _column_sets(table: Table) -> dict[Key, dict[str, int]]:
         # "Failed 1" and "Failed 2" alone may be ways to fail.
         if has_results and (attempt is parts or len(stems) > 1):
             return sets
+        if len(sets) > 1 and len(stems) == 1 and all(_holds_verdicts(table, *each.values()) for each in sets.values()):
+            return sets
     return {}
+
+
+def _holds_verdicts(table: Table, place: int) -> bool:
+    """As "Shot 1" does, with P or F for one device in each row."""
+    cells = {row[place] for row in table.rows[:50]} - _NOT_TESTED
+    return bool(cells) and all(means_failed(outcome_key(cell)) is not None for cell in cells)
 
 
 def _key_and_stem(text: str, table: Table) -> tuple[Key, str]:
@@ -165,7 +174,11 @@ def _stacked(
     for number, (key, members) in enumerate(sets.items(), 1):
         origins |= {(number, stem): table.columns[place] for stem, place in members.items()}
         own = tuple(dict(key).get(name, "") for name in varying)
-        results = [place for stem, place in members.items() if stem == VALUE or header_meaning(stem).kind in _COUNTED]
+        results = [
+            place
+            for stem, place in members.items()
+            if stem == VALUE or len(members) == 1 or header_meaning(stem).kind in _COUNTED
+        ]
 
         def rearranged(row: Row, own: Row = own, members: dict[str, int] = members) -> Row:
             return (*(row[p] for p in shared), *own, *(row[members[s]] if s in members else "" for s in stems))

@@ -27,6 +27,10 @@ def settle_spare_counts(columns: list[Column], options: ReadOptions, account: Ac
     counts = (column for column in columns if not column.role and column.holds_whole_numbers)
     spare = [c for c in counts if _is_mode(c) or (c.meaning.kind in {"unknown", "note"} and not c.counts_rows)]
     sides = {column.role for column in columns} & {"failures", "passes"}
+    if len(sides) == 2:
+        totals = _sums([column for column in columns if column.role in sides])
+        for column in (column for column in spare if column.rough == totals):
+            column.retire("It is the sum of those that failed and passed.")
     if holder(columns, "devices") or len(sides) == 2:
         _settle_stock(spare, columns, options, account)
         _settle_modes([column for column in spare if not column.role], columns, options, account)
@@ -132,6 +136,10 @@ def _settle_modes(spare: list[Column], columns: list[Column], options: ReadOptio
     account.questions.append(question(text, options, answers))
     for column in modes:
         column.leave_open()
+
+
+def _sums(columns: list[Column]) -> list[float]:
+    return [sum(value or 0 for value in row) for row in zip(*(column.rough for column in columns), strict=True)]
 
 
 def _is_mode(column: Column) -> bool:

@@ -129,7 +129,12 @@ def _named_stress(column: Column, columns: list[Column], options: ReadOptions, a
     elif column.meaning.weak and len(column.levels) > 25:
         _leave_out(column, _DOUBTFUL["measurement"])
     else:
-        column.give("stress", "Its name or unit is that of a stress.")
+        is_each_its_own = holder(columns, "devices") is None and 4 * len(column.levels) > 3 * len(column.cells) >= 24
+        doubt = (
+            f"{quote(column.name)} was taken as a stress, but differs for nearly every device. If it was measured in "
+            "the test, ignore it."
+        )
+        column.give("stress", "Its name or unit is that of a stress.", doubt if is_each_its_own else "")
 
 
 def _varying_number(column: Column, columns: list[Column]) -> None:

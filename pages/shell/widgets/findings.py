@@ -10,8 +10,9 @@ from oneshot_core.diagnostics.refusals import WITHOUT_WEAR_OUT
 from oneshot_core.diagnostics.remedies import Remedy
 from oneshot_core.errors import NoEstimateError
 from oneshot_core.inference.quantities import Quantity
+from oneshot_core.presentation import formats
 from oneshot_core.presentation.answer import exact_bounds_table
-from oneshot_core.presentation.cautions import worded
+from oneshot_core.presentation.cautions import Caution, worded
 from oneshot_core.presentation.groups import columns_sentence
 from pages.shell.state.draft import give_role, pending_sentence, say_counts
 from pages.shell.state.session import OWN_DATA, dataset, require_source
@@ -21,19 +22,40 @@ from pages.shell.widgets.assumptions import known_value_fields
 from pages.shell.widgets.text import as_markdown
 
 LEVELS_TAB = "Levels"
+_ALWAYS_IN_VIEW, _MOST_NOTES_IN_VIEW = {"assumed"}, 2
 
 
-def show_findings(analysis: Answers, headline: Quantity | None = None, asks: bool = True) -> None:
-    """`asks` is off on a page that has the fields for known values already."""
+def show_findings(
+    analysis: Answers, headline: Quantity | None = None, asks: bool = True, beside_claim: bool = False
+) -> None:
+    """The most serious caution, with the rest folded. `asks` is off on a page that has fields for known values."""
+    found = analysis.findings_beside_claim() if beside_claim else analysis.findings(headline)
     # The frame already tells every page about exclusions.
-    found = [finding for finding in analysis.findings(headline) if finding.code != "excluded"]
+    found = [finding for finding in found if finding.code != "excluded"]
     cautions = worded(found, analysis.design)
+    serious = [caution for caution in cautions if caution.serious]
+    in_view = [c for c in cautions if c.code in _ALWAYS_IN_VIEW] if serious else cautions[:_MOST_NOTES_IN_VIEW]
+    folded = [caution for caution in cautions if caution not in (*serious[:1], *in_view)]
     # One container, whatever it holds, keeps the elements below it from being drawn afresh.
     with st.container(gap="xsmall"):
-        if serious := [caution.text for caution in cautions if caution.serious]:
-            st.warning(show.bullets(serious), icon=":material/warning:")
-        _remedy_buttons(remedy for finding in found for remedy in finding.remedies if asks or not remedy.asks)
-        show.note(" ".join(caution.text for caution in cautions if not caution.serious))
+        if serious:
+            st.warning(as_markdown(serious[0].text), icon=":material/warning:")
+        with st.container(horizontal=True, vertical_alignment="center", gap="xsmall"):
+            _folded(folded)
+            _remedy_buttons(remedy for finding in found for remedy in finding.remedies if asks or not remedy.asks)
+            if in_view:
+                st.caption(as_markdown(" ".join(caution.text for caution in in_view)), width="stretch")
+
+
+def _folded(cautions: list[Caution]) -> None:
+    serious, notes = ([each.text for each in cautions if each.serious is kind] for kind in (True, False))
+    if serious or notes:
+        label = formats.count(len(serious), "more caution") if serious else formats.count(len(notes), "more note")
+        with st.popover(label, icon=":material/warning:" if serious else ":material/info:"):
+            if serious:
+                st.warning(show.bullets(serious))
+            if notes:
+                st.caption(show.bullets(notes))
 
 
 def show_refusal(refusal: NoEstimateError) -> None:
@@ -46,7 +68,8 @@ def show_refusal(refusal: NoEstimateError) -> None:
         show.note(columns_sentence(require_source()))
         if any(remedy.asks for remedy in refusal.offers):
             ask_for_known_values()
-    _remedy_buttons(remedy for remedy in refusal.offers if not remedy.asks)
+    with st.container(horizontal=True):
+        _remedy_buttons(remedy for remedy in refusal.offers if not remedy.asks)
     if refusal.cause in WITHOUT_WEAR_OUT:
         settings = current_settings()
         show.table(exact_bounds_table(without_lines(require_source().data, settings.excluded), settings.level))
@@ -60,14 +83,13 @@ def ask_for_known_values() -> None:
 def _remedy_buttons(remedies: Iterable[Remedy]) -> None:
     # Changing how an example or a half-edited table is read belongs on the Data page.
     may_read_again = dataset() == OWN_DATA and not pending_sentence()
-    if offered := {remedy.code: remedy for remedy in remedies if may_read_again or not remedy.reads_again}:
-        with st.container(horizontal=True):
-            for code, remedy in offered.items():
-                if remedy.asks:
-                    with st.popover(remedy.label):
-                        known_value_fields("remedy", width=300)
-                else:
-                    st.button(as_markdown(remedy.label), key=f"remedy {code}", on_click=_apply, args=(remedy,))
+    offered = {remedy.code: remedy for remedy in remedies if may_read_again or not remedy.reads_again}
+    for code, remedy in offered.items():
+        if remedy.asks:
+            with st.popover(remedy.label):
+                known_value_fields("remedy", width=300)
+        else:
+            st.button(as_markdown(remedy.label), key=f"remedy {code}", on_click=_apply, args=(remedy,))
 
 
 def _apply(remedy: Remedy) -> None:

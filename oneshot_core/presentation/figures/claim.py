@@ -1,0 +1,67 @@
+"""The claim among its readings."""
+
+import numpy as np
+
+from oneshot_core.analysis.answers import Answers
+from oneshot_core.analysis.bounds import Bound
+from oneshot_core.analysis.claim import Claim, ClaimRow
+from oneshot_core.inference.quantities import Reliability
+from oneshot_core.presentation import labels
+from oneshot_core.presentation.claim import reading_label
+from oneshot_core.presentation.figures import style
+from oneshot_core.presentation.figures.bounds import bar_ends
+from oneshot_core.presentation.figures.style import Figure
+
+
+def claim_figure(answers: Answers, claim: Claim) -> Figure:
+    """A row a reading, from its lower bound to its estimate."""
+    design, quantity = answers.design, claim.quantity
+    rows = [(reading_label(design, row), row.bound, _colour(claim, row)) for row in claim.rows]
+    if claim.left_out and not np.isnan(claim.left_out.lows).all():
+        worst = Bound(quantity, None, float(np.nanmin(claim.left_out.lows)))
+        rows.append(("At worst, with one group left out", worst, style.LIKELIHOOD))
+    required = answers.settings.required if isinstance(quantity, Reliability) else None
+    numbers = [value for _, bound, _ in rows if bound for value in (bound.low, bound.estimate) if value is not None]
+    x = style.quantity_axis(design, quantity, np.array(numbers))
+    highest = 1.0 if isinstance(quantity, Reliability) else np.inf
+    left, right = bar_ends(np.array([*numbers, *([required] if required else [])]), 0.0, highest, log="type" in x)
+    traces = []
+    for place, (label, bound, colour) in enumerate(rows):
+        is_claim = colour == style.ALERT
+        text = labels.low_text(quantity, bound.low) if bound else "no estimate"
+        ends = [left, left] if bound is None else [bound.low, bound.low if bound.estimate is None else bound.estimate]
+        trace = {
+            "mode": "lines+markers+text" if bound else "text",
+            "text": [f"<b>{style.as_plotly_text(text)}: the claim</b>" if is_claim else style.as_plotly_text(text), ""],
+            "textposition": "middle right" if bound is None else "top right" if ends[0] <= left else "top center",
+            "line": {"color": colour, "width": 4 if is_claim else 2},
+            "hovertext": style.as_plotly_text(label),
+            "hoverinfo": "text",
+        }
+        marker = {
+            "symbol": ["line-ns-open", "circle"],
+            "size": [12, 0 if ends[0] == ends[1] else 8],
+            "color": colour,
+            "line": {"width": [3, 0]},
+        }
+        traces.append(
+            style.points(np.clip(ends, left, right), [place] * 2, label, marker, cliponaxis=False, showlegend=False)
+            | trace
+        )
+    names = [style.as_plotly_text(label) for label, _, _ in rows]
+    y = {
+        "tickvals": list(range(len(rows))),
+        "ticktext": names,
+        "range": [len(rows) - 0.6, -0.9],
+        "zeroline": False,
+        "showgrid": False,
+    }
+    shapes = [] if required is None else [style.rule("required", x=required, colour=style.ALERT)]
+    room = 20 + 6 * min(max(len(label) for label, _, _ in rows), 70)
+    return style.figure(traces, x | {"showgrid": True}, y, height=85 + 29 * len(rows), left=room, shapes=shapes)
+
+
+def _colour(claim: Claim, row: ClaimRow) -> str:
+    if row.name == claim.set_by.name:
+        return style.ALERT
+    return style.ROBUST if row.counted else style.LIKELIHOOD
