@@ -14,5 +14,6 @@ run_pages(
         st.Page("pages/models.py", title="Models"),
         st.Page("pages/simulation.py", title="Simulation"),
         st.Page("pages/report.py", title="Report"),
+        st.Page("pages/plan.py", title="Plan"),
     ]
 )

@@ -110,11 +110,15 @@ class Visitor:
 
     def tab(self, name: str) -> None:
         with self.rerun():
-            self.page.get_by_role("radiogroup", name="View").get_by_text(name, exact=True).click()
+            self.page.get_by_role("tab", name=name, exact=True).click()
 
     def press(self, name: str) -> None:
         with self.rerun():
             self.page.get_by_role("button", name=name).first.click()
+
+    def unfold(self, title: str) -> None:
+        self.page.locator("summary").filter(has_text=title).first.click()
+        self.page.wait_for_timeout(600)
 
     def pick(self, label: str, option: str) -> None:
         box = self.page.get_by_role("combobox", name=label).first

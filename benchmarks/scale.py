@@ -14,13 +14,14 @@ _READ_AND_FIT = "import sys, oneshot_core as o; o.fit(o.read_data(sys.argv[1]), 
 _CHART = """
 import sys, time, oneshot_core as o
 from oneshot_core.analysis.entry import analyse
-from oneshot_core.presentation.figures import fit
+from oneshot_core.presentation.figures import checks, fit
 from oneshot_core.analysis.settings import Settings
 analysis = analyse(o.read_data(sys.argv[1]), Settings())
 study = analysis.study
 study.checks
 start = time.perf_counter()
-size = max(len(draw(analysis).to_json()) for draw in (fit.fitted_figure, fit.probability_plot, fit.residual_figure))
+charts = (fit.fitted_figure, checks.probability_plot, checks.residual_figure)
+size = max(len(draw(analysis).to_json()) for draw in charts)
 print(f"  {len(study.data):,} groups; charts in {time.perf_counter() - start:.2f} s, at most {size // 1000} kB")
 """
 _CLI = "import sys; from oneshot_core.cli import main; sys.exit(main())"

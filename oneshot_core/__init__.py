@@ -1,6 +1,6 @@
 """Robust lifetime estimates for one-shot devices. The names in `__all__` are the whole public API."""
 
-from oneshot_core.api import claim, fit, interval, requirement_test, wald_test
+from oneshot_core.api import claim, fit, interval, plan, requirement_test, wald_test
 from oneshot_core.data import OneShotData
 from oneshot_core.errors import FitWarning, InputError, NoEstimateError, OneShotError
 from oneshot_core.inference.quantities import BLife, Hazard, MeanLife, Parameter, Reliability
@@ -25,6 +25,7 @@ __all__ = [
     "claim",
     "fit",
     "interval",
+    "plan",
     "read_data",
     "requirement_test",
     "wald_test",

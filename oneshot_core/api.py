@@ -3,18 +3,21 @@
 import warnings
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
-from typing import Literal
+from typing import Any, Literal
 
 from oneshot_core.analysis.claim import require_claimable
 from oneshot_core.analysis.entry import analyse, ask_of
 from oneshot_core.analysis.options import AUTO
+from oneshot_core.analysis.plan_request import DEFAULT_PLAN_RUNS, NEW_TEST, PlannedStress, PlanRequest
+from oneshot_core.analysis.plans import make_plan
 from oneshot_core.analysis.settings import DEFAULT_BETA, DEFAULT_LEVEL, Settings
 from oneshot_core.data import OneShotData
 from oneshot_core.diagnostics.extrapolation import use_findings
 from oneshot_core.diagnostics.findings import Finding, Mission
 from oneshot_core.diagnostics.lots import worst_level_findings
-from oneshot_core.errors import FitWarning, InputError, NoEstimateError
+from oneshot_core.errors import FitWarning, InputError, NoEstimateError, require_choice
 from oneshot_core.estimation.fitting import Fit
+from oneshot_core.fitted_model import FittedModel
 from oneshot_core.inference.bootstrap import DEFAULT_RUNS, resample
 from oneshot_core.inference.bounds_only import BareBound
 from oneshot_core.inference.intervals import Interval, confidence_interval
@@ -34,6 +37,7 @@ from oneshot_core.model.specification import Model
 from oneshot_core.presentation.answer import with_exact_bounds
 from oneshot_core.presentation.cautions import Caution, worded
 from oneshot_core.presentation.claim import StatedClaim, stated_claim
+from oneshot_core.presentation.exports.stated_plan import StatedPlan, stated_plan
 
 
 @dataclass(frozen=True)
@@ -49,7 +53,7 @@ def fit(
     model: Model | None = None,
     *,
     check: bool = True,
-) -> Fit | SuccessRun:
+) -> FittedModel | SuccessRun:
     """Estimate a lifetime model by minimum density power divergence.
 
     Parameters
@@ -64,7 +68,7 @@ def fit(
 
     Returns
     -------
-    Fit
+    FittedModel
         The lowest regular minimum of Σ K_i [(F_i^(1+β) + R_i^(1+β))/(1+β) − (p_i F_i^β + (1−p_i) R_i^β)/β].
     SuccessRun
         If nothing failed and the model knows all but a0. `interval` and `requirement_test` then give exact bounds.
@@ -95,7 +99,10 @@ def fit(
         raise with_exact_bounds(refusal, data, settings.level) from None
     if check:
         _warn(analysis.fit_findings, analysis.design)
-    return analysis.levels.fit
+    found = analysis.levels.fit
+    return (
+        FittedModel(found.beta, found.estimates, found.rivals, found.lower_at_edge) if isinstance(found, Fit) else found
+    )
 
 
 def interval(
@@ -253,6 +260,87 @@ def claim(
         (each for each in results.findings(found.quantity) if each.serious and not found.allows_for(each)), fit.design
     )
     return stated_claim(results, found)
+
+
+def plan(
+    values: Fit | Mapping[str, float],
+    reliability: Reliability,
+    ranges: Mapping[str, tuple[float, float]] | None = None,
+    longest: float | None = None,
+    devices: int | None = None,
+    *,
+    kind: str = NEW_TEST,
+    model: Model | None = None,
+    anchor: tuple[float, float, Mapping[str, float]] | None = None,
+    required: float | None = None,
+    confidence_level: float = DEFAULT_LEVEL,
+    beta: float | None = None,
+    budget: tuple[float, float, float] | None = None,
+    runs: int = DEFAULT_PLAN_RUNS,
+    seed: int = 0,
+) -> StatedPlan:
+    """Recommend a test plan, and simulate what it is likely to show.
+
+    Parameters
+    ----------
+    values : Fit, or mapping of name to value
+        The planning values. Names are those of `Model.known`, such as "energy" and "sigma".
+    reliability : Reliability
+        What the test is to bound.
+    ranges : mapping of stress to (low, high), optional
+    longest : float, optional
+        The longest test. With a fit, this and the ranges default to those of its data.
+    devices : int, optional
+        By default enough to show `required` four times in five, or else 100.
+    kind : {"new", "follow-up", "demonstration"}
+        A follow-up adds devices to the fit's data. A demonstration ages them for `longest` at the top of each range.
+    model : Model, optional
+        The model to be fitted, unless `values` is a fit.
+    anchor : (share, time, condition), optional
+        Such as ``(0.5, 12, {"Temp": 71})`` for "half fail by 12 at 71". It stands in for a0.
+    beta : float, optional
+        The fit's own, or else 0.5.
+    budget : (total, cost of a device, cost of a chamber), optional
+        In place of `devices`. A chamber's cost is by the week, or by the unit of time if the data name none.
+
+    Examples
+    --------
+    >>> plan({}, Reliability(10), required=0.9, kind="demonstration").devices
+    22
+    """
+    share, time, at = anchor or (None, None, {})
+    ranges, model = ranges or {}, values.model if isinstance(values, Fit) else model or Model()
+    for name in ranges:
+        require_choice("stress in the use condition called", name, list(reliability.use))
+    stresses = tuple(
+        PlannedStress(name, low, high, use, model.relation(name), anchor=at.get(name))
+        for name, use in reliability.use.items()
+        for low, high in [ranges.get(name, (None, None))]
+    )
+    costs: dict[str, Any] = dict(zip(("budget", "device_cost", "chamber_cost"), budget or (), strict=False))
+    request = PlanRequest(
+        kind,
+        isinstance(values, Fit),
+        model,
+        stresses,
+        anchor_share=share,
+        anchor_time=time,
+        time=reliability.time,
+        assumed={} if isinstance(values, Fit) else values,
+        required=required,
+        longest=longest,
+        devices=devices,
+        runs=runs,
+        **costs,
+    )
+    question = {"use": reliability.use, "time": reliability.time, "required": required}
+    fitted = ask_of(values, **question) if isinstance(values, Fit) else None
+    own_beta = fitted.settings.beta if fitted else DEFAULT_BETA
+    settings = Settings(own_beta if beta is None else beta, level=confidence_level, seed=seed)
+    stated = stated_plan(make_plan(request, settings, fitted))
+    for text in stated.warnings:
+        warnings.warn(text, FitWarning, stacklevel=2)
+    return stated
 
 
 def _warn(findings: Iterable[Finding], design: Design) -> None:

@@ -5,7 +5,7 @@ import os
 import sys
 from collections.abc import Sequence
 
-from oneshot_core.commands import dashboard, fit, simulate
+from oneshot_core.commands import dashboard, fit, plan, simulate
 from oneshot_core.commands.terminal import printable, spell_out_missing_signs
 from oneshot_core.errors import NoEstimateError, OneShotError
 from oneshot_core.presentation.command import remedy_flags
@@ -47,5 +47,6 @@ def _parser() -> argparse.ArgumentParser:
     dashboard.configure(parser)
     commands = parser.add_subparsers(title="commands")
     fit.configure(commands.add_parser("fit", help="analyse a lab's file or a saved analysis", allow_abbrev=False))
+    plan.configure(commands.add_parser("plan", help="plan the next test", allow_abbrev=False))
     simulate.configure(commands.add_parser("simulate", help="run the paper's Monte Carlo study", allow_abbrev=False))
     return parser

@@ -30,23 +30,25 @@ with st.container():
             st.warning(show.bullets(doubts), icon=":material/warning:")
         show.note(" ".join(source.data.quiet_notes))
     if draft and not draft.questions:
-        reading_view.counts_choice(draft)
+        with st.container(horizontal=True):
+            reading_view.counts_choice(draft)
+            reading_view.time_unit_choice(draft)
 
 if draft:
-    tab = show.tabs("data", CHART_TAB, READING_TAB, EDIT_TAB)
-    if tab != CHART_TAB and not loading.may_change(draft):
-        st.stop()
-    if tab == READING_TAB:
-        reading_view.how_it_was_read(draft)
-    elif tab == EDIT_TAB:
-        # Beside the grid, the problems can come and go without moving it.
-        grid, beside = st.columns([3, 2])
-        with grid:
-            reading_view.editor(draft)
-        if editing and draft.blocked:
-            with beside:
-                loading.obstacles(draft)
-    elif source and not draft.blocked:
-        show.chart(observed_figure(source.data), "observed")
-        show.note(source.credit)
-        show.table(groups.data_table(source.data, excluded_lines()))
+    with show.tabs("data", CHART_TAB, READING_TAB, EDIT_TAB) as tab:
+        if tab != CHART_TAB and not loading.may_change(draft):
+            st.stop()
+        if tab == READING_TAB:
+            reading_view.how_it_was_read(draft)
+        elif tab == EDIT_TAB:
+            # Beside the grid, the problems can come and go without moving it.
+            grid, beside = st.columns([3, 2])
+            with grid:
+                reading_view.editor(draft)
+            if editing and draft.blocked:
+                with beside:
+                    loading.obstacles(draft)
+        elif source and not draft.blocked:
+            show.chart(observed_figure(source.data), "observed")
+            show.note(source.credit)
+            show.table(groups.data_table(source.data, excluded_lines()))

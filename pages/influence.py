@@ -28,47 +28,49 @@ groups = each[0].groups
 shown = groups.tolist()
 strongest = int(groups[np.nan_to_num(np.abs(each[0].changes)).argmax()])
 
-tab = show.tabs("influence", "Leave one out", "What if", "Influence functions", "On a test", "The paper's curves")
-if tab == "Leave one out":
-    changes = {result.beta: result.changes for result in each}
-    if np.isfinite(list(changes.values())).any():
-        show.chart(by_group_figure(design, groups, changes, f"Change in {name}"), "left out")
-    show.say(left_out.weakest_bound_sentence(design, quantity, each[-1]))
-    with st.container(horizontal=True, vertical_alignment="bottom"):
+with show.tabs(
+    "influence", "Leave one out", "What if", "Influence functions", "On a test", "The paper's curves"
+) as tab:
+    if tab == "Leave one out":
+        changes = {result.beta: result.changes for result in each}
+        if np.isfinite(list(changes.values())).any():
+            show.chart(by_group_figure(design, groups, changes, f"Change in {name}"), "left out")
+        show.say(left_out.weakest_bound_sentence(design, quantity, each[-1]))
+        with st.container(horizontal=True, vertical_alignment="bottom"):
+            group = pick_group(analysis, "Group", data_key("group"), shown, strongest)
+            st.button("Exclude it from the analysis", on_click=exclude, args=(int(design.data.lines[group]),))
+        show.table(left_out.left_out_table(analysis, quantity, each))
+    elif tab == "What if":
         group = pick_group(analysis, "Group", data_key("group"), shown, strongest)
-        st.button("Exclude it from the analysis", on_click=exclude, args=(int(design.data.lines[group]),))
-    show.table(left_out.left_out_table(analysis, quantity, each))
-elif tab == "What if":
-    group = pick_group(analysis, "Group", data_key("group"), shown, strongest)
-    counts = what_if_counts(design, group)
-    values = {
-        beta: remember(
-            what_if_values,
-            design,
-            beta,
-            quantity,
-            group,
-            tuple(counts.tolist()),
-            doing=f"Refitting at β = {beta:g}",
+        counts = what_if_counts(design, group)
+        values = {
+            beta: remember(
+                what_if_values,
+                design,
+                beta,
+                quantity,
+                group,
+                tuple(counts.tolist()),
+                doing=f"Refitting at β = {beta:g}",
+            )
+            for beta in sorted({0.0, settings.beta if 0 < settings.beta < 1 else 0.5, 1.0})
+        }
+        show.chart(what_if_figure(design, quantity, group, counts, values), "what if")
+        show.note(
+            "Each point is an exact refit with that count. "
+            "A missing point has no estimate; the flatter the row, the more robust."
         )
-        for beta in sorted({0.0, settings.beta if 0 < settings.beta < 1 else 0.5, 1.0})
-    }
-    show.chart(what_if_figure(design, quantity, group, counts, values), "what if")
-    show.note(
-        "Each point is an exact refit with that count. "
-        "A missing point has no estimate; the flatter the row, the more robust."
-    )
-elif tab == "Influence functions":
-    influences = {fit.beta: observed_influence(fit, quantity.target(design))[groups] for fit in fits}
-    show.chart(by_group_figure(design, groups, influences, "Influence of the observed count"), "functions")
-    show.table(influence.influence_table(analysis.fit, quantity, groups))
-elif tab == "On a test":
-    tests = {test.question: test for test in [*hypotheses.all_tests(analysis), *hypotheses.value_tests(design)]}
-    test = tests[
-        st.selectbox("Test", list(tests), width=400, **kept(data_key("influenced test"), next(iter(tests)), tests))
-    ]
-    influences = {fit.beta: second_order(fit, test.hypothesis, design.data.fractions)[0][groups] for fit in fits}
-    show.chart(by_group_figure(design, groups, influences, "Second-order influence"), "on a test")
-    show.table(influence.second_order_table(analysis.fit, test, groups))
-else:
-    paper_curves(design.distribution)
+    elif tab == "Influence functions":
+        influences = {fit.beta: observed_influence(fit, quantity.target(design))[groups] for fit in fits}
+        show.chart(by_group_figure(design, groups, influences, "Influence of the observed count"), "functions")
+        show.table(influence.influence_table(analysis.fit, quantity, groups))
+    elif tab == "On a test":
+        tests = {test.question: test for test in [*hypotheses.all_tests(analysis), *hypotheses.value_tests(design)]}
+        test = tests[
+            st.selectbox("Test", list(tests), width=400, **kept(data_key("influenced test"), next(iter(tests)), tests))
+        ]
+        influences = {fit.beta: second_order(fit, test.hypothesis, design.data.fractions)[0][groups] for fit in fits}
+        show.chart(by_group_figure(design, groups, influences, "Second-order influence"), "on a test")
+        show.table(influence.second_order_table(analysis.fit, test, groups))
+    else:
+        paper_curves(design.distribution)

@@ -40,23 +40,23 @@ with st.container(horizontal=True):
 show.headline(remember(answer.headline, analysis, quantity))
 show_findings(analysis, quantity)
 
-tab = show.tabs("intervals", "Methods", "Across β", "Reliability over time")
-if tab == "Methods":
-    results = remember(interval_methods.methods_table, analysis, quantity)
-    show.chart(methods_figure(analysis, quantity), "methods")
-    show.table(results)
-elif tab == "Across β":
-    path = current_path(analysis)
-    bounds = remember(
-        bounds_along_path,
-        path,
-        quantity,
-        settings.level,
-        settings.one_sided,
-        doing="Profiling at every β",
-    )
-    show.chart(bounds_path_figure(path, quantity, bounds, settings.beta), "bounds")
-    show.note(f"{beta_choice.path_sentence(path, quantity)} The bootstrap runs at the current β only.")
-else:
-    show.chart(remember(reliability_figure, analysis, doing="Profiling at each time"), "curve")
-    show.note("The band holds at each time separately, not for the whole curve at once.")
+with show.tabs("intervals", "Methods", "Across β", "Reliability over time") as tab:
+    if tab == "Methods":
+        results = remember(interval_methods.methods_table, analysis, quantity)
+        show.chart(methods_figure(analysis, quantity), "methods")
+        show.table(results)
+    elif tab == "Across β":
+        path = current_path(analysis)
+        bounds = remember(
+            bounds_along_path,
+            path,
+            quantity,
+            settings.level,
+            settings.one_sided,
+            doing="Profiling at every β",
+        )
+        show.chart(bounds_path_figure(path, quantity, bounds, settings.beta), "bounds")
+        show.note(f"{beta_choice.path_sentence(path, quantity)} The bootstrap runs at the current β only.")
+    else:
+        show.chart(remember(reliability_figure, analysis, doing="Profiling at each time"), "curve")
+        show.note("The band holds at each time separately, not for the whole curve at once.")

@@ -8,7 +8,7 @@ from oneshot_core.simulation.scenarios import own_scenario
 from oneshot_core.simulation.studies import PAPER_STUDIES, design_study
 from pages.shell.frame import enter_page
 from pages.shell.state.cache import current_analysis
-from pages.shell.state.session import data_key, kept, require_source
+from pages.shell.state.session import data_key, require_source
 from pages.shell.tabs import study_views
 from pages.shell.widgets import show
 from pages.shell.widgets.findings import show_findings
@@ -26,7 +26,13 @@ _STUDIES = {
 
 enter_page()
 picked = st.segmented_control(
-    "Study", list(_STUDIES), required=True, label_visibility="collapsed", **kept("study", "On my design")
+    "Study",
+    list(_STUDIES),
+    required=True,
+    label_visibility="collapsed",
+    default="On my design",
+    key="study",
+    persist_state="session",
 )
 name, view = _STUDIES[picked or "On my design"]
 if name == "design":
@@ -51,7 +57,9 @@ if name == "design":
                 step=0.05,
                 format="%g",
                 width=180,
-                **kept("spoil_chance", 0.5),
+                value=0.5,
+                key="spoil_chance",
+                persist_state="session",
             )
             spoiled = clean.spoiled(group, chance)
             usual = formats.probability(clean.chances[group])

@@ -41,10 +41,7 @@ with st.container(horizontal=True, vertical_alignment="bottom"):
         width=400,
         **kept(data_key("question"), next(iter(questions)), questions),
     )
-    if asked == "requirement":
-        hypothesis_builder.required_reliability()
-        analysis = current_analysis()
-    elif asked == "equals":
+    if asked == "equals":
         test = hypotheses.own_test(design, hypothesis_builder.parameter_equals(design))
 with st.container():
     if asked == "own":
@@ -73,30 +70,31 @@ elif verdict := current_verdict(analysis):
     show.headline(" ".join(reversed(remember(conclusion, analysis))))
     show.note(f"{requirement.own_test_sentence(analysis, verdict)} The charts are for that model.")
 else:
-    st.info("Enter the reliability required at the sidebar's mission time and use condition, such as 0.95.")
+    st.info("Enter the required reliability in the sidebar, such as 0.95.")
     st.stop()
 show_findings(analysis, beside_claim=test is None)
 
-if show.tabs("tests", "Across β", "What it could have detected") == "Across β":
-    path = current_path(analysis)
-    if test:
-        pvalues = path.along(test.hypothesis.pvalues)
+with show.tabs("tests", "Across β", "What it could have detected") as tab:
+    if tab == "Across β":
+        path = current_path(analysis)
+        if test:
+            pvalues = path.along(test.hypothesis.pvalues)
+        else:
+            pvalues = remember(
+                requirement_along_path,
+                path,
+                analysis.reliability,
+                required,
+                settings.level,
+                doing="Testing at every β",
+            )
+        show.say(f"{hypotheses.stability_sentence(path, pvalues, settings.level)} {beta_choice.break_sentence(path)}")
+        show.chart(pvalue_path_figure(path, pvalues, 1 - settings.level, settings.beta), "pvalues")
     else:
-        pvalues = remember(
-            requirement_along_path,
-            path,
-            analysis.reliability,
-            required,
-            settings.level,
-            doing="Testing at every β",
+        figure, sentence = (
+            power.wald_power_figure(analysis, test) if test else power.requirement_power_figure(analysis, required)
         )
-    show.say(f"{hypotheses.stability_sentence(path, pvalues, settings.level)} {beta_choice.break_sentence(path)}")
-    show.chart(pvalue_path_figure(path, pvalues, 1 - settings.level, settings.beta), "pvalues")
-else:
-    figure, sentence = (
-        power.wald_power_figure(analysis, test) if test else power.requirement_power_figure(analysis, required)
-    )
-    show.say(sentence)
-    show.chart(figure, "power")
+        show.say(sentence)
+        show.chart(figure, "power")
 if (results := hypotheses.tests_table(analysis)).rows:
     show.table(results)

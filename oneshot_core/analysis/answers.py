@@ -4,7 +4,7 @@ from abc import ABC, abstractmethod
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 
-from oneshot_core.analysis.claim import Claim
+from oneshot_core.analysis.claim import REPLACED_BY_CLAIM, Claim
 from oneshot_core.analysis.settings import Settings
 from oneshot_core.data import Condition, OneShotData
 from oneshot_core.diagnostics.assumptions import assumption_findings
@@ -78,9 +78,13 @@ class Answers(ABC):
         return None if self.service_life is None else self.claim_on(self.service_life)
 
     def findings_beside_claim(self) -> list[Finding]:
-        """Those for which the claim has allowed are no longer cautions."""
+        """Those for which the claim has allowed are no longer cautions, and some need no mention."""
         claim = self.claim
-        found = (replace(each, serious=False) if claim and claim.allows_for(each) else each for each in self.findings())
+        found = (
+            replace(each, serious=False) if claim and claim.allows_for(each) else each
+            for each in self.findings()
+            if each.code not in REPLACED_BY_CLAIM or not (claim and claim.allows_for(each))
+        )
         return sorted(found, key=lambda finding: not finding.serious)
 
     @abstractmethod

@@ -18,6 +18,7 @@ from oneshot_core.inference.quantities import BLife, MeanLife, Quantity, Reliabi
 from oneshot_core.lazy import lazy
 
 OWN, CALIBRATED, TESTED_HERE = "own", "calibrated", "tested"
+REPLACED_BY_CLAIM = {"bound_contradicted", "scatter"}
 # A claim is materially lower if it allows this many times the failures, or is this share of the bound or less.
 _MORE_FAILURES, _LOWER_SHARE = 1.25, 0.9
 
@@ -89,6 +90,7 @@ class Claim:
             "factor_matters": f"worst:{finding.facts.get('name')}" in names,
             "estimators_disagree": WHOLE_GROUPS_FIT in names,
             "pooled": SCATTERED in names,
+            "scatter": SCATTERED in names,
             "bound_contradicted": True,
         }
         return answered_by.get(finding.code, False)

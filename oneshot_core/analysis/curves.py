@@ -11,13 +11,14 @@ from oneshot_core.estimation.fitting import Estimates, Fit
 from oneshot_core.estimation.objective import cost_of
 from oneshot_core.estimation.path import BetaPath
 from oneshot_core.inference.influence import what_if
-from oneshot_core.inference.intervals import SIMULATED_METHODS, bounds
+from oneshot_core.inference.intervals import SIMULATED_METHODS, bounds, lower_bound_level
 from oneshot_core.inference.quantities import BLife, Quantity, Reliability, log_lives, reliability_at
 from oneshot_core.inference.requirement import requirement_pvalues
 from oneshot_core.inference.targets import HazardTarget
 from oneshot_core.model.design import Design
 
 _BAND_POINTS, _FEWEST_BAND_POINTS, _BAND_BUDGET = 30, 6, 100_000
+_PATH_POINTS, _FEWEST_PATH_POINTS, _PATH_BUDGET = 21, 3, 800
 _HAZARD_POINTS, _STRESS_POINTS = 80, 25
 
 
@@ -40,10 +41,10 @@ def failure_curve(fit: Fit, condition: Condition, times: Floats) -> Floats:
     return np.asarray(target.tails(target.working(_copies(fit, len(times)).theta)[0]).probability[0])
 
 
-def reliability_band(analysis: Analysis) -> Band:
+def reliability_band(analysis: Analysis, times: Floats | None = None) -> Band:
     settings = analysis.settings
     points = int(np.clip(_BAND_BUDGET // cost_of(analysis.design), _FEWEST_BAND_POINTS, _BAND_POINTS))
-    times = _times_at_use(analysis, points)
+    times = _times_at_use(analysis, points) if times is None else times
     copies, target = _copies(analysis.fit, len(times)), reliability_at(analysis.design, settings.use, times)
     return Band(
         times, target.value(copies.theta), *bounds(copies, target, "profile", settings.level, settings.one_sided)
@@ -79,6 +80,21 @@ def bounds_along_path(path: BetaPath, quantity: Quantity, level: float, one_side
         for method in target.methods
         if method not in SIMULATED_METHODS
     }
+
+
+def lower_bounds_across(path: BetaPath, quantity: Quantity, level: float, one_sided: bool) -> Floats:
+    """The profile lower bound at some of the path's β, including both sides of a jump; NaN at the others."""
+    count = int(np.clip(_PATH_BUDGET // cost_of(path.estimates.design), _FEWEST_PATH_POINTS, _PATH_POINTS))
+    jumps = np.flatnonzero(path.jumps)[:_FEWEST_PATH_POINTS]
+    picked = np.union1d(
+        np.linspace(0, len(path.betas) - 1, count).round().astype(np.int64), [*jumps, *(jumps + 1)]
+    ).astype(np.int64)
+    picked, lows = picked[path.estimates.found[picked]], np.full(len(path.betas), np.nan)
+    lower_level = lower_bound_level(level, one_sided)
+    lows[picked] = bounds(
+        path.estimates.take(picked), quantity.target(path.estimates.design), "profile", lower_level, True
+    )[0]
+    return lows
 
 
 def requirement_along_path(path: BetaPath, reliability: Reliability, required: float, level: float) -> Floats:

@@ -79,7 +79,9 @@ QUESTION_OPTIONS = (
         Form.BY_COLUMN,
         per_data_set=True,
     ),
-    Option("time", "--time", "the mission time, in the file's time unit", "T", parse=plain_number, per_data_set=True),
+    Option(
+        "time", "--time", "the mission time, in the file's unit or with its own, such as 10y", "T", per_data_set=True
+    ),
     Option("level", "--level", "the confidence level", parse=plain_number, address="confidence", address_scale=100),
     Option(
         "one_sided", "--one-sided", "lower bounds instead of two-sided intervals", form=Form.SWITCH, address="quote"
@@ -98,6 +100,7 @@ QUESTION_OPTIONS = (
         "=".join,
         per_data_set=True,
     ),
+    Option("plan", None),
     Option("constraints", None, form=Form.MANY, per_data_set=True),
 )
 # Each one's help is its label in the report.

@@ -12,7 +12,11 @@ from oneshot_core.reading.records import ReadOptions
 
 def read_again(source: Source, settings: Settings, changes: ReadOptions) -> tuple[Source, Settings]:
     """Exclusions follow their devices, and settings for columns that no longer count are dropped."""
-    options = replace(source.options, counts=changes.counts or source.options.counts)
+    options = replace(
+        source.options,
+        counts=changes.counts or source.options.counts,
+        time_unit=changes.time_unit or source.options.time_unit,
+    )
     for column, role in changes.roles:
         options = options.with_role(column, role)
     reading = interpret(source.table, options)

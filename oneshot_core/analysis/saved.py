@@ -7,6 +7,7 @@ from typing import Any
 
 import numpy as np
 
+from oneshot_core.analysis.plan_request import PlanRequest
 from oneshot_core.analysis.settings import Settings
 from oneshot_core.analysis.source import Source
 from oneshot_core.categories import Category, PooledColumn
@@ -153,7 +154,8 @@ def _restore(content: dict[str, Any]) -> tuple[Source, Settings]:
         else replace(data, pooled_columns=tuple(map(_pooled, pooled)))
     )
     source = Source(str(content["name"]), table, data, options, is_file=False, credit=str(content["credit"]))
-    return source, Settings(**(settings | {"model": Model(**settings["model"])}))
+    plan = settings.get("plan") and PlanRequest.restored(settings["plan"])
+    return source, Settings(**(settings | {"model": Model(**settings["model"]), "plan": plan}))
 
 
 def _frozen(value: Any) -> Any:

@@ -4,6 +4,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field, fields, replace
 from typing import Any, Self
 
+from oneshot_core.analysis.plan_request import PlanRequest
 from oneshot_core.data import Condition
 from oneshot_core.errors import InputError
 from oneshot_core.estimation.fitting import require_beta
@@ -45,6 +46,7 @@ class Settings:
     reference: str = ""
     prepared_by: str = ""
     remarks: str = ""
+    plan: PlanRequest | None = None
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "use", FrozenDict(self.use))

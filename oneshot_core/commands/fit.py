@@ -10,11 +10,11 @@ from oneshot_core.analysis.by_level import compare_levels
 from oneshot_core.analysis.entry import Results, analyse
 from oneshot_core.analysis.exclusions import without_lines
 from oneshot_core.analysis.options import AUTO
-from oneshot_core.analysis.rereading import read_again
 from oneshot_core.analysis.results import Analysis
 from oneshot_core.analysis.sensitivity import sensitivities
 from oneshot_core.analysis.settings import Settings
 from oneshot_core.analysis.source import Source
+from oneshot_core.commands.files import open_file, write_file
 from oneshot_core.commands.fit_arguments import add_arguments, read_options, settings_from
 from oneshot_core.commands.terminal import printable
 from oneshot_core.errors import InputError, NoEstimateError
@@ -35,7 +35,6 @@ from oneshot_core.presentation.command import remedy_flags
 from oneshot_core.presentation.exports import review
 from oneshot_core.presentation.exports.json_results import fit_json
 from oneshot_core.presentation.requirement import own_test_sentence
-from oneshot_core.reading import ReadOptions, interpret, load_table, read_file
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
@@ -44,7 +43,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 
 def run(arguments: argparse.Namespace) -> int:
-    source, base = _open(arguments.file, read_options(arguments))
+    source, base = open_file(arguments.file, read_options(arguments))
     settings = settings_from(arguments, source.data, base)
     try:
         analysis = analyse(source.data, settings, recommended_beta=arguments.beta == AUTO)
@@ -62,27 +61,13 @@ def run(arguments: argparse.Namespace) -> int:
     return 0
 
 
-def _open(path: Path, options: ReadOptions) -> tuple[Source, Settings]:
-    content = read_file(path, saved.MAX_SAVED_BYTES)
-    if saved.is_saved_analysis(path.name, content):
-        if options != ReadOptions(roles=options.roles, counts=options.counts):
-            raise InputError(
-                "A saved analysis is already read. Of the flags for reading, give only --column or --counts."
-            )
-        source, settings = saved.open_analysis(content)
-        return (source, settings) if options == ReadOptions() else read_again(source, settings, options)
-    table = load_table(content, options)
-    reading = interpret(table, options)
-    return Source(path.name, table, reading.require(), options, known_reading=reading), Settings()
-
-
 def _write_files(
     arguments: argparse.Namespace, source: Source, settings: Settings, outcome: Results | NoEstimateError
 ) -> None:
     for path in arguments.report:
-        _write(path, _report(path, source, settings, outcome), arguments.file)
+        write_file(path, _report(path, source, settings, outcome), arguments.file)
     if arguments.save:
-        _write(arguments.save, saved.save_analysis(source, settings), arguments.file)
+        write_file(arguments.save, saved.save_analysis(source, settings), arguments.file)
 
 
 def _report(path: Path, source: Source, settings: Settings, outcome: Results | NoEstimateError) -> bytes:
@@ -94,15 +79,6 @@ def _report(path: Path, source: Source, settings: Settings, outcome: Results | N
     if path.suffix.lower() not in writers:
         raise InputError(f"“{path}” must end in .html or .xlsx. For a PDF, print the HTML report from a browser.")
     return writers[path.suffix.lower()](source, settings, outcome)
-
-
-def _write(path: Path, content: bytes, original: Path) -> None:
-    try:
-        if path.exists() and path.samefile(original):
-            raise InputError(f"“{path}” is the file being analysed. Choose another name for the output.")
-        path.write_bytes(content)
-    except OSError as error:
-        raise InputError(f"“{path}” cannot be written ({error.strerror}). Choose another path.") from None
 
 
 def _text(source: Source, results: Results, explain_beta: bool) -> str:

@@ -1,7 +1,7 @@
 """The flags of `oneshot fit`, and what they mean for reading and for the settings."""
 
 import argparse
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from pathlib import Path
 from typing import Any
 
@@ -13,6 +13,7 @@ from oneshot_core.analysis.options import (
     SETTING_OPTIONS,
 )
 from oneshot_core.analysis.settings import Settings
+from oneshot_core.analysis.times import time_in
 from oneshot_core.data import OneShotData
 from oneshot_core.errors import InputError
 from oneshot_core.flags import Form, Option, plain_number, split_pair
@@ -23,13 +24,7 @@ from oneshot_core.reading.records import ReadOptions
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("file", type=Path, metavar="FILE", help="CSV, TSV, text, xlsx, xls, ods, or a saved analysis")
-    for title, options in (("model", MODEL_OPTIONS), ("question", QUESTION_OPTIONS), ("report", REPORT_OPTIONS)):
-        group = parser.add_argument_group(title)
-        for option in options:
-            _add_flag(group.add_argument, option, Settings().get(option.name))
-    group = parser.add_argument_group("reading the file")
-    for option in READING_OPTIONS.values():
-        _add_flag(group.add_argument, option, None)
+    add_options(parser, {"model": MODEL_OPTIONS, "question": QUESTION_OPTIONS, "report": REPORT_OPTIONS})
     add = parser.add_argument_group("output").add_argument
     add("--json", action="store_true", help="print strict JSON")
     add(
@@ -41,6 +36,17 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         help="write the HTML report, or the workbook if OUT ends in .xlsx",
     )
     add("--save", type=Path, metavar="OUT", help="write the analysis as JSON, to open again")
+
+
+def add_options(parser: argparse.ArgumentParser, groups: Mapping[str, Iterable[Option]]) -> None:
+    """These settings under their titles, and the flags for reading a file."""
+    for title, options in groups.items():
+        group = parser.add_argument_group(title)
+        for option in options:
+            _add_flag(group.add_argument, option, Settings().get(option.name))
+    group = parser.add_argument_group("reading the file")
+    for option in READING_OPTIONS.values():
+        _add_flag(group.add_argument, option, None)
 
 
 def read_options(arguments: argparse.Namespace) -> ReadOptions:
@@ -64,9 +70,18 @@ def settings_from(arguments: argparse.Namespace, data: OneShotData, base: Settin
             changes[option.name] = {name: item for name, item in merged.items() if item is not None}
         elif option.form is Form.MANY:
             changes[option.name] = (*before, *value)
+        elif option.name == "time":
+            changes["time"] = flagged_time("--time", value, data.time_unit)
         elif value != AUTO:
             changes[option.name] = value
     return base.changed(changes)
+
+
+def flagged_time(flag: str, text: str, unit: str) -> float:
+    try:
+        return time_in(unit, text)
+    except InputError as error:
+        raise InputError(f"{flag}: {error}") from None
 
 
 def _add_flag(add: Callable[..., object], option: Option, default: object) -> None:

@@ -73,7 +73,7 @@ def find_outliers(robust: Fit, by_device: Design) -> Ints:
     The second test allows for the uncertainty of the fit. Both allow for the number of groups (Bonferroni).
     """
     groups = len(by_device.data)
-    threshold, pvalues = _FALSE_ALARMS / groups, _binomial_pvalues(robust)
+    threshold, pvalues = _FALSE_ALARMS / groups, binomial_pvalues(robust)
     worst = np.argsort(pvalues, kind="stable")[: min(_MOST_SUSPECTS, max(groups - by_device.size, 0))]
     suspects = np.sort(worst[pvalues[worst] < threshold])
     if not len(suspects):
@@ -90,7 +90,7 @@ def find_outliers(robust: Fit, by_device: Design) -> Ints:
     return suspects[confirmed]
 
 
-def _binomial_pvalues(fit: Fit) -> Floats:
+def binomial_pvalues(fit: Fit) -> Floats:
     (failed, survived), (chance, complement) = fit.design.counts[..., 0], fit.tails.probability[..., 0]
     at_least = np.where(failed > 0, special.betainc(np.maximum(failed, 1), survived + 1, chance), 1.0)
     at_most = np.where(survived > 0, special.betainc(np.maximum(survived, 1), failed + 1, complement), 1.0)
@@ -117,6 +117,6 @@ def at_the_worn_end(checks: Checks) -> list[int]:
     severity = np.column_stack([data.time, data.stresses])
     is_odd = np.isin(np.arange(len(data)), checks.outliers)
     if len(checks.outliers) >= _MOST_SUSPECTS:
-        is_odd |= _binomial_pvalues(judge) < _FALSE_ALARMS / len(data)
+        is_odd |= binomial_pvalues(judge) < _FALSE_ALARMS / len(data)
     at_end = [group for group in checks.outliers.tolist() if is_odd[(severity >= severity[group]).all(axis=1)].all()]
     return at_end if len(at_end) > 1 or (data.fractions > judge.probabilities)[at_end].any() else []

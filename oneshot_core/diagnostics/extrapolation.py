@@ -17,6 +17,8 @@ from oneshot_core.model.design import Design
 
 # A life is an extrapolation once it is this many times the last inspection, or this small a share of the first.
 _LATE_LIFE, _EARLY_LIFE = 3.0, 0.1
+# From an accelerated test, far is beyond this many times the tested range of a stress, or the last inspection.
+_FAR_IN_STRESS, _FAR_IN_TIME = 2.0, 100.0
 
 
 class FarLife(NamedTuple):
@@ -44,7 +46,8 @@ def use_findings(fit: Fit | BoundsOnly, mission: Mission, quantities: Sequence[Q
     # A mean lies beyond nearly every test, which matters only to someone who asks for it.
     stated = [life for life in lives if life.quantity == quantities[0] or isinstance(life.quantity, BLife)]
     if stated or any(departures.values()):
-        yield Finding("extrapolation", departures | {"lives": stated})
+        is_usual = bool(outside) and not departures["wild_sigma"] and _is_near(design, mission, stated)
+        yield Finding("extrapolation", departures | {"lives": stated}, serious=not is_usual)
     elif lives:
         yield Finding("extrapolation", departures | {"lives": lives}, serious=False)
     source = design.source
@@ -55,6 +58,16 @@ def use_findings(fit: Fit | BoundsOnly, mission: Mission, quantities: Sequence[Q
                 {"name": name, "tested": tested, "asked": use[name]},
                 give_known_values(design, False, [name]),
             )
+
+
+def _is_near(design: Design, mission: Mission, lives: list[FarLife]) -> bool:
+    """Whether the question lies within the reach that an accelerated test is meant to have."""
+    for stress in free_stresses(design):
+        tested, asked = stress.columns(design.aged), stress.row_at(mission.use or {})[0]
+        if max(tested.min() - asked, asked - tested.max()) > _FAR_IN_STRESS * np.ptp(tested):
+            return False
+    ratios = [life.ratio for life in lives] + ([mission.time / design.aged.time.max()] if mission.time else [])
+    return max(ratios, default=0) <= _FAR_IN_TIME
 
 
 def _spans(tested: Floats, value: float) -> bool:

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from oneshot_core.data import Bools
-from oneshot_core.diagnostics.checks import Checks, at_the_worn_end
+from oneshot_core.diagnostics.checks import Checks, at_the_worn_end, binomial_pvalues
 from oneshot_core.diagnostics.confounding import free_stresses, tied_stresses, times_decide_shape, trend_with_time
 from oneshot_core.diagnostics.differences import material_difference
 from oneshot_core.diagnostics.findings import Finding, Mission
@@ -27,6 +27,7 @@ from oneshot_core.model.design import Design
 from oneshot_core.model.terms import NO_FAILURES
 
 DISCOUNTED_WEIGHT = 0.25
+_HALF_WEIGHT, _IMPROBABLE = 0.5, 0.01
 WILD_SIGMA_RATIO = 10.0
 _FEW_OUTCOMES = 10
 _CLOSELY_TIED = 0.12
@@ -150,3 +151,12 @@ def _about_the_design(fit: Fit) -> Iterator[Finding]:
             {"failures": failures, "survivors": survivors},
             give_known_values(design, stresses=design.data.stress_names),
         )
+
+
+def discounted_groups(fit: Fit) -> Bools:
+    """Those whose count is improbable under the fit, and whose surplus outcomes it gives little weight."""
+    if (whole := _discounted(fit)) is not None:
+        return whole
+    chances, fractions = fit.probabilities, fit.design.data.fractions
+    weights = np.where(fractions > chances, chances, 1 - chances) ** fit.beta
+    return np.asarray((weights < _HALF_WEIGHT) & (binomial_pvalues(fit) < _IMPROBABLE))

@@ -93,7 +93,7 @@ class Fit:
 
     beta: float
     estimates: Estimates
-    rivals: tuple[Self, ...] = field(default=())
+    rivals: tuple["Fit", ...] = field(default=())
     lower_at_edge: bool = False
 
     @property

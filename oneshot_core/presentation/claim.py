@@ -85,10 +85,12 @@ def cause_sentence(answers: Answers, claim: Claim) -> str:
         " The table is too large, or the confidence too high, to calibrate it." if claim.skipped_calibration else ""
     )
     label = reading_label(answers.design, ClaimRow(row.rival.name, row.rival, row.bound, row.evidence))
-    sets = f"It is set by this reading: {labels.in_sentence(label)}{calibrated}.{skipped}"
+    sets = f"The claim is set by one reading: {labels.in_sentence(label)}{calibrated}.{skipped}"
     if not claim.is_materially_lower:
         return sets
     own = labels.low_text(claim.quantity, claim.own.low)
+    if claim.own.bound and claim.own.bound.estimate is not None:
+        own += f" (best estimate {labels.value_text(claim.quantity, claim.own.bound.estimate)})"
     return f"The chosen model alone gives {own}, but {_discounted(answers.design, row)}. {sets}"
 
 

@@ -2,6 +2,7 @@
 
 import math
 
+from oneshot_core.analysis.times import roundest
 from oneshot_core.data import Condition, OneShotData, varies
 from oneshot_core.diagnostics.direct_evidence import Evidence
 from oneshot_core.inference.intervals import Interval
@@ -143,7 +144,10 @@ def quantity_label(design: Design, quantity: Quantity) -> str:
     unit = f" ({design.data.time_unit})" if design.data.time_unit else ""
     match quantity:
         case Reliability(time=time):
-            return f"Reliability at {age(design.data, time)}"
+            number, unit = roundest(time, design.data.time_unit)
+            return (
+                f"Reliability at {formats.given(number)} {unit}" if unit else f"Reliability at {age(design.data, time)}"
+            )
         case BLife() | MeanLife():
             return life_name(quantity) + unit
         case Parameter(name=name):

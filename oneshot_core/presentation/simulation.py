@@ -8,8 +8,7 @@ from oneshot_core.inference.intervals import lower_bound_level
 from oneshot_core.phrases import listing
 from oneshot_core.presentation import formats, labels
 from oneshot_core.presentation.answer import model_sentence
-from oneshot_core.presentation.simulation_tables import MEASURES, enlargement_table
-from oneshot_core.presentation.table import cell_text
+from oneshot_core.presentation.simulation_tables import MEASURES
 from oneshot_core.simulation.outcome import Outcome, select
 from oneshot_core.simulation.published import gaps_from_paper
 
@@ -79,7 +78,7 @@ def trade_off_sentence(outcomes: list[Outcome]) -> str:
         return _NO_ESTIMATE
     parts = []
     for spoiled, name in ((False, "On clean data"), (True, "With the spoiled group")):
-        group = select(outcomes, spoiled=spoiled, factor=1)
+        group = select(outcomes, spoiled=spoiled)
         if own := next((outcome for outcome in group if outcome.intervals), None):
             errors = _at_both_ends(
                 [own, group[-1] if own is group[0] else group[0]],
@@ -110,15 +109,6 @@ def promise_sentence(outcome: Outcome, measure: str) -> str:
             f"{formats.rounded_percent(quoted.too_high)} and too low in {formats.rounded_percent(quoted.too_low)}."
         )
     return sentence
-
-
-def enlargement_sentence(outcomes: list[Outcome]) -> str:
-    table = enlargement_table(outcomes)
-    bounds = [f"{text} at {row[0]}" for row in table.rows if (text := cell_text(row[2])) != formats.MISSING]
-    if not bounds:
-        return _NO_ESTIMATE
-    confidence = formats.percent(lower_bound_level(outcomes[0].experiment.level, False))
-    return f"With more devices, the typical {confidence} lower bound on reliability is {listing(bounds)}."
 
 
 def _at_both_ends(outcomes: list[Outcome], figure: Callable[[Outcome], str]) -> str:

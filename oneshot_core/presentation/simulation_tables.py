@@ -2,7 +2,7 @@
 
 from oneshot_core.presentation import formats
 from oneshot_core.presentation.table import Cell, ResultTable, Shown
-from oneshot_core.simulation.outcome import TEST_ALPHA, Average, Outcome, select
+from oneshot_core.simulation.outcome import TEST_ALPHA, Average, Outcome
 from oneshot_core.simulation.published import published
 
 MEASURES = {
@@ -96,7 +96,7 @@ def trade_off_table(outcomes: list[Outcome]) -> ResultTable:
             _figure(o.smae["mean_life"].median),
             o.failed_runs,
         ]
-        for o in select(outcomes, factor=1)
+        for o in outcomes
     ]
     columns = [
         *_setting_columns(outcomes),
@@ -106,30 +106,6 @@ def trade_off_table(outcomes: list[Outcome]) -> ResultTable:
         "No estimate",
     ]
     return _without_empty("What each β costs and gains", columns, rows, _ERROR_NOTE)
-
-
-def enlargement_table(outcomes: list[Outcome]) -> ResultTable:
-    rows: list[list[Cell]] = []
-    for outcome in select(outcomes, spoiled=False):
-        if record := outcome.intervals.get("reliability", {}).get("profile"):
-            bound, devices = (
-                record.lower_bound.median,
-                int(outcome.experiment.scenario.design.data.device_count()),
-            )
-            size = f"× {outcome.experiment.labels['factor']}"
-            shown = Shown(bound, formats.probability(bound, formats.DOWN))
-            rows.append([size, devices, shown, _figure(record.width.median), outcome.failed_runs])
-    truth = formats.probability(outcomes[0].experiment.scenario.truth("reliability"))
-    note = (
-        f"Medians of the {formats.percent(outcomes[0].experiment.level)} two-sided profile interval on clean data, "
-        f"over the runs with an estimate. The true reliability is {truth}."
-    )
-    return ResultTable(
-        "With more devices",
-        ["Test size", "Devices", "Typical lower bound", "Typical width", "No estimate"],
-        rows,
-        note,
-    )
 
 
 def _setting_columns(outcomes: list[Outcome]) -> list[str]:
@@ -144,7 +120,7 @@ def _setting(outcome: Outcome) -> list[Cell]:
     for key, value in outcome.experiment.labels.items():
         if isinstance(value, bool):
             cells.append(key if value else "clean")
-        elif key != "factor":
+        else:
             cells.append(value if isinstance(value, int | float) else str(value))
     return [*cells, outcome.experiment.beta]
 

@@ -2,7 +2,7 @@
 
 import os
 from pathlib import Path
-from typing import IO
+from typing import IO, TYPE_CHECKING
 
 from oneshot_core.data import OneShotData
 from oneshot_core.errors import InputError
@@ -11,16 +11,20 @@ from oneshot_core.reading.loading import load_table
 from oneshot_core.reading.meaning.interpretation import interpret
 from oneshot_core.reading.records import DETECT_ALL, ReadOptions
 
+if TYPE_CHECKING:
+    from pandas import DataFrame
+
 
 def read_data(
-    source: str | os.PathLike[str] | bytes | IO[bytes] | IO[str], options: ReadOptions | None = None
+    source: "str | os.PathLike[str] | bytes | IO[bytes] | IO[str] | DataFrame", options: ReadOptions | None = None
 ) -> OneShotData:
     r"""Read test results from a CSV, TSV or aligned text file, or from an xlsx, xls or ods workbook.
 
     Parameters
     ----------
-    source : str, path, bytes or file object
-        The file's path, its content, or the open file. The format is told from the content.
+    source : str, path, bytes, file object or DataFrame
+        The file's path, its content, the open file, or a table whose first row counts as line 2.
+        The format is told from the content.
     options : ReadOptions, optional
         Overrules what would be detected, such as the sheet or a column's role.
 
@@ -49,6 +53,8 @@ def read_data(
 def _content(source: object) -> bytes:
     if isinstance(source, str | os.PathLike):
         return read_file(Path(source))
+    if hasattr(source, "to_csv") and hasattr(source, "columns") and hasattr(source, "index"):
+        return str(source.to_csv(index=any(source.index.names))).encode(errors="replace")
     if hasattr(source, "read"):
         try:
             source = source.read(MAX_BYTES + 1)
@@ -59,7 +65,7 @@ def _content(source: object) -> bytes:
     if isinstance(source, bytes | bytearray | memoryview):
         return bytes(source)
     raise InputError(
-        f"A {type(source).__name__} cannot be read. Pass a path, bytes or an open file, "
+        f"A {type(source).__name__} cannot be read. Pass a path, bytes, an open file or a DataFrame, "
         "or build the table with OneShotData.from_columns."
     )
 

@@ -43,6 +43,7 @@ READING_OPTIONS = {
         Option("date_order", "--dates", "how to read a date such as 03/04/2020", choices=DATE_ORDERS),
         Option("band_age", "--bands", "the age that stands for a band such as 6-10", choices=BAND_AGES),
         Option("fill_down", "--fill-down", "an empty time or stress is the one above it", form=Form.SWITCH),
+        Option("time_unit", "--time-unit", "the unit of the times, if the file states none", "UNIT"),
         Option("sheet", "--sheet", "of a workbook", "NAME"),
         Option("encoding", "--encoding", "of a text file", "NAME"),
         Option("separator", "--separator", "between the cells", **_by_name(SEPARATORS)),

@@ -76,6 +76,8 @@ class ReadOptions:
         The age that stands for a band such as 6–10.
     fill_down : bool
         Whether an empty time, stress or label is the one above it.
+    time_unit : str, optional
+        The unit of the times, if the file states none.
     """
 
     sheet: str | None = None
@@ -92,6 +94,7 @@ class ReadOptions:
     date_order: str | None = None
     band_age: str | None = None
     fill_down: bool = False
+    time_unit: str | None = None
 
     def with_role(self, column: str, role: str) -> Self:
         """These options with one column's role set."""

@@ -45,13 +45,6 @@ class Scenario:
         chances[group] = chance
         return replace(self, chances=chances)
 
-    def enlarged(self, multiple: int) -> Self:
-        """With this many times the devices in every group."""
-        data = replace(
-            self.design.data, devices=self.design.data.devices * multiple, failures=self.design.data.failures * multiple
-        )
-        return replace(self, design=replace(self.design, data=data))
-
 
 def paper_scenario(
     name: str = "moderate",

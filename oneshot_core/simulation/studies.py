@@ -18,7 +18,6 @@ from oneshot_core.simulation.scenarios import (
     paper_scenario,
 )
 
-ENLARGEMENTS = (2, 5, 10)
 _WALD_SIZES = (20, 40, 60, 80, 100, 150)
 
 
@@ -84,23 +83,13 @@ def wald_study(outliers: str = BY_DEVICE) -> list[Experiment]:
 
 
 def design_study(clean: Scenario, spoiled: Scenario | None, beta: float, level: float) -> list[Experiment]:
-    """Errors across β; every interval at this β; and the profile bound with more devices."""
+    """Errors across β, and every interval at this β."""
     betas = sorted({*PAPER_BETAS, 0.8, 1.0, beta})
     every_interval = {name: ("profile", *methods) for name, methods in PAPER_METHODS.items()}
     scenarios = {False: clean} | ({True: spoiled} if spoiled else {})
-    experiments = [
-        Experiment(scenario, at, {"spoiled": is_spoiled, "factor": 1}, every_interval if at == beta else {}, level)
+    return [
+        Experiment(scenario, at, {"spoiled": is_spoiled}, every_interval if at == beta else {}, level)
         for (is_spoiled, scenario), at in product(scenarios.items(), betas)
-    ]
-    return experiments + [
-        Experiment(
-            clean.enlarged(factor),
-            beta,
-            {"spoiled": False, "factor": factor},
-            {"reliability": ("profile",)},
-            level,
-        )
-        for factor in ENLARGEMENTS
     ]
 
 

@@ -16,12 +16,15 @@ from pages.shell.state.draft import pending_sentence
 from pages.shell.state.exclusions import exclude_only, excluded_lines, lost_exclusions
 from pages.shell.state.session import active_source
 from pages.shell.tabs.nothing_failed import nothing_failed
+from pages.shell.tabs.plan_inputs import current_request
+from pages.shell.tabs.welcome import welcome
 from pages.shell.widgets.findings import show_refusal
 from pages.shell.widgets.sidebar import draw_sidebar
 from pages.shell.widgets.text import as_markdown
 
 _FRAMED: ContextVar[bool] = ContextVar("framed", default=False)
 _HERE = Path(__file__).resolve().parent
+_LOGO = (_HERE / "logo.svg").read_text(encoding="utf-8")
 _STYLE = "".join(
     sheet.read_text(encoding="utf-8")
     for sheet in (_HERE / "page.css", files("oneshot_core.presentation.exports") / "templates" / "table.css")
@@ -38,13 +41,15 @@ def enter_page() -> None:
 def run_pages(pages: Sequence[st.Page]) -> None:
     page = st.navigation(pages, position="top")
     st.set_page_config(page_title=f"{page.title} · OneShot", page_icon="🎯", layout="wide", initial_sidebar_state=290)
+    st.logo(_LOGO)
     with st.sidebar:
         draw_sidebar()
         # st.html would put the sheet in afresh on every run, and make the browser restyle the whole page.
         st.markdown(f"<style>{_STYLE}</style>", unsafe_allow_html=True)
     with st.container(gap="xsmall"):
+        welcome(page.title == "Estimate")
         _heading(page.title)
-    if active_source() is None and page.title != "Data":
+    if active_source() is None and page.title not in {"Data", "Plan"}:
         st.page_link(pages[0], label="Go to the Data page", icon=":material/upload:")
         return
     token = _FRAMED.set(True)
@@ -70,7 +75,11 @@ def _heading(title: str) -> None:
     source = active_source()
     with st.container(horizontal=True, vertical_alignment="center"):
         st.title(title, anchor=False, width="content")
-        st.container(key="dataset").caption(as_markdown(source.title) if source else "No data")
+        is_typed = title == "Plan" and not current_request().from_fit
+        name = "From typed values" if is_typed else source.title if source else "No data"
+        st.container(key="dataset").caption(as_markdown(name))
+    if is_typed:
+        return
     if title != "Data" and (pending := pending_sentence()):
         st.warning(as_markdown(f"{pending} Finish it or discard it on the Data page."), icon=":material/pending:")
     if source is None:

@@ -11,8 +11,10 @@ from oneshot_core.analysis.entry import Results
 from oneshot_core.analysis.no_failures import Demonstration
 from oneshot_core.analysis.results import Analysis
 from oneshot_core.inference.quantities import BLife, Parameter, Quantity
+from oneshot_core.planning.outlook import Outlook
 from oneshot_core.presentation.cautions import worded
 from oneshot_core.presentation.claim import stated_claim
+from oneshot_core.presentation.exports.stated_plan import StatedPlan
 from oneshot_core.presentation.hypotheses import all_results
 from oneshot_core.simulation.outcome import Outcome
 from oneshot_core.version import __version__
@@ -64,6 +66,11 @@ def fit_json(results: Results) -> str:
 def _claim(results: Results, claim: Claim) -> dict[str, Any]:
     content = asdict(stated_claim(results, claim))
     return {key: value for key, value in content.items() if key != "met" or value is not None}
+
+
+def plan_json(plan: StatedPlan, claim_outlook: Outlook | None) -> str:
+    content = {"version": __version__} | asdict(plan)
+    return _strict(content | ({"claim_outlook": asdict(claim_outlook)} if claim_outlook else {}))
 
 
 def simulation_json(outcomes: list[Outcome], seed: int) -> str:

@@ -15,7 +15,7 @@ from oneshot_core.analysis.source import Source
 from oneshot_core.errors import NoEstimateError
 from oneshot_core.presentation import labels
 from oneshot_core.presentation.exports.review import review_sections
-from oneshot_core.presentation.figures import beta, bounds, fit, models, style
+from oneshot_core.presentation.figures import beta, bounds, checks, fit, models, style
 from oneshot_core.presentation.figures.assumptions import demonstrated_figure, sensitivity_figure
 from oneshot_core.presentation.figures.bounds import levels_figure
 from oneshot_core.presentation.figures.claim import claim_figure
@@ -75,8 +75,8 @@ def _fit_figures(analysis: Analysis) -> dict[str, list[tuple[str, style.Figure]]
             ),
         ],
         "Model checks": [
-            ("Probability plot, with exact binomial intervals", fit.probability_plot(analysis)),
-            ("Residuals by group", fit.residual_figure(analysis)),
+            ("Probability plot, with exact binomial intervals", checks.probability_plot(analysis)),
+            ("Residuals by group", checks.residual_figure(analysis)),
         ],
     }
     if analysis.knows_use:

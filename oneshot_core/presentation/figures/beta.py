@@ -5,8 +5,10 @@ from typing import Any
 import numpy as np
 
 from oneshot_core.analysis.curves import along_path
+from oneshot_core.analysis.results import Analysis
 from oneshot_core.data import Floats
 from oneshot_core.estimation.path import BetaPath
+from oneshot_core.inference.intervals import lower_bound_level
 from oneshot_core.inference.quantities import Quantity, Reliability
 from oneshot_core.presentation import formats
 from oneshot_core.presentation.figures import style
@@ -21,6 +23,58 @@ def estimate_path_figure(path: BetaPath, quantity: Quantity, beta: float) -> Fig
         [style.path_line(path, values, "Estimate", _MAIN)],
         style.quantity_axis(path.estimates.design, quantity, values),
         beta,
+    )
+
+
+def trade_off_figure(analysis: Analysis, lows: Floats, truth: float | None = None) -> Figure:
+    """The estimate and its lower bound across β. Unseen bars let a click anywhere pick a β."""
+    path, quantity, beta = analysis.study.path, analysis.lead, analysis.fit.beta
+    values, known = along_path(path, quantity), ~np.isnan(lows)
+    y = style.quantity_axis(analysis.design, quantity, np.append(values, lows))
+    level = formats.percent(lower_bound_level(analysis.settings.level, analysis.settings.one_sided))
+    bound = (
+        np.where(np.isnan(values), np.nan, np.interp(path.betas, path.betas[known], lows[known]))
+        if known.any()
+        else lows
+    )
+    targets = {
+        "type": "bar",
+        "x": path.betas,
+        "y": np.ones(len(path.betas)),
+        "yaxis": "y2",
+        "opacity": 0,
+        "showlegend": False,
+        "hovertemplate": "Set β to %{x}<extra></extra>",
+    }
+    traces = [
+        style.path_line(path, values, "Estimate", _MAIN, hoverinfo="skip"),
+        style.path_line(
+            path,
+            bound,
+            f"{level} lower bound",
+            {"color": style.ROBUST, "width": 1.5},
+            fill="tonexty",
+            fillcolor=style.BAND,
+            hoverinfo="skip",
+        ),
+        targets,
+    ]
+    if truth is not None:
+        traces.append(
+            style.line([0, 1], [truth, truth], "Truth", {"color": "#009e73", "dash": "dash"}, hoverinfo="skip")
+        )
+    best = values[np.searchsorted(path.betas, path.recommended)]
+    diamond = {"color": "#e8702a", "symbol": "diamond", "size": 12}
+    traces.append(
+        style.points(
+            [path.recommended], style.finite([best]), "Recommended", diamond, hoverinfo="skip", cliponaxis=False
+        )
+    )
+    shapes = [style.current_beta(beta)]
+    overlay = {"overlaying": "y", "visible": False, "range": [0, 1], "fixedrange": True}
+    x = style.beta_axis() | {"fixedrange": True}
+    return style.figure(
+        traces, x, y | {"fixedrange": True}, style.FIRST_SCREEN, 65, shapes=shapes, yaxis2=overlay, bargap=0
     )
 
 
@@ -79,4 +133,4 @@ def pvalue_path_figure(path: BetaPath, pvalues: Floats, alpha: float, beta: floa
 
 
 def _across_beta(traces: list[Spec], y: Spec, beta: float, **layout: Any) -> Figure:
-    return style.figure(traces, style.beta_axis(), y, 340, shapes=[style.current_beta(beta)], **layout)
+    return style.figure(traces, style.beta_axis(), y, shapes=[style.current_beta(beta)], **layout)

@@ -33,7 +33,7 @@ def claim_figure(answers: Answers, claim: Claim) -> Figure:
         trace = {
             "mode": "lines+markers+text" if bound else "text",
             "text": [f"<b>{style.as_plotly_text(text)}: the claim</b>" if is_claim else style.as_plotly_text(text), ""],
-            "textposition": "middle right" if bound is None else "top right" if ends[0] <= left else "top center",
+            "textposition": "middle right" if bound is None else "middle left",
             "line": {"color": colour, "width": 4 if is_claim else 2},
             "hovertext": style.as_plotly_text(label),
             "hoverinfo": "text",
@@ -58,7 +58,18 @@ def claim_figure(answers: Answers, claim: Claim) -> Figure:
     }
     shapes = [] if required is None else [style.rule("required", x=required, colour=style.ALERT)]
     room = 20 + 6 * min(max(len(label) for label, _, _ in rows), 70)
-    return style.figure(traces, x | {"showgrid": True}, y, height=85 + 29 * len(rows), left=room, shapes=shapes)
+    return style.figure(
+        traces,
+        x
+        | {
+            "showgrid": True,
+            "range": np.log10([left, right]) if "type" in x else [left - 0.14 * (right - left), right],
+        },
+        y,
+        height=85 + min(26 * len(rows), max(250, 20 * len(rows))),
+        left=room,
+        shapes=shapes,
+    )
 
 
 def _colour(claim: Claim, row: ClaimRow) -> str:

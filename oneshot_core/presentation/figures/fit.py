@@ -1,202 +1,97 @@
-"""The data, the fitted curves and the model checks."""
+"""The observed shares, and the fitted curves over them."""
+
+from collections.abc import Sequence
 
 import numpy as np
 
 from oneshot_core.analysis.curves import failure_curve
 from oneshot_core.analysis.results import Analysis
 from oneshot_core.data import Floats, OneShotData
-from oneshot_core.diagnostics.goodness import exact_interval, residuals
-from oneshot_core.diagnostics.remedies import REFERENCE_BETA
-from oneshot_core.estimation.fitting import Fit
-from oneshot_core.inference.intervals import tail_share
+from oneshot_core.diagnostics.fit_findings import discounted_groups
 from oneshot_core.presentation import formats, labels
 from oneshot_core.presentation.figures import style
-from oneshot_core.presentation.figures.series import Series, split_into_series
+from oneshot_core.presentation.figures.series import series_curve, series_line, series_points, split_into_series
 from oneshot_core.presentation.figures.style import Figure, Spec
 
-_MOST_GROUPS = 400
-_PAPER_TICKS = np.array([1e-6, 1e-5, 1e-4, 0.001, 0.01, 0.05, 0.1, 0.25, 0.5, 0.75, 0.9, 0.99, 0.999, 0.99999])
+_ROOT_TICKS = np.array([0, 0.001, 0.005, 0.02, 0.05, 0.1, 0.25, 0.5, 0.75, 1])
+# Shares below this part of the largest are hard to tell from 0 on a linear scale.
+_SMALL_SHARE = 0.06
+# Points closer than these parts of the chart's height and width would hide each other.
+_NEAR_IN_HEIGHT, _STEP_ASIDE = 0.025, 0.016
+_MOST_RINGS = 30
 
 
 def observed_figure(data: OneShotData) -> Figure:
     traces = [
-        _points(index, series, series.mean(data.time), series.mean(data.shares_failed))
+        series_points(index, series, series.mean(data.time), series.mean(data.shares_failed))
         | {"mode": "lines+markers", "line": {"width": 1}}
         for index, series in enumerate(split_into_series(data))
     ]
-    return style.figure(traces, _time_axis(data), _share_axis(data))
+    return _shares_figure(data, traces, traces, _is_wide(data.time))
 
 
 def fitted_figure(analysis: Analysis) -> Figure:
-    """The fitted curves over the observed shares, with maximum likelihood as a ghost."""
-    data, fit = analysis.design.data, analysis.fit
-    ghost = analysis.study.checks.likelihood if fit.beta > 0 else None
-    wide = _is_wide(data)
-    times = (
-        np.geomspace(data.time.min() / 2, data.time.max() * 1.5, 80)
-        if wide
-        else np.linspace(0, data.time.max() * 1.1, 81)[1:]
-    )
-    traces = []
+    """With maximum likelihood as a ghost, the use condition's curve, and rings on the groups that the fit discounts."""
+    data, fit, mission = analysis.design.data, analysis.fit, analysis.mission.reliability
+    ghost = analysis.study.checks.likelihood if fit.beta > 0 and not data.factors else None
+    ends = np.append(data.time, [mission.time] if mission else [])
+    wide = _is_wide(ends) or bool(data.time.all() and ends.max() > 4 * data.time.max())
+    aged = ends[ends > 0]
+    times = np.geomspace(aged.min() / 2, aged.max() * 1.5, 80) if wide else np.linspace(0, aged.max() * 1.1, 81)[1:]
+    discounted, lines, points, rings = discounted_groups(fit), list[Spec](), [], []
     for index, series in enumerate(split_into_series(data)):
+        points.append(series_points(index, series, series.mean(data.time), series.mean(data.shares_failed)))
+        if not series.pooled:
+            rings += [(points[-1], place) for place in np.flatnonzero(discounted[series.groups]).tolist()]
         if not data.time[series.groups].any():
-            traces.append(_points(index, series, series.mean(data.time), series.mean(data.shares_failed)))
             continue
-        # Beside the levels' own dashed lines, a ghost for each would only confuse.
-        if ghost and not data.factors:
-            name, look = style.beta_name(0), style.beta_line(0) | {"width": 1.5}
-            traces.append(
-                style.line(
-                    *_curve(ghost, series, times),
-                    name,
-                    look,
-                    legendgroup="ghost",
-                    showlegend=not any(trace.get("legendgroup") == "ghost" for trace in traces),
-                    legendrank=2000,
-                )
-            )
-        traces.append(_fitted_line(index, series, *_curve(fit, series, times)))
-        traces.append(_points(index, series, series.mean(data.time), series.mean(data.shares_failed)))
-    return style.figure(traces, _time_axis(data), _share_axis(data))
+        if ghost:
+            look = style.beta_line(0) | {"width": 1.2}
+            shown: Spec = {"legendgroup": "ghost", "showlegend": not lines, "legendrank": 2000}
+            lines.append(style.line(*series_curve(ghost, series, times), "β = 0", look, **shown))
+        lines.append(series_line(index, series, *series_curve(fit, series, times)))
+    if mission:
+        if analysis.design.terms:
+            in_use = failure_curve(fit, mission.use, times)
+            lines.append(style.line(times, in_use, "In use", {"color": style.ROBUST, "width": 2, "dash": "dot"}))
+        failed = failure_curve(fit, mission.use, np.array([mission.time]))
+        star = {"color": style.ROBUST, "symbol": "star", "size": 13}
+        lines.append(style.points([mission.time], failed, "Mission", star, cliponaxis=False, zorder=1))
+    return _shares_figure(data, [*lines, *points], points, wide, rings[:_MOST_RINGS])
 
 
-def probability_plot(analysis: Analysis) -> Figure:
-    """On the distribution's own scale, where a model without duds is a straight line at each stress."""
-    design, data, level = analysis.design, analysis.design.aged, analysis.settings.level
-    times, traces, reach = np.geomspace(data.time.min() / 1.3, data.time.max() * 1.3, 40), [], []
-
-    def scale(share: Floats) -> Floats:
-        return design.distribution.quantile(np.clip(share, 1e-12, 1 - 1e-12))
-
-    for index, series in enumerate(split_into_series(data)):
-        devices = series.total(data.starting_sizes)
-        failures = np.minimum(series.total(data.starting_sizes * data.shares_failed).round(9), devices)
-        devices = np.where(devices - failures < 1e-8, failures, devices)
-        # The legend shows the first point's marker, which should not be an arrow.
-        order = np.argsort((failures == 0) | (failures == devices), kind="stable")
-        failures, devices = failures[order], devices[order]
-        low, high = exact_interval(failures, devices, tail_share(level, one_sided=False))
-        # A share of 0 or 1 is off the scale, so such a group sits at its one finite bound.
-        shown = scale(np.select([failures == 0, failures == devices], [high, low], failures / devices))
-        at, chances = _curve(analysis.fit, series, times)
-        traces.append(_fitted_line(index, series, at, scale(chances)))
-        trace = _points(index, series, series.mean(data.time)[order], shown)
-        trace["text"] = np.take(trace["text"], order).tolist()
-        symbols = np.select(
-            [failures == 0, failures == devices],
-            ["arrow-down-open", "arrow-up-open"],
-            trace["marker"]["symbol"],
-        )
-        trace["marker"]["symbol"] = symbols.tolist()
-        trace["error_y"] = {
-            "array": scale(high) - shown,
-            "arrayminus": shown - scale(low),
-            "thickness": 1,
-            "color": trace["marker"]["color"],
-        }
-        traces.append(trace)
-        reach += [*scale(low[low > 0]), *scale(high[high < 1])]
-    ticks: Spec = {"tickvals": scale(_PAPER_TICKS), "ticktext": [formats.percent(tick) for tick in _PAPER_TICKS]}
-    y = style.axis(
-        f"Share failed ({design.distribution.label} scale)",
-        range=[min(reach) - 0.4, max(reach) + 0.4],
-        zeroline=False,
-        **ticks,
-    )
-    return style.figure(traces, style.axis(labels.time_label(data), log=True), y, height=400)
+def _shares_figure(
+    data: OneShotData, traces: list[Spec], points: list[Spec], wide: bool, rings: Sequence[tuple[Spec, int]] = ()
+) -> Figure:
+    """Small shares get a square-root scale, and points that coincide step aside."""
+    shares = np.concatenate([trace["y"] for trace in points])
+    y = style.axis("Share failed so far" if data.readouts else "Share failed", rangemode="tozero", tickformat="~%")
+    if ((shares > 0) & (shares < _SMALL_SHARE * shares.max())).any():
+        for trace in traces:
+            trace["customdata"], trace["y"] = trace["y"], np.sqrt(trace["y"])
+            trace["hovertemplate"] = "%{text}" if "text" in trace else "%{x:.4g}: %{customdata:.3~%}"
+        ticks = _ROOT_TICKS[(_ROOT_TICKS == 0) | (shares.max() / 150 < _ROOT_TICKS)]
+        y |= {"tickvals": np.sqrt(ticks), "ticktext": [formats.percent(tick) for tick in ticks]}
+        y["title"]["text"] += " (square-root scale)"
+    _step_aside(points, np.concatenate([trace["x"] for trace in traces]), wide)
+    if rings:
+        ring = {"color": style.ALERT, "symbol": "circle-open", "size": 19, "line": {"width": 2}}
+        x, heights = ([trace[side][place] for trace, place in rings] for side in "xy")
+        traces = [*traces, style.points(x, heights, "Discounted", ring, hoverinfo="skip", cliponaxis=False)]
+    return style.figure(traces, style.axis(labels.time_label(data), log=wide), y, left=70)
 
 
-def agreement_figure(analysis: Analysis) -> Figure:
-    """Observed against fitted probabilities."""
-    data, fitted = analysis.design.data, analysis.fit.shares_failed
-    traces = [
-        _points(index, series, series.mean(fitted), series.mean(data.shares_failed))
-        for index, series in enumerate(split_into_series(data))
-    ]
-    top = max(max(trace["x"].max(), trace["y"].max()) for trace in traces)
-    diagonal = style.line([0, top], [0, top], "Perfect fit", {"color": style.LIKELIHOOD, "width": 1}, showlegend=False)
-    return style.figure(
-        [diagonal, *traces], style.axis("Fitted chance of failure"), style.axis("Observed share failed")
-    )
+def _step_aside(points: list[Spec], times: Floats, wide: bool) -> None:
+    near = _NEAR_IN_HEIGHT * max(trace["y"].max() for trace in points)
+    step = _STEP_ASIDE * (np.ptp(np.log(times[times > 0])) if wide else times.max())
+    placed: dict[float, list[float]] = {}
+    for trace in points:
+        for place, (time, height) in enumerate(zip(trace["x"].tolist(), trace["y"].tolist(), strict=True)):
+            hidden = min(sum(abs(height - other) <= near for other in placed.setdefault(time, [])), 6)
+            placed[time].append(height)
+            shift = step * (-1) ** hidden * -((hidden + 1) // 2)
+            trace["x"][place] = time * np.exp(shift) if wide else time + shift
 
 
-def residual_figure(analysis: Analysis) -> Figure:
-    checks, data = analysis.study.checks, analysis.design.data
-    current = residuals(analysis.fit)
-    robust = residuals(checks.robust) if checks.robust else current
-    shown = np.union1d(np.argsort(-np.abs(robust), kind="stable")[:_MOST_GROUPS], checks.outliers)
-    lines, flagged = data.lines[shown], checks.outliers
-    traces = [
-        style.points(
-            lines,
-            current[shown],
-            f"This fit (β = {analysis.fit.beta:g})",
-            {"color": style.beta_line(analysis.fit.beta)["color"], "size": 9},
-        )
-    ]
-    if checks.robust:
-        name = f"Robust reference fit (β = {REFERENCE_BETA:g})"
-        traces.append(
-            style.points(lines, robust[shown], name, {"color": style.ROBUST, "symbol": "diamond-open", "size": 9})
-        )
-    if len(flagged):
-        ring = {"color": style.ALERT, "symbol": "circle-open", "size": 20, "line": {"width": 2}}
-        traces.append(style.points(data.lines[flagged], robust[flagged], "Outlier", ring))
-    return style.figure(traces, _group_axis(data, len(shown)), style.axis("Deviance residual"), height=320)
-
-
-def weight_figure(fit: Fit, in_use: bool) -> Figure:
-    data, weights = fit.design.data, fit.weights
-    assert weights is not None
-    shown = np.sort(np.argsort(weights, kind="stable")[:_MOST_GROUPS])
-    hover = [style.as_plotly_text(labels.group(data, int(index))) for index in shown]
-    colour = style.beta_line(fit.beta)["color"]
-    trace = style.points(data.lines[shown], weights[shown], "Weight", {"color": colour, "size": 11}, text=hover)
-    trace["error_y"] = {"array": 0 * shown, "arrayminus": weights[shown], "width": 0, "color": colour}
-    return style.figure(
-        [trace],
-        _group_axis(data, len(shown)),
-        style.axis("Weight" if in_use else "Weight if guarding against groups", range=[-0.05, 1.08]),
-    )
-
-
-def _curve(fit: Fit, series: Series, times: Floats) -> tuple[Floats, Floats]:
-    if series.condition is None:
-        is_shown = (fit.design.data.time > 0) | (len(series.data) == len(fit.design.data))
-        return series.mean(series.data.time), series.mean(fit.shares_failed[is_shown])
-    return times, failure_curve(fit, series.condition, times)
-
-
-def _points(index: int, series: Series, x: Floats, y: Floats) -> Spec:
-    return style.points(
-        x,
-        y,
-        series.label,
-        style.level_marker(series.colour, series.marker),
-        text=series.hover,
-        legendgroup=str(index),
-        cliponaxis=False,
-    )
-
-
-def _fitted_line(index: int, series: Series, x: Floats, y: Floats) -> Spec:
-    look = style.level_line(series.colour, series.marker if series.data.factors else 0)
-    return style.line(x, y, "Fitted", look, legendgroup=str(index), showlegend=False)
-
-
-def _is_wide(data: OneShotData) -> bool:
-    return bool(data.time.min() > 0 and data.time.max() > 100 * data.time.min())
-
-
-def _share_axis(data: OneShotData) -> Spec:
-    return style.axis("Share failed so far" if data.readouts else "Share failed", rangemode="tozero")
-
-
-def _time_axis(data: OneShotData) -> Spec:
-    return style.axis(labels.time_label(data), log=_is_wide(data))
-
-
-def _group_axis(data: OneShotData, shown: int) -> Spec:
-    extent = f"; the {shown} most extreme of {len(data):,}" if shown < len(data) else ""
-    ticks: Spec = {"tickvals": data.lines} if len(data) <= 30 else {}
-    return style.axis(f"Group (line in the file{extent})", **ticks)
+def _is_wide(times: Floats) -> bool:
+    return bool(times.min() > 0 and times.max() > 100 * times.min())

@@ -3,13 +3,15 @@
 import numpy as np
 
 from oneshot_core.analysis.curves import hazard_band, lives_along_stress
+from oneshot_core.analysis.own_lives import own_lives
 from oneshot_core.analysis.results import Analysis
+from oneshot_core.data import Floats
 from oneshot_core.diagnostics.comparison import Compared
-from oneshot_core.inference.quantities import Quantity
-from oneshot_core.presentation import labels
+from oneshot_core.inference.quantities import BLife, Quantity
+from oneshot_core.presentation import formats, labels
 from oneshot_core.presentation.figures import style
 from oneshot_core.presentation.figures.bounds import Bar, bars_figure
-from oneshot_core.presentation.figures.style import Figure
+from oneshot_core.presentation.figures.style import Figure, Spec
 from oneshot_core.presentation.models import candidate_label
 
 _LIFE_LINES = (("B90", "dash"), ("Median", "solid"), ("B10", "dot"))
@@ -24,6 +26,21 @@ def life_stress_figure(analysis: Analysis, stress: str) -> Figure:
         style.line(values, life, name, {"color": style.ROBUST, "dash": dash})
         for life, (name, dash) in zip(lives, _LIFE_LINES, strict=True)
     ]
+    own = np.array(own_lives(analysis, stress)).reshape(-1, 4)
+    marker = {"color": "#e8702a", "size": 10}
+    traces.append(
+        _with_bars(style.points(own[:, 0], style.finite(own[:, 1]), "Each level's own median", marker), own[:, 1:])
+    )
+    intervals = (analysis.interval(BLife(percent, use), "profile", two_sided=True) for percent in (50, 10))
+    for name, each, width in zip(("Median", "B10"), intervals, (8, 4), strict=True):
+        label = f"{name} in use, {formats.percent(each.confidence_level)} interval"
+        trace = style.points(
+            [use[stress]],
+            style.finite([each.estimate]),
+            label,
+            {"color": style.ROBUST, "size": 9, "symbol": "diamond" if width > 4 else "square"},
+        )
+        traces.append(_with_bars(trace, np.array([[each.estimate, each.low, each.high]]), width))
     tested_range = {
         "type": "rect",
         "x0": tested.min(),
@@ -40,7 +57,15 @@ def life_stress_figure(analysis: Analysis, stress: str) -> Figure:
         style.axis(labels.stress_labels(data)[column]),
         style.axis(labels.with_unit("Life", data.time_unit), log=True),
     )
-    return style.figure(traces, x, y, 340, shapes=[tested_range, style.rule("use", x=use[stress])])
+    return style.figure(traces, x, y, shapes=[tested_range, style.rule("use", x=use[stress])])
+
+
+def _with_bars(trace: Spec, lives: Floats, width: int = 4) -> Spec:
+    """`lives` has an estimate and two bounds in each row. A missing bound is drawn a hundredfold away."""
+    estimate, low, high = np.clip(lives, 1e-300, 1e300).T
+    above, below = np.minimum(high, 100 * estimate) - estimate, estimate - np.maximum(low, estimate / 100)
+    bars = {"array": above, "arrayminus": below, "color": trace["marker"]["color"], "thickness": 1.5, "width": width}
+    return trace | {"error_y": bars}
 
 
 def hazard_figure(analysis: Analysis) -> Figure:
@@ -54,7 +79,7 @@ def hazard_figure(analysis: Analysis) -> Figure:
         style.line(times, hazard, "Estimate", {"color": style.ROBUST, "width": 3}),
     ]
     y = style.axis(f"Hazard at use (per {design.data.time_unit or 'unit of time'})", range=[0, top], exponentformat="e")
-    return style.figure(traces, style.axis(labels.time_label(design.data), rangemode="tozero"), y, 340)
+    return style.figure(traces, style.axis(labels.time_label(design.data), rangemode="tozero"), y)
 
 
 def comparison_figure(analysis: Analysis, quantity: Quantity, compared: list[Compared]) -> Figure:

@@ -4,11 +4,14 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from oneshot_core.analysis.curves import failure_curve
 from oneshot_core.categories import MAX_LEVELS
 from oneshot_core.data import Condition, Floats, Ints, OneShotData, distinct_rows, sum_by
 from oneshot_core.diagnostics.goodness import is_sparse
+from oneshot_core.estimation.fitting import Fit
 from oneshot_core.presentation import formats, labels
-from oneshot_core.presentation.figures.style import MOST_LEVELS
+from oneshot_core.presentation.figures import style
+from oneshot_core.presentation.figures.style import MOST_LEVELS, Spec
 
 _MOST_SERIES = 12
 _MOST_POINTS, _POOLS, _BANDS = 100, 15, 4
@@ -100,3 +103,27 @@ def _band_label(data: OneShotData, groups: Ints) -> str:
     low, high = (formats.number(float(end(data.stresses[groups, 0]))) for end in (np.min, np.max))
     name = formats.shortened(labels.stress_labels(data)[0], _NAME_ROOM)
     return f"{name} {low if low == high else f'{low} to {high}'} (pooled)"
+
+
+def series_curve(fit: Fit, series: Series, times: Floats) -> tuple[Floats, Floats]:
+    if series.condition is None:
+        is_shown = (fit.design.data.time > 0) | (len(series.data) == len(fit.design.data))
+        return series.mean(series.data.time), series.mean(fit.shares_failed[is_shown])
+    return times, failure_curve(fit, series.condition, times)
+
+
+def series_points(index: int, series: Series, x: Floats, y: Floats) -> Spec:
+    return style.points(
+        x,
+        y,
+        series.label,
+        style.level_marker(series.colour, series.marker),
+        text=series.hover,
+        legendgroup=str(index),
+        cliponaxis=False,
+    )
+
+
+def series_line(index: int, series: Series, x: Floats, y: Floats) -> Spec:
+    look = style.level_line(series.colour, series.marker if series.data.factors else 0)
+    return style.line(x, y, "Fitted", look, legendgroup=str(index), showlegend=False)

@@ -69,7 +69,7 @@ def trade_off_figure(outcomes: list[Outcome]) -> Figure:
             _data_line(spoiled),
         )
         for spoiled, name in ((False, "Clean"), (True, "With the spoiled group"))
-        if (group := select(outcomes, spoiled=spoiled, factor=1))
+        if (group := select(outcomes, spoiled=spoiled))
     ]
     return style.figure(traces, style.beta_axis(), style.axis("Mean error in reliability", rangemode="tozero"), 320)
 

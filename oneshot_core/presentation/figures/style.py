@@ -36,6 +36,8 @@ METHOD_LINES: dict[str, Spec] = {
 }
 # No button of the toolbar may send a chart anywhere.
 CONFIG: Spec = {"displaylogo": False, "modeBarButtons": [["toImage", "zoom2d", "pan2d", "resetScale2d"]]}
+# The height that leaves room above a chart for the answer and a caution, on a laptop.
+FIRST_SCREEN = 320
 _LONGEST_LABEL = 70
 # Dark on white, for reports and saved pictures. In the dashboard, page.css lends charts the theme's colours.
 _INK, _CLEAR = "#3b4351", "rgba(0,0,0,0)"
@@ -167,7 +169,7 @@ def current_beta(beta: float) -> Spec:
     return rule(f"β = {beta:g}", x=beta, colour=ROBUST)
 
 
-def figure(traces: list[Spec], x: Spec, y: Spec, height: int = 360, left: int = 80, **layout: Any) -> Figure:
+def figure(traces: list[Spec], x: Spec, y: Spec, height: int = FIRST_SCREEN, left: int = 80, **layout: Any) -> Figure:
     """A chart that the browser draws once, since each drawing takes longer than the fit.
 
     Plotly draws again if the margins must grow, or if the copy that Streamlit hands it with the page's width seems

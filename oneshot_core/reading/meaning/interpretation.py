@@ -31,6 +31,7 @@ from oneshot_core.reading.records import DETECT_ALL, SEPARATE, Account, ColumnRe
 from oneshot_core.reading.values.amounts import attach_unit_columns, read_condition
 from oneshot_core.reading.values.columns import Column
 from oneshot_core.reading.values.decimal_mark import choose_decimal
+from oneshot_core.reading.values.units import AGE_DIMENSIONS, find_unit
 
 MAX_VALUES_LISTED = 50
 FIRST_ROWS = 5
@@ -221,7 +222,21 @@ def _read_rows(
     except InputError as error:
         account.problems.extend(error.problems or [Problem(error.summary)])
         return None
-    return replace(data, counts_confirmed=options.counts is not None)
+    return replace(data, counts_confirmed=options.counts is not None, time_unit=_time_unit(data, options, account))
+
+
+def _time_unit(data: OneShotData, options: ReadOptions, account: Account) -> str:
+    if not options.time_unit:
+        return data.time_unit
+    unit = find_unit(options.time_unit)
+    if unit is None or unit.dimension not in AGE_DIMENSIONS:
+        message = f"{quote(options.time_unit)} is no unit of time. Use s, min, h, days, weeks, months, years or cycles."
+        account.problems.append(Problem(message))
+    elif find_unit(data.time_unit) not in {None, unit}:
+        account.problems.append(
+            Problem(f"The file gives its times in {data.time_unit}, not {unit.symbol}. Name no unit.")
+        )
+    return unit.symbol if unit else ""
 
 
 def _read_counts(

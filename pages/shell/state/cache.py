@@ -45,6 +45,7 @@ class _Cache:
 
     studies: _Recent = field(default_factory=lambda: _Recent(_MOST_STUDIES))
     results: _Recent = field(default_factory=lambda: _Recent(_FEWEST_RESULTS))
+    plans: _Recent = field(default_factory=lambda: _Recent(_FEWEST_RESULTS))
 
 
 @st.cache_resource(scope="session", show_spinner=False)
@@ -84,6 +85,11 @@ def remember(function: Callable[..., Result], *arguments: Hashable, doing: str =
             return function(*arguments)
 
     return _cache().results.get((function, arguments), compute)
+
+
+def remember_plan(key: Hashable, compute: Callable[[], Result]) -> Result:
+    """The same for the planner, which needs no data."""
+    return _cache().plans.get(key, compute)
 
 
 def current_path(analysis: Analysis) -> BetaPath:

@@ -3,7 +3,9 @@
 import tomllib
 from functools import cache
 from pathlib import Path
+from typing import Any
 
+from oneshot_core.analysis.settings import Settings
 from oneshot_core.analysis.source import Source
 from oneshot_core.reading import interpret, load_table
 
@@ -11,9 +13,21 @@ _FOLDER = Path(__file__).resolve().parents[3] / "data"
 
 
 @cache
+def _entries() -> list[dict[str, Any]]:
+    return list(tomllib.loads((_FOLDER / "examples.toml").read_text(encoding="utf-8"))["example"])
+
+
+def known_truth(name: str, settings: Settings) -> float | None:
+    """The reliability that an example was simulated with, if the settings ask for just that."""
+    truth = next((entry.get("truth") for entry in _entries() if entry["name"] == name), None)
+    is_asked = truth and (truth["time"], truth["use"]) == (settings.time, list(settings.use.values()))
+    return float(truth["reliability"]) if truth and is_asked else None
+
+
+@cache
 def examples() -> dict[str, Source]:
     found = {}
-    for entry in tomllib.loads((_FOLDER / "examples.toml").read_text(encoding="utf-8"))["example"]:
+    for entry in _entries():
         table = load_table((_FOLDER / entry["file"]).read_bytes())
         found[entry["name"]] = Source(
             entry["name"], table, interpret(table).require(), is_file=False, credit=entry["credit"]

@@ -21,6 +21,7 @@ class Session:
 
     own: Source | None = None
     uploads: int = 0
+    has_run: bool = False
     chosen: dict[str, Any] = field(default_factory=dict)
 
 

@@ -51,6 +51,12 @@ def current_settings() -> Settings:
     )
 
 
+def settings_without_data() -> Settings:
+    """β, the confidence and the seed."""
+    beta, level = (_from_address(SETTING_OPTIONS[name]) for name in ("beta", "level"))
+    return Settings(beta, level=level, seed=chosen("seed", DEFAULTS.seed))
+
+
 def change_settings(values: Mapping[str, Any]) -> None:
     """Call this from a callback, since widgets hold some of the settings."""
     for name, value in values.items():
@@ -77,11 +83,15 @@ def restore_settings(settings: Settings) -> None:
     change_settings({name: settings.get(name) for name in SETTING_OPTIONS})
 
 
+def _from_address(option: Option) -> Any:
+    value = st.session_state[option.address or ""]
+    # The slider's steps and a percentage both leave rounding errors.
+    return round(value / (option.address_scale or 1), 14) if isinstance(value, float) else value
+
+
 def _read(option: Option, data: OneShotData, default: Any) -> Any:
     if option.address:
-        value = st.session_state[option.address]
-        # The slider's steps and a percentage both leave rounding errors.
-        return round(value / (option.address_scale or 1), 14) if isinstance(value, float) else value
+        return _from_address(option)
     if option.form is Form.BY_COLUMN:
         values = {column: chosen(column_key(option.name, column), default.get(column)) for column in data.stress_names}
         if option.name == "use":

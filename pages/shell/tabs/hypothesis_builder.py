@@ -2,34 +2,15 @@
 
 import streamlit as st
 
-from oneshot_core.inference.requirement import require_reliability
 from oneshot_core.inference.wald import Constraint
 from oneshot_core.model.design import Design
-from pages.shell.state.session import choose, chosen, data_key, kept
+from pages.shell.state.session import chosen, data_key, kept
 from pages.shell.state.settings import setting_key
 from pages.shell.widgets import show
 from pages.shell.widgets.text import as_markdown
 
 _MOST_ROWS = 18
 _EMPTY_ROW: Constraint = ({}, 0.0)
-
-
-def required_reliability() -> None:
-    """Only a valid entry joins the settings, so that a slip here cannot block the other pages."""
-    key = setting_key("required")
-    entry = st.number_input(
-        "Required reliability",
-        value=None,
-        step=0.01,
-        format="%g",
-        placeholder="such as 0.95",
-        width=200,
-        **kept(f"{key} entry", chosen(key)),
-    )
-    choose(key, None)
-    if entry is not None:
-        require_reliability(entry)
-        choose(key, entry)
 
 
 def parameter_equals(design: Design) -> tuple[Constraint, ...]:

@@ -7,6 +7,7 @@ from typing import Any
 import pandas as pd
 import streamlit as st
 
+from oneshot_core.analysis.times import TIME_UNITS
 from oneshot_core.presentation.groups import COUNTS_LABELS, INSPECTED_AGAIN, data_table
 from oneshot_core.presentation.table import Cell, ResultTable
 from oneshot_core.reading import ColumnReading, ReadOptions, Table
@@ -57,6 +58,22 @@ def counts_choice(draft: Draft) -> None:
         disabled=session().own is not None and dataset() != OWN_DATA and not draft.blocked,
         **_overrule(draft, f"counts {in_use}", lambda picked: replace(draft.options, counts=picked)),
     )
+
+
+def time_unit_choice(draft: Draft) -> None:
+    """For a file that states none."""
+    data = draft.reading.data if draft.reading else None
+    if draft.options.time_unit or (data and not data.time_unit):
+        units = [*TIME_UNITS, "cycles"]
+        st.selectbox(
+            "Unit of time",
+            units,
+            index=units.index(draft.options.time_unit) if draft.options.time_unit in units else None,
+            placeholder="Not stated",
+            width=160,
+            disabled=session().own is not None and dataset() != OWN_DATA and not draft.blocked,
+            **_overrule(draft, "time unit", lambda picked: replace(draft.options, time_unit=picked)),
+        )
 
 
 def editor(draft: Draft) -> None:

@@ -8,7 +8,7 @@ from oneshot_core.presentation import simulation as words
 from oneshot_core.presentation import simulation_tables as tables
 from oneshot_core.presentation.figures import simulation as figures
 from oneshot_core.presentation.figures.style import Figure
-from oneshot_core.simulation.outcome import TEST_ALPHA, Outcome, select
+from oneshot_core.simulation.outcome import TEST_ALPHA, Outcome
 from pages.shell.state.session import kept
 from pages.shell.widgets import show
 from pages.shell.widgets.text import as_markdown
@@ -57,24 +57,20 @@ def wald(outcomes: list[Outcome]) -> None:
 
 
 def own_design(outcomes: list[Outcome]) -> None:
-    with_intervals = [outcome for outcome in select(outcomes, factor=1) if outcome.intervals]
+    with_intervals = [outcome for outcome in outcomes if outcome.intervals]
     lead = st.container()
-    view = show.tabs("design", "Cost and gain of β", *(["Which interval", "More devices"] if with_intervals else []))
-    if view == "Which interval":
-        with st.container(horizontal=True):
-            (outcome,) = _narrow(with_intervals, "spoiled")
-            measure = _measure(["reliability", "mean_life"])
-        sentence, behind = words.promise_sentence(outcome, measure), [outcome]
-        show.chart(figures.misses_figure(outcome, measure), "misses")
-        show.table(tables.coverage_table([outcome], (measure,)))
-    elif view == "More devices":
-        sentence = words.enlargement_sentence(outcomes)
-        behind = [outcome for outcome in select(outcomes, spoiled=False) if outcome.intervals]
-        show.table(tables.enlargement_table(outcomes))
-    else:
-        sentence, behind = words.trade_off_sentence(outcomes), select(outcomes, factor=1)
-        _chart_with_errors(figures.trade_off_figure(outcomes), "trade-off")
-        show.table(tables.trade_off_table(outcomes))
+    with show.tabs("design", "Cost and gain of β", *(["Which interval"] if with_intervals else [])) as view:
+        if view == "Which interval":
+            with st.container(horizontal=True):
+                (outcome,) = _narrow(with_intervals, "spoiled")
+                measure = _measure(["reliability", "mean_life"])
+            sentence, behind = words.promise_sentence(outcome, measure), [outcome]
+            show.chart(figures.misses_figure(outcome, measure), "misses")
+            show.table(tables.coverage_table([outcome], (measure,)))
+        else:
+            sentence, behind = words.trade_off_sentence(outcomes), outcomes
+            _chart_with_errors(figures.trade_off_figure(outcomes), "trade-off")
+            show.table(tables.trade_off_table(outcomes))
     with lead:
         _lead(sentence, behind)
 

@@ -43,8 +43,7 @@ def show_findings(
         with st.container(horizontal=True, vertical_alignment="center", gap="xsmall"):
             _folded(folded)
             _remedy_buttons(remedy for finding in found for remedy in finding.remedies if asks or not remedy.asks)
-            if in_view:
-                st.caption(as_markdown(" ".join(caution.text for caution in in_view)), width="stretch")
+        show.note(" ".join(caution.text for caution in in_view))
 
 
 def _folded(cautions: list[Caution]) -> None:

@@ -10,7 +10,6 @@ from oneshot_core.presentation import formats
 from oneshot_core.simulation.engine import Experiment
 from oneshot_core.simulation.outcome import Outcome
 from oneshot_core.simulation.studies import run_study
-from pages.shell.state.session import kept
 from pages.shell.widgets import show
 from pages.shell.widgets.text import as_markdown
 
@@ -32,8 +31,10 @@ class Run:
 def run_controls(name: str, about: str, build: Callable[[], list[Experiment]], digest: str = "") -> Run | None:
     """The latest run of this name that has results. One that was stopped does not replace one that finished."""
     with st.container(horizontal=True, vertical_alignment="bottom"):
-        runs = st.number_input("Runs", 1, MOST_RUNS, step=500, width=150, **kept("runs", 1000))
-        seed = st.number_input("Seed", 0, LARGEST_SEED, width=150, **kept("simulation_seed", 0))
+        runs = st.number_input(
+            "Runs", 1, MOST_RUNS, step=500, width=150, value=1000, key="runs", persist_state="session"
+        )
+        seed = st.number_input("Seed", 0, LARGEST_SEED, width=150, key="simulation_seed", persist_state="session")
         start = st.button("Run", type="primary", key=f"start {name}")
     about, area = f"{about} {formats.count(runs, 'run')}, seed {seed}.", st.empty()
     if start:

@@ -1,7 +1,8 @@
 """How a page shows a sentence, a chart and a table."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
 from typing import Any
 
 import pandas as pd
@@ -29,6 +30,19 @@ def note(text: str) -> None:
 
 def chart(figure: Figure, key: str) -> None:
     st.plotly_chart(figure, theme=None, config=CONFIG, key=f"chart {key}")
+
+
+def beta_chart(figure: Figure, set_beta: Callable[[float], None]) -> None:
+    """A chart across β, on which a click sets β. A new key after each click clears its selection."""
+    clicks = st.session_state.get("beta clicks", 0)
+    key = f"chart beta {clicks}"
+
+    def clicked() -> None:
+        if points := st.session_state[key]["selection"]["points"]:
+            set_beta(round(float(points[0]["x"]), 2))
+            st.session_state["beta clicks"] = clicks + 1
+
+    st.plotly_chart(figure, theme=None, config=CONFIG, key=key, on_select=clicked, selection_mode="points")
 
 
 def table(results: ResultTable, titled: bool = True) -> None:
@@ -75,9 +89,13 @@ def bullets(texts: Sequence[str]) -> str:
     return as_markdown(texts[0]) if len(texts) == 1 else "\n".join(f"- {as_markdown(text)}" for text in texts)
 
 
-def tabs(page: str, *names: str) -> str:
-    """Lazy tabs: only the open one is computed and drawn. Returns its name; draw the content next.
-
-    page.css makes the radio buttons look like tabs. The browser lays st.tabs out afresh several times a run.
-    """
-    return st.radio("View", names, key=f"{page} tab", horizontal=True, label_visibility="collapsed", width="stretch")
+@contextmanager
+def tabs(page: str, *names: str) -> Iterator[str]:
+    """Lazy tabs: only the open one is computed and drawn. Gives its name, and draws what follows inside it."""
+    key = f"{page} tab"
+    if st.session_state.get(key, names[0]) not in names:
+        st.session_state[key] = names[0]
+    panels = st.tabs(names, key=key, on_change="rerun")
+    name, panel = next((pair for pair in zip(names, panels, strict=True) if pair[1].open), (names[0], panels[0]))
+    with panel:
+        yield name

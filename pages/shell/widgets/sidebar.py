@@ -6,13 +6,15 @@ from functools import partial
 import streamlit as st
 
 from oneshot_core.analysis.defaults import mildest_condition, typical_time
+from oneshot_core.analysis.times import TIME_UNITS, converted
 from oneshot_core.data import OneShotData
 from oneshot_core.model.distributions import DISTRIBUTIONS
 from oneshot_core.model.relations import RELATIONS, suggest_relation
+from oneshot_core.model.specification import BY_GROUP
 from oneshot_core.phrases import bare_name
 from oneshot_core.presentation import labels
 from pages.shell.state.examples import examples
-from pages.shell.state.session import OWN_DATA, active_source, choose, chosen, kept, showing
+from pages.shell.state.session import OWN_DATA, active_source, choose, chosen, data_key, kept, showing
 from pages.shell.state.settings import DEFAULTS, aged_levels, chosen_level, column_key, setting_key
 from pages.shell.widgets.assumptions import dud_controls, known_value_fields, other_parameter_field
 from pages.shell.widgets.text import as_markdown
@@ -32,18 +34,11 @@ def draw_sidebar() -> None:
         bind="query-params",
         help="0 is maximum likelihood. Higher values resist outliers and give up a little precision.",
     )
-    st.radio(
-        "Guard against",
-        list(labels.OUTLIER_LABELS),
-        format_func=labels.OUTLIER_LABELS.__getitem__,
-        key="outliers",
-        bind="query-params",
-        help="Stray devices is the paper's method. Whole bad groups discounts a group whose count is improbable, "
-        "as after a chamber fault, a bad lot or a typing error; β = 0.3 suits it.",
-    )
     source = active_source()
     if source:
         _use_condition(source.data)
+        _mission_time(source.data)
+        _required_reliability()
     left, right = st.columns([2, 3])
     left.number_input(
         "Confidence %",
@@ -54,7 +49,17 @@ def draw_sidebar() -> None:
         bind="query-params",
     )
     right.selectbox("Quote", list(_BOUNDS), format_func=_BOUNDS.__getitem__, key="quote", bind="query-params")
-    with st.expander("Model", expanded=True):
+    summary = st.container(gap="xxsmall")
+    with st.expander("Model"):
+        st.radio(
+            "Guard against",
+            list(labels.OUTLIER_LABELS),
+            format_func=labels.OUTLIER_LABELS.__getitem__,
+            key="outliers",
+            bind="query-params",
+            help="Stray devices is the paper's method. Whole bad groups discounts a group whose count is improbable, "
+            "as after a chamber fault, a bad lot or a typing error; β = 0.3 suits it.",
+        )
         st.selectbox(
             "Distribution",
             list(DISTRIBUTIONS),
@@ -76,9 +81,10 @@ def draw_sidebar() -> None:
                 "It widens every interval and test.",
                 **kept(setting_key("extra_variation"), False),
             )
+    with summary:
+        _model_summary(source.data if source else None)
     if source:
-        in_use = chosen(setting_key("duds")) is not None or bool(chosen(setting_key("known")))
-        with st.expander("Duds and known values", expanded=in_use):
+        with st.expander("Duds and known values"):
             dud_controls()
             st.caption("Enter what you know from other work. An empty field is estimated.")
             known_value_fields("sidebar")
@@ -94,37 +100,78 @@ def _use_condition(data: OneShotData) -> None:
             format_func=lambda level: level or "The worst level",
             **showing(key, chosen_level(factor) or "", partial(choose, key)),
         )
-    fields = [
-        (f"Use: {label}", column_key("use", name), value)
-        for label, (name, value) in zip(labels.stress_labels(data), mildest_condition(data).items(), strict=True)
-    ]
-    fields.append(
-        (
-            labels.with_unit("Mission time", data.time_unit),
-            setting_key("time"),
-            typical_time(data),
+    fields = zip(labels.stress_labels(data), mildest_condition(data).items(), strict=True)
+    for label, (name, default) in fields:
+        st.number_input(
+            as_markdown(f"Use: {label}"), step=_step(default), format="%g", **kept(column_key("use", name), default)
         )
-    )
-    for label, key, default in fields:
-        step = 10.0 ** (math.floor(math.log10(abs(default) or 10)) - 1)
-        st.number_input(as_markdown(label), step=step, format="%g", **kept(key, default))
+
+
+def _step(value: float) -> float:
+    return float(10.0 ** (math.floor(math.log10(abs(value) or 10)) - 1))
+
+
+def _mission_time(data: OneShotData) -> None:
+    """The setting is in the data's unit. Picking another unit keeps the number that is shown."""
+    key, unit_key, own = setting_key("time"), data_key("mission unit"), data.time_unit
+    unit = chosen(unit_key, own) if own in TIME_UNITS else own
+    shown = float(f"{converted(chosen(key, typical_time(data)), own, unit):.12g}")
+
+    def set_unit(picked: str) -> None:
+        choose(key, converted(st.session_state[key], picked, own))
+        choose(unit_key, picked)
+
+    left, right = st.columns([3, 2], gap="xsmall") if own in TIME_UNITS else (st.container(), None)
+    label = "Mission time" if right else labels.with_unit("Mission time", own)
+    entry = showing(key, shown, lambda time: choose(key, converted(time, unit, own)))
+    left.number_input(as_markdown(label), step=_step(typical_time(data)), format="%g", **entry)
+    if right:
+        right.selectbox("Unit", TIME_UNITS, **showing(unit_key, unit, set_unit))
+
+
+def _required_reliability() -> None:
+    entry = kept(setting_key("required"), None)
+    st.number_input("Required reliability", value=None, step=0.01, format="%g", placeholder="such as 0.95", **entry)
+
+
+def _model_summary(data: OneShotData | None) -> None:
+    state, names = st.session_state, data.stress_names if data else ()
+    relations = [RELATIONS[chosen(column_key("relations", name), "linear")].label for name in names]
+    applies = {
+        "constant shape": state["constant_shape"],
+        "whole groups": state["outliers"] == BY_GROUP,
+        "duds": data and chosen(setting_key("duds")) is not None,
+        "known values": data and chosen(setting_key("known")),
+        "extra variation": data and chosen(setting_key("extra_variation")),
+    }
+    parts = [
+        DISTRIBUTIONS[state["distribution"]].label,
+        *dict.fromkeys(relations),
+        *(name for name in applies if applies[name]),
+    ]
+    st.caption(" · ".join(parts))
+    if data:
+        _suggest_arrhenius(data)
 
 
 def _relations(data: OneShotData) -> None:
-    for name, unit, values in zip(data.stress_names, data.stress_units, data.stresses.T, strict=True):
-        key = column_key("relations", name)
-        relation = st.selectbox(
+    for name, unit in zip(data.stress_names, data.stress_units, strict=True):
+        st.selectbox(
             as_markdown(f"Relation for {bare_name(name, unit)}"),
             list(RELATIONS),
             format_func=lambda kind: RELATIONS[kind].label,
-            **kept(key, "linear"),
+            **kept(column_key("relations", name), "linear"),
         )
-        if relation == "linear" and (suggested := suggest_relation(name, unit, values)):
-            label = f"Try {RELATIONS[suggested].label}"
+
+
+def _suggest_arrhenius(data: OneShotData) -> None:
+    for name, unit, values in zip(data.stress_names, data.stress_units, data.stresses.T, strict=True):
+        key = column_key("relations", name)
+        if chosen(key, "linear") == "linear" and (suggested := suggest_relation(name, unit, values)):
             st.button(
-                label,
+                f"Try {RELATIONS[suggested].label}",
                 key=f"suggest {key}",
-                help="This column looks like a temperature.",
+                help=as_markdown(f"“{name}” looks like a temperature."),
                 type="tertiary",
                 icon=":material/lightbulb:",
                 on_click=choose,

@@ -1,0 +1,49 @@
+"""Times that the user gives in another unit than the data's."""
+
+from oneshot_core.errors import InputError
+from oneshot_core.flags import plain_number
+from oneshot_core.phrases import listing, quote
+from oneshot_core.reading.values.numerals import parse_numeral
+from oneshot_core.reading.values.units import find_unit
+
+TIME_UNITS = ("years", "months", "weeks", "days", "h", "min", "s")
+
+
+def converted(time: float, unit: str, to: str) -> float:
+    if unit == to:
+        return time
+    given, wanted = find_unit(unit), find_unit(to)
+    if given is None:
+        raise InputError(f"{quote(unit)} is no unit of time. Use {listing(TIME_UNITS, 'or', most=9)}.")
+    if wanted is None:
+        raise InputError(
+            f"A time in {given.symbol} needs the data's own unit, which is not stated. Name it with --time-unit."
+        )
+    if given.dimension != wanted.dimension:
+        raise InputError(
+            f"A time in {given.symbol} cannot be converted to {wanted.symbol}. Give it in {wanted.symbol}."
+        )
+    return time * given.scale / wanted.scale
+
+
+def time_in(unit: str, text: str) -> float:
+    """A number in this unit, or one with its own, such as "10y"."""
+    numeral = parse_numeral(text.strip())
+    if numeral is None or not numeral.unit:
+        return plain_number(text)
+    if numeral.point is None or "," in text:
+        raise InputError(f"{quote(text)} needs a decimal point, and no comma.")
+    return converted(numeral.point, numeral.unit, unit)
+
+
+def roundest(time: float, unit: str) -> tuple[float, str]:
+    """The time as it was most likely given: 10 years, and not 521.786 weeks or 87660 h."""
+    own = find_unit(unit)
+    if own is None or own.dimension != "time":
+        return time, unit
+    others = [(converted(time, unit, other), other) for other in TIME_UNITS]
+    is_round = float(f"{time:.7g}") == time
+    for value, other in others[:1] if is_round and own.scale <= 24 else [] if is_round else others:
+        if value >= 0.5 and abs(float(f"{value:.3g}") / value - 1) < 1e-9:
+            return float(f"{value:.3g}"), other
+    return time, unit

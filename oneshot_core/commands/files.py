@@ -1,0 +1,34 @@
+"""Opening the file that a command is given, and writing those that it is asked for."""
+
+from pathlib import Path
+
+from oneshot_core.analysis import saved
+from oneshot_core.analysis.rereading import read_again
+from oneshot_core.analysis.settings import Settings
+from oneshot_core.analysis.source import Source
+from oneshot_core.errors import InputError
+from oneshot_core.reading import ReadOptions, interpret, load_table, read_file
+
+
+def open_file(path: Path, options: ReadOptions) -> tuple[Source, Settings]:
+    content = read_file(path, saved.MAX_SAVED_BYTES)
+    if saved.is_saved_analysis(path.name, content):
+        if options != ReadOptions(roles=options.roles, counts=options.counts, time_unit=options.time_unit):
+            raise InputError(
+                "A saved analysis is already read. Of the flags for reading, give only --column, --counts or "
+                "--time-unit."
+            )
+        source, settings = saved.open_analysis(content)
+        return (source, settings) if options == ReadOptions() else read_again(source, settings, options)
+    table = load_table(content, options)
+    reading = interpret(table, options)
+    return Source(path.name, table, reading.require(), options, known_reading=reading), Settings()
+
+
+def write_file(path: Path, content: bytes, original: Path | None) -> None:
+    try:
+        if original and path.exists() and path.samefile(original):
+            raise InputError(f"“{path}” is the file being analysed. Choose another name for the output.")
+        path.write_bytes(content)
+    except OSError as error:
+        raise InputError(f"“{path}” cannot be written ({error.strerror}). Choose another path.") from None

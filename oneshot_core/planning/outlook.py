@@ -1,0 +1,163 @@
+"""What a plan is likely to show, from simulating its analysis."""
+
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass, replace
+from typing import NamedTuple
+
+import numpy as np
+from scipy import special
+
+from oneshot_core.data import Floats
+from oneshot_core.estimation.fitting import Estimates
+from oneshot_core.estimation.objective import Objective, cost_of
+from oneshot_core.estimation.search import refit
+from oneshot_core.estimation.solver import chunks
+from oneshot_core.inference.bootstrap import draw_counts
+from oneshot_core.inference.extra_variation import with_own_dispersions
+from oneshot_core.inference.intervals import bounds, standard_errors
+from oneshot_core.model.terms import LIFE
+from oneshot_core.planning.limits import MOST_DEVICES
+from oneshot_core.planning.practical import whole_devices
+from oneshot_core.planning.precision import standard_error
+from oneshot_core.planning.values import BASE_LIFE, Anchor, Plan, PlanningValues
+
+Watch = Callable[[float], None]
+_SIZES = (0.25, 0.5, 0.75, 1.0, 1.4, 2.0, 4.0, 8.0, 16.0)
+_EFFECT_ERROR, _LIFE_ERROR = 0.25, 2.0
+
+
+class Trial(NamedTuple):
+    """How the test will be analysed, and how often that is simulated."""
+
+    beta: float
+    level: float
+    required: float | None
+    runs: int
+    seed: int
+
+
+@dataclass(frozen=True)
+class Outlook:
+    """`likely_bound` is the median, and one test in ten falls below `unlucky_bound`. No estimate counts as 0."""
+
+    true_reliability: float
+    expected_failures: float
+    likely_bound: float
+    unlucky_bound: float
+    chance_of_demonstrating: float | None
+    chance_of_no_estimate: float
+    runs: int
+
+    @classmethod
+    def of(cls, values: PlanningValues, plan: Plan, lows: Floats, required: float | None) -> "Outlook":
+        """`lows` are NaN where there is no estimate."""
+        counted = np.nan_to_num(lows)
+        return cls(
+            values.reliability(plan),
+            float(values.chances(plan) @ plan.devices),
+            float(np.median(counted)),
+            float(np.quantile(counted, 0.1)),
+            None if required is None else float(np.mean(counted >= required)),
+            float(np.isnan(lows).mean()),
+            len(lows),
+        )
+
+
+def simulated_counts(values: PlanningValues, plan: Plan, runs: int, seed: int) -> Iterator[Floats]:
+    """Batches of outcomes, in which the groups in hand keep their counts."""
+    design, theta = values.truth(plan)
+    chances, random = design.chances(theta).tails.probability[0, :, 0], np.random.default_rng(seed)
+    old = len(chances) - len(plan.time)
+    for part in chunks(runs, 4 * cost_of(design)):
+        counts = draw_counts(design, chances, len(part), random, design.scatter.dispersion)
+        counts[:, :old] = design.counts[:, :old]
+        yield counts
+
+
+def outlook(values: PlanningValues, plan: Plan, trial: Trial, watch: Watch = lambda share: None) -> Outlook:
+    design, lows = values.truth(plan)[0], np.empty(0)
+    target = values.mission.target(design)
+    for counts in simulated_counts(values, plan, trial.runs, trial.seed):
+        objective = Objective.of(design, trial.beta, counts)
+        estimates = with_own_dispersions(Estimates.at(objective, *refit(objective)))
+        found = bounds(estimates.only_found(), target, "profile", trial.level, one_sided=True, thorough=False)[0]
+        lows = np.append(lows, estimates.placed(found))
+        watch(len(lows) / trial.runs)
+    return Outlook.of(values, plan, lows, trial.required)
+
+
+def predicted_error(values: PlanningValues, plan: Plan, beta: float) -> float:
+    """The large-sample standard error of z at the mission, at this β; infinite if the plan cannot give one."""
+    design, theta = values.truth(plan)
+    estimates = Estimates.at(Objective.of(design, beta), theta, np.ones(1, dtype=bool))
+    return float(standard_errors(estimates, values.mission.target(design))[1][0]) if estimates.found[0] else np.inf
+
+
+class SizeCurve(NamedTuple):
+    """The chance of demonstrating the requirement at each size. `needed` is None if no size reaches the wanted one."""
+
+    devices: Floats
+    chances: Floats
+    needed: int | None
+
+
+def size_curve(values: PlanningValues, plan: Plan, trial: Trial, wanted: float, watch: Watch) -> SizeCurve:
+    """The plan's shares at other sizes, around the size that large-sample theory asks for."""
+    assert trial.required is not None
+    design, theta = values.truth(plan)
+    target = values.mission.target(design)
+    margin = float(target.working(theta)[0][0] - target.working_for(np.array(trial.required)))
+    if values.reliability(plan) <= trial.required or margin <= 0:
+        return SizeCurve(np.empty(0), np.empty(0), None)
+    quantiles = max(float(special.ndtri(trial.level) + special.ndtri(wanted)), 0.5)
+    rough = np.clip(plan.devices.sum() * (standard_error(values, plan) * quantiles / margin) ** 2, 1, MOST_DEVICES)
+    sizes = np.unique(np.clip(np.round(rough * np.array(_SIZES)), 2 * len(plan.time), MOST_DEVICES))
+    chances: list[float] = []
+    for size in sizes:
+        resized = plan._replace(devices=whole_devices(plan.devices, int(size)))
+        chances.append(outlook(values, resized, trial).chance_of_demonstrating or 0.0)
+        watch(len(chances) / len(sizes))
+        if len(chances) > 1 and min(chances[-2:]) >= wanted:
+            break
+    sizes = sizes[: len(chances)]
+    if chances[-1] < wanted:
+        return SizeCurve(sizes, np.array(chances), None)
+    # From the last size that falls short, so that a lucky run below it does not count.
+    short = max((k for k, chance in enumerate(chances) if chance < wanted), default=None)
+    needed = sizes[0] if short is None else np.interp(wanted, chances[short : short + 2], sizes[short : short + 2])
+    return SizeCurve(sizes, np.array(chances), int(np.ceil(needed)))
+
+
+class WrongGuess(NamedTuple):
+    """The effect of `stress`, or else life, is `ratio` times the planning value."""
+
+    stress: str | None
+    ratio: float
+    values: PlanningValues
+
+
+def wrong_guesses(values: PlanningValues, plan: Plan) -> list[WrongGuess]:
+    """An effect turns about the most worn group, whose life is the best known."""
+    guesses = [
+        WrongGuess(
+            None,
+            ratio,
+            replace(values, parameters={**values.parameters, BASE_LIFE: values.parameters[BASE_LIFE] + np.log(ratio)}),
+        )
+        for ratio in (1 / _LIFE_ERROR, _LIFE_ERROR)
+    ]
+    design, names = values.truth(plan)[0], values.layout.stress_names
+    pivot = {
+        **values.mission.use,
+        **dict(zip(names, plan.stresses[values.chances(plan).argmax()].tolist(), strict=True)),
+    }
+    half = float(design.distribution.quantile(np.array(0.5)))
+    location, sigma = values.life_at(pivot, plan)
+    anchor = Anchor(0.5, float(np.exp(location + half * sigma)), pivot)
+    for name in (each.term.name for each in design.life.free if each.term and each.term.name in names):
+        for ratio in (1 - _EFFECT_ERROR, 1 + _EFFECT_ERROR):
+            changed = replace(
+                values, parameters={**values.parameters, (LIFE, name): ratio * values.parameters[LIFE, name]}
+            )
+            guesses.append(WrongGuess(name, ratio, changed.anchored(anchor, plan)))
+    return guesses if design.life.has_free_baseline else []

@@ -1,0 +1,123 @@
+"""The model checks."""
+
+import numpy as np
+
+from oneshot_core.analysis.results import Analysis
+from oneshot_core.data import Floats, OneShotData
+from oneshot_core.diagnostics.goodness import exact_interval, residuals
+from oneshot_core.diagnostics.remedies import REFERENCE_BETA
+from oneshot_core.estimation.fitting import Fit
+from oneshot_core.inference.intervals import tail_share
+from oneshot_core.presentation import formats, labels
+from oneshot_core.presentation.figures import style
+from oneshot_core.presentation.figures.series import series_curve, series_line, series_points, split_into_series
+from oneshot_core.presentation.figures.style import Figure, Spec
+
+_MOST_GROUPS = 400
+_PAPER_TICKS = np.array([1e-6, 1e-5, 1e-4, 0.001, 0.01, 0.05, 0.1, 0.25, 0.5, 0.75, 0.9, 0.99, 0.999, 0.99999])
+
+
+def probability_plot(analysis: Analysis) -> Figure:
+    """On the distribution's own scale, where a model without duds is a straight line at each stress."""
+    design, data, level = analysis.design, analysis.design.aged, analysis.settings.level
+    times, traces, reach = np.geomspace(data.time.min() / 1.3, data.time.max() * 1.3, 40), [], []
+
+    def scale(share: Floats) -> Floats:
+        return design.distribution.quantile(np.clip(share, 1e-12, 1 - 1e-12))
+
+    for index, series in enumerate(split_into_series(data)):
+        devices = series.total(data.starting_sizes)
+        failures = np.minimum(series.total(data.starting_sizes * data.shares_failed).round(9), devices)
+        devices = np.where(devices - failures < 1e-8, failures, devices)
+        # The legend shows the first point's marker, which should not be an arrow.
+        order = np.argsort((failures == 0) | (failures == devices), kind="stable")
+        failures, devices = failures[order], devices[order]
+        low, high = exact_interval(failures, devices, tail_share(level, one_sided=False))
+        # A share of 0 or 1 is off the scale, so such a group sits at its one finite bound.
+        shown = scale(np.select([failures == 0, failures == devices], [high, low], failures / devices))
+        at, chances = series_curve(analysis.fit, series, times)
+        traces.append(series_line(index, series, at, scale(chances)))
+        trace = series_points(index, series, series.mean(data.time)[order], shown)
+        trace["text"] = np.take(trace["text"], order).tolist()
+        symbols = np.select(
+            [failures == 0, failures == devices],
+            ["arrow-down-open", "arrow-up-open"],
+            trace["marker"]["symbol"],
+        )
+        trace["marker"]["symbol"] = symbols.tolist()
+        trace["error_y"] = {
+            "array": scale(high) - shown,
+            "arrayminus": shown - scale(low),
+            "thickness": 1,
+            "color": trace["marker"]["color"],
+        }
+        traces.append(trace)
+        reach += [*scale(low[low > 0]), *scale(high[high < 1])]
+    ticks: Spec = {"tickvals": scale(_PAPER_TICKS), "ticktext": [formats.percent(tick) for tick in _PAPER_TICKS]}
+    y = style.axis(
+        f"Share failed ({design.distribution.label} scale)",
+        range=[min(reach) - 0.4, max(reach) + 0.4],
+        zeroline=False,
+        **ticks,
+    )
+    return style.figure(traces, style.axis(labels.time_label(data), log=True), y, height=380)
+
+
+def agreement_figure(analysis: Analysis) -> Figure:
+    """Observed against fitted probabilities."""
+    data, fitted = analysis.design.data, analysis.fit.shares_failed
+    traces = [
+        series_points(index, series, series.mean(fitted), series.mean(data.shares_failed))
+        for index, series in enumerate(split_into_series(data))
+    ]
+    top = max(max(trace["x"].max(), trace["y"].max()) for trace in traces)
+    diagonal = style.line([0, top], [0, top], "Perfect fit", {"color": style.LIKELIHOOD, "width": 1}, showlegend=False)
+    return style.figure(
+        [diagonal, *traces], style.axis("Fitted chance of failure"), style.axis("Observed share failed")
+    )
+
+
+def residual_figure(analysis: Analysis) -> Figure:
+    checks, data = analysis.study.checks, analysis.design.data
+    current = residuals(analysis.fit)
+    robust = residuals(checks.robust) if checks.robust else current
+    shown = np.union1d(np.argsort(-np.abs(robust), kind="stable")[:_MOST_GROUPS], checks.outliers)
+    lines, flagged = data.lines[shown], checks.outliers
+    traces = [
+        style.points(
+            lines,
+            current[shown],
+            f"This fit (β = {analysis.fit.beta:g})",
+            {"color": style.beta_line(analysis.fit.beta)["color"], "size": 9},
+        )
+    ]
+    if checks.robust:
+        name = f"Robust reference fit (β = {REFERENCE_BETA:g})"
+        traces.append(
+            style.points(lines, robust[shown], name, {"color": style.ROBUST, "symbol": "diamond-open", "size": 9})
+        )
+    if len(flagged):
+        ring = {"color": style.ALERT, "symbol": "circle-open", "size": 20, "line": {"width": 2}}
+        traces.append(style.points(data.lines[flagged], robust[flagged], "Outlier", ring))
+    return style.figure(traces, _group_axis(data, len(shown)), style.axis("Deviance residual"), height=320)
+
+
+def weight_figure(fit: Fit, in_use: bool) -> Figure:
+    data, weights = fit.design.data, fit.weights
+    assert weights is not None
+    shown = np.sort(np.argsort(weights, kind="stable")[:_MOST_GROUPS])
+    hover = [style.as_plotly_text(labels.group(data, int(index))) for index in shown]
+    colour = style.beta_line(fit.beta)["color"]
+    trace = style.points(data.lines[shown], weights[shown], "Weight", {"color": colour, "size": 11}, text=hover)
+    trace["error_y"] = {"array": 0 * shown, "arrayminus": weights[shown], "width": 0, "color": colour}
+    return style.figure(
+        [trace],
+        _group_axis(data, len(shown)),
+        style.axis("Weight" if in_use else "Weight if guarding against groups", range=[-0.05, 1.08]),
+    )
+
+
+def _group_axis(data: OneShotData, shown: int) -> Spec:
+    extent = f"; the {shown} most extreme of {len(data):,}" if shown < len(data) else ""
+    ticks: Spec = {"tickvals": data.lines} if len(data) <= 30 else {}
+    return style.axis(f"Group (line in the file{extent})", **ticks)

@@ -1,0 +1,217 @@
+"""A test plan and its prospects, in sentences and tables."""
+
+import numpy as np
+
+from oneshot_core.analysis.plans import DemonstrationPlan, Planning
+from oneshot_core.model.relations import RELATIONS
+from oneshot_core.phrases import bare_name, listing
+from oneshot_core.planning.outlook import Outlook, SizeCurve, WrongGuess
+from oneshot_core.planning.values import Layout, Plan
+from oneshot_core.presentation import formats, labels
+from oneshot_core.presentation.table import Cell, ResultTable, Shown
+from oneshot_core.reading.values.column_names import header_meaning
+
+PLAN_NAMES = {
+    "own": "Your plan",
+    "recommended": "Recommended",
+    "even": "Even",
+    "repeat": "More of the same",
+    "best": "Theoretical best",
+}
+_SHORTCOMINGS = {
+    "few_failures": (
+        "Some level expects too few failures to check the model there. Allow a longer test or more devices."
+    ),
+    "beyond_limits": "Your plan goes beyond the longest test or the range of stress.",
+    "over_budget": "Your plan costs more than the budget.",
+}
+CLAIM_NOTE = "These figures are for the chosen model's bound. The claim also weighs other models, and is usually lower."
+
+
+def stress_columns(layout: Layout) -> list[str]:
+    return [labels.with_unit(*pair) for pair in zip(layout.stress_names, layout.stress_units, strict=True)]
+
+
+def time_column(layout: Layout) -> str:
+    return labels.with_unit("Time", layout.time_unit)
+
+
+def plan_sentence(planning: Planning) -> str:
+    plan, layout = planning.plan, planning.values.layout
+    devices = formats.count(plan.devices.sum(), "more device" if planning.values.in_hand else "device")
+    levels = [
+        f"{bare_name(name, unit)} {listing(map(formats.given, np.unique(values).tolist()))} {unit}".strip()
+        for name, unit, values in zip(layout.stress_names, layout.stress_units, plan.stresses.T, strict=True)
+    ]
+    where = f" at {listing(levels)}" if levels else ""
+    last = f"{formats.given(plan.time.max())} {layout.time_unit}".strip()
+    cost = "" if planning.limits.budget is None else f" It costs {planning.limits.cost(plan):,.0f}."
+    return f"Test {devices} in {formats.count(len(plan.time), 'group')}{where}, with the last pull at {last}.{cost}"
+
+
+def shortcoming_sentences(planned: Planning | DemonstrationPlan) -> list[str]:
+    if isinstance(planned, Planning):
+        return [_SHORTCOMINGS[code] for code in planned.shortcomings]
+    harsh = (
+        "So few devices leave the result resting on the assumed shape, and even a good product is likely to fail. "
+        "Age more devices for less time."
+    )
+    return [harsh] if planned.is_too_harsh else []
+
+
+def outlook_sentence(planning: Planning, outlook: Outlook, bound: str = "lower bound") -> str:
+    trial = planning.trial
+    likely, unlucky = (
+        formats.probability(each, formats.DOWN) for each in (outlook.likely_bound, outlook.unlucky_bound)
+    )
+    sentences = [
+        f"If reliability is {formats.probability(outlook.true_reliability)}, as the planning values say, the "
+        f"{formats.percent(trial.level)} {bound} will be about {likely}, and one time in ten below {unlucky}."
+    ]
+    if trial.required is not None and outlook.chance_of_demonstrating is not None:
+        sentences.append(
+            f"The chance of demonstrating {formats.given(trial.required)} is {outlook.chance_of_demonstrating:.0%}."
+        )
+    sentences.append(f"The chance of no estimate is {outlook.chance_of_no_estimate:.0%}.")
+    return " ".join(sentences)
+
+
+def runs_note(planning: Planning, outlook: Outlook) -> str:
+    trial, estimator = planning.trial, labels.estimator_label(planning.trial.beta, planning.values.model.outliers)
+    return f"From {outlook.runs:,} simulated tests, seed {trial.seed}, analysed with {estimator}."
+
+
+def size_sentence(planning: Planning, curve: SizeCurve) -> str:
+    required, wanted = formats.given(planning.trial.required or 0), f"{planning.request.wanted_chance:.0%}"
+    if not len(curve.devices):
+        return f"No plan can be expected to demonstrate {required}: by the planning values, reliability is no higher."
+    if curve.needed is None:
+        return (
+            f"No plan within these limits has a {wanted} chance of demonstrating {required}, even with "
+            f"{curve.devices[-1]:,.0f} devices. Allow a longer test, or a wider range of stress."
+        )
+    beyond = " That is more than your limits allow." if curve.needed > planning.recommended.devices.sum() else ""
+    return (
+        f"A chance of {wanted} of demonstrating {required} takes about {curve.needed:,} devices in these "
+        f"shares.{beyond}"
+    )
+
+
+def _group_cells(plan: Plan) -> list[list[Cell]]:
+    return [
+        [*(Shown(value, formats.given(value)) for value in (*stresses, time)), round(devices)]
+        for stresses, time, devices in zip(
+            plan.stresses.tolist(), plan.time.tolist(), plan.devices.tolist(), strict=True
+        )
+    ]
+
+
+def plan_table(planning: Planning) -> ResultTable:
+    layout, expected = planning.values.layout, planning.expected_failures.tolist()
+    rows = [
+        [*cells, Shown(count, f"{count:.1f}")]
+        for cells, count in zip(_group_cells(planning.plan), expected, strict=True)
+    ]
+    title = "Your plan" if planning.request.own_groups else "The recommended plan"
+    return ResultTable(title, [*stress_columns(layout), time_column(layout), "Devices", "Expected failures"], rows)
+
+
+def comparison_table(planning: Planning) -> ResultTable:
+    alternatives, rows = planning.alternatives, list[list[Cell]]()
+    reference, reference_error = alternatives["recommended"]
+    for name, (plan, error) in alternatives.items():
+        devices = plan.devices.sum()
+        same = "no estimate" if error > 1e3 else round(devices * (error / reference_error) ** 2)
+        ratio = "no estimate" if error > 1e3 else Shown(error / reference_error, f"{error / reference_error:.2f}")
+        rows.append(
+            [PLAN_NAMES[name], len(plan.time), round(devices), ratio, *([] if planning.values.in_hand else [same])]
+        )
+    columns = ["Plan", "Groups", "Devices", "Relative standard error"]
+    if planning.values.in_hand:
+        return ResultTable("Beside other plans", columns, rows, "With the data in hand, by maximum likelihood.")
+    note = "By maximum likelihood. The theoretical best has too few groups to check the model."
+    return ResultTable(
+        "Beside other plans", [*columns, f"Devices to match the recommended {reference.devices.sum():,.0f}"], rows, note
+    )
+
+
+def guess_label(planning: Planning, guess: WrongGuess) -> str:
+    if guess.stress is None:
+        return f"Life is {'half' if guess.ratio < 1 else 'twice'} the guess"
+    effect = RELATIONS[planning.values.model.relation(guess.stress)].effect.format(guess.stress).removesuffix(", eV")
+    return f"The {effect} is {abs(guess.ratio - 1):.0%} {'smaller' if guess.ratio < 1 else 'larger'}"
+
+
+def wrong_guess_table(planning: Planning, guessed: Outlook, others: list[tuple[WrongGuess, Outlook]]) -> ResultTable:
+    rows: list[list[Cell]] = []
+    for label, each in [("As guessed", guessed), *((guess_label(planning, guess), each) for guess, each in others)]:
+        chances = [
+            chance for chance in (each.chance_of_demonstrating, each.chance_of_no_estimate) if chance is not None
+        ]
+        rows.append(
+            [
+                label,
+                Shown(each.true_reliability, formats.probability(each.true_reliability)),
+                Shown(each.expected_failures, f"{each.expected_failures:.0f}"),
+                Shown(each.likely_bound, formats.probability(each.likely_bound, formats.DOWN)),
+                *(Shown(chance, f"{chance:.0%}") for chance in chances),
+            ]
+        )
+    demonstrates = [] if planning.trial.required is None else ["Demonstrates"]
+    columns = ["If", "True reliability", "Expected failures", "Likely bound", *demonstrates, "No estimate"]
+    return ResultTable("If the guess is off", columns, rows, "A changed effect keeps the life of the most worn group.")
+
+
+def lab_sheet(planned: Planning | DemonstrationPlan) -> ResultTable:
+    """The Data page reads it once the failures are filled in. A follow-up's sheet starts with the groups in hand."""
+    layout = planned.values.layout if isinstance(planned, Planning) else planned.layout
+    rows, factors = [[*cells, ""] for cells in _group_cells(planned.plan)], list[str]()
+    if isinstance(planned, Planning) and (old := planned.values.in_hand):
+        factors = list(old.factor_names)
+        rows = [[*(planned.values.mission.use[name] for name in factors), *row] for row in rows]
+        if not old.readouts:
+            earlier = _group_cells(Plan(old.time, old.stresses, old.devices))
+            rows[:0] = [
+                [*(old.condition(k)[name] for name in factors), *cells, int(old.failures[k])]
+                for k, cells in enumerate(earlier)
+            ]
+    # The word tells the reader that a column with an unfamiliar name is a stress.
+    stresses = [name if header_meaning(name).kind == "stress" else f"Stress {name}" for name in stress_columns(layout)]
+    return ResultTable("Lab sheet", [*factors, *stresses, time_column(layout), "Tested", "Failed"], rows)
+
+
+def demonstration_sentence(planned: DemonstrationPlan) -> str:
+    layout, plan = planned.layout, planned.plan
+
+    def age(time: float) -> str:
+        return f"{formats.number(time)} {layout.time_unit}".strip()
+
+    levels = (
+        f"{bare_name(name, unit)} {formats.given(value)} {unit}".strip()
+        for name, unit, value in zip(layout.stress_names, layout.stress_units, plan.stresses[0].tolist(), strict=True)
+    )
+    where = f" at {listing(levels)}" if layout.stress_names else ""
+    aged = f", aged for {age(plan.time[0])}{where}" if planned.equivalent_time else ""
+    sentence = (
+        f"Test {formats.count(plan.devices[0], 'device')}{aged}. If none fails, that shows a reliability of "
+        f"{formats.given(planned.required)} with {formats.percent(planned.level)} confidence."
+    )
+    if planned.equivalent_time is None or not planned.is_accelerated:
+        return sentence
+    return (
+        f"{sentence} The ageing is worth {age(planned.equivalent_time)} in use, if the shape and "
+        "acceleration are right."
+    )
+
+
+def demonstration_table(planned: DemonstrationPlan) -> ResultTable:
+    rows: list[list[Cell]] = [
+        [
+            each.failures_allowed,
+            each.devices,
+            Shown(each.chance_that_a_good_product_passes, f"{each.chance_that_a_good_product_passes:.0%}"),
+        ]
+        for each in planned.sizes
+    ]
+    columns = ["Failures allowed", "Devices", f"Chance to pass at a reliability of {planned.good:.6g}"]
+    return ResultTable("Demonstration tests", columns, rows, "Choose the row before the test, not after it.")

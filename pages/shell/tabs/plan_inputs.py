@@ -1,0 +1,238 @@
+"""The Plan page's entries. Each writes straight into the request that the saved analysis keeps."""
+
+from collections.abc import Callable
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+import pandas as pd
+import streamlit as st
+
+from oneshot_core.analysis.plan_request import DEMONSTRATION, FOLLOW_UP, NEW_TEST, PlannedStress, PlanRequest
+from oneshot_core.analysis.plans import Planning
+from oneshot_core.analysis.times import TIME_UNITS
+from oneshot_core.data import OneShotData
+from oneshot_core.model.distributions import DISTRIBUTIONS
+from oneshot_core.model.relations import RELATIONS
+from oneshot_core.model.specification import Model
+from oneshot_core.presentation import labels
+from oneshot_core.presentation.plan import stress_columns, time_column
+from pages.shell.state.session import choose, chosen, showing
+from pages.shell.widgets.text import as_markdown
+
+_KINDS = {NEW_TEST: "A new test", FOLLOW_UP: "A follow-up", DEMONSTRATION: "A demonstration"}
+_SOURCES = {False: "Typed values", True: "The current fit"}
+_TEMPERATURE = PlannedStress("Temperature", 50.0, 90.0, 25.0, "arrhenius-c", 0.9, 71.0)
+_SECOND_STRESS = PlannedStress("Humidity", 60.0, 90.0, 40.0, "power", -2.0, 80.0)
+OPENING = PlanRequest(
+    stresses=(_TEMPERATURE,),
+    shape=0.6,
+    anchor_share=0.5,
+    anchor_time=12.0,
+    time=520.0,
+    time_unit="weeks",
+    required=0.8,
+    longest=26.0,
+    devices=120,
+)
+_EFFECT_LABELS = {"energy": "Activation energy (eV)", "exponent": "Exponent", "effect": "Log life per unit"}
+
+
+def current_request() -> PlanRequest:
+    request: PlanRequest = chosen("plan") or OPENING
+    return request
+
+
+def _change(**changes: Any) -> None:
+    """Groups of the user's own outlast every change that leaves their columns alone."""
+    request = current_request()
+    keeps_columns = len(changes.get("stresses", request.stresses)) == len(request.stresses)
+    if not keeps_columns or changes.keys() & {"kind", "from_fit"}:
+        changes["own_groups"] = ()
+    choose("plan", replace(request, **changes))
+
+
+def _number(
+    label: str, key: str, value: float | None, on_change: Callable[[Any], None], width: int = 150, **more: Any
+) -> None:
+    entry = showing(f"plan {key}", None if value is None else float(value), on_change)
+    st.number_input(as_markdown(label), value=None, format="%g", width=width, **{"step": 1.0, **more}, **entry)
+
+
+def _field(label: str, name: str, scale: float = 1.0, whole: bool = False, **more: Any) -> None:
+    """`scale` turns the request's value into the one shown. A field that cannot be empty goes back to its default."""
+
+    def change(entry: float | None) -> None:
+        _change(**{name: getattr(PlanRequest(), name) if entry is None else round(entry) if whole else entry / scale})
+
+    value = getattr(current_request(), name)
+    _number(label, name, None if value is None else round(value * scale, 10), change, **more)
+
+
+def _stress_field(label: str, stresses: tuple[PlannedStress, ...], place: int, name: str, **more: Any) -> None:
+    _number(label, f"{place} {name}", getattr(stresses[place], name), _stress_change(stresses, place, name), **more)
+
+
+def _stress_change(stresses: tuple[PlannedStress, ...], place: int, name: str) -> Callable[[Any], None]:
+    def change(value: Any) -> None:
+        # Several fields can change in one run, so each starts from the latest request.
+        latest = current_request().stresses
+        now = latest if len(latest) == len(stresses) and latest[place].name == stresses[place].name else stresses
+        _change(stresses=(*now[:place], replace(now[place], **{name: value}), *now[place + 1 :]))
+
+    return change
+
+
+def kind_and_source() -> None:
+    request = current_request()
+    with st.container(horizontal=True):
+        st.segmented_control(
+            "Plan",
+            list(_KINDS),
+            format_func=_KINDS.__getitem__,
+            required=True,
+            label_visibility="collapsed",
+            **showing("plan kind", request.kind, _set_kind),
+        )
+        st.segmented_control(
+            "Planning values",
+            list(_SOURCES),
+            format_func=_SOURCES.__getitem__,
+            required=True,
+            label_visibility="collapsed",
+            disabled=request.kind == FOLLOW_UP,
+            **showing("plan source", request.from_fit, _set_source),
+        )
+
+
+def _set_kind(kind: str) -> None:
+    _set_source(current_request().from_fit or kind == FOLLOW_UP)
+    _change(kind=kind)
+
+
+def _set_source(from_fit: bool) -> None:
+    """Limits that were typed mean nothing for the data, so each source keeps its own entries."""
+    request = current_request()
+    if from_fit != request.from_fit:
+        choose(f"plan from fit {request.from_fit}", request)
+        other = chosen(f"plan from fit {from_fit}") or (
+            PlanRequest(from_fit=True, devices=100) if from_fit else OPENING
+        )
+        choose("plan", replace(other, kind=request.kind))
+
+
+def typed_values() -> None:
+    request = current_request()
+    stresses, family = request.stresses, DISTRIBUTIONS[request.model.distribution]
+    with st.container(horizontal=True, gap="xsmall"):
+        st.selectbox(
+            "Lifetimes",
+            list(DISTRIBUTIONS),
+            format_func=lambda name: DISTRIBUTIONS[name].label,
+            width=150,
+            **showing(
+                "plan distribution", request.model.distribution, lambda name: _change(model=Model(distribution=name))
+            ),
+        )
+        if family.has_shape:
+            _field("Weibull shape" if family.quotes_inverse_sigma else "Scale of log life, σ", "shape", step=0.1)
+        st.selectbox(
+            "Unit of time",
+            TIME_UNITS,
+            width=150,
+            **showing("plan unit", request.time_unit, lambda unit: _change(time_unit=unit)),
+        )
+        st.selectbox("Stresses", [0, 1, 2], width=150, **showing("plan count", len(stresses), _set_stress_count))
+        _field(labels.with_unit("Time in service", request.time_unit), "time", width=170)
+        _field("Reliability to show", "required", step=0.01)
+    for place, stress in enumerate(stresses):
+        with st.container(horizontal=True, gap="xsmall"):
+            st.text_input(
+                "Stress",
+                width=150,
+                **showing(f"plan {place} name", stress.name, _stress_change(stresses, place, "name")),
+            )
+            st.selectbox(
+                "Relation",
+                list(RELATIONS),
+                format_func=lambda name: RELATIONS[name].label,
+                width=150,
+                **showing(f"plan {place} relation", stress.relation, _stress_change(stresses, place, "relation")),
+            )
+            _stress_field(_EFFECT_LABELS[RELATIONS[stress.relation].constant], stresses, place, "effect", step=0.1)
+            _stress_field(f"{stress.name} in use", stresses, place, "use")
+    if request.kind != DEMONSTRATION:
+        with st.container(horizontal=True, gap="xsmall"):
+            _field("A guess: % that fail…", "anchor_share", 100)
+            _field(labels.with_unit("…by the time", request.time_unit), "anchor_time")
+            for place, stress in enumerate(stresses):
+                _stress_field(f"…at {stress.name}", stresses, place, "anchor")
+
+
+def _set_stress_count(count: int) -> None:
+    stresses = current_request().stresses
+    _change(stresses=(*stresses, *(_TEMPERATURE, _SECOND_STRESS)[len(stresses) :])[:count])
+
+
+def limits(tested: OneShotData | None) -> None:
+    """With a fit, an empty field takes the value of the `tested` groups."""
+    request = current_request()
+    stresses, unit, demonstrates = request.stresses, request.time_unit, request.kind == DEMONSTRATION
+    if tested:
+        given = {stress.name: stress for stress in stresses}
+        stresses, unit = tuple(given.get(name, PlannedStress(name)) for name in tested.stress_names), tested.time_unit
+    with st.container(horizontal=True, gap="xsmall", vertical_alignment="bottom"):
+        for place, stress in enumerate(stresses):
+            ends = [f"{end(tested.stress(stress.name)):g}" for end in (min, max)] if tested else ["", "as in use"]
+            if not demonstrates:
+                _stress_field(f"Lowest {stress.name}", stresses, place, "low", placeholder=ends[0])
+            _stress_field(
+                f"Aged at {stress.name}" if demonstrates else f"Highest {stress.name}",
+                stresses,
+                place,
+                "high",
+                placeholder=ends[1] if tested or demonstrates else "",
+            )
+        longest = f"{tested.time.max():g}" if tested else "as in service" if demonstrates else ""
+        _field(labels.with_unit("Aged for" if demonstrates else "Longest test", unit), "longest", placeholder=longest)
+        if demonstrates:
+            _field("Most failures allowed", "failures_allowed", whole=True)
+            _field("A good reliability", "good", step=0.01, placeholder="⅕ the failures")
+            return
+        _field(
+            "Devices", "devices", whole=True, step=10.0, placeholder="as needed", disabled=request.budget is not None
+        )
+        with st.popover("Budget and more"):
+            _field("Budget, in place of devices", "budget", width=260, step=100.0)
+            _field("Cost of a device", "device_cost", width=260)
+            _field(
+                f"Cost of a chamber, a {'week' if unit in TIME_UNITS else 'unit of time'}", "chamber_cost", width=260
+            )
+            _field("Wanted chance of demonstrating (%)", "wanted_chance", 100, width=260)
+            _field("Simulated tests", "runs", whole=True, width=260, step=100.0)
+
+
+def editor(planning: Planning) -> None:
+    """The groups as they were entered, so that a slip can be mended."""
+    request, layout = current_request(), planning.values.layout
+    plan = planning.recommended if not request.own_groups else None
+    rows = np.column_stack([plan.time, plan.devices, plan.stresses]).tolist() if plan else list(request.own_groups)
+    names = [time_column(layout), "Devices", *stress_columns(layout)]
+    config: dict[str, Any] = {
+        f"c{j}": st.column_config.NumberColumn(name, required=True) for j, name in enumerate(names)
+    }
+    with st.form("own plan", border=False):
+        frame = (
+            pd.DataFrame(rows, columns=list(config), dtype=float)
+            if len(rows[0]) == len(names)
+            else pd.DataFrame(columns=list(config), dtype=float)
+        )
+        edited = st.data_editor(
+            frame, column_config=config, hide_index=True, num_rows="dynamic", key=f"own groups {hash(str(rows))}"
+        )
+        with st.container(horizontal=True):
+            use = st.form_submit_button("Use these groups", type="primary")
+            reset = st.form_submit_button("Back to the recommended plan", disabled=not request.own_groups)
+    if use or reset:
+        _change(own_groups=tuple(map(tuple, edited.fillna(0.0).to_numpy().tolist())) if use else ())
+        st.rerun()

@@ -1,0 +1,110 @@
+"""A plan with its prospects, laid out."""
+
+from collections.abc import Callable
+from typing import TypeVar
+
+import streamlit as st
+
+from oneshot_core.analysis.plans import DemonstrationPlan, Planning
+from oneshot_core.errors import InputError
+from oneshot_core.presentation import plan as words
+from oneshot_core.presentation.figures.plan import plan_figure, size_figure
+from pages.shell.state.cache import remember_plan
+from pages.shell.tabs import plan_inputs
+from pages.shell.widgets import show
+from pages.shell.widgets.text import as_markdown
+
+Result = TypeVar("Result")
+_CLAIM_RUNS = 40
+
+
+def demonstration(planned: DemonstrationPlan) -> None:
+    show.headline(words.demonstration_sentence(planned))
+    _cautions_and_sheet(planned)
+    show.table(words.demonstration_table(planned))
+
+
+def planning(planned: Planning) -> None:
+    try:
+        show.headline(words.plan_sentence(planned))
+    except InputError as error:
+        if not planned.request.own_groups:
+            raise
+        st.error(as_markdown(str(error)), icon=":material/error:")
+        plan_inputs.editor(planned)
+        return
+    lead = st.container(gap="xsmall")
+    sized = [] if planned.trial.required is None else ["How many devices"]
+    with show.tabs("plan", "The plan", *sized, "If the guess is off", "Edit the plan") as tab:
+        if tab == "The plan":
+            left, right = st.columns([5, 4])
+            with left:
+                show.chart(plan_figure(planned), "plan")
+            with right:
+                show.table(words.plan_table(planned))
+            show.table(words.comparison_table(planned))
+        elif tab == "How many devices":
+            if curve := _watched(planned.size_curve, "Simulating other sizes"):
+                show.say(words.size_sentence(planned, curve))
+                if len(curve.devices):
+                    show.chart(size_figure(planned, curve), "sizes")
+        elif tab == "If the guess is off":
+            guessed, others = (
+                _watched(planned.outlook, "Simulating the guess"),
+                _watched(planned.if_wrong, "Simulating other truths"),
+            )
+            if guessed and others is not None:
+                show.table(words.wrong_guess_table(planned, guessed, others))
+        else:
+            plan_inputs.editor(planned)
+            show.table(words.comparison_table(planned))
+    with lead:
+        if outlook := _watched(planned.outlook, "Simulating the test"):
+            show.say(words.outlook_sentence(planned, outlook))
+        _cautions_and_sheet(planned)
+    if outlook:
+        show.note(f"{words.runs_note(planned, outlook)} {words.CLAIM_NOTE}")
+        _whole_claim(planned)
+
+
+def _cautions_and_sheet(planned: Planning | DemonstrationPlan) -> None:
+    if cautions := words.shortcoming_sentences(planned):
+        st.warning(show.bullets(cautions), icon=":material/warning:")
+    with st.container(horizontal=True, vertical_alignment="center"):
+        sheet = words.lab_sheet(planned).to_csv
+        st.download_button(
+            "Sheet for the lab",
+            sheet,
+            "oneshot-plan.csv",
+            "text/csv",
+            on_click="ignore",
+            icon=":material/download:",
+            type="primary",
+        )
+        st.caption("Fill in the failures and upload it on the Data page. The saved analysis keeps the plan.")
+
+
+def _whole_claim(planned: Planning) -> None:
+    if st.toggle(f"Simulate the whole claim too ({_CLAIM_RUNS} tests, about half a minute)", key="simulate claim") and (
+        outlook := _watched(planned.claim_outlook, "Simulating the claim", _CLAIM_RUNS)
+    ):
+        show.say(f"{words.outlook_sentence(planned, outlook, 'claim')} {words.runs_note(planned, outlook)}")
+
+
+def _watched(work: Callable[..., Result], doing: str, *arguments: int) -> Result | None:
+    """Long work, with progress and a button that stops it. None while it is stopped."""
+    key, area = f"stopped {doing}", st.empty()
+    if st.session_state.get(key) == hash(work):
+        area.button(f"Stopped. Go on {doing.lower()}", on_click=st.session_state.pop, args=(key,))
+        return None
+
+    def compute() -> Result:
+        with area.container(horizontal=True, vertical_alignment="center"):
+            bar = st.progress(0.0, doing)
+            # The click reruns the page, which ends the work at the next update of the bar.
+            st.button("Stop", key=f"stop {doing}", on_click=st.session_state.update, args=({key: hash(work)},))
+        result = work(*arguments, lambda share: bar.progress(share, doing))
+        area.empty()
+        return result
+
+    return remember_plan((work, arguments), compute)
