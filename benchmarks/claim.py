@@ -20,6 +20,7 @@ from oneshot_core.data import Floats
 from oneshot_core.model.relations import RELATIONS
 
 USE, LOT_SD, BAD_GROUP_SHIFT = 40.0, 0.3, 1.5
+COSTED_RUNS = 60
 TRUTHS = ("right", "duds", "weibull", "lots", "bad group")
 
 
@@ -100,6 +101,10 @@ def one_run(design: Design, truth: str, run: int, calibrated_only: bool) -> dict
             "own": analysis.lower_bound(analysis.lead),
             "calibrated": analysis.interval(analysis.lead, "calibrated").low,
         }
+    own = analysis.lower_bound(analysis.lead)
+    if own <= true and not (truth == "right" and run < COSTED_RUNS):
+        # The claim is never above the model's own bound, so it cannot be too high here.
+        return record | {"own": own, "claim": own}
     claim = analysis.claim_on(analysis.lead)
     return record | {"own": claim.own.low, "claim": claim.lower_bound, "set_by": claim.set_by.rival.name}
 
@@ -118,7 +123,9 @@ def summarise(records: list[dict[str, Any]]) -> None:
         own = [row for row in records if row["design"] == design.name]
         claims = {truth: [row for row in own if row["truth"] == truth and "claim" in row] for truth in TRUTHS}
         calibrated = [row for row in own if "calibrated" in row]
-        cost = np.median([(1 - row["claim"]) / (1 - row["own"]) for row in claims["right"]] or [np.nan])
+        cost = np.median(
+            [(1 - row["claim"]) / (1 - row["own"]) for row in claims["right"] if row["run"] < COSTED_RUNS] or [np.nan]
+        )
         print(
             design.name,
             f"{100 * np.mean(['own' not in row for row in own]):.0f}",

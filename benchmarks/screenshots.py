@@ -18,17 +18,19 @@ def main() -> None:
         user.go("Estimate")
         user.press("Try Arrhenius")
         user.fill("Use: Temperature", 25)
-        user.fill("Mission time", 520)
+        user.fill("Mission time", 10)
+        user.pick("Unit", "years")
+        user.fill("Required reliability", 0.75)
         picture("estimate")
-        user.press("Guard against whole groups")
-        user.tab("Groups and weights")
-        picture("weights")
+        user.go("Influence")
+        user.pick("Group", "line 16")
+        user.press("Exclude it")
+        user.unfold("Model")
         with user.rerun():
             user.page.get_by_text("Constant shape", exact=True).click()
-        user.go("Tests")
-        user.pick("Question", "requirement")
-        user.fill("Required reliability", 0.75)
-        picture("requirement")
+        user.unfold("Model")
+        user.go("Report")
+        picture("claim")
 
 
 if __name__ == "__main__":

@@ -3,6 +3,7 @@
 import streamlit as st
 
 from oneshot_core.analysis.plans import Planning, make_plan
+from oneshot_core.errors import InputError
 from oneshot_core.presentation.answer import model_sentence
 from pages.shell.frame import enter_page
 from pages.shell.state.cache import current_results, remember_plan
@@ -10,23 +11,29 @@ from pages.shell.state.session import choose
 from pages.shell.state.settings import settings_without_data
 from pages.shell.tabs import plan_inputs, plan_views
 from pages.shell.widgets import show
+from pages.shell.widgets.text import as_markdown
 
 enter_page()
-plan_inputs.kind_and_source()
 request = plan_inputs.current_request()
 choose("plan", request)
-fitted = current_results() if request.from_fit else None
-if fitted:
-    show.note(f"Planning values: {model_sentence(fitted)} The sidebar gives the mission and the requirement.")
-else:
-    with st.expander("What you expect of the devices", expanded=True):
+results, entries = st.columns([2, 1], gap="medium")
+with entries, st.container(gap="xsmall"):
+    plan_inputs.kind_and_source()
+    fitted = current_results() if request.from_fit else None
+    if fitted:
+        show.note(f"{model_sentence(fitted)} The sidebar gives the mission and the requirement.")
+    else:
         plan_inputs.typed_values()
-plan_inputs.limits(fitted.design.aged if fitted else None)
+    plan_inputs.limits(fitted.design.aged if fitted else None)
 
 settings = fitted.settings if fitted else settings_without_data()
 key = (request, settings.beta, settings.level, settings.seed, fitted)
-planned = remember_plan(key, lambda: make_plan(request, settings, fitted))
-if isinstance(planned, Planning):
-    plan_views.planning(planned)
-else:
-    plan_views.demonstration(planned)
+with results:
+    try:
+        planned = remember_plan(key, lambda: make_plan(request, settings, fitted))
+        if isinstance(planned, Planning):
+            plan_views.planning(planned)
+        else:
+            plan_views.demonstration(planned)
+    except InputError as error:
+        st.error(as_markdown(str(error)), icon=":material/error:")

@@ -87,6 +87,15 @@ class Answers(ABC):
         )
         return sorted(found, key=lambda finding: not finding.serious)
 
+    def provisos_of(self, claim: Claim) -> list[Finding]:
+        """The findings that could overturn a claim that meets its requirement."""
+        if not claim.met:
+            return []
+        found = [each for each in self.findings(claim.quantity) if each.serious and not claim.allows_for(each)]
+        if claim.hangs_on_one_group:
+            found.append(Finding("hangs_on_one_group", {"reliability": claim.quantity, "left_out": claim.left_out}))
+        return found
+
     @abstractmethod
     def lower_bound(self, quantity: Quantity) -> float:
         """The one that is quoted."""

@@ -85,12 +85,13 @@ class Claim:
     def allows_for(self, finding: Finding) -> bool:
         """Whether the claim counts the reading that a finding asks for."""
         names = {row.name for row in self.counted}
+        is_widened = any(row.rival.kind == SCATTERED for row in self.counted)
         answered_by = {
             "duds": any(name.endswith("duds") for name in names),
             "factor_matters": f"worst:{finding.facts.get('name')}" in names,
             "estimators_disagree": WHOLE_GROUPS_FIT in names,
-            "pooled": SCATTERED in names,
-            "scatter": SCATTERED in names,
+            "pooled": is_widened,
+            "scatter": is_widened,
             "bound_contradicted": True,
         }
         return answered_by.get(finding.code, False)

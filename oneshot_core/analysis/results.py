@@ -134,7 +134,7 @@ class Analysis(Answers):
         stated = dict.fromkeys([headline, *self.quantities.values()])
         found = [*self.fit_findings, *use_findings(self.fit, self.mission, list(stated))]
         if self.quantities and (evidence := self.contradiction(headline)):
-            found.insert(0, Finding("bound_contradicted", {"evidence": evidence}))
+            found.append(Finding("bound_contradicted", {"evidence": evidence}))
         if not isinstance(headline, Parameter) and not any(remedy.asks for each in found for remedy in each.remedies):
             found += wide_bound_findings(self.design, headline, self.interval(headline))
         return sorted(found, key=lambda finding: not finding.serious)

@@ -19,7 +19,8 @@ from oneshot_core.model.distributions import DISTRIBUTIONS
 from oneshot_core.model.specification import BY_DEVICE, ESTIMATE, Model
 
 LIKELIHOOD, WHOLE_GROUPS_FIT, SCATTERED = "likelihood", "whole-groups", "extra-variation"
-_SCATTERED_PVALUE, _FACTOR_PVALUE = 0.1, 0.05
+# With the few degrees of freedom of most tests, a stricter test of scatter misses too many unequal lots.
+_SCATTERED_PVALUE, _FACTOR_PVALUE = 0.2, 0.05
 # With two levels of a stress every relation fits alike.
 _TIED_AIC = 1e-6
 
@@ -55,6 +56,11 @@ class Rival:
     pvalue: float | None = None
     factor: str | None = None
     reason: str = ""
+
+    @property
+    def kind(self) -> str:
+        """Its name, without the column or model that follows a colon."""
+        return self.name.partition(":")[0]
 
 
 class Rivals:
@@ -175,8 +181,14 @@ class Rivals:
             yield Rival(WHOLE_GROUPS_FIT, robust.model, robust, Standing.CHECK_FIRED)
         counted = [rival for rival in models if rival.standing.counts and rival.fit]
         best = min(counted, key=lambda rival: np.inf if rival.behind is None else rival.behind, default=None)
-        if best and best.fit and (scattered := self._with_extra_variation(best.fit)):
-            yield scattered
+        if best and best.fit and (pvalue := _scatter_pvalue(best.fit)) < _SCATTERED_PVALUE:
+            # The best model is often the hopeful one, so the user's own is widened too while it is in the running.
+            own = [each for each in counted if each.name == LIKELIHOOD and (each.behind or 0) <= CLOSE_AIC]
+            for rival in dict.fromkeys([*own, best]):
+                name = SCATTERED if rival.name == LIKELIHOOD else f"{SCATTERED}:{rival.name}"
+                wider = self.candidates.of(replace(rival.model, extra_variation=True))
+                standing = Standing.CHECK_FIRED if wider.likelihood else Standing.NO_FIT
+                yield Rival(name, wider.model, wider.likelihood, standing, pvalue=pvalue, reason=wider.reason)
         for check in self.pooled:
             if check.design and check.test and check.test.pvalue < _FACTOR_PVALUE:
                 design = check.design.guarding_against(BY_DEVICE)
@@ -188,16 +200,13 @@ class Rivals:
                     f"worst:{check.name}", design.model, fit, standing, None, check.test.pvalue, check.name, reason
                 )
 
-    def _with_extra_variation(self, fit: Fit) -> Rival | None:
-        design = fit.design
-        df = len(design.data) - design.size
-        if design.model.extra_variation or df < 1 or design.data.devices.max() == 1:
-            return None
-        if dispersions(design, design.counts, fit.estimates.theta)[0] == 1:
-            return None
-        pvalue = goodness_of_fit(fit).pearson_pvalue
-        if pvalue is None or pvalue >= _SCATTERED_PVALUE:
-            return None
-        candidate = self.candidates.of(replace(fit.model, extra_variation=True))
-        standing = Standing.CHECK_FIRED if candidate.likelihood else Standing.NO_FIT
-        return Rival(SCATTERED, candidate.model, candidate.likelihood, standing, pvalue=pvalue, reason=candidate.reason)
+
+def _scatter_pvalue(fit: Fit) -> float:
+    """Pearson's, or 1 where extra variation is in the model already or could not be estimated."""
+    design = fit.design
+    if design.model.extra_variation or len(design.data) <= design.size or design.data.devices.max() == 1:
+        return 1.0
+    if dispersions(design, design.counts, fit.estimates.theta)[0] == 1:
+        return 1.0
+    pvalue = goodness_of_fit(fit).pearson_pvalue
+    return 1.0 if pvalue is None else pvalue

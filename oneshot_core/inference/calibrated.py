@@ -26,7 +26,7 @@ _MOST_ROUNDS = 4
 _SMALL_STEP = 0.2
 _SMALLEST_ROOT, _LONGEST_STEP = 0.02, 1.2
 # The work, in runs × cost, that one round may take, and the runs that it must have beyond the bound.
-_BUDGET, _FEWEST_IN_THE_TAIL = 6_000, 10
+_BUDGET, _FEWEST_IN_THE_TAIL = 6_000, 5
 _FEWEST_RUNS = 199
 _ITERATIONS = 25
 _TIE = 1e-3

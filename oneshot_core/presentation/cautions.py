@@ -296,7 +296,10 @@ def _untested(design: Design, name: str, tested: float, asked: float) -> str:
 
 
 def _hangs_on_one_group(design: Design, reliability: Reliability, left_out: LeftOut) -> str:
-    return f"Meeting the requirement hangs on one group. {weakest_bound_sentence(design, reliability, left_out)}"
+    return (
+        "Meeting the requirement hangs on one group. "
+        f"{weakest_bound_sentence(left_out.refits.design, reliability, left_out)}"
+    )
 
 
 def _bound_contradicted(design: Design, evidence: Evidence) -> str:

@@ -13,6 +13,7 @@ from oneshot_core.model.design import Design
 from oneshot_core.model.distributions import DISTRIBUTIONS
 from oneshot_core.phrases import quote, sentence_case
 from oneshot_core.presentation import answer, formats, labels
+from oneshot_core.presentation.cautions import Caution, worded
 from oneshot_core.presentation.left_out import weakest_bound_sentence
 from oneshot_core.presentation.table import Cell, ResultTable
 
@@ -31,13 +32,17 @@ class StatedReading:
 
 @dataclass(frozen=True)
 class StatedClaim:
-    """`set_by` names the reading with the lowest bound that counts. `met` is None unless a reliability is required."""
+    """`set_by` names the reading with the lowest bound that counts. `met` is None unless a reliability is required.
+
+    If it is met, `provisos` are the cautions that could overturn that.
+    """
 
     lower_bound: float
     met: bool | None
     set_by: str
     confidence_level: float
     readings: tuple[StatedReading, ...]
+    provisos: tuple[Caution, ...]
 
 
 def reading_label(design: Design, row: ClaimRow) -> str:
@@ -100,16 +105,16 @@ def _discounted(design: Design, row: ClaimRow) -> str:
         return labels.evidence(design.data, row.evidence)
     if rival.factor:
         return f"it pools the levels of {quote(rival.factor)}, which differ"
-    if rival.model.estimates_duds and not chosen.estimates_duds and rival.name != SCATTERED:
+    if rival.model.estimates_duds and not chosen.estimates_duds and rival.kind != SCATTERED:
         return "it takes every new device to work, which the data do not show"
     others = {
         OWN: "its bound is too hopeful for a test of this size",
         LIKELIHOOD: "it discounts failures that may be real",
         WHOLE_GROUPS_FIT: "it is swayed by outlying groups",
-        SCATTERED: "the groups scatter more than it allows",
+        SCATTERED: "the groups may scatter more than it allows",
     }
     fit = "better" if rival.standing is Standing.BETTER else "about as well"
-    return others.get(rival.name, f"another model fits {fit}")
+    return others.get(rival.kind, f"another model fits {fit}")
 
 
 def estimate_lines(analysis: Analysis) -> tuple[str, str]:
@@ -148,8 +153,8 @@ def standing_text(claim: Claim, row: ClaimRow) -> str:
     test = "" if rival.pvalue is None else f" ({formats.p_equals(rival.pvalue)})"
     fired = {
         WHOLE_GROUPS_FIT: "some groups are outliers",
-        SCATTERED: "the groups scatter more than chance allows",
-    }.get(row.name, "they contradict every model" if row.evidence else "the levels differ")
+        SCATTERED: "the groups may scatter more than chance allows",
+    }.get(rival.kind, "they contradict every model" if row.evidence else "the levels differ")
     reasons = dict(claim.settings.set_aside)
     return {
         Standing.ALWAYS: "Always counts.",
@@ -198,7 +203,8 @@ def stated_claim(answers: Answers, claim: Claim) -> StatedClaim:
         )
         for row in claim.rows
     )
-    return StatedClaim(claim.lower_bound, claim.met, claim.set_by.name, claim.settings.level, readings)
+    provisos = tuple(worded(answers.provisos_of(claim), answers.design))
+    return StatedClaim(claim.lower_bound, claim.met, claim.set_by.name, claim.settings.level, readings, provisos)
 
 
 def set_aside_sentences(answers: Answers, claim: Claim) -> list[str]:

@@ -14,7 +14,7 @@ def requirement_verdict(answers: Answers, verdict: Verdict) -> str:
     assert claim is not None
     if not claim.met:
         return f"The requirement of {required} is not demonstrated. {_outlook(answers, verdict.test)}"
-    doubts = [finding for finding in answers.findings_beside_claim() if finding.serious]
+    doubts = [finding for finding in answers.provisos_of(claim) if finding.code != "hangs_on_one_group"]
     proviso = f" only if the cautions on {topics(doubts)} can be dismissed" if doubts else ""
     sentence = f"The requirement of {required} is met{proviso}."
     if claim.left_out is None:

@@ -47,7 +47,7 @@ def assert_sound(app):
 
 def visit_tabs(app, group):
     assert_sound(app)
-    for name in [name for tabs in app.main.radio if tabs.key == f"{group} tab" for name in tabs.options[1:]]:
+    for name in [tab.label for tab in app.tabs[1:] if f"{group} tab" in app.session_state]:
         app.session_state[f"{group} tab"] = name
         assert_sound(app.run())
 

@@ -14,7 +14,7 @@ from oneshot_core.presentation import formats
     ("name", "duds", "outliers"),
     [
         ("simulated_stockpile", "estimate", "devices"),
-        ("no_duds_seen", "estimate", "groups"),
+        ("one_oven", "estimate", "groups"),
         ("baseline_at_time_zero", "known", "devices"),
     ],
 )
@@ -37,7 +37,7 @@ def test_one_oven_gets_its_answer_from_the_offered_known_value():
     assert "At Temp 71 °C" in shown(app)
     app.slider(key="beta").set_value(0.0)
     enter(app, "Confidence", 95.0).number_input(key="remedy known energy:Temp (C)").set_value(0.8).run()
-    assert "At Temp 25 °C, reliability at 260 weeks is at least 0.941" in shown(app)
+    assert "At Temp 25 °C, reliability at 260 weeks" in shown(app) and "chosen model alone gives 0.941" in shown(app)
     enter(app.switch_page("pages/tests.py").run(), "Required", 0.9)
     visit_every_tab(app, "activation energy for Temp")
 
@@ -57,8 +57,9 @@ def test_a_saved_analysis_brings_its_assumptions_back(tmp_path, capsys):
     flags = "--duds 1% --fix a1=0.8 --fix sigma=0.5 --relation Temp=arrhenius-c --use Temp=25 --time 260 --one-sided"
     result = run_json(capsys, "fit", path_of("one_oven"), *flags.split(), "--save", tmp_path / "a.json")
     app = upload(start(), "a.json", (tmp_path / "a.json").read_bytes()).switch_page("pages/estimate.py").run()
-    assert f"at least {formats.probability(result['reliability']['intervals']['profile'][0], formats.DOWN)}" in shown(
-        app
+    assert (
+        f"alone gives {formats.probability(result['reliability']['intervals']['profile'][0], formats.DOWN)}"
+        in shown(app)
     )
     assert (
         labelled(app.number_input, "Known “a1”").value == 0.8 and labelled(app.number_input, "Share of duds").value == 1

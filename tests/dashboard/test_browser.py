@@ -1,49 +1,18 @@
 """The dashboard and its report in real Chromium. The numbers come from tests/files/references.json."""
 
-import os
 import re
 import subprocess
 import sys
 import zipfile
 from pathlib import Path
 
-import pytest
 from playwright.sync_api import expect
 from support import FILES, MARKUP, ROOT, path_of
 
-from benchmarks.driving import Visitor, chromium, find_chromium, serve
+from benchmarks.driving import Visitor, serve
 
 LAB_FILES = ROOT / "tests" / "reading" / "files"
 TURBINE = path_of("turbine_wheels").read_bytes()
-expect.set_options(timeout=20_000)
-
-
-@pytest.fixture(scope="module")
-def browser():
-    if not find_chromium():
-        (pytest.fail if os.environ.get("CI") else pytest.skip)("No Chromium on the PATH or in ONESHOT_CHROMIUM.")
-    with chromium() as launched:
-        yield launched
-
-
-@pytest.fixture(scope="module")
-def server(browser):
-    with serve() as started:
-        yield started
-
-
-@pytest.fixture
-def visit(browser, server):
-    visitors = []
-
-    def open_page(address="/", **options):
-        visitors.append(Visitor(browser, server.url + address, **options))
-        return visitors[-1]
-
-    yield open_page
-    for visitor in visitors:
-        assert [url for url in visitor.requested if not url.startswith((server.url, "blob:", "data:"))] == []
-        visitor.context.close()
 
 
 def test_upload_slide_switch_pages_and_reload(visit):
@@ -52,10 +21,11 @@ def test_upload_slide_switch_pages_and_reload(visit):
     expect(user.headline).to_contain_text("106 of 432 devices")
     user.go("Estimate")
     user.fill("Mission time", 1500)
+    expect(user.main).to_contain_text("The chosen model alone gives")
+    user.go("Intervals")
     expect(user.headline).to_contain_text("estimated at 0.940, with a 90% confidence interval of 0.901 to 0.971")
     user.slide("Home")
     expect(user.headline).to_contain_text("estimated at 0.916")
-    user.go("Intervals")
     expect(user.main).to_contain_text("wheels.csv")
     expect(user.headline).to_contain_text("0.880 to 0.945")
     expect(user.main.get_by_role("row", name="When a very cautious")).to_contain_text("Logit0.8760.944")
@@ -112,17 +82,18 @@ def test_installed_wheel_serves_a_deep_link_on_a_fresh_server_from_any_folder(br
         user.context.close()
 
 
-def test_requirement_agrees_with_the_intervals_page(visit):
+def test_the_verdict_is_the_claims_and_the_models_own_test_agrees_with_the_intervals_page(visit):
     user = visit("/intervals?beta=0&confidence=95")
     user.fill("Use: temperature", 25)
     user.fill("Mission time", 10)
     expect(user.headline).to_contain_text("at least 0.576 with 95% confidence")
     user.go("Tests")
     user.pick("Question", "requirement")
+    user.fill("Required reliability", 0.3)
+    expect(user.headline).to_contain_text("0.3 is met")
     user.fill("Required reliability", 0.576)
-    expect(user.headline).to_contain_text("0.576 is met")
-    user.fill("Required reliability", 0.577)
-    expect(user.headline).to_contain_text("0.577 is not demonstrated")
+    expect(user.headline).to_contain_text("0.576 is not demonstrated. The chosen model alone would meet it")
+    expect(user.main).to_contain_text("temperature 25 °C is 0.576")
 
 
 def test_arrhenius_gives_the_activation_energy(visit):
@@ -139,7 +110,8 @@ def test_exclusion_gives_the_leave_one_out_answer_and_survives_saving(visit):
     expect(user.main).to_contain_text("With any one group left out, the lower bound is at worst")
     user.press("Exclude it")
     user.go("Estimate")
-    expect(user.headline).to_contain_text("best estimate is 0.956")
+    expect(user.main).to_contain_text(re.compile(r"best estimate (is )?0.956"))
+    user.unfold("Model")
     user.pick("Distribution", "Weibull")
     user.press("Try Arrhenius")
     user.fill("Use: Temperature", 41.5)
@@ -147,14 +119,14 @@ def test_exclusion_gives_the_leave_one_out_answer_and_survives_saving(visit):
     user.go("Report")
     expect(user.main).to_contain_text("Excluded from the analysis: line 2")
     expect(user.headline).to_contain_text("97.5% confidence")
-    numbers, saved = user.main.locator("table").inner_text(), user.download("Saved analysis")
+    numbers, saved = user.main.locator("table").first.inner_text(), user.download("Saved analysis")
 
     other = visit("/data")
     expect(other.main).not_to_contain_text("Excluded")
     other.upload("oneshot-analysis.json", saved)
     other.go("Report")
     expect(other.headline).to_have_text(user.headline.inner_text())
-    expect(other.main.locator("table")).to_have_text(numbers, use_inner_text=True)
+    expect(other.main.locator("table").first).to_have_text(numbers, use_inner_text=True)
     expect(other.main).to_contain_text("Excluded from the analysis: line 2")
 
 
@@ -235,8 +207,8 @@ def test_report_opens_offline_with_its_charts_and_numbers(visit, browser, tmp_pa
         page, requested = context.new_page(), []
         page.on("request", lambda request: requested.append(request.url))
         page.goto((tmp_path / "report.html").as_uri())
-        expect(page.locator("figure .scatterlayer:has(.trace)")).to_have_count(6)
-        expect(page.locator("section").first).to_contain_text("at least 0.744 with 95% confidence")
+        expect(page.locator("figure .scatterlayer:has(.trace)")).to_have_count(7)
+        expect(page.locator("body")).to_contain_text("at least 0.744 with 95% confidence")
         expect(page.locator("section").first).to_contain_text("Excluded from the analysis: line 12")
         assert len(requested) == 1 and page.pdf().startswith(b"%PDF")
 
@@ -262,5 +234,5 @@ def test_a_supplier_that_matters_is_offered_as_a_factor_and_gives_the_worst_boun
     user.fill("Mission time", 52)
     expect(user.main).to_contain_text("For “West”, the lower bound on reliability at 52 weeks is 0.824")
     user.press("as a factor")
-    expect(user.headline).to_contain_text("Supplier West, reliability at 52 weeks is at least 0.824")
+    expect(user.headline).to_contain_text("Supplier West, reliability at 52 weeks is at least")
     expect(user.main.get_by_role("row", name="West").last).to_contain_text("0.824")

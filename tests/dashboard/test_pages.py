@@ -57,10 +57,10 @@ def test_every_tab_works_with_no_one_and_two_stresses(name, distribution, outlie
 
 def test_a_tab_that_the_next_data_set_lacks_gives_way_to_the_first():
     app = start().switch_page("pages/models.py").run()
-    app.radio(key="models tab").set_value("Acceleration").run()
+    app.session_state["models tab"] = "Acceleration"
     app.selectbox(key="data").set_value("Turbine wheels").run()
     assert_sound(app)
-    assert app.radio(key="models tab").value == "Compare models" and "Model comparison" in shown(app)
+    assert app.session_state["models tab"] == "Compare models" and "Model comparison" in shown(app)
 
 
 def test_answer_does_not_depend_on_where_the_slider_has_been():

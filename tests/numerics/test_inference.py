@@ -20,7 +20,7 @@ from oneshot_core import (
     requirement_test,
     wald_test,
 )
-from oneshot_core.diagnostics.comparison import candidate_models
+from oneshot_core.diagnostics.comparison import Candidates
 from oneshot_core.estimation.fitting import Estimates
 from oneshot_core.estimation.objective import Objective
 from oneshot_core.estimation.solver import minimise
@@ -285,7 +285,7 @@ def test_impossible_relations_are_refused(unit, shift, relation, message):
 
 def test_comparison_gives_aic_from_the_likelihood_and_carries_on_past_a_refusal():
     data = load("electro_explosive")
-    first = candidate_models(quiet_fit(data, 0.5).design)[0]
+    first = Candidates(quiet_fit(data, 0.5).design).for_comparison()[0]
     assert first.fitted_at(0.3).fit.parameters == pytest.approx(quiet_fit(data, 0.3).parameters)
     deviance = 2 * plain_divergence(vector(quiet_fit(data, 0)), data, 0)
     assert (first.model, first.aic, first.bic) == (
@@ -293,6 +293,6 @@ def test_comparison_gives_aic_from_the_likelihood_and_carries_on_past_a_refusal(
         pytest.approx(deviance + 8),
         pytest.approx(deviance + 4 * np.log(90)),
     )
-    candidates = candidate_models(quiet_fit("one_inspection_time", 0, distribution="exponential").design)
+    candidates = Candidates(quiet_fit("one_inspection_time", 0, distribution="exponential").design).for_comparison()
     candidates = [candidate.fitted_at(0) for candidate in candidates]
-    assert ["same inspection time" in candidate.reason for candidate in candidates] == [True] * 6 + [False]
+    assert ["same inspection time" in candidate.reason for candidate in candidates] == [True] * 6 + [False] * 2

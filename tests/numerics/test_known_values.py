@@ -208,5 +208,6 @@ def test_a_wrong_known_value_is_blamed_in_place_of_duds_and_outliers():
     data = OneShotData.from_columns([200, 500, 1000], [30] * 3, [1, 6, 17])
     assert [caution.code for caution in cautions(analyse(data, model=Model(known={"sigma": 0.2})))] == [
         "contradicted",
+        "bound_contradicted",
         "assumed",
     ]

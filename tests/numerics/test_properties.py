@@ -8,7 +8,7 @@ import numpy as np
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
-from support import analyse, load, plain_divergence, quiet_fit, reaches, vector
+from support import analyse, cautions, load, plain_divergence, quiet_fit, reaches, vector
 
 from oneshot_core import Model, NoEstimateError, OneShotData, Reliability, interval
 from oneshot_core.analysis.no_failures import Demonstration
@@ -77,7 +77,7 @@ def test_any_table_gives_a_verified_minimum_or_a_typed_error(reached, data, mode
 @reaches(8)
 @given(tables(), models, betas)
 @settings(max_examples=40)
-def test_any_fit_gives_strict_json_with_profile_bounds_around_the_estimate(reached, data, model, beta):
+def test_any_fit_has_profile_bounds_around_its_estimate(reached, data, model, beta):
     try:
         analysis = analyse(data, beta, model=model, bootstrap_runs=100)
     except NoEstimateError:
@@ -85,10 +85,14 @@ def test_any_fit_gives_strict_json_with_profile_bounds_around_the_estimate(reach
     if isinstance(analysis, Demonstration):
         return
     reached()
-    reliability = json.loads(fit_json(analysis))["reliability"]
-    assert all(0 <= low <= high <= 1 for low, high in reliability["intervals"].values())
-    low, high = reliability["intervals"]["profile"]
-    assert low <= reliability["estimate"] <= high
+    assert_ordered_bounds(analysis, slack=0)
+
+
+def assert_ordered_bounds(analysis, slack):
+    quantity = analysis.lead
+    intervals = [analysis.interval(quantity, method) for method in analysis.methods(quantity) if method != "calibrated"]
+    assert all(0 <= each.low <= each.high <= 1 for each in intervals)
+    assert intervals[0].low - slack <= intervals[0].estimate <= intervals[0].high + slack
 
 
 @given(
@@ -139,15 +143,29 @@ def test_eight_stresses_recover_their_simulated_effects():
 @reaches(15)
 @given(tables(), wider_models, betas)
 @settings(max_examples=50)
-def test_any_table_with_duds_and_known_values_gives_sound_json_or_a_typed_error(reached, data, model, beta):
+def test_any_table_with_duds_and_known_values_gives_sound_results_or_a_typed_error(reached, data, model, beta):
     try:
-        results = analyse(data, beta, model=model, bootstrap_runs=100, required=0.5)
+        results = analyse(data, beta, model=model, bootstrap_runs=100)
     except OneShotError:
         return
     reached()
-    result = json.loads(fit_json(results))
-    assert not re.search(r"\b(nan|inf)\b", " ".join(result["warnings"]))
+    assert not re.search(r"\b(nan|inf)\b", " ".join(caution.text for caution in cautions(results)))
+    assert 0 <= results.lower_bound(results.lead) <= 1
+    if not isinstance(results, Demonstration):
+        assert_ordered_bounds(results, slack=1e-12)
+
+
+@reaches(4)
+@given(tables(), wider_models, betas)
+@settings(max_examples=12)
+def test_any_table_gives_strict_json_with_a_claim_no_higher_than_its_own_bound(reached, data, model, beta):
+    try:
+        results = analyse(data, beta, model=model, bootstrap_runs=100, required=0.5, one_sided=True)
+    except OneShotError:
+        return
+    reached()
+    text = fit_json(results)
+    result = json.loads(text)
+    assert not re.search(r"\b(nan|inf)\b", text)
     assert all(0 <= low <= high <= 1 for low, high in result["reliability"]["intervals"].values())
-    if (estimate := result["reliability"]["estimate"]) is not None:
-        low, high = result["reliability"]["intervals"]["profile"]
-        assert low - 1e-12 <= estimate <= high + 1e-12
+    assert 0 <= result["claim"]["lower_bound"] <= result["requirement"]["lower_bound"]

@@ -20,6 +20,8 @@ PAPER = json.loads((FILES / "paper_examples.json").read_text(encoding="utf-8"))
 def assert_contains(got, want, where=""):
     if isinstance(want, dict) and "between" in want:
         assert want["between"][0] <= got <= want["between"][1], where
+    elif isinstance(want, bool):
+        assert got is want, where
     elif isinstance(want, dict):
         for key, value in want.items():
             assert_contains(got[key], value, f"{where}.{key}")

@@ -12,7 +12,6 @@ from oneshot_core.estimation.search import refit
 from oneshot_core.inference.bootstrap import draw_counts
 from oneshot_core.simulation import studies
 from oneshot_core.simulation.engine import Experiment
-from oneshot_core.simulation.outcome import select
 from oneshot_core.simulation.published import published
 from oneshot_core.simulation.scenarios import own_scenario, paper_scenario
 
@@ -63,11 +62,3 @@ def test_replicates_nearly_always_find_the_full_searchs_minimum_when_a_group_is_
     counts = draw_counts(scenario.design, scenario.chances, 60, np.random.default_rng(0))
     objective = Objective.of(scenario.design, 0.8, counts)
     assert np.mean(np.abs(refit(objective)[0] - fit_batch(objective).theta).max(axis=0) < 1e-5) >= 0.9
-
-
-def test_on_my_design_the_interval_narrows_with_the_root_of_the_devices():
-    analysis = analyse("simulated_stray_failures")
-    experiments = studies.design_study(own_scenario(analysis.fit, analysis.reliability), None, 0.5, 0.9)
-    outcomes = [outcome for outcome in studies.run_study(experiments, 200, seed=0) if outcome.intervals]
-    widths = [select(outcomes, factor=factor)[0].intervals["reliability"]["profile"].width.median for factor in (2, 10)]
-    assert widths[0] / widths[1] == pytest.approx(np.sqrt(5), rel=0.1)

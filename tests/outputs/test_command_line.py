@@ -32,7 +32,7 @@ def sheet(path, name):
 def test_text_has_the_answer_cautions_intervals_and_tests(capsys):
     assert main(["fit", str(EXAMPLE), "--beta", "0", *ASKED, "--require", "0.9"]) == 0
     printed = capsys.readouterr().out
-    for words in ("0.576 to 0.9965", "Caution: This is an extrapolation", "Arsech", "4.705", "not demonstrated"):
+    for words in ("0.576 to 0.9965", "Note: This is an extrapolation", "Arsech", "4.705", "not demonstrated"):
         assert words in printed
 
 
@@ -107,7 +107,7 @@ def test_report_and_workbook_keep_users_text_as_text_and_numbers_as_numbers(tmp_
         assert not any(
             b"<f>" in archive.read(part) or b"<hyperlink" in archive.read(part) for part in archive.namelist()
         )
-    answer = next(row for row in sheet(book, "Conclusion") if row[0] == "Reliability at time 10")
+    answer = next(row for row in sheet(book, "Model and estimates") if row[0] == "Reliability at time 10")
     assert answer[1:] == pytest.approx(
         [result["reliability"]["estimate"], *result["reliability"]["intervals"]["profile"]]
     )
@@ -163,8 +163,11 @@ def test_a_damaged_or_newer_analysis_is_refused(spoil, words, tmp_path, capsys):
 
 
 def test_workbook_and_csv_say_when_a_bound_is_only_the_end_of_the_range(tmp_path, capsys):
-    run_json(capsys, "fit", EXAMPLE, *ASKED, "--beta", 0, "--level", 0.999, "--report", tmp_path / "r.xlsx")
-    assert next(row for row in sheet(tmp_path / "r.xlsx", "Conclusion") if row[0] == "B10 life")[2] == "0 (unbounded)"
+    run_json(capsys, "fit", EXAMPLE, *ASKED, "--beta", 0, "--level", 0.9995, "--report", tmp_path / "r.xlsx")
+    assert (
+        next(row for row in sheet(tmp_path / "r.xlsx", "Model and estimates") if row[0] == "B10 life")[2]
+        == "0 (unbounded)"
+    )
     table = answer_table(analyse("electro_explosive", 0, use={"temperature_C": 25}, level=0.999))
     assert ",0 (unbounded)," in table.to_csv().decode()
 

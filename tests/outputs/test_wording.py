@@ -13,6 +13,8 @@ from support import analyse
 from oneshot_core import Model, OneShotData
 from oneshot_core.analysis.defaults import mildest_condition
 from oneshot_core.presentation import answer, formats, hypotheses, labels, requirement
+from oneshot_core.presentation.claim import left_out_sentence
+from oneshot_core.presentation.figures import checks
 from oneshot_core.presentation.figures import fit as fit_figures
 from oneshot_core.presentation.table import ResultTable
 
@@ -44,7 +46,7 @@ def test_headline_quotes_the_profile_bound_in_the_users_units():
     analysis = analyse("electro_explosive", 0, use={"temperature_C": 25}, time=10, level=0.95, one_sided=True)
     assert answer.headline(analysis) == (
         "At temperature 25 °C, reliability at time 10 is at least "
-        "0.576 with 95% confidence. The best estimate is 0.841."
+        "0.576 with 95% confidence under the chosen model. The best estimate is 0.841."
     )
 
 
@@ -56,19 +58,27 @@ def test_a_test_that_is_not_significant_is_not_read_as_no_effect():
 
 def test_a_requirement_is_not_calmly_met_on_the_strength_of_a_spoiled_group():
     analysis = analyse("simulated_bad_group", use={"temperature": 15}, time=60, required=0.9)
-    assert "met only if the cautions" in requirement.requirement_verdict(analysis, analysis.verdict)
+    assert analysis.verdict.test.met and "not demonstrated" in requirement.requirement_verdict(
+        analysis, analysis.verdict
+    )
+
+
+def test_a_requirement_that_the_claim_meets_keeps_the_cautions_that_no_reading_allows_for():
+    analysis = analyse("turbine_wheels", time=50, required=0.5)
+    assert "met only if the cautions on extrapolation" in requirement.requirement_verdict(analysis, analysis.verdict)
 
 
 def test_a_met_requirement_says_whether_it_hangs_on_one_group():
     data = OneShotData.from_columns(
         [2, 5, 10] * 3, [40] * 9, [1, 3, 1, 3, 9, 18, 8, 19, 30], {"heat": np.repeat([25, 45, 65], 3)}
     )
-    without = analyse(data, time=10, one_sided=True, excluded=(3,))
+    lowest = analyse(data, time=10).claim.set_by.rival.fit
+    without = analyse(data, lowest.beta, model=lowest.model, time=10, one_sided=True, excluded=(3,))
     weakest = formats.probability(without.interval(without.reliability).low, formats.DOWN)
     for required, words in ((0.8, "But that hangs on one group."), (0.6, "That does not hang on one group.")):
         analysis = analyse(data, time=10, required=required)
         verdict = requirement.requirement_verdict(analysis, analysis.verdict)
-        assert words in verdict and f"at worst {weakest}, without line 3" in verdict
+        assert words in verdict and f"at worst {weakest}, without line 3" in left_out_sentence(analysis.claim)
 
 
 def test_an_infinite_mean_is_said_in_words():
@@ -84,14 +94,14 @@ def test_mildest_condition_is_one_that_was_tested():
     assert labels.group(data, 2) == "line 3 (heat 70, load 1, time 1)"
 
 
-@pytest.mark.parametrize("draw", [fit_figures.fitted_figure, fit_figures.probability_plot, fit_figures.residual_figure])
+@pytest.mark.parametrize("draw", [fit_figures.fitted_figure, checks.probability_plot, checks.residual_figure])
 def test_charts_of_thousands_of_groups_stay_small_and_escape_names(draw):
     random = np.random.default_rng(0)
     time, load = random.uniform(1, 9, (2, 4000))
     failed = random.lognormal(2.5 - 0.2 * load, 0.5) < time
     data = OneShotData.from_columns(time, np.ones(4000), failed, {"<b>%{x}$": load}, time_name="<a href=x>t")
     figure = go.Figure(draw(analyse(data)).to_dict())
-    assert sum(len(trace.name) > 0 for trace in figure.data) <= 12 and len(figure.to_json()) < 60_000
+    assert sum(len(trace.name) > 0 for trace in figure.data) <= 14 and len(figure.to_json()) < 60_000
     texts = [figure.layout.xaxis.title.text, *(trace.name for trace in figure.data)]
     assert not any(sign in text for text in texts for sign in "<%$")
 

@@ -72,6 +72,8 @@ def tables_with_options(draw):
         # Sound counts, so that what is drawn beside them does not always end in a refusal.
         names, rows = ["units", "duds", *names[1:]], [(time, "20", "2", *rest) for time, _, *rest in rows]
     name = st.sampled_from(["time", *names])
+    if draw(st.integers(0, 2)) == 0:
+        return Table(("time", *names), tuple(rows), tuple(range(2, len(rows) + 2))), ReadOptions()
     options = ReadOptions(
         decimal=draw(st.sampled_from([None, ".", ","])),
         roles=tuple(draw(st.lists(st.tuples(name, st.sampled_from(list(ROLES))), max_size=2))),

@@ -113,7 +113,9 @@ def _results(analysis: Analysis) -> list[Section]:
             [],
             *_cautions_and_details(analysis),
         ),
-        Section("Readings", tables=[claims.readings_table(analysis, analysis.claim)] if analysis.claim else []),
+        Section(
+            "Readings of the data", tables=[claims.readings_table(analysis, analysis.claim)] if analysis.claim else []
+        ),
         Section(
             "Model and estimates",
             [answer.headline(analysis), *about_beta],

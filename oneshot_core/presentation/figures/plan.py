@@ -11,7 +11,7 @@ from oneshot_core.presentation.plan import PLAN_NAMES, stress_columns, time_colu
 _LARGEST_MARKER = 46
 _LOOKS: dict[str, style.Spec] = {
     "even": {"color": style.LIKELIHOOD, "symbol": "square-open"},
-    "repeat": {"color": style.LIKELIHOOD, "symbol": "square-open"},
+    "repeat": {"color": style.LIKELIHOOD, "symbol": "circle-open"},
     "best": {"color": "#009e73", "symbol": "diamond-open"},
     "recommended": {"color": style.ROBUST, "opacity": 0.55},
     "own": {"color": "#e8702a", "opacity": 0.55},
@@ -37,7 +37,7 @@ def plan_figure(planning: Planning) -> Figure:
         )
         traces.append(trace | ({"mode": "markers+text"} if plan is planning.plan else {}))
     times = np.concatenate([plan.time for plan, _ in alternatives.values()])
-    x = style.axis(time_column(layout), log=bool(times.max() > 30 * times.min()))
+    x = style.axis(time_column(layout), log=bool(times.max() > 12 * times.min()))
     return style.figure(traces, x, style.axis(columns[0] if columns else ""), 320, left=80 if columns else 130)
 
 

@@ -20,7 +20,7 @@ from oneshot_core.presentation.plan import stress_columns, time_column
 from pages.shell.state.session import choose, chosen, showing
 from pages.shell.widgets.text import as_markdown
 
-_KINDS = {NEW_TEST: "A new test", FOLLOW_UP: "A follow-up", DEMONSTRATION: "A demonstration"}
+_KINDS = {NEW_TEST: "New test", FOLLOW_UP: "Follow-up", DEMONSTRATION: "Demonstration"}
 _SOURCES = {False: "Typed values", True: "The current fit"}
 _TEMPERATURE = PlannedStress("Temperature", 50.0, 90.0, 25.0, "arrhenius-c", 0.9, 71.0)
 _SECOND_STRESS = PlannedStress("Humidity", 60.0, 90.0, 40.0, "power", -2.0, 80.0)
@@ -53,7 +53,7 @@ def _change(**changes: Any) -> None:
 
 
 def _number(
-    label: str, key: str, value: float | None, on_change: Callable[[Any], None], width: int = 150, **more: Any
+    label: str, key: str, value: float | None, on_change: Callable[[Any], None], width: int = 145, **more: Any
 ) -> None:
     entry = showing(f"plan {key}", None if value is None else float(value), on_change)
     st.number_input(as_markdown(label), value=None, format="%g", width=width, **{"step": 1.0, **more}, **entry)
@@ -129,7 +129,7 @@ def typed_values() -> None:
             "Lifetimes",
             list(DISTRIBUTIONS),
             format_func=lambda name: DISTRIBUTIONS[name].label,
-            width=150,
+            width=145,
             **showing(
                 "plan distribution", request.model.distribution, lambda name: _change(model=Model(distribution=name))
             ),
@@ -139,31 +139,32 @@ def typed_values() -> None:
         st.selectbox(
             "Unit of time",
             TIME_UNITS,
-            width=150,
+            width=145,
             **showing("plan unit", request.time_unit, lambda unit: _change(time_unit=unit)),
         )
-        st.selectbox("Stresses", [0, 1, 2], width=150, **showing("plan count", len(stresses), _set_stress_count))
-        _field(labels.with_unit("Time in service", request.time_unit), "time", width=170)
+        st.selectbox("Stresses", [0, 1, 2], width=145, **showing("plan count", len(stresses), _set_stress_count))
+        _field(labels.with_unit("Time in service", request.time_unit), "time")
         _field("Reliability to show", "required", step=0.01)
     for place, stress in enumerate(stresses):
         with st.container(horizontal=True, gap="xsmall"):
             st.text_input(
                 "Stress",
-                width=150,
+                width=145,
                 **showing(f"plan {place} name", stress.name, _stress_change(stresses, place, "name")),
             )
             st.selectbox(
                 "Relation",
                 list(RELATIONS),
                 format_func=lambda name: RELATIONS[name].label,
-                width=150,
+                width=145,
                 **showing(f"plan {place} relation", stress.relation, _stress_change(stresses, place, "relation")),
             )
             _stress_field(_EFFECT_LABELS[RELATIONS[stress.relation].constant], stresses, place, "effect", step=0.1)
             _stress_field(f"{stress.name} in use", stresses, place, "use")
     if request.kind != DEMONSTRATION:
+        st.markdown("**A guess at life**")
         with st.container(horizontal=True, gap="xsmall"):
-            _field("A guess: % that fail…", "anchor_share", 100)
+            _field("Percent that fail…", "anchor_share", 100)
             _field(labels.with_unit("…by the time", request.time_unit), "anchor_time")
             for place, stress in enumerate(stresses):
                 _stress_field(f"…at {stress.name}", stresses, place, "anchor")
@@ -181,6 +182,7 @@ def limits(tested: OneShotData | None) -> None:
     if tested:
         given = {stress.name: stress for stress in stresses}
         stresses, unit = tuple(given.get(name, PlannedStress(name)) for name in tested.stress_names), tested.time_unit
+    st.markdown("**The lab's limits**")
     with st.container(horizontal=True, gap="xsmall", vertical_alignment="bottom"):
         for place, stress in enumerate(stresses):
             ends = [f"{end(tested.stress(stress.name)):g}" for end in (min, max)] if tested else ["", "as in use"]

@@ -37,11 +37,8 @@ def planning(planned: Planning) -> None:
     sized = [] if planned.trial.required is None else ["How many devices"]
     with show.tabs("plan", "The plan", *sized, "If the guess is off", "Edit the plan") as tab:
         if tab == "The plan":
-            left, right = st.columns([5, 4])
-            with left:
-                show.chart(plan_figure(planned), "plan")
-            with right:
-                show.table(words.plan_table(planned))
+            show.chart(plan_figure(planned), "plan")
+            show.table(words.plan_table(planned))
             show.table(words.comparison_table(planned))
         elif tab == "How many devices":
             if curve := _watched(planned.size_curve, "Simulating other sizes"):
@@ -70,7 +67,7 @@ def planning(planned: Planning) -> None:
 def _cautions_and_sheet(planned: Planning | DemonstrationPlan) -> None:
     if cautions := words.shortcoming_sentences(planned):
         st.warning(show.bullets(cautions), icon=":material/warning:")
-    with st.container(horizontal=True, vertical_alignment="center"):
+    with st.container(horizontal=True, vertical_alignment="center", wrap=False):
         sheet = words.lab_sheet(planned).to_csv
         st.download_button(
             "Sheet for the lab",
@@ -81,7 +78,9 @@ def _cautions_and_sheet(planned: Planning | DemonstrationPlan) -> None:
             icon=":material/download:",
             type="primary",
         )
-        st.caption("Fill in the failures and upload it on the Data page. The saved analysis keeps the plan.")
+        st.caption(
+            "Fill in the failures and upload it on the Data page. The saved analysis keeps the plan.", width="stretch"
+        )
 
 
 def _whole_claim(planned: Planning) -> None:

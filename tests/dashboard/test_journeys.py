@@ -1,0 +1,129 @@
+"""What a newcomer meets in real Chromium: the first screen, the keyboard, and three whole journeys."""
+
+import csv
+import io
+import re
+
+import pytest
+from axe_playwright_python.sync_playwright import Axe
+from playwright.sync_api import expect
+from support import ROOT, path_of
+
+PAGES = ["Estimate", "Intervals", "Tests", "Influence", "Models", "Report", "Plan"]
+SCREEN = 768
+STOCKPILE = "Lot,Age (years),Tested,Failed\n" + "".join(
+    f"{lot},{age},200,{failed}\n"
+    for lot, counts in {"A": [2, 3, 2, 3, 8, 22, 48], "B": [3, 2, 3, 8, 24, 50, 86]}.items()
+    for age, failed in zip(range(2, 16, 2), counts, strict=True)
+)
+
+
+def printed_report(user, browser, tmp_path):
+    user.go("Report")
+    (tmp_path / "report.html").write_bytes(user.download("Report"))
+    with browser.new_context(offline=True) as context:
+        page = context.new_page()
+        page.goto((tmp_path / "report.html").as_uri())
+        assert page.pdf().startswith(b"%PDF")
+        expect(page.locator("body")).to_contain_text("Approved by")
+        return page.locator("body").inner_text()
+
+
+def bottom(locator):
+    box = locator.bounding_box()
+    return box["y"] + box["height"]
+
+
+def test_the_first_visit_shows_what_beta_does_and_a_click_on_the_chart_sets_it(visit):
+    user = visit()
+    expect(user.main).to_contain_text("OneShot turns")
+    user.press("See what β does")
+    expect(user.main).not_to_contain_text("OneShot turns")
+    chart = user.main.locator(".js-plotly-plot").nth(1)
+    expect(chart).to_contain_text("Truth")
+    box = chart.locator(".nsewdrag").first.bounding_box()
+    for share in (0.8, 0.3):
+        user.page.mouse.move(box["x"] + share * box["width"], box["y"] + box["height"] / 2, steps=3)
+        expect(chart).to_contain_text("Set β to")
+        with user.rerun():
+            user.page.mouse.down()
+            user.page.mouse.up()
+        beta = float(user.page.get_by_test_id("stSliderThumbValue").inner_text())
+        assert beta == pytest.approx(share, abs=0.02)
+        expect(chart).to_contain_text(f"β = {beta:g}")
+
+
+def test_with_cautions_every_page_has_its_answer_and_a_chart_on_the_first_screen_and_passes_axe(visit):
+    user = visit("/data")
+    user.upload("igniters.csv", (ROOT / "docs" / "igniters.csv").read_bytes())
+    user.fill("Use: Temperature", -30)
+    user.fill("Mission time", 520)
+    user.fill("Required reliability", 0.75)
+    sidebar = user.page.get_by_test_id("stSidebarContent")
+    assert sidebar.evaluate("bar => bar.scrollHeight <= bar.clientHeight")
+    for page in ["Data", *PAGES]:
+        if page != "Data":
+            user.go(page)
+            expect(user.main.locator(".js-plotly-plot .main-svg").first).to_be_visible()
+            assert bottom(user.headline) < bottom(user.main.locator(".js-plotly-plot").first) <= SCREEN, page
+            expect(user.main.get_by_test_id("stAlertContentWarning")).to_have_count(int(page != "Plan"))
+        ours = {"include": [['[data-testid="stMain"]'], ['[data-testid="stSidebarUserContent"]']]}
+        found = Axe().run(user.page, context=ours).response["violations"]
+        assert [
+            (page, each["id"], each["nodes"][0]["html"]) for each in found if each["impact"] in {"serious", "critical"}
+        ] == []
+
+
+def test_tabs_are_tabs_and_work_by_keyboard(visit):
+    user = visit("/models")
+    user.page.get_by_role("tab", name="Life against stress").focus()
+    with user.rerun():
+        user.page.keyboard.press("ArrowRight")
+    expect(user.page.get_by_role("tabpanel", name="Acceleration")).to_contain_text("Acceleration factors")
+
+
+def test_a_stockpile_with_duds_and_lots(visit, browser, tmp_path):
+    user = visit()
+    user.press("Upload a file")
+    user.upload("stockpile.csv", STOCKPILE.encode())
+    user.go("Estimate")
+    user.fill("Required reliability", 0.9)
+    user.press("Estimate the duds")
+    user.press("as a factor")
+    expect(user.headline).to_contain_text("At Lot B, reliability at 8 years is at least 0.9")
+    report = printed_report(user, browser, tmp_path)
+    assert "The requirement of 0.9 is met" in report and "duds estimated" in report and "service life" in report
+
+
+def test_a_qualification_test_with_no_failures(visit, browser, tmp_path):
+    user = visit("/data?distribution=Weibull")
+    user.upload("qualification.csv", path_of("nothing_failed").read_bytes())
+    user.go("Estimate")
+    user.fill("Use: Temp", 25)
+    user.fill("Mission time", 10)
+    user.pick("Unit", "years")
+    user.fill("Required reliability", 0.95)
+    user.fill("Activation energy", 0.8)
+    user.fill("Weibull shape", 2)
+    expect(user.headline).to_contain_text("reliability at 10 years is at least 0.9")
+    assert "The requirement of 0.95 is met" in printed_report(user, browser, tmp_path)
+
+
+def test_a_readout_log_then_a_typed_plan_whose_sheet_comes_back_and_fits(visit, browser, tmp_path):
+    user = visit("/data")
+    user.upload("log.csv", path_of("same_serials").read_bytes())
+    expect(user.main).to_contain_text("The same units were inspected again")
+    assert "Yes: each unit counts once" in printed_report(user, browser, tmp_path)
+    user.go("Plan")
+    user.fill("Activation energy", 0.8)
+    user.fill("Devices", 300)
+    expect(user.headline).to_contain_text("Test 300 devices in 6 groups")
+    expected = list(csv.reader(io.StringIO(user.download("CSV").decode("utf-8-sig"))))[1:]
+    header, *rows = user.download("Sheet for the lab").decode("utf-8-sig").splitlines()
+    filled = (f"{row}{round(float(group[-1]))}" for row, group in zip(rows, expected, strict=True))
+    user.go("Data")
+    user.upload("oneshot-plan.csv", "\n".join([header, *filled]).encode())
+    expect(user.headline).to_contain_text("of 300 devices failed, in 6 groups")
+    user.press("Try Arrhenius")
+    user.go("Models")
+    expect(user.headline).to_contain_text(re.compile(r"activation energy for Temperature is 0\.(7[5-9]|8[0-5]) eV"))

@@ -1,0 +1,59 @@
+"""The Plan page and the claim's controls, run without a browser."""
+
+from app_driving import assert_sound, enter, labelled, shown, start, upload, visit_tabs
+from support import path_of, run_json
+
+from oneshot_core.analysis.plan_request import PlannedStress, PlanRequest
+from oneshot_core.analysis.saved import open_analysis, save_analysis
+
+
+def test_every_kind_of_plan_shows_and_a_bad_entry_stays_for_mending():
+    app = enter(start().switch_page("pages/plan.py").run(), "Simulated tests", 20.0)
+    visit_tabs(app, "plan")
+    for count in (0, 2):
+        assert_sound(labelled(app.selectbox, "Stresses").set_value(count).run())
+        assert "Test 120 devices" in shown(app)
+    assert "must be a positive time" in enter(app, "Longest", -1.0).error[0].value
+    assert labelled(app.number_input, "Longest").value == -1
+    app.button_group(key="plan kind").set_value("demonstration").run()
+    assert "If none fails" in shown(enter(app, "Aged for", 2.0))
+    assert "Test 100 more devices" in shown(app.button_group(key="plan kind").set_value("follow-up").run())
+
+
+def test_a_saved_plan_opens_on_the_page_and_the_command_line(tmp_path, capsys):
+    run_json(capsys, "fit", path_of("turbine_wheels"), "--save", tmp_path / "a.json", "--bootstrap-runs", 100)
+    source, settings = open_analysis((tmp_path / "a.json").read_bytes())
+    groups = ((5.0, 30.0, 60.0), (9.0, 30.0, 60.0), (2.0, 17.0, 80.0))
+    stress = PlannedStress("Oven", 50, 90, 25, "arrhenius-c", 0.7, 70)
+    plan = PlanRequest(
+        stresses=(stress,),
+        shape=0.8,
+        anchor_share=0.5,
+        anchor_time=4,
+        time=50,
+        time_unit="weeks",
+        longest=8,
+        own_groups=groups,
+        runs=20,
+    )
+    (tmp_path / "a.json").write_bytes(content := save_analysis(source, settings.changed({"plan": plan})))
+    assert open_analysis(content)[1].plan == plan and run_json(capsys, "plan", tmp_path / "a.json")["devices"] == 77
+    page = shown(upload(start(), "a.json", content).switch_page("pages/plan.py").run())
+    assert "Test 77 devices in 3 groups" in page and "beyond the longest test" in page
+
+
+def test_a_reading_is_set_aside_with_a_reason_and_every_claim_says_so():
+    app = enter(start(path_of("a_few_early_failures")).switch_page("pages/report.py").run(), "Mission", 5.0)
+    assert "0.99 is not demonstrated" in shown(enter(app, "Required", 0.99))
+    app.selectbox(key="aside name").set_value("duds")
+    assert "Give a reason" in labelled(app.button, "Set it aside").click().run().error[0].value
+    app.text_input(key="aside reason").set_value("All were screened")
+    assert "0.99 is met" in shown(labelled(app.button, "Set it aside").click().run())
+    assert "All were screened" in shown(app.switch_page("pages/estimate.py").run()) and "service life" in shown(app)
+    assert "not demonstrated" in shown(app.switch_page("pages/report.py").run().button(key="count duds").click().run())
+
+
+def test_the_mission_time_keeps_its_number_when_its_unit_changes():
+    app = enter(start(path_of("one_oven")).switch_page("pages/intervals.py").run(), "Mission", 2.0)
+    assert "reliability at 2 years" in shown(labelled(app.selectbox, "Unit").set_value("years").run())
+    assert labelled(app.number_input, "Mission").value == 2
