@@ -30,6 +30,14 @@ def main() -> None:
             user.page.get_by_text("Constant shape", exact=True).click()
         user.unfold("Model")
         user.go("Report")
+        print(user.headline.inner_text())
+        user.unfold("Set a reading aside")
+        user.page.get_by_role("combobox", name="Reading").click()
+        user.page.get_by_role("option", name="Linear").click()
+        user.page.get_by_role("textbox", name="Why engineering").fill("The charge decomposes by Arrhenius kinetics")
+        user.press("Set it aside")
+        user.page.locator("h1").scroll_into_view_if_needed()
+        user.main.evaluate("main => main.scrollTo(0, 0)")
         picture("claim")
 
 

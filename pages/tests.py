@@ -39,6 +39,7 @@ with st.container(horizontal=True, vertical_alignment="bottom"):
         list(questions),
         format_func=questions.__getitem__,
         width=400,
+        label_visibility="collapsed",
         **kept(data_key("question"), next(iter(questions)), questions),
     )
     if asked == "equals":
@@ -88,13 +89,13 @@ with show.tabs("tests", "Across β", "What it could have detected") as tab:
                 settings.level,
                 doing="Testing at every β",
             )
-        show.say(f"{hypotheses.stability_sentence(path, pvalues, settings.level)} {beta_choice.break_sentence(path)}")
         show.chart(pvalue_path_figure(path, pvalues, 1 - settings.level, settings.beta), "pvalues")
+        show.say(f"{hypotheses.stability_sentence(path, pvalues, settings.level)} {beta_choice.break_sentence(path)}")
     else:
         figure, sentence = (
             power.wald_power_figure(analysis, test) if test else power.requirement_power_figure(analysis, required)
         )
-        show.say(sentence)
         show.chart(figure, "power")
+        show.say(sentence)
 if (results := hypotheses.tests_table(analysis)).rows:
     show.table(results)

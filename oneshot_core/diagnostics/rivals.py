@@ -6,12 +6,14 @@ from enum import StrEnum
 
 import numpy as np
 
+from oneshot_core.data import OneShotData
 from oneshot_core.diagnostics.checks import Checks, fits_adequately
 from oneshot_core.diagnostics.comparison import CLOSE_AIC, Candidate, Candidates, under
 from oneshot_core.diagnostics.goodness import goodness_of_fit
 from oneshot_core.diagnostics.lots import PooledCheck
-from oneshot_core.diagnostics.refusals import explain_no_minimum
-from oneshot_core.estimation.fitting import Fit, fit_batch, try_fit
+from oneshot_core.diagnostics.refusals import explain_no_minimum, fit_or_refuse, prepare
+from oneshot_core.errors import NoEstimateError
+from oneshot_core.estimation.fitting import Fit, fit_batch
 from oneshot_core.estimation.objective import Objective
 from oneshot_core.inference.extra_variation import dispersions
 from oneshot_core.lazy import lazy
@@ -74,7 +76,7 @@ class Rivals:
         key = frozenset(set_aside)
         if key not in self._judged:
             models = self._by_aic(key)
-            found = [*models, *self._by_checks(models)]
+            found = [*models, *self._by_checks(models, key)]
             self._judged[key] = [
                 replace(rival, standing=Standing.SET_ASIDE) if rival.name in key else rival for rival in found
             ]
@@ -176,7 +178,7 @@ class Rivals:
             rivals.append(Rival(name, candidate.model, candidate.likelihood, standing, behind))
         return rivals
 
-    def _by_checks(self, models: list[Rival]) -> Iterator[Rival]:
+    def _by_checks(self, models: list[Rival], set_aside: frozenset[str]) -> Iterator[Rival]:
         if self.has_outliers and (robust := self.checks.robust):
             yield Rival(WHOLE_GROUPS_FIT, robust.model, robust, Standing.CHECK_FIRED)
         counted = [rival for rival in models if rival.standing.counts and rival.fit]
@@ -189,16 +191,23 @@ class Rivals:
                 wider = self.candidates.of(replace(rival.model, extra_variation=True))
                 standing = Standing.CHECK_FIRED if wider.likelihood else Standing.NO_FIT
                 yield Rival(name, wider.model, wider.likelihood, standing, pvalue=pvalue, reason=wider.reason)
+        has_duds = any(rival.name.endswith("+duds") for rival in models) and "duds" not in set_aside
         for check in self.pooled:
             if check.design and check.test and check.test.pvalue < _FACTOR_PVALUE:
-                design = check.design.guarding_against(BY_DEVICE)
-                fit = try_fit(design, 0.0)
-                standing, reason = (
-                    (Standing.CHECK_FIRED, "") if fit else (Standing.NO_FIT, str(explain_no_minimum(design, 0.0)))
-                )
-                yield Rival(
-                    f"worst:{check.name}", design.model, fit, standing, None, check.test.pvalue, check.name, reason
-                )
+                source, pvalue = check.design.source, check.test.pvalue
+                yield _worst_level(f"worst:{check.name}", source, self.model, check.name, pvalue)
+                if has_duds:
+                    yield _worst_level(
+                        f"worst:{check.name}+duds", source, self._models["duds"][0].model, check.name, pvalue
+                    )
+
+
+def _worst_level(name: str, source: OneShotData, model: Model, factor: str, pvalue: float) -> Rival:
+    try:
+        fit = fit_or_refuse(prepare(source, model).guarding_against(BY_DEVICE), 0.0)
+    except NoEstimateError as refusal:
+        return Rival(name, model, None, Standing.NO_FIT, None, pvalue, factor, str(refusal))
+    return Rival(name, model, fit, Standing.CHECK_FIRED, None, pvalue, factor)
 
 
 def _scatter_pvalue(fit: Fit) -> float:

@@ -276,7 +276,11 @@ def _extrapolation(
     if combination:
         reasons.append("this combination of stresses lies outside those tested")
     if time is not None:
-        reasons.append(f"{labels.age(data, time)} is outside the inspection times, {_span(data.time)}")
+        reasons.append(
+            (
+                f"{labels.mission_age(data, time)} is outside the inspection times, {_span(data.time)} {data.time_unit}"
+            ).strip()
+        )
     if wild_sigma:
         reasons.append("σ changes more than tenfold on the way there, which a constant shape would avoid")
     opening = "This is an extrapolation" if reasons else "Life is an extrapolation here"

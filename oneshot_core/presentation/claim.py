@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from oneshot_core.analysis.answers import Answers
 from oneshot_core.analysis.claim import CALIBRATED, OWN, Claim, ClaimRow
 from oneshot_core.analysis.results import Analysis
+from oneshot_core.analysis.times import converted, roundest
 from oneshot_core.diagnostics.comparison import CLOSE_AIC
 from oneshot_core.diagnostics.rivals import LIKELIHOOD, SCATTERED, WHOLE_GROUPS_FIT, Standing
 from oneshot_core.inference.quantities import use_of
@@ -60,7 +61,7 @@ def reading_label(design: Design, row: ClaimRow) -> str:
         return "Outlying groups discounted"
     if rival.factor:
         level = f", {use_of(row.bound.quantity)[rival.factor]}" if row.bound else ""
-        return f"The worst level of {rival.factor}{level}"
+        return ", ".join([f"The worst level of {rival.factor}{level}", *labels.model_changes(design, rival.model)])
     parts = labels.model_changes(design, rival.model)
     if rival.model.extra_variation and not chosen.extra_variation:
         parts.append("extra variation")
@@ -136,7 +137,9 @@ def service_life_sentence(answers: Answers) -> str:
     opening = f"A reliability of {formats.given(required)}"
     if claim.lower_bound == 0:
         return f"{opening} cannot be claimed at any age."
-    age = f"{labels.low_text(claim.quantity, claim.lower_bound)} {answers.data.time_unit}".strip()
+    own = answers.data.time_unit
+    unit = roundest(answers.settings.time, own)[1] if answers.settings.time else own
+    age = f"{labels.low_text(claim.quantity, converted(claim.lower_bound, own, unit))} {unit}".strip()
     return f"{opening} can be claimed up to an age of {age}: the service life."
 
 

@@ -54,6 +54,12 @@ def age(data: OneShotData, time: float) -> str:
     return f"{formats.given(time)} {data.time_unit}" if data.time_unit else f"time {formats.given(time)}"
 
 
+def mission_age(data: OneShotData, time: float) -> str:
+    """In the unit in which the user is likely to have given it."""
+    number, unit = roundest(time, data.time_unit)
+    return f"{formats.given(number)} {unit}" if unit else age(data, time)
+
+
 def use_condition(design: Design, use: Condition) -> str:
     """Where an answer holds: at the use condition, but at the tested value of any stress that was set aside."""
     source = design.source
@@ -144,10 +150,7 @@ def quantity_label(design: Design, quantity: Quantity) -> str:
     unit = f" ({design.data.time_unit})" if design.data.time_unit else ""
     match quantity:
         case Reliability(time=time):
-            number, unit = roundest(time, design.data.time_unit)
-            return (
-                f"Reliability at {formats.given(number)} {unit}" if unit else f"Reliability at {age(design.data, time)}"
-            )
+            return f"Reliability at {mission_age(design.data, time)}"
         case BLife() | MeanLife():
             return life_name(quantity) + unit
         case Parameter(name=name):

@@ -47,7 +47,7 @@ def hazard_sentence(analysis: Analysis) -> str:
     hazard = Hazard(mission.time, mission.use)
     interval = analysis.interval(hazard, two_sided=True)
     return (
-        f"At {labels.age(data, mission.time)} in use, surviving "
+        f"At {labels.mission_age(data, mission.time)} in use, surviving "
         f"devices fail at a rate of {formats.number(interval.estimate)} "
         f"per {data.time_unit or 'unit of time'} ({formats.percent(interval.confidence_level)} "
         f"interval {labels.interval_text(hazard, interval)})."

@@ -18,7 +18,7 @@ _NOT_REACHED = "The study stopped before it reached your β."
 
 def scenario_sentence(name: str, analysis: Analysis) -> str:
     data, mission, level = analysis.design.data, analysis.reliability, analysis.settings.simulated_level
-    place = ", ".join(filter(None, [labels.age(data, mission.time), labels.condition(data, mission.use)]))
+    place = ", ".join(filter(None, [labels.mission_age(data, mission.time), labels.condition(data, mission.use)]))
     size = f"{formats.count(data.device_count(), 'device')} in {formats.count(len(data), 'group')}"
     return (
         f"Repeats the {size} of “{name}” with the fit as the truth: a reliability of "

@@ -44,6 +44,7 @@ def test_the_first_visit_shows_what_beta_does_and_a_click_on_the_chart_sets_it(v
     box = chart.locator(".nsewdrag").first.bounding_box()
     for share in (0.8, 0.3):
         user.page.mouse.move(box["x"] + share * box["width"], box["y"] + box["height"] / 2, steps=3)
+        user.page.wait_for_timeout(200)  # Plotly follows the pointer with a delay.
         expect(chart).to_contain_text("Set β to")
         with user.rerun():
             user.page.mouse.down()
@@ -88,8 +89,9 @@ def test_a_stockpile_with_duds_and_lots(visit, browser, tmp_path):
     user.upload("stockpile.csv", STOCKPILE.encode())
     user.go("Estimate")
     user.fill("Required reliability", 0.9)
-    user.press("Estimate the duds")
+    expect(user.headline).to_contain_text("under every reading")
     user.press("as a factor")
+    user.press("Estimate the duds")
     expect(user.headline).to_contain_text("At Lot B, reliability at 8 years is at least 0.9")
     report = printed_report(user, browser, tmp_path)
     assert "The requirement of 0.9 is met" in report and "duds estimated" in report and "service life" in report

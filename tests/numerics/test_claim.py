@@ -158,3 +158,13 @@ def test_a_large_table_skips_the_calibration_and_says_so():
     analysis = analyse(OneShotData.from_columns(ages, np.ones(4500), np.random.default_rng(0).random(4500) < ages / 30))
     assert "calibrated" not in {row.name for row in analysis.claim.counted} | set(analysis.methods(analysis.lead))
     assert "too large" in cause_sentence(analysis, analysis.claim)
+
+
+def test_with_both_duds_and_unequal_lots_the_worst_lot_is_read_with_its_duds():
+    ages, counts = np.tile(np.arange(2, 16, 2), 2), [2, 3, 2, 3, 8, 22, 48, 3, 2, 3, 8, 24, 50, 86]
+    table = "Lot,Age,Tested,Failed\n" + "".join(f"{'AB'[k // 7]},{ages[k]},200,{counts[k]}\n" for k in range(14))
+    both = oneshot.read_data(table.encode(), oneshot.ReadOptions(roles=(("Lot", "factor"),)))
+    right = interval(quiet_fit(both, 0, duds="estimate"), Reliability(12, {"Lot": "B"}), one_sided=True)
+    assert rows(analyse(oneshot.read_data(table.encode()), time=12).claim)["worst:Lot+duds"].low == pytest.approx(
+        right.low
+    )
