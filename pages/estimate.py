@@ -92,7 +92,7 @@ with show.tabs(
 
 # After the chart, because the claim takes longer than the fit.
 with lead:
-    headline, beneath = remember(claim.estimate_lines, analysis)
+    headline, beneath = remember(claim.estimate_lines, analysis, doing="Weighing the readings")
     show.headline(headline)
     if analysis.claim:
         asides = claim.set_aside_sentences(analysis, analysis.claim)

@@ -2,9 +2,10 @@
 
 import argparse
 
+from oneshot_core.analysis.demonstration_plan import DemonstrationPlan
 from oneshot_core.analysis.entry import analyse
 from oneshot_core.analysis.options import AUTO
-from oneshot_core.analysis.plans import DemonstrationPlan, Planning, make_plan
+from oneshot_core.analysis.plans import Planning, make_plan
 from oneshot_core.analysis.settings import Settings
 from oneshot_core.analysis.times import TIME_UNITS
 from oneshot_core.commands.files import open_file, write_file

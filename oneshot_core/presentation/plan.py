@@ -2,7 +2,8 @@
 
 import numpy as np
 
-from oneshot_core.analysis.plans import DemonstrationPlan, Planning
+from oneshot_core.analysis.demonstration_plan import DemonstrationPlan
+from oneshot_core.analysis.plans import Planning
 from oneshot_core.model.relations import RELATIONS
 from oneshot_core.phrases import bare_name, listing
 from oneshot_core.planning.outlook import Outlook, SizeCurve, WrongGuess

@@ -5,7 +5,8 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from oneshot_core.analysis.plans import DemonstrationPlan, Planning
+from oneshot_core.analysis.demonstration_plan import DemonstrationPlan
+from oneshot_core.analysis.plans import Planning
 from oneshot_core.planning.demonstration import DemonstrationSize
 from oneshot_core.planning.outlook import Outlook
 from oneshot_core.presentation.plan import guess_label, lab_sheet, shortcoming_sentences, size_sentence

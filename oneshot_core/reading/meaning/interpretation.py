@@ -101,7 +101,7 @@ def _give_roles(columns: list[Column], long: LongTable, options: ReadOptions, ac
         settle_spare_counts(columns, options, account)
         confirm_shared_total(columns, long.shared, options, account)
     assign_stresses(columns, options, account)
-    if not (has_intervals or options.fill_down):
+    if not (has_intervals or options.fill_down or options.filters):
         offer_to_fill_down(columns, options, account)
     return has_intervals
 

@@ -5,7 +5,8 @@ from typing import TypeVar
 
 import streamlit as st
 
-from oneshot_core.analysis.plans import DemonstrationPlan, Planning
+from oneshot_core.analysis.demonstration_plan import DemonstrationPlan
+from oneshot_core.analysis.plans import Planning
 from oneshot_core.errors import InputError
 from oneshot_core.presentation import plan as words
 from oneshot_core.presentation.figures.plan import plan_figure, size_figure
