@@ -104,7 +104,8 @@ def test_no_headline_states_a_bound_that_the_devices_tested_there_contradict():
     assert "does not hold: 199 of the 200" in answer.headline(analysis) and "0.7" not in estimate_lines(analysis)[0]
     asides = [(row.name, "for the test") for row in analysis.claim.may_be_set_aside]
     alone = analyse("duds_in_every_oven", 0.3, model=model, use=use, time=8, set_aside=asides).claim
-    assert (alone.set_by.name, alone.lower_bound) == ("tested", 0)
+    # One of 200 survived, so the exact bound R has (1 − R)^200 = 0.9.
+    assert alone.set_by.name == "tested" and alone.lower_bound == pytest.approx(1 - 0.9 ** (1 / 200))
 
 
 def test_setting_a_reading_aside_takes_a_reason_which_is_saved_and_printed(tmp_path, capsys):
