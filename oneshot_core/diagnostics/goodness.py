@@ -1,6 +1,7 @@
 """Does the model describe the groups? Exact binomial intervals, residuals and overall statistics."""
 
 from dataclasses import dataclass
+from weakref import WeakKeyDictionary
 
 import numpy as np
 from scipy import special
@@ -37,6 +38,10 @@ class Goodness:
         return min((value for value in (self.deviance_pvalue, self.pearson_pvalue) if value is not None), default=1.0)
 
 
+# Several checks ask about the same fit, and each bootstrap takes a thousand refits.
+_TESTED: WeakKeyDictionary[Fit, Goodness] = WeakKeyDictionary()
+
+
 def exact_interval(failures: Floats, devices: Floats, tail: float) -> tuple[Floats, Floats]:
     """Clopper–Pearson bounds on the chance of failure, each leaving `tail` outside."""
     low = special.betaincinv(np.maximum(failures, 1), devices - failures + 1, tail)
@@ -62,6 +67,12 @@ def is_sparse(data: OneShotData) -> bool:
 
 def goodness_of_fit(fit: Fit) -> Goodness:
     """Deviance and Pearson statistics. The χ² reference needs maximum likelihood and large groups."""
+    if fit not in _TESTED:
+        _TESTED[fit] = _test(fit)
+    return _TESTED[fit]
+
+
+def _test(fit: Fit) -> Goodness:
     design = fit.design
     groups, df = len(design.data), len(design.data) - design.size
     deviance, pearson = (float(part[0]) for part in deviance_and_pearson(design.counts, fit.tails.log))
