@@ -1,5 +1,6 @@
 """The layouts that labs use, and the questions that doubtful ones raise. All data are made up."""
 
+import contextlib
 import csv
 import io
 import re
@@ -135,6 +136,28 @@ def test_a_random_test_in_any_layout_gives_its_groups_back(layout, test, separat
     assert len(set(data.lines.tolist())) == len(data)
 
 
+@pytest.mark.parametrize("layout", LAYOUTS)
+def test_no_emptied_cell_changes_the_groups_without_a_word(layout):
+    times, ovens = [250, 500, 1000], [60, 75, 90]
+    cells = {key: (20 + place, 1 + place) for place, key in enumerate(product(times, ovens))}
+    rows, options = [list(map(str, row)) for row in layout(times, ovens, cells)], ReadOptions(counts="separate")
+
+    def read(emptied):
+        lines = (
+            ",".join("" if (i, j) == emptied else f'"{cell}"' for j, cell in enumerate(row))
+            for i, row in enumerate(rows)
+        )
+        return read_data("\n".join(lines).encode(), options)
+
+    whole, silent = read(None), []
+    for place in ((i, j) for i, row in enumerate(rows) for j, cell in enumerate(row) if re.search(r"\d", cell)):
+        with contextlib.suppress(InputError):
+            data = read(place)
+            if groups_of(data) != groups_of(whole) and not set(data.notes) - set(data.quiet_notes) - set(whole.notes):
+                silent.append(place)
+    assert silent == []
+
+
 @settings(derandomize=True, deadline=None, database=None, max_examples=40)
 @given(
     st.dates(date(1960, 1, 1), date(2020, 1, 1)),
@@ -170,6 +193,9 @@ FOUR = [(250, 60, 20, 1), (250, 90, 20, 9), (500, 60, 20, 4), (500, 90, 20, 13)]
         "Temperature,60 // Hours,n,Failed // 250,20,1 // 500,20,4 // Temperature,90 // 250,20,9 // 500,20,13",
         ",60 °C,,,,90 °C // ,250 h,,500 h,,250 h,,500 h // Lot,n,Failed,n,Failed,n,Failed,n,Failed // "
         "A,20,1,20,4,20,9,20,13",
+        "Temp,n,Failed at 250,Failed at 500 // C,,h,h // 60,20,1,4 // 90,20,9,13",
+        "Failed/tested // Temp,250,500 // °C,h,h // 60,1/20,4/20 // 90,9/20,13/20",
+        "Failed/tested //  // Hours,Oven A,Oven B // ,60 °C,90 °C // 250,1/20,9/20 // 500,4/20,13/20",
         "Hours,Tested,Failed at 60,Failed at 90 // 250,20,1,9 // 500,20,4,13",
         "Percent mortality (n = 20 per cell) // Temp,250 h,500 h // 60,5,20 // 90,45,65",
         "Storage,Hours,Stock,Sampled,No-fire failures // 60C,250,7,20,1 // 60C,500,7,20,4 // 90C,250,7,20,9 // "
@@ -190,6 +216,11 @@ def test_a_fault_in_a_wide_table_is_reported_once_at_its_own_line_and_column():
     text = "Temp,Tested,Failed at 250 h,Failed at 500 h // 60,20,1,x4 // hot,20,9,13"
     problems = interpret(load_table(content(text))).problems
     assert [(each.line, each.column) for each in problems] == [(2, "Failed at 500 h"), (3, "Temp")]
+
+
+def test_a_first_row_that_lacks_its_oven_is_no_part_of_the_header():
+    text = "Temp,Tested,Failed at 250 h,Failed at 500 h // ,20,1,4 // 75,20,3,8 // 90,20,9,13"
+    assert [(each.line, each.column) for each in interpret(load_table(content(text))).problems] == [(2, "Temp")]
 
 
 def test_a_role_for_one_of_the_wide_columns_reads_that_column_alone():

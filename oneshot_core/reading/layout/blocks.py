@@ -4,6 +4,7 @@ import re
 from dataclasses import dataclass, field
 from itertools import groupby
 
+from oneshot_core.phrases import on_lines
 from oneshot_core.reading.layout.header_search import Header, filled, is_rule
 from oneshot_core.reading.records import Grid, Row
 from oneshot_core.reading.values import vocabulary as words
@@ -26,6 +27,7 @@ class Blocks:
     names: tuple[str, ...] = ()
     cells: dict[int, Row] = field(default_factory=dict)
     headings: dict[int, str] = field(default_factory=dict)
+    cautions: tuple[str, ...] = ()
 
 
 def find_blocks(grid: Grid, header: Header, keep_lines: frozenset[int]) -> Blocks:
@@ -72,7 +74,18 @@ def find_blocks(grid: Grid, header: Header, keep_lines: frozenset[int]) -> Block
         ):
             # A block headed "Ambient" must not inherit the oven above it.
             given[run[-1]] = dict.fromkeys(names, text)
-    return _filled_in(grid, names, given, short)
+    blocks = _filled_in(grid, names, given, short)
+    bare = [
+        grid.lines[index]
+        for index in range(rows[0], rows[-1])
+        if is_header(index) and index - 1 not in short and not is_header(index - 1)
+    ]
+    if bare:
+        blocks.cautions = (
+            f"The header comes again with no heading above it ({on_lines(bare)}), so the heading before was taken "
+            "to hold. If it does not, add one.",
+        )
+    return blocks
 
 
 def _could_head(row: Row) -> bool:

@@ -12,7 +12,7 @@ from oneshot_core.reading.records import Grid, Row
 from oneshot_core.reading.values import vocabulary as words
 from oneshot_core.reading.values.column_names import header_meaning
 from oneshot_core.reading.values.folding import fold
-from oneshot_core.reading.values.numerals import is_error, is_number, parse_numeral
+from oneshot_core.reading.values.numerals import is_error, is_number, parse_numeral, parse_pair
 from oneshot_core.reading.values.outcome_words import means_failed, outcome_key
 
 TOTALS = "a totals row"
@@ -151,6 +151,8 @@ class _Judge:
         first = next(cell for cell in row if cell)
         if self.is_number(first) or any(means_failed(outcome_key(cell)) is not None for cell in row):
             return None
+        if filled(row) > 1 and any(map(parse_pair, row)):
+            return None
         if filled(row) == 1:
             # A row typed with another separator is bad data, not a comment.
             parts = re.split(r"[;,|\s]+", first[:200])
@@ -167,7 +169,9 @@ class _Judge:
         cells = [(i, cell) for i, cell in enumerate(row[: len(self.kinds)]) if cell and self.kinds[i] in counts]
         if not cells or len(above) < 2 or not self.times or any(row[i] for i in self.times if i < len(row)):
             return False
-        return all(_count(cell) == sum(_count(r[i]) for r in above if i < len(r)) for i, cell in cells)
+        return all(
+            self.is_number(cell) and _count(cell) == sum(_count(r[i]) for r in above if i < len(r)) for i, cell in cells
+        )
 
 
 def _count(cell: str) -> float:

@@ -6,13 +6,12 @@ from dataclasses import dataclass, replace
 from itertools import zip_longest
 
 from oneshot_core.errors import InputError
+from oneshot_core.reading.layout.units_row import is_units_row, names_and_units
 from oneshot_core.reading.layout.wide_headers import wide_names
 from oneshot_core.reading.records import Grid, Row
 from oneshot_core.reading.values.column_names import RESULT_KINDS, header_meaning
 from oneshot_core.reading.values.dates import parse_date
-from oneshot_core.reading.values.folding import fold
 from oneshot_core.reading.values.numerals import is_number, parse_pair
-from oneshot_core.reading.values.units import COUNT_UNITS, find_unit
 
 SEARCHED_ROWS = 200
 # Dashes for "no unit", or the types that R prints under a tibble's names.
@@ -122,7 +121,7 @@ def _readings(rows: list[Row], start: int) -> Iterator[Header]:
     yield _with_units(rows, names, start, start + 1)
     below = rows[start + 1] if start + 1 < len(rows) else ()
     # A title that happens to hold a comma is narrower than the header under it.
-    if _could_name_columns(below) and not looks_like_data(below) and not _is_units_row(below, names):
+    if _could_name_columns(below) and not looks_like_data(below) and not is_units_row(below, names):
         pairs = list(zip_longest(names, below, fillvalue=""))
         if any(upper and (not lower or upper == lower) for upper, lower in pairs):
             joined = tuple(lower if upper == lower else f"{upper} {lower}".strip() for upper, lower in pairs)
@@ -131,19 +130,11 @@ def _readings(rows: list[Row], start: int) -> Iterator[Header]:
 
 def _with_units(rows: list[Row], names: Row, start: int, end: int) -> Header:
     units: Row = ()
-    if end < len(rows) and _is_units_row(rows[end], names):
-        cells = zip_longest(rows[end], names, fillvalue="")
-        units = tuple("" if cell == name else cell.strip("()[] -–—") for cell, name in cells)
+    if end < len(rows) and is_units_row(rows[end], names):
+        names, units = names_and_units(names, rows[end])
         end += 1
     elif end < len(rows) and all(_NO_UNIT.fullmatch(cell) for cell in rows[end]):
         end += 1
     ahead = (row for row in rows[end : end + _LOOK_AHEAD] if filled(row) > 1 and not is_rule(row))
     first = next((row for row in ahead if not row[0].startswith("# ")), ())
     return Header(names, units, start, end, looks_like_data(first))
-
-
-def _is_units_row(row: Row, names: Row) -> bool:
-    cells = [cell.strip("()[] -–—") for cell, name in zip(row, names, strict=False) if cell != name]
-    cells = [cell for cell in cells if cell]
-    known = sum(bool(find_unit(cell)) or fold(cell) in COUNT_UNITS for cell in cells)
-    return bool(cells) and 2 * known >= len(cells) and not any(map(is_number, cells))

@@ -83,7 +83,7 @@ def build_table(grid: Grid, options: ReadOptions) -> Table:
         totals=tuple((line, narrow(row)) for line, row in body.totals),
         misaligned=tuple(dict.fromkeys(rows[index] for index in slipped)),
         merged=tuple(column for column, i in zip(columns, kept, strict=True) if i in merged),
-        cautions=(*_data_above(grid, header, options), *body.cautions, *_veiled(grid, body)),
+        cautions=(*_data_above(grid, header, options), *blocks.cautions, *body.cautions, *_veiled(grid, body)),
         layout_notes=tuple(notes),
         captions=tuple(
             " ".join(filter(None, grid.rows[bisect_left(grid.lines, line)]))[:LONGEST_HEADER]

@@ -1,8 +1,9 @@
 """Headers that run over the times or ovens: as numbers, or as one set of names repeated under headings."""
 
 from collections import Counter
-from itertools import accumulate, groupby
+from itertools import accumulate, groupby, zip_longest
 
+from oneshot_core.reading.layout.units_row import is_units_row
 from oneshot_core.reading.records import Grid, Row
 from oneshot_core.reading.values.column_names import RESULT_KINDS, header_meaning
 from oneshot_core.reading.values.mentions import split_mentions
@@ -15,15 +16,15 @@ _ROW_KINDS = {"time", "stress", "devices", "n", "K", "category", "group", "ident
 
 def wide_names(grid: Grid, index: int) -> tuple[Row, Row, int] | None:
     """If this row is the last of a wide header: the names, the heading above each, and the header's first row."""
-    row, below = grid.rows[index], grid.rows[index + 1 : index + 3]
+    row, below = grid.rows[index], _first_cells(grid, index)
     above = grid.rows[index - 1] if index and grid.lines[index - 1] == grid.lines[index] - 1 else ()
     above = above if len(above) - above.count("") > 1 else ()
     if not below or any(cell.endswith(":") for cell in row):
         return None
     # A name that stands in the upper row alone is that column's own.
-    own = [cell or (_at(above, place) if _at(below[0], place) else "") for place, cell in enumerate(row)]
-    spanned = _repeated(row) or _numbered(row, own, below[0])
-    if not spanned:
+    own = [cell or (_at(above, place) if _at(below, place) else "") for place, cell in enumerate(row)]
+    spanned = _repeated(row) or _numbered(row, own, below)
+    if not spanned or (not any(row[: spanned[0]]) and _names_each(above, spanned)):
         return None
     top, headings = index, [""] * len(row)
     while top > max(index - _MOST_HEADING_ROWS, 0) and grid.lines[top - 1] >= grid.lines[top] - 2:
@@ -32,6 +33,28 @@ def wide_names(grid: Grid, index: int) -> tuple[Row, Row, int] | None:
             break
         top, headings = top - 1, [f"{one} {other}".strip() for one, other in zip(upper, headings, strict=True)]
     return tuple(own), tuple(headings), top
+
+
+def _first_cells(grid: Grid, index: int) -> Row:
+    """The first row of data under this one, with its gaps filled from the next."""
+    rows = grid.rows[index + 1 : index + 4]
+    has_units = bool(rows) and is_units_row(rows[0], grid.rows[index]) and not _repeated(rows[0])
+    rows = rows[1:] if has_units else rows[:2]
+    if rows and not any(_is_result(cell) and not split_mentions(cell)[0] for cell in rows[0]):
+        return rows[0]
+    return tuple(next(filter(None, cells), "") for cells in zip_longest(*rows, fillvalue=""))
+
+
+def _names_each(above: Row, places: list[int]) -> bool:
+    """Whether these columns already have names of their own, so that the numbers beneath are data.
+
+    Names such as "Oven A" and "Oven B" leave room for a temperature under each.
+    """
+    names = [_at(above, place) for place in places]
+    if not all(names) or len(set(names)) < len(names):
+        return False
+    has_conditions = any(not mention.is_label for name in names for mention in split_mentions(name)[0])
+    return has_conditions or len({name.split()[0] for name in names}) > 1
 
 
 def _at(row: Row, place: int) -> str:

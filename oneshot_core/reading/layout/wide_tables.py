@@ -25,6 +25,7 @@ _COUNTED = {"devices", "K", "n", *RESULT_KINDS}
 
 # What sets one set of columns apart, as (column name, cell) pairs. A set that is only a further copy has no name.
 Key = tuple[tuple[str, str], ...]
+_AGAIN = ("", "again")
 
 
 @dataclass(frozen=True)
@@ -71,6 +72,11 @@ def as_long_table(table: Table, options: ReadOptions, account: Account) -> LongT
     own_results = {header_meaning(table.columns[place]).kind for place in shared} & RESULT_KINDS
     if not sets or "failures" in own_results or (own_results and all(set(each) == {VALUE} for each in sets.values())):
         return LongTable(table)
+    if repeats := [" ".join(cell for name, cell in key if name) for key in sets if _AGAIN in key and key[0][0]]:
+        account.notes.append(
+            f"More than one set of columns was read as {quoted(dict.fromkeys(repeats))}. If they differ, give each "
+            "its own heading."
+        )
     stems = list(dict.fromkeys(stem for members in sets.values() for stem in members))
     varying = [name for name in dict.fromkeys(name for key in sets for name, _ in key) if name]
     if len(sets) * len(table.rows) * (len(shared) + len(stems) + len(varying)) > MAX_CELLS:
@@ -90,7 +96,7 @@ def _column_sets(table: Table) -> dict[Key, dict[str, int]]:
         for place, (key, stem) in enumerate(attempt):
             if key and keys_of[fold(stem)] > 1:
                 while spelled[fold(stem)] in sets.setdefault(key, {}):
-                    key = (*key, ("", "again"))
+                    key = (*key, _AGAIN)
                 sets[key][spelled[fold(stem)]] = place
         stems = {stem for members in sets.values() for stem in members}
         kinds = {header_meaning(stem).kind for stem in stems}
