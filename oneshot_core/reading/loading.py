@@ -66,7 +66,8 @@ def _likeliest_sheet(sheets: list[Sheet], options: ReadOptions) -> Sheet:
     if len(best) > 1 and max(ranks)[0]:
         raise AmbiguousFileError(
             question(
-                f"The sheets {quoted(sheet.name for sheet in best)} each hold a table. Which one is meant?",
+                f"The sheets {quoted(sheet.name for sheet in best)} each hold a table. One is read at a time; to "
+                "analyse them together, copy their rows into one sheet. Which one is meant?",
                 options,
                 [(sheet.name, replace(options, sheet=sheet.name)) for sheet in best],
             )

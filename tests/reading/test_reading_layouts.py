@@ -253,11 +253,18 @@ def test_running_totals_in_a_column_for_each_time_are_repeated_inspections():
         ("Raw,,,,Summary // Age,n,Failed,,Age,n,Failed // 5,20,1,,5,40,2 // 5,20,1", "taken for a summary"),
         ("Hours,Pressure,Result // " + " // ".join(f"5,{300 + k},OK" for k in range(8)), "differs for nearly every"),
         ("Hours,Event // 5,Fail // 7,Pass", "exact failure times"),
+        ("Sample ID,Hours,Result // " + " // ".join(f"K{k // 2},5,Pass" for k in range(8)), "recur at the same time"),
+        ("Unit,100 h,200 h,400 h // K7,P,,F // K8,P,P,P // K9,F,,", "not tested, for “200 h” on line 2. If"),
     ],
 )
 def test_what_could_change_the_answer_gets_a_caution(text, said):
     data = read_data(content(text))
     assert any(said in note for note in data.notes if note not in data.quiet_notes)
+
+
+def test_a_number_that_names_a_whole_group_is_no_device_listed_twice():
+    rows = " // ".join(f"T{hours},{hours},{result}" for hours in (5, 9) for result in ("Pass", "Pass", "Fail"))
+    assert not any("same time" in note for note in read_data(content(f"Test ID,Hours,Result // {rows}")).notes)
 
 
 def test_labels_in_headings_become_a_column_that_is_pooled_and_tested():
@@ -326,6 +333,7 @@ HINTS = [
     (AGES.format("n,Mortality", "50,2", "50,10", "50,20"), {"number failed": (150, 32), "percentage": (150, 16)}),
     (AGES.format("n,Duds,Hangfires", "40,1,0", "40,2,2", "40,5,3"), {"Add": (120, 13), "only": (120, 8)}),
     (AGES.format("n,Duds,Misfires", "40,1,0", "40,2,2", "40,5,6"), {"Add": (120, 16), "“Duds” is": (120, 8)}),
+    (AGES.format("n,Misfires,Hangfires,Duds", "40,1,0,0", "40,2,2,1", "40,5,3,2"), {"Add": (120, 16)}),
     (AGES.format("Result", "1/20", "3/20", "9/20"), {"9 failed, 20 tested": (60, 13), "9 failed, 20 passed": (73, 13)}),
     (AGES.format("Result", "19/20", "17/20", "9/20"), {"19 passed, 20 tested": (60, 15)}),
     (AGES.format("Result,Weight", "Pass,9 // 4,Fail,1", "Pass,7 // 8,Fail,3", "Fail,2"), {"tested": (22, 6)}),

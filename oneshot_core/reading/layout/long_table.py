@@ -17,6 +17,7 @@ from oneshot_core.reading.values.numerals import is_number
 
 _ABOVE = "above the header"
 _MOST_CAPTIONS = 20
+_EXCLUDE_VOID = "Exclude any that are void, on the Influence page or with --exclude-line."
 
 
 def build_table(grid: Grid, options: ReadOptions) -> Table:
@@ -161,9 +162,7 @@ def _misaligned(grid: Grid, header: Header, body: Body) -> list[Row]:
 
 def _veiled(grid: Grid, body: Body) -> list[str]:
     lines = sorted(set(grid.veiled).intersection(body.lines))
-    return (
-        [f"Hidden or struck-through rows were counted ({on_lines(lines)}). Exclude any that are void."] if lines else []
-    )
+    return [f"Hidden or struck-through rows were counted ({on_lines(lines)}). {_EXCLUDE_VOID}"] if lines else []
 
 
 def _data_above(grid: Grid, header: Header, options: ReadOptions) -> list[str]:

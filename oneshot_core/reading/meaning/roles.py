@@ -105,6 +105,9 @@ class _Picker:
             for column in best[1:]:
                 column.give("ignore", f"It repeats {quote(first.name)}.")
         else:
+            if role == "failures":
+                modes = (c for c in self.free("unknown") if c.meaning.tokens & words.MODES and c.holds_whole_numbers)
+                best = [*best, *modes]
             names = quoted(column.name for column in best)
             self.ask(f"{names} could each be {ROLES[role].description}. Which one?", [(c, role) for c in best])
             if role == "failures" and not any(column.meaning.tokens & words.TOTAL for column in best):

@@ -42,6 +42,10 @@ class _Log:
         return np.asarray((self.previous >= 0) & (self.time[self.previous] < self.time))
 
     @lazy
+    def is_listed_twice(self) -> Bools:
+        return np.asarray((self.previous >= 0) & ~self.is_repeat)
+
+    @lazy
     def after_failing(self) -> Bools:
         first_failure = np.full(self.unit.max() + 1, np.inf)
         np.minimum.at(first_failure, self.unit[self.failed], self.time[self.failed])
@@ -83,8 +87,9 @@ def read_serial_log(
     is_told = options.counts is not None or holder(columns, "serial") is not None
     candidates = _serial_columns(columns) if (counts.devices == 1).all() else []
     logs = [(column, _log(column, columns, keys, time, counts.failures > 0)) for column in candidates]
-    logs = [(column, log) for column, log in logs if log.is_repeat.any()]
+    every_log, logs = logs, [(column, log) for column, log in logs if log.is_repeat.any()]
     if not logs:
+        _note_listed_twice(every_log, account)
         if options.counts:
             account.problems.append(
                 Problem(
@@ -96,12 +101,12 @@ def read_serial_log(
     # A position or a tray recurs too, but tells fewer units apart than a serial number does.
     column, log = max(logs, key=lambda pair: pair[1].unit.max())
     if not (is_told or _is_proven(column, log, account)):
+        _note_listed_twice(every_log, account)
         return None
     column.give("serial", column.reason if column.chosen else "Its numbers recur at later inspections.")
     faults = {
         "The cell is empty. Enter the serial number.": np.array([not cell for cell in column.cells]),
-        "This unit has another row at the same time. Delete one, or correct the serial number.": (log.previous >= 0)
-        & ~log.is_repeat,
+        "This unit has another row at the same time. Delete one, or correct the serial number.": log.is_listed_twice,
         f"This unit passes after it has failed. Correct one of its rows. {ASK_COUNTS}": log.after_failing & ~log.failed,
     }
     for message, rows in faults.items():
@@ -114,6 +119,22 @@ def read_serial_log(
     rows, last_good = np.flatnonzero(~log.after_failing), np.where(log.previous >= 0, time[log.previous], 0.0)
     cohort = _cohorts(log, rows)[log.unit[rows]]
     return Inspections(rows, time[rows], np.ones(len(rows)), counts.failures[rows], True, cohort, last_good[rows])
+
+
+def _note_listed_twice(logs: Sequence[tuple[Column, _Log]], account: Account) -> None:
+    """A row for each check of a device, or for its retest, would count it again."""
+    if not logs:
+        return
+    column, log = max(logs, key=lambda pair: pair[1].unit.max())
+    twice = log.is_listed_twice & np.array([bool(cell) for cell in column.cells])
+    # A number that a whole group shares names a test, not a device.
+    groups = distinct_rows(np.column_stack([log.keys, log.time]))[1].max() + 1
+    if twice.any() and ((~log.is_listed_twice).sum() > groups or column.meaning.tokens & {"serial", "sn"}):
+        account.notes.append(
+            f"Numbers in {quote(column.name)} recur at the same time and stress (first on line "
+            f"{column.lines[int(np.argmax(twice))]}), but each row was counted as a device. If a device has a row for "
+            "each check or retest, keep one row of each with a filter, or delete the others."
+        )
 
 
 def _serial_columns(columns: Sequence[Column]) -> list[Column]:
