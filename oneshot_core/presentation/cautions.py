@@ -120,7 +120,7 @@ def _duds(design: Design, share: float, pvalue: float, lows: Difference | None) 
     effect = f" With them, {_difference(design, lows)}." if lows else ""
     return (
         f"Duds explain these data: about {formats.number(100 * share, digits=2)}% of the devices seem never to have "
-        f"worked ({formats.p_equals(pvalue)}). This model has none, so it can overstate reliability.{effect}"
+        f"worked ({formats.p_equals(pvalue)}). This model has none, so it can be wrong either way.{effect}"
     )
 
 

@@ -145,7 +145,7 @@ def service_life_sentence(answers: Answers) -> str:
 
 def left_out_sentence(claim: Claim) -> str:
     fit, left_out = claim.set_by.rival.fit, claim.left_out
-    return weakest_bound_sentence(fit.design, claim.quantity, left_out) if fit and left_out else ""
+    return weakest_bound_sentence(fit.design, claim.quantity, left_out, "the") if fit and left_out else ""
 
 
 def standing_text(claim: Claim, row: ClaimRow) -> str:

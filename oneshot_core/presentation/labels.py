@@ -38,6 +38,11 @@ def with_unit(name: str, unit: str) -> str:
     return f"{bare_name(name, unit)} ({unit})" if unit and name.casefold() != unit.casefold() else name
 
 
+def per_time(data: OneShotData) -> str:
+    unit = data.time_unit or "unit of time"
+    return f"per {unit.removesuffix('s') if len(unit) > 2 else unit}"
+
+
 def time_label(data: OneShotData) -> str:
     return with_unit(data.time_name, data.time_unit)
 

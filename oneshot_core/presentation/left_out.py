@@ -35,13 +35,15 @@ def influence_sentence(design: Design, quantity: Quantity, results: list[LeftOut
     return " ".join(sentences)
 
 
-def weakest_bound_sentence(design: Design, quantity: Quantity, result: LeftOut) -> str:
+def weakest_bound_sentence(
+    design: Design, quantity: Quantity, result: LeftOut, whose: str = "the chosen model's"
+) -> str:
     lost = np.isnan(result.lows)
     if lost.all():
         return "No estimate is left if any one group is left out."
     worst = int(np.nanargmin(result.lows))
     sentence = (
-        f"With any one {_among(design, result)} left out, the lower bound is at worst "
+        f"With any one {_among(design, result)} left out, {whose} lower bound is at worst "
         f"{low_cell(quantity, result.lows[worst]).text}, without "
         f"{labels.group(design.data, int(result.groups[worst]))}."
     )

@@ -49,7 +49,7 @@ def hazard_sentence(analysis: Analysis) -> str:
     return (
         f"At {labels.mission_age(data, mission.time)} in use, surviving "
         f"devices fail at a rate of {formats.number(interval.estimate)} "
-        f"per {data.time_unit or 'unit of time'} ({formats.percent(interval.confidence_level)} "
+        f"{labels.per_time(data)} ({formats.percent(interval.confidence_level)} "
         f"interval {labels.interval_text(hazard, interval)})."
     )
 

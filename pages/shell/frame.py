@@ -23,6 +23,7 @@ from pages.shell.widgets.sidebar import draw_sidebar
 from pages.shell.widgets.text import as_markdown
 
 _FRAMED: ContextVar[bool] = ContextVar("framed", default=False)
+_TYPED_PLAN = "From typed values. Of the sidebar, only β and the confidence apply."
 _HERE = Path(__file__).resolve().parent
 _LOGO = (_HERE / "logo.svg").read_text(encoding="utf-8")
 _STYLE = "".join(
@@ -76,7 +77,7 @@ def _heading(title: str) -> None:
     with st.container(horizontal=True, vertical_alignment="center"):
         st.title(title, anchor=False, width="content")
         is_typed = title == "Plan" and not current_request().from_fit
-        name = "From typed values" if is_typed else source.title if source else "No data"
+        name = _TYPED_PLAN if is_typed else source.title if source else "No data"
         st.container(key="dataset").caption(as_markdown(name))
     if is_typed:
         return

@@ -106,7 +106,7 @@ def test_exclusion_gives_the_leave_one_out_answer_and_survives_saving(visit):
     expect(user.headline).to_contain_text(
         "line 2 (Temperature 60 °C, 250 h) moves reliability at 1000 h most: from 0.771 to 0.956"
     )
-    expect(user.main).to_contain_text("With any one group left out, the lower bound is at worst")
+    expect(user.main).to_contain_text("With any one group left out, the chosen model's lower bound is at worst")
     user.press("Exclude it")
     user.go("Estimate")
     expect(user.main).to_contain_text(re.compile(r"best estimate (is )?0.956"))

@@ -22,11 +22,12 @@ _MOST_RINGS = 30
 
 
 def observed_figure(data: OneShotData) -> Figure:
-    traces = [
-        series_points(index, series, series.mean(data.time), series.mean(data.shares_failed))
-        | {"mode": "lines+markers", "line": {"width": 1}}
-        for index, series in enumerate(split_into_series(data))
-    ]
+    traces = []
+    for index, series in enumerate(split_into_series(data)):
+        times = series.mean(data.time)
+        # A line through several groups at one time would zigzag.
+        joined = {"mode": "lines+markers", "line": {"width": 1}} if len(np.unique(times)) == len(times) else {}
+        traces.append(series_points(index, series, times, series.mean(data.shares_failed)) | joined)
     return _shares_figure(data, traces, traces, _is_wide(data.time))
 
 

@@ -78,7 +78,7 @@ def hazard_figure(analysis: Analysis) -> Figure:
         style.line(times, low, name, edge, fill="tonexty", fillcolor=style.BAND, hoverinfo="skip"),
         style.line(times, hazard, "Estimate", {"color": style.ROBUST, "width": 3}),
     ]
-    y = style.axis(f"Hazard at use (per {design.data.time_unit or 'unit of time'})", range=[0, top], exponentformat="e")
+    y = style.axis(f"Hazard at use ({labels.per_time(design.data)})", range=[0, top], exponentformat="e")
     return style.figure(traces, style.axis(labels.time_label(design.data), rangemode="tozero"), y)
 
 
