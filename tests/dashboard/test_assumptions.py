@@ -10,6 +10,7 @@ from support import path_of, run_json
 from oneshot_core.presentation import formats
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("name", "duds", "outliers"),
     [

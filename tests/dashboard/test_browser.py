@@ -6,6 +6,7 @@ import sys
 import zipfile
 from pathlib import Path
 
+import pytest
 from playwright.sync_api import expect
 from support import FILES, MARKUP, ROOT, path_of
 
@@ -36,6 +37,7 @@ def test_upload_slide_switch_pages_and_reload(visit):
     expect(user.headline).to_have_count(0)
 
 
+@pytest.mark.slow
 def test_a_chart_follows_the_slider_and_the_theme_and_still_zooms(visit):
     user = visit("/intervals?data=Turbine+wheels&quote=Two-sided", color_scheme="dark")
     user.fill("Mission time", 1500)
@@ -54,6 +56,7 @@ def test_a_chart_follows_the_slider_and_the_theme_and_still_zooms(visit):
     assert all(0.89 < float(tick) < 0.93 for tick in ticks.all_text_contents()) and ticks.count() > 2
 
 
+@pytest.mark.slow
 def test_outdated_results_dim_during_a_slow_run(visit):
     user = visit("/intervals?outliers=Whole+bad+groups")
     user.page.get_by_role("button", name="Options").click()
@@ -66,6 +69,7 @@ def test_outdated_results_dim_during_a_slow_run(visit):
     expect(user.main.locator("[data-stale]:has(table)")).to_have_css("opacity", "1")
 
 
+@pytest.mark.slow
 def test_installed_wheel_serves_a_deep_link_on_a_fresh_server_from_any_folder(browser, tmp_path):
     subprocess.run([sys.executable, "-m", "hatchling", "build", "-t", "wheel", "-d", tmp_path], cwd=ROOT, check=True)
     with zipfile.ZipFile(next(tmp_path.glob("*.whl"))) as wheel:
@@ -81,6 +85,7 @@ def test_installed_wheel_serves_a_deep_link_on_a_fresh_server_from_any_folder(br
         user.context.close()
 
 
+@pytest.mark.slow
 def test_the_verdict_is_the_claims_and_the_models_own_test_agrees_with_the_intervals_page(visit):
     user = visit("/intervals?beta=0&confidence=95")
     user.fill("Use: temperature", 25)
@@ -101,6 +106,7 @@ def test_arrhenius_gives_the_activation_energy(visit):
     expect(user.headline).to_contain_text("is 0.35 eV")
 
 
+@pytest.mark.slow
 def test_exclusion_gives_the_leave_one_out_answer_and_survives_saving(visit):
     user = visit("/influence?data=Stray+failures+(simulated)&beta=0")
     expect(user.headline).to_contain_text(

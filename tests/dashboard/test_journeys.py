@@ -54,6 +54,7 @@ def test_the_first_visit_shows_what_beta_does_and_a_click_on_the_chart_sets_it(v
         expect(chart).to_contain_text(f"β = {beta:g}")
 
 
+@pytest.mark.slow
 def test_with_cautions_every_page_has_its_answer_and_a_chart_on_the_first_screen_and_passes_axe(visit):
     user = visit("/data")
     user.upload("igniters.csv", (ROOT / "docs" / "igniters.csv").read_bytes())

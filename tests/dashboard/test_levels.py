@@ -46,6 +46,7 @@ def test_an_exclusion_covers_all_the_lots_of_its_group_once_they_are_split(capsy
     assert first["devices"] == split["devices"] == 96 and "a[Lot=B]" in split["parameters"]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "flags", ["", "--column factor=Supplier", "--column factor=Supplier --use supplier=a=b --duds 0.01"]
 )

@@ -20,6 +20,7 @@ REFUSED = {
 }
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("path", HARD, ids=lambda path: path.stem)
 def test_no_page_breaks_on_a_hard_table(path):
     app = start(path)

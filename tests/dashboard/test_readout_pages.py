@@ -28,6 +28,7 @@ def test_the_caution_on_running_totals_has_a_button_that_reads_them_so():
     assert labelled(app.switch_page("pages/data.py").run().selectbox, INSPECTED_AGAIN).value == "cumulative"
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("flags", [[], ["--outliers", "groups"], ["--duds", "0.001", "--extra-variation"]])
 def test_saved_readouts_open_whole_and_reports_state_the_answer(flags, capsys, tmp_path):
     saved, report = tmp_path / "a.json", tmp_path / "a.html"

@@ -73,6 +73,7 @@ def test_published_examples_draw_no_caution(name, beta):
     assert cautions(analyse(name, beta)) == []
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("name", "beta", "code", "words"),
     [
@@ -128,6 +129,7 @@ def test_whole_group_fit_discounts_the_bad_group_alone_and_needs_spare_groups():
     assert "no_spare_groups" in said(analyse("as_many_groups_as_parameters", 0.4, model=by_groups))
 
 
+@pytest.mark.slow
 def test_clean_tables_seldom_have_an_outlier_flagged():
     flagged = []
     for data, _, spoiled in map(draw_table, range(5000, 5800)):

@@ -116,6 +116,7 @@ def test_a_demonstration_run_with_no_failures_just_meets_its_requirement(distrib
     assert bound(group.devices - 1) < 0.99 <= bound(group.devices)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("name", "flags"),
     [

@@ -155,6 +155,7 @@ def test_any_table_with_duds_and_known_values_gives_sound_results_or_a_typed_err
         assert_ordered_bounds(results, slack=1e-12)
 
 
+@pytest.mark.slow
 @reaches(4)
 @given(tables(), wider_models, betas)
 @settings(max_examples=12)

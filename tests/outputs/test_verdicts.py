@@ -31,6 +31,7 @@ def test_a_risk_typed_as_the_confidence_is_refused_for_every_one_sided_bound(met
         oneshot.requirement_test(fit, Reliability(150), 0.88, 0.05)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("heat", "required", "provisos", "words"),
     [
@@ -63,6 +64,7 @@ def test_text_json_and_python_give_the_same_provisos_and_a_filter_is_none(
     assert {proviso.text for proviso in verdict.provisos} <= {str(warning.message) for warning in raised}
 
 
+@pytest.mark.slow
 def test_a_filter_saved_by_release_1_is_no_proviso_either(capsys):
     result = run_json(capsys, "fit", ROOT / "tests" / "release_1" / "files" / "filtered_devices.json")
     assert [finding["serious"] for finding in result["findings"] if "Only the rows" in finding["text"]] == [False]

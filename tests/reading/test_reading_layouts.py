@@ -357,6 +357,7 @@ HINTS = [
 ]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("text", "answers"), HINTS)
 def test_following_a_hint_gives_what_its_words_promise(text, answers, tmp_path, capsys):
     path = tmp_path / "lab.csv"
