@@ -123,7 +123,8 @@ def _verdict(analysis: Analysis, quantity: Quantity, compared: list[Compared]) -
     return (
         f"The data cannot tell {len(close)} of these models apart "
         f"(AIC within {CLOSE_AIC:g} of the best). They put {name} "
-        f"between {low} and {high}, and the most cautious of their lower bounds is {weakest}."
+        f"between {low} and {high}, and the most cautious of their lower bounds at β = {analysis.fit.beta:g} is "
+        f"{weakest}."
     )
 
 
@@ -148,7 +149,8 @@ def comparison_table(analysis: Analysis, quantity: Quantity, compared: list[Comp
     note = (
         "AIC and BIC come from maximum-likelihood fits; lower is better. "
         f"Answers are at β = {analysis.fit.beta:g}, with "
-        f"{labels.confidence_label(settings.level, settings.one_sided)}s."
+        f"{labels.confidence_label(settings.level, settings.one_sided)}s. "
+        "The claim fits its rivals at β = 0, so its figures can differ."
     )
     columns = ["Model", "AIC", "BIC", labels.quantity_label(analysis.design, quantity), *bounds, "Remarks"]
     return ResultTable("Model comparison", columns, rows, note)

@@ -54,18 +54,19 @@ def test_the_first_visit_shows_what_beta_does_and_a_click_on_the_chart_sets_it(v
         expect(chart).to_contain_text(f"β = {beta:g}")
 
 
-@pytest.mark.slow
-def test_with_cautions_every_page_has_its_answer_and_a_chart_on_the_first_screen_and_passes_axe(visit):
-    user = visit("/data")
+@pytest.mark.parametrize("theme", ["light", pytest.param("dark", marks=pytest.mark.slow)])
+def test_with_cautions_every_page_has_its_answer_and_a_chart_on_the_first_screen_and_passes_axe(visit, theme):
+    user = visit("/data", color_scheme=theme)
     user.upload("igniters.csv", (ROOT / "docs" / "igniters.csv").read_bytes())
     user.fill("Use: Temperature", -30)
     user.fill("Mission time", 520)
     user.fill("Required reliability", 0.75)
     sidebar = user.page.get_by_test_id("stSidebarContent")
     assert sidebar.evaluate("bar => bar.scrollHeight <= bar.clientHeight")
-    for page in ["Data", *PAGES]:
+    for page in ["Data", "Simulation", *PAGES]:
         if page != "Data":
             user.go(page)
+        if page in PAGES:
             expect(user.main.locator(".js-plotly-plot .main-svg").first).to_be_visible()
             assert bottom(user.headline) < bottom(user.main.locator(".js-plotly-plot").first) <= SCREEN, page
             expect(user.main.get_by_test_id("stAlertContentWarning")).to_have_count(int(page != "Plan"))

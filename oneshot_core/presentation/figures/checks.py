@@ -119,5 +119,6 @@ def weight_figure(fit: Fit, in_use: bool) -> Figure:
 
 def _group_axis(data: OneShotData, shown: int) -> Spec:
     extent = f"; the {shown} most extreme of {len(data):,}" if shown < len(data) else ""
-    ticks: Spec = {"tickvals": data.lines} if len(data) <= 30 else {}
+    # A log's groups may start on lines 2, 3 and 158, whose labels would collide on a number line.
+    ticks: Spec = {"type": "category"} if len(data) <= 30 else {}
     return style.axis(f"Group (line in the file{extent})", **ticks)
