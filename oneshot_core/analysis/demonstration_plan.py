@@ -44,7 +44,7 @@ class DemonstrationPlan:
 
 
 def plan_demonstration(request: PlanRequest, settings: Settings, fitted: Analysis | None) -> DemonstrationPlan:
-    required = entered(request.required, "the reliability to demonstrate (--require)")
+    required = entered(request.required, "the reliability to demonstrate", "--require")
     good = 1 - _GOOD_SHARE_OF_FAILURES * (1 - required) if request.good is None else request.good
     if not (0 < good < 1 and 0 <= request.failures_allowed <= 50):
         raise InputError(
@@ -52,14 +52,14 @@ def plan_demonstration(request: PlanRequest, settings: Settings, fitted: Analysi
         )
     stresses = request.stresses
     aged_at = [
-        entered(stress.use if stress.high is None else stress.high, f"the level of {quote(stress.name)}")
+        entered(stress.use if stress.high is None else stress.high, f"the level of {quote(stress.name)}", "--range")
         for stress in stresses
     ]
     age = request.time if request.longest is None else request.longest
     layout = Layout(tuple(stress.name for stress in stresses), ("",) * len(stresses), request.time_unit)
     at_limit, if_good, equivalent = 1 - required, 1 - good, age
     if age != request.time or aged_at != [stress.use for stress in stresses]:
-        age = entered(age, "the mission time (--time)")
+        age = entered(age, "the mission time", "--time")
         require_time(age)
         sample = grid(
             [np.array([level, level + max(abs(level), 1) / 100]) for level in aged_at], np.array([age, 2 * age])

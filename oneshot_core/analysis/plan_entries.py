@@ -42,27 +42,27 @@ def completed_by(request: PlanRequest, fitted: Analysis) -> PlanRequest:
     )
 
 
-def entered(value: float | None, what: str) -> float:
+def entered(value: float | None, what: str, flag: str) -> float:
     if value is None or not np.isfinite(value):
-        raise InputError(f"The plan needs {what}.")
+        raise InputError(f"The plan needs {what}. Enter it, or give {flag}.")
     return value
 
 
 def limits_of(request: PlanRequest) -> Limits:
     ranges = []
     for stress in request.stresses:
-        low, high = (entered(end, f"the range of {quote(stress.name)} (--range)") for end in (stress.low, stress.high))
+        low, high = (entered(end, f"the range of {quote(stress.name)}", "--range") for end in (stress.low, stress.high))
         if low > high:
             raise InputError(
                 f"The range of {quote(stress.name)} runs from {low:g} down to {high:g}. Give the lowest first."
             )
         ranges.append((low, high))
-    longest = entered(request.longest, "the longest test (--longest)")
+    longest = entered(request.longest, "the longest test", "--longest")
     if request.budget is None:
         return Limits(tuple(ranges), longest, DEFAULT_DEVICES if request.devices is None else request.devices)
     unit = find_unit(request.time_unit)
     weeks = unit.scale / _HOURS_IN_A_WEEK if unit and unit.dimension == "time" else 1.0
-    device_cost = entered(request.device_cost, "the cost of a device beside the budget (--device-cost)")
+    device_cost = entered(request.device_cost, "the cost of a device beside the budget", "--device-cost")
     return Limits(tuple(ranges), longest, 1, request.budget, device_cost, (request.chamber_cost or 0.0) * weeks)
 
 
@@ -75,14 +75,18 @@ def values_of(request: PlanRequest, sample: Plan, fitted: Analysis | None) -> Pl
         if len(set(filter(str.strip, names))) < len(names):
             raise InputError("Each stress needs a name of its own.")
         model = replace(request.model, relations={stress.name: stress.relation for stress in stresses})
-        use = {stress.name: entered(stress.use, f"{quote(stress.name)} in use (--use)") for stress in stresses}
+        use = {stress.name: entered(stress.use, f"{quote(stress.name)} in use", "--use") for stress in stresses}
         layout = Layout(names, tuple(RELATIONS[stress.relation].unit for stress in stresses), request.time_unit)
-        values = PlanningValues(model, {}, layout, Reliability(entered(request.time, "the mission time (--time)"), use))
+        values = PlanningValues(
+            model, {}, layout, Reliability(entered(request.time, "the mission time", "--time"), use)
+        )
         assumed |= {f"{RELATIONS[s.relation].constant}:{s.name}": s.effect for s in stresses if s.effect is not None}
         if request.shape is not None and DISTRIBUTIONS[model.distribution].has_shape:
             assumed[shape_name(model)] = request.shape
     anchor = None
     if request.anchor_share is not None and request.anchor_time is not None:
-        at = {stress.name: entered(stress.anchor, f"the anchor's {quote(stress.name)}") for stress in stresses}
+        at = {
+            stress.name: entered(stress.anchor, f"the anchor's {quote(stress.name)}", "--anchor") for stress in stresses
+        }
         anchor = Anchor(request.anchor_share, request.anchor_time, at)
     return values.assuming(assumed, sample, anchor)

@@ -91,7 +91,10 @@ class Planning:
         plans |= {"recommended": self.recommended, "even": self.limits.even_plan(devices)}
         found = {name: (plan, standard_error(self.values, plan)) for name, plan in plans.items()}
         if old := self.values.in_hand:
-            aged = old.take((old.time > 0) & old.is_new)
+            if not old.is_new.all():
+                # A plan inspects each device once, so it cannot repeat a test with readouts.
+                return found
+            aged = old.take(old.time > 0)
             again = Plan(aged.time, aged.stresses, aged.devices * devices / aged.devices.sum())
             return found | {"repeat": (again, standard_error(self.values, again))}
         best = best_possible(self.values, self.limits.fine_grid(), devices)

@@ -138,7 +138,8 @@ def test_a_fit_gives_a_new_plan_and_a_follow_up_that_beats_more_of_the_same(name
         assert sum(group["devices"] for group in result["groups"]) == 80
         assert result["outlook"]["true_reliability"] == pytest.approx(own["reliability"]["estimate"])
     errors = more["standard_errors"]
-    assert errors["recommended"] <= min(errors["repeat"], errors["even"], new["standard_errors"]["recommended"])
+    assert set(errors) == {"recommended", "even"} | (set() if name == "at_risk" else {"repeat"})
+    assert errors["recommended"] <= min(*errors.values(), new["standard_errors"]["recommended"])
 
 
 def test_python_and_the_command_line_agree_and_the_sheet_reads_back(tmp_path, capsys):
