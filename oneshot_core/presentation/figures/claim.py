@@ -52,7 +52,8 @@ def claim_figure(answers: Answers, claim: Claim) -> Figure:
     y = {
         "tickvals": list(range(len(rows))),
         "ticktext": names,
-        "range": [len(rows) - 0.6, -0.9],
+        # The requirement's label stands below the last row.
+        "range": [len(rows) - 0.6 if required is None else len(rows) + 0.2, -0.6],
         "zeroline": False,
         "showgrid": False,
     }
