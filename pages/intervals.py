@@ -42,9 +42,8 @@ show_findings(analysis, quantity)
 
 with show.tabs("intervals", "Methods", "Across β", "Reliability over time") as tab:
     if tab == "Methods":
-        results = remember(interval_methods.methods_table, analysis, quantity)
-        show.chart(methods_figure(analysis, quantity), "methods")
-        show.table(results)
+        show.chart(remember(methods_figure, analysis, quantity), "methods")
+        show.table(remember(interval_methods.methods_table, analysis, quantity))
     elif tab == "Across β":
         path = current_path(analysis)
         bounds = remember(

@@ -26,9 +26,11 @@ class Bar(NamedTuple):
 
 
 def methods_figure(analysis: Analysis, quantity: Quantity) -> Figure:
+    """Without the calibrated bound, which would hold back the chart at each move of β. The table has it."""
     bars = [
         Bar(method.capitalize(), analysis.interval(quantity, method), style.METHOD_LINES[method]["color"])
         for method in analysis.methods(quantity)
+        if method != "calibrated"
     ]
     return bars_figure(analysis.design, quantity, bars)
 

@@ -27,7 +27,6 @@ _LEVEL_DASHES = ("solid", "dot", "dashdot", "longdash", "longdashdot", "2px,8px"
 MOST_LEVELS = len(_LEVEL_COLOURS)
 METHOD_LINES: dict[str, Spec] = {
     "profile": {"color": ROBUST, "width": 2},
-    "calibrated": {"color": "#1b4f91"},
     "asymptotic": {"color": "#009e73", "dash": "dash"},
     "logit": {"color": "#3fc1d0", "dash": "dot"},
     "arsech": {"color": "#8fa01e", "dash": "dashdot"},
