@@ -180,6 +180,7 @@ def test_users_text_stays_text_and_fetches_nothing(visit):
     assert not any(url.endswith("p.png") for url in user.requested)
 
 
+@pytest.mark.slow
 def test_simulation_can_be_stopped_and_gives_the_papers_figures(visit):
     user = visit("/simulation")
     with user.rerun():
@@ -203,6 +204,7 @@ def test_simulation_can_be_stopped_and_gives_the_papers_figures(visit):
     expect(user.headline).to_contain_text("All 432 SMAE figures")
 
 
+@pytest.mark.slow
 def test_report_opens_offline_with_its_charts_and_numbers(visit, browser, tmp_path: Path):
     user = visit("/data")
     user.upload("a.json", (FILES / "analysis_v1.json").read_bytes())

@@ -54,7 +54,8 @@ def test_the_first_visit_shows_what_beta_does_and_a_click_on_the_chart_sets_it(v
         expect(chart).to_contain_text(f"β = {beta:g}")
 
 
-@pytest.mark.parametrize("theme", ["light", pytest.param("dark", marks=pytest.mark.slow)])
+@pytest.mark.slow
+@pytest.mark.parametrize("theme", ["light", "dark"])
 def test_with_cautions_every_page_has_its_answer_and_a_chart_on_the_first_screen_and_passes_axe(visit, theme):
     user = visit("/data", color_scheme=theme)
     user.upload("igniters.csv", (ROOT / "docs" / "igniters.csv").read_bytes())

@@ -95,6 +95,7 @@ def assert_ordered_bounds(analysis, slack):
     assert intervals[0].low - slack <= intervals[0].estimate <= intervals[0].high + slack
 
 
+@pytest.mark.slow
 @given(
     st.sampled_from(["electro_explosive", "two_minima_2", "two_minima_4", "lower_at_the_edge_1"]),
     betas,
