@@ -3,7 +3,7 @@
 import re
 from collections import Counter
 from dataclasses import dataclass, field, replace
-from functools import lru_cache
+from functools import cache
 
 from oneshot_core.data import MAX_ROWS
 from oneshot_core.errors import Problem
@@ -164,7 +164,6 @@ def _is_row_total(table: Table, place: int, sets: dict[Key, dict[str, int]]) -> 
     return meaning.kind in RESULT_KINDS or any(all(adds_up(row, stem) for row in table.rows) for stem in stems)
 
 
-@lru_cache(maxsize=256)
 def _says_failed(cell: str) -> bool:
     return bool(means_failed(outcome_key(cell)))
 
@@ -184,6 +183,7 @@ def _stacked(
     origins: dict[tuple[int, str], str] = {}
     rows, totals, untested = {}, [], []
     failed_units: set[int] = set()
+    says_failed = cache(_says_failed)
     for number, (key, members) in enumerate(sets.items(), 1):
         origins |= {(number, stem): table.columns[place] for stem, place in members.items()}
         own = tuple(dict(key).get(name, "") for name in varying)
@@ -199,7 +199,7 @@ def _stacked(
         for line, row in zip(table.lines, table.rows, strict=True):
             if not all(fold(row[place]).replace("/", " ") in _NOT_TESTED for place in results):
                 rows[number * stride + line] = rearranged(row)
-                if TIME in varying and results and _says_failed(row[results[-1]]):
+                if TIME in varying and results and says_failed(row[results[-1]]):
                     failed_units.add(line)
             elif line not in failed_units and (shared or any(row[place] for place in members.values())):
                 untested.append(f"{quote(table.columns[results[-1]])} on line {line}")

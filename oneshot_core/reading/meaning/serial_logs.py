@@ -99,7 +99,7 @@ def read_serial_log(
             )
         return None
     # A position or a tray recurs too, but tells fewer units apart than a serial number does.
-    column, log = max(logs, key=lambda pair: pair[1].unit.max())
+    column, log = _with_most_units(logs)
     if not (is_told or _is_proven(column, log, account)):
         _note_listed_twice(every_log, account)
         return None
@@ -121,11 +121,15 @@ def read_serial_log(
     return Inspections(rows, time[rows], np.ones(len(rows)), counts.failures[rows], True, cohort, last_good[rows])
 
 
+def _with_most_units(logs: Sequence[tuple[Column, _Log]]) -> tuple[Column, _Log]:
+    return max(logs, key=lambda pair: pair[1].unit.max())
+
+
 def _note_listed_twice(logs: Sequence[tuple[Column, _Log]], account: Account) -> None:
     """A row for each check of a device, or for its retest, would count it again."""
     if not logs:
         return
-    column, log = max(logs, key=lambda pair: pair[1].unit.max())
+    column, log = _with_most_units(logs)
     twice = log.is_listed_twice & np.array([bool(cell) for cell in column.cells])
     # A number that a whole group shares names a test, not a device.
     groups = distinct_rows(np.column_stack([log.keys, log.time]))[1].max() + 1
