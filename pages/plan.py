@@ -6,7 +6,7 @@ from oneshot_core.analysis.plans import Planning, make_plan
 from oneshot_core.errors import InputError
 from oneshot_core.presentation.answer import model_sentence
 from pages.shell.frame import enter_page
-from pages.shell.state.cache import current_results, remember_plan
+from pages.shell.state.cache import current_results, recommendation, remember_plan
 from pages.shell.state.session import choose
 from pages.shell.state.settings import settings_without_data
 from pages.shell.tabs import plan_inputs, plan_views
@@ -30,7 +30,7 @@ settings = fitted.settings if fitted else settings_without_data()
 key = (request, settings.beta, settings.level, settings.seed, fitted)
 with results:
     try:
-        planned = remember_plan(key, lambda: make_plan(request, settings, fitted))
+        planned = remember_plan(key, lambda: make_plan(request, settings, fitted, recommendation))
         if isinstance(planned, Planning):
             plan_views.planning(planned)
         else:

@@ -27,6 +27,7 @@ _ABOUT = {
     "Workbook": "The report's tables for Excel, with numbers as numbers.",
     "Saved analysis": "The data, roles, exclusions and settings. Upload it on the Data page to carry on.",
 }
+_CHART_NOTE = "Each line runs from a lower bound to its estimate. Grey ones do not count; the table below says why."
 
 enter_page()
 source = require_source()
@@ -37,14 +38,16 @@ try:
     outcome = current_results()
     with lead:
         show.headline(" ".join(remember(review.conclusion, outcome, doing="Weighing the readings")))
+    if isinstance(outcome, Analysis) and outcome.claim:
+        show.chart(claim_figure(outcome, outcome.claim), "claim")
+        show.note(_CHART_NOTE)
+    # After the chart, because the service life is a second claim.
+    with lead:
         show.note(" ".join(remember(review.about_the_claim, outcome)))
         show_findings(outcome, beside_claim=True)
 except NoEstimateError as refusal:
     outcome = refusal
     lead.markdown("These data allow no estimate. The report says why, and gives exact bounds for each condition.")
-if isinstance(outcome, Analysis) and outcome.claim:
-    show.chart(claim_figure(outcome, outcome.claim), "claim")
-    show.note("Each line runs from a lower bound to its estimate. Grey ones do not count; the table below says why.")
 
 claim_view.report_fields()
 files = {

@@ -1,19 +1,20 @@
 """From a request to a plan and its prospects. The page, the command line and the API all come in here."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
 
 import numpy as np
 
 from oneshot_core.analysis.demonstration_plan import DemonstrationPlan, plan_demonstration
 from oneshot_core.analysis.entry import Results, analyse
-from oneshot_core.analysis.plan_entries import completed_by, limits_of, values_of
+from oneshot_core.analysis.plan_entries import completed_by
 from oneshot_core.analysis.plan_request import (
     DEMONSTRATION,
     FOLLOW_UP,
     PLAN_KINDS,
     PlanRequest,
 )
+from oneshot_core.analysis.recommendation import Recommendation, gives_an_estimate
 from oneshot_core.analysis.results import Analysis
 from oneshot_core.analysis.settings import Settings
 from oneshot_core.data import Floats, distinct_rows, sum_by
@@ -21,7 +22,7 @@ from oneshot_core.errors import InputError, NoEstimateError, require_choice
 from oneshot_core.inference.bootstrap import require_runs
 from oneshot_core.inference.requirement import require_reliability
 from oneshot_core.lazy import lazy
-from oneshot_core.planning.limits import MOST_DEVICES, Limits, grid
+from oneshot_core.planning.limits import MOST_DEVICES, Limits
 from oneshot_core.planning.outlook import (
     Outlook,
     SizeCurve,
@@ -34,11 +35,9 @@ from oneshot_core.planning.outlook import (
     size_curve,
     wrong_guesses,
 )
-from oneshot_core.planning.practical import failures_wanted, recommend
-from oneshot_core.planning.precision import best_possible, standard_error
+from oneshot_core.planning.practical import failures_wanted
+from oneshot_core.planning.precision import standard_error
 from oneshot_core.planning.values import Plan, PlanningValues
-
-_USELESS_ERROR = 100.0
 
 
 @dataclass(frozen=True, eq=False)
@@ -46,19 +45,20 @@ class Planning:
     """A new test or a follow-up. `plan` is the user's own if they gave one, and otherwise the recommended one."""
 
     request: PlanRequest
-    values: PlanningValues
-    limits: Limits
+    recommendation: Recommendation
     trial: Trial
 
-    @lazy
+    @property
+    def values(self) -> PlanningValues:
+        return self.recommendation.values
+
+    @property
+    def limits(self) -> Limits:
+        return self.recommendation.limits
+
+    @property
     def recommended(self) -> Plan:
-        plan = recommend(self.values, self.limits)
-        if not standard_error(self.values, plan) < _USELESS_ERROR:
-            raise InputError(
-                "No plan within these limits gives an estimate: nearly all the devices would survive, or nearly all "
-                "would fail. Check the planning values, or change the longest test or the range of stress."
-            )
-        return plan
+        return self.recommendation.plan
 
     @lazy
     def plan(self) -> Plan:
@@ -73,7 +73,7 @@ class Planning:
                 )
         rows = np.array(self.request.own_groups, dtype=float)
         plan = Plan(rows[:, 0], rows[:, 2:], rows[:, 1])
-        if not standard_error(self.values, plan) < _USELESS_ERROR:
+        if not gives_an_estimate(self.values, plan):
             raise InputError(
                 "Your plan cannot give an estimate. Add pulls or levels at which some fail and some survive."
             )
@@ -97,7 +97,7 @@ class Planning:
             aged = old.take(old.time > 0)
             again = Plan(aged.time, aged.stresses, aged.devices * devices / aged.devices.sum())
             return found | {"repeat": (again, standard_error(self.values, again))}
-        best = best_possible(self.values, self.limits.fine_grid(), devices)
+        best = self.recommendation.theoretical_best
         return found | ({"best": best} if best else {})
 
     @lazy
@@ -152,8 +152,16 @@ class Planning:
                     yield np.nan
 
 
-def make_plan(request: PlanRequest, settings: Settings, fitted: Results | None = None) -> Planning | DemonstrationPlan:
-    """`settings` give β, the confidence and the seed, and with `fitted` the mission and the requirement."""
+def make_plan(
+    request: PlanRequest,
+    settings: Settings,
+    fitted: Results | None = None,
+    recommend: Callable[[PlanRequest, Analysis | None], Recommendation] = Recommendation.of,
+) -> Planning | DemonstrationPlan:
+    """`settings` give β, the confidence and the seed, and with `fitted` the mission and the requirement.
+
+    A caller that plans again and again passes a `recommend` that remembers.
+    """
     require_choice("kind of plan", request.kind, PLAN_KINDS)
     if request.kind == FOLLOW_UP and not request.from_fit:
         raise InputError("A follow-up adds to data in hand. Load those data, or plan a new test.")
@@ -169,11 +177,9 @@ def make_plan(request: PlanRequest, settings: Settings, fitted: Results | None =
     source = fitted if request.from_fit and isinstance(fitted, Analysis) else None
     if request.kind == DEMONSTRATION:
         return plan_demonstration(request, settings, source)
-    limits = limits_of(request)
-    values = values_of(request, grid(limits.round_levels(), limits.round_times()[-2:]), source)
     trial = Trial(settings.beta, settings.level, request.required, request.runs, settings.seed)
-    planning = Planning(request, values, limits, trial)
-    if request.devices is None and request.budget is None and request.required is not None and not request.own_groups:
-        needed = planning.size_curve().needed
-        return replace(planning, limits=replace(limits, devices=needed)) if needed else planning
+    planning = Planning(request, recommend(request, source), trial)
+    is_size_open = request.devices is None and request.budget is None and not request.own_groups
+    if is_size_open and request.required is not None and (needed := planning.size_curve().needed):
+        return replace(planning, recommendation=recommend(replace(request, devices=needed), source))
     return planning

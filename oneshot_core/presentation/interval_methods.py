@@ -13,7 +13,7 @@ METHOD_ADVICE = {
     "calibrated": "The profile bound, corrected by simulation. It keeps its promise best if the model is right.",
     "asymptotic": "Only with hundreds of devices a group. Otherwise its lower bound is too often too high.",
     "logit": "When a very cautious lower bound is wanted. Its upper bound is too often too low.",
-    "arsech": "To match published results. It lies between asymptotic and logit.",
+    "arsech": "To match published results. In small tests its lower bound is too often too high.",
     "log": "A quick stand-in for profile that keeps a life positive.",
     "bootstrap": "A cross-check that assumes no large-sample shape. It is biased in small tables.",
 }

@@ -1,8 +1,11 @@
 """The Plan page and the claim's controls, run without a browser."""
 
+from unittest.mock import Mock
+
 from app_driving import assert_sound, enter, labelled, shown, start, upload, visit_tabs
 from support import path_of, run_json
 
+from oneshot_core.analysis import recommendation
 from oneshot_core.analysis.plan_request import PlannedStress, PlanRequest
 from oneshot_core.analysis.saved import open_analysis, save_analysis
 
@@ -18,6 +21,16 @@ def test_every_kind_of_plan_shows_and_a_bad_entry_stays_for_mending():
     app.button_group(key="plan kind").set_value("demonstration").run()
     assert "If none fails" in shown(enter(app, "Aged for", 2.0))
     assert "Test 100 more devices" in shown(app.button_group(key="plan kind").set_value("follow-up").run())
+
+
+def test_another_beta_changes_the_outlook_without_a_new_search(monkeypatch):
+    search = Mock(wraps=recommendation.recommend)
+    monkeypatch.setattr(recommendation, "recommend", search)
+    app = enter(start().switch_page("pages/plan.py").run(), "Simulated tests", 21.0)
+    search.reset_mock()
+    assert "β = 0.5" in shown(app)
+    assert "β = 0.9" in shown(app.slider[0].set_value(0.9).run()) and search.call_count == 0
+    assert "Test 200 devices" in shown(enter(app, "Devices", 200.0)) and search.call_count == 1
 
 
 def test_a_saved_plan_opens_on_the_page_and_the_command_line(tmp_path, capsys):

@@ -10,6 +10,8 @@ import streamlit as st
 
 from oneshot_core.analysis.answers import Verdict
 from oneshot_core.analysis.entry import Results, results_of
+from oneshot_core.analysis.plan_request import PlanRequest
+from oneshot_core.analysis.recommendation import Recommendation
 from oneshot_core.analysis.results import Analysis
 from oneshot_core.analysis.study import open_study
 from oneshot_core.estimation.path import BetaPath
@@ -90,6 +92,10 @@ def remember(function: Callable[..., Result], *arguments: Hashable, doing: str =
 def remember_plan(key: Hashable, compute: Callable[[], Result]) -> Result:
     """The same for the planner, which needs no data."""
     return _cache().plans.get(key, compute)
+
+
+def recommendation(request: PlanRequest, fitted: Analysis | None) -> Recommendation:
+    return remember_plan((request, fitted), lambda: Recommendation.of(request, fitted))
 
 
 def current_path(analysis: Analysis) -> BetaPath:

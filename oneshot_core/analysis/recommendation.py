@@ -1,0 +1,46 @@
+"""The searches behind a plan. They weigh plans by maximum likelihood, so they outlast a move of the slider."""
+
+from dataclasses import dataclass
+from typing import Self
+
+from oneshot_core.analysis.plan_entries import limits_of, values_of
+from oneshot_core.analysis.plan_request import PlanRequest
+from oneshot_core.analysis.results import Analysis
+from oneshot_core.errors import InputError
+from oneshot_core.lazy import lazy
+from oneshot_core.planning.limits import Limits, grid
+from oneshot_core.planning.practical import recommend
+from oneshot_core.planning.precision import best_possible, standard_error
+from oneshot_core.planning.values import Plan, PlanningValues
+
+_USELESS_ERROR = 100.0
+
+
+@dataclass(frozen=True, eq=False)
+class Recommendation:
+    values: PlanningValues
+    limits: Limits
+
+    @classmethod
+    def of(cls, request: PlanRequest, fitted: Analysis | None) -> Self:
+        limits = limits_of(request)
+        return cls(values_of(request, grid(limits.round_levels(), limits.round_times()[-2:]), fitted), limits)
+
+    @lazy
+    def plan(self) -> Plan:
+        plan = recommend(self.values, self.limits)
+        if not gives_an_estimate(self.values, plan):
+            raise InputError(
+                "No plan within these limits gives an estimate: nearly all the devices would survive, or nearly all "
+                "would fail. Check the planning values, or change the longest test or the range of stress."
+            )
+        return plan
+
+    @lazy
+    def theoretical_best(self) -> tuple[Plan, float] | None:
+        """With as many devices, and its standard error."""
+        return best_possible(self.values, self.limits.fine_grid(), float(self.plan.devices.sum()))
+
+
+def gives_an_estimate(values: PlanningValues, plan: Plan) -> bool:
+    return standard_error(values, plan) < _USELESS_ERROR
