@@ -17,7 +17,7 @@ source, draft = active_source(), current_draft()
 with st.container():
     loading.ways_in()
 editing = st.session_state.get("data tab") == EDIT_TAB and draft is not None and draft.table is not None
-with st.container():
+with st.container(gap="xsmall"):
     if draft and draft.blocked:
         loading.pending()
         if not editing:
@@ -25,7 +25,10 @@ with st.container():
     elif source:
         show.headline(groups.data_summary(source.data, excluded_lines()))
         if pooled := [column.name for column in source.data.pooled_columns]:
-            show.note(f"Pooled, and tested with each result: {quoted(pooled)}. “How it was read” can make a factor.")
+            show.note(
+                f"The levels of {quoted(pooled)} are pooled, and you are told if they differ. To keep them apart, "
+                "choose the role Factor under “How it was read”."
+            )
         if doubts := [note for note in source.data.notes if note not in source.data.quiet_notes]:
             st.warning(show.bullets(doubts), icon=":material/warning:")
         show.note(" ".join(source.data.quiet_notes))

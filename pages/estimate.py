@@ -28,8 +28,8 @@ assumed = ["Assumed values"] if analysis.design.assumed else []
 levels = [LEVELS_TAB] if analysis.design.factors else []
 with show.tabs(
     "estimate",
-    *levels,
     "Fit and β",
+    *levels,
     *assumed,
     "Lives and parameters",
     "Choosing β",

@@ -32,6 +32,7 @@ questions = {key: test.question for key, test in ready.items()} | {
     "equals": "Does a parameter equal a value?",
     "own": "Build your own constraints",
 }
+opening = next(iter(questions)) if settings.required is None else "requirement"
 test = None
 with st.container(horizontal=True, vertical_alignment="bottom"):
     asked = st.selectbox(
@@ -40,7 +41,7 @@ with st.container(horizontal=True, vertical_alignment="bottom"):
         format_func=questions.__getitem__,
         width=400,
         label_visibility="collapsed",
-        **kept(data_key("question"), next(iter(questions)), questions),
+        **kept(data_key("question"), opening, questions),
     )
     if asked == "equals":
         test = hypotheses.own_test(design, hypothesis_builder.parameter_equals(design))
@@ -69,7 +70,7 @@ if test:
 elif verdict := current_verdict(analysis):
     required = verdict.test.required
     show.headline(" ".join(reversed(remember(conclusion, analysis))))
-    show.note(f"{requirement.own_test_sentence(analysis, verdict)} The charts are for that model.")
+    own_test = f"{requirement.own_test_sentence(analysis, verdict)} The charts are for that model."
 else:
     st.info("Enter the required reliability in the sidebar, such as 0.95.")
     st.stop()
@@ -97,5 +98,7 @@ with show.tabs("tests", "Across β", "What it could have detected") as tab:
         )
         show.chart(figure, "power")
         show.say(sentence)
+if test is None:
+    show.note(own_test)
 if (results := hypotheses.tests_table(analysis)).rows:
     show.table(results)

@@ -123,11 +123,14 @@ def estimate_lines(analysis: Analysis) -> tuple[str, str]:
     claim = analysis.claim
     if claim is None:
         return answer.headline(analysis), ""
+    # Only a miss is said here: a pass comes with provisos, which the Tests and Report pages give.
+    required = analysis.settings.required
+    short = f" That falls short of the required {formats.given(required)}." if required and claim.met is False else ""
     if claim.is_materially_lower or analysis.contradiction(analysis.lead):
-        return claim_sentence(analysis, claim), cause_sentence(analysis, claim)
+        return claim_sentence(analysis, claim) + short, cause_sentence(analysis, claim)
     confidence = "" if analysis.settings.one_sided else f" with {formats.percent(claim.settings.level)} confidence"
     reach = f"at least {low_text(claim).removeprefix('> ')}{confidence}" if claim.lower_bound else "no lower bound"
-    return answer.headline(analysis), f"The claim to sign, under every reading that the data allow: {reach}."
+    return answer.headline(analysis), f"The claim to sign, under every reading that the data allow: {reach}.{short}"
 
 
 def service_life_sentence(answers: Answers) -> str:

@@ -139,7 +139,7 @@ def test_messy_file_with_a_corrected_role_gives_the_right_fit(visit):
     messy = (LAB_FILES / "title_and_total.csv").read_bytes().replace(b"Temperature", b"Rig")
     user = visit("/data?beta=0.4")
     user.upload("messy.csv", messy)
-    expect(user.main).to_contain_text("Pooled, and tested with each result: “Rig”")
+    expect(user.main).to_contain_text("The levels of “Rig” are pooled")
     user.tab("How it was read")
     user.pick("Rig", "Stress")
     user.go("Estimate")

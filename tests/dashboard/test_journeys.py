@@ -67,10 +67,10 @@ def test_with_cautions_every_page_has_its_answer_and_a_chart_on_the_first_screen
     for page in ["Data", "Simulation", *PAGES]:
         if page != "Data":
             user.go(page)
-        if page in PAGES:
+        if page != "Simulation":
             expect(user.main.locator(".js-plotly-plot .main-svg").first).to_be_visible()
             assert bottom(user.headline) < bottom(user.main.locator(".js-plotly-plot").first) <= SCREEN, page
-            expect(user.main.get_by_test_id("stAlertContentWarning")).to_have_count(int(page != "Plan"))
+            expect(user.main.get_by_test_id("stAlertContentWarning")).to_have_count(int(page not in {"Data", "Plan"}))
         ours = {"include": [['[data-testid="stMain"]'], ['[data-testid="stSidebarUserContent"]']]}
         found = Axe().run(user.page, context=ours).response["violations"]
         assert [
@@ -92,10 +92,13 @@ def test_a_stockpile_with_duds_and_lots(visit, browser, tmp_path):
     user.upload("stockpile.csv", STOCKPILE.encode())
     user.go("Estimate")
     user.fill("Required reliability", 0.9)
-    expect(user.headline).to_contain_text("under every reading")
+    expect(user.headline).to_contain_text("under every reading that the data allow. That falls short of the required")
     user.press("as a factor")
     user.press("Estimate the duds")
     expect(user.headline).to_contain_text("At Lot B, reliability at 8 years is at least 0.9")
+    expect(user.main).not_to_contain_text("falls short")
+    user.go("Tests")
+    expect(user.headline).to_contain_text("The requirement of 0.9 is met")
     report = printed_report(user, browser, tmp_path)
     assert "The requirement of 0.9 is met" in report and "duds estimated" in report and "service life" in report
 

@@ -29,7 +29,7 @@ def sensitivity_figure(answers: Answers, quantity: Quantity, sensitivity: Sensit
 
 def demonstrated_figure(demonstration: Demonstration) -> Figure:
     settings, (times, bounds) = demonstration.settings, demonstration.bound_curve()
-    shapes = [style.rule("mission time", x=settings.time)] if settings.time else []
+    shapes = style.mission_rules(demonstration.design.data, settings.time)
     if settings.required is not None:
         shapes.append(style.rule("required", y=settings.required, colour=style.ALERT))
     x = style.axis(labels.time_label(demonstration.design.data), rangemode="tozero")

@@ -30,7 +30,8 @@ def trade_off_figure(analysis: Analysis, lows: Floats, truth: float | None = Non
     """The estimate and its lower bound across β. Unseen bars let a click anywhere pick a β."""
     path, quantity, beta = analysis.study.path, analysis.lead, analysis.fit.beta
     values, known = along_path(path, quantity), ~np.isnan(lows)
-    y = style.quantity_axis(analysis.design, quantity, np.append(values, lows))
+    drawn = np.append(values, lows)
+    y = style.with_room_below(style.quantity_axis(analysis.design, quantity, drawn), drawn)
     level = formats.percent(lower_bound_level(analysis.settings.level, analysis.settings.one_sided))
     bound = (
         np.where(np.isnan(values), np.nan, np.interp(path.betas, path.betas[known], lows[known]))
@@ -126,11 +127,13 @@ def bounds_path_figure(path: BetaPath, quantity: Quantity, bounds: dict[str, lis
 def pvalue_path_figure(path: BetaPath, pvalues: Floats, alpha: float, beta: float) -> Figure:
     shown = np.maximum(pvalues, 1e-12)
     trace = style.path_line(path, shown, "p-value", _MAIN)
-    lowest = np.log10(min(float(np.nanmin(shown)), alpha)) - 0.4
+    lowest = np.log10(min(float(np.nanmin(shown)), alpha)) * 1.1 - 0.4
     y = style.axis("p-value", log=True, range=[lowest, 0.05], dtick="D2" if lowest > -3 else None)
     shapes = [style.current_beta(beta), style.rule(f"significant below {formats.percent(alpha)}", y=alpha)]
     return style.figure([trace], style.beta_axis(), y, height=320, shapes=shapes)
 
 
 def _across_beta(traces: list[Spec], y: Spec, beta: float, **layout: Any) -> Figure:
+    if "range" not in y and "rangemode" not in y:
+        y = style.with_room_below(y, np.concatenate([trace["y"] for trace in traces if "yaxis" not in trace]))
     return style.figure(traces, style.beta_axis(), y, shapes=[style.current_beta(beta)], **layout)

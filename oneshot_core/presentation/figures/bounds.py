@@ -110,7 +110,7 @@ def reliability_figure(analysis: Analysis) -> Figure:
     if (likelihood := analysis.study.checks.likelihood) and fit.beta > 0:
         ghost = reliability_curve(likelihood, settings.use, times)
         traces.append(style.line(times, ghost, style.beta_name(0), style.beta_line(0)))
-    shapes = [style.rule("mission time", x=settings.time)] if settings.time else []
+    shapes = style.mission_rules(design.data, settings.time)
     x = style.axis(labels.time_label(design.data), rangemode="tozero")
     return style.figure(traces, x, style.axis("Reliability at the use condition"), shapes=shapes)
 

@@ -10,7 +10,7 @@ import numpy as np
 import plotly.graph_objects as go
 from plotly.io.json import to_json_plotly
 
-from oneshot_core.data import Floats
+from oneshot_core.data import Floats, OneShotData
 from oneshot_core.estimation.path import BetaPath
 from oneshot_core.inference.quantities import Parameter, Quantity, Reliability
 from oneshot_core.model.design import Design
@@ -38,6 +38,8 @@ CONFIG: Spec = {"displaylogo": False, "modeBarButtons": [["toImage", "zoom2d", "
 # The height that leaves room above a chart for the answer and a caution, on a laptop.
 FIRST_SCREEN = 320
 _LONGEST_LABEL = 70
+# The β past which its label would run off the chart, and the share of the height that a label takes.
+_LABEL_LEFT_FROM, _LABEL_ROOM = 0.85, 0.15
 # Dark on white, for reports and saved pictures. In the dashboard, page.css lends charts the theme's colours.
 _INK, _CLEAR = "#3b4351", "rgba(0,0,0,0)"
 _LOOK: Spec = {
@@ -165,7 +167,26 @@ def rule(label: str, x: float | None = None, y: float | None = None, colour: str
 
 
 def current_beta(beta: float) -> Spec:
-    return rule(f"β = {beta:g}", x=beta, colour=ROBUST)
+    drawn = rule(f"β = {beta:g}", x=beta, colour=ROBUST)
+    if beta > _LABEL_LEFT_FROM:
+        drawn["label"]["xanchor"] = "right"
+    return drawn
+
+
+def mission_rules(data: OneShotData, time: float | None) -> list[Spec]:
+    """The label has the user's unit, which the axis may not."""
+    return [rule(f"mission, {labels.mission_age(data, time)}", x=time)] if time else []
+
+
+def with_room_below(y: Spec, values: Floats) -> Spec:
+    """An axis that keeps these values clear of a rule's label."""
+    is_log = y.get("type") == "log"
+    shown = values[np.isfinite(values) & ((values > 0) | (not is_log))]
+    if not len(shown):
+        return y
+    low, high = float(shown.min()), float(shown.max())
+    below = low * (low / high) ** _LABEL_ROOM if is_log else low - _LABEL_ROOM * (high - low)
+    return y | {"autorangeoptions": {"include": below}}
 
 
 def figure(traces: list[Spec], x: Spec, y: Spec, height: int = FIRST_SCREEN, left: int = 80, **layout: Any) -> Figure:

@@ -16,12 +16,13 @@ _MOST_ROLE_BUTTONS = 3
 
 
 def ways_in() -> None:
-    st.file_uploader(
-        "Upload or drop a lab's file (CSV, TSV, text, xlsx, xls or ods; up to 20 MB), or a saved analysis",
-        key="upload",
-        on_change=_upload,
-    )
-    with st.container(horizontal=True):
+    with st.container(horizontal=True, vertical_alignment="center", gap="xsmall"):
+        st.file_uploader(
+            "A lab's file (CSV, text, xlsx, xls or ods; up to 20 MB), or a saved analysis",
+            key="upload",
+            on_change=_upload,
+            width=470,
+        )
         with st.popover("Pick an example", key=drafts.widget_key("Pick an example")):
             for name, source in examples().items():
                 st.button(name, on_click=drafts.pick_example, args=(name,))

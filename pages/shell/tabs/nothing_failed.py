@@ -17,7 +17,7 @@ from pages.shell.widgets.findings import show_findings
 
 
 def nothing_failed(page: str) -> None:
-    lead = st.container()
+    lead = st.container(gap="xsmall")
     with st.container(horizontal=True, vertical_alignment="bottom"):
         if current_results().design.assumed or not current_results().design.factors:
             known_value_fields("page", width=260)
@@ -25,10 +25,11 @@ def nothing_failed(page: str) -> None:
     assert isinstance(results, Demonstration)
     with lead:
         show.headline(" ".join(conclusion(results)))
-        show.note(service_life_sentence(results))
+        notes = [service_life_sentence(results)]
         if page not in {"Estimate", "Tests"}:
             way_on = " Choose another level in the sidebar for one." if results.others else ""
-            show.note(f"The {page} page needs an estimate, and these bounds are all that the test gives.{way_on}")
+            notes.append(f"The {page} page needs an estimate, and these bounds are all that the test gives.{way_on}")
+        show.note(" ".join(notes).strip())
     show_findings(results, asks=False)
     applies = {
         "Levels": results.design.factors,
