@@ -139,3 +139,11 @@ def test_intervals_without_counts_are_a_unit_each_and_say_so():
 def test_survivors_of_a_starting_size_are_always_a_running_total(counts):
     content = b"Start,End,Tested,Survivors\n0,100,20,18\n100,200,20,15\n200,400,20,8"
     assert read_data(content, ReadOptions(counts=counts)).failures.tolist() == [2, 3, 7]
+
+
+def test_a_life_tables_starts_say_which_rows_follow_the_same_units():
+    table = "Start,End,At risk,Failed\n0,100,40,2\n100,200,38,5\n0,400,20,9\n{},300,33,4"
+    data = read_data(table.format(200).encode())
+    assert data.last_good.tolist() == [0, 100, 0, 200] and data.device_count() == 60
+    with pytest.raises(InputError, match=r"(?i)line 5.*no other at this condition ends there"):
+        read_data(table.format(100).encode())

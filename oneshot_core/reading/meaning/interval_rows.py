@@ -173,13 +173,9 @@ def _assign_state_and_count(
         account.questions.append(question(text, options, answers))
 
 
-def _intervals(columns: Sequence[Column], decimal: str, account: Account) -> tuple[Floats, Floats, Floats]:
-    """Each row's start, its end (infinite for survivors, whose start is when they were last seen), and its count."""
-    starts, ends, counts = (
-        holder(columns, "start"),
-        holder(columns, "time"),
-        holder(columns, "devices") or holder(columns, "failures"),
-    )
+def read_starts_and_ends(columns: Sequence[Column], decimal: str, account: Account) -> tuple[Floats, Floats]:
+    """An open start is 0, and an open end infinite."""
+    starts, ends = holder(columns, "start"), holder(columns, "time")
     assert starts is not None and ends is not None
     meaning = replace(ends.meaning, unit=ends.meaning.unit or starts.meaning.unit)
     if starts.meaning.unit not in {None, meaning.unit}:
@@ -190,7 +186,13 @@ def _intervals(columns: Sequence[Column], decimal: str, account: Account) -> tup
     start, end = read_condition(both, decimal, account).reshape(2, -1)
     starts.unit = ends.unit = both.unit
     is_open = np.array([_is_open(cell) for cell in ends.cells])
-    end = np.where(is_open, np.inf, end)
+    return start, np.where(is_open, np.inf, end)
+
+
+def _intervals(columns: Sequence[Column], decimal: str, account: Account) -> tuple[Floats, Floats, Floats]:
+    """Each row's start, its end (infinite for survivors, whose start is when they were last seen), and its count."""
+    start, end = read_starts_and_ends(columns, decimal, account)
+    counts = holder(columns, "devices") or holder(columns, "failures")
     count = read_count(counts, decimal, account) if counts else np.ones(len(end))
     if counts and counts.role == "failures":
         count += sum(read_count(c, decimal, account) for c in columns if c.role == "failures" and c is not counts)

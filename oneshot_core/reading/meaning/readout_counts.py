@@ -10,6 +10,7 @@ from oneshot_core.errors import Problem
 from oneshot_core.lazy import lazy
 from oneshot_core.phrases import quote
 from oneshot_core.reading.meaning.inspections import ASK_COUNTS, Inspections, ways_to_tell_cohorts
+from oneshot_core.reading.meaning.interval_rows import read_starts_and_ends
 from oneshot_core.reading.meaning.results import RowCounts
 from oneshot_core.reading.meaning.roles import holder
 from oneshot_core.reading.records import AT_RISK, NEW_FAILURES, RUNNING_TOTAL, SEPARATE, Account, ReadOptions
@@ -17,7 +18,7 @@ from oneshot_core.reading.values import vocabulary as words
 from oneshot_core.reading.values.amounts import read_count
 from oneshot_core.reading.values.column_names import RESULT_KINDS
 from oneshot_core.reading.values.columns import Column
-from oneshot_core.readouts import cohorts_by_turn, previous_rows
+from oneshot_core.readouts import cohorts_by_start, cohorts_by_turn, previous_rows
 
 # So many inspections with failures, each leaving just the next one's number at risk, do not happen by chance.
 _PROVING_LINKS, _TELLING_FAILURES = 3, 2
@@ -107,10 +108,22 @@ def read_readout_counts(
     named["failures"] = holder(columns, "failures") or named["failures"]
     withdrawals = _withdrawals_column(columns)
     withdrawn = np.zeros(len(time)) if withdrawals is None else _withdrawn(withdrawals, decimal, Account())
-    ways = [
-        _Cohorts(cohorts_by_turn(way, time), time, counts.devices, counts.failures, np.nan_to_num(withdrawn))
+    starts = holder(columns, "start")
+    start = read_starts_and_ends(columns, decimal, account)[0] if starts else np.zeros(len(time))
+    if account.blocked:
+        return None
+    numberings = (
+        cohorts_by_start(way, start, time) if start.any() else cohorts_by_turn(way, time)
         for way in ways_to_tell_cohorts(keys, columns)
-    ]
+    )
+    ways = [_Cohorts(each, time, counts.devices, counts.failures, np.nan_to_num(withdrawn)) for each in numberings]
+    if starts and (unlinked := np.flatnonzero((start > 0) & ~ways[0].has_previous).tolist()):
+        complaint = "starts an interval, but no other at this condition ends there. Add that one, or correct this."
+        account.problems += [
+            Problem(f"{quote(starts.cells[row])} {complaint}", starts.lines[row], starts.name) for row in unlinked
+        ]
+        return None
+    ways = [way for way in ways if way.has_previous[start > 0].all()]
     # A column that names the cohorts is a surer guide than the order of rows with the same time.
     if len(distinct_rows(np.column_stack([keys, time]))[0]) < len(time):
         ways = [*ways[1:], ways[0]]
