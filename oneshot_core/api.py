@@ -17,7 +17,7 @@ from oneshot_core.diagnostics.findings import Finding, Mission
 from oneshot_core.diagnostics.lots import worst_level_findings
 from oneshot_core.errors import FitWarning, InputError, NoEstimateError, require_choice
 from oneshot_core.estimation.fitting import Fit
-from oneshot_core.fitted_model import FittedModel
+from oneshot_core.fitted_model import FittedModel, NothingFailed
 from oneshot_core.inference.bootstrap import DEFAULT_RUNS, resample
 from oneshot_core.inference.bounds_only import BareBound
 from oneshot_core.inference.intervals import Interval, confidence_interval
@@ -53,7 +53,7 @@ def fit(
     model: Model | None = None,
     *,
     check: bool = True,
-) -> FittedModel | SuccessRun:
+) -> FittedModel | NothingFailed:
     """Estimate a lifetime model by minimum density power divergence.
 
     Parameters
@@ -70,7 +70,7 @@ def fit(
     -------
     FittedModel
         The lowest regular minimum of Σ K_i [(F_i^(1+β) + R_i^(1+β))/(1+β) − (p_i F_i^β + (1−p_i) R_i^β)/β].
-    SuccessRun
+    NothingFailed
         If nothing failed and the model knows all but a0. `interval` and `requirement_test` then give exact bounds.
 
     Raises
@@ -100,9 +100,9 @@ def fit(
     if check:
         _warn(analysis.fit_findings, analysis.design)
     found = analysis.levels.fit
-    return (
-        FittedModel(found.beta, found.estimates, found.rivals, found.lower_at_edge) if isinstance(found, Fit) else found
-    )
+    if isinstance(found, SuccessRun):
+        return NothingFailed(found.design)
+    return FittedModel(found.beta, found.estimates, found.rivals, found.lower_at_edge)
 
 
 def interval(
@@ -263,7 +263,7 @@ def claim(
 
 
 def plan(
-    values: Fit | Mapping[str, float],
+    values: Fit | SuccessRun | Mapping[str, float],
     reliability: Reliability,
     ranges: Mapping[str, tuple[float, float]] | None = None,
     longest: float | None = None,
@@ -293,7 +293,8 @@ def plan(
     devices : int, optional
         By default enough to show `required` four times in five, or else 100.
     kind : {"new", "follow-up", "demonstration"}
-        A follow-up adds devices to the fit's data. A demonstration ages them for `longest` at the top of each range.
+        A follow-up adds devices to the fit's data. A demonstration ages them for `longest` at the top of each range,
+        as does the follow-up of a test in which nothing failed.
     model : Model, optional
         The model to be fitted, unless `values` is a fit.
     anchor : (share, time, condition), optional
@@ -309,7 +310,8 @@ def plan(
     22
     """
     share, time, at = anchor or (None, None, {})
-    ranges, model = ranges or {}, values.model if isinstance(values, Fit) else model or Model()
+    source, assumed = (values, {}) if isinstance(values, Fit | SuccessRun) else (None, values)
+    ranges, model = ranges or {}, source.model if source else model or Model()
     for name in ranges:
         require_choice("stress in the use condition called", name, list(reliability.use))
     stresses = tuple(
@@ -320,13 +322,13 @@ def plan(
     costs: dict[str, Any] = dict(zip(("budget", "device_cost", "chamber_cost"), budget or (), strict=False))
     request = PlanRequest(
         kind,
-        isinstance(values, Fit),
+        source is not None,
         model,
         stresses,
         anchor_share=share,
         anchor_time=time,
         time=reliability.time,
-        assumed={} if isinstance(values, Fit) else values,
+        assumed=assumed,
         required=required,
         longest=longest,
         devices=devices,
@@ -334,7 +336,7 @@ def plan(
         **costs,
     )
     question = {"use": reliability.use, "time": reliability.time, "required": required}
-    fitted = ask_of(values, **question) if isinstance(values, Fit) else None
+    fitted = ask_of(source, **question) if source else None
     own_beta = fitted.settings.beta if fitted else DEFAULT_BETA
     settings = Settings(own_beta if beta is None else beta, level=confidence_level, seed=seed)
     stated = stated_plan(make_plan(request, settings, fitted))

@@ -10,15 +10,17 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from oneshot_core.analysis.curves import along_path, lower_bounds_across, reliability_band
-from oneshot_core.analysis.entry import ask_of
+from oneshot_core.analysis.entry import Results, ask_of
+from oneshot_core.analysis.no_failures import Demonstration
 from oneshot_core.analysis.results import Analysis
 from oneshot_core.analysis.settings import DEFAULT_LEVEL
-from oneshot_core.data import Condition
+from oneshot_core.data import Condition, Floats
 from oneshot_core.diagnostics.extrapolation import use_findings
 from oneshot_core.errors import FitWarning, InputError, require_choice
 from oneshot_core.estimation.fitting import Fit
 from oneshot_core.inference.quantities import Parameter, Quantity, Reliability, at_use, require_time, use_of
-from oneshot_core.presentation import answer, groups
+from oneshot_core.inference.success_run import SuccessRun
+from oneshot_core.presentation import answer, groups, no_failures
 from oneshot_core.presentation.cautions import worded
 from oneshot_core.presentation.table import ResultTable
 from oneshot_core.sequences import as_numbers
@@ -62,13 +64,12 @@ class FittedModel(Fit):
     def summary(self) -> Summary:
         """The data, the model, the parameters, the test of fit and any cautions."""
         analysis, aic = self._asked(None, None), self.aic
-        cautions = worded(analysis.fit_findings, self.design)
         sentences = (
             groups.data_summary(self.design.source),
             answer.model_sentence(analysis),
             f"Log-likelihood {self.log_likelihood:.2f}" + ("." if aic is None else f"; AIC at β = 0, {aic:.2f}."),
             groups.check_sentence(analysis),
-            *(f"{'Caution' if each.serious else 'Note'}: {each.text}" for each in cautions),
+            *_findings(analysis),
         )
         return Summary(sentences, answer.parameter_table(analysis))
 
@@ -78,13 +79,9 @@ class FittedModel(Fit):
         """The estimate and the one-sided profile lower bound at each time."""
         import pandas as pd  # Slow to import, and not needed by the command line.
 
-        ages = as_numbers("times", np.atleast_1d(times))
-        for age in ages.tolist() or [0.0]:
-            require_time(age)
+        ages = _ages(times)
         analysis = self._asked(use, float(ages.max()), confidence_level)
-        mission = analysis.reliability
-        for caution in worded(use_findings(self, analysis.mission, [mission]), self.design):
-            warnings.warn(caution.text, FitWarning, stacklevel=2)
+        _warn_about_use(self, analysis)
         band = reliability_band(analysis, ages)
         return pd.DataFrame({"time": ages, "estimate": band.estimate, "lower_bound": band.low})
 
@@ -143,3 +140,61 @@ class FittedModel(Fit):
         raise InputError(
             "That level has no estimate, since none or all of its devices failed. Use interval for its bound."
         )
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class NothingFailed(SuccessRun):
+    """Has those of a fit's methods that need no estimate."""
+
+    def summary(self) -> Summary:
+        """The data, the assumed values, any cautions, and the bounds at the tested conditions that need no model."""
+        results, source = self._asked(None, None, DEFAULT_LEVEL), self.design.source
+        sentences = (groups.data_summary(source), no_failures.method_sentence(results), *_findings(results))
+        return Summary(sentences, answer.exact_bounds_table(source, DEFAULT_LEVEL))
+
+    def reliability(
+        self, times: ArrayLike, use: Condition | None = None, confidence_level: float = DEFAULT_LEVEL
+    ) -> "DataFrame":
+        """The exact one-sided lower bound at each time."""
+        import pandas as pd
+
+        ages = _ages(times)
+        results = self._asked(use, float(ages.max()), confidence_level)
+        _warn_about_use(self, results)
+        lows = [results.lower_bound(Reliability(age, results.settings.use)) for age in ages.tolist()]
+        return pd.DataFrame({"time": ages, "lower_bound": lows})
+
+    def plot(
+        self,
+        chart: str = "reliability",
+        reliability: Reliability | None = None,
+        confidence_level: float = DEFAULT_LEVEL,
+    ) -> "Figure":
+        """The lower bound over time at the mission's condition, as a Plotly figure."""
+        from oneshot_core.presentation.figures.assumptions import demonstrated_figure
+
+        if chart != "reliability" or reliability is None:
+            raise InputError('Nothing failed, so there is one chart. Call plot("reliability", Reliability(time, use)).')
+        return demonstrated_figure(self._asked(reliability.use, reliability.time, confidence_level))
+
+    def _asked(self, use: Condition | None, time: float | None, level: float) -> Demonstration:
+        results = ask_of(self, use=use or {}, time=time, level=level, one_sided=True)
+        assert isinstance(results, Demonstration)
+        return results
+
+
+def _ages(times: ArrayLike) -> Floats:
+    ages = as_numbers("times", np.atleast_1d(times))
+    for age in ages.tolist() or [0.0]:
+        require_time(age)
+    return ages
+
+
+def _findings(results: Results) -> list[str]:
+    cautions = worded(results.fit_findings, results.design)
+    return [f"{'Caution' if each.serious else 'Note'}: {each.text}" for each in cautions]
+
+
+def _warn_about_use(fit: Fit | SuccessRun, results: Results) -> None:
+    for caution in worded(use_findings(fit, results.mission, [results.reliability]), fit.design):
+        warnings.warn(caution.text, FitWarning, stacklevel=3)

@@ -23,6 +23,8 @@ enter_page()
 analysis = current_analysis()
 beta = analysis.fit.beta
 lead = st.container(gap="xsmall")
+with lead:
+    show.note(require_source().credit if known_truth(dataset(), analysis.settings) else "")
 
 assumed = ["Assumed values"] if analysis.design.assumed else []
 levels = [LEVELS_TAB] if analysis.design.factors else []
@@ -41,8 +43,7 @@ with show.tabs(
         with left:
             show.chart(fit_figures.fitted_figure(analysis), "fit")
         advice = st.container(horizontal=True, vertical_alignment="center", wrap=False)
-        credit = require_source().credit if known_truth(dataset(), analysis.settings) else ""
-        show.note(f"Points are the observed shares and lines the fit. {answer.model_sentence(analysis)} {credit}")
+        show.note(f"Points are the observed shares and lines the fit. {answer.model_sentence(analysis)}")
     elif tab == LEVELS_TAB:
         by_level(analysis)
     elif tab == "Assumed values":

@@ -26,10 +26,7 @@ with show.tabs(
         compared = remember(analysis.compare_models, quantity, doing="Fitting every model")
         sentence = models.comparison_sentence(analysis, quantity, compared)
         show.chart(comparison_figure(analysis, quantity, compared), "comparison")
-        show.note(
-            "Dots are estimates. A pale bar is a model whose AIC is well behind the best. All are fitted at your β, "
-            "whereas the claim fits the other models at β = 0."
-        )
+        show.note("Dots are estimates. A pale bar is a model whose AIC is well behind the best.")
         show.table(models.comparison_table(analysis, quantity, compared))
         with st.container(horizontal=True, vertical_alignment="center", gap="xsmall"):
             st.markdown("Adopt:", width="content")

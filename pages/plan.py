@@ -24,7 +24,7 @@ with entries, st.container(gap="xsmall"):
         show.note(f"{model_sentence(fitted)} The sidebar gives the mission and the requirement.")
     else:
         plan_inputs.typed_values()
-    plan_inputs.limits(fitted.design.aged if fitted else None)
+    plan_inputs.limits(fitted)
 
 settings = fitted.settings if fitted else settings_without_data()
 key = (request, settings.beta, settings.level, settings.seed, fitted)

@@ -1,7 +1,5 @@
 """What goes to the review board, and the file that brings the analysis back."""
 
-from functools import partial
-
 import streamlit as st
 
 from oneshot_core.analysis.entry import Results
@@ -50,10 +48,11 @@ except NoEstimateError as refusal:
     lead.markdown("These data allow no estimate. The report says why, and gives exact bounds for each condition.")
 
 claim_view.report_fields()
+latest = claim_view.with_latest_fields(settings)
 files = {
-    "oneshot-report.html": partial(html_report, source, settings, outcome),
-    "oneshot-results.xlsx": partial(excel_workbook, source, settings, outcome),
-    SAVED_NAME: partial(save_analysis, source, settings),
+    "oneshot-report.html": lambda: html_report(source, latest(), outcome),
+    "oneshot-results.xlsx": lambda: excel_workbook(source, latest(), outcome),
+    SAVED_NAME: lambda: save_analysis(source, latest()),
 }
 for column, (label, about), name in zip(st.columns(3, border=True), _ABOUT.items(), files, strict=True):
     column.download_button(label, files[name], name, on_click="ignore", icon=":material/download:", type="primary")

@@ -91,7 +91,8 @@ class Answers(ABC):
         """The findings that could overturn a claim that meets its requirement."""
         if not claim.met:
             return []
-        found = [each for each in self.findings(claim.quantity) if each.serious and not claim.allows_for(each)]
+        found = self.findings(claim.quantity, alone=True)
+        found = [each for each in found if each.serious and not claim.allows_for(each)]
         if claim.hangs_on_one_group:
             found.append(Finding("hangs_on_one_group", {"reliability": claim.quantity, "left_out": claim.left_out}))
         return found
@@ -101,8 +102,8 @@ class Answers(ABC):
         """The one that is quoted."""
 
     @abstractmethod
-    def findings(self, headline: Quantity | None = None) -> list[Finding]:
-        """Everything to be said beside a headline quantity and the life characteristics, the serious first."""
+    def findings(self, headline: Quantity | None = None, alone: bool = False) -> list[Finding]:
+        """What to say beside a headline quantity and, unless it is `alone`, the lives. The serious come first."""
 
     def __post_init__(self) -> None:
         if self.knows_use:

@@ -1,14 +1,22 @@
 """Lower bounds under any fit of one table, each worked out once."""
 
-from collections.abc import Hashable
-from typing import NamedTuple
+from collections.abc import Callable, Hashable
+from typing import Any, NamedTuple, TypeVar
 
+import numpy as np
+
+from oneshot_core.diagnostics.left_out import LeftOut, without_each
 from oneshot_core.estimation.fitting import Fit
+from oneshot_core.inference.influence import groups_worth_refitting
 from oneshot_core.inference.intervals import confidence_interval
 from oneshot_core.inference.levels import Levels
-from oneshot_core.inference.quantities import Quantity, at_use, use_of
+from oneshot_core.inference.profile import profile_roots
+from oneshot_core.inference.quantities import Quantity, Reliability, at_use, use_of
+
+Result = TypeVar("Result")
 
 _MOST_KEPT = 400
+_HIGHEST_LEVEL = 1 - 1e-9
 
 
 class Bound(NamedTuple):
@@ -23,26 +31,46 @@ class Bounds:
     """The rivals do not depend on β, so their bounds outlast a move of the slider."""
 
     def __init__(self) -> None:
-        self._kept: dict[Hashable, Bound] = {}
+        self._kept: dict[Hashable, Any] = {}
 
     def profile(self, fit: Fit, quantity: Quantity, level: float) -> Bound:
         """At the worst level of any factor that the quantity does not name."""
-        key = (fit, quantity, level)
-        if key not in self._kept:
-            levels = Levels(fit)
-            settled = at_use(quantity, levels.settled(quantity, level, one_sided=True)[0])
-            estimate = settled.value(fit) if isinstance(levels.basis(use_of(settled)), Fit) else None
-            self._keep(key, Bound(settled, estimate, levels.lower_bound(settled, level, one_sided=True)))
-        return self._kept[key]
+        return self._once(_profile, fit, quantity, level)
 
     def calibrated(self, fit: Fit, quantity: Quantity, level: float, runs: int, seed: int) -> Bound:
-        key = (fit, quantity, level, runs, seed)
-        if key not in self._kept:
-            interval = confidence_interval(fit, quantity, "calibrated", level, True, runs=runs, seed=seed)
-            self._keep(key, Bound(quantity, interval.estimate, interval.low))
-        return self._kept[key]
+        return self._once(_calibrated, fit, quantity, level, runs, seed)
 
-    def _keep(self, key: Hashable, bound: Bound) -> None:
-        if len(self._kept) >= _MOST_KEPT:
-            del self._kept[next(iter(self._kept))]
-        self._kept[key] = bound
+    def left_out(self, fit: Fit, bound: Bound, level: float, is_calibrated: bool) -> LeftOut:
+        """Without each group in turn. A calibrated bound on reliability passes its correction on to the refits."""
+        return self._once(_left_out, fit, bound, level, is_calibrated)
+
+    def _once(self, work: Callable[..., Result], *arguments: Hashable) -> Result:
+        key = (work, arguments)
+        if key not in self._kept:
+            if len(self._kept) >= _MOST_KEPT:
+                del self._kept[next(iter(self._kept))]
+            self._kept[key] = work(*arguments)
+        result: Result = self._kept[key]
+        return result
+
+
+def _profile(fit: Fit, quantity: Quantity, level: float) -> Bound:
+    levels = Levels(fit)
+    settled = at_use(quantity, levels.settled(quantity, level, one_sided=True)[0])
+    estimate = settled.value(fit) if isinstance(levels.basis(use_of(settled)), Fit) else None
+    return Bound(settled, estimate, levels.lower_bound(settled, level, one_sided=True))
+
+
+def _calibrated(fit: Fit, quantity: Quantity, level: float, runs: int, seed: int) -> Bound:
+    interval = confidence_interval(fit, quantity, "calibrated", level, True, runs=runs, seed=seed)
+    return Bound(quantity, interval.estimate, interval.low)
+
+
+def _left_out(fit: Fit, bound: Bound, level: float, is_calibrated: bool) -> LeftOut:
+    quantity = bound.quantity
+    if is_calibrated and isinstance(quantity, Reliability) and bound.low > 0:
+        # The confidence at which the profile reaches the calibrated bound.
+        target = quantity.target(fit.design)
+        root = -profile_roots(fit.estimates, target, target.working_for(np.array([bound.low])))[0]
+        level = max(level, min(float(fit.design.scatter.cdf(root)), _HIGHEST_LEVEL))
+    return without_each(fit, quantity, groups_worth_refitting(fit, quantity.target(fit.design)), level)

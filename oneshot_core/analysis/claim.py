@@ -3,16 +3,16 @@
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field, replace
 
-from oneshot_core.analysis.bounds import Bound
+from oneshot_core.analysis.bounds import Bound, Bounds
 from oneshot_core.analysis.settings import Settings
 from oneshot_core.analysis.study import Study
+from oneshot_core.data import MAX_MAGNITUDE
 from oneshot_core.diagnostics.direct_evidence import Evidence, contradicting_evidence
 from oneshot_core.diagnostics.findings import Finding
-from oneshot_core.diagnostics.left_out import LeftOut, without_each
+from oneshot_core.diagnostics.left_out import LeftOut
 from oneshot_core.diagnostics.rivals import LIKELIHOOD, SCATTERED, WHOLE_GROUPS_FIT, Rival, Standing
 from oneshot_core.errors import InputError, require_choice
 from oneshot_core.estimation.fitting import Fit
-from oneshot_core.inference.influence import groups_worth_refitting
 from oneshot_core.inference.intervals import can_calibrate, tail_share
 from oneshot_core.inference.quantities import BLife, MeanLife, Quantity, Reliability
 from oneshot_core.lazy import lazy
@@ -37,6 +37,11 @@ class ClaimRow:
         return self.bound is not None and self.rival.standing.counts
 
     @property
+    def fit(self) -> Fit:
+        assert self.rival.fit is not None
+        return self.rival.fit
+
+    @property
     def low(self) -> float:
         assert self.bound is not None
         return self.bound.low
@@ -51,6 +56,7 @@ class Claim:
     counted: tuple[ClaimRow, ...]
     every_row: Callable[[], list[ClaimRow]] = field(default=list, repr=False)
     skipped_calibration: bool = False
+    bounds: Bounds = field(default_factory=Bounds, repr=False)
 
     @lazy
     def rows(self) -> list[ClaimRow]:
@@ -76,11 +82,7 @@ class Claim:
 
     @property
     def is_materially_lower(self) -> bool:
-        own, low, required = self.own.low, self.lower_bound, self.settings.required
-        if not isinstance(self.quantity, Reliability):
-            return low < _LOWER_SHARE * own
-        turns_verdict = required is not None and low < required <= own
-        return turns_verdict or low < _LOWER_SHARE * own or 1 - low > _MORE_FAILURES * (1 - own)
+        return self._is_well_below(self.lower_bound, self.own.low)
 
     def allows_for(self, finding: Finding) -> bool:
         """Whether the claim counts the reading that a finding asks for."""
@@ -103,6 +105,20 @@ class Claim:
         return bool(self.met and required and self.left_out and not (self.left_out.lows >= required).all())
 
     @property
+    def lowest_assumed_away(self) -> ClaimRow | None:
+        """The other relation or shape setting that fits nearly as well and does not count, if it is much lower."""
+        rows = [row for row in self.rows if row.bound and row.rival.standing is Standing.NO_BETTER]
+        lowest = min(rows, key=lambda row: row.low, default=None)
+        return lowest if lowest and self._is_well_below(lowest.low, self.lower_bound) else None
+
+    def _is_well_below(self, low: float, other: float) -> bool:
+        if not isinstance(self.quantity, Reliability):
+            return low < _LOWER_SHARE * other
+        required = self.settings.required
+        turns_verdict = required is not None and low < required <= other
+        return turns_verdict or low < _LOWER_SHARE * other or 1 - low > _MORE_FAILURES * (1 - other)
+
+    @property
     def may_be_set_aside(self) -> list[ClaimRow]:
         return [row for row in self.rows if row.name not in {OWN, CALIBRATED, TESTED_HERE}]
 
@@ -116,8 +132,7 @@ class Claim:
         fit, bound = self.set_by.rival.fit, self.set_by.bound
         if fit is None or bound is None or bound.estimate is None or self.set_by.evidence:
             return None
-        groups = groups_worth_refitting(fit, bound.quantity.target(fit.design))
-        return without_each(fit, bound.quantity, groups, self.settings.level)
+        return self.bounds.left_out(fit, bound, self.settings.level, self.set_by.name == CALIBRATED)
 
 
 def require_claimable(quantity: Quantity) -> None:
@@ -149,14 +164,24 @@ def make_claim(study: Study, fit: Fit, quantity: Quantity, settings: Settings) -
     rivals = [Rival(OWN, fit.model, fit, Standing.ALWAYS), *(r for r in others if fit.beta > 0 or r.name != LIKELIHOOD)]
     counted = [each for rival in rivals if rival.standing.counts and (each := row(rival)).counted]
     lowest = min(counted, key=lambda each: each.low)
-    assert lowest.rival.fit is not None and lowest.bound is not None
-    is_quick, added = can_calibrate(lowest.rival.fit.design, tail), []
-    if is_quick and lowest.bound.estimate is not None:
-        runs, seed = settings.bootstrap_runs, settings.seed
-        bound = study.bounds.calibrated(lowest.rival.fit, lowest.bound.quantity, level, runs, seed)
-        added.append(ClaimRow(CALIBRATED, lowest.rival, bound))
+    added = _calibrated(study.bounds, lowest, settings)
+    if added and isinstance(quantity, BLife) and 1 / MAX_MAGNITUDE < added[0].low < min(lowest.low, MAX_MAGNITUDE):
+        # Another reading may be the lowest at the age that is claimed, and the claim on reliability there is its.
+        mission = Reliability(added[0].low, quantity.use)
+        there = min(counted, key=lambda each: study.bounds.profile(each.fit, mission, level).low)
+        added = [min([*added, *_calibrated(study.bounds, there, settings)], key=lambda each: each.low)]
     added += _from_the_devices(study, quantity, min(each.low for each in (lowest, *added)), level)
-    return Claim(quantity, settings, (*counted, *added), lambda: [*map(row, rivals), *added], not is_quick)
+    skipped = not can_calibrate(lowest.fit.design, tail)
+    return Claim(quantity, settings, (*counted, *added), lambda: [*map(row, rivals), *added], skipped, study.bounds)
+
+
+def _calibrated(bounds: Bounds, reading: ClaimRow, settings: Settings) -> list[ClaimRow]:
+    """The reading's calibrated row, unless it has no estimate or would take too long."""
+    fit, bound, level = reading.fit, reading.bound, settings.level
+    if bound is None or bound.estimate is None or not can_calibrate(fit.design, tail_share(level, one_sided=True)):
+        return []
+    calibrated = bounds.calibrated(fit, bound.quantity, level, settings.bootstrap_runs, settings.seed)
+    return [ClaimRow(CALIBRATED, reading.rival, calibrated)]
 
 
 def _from_the_devices(study: Study, quantity: Quantity, low: float, level: float) -> Iterator[ClaimRow]:

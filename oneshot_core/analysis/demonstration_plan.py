@@ -1,13 +1,15 @@
 """The plan of a pass-or-fail test, at use or after accelerated ageing."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
+from oneshot_core.analysis.entry import Results
+from oneshot_core.analysis.no_failures import Demonstration
 from oneshot_core.analysis.plan_entries import entered, values_of
-from oneshot_core.analysis.plan_request import PlanRequest
-from oneshot_core.analysis.results import Analysis
+from oneshot_core.analysis.plan_request import FOLLOW_UP, PlanRequest
 from oneshot_core.analysis.settings import Settings
+from oneshot_core.data import Condition, OneShotData
 from oneshot_core.errors import InputError
 from oneshot_core.inference.quantities import require_time
 from oneshot_core.model.distributions import DISTRIBUTIONS
@@ -22,7 +24,10 @@ _FEWEST_TO_DEMONSTRATE = 5
 
 @dataclass(frozen=True, eq=False)
 class DemonstrationPlan:
-    """`plan` is the test with no failure allowed. `equivalent_time` is its age at the use condition."""
+    """`plan` is the test with no failure allowed. `equivalent_time` is its age at the use condition.
+
+    A follow-up takes credit for the devices `in_hand`, of which none failed, and `use` names its factors' levels.
+    """
 
     request: PlanRequest
     layout: Layout
@@ -32,18 +37,21 @@ class DemonstrationPlan:
     good: float
     level: float
     equivalent_time: float | None
+    in_hand: OneShotData | None = None
+    use: Condition = field(default_factory=dict)
 
     @property
     def is_too_harsh(self) -> bool:
         """Whether ageing far beyond the mission has traded the devices for trust in the assumed shape."""
-        return self.is_accelerated and self.sizes[0].devices < _FEWEST_TO_DEMONSTRATE
+        devices = self.sizes[0].devices + (self.in_hand.device_count() if self.in_hand else 0)
+        return self.is_accelerated and devices < _FEWEST_TO_DEMONSTRATE
 
     @property
     def is_accelerated(self) -> bool:
         return self.equivalent_time != self.request.time
 
 
-def plan_demonstration(request: PlanRequest, settings: Settings, fitted: Analysis | None) -> DemonstrationPlan:
+def plan_demonstration(request: PlanRequest, settings: Settings, fitted: Results | None) -> DemonstrationPlan:
     required = entered(request.required, "the reliability to demonstrate", "--require")
     good = 1 - _GOOD_SHARE_OF_FAILURES * (1 - required) if request.good is None else request.good
     if not (0 < good < 1 and 0 <= request.failures_allowed <= 50):
@@ -58,7 +66,9 @@ def plan_demonstration(request: PlanRequest, settings: Settings, fitted: Analysi
     age = request.time if request.longest is None else request.longest
     layout = Layout(tuple(stress.name for stress in stresses), ("",) * len(stresses), request.time_unit)
     at_limit, if_good, equivalent = 1 - required, 1 - good, age
-    if age != request.time or aged_at != [stress.use for stress in stresses]:
+    # The exact bound keeps known duds out of its chance of no failure, so a plan that leads to it must too.
+    has_known_duds = isinstance(fitted, Demonstration) and fitted.design.model.dud_rate > 0
+    if has_known_duds or age != request.time or aged_at != [stress.use for stress in stresses]:
         age = entered(age, "the mission time", "--time")
         require_time(age)
         sample = grid(
@@ -80,6 +90,20 @@ def plan_demonstration(request: PlanRequest, settings: Settings, fitted: Analysi
         extra_z, family = float(np.log(equivalent / values.mission.time)) / sigma, DISTRIBUTIONS[model.distribution]
         at_limit, if_good = (share_failed_in_test(family, each, extra_z, model.dud_rate) for each in (required, good))
         if_good = model.dud_rate + (1 - model.dud_rate) * if_good
-    sizes = demonstration_sizes(at_limit, if_good, settings.level, request.failures_allowed)
+    level, allowed, in_hand, use = settings.level, request.failures_allowed, None, {}
+    if isinstance(fitted, Demonstration) and request.kind == FOLLOW_UP:
+        level, allowed = _level_still_needed(fitted, required, level), 0
+        in_hand, use = fitted.design.data, dict(fitted.settings.use)
+    sizes = demonstration_sizes(at_limit, if_good, level, allowed)
     plan = Plan(np.array([age or np.nan]), np.array([aged_at]), np.array([float(sizes[0].devices)]))
-    return DemonstrationPlan(request, layout, plan, sizes, required, good, settings.level, equivalent)
+    return DemonstrationPlan(request, layout, plan, sizes, required, good, settings.level, equivalent, in_hand, use)
+
+
+def _level_still_needed(passed: Demonstration, required: float, level: float) -> float:
+    """A product that just misses the requirement must pass both tests, so the two chances multiply."""
+    risk = (1 - level) / max(passed.run.pvalue(passed.reliability, required, level), 1e-300)
+    if risk >= 1:
+        raise InputError(
+            f"The devices in hand already show a reliability of {required:g}. Ask for more, or a longer mission."
+        )
+    return 1 - risk

@@ -66,7 +66,7 @@ class Demonstration(Answers):
         found = [*success_run_findings(self.run), *self._findings_on_the_inputs()]
         return with_pooled_findings(found, check_pooled_columns(self.design), None, 0.0, self.mission)
 
-    def findings(self, headline: Quantity | None = None) -> list[Finding]:
+    def findings(self, headline: Quantity | None = None, alone: bool = False) -> list[Finding]:
         found = [*self.fit_findings, *use_findings(self.run, self.mission, [])]
         return sorted(found, key=lambda finding: not finding.serious)
 

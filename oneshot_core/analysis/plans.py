@@ -7,20 +7,23 @@ import numpy as np
 
 from oneshot_core.analysis.demonstration_plan import DemonstrationPlan, plan_demonstration
 from oneshot_core.analysis.entry import Results, analyse
+from oneshot_core.analysis.no_failures import Demonstration
 from oneshot_core.analysis.plan_entries import completed_by
 from oneshot_core.analysis.plan_request import (
     DEMONSTRATION,
     FOLLOW_UP,
+    NEW_TEST,
     PLAN_KINDS,
     PlanRequest,
 )
 from oneshot_core.analysis.recommendation import Recommendation, gives_an_estimate
 from oneshot_core.analysis.results import Analysis
 from oneshot_core.analysis.settings import Settings
-from oneshot_core.data import Floats, distinct_rows, sum_by
+from oneshot_core.data import Condition, Floats, OneShotData, distinct_rows, sum_by
 from oneshot_core.errors import InputError, NoEstimateError, require_choice
 from oneshot_core.inference.bootstrap import require_runs
 from oneshot_core.inference.requirement import require_reliability
+from oneshot_core.inference.success_run import SuccessRun
 from oneshot_core.lazy import lazy
 from oneshot_core.planning.limits import MOST_DEVICES, Limits
 from oneshot_core.planning.outlook import (
@@ -37,7 +40,7 @@ from oneshot_core.planning.outlook import (
 )
 from oneshot_core.planning.practical import failures_wanted
 from oneshot_core.planning.precision import standard_error
-from oneshot_core.planning.values import Plan, PlanningValues
+from oneshot_core.planning.values import Layout, Plan, PlanningValues
 
 
 @dataclass(frozen=True, eq=False)
@@ -55,6 +58,18 @@ class Planning:
     @property
     def limits(self) -> Limits:
         return self.recommendation.limits
+
+    @property
+    def layout(self) -> Layout:
+        return self.values.layout
+
+    @property
+    def in_hand(self) -> OneShotData | None:
+        return self.values.in_hand
+
+    @property
+    def use(self) -> Condition:
+        return self.values.mission.use
 
     @property
     def recommended(self) -> Plan:
@@ -152,6 +167,19 @@ class Planning:
                     yield np.nan
 
 
+def _usable(fitted: Results | None, kind: str) -> Results:
+    if isinstance(fitted, Analysis):
+        return fitted
+    if not (fitted and isinstance(fitted.run, SuccessRun)):
+        raise InputError("This level has no estimate to plan from. Choose another, or plan a new test by typed values.")
+    if kind == NEW_TEST:
+        raise InputError(
+            "Nothing failed, so there is no estimate of life to plan a new test from. Plan a follow-up or a "
+            "demonstration, which need none, or type the planning values."
+        )
+    return fitted
+
+
 def make_plan(
     request: PlanRequest,
     settings: Settings,
@@ -166,16 +194,14 @@ def make_plan(
     if request.kind == FOLLOW_UP and not request.from_fit:
         raise InputError("A follow-up adds to data in hand. Load those data, or plan a new test.")
     if request.from_fit:
-        if not isinstance(fitted, Analysis):
-            raise InputError("These data give no estimate to plan from. Type the planning values instead.")
-        request = completed_by(request, fitted)
+        request = completed_by(request, _usable(fitted, request.kind))
     if request.required is not None:
         require_reliability(request.required)
     if not 0.05 <= request.wanted_chance <= 0.99:
         raise InputError(f"The wanted chance is {100 * request.wanted_chance:g}%; it must be from 5 to 99%.")
     require_runs(request.runs, settings.seed, fewest=20)
-    source = fitted if request.from_fit and isinstance(fitted, Analysis) else None
-    if request.kind == DEMONSTRATION:
+    source = fitted if request.from_fit else None
+    if request.kind == DEMONSTRATION or isinstance(source, Demonstration):
         return plan_demonstration(request, settings, source)
     trial = Trial(settings.beta, settings.level, request.required, request.runs, settings.seed)
     planning = Planning(request, recommend(request, source), trial)

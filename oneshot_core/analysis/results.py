@@ -129,9 +129,9 @@ class Analysis(Answers):
             else with_dud_finding(found, self.fit, study.dud_check, self.mission)
         )
 
-    def findings(self, headline: Quantity | None = None) -> list[Finding]:
+    def findings(self, headline: Quantity | None = None, alone: bool = False) -> list[Finding]:
         headline = headline or self.lead
-        stated = dict.fromkeys([headline, *self.quantities.values()])
+        stated = dict.fromkeys([headline] if alone else [headline, *self.quantities.values()])
         found = [*self.fit_findings, *use_findings(self.fit, self.mission, list(stated))]
         if self.quantities and (evidence := self.contradiction(headline)):
             found.append(Finding("bound_contradicted", {"evidence": evidence}))

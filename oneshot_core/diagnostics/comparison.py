@@ -16,7 +16,7 @@ from oneshot_core.inference.quantities import Quantity
 from oneshot_core.model.design import Design
 from oneshot_core.model.distributions import DISTRIBUTIONS
 from oneshot_core.model.relations import RELATIONS, suggest_relation
-from oneshot_core.model.specification import BY_DEVICE, SIGMA, WEIBULL_SHAPE, Model
+from oneshot_core.model.specification import BY_DEVICE, SHAPE_NAMES, SIGMA, WEIBULL_SHAPE, Model
 from oneshot_core.model.terms import SHAPE, Stress
 
 # Models within this much AIC of the best are not told apart by the data.
@@ -125,6 +125,8 @@ def under(model: Model, distribution: str, constant_shape: bool) -> Model:
 
 def _candidate(data: OneShotData, model: Model, dispersion: float) -> Candidate:
     """With extra variation, every candidate's deviance is divided by the one `dispersion` of the user's model."""
+    if model.known.keys() & SHAPE_NAMES and not DISTRIBUTIONS[model.distribution].has_shape:
+        return Candidate(model, reason="It has no shape, so it cannot take the known one.")
     try:
         design = prepare(data, model)
     except OneShotError as refusal:

@@ -47,6 +47,8 @@ def calibrated_bound(
     if not target.pivots:
         return float(target.working(estimates.theta)[0][0])
     with np.errstate(all="ignore"):
+        if _is_one_binomial(estimates.design):
+            return _clopper_pearson(estimates, target, tail, side)
         profile = Profile.of(estimates, target)
         for _ in range(_MOST_ROUNDS):
             held = profile_bounds(estimates, target, np.array([side * root]), thorough=False)
@@ -57,6 +59,24 @@ def calibrated_bound(
             if abs(root - last) < _SMALL_STEP:
                 break
     return float(profile_bounds(estimates, target, np.array([side * root]))[0])
+
+
+def _is_one_binomial(design: Design) -> bool:
+    return len(design.data) == design.size == 1 and design.life.has_free_baseline and not design.model.has_duds
+
+
+def _clopper_pearson(estimates: Estimates, target: ProfiledTarget, tail: float, side: int) -> float:
+    """What the simulation tends to, without its noise: a demonstration test passes at just the size planned."""
+    design, theta = estimates.design, estimates.theta
+    failed, survived = design.counts[:, 0, 0]
+    limit = (
+        special.betaincinv(failed + 1, survived, 1 - tail)
+        if side < 0
+        else special.betaincinv(failed, survived + 1, tail)
+    )
+    # z falls by 1/σ for each unit of the baseline life.
+    rise = design.distribution.quantile(np.array(limit)) - design.distribution.quantile(design.data.fractions)
+    return float(target.working(theta - rise * np.exp(design.groups.log_sigma(theta)))[0][0])
 
 
 def _next_root(tried: list[tuple[float, float]], goal: float) -> float:

@@ -33,7 +33,7 @@ _SPLITS = np.append(np.linspace(0, 0.98, 50), [0.999, 1 - 1e-9])
 
 @dataclass(frozen=True, eq=False, repr=False)
 class SuccessRun(BoundsOnly):
-    """What `oneshot_core.fit` gives when nothing failed: no estimate, but bounds.
+    """A test in which nothing failed: no estimate, but bounds.
 
     The bound for a level of a factor rests on that level's devices alone.
 

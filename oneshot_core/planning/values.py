@@ -80,6 +80,14 @@ class PlanningValues:
         layout = Layout(stresses, design.data.stress_units, design.data.time_unit)
         return cls(model, values, layout, mission, design.data if follows_up else None, design.scatter)
 
+    @classmethod
+    def of_known(cls, design: Design, mission: Reliability) -> Self:
+        """From a test with no failures, whose model knows all but the baseline life. `assuming` fills them in."""
+        data = design.data
+        model = replace(design.model, relations={name: design.model.relation(name) for name in data.stress_names})
+        mission = replace(mission, use={name: mission.use[name] for name in data.stress_names})
+        return cls(model, {}, Layout(data.stress_names, data.stress_units, data.time_unit), mission)
+
     def assuming(self, assumed: Mapping[str, float], sample: Plan, anchor: Anchor | None) -> Self:
         """With values named as known ones are, and with the baseline life from an anchor."""
         is_constant = self.model.constant_shape or bool(assumed.keys() & SHAPE_NAMES)

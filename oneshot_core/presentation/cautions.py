@@ -117,7 +117,8 @@ def _worn_end(design: Design, groups: list[int], others: int, is_ignored: bool) 
 
 
 def _duds(design: Design, share: float, pvalue: float, lows: Difference | None) -> str:
-    effect = f" With them, {_difference(design, lows)}." if lows else ""
+    differs = lows and labels.low_text(lows.quantity, lows.ours) != labels.low_text(lows.quantity, lows.theirs)
+    effect = f" With them, {_difference(design, lows)}." if lows and differs else ""
     return (
         f"Duds explain these data: about {formats.number(100 * share, digits=2)}% of the devices seem never to have "
         f"worked ({formats.p_equals(pvalue)}). This model has none, so it can be wrong either way.{effect}"
@@ -165,7 +166,7 @@ def _pooled(design: Design, name: str, levels: int, obstacle: str, pvalue: float
     reasons = {
         "each_once": "each has one group, so they cannot be compared",
         "too_many_levels": "they are too many to compare",
-        "follows": "they change only with the age, a stress or a factor, so they cannot be compared",
+        "follows": "they were not tested under like conditions, so they cannot be compared",
         "no_failures": "with no failures they cannot be compared",
         "too_many_factors": "there are too many such columns to test this one",
         "no_estimate": "a model with them has no estimate, so they were not compared",
@@ -228,7 +229,7 @@ def _no_spare_groups(design: Design, kept: int) -> str:
 
 
 def _saturated(design: Design) -> str:
-    return "There are as many parameters as groups, so the model cannot be checked and β changes nothing."
+    return "There are as many parameters as groups, so the model cannot be checked and β cannot resist a bad one."
 
 
 def _life_grows(design: Design, names: list[str]) -> str:

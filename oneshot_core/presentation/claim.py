@@ -139,11 +139,22 @@ def service_life_sentence(answers: Answers) -> str:
         return ""
     opening = f"A reliability of {formats.given(required)}"
     if claim.lower_bound == 0:
-        return f"{opening} cannot be claimed at any age."
+        why = ", once duds are allowed for" if claim.set_by.rival.model.has_duds else ""
+        return f"{opening} cannot be claimed at any age{why}."
     own = answers.data.time_unit
     unit = roundest(answers.settings.time, own)[1] if answers.settings.time else own
     age = f"{labels.low_text(claim.quantity, converted(claim.lower_bound, own, unit))} {unit}".strip()
-    return f"{opening} can be claimed up to an age of {age}: the service life."
+    # An accelerated test is meant to reach past its own ages, and has a note on that.
+    is_beyond = not answers.design.stresses and claim.lower_bound > answers.design.data.time.max()
+    beyond = " No device that old was tested." if is_beyond else ""
+    return f"{opening} can be claimed up to an age of {age}: the service life.{beyond}"
+
+
+def assumed_away_sentence(answers: Answers, claim: Claim) -> str:
+    if (row := claim.lowest_assumed_away) is None:
+        return ""
+    label, low = labels.in_sentence(reading_label(answers.design, row)), labels.low_text(claim.quantity, row.low)
+    return f"The claim trusts your relations and shape setting. Another that fits nearly as well ({label}) gives {low}."
 
 
 def left_out_sentence(claim: Claim) -> str:
@@ -172,7 +183,7 @@ def standing_text(claim: Claim, row: ClaimRow) -> str:
         Standing.BEHIND: f"Ruled out: its AIC is {behind} behind the best."
         if behind
         else "Ruled out: some new devices failed.",
-        Standing.NO_BETTER: "Does not count: it fits no better than the chosen model.",
+        Standing.NO_BETTER: "Does not count: it changes an assumption, and fits no better.",
         Standing.NO_FIT: f"No estimate. {rival.reason}",
         Standing.SET_ASIDE: f"Set aside by the analyst: {reasons.get(row.name) or reasons.get('duds')}",
     }[rival.standing]
@@ -191,7 +202,8 @@ def readings_table(answers: Answers, claim: Claim, with_names: bool = False) -> 
         rows.append([*([row.name] if with_names else []), reading_label(answers.design, row), *cells, why])
     note = (
         f"{labels.confidence_label(claim.settings.level, one_sided=True)}s. Other models are fitted by maximum "
-        f"likelihood, and are ruled out if their AIC is more than {CLOSE_AIC:g} behind the best."
+        f"likelihood, and are ruled out if their AIC is more than {CLOSE_AIC:g} behind the best. Relations and the "
+        "shape setting are engineering assumptions, so another one counts only if it also fits better than yours."
     )
     columns = [*(["Name"] if with_names else []), "Reading", "Estimate", "Lower bound", "Standing"]
     return ResultTable("Readings of the data", columns, rows, note)

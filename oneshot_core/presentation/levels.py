@@ -19,7 +19,10 @@ def levels_sentence(results: Results, comparison: Comparison) -> str:
     low, high = (labels.low_text(quantity, answer.interval.low) for answer in (worst, best))
     if len(answers) == 1:
         return f"{factor.title} has only the level {worst.level} here."
-    sentence = f"The lower bound on {name} runs from {low} for {factor.title} {worst.level} to {high} for {best.level}."
+    sentence = (
+        f"Under the chosen model, the lower bound on {name} runs from {low} for {factor.title} {worst.level} to {high} "
+        f"for {best.level}."
+    )
     analysis = results if isinstance(results, Analysis) else results.others
     for question, result in all_results(analysis) if analysis else ():
         if question.key == f"no_effect:{factor.name}":
@@ -43,13 +46,15 @@ def levels_table(results: Answers, comparison: Comparison) -> ResultTable:
             row += [Shown(ratio.estimate, formats.number(ratio.estimate, digits=3)) if ratio else formats.MISSING]
             row += [formats.MISSING if ratio is None or level == base else _ratio_range(ratio)]
         rows.append(row)
-    columns = [factor.title, "Devices", "Failures", "Estimate", *bound_columns(one_sided)]
+    columns = [factor.title, "Aged devices", "Failures", "Estimate", *bound_columns(one_sided)]
     note = f"{labels.confidence_label(settings.level, one_sided)}s, each for its own level."
     if not one_sided and any(isinstance(answer.interval, BareBound) for answer in answers):
         note += " A level with no estimate has a one-sided bound."
     if has_ratios:
         columns += [f"Life over {base}'s", f"Its {formats.percent(settings.level)} interval"]
         note += " The levels share the shape and the effects of stress."
+    if isinstance(results, Analysis):
+        note += " These are the chosen model's bounds. A level's claim can be lower; make it the use level to see that."
     return ResultTable(f"{labels.quantity_label(results.design, quantity)} by {factor.title}", columns, rows, note)
 
 

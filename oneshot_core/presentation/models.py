@@ -124,7 +124,7 @@ def _verdict(analysis: Analysis, quantity: Quantity, compared: list[Compared]) -
         f"The data cannot tell {len(close)} of these models apart "
         f"(AIC within {CLOSE_AIC:g} of the best). They put {name} "
         f"between {low} and {high}, and the most cautious of their lower bounds at β = {analysis.fit.beta:g} is "
-        f"{weakest}."
+        f"{weakest}. The claim weighs them by its own rules."
     )
 
 

@@ -26,6 +26,7 @@ _SHORTCOMINGS = {
     "beyond_limits": "Your plan goes beyond the longest test or the range of stress.",
     "over_budget": "Your plan costs more than the budget.",
 }
+_CHOOSE_FIRST = "Choose the row before the test, not after it."
 CLAIM_NOTE = "These figures are for the chosen model's bound. The claim also weighs other models, and is usually lower."
 
 
@@ -39,7 +40,7 @@ def time_column(layout: Layout) -> str:
 
 def plan_sentence(planning: Planning) -> str:
     plan, layout = planning.plan, planning.values.layout
-    devices = formats.count(plan.devices.sum(), "more device" if planning.values.in_hand else "device")
+    devices = _devices(planning)
     levels = [
         f"{bare_name(name, unit)} {listing(map(formats.given, np.unique(values).tolist()))} {unit}".strip()
         for name, unit, values in zip(layout.stress_names, layout.stress_units, plan.stresses.T, strict=True)
@@ -79,7 +80,10 @@ def outlook_sentence(planning: Planning, outlook: Outlook, bound: str = "lower b
 
 def runs_note(planning: Planning, outlook: Outlook) -> str:
     trial, estimator = planning.trial, labels.estimator_label(planning.trial.beta, planning.values.model.outliers)
-    return f"From {outlook.runs:,} simulated tests, seed {trial.seed}, analysed with {estimator}."
+    return (
+        f"From {outlook.runs:,} simulated tests, seed {trial.seed}, analysed with {estimator}; a chance may be off by "
+        f"{100 / np.sqrt(outlook.runs):.0f} points."
+    )
 
 
 def size_sentence(planning: Planning, curve: SizeCurve) -> str:
@@ -160,25 +164,40 @@ def wrong_guess_table(planning: Planning, guessed: Outlook, others: list[tuple[W
         )
     demonstrates = [] if planning.trial.required is None else ["Demonstrates"]
     columns = ["If", "True reliability", "Expected failures", "Likely bound", *demonstrates, "No estimate"]
-    return ResultTable("If the guess is off", columns, rows, "A changed effect keeps the life of the most worn group.")
+    note = "A changed effect keeps the life of the most worn group."
+    if planning.in_hand:
+        note += " The data in hand stay as they are, so a truth far from them can pull the bound to either side of it."
+    return ResultTable("If the guess is off", columns, rows, note)
 
 
 def lab_sheet(planned: Planning | DemonstrationPlan) -> ResultTable:
     """The Data page reads it once the failures are filled in. A follow-up's sheet starts with the groups in hand."""
-    layout = planned.values.layout if isinstance(planned, Planning) else planned.layout
-    rows, factors = [[*cells, ""] for cells in _group_cells(planned.plan)], list[str]()
-    if isinstance(planned, Planning) and (old := planned.values.in_hand):
-        factors = list(old.factor_names)
-        rows = [[*(planned.values.mission.use[name] for name in factors), *row] for row in rows]
-        if not old.readouts:
-            earlier = _group_cells(Plan(old.time, old.stresses, old.devices))
-            rows[:0] = [
-                [*(old.condition(k)[name] for name in factors), *cells, int(old.failures[k])]
-                for k, cells in enumerate(earlier)
-            ]
+    layout, old = planned.layout, planned.in_hand
+    factors = list(old.factor_names) if old else []
+    rows = [[*(planned.use[name] for name in factors), *cells, ""] for cells in _group_cells(planned.plan)]
+    counts = [time_column(layout), "Tested", "Failed"]
+    if old:
+        rows[:0] = [
+            [*(old.condition(k)[name] for name in factors), *cells, int(old.failures[k])]
+            for k, cells in enumerate(_group_cells(Plan(old.time, old.stresses, old.devices)))
+        ]
+    if old and old.readouts:
+        # The new devices start at 0, which tells them from the units that were inspected before.
+        for row, start in zip(rows, [*old.last_good.tolist(), *[0.0] * len(planned.plan.time)], strict=True):
+            row.insert(-3, Shown(start, formats.given(start)))
+        ends = (labels.with_unit(f"{end} of interval", layout.time_unit) for end in ("Start", "End"))
+        counts = [*ends, "At risk", "New failures"]
     # The word tells the reader that a column with an unfamiliar name is a stress.
     stresses = [name if header_meaning(name).kind == "stress" else f"Stress {name}" for name in stress_columns(layout)]
-    return ResultTable("Lab sheet", [*factors, *stresses, time_column(layout), "Tested", "Failed"], rows)
+    return ResultTable("Lab sheet", [*factors, *stresses, *counts], rows)
+
+
+def _devices(planned: Planning | DemonstrationPlan) -> str:
+    """Those of a follow-up are of the levels in use."""
+    old = planned.in_hand
+    counted = formats.count(planned.plan.devices.sum(), "more device" if old else "device")
+    levels = [f"{name} {planned.use[name]}" for name in old.factor_names] if old else []
+    return f"{counted} of {listing(levels)}" if levels else counted
 
 
 def demonstration_sentence(planned: DemonstrationPlan) -> str:
@@ -193,8 +212,9 @@ def demonstration_sentence(planned: DemonstrationPlan) -> str:
     )
     where = f" at {listing(levels)}" if layout.stress_names else ""
     aged = f", aged for {age(plan.time[0])}{where}" if planned.equivalent_time else ""
+    shows = "they and those in hand show" if planned.in_hand else "that shows"
     sentence = (
-        f"Test {formats.count(plan.devices[0], 'device')}{aged}. If none fails, that shows a reliability of "
+        f"Test {_devices(planned)}{aged}. If none fails, {shows} a reliability of "
         f"{formats.given(planned.required)} with {formats.percent(planned.level)} confidence."
     )
     if planned.equivalent_time is None or not planned.is_accelerated:
@@ -215,4 +235,4 @@ def demonstration_table(planned: DemonstrationPlan) -> ResultTable:
         for each in planned.sizes
     ]
     columns = ["Failures allowed", "Devices", f"Chance to pass at a reliability of {planned.good:.6g}"]
-    return ResultTable("Demonstration tests", columns, rows, "Choose the row before the test, not after it.")
+    return ResultTable("Demonstration tests", columns, rows, "" if planned.in_hand else _CHOOSE_FIRST)

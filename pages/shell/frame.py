@@ -12,13 +12,15 @@ from oneshot_core.errors import NoEstimateError, OneShotError
 from oneshot_core.phrases import on_lines
 from oneshot_core.presentation.cautions import exclusion_text
 from pages.shell.state.cache import OnlyBounds
-from pages.shell.state.draft import pending_sentence
+from pages.shell.state.draft import carry_on_from, pending_sentence
+from pages.shell.state.earlier import forget_earlier, on_offer
 from pages.shell.state.exclusions import exclude_only, excluded_lines, lost_exclusions
-from pages.shell.state.session import active_source
+from pages.shell.state.session import active_source, chosen
+from pages.shell.state.settings import setting_key
 from pages.shell.tabs.nothing_failed import nothing_failed
 from pages.shell.tabs.plan_inputs import current_request
 from pages.shell.tabs.welcome import welcome
-from pages.shell.widgets.findings import show_refusal
+from pages.shell.widgets.findings import ask_for_known_values, show_refusal
 from pages.shell.widgets.sidebar import draw_sidebar
 from pages.shell.widgets.text import as_markdown
 
@@ -61,6 +63,8 @@ def run_pages(pages: Sequence[st.Page]) -> None:
         show_refusal(refusal)
     except OneShotError as error:
         st.error(as_markdown(str(error)), icon=":material/error:")
+        if active_source() and chosen(setting_key("known")):
+            ask_for_known_values("error")
     finally:
         _FRAMED.reset(token)
 
@@ -89,6 +93,13 @@ def _heading(title: str) -> None:
             "Upload the file or a saved analysis, or pick an example."
         )
         return
+    if earlier := on_offer():
+        with st.container(horizontal=True, vertical_alignment="center", gap="xsmall", wrap=False):
+            st.info(
+                as_markdown(f"The mission, model and report fields were reset. Keep those of “{earlier.source.title}”?")
+            )
+            st.button("Keep them", on_click=carry_on_from, args=(earlier,), type="primary")
+            st.button("Dismiss", on_click=forget_earlier)
     if excluded := excluded_lines():
         with st.container(horizontal=True, vertical_alignment="center"):
             st.info(as_markdown(exclusion_text(source.data, excluded)))

@@ -25,6 +25,7 @@ def test_upload_slide_switch_pages_and_reload(visit):
     expect(user.main).to_contain_text("The chosen model alone gives 0.910 (best estimate 0.940)")
     user.slide("Home")
     user.go("Intervals")
+    assert "quote=Two-sided" in user.page.url
     expect(user.headline).to_contain_text("estimated at 0.916")
     expect(user.main).to_contain_text("wheels.csv")
     expect(user.headline).to_contain_text("0.880 to 0.945")

@@ -20,12 +20,15 @@ STOCKPILE = "Lot,Age (years),Tested,Failed\n" + "".join(
 
 def printed_report(user, browser, tmp_path):
     user.go("Report")
+    # The click on the button is what ends the typing.
+    user.page.get_by_role("textbox", name="Remarks").fill("Typed last")
     (tmp_path / "report.html").write_bytes(user.download("Report"))
     with browser.new_context(offline=True) as context:
         page = context.new_page()
         page.goto((tmp_path / "report.html").as_uri())
         assert page.pdf().startswith(b"%PDF")
         expect(page.locator("body")).to_contain_text("Approved by")
+        expect(page.locator("body")).to_contain_text("Typed last")
         return page.locator("body").inner_text()
 
 

@@ -5,13 +5,14 @@ from dataclasses import replace
 import numpy as np
 import pytest
 from scipy import optimize, stats
-from support import analyse, load, path_of, quiet_fit, run_json
+from support import FILES, ROOT, analyse, load, path_of, quiet_fit, run_json
 
 import oneshot_core as oneshot
 from oneshot_core import BLife, InputError, Model, OneShotData, Parameter, Reliability, interval
 from oneshot_core.cli import main
 from oneshot_core.presentation import answer
-from oneshot_core.presentation.claim import cause_sentence, estimate_lines
+from oneshot_core.presentation.claim import cause_sentence, estimate_lines, service_life_sentence
+from oneshot_core.presentation.exports.review import about_the_claim
 
 pytestmark = pytest.mark.filterwarnings("ignore::oneshot_core.FitWarning")
 
@@ -23,10 +24,19 @@ def rows(claim):
 @pytest.mark.parametrize("beta", [0, 0.5])
 @pytest.mark.parametrize(("devices", "failures"), [(40, 1), (200, 6)])
 def test_for_one_binomial_the_calibrated_bound_is_clopper_and_pearsons(devices, failures, beta):
-    fit = quiet_fit(OneShotData.from_columns([10], [devices], [failures]), beta, distribution="exponential")
+    # In two rows, so that the bound is simulated.
+    halves = OneShotData.from_columns([10, 10], [devices // 2] * 2, [failures // 2, failures - failures // 2])
+    fit = quiet_fit(halves, beta, distribution="exponential")
     found = interval(fit, Reliability(10), "calibrated", 0.9, one_sided=True, runs=6000)
     assert 1 - found.low == pytest.approx(stats.beta.ppf(0.9, failures + 1, devices - failures), rel=0.04)
     assert found.low < interval(fit, Reliability(10), one_sided=True).low
+
+
+@pytest.mark.parametrize("distribution", ["lognormal", "weibull"])
+def test_one_group_with_a_known_shape_gets_the_exact_interval(distribution):
+    fit = quiet_fit(OneShotData.from_columns([10], [125], [2]), 0.5, distribution=distribution, known={"sigma": 0.4})
+    found = interval(fit, Reliability(10), "calibrated", 0.8)
+    assert (found.low, found.high) == pytest.approx(stats.binomtest(123, 125).proportion_ci(0.8))
 
 
 def test_with_no_dud_seen_it_nears_the_exact_bound_that_the_profile_overstates():
@@ -169,3 +179,40 @@ def test_with_both_duds_and_unequal_lots_the_worst_lot_is_read_with_its_duds():
     assert rows(analyse(oneshot.read_data(table.encode()), time=12).claim)["worst:Lot+duds"].low == pytest.approx(
         right.low
     )
+
+
+def near_tie(time):
+    """Its own fit and the Weibull change places at about 15 years, and calibration lowers the first much more."""
+    data = oneshot.read_data(FILES / "simulated_near_tie.csv", oneshot.ReadOptions(roles=(("Lot", "factor"),)))
+    return analyse(data, model=Model(duds="estimate"), use={"Lot": "LC-07C"}, time=time, required=0.95)
+
+
+def test_the_requirement_is_met_at_an_age_just_short_of_the_service_life():
+    life = near_tie(15).service_life_claim.lower_bound
+    assert near_tie(0.99 * life).claim.met and not near_tie(1.02 * life).claim.met
+
+
+def test_bounds_with_a_group_left_out_carry_the_claims_calibration():
+    analysis = near_tie(14)
+    claim, plain = analysis.claim, analysis.verdict.left_out
+    assert claim.set_by.name == "calibrated" and claim.set_by.rival.name == "own"
+    assert np.median(plain.lows - claim.left_out.lows) == pytest.approx(claim.own.low - claim.lower_bound, rel=0.15)
+    assert claim.met and claim.hangs_on_one_group and plain.lows.min() > 0.95
+
+
+def test_a_far_life_is_no_proviso_on_a_reliability_within_the_test():
+    data = OneShotData.from_columns([2, 4, 8, 16], [2000] * 4, [10, 15, 22, 32], last_good=[0] * 4)
+    analysis = analyse(data, time=8, required=0.9)
+    assert any(each.code == "extrapolation" and each.serious for each in analysis.findings())
+    assert analysis.claim.met and not analysis.provisos_of(analysis.claim)
+    assert "No device that old was tested" in service_life_sentence(analysis)
+
+
+def test_an_assumption_that_fits_nearly_as_well_is_named_when_it_would_lower_the_claim():
+    data = oneshot.read_data(ROOT / "data" / "simulated_readouts.csv")
+    (heat,) = data.stress_names
+    model = Model(constant_shape=True, relations={heat: "arrhenius-c"})
+    analysis = analyse(data, model=model, use={heat: 30}, time=87_660)
+    other = rows(analysis.claim)["varying-shape"]
+    assert not other.counted and other.rival.behind < 4 and other.low < 0.9 * analysis.claim.lower_bound
+    assert "fits nearly as well (shape varying with stress)" in " ".join(about_the_claim(analysis))

@@ -161,6 +161,45 @@ def test_python_and_the_command_line_agree_and_the_sheet_reads_back(tmp_path, ca
     assert data.stresses[:, 0].tolist() == [group.stresses["Temp"] for group in plan.groups]
 
 
+def filled(sheet, failures):
+    header, *lines = sheet.splitlines()
+    return oneshot.read_data("\n".join([header, *(f"{x}{failures}" if x[-1] == "," else x for x in lines)]).encode())
+
+
+@pytest.mark.parametrize("duds", [None, 0.002])
+def test_after_no_failures_a_follow_up_is_just_enough_with_those_in_hand(duds):
+    model = Model(
+        distribution="weibull", relations={"Temp": "arrhenius-c"}, known={"energy": 0.7, "shape": 2}, duds=duds
+    )
+    tested = OneShotData.from_columns([1000, 500], [40, 30], [0, 0], {"Temp": [85, 107]})
+    fit, mission = oneshot.fit(tested, model=model), Reliability(131_490, {"Temp": 30})
+    more, afresh = (oneshot.plan(fit, mission, required=0.99, kind=kind) for kind in ("follow-up", "demonstration"))
+    data = filled(more.sheet, 0)
+    assert data.devices.tolist() == [40, 30, more.devices] and more.devices < afresh.devices
+    met = [
+        oneshot.claim(
+            oneshot.fit(replace(data, devices=data.devices - [0, 0, fewer]), model=model), mission
+        ).lower_bound
+        for fewer in (1, 0)
+    ]
+    assert met[0] < 0.99 <= met[1]
+    with pytest.raises(oneshot.InputError, match="already show"):
+        oneshot.plan(fit, mission, required=0.5, kind="follow-up")
+    with pytest.raises(oneshot.InputError, match="Plan a follow-up or a demonstration"):
+        oneshot.plan(fit, mission)
+
+
+def test_the_sheet_that_follows_up_readouts_keeps_the_new_devices_apart_from_the_old():
+    old = oneshot.read_data(path_of("at_risk"))
+    fit = oneshot.fit(old, 0, Model(constant_shape=True))
+    mission = Reliability(500, {old.stress_names[0]: 60})
+    plan = oneshot.plan(fit, mission, longest=3 * old.time.max(), devices=12, kind="follow-up", runs=20)
+    data = filled(plan.sheet, 1)
+    assert data.last_good.tolist() == [*old.last_good, *[0] * len(plan.groups)]
+    assert data.device_count() == old.device_count() + 12 and data.time_unit == old.time_unit
+    assert data.failures.tolist() == [*old.failures, *[1] * len(plan.groups)] and data.notes == data.quiet_notes
+
+
 def test_a_wrong_guess_changes_the_truth_as_its_label_says(capsys):
     result = run_json(capsys, "plan", *ANCHORED.split())["if_wrong"]
     assert result["Life is half the guess"]["true_reliability"] == pytest.approx(stats.norm.sf(z_at(1040, 25)))

@@ -84,3 +84,14 @@ def test_a_time_may_have_its_own_unit_once_the_files_is_known(capsys):
     assert run_json(capsys, *command, "--time-unit", "hours")["time"] == 365.25 * 12
     assert main([*command, "--time-unit", "h"]) == 0 and "Reliability at 0.5 years" in capsys.readouterr().out
     assert main(["fit", str(path_of("one_oven")), "--time-unit", "days"]) == 2 and "in weeks" in capsys.readouterr().err
+
+
+def test_with_no_failures_the_summary_the_bounds_and_the_chart_need_no_estimate():
+    data = oneshot.OneShotData.from_columns([1000], [22], [0])
+    fit = oneshot.fit(data, model=oneshot.Model(distribution="weibull", known={"shape": 2}))
+    assert "0 of 22 devices failed" in repr(fit.summary()) and "<table" in fit.summary()._repr_html_()
+    assert fit.reliability([500, 1000]).lower_bound.tolist() == pytest.approx([0.1 ** (1 / 88), 0.1 ** (1 / 22)])
+    (curve,) = fit.plot("reliability", Reliability(1000)).data
+    assert curve.y == pytest.approx(0.1 ** ((np.array(curve.x) / 1000) ** 2 / 22))
+    with pytest.raises(InputError, match="one chart"):
+        fit.plot("residuals")

@@ -60,7 +60,8 @@ def about_the_claim(answers: Results) -> list[str]:
     claim, sentences = answers.claim, [claims.service_life_sentence(answers)]
     if claim and isinstance(answers, Analysis):
         cause, left_out = claims.cause_sentence(answers, claim), claims.left_out_sentence(claim)
-        sentences = [cause, *claims.set_aside_sentences(answers, claim), left_out, *sentences]
+        trusted = claims.assumed_away_sentence(answers, claim)
+        sentences = [cause, *claims.set_aside_sentences(answers, claim), trusted, left_out, *sentences]
     return [sentence for sentence in sentences if sentence]
 
 

@@ -43,11 +43,7 @@ class StatedPlan:
 
 def stated_plan(planned: Planning | DemonstrationPlan) -> StatedPlan:
     plan, sheet = planned.plan, lab_sheet(planned).to_csv().decode("utf-8-sig")
-    layout, expected = (
-        (planned.values.layout, planned.expected_failures)
-        if isinstance(planned, Planning)
-        else (planned.layout, np.zeros(1))
-    )
+    layout, expected = planned.layout, planned.expected_failures if isinstance(planned, Planning) else np.zeros(1)
     groups = tuple(
         PlannedGroup(
             None if math.isnan(time) else time,

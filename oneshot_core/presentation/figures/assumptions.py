@@ -32,6 +32,6 @@ def demonstrated_figure(demonstration: Demonstration) -> Figure:
     shapes = style.mission_rules(demonstration.design.data, settings.time)
     if settings.required is not None:
         shapes.append(style.rule("required", y=settings.required, colour=style.ALERT))
-    x = style.axis(labels.time_label(demonstration.design.data), rangemode="tozero")
+    x = style.age_axis(demonstration.design.data)
     y = style.axis("Lower bound on reliability at use")
     return style.figure([style.line(times, bounds, "Lower bound", _BOUND)], x, y, 300, shapes=shapes)

@@ -111,7 +111,7 @@ def reliability_figure(analysis: Analysis) -> Figure:
         ghost = reliability_curve(likelihood, settings.use, times)
         traces.append(style.line(times, ghost, style.beta_name(0), style.beta_line(0)))
     shapes = style.mission_rules(design.data, settings.time)
-    x = style.axis(labels.time_label(design.data), rangemode="tozero")
+    x = style.age_axis(design.data)
     return style.figure(traces, x, style.axis("Reliability at the use condition"), shapes=shapes)
 
 

@@ -57,7 +57,9 @@ def claim_figure(answers: Answers, claim: Claim) -> Figure:
         "zeroline": False,
         "showgrid": False,
     }
-    shapes = [] if required is None else [style.rule("required", x=required, colour=style.ALERT)]
+    shapes = []
+    if required is not None:
+        shapes = [style.rule("required", x=required, colour=style.ALERT, label_left=required > (left + right) / 2)]
     room = 20 + 6 * min(max(len(label) for label, _, _ in rows), 70)
     return style.figure(
         traces,

@@ -38,6 +38,7 @@ CONFIG: Spec = {"displaylogo": False, "modeBarButtons": [["toImage", "zoom2d", "
 # The height that leaves room above a chart for the answer and a caution, on a laptop.
 FIRST_SCREEN = 320
 _LONGEST_LABEL = 70
+_DECADES_FOR_MORE_TICKS = 2.1
 # The β past which its label would run off the chart, and the share of the height that a label takes.
 _LABEL_LEFT_FROM, _LABEL_ROOM = 0.85, 0.15
 # Dark on white, for reports and saved pictures. In the dashboard, page.css lends charts the theme's colours.
@@ -146,7 +147,9 @@ def beta_axis() -> Spec:
     return axis("β (0 is maximum likelihood)", range=[-0.01, 1.01])
 
 
-def rule(label: str, x: float | None = None, y: float | None = None, colour: str = LIKELIHOOD) -> Spec:
+def rule(
+    label: str, x: float | None = None, y: float | None = None, colour: str = LIKELIHOOD, label_left: bool = False
+) -> Spec:
     """A labelled line across the whole chart, at one x or one y."""
     where = (
         {"x0": x, "x1": x, "yref": "paper", "y0": 0, "y1": 1}
@@ -154,7 +157,7 @@ def rule(label: str, x: float | None = None, y: float | None = None, colour: str
         else {"y0": y, "y1": y, "xref": "paper", "x0": 0, "x1": 1}
     )
     beside = (
-        {"textposition": "start", "textangle": 0, "xanchor": "left"}
+        {"textposition": "start", "textangle": 0, "xanchor": "right" if label_left else "left"}
         if y is None
         else {"textposition": "end", "xanchor": "right"}
     )
@@ -167,15 +170,18 @@ def rule(label: str, x: float | None = None, y: float | None = None, colour: str
 
 
 def current_beta(beta: float) -> Spec:
-    drawn = rule(f"β = {beta:g}", x=beta, colour=ROBUST)
-    if beta > _LABEL_LEFT_FROM:
-        drawn["label"]["xanchor"] = "right"
-    return drawn
+    return rule(f"β = {beta:g}", x=beta, colour=ROBUST, label_left=beta > _LABEL_LEFT_FROM)
 
 
 def mission_rules(data: OneShotData, time: float | None) -> list[Spec]:
     """The label has the user's unit, which the axis may not."""
     return [rule(f"mission, {labels.mission_age(data, time)}", x=time)] if time else []
+
+
+def age_axis(data: OneShotData) -> Spec:
+    """For the use condition, which the name of an oven's clock would not suit."""
+    title = labels.with_unit("Age in use", data.time_unit) if data.stress_names else labels.time_label(data)
+    return axis(title, rangemode="tozero")
 
 
 def with_room_below(y: Spec, values: Floats) -> Spec:
@@ -189,6 +195,14 @@ def with_room_below(y: Spec, values: Floats) -> Spec:
     return y | {"autorangeoptions": {"include": below}}
 
 
+def _decades(x: Spec, traces: list[Spec]) -> float:
+    """How many powers of ten a log axis spans."""
+    if "range" in x:
+        return float(np.ptp(x["range"]))
+    values = finite(np.concatenate([np.ravel(trace["x"]) for trace in traces]))
+    return float(np.ptp(np.log10(values[values > 0]))) if (values > 0).any() else 0.0
+
+
 def figure(traces: list[Spec], x: Spec, y: Spec, height: int = FIRST_SCREEN, left: int = 80, **layout: Any) -> Figure:
     """A chart that the browser draws once, since each drawing takes longer than the fit.
 
@@ -196,7 +210,10 @@ def figure(traces: list[Spec], x: Spec, y: Spec, height: int = FIRST_SCREEN, lef
     to differ: for want of `autosize` or `datarevision`, or because it holds a template or binary arrays.
     """
     # With more ticks a log axis would label every digit, and those labels overlap.
-    x, y = (side | {"nticks": most} if side.get("type") == "log" else side for side, most in ((x, 7), (y, 3)))
+    if x.get("type") == "log":
+        x = x | {"nticks": 7 if _decades(x, traces) > _DECADES_FOR_MORE_TICKS else 3}
+    if y.get("type") == "log":
+        y = y | {"nticks": 3}
     content = to_json_plotly([traces, x, y])
     traces, x, y = json.loads(content)
     has_legend = sum(trace.get("showlegend", True) for trace in traces) > 1

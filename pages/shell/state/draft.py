@@ -17,7 +17,8 @@ from oneshot_core.reading import (
     interpret,
     load_table,
 )
-from pages.shell.state.session import OWN_DATA, active_source, dataset, session
+from pages.shell.state.earlier import Earlier, forget_earlier, note_earlier, take_over
+from pages.shell.state.session import OWN_DATA, active_source, dataset, require_source, session
 from pages.shell.state.settings import restore_settings
 
 EDIT_TAB, READING_TAB, CHART_TAB = "Edit the table", "How it was read", "Chart"
@@ -87,6 +88,7 @@ def open_file(name: str, content: bytes, is_file: bool = True) -> None:
     discard()
     _adopt(source, is_new=True)
     restore_settings(settings)
+    forget_earlier()
 
 
 def start_typing(columns: tuple[str, ...]) -> None:
@@ -115,6 +117,13 @@ def change_options(draft: Draft, options: ReadOptions) -> None:
 def give_role(column: str, role: str) -> None:
     if draft := current_draft():
         change_options(draft, draft.options.with_role(column, role))
+
+
+def carry_on_from(earlier: Earlier) -> None:
+    source = require_source()
+    for name in set(earlier.source.data.factor_names) & {column.name for column in source.data.pooled_columns}:
+        give_role(name, "factor")
+    take_over(earlier)
 
 
 def say_counts(counts: str) -> None:
@@ -178,6 +187,8 @@ def _read(draft: Draft) -> Draft:
 
 
 def _adopt(source: Source, is_new: bool) -> None:
+    if is_new:
+        note_earlier()
     session().own = source
     session().uploads += is_new
     st.session_state["data"] = OWN_DATA

@@ -9,6 +9,7 @@ import streamlit as st
 from oneshot_core.analysis.defaults import mildest_condition, typical_time
 from oneshot_core.analysis.options import SETTING_OPTIONS
 from oneshot_core.analysis.settings import Settings
+from oneshot_core.analysis.times import roundest
 from oneshot_core.categories import Category, label_key
 from oneshot_core.data import OneShotData
 from oneshot_core.flags import Form, Option
@@ -45,10 +46,12 @@ def aged_levels(factor: Category) -> list[str]:
 def current_settings() -> Settings:
     """Raises `InputError` for a value that is out of range. The sidebar must have been drawn."""
     data = require_source().data
-    opening = {"use": mildest_condition(data), "time": typical_time(data)}
-    return DEFAULTS.changed(
-        {name: _read(option, data, opening.get(name, DEFAULTS.get(name))) for name, option in SETTING_OPTIONS.items()}
-    )
+    opening = opening_settings(data)
+    return DEFAULTS.changed({name: _read(option, data, opening.get(name)) for name, option in SETTING_OPTIONS.items()})
+
+
+def opening_settings(data: OneShotData) -> Settings:
+    return DEFAULTS.changed({"use": mildest_condition(data), "time": typical_time(data)})
 
 
 def settings_without_data() -> Settings:
@@ -81,6 +84,12 @@ def change_settings(values: Mapping[str, Any]) -> None:
 def restore_settings(settings: Settings) -> None:
     """Take over a saved analysis's settings, once its data are the active ones."""
     change_settings({name: settings.get(name) for name in SETTING_OPTIONS})
+    show_time_in_roundest_unit()
+
+
+def show_time_in_roundest_unit() -> None:
+    if time := chosen(setting_key("time")):
+        choose(data_key("mission unit"), roundest(time, require_source().data.time_unit)[1])
 
 
 def _from_address(option: Option) -> Any:

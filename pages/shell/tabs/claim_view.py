@@ -1,15 +1,21 @@
 """The claim's readings, the means to set one aside, and the report's own fields."""
 
+import time
+from collections.abc import Callable
+
 import streamlit as st
 
 from oneshot_core.analysis.claim import Claim
 from oneshot_core.analysis.options import REPORT_OPTIONS
 from oneshot_core.analysis.results import Analysis
+from oneshot_core.analysis.settings import Settings
 from oneshot_core.presentation.claim import reading_label, readings_table
-from pages.shell.state.session import kept
+from pages.shell.state.session import kept, session
 from pages.shell.state.settings import change_settings, setting_key
 from pages.shell.widgets import show
 from pages.shell.widgets.text import as_markdown
+
+_SECONDS_FOR_A_FIELD = 0.5
 
 
 def readings(analysis: Analysis, claim: Claim) -> None:
@@ -40,6 +46,17 @@ def report_fields() -> None:
         for option in REPORT_OPTIONS[:-1]:
             st.text_input(option.help, **kept(setting_key(option.name), ""))
     st.text_area(REPORT_OPTIONS[-1].help, height=68, **kept(setting_key(REPORT_OPTIONS[-1].name), ""))
+
+
+def with_latest_fields(settings: Settings) -> Callable[[], Settings]:
+    """For a download. The click that asks for it may also end the typing in a field, which arrives a moment later."""
+    entered, keys = session().chosen, {option.name: setting_key(option.name) for option in REPORT_OPTIONS}
+
+    def latest() -> Settings:
+        time.sleep(_SECONDS_FOR_A_FIELD)
+        return settings.changed({name: entered.get(key, "") for name, key in keys.items()})
+
+    return latest
 
 
 def _set_aside(aside: dict[str, str]) -> None:

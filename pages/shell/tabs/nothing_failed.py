@@ -20,7 +20,7 @@ def nothing_failed(page: str) -> None:
     lead = st.container(gap="xsmall")
     with st.container(horizontal=True, vertical_alignment="bottom"):
         if current_results().design.assumed or not current_results().design.factors:
-            known_value_fields("page", width=260)
+            known_value_fields("page", width=230)
     results = current_results()
     assert isinstance(results, Demonstration)
     with lead:

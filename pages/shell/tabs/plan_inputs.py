@@ -8,10 +8,11 @@ import numpy as np
 import pandas as pd
 import streamlit as st
 
+from oneshot_core.analysis.entry import Results
+from oneshot_core.analysis.no_failures import Demonstration
 from oneshot_core.analysis.plan_request import DEMONSTRATION, FOLLOW_UP, NEW_TEST, PlannedStress, PlanRequest
 from oneshot_core.analysis.plans import Planning
 from oneshot_core.analysis.times import TIME_UNITS
-from oneshot_core.data import OneShotData
 from oneshot_core.model.distributions import DISTRIBUTIONS
 from oneshot_core.model.relations import RELATIONS
 from oneshot_core.model.specification import Model
@@ -130,9 +131,7 @@ def typed_values() -> None:
             list(DISTRIBUTIONS),
             format_func=lambda name: DISTRIBUTIONS[name].label,
             width=145,
-            **showing(
-                "plan distribution", request.model.distribution, lambda name: _change(model=Model(distribution=name))
-            ),
+            **showing("plan distribution", request.model.distribution, _set_distribution),
         )
         if family.has_shape:
             _field("Weibull shape" if family.quotes_inverse_sigma else "Scale of log life, σ", "shape", step=0.1)
@@ -170,15 +169,24 @@ def typed_values() -> None:
                 _stress_field(f"…at {stress.name}", stresses, place, "anchor")
 
 
+def _set_distribution(name: str) -> None:
+    """The Weibull's shape is 1/σ, so the number changes with the field's meaning."""
+    request = current_request()
+    old, new = (DISTRIBUTIONS[each].quotes_inverse_sigma for each in (request.model.distribution, name))
+    shape = float(f"{1 / request.shape:.3g}") if request.shape and old != new else request.shape
+    _change(model=Model(distribution=name), shape=shape)
+
+
 def _set_stress_count(count: int) -> None:
     stresses = current_request().stresses
     _change(stresses=(*stresses, *(_TEMPERATURE, _SECOND_STRESS)[len(stresses) :])[:count])
 
 
-def limits(tested: OneShotData | None) -> None:
-    """With a fit, an empty field takes the value of the `tested` groups."""
-    request = current_request()
-    stresses, unit, demonstrates = request.stresses, request.time_unit, request.kind == DEMONSTRATION
+def limits(fitted: Results | None) -> None:
+    """With a fit, an empty field takes the value of the groups that were tested."""
+    request, tested = current_request(), fitted.design.aged if fitted else None
+    tops_up = request.kind == FOLLOW_UP and isinstance(fitted, Demonstration)
+    stresses, unit, demonstrates = request.stresses, request.time_unit, request.kind == DEMONSTRATION or tops_up
     if tested:
         given = {stress.name: stress for stress in stresses}
         stresses, unit = tuple(given.get(name, PlannedStress(name)) for name in tested.stress_names), tested.time_unit
@@ -198,7 +206,8 @@ def limits(tested: OneShotData | None) -> None:
         longest = f"{tested.time.max():g}" if tested else "as in service" if demonstrates else ""
         _field(labels.with_unit("Aged for" if demonstrates else "Longest test", unit), "longest", placeholder=longest)
         if demonstrates:
-            _field("Most failures allowed", "failures_allowed", whole=True)
+            if not tops_up:
+                _field("Most failures allowed", "failures_allowed", whole=True)
             _field("A good reliability", "good", step=0.01, placeholder="⅕ the failures")
             return
         _field(
@@ -220,9 +229,7 @@ def editor(planning: Planning) -> None:
     plan = planning.recommended if not request.own_groups else None
     rows = np.column_stack([plan.time, plan.devices, plan.stresses]).tolist() if plan else list(request.own_groups)
     names = [time_column(layout), "Devices", *stress_columns(layout)]
-    config: dict[str, Any] = {
-        f"c{j}": st.column_config.NumberColumn(name, required=True) for j, name in enumerate(names)
-    }
+    config: dict[str, Any] = {f"c{j}": st.column_config.NumberColumn(name) for j, name in enumerate(names)}
     with st.form("own plan", border=False):
         frame = (
             pd.DataFrame(rows, columns=list(config), dtype=float)
@@ -235,6 +242,9 @@ def editor(planning: Planning) -> None:
         with st.container(horizontal=True):
             use = st.form_submit_button("Use these groups", type="primary")
             reset = st.form_submit_button("Back to the recommended plan", disabled=not request.own_groups)
-    if use or reset:
-        _change(own_groups=tuple(map(tuple, edited.fillna(0.0).to_numpy().tolist())) if use else ())
+    groups = edited.dropna(how="all")
+    if use and (gaps := np.argwhere(groups.isna().to_numpy()).tolist()):
+        st.error(as_markdown(f"Group {gaps[0][0] + 1} has nothing under “{names[gaps[0][1]]}”. Fill it in."))
+    elif use or reset:
+        _change(own_groups=tuple(map(tuple, groups.to_numpy().tolist())) if use else ())
         st.rerun()

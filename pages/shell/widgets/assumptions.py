@@ -8,7 +8,7 @@ import streamlit as st
 from oneshot_core.model.distributions import DISTRIBUTIONS
 from oneshot_core.model.known import likely_relation, shape_name
 from oneshot_core.model.relations import RELATIONS
-from oneshot_core.model.specification import ESTIMATE, SIGMA, Model
+from oneshot_core.model.specification import ESTIMATE, SHAPE_NAMES, SIGMA, Model
 from oneshot_core.phrases import bare_name, sentence_case
 from pages.shell.state.session import choose, chosen, data_key, require_source, showing
 from pages.shell.state.settings import change_settings, column_key, setting_key
@@ -46,6 +46,17 @@ def known_value_fields(place: str, width: int | Literal["stretch"] = "stretch") 
         label = sentence_case(entry.effect.format(bare_name(name, unit)))
         fields[f"{entry.constant}:{name}"] = (label, _HINTS[entry.constant], {name: relation})
     model = Model(distribution=st.session_state["distribution"])
+    if place != "sidebar":
+        # The shape's field depends on it, and the sidebar keeps it folded away.
+        st.selectbox(
+            "Distribution",
+            list(DISTRIBUTIONS),
+            format_func=lambda name: DISTRIBUTIONS[name].label,
+            width=width,
+            **showing(
+                f"{place} distribution", model.distribution, lambda name: change_settings({"distribution": name})
+            ),
+        )
     if DISTRIBUTIONS[model.distribution].has_shape:
         name = shape_name(model)
         fields[name] = (
@@ -74,4 +85,5 @@ def other_parameter_field() -> None:
 
 def _set_known(name: str, relations: dict[str, str], value: float | None) -> None:
     """An activation energy means nothing under a linear relation, so entering one chooses Arrhenius."""
-    change_settings({"known": {name: value}, "relations": {} if value is None else relations})
+    replaced = dict.fromkeys(SHAPE_NAMES) if name in SHAPE_NAMES and value is not None else {}
+    change_settings({"known": {**replaced, name: value}, "relations": {} if value is None else relations})

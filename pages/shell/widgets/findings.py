@@ -22,7 +22,7 @@ from pages.shell.widgets.assumptions import known_value_fields
 from pages.shell.widgets.text import as_markdown
 
 LEVELS_TAB = "Levels"
-_ALWAYS_IN_VIEW, _MOST_NOTES_IN_VIEW = {"assumed"}, 2
+_ALWAYS_IN_VIEW, _FIRST_IN_VIEW, _MOST_NOTES_IN_VIEW = {"assumed"}, {"assumed", "pooled"}, 2
 
 
 def show_findings(
@@ -34,7 +34,8 @@ def show_findings(
     found = [finding for finding in found if finding.code != "excluded"]
     cautions = worded(found, analysis.design)
     serious = [caution for caution in cautions if caution.serious]
-    in_view = [c for c in cautions if c.code in _ALWAYS_IN_VIEW] if serious else cautions[:_MOST_NOTES_IN_VIEW]
+    notes = sorted((c for c in cautions if not c.serious), key=lambda caution: caution.code not in _FIRST_IN_VIEW)
+    in_view = [c for c in cautions if c.code in _ALWAYS_IN_VIEW] if serious else notes[:_MOST_NOTES_IN_VIEW]
     folded = [caution for caution in cautions if caution not in (*serious[:1], *in_view)]
     # One container, whatever it holds, keeps the elements below it from being drawn afresh.
     with st.container(gap="xsmall"):
@@ -74,9 +75,9 @@ def show_refusal(refusal: NoEstimateError) -> None:
         show.table(exact_bounds_table(without_lines(require_source().data, settings.excluded), settings.level))
 
 
-def ask_for_known_values() -> None:
+def ask_for_known_values(place: str = "page") -> None:
     with st.container(horizontal=True, vertical_alignment="bottom"):
-        known_value_fields("page", width=260)
+        known_value_fields(place, width=230)
 
 
 def _remedy_buttons(remedies: Iterable[Remedy]) -> None:

@@ -35,10 +35,12 @@ def draw_sidebar() -> None:
         help="0 is maximum likelihood. Higher values resist outliers and give up a little precision.",
     )
     source = active_source()
-    if source:
-        _use_condition(source.data)
-        _mission_time(source.data)
-        _required_reliability()
+    # One container keeps the widgets below in their places. One that moves can drop out of the page address.
+    with st.container():
+        if source:
+            _use_condition(source.data)
+            _mission_time(source.data)
+            _required_reliability()
     left, right = st.columns([2, 3])
     left.number_input(
         "Confidence %",
