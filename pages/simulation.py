@@ -13,7 +13,7 @@ from pages.shell.tabs import study_views
 from pages.shell.widgets import show
 from pages.shell.widgets.findings import show_findings
 from pages.shell.widgets.pickers import NO_GROUP, pick_group
-from pages.shell.widgets.runs import run_controls
+from pages.shell.widgets.runs import controls_row, run_controls
 
 _MOST_GROUPS_TO_PICK = 500
 _STUDIES = {
@@ -41,7 +41,7 @@ if name == "design":
     clean, spoiled = own_scenario(analysis.fit, analysis.reliability), None
     about = scenario_sentence(source.title, analysis)
     show_findings(analysis)
-    with st.container(horizontal=True):
+    with (row := controls_row()):
         group = pick_group(
             analysis,
             "Spoil a group",
@@ -65,14 +65,14 @@ if name == "design":
             usual = formats.probability(clean.chances[group])
             about += f" The group on {labels.group(data, group)} fails at {chance:g} instead of {usual}."
     level = settings.simulated_level
-    run = run_controls(name, about, lambda: design_study(clean, spoiled, settings.beta, level), data.digest)
+    run = run_controls(row, name, about, lambda: design_study(clean, spoiled, settings.beta, level), data.digest)
 else:
     outliers = st.session_state["outliers"]
     about = (
         "The paper's design of three stresses by three times, "
         f"guarding against {labels.OUTLIER_LABELS[outliers].lower()}."
     )
-    run = run_controls(name, about, lambda: PAPER_STUDIES[name](outliers))
+    run = run_controls(controls_row(), name, about, lambda: PAPER_STUDIES[name](outliers))
 
 if run:
     view(run.outcomes)

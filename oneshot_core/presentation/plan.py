@@ -187,9 +187,15 @@ def lab_sheet(planned: Planning | DemonstrationPlan) -> ResultTable:
             row.insert(-3, Shown(start, formats.given(start)))
         ends = (labels.with_unit(f"{end} of interval", layout.time_unit) for end in ("Start", "End"))
         counts = [*ends, "At risk", "New failures"]
-    # The word tells the reader that a column with an unfamiliar name is a stress.
-    stresses = [name if header_meaning(name).kind == "stress" else f"Stress {name}" for name in stress_columns(layout)]
+    stresses = map(_stress_header, layout.stress_names, layout.stress_units)
     return ResultTable("Lab sheet", [*factors, *stresses, *counts], rows)
+
+
+def _stress_header(name: str, unit: str) -> str:
+    """The data's own name where that reads back, so that settings for it still apply."""
+    header = name if header_meaning(name).unit else labels.with_unit(name, unit)
+    # The word tells the reader that a column with an unfamiliar name is a stress.
+    return header if header_meaning(header).kind == "stress" else f"Stress {header}"
 
 
 def _devices(planned: Planning | DemonstrationPlan) -> str:

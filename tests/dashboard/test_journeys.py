@@ -70,10 +70,12 @@ def test_with_cautions_every_page_has_its_answer_and_a_chart_on_the_first_screen
     for page in ["Data", "Simulation", *PAGES]:
         if page != "Data":
             user.go(page)
-        if page != "Simulation":
-            expect(user.main.locator(".js-plotly-plot .main-svg").first).to_be_visible()
-            assert bottom(user.headline) < bottom(user.main.locator(".js-plotly-plot").first) <= SCREEN, page
-            expect(user.main.get_by_test_id("stAlertContentWarning")).to_have_count(int(page not in {"Data", "Plan"}))
+        if page == "Simulation":
+            user.fill("Runs", 50)
+            user.press("Run")
+        expect(user.main.locator(".js-plotly-plot .main-svg").first).to_be_visible()
+        assert bottom(user.headline) < bottom(user.main.locator(".js-plotly-plot").first) <= SCREEN, page
+        expect(user.main.get_by_test_id("stAlertContentWarning")).to_have_count(int(page not in {"Data", "Plan"}))
         ours = {"include": [['[data-testid="stMain"]'], ['[data-testid="stSidebarUserContent"]']]}
         found = Axe().run(user.page, context=ours).response["violations"]
         assert [

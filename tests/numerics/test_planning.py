@@ -197,6 +197,7 @@ def test_the_sheet_that_follows_up_readouts_keeps_the_new_devices_apart_from_the
     data = filled(plan.sheet, 1)
     assert data.last_good.tolist() == [*old.last_good, *[0] * len(plan.groups)]
     assert data.device_count() == old.device_count() + 12 and data.time_unit == old.time_unit
+    assert data.stress_names == old.stress_names
     assert data.failures.tolist() == [*old.failures, *[1] * len(plan.groups)] and data.notes == data.quiet_notes
 
 

@@ -71,7 +71,7 @@ def trade_off_figure(outcomes: list[Outcome]) -> Figure:
         for spoiled, name in ((False, "Clean"), (True, "With the spoiled group"))
         if (group := select(outcomes, spoiled=spoiled))
     ]
-    return style.figure(traces, style.beta_axis(), style.axis("Mean error in reliability", rangemode="tozero"), 320)
+    return style.figure(traces, style.beta_axis(), style.axis("Mean error in reliability", rangemode="tozero"), 300)
 
 
 def misses_figure(outcome: Outcome, measure: str) -> Figure:

@@ -208,7 +208,7 @@ def limits(fitted: Results | None) -> None:
         if demonstrates:
             if not tops_up:
                 _field("Most failures allowed", "failures_allowed", whole=True)
-            _field("A good reliability", "good", step=0.01, placeholder="⅕ the failures")
+            _field("A good reliability", "good", step=0.01, placeholder="optional")
             return
         _field(
             "Devices", "devices", whole=True, step=10.0, placeholder="as needed", disabled=request.budget is not None
@@ -237,13 +237,20 @@ def editor(planning: Planning) -> None:
             else pd.DataFrame(columns=list(config), dtype=float)
         )
         edited = st.data_editor(
-            frame, column_config=config, hide_index=True, num_rows="dynamic", key=f"own groups {hash(str(rows))}"
+            frame,
+            column_config=config,
+            hide_index=True,
+            num_rows="dynamic",
+            placeholder="",
+            key=f"own groups {hash(str(rows))}",
         )
         with st.container(horizontal=True):
             use = st.form_submit_button("Use these groups", type="primary")
             reset = st.form_submit_button("Back to the recommended plan", disabled=not request.own_groups)
     groups = edited.dropna(how="all")
-    if use and (gaps := np.argwhere(groups.isna().to_numpy()).tolist()):
+    if use and groups.empty:
+        st.error("The plan has no groups. Enter some.")
+    elif use and (gaps := np.argwhere(groups.isna().to_numpy()).tolist()):
         st.error(as_markdown(f"Group {gaps[0][0] + 1} has nothing under “{names[gaps[0][1]]}”. Fill it in."))
     elif use or reset:
         _change(own_groups=tuple(map(tuple, groups.to_numpy().tolist())) if use else ())

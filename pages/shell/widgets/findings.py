@@ -22,7 +22,8 @@ from pages.shell.widgets.assumptions import known_value_fields
 from pages.shell.widgets.text import as_markdown
 
 LEVELS_TAB = "Levels"
-_ALWAYS_IN_VIEW, _FIRST_IN_VIEW, _MOST_NOTES_IN_VIEW = {"assumed"}, {"assumed", "pooled"}, 2
+_ALWAYS_IN_VIEW, _MOST_NOTES_IN_VIEW = {"assumed"}, 2
+_FIRST_IN_VIEW = {*_ALWAYS_IN_VIEW, "pooled", "extrapolation"}
 
 
 def show_findings(

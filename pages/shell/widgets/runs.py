@@ -4,6 +4,7 @@ from collections.abc import Callable
 from dataclasses import dataclass, field
 
 import streamlit as st
+from streamlit.delta_generator import DeltaGenerator
 
 from oneshot_core.inference.bootstrap import LARGEST_SEED, MOST_RUNS
 from oneshot_core.presentation import formats
@@ -28,9 +29,15 @@ class Run:
         return len(self.outcomes) == self.planned
 
 
-def run_controls(name: str, about: str, build: Callable[[], list[Experiment]], digest: str = "") -> Run | None:
+def controls_row() -> DeltaGenerator:
+    return st.container(horizontal=True, vertical_alignment="bottom")
+
+
+def run_controls(
+    row: DeltaGenerator, name: str, about: str, build: Callable[[], list[Experiment]], digest: str = ""
+) -> Run | None:
     """The latest run of this name that has results. One that was stopped does not replace one that finished."""
-    with st.container(horizontal=True, vertical_alignment="bottom"):
+    with row:
         runs = st.number_input(
             "Runs", 1, MOST_RUNS, step=500, width=150, value=1000, key="runs", persist_state="session"
         )
