@@ -1,15 +1,15 @@
 """The plan of a pass-or-fail test, at use or after accelerated ageing."""
 
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from oneshot_core.analysis.entry import Results
+from oneshot_core.analysis.in_hand import InHand
 from oneshot_core.analysis.no_failures import Demonstration
 from oneshot_core.analysis.plan_entries import entered, values_of
 from oneshot_core.analysis.plan_request import FOLLOW_UP, PlanRequest
 from oneshot_core.analysis.settings import Settings
-from oneshot_core.data import Condition, OneShotData
 from oneshot_core.errors import InputError
 from oneshot_core.inference.quantities import require_time
 from oneshot_core.model.distributions import DISTRIBUTIONS
@@ -26,7 +26,7 @@ _FEWEST_TO_DEMONSTRATE = 5
 class DemonstrationPlan:
     """`plan` is the test with no failure allowed. `equivalent_time` is its age at the use condition.
 
-    A follow-up takes credit for the devices `in_hand`, of which none failed, and `use` names its factors' levels.
+    A follow-up takes credit for the devices `in_hand`, of which none failed.
     """
 
     request: PlanRequest
@@ -37,13 +37,12 @@ class DemonstrationPlan:
     good: float
     level: float
     equivalent_time: float | None
-    in_hand: OneShotData | None = None
-    use: Condition = field(default_factory=dict)
+    in_hand: InHand | None = None
 
     @property
     def is_too_harsh(self) -> bool:
         """Whether ageing far beyond the mission has traded the devices for trust in the assumed shape."""
-        devices = self.sizes[0].devices + (self.in_hand.device_count() if self.in_hand else 0)
+        devices = self.sizes[0].devices + (self.in_hand.groups.device_count() if self.in_hand else 0)
         return self.is_accelerated and devices < _FEWEST_TO_DEMONSTRATE
 
     @property
@@ -66,9 +65,9 @@ def plan_demonstration(request: PlanRequest, settings: Settings, fitted: Results
     age = request.time if request.longest is None else request.longest
     layout = Layout(tuple(stress.name for stress in stresses), ("",) * len(stresses), request.time_unit)
     at_limit, if_good, equivalent = 1 - required, 1 - good, age
-    # The exact bound keeps known duds out of its chance of no failure, so a plan that leads to it must too.
-    has_known_duds = isinstance(fitted, Demonstration) and fitted.design.model.dud_rate > 0
-    if has_known_duds or age != request.time or aged_at != [stress.use for stress in stresses]:
+    # The exact bound keeps duds out of its chance of no failure, so a plan that leads to it must too.
+    has_duds = isinstance(fitted, Demonstration) and fitted.design.model.has_duds
+    if has_duds or age != request.time or aged_at != [stress.use for stress in stresses]:
         age = entered(age, "the mission time", "--time")
         require_time(age)
         sample = grid(
@@ -90,13 +89,13 @@ def plan_demonstration(request: PlanRequest, settings: Settings, fitted: Results
         extra_z, family = float(np.log(equivalent / values.mission.time)) / sigma, DISTRIBUTIONS[model.distribution]
         at_limit, if_good = (share_failed_in_test(family, each, extra_z, model.dud_rate) for each in (required, good))
         if_good = model.dud_rate + (1 - model.dud_rate) * if_good
-    level, allowed, in_hand, use = settings.level, request.failures_allowed, None, {}
+    level, allowed, in_hand = settings.level, request.failures_allowed, None
     if isinstance(fitted, Demonstration) and request.kind == FOLLOW_UP:
         level, allowed = _level_still_needed(fitted, required, level), 0
-        in_hand, use = fitted.design.data, dict(fitted.settings.use)
+        in_hand = InHand.of(fitted)
     sizes = demonstration_sizes(at_limit, if_good, level, allowed)
     plan = Plan(np.array([age or np.nan]), np.array([aged_at]), np.array([float(sizes[0].devices)]))
-    return DemonstrationPlan(request, layout, plan, sizes, required, good, settings.level, equivalent, in_hand, use)
+    return DemonstrationPlan(request, layout, plan, sizes, required, good, settings.level, equivalent, in_hand)
 
 
 def _level_still_needed(passed: Demonstration, required: float, level: float) -> float:

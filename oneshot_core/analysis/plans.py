@@ -7,6 +7,7 @@ import numpy as np
 
 from oneshot_core.analysis.demonstration_plan import DemonstrationPlan, plan_demonstration
 from oneshot_core.analysis.entry import Results, analyse
+from oneshot_core.analysis.in_hand import InHand
 from oneshot_core.analysis.no_failures import Demonstration
 from oneshot_core.analysis.plan_entries import completed_by
 from oneshot_core.analysis.plan_request import (
@@ -19,7 +20,7 @@ from oneshot_core.analysis.plan_request import (
 from oneshot_core.analysis.recommendation import Recommendation, gives_an_estimate
 from oneshot_core.analysis.results import Analysis
 from oneshot_core.analysis.settings import Settings
-from oneshot_core.data import Condition, Floats, OneShotData, distinct_rows, sum_by
+from oneshot_core.data import Floats, distinct_rows, sum_by
 from oneshot_core.errors import InputError, NoEstimateError, require_choice
 from oneshot_core.inference.bootstrap import require_runs
 from oneshot_core.inference.requirement import require_reliability
@@ -50,6 +51,7 @@ class Planning:
     request: PlanRequest
     recommendation: Recommendation
     trial: Trial
+    in_hand: InHand | None = None
 
     @property
     def values(self) -> PlanningValues:
@@ -62,14 +64,6 @@ class Planning:
     @property
     def layout(self) -> Layout:
         return self.values.layout
-
-    @property
-    def in_hand(self) -> OneShotData | None:
-        return self.values.in_hand
-
-    @property
-    def use(self) -> Condition:
-        return self.values.mission.use
 
     @property
     def recommended(self) -> Plan:
@@ -172,6 +166,10 @@ def _usable(fitted: Results | None, kind: str) -> Results:
         return fitted
     if not (fitted and isinstance(fitted.run, SuccessRun)):
         raise InputError("This level has no estimate to plan from. Choose another, or plan a new test by typed values.")
+    if fitted.design.model.estimates_duds:
+        raise InputError(
+            "With no failures, a plan cannot allow for unknown duds. Give their share, or set them to none."
+        )
     if kind == NEW_TEST:
         raise InputError(
             "Nothing failed, so there is no estimate of life to plan a new test from. Plan a follow-up or a "
@@ -204,7 +202,8 @@ def make_plan(
     if request.kind == DEMONSTRATION or isinstance(source, Demonstration):
         return plan_demonstration(request, settings, source)
     trial = Trial(settings.beta, settings.level, request.required, request.runs, settings.seed)
-    planning = Planning(request, recommend(request, source), trial)
+    in_hand = InHand.of(source) if source and request.kind == FOLLOW_UP else None
+    planning = Planning(request, recommend(request, source), trial, in_hand)
     is_size_open = request.devices is None and request.budget is None and not request.own_groups
     if is_size_open and request.required is not None and (needed := planning.size_curve().needed):
         return replace(planning, recommendation=recommend(replace(request, devices=needed), source))

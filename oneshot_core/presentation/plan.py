@@ -172,15 +172,22 @@ def wrong_guess_table(planning: Planning, guessed: Outlook, others: list[tuple[W
 
 def lab_sheet(planned: Planning | DemonstrationPlan) -> ResultTable:
     """The Data page reads it once the failures are filled in. A follow-up's sheet starts with the groups in hand."""
-    layout, old = planned.layout, planned.in_hand
-    factors = list(old.factor_names) if old else []
-    rows = [[*(planned.use[name] for name in factors), *cells, ""] for cells in _group_cells(planned.plan)]
-    counts = [time_column(layout), "Tested", "Failed"]
+    layout, (old, levels) = planned.layout, planned.in_hand or (None, {})
+    rows = [[*cells, ""] for cells in _group_cells(planned.plan)]
+    unplanned, counts = list[str](), [time_column(layout), "Tested", "Failed"]
     if old:
-        rows[:0] = [
-            [*(old.condition(k)[name] for name in factors), *cells, int(old.failures[k])]
-            for k, cells in enumerate(_group_cells(Plan(old.time, old.stresses, old.devices)))
+        # The new devices keep any stress that never varied.
+        held = {
+            name: old.stress(name)[old.time.argmax()] for name in old.stress_names if name not in layout.stress_names
+        }
+        new: dict[str, Cell] = {name: levels.get(name, "new") for name in old.factor_names} | held
+        earlier = _group_cells(Plan(old.time, old.with_stresses(layout.stress_names).stresses, old.devices))
+        rows = [
+            *([*(old.condition(k)[name] for name in new), *row, int(old.failures[k])] for k, row in enumerate(earlier)),
+            *([*new.values(), *row] for row in rows),
         ]
+        units = dict(zip(old.stress_names, old.stress_units, strict=True))
+        unplanned = [*old.factor_names, *(_stress_header(name, units[name]) for name in held)]
     if old and old.readouts:
         # The new devices start at 0, which tells them from the units that were inspected before.
         for row, start in zip(rows, [*old.last_good.tolist(), *[0.0] * len(planned.plan.time)], strict=True):
@@ -188,7 +195,7 @@ def lab_sheet(planned: Planning | DemonstrationPlan) -> ResultTable:
         ends = (labels.with_unit(f"{end} of interval", layout.time_unit) for end in ("Start", "End"))
         counts = [*ends, "At risk", "New failures"]
     stresses = map(_stress_header, layout.stress_names, layout.stress_units)
-    return ResultTable("Lab sheet", [*factors, *stresses, *counts], rows)
+    return ResultTable("Lab sheet", [*unplanned, *stresses, *counts], rows)
 
 
 def _stress_header(name: str, unit: str) -> str:
@@ -202,7 +209,7 @@ def _devices(planned: Planning | DemonstrationPlan) -> str:
     """Those of a follow-up are of the levels in use."""
     old = planned.in_hand
     counted = formats.count(planned.plan.devices.sum(), "more device" if old else "device")
-    levels = [f"{name} {planned.use[name]}" for name in old.factor_names] if old else []
+    levels = [f"{name} {level}" for name, level in old.levels.items()] if old else []
     return f"{counted} of {listing(levels)}" if levels else counted
 
 

@@ -201,6 +201,15 @@ def test_the_sheet_that_follows_up_readouts_keeps_the_new_devices_apart_from_the
     assert data.failures.tolist() == [*old.failures, *[1] * len(plan.groups)] and data.notes == data.quiet_notes
 
 
+def test_a_follow_ups_sheet_keeps_the_duds_lots_and_stress_that_the_fit_left_out():
+    rows = ["A,0,50,2", "A,4,50,3", "A,8,50,12", "B,4,50,5", "B,8,50,20", "B,12,50,31"]
+    old = oneshot.read_data("\n".join(["Lot,Years,Tested,Failed,Temp (C)", *(f"{row},71" for row in rows)]).encode())
+    data = filled(oneshot.plan(oneshot.fit(old), Reliability(3), devices=40, kind="follow-up", runs=20).sheet, 1)
+    assert data.failures[:6].tolist() == old.failures.tolist() and data.time[0] == 0
+    assert set(data.stress("Temp (C)")) == {71}
+    assert data.split_by("Lot").factor("Lot").levels == ("A", "B", "new")
+
+
 def test_a_wrong_guess_changes_the_truth_as_its_label_says(capsys):
     result = run_json(capsys, "plan", *ANCHORED.split())["if_wrong"]
     assert result["Life is half the guess"]["true_reliability"] == pytest.approx(stats.norm.sf(z_at(1040, 25)))

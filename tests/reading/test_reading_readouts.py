@@ -147,3 +147,8 @@ def test_a_life_tables_starts_say_which_rows_follow_the_same_units():
     assert data.last_good.tolist() == [0, 100, 0, 200] and data.device_count() == 60
     with pytest.raises(InputError, match=r"(?i)line 5.*no other at this condition ends there"):
         read_data(table.format(100).encode())
+
+
+def test_a_life_table_may_have_no_failures():
+    data = read_data(b"Start,End,At risk,New failures\n0,100,40,0\n100,200,38,0")
+    assert data.last_good.tolist() == [0, 100] and data.device_count() == 40

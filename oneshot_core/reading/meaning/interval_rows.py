@@ -43,8 +43,11 @@ def assign_interval_roles(columns: Sequence[Column], options: ReadOptions, accou
     if not start.chosen and any(c.role == "time" or (c.meaning.kind == "time" and not c.meaning.weak) for c in others):
         return False
     is_open = any(_is_open(cell) for cell in {*end.cells})
+    # Beside the units at risk, noughts and ones are counts and not states.
+    has_at_risk = any("risk" in column.meaning.tokens for column in others)
     counted = any(
-        (c.role or c.meaning.kind) in {"failures", "passes"} and c.is_numeric and not c.is_yes_no for c in others
+        (c.role or c.meaning.kind) in {"failures", "passes"} and c.is_numeric and (has_at_risk or not c.is_yes_no)
+        for c in others
     )
     if counted and not is_open and not (start.chosen or start.levels <= end.levels | {0}):
         return False
