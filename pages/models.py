@@ -16,7 +16,6 @@ enter_page()
 analysis = current_analysis()
 design, stresses = analysis.design, analysis.design.data.stress_names
 lead = st.container()
-show_findings(analysis)
 
 with show.tabs(
     "models", *(["Life against stress", "Acceleration"] if stresses else []), "Compare models", "Hazard"
@@ -64,10 +63,14 @@ with show.tabs(
             )
         show.table(models.acceleration_table(analysis, percent))
     else:
-        sentence, stress = remember(models.stress_sentence, analysis), stresses[0]
+        stress = stresses[0]
         if len(stresses) > 1:
             label = "Stress (the others stay at the use condition)"
             stress = st.selectbox(label, stresses, width=340, **kept(data_key("along"), stress, stresses))
         show.chart(life_stress_figure(analysis, stress), "life")
+        sentence = remember(models.stress_sentence, analysis)
+
+# After the chart, because the sentence and the cautions each profile a bound that the chart does not need.
 with lead:
     show.headline(sentence)
+    show_findings(analysis)
