@@ -22,8 +22,7 @@ design, settings = analysis.design, analysis.settings
 quantity = pick_quantity(analysis)
 name = labels.in_sentence(labels.quantity_label(design, quantity))
 fits, each = analysis.compared_fits, analysis.left_out(quantity)
-show.headline(left_out.influence_sentence(design, quantity, each))
-show_findings(analysis, quantity)
+lead = st.container()
 groups = each[0].groups
 shown = groups.tolist()
 strongest = int(groups[np.nan_to_num(np.abs(each[0].changes)).argmax()])
@@ -74,3 +73,8 @@ with show.tabs(
         show.table(influence.second_order_table(analysis.fit, test, groups))
     else:
         paper_curves(design.distribution)
+
+# After the chart, because the cautions profile a bound that the chart does not need.
+with lead:
+    show.headline(left_out.influence_sentence(design, quantity, each))
+    show_findings(analysis, quantity)
