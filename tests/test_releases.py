@@ -1,28 +1,40 @@
-"""What release 1.0.0 promised. The files here were written by that release: never regenerate them."""
+"""What each release promised. The files in the releases' folders were written by them: never regenerate those."""
 
 import json
 import shlex
-from pathlib import Path
 
 import program
+import program_1_1
 import pytest
 from streamlit.testing.v1 import AppTest
 from support import ROOT, run_json
 
 from oneshot_core.cli import main
 
-PINNED = Path(__file__).parent / "files"
-COMMANDS, ADDRESSES, PROGRAM = (
-    json.loads((PINNED / f"{name}.json").read_text(encoding="utf-8")) for name in ("commands", "addresses", "program")
-)
+PROGRAMS = {"release_1": program, "release_1_1": program_1_1}
+# Later releases may reword these, and add to the lists among them.
+WORDING = {"warnings", "version", "text", "label", "standing"}
+NAMED_BY = {"findings": "code", "provisos": "code", "readings": "name"}
+
+
+def pinned(release, name):
+    return json.loads((ROOT / "tests" / release / "files" / f"{name}.json").read_text(encoding="utf-8"))
+
+
+COMMANDS = {command: then for release in PROGRAMS for command, then in pinned(release, "commands").items()}
+ADDRESSES = [address for release in PROGRAMS for address in pinned(release, "addresses")]
 
 
 def assert_kept(now, then, where=""):
     """Later releases may add keys, and reword cautions."""
     if isinstance(then, dict):
         for key, value in then.items():
-            if key in {"warnings", "version"}:
-                assert type(now[key]) is type(value) and (now[key] or not value), f"{where}.{key}"
+            if key in WORDING:
+                assert type(now[key]) is type(value), f"{where}.{key}"
+                assert now[key] or not value, f"{where}.{key}"
+            elif key in NAMED_BY:
+                by_name = ({each[NAMED_BY[key]]: each for each in listed} for listed in (now[key], value))
+                assert_kept(*by_name, f"{where}.{key}")
             else:
                 assert_kept(now[key], value, f"{where}.{key}")
     elif isinstance(then, list):
@@ -43,8 +55,9 @@ def test_commands_and_saved_analyses_give_what_they_gave(command, capsys, monkey
         assert_kept(run_json(capsys, *shlex.split(command)), then)
 
 
-def test_a_program_that_uses_every_documented_name_gives_what_it_gave():
-    assert_kept(json.loads(json.dumps(program.results())), PROGRAM)
+@pytest.mark.parametrize("release", PROGRAMS)
+def test_a_program_that_uses_every_documented_name_gives_what_it_gave(release):
+    assert_kept(json.loads(json.dumps(PROGRAMS[release].results())), pinned(release, "program"))
 
 
 @pytest.mark.parametrize("address", ADDRESSES, ids=lambda address: address["page"])
@@ -52,6 +65,7 @@ def test_page_addresses_show_what_they_showed(address):
     app = AppTest.from_file(str(ROOT / "app.py"), default_timeout=90).switch_page(f"pages/{address['page']}.py")
     app.query_params.update(address["query"])
     app.run()
-    assert not app.exception and app.title[0].value == address["page"].capitalize()
+    assert not app.exception
+    assert app.title[0].value == address["page"].capitalize()
     shown = " ".join(element.value for element in (*app.main.markdown, *app.main.caption))
     assert [words for words in address["shows"] if words not in shown] == []
