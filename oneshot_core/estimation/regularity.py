@@ -4,7 +4,7 @@ import numpy as np
 
 from oneshot_core.data import Bools, Floats
 from oneshot_core.estimation.objective import Objective
-from oneshot_core.estimation.solver import chunks, solve
+from oneshot_core.estimation.solver import chunks, hold, solve
 from oneshot_core.model.terms import DUDS, LIFE
 
 # Past these standard errors a point is held in place only by groups fitted at 0 or 1 to many digits:
@@ -26,7 +26,9 @@ def covariances(objective: Objective, theta: Floats) -> tuple[Floats, Floats, Bo
     with np.errstate(all="ignore"):
         for members in chunks(batch, objective.cost):
             j, v = objective.take(members).sandwich(theta[:, members])
-            _hold(held[:, members], j, v)
+            if held.any():
+                hold(j, held[:, members])
+                v *= ~(held[:, None, members] | held[:, members])
             system = np.empty((size, 2 * size, len(members)))
             system[:, :size], system[:, size:] = j, np.eye(size)[:, :, None]
             inverse, usable[members] = solve(system)
@@ -40,11 +42,3 @@ def covariances(objective: Objective, theta: Floats) -> tuple[Floats, Floats, Bo
 def invertible(matrices: Floats) -> Floats:
     """A batch of covariances with 1 on the diagonal for any held parameter, which then counts for nothing."""
     return np.asarray(matrices + np.eye(len(matrices))[:, :, None] * (matrices.diagonal().T == 0))
-
-
-def _hold(held: Bools, j: Floats, v: Floats) -> None:
-    """Cut the held parameters loose from the others, in place."""
-    if held.any():
-        involved = held[:, None] | held[None]
-        j[involved], v[involved] = 0.0, 0.0
-        j += np.eye(len(j))[:, :, None] * held

@@ -13,6 +13,8 @@ _STEP_TOLERANCE = 1e-6
 # Shorter steps than this change the loss by less than its rounding error, so they are taken on trust.
 _TRUSTED_STEP = 1e-4
 _SINGULAR_PIVOT = 1e-11
+# In a box: the curvature that keeps steps finite along flat directions, and a gain that is not worth a step.
+_RIDGE, _SLIGHT_GAIN = 1e-9, 1e-7
 
 
 class BatchLoss(Protocol):
@@ -30,6 +32,35 @@ class Descent(NamedTuple):
     theta: Floats
     value: Floats
     converged: Bools
+
+
+class Box(NamedTuple):
+    """The range of each parameter, shaped like θ. A parameter whose two ends are equal is held there."""
+
+    low: Floats
+    high: Floats
+
+    def take(self, members: Ints) -> "Box":
+        return Box(self.low.take(members, axis=1), self.high.take(members, axis=1))
+
+    def blocks(self, theta: Floats, direction: Floats) -> Bools:
+        """Which parameters stand at an end of their range, with `direction` pointing out of it."""
+        return ((theta <= self.low) & (direction <= 0)) | ((theta >= self.high) & (direction >= 0))
+
+    def walk(self, theta: Floats, step: Floats) -> Floats:
+        """θ + step, or the point on the way at which a parameter first meets an end of its range."""
+        end = np.where(step < 0, self.low, self.high)
+        room = np.where(step == 0, np.inf, (end - theta) / step)
+        share = np.minimum(room.min(axis=0), 1.0)
+        return np.where(room <= share, end, theta + share * step)
+
+
+def hold(system: Floats, held: Bools) -> None:
+    """Change systems [A | B] in place, so that the solution is 0 for the `held` parameters."""
+    system *= ~held[:, None]
+    system[:, : len(held)] *= ~held
+    diagonal = np.arange(len(held))
+    system[diagonal, diagonal] += held
 
 
 def solve(system: Floats) -> tuple[Floats, Bools]:
@@ -54,19 +85,25 @@ def chunks(members: int, cost: int) -> list[Ints]:
     return [np.arange(start, min(start + size, members)) for start in range(0, members, size)]
 
 
-def minimise(loss: BatchLoss, start: Floats, owners: Ints | None = None, iterations: int = 60) -> Descent:
-    """Descend from each column of `start`, on member `owners[column]` of the loss."""
+def minimise(
+    loss: BatchLoss, start: Floats, owners: Ints | None = None, iterations: int = 60, box: Box | None = None
+) -> Descent:
+    """Descend from each column of `start`, on member `owners[column]` of the loss.
+
+    With a `box` the descent stays inside it, and seeks the least value instead of the point that has it. That value
+    may be approached only as θ runs off, so a member also ends once a step promises next to nothing.
+    """
     batch = start.shape[1]
     owners = np.arange(batch) if owners is None else owners
     result = Descent(np.empty(start.shape), np.empty(batch), np.zeros(batch, dtype=bool))
     with np.errstate(all="ignore"):
         for slots in chunks(batch, loss.cost):
-            _descend(loss.take(owners[slots]), start[:, slots], iterations, result, slots)
+            _descend(loss.take(owners[slots]), start[:, slots], box and box.take(slots), iterations, result, slots)
     return result
 
 
-def _descend(loss: BatchLoss, theta: Floats, iterations: int, result: Descent, slots: Ints) -> None:
-    value, step, definite = _newton(loss, theta)
+def _descend(loss: BatchLoss, theta: Floats, box: Box | None, iterations: int, result: Descent, slots: Ints) -> None:
+    value, step, definite = _newton(loss, theta, box)
     radius = np.ones(len(slots))
     for remaining in range(iterations, -1, -1):
         length = np.abs(step).max(axis=0, initial=0.0)
@@ -81,21 +118,34 @@ def _descend(loss: BatchLoss, theta: Floats, iterations: int, result: Descent, s
             if not len(kept):
                 return
             loss, theta, step = loss.take(kept), theta.take(kept, axis=1), step.take(kept, axis=1)
-            slots, value, definite = slots[kept], value[kept], definite[kept]
+            slots, value, definite, box = slots[kept], value[kept], definite[kept], box and box.take(kept)
             radius, length, moved = radius[kept], length[kept], moved[kept]
-        trial = theta + step * (moved / length)
-        trial_value, trial_step, trial_definite = _newton(loss, trial)
+        trial = box.walk(theta, step * (moved / length)) if box else theta + step * (moved / length)
+        trial_value, trial_step, trial_definite = _newton(loss, trial, box)
         better = (trial_value < value) | (definite & trial_definite & (length < _TRUSTED_STEP))
         if np.count_nonzero(better) == len(better):
             theta, value, step, definite = trial, trial_value, trial_step, trial_definite
             radius = np.maximum(radius, 2 * moved)
         else:
+            shorter = (np.abs(trial - theta).max(axis=0) if box else moved) / 4
             theta, step = np.where(better, trial, theta), np.where(better, trial_step, step)
             value, definite = np.where(better, trial_value, value), np.where(better, trial_definite, definite)
-            radius = np.where(better, np.maximum(radius, 2 * moved), moved / 4)
+            radius = np.where(better, np.maximum(radius, 2 * moved), shorter)
 
 
-def _newton(loss: BatchLoss, theta: Floats) -> tuple[Floats, Floats, Bools]:
+def _newton(loss: BatchLoss, theta: Floats, box: Box | None) -> tuple[Floats, Floats, Bools]:
     value, system = loss(theta)
-    step, definite = solve(system)
-    return value, step[:, 0], definite
+    if box is None:
+        step, definite = solve(system)
+        return value, step[:, 0], definite
+    downhill = system[:, -1].copy()
+    held, diagonal = box.blocks(theta, downhill), np.arange(len(theta))
+    system[diagonal, diagonal] += _RIDGE
+    while True:
+        hold(system, held)
+        step, definite = solve(system.copy())
+        # The other parameters can pull one out of its range although the slope points inwards.
+        pulled_out = box.blocks(theta, step[:, 0]) & ~held
+        if not pulled_out.any():
+            return value, step[:, 0] * ((step[:, 0] * downhill).sum(axis=0) > _SLIGHT_GAIN), definite
+        held = held | pulled_out

@@ -10,6 +10,7 @@ from oneshot_core.data import Floats, Ints
 from oneshot_core.estimation.duds import descend
 from oneshot_core.estimation.objective import Objective
 from oneshot_core.estimation.solver import solve
+from oneshot_core.model.design import Design
 from oneshot_core.model.specification import BY_DEVICE
 
 _MOST_LEFT_OUT_IN_TURN = 16
@@ -72,7 +73,8 @@ def _regress_with_duds(objective: Objective, starts: _Starts, numbers: Ints) -> 
 
 def _rough_dud_share(objective: Objective) -> Floats:
     """For each member, the share failed among the third of the devices that a plain regression finds least worn."""
-    design, (failed, survived) = objective.design, _since_new(objective)
+    design = objective.design
+    failed, survived = _since_new(design, objective.counts)
     slopes = design.shape.size - 1 if design.shape.has_free_baseline else design.shape.size
     plain = _regress(objective, _Starts(np.ones((len(failed), 1)), np.zeros((slopes, 1)), np.full(1, np.nan)), 0.0)
     wear = design.y[:, None] - design.groups.location(np.vstack([plain, np.zeros(len(objective))]))
@@ -113,9 +115,15 @@ def _regress(objective: Objective, starts: _Starts, duds: Floats | float) -> Flo
     return np.vstack([from_y - from_z / inverse_sigma, -np.log(inverse_sigma), slopes])
 
 
-def _since_new(objective: Objective) -> tuple[Floats, Floats]:
+def shares_since_new(design: Design, counts: Floats) -> tuple[Floats, Floats]:
+    """The share failed by each group's time, kept off 0 and 1, and how many new devices it is worth."""
+    failed, survived = _since_new(design, counts)
+    return (failed + 0.5) / (failed + survived + 1), failed + survived
+
+
+def _since_new(design: Design, counts: Floats) -> tuple[Floats, Floats]:
     """Failed and survived by each group's time, from the life table if the same units were inspected again."""
-    (failed, survived), chain = objective.counts, objective.design.data.chain
+    (failed, survived), chain = counts, design.data.chain
     if chain is None:
         return failed, survived
     share, devices = chain.life_table(failed, survived)
@@ -124,9 +132,9 @@ def _since_new(objective: Objective) -> tuple[Floats, Floats]:
 
 def _observed_z(objective: Objective, duds: Floats | float) -> tuple[Floats, Floats]:
     """The z of each group's share failed by wear-out, kept off 0 and 1, and its precision K·f²/(F·R)."""
-    design, (failed, survived) = objective.design, _since_new(objective)
-    devices = failed + survived
-    share = worn = (failed + 0.5) / (devices + 1)
+    design = objective.design
+    share, devices = shares_since_new(design, objective.counts)
+    worn = share
     if design.model.has_duds:
         worn = np.maximum((share - duds) / (1 - duds), 0.1 * share)
         # Where duds are most of the failures, a group says little about wear-out; at time zero, nothing.

@@ -66,7 +66,8 @@ class UnfittedLevel(BoundsOnly):
         if set(self.causes.values()) != {NO_FAILURES}:
             return None
         fitted = self.design
-        design = replace(build_design(fitted.source, fitted.model, self.levels), scatter=fitted.scatter)
+        with_level = build_design(fitted.source, fitted.model, lambda factor, level: self.levels.get(factor) == level)
+        design = replace(with_level, scatter=fitted.scatter)
         if unfitted_causes(design, self.levels):
             return None
         data, failures = design.data, design.data.failures.copy()

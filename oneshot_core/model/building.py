@@ -1,11 +1,11 @@
 """From a table and a model to a design."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 
 import numpy as np
 
 from oneshot_core.categories import Category
-from oneshot_core.data import Bools, Condition, Floats, OneShotData, varies
+from oneshot_core.data import Bools, Floats, OneShotData, varies
 from oneshot_core.errors import NoEstimateError, require_choice
 from oneshot_core.frozen import FrozenDict
 from oneshot_core.model.design import Design
@@ -15,16 +15,18 @@ from oneshot_core.model.predictors import Predictor, root_mean_square
 from oneshot_core.model.specification import Model
 from oneshot_core.model.terms import ALL_FAILED, LIFE, NO_FAILURES, SHAPE, UNTESTED, Factor, baseline, parameters_of
 
+KeepsLevel = Callable[[str, str], bool]
 
-def build_design(source: OneShotData, model: Model, kept_levels: Condition | None = None) -> Design:
+
+def build_design(source: OneShotData, model: Model, keeps: KeepsLevel = lambda factor, level: False) -> Design:
     """Set aside what the model cannot use, match the known values with their parameters, and standardise the rest.
 
     Rows at time zero count only with duds, and a stress that never varies only if its effect is known. A level in which
-    none or all failed counts only if it is among `kept_levels`.
+    none or all failed counts only if `keeps` says so.
     """
     for name in model.relations:
         require_choice("stress", name, source.stress_names)
-    fitted, factors = _with_finite_shifts(source, kept_levels or {})
+    fitted, factors = _with_finite_shifts(source, keeps)
     aged = _aged(fitted)
     stresses = counted_stresses(aged, model)
     has_shape = DISTRIBUTIONS[model.distribution].has_shape
@@ -49,14 +51,14 @@ def build_design(source: OneShotData, model: Model, kept_levels: Condition | Non
     return Design(source, data, model, life, shape, known)
 
 
-def _with_finite_shifts(source: OneShotData, kept_levels: Condition) -> tuple[OneShotData, list[Factor]]:
+def _with_finite_shifts(source: OneShotData, keeps: KeepsLevel) -> tuple[OneShotData, list[Factor]]:
     """Leave out the aged groups of each level whose shift would be infinite. They say nothing about the rest."""
     is_aged = source.time > 0
     counts = is_aged.copy()
     unfitted: dict[str, dict[str, str]] = {name: {} for name in source.factor_names}
     # Leaving out a level of one factor can leave a level of another with no failures.
     for _ in range(sum(len(category.levels) for category in source.factors)):
-        found = next(_levels_without_shift(source, counts, kept_levels), None)
+        found = next(_levels_without_shift(source, counts, keeps), None)
         if found is None:
             break
         category, level, cause = found
@@ -71,7 +73,7 @@ def _with_finite_shifts(source: OneShotData, kept_levels: Condition) -> tuple[On
     return source if counts.sum() == is_aged.sum() else source.take(counts | ~is_aged), factors
 
 
-def _levels_without_shift(source: OneShotData, counts: Bools, kept: Condition) -> Iterator[tuple[Category, str, str]]:
+def _levels_without_shift(source: OneShotData, counts: Bools, keeps: KeepsLevel) -> Iterator[tuple[Category, str, str]]:
     def cause(groups: Bools) -> str | None:
         failures = source.failures[groups].sum()
         return NO_FAILURES if failures == 0 else ALL_FAILED if failures == source.devices[groups].sum() else None
@@ -80,7 +82,7 @@ def _levels_without_shift(source: OneShotData, counts: Bools, kept: Condition) -
         causes = {level: cause(counts & category.is_level(level)) for level in category.take(counts).present}
         if None in causes.values():
             yield from (
-                (category, level, why) for level, why in causes.items() if why and kept.get(category.name) != level
+                (category, level, why) for level, why in causes.items() if why and not keeps(category.name, level)
             )
 
 

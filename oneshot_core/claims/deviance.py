@@ -1,0 +1,253 @@
+"""The deviance of a batch of models, in parameters that suit the search for its least value.
+
+The parameters are ω = (z̄, 1/σ, the effects on life over σ, the slopes of log σ, the duds' hazard), so that
+
+    z = (z̄ + log time/σ − effects·x/σ) · exp(−slopes·w)
+
+With a constant shape and no duds the deviance is convex in ω. A fit that is flat in time, which lies at infinity in
+the usual parameters, is the ordinary point 1/σ = 0. The batch may mix distributions.
+"""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from typing import NamedTuple, Self
+
+import numpy as np
+from scipy import special
+
+from oneshot_core.data import Bools, Condition, Floats, Ints
+from oneshot_core.model.design import Design
+from oneshot_core.model.distributions import Distribution
+
+CENTRE, INVERSE_SIGMA, DUD_HAZARD = 0, 1, -1
+_LEAST_HAZARD = 1e-290
+
+
+class Points(NamedTuple):
+    """Ages at conditions, a row each: z = (`linear`·ω) · exp(−`shape`·ω − `shape_offset`), over their parts of ω."""
+
+    linear: Floats
+    shape: Floats
+    shape_offset: Floats
+
+    @classmethod
+    def of(cls, log_time: Floats, life: tuple[Floats, Floats], shape: tuple[Floats, Floats]) -> Self:
+        """From scaled log times, and the columns and offsets of μ and of log σ. Both begin with their baseline."""
+        linear = np.column_stack([np.ones(len(log_time)), log_time - life[1], -life[0][:, 1:]])
+        return cls(linear, shape[0][:, 1:], shape[1])
+
+    @classmethod
+    def at(cls, design: Design, conditions: Sequence[Condition]) -> Self:
+        """Use conditions, at a scaled log time of 0."""
+        life, shape = (
+            tuple(map(np.concatenate, zip(*map(part.at, conditions), strict=True)))
+            for part in (design.life, design.shape)
+        )
+        return cls.of(np.zeros(len(conditions)), (life[0], life[1]), (shape[0], shape[1]))
+
+    def take(self, rows: Ints) -> "Points":
+        return Points(*(part[rows] for part in self))
+
+    def later_by(self, log_time: Floats) -> "Points":
+        linear = self.linear.copy()
+        linear[:, INVERSE_SIGMA] += log_time
+        return self._replace(linear=linear)
+
+    @property
+    def slopes(self) -> slice:
+        """Where the slopes of log σ stand in ω."""
+        return slice(self.linear.shape[1], DUD_HAZARD)
+
+    def sigma_ratio(self, omega: Floats) -> Floats:
+        """σ at each point over that at the centre, for a column of ω each."""
+        return np.asarray(np.exp((self.shape.T * omega[self.slopes]).sum(axis=0) + self.shape_offset))
+
+    def z(self, omega: Floats) -> Floats:
+        """At each point, for a column of ω each."""
+        return np.asarray((self.linear.T * omega[: self.slopes.start]).sum(axis=0) / self.sigma_ratio(omega))
+
+
+class Inspections(NamedTuple):
+    """`points` has each group's inspection, and then the previous one of each group in `inspected_before`.
+
+    A group's cumulative hazard is the sum of `sign` times that at its points, and of the duds' if it `is_new`.
+    """
+
+    points: Points
+    inspected_before: Ints
+    sign: Floats
+    is_new: Bools
+
+    @classmethod
+    def of(cls, design: Design) -> Self:
+        data = design.data
+        before = np.flatnonzero(data.last_good > 0)
+        rows = np.append(np.arange(len(data)), before)
+        life, shape = ((part.x[rows], part.offset[rows]) for part in (design.life, design.shape))
+        points = Points.of(np.append(design.y, design.y_last_good[before]), life, shape)
+        sign = np.append(np.sign(data.time), -np.ones(len(before)))
+        return cls(points, before, sign[:, None], data.is_new[:, None])
+
+    def by_group(self, at_points: Floats) -> Floats:
+        """Sums over each group's points, which run along the last axis but one."""
+        groups = len(self.is_new)
+        sums = at_points[..., :groups, :].copy()
+        sums[..., self.inspected_before, :] += at_points[..., groups:, :]
+        return sums
+
+    def by_point(self, of_groups: Floats) -> Floats:
+        return np.concatenate([of_groups, of_groups[self.inspected_before]])
+
+
+@dataclass(frozen=True, eq=False)
+class Families:
+    """A distribution for each member of a batch: its place `which` in `distributions`."""
+
+    distributions: tuple[Distribution, ...]
+    which: Ints
+
+    def take(self, members: Ints) -> Self:
+        return type(self)(self.distributions, self.which.take(members))
+
+    def hazard(self, z: Floats) -> Floats:
+        """The cumulative hazard −log S(z) and its first two derivatives in z, along a new first axis."""
+        found = np.empty((3, *z.shape))
+        for place, distribution in enumerate(self.distributions):
+            if len(members := np.flatnonzero(self.which == place)):
+                tails = distribution.tails(z.take(members, axis=-1))
+                found[..., members] = tails.log[1], tails.score[1], tails.deriv2[1]
+        return -found
+
+    def quantile(self, share: Floats) -> Floats:
+        return np.asarray(np.choose(self.which, [each.quantile(share) for each in self.distributions]))
+
+
+@dataclass(frozen=True, eq=False)
+class Deviance:
+    """Twice the log-likelihood that each member loses against a perfect fit, as a loss for the solver.
+
+    `counts` is (failed and survived, groups, members). ω holds the duds' hazard −log(1 − c) in units of `dud_unit`.
+    """
+
+    inspections: Inspections
+    families: Families
+    counts: Floats
+    dud_unit: Floats
+    perfect: Floats
+
+    @classmethod
+    def of(cls, inspections: Inspections, families: Families, counts: Floats, dud_unit: Floats) -> Self:
+        perfect = special.xlogy(counts, counts / np.maximum(counts.sum(axis=0), 1e-300)).sum(axis=(0, 1))
+        return cls(inspections, families, counts, dud_unit, perfect)
+
+    @property
+    def cost(self) -> int:
+        return len(self.inspections.sign)
+
+    def take(self, members: Ints) -> Self:
+        counts, dud_unit, perfect = (part.take(members, axis=-1) for part in (self.counts, self.dud_unit, self.perfect))
+        return type(self)(self.inspections, self.families.take(members), counts, dud_unit, perfect)
+
+    def hazards(self, omega: Floats) -> Floats:
+        """Each group's cumulative hazard, −log R."""
+        return self._total(self.families.hazard(self._z(omega)[0])[0] * self.inspections.sign, omega)
+
+    def __call__(self, omega: Floats) -> tuple[Floats, Floats]:
+        """The deviance, and its Hessian with minus the gradient as one more column.
+
+        A group with hazard H, n failures and s survivors has the loss l = s·H − n·log(1 − exp(−H)). Its Hessian is
+        l″·∇H·∇Hᵀ + l′·∇²H, and ∇²H is the sum over its points of Λ″·∇z·∇zᵀ + Λ′·∇²z for the cumulative hazard Λ(z).
+        """
+        inspections, points, (failed, survived) = self.inspections, self.inspections.points, self.counts
+        z, shrink = self._z(omega)
+        z_gradient = np.concatenate([points.linear.T[..., None] * shrink, -points.shape.T[..., None] * z])
+        wear_out, rate, rate_deriv = self.families.hazard(z) * inspections.sign
+        total = self._total(wear_out, omega)
+        gradient = np.concatenate([inspections.by_group(z_gradient * rate), [inspections.is_new * self.dud_unit]])
+        chance = -np.expm1(-total)
+        odds_against = (1 - chance) / chance
+        slope = survived - failed * odds_against
+        # l″ = n·R/F². Its root goes into each factor, so that a tiny F cannot overflow.
+        rooted = gradient * (np.sqrt(failed * (1 - chance)) / chance)
+        hessian, at_points = _products(rooted, rooted), inspections.by_point(slope)
+        hessian[:DUD_HAZARD, :DUD_HAZARD] += _products(z_gradient * (at_points * rate_deriv), z_gradient)
+        if points.shape.size:
+            # The derivative of ∇z in a slope is −w·∇z.
+            mixed = -np.einsum("irb,rj->ijb", z_gradient * (at_points * rate), points.shape)
+            hessian[:DUD_HAZARD, points.slopes] += mixed
+            hessian[points.slopes, : points.slopes.start] += mixed[: points.slopes.start].transpose(1, 0, 2)
+        value = (survived * total - failed * np.log(chance)).sum(axis=0) + self.perfect
+        return 2 * value, 2 * np.concatenate([hessian, -(gradient * slope).sum(axis=1)[:, None]], axis=1)
+
+    def _z(self, omega: Floats) -> tuple[Floats, Floats]:
+        """z at every point, and σ at the centre over σ there."""
+        points = self.inspections.points
+        shrink = np.exp(-(points.shape @ omega[points.slopes] + points.shape_offset[:, None]))
+        return points.linear @ omega[: points.slopes.start] * shrink, shrink
+
+    def _total(self, wear_out: Floats, omega: Floats) -> Floats:
+        duds = self.inspections.is_new * (omega[DUD_HAZARD] * self.dud_unit)
+        return np.asarray(np.maximum(self.inspections.by_group(wear_out) + duds, _LEAST_HAZARD))
+
+
+@dataclass(frozen=True, eq=False)
+class HeldDeviance:
+    """The deviance with the cumulative hazard at each member's `mission` held at a value.
+
+    The first parameter is z at the mission, in place of z̄. At `highest_z` wear-out has all of the held hazard but for
+    `fewest_duds`; whatever a lower z leaves of it goes to the duds. The last parameter is therefore not used.
+    """
+
+    deviance: Deviance
+    mission: Points
+    highest_z: Floats
+    most_wear_out: Floats
+    fewest_duds: Floats
+
+    @property
+    def cost(self) -> int:
+        return self.deviance.cost
+
+    def take(self, members: Ints) -> Self:
+        return replace(
+            self,
+            deviance=self.deviance.take(members),
+            mission=self.mission.take(members),
+            highest_z=self.highest_z.take(members),
+            most_wear_out=self.most_wear_out.take(members),
+            fewest_duds=self.fewest_duds.take(members),
+        )
+
+    def __call__(self, free: Floats) -> tuple[Floats, Floats]:
+        """With M = ∂ω/∂free, the gradient is Mᵀ·∇D and the Hessian Mᵀ·∇²D·M + Σ ∂D/∂ω_k·∇²ω_k."""
+        mission, unit, z = self.mission, self.deviance.dud_unit, free[CENTRE]
+        effects, slopes = slice(INVERSE_SIGMA, mission.slopes.start), mission.slopes
+        ratio, shape, (wear_out, rate, rate_deriv) = (
+            mission.sigma_ratio(free),
+            mission.shape.T,
+            self.deviance.families.hazard(z),
+        )
+        omega = free.copy()
+        omega[CENTRE] = z * ratio - (mission.linear.T[effects] * free[effects]).sum(axis=0)
+        to_duds = np.where(z < self.highest_z, np.maximum(self.most_wear_out - wear_out, 0), 0)
+        omega[DUD_HAZARD] = (self.fewest_duds + to_duds) / unit
+        value, system = self.deviance(omega)
+
+        jacobian = np.repeat(np.eye(len(free))[..., None], len(z), axis=2)
+        jacobian[CENTRE, CENTRE], jacobian[CENTRE, effects] = ratio, -mission.linear.T[effects]
+        jacobian[CENTRE, slopes] = z * ratio * shape
+        jacobian[DUD_HAZARD, CENTRE], jacobian[DUD_HAZARD, DUD_HAZARD] = -rate / unit, 0.0
+        reduced = np.einsum("pib,pqb->iqb", jacobian, system)
+        hessian = np.einsum("iqb,qjb->ijb", reduced[:, :-1], jacobian)
+        hessian[CENTRE, CENTRE] += system[DUD_HAZARD, -1] * rate_deriv / unit
+        if shape.size:
+            mixed = -system[CENTRE, -1] * ratio * shape
+            hessian[CENTRE, slopes] += mixed
+            hessian[slopes, CENTRE] += mixed
+            hessian[slopes, slopes] += z * mixed[:, None] * shape
+        return value, np.concatenate([hessian, reduced[:, -1:]], axis=1)
+
+
+def _products(one: Floats, other: Floats) -> Floats:
+    """Σ one_i·other_j over the middle axis, for each member."""
+    return np.asarray(np.einsum("irb,jrb->ijb", one, other))

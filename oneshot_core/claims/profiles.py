@@ -1,0 +1,223 @@
+"""Each candidate model's least deviance, free and with reliability at a mission held, for a batch of tables.
+
+A least deviance is an infimum: the model needs no regular estimate. With duds or a varying shape the deviance has
+several minima, so each distribution is followed along several *tracks*, which differ in where they start.
+"""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from itertools import product
+from typing import NamedTuple, Self
+
+import numpy as np
+
+from oneshot_core.claims.deviance import (
+    CENTRE,
+    DUD_HAZARD,
+    INVERSE_SIGMA,
+    Deviance,
+    Families,
+    HeldDeviance,
+    Inspections,
+    Points,
+)
+from oneshot_core.data import Bools, Floats, Ints
+from oneshot_core.estimation.solver import Box, hold, minimise, solve
+from oneshot_core.estimation.starts import shares_since_new
+from oneshot_core.model.design import Design
+from oneshot_core.model.distributions import DISTRIBUTIONS
+from oneshot_core.model.specification import Model
+
+_ITERATIONS = 60
+_STARTING_SLOPE, _STEEPEST_SLOPE = 1.5, 20.0
+_FLATTEST_START = 0.05
+
+
+class _DudStart(NamedTuple):
+    """`fitted` is the duds' hazard at which a free fit starts, as a share of the whole table's.
+
+    Once the hazard at the mission is held, the duds start with at least `held` of it.
+    """
+
+    fitted: float
+    held: float
+
+
+# A held minimum can lie at either end of the duds' range or between, and where reliability is far from 1 the duds
+# are tiny beside that range.
+_DUD_STARTS = tuple(map(_DudStart, (0.02, 0.1, 0.25, 0.5, 0.97), (0.0, 0.99, 0.0, 0.6, 0.0)))
+_NO_DUDS = _DudStart(0.0, 0.0)
+
+
+class _Tracks(NamedTuple):
+    """A column a track. `counts_for` has a row a model, and marks the tracks that lie within that model."""
+
+    families: Families
+    moves_duds: Bools
+    fitted_share: Floats
+    held_share: Floats
+    slopes: Floats
+    counts_for: Bools
+
+    @classmethod
+    def of(cls, models: Sequence[Model], slopes: int) -> Self:
+        names = list(dict.fromkeys(model.distribution for model in models))
+        with_duds = {model.distribution for model in models if model.estimates_duds}
+        tilts = _STARTING_SLOPE * np.vstack([np.zeros(slopes), np.eye(slopes), -np.eye(slopes)])
+        tracks = [
+            (place, duds, tilt)
+            for place, name in enumerate(names)
+            for duds, tilt in product((_NO_DUDS, *(_DUD_STARTS if name in with_duds else ())), tilts)
+        ]
+        which, shares, slope_starts = map(np.array, zip(*tracks, strict=True))
+        moves_duds = shares[:, 0] > 0
+        counts_for = [
+            (which == names.index(each.distribution)) & (each.estimates_duds | ~moves_duds) for each in models
+        ]
+        families = Families(tuple(DISTRIBUTIONS[name] for name in names), which)
+        return cls(families, moves_duds, shares[:, 0], shares[:, 1], slope_starts.T, np.array(counts_for))
+
+
+@dataclass(frozen=True, eq=False)
+class Profiles:
+    """Free fits of some models to a batch of tables. Build them with `of`.
+
+    The members of `deviance`, `box` and the arrays run by track, and within a track by table. `omega` is where each
+    free fit ended, with the deviance `value`. `spread` is a rough covariance of the linear part of ω, which says how
+    to move a fit onto a constraint at little cost.
+    """
+
+    tracks: _Tracks
+    deviance: Deviance
+    box: Box
+    omega: Floats
+    value: Floats
+    spread: Floats
+
+    @classmethod
+    def of(cls, design: Design, models: Sequence[Model], counts: Floats) -> Self:
+        """`counts` is (failed and survived, groups, tables). The models differ from the design's only in distribution
+        and duds, and share any known dud rate.
+        """
+        inspections = Inspections.of(design)
+        tracks = _Tracks.of(models, inspections.points.shape.shape[1])
+        track, table = np.indices((len(tracks.moves_duds), counts.shape[-1])).reshape(2, -1)
+        failed, survived = counts.sum(axis=1)
+        overall = -np.log1p(-(failed + 0.5) / (failed + survived + 1))
+        deviance = Deviance.of(inspections, tracks.families.take(track), counts[..., table], overall[table])
+
+        known_duds = -np.log1p(-models[0].dud_rate) / overall[table]
+        box = _ranges(design, inspections.points, known_duds, tracks.moves_duds[track])
+        start, spread = _regress(
+            design, deviance, box, known_duds + tracks.fitted_share[track], tracks.slopes[:, track]
+        )
+        omega, value, _ = minimise(deviance, start, None, _ITERATIONS, box)
+        return cls(tracks, deviance, box, omega, value, spread)
+
+    @property
+    def tables(self) -> int:
+        return len(self.value) // len(self.tracks.moves_duds)
+
+    @property
+    def least(self) -> Floats:
+        """D_m, shaped (models, tables)."""
+        return np.asarray(self._by_model(self.value).min(axis=1))
+
+    def best_members(self, model: Ints) -> Ints:
+        """For each table, the member that is the best fit of its one of the models."""
+        tables = np.arange(self.tables)
+        return np.asarray(self._by_model(self.value).argmin(axis=1)[model, tables] * self.tables + tables)
+
+    def hazard_at(self, members: Ints, mission: Points) -> Floats:
+        """−log reliability at a mission for each of some free fits."""
+        omega, deviance = self.omega[:, members], self.deviance
+        wear_out = deviance.families.take(members).hazard(mission.z(omega))[0]
+        return np.asarray(wear_out + omega[DUD_HAZARD] * deviance.dud_unit[members])
+
+    def signed_roots(self, tables: Ints, mission: Points, hazard: Floats) -> Floats:
+        """r_m = sign(R̂_m − R₀)·√(D_m(R₀) − D_m), shaped (models, questions).
+
+        Each question is one of the `tables` with a row of `mission`, at which −log R₀ is its `hazard`. A second
+        minimum beyond R₀ counts as meeting the constraint, so r_m never rises with R₀.
+        """
+        track, question = np.indices((len(self.tracks.moves_duds), len(tables))).reshape(2, -1)
+        members, mission, hazard = track * self.tables + tables[question], mission.take(question), hazard[question]
+        with np.errstate(all="ignore"):
+            held = self._held_values(members, mission, hazard, self.tracks.held_share[track])
+            is_above = self.hazard_at(members, mission) < hazard
+            free = self.value[members]
+            at_most, at_least = (
+                self._by_model(np.where(side, np.minimum(held, free), held)).min(axis=1)
+                for side in (~is_above, is_above)
+            )
+            # One of the two is the least deviance, and the other the least on the far side of R₀.
+            gap = np.nan_to_num(at_most - at_least, nan=0.0)
+        return np.asarray(np.sign(gap) * np.sqrt(np.abs(gap)))
+
+    def _held_values(self, members: Ints, mission: Points, hazard: Floats, held_share: Floats) -> Floats:
+        deviance, omega, (low, high) = self.deviance.take(members), self.omega[:, members], self.box.take(members)
+        fewest_duds, families = low[DUD_HAZARD] * deviance.dud_unit, deviance.families
+        left = hazard - fewest_duds
+        highest_z = families.quantile(-np.expm1(-left))
+        loss = HeldDeviance(deviance, mission, highest_z, families.hazard(highest_z)[0], fewest_duds)
+
+        duds = np.clip(omega[DUD_HAZARD] * deviance.dud_unit - fewest_duds, 0, 0.9 * left)
+        duds = np.maximum(duds, np.maximum(held_share, 1e-6 * (high[DUD_HAZARD] > low[DUD_HAZARD])) * left)
+        z = families.quantile(-np.expm1(duds - left))
+        # Where the duds are to take nearly all, wear-out may stay as slight as it was fitted.
+        z = np.where(held_share > 0.9, np.minimum(z, mission.z(omega)), z)
+        start = self._moved(members, mission, z)
+        low[CENTRE], high[CENTRE] = np.where(high[DUD_HAZARD] > low[DUD_HAZARD], -np.inf, highest_z), highest_z
+        low[DUD_HAZARD] = high[DUD_HAZARD] = start[DUD_HAZARD]
+        value = minimise(loss, np.clip(start, low, high), None, _ITERATIONS, Box(low, high)).value
+        return np.where(left > 0, value, np.inf)
+
+    def _moved(self, members: Ints, mission: Points, z: Floats) -> Floats:
+        """The free fits moved so that they have this z at the mission, which then stands in place of z̄."""
+        omega, row = self.omega[:, members], mission.linear.T
+        direction = np.einsum("ijb,jb->ib", self.spread[..., members], row)
+        shortfall = (z - mission.z(omega)) * mission.sigma_ratio(omega)
+        omega[: len(row)] += direction * shortfall / (direction * row).sum(axis=0)
+        omega[CENTRE] = z
+        return omega
+
+    def _by_model(self, values: Floats) -> Floats:
+        """Values by track as (models, tracks, the rest), infinite for the tracks that lie outside a model."""
+        counts_for = self.tracks.counts_for
+        return np.where(counts_for[..., None], values.reshape(counts_for.shape[1], -1), np.inf)
+
+
+def _ranges(design: Design, points: Points, known_duds: Floats, moves_duds: Bools) -> Box:
+    high = np.full((points.slopes.start + points.shape.shape[1] + 1, len(moves_duds)), np.inf)
+    high[points.slopes] = _STEEPEST_SLOPE
+    low = -high
+    low[INVERSE_SIGMA], high[INVERSE_SIGMA] = (0.0, np.inf) if design.shape.has_free_baseline else (1.0, 1.0)
+    low[DUD_HAZARD], high[DUD_HAZARD] = known_duds, np.where(moves_duds, np.inf, known_duds)
+    return Box(low, high)
+
+
+def _regress(design: Design, deviance: Deviance, box: Box, duds: Floats, slopes: Floats) -> tuple[Floats, Floats]:
+    """ω by weighted least squares of each group's observed z, with the duds and slopes given; and its covariance."""
+    points = deviance.inspections.points.take(np.arange(len(design.data)))
+    share, devices = shares_since_new(design, deviance.counts)
+    dud_share = -np.expm1(-duds * deviance.dud_unit)
+    worn = np.maximum((share - dud_share) / (1 - dud_share), 0.01 * share)
+    z = deviance.families.quantile(worn)
+    precision = devices * deviance.families.hazard(z)[1] ** 2 * (1 - share) / share * (design.data.time[:, None] > 0)
+    columns = points.linear.T[..., None] * np.exp(-(points.shape @ slopes + points.shape_offset[:, None]))
+    size = len(columns)
+    identity = np.repeat(np.eye(size)[..., None], len(duds), axis=2)
+    # A little precision about 0 gives a start even where the groups cannot tell some effects apart.
+    normal = np.einsum("irb,jrb->ijb", columns * precision, columns) + 1e-3 * identity
+
+    def solved(held: Bools, inverse_sigma: Floats) -> Floats:
+        rest = (columns * precision * (z - columns[INVERSE_SIGMA] * inverse_sigma)).sum(axis=1)
+        system = np.concatenate([normal, rest[:, None], identity], axis=1)
+        hold(system, held)
+        return solve(system)[0]
+
+    free = solved((box.low == box.high)[:size], box.low[INVERSE_SIGMA])
+    inverse_sigma = np.maximum(free[INVERSE_SIGMA, 0] + box.low[INVERSE_SIGMA], _FLATTEST_START)
+    linear = solved((np.arange(size) == INVERSE_SIGMA)[:, None], inverse_sigma)[:, 0]
+    linear[INVERSE_SIGMA] = inverse_sigma
+    return np.vstack([linear, slopes, duds]), free[:, 1:]

@@ -1,0 +1,176 @@
+"""The equation of the weighed claim, for a batch of tables. docs/claim.md derives it.
+
+    risk(R₀) = Σ_φ v(φ) Σ_m w_m(φ) · Φ(δ − r_m(R₀)/√φ)
+
+It averages the models' tail areas, after Fletcher and Turek. The claim is the R₀ at which the risk is one minus the
+confidence, and the service life is the age at which the risk of the required reliability is.
+"""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from typing import Self
+
+import numpy as np
+from scipy import special
+
+from oneshot_core.claims.deviance import Points
+from oneshot_core.claims.profiles import Profiles
+from oneshot_core.data import Bools, Condition, Floats, Ints
+from oneshot_core.inference.extra_variation import deviance_and_pearson
+from oneshot_core.inference.roots import rising_root
+from oneshot_core.lazy import lazy
+from oneshot_core.model.design import Design
+from oneshot_core.model.specification import Model
+
+# φ: how many times the binomial variance the groups may scatter by. Each is thought half as likely as the one before.
+DISPERSIONS = 2.0 ** np.arange(7)
+# With this constant in δ, the claim from a single group is Clopper and Pearson's.
+_SMALL_SAMPLE = 0.6
+# Reliability is sought between 1 − 1e-15 and 1e-9, and a life within a factor of e¹⁰⁰ of the tested ages.
+_LOG_HAZARDS = (np.log(1e-15), np.log(-np.log(1e-9)))
+_WIDEST_LOG_RATIO = 100.0
+
+
+@dataclass(frozen=True, eq=False)
+class Weighing:
+    """Some models fitted to a batch of tables that share a design. `counts` is (failed and survived, groups, tables).
+
+    The design holds the rows at time zero and every level of its factors.
+    """
+
+    design: Design
+    models: tuple[Model, ...]
+    counts: Floats
+    profiles: Profiles
+
+    @classmethod
+    def of(cls, design: Design, models: Sequence[Model], counts: Floats | None = None) -> Self:
+        counts = design.counts if counts is None else counts
+        return cls(design, tuple(models), counts, Profiles.of(design, models, counts))
+
+    @property
+    def size(self) -> int:
+        """p: the free parameters, duds apart."""
+        return self.design.life.size + self.design.shape.size
+
+    @lazy
+    def deviances(self) -> Floats:
+        """D_m, shaped (models, tables). It is infinite for a model without duds if a new device failed."""
+        has_no_duds = np.array([not model.has_duds for model in self.models])[:, None]
+        failed_when_new = self.counts[0, self.design.data.time == 0].any(axis=0)
+        return np.where(has_no_duds & failed_when_new, np.inf, self.profiles.least)
+
+    @lazy
+    def sizes(self) -> Floats:
+        """k_m, as a column."""
+        return np.array([[self.size + model.estimates_duds] for model in self.models], dtype=float)
+
+    @lazy
+    def best(self) -> Ints:
+        """For each table, the model of least AIC."""
+        return np.asarray((self.deviances + 2 * self.sizes).argmin(axis=0))
+
+    @lazy
+    def scatter_weights(self) -> Floats:
+        """v(φ) ∝ π(φ)·φ^(−df/2)·exp(−S/2φ), shaped (dispersions, tables).
+
+        S is the smaller of the best model's deviance and Pearson statistic, since Pearson's alone explodes on one
+        improbable failure. With no degrees of freedom, φ is 1.
+        """
+        members = self.profiles.best_members(self.best)
+        hazards = self.profiles.deviance.take(members).hazards(self.profiles.omega[:, members])
+        scatter = np.minimum(*deviance_and_pearson(self.counts, np.array([np.log(-np.expm1(-hazards)), -hazards])))
+        df, phi = self.counts.any(axis=0).sum(axis=0) - self.size, DISPERSIONS[:, None]
+        log_weights = -(1 + df / 2) * np.log(phi) - scatter / (2 * phi)
+        return np.asarray(special.softmax(np.where((df > 0) | (phi == 1), log_weights, -np.inf), axis=0))
+
+    @lazy
+    def weights(self) -> Floats:
+        """v(φ)·w_m(φ), with w_m(φ) ∝ exp(−D_m/2φ − k_m), shaped (dispersions, models, tables)."""
+        log_weights = -self.deviances / (2 * DISPERSIONS[:, None, None]) - self.sizes
+        return np.asarray(self.scatter_weights[:, None] * special.softmax(log_weights, axis=1))
+
+    @property
+    def mean_dispersion(self) -> Floats:
+        return DISPERSIONS @ self.scatter_weights
+
+    @lazy
+    def allowance(self) -> Floats:
+        """δ = 0.6·√(p/(n + 0.6)), with n the failures or the survivors, whichever are fewer."""
+        return np.asarray(_SMALL_SAMPLE * np.sqrt(self.size / (self.counts.sum(axis=1).min(axis=0) + _SMALL_SAMPLE)))
+
+    def risk(self, uses: Sequence[Condition], time: float, reliability: float) -> Floats:
+        """The weight of evidence that reliability is below a value, shaped (uses, tables)."""
+        questions = _Questions(self, uses)
+        everyone = np.arange(len(questions.tables))
+        log_time, hazard = (
+            np.full(len(everyone), each) for each in (self.design.scale_time(time), -np.log(reliability))
+        )
+        return questions.risk(everyone, log_time, hazard).reshape(len(uses), -1)
+
+    def reliability_bounds(self, uses: Sequence[Condition], time: float, level: float) -> Floats:
+        """The claim at a time, shaped (uses, tables)."""
+        questions = _Questions(self, uses)
+        log_time = np.full(len(questions.tables), self.design.scale_time(time))
+        fitted = self.profiles.hazard_at(questions.best_members, questions.missions.later_by(log_time))
+        start = np.log(np.clip(fitted, 0.5 / self.counts.sum(axis=(0, 1))[questions.tables], 1)) + 0.5
+
+        def risk(asked: Ints, minus_log_hazard: Floats) -> Floats:
+            return questions.risk(asked, log_time[asked], np.exp(-minus_log_hazard))
+
+        found = _solve(risk, level, -start, -_LOG_HAZARDS[1], -_LOG_HAZARDS[0])
+        return np.exp(-np.exp(-found)).reshape(len(uses), -1)
+
+    def life_bounds(self, uses: Sequence[Condition], reliability: float, level: float) -> Floats:
+        """The age up to which a reliability can be claimed, shaped (uses, tables)."""
+        questions, design = _Questions(self, uses), self.design
+        hazard = np.full(len(questions.tables), -np.log(reliability))
+
+        def risk(asked: Ints, log_ratio: Floats) -> Floats:
+            return questions.risk(asked, log_ratio / design.time_scale, hazard[asked])
+
+        start = np.clip(design.time_scale * questions.rough_log_life(reliability), -20, 20) - 0.3
+        found = _solve(risk, level, start, -_WIDEST_LOG_RATIO, _WIDEST_LOG_RATIO)
+        return np.exp(design.time_centre + found).reshape(len(uses), -1)
+
+
+class _Questions:
+    """Every pair of a use condition and a table, by use and then by table."""
+
+    def __init__(self, weighing: Weighing, uses: Sequence[Condition]) -> None:
+        self.weighing, data = weighing, weighing.design.data
+        use, self.tables = np.indices((len(uses), weighing.counts.shape[-1])).reshape(2, -1)
+        self.missions = Points.at(weighing.design, uses).take(use)
+        self.best_members = weighing.profiles.best_members(weighing.best)[self.tables]
+        self.none_wore_out: Bools = np.concatenate([~_aged_failures(weighing, data.is_at(each)) for each in uses])
+
+    def risk(self, asked: Ints, log_time: Floats, hazard: Floats) -> Floats:
+        weighing, tables = self.weighing, self.tables[asked]
+        roots = weighing.profiles.signed_roots(tables, self.missions.take(asked).later_by(log_time), hazard)
+        roots = np.clip(roots, -1e3, 1e3) / np.sqrt(DISPERSIONS)[:, None, None]
+        # If no aged device of this level failed, that outcome is its own tail, and its area is its likelihood.
+        exact = np.exp(-(np.maximum(roots, 0) ** 2) / 2)
+        tails = np.where(self.none_wore_out[asked], exact, special.ndtr(weighing.allowance[tables] - roots))
+        return np.asarray((weighing.weights[..., tables] * tails).sum(axis=(0, 1)))
+
+    def rough_log_life(self, reliability: float) -> Floats:
+        """The scaled log age at which the best model's wear-out leaves this reliability; 0 if it never does."""
+        profiles = self.weighing.profiles
+        omega = profiles.omega[:, self.best_members]
+        wanted = profiles.deviance.families.take(self.best_members).quantile(np.full(omega.shape[1], 1 - reliability))
+        now, later = self.missions.z(omega), self.missions.later_by(np.ones(1)).z(omega)
+        return np.asarray(np.divide(wanted - now, later - now, out=np.zeros(len(now)), where=later > now))
+
+
+def _aged_failures(weighing: Weighing, groups: Bools) -> Bools:
+    """For each table, whether any aged device in these groups failed."""
+    return np.asarray(weighing.counts[0, groups & (weighing.design.data.time > 0)].any(axis=0))
+
+
+def _solve(risk: Callable[[Ints, Floats], Floats], level: float, start: Floats, low: float, high: float) -> Floats:
+    """Where a rising risk reaches one minus the confidence. On the normal scale it is nearly a straight line."""
+
+    def excess(asked: Ints, position: Floats) -> Floats:
+        return np.asarray(special.ndtri(np.clip(risk(asked, position), 1e-300, 1 - 1e-16)) - special.ndtri(1 - level))
+
+    return rising_root(excess, start, low, high)
