@@ -40,7 +40,8 @@ class OneShotData:
 
     `factors` are the columns of labels that enter the model, and `pooled_columns` those that do not.
     `readouts` is given if the same units were inspected again; `devices` are then those at risk, and `failures` the
-    new ones. `counts_confirmed` says that the user has said whether they were.
+    new ones. `counts_confirmed` says that the user has said whether they were, and `lists_each_unit` that the file
+    has, with a row for each device or for each interval in which devices failed.
     """
 
     time: Floats
@@ -58,6 +59,7 @@ class OneShotData:
     pooled_columns: tuple[PooledColumn, ...] = ()
     readouts: Readouts | None = None
     counts_confirmed: bool = False
+    lists_each_unit: bool = False
 
     def __post_init__(self) -> None:
         for array in (self.time, self.devices, self.failures, self.stresses, self.lines):
@@ -110,6 +112,8 @@ class OneShotData:
         for name, column in zip([*(name for name, _ in given), "lines"], [*columns, numbers], strict=True):
             if len(column) != rows:
                 raise InputError(f"“{name}” has {len(column)} values and time has {rows}; give one a group.")
+        if not np.isfinite(numbers).all():
+            raise InputError("“lines” has a missing value. Give each group its line, or leave the lines out.")
         categories = tuple(as_category(name, labels, rows) for name, labels in by_name(factors).items())
         units = ("",) * len(stresses) if stress_units is None else tuple(stress_units)
         if len(units) != len(stresses):

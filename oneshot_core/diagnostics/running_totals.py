@@ -1,14 +1,59 @@
-"""Counts that were read as separate devices, but rise as a running total would."""
+"""Counts that were read as separate devices, but could be the same units inspected again."""
+
+from collections.abc import Iterator
 
 import numpy as np
 from scipy import special
 
-from oneshot_core.data import Floats, distinct_rows
+from oneshot_core.data import Floats, Ints, OneShotData, distinct_rows
 from oneshot_core.estimation.fitting import Fit
 from oneshot_core.readouts import cohorts_by_turn, previous_rows
 
 # Under 1% of simulated tables of separate devices reach this likelihood ratio (benchmarks/repeated.py).
 _TELLING_RATIO = 4.0
+
+
+def could_be_same_units(data: OneShotData) -> bool:
+    """Whether the counts allow that the same units were inspected again, and nobody has said whether they were.
+
+    They allow it if every condition or lot that has several times keeps one size with failures that never fall
+    (running totals), or loses just its failures from one time to the next (units at risk). With no failures at all,
+    it is enough that no size grows.
+    """
+    if data.readouts or data.counts_confirmed or data.lists_each_unit or data.devices.max() == 1:
+        return False
+    # A baseline at time 0 is often a sample of its own.
+    tables = [data, data.take(data.time > 0)] if data.time.min() == 0 < data.time.max() else [data]
+    return any(_carries_on(table, previous) for table in tables for previous in _ways_to_link_groups(table))
+
+
+def _ways_to_link_groups(data: OneShotData) -> Iterator[Ints]:
+    """Each group's previous one, or −1: at its condition, within each pooled label, and among groups of its size."""
+
+    def linked(*labels: Floats | Ints) -> Ints:
+        keys = distinct_rows(np.column_stack([data.conditions, *labels]))[1]
+        return previous_rows(cohorts_by_turn(keys, data.time), data.time)
+
+    yield linked()
+    lots = [column.category.codes[column.groups.argsort()] for column in data.pooled_columns if column.devices is None]
+    yield from map(linked, lots)
+    if len(lots) > 1:
+        yield linked(*lots)
+    by_size = linked(data.devices)
+    # Two sizes may agree by chance, so this way must account for every group.
+    if ((by_size >= 0) | np.isin(np.arange(len(data)), by_size)).all():
+        yield by_size
+
+
+def _carries_on(data: OneShotData, previous: Ints) -> bool:
+    later, earlier = np.flatnonzero(previous >= 0), previous[previous >= 0]
+    if not len(later):
+        return False
+    lost = data.devices[earlier] - data.devices[later]
+    if not data.failures.any():
+        return bool((lost >= 0).all())
+    are_totals = (lost == 0) & (data.failures[later] >= data.failures[earlier])
+    return bool(are_totals.all() or (lost == data.failures[earlier]).all())
 
 
 def rises_too_smoothly(likelihood: Fit) -> bool:

@@ -53,6 +53,7 @@ def form_groups(
         stress_units=tuple(column.unit for column in stresses),
         time_name="Age" if holder(columns, "start") else time.name,
         time_unit=time.unit,
+        lists_each_unit=inspections.merges,
         notes=tuple(account.notes),
         quiet_notes=tuple(account.quiet_notes),
         factors=tuple(factor.take(rows[first]) for factor in factors),
