@@ -106,7 +106,7 @@ def one_run(design: Design, truth: str, run: int, calibrated_only: bool) -> dict
         # The claim is never above the model's own bound, so it cannot be too high here.
         return record | {"own": own, "claim": own}
     claim = analysis.claim_on(analysis.lead)
-    return record | {"own": claim.own.low, "claim": claim.lower_bound, "set_by": claim.set_by.rival.name}
+    return record | {"own": own, "claim": claim.lower_bound}
 
 
 def summarise(records: list[dict[str, Any]]) -> None:

@@ -1,5 +1,6 @@
 """Robust lifetime estimates for one-shot devices. The names in `__all__` are the whole public API."""
 
+from oneshot_core.analysis.standard import standard_model
 from oneshot_core.api import claim, fit, interval, plan, requirement_test, wald_test
 from oneshot_core.data import OneShotData
 from oneshot_core.errors import FitWarning, InputError, NoEstimateError, OneShotError
@@ -28,5 +29,6 @@ __all__ = [
     "plan",
     "read_data",
     "requirement_test",
+    "standard_model",
     "wald_test",
 ]

@@ -5,12 +5,14 @@ from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any, Literal
 
-from oneshot_core.analysis.claim import require_claimable
-from oneshot_core.analysis.entry import analyse, ask_of
+from oneshot_core.analysis.answers import Answers
+from oneshot_core.analysis.entry import analyse, answers_for, ask_of, require_counts_said
 from oneshot_core.analysis.options import AUTO
 from oneshot_core.analysis.plan_request import DEFAULT_PLAN_RUNS, NEW_TEST, PlannedStress, PlanRequest
 from oneshot_core.analysis.plans import make_plan
 from oneshot_core.analysis.settings import DEFAULT_BETA, DEFAULT_LEVEL, Settings
+from oneshot_core.analysis.standard import standard_model
+from oneshot_core.claims.claim import LOWEST, WEIGHED, require_claimable
 from oneshot_core.data import OneShotData
 from oneshot_core.diagnostics.extrapolation import use_findings
 from oneshot_core.diagnostics.findings import Finding, Mission
@@ -36,7 +38,7 @@ from oneshot_core.model.design import Design
 from oneshot_core.model.specification import Model
 from oneshot_core.presentation.answer import with_exact_bounds
 from oneshot_core.presentation.cautions import Caution, worded
-from oneshot_core.presentation.claim import StatedClaim, stated_claim
+from oneshot_core.presentation.exports.stated_claim import StatedClaim, stated_claim
 from oneshot_core.presentation.exports.stated_plan import StatedPlan, stated_plan
 
 
@@ -215,49 +217,84 @@ def requirement_test(
 
 
 def claim(
-    fit: Fit | SuccessRun,
+    fit: OneShotData | Fit | SuccessRun,
     quantity: Quantity,
     confidence_level: float = DEFAULT_LEVEL,
     *,
     required: float | None = None,
     set_aside: Mapping[str, str] | None = None,
     seed: int = 0,
+    model: Model | None = None,
+    rule: Literal["weighed", "lowest"] | None = None,
 ) -> StatedClaim:
-    """The number to sign: the lowest one-sided lower bound among the readings that the data cannot rule out.
+    """The number to sign: a one-sided lower bound that does not hang on the choice of a distribution.
 
     Parameters
     ----------
-    fit : Fit
-    quantity : Reliability, BLife or MeanLife
+    fit : OneShotData or Fit
+        A table, which gets the standard model and the weighed rule, as in ``oneshot claim``. Or a fit, which keeps its
+        model and gets the lowest rule, as in ``oneshot fit``.
+    quantity : Reliability or BLife
+        The lowest rule also takes MeanLife. A factor whose level is not given takes the level with the lowest claim.
     confidence_level : float
     required : float, optional
         A reliability to be met.
-    set_aside : mapping of a reading's name to a reason, optional
-        Readings to leave out on engineering grounds.
+    set_aside : mapping of a model's name to a reason, optional
+        Models to leave out on engineering grounds, such as ``{"duds": "All were X-rayed"}``.
     seed : int
-        For the calibration of the lowest bound.
+        For the lowest rule, which calibrates its bound by simulation.
+    model : Model, optional
+        For a table, in place of `standard_model`.
+    rule : {"weighed", "lowest"}, optional
+        "weighed" averages the tail areas of three distributions, each with and without duds, by how well they fit.
+        "lowest" takes the lowest bound among the models that the data cannot rule out.
+
+    Returns
+    -------
+    StatedClaim
+        With `lower_bound`, `met`, `service_life` and `assumptions`.
+
+    Raises
+    ------
+    InputError
+        If a table leaves open whether its rows are different devices, or which unit a temperature has.
+    NoEstimateError
+        If nothing failed and the model does not know the shape and the acceleration.
 
     Warns
     -----
     FitWarning
-        About extrapolation, and whatever else no reading allows for.
+        About contradicted assumptions, and whatever else the claim does not allow for.
 
     Examples
     --------
-    >>> data = OneShotData.from_columns([100, 200, 400], [50, 50, 50], [4, 15, 33])
-    >>> round(claim(fit(data), Reliability(150)).lower_bound, 1)
-    0.8
+    >>> data = OneShotData.from_columns([100, 200, 400], [50, 40, 45], [4, 12, 30])
+    >>> found = claim(data, Reliability(100), required=0.8)
+    >>> round(found.lower_bound, 2), found.met, round(found.service_life)
+    (0.84, True, 130)
     """
     require_claimable(quantity)
     question = {name: getattr(quantity, name) for name in ("use", "time", "percent") if hasattr(quantity, name)}
-    asides = tuple((set_aside or {}).items())
-    results = ask_of(
-        fit, one_sided=True, level=confidence_level, required=required, set_aside=asides, seed=seed, **question
-    )
-    found = results.claim_on(at_use(quantity, results.settings.use))
+    question |= {"level": confidence_level, "one_sided": True, "required": required, "seed": seed}
+    question["set_aside"] = tuple((set_aside or {}).items())
+    results: Answers
+    if isinstance(fit, OneShotData):
+        settings = Settings(model=model or standard_model(fit), claim_rule=rule or WEIGHED, **question)
+        require_counts_said(fit)
+        try:
+            results = answers_for(fit, settings)
+        except NoEstimateError as refusal:
+            raise with_exact_bounds(refusal, fit, settings.level) from None
+    elif model is not None:
+        raise InputError("A fit has its model already. Pass the data with the model, or leave the model out.")
+    else:
+        results = ask_of(fit, claim_rule=rule or LOWEST, **question)
+    quantity = at_use(quantity, results.settings.use)
+    found = results.claim_on(quantity)
     found.require_known_names()
     _warn(
-        (each for each in results.findings(found.quantity) if each.serious and not found.allows_for(each)), fit.design
+        (each for each in found.beside(results.findings(quantity, alone=found.rule == WEIGHED)) if each.serious),
+        results.design,
     )
     return stated_claim(results, found)
 

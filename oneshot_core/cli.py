@@ -5,7 +5,7 @@ import os
 import sys
 from collections.abc import Sequence
 
-from oneshot_core.commands import dashboard, fit, plan, simulate
+from oneshot_core.commands import claim, dashboard, fit, plan, simulate
 from oneshot_core.commands.terminal import printable, spell_out_missing_signs
 from oneshot_core.errors import NoEstimateError, OneShotError
 from oneshot_core.presentation.command import remedy_flags
@@ -46,7 +46,8 @@ def _parser() -> argparse.ArgumentParser:
     parser.add_argument("--version", action="version", version=f"OneShot {__version__}")
     dashboard.configure(parser)
     commands = parser.add_subparsers(title="commands")
-    fit.configure(commands.add_parser("fit", help="analyse a lab's file or a saved analysis", allow_abbrev=False))
+    claim.configure(commands.add_parser("claim", help="the number to sign, from a lab's file", allow_abbrev=False))
+    fit.configure(commands.add_parser("fit", help="every estimate, interval and test", allow_abbrev=False))
     plan.configure(commands.add_parser("plan", help="plan the next test", allow_abbrev=False))
     simulate.configure(commands.add_parser("simulate", help="run the paper's Monte Carlo study", allow_abbrev=False))
     return parser

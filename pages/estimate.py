@@ -93,11 +93,10 @@ with show.tabs(
 
 # After the chart, because the claim takes longer than the fit.
 with lead:
-    headline, beneath = remember(claim.estimate_lines, analysis, doing="Weighing the readings")
-    show.headline(headline)
+    show.headline(" ".join(remember(claim.conclusion, analysis, doing="Weighing the models")))
     if analysis.claim:
         asides = claim.set_aside_sentences(analysis, analysis.claim)
-        show.say(" ".join([beneath, *asides, remember(claim.service_life_sentence, analysis)]))
+        show.say(" ".join([answer.headline(analysis), *asides, remember(claim.service_life_sentence, analysis)]))
     show_findings(analysis, beside_claim=True)
 
 # Last, because the whole β path is the slowest thing on the page.

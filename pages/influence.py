@@ -34,7 +34,7 @@ with show.tabs(
         changes = {result.beta: result.changes for result in each}
         if np.isfinite(list(changes.values())).any():
             show.chart(by_group_figure(design, groups, changes, f"Change in {name}"), "left out")
-        show.say(left_out.weakest_bound_sentence(design, quantity, each[-1]))
+        show.say(left_out.weakest_bound_sentence(quantity, each[-1].bounds))
         with st.container(horizontal=True, vertical_alignment="bottom"):
             group = pick_group(analysis, "Group", data_key("group"), shown, strongest)
             st.button("Exclude it from the analysis", on_click=exclude, args=(int(design.data.lines[group]),))

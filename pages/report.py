@@ -7,7 +7,7 @@ from oneshot_core.analysis.no_failures import Demonstration
 from oneshot_core.analysis.results import Analysis
 from oneshot_core.analysis.saved import SAVED_NAME, save_analysis
 from oneshot_core.errors import NoEstimateError
-from oneshot_core.presentation import answer, no_failures
+from oneshot_core.presentation import answer, claim, no_failures
 from oneshot_core.presentation.exports import review
 from oneshot_core.presentation.exports.report import html_report
 from oneshot_core.presentation.exports.workbook import excel_workbook
@@ -35,7 +35,7 @@ lead = st.container(gap="xsmall")
 try:
     outcome = current_results()
     with lead:
-        show.headline(" ".join(remember(review.conclusion, outcome, doing="Weighing the readings")))
+        show.headline(" ".join(remember(claim.conclusion, outcome, doing="Weighing the readings")))
     if isinstance(outcome, Analysis) and outcome.claim:
         show.chart(claim_figure(outcome, outcome.claim), "claim")
         show.note(_CHART_NOTE)

@@ -4,7 +4,7 @@ import streamlit as st
 
 from oneshot_core.analysis.curves import requirement_along_path
 from oneshot_core.presentation import beta_choice, hypotheses, requirement
-from oneshot_core.presentation.exports.review import conclusion
+from oneshot_core.presentation.claim import conclusion
 from oneshot_core.presentation.figures import power
 from oneshot_core.presentation.figures.beta import pvalue_path_figure
 from oneshot_core.presentation.figures.fit import fitted_figure

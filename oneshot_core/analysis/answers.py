@@ -1,11 +1,14 @@
-"""What all results share, be they from a fit or from a test in which nothing failed."""
+"""What all results share, with an estimate or without."""
 
 from abc import ABC, abstractmethod
 from collections.abc import Iterator
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
-from oneshot_core.analysis.claim import REPLACED_BY_CLAIM, Claim
+import numpy as np
+
 from oneshot_core.analysis.settings import Settings
+from oneshot_core.claims.claim import Claim
+from oneshot_core.claims.weighed import WeighedRule
 from oneshot_core.data import Condition, OneShotData
 from oneshot_core.diagnostics.assumptions import assumption_findings
 from oneshot_core.diagnostics.findings import Finding, Mission
@@ -14,10 +17,13 @@ from oneshot_core.diagnostics.left_out import LeftOut
 from oneshot_core.diagnostics.lots import worst_level_findings
 from oneshot_core.errors import InputError
 from oneshot_core.inference.levels import Levels
-from oneshot_core.inference.quantities import BLife, MeanLife, Parameter, Quantity, Reliability
+from oneshot_core.inference.quantities import BLife, MeanLife, Parameter, Quantity, Reliability, at_use, use_of
 from oneshot_core.inference.requirement import RequirementResult
 from oneshot_core.lazy import lazy
 from oneshot_core.model.design import Design
+
+# A service life below this share of the mission, and of the first inspection's age, is as good as none.
+_NO_SERVICE_LIFE = 1e-3
 
 
 @dataclass(frozen=True, eq=False)
@@ -38,11 +44,12 @@ class Answers(ABC):
     """`data` is the whole table, with the excluded groups.
 
     `settings` name a level for each factor; for those in `worst` it was chosen as the one with the lowest bound.
+    `weighed` is None under the lowest rule.
     """
 
     settings: Settings
-    levels: Levels
     worst: tuple[str, ...]
+    weighed: WeighedRule | None
 
     @property
     @abstractmethod
@@ -52,13 +59,11 @@ class Answers(ABC):
     @abstractmethod
     def design(self) -> Design: ...
 
-    @property
-    @abstractmethod
-    def verdict(self) -> Verdict | None:
-        """None unless a reliability is required."""
-
-    @abstractmethod
-    def claim_on(self, quantity: Quantity) -> Claim: ...
+    def claim_on(self, quantity: Quantity) -> Claim:
+        assert self.weighed is not None
+        # The level that is worst for this quantity need not be the one that is worst for the headline.
+        use = {name: value for name, value in use_of(quantity).items() if name not in self.worst}
+        return self.weighed.claim_on(at_use(quantity, use), self.settings.claim_request)
 
     @lazy
     def claim(self) -> Claim | None:
@@ -77,29 +82,18 @@ class Answers(ABC):
     def service_life_claim(self) -> Claim | None:
         return None if self.service_life is None else self.claim_on(self.service_life)
 
+    @property
+    def has_service_life(self) -> bool:
+        shortest = min(float(self.design.aged.time.min()), self.settings.time or np.inf)
+        return bool(self.service_life_claim and self.service_life_claim.lower_bound > _NO_SERVICE_LIFE * shortest)
+
     def findings_beside_claim(self) -> list[Finding]:
-        """Those for which the claim has allowed are no longer cautions, and some need no mention."""
-        claim = self.claim
-        found = (
-            replace(each, serious=False) if claim and claim.allows_for(each) else each
-            for each in self.findings()
-            if each.code not in REPLACED_BY_CLAIM or not (claim and claim.allows_for(each))
-        )
+        found = self.claim.beside(self.findings(alone=self.weighed is not None)) if self.claim else self.findings()
         return sorted(found, key=lambda finding: not finding.serious)
 
     def provisos_of(self, claim: Claim) -> list[Finding]:
         """The findings that could overturn a claim that meets its requirement."""
-        if not claim.met:
-            return []
-        found = self.findings(claim.quantity, alone=True)
-        found = [each for each in found if each.serious and not claim.allows_for(each)]
-        if claim.hangs_on_one_group:
-            found.append(Finding("hangs_on_one_group", {"reliability": claim.quantity, "left_out": claim.left_out}))
-        return found
-
-    @abstractmethod
-    def lower_bound(self, quantity: Quantity) -> float:
-        """The one that is quoted."""
+        return claim.provisos(self.findings(at_use(claim.quantity, self.settings.use), alone=True)) if claim.met else []
 
     @abstractmethod
     def findings(self, headline: Quantity | None = None, alone: bool = False) -> list[Finding]:
@@ -143,15 +137,30 @@ class Answers(ABC):
             raise InputError("Reliability needs a mission time (--time) and a use condition (--use for each stress).")
         return reliability
 
-    @property
-    def all_findings(self) -> list[Finding]:
-        """The findings, led by any that only the verdict has."""
-        found, provisos = self.findings(), self.verdict.provisos if self.verdict else ()
-        return [proviso for proviso in provisos if proviso.code not in {finding.code for finding in found}] + found
-
     def _findings_on_the_inputs(self) -> Iterator[Finding]:
         yield from assumption_findings(self.design)
         yield from worst_level_findings(self.worst, self.settings.use)
         yield from table_findings(self.design)
         if self.settings.excluded:
             yield Finding("excluded", {"data": self.data, "lines": self.settings.excluded}, serious=False)
+
+
+class ModelAnswers(Answers):
+    """Results in which the chosen model has a bound of its own."""
+
+    levels: Levels
+
+    @property
+    @abstractmethod
+    def verdict(self) -> Verdict | None:
+        """The chosen model's own test. None unless a reliability is required."""
+
+    @abstractmethod
+    def lower_bound(self, quantity: Quantity) -> float:
+        """The chosen model's own."""
+
+    @property
+    def all_findings(self) -> list[Finding]:
+        """The findings, led by any that only the verdict has."""
+        found, provisos = self.findings(), self.verdict.provisos if self.verdict else ()
+        return [proviso for proviso in provisos if proviso.code not in {finding.code for finding in found}] + found

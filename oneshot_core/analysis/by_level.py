@@ -2,7 +2,7 @@
 
 from typing import NamedTuple
 
-from oneshot_core.analysis.answers import Answers
+from oneshot_core.analysis.answers import ModelAnswers
 from oneshot_core.estimation.fitting import Fit
 from oneshot_core.inference.bounds_only import BareBound
 from oneshot_core.inference.intervals import Interval, confidence_interval
@@ -27,12 +27,12 @@ class Comparison(NamedTuple):
     answers: list[LevelAnswer]
 
 
-def compare_levels(results: Answers) -> list[Comparison]:
+def compare_levels(results: ModelAnswers) -> list[Comparison]:
     """For each factor, with any others at their use levels. There are none until the use condition is given."""
     return [_compare(results, factor) for factor in results.design.factors] if results.quantities else []
 
 
-def _compare(results: Answers, factor: Factor) -> Comparison:
+def _compare(results: ModelAnswers, factor: Factor) -> Comparison:
     settings, source, fit = results.settings, results.design.source, results.levels.fit
     fitted = {term.name: term.levels[0] for term in results.design.factors if settings.use[term.name] in term.unfitted}
     base, answers = {**settings.use, **fitted}, []

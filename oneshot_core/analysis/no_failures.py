@@ -4,10 +4,12 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from oneshot_core.analysis.answers import Answers, Verdict
-from oneshot_core.analysis.claim import Claim, bare_claim, require_claimable
+from oneshot_core.analysis.answers import ModelAnswers, Verdict
 from oneshot_core.analysis.results import Analysis
 from oneshot_core.analysis.settings import Settings
+from oneshot_core.claims.claim import Claim, require_claimable
+from oneshot_core.claims.lowest import bare_claim
+from oneshot_core.claims.weighed import WeighedRule
 from oneshot_core.data import MAX_MAGNITUDE, Floats, OneShotData
 from oneshot_core.diagnostics.assumptions import success_run_findings
 from oneshot_core.diagnostics.extrapolation import use_findings
@@ -25,7 +27,7 @@ _CURVE_POINTS = 24
 
 
 @dataclass(frozen=True, eq=False)
-class Demonstration(Answers):
+class Demonstration(ModelAnswers):
     """Lower bounds, which are one-sided whatever the settings say. `others` is the fit of any other levels."""
 
     whole: OneShotData = field(repr=False)
@@ -33,6 +35,7 @@ class Demonstration(Answers):
     settings: Settings
     levels: Levels = field(repr=False)
     worst: tuple[str, ...] = ()
+    weighed: WeighedRule | None = field(default=None, repr=False)
     others: Analysis | None = field(default=None, repr=False)
 
     @property
@@ -47,8 +50,10 @@ class Demonstration(Answers):
         return self.run.lower_bound(quantity, self.settings.level)
 
     def claim_on(self, quantity: Quantity) -> Claim:
+        if self.weighed:
+            return super().claim_on(quantity)
         require_claimable(quantity)
-        return bare_claim(quantity, self.settings, self.lower_bound(quantity))
+        return bare_claim(quantity, self.settings.claim_request, self.settings.model, self.lower_bound(quantity))
 
     def bound_curve(self) -> tuple[Floats, Floats]:
         """Times at the use condition, and the bound on reliability at each."""

@@ -5,6 +5,7 @@ A new setting is a field of `Settings` or `Model`, and one entry here.
 
 from collections.abc import Callable
 
+from oneshot_core.claims.claim import RULES
 from oneshot_core.errors import InputError
 from oneshot_core.flags import Form, Option, as_written, plain_number, split_pair, whole_number
 from oneshot_core.model.distributions import DISTRIBUTIONS
@@ -93,13 +94,14 @@ QUESTION_OPTIONS = (
     Option(
         "set_aside",
         "--set-aside",
-        "leave a reading out of the claim, on engineering grounds",
+        "leave a model out of the claim, on engineering grounds",
         "NAME=REASON",
         Form.MANY,
         split_pair,
         "=".join,
         per_data_set=True,
     ),
+    Option("claim_rule", "--claim-rule", "how the claim is made", choices=RULES, per_data_set=True),
     Option("plan", None),
     Option("constraints", None, form=Form.MANY, per_data_set=True),
 )

@@ -2,12 +2,14 @@
 
 from dataclasses import dataclass, field
 
-from oneshot_core.analysis.answers import Answers, Verdict
-from oneshot_core.analysis.claim import Claim, make_claim
+from oneshot_core.analysis.answers import ModelAnswers, Verdict
 from oneshot_core.analysis.settings import Settings
 from oneshot_core.analysis.study import Study
+from oneshot_core.claims.claim import Claim
+from oneshot_core.claims.comparison import Compared, compare
+from oneshot_core.claims.lowest import LowestRule
+from oneshot_core.claims.weighed import WeighedRule
 from oneshot_core.data import OneShotData
-from oneshot_core.diagnostics.comparison import Compared, compare
 from oneshot_core.diagnostics.direct_evidence import Evidence, contradicting_evidence
 from oneshot_core.diagnostics.duds import with_dud_finding
 from oneshot_core.diagnostics.extrapolation import use_findings
@@ -24,11 +26,12 @@ from oneshot_core.inference.quantities import Parameter, Quantity
 from oneshot_core.inference.requirement import check_requirement
 from oneshot_core.inference.wald import Hypothesis, linear_hypothesis
 from oneshot_core.lazy import lazy
+from oneshot_core.memo import Memo
 from oneshot_core.model.design import Design
 
 
 @dataclass(frozen=True, eq=False)
-class Analysis(Answers):
+class Analysis(ModelAnswers):
     """A fit and the question asked of it. Each result is computed when first asked for."""
 
     study: Study = field(repr=False)
@@ -36,8 +39,8 @@ class Analysis(Answers):
     settings: Settings
     levels: Levels = field(repr=False)
     worst: tuple[str, ...] = ()
-    _intervals: dict[tuple[Quantity, str, bool], Interval] = field(default_factory=dict, init=False, repr=False)
-    _left_out: dict[tuple[Fit, Quantity, float], LeftOut] = field(default_factory=dict, init=False, repr=False)
+    weighed: WeighedRule | None = field(default=None, repr=False)
+    _memo: Memo = field(default_factory=Memo, init=False, repr=False)
 
     @property
     def data(self) -> OneShotData:
@@ -60,20 +63,21 @@ class Analysis(Answers):
     def interval(self, quantity: Quantity, method: str | None = None, two_sided: bool = False) -> Interval:
         method = method or quantity.target(self.design).methods[0]
         one_sided = self.settings.one_sided and not two_sided
-        key = (quantity, method, one_sided)
-        if key not in self._intervals:
-            resamples = self.resamples if method == "bootstrap" else None
-            level, runs, seed = self.settings.level, self.settings.bootstrap_runs, self.settings.seed
-            self._intervals[key] = confidence_interval(
-                self.fit, quantity, method, level, one_sided, resamples, runs, seed
-            )
-        return self._intervals[key]
+        resamples = self.resamples if method == "bootstrap" else None
+        level, runs, seed = self.settings.level, self.settings.bootstrap_runs, self.settings.seed
+        return self._memo.call(confidence_interval, self.fit, quantity, method, level, one_sided, resamples, runs, seed)
 
     def lower_bound(self, quantity: Quantity) -> float:
         return self.interval(quantity).low
 
     def claim_on(self, quantity: Quantity) -> Claim:
-        return make_claim(self.study, self.fit, quantity, self.settings)
+        if self.weighed:
+            return super().claim_on(quantity)
+        study, settings = self.study, self.settings
+        rule = LowestRule(
+            self.fit, study.rivals, study.bounds, settings.claim_request, settings.bootstrap_runs, settings.seed
+        )
+        return rule.claim_on(quantity)
 
     def contradiction(self, quantity: Quantity) -> Evidence | None:
         """The devices tested at the use condition, if they plainly contradict this fit's bound."""
@@ -156,9 +160,7 @@ class Analysis(Answers):
         return Verdict(test, tuple(finding for finding in found if finding.serious), left_out)
 
     def _without_each(self, fit: Fit, quantity: Quantity, level: float) -> LeftOut:
-        key = (fit, quantity, level)
-        if key not in self._left_out:
-            # The likelihood fit chooses the groups, if there is one, since a robust fit hides what it discounts.
-            groups = groups_worth_refitting(self.compared_fits[0], quantity.target(self.design))
-            self._left_out[key] = without_each(fit, quantity, groups, level)
-        return self._left_out[key]
+        def refit() -> LeftOut:
+            return without_each(fit, quantity, groups_worth_refitting(self.fit, quantity.target(self.design)), level)
+
+        return self._memo.get((without_each, fit, quantity, level), refit)

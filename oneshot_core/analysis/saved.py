@@ -11,6 +11,7 @@ from oneshot_core.analysis.plan_request import PlanRequest
 from oneshot_core.analysis.settings import Settings
 from oneshot_core.analysis.source import Source
 from oneshot_core.categories import Category, PooledColumn
+from oneshot_core.claims.claim import LOWEST
 from oneshot_core.data import OneShotData
 from oneshot_core.errors import InputError
 from oneshot_core.model.specification import Model
@@ -18,7 +19,7 @@ from oneshot_core.reading import ReadOptions, Table
 from oneshot_core.reading.meaning.interpretation import interpret
 from oneshot_core.version import __version__
 
-FORMAT, FORMAT_VERSION = "oneshot-analysis", 2
+FORMAT, FORMAT_VERSION = "oneshot-analysis", 3
 SAVED_NAME = f"{FORMAT}.json"
 MAX_SAVED_BYTES = 100 * 1024 * 1024
 _DAMAGED = "The saved analysis is damaged or was edited by hand ({}). Open another copy, or load the lab's file again."
@@ -79,10 +80,13 @@ def open_analysis(content: bytes) -> tuple[Source, Settings]:
             f"This analysis was saved by a newer OneShot (format {version}; this one reads up to {FORMAT_VERSION}). "
             "Upgrade OneShot to open it."
         )
-    if version not in (1, FORMAT_VERSION) or file.get("checksum") != _checksum(file.get("analysis")):
+    if not isinstance(version, int) or version < 1 or file.get("checksum") != _checksum(file.get("analysis")):
         raise InputError(_DAMAGED.format("its checksum or version does not match"))
     try:
-        return _restore(_from_format_1(file["analysis"]) if version == 1 else file["analysis"])
+        analysis = file["analysis"]
+        for migrate in (_from_format_1, _from_format_2)[version - 1 :]:
+            analysis = migrate(analysis)
+        return _restore(analysis)
     except (LookupError, TypeError, ValueError, AttributeError):
         raise InputError(_DAMAGED.format("a part is missing or invalid")) from None
 
@@ -93,6 +97,11 @@ def _from_format_1(content: dict[str, Any]) -> dict[str, Any]:
     quiet = [note for note in groups["notes"] if note.startswith("Only the rows where ")]
     added = {"quiet_notes": quiet, "factors": [], "pooled_columns": None, "readouts": None, "counts_confirmed": False}
     return content | {"groups": groups | added}
+
+
+def _from_format_2(content: dict[str, Any]) -> dict[str, Any]:
+    """Its release had one claim rule, which a signed figure must keep."""
+    return content | {"settings": content["settings"] | {"claim_rule": LOWEST}}
 
 
 def _category_content(category: Category) -> dict[str, Any]:

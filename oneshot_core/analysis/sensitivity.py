@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from oneshot_core.analysis.answers import Answers
+from oneshot_core.analysis.answers import ModelAnswers
 from oneshot_core.analysis.entry import analyse
 from oneshot_core.data import Floats
 from oneshot_core.errors import OneShotError
@@ -28,7 +28,7 @@ class Sensitivity(NamedTuple):
     bounds: Floats
 
 
-def sensitivities(answers: Answers) -> list[Sensitivity]:
+def sensitivities(answers: ModelAnswers) -> list[Sensitivity]:
     """For the headline quantity. There are none until the use condition is given."""
     found, quantity = [], answers.lead
     for known in answers.design.assumed if answers.quantities else ():
@@ -57,7 +57,7 @@ def _plausible_range(known: KnownValue, design: Design) -> tuple[float, float]:
     return stated - reach, stated + reach
 
 
-def _bound_with(answers: Answers, known: KnownValue, value: float, quantity: Quantity) -> float:
+def _bound_with(answers: ModelAnswers, known: KnownValue, value: float, quantity: Quantity) -> float:
     settings = replace(answers.settings, model=with_known(answers.settings.model, known, value))
     try:
         return analyse(answers.data, settings).lower_bound(quantity)

@@ -5,8 +5,9 @@ from dataclasses import dataclass, field, fields, replace
 from typing import Any, Self
 
 from oneshot_core.analysis.plan_request import PlanRequest
+from oneshot_core.claims.claim import LOWEST, RULES, WEIGHED, ClaimRequest
 from oneshot_core.data import Condition
-from oneshot_core.errors import InputError
+from oneshot_core.errors import InputError, require_choice
 from oneshot_core.estimation.fitting import require_beta
 from oneshot_core.frozen import FrozenDict
 from oneshot_core.inference.bootstrap import DEFAULT_RUNS, require_runs
@@ -25,7 +26,7 @@ class Settings:
     """`use` is empty and `time` None until they are known. `excluded` holds groups' line numbers.
 
     `constraints` are the rows of the user's own Wald test: (coefficients by parameter, value). `set_aside` holds
-    (name, reason) for the readings that the claim leaves out on engineering grounds. The texts are for the report.
+    (name, reason) for the models that the claim leaves out on engineering grounds. The texts are for the report.
     """
 
     beta: float = DEFAULT_BETA
@@ -47,6 +48,7 @@ class Settings:
     prepared_by: str = ""
     remarks: str = ""
     plan: PlanRequest | None = None
+    claim_rule: str = LOWEST
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "use", FrozenDict(self.use))
@@ -55,7 +57,8 @@ class Settings:
         object.__setattr__(self, "set_aside", tuple(dict(self.set_aside).items()))
         for name, reason in self.set_aside:
             if not reason.strip():
-                raise InputError(f"The reading “{name}” is set aside with no reason. Give one; the report prints it.")
+                raise InputError(f"The model “{name}” is set aside with no reason. Give one; the report prints it.")
+        require_choice("claim rule", self.claim_rule, RULES)
         require_beta(self.beta)
         if not LOWEST_ONE_SIDED_LEVEL <= self.level < 1:
             raise InputError(
@@ -68,6 +71,15 @@ class Settings:
             require_time(self.time)
         if self.required is not None:
             require_reliability(self.required)
+
+    @classmethod
+    def standard(cls, relations: Mapping[str, str]) -> Self:
+        """What `oneshot claim` starts from: the standard model with these relations, and the weighed rule."""
+        return cls(model=Model(constant_shape=True, relations=relations), one_sided=True, claim_rule=WEIGHED)
+
+    @property
+    def claim_request(self) -> ClaimRequest:
+        return ClaimRequest(self.level, self.required, self.time, self.set_aside)
 
     def get(self, name: str) -> Any:
         """A setting by its name, be it one of the model's or not."""

@@ -2,17 +2,17 @@
 
 from dataclasses import dataclass
 
-from oneshot_core.analysis.bounds import Bounds
 from oneshot_core.analysis.exclusions import without_lines
+from oneshot_core.claims.bounds import Bounds
+from oneshot_core.claims.comparison import Candidates
+from oneshot_core.claims.rivals import Rivals
 from oneshot_core.data import OneShotData
 from oneshot_core.diagnostics.assumptions import Contradictions, contradictions
 from oneshot_core.diagnostics.checks import Checks, check_model
-from oneshot_core.diagnostics.comparison import Candidates
 from oneshot_core.diagnostics.duds import DudCheck, check_duds
 from oneshot_core.diagnostics.lots import PooledCheck, check_pooled_columns, likelihood_ratio_for
 from oneshot_core.diagnostics.refusals import explain_no_minimum, fit_or_refuse, require_estimable
 from oneshot_core.diagnostics.remedies import NO_EXTRA_VARIATION
-from oneshot_core.diagnostics.rivals import Rivals
 from oneshot_core.errors import NoEstimateError
 from oneshot_core.estimation.fitting import Fit
 from oneshot_core.estimation.path import PILOT_BETA, BetaPath, beta_path

@@ -71,14 +71,19 @@ class Weighing:
         return np.asarray((self.deviances + 2 * self.sizes).argmin(axis=0))
 
     @lazy
+    def best_hazards(self) -> Floats:
+        """Each group's cumulative hazard in that model, shaped (groups, tables)."""
+        members = self.profiles.best_members(self.best)
+        return self.profiles.deviance.take(members).hazards(self.profiles.omega[:, members])
+
+    @lazy
     def scatter_weights(self) -> Floats:
         """v(φ) ∝ π(φ)·φ^(−df/2)·exp(−S/2φ), shaped (dispersions, tables).
 
         S is the smaller of the best model's deviance and Pearson statistic, since Pearson's alone explodes on one
         improbable failure. With no degrees of freedom, φ is 1.
         """
-        members = self.profiles.best_members(self.best)
-        hazards = self.profiles.deviance.take(members).hazards(self.profiles.omega[:, members])
+        hazards = self.best_hazards
         scatter = np.minimum(*deviance_and_pearson(self.counts, np.array([np.log(-np.expm1(-hazards)), -hazards])))
         df, phi = self.counts.any(axis=0).sum(axis=0) - self.size, DISPERSIONS[:, None]
         log_weights = -(1 + df / 2) * np.log(phi) - scatter / (2 * phi)

@@ -1,11 +1,12 @@
 """`oneshot fit`: analyse one file."""
 
 import argparse
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import replace
 from pathlib import Path
 
 from oneshot_core.analysis import saved
+from oneshot_core.analysis.answers import Answers
 from oneshot_core.analysis.by_level import compare_levels
 from oneshot_core.analysis.entry import Results, analyse
 from oneshot_core.analysis.exclusions import without_lines
@@ -14,9 +15,11 @@ from oneshot_core.analysis.results import Analysis
 from oneshot_core.analysis.sensitivity import sensitivities
 from oneshot_core.analysis.settings import Settings
 from oneshot_core.analysis.source import Source
+from oneshot_core.claims.claim import WEIGHED
 from oneshot_core.commands.files import open_file, write_file
 from oneshot_core.commands.fit_arguments import add_arguments, read_options, settings_from
 from oneshot_core.commands.terminal import printable
+from oneshot_core.diagnostics.findings import Finding
 from oneshot_core.errors import InputError, NoEstimateError
 from oneshot_core.model.known import likely_relation
 from oneshot_core.presentation import (
@@ -29,16 +32,17 @@ from oneshot_core.presentation import (
     levels,
     no_failures,
 )
+from oneshot_core.presentation import claim as claims
 from oneshot_core.presentation.cautions import worded
-from oneshot_core.presentation.claim import readings_table
-from oneshot_core.presentation.command import remedy_flags
+from oneshot_core.presentation.command import OFFER_OF_WEIGHED, remedy_flags
 from oneshot_core.presentation.exports import review
 from oneshot_core.presentation.exports.json_results import fit_json
+from oneshot_core.presentation.exports.review import Outcome
 from oneshot_core.presentation.requirement import own_test_sentence
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
-    add_arguments(parser)
+    add_arguments(parser, Settings())
     parser.set_defaults(run=run)
 
 
@@ -48,29 +52,42 @@ def run(arguments: argparse.Namespace) -> int:
     try:
         analysis = analyse(source.data, settings, recommended_beta=arguments.beta == AUTO)
     except NoEstimateError as refusal:
-        _write_files(arguments, source, settings, refusal)
-        told = answer.with_exact_bounds(refusal, without_lines(source.data, settings.excluded), settings.level)
-        reading = [groups.columns_sentence(source), *source.data.notes]
-        raise NoEstimateError(
-            "\n".join([str(told), *filter(None, reading)]), told.cause, told.remedies, told.offers
-        ) from None
+        write_outputs(arguments, source, settings, refusal)
+        raise explained(refusal, source, settings) from None
     if arguments.set_aside and analysis.claim:
         analysis.claim.require_known_names()
-    _write_files(arguments, source, replace(settings, beta=analysis.settings.beta), analysis)
+    write_outputs(arguments, source, replace(settings, beta=analysis.settings.beta), analysis)
     print(fit_json(analysis) if arguments.json else printable(_text(source, analysis, arguments.beta == AUTO)))
     return 0
 
 
-def _write_files(
-    arguments: argparse.Namespace, source: Source, settings: Settings, outcome: Results | NoEstimateError
-) -> None:
+def explained(refusal: NoEstimateError, source: Source, settings: Settings) -> NoEstimateError:
+    """With any exact bounds, and with how the file was read, since a misreading is a common cause."""
+    told = answer.with_exact_bounds(refusal, without_lines(source.data, settings.excluded), settings.level)
+    lines = [str(told), groups.columns_sentence(source), *source.data.notes]
+    if settings.claim_rule == WEIGHED and source.data.failures.any():
+        lines.append("A weighed claim needs no estimate: `oneshot claim` gives it.")
+    return NoEstimateError("\n".join(filter(None, lines)), told.cause, told.remedies, told.offers)
+
+
+def caution_lines(answers: Answers) -> list[str]:
+    found = worded(answers.findings_beside_claim(), answers.design)
+    return [f"{'Caution' if caution.serious else 'Note'}: {caution.text}" for caution in found]
+
+
+def remedy_lines(findings: Iterable[Finding]) -> list[str]:
+    remedies = {remedy_flags(remedy): remedy for finding in findings for remedy in finding.remedies}
+    return [f"{remedy.label}: {flags}" for flags, remedy in remedies.items()]
+
+
+def write_outputs(arguments: argparse.Namespace, source: Source, settings: Settings, outcome: Outcome) -> None:
     for path in arguments.report:
         write_file(path, _report(path, source, settings, outcome), arguments.file)
     if arguments.save:
         write_file(arguments.save, saved.save_analysis(source, settings), arguments.file)
 
 
-def _report(path: Path, source: Source, settings: Settings, outcome: Results | NoEstimateError) -> bytes:
+def _report(path: Path, source: Source, settings: Settings, outcome: Outcome) -> bytes:
     # Plotly, Jinja2 and XlsxWriter would slow down every run that writes no report.
     from oneshot_core.presentation.exports.report import html_report
     from oneshot_core.presentation.exports.workbook import excel_workbook
@@ -93,11 +110,9 @@ def _text(source: Source, results: Results, explain_beta: bool) -> str:
     else:
         opening.append(no_failures.method_sentence(results))
         details = [no_failures.bounds_table(results).to_text()] if results.quantities else []
-    found = worded(results.findings_beside_claim(), design)
-    cautions = [f"{'Caution' if caution.serious else 'Note'}: {caution.text}" for caution in found]
     blocks = [
         "\n".join(filter(None, opening)),
-        "\n".join([*review.conclusion(results), *review.about_the_claim(results), *cautions]),
+        "\n".join([*claims.conclusion(results), *review.about_the_claim(results), *caution_lines(results)]),
         "\n".join(assumptions.sensitivity_sentence(results.lead, each) for each in sensitivities(results)),
         *(levels.levels_table(results, comparison).to_text() for comparison in compare_levels(results)),
         *details,
@@ -108,12 +123,10 @@ def _text(source: Source, results: Results, explain_beta: bool) -> str:
 
 def _fit_details(analysis: Analysis) -> list[str]:
     tests, quantities = hypotheses.tests_table(analysis), analysis.quantities or analysis.estimable
-    claim, verdict = analysis.claim, analysis.verdict
+    verdict = analysis.verdict
     return [
-        readings_table(analysis, claim, with_names=True).to_text() if claim else "",
-        " ".join([answer.headline(analysis), *([own_test_sentence(analysis, verdict)] if verdict else [])])
-        if claim
-        else "",
+        *(table.to_text() for table in review.claim_tables(analysis, with_names=True)),
+        " ".join([answer.headline(analysis), *([own_test_sentence(analysis, verdict)] if verdict else [])]),
         answer.parameter_table(analysis).to_text(),
         interval_methods.intervals_table(analysis, quantities.values()).to_text(),
         tests.to_text() if tests.rows else "",
@@ -122,9 +135,9 @@ def _fit_details(analysis: Analysis) -> list[str]:
 
 
 def _hints(results: Results) -> Iterator[str]:
-    remedies = {remedy_flags(remedy): remedy for finding in results.findings() for remedy in finding.remedies}
-    for flags, remedy in remedies.items():
-        yield f"{remedy.label}: {flags}"
+    yield from remedy_lines(results.findings())
+    if results.settings.claim_rule != WEIGHED and isinstance(results, Analysis) and results.claim:
+        yield OFFER_OF_WEIGHED
     if not results.knows_use:
         yield "Give --use COLUMN=VALUE for each stress to get lives and reliability."
     if results.settings.time is None:

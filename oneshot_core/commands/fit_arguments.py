@@ -1,4 +1,4 @@
-"""The flags of `oneshot fit`, and what they mean for reading and for the settings."""
+"""The flags of `oneshot fit` and `oneshot claim`, and what they mean for reading and for the settings."""
 
 import argparse
 from collections.abc import Callable, Iterable, Mapping
@@ -22,9 +22,9 @@ from oneshot_core.reading.options import READING_OPTIONS
 from oneshot_core.reading.records import ReadOptions
 
 
-def add_arguments(parser: argparse.ArgumentParser) -> None:
+def add_arguments(parser: argparse.ArgumentParser, defaults: Settings) -> None:
     parser.add_argument("file", type=Path, metavar="FILE", help="CSV, TSV, text, xlsx, xls, ods, or a saved analysis")
-    add_options(parser, {"model": MODEL_OPTIONS, "question": QUESTION_OPTIONS, "report": REPORT_OPTIONS})
+    add_options(parser, {"model": MODEL_OPTIONS, "question": QUESTION_OPTIONS, "report": REPORT_OPTIONS}, defaults)
     add = parser.add_argument_group("output").add_argument
     add("--json", action="store_true", help="print strict JSON")
     add(
@@ -38,12 +38,12 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add("--save", type=Path, metavar="OUT", help="write the analysis as JSON, to open again")
 
 
-def add_options(parser: argparse.ArgumentParser, groups: Mapping[str, Iterable[Option]]) -> None:
+def add_options(parser: argparse.ArgumentParser, groups: Mapping[str, Iterable[Option]], defaults: Settings) -> None:
     """These settings under their titles, and the flags for reading a file."""
     for title, options in groups.items():
         group = parser.add_argument_group(title)
         for option in options:
-            _add_flag(group.add_argument, option, Settings().get(option.name))
+            _add_flag(group.add_argument, option, defaults.get(option.name))
     group = parser.add_argument_group("reading the file")
     for option in READING_OPTIONS.values():
         _add_flag(group.add_argument, option, None)

@@ -47,7 +47,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add("--chance", dest="wanted_chance", type=float, help="the wanted chance of demonstrating (default: 0.8)")
     add("--failures-allowed", type=int, metavar="R", help="in a demonstration (default: up to 3)")
     add("--good", type=float, metavar="R", help="the reliability of a product that should pass a demonstration")
-    add_options(parser, {"model": MODEL_OPTIONS, "question": [SETTING_OPTIONS[name] for name in _QUESTION]})
+    add_options(parser, {"model": MODEL_OPTIONS, "question": [SETTING_OPTIONS[name] for name in _QUESTION]}, Settings())
     add = parser.add_argument_group("output").add_argument
     add("--runs", type=int, metavar="N", help="simulated tests (default: 400)")
     add("--claim-runs", type=int, metavar="N", help="also simulate the whole claim, at about half a second a run")

@@ -3,6 +3,9 @@
 import codecs
 import io
 import re
+import shutil
+import sys
+import textwrap
 import unicodedata
 
 _CONTROL = re.compile(r"[\x00-\x08\x0b-\x1f\x7f-\x9f]")
@@ -24,6 +27,14 @@ _ASCII_FORMS = {
 def printable(text: str) -> str:
     """Without the control characters by which a file's text could steer the terminal."""
     return _CONTROL.sub(" ", text)
+
+
+def wrapped(text: str) -> str:
+    """Broken between words to the terminal's width. Output that goes to a file or a program keeps its lines whole."""
+    if not sys.stdout.isatty():
+        return text
+    width = shutil.get_terminal_size().columns - 1
+    return "\n".join(textwrap.fill(line, width, subsequent_indent="  ") for line in text.splitlines())
 
 
 def spell_out_missing_signs(stream: object) -> None:

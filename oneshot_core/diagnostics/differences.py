@@ -7,7 +7,7 @@ import numpy as np
 from oneshot_core.data import Bools, Condition
 from oneshot_core.diagnostics.findings import Mission
 from oneshot_core.estimation.fitting import Fit
-from oneshot_core.inference.intervals import confidence_interval, lower_bound_level
+from oneshot_core.inference.intervals import confidence_interval
 from oneshot_core.inference.quantities import BLife, Quantity, Reliability, log_lives
 from oneshot_core.model.design import Place
 
@@ -19,12 +19,12 @@ _PERCENTS = (10.0, 50.0)
 
 @dataclass(frozen=True)
 class Difference:
-    """A quantity's estimate, or its lower bound, under two fits. `place` is given unless it is reliability."""
+    """A quantity's estimate, or its one-sided lower bound at `level`, under two fits. A life has a `place`."""
 
     quantity: Quantity
     ours: float
     theirs: float
-    is_bound: bool = False
+    level: float | None = None
     place: Condition | None = None
 
 
@@ -45,9 +45,9 @@ def _in_reliability(fit: Fit, other: Fit, reliability: Reliability, mission: Mis
     if far_apart(ours, theirs):
         return Difference(reliability, ours, theirs)
     # The bound is what gets quoted, and an outlier can narrow it while leaving the estimate alone.
-    level = lower_bound_level(mission.level, mission.one_sided)
+    level = mission.level
     ours, theirs = (confidence_interval(each, reliability, None, level, one_sided=True).low for each in (fit, other))
-    return Difference(reliability, ours, theirs, is_bound=True) if theirs < ours and far_apart(ours, theirs) else None
+    return Difference(reliability, ours, theirs, level) if theirs < ours and far_apart(ours, theirs) else None
 
 
 def _in_life(fit: Fit, other: Fit, place: Place, counts: Bools | bool = True) -> tuple[float, int] | None:

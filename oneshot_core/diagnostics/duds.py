@@ -10,7 +10,7 @@ from oneshot_core.diagnostics.findings import SYMPTOMS, Finding, Mission
 from oneshot_core.diagnostics.refusals import estimable_design
 from oneshot_core.diagnostics.remedies import BETA_ZERO, DUDS_AND_CONSTANT_SHAPE, ESTIMATE_DUDS, Remedy
 from oneshot_core.estimation.fitting import Fit, likelihood_peak, try_fit
-from oneshot_core.inference.intervals import confidence_interval, lower_bound_level
+from oneshot_core.inference.intervals import confidence_interval
 from oneshot_core.inference.wald import ChiSquaredTest, likelihood_ratio_test
 from oneshot_core.lazy import lazy
 from oneshot_core.model.design import Design
@@ -79,9 +79,8 @@ def with_dud_finding(found: list[Finding], fit: Fit, check: DudCheck | None, mis
     rest = [finding for finding in found if finding.code not in _EXPLAINED_BY_DUDS]
     lows = None
     if reliability := mission.reliability:
-        level = lower_bound_level(mission.level, mission.one_sided)
         ours, theirs = (
-            confidence_interval(each, reliability, None, level, one_sided=True).low for each in (fit, other)
+            confidence_interval(each, reliability, None, mission.level, one_sided=True).low for each in (fit, other)
         )
-        lows = Difference(reliability, ours, theirs, is_bound=True)
+        lows = Difference(reliability, ours, theirs, mission.level)
     return [Finding("duds", {"share": other.duds, "pvalue": check.test.pvalue, "lows": lows}, remedies), *rest]

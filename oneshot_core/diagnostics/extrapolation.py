@@ -28,11 +28,11 @@ class FarLife(NamedTuple):
     ratio: float
 
 
-def use_findings(fit: Fit | BoundsOnly, mission: Mission, quantities: Sequence[Quantity]) -> Iterator[Finding]:
+def use_findings(fit: Fit | BoundsOnly | Design, mission: Mission, quantities: Sequence[Quantity]) -> Iterator[Finding]:
     """`quantities` are those that are stated, the headline first."""
     if mission.use is None:
         return
-    design, use = fit.design, mission.use
+    design, use = fit if isinstance(fit, Design) else fit.design, mission.use
     outside = [
         stress.name for stress in design.stresses if not _spans(design.aged.stress(stress.name), use[stress.name])
     ]

@@ -1,16 +1,25 @@
 """Does the answer hang on one group? Exact refits without each group in turn."""
 
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
-from oneshot_core.data import Floats, Ints
+from oneshot_core.data import Floats, Ints, OneShotData
 from oneshot_core.estimation.fitting import Estimates, Fit
 from oneshot_core.inference.influence import leave_one_out
 from oneshot_core.inference.intervals import bounds
 from oneshot_core.inference.quantities import Quantity
 from oneshot_core.inference.targets import Target
 from oneshot_core.lazy import lazy
+
+
+class WithoutEach(NamedTuple):
+    """A lower bound without each of some `groups` of `data` in turn; NaN where that leaves none."""
+
+    data: OneShotData
+    groups: Ints
+    lows: Floats
 
 
 @dataclass(frozen=True, eq=False)
@@ -33,6 +42,10 @@ class LeftOut:
         """The profile lower bound without each group."""
         found = self.refits.only_found()
         return self.refits.placed(bounds(found, self.target, "profile", self.one_sided_level, one_sided=True)[0])
+
+    @property
+    def bounds(self) -> WithoutEach:
+        return WithoutEach(self.refits.design.data, self.groups, self.lows)
 
     @property
     def changes(self) -> Floats:

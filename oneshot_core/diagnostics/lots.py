@@ -87,6 +87,7 @@ def with_pooled_findings(
                 "name": check.name,
                 "pvalue": check.test.pvalue,
                 "worst": _worst_level(check.design, check.name, beta, mission),
+                "confidence": mission.level,
             }
             leading.append(Finding("factor_matters", facts, (take_factor(check.name),)))
             if check.explains_the_rest:
@@ -152,10 +153,10 @@ def _factor_test(design: Design) -> ChiSquaredTest | None:
 
 
 def _worst_level(design: Design, name: str, beta: float, mission: Mission) -> tuple[str, Quantity, float] | None:
-    """The level, a quantity, and its lower bound there, as taking the factor would give them."""
+    """The level, a quantity, and its one-sided lower bound there, as taking the factor would give them."""
     fit = try_fit(design, beta) if estimable_design(design.source, design.model) else None
     if fit is None or mission.use is None or any(stress.name not in mission.use for stress in design.stresses):
         return None
     levels, quantity = Levels(fit), mission.reliability or BLife(10, mission.use)
-    use = levels.settled(quantity, mission.level, mission.one_sided)[0]
-    return use[name], quantity, levels.lower_bound(at_use(quantity, use), mission.level, mission.one_sided)
+    use = levels.settled(quantity, mission.level, one_sided=True)[0]
+    return use[name], quantity, levels.lower_bound(at_use(quantity, use), mission.level, one_sided=True)

@@ -13,6 +13,7 @@ KELVIN_PER_ELECTRONVOLT = 11604.518
 # Ageing tests that all run colder than this are far rarer than Celsius taken for kelvin.
 COLDEST_PLAUSIBLE_KELVIN = 200.0
 _TEMPERATURE_NAME = re.compile(r"(?<![a-z])temp|°|celsius|kelvin|fahrenheit|deg[ _]?[cf]\b", re.IGNORECASE)
+_OVEN_NAME = re.compile(r"(?<![a-z])(oven|chamber|heat)(?![a-z])", re.IGNORECASE)
 
 
 @dataclass(frozen=True)
@@ -70,7 +71,7 @@ def check_temperature_scale(name: str, unit: str, relation: str, values: Floats)
     declared = RELATIONS[relation].unit
     if not declared or declared == unit:
         return
-    if stated := _relation_for_unit(unit):
+    if stated := arrhenius_for(unit):
         raise InputError(
             f"“{name}” is in {unit}, but its relation is {RELATIONS[relation].label}. "
             f"Choose {RELATIONS[stated].label} ({stated})."
@@ -85,12 +86,17 @@ def check_temperature_scale(name: str, unit: str, relation: str, values: Floats)
 
 def suggest_relation(name: str, unit: str, values: Floats) -> str | None:
     """The Arrhenius relation that suits a column that looks like a temperature, if it does."""
-    if stated := _relation_for_unit(unit):
+    if stated := arrhenius_for(unit):
         return stated
     if not _TEMPERATURE_NAME.search(name):
         return None
     return "arrhenius-k" if values.min() > 273 else "arrhenius-c"
 
 
-def _relation_for_unit(unit: str) -> str | None:
+def looks_like_temperature(name: str) -> bool:
+    return bool(_TEMPERATURE_NAME.search(name) or _OVEN_NAME.search(name))
+
+
+def arrhenius_for(unit: str) -> str | None:
+    """The relation for a unit of temperature; None for any other unit."""
     return next((key for key, entry in RELATIONS.items() if unit and entry.unit == unit), None)

@@ -54,13 +54,18 @@ def headline(analysis: Analysis, quantity: Quantity | None = None) -> str:
     )
 
 
+def estimate_sentence(analysis: Analysis) -> str:
+    estimate = labels.value_text(analysis.lead, analysis.lead.value(analysis.fit))
+    return f"The estimate is {estimate} ({labels.in_sentence(model_sentence(analysis)).removesuffix('.')})."
+
+
 def model_sentence(answers: Answers) -> str:
     design = answers.design
     parts = [labels.model_label(design), *(f"{stress.title}: {stress.relation.label}" for stress in design.stresses)]
     parts += [f"{factor.title}: a factor" for factor in design.factors]
     if design.model.extra_variation:
         parts.append("extra variation")
-    if design.model.estimates_duds:
+    if answers.settings.model.estimates_duds:
         parts.append("duds estimated")
     parts += [f"{labels.known_label(known)} assumed to be {labels.known_text(known)}" for known in design.assumed]
     if isinstance(answers, Analysis):

@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from oneshot_core.claims.candidates import Variant
 from oneshot_core.data import Condition, Floats, OneShotData
 from oneshot_core.diagnostics.differences import Difference
 from oneshot_core.diagnostics.direct_evidence import Evidence
@@ -19,6 +20,7 @@ from oneshot_core.model.known import KnownValue
 from oneshot_core.model.terms import ALL_FAILED, NO_FAILURES, Stress
 from oneshot_core.phrases import listing, quote, quoted, sentence_case
 from oneshot_core.presentation import formats, labels
+from oneshot_core.presentation.assumption_words import alternative_text, assumption_text
 from oneshot_core.presentation.left_out import weakest_bound_sentence
 
 
@@ -53,9 +55,11 @@ def exclusion_text(data: OneShotData, lines: tuple[int, ...]) -> str:
 
 def _difference(design: Design, difference: Difference) -> str:
     quantity, values = difference.quantity, (difference.theirs, difference.ours)
-    if difference.is_bound:
+    if difference.level:
         theirs, ours = (labels.low_text(quantity, value) for value in values)
-        return f"the lower bound on reliability would be {theirs} instead of {ours}"
+        return (
+            f"the {labels.confidence_label(difference.level, True)} on reliability would be {theirs} instead of {ours}"
+        )
     theirs, ours = (labels.value_text(quantity, value) for value in values)
     place = f" at {labels.condition(design.data, difference.place)}" if difference.place and design.terms else ""
     name = labels.in_sentence(labels.quantity_label(design, quantity))
@@ -96,6 +100,7 @@ def _outliers(design: Design, groups: list[int], effect: str) -> str:
     sequel = {
         "discounted": f"This fit discounts {'it' if len(groups) == 1 else 'them'}; check the lab's records.",
         "slight": "This fit is close to one that discounts outliers; check the lab's records.",
+        "counted": f"The claim counts {'it' if len(groups) == 1 else 'them'}; check the lab's records.",
         "unknown": "Check the lab's records, and see what excluding does.",
     }
     return f"{_are_outliers(design, groups)} {sequel[effect]}"
@@ -121,7 +126,7 @@ def _duds(design: Design, share: float, pvalue: float, lows: Difference | None) 
     effect = f" With them, {_difference(design, lows)}." if lows and differs else ""
     return (
         f"Duds explain these data: about {formats.number(100 * share, digits=2)}% of the devices seem never to have "
-        f"worked ({formats.p_equals(pvalue)}). This model has none, so it can be wrong either way.{effect}"
+        f"worked ({formats.p_equals(pvalue)}). The chosen model has none, so its estimate can be wrong either way.{effect}"
     )
 
 
@@ -153,13 +158,16 @@ def _unusual_energy(design: Design, known: KnownValue, usual: tuple[float, float
     )
 
 
-def _factor_matters(design: Design, name: str, pvalue: float, worst: tuple[str, Quantity, float] | None) -> str:
+def _factor_matters(
+    design: Design, name: str, pvalue: float, worst: tuple[str, Quantity, float] | None, confidence: float
+) -> str:
     text = f"{quote(name)} matters ({formats.p_equals(pvalue)}), but this result pools its levels."
     if worst is None:
         return text
     level, quantity, low = worst
     subject = labels.in_sentence(labels.quantity_label(design, quantity))
-    return f"{text} For {quote(level)}, the lower bound on {subject} is {labels.low_text(quantity, low)}."
+    bound = labels.confidence_label(confidence, one_sided=True)
+    return f"{text} For {quote(level)}, the {bound} on {subject} is {labels.low_text(quantity, low)}."
 
 
 def _pooled(design: Design, name: str, levels: int, obstacle: str, pvalue: float | None, is_scattered: bool) -> str:
@@ -301,14 +309,26 @@ def _untested(design: Design, name: str, tested: float, asked: float) -> str:
 
 
 def _hangs_on_one_group(design: Design, reliability: Reliability, left_out: LeftOut) -> str:
-    return (
-        "Meeting the requirement hangs on one group. "
-        f"{weakest_bound_sentence(left_out.refits.design, reliability, left_out)}"
-    )
+    return f"Meeting the requirement hangs on one group. {weakest_bound_sentence(reliability, left_out.bounds)}"
 
 
 def _bound_contradicted(design: Design, evidence: Evidence) -> str:
     return f"The chosen model's bound cannot be right: {labels.evidence(design.data, evidence)}."
+
+
+def _assumption_contradicted(
+    design: Design, alternative: Variant, pvalue: float, is_given_up: bool, sets_claim: bool
+) -> str:
+    text = f"The data contradict “{assumption_text(design, alternative)}” ({formats.p_equals(pvalue)})"
+    if not is_given_up:
+        return f"{text}, but the analyst has set the alternative aside."
+    if sets_claim:
+        return f"{text}, so the claim takes it that {alternative_text(design, alternative)}."
+    return f"{text}. The claim holds under the alternative too."
+
+
+def _claim_from_devices(design: Design, evidence: Evidence) -> str:
+    return f"No model can be right: {labels.evidence(design.data, evidence)}. The claim rests on those devices alone."
 
 
 def _bootstrap(design: Design, failed: int, runs: int) -> str:
@@ -352,6 +372,9 @@ _WORDING = {
     "untested": _Wording("an untested stress", _untested),
     "extrapolation": _Wording("extrapolation", _extrapolation),
     "bound_contradicted": _Wording("a contradicted bound", _bound_contradicted),
+    "assumption_contradicted": _Wording("a contradicted assumption", _assumption_contradicted),
+    "claim_from_devices": _Wording("a contradicted bound", _claim_from_devices),
+    "no_estimate": _Wording("the lack of an estimate", lambda design, reason: f"There is no estimate. {reason}"),
     "bootstrap": _Wording("failed bootstrap fits", _bootstrap),
     "hangs_on_one_group": _Wording("one decisive group", _hangs_on_one_group),
 }

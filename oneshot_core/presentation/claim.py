@@ -1,136 +1,81 @@
-"""The claim to sign, in sentences and a table."""
-
-import math
-from dataclasses import dataclass
+"""The claim to sign, its verdict and its service life, under either rule."""
 
 from oneshot_core.analysis.answers import Answers
-from oneshot_core.analysis.claim import CALIBRATED, OWN, Claim, ClaimRow
+from oneshot_core.analysis.no_failures import Demonstration
 from oneshot_core.analysis.results import Analysis
 from oneshot_core.analysis.times import converted, roundest
-from oneshot_core.diagnostics.comparison import CLOSE_AIC
-from oneshot_core.diagnostics.rivals import LIKELIHOOD, SCATTERED, WHOLE_GROUPS_FIT, Standing
-from oneshot_core.inference.quantities import use_of
-from oneshot_core.model.design import Design
-from oneshot_core.model.distributions import DISTRIBUTIONS
-from oneshot_core.phrases import quote, sentence_case
-from oneshot_core.presentation import answer, formats, labels
-from oneshot_core.presentation.cautions import Caution, worded
+from oneshot_core.claims.claim import Claim
+from oneshot_core.claims.lowest import LowestClaim
+from oneshot_core.claims.weighed import WeighedClaim
+from oneshot_core.presentation import answer, formats, labels, lowest, no_failures, weighed
+from oneshot_core.presentation.cautions import topics
 from oneshot_core.presentation.left_out import weakest_bound_sentence
-from oneshot_core.presentation.table import Cell, ResultTable
+from oneshot_core.presentation.table import ResultTable
 
 
-@dataclass(frozen=True)
-class StatedReading:
-    """One reading of the data. It has no bound if it has no fit, and `standing` says why it counts or does not."""
-
-    name: str
-    estimate: float | None
-    lower_bound: float | None
-    counted: bool
-    label: str
-    standing: str
-
-
-@dataclass(frozen=True)
-class StatedClaim:
-    """`set_by` names the reading with the lowest bound that counts. `met` is None unless a reliability is required.
-
-    If it is met, `provisos` are the cautions that could overturn that.
-    """
-
-    lower_bound: float
-    met: bool | None
-    set_by: str
-    confidence_level: float
-    readings: tuple[StatedReading, ...]
-    provisos: tuple[Caution, ...]
-
-
-def reading_label(design: Design, row: ClaimRow) -> str:
-    """What sets a reading apart from the chosen model."""
-    rival, chosen = row.rival, design.model
-    if row.evidence:
-        return "The devices tested at this condition"
-    if row.name == CALIBRATED:
-        return "The lowest, calibrated by simulation"
-    if row.name == OWN:
-        return f"The chosen model, β = {rival.fit.beta:g}" if rival.fit else "The chosen model"
-    if row.name == LIKELIHOOD:
-        return "The chosen model, β = 0"
-    if row.name == WHOLE_GROUPS_FIT:
-        return "Outlying groups discounted"
-    if rival.factor:
-        level = f", {use_of(row.bound.quantity)[rival.factor]}" if row.bound else ""
-        return ", ".join([f"The worst level of {rival.factor}{level}", *labels.model_changes(design, rival.model)])
-    parts = labels.model_changes(design, rival.model)
-    if rival.model.extra_variation and not chosen.extra_variation:
-        parts.append("extra variation")
-    return sentence_case(", ".join(parts))
+def conclusion(answers: Answers) -> list[str]:
+    """The claim, and the verdict on any requirement."""
+    claim = answers.claim
+    if isinstance(answers, Demonstration) and not (isinstance(claim, WeighedClaim) and claim.weighed.basis):
+        sentences = [no_failures.headline(answers)]
+    elif claim:
+        sentences = [claim_sentence(answers, claim)]
+    else:
+        sentences = ["No use condition was given, so there is no claim."]
+    return [*sentences, *([verdict_sentence(answers, claim)] if claim and claim.met is not None else [])]
 
 
 def claim_sentence(answers: Answers, claim: Claim) -> str:
-    name, confidence = answer.subject(answers, claim.quantity), formats.percent(claim.settings.level)
+    name, confidence = answer.subject(answers, claim.quantity), formats.percent(claim.request.level)
     if claim.lower_bound == 0:
-        return f"{name} cannot be bounded with {confidence} confidence under every reading that the data allow."
-    low = low_text(claim).removeprefix("> ")
-    return f"{name} is at least {low} with {confidence} confidence, under every reading that the data allow."
+        return f"{name} has no lower bound that can be claimed with {confidence} confidence."
+    return f"{name} is at least {low_text(claim).removeprefix('> ')} with {confidence} confidence."
 
 
 def low_text(claim: Claim) -> str:
-    text, required = labels.low_text(claim.quantity, claim.lower_bound), claim.settings.required
+    text, required = labels.low_text(claim.quantity, claim.lower_bound), claim.request.required
     # Rounding down must not make a bound that passes seem to fail.
     seems_short = claim.met and required and text[0].isdigit() and float(text) < required
     return formats.given(required) if seems_short and required else text
 
 
-def cause_sentence(answers: Answers, claim: Claim) -> str:
-    """What sets the claim; and if it is materially lower, what the chosen model leaves out of account."""
-    row = claim.set_by
-    calibrated = ", calibrated by simulation" if row.name == CALIBRATED else ""
-    skipped = (
-        " The table is too large, or the confidence too high, to calibrate it." if claim.skipped_calibration else ""
-    )
-    label = reading_label(answers.design, ClaimRow(row.rival.name, row.rival, row.bound, row.evidence))
-    sets = f"The claim is set by one reading: {labels.in_sentence(label)}{calibrated}.{skipped}"
-    if not claim.is_materially_lower:
-        return sets
-    own = labels.low_text(claim.quantity, claim.own.low)
-    if claim.own.bound and claim.own.bound.estimate is not None:
-        own += f" (best estimate {labels.value_text(claim.quantity, claim.own.bound.estimate)})"
-    return f"The chosen model alone gives {own}, but {_discounted(answers.design, row)}. {sets}"
+def verdict_sentence(answers: Answers, claim: Claim) -> str:
+    """With the cautions that could overturn a pass, or else what a miss means."""
+    assert claim.request.required is not None
+    opening = f"The requirement of {formats.given(claim.request.required)}"
+    if not claim.met:
+        return f"{opening} is not demonstrated. {outlook_sentence(answers, claim.request.required)}".strip()
+    doubts = [finding for finding in answers.provisos_of(claim) if finding.code != "hangs_on_one_group"]
+    sentence = f"{opening} is met{f' only if the cautions on {topics(doubts)} can be dismissed' if doubts else ''}."
+    if not isinstance(claim, LowestClaim) or claim.left_out is None:
+        return sentence
+    return f"{sentence} {'But that hangs' if claim.hangs_on_one_group else 'That does not hang'} on one group."
 
 
-def _discounted(design: Design, row: ClaimRow) -> str:
-    rival, chosen = row.rival, design.model
-    if row.evidence:
-        return labels.evidence(design.data, row.evidence)
-    if rival.factor:
-        return f"it pools the levels of {quote(rival.factor)}, which differ"
-    if rival.model.estimates_duds and not chosen.estimates_duds and rival.kind != SCATTERED:
-        return "it takes every new device to work, which the data do not show"
-    others = {
-        OWN: "its bound is too hopeful for a test of this size",
-        LIKELIHOOD: "it discounts failures that may be real",
-        WHOLE_GROUPS_FIT: "it is swayed by outlying groups",
-        SCATTERED: "the groups may scatter more than it allows",
-    }
-    fit = "better" if rival.standing is Standing.BETTER else "about as well"
-    return others.get(rival.kind, f"another model fits {fit}")
+def outlook_sentence(answers: Answers, required: float) -> str:
+    if required >= 1 - answers.settings.model.dud_rate:
+        return "The known duds alone rule it out."
+    if isinstance(answers, Demonstration):
+        return "More devices or longer ageing, with no failures, would raise the bound."
+    if not isinstance(answers, Analysis):
+        return ""
+    if answers.reliability.value(answers.fit) >= required:
+        return "The estimate passes, so more devices might show it."
+    return "The estimate itself falls short."
 
 
-def estimate_lines(analysis: Analysis) -> tuple[str, str]:
-    """The headline of the Estimate page, and the line beneath it."""
-    claim = analysis.claim
-    if claim is None:
-        return answer.headline(analysis), ""
-    # Only a miss is said here: a pass comes with provisos, which the Tests and Report pages give.
-    required = analysis.settings.required
-    short = f" That falls short of the required {formats.given(required)}." if required and claim.met is False else ""
-    if claim.is_materially_lower or analysis.contradiction(analysis.lead):
-        return claim_sentence(analysis, claim) + short, cause_sentence(analysis, claim)
-    confidence = "" if analysis.settings.one_sided else f" with {formats.percent(claim.settings.level)} confidence"
-    reach = f"at least {low_text(claim).removeprefix('> ')}{confidence}" if claim.lower_bound else "no lower bound"
-    return answer.headline(analysis), f"The claim to sign, under every reading that the data allow: {reach}.{short}"
+def service_life_text(answers: Answers) -> str:
+    """Such as "13.5 years", in the unit of the mission time; "none" if it is too short to be of any use."""
+    claim, own, time = answers.service_life_claim, answers.data.time_unit, answers.settings.time
+    if claim is None or not answers.has_service_life:
+        return "none"
+    unit = roundest(time, own)[1] if time else own
+    age = converted(claim.lower_bound, own, unit)
+    text = formats.number(age, formats.DOWN, digits=3)
+    if time and answers.claim and answers.claim.met and age < 1.01 * converted(time, own, unit):
+        # Rounding down must not make a life that covers the mission seem not to.
+        text = formats.number(max(converted(time, own, unit), float(text.replace(",", ""))), digits=12)
+    return f"{text} {unit}".strip()
 
 
 def service_life_sentence(answers: Answers) -> str:
@@ -138,110 +83,53 @@ def service_life_sentence(answers: Answers) -> str:
     if claim is None or required is None:
         return ""
     opening = f"A reliability of {formats.given(required)}"
-    if claim.lower_bound == 0:
-        why = ", once duds are allowed for" if claim.set_by.rival.model.has_duds else ""
-        return f"{opening} cannot be claimed at any age{why}."
-    own = answers.data.time_unit
-    unit = roundest(answers.settings.time, own)[1] if answers.settings.time else own
-    age = f"{labels.low_text(claim.quantity, converted(claim.lower_bound, own, unit))} {unit}".strip()
+    if not answers.has_service_life:
+        from_duds = isinstance(claim, LowestClaim) and claim.set_by.rival.model.has_duds
+        return f"{opening} cannot be claimed at any age{', once duds are allowed for' if from_duds else ''}."
     # An accelerated test is meant to reach past its own ages, and has a note on that.
     is_beyond = not answers.design.stresses and claim.lower_bound > answers.design.data.time.max()
     beyond = " No device that old was tested." if is_beyond else ""
-    return f"{opening} can be claimed up to an age of {age}: the service life.{beyond}"
+    return f"{opening} can be claimed up to an age of {service_life_text(answers)}: the service life.{beyond}"
 
 
-def assumed_away_sentence(answers: Answers, claim: Claim) -> str:
-    if (row := claim.lowest_assumed_away) is None:
-        return ""
-    label, low = labels.in_sentence(reading_label(answers.design, row)), labels.low_text(claim.quantity, row.low)
-    return f"The claim trusts your relations and shape setting. Another that fits nearly as well ({label}) gives {low}."
+def rule_sentence(claim: Claim) -> str:
+    if isinstance(claim, WeighedClaim):
+        return weighed.rule_sentence(claim)
+    return "The claim rule is “lowest”: the lowest bound among the models that the data cannot rule out."
 
 
 def left_out_sentence(claim: Claim) -> str:
-    fit, left_out = claim.set_by.rival.fit, claim.left_out
-    return weakest_bound_sentence(fit.design, claim.quantity, left_out, "the") if fit and left_out else ""
+    found = claim.without_each
+    return weakest_bound_sentence(claim.quantity, found, "the claim") if found else ""
 
 
-def standing_text(claim: Claim, row: ClaimRow) -> str:
-    rival = row.rival
-    if row.name == CALIBRATED:
-        return "Counts: it corrects the lowest bound for the size of the test."
-    behind = "" if rival.behind is None or math.isinf(rival.behind) else f"{rival.behind:.1f}"
-    test = "" if rival.pvalue is None else f" ({formats.p_equals(rival.pvalue)})"
-    fired = {
-        WHOLE_GROUPS_FIT: "some groups are outliers",
-        SCATTERED: "the groups may scatter more than chance allows",
-    }.get(rival.kind, "they contradict every model" if row.evidence else "the levels differ")
-    reasons = dict(claim.settings.set_aside)
-    return {
-        Standing.ALWAYS: "Always counts.",
-        Standing.CLOSE: "Counts: it fits best."
-        if rival.behind == 0
-        else f"Counts: its AIC is {behind} behind the best.",
-        Standing.BETTER: "Counts: it fits better than the chosen model.",
-        Standing.CHECK_FIRED: f"Counts: {fired}{test}.",
-        Standing.BEHIND: f"Ruled out: its AIC is {behind} behind the best."
-        if behind
-        else "Ruled out: some new devices failed.",
-        Standing.NO_BETTER: "Does not count: it changes an assumption, and fits no better.",
-        Standing.NO_FIT: f"No estimate. {rival.reason}",
-        Standing.SET_ASIDE: f"Set aside by the analyst: {reasons.get(row.name) or reasons.get('duds')}",
-    }[rival.standing]
-
-
-def readings_table(answers: Answers, claim: Claim, with_names: bool = False) -> ResultTable:
-    """`with_names` adds the names that the command line takes."""
-    rows = []
-    for row in claim.rows:
-        bound, cells = row.bound, list[Cell]([formats.MISSING] * 2)
-        if bound:
-            cells[1] = answer.low_cell(claim.quantity, bound.low)
-        if bound and bound.estimate is not None:
-            cells[0] = answer.value_cell(claim.quantity, bound.estimate)
-        why = f"{'Sets the claim. ' if row.name == claim.set_by.name else ''}{standing_text(claim, row)}"
-        rows.append([*([row.name] if with_names else []), reading_label(answers.design, row), *cells, why])
-    note = (
-        f"{labels.confidence_label(claim.settings.level, one_sided=True)}s. Other models are fitted by maximum "
-        f"likelihood, and are ruled out if their AIC is more than {CLOSE_AIC:g} behind the best. Relations and the "
-        "shape setting are engineering assumptions, so another one counts only if it also fits better than yours."
-    )
-    columns = [*(["Name"] if with_names else []), "Reading", "Estimate", "Lower bound", "Standing"]
-    return ResultTable("Readings of the data", columns, rows, note)
-
-
-def stated_claim(answers: Answers, claim: Claim) -> StatedClaim:
-    readings = tuple(
-        StatedReading(
-            row.name,
-            row.bound and row.bound.estimate,
-            row.bound and row.bound.low,
-            row.counted,
-            reading_label(answers.design, row),
-            standing_text(claim, row),
-        )
-        for row in claim.rows
-    )
-    provisos = tuple(worded(answers.provisos_of(claim), answers.design))
-    return StatedClaim(claim.lower_bound, claim.met, claim.set_by.name, claim.settings.level, readings, provisos)
+def set_aside_label(answers: Answers, claim: Claim, name: str) -> str:
+    if isinstance(claim, WeighedClaim):
+        return weighed.set_aside_label(claim, name)
+    assert isinstance(claim, LowestClaim)
+    return next((lowest.row_label(answers.design, row) for row in claim.rows if row.name == name), name)
 
 
 def set_aside_sentences(answers: Answers, claim: Claim) -> list[str]:
-    """Setting a reading aside raises the claim, so it is said wherever the claim is."""
-    reasons = dict(claim.settings.set_aside)
-    rows = [row for row in claim.rows if row.name in reasons] if reasons else []
+    """Setting a model aside can raise the claim, so it is said wherever the claim is."""
     return [
-        f"Set aside: {labels.in_sentence(reading_label(answers.design, row))} ({reasons[row.name]})." for row in rows
+        f"Set aside: {labels.in_sentence(set_aside_label(answers, claim, name))} ({reason})."
+        for name, reason in claim.request.set_aside
+        if name in claim.names_to_set_aside
     ]
 
 
-def assumptions(answers: Answers) -> list[str]:
-    """What the claim takes on trust."""
-    design, family = answers.design, DISTRIBUTIONS[answers.design.model.distribution].label
+def models_table(answers: Answers, claim: Claim, with_names: bool = False) -> ResultTable:
+    """The one comparison of models. `with_names` adds the names that the command line takes."""
+    if isinstance(claim, WeighedClaim):
+        return weighed.models_table(claim, with_names)
+    assert isinstance(claim, LowestClaim)
+    return lowest.rivals_table(answers, claim, with_names)
+
+
+def taken_on_trust(answers: Answers) -> list[str]:
+    """What no table can check."""
     found = ["The devices tested stand for those in use, and the lab's counts are right."]
-    if isinstance(answers, Analysis):
-        found.append("Lifetimes follow one of the models that were compared, also beyond the ages that were tested.")
-    else:
-        found.append(f"Lifetimes follow the {family} distribution, which these data cannot check.")
-    if design.stresses:
+    if answers.design.stresses:
         found.append("Stress only speeds up the ageing that happens in use, and brings no other way of failing.")
-    return [*found, answer.model_sentence(answers).replace(family, f"The chosen model: {family}", 1)]
+    return found

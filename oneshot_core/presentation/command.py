@@ -1,33 +1,48 @@
 """The command line that repeats an analysis, written so that cmd.exe, PowerShell and POSIX shells all read it alike."""
 
 import re
+from dataclasses import replace
 
 from oneshot_core.analysis.options import REPORT_OPTIONS, SETTING_OPTIONS
 from oneshot_core.analysis.saved import SAVED_NAME
 from oneshot_core.analysis.settings import Settings
 from oneshot_core.analysis.source import Source
+from oneshot_core.claims.claim import WEIGHED
 from oneshot_core.diagnostics.remedies import Remedy
+from oneshot_core.diagnostics.running_totals import could_be_same_units
 from oneshot_core.flags import as_typed, flag_words
 from oneshot_core.reading.options import READING_OPTIONS
-from oneshot_core.reading.records import DETECT_ALL
+from oneshot_core.reading.records import DETECT_ALL, SEPARATE
 
-SAVED_COMMAND = f"oneshot fit {SAVED_NAME}"
+OFFER_OF_WEIGHED = "The weighed rule is as safe, and fails fewer good products: --claim-rule weighed"
 # No one way of quoting protects these in every shell.
 _CANNOT_BE_QUOTED = re.compile(r"""["“”„$`!\\\x00-\x1f]|%\w+%|^$""")
+
+
+def saved_command(settings: Settings) -> str:
+    return f"oneshot {'claim' if settings.claim_rule == WEIGHED else 'fit'} {SAVED_NAME}"
 
 
 def command(source: Source, settings: Settings) -> str:
     """What no portable command can say, such as a table that exists in no file, needs the saved analysis."""
     if not source.is_file or settings.constraints:
-        return SAVED_COMMAND
-    words = ["oneshot", "fit", f"./{source.name}" if source.name.startswith("-") else source.name]
-    for name, option in READING_OPTIONS.items():
-        if getattr(source.options, name) != getattr(DETECT_ALL, name):
-            words += flag_words(option, getattr(source.options, name))
-    for name, option in SETTING_OPTIONS.items():
-        if settings.get(name) != Settings().get(name) and option not in REPORT_OPTIONS:
-            words += flag_words(option, settings.get(name))
-    return SAVED_COMMAND if any(map(_CANNOT_BE_QUOTED.search, words)) else as_typed(words)
+        return saved_command(settings)
+    name, defaults, options = "fit", Settings(), source.options
+    if settings.claim_rule == WEIGHED:
+        # With every relation spelt out, the command does not depend on what is standard for a column.
+        name, defaults = "claim", Settings.standard({})
+        settings = settings.changed(
+            {"relations": {each: settings.model.relation(each) for each in source.data.stress_names}}
+        )
+        options = replace(options, counts=SEPARATE) if could_be_same_units(source.data) else options
+    words = ["oneshot", name, f"./{source.name}" if source.name.startswith("-") else source.name]
+    for field, option in READING_OPTIONS.items():
+        if getattr(options, field) != getattr(DETECT_ALL, field):
+            words += flag_words(option, getattr(options, field))
+    for field, option in SETTING_OPTIONS.items():
+        if settings.get(field) != defaults.get(field) and option not in REPORT_OPTIONS:
+            words += flag_words(option, settings.get(field))
+    return saved_command(settings) if any(map(_CANNOT_BE_QUOTED.search, words)) else as_typed(words)
 
 
 def remedy_flags(remedy: Remedy) -> str:

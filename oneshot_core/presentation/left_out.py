@@ -4,7 +4,7 @@ import numpy as np
 
 from oneshot_core.analysis.results import Analysis
 from oneshot_core.data import Ints
-from oneshot_core.diagnostics.left_out import LeftOut
+from oneshot_core.diagnostics.left_out import LeftOut, WithoutEach
 from oneshot_core.inference.quantities import Quantity
 from oneshot_core.model.design import Design
 from oneshot_core.phrases import listing
@@ -35,19 +35,18 @@ def influence_sentence(design: Design, quantity: Quantity, results: list[LeftOut
     return " ".join(sentences)
 
 
-def weakest_bound_sentence(
-    design: Design, quantity: Quantity, result: LeftOut, whose: str = "the chosen model's"
-) -> str:
-    lost = np.isnan(result.lows)
+def weakest_bound_sentence(quantity: Quantity, found: WithoutEach, what: str = "the chosen model's lower bound") -> str:
+    data, groups, lows = found
+    lost = np.isnan(lows)
     if lost.all():
         return "No estimate is left if any one group is left out."
-    worst = int(np.nanargmin(result.lows))
+    worst = int(np.nanargmin(lows))
+    among = "group" if len(groups) == len(data) else f"of the {len(groups)} most influential groups"
     sentence = (
-        f"With any one {_among(design, result)} left out, {whose} lower bound is at worst "
-        f"{low_cell(quantity, result.lows[worst]).text}, without "
-        f"{labels.group(design.data, int(result.groups[worst]))}."
+        f"With any one {among} left out, {what} is at worst {low_cell(quantity, lows[worst]).text}, without "
+        f"{labels.group(data, int(groups[worst]))}."
     )
-    lines = listing([f"line {line}" for line in design.data.lines[result.groups[lost]]])
+    lines = listing([f"line {line}" for line in data.lines[groups[lost]]])
     return f"{sentence} No estimate at all is left without {lines}." if lost.any() else sentence
 
 
@@ -73,7 +72,3 @@ def left_out_table(analysis: Analysis, quantity: Quantity, results: list[LeftOut
 def selection_note(design: Design, groups: Ints) -> str:
     whole = len(design.data)
     return f"Showing the {len(groups)} most influential of {whole:,} groups." if len(groups) < whole else ""
-
-
-def _among(design: Design, result: LeftOut) -> str:
-    return "group" if len(result.groups) == len(design.data) else f"of the {len(result.groups)} most influential groups"

@@ -5,8 +5,8 @@ import math
 import numpy as np
 
 from oneshot_core.analysis.results import Analysis
+from oneshot_core.claims.comparison import CLOSE_AIC, Compared
 from oneshot_core.data import Condition
-from oneshot_core.diagnostics.comparison import CLOSE_AIC, Compared
 from oneshot_core.diagnostics.confounding import free_stresses
 from oneshot_core.inference.quantities import AccelerationFactor, Hazard, Parameter, Quantity, Shape
 from oneshot_core.model.specification import DUD_SYMBOL

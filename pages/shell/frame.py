@@ -18,6 +18,7 @@ from pages.shell.state.exclusions import exclude_only, excluded_lines, lost_excl
 from pages.shell.state.session import active_source, chosen
 from pages.shell.state.settings import setting_key
 from pages.shell.tabs.nothing_failed import nothing_failed
+from pages.shell.tabs.open_questions import ask_open_question
 from pages.shell.tabs.plan_inputs import current_request
 from pages.shell.tabs.welcome import welcome
 from pages.shell.widgets.findings import ask_for_known_values, show_refusal
@@ -54,6 +55,11 @@ def run_pages(pages: Sequence[st.Page]) -> None:
         _heading(page.title)
     if active_source() is None and page.title not in {"Data", "Plan"}:
         st.page_link(pages[0], label="Go to the Data page", icon=":material/upload:")
+        return
+    is_typed_plan = page.title == "Plan" and not current_request().from_fit
+    with st.container():
+        must_wait = not is_typed_plan and ask_open_question() and page.title != "Data"
+    if must_wait:
         return
     token = _FRAMED.set(True)
     try:

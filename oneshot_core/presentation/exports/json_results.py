@@ -5,42 +5,61 @@ import math
 from dataclasses import asdict
 from typing import Any
 
+from oneshot_core.analysis.answers import Answers
 from oneshot_core.analysis.by_level import LevelAnswer, compare_levels
-from oneshot_core.analysis.claim import Claim
 from oneshot_core.analysis.entry import Results
 from oneshot_core.analysis.no_failures import Demonstration
 from oneshot_core.analysis.results import Analysis
+from oneshot_core.claims.claim import Claim
+from oneshot_core.diagnostics.findings import Finding
 from oneshot_core.inference.quantities import BLife, Parameter, Quantity
 from oneshot_core.planning.outlook import Outlook
 from oneshot_core.presentation.cautions import worded
-from oneshot_core.presentation.claim import stated_claim
+from oneshot_core.presentation.exports.stated_claim import stated_claim
 from oneshot_core.presentation.exports.stated_plan import StatedPlan
 from oneshot_core.presentation.hypotheses import all_results
 from oneshot_core.simulation.outcome import Outcome
 from oneshot_core.version import __version__
 
 
-def fit_json(results: Results) -> str:
-    settings, design, data = results.settings, results.design, results.design.data
-    cautions = worded(results.all_findings, design)
-    fitted = results if isinstance(results, Analysis) else results.others
-    content: dict[str, Any] = {
+def claim_json(answers: Answers) -> str:
+    """The keys that it shares with `fit_json` mean the same."""
+    content = _about_the_question(answers, answers.findings_beside_claim())
+    counted = answers.weighed.design.data if answers.weighed else answers.design.data
+    content |= {"devices": int(counted.device_count()), "failures": int(counted.failures.sum())}
+    assert answers.claim is not None
+    content["claim"] = _claim(answers, answers.claim)
+    if answers.service_life_claim:
+        content["service_life"] = {"claim": answers.service_life_claim.lower_bound}
+    content["estimate"] = answers.lead.value(answers.fit) if isinstance(answers, Analysis) else None
+    return _strict(content)
+
+
+def _about_the_question(answers: Answers, findings: list[Finding]) -> dict[str, Any]:
+    settings, data, cautions = answers.settings, answers.design.data, worded(findings, answers.design)
+    return {
         "version": __version__,
-        "data_sha256": results.data.digest,
+        "data_sha256": answers.data.digest,
         "beta": settings.beta,
-        "model": asdict(design.model),
+        "model": asdict(settings.model),
         "stresses": data.stress_names,
         "use": dict(settings.use),
         "time": settings.time,
         "level": settings.level,
-        "one_sided": settings.one_sided or isinstance(results, Demonstration),
         "devices": int(data.device_count()),
         "repeated_inspections": data.readouts is not None,
         "failures": int(data.failures.sum()),
         "warnings": [caution.text for caution in cautions],
         "findings": [asdict(caution) for caution in cautions],
-        "parameters": {name: _parameter(fitted or results, name) for name in design.names},
     }
+
+
+def fit_json(results: Results) -> str:
+    settings, design = results.settings, results.design
+    fitted = results if isinstance(results, Analysis) else results.others
+    content = _about_the_question(results, results.all_findings)
+    content["one_sided"] = settings.one_sided or isinstance(results, Demonstration)
+    content["parameters"] = {name: _parameter(fitted or results, name) for name in design.names}
     content |= _of_a_fit(fitted) if fitted else {"tests": {}, "outlier_lines": [], "goodness_of_fit": None}
     quantities = dict(results.quantities)
     if quantities:
@@ -56,16 +75,21 @@ def fit_json(results: Results) -> str:
         content["requirement"] = asdict(verdict.test) | {"provisos": provisos}
     if results.claim:
         content["claim"] = _claim(results, results.claim)
-    if results.service_life_claim:
-        claim = results.service_life_claim
-        estimate = claim.own.bound and claim.own.bound.estimate
-        content["service_life"] = {"estimate": estimate, "lower_bound": claim.own.low, "claim": claim.lower_bound}
+    if life := results.service_life_claim:
+        content["service_life"] = _own_service_life(results) | {"claim": life.lower_bound}
     return _strict(content)
 
 
-def _claim(results: Results, claim: Claim) -> dict[str, Any]:
-    content = asdict(stated_claim(results, claim))
-    return {key: value for key, value in content.items() if key != "met" or value is not None}
+def _own_service_life(results: Results) -> dict[str, float | None]:
+    life = results.service_life
+    assert life is not None
+    estimate = life.value(results.fit) if isinstance(results, Analysis) else None
+    return {"estimate": estimate, "lower_bound": results.levels.lower_bound(life, results.settings.level, True)}
+
+
+def _claim(answers: Answers, claim: Claim) -> dict[str, Any]:
+    content = asdict(stated_claim(answers, claim))
+    return {key: value for key, value in content.items() if key != "service_life" and (key, value) != ("met", None)}
 
 
 def plan_json(plan: StatedPlan, claim_outlook: Outlook | None) -> str:

@@ -12,9 +12,8 @@ from oneshot_core.analysis.results import Analysis
 from oneshot_core.analysis.sensitivity import sensitivities
 from oneshot_core.analysis.settings import Settings
 from oneshot_core.analysis.source import Source
-from oneshot_core.errors import NoEstimateError
 from oneshot_core.presentation import labels
-from oneshot_core.presentation.exports.review import review_sections
+from oneshot_core.presentation.exports.review import Outcome, review_sections
 from oneshot_core.presentation.figures import beta, bounds, checks, fit, models, style
 from oneshot_core.presentation.figures.assumptions import demonstrated_figure, sensitivity_figure
 from oneshot_core.presentation.figures.bounds import levels_figure
@@ -26,11 +25,11 @@ _MOST_ROWS = 500
 _CHART_WIDTH = 680
 
 
-def html_report(source: Source, settings: Settings, outcome: Results | NoEstimateError) -> bytes:
+def html_report(source: Source, settings: Settings, outcome: Outcome) -> bytes:
     template = Environment(loader=FileSystemLoader(TEMPLATES), autoescape=True).get_template("report.html")
     charts = {
         section: [(caption, _embedded(figure)) for caption, figure in figures]
-        for section, figures in ({} if isinstance(outcome, NoEstimateError) else _figures(outcome)).items()
+        for section, figures in (_figures(outcome) if isinstance(outcome, Results) else {}).items()
     }
     page = template.render(
         name=source.title,
@@ -63,9 +62,7 @@ def _figures(results: Results) -> dict[str, list[tuple[str, style.Figure]]]:
 def _fit_figures(analysis: Analysis) -> dict[str, list[tuple[str, style.Figure]]]:
     lead, claim = analysis.lead, analysis.claim
     figures = {
-        "Conclusion": [("The lower bound under each reading; grey ones do not count", claim_figure(analysis, claim))]
-        if claim
-        else [],
+        "Conclusion": [("The claim among the models", claim_figure(analysis, claim))] if claim else [],
         "Model and estimates": [
             *([("Reliability over time", bounds.reliability_figure(analysis))] if analysis.knows_use else []),
             ("Fitted curves over the observed shares", fit.fitted_figure(analysis)),

@@ -3,7 +3,9 @@
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
+from oneshot_core.analysis.answers import Answers
 from oneshot_core.analysis.by_level import compare_levels
+from oneshot_core.analysis.claim_alone import ClaimAlone
 from oneshot_core.analysis.entry import Results
 from oneshot_core.analysis.exclusions import without_lines
 from oneshot_core.analysis.no_failures import Demonstration
@@ -12,6 +14,8 @@ from oneshot_core.analysis.results import Analysis
 from oneshot_core.analysis.sensitivity import sensitivities
 from oneshot_core.analysis.settings import Settings
 from oneshot_core.analysis.source import Source
+from oneshot_core.claims.lowest import LowestClaim
+from oneshot_core.claims.weighed import WeighedClaim
 from oneshot_core.errors import NoEstimateError
 from oneshot_core.phrases import quote
 from oneshot_core.presentation import (
@@ -23,15 +27,19 @@ from oneshot_core.presentation import (
     interval_methods,
     left_out,
     levels,
+    lowest,
     models,
     no_failures,
     requirement,
+    weighed,
 )
 from oneshot_core.presentation import claim as claims
 from oneshot_core.presentation.cautions import exclusion_text, worded
-from oneshot_core.presentation.command import SAVED_COMMAND, command
+from oneshot_core.presentation.command import command, saved_command
 from oneshot_core.presentation.table import Cell, ResultTable
 from oneshot_core.version import __version__
+
+Outcome = Results | ClaimAlone | NoEstimateError
 
 
 @dataclass(frozen=True)
@@ -45,24 +53,26 @@ class Section:
     in_appendix: bool = False
 
 
-def conclusion(answers: Results) -> list[str]:
-    """The claim, and the verdict on any requirement."""
-    if isinstance(answers, Demonstration):
-        sentences = [no_failures.headline(answers)]
-    else:
-        sentences = [claims.claim_sentence(answers, answers.claim) if answers.claim else answer.headline(answers)]
-    if answers.verdict:
-        sentences.append(requirement.requirement_verdict(answers, answers.verdict))
-    return sentences
+def about_the_claim(answers: Answers) -> list[str]:
+    claim = answers.claim
+    if claim is None:
+        return []
+    sentences = [claims.service_life_sentence(answers), claims.rule_sentence(claim)]
+    if isinstance(claim, WeighedClaim):
+        sentences.append(weighed.rests_on_sentence(claim))
+    elif isinstance(claim, LowestClaim) and isinstance(answers, Analysis):
+        sentences += [lowest.cause_sentence(answers, claim), lowest.assumed_away_sentence(answers, claim)]
+        sentences.append(claims.left_out_sentence(claim))
+    return [sentence for sentence in (*sentences, *claims.set_aside_sentences(answers, claim)) if sentence]
 
 
-def about_the_claim(answers: Results) -> list[str]:
-    claim, sentences = answers.claim, [claims.service_life_sentence(answers)]
-    if claim and isinstance(answers, Analysis):
-        cause, left_out = claims.cause_sentence(answers, claim), claims.left_out_sentence(claim)
-        trusted = claims.assumed_away_sentence(answers, claim)
-        sentences = [cause, *claims.set_aside_sentences(answers, claim), trusted, left_out, *sentences]
-    return [sentence for sentence in sentences if sentence]
+def claim_tables(answers: Answers, with_names: bool = False) -> list[ResultTable]:
+    """The assumptions and the models behind the claim."""
+    claim = answers.claim
+    if claim is None or (isinstance(claim, LowestClaim) and not isinstance(answers, Analysis)):
+        return []
+    assumed = [weighed.assumptions_table(claim, with_names)] if isinstance(claim, WeighedClaim) else []
+    return [table for table in (*assumed, claims.models_table(answers, claim, with_names)) if table.rows]
 
 
 def report_fields(settings: Settings) -> ResultTable:
@@ -70,13 +80,18 @@ def report_fields(settings: Settings) -> ResultTable:
     return ResultTable("About this report", ["Item", "Value"], [row for row in rows if row[1]])
 
 
-def review_sections(source: Source, settings: Settings, outcome: Results | NoEstimateError) -> list[Section]:
+def review_sections(source: Source, settings: Settings, outcome: Outcome) -> list[Section]:
     """Data that allow no estimate still get a review, of the cause and of what can be said."""
     if isinstance(outcome, NoEstimateError):
         results = [_refusal(source, settings, outcome)]
+    elif isinstance(outcome, ClaimAlone):
+        results = [
+            Section("Conclusion", claims.conclusion(outcome), [], *_cautions_and_details(outcome)),
+            _trusted(outcome),
+        ]
     else:
         results = _results(outcome) if isinstance(outcome, Analysis) else _demonstration(outcome)
-        results[1:1] = [Section("Assumptions", claims.assumptions(outcome)), _levels(outcome), _assumptions(outcome)]
+        results[1:1] = [_trusted(outcome), _levels(outcome), _assumptions(outcome)]
     summary = groups.data_summary(source.data, settings.excluded)
     sections = [
         *results,
@@ -98,7 +113,7 @@ def _results(analysis: Analysis) -> list[Section]:
     design, study = analysis.design, analysis.study
     lead = analysis.lead
     each = analysis.left_out(lead)
-    weakest, compared = left_out.weakest_bound_sentence(design, lead, each[-1]), analysis.compare_models(lead)
+    weakest, compared = left_out.weakest_bound_sentence(lead, each[-1].bounds), analysis.compare_models(lead)
     stress_tables = [models.constants_table(analysis)]
     if analysis.knows_use and design.stresses:
         stress_tables.append(models.acceleration_table(analysis))
@@ -110,12 +125,9 @@ def _results(analysis: Analysis) -> list[Section]:
     return [
         Section(
             "Conclusion",
-            conclusion(analysis),
+            claims.conclusion(analysis),
             [],
             *_cautions_and_details(analysis),
-        ),
-        Section(
-            "Readings of the data", tables=[claims.readings_table(analysis, analysis.claim)] if analysis.claim else []
         ),
         Section(
             "Model and estimates",
@@ -140,7 +152,7 @@ def _demonstration(demonstration: Demonstration) -> list[Section]:
     return [
         Section(
             "Conclusion",
-            conclusion(demonstration),
+            claims.conclusion(demonstration),
             [no_failures.bounds_table(demonstration)],
             *_cautions_and_details(demonstration),
         ),
@@ -150,7 +162,13 @@ def _demonstration(demonstration: Demonstration) -> list[Section]:
     ]
 
 
-def _cautions_and_details(results: Results) -> tuple[list[str], list[str]]:
+def _trusted(answers: Answers) -> Section:
+    return Section(
+        "Assumptions", [*claims.taken_on_trust(answers), answer.model_sentence(answers)], claim_tables(answers)
+    )
+
+
+def _cautions_and_details(results: Answers) -> tuple[list[str], list[str]]:
     found = worded(results.findings_beside_claim(), results.design)
     notes = [each.text for each in found if not each.serious]
     return [each.text for each in found if each.serious], [*about_the_claim(results), *notes]
@@ -185,4 +203,4 @@ def _provenance(source: Source, settings: Settings) -> ResultTable:
         ["Command", repeat],
     ]
     note = "The command reads the saved analysis, so keep that file with this report."
-    return ResultTable("To reproduce", ["Item", "Value"], rows, note if repeat == SAVED_COMMAND else "")
+    return ResultTable("To reproduce", ["Item", "Value"], rows, note if repeat == saved_command(settings) else "")

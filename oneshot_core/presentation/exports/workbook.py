@@ -6,11 +6,9 @@ from typing import Any
 
 import xlsxwriter
 
-from oneshot_core.analysis.entry import Results
 from oneshot_core.analysis.settings import Settings
 from oneshot_core.analysis.source import Source
-from oneshot_core.errors import NoEstimateError
-from oneshot_core.presentation.exports.review import Section, report_fields, review_sections
+from oneshot_core.presentation.exports.review import Outcome, Section, report_fields, review_sections
 from oneshot_core.presentation.table import cell_value
 
 _WIDTHS = (12, 60)
@@ -18,7 +16,7 @@ _WIDTHS = (12, 60)
 _NEAR_ONE = 0.9999
 
 
-def excel_workbook(source: Source, settings: Settings, outcome: Results | NoEstimateError) -> bytes:
+def excel_workbook(source: Source, settings: Settings, outcome: Outcome) -> bytes:
     file = io.BytesIO()
     with xlsxwriter.Workbook(file, {"in_memory": True}) as book:
         formats = {

@@ -1,25 +1,25 @@
-"""The claim among its readings."""
+"""The claim among the models behind it."""
 
 import numpy as np
 
 from oneshot_core.analysis.answers import Answers
-from oneshot_core.analysis.bounds import Bound
-from oneshot_core.analysis.claim import Claim, ClaimRow
+from oneshot_core.claims.bounds import Bound
+from oneshot_core.claims.claim import Claim
+from oneshot_core.claims.lowest import LowestClaim
+from oneshot_core.claims.weighed import WeighedClaim
 from oneshot_core.inference.quantities import Reliability
 from oneshot_core.presentation import labels
-from oneshot_core.presentation.claim import reading_label
 from oneshot_core.presentation.figures import style
 from oneshot_core.presentation.figures.bounds import bar_ends
 from oneshot_core.presentation.figures.style import Figure
+from oneshot_core.presentation.lowest import row_label
+from oneshot_core.presentation.weighed import model_label
 
 
 def claim_figure(answers: Answers, claim: Claim) -> Figure:
-    """A row a reading, from its lower bound to its estimate."""
+    """A row a model, from its lower bound to any estimate."""
     design, quantity = answers.design, claim.quantity
-    rows = [(reading_label(design, row), row.bound, _colour(claim, row)) for row in claim.rows]
-    if claim.left_out and not np.isnan(claim.left_out.lows).all():
-        worst = Bound(quantity, None, float(np.nanmin(claim.left_out.lows)))
-        rows.append(("At worst, with one group left out", worst, style.LIKELIHOOD))
+    rows = _rows(answers, claim)
     required = answers.settings.required if isinstance(quantity, Reliability) else None
     numbers = [value for _, bound, _ in rows if bound for value in (bound.low, bound.estimate) if value is not None]
     x = style.quantity_axis(design, quantity, np.array(numbers))
@@ -75,7 +75,16 @@ def claim_figure(answers: Answers, claim: Claim) -> Figure:
     )
 
 
-def _colour(claim: Claim, row: ClaimRow) -> str:
-    if row.name == claim.set_by.name:
-        return style.ALERT
-    return style.ROBUST if row.counted else style.LIKELIHOOD
+def _rows(answers: Answers, claim: Claim) -> list[tuple[str, Bound | None, str]]:
+    """Each one's label, bound and colour."""
+    if isinstance(claim, WeighedClaim):
+        alone = [
+            (f"{model_label(variant)} ({weight:.0%})", Bound(claim.quantity, None, low), style.ROBUST)
+            for variant, weight, low in claim.models_alone
+            if low is not None
+        ]
+        return [("All weighed", Bound(claim.quantity, None, claim.lower_bound), style.ALERT), *alone]
+    assert isinstance(claim, LowestClaim)
+    colours = {row.name: style.ROBUST if row.counted else style.LIKELIHOOD for row in claim.rows}
+    colours[claim.set_by.name] = style.ALERT
+    return [(row_label(answers.design, row), row.bound, colours[row.name]) for row in claim.rows]

@@ -1,21 +1,22 @@
 """Results cached by data, model and β. Each browser session has its own bounded cache."""
 
-from collections import OrderedDict
 from collections.abc import Callable, Hashable
 from contextlib import nullcontext
 from dataclasses import dataclass, field
-from typing import Any, TypeVar
+from typing import TypeVar
 
 import streamlit as st
 
 from oneshot_core.analysis.answers import Verdict
-from oneshot_core.analysis.entry import Results, results_of
+from oneshot_core.analysis.entry import Results, results_of, weighed_rule
 from oneshot_core.analysis.plan_request import PlanRequest
 from oneshot_core.analysis.recommendation import Recommendation
 from oneshot_core.analysis.results import Analysis
 from oneshot_core.analysis.study import open_study
+from oneshot_core.claims.weighed import WeighedRule
 from oneshot_core.estimation.path import BetaPath
 from oneshot_core.inference.success_run import SuccessRun
+from oneshot_core.memo import Memo
 from pages.shell.state.session import require_source
 from pages.shell.state.settings import current_settings
 
@@ -26,28 +27,14 @@ _MOST_STUDIES = 3
 _MOST_RESULTS, _FEWEST_RESULTS, _GROUP_BUDGET = 200, 16, 400_000
 
 
-class _Recent:
-    """The values most recently asked for, by key."""
-
-    def __init__(self, most: int) -> None:
-        self.most, self.values = most, OrderedDict[Hashable, Any]()
-
-    def get(self, key: Hashable, compute: Callable[[], Result]) -> Result:
-        value: Result = self.values[key] if key in self.values else compute()
-        self.values[key] = value
-        self.values.move_to_end(key)
-        if len(self.values) > self.most:
-            self.values.popitem(last=False)
-        return value
-
-
 @dataclass
 class _Cache:
     """The recent studies, each with its results; `results` are those of the study in use."""
 
-    studies: _Recent = field(default_factory=lambda: _Recent(_MOST_STUDIES))
-    results: _Recent = field(default_factory=lambda: _Recent(_FEWEST_RESULTS))
-    plans: _Recent = field(default_factory=lambda: _Recent(_FEWEST_RESULTS))
+    studies: Memo = field(default_factory=lambda: Memo(_MOST_STUDIES))
+    rules: Memo = field(default_factory=lambda: Memo(_MOST_STUDIES))
+    results: Memo = field(default_factory=lambda: Memo(_FEWEST_RESULTS))
+    plans: Memo = field(default_factory=lambda: Memo(_FEWEST_RESULTS))
 
 
 @st.cache_resource(scope="session", show_spinner=False)
@@ -65,9 +52,16 @@ def current_results() -> Results:
     data, settings, cache = require_source().data, current_settings(), _cache()
     key = (data, settings.model, settings.excluded)
     size = max(_FEWEST_RESULTS, min(_MOST_RESULTS, _GROUP_BUDGET // len(data)))
-    study, cache.results = cache.studies.get(key, lambda: (open_study(*key), _Recent(size)))
+    study, cache.results = cache.studies.get(key, lambda: (open_study(*key), Memo(size)))
     fit = study if isinstance(study, SuccessRun) else remember(study.fit, settings.beta)
-    return remember(results_of, data, study, fit, settings)
+    return remember(results_of, data, study, fit, settings, current_rule())
+
+
+def current_rule() -> WeighedRule | None:
+    """It does not depend on β, so a move of the slider finds its claims already made."""
+    data, settings = require_source().data, current_settings()
+    key = (data, settings.model, settings.excluded, settings.set_aside, settings.claim_rule)
+    return _cache().rules.get(key, lambda: weighed_rule(data, settings))
 
 
 def current_analysis() -> Analysis:

@@ -19,7 +19,7 @@ from oneshot_core.reading import (
 )
 from pages.shell.state.earlier import Earlier, forget_earlier, note_earlier, take_over
 from pages.shell.state.session import OWN_DATA, active_source, dataset, require_source, session
-from pages.shell.state.settings import restore_settings
+from pages.shell.state.settings import restore_settings, start_from
 
 EDIT_TAB, READING_TAB, CHART_TAB = "Edit the table", "How it was read", "Chart"
 _EDITED = " (edited)"
@@ -40,6 +40,7 @@ class Draft:
     error: InputError | None = None
     is_new: bool = True
     is_file: bool = False
+    is_example: bool = False
 
     @property
     def blocked(self) -> bool:
@@ -60,7 +61,10 @@ def current_draft() -> Draft | None:
     source = active_source()
     if source is None:
         return None
-    return Draft(source.name, None, source.table, source.options, source.reading, is_new=dataset() != OWN_DATA)
+    is_example = dataset() != OWN_DATA
+    return Draft(
+        source.name, None, source.table, source.options, source.reading, is_new=is_example, is_example=is_example
+    )
 
 
 def pending_sentence() -> str:
@@ -181,6 +185,9 @@ def _read(draft: Draft) -> Draft:
     if draft.table and draft.reading and draft.reading.data:
         data, reading = draft.reading.data, draft.reading
         _adopt(Source(draft.name, draft.table, data, draft.options, draft.is_file, known_reading=reading), draft.is_new)
+        if draft.is_new and draft.is_example:
+            # Editing an example is no reason to change its model.
+            start_from(is_standard=False)
         draft = replace(draft, is_new=False)
     st.session_state["draft"] = draft
     return draft

@@ -9,14 +9,16 @@ import streamlit as st
 from oneshot_core.analysis.defaults import mildest_condition, typical_time
 from oneshot_core.analysis.options import SETTING_OPTIONS
 from oneshot_core.analysis.settings import Settings
+from oneshot_core.analysis.standard import standard_relations
 from oneshot_core.analysis.times import roundest
 from oneshot_core.categories import Category, label_key
+from oneshot_core.claims.claim import WEIGHED
 from oneshot_core.data import OneShotData
 from oneshot_core.flags import Form, Option
 from pages.shell.state.exclusions import exclude_only, excluded_lines
-from pages.shell.state.session import choose, chosen, data_key, require_source
+from pages.shell.state.session import OWN_DATA, choose, chosen, data_key, dataset, require_source, session
 
-DEFAULTS = Settings(one_sided=True)
+DEFAULTS = Settings(one_sided=True, claim_rule=WEIGHED)
 
 
 def setting_key(name: str) -> str:
@@ -51,7 +53,40 @@ def current_settings() -> Settings:
 
 
 def opening_settings(data: OneShotData) -> Settings:
-    return DEFAULTS.changed({"use": mildest_condition(data), "time": typical_time(data)})
+    relations = standard_relations(data) if starts_standard() else {}
+    return DEFAULTS.changed({"use": mildest_condition(data), "time": typical_time(data), "relations": relations})
+
+
+def starts_standard() -> bool:
+    """Whether the active data set starts from the standard model, as an upload does, or from the paper's."""
+    return bool(chosen(data_key("starts standard"), dataset() == OWN_DATA))
+
+
+def start_from(is_standard: bool) -> None:
+    """Go back to the standard model or to the paper's. Call this from a callback."""
+    choose(data_key("starts standard"), is_standard)
+    for name in require_source().data.stress_names:
+        session().chosen.pop(column_key("relations", name), None)
+    change_settings({"constant_shape": is_standard, "distribution": DEFAULTS.model.distribution})
+
+
+def current_relations() -> dict[str, str]:
+    data = require_source().data
+    relations: dict[str, str] = _read(SETTING_OPTIONS["relations"], data, opening_settings(data).model.relations)
+    return relations
+
+
+def shape_switch() -> dict[str, Any]:
+    """Arguments for the constant shape's switch. The page address holds its value, but each data set has its own."""
+    key, state = data_key("constant shape"), st.session_state
+    if state.setdefault("shape is for", key) != key:
+        state["constant_shape"], state["shape is for"] = chosen(key, starts_standard()), key
+    return {"key": "constant_shape", "bind": "query-params"}
+
+
+def note_shape() -> None:
+    """Call this once the switch has its value."""
+    choose(data_key("constant shape"), st.session_state["constant_shape"])
 
 
 def settings_without_data() -> Settings:
@@ -68,6 +103,8 @@ def change_settings(values: Mapping[str, Any]) -> None:
             st.session_state[option.address] = (
                 round(value * option.address_scale, 12) if option.address_scale else value
             )
+            if name == "constant_shape":
+                note_shape()
         elif option.form is Form.BY_COLUMN:
             for column, item in value.items():
                 is_level = name == "use" and isinstance(item, str)
@@ -83,6 +120,7 @@ def change_settings(values: Mapping[str, Any]) -> None:
 
 def restore_settings(settings: Settings) -> None:
     """Take over a saved analysis's settings, once its data are the active ones."""
+    choose(data_key("starts standard"), False)
     change_settings({name: settings.get(name) for name in SETTING_OPTIONS})
     show_time_in_roundest_unit()
 

@@ -5,11 +5,11 @@ from collections.abc import Callable
 
 import streamlit as st
 
-from oneshot_core.analysis.claim import Claim
 from oneshot_core.analysis.options import REPORT_OPTIONS
 from oneshot_core.analysis.results import Analysis
 from oneshot_core.analysis.settings import Settings
-from oneshot_core.presentation.claim import reading_label, readings_table
+from oneshot_core.claims.claim import Claim
+from oneshot_core.presentation.claim import models_table, set_aside_label
 from pages.shell.state.session import kept, session
 from pages.shell.state.settings import change_settings, setting_key
 from pages.shell.widgets import show
@@ -19,9 +19,9 @@ _SECONDS_FOR_A_FIELD = 0.5
 
 
 def readings(analysis: Analysis, claim: Claim) -> None:
-    show.table(readings_table(analysis, claim))
+    show.table(models_table(analysis, claim))
     aside = dict(analysis.settings.set_aside)
-    names = {row.name: reading_label(analysis.design, row) for row in claim.may_be_set_aside}
+    names = {name: set_aside_label(analysis, claim, name) for name in claim.names_to_set_aside}
     with st.expander("Set a reading aside", expanded=bool(aside)):
         for name, reason in aside.items():
             with st.container(horizontal=True, vertical_alignment="center"):
@@ -30,7 +30,7 @@ def readings(analysis: Analysis, claim: Claim) -> None:
                 st.button(
                     "Count it again", key=f"count {name}", on_click=change_settings, args=({"set_aside": others},)
                 )
-        counted = [row.name for row in claim.may_be_set_aside if row.counted]
+        counted = [name for name in names if name not in aside]
         with st.form("set aside", border=False), st.container(horizontal=True, vertical_alignment="bottom"):
             st.selectbox(
                 "Reading", counted, format_func=lambda name: names.get(name, name), key="aside name", width=320

@@ -5,8 +5,7 @@ import streamlit as st
 from oneshot_core.analysis.no_failures import Demonstration
 from oneshot_core.presentation import no_failures
 from oneshot_core.presentation.answer import exact_bounds_table
-from oneshot_core.presentation.claim import service_life_sentence
-from oneshot_core.presentation.exports.review import conclusion
+from oneshot_core.presentation.claim import conclusion, service_life_sentence
 from oneshot_core.presentation.figures.assumptions import demonstrated_figure
 from pages.shell.state.cache import current_results
 from pages.shell.tabs.assumed_values import assumed_values

@@ -11,7 +11,7 @@ from oneshot_core.model.relations import RELATIONS
 from oneshot_core.model.specification import ESTIMATE, SHAPE_NAMES, SIGMA, Model
 from oneshot_core.phrases import bare_name, sentence_case
 from pages.shell.state.session import choose, chosen, data_key, require_source, showing
-from pages.shell.state.settings import change_settings, column_key, setting_key
+from pages.shell.state.settings import change_settings, current_relations, setting_key
 from pages.shell.widgets.text import as_markdown
 
 _DUD_KINDS = {"none": "None", ESTIMATE: "Estimate their share", "known": "A known share"}
@@ -38,7 +38,7 @@ def dud_controls() -> None:
 def known_value_fields(place: str, width: int | Literal["stretch"] = "stretch") -> None:
     """A field for each stress's acceleration and for the shape, and for any other value that is known already."""
     data, known = require_source().data, chosen(setting_key("known"), {})
-    relations = {name: relation for name in data.stress_names if (relation := chosen(column_key("relations", name)))}
+    relations = current_relations()
     fields: dict[str, tuple[str, str, dict[str, str]]] = {}
     for name, unit in zip(data.stress_names, data.stress_units, strict=True):
         relation = likely_relation(data, name, relations)

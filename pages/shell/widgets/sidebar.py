@@ -6,20 +6,33 @@ from functools import partial
 import streamlit as st
 
 from oneshot_core.analysis.defaults import mildest_condition, typical_time
+from oneshot_core.analysis.standard import standard_relations, temperatures_without_unit
 from oneshot_core.analysis.times import TIME_UNITS, converted
+from oneshot_core.claims.claim import RULES
 from oneshot_core.data import OneShotData
 from oneshot_core.model.distributions import DISTRIBUTIONS
-from oneshot_core.model.relations import RELATIONS, suggest_relation
+from oneshot_core.model.relations import RELATIONS
 from oneshot_core.model.specification import BY_GROUP
 from oneshot_core.phrases import bare_name
 from oneshot_core.presentation import labels
 from pages.shell.state.examples import examples
 from pages.shell.state.session import OWN_DATA, active_source, choose, chosen, data_key, kept, showing
-from pages.shell.state.settings import DEFAULTS, aged_levels, chosen_level, column_key, setting_key
+from pages.shell.state.settings import (
+    DEFAULTS,
+    aged_levels,
+    chosen_level,
+    column_key,
+    current_relations,
+    note_shape,
+    setting_key,
+    shape_switch,
+    start_from,
+)
 from pages.shell.widgets.assumptions import dud_controls, known_value_fields, other_parameter_field
 from pages.shell.widgets.text import as_markdown
 
 _BOUNDS = {True: "Lower bound", False: "Two-sided"}
+_STARTS = {True: "The standard model", False: "The paper's model"}
 
 
 def draw_sidebar() -> None:
@@ -53,6 +66,7 @@ def draw_sidebar() -> None:
     right.selectbox("Quote", list(_BOUNDS), format_func=_BOUNDS.__getitem__, key="quote", bind="query-params")
     summary = st.container(gap="xxsmall")
     with st.expander("Model"):
+        start = st.container()
         st.radio(
             "Guard against",
             list(labels.OUTLIER_LABELS),
@@ -71,17 +85,27 @@ def draw_sidebar() -> None:
         )
         st.toggle(
             "Constant shape",
-            key="constant_shape",
-            bind="query-params",
             help="The same scatter of log life (σ) at every stress. A known σ or Weibull shape implies it.",
+            **shape_switch(),
         )
+        note_shape()
         if source:
+            with start:
+                _starting_model(source.data)
             _relations(source.data)
             st.toggle(
                 "Extra variation",
                 help="For groups that scatter more than chance allows, as when each is from another lot. "
                 "It widens every interval and test.",
                 **kept(setting_key("extra_variation"), False),
+            )
+            st.selectbox(
+                "Claim rule",
+                RULES,
+                format_func=str.capitalize,
+                help="Weighed averages over the models by how well they fit. Lowest takes the lowest bound of any that "
+                "the data cannot rule out; it fails more good products, and is kept to reproduce older reports.",
+                **kept(setting_key("claim_rule"), DEFAULTS.claim_rule),
             )
     with summary:
         _model_summary(source.data if source else None)
@@ -137,8 +161,7 @@ def _required_reliability() -> None:
 
 
 def _model_summary(data: OneShotData | None) -> None:
-    state, names = st.session_state, data.stress_names if data else ()
-    relations = [RELATIONS[chosen(column_key("relations", name), "linear")].label for name in names]
+    state, relations = st.session_state, current_relations() if data else {}
     applies = {
         "constant shape": state["constant_shape"],
         "whole groups": state["outliers"] == BY_GROUP,
@@ -148,34 +171,37 @@ def _model_summary(data: OneShotData | None) -> None:
     }
     parts = [
         DISTRIBUTIONS[state["distribution"]].label,
-        *dict.fromkeys(relations),
+        *dict.fromkeys(RELATIONS[relations.get(name, "linear")].label for name in (data.stress_names if data else ())),
         *(name for name in applies if applies[name]),
     ]
     st.caption(" · ".join(parts))
-    if data:
-        _suggest_arrhenius(data)
+
+
+def _starting_model(data: OneShotData) -> None:
+    """Neither is ticked once the distribution, the shape or a relation has been changed from both."""
+    state, relations = st.session_state, current_relations()
+    is_constant, curved = state["constant_shape"], {name: kind for name, kind in relations.items() if kind != "linear"}
+    # A temperature whose unit had to be asked for has no relation of its own among the standard ones.
+    standard = {name: curved[name] for name in temperatures_without_unit(data, {}) if name in curved}
+    matches = {True: is_constant and curved == standard | standard_relations(data), False: not (is_constant or curved)}
+    is_lognormal = state["distribution"] == DEFAULTS.model.distribution
+    st.radio(
+        "Start from",
+        list(_STARTS),
+        None,
+        _STARTS.__getitem__,
+        help="The standard model has a constant shape, Arrhenius for a temperature, and a power law for humidity, "
+        "voltage, current, load or pressure. The paper's is linear in every stress, with a shape that varies.",
+        **showing("start from", next((kind for kind in matches if matches[kind] and is_lognormal), None), start_from),
+    )
 
 
 def _relations(data: OneShotData) -> None:
+    relations = current_relations()
     for name, unit in zip(data.stress_names, data.stress_units, strict=True):
         st.selectbox(
             as_markdown(f"Relation for {bare_name(name, unit)}"),
             list(RELATIONS),
             format_func=lambda kind: RELATIONS[kind].label,
-            **kept(column_key("relations", name), "linear"),
+            **kept(column_key("relations", name), relations.get(name, "linear")),
         )
-
-
-def _suggest_arrhenius(data: OneShotData) -> None:
-    for name, unit, values in zip(data.stress_names, data.stress_units, data.stresses.T, strict=True):
-        key = column_key("relations", name)
-        if chosen(key, "linear") == "linear" and (suggested := suggest_relation(name, unit, values)):
-            st.button(
-                f"Try {RELATIONS[suggested].label}",
-                key=f"suggest {key}",
-                help=as_markdown(f"“{name}” looks like a temperature."),
-                type="tertiary",
-                icon=":material/lightbulb:",
-                on_click=choose,
-                args=(key, suggested),
-            )

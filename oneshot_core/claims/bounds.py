@@ -1,7 +1,6 @@
 """Lower bounds under any fit of one table, each worked out once."""
 
-from collections.abc import Callable, Hashable
-from typing import Any, NamedTuple, TypeVar
+from typing import NamedTuple
 
 import numpy as np
 
@@ -12,10 +11,8 @@ from oneshot_core.inference.intervals import confidence_interval
 from oneshot_core.inference.levels import Levels
 from oneshot_core.inference.profile import profile_roots
 from oneshot_core.inference.quantities import Quantity, Reliability, at_use, use_of
+from oneshot_core.memo import Memo
 
-Result = TypeVar("Result")
-
-_MOST_KEPT = 400
 _HIGHEST_LEVEL = 1 - 1e-9
 
 
@@ -31,27 +28,18 @@ class Bounds:
     """The rivals do not depend on β, so their bounds outlast a move of the slider."""
 
     def __init__(self) -> None:
-        self._kept: dict[Hashable, Any] = {}
+        self._memo = Memo()
 
     def profile(self, fit: Fit, quantity: Quantity, level: float) -> Bound:
         """At the worst level of any factor that the quantity does not name."""
-        return self._once(_profile, fit, quantity, level)
+        return self._memo.call(_profile, fit, quantity, level)
 
     def calibrated(self, fit: Fit, quantity: Quantity, level: float, runs: int, seed: int) -> Bound:
-        return self._once(_calibrated, fit, quantity, level, runs, seed)
+        return self._memo.call(_calibrated, fit, quantity, level, runs, seed)
 
     def left_out(self, fit: Fit, bound: Bound, level: float, is_calibrated: bool) -> LeftOut:
         """Without each group in turn. A calibrated bound on reliability passes its correction on to the refits."""
-        return self._once(_left_out, fit, bound, level, is_calibrated)
-
-    def _once(self, work: Callable[..., Result], *arguments: Hashable) -> Result:
-        key = (work, arguments)
-        if key not in self._kept:
-            if len(self._kept) >= _MOST_KEPT:
-                del self._kept[next(iter(self._kept))]
-            self._kept[key] = work(*arguments)
-        result: Result = self._kept[key]
-        return result
+        return self._memo.call(_left_out, fit, bound, level, is_calibrated)
 
 
 def _profile(fit: Fit, quantity: Quantity, level: float) -> Bound:

@@ -1,12 +1,12 @@
 """The candidate models side by side."""
 
-from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from typing import Self
 
 import numpy as np
 
-from oneshot_core.data import OneShotData, varies
+from oneshot_core.claims.candidates import Variant, other_relations, shape_may_vary
+from oneshot_core.data import OneShotData
 from oneshot_core.diagnostics.findings import Mission
 from oneshot_core.diagnostics.refusals import fit_or_refuse, prepare
 from oneshot_core.errors import InputError, NoEstimateError, OneShotError
@@ -15,9 +15,7 @@ from oneshot_core.inference.intervals import Interval, confidence_interval
 from oneshot_core.inference.quantities import Quantity
 from oneshot_core.model.design import Design
 from oneshot_core.model.distributions import DISTRIBUTIONS
-from oneshot_core.model.relations import RELATIONS, suggest_relation
-from oneshot_core.model.specification import BY_DEVICE, SHAPE_NAMES, SIGMA, WEIBULL_SHAPE, Model
-from oneshot_core.model.terms import SHAPE, Stress
+from oneshot_core.model.specification import BY_DEVICE, SHAPE_NAMES, Model
 
 # Models within this much AIC of the best are not told apart by the data.
 CLOSE_AIC = 4.0
@@ -80,47 +78,15 @@ class Candidates:
             self._fitted[model] = _candidate(self.design.source, model, self.design.scatter.dispersion)
         return self._fitted[model]
 
-    @property
-    def shape_may_vary(self) -> bool:
-        is_settled = any(known.parameter.part == SHAPE for known in self.design.known)
-        return not is_settled and any(varies(values) for values in self.design.aged.stresses.T)
-
     def for_comparison(self) -> list[Candidate]:
         """Each distribution with constant and varying shape, then the user's model under other relations."""
-        model = self.design.model
-        shaped = [
-            under(model, name, constant)
+        shapes = (False, True) if shape_may_vary(self.design) else (None,)
+        variants = [
+            Variant(name, constant_shape=constant)
             for name, family in DISTRIBUTIONS.items()
-            for constant in ((False, True) if family.has_shape and self.shape_may_vary else (model.constant_shape,))
+            for constant in (shapes if family.has_shape else (None,))
         ]
-        return [self.of(each) for each in (*shaped, *(other for _, _, other in self.other_relations(model)))]
-
-    def other_relations(self, model: Model) -> Iterator[tuple[Stress, str, Model]]:
-        """One stress at a time: linear, and Arrhenius for a temperature or else a power law.
-
-        A known value means something else under another relation, so its stress has no rival, and a known baseline
-        leaves none at all.
-        """
-        design = self.design
-        settled = {known.parameter.term for known in design.known}
-        if not design.life.has_free_baseline or (design.shape_varies and not design.shape.has_free_baseline):
-            return
-        for stress in (stress for stress in design.stresses if stress not in settled):
-            values = design.aged.stress(stress.name)
-            arrhenius = (
-                stress.relation_name if stress.relation.unit else suggest_relation(stress.name, stress.unit, values)
-            )
-            for relation in ("linear", arrhenius or "power"):
-                if relation != stress.relation_name and values.min() > RELATIONS[relation].floor:
-                    yield stress, relation, replace(model, relations={**model.relations, stress.name: relation})
-
-
-def under(model: Model, distribution: str, constant_shape: bool) -> Model:
-    """A known Weibull shape goes to another distribution as its σ."""
-    known = dict(model.known)
-    if WEIBULL_SHAPE in known and distribution != model.distribution:
-        known[SIGMA] = 1 / known.pop(WEIBULL_SHAPE)
-    return replace(model, distribution=distribution, constant_shape=constant_shape, known=known)
+        return [self.of(each.applied_to(self.design.model)) for each in (*variants, *other_relations(self.design))]
 
 
 def _candidate(data: OneShotData, model: Model, dispersion: float) -> Candidate:

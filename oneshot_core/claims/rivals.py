@@ -1,4 +1,4 @@
-"""The other readings of a table, and which of them the data cannot rule out. None depends on the user's β."""
+"""The rival models of the lowest rule, and which of them the data cannot rule out. None depends on the user's β."""
 
 from collections.abc import Collection, Iterator
 from dataclasses import dataclass, replace
@@ -6,9 +6,10 @@ from enum import StrEnum
 
 import numpy as np
 
+from oneshot_core.claims.candidates import Variant, other_relations, shape_may_vary
+from oneshot_core.claims.comparison import CLOSE_AIC, Candidate, Candidates
 from oneshot_core.data import OneShotData
 from oneshot_core.diagnostics.checks import Checks, fits_adequately
-from oneshot_core.diagnostics.comparison import CLOSE_AIC, Candidate, Candidates, under
 from oneshot_core.diagnostics.goodness import goodness_of_fit
 from oneshot_core.diagnostics.lots import PooledCheck
 from oneshot_core.diagnostics.refusals import explain_no_minimum, fit_or_refuse, prepare
@@ -17,10 +18,11 @@ from oneshot_core.estimation.fitting import Fit, fit_batch
 from oneshot_core.estimation.objective import Objective
 from oneshot_core.inference.extra_variation import dispersions
 from oneshot_core.lazy import lazy
+from oneshot_core.memo import Memo
 from oneshot_core.model.distributions import DISTRIBUTIONS
-from oneshot_core.model.specification import BY_DEVICE, ESTIMATE, Model
+from oneshot_core.model.specification import BY_DEVICE, Model
 
-LIKELIHOOD, WHOLE_GROUPS_FIT, SCATTERED = "likelihood", "whole-groups", "extra-variation"
+AS_CHOSEN, CHOSEN_WITH_DUDS = Variant(), Variant(with_duds=True)
 # With the few degrees of freedom of most tests, a stricter test of scatter misses too many unequal lots.
 _SCATTERED_PVALUE, _FACTOR_PVALUE = 0.2, 0.05
 # With two levels of a stress every relation fits alike.
@@ -28,7 +30,7 @@ _TIED_AIC = 1e-6
 
 
 class Standing(StrEnum):
-    """Why a reading counts, or does not."""
+    """Why a rival counts, or does not."""
 
     ALWAYS = "always"
     CLOSE = "close"
@@ -44,71 +46,83 @@ class Standing(StrEnum):
         return self in {Standing.ALWAYS, Standing.CLOSE, Standing.BETTER, Standing.CHECK_FIRED}
 
 
+class Role(StrEnum):
+    """The rows that are not a candidate model at β = 0. The values are their names."""
+
+    OWN = "own"
+    WHOLE_GROUPS = "whole-groups"
+    CALIBRATED = "calibrated"
+    TESTED_HERE = "tested"
+
+
 @dataclass(frozen=True, eq=False)
 class Rival:
-    """`behind` is how far its AIC is above the best, and `pvalue` that of its check. `factor` is a pooled column
-    whose worst level it takes. `reason` says why there is no fit.
+    """A `variant` of the chosen model at β = 0, unless it has a `role`.
+
+    `behind` is how far its AIC is above the best, and `pvalue` that of its check. `reason` says why there is no fit.
     """
 
-    name: str
+    variant: Variant
     model: Model
     fit: Fit | None
     standing: Standing
     behind: float | None = None
     pvalue: float | None = None
-    factor: str | None = None
     reason: str = ""
+    role: Role | None = None
 
     @property
-    def kind(self) -> str:
-        """Its name, without the column or model that follows a colon."""
-        return self.name.partition(":")[0]
+    def name(self) -> str:
+        return self.role.value if self.role else self.variant.name
+
+    @property
+    def is_likelihood(self) -> bool:
+        """Whether it is the chosen model at β = 0."""
+        return self.role is None and self.variant == AS_CHOSEN
 
 
 class Rivals:
     def __init__(self, candidates: Candidates, checks: Checks, pooled: list[PooledCheck]) -> None:
         self.candidates, self.checks, self.pooled = candidates, checks, pooled
         self.model = candidates.design.model
-        self._judged: dict[frozenset[str], list[Rival]] = {}
+        self._memo = Memo()
 
     def judged(self, set_aside: Collection[str]) -> list[Rival]:
-        """A reading that is set aside rules no other out."""
-        key = frozenset(set_aside)
-        if key not in self._judged:
-            models = self._by_aic(key)
-            found = [*models, *self._by_checks(models, key)]
-            self._judged[key] = [
-                replace(rival, standing=Standing.SET_ASIDE) if rival.name in key else rival for rival in found
-            ]
-        return self._judged[key]
+        """Every rival with its standing. One that is set aside does not count as the best that others fall behind."""
+        return self._memo.call(self._judge, frozenset(set_aside))
+
+    def _judge(self, set_aside: frozenset[str]) -> list[Rival]:
+        models = self._by_aic(set_aside)
+        found = [*models, *self._by_checks(models, set_aside)]
+        return [replace(rival, standing=Standing.SET_ASIDE) if rival.name in set_aside else rival for rival in found]
 
     @lazy
-    def _models(self) -> dict[str, tuple[Candidate, bool]]:
-        """By name, each with whether it changes an engineering assumption."""
-        model, found = self.model, {LIKELIHOOD: (self.candidates.of(self.model), False)}
-        bases = {"": model}
+    def _models(self) -> dict[Variant, Candidate]:
+        model, design = self.model, self.candidates.design
+        found, dud_settings = {AS_CHOSEN: self.candidates.of(model)}, [False]
         if model.duds is None:
-            with_duds = self._fitted(replace(model, duds=ESTIMATE))
-            found["duds"] = (with_duds, False)
-            # Where duds are the better story, the other assumptions have to be tried with them too.
-            if self._aic_of_all(with_duds) < self._aic_of_all(found[LIKELIHOOD][0]):
-                bases["+duds"] = with_duds.model
-        for suffix, base in bases.items():
-            for name in DISTRIBUTIONS:
-                if name != model.distribution and not (suffix and name == "exponential"):
-                    found[name + suffix] = (self._fitted(under(base, name, base.constant_shape)), False)
-        suffix, base = list(bases.items())[-1]
-        if self.candidates.shape_may_vary and DISTRIBUTIONS[model.distribution].has_shape:
-            name = "varying-shape" if base.constant_shape else "constant-shape"
-            found[name + suffix] = (self.candidates.of(replace(base, constant_shape=not base.constant_shape)), True)
-        for stress, relation, other in self.candidates.other_relations(base):
-            found[f"{relation}:{stress.name}{suffix}"] = (self._fitted(other), True)
+            found[CHOSEN_WITH_DUDS] = self._fitted(CHOSEN_WITH_DUDS.applied_to(model))
+            # Where duds are the better story, the other rivals have to be tried with them too.
+            if self._aic_of_all(found[CHOSEN_WITH_DUDS]) < self._aic_of_all(found[AS_CHOSEN]):
+                dud_settings.append(True)
+        # The model with duds may have fallen back on a constant shape, and its rivals start from that.
+        bases = {with_duds: found[Variant(with_duds=with_duds)].model for with_duds in dud_settings}
+        for with_duds, base in bases.items():
+            for name, family in DISTRIBUTIONS.items():
+                if name != model.distribution and (family.has_shape or not with_duds):
+                    found[Variant(name, with_duds)] = self._fitted(Variant(name).applied_to(base))
+        for with_duds, base in bases.items():
+            if shape_may_vary(design) and design.distribution.has_shape:
+                reshaped = Variant(with_duds=with_duds, constant_shape=not base.constant_shape)
+                found[reshaped] = self.candidates.of(reshaped.applied_to(base))
+            for other in other_relations(design):
+                found[replace(other, with_duds=with_duds)] = self._fitted(other.applied_to(base))
         return found
 
     def _fitted(self, model: Model) -> Candidate:
         """A varying shape often has no estimate where a constant one has, and the rival must not be lost for that."""
         candidate = self.candidates.of(model)
-        if candidate.likelihood or model.constant_shape or not self.candidates.shape_may_vary:
+        if candidate.likelihood or model.constant_shape or not shape_may_vary(self.candidates.design):
             return candidate
         simpler = self.candidates.of(replace(model, constant_shape=True))
         return simpler if simpler.likelihood else candidate
@@ -124,20 +138,20 @@ class Rivals:
         """Flagged groups were no outliers if another model fits well with them all."""
         if not len(self.checks.outliers):
             return False
-        best = min((candidate for candidate, _ in self._models.values()), key=self._aic_of_all)
+        best = min(self._models.values(), key=self._aic_of_all)
         return best.model == self.model or best.likelihood is None or not fits_adequately(best.likelihood)
 
     @lazy
-    def _aics(self) -> dict[str, float]:
+    def _aics(self) -> dict[Variant, float]:
         """An outlier sways AIC, so the models are compared without the flagged groups."""
-        aics = {name: self._aic_of_all(candidate) for name, (candidate, _) in self._models.items()}
+        aics = {variant: self._aic_of_all(candidate) for variant, candidate in self._models.items()}
         if not self.has_outliers:
             return aics
         without = {
-            name: self._aic_without_outliers(candidate.likelihood)
-            if candidate.likelihood and aics[name] < np.inf
+            variant: self._aic_without_outliers(candidate.likelihood)
+            if candidate.likelihood and aics[variant] < np.inf
             else np.inf
-            for name, (candidate, _) in self._models.items()
+            for variant, candidate in self._models.items()
         }
         return without if min(without.values()) < np.inf else aics
 
@@ -150,64 +164,61 @@ class Rivals:
         return deviance / ours.scatter.dispersion + 2 * design.size
 
     def _by_aic(self, set_aside: frozenset[str]) -> list[Rival]:
+        def least(aics: dict[Variant, float]) -> float:
+            return min((aic for variant, aic in aics.items() if not variant.is_among(set_aside)), default=np.inf)
+
         aics = self._aics
-        if "duds" in set_aside:
-            set_aside |= {name for name in aics if name.endswith("+duds")}
-        best = min((aic for name, aic in aics.items() if name not in set_aside), default=np.inf)
-        if best == np.inf:
-            aics = {name: np.inf if each.aic is None else each.aic for name, (each, _) in self._models.items()}
-            best = min((aic for name, aic in aics.items() if name not in set_aside), default=np.inf)
+        if least(aics) == np.inf:
+            aics = {variant: np.inf if each.aic is None else each.aic for variant, each in self._models.items()}
         rivals = []
-        for name, (candidate, is_assumption) in self._models.items():
-            behind = aics[name] - best if aics[name] < np.inf else np.inf
+        for variant, candidate in self._models.items():
+            behind = aics[variant] - least(aics) if aics[variant] < np.inf else np.inf
             if candidate.likelihood is None:
                 reason = str(explain_no_minimum(candidate.design, 0.0)) if candidate.design else candidate.reason
-                rivals.append(Rival(name, candidate.model, None, Standing.NO_FIT, reason=reason))
+                rivals.append(Rival(variant, candidate.model, None, Standing.NO_FIT, reason=reason))
                 continue
-            to_beat = aics["duds" if name.endswith("+duds") else LIKELIHOOD]
-            if name in set_aside:
+            if variant.is_among(set_aside):
                 standing = Standing.SET_ASIDE
-            elif name == LIKELIHOOD:
+            elif variant == AS_CHOSEN:
                 standing = Standing.ALWAYS
             elif behind > CLOSE_AIC:
                 standing = Standing.BEHIND
-            elif is_assumption:
-                standing = Standing.BETTER if aics[name] < to_beat - _TIED_AIC else Standing.NO_BETTER
+            elif variant.relation or variant.constant_shape is not None:
+                is_better = aics[variant] < aics[Variant(with_duds=variant.with_duds)] - _TIED_AIC
+                standing = Standing.BETTER if is_better else Standing.NO_BETTER
             else:
                 standing = Standing.CLOSE
-            rivals.append(Rival(name, candidate.model, candidate.likelihood, standing, behind))
+            rivals.append(Rival(variant, candidate.model, candidate.likelihood, standing, behind))
         return rivals
 
     def _by_checks(self, models: list[Rival], set_aside: frozenset[str]) -> Iterator[Rival]:
         if self.has_outliers and (robust := self.checks.robust):
-            yield Rival(WHOLE_GROUPS_FIT, robust.model, robust, Standing.CHECK_FIRED)
+            yield Rival(AS_CHOSEN, robust.model, robust, Standing.CHECK_FIRED, role=Role.WHOLE_GROUPS)
         counted = [rival for rival in models if rival.standing.counts and rival.fit]
         best = min(counted, key=lambda rival: np.inf if rival.behind is None else rival.behind, default=None)
         if best and best.fit and (pvalue := _scatter_pvalue(best.fit)) < _SCATTERED_PVALUE:
             # The best model is often the hopeful one, so the user's own is widened too while it is in the running.
-            own = [each for each in counted if each.name == LIKELIHOOD and (each.behind or 0) <= CLOSE_AIC]
+            own = [each for each in counted if each.is_likelihood and (each.behind or 0) <= CLOSE_AIC]
             for rival in dict.fromkeys([*own, best]):
-                name = SCATTERED if rival.name == LIKELIHOOD else f"{SCATTERED}:{rival.name}"
+                variant = replace(rival.variant, scattered=True)
                 wider = self.candidates.of(replace(rival.model, extra_variation=True))
                 standing = Standing.CHECK_FIRED if wider.likelihood else Standing.NO_FIT
-                yield Rival(name, wider.model, wider.likelihood, standing, pvalue=pvalue, reason=wider.reason)
-        has_duds = any(rival.name.endswith("+duds") for rival in models) and "duds" not in set_aside
+                yield Rival(variant, wider.model, wider.likelihood, standing, pvalue=pvalue, reason=wider.reason)
+        duds_win = any(rival.variant.with_duds and rival.variant != CHOSEN_WITH_DUDS for rival in models)
+        bases = [AS_CHOSEN, *([CHOSEN_WITH_DUDS] if duds_win and not CHOSEN_WITH_DUDS.is_among(set_aside) else [])]
         for check in self.pooled:
             if check.design and check.test and check.test.pvalue < _FACTOR_PVALUE:
-                source, pvalue = check.design.source, check.test.pvalue
-                yield _worst_level(f"worst:{check.name}", source, self.model, check.name, pvalue)
-                if has_duds:
-                    yield _worst_level(
-                        f"worst:{check.name}+duds", source, self._models["duds"][0].model, check.name, pvalue
-                    )
+                for base in bases:
+                    variant = replace(base, worst_of=check.name)
+                    yield _worst_level(variant, check.design.source, self._models[base].model, check.test.pvalue)
 
 
-def _worst_level(name: str, source: OneShotData, model: Model, factor: str, pvalue: float) -> Rival:
+def _worst_level(variant: Variant, source: OneShotData, model: Model, pvalue: float) -> Rival:
     try:
         fit = fit_or_refuse(prepare(source, model).guarding_against(BY_DEVICE), 0.0)
     except NoEstimateError as refusal:
-        return Rival(name, model, None, Standing.NO_FIT, None, pvalue, factor, str(refusal))
-    return Rival(name, model, fit, Standing.CHECK_FIRED, None, pvalue, factor)
+        return Rival(variant, model, None, Standing.NO_FIT, None, pvalue, str(refusal))
+    return Rival(variant, model, fit, Standing.CHECK_FIRED, None, pvalue)
 
 
 def _scatter_pvalue(fit: Fit) -> float:

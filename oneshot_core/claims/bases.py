@@ -1,0 +1,151 @@
+"""One table under one set of assumptions, and the weighed bounds that it gives."""
+
+from collections.abc import Collection, Sequence
+from dataclasses import dataclass, field, replace
+from typing import NamedTuple, Self
+
+import numpy as np
+
+from oneshot_core.claims.candidates import Variant, shape_is_known
+from oneshot_core.claims.weighing import Weighing
+from oneshot_core.data import Condition, Floats, OneShotData
+from oneshot_core.diagnostics.left_out import WithoutEach
+from oneshot_core.errors import InputError
+from oneshot_core.inference.quantities import BLife, Reliability, at_use
+from oneshot_core.lazy import lazy
+from oneshot_core.memo import Memo
+from oneshot_core.model.building import build_design
+from oneshot_core.model.design import Design
+from oneshot_core.model.specification import BY_DEVICE, ESTIMATE, Model
+from oneshot_core.model.terms import Factor
+
+Claimable = Reliability | BLife
+WEIGHED_DISTRIBUTIONS = ("lognormal", "weibull", "loglogistic")
+_MOST_LEFT_OUT, _FEWEST_LEFT_OUT, _LEAVE_OUT_BUDGET = 40, 1, 20_000
+
+
+class Found(NamedTuple):
+    """A bound, with its quantity at the levels for which it holds."""
+
+    quantity: Claimable
+    low: float
+
+
+def weighed_design(source: OneShotData, model: Model) -> Design:
+    """With every level of each factor, and with the rows at time zero unless the user has ruled duds out."""
+    plain = replace(
+        model, outliers=BY_DEVICE, extra_variation=False, duds=ESTIMATE if model.duds is None else model.duds
+    )
+    design = build_design(source, plain, keeps=lambda factor, level: True)
+    if not design.life.has_free_baseline or (design.shape_varies and not design.shape.has_free_baseline):
+        raise InputError(
+            f"The weighed claim cannot take the baseline {'b0' if design.life.has_free_baseline else 'a0'} as known, "
+            "since it means something else in each model that is weighed. Clear it, or choose the claim rule “lowest”."
+        )
+    return design
+
+
+def weighed_variants(design: Design) -> list[Variant]:
+    """Three distributions, each without and with duds, but for what the user knows."""
+    is_settled = shape_is_known(design) or not design.distribution.has_shape
+    return [
+        Variant(distribution, with_duds)
+        for distribution in ((design.model.distribution,) if is_settled else WEIGHED_DISTRIBUTIONS)
+        for with_duds in ((False, True) if design.model.estimates_duds else (False,))
+    ]
+
+
+@dataclass(frozen=True, eq=False)
+class Basis:
+    """`variants` are the models that are weighed, in the order of `weighing.models`.
+
+    If a factor's levels are fitted `apart`, the weighing has a table for each of its `levels`, and no such factor.
+    """
+
+    variants: tuple[Variant, ...]
+    weighing: Weighing
+    apart: str | None = None
+    levels: tuple[str, ...] = ()
+    _found: Memo = field(default_factory=Memo, repr=False)
+
+    @classmethod
+    def of(cls, source: OneShotData, model: Model, set_aside: Collection[str] = (), apart: str | None = None) -> Self:
+        others = tuple(factor for factor in source.factors if factor.name != apart)
+        design = weighed_design(replace(source, factors=others) if apart else source, model)
+        variants = tuple(
+            each
+            for each in weighed_variants(design)
+            if not (each.is_among(set_aside) or each.distribution in set_aside)
+        )
+        if not variants:
+            raise InputError("Every model is set aside, so there is none to make a claim with. Count one again.")
+        if design.model.estimates_duds and not any(each.with_duds for each in variants):
+            # Ruling out duds rules out the failures at time zero, as a known rate of 0 does.
+            design = weighed_design(design.source, replace(model, duds=0.0))
+        without_duds = replace(design.model, duds=None) if design.model.estimates_duds else design.model
+        models = [variant.applied_to(without_duds) for variant in variants]
+        if apart is None:
+            return cls(variants, Weighing.of(design, models))
+        category = source.factor(apart).take(design.counted)
+        levels = tuple(source.factor(apart).take(source.time > 0).present)
+        counts = design.counts * np.column_stack([category.is_level(level) for level in levels])
+        return cls(variants, Weighing.of(design, models, counts), apart, levels)
+
+    @property
+    def design(self) -> Design:
+        return self.weighing.design
+
+    @property
+    def best(self) -> Variant:
+        """The model of least AIC."""
+        return self.variants[int(self.weighing.best[0])]
+
+    @lazy
+    def deviances(self) -> dict[Variant, float]:
+        return dict(zip(self.variants, self.weighing.deviances.sum(axis=1).tolist(), strict=True))
+
+    def bound(self, quantity: Claimable, level: float) -> Found:
+        """At the level with the lowest bound, for each factor whose level the quantity does not name."""
+        return self._found.get((quantity, level), lambda: self._at_worst_levels(quantity, level))
+
+    def without_each(self, quantity: Claimable, level: float) -> WithoutEach | None:
+        """For every group of a small table; of a large one, for those whose survivors most exceed the best fit's."""
+        design, weighing, data = self.design, self.weighing, self.design.data
+        if self.apart or len(data) < 2:
+            return None
+        count = int(np.clip(_LEAVE_OUT_BUDGET // len(data), _FEWEST_LEFT_OUT, _MOST_LEFT_OUT))
+        spared = data.devices * -np.expm1(-weighing.best_hazards[:, 0]) - data.failures
+        groups = np.sort(np.argsort(-spared, kind="stable")[:count])
+        without = Weighing.of(design, weighing.models, design.counts * (np.arange(len(data))[:, None] != groups))
+        return WithoutEach(data, groups, bounds_from(without, quantity, [quantity.use], level)[0])
+
+    def alone(self, variant: Variant) -> Self:
+        """With only one of its models."""
+        model = self.weighing.models[self.variants.index(variant)]
+        return type(self)((variant,), Weighing.of(self.design, [model], self.weighing.counts), self.apart, self.levels)
+
+    def _at_worst_levels(self, quantity: Claimable, level: float) -> Found:
+        design, use = self.design, dict(quantity.use)
+        asked = use.pop(self.apart, None) if self.apart else None
+        own_level = Factor(self.apart or "", "", self.levels).level_called(asked)
+        named = {term.name: term.level_called(use.get(term.name)) for term in design.factors}
+        open_factors = [term for term in design.factors if named[term.name] is None]
+        use |= named | {term.name: term.levels[0] for term in open_factors}
+        design.at(use)
+        tables = [self.levels.index(own_level)] if own_level in self.levels else range(len(self.levels) or 1)
+        # Several factors are settled in turn, and the first ones again once the others are.
+        choices = [[{term.name: each} for each in term.levels] for term in (*open_factors, *open_factors[:-1])]
+        for changes in choices or [[{}]]:
+            lows = bounds_from(self.weighing, quantity, [use | change for change in changes], level)[:, tables]
+            worst, table = np.unravel_index(lows.argmin(), lows.shape)
+            use |= changes[worst]
+        if self.apart:
+            use[self.apart] = self.levels[tables[table]]
+        return Found(at_use(quantity, use), float(lows.min()))
+
+
+def bounds_from(weighing: Weighing, quantity: Claimable, uses: Sequence[Condition], level: float) -> Floats:
+    """The weighed bound on a quantity at each of some use conditions (rows), for each table (columns)."""
+    if isinstance(quantity, Reliability):
+        return weighing.reliability_bounds(uses, quantity.time, level)
+    return weighing.life_bounds(uses, 1 - quantity.percent / 100, level)

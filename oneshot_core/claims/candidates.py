@@ -1,0 +1,110 @@
+"""The candidate models that both rules draw on, each as a change to the model that the user chose."""
+
+from collections.abc import Collection, Iterator
+from dataclasses import dataclass, replace
+
+from oneshot_core.data import varies
+from oneshot_core.model.design import Design
+from oneshot_core.model.known import KnownValue, with_known
+from oneshot_core.model.relations import RELATIONS, suggest_relation
+from oneshot_core.model.specification import ESTIMATE, SIGMA, WEIBULL_SHAPE, Model
+from oneshot_core.model.terms import SHAPE
+
+WITH_DUDS = "duds"
+
+
+@dataclass(frozen=True)
+class Variant:
+    """How a candidate differs from the chosen model. What is None or False is as chosen.
+
+    Attributes
+    ----------
+    distribution : str
+    with_duds : bool
+        It estimates the share of duds.
+    constant_shape : bool
+    relation : (stress, relation)
+    freed : KnownValue
+        It estimates this value, which the chosen model assumes.
+    worst_of : str
+        It takes this pooled column as a factor, and answers for its worst level.
+    apart : str
+        It fits each level of this factor on its own.
+    scattered : bool
+        It allows for extra variation.
+    """
+
+    distribution: str | None = None
+    with_duds: bool = False
+    constant_shape: bool | None = None
+    relation: tuple[str, str] | None = None
+    freed: KnownValue | None = None
+    worst_of: str | None = None
+    apart: str | None = None
+    scattered: bool = False
+
+    @property
+    def name(self) -> str:
+        """What users call it in flags, JSON and saved analyses, so these spellings must stay."""
+        parts = [self.distribution] if self.distribution else []
+        if self.constant_shape is not None:
+            parts.append("constant-shape" if self.constant_shape else "varying-shape")
+        if self.relation:
+            parts.append(f"{self.relation[1]}:{self.relation[0]}")
+        if self.freed:
+            parts.append(f"estimate:{self.freed.name}")
+        if self.worst_of:
+            parts.append(f"worst:{self.worst_of}")
+        if self.apart:
+            parts.append(f"apart:{self.apart}")
+        if self.with_duds:
+            parts.append(WITH_DUDS)
+        name = "+".join(parts)
+        if self.scattered:
+            return f"extra-variation:{name}" if name else "extra-variation"
+        return name or "likelihood"
+
+    def is_among(self, set_aside: Collection[str]) -> bool:
+        """Setting the duds aside takes every candidate that estimates them."""
+        return self.name in set_aside or (self.with_duds and WITH_DUDS in set_aside)
+
+    def applied_to(self, model: Model) -> Model:
+        if self.freed:
+            model = with_known(model, self.freed, None)
+        known = dict(model.known)
+        if WEIBULL_SHAPE in known and self.distribution not in {None, model.distribution}:
+            known[SIGMA] = 1 / known.pop(WEIBULL_SHAPE)
+        return replace(
+            model,
+            distribution=self.distribution or model.distribution,
+            duds=ESTIMATE if self.with_duds else model.duds,
+            constant_shape=model.constant_shape if self.constant_shape is None else self.constant_shape,
+            relations={**model.relations, **dict([self.relation] if self.relation else [])},
+            known=known,
+            extra_variation=model.extra_variation or self.scattered,
+        )
+
+
+def shape_is_known(design: Design) -> bool:
+    return any(known.parameter.part == SHAPE for known in design.known)
+
+
+def shape_may_vary(design: Design) -> bool:
+    return not shape_is_known(design) and any(varies(values) for values in design.aged.stresses.T)
+
+
+def other_relations(design: Design) -> Iterator[Variant]:
+    """One stress at a time: linear, and Arrhenius for a temperature or else a power law.
+
+    A known value means something else under another relation, so its stress has no other, and a known baseline leaves
+    none at all.
+    """
+    settled = {known.parameter.term for known in design.known}
+    if not design.life.has_free_baseline or (design.shape_varies and not design.shape.has_free_baseline):
+        return
+    for stress in (stress for stress in design.stresses if stress not in settled):
+        values = design.aged.stress(stress.name)
+        arrhenius = stress.relation_name if stress.relation.unit else suggest_relation(stress.name, stress.unit, values)
+        for relation in ("linear", arrhenius or "power"):
+            if relation != stress.relation_name and values.min() > RELATIONS[relation].floor:
+                yield Variant(relation=(stress.name, relation))

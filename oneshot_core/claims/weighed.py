@@ -1,0 +1,225 @@
+"""The weighed rule: one bound from all the candidate models, under assumptions that are stated and tested."""
+
+from collections.abc import Collection, Iterator
+from dataclasses import dataclass, field, replace
+from typing import NamedTuple
+
+import numpy as np
+
+from oneshot_core.claims.assumptions import Assumption, Judge, Judgement, alternatives
+from oneshot_core.claims.bases import Basis, Claimable, Found, weighed_design, weighed_variants
+from oneshot_core.claims.candidates import WITH_DUDS, Variant
+from oneshot_core.claims.claim import WEIGHED, Claim, ClaimRequest
+from oneshot_core.data import OneShotData
+from oneshot_core.diagnostics.direct_evidence import Evidence, contradicting_evidence
+from oneshot_core.diagnostics.findings import Finding
+from oneshot_core.diagnostics.left_out import WithoutEach
+from oneshot_core.diagnostics.remedies import estimate_instead, take_factor
+from oneshot_core.errors import InputError
+from oneshot_core.inference.intervals import tail_share
+from oneshot_core.inference.levels import Levels
+from oneshot_core.inference.quantities import BLife, Quantity, Reliability, at_use, require_percent, require_time
+from oneshot_core.inference.success_run import SuccessRun
+from oneshot_core.lazy import lazy
+from oneshot_core.model.building import build_design
+from oneshot_core.model.design import Design
+from oneshot_core.model.specification import Model
+
+_JUST_BEFORE = 1 - 1e-6
+# Findings on the chosen model that the weighed models or the stated assumptions answer.
+_ANSWERED = {
+    *("scatter", "extra_variation", "wide_bound", "bound_contradicted"),
+    *("assumed", "contradicted", "factor_matters", "pooled"),
+}
+# Findings that bear on the estimate alone.
+_NO_CAUTION = {"unstable", "few_outcomes", "too_many_discounted", "no_spare_groups"}
+
+
+class ModelAlone(NamedTuple):
+    """A model's weight, and the claim if it were the only one. It has neither if it is set aside."""
+
+    variant: Variant
+    weight: float | None
+    low: float | None
+
+
+@dataclass(frozen=True, eq=False)
+class WeighedRule:
+    """The rule on one table, which has no excluded groups. None of it depends on β, the guard or a seed."""
+
+    source: OneShotData
+    model: Model
+    set_aside: frozenset[str] = frozenset()
+
+    @lazy
+    def basis(self) -> Basis | None:
+        """None if nothing failed: then the exact bound stands."""
+        if not self.source.failures.any():
+            return None
+        basis = Basis.of(self.source, self.model, self.set_aside)
+        return basis if basis.design.data.failures.any() or not SuccessRun.applies_to(self._chosen) else None
+
+    @property
+    def design(self) -> Design:
+        return self.basis.design if self.basis else self._chosen
+
+    @lazy
+    def variants(self) -> list[Variant]:
+        """The models that are weighed, and those that are set aside."""
+        return weighed_variants(weighed_design(self.source, self.model)) if self.basis else []
+
+    @lazy
+    def weights(self) -> dict[Variant, float]:
+        basis = self.basis
+        return dict(zip(basis.variants, basis.weighing.weights.sum(axis=(0, 2)).tolist(), strict=True)) if basis else {}
+
+    @lazy
+    def assumptions(self) -> list[Assumption]:
+        others = alternatives(replace(self.design, model=self.model))
+        if self.basis is None:
+            return [Assumption(alternative, Judgement.CANNOT_TELL) for alternative in others]
+        return list(map(Judge(self.source, self.model, self.set_aside, self.basis), others))
+
+    def gives_up(self, assumption: Assumption) -> bool:
+        """Whether the data contradict it, and the user has not set its alternative aside."""
+        return assumption.judgement is Judgement.CONTRADICTED and not assumption.alternative.is_among(self.set_aside)
+
+    def claim_on(self, quantity: Quantity, request: ClaimRequest) -> "WeighedClaim":
+        """The lowest of the weighed bound and those under the alternatives to contradicted assumptions."""
+        tail_share(request.level, one_sided=True)
+        if not isinstance(quantity, Reliability | BLife):
+            raise InputError(
+                "The weighed claim is on reliability or a B-life, since a mean life hangs on ages that no test "
+                "reaches. Ask for the median, BLife(50), or choose the claim rule “lowest”."
+            )
+        if self.basis is None:
+            return WeighedClaim(quantity, request, self, self._exact(quantity, request.level))
+        if isinstance(quantity, Reliability):
+            require_time(quantity.time)
+        else:
+            require_percent(quantity.percent)
+        found, set_by = self.basis.bound(quantity, request.level), None
+        for assumption in self.assumptions:
+            if self.gives_up(assumption):
+                other = assumption.bound(quantity, request.level)
+                if other and other.low < found.low:
+                    found, set_by = other, assumption
+        found, evidence = self._checked_against_the_devices(found, request.level)
+        return WeighedClaim(quantity, request, self, found, set_by, evidence)
+
+    def _checked_against_the_devices(self, found: Found, level: float) -> tuple[Found, Evidence | None]:
+        """If the devices tested at this very condition contradict the bound, they speak for themselves."""
+        quantity, last = found.quantity, None
+        while evidence := contradicting_evidence(self.design, quantity, found.low):
+            if isinstance(quantity, Reliability):
+                return Found(quantity, evidence.lower_bound(level)), evidence
+            found, last = Found(quantity, evidence.oldest * _JUST_BEFORE), evidence
+            if not found.low:
+                break
+        return found, last
+
+    def _exact(self, quantity: Claimable, level: float) -> Found:
+        levels = Levels(SuccessRun(self._chosen))
+        settled = at_use(quantity, levels.settled(quantity, level, one_sided=True)[0])
+        return Found(settled, levels.lower_bound(settled, level, one_sided=True))
+
+    @lazy
+    def _chosen(self) -> Design:
+        return build_design(self.source, self.model)
+
+
+@dataclass(frozen=True, eq=False)
+class WeighedClaim(Claim):
+    """`quantity` is as it was asked, and `found` names the levels for which the bound holds.
+
+    The bound is that of the alternative to the assumption `set_by`, or that of the `evidence`, if either is given.
+    """
+
+    quantity: Claimable
+    weighed: WeighedRule = field(repr=False)
+    found: Found
+    set_by: Assumption | None = None
+    evidence: Evidence | None = None
+    rule = WEIGHED
+
+    @property
+    def lower_bound(self) -> float:
+        return self.found.low
+
+    @property
+    def contradicted(self) -> list[Assumption]:
+        """The assumptions that the data contradict, whether or not the user has set their alternatives aside."""
+        return [each for each in self.weighed.assumptions if each.judgement is Judgement.CONTRADICTED]
+
+    def under(self, assumption: Assumption) -> float | None:
+        """The bound under an assumption's alternative."""
+        found = assumption.bound(self.quantity, self.request.level)
+        return found.low if found else None
+
+    @lazy
+    def models_alone(self) -> list[ModelAlone]:
+        basis, weights, found = self.weighed.basis, self.weighed.weights, []
+        for variant in self.weighed.variants:
+            weight = weights.get(variant)
+            alone = basis.alone(variant).bound(self.quantity, self.request.level) if basis and weight else None
+            found.append(ModelAlone(variant, weight, alone.low if alone else None))
+        return found
+
+    def beside(self, findings: list[Finding]) -> list[Finding]:
+        said = [_contradiction(each, self.weighed.gives_up(each), each is self.set_by) for each in self.contradicted]
+        if self.evidence:
+            said.insert(0, Finding("claim_from_devices", {"evidence": self.evidence}))
+        return [*said, *self._unanswered(findings)]
+
+    def provisos(self, findings: list[Finding]) -> list[Finding]:
+        return [each for each in self._unanswered(findings) if each.serious]
+
+    def _unanswered(self, findings: list[Finding]) -> Iterator[Finding]:
+        counts_time_zero = self.weighed.design.model.has_duds
+        for finding in findings:
+            if self.weighed.basis is None:
+                yield finding
+            elif finding.code in {"estimators_disagree", "outliers"}:
+                yield Finding("outliers", {"groups": finding.facts["groups"], "effect": "counted"}, serious=False)
+            elif finding.code == "duds":
+                yield replace(finding, facts={**finding.facts, "lows": None}, serious=False)
+            elif finding.code not in _ANSWERED and not (finding.code == "baseline" and counts_time_zero):
+                yield replace(finding, serious=False) if finding.code in _NO_CAUTION else finding
+
+    @property
+    def names_to_set_aside(self) -> list[str]:
+        variants = self.weighed.variants
+        distributions = list(dict.fromkeys(each.distribution or "" for each in variants))
+        with_duds = [each.name for each in variants if each.with_duds]
+        return [
+            *([WITH_DUDS] if with_duds else []),
+            *(distributions if len(distributions) > 1 else []),
+            *with_duds,
+            *(each.alternative.name for each in self.weighed.assumptions),
+        ]
+
+    @lazy
+    def without_each(self) -> WithoutEach | None:
+        basis = self.set_by.basis if self.set_by else self.weighed.basis
+        return basis.without_each(self.found.quantity, self.request.level) if basis and not self.evidence else None
+
+    def without_lines(self, lines: Collection[int]) -> "WeighedClaim":
+        """The claim if the groups on these lines were excluded."""
+        source = self.weighed.source
+        rule = replace(self.weighed, source=source.take(~np.isin(source.lines, list(lines))))
+        return rule.claim_on(self.quantity, self.request)
+
+
+def _contradiction(assumption: Assumption, is_given_up: bool, sets_claim: bool) -> Finding:
+    alternative = assumption.alternative
+    facts = {
+        "alternative": alternative,
+        "pvalue": assumption.pvalue,
+        "is_given_up": is_given_up,
+        "sets_claim": sets_claim,
+    }
+    remedies = (
+        *([take_factor(alternative.worst_of)] if alternative.worst_of else []),
+        *([estimate_instead(alternative.freed)] if alternative.freed else []),
+    )
+    return Finding("assumption_contradicted", facts, remedies if is_given_up else (), serious=is_given_up)

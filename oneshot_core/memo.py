@@ -1,0 +1,37 @@
+"""Results that are worked out once."""
+
+from collections import OrderedDict
+from collections.abc import Callable, Hashable
+from threading import Lock
+from typing import Any, TypeVar
+
+Result = TypeVar("Result")
+
+
+class Memo:
+    """The results most recently asked for, by key.
+
+    Threads may share one, as the overlapping runs of a dashboard's tab do. Neither waits while the other computes, so
+    both may compute the same result; the first to finish is kept.
+    """
+
+    def __init__(self, most: int = 400) -> None:
+        self._most, self._results, self._lock = most, OrderedDict[Hashable, Any](), Lock()
+
+    def get(self, key: Hashable, compute: Callable[[], Result]) -> Result:
+        result: Result
+        with self._lock:
+            if key in self._results:
+                self._results.move_to_end(key)
+                result = self._results[key]
+                return result
+        computed = compute()
+        with self._lock:
+            result = self._results.setdefault(key, computed)
+            if len(self._results) > self._most:
+                self._results.popitem(last=False)
+        return result
+
+    def call(self, function: Callable[..., Result], *arguments: Hashable) -> Result:
+        """For a pure function."""
+        return self.get((function, arguments), lambda: function(*arguments))

@@ -1,0 +1,63 @@
+"""An assumption and its alternative, each as a clause."""
+
+from oneshot_core.claims.candidates import Variant
+from oneshot_core.model.design import Design
+from oneshot_core.model.relations import RELATIONS, Relation
+from oneshot_core.model.terms import DUDS
+from oneshot_core.phrases import quote
+from oneshot_core.presentation import labels
+
+_PLURALS = {"lot": "lots", "batch": "batches", "supplier": "suppliers", "site": "sites", "plant": "plants"}
+_SPREAD_CHANGES = "the spread of life changes with stress"
+
+
+def assumption_text(design: Design, alternative: Variant) -> str:
+    """What the model assumes, where `alternative` would assume something else."""
+    if alternative.relation:
+        stress = next(each for each in design.stresses if each.name == alternative.relation[0])
+        return _follows(stress.relation, stress.title)
+    if alternative.distribution:
+        return "the failure rate is constant"
+    if known := alternative.freed:
+        if known.parameter.part == DUDS and not known.value:
+            return "there are no duds"
+        return f"the {labels.known_label(known)} is {labels.known_text(known)}"
+    if alternative.apart:
+        return f"the {_levels(alternative.apart)} differ only in length of life"
+    if alternative.worst_of:
+        return f"the {_levels(alternative.worst_of)} are alike"
+    return _SPREAD_CHANGES if alternative.constant_shape else _one_way_of_failing(design)
+
+
+def alternative_text(design: Design, alternative: Variant) -> str:
+    if alternative.relation:
+        name, relation = alternative.relation
+        return _follows(RELATIONS[relation], labels.stress_name(design.source, name))
+    if alternative.distribution:
+        return "the failure rate changes with age"
+    if known := alternative.freed:
+        return f"the {labels.known_label(known)} is left to the data"
+    if alternative.apart:
+        return f"each of the {_levels(alternative.apart)} ages in its own way"
+    if alternative.worst_of:
+        return f"the worst of the {_levels(alternative.worst_of)} stands for all"
+    return f"there is {_one_way_of_failing(design)}" if alternative.constant_shape else _SPREAD_CHANGES
+
+
+def _follows(relation: Relation, stress: str) -> str:
+    if relation.unit:
+        return f"life follows Arrhenius in {stress}"
+    return (
+        f"log life is linear in {stress}"
+        if relation is RELATIONS["linear"]
+        else f"life follows a power law in {stress}"
+    )
+
+
+def _one_way_of_failing(design: Design) -> str:
+    are_temperatures = all(stress.relation.unit for stress in design.stresses)
+    return f"one way of failing at all {'temperatures' if are_temperatures else 'stresses'}"
+
+
+def _levels(column: str) -> str:
+    return _PLURALS.get(column.casefold(), f"levels of {quote(column)}")
