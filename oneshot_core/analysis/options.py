@@ -34,6 +34,11 @@ def _duds(text: str) -> str | float | None:
         raise InputError(f"“{text}” is not none, {ESTIMATE}, or a share such as 0.01.") from None
 
 
+def _line_and_reason(text: str) -> tuple[int, str]:
+    line, reason = split_pair(text)
+    return whole_number(line), reason
+
+
 MODEL_OPTIONS = (
     Option("beta", "--beta", "0 (maximum likelihood) to 1, or auto", "B|auto", parse=_number_or(AUTO), address="beta"),
     Option("distribution", "--distribution", "of lifetimes", choices=list(DISTRIBUTIONS), address="distribution"),
@@ -69,6 +74,16 @@ MODEL_OPTIONS = (
     Option("outliers", "--outliers", "what β guards against", choices=OUTLIER_KINDS, address="outliers"),
     Option(
         "excluded", "--exclude-line", "leave out the group on line N", "N", Form.MANY, whole_number, per_data_set=True
+    ),
+    Option(
+        "exclusion_reasons",
+        "--exclude-reason",
+        "why line N is left out, for the report",
+        "N=REASON",
+        Form.MANY,
+        _line_and_reason,
+        lambda pair: f"{pair[0]}={pair[1]}",
+        per_data_set=True,
     ),
 )
 QUESTION_OPTIONS = (
@@ -116,4 +131,5 @@ REPORT_OPTIONS = tuple(
         "remarks": "Remarks",
     }.items()
 )
-SETTING_OPTIONS = {option.name: option for option in (*MODEL_OPTIONS, *QUESTION_OPTIONS, *REPORT_OPTIONS)}
+APPENDIX = Option("appendix", "--appendix", "end the report with its appendix", form=Form.SWITCH)
+SETTING_OPTIONS = {option.name: option for option in (*MODEL_OPTIONS, *QUESTION_OPTIONS, *REPORT_OPTIONS, APPENDIX)}

@@ -7,6 +7,7 @@ from typing import Any
 
 import numpy as np
 
+from oneshot_core.analysis.edits import Edit
 from oneshot_core.analysis.plan_request import PlanRequest
 from oneshot_core.analysis.settings import Settings
 from oneshot_core.analysis.source import Source
@@ -56,6 +57,7 @@ def save_analysis(source: Source, settings: Settings) -> bytes:
             "pooled_columns": [_pooled_content(column) for column in data.pooled_columns],
         },
         "table": vars(source.table),
+        "edits": source.edits,
     }
     header = {"format": FORMAT, "format_version": FORMAT_VERSION, "saved_by": __version__}
     text = json.dumps(header | {"checksum": _checksum(content), "analysis": content}, ensure_ascii=False)
@@ -100,8 +102,8 @@ def _from_format_1(content: dict[str, Any]) -> dict[str, Any]:
 
 
 def _from_format_2(content: dict[str, Any]) -> dict[str, Any]:
-    """Its release had one claim rule, which a signed figure must keep."""
-    return content | {"settings": content["settings"] | {"claim_rule": LOWEST}}
+    """Its release had one claim rule, which a signed figure must keep, and kept no record of edited cells."""
+    return content | {"edits": [], "settings": content["settings"] | {"claim_rule": LOWEST}}
 
 
 def _category_content(category: Category) -> dict[str, Any]:
@@ -162,7 +164,10 @@ def _restore(content: dict[str, Any]) -> tuple[Source, Settings]:
         if pooled is None
         else replace(data, pooled_columns=tuple(map(_pooled, pooled)))
     )
-    source = Source(str(content["name"]), table, data, options, is_file=False, credit=str(content["credit"]))
+    edits = tuple(Edit(*edit) for edit in content["edits"])
+    source = Source(
+        str(content["name"]), table, data, options, is_file=False, credit=str(content["credit"]), edits=edits
+    )
     plan = settings.get("plan") and PlanRequest.restored(settings["plan"])
     return source, Settings(**(settings | {"model": Model(**settings["model"]), "plan": plan}))
 

@@ -23,7 +23,8 @@ _OF_THE_MODEL = {member.name for member in fields(Model)}
 
 @dataclass(frozen=True)
 class Settings:
-    """`use` is empty and `time` None until they are known. `excluded` holds groups' line numbers.
+    """`use` is empty and `time` None until they are known. `excluded` holds groups' line numbers, and
+    `exclusion_reasons` (line, reason) for some of them.
 
     `constraints` are the rows of the user's own Wald test: (coefficients by parameter, value). `set_aside` holds
     (name, reason) for the models that the claim leaves out on engineering grounds. The texts are for the report.
@@ -49,12 +50,17 @@ class Settings:
     remarks: str = ""
     plan: PlanRequest | None = None
     claim_rule: str = LOWEST
+    exclusion_reasons: tuple[tuple[int, str], ...] = ()
+    appendix: bool = True
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "use", FrozenDict(self.use))
         object.__setattr__(self, "excluded", tuple(sorted(set(self.excluded))))
         object.__setattr__(self, "constraints", tuple((FrozenDict(row), value) for row, value in self.constraints))
         object.__setattr__(self, "set_aside", tuple(dict(self.set_aside).items()))
+        object.__setattr__(self, "exclusion_reasons", tuple(sorted(dict(self.exclusion_reasons).items())))
+        if stray := [line for line, _ in self.exclusion_reasons if line not in self.excluded]:
+            raise InputError(f"Line {stray[0]} has a reason for its exclusion, but is not excluded. Exclude it too.")
         for name, reason in self.set_aside:
             if not reason.strip():
                 raise InputError(f"The model “{name}” is set aside with no reason. Give one; the report prints it.")

@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass, field
 
+from oneshot_core.analysis.edits import Edit
 from oneshot_core.data import OneShotData
 from oneshot_core.lazy import lazy
 from oneshot_core.reading import ReadOptions, Table
@@ -21,6 +22,7 @@ class Source:
     credit: str = ""
     # Spares a large table a second reading.
     known_reading: Reading | None = None
+    edits: tuple[Edit, ...] = ()
 
     @property
     def title(self) -> str:

@@ -6,6 +6,7 @@ from pathlib import Path
 from typing import Any
 
 from oneshot_core.analysis.options import (
+    APPENDIX,
     AUTO,
     MODEL_OPTIONS,
     QUESTION_OPTIONS,
@@ -24,7 +25,9 @@ from oneshot_core.reading.records import ReadOptions
 
 def add_arguments(parser: argparse.ArgumentParser, defaults: Settings) -> None:
     parser.add_argument("file", type=Path, metavar="FILE", help="CSV, TSV, text, xlsx, xls, ods, or a saved analysis")
-    add_options(parser, {"model": MODEL_OPTIONS, "question": QUESTION_OPTIONS, "report": REPORT_OPTIONS}, defaults)
+    add_options(
+        parser, {"model": MODEL_OPTIONS, "question": QUESTION_OPTIONS, "report": (*REPORT_OPTIONS, APPENDIX)}, defaults
+    )
     add = parser.add_argument_group("output").add_argument
     add("--json", action="store_true", help="print strict JSON")
     add(

@@ -1,0 +1,63 @@
+"""The four figures that the Estimate page and the report open on. Each keeps its name and place everywhere."""
+
+import math
+from typing import NamedTuple
+
+from oneshot_core.analysis.answers import Answers, ModelAnswers
+from oneshot_core.analysis.results import Analysis
+from oneshot_core.presentation import claim as claims
+from oneshot_core.presentation import formats, labels
+
+_NONE = "none"
+
+
+class Tile(NamedTuple):
+    """`met` is given on the claim's tile alone, and only if a reliability is required."""
+
+    name: str
+    value: str
+    remark: str
+    met: bool | None = None
+
+
+def claim_tile(answers: Answers) -> Tile:
+    claim, required = answers.claim, answers.settings.required
+    assert claim is not None
+    name = f"Claim, {formats.percent(claim.request.level)} confidence"
+    value = f"≥ {claims.low_text(claim).removeprefix('> ')}" if claim.lower_bound else _NONE
+    if required is None or claim.met is None:
+        return Tile(name, value, "No requirement given")
+    verdict = "Met" if claim.met else "Not demonstrated"
+    return Tile(name, value, f"{verdict}: {formats.given(required)}", claim.met)
+
+
+def service_life_tile(answers: Answers) -> Tile:
+    required = answers.settings.required
+    if required is None:
+        return Tile("Service life", formats.MISSING, "Needs a requirement")
+    return Tile("Service life", claims.service_life_text(answers), f"at {formats.given(required)}")
+
+
+def estimate_tile(answers: Answers) -> Tile:
+    if not isinstance(answers, Analysis):
+        return Tile("Estimate", _NONE, "Not from these data")
+    value = answers.lead.value(answers.fit)
+    text = labels.value_text(answers.lead, value) if math.isfinite(value) else _NONE
+    return Tile("Estimate", text, f"β = {answers.fit.beta:g}")
+
+
+def own_bound_tile(answers: Answers) -> Tile:
+    """One-sided like the claim, whatever the intervals elsewhere are."""
+    name = "Model’s own bound"
+    if not isinstance(answers, ModelAnswers):
+        return Tile(name, _NONE, "Needs an estimate")
+    if isinstance(answers, Analysis) and answers.contradiction(answers.lead):
+        return Tile(name, _NONE, "The data contradict it")
+    low = answers.levels.lower_bound(answers.lead, answers.settings.level, one_sided=True)
+    value = f"≥ {labels.low_text(answers.lead, low).removeprefix('> ')}" if low else _NONE
+    return Tile(name, value, answers.design.distribution.label)
+
+
+def tiles(answers: Answers) -> list[Tile]:
+    """The use condition must be known."""
+    return [claim_tile(answers), service_life_tile(answers), estimate_tile(answers), own_bound_tile(answers)]
