@@ -104,6 +104,11 @@ class Visitor:
     def headline(self) -> Locator:
         return self.page.locator(".st-key-headline")
 
+    @property
+    def tiles(self) -> Locator:
+        """The claim, the service life, the estimate and the model's own bound."""
+        return self.page.locator(".st-key-tiles").get_by_test_id("stColumn")
+
     def go(self, title: str) -> None:
         with self.rerun():
             self.page.get_by_role("link", name=title, exact=True).first.click()
@@ -129,8 +134,8 @@ class Visitor:
         with self.rerun():
             self.page.get_by_role("option", name=option).first.click()
 
-    def fill(self, label: str, value: float) -> None:
-        field = self.page.get_by_role("spinbutton", name=label).first
+    def fill(self, label: str, value: float | str) -> None:
+        field = self.page.get_by_role("spinbutton", name=label).or_(self.page.get_by_role("textbox", name=label)).first
         field.fill(str(value))
         with self.rerun():
             field.press("Enter")
@@ -147,6 +152,6 @@ class Visitor:
             )
 
     def download(self, name: str) -> bytes:
-        with self.page.expect_download() as started:
+        with self.page.expect_download() as started, self.rerun():
             self.main.get_by_role("button", name=name).first.click()
         return started.value.path().read_bytes()

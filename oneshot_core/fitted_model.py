@@ -120,7 +120,7 @@ class FittedModel(Fit):
         }
         of_the_mission: dict[str, Callable[[Analysis], Figure]] = {
             "beta": lambda each: beta.trade_off_figure(
-                each, lower_bounds_across(each.study.path, each.lead, confidence_level, True)
+                each, lower_bounds_across(each.study.path, each.lead, confidence_level)
             ),
             "reliability": bounds.reliability_figure,
             "claim": lambda each: claim.claim_figure(each, each.claim_on(each.lead)),

@@ -39,7 +39,7 @@ class Option:
     parse, write : callable
         From one value's text to the value, and back.
     address : str, optional
-        The query parameter that holds it in a page's address, multiplied by `address_scale` if that is given.
+        The query parameter that holds it in a page's address.
     per_data_set : bool
         Whether the dashboard keeps it apart for each data set.
     """
@@ -53,7 +53,6 @@ class Option:
     write: Callable[[Any], str] = as_written
     choices: Sequence[str] | None = None
     address: str | None = None
-    address_scale: float | None = None
     per_data_set: bool = False
 
 
@@ -69,6 +68,19 @@ def plain_number(text: str) -> float:
         return float(text)
     except ValueError:
         raise InputError(f"“{text}” is not a plain number. Give one, with no unit.") from None
+
+
+def share(text: str) -> float:
+    """A reliability or a confidence, written as 0.95, 95% or 95.
+
+    A bare number from 1 to 50 stays as it is, to be refused: 1.5 is likelier a slip than 1.5%.
+    """
+    number = text.strip().removesuffix("%")
+    try:
+        value = float(number)
+    except ValueError:
+        raise InputError(f"“{text}” is not a number such as 0.95, 95% or 95.") from None
+    return round(value / 100, 14) if number != text.strip() or value >= 50 else value
 
 
 def whole_number(text: str) -> int:

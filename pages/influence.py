@@ -9,12 +9,13 @@ from oneshot_core.presentation import hypotheses, influence, labels, left_out
 from oneshot_core.presentation.figures.influence import by_group_figure, what_if_figure
 from pages.shell.frame import enter_page
 from pages.shell.state.cache import current_analysis, remember
-from pages.shell.state.exclusions import exclude
 from pages.shell.state.session import data_key, kept
-from pages.shell.tabs.paper_curves import paper_curves
 from pages.shell.widgets import show
+from pages.shell.widgets.excluding import exclude_button
 from pages.shell.widgets.findings import show_findings
 from pages.shell.widgets.pickers import pick_group, pick_quantity
+
+_ON_THE_QUANTITY = "The quantity above"
 
 enter_page()
 analysis = current_analysis()
@@ -27,9 +28,7 @@ groups = each[0].groups
 shown = groups.tolist()
 strongest = int(groups[np.nan_to_num(np.abs(each[0].changes)).argmax()])
 
-with show.tabs(
-    "influence", "Leave one out", "What if", "Influence functions", "On a test", "The paper's curves"
-) as tab:
+with show.tabs("influence", "Leave one out", "What if", "Influence functions") as tab:
     if tab == "Leave one out":
         changes = {result.beta: result.changes for result in each}
         if np.isfinite(list(changes.values())).any():
@@ -37,7 +36,7 @@ with show.tabs(
         show.say(left_out.weakest_bound_sentence(quantity, each[-1].bounds))
         with st.container(horizontal=True, vertical_alignment="bottom"):
             group = pick_group(analysis, "Group", data_key("group"), shown, strongest)
-            st.button("Exclude it from the analysis", on_click=exclude, args=(int(design.data.lines[group]),))
+            exclude_button(int(design.data.lines[group]))
         show.table(left_out.left_out_table(analysis, quantity, each))
     elif tab == "What if":
         group = pick_group(analysis, "Group", data_key("group"), shown, strongest)
@@ -59,20 +58,20 @@ with show.tabs(
             "Each point is an exact refit with that count. "
             "A missing point has no estimate; the flatter the row, the more robust."
         )
-    elif tab == "Influence functions":
-        influences = {fit.beta: observed_influence(fit, quantity.target(design))[groups] for fit in fits}
-        show.chart(by_group_figure(design, groups, influences, "Influence of the observed count"), "functions")
-        show.table(influence.influence_table(analysis.fit, quantity, groups))
-    elif tab == "On a test":
-        tests = {test.question: test for test in [*hypotheses.all_tests(analysis), *hypotheses.value_tests(design)]}
-        test = tests[
-            st.selectbox("Test", list(tests), width=400, **kept(data_key("influenced test"), next(iter(tests)), tests))
-        ]
-        influences = {fit.beta: second_order(fit, test.hypothesis, design.data.fractions)[0][groups] for fit in fits}
-        show.chart(by_group_figure(design, groups, influences, "Second-order influence"), "on a test")
-        show.table(influence.second_order_table(analysis.fit, test, groups))
     else:
-        paper_curves(design.distribution)
+        tests = {test.question: test for test in [*hypotheses.all_tests(analysis), *hypotheses.value_tests(design)]}
+        targets = [_ON_THE_QUANTITY, *tests]
+        target = st.selectbox("On", targets, width=400, **kept(data_key("influenced test"), targets[0], targets))
+        if test := tests.get(target):
+            influences = {
+                fit.beta: second_order(fit, test.hypothesis, design.data.fractions)[0][groups] for fit in fits
+            }
+            show.chart(by_group_figure(design, groups, influences, "Second-order influence"), "on a test")
+            show.table(influence.second_order_table(analysis.fit, test, groups))
+        else:
+            influences = {fit.beta: observed_influence(fit, quantity.target(design))[groups] for fit in fits}
+            show.chart(by_group_figure(design, groups, influences, "Influence of the observed count"), "functions")
+            show.table(influence.influence_table(analysis.fit, quantity, groups))
 
 # After the chart, because the cautions profile a bound that the chart does not need.
 with lead:

@@ -1,16 +1,16 @@
-"""Every interval method side by side, across β, and over time."""
+"""Every interval method side by side, and reliability and the hazard over time."""
 
 import streamlit as st
 
-from oneshot_core.analysis.curves import bounds_along_path
 from oneshot_core.inference.bootstrap import FEWEST_RUNS, LARGEST_SEED, MOST_RUNS
-from oneshot_core.presentation import answer, beta_choice, interval_methods
-from oneshot_core.presentation.figures.beta import bounds_path_figure
+from oneshot_core.presentation import answer, interval_methods, models
 from oneshot_core.presentation.figures.bounds import methods_figure, reliability_figure
+from oneshot_core.presentation.figures.models import hazard_figure
 from pages.shell.frame import enter_page
-from pages.shell.state.cache import current_analysis, current_path, remember
+from pages.shell.state.cache import current_analysis, remember
 from pages.shell.state.session import kept
 from pages.shell.state.settings import DEFAULTS
+from pages.shell.tabs import across_beta
 from pages.shell.widgets import show
 from pages.shell.widgets.findings import show_findings
 from pages.shell.widgets.pickers import pick_quantity
@@ -40,22 +40,13 @@ with st.container(horizontal=True):
 show.headline(remember(answer.headline, analysis, quantity))
 show_findings(analysis, quantity)
 
-with show.tabs("intervals", "Methods", "Across β", "Reliability over time") as tab:
+with show.tabs("intervals", "Methods", "Over time") as tab:
     if tab == "Methods":
         show.chart(remember(methods_figure, analysis, quantity), "methods")
         show.table(remember(interval_methods.methods_table, analysis, quantity))
-    elif tab == "Across β":
-        path = current_path(analysis)
-        bounds = remember(
-            bounds_along_path,
-            path,
-            quantity,
-            settings.level,
-            settings.one_sided,
-            doing="Profiling at every β",
-        )
-        show.chart(bounds_path_figure(path, quantity, bounds, settings.beta), "bounds")
-        show.note(f"{beta_choice.path_sentence(path, quantity)} The bootstrap runs at the current β only.")
+        across_beta.link_to(across_beta.BOUNDS, "These bounds across β")
     else:
         show.chart(remember(reliability_figure, analysis, doing="Profiling at each time"), "curve")
         show.note("The band holds at each time separately, not for the whole curve at once.")
+        show.chart(hazard_figure(analysis), "hazard")
+        show.note(models.hazard_sentence(analysis))

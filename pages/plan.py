@@ -7,7 +7,7 @@ from oneshot_core.errors import InputError
 from oneshot_core.presentation.answer import model_sentence
 from pages.shell.frame import enter_page
 from pages.shell.state.cache import current_results, recommendation, remember_plan
-from pages.shell.state.session import choose
+from pages.shell.state.session import choose, data_key
 from pages.shell.state.settings import settings_without_data
 from pages.shell.tabs import plan_inputs, plan_views
 from pages.shell.widgets import show
@@ -15,7 +15,7 @@ from pages.shell.widgets.text import as_markdown
 
 enter_page()
 request = plan_inputs.current_request()
-choose("plan", request)
+choose(data_key("plan"), request)
 results, entries = st.columns([2, 1], gap="medium")
 with entries, st.container(gap="xsmall"):
     plan_inputs.kind_and_source()

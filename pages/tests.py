@@ -2,17 +2,15 @@
 
 import streamlit as st
 
-from oneshot_core.analysis.curves import requirement_along_path
-from oneshot_core.presentation import beta_choice, hypotheses, requirement
+from oneshot_core.presentation import hypotheses, requirement
 from oneshot_core.presentation.claim import conclusion
 from oneshot_core.presentation.figures import power
-from oneshot_core.presentation.figures.beta import pvalue_path_figure
 from oneshot_core.presentation.figures.fit import fitted_figure
 from pages.shell.frame import enter_page
-from pages.shell.state.cache import current_analysis, current_path, current_verdict, remember
+from pages.shell.state.cache import current_analysis, current_verdict, remember
 from pages.shell.state.session import choose, data_key, kept
 from pages.shell.state.settings import setting_key
-from pages.shell.tabs import hypothesis_builder
+from pages.shell.tabs import across_beta, hypothesis_builder
 from pages.shell.widgets import show
 from pages.shell.widgets.findings import show_findings
 
@@ -44,7 +42,9 @@ with st.container(horizontal=True, vertical_alignment="bottom"):
         **kept(data_key("question"), opening, questions),
     )
     if asked == "equals":
-        test = hypotheses.own_test(design, hypothesis_builder.parameter_equals(design))
+        equals = hypothesis_builder.parameter_equals(design)
+        test = hypotheses.own_test(design, equals)
+        choose(data_key("last test"), (design.names, equals))
 with st.container():
     if asked == "own":
         rows = hypothesis_builder.constraint_rows(design)
@@ -70,34 +70,19 @@ if test:
 elif verdict := current_verdict(analysis):
     required = verdict.test.required
     show.headline(" ".join(reversed(remember(conclusion, analysis))))
-    own_test = f"{requirement.own_test_sentence(analysis, verdict)} The charts are for that model."
+    own_test = f"{requirement.own_test_sentence(analysis, verdict)} The chart is for that model."
 else:
     st.info("Enter the required reliability in the sidebar, such as 0.95.")
     st.stop()
 show_findings(analysis, beside_claim=test is None)
 
-with show.tabs("tests", "Across β", "What it could have detected") as tab:
-    if tab == "Across β":
-        path = current_path(analysis)
-        if test:
-            pvalues = path.along(test.hypothesis.pvalues)
-        else:
-            pvalues = remember(
-                requirement_along_path,
-                path,
-                analysis.reliability,
-                required,
-                settings.level,
-                doing="Testing at every β",
-            )
-        show.chart(pvalue_path_figure(path, pvalues, 1 - settings.level, settings.beta), "pvalues")
-        show.say(f"{hypotheses.stability_sentence(path, pvalues, settings.level)} {beta_choice.break_sentence(path)}")
-    else:
-        figure, sentence = (
-            power.wald_power_figure(analysis, test) if test else power.requirement_power_figure(analysis, required)
-        )
-        show.chart(figure, "power")
-        show.say(sentence)
+figure, sentence = (
+    power.wald_power_figure(analysis, test) if test else power.requirement_power_figure(analysis, required)
+)
+show.chart(figure, "power")
+show.say(sentence)
+choose(data_key("test across beta"), test.question if test else None)
+across_beta.link_to(across_beta.TESTS, "This test across β")
 if test is None:
     show.note(own_test)
 if (results := hypotheses.tests_table(analysis)).rows:

@@ -11,7 +11,7 @@ from oneshot_core.estimation.fitting import Estimates, Fit
 from oneshot_core.estimation.objective import cost_of
 from oneshot_core.estimation.path import BetaPath
 from oneshot_core.inference.influence import what_if
-from oneshot_core.inference.intervals import SIMULATED_METHODS, bounds, lower_bound_level
+from oneshot_core.inference.intervals import SIMULATED_METHODS, bounds
 from oneshot_core.inference.quantities import BLife, Quantity, Reliability, log_lives, reliability_at
 from oneshot_core.inference.requirement import requirement_pvalues
 from oneshot_core.inference.targets import HazardTarget
@@ -82,18 +82,17 @@ def bounds_along_path(path: BetaPath, quantity: Quantity, level: float, one_side
     }
 
 
-def lower_bounds_across(path: BetaPath, quantity: Quantity, level: float, one_sided: bool) -> Floats:
-    """The profile lower bound at some of the path's β, including both sides of a jump; NaN at the others."""
+def lower_bounds_across(path: BetaPath, quantity: Quantity, level: float) -> Floats:
+    """The one-sided profile bound at some of the path's β, including both sides of a jump; NaN at the others."""
     count = int(np.clip(_PATH_BUDGET // cost_of(path.estimates.design), _FEWEST_PATH_POINTS, _PATH_POINTS))
     jumps = np.flatnonzero(path.jumps)[:_FEWEST_PATH_POINTS]
     picked = np.union1d(
         np.linspace(0, len(path.betas) - 1, count).round().astype(np.int64), [*jumps, *(jumps + 1)]
     ).astype(np.int64)
     picked, lows = picked[path.estimates.found[picked]], np.full(len(path.betas), np.nan)
-    lower_level = lower_bound_level(level, one_sided)
-    lows[picked] = bounds(
-        path.estimates.take(picked), quantity.target(path.estimates.design), "profile", lower_level, True
-    )[0]
+    lows[picked] = bounds(path.estimates.take(picked), quantity.target(path.estimates.design), "profile", level, True)[
+        0
+    ]
     return lows
 
 

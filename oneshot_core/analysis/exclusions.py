@@ -32,14 +32,15 @@ class Exclusion:
 
     line: int
     conditions: frozenset[tuple[str, Any]] | None
+    reason: str = ""
 
     @classmethod
-    def of(cls, source: Source, line: int) -> Self:
+    def of(cls, source: Source, line: int, reason: str = "") -> Self:
         data = source.data
         if not source.row_a_device:
-            return cls(line, None)
+            return cls(line, None, reason)
         group = data.lines.tolist().index(line)
-        return cls(line, frozenset({data.time_name: float(data.time[group]), **data.condition(group)}.items()))
+        return cls(line, frozenset({data.time_name: float(data.time[group]), **data.condition(group)}.items()), reason)
 
     def lines_in(self, source: Source) -> list[int]:
         """Where its devices' groups start as the table is read now. A new factor or stress may have split it."""

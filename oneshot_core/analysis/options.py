@@ -7,7 +7,7 @@ from collections.abc import Callable
 
 from oneshot_core.claims.claim import RULES
 from oneshot_core.errors import InputError
-from oneshot_core.flags import Form, Option, as_written, plain_number, split_pair, whole_number
+from oneshot_core.flags import Form, Option, as_written, plain_number, share, split_pair, whole_number
 from oneshot_core.model.distributions import DISTRIBUTIONS
 from oneshot_core.model.relations import RELATIONS
 from oneshot_core.model.specification import ESTIMATE, OUTLIER_KINDS
@@ -98,12 +98,12 @@ QUESTION_OPTIONS = (
     Option(
         "time", "--time", "the mission time, in the file's unit or with its own, such as 10y", "T", per_data_set=True
     ),
-    Option("level", "--level", "the confidence level", parse=plain_number, address="confidence", address_scale=100),
+    Option("level", "--level", "the confidence level, as 0.9, 90% or 90", parse=share, address="confidence"),
     Option(
         "one_sided", "--one-sided", "lower bounds instead of two-sided intervals", form=Form.SWITCH, address="quote"
     ),
     Option("percent", "--b-life", "which B-life to give", "PERCENT", parse=plain_number),
-    Option("required", "--require", "test that reliability is at least R", "R", parse=plain_number, per_data_set=True),
+    Option("required", "--require", "test that reliability is at least R", "R", parse=share, per_data_set=True),
     Option("bootstrap_runs", "--bootstrap-runs", "tables to draw", "N", parse=whole_number),
     Option("seed", "--seed", "of the bootstrap and the calibration", parse=whole_number),
     Option(
@@ -117,7 +117,7 @@ QUESTION_OPTIONS = (
         per_data_set=True,
     ),
     Option("claim_rule", "--claim-rule", "how the claim is made", choices=RULES, per_data_set=True),
-    Option("plan", None),
+    Option("plan", None, per_data_set=True),
     Option("constraints", None, form=Form.MANY, per_data_set=True),
 )
 # Each one's help is its label in the report.

@@ -21,7 +21,8 @@ def read_again(source: Source, settings: Settings, changes: ReadOptions) -> tupl
         options = options.with_role(column, role)
     reading = interpret(source.table, options)
     changed = replace(source, options=options, data=reading.require(), known_reading=reading)
-    excluded = []
+    excluded, reasons = [], dict(settings.exclusion_reasons)
+    moved_reasons = []
     for line in settings.excluded:
         if not (lines := Exclusion.of(source, line).lines_in(changed)):
             raise InputError(
@@ -29,6 +30,7 @@ def read_again(source: Source, settings: Settings, changes: ReadOptions) -> tupl
                 "Analyse the lab's file instead."
             )
         excluded += lines
+        moved_reasons += [(each, reasons[line]) for each in lines if line in reasons]
     data = changed.data
     use = {
         name: value
@@ -36,4 +38,6 @@ def read_again(source: Source, settings: Settings, changes: ReadOptions) -> tupl
         if name in (data.factor_names if isinstance(value, str) else data.stress_names)
     }
     relations = {name: relation for name, relation in settings.model.relations.items() if name in data.stress_names}
-    return changed, settings.changed({"excluded": excluded, "use": use, "relations": relations})
+    return changed, settings.changed(
+        {"excluded": excluded, "exclusion_reasons": moved_reasons, "use": use, "relations": relations}
+    )

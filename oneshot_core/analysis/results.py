@@ -6,7 +6,6 @@ from oneshot_core.analysis.answers import ModelAnswers, Verdict
 from oneshot_core.analysis.settings import Settings
 from oneshot_core.analysis.study import Study
 from oneshot_core.claims.claim import Claim
-from oneshot_core.claims.comparison import Compared, compare
 from oneshot_core.claims.lowest import LowestRule
 from oneshot_core.claims.weighed import WeighedRule
 from oneshot_core.data import OneShotData
@@ -95,9 +94,6 @@ class Analysis(ModelAnswers):
             return None
         hypothesis = linear_hypothesis(self.design, constraints)
         return hypothesis if hypothesis.is_testable(self.fit.estimates)[0] else None
-
-    def compare_models(self, quantity: Quantity) -> list[Compared]:
-        return compare(self.study.candidates.for_comparison(), self.fit.beta, quantity, self.mission)
 
     @property
     def compared_fits(self) -> list[Fit]:

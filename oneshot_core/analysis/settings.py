@@ -69,7 +69,7 @@ class Settings:
         if not LOWEST_ONE_SIDED_LEVEL <= self.level < 1:
             raise InputError(
                 f"The confidence level is {100 * self.level:g}%; it must be at least 50% and below 100%. "
-                "For 90%, enter 90 in the dashboard, --level 0.9 on the command line, or 0.9 in Python."
+                "For 90%, give 0.9."
             )
         require_percent(self.percent)
         require_runs(self.bootstrap_runs, self.seed)

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 from oneshot_core.analysis.exclusions import without_lines
 from oneshot_core.claims.bounds import Bounds
-from oneshot_core.claims.comparison import Candidates
+from oneshot_core.claims.fitted import Candidates
 from oneshot_core.claims.rivals import Rivals
 from oneshot_core.data import OneShotData
 from oneshot_core.diagnostics.assumptions import Contradictions, contradictions

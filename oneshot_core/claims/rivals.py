@@ -7,7 +7,7 @@ from enum import StrEnum
 import numpy as np
 
 from oneshot_core.claims.candidates import Variant, other_relations, shape_may_vary
-from oneshot_core.claims.comparison import CLOSE_AIC, Candidate, Candidates
+from oneshot_core.claims.fitted import CLOSE_AIC, Candidate, Candidates
 from oneshot_core.data import OneShotData
 from oneshot_core.diagnostics.checks import Checks, fits_adequately
 from oneshot_core.diagnostics.goodness import goodness_of_fit

@@ -1,10 +1,8 @@
 """The weighed rule: one bound from all the candidate models, under assumptions that are stated and tested."""
 
-from collections.abc import Collection, Iterator
+from collections.abc import Iterator
 from dataclasses import dataclass, field, replace
 from typing import NamedTuple
-
-import numpy as np
 
 from oneshot_core.claims.assumptions import Assumption, Judge, Judgement, alternatives
 from oneshot_core.claims.bases import Basis, Claimable, Found, weighed_design, weighed_variants
@@ -21,6 +19,7 @@ from oneshot_core.inference.levels import Levels
 from oneshot_core.inference.quantities import BLife, Quantity, Reliability, at_use, require_percent, require_time
 from oneshot_core.inference.success_run import SuccessRun
 from oneshot_core.lazy import lazy
+from oneshot_core.memo import Memo
 from oneshot_core.model.building import build_design
 from oneshot_core.model.design import Design
 from oneshot_core.model.specification import Model
@@ -50,6 +49,7 @@ class WeighedRule:
     source: OneShotData
     model: Model
     set_aside: frozenset[str] = frozenset()
+    _others: Memo = field(default_factory=lambda: Memo(8), init=False, repr=False)
 
     @lazy
     def basis(self) -> Basis | None:
@@ -79,6 +79,10 @@ class WeighedRule:
         if self.basis is None:
             return [Assumption(alternative, Judgement.CANNOT_TELL) for alternative in others]
         return list(map(Judge(self.source, self.model, self.set_aside, self.basis), others))
+
+    def without_line(self, line: int) -> "WeighedRule":
+        """The rule if the group on a line were excluded."""
+        return self._others.get(line, lambda: replace(self, source=self.source.take(self.source.lines != line)))
 
     def gives_up(self, assumption: Assumption) -> bool:
         """Whether the data contradict it, and the user has not set its alternative aside."""
@@ -202,12 +206,6 @@ class WeighedClaim(Claim):
     def without_each(self) -> WithoutEach | None:
         basis = self.set_by.basis if self.set_by else self.weighed.basis
         return basis.without_each(self.found.quantity, self.request.level) if basis and not self.evidence else None
-
-    def without_lines(self, lines: Collection[int]) -> "WeighedClaim":
-        """The claim if the groups on these lines were excluded."""
-        source = self.weighed.source
-        rule = replace(self.weighed, source=source.take(~np.isin(source.lines, list(lines))))
-        return rule.claim_on(self.quantity, self.request)
 
 
 def _contradiction(assumption: Assumption, is_given_up: bool, sets_claim: bool) -> Finding:

@@ -41,11 +41,7 @@ class BetaPath:
 
     @lazy
     def efficiency(self) -> Floats:
-        """Generalised variance of maximum likelihood over that at β, per parameter, both at β's estimate."""
-        found = self.estimates.only_found()
-        likelihood = covariances(Objective.of(found.design, np.zeros(len(found))), found.theta)[1]
-        log_volumes = [np.linalg.slogdet(invertible(matrix).T)[1] for matrix in (likelihood, found.covariance)]
-        return self.estimates.placed(np.exp((log_volumes[0] - log_volumes[1]) / found.design.size))
+        return self.along(efficiencies)
 
     def mean_squared_error(self, pilot: float) -> Floats:
         """Warwick and Jones's criterion, in standardised stresses and plain log time."""
@@ -78,6 +74,13 @@ class BetaPath:
     def _best(self, criterion: Floats) -> float:
         """The smallest β that is best up to rounding, as every β is when the fit is exact."""
         return float(self.betas[np.argmax(criterion <= np.nanmin(criterion) * (1 + 1e-8) + 1e-10)])
+
+
+def efficiencies(found: Estimates) -> Floats:
+    """For each fit, the generalised variance of maximum likelihood over its own, per parameter, at its estimate."""
+    likelihood = covariances(Objective.of(found.design, np.zeros(len(found))), found.theta)[1]
+    log_volumes = [np.linalg.slogdet(invertible(matrix).T)[1] for matrix in (likelihood, found.covariance)]
+    return np.asarray(np.exp((log_volumes[0] - log_volumes[1]) / found.design.size))
 
 
 def beta_path(design: Design) -> BetaPath | None:

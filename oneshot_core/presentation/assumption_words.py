@@ -29,6 +29,22 @@ def assumption_text(design: Design, alternative: Variant) -> str:
     return _SPREAD_CHANGES if alternative.constant_shape else _one_way_of_failing(design)
 
 
+def assumption_brief(design: Design, alternative: Variant) -> str:
+    """The same as a noun or two."""
+    if alternative.relation:
+        relation = RELATIONS[design.model.relation(alternative.relation[0])]
+        return (
+            "Arrhenius" if relation.unit else "a linear relation" if relation is RELATIONS["linear"] else "a power law"
+        )
+    if alternative.distribution:
+        return "a constant failure rate"
+    if alternative.freed:
+        return "known values"
+    if column := alternative.apart or alternative.worst_of:
+        return f"like {_PLURALS.get(column.casefold(), 'levels')}"
+    return "a varying shape" if alternative.constant_shape else "one way of failing"
+
+
 def alternative_text(design: Design, alternative: Variant) -> str:
     if alternative.relation:
         name, relation = alternative.relation

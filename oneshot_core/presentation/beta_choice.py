@@ -5,10 +5,12 @@ import numpy as np
 from oneshot_core.analysis.curves import along_path
 from oneshot_core.analysis.results import Analysis
 from oneshot_core.analysis.settings import DEFAULT_BETA
-from oneshot_core.estimation.path import BetaPath
+from oneshot_core.analysis.suspects import Suspect
+from oneshot_core.diagnostics.fit_findings import discounted_groups
+from oneshot_core.estimation.path import BetaPath, efficiencies
 from oneshot_core.inference.quantities import Quantity
-from oneshot_core.phrases import listing
-from oneshot_core.presentation import labels
+from oneshot_core.phrases import listing, on_lines
+from oneshot_core.presentation import formats, labels
 from oneshot_core.presentation.table import Cell, ResultTable
 
 _RULES = {
@@ -26,14 +28,30 @@ def recommendation(path: BetaPath) -> str:
     beta = path.recommended
     efficiency = path.efficiency[np.searchsorted(path.betas, beta)]
     if beta == 0:
-        return (
-            "Recommended β is 0: by the Warwick–Jones rule, a robust "
-            "fit would cost more precision than it removes bias."
-        )
-    return (
-        f"Recommended β is {beta:g}: it best balances bias and variance (Warwick–Jones rule) and keeps "
-        f"{efficiency:.0%} of maximum likelihood's efficiency."
-    )
+        return "Recommended β is 0: a robust fit would cost more precision than it removes bias."
+    return f"Recommended β is {beta:g}: it best balances bias against precision, of which it keeps {efficiency:.0%}."
+
+
+def bargain_sentence(analysis: Analysis) -> str:
+    """What the β in use buys, and what it costs."""
+    fit = analysis.fit
+    if fit.beta == 0:
+        return "Maximum likelihood: every group counts in full, at full precision."
+    lines = fit.design.data.lines[discounted_groups(fit)].tolist()
+    buys = "no group" if not lines else on_lines(lines) if len(lines) <= 3 else formats.count(len(lines), "group")
+    lost = max(1 - float(efficiencies(fit.estimates)[0]), 0.0)
+    return f"Discounts {buys}, and gives up {lost:.0%} of the precision."
+
+
+def suspect_sentence(analysis: Analysis, suspect: Suspect) -> str:
+    data, group = analysis.design.data, suspect.group
+    counts = f"{data.failures[group]:,.0f} of {data.devices[group]:,.0f} failed"
+    name = labels.group(data, group)
+    opening = f"This β discounts {name}" if suspect.is_discounted else f"The group on {name} is an outlier"
+    if suspect.claim_without is None:
+        return f"{opening}: {counts}. There would be no claim without it."
+    low = labels.low_text(analysis.lead, suspect.claim_without)
+    return f"{opening}: {counts}. The claim counts it, and would be {low} without it."
 
 
 def why_beta(analysis: Analysis) -> str:

@@ -48,6 +48,11 @@ def topics(findings: Iterable[Finding]) -> str:
     return listing(dict.fromkeys(_WORDING[finding.code].topic for finding in findings), most=6)
 
 
+def brief(finding: Finding) -> str:
+    """A few words that send the reader to the caution itself."""
+    return f"Caution below: {_WORDING[finding.code].topic}"
+
+
 def exclusion_text(data: OneShotData, lines: tuple[int, ...]) -> str:
     left_out = [labels.group(data, int(index)) for index in np.flatnonzero(np.isin(data.lines, lines))]
     return f"Excluded from the analysis: {listing(left_out, most=6)}."
@@ -126,7 +131,7 @@ def _duds(design: Design, share: float, pvalue: float, lows: Difference | None) 
     effect = f" With them, {_difference(design, lows)}." if lows and differs else ""
     return (
         f"Duds explain these data: about {formats.number(100 * share, digits=2)}% of the devices seem never to have "
-        f"worked ({formats.p_equals(pvalue)}). The chosen model has none, so its estimate can be wrong either way.{effect}"
+        f"worked ({formats.p_equals(pvalue)}). The chosen model has none, so its estimate can be off.{effect}"
     )
 
 

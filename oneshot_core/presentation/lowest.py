@@ -3,7 +3,7 @@
 import math
 
 from oneshot_core.analysis.answers import Answers
-from oneshot_core.claims.comparison import CLOSE_AIC
+from oneshot_core.claims.fitted import CLOSE_AIC
 from oneshot_core.claims.lowest import ClaimRow, LowestClaim
 from oneshot_core.claims.rivals import Role, Standing
 from oneshot_core.inference.quantities import use_of

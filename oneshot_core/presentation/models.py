@@ -1,17 +1,16 @@
-"""Acceleration, the engineering constants of a model, and the comparison of models."""
+"""Acceleration, the hazard, and the engineering constants of a model."""
 
 import math
 
 import numpy as np
 
 from oneshot_core.analysis.results import Analysis
-from oneshot_core.claims.comparison import CLOSE_AIC, Compared
 from oneshot_core.data import Condition
 from oneshot_core.diagnostics.confounding import free_stresses
 from oneshot_core.inference.quantities import AccelerationFactor, Hazard, Parameter, Quantity, Shape
 from oneshot_core.model.specification import DUD_SYMBOL
 from oneshot_core.presentation import formats, labels
-from oneshot_core.presentation.answer import bound_cells, bound_columns, value_cell
+from oneshot_core.presentation.answer import bound_cells, bound_columns
 from oneshot_core.presentation.table import Cell, ResultTable, Shown
 
 _MOST_CONDITIONS = 30
@@ -100,60 +99,6 @@ def acceleration_table(analysis: Analysis, percent: float = 50.0) -> ResultTable
     return ResultTable(
         "Acceleration factors", [*labels.stress_labels(data), "Factor", *bound_columns(False)], rows, note
     )
-
-
-def candidate_label(analysis: Analysis, entry: Compared) -> str:
-    design, model = analysis.design, entry.candidate.model
-    return ", ".join([labels.model_label(design, model), *labels.relation_changes(design, model)])
-
-
-def comparison_sentence(analysis: Analysis, quantity: Quantity, compared: list[Compared]) -> str:
-    swayed = " Outliers sway AIC; exclude them for a fair comparison."
-    return _verdict(analysis, quantity, compared) + (swayed if len(analysis.study.checks.outliers) else "")
-
-
-def _verdict(analysis: Analysis, quantity: Quantity, compared: list[Compared]) -> str:
-    close = [entry.interval for entry in compared if entry.plausible and entry.interval]
-    if len(close) < 2:
-        best = next((candidate_label(analysis, entry) for entry in compared if entry.behind == 0), None)
-        return f"By AIC the data favour one model: {best}." if best else "No model has a likelihood fit to compare."
-    name = labels.in_sentence(labels.quantity_label(analysis.design, quantity))
-    low, high = (labels.value_text(quantity, end(interval.estimate for interval in close)) for end in (min, max))
-    weakest = labels.low_text(quantity, min(interval.low for interval in close))
-    return (
-        f"The data cannot tell {len(close)} of these models apart "
-        f"(AIC within {CLOSE_AIC:g} of the best). They put {name} "
-        f"between {low} and {high}, and the most cautious of their lower bounds at β = {analysis.fit.beta:g} is "
-        f"{weakest}. The claim weighs them by its own rules."
-    )
-
-
-def comparison_table(analysis: Analysis, quantity: Quantity, compared: list[Compared]) -> ResultTable:
-    settings, rows = analysis.settings, []
-    bounds = bound_columns(settings.one_sided)
-    for entry in compared:
-        candidate, interval = entry.candidate, entry.interval
-        criteria = [
-            formats.MISSING if value is None else Shown(value, f"{value:,.1f}")
-            for value in (candidate.aic, candidate.bic)
-        ]
-        answer: list[Cell] = [formats.MISSING] * (1 + len(bounds))
-        if interval:
-            answer = [value_cell(quantity, interval.estimate), *bound_cells(quantity, interval)]
-        remarks = ["In use."] if candidate.model == analysis.design.model else []
-        if candidate.fit and (candidate.fit.rivals or candidate.fit.lower_at_edge):
-            remarks.append("Unstable minimum.")
-        rows.append(
-            [candidate_label(analysis, entry), *criteria, *answer, " ".join([*remarks, candidate.reason]).strip()]
-        )
-    note = (
-        "AIC and BIC come from maximum-likelihood fits; lower is better. "
-        f"Answers are at β = {analysis.fit.beta:g}, with "
-        f"{labels.confidence_label(settings.level, settings.one_sided)}s. "
-        "The claim fits its rivals at β = 0, so its figures can differ."
-    )
-    columns = ["Model", "AIC", "BIC", labels.quantity_label(analysis.design, quantity), *bounds, "Remarks"]
-    return ResultTable("Model comparison", columns, rows, note)
 
 
 def _has_one_shape(analysis: Analysis) -> bool:

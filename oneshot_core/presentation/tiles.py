@@ -24,11 +24,10 @@ def claim_tile(answers: Answers) -> Tile:
     claim, required = answers.claim, answers.settings.required
     assert claim is not None
     name = f"Claim, {formats.percent(claim.request.level)} confidence"
-    value = f"≥ {claims.low_text(claim).removeprefix('> ')}" if claim.lower_bound else _NONE
+    value = f"≥{claims.low_text(claim).removeprefix('> ')}" if claim.lower_bound else _NONE
     if required is None or claim.met is None:
         return Tile(name, value, "No requirement given")
-    verdict = "Met" if claim.met else "Not demonstrated"
-    return Tile(name, value, f"{verdict}: {formats.given(required)}", claim.met)
+    return Tile(name, value, f"{formats.given(required)} {'is met' if claim.met else 'not demonstrated'}", claim.met)
 
 
 def service_life_tile(answers: Answers) -> Tile:
@@ -43,7 +42,7 @@ def estimate_tile(answers: Answers) -> Tile:
         return Tile("Estimate", _NONE, "Not from these data")
     value = answers.lead.value(answers.fit)
     text = labels.value_text(answers.lead, value) if math.isfinite(value) else _NONE
-    return Tile("Estimate", text, f"β = {answers.fit.beta:g}")
+    return Tile("Estimate", text, f"β={answers.fit.beta:g}")
 
 
 def own_bound_tile(answers: Answers) -> Tile:
@@ -54,7 +53,7 @@ def own_bound_tile(answers: Answers) -> Tile:
     if isinstance(answers, Analysis) and answers.contradiction(answers.lead):
         return Tile(name, _NONE, "The data contradict it")
     low = answers.levels.lower_bound(answers.lead, answers.settings.level, one_sided=True)
-    value = f"≥ {labels.low_text(answers.lead, low).removeprefix('> ')}" if low else _NONE
+    value = f"≥{labels.low_text(answers.lead, low).removeprefix('> ')}" if low else _NONE
     return Tile(name, value, answers.design.distribution.label)
 
 

@@ -7,7 +7,7 @@ from oneshot_core.model.distributions import DISTRIBUTIONS
 from oneshot_core.phrases import listing, sentence_case
 from oneshot_core.presentation import formats, labels
 from oneshot_core.presentation.answer import low_cell
-from oneshot_core.presentation.assumption_words import alternative_text, assumption_text
+from oneshot_core.presentation.assumption_words import alternative_text, assumption_brief, assumption_text
 from oneshot_core.presentation.table import Cell, ResultTable, Shown
 
 _JUDGEMENTS = {
@@ -46,6 +46,15 @@ def rests_on_sentence(claim: WeighedClaim) -> str:
     )
     texts = [assumption_text(design, each.alternative) for each in held]
     return f"Rests on: {'; '.join(texts)}." if texts else "Rests on the counts alone, with no engineering assumption."
+
+
+def rests_on_line(claim: WeighedClaim) -> str:
+    """In a dozen words. The Models page has them all."""
+    held = [each.alternative for each in claim.weighed.assumptions if not claim.weighed.gives_up(each)]
+    briefs = dict.fromkeys(assumption_brief(claim.weighed.design, each) for each in held)
+    asides = [f"{formats.count(len(claim.request.set_aside), 'model')} set aside"] if claim.request.set_aside else []
+    parts = [*asides, *briefs]
+    return f"Rests on {listing(parts, most=3)}." if parts else "Rests on the counts alone."
 
 
 def judgement_text(assumption: Assumption) -> str:

@@ -1,29 +1,35 @@
 """What surrounds every page: navigation, the sidebar, the data set's name, and errors in plain words."""
 
-import runpy
 from collections.abc import Sequence
+from contextlib import suppress
 from contextvars import ContextVar
 from importlib.resources import files
 from pathlib import Path
 
 import streamlit as st
+from streamlit.delta_generator import DeltaGenerator
 
+from oneshot_core.analysis.results import Analysis
 from oneshot_core.errors import NoEstimateError, OneShotError
 from oneshot_core.phrases import on_lines
+from oneshot_core.presentation import formats
+from oneshot_core.presentation.beta_choice import bargain_sentence
 from oneshot_core.presentation.cautions import exclusion_text
-from pages.shell.state.cache import OnlyBounds
+from pages.shell.state.cache import OnlyBounds, current_answers
 from pages.shell.state.draft import carry_on_from, pending_sentence
 from pages.shell.state.earlier import forget_earlier, on_offer
-from pages.shell.state.exclusions import exclude_only, excluded_lines, lost_exclusions
+from pages.shell.state.exclusions import exclude_only, excluded_lines, exclusion_reasons, lost_exclusions
+from pages.shell.state.reloading import keep_across_reloads
 from pages.shell.state.session import active_source, chosen
 from pages.shell.state.settings import setting_key
-from pages.shell.tabs.nothing_failed import nothing_failed
+from pages.shell.tabs.no_estimate import without_estimate
 from pages.shell.tabs.open_questions import ask_open_question
 from pages.shell.tabs.plan_inputs import current_request
-from pages.shell.tabs.welcome import welcome
+from pages.shell.tabs.welcome import open_first_example, upload_button
 from pages.shell.widgets.findings import ask_for_known_values, show_refusal
 from pages.shell.widgets.sidebar import draw_sidebar
 from pages.shell.widgets.text import as_markdown
+from pages.shell.widgets.tiles import claim_in_a_line
 
 _FRAMED: ContextVar[bool] = ContextVar("framed", default=False)
 _TYPED_PLAN = "From typed values. Of the sidebar, only β and the confidence apply."
@@ -38,7 +44,9 @@ _STYLE = "".join(
 def enter_page() -> None:
     """Every page calls this first. A link straight to a page skips app.py, so then it is run from here."""
     if not _FRAMED.get():
-        runpy.run_path(str(_HERE.parents[1] / "app.py"))
+        # Not by runpy, which swaps entries of sys.modules and sys.argv under every other tab's thread.
+        script = _HERE.parents[1] / "app.py"
+        exec(compile(script.read_bytes(), script, "exec"), {"__name__": "__main__"})
         st.stop()
 
 
@@ -46,25 +54,30 @@ def run_pages(pages: Sequence[st.Page]) -> None:
     page = st.navigation(pages, position="top")
     st.set_page_config(page_title=f"{page.title} · OneShot", page_icon="🎯", layout="wide", initial_sidebar_state=290)
     st.logo(_LOGO)
+    open_first_example(page)
     with st.sidebar:
-        draw_sidebar()
+        bargain = draw_sidebar()
         # st.html would put the sheet in afresh on every run, and make the browser restyle the whole page.
         st.markdown(f"<style>{_STYLE}</style>", unsafe_allow_html=True)
+        keep_across_reloads(page.title == "Data")
+    uses_data = page.title != "Plan" or current_request().from_fit
     with st.container(gap="xsmall"):
-        welcome(page.title == "Estimate")
-        _heading(page.title)
+        claim_place = _heading(page.title, uses_data)
+        if uses_data:
+            _notices(page.title)
+        is_asking = uses_data and ask_open_question()
     if active_source() is None and page.title not in {"Data", "Plan"}:
         st.page_link(pages[0], label="Go to the Data page", icon=":material/upload:")
         return
-    is_typed_plan = page.title == "Plan" and not current_request().from_fit
-    with st.container():
-        must_wait = not is_typed_plan and ask_open_question() and page.title != "Data"
-    if must_wait:
+    if is_asking and page.title != "Data":
         return
     token = _FRAMED.set(True)
     try:
         with st.spinner("Working…", show_time=True):
-            _run(page)
+            has_tiles = _run(page)
+        # The Data page fits nothing, so that a large table can be looked at and mended at once.
+        if uses_data and page.title != "Data":
+            _around_the_page(bargain, None if has_tiles else claim_place)
     except NoEstimateError as refusal:
         show_refusal(refusal)
     except OneShotError as error:
@@ -75,27 +88,52 @@ def run_pages(pages: Sequence[st.Page]) -> None:
         _FRAMED.reset(token)
 
 
-def _run(page: st.Page) -> None:
+def _run(page: st.Page) -> bool:
+    """Says whether the page shows the claim itself."""
     try:
         page.run()
     except OnlyBounds:
-        nothing_failed(page.title)
+        without_estimate(page.title)
+        return True
+    return page.title in {"Estimate", "Report"}
 
 
-def _heading(title: str) -> None:
+def _around_the_page(bargain: DeltaGenerator, claim_place: DeltaGenerator | None) -> None:
+    """Last, so that neither holds up a chart. A page that needs the answers has already said why there are none."""
+    with suppress(OneShotError):
+        answers = current_answers()
+        if isinstance(answers, Analysis):
+            bargain.caption(bargain_sentence(answers))
+        if claim_place:
+            with claim_place:
+                claim_in_a_line(answers)
+
+
+def _heading(title: str, uses_data: bool) -> DeltaGenerator:
+    """Gives the place for the claim."""
     source = active_source()
     with st.container(horizontal=True, vertical_alignment="center"):
         st.title(title, anchor=False, width="content")
-        is_typed = title == "Plan" and not current_request().from_fit
-        name = _TYPED_PLAN if is_typed else source.title if source else "No data"
+        name = _TYPED_PLAN if not uses_data else source.title if source else "No data"
         st.container(key="dataset").caption(as_markdown(name))
-    if is_typed:
-        return
+        if uses_data and source and (excluded := excluded_lines()):
+            with st.popover(f"{formats.count(len(excluded), 'group')} excluded", icon=":material/filter_alt:"):
+                st.markdown(as_markdown(exclusion_text(source.data, excluded)))
+                for line, reason in exclusion_reasons():
+                    st.caption(as_markdown(f"Line {line}: {reason}"))
+                st.button("Bring back", on_click=exclude_only, args=((), {}))
+        if title == "Estimate":
+            upload_button()
+        return st.container(width="content", key="claim")
+
+
+def _notices(title: str) -> None:
+    source = active_source()
     if title != "Data" and (pending := pending_sentence()):
         st.warning(as_markdown(f"{pending} Finish it or discard it on the Data page."), icon=":material/pending:")
     if source is None:
         st.info(
-            "Your data are not loaded. An upload lasts only as long as its tab, and reloading the page clears it. "
+            "Your data are not loaded. An upload stays with the browser tab that made it: a link cannot pass it on. "
             "Upload the file or a saved analysis, or pick an example."
         )
         return
@@ -106,10 +144,6 @@ def _heading(title: str) -> None:
             )
             st.button("Keep them", on_click=carry_on_from, args=(earlier,), type="primary")
             st.button("Dismiss", on_click=forget_earlier)
-    if excluded := excluded_lines():
-        with st.container(horizontal=True, vertical_alignment="center"):
-            st.info(as_markdown(exclusion_text(source.data, excluded)))
-            st.button("Bring back", on_click=exclude_only, args=((),))
     if lost := lost_exclusions():
         lines = on_lines(exclusion.line for exclusion in lost)
         with st.container(horizontal=True, vertical_alignment="center"):
@@ -117,4 +151,4 @@ def _heading(title: str) -> None:
                 f"You excluded what began on {lines}, but the table no longer has such a group. Any of its devices "
                 "that remain now count."
             )
-            st.button("Forget it", on_click=exclude_only, args=(excluded,))
+            st.button("Forget it", on_click=exclude_only, args=(excluded_lines(), dict(exclusion_reasons())))

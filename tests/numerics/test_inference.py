@@ -20,7 +20,7 @@ from oneshot_core import (
     requirement_test,
     wald_test,
 )
-from oneshot_core.claims.comparison import Candidates
+from oneshot_core.claims.fitted import Candidates
 from oneshot_core.estimation.fitting import Estimates
 from oneshot_core.estimation.objective import Objective
 from oneshot_core.estimation.solver import minimise

@@ -113,14 +113,13 @@ def _results(analysis: Analysis) -> list[Section]:
     design, study = analysis.design, analysis.study
     lead = analysis.lead
     each = analysis.left_out(lead)
-    weakest, compared = left_out.weakest_bound_sentence(lead, each[-1].bounds), analysis.compare_models(lead)
+    weakest = left_out.weakest_bound_sentence(lead, each[-1].bounds)
     stress_tables = [models.constants_table(analysis)]
     if analysis.knows_use and design.stresses:
         stress_tables.append(models.acceleration_table(analysis))
     about_beta = [beta_choice.why_beta(analysis), beta_choice.path_sentence(study.path, lead)]
     check_tables = [groups.goodness_table(study.checks), groups.fitted_table(analysis)]
     influence = [left_out.influence_sentence(design, lead, each), weakest]
-    verdict = models.comparison_sentence(analysis, lead, compared)
     own_test = [requirement.own_test_sentence(analysis, analysis.verdict)] if analysis.verdict else []
     return [
         Section(
@@ -143,7 +142,6 @@ def _results(analysis: Analysis) -> list[Section]:
         Section("Model checks", [groups.check_sentence(analysis)], check_tables),
         Section("Influence", influence, [left_out.left_out_table(analysis, lead, each)]),
         Section("Life and stress", [models.stress_sentence(analysis)], stress_tables),
-        Section("Other models", [verdict], [models.comparison_table(analysis, lead, compared)], in_appendix=True),
     ]
 
 

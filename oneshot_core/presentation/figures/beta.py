@@ -8,13 +8,15 @@ from oneshot_core.analysis.curves import along_path
 from oneshot_core.analysis.results import Analysis
 from oneshot_core.data import Floats
 from oneshot_core.estimation.path import BetaPath
-from oneshot_core.inference.intervals import lower_bound_level
 from oneshot_core.inference.quantities import Quantity, Reliability
 from oneshot_core.presentation import formats
 from oneshot_core.presentation.figures import style
 from oneshot_core.presentation.figures.style import Figure, Spec
 
 _MAIN = {"color": style.ROBUST, "width": 3}
+_CLAIM = {"color": style.ALERT, "width": 2.5}
+_REQUIRED = {"color": style.LIKELIHOOD, "width": 1.5, "dash": "dot"}
+_TRUTH = {"color": "#009e73", "dash": "dash"}
 
 
 def estimate_path_figure(path: BetaPath, quantity: Quantity, beta: float) -> Figure:
@@ -27,12 +29,24 @@ def estimate_path_figure(path: BetaPath, quantity: Quantity, beta: float) -> Fig
 
 
 def trade_off_figure(analysis: Analysis, lows: Floats, truth: float | None = None) -> Figure:
-    """The estimate and its lower bound across β. Unseen bars let a click anywhere pick a β."""
+    """The estimate and the model's own bound across β, against the claim and the requirement, which stay put.
+
+    Unseen bars let a click anywhere pick a β.
+    """
     path, quantity, beta = analysis.study.path, analysis.lead, analysis.fit.beta
     values, known = along_path(path, quantity), ~np.isnan(lows)
-    drawn = np.append(values, lows)
+    required = analysis.settings.required if isinstance(quantity, Reliability) else None
+    fixed = [
+        (name, value, look)
+        for name, value, look in (
+            ("Claim", analysis.claim.lower_bound if analysis.claim else None, _CLAIM),
+            ("Required", required, _REQUIRED),
+            ("Truth", truth, _TRUTH),
+        )
+        if value is not None
+    ]
+    drawn = np.concatenate([values, lows, [value for _, value, _ in fixed]])
     y = style.with_room_below(style.quantity_axis(analysis.design, quantity, drawn), drawn)
-    level = formats.percent(lower_bound_level(analysis.settings.level, analysis.settings.one_sided))
     bound = (
         np.where(np.isnan(values), np.nan, np.interp(path.betas, path.betas[known], lows[known]))
         if known.any()
@@ -52,7 +66,7 @@ def trade_off_figure(analysis: Analysis, lows: Floats, truth: float | None = Non
         style.path_line(
             path,
             bound,
-            f"{level} lower bound",
+            "Model’s own bound",
             {"color": style.ROBUST, "width": 1.5},
             fill="tonexty",
             fillcolor=style.BAND,
@@ -60,16 +74,12 @@ def trade_off_figure(analysis: Analysis, lows: Floats, truth: float | None = Non
         ),
         targets,
     ]
-    if truth is not None:
-        traces.append(
-            style.line([0, 1], [truth, truth], "Truth", {"color": "#009e73", "dash": "dash"}, hoverinfo="skip")
-        )
+    traces += [style.line([0, 1], [value] * 2, name, look, hoverinfo="skip") for name, value, look in fixed]
     best = values[np.searchsorted(path.betas, path.recommended)]
     diamond = {"color": "#e8702a", "symbol": "diamond", "size": 12}
     traces.append(
-        style.points(
-            [path.recommended], style.finite([best]), "Recommended", diamond, hoverinfo="skip", cliponaxis=False
-        )
+        style.points([path.recommended], style.finite([best]), "Recommended", diamond, hoverinfo="skip")
+        | {"cliponaxis": False, "showlegend": False}
     )
     shapes = [style.current_beta(beta)]
     overlay = {"overlaying": "y", "visible": False, "range": [0, 1], "fixedrange": True}

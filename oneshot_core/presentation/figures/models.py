@@ -5,14 +5,11 @@ import numpy as np
 from oneshot_core.analysis.curves import hazard_band, lives_along_stress
 from oneshot_core.analysis.own_lives import own_lives
 from oneshot_core.analysis.results import Analysis
-from oneshot_core.claims.comparison import Compared
 from oneshot_core.data import Floats
-from oneshot_core.inference.quantities import BLife, Quantity
+from oneshot_core.inference.quantities import BLife
 from oneshot_core.presentation import formats, labels
 from oneshot_core.presentation.figures import style
-from oneshot_core.presentation.figures.bounds import Bar, bars_figure
 from oneshot_core.presentation.figures.style import Figure, Spec
-from oneshot_core.presentation.models import candidate_label
 
 _LIFE_LINES = (("B90", "dash"), ("Median", "solid"), ("B10", "dot"))
 
@@ -80,16 +77,3 @@ def hazard_figure(analysis: Analysis) -> Figure:
     ]
     y = style.axis(f"Hazard at use ({labels.per_time(design.data)})", range=[0, top], exponentformat="e")
     return style.figure(traces, style.axis(labels.time_label(design.data), rangemode="tozero"), y)
-
-
-def comparison_figure(analysis: Analysis, quantity: Quantity, compared: list[Compared]) -> Figure:
-    bars = [
-        Bar(
-            candidate_label(analysis, entry),
-            entry.interval,
-            style.ROBUST if entry.plausible else "rgba(47,126,216,0.35)",
-        )
-        for entry in compared
-        if entry.interval
-    ]
-    return bars_figure(analysis.design, quantity, bars)

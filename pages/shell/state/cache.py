@@ -3,17 +3,20 @@
 from collections.abc import Callable, Hashable
 from contextlib import nullcontext
 from dataclasses import dataclass, field
+from functools import partial
 from typing import TypeVar
 
 import streamlit as st
 
 from oneshot_core.analysis.answers import Verdict
-from oneshot_core.analysis.entry import Results, results_of, weighed_rule
+from oneshot_core.analysis.claim_alone import ClaimAlone
+from oneshot_core.analysis.entry import Results, despite, results_of, weighed_rule
 from oneshot_core.analysis.plan_request import PlanRequest
 from oneshot_core.analysis.recommendation import Recommendation
 from oneshot_core.analysis.results import Analysis
 from oneshot_core.analysis.study import open_study
 from oneshot_core.claims.weighed import WeighedRule
+from oneshot_core.errors import NoEstimateError
 from oneshot_core.estimation.path import BetaPath
 from oneshot_core.inference.success_run import SuccessRun
 from oneshot_core.memo import Memo
@@ -64,8 +67,17 @@ def current_rule() -> WeighedRule | None:
     return _cache().rules.get(key, lambda: weighed_rule(data, settings))
 
 
+def current_answers() -> Results | ClaimAlone:
+    """The same, but a weighed claim needs no estimate."""
+    try:
+        return current_results()
+    except NoEstimateError as refusal:
+        data, settings, rule = require_source().data, current_settings(), current_rule()
+        return _cache().results.get((despite, rule, settings), partial(despite, refusal, data, settings, rule))
+
+
 def current_analysis() -> Analysis:
-    if isinstance(results := current_results(), Analysis):
+    if isinstance(results := current_answers(), Analysis):
         return results
     raise OnlyBounds
 

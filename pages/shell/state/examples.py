@@ -17,6 +17,10 @@ def _entries() -> list[dict[str, Any]]:
     return list(tomllib.loads((_FOLDER / "examples.toml").read_text(encoding="utf-8"))["example"])
 
 
+def opening_requirement(name: str) -> float | None:
+    return next((entry.get("required") for entry in _entries() if entry["name"] == name), None)
+
+
 def known_truth(name: str, settings: Settings) -> float | None:
     """The reliability that an example was simulated with, if the settings ask for just that."""
     truth = next((entry.get("truth") for entry in _entries() if entry["name"] == name), None)

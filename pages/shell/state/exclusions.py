@@ -1,6 +1,6 @@
 """The groups that the user has excluded, followed through filters and edits."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 
 from oneshot_core.analysis.exclusions import Exclusion
 from pages.shell.state.session import choose, chosen, data_key, require_source
@@ -17,13 +17,20 @@ def lost_exclusions() -> list[Exclusion]:
     return [exclusion for exclusion in _exclusions() if not exclusion.lines_in(require_source())]
 
 
-def exclude(line: int) -> None:
-    choose(_key(), (*_exclusions(), Exclusion.of(require_source(), line)))
-
-
-def exclude_only(lines: Iterable[int]) -> None:
+def exclusion_reasons() -> tuple[tuple[int, str], ...]:
     source = require_source()
-    choose(_key(), tuple(Exclusion.of(source, line) for line in lines if line in source.data.lines))
+    return tuple((line, each.reason) for each in _exclusions() if each.reason for line in each.lines_in(source))
+
+
+def exclude(line: int, reason: str) -> None:
+    choose(_key(), (*_exclusions(), Exclusion.of(require_source(), line, reason.strip())))
+
+
+def exclude_only(lines: Iterable[int], reasons: Mapping[int, str]) -> None:
+    source = require_source()
+    choose(
+        _key(), tuple(Exclusion.of(source, each, reasons.get(each, "")) for each in lines if each in source.data.lines)
+    )
 
 
 def _exclusions() -> tuple[Exclusion, ...]:

@@ -14,11 +14,14 @@ from oneshot_core.analysis.times import roundest
 from oneshot_core.categories import Category, label_key
 from oneshot_core.claims.claim import WEIGHED
 from oneshot_core.data import OneShotData
-from oneshot_core.flags import Form, Option
-from pages.shell.state.exclusions import exclude_only, excluded_lines
+from oneshot_core.errors import InputError
+from oneshot_core.flags import Form, Option, share
+from pages.shell.state.examples import opening_requirement
+from pages.shell.state.exclusions import exclude_only, excluded_lines, exclusion_reasons
 from pages.shell.state.session import OWN_DATA, choose, chosen, data_key, dataset, require_source, session
 
 DEFAULTS = Settings(one_sided=True, claim_rule=WEIGHED)
+_EXCLUSIONS = {"excluded": excluded_lines, "exclusion_reasons": exclusion_reasons}
 
 
 def setting_key(name: str) -> str:
@@ -54,7 +57,14 @@ def current_settings() -> Settings:
 
 def opening_settings(data: OneShotData) -> Settings:
     relations = standard_relations(data) if starts_standard() else {}
-    return DEFAULTS.changed({"use": mildest_condition(data), "time": typical_time(data), "relations": relations})
+    return DEFAULTS.changed(
+        {
+            "use": mildest_condition(data),
+            "time": typical_time(data),
+            "relations": relations,
+            "required": opening_requirement(dataset()),
+        }
+    )
 
 
 def starts_standard() -> bool:
@@ -100,9 +110,7 @@ def change_settings(values: Mapping[str, Any]) -> None:
     for name, value in values.items():
         option = SETTING_OPTIONS[name]
         if option.address:
-            st.session_state[option.address] = (
-                round(value * option.address_scale, 12) if option.address_scale else value
-            )
+            st.session_state[option.address] = as_confidence(value) if name == "level" else value
             if name == "constant_shape":
                 note_shape()
         elif option.form is Form.BY_COLUMN:
@@ -113,8 +121,8 @@ def change_settings(values: Mapping[str, Any]) -> None:
             merged = {**chosen(setting_key(name), {}), **value}
             choose(setting_key(name), {key: item for key, item in merged.items() if item is not None})
         elif name == "excluded":
-            exclude_only(value)
-        elif value is not None or name != "time":
+            exclude_only(value, dict(values.get("exclusion_reasons", ())))
+        elif name not in _EXCLUSIONS and (value is not None or name != "time"):
             choose(setting_key(name), value)
 
 
@@ -130,10 +138,23 @@ def show_time_in_roundest_unit() -> None:
         choose(data_key("mission unit"), roundest(time, require_source().data.time_unit)[1])
 
 
+def as_confidence(level: float) -> str:
+    return f"{100 * level:.12g}"
+
+
 def _from_address(option: Option) -> Any:
     value = st.session_state[option.address or ""]
-    # The slider's steps and a percentage both leave rounding errors.
-    return round(value / (option.address_scale or 1), 14) if isinstance(value, float) else value
+    if option.name == "level":
+        return _share("confidence", value)
+    # The slider's steps leave rounding errors.
+    return round(value, 14) if isinstance(value, float) else value
+
+
+def _share(what: str, text: str) -> float:
+    try:
+        return share(text)
+    except InputError as error:
+        raise InputError(f"The {what} {error}") from None
 
 
 def _read(option: Option, data: OneShotData, default: Any) -> Any:
@@ -144,4 +165,9 @@ def _read(option: Option, data: OneShotData, default: Any) -> Any:
         if option.name == "use":
             values |= {factor.name: chosen_level(factor) for factor in data.factors}
         return {column: value for column, value in values.items() if value is not None}
-    return excluded_lines() if option.name == "excluded" else chosen(setting_key(option.name), default)
+    if option.name in _EXCLUSIONS:
+        return _EXCLUSIONS[option.name]()
+    value = chosen(setting_key(option.name), default)
+    if option.name == "required" and isinstance(value, str):
+        return _share("required reliability", value) if value.strip() else None
+    return value

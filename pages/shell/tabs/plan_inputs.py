@@ -18,7 +18,7 @@ from oneshot_core.model.relations import RELATIONS
 from oneshot_core.model.specification import Model
 from oneshot_core.presentation import labels
 from oneshot_core.presentation.plan import stress_columns, time_column
-from pages.shell.state.session import choose, chosen, showing
+from pages.shell.state.session import OWN_DATA, active_source, choose, chosen, data_key, dataset, showing
 from pages.shell.widgets.text import as_markdown
 
 _KINDS = {NEW_TEST: "New test", FOLLOW_UP: "Follow-up", DEMONSTRATION: "Demonstration"}
@@ -36,11 +36,14 @@ OPENING = PlanRequest(
     longest=26.0,
     devices=120,
 )
+_FOLLOW_UP = PlanRequest(FOLLOW_UP, from_fit=True, devices=100)
 _EFFECT_LABELS = {"energy": "Activation energy (eV)", "exponent": "Exponent", "effect": "Log life per unit"}
 
 
 def current_request() -> PlanRequest:
-    request: PlanRequest = chosen("plan") or OPENING
+    """Until the user changes it, a follow-up to their own data, or an example of a new test."""
+    has_own_data = dataset() == OWN_DATA and active_source() is not None
+    request: PlanRequest = chosen(data_key("plan")) or (_FOLLOW_UP if has_own_data else OPENING)
     return request
 
 
@@ -50,7 +53,7 @@ def _change(**changes: Any) -> None:
     keeps_columns = len(changes.get("stresses", request.stresses)) == len(request.stresses)
     if not keeps_columns or changes.keys() & {"kind", "from_fit"}:
         changes["own_groups"] = ()
-    choose("plan", replace(request, **changes))
+    choose(data_key("plan"), replace(request, **changes))
 
 
 def _number(
@@ -115,11 +118,9 @@ def _set_source(from_fit: bool) -> None:
     """Limits that were typed mean nothing for the data, so each source keeps its own entries."""
     request = current_request()
     if from_fit != request.from_fit:
-        choose(f"plan from fit {request.from_fit}", request)
-        other = chosen(f"plan from fit {from_fit}") or (
-            PlanRequest(from_fit=True, devices=100) if from_fit else OPENING
-        )
-        choose("plan", replace(other, kind=request.kind))
+        choose(data_key("plan", str(request.from_fit)), request)
+        other = chosen(data_key("plan", str(from_fit))) or (_FOLLOW_UP if from_fit else OPENING)
+        choose(data_key("plan"), replace(other, kind=request.kind))
 
 
 def typed_values() -> None:

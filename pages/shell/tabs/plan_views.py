@@ -13,6 +13,7 @@ from oneshot_core.presentation.figures.plan import plan_figure, size_figure
 from pages.shell.state.cache import remember_plan
 from pages.shell.tabs import plan_inputs
 from pages.shell.widgets import show
+from pages.shell.widgets.downloads import download
 from pages.shell.widgets.text import as_markdown
 
 Result = TypeVar("Result")
@@ -35,18 +36,16 @@ def planning(planned: Planning) -> None:
         plan_inputs.editor(planned)
         return
     lead = st.container(gap="xsmall")
-    sized = [] if planned.trial.required is None else ["How many devices"]
-    with show.tabs("plan", "The plan", *sized, "If the guess is off", "Edit the plan") as tab:
+    with show.tabs("plan", "The plan", "Size and risks", "Edit the plan") as tab:
         if tab == "The plan":
             show.chart(plan_figure(planned), "plan")
             show.table(words.plan_table(planned))
             show.table(words.comparison_table(planned))
-        elif tab == "How many devices":
-            if curve := _watched(planned.size_curve, "Simulating other sizes"):
+        elif tab == "Size and risks":
+            if planned.trial.required is not None and (curve := _watched(planned.size_curve, "Simulating other sizes")):
                 show.say(words.size_sentence(planned, curve))
                 if len(curve.devices):
                     show.chart(size_figure(planned, curve), "sizes")
-        elif tab == "If the guess is off":
             guessed, others = (
                 _watched(planned.outlook, "Simulating the guess"),
                 _watched(planned.if_wrong, "Simulating other truths"),
@@ -69,16 +68,7 @@ def _cautions_and_sheet(planned: Planning | DemonstrationPlan) -> None:
     if cautions := words.shortcoming_sentences(planned):
         st.warning(show.bullets(cautions), icon=":material/warning:")
     with st.container(horizontal=True, vertical_alignment="center", wrap=False):
-        sheet = words.lab_sheet(planned).to_csv
-        st.download_button(
-            "Sheet for the lab",
-            sheet,
-            "oneshot-plan.csv",
-            "text/csv",
-            on_click="ignore",
-            icon=":material/download:",
-            type="primary",
-        )
+        download("Sheet for the lab", words.lab_sheet(planned).to_csv, "oneshot-plan.csv")
         st.caption(
             "Fill in the failures and upload it on the Data page. The saved analysis keeps the plan.", width="stretch"
         )

@@ -56,23 +56,24 @@ def wald(outcomes: list[Outcome]) -> None:
     show.table(tables.rejection_table(picked))
 
 
-def own_design(outcomes: list[Outcome]) -> None:
-    with_intervals = [outcome for outcome in outcomes if outcome.intervals]
+def cost_and_gain(outcomes: list[Outcome]) -> None:
+    _lead(words.trade_off_sentence(outcomes), outcomes)
+    _chart_with_errors(figures.trade_off_figure(outcomes), "trade-off")
+    show.table(tables.trade_off_table(outcomes))
+
+
+def which_interval(outcomes: list[Outcome]) -> None:
+    """A study that was stopped may not have reached its intervals."""
+    if not (with_intervals := [outcome for outcome in outcomes if outcome.intervals]):
+        return
     lead = st.container()
-    with show.tabs("design", "Cost and gain of β", *(["Which interval"] if with_intervals else [])) as view:
-        if view == "Which interval":
-            with st.container(horizontal=True):
-                (outcome,) = _narrow(with_intervals, "spoiled")
-                measure = _measure(["reliability", "mean_life"])
-            sentence, behind = words.promise_sentence(outcome, measure), [outcome]
-            show.chart(figures.misses_figure(outcome, measure), "misses")
-            show.table(tables.coverage_table([outcome], (measure,)))
-        else:
-            sentence, behind = words.trade_off_sentence(outcomes), outcomes
-            _chart_with_errors(figures.trade_off_figure(outcomes), "trade-off")
-            show.table(tables.trade_off_table(outcomes))
+    with st.container(horizontal=True):
+        (outcome,) = _narrow(with_intervals, "spoiled")
+        measure = _measure(["reliability", "mean_life"])
     with lead:
-        _lead(sentence, behind)
+        _lead(words.promise_sentence(outcome, measure), [outcome])
+    show.chart(figures.misses_figure(outcome, measure), "misses")
+    show.table(tables.coverage_table([outcome], (measure,)))
 
 
 def _lead(sentence: str, behind: list[Outcome]) -> None:

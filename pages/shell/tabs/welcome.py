@@ -7,21 +7,13 @@ from pages.shell.state.session import session
 _EXAMPLE = "Stray failures (simulated)"
 
 
-def welcome(is_home: bool) -> None:
-    """It stays until the visitor does anything. An address with settings in it shows those alone."""
+def open_first_example(page: st.Page) -> None:
+    """One on which β matters. An address with settings in it keeps the data that it has always meant."""
     is_first_run, session().has_run = not session().has_run, True
-    way_in = st.session_state.pop("way in", None)
-    if way_in:
-        st.switch_page(way_in)
-    if not (is_first_run and is_home) or st.query_params:
-        return
-    with st.container(border=True, horizontal=True, vertical_alignment="center", gap="xsmall"):
-        st.markdown(
-            "**OneShot** turns pass-or-fail tests of aged devices into a reliability bound that you can sign.",
-            width="stretch",
-        )
-        st.button(
-            "Upload a file", type="primary", on_click=st.session_state.update, args=({"way in": "pages/data.py"},)
-        )
-        st.button("See what β does", on_click=st.session_state.update, args=({"data": _EXAMPLE, "beta": 0.0},))
-        st.button("Plan a test", on_click=st.session_state.update, args=({"way in": "pages/plan.py"},))
+    if is_first_run and page.title == "Estimate" and not st.query_params:
+        st.switch_page(page, query_params={"data": _EXAMPLE})
+
+
+def upload_button() -> None:
+    if session().own is None and st.button("Upload a file", type="primary"):
+        st.switch_page("pages/data.py")

@@ -6,6 +6,8 @@ import streamlit as st
 
 from oneshot_core.analysis.answers import Answers
 from oneshot_core.analysis.exclusions import without_lines
+from oneshot_core.claims.claim import WEIGHED
+from oneshot_core.claims.lowest import LowestClaim
 from oneshot_core.diagnostics.refusals import WITHOUT_WEAR_OUT
 from oneshot_core.diagnostics.remedies import Remedy
 from oneshot_core.errors import NoEstimateError
@@ -13,6 +15,7 @@ from oneshot_core.inference.quantities import Quantity
 from oneshot_core.presentation import formats
 from oneshot_core.presentation.answer import exact_bounds_table
 from oneshot_core.presentation.cautions import Caution, worded
+from oneshot_core.presentation.claim import set_aside_sentences
 from oneshot_core.presentation.groups import columns_sentence
 from pages.shell.state.draft import give_role, pending_sentence, say_counts
 from pages.shell.state.session import OWN_DATA, dataset, require_source
@@ -26,10 +29,26 @@ _ALWAYS_IN_VIEW, _MOST_NOTES_IN_VIEW = {"assumed"}, 2
 _FIRST_IN_VIEW = {*_ALWAYS_IN_VIEW, "pooled", "extrapolation"}
 
 
-def show_findings(
-    analysis: Answers, headline: Quantity | None = None, asks: bool = True, beside_claim: bool = False
-) -> None:
-    """The most serious caution, with the rest folded. `asks` is off on a page that has fields for known values."""
+def show_all_findings(answers: Answers) -> None:
+    """In full, for below the tiles, which only name the first caution."""
+    # The frame tells every page about exclusions, and a refusal has its own place.
+    found = [each for each in answers.findings_beside_claim() if each.code not in {"excluded", "no_estimate"}]
+    cautions, claim = worded(found, answers.design), answers.claim
+    with st.container(gap="xsmall"):
+        if serious := [caution.text for caution in cautions if caution.serious]:
+            st.warning(show.bullets(serious), icon=":material/warning:")
+        with st.container(horizontal=True, gap="xsmall"):
+            remedy_buttons(remedy for finding in found for remedy in finding.remedies)
+            if isinstance(claim, LowestClaim):
+                label = "Use the weighed rule, which fails fewer good products"
+                st.button(label, on_click=change_settings, args=({"claim_rule": WEIGHED, "set_aside": ()},))
+        asides = set_aside_sentences(answers, claim) if claim else []
+        if notes := [*asides, *(caution.text for caution in cautions if not caution.serious)]:
+            st.caption(show.bullets(notes))
+
+
+def show_findings(analysis: Answers, headline: Quantity | None = None, beside_claim: bool = False) -> None:
+    """The most serious caution, with the rest folded."""
     found = analysis.findings_beside_claim() if beside_claim else analysis.findings(headline)
     # The frame already tells every page about exclusions.
     found = [finding for finding in found if finding.code != "excluded"]
@@ -44,7 +63,7 @@ def show_findings(
             st.warning(as_markdown(serious[0].text), icon=":material/warning:")
         with st.container(horizontal=True, vertical_alignment="center", gap="xsmall"):
             _folded(folded)
-            _remedy_buttons(remedy for finding in found for remedy in finding.remedies if asks or not remedy.asks)
+            remedy_buttons(remedy for finding in found for remedy in finding.remedies)
         show.note(" ".join(caution.text for caution in in_view))
 
 
@@ -70,7 +89,7 @@ def show_refusal(refusal: NoEstimateError) -> None:
         if any(remedy.asks for remedy in refusal.offers):
             ask_for_known_values()
     with st.container(horizontal=True):
-        _remedy_buttons(remedy for remedy in refusal.offers if not remedy.asks)
+        remedy_buttons(remedy for remedy in refusal.offers if not remedy.asks)
     if refusal.cause in WITHOUT_WEAR_OUT:
         settings = current_settings()
         show.table(exact_bounds_table(without_lines(require_source().data, settings.excluded), settings.level))
@@ -81,16 +100,16 @@ def ask_for_known_values(place: str = "page") -> None:
         known_value_fields(place, width=230)
 
 
-def _remedy_buttons(remedies: Iterable[Remedy]) -> None:
+def remedy_buttons(remedies: Iterable[Remedy], place: str = "remedy") -> None:
     # Changing how an example or a half-edited table is read belongs on the Data page.
     may_read_again = dataset() == OWN_DATA and not pending_sentence()
     offered = {remedy.code: remedy for remedy in remedies if may_read_again or not remedy.reads_again}
     for code, remedy in offered.items():
         if remedy.asks:
             with st.popover(remedy.label):
-                known_value_fields("remedy", width=300)
+                known_value_fields(place, width=300)
         else:
-            st.button(as_markdown(remedy.label), key=f"remedy {code}", on_click=_apply, args=(remedy,))
+            st.button(as_markdown(remedy.label), key=f"{place} {code}", on_click=_apply, args=(remedy,))
 
 
 def _apply(remedy: Remedy) -> None:

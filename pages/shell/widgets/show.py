@@ -10,6 +10,8 @@ import streamlit as st
 
 from oneshot_core.presentation.figures.style import CONFIG, Figure
 from oneshot_core.presentation.table import ResultTable, cell_number, cell_text
+from pages.shell.state.session import session
+from pages.shell.widgets.downloads import download
 from pages.shell.widgets.text import as_markdown
 
 _MOST_STATIC_ROWS, _MOST_GRID_ROWS = 40, 2_000
@@ -45,21 +47,13 @@ def beta_chart(figure: Figure, set_beta: Callable[[float], None]) -> None:
     st.plotly_chart(figure, theme=None, config=CONFIG, key=key, on_select=clicked, selection_mode="points")
 
 
-def table(results: ResultTable, titled: bool = True) -> None:
+def table(results: ResultTable, titled: bool = True, key: str = "") -> None:
     with st.container(horizontal=True, vertical_alignment="bottom", horizontal_alignment="right"):
         if titled:
             st.markdown(f"**{as_markdown(results.title)}**", width="stretch")
-        name = re.sub(r"[^a-z0-9]+", "-", results.title.lower()).strip("-")[:50]
-        st.download_button(
-            "CSV",
-            results.to_csv,
-            f"{name}.csv",
-            "text/csv",
-            key=f"download {results.title}",
-            on_click="ignore",
-            type="tertiary",
-            icon=":material/download:",
-        )
+        # Without its numbers a title stays the same when the mission changes, and so does the button.
+        name = re.sub(r"[^a-z]+", "-", results.title.lower()).strip("-")[:50]
+        download("CSV", results.to_csv, f"{name}.csv", "tertiary", key)
     if len(results.rows) <= _MOST_STATIC_ROWS:
         st.html(f'<div class="scrolls">{results.to_html()}</div>')
     else:
@@ -93,6 +87,8 @@ def bullets(texts: Sequence[str]) -> str:
 def tabs(page: str, *names: str) -> Iterator[str]:
     """Lazy tabs: only the open one is computed and drawn. Gives its name, and draws what follows inside it."""
     key = f"{page} tab"
+    if (wanted := session().chosen.pop("next tab", None)) in names:
+        st.session_state[key] = wanted
     if st.session_state.get(key, names[0]) not in names:
         st.session_state[key] = names[0]
     panels = st.tabs(names, key=key, on_change="rerun")

@@ -4,22 +4,25 @@ import math
 from functools import partial
 
 import streamlit as st
+from streamlit.delta_generator import DeltaGenerator
 
 from oneshot_core.analysis.defaults import mildest_condition, typical_time
 from oneshot_core.analysis.standard import standard_relations, temperatures_without_unit
 from oneshot_core.analysis.times import TIME_UNITS, converted
 from oneshot_core.claims.claim import RULES
 from oneshot_core.data import OneShotData
+from oneshot_core.flags import as_written
 from oneshot_core.model.distributions import DISTRIBUTIONS
 from oneshot_core.model.relations import RELATIONS
 from oneshot_core.model.specification import BY_GROUP
 from oneshot_core.phrases import bare_name
 from oneshot_core.presentation import labels
-from pages.shell.state.examples import examples
-from pages.shell.state.session import OWN_DATA, active_source, choose, chosen, data_key, kept, showing
+from pages.shell.state.examples import examples, opening_requirement
+from pages.shell.state.session import OWN_DATA, active_source, choose, chosen, data_key, dataset, kept, showing
 from pages.shell.state.settings import (
     DEFAULTS,
     aged_levels,
+    as_confidence,
     chosen_level,
     column_key,
     current_relations,
@@ -35,7 +38,8 @@ _BOUNDS = {True: "Lower bound", False: "Two-sided"}
 _STARTS = {True: "The standard model", False: "The paper's model"}
 
 
-def draw_sidebar() -> None:
+def draw_sidebar() -> DeltaGenerator:
+    """Gives the place beside the slider, for what its β buys and costs."""
     st.selectbox("Data set", [*examples(), OWN_DATA], key="data", bind="query-params")
     st.slider(
         "Robustness β",
@@ -48,27 +52,22 @@ def draw_sidebar() -> None:
         help="0 is maximum likelihood. Higher values resist outliers and give up a little precision.",
     )
     source = active_source()
+    bargain = st.container(key="bargain")
     # One container keeps the widgets below in their places. One that moves can drop out of the page address.
     with st.container():
         if source:
             _use_condition(source.data)
             _mission_time(source.data)
+    left, right = st.columns([3, 2], gap="xsmall")
+    with left:
+        if source:
             _required_reliability()
-    left, right = st.columns([2, 3])
-    left.number_input(
-        "Confidence %",
-        value=100 * DEFAULTS.level,
-        step=1.0,
-        format="%g",
-        key="confidence",
-        bind="query-params",
-    )
-    right.selectbox("Quote", list(_BOUNDS), format_func=_BOUNDS.__getitem__, key="quote", bind="query-params")
+    right.text_input("Confidence", as_confidence(DEFAULTS.level), key="confidence", bind="query-params")
     summary = st.container(gap="xxsmall")
     with st.expander("Model"):
         start = st.container()
         st.radio(
-            "Guard against",
+            "β guards against",
             list(labels.OUTLIER_LABELS),
             format_func=labels.OUTLIER_LABELS.__getitem__,
             key="outliers",
@@ -89,6 +88,7 @@ def draw_sidebar() -> None:
             **shape_switch(),
         )
         note_shape()
+        st.selectbox("Intervals", list(_BOUNDS), format_func=_BOUNDS.__getitem__, key="quote", bind="query-params")
         if source:
             with start:
                 _starting_model(source.data)
@@ -115,6 +115,7 @@ def draw_sidebar() -> None:
             st.caption("Enter what you know from other work. An empty field is estimated.")
             known_value_fields("sidebar")
             other_parameter_field()
+    return bargain
 
 
 def _use_condition(data: OneShotData) -> None:
@@ -156,8 +157,11 @@ def _mission_time(data: OneShotData) -> None:
 
 
 def _required_reliability() -> None:
-    entry = kept(setting_key("required"), None)
-    st.number_input("Required reliability", value=None, step=0.01, format="%g", placeholder="such as 0.95", **entry)
+    """The session keeps what was typed, so that a slip stays there to be mended."""
+    key = setting_key("required")
+    value = chosen(key, opening_requirement(dataset()))
+    text = value if isinstance(value, str) else "" if value is None else as_written(value)
+    st.text_input("Required reliability", placeholder="such as 0.95", **showing(key, text, partial(choose, key)))
 
 
 def _model_summary(data: OneShotData | None) -> None:

@@ -1,0 +1,85 @@
+"""Everything that can be followed across β, in one place."""
+
+import streamlit as st
+
+from oneshot_core.analysis.curves import bounds_along_path, requirement_along_path
+from oneshot_core.analysis.results import Analysis
+from oneshot_core.presentation import beta_choice, hypotheses
+from oneshot_core.presentation.figures import beta as figures
+from pages.shell.state.cache import current_path, remember
+from pages.shell.state.session import choose, chosen, data_key, kept
+from pages.shell.tabs import study_views
+from pages.shell.tabs.own_study import own_study
+from pages.shell.widgets import show
+from pages.shell.widgets.pickers import pick_quantity
+
+TAB = "Choosing β"
+BOUNDS, TESTS = "Bounds", "Tests"
+_EFFICIENCY = "At 80%, the fit is as precise as maximum likelihood would be with 80% of the devices."
+_REQUIREMENT = "Does the chosen model meet the requirement?"
+
+
+def across_beta(analysis: Analysis) -> None:
+    views = {BOUNDS: _bounds, TESTS: _tests, "Fit": _fit, "Precision": _precision, "Cost and gain": _cost_and_gain}
+    with st.container(horizontal=True, vertical_alignment="center"):
+        view = st.segmented_control(
+            "Show", list(views), required=True, label_visibility="collapsed", **kept("across beta", BOUNDS, views)
+        )
+    views[view or BOUNDS](analysis)
+
+
+def link_to(view: str, label: str) -> None:
+    """A button that opens one of the views from another page."""
+    if st.button(label, type="tertiary", icon=":material/arrow_forward:"):
+        choose("across beta", view)
+        choose("next tab", TAB)
+        st.switch_page("pages/estimate.py")
+
+
+def _bounds(analysis: Analysis) -> None:
+    path, settings, quantity = current_path(analysis), analysis.settings, pick_quantity(analysis)
+    bounds = remember(
+        bounds_along_path, path, quantity, settings.level, settings.one_sided, doing="Profiling at every β"
+    )
+    show.chart(figures.bounds_path_figure(path, quantity, bounds, settings.beta), "bounds")
+    show.note(f"{beta_choice.path_sentence(path, quantity)} The bootstrap runs at the current β only.")
+    show.table(beta_choice.rules_table(path))
+
+
+def _tests(analysis: Analysis) -> None:
+    path, settings = current_path(analysis), analysis.settings
+    tests = {test.question: test for test in hypotheses.all_tests(analysis)}
+    # The test on the Tests page, which may be one that is saved nowhere.
+    design, last = chosen(data_key("last test"), (None, ()))
+    if design == analysis.design.names and last:
+        tests.setdefault((own := hypotheses.own_test(analysis.design, last)).question, own)
+    questions = [*([] if settings.required is None else [_REQUIREMENT]), *tests]
+    if not questions:
+        st.info("Enter a required reliability, or state a test on the Tests page.")
+        return
+    entry = kept(data_key("test across beta"), questions[0], questions)
+    asked = st.selectbox("Test", questions, width=420, label_visibility="collapsed", **entry)
+    if asked in tests:
+        pvalues = path.along(tests[asked].hypothesis.pvalues)
+    else:
+        arguments = (path, analysis.reliability, settings.required, settings.level)
+        pvalues = remember(requirement_along_path, *arguments, doing="Testing at every β")
+    show.chart(figures.pvalue_path_figure(path, pvalues, 1 - settings.level, settings.beta), "pvalues")
+    show.say(f"{hypotheses.stability_sentence(path, pvalues, settings.level)} {beta_choice.break_sentence(path)}")
+
+
+def _fit(analysis: Analysis) -> None:
+    path = current_path(analysis)
+    show.chart(figures.error_path_figure(path, analysis.fit.beta), "path")
+    show.note(beta_choice.break_sentence(path))
+    show.table(beta_choice.rules_table(path))
+
+
+def _precision(analysis: Analysis) -> None:
+    path = current_path(analysis)
+    show.chart(figures.efficiency_figure(path, analysis.fit.beta), "path")
+    show.note(f"{_EFFICIENCY} {beta_choice.break_sentence(path)}")
+
+
+def _cost_and_gain(analysis: Analysis) -> None:
+    own_study(analysis, study_views.cost_and_gain)

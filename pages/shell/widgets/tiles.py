@@ -1,0 +1,50 @@
+"""The leading figures as tiles."""
+
+import streamlit as st
+
+from oneshot_core.analysis.answers import Answers
+from oneshot_core.claims.weighed import WeighedClaim
+from oneshot_core.presentation import answer, weighed
+from oneshot_core.presentation.cautions import brief
+from oneshot_core.presentation.tiles import Tile, claim_tile, tiles
+from pages.shell.state.cache import remember
+from pages.shell.widgets import show
+from pages.shell.widgets.text import as_markdown
+
+# A sign as well as a colour.
+_VERDICTS = {True: ":green-badge[:material/check_circle: {}]", False: ":red-badge[:material/cancel: {}]"}
+
+
+def lead(answers: Answers) -> None:
+    """The question, its four answers, what the claim rests on, and the first caution in a few words."""
+    figures_row(answers)
+    with st.container(horizontal=True, vertical_alignment="center", gap="small"):
+        claim = answers.claim
+        rests_on = weighed.rests_on_line(claim) if isinstance(claim, WeighedClaim) else "By the claim rule “lowest”."
+        st.markdown(as_markdown(rests_on), width="content")
+        if serious := [finding for finding in answers.findings_beside_claim() if finding.serious]:
+            badge = f":orange-badge[:material/warning: {as_markdown(brief(serious[0]))}]"
+            st.container(key="caution", width="content").markdown(badge)
+
+
+def figures_row(answers: Answers) -> None:
+    figures = remember(tiles, answers)
+    show.headline(answer.subject(answers, answers.lead))
+    with st.container(key="tiles"):
+        for column, tile in zip(st.columns([5, 4, 4, 4], gap="xsmall", border=True), figures, strict=True):
+            with column, st.container(gap=None):
+                st.caption(tile.name)
+                st.markdown(f"### {as_markdown(tile.value)}", anchors=False)
+                st.markdown(_remark(tile))
+
+
+def claim_in_a_line(answers: Answers) -> None:
+    """For the heading of the pages that have no tiles."""
+    tile = claim_tile(answers)
+    verdict = "" if tile.met is None else _remark(tile)
+    st.markdown(f"Claim **{as_markdown(tile.value)}** {verdict}", width="content")
+
+
+def _remark(tile: Tile) -> str:
+    text = as_markdown(tile.remark)
+    return f":gray[{text}]" if tile.met is None else _VERDICTS[tile.met].format(text)
