@@ -145,6 +145,11 @@ class Visitor:
         with self.rerun():
             self.page.get_by_role("slider").press(key)
 
+    def exclude(self, line: int, reason: str) -> None:
+        self.page.get_by_role("button", name=f"Exclude line {line}").click()
+        self.page.get_by_role("textbox", name="What went wrong").fill(reason)
+        self.press("Exclude it")
+
     def upload(self, name: str, content: bytes) -> None:
         with self.rerun():
             self.page.locator("input[type=file]").set_input_files(

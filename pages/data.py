@@ -10,6 +10,7 @@ from pages.shell.state.draft import CHART_TAB, EDIT_TAB, READING_TAB, current_dr
 from pages.shell.state.exclusions import excluded_lines
 from pages.shell.state.session import active_source
 from pages.shell.tabs import loading, reading_view
+from pages.shell.tabs.edited_cells import edited_cells
 from pages.shell.widgets import show
 
 enter_page()
@@ -48,9 +49,10 @@ if draft:
             grid, beside = st.columns([3, 2])
             with grid:
                 reading_view.editor(draft)
-            if editing and draft.blocked:
-                with beside:
+            with beside:
+                if editing and draft.blocked:
                     loading.obstacles(draft)
+                edited_cells(draft)
         elif source and not draft.blocked:
             show.chart(observed_figure(source.data), "observed")
             show.note(source.credit)

@@ -1,5 +1,7 @@
 """The changes that the user made by hand to a file's table."""
 
+from collections.abc import Iterable
+from dataclasses import replace
 from typing import NamedTuple
 
 from oneshot_core.reading import Table
@@ -25,3 +27,18 @@ def edits_between(original: Table, edited: Table) -> tuple[Edit, ...]:
         for column, before, after in zip(original.columns, old.get(line, absent), new.get(line, absent), strict=True)
         if before != after
     )
+
+
+def reverted(edited: Table, edits: Iterable[Edit]) -> Table:
+    """The table as it was before these edits."""
+    rows = {
+        line: dict(zip(edited.columns, row, strict=True)) for line, row in zip(edited.lines, edited.rows, strict=True)
+    }
+    for line, column, before, _ in edits:
+        if before is None:
+            rows.pop(line, None)
+        else:
+            rows.setdefault(line, {})[column] = before
+    lines = sorted(rows)
+    cells = tuple(tuple(rows[line][column] for column in edited.columns) for line in lines)
+    return replace(edited, rows=cells, lines=tuple(lines))

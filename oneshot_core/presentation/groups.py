@@ -1,7 +1,11 @@
 """The groups themselves: as given, against the fit, and under the model checks."""
 
+from collections.abc import Sequence
+from itertools import groupby
+
 import numpy as np
 
+from oneshot_core.analysis.edits import Edit
 from oneshot_core.analysis.exclusions import without_lines
 from oneshot_core.analysis.results import Analysis
 from oneshot_core.analysis.source import Source
@@ -71,6 +75,21 @@ def counts_sentence(data: OneShotData) -> str:
         return f"{INSPECTED_AGAIN} Yes: each unit counts once, until it failed or was withdrawn."
     stated = ", as stated" if data.counts_confirmed else ""
     return f"{INSPECTED_AGAIN} No: each row was taken as different devices{stated}."
+
+
+def edits_by_line(edits: Sequence[Edit]) -> dict[int, str]:
+    """What was done to each line."""
+    found = {}
+    for line, group in groupby(edits, lambda edit: edit.line):
+        own = list(group)
+        if own[0].before is None:
+            found[line] = f"Line {line} was added."
+        elif own[0].after is None:
+            found[line] = f"Line {line} was deleted. It held {quoted(each.before or '' for each in own)}."
+        else:
+            changes = (f"{each.column} from {quote(each.before or '')} to {quote(each.after or '')}" for each in own)
+            found[line] = f"Line {line}: {'; '.join(changes)}."
+    return found
 
 
 def condition_columns(data: OneShotData) -> list[str]:

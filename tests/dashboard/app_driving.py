@@ -12,13 +12,40 @@ PAGES = ["data", "estimate", "intervals", "tests", "influence", "models", "simul
 
 
 def start(path=None):
-    app = AppTest.from_file(str(ROOT / "app.py"), default_timeout=90).run()
+    app = AppTest.from_file(str(ROOT / "app.py"), default_timeout=90)
+    app.query_params["data"] = "Electro-explosive devices"
+    app.run()
     return upload(app, path.name, path.read_bytes()) if path else app
 
 
-def upload(app, name, content):
+def upload(app, name, content, answers=("New devices", "°C")):
+    """Of any question that the file raises, this gives those `answers` that are offered."""
     app.switch_page("pages/data.py").run()
-    return app.file_uploader(key="upload").set_value((name, content, "text/csv")).run()
+    app.file_uploader(key="upload").set_value((name, content, "text/csv")).run()
+    for answer in answers:
+        for button in [button for button in app.button if button.label.startswith(answer)][:1]:
+            button.click().run()
+    return app
+
+
+def with_the_papers_model(app):
+    return app.radio(key="start from").set_value(False).run()
+
+
+def tiles(app):
+    """The values of the claim, the service life, the estimate and the model's own bound."""
+    return [each.value.removeprefix("### ") for each in app.main.markdown if each.value.startswith("### ")]
+
+
+def on_tab(app, page, tab):
+    """Call this before each run, since a run without a browser forgets the tab."""
+    app.session_state[f"{page} tab"] = tab
+    return app
+
+
+def exclude(app, reason="The oven overheated"):
+    labelled(app.text_input, "What went wrong").set_value(reason)
+    return labelled(app.button, "Exclude it").click().run()
 
 
 def shown(app):
@@ -53,13 +80,13 @@ def visit_tabs(app, group):
 
 
 def enter(app, label, value):
-    return labelled(app.number_input, label).set_value(value).run()
+    field = labelled([*app.number_input, *app.text_input], label)
+    return field.set_value(str(value) if field.type == "text_input" else value).run()
 
 
 def visit_every_tab(app, says):
     for page in PAGES[1:]:
         app.switch_page(f"pages/{page}.py").run()
         assert says in shown(app), page
-        for group in (page, "nothing failed"):
-            visit_tabs(app, group)
+        visit_tabs(app, page)
         assert not app.error

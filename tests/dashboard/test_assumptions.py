@@ -4,7 +4,7 @@ import re
 
 import numpy as np
 import pytest
-from app_driving import assert_sound, enter, labelled, shown, start, upload, visit_every_tab, visit_tabs
+from app_driving import assert_sound, enter, labelled, shown, start, tiles, upload, visit_every_tab
 from support import path_of, run_json
 
 from oneshot_core.presentation import formats
@@ -27,7 +27,7 @@ def test_every_tab_and_a_simulation_work_with_duds(name, duds, outliers):
     labelled(app.switch_page("pages/tests.py").run().selectbox, "Question").set_value("duds").run()
     assert re.search(r"There are duds|data do not show duds", shown(app))
     enter(app.switch_page("pages/simulation.py").run(), "Runs", 10)
-    visit_tabs(labelled(app.button, "Run").click().run(), "design")
+    assert_sound(labelled(app.button, "Run").click().run())
     assert "simulated fits" in shown(app) and "duds" in shown(app)
 
 
@@ -38,9 +38,10 @@ def test_one_oven_gets_its_answer_from_the_offered_known_value():
     assert "At Temp 71 °C" in shown(app)
     app.slider(key="beta").set_value(0.0)
     enter(app, "Confidence", 95.0).number_input(key="remedy known energy:Temp (C)").set_value(0.8).run()
-    assert "At Temp 25 °C, reliability at 260 weeks" in shown(app) and "chosen model alone gives 0.941" in shown(app)
+    assert "At Temp 25 °C, reliability at 260 weeks" in shown(app)
+    assert tiles(app)[3] == "≥0.941"
     enter(app.switch_page("pages/tests.py").run(), "Required", 0.9)
-    visit_every_tab(app, "activation energy for Temp")
+    visit_every_tab(app, "≥0.")
 
 
 def test_a_test_with_no_failures_asks_for_its_assumptions_and_gives_a_bound_a_verdict_and_a_report():
@@ -58,10 +59,8 @@ def test_a_saved_analysis_brings_its_assumptions_back(tmp_path, capsys):
     flags = "--duds 1% --fix a1=0.8 --fix sigma=0.5 --relation Temp=arrhenius-c --use Temp=25 --time 260 --one-sided"
     result = run_json(capsys, "fit", path_of("one_oven"), *flags.split(), "--save", tmp_path / "a.json")
     app = upload(start(), "a.json", (tmp_path / "a.json").read_bytes()).switch_page("pages/estimate.py").run()
-    assert (
-        f"alone gives {formats.probability(result['reliability']['intervals']['profile'][0], formats.DOWN)}"
-        in shown(app)
-    )
+    bounds = result["claim"]["lower_bound"], result["reliability"]["intervals"]["profile"][0]
+    assert tiles(app)[::3] == [f"≥{formats.probability(bound, formats.DOWN)}" for bound in bounds]
     assert (
         labelled(app.number_input, "Known “a1”").value == 0.8 and labelled(app.number_input, "Share of duds").value == 1
     )

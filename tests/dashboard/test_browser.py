@@ -11,6 +11,7 @@ from playwright.sync_api import expect
 from support import FILES, MARKUP, ROOT, path_of
 
 from benchmarks.driving import Visitor, serve
+from oneshot_core.analysis.saved import open_analysis
 
 LAB_FILES = ROOT / "tests" / "reading" / "files"
 TURBINE = path_of("turbine_wheels").read_bytes()
@@ -22,7 +23,8 @@ def test_upload_slide_switch_pages_and_reload(visit):
     expect(user.headline).to_contain_text("106 of 432 devices")
     user.go("Estimate")
     user.fill("Mission time", 1500)
-    expect(user.main).to_contain_text("The chosen model alone gives 0.910 (best estimate 0.940)")
+    expect(user.tiles.nth(2)).to_contain_text("0.940")
+    expect(user.tiles.nth(3)).to_contain_text("≥0.910")
     user.slide("Home")
     user.go("Intervals")
     assert "quote=Two-sided" in user.page.url
@@ -32,10 +34,31 @@ def test_upload_slide_switch_pages_and_reload(visit):
     expect(user.main.get_by_role("row", name="When a very cautious")).to_contain_text("Logit0.8760.944")
     user.page.go_back()
     expect(user.page.locator("h1")).to_have_text("Estimate")
-    expect(user.main).to_contain_text(re.compile(r"(estimated at|best estimate) 0.916"))
+    expect(user.tiles.nth(2)).to_contain_text("0.916")
     user.page.reload()
-    expect(user.main).to_contain_text("reloading the page clears it")
-    expect(user.headline).to_have_count(0)
+    expect(user.headline).to_have_text("Reliability at time 1500")
+    expect(user.tiles.nth(2)).to_contain_text("0.916")
+    expect(user.main).to_contain_text("wheels.csv")
+
+    stranger = visit("/" + user.page.url.rpartition("/")[2])
+    expect(stranger.main).to_contain_text("Your data are not loaded")
+    stranger.go("Data")
+    expect(stranger.main).not_to_contain_text("wheels.csv")
+
+
+@pytest.mark.parametrize("button", ["Report", "Saved analysis"])
+def test_a_download_has_a_value_that_was_typed_but_not_entered(visit, button):
+    user = visit("/report")
+    user.fill("Required reliability", 0.5)
+    user.fill("Mission time", 10)
+    expect(user.tiles.first).to_contain_text("0.5 is met")
+    user.page.get_by_role("spinbutton", name="Mission time").fill("30")
+    file = user.download(button)
+    expect(user.tiles.first).to_contain_text("0.5 not demonstrated")
+    if button == "Report":
+        assert "0.5 is not demonstrated" in file.decode().rpartition("<body")[2]
+    else:
+        assert open_analysis(file)[1].time == 30
 
 
 @pytest.mark.slow
@@ -97,13 +120,15 @@ def test_the_verdict_is_the_claims_and_the_models_own_test_agrees_with_the_inter
     user.fill("Required reliability", 0.3)
     expect(user.headline).to_contain_text("0.3 is met")
     user.fill("Required reliability", 0.576)
-    expect(user.headline).to_contain_text("0.576 is not demonstrated. The chosen model alone would meet it")
+    expect(user.headline).to_contain_text("0.576 is not demonstrated. The estimate passes")
     expect(user.main).to_contain_text("temperature 25 °C is 0.576")
 
 
-def test_arrhenius_gives_the_activation_energy(visit):
-    user = visit("/models?beta=0&constant_shape=true")
-    user.press("Try Arrhenius")
+def test_one_choice_takes_an_example_to_the_standard_model_which_gives_the_activation_energy(visit):
+    user = visit("/models?beta=0")
+    user.unfold("Model")
+    with user.rerun():
+        user.page.get_by_text("The standard model").click()
     expect(user.headline).to_contain_text("is 0.35 eV")
 
 
@@ -114,26 +139,27 @@ def test_exclusion_gives_the_leave_one_out_answer_and_survives_saving(visit):
         "line 2 (Temperature 60 °C, 250 h) moves reliability at 1000 h most: from 0.771 to 0.956"
     )
     expect(user.main).to_contain_text("With any one group left out, the chosen model's lower bound is at worst")
-    user.press("Exclude it")
+    user.exclude(2, "A wet batch")
     user.go("Estimate")
-    expect(user.main).to_contain_text(re.compile(r"best estimate (is )?0.956"))
+    expect(user.tiles.nth(2)).to_contain_text("0.956")
     user.unfold("Model")
     user.pick("Distribution", "Weibull")
-    user.press("Try Arrhenius")
+    user.pick("Relation", "Arrhenius (°C)")
     user.fill("Use: Temperature", 41.5)
     user.fill("Confidence", 97.5)
     user.go("Report")
-    expect(user.main).to_contain_text("Excluded from the analysis: line 2")
-    expect(user.headline).to_contain_text("97.5% confidence")
-    numbers, saved = user.main.locator("table").first.inner_text(), user.download("Saved analysis")
+    expect(user.main).to_contain_text("1 group excluded")
+    expect(user.tiles.first).to_contain_text("97.5% confidence")
+    numbers, saved = user.tiles.all_inner_texts(), user.download("Saved analysis")
+    assert open_analysis(saved)[1].exclusion_reasons == ((2, "A wet batch"),)
 
     other = visit("/data")
-    expect(other.main).not_to_contain_text("Excluded")
+    expect(other.main).not_to_contain_text("excluded")
     other.upload("oneshot-analysis.json", saved)
     other.go("Report")
     expect(other.headline).to_have_text(user.headline.inner_text())
-    expect(other.main.locator("table").first).to_have_text(numbers, use_inner_text=True)
-    expect(other.main).to_contain_text("Excluded from the analysis: line 2")
+    expect(other.tiles).to_have_text(numbers, use_inner_text=True)
+    assert open_analysis(other.download("Saved analysis"))[1].exclusion_reasons == ((2, "A wet batch"),)
 
 
 def test_messy_file_with_a_corrected_role_gives_the_right_fit(visit):
@@ -143,12 +169,16 @@ def test_messy_file_with_a_corrected_role_gives_the_right_fit(visit):
     expect(user.main).to_contain_text("The levels of “Rig” are pooled")
     user.tab("How it was read")
     user.pick("Rig", "Stress")
+    user.press("New devices in every row")
     user.go("Estimate")
+    user.unfold("Model")
+    with user.rerun():
+        user.page.get_by_text("The paper's model").click()
     user.tab("Lives and parameters")
     expect(user.main.get_by_role("row", name="effect of Rig (a1)")).to_contain_text("−0.02589")
 
 
-def test_a_bad_row_is_mended_in_the_grid(visit):
+def test_a_bad_row_is_mended_in_the_grid_and_the_edit_is_recorded_and_can_be_reverted(visit):
     user = visit("/data")
     user.upload("typo.csv", (LAB_FILES / "more_failures_than_devices.csv").read_bytes())
     expect(user.main).to_contain_text("Line 7, column “failures”")
@@ -156,13 +186,21 @@ def test_a_bad_row_is_mended_in_the_grid(visit):
     expect(grid.locator("canvas").first).to_be_visible()
     grid.scroll_into_view_if_needed()
     box = grid.bounding_box()
-    user.page.mouse.dblclick(box["x"] + 0.72 * box["width"], box["y"] + 6.5 * box["height"] / 11, delay=80)
+    user.page.mouse.dblclick(box["x"] + 0.58 * box["width"], box["y"] + 6.5 * box["height"] / 11, delay=80)
     cell = user.page.locator("textarea.gdg-input")
     expect(cell).to_have_value("25")
     cell.fill("13")
     with user.rerun():
         cell.press("Enter")
     expect(user.headline).to_contain_text("85 of 180 devices")
+    expect(user.main).to_contain_text("Line 7: failures from “25” to “13”")
+    user.press("New devices in every row")
+    user.go("Report")
+    assert open_analysis(user.download("Saved analysis"))[0].edits == ((7, "failures", "25", "13"),)
+    user.go("Data")
+    user.tab("Edit the table")
+    user.press("Revert")
+    expect(user.main).to_contain_text("Line 7, column “failures”")
 
 
 def test_users_text_stays_text_and_fetches_nothing(visit):
@@ -171,6 +209,8 @@ def test_users_text_stays_text_and_fetches_nothing(visit):
         "*a* ![i](p.png).csv",
         path_of("electro_explosive").read_bytes().replace(b"temperature_C", f"temp {MARKUP}".encode()),
     )
+    user.press("New devices in every row")
+    user.press("°C")
     for page in ("Estimate", "Tests", "Influence"):
         user.go(page)
         expect(user.headline).to_contain_text("<img src=p.png>")
@@ -185,7 +225,7 @@ def test_users_text_stays_text_and_fetches_nothing(visit):
 def test_simulation_can_be_stopped_and_gives_the_papers_figures(visit):
     user = visit("/simulation")
     with user.rerun():
-        user.main.get_by_text("Paper: errors").click()
+        user.main.get_by_text("The paper", exact=True).click()
     user.fill("Runs", 100_000)
     user.main.get_by_role("button", name="Run", exact=True).click()
     expect(user.main.get_by_role("progressbar")).to_be_visible()
@@ -229,18 +269,17 @@ def test_duds_are_offered_and_give_the_right_bound(visit):
     expect(user.main).to_contain_text("Duds explain these data")
     expect(user.main).not_to_contain_text("outlier")
     user.press("Estimate the duds")
-    expect(user.headline).to_contain_text("at least 0.983 with 90% confidence")
+    expect(user.tiles.nth(3)).to_contain_text("≥0.983")
     expect(user.main).not_to_contain_text("Duds explain these data")
 
 
 def test_a_supplier_that_matters_is_offered_as_a_factor_and_gives_the_worst_bound(visit):
-    user = visit("/data?constant_shape=true&confidence=95")
+    user = visit("/data?confidence=95")
     user.upload("suppliers.csv", path_of("three_suppliers").read_bytes())
     user.go("Estimate")
-    user.press("Try Arrhenius")
     user.fill("Use: Temp", 35)
     user.fill("Mission time", 52)
-    expect(user.main).to_contain_text("it pools the levels of “Supplier”, which differ")
+    expect(user.main).to_contain_text("The data contradict “the suppliers are alike”")
     user.press("as a factor")
-    expect(user.headline).to_contain_text("Supplier West, reliability at 52 weeks is at least")
+    expect(user.headline).to_contain_text("Supplier West, reliability at 52 weeks")
     expect(user.main.get_by_role("row", name="West").last).to_contain_text("0.824")

@@ -1,6 +1,6 @@
 """What the user entered outlasts a corrected file, a saved analysis and a change of mind."""
 
-from app_driving import assert_sound, enter, labelled, shown, start, upload
+from app_driving import assert_sound, enter, labelled, shown, start, tiles, upload
 from support import path_of, run_json
 
 QUALIFICATION = path_of("nothing_failed").read_bytes()
@@ -16,12 +16,12 @@ def qualified():
 
 def test_a_corrected_file_takes_over_the_settings_only_when_asked():
     app = qualified()
-    answer = app.main.markdown[0].value
-    assert "reliability at 10 years is at least" in answer
+    answer = tiles(app)
+    assert answer[0].startswith("≥0.9")
     upload(app, "corrected.csv", QUALIFICATION).switch_page("pages/estimate.py").run()
-    assert "Keep those of" in shown(app) and labelled(app.number_input, "Required").value is None
+    assert "Keep those of" in shown(app) and labelled(app.text_input, "Required").value == ""
     labelled(app.button, "Keep them").click().run()
-    assert answer in shown(app) and "Keep those of" not in shown(app)
+    assert tiles(app) == answer and "Keep those of" not in shown(app)
     assert labelled(app.number_input, "Mission").value == 10
     assert "Keep those of" not in shown(upload(app, "other.csv", path_of("turbine_wheels").read_bytes()))
 

@@ -3,6 +3,7 @@
 import csv
 import io
 import re
+from pathlib import Path
 
 import pytest
 from axe_playwright_python.sync_playwright import Axe
@@ -11,6 +12,18 @@ from support import ROOT, path_of
 
 PAGES = ["Estimate", "Intervals", "Tests", "Influence", "Models", "Report", "Plan"]
 SCREEN = 768
+FILES = Path(__file__).parent / "files"
+WORDS_ABOVE = """chart => {
+  const top = chart.getBoundingClientRect().top, words = [];
+  const walker = document.createTreeWalker(chart.closest('[data-testid="stMain"]'), NodeFilter.SHOW_TEXT);
+  for (let node; (node = walker.nextNode()); ) {
+    const range = document.createRange();
+    range.selectNode(node);
+    const box = range.getBoundingClientRect(), isIcon = node.parentElement.closest('[translate="no"]');
+    if (box.height && box.bottom <= top && !isIcon) words.push(...node.data.split(/\\s+/).filter(Boolean));
+  }
+  return words;
+}"""
 STOCKPILE = "Lot,Age (years),Tested,Failed\n" + "".join(
     f"{lot},{age},200,{failed}\n"
     for lot, counts in {"A": [2, 3, 2, 3, 8, 22, 48], "B": [3, 2, 3, 8, 24, 50, 86]}.items()
@@ -39,9 +52,8 @@ def bottom(locator):
 
 def test_the_first_visit_shows_what_beta_does_and_a_click_on_the_chart_sets_it(visit):
     user = visit()
-    expect(user.main).to_contain_text("OneShot turns")
-    user.press("See what β does")
-    expect(user.main).not_to_contain_text("OneShot turns")
+    expect(user.main).to_contain_text("This β discounts line 2")
+    assert "data=Stray+failures" in user.page.url
     chart = user.main.locator(".js-plotly-plot").nth(1)
     expect(chart).to_contain_text("Truth")
     box = chart.locator(".nsewdrag").first.bounding_box()
@@ -61,7 +73,7 @@ def test_the_first_visit_shows_what_beta_does_and_a_click_on_the_chart_sets_it(v
 @pytest.mark.parametrize("theme", ["light", "dark"])
 def test_with_cautions_every_page_has_its_answer_and_a_chart_on_the_first_screen_and_passes_axe(visit, theme):
     user = visit("/data", color_scheme=theme)
-    user.upload("igniters.csv", (ROOT / "docs" / "igniters.csv").read_bytes())
+    user.upload("igniters.csv", (FILES / "igniters_with_a_spoiled_group.csv").read_bytes())
     user.fill("Use: Temperature", -30)
     user.fill("Mission time", 520)
     user.fill("Required reliability", 0.75)
@@ -73,8 +85,13 @@ def test_with_cautions_every_page_has_its_answer_and_a_chart_on_the_first_screen
         if page == "Simulation":
             user.fill("Runs", 50)
             user.press("Run")
-        expect(user.main.locator(".js-plotly-plot .main-svg").first).to_be_visible()
-        assert bottom(user.headline) < bottom(user.main.locator(".js-plotly-plot").first) <= SCREEN, page
+        below = (
+            user.main.get_by_role("button", name="Workbook")
+            if page == "Report"
+            else user.main.locator(".js-plotly-plot")
+        )
+        expect(below.first).to_be_visible()
+        assert bottom(user.headline) < bottom(below.first) <= SCREEN, page
         expect(user.main.get_by_test_id("stAlertContentWarning")).to_have_count(int(page not in {"Data", "Plan"}))
         ours = {"include": [['[data-testid="stMain"]'], ['[data-testid="stSidebarUserContent"]']]}
         found = Axe().run(user.page, context=ours).response["violations"]
@@ -83,12 +100,50 @@ def test_with_cautions_every_page_has_its_answer_and_a_chart_on_the_first_screen
         ] == []
 
 
+def test_a_good_product_goes_from_upload_to_a_report_in_eight_clicks_and_four_values(visit):
+    user = visit()
+    user.page.evaluate("window.clicks = 0; addEventListener('pointerdown', () => window.clicks++, true)")
+    user.press("Upload a file")
+    user.upload("igniters.csv", (ROOT / "docs" / "igniters.csv").read_bytes())
+    user.go("Report")
+    values = {"Use: Oven": 25, "Mission time": 10, "Required reliability": "90%"}
+    # Tab leads from each field to the next, so only the first takes a click.
+    user.page.get_by_role("spinbutton", name="Use: Oven").click()
+    for label, value in values.items():
+        user.fill(label, value)
+    user.pick("Unit", "years")
+    expect(user.tiles.first).to_contain_text("≥0.937")
+    report = user.download("Report").decode().rpartition("<body")[2]
+    assert "0.9 is met" in report
+    assert "13.5 years" in report
+    # One more click opens the file chooser.
+    assert user.page.evaluate("window.clicks") + 1 <= 8
+
+
+@pytest.mark.parametrize("name", [None, "heat_and_damp.xlsx"])
+def test_at_most_70_words_stand_above_the_chart_cautions_included(visit, name):
+    user = visit()
+    if name:
+        user.press("Upload a file")
+        user.upload(name, (FILES / name).read_bytes())
+        user.go("Estimate")
+        user.tab("Levels")
+        user.press("as a factor")
+        user.tab("Fit")
+        user.fill("Required reliability", 0.999)
+    user.fill("Use: Temp", -60)
+    expect(user.main).to_contain_text("Caution below")
+    chart = user.main.locator(".js-plotly-plot").first
+    assert 30 < len(chart.evaluate(WORDS_ABOVE)) <= 70
+    assert bottom(chart) <= SCREEN
+
+
 def test_tabs_are_tabs_and_work_by_keyboard(visit):
     user = visit("/models")
-    user.page.get_by_role("tab", name="Life against stress").focus()
+    user.page.get_by_role("tab", name="Life and stress").focus()
     with user.rerun():
         user.page.keyboard.press("ArrowRight")
-    expect(user.page.get_by_role("tabpanel", name="Acceleration")).to_contain_text("Acceleration factors")
+    expect(user.page.get_by_role("tabpanel", name="Assumptions and models")).to_contain_text("What the claim rests on")
 
 
 def test_a_stockpile_with_duds_and_lots(visit, browser, tmp_path):
@@ -97,11 +152,12 @@ def test_a_stockpile_with_duds_and_lots(visit, browser, tmp_path):
     user.upload("stockpile.csv", STOCKPILE.encode())
     user.go("Estimate")
     user.fill("Required reliability", 0.9)
-    expect(user.headline).to_contain_text("under every reading that the data allow. That falls short of the required")
+    expect(user.main).to_contain_text("The data contradict “the lots are alike”")
+    claim = user.tiles.first.inner_text()
     user.press("as a factor")
     user.press("Estimate the duds")
-    expect(user.headline).to_contain_text("At Lot B, reliability at 8 years is at least 0.9")
-    expect(user.main).not_to_contain_text("falls short")
+    expect(user.headline).to_contain_text("At Lot B, reliability at 8 years")
+    expect(user.tiles.first).to_have_text(claim, use_inner_text=True)
     user.go("Tests")
     expect(user.headline).to_contain_text("The requirement of 0.9 is met")
     report = printed_report(user, browser, tmp_path)
@@ -111,6 +167,7 @@ def test_a_stockpile_with_duds_and_lots(visit, browser, tmp_path):
 def test_a_qualification_test_with_no_failures(visit, browser, tmp_path):
     user = visit("/data?distribution=Weibull")
     user.upload("qualification.csv", path_of("nothing_failed").read_bytes())
+    user.press("New devices in every row")
     user.go("Estimate")
     user.fill("Use: Temp", 25)
     user.fill("Mission time", 10)
@@ -118,7 +175,7 @@ def test_a_qualification_test_with_no_failures(visit, browser, tmp_path):
     user.fill("Required reliability", 0.95)
     user.fill("Activation energy", 0.8)
     user.fill("Weibull shape", 2)
-    expect(user.headline).to_contain_text("reliability at 10 years is at least 0.9")
+    expect(user.tiles.first).to_contain_text("0.95 is met")
     assert "The requirement of 0.95 is met" in printed_report(user, browser, tmp_path)
 
 
@@ -128,6 +185,9 @@ def test_a_readout_log_then_a_typed_plan_whose_sheet_comes_back_and_fits(visit, 
     expect(user.main).to_contain_text("The same units were inspected again")
     assert "Yes: each unit counts once" in printed_report(user, browser, tmp_path)
     user.go("Plan")
+    for choice in ("New test", "Typed values"):
+        with user.rerun():
+            user.main.get_by_text(choice, exact=True).click()
     user.fill("Activation energy", 0.8)
     user.fill("Devices", 300)
     expect(user.headline).to_contain_text("Test 300 devices in 6 groups")
@@ -137,6 +197,6 @@ def test_a_readout_log_then_a_typed_plan_whose_sheet_comes_back_and_fits(visit, 
     user.go("Data")
     user.upload("oneshot-plan.csv", "\n".join([header, *filled]).encode())
     expect(user.headline).to_contain_text("of 300 devices failed, in 6 groups")
-    user.press("Try Arrhenius")
+    user.press("New devices in every row")
     user.go("Models")
     expect(user.headline).to_contain_text(re.compile(r"activation energy for Temperature is 0\.(7[5-9]|8[0-5]) eV"))

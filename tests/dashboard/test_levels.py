@@ -4,7 +4,7 @@ import json
 import re
 
 import pytest
-from app_driving import enter, labelled, shown, start, upload, visit_every_tab, visit_tabs
+from app_driving import assert_sound, enter, labelled, shown, start, upload, visit_every_tab
 from support import FILES, MARKUP, ROOT, path_of, run_json
 
 from oneshot_core.analysis.saved import open_analysis, save_analysis
@@ -27,7 +27,7 @@ def test_every_tab_and_a_simulation_work_with_a_factor_whose_labels_stay_text():
     assert "<img src" not in shown(app).replace("\\<", "") + app.get("plotly_chart")[0].proto.spec
     assert "Supplier North, reliability" in shown(labelled(app.selectbox, "Use: Supplier").set_value("North").run())
     enter(app.switch_page("pages/simulation.py").run(), "Runs", 10)
-    visit_tabs(labelled(app.button, "Run").click().run(), "design")
+    assert_sound(labelled(app.button, "Run").click().run())
     assert "simulated fits" in shown(app)
 
 

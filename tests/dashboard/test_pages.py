@@ -7,7 +7,19 @@ import tomllib
 
 import pytest
 import xlsxwriter
-from app_driving import PAGES, assert_sound, grid_text, labelled, shown, start, upload, visit_tabs
+from app_driving import (
+    PAGES,
+    assert_sound,
+    exclude,
+    grid_text,
+    labelled,
+    shown,
+    start,
+    tiles,
+    upload,
+    visit_tabs,
+    with_the_papers_model,
+)
 from support import FILES, HARD, ROOT, path_of
 
 REFUSED = {
@@ -23,13 +35,15 @@ REFUSED = {
 @pytest.mark.slow
 @pytest.mark.parametrize("path", HARD, ids=lambda path: path.stem)
 def test_no_page_breaks_on_a_hard_table(path):
-    app = start(path)
+    app = with_the_papers_model(start(path))
     for page in PAGES:
         assert_sound(app.switch_page(f"pages/{page}.py").run())
         assert path.name in shown(app)
         errors = [error.value for error in app.error]
         if path.stem == "no_failures" and page != "data":
             assert not errors and "No device failed" in app.info[0].value
+        elif path.stem in REFUSED and page in {"models", "report"}:
+            assert tiles(app)[2] == "none"
         elif path.stem in REFUSED and page != "data":
             assert len(errors) == 1 and errors[0].startswith("**No estimate.**") and REFUSED[path.stem] in errors[0]
         elif (path.stem, page) == ("as_many_groups_as_parameters", "influence"):
@@ -58,10 +72,11 @@ def test_every_tab_works_with_no_one_and_two_stresses(name, distribution, outlie
 
 def test_a_tab_that_the_next_data_set_lacks_gives_way_to_the_first():
     app = start().switch_page("pages/models.py").run()
-    app.session_state["models tab"] = "Acceleration"
+    app.session_state["models tab"] = "Life and stress"
     app.selectbox(key="data").set_value("Turbine wheels").run()
     assert_sound(app)
-    assert app.session_state["models tab"] == "Compare models" and "Model comparison" in shown(app)
+    assert app.session_state["models tab"] == "Assumptions and models"
+    assert "The models that are weighed" in shown(app)
 
 
 def test_answer_does_not_depend_on_where_the_slider_has_been():
@@ -84,15 +99,12 @@ def test_refusals_offer_a_remedy_or_the_exact_bounds():
     assert shown(app.switch_page("pages/estimate.py").run()).count("0.794") == 9
 
 
-def test_one_click_takes_the_recommended_beta_the_other_estimator_or_another_model():
-    app = start(path_of("simulated_stray_failures")).switch_page("pages/estimate.py").run()
+def test_one_click_takes_the_recommended_beta_or_the_other_estimator():
+    app = with_the_papers_model(start(path_of("simulated_stray_failures"))).switch_page("pages/estimate.py").run()
     assert labelled(app.button, "Use β").click().run().slider(key="beta").value == 0.49
-    upload(app, "bad.csv", path_of("simulated_bad_group").read_bytes()).switch_page("pages/models.py").run()
+    upload(app, "bad.csv", path_of("simulated_bad_group").read_bytes())
+    with_the_papers_model(app).switch_page("pages/models.py").run()
     assert app.button(key="remedy groups").click().run().radio(key="outliers").value == "groups"
-    app = start().switch_page("pages/models.py")
-    app.session_state["models tab"] = "Compare models"
-    labelled(app.run().button, "Weibull, constant").click().run()
-    assert (app.selectbox(key="distribution").value, app.toggle(key="constant_shape").value) == ("weibull", True)
 
 
 @pytest.mark.parametrize(
@@ -122,8 +134,9 @@ def test_another_sheet_keeps_the_settings_but_not_the_exclusions():
                 sheet.write_row(number, 0, line.split(","))
     app = upload(start(), "lab.xlsx", book.getvalue())
     next(button for button in app.button if "Mk 1" in button.label).click().run()
+    labelled(app.button, "New devices").click().run()
     labelled(app.number_input, "Use: temperature").set_value(25.0).run()
-    labelled(app.switch_page("pages/influence.py").run().button, "Exclude").click().run()
+    exclude(app.switch_page("pages/influence.py").run())
     app.session_state["data tab"] = "How it was read"
     assert "Excluded" in shown(app.switch_page("pages/data.py").run())
     app.session_state["data tab"] = "How it was read"
@@ -152,18 +165,17 @@ def test_builder_tests_constraints_and_names_a_redundant_one():
     assert "W = 4.705, 2 df" in shown(app.run())
 
 
-@pytest.mark.parametrize(
-    "study", ["On my design", "Paper: errors", "Paper: intervals", "Paper: contamination", "Paper: Wald test"]
-)
-def test_each_simulation_runs_on_its_button_and_stays(study):
+@pytest.mark.parametrize("part", [None, "Errors", "Intervals", "Contamination", "Wald test"])
+def test_each_simulation_runs_on_its_button_and_stays(part):
     app = start().switch_page("pages/simulation.py").run()
-    app.button_group(key="study").set_value(study)
+    if part:
+        app.button_group(key="study").set_value("The paper").run().selectbox(key="paper part").set_value(part)
     app.number_input(key="runs").set_value(20).run()
     assert not app.get("plotly_chart")
     labelled(app.button, "Run").click().run()
     app.switch_page("pages/report.py").run().switch_page("pages/simulation.py").run()
     assert len(app.get("plotly_chart")) == 1 and "simulated fits had no estimate" in shown(app)
-    visit_tabs(app, "design")
+    assert_sound(app)
 
 
 def test_a_simulation_says_so_when_the_file_has_changed_under_the_same_name():
@@ -192,7 +204,7 @@ def test_an_exclusion_follows_its_devices_through_a_filter_and_says_when_it_cann
 
     app = start(ROOT / "tests" / "release_1" / "files" / "lots_by_device.csv").switch_page("pages/influence.py").run()
     labelled(app.selectbox, "Group").set_value("line 14 (Oven temp 60 °C, 1000 h)").run()
-    labelled(app.button, "Exclude").click().run()
+    exclude(app)
     on_reading_tab().switch_page("pages/data.py").run()
     labelled(on_reading_tab().multiselect, "Keep only rows whose Lot").set_value(["B"]).run()
     assert "Excluded from the analysis: line 15 (Oven temp 60 °C, 1000 h" in shown(app) and "of 48 devices" in shown(
@@ -208,5 +220,5 @@ def test_a_session_waits_a_working_day_and_holds_no_results_of_its_own():
     assert config["server"]["disconnectedSessionTTL"] >= 8 * 3600
     app = start(path_of("turbine_wheels")).switch_page("pages/intervals.py").run()
     # Results belong in the session's cache, which Streamlit clears when the connection is lost.
-    held = pickle.dumps([value for key, value in app.session_state.items() if key != "upload"])
+    held = pickle.dumps([value for key, value in app.session_state.items() if key not in {"upload", "ticket exchange"}])
     assert b"turbine_wheels" in held and b"oneshot_core.estimation" not in held

@@ -2,6 +2,7 @@
 
 from unittest.mock import Mock
 
+import pytest
 from app_driving import assert_sound, enter, labelled, shown, start, upload, visit_tabs
 from support import path_of, run_json
 
@@ -55,15 +56,23 @@ def test_a_saved_plan_opens_on_the_page_and_the_command_line(tmp_path, capsys):
     assert "Test 77 devices in 3 groups" in page and "beyond the longest test" in page
 
 
-def test_a_reading_is_set_aside_with_a_reason_and_every_claim_says_so():
-    app = enter(start(path_of("a_few_early_failures")).switch_page("pages/report.py").run(), "Mission", 5.0)
-    assert "0.99 is not demonstrated" in shown(enter(app, "Required", 0.99))
+@pytest.mark.parametrize(("rule", "required"), [("weighed", 0.993), ("lowest", 0.99)])
+def test_a_model_is_set_aside_with_a_reason_and_every_claim_says_so(rule, required):
+    app = enter(start(path_of("a_few_early_failures")).switch_page("pages/models.py").run(), "Mission", 5.0)
+    labelled(app.selectbox, "Claim rule").set_value(rule)
+    assert f"{required} not demonstrated" in shown(enter(app, "Required", required))
     app.selectbox(key="aside name").set_value("duds")
     assert "Give a reason" in labelled(app.button, "Set it aside").click().run().error[0].value
     app.text_input(key="aside reason").set_value("All were screened")
-    assert "0.99 is met" in shown(labelled(app.button, "Set it aside").click().run())
-    assert "All were screened" in shown(app.switch_page("pages/estimate.py").run()) and "service life" in shown(app)
-    assert "not demonstrated" in shown(app.switch_page("pages/report.py").run().button(key="count duds").click().run())
+    assert f"{required} is met" in shown(labelled(app.button, "Set it aside").click().run())
+    assert "All were screened" in shown(app.switch_page("pages/estimate.py").run())
+    assert "not demonstrated" in shown(app.switch_page("pages/models.py").run().button(key="count duds").click().run())
+
+
+def test_the_plan_opens_on_the_users_own_data_and_question():
+    app = enter(start(path_of("turbine_wheels")), "Required", 0.7).switch_page("pages/plan.py").run()
+    assert "Test 100 more devices" in shown(app)
+    assert "The chance of demonstrating 0.7" in shown(app)
 
 
 def test_the_mission_time_keeps_its_number_when_its_unit_changes():

@@ -1,7 +1,7 @@
 """Repeated inspections, on every page and in every export."""
 
 import pytest
-from app_driving import enter, labelled, shown, start, upload, visit_every_tab, visit_tabs
+from app_driving import assert_sound, enter, labelled, shown, start, tiles, upload, visit_every_tab
 from support import path_of, run_json
 
 from oneshot_core.presentation.groups import INSPECTED_AGAIN
@@ -16,16 +16,21 @@ def test_the_choice_on_the_data_page_reaches_every_tab_and_a_simulation():
     assert "of 120 devices" in shown(app)
     visit_every_tab(app, "")
     enter(app.switch_page("pages/simulation.py").run(), "Runs", 10)
-    visit_tabs(labelled(app.button, "Run").click().run(), "design")
+    assert_sound(labelled(app.button, "Run").click().run())
     assert "simulated fits" in shown(app)
 
 
-def test_the_caution_on_running_totals_has_a_button_that_reads_them_so():
-    totals = enumerate([2, 5, 9, 13, 16, 20, 23, 25, 28, 30], 1)
+@pytest.mark.parametrize(("answer", "devices"), [("The same units", 50), ("New devices", 500)])
+def test_counts_that_could_be_running_totals_get_no_claim_until_the_user_says(answer, devices):
+    totals = enumerate([0, 0, 0, 1, 6, 15, 24, 25, 26, 29], 1)
     table = "Hours,Tested,Failed\n" + "".join(f"{100 * k},50,{n}\n" for k, n in totals)
-    app = upload(start(), "lab.csv", table.encode()).switch_page("pages/estimate.py").run()
-    next(button for button in app.button if "running totals" in button.label).click().run()
-    assert labelled(app.switch_page("pages/data.py").run().selectbox, INSPECTED_AGAIN).value == "cumulative"
+    app = upload(start(), "lab.csv", table.encode(), answers=())
+    for page in ("tests", "report", "plan", "estimate"):
+        assert "Claim" not in shown(app.switch_page(f"pages/{page}.py").run())
+        assert len(app.main.button) == 2
+    assert len(tiles(labelled(app.button, answer).click().run())) == 4
+    assert f"of {devices} devices" in shown(app.switch_page("pages/data.py").run())
+    assert "a new set of devices" not in shown(app)
 
 
 @pytest.mark.slow

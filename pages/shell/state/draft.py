@@ -1,11 +1,13 @@
 """The table being worked on. It replaces the active data only once it reads cleanly."""
 
+from collections.abc import Collection
 from dataclasses import dataclass, field, replace
 from typing import Any
 
 import streamlit as st
 
 from oneshot_core.analysis import saved
+from oneshot_core.analysis.edits import Edit, edits_between, reverted
 from oneshot_core.analysis.source import Source
 from oneshot_core.errors import InputError
 from oneshot_core.reading import (
@@ -22,7 +24,7 @@ from pages.shell.state.session import OWN_DATA, active_source, dataset, require_
 from pages.shell.state.settings import restore_settings, start_from
 
 EDIT_TAB, READING_TAB, CHART_TAB = "Edit the table", "How it was read", "Chart"
-_EDITED = " (edited)"
+_EDITED, _TYPED = " (edited)", "Typed table"
 
 
 @dataclass(frozen=True, eq=False)
@@ -41,6 +43,7 @@ class Draft:
     is_new: bool = True
     is_file: bool = False
     is_example: bool = False
+    edits: tuple[Edit, ...] = ()
 
     @property
     def blocked(self) -> bool:
@@ -63,7 +66,14 @@ def current_draft() -> Draft | None:
         return None
     is_example = dataset() != OWN_DATA
     return Draft(
-        source.name, None, source.table, source.options, source.reading, is_new=is_example, is_example=is_example
+        source.name,
+        None,
+        source.table,
+        source.options,
+        source.reading,
+        is_new=is_example,
+        is_example=is_example,
+        edits=source.edits,
     )
 
 
@@ -97,7 +107,7 @@ def open_file(name: str, content: bytes, is_file: bool = True) -> None:
 
 def start_typing(columns: tuple[str, ...]) -> None:
     rows = 9
-    _start(Draft("Typed table", table=Table(columns, (("",) * len(columns),) * rows, tuple(range(2, rows + 2)))))
+    _start(Draft(_TYPED, table=Table(columns, (("",) * len(columns),) * rows, tuple(range(2, rows + 2)))))
     st.session_state["data tab"] = EDIT_TAB
 
 
@@ -147,11 +157,25 @@ def apply_edits(draft: Draft, base: Table, edits: dict[str, Any]) -> None:
         for index, (line, row) in enumerate(zip(base.lines, base.rows, strict=True))
         if index not in deleted
     }
-    following = max([1, *base.lines, *(line for line, _ in base.skipped)]) + 1
+    # A new row must not take the number of one that was deleted.
+    gone = (edit.line for edit in draft.edits if edit.after is None)
+    following = max([1, *base.lines, *gone, *(line for line, _ in base.skipped)]) + 1
     rows |= {following + k: edited(("",) * len(base.columns), added) for k, added in enumerate(edits["added_rows"])}
-    name = draft.name if draft.name.endswith((_EDITED, "Typed table")) else draft.name + _EDITED
-    table = replace(base, rows=tuple(rows.values()), lines=tuple(rows))
-    _read(replace(draft, name=name, content=None, table=table, is_file=False))
+    _change_table(draft, replace(base, rows=tuple(rows.values()), lines=tuple(rows)))
+
+
+def revert(draft: Draft, lines: Collection[int]) -> None:
+    if draft.table:
+        _change_table(draft, reverted(draft.table, [edit for edit in draft.edits if edit.line in lines]))
+        _reset_widgets()
+
+
+def _change_table(draft: Draft, table: Table) -> None:
+    """A typed table has no original from which to differ."""
+    assert draft.table is not None
+    edits = () if draft.name == _TYPED else edits_between(reverted(draft.table, draft.edits), table)
+    name = draft.name.removesuffix(_EDITED) + (_EDITED if edits else "")
+    _read(replace(draft, name=name, content=None, table=table, is_file=False, edits=edits))
 
 
 def widget_key(*parts: object) -> str:
@@ -184,7 +208,12 @@ def _read(draft: Draft) -> Draft:
         draft = replace(draft, table=None, reading=None, error=error)
     if draft.table and draft.reading and draft.reading.data:
         data, reading = draft.reading.data, draft.reading
-        _adopt(Source(draft.name, draft.table, data, draft.options, draft.is_file, known_reading=reading), draft.is_new)
+        _adopt(
+            Source(
+                draft.name, draft.table, data, draft.options, draft.is_file, known_reading=reading, edits=draft.edits
+            ),
+            draft.is_new,
+        )
         if draft.is_new and draft.is_example:
             # Editing an example is no reason to change its model.
             start_from(is_standard=False)

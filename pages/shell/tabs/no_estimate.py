@@ -19,6 +19,8 @@ def without_estimate(page: str) -> None:
     answers = current_answers()
     with st.container(gap="xsmall"):
         tiles.lead(answers)
+    if isinstance(answers, Demonstration):
+        show.say(no_failures.headline(answers))
     if page == "Models":
         claim_view(answers)
     elif isinstance(answers, ClaimAlone):
@@ -36,7 +38,7 @@ def _bounds_alone(results: Demonstration, page: str) -> None:
         show.chart(demonstrated_figure(results), "demonstrated")
     if results.design.assumed or not results.design.factors:
         ask_for_known_values()
-    notes = [no_failures.headline(results), no_failures.method_sentence(results)]
+    notes = [no_failures.method_sentence(results)]
     if page != "Estimate":
         way_on = " Choose another level in the sidebar for one." if results.others else ""
         notes.append(f"The {page} page needs an estimate, and these bounds are all that the test gives.{way_on}")

@@ -2,6 +2,8 @@
 
 from collections.abc import Callable
 from dataclasses import replace
+from itertools import groupby
+from operator import itemgetter
 from typing import Any
 
 import pandas as pd
@@ -87,8 +89,9 @@ def editor(draft: Draft) -> None:
             f"editor {serial}",
             draft.table,
             (widget_key(), draft.table),
+            draft.edits,
         ]
-    key, base, _ = held
+    key, base, _, earlier_edits = held
 
     def edited() -> None:
         apply_edits(draft, base, st.session_state[key])
@@ -98,6 +101,12 @@ def editor(draft: Draft) -> None:
     frame = pd.DataFrame(list(base.rows), columns=list(columns), dtype="string")
     frame.insert(0, "line", pd.Series(base.lines, dtype="Int64"))
     columns["line"] = st.column_config.NumberColumn("Line", disabled=True, width=60, format="%d")
+    # Marking a cell as it is typed would restart the grid, so the list beside it shows the latest changes.
+    changed = {line: [edit.column for edit in edits] for line, edits in groupby(earlier_edits, itemgetter(0))}
+    frame["edited"] = pd.Series(
+        [f"✎ {', '.join(changed[line])}" if line in changed else "" for line in base.lines], dtype="string"
+    )
+    columns["edited"] = st.column_config.TextColumn("Edited", disabled=True)
     st.data_editor(
         frame,
         column_config=columns,
