@@ -16,7 +16,7 @@ from oneshot_core.presentation.table import ResultTable
 def conclusion(answers: Answers) -> list[str]:
     """The claim, and the verdict on any requirement."""
     claim = answers.claim
-    if isinstance(answers, Demonstration) and not (isinstance(claim, WeighedClaim) and claim.weighed.basis):
+    if isinstance(answers, Demonstration):
         sentences = [no_failures.headline(answers)]
     elif claim:
         sentences = [claim_sentence(answers, claim)]

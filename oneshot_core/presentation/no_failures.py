@@ -15,10 +15,10 @@ def headline(demonstration: Demonstration) -> str:
     own = source.is_at(use) & (source.time > 0)
     devices, failures = formats.count(source.device_count(own), "aged device"), source.failures[own].sum()
     opening = f"{failures:,.0f} of {devices} failed." if failures else f"No failures in {devices}."
-    if not demonstration.quantities:
+    if demonstration.claim is None:
         return f"{opening} Give the use condition to get a lower bound there."
     quantity, confidence = demonstration.lead, formats.percent(demonstration.settings.level)
-    low = demonstration.lower_bound(quantity)
+    low = demonstration.claim.lower_bound
     reach = "has no lower bound" if low == 0 else f"is at least {labels.low_text(quantity, low).removeprefix('> ')}"
     assuming = ", if the assumed values are right" if demonstration.design.assumed else ""
     return f"{opening} {subject(demonstration, quantity)} {reach} with {confidence} confidence{assuming}."

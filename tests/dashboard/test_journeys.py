@@ -73,7 +73,7 @@ def test_the_first_visit_shows_what_beta_does_and_a_click_on_the_chart_sets_it(v
 @pytest.mark.parametrize("theme", ["light", "dark"])
 def test_with_cautions_every_page_has_its_answer_and_a_chart_on_the_first_screen_and_passes_axe(visit, theme):
     user = visit("/data", color_scheme=theme)
-    user.upload("igniters.csv", (FILES / "igniters_with_a_spoiled_group.csv").read_bytes())
+    user.upload("igniters.csv", (ROOT / "tests" / "files" / "igniters_with_a_spoiled_group.csv").read_bytes())
     user.fill("Use: Temperature", -30)
     user.fill("Mission time", 520)
     user.fill("Required reliability", 0.75)

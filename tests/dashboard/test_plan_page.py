@@ -56,7 +56,7 @@ def test_a_saved_plan_opens_on_the_page_and_the_command_line(tmp_path, capsys):
     assert "Test 77 devices in 3 groups" in page and "beyond the longest test" in page
 
 
-@pytest.mark.parametrize(("rule", "required"), [("weighed", 0.993), ("lowest", 0.99)])
+@pytest.mark.parametrize(("rule", "required"), [("weighed", 0.991), ("lowest", 0.99)])
 def test_a_model_is_set_aside_with_a_reason_and_every_claim_says_so(rule, required):
     app = enter(start(path_of("a_few_early_failures")).switch_page("pages/models.py").run(), "Mission", 5.0)
     labelled(app.selectbox, "Claim rule").set_value(rule)
