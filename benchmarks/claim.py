@@ -1,153 +1,175 @@
-"""How often a 90% lower bound is too high: the model's own, the calibrated one and the claim, in simulated tests."""
+"""How often the 90% claim is too high, and how often a good product passes, in simulated tests."""
 
 import argparse
-import json
-import zlib
-from collections.abc import Callable
-from dataclasses import dataclass
-from itertools import product
-from pathlib import Path
-from typing import Any
+from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
-from scipy import special
+from scipy import stats
 
-from oneshot_core import Model, OneShotData, OneShotError
+from benchmarks.claim_trials import (
+    FRESH,
+    LEVEL,
+    LOGNORMAL,
+    LOT,
+    OVEN_TESTS,
+    TRUTHS,
+    TUNED_ON,
+    Layout,
+    Trials,
+    Truth,
+    percent,
+    simulate,
+)
+from oneshot_core import Model, NoEstimateError, OneShotData
 from oneshot_core.analysis.entry import analyse
-from oneshot_core.analysis.results import Analysis
 from oneshot_core.analysis.settings import Settings
-from oneshot_core.data import Floats
-from oneshot_core.model.relations import RELATIONS
+from oneshot_core.claims.bases import weighed_design, weighed_variants
+from oneshot_core.claims.claim import ClaimRequest
+from oneshot_core.claims.deviance import Points
+from oneshot_core.claims.weighed import WeighedRule
+from oneshot_core.claims.weighing import Weighing
+from oneshot_core.data import Condition, Floats
+from oneshot_core.inference.extra_variation import deviance_and_pearson
+from oneshot_core.model.design import Design
 
-USE, LOT_SD, BAD_GROUP_SHIFT = 40.0, 0.3, 1.5
-COSTED_RUNS = 60
-TRUTHS = ("right", "duds", "weibull", "lots", "bad group")
-
-
-@dataclass(frozen=True)
-class Design:
-    """`last` is the share failed in the most worn group, and `reliability` the truth at the mission time."""
-
-    ovens: tuple[float, ...]
-    times: int
-    devices: int
-    last: float
-    reliability: float
-    constant_shape: bool = True
-
-    @property
-    def name(self) -> str:
-        layout = f"{len(self.ovens)} ovens × {self.times}" if self.ovens else f"stockpile, {self.times}"
-        shape = "" if self.constant_shape else ", varying shape"
-        return f"{layout} × {self.devices}{shape}; R = {self.reliability:g}"
-
-
-OVENS = (60.0, 75.0, 90.0)
-DESIGNS = (
-    Design((), 7, 200, 0.25, 0.999),
-    Design((), 7, 200, 0.25, 0.99),
-    Design((), 7, 200, 0.25, 0.6),
-    Design((), 8, 200, 0.02, 0.995),
-    Design((), 6, 50, 0.4, 0.95),
-    Design((), 10, 8, 0.6, 0.8),
-    Design(OVENS, 3, 8, 0.95, 0.6),
-    Design(OVENS, 3, 20, 0.95, 0.9),
-    Design(OVENS, 3, 20, 0.95, 0.99),
-    Design(OVENS, 4, 100, 0.9, 0.999),
-    Design(OVENS, 3, 30, 0.95, 0.9, constant_shape=False),
-    Design((70.0, 90.0), 4, 15, 0.9, 0.95),
+# A truth, and what the analyst takes as known. The first four break no assumption.
+ASSUMPTIONS: tuple[tuple[Truth, dict[str, float]], ...] = (
+    (Truth("all true"), {}),
+    (Truth("three pooled lots that are alike", pooled_lots=(0, 0, 0)), {}),
+    (Truth("0.8 eV, known"), {"energy": 0.8}),
+    (Truth("σ = 0.6, known"), {"sigma": 0.6}),
+    (Truth("log life is linear in °C", is_linear=True), {}),
+    (Truth("σ is 1.25 times as large in the coolest oven as in the hottest", widening=1.25), {}),
+    (Truth("σ is 2 times as large there", widening=2), {}),
+    (Truth("one of three pooled lots is 0.5σ worse", pooled_lots=(-0.5, 0, 0)), {}),
+    (Truth("one of three pooled lots is 1σ worse", pooled_lots=(-1, 0, 0)), {}),
+    (Truth("0.8 eV, taken as 0.9"), {"energy": 0.9}),
+    (Truth("0.8 eV, taken as 1.1"), {"energy": 1.1}),
+    (Truth("σ = 0.6, taken as 0.4"), {"sigma": 0.4}),
+    (Truth("2% duds, taken as none", duds=0.02), {"c": 0.0}),
 )
 
 
-def simulate(design: Design, truth: str, random: np.random.Generator) -> tuple[OneShotData, Settings, float]:
-    """A table, the settings of a user who takes it for lognormal, and the true reliability."""
-    cdf: Callable[[Floats], Floats] = (lambda z: -np.expm1(-np.exp(z))) if truth == "weibull" else special.ndtr
-    quantile = (lambda p: np.log(-np.log1p(-p))) if truth == "weibull" else special.ndtri
-    sigma, energy = (0.7, 0.5) if design.ovens else (0.35, 0.0)
-    sigma *= 0.7 if truth == "weibull" else 1
-    heat, times = np.array(list(product(design.ovens or (USE,), 2.0 * np.arange(1, design.times + 1)))).T
-    slowing = energy * RELATIONS["arrhenius-c"].transform(np.append(heat, USE))
-    slowing -= slowing[-2] - np.log(times[-1]) + sigma * quantile(design.last)
-    z = (np.log(times) - slowing[:-1]) / sigma
-    mission, reliability = float(np.exp(slowing[-1] + sigma * quantile(1 - design.reliability))), design.reliability
-    if truth == "lots":
-        # Each group is from a lot of its own. The truth is the reliability over all lots.
-        z = z * np.hypot(1, LOT_SD) + random.normal(0, LOT_SD, len(z))
-    if truth == "bad group":
-        z[random.integers(len(z))] += BAD_GROUP_SHIFT * random.choice([-1, 1])
-    duds = float(random.choice([0.003, 0.006, 0.01])) if truth == "duds" else 0.0
-    failures = random.binomial(design.devices, duds + (1 - duds) * cdf(z))
-    stresses = {"Temp": heat} if design.ovens else {}
-    data = OneShotData.from_columns(times, np.full(len(z), design.devices), failures, stresses)
-    model = Model(constant_shape=design.constant_shape, relations=dict.fromkeys(stresses, "arrhenius-c"))
-    return (
-        data,
-        Settings(model=model, use=dict.fromkeys(stresses, USE), time=mission, one_sided=True),
-        (1 - duds) * reliability,
-    )
+class Rates(NamedTuple):
+    """Shares of the runs. A test in which nothing failed has no claim, and so is in neither."""
+
+    too_high: float
+    passes: float
+
+    def __str__(self) -> str:
+        return f"{100 * self.too_high:.0f} / {100 * self.passes:.0f}"
 
 
-def one_run(design: Design, truth: str, run: int, calibrated_only: bool) -> dict[str, object]:
-    random = np.random.default_rng([zlib.crc32(f"{design.name} {truth}".encode()), run])
-    data, settings, true = simulate(design, truth, random)
-    record: dict[str, object] = {"design": design.name, "truth": truth, "run": run, "true": true}
-    try:
-        analysis = analyse(data, settings.changed({"seed": run}))
-    except OneShotError:
-        return record
-    assert isinstance(analysis, Analysis)
-    if calibrated_only:
-        return record | {
-            "own": analysis.lower_bound(analysis.lead),
-            "calibrated": analysis.interval(analysis.lead, "calibrated").low,
-        }
-    own = analysis.lower_bound(analysis.lead)
-    if own <= true and not (truth == "right" and run < COSTED_RUNS):
-        # The claim is never above the model's own bound, so it cannot be too high here.
-        return record | {"own": own, "claim": own}
-    claim = analysis.claim_on(analysis.lead)
-    return record | {"own": own, "claim": claim.lower_bound}
+def uses_of(trials: Trials, design: Design) -> list[Condition]:
+    """One for each lot, if the claim is for the worst."""
+    use = trials.mission.use
+    return [{**use, LOT: lot} for lot in design.factors[0].levels] if design.factors and LOT not in use else [use]
 
 
-def summarise(records: list[dict[str, Any]]) -> None:
-    """A row a design. Tests with no estimate are left out of the shares."""
+def weighed_rates(trials: Trials, required: float) -> Rates:
+    """From the equation alone, with its assumptions untested."""
+    design = weighed_design(trials.blank, trials.model())
+    models = [variant.applied_to(trials.model()) for variant in weighed_variants(design)]
+    weighing = Weighing.of(design, models, trials.counts)
+    lows = weighing.reliability_bounds(uses_of(trials, design), trials.mission.time, LEVEL).min(axis=0)
+    lows *= trials.counts[0].any(axis=0)
+    return Rates(float(np.mean(lows > trials.reliability)), float(np.mean(lows >= required)))
 
-    def misses(rows: list[dict[str, Any]], bound: str) -> str:
-        missed = [row[bound] > row["true"] for row in rows if bound in row]
-        return f"{100 * np.mean(missed):.{1 if len(missed) > 500 else 0}f}" if missed else "–"
 
-    print(
-        "design | no estimate | profile / calibrated", *(f"{truth}: own / claim" for truth in TRUTHS), "cost", sep=" | "
-    )
-    for design in DESIGNS:
-        own = [row for row in records if row["design"] == design.name]
-        claims = {truth: [row for row in own if row["truth"] == truth and "claim" in row] for truth in TRUTHS}
-        calibrated = [row for row in own if "calibrated" in row]
-        cost = np.median(
-            [(1 - row["claim"]) / (1 - row["own"]) for row in claims["right"] if row["run"] < COSTED_RUNS] or [np.nan]
-        )
+def own_rates(trials: Trials, required: float, model: Model, counts: Floats) -> Rates:
+    """From one model's likelihood-ratio bound, which exceeds a value if the signed root there exceeds the quantile."""
+    design = weighed_design(trials.blank, model)
+    weighing, runs = Weighing.of(design, [model], counts), counts.shape[-1]
+    quantile = stats.norm.ppf(LEVEL)
+    if model.extra_variation:
+        hazards, df = weighing.best_hazards, len(design.data) - weighing.size
+        pearson = deviance_and_pearson(counts, np.array([np.log(-np.expm1(-hazards)), -hazards]))[1]
+        quantile = stats.t.ppf(LEVEL, df) * np.sqrt(np.maximum(pearson / df, 1))
+
+    def share_above(reliability: float) -> float:
+        log_time, hazard = np.full(runs, design.scale_time(trials.mission.time)), np.full(runs, -np.log(reliability))
+        missions = (Points.at(design, [use] * runs).later_by(log_time) for use in uses_of(trials, design))
+        roots = np.min([weighing.profiles.signed_roots(np.arange(runs), each, hazard)[0] for each in missions], axis=0)
+        return float(np.mean((roots > quantile) & counts[0].any(axis=0)))
+
+    return Rates(share_above(trials.reliability), share_above(required))
+
+
+def coverage(layouts: tuple[Layout, ...], runs: int) -> None:
+    print("too high / passes, in %: the claim (the true model's own bound)")
+    print("design | required", *(truth.name for truth in TRUTHS), sep=" | ")
+    cells = []
+    for layout in layouts:
+        for truth in TRUTHS:
+            trials, required = simulate(layout, truth, runs), layout.required
+            true = own_rates(trials, required, trials.model(**truth.model), trials.counts * trials.is_sound)
+            lognormal = own_rates(trials, required, trials.model(), trials.counts)
+            cells.append((weighed_rates(trials, required), true, lognormal))
+        row = (f"{claim} ({true})" for claim, true, _ in cells[-len(TRUTHS) :])
+        print(layout.name, f"{layout.required:g}", *row, sep=" | ", flush=True)
+    names = ("the claim", "the true model's own bound", "the lognormal's own bound")
+    for name, (too_high, passes) in zip(names, np.array(cells).transpose(1, 2, 0), strict=True):
         print(
-            design.name,
-            f"{100 * np.mean(['own' not in row for row in own]):.0f}",
-            f"{misses(calibrated, 'own')} / {misses(calibrated, 'calibrated')}",
-            *(f"{misses(rows, 'own')} / {misses(rows, 'claim')}" for rows in claims.values()),
-            f"{cost:.2f}",
-            sep=" | ",
+            f"{name}: too high in {too_high.mean():.1%} on average, in at most 10% in "
+            f"{np.sum(too_high <= 0.1)} of {len(cells)} cells, and at worst in {too_high.max():.1%}; "
+            f"passes in {passes.mean():.1%}"
         )
+
+
+def assumptions(runs: int) -> None:
+    layout = OVEN_TESTS[0]
+    print(f"{layout.name}; {layout.required:g} required. Too high / passes, in %")
+    print("truth | something is contradicted | assumptions untested | the whole rule")
+    for truth, known in ASSUMPTIONS:
+        trials, found = simulate(layout, truth, runs), []
+        for table in trials.tables():
+            rule = WeighedRule(table, trials.model(known=known))
+            claim = rule.claim_on(trials.mission, ClaimRequest(LEVEL))
+            assert rule.basis is not None
+            found.append((bool(claim.contradicted), rule.basis.bound(trials.mission, LEVEL).low, claim.lower_bound))
+        contradicted, *lows = np.array(found).T
+        rates = (Rates(np.mean(each > trials.reliability), np.mean(each >= layout.required)) for each in lows)
+        print(truth.name, percent(contradicted), *rates, sep=" | ", flush=True)
+
+
+def lowest_claim(table: OneShotData, settings: Settings) -> float:
+    try:
+        results = analyse(table, settings)
+    except NoEstimateError:
+        return 0.0
+    return results.claim_on(results.lead).lower_bound
+
+
+def lowest(runs: int) -> None:
+    print("passes, in %, for a lognormal product")
+    print("design | required | lowest, the paper's model | lowest, the right model | weighed, the whole rule")
+    for layout in OVEN_TESTS:
+        trials = simulate(layout, LOGNORMAL, runs)
+        defaults = Settings(use=trials.mission.use, time=trials.mission.time, one_sided=True)
+        right = replace(defaults, model=trials.model())
+        lows = [[lowest_claim(table, settings) for table in trials.tables()] for settings in (defaults, right)]
+        rules = (WeighedRule(table, trials.model()) for table in trials.tables())
+        lows.append([rule.claim_on(trials.mission, ClaimRequest(LEVEL)).lower_bound for rule in rules])
+        passes = map(percent, np.array(lows) >= layout.required)
+        print(layout.name, f"{layout.required:g}", *passes, sep=" | ", flush=True)
 
 
 def main() -> None:
+    parts = {
+        "tuned": (lambda runs: coverage(TUNED_ON, runs), 1000),
+        "fresh": (lambda runs: coverage(FRESH, runs), 1000),
+        "assumptions": (assumptions, 400),
+        "lowest": (lowest, 100),
+    }
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--runs", type=int, default=200, help="for each design and truth")
-    parser.add_argument("--first", type=int, default=0, help="the first run's number, to split the work")
-    parser.add_argument("--calibrated", action="store_true", help="only the calibrated bound, under the right model")
-    parser.add_argument("--log", type=Path, required=True, help="a file of results that this adds to and sums up")
+    parser.add_argument("--only", choices=parts)
+    parser.add_argument("--runs", type=int, help="for each cell (default: 1000, 1000, 400 and 100)")
     options = parser.parse_args()
-    with options.log.open("a") as log:
-        for run in range(options.first, options.first + options.runs):
-            for design, truth in product(DESIGNS, TRUTHS[:1] if options.calibrated else TRUTHS):
-                print(json.dumps(one_run(design, truth, run, options.calibrated)), file=log, flush=True)
-    summarise([json.loads(line) for line in options.log.read_text().splitlines()])
+    for name, (measure, runs) in parts.items():
+        if options.only in {None, name}:
+            measure(options.runs or runs)
+            print()
 
 
 if __name__ == "__main__":

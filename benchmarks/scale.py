@@ -24,7 +24,7 @@ charts = (fit.fitted_figure, checks.probability_plot, checks.residual_figure)
 size = max(len(draw(analysis).to_json()) for draw in charts)
 print(f"  {len(study.data):,} groups; charts in {time.perf_counter() - start:.2f} s, at most {size // 1000} kB")
 """
-_CLI = "import sys; from oneshot_core.cli import main; sys.exit(main())"
+CLI = "import sys; from oneshot_core.cli import main; sys.exit(main())"
 
 
 def write_devices(path: Path, rows: int, distinct_times: bool) -> None:
@@ -46,7 +46,8 @@ def measure(name: str, *arguments: str) -> None:
     _, status, usage = os.wait4(process.pid, 0)
     if status:
         raise SystemExit(f"{name} failed")
-    print(f"{name}: {time.perf_counter() - start:.1f} s, {usage.ru_maxrss // 1024} MB", flush=True)
+    elapsed, busy = time.perf_counter() - start, usage.ru_utime + usage.ru_stime
+    print(f"{name}: {elapsed:.1f} s ({busy:.1f} s of processor time), {usage.ru_maxrss // 1024} MB", flush=True)
 
 
 def main() -> None:
@@ -62,7 +63,7 @@ def main() -> None:
                 )
                 measure(
                     "  oneshot fit, with checks and intervals",
-                    _CLI,
+                    CLI,
                     "fit",
                     str(path),
                     "--use",
@@ -72,10 +73,10 @@ def main() -> None:
                 )
                 subprocess.run([sys.executable, "-c", _CHART, str(path)], check=True)
     measure(
-        "100,000 runs at four β", _CLI, "simulate", "--scenario", "moderate", "--devices", "100", "--runs", "100000"
+        "100,000 runs at four β", CLI, "simulate", "--scenario", "moderate", "--devices", "100", "--runs", "100000"
     )
     for runs in ("1000", "5000"):
-        measure(f"the paper's whole study, {runs} runs", _CLI, "simulate", "--paper", "--runs", runs)
+        measure(f"the paper's whole study, {runs} runs", CLI, "simulate", "--paper", "--runs", runs)
 
 
 if __name__ == "__main__":

@@ -271,7 +271,7 @@ def claim(
     >>> data = OneShotData.from_columns([100, 200, 400], [50, 40, 45], [4, 12, 30])
     >>> found = claim(data, Reliability(100), required=0.8)
     >>> round(found.lower_bound, 2), found.met, round(found.service_life)
-    (0.84, True, 130)
+    (0.84, True, 122)
     """
     require_claimable(quantity)
     question = {name: getattr(quantity, name) for name in ("use", "time", "percent") if hasattr(quantity, name)}

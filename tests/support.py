@@ -18,6 +18,7 @@ ROOT = Path(__file__).parents[1]
 FILES = ROOT / "tests" / "files"
 HARD = sorted((FILES / "hard").glob("*.csv"))
 FIELD = sorted((FILES / "field").glob("*.csv"))
+CLAIM = sorted((FILES / "claim").glob("*.csv"))
 EXAMPLES = sorted((ROOT / "data").glob("*.csv"))
 SCIPY = {
     "lognormal": stats.norm,
@@ -29,7 +30,7 @@ MARKUP = "**x** ![i](p.png) <img src=p.png> <b>b</b> :smile: $a$ %{x} www.exampl
 
 
 def path_of(name):
-    return next(path for path in (*EXAMPLES, *HARD, *FIELD) if path.stem == name)
+    return next(path for path in (*EXAMPLES, *HARD, *FIELD, *CLAIM) if path.stem == name)
 
 
 def load(name):

@@ -20,7 +20,10 @@ from oneshot_core.analysis.plan_request import (
 from oneshot_core.analysis.recommendation import Recommendation, gives_an_estimate
 from oneshot_core.analysis.results import Analysis
 from oneshot_core.analysis.settings import Settings
-from oneshot_core.data import Floats, distinct_rows, sum_by
+from oneshot_core.claims.bases import Basis, bounds_from
+from oneshot_core.claims.claim import LOWEST, WEIGHED
+from oneshot_core.claims.weighing import Weighing
+from oneshot_core.data import Floats, OneShotData, distinct_rows, sum_by
 from oneshot_core.errors import InputError, NoEstimateError, require_choice
 from oneshot_core.inference.bootstrap import require_runs
 from oneshot_core.inference.requirement import require_reliability
@@ -52,6 +55,8 @@ class Planning:
     recommendation: Recommendation
     trial: Trial
     in_hand: InHand | None = None
+    claim_rule: str = LOWEST
+    set_aside: tuple[tuple[str, str], ...] = ()
 
     @property
     def values(self) -> PlanningValues:
@@ -141,24 +146,49 @@ class Planning:
         return found
 
     def claim_outlook(self, runs: int, watch: Watch = lambda share: None) -> Outlook:
-        """With the whole claim in place of the chosen model's bound, which takes about half a second a run."""
+        """With the whole claim in place of the chosen model's bound.
+
+        A run takes some milliseconds under the weighed rule, and about half a second under the lowest.
+        """
         require_runs(runs, self.trial.seed, fewest=1)
         lows = []
-        for low in self._claims(runs):
+        for low in self._weighed_claims(runs) if self.claim_rule == WEIGHED else self._lowest_claims(runs):
             lows.append(low)
             watch(len(lows) / runs)
         return Outlook.of(self.values, self.plan, np.array(lows), self.trial.required)
 
-    def _claims(self, runs: int) -> Iterator[float]:
-        values, trial, table = self.values, self.trial, self.values.truth(self.plan)[0].data
+    def _lowest_claims(self, runs: int) -> Iterator[float]:
+        table = self.values.truth(self.plan)[0].data
+        for batch in simulated_counts(self.values, self.plan, runs, self.trial.seed):
+            yield from (self._claim_from(replace(table, failures=failures.copy())) for failures in batch[0].T)
+
+    def _weighed_claims(self, runs: int) -> Iterator[float]:
+        """The planning values satisfy the assumptions, so these go untested."""
+        values, new = self.values, len(self.plan.time)
+        if self.in_hand and values.in_hand:
+            # The rule also counts groups that the fit set aside, such as those at time zero.
+            groups = self.in_hand.groups.with_stresses(values.layout.stress_names)
+            values = replace(values, in_hand=replace(groups, factors=groups.factors[: len(self.in_hand.levels)]))
+        table = values.table(self.plan)
+        basis = Basis.of(table, values.model, dict(self.set_aside))
+        for batch in simulated_counts(self.values, self.plan, runs, self.trial.seed):
+            counts = np.repeat(basis.design.counts, batch.shape[-1], axis=-1)
+            counts[:, -new:] = batch[:, -new:]
+            weighing = Weighing.of(basis.design, basis.weighing.models, counts)
+            lows = bounds_from(weighing, values.mission, [values.mission.use], self.trial.level)[0]
+            if not (has_failures := counts[0].any(axis=0)).all():
+                lows[~has_failures] = self._claim_from(table)
+            yield from lows.tolist()
+
+    def _claim_from(self, table: OneShotData) -> float:
+        """NaN if there is none."""
+        values, trial = self.values, self.trial
         settings = Settings(trial.beta, values.model, values.mission.use, values.mission.time, trial.level)
-        for batch in simulated_counts(values, self.plan, runs, trial.seed):
-            for failures in batch[0].T:
-                try:
-                    results = analyse(replace(table, failures=failures.copy()), settings)
-                    yield results.claim_on(results.lead).lower_bound
-                except NoEstimateError:
-                    yield np.nan
+        try:
+            results = analyse(table, replace(settings, claim_rule=self.claim_rule, set_aside=self.set_aside))
+        except NoEstimateError:
+            return np.nan
+        return results.claim_on(results.lead).lower_bound
 
 
 def _usable(fitted: Results | None, kind: str) -> Results:
@@ -184,7 +214,7 @@ def make_plan(
     fitted: Results | None = None,
     recommend: Callable[[PlanRequest, Analysis | None], Recommendation] = Recommendation.of,
 ) -> Planning | DemonstrationPlan:
-    """`settings` give β, the confidence and the seed, and with `fitted` the mission and the requirement.
+    """`settings` give β, the confidence, the seed and the claim rule, and with `fitted` the mission and requirement.
 
     A caller that plans again and again passes a `recommend` that remembers.
     """
@@ -203,7 +233,9 @@ def make_plan(
         return plan_demonstration(request, settings, source)
     trial = Trial(settings.beta, settings.level, request.required, request.runs, settings.seed)
     in_hand = InHand.of(source) if source and request.kind == FOLLOW_UP else None
-    planning = Planning(request, recommend(request, source), trial, in_hand)
+    # Under the lowest rule a plan's figures stay as released, with nothing set aside.
+    set_aside = settings.set_aside if source and settings.claim_rule == WEIGHED else ()
+    planning = Planning(request, recommend(request, source), trial, in_hand, settings.claim_rule, set_aside)
     is_size_open = request.devices is None and request.budget is None and not request.own_groups
     if is_size_open and request.required is not None and (needed := planning.size_curve().needed):
         return replace(planning, recommendation=recommend(replace(request, devices=needed), source))

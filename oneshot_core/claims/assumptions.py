@@ -88,7 +88,10 @@ class Judge:
             # Only the known value let a stress that never varies count.
             return Assumption(alternative, Judgement.CANNOT_TELL)
         counterpart = Variant(alternative.distribution or best.distribution, best.with_duds or frees_duds)
-        gain = ours.deviances[best] - theirs.deviances.get(counterpart, np.inf)
+        if counterpart not in theirs.deviances:
+            # The model that would make the test is set aside.
+            return Assumption(alternative, Judgement.CANNOT_TELL, None, theirs)
+        gain = ours.deviances[best] - theirs.deviances[counterpart]
         if theirs.design.data.failures.sum() > ours.design.data.failures.sum():
             # The failures at time zero are impossible without duds.
             gain = np.inf

@@ -10,8 +10,8 @@ from oneshot_core.claims.assumptions import Assumption, Judge, Judgement, altern
 from oneshot_core.claims.bases import Basis, Claimable, Found, weighed_design, weighed_variants
 from oneshot_core.claims.candidates import WITH_DUDS, Variant
 from oneshot_core.claims.claim import WEIGHED, Claim, ClaimRequest
-from oneshot_core.data import OneShotData
-from oneshot_core.diagnostics.direct_evidence import Evidence, contradicting_evidence
+from oneshot_core.data import Condition, OneShotData
+from oneshot_core.diagnostics.direct_evidence import Evidence, ages_tested_at, contradicting_evidence
 from oneshot_core.diagnostics.findings import Finding
 from oneshot_core.diagnostics.left_out import WithoutEach
 from oneshot_core.diagnostics.remedies import estimate_instead, take_factor
@@ -26,6 +26,8 @@ from oneshot_core.model.design import Design
 from oneshot_core.model.specification import Model
 
 _JUST_BEFORE = 1 - 1e-6
+# Of more tested ages than this, evenly spaced ones are checked.
+_MOST_AGES = 40
 # Findings on the chosen model that the weighed models or the stated assumptions answer.
 _ANSWERED = {
     *("scatter", "extra_variation", "wide_bound", "bound_contradicted"),
@@ -98,25 +100,51 @@ class WeighedRule:
             require_time(quantity.time)
         else:
             require_percent(quantity.percent)
-        found, set_by = self.basis.bound(quantity, request.level), None
-        for assumption in self.assumptions:
-            if self.gives_up(assumption):
-                other = assumption.bound(quantity, request.level)
-                if other and other.low < found.low:
-                    found, set_by = other, assumption
+        found, set_by = self._from_the_models(quantity, request.level)
         found, evidence = self._checked_against_the_devices(found, request.level)
-        return WeighedClaim(quantity, request, self, found, set_by, evidence)
+        return WeighedClaim(quantity, request, self, found, None if evidence else set_by, evidence)
+
+    def _from_the_models(self, quantity: Claimable, level: float) -> tuple[Found, Assumption | None]:
+        assert self.basis is not None
+        found, set_by = self.basis.bound(quantity, level), None
+        for assumption in filter(self.gives_up, self.assumptions):
+            other = assumption.bound(quantity, level)
+            if other and other.low < found.low:
+                found, set_by = other, assumption
+        return found, set_by
 
     def _checked_against_the_devices(self, found: Found, level: float) -> tuple[Found, Evidence | None]:
-        """If the devices tested at this very condition contradict the bound, they speak for themselves."""
+        """If the devices tested at this very condition contradict the bound, they speak for themselves.
+
+        What they rule out for a short mission stays ruled out for a long one, whose bound may be too low to contradict.
+        """
         quantity, last = found.quantity, None
-        while evidence := contradicting_evidence(self.design, quantity, found.low):
-            if isinstance(quantity, Reliability):
-                return Found(quantity, evidence.lower_bound(level)), evidence
-            found, last = Found(quantity, evidence.oldest * _JUST_BEFORE), evidence
-            if not found.low:
-                break
+        if isinstance(quantity, Reliability):
+            here = contradicting_evidence(self.design, quantity, found.low)
+            for evidence in filter(None, [here, *self._evidence_up_to(quantity.time, quantity.use, level)]):
+                if (low := evidence.lower_bound(level)) < found.low:
+                    found, last = Found(quantity, low), evidence
+            return found, last
+        earlier = self._evidence_up_to(found.low, quantity.use, level)
+        failing = next((each for each in earlier if each.lower_bound(level) < 1 - quantity.percent / 100), None)
+        while found.low and (failing := failing or contradicting_evidence(self.design, quantity, found.low)):
+            found, last, failing = Found(quantity, failing.oldest * _JUST_BEFORE), failing, None
         return found, last
+
+    def _evidence_up_to(self, age: float, use: Condition, level: float) -> Iterator[Evidence]:
+        """Against the bounds at the ages that were tested at this condition, the youngest first."""
+        assert self.basis is not None
+        design = self.design
+        use = {term.name: use[term.name] for term in design.terms}
+        ages = ages_tested_at(design, use)
+        ages = np.maximum(ages[:: len(ages) // _MOST_AGES + 1], (1 - _JUST_BEFORE) * design.aged.time.min())
+        for mission in (Reliability(each, use) for each in ages[ages <= age].tolist()):
+            # The estimate is at hand, and devices that do not contradict it cannot contradict a bound below it.
+            estimate = float(self.basis.weighing.highest_estimates(use, mission.time)[0])
+            if contradicting_evidence(design, mission, estimate) and (
+                evidence := contradicting_evidence(design, mission, self._from_the_models(mission, level)[0].low)
+            ):
+                yield evidence
 
     def _exact(self, quantity: Claimable, level: float) -> Found:
         levels = Levels(SuccessRun(self._chosen))
@@ -175,15 +203,15 @@ class WeighedClaim(Claim):
         return [each for each in self._unanswered(findings) if each.serious]
 
     def _unanswered(self, findings: list[Finding]) -> Iterator[Finding]:
-        counts_time_zero = self.weighed.design.model.has_duds
+        allows_for_duds = self.weighed.design.model.has_duds
         for finding in findings:
             if self.weighed.basis is None:
                 yield finding
             elif finding.code in {"estimators_disagree", "outliers"}:
                 yield Finding("outliers", {"groups": finding.facts["groups"], "effect": "counted"}, serious=False)
-            elif finding.code == "duds":
+            elif finding.code == "duds" and allows_for_duds:
                 yield replace(finding, facts={**finding.facts, "lows": None}, serious=False)
-            elif finding.code not in _ANSWERED and not (finding.code == "baseline" and counts_time_zero):
+            elif finding.code not in _ANSWERED and not (finding.code == "baseline" and allows_for_duds):
                 yield replace(finding, serious=False) if finding.code in _NO_CAUTION else finding
 
     @property

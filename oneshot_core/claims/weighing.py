@@ -113,6 +113,14 @@ class Weighing:
         )
         return questions.risk(everyone, log_time, hazard).reshape(len(uses), -1)
 
+    def highest_estimates(self, use: Condition, time: float) -> Floats:
+        """For each table, the highest of the models' estimates of reliability. No claim exceeds it."""
+        members = np.concatenate([self.profiles.best_members(np.array(model)) for model in range(len(self.models))])
+        mission = Points.at(self.design, [use]).later_by(self.design.scale_time(time))
+        with np.errstate(all="ignore"):
+            hazards = self.profiles.hazard_at(members, mission)
+        return np.asarray(np.exp(-hazards.reshape(len(self.models), -1).min(axis=0)))
+
     def reliability_bounds(self, uses: Sequence[Condition], time: float, level: float) -> Floats:
         """The claim at a time, shaped (uses, tables)."""
         questions = _Questions(self, uses)

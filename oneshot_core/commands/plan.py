@@ -71,7 +71,7 @@ def _text(planned: Planning | DemonstrationPlan, claims: Outlook | None) -> str:
         words.outlook_sentence(planned, outlook),
         *([] if planned.trial.required is None else [words.size_sentence(planned, planned.size_curve())]),
         f"{words.runs_note(planned, outlook)} {words.CLAIM_NOTE}",
-        *([f"{words.outlook_sentence(planned, claims, 'claim')} {words.runs_note(planned, claims)}"] if claims else []),
+        *([words.claim_outlook_sentence(planned, claims)] if claims else []),
         *cautions,
     ]
     tables = [

@@ -14,7 +14,7 @@ from oneshot_core.errors import InputError, require_choice
 from oneshot_core.flags import plain_number, split_pair
 from oneshot_core.phrases import quote
 
-_QUESTION = ("use", "time", "level", "required", "seed")
+_QUESTION = ("use", "time", "level", "required", "seed", "claim_rule")
 _PLAIN_FIELDS = (
     "devices",
     "budget",
@@ -50,7 +50,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add_options(parser, {"model": MODEL_OPTIONS, "question": [SETTING_OPTIONS[name] for name in _QUESTION]}, Settings())
     add = parser.add_argument_group("output").add_argument
     add("--runs", type=int, metavar="N", help="simulated tests (default: 400)")
-    add("--claim-runs", type=int, metavar="N", help="also simulate the whole claim, at about half a second a run")
+    add("--claim-runs", type=int, metavar="N", help="also simulate the claim, under --claim-rule")
     add("--lab-sheet", type=Path, metavar="OUT", help="write the plan as a CSV file for the lab to fill in")
     add("--json", action="store_true", help="print strict JSON")
 

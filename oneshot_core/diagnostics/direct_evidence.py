@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from oneshot_core.data import Condition, Floats, sum_by
+from oneshot_core.data import Bools, Condition, Floats, sum_by
 from oneshot_core.diagnostics.goodness import exact_interval
 from oneshot_core.inference.quantities import BLife, Quantity, Reliability
 from oneshot_core.model.design import Design
@@ -45,12 +45,22 @@ def contradicting_evidence(design: Design, quantity: Quantity, low: float) -> Ev
     return Evidence(float(failures[worst]), float(devices[worst]), float(ages[-1 - worst]), float(ages[-1]))
 
 
+def ages_tested_at(design: Design, use: Condition) -> Floats:
+    return np.unique(design.source.time[_is_at(design, use)])
+
+
+def _is_at(design: Design, use: Condition) -> Bools:
+    data = design.source
+    is_here = data.is_at(use)
+    for stress in design.stresses:
+        is_here &= np.isclose(data.stress(stress.name), use[stress.name], rtol=1e-9, atol=0)
+    return is_here
+
+
 def _tested_at(design: Design, use: Condition, age: float) -> tuple[Floats, Floats, Floats]:
     """Ages up to this one, with their devices and failures. The same units are counted at their last inspection."""
     data = design.source
-    is_here = data.is_at(use) & (data.time <= age * (1 + 1e-9))
-    for stress in design.stresses:
-        is_here &= np.isclose(data.stress(stress.name), use[stress.name], rtol=1e-9, atol=0)
+    is_here = _is_at(design, use) & (data.time <= age * (1 + 1e-9))
     if data.chain:
         is_here[data.chain.previous[is_here & (data.chain.previous >= 0)]] = False
     counted = data.as_if_inspected_once()

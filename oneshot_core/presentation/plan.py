@@ -4,6 +4,7 @@ import numpy as np
 
 from oneshot_core.analysis.demonstration_plan import DemonstrationPlan
 from oneshot_core.analysis.plans import Planning
+from oneshot_core.claims.claim import WEIGHED
 from oneshot_core.model.relations import RELATIONS
 from oneshot_core.phrases import bare_name, listing
 from oneshot_core.planning.outlook import Outlook, SizeCurve, WrongGuess
@@ -61,7 +62,7 @@ def shortcoming_sentences(planned: Planning | DemonstrationPlan) -> list[str]:
     return [harsh] if planned.is_too_harsh else []
 
 
-def outlook_sentence(planning: Planning, outlook: Outlook, bound: str = "lower bound") -> str:
+def outlook_sentence(planning: Planning, outlook: Outlook, bound: str = "lower bound", lacking: str = "estimate") -> str:
     trial = planning.trial
     likely, unlucky = (
         formats.probability(each, formats.DOWN) for each in (outlook.likely_bound, outlook.unlucky_bound)
@@ -74,16 +75,23 @@ def outlook_sentence(planning: Planning, outlook: Outlook, bound: str = "lower b
         sentences.append(
             f"The chance of demonstrating {formats.given(trial.required)} is {outlook.chance_of_demonstrating:.0%}."
         )
-    sentences.append(f"The chance of no estimate is {outlook.chance_of_no_estimate:.0%}.")
+    sentences.append(f"The chance of no {lacking} is {outlook.chance_of_no_estimate:.0%}.")
     return " ".join(sentences)
 
 
-def runs_note(planning: Planning, outlook: Outlook) -> str:
+def runs_note(planning: Planning, outlook: Outlook, rule: str = "") -> str:
     trial, estimator = planning.trial, labels.estimator_label(planning.trial.beta, planning.values.model.outliers)
     return (
-        f"From {outlook.runs:,} simulated tests, seed {trial.seed}, analysed with {estimator}; a chance may be off by "
-        f"{100 / np.sqrt(outlook.runs):.0f} points."
+        f"From {outlook.runs:,} simulated tests, seed {trial.seed}, analysed with {rule or estimator}; a chance may be "
+        f"off by {100 / np.sqrt(outlook.runs):.0f} points."
     )
+
+
+def claim_outlook_sentence(planning: Planning, outlook: Outlook) -> str:
+    if planning.claim_rule != WEIGHED:
+        return f"{outlook_sentence(planning, outlook, 'claim')} {runs_note(planning, outlook)}"
+    note = runs_note(planning, outlook, "the weighed rule")
+    return f"{outlook_sentence(planning, outlook, 'claim', 'claim')} {note}"
 
 
 def size_sentence(planning: Planning, curve: SizeCurve) -> str:

@@ -1,4 +1,4 @@
-"""The calibrated bound, and the claim among its readings."""
+"""The calibrated bound, and the claim under the lowest rule."""
 
 from dataclasses import replace
 
@@ -11,8 +11,9 @@ import oneshot_core as oneshot
 from oneshot_core import BLife, InputError, Model, OneShotData, Parameter, Reliability, interval
 from oneshot_core.cli import main
 from oneshot_core.presentation import answer
-from oneshot_core.presentation.claim import cause_sentence, estimate_lines, service_life_sentence
+from oneshot_core.presentation.claim import conclusion, service_life_sentence
 from oneshot_core.presentation.exports.review import about_the_claim
+from oneshot_core.presentation.lowest import cause_sentence
 
 pytestmark = pytest.mark.filterwarnings("ignore::oneshot_core.FitWarning")
 
@@ -111,7 +112,8 @@ def test_no_headline_states_a_bound_that_the_devices_tested_there_contradict():
     model, use = Model(constant_shape=True, outliers="groups"), {"Temp (C)": 70}
     analysis = analyse("duds_in_every_oven", 0.3, model=model, use=use, time=8, one_sided=True)
     assert analysis.lower_bound(analysis.lead) > 0.7
-    assert "does not hold: 199 of the 200" in answer.headline(analysis) and "0.7" not in estimate_lines(analysis)[0]
+    assert "does not hold: 199 of the 200" in answer.headline(analysis)
+    assert "0.7" not in conclusion(analysis)[0]
     asides = [(row.name, "for the test") for row in analysis.claim.may_be_set_aside]
     alone = analyse("duds_in_every_oven", 0.3, model=model, use=use, time=8, set_aside=asides).claim
     # One of 200 survived, so the exact bound R has (1 − R)^200 = 0.9.
@@ -135,7 +137,7 @@ def test_setting_a_reading_aside_takes_a_reason_which_is_saved_and_printed(tmp_p
         for words in ("Mk 2 &lt;i&gt;", "&lt;b&gt;X-rayed", "Assumptions", "Approved by", "Appendix", "by every method")
     ]
     assert places == sorted(places) and "analyst&#39;s choice" not in body
-    for flag, said in (("duds=", "no reason"), ("own=mine", "no reading that can be set aside")):
+    for flag, said in (("duds=", "no reason"), ("own=mine", "no model that can be set aside")):
         assert main([*map(str, command), "--set-aside", flag]) == 2 and said in capsys.readouterr().err
 
 

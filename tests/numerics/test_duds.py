@@ -207,7 +207,7 @@ def test_a_requirement_that_the_known_duds_rule_out_is_not_met():
     ],
 )
 def test_duds_take_the_place_of_their_symptoms_and_the_remedy_clears_them(name, beta, model):
-    analysis = analyse(name, beta, model=model)
+    analysis = analyse(name, beta, model=model, one_sided=True)
     (finding,) = (each for each in analysis.fit_findings if each.code != "unstable")
     assert finding.code == "duds" and finding.serious
     mended = entry.analyse(analysis.data, analysis.settings.changed(finding.remedies[0].changes))

@@ -96,7 +96,7 @@ def test_caution_reaches_pages_and_python_alike(name, beta, code, words):
 def test_an_outlier_that_only_narrows_the_bound_is_still_a_disagreement():
     data, stress = oneshot.read_data(ROOT / "docs" / "igniters.csv"), "Temperature (°C)"
     analysis = analyse(data, model=Model(relations={stress: "arrhenius-c"}), use={stress: 25}, time=520)
-    assert "the lower bound on reliability would be" in said(analysis)["estimators_disagree"].text
+    assert "the 90% one-sided lower bound on reliability would be" in said(analysis)["estimators_disagree"].text
 
 
 def test_failures_at_time_zero_are_warned_of_harder():

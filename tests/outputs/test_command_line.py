@@ -10,6 +10,7 @@ from python_calamine import CalamineWorkbook
 from support import FILES, MARKUP, ROOT, analyse, path_of, run_json
 
 from oneshot_core.analysis.saved import open_analysis, save_analysis
+from oneshot_core.analysis.saved import FORMAT_VERSION
 from oneshot_core.cli import main
 from oneshot_core.presentation.answer import answer_table
 
@@ -151,7 +152,7 @@ def test_a_version_1_analysis_opens_whole(capsys):
     [
         (lambda text: text[:-40], "damaged"),
         (lambda text: text.replace('"beta": 0.5', '"beta": 0.6'), "checksum"),
-        (lambda text: text.replace('"format_version": 1', '"format_version": 3'), "newer OneShot"),
+        (lambda text: text.replace('"format_version": 1', f'"format_version": {FORMAT_VERSION + 1}'), "newer OneShot"),
         (lambda text: "[1, 2]", "not a saved"),
         (lambda text: "[" * 100_000, "damaged"),
     ],

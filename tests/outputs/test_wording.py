@@ -12,8 +12,8 @@ from support import analyse
 
 from oneshot_core import Model, OneShotData
 from oneshot_core.analysis.defaults import mildest_condition
-from oneshot_core.presentation import answer, formats, hypotheses, labels, requirement
-from oneshot_core.presentation.claim import left_out_sentence
+from oneshot_core.presentation import answer, formats, hypotheses, labels
+from oneshot_core.presentation.claim import left_out_sentence, verdict_sentence
 from oneshot_core.presentation.figures import checks
 from oneshot_core.presentation.figures import fit as fit_figures
 from oneshot_core.presentation.table import ResultTable
@@ -58,14 +58,13 @@ def test_a_test_that_is_not_significant_is_not_read_as_no_effect():
 
 def test_a_requirement_is_not_calmly_met_on_the_strength_of_a_spoiled_group():
     analysis = analyse("simulated_bad_group", use={"temperature": 15}, time=60, required=0.9)
-    assert analysis.verdict.test.met and "not demonstrated" in requirement.requirement_verdict(
-        analysis, analysis.verdict
-    )
+    assert analysis.verdict.test.met
+    assert "not demonstrated" in verdict_sentence(analysis, analysis.claim)
 
 
 def test_a_requirement_that_the_claim_meets_keeps_the_cautions_that_no_reading_allows_for():
     analysis = analyse("turbine_wheels", time=50, required=0.5)
-    assert "met only if the cautions on extrapolation" in requirement.requirement_verdict(analysis, analysis.verdict)
+    assert "met only if the cautions on extrapolation" in verdict_sentence(analysis, analysis.claim)
 
 
 def test_a_met_requirement_says_whether_it_hangs_on_one_group():
@@ -77,7 +76,7 @@ def test_a_met_requirement_says_whether_it_hangs_on_one_group():
     weakest = formats.probability(without.interval(without.reliability).low, formats.DOWN)
     for required, words in ((0.8, "But that hangs on one group."), (0.6, "That does not hang on one group.")):
         analysis = analyse(data, time=10, required=required)
-        verdict = requirement.requirement_verdict(analysis, analysis.verdict)
+        verdict = verdict_sentence(analysis, analysis.claim)
         assert words in verdict and f"at worst {weakest}, without line 3" in left_out_sentence(analysis.claim)
 
 

@@ -7,6 +7,7 @@ import streamlit as st
 
 from oneshot_core.analysis.demonstration_plan import DemonstrationPlan
 from oneshot_core.analysis.plans import Planning
+from oneshot_core.claims.claim import LOWEST, WEIGHED
 from oneshot_core.errors import InputError
 from oneshot_core.presentation import plan as words
 from oneshot_core.presentation.figures.plan import plan_figure, size_figure
@@ -16,7 +17,7 @@ from pages.shell.widgets import show
 from pages.shell.widgets.text import as_markdown
 
 Result = TypeVar("Result")
-_CLAIM_RUNS = 40
+_CLAIM_RUNS = {WEIGHED: (400, "a few seconds"), LOWEST: (40, "about half a minute")}
 
 
 def demonstration(planned: DemonstrationPlan) -> None:
@@ -85,10 +86,11 @@ def _cautions_and_sheet(planned: Planning | DemonstrationPlan) -> None:
 
 
 def _whole_claim(planned: Planning) -> None:
-    if st.toggle(f"Simulate the whole claim too ({_CLAIM_RUNS} tests, about half a minute)", key="simulate claim") and (
-        outlook := _watched(planned.claim_outlook, "Simulating the claim", _CLAIM_RUNS)
+    runs, wait = _CLAIM_RUNS[planned.claim_rule]
+    if st.toggle(f"Simulate the whole claim too ({runs} tests, {wait})", key="simulate claim") and (
+        outlook := _watched(planned.claim_outlook, "Simulating the claim", runs)
     ):
-        show.say(f"{words.outlook_sentence(planned, outlook, 'claim')} {words.runs_note(planned, outlook)}")
+        show.say(words.claim_outlook_sentence(planned, outlook))
 
 
 def _watched(work: Callable[..., Result], doing: str, *arguments: int) -> Result | None:

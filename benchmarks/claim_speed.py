@@ -1,0 +1,134 @@
+"""Processor time for a claim with its service life, under each rule: by the rule alone, in Python and as a command."""
+
+import argparse
+import contextlib
+import io
+import tempfile
+import time
+import warnings
+from collections.abc import Callable
+from functools import partial
+from pathlib import Path
+
+import numpy as np
+from scipy import special
+
+import oneshot_core as oneshot
+from benchmarks.claim_trials import LEVEL, LOGNORMAL, OVEN_TESTS, TUNED_ON, simulate
+from benchmarks.scale import CLI, measure
+from oneshot_core import BLife, OneShotData, Reliability
+from oneshot_core.analysis.entry import ask_of
+from oneshot_core.claims.claim import ClaimRequest
+from oneshot_core.claims.weighed import WeighedRule
+from oneshot_core.cli import main as command_line
+from oneshot_core.estimation.fitting import Fit
+from oneshot_core.inference.success_run import SuccessRun
+
+REQUIRED, TABLES = 0.9, 15
+LIFE_PERCENT = 100 * (1 - REQUIRED)
+# Groups, the levels of a factor, and stresses.
+LARGE = ((10_000, 1, 1), (100_000, 1, 1), (240, 20, 1), (10_000, 20, 1), (36, 1, 2), (10_000, 1, 2))
+
+
+def seconds(work: Callable[[], object]) -> float:
+    start = time.process_time()
+    work()
+    return time.process_time() - start
+
+
+def weighed_rule(data: OneShotData, mission: Reliability) -> None:
+    rule = WeighedRule(data, oneshot.standard_model(data))
+    for quantity in (mission, BLife(LIFE_PERCENT, mission.use)):
+        rule.claim_on(quantity, ClaimRequest(LEVEL, REQUIRED, mission.time))
+
+
+def lowest_rule(fit: Fit | SuccessRun, mission: Reliability) -> None:
+    results = ask_of(fit, use=mission.use, time=mission.time, required=REQUIRED)
+    for quantity in (mission, BLife(LIFE_PERCENT, mission.use)):
+        _ = results.claim_on(quantity).lower_bound
+
+
+def lowest_in_python(data: OneShotData, mission: Reliability) -> None:
+    fit = oneshot.fit(data, model=oneshot.standard_model(data), check=False)
+    oneshot.claim(fit, mission, required=REQUIRED)
+    oneshot.claim(fit, BLife(LIFE_PERCENT, mission.use))
+
+
+def as_command(path: Path, mission: Reliability, rule: str) -> None:
+    use = [f"--use={name}={value}" for name, value in mission.use.items()]
+    question = [f"--time={mission.time}", f"--require={REQUIRED}", "--counts=separate", f"--claim-rule={rule}"]
+    with contextlib.redirect_stdout(io.StringIO()):
+        if command_line(["claim", str(path), *use, *question]):
+            raise SystemExit("oneshot claim failed")
+
+
+def write(path: Path, data: OneShotData) -> None:
+    names = [f"{name} ({unit})" for name, unit in zip(data.stress_names, data.stress_units, strict=True)]
+    columns = [data.time, data.devices.astype(int), data.failures.astype(int), *data.stresses.T]
+    rows = zip(*(each.tolist() for each in columns), *(each.labels for each in data.factors), strict=True)
+    lines = [("Hours", "Tested", "Failed", *names, *data.factor_names), *rows]
+    path.write_text("\n".join(",".join(map(str, line)) for line in lines), encoding="utf-8")
+
+
+def small_tables(path: Path) -> None:
+    print(f"median of {TABLES} tables, in s: weighed / lowest (their ratio)")
+    print("design | the rule | oneshot.claim | the command")
+    for layout in (OVEN_TESTS[0], OVEN_TESTS[1], TUNED_ON[5]):
+        trials, times = simulate(layout, LOGNORMAL, TABLES), []
+        for data in trials.tables():
+            write(path, data)
+            mission, fit = trials.mission, oneshot.fit(data, model=trials.model(), check=False)
+            works: list[Callable[[], object]] = [
+                partial(weighed_rule, data, mission),
+                partial(lowest_rule, fit, mission),
+                partial(oneshot.claim, data, mission, required=REQUIRED),
+                partial(lowest_in_python, data, mission),
+                partial(as_command, path, mission, "weighed"),
+                partial(as_command, path, mission, "lowest"),
+            ]
+            times.append(list(map(seconds, works)))
+        pairs = np.median(times, axis=0).reshape(-1, 2)
+        print(layout.name, *(f"{ours:.3f} / {old:.3f} ({ours / old:.2f})" for ours, old in pairs), sep=" | ", flush=True)
+
+
+def large_table(groups: int, levels: int, stresses: int) -> OneShotData:
+    """Every time is distinct, and in the largest each group is one device."""
+    random, place = np.random.default_rng(groups), np.arange(groups)
+    hours, devices = random.uniform(200, 2000, groups), np.full(groups, 1 if groups > 1000 else 25)
+    columns = {"Oven": random.choice([60, 80, 100], groups), "Supply": random.choice([5, 10, 20], groups)}
+    location = 9.5 - 0.03 * columns["Oven"] - 0.3 * np.log(columns["Supply"] / 10) * (stresses > 1)
+    failures = random.binomial(devices, special.ndtr((np.log(hours) - location - 0.02 * (place % levels)) / 0.7))
+    return OneShotData.from_columns(
+        hours,
+        devices,
+        failures,
+        dict(list(columns.items())[:stresses]),
+        stress_units=["°C", "V"][:stresses],
+        factors={"Lot": [f"L{each}" for each in place % levels]} if levels > 1 else {},
+    )
+
+
+def large_tables(path: Path) -> None:
+    for groups, levels, stresses in LARGE:
+        write(path, large_table(groups, levels, stresses))
+        flags = ["--use=Oven=40", "--time=500", f"--require={REQUIRED}", "--counts=separate"]
+        flags += ["--use=Supply=5"] * (stresses > 1) + ["--column=factor=Lot"] * (levels > 1)
+        for command in ("claim", "fit"):
+            name = f"{groups:,} groups, {levels} levels, {stresses} stresses: oneshot {command}"
+            measure(name, CLI, command, str(path), *flags)
+
+
+def main() -> None:
+    parts = {"small": small_tables, "large": large_tables}
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--only", choices=parts)
+    only = parser.parse_args().only
+    warnings.simplefilter("ignore", oneshot.FitWarning)
+    with tempfile.TemporaryDirectory() as folder:
+        for name, part in parts.items():
+            if only in {None, name}:
+                part(Path(folder) / "table.csv")
+
+
+if __name__ == "__main__":
+    main()

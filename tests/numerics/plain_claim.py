@@ -1,0 +1,122 @@
+"""The weighed claim's equation, written out from docs/claim.md with SciPy. It shares no code with the product."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy import optimize, special, stats
+
+LOG_SURVIVAL = {
+    "lognormal": lambda z: special.log_ndtr(-z),
+    "weibull": lambda z: -np.exp(np.minimum(z, 300)),
+    "loglogistic": lambda z: -np.logaddexp(0, z),
+}
+Z_OF_SURVIVAL = {
+    "lognormal": lambda share: -special.ndtri(share),
+    "weibull": lambda share: np.log(-np.log(share)),
+    "loglogistic": lambda share: -special.logit(share),
+}
+# The duds' share of the most that they can be, as logits.
+DUD_GRID = (-9.0, -5.0, -3.0, -1.5, 0.0, 1.5, 3.0, 6.0, 12.0)
+
+
+def heat(celsius):
+    return 11604.518 / (np.asarray(celsius, dtype=float) + 273.15)
+
+
+@dataclass
+class PlainClaim:
+    """`x` has a column for each free effect on log life, and `known_life` is the sum of the known ones.
+
+    Both are zero at the use condition, so the first parameter is z at the mission. Then come √(1/σ) at use, the
+    effects over σ, and the slopes of log σ if the shape varies.
+    """
+
+    data: object
+    mission: float
+    x: np.ndarray
+    known_life: np.ndarray | float = 0.0
+    sigma: float | None = None
+    duds: float | None = None
+    shape_varies: bool = False
+    distributions: tuple = tuple(LOG_SURVIVAL)
+
+    def __post_init__(self):
+        self.size = 1 + (self.sigma is None) + self.x.shape[1] * (1 + self.shape_varies)
+        self.models = [(name, duds) for name in self.distributions for duds in (False, True)[: 1 + (self.duds is None)]]
+        self.failed, self.survived = self.data.failures, self.data.devices - self.data.failures
+        shares = self.data.fractions
+        self.perfect = np.sum(special.xlogy(self.failed, shares) + special.xlogy(self.survived, 1 - shares))
+        self.ages = np.array([self.data.time, self.data.last_good])
+        self.log_ages = np.log(np.where(self.ages > 0, self.ages, 1) / self.mission) - self.known_life
+        with np.errstate(all="ignore"):
+            self.fits = [self._least(name, with_duds, None) for name, with_duds in self.models]
+
+    def log_reliabilities(self, name, theta, c):
+        inverse_sigma, rest = (theta[1] ** 2, theta[2:]) if self.sigma is None else (1 / self.sigma, theta[1:])
+        z = theta[0] + inverse_sigma * self.log_ages - self.x @ rest[: self.x.shape[1]]
+        if self.shape_varies:
+            z = z * np.exp(-self.x @ rest[self.x.shape[1] :])
+        now, before = np.where(self.ages > 0, LOG_SURVIVAL[name](z), 0)
+        return np.minimum(now - before + (self.ages[1] == 0) * np.log1p(-c), -1e-300)
+
+    def deviance(self, name, theta, c):
+        log_r = self.log_reliabilities(name, theta, c)
+        found = 2 * (self.perfect - self.failed @ np.log(-np.expm1(log_r)) - self.survived @ log_r)
+        return found if np.isfinite(found) else 1e300
+
+    def _least(self, name, with_duds, reliability):
+        """The least deviance, with its θ and share of duds: along a grid of duds, and then from the best of those."""
+        most = 0.5 if reliability is None else 1 - reliability
+
+        def completed(free, c):
+            if reliability is None:
+                return free, c
+            return np.append(Z_OF_SURVIVAL[name](reliability / (1 - c)), free), c
+
+        def descend(loss, start):
+            return optimize.minimize(loss, start, method="BFGS") if len(start) else optimize.OptimizeResult(
+                x=start, fun=loss(start)
+            )
+
+        start, found = np.append([-1.0, 1.0][: 1 + (self.sigma is None)], np.zeros(self.size))[: self.size], []
+        if reliability is not None:
+            start = self.fits[self.models.index((name, with_duds))][1][1:]
+        for c in most * special.expit(DUD_GRID) if with_duds else [self.duds or 0.0]:
+            end = descend(lambda free, c=c: self.deviance(name, *completed(free, c)), start)
+            found.append((end.fun, end.x, c))
+            start = end.x
+        value, free, c = min(found, key=lambda each: each[0])
+        if with_duds:
+            end = descend(
+                lambda both: self.deviance(name, *completed(both[:-1], most * special.expit(both[-1]))),
+                np.append(free, special.logit(c / most)),
+            )
+            value, free, c = end.fun, end.x[:-1], most * special.expit(end.x[-1])
+            return min((value, *completed(free, c)), self._least(name, False, reliability), key=lambda each: each[0])
+        return value, *completed(free, c)
+
+    def roots(self, reliability):
+        found = []
+        for (name, with_duds), (least, theta, c) in zip(self.models, self.fits, strict=True):
+            with np.errstate(all="ignore"):
+                held = self._least(name, with_duds, reliability)[0]
+            estimate = (1 - c) * np.exp(LOG_SURVIVAL[name](theta[0]))
+            found.append(np.sign(estimate - reliability) * np.sqrt(max(held - least, 0)))
+        return np.array(found)
+
+    def risk(self, reliability):
+        deviances = np.array([fit[0] for fit in self.fits])
+        sizes = np.array([self.size + with_duds for _, with_duds in self.models])
+        best = np.argmin(deviances + 2 * sizes)
+        r = np.exp(self.log_reliabilities(self.models[best][0], *self.fits[best][1:]))
+        variance = np.maximum(self.data.devices * r * (1 - r), 1e-300)
+        scatter = min(deviances[best], np.sum((self.survived - self.data.devices * r) ** 2 / variance))
+        df = len(self.data) - self.size
+        phis = 2.0 ** np.arange(7 if df > 0 else 1)
+        v = special.softmax(np.log(2 / phis) - df / 2 * np.log(phis) - scatter / (2 * phis))
+        delta = 0.6 * np.sqrt(self.size / (min(self.failed.sum(), self.survived.sum()) + 0.6))
+        roots = self.roots(reliability)
+        return sum(
+            share * special.softmax(-deviances / (2 * phi) - sizes) @ stats.norm.cdf(delta - roots / np.sqrt(phi))
+            for share, phi in zip(v, phis, strict=True)
+        )

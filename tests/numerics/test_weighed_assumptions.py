@@ -1,0 +1,211 @@
+"""What a weighed claim rests on: each kind of assumption and its test, and the check against the devices."""
+
+from dataclasses import replace
+
+import numpy as np
+import pytest
+from plain_claim import PlainClaim, heat
+from scipy import special, stats
+from support import load
+
+import oneshot_core as oneshot
+from oneshot_core import BLife, FitWarning, InputError, MeanLife, Model, OneShotData, Reliability, standard_model
+from oneshot_core.categories import Category, PooledColumn
+from oneshot_core.claims.assumptions import Judgement
+from oneshot_core.claims.bases import Basis
+from oneshot_core.claims.claim import ClaimRequest
+from oneshot_core.claims.weighed import WeighedRule
+
+OVEN = "Oven (°C)"
+MISSION, REQUEST = Reliability(1500, {OVEN: 25}), ClaimRequest(0.9)
+LOT, CELSIUS, Z = (each.ravel() for each in np.meshgrid([0, 1], [50, 90, 140], [-1.5, -0.7, 0, 0.8], indexing="ij"))
+ARRHENIUS = 9 + 0.5 * (heat(CELSIUS) - heat(25))
+LINEAR = np.interp(CELSIUS, [50, 140], ARRHENIUS[[0, -1]])
+
+
+def table(location=ARRHENIUS, sigma=0.6, duds=0.0, lots=None):
+    """The expected counts of a lognormal product, at times that suit 0.5 eV and σ = 0.6."""
+    log_time = ARRHENIUS + 0.6 * Z
+    failures = np.round(200 * (duds + (1 - duds) * special.ndtr((log_time - location) / sigma)))
+    data = OneShotData.from_columns(np.exp(log_time), np.full(len(Z), 200), failures, {OVEN: CELSIUS})
+    category = Category.of("Lot", ["AB"[each] for each in LOT])
+    if lots == "pooled":
+        return replace(data, pooled_columns=(PooledColumn(category, np.arange(len(Z))),))
+    return replace(data, factors=(category,)) if lots == "factor" else data
+
+
+def claim_on(data, changes=None, set_aside=(), quantity=MISSION):
+    rule = WeighedRule(data, standard_model(data, **changes or {}), frozenset(set_aside))
+    return rule.claim_on(quantity, REQUEST)
+
+
+def assumption(claim, name):
+    return next(each for each in claim.weighed.assumptions if each.alternative.name == name)
+
+
+# By the alternative's name: the changes to the standard model, a table that bears it out, and one that does not.
+KINDS = {
+    f"linear:{OVEN}": ({}, table(), table(LINEAR)),
+    "varying-shape": ({}, table(), table(sigma=0.6 * 1.6 ** ((90 - CELSIUS) / 45))),
+    "weibull+constant-shape": ({"distribution": "exponential"}, None, table(ARRHENIUS - 0.1, 3.0)),
+    "estimate:energy": ({"known": {"energy": 0.5}}, table(), table(ARRHENIUS - 0.1 * (heat(CELSIUS) - heat(90)))),
+    "estimate:sigma": ({"known": {"sigma": 0.6}}, table(), table(sigma=1.0)),
+    "estimate:c": ({"duds": 0.0}, table(sigma=0.3), table(sigma=0.3, duds=0.05)),
+    "worst:Lot": ({}, table(lots="pooled"), table(ARRHENIUS - 0.3 * LOT, lots="pooled")),
+    "apart:Lot": ({}, table(lots="factor"), table(sigma=0.4 + 0.5 * LOT, lots="factor")),
+}
+
+
+@pytest.mark.parametrize("name", [name for name, (_, sound, _) in KINDS.items() if sound])
+def test_a_true_assumption_is_not_contradicted_and_leaves_the_claim_alone(name):
+    changes, sound, _ = KINDS[name]
+    claim = claim_on(sound, changes)
+    assert assumption(claim, name).judgement in {Judgement.SUPPORTED, Judgement.NOT_CONTRADICTED}
+    assert claim.lower_bound == claim.weighed.basis.bound(MISSION, 0.9).low
+
+
+@pytest.mark.parametrize("name", KINDS)
+def test_a_contradicted_assumption_gives_way_to_its_alternative(name):
+    changes, _, unsound = KINDS[name]
+    claim = claim_on(unsound, changes)
+    assert claim.set_by is assumption(claim, name)
+    assert claim.lower_bound < claim.weighed.basis.bound(MISSION, 0.9).low
+
+
+@pytest.mark.parametrize("name", KINDS)
+def test_an_alternative_that_is_set_aside_is_still_reported_but_does_not_count(name):
+    changes, _, unsound = KINDS[name]
+    claim = claim_on(unsound, changes, [each.alternative.name for each in claim_on(unsound, changes).contradicted])
+    assert assumption(claim, name).judgement is Judgement.CONTRADICTED
+    assert claim.lower_bound == claim.weighed.basis.bound(MISSION, 0.9).low
+
+
+@pytest.mark.parametrize(
+    ("name", "instead"),
+    [
+        (f"linear:{OVEN}", {"relations": {OVEN: "linear"}}),
+        ("varying-shape", {"constant_shape": False}),
+        ("weibull+constant-shape", {}),
+        ("estimate:energy", {}),
+        ("estimate:sigma", {}),
+        ("estimate:c", {}),
+    ],
+)
+def test_the_claim_under_an_alternative_is_that_models_own(name, instead):
+    changes, _, unsound = KINDS[name]
+    own = Basis.of(unsound, standard_model(unsound, **instead)).bound(MISSION, 0.9).low
+    assert claim_on(unsound, changes).lower_bound == pytest.approx(own)
+
+
+def test_pooled_lots_that_differ_give_the_claim_of_the_worst_as_a_factor():
+    pooled, factor = (table(ARRHENIUS - 0.3 * LOT, lots=lots) for lots in ("pooled", "factor"))
+    worst = claim_on(factor, quantity=Reliability(1500, {OVEN: 25, "Lot": "B"}))
+    assert claim_on(pooled).lower_bound == pytest.approx(worst.lower_bound)
+
+
+def test_levels_that_age_differently_get_the_claim_of_their_own_groups():
+    unsound = KINDS["apart:Lot"][2]
+    alone = replace(unsound.take(LOT == 1), factors=())
+    assert claim_on(unsound).lower_bound == pytest.approx(claim_on(alone).lower_bound)
+
+
+def test_a_contradicted_assumption_never_raises_the_claim():
+    claim = claim_on(table(), {"known": {"energy": 0.4}})
+    assert claim.lower_bound < claim.under(*claim.contradicted)
+
+
+def test_the_test_is_the_fall_in_deviance_over_the_mean_dispersion():
+    data = load("good_igniters")
+    x = heat(data.stresses) - heat(25)
+    claim = claim_on(data)
+    best = claim.weighed.basis.best
+    plain = (PlainClaim(data, 5000, x, shape_varies=each, distributions=(best.distribution,)) for each in (0, 1))
+    constant, varying = (each.fits[best.with_duds][0] for each in plain)
+    statistic = (constant - varying) / claim.weighed.basis.weighing.mean_dispersion[0]
+    assert assumption(claim, "varying-shape").pvalue == pytest.approx(stats.chi2.sf(statistic, 1), rel=1e-3)
+
+
+def test_two_ovens_cannot_tell_relations_apart():
+    assert assumption(claim_on(table().take(CELSIUS < 100)), f"linear:{OVEN}").judgement is Judgement.CANNOT_TELL
+
+
+def test_one_oven_cannot_test_a_known_energy():
+    claim = claim_on(table().take(CELSIUS == 90), {"known": {"energy": 0.9}})
+    assert assumption(claim, "estimate:energy").judgement is Judgement.CANNOT_TELL
+
+
+def test_a_known_dud_rate_goes_untested_if_the_models_with_duds_are_set_aside():
+    claim = claim_on(table(sigma=0.3, duds=0.05), {"duds": 0.001}, ["duds"])
+    assert assumption(claim, "estimate:c").judgement is Judgement.CANNOT_TELL
+
+
+def test_a_failure_at_time_zero_contradicts_that_there_are_no_duds():
+    data = OneShotData.from_columns([0, 4, 6, 8], [50] * 4, [1, 2, 9, 22])
+    assert claim_on(data, {"duds": 0.0}, quantity=Reliability(2)).set_by.alternative.name == "estimate:c"
+
+
+@pytest.mark.parametrize(
+    ("set_aside", "weighed"),
+    [
+        (["duds"], ["lognormal", "weibull", "loglogistic"]),
+        (["weibull", "loglogistic+duds"], ["lognormal", "lognormal+duds", "loglogistic"]),
+    ],
+)
+def test_a_model_that_is_set_aside_is_not_weighed(set_aside, weighed):
+    assert [each.name for each in claim_on(table(), set_aside=set_aside).weighed.weights] == weighed
+
+
+def test_some_model_must_be_left():
+    with pytest.raises(InputError, match="Every model is set aside"):
+        claim_on(table(), set_aside=["lognormal", "weibull", "loglogistic"])
+
+
+def test_duds_that_the_data_show_are_a_proviso_once_they_are_set_aside():
+    data, mission = load("duds_then_wear_out"), Reliability(5)
+    assert not oneshot.claim(data, mission, required=0.5).provisos
+    with pytest.warns(FitWarning, match="never worked"):
+        claim = oneshot.claim(data, mission, required=0.5, set_aside={"duds": "All were X-rayed"})
+    assert [each.code for each in claim.provisos] == ["duds"]
+
+
+def test_a_mean_life_and_a_known_baseline_are_refused_with_the_way_out():
+    with pytest.raises(InputError, match="median"):
+        claim_on(table(), quantity=MeanLife({OVEN: 25}))
+    with pytest.raises(InputError, match="lowest"):
+        claim_on(table(), {"known": {"a0": -10}})
+
+
+@pytest.fixture(scope="module")
+def half_failed_in_store():
+    """The ovens promise a long life, but 10 of 20 devices failed after a year at the use condition."""
+    ovens = load("good_igniters")
+    columns = [*ovens.time, 8766], [*8 * ovens.devices, 20], [*8 * ovens.failures, 10]
+    data = OneShotData.from_columns(*columns, {OVEN: [*ovens.stress(OVEN), 25]})
+    return WeighedRule(data, standard_model(data))
+
+
+@pytest.mark.parametrize("hours", [8766, 50_000, 200_000])
+def test_devices_tested_at_the_use_condition_overrule_the_models_from_their_age_on(half_failed_in_store, hours):
+    claim = half_failed_in_store.claim_on(Reliability(hours, {OVEN: 25}), REQUEST)
+    assert claim.lower_bound == pytest.approx(stats.beta.ppf(0.1, 10, 11))
+
+
+def test_those_devices_say_nothing_of_a_shorter_mission(half_failed_in_store):
+    assert half_failed_in_store.claim_on(Reliability(8000, {OVEN: 25}), REQUEST).evidence is None
+
+
+@pytest.mark.parametrize("percent", [15, 25, 60])
+def test_the_service_life_ends_before_the_age_at_which_they_fail_the_requirement(half_failed_in_store, percent):
+    assert 8765 < half_failed_in_store.claim_on(BLife(percent, {OVEN: 25}), REQUEST).lower_bound < 8766
+
+
+def test_if_nothing_failed_the_exact_bound_stands():
+    data, model = OneShotData.from_columns([1000], [22], [0]), Model("weibull", known={"shape": 2})
+    claim = oneshot.claim(data, Reliability(500), model=model, required=0.1 ** (1 / 22))
+    assert claim.lower_bound == pytest.approx(0.1 ** (1 / 88))
+    assert claim.service_life == pytest.approx(1000)
+
+
+def test_if_nothing_failed_and_the_shape_is_unknown_there_are_only_binomial_bounds():
+    with pytest.raises(oneshot.NoEstimateError, match=r"0\.900"):
+        oneshot.claim(OneShotData.from_columns([1000], [22], [0]), Reliability(500))

@@ -1,0 +1,181 @@
+"""The weighed claim's equation, against separate programs, a plain one and exact results."""
+
+import json
+import shlex
+from dataclasses import replace
+
+import numpy as np
+import pytest
+from plain_claim import PlainClaim, heat
+from scipy import stats
+from support import FILES, load, path_of, run_json
+
+import oneshot_core as oneshot
+from benchmarks.claim_trials import FRESH, TRUTHS, TUNED_ON, simulate
+from oneshot_core import BLife, Model, OneShotData, ReadOptions, Reliability, standard_model
+from oneshot_core.claims.bases import Basis
+from oneshot_core.claims.weighing import Weighing
+
+REFERENCES = json.loads((FILES / "claim_references.json").read_text(encoding="utf-8"))
+OVEN = "Temp (C)"
+AT_25 = Reliability(520, {OVEN: 25})
+
+
+def bound(data, quantity, level=0.9, **changes):
+    return Basis.of(data, standard_model(data, **changes)).bound(quantity, level).low
+
+
+def colder(data, use=25):
+    return heat(data.stresses) - heat(use)
+
+
+@pytest.mark.parametrize("case", REFERENCES, ids=lambda case: f"{case['name']} {case['args']}")
+def test_the_command_matches_the_separate_programs(case, capsys):
+    result = run_json(capsys, "claim", path_of(case["name"]), *shlex.split(case["args"]))
+    assert case["claim"][0] <= result["claim"]["lower_bound"] <= case["claim"][1]
+    if "service_life" in case:
+        assert case["service_life"][0] <= result["service_life"]["claim"] <= case["service_life"][1]
+
+
+def test_good_igniters_pass_with_no_modelling_choice():
+    assert bound(load("good_igniters"), Reliability(87_660, {"Oven (°C)": 25})) == pytest.approx(0.94, abs=0.005)
+
+
+@pytest.mark.parametrize(
+    ("name", "changes", "plain"),
+    [
+        # In these two, the least deviance with reliability held has nearly all the duds that it can.
+        ("three_ovens", {}, {}),
+        ("three_ovens_with_duds", {}, {}),
+        ("at_risk", {}, {}),
+        ("three_ovens_with_duds", {"duds": 0.02}, {"duds": 0.02}),
+        ("three_ovens", {"known": {"sigma": 0.7}}, {"sigma": 0.7, "distributions": ("lognormal",)}),
+        (
+            "three_ovens",
+            {"distribution": "weibull", "known": {"shape": 2}},
+            {"sigma": 0.5, "distributions": ("weibull",)},
+        ),
+        ("three_ovens", {"distribution": "exponential"}, {"sigma": 1.0, "distributions": ("weibull",)}),
+        ("three_ovens", {"constant_shape": False}, {"shape_varies": True}),
+    ],
+)
+def test_the_plain_equation_has_a_risk_of_ten_percent_at_the_claim(name, changes, plain):
+    data = load(name)
+    low = bound(data, AT_25, **changes)
+    assert PlainClaim(data, 520, colder(data), **plain).risk(low) == pytest.approx(0.1, abs=1e-4)
+
+
+def test_the_plain_equation_agrees_with_a_known_activation_energy():
+    data = load("three_ovens")
+    plain = PlainClaim(data, 520, data.stresses[:, :0], known_life=0.75 * colder(data)[:, 0])
+    assert plain.risk(bound(data, AT_25, 0.95, known={"energy": 0.75})) == pytest.approx(0.05, abs=1e-4)
+
+
+def test_the_plain_equation_agrees_on_a_level_of_a_factor():
+    data = oneshot.read_data(path_of("three_suppliers"), ReadOptions(roles=(("Supplier", "factor"),)))
+    asked, *others = (supplier := data.factor("Supplier")).levels
+    x = np.column_stack([colder(data, 35), *map(supplier.is_level, others)])
+    low = bound(data, Reliability(52, {OVEN: 35, "Supplier": asked}))
+    assert PlainClaim(data, 52, x).risk(low) == pytest.approx(0.1, abs=1e-4)
+
+
+@pytest.mark.parametrize(
+    ("times", "failures", "mission"),
+    [
+        pytest.param([2, 4, 6, 8], [6, 5, 3, 2], 5, id="no estimate: failures fall with time"),
+        pytest.param([2, 4, 6, 8], [0, 0, 0, 2], 5, id="no estimate: only the last group has failures"),
+        pytest.param([0, 4, 6, 8], [1, 2, 9, 22], 3, id="a failure at time zero"),
+        pytest.param([2, 4, 6, 8], [1, 19, 4, 31], 3, id="scatter"),
+        pytest.param([2, 4, 6, 8], [9, 30, 44, 49], 7, id="few survivors"),
+        pytest.param([4, 8], [3, 20], 5, id="no degrees of freedom"),
+    ],
+)
+def test_the_plain_equation_agrees_on_awkward_stockpiles(times, failures, mission):
+    data = OneShotData.from_columns(times, [50] * len(times), failures)
+    low = bound(data, Reliability(mission))
+    assert PlainClaim(data, mission, data.stresses).risk(low) == pytest.approx(0.1, abs=1e-4)
+
+
+def test_the_plain_equation_has_the_same_risk_at_a_b_life():
+    data = load("unequal_lots")
+    assert PlainClaim(data, bound(data, BLife(5)), data.stresses).risk(0.95) == pytest.approx(0.1, abs=1e-4)
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("truth", TRUTHS[1::2], ids=lambda truth: truth.name)
+@pytest.mark.parametrize("layout", [*TUNED_ON, *FRESH[-2:]], ids=lambda layout: layout.name)
+def test_the_plain_equation_agrees_on_simulated_tests(layout, truth):
+    trials = simulate(layout, truth, 5)
+    tables = [data for data in trials.tables() if data.failures.any()]
+    data, low = next((data, low) for data in tables if (low := bound(data, trials.mission)) > 0)
+    assert PlainClaim(data, trials.mission.time, colder(data)).risk(low) == pytest.approx(0.1, abs=1e-4)
+
+
+@pytest.mark.parametrize("failures", [1, 2, 5, 10, 20])
+def test_one_group_gets_clopper_and_pearsons_bound(failures):
+    low = bound(OneShotData.from_columns([10], [100], [failures]), Reliability(10), duds=0.0, known={"sigma": 0.5})
+    assert low == pytest.approx(stats.beta.ppf(0.1, 100 - failures, failures + 1), abs=4e-4)
+
+
+def test_a_batch_gives_what_its_tables_give_one_by_one():
+    data = load("three_ovens")
+    failures = np.random.default_rng(0).binomial(25, data.fractions, (5, len(data))).T.astype(float)
+    # Tables with no regular estimate must not spoil the others.
+    failures[:, 1], failures[:, 3] = 25, np.arange(len(data)) == 0
+    basis = Basis.of(data, standard_model(data))
+    batch = Weighing.of(basis.design, basis.weighing.models, basis.design.counts_for(failures))
+    tables = [replace(data, failures=each.copy()) for each in failures.T]
+    lows, lives = batch.reliability_bounds([AT_25.use], 520, 0.9)[0], batch.life_bounds([AT_25.use], 0.8, 0.9)[0]
+    assert lows == pytest.approx([bound(each, AT_25) for each in tables], abs=1e-6)
+    assert lives == pytest.approx([bound(each, BLife(20, AT_25.use)) for each in tables], rel=1e-5)
+
+
+@pytest.mark.parametrize("constant_shape", [True, False])
+def test_units_and_the_order_of_rows_do_not_matter(constant_shape):
+    data = load("three_ovens_with_duds")
+    turned = data.take(np.random.default_rng(0).permutation(len(data)))
+    other = OneShotData.from_columns(
+        604_800 * turned.time, turned.devices, turned.failures, {"Temp (°F)": 1.8 * turned.stress(OVEN) + 32}
+    )
+    low = bound(other, Reliability(604_800 * 520, {"Temp (°F)": 77}), constant_shape=constant_shape)
+    assert low == pytest.approx(bound(data, AT_25, constant_shape=constant_shape), abs=1e-6)
+
+
+def test_the_forms_of_repeated_inspections_agree():
+    assert bound(load("running_totals"), AT_25) == pytest.approx(bound(load("at_risk"), AT_25))
+
+
+def test_a_failure_at_time_zero_leaves_the_models_without_duds_no_weight():
+    basis = Basis.of(OneShotData.from_columns([0, 4, 6, 8], [50] * 4, [1, 2, 9, 22]), Model())
+    weights = basis.weighing.weights.sum(axis=(0, 2))
+    assert [bool(weight) for weight in weights] == [variant.with_duds for variant in basis.variants]
+
+
+def test_survivors_at_time_zero_raise_the_claim_on_a_short_mission():
+    data = OneShotData.from_columns([0, 4, 6, 8], [500, 50, 50, 50], [0, 2, 9, 22])
+    assert bound(data, Reliability(1)) > bound(data.take(data.time > 0), Reliability(1)) + 0.01
+
+
+def test_one_inspection_time_gives_no_bound_on_a_longer_mission():
+    assert bound(OneShotData.from_columns([10], [100], [3]), Reliability(11)) == 0
+
+
+def test_a_level_with_no_failures_gets_the_exact_bound_of_its_own_devices():
+    data = OneShotData.from_columns([5, 10, 10], [50, 50, 22], [4, 15, 0], factors={"Lot": "A A B".split()})
+    low = bound(data, Reliability(10, {"Lot": "B"}), duds=0.0, known={"sigma": 0.9})
+    # The one degree of freedom cannot rule out that lots scatter, so the claim is lower; with φ = 1 it is exact.
+    assert low < 0.1 ** (1 / 22)
+    no_scatter = bound(data.take([1, 2]), Reliability(10, {"Lot": "B"}), duds=0.0, known={"sigma": 0.9})
+    assert no_scatter == pytest.approx(0.1 ** (1 / 22), abs=1e-5)
+
+
+def test_with_no_level_named_the_claim_is_that_of_the_worst():
+    data = oneshot.read_data(path_of("three_suppliers"), ReadOptions(roles=(("Supplier", "factor"),)))
+    lows = [bound(data, Reliability(52, {OVEN: 35, "Supplier": each})) for each in data.factor("Supplier").levels]
+    assert bound(data, Reliability(52, {OVEN: 35})) == pytest.approx(min(lows))
+
+
+def test_one_failure_more_lowers_the_claim_a_little():
+    mission, relations = Reliability(160, {"Temp": 35}), {"Temp": "arrhenius-c"}
+    fewer, more = (bound(load(f"one_failure_{each}"), mission, relations=relations) for each in ("fewer", "more"))
+    assert fewer - 0.03 < more < fewer

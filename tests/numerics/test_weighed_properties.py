@@ -1,0 +1,93 @@
+"""What holds for every weighed claim while no assumption is contradicted."""
+
+import numpy as np
+from hypothesis import given, settings
+from hypothesis import strategies as st
+from scipy import special
+from support import reaches
+
+from oneshot_core import Model, NoEstimateError, OneShotData, Reliability
+from oneshot_core.analysis.entry import answers_for
+from oneshot_core.analysis.settings import Settings
+
+EXAMPLES, ENOUGH = 20, 12
+# The root finder's tolerance is relative to the cumulative hazard.
+SLACK = 1e-5
+
+
+@st.composite
+def questions(draw):
+    """A stockpile or three ovens, from few failures to most, with duds or scatter or neither."""
+    random = np.random.default_rng(draw(st.integers(0, 2**32)))
+    ovens, pulls = draw(st.sampled_from([1, 3])), draw(st.integers(2, 5))
+    oven, pull = np.indices((ovens, pulls)).reshape(2, -1)
+    z = random.uniform(-1.5, 1) + np.log((pull + 1) / pulls) / 0.6 + 0.8 * (oven + 1 - ovens)
+    z += draw(st.sampled_from([0, 0.4])) * random.normal(size=len(z))
+    devices, duds = np.full(len(z), draw(st.sampled_from([30, 8, 300]))), draw(st.sampled_from([0, 0.03]))
+    failures = random.binomial(devices, duds + (1 - duds) * special.ndtr(z))
+    stresses = {"Oven": 60 + 15 * oven} if ovens > 1 else {}
+    data = OneShotData.from_columns(10.0 * (pull + 1), devices, failures, stresses)
+    model = Model(constant_shape=True, relations=dict.fromkeys(stresses, "arrhenius-c"))
+    use, time = dict.fromkeys(stresses, draw(st.sampled_from([40, 60]))), 10 * pulls * random.uniform(0.1, 1.5)
+    return data, Settings(model=model, use=use, time=time, claim_rule="weighed")
+
+
+def uncontradicted(data, chosen):
+    try:
+        answers = answers_for(data, chosen)
+    except NoEstimateError:
+        return None
+    return None if answers.claim.contradicted else answers
+
+
+@reaches(ENOUGH)
+@settings(max_examples=EXAMPLES)
+@given(
+    question=questions(),
+    distribution=st.sampled_from(["weibull", "loglogistic"]),
+    beta=st.sampled_from([0, 0.2, 1]),
+    outliers=st.sampled_from(["groups", "devices"]),
+    seed=st.integers(1, 1000),
+)
+def test_the_claim_does_not_depend_on_the_starting_distribution_beta_guard_or_seed(
+    reached, question, distribution, beta, outliers, seed
+):
+    data, chosen = question
+    if answers := uncontradicted(data, chosen):
+        changed = chosen.changed({"distribution": distribution, "beta": beta, "outliers": outliers, "seed": seed})
+        assert answers_for(data, changed).claim.lower_bound == answers.claim.lower_bound
+        reached()
+
+
+@reaches(ENOUGH)
+@settings(max_examples=EXAMPLES)
+@given(question=questions())
+def test_the_claim_never_rises_with_the_mission_time(reached, question):
+    data, chosen = question
+    if answers := uncontradicted(data, chosen):
+        missions = (Reliability(chosen.time * ratio, chosen.use) for ratio in (0.01, 0.5, 1, 1.02, 3))
+        assert np.diff([answers.claim_on(mission).lower_bound for mission in missions]).max() <= SLACK
+        reached()
+
+
+@reaches(ENOUGH)
+@settings(max_examples=EXAMPLES)
+@given(question=questions())
+def test_the_claim_never_rises_with_the_confidence(reached, question):
+    data, chosen = question
+    if answers := uncontradicted(data, chosen):
+        requests = (chosen.claim_request._replace(level=level) for level in (0.5, 0.9, 0.905, 0.999))
+        assert np.diff([answers.weighed.claim_on(answers.lead, each).lower_bound for each in requests]).max() <= SLACK
+        reached()
+
+
+@reaches(ENOUGH)
+@settings(max_examples=EXAMPLES)
+@given(question=questions(), ratio=st.sampled_from([0.999, 1.001, 0.7, 1.5]))
+def test_the_verdict_and_the_service_life_agree(reached, question, ratio):
+    data, chosen = question
+    if (answers := uncontradicted(data, chosen)) and 0 < answers.claim.lower_bound < 1:
+        # A requirement that allows a little more, or a little less, hazard than is claimed.
+        asked = answers_for(data, chosen.changed({"required": answers.claim.lower_bound**ratio}))
+        assert asked.claim.met == (asked.service_life_claim.lower_bound >= chosen.time)
+        reached()
