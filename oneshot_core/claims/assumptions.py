@@ -102,6 +102,9 @@ class Judge:
         pvalue = float(special.chdtrc(max(abs(added), 1), statistic))
         if pvalue < _CONTRADICTED:
             judgement = Judgement.CONTRADICTED if gain > 0 else Judgement.SUPPORTED
+        elif frees_duds:
+            # An estimate of no duds ties with the assumption, and bears it out.
+            judgement = Judgement.NOT_CONTRADICTED
         elif alternative.relation or abs(gain) < _SAME_DEVIANCE or self._has_one_time(alternative):
             judgement = Judgement.CANNOT_TELL
         else:

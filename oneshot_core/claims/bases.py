@@ -22,6 +22,8 @@ from oneshot_core.model.terms import Factor
 Claimable = Reliability | BLife
 WEIGHED_DISTRIBUTIONS = ("lognormal", "weibull", "loglogistic")
 _MOST_LEFT_OUT, _FEWEST_LEFT_OUT, _LEAVE_OUT_BUDGET = 40, 1, 20_000
+# So many levels are quicker solved in one batch than screened.
+_FEW_LEVELS = 4
 
 
 class Found(NamedTuple):
@@ -136,12 +138,33 @@ class Basis:
         # Several factors are settled in turn, and the first ones again once the others are.
         choices = [[{term.name: each} for each in term.levels] for term in (*open_factors, *open_factors[:-1])]
         for changes in choices or [[{}]]:
-            lows = bounds_from(self.weighing, quantity, [use | change for change in changes], level)[:, tables]
+            uses = [use | change for change in changes]
+            is_many = len(uses) > _FEW_LEVELS and not self.apart
+            lows = (_screened_bounds if is_many else bounds_from)(self.weighing, quantity, uses, level)[:, tables]
             worst, table = np.unravel_index(lows.argmin(), lows.shape)
             use |= changes[worst]
         if self.apart:
             use[self.apart] = self.levels[tables[table]]
         return Found(at_use(quantity, use), float(lows.min()))
+
+
+def _screened_bounds(weighing: Weighing, quantity: Claimable, uses: Sequence[Condition], level: float) -> Floats:
+    """As `bounds_from` for one table, but infinite at conditions that prove not to have the lowest bound.
+
+    One value of the risk shows whether a condition is below the lowest bound so far, where its own bound takes several.
+    """
+    lows, left = np.full((len(uses), 1), np.inf), np.arange(len(uses))
+    typical = float(np.exp(weighing.design.time_centre))
+    risks = -np.concatenate([weighing.highest_estimates(use, typical) for use in uses])
+    while len(left):
+        worst, left = left[risks.argmax()], np.delete(left, risks.argmax())
+        lows[worst] = low = bounds_from(weighing, quantity, [uses[worst]], level).item()
+        if not (low and len(left)):
+            break
+        point = (quantity.time, low) if isinstance(quantity, Reliability) else (low, 1 - quantity.percent / 100)
+        risks = weighing.risk([uses[each] for each in left], *point)[:, 0]
+        left, risks = left[risks > 1 - level], risks[risks > 1 - level]
+    return lows
 
 
 def bounds_from(weighing: Weighing, quantity: Claimable, uses: Sequence[Condition], level: float) -> Floats:

@@ -169,8 +169,8 @@ class Deviance:
         slope = survived - failed * odds_against
         # l″ = n·R/F². Its root goes into each factor, so that a tiny F cannot overflow.
         rooted = gradient * (np.sqrt(failed * (1 - chance)) / chance)
-        hessian, at_points = _products(rooted, rooted), inspections.by_point(slope)
-        hessian[:DUD_HAZARD, :DUD_HAZARD] += _products(z_gradient * (at_points * rate_deriv), z_gradient)
+        hessian, at_points = products(rooted, rooted), inspections.by_point(slope)
+        hessian[:DUD_HAZARD, :DUD_HAZARD] += products(z_gradient * (at_points * rate_deriv), z_gradient)
         if points.shape.size:
             # The derivative of ∇z in a slope is −w·∇z.
             mixed = -np.einsum("irb,rj->ijb", z_gradient * (at_points * rate), points.shape)
@@ -248,6 +248,9 @@ class HeldDeviance:
         return value, np.concatenate([hessian, reduced[:, -1:]], axis=1)
 
 
-def _products(one: Floats, other: Floats) -> Floats:
+def products(one: Floats, other: Floats) -> Floats:
     """Σ one_i·other_j over the middle axis, for each member."""
+    if one.shape[1] > one.shape[2]:
+        # With more rows than members, a matrix product for each member is several times as fast.
+        return np.asarray((one.transpose(2, 0, 1).copy() @ other.transpose(2, 1, 0).copy()).transpose(1, 2, 0))
     return np.asarray(np.einsum("irb,jrb->ijb", one, other))

@@ -20,10 +20,12 @@ from oneshot_core.claims.deviance import (
     HeldDeviance,
     Inspections,
     Points,
+    products,
 )
 from oneshot_core.data import Bools, Floats, Ints
-from oneshot_core.estimation.solver import Box, hold, minimise, solve
+from oneshot_core.estimation.solver import Box, chunks, hold, minimise, solve
 from oneshot_core.estimation.starts import shares_since_new
+from oneshot_core.lazy import lazy
 from oneshot_core.model.design import Design
 from oneshot_core.model.distributions import DISTRIBUTIONS
 from oneshot_core.model.specification import Model
@@ -31,21 +33,29 @@ from oneshot_core.model.specification import Model
 _ITERATIONS = 60
 _STARTING_SLOPE, _STEEPEST_SLOPE = 1.5, 20.0
 _FLATTEST_START = 0.05
+# In a table of so many groups, tracks whose free fits end this close are followed only once.
+_MANY_GROUPS, _SAME_FIT = 100, 0.01
 
 
 class _DudStart(NamedTuple):
     """`fitted` is the duds' hazard at which a free fit starts, as a share of the whole table's.
 
-    Once the hazard at the mission is held, the duds start with at least `held` of it.
+    Once the hazard at the mission is held, the duds start with at least `held` of it. Wear-out starts `steepness`
+    times as steep as the groups suggest.
     """
 
     fitted: float
     held: float
+    steepness: float = 1.0
 
 
 # A held minimum can lie at either end of the duds' range or between, and where reliability is far from 1 the duds
 # are tiny beside that range.
-_DUD_STARTS = tuple(map(_DudStart, (0.02, 0.1, 0.25, 0.5, 0.97), (0.0, 0.99, 0.0, 0.6, 0.0)))
+_DUD_STARTS = (
+    *map(_DudStart, (0.02, 0.1, 0.25, 0.5, 0.97), (0.0, 0.99, 0.0, 0.6, 0.0)),
+    # Duds may also explain all but the most worn groups.
+    _DudStart(0.5, 0.0, steepness=8.0),
+)
 _NO_DUDS = _DudStart(0.0, 0.0)
 
 
@@ -56,6 +66,7 @@ class _Tracks(NamedTuple):
     moves_duds: Bools
     fitted_share: Floats
     held_share: Floats
+    steepness: Floats
     slopes: Floats
     counts_for: Bools
 
@@ -75,7 +86,7 @@ class _Tracks(NamedTuple):
             (which == names.index(each.distribution)) & (each.estimates_duds | ~moves_duds) for each in models
         ]
         families = Families(tuple(DISTRIBUTIONS[name] for name in names), which)
-        return cls(families, moves_duds, shares[:, 0], shares[:, 1], slope_starts.T, np.array(counts_for))
+        return cls(families, moves_duds, shares[:, 0], shares[:, 1], shares[:, 2], slope_starts.T, np.array(counts_for))
 
 
 @dataclass(frozen=True, eq=False)
@@ -108,9 +119,14 @@ class Profiles:
 
         known_duds = -np.log1p(-models[0].dud_rate) / overall[table]
         box = _ranges(design, inspections.points, known_duds, tracks.moves_duds[track])
-        start, spread = _regress(
-            design, deviance, box, known_duds + tracks.fitted_share[track], tracks.slopes[:, track]
-        )
+        duds, slopes = known_duds + tracks.fitted_share[track], tracks.slopes[:, track]
+        parts = [
+            _regress(design, deviance.take(part), box.take(part), duds[part], slopes[:, part])
+            for part in chunks(len(track), deviance.cost)
+        ]
+        start, spread = (np.concatenate(each, axis=-1) for each in zip(*parts, strict=True))
+        if design.shape.has_free_baseline:
+            _steepen(inspections.points, design.data.time > 0, start, tracks.steepness[track])
         omega, value, _ = minimise(deviance, start, None, _ITERATIONS, box)
         return cls(tracks, deviance, box, omega, value, spread)
 
@@ -134,16 +150,22 @@ class Profiles:
         wear_out = deviance.families.take(members).hazard(mission.z(omega))[0]
         return np.asarray(wear_out + omega[DUD_HAZARD] * deviance.dud_unit[members])
 
-    def signed_roots(self, tables: Ints, mission: Points, hazard: Floats) -> Floats:
+    def signed_roots(self, tables: Ints, mission: Points, hazard: Floats, wanted: Bools | None = None) -> Floats:
         """r_m = sign(R̂_m − R₀)·√(D_m(R₀) − D_m), shaped (models, questions).
 
         Each question is one of the `tables` with a row of `mission`, at which −log R₀ is its `hazard`. A second
-        minimum beyond R₀ counts as meeting the constraint, so r_m never rises with R₀.
+        minimum beyond R₀ counts as meeting the constraint, so r_m never rises with R₀. If the `wanted` roots are
+        marked, the others are not worked out and mean nothing.
         """
         track, question = np.indices((len(self.tracks.moves_duds), len(tables))).reshape(2, -1)
         members, mission, hazard = track * self.tables + tables[question], mission.take(question), hazard[question]
+        is_needed, held = ~self._repeats[members], np.full(len(members), np.inf)
+        if wanted is not None:
+            is_needed &= (self.tracks.counts_for.T @ wanted).ravel()
+        needed = np.flatnonzero(is_needed)
         with np.errstate(all="ignore"):
-            held = self._held_values(members, mission, hazard, self.tracks.held_share[track])
+            for part in (needed[each] for each in chunks(len(needed), self.deviance.cost)):
+                held[part] = self._held_values(members[part], mission.take(part), hazard[part])
             is_above = self.hazard_at(members, mission) < hazard
             free = self.value[members]
             at_most, at_least = (
@@ -154,7 +176,19 @@ class Profiles:
             gap = np.nan_to_num(at_most - at_least, nan=0.0)
         return np.asarray(np.sign(gap) * np.sqrt(np.abs(gap)))
 
-    def _held_values(self, members: Ints, mission: Points, hazard: Floats, held_share: Floats) -> Floats:
+    @lazy
+    def _repeats(self) -> Bools:
+        """Which members would start their held fits where an earlier track does."""
+        if self.deviance.cost < _MANY_GROUPS:
+            return np.zeros(len(self.value), dtype=bool)
+        tracks, omega = self.tracks, self.omega.reshape(len(self.omega), -1, self.tables)
+        kind = np.array([tracks.families.which, tracks.moves_duds, tracks.held_share])
+        is_earlier_alike = np.tril((kind[:, :, None] == kind[:, None]).all(axis=0), -1)
+        is_close = (np.abs(omega[:, :, None] - omega[:, None]) < _SAME_FIT).all(axis=0)
+        return np.asarray((is_earlier_alike[..., None] & is_close).any(axis=1).ravel())
+
+    def _held_values(self, members: Ints, mission: Points, hazard: Floats) -> Floats:
+        held_share = self.tracks.held_share[members // self.tables]
         deviance, omega, (low, high) = self.deviance.take(members), self.omega[:, members], self.box.take(members)
         fewest_duds, families = low[DUD_HAZARD] * deviance.dud_unit, deviance.families
         left = hazard - fewest_duds
@@ -196,6 +230,14 @@ def _ranges(design: Design, points: Points, known_duds: Floats, moves_duds: Bool
     return Box(low, high)
 
 
+def _steepen(points: Points, is_aged: Bools, omega: Floats, ratio: Floats) -> None:
+    """Stretch z by a ratio about that of the most worn group, in place."""
+    linear = omega[: points.slopes.start]
+    most_worn = (points.linear[np.flatnonzero(is_aged)] @ linear).max(axis=0)
+    linear *= ratio
+    linear[CENTRE] -= (ratio - 1) * most_worn
+
+
 def _regress(design: Design, deviance: Deviance, box: Box, duds: Floats, slopes: Floats) -> tuple[Floats, Floats]:
     """ω by weighted least squares of each group's observed z, with the duds and slopes given; and its covariance."""
     points = deviance.inspections.points.take(np.arange(len(design.data)))
@@ -208,7 +250,7 @@ def _regress(design: Design, deviance: Deviance, box: Box, duds: Floats, slopes:
     size = len(columns)
     identity = np.repeat(np.eye(size)[..., None], len(duds), axis=2)
     # A little precision about 0 gives a start even where the groups cannot tell some effects apart.
-    normal = np.einsum("irb,jrb->ijb", columns * precision, columns) + 1e-3 * identity
+    normal = products(columns * precision, columns) + 1e-3 * identity
 
     def solved(held: Bools, inverse_sigma: Floats) -> Floats:
         rest = (columns * precision * (z - columns[INVERSE_SIGMA] * inverse_sigma)).sum(axis=1)

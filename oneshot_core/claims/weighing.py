@@ -29,6 +29,8 @@ _SMALL_SAMPLE = 0.6
 # Reliability is sought between 1 − 1e-15 and 1e-9, and a life within a factor of e¹⁰⁰ of the tested ages.
 _LOG_HAZARDS = (np.log(1e-15), np.log(-np.log(1e-9)))
 _WIDEST_LOG_RATIO = 100.0
+# A model that weighs less cannot move a claim in any digit that is computed.
+_NO_WEIGHT = 1e-12
 
 
 @dataclass(frozen=True, eq=False)
@@ -159,12 +161,13 @@ class _Questions:
 
     def risk(self, asked: Ints, log_time: Floats, hazard: Floats) -> Floats:
         weighing, tables = self.weighing, self.tables[asked]
-        roots = weighing.profiles.signed_roots(tables, self.missions.take(asked).later_by(log_time), hazard)
+        weights, missions = weighing.weights[..., tables], self.missions.take(asked).later_by(log_time)
+        roots = weighing.profiles.signed_roots(tables, missions, hazard, weights.sum(axis=0) > _NO_WEIGHT)
         roots = np.clip(roots, -1e3, 1e3) / np.sqrt(DISPERSIONS)[:, None, None]
         # If no aged device of this level failed, that outcome is its own tail, and its area is its likelihood.
         exact = np.exp(-(np.maximum(roots, 0) ** 2) / 2)
         tails = np.where(self.none_wore_out[asked], exact, special.ndtr(weighing.allowance[tables] - roots))
-        return np.asarray((weighing.weights[..., tables] * tails).sum(axis=(0, 1)))
+        return np.asarray((weights * tails).sum(axis=(0, 1)))
 
     def rough_log_life(self, reliability: float) -> Floats:
         """The scaled log age at which the best model's wear-out leaves this reliability; 0 if it never does."""

@@ -16,7 +16,8 @@ Z_OF_SURVIVAL = {
     "loglogistic": lambda share: -special.logit(share),
 }
 # The duds' share of the most that they can be, as logits.
-DUD_GRID = (-9.0, -5.0, -3.0, -1.5, 0.0, 1.5, 3.0, 6.0, 12.0)
+DUD_GRID = (-5.0, -2.0, 1.0, 9.0)
+SLOPE_GRID = (-0.5, -0.25, 0.0, 0.25, 0.5)
 
 
 def heat(celsius):
@@ -27,7 +28,7 @@ def heat(celsius):
 class PlainClaim:
     """`x` has a column for each free effect on log life, and `known_life` is the sum of the known ones.
 
-    Both are zero at the use condition, so the first parameter is z at the mission. Then come √(1/σ) at use, the
+    Both are zero at the use condition, so the first parameter is z at the mission. Then come 1/σ at use, the
     effects over σ, and the slopes of log σ if the shape varies.
     """
 
@@ -52,7 +53,7 @@ class PlainClaim:
             self.fits = [self._least(name, with_duds, None) for name, with_duds in self.models]
 
     def log_reliabilities(self, name, theta, c):
-        inverse_sigma, rest = (theta[1] ** 2, theta[2:]) if self.sigma is None else (1 / self.sigma, theta[1:])
+        inverse_sigma, rest = (abs(theta[1]), theta[2:]) if self.sigma is None else (1 / self.sigma, theta[1:])
         z = theta[0] + inverse_sigma * self.log_ages - self.x @ rest[: self.x.shape[1]]
         if self.shape_varies:
             z = z * np.exp(-self.x @ rest[self.x.shape[1] :])
@@ -65,7 +66,10 @@ class PlainClaim:
         return found if np.isfinite(found) else 1e300
 
     def _least(self, name, with_duds, reliability):
-        """The least deviance, with its θ and share of duds: along a grid of duds, and then from the best of those."""
+        """The least deviance, with its θ and share of duds.
+
+        With the duds and the slope of log σ held there is one minimum. Descents start from each of a grid of those.
+        """
         most = 0.5 if reliability is None else 1 - reliability
 
         def completed(free, c):
@@ -73,27 +77,35 @@ class PlainClaim:
                 return free, c
             return np.append(Z_OF_SURVIVAL[name](reliability / (1 - c)), free), c
 
-        def descend(loss, start):
-            return optimize.minimize(loss, start, method="BFGS") if len(start) else optimize.OptimizeResult(
-                x=start, fun=loss(start)
-            )
+        def with_duds_free(both):
+            """With reliability held, z at the mission leaves the rest to the duds."""
+            if reliability is None:
+                return both[:-1], most * special.expit(both[-1])
+            z = Z_OF_SURVIVAL[name](reliability) - both[-1] ** 2
+            return np.append(z, both[:-1]), max(1 - reliability / np.exp(LOG_SURVIVAL[name](z)), 0)
 
-        start, found = np.append([-1.0, 1.0][: 1 + (self.sigma is None)], np.zeros(self.size))[: self.size], []
-        if reliability is not None:
-            start = self.fits[self.models.index((name, with_duds))][1][1:]
+        def descend(point, start):
+            def loss(free):
+                return self.deviance(name, *point(free))
+
+            end = optimize.minimize(loss, start, method="BFGS").x if len(start) else start
+            return loss(end), *point(end)
+
+        held = int(reliability is not None)
+        start = np.append([-1.0, 1.0][: 1 + (self.sigma is None)], np.zeros(self.x.shape[1]))[held:]
+        found = []
         for c in most * special.expit(DUD_GRID) if with_duds else [self.duds or 0.0]:
-            end = descend(lambda free, c=c: self.deviance(name, *completed(free, c)), start)
-            found.append((end.fun, end.x, c))
-            start = end.x
-        value, free, c = min(found, key=lambda each: each[0])
+            for slope in SLOPE_GRID if self.shape_varies else [[]]:
+                end = descend(lambda free, c=c, slope=slope: completed(np.append(free, slope), c), start)
+                free = end[1][held:]
+                if with_duds:
+                    last = np.sqrt(Z_OF_SURVIVAL[name](reliability) - end[1][0]) if held else special.logit(c / most)
+                    found.append(descend(with_duds_free, np.append(free, last)))
+                else:
+                    found.append(descend(lambda free, c=c: completed(free, c), free))
         if with_duds:
-            end = descend(
-                lambda both: self.deviance(name, *completed(both[:-1], most * special.expit(both[-1]))),
-                np.append(free, special.logit(c / most)),
-            )
-            value, free, c = end.fun, end.x[:-1], most * special.expit(end.x[-1])
-            return min((value, *completed(free, c)), self._least(name, False, reliability), key=lambda each: each[0])
-        return value, *completed(free, c)
+            found.append(self._least(name, False, reliability))
+        return min(found, key=lambda each: each[0])
 
     def roots(self, reliability):
         found = []

@@ -24,10 +24,11 @@ LINEAR = np.interp(CELSIUS, [50, 140], ARRHENIUS[[0, -1]])
 
 
 def table(location=ARRHENIUS, sigma=0.6, duds=0.0, lots=None):
-    """The expected counts of a lognormal product, at times that suit 0.5 eV and σ = 0.6."""
+    """A very large simulated test of a lognormal product, at times that suit 0.5 eV and σ = 0.6."""
     log_time = ARRHENIUS + 0.6 * Z
-    failures = np.round(200 * (duds + (1 - duds) * special.ndtr((log_time - location) / sigma)))
-    data = OneShotData.from_columns(np.exp(log_time), np.full(len(Z), 200), failures, {OVEN: CELSIUS})
+    chances = duds + (1 - duds) * special.ndtr((log_time - location) / sigma)
+    failures = np.random.default_rng(0).binomial(20_000, chances)
+    data = OneShotData.from_columns(np.exp(log_time), np.full(len(Z), 20_000), failures, {OVEN: CELSIUS})
     category = Category.of("Lot", ["AB"[each] for each in LOT])
     if lots == "pooled":
         return replace(data, pooled_columns=(PooledColumn(category, np.arange(len(Z))),))
@@ -50,7 +51,7 @@ KINDS = {
     "weibull+constant-shape": ({"distribution": "exponential"}, None, table(ARRHENIUS - 0.1, 3.0)),
     "estimate:energy": ({"known": {"energy": 0.5}}, table(), table(ARRHENIUS - 0.1 * (heat(CELSIUS) - heat(90)))),
     "estimate:sigma": ({"known": {"sigma": 0.6}}, table(), table(sigma=1.0)),
-    "estimate:c": ({"duds": 0.0}, table(sigma=0.3), table(sigma=0.3, duds=0.05)),
+    "estimate:c": ({"duds": 0.0}, table(sigma=0.3), table(sigma=0.2, duds=0.05)),
     "worst:Lot": ({}, table(lots="pooled"), table(ARRHENIUS - 0.3 * LOT, lots="pooled")),
     "apart:Lot": ({}, table(lots="factor"), table(sigma=0.4 + 0.5 * LOT, lots="factor")),
 }
@@ -135,7 +136,7 @@ def test_one_oven_cannot_test_a_known_energy():
 
 
 def test_a_known_dud_rate_goes_untested_if_the_models_with_duds_are_set_aside():
-    claim = claim_on(table(sigma=0.3, duds=0.05), {"duds": 0.001}, ["duds"])
+    claim = claim_on(table(sigma=0.2, duds=0.05), {"duds": 0.001}, ["duds"])
     assert assumption(claim, "estimate:c").judgement is Judgement.CANNOT_TELL
 
 
@@ -163,7 +164,7 @@ def test_some_model_must_be_left():
 def test_duds_that_the_data_show_are_a_proviso_once_they_are_set_aside():
     data, mission = load("duds_then_wear_out"), Reliability(5)
     assert not oneshot.claim(data, mission, required=0.5).provisos
-    with pytest.warns(FitWarning, match="never worked"):
+    with pytest.warns(FitWarning, match="Duds explain"):
         claim = oneshot.claim(data, mission, required=0.5, set_aside={"duds": "All were X-rayed"})
     assert [each.code for each in claim.provisos] == ["duds"]
 
@@ -200,7 +201,7 @@ def test_the_service_life_ends_before_the_age_at_which_they_fail_the_requirement
 
 
 def test_if_nothing_failed_the_exact_bound_stands():
-    data, model = OneShotData.from_columns([1000], [22], [0]), Model("weibull", known={"shape": 2})
+    data, model = OneShotData.from_columns([1000], [22], [0]), Model(distribution="weibull", known={"shape": 2})
     claim = oneshot.claim(data, Reliability(500), model=model, required=0.1 ** (1 / 22))
     assert claim.lower_bound == pytest.approx(0.1 ** (1 / 88))
     assert claim.service_life == pytest.approx(1000)

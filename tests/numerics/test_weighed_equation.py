@@ -11,9 +11,10 @@ from scipy import stats
 from support import FILES, load, path_of, run_json
 
 import oneshot_core as oneshot
+from benchmarks.claim_speed import large_table
 from benchmarks.claim_trials import FRESH, TRUTHS, TUNED_ON, simulate
 from oneshot_core import BLife, Model, OneShotData, ReadOptions, Reliability, standard_model
-from oneshot_core.claims.bases import Basis
+from oneshot_core.claims.bases import Basis, bounds_from
 from oneshot_core.claims.weighing import Weighing
 
 REFERENCES = json.loads((FILES / "claim_references.json").read_text(encoding="utf-8"))
@@ -56,13 +57,20 @@ def test_good_igniters_pass_with_no_modelling_choice():
             {"sigma": 0.5, "distributions": ("weibull",)},
         ),
         ("three_ovens", {"distribution": "exponential"}, {"sigma": 1.0, "distributions": ("weibull",)}),
-        ("three_ovens", {"constant_shape": False}, {"shape_varies": True}),
+        pytest.param("three_ovens", {"constant_shape": False}, {"shape_varies": True}, marks=pytest.mark.slow),
     ],
 )
 def test_the_plain_equation_has_a_risk_of_ten_percent_at_the_claim(name, changes, plain):
     data = load(name)
     low = bound(data, AT_25, **changes)
     assert PlainClaim(data, 520, colder(data), **plain).risk(low) == pytest.approx(0.1, abs=1e-4)
+
+
+def test_the_plain_equation_agrees_with_a_varying_shape():
+    data = load("three_ovens")
+    basis = Basis.of(data, standard_model(data, constant_shape=False, duds=0.0))
+    plain = PlainClaim(data, 520, colder(data), duds=0.0, shape_varies=True)
+    assert plain.risk(basis.bound(AT_25, 0.9).low) == pytest.approx(0.1, abs=1e-4)
 
 
 def test_the_plain_equation_agrees_with_a_known_activation_energy():
@@ -173,6 +181,27 @@ def test_with_no_level_named_the_claim_is_that_of_the_worst():
     data = oneshot.read_data(path_of("three_suppliers"), ReadOptions(roles=(("Supplier", "factor"),)))
     lows = [bound(data, Reliability(52, {OVEN: 35, "Supplier": each})) for each in data.factor("Supplier").levels]
     assert bound(data, Reliability(52, {OVEN: 35})) == pytest.approx(min(lows))
+
+
+@pytest.mark.parametrize("quantity", [Reliability(500, {"Oven": 40}), BLife(10, {"Oven": 40})])
+def test_screening_many_levels_finds_the_lowest_bound_although_its_estimate_is_not_the_lowest(quantity):
+    data = large_table(36, 6, 1)
+    # Too few devices to show much, and none of them failed.
+    is_small = data.factor("Lot").is_level("L3")
+    data = replace(data, devices=np.where(is_small, 1, data.devices), failures=np.where(is_small, 0, data.failures))
+    data = data.take(~is_small | (data.lines == data.lines[is_small][data.time[is_small].argmin()]))
+    basis = Basis.of(data, standard_model(data))
+    lows = bounds_from(basis.weighing, quantity, [{"Oven": 40, "Lot": f"L{each}"} for each in range(6)], 0.9)
+    found = basis.bound(quantity, 0.9)
+    assert (found.quantity.use["Lot"], found.low) == ("L3", pytest.approx(lows.min()))
+
+
+@pytest.mark.parametrize("constant_shape", [True, False])
+def test_a_large_table_loses_nothing_by_following_equal_fits_once(constant_shape, monkeypatch):
+    data, mission = large_table(110, 1, 1), Reliability(500, {"Oven": 40})
+    once = bound(data, mission, constant_shape=constant_shape)
+    monkeypatch.setattr("oneshot_core.claims.profiles._MANY_GROUPS", np.inf)
+    assert once == pytest.approx(bound(data, mission, constant_shape=constant_shape), abs=1e-7)
 
 
 def test_one_failure_more_lowers_the_claim_a_little():
