@@ -88,7 +88,10 @@ class Judge:
             # Only the known value let a stress that never varies count.
             return Assumption(alternative, Judgement.CANNOT_TELL)
         counterpart = Variant(alternative.distribution or best.distribution, best.with_duds or frees_duds)
-        gain = ours.deviances[best] - theirs.deviances.get(counterpart, np.inf)
+        if counterpart not in theirs.deviances:
+            # The model that would make the test is set aside.
+            return Assumption(alternative, Judgement.CANNOT_TELL, None, theirs)
+        gain = ours.deviances[best] - theirs.deviances[counterpart]
         if theirs.design.data.failures.sum() > ours.design.data.failures.sum():
             # The failures at time zero are impossible without duds.
             gain = np.inf
@@ -99,6 +102,9 @@ class Judge:
         pvalue = float(special.chdtrc(max(abs(added), 1), statistic))
         if pvalue < _CONTRADICTED:
             judgement = Judgement.CONTRADICTED if gain > 0 else Judgement.SUPPORTED
+        elif frees_duds:
+            # An estimate of no duds ties with the assumption, and bears it out.
+            judgement = Judgement.NOT_CONTRADICTED
         elif alternative.relation or abs(gain) < _SAME_DEVIANCE or self._has_one_time(alternative):
             judgement = Judgement.CANNOT_TELL
         else:
