@@ -33,7 +33,7 @@ with show.tabs(
     if tab == "Leave one out":
         changes = {result.beta: result.changes for result in each}
         if np.isfinite(list(changes.values())).any():
-            show.chart(by_group_figure(design, groups, changes, f"Change in {name}"), "left out")
+            show.chart(by_group_figure(design, groups, changes, f"Change in {name}", quantity), "left out")
         show.say(left_out.weakest_bound_sentence(quantity, each[-1].bounds))
         with st.container(horizontal=True, vertical_alignment="bottom"):
             group = pick_group(analysis, "Group", data_key("group"), shown, strongest)
@@ -61,7 +61,9 @@ with show.tabs(
         )
     elif tab == "Influence functions":
         influences = {fit.beta: observed_influence(fit, quantity.target(design))[groups] for fit in fits}
-        show.chart(by_group_figure(design, groups, influences, "Influence of the observed count"), "functions")
+        show.chart(
+            by_group_figure(design, groups, influences, "Influence of the observed count", quantity), "functions"
+        )
         show.table(influence.influence_table(analysis.fit, quantity, groups))
     elif tab == "On a test":
         tests = {test.question: test for test in [*hypotheses.all_tests(analysis), *hypotheses.value_tests(design)]}

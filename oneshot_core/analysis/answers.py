@@ -7,6 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from oneshot_core.analysis.settings import Settings
+from oneshot_core.analysis.times import display_unit
 from oneshot_core.claims.claim import Claim
 from oneshot_core.claims.weighed import WeighedRule
 from oneshot_core.data import Condition, OneShotData
@@ -17,7 +18,7 @@ from oneshot_core.diagnostics.left_out import LeftOut
 from oneshot_core.diagnostics.lots import worst_level_findings
 from oneshot_core.errors import InputError
 from oneshot_core.inference.levels import Levels
-from oneshot_core.inference.quantities import BLife, MeanLife, Parameter, Quantity, Reliability, at_use, use_of
+from oneshot_core.inference.quantities import AgeUnit, BLife, MeanLife, Parameter, Quantity, Reliability, at_use, use_of
 from oneshot_core.inference.requirement import RequirementResult
 from oneshot_core.lazy import lazy
 from oneshot_core.model.design import Design
@@ -76,7 +77,7 @@ class Answers(ABC):
         required, use = self.settings.required, self.mission.use
         if required is None or use is None:
             return None
-        return BLife(min(max(round(100 * (1 - required), 12), 1e-9), 100 - 1e-9), use)
+        return BLife(min(max(round(100 * (1 - required), 12), 1e-9), 100 - 1e-9), use, shown_in=self.unit)
 
     @lazy
     def service_life_claim(self) -> Claim | None:
@@ -108,9 +109,14 @@ class Answers(ABC):
         return knows_use(self.design, self.settings.use)
 
     @lazy
+    def unit(self) -> AgeUnit:
+        """The unit in which lives and curves at the use condition are shown."""
+        return display_unit(self.data.time_unit, self.settings.time, self.settings.mission_unit)
+
+    @lazy
     def mission(self) -> Mission:
-        settings = self.settings
-        return Mission(settings.use if self.knows_use else None, settings.time, settings.level, settings.one_sided)
+        settings, use = self.settings, self.settings.use if self.knows_use else None
+        return Mission(use, settings.time, settings.level, settings.one_sided, self.unit)
 
     @lazy
     def quantities(self) -> dict[str, Quantity]:
@@ -118,7 +124,10 @@ class Answers(ABC):
         use, reliability = self.mission.use, self.mission.reliability
         if use is None:
             return {}
-        lives: dict[str, Quantity] = {"b_life": BLife(self.settings.percent, use), "mean_life": MeanLife(use)}
+        lives: dict[str, Quantity] = {
+            "b_life": BLife(self.settings.percent, use, shown_in=self.unit),
+            "mean_life": MeanLife(use, shown_in=self.unit),
+        }
         return {"reliability": reliability, **lives} if reliability else lives
 
     @property

@@ -5,8 +5,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from oneshot_core.analysis.answers import Answers
 from oneshot_core.analysis.results import Analysis
-from oneshot_core.data import Condition, Floats
+from oneshot_core.data import MAX_MAGNITUDE, Condition, Floats
 from oneshot_core.estimation.fitting import Estimates, Fit
 from oneshot_core.estimation.objective import cost_of
 from oneshot_core.estimation.path import BetaPath
@@ -20,6 +21,9 @@ from oneshot_core.model.design import Design
 _BAND_POINTS, _FEWEST_BAND_POINTS, _BAND_BUDGET = 30, 6, 100_000
 _PATH_POINTS, _FEWEST_PATH_POINTS, _PATH_BUDGET = 21, 3, 800
 _HAZARD_POINTS, _STRESS_POINTS = 80, 25
+_CLAIM_POINTS, _FEWEST_CLAIM_POINTS, _CLAIM_BUDGET = 14, 4, 4000
+# Beyond so many missions a service life is left off a chart, on which the mission could no longer be seen.
+_MOST_MISSIONS = 20
 
 
 class Band(NamedTuple):
@@ -49,6 +53,28 @@ def reliability_band(analysis: Analysis, times: Floats | None = None) -> Band:
     return Band(
         times, target.value(copies.theta), *bounds(copies, target, "profile", settings.level, settings.one_sided)
     )
+
+
+def claim_times(answers: Answers) -> Floats:
+    """Ages from near zero to beyond the mission and the service life, both of which are among them."""
+    time, life = answers.settings.time, answers.service_life_claim if answers.has_service_life else None
+    marked = [time] if time else []
+    if life and life.lower_bound <= _MOST_MISSIONS * (time or np.inf):
+        marked.append(life.lower_bound)
+    # With no mission, the claim is on a life.
+    claimed = answers.claim.lower_bound if answers.claim and not time else 0.0
+    end = 1.5 * (max([*marked, claimed]) or float(answers.design.aged.time.max()))
+    points = int(np.clip(_CLAIM_BUDGET // len(answers.design.data), _FEWEST_CLAIM_POINTS, _CLAIM_POINTS))
+    times = [*(end * np.linspace(0.05, 1, points) ** 1.5), *marked]
+    return np.unique(np.clip(times, 1 / MAX_MAGNITUDE, MAX_MAGNITUDE))
+
+
+def claim_curve(answers: Answers, times: Floats) -> Floats | None:
+    """The claim on reliability at each time. None for a fit under the lowest rule, which would simulate at each."""
+    if isinstance(answers, Analysis) and answers.weighed is None:
+        return None
+    missions = (Reliability(time, answers.settings.use) for time in times.tolist())
+    return np.array([answers.claim_on(mission).lower_bound for mission in missions])
 
 
 def hazard_band(analysis: Analysis) -> Band:
@@ -121,6 +147,6 @@ def _times_at_use(analysis: Analysis, points: int) -> Floats:
     """From near zero to beyond the mission time, and towards the median life at use."""
     settings, longest = analysis.settings, float(analysis.design.data.time.max())
     reach = max(longest, settings.time or 0)
-    end = np.clip(BLife(50, settings.use).value(analysis.fit), 1.25 * (settings.time or longest), 5 * reach)
+    end = np.clip(BLife(50, settings.use).value(analysis.fit), 1.25 * (settings.time or longest), 3 * reach)
     times = end * np.linspace(0.05, 1, points) ** 1.5
     return np.unique([*times, *([settings.time] if settings.time else [])])

@@ -2,28 +2,24 @@
 
 from dataclasses import dataclass, field
 
-import numpy as np
-
 from oneshot_core.analysis.answers import ModelAnswers, Verdict
 from oneshot_core.analysis.results import Analysis
 from oneshot_core.analysis.settings import Settings
 from oneshot_core.claims.claim import Claim, require_claimable
 from oneshot_core.claims.lowest import bare_claim
 from oneshot_core.claims.weighed import WeighedRule
-from oneshot_core.data import MAX_MAGNITUDE, Floats, OneShotData
+from oneshot_core.data import OneShotData
 from oneshot_core.diagnostics.assumptions import success_run_findings
 from oneshot_core.diagnostics.extrapolation import use_findings
 from oneshot_core.diagnostics.findings import Finding
 from oneshot_core.diagnostics.lots import check_pooled_columns, with_pooled_findings, worst_level_findings
 from oneshot_core.inference.bounds_only import BoundsOnly
 from oneshot_core.inference.levels import Levels
-from oneshot_core.inference.quantities import BLife, Quantity, Reliability
+from oneshot_core.inference.quantities import Quantity
 from oneshot_core.inference.requirement import RequirementResult
 from oneshot_core.inference.success_run import SuccessRun
 from oneshot_core.lazy import lazy
 from oneshot_core.model.design import Design
-
-_CURVE_POINTS = 24
 
 
 @dataclass(frozen=True, eq=False)
@@ -54,14 +50,6 @@ class Demonstration(ModelAnswers):
             return super().claim_on(quantity)
         require_claimable(quantity)
         return bare_claim(quantity, self.settings.claim_request, self.settings.model, self.lower_bound(quantity))
-
-    def bound_curve(self) -> tuple[Floats, Floats]:
-        """Times at the use condition, and the bound on reliability at each."""
-        end = 1.5 * (
-            self.settings.time or self.lower_bound(BLife(50, self.settings.use)) or float(self.design.aged.time.max())
-        )
-        times = min(end, MAX_MAGNITUDE) * np.arange(1, _CURVE_POINTS + 1) / _CURVE_POINTS
-        return times, np.array([self.lower_bound(Reliability(time, self.settings.use)) for time in times.tolist()])
 
     @lazy
     def fit_findings(self) -> list[Finding]:

@@ -5,6 +5,7 @@ A new setting is a field of `Settings` or `Model`, and one entry here.
 
 from collections.abc import Callable
 
+from oneshot_core.analysis.times import unit_symbol
 from oneshot_core.claims.claim import RULES
 from oneshot_core.errors import InputError
 from oneshot_core.flags import Form, Option, as_written, plain_number, split_pair, whole_number
@@ -97,6 +98,14 @@ QUESTION_OPTIONS = (
     ),
     Option(
         "time", "--time", "the mission time, in the file's unit or with its own, such as 10y", "T", per_data_set=True
+    ),
+    Option(
+        "mission_unit",
+        "--mission-unit",
+        "the unit in which lives are shown, if not that of --time",
+        "UNIT",
+        parse=unit_symbol,
+        per_data_set=True,
     ),
     Option("level", "--level", "the confidence level", parse=plain_number, address="confidence", address_scale=100),
     Option(

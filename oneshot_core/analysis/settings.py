@@ -28,6 +28,8 @@ class Settings:
 
     `constraints` are the rows of the user's own Wald test: (coefficients by parameter, value). `set_aside` holds
     (name, reason) for the models that the claim leaves out on engineering grounds. The texts are for the report.
+
+    `time` is in the data's unit. `mission_unit` is the one that people read it in, and lives too; "" takes the roundest.
     """
 
     beta: float = DEFAULT_BETA
@@ -52,6 +54,7 @@ class Settings:
     claim_rule: str = LOWEST
     exclusion_reasons: tuple[tuple[int, str], ...] = ()
     appendix: bool = True
+    mission_unit: str = ""
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "use", FrozenDict(self.use))

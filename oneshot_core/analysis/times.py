@@ -2,6 +2,7 @@
 
 from oneshot_core.errors import InputError
 from oneshot_core.flags import plain_number
+from oneshot_core.inference.quantities import AgeUnit
 from oneshot_core.phrases import listing, quote
 from oneshot_core.reading.values.numerals import parse_numeral
 from oneshot_core.reading.values.units import find_unit
@@ -34,6 +35,28 @@ def time_in(unit: str, text: str) -> float:
     if numeral.point is None or "," in text:
         raise InputError(f"{quote(text)} needs a decimal point, and no comma.")
     return converted(numeral.point, numeral.unit, unit)
+
+
+def unit_symbol(text: str) -> str:
+    """ "years" for "y". An unknown unit stays as it is written, since it may be the data's own."""
+    unit = find_unit(text)
+    return unit.symbol if unit else text
+
+
+def unit_of(text: str) -> str:
+    """The unit of a time such as "10y"; "" for a plain number."""
+    numeral = parse_numeral(text.strip())
+    return unit_symbol(numeral.unit) if numeral and numeral.unit else ""
+
+
+def display_unit(own: str, time: float | None, chosen: str) -> AgeUnit:
+    """The `chosen` unit if the data's `own` converts to it, and otherwise the one in which the mission is roundest."""
+    data_unit, chosen_unit = find_unit(own), find_unit(chosen)
+    if data_unit and chosen_unit and data_unit.dimension == chosen_unit.dimension:
+        name = chosen_unit.symbol
+    else:
+        name = roundest(time, own)[1] if time else own
+    return AgeUnit(name, converted(1.0, name, own))
 
 
 def roundest(time: float, unit: str) -> tuple[float, str]:

@@ -37,7 +37,7 @@ from oneshot_core.presentation.cautions import worded
 from oneshot_core.presentation.command import OFFER_OF_WEIGHED, remedy_flags
 from oneshot_core.presentation.exports import review
 from oneshot_core.presentation.exports.json_results import fit_json
-from oneshot_core.presentation.exports.review import Outcome
+from oneshot_core.presentation.exports.section import Outcome
 from oneshot_core.presentation.requirement import own_test_sentence
 
 

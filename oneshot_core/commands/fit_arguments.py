@@ -14,7 +14,7 @@ from oneshot_core.analysis.options import (
     SETTING_OPTIONS,
 )
 from oneshot_core.analysis.settings import Settings
-from oneshot_core.analysis.times import time_in
+from oneshot_core.analysis.times import time_in, unit_of
 from oneshot_core.data import OneShotData
 from oneshot_core.errors import InputError
 from oneshot_core.flags import Form, Option, plain_number, split_pair
@@ -75,6 +75,10 @@ def settings_from(arguments: argparse.Namespace, data: OneShotData, base: Settin
             changes[option.name] = (*before, *value)
         elif option.name == "time":
             changes["time"] = flagged_time("--time", value, data.time_unit)
+            changes["mission_unit"] = unit_of(value)
+        elif option.name == "mission_unit":
+            flagged_time("--mission-unit", f"1 {value}", data.time_unit)
+            changes["mission_unit"] = value
         elif value != AUTO:
             changes[option.name] = value
     return base.changed(changes)

@@ -6,7 +6,7 @@ from typing import Any
 
 from oneshot_core.data import Condition
 from oneshot_core.diagnostics.remedies import Remedy
-from oneshot_core.inference.quantities import Reliability
+from oneshot_core.inference.quantities import AgeUnit, Reliability
 
 # The findings that a missing part of the model causes, and that naming it replaces.
 SYMPTOMS = {"poor_fit", "scatter", "outliers", "estimators_disagree", "worn_end", "too_many_discounted"}
@@ -33,7 +33,8 @@ class Mission:
     time: float | None
     level: float
     one_sided: bool
+    unit: AgeUnit | None = None
 
     @property
     def reliability(self) -> Reliability | None:
-        return None if self.use is None or self.time is None else Reliability(self.time, self.use)
+        return None if self.use is None or self.time is None else Reliability(self.time, self.use, shown_in=self.unit)

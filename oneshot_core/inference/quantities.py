@@ -3,7 +3,7 @@
 from abc import ABC, abstractmethod
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
-from typing import TypeVar
+from typing import NamedTuple, TypeVar
 
 import numpy as np
 
@@ -41,8 +41,22 @@ class Quantity(ABC):
         """This quantity as a function of the design's θ."""
 
 
+class AgeUnit(NamedTuple):
+    """A unit for ages in use. `length` is one of it in the data's unit: 8766 for years, if the data are in hours."""
+
+    name: str
+    length: float = 1.0
+
+
 @dataclass(frozen=True)
-class Reliability(Quantity):
+class InUse(Quantity):
+    """A quantity at a use condition. Its numbers are in the data's unit, and `shown_in` is for people who read them."""
+
+    shown_in: AgeUnit | None = field(default=None, kw_only=True, compare=False, repr=False)
+
+
+@dataclass(frozen=True)
+class Reliability(InUse):
     """The chance that a device still works at `time`."""
 
     time: float
@@ -54,7 +68,7 @@ class Reliability(Quantity):
 
 
 @dataclass(frozen=True)
-class Hazard(Quantity):
+class Hazard(InUse):
     """The failure rate at `time` among devices that still work."""
 
     time: float
@@ -65,7 +79,7 @@ class Hazard(Quantity):
 
 
 @dataclass(frozen=True)
-class MeanLife(Quantity):
+class MeanLife(InUse):
     """The expected life."""
 
     use: Condition = field(default_factory=dict)
@@ -76,7 +90,7 @@ class MeanLife(Quantity):
 
 
 @dataclass(frozen=True)
-class BLife(Quantity):
+class BLife(InUse):
     """The age by which `percent` of the devices have failed: 10 for B10, 50 for the median. Duds count."""
 
     percent: float = 10.0

@@ -74,12 +74,13 @@ def model_sentence(answers: Answers) -> str:
 
 
 def value_cell(quantity: Quantity, value: float) -> Shown:
-    return Shown(value, "no estimate" if math.isnan(value) else labels.value_text(quantity, value))
+    text = "no estimate" if math.isnan(value) else labels.value_text(quantity, value)
+    return Shown(value / labels.unit_size(quantity), text)
 
 
 def low_cell(quantity: Quantity, low: float, method: str = "profile") -> Shown:
     text = "no estimate" if math.isnan(low) else labels.low_text(quantity, low, method)
-    return Shown(low, text, labels.is_open_below(quantity, low))
+    return Shown(low / labels.unit_size(quantity), text, labels.is_open_below(quantity, low))
 
 
 def bound_columns(one_sided: bool) -> list[str]:
@@ -90,7 +91,8 @@ def bound_cells(quantity: Quantity, interval: Interval) -> list[Cell]:
     low, high, method = interval.low, interval.high, interval.method
     cells: list[Cell] = [low_cell(quantity, low, method)]
     if not interval.one_sided:
-        cells.append(Shown(high, labels.high_text(quantity, high, method), labels.is_open_above(quantity, high)))
+        text = labels.high_text(quantity, high, method)
+        cells.append(Shown(high / labels.unit_size(quantity), text, labels.is_open_above(quantity, high)))
     return cells
 
 

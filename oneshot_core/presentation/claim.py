@@ -3,7 +3,6 @@
 from oneshot_core.analysis.answers import Answers
 from oneshot_core.analysis.no_failures import Demonstration
 from oneshot_core.analysis.results import Analysis
-from oneshot_core.analysis.times import converted, roundest
 from oneshot_core.claims.claim import Claim
 from oneshot_core.claims.lowest import LowestClaim
 from oneshot_core.claims.weighed import WeighedClaim
@@ -66,16 +65,15 @@ def outlook_sentence(answers: Answers, required: float) -> str:
 
 def service_life_text(answers: Answers) -> str:
     """Such as "13.5 years", in the unit of the mission time; "none" if it is too short to be of any use."""
-    claim, own, time = answers.service_life_claim, answers.data.time_unit, answers.settings.time
+    claim, unit, time = answers.service_life_claim, answers.unit, answers.settings.time
     if claim is None or not answers.has_service_life:
         return "none"
-    unit = roundest(time, own)[1] if time else own
-    age = converted(claim.lower_bound, own, unit)
+    age = claim.lower_bound / unit.length
     text = formats.number(age, formats.DOWN, digits=3)
-    if time and answers.claim and answers.claim.met and age < 1.01 * converted(time, own, unit):
+    if time and answers.claim and answers.claim.met and age < 1.01 * time / unit.length:
         # Rounding down must not make a life that covers the mission seem not to.
-        text = formats.number(max(converted(time, own, unit), float(text.replace(",", ""))), digits=12)
-    return f"{text} {unit}".strip()
+        text = formats.number(max(time / unit.length, float(text.replace(",", ""))), digits=12)
+    return f"{text} {unit.name}".strip()
 
 
 def service_life_sentence(answers: Answers) -> str:

@@ -24,6 +24,7 @@ def influence_table(fit: Fit, quantity: Quantity, groups: Ints) -> ResultTable:
         *(group_influence(fit, share) for share in (design.data.fractions, 0.0, 1.0)),
     ]
     values = np.column_stack([on_target(fit, target, influence) for influence in influences])
+    values /= labels.unit_size(quantity)
     rows: list[list[Cell]] = [[labels.group(design.data, int(group)), *values[group].tolist()] for group in groups]
     # The observed influences sum to zero, since that is the estimating equation.
     totals = [sum(column) for column in values.T.tolist()]
@@ -31,7 +32,7 @@ def influence_table(fit: Fit, quantity: Quantity, groups: Ints) -> ResultTable:
     columns = ["Group", "One more device fails", "Count as observed", "None fails", "All fail"]
     note = (
         "First-order change in the estimate for one device, and for each unit of contamination of a group "
-        f"towards that count. {selection_note(design, groups)}"
+        f"towards that count. {selection_note(design.data, groups)}"
     )
     return ResultTable(
         f"Influence on {labels.in_sentence(labels.quantity_label(design, quantity))} at β = {fit.beta:g}",

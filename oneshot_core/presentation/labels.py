@@ -6,7 +6,7 @@ from oneshot_core.analysis.times import roundest
 from oneshot_core.data import Condition, OneShotData, varies
 from oneshot_core.diagnostics.direct_evidence import Evidence
 from oneshot_core.inference.intervals import Interval
-from oneshot_core.inference.quantities import BLife, MeanLife, Parameter, Quantity, Reliability, Shape
+from oneshot_core.inference.quantities import AgeUnit, BLife, Hazard, MeanLife, Parameter, Quantity, Reliability, Shape
 from oneshot_core.model.design import Design
 from oneshot_core.model.distributions import DISTRIBUTIONS
 from oneshot_core.model.known import KnownValue
@@ -38,8 +38,8 @@ def with_unit(name: str, unit: str) -> str:
     return f"{bare_name(name, unit)} ({unit})" if unit and name.casefold() != unit.casefold() else name
 
 
-def per_time(data: OneShotData) -> str:
-    unit = data.time_unit or "unit of time"
+def per_time(data: OneShotData, shown_in: AgeUnit | None = None) -> str:
+    unit = (shown_in.name if shown_in else data.time_unit) or "unit of time"
     return f"per {unit.removesuffix('s') if len(unit) > 2 else unit}"
 
 
@@ -59,9 +59,11 @@ def age(data: OneShotData, time: float) -> str:
     return f"{formats.given(time)} {data.time_unit}" if data.time_unit else f"time {formats.given(time)}"
 
 
-def mission_age(data: OneShotData, time: float) -> str:
-    """In the unit in which the user is likely to have given it."""
+def mission_age(data: OneShotData, time: float, shown_in: AgeUnit | None = None) -> str:
+    """Without `shown_in`, in the unit in which the user is likely to have given it."""
     number, unit = roundest(time, data.time_unit)
+    if shown_in and shown_in.name != unit:
+        number, unit = time / shown_in.length, shown_in.name
     return f"{formats.given(number)} {unit}" if unit else age(data, time)
 
 
@@ -152,12 +154,11 @@ def life_name(quantity: Quantity) -> str:
 
 
 def quantity_label(design: Design, quantity: Quantity) -> str:
-    unit = f" ({design.data.time_unit})" if design.data.time_unit else ""
     match quantity:
-        case Reliability(time=time):
-            return f"Reliability at {mission_age(design.data, time)}"
-        case BLife() | MeanLife():
-            return life_name(quantity) + unit
+        case Reliability(time=time, shown_in=shown_in):
+            return f"Reliability at {mission_age(design.data, time, shown_in)}"
+        case BLife(shown_in=shown_in) | MeanLife(shown_in=shown_in):
+            return with_unit(life_name(quantity), shown_in.name if shown_in else design.data.time_unit)
         case Parameter(name=name):
             return design.parameters[name].label
         case Shape(inverse=inverse):
@@ -170,8 +171,21 @@ def in_sentence(label: str) -> str:
     return label[0].lower() + label[1:] if label.startswith(_COMMON_NOUNS) else label
 
 
+def unit_size(quantity: Quantity) -> float:
+    """What a quantity's values are divided by, to be in the unit that its label states."""
+    match quantity:
+        case BLife(shown_in=AgeUnit(length=length)) | MeanLife(shown_in=AgeUnit(length=length)):
+            return length
+        case Hazard(shown_in=AgeUnit(length=length)):
+            return 1 / length
+    return 1.0
+
+
 def value_text(quantity: Quantity, value: float, rounding: str = formats.NEAREST) -> str:
-    return (formats.probability if isinstance(quantity, Reliability) else formats.number)(value, rounding)
+    """`value` is in the data's unit, and the text in that of the quantity's label."""
+    if isinstance(quantity, Reliability):
+        return formats.probability(value, rounding)
+    return formats.number(value / unit_size(quantity), rounding)
 
 
 def is_open_below(quantity: Quantity, low: float) -> bool:

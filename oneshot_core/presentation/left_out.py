@@ -3,7 +3,7 @@
 import numpy as np
 
 from oneshot_core.analysis.results import Analysis
-from oneshot_core.data import Ints
+from oneshot_core.data import Ints, OneShotData
 from oneshot_core.diagnostics.left_out import LeftOut, WithoutEach
 from oneshot_core.inference.quantities import Quantity
 from oneshot_core.model.design import Design
@@ -66,9 +66,19 @@ def left_out_table(analysis: Analysis, quantity: Quantity, results: list[LeftOut
         f"Lower bound, β = {current.beta:g}",
     ]
     title = f"{labels.quantity_label(design, quantity)} with each group left out"
-    return ResultTable(title, columns, rows, selection_note(design, groups))
+    return ResultTable(title, columns, rows, selection_note(design.data, groups))
 
 
-def selection_note(design: Design, groups: Ints) -> str:
-    whole = len(design.data)
+def claim_left_out_table(design: Design, quantity: Quantity, found: WithoutEach) -> ResultTable:
+    data, groups, lows = found
+    rows: list[list[Cell]] = [
+        [labels.group(data, group), low_cell(quantity, low)]
+        for group, low in zip(groups.tolist(), lows.tolist(), strict=True)
+    ]
+    title = f"The claim on {labels.in_sentence(labels.quantity_label(design, quantity))} with each group left out"
+    return ResultTable(title, ["Group left out", "Claim"], rows, selection_note(data, groups))
+
+
+def selection_note(data: OneShotData, groups: Ints) -> str:
+    whole = len(data)
     return f"Showing the {len(groups)} most influential of {whole:,} groups." if len(groups) < whole else ""

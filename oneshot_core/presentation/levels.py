@@ -54,7 +54,7 @@ def levels_table(results: Answers, comparison: Comparison) -> ResultTable:
         columns += [f"Life over {base}'s", f"Its {formats.percent(settings.level)} interval"]
         note += " The levels share the shape and the effects of stress."
     if isinstance(results, Analysis):
-        note += " These are the chosen model's bounds. A level's claim can be lower; make it the use level to see that."
+        note += " These are the chosen model's bounds. The claim for a level can be lower."
     return ResultTable(f"{labels.quantity_label(results.design, quantity)} by {factor.title}", columns, rows, note)
 
 

@@ -44,12 +44,12 @@ def stress_sentence(analysis: Analysis) -> str:
 
 def hazard_sentence(analysis: Analysis) -> str:
     data, mission = analysis.design.data, analysis.reliability
-    hazard = Hazard(mission.time, mission.use)
+    hazard = Hazard(mission.time, mission.use, shown_in=analysis.unit)
     interval = analysis.interval(hazard, two_sided=True)
     return (
-        f"At {labels.mission_age(data, mission.time)} in use, surviving "
-        f"devices fail at a rate of {formats.number(interval.estimate)} "
-        f"{labels.per_time(data)} ({formats.percent(interval.confidence_level)} "
+        f"At {labels.mission_age(data, mission.time, analysis.unit)} in use, surviving "
+        f"devices fail at a rate of {labels.value_text(hazard, interval.estimate)} "
+        f"{labels.per_time(data, analysis.unit)} ({formats.percent(interval.confidence_level)} "
         f"interval {labels.interval_text(hazard, interval)})."
     )
 

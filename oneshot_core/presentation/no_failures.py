@@ -42,4 +42,4 @@ def bounds_table(demonstration: Demonstration) -> ResultTable:
         for quantity in demonstration.quantities.values()
     ]
     note = f"{labels.confidence_label(demonstration.settings.level, one_sided=True)}s."
-    return ResultTable("At the use condition", ["Quantity", "Lower bound"], rows, note)
+    return ResultTable("At the use condition, under the chosen model", ["Quantity", "Lower bound"], rows, note)

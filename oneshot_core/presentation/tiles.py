@@ -26,7 +26,7 @@ def claim_tile(answers: Answers) -> Tile:
     name = f"Claim, {formats.percent(claim.request.level)} confidence"
     value = f"≥ {claims.low_text(claim).removeprefix('> ')}" if claim.lower_bound else _NONE
     if required is None or claim.met is None:
-        return Tile(name, value, "No requirement given")
+        return Tile(name, value, "No requirement given" if answers.settings.time else _life_name(answers))
     verdict = "Met" if claim.met else "Not demonstrated"
     return Tile(name, value, f"{verdict}: {formats.given(required)}", claim.met)
 
@@ -56,6 +56,11 @@ def own_bound_tile(answers: Answers) -> Tile:
     low = answers.levels.lower_bound(answers.lead, answers.settings.level, one_sided=True)
     value = f"≥ {labels.low_text(answers.lead, low).removeprefix('> ')}" if low else _NONE
     return Tile(name, value, answers.design.distribution.label)
+
+
+def _life_name(answers: Answers) -> str:
+    """With no mission time the figures are lives, and need their unit."""
+    return labels.quantity_label(answers.design, answers.lead)
 
 
 def tiles(answers: Answers) -> list[Tile]:

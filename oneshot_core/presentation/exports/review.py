@@ -1,56 +1,48 @@
-"""The sections of a review, which the HTML report and the workbook both present."""
+"""The contents of a review, which the HTML report and the workbook both present."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 from oneshot_core.analysis.answers import Answers
-from oneshot_core.analysis.by_level import compare_levels
-from oneshot_core.analysis.claim_alone import ClaimAlone
-from oneshot_core.analysis.entry import Results
-from oneshot_core.analysis.exclusions import without_lines
 from oneshot_core.analysis.no_failures import Demonstration
-from oneshot_core.analysis.options import REPORT_OPTIONS
 from oneshot_core.analysis.results import Analysis
 from oneshot_core.analysis.sensitivity import sensitivities
 from oneshot_core.analysis.settings import Settings
 from oneshot_core.analysis.source import Source
 from oneshot_core.claims.lowest import LowestClaim
 from oneshot_core.claims.weighed import WeighedClaim
-from oneshot_core.errors import NoEstimateError
-from oneshot_core.phrases import quote
-from oneshot_core.presentation import (
-    answer,
-    assumptions,
-    beta_choice,
-    groups,
-    hypotheses,
-    interval_methods,
-    left_out,
-    levels,
-    lowest,
-    models,
-    no_failures,
-    requirement,
-    weighed,
-)
+from oneshot_core.presentation import answer, assumptions, groups, lowest, no_failures, weighed
 from oneshot_core.presentation import claim as claims
-from oneshot_core.presentation.cautions import exclusion_text, worded
 from oneshot_core.presentation.command import command, saved_command
-from oneshot_core.presentation.table import Cell, ResultTable
+from oneshot_core.presentation.exports.appendix import appendix_sections
+from oneshot_core.presentation.exports.front_page import FrontPage, front_page, other_notes
+from oneshot_core.presentation.exports.records import record_section
+from oneshot_core.presentation.exports.section import Outcome, Section
+from oneshot_core.presentation.table import ResultTable
 from oneshot_core.version import __version__
-
-Outcome = Results | ClaimAlone | NoEstimateError
 
 
 @dataclass(frozen=True)
-class Section:
-    title: str
-    paragraphs: Sequence[str] = ()
-    tables: Sequence[ResultTable] = ()
-    cautions: Sequence[str] = ()
-    # Sentences in plainer type, after the paragraphs.
-    details: Sequence[str] = ()
-    in_appendix: bool = False
+class Review:
+    """The report has `front` on page one, `record` and `data` on page two, and `basis` and `provenance` on three."""
+
+    front: FrontPage
+    record: Section
+    data: Section
+    basis: Section
+    provenance: Section
+    appendix: list[Section]
+
+
+def review_of(source: Source, settings: Settings, outcome: Outcome) -> Review:
+    """Data that allow no estimate still get a review, of the cause and of what can be said."""
+    return Review(
+        front_page(source, settings, outcome),
+        record_section(source, settings, outcome),
+        Section("Data", tables=[groups.data_table(source.data, settings.excluded)]),
+        _basis(outcome),
+        Section("To reproduce", tables=[_provenance(source, settings)]),
+        appendix_sections(outcome) if settings.appendix else [],
+    )
 
 
 def about_the_claim(answers: Answers) -> list[str]:
@@ -75,123 +67,26 @@ def claim_tables(answers: Answers, with_names: bool = False) -> list[ResultTable
     return [table for table in (*assumed, claims.models_table(answers, claim, with_names)) if table.rows]
 
 
-def report_fields(settings: Settings) -> ResultTable:
-    rows: list[list[Cell]] = [[option.help, settings.get(option.name)] for option in REPORT_OPTIONS]
-    return ResultTable("About this report", ["Item", "Value"], [row for row in rows if row[1]])
-
-
-def review_sections(source: Source, settings: Settings, outcome: Outcome) -> list[Section]:
-    """Data that allow no estimate still get a review, of the cause and of what can be said."""
-    if isinstance(outcome, NoEstimateError):
-        results = [_refusal(source, settings, outcome)]
-    elif isinstance(outcome, ClaimAlone):
-        results = [
-            Section("Conclusion", claims.conclusion(outcome), [], *_cautions_and_details(outcome)),
-            _trusted(outcome),
-        ]
+def _basis(outcome: Outcome) -> Section:
+    """The one place for the figures under other models and other assumptions."""
+    if not isinstance(outcome, Answers):
+        return Section("")
+    claim, tables = outcome.claim, claim_tables(outcome)
+    paragraphs = [claims.rule_sentence(claim)] if claim else []
+    if isinstance(claim, LowestClaim) and isinstance(outcome, Analysis):
+        paragraphs.append(f"{lowest.cause_sentence(outcome, claim)} {lowest.assumed_away_sentence(outcome, claim)}")
+    paragraphs.append(claims.left_out_sentence(claim) if claim else "")
+    if isinstance(outcome, Demonstration):
+        paragraphs.append(f"The chosen model: {no_failures.method_sentence(outcome)}")
+        if not (isinstance(claim, WeighedClaim) and claim.weighed.basis):
+            # The chosen model's bound is the claim, and no alternative has one.
+            paragraphs += [assumptions.sensitivity_sentence(outcome.lead, each) for each in sensitivities(outcome)]
+            tables = []
     else:
-        results = _results(outcome) if isinstance(outcome, Analysis) else _demonstration(outcome)
-        results[1:1] = [_trusted(outcome), _levels(outcome), _assumptions(outcome)]
-    summary = groups.data_summary(source.data, settings.excluded)
-    sections = [
-        *results,
-        Section(
-            "Data",
-            [summary, groups.counts_sentence(source.data), source.credit],
-            [groups.data_table(source.data, settings.excluded)],
-        ),
-        Section("To reproduce", tables=[_provenance(source, settings)], in_appendix=True),
-    ]
-    trimmed = (
-        replace(each, paragraphs=[p for p in each.paragraphs if p], tables=[t for t in each.tables if t.rows])
-        for each in sorted(sections, key=lambda section: section.in_appendix)
-    )
-    return [section for section in trimmed if section.paragraphs or section.tables]
-
-
-def _results(analysis: Analysis) -> list[Section]:
-    design, study = analysis.design, analysis.study
-    lead = analysis.lead
-    each = analysis.left_out(lead)
-    weakest, compared = left_out.weakest_bound_sentence(lead, each[-1].bounds), analysis.compare_models(lead)
-    stress_tables = [models.constants_table(analysis)]
-    if analysis.knows_use and design.stresses:
-        stress_tables.append(models.acceleration_table(analysis))
-    about_beta = [beta_choice.why_beta(analysis), beta_choice.path_sentence(study.path, lead)]
-    check_tables = [groups.goodness_table(study.checks), groups.fitted_table(analysis)]
-    influence = [left_out.influence_sentence(design, lead, each), weakest]
-    verdict = models.comparison_sentence(analysis, lead, compared)
-    own_test = [requirement.own_test_sentence(analysis, analysis.verdict)] if analysis.verdict else []
-    return [
-        Section(
-            "Conclusion",
-            claims.conclusion(analysis),
-            [],
-            *_cautions_and_details(analysis),
-        ),
-        Section(
-            "Model and estimates",
-            [answer.headline(analysis), *about_beta],
-            [answer.answer_table(analysis), answer.parameter_table(analysis)],
-        ),
-        Section(
-            "Intervals",
-            tables=[interval_methods.intervals_table(analysis, analysis.estimable.values())],
-            in_appendix=True,
-        ),
-        Section("Tests", own_test, [hypotheses.tests_table(analysis)], in_appendix=True),
-        Section("Model checks", [groups.check_sentence(analysis)], check_tables),
-        Section("Influence", influence, [left_out.left_out_table(analysis, lead, each)]),
-        Section("Life and stress", [models.stress_sentence(analysis)], stress_tables),
-        Section("Other models", [verdict], [models.comparison_table(analysis, lead, compared)], in_appendix=True),
-    ]
-
-
-def _demonstration(demonstration: Demonstration) -> list[Section]:
-    design, level = demonstration.design, demonstration.settings.level
-    return [
-        Section(
-            "Conclusion",
-            claims.conclusion(demonstration),
-            [no_failures.bounds_table(demonstration)],
-            *_cautions_and_details(demonstration),
-        ),
-        Section(
-            "Model", [no_failures.method_sentence(demonstration)], [answer.exact_bounds_table(design.source, level)]
-        ),
-    ]
-
-
-def _trusted(answers: Answers) -> Section:
-    return Section(
-        "Assumptions", [*claims.taken_on_trust(answers), answer.model_sentence(answers)], claim_tables(answers)
-    )
-
-
-def _cautions_and_details(results: Answers) -> tuple[list[str], list[str]]:
-    found = worded(results.findings_beside_claim(), results.design)
-    notes = [each.text for each in found if not each.serious]
-    return [each.text for each in found if each.serious], [*about_the_claim(results), *notes]
-
-
-def _levels(results: Results) -> Section:
-    comparisons = compare_levels(results)
-    sentences = [levels.levels_sentence(results, comparison) for comparison in comparisons]
-    return Section("Levels", sentences, [levels.levels_table(results, comparison) for comparison in comparisons])
-
-
-def _assumptions(results: Results) -> Section:
-    found, lead = sensitivities(results), results.lead
-    sentences = [assumptions.sensitivity_sentence(lead, each) for each in found]
-    return Section("Assumed values", sentences, [assumptions.sensitivity_table(results.design, lead, found)])
-
-
-def _refusal(source: Source, settings: Settings, refusal: NoEstimateError) -> Section:
-    data, excluded = source.data, settings.excluded
-    notes = [*data.notes, *([exclusion_text(data, excluded)] if excluded else [])]
-    notes += [f"The levels of {quote(column.name)} are pooled." for column in data.pooled_columns]
-    bounds = answer.exact_bounds_table(without_lines(data, excluded), settings.level)
-    return Section("Conclusion", [f"No lifetime model can be estimated. {refusal}"], [bounds], notes)
+        check = groups.check_sentence(outcome) if isinstance(outcome, Analysis) else ""
+        paragraphs.append(f"The chosen model: {answer.model_sentence(outcome)} {check}")
+    paragraphs = [text.strip() for text in (*paragraphs, *other_notes(outcome))]
+    return Section("Behind the claim" if claim else "The model", paragraphs, tables)
 
 
 def _provenance(source: Source, settings: Settings) -> ResultTable:
@@ -199,6 +94,7 @@ def _provenance(source: Source, settings: Settings) -> ResultTable:
     rows = [
         ["Data set", source.title],
         ["OneShot version", __version__],
+        ["Claim rule", settings.claim_rule],
         ["SHA-256 of the groups", source.data.digest],
         ["Command", repeat],
     ]

@@ -1,15 +1,20 @@
 """The review as an Excel workbook, a sheet a section, with numbers as numbers."""
 
 import io
-from dataclasses import replace
 from typing import Any
 
 import xlsxwriter
 
+from oneshot_core.analysis.answers import Answers
 from oneshot_core.analysis.settings import Settings
 from oneshot_core.analysis.source import Source
-from oneshot_core.presentation.exports.review import Outcome, Section, report_fields, review_sections
-from oneshot_core.presentation.table import cell_value
+from oneshot_core.presentation import labels
+from oneshot_core.presentation.answer import low_cell
+from oneshot_core.presentation.claim import service_life_text
+from oneshot_core.presentation.exports.front_page import FrontPage, fields_table
+from oneshot_core.presentation.exports.review import review_of
+from oneshot_core.presentation.exports.section import Outcome, Section
+from oneshot_core.presentation.table import Cell, ResultTable, cell_value
 
 _WIDTHS = (12, 60)
 # Excel's General format would show 0.99999999 as 1.
@@ -24,17 +29,36 @@ def excel_workbook(source: Source, settings: Settings, outcome: Outcome) -> byte
             "header": book.add_format({"bold": True, "bottom": 1}),
             "near_one": book.add_format({"num_format": "0.000000000000000"}),
         }
-        first, *others = review_sections(source, settings, outcome)
-        fields = [table for table in [report_fields(settings)] if table.rows]
-        for section in (replace(first, tables=[*first.tables, *fields]), *others):
+        review = review_of(source, settings, outcome)
+        conclusion = _conclusion(review.front, settings, outcome)
+        sections = (conclusion, review.record, review.data, review.basis, review.provenance, *review.appendix)
+        for section in filter(None, sections):
             _write(book.add_worksheet(section.title), section, formats)
     return file.getvalue()
+
+
+def _conclusion(front: FrontPage, settings: Settings, outcome: Outcome) -> Section:
+    cautions = (f"Caution: {caution}" for caution in front.cautions)
+    tables = [_claims(outcome), *([front.table] if front.table else []), fields_table(settings)]
+    return Section("Conclusion", [front.verdict.words, *front.statement, *cautions, *front.notes], tables)
+
+
+def _claims(outcome: Outcome) -> ResultTable:
+    """The figures that the report's tiles round."""
+    rows: list[list[Cell]] = []
+    if isinstance(outcome, Answers) and (claim := outcome.claim):
+        name = labels.quantity_label(outcome.design, claim.quantity)
+        rows.append([name, low_cell(claim.quantity, claim.lower_bound)])
+        if life := outcome.service_life_claim:
+            age = low_cell(life.quantity, life.lower_bound) if outcome.has_service_life else service_life_text(outcome)
+            rows.append([labels.with_unit("Service life", outcome.unit.name), age])
+    return ResultTable("The claim", ["Quantity", "At least"], rows)
 
 
 def _write(sheet: Any, section: Section, formats: dict[str, Any]) -> None:
     """Text goes through write_string, which never makes a formula or a link of it."""
     row, widths = 0, dict[int, int]()
-    for text in [*section.paragraphs, *section.details, *(f"Caution: {caution}" for caution in section.cautions)]:
+    for text in section.paragraphs:
         sheet.write_string(row, 0, text)
         row += 1
     for table in section.tables:

@@ -8,6 +8,7 @@ from oneshot_core.model.terms import DUDS
 from oneshot_core.phrases import sentence_case
 from oneshot_core.presentation import labels
 from oneshot_core.presentation.figures import style
+from oneshot_core.presentation.figures.claim import claim_over_time_figure
 from oneshot_core.presentation.figures.style import Figure, Spec
 
 _BOUND = {"color": style.ROBUST, "width": 3}
@@ -28,10 +29,4 @@ def sensitivity_figure(answers: Answers, quantity: Quantity, sensitivity: Sensit
 
 
 def demonstrated_figure(demonstration: Demonstration) -> Figure:
-    settings, (times, bounds) = demonstration.settings, demonstration.bound_curve()
-    shapes = style.mission_rules(demonstration.design.data, settings.time)
-    if settings.required is not None:
-        shapes.append(style.rule("required", y=settings.required, colour=style.ALERT))
-    x = style.age_axis(demonstration.design.data)
-    y = style.axis("Lower bound on reliability at use")
-    return style.figure([style.line(times, bounds, "Lower bound", _BOUND)], x, y, 300, shapes=shapes)
+    return claim_over_time_figure(demonstration)

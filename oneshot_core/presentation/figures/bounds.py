@@ -9,13 +9,14 @@ from oneshot_core.analysis.answers import Answers
 from oneshot_core.analysis.by_level import Comparison
 from oneshot_core.analysis.curves import reliability_band, reliability_curve
 from oneshot_core.analysis.results import Analysis
+from oneshot_core.claims.claim import Claim
 from oneshot_core.data import Floats
 from oneshot_core.inference.bounds_only import BareBound
 from oneshot_core.inference.intervals import Interval
 from oneshot_core.inference.quantities import Parameter, Quantity, Reliability
 from oneshot_core.model.design import Design
 from oneshot_core.presentation import labels
-from oneshot_core.presentation.figures import style
+from oneshot_core.presentation.figures import marks, style
 from oneshot_core.presentation.figures.style import Figure, Spec
 
 
@@ -97,11 +98,12 @@ def bars_figure(design: Design, quantity: Quantity, bars: Sequence[Bar], require
     )
 
 
-def reliability_figure(analysis: Analysis) -> Figure:
-    fit, settings, design = analysis.fit, analysis.settings, analysis.design
+def reliability_figure(analysis: Analysis, claim: Claim | None = None) -> Figure:
+    """The chosen model's curve with its band, and any `claim` on reliability at the mission."""
+    fit, settings = analysis.fit, analysis.settings
     times, estimate, low, high = reliability_band(analysis)
     edge = {"color": style.ROBUST, "width": 1}
-    name = f"{labels.confidence_label(settings.level, settings.one_sided)} at each time (profile)"
+    name = f"Model’s own {labels.confidence_label(settings.level, settings.one_sided)}"
     traces: list[Spec] = [
         style.line(times, estimate if settings.one_sided else high, "Upper bound", edge, showlegend=False),
         style.line(times, low, name, edge, fill="tonexty", fillcolor=style.BAND),
@@ -110,9 +112,13 @@ def reliability_figure(analysis: Analysis) -> Figure:
     if (likelihood := analysis.study.checks.likelihood) and fit.beta > 0:
         ghost = reliability_curve(likelihood, settings.use, times)
         traces.append(style.line(times, ghost, style.beta_name(0), style.beta_line(0)))
-    shapes = style.mission_rules(design.data, settings.time)
-    x = style.age_axis(design.data)
-    return style.figure(traces, x, style.axis("Reliability at the use condition"), shapes=shapes)
+    if claim and isinstance(claim.quantity, Reliability):
+        side = "bottom left" if claim.quantity.time > marks.LABEL_ROOM * times[-1] else "bottom right"
+        traces.append(marks.claim_point(claim, claim.quantity.time, claim.lower_bound, side))
+    shapes = [*style.mission_rules(analysis), *style.required_rules(analysis)]
+    heights = np.concatenate([*(trace["y"] for trace in traces), [settings.required or 1.0]])
+    y = style.with_room_below(style.axis("Reliability at the use condition"), heights)
+    return style.figure(traces, style.age_axis(analysis), y, shapes=shapes)
 
 
 def bar_ends(numbers: Floats, lowest: float, highest: float, log: bool) -> tuple[float, float]:

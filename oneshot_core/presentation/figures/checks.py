@@ -2,30 +2,47 @@
 
 import numpy as np
 
+from oneshot_core.analysis.curves import failure_curve
 from oneshot_core.analysis.results import Analysis
 from oneshot_core.data import Floats, OneShotData
 from oneshot_core.diagnostics.goodness import exact_interval, residuals
 from oneshot_core.diagnostics.remedies import REFERENCE_BETA
 from oneshot_core.estimation.fitting import Fit
 from oneshot_core.inference.intervals import tail_share
+from oneshot_core.model.distributions import Distribution
 from oneshot_core.presentation import formats, labels
-from oneshot_core.presentation.figures import style
-from oneshot_core.presentation.figures.series import series_curve, series_line, series_points, split_into_series
+from oneshot_core.presentation.figures import marks, style
+from oneshot_core.presentation.figures.series import (
+    legend_keys,
+    series_curve,
+    series_line,
+    series_points,
+    split_into_series,
+    step_aside,
+)
 from oneshot_core.presentation.figures.style import Figure, Spec
 
 _MOST_GROUPS = 400
-_PAPER_TICKS = np.array([1e-6, 1e-5, 1e-4, 0.001, 0.01, 0.05, 0.1, 0.25, 0.5, 0.75, 0.9, 0.99, 0.999, 0.99999])
+# Ticks closer than this part of the chart's height would overlap.
+_TICK_ROOM = 0.055
+_PAPER_TICKS = np.array(
+    [1e-12, 1e-9, 1e-6, 1e-5, 1e-4, 0.001, 0.01, 0.05, 0.1, 0.25, 0.5, 0.75, 0.9, 0.99, 0.999, 0.99999]
+)
 
 
 def probability_plot(analysis: Analysis) -> Figure:
-    """On the distribution's own scale, where a model without duds is a straight line at each stress."""
+    """On the distribution's own scale, where a model without duds is a straight line at each stress.
+
+    The use condition's line reaches the mission time.
+    """
     design, data, level = analysis.design, analysis.design.aged, analysis.settings.level
-    times, traces, reach = np.geomspace(data.time.min() / 1.3, data.time.max() * 1.3, 40), [], []
+    times, mission = np.geomspace(data.time.min() / 1.3, data.time.max() * 1.3, 40), analysis.mission.reliability
+    found, lines, points, reach = split_into_series(data), [], [], []
 
     def scale(share: Floats) -> Floats:
         return design.distribution.quantile(np.clip(share, 1e-12, 1 - 1e-12))
 
-    for index, series in enumerate(split_into_series(data)):
+    for index, series in enumerate(found):
         devices = series.total(data.starting_sizes)
         failures = np.minimum(series.total(data.starting_sizes * data.shares_failed).round(9), devices)
         devices = np.where(devices - failures < 1e-8, failures, devices)
@@ -36,7 +53,7 @@ def probability_plot(analysis: Analysis) -> Figure:
         # A share of 0 or 1 is off the scale, so such a group sits at its one finite bound.
         shown = scale(np.select([failures == 0, failures == devices], [high, low], failures / devices))
         at, chances = series_curve(analysis.fit, series, times)
-        traces.append(series_line(index, series, at, scale(chances)))
+        lines.append(series_line(index, series, at, scale(chances)))
         trace = series_points(index, series, series.mean(data.time)[order], shown)
         trace["text"] = np.take(trace["text"], order).tolist()
         symbols = np.select(
@@ -49,31 +66,46 @@ def probability_plot(analysis: Analysis) -> Figure:
             "array": scale(high) - shown,
             "arrayminus": shown - scale(low),
             "thickness": 1,
+            "width": 0,
             "color": trace["marker"]["color"],
         }
-        traces.append(trace)
+        points.append(trace)
         reach += [*scale(low[low > 0]), *scale(high[high < 1])]
-    ticks: Spec = {"tickvals": scale(_PAPER_TICKS), "ticktext": [formats.percent(tick) for tick in _PAPER_TICKS]}
-    y = style.axis(
-        f"Share failed ({design.distribution.label} scale)",
-        range=[min(reach) - 0.4, max(reach) + 0.4],
-        zeroline=False,
-        **ticks,
-    )
-    return style.figure(traces, style.axis(labels.time_label(data), log=True), y, height=380)
+    if mission:
+        times = np.geomspace(min(times[0], mission.time / 3), max(times[-1], mission.time * 1.3), 60)
+        at_mission = scale(failure_curve(analysis.fit, mission.use, np.array([mission.time])))
+        lines.append(marks.mission_star(analysis, at_mission))
+        reach += [at_mission[0] - 0.5, at_mission[0]]
+    if analysis.knows_use:
+        lines.append(marks.use_line(times, scale(failure_curve(analysis.fit, analysis.settings.use, times))))
+    # The bars of one time would hide each other at any height.
+    step_aside(points, np.inf, times, log=True)
+    y = _paper_axis(design.distribution, min(reach) - 0.4, max(reach) + 0.4)
+    x = style.axis(labels.time_label(data), log=True)
+    return style.figure([*lines, *points, *legend_keys(found)], x, y, height=380)
+
+
+def _paper_axis(distribution: Distribution, bottom: float, top: float) -> Spec:
+    places = distribution.quantile(_PAPER_TICKS)
+    kept = style.spaced(places, _TICK_ROOM * (top - bottom))
+    ticks: Spec = {"tickvals": places[kept], "ticktext": [formats.percent(tick) for tick in _PAPER_TICKS[kept]]}
+    return style.axis(f"Share failed ({distribution.label} scale)", range=[bottom, top], zeroline=False, **ticks)
 
 
 def agreement_figure(analysis: Analysis) -> Figure:
     """Observed against fitted probabilities."""
     data, fitted = analysis.design.data, analysis.fit.shares_failed
+    found = split_into_series(data)
     traces = [
         series_points(index, series, series.mean(fitted), series.mean(data.shares_failed))
-        for index, series in enumerate(split_into_series(data))
+        for index, series in enumerate(found)
     ]
     top = max(max(trace["x"].max(), trace["y"].max()) for trace in traces)
     diagonal = style.line([0, top], [0, top], "Perfect fit", {"color": style.LIKELIHOOD, "width": 1}, showlegend=False)
     return style.figure(
-        [diagonal, *traces], style.axis("Fitted chance of failure"), style.axis("Observed share failed")
+        [diagonal, *traces, *legend_keys(found)],
+        style.axis("Fitted chance of failure"),
+        style.axis("Observed share failed"),
     )
 
 

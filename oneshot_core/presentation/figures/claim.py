@@ -1,19 +1,54 @@
-"""The claim among the models behind it."""
+"""The claim over time, and among the models behind it."""
 
 import numpy as np
 
 from oneshot_core.analysis.answers import Answers
+from oneshot_core.analysis.curves import claim_curve, claim_times, reliability_curve
+from oneshot_core.analysis.results import Analysis
 from oneshot_core.claims.bounds import Bound
 from oneshot_core.claims.claim import Claim
 from oneshot_core.claims.lowest import LowestClaim
 from oneshot_core.claims.weighed import WeighedClaim
 from oneshot_core.inference.quantities import Reliability
-from oneshot_core.presentation import labels
-from oneshot_core.presentation.figures import style
+from oneshot_core.presentation import formats, labels
+from oneshot_core.presentation.figures import marks, style
 from oneshot_core.presentation.figures.bounds import bar_ends
 from oneshot_core.presentation.figures.style import Figure
 from oneshot_core.presentation.lowest import row_label
 from oneshot_core.presentation.weighed import model_label
+
+_MARGIN = {"l": 70, "r": 25, "t": 30, "b": 45}
+
+
+def claim_over_time_figure(answers: Answers) -> Figure:
+    """Reliability against age at the use condition, with no other bound than the claim. There must be a claim."""
+    claim, times, settings = answers.claim, claim_times(answers), answers.settings
+    assert claim is not None
+    traces = []
+    if (lows := claim_curve(answers, times)) is not None:
+        name = f"Claim at each age, {formats.percent(settings.level)} confidence"
+        traces.append(style.line(times, lows, name, {"color": style.CLAIM, "width": 3}))
+    if isinstance(answers, Analysis):
+        estimates = reliability_curve(answers.fit, settings.use, times)
+        traces.append(style.line(times, estimates, "Estimate", {"color": style.ROBUST, "width": 2, "dash": "dash"}))
+    life = answers.service_life_claim.lower_bound if answers.service_life_claim and answers.has_service_life else None
+    # The curve falls, so labels are clear of it below on the left and above on the right. The earlier takes the left.
+    is_life_first = bool(life and settings.time and life < settings.time)
+    if isinstance(claim.quantity, Reliability):
+        is_right = is_life_first or claim.quantity.time < marks.LABEL_ROOM * times[-1]
+        side = "top right" if is_right else "bottom left"
+        traces.append(marks.claim_point(claim, claim.quantity.time, claim.lower_bound, side))
+    if life and life <= times[-1]:
+        is_left = is_life_first and life > marks.LABEL_ROOM * times[-1]
+        traces.append(marks.service_life_point(answers, "bottom left" if is_left else "top right"))
+    heights = np.concatenate([*(trace["y"] for trace in traces), [settings.required or 1.0, 1.0]])
+    bottom = float(np.nanmin(heights))
+    span = max(1 - bottom, 1e-9)
+    y = style.axis("Reliability in use", range=[bottom - 0.15 * span, 1 + 0.06 * span], zeroline=False)
+    shapes = [*style.mission_rules(answers), *style.required_rules(answers)]
+    return style.figure(
+        traces, style.age_axis(answers, range=[0, times[-1]]), y, shapes=shapes, showlegend=True, margin=_MARGIN
+    )
 
 
 def claim_figure(answers: Answers, claim: Claim) -> Figure:
@@ -27,7 +62,7 @@ def claim_figure(answers: Answers, claim: Claim) -> Figure:
     left, right = bar_ends(np.array([*numbers, *([required] if required else [])]), 0.0, highest, log="type" in x)
     traces = []
     for place, (label, bound, colour) in enumerate(rows):
-        is_claim = colour == style.ALERT
+        is_claim = colour == style.CLAIM
         text = labels.low_text(quantity, bound.low) if bound else "no estimate"
         ends = [left, left] if bound is None else [bound.low, bound.low if bound.estimate is None else bound.estimate]
         trace = {
@@ -83,8 +118,8 @@ def _rows(answers: Answers, claim: Claim) -> list[tuple[str, Bound | None, str]]
             for variant, weight, low in claim.models_alone
             if low is not None
         ]
-        return [("All weighed", Bound(claim.quantity, None, claim.lower_bound), style.ALERT), *alone]
+        return [("All weighed", Bound(claim.quantity, None, claim.lower_bound), style.CLAIM), *alone]
     assert isinstance(claim, LowestClaim)
     colours = {row.name: style.ROBUST if row.counted else style.LIKELIHOOD for row in claim.rows}
-    colours[claim.set_by.name] = style.ALERT
+    colours[claim.set_by.name] = style.CLAIM
     return [(row_label(answers.design, row), row.bound, colours[row.name]) for row in claim.rows]

@@ -6,41 +6,58 @@ import numpy as np
 
 from oneshot_core.analysis.curves import failure_curve
 from oneshot_core.analysis.results import Analysis
+from oneshot_core.claims.claim import Claim
 from oneshot_core.data import Floats, OneShotData
 from oneshot_core.diagnostics.fit_findings import discounted_groups
+from oneshot_core.inference.quantities import Reliability
 from oneshot_core.presentation import formats, labels
-from oneshot_core.presentation.figures import style
-from oneshot_core.presentation.figures.series import series_curve, series_line, series_points, split_into_series
+from oneshot_core.presentation.figures import marks, style
+from oneshot_core.presentation.figures.series import (
+    legend_keys,
+    line_look,
+    series_curve,
+    series_line,
+    series_points,
+    split_into_series,
+    step_aside,
+)
 from oneshot_core.presentation.figures.style import Figure, Spec
 
 _ROOT_TICKS = np.array([0, 0.001, 0.005, 0.02, 0.05, 0.1, 0.25, 0.5, 0.75, 1])
 # Shares below this part of the largest are hard to tell from 0 on a linear scale.
 _SMALL_SHARE = 0.06
-# Points closer than these parts of the chart's height and width would hide each other.
-_NEAR_IN_HEIGHT, _STEP_ASIDE = 0.025, 0.016
-_MOST_RINGS = 30
+# Points and ticks closer than these parts of the chart's height would hide each other.
+_NEAR_IN_HEIGHT, _TICK_ROOM = 0.025, 0.08
+_MOST_RINGS, _MOST_GHOSTS, _MOST_TIME_TICKS = 30, 4, 6
 
 
 def observed_figure(data: OneShotData) -> Figure:
-    traces = []
-    for index, series in enumerate(split_into_series(data)):
+    found, traces = split_into_series(data), []
+    for index, series in enumerate(found):
         times = series.mean(data.time)
+        trace = series_points(index, series, times, series.mean(data.shares_failed))
         # A line through several groups at one time would zigzag.
-        joined = {"mode": "lines+markers", "line": {"width": 1}} if len(np.unique(times)) == len(times) else {}
-        traces.append(series_points(index, series, times, series.mean(data.shares_failed)) | joined)
-    return _shares_figure(data, traces, traces, _is_wide(data.time))
+        if len(np.unique(times)) == len(times):
+            trace |= {"mode": "lines+markers", "line": line_look(series) | {"width": 1}}
+        traces.append(trace)
+    return _shares_figure(data, traces, traces, legend_keys(found), _is_wide(data.time))
 
 
-def fitted_figure(analysis: Analysis) -> Figure:
-    """With maximum likelihood as a ghost, the use condition's curve, and rings on the groups that the fit discounts."""
+def fitted_figure(analysis: Analysis, claim: Claim | None = None) -> Figure:
+    """With maximum likelihood as a ghost, the use condition's curve, and rings on the groups that the fit discounts.
+
+    A `claim` on reliability is marked at the mission, as the share that may have failed by then.
+    """
     data, fit, mission = analysis.design.data, analysis.fit, analysis.mission.reliability
-    ghost = analysis.study.checks.likelihood if fit.beta > 0 and not data.factors else None
+    found = split_into_series(data)
+    has_room = not data.factors and len(found) <= _MOST_GHOSTS
+    ghost = analysis.study.checks.likelihood if fit.beta > 0 and has_room else None
     ends = np.append(data.time, [mission.time] if mission else [])
-    wide = _is_wide(ends) or bool(data.time.all() and ends.max() > 4 * data.time.max())
+    wide = _is_wide(ends) or bool(ends.max() > 4 * data.time.max())
     aged = ends[ends > 0]
     times = np.geomspace(aged.min() / 2, aged.max() * 1.5, 80) if wide else np.linspace(0, aged.max() * 1.1, 81)[1:]
     discounted, lines, points, rings = discounted_groups(fit), list[Spec](), [], []
-    for index, series in enumerate(split_into_series(data)):
+    for index, series in enumerate(found):
         points.append(series_points(index, series, series.mean(data.time), series.mean(data.shares_failed)))
         if not series.pooled:
             rings += [(points[-1], place) for place in np.flatnonzero(discounted[series.groups]).tolist()]
@@ -53,46 +70,64 @@ def fitted_figure(analysis: Analysis) -> Figure:
         lines.append(series_line(index, series, *series_curve(fit, series, times)))
     if mission:
         if analysis.design.terms:
-            in_use = failure_curve(fit, mission.use, times)
-            lines.append(style.line(times, in_use, "In use", {"color": style.ROBUST, "width": 2, "dash": "dot"}))
-        failed = failure_curve(fit, mission.use, np.array([mission.time]))
-        star = {"color": style.ROBUST, "symbol": "star", "size": 13}
-        lines.append(style.points([mission.time], failed, "Mission", star, cliponaxis=False, zorder=1))
-    return _shares_figure(data, [*lines, *points], points, wide, rings[:_MOST_RINGS])
+            lines.append(marks.use_line(times, failure_curve(fit, mission.use, times)))
+        lines.append(marks.mission_star(analysis, failure_curve(fit, mission.use, np.array([mission.time]))))
+    if mission and claim and isinstance(claim.quantity, Reliability):
+        side = "top left" if mission.time > np.median(times) else "top right"
+        lines.append(marks.claim_point(claim, mission.time, 1 - claim.lower_bound, side))
+    return _shares_figure(data, [*lines, *points], points, legend_keys(found), wide, rings[:_MOST_RINGS])
 
 
 def _shares_figure(
-    data: OneShotData, traces: list[Spec], points: list[Spec], wide: bool, rings: Sequence[tuple[Spec, int]] = ()
+    data: OneShotData,
+    traces: list[Spec],
+    points: list[Spec],
+    keys: list[Spec],
+    wide: bool,
+    rings: Sequence[tuple[Spec, int]] = (),
 ) -> Figure:
-    """Small shares get a square-root scale, and points that coincide step aside."""
-    shares = np.concatenate([trace["y"] for trace in points])
-    y = style.axis("Share failed so far" if data.readouts else "Share failed", rangemode="tozero", tickformat="~%")
-    if ((shares > 0) & (shares < _SMALL_SHARE * shares.max())).any():
-        for trace in traces:
-            trace["customdata"], trace["y"] = trace["y"], np.sqrt(trace["y"])
-            trace["hovertemplate"] = "%{text}" if "text" in trace else "%{x:.4g}: %{customdata:.3~%}"
-        ticks = _ROOT_TICKS[(_ROOT_TICKS == 0) | (shares.max() / 150 < _ROOT_TICKS)]
-        y |= {"tickvals": np.sqrt(ticks), "ticktext": [formats.percent(tick) for tick in ticks]}
-        y["title"]["text"] += " (square-root scale)"
-    _step_aside(points, np.concatenate([trace["x"] for trace in traces]), wide)
+    """`points` are the observed among the `traces`. Those that coincide step aside."""
+    y = _share_axis(data, traces, np.concatenate([trace["y"] for trace in points]))
+    x = style.axis(labels.time_label(data), log=wide)
+    if wide and not data.time.all():
+        x |= _with_a_place_for_zero(traces)
+    near = _NEAR_IN_HEIGHT * max(trace["y"].max() for trace in points)
+    step_aside(points, near, np.concatenate([trace["x"] for trace in traces]), wide)
     if rings:
         ring = {"color": style.ALERT, "symbol": "circle-open", "size": 19, "line": {"width": 2}}
-        x, heights = ([trace[side][place] for trace, place in rings] for side in "xy")
-        traces = [*traces, style.points(x, heights, "Discounted", ring, hoverinfo="skip", cliponaxis=False)]
-    return style.figure(traces, style.axis(labels.time_label(data), log=wide), y, left=70)
+        times, heights = ([trace[side][place] for trace, place in rings] for side in "xy")
+        traces = [*traces, style.points(times, heights, "Discounted", ring, hoverinfo="skip", cliponaxis=False)]
+    return style.figure([*traces, *keys], x, y, left=70)
 
 
-def _step_aside(points: list[Spec], times: Floats, wide: bool) -> None:
-    near = _NEAR_IN_HEIGHT * max(trace["y"].max() for trace in points)
-    step = _STEP_ASIDE * (np.ptp(np.log(times[times > 0])) if wide else times.max())
-    placed: dict[float, list[float]] = {}
-    for trace in points:
-        for place, (time, height) in enumerate(zip(trace["x"].tolist(), trace["y"].tolist(), strict=True)):
-            hidden = min(sum(abs(height - other) <= near for other in placed.setdefault(time, [])), 6)
-            placed[time].append(height)
-            shift = step * (-1) ** hidden * -((hidden + 1) // 2)
-            trace["x"][place] = time * np.exp(shift) if wide else time + shift
+def _share_axis(data: OneShotData, traces: list[Spec], shares: Floats) -> Spec:
+    """Small shares get a square-root scale, to which the traces are moved."""
+    y = style.axis("Share failed so far" if data.readouts else "Share failed", rangemode="tozero", tickformat="~%")
+    if not ((shares > 0) & (shares < _SMALL_SHARE * shares.max())).any():
+        return y
+    for trace in traces:
+        trace["customdata"], trace["y"] = trace["y"], np.sqrt(trace["y"])
+        trace.setdefault("hovertemplate", "%{x:.4g}: %{customdata:.3~%}")
+    top = max(float(np.nanmax(trace["y"])) for trace in traces)
+    ticks = _ROOT_TICKS[style.spaced(np.sqrt(_ROOT_TICKS), _TICK_ROOM * top)]
+    y["title"]["text"] += " (√ scale)"
+    return y | {"tickvals": np.sqrt(ticks), "ticktext": [formats.percent(tick) for tick in ticks]}
+
+
+def _with_a_place_for_zero(traces: list[Spec]) -> Spec:
+    """A log axis has no zero, so new devices are moved to a tick of their own, left of all else."""
+    times = np.concatenate([trace["x"] for trace in traces])
+    first, last = np.log10(times[times > 0].min()), np.log10(times.max())
+    zero = 10 ** (first - 0.1 * (last - first))
+    for trace in traces:
+        trace["x"] = np.where(trace["x"] > 0, trace["x"], zero)
+    decades = np.arange(np.ceil(first), np.floor(last) + 1)
+    ticks = (
+        10 ** decades[:: len(decades) // _MOST_TIME_TICKS + 1] if len(decades) > 1 else 10 ** np.array([first, last])
+    )
+    return {"tickvals": [zero, *ticks], "ticktext": ["0", *(formats.number(tick, digits=3) for tick in ticks)]}
 
 
 def _is_wide(times: Floats) -> bool:
-    return bool(times.min() > 0 and times.max() > 100 * times.min())
+    aged = times[times > 0]
+    return bool(len(aged) and aged.max() > 100 * aged.min())

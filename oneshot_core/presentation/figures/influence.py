@@ -16,8 +16,13 @@ from oneshot_core.presentation.figures.style import Figure
 CURVE_BETAS = (0.0, 0.2, 0.4, 0.6, 1.0)
 
 
-def by_group_figure(design: Design, groups: Ints, values: Mapping[float, Floats], title: str) -> Figure:
-    """Bars for each group, one for each β. `values` are in the order of `groups`."""
+def by_group_figure(
+    design: Design, groups: Ints, values: Mapping[float, Floats], title: str, quantity: Quantity | None = None
+) -> Figure:
+    """Bars for each group, one for each β. `values` are in the order of `groups`.
+
+    If they are changes in a `quantity`, they are drawn in the unit of its label.
+    """
     hover = [style.as_plotly_text(labels.group(design.data, int(group))) for group in groups]
     traces = [
         {
@@ -31,7 +36,8 @@ def by_group_figure(design: Design, groups: Ints, values: Mapping[float, Floats]
         for beta, heights in values.items()
     ]
     x = style.axis("Group (line in the file)", type="category")
-    return style.figure(traces, x, style.axis(title, exponentformat="e"), height=320)
+    y = style.axis(title, unit_size=labels.unit_size(quantity) if quantity else 1.0, exponentformat="e")
+    return style.figure(traces, x, y, height=320)
 
 
 def what_if_figure(

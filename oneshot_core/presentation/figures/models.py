@@ -11,6 +11,7 @@ from oneshot_core.inference.quantities import BLife, Quantity
 from oneshot_core.presentation import formats, labels
 from oneshot_core.presentation.figures import style
 from oneshot_core.presentation.figures.bounds import Bar, bars_figure
+from oneshot_core.presentation.figures.series import step_aside
 from oneshot_core.presentation.figures.style import Figure, Spec
 from oneshot_core.presentation.models import candidate_label
 
@@ -28,9 +29,11 @@ def life_stress_figure(analysis: Analysis, stress: str) -> Figure:
     ]
     own = np.array(own_lives(analysis, stress)).reshape(-1, 4)
     marker = {"color": "#e8702a", "size": 10}
-    traces.append(
-        _with_bars(style.points(own[:, 0], style.finite(own[:, 1]), "Each level's own median", marker), own[:, 1:])
-    )
+    medians = style.points(own[:, 0].copy(), style.finite(own[:, 1]), "Each condition's own median", marker)
+    medians |= {"customdata": own[:, 0], "hovertemplate": "%{customdata}: %{y:.3g}"}
+    # Conditions that differ in another stress, or in a level, share a place on this axis.
+    step_aside([medians], np.inf, values, log=False)
+    traces.append(_with_bars(medians, own[:, 1:]))
     intervals = (analysis.interval(BLife(percent, use), "profile", two_sided=True) for percent in (50, 10))
     for name, each, width in zip(("Median", "B10"), intervals, (8, 4), strict=True):
         label = f"{name} in use, {formats.percent(each.confidence_level)} interval"
@@ -55,7 +58,7 @@ def life_stress_figure(analysis: Analysis, stress: str) -> Figure:
     }
     x, y = (
         style.axis(labels.stress_labels(data)[column]),
-        style.axis(labels.with_unit("Life", data.time_unit), log=True),
+        style.axis(labels.with_unit("Life", analysis.unit.name), log=True, unit_size=analysis.unit.length),
     )
     return style.figure(traces, x, y, shapes=[tested_range, style.rule("use", x=use[stress])])
 
@@ -78,8 +81,9 @@ def hazard_figure(analysis: Analysis) -> Figure:
         style.line(times, low, name, edge, fill="tonexty", fillcolor=style.BAND, hoverinfo="skip"),
         style.line(times, hazard, "Estimate", {"color": style.ROBUST, "width": 3}),
     ]
-    y = style.axis(f"Hazard at use ({labels.per_time(design.data)})", range=[0, top], exponentformat="e")
-    return style.figure(traces, style.axis(labels.time_label(design.data), rangemode="tozero"), y)
+    title = f"Hazard at use ({labels.per_time(design.data, analysis.unit)})"
+    y = style.axis(title, unit_size=1 / analysis.unit.length, range=[0, top], exponentformat="e")
+    return style.figure(traces, style.age_axis(analysis), y, shapes=style.mission_rules(analysis))
 
 
 def comparison_figure(analysis: Analysis, quantity: Quantity, compared: list[Compared]) -> Figure:

@@ -10,7 +10,8 @@ import numpy as np
 import plotly.graph_objects as go
 from plotly.io.json import to_json_plotly
 
-from oneshot_core.data import Floats, OneShotData
+from oneshot_core.analysis.answers import Answers
+from oneshot_core.data import Floats
 from oneshot_core.estimation.path import BetaPath
 from oneshot_core.inference.quantities import Parameter, Quantity, Reliability
 from oneshot_core.model.design import Design
@@ -20,6 +21,7 @@ Figure: TypeAlias = go.Figure
 Spec = dict[str, Any]
 
 LIKELIHOOD, ROBUST, BAND, ALERT = "#8d939c", "#2f7ed8", "rgba(47,126,216,0.16)", "#e5484d"
+CLAIM = "#008b94"
 # Stress levels run from warm to violet, and differ in marker too, so colour is never the only cue.
 _LEVEL_COLOURS = ("#d9a400", "#e8702a", "#d1428a", "#9467e0", "#a9745b", "#e79ac7")
 _LEVEL_MARKERS = ("circle", "square", "diamond", "triangle-up", "triangle-down", "cross")
@@ -38,6 +40,7 @@ CONFIG: Spec = {"displaylogo": False, "modeBarButtons": [["toImage", "zoom2d", "
 # The height that leaves room above a chart for the answer and a caution, on a laptop.
 FIRST_SCREEN = 320
 _LONGEST_LABEL = 70
+_UNIT_SIZE = "unit_size"
 _DECADES_FOR_MORE_TICKS = 2.1
 # The β past which its label would run off the chart, and the share of the height that a label takes.
 _LABEL_LEFT_FROM, _LABEL_ROOM = 0.85, 0.15
@@ -46,7 +49,7 @@ _INK, _CLEAR = "#3b4351", "rgba(0,0,0,0)"
 _LOOK: Spec = {
     # A saved picture cannot use the dashboard's web font, and labels measured in it would overlap.
     "font": {"family": "Arial, Helvetica, sans-serif", "size": 12, "color": _INK},
-    "legend": {"orientation": "h", "x": 0, "y": 1, "yanchor": "bottom", "bgcolor": _CLEAR},
+    "legend": {"orientation": "h", "x": 0, "y": 1, "yanchor": "bottom", "bgcolor": _CLEAR, "tracegroupgap": 0},
     "modebar": {"bgcolor": _CLEAR, "color": LIKELIHOOD, "activecolor": ROBUST},
     "hoverlabel": {"namelength": -1, "bgcolor": "#fff", "bordercolor": LIKELIHOOD, "font": {"color": _INK}},
 }
@@ -64,12 +67,16 @@ def as_plotly_text(text: str) -> str:
     return html.escape(short, quote=False).replace("%", "&#37;").replace("$", "&#36;")
 
 
-def level_marker(colour: int, symbol: int) -> Spec:
-    return {"color": _LEVEL_COLOURS[colour], "symbol": _LEVEL_MARKERS[symbol], "size": 9}
+def level_colour(colour: int | None) -> str:
+    return LIKELIHOOD if colour is None else _LEVEL_COLOURS[colour]
 
 
-def level_line(colour: int, dash: int) -> Spec:
-    return {"color": _LEVEL_COLOURS[colour], "dash": _LEVEL_DASHES[dash], "width": 2.5}
+def level_marker(colour: int | None, symbol: int) -> Spec:
+    return {"color": level_colour(colour), "symbol": _LEVEL_MARKERS[symbol], "size": 9}
+
+
+def level_line(colour: int | None, dash: int) -> Spec:
+    return {"color": level_colour(colour), "dash": _LEVEL_DASHES[dash], "width": 2.5}
 
 
 def beta_line(beta: float) -> Spec:
@@ -128,9 +135,19 @@ def path_line(path: BetaPath, values: Floats, name: str, style: Spec, **more: An
     return line(x, y, name, style, **dots, **more)
 
 
-def axis(title: str, log: bool = False, **more: Any) -> Spec:
+def axis(title: str, log: bool = False, unit_size: float = 1.0, **more: Any) -> Spec:
+    """`figure` divides all that lies along this axis by `unit_size`, so callers work in the data's unit throughout."""
     scale = {"type": "log", "tickformat": ".6~g", "minorloglabels": "complete"} if log else {}
-    return {"title": {"text": as_plotly_text(title), "standoff": 10}, **scale, **more}
+    return {"title": {"text": as_plotly_text(title), "standoff": 10}, _UNIT_SIZE: unit_size, **scale, **more}
+
+
+def spaced(places: Floats, room: float) -> list[int]:
+    """Which of some rising ticks to keep, so that no two labels are closer than `room`."""
+    kept = [0]
+    for index, place in enumerate(places.tolist()):
+        if place - places[kept[-1]] >= room:
+            kept.append(index)
+    return kept
 
 
 def quantity_axis(design: Design, quantity: Quantity, values: Floats) -> Spec:
@@ -140,6 +157,7 @@ def quantity_axis(design: Design, quantity: Quantity, values: Floats) -> Spec:
     return axis(
         labels.quantity_label(design, quantity),
         log=wide and not isinstance(quantity, Reliability | Parameter),
+        unit_size=labels.unit_size(quantity),
     )
 
 
@@ -173,15 +191,31 @@ def current_beta(beta: float) -> Spec:
     return rule(f"β = {beta:g}", x=beta, colour=ROBUST, label_left=beta > _LABEL_LEFT_FROM)
 
 
-def mission_rules(data: OneShotData, time: float | None) -> list[Spec]:
-    """The label has the user's unit, which the axis may not."""
-    return [rule(f"mission, {labels.mission_age(data, time)}", x=time)] if time else []
+def mission_label(answers: Answers) -> str:
+    """With the user's unit, which an axis may not have."""
+    return f"mission, {labels.mission_age(answers.data, answers.reliability.time, answers.unit)}"
 
 
-def age_axis(data: OneShotData) -> Spec:
+def mission_rules(answers: Answers) -> list[Spec]:
+    return [rule(mission_label(answers), x=answers.settings.time)] if answers.settings.time else []
+
+
+def required_rules(answers: Answers) -> list[Spec]:
+    """For a chart with reliability up its side."""
+    required = answers.settings.required
+    if required is None:
+        return []
+    across = rule(f"required, {formats.given(required)}", y=required, colour=ALERT)
+    # Reliability falls with age, so the left end is the one that curves leave clear.
+    return [across | {"label": across["label"] | {"textposition": "start", "xanchor": "left", "yanchor": "top"}}]
+
+
+def age_axis(answers: Answers, **more: Any) -> Spec:
     """For the use condition, which the name of an oven's clock would not suit."""
-    title = labels.with_unit("Age in use", data.time_unit) if data.stress_names else labels.time_label(data)
-    return axis(title, rangemode="tozero")
+    data, unit = answers.design.data, answers.unit
+    is_own_clock = not data.stress_names and unit.name == data.time_unit
+    title = labels.time_label(data) if is_own_clock else labels.with_unit("Age in use", unit.name)
+    return axis(title, unit_size=unit.length, rangemode="tozero", **more)
 
 
 def with_room_below(y: Spec, values: Floats) -> Spec:
@@ -195,12 +229,40 @@ def with_room_below(y: Spec, values: Floats) -> Spec:
     return y | {"autorangeoptions": {"include": below}}
 
 
-def _decades(x: Spec, traces: list[Spec]) -> float:
+def _decades(side: str, along: Spec, traces: list[Spec]) -> float:
     """How many powers of ten a log axis spans."""
-    if "range" in x:
-        return float(np.ptp(x["range"]))
-    values = finite(np.concatenate([np.ravel(trace["x"]) for trace in traces]))
+    if "range" in along:
+        return float(np.ptp(along["range"]))
+    values = finite(np.concatenate([np.ravel(trace[side]) for trace in traces]))
     return float(np.ptp(np.log10(values[values > 0]))) if (values > 0).any() else 0.0
+
+
+def _in_the_axis_unit(
+    side: str, along: Spec, traces: list[Spec], shapes: list[Spec]
+) -> tuple[Spec, list[Spec], list[Spec]]:
+    """An axis, with the traces and shapes on it, divided by its unit's size."""
+    size, along = along.get(_UNIT_SIZE, 1.0), {key: value for key, value in along.items() if key != _UNIT_SIZE}
+    if size == 1:
+        return along, traces, shapes
+
+    def divided(spec: Spec, *keys: str) -> Spec:
+        return spec | {key: np.asarray(spec[key], dtype=float) / size for key in keys if key in spec}
+
+    def divided_trace(trace: Spec) -> Spec:
+        bars = {key: divided(trace[key], "array", "arrayminus") for key in [f"error_{side}"] if key in trace}
+        return divided(trace, side) | bars
+
+    if along.get("type") == "log" and "range" in along:
+        along["range"] = np.asarray(along["range"]) - np.log10(size)
+    else:
+        along = divided(along, "range")
+    if "autorangeoptions" in along:
+        along["autorangeoptions"] = divided(along["autorangeoptions"], "include")
+    return (
+        divided(along, "tickvals"),
+        [trace if f"{side}axis" in trace else divided_trace(trace) for trace in traces],
+        [shape if shape.get(f"{side}ref") == "paper" else divided(shape, f"{side}0", f"{side}1") for shape in shapes],
+    )
 
 
 def figure(traces: list[Spec], x: Spec, y: Spec, height: int = FIRST_SCREEN, left: int = 80, **layout: Any) -> Figure:
@@ -209,13 +271,18 @@ def figure(traces: list[Spec], x: Spec, y: Spec, height: int = FIRST_SCREEN, lef
     Plotly draws again if the margins must grow, or if the copy that Streamlit hands it with the page's width seems
     to differ: for want of `autosize` or `datarevision`, or because it holds a template or binary arrays.
     """
+    shapes = layout.pop("shapes", [])
+    x, traces, shapes = _in_the_axis_unit("x", x, traces, shapes)
+    y, traces, shapes = _in_the_axis_unit("y", y, traces, shapes)
+    # Entries in no group would all be as wide as the widest, once the legend needs a second row.
+    traces = [{"legendgroup": f"trace {number}"} | trace for number, trace in enumerate(traces)]
     # With more ticks a log axis would label every digit, and those labels overlap.
     if x.get("type") == "log":
-        x = x | {"nticks": 7 if _decades(x, traces) > _DECADES_FOR_MORE_TICKS else 3}
+        x = x | {"nticks": 7 if _decades("x", x, traces) > _DECADES_FOR_MORE_TICKS else 3}
     if y.get("type") == "log":
-        y = y | {"nticks": 3}
-    content = to_json_plotly([traces, x, y])
-    traces, x, y = json.loads(content)
+        y = y | {"nticks": 5 if _decades("y", y, traces) > _DECADES_FOR_MORE_TICKS else 3}
+    content = to_json_plotly([traces, x, y, shapes])
+    traces, x, y, shapes = json.loads(content)
     has_legend = sum(trace.get("showlegend", True) for trace in traces) > 1
     frame = {
         "height": height,
@@ -226,6 +293,7 @@ def figure(traces: list[Spec], x: Spec, y: Spec, height: int = FIRST_SCREEN, lef
         "autosize": True,
         "datarevision": zlib.crc32(content.encode()),
         "template": {},
+        "shapes": shapes,
     }
     # Validation would take longer than the fit; the tests validate every figure instead.
     drawn = go.Figure(traces, _LOOK | frame | layout, _validate=False)

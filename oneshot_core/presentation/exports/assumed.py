@@ -1,0 +1,71 @@
+"""What a claim assumes, and what the data say of each assumption, under either rule."""
+
+from dataclasses import replace
+
+from oneshot_core.analysis.answers import Answers
+from oneshot_core.analysis.results import Analysis
+from oneshot_core.claims.assumptions import alternatives
+from oneshot_core.claims.candidates import Variant
+from oneshot_core.claims.claim import Claim
+from oneshot_core.claims.lowest import LowestClaim
+from oneshot_core.claims.rivals import Standing
+from oneshot_core.claims.weighed import WeighedClaim
+from oneshot_core.phrases import sentence_case
+from oneshot_core.presentation import formats, weighed
+from oneshot_core.presentation.assumption_words import assumption_text
+from oneshot_core.presentation.claim import taken_on_trust
+from oneshot_core.presentation.table import Cell, ResultTable
+
+_CANNOT_TELL, _NOT_TESTED = "cannot tell", "not tested by this claim rule"
+_ALLOWED_FOR, _SET_ASIDE = "; the claim allows for that", "; the analyst set the alternative aside"
+
+
+def assumed_table(answers: Answers, claim: Claim) -> ResultTable:
+    """With no figure for the claim under an alternative, which would be a rival answer beside the verdict."""
+    if isinstance(claim, WeighedClaim):
+        design, rule = claim.weighed.design, claim.weighed
+        said = [(each.alternative, weighed.judgement_text(each)) for each in rule.assumptions]
+        sequels = {each.alternative: _ALLOWED_FOR if rule.gives_up(each) else _SET_ASIDE for each in claim.contradicted}
+        said = [(alternative, text + sequels.get(alternative, "")) for alternative, text in said]
+    else:
+        assert isinstance(claim, LowestClaim)
+        design = answers.design
+        said = [(each, _under_the_lowest_rule(answers, claim, each)) for each in alternatives(design)]
+    rows: list[list[Cell]] = [
+        *([sentence_case(assumption_text(design, each)), sentence_case(text)] for each, text in said),
+        *([text.removesuffix("."), "Cannot check it"] for text in taken_on_trust(answers)),
+    ]
+    return ResultTable("Assumptions", ["The claim assumes", "The data"], rows)
+
+
+def _under_the_lowest_rule(answers: Answers, claim: LowestClaim, alternative: Variant) -> str:
+    """That rule has no tests of its own, so this reports its rival models and the fit's findings."""
+    if alternative.freed:
+        found = (each.facts for each in answers.findings() if each.code == "contradicted")
+        pvalue = next((facts["pvalue"] for facts in found if facts["known"].name == alternative.freed.name), None)
+        return "show no conflict, or cannot tell" if pvalue is None else f"contradict it ({formats.p_equals(pvalue)})"
+    if alternative.worst_of:
+        return _of_pooled_levels(answers, claim, alternative.worst_of)
+    if not isinstance(answers, Analysis):
+        return _CANNOT_TELL
+    rows = [row for row in claim.rows if replace(row.rival.variant, with_duds=False, scattered=False) == alternative]
+    standings = {row.rival.standing for row in rows}
+    if any(row.counted for row in rows):
+        return f"fit an alternative as well or better{_ALLOWED_FOR}"
+    if Standing.SET_ASIDE in standings:
+        return f"not weighed{_SET_ASIDE}"
+    if standings & {Standing.BEHIND, Standing.NO_BETTER}:
+        return "favour no alternative"
+    return _CANNOT_TELL if rows else _NOT_TESTED
+
+
+def _of_pooled_levels(answers: Answers, claim: LowestClaim, column: str) -> str:
+    for finding in answers.findings():
+        if finding.facts.get("name") != column or (pvalue := finding.facts.get("pvalue")) is None:
+            continue
+        if finding.code == "pooled":
+            return f"do not contradict it ({formats.p_equals(pvalue)})"
+        if finding.code == "factor_matters":
+            is_counted = any(row.rival.variant.worst_of == column for row in claim.counted)
+            return f"contradict it ({formats.p_equals(pvalue)}){_ALLOWED_FOR if is_counted else ''}"
+    return _CANNOT_TELL

@@ -1,0 +1,85 @@
+"""What was done to the lab's table, and to the models, on the way to the claim."""
+
+from itertools import groupby
+
+from oneshot_core.analysis.answers import Answers
+from oneshot_core.analysis.settings import Settings
+from oneshot_core.analysis.source import Source
+from oneshot_core.phrases import listing, sentence_case
+from oneshot_core.presentation import formats, groups, labels
+from oneshot_core.presentation.claim import set_aside_label
+from oneshot_core.presentation.exports.section import Outcome, Section
+from oneshot_core.presentation.table import Cell, ResultTable
+
+_EMPTY_CELL = "(empty)"
+
+
+def record_section(source: Source, settings: Settings, outcome: Outcome) -> Section:
+    data = source.data
+    tables = {
+        "No group was excluded.": _exclusions(source, settings),
+        "No edit to a cell is on record.": _edits(source),
+        "No model was set aside.": _set_aside(settings, outcome),
+    }
+    paragraphs = [
+        f"{groups.data_summary(data, settings.excluded)} {source.credit}".strip(),
+        groups.counts_sentence(data),
+        " ".join(map(impersonal, data.quiet_notes)),
+        " ".join(sentence for sentence, table in tables.items() if not table.rows),
+    ]
+    return Section("The test and its record", paragraphs, list(tables.values()))
+
+
+def changes_sentence(source: Source, settings: Settings, outcome: Outcome) -> str:
+    """Each of these can raise a claim, so they are said beside it."""
+    counts = (
+        (len(settings.excluded), "group", "excluded"),
+        (len({edit.line for edit in source.edits}), "line", "edited"),
+        (len(_set_aside(settings, outcome).rows), "model", "set aside"),
+    )
+    done = listing(f"{formats.count(count, noun)} {verb}" for count, noun, verb in counts if count)
+    return f"Changed by the analyst: {done}. See “The test and its record”." if done else ""
+
+
+def impersonal(note: str) -> str:
+    """The reader's notes address the analyst, and a saved analysis keeps them as they were written."""
+    return note.replace(", as you said", ", as stated")
+
+
+def _exclusions(source: Source, settings: Settings) -> ResultTable:
+    data, reasons, excluded = source.data, dict(settings.exclusion_reasons), set(settings.excluded)
+    rows: list[list[Cell]] = [
+        [
+            sentence_case(labels.group(data, index)),
+            f"{data.failures[index]:,.0f} of {data.devices[index]:,.0f}",
+            reasons.get(line, "").strip() or "No reason was given.",
+        ]
+        for index, line in enumerate(data.lines.tolist())
+        if line in excluded
+    ]
+    return ResultTable("Excluded from the analysis", ["Group", "Failed", "Reason"], rows)
+
+
+def _edits(source: Source) -> ResultTable:
+    """A row for each cell, but one for a whole line that was added or deleted."""
+    rows: list[list[Cell]] = []
+    for line, on_line in groupby(source.edits, key=lambda edit: edit.line):
+        edits = list(on_line)
+        if edits[0].before is None:
+            rows.append([line, "Line added", formats.MISSING, "; ".join(edit.after or _EMPTY_CELL for edit in edits)])
+        elif edits[0].after is None:
+            rows.append(
+                [line, "Line deleted", "; ".join(edit.before or _EMPTY_CELL for edit in edits), formats.MISSING]
+            )
+        else:
+            rows += [[line, edit.column, edit.before or _EMPTY_CELL, edit.after or _EMPTY_CELL] for edit in edits]
+    return ResultTable("Edited cells", ["Line", "Column", "In the file", "As analysed"], rows)
+
+
+def _set_aside(settings: Settings, outcome: Outcome) -> ResultTable:
+    """Those that this claim would have counted; the settings may keep others from an earlier model."""
+    rows: list[list[Cell]] = []
+    if isinstance(outcome, Answers) and (claim := outcome.claim):
+        known = [(name, reason) for name, reason in settings.set_aside if name in claim.names_to_set_aside]
+        rows = [[set_aside_label(outcome, claim, name), reason] for name, reason in known]
+    return ResultTable("Models set aside", ["Model", "Reason"], rows)

@@ -1,0 +1,27 @@
+"""The parts that a review is made of."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from oneshot_core.analysis.claim_alone import ClaimAlone
+from oneshot_core.analysis.entry import Results
+from oneshot_core.errors import NoEstimateError
+from oneshot_core.presentation.table import ResultTable
+
+Outcome = Results | ClaimAlone | NoEstimateError
+
+
+@dataclass(frozen=True)
+class Section:
+    """A heading of the report, and a sheet of the workbook. Empty paragraphs and tables are dropped."""
+
+    title: str
+    paragraphs: Sequence[str] = ()
+    tables: Sequence[ResultTable] = ()
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "paragraphs", [text for text in self.paragraphs if text])
+        object.__setattr__(self, "tables", [table for table in self.tables if table.rows])
+
+    def __bool__(self) -> bool:
+        return bool(self.paragraphs or self.tables)
