@@ -69,7 +69,8 @@ def service_life_text(answers: Answers) -> str:
     if claim is None or not answers.has_service_life:
         return "none"
     age = claim.lower_bound / unit.length
-    text = formats.number(age, formats.DOWN, digits=3)
+    # With no mission time the claim may be on this very life, and then both must read the same.
+    text = formats.number(age, formats.DOWN, digits=4 if claim.quantity == answers.lead else 3)
     if time and answers.claim and answers.claim.met and age < 1.01 * time / unit.length:
         # Rounding down must not make a life that covers the mission seem not to.
         text = formats.number(max(time / unit.length, float(text.replace(",", ""))), digits=12)

@@ -59,4 +59,4 @@ def test_one_users_bootstrap_does_not_wait_for_anothers(monkeypatch):
 def test_the_report_needs_no_package_attribute(monkeypatch):
     monkeypatch.setattr("oneshot_core.presentation.exports.report.__package__", None)
     table, analysis = load_table(TURBINE.read_bytes()), analyse("turbine_wheels", bootstrap_runs=100)
-    assert b"<h2>Conclusion" in html_report(Source("lab.csv", table, analysis.study.data), analysis.settings, analysis)
+    assert b"Approved by" in html_report(Source("lab.csv", table, analysis.study.data), analysis.settings, analysis)

@@ -75,7 +75,7 @@ def other_notes(answers: Answers) -> list[str]:
 
 def _answered(answers: Answers) -> FrontPage:
     claim, found = answers.claim, answers.findings_beside_claim()
-    cautions = _texts(answers, [_without_rival_bounds(each) for each in found if each.serious])
+    cautions = _texts(answers, [each for each in found if each.serious])
     notes = _texts(answers, [each for each in found if not each.serious and each.code in _ON_THE_FRONT])
     if claim is None:
         return FrontPage(Verdict.NO_CLAIM, claims.conclusion(answers), (), cautions, notes)
@@ -117,4 +117,4 @@ def _without_rival_bounds(finding: Finding) -> Finding:
 
 
 def _texts(answers: Answers, findings: list[Finding]) -> list[str]:
-    return [impersonal(each.text) for each in worded(findings, answers.design)]
+    return [impersonal(each.text) for each in worded(map(_without_rival_bounds, findings), answers.design)]

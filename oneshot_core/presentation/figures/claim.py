@@ -35,8 +35,8 @@ def claim_over_time_figure(answers: Answers) -> Figure:
     # The curve falls, so labels are clear of it below on the left and above on the right. The earlier takes the left.
     is_life_first = bool(life and settings.time and life < settings.time)
     if isinstance(claim.quantity, Reliability):
-        is_right = is_life_first or claim.quantity.time < marks.LABEL_ROOM * times[-1]
-        side = "top right" if is_right else "bottom left"
+        below = "bottom left" if claim.quantity.time > marks.LABEL_ROOM * times[-1] else "bottom right"
+        side = "top right" if is_life_first else below
         traces.append(marks.claim_point(claim, claim.quantity.time, claim.lower_bound, side))
     if life and life <= times[-1]:
         is_left = is_life_first and life > marks.LABEL_ROOM * times[-1]

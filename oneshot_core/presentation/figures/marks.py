@@ -38,7 +38,7 @@ def service_life_point(answers: Answers, side: str) -> Spec:
 
 def _labelled(name: str, time: float, height: float, text: str, side: str, symbol: str) -> Spec:
     marker = {"color": style.CLAIM, "symbol": symbol, "size": 12}
-    return style.points(np.array([time]), np.array([height]), name, marker, cliponaxis=False, zorder=2) | {
+    return style.points(np.array([time]), np.array([height]), name, marker, cliponaxis=False) | {
         "mode": "markers+text",
         "text": [f"<b>{style.as_plotly_text(text)}</b>"],
         "textposition": side,
