@@ -29,7 +29,7 @@ class Settings:
     `constraints` are the rows of the user's own Wald test: (coefficients by parameter, value). `set_aside` holds
     (name, reason) for the models that the claim leaves out on engineering grounds. The texts are for the report.
 
-    `time` is in the data's unit. `mission_unit` is the one that people read it in, and lives too; "" takes the roundest.
+    `time` is in the data's unit. People read it, and lives, in `mission_unit`; "" takes the roundest.
     """
 
     beta: float = DEFAULT_BETA

@@ -52,7 +52,7 @@ def intervals_table(analysis: Analysis, quantities: Iterable[Quantity]) -> Resul
                 ]
             )
     title = f"{labels.confidence_label(settings.level, settings.one_sided)}s by every method"
-    note = f"These hold if the chosen model is right. The figure to sign is the claim. {bootstrap_note(analysis, quantities[0])}"
+    note = f"These hold only if the chosen model is right. {bootstrap_note(analysis, quantities[0])}"
     return ResultTable(title, ["Quantity", "Method", "Estimate", *bound_columns(settings.one_sided)], rows, note)
 
 

@@ -1,5 +1,6 @@
 """What the charts draw, and the unit in which lives are shown."""
 
+import html
 import itertools
 
 import numpy as np
@@ -40,7 +41,7 @@ def trace(figure, name):
 
 
 def legend(figure):
-    return [each.name for each in go.Figure(figure.to_dict()).data if each.showlegend is not False]
+    return [html.unescape(each.name) for each in go.Figure(figure.to_dict()).data if each.showlegend is not False]
 
 
 def observed(figure):

@@ -55,10 +55,7 @@ class FrontPage:
 
 
 def front_page(source: Source, settings: Settings, outcome: Outcome) -> FrontPage:
-    if isinstance(outcome, NoEstimateError):
-        page = _refused(source, settings, outcome)
-    else:
-        page = _answered(outcome)
+    page = _refused(source, settings, outcome) if isinstance(outcome, NoEstimateError) else _answered(outcome)
     return replace(page, notes=[*filter(None, [changes_sentence(source, settings, outcome)]), *page.notes])
 
 
