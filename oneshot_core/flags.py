@@ -86,7 +86,8 @@ def flag_words(option: Option, value: Any) -> list[str]:
     if option.form in {Form.BY_COLUMN, Form.BY_NAME}:
         texts = [f"{column}={option.write(item)}" for column, item in value.items()]
     else:
-        texts = [option.write(item) for item in (value if option.form is Form.MANY else [value])]
+        is_many = option.form is Form.MANY and not isinstance(value, str)
+        texts = [option.write(item) for item in (value if is_many else [value])]
     # Apart from its flag, a value that begins with a dash would be taken for another flag.
     pairs = ([f"{option.flag}={text}"] if text.startswith("-") else [option.flag, text] for text in texts)
     return [word for pair in pairs for word in pair]

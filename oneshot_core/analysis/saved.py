@@ -9,13 +9,12 @@ import numpy as np
 
 from oneshot_core.analysis.plan_request import PlanRequest
 from oneshot_core.analysis.settings import Settings
-from oneshot_core.analysis.source import Source
+from oneshot_core.analysis.source import Source, as_once_read
 from oneshot_core.categories import Category, PooledColumn
 from oneshot_core.data import OneShotData
 from oneshot_core.errors import InputError
 from oneshot_core.model.specification import Model
-from oneshot_core.reading import ReadOptions, Table
-from oneshot_core.reading.meaning.interpretation import interpret
+from oneshot_core.reading import Reading, ReadOptions, Table
 from oneshot_core.version import __version__
 
 FORMAT, FORMAT_VERSION = "oneshot-analysis", 2
@@ -51,6 +50,7 @@ def save_analysis(source: Source, settings: Settings) -> bytes:
             "readouts": data.readouts
             and {"cohort": data.readouts.cohort.tolist(), "last_good": data.last_good.tolist()},
             "counts_confirmed": data.counts_confirmed,
+            "lists_each_unit": data.lists_each_unit,
             "factors": [_category_content(factor) for factor in data.factors],
             "pooled_columns": [_pooled_content(column) for column in data.pooled_columns],
         },
@@ -116,9 +116,8 @@ def _pooled(content: dict[str, Any]) -> PooledColumn:
     return PooledColumn(_category(content["category"]), **arrays)
 
 
-def _with_what_the_table_shows(data: OneShotData, table: Table, options: ReadOptions) -> OneShotData:
+def _with_what_the_table_shows(data: OneShotData, reading: Reading) -> OneShotData:
     """Format 1 kept labels in the table alone, and took every row for different devices."""
-    reading = interpret(table, options)
     again = reading.data
     if again is not None and again.readouts:
         note = (
@@ -140,6 +139,7 @@ def _restore(content: dict[str, Any]) -> tuple[Source, Settings]:
     groups["stresses"] = dict(groups["stresses"])
     factors, pooled = tuple(map(_category, groups.pop("factors"))), groups.pop("pooled_columns")
     readouts, confirmed = groups.pop("readouts"), bool(groups.pop("counts_confirmed"))
+    lists_each_unit = groups.pop("lists_each_unit", None)
     data = replace(
         OneShotData.from_columns(**groups), quiet_notes=quiet_notes, factors=factors, counts_confirmed=confirmed
     )
@@ -148,12 +148,18 @@ def _restore(content: dict[str, Any]) -> tuple[Source, Settings]:
             np.array(readouts["last_good"], dtype=float), np.array(readouts["cohort"], dtype=np.int64)
         )
     table, options = Table(**_frozen(content["table"])), ReadOptions(**_frozen(content["reading"]))
+    options, reading = as_once_read(table, options, data)
+    if lists_each_unit is None:
+        lists_each_unit = reading.data is not None and reading.data.lists_each_unit
+    data = replace(data, lists_each_unit=bool(lists_each_unit))
     data = (
-        _with_what_the_table_shows(data, table, options)
+        _with_what_the_table_shows(data, reading)
         if pooled is None
         else replace(data, pooled_columns=tuple(map(_pooled, pooled)))
     )
-    source = Source(str(content["name"]), table, data, options, is_file=False, credit=str(content["credit"]))
+    source = Source(
+        str(content["name"]), table, data, options, is_file=False, credit=str(content["credit"]), known_reading=reading
+    )
     plan = settings.get("plan") and PlanRequest.restored(settings["plan"])
     return source, Settings(**(settings | {"model": Model(**settings["model"]), "plan": plan}))
 

@@ -34,3 +34,21 @@ class Source:
     def row_a_device(self) -> bool:
         """Whether the groups were formed from the rows that share a time and stresses."""
         return self.reading.row_a_device
+
+
+def as_once_read(table: Table, options: ReadOptions, data: OneShotData) -> tuple[ReadOptions, Reading]:
+    """Options under which a saved table gives its saved groups, where the reader would now ask or choose otherwise.
+
+    If no roles bring those groups back, the options stay as they are.
+    """
+    reading = interpret(table, options)
+    if reading.data is not None and reading.data.digest == data.digest:
+        return options, reading
+    roles = {column.name: "ignore" for column in reading.columns if column.is_open or column.role == "stress"}
+    roles |= dict.fromkeys(data.stress_names, "stress") | {data.time_name: "time"}
+    pinned = options
+    for column in reading.columns:
+        if column.name in roles:
+            pinned = pinned.with_role(column.name, roles[column.name])
+    again = interpret(table, pinned)
+    return (pinned, again) if again.data is not None and again.data.digest == data.digest else (options, reading)

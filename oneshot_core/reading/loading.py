@@ -1,5 +1,6 @@
 """A file's bytes to a table of text, whatever the container."""
 
+from contextlib import suppress
 from dataclasses import replace
 
 from oneshot_core.errors import InputError
@@ -9,10 +10,12 @@ from oneshot_core.reading.containers.delimited import SEPARATOR_NAMES, split_tex
 from oneshot_core.reading.containers.sheets import Sheet, is_workbook, read_sheets
 from oneshot_core.reading.layout.header_search import find_header, looks_like_data
 from oneshot_core.reading.layout.long_table import build_table
+from oneshot_core.reading.layout.several_sheets import have_same_columns, joined
 from oneshot_core.reading.limits import check_size
-from oneshot_core.reading.options import question
+from oneshot_core.reading.options import option_question
 from oneshot_core.reading.records import DETECT_ALL, AmbiguousFileError, Grid, ReadOptions, Table
 from oneshot_core.reading.values.folding import fold
+from oneshot_core.reading.values.mentions import split_mentions
 
 
 def load_table(content: bytes, options: ReadOptions = DETECT_ALL) -> Table:
@@ -32,23 +35,41 @@ def _unwrapped(grid: Grid, options: ReadOptions) -> Grid:
     if not grid.rows or any(any(row[1:]) or "\n" in row[0] for row in grid.rows):
         return grid
     inner = split_text("\n".join(row[0].replace("\r", " ") for row in grid.rows), options.separator)
-    return replace(inner, lines=[grid.lines[line - 1] for line in inner.lines])
+    return replace(inner, lines=[grid.lines[line - 1] for line in inner.lines], cautions=grid.cautions)
 
 
 def _load_workbook(content: bytes, options: ReadOptions) -> Table:
     sheets = read_sheets(content)
-    sheet = _likeliest_sheet(sheets, options) if options.sheet is None else _named_sheet(sheets, options.sheet)
+    names = [options.sheet] if isinstance(options.sheet, str) else options.sheet or ()
+    used = list(dict.fromkeys(_named_sheet(sheets, name) for name in names)) or _likeliest_sheets(sheets, options)
+    table = joined(*_tables(used, options)) if len(used) > 1 else _table(used[0], options)
+    facts = [f"Sheet: {quoted(sheet.name for sheet in used)}.", *table.facts]
+    if others := [other.name for other in sheets if other not in used]:
+        facts.append(f"Sheets not used: {quoted(others)}.")
+    missed = [name for name in others if not names and any(not m.is_label for m in split_mentions(name)[0])]
+    if missed:
+        caution = f"Sheets named for a condition were not read: {quoted(missed)}. Name those you mean with --sheet."
+        table = replace(table, cautions=(*table.cautions, caution))
+    if table.merged:
+        facts.append(f"Merged cells in {quoted(dict.fromkeys(table.merged))} were repeated for each of their rows.")
+    title = " + ".join(sheet.name for sheet in used)
+    return replace(table, facts=tuple(facts), sheets=tuple(each.name for each in sheets), sheet=title)
+
+
+def _table(sheet: Sheet, options: ReadOptions, offset: int = 0) -> Table:
     if sheet.refusal:
         raise InputError(sheet.refusal)
     if not sheet.grid.rows:
         raise InputError(f"Sheet {quote(sheet.name)} is empty. Choose the sheet that holds the results.")
-    table = build_table(_unwrapped(sheet.grid, options), options)
-    facts = [f"Sheet: {quote(sheet.name)}.", *table.facts]
-    if others := [other.name for other in sheets if other is not sheet]:
-        facts.append(f"Sheets not used: {quoted(others)}.")
-    if table.merged:
-        facts.append(f"Merged cells in {quoted(table.merged)} were repeated for each of their rows.")
-    return replace(table, facts=tuple(facts), sheets=tuple(each.name for each in sheets), sheet=sheet.name)
+    header_line = options.header_line and options.header_line + offset
+    return build_table(_unwrapped(sheet.grid, options).moved_down(offset), replace(options, header_line=header_line))
+
+
+def _tables(sheets: list[Sheet], options: ReadOptions) -> tuple[dict[str, Table], dict[str, int]]:
+    """By sheet: its table, and the number added to its lines to keep them apart from the others'."""
+    stride = 10 ** (len(str(max(line for sheet in sheets for line in [0, *sheet.grid.lines[-1:]]))) + 1)
+    offsets = {sheet.name: number * stride for number, sheet in enumerate(sheets, 1)}
+    return {sheet.name: _table(sheet, options, offsets[sheet.name]) for sheet in sheets}, offsets
 
 
 def _named_sheet(sheets: list[Sheet], name: str) -> Sheet:
@@ -58,21 +79,27 @@ def _named_sheet(sheets: list[Sheet], name: str) -> Sheet:
     return matches[0]
 
 
-def _likeliest_sheet(sheets: list[Sheet], options: ReadOptions) -> Sheet:
+def _likeliest_sheets(sheets: list[Sheet], options: ReadOptions) -> list[Sheet]:
     if not sheets:
         raise InputError("The workbook has no sheet with cells. Save the table as xlsx or CSV.")
     ranks = [_rank(sheet) for sheet in sheets]
     best = [sheet for sheet, rank in zip(sheets, ranks, strict=True) if rank == max(ranks)]
-    if len(best) > 1 and max(ranks)[0]:
-        raise AmbiguousFileError(
-            question(
-                f"The sheets {quoted(sheet.name for sheet in best)} each hold a table. One is read at a time; to "
-                "analyse them together, copy their rows into one sheet. Which one is meant?",
-                options,
-                [(sheet.name, replace(options, sheet=sheet.name)) for sheet in best],
-            )
-        )
-    return best[0]
+    if len(best) == 1 or not max(ranks)[0]:
+        return best[:1]
+    names = tuple(sheet.name for sheet in best)
+    labels: dict[str | tuple[str, ...], str] = {name: name for name in names}
+    with suppress(InputError):
+        if have_same_columns(_tables(best, options)[0]):
+            # Other sheets may be copies or summaries, but not those named for an oven or a time of their own.
+            conditions = [frozenset(m for m in split_mentions(name)[0] if not m.is_label) for name in names]
+            if (
+                len(set(conditions)) == len(names)
+                and len({frozenset(m.name for m in each) for each in conditions}) == 1
+            ):
+                return best
+            labels[names] = "All of them together"
+    text = f"The sheets {quoted(names)} each hold a table. Those with the same columns can be read together."
+    raise AmbiguousFileError(option_question(f"{text} Which is meant?", options, "sheet", labels))
 
 
 def _rank(sheet: Sheet) -> tuple[int, bool, bool]:

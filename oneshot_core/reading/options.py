@@ -1,21 +1,15 @@
 """The flags that overrule the reader, and questions whose answers name them."""
 
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from typing import Any
 
 from oneshot_core.flags import Form, Option, as_typed, flag_words, split_pair, whole_number
-from oneshot_core.phrases import quote
-from oneshot_core.reading.records import (
-    BAND_AGES,
-    COUNTS,
-    DATE_ORDERS,
-    DECIMAL_MARKS,
-    PAIR_ORDERS,
-    ROLES,
-    SEPARATORS,
-    Question,
-    ReadOptions,
-)
+from oneshot_core.phrases import sentence_case
+from oneshot_core.reading import records
+from oneshot_core.reading.records import DECIMAL_MARKS, ROLES, SEPARATORS, Question, ReadOptions
+
+Answers = Sequence[tuple[str, ReadOptions]]
 
 
 def _by_name(signs: Mapping[str, str]) -> dict[str, Any]:
@@ -24,27 +18,23 @@ def _by_name(signs: Mapping[str, str]) -> dict[str, Any]:
     return {"parse": lambda word: signs.get(word, word), "write": names.get, "metavar": "|".join(signs)}
 
 
+# The flag names the role first, and the option the column.
+_ROLE_FIRST = (lambda text: split_pair(text)[::-1], lambda pair: "=".join(pair[::-1]))
 READING_OPTIONS = {
     option.name: option
     for option in (
-        Option(
-            "roles",
-            "--column",
-            ", ".join(ROLES),
-            "ROLE=COLUMN",
-            Form.MANY,
-            lambda text: split_pair(text)[::-1],
-            lambda pair: "=".join(pair[::-1]),
-        ),
+        Option("roles", "--column", ", ".join(ROLES), "ROLE=COLUMN", Form.MANY, *_ROLE_FIRST),
         Option("failed_values", "--failed-value", "what means failed in the outcome column", "WORD", Form.MANY),
         Option("filters", "--filter", "keep only these rows", "COLUMN=VALUE", Form.MANY, split_pair, "=".join),
-        Option("counts", "--counts", "whether and how the same units were inspected again", choices=COUNTS),
-        Option("pair_order", "--pairs", "what the two numbers in a cell such as 3/20 count", choices=PAIR_ORDERS),
-        Option("date_order", "--dates", "how to read a date such as 03/04/2020", choices=DATE_ORDERS),
-        Option("band_age", "--bands", "the age that stands for a band such as 6-10", choices=BAND_AGES),
+        Option("counts", "--counts", "whether and how the same units were inspected again", choices=records.COUNTS),
+        Option(
+            "pair_order", "--pairs", "what the two numbers in a cell such as 3/20 count", choices=records.PAIR_ORDERS
+        ),
+        Option("date_order", "--dates", "how to read a date such as 03/04/2020", choices=records.DATE_ORDERS),
+        Option("band_age", "--bands", "the age that stands for a band such as 6-10", choices=records.BAND_AGES),
         Option("fill_down", "--fill-down", "an empty time or stress is the one above it", form=Form.SWITCH),
         Option("time_unit", "--time-unit", "the unit of the times, if the file states none", "UNIT"),
-        Option("sheet", "--sheet", "of a workbook", "NAME"),
+        Option("sheet", "--sheet", "of a workbook; repeat it to read several together", "NAME", Form.MANY),
         Option("encoding", "--encoding", "of a text file", "NAME"),
         Option("separator", "--separator", "between the cells", **_by_name(SEPARATORS)),
         Option("decimal", "--decimal", "the decimal mark", choices=list(DECIMAL_MARKS), **_by_name(DECIMAL_MARKS)),
@@ -54,27 +44,19 @@ READING_OPTIONS = {
 }
 
 
-def question(text: str, options: ReadOptions, answers: Sequence[tuple[str, ReadOptions]]) -> Question:
+def question(text: str, options: ReadOptions, answers: Answers) -> Question:
     """Each answer is a label and `options` with its change. The hint gives every answer's own flags."""
-    changes = [_changes(options, answer) for _, answer in answers]
-    hints = (f"\n  {label}: {_flags(change)}" for (label, _), change in zip(answers, changes, strict=True))
-    return Question(text, next(iter(changes[0]), ""), tuple(answers), "Add the flags that apply." + "".join(hints))
+    hint, changed = "Add the flags that apply.", list[str]()
+    for label, answer in answers:
+        changes = {name: value for name, value in vars(answer).items() if value != getattr(options, name)}
+        if "roles" in changes:
+            changes["roles"] = [pair for pair in answer.roles if pair not in options.roles]
+        words = [word for name, value in changes.items() for word in flag_words(READING_OPTIONS[name], value)]
+        hint, changed = f"{hint}\n  {label}: {as_typed(words)}", [*changed, *changes]
+    return Question(sentence_case(text), next(iter(changed), ""), tuple(answers), hint)
 
 
-def role_question(text: str, options: ReadOptions, answers: Sequence[tuple[str, str]]) -> Question:
-    """Each answer is a column's name and a role."""
-    labelled = [
-        (f"{quote(name)} is {ROLES[role].description}", options.with_role(name, role)) for name, role in answers
-    ]
-    return question(text, options, labelled)
-
-
-def _changes(before: ReadOptions, after: ReadOptions) -> dict[str, Any]:
-    changed = {name: value for name, value in vars(after).items() if value != getattr(before, name)}
-    if "roles" in changed:
-        changed["roles"] = [pair for pair in after.roles if pair not in before.roles]
-    return changed
-
-
-def _flags(changes: Mapping[str, Any]) -> str:
-    return as_typed([word for name, value in changes.items() for word in flag_words(READING_OPTIONS[name], value)])
+def option_question(text: str, options: ReadOptions, option: str, labels: Mapping[Any, str]) -> Question:
+    """Each answer is a value of one option."""
+    answers = [(label, replace(options, **{option: value})) for value, label in labels.items()]
+    return question(text, options, answers)

@@ -1,30 +1,36 @@
 """What goes into the reader and what comes out of it."""
 
 from dataclasses import dataclass, field, replace
-from typing import NamedTuple, Self
+from typing import Literal, NamedTuple, Self
 
 from oneshot_core.data import OneShotData
 from oneshot_core.errors import InputError, Problem
 
 
 class Role(NamedTuple):
-    """`label` names the role in a menu, and `description` in a sentence."""
+    """`label` names the role in a menu, and `description` in a sentence.
+
+    `holds` says what its cells must be, and so which columns could have it. A role without that is never offered
+    unprompted.
+    """
 
     label: str
     description: str
+    holds: Literal["ages", "levels", "counts", "shares", "verdicts", "labels", ""] = ""
+    is_repeatable: bool = False
 
 
 ROLES = {
-    "time": Role("Inspection time", "the time of inspection"),
-    "devices": Role("Devices tested", "the number tested"),
-    "failures": Role("Failures", "the number failed"),
-    "passes": Role("Passes", "the number passed"),
-    "percent_failed": Role("Percent failed", "the percentage failed"),
-    "percent_passed": Role("Percent passed", "the percentage passed"),
-    "outcome": Role("Pass or fail, a row a device", "each device's result"),
-    "stress": Role("Stress", "the level of the stress"),
-    "factor": Role("Factor, such as lot", "the lot or other label"),
-    "ignore": Role("Ignored", "a column to ignore"),
+    "time": Role("Inspection time", "the time of inspection", "ages"),
+    "devices": Role("Devices tested", "the number tested", "counts"),
+    "failures": Role("Failures", "the number failed", "counts", is_repeatable=True),
+    "passes": Role("Passes", "the number passed", "counts"),
+    "percent_failed": Role("Percent failed", "the percentage failed", "shares"),
+    "percent_passed": Role("Percent passed", "the percentage passed", "shares"),
+    "outcome": Role("Pass or fail, a row a device", "each device's result", "verdicts"),
+    "stress": Role("Stress", "the level of the stress", "levels", is_repeatable=True),
+    "factor": Role("Factor, such as lot", "the lot or other label", "labels", is_repeatable=True),
+    "ignore": Role("Ignored", "a column to ignore", is_repeatable=True),
     "made": Role("Date or year made", "the date of manufacture"),
     "tested_on": Role("Date or year tested", "the date of the test"),
     "start": Role("Start of the interval", "the age at which the units were last good"),
@@ -48,8 +54,8 @@ class ReadOptions:
 
     Attributes
     ----------
-    sheet : str, optional
-        The workbook's sheet.
+    sheet : str or tuple of str, optional
+        The workbook's sheet, or several with the same columns.
     encoding : str, optional
         A text file's encoding, such as ``"cp1250"``.
     separator : str, optional
@@ -80,7 +86,7 @@ class ReadOptions:
         The unit of the times, if the file states none.
     """
 
-    sheet: str | None = None
+    sheet: str | tuple[str, ...] | None = None
     encoding: str | None = None
     separator: str | None = None
     header_line: int | None = None
@@ -95,6 +101,11 @@ class ReadOptions:
     band_age: str | None = None
     fill_down: bool = False
     time_unit: str | None = None
+
+    def __post_init__(self) -> None:
+        if isinstance(self.sheet, tuple | list):
+            names = tuple(dict.fromkeys(self.sheet))
+            object.__setattr__(self, "sheet", names if len(names) > 1 else next(iter(names), None))
 
     def with_role(self, column: str, role: str) -> Self:
         """These options with one column's role set."""
@@ -134,6 +145,8 @@ class Table:
     captions: tuple[str, ...] = ()
     # (column, heading, name under it) for columns beneath a heading that spans several.
     spans: tuple[tuple[str, str, str], ...] = ()
+    # (sheet, the number added to its lines), if several were read together.
+    offsets: tuple[tuple[str, int], ...] = ()
 
 
 @dataclass(frozen=True)
@@ -144,6 +157,22 @@ class Question:
     option: str
     answers: tuple[tuple[str, ReadOptions], ...]
     flag_hint: str
+
+
+class Fact(NamedTuple):
+    """How the file was read, for whoever looks."""
+
+    text: str
+
+
+class Note(NamedTuple):
+    """Goes with every result. A quiet one records a choice and casts no doubt."""
+
+    text: str
+    is_quiet: bool = False
+
+
+Remark = Fact | Note | Problem | Question
 
 
 @dataclass(frozen=True)
@@ -171,6 +200,7 @@ class Reading:
 
     `row_a_device` says that the groups were formed from the rows that share a time and stresses, and
     `counts` is the one of `COUNTS` that was used. With `is_rearranged`, the columns are not the table's own.
+    `offers` are other roles for guessed columns whose cells were refused.
     """
 
     columns: tuple[ColumnReading, ...]
@@ -181,12 +211,13 @@ class Reading:
     row_a_device: bool = False
     counts: str = SEPARATE
     is_rearranged: bool = False
+    offers: tuple[Question, ...] = ()
 
     def require(self) -> OneShotData:
         """The data, or an `InputError` that lists every problem and question."""
         if self.data is not None:
             return self.data
-        asked = tuple(Problem(f"{question.text} {question.flag_hint}") for question in self.questions)
+        asked = tuple(Problem(f"{question.text} {question.flag_hint}") for question in (*self.questions, *self.offers))
         summary = "The table cannot be used as it is." if self.problems else "The table needs a choice."
         raise InputError(summary, asked + self.problems)
 
@@ -215,25 +246,9 @@ class Grid:
     merged: list[tuple[int, int]] = field(default_factory=list)
     # Lines that are hidden or struck through.
     veiled: list[int] = field(default_factory=list)
+    # What of a workbook could not be read.
+    cautions: tuple[str, ...] = ()
 
-
-@dataclass
-class Account:
-    """What the steps of one interpretation have to tell the user."""
-
-    facts: list[str] = field(default_factory=list)
-    notes: list[str] = field(default_factory=list)
-    quiet_notes: list[str] = field(default_factory=list)
-    problems: list[Problem] = field(default_factory=list)
-    questions: list[Question] = field(default_factory=list)
-    row_a_device: bool = False
-    counts: str = SEPARATE
-
-    def note_quietly(self, note: str) -> None:
-        """Add a note that records a choice and casts no doubt on a result."""
-        self.notes.append(note)
-        self.quiet_notes.append(note)
-
-    @property
-    def blocked(self) -> bool:
-        return bool(self.problems or self.questions)
+    def moved_down(self, offset: int) -> Self:
+        lines, veiled = ([line + offset for line in each] for each in (self.lines, self.veiled))
+        return replace(self, lines=lines, veiled=veiled, merged=[(line + offset, at) for line, at in self.merged])

@@ -6,11 +6,13 @@ from pathlib import Path
 
 import pytest
 import xlsxwriter
+from support import run_json
 
 from oneshot_core.errors import InputError
 from oneshot_core.reading import AmbiguousFileError, ReadOptions, limits, load_table, read_data
 
 HEADER = ["Time", "Tested", "Failed"]
+WORKBOOKS = Path(__file__).parent / "workbooks"
 
 
 def workbook(sheets, finish=lambda book, sheet: None):
@@ -28,8 +30,8 @@ def test_two_sheets_with_results_raise_a_question():
     content = workbook({"Cover": [["Report"]], "Lot A": [HEADER, [5, 20, 2]], "Lot B": [HEADER, [5, 20, 7]]})
     with pytest.raises(AmbiguousFileError, match="--sheet") as caught:
         load_table(content)
-    answers = {label: read_data(content, options).failures[0] for label, options in caught.value.question.answers}
-    assert answers == {"Lot A": 2, "Lot B": 7}
+    answers = {label: list(read_data(content, each).failures) for label, each in caught.value.question.answers}
+    assert answers == {"Lot A": [2], "Lot B": [7], "All of them together": [2, 7]}
     with pytest.raises(InputError, match="Choose “Cover”, “Lot A” or “Lot B”"):
         load_table(content, ReadOptions(sheet="Lot C"))
 
@@ -118,7 +120,7 @@ def test_a_row_of_errors_is_reported_and_not_lost():
 
 @pytest.mark.parametrize("name", ["formats_and_errors.xls", "formats_and_errors.ods"])
 def test_the_other_workbook_formats_show_theirs_too(name):
-    table = load_table((Path(__file__).parent / "workbooks" / name).read_bytes())
+    table = load_table((WORKBOOKS / name).read_bytes())
     assert table.rows == (("4 h", "85%", "20", "1"), ("8 h", "85%", "20", "#REF!"))
 
 
@@ -133,3 +135,148 @@ def test_a_merged_cell_keeps_its_unit_and_a_struck_or_hidden_row_is_pointed_out(
         sheet.set_row(3, options={"hidden": True})
     data = read_data(out.getvalue())
     assert data.stress_units == ("°C",) and len(data.notes) == 1 and "lines 3 and 4" in data.notes[0]
+
+
+def with_formulas(results, mode="auto"):
+    def finish(book, sheet):
+        book.set_calc_mode(mode)
+        for row, result in enumerate(results, 1):
+            sheet.write_formula(row, 2, f"=B{row + 1}-19", value=result)
+
+    return workbook({"Data": [HEADER, [5, 20], [9, 19]]}, finish)
+
+
+@pytest.mark.parametrize("mode", ["auto", "manual"])
+@pytest.mark.parametrize("stored", [0, ""])
+def test_formulas_that_were_never_calculated_are_refused(stored, mode):
+    with pytest.raises(InputError, match=r"Line 2, column “Failed”.*formula that was never calculated"):
+        read_data(with_formulas([stored, stored], mode))
+
+
+def test_formulas_that_were_given_their_results_are_read():
+    assert read_data(with_formulas([1, 0])).failures.tolist() == [1, 0]
+
+
+def rewritten(content, name, old, new):
+    out = io.BytesIO()
+    with zipfile.ZipFile(io.BytesIO(content)) as archive, zipfile.ZipFile(out, "w") as copy:
+        assert old in archive.read(name)
+        for member in archive.namelist():
+            copy.writestr(member, archive.read(member).replace(old, new) if member == name else archive.read(member))
+    return out.getvalue()
+
+
+def test_noughts_that_a_spreadsheet_calculated_are_read():
+    content = rewritten(with_formulas([0, 0]), "xl/workbook.xml", b' fullCalcOnLoad="1"', b"")
+    assert read_data(content).failures.tolist() == [0, 0]
+
+
+def test_an_ods_formula_that_shows_nothing_was_never_calculated():
+    content = (WORKBOOKS / "formats_and_errors.ods").read_bytes()
+    content = rewritten(content, "content.xml", b'"1"><text:p>1</text:p>', b'"0" table:formula="of:=1">')
+    with pytest.raises(InputError, match=r"Line 2.*never calculated"):
+        read_data(content)
+
+
+@pytest.mark.parametrize(
+    ("form", "shown"),
+    [("0_%", "40"), ("0.0_%_)", "40"), ("0*%", "40"), ("[$%-409]0", "40"), (r"0\%", "40 %"), ("0%_)", "4000%")],
+)
+def test_a_percent_sign_scales_a_number_only_where_the_sheet_does(form, shown):
+    def finish(book, sheet):
+        sheet.write(1, 3, 40, book.add_format({"num_format": form}))
+
+    assert load_table(workbook({"Data": [[*HEADER, "Humidity"], [5, 20, 2]]}, finish)).rows[0][3] == shown
+
+
+def xls_with(old, new):
+    content = (WORKBOOKS / "formats_and_errors.xls").read_bytes()
+    assert old in content
+    return content.replace(old, new, 1)
+
+
+def test_an_xls_whose_formats_cannot_be_read_opens_with_a_caution():
+    # A record that calamine passes over becomes a palette of the wrong size.
+    table = load_table(xls_with(b"\x9c\x00\x02\x00", b"\x92\x00\x02\x00"))
+    assert table.rows[0] == ("4", "0.85", "20", "1")
+    assert "number formats could not be read" in table.cautions[0]
+
+
+def protected(kind):
+    if kind == "xls":
+        return xls_with(b"\xc1\x00\x02\x00\x00\x00", b"\x2f\x00\x02\x00\x01\x00")
+    if kind == "ods":
+        entry = b'"content.xml" manifest:media-type="text/xml"'
+        marked = entry + b"><manifest:encryption-data></manifest:encryption-data></manifest:file-entry>"
+        plain = (WORKBOOKS / "formats_and_errors.ods").read_bytes()
+        return rewritten(plain, "META-INF/manifest.xml", entry + b"/>", marked)
+    return (WORKBOOKS / "password_protected.xlsx").read_bytes()
+
+
+@pytest.mark.parametrize("kind", ["xlsx", "xls", "ods"])
+def test_a_password_is_named_as_the_cause(kind):
+    with pytest.raises(InputError, match="protected by a password"):
+        load_table(protected(kind))
+
+
+COOL, HOT = [HEADER, [250, 20, 1], [500, 21, 4]], [HEADER, [250, 20, 9], [500, 22, 13]]
+
+
+@pytest.mark.parametrize(
+    ("sheets", "chosen"),
+    [
+        ({"Cover": [["Report"]], "60C": COOL, "90C": HOT}, None),
+        ({"Oven 60 °C": COOL, "Oven 90 °C": HOT}, None),
+        ({"60C": [["Oven at 60 °C"], *COOL], "90C": [["Oven at 60 °C"], *HOT]}, None),
+        ({"One": [["Oven at 60 °C"], *COOL], "Two": [["Oven at 90 °C"], *HOT]}, ("One", "Two")),
+        ({"60": COOL, "90": HOT}, ("60", "90")),
+        ({"60C": COOL, "90C": HOT, "Summary": HOT}, ["60c", "90C"]),
+    ],
+)
+def test_a_sheet_for_each_oven_gives_one_table(sheets, chosen):
+    data = read_data(workbook(sheets), ReadOptions(sheet=chosen))
+    assert list(zip(data.stresses[:, 0], data.failures, strict=True)) == [(60, 1), (60, 4), (90, 9), (90, 13)]
+
+
+@pytest.mark.parametrize("other", ["Summary", "60C retest", "500 h"])
+def test_a_sheet_that_may_repeat_the_others_is_never_added_unasked(other):
+    with pytest.raises(AmbiguousFileError):
+        load_table(workbook({"60C": COOL, "90C": HOT, other: HOT}))
+
+
+def test_sheets_that_name_no_condition_become_labels():
+    data = read_data(workbook({"Old": COOL, "New": HOT}), ReadOptions(sheet=("Old", "New")))
+    assert [column.category.levels for column in data.pooled_columns] == [("New", "Old")]
+
+
+@pytest.mark.parametrize(
+    ("sheets", "said"),
+    [
+        ({"60C": COOL, "90C": [["Time", "Tested", "Passed"], [5, 20, 2]]}, "The sheets differ.*“Passed”"),
+        ({"60C": COOL, "90C": [HEADER, [5, 20, "x"]]}, "Line 202.*row 2 of “90C”"),
+        ({"60C": COOL, "Ambient": HOT}, "“Ambient” is not a number"),
+    ],
+)
+def test_sheets_that_do_not_go_together_are_refused_by_name(sheets, said):
+    with pytest.raises(InputError, match=said):
+        read_data(workbook(sheets), ReadOptions(sheet=tuple(sheets)))
+
+
+@pytest.mark.parametrize(("names", "devices"), [(["Mk 1"], 41), (["Mk 1", "Mk 1"], 41), (["Mk 1", "Mk 2"], 83)])
+def test_a_repeated_sheet_flag_reads_each_sheet_once_and_is_saved(names, devices, tmp_path, capsys):
+    path, saved, report = tmp_path / "lab.xlsx", tmp_path / "a.json", tmp_path / "a.html"
+    path.write_bytes(workbook({"Mk 1": COOL, "Mk 2": HOT}))
+    flags = [word for name in names for word in ("--sheet", name)]
+    assert run_json(capsys, "fit", path, *flags, "--save", saved, "--report", report)["devices"] == devices
+    assert run_json(capsys, "fit", saved)["devices"] == devices
+    assert report.read_text().count("--sheet") == len(set(names))
+
+
+def test_an_ovens_sheet_that_was_passed_over_gets_a_caution():
+    content = workbook({"60C": COOL, "75C": COOL, "90C": HOT}, lambda book, sheet: sheet.hide())
+    assert "were not read: “90C”" in read_data(content).notes[0]
+
+
+def test_wide_sheets_with_totals_are_read_together():
+    rows = [["Hours", "Tested", "Lot A failed", "Lot B failed"], [5, 20, 1, 2], [9, 20, 3, 4], ["Total", 40, 4, 6]]
+    assert read_data(workbook({"60C": rows, "90C": rows})).failures.sum() == 20

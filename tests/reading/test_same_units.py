@@ -14,6 +14,7 @@ def data_of(text, **options):
     "text",
     [
         "Week,n,Failed / 1,60,0 / 2,60,1 / 4,60,15 / 8,60,15",
+        "Week,Result,Count / 1,Pass,20 / 2,Pass,20",
         "Week,n,Failed / 8,60,15 / 1,60,0",
         "Week,n,Failed / 1,77,0 / 2,77,0 / 4,76,0",
         "Week,n,Failed / 1,60,2 / 2,58,0 / 4,58,1",

@@ -11,13 +11,7 @@ from oneshot_core.errors import InputError, Problem
 from oneshot_core.phrases import quote
 from oneshot_core.reading.containers import aligned
 from oneshot_core.reading.layout.header_search import SEARCHED_ROWS, filled, find_header, looks_like_data
-from oneshot_core.reading.limits import (
-    MAX_CELLS,
-    MAX_COLUMNS,
-    MAX_FILLED_LINES,
-    TOO_MANY_CELLS,
-    TOO_MANY_ROWS,
-)
+from oneshot_core.reading.limits import MAX_CELLS, MAX_COLUMNS, MAX_FILLED_LINES, TOO_MANY_CELLS, TOO_MANY_ROWS
 from oneshot_core.reading.records import Grid, Row
 from oneshot_core.reading.values.numerals import is_number
 
@@ -115,8 +109,7 @@ def _refuse_swallowed_rows(cells: list[str], separator: str, line: int) -> None:
             parts = [part.strip() for part in continued.split(separator)]
             if len(parts) >= max(2, len(cells) - 1) and any(map(is_number, parts)):
                 problem = Problem(
-                    f"A quotation mark here takes in the row {quote(continued)}. Close or remove it.",
-                    line,
+                    f"A quotation mark here takes in the row {quote(continued)}. Close or remove it.", line
                 )
                 raise InputError("The file cannot be split into cells.", (problem,))
 

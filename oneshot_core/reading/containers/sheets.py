@@ -22,10 +22,14 @@ _COMPOUND_FILE = b"\xd0\xcf\x11\xe0\xa1\xb1\x1a\xe1"
 _SECONDS_ALLOWED = 60
 _REMEDY = "Copy the table into a new workbook, or save it as CSV."
 _DAMAGED = "The file is damaged, or is not an xlsx, xls or ods workbook. Save the table again as xlsx or CSV."
+_NO_FORMATS = (
+    "The workbook's number formats could not be read, so a cell shown as 85% counts as 0.85, and an error as empty. "
+    "Check the values, or save the workbook as xlsx."
+)
 _TOO_LARGE = f"The workbook is damaged or too large to open; a stray cell far from the table can do it. {_REMEDY}"
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Sheet:
     """`refusal` says why a sheet was not read; its grid is then empty."""
 
@@ -77,17 +81,12 @@ def _sheet(entry: dict[str, Any]) -> Sheet:
     elif any(any(row[limits.MAX_COLUMNS :]) for row in entry["rows"]):
         refusal = limits.TOO_MANY_CELLS
     else:
-        _add_units(entry)
+        by_line, is_unit = dict(zip(entry["lines"], entry["rows"], strict=True)), cache(find_unit)
+        # Of the texts that number formats write after a number, only known units are kept.
+        for line, column, text in entry["units"]:
+            by_line[line][column] += text if is_unit(text) else ""
         rows = [tuple(row[: limits.MAX_COLUMNS]) for row in entry["rows"]]
-        return Sheet(
-            name, visible, Grid(rows, entry["lines"], merged=list(map(tuple, entry["merged"])), veiled=entry["veiled"])
-        )
+        cautions = () if entry["has_formats"] else (_NO_FORMATS,)
+        grid = Grid(rows, entry["lines"], merged=entry["merged"], veiled=entry["veiled"], cautions=cautions)
+        return Sheet(name, visible, grid)
     return Sheet(name, visible, Grid([], []), refusal)
-
-
-def _add_units(entry: dict[str, Any]) -> None:
-    """Of the texts that number formats write after a number, only known units are kept."""
-    rows, is_unit = dict(zip(entry["lines"], entry["rows"], strict=True)), cache(find_unit)
-    for line, column, text in entry["units"]:
-        if is_unit(text):
-            rows[line][column] += text

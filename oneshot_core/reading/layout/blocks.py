@@ -52,11 +52,11 @@ def find_blocks(grid: Grid, header: Header, keep_lines: frozenset[int]) -> Block
     templates = {_template(short[index]) for index in opening}
     runs = [[index for _, index in run] for _, run in groupby(enumerate(later), lambda pair: pair[1] - pair[0])]
 
-    given = {index: _new_conditions(short[index], header) for index in opening}
+    given = {index: new_conditions(short[index], header.names) for index in opening}
     for run in runs:
         for index in run:
             is_heading = is_header(run[-1] + 1) or _template(short[index]) in {*templates, ""}
-            given[index] = _new_conditions(short[index], header) if is_heading else {}
+            given[index] = new_conditions(short[index], header.names) if is_heading else {}
     names = tuple(dict.fromkeys(name for index in later for name in given[index]))
     if not names and opening and any(_UNHEATED.search(short[index]) for index in later):
         names = tuple(given[opening[-1]])
@@ -112,9 +112,9 @@ def _template(text: str) -> str:
     )
 
 
-def _new_conditions(text: str, header: Header) -> dict[str, str]:
+def new_conditions(text: str, columns: Row) -> dict[str, str]:
     """Those that a heading names once, and for which the table has no column."""
-    mentions, meanings = split_mentions(text)[0], [header_meaning(name) for name in header.names]
+    mentions, meanings = split_mentions(text)[0], [header_meaning(name) for name in columns]
     names = [mention.name for mention in mentions]
     return {
         name: cell

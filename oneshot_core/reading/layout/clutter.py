@@ -13,7 +13,7 @@ from oneshot_core.reading.values import vocabulary as words
 from oneshot_core.reading.values.column_names import header_meaning
 from oneshot_core.reading.values.folding import fold
 from oneshot_core.reading.values.numerals import is_error, is_number, parse_numeral, parse_pair
-from oneshot_core.reading.values.outcome_words import means_failed, outcome_key
+from oneshot_core.reading.values.vocabulary import means_failed, outcome_key
 
 TOTALS = "a totals row"
 COMMENT = "a comment"

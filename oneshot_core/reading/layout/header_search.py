@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 from itertools import zip_longest
 
 from oneshot_core.errors import InputError
-from oneshot_core.reading.layout.units_row import is_units_row, names_and_units
+from oneshot_core.reading.layout.units_row import is_units_row, with_units_row
 from oneshot_core.reading.layout.wide_headers import wide_names
 from oneshot_core.reading.records import Grid, Row
 from oneshot_core.reading.values.column_names import RESULT_KINDS, header_meaning
@@ -89,8 +89,7 @@ def _wide_header(grid: Grid, start: int) -> Header | None:
     if (found := wide_names(grid, start)) is None:
         return None
     names, headings, top = found
-    header = _with_units(grid.rows, names, top, start + 1)
-    return replace(header, is_wide=True, headings=headings)
+    return replace(_with_units(grid.rows, names, top, start + 1, headings), is_wide=True)
 
 
 def _plain_header(grid: Grid) -> Header | None:
@@ -128,13 +127,13 @@ def _readings(rows: list[Row], start: int) -> Iterator[Header]:
             yield _with_units(rows, joined, start, start + 2)
 
 
-def _with_units(rows: list[Row], names: Row, start: int, end: int) -> Header:
+def _with_units(rows: list[Row], names: Row, start: int, end: int, headings: Row = ()) -> Header:
     units: Row = ()
     if end < len(rows) and is_units_row(rows[end], names):
-        names, units = names_and_units(names, rows[end])
+        names, headings, units = with_units_row(names, headings, rows[end])
         end += 1
     elif end < len(rows) and all(_NO_UNIT.fullmatch(cell) for cell in rows[end]):
         end += 1
     ahead = (row for row in rows[end : end + _LOOK_AHEAD] if filled(row) > 1 and not is_rule(row))
     first = next((row for row in ahead if not row[0].startswith("# ")), ())
-    return Header(names, units, start, end, looks_like_data(first))
+    return Header(names, units, start, end, looks_like_data(first), headings=headings)

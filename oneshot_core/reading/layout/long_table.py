@@ -2,7 +2,7 @@
 
 from bisect import bisect_left
 from dataclasses import replace
-from itertools import zip_longest
+from itertools import compress, zip_longest
 
 from oneshot_core.data import MAX_ROWS
 from oneshot_core.errors import InputError
@@ -13,6 +13,7 @@ from oneshot_core.reading.layout.header_search import Header, filled, find_heade
 from oneshot_core.reading.limits import MAX_CELLS, MAX_COLUMNS, TOO_MANY_CELLS, TOO_MANY_ROWS
 from oneshot_core.reading.records import Grid, ReadOptions, Row, Table
 from oneshot_core.reading.values.column_names import LONGEST_HEADER, header_meaning
+from oneshot_core.reading.values.folding import unique_names
 from oneshot_core.reading.values.numerals import is_number
 
 _ABOVE = "above the header"
@@ -23,7 +24,7 @@ _EXCLUDE_VOID = "Exclude any that are void, on the Influence page or with --excl
 def build_table(grid: Grid, options: ReadOptions) -> Table:
     if not grid.rows:
         raise InputError("The file is empty. It needs a header and a row for each group or device.")
-    header, notes = find_header(grid, options.header_line), []
+    header, notes, cautions = find_header(grid, options.header_line), [], list(grid.cautions)
     if options.header_line is None and (upright := _turned_upright(grid)):
         grid, header = upright
         notes.append("The table lies on its side and was turned, so its line numbers count the file's columns.")
@@ -58,20 +59,24 @@ def build_table(grid: Grid, options: ReadOptions) -> Table:
 
     headings = _padded(header.headings, width)
     titles = [" ".join(f"{headings[i]} {names[i]}".split())[:LONGEST_HEADER] or f"Column {i + 1}" for i in kept]
-    every_column = _unique([*titles, *blocks.names])
+    every_column = unique_names([*titles, *blocks.names])
     columns, rows = every_column[: len(kept)], tuple(map(narrow, padded))
     misaligned = set(map(narrow, _misaligned(grid, header, body)))
     slipped = [index for index, row in enumerate(rows) if row in misaligned] if misaligned else []
     if blocks.names:
         rows = tuple(row + blocks.cells[line] for row, line in zip(rows, body.lines, strict=True))
         notes.append(f"{quoted(blocks.names)} came from the headings on {on_lines(blocks.headings)}.")
-    skipped = (
-        *((line, HEADING if line in blocks.headings else _ABOVE) for line in grid.lines[: header.start]),
-        *body.skipped,
-    )
+    above = ((line, HEADING if line in blocks.headings else _ABOVE) for line in grid.lines[: header.start])
+    skipped = (*above, *body.skipped)
     captions = {line for line, why in skipped if why in {_ABOVE, COMMENT}}
     header_line = grid.lines[header.start]
     merged = {index for line, index in grid.merged if line > grid.lines[header.end - 1]}
+    numbers = [sum(map(is_number, row)) >= max(2, filled(header.names) - 1) for row in grid.rows[: header.start]]
+    if any(numbers) and options.header_line is None:
+        cautions.append(f"Rows of numbers above the header were not used ({on_lines(compress(grid.lines, numbers))}).")
+    cautions += [*blocks.cautions, *body.cautions]
+    if veiled := sorted(set(grid.veiled).intersection(body.lines)):
+        cautions.append(f"Hidden or struck-through rows were counted ({on_lines(veiled)}). {_EXCLUDE_VOID}")
     return Table(
         columns=every_column,
         rows=rows,
@@ -84,7 +89,7 @@ def build_table(grid: Grid, options: ReadOptions) -> Table:
         totals=tuple((line, narrow(row)) for line, row in body.totals),
         misaligned=tuple(dict.fromkeys(rows[index] for index in slipped)),
         merged=tuple(column for column, i in zip(columns, kept, strict=True) if i in merged),
-        cautions=(*_data_above(grid, header, options), *blocks.cautions, *body.cautions, *_veiled(grid, body)),
+        cautions=tuple(cautions),
         layout_notes=tuple(notes),
         captions=tuple(
             " ".join(filter(None, grid.rows[bisect_left(grid.lines, line)]))[:LONGEST_HEADER]
@@ -110,17 +115,6 @@ def _turned_upright(grid: Grid) -> tuple[Grid, Header] | None:
 
 def _padded(row: Row, width: int) -> Row:
     return row if len(row) >= width else row + ("",) * (width - len(row))
-
-
-def _unique(names: list[str]) -> tuple[str, ...]:
-    taken: dict[str, None] = {}
-    for name in names:
-        copy, unique = 1, name
-        while unique in taken:
-            copy += 1
-            unique = f"{name} #{copy}"
-        taken[unique] = None
-    return tuple(taken)
 
 
 def _name_row_labels(header: Header, grid: Grid) -> Header:
@@ -158,19 +152,3 @@ def _misaligned(grid: Grid, header: Header, body: Body) -> list[Row]:
         return pushed or any(map(is_number, row[width:]))
 
     return list(dict.fromkeys(row for row in body.rows if len(row) != width and slipped(row)))
-
-
-def _veiled(grid: Grid, body: Body) -> list[str]:
-    lines = sorted(set(grid.veiled).intersection(body.lines))
-    return [f"Hidden or struck-through rows were counted ({on_lines(lines)}). {_EXCLUDE_VOID}"] if lines else []
-
-
-def _data_above(grid: Grid, header: Header, options: ReadOptions) -> list[str]:
-    lines = [
-        line
-        for line, row in zip(grid.lines[: header.start], grid.rows, strict=False)
-        if sum(map(is_number, row)) >= max(2, filled(header.names) - 1)
-    ]
-    if not lines or options.header_line is not None:
-        return []
-    return [f"Rows of numbers above the header were not used ({on_lines(lines)})."]

@@ -5,10 +5,10 @@ from itertools import accumulate, groupby, zip_longest
 
 from oneshot_core.reading.layout.units_row import is_units_row
 from oneshot_core.reading.records import Grid, Row
-from oneshot_core.reading.values.column_names import RESULT_KINDS, header_meaning
+from oneshot_core.reading.values.column_names import COUNT_KINDS, RESULT_KINDS, header_meaning
 from oneshot_core.reading.values.mentions import split_mentions
 from oneshot_core.reading.values.numerals import is_number, parse_pair
-from oneshot_core.reading.values.outcome_words import means_failed, outcome_key
+from oneshot_core.reading.values.vocabulary import means_failed, outcome_key
 
 _MOST_HEADING_ROWS = 2
 _ROW_KINDS = {"time", "stress", "devices", "n", "K", "category", "group", "identifier"}
@@ -19,7 +19,7 @@ def wide_names(grid: Grid, index: int) -> tuple[Row, Row, int] | None:
     row, below = grid.rows[index], _first_cells(grid, index)
     above = grid.rows[index - 1] if index and grid.lines[index - 1] == grid.lines[index] - 1 else ()
     above = above if len(above) - above.count("") > 1 else ()
-    if not below or any(cell.endswith(":") for cell in row):
+    if not below or any(cell.endswith(":") for cell in row) or _repeated(grid.rows[index + 1]):
         return None
     # A name that stands in the upper row alone is that column's own.
     own = [cell or (_at(above, place) if _at(below, place) else "") for place, cell in enumerate(row)]
@@ -65,6 +65,11 @@ def _is_result(cell: str) -> bool:
     return is_number(cell) or parse_pair(cell) is not None or means_failed(outcome_key(cell)) is not None
 
 
+def may_hold_results(kinds: set[str]) -> bool:
+    """For the names in a set of columns. One that is unfamiliar, beside the number tested, is asked about later."""
+    return bool(kinds & RESULT_KINDS) or {"K", "n"} <= kinds or {"devices", "unknown"} <= kinds
+
+
 def _repeated(row: Row) -> list[int]:
     """The places of names that recur, if a result is among them."""
     counts = Counter(filter(None, row))
@@ -72,8 +77,9 @@ def _repeated(row: Row) -> list[int]:
     kinds = {header_meaning(name).kind for name in recurring}
     # "Fail, Fail, Pass" is a row of results.
     is_header = not any(map(is_number, counts)) and any(means_failed(outcome_key(name)) is None for name in counts)
-    has_results = bool(kinds & RESULT_KINDS) or {"K", "n"} <= kinds
-    return [place for place, name in enumerate(row) if name in recurring] if is_header and has_results else []
+    return (
+        [place for place, name in enumerate(row) if name in recurring] if is_header and may_hold_results(kinds) else []
+    )
 
 
 def _numbered(row: Row, own: list[str], below: Row) -> list[int]:
@@ -86,8 +92,10 @@ def _numbered(row: Row, own: list[str], below: Row) -> list[int]:
     leading = [(own[place], _at(below, place)) for place in range(places[0]) if _at(below, place)]
     # In a row of data the cells before the numbers are like those beneath them.
     is_named = any(_describes_rows(name, cell) for name, cell in leading)
-    has_bare_corner = not any(own[: places[0]]) and all(split_mentions(row[place])[0] for place in places)
-    return places if leading and (is_named or has_bare_corner) else []
+    # So are those under conditions, unless the conditions head them.
+    heads_counts = all(_at(below, place)[-1:].isdigit() for place in places) or not any(own[: places[0]])
+    is_headed = heads_counts and all(split_mentions(row[place])[0] for place in places)
+    return places if leading and (is_named or is_headed) else []
 
 
 def _is_condition(cell: str) -> bool:
@@ -100,7 +108,7 @@ def _describes_rows(name: str, cell_below: str) -> bool:
     if kind not in _ROW_KINDS or any(char.isdigit() for char in name) or split_mentions(name)[0]:
         return False
     # "Hours" above "Tested" begins a table that lies on its side.
-    return header_meaning(cell_below).kind not in {"devices", "n", "K", *RESULT_KINDS} and (
+    return header_meaning(cell_below).kind not in COUNT_KINDS and (
         kind in {"category", "group", "identifier"} or any(char.isdigit() for char in cell_below)
     )
 

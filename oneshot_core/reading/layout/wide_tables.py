@@ -1,31 +1,32 @@
 """A table with a set of columns for each time, oven or lot, rearranged as one row a group."""
 
 import re
-from collections import Counter
+from collections import Counter, defaultdict
 from dataclasses import dataclass, field, replace
 from functools import cache
 
 from oneshot_core.data import MAX_ROWS
 from oneshot_core.errors import Problem
 from oneshot_core.phrases import listing, quote, quoted
+from oneshot_core.reading.layout.wide_headers import may_hold_results
 from oneshot_core.reading.limits import MAX_CELLS, TOO_MANY_CELLS, TOO_MANY_ROWS
-from oneshot_core.reading.records import Account, ReadOptions, Row, Table
+from oneshot_core.reading.records import Note, Remark, Row, Table
 from oneshot_core.reading.values import vocabulary as words
-from oneshot_core.reading.values.column_names import RESULT_KINDS, header_meaning, result_in_captions
-from oneshot_core.reading.values.folding import fold
+from oneshot_core.reading.values.column_names import COUNT_KINDS, RESULT_KINDS, header_meaning, result_in_captions
+from oneshot_core.reading.values.folding import fold, unique_names
 from oneshot_core.reading.values.mentions import LABEL, START, TIME, split_mentions
 from oneshot_core.reading.values.numerals import is_number
-from oneshot_core.reading.values.outcome_words import means_failed, outcome_key
+from oneshot_core.reading.values.vocabulary import means_failed, outcome_key
 
 HEADING, VALUE = "Heading", "Value"
 _COPY = re.compile(r"(.*?[^\W\d_].*?)[ ._]*#?(\d+)")
 _AT_NUMBER = re.compile(r"(.+) (?:at|after|@) ?(-?[\d.,]+)")
 _NOT_TESTED = {"", "-", "--", "–", "—", ".", "x"} | words.NO_RESULT - {"none", "invalid", "void", "inconclusive"}
 _SUMMARY = re.compile(r"(?i)\b(summary|totals?|overall|combined|pooled|all)\b")
-_COUNTED = {"devices", "K", "n", *RESULT_KINDS}
 
 # What sets one set of columns apart, as (column name, cell) pairs. A set that is only a further copy has no name.
 Key = tuple[tuple[str, str], ...]
+Sets = dict[Key, dict[str, int]]
 _AGAIN = ("", "again")
 
 
@@ -33,16 +34,22 @@ _AGAIN = ("", "again")
 class LongTable:
     """Line l of the k-th set of columns is numbered k·`stride` + l, so that each group has a number of its own.
 
-    `origins` gives the user's name for a column in the k-th set. `shared` columns stood once, for all the sets.
-    `left_out` names the sets that the user chose to ignore.
+    `roles` are the user's, by this table's names. `origins` gives the file's name for a column in the k-th set, and
+    `labels` a phrase for each column that the file lacks. `shared` columns stood once, for all the sets, and
+    `headings` are those made of what tells the sets apart.
     """
 
     table: Table
+    roles: tuple[tuple[str, str], ...]
+    remarks: tuple[Remark, ...] = ()
     stride: int = 0
     origins: dict[tuple[int, str], str] = field(default_factory=dict)
+    labels: dict[str, str] = field(default_factory=dict)
+    # The file's columns that, given one role together, give it to the column made of them.
+    parts: dict[str, list[str]] = field(default_factory=dict)
     shared: tuple[str, ...] = ()
+    headings: tuple[str, ...] = ()
     runs_over_time: bool = False
-    left_out: frozenset[str] = frozenset()
 
     def in_file(self, problem: Problem) -> Problem:
         """The problem at its place in the user's own table."""
@@ -52,48 +59,67 @@ class LongTable:
         return Problem(problem.message, line, self.origins.get((number, problem.column or ""), problem.column))
 
 
-def as_long_table(table: Table, options: ReadOptions, account: Account) -> LongTable:
-    """The table itself, unless its results stand in several sets of columns and the user gave none of them a role."""
-    sets = _column_sets(table)
+def as_long_table(table: Table, roles: tuple[tuple[str, str], ...]) -> LongTable:
+    """The table itself, unless its results stand in several sets of columns and the user has singled out none."""
+    sets, unchanged = _column_sets(table), LongTable(table, roles)
     spread = {place for members in sets.values() for place in members.values()}
     own_names = {fold(table.columns[p]) for p in spread} - {fold(stem) for each in sets.values() for stem in each}
-    chosen = {name: role for name, role in options.roles if fold(name) in own_names}
+    chosen = {fold(name): role for name, role in roles if fold(name) in own_names}
+    roles = tuple(pair for pair in roles if fold(pair[0]) not in chosen)
+
+    def is_ignored(members: dict[str, int]) -> bool:
+        return any(chosen.get(fold(table.columns[place])) == "ignore" for place in members.values())
+
+    # A role for all the parts of a column is that column's. To ignore one part leaves out its whole set.
+    summaries = [key for key in sets if any(_SUMMARY.search(cell) for _, cell in key)]
+    for stem, names in _parts(table, {key: sets[key] for key in sets if key not in summaries}).items():
+        given = {chosen.get(fold(name), "") for name in names}
+        if len(role := given - {"ignore"} or given) == 1 and "" not in given:
+            roles = ((stem, min(role)), *roles)
+            chosen = {name: each for name, each in chosen.items() if each not in role or name not in map(fold, names)}
     if len(sets) < 2 or set(chosen.values()) - {"ignore"}:
-        return LongTable(table)
-    ignored = set(map(fold, chosen))
-    sets = {
-        key: each for key, each in sets.items() if ignored.isdisjoint(fold(table.columns[p]) for p in each.values())
-    }
-    if summaries := [key for key in sets if any(_SUMMARY.search(cell) for _, cell in key)]:
-        account.notes.append(
-            f"The columns under {quoted(key[-1][1] for key in summaries)} were taken for a summary and not used."
-        )
-        sets = {key: each for key, each in sets.items() if key not in summaries}
+        return unchanged
+    remarks: list[Remark] = []
+    if summaries := [key for key in summaries if not is_ignored(sets[key])]:
+        names = [key[-1][1] for key in summaries]
+        remarks.append(Note(f"The columns under {quoted(names)} were taken for a summary and not used."))
+    sets = {key: members for key, members in sets.items() if key not in summaries and not is_ignored(members)}
     shared = [p for p, name in enumerate(table.columns) if p not in spread and not _is_row_total(table, p, sets)]
-    own_results = {header_meaning(table.columns[place]).kind for place in shared} & RESULT_KINDS
-    if not sets or "failures" in own_results or (own_results and all(set(each) == {VALUE} for each in sets.values())):
-        return LongTable(table)
-    if repeats := [" ".join(cell for name, cell in key if name) for key in sets if _AGAIN in key and key[0][0]]:
-        account.notes.append(
-            f"More than one set of columns was read as {quoted(dict.fromkeys(repeats))}. If they differ, give each "
-            "its own heading."
-        )
     stems = list(dict.fromkeys(stem for members in sets.values() for stem in members))
+    own_results = {header_meaning(table.columns[place]).kind for place in shared} & RESULT_KINDS
+    names_results = any(header_meaning(stem).kind in COUNT_KINDS - {"devices"} for stem in stems)
+    if not sets or "failures" in own_results or (own_results and not names_results):
+        return replace(unchanged, remarks=tuple(remarks))
+    if repeats := [" ".join(cell for name, cell in key if name) for key in sets if _AGAIN in key and key[0][0]]:
+        text = f"More than one set of columns was read as {quoted(dict.fromkeys(repeats))}."
+        remarks.append(Note(f"{text} If they differ, give each its own heading."))
     varying = [name for name in dict.fromkeys(name for key in sets for name, _ in key) if name]
     if len(sets) * len(table.rows) * (len(shared) + len(stems) + len(varying)) > MAX_CELLS:
-        account.problems.append(Problem(TOO_MANY_ROWS if len(sets) * len(table.rows) > MAX_ROWS else TOO_MANY_CELLS))
-        return LongTable(replace(table, rows=(), lines=(), totals=()))
-    return replace(_stacked(table, sets, shared, varying, stems, account), left_out=frozenset(chosen))
+        problem = Problem(TOO_MANY_ROWS if len(sets) * len(table.rows) > MAX_ROWS else TOO_MANY_CELLS)
+        return LongTable(replace(table, rows=(), lines=(), totals=()), roles, (problem,))
+    long = _stacked(table, sets, shared, varying, stems)
+    return replace(long, roles=roles, remarks=(*remarks, *long.remarks))
 
 
-def _column_sets(table: Table) -> dict[Key, dict[str, int]]:
+def _parts(table: Table, sets: Sets) -> dict[str, list[str]]:
+    """Nothing for counts under mere labels, as the user who calls them all failures means their sum."""
+    are_labels = all(name in {"", LABEL} for key in sets for name, _ in key)
+    parts = defaultdict(list)
+    for members in sets.values():
+        for stem, place in members.items():
+            parts[stem].append(table.columns[place])
+    # "Failed" and "Failed #2" cannot be named as parts, since the first is also the name of the whole.
+    return {stem: names for stem, names in parts.items() if len(names) > 1 and not (are_labels or stem in names)}
+
+
+def _column_sets(table: Table) -> Sets:
     """For each set, the places of its columns by the name that they share with other sets."""
     spans = {column: f"{heading}\t{name}" for column, heading, name in table.spans}
     parts = [_key_and_stem(spans.get(column, column), table) for column in table.columns]
     for attempt in (parts, _by_copy_number(table.columns), list(map(_by_other_words, table.columns))):
         spelled = {fold(stem): stem for _, stem in reversed(attempt)}
         keys_of = Counter(stem for _, stem in {(key, fold(stem)) for key, stem in attempt if key})
-        sets: dict[Key, dict[str, int]] = {}
+        sets: Sets = {}
         for place, (key, stem) in enumerate(attempt):
             if key and keys_of[fold(stem)] > 1:
                 while spelled[fold(stem)] in sets.setdefault(key, {}):
@@ -101,7 +127,7 @@ def _column_sets(table: Table) -> dict[Key, dict[str, int]]:
                 sets[key][spelled[fold(stem)]] = place
         stems = {stem for members in sets.values() for stem in members}
         kinds = {header_meaning(stem).kind for stem in stems}
-        has_results = bool(kinds & RESULT_KINDS) or VALUE in stems or {"K", "n"} <= kinds
+        has_results = may_hold_results(kinds) or VALUE in stems
         # "Failed 1" and "Failed 2" alone may be ways to fail.
         if has_results and (attempt is parts or len(stems) > 1):
             return sets
@@ -124,7 +150,7 @@ def _key_and_stem(text: str, table: Table) -> tuple[Key, str]:
         key, name = [*key, (HEADING, at[2])], at[1]
     elif is_number(name):
         key, name = [*key, (HEADING, name)], ""
-    if heading and header_meaning(heading).kind in _COUNTED:
+    if heading and header_meaning(heading).kind in COUNT_KINDS:
         name = f"{heading} {name}".strip()
     elif heading and name and not (mentions and header_meaning(heading).kind in {"stress", "time", "category"}):
         key.append((LABEL, heading))
@@ -144,13 +170,13 @@ def _by_copy_number(columns: tuple[str, ...]) -> list[tuple[Key, str]]:
 
 def _by_other_words(column: str) -> tuple[Key, str]:
     """For names such as "Males tested" and "Males dead"."""
-    counting = [word for word in column.split() if header_meaning(word).kind in _COUNTED]
+    counting = [word for word in column.split() if header_meaning(word).kind in COUNT_KINDS]
     label = " ".join(word for word in column.split() if word not in counting)
     is_label = counting and header_meaning(label).kind in {"unknown", "category", "group"} and label
     return (((LABEL, label),), " ".join(counting).capitalize()) if is_label else ((), column)
 
 
-def _is_row_total(table: Table, place: int, sets: dict[Key, dict[str, int]]) -> bool:
+def _is_row_total(table: Table, place: int, sets: Sets) -> bool:
     """Whether a column called a total only adds up others in its row."""
     meaning = header_meaning(table.columns[place])
     if not meaning.tokens & words.TOTAL:
@@ -164,34 +190,20 @@ def _is_row_total(table: Table, place: int, sets: dict[Key, dict[str, int]]) -> 
     return meaning.kind in RESULT_KINDS or any(all(adds_up(row, stem) for row in table.rows) for stem in stems)
 
 
-def _says_failed(cell: str) -> bool:
-    return bool(means_failed(outcome_key(cell)))
-
-
-def _stacked(
-    table: Table,
-    sets: dict[Key, dict[str, int]],
-    shared: list[int],
-    varying: list[str],
-    stems: list[str],
-    account: Account,
-) -> LongTable:
+def _stacked(table: Table, sets: Sets, shared: list[int], varying: list[str], stems: list[str]) -> LongTable:
     stride = 10 ** (len(str(max([*table.lines, *(line for line, _ in table.totals)], default=0))) + 1)
     kept = tuple(table.columns[place] for place in shared)
     renamed = ["End" if name == TIME and START in varying else name for name in varying]
-    added = [f"{name} #2" if name in {*kept, *stems} else name for name in renamed]
+    added = unique_names([*dict.fromkeys([*kept, *stems]), *renamed])[len({*kept, *stems}) :]
     origins: dict[tuple[int, str], str] = {}
     rows, totals, untested = {}, [], []
     failed_units: set[int] = set()
-    says_failed = cache(_says_failed)
+    says_failed = cache(lambda cell: means_failed(outcome_key(cell)))
     for number, (key, members) in enumerate(sets.items(), 1):
         origins |= {(number, stem): table.columns[place] for stem, place in members.items()}
         own = tuple(dict(key).get(name, "") for name in varying)
-        results = [
-            place
-            for stem, place in members.items()
-            if stem == VALUE or len(members) == 1 or header_meaning(stem).kind in _COUNTED
-        ]
+        counting = (stem for stem in members if stem == VALUE or header_meaning(stem).kind in COUNT_KINDS)
+        results = [members[stem] for stem in (members if len(members) == 1 else counting)]
 
         def rearranged(row: Row, own: Row = own, members: dict[str, int] = members) -> Row:
             return (*(row[p] for p in shared), *own, *(row[members[s]] if s in members else "" for s in stems))
@@ -203,23 +215,25 @@ def _stacked(
                     failed_units.add(line)
             elif line not in failed_units and (shared or any(row[place] for place in members.values())):
                 untested.append(f"{quote(table.columns[results[-1]])} on line {line}")
-        totals += [(number * stride + line, rearranged(row)) for line, row in table.totals]
-    if untested:
-        account.notes.append(f"No result was taken as not tested, for {listing(untested)}. If none failed, enter 0.")
+        totals += [(number * stride + line, rearranged(row + ("",) * len(kept))) for line, row in table.totals]
     first = table.lines[0] if table.lines else 0
-    account.note_quietly(
+    numbering = (
         f"Each line holds up to {len(sets)} groups, one for each {quoted(added) or 'set of columns'}. They are "
         f"numbered apart: those of line {first} are lines {stride + first}, {2 * stride + first} and so on."
     )
+    notes = [Note(numbering, is_quiet=True)]
+    if untested:
+        notes.insert(0, Note(f"No result was taken as not tested, for {listing(untested)}. If none failed, enter 0."))
+    labels = {
+        stem: f"each of {listing(quote(column) for (_, each), column in origins.items() if each == stem)}"
+        for stem in stems
+    }
+    for column, name in zip(added, varying, strict=True):
+        cells = dict.fromkeys(quote(cell) for key in sets for each, cell in key if each == name)
+        labels[column] = f"the row of headings ({listing(cells)})"
     units, names = dict(table.units), next(iter(sets.values()))
     units |= {stem: units[table.columns[place]] for stem, place in names.items() if table.columns[place] in units}
-    long = replace(
-        table,
-        columns=(*kept, *added, *stems),
-        rows=tuple(rows.values()),
-        lines=tuple(rows),
-        totals=tuple(totals),
-        units=tuple(units.items()),
-    )
+    long = replace(table, columns=unique_names((*kept, *added, *stems)), units=tuple(units.items()))
+    long = replace(long, rows=tuple(rows.values()), lines=tuple(rows), totals=tuple(totals))
     has_time = any(header_meaning(name).kind == "time" for name in (*kept, *stems))
-    return LongTable(long, stride, origins, kept, runs_over_time=not has_time)
+    return LongTable(long, (), tuple(notes), stride, origins, labels, _parts(table, sets), kept, added, not has_time)

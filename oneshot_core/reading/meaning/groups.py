@@ -1,36 +1,90 @@
-"""From what the rows say to the validated groups."""
+"""What the rows say about groups, whatever their form, and the validated groups made of that."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
-from oneshot_core.categories import Category, require_few_levels
+from oneshot_core.categories import Category, PooledColumn, require_few_levels
 from oneshot_core.data import Bools, Floats, Ints, OneShotData, distinct_rows, sum_by
 from oneshot_core.errors import InputError
-from oneshot_core.phrases import on_lines
-from oneshot_core.reading.meaning.inspections import Inspections
-from oneshot_core.reading.meaning.labels import holds_labels, pooled_column
-from oneshot_core.reading.meaning.roles import holder
-from oneshot_core.reading.records import Account
-from oneshot_core.reading.values.columns import Column
+from oneshot_core.phrases import on_lines, quote, quoted, sentence_case
+from oneshot_core.reading.meaning.working_table import WorkingTable, numbered
+from oneshot_core.reading.records import SEPARATE, Fact, Note
+from oneshot_core.reading.values.amounts import read_condition
+from oneshot_core.reading.values.columns import Column, Finds
+from oneshot_core.reading.values.numerals import is_error
+from oneshot_core.reading.values.units import AGE_DIMENSIONS, find_unit
+
+ASK_COUNTS = "Say whether the same units were inspected again, on the Data page or with --counts."
+BLANK = "(blank)"
 
 
-def form_groups(
-    columns: Sequence[Column],
-    stress_values: Floats,
-    factors: Sequence[Category],
-    inspections: Inspections,
-    account: Account,
-) -> OneShotData:
-    """`stress_values` and `factors` have an entry for each row of the table."""
+class Conditions(NamedTuple):
+    """Each row's stresses and factors, and a key that rows share if they share those."""
+
+    stresses: Floats
+    factors: list[Category]
+    keys: Ints
+
+
+@dataclass(frozen=True, eq=False)
+class Inspections:
+    """Each entry is some devices from one `row` of the table at one inspection; a row may give several.
+
+    With `merges`, entries that share a condition, a time and a cohort are one group. `cohort` and `last_good` are given
+    if the same units were inspected again, and `counts` says how the rows told that. `is_own` marks entries that can
+    lend their row's line to their group.
+    """
+
+    row: Ints
+    time: Floats
+    devices: Floats
+    failures: Floats
+    merges: bool
+    cohort: Ints | None = None
+    last_good: Floats | None = None
+    is_own: Bools | None = None
+    counts: str = SEPARATE
+    # Whether each row has one result for all its devices, instead of a number failed.
+    has_verdicts: bool = False
+
+
+def read_conditions(table: WorkingTable, decimal: str) -> Finds[Conditions]:
+    stresses, factors = [], []
+    for column in table.having("stress"):
+        values, unit = yield from read_condition(column, decimal)
+        stresses.append(values)
+        yield column.changed(unit=unit)
+    for column in table.having("factor"):
+        factors.append((yield from _read_factor(column)))
+    by_row = np.array(stresses).reshape(len(stresses), len(table.columns[0].cells)).T
+    keys = numbered(np.nan_to_num(by_row), *(factor.codes for factor in factors))
+    return Conditions(by_row, factors, keys)
+
+
+def ways_to_tell_cohorts(keys: Ints, table: WorkingTable) -> Iterator[Ints]:
+    """By the conditions alone, and then with each column of repeated labels that could name cohorts."""
+    yield keys
+    for column in table.having("ignore"):
+        is_label = column.holds_labels or column.kind in {"group", "identifier"}
+        if is_label and 1 < len(column.counts) < len(column.cells):
+            yield numbered(keys, column.label_codes)
+
+
+def form_groups(table: WorkingTable, conditions: Conditions, inspections: Inspections) -> Finds[OneShotData]:
+    """Raises `InputError` for groups that are not valid."""
+    stress_values, factors, _ = conditions
     require_few_levels(factors)
-    time, *stresses = (column for role in ("time", "stress") for column in columns if column.role == role)
+    time, stresses = table.required("time"), table.having("stress")
+    notes = table.said(Note) + list(map(Note, dict.fromkeys(c.doubt for c in table.columns if c.is_in_doubt)))
     used, all_lines = inspections.devices > 0, np.array(time.lines, dtype=np.int64)
     if not used.any():
         raise InputError("Every row has 0 devices tested. Enter the numbers tested.")
     if inspections.cohort is None and not used.all():
         empty = all_lines[inspections.row[~used]].tolist()
-        account.notes.append(f"Rows with 0 devices tested were set aside ({on_lines(empty)}).")
+        notes.append(Note(f"Rows with 0 devices tested were set aside ({on_lines(empty)})."))
     rows, devices, failures = inspections.row[used], inspections.devices[used], inspections.failures[used]
     first = group = np.arange(len(rows))
     if inspections.merges:
@@ -41,8 +95,10 @@ def form_groups(
         first, group = np.sort(first), first.argsort().argsort()[group]
     lines = all_lines[rows[first]]
     if inspections.is_own is not None:
-        lines = _own_lines(group, all_lines[rows], inspections.is_own[used], int(all_lines.max()), account)
-    labelled = (column for column in columns if column.role == "ignore" and holds_labels(column))
+        lines = _own_lines(group, all_lines[rows], inspections.is_own[used], int(all_lines.max()))
+        if unnamed := lines[lines > all_lines.max()].tolist():
+            notes.append(Note(f"Inspections at which no row ends are numbered as {on_lines(unnamed)}.", is_quiet=True))
+    pooled = (_pooled(c, rows, group, devices, failures) for c in table.having("ignore") if c.holds_labels)
     data = OneShotData(
         time=inspections.time[used][first],
         devices=sum_by(group, devices),
@@ -51,32 +107,72 @@ def form_groups(
         lines=lines,
         stress_names=tuple(column.name for column in stresses),
         stress_units=tuple(column.unit for column in stresses),
-        time_name="Age" if holder(columns, "start") else time.name,
-        time_unit=time.unit,
-        lists_each_unit=inspections.merges,
-        notes=tuple(account.notes),
-        quiet_notes=tuple(account.quiet_notes),
+        time_name="Age" if table.holder("start") else time.name,
+        time_unit=_time_unit(time.unit, table.options.time_unit),
+        counts_confirmed=table.options.counts is not None,
+        lists_each_unit=_lists_each_unit(table, inspections),
+        notes=tuple(sentence_case(note.text) for note in notes),
+        quiet_notes=tuple(sentence_case(note.text) for note in notes if note.is_quiet),
         factors=tuple(factor.take(rows[first]) for factor in factors),
-        pooled_columns=tuple(
-            filter(None, (pooled_column(column, rows, group, devices, failures) for column in labelled))
-        ),
+        pooled_columns=tuple(filter(None, pooled)),
     )
     if inspections.cohort is not None and inspections.last_good is not None:
         data = data.with_readouts(inspections.last_good[used][first], inspections.cohort[used][first])
-        account.facts.append(f"Each inspection of a cohort is a group; there are {len(data):,}.")
+        yield Fact(f"Each inspection of a cohort is a group; there are {len(data):,}.")
     elif inspections.merges:
-        account.facts.append(f"{devices.sum():,.0f} devices were grouped by their conditions into {len(data):,}.")
+        yield Fact(f"{devices.sum():,.0f} devices were grouped by their conditions into {len(data):,}.")
     else:
-        account.facts.append(f"Each row is a group; there are {len(data):,}.")
-    account.row_a_device = inspections.merges
+        yield Fact(f"Each row is a group; there are {len(data):,}.")
     return data
 
 
-def _own_lines(group: Ints, lines: Ints, is_own: Bools, last_line: int, account: Account) -> Ints:
+def _own_lines(group: Ints, lines: Ints, is_own: Bools, last_line: int) -> Ints:
     """The first line that ends at each inspection. One at which no row ends gets a number past the last line."""
     found = np.full(group.max() + 1, last_line + 1)
     np.minimum.at(found, group[is_own], lines[is_own])
-    if (unnamed := found > last_line).any():
-        found[unnamed] += np.arange(unnamed.sum())
-        account.note_quietly(f"Inspections at which no row ends are numbered as {on_lines(found[unnamed].tolist())}.")
+    unnamed = found > last_line
+    found[unnamed] += np.arange(unnamed.sum())
     return found
+
+
+def _lists_each_unit(table: WorkingTable, inspections: Inspections) -> bool:
+    """True of intervals, and of a row for each device unless its units may recur, along the row or down the table."""
+    if not inspections.merges or table.holder("start"):
+        return inspections.merges
+    may_recur = any(ASK_COUNTS in note.text for note in table.said(Note))
+    return bool(inspections.devices.max() == 1) and not (may_recur or table.long.runs_over_time)
+
+
+def _time_unit(stated: str, chosen: str | None) -> str:
+    if not chosen:
+        return stated
+    unit = find_unit(chosen)
+    if unit is None or unit.dimension not in AGE_DIMENSIONS:
+        raise InputError(f"{quote(chosen)} is no unit of time. Use s, min, h, days, weeks, months, years or cycles.")
+    if find_unit(stated) not in {None, unit}:
+        raise InputError(f"The file gives its times in {stated}, not {unit.symbol}. Name no unit.")
+    return unit.symbol
+
+
+def _read_factor(column: Column) -> Finds[Category]:
+    faults = {"": "is empty."} | {cell: "is an error." for cell in column.counts if is_error(cell)}
+    yield from column.refuse({cell: f"{fault} Enter its label, or delete the row." for cell, fault in faults.items()})
+    category = Category.of(column.name, column.cells)
+    if merged := [label for label in column.counts if label not in category.levels]:
+        yield Note(
+            f"In {column.label}, {quoted(sorted(merged))} {'differs' if len(merged) == 1 else 'differ'} from "
+            "another label only by case or spaces, and counted as the same. Rename any that is a level of its own."
+        )
+    return category
+
+
+def _pooled(column: Column, rows: Ints, group: Ints, devices: Floats, failures: Floats) -> PooledColumn | None:
+    """`rows`, `group` and the counts have an entry for each row at each inspection that counts."""
+    category = Category.of(column.name, [cell or BLANK for cell in column.cells]).take(rows)
+    if len(category.present) < 2:
+        return None
+    first, part = distinct_rows(np.column_stack([group, category.codes]))
+    if len(first) == group.max() + 1:
+        return PooledColumn(category.take(first), group[first])
+    lines = np.array(column.lines, dtype=np.int64)[rows][first]
+    return PooledColumn(category.take(first), group[first], sum_by(part, devices), sum_by(part, failures), lines)

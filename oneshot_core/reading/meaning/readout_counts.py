@@ -1,27 +1,21 @@
 """Counts from repeated inspections: the units at risk, or a starting size with running totals or new failures."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass, replace
-
 import numpy as np
 
-from oneshot_core.data import Bools, Floats, Ints, distinct_rows
-from oneshot_core.errors import Problem
-from oneshot_core.lazy import lazy
-from oneshot_core.phrases import quote
-from oneshot_core.reading.meaning.inspections import ASK_COUNTS, Inspections, ways_to_tell_cohorts
+from oneshot_core.data import Bools, Floats, Ints, sum_by
+from oneshot_core.reading.meaning.groups import ASK_COUNTS, Inspections, ways_to_tell_cohorts
 from oneshot_core.reading.meaning.interval_rows import read_starts_and_ends
-from oneshot_core.reading.meaning.results import RowCounts
-from oneshot_core.reading.meaning.roles import holder
-from oneshot_core.reading.records import AT_RISK, NEW_FAILURES, RUNNING_TOTAL, SEPARATE, Account, ReadOptions
+from oneshot_core.reading.meaning.working_table import WorkingTable, numbered
+from oneshot_core.reading.records import AT_RISK, NEW_FAILURES, RUNNING_TOTAL, Note
 from oneshot_core.reading.values import vocabulary as words
 from oneshot_core.reading.values.amounts import read_count
-from oneshot_core.reading.values.column_names import RESULT_KINDS
-from oneshot_core.reading.values.columns import Column
+from oneshot_core.reading.values.column_names import RESULT_KINDS, has_phrase
+from oneshot_core.reading.values.columns import Column, Finds
 from oneshot_core.readouts import cohorts_by_start, cohorts_by_turn, previous_rows
 
 # So many inspections with failures, each leaving just the next one's number at risk, do not happen by chance.
 _PROVING_LINKS, _TELLING_FAILURES = 3, 2
+_FALLS = "is below the running total at the inspection before."
 _HOW = {
     AT_RISK: "{devices} gives the units at risk and {failures} the new failures",
     RUNNING_TOTAL: "{devices} gives the starting size and {failures} the running total",
@@ -29,39 +23,23 @@ _HOW = {
 }
 
 
-@dataclass(frozen=True, eq=False)
 class _Cohorts:
     """The rows in cohorts, with their counts as written. `withdrawn` units left after their row's inspection."""
 
-    cohort: Ints
-    time: Floats
-    devices: Floats
-    failures: Floats
-    withdrawn: Floats
+    def __init__(self, cohort: Ints, rows: Inspections, withdrawn: Floats, withdrawn_so_far: bool) -> None:
+        self.cohort, self.time, self.devices, self.failures = cohort, rows.time, rows.devices, rows.failures
+        previous = self.previous = previous_rows(cohort, rows.time)
+        later = self.has_previous = previous >= 0
+        self.withdrawn = withdrawn - np.where(later & withdrawn_so_far, withdrawn[previous], 0)
+        self.growth = (rows.devices - rows.devices[previous])[later]
+        # How many fewer devices each later row has than the row before left good and on test.
+        self.shortfall = -(rows.failures + self.withdrawn)[previous][later] - self.growth
+        # The failures of each row that had some, and that left just the next row's number.
+        failed_before = rows.failures[previous][later]
+        self.exact_links = failed_before[(self.shortfall == 0) & (failed_before > 0)]
 
-    @lazy
-    def previous(self) -> Ints:
-        return previous_rows(self.cohort, self.time)
-
-    @lazy
-    def has_previous(self) -> Bools:
-        return self.previous >= 0
-
-    @lazy
-    def shortfall(self) -> Floats:
-        """How many fewer devices each later row has than the row before left good and on test."""
-        left = (self.devices - self.failures - self.withdrawn)[self.previous]
-        return (left - self.devices)[self.has_previous]
-
-    @lazy
-    def exact_links(self) -> Floats:
-        """The failures of each row that had some, and that left just the next row's number."""
-        failures = self.failures[self.previous][self.has_previous]
-        return np.asarray(failures[(self.shortfall == 0) & (failures > 0)])
-
-    @property
-    def keeps_its_size(self) -> bool:
-        return bool((self.devices == self.devices[self.previous])[self.has_previous].all())
+    def fault_count(self, form: str) -> int:
+        return sum(int(rows.sum()) for rows in self.history(form)[2].values())
 
     def before(self, values: Floats) -> Floats:
         """The sum of some values over each row's earlier ones."""
@@ -76,133 +54,116 @@ class _Cohorts:
         later, previous = self.has_previous, self.previous
         if form == AT_RISK:
             grows = later & (self.devices > (self.devices - self.failures)[previous])
-            return (
-                self.devices,
-                self.failures,
-                {("devices", "is more than were still good at the inspection before."): grows},
-            )
+            complaint = "is more than were still good at the inspection before."
+            return self.devices, self.failures, {("devices", complaint): grows}
         new = self.failures - np.where(later, self.failures[previous], 0) if form == RUNNING_TOTAL else self.failures
         at_risk = self.devices - self.before(np.maximum(new, 0) + self.withdrawn)
+        is_resized = later & (self.devices != self.devices[previous])
         faults = {
-            ("devices", "differs from the starting size at the inspection before."): later
-            & (self.devices != self.devices[previous]),
-            ("failures", "is below the running total at the inspection before."): new < 0,
+            ("devices", "differs from the starting size at the inspection before."): is_resized,
+            ("failures", _FALLS): new < 0,
             ("failures", "makes more failures than there were units left."): new > at_risk,
         }
         return at_risk, new, faults
 
 
-def read_readout_counts(
-    columns: Sequence[Column],
-    keys: Ints,
-    time: Floats,
-    counts: RowCounts,
-    decimal: str,
-    options: ReadOptions,
-    account: Account,
-) -> Inspections | None:
+def read_readout_counts(table: WorkingTable, keys: Ints, rows: Inspections, decimal: str) -> Finds[Inspections | None]:
     """None if each row counts different devices."""
-    if options.counts == SEPARATE or account.blocked:
+    time, starts, withdrawals = rows.time, table.holder("start"), _withdrawals_column(table)
+    start = np.zeros(len(time))
+    if starts:
+        start, _ = yield from read_starts_and_ends(table, decimal)
+    if np.isnan(start).any():
         return None
-    named = {"devices": holder(columns, "devices"), "failures": next(c for c in columns if c.role in RESULT_KINDS)}
-    named["failures"] = holder(columns, "failures") or named["failures"]
-    withdrawals = _withdrawals_column(columns)
-    withdrawn = np.zeros(len(time)) if withdrawals is None else _withdrawn(withdrawals, decimal, Account())
-    starts = holder(columns, "start")
-    start = read_starts_and_ends(columns, decimal, account)[0] if starts else np.zeros(len(time))
-    if account.blocked:
-        return None
-    numberings = (
-        cohorts_by_start(way, start, time) if start.any() else cohorts_by_turn(way, time)
-        for way in ways_to_tell_cohorts(keys, columns)
-    )
-    ways = [_Cohorts(each, time, counts.devices, counts.failures, np.nan_to_num(withdrawn)) for each in numberings]
-    if starts and (unlinked := np.flatnonzero((start > 0) & ~ways[0].has_previous).tolist()):
+    # Its faults count only if the same units prove to have been followed.
+    withdrawn = table.and_value(read_count(withdrawals, decimal))[1] if withdrawals else np.zeros(len(time))
+    so_far, ways = bool(withdrawals and withdrawals.words & words.CUMULATIVE), []
+    for way in ways_to_tell_cohorts(keys, table):
+        cohort = cohorts_by_start(way, start, time) if start.any() else cohorts_by_turn(way, time)
+        ways.append(_Cohorts(cohort, rows, np.nan_to_num(withdrawn), so_far))
+    if starts and (unlinked := (start > 0) & ~ways[0].has_previous).any():
         complaint = "starts an interval, but no other at this condition ends there. Add that one, or correct this."
-        account.problems += [
-            Problem(f"{quote(starts.cells[row])} {complaint}", starts.lines[row], starts.name) for row in unlinked
-        ]
+        yield from starts.refuse_rows(unlinked, complaint)
         return None
     ways = [way for way in ways if way.has_previous[start > 0].all()]
     # A column that names the cohorts is a surer guide than the order of rows with the same time.
-    if len(distinct_rows(np.column_stack([keys, time]))[0]) < len(time):
+    if numbered(keys, time).max() + 1 < len(time):
         ways = [*ways[1:], ways[0]]
     ways = [way for way in ways if way.has_previous.any()]
     if not ways:
         return None
-    form = options.counts or _proven_form(columns, ways, account)
+    form = table.options.counts or _proven_form(table, ways)
     if form is None:
+        if hint := _hint_of_same_units(table, ways):
+            yield Note(f"{hint} {ASK_COUNTS}")
         return None
-    counts_survivors = not any(column.role in {"failures", "percent_failed"} for column in columns)
+    if withdrawals:
+        yield from read_count(withdrawals, decimal)
+        if not withdrawals.chosen:
+            yield withdrawals.given("withdrawn", "Its name says that these units left the test.")
+    return (yield from _followed(table, ways, form))
+
+
+def _followed(table: WorkingTable, ways: list[_Cohorts], form: str) -> Finds[Inspections]:
+    tested, result = table.holder("devices"), table.holder("failures") or table.having(*RESULT_KINDS)[0]
+    counts_survivors = not table.holder("failures", "percent_failed")
     if form == NEW_FAILURES and counts_survivors:
         form = RUNNING_TOTAL  # The starting size less the survivors is every failure so far.
-    if withdrawals:
-        withdrawals.give(
-            "withdrawn", withdrawals.reason if withdrawals.chosen else "Its name says that these units left the test."
-        )
-        _withdrawn(withdrawals, decimal, account)
-        if withdrawals.meaning.tokens & words.CUMULATIVE:
-            ways = [
-                replace(way, withdrawn=way.withdrawn - np.where(way.has_previous, way.withdrawn[way.previous], 0))
-                for way in ways
-            ]
-    cohorts = min(ways, key=lambda way: sum(rows.sum() for rows in way.history(form)[2].values()))
+    cohorts = min(ways, key=lambda way: way.fault_count(form))
     at_risk, new, faults = cohorts.history(form)
     for (role, complaint), impossible in faults.items():
-        column = named[role] or named["failures"]
-        assert column is not None
-        for row in np.flatnonzero(impossible).tolist():
-            message = f"{quote(column.cells[row])} {complaint} Correct it. {ASK_COUNTS}"
-            account.problems.append(Problem(message, column.lines[row], column.name))
-    account.counts = form
-    names = {role: quote(column.name) if column else "the table" for role, column in named.items()}
-    if counts_survivors:
-        names["failures"] = f"its difference from {names['failures']}"
-    how = _HOW[form].format(**names)
-    account.note_quietly(f"The same units were inspected again{', as you said' if options.counts else ''}: {how}.")
-    rows, last_good = np.flatnonzero(at_risk > 0), np.where(cohorts.has_previous, time[cohorts.previous], 0.0)
-    return Inspections(rows, time[rows], at_risk[rows], new[rows], False, cohorts.cohort[rows], last_good[rows])
+        column = tested if tested and role == "devices" else result
+        if counts_survivors and complaint == _FALLS:
+            complaint = "is more than survived the inspection before."
+        yield from column.refuse_rows(impossible, f"{complaint} Correct it. {ASK_COUNTS}")
+    failures = f"its difference from {result.label}" if counts_survivors else result.label
+    how = _HOW[form].format(devices=tested.label if tested else "the table", failures=failures)
+    is_told = table.options.counts and not (tested and tested.is_derived)
+    yield Note(f"The same units were inspected again{', as you said' if is_told else ''}: {how}.", is_quiet=True)
+    rows, time = np.flatnonzero(at_risk > 0), cohorts.time
+    cohort, last_good = cohorts.cohort[rows], np.where(cohorts.has_previous, time[cohorts.previous], 0.0)[rows]
+    return Inspections(rows, time[rows], at_risk[rows], new[rows], False, cohort, last_good, counts=form)
 
 
-def _withdrawals_column(columns: Sequence[Column]) -> Column | None:
-    named = (c for c in columns if c.role == "ignore" and not c.chosen and c.meaning.tokens & words.WITHDRAWN)
-    return holder(columns, "withdrawn") or next((column for column in named if column.is_numeric), None)
-
-
-def _withdrawn(column: Column, decimal: str, account: Account) -> Floats:
+def _withdrawals_column(table: WorkingTable) -> Column | None:
     """An empty cell means that none left."""
-    filled = Column(column.name, [cell or "0" for cell in column.cells], column.lines, column.meaning, "withdrawn")
-    return read_count(filled, decimal, account)
+    named = (c for c in table.having("ignore") if not c.chosen and c.words & words.WITHDRAWN and c.is_numeric)
+    column = table.holder("withdrawn") or next(named, None)
+    return column and column.changed(cells=[cell or "0" for cell in column.cells], role="withdrawn")
 
 
-def _proven_form(columns: Sequence[Column], ways: list[_Cohorts], account: Account) -> str | None:
-    """The form that the headers or the numbers prove. What only hints at one is noted."""
-    devices, clock = holder(columns, "devices"), next(column for column in columns if column.role == "time")
-    result_words = {token for column in columns if column.role in RESULT_KINDS for token in column.meaning.tokens}
-    chains = [way for way in ways if (way.shortfall >= 0).all()]
+def _proven_form(table: WorkingTable, ways: list[_Cohorts]) -> str | None:
+    """The form that the headers or the numbers prove."""
+    result_words = {word for column in table.having(*RESULT_KINDS) for word in column.words}
     if result_words & words.CUMULATIVE:
         return RUNNING_TOTAL
-    if any(len(way.exact_links) >= _PROVING_LINKS for way in chains):
+    if any(len(way.exact_links) >= _PROVING_LINKS and (way.shortfall >= 0).all() for way in ways):
         return AT_RISK
-    says_at_risk = devices is not None and "risk" in devices.meaning.tokens
+    says_at_risk = any("risk" in column.words for column in table.having("devices"))
     if says_at_risk and any(2 * (way.shortfall >= 0).sum() > len(way.shortfall) for way in ways):
         return AT_RISK
-    if result_words & words.NEW or holder(columns, "start") or holder(columns, "withdrawn"):
-        return NEW_FAILURES if any(way.keeps_its_size for way in ways) else AT_RISK
-    totals = next((c for c in columns if c.meaning.kind == "failures" and c.meaning.tokens & words.CUMULATIVE), None)
-    if says_at_risk and devices:
-        hint = f"{quote(devices.name)} sounds like repeated inspections, but does not fall with the failures."
-    elif totals and any(
-        way.keeps_its_size
-        and np.array_equal(np.array(totals.rough, dtype=float), way.before(way.failures) + way.failures)
-        for way in ways
-    ):
-        hint = f"{quote(totals.name)} adds up the failures over time, as for repeated inspections."
-    elif any(way.exact_links.sum() >= _TELLING_FAILURES and (way.shortfall == 0).all() for way in chains):
-        hint = "Each row's number tested is just what the row before left, as in repeated inspections."
-    elif clock.meaning.tokens & words.READOUT and any(way.keeps_its_size for way in ways):
-        hint = f"{quote(clock.name)} sounds like repeated inspections, and the number tested stays the same."
-    else:
-        return None
-    account.notes.append(f"{hint} Each row was read as different devices. {ASK_COUNTS}")
+    if result_words & words.NEW or table.holder("start", "withdrawn"):
+        return AT_RISK if all(way.growth.any() for way in ways) else NEW_FAILURES
+    return None
+
+
+def _hint_of_same_units(table: WorkingTable, ways: list[_Cohorts]) -> str | None:
+    tested, separate = table.holder("devices"), "Each row was read as different devices."
+    if tested and table.long.runs_over_time and tested.name in table.long.shared:
+        return f"{tested.label} was read as so many different devices at each time."
+    if tested and "risk" in tested.words:
+        return f"{tested.label} sounds like repeated inspections, but does not fall with the failures. {separate}"
+    totals = [column for column in table.columns if column.kind == "failures" and column.words & words.CUMULATIVE]
+    telling = [c for c in table.having("time", "devices", *RESULT_KINDS) if has_phrase(c.name, words.READOUT)]
+    for way in (way for way in ways if (way.growth <= 0).all()):
+        if totals and not way.growth.any() and (totals[0].array == way.before(way.failures) + way.failures).all():
+            return f"{totals[0].label} adds up the failures over time, as for repeated inspections. {separate}"
+        if way.exact_links.sum() >= _TELLING_FAILURES and not way.shortfall.any():
+            return f"Each row's number tested is just what the row before left, as in repeated inspections. {separate}"
+        if telling:
+            return f"{telling[0].label} sounds like repeated inspections, and no group grows. {separate}"
+        is_possible = not (way.fault_count(RUNNING_TOTAL) and way.shortfall.any() and way.failures.any())
+        is_spotless = (np.bincount(way.cohort, way.time > 0) > 1) & (sum_by(way.cohort, way.failures) == 0)
+        if is_possible and is_spotless.any():
+            return f"A lot with no failures is listed at several times, as in repeated inspections. {separate}"
     return None

@@ -1,19 +1,19 @@
-"""A column's cells to numbers in one unit. A cell that cannot be used is reported and becomes NaN."""
+"""A column's cells to counts, conditions or shares. A cell that cannot be used is reported and becomes NaN."""
 
 from collections import Counter
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 
 import numpy as np
 
-from oneshot_core.data import MAX_DEVICES, MAX_MAGNITUDE, Floats
+from oneshot_core.data import MAX_DEVICES, MAX_MAGNITUDE, Bools, Floats
+from oneshot_core.errors import Problem
 from oneshot_core.phrases import quote, quoted
-from oneshot_core.reading.records import ROLES, Account
-from oneshot_core.reading.values.columns import Column
+from oneshot_core.reading.records import ROLES, Note
+from oneshot_core.reading.values import vocabulary as words
+from oneshot_core.reading.values.columns import Changes, Column, Finds
 from oneshot_core.reading.values.folding import fold
-from oneshot_core.reading.values.numerals import Numeral, is_error
-from oneshot_core.reading.values.units import AGE_DIMENSIONS, COUNT_UNITS, Unit, find_unit, unit_or_label
-
-UNIT_WORDS = frozenset({"unit", "units", "uom", "einheit", "unite", "unidad"})
+from oneshot_core.reading.values.numerals import NOT_CALCULATED, Numeral, is_error
+from oneshot_core.reading.values.units import AGE_DIMENSIONS, COUNT_UNITS, Unit, unit_or_label
 
 
 def by_row(column: Column, values: Mapping[str, float]) -> Floats:
@@ -24,47 +24,34 @@ def by_row(column: Column, values: Mapping[str, float]) -> Floats:
 def readable_cells(column: Column) -> tuple[dict[str, Numeral], dict[str, str]]:
     """The cells that are numbers, and a complaint about each of the others."""
     wanted = ROLES[column.role].description
-    complaints = {"": f"The cell is empty. Enter {wanted}, or delete the row."}
+    complaints = {"": f"is empty. Enter {wanted}, or delete the row."}
     for cell, numeral in column.numerals.items():
-        if is_error(cell):
-            complaints[cell] = f"{quote(cell)} is a formula's error or missing result. Mend it, or enter {wanted}."
+        if cell == NOT_CALCULATED:
+            complaints[cell] = "is a formula that was never calculated. Recalculate the workbook fully, and save it."
+        elif is_error(cell):
+            complaints[cell] = f"is a formula's error or missing result. Mend it, or enter {wanted}."
         elif numeral is None:
-            complaints[cell] = f"{quote(cell)} is not a number. Enter {wanted} as one number, or delete the row."
+            complaints[cell] = f"is not a number. Enter {wanted} as one number, or delete the row."
     return {cell: numeral for cell, numeral in column.numerals.items() if numeral}, complaints
 
 
-def read_count(column: Column, decimal: str, account: Account) -> Floats:
+def read_count(column: Column, decimal: str) -> Finds[Floats]:
     numerals, complaints = readable_cells(column)
     values = {}
     for cell, numeral in numerals.items():
         value = numeral.value(decimal)
         if numeral.unit and fold(numeral.unit.rstrip(".")) not in COUNT_UNITS:
-            complaints[cell] = f"{quote(cell)} is not a count. Enter {ROLES[column.role].description} alone."
+            complaints[cell] = f"is not a count. Enter {ROLES[column.role].description} alone."
         elif not (0 <= value <= MAX_DEVICES and abs(value - round(value)) < 1e-9):
-            complaints[cell] = f"{quote(cell)} is not a count. Enter a whole number from 0 to {MAX_DEVICES:,}."
+            complaints[cell] = f"is not a count. Enter a whole number from 0 to {MAX_DEVICES:,}."
         else:
             values[cell] = float(round(value))
-    column.report(complaints, account)
+    yield from column.refuse(complaints)
     return by_row(column, values)
 
 
-def attach_unit_columns(columns: Sequence[Column]) -> None:
-    """Write the entries of a column such as "Time unit" behind the numbers that they belong to."""
-    for place, column in enumerate(columns):
-        named = column.meaning.tokens & UNIT_WORDS
-        if column.chosen or not named or not column.counts or not all(map(find_unit, column.counts)):
-            continue
-        is_time = unit_or_label(next(iter(column.counts))).dimension in AGE_DIMENSIONS
-        nearest = [*reversed(columns[:place]), *columns[place + 1 :]]
-        owner = next((other for other in nearest if other.role == ("time" if is_time else "stress")), None)
-        if owner:
-            cells = [f"{a} {b}".strip() if a else a for a, b in zip(owner.cells, column.cells, strict=True)]
-            owner.set_cells(cells, owner.lines)
-            column.retire(f"It gives the unit of {quote(owner.name)}.")
-
-
-def read_condition(column: Column, decimal: str, account: Account) -> Floats:
-    """A time or a stress, converted to the header's unit or else to the commonest one in the cells."""
+def read_condition(column: Column, decimal: str) -> Finds[tuple[Floats, str]]:
+    """A time or a stress and its unit, which is the header's or else the commonest one in the cells."""
     numerals, complaints = readable_cells(column)
     units = {text: unit_or_label(text) for text in {numeral.unit for numeral in numerals.values()} if text}
     usage: Counter[Unit] = Counter()
@@ -82,33 +69,31 @@ def read_condition(column: Column, decimal: str, account: Account) -> Floats:
         value, unit = numeral.value(decimal), units.get(numeral.unit)
         if unit is None and target and not declared and (value or column.role != "time"):
             if not bare_is_clear:
-                complaints[cell] = f"{quote(cell)} has no unit, but other cells do. Give each cell its unit."
+                complaints[cell] = "has no unit, but other cells do. Give each cell its unit."
                 continue
             assumed.append(cell)
         elif unit and target:
             if complaint := _unit_complaint(unit, target, column):
-                complaints[cell] = f"{quote(cell)} {complaint}"
+                complaints[cell] = complaint
                 continue
             if (unit.scale, unit.offset) != (target.scale, target.offset):
                 value = unit.convert(value, target)
                 converted.add(unit.symbol)
         if column.role == "time" and value < 0:
-            complaints[cell] = f"{quote(cell)} is negative. Enter the age at inspection, 0 or more."
+            complaints[cell] = "is negative. Enter the age at inspection, 0 or more."
         elif target and target.dimension == "temperature" and value * target.scale + target.offset < 0:
-            complaints[cell] = f"{quote(cell)} is below absolute zero. Enter the temperature, or delete the row."
+            complaints[cell] = "is below absolute zero. Enter the temperature, or delete the row."
         elif abs(value) > MAX_MAGNITUDE:
-            complaints[cell] = f"{quote(cell)} is too large. Correct it, or use a larger unit."
+            complaints[cell] = "is too large. Correct it, or use a larger unit."
         else:
             values[cell] = value
-    column.report(complaints, account)
-    column.unit = target.symbol if target else ""
+    yield from column.refuse(complaints)
+    symbol = target.symbol if target else ""
     if converted:
-        account.notes.append(
-            f"Values of {quote(column.name)} in {quoted(sorted(converted))} were converted to {column.unit}."
-        )
+        yield Note(f"Values of {column.label} in {quoted(sorted(converted))} were converted to {symbol}.")
     if assumed:
-        account.notes.append(f"In {quote(column.name)}, {quoted(assumed)} had no unit; {column.unit} was assumed.")
-    return by_row(column, values)
+        yield Note(f"In {column.label}, {quoted(assumed)} had no unit; {symbol} was assumed.")
+    return by_row(column, values), symbol
 
 
 def _unit_complaint(unit: Unit, target: Unit, column: Column) -> str | None:
@@ -117,3 +102,67 @@ def _unit_complaint(unit: Unit, target: Unit, column: Column) -> str | None:
     if unit.dimension != target.dimension:
         return f"cannot be converted to {quote(target.symbol)}. Use one unit for the whole column."
     return None
+
+
+class Shares:
+    """A column of percentages or fractions. Which of the two is settled by the counts that it must fit."""
+
+    def __init__(self, column: Column, decimal: str) -> None:
+        self.column = column
+        numerals, self.complaints = readable_cells(column)
+        for cell, numeral in list(numerals.items()):
+            if numeral.unit not in {"", "%"} or not 0 <= numeral.value(decimal) <= 100:
+                self.complaints[cell] = "is not a percentage. Enter one from 0 to 100."
+                del numerals[cell]
+        self.values = by_row(column, {cell: n.value(decimal) for cell, n in numerals.items()})
+        self.steps = by_row(column, {cell: 10.0**-n.places for cell, n in numerals.items()})
+        self.signed = by_row(column, {cell: float(bool(n.unit)) for cell, n in numerals.items()}) == 1
+        bare = self.values[~self.signed]
+        self.wholes = [1.0, 100.0] if column.words & words.FRACTION else [100.0, 1.0]
+        if (bare > 1).any() or not (bare > 0).any():
+            self.wholes = [100.0]
+
+    def _whole(self, whole: float) -> Floats:
+        return np.where(self.signed, 100.0, whole)
+
+    def _misfits(self, counts: Floats, devices: Floats, whole: float) -> Bools:
+        exact = counts / np.maximum(devices, 1) * self._whole(whole)
+        # A fraction written as 0 or 1 is exact, not rounded to the nearest whole.
+        steps = np.minimum(self.steps, self._whole(whole) / 10)
+        return (np.abs(exact - self.values) > steps / 2 + 1e-9) & (devices > 0)
+
+    def check(self, counts: Floats, devices: Floats) -> Changes:
+        # Beside the counts, a blank or a "#DIV/0!" takes nothing away.
+        yield from self.column.refuse({c: text for c, text in self.complaints.items() if self.column.numerals.get(c)})
+        remedy = "Correct one of them, or ignore this column."
+        yield from self.column.refuse_rows(
+            min((self._misfits(counts, devices, whole) for whole in self.wholes), key=np.count_nonzero),
+            lambda row: f"disagrees with the counts, {counts[row]:.0f} of {devices[row]:.0f}. {remedy}",
+        )
+
+    def counts(self, devices: Floats, in_workbook: bool) -> Finds[Floats]:
+        column = self.column
+        readings = {whole: np.round(self.values / self._whole(whole) * devices) for whole in self.wholes}
+        misfits = {whole: self._misfits(counts, devices, whole) for whole, counts in readings.items()}
+        whole = min(misfits, key=lambda whole: np.count_nonzero(misfits[whole]))
+        yield from column.refuse(self.complaints)
+        yield from column.refuse_rows(
+            misfits[whole], lambda row: f"of {devices[row]:.0f} is not a whole number of devices. Correct one of them."
+        )
+        # A workbook keeps a cell shown as 10% as 0.1, whatever the header says.
+        header_is_clear = not (in_workbook or column.meaning.weak)
+        if len(misfits) > 1 and not any(map(np.any, misfits.values())) and self.wholes[0] != 1:
+            if not header_is_clear:
+                message = "The values could be percentages or fractions of 1."
+                yield Problem(f"{message} Write them as text with a % sign, or give the counts.", column=column.name)
+            yield Note(f"{column.label} was read as percentages, though no value is above 1.")
+        elif whole != self.wholes[0] and header_is_clear:
+            kind = "fractions of 1" if whole == 1 else "percentages"
+            yield Note(f"{column.label} was read as {kind}, since only that gives whole devices.")
+        finest = np.min(self.steps, initial=1.0, where=~np.isnan(self.steps))
+        if (finest / self._whole(whole) * devices > 1 + 1e-9).any():
+            yield Note(
+                f"{column.label} has too few digits to fix every count, so the nearest was taken. Give the counts if "
+                "the values were rounded."
+            )
+        return readings[whole]

@@ -7,11 +7,12 @@ from functools import lru_cache
 
 from oneshot_core.reading.values import vocabulary as words
 from oneshot_core.reading.values.folding import fold, word_set
-from oneshot_core.reading.values.outcome_words import means_failed, means_yes, outcome_key
 from oneshot_core.reading.values.units import AGE_DIMENSIONS, COUNT_UNITS, Unit, find_unit, unit_or_label
+from oneshot_core.reading.values.vocabulary import means_failed, means_yes, outcome_key
 
 LONGEST_HEADER = 200
 RESULT_KINDS = frozenset({"failures", "passes", "percent_failed", "percent_passed", "outcome"})
+COUNT_KINDS = RESULT_KINDS | {"devices", "K", "n"}
 
 _BRACKETS = re.compile(r"[(\[{]([^()\[\]{}]*)[)\]}]")
 _CAMEL_CASE = re.compile(r"(?<=[a-z]{2})(?=[A-Z])|(?<=\b[a-z])(?=[A-Z][a-z])|(?<=[A-Z])(?=[A-Z][a-z]{3})")
@@ -58,6 +59,11 @@ class Meaning:
     # The code for "failed", from a legend such as "Status (1 = fail)".
     failed_code: str | None = None
 
+    @property
+    def roles(self) -> tuple[str, ...]:
+        """The candidates that the name gives."""
+        return self.unsure or (self.kind,)
+
 
 def without_unit(name: str) -> str:
     return _split_unit(name[:LONGEST_HEADER])[0]
@@ -99,6 +105,11 @@ def _meaning(name: str) -> Meaning:
         elif meaning.kind == "time":
             unit = next(filter(None, map(_age_unit, tokens)), None)
     return replace(meaning, unit=unit, tokens=frozenset(tokens))
+
+
+def has_phrase(name: str, phrases: frozenset[str]) -> bool:
+    spaced = f" {' '.join(_tokens(name))} "
+    return any(f" {phrase} " in spaced for phrase in phrases)
 
 
 def _tokens(text: str) -> list[str]:
@@ -143,7 +154,7 @@ def _split_unit(name: str) -> tuple[str, Unit | None]:
 
 
 def _classify(tokens: list[str], unit: Unit | None) -> Meaning:
-    have = set(tokens)
+    have = set(tokens) - ({"date"} if tokens[-2:] == ["to", "date"] and len(tokens) > 2 else set())
     dimension = unit.dimension if unit else ""
     for pattern, kind, weak in _SYMBOLS:
         if pattern.fullmatch(" ".join(tokens)):

@@ -2,30 +2,41 @@
 
 import re
 from collections import Counter
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Generator, Iterator, Mapping, Sequence
+from copy import copy
 from dataclasses import dataclass, replace
 from itertools import islice, pairwise
+from typing import Any, Self, TypeVar
 
+import numpy as np
+
+from oneshot_core.categories import MAX_LEVELS, Category
+from oneshot_core.data import MAX_MAGNITUDE, Bools, Floats, Ints
 from oneshot_core.errors import Problem
 from oneshot_core.lazy import lazy
-from oneshot_core.phrases import quote, quoted
-from oneshot_core.reading.records import Account
+from oneshot_core.phrases import quote
+from oneshot_core.reading.records import Remark
 from oneshot_core.reading.values.column_names import Meaning, header_meaning, without_unit
 from oneshot_core.reading.values.folding import fold
 from oneshot_core.reading.values.numerals import Numeral, is_number, parse_numeral
-from oneshot_core.reading.values.outcome_words import means_failed, means_yes, outcome_key
-from oneshot_core.reading.values.units import AGE_DIMENSIONS, COUNT_UNITS, find_unit, unit_or_label
+from oneshot_core.reading.values.units import AGE_DIMENSIONS, COUNT_UNITS, UNIT_WORDS, find_unit, unit_or_label
+from oneshot_core.reading.values.vocabulary import CATEGORY, OVEN, means_failed, means_yes, outcome_key
 
 # Enough distinct cells to tell what a column holds, without parsing 100,000 serial numbers.
 _SAMPLE = 300
+_NEVER_LABELS = {"note", "date", "computed", "failures", "passes", "percent_failed", "percent_passed"}
 _WHOLE = re.compile(r"\d+(?:[.,]0+)?|\d{1,3}(?:[,. ']\d{3})+")
 
 
-@dataclass(eq=False)
+@dataclass(frozen=True, eq=False)
 class Column:
-    """Each distinct cell is parsed once. `role` is empty until one is given."""
+    """`name` is unique in its table, and `label` is how a sentence points to the column in the user's file.
+
+    `role` is empty until one is given.
+    """
 
     name: str
+    label: str
     cells: Sequence[str]
     lines: Sequence[int]
     meaning: Meaning
@@ -39,42 +50,47 @@ class Column:
     # Worked out by the reader, so its cells say nothing about the file's decimal mark.
     is_derived: bool = False
     is_source: bool = False
+    # For a column that the reader added, the one that it came from.
+    origin: str = ""
 
     @classmethod
-    def named(cls, name: str, unit: str, cells: Sequence[str], lines: Sequence[int]) -> "Column":
+    def named(cls, name: str, label: str, unit: str, cells: Sequence[str], lines: Sequence[int]) -> Self:
         meaning = header_meaning(name)
         if unit and fold(unit) not in COUNT_UNITS:
             meaning = replace(header_meaning(f"{name} ({unit})"), unit=unit_or_label(unit))
         vague = meaning.kind in {"unknown", "group", "category"} or (meaning.kind == "time" and meaning.weak)
         if vague and (dimension := _dimension_in(cells)):
             meaning = replace(meaning, kind="time" if dimension in AGE_DIMENSIONS else "stress", weak=True)
-        return cls(name, cells, lines, meaning)
+        return cls(name, label, cells, lines, meaning)
 
-    @classmethod
-    def derived(cls, name: str, cells: Sequence[str], beside: Sequence["Column"]) -> "Column":
-        """A column that the reader works out, named apart from those beside it."""
-        meaning, taken = header_meaning(name), {column.name for column in beside}
-        unique = next(each for each in (name, *(f"{name} #{k}" for k in range(2, len(taken) + 3))) if each not in taken)
-        return cls(unique, cells, beside[0].lines, meaning, is_derived=True)
+    def changed(self, **changes: Any) -> Self:
+        """Like `replace`, but what was parsed from the same cells is not parsed again."""
+        if "cells" in changes:
+            return replace(self, **changes)
+        column = copy(self)
+        vars(column).update(changes)
+        return column
 
-    def give(self, role: str, reason: str, doubt: str = "") -> None:
-        self.role, self.reason, self.doubt = role, reason, doubt
+    def given(self, role: str, reason: str, doubt: str = "") -> Self:
+        return self.changed(role=role, reason=reason, doubt=doubt)
 
-    def retire(self, reason: str) -> None:
+    def retired(self, reason: str) -> Self:
         """For a column whose content other columns now hold."""
-        self.give("ignore", reason)
-        self.is_source = True
+        return self.given("ignore", reason).changed(is_source=True)
 
-    def leave_open(self) -> None:
-        self.give("ignore", "Its role waits on your answer.")
-        self.is_open = True
+    def left_open(self) -> Self:
+        return (self if self.role else self.given("ignore", "Its role waits on your answer.")).changed(is_open=True)
 
-    def set_cells(self, cells: Sequence[str], lines: Sequence[int]) -> None:
-        """Replace the cells, and forget what was worked out from the old ones."""
-        self.cells, self.lines = cells, lines
-        for name, member in vars(Column).items():
-            if isinstance(member, lazy):
-                vars(self).pop(name, None)
+    def only(self, rows: Sequence[int]) -> Self:
+        return replace(self, cells=[self.cells[row] for row in rows], lines=[self.lines[row] for row in rows])
+
+    @property
+    def kind(self) -> str:
+        return self.meaning.kind
+
+    @property
+    def words(self) -> frozenset[str]:
+        return self.meaning.tokens
 
     @lazy
     def counts(self) -> Counter[str]:
@@ -92,6 +108,11 @@ class Column:
         """The values before the decimal mark and the units are settled; good enough to compare columns."""
         values = {cell: numeral.value() for cell, numeral in self.numerals.items() if numeral}
         return list(map(values.get, self.cells))
+
+    @lazy
+    def array(self) -> Floats:
+        """The rough values, with NaN for a cell that is no number. They are clipped so that no product overflows."""
+        return np.array(self.rough, dtype=float).clip(-MAX_MAGNITUDE, MAX_MAGNITUDE)
 
     @lazy
     def levels(self) -> set[float]:
@@ -120,6 +141,10 @@ class Column:
         """Whether the few other values are likelier slips than counts."""
         return self.mostly(lambda cell: means_yes(outcome_key(cell)) is not None, 0.95)
 
+    @property
+    def holds_verdicts(self) -> bool:
+        return self.is_yes_no or self.has_outcome_words
+
     @lazy
     def holds_whole_numbers(self) -> bool:
         """Whether it could count something."""
@@ -136,6 +161,35 @@ class Column:
     def has_few_levels(self) -> bool:
         return 2 <= len(self.levels) <= min(25, max(2, self.counts.total() * 2 // 3))
 
+    @property
+    def recurs_evenly(self) -> bool:
+        """As the levels of a planned test do, and counts seldom do."""
+        repeats = Counter(self.rough).values()
+        return min(repeats) > 1 and max(repeats) <= 2 * min(repeats)
+
+    @property
+    def holds_labels(self) -> bool:
+        """Whether it could be a lot, a supplier or the like."""
+        kind, filled, distinct = self.kind, self.counts.total(), len(self.counts)
+        if kind in {"category", "identifier"} and self.words & CATEGORY:
+            return filled > 0 and not self.is_source
+        gives_units = self.words & UNIT_WORDS and all(map(find_unit, self.counts))
+        if self.is_source or kind in _NEVER_LABELS or self.is_numeric or self.has_outcome_words or gives_units:
+            return False
+        # Text in a few rows only is a remark, and text that hardly repeats names the rows.
+        repeats = distinct < filled if distinct <= MAX_LEVELS else kind != "identifier" and 3 * distinct <= filled
+        return repeats and 5 * filled >= 4 * len(self.cells)
+
+    @property
+    def is_in_doubt(self) -> bool:
+        """Pooled labels are not, as they are tested with every result. Numbers under "Oven" may yet be a stress."""
+        is_tested = self.doubt and self.role == "ignore" and self.holds_labels
+        return bool(self.doubt and len(self.counts) > 1 and (not is_tested or (self.is_numeric and self.words & OVEN)))
+
+    @property
+    def label_codes(self) -> Ints:
+        return Category.of(self.name, self.cells).codes
+
     def mirrors(self, other: "Column") -> bool:
         """Whether each value here goes with exactly one value there, and the reverse."""
         if not 1 < len(self.levels) == len(other.levels):
@@ -143,14 +197,23 @@ class Column:
         pairs = {pair for pair in zip(self.rough, other.rough, strict=True) if None not in pair}
         return len(pairs) == len(self.levels)
 
-    def report(self, complaints: Mapping[str, str], account: Account) -> None:
-        """Add a problem for every row whose cell has a complaint."""
-        if complaints:
-            account.problems.extend(
-                Problem(complaints[cell], line, self.name)
-                for cell, line in zip(self.cells, self.lines, strict=True)
-                if cell in complaints
-            )
+    def refuse(self, complaints: Mapping[str, str]) -> Iterator[Problem]:
+        """A problem for every row whose cell has a complaint, such as "is negative."."""
+        for cell, line in zip(self.cells, self.lines, strict=True) if complaints else ():
+            if cell in complaints:
+                yield Problem(f"{quote(cell) if cell else 'The cell'} {complaints[cell]}", line, self.name)
+
+    def refuse_rows(self, rows: Bools, complaint: str | Callable[[int], str]) -> Iterator[Problem]:
+        for row in np.flatnonzero(rows).tolist():
+            text = complaint if isinstance(complaint, str) else complaint(row)
+            yield Problem(f"{quote(self.cells[row] or ' ')} {text}", self.lines[row], self.name)
+
+
+Value = TypeVar("Value")
+# What a stage finds: a new or changed column, or a remark. `Finds` also returns a value that it has read.
+Change = Column | Remark
+Changes = Iterator[Change]
+Finds = Generator[Change, None, Value]
 
 
 def _dimension_in(cells: Sequence[str]) -> str | None:
@@ -163,22 +226,12 @@ def _dimension_in(cells: Sequence[str]) -> str | None:
     return dimensions.pop() if len(dimensions) == 1 else None
 
 
-def find_column(columns: Sequence[Column], name: str, account: Account) -> Column | None:
-    """The column that the user means: by its exact name, else in any case, else without its unit."""
+def columns_called(columns: Sequence[Column], name: str) -> list[Column]:
+    """Those that the user may mean: by the exact name, else in any case, else without the unit."""
     forms: tuple[Callable[[str], str], ...] = (
-        str,
         fold,
         lambda text: fold(without_unit(text)),
         lambda text: fold(text.replace("[", "(").partition("(")[0]),
     )
-    for form in forms:
-        wanted = name if form is str else fold(name)
-        matches = [column for column in columns if form(column.name) == wanted]
-        if len(matches) == 1:
-            return matches[0]
-        if matches:
-            break
-    choices = quoted((column.name for column in matches or columns), "or")
-    cause = "More than one column is called" if matches else "There is no column"
-    account.problems.append(Problem(f"{cause} {quote(name)}. Choose {choices}."))
-    return None
+    loosely = ([column for column in columns if form(column.name) == fold(name)] for form in forms)
+    return [column for column in columns if column.name == name] or next(filter(None, loosely), [])

@@ -1,30 +1,28 @@
 """Deciding whether "1,500" and "1.500" hold a decimal mark or a thousands separator."""
 
 from collections.abc import Sequence
-from dataclasses import replace
 
 from oneshot_core.errors import Problem
-from oneshot_core.phrases import quote
-from oneshot_core.reading.options import question
-from oneshot_core.reading.records import DECIMAL_MARKS, Account, Question, ReadOptions, Table
-from oneshot_core.reading.values.columns import Column
+from oneshot_core.phrases import quote, quoted
+from oneshot_core.reading.options import option_question
+from oneshot_core.reading.records import DECIMAL_MARKS, Fact, Note, ReadOptions, Table
+from oneshot_core.reading.values.columns import Column, Finds
 
 _NAMES = {mark: name for name, mark in DECIMAL_MARKS.items()}
 _OTHER = {".": ",", ",": "."}
 
 
-def choose_decimal(columns: Sequence[Column], table: Table, options: ReadOptions, account: Account) -> str:
+def choose_decimal(columns: Sequence[Column], table: Table, options: ReadOptions) -> Finds[str]:
     """The decimal mark of the columns in use. If the table leaves it open and it matters, ask."""
     in_workbook = table.sheet is not None and table.separator is None
     if options.decimal is not None:
         if options.decimal not in _NAMES:
-            account.problems.append(Problem(f"{quote(options.decimal)} is no decimal mark. Use “.” or “,”."))
+            yield Problem(f"{quote(options.decimal)} is no decimal mark. Use “.” or “,”.")
             return "."
+        complaint = f"does not fit a decimal {_NAMES[options.decimal]}. Correct it, or choose the other mark."
         for column in columns:
-            complaint = f"does not fit a decimal {_NAMES[options.decimal]}. Correct it, or choose the other mark."
-            against = _witnesses(column, in_workbook)[_OTHER[options.decimal]]
-            column.report({cell: f"{quote(cell)} {complaint}" for cell in against}, account)
-        account.facts.append(f"Decimal mark: {_NAMES[options.decimal]}, as you chose.")
+            yield from column.refuse(dict.fromkeys(_witnesses(column, in_workbook)[_OTHER[options.decimal]], complaint))
+        yield Fact(f"Decimal mark: {_NAMES[options.decimal]}, as you chose.")
         return options.decimal
 
     marks: set[str] = set()
@@ -32,29 +30,24 @@ def choose_decimal(columns: Sequence[Column], table: Table, options: ReadOptions
         witnesses = _witnesses(column, in_workbook)
         marks.update(mark for mark, cells in witnesses.items() if cells)
         if all(witnesses.values()):
-            point, comma = (cells[0] for cells in witnesses.values())
-            account.notes.append(
-                f"{quote(column.name)} has both {quote(point)} and {quote(comma)}; each was read as written, "
-                "with its own decimal mark."
-            )
-    open_cells = [(c, cell) for c in columns for cell, n in c.numerals.items() if n and n.ambiguous]
-    for column in dict.fromkeys(column for column, _ in open_cells):
+            both = quoted(cells[0] for cells in witnesses.values())
+            yield Note(f"{column.label} has both {both}; each was read as written, with its own decimal mark.")
+    shows_commas = "," in marks
+    open_cells = [(c, cell, n) for c in columns for cell, n in c.numerals.items() if n and n.ambiguous]
+    for column in dict.fromkeys(column for column, _, _ in open_cells):
         marks.update(_implied_by_grouping(column))
-    if open_cells and table.separator == "," and (not marks or (marks == {","} and not _commas(columns))):
+    if open_cells and table.separator == "," and not shows_commas:
         # Where commas part the cells, the point is the decimal mark unless a cell shows otherwise.
         marks.add(".")
-    if len(marks) == 1:
-        (mark,) = marks
-        if open_cells or mark == ",":
-            account.facts.append(f"Decimal mark: {_NAMES[mark]}.")
-        return mark
-    if open_cells:
-        account.questions.append(_question(*open_cells[0], options))
-    return "."
-
-
-def _commas(columns: Sequence[Column]) -> bool:
-    return any(_witnesses(column, in_workbook=False)[","] for column in columns)
+    if len(marks) == 1 and (open_cells or "," in marks):
+        yield Fact(f"Decimal mark: {_NAMES[min(marks)]}.")
+    elif open_cells:
+        column, cell, numeral = open_cells[0]
+        place = f"{quote(cell)} in {column.label} (line {column.lines[column.cells.index(cell)]})"
+        text = f"{place} is {numeral.point:g} if the decimal mark is a point and {numeral.comma:g} if it is a comma."
+        labels = {mark: f"Decimal {name}, so it is {numeral.value(mark):g}" for mark, name in _NAMES.items()}
+        yield option_question(f"{text} Which is it?", options, "decimal", labels)
+    return "," if marks == {","} else "."
 
 
 def _witnesses(column: Column, in_workbook: bool) -> dict[str, list[str]]:
@@ -83,19 +76,3 @@ def _implied_by_grouping(column: Column) -> set[str]:
             elif is_count or (beside_hundreds and large % 10 == 0):
                 marks.add("." if abs(numeral.value(".")) == large else ",")
     return marks
-
-
-def _question(column: Column, cell: str, options: ReadOptions) -> Question:
-    numeral = column.numerals[cell]
-    assert numeral is not None
-    readings = {mark: f"{numeral.value(mark):g}" for mark in _NAMES}
-    line = column.lines[column.cells.index(cell)]
-    return question(
-        f"{quote(cell)} in {quote(column.name)} (line {line}) is {readings['.']} if the decimal mark is a "
-        f"point and {readings[',']} if it is a comma. Which is it?",
-        options,
-        [
-            (f"Decimal {name}, so it is {readings[mark]}", replace(options, decimal=mark))
-            for mark, name in _NAMES.items()
-        ],
-    )

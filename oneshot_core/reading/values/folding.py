@@ -1,6 +1,7 @@
 """The form in which the user's text is compared."""
 
 import unicodedata
+from collections.abc import Iterable
 
 
 def fold(text: str) -> str:
@@ -13,3 +14,15 @@ def fold(text: str) -> str:
 def word_set(words: str) -> frozenset[str]:
     """The words of a space-separated list; an underscore stands for a space inside an entry."""
     return frozenset(fold(word.replace("_", " ")) for word in words.split())
+
+
+def unique_names(names: Iterable[str]) -> tuple[str, ...]:
+    """A name that is taken gets a number, as in "Failed #2"."""
+    taken: dict[str, None] = {}
+    for name in names:
+        copy, unique = 1, name
+        while unique in taken:
+            copy += 1
+            unique = f"{name} #{copy}"
+        taken[unique] = None
+    return tuple(taken)

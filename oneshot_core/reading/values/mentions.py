@@ -24,6 +24,7 @@ _AFTER_NAME = re.compile(
     rf"(?P<name>{_WORD})\.?\)?(?: ?[(\[](?P<unit>[^()\[\]]{{1,8}})[)\]])?\s?[:=]?\s?(?P<number>{_NUMBER})(?!\w)"
 )
 _LABELLED = re.compile(rf"\b(?P<name>{_WORD})(?: (?:no|nr|id)\b\.?)?\s?[\s:=#-]\s?(?P<label>\w[\w.-]*)", re.I)
+_THOUSANDS = re.compile(rf"(?<![\w.,])(\d{{1,3}}(?:\.\d)?)[kK] ?({_WORD})")
 _LINKS = word_set("at after by in for to on and of @ bei nach a à oven chamber ofen")
 _LABEL_NAMES = (words.CATEGORY | words.GROUP) - words.FAILURE_DETAIL - words.PEOPLE | {"location"}
 _NOT_LABELS = _LINKS - {"a"} | words.FAILED | words.PASSED | words.TESTED | words.AMOUNT - {"n"} | words.NUMBER
@@ -45,7 +46,7 @@ def split_mentions(text: str) -> tuple[tuple[Mention, ...], str]:
     if len(text) > _LONGEST_TEXT:
         return (), text
     found: list[Mention] = []
-    rest = text.replace("_", " ")
+    rest = _THOUSANDS.sub(_written_out, text.replace("_", " "))
     for finder in (_amounts, _named_numbers, _sizes, _labels):
         for match, mentions in list(finder(rest)):
             found += mentions
@@ -54,13 +55,20 @@ def split_mentions(text: str) -> tuple[tuple[Mention, ...], str]:
     return tuple(found), "\t".join(map(_tidied, rest.split("\t"))) if found else text
 
 
+def _written_out(match: re.Match[str]) -> str:
+    """Before a unit of age, as in "1K hours", K is a thousand and no kelvin."""
+    unit = find_unit(match[2])
+    return f"{1000 * float(match[1]):.0f} {match[2]}" if unit and unit.dimension in AGE_DIMENSIONS else match[0]
+
+
 Found = Iterator[tuple[re.Match[str], list[Mention]]]
 
 
 def _amounts(text: str) -> Found:
     """Such as "60C" and "250 h", or "168-500 h" for an interval."""
     for match in _WITH_UNIT.finditer(text):
-        unit, number, before = find_unit(match["unit"]), match["number"], _last_word(text[: match.start()])
+        unit, number = find_unit(match["unit"]), match["number"]
+        before = next(reversed(re.findall(_WORD, fold(text[: match.start()]))), "")
         if unit is None or _is_part_of_a_name(match, unit, before):
             continue
         mentions = [Mention(_name_for(unit, text), f"{number} {unit.symbol}")]
@@ -117,10 +125,6 @@ def _labels(text: str) -> Found:
         if is_label:
             yield match, [Mention(match["name"].capitalize(), match["label"], is_label=True)]
         place = match.end() if is_label else match.end("name")
-
-
-def _last_word(text: str) -> str:
-    return next(reversed(re.findall(_WORD, fold(text))), "")
 
 
 def _tidied(rest: str) -> str:

@@ -4,6 +4,8 @@ import re
 from typing import NamedTuple
 
 LONGEST_NUMBER = 64
+# As the workbook's reader marks a formula that was saved without its result.
+NOT_CALCULATED = "#UNCALCULATED!"
 
 _SIGNS = str.maketrans(
     {"−": "-", "–": "-", "‐": "-", "‑": "-", "－": "-", "＋": "+", "．": ".", "，": ",", "’": "'", "％": "%"}

@@ -6,14 +6,14 @@ from oneshot_core.data import Floats
 from oneshot_core.errors import Problem
 from oneshot_core.phrases import quote, quoted
 from oneshot_core.reading.options import question
-from oneshot_core.reading.records import Account, Question, ReadOptions
+from oneshot_core.reading.records import Fact, Note, Question, ReadOptions
 from oneshot_core.reading.values import vocabulary as words
 from oneshot_core.reading.values.amounts import by_row
-from oneshot_core.reading.values.columns import Column
-from oneshot_core.reading.values.outcome_words import means_failed, means_yes, outcome_key
+from oneshot_core.reading.values.columns import Column, Finds
+from oneshot_core.reading.values.vocabulary import means_failed, means_yes, outcome_key
 
 
-def read_outcomes(column: Column, options: ReadOptions, account: Account) -> Floats:
+def read_outcomes(column: Column, options: ReadOptions) -> Finds[Floats]:
     keys = {cell: outcome_key(cell) for cell in column.counts}
     spelled = {key: cell for cell, key in reversed(keys.items())}
     present = [key for key in dict.fromkeys(keys.values()) if key not in words.NO_RESULT and key.strip("-?–— ")]
@@ -21,32 +21,29 @@ def read_outcomes(column: Column, options: ReadOptions, account: Account) -> Flo
     if options.failed_values:
         named = {outcome_key(value.strip()) for value in options.failed_values}
         if named.isdisjoint(spelled):
-            message = (
-                f"No cell holds {quoted(options.failed_values, 'or')}, which you gave as failed. "
-                f"Choose from {quoted(column.counts, 'or')}."
-            )
-            account.problems.append(Problem(message, column=column.name))
+            message = f"No cell holds {quoted(options.failed_values, 'or')}, which you gave as failed."
+            yield Problem(f"{message} Choose from {quoted(column.counts, 'or')}.", column=column.name)
         verdicts = _by_choice(named, verdicts, present)
         guessed = [spelled[key] for key in present if not verdicts[key] and means_failed(key) is None]
         if guessed and sum(not failed for failed in verdicts.values()) > 1:
-            account.notes.append(f"In {quote(column.name)}, {quoted(guessed)} counted as passed.")
+            yield Note(f"In {column.label}, {quoted(guessed)} counted as passed.")
     elif not verdicts and 0 < len(present) <= 6:
-        account.questions.append(_question(column, [spelled[key] for key in present], options))
+        yield _question(column, [spelled[key] for key in present], options)
         return by_row(column, {})
 
     values = {cell: float(verdicts[key]) for cell, key in keys.items() if key in verdicts}
-    remedy = "Write “pass” or “fail”, say which words mean failed, or delete the row."
-    complaints = {cell: f"{quote(cell)} is not a known result. {remedy}" for cell in keys if cell not in values}
-    column.report(complaints | {"": "The cell is empty. Write “pass” or “fail”, or delete the row."}, account)
+    unknown = "is not a known result. Write “pass” or “fail”, say which words mean failed, or delete the row."
+    complaints = {cell: unknown for cell in keys if cell not in values}
+    yield from column.refuse(complaints | {"": "is empty. Write “pass” or “fail”, or delete the row."})
     for value, name in ((1.0, "failed"), (0.0, "passed")):
         if cells := [cell for cell in values if values[cell] == value]:
-            account.facts.append(f"In {quote(column.name)}, {name} is written {quoted(cells, 'or')}.")
+            yield Fact(f"In {column.label}, {name} is written {quoted(cells, 'or')}.")
     return by_row(column, values)
 
 
 def _by_vocabulary(column: Column, keys: list[str]) -> dict[str, bool]:
     """Words speak for themselves; yes/no and 0/1 need a header or a role that says which way round."""
-    side = column.role if column.role != "outcome" else column.meaning.kind
+    side = column.role if column.role != "outcome" else column.kind
     yes_is_failed = {"failures": True, "passes": False}.get(side)
     if column.role == "outcome" and column.meaning.failed_code:
         yes_is_failed = column.meaning.failed_code == "1"
@@ -76,5 +73,5 @@ def _question(column: Column, values: list[str], options: ReadOptions) -> Questi
     if len(values) == 1 and (yes := means_yes(outcome_key(values[0]))) is not None:
         role = "passes" if yes else "failures"
         answers.append((f"{quote(values[0])} means passed", options.with_role(column.name, role)))
-    text = f"{quote(column.name)} holds {quoted(values)}, and its name does not say which means failed."
+    text = f"{column.label} holds {quoted(values)}, and its name does not say which means failed."
     return question(text, options, answers)

@@ -63,7 +63,8 @@ _EXACT = {"MV": Unit("MV", "voltage", 1e6), "N": Unit("N", "force")}
 _TIDY = str.maketrans({"º": "°", "˚": "°", "Â": "", "\ufffd": "", "?": "", ".": "", " ": "", "_": ""})
 
 AGE_DIMENSIONS = frozenset({"time", "cycles", "distance"})
-COUNT_UNITS = word_set("pc pcs pieces piece units unit devices items ea stk stück st count n no # number qty")
+UNIT_WORDS = word_set("unit units uom einheit unité unidad")
+COUNT_UNITS = word_set("pc pcs pieces piece units unit devices items ea each stk stück st count n no # number qty")
 
 
 def find_unit(text: str) -> Unit | None:

@@ -1,10 +1,13 @@
 """The words that labs use in headers and cells, in English, German, French and Spanish."""
 
-from oneshot_core.reading.values.folding import word_set
+import re
+
+from oneshot_core.reading.values.folding import fold, word_set
+from oneshot_core.reading.values.numerals import parse_numeral
 
 FAILED = word_set(
     "fail fails failed failing failure failures nfail nfailed nfailures numfail numfailed dud duds misfire "
-    "misfires misfired defect defects defective defectives reject rejects rejected dead death deaths died "
+    "misfires misfired defect defects defective defectives rej reject rejects rejected dead death deaths died "
     "killed perished "
     "broken cracked bad nok ng nogo nofire nio ko unsuccessful malfunction malfunctions malfunctioned faulty "
     "nonconforming ausfall ausfälle ausfaelle ausgefallen ausgefallene defekt defekte fehler fehlerhaft "
@@ -48,6 +51,8 @@ TIME = word_set(
     "zeitpunkt prüfzeitpunkt temps durée tiempo edad duración inspectiontime testtime"
 )
 TIME_HINT = word_set("aging ageing aged exposure storage inspection inspected period elapsed soak mileage")
+AGE = word_set("age alter edad")
+DURATION = word_set("dur durn expo exposure soak dwell elapsed")
 STRESS = word_set(
     "temp temperature temperatures temperatur température temperatura prüftemperatur lagertemperatur "
     "ofentemperatur humidity rh feuchte feuchtigkeit luftfeuchte luftfeuchtigkeit humidité humedad voltage "
@@ -127,12 +132,48 @@ INTERVAL = word_set("interval state inspection inspected good seen bound limit c
 FREQUENCY = word_set("frequency freq count counts weight weights wt w number n qty quantity units häufigkeit anzahl")
 OPEN_END = word_set("* . - -- • inf +inf -inf infinity ∞ na n/a #n/a nan null none missing")
 SUSPENDED = word_set("suspended suspension susp censored right right_censored running removed withdrawn c")
+LEFT_CENSORED = word_set("left left_censored l lc")
+IN_INTERVAL = word_set("interval interval_censored i ic")
 WITHDRAWN = word_set("removed withdrawn withdrawals suspended suspensions censored lost pulled entnommen retirés")
 CENSORING = word_set("censor censored censoring cens suspended suspension suspensions susp")
 NEW = word_set("new newly additional incremental neu neue nouvelles nuevos")
 PEOPLE = word_set("operator technician tester inspector shift prüfer opérateur operador station rig bench machine")
 
-READOUT = word_set("readout readouts readpoint interim")
+READOUT = word_set(
+    "readout readouts readpoint readpoints read_point read_points read_out checkpoint check_point interim so_far "
+    "thus_far to_date on_test in_test remaining still bisher bislang zwischenprüfung"
+)
 VOIDING = word_set("void voided invalid invalidated disregard exclude excluded ignore ungültig")
 TOTAL = word_set("total totals subtotal subtotals sum summe gesamt gesamtsumme insgesamt zwischensumme totaux")
 SUMMARY = word_set("all overall combined average avg mean median min max mittelwert moyenne promedio suma")
+_SHORT_FORMS = {"f": True, "✗": True, "✘": True, "❌": True, "p": False, "s": False, "✓": False, "✔": False}
+_SHORT_FORMS |= {"left censored": True, "right censored": False}
+_SHORT_FORMS |= {"failed to fire": True, "fail to fire": True, "failure to fire": True, "in ordnung": False}
+_NEGATED = re.compile(rf"(?:did not|does not|no|{'|'.join(sorted(NEGATIONS))}) (.+)")
+_PUNCTUATION = str.maketrans({"-": " ", "_": " ", "/": " ", ".": "", "'": "", "’": "", "!": ""})
+
+
+def outcome_key(cell: str) -> str:
+    """The form in which two spellings of one outcome are equal: "No-Go" and "no go", "1.0" and "1"."""
+    numeral = parse_numeral(cell)
+    if numeral and not numeral.unit:
+        return f"{min(numeral.value('.'), numeral.value(',')):g}"
+    return fold(cell.translate(_PUNCTUATION)) or cell
+
+
+def means_failed(key: str) -> bool | None:
+    """True for a word for failing, False for a word for passing, None for anything else."""
+    if negated := _NEGATED.fullmatch(key):
+        rest = _plain_meaning(negated[1]) if len(negated[1]) > 1 else None
+        return None if rest is None else not rest
+    return _plain_meaning(key)
+
+
+def means_yes(key: str) -> bool | None:
+    return True if key in YES else False if key in NO else None
+
+
+def _plain_meaning(key: str) -> bool | None:
+    if key in FAILED:
+        return True
+    return False if key in PASSED or key in FIRED or key in LIVE else _SHORT_FORMS.get(key)

@@ -4,6 +4,7 @@ import streamlit as st
 
 from oneshot_core.presentation.groups import TEMPLATE
 from oneshot_core.presentation.table import ResultTable
+from oneshot_core.reading import Question
 from pages.shell.state import draft as drafts
 from pages.shell.state.draft import Draft
 from pages.shell.state.examples import examples
@@ -12,7 +13,7 @@ from pages.shell.widgets import show
 from pages.shell.widgets.text import as_markdown
 
 _MOST_LISTED = 8
-_MOST_ROLE_BUTTONS = 3
+_MOST_ROLE_BUTTONS = 6
 
 
 def ways_in() -> None:
@@ -65,19 +66,7 @@ def obstacles(draft: Draft) -> None:
     if draft.content is None and draft.table and not any(map(any, draft.table.rows)):
         st.info("Fill in a row for each group of devices.")
         return
-    for number, question in enumerate(draft.questions):
-        if question.option == "roles" and len(question.answers) > _MOST_ROLE_BUTTONS:
-            st.warning(as_markdown(f"{question.text} Choose the role above its column."), icon=":material/help:")
-            continue
-        st.warning(as_markdown(question.text), icon=":material/help:")
-        with st.container(horizontal=True):
-            for label, options in question.answers:
-                st.button(
-                    as_markdown(label),
-                    key=f"answer {number} {label}",
-                    on_click=drafts.change_options,
-                    args=(draft, options),
-                )
+    _questions(draft, draft.questions, "answer")
     problems = [str(problem) for problem in draft.reading.problems] if draft.reading else []
     if draft.error and not draft.questions:
         problems = str(draft.error).splitlines()
@@ -90,6 +79,23 @@ def obstacles(draft: Draft) -> None:
             show.table(ResultTable("Problems", ["Problem"], [[problem] for problem in problems]))
     elif problems:
         st.error(show.bullets(problems), icon=":material/error:")
+    _questions(draft, draft.reading.offers if draft.reading else (), "offer")
+
+
+def _questions(draft: Draft, questions: tuple[Question, ...], key: str) -> None:
+    for number, question in enumerate(questions):
+        if question.option == "roles" and len(question.answers) > _MOST_ROLE_BUTTONS:
+            st.warning(as_markdown(f"{question.text} Choose the role above its column."), icon=":material/help:")
+            continue
+        st.warning(as_markdown(question.text), icon=":material/help:")
+        with st.container(horizontal=True):
+            for label, options in question.answers:
+                st.button(
+                    as_markdown(label),
+                    key=f"{key} {number} {label}",
+                    on_click=drafts.change_options,
+                    args=(draft, options),
+                )
 
 
 def may_change(draft: Draft) -> bool:

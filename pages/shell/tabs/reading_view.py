@@ -209,9 +209,10 @@ def _container(draft: Draft) -> None:
     """An edited table no longer comes from its file, so only the decimal mark can still be overruled."""
     sheets = draft.table.sheets if draft.table else ()
     choices: dict[str, dict[str, str]] = {"decimal": DECIMAL_MARKS}
-    if draft.content is not None and sheets:
+    together = draft.table.offsets if draft.table else ()
+    if draft.content is not None and sheets and not together:
         choices["sheet"] = {sheet: sheet for sheet in sheets}
-    elif draft.content is not None:
+    elif draft.content is not None and not sheets:
         choices |= {"separator": SEPARATORS, "encoding": {name: name for name in ENCODINGS}}
     # An answer that was given to a question can be changed here.
     for option in ("pair_order", "date_order", "band_age"):
@@ -220,6 +221,9 @@ def _container(draft: Draft) -> None:
     with st.container(horizontal=True, vertical_alignment="bottom"):
         if draft.options.fill_down:
             st.checkbox("Fill down", True, **_overrule(draft, "fill", lambda on: replace(draft.options, fill_down=on)))
+        if draft.content is not None and together:
+            change = _overrule(draft, "sheets", lambda picked: replace(draft.options, sheet=tuple(picked)))
+            st.multiselect("Sheets read together", sheets, [name for name, _ in together], width=360, **change)
         for option, values in choices.items():
             _container_choice(draft, option, values)
         if draft.content is not None:

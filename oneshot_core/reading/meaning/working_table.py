@@ -1,0 +1,116 @@
+"""The value that the stages of an interpretation pass on.
+
+A stage is a function of a `WorkingTable` that yields what it finds: new or changed columns, and remarks. It changes
+nothing itself, and remarks are only ever added, so no stage can undo another's question.
+"""
+
+from collections import defaultdict
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import dataclass, replace
+from typing import Self
+
+import numpy as np
+
+from oneshot_core.data import Floats, Ints, distinct_rows
+from oneshot_core.errors import Problem
+from oneshot_core.phrases import quote, quoted
+from oneshot_core.reading.layout.wide_tables import LongTable
+from oneshot_core.reading.records import Question, ReadOptions, Remark, Table
+from oneshot_core.reading.values.column_names import header_meaning
+from oneshot_core.reading.values.columns import Change, Changes, Column, Finds, Value, columns_called
+from oneshot_core.reading.values.folding import unique_names
+
+
+@dataclass(frozen=True, eq=False)
+class WorkingTable:
+    """`file` is the table as the user has it, `long` that with one row a group, and `columns` those as read so far."""
+
+    file: Table
+    long: LongTable
+    options: ReadOptions
+    columns: tuple[Column, ...]
+    remarks: tuple[Remark, ...]
+
+    def plus(self, changes: Iterable[Change]) -> Self:
+        columns, remarks = {column.name: column for column in self.columns}, list(self.remarks)
+        for change in changes:
+            if isinstance(change, Column):
+                columns[change.name] = change
+            else:
+                remarks.append(change)
+        return replace(self, columns=tuple(columns.values()), remarks=tuple(remarks))
+
+    def after(self, *stages: Callable[[Self], Iterable[Change]]) -> Self:
+        table = self
+        for stage in stages:
+            table = table.plus(stage(table))
+        return table
+
+    def and_value(self, stage: Finds[Value]) -> tuple[Self, Value]:
+        """The table after a stage that also returns a value, and that value."""
+        changes = []
+        while True:
+            try:
+                changes.append(next(stage))
+            except StopIteration as end:
+                return self.plus(changes), end.value
+
+    def in_turn(self, rule: Callable[[Column, Self], Changes], columns: Iterable[Column]) -> Changes:
+        """A rule for each of these columns, which sees what it found for those before."""
+        table = self
+        for column in columns:
+            changes = list(rule(column, table))
+            table = table.plus(changes)
+            yield from changes
+
+    def said(self, kind: type[Value]) -> list[Value]:
+        return [remark for remark in self.remarks if isinstance(remark, kind)]
+
+    @property
+    def is_blocked(self) -> bool:
+        return bool(self.said(Problem) or self.said(Question))
+
+    def having(self, *roles: str) -> list[Column]:
+        return [column for column in self.columns if column.role in roles]
+
+    def holder(self, *roles: str) -> Column | None:
+        """The first column with the first of these roles that any has."""
+        return next((column for role in roles for column in self.having(role)), None)
+
+    def required(self, *roles: str) -> Column:
+        column = self.holder(*roles)
+        assert column is not None, "An earlier stage asks for it."
+        return column
+
+    def free(self, *kinds: str) -> list[Column]:
+        """The columns that have no role yet; given kinds, those whose names are of these kinds."""
+        return [column for column in self.having("") if not kinds or column.kind in kinds]
+
+    def rows_by(self, *roles: str, also: Sequence[Column] = ()) -> list[list[int]]:
+        """The rows, in sets that agree in the columns with these roles and in those of `also`."""
+        keys = [
+            c.rough if c.role in {"time", "stress"} and None not in c.rough else c.cells for c in self.having(*roles)
+        ]
+        alike = defaultdict(list)
+        for row, *key in zip(range(len(self.columns[0].cells)), *keys, *(c.cells for c in also), strict=True):
+            alike[tuple(key)].append(row)
+        return list(alike.values())
+
+    def find(self, name: str) -> Finds[Column | None]:
+        matches = columns_called(self.columns, name)
+        if len(matches) == 1:
+            return matches[0]
+        cause = "More than one column is called" if matches else "There is no column"
+        yield Problem(f"{cause} {quote(name)}. Choose {quoted((c.name for c in matches or self.columns), 'or')}.")
+        return None
+
+    def derived(self, name: str, cells: Sequence[str], source: Column) -> Column:
+        """A new column that is worked out from `source`."""
+        unique = unique_names([*(column.name for column in self.columns), name])[-1]
+        label = f"{quote(name)} from {source.label}"
+        return Column(unique, label, cells, source.lines, header_meaning(name), is_derived=True, origin=source.name)
+
+
+def numbered(*arrays: Floats | Ints) -> Ints:
+    """For each row, a number that it shares with the rows that have the same values."""
+    return distinct_rows(np.column_stack(arrays))[1]
