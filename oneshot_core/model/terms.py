@@ -1,8 +1,10 @@
 """The terms of a model. Each owns its columns, its row at a condition, and its parameters' names and labels."""
 
+import re
 from abc import ABC, abstractmethod
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
+from decimal import Decimal
 from numbers import Real
 
 import numpy as np
@@ -18,6 +20,7 @@ from oneshot_core.phrases import quote, quoted
 LIFE, SHAPE, DUDS = "life", "shape", "duds"
 NO_FAILURES, ALL_FAILED, UNTESTED = "no_failures", "all_failed", "untested"
 _LETTERS = {LIFE: "a", SHAPE: "b"}
+_NUMBER = re.compile(r"[-+]?([0-9]+\.?[0-9]*|\.[0-9]+)(e[-+][0-9]{2,3})?")
 
 
 @dataclass(frozen=True)
@@ -124,15 +127,25 @@ class Factor(Term):
         return np.array([category.is_level(level) for level in self.levels], dtype=float).T[:, 1:]
 
     def level_called(self, label: object) -> str | None:
-        """The level that the user means, in any case or spacing. None asks for the worst."""
-        key = label_key(f"{label:g}" if isinstance(label, float) else str(label))
-        found = next((level for level in self.all_levels if label_key(level) == key), None)
-        if found is None and label is not None and key != WORST:
+        """The level that the user means, in any case or spacing; or else the only one that is the same number.
+
+        None asks for the worst.
+        """
+        key, number = label_key(str(label)), _as_number(label)
+        meant = [level for level in self.all_levels if label_key(level) == key]
+        if not meant and number is not None:
+            meant = [level for level in self.all_levels if _as_number(level) == number]
+        if len(meant) > 1:
+            raise InputError(
+                f"{quote(str(label))} could be the level {quoted(meant, 'or')} of {quote(self.name)}. "
+                "Give one as it is written there."
+            )
+        if not meant and label is not None and key != WORST:
             raise InputError(
                 f"{quote(self.name)} has no level {quote(str(label))} among the aged groups. "
                 f"Choose {quoted([*self.all_levels, WORST], 'or')}."
             )
-        return found
+        return meant[0] if meant else None
 
     def row_at(self, condition: Condition) -> Floats:
         require_choice(f"fitted level of “{self.name}” called", condition[self.name], self.levels)
@@ -141,3 +154,9 @@ class Factor(Term):
 
 def parameters_of(part: str, terms: Sequence[Term]) -> tuple[NamedParameter, ...]:
     return (baseline(part), *(parameter for term in terms for parameter in term.parameters(part)))
+
+
+def _as_number(label: object) -> Decimal | None:
+    """A decimal keeps long serial numbers apart, which a float would not."""
+    text = f"{label:.15g}" if isinstance(label, float) else str(label).strip()
+    return Decimal(text) if _NUMBER.fullmatch(text) else None
