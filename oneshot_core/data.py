@@ -3,7 +3,7 @@
 import hashlib
 import json
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from typing import Any, Self
 
 import numpy as np
@@ -11,6 +11,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from oneshot_core.categories import Category, PooledColumn, require_few_levels
 from oneshot_core.errors import InputError, Problem, require_choice
+from oneshot_core.frozen import FrozenDict
 from oneshot_core.lazy import lazy
 from oneshot_core.phrases import bare_name, quote
 from oneshot_core.readouts import Chain, Readouts, cohorts_by_turn
@@ -58,6 +59,7 @@ class OneShotData:
     pooled_columns: tuple[PooledColumn, ...] = ()
     readouts: Readouts | None = None
     counts_confirmed: bool = False
+    merged_lines: Mapping[int, tuple[int, ...]] = field(default_factory=FrozenDict)
 
     def __post_init__(self) -> None:
         for array in (self.time, self.devices, self.failures, self.stresses, self.lines):
@@ -205,6 +207,10 @@ class OneShotData:
         labels = [[factor.name, factor.labels] for factor in self.factors]
         names = json.dumps([*self.stress_names, *labels]).encode()
         return hashlib.sha256(names + numbers.astype("<f8").tobytes()).hexdigest()
+
+    def lines_of(self, group: int) -> tuple[int, ...]:
+        """A group's line, or all of them if it is of merged windows, which `merged_lines` holds by the first."""
+        return self.merged_lines.get(line := int(self.lines[group]), (line,))
 
     def stress(self, name: str) -> Floats:
         return self.stresses[:, self.stress_names.index(name)]

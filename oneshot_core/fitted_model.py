@@ -52,11 +52,6 @@ class FittedModel(Fit):
     """Has `parameters`, `standard_errors` and `covariance`. A factor left out of `use` takes its worst level."""
 
     @property
-    def log_likelihood(self) -> float:
-        """At this estimate, without the binomial coefficients."""
-        return float((self.design.counts * self.tails.log).sum())
-
-    @property
     def aic(self) -> float | None:
         """Of the model's maximum-likelihood fit, whatever β is; None if there is no such fit."""
         return self._asked(None, None).study.candidates.of(self.model).aic

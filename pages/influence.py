@@ -37,7 +37,7 @@ with show.tabs(
         show.say(left_out.weakest_bound_sentence(design, quantity, each[-1]))
         with st.container(horizontal=True, vertical_alignment="bottom"):
             group = pick_group(analysis, "Group", data_key("group"), shown, strongest)
-            st.button("Exclude it from the analysis", on_click=exclude, args=(int(design.data.lines[group]),))
+            st.button("Exclude it from the analysis", on_click=exclude, args=design.data.lines_of(group))
         show.table(left_out.left_out_table(analysis, quantity, each))
     elif tab == "What if":
         group = pick_group(analysis, "Group", data_key("group"), shown, strongest)

@@ -21,6 +21,7 @@ from oneshot_core.inference.roots import rising_root
 from oneshot_core.lazy import lazy
 from oneshot_core.model.design import Design
 from oneshot_core.model.specification import Model
+from oneshot_core.model.windows import Merging
 
 # φ: how many times the binomial variance the groups may scatter by. Each is thought half as likely as the one before.
 DISPERSIONS = 2.0 ** np.arange(7)
@@ -75,12 +76,15 @@ class Weighing:
         """v(φ) ∝ π(φ)·φ^(−df/2)·exp(−S/2φ), shaped (dispersions, tables).
 
         S is the smaller of the best model's deviance and Pearson statistic, since Pearson's alone explodes on one
-        improbable failure. With no degrees of freedom, φ is 1.
+        improbable failure. With no degrees of freedom, φ is 1. Narrow windows that the failures chose are merged first.
         """
         members = self.profiles.best_members(self.best)
         hazards = self.profiles.deviance.take(members).hazards(self.profiles.omega[:, members])
-        scatter = np.minimum(*deviance_and_pearson(self.counts, np.array([np.log(-np.expm1(-hazards)), -hazards])))
-        df, phi = self.counts.any(axis=0).sum(axis=0) - self.size, DISPERSIONS[:, None]
+        counts = self.counts
+        if merging := Merging.of(self.design.data):
+            counts, hazards = merging.counts(counts), np.maximum(merging.total(hazards * counts.any(axis=0)), 1e-300)
+        scatter = np.minimum(*deviance_and_pearson(counts, np.array([np.log(-np.expm1(-hazards)), -hazards])))
+        df, phi = counts.any(axis=0).sum(axis=0) - self.size, DISPERSIONS[:, None]
         log_weights = -(1 + df / 2) * np.log(phi) - scatter / (2 * phi)
         return np.asarray(special.softmax(np.where((df > 0) | (phi == 1), log_weights, -np.inf), axis=0))
 

@@ -60,7 +60,7 @@ def check_model(design: Design) -> Checks:
     judge = robust or likelihood
     if judge is None:
         return Checks(None, None, np.empty(0, np.int64), None, None)
-    outliers = find_outliers(judge, by_device)
+    outliers = find_outliers(judge, by_device.as_merged)
     goodness = goodness_of_fit(likelihood or judge)
     few = 0 < len(outliers) <= len(design.data) / 4
     rest = _goodness_without(by_device, outliers) if few and goodness.pvalue < POOR_FIT_PVALUE else None

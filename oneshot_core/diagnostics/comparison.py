@@ -134,6 +134,6 @@ def _candidate(data: OneShotData, model: Model, dispersion: float) -> Candidate:
     likelihood = try_fit(design.guarding_against(BY_DEVICE), 0.0)
     if likelihood is None:
         return Candidate(model, design)
-    deviance = -2 * float((design.counts * likelihood.tails.log).sum()) / dispersion
-    penalty = float(np.log(design.data.device_count()))
+    deviance = -2 * likelihood.log_likelihood / dispersion
+    penalty = float(np.log(design.as_given.data.device_count()))
     return Candidate(model, design, deviance + 2 * design.size, deviance + penalty * design.size, likelihood=likelihood)

@@ -40,7 +40,7 @@ def use_findings(fit: Fit | BoundsOnly, mission: Mission, quantities: Sequence[Q
     departures = {
         "stresses": {name: use[name] for name in outside},
         "combination": not outside and len(free_stresses(design)) > 1 and not _is_surrounded(design, use),
-        "time": None if mission.time is None or _spans(design.data.time, mission.time) else mission.time,
+        "time": None if mission.time is None or _spans(design.as_given.data.time, mission.time) else mission.time,
         "wild_sigma": isinstance(fit, Fit) and _sigma_runs_wild(fit, use),
     }
     # A mean lies beyond nearly every test, which matters only to someone who asks for it.
@@ -75,7 +75,7 @@ def _spans(tested: Floats, value: float) -> bool:
 
 
 def _far_lives(fit: Fit, quantities: Sequence[Quantity]) -> Iterator[FarLife]:
-    times = fit.design.aged.time
+    times = fit.design.as_given.aged.time
     for quantity in quantities:
         if isinstance(quantity, BLife | MeanLife):
             life = quantity.value(fit)

@@ -71,6 +71,9 @@ def table_findings(design: Design) -> Iterator[Finding]:
             devices = source.device_count(source.is_at({factor.name: level}) & (source.time > 0))
             facts = {"factor": factor.name, "level": level, "cause": cause, "devices": devices}
             yield Finding("unfitted_level", facts, serious=cause != NO_FAILURES)
+    if merging := design.merging:
+        facts = {"windows": int(merging.is_merged[merging.group].sum()), "groups": int(merging.is_merged.sum())}
+        yield Finding("merged_windows", facts, serious=False)
     if constant := [name for name in source.stress_names if name not in fitted.stress_names]:
         yield Finding("constant_stress", {"names": constant}, serious=False)
 
@@ -144,7 +147,7 @@ def _about_the_design(fit: Fit) -> Iterator[Finding]:
     if tied := tied_stresses(design, _CLOSELY_TIED):
         yield Finding("tied", {"names": tied})
     # A unit that passed one inspection and failed the next tells as much as a survivor.
-    failures, survivors = design.counts.sum(axis=(1, 2))
+    failures, survivors = design.as_given.counts.sum(axis=(1, 2))
     if min(failures, survivors) < _FEW_OUTCOMES:
         yield Finding(
             "few_outcomes",

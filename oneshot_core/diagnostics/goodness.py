@@ -8,7 +8,7 @@ from scipy import special
 
 from oneshot_core.data import Floats, OneShotData
 from oneshot_core.estimation.divergences import group_deviances
-from oneshot_core.estimation.fitting import Fit
+from oneshot_core.estimation.fitting import Fit, try_fit
 from oneshot_core.estimation.objective import Objective
 from oneshot_core.estimation.search import refit
 from oneshot_core.inference.bootstrap import draw_counts
@@ -74,6 +74,9 @@ def goodness_of_fit(fit: Fit) -> Goodness:
 
 def _test(fit: Fit) -> Goodness:
     design = fit.design
+    if design.merging and (closest := try_fit(design.as_merged, fit.beta)):
+        # The reference distributions are those of a fit to the very counts that are tested.
+        return _test(closest)
     groups, df = len(design.data), len(design.data) - design.size
     deviance, pearson = (float(part[0]) for part in deviance_and_pearson(design.counts, fit.tails.log))
     if df <= 0:

@@ -132,7 +132,7 @@ def _check(design: Design, column: PooledColumn, may_test: bool) -> PooledCheck:
         return untested("no_estimate")
     if confounding := confounded_factor(with_factor):
         return untested(confounding.cause)
-    scattered = with_scatter(with_factor)
+    scattered = with_scatter(with_factor.with_merged_windows())
     test = _factor_test(scattered) if scattered else None
     return PooledCheck(name, levels, "" if test else "no_estimate", scattered, test)
 

@@ -36,6 +36,10 @@ from oneshot_core.phrases import listing, quote, quoted, sentence_case
 # The least share of its variation that each column must keep beside the others.
 _EXACTLY_TIED, _NEARLY_TIED = 1e-7, 0.02
 
+_TOO_FEW_WINDOWS = (
+    "Only the narrow windows in which something failed are listed. A robust fit has to merge them, and so few "
+    "failures leave it fewer groups than the model has parameters."
+)
 
 # The causes for which a binomial bound at each tested condition is still worth having.
 WITHOUT_WEAR_OUT = {"no_failures", "no_wear_out"}
@@ -62,7 +66,7 @@ def require_estimable(design: Design) -> Design:
         raise _factor_refusal(design, confounding)
     if cause := _structural_cause(design):
         raise _refusal(design, *cause, _tried(design, 0.0, cause[0], try_exponential=True))
-    if scattered := with_scatter(design):
+    if scattered := with_scatter(design.with_merged_windows()):
         return scattered
     raise NoEstimateError(
         "Extra variation is measured by how groups of several devices scatter about the likelihood fit. That takes "
@@ -78,9 +82,8 @@ def estimable_design(data: OneShotData, model: Model) -> Design | None:
         design = build_design(data, model)
     except OneShotError:
         return None
-    return (
-        with_scatter(design) if design.size and not (_structural_cause(design) or confounded_factor(design)) else None
-    )
+    is_estimable = design.size and not (_structural_cause(design) or confounded_factor(design))
+    return with_scatter(design.with_merged_windows()) if is_estimable else None
 
 
 def fit_or_refuse(design: Design, beta: float) -> Fit:
@@ -91,7 +94,9 @@ def fit_or_refuse(design: Design, beta: float) -> Fit:
 
 def explain_no_minimum(design: Design, beta: float) -> NoEstimateError:
     """Name the cause when the search found no regular minimum."""
-    code, text = _numerical_cause(design, beta)
+    code, text = _numerical_cause(design.as_given, beta)
+    if design.merging and beta > 0 and count_conditions(design) < design.size:
+        code, text = "too_few_groups", _TOO_FEW_WINDOWS
     return _refusal(design, code, text, _tried(design, beta, code, try_exponential=False))
 
 

@@ -8,9 +8,11 @@ import numpy as np
 
 from oneshot_core.data import Bools, Floats, Ints
 from oneshot_core.errors import InputError
+from oneshot_core.estimation.duds import descend
 from oneshot_core.estimation.objective import Objective
 from oneshot_core.estimation.regularity import covariances, invertible
 from oneshot_core.estimation.search import search
+from oneshot_core.estimation.starts import starting_points
 from oneshot_core.lazy import lazy
 from oneshot_core.model.design import Design
 from oneshot_core.model.distributions import Tails
@@ -133,6 +135,12 @@ class Fit:
         return self.design.chances(self.estimates.theta).tails
 
     @property
+    def log_likelihood(self) -> float:
+        """At this estimate, without the binomial coefficients."""
+        given = self.design.as_given
+        return float((given.counts * given.chances(self.estimates.theta).tails.log).sum())
+
+    @property
     def probabilities(self) -> Floats:
         """The fitted chance of failure in each group."""
         return self.tails.probability[0, :, 0]
@@ -163,6 +171,8 @@ def try_fit(design: Design, beta: float) -> Fit | None:
     """The lowest regular minimum at this β, with its rivals. None if there is none."""
     require_beta(beta)
     objective = Objective.of(design, beta)
+    if only := _only_minima(objective):
+        return Fit(float(beta), only)
     candidates = search(objective)
     theta, values = candidates.minima(0)
     if not len(values):
@@ -175,7 +185,9 @@ def try_fit(design: Design, beta: float) -> Fit | None:
 
 
 def fit_batch(objective: Objective) -> Estimates:
-    """The full search for every member of a batch."""
+    """The lowest regular minimum of every member of a batch."""
+    if only := _only_minima(objective):
+        return only
     theta, value = search(objective).lowest()
     return Estimates.at(objective, theta, np.isfinite(value))
 
@@ -187,5 +199,14 @@ def likelihood_peak(design: Design) -> tuple[float, Fit | None]:
     theta, value = candidates.lowest()
     estimates = Estimates.at(objective, theta, np.isfinite(value))
     # At β = 0 the loss is the number of devices less the log-likelihood.
-    peak = float(design.data.devices.sum() - candidates.value.min())
+    peak = float(design.as_given.data.devices.sum() - candidates.value.min())
     return peak, Fit(0.0, estimates) if estimates.found[0] else None
+
+
+def _only_minima(objective: Objective) -> Estimates | None:
+    """A convex loss needs one start. None if it is not convex, or that start leaves some member with no estimate."""
+    if not objective.is_convex:
+        return None
+    theta, _, converged = descend(objective, starting_points(objective, 0, 1)[..., 0])
+    estimates = Estimates.at(objective, theta, converged)
+    return estimates if estimates.found.all() else None

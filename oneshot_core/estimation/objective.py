@@ -1,19 +1,24 @@
 """The total loss of a batch of tables that share a design, with its derivatives in θ."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Self
 
 import numpy as np
 
-from oneshot_core.data import Floats, Ints
+from oneshot_core.data import Bools, Floats, Ints
 from oneshot_core.estimation.divergences import BETA_FLOOR, Divergence, divergence_of
+from oneshot_core.lazy import lazy
 from oneshot_core.model.chances import pairs_of
 from oneshot_core.model.design import Design
 
 
 @dataclass(frozen=True, eq=False)
 class Objective:
-    """`counts` is (2, groups, batch) and `beta` is (batch,). The batch is always the last axis."""
+    """`counts` is (2, groups, batch) and `beta` is (batch,). The batch is always the last axis.
+
+    Where the design merges windows, the observed table's likelihood is still that of the windows as given.
+    """
 
     design: Design
     counts: Floats
@@ -35,7 +40,33 @@ class Objective:
 
     @property
     def cost(self) -> int:
-        return cost_of(self.design)
+        return cost_of(self.design.as_given if self.is_on_given_windows.any() else self.design)
+
+    @lazy
+    def is_on_given_windows(self) -> Bools:
+        """Under a merging, the members at β = 0 whose groups are each as observed or left out."""
+        if self.design.merging is None:
+            return np.zeros(len(self), dtype=bool)
+        is_observed = (self.counts == self.design.counts).all(axis=0) | ~self.counts.any(axis=0)
+        return np.asarray((self.beta <= BETA_FLOOR) & is_observed.all(axis=0))
+
+    @lazy
+    def on_given_windows(self) -> "Objective":
+        """The observed windows, less those of the groups that each member leaves out."""
+        given, merging = self.design.as_given, self.design.merging
+        return (
+            Objective(given, given.counts * self.counts[:, merging.group].any(axis=0), self.beta) if merging else self
+        )
+
+    @property
+    def is_convex(self) -> bool:
+        """Whether every member's loss is convex in (a/σ, 1/σ), and so has one minimum at most.
+
+        Minus the log-likelihood is, for a constant shape, since every distribution's density is log-concave. Duds
+        make a mixture, which is not, even if their share is known.
+        """
+        design = self.design
+        return not (design.shape_varies or design.model.has_duds or (self.beta > BETA_FLOOR).any())
 
     def __len__(self) -> int:
         return len(self.beta)
@@ -45,12 +76,29 @@ class Objective:
 
     def __call__(self, theta: Floats) -> tuple[Floats, Floats]:
         """The loss, and the Hessian with minus the gradient as one more column."""
+        return self._on_own_windows(Objective._loss, theta)
+
+    def sandwich(self, theta: Floats) -> tuple[Floats, Floats]:
+        """K·J and K·V, each shaped (parameters, parameters, batch)."""
+        return self._on_own_windows(Objective._sandwich, theta)
+
+    def _on_own_windows(
+        self, compute: Callable[["Objective", Floats], tuple[Floats, Floats]], theta: Floats
+    ) -> tuple[Floats, Floats]:
+        if self.design.merging is None or not self.is_on_given_windows.any():
+            return compute(self, theta)
+        given = compute(self.on_given_windows, theta)
+        if self.is_on_given_windows.all():
+            return given
+        merged, choice = compute(self, theta), self.is_on_given_windows
+        return np.where(choice, given[0], merged[0]), np.where(choice, given[1], merged[1])
+
+    def _loss(self, theta: Floats) -> tuple[Floats, Floats]:
         chances = self.design.chances(theta)
         loss, score, curvature = self.divergence.loss(chances.tails, self.counts, self.beta)
         return loss.sum(axis=0), self.design.sums.system(chances.chain_rule(score, curvature))
 
-    def sandwich(self, theta: Floats) -> tuple[Floats, Floats]:
-        """K·J and K·V, each shaped (parameters, parameters, batch)."""
+    def _sandwich(self, theta: Floats) -> tuple[Floats, Floats]:
         chances, sums = self.design.chances(theta), self.design.sums
         gradient = chances.gradient
         products = np.array([gradient[j] * gradient[k] for j, k in pairs_of(len(gradient))])

@@ -47,6 +47,8 @@ def leave_one_out_starts(groups: int) -> int:
 
 def starting_points(objective: Objective, first: int, stop: int) -> Floats:
     """Starts number `first` to `stop` for every member, shaped (parameters, members, starts)."""
+    if objective.is_on_given_windows.all():
+        objective = objective.on_given_windows
     design, shape = objective.design, objective.design.shape
     slopes = shape.size - 1 if shape.has_free_baseline else shape.size
     drawn = _draw_starts(len(design.data), design.life.size, design.size, slopes, stop)

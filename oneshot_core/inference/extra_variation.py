@@ -30,7 +30,8 @@ def with_scatter(design: Design) -> Design | None:
     if not design.model.extra_variation:
         return design
     df = len(design.data) - design.size
-    fit = try_fit(design.guarding_against(BY_DEVICE), 0.0) if df > 0 and design.data.devices.max() > 1 else None
+    can_scatter = df > 0 and design.data.devices.max() > 1
+    fit = try_fit(design.as_merged.guarding_against(BY_DEVICE), 0.0) if can_scatter else None
     if fit is None:
         return None
     return replace(design, scatter=Scatter(float(dispersions(design, design.counts, fit.estimates.theta)[0]), df))

@@ -7,8 +7,9 @@ from oneshot_core.estimation.fitting import Fit
 
 
 def factor_score(likelihood: Fit, category: Category) -> float:
-    """Uᵀ·I⁻¹·U for adding a shift for each level to a likelihood fit. `category` has a label for each of its groups."""
-    design, objective, theta = likelihood.design, likelihood.estimates.objective, likelihood.estimates.theta
+    """Uᵀ·I⁻¹·U for adding a shift for each level to a likelihood fit. `category` labels its groups as given."""
+    objective, theta = likelihood.estimates.objective.on_given_windows, likelihood.estimates.theta
+    design = objective.design
     chances, divergence = design.chances(theta), objective.divergence
     score = divergence.loss(chances.tails, objective.counts, objective.beta)[1][:, 0]
     weight = np.sqrt(divergence.sandwich(chances.tails, objective.counts, objective.beta)[0][:, 0])

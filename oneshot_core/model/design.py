@@ -16,6 +16,7 @@ from oneshot_core.model.scatter import BINOMIAL, Scatter
 from oneshot_core.model.specification import DUD_SYMBOL, Model
 from oneshot_core.model.sums import GroupSums
 from oneshot_core.model.terms import DUDS, Factor, NamedParameter, Stress, Term, baseline
+from oneshot_core.model.windows import Merging
 from oneshot_core.phrases import quoted
 
 
@@ -32,6 +33,7 @@ class Design:
     """`data` holds the groups and stresses that enter the fit; `source` is the table they came from.
 
     θ holds the free parameters of `life`, then those of `shape`, and last the share of duds if that is estimated.
+    With a `merging`, the groups are merged windows of repeated inspections, and `as_given` has the windows themselves.
     """
 
     source: OneShotData
@@ -41,6 +43,21 @@ class Design:
     shape: Predictor
     known: tuple[KnownValue, ...]
     scatter: Scatter = BINOMIAL
+    merging: Merging | None = None
+
+    def with_merged_windows(self) -> Self:
+        """The design to fit and check: narrow windows that the failures chose are merged. θ keeps its meaning."""
+        merging = Merging.of(self.data)
+        return self._with_groups(merging.merged, merging.last, merging) if merging else self
+
+    @property
+    def as_given(self) -> "Design":
+        return self._unmerged if self.merging else self
+
+    @property
+    def as_merged(self) -> Self:
+        """The design that knows only the merged counts, as a table simulated from it does."""
+        return replace(self, merging=None) if self.merging else self
 
     def guarding_against(self, outliers: str) -> Self:
         """The same design under another divergence."""
@@ -73,7 +90,7 @@ class Design:
 
     @property
     def counted(self) -> Bools:
-        """Which groups of `source` are in `data`."""
+        """Which groups of `source` are in `data`, merged or not."""
         source = self.source
         is_fitted = [np.isin(source.factor(term.name).labels, term.levels) for term in self.factors]
         return np.where(source.time > 0, np.all([source.time > 0, *is_fitted], axis=0), self.model.has_duds)
@@ -207,6 +224,16 @@ class Design:
     def sums(self) -> GroupSums:
         duds = [np.ones((len(self.data), int(self.model.estimates_duds)))] if self.model.has_duds else []
         return GroupSums([self.life.x, self.shape.x, *duds])
+
+    @lazy
+    def _unmerged(self) -> "Design":
+        assert self.merging is not None
+        return self._with_groups(self.merging.given, self.merging.group, None)
+
+    def _with_groups(self, data: OneShotData, rows: Ints, merging: Merging | None) -> Self:
+        """For groups at the conditions of these `rows`."""
+        life, shape = (replace(part, raw=part.raw[rows]) for part in (self.life, self.shape))
+        return replace(self, data=data, life=life, shape=shape, merging=merging)
 
     @lazy
     def _is_plain(self) -> bool:

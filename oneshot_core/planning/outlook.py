@@ -75,10 +75,10 @@ def simulated_counts(values: PlanningValues, plan: Plan, runs: int, seed: int) -
 
 
 def outlook(values: PlanningValues, plan: Plan, trial: Trial, watch: Watch = lambda share: None) -> Outlook:
-    design, lows = values.truth(plan)[0], np.empty(0)
+    design, lows = values.truth(plan)[0].with_merged_windows(), np.empty(0)
     target = values.mission.target(design)
     for counts in simulated_counts(values, plan, trial.runs, trial.seed):
-        objective = Objective.of(design, trial.beta, counts)
+        objective = Objective.of(design, trial.beta, design.merging.counts(counts) if design.merging else counts)
         estimates = with_own_dispersions(Estimates.at(objective, *refit(objective)))
         found = bounds(estimates.only_found(), target, "profile", trial.level, one_sided=True, thorough=False)[0]
         lows = np.append(lows, estimates.placed(found))

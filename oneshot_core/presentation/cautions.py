@@ -262,6 +262,13 @@ def _baseline(design: Design, lines: list[int], failures: float, devices: float)
     )
 
 
+def _merged_windows(design: Design, windows: int, groups: int) -> str:
+    return (
+        "Only the narrow windows in which something failed are listed. For the robust fit, the checks and the tables "
+        f"of groups, {windows:,} windows and gaps were merged into {groups:,}. Maximum likelihood uses them as given."
+    )
+
+
 def _constant_stress(design: Design, names: list[str]) -> str:
     return f"Set aside because it never varies: {quoted(names)}. Results hold at the tested value only."
 
@@ -348,6 +355,7 @@ _WORDING = {
     "reading": _Wording("how the file was read", lambda design, note: note),
     "excluded": _Wording("exclusions", lambda design, data, lines: exclusion_text(data, lines)),
     "baseline": _Wording("failures at time zero", _baseline),
+    "merged_windows": _Wording("merged windows", _merged_windows),
     "constant_stress": _Wording("an untested stress", _constant_stress),
     "untested": _Wording("an untested stress", _untested),
     "extrapolation": _Wording("extrapolation", _extrapolation),

@@ -2,6 +2,8 @@
 
 import math
 
+import numpy as np
+
 from oneshot_core.analysis.times import roundest
 from oneshot_core.data import Condition, OneShotData, varies
 from oneshot_core.diagnostics.direct_evidence import Evidence
@@ -13,7 +15,7 @@ from oneshot_core.model.known import KnownValue
 from oneshot_core.model.relations import RELATIONS
 from oneshot_core.model.specification import BY_DEVICE, BY_GROUP, SHAPE_NAMES, SIGMA, Model
 from oneshot_core.model.terms import DUDS, LIFE, SHAPE
-from oneshot_core.phrases import bare_name
+from oneshot_core.phrases import bare_name, listing
 from oneshot_core.presentation import formats
 
 OUTLIER_LABELS = {BY_DEVICE: "Stray devices", BY_GROUP: "Whole bad groups"}
@@ -106,7 +108,14 @@ def group(data: OneShotData, index: int) -> str:
     if data.last_good[index]:
         span = f"{age(data, data.last_good[index]).removesuffix(f' {data.time_unit}')} to {span.removeprefix('time ')}"
     parts = [condition(data, data.condition(index)), span]
-    return f"line {data.lines[index]} ({', '.join(filter(None, parts))})"
+    return f"{_line_runs(data.lines_of(index))} ({', '.join(filter(None, parts))})"
+
+
+def _line_runs(lines: tuple[int, ...]) -> str:
+    """ "line 7", or "lines 2–6 and 27–31"."""
+    runs = np.split(np.array(lines), np.flatnonzero(np.diff(lines) > 1) + 1)
+    spans = [f"{run[0]}–{run[-1]}" if len(run) > 1 else str(run[0]) for run in runs]
+    return f"line{'s' if len(lines) > 1 else ''} {listing(spans)}"
 
 
 def model_label(design: Design, model: Model | None = None) -> str:

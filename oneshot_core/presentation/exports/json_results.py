@@ -21,7 +21,7 @@ from oneshot_core.version import __version__
 
 
 def fit_json(results: Results) -> str:
-    settings, design, data = results.settings, results.design, results.design.data
+    settings, design, data = results.settings, results.design, results.design.as_given.data
     cautions = worded(results.all_findings, design)
     fitted = results if isinstance(results, Analysis) else results.others
     content: dict[str, Any] = {
@@ -98,7 +98,7 @@ def _of_a_fit(analysis: Analysis) -> dict[str, Any]:
     checks = analysis.study.checks
     content: dict[str, Any] = {
         "tests": {test.key: asdict(result) for test, result in all_results(analysis)},
-        "outlier_lines": analysis.design.data.lines[checks.outliers].tolist(),
+        "outlier_lines": [line for group in checks.outliers for line in analysis.design.data.lines_of(group)],
         "goodness_of_fit": checks.goodness and asdict(checks.goodness),
     }
     content["pooled"] = {check.name: check.test and asdict(check.test) for check in analysis.study.pooled_checks}

@@ -17,8 +17,8 @@ def lost_exclusions() -> list[Exclusion]:
     return [exclusion for exclusion in _exclusions() if not exclusion.lines_in(require_source())]
 
 
-def exclude(line: int) -> None:
-    choose(_key(), (*_exclusions(), Exclusion.of(require_source(), line)))
+def exclude(*lines: int) -> None:
+    choose(_key(), (*_exclusions(), *(Exclusion.of(require_source(), line) for line in lines)))
 
 
 def exclude_only(lines: Iterable[int]) -> None:
