@@ -82,7 +82,8 @@ class Weighing:
         hazards = self.profiles.deviance.take(members).hazards(self.profiles.omega[:, members])
         counts = self.counts
         if merging := Merging.of(self.design.data):
-            counts, hazards = merging.counts(counts), np.maximum(merging.total(hazards * counts.any(axis=0)), 1e-300)
+            hazards = np.maximum(merging.total(hazards * counts.any(axis=0)) * merging.stretch[:, None], 1e-300)
+            counts = merging.counts(counts)
         scatter = np.minimum(*deviance_and_pearson(counts, np.array([np.log(-np.expm1(-hazards)), -hazards])))
         df, phi = counts.any(axis=0).sum(axis=0) - self.size, DISPERSIONS[:, None]
         log_weights = -(1 + df / 2) * np.log(phi) - scatter / (2 * phi)

@@ -20,6 +20,8 @@ _GAP_RATIO = 1.5
 # A schedule may tighten once or twice, but the ratios at which it does seldom multiply to this.
 _GAP_RATIOS_TOGETHER = 10.0
 _SEVERAL_FAILURES = 5.0
+# With this many times the hazard, a group whose units all just failed is as good as certain to fail.
+_STRETCH = 3.0
 
 
 @dataclass(frozen=True, eq=False)
@@ -70,6 +72,15 @@ class Merging:
         """Which groups hold several windows."""
         return np.asarray(self.first != self.last)
 
+    @lazy
+    def stretch(self) -> Floats:
+        """How many times as long as its windows each group is.
+
+        A cohort's last failure ends its log, so a merged group in which all failed would look too quick to fail.
+        It runs on instead, which is as true and no longer says when the last one failed.
+        """
+        return np.where(self.is_merged & (self.given.failures == self.given.devices)[self.last], _STRETCH, 1.0)
+
     def total(self, values: Floats) -> Floats:
         """Sums over each group's windows."""
         return np.add.reduceat(values[self.order], self.starts)
@@ -98,6 +109,7 @@ class Merging:
         lines = [sorted(each.tolist()) for each in np.split(given.lines[self.order], self.starts[1:])]
         return replace(
             ends,
+            time=ends.time + (self.stretch - 1) * (ends.time - given.last_good[self.first]),
             devices=failed + survived,
             failures=failed,
             lines=np.array([each[0] for each in lines]),
