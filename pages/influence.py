@@ -36,7 +36,7 @@ with show.tabs("influence", "Leave one out", "What if", "Influence functions") a
         show.say(left_out.weakest_bound_sentence(quantity, each[-1].bounds))
         with st.container(horizontal=True, vertical_alignment="bottom"):
             group = pick_group(analysis, "Group", data_key("group"), shown, strongest)
-            exclude_button(int(design.data.lines[group]))
+            exclude_button(design.data.lines_of(group))
         show.table(left_out.left_out_table(analysis, quantity, each))
     elif tab == "What if":
         group = pick_group(analysis, "Group", data_key("group"), shown, strongest)

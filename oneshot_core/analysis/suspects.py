@@ -30,12 +30,12 @@ def suspect_groups(analysis: Analysis) -> list[Suspect]:
 
 
 def _claim_without(analysis: Analysis, group: int) -> float | None:
-    claim, settings, line = analysis.claim, analysis.settings, int(analysis.design.data.lines[group])
+    claim, settings, lines = analysis.claim, analysis.settings, analysis.design.data.lines_of(group)
     try:
         if isinstance(claim, WeighedClaim):
-            return claim.weighed.without_line(line).claim_on(claim.quantity, claim.request).lower_bound
+            return claim.weighed.without_lines(lines).claim_on(claim.quantity, claim.request).lower_bound
         use = {name: value for name, value in settings.use.items() if name not in analysis.worst}
-        claim = analyse(analysis.data, replace(settings, use=use, excluded=(*settings.excluded, line))).claim
+        claim = analyse(analysis.data, replace(settings, use=use, excluded=(*settings.excluded, *lines))).claim
     except OneShotError:
         return None
     return claim.lower_bound if claim else None

@@ -48,5 +48,5 @@ def _candidate(data: OneShotData, model: Model, dispersion: float) -> Candidate:
     likelihood = try_fit(design.guarding_against(BY_DEVICE), 0.0)
     if likelihood is None:
         return Candidate(model, design)
-    deviance = -2 * float((design.counts * likelihood.tails.log).sum()) / dispersion
+    deviance = -2 * likelihood.log_likelihood / dispersion
     return Candidate(model, design, deviance + 2 * design.size, likelihood=likelihood)

@@ -4,6 +4,8 @@ from collections.abc import Iterator
 from dataclasses import dataclass, field, replace
 from typing import NamedTuple
 
+import numpy as np
+
 from oneshot_core.claims.assumptions import Assumption, Judge, Judgement, alternatives
 from oneshot_core.claims.bases import Basis, Claimable, Found, weighed_design, weighed_variants
 from oneshot_core.claims.candidates import WITH_DUDS, Variant
@@ -82,9 +84,10 @@ class WeighedRule:
             return [Assumption(alternative, Judgement.CANNOT_TELL) for alternative in others]
         return list(map(Judge(self.source, self.model, self.set_aside, self.basis), others))
 
-    def without_line(self, line: int) -> "WeighedRule":
-        """The rule if the group on a line were excluded."""
-        return self._others.get(line, lambda: replace(self, source=self.source.take(self.source.lines != line)))
+    def without_lines(self, lines: tuple[int, ...]) -> "WeighedRule":
+        """The rule if the groups on these lines were excluded."""
+        source = self.source
+        return self._others.get(lines, lambda: replace(self, source=source.take(~np.isin(source.lines, lines))))
 
     def gives_up(self, assumption: Assumption) -> bool:
         """Whether the data contradict it, and the user has not set its alternative aside."""

@@ -25,7 +25,7 @@ from oneshot_core.version import __version__
 def claim_json(answers: Answers) -> str:
     """The keys that it shares with `fit_json` mean the same."""
     content = _about_the_question(answers, answers.findings_beside_claim())
-    counted = answers.weighed.design.data if answers.weighed else answers.design.data
+    counted = answers.weighed.design.data if answers.weighed else answers.design.as_given.data
     content |= {"devices": int(counted.device_count()), "failures": int(counted.failures.sum())}
     assert answers.claim is not None
     content["claim"] = _claim(answers, answers.claim)
@@ -36,7 +36,7 @@ def claim_json(answers: Answers) -> str:
 
 
 def _about_the_question(answers: Answers, findings: list[Finding]) -> dict[str, Any]:
-    settings, data, cautions = answers.settings, answers.design.data, worded(findings, answers.design)
+    settings, data, cautions = answers.settings, answers.design.as_given.data, worded(findings, answers.design)
     return {
         "version": __version__,
         "data_sha256": answers.data.digest,
@@ -122,7 +122,7 @@ def _of_a_fit(analysis: Analysis) -> dict[str, Any]:
     checks = analysis.study.checks
     content: dict[str, Any] = {
         "tests": {test.key: asdict(result) for test, result in all_results(analysis)},
-        "outlier_lines": analysis.design.data.lines[checks.outliers].tolist(),
+        "outlier_lines": [line for group in checks.outliers for line in analysis.design.data.lines_of(group)],
         "goodness_of_fit": checks.goodness and asdict(checks.goodness),
     }
     content["pooled"] = {check.name: check.test and asdict(check.test) for check in analysis.study.pooled_checks}

@@ -22,8 +22,8 @@ def exclusion_reasons() -> tuple[tuple[int, str], ...]:
     return tuple((line, each.reason) for each in _exclusions() if each.reason for line in each.lines_in(source))
 
 
-def exclude(line: int, reason: str) -> None:
-    choose(_key(), (*_exclusions(), Exclusion.of(require_source(), line, reason.strip())))
+def exclude(lines: Iterable[int], reason: str) -> None:
+    choose(_key(), (*_exclusions(), *(Exclusion.of(require_source(), line, reason.strip()) for line in lines)))
 
 
 def exclude_only(lines: Iterable[int], reasons: Mapping[int, str]) -> None:

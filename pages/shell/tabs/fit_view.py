@@ -53,4 +53,4 @@ def _suspects(analysis: Analysis) -> None:
     for suspect in remember(suspect_groups, analysis):
         with st.container(horizontal=True, vertical_alignment="center", wrap=False):
             st.markdown(as_markdown(beta_choice.suspect_sentence(analysis, suspect)), width="stretch")
-            exclude_button(int(analysis.design.data.lines[suspect.group]))
+            exclude_button(analysis.design.data.lines_of(suspect.group))

@@ -1,13 +1,18 @@
 """Excluding a group, with the reason that the report prints."""
 
+from collections.abc import Sequence
+
 import streamlit as st
 
 from pages.shell.state.exclusions import exclude
 
 
-def exclude_button(line: int) -> None:
+def exclude_button(lines: Sequence[int]) -> None:
+    """For one group, which has several lines if it is made of narrow windows."""
+    line = lines[0]
+    label = f"Exclude line {line}" if len(lines) == 1 else f"Exclude these {len(lines)} lines"
     key = f"reason for {line}"
-    with st.popover(f"Exclude line {line}", key=f"exclude {line}"), st.form(f"exclude form {line}", border=False):
+    with st.popover(label, key=f"exclude {line}"), st.form(f"exclude form {line}", border=False):
         st.text_input(
             "What went wrong with this group? The report prints it.",
             key=key,
@@ -15,4 +20,4 @@ def exclude_button(line: int) -> None:
             required=True,
             width=400,
         )
-        st.form_submit_button("Exclude it", type="primary", on_click=lambda: exclude(line, st.session_state[key]))
+        st.form_submit_button("Exclude it", type="primary", on_click=lambda: exclude(lines, st.session_state[key]))
