@@ -1,6 +1,7 @@
 """How often the 90% claim is too high, and how often a good product passes, in simulated tests."""
 
 import argparse
+from collections.abc import Callable
 from dataclasses import replace
 from typing import NamedTuple
 
@@ -156,7 +157,7 @@ def lowest(runs: int) -> None:
 
 
 def main() -> None:
-    parts = {
+    parts: dict[str, tuple[Callable[[int], None], int]] = {
         "tuned": (lambda runs: coverage(TUNED_ON, runs), 1000),
         "fresh": (lambda runs: coverage(FRESH, runs), 1000),
         "assumptions": (assumptions, 400),

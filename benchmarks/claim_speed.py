@@ -88,7 +88,9 @@ def small_tables(path: Path) -> None:
             ]
             times.append(list(map(seconds, works)))
         pairs = np.median(times, axis=0).reshape(-1, 2)
-        print(layout.name, *(f"{ours:.3f} / {old:.3f} ({ours / old:.2f})" for ours, old in pairs), sep=" | ", flush=True)
+        print(
+            layout.name, *(f"{ours:.3f} / {old:.3f} ({ours / old:.2f})" for ours, old in pairs), sep=" | ", flush=True
+        )
 
 
 def large_table(groups: int, levels: int, stresses: int) -> OneShotData:

@@ -72,9 +72,7 @@ def main() -> None:
                     "500",
                 )
                 subprocess.run([sys.executable, "-c", _CHART, str(path)], check=True)
-    measure(
-        "100,000 runs at four β", CLI, "simulate", "--scenario", "moderate", "--devices", "100", "--runs", "100000"
-    )
+    measure("100,000 runs at four β", CLI, "simulate", "--scenario", "moderate", "--devices", "100", "--runs", "100000")
     for runs in ("1000", "5000"):
         measure(f"the paper's whole study, {runs} runs", CLI, "simulate", "--paper", "--runs", runs)
 

@@ -41,8 +41,9 @@ class OneShotData:
 
     `factors` are the columns of labels that enter the model, and `pooled_columns` those that do not.
     `readouts` is given if the same units were inspected again; `devices` are then those at risk, and `failures` the
-    new ones. `counts_confirmed` says that the user has said whether they were, and `lists_each_unit` that the file
-    has, with a row for each device or for each interval in which devices failed.
+    new ones. `counts_confirmed` says that the user has said whether they were, and `lists_each_unit` that the
+    table's form does: a row for each device or for each interval in which devices failed, or the columns of
+    `from_columns`.
     """
 
     time: Floats
@@ -97,8 +98,9 @@ class OneShotData:
     ) -> Self:
         """Build a table from one sequence a column. `stresses` and `factors` may be mappings or DataFrames.
 
-        For repeated inspections, `last_good` is the time of each group's previous one (0 for its first), `devices`
-        are those then still good and not withdrawn, and `failures` are the new ones.
+        Each row is a set of devices of its own. For repeated inspections, `last_good` is the time of each group's
+        previous one (0 for its first), `devices` are those then still good and not withdrawn, and `failures` are the
+        new ones.
 
         Examples
         --------
@@ -132,6 +134,7 @@ class OneShotData:
             time_unit=time_unit,
             notes=tuple(notes),
             factors=categories,
+            lists_each_unit=True,
         )
         if last_good is None:
             return data
@@ -237,8 +240,8 @@ class OneShotData:
         meant = alike[0] if name not in units and len(alike) == 1 else name
         if not alike and name.casefold() in {column.name.casefold() for column in self.pooled_columns}:
             raise InputError(
-                f"{quote(name)} is pooled, so it has no levels to choose from. Make it a factor first, "
-                "with --column factor=COLUMN."
+                f"{quote(name)} is pooled, so it has no levels to choose from. Make it a factor first "
+                "(--column factor=COLUMN)."
             )
         require_choice("stress or factor" if self.factors else "stress", meant, units)
         return meant

@@ -6,6 +6,7 @@ from collections.abc import Iterable
 _LONGEST_QUOTE = 60
 _LONGEST_QUOTED_LIST = 13
 _BRACKETED_UNIT = re.compile(r"(?<=\S)\s?[(\[][^()\[\]]{1,12}[)\]]$")
+_QUOTE_OR_FLAGS = re.compile(r"(“[^”]*”)| \(--[a-z][^()]*\)")
 
 
 def quote(text: str) -> str:
@@ -37,6 +38,11 @@ def bare_name(name: str, unit: str) -> str:
         return name
     last_word = rf"[ _]°?{re.escape(unit.lstrip('°'))}$"
     return re.sub(last_word, "", _BRACKETED_UNIT.sub("", name)) or name
+
+
+def without_flags(message: str) -> str:
+    """A message for people who have no command line. Messages name their flags in brackets, as in "(--use)"."""
+    return _QUOTE_OR_FLAGS.sub(lambda found: found[1] or "", message)
 
 
 def sentence_case(text: str) -> str:

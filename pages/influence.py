@@ -70,7 +70,9 @@ with show.tabs("influence", "Leave one out", "What if", "Influence functions") a
             show.table(influence.second_order_table(analysis.fit, test, groups))
         else:
             influences = {fit.beta: observed_influence(fit, quantity.target(design))[groups] for fit in fits}
-            show.chart(by_group_figure(design, groups, influences, "Influence of the observed count", quantity), "functions")
+            show.chart(
+                by_group_figure(design, groups, influences, "Influence of the observed count", quantity), "functions"
+            )
             show.table(influence.influence_table(analysis.fit, quantity, groups))
 
 # After the chart, because the cautions profile a bound that the chart does not need.

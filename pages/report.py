@@ -7,7 +7,7 @@ from oneshot_core.analysis.saved import SAVED_NAME, save_analysis
 from oneshot_core.errors import NoEstimateError
 from oneshot_core.presentation import claim
 from oneshot_core.presentation.exports.report import html_report
-from oneshot_core.presentation.exports.review import Outcome
+from oneshot_core.presentation.exports.section import Outcome
 from oneshot_core.presentation.exports.workbook import excel_workbook
 from pages.shell.frame import enter_page
 from pages.shell.state.cache import current_answers, remember

@@ -16,7 +16,7 @@ from oneshot_core.presentation.exports.report import html_report
 from oneshot_core.reading import ReadOptions
 
 TEN_YEARS = 87_660.0
-IGNITERS, DAMP = FILES / "good_igniters.csv", FILES / "heat_and_damp.xlsx"
+IGNITERS, DAMP = path_of("good_igniters"), FILES / "heat_and_damp.xlsx"
 IN_STORE = {"use": {"Oven (°C)": 25}, "time": TEN_YEARS, "required": 0.9}
 IN_THE_DAMP = {"use": {"Temp (C)": 25, "RH (%)": 50}, "time": TEN_YEARS, "required": 0.9}
 BY_LOT = ReadOptions(roles=(("Lot", "factor"),))
@@ -80,7 +80,7 @@ KINDS = {
     "repeated": lambda: case(
         path_of("running_totals"), ReadOptions(counts="cumulative"), use={"Temp (C)": 55}, time=5000.0
     ),
-    "nothing failed": lambda: case(path_of("nothing_failed"), required=0.95, **KNOWN),
+    "nothing failed": lambda: case(path_of("nothing_failed"), ReadOptions(counts="separate"), required=0.95, **KNOWN),
     "level with no estimate": lambda: _with_a_level_that_never_failed("weighed"),
     "level with no estimate, lowest": lambda: _with_a_level_that_never_failed("lowest"),
     "claim alone": lambda: case(path_of("separated"), use={"temperature": 35}, time=5.0, required=0.5),

@@ -19,6 +19,7 @@ FILES = ROOT / "tests" / "files"
 HARD = sorted((FILES / "hard").glob("*.csv"))
 FIELD = sorted((FILES / "field").glob("*.csv"))
 CLAIM = sorted((FILES / "claim").glob("*.csv"))
+TUTORIAL = sorted((ROOT / "docs").glob("*.csv"))
 EXAMPLES = sorted((ROOT / "data").glob("*.csv"))
 SCIPY = {
     "lognormal": stats.norm,
@@ -30,7 +31,7 @@ MARKUP = "**x** ![i](p.png) <img src=p.png> <b>b</b> :smile: $a$ %{x} www.exampl
 
 
 def path_of(name):
-    return next(path for path in (*EXAMPLES, *HARD, *FIELD, *CLAIM) if path.stem == name)
+    return next(path for path in (*EXAMPLES, *HARD, *FIELD, *CLAIM, *TUTORIAL) if path.stem == name)
 
 
 def load(name):
@@ -95,7 +96,7 @@ def reaches(at_least):
         def counted():
             calls = []
             test(reached=lambda: calls.append(None))
-            assert len(calls) >= at_least
+            assert len(calls) >= at_least, f"Only {len(calls)} examples reached the assertions."
 
         return counted
 

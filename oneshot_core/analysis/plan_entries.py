@@ -45,7 +45,7 @@ def completed_by(request: PlanRequest, fitted: Results) -> PlanRequest:
 
 def entered(value: float | None, what: str, flag: str) -> float:
     if value is None or not np.isfinite(value):
-        raise InputError(f"The plan needs {what}. Enter it, or give {flag}.")
+        raise InputError(f"The plan needs {what}. Enter it ({flag}).")
     return value
 
 

@@ -133,8 +133,8 @@ def _with_what_the_table_shows(data: OneShotData, reading: Reading) -> OneShotDa
     if again is not None and again.readouts:
         note = (
             "This analysis was saved with each row as different devices, but its table shows repeated inspections of "
-            "the same units, so its results are wrong. Read it again with "
-            f"--counts {reading.counts}, or with the choice on the Data page."
+            "the same units, so its results are wrong. "
+            f"Say so on the Data page (--counts {reading.counts})."
         )
         return replace(data, notes=(*data.notes, note))
     return (
@@ -170,7 +170,14 @@ def _restore(content: dict[str, Any]) -> tuple[Source, Settings]:
     )
     edits = tuple(Edit(*edit) for edit in content["edits"])
     source = Source(
-        str(content["name"]), table, data, options, is_file=False, credit=str(content["credit"]), edits=edits, known_reading=reading
+        str(content["name"]),
+        table,
+        data,
+        options,
+        is_file=False,
+        credit=str(content["credit"]),
+        edits=edits,
+        known_reading=reading,
     )
     plan = settings.get("plan") and PlanRequest.restored(settings["plan"])
     return source, Settings(**(settings | {"model": Model(**settings["model"]), "plan": plan}))

@@ -23,7 +23,9 @@ class Suspect(NamedTuple):
 
 
 def suspect_groups(analysis: Analysis) -> list[Suspect]:
-    """A few at most, since many point to a wrong model and not to bad groups."""
+    """A few at most, since many point to a wrong model and not to bad groups. So do groups that duds explain."""
+    if any(finding.code == "duds" for finding in analysis.fit_findings):
+        return []
     discounted = np.flatnonzero(discounted_groups(analysis.fit)).tolist()
     groups = list(dict.fromkeys([*discounted, *analysis.study.checks.outliers.tolist()]))[:_MOST_SHOWN]
     return [Suspect(group, group in discounted, _claim_without(analysis, group)) for group in groups]

@@ -18,7 +18,7 @@ def converted(time: float, unit: str, to: str) -> float:
         raise InputError(f"{quote(unit)} is no unit of time. Use {listing(TIME_UNITS, 'or', most=9)}.")
     if wanted is None:
         raise InputError(
-            f"A time in {given.symbol} needs the data's own unit, which is not stated. Name it with --time-unit."
+            f"A time in {given.symbol} needs the data's own unit, which is not stated. Name it (--time-unit)."
         )
     if given.dimension != wanted.dimension:
         raise InputError(

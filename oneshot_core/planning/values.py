@@ -176,9 +176,9 @@ def _key(parameter: NamedParameter) -> Key:
 
 def _wanted(parameter: NamedParameter) -> str:
     if isinstance(stress := parameter.term, Stress):
-        return f"the {parameter.description}. Enter it, or give --assume {stress.relation.constant}=VALUE"
+        return f"the {parameter.description}. Enter it (--assume {stress.relation.constant}=VALUE)"
     return {
-        LIFE: "life. Enter an anchor such as “half fail by 12 weeks at 71 °C”, or give --anchor or --assume a0=VALUE",
-        SHAPE: "the shape. Enter it, or give --assume sigma=VALUE, or shape=VALUE for a Weibull",
-        DUDS: "the share of duds. Give --assume c=VALUE",
+        LIFE: "life. Enter an anchor such as “half fail by 12 weeks at 71 °C” (--anchor, or --assume a0=VALUE)",
+        SHAPE: "the shape. Enter it (--assume sigma=VALUE, or shape=VALUE for a Weibull)",
+        DUDS: "the share of duds. Enter it (--assume c=VALUE)",
     }[parameter.part]

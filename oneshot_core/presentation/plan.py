@@ -62,7 +62,9 @@ def shortcoming_sentences(planned: Planning | DemonstrationPlan) -> list[str]:
     return [harsh] if planned.is_too_harsh else []
 
 
-def outlook_sentence(planning: Planning, outlook: Outlook, bound: str = "lower bound", lacking: str = "estimate") -> str:
+def outlook_sentence(
+    planning: Planning, outlook: Outlook, bound: str = "lower bound", lacking: str = "estimate"
+) -> str:
     trial = planning.trial
     likely, unlucky = (
         formats.probability(each, formats.DOWN) for each in (outlook.likely_bound, outlook.unlucky_bound)

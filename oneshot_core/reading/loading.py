@@ -48,7 +48,7 @@ def _load_workbook(content: bytes, options: ReadOptions) -> Table:
         facts.append(f"Sheets not used: {quoted(others)}.")
     missed = [name for name in others if not names and any(not m.is_label for m in split_mentions(name)[0])]
     if missed:
-        caution = f"Sheets named for a condition were not read: {quoted(missed)}. Name those you mean with --sheet."
+        caution = f"Sheets named for a condition were not read: {quoted(missed)}. Name those you mean (--sheet)."
         table = replace(table, cautions=(*table.cautions, caution))
     if table.merged:
         facts.append(f"Merged cells in {quoted(dict.fromkeys(table.merged))} were repeated for each of their rows.")

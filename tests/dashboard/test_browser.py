@@ -195,6 +195,7 @@ def test_a_bad_row_is_mended_in_the_grid_and_the_edit_is_recorded_and_can_be_rev
     expect(user.headline).to_contain_text("85 of 180 devices")
     expect(user.main).to_contain_text("Line 7: failures from “25” to “13”")
     user.press("New devices in every row")
+    user.press("°C")
     user.go("Report")
     assert open_analysis(user.download("Saved analysis"))[0].edits == ((7, "failures", "25", "13"),)
     user.go("Data")
@@ -210,7 +211,6 @@ def test_users_text_stays_text_and_fetches_nothing(visit):
         path_of("electro_explosive").read_bytes().replace(b"temperature_C", f"temp {MARKUP}".encode()),
     )
     user.press("New devices in every row")
-    user.press("°C")
     for page in ("Estimate", "Tests", "Influence"):
         user.go(page)
         expect(user.headline).to_contain_text("<img src=p.png>")
@@ -276,6 +276,7 @@ def test_duds_are_offered_and_give_the_right_bound(visit):
 def test_a_supplier_that_matters_is_offered_as_a_factor_and_gives_the_worst_bound(visit):
     user = visit("/data?confidence=95")
     user.upload("suppliers.csv", path_of("three_suppliers").read_bytes())
+    user.press("New devices in every row")
     user.go("Estimate")
     user.fill("Use: Temp", 35)
     user.fill("Mission time", 52)

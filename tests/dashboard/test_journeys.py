@@ -3,16 +3,14 @@
 import csv
 import io
 import re
-from pathlib import Path
 
 import pytest
 from axe_playwright_python.sync_playwright import Axe
 from playwright.sync_api import expect
-from support import ROOT, path_of
+from support import FILES, path_of
 
 PAGES = ["Estimate", "Intervals", "Tests", "Influence", "Models", "Report", "Plan"]
 SCREEN = 768
-FILES = Path(__file__).parent / "files"
 WORDS_ABOVE = """chart => {
   const top = chart.getBoundingClientRect().top, words = [];
   const walker = document.createTreeWalker(chart.closest('[data-testid="stMain"]'), NodeFilter.SHOW_TEXT);
@@ -73,7 +71,7 @@ def test_the_first_visit_shows_what_beta_does_and_a_click_on_the_chart_sets_it(v
 @pytest.mark.parametrize("theme", ["light", "dark"])
 def test_with_cautions_every_page_has_its_answer_and_a_chart_on_the_first_screen_and_passes_axe(visit, theme):
     user = visit("/data", color_scheme=theme)
-    user.upload("igniters.csv", (ROOT / "tests" / "files" / "igniters_with_a_spoiled_group.csv").read_bytes())
+    user.upload("igniters.csv", path_of("igniters").read_bytes())
     user.fill("Use: Temperature", -30)
     user.fill("Mission time", 520)
     user.fill("Required reliability", 0.75)
@@ -104,7 +102,7 @@ def test_a_good_product_goes_from_upload_to_a_report_in_eight_clicks_and_four_va
     user = visit()
     user.page.evaluate("window.clicks = 0; addEventListener('pointerdown', () => window.clicks++, true)")
     user.press("Upload a file")
-    user.upload("igniters.csv", (ROOT / "docs" / "igniters.csv").read_bytes())
+    user.upload("igniters.csv", path_of("good_igniters").read_bytes())
     user.go("Report")
     values = {"Use: Oven": 25, "Mission time": 10, "Required reliability": "90%"}
     # Tab leads from each field to the next, so only the first takes a click.
@@ -197,6 +195,5 @@ def test_a_readout_log_then_a_typed_plan_whose_sheet_comes_back_and_fits(visit, 
     user.go("Data")
     user.upload("oneshot-plan.csv", "\n".join([header, *filled]).encode())
     expect(user.headline).to_contain_text("of 300 devices failed, in 6 groups")
-    user.press("New devices in every row")
     user.go("Models")
     expect(user.headline).to_contain_text(re.compile(r"activation energy for Temperature is 0\.(7[5-9]|8[0-5]) eV"))

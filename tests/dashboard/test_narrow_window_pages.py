@@ -1,7 +1,7 @@
 """A log of narrow windows, on every page."""
 
 import pytest
-from app_driving import labelled, shown, start, upload, visit_every_tab
+from app_driving import exclude, labelled, shown, start, upload, visit_every_tab
 from support import FILES
 
 LOG = (FILES / "empty_windows_left_out.csv").read_bytes()
@@ -18,5 +18,5 @@ def test_excluding_a_merged_group_takes_out_all_its_windows():
     app = upload(start(), "log.csv", LOG).switch_page("pages/influence.py").run()
     picker = labelled(app.selectbox, "Group")
     picker.set_value(next(name for name in picker.options if name.startswith("lines 2–5 and 28–31"))).run()
-    labelled(app.button, "Exclude it from the analysis").click().run()
+    exclude(app)
     assert "That leaves out 8 excluded groups" in shown(app.switch_page("pages/data.py").run())

@@ -21,7 +21,7 @@ from support import FILES, ROOT, path_of
 from oneshot_core.analysis.edits import Edit, edits_between, reverted
 from oneshot_core.reading import Table
 
-IGNITERS = ROOT / "docs" / "igniters.csv"
+IGNITERS = ROOT / "docs" / "good_igniters.csv"
 
 
 def igniters():

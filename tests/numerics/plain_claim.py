@@ -53,7 +53,9 @@ class PlainClaim:
             self.fits = [self._least(name, with_duds, None) for name, with_duds in self.models]
 
     def log_reliabilities(self, name, theta, c):
-        inverse_sigma, rest = (abs(theta[1]), theta[2:]) if self.sigma is None else (1 / self.sigma, theta[1:])
+        # A kink at 1/σ = 0 would stop a descent short of a minimum there.
+        inverse_sigma = np.hypot(theta[1], 0.1) - 0.1 if self.sigma is None else 1 / self.sigma
+        rest = theta[1 + (self.sigma is None) :]
         z = theta[0] + inverse_sigma * self.log_ages - self.x @ rest[: self.x.shape[1]]
         if self.shape_varies:
             z = z * np.exp(-self.x @ rest[self.x.shape[1] :])

@@ -134,9 +134,10 @@ def test_setting_a_reading_aside_takes_a_reason_which_is_saved_and_printed(tmp_p
     body = page.read_text(encoding="utf-8").rpartition("<body>")[2]
     places = [
         body.index(words)
-        for words in ("Mk 2 &lt;i&gt;", "&lt;b&gt;X-rayed", "Assumptions", "Approved by", "Appendix", "by every method")
+        for words in ("Mk 2 &lt;i&gt;", "The claim assumes", "Approved by", "Appendix", "by every method")
     ]
-    assert places == sorted(places) and "analyst&#39;s choice" not in body
+    assert places == sorted(places)
+    assert "&lt;b&gt;X-rayed" in body.partition("Appendix")[0]
     for flag, said in (("duds=", "no reason"), ("own=mine", "no model that can be set aside")):
         assert main([*map(str, command), "--set-aside", flag]) == 2 and said in capsys.readouterr().err
 

@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 import pytest
 from scipy import stats
-from support import FILES, analyse, cautions, load, quiet_fit
+from support import analyse, cautions, load, quiet_fit
 
 import oneshot_core as oneshot
 from benchmarks.random_tables import draw_table
@@ -94,7 +94,7 @@ def test_caution_reaches_pages_and_python_alike(name, beta, code, words):
 
 
 def test_an_outlier_that_only_narrows_the_bound_is_still_a_disagreement():
-    data, stress = oneshot.read_data(FILES / "igniters_with_a_spoiled_group.csv"), "Temperature (°C)"
+    data, stress = load("igniters"), "Temperature (°C)"
     analysis = analyse(data, model=Model(relations={stress: "arrhenius-c"}), use={stress: 25}, time=520)
     assert "the 90% one-sided lower bound on reliability would be" in said(analysis)["estimators_disagree"].text
 

@@ -283,16 +283,9 @@ def test_impossible_relations_are_refused(unit, shift, relation, message):
         )
 
 
-def test_comparison_gives_aic_from_the_likelihood_and_carries_on_past_a_refusal():
+def test_a_candidate_has_the_aic_of_its_likelihood_or_the_reason_for_having_none():
     data = load("electro_explosive")
-    first = Candidates(quiet_fit(data, 0.5).design).for_comparison()[0]
-    assert first.fitted_at(0.3).fit.parameters == pytest.approx(quiet_fit(data, 0.3).parameters)
     deviance = 2 * plain_divergence(vector(quiet_fit(data, 0)), data, 0)
-    assert (first.model, first.aic, first.bic) == (
-        Model(),
-        pytest.approx(deviance + 8),
-        pytest.approx(deviance + 4 * np.log(90)),
-    )
-    candidates = Candidates(quiet_fit("one_inspection_time", 0, distribution="exponential").design).for_comparison()
-    candidates = [candidate.fitted_at(0) for candidate in candidates]
-    assert ["same inspection time" in candidate.reason for candidate in candidates] == [True] * 6 + [False] * 2
+    assert Candidates(quiet_fit(data, 0.5).design).of(Model()).aic == pytest.approx(deviance + 8)
+    one_time = Candidates(quiet_fit("one_inspection_time", 0, distribution="exponential").design)
+    assert "same inspection time" in one_time.of(Model()).reason

@@ -169,7 +169,7 @@ def test_one_inspection_time_gives_no_bound_on_a_longer_mission():
 
 
 def test_a_level_with_no_failures_gets_the_exact_bound_of_its_own_devices():
-    data = OneShotData.from_columns([5, 10, 10], [50, 50, 22], [4, 15, 0], factors={"Lot": "A A B".split()})
+    data = OneShotData.from_columns([5, 10, 10], [50, 50, 22], [4, 15, 0], factors={"Lot": ["A", "A", "B"]})
     low = bound(data, Reliability(10, {"Lot": "B"}), duds=0.0, known={"sigma": 0.9})
     # The one degree of freedom cannot rule out that lots scatter, so the claim is lower; with φ = 1 it is exact.
     assert low < 0.1 ** (1 / 22)

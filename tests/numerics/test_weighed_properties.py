@@ -82,7 +82,7 @@ def test_the_claim_never_rises_with_the_confidence(reached, question):
 
 
 @reaches(ENOUGH)
-@settings(max_examples=EXAMPLES)
+@settings(max_examples=2 * EXAMPLES)
 @given(question=questions(), ratio=st.sampled_from([0.999, 1.001, 0.7, 1.5]))
 def test_the_verdict_and_the_service_life_agree(reached, question, ratio):
     data, chosen = question

@@ -9,8 +9,7 @@ import pytest
 from python_calamine import CalamineWorkbook
 from support import FILES, MARKUP, ROOT, analyse, path_of, run_json
 
-from oneshot_core.analysis.saved import open_analysis, save_analysis
-from oneshot_core.analysis.saved import FORMAT_VERSION
+from oneshot_core.analysis.saved import FORMAT_VERSION, open_analysis, save_analysis
 from oneshot_core.cli import main
 from oneshot_core.presentation.answer import answer_table
 
@@ -52,7 +51,7 @@ def test_life_characteristics_appear_only_when_their_conditions_are_known(capsys
         ("--beta 1.5", "between 0 and 1"),
         ("--beta nan", "between 0 and 1"),
         ("--beta best", "nor auto"),
-        ("--level 90", "--level 0.9"),
+        ("--level 190", "confidence"),
         ("--level 0.009", "at least 50%"),
         ("--time -1", "positive"),
         ("--use heat=25", "“temperature_C”"),

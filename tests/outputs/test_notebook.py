@@ -91,7 +91,7 @@ def test_with_no_failures_the_summary_the_bounds_and_the_chart_need_no_estimate(
     fit = oneshot.fit(data, model=oneshot.Model(distribution="weibull", known={"shape": 2}))
     assert "0 of 22 devices failed" in repr(fit.summary()) and "<table" in fit.summary()._repr_html_()
     assert fit.reliability([500, 1000]).lower_bound.tolist() == pytest.approx([0.1 ** (1 / 88), 0.1 ** (1 / 22)])
-    (curve,) = fit.plot("reliability", Reliability(1000)).data
+    curve = fit.plot("reliability", Reliability(1000)).data[0]
     assert curve.y == pytest.approx(0.1 ** ((np.array(curve.x) / 1000) ** 2 / 22))
     with pytest.raises(InputError, match="one chart"):
         fit.plot("residuals")

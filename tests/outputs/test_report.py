@@ -70,7 +70,7 @@ def test_page_one_names_the_claim_rule(kind, rule):
 
 
 def test_page_one_quotes_no_reliability_but_the_claim_the_requirement_and_the_estimate():
-    analysis, front = analysed("met")[2], re.sub(r"(p|β) = [\d.]+", "", pages("met")[0])
+    analysis, front = analysed("met")[2], re.sub(r"(p|β) ?= ?[\d.]+", "", pages("met")[0])
     estimate = formats.probability(analysis.lead.value(analysis.fit))
     assert set(re.findall(r"\b0\.\d+", front)) == {rounded_down(analysis.claim.lower_bound), "0.9", estimate}
 

@@ -1,17 +1,20 @@
 """Numbers and users' text on their way to people."""
 
+import ast
 import csv
 import io
+import re
 
 import numpy as np
 import plotly.graph_objects as go
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
-from support import analyse
+from support import ROOT, analyse
 
 from oneshot_core import Model, OneShotData
 from oneshot_core.analysis.defaults import mildest_condition
+from oneshot_core.phrases import without_flags
 from oneshot_core.presentation import answer, formats, hypotheses, labels
 from oneshot_core.presentation.claim import left_out_sentence, verdict_sentence
 from oneshot_core.presentation.figures import checks
@@ -110,3 +113,23 @@ def test_long_stress_names_leave_their_values_in_the_legend():
     data = OneShotData.from_columns([1] * 4 + [2] * 4, [20] * 8, [1, 2, 3, 5, 4, 6, 9, 14], stresses)
     names = [trace.name for trace in fit_figures.observed_figure(data).data]
     assert len(set(names)) == 4 and max(map(len, names)) < 40
+
+
+def test_a_message_names_a_flag_only_where_the_dashboard_drops_it():
+    core = ROOT / "oneshot_core"
+    for_the_terminal = {core / "cli.py", core / "presentation" / "command.py", *(core / "commands").glob("*.py")}
+    named = []
+    for path in {*core.rglob("*.py"), *(ROOT / "pages").rglob("*.py")} - for_the_terminal:
+        for node in ast.walk(ast.parse(path.read_text(encoding="utf-8"))):
+            is_message = isinstance(node, ast.Call | ast.Assign | ast.Return | ast.Dict)
+            for text in map(ast.unparse, filter(is_text, ast.iter_child_nodes(node))) if is_message else ():
+                named += re.findall(r"\w.* --[a-z].*", without_flags(text))
+    assert named == []
+
+
+def is_text(node):
+    return isinstance(node, ast.JoinedStr) or (isinstance(node, ast.Constant) and isinstance(node.value, str))
+
+
+def test_flags_are_dropped_from_a_message_but_not_from_the_users_own_words():
+    assert without_flags("Name “Lot (--a)” as a factor (--column factor=COLUMN).") == "Name “Lot (--a)” as a factor."

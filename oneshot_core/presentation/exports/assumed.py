@@ -32,9 +32,9 @@ def assumed_table(answers: Answers, claim: Claim) -> ResultTable:
         design = answers.design
         said = [(each, _under_the_lowest_rule(answers, claim, each)) for each in alternatives(design)]
     rows: list[list[Cell]] = [
-        *([sentence_case(assumption_text(design, each)), sentence_case(text)] for each, text in said),
-        *([text.removesuffix("."), "Cannot check it"] for text in taken_on_trust(answers)),
+        [sentence_case(assumption_text(design, each)), sentence_case(text)] for each, text in said
     ]
+    rows += [[text.removesuffix("."), "Cannot check it"] for text in taken_on_trust(answers)]
     return ResultTable("Assumptions", ["The claim assumes", "The data"], rows)
 
 

@@ -5,7 +5,7 @@ from itertools import groupby
 from oneshot_core.analysis.answers import Answers
 from oneshot_core.analysis.settings import Settings
 from oneshot_core.analysis.source import Source
-from oneshot_core.phrases import listing, sentence_case
+from oneshot_core.phrases import listing, sentence_case, without_flags
 from oneshot_core.presentation import formats, groups, labels
 from oneshot_core.presentation.claim import set_aside_label
 from oneshot_core.presentation.exports.section import Outcome, Section
@@ -43,7 +43,7 @@ def changes_sentence(source: Source, settings: Settings, outcome: Outcome) -> st
 
 def impersonal(note: str) -> str:
     """The reader's notes address the analyst, and a saved analysis keeps them as they were written."""
-    return note.replace(", as you said", ", as stated")
+    return without_flags(note).replace(", as you said", ", as stated")
 
 
 def _exclusions(source: Source, settings: Settings) -> ResultTable:

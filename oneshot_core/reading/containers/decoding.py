@@ -53,8 +53,7 @@ def _decode_as(content: bytes, name: str) -> str:
         text.encode()  # Some codecs let lone surrogates through, which could not be shown later.
     except UnicodeError:
         raise InputError(
-            f"The file is not valid {quote(name)} text. Name its encoding with --encoding, "
-            "or save it again as CSV UTF-8."
+            f"The file is not valid {quote(name)} text. Name its encoding (--encoding), or save it again as CSV UTF-8."
         ) from None
     except (LookupError, ValueError):
         raise InputError(f"{quote(name)} is not a text encoding. Usual ones are utf-8, utf-16 and cp1252.") from None

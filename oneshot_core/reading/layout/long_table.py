@@ -18,7 +18,7 @@ from oneshot_core.reading.values.numerals import is_number
 
 _ABOVE = "above the header"
 _MOST_CAPTIONS = 20
-_EXCLUDE_VOID = "Exclude any that are void, on the Influence page or with --exclude-line."
+_EXCLUDE_VOID = "Exclude any that are void on the Influence page (--exclude-line)."
 
 
 def build_table(grid: Grid, options: ReadOptions) -> Table:
@@ -33,7 +33,7 @@ def build_table(grid: Grid, options: ReadOptions) -> Table:
         if header is None and first is None:
             raise InputError(
                 "No table was found. It needs a header, and columns for the time and the results. "
-                "If it has them, name the separator with --separator."
+                "If it has them, name the separator (--separator)."
             )
         if first is not None and (header is None or not header.kinds):
             header = Header(("",) * len(grid.rows[first]), (), first, first, heads_data=True)

@@ -74,7 +74,7 @@ def read_serial_log(table: WorkingTable, keys: Ints, counts: Inspections) -> Fin
         if told:
             yield Problem(
                 "To follow units through repeated inspections, a row a device needs a serial number that recurs. "
-                "Name its column with --column serial=COLUMN, or say that the devices are separate."
+                "Name its column (--column serial=COLUMN), or say that the devices are separate."
             )
         return None
     column = log.column

@@ -96,7 +96,7 @@ def ask(table: WorkingTable, text: str, candidates: Iterable[Candidate], also: A
     if (remaining := _fitting(candidates, table)) or also:
         yield from _put(table, text, remaining, also)
     else:
-        yield Problem(f"{text} Add such a column, or give that role to one with --column.")
+        yield Problem(f"{text} Add such a column, or give that role to one (--column).")
 
 
 def offers(table: WorkingTable) -> Iterator[Question]:

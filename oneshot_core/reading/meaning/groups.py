@@ -17,7 +17,7 @@ from oneshot_core.reading.values.columns import Column, Finds
 from oneshot_core.reading.values.numerals import is_error
 from oneshot_core.reading.values.units import AGE_DIMENSIONS, find_unit
 
-ASK_COUNTS = "Say whether the same units were inspected again, on the Data page or with --counts."
+ASK_COUNTS = "Say whether the same units were inspected again, on the Data page (--counts)."
 BLANK = "(blank)"
 
 

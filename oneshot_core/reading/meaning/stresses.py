@@ -44,7 +44,7 @@ def assign_stresses(table: WorkingTable) -> Changes:
 
 def refuse_too_many(table: WorkingTable) -> Changes:
     if len(names := [column.name for column in table.having("stress")]) > MAX_STRESSES:
-        remedy = f"Ignore some, with --column ignore=COLUMN; the most is {MAX_STRESSES}."
+        remedy = f"Ignore some (--column ignore=COLUMN); the most is {MAX_STRESSES}."
         yield Problem(f"There are {len(names)} stresses: {quoted(names)}. {remedy}")
 
 

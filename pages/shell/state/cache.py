@@ -15,6 +15,7 @@ from oneshot_core.analysis.plan_request import PlanRequest
 from oneshot_core.analysis.recommendation import Recommendation
 from oneshot_core.analysis.results import Analysis
 from oneshot_core.analysis.study import open_study
+from oneshot_core.claims.claim import Claim
 from oneshot_core.claims.weighed import WeighedRule
 from oneshot_core.errors import NoEstimateError
 from oneshot_core.estimation.path import BetaPath
@@ -107,6 +108,11 @@ def recommendation(request: PlanRequest, fitted: Analysis | None) -> Recommendat
 def current_path(analysis: Analysis) -> BetaPath:
     path: BetaPath = remember(getattr, analysis.study, "path", doing="Fitting at every β")
     return path
+
+
+def ready_claim(analysis: Analysis) -> Claim | None:
+    """The claim, for a chart that must follow the slider. That of the lowest rule moves with β, and is too slow."""
+    return analysis.claim if analysis.weighed else None
 
 
 def current_verdict(results: Results) -> Verdict | None:

@@ -10,7 +10,7 @@ from oneshot_core.analysis.defaults import mildest_condition, typical_time
 from oneshot_core.analysis.options import SETTING_OPTIONS
 from oneshot_core.analysis.settings import Settings
 from oneshot_core.analysis.standard import standard_relations
-from oneshot_core.analysis.times import roundest
+from oneshot_core.analysis.times import TIME_UNITS, roundest
 from oneshot_core.categories import Category, label_key
 from oneshot_core.claims.claim import WEIGHED
 from oneshot_core.data import OneShotData
@@ -61,6 +61,7 @@ def opening_settings(data: OneShotData) -> Settings:
         {
             "use": mildest_condition(data),
             "time": typical_time(data),
+            "mission_unit": data.time_unit,
             "relations": relations,
             "required": opening_requirement(dataset()),
         }
@@ -134,8 +135,10 @@ def restore_settings(settings: Settings) -> None:
 
 
 def show_time_in_roundest_unit() -> None:
-    if time := chosen(setting_key("time")):
-        choose(data_key("mission unit"), roundest(time, require_source().data.time_unit)[1])
+    """Unless the settings that were just taken over name a unit."""
+    key, own, time = setting_key("mission_unit"), require_source().data.time_unit, chosen(setting_key("time"))
+    if chosen(key) not in TIME_UNITS:
+        choose(key, roundest(time, own)[1] if time else own)
 
 
 def as_confidence(level: float) -> str:

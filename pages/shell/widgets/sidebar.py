@@ -18,7 +18,7 @@ from oneshot_core.model.specification import BY_GROUP
 from oneshot_core.phrases import bare_name
 from oneshot_core.presentation import labels
 from pages.shell.state.examples import examples, opening_requirement
-from pages.shell.state.session import OWN_DATA, active_source, choose, chosen, data_key, dataset, kept, showing
+from pages.shell.state.session import OWN_DATA, active_source, choose, chosen, dataset, kept, showing
 from pages.shell.state.settings import (
     DEFAULTS,
     aged_levels,
@@ -140,7 +140,7 @@ def _step(value: float) -> float:
 
 def _mission_time(data: OneShotData) -> None:
     """The setting is in the data's unit. Picking another unit keeps the number that is shown."""
-    key, unit_key, own = setting_key("time"), data_key("mission unit"), data.time_unit
+    key, unit_key, own = setting_key("time"), setting_key("mission_unit"), data.time_unit
     unit = chosen(unit_key, own) if own in TIME_UNITS else own
     shown = float(f"{converted(chosen(key, typical_time(data)), own, unit):.12g}")
 
