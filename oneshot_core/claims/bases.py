@@ -157,8 +157,8 @@ def _screened_bounds(weighing: Weighing, quantity: Claimable, uses: Sequence[Con
     typical = float(np.exp(weighing.design.time_centre))
     risks = -np.concatenate([weighing.highest_estimates(use, typical) for use in uses])
     while len(left):
-        worst, left = int(left[risks.argmax()]), np.delete(left, risks.argmax())
-        lows[worst] = low = bounds_from(weighing, quantity, [uses[worst]], level).item()
+        worst, left = left[risks.argmax()], np.delete(left, risks.argmax())
+        lows[worst] = low = bounds_from(weighing, quantity, [uses[int(worst)]], level).item()
         if not (low and len(left)):
             break
         point = (quantity.time, low) if isinstance(quantity, Reliability) else (low, 1 - quantity.percent / 100)
