@@ -98,9 +98,10 @@ def require_counts_said(data: OneShotData) -> None:
     if could_be_same_units(data):
         raise InputError(
             f"{SAME_UNITS_QUESTION} Say which.\n"
-            '  Different devices in every row: --counts separate, or ReadOptions(counts="separate") in Python\n'
-            "  The same units, with the failures so far: --counts cumulative\n"
-            "  The same units, with the new failures at each inspection: --counts new"
+            "  Different devices in every row (--counts separate)\n"
+            "  The same units, with their failures so far (--counts cumulative)\n"
+            "  The same units, with the new failures at each inspection (--counts new)\n"
+            'In Python, read the file with the same word, as in ReadOptions(counts="separate").'
         )
 
 

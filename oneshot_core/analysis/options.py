@@ -102,7 +102,7 @@ QUESTION_OPTIONS = (
     Option(
         "mission_unit",
         "--mission-unit",
-        "the unit in which lives are shown, if not that of --time",
+        "the unit in which lives are shown, if not that of the mission time",
         "UNIT",
         parse=unit_symbol,
         per_data_set=True,

@@ -162,7 +162,7 @@ def _screened_bounds(weighing: Weighing, quantity: Claimable, uses: Sequence[Con
         if not (low and len(left)):
             break
         point = (quantity.time, low) if isinstance(quantity, Reliability) else (low, 1 - quantity.percent / 100)
-        risks = weighing.risk([uses[each] for each in left], *point)[:, 0]
+        risks = weighing.risk([uses[each] for each in left.tolist()], *point)[:, 0]
         left, risks = left[risks > 1 - level], risks[risks > 1 - level]
     return lows
 

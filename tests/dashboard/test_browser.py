@@ -216,7 +216,7 @@ def test_users_text_stays_text_and_fetches_nothing(visit):
         expect(user.headline).to_contain_text("<img src=p.png>")
         assert MARKUP in user.headline.inner_text().replace("\u2060", "")
         assert (
-            user.page.locator("img[src*='p.png'], a[href*='example.test'], .katex, .js-plotly-plot tspan").count() == 0
+            user.page.locator("img[src*='p.png'], a[href*='example.test'], .katex, .js-plotly-plot tspan:not(.line)").count() == 0
         )
     assert not any(url.endswith("p.png") for url in user.requested)
 

@@ -14,19 +14,26 @@ from pages.shell.state.settings import change_settings, current_relations, setti
 from pages.shell.widgets.text import as_markdown
 
 
+def asks_about_counts() -> bool:
+    source = active_source()
+    if source is None or dataset() != OWN_DATA:
+        return False
+    # An analysis that was saved under the lowest rule has to open as it was signed.
+    is_weighed = chosen(setting_key("claim_rule"), WEIGHED) == WEIGHED
+    return (starts_standard() or is_weighed) and could_be_same_units(source.data)
+
+
 def ask_open_question() -> bool:
     """Asks the first, and says whether there is one."""
     source = active_source()
     if source is None or dataset() != OWN_DATA:
         return False
-    data, is_weighed = source.data, chosen(setting_key("claim_rule"), WEIGHED) == WEIGHED
-    # An analysis that was saved under the lowest rule has to open as it was signed.
-    if (starts_standard() or is_weighed) and could_be_same_units(data):
+    if asks_about_counts():
         with _question(SAME_UNITS_QUESTION):
             st.button("New devices in every row", on_click=say_counts, args=(SEPARATE,))
             st.button("The same units, with their failures so far", on_click=say_counts, args=(RUNNING_TOTAL,))
         return True
-    for name in temperatures_without_unit(data, current_relations()) if starts_standard() else ():
+    for name in temperatures_without_unit(source.data, current_relations()) if starts_standard() else ():
         with _question(temperature_question(name)):
             for relation, label in TEMPERATURE_ANSWERS.items():
                 st.button(label, on_click=change_settings, args=({"relations": {name: relation}},))

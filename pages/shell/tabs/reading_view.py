@@ -18,6 +18,7 @@ from oneshot_core.reading.options import READING_OPTIONS
 from oneshot_core.reading.records import AT_RISK, DECIMAL_MARKS, ROLES, SEPARATE, SEPARATORS, Reading
 from pages.shell.state.draft import Draft, apply_edits, change_options, widget_key
 from pages.shell.state.session import OWN_DATA, dataset, require_source, session
+from pages.shell.tabs.open_questions import asks_about_counts
 from pages.shell.widgets import show
 from pages.shell.widgets.text import as_markdown
 
@@ -39,8 +40,8 @@ def how_it_was_read(draft: Draft) -> None:
 
 
 def counts_choice(draft: Draft) -> None:
-    """Shows the answer in use, be it the user's, proved by the file, or the default."""
-    if draft.reading is None:
+    """Shows the answer in use, be it the user's, proved by the file, or the default. While it is asked, there is none."""
+    if draft.reading is None or asks_about_counts():
         return
     in_use, offered = draft.options.counts or draft.reading.counts, dict(COUNTS_LABELS)
     if draft.reading.row_a_device or any(column.role == "serial" for column in draft.reading.columns):
