@@ -25,14 +25,15 @@ from benchmarks.claim_trials import (
 from oneshot_core import Model, NoEstimateError, OneShotData
 from oneshot_core.analysis.entry import analyse
 from oneshot_core.analysis.settings import Settings
+from oneshot_core.basics.arrays import Floats
 from oneshot_core.claims.bases import weighed_design, weighed_variants
 from oneshot_core.claims.claim import ClaimRequest
 from oneshot_core.claims.deviance import Points
 from oneshot_core.claims.weighed import WeighedRule
 from oneshot_core.claims.weighing import Weighing
-from oneshot_core.data import Condition, Floats
 from oneshot_core.inference.extra_variation import deviance_and_pearson
 from oneshot_core.model.design import Design
+from oneshot_core.table.data import Condition
 
 # A truth, and what the analyst takes as known. The first four break no assumption.
 ASSUMPTIONS: tuple[tuple[Truth, dict[str, float]], ...] = (

@@ -9,8 +9,8 @@ import numpy as np
 from scipy import stats
 
 from oneshot_core import Model, OneShotData, Reliability
-from oneshot_core.categories import Category, PooledColumn
-from oneshot_core.data import Floats, Ints
+from oneshot_core.basics.arrays import Floats, Ints
+from oneshot_core.table.categories import Category, PooledColumn
 
 LEVEL = 0.9
 OVEN, LOT = "Oven", "Lot"

@@ -7,9 +7,9 @@ import numpy as np
 from scipy import special
 
 from oneshot_core import Model, OneShotData
-from oneshot_core.categories import Category, PooledColumn
 from oneshot_core.diagnostics.lots import check_pooled_columns
 from oneshot_core.diagnostics.refusals import estimable_design
+from oneshot_core.table.categories import Category, PooledColumn
 
 TABLES = 2000
 

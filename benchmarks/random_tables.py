@@ -5,7 +5,7 @@ import itertools
 import numpy as np
 from scipy import stats
 
-from oneshot_core.data import OneShotData
+from oneshot_core.table.data import OneShotData
 
 
 def draw_table(seed: int) -> tuple[OneShotData, float, bool]:

@@ -42,7 +42,8 @@ def time_move(visitor: Visitor, share: float) -> Timing:
     page = visitor.page
     track = page.get_by_test_id("stSlider").bounding_box()
     thumb = page.get_by_test_id("stSliderThumbValue").locator("..").bounding_box()
-    assert track is not None and thumb is not None
+    assert track is not None
+    assert thumb is not None
     height = thumb["y"] + thumb["height"] / 2
     page.mouse.move(thumb["x"] + thumb["width"] / 2, height)
     page.mouse.down()

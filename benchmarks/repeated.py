@@ -11,8 +11,8 @@ import numpy as np
 from scipy import special
 
 from oneshot_core import Model, OneShotData, ReadOptions, Reliability, read_data
+from oneshot_core.basics.arrays import Floats
 from oneshot_core.claims.weighing import Weighing
-from oneshot_core.data import Floats
 from oneshot_core.diagnostics.checks import check_model
 from oneshot_core.diagnostics.refusals import estimable_design
 from oneshot_core.diagnostics.running_totals import rises_too_smoothly

@@ -18,7 +18,7 @@ from lifelines import LogNormalAFTFitter
 from scipy import optimize, special
 
 import oneshot_core as oneshot
-from oneshot_core.data import Floats, OneShotData
+from oneshot_core.basics.arrays import Floats
 from oneshot_core.diagnostics.refusals import prepare
 from oneshot_core.estimation.objective import Objective
 from oneshot_core.estimation.path import beta_path
@@ -27,6 +27,7 @@ from oneshot_core.estimation.starts import starting_points
 from oneshot_core.inference.bootstrap import draw_counts
 from oneshot_core.model.design import Design
 from oneshot_core.simulation.scenarios import paper_scenario
+from oneshot_core.table.data import OneShotData
 
 BETA, BATCH, LOOPED = 0.4, 20_000, 100
 # The age of a new device, since lifelines takes its log.
@@ -149,7 +150,8 @@ def against_survreg(name: str, data: OneShotData, distribution: str) -> None:
     table = intervals_of(data).replace([_NEW, np.inf], np.nan).to_csv(index=False, lineterminator=";")
     command = ["Rscript", "-e", _SURVREG, table, distribution]
     with subprocess.Popen(command, stdin=subprocess.PIPE, stdout=subprocess.PIPE, text=True) as peer:
-        assert peer.stdin and peer.stdout
+        assert peer.stdin
+        assert peer.stdout
         np.testing.assert_allclose(ours()[:3], np.array(peer.stdout.readline().split(), dtype=float), rtol=1e-5)
         rounds = []
         for _ in range(_ROUNDS):

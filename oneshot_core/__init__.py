@@ -1,12 +1,12 @@
 """Robust lifetime estimates for one-shot devices. The names in `__all__` are the whole public API."""
 
 from oneshot_core.analysis.standard import standard_model
-from oneshot_core.api import claim, fit, interval, plan, requirement_test, wald_test
-from oneshot_core.data import OneShotData
-from oneshot_core.errors import FitWarning, InputError, NoEstimateError, OneShotError
+from oneshot_core.api.functions import claim, fit, interval, plan, requirement_test, wald_test
+from oneshot_core.basics.errors import FitWarning, InputError, NoEstimateError, OneShotError
 from oneshot_core.inference.quantities import BLife, Hazard, MeanLife, Parameter, Reliability
 from oneshot_core.model.specification import Model
 from oneshot_core.reading import ReadOptions, read_data
+from oneshot_core.table.data import OneShotData
 from oneshot_core.version import __version__
 
 __all__ = [

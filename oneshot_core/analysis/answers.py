@@ -8,20 +8,20 @@ import numpy as np
 
 from oneshot_core.analysis.settings import Settings
 from oneshot_core.analysis.times import display_unit
+from oneshot_core.basics.errors import InputError
+from oneshot_core.basics.lazy import lazy
 from oneshot_core.claims.claim import Claim
 from oneshot_core.claims.weighed import WeighedRule
-from oneshot_core.data import Condition, OneShotData
 from oneshot_core.diagnostics.assumptions import assumption_findings
 from oneshot_core.diagnostics.findings import Finding, Mission
 from oneshot_core.diagnostics.fit_findings import table_findings
 from oneshot_core.diagnostics.left_out import LeftOut
 from oneshot_core.diagnostics.lots import worst_level_findings
-from oneshot_core.errors import InputError
 from oneshot_core.inference.levels import Levels
 from oneshot_core.inference.quantities import AgeUnit, BLife, MeanLife, Parameter, Quantity, Reliability, at_use, use_of
 from oneshot_core.inference.requirement import RequirementResult
-from oneshot_core.lazy import lazy
 from oneshot_core.model.design import Design
+from oneshot_core.table.data import Condition, OneShotData
 
 # A service life below this share of the mission, and of the first inspection's age, is as good as none.
 _NO_SERVICE_LIFE = 1e-3

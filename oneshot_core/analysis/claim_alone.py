@@ -4,13 +4,13 @@ from dataclasses import dataclass, field
 
 from oneshot_core.analysis.answers import Answers
 from oneshot_core.analysis.settings import Settings
+from oneshot_core.basics.errors import NoEstimateError
 from oneshot_core.claims.weighed import WeighedRule
-from oneshot_core.data import OneShotData
 from oneshot_core.diagnostics.extrapolation import use_findings
 from oneshot_core.diagnostics.findings import Finding
-from oneshot_core.errors import NoEstimateError
 from oneshot_core.inference.quantities import Quantity
 from oneshot_core.model.design import Design
+from oneshot_core.table.data import OneShotData
 
 
 @dataclass(frozen=True, eq=False)

@@ -7,7 +7,7 @@ import numpy as np
 
 from oneshot_core.analysis.answers import Answers
 from oneshot_core.analysis.results import Analysis
-from oneshot_core.data import MAX_MAGNITUDE, Condition, Floats
+from oneshot_core.basics.arrays import MAX_MAGNITUDE, Floats
 from oneshot_core.estimation.fitting import Estimates, Fit
 from oneshot_core.estimation.objective import cost_of
 from oneshot_core.estimation.path import BetaPath
@@ -17,6 +17,7 @@ from oneshot_core.inference.quantities import BLife, Quantity, Reliability, log_
 from oneshot_core.inference.requirement import requirement_pvalues
 from oneshot_core.inference.targets import HazardTarget
 from oneshot_core.model.design import Design
+from oneshot_core.table.data import Condition
 
 _BAND_POINTS, _FEWEST_BAND_POINTS, _BAND_BUDGET = 30, 6, 100_000
 _PATH_POINTS, _FEWEST_PATH_POINTS, _PATH_BUDGET = 21, 3, 800

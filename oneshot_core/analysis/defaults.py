@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from oneshot_core.data import OneShotData
+from oneshot_core.table.data import OneShotData
 
 
 def mildest_condition(data: OneShotData) -> dict[str, float]:

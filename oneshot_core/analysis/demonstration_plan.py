@@ -10,10 +10,10 @@ from oneshot_core.analysis.no_failures import Demonstration
 from oneshot_core.analysis.plan_entries import entered, values_of
 from oneshot_core.analysis.plan_request import FOLLOW_UP, PlanRequest
 from oneshot_core.analysis.settings import Settings
-from oneshot_core.errors import InputError
+from oneshot_core.basics.errors import InputError
+from oneshot_core.basics.phrases import quote
 from oneshot_core.inference.quantities import require_time
 from oneshot_core.model.distributions import DISTRIBUTIONS
-from oneshot_core.phrases import quote
 from oneshot_core.planning.demonstration import DemonstrationSize, demonstration_sizes, share_failed_in_test
 from oneshot_core.planning.limits import grid
 from oneshot_core.planning.values import Layout, Plan

@@ -10,16 +10,16 @@ from oneshot_core.analysis.no_failures import Demonstration
 from oneshot_core.analysis.results import Analysis
 from oneshot_core.analysis.settings import DEFAULT_BETA, Settings
 from oneshot_core.analysis.study import Study, open_study
+from oneshot_core.basics.errors import InputError, NoEstimateError
 from oneshot_core.claims.claim import WEIGHED
 from oneshot_core.claims.weighed import WeighedRule
-from oneshot_core.data import OneShotData
 from oneshot_core.diagnostics.running_totals import could_be_same_units
-from oneshot_core.errors import InputError, NoEstimateError
 from oneshot_core.estimation.fitting import Fit
 from oneshot_core.inference.bounds_only import BoundsOnly
 from oneshot_core.inference.levels import Levels
 from oneshot_core.inference.quantities import BLife, Quantity, Reliability
 from oneshot_core.inference.success_run import SuccessRun
+from oneshot_core.table.data import OneShotData
 
 Results = Analysis | Demonstration
 SAME_UNITS_QUESTION = (

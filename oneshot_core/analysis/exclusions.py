@@ -7,8 +7,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from oneshot_core.analysis.source import Source
-from oneshot_core.data import OneShotData
-from oneshot_core.errors import InputError
+from oneshot_core.basics.errors import InputError
+from oneshot_core.table.data import OneShotData
 
 
 def without_lines(data: OneShotData, excluded: tuple[int, ...]) -> OneShotData:

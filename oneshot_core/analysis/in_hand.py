@@ -3,7 +3,7 @@
 from typing import NamedTuple, Self
 
 from oneshot_core.analysis.entry import Results
-from oneshot_core.data import OneShotData
+from oneshot_core.table.data import OneShotData
 
 
 class InHand(NamedTuple):

@@ -5,10 +5,10 @@ from dataclasses import dataclass, field
 from oneshot_core.analysis.answers import ModelAnswers, Verdict
 from oneshot_core.analysis.results import Analysis
 from oneshot_core.analysis.settings import Settings
+from oneshot_core.basics.lazy import lazy
 from oneshot_core.claims.claim import Claim, require_claimable
 from oneshot_core.claims.lowest import bare_claim
 from oneshot_core.claims.weighed import WeighedRule
-from oneshot_core.data import OneShotData
 from oneshot_core.diagnostics.assumptions import success_run_findings
 from oneshot_core.diagnostics.extrapolation import use_findings
 from oneshot_core.diagnostics.findings import Finding
@@ -18,8 +18,8 @@ from oneshot_core.inference.levels import Levels
 from oneshot_core.inference.quantities import Quantity
 from oneshot_core.inference.requirement import RequirementResult
 from oneshot_core.inference.success_run import SuccessRun
-from oneshot_core.lazy import lazy
 from oneshot_core.model.design import Design
+from oneshot_core.table.data import OneShotData
 
 
 @dataclass(frozen=True, eq=False)

@@ -7,12 +7,12 @@ import numpy as np
 from oneshot_core.analysis.entry import Results
 from oneshot_core.analysis.plan_request import DEFAULT_DEVICES, FOLLOW_UP, PlannedStress, PlanRequest
 from oneshot_core.analysis.results import Analysis
-from oneshot_core.errors import InputError
+from oneshot_core.basics.errors import InputError
+from oneshot_core.basics.phrases import quote
 from oneshot_core.inference.quantities import Reliability
 from oneshot_core.model.distributions import DISTRIBUTIONS
 from oneshot_core.model.known import shape_name
 from oneshot_core.model.relations import RELATIONS
-from oneshot_core.phrases import quote
 from oneshot_core.planning.limits import Limits
 from oneshot_core.planning.values import Anchor, Layout, Plan, PlanningValues
 from oneshot_core.reading.values.units import find_unit

@@ -20,15 +20,15 @@ from oneshot_core.analysis.plan_request import (
 from oneshot_core.analysis.recommendation import Recommendation, gives_an_estimate
 from oneshot_core.analysis.results import Analysis
 from oneshot_core.analysis.settings import Settings
+from oneshot_core.basics.arrays import Floats, distinct_rows, sum_by
+from oneshot_core.basics.errors import InputError, NoEstimateError, require_choice
+from oneshot_core.basics.lazy import lazy
 from oneshot_core.claims.bases import Basis, bounds_from
 from oneshot_core.claims.claim import LOWEST, WEIGHED
 from oneshot_core.claims.weighing import Weighing
-from oneshot_core.data import Floats, OneShotData, distinct_rows, sum_by
-from oneshot_core.errors import InputError, NoEstimateError, require_choice
 from oneshot_core.inference.bootstrap import require_runs
 from oneshot_core.inference.requirement import require_reliability
 from oneshot_core.inference.success_run import SuccessRun
-from oneshot_core.lazy import lazy
 from oneshot_core.planning.limits import MOST_DEVICES, Limits
 from oneshot_core.planning.outlook import (
     Outlook,
@@ -45,6 +45,7 @@ from oneshot_core.planning.outlook import (
 from oneshot_core.planning.practical import failures_wanted
 from oneshot_core.planning.precision import standard_error
 from oneshot_core.planning.values import Layout, Plan, PlanningValues
+from oneshot_core.table.data import OneShotData
 
 
 @dataclass(frozen=True, eq=False)

@@ -5,10 +5,11 @@ from dataclasses import dataclass, field
 from oneshot_core.analysis.answers import ModelAnswers, Verdict
 from oneshot_core.analysis.settings import Settings
 from oneshot_core.analysis.study import Study
+from oneshot_core.basics.lazy import lazy
+from oneshot_core.basics.memo import Memo
 from oneshot_core.claims.claim import Claim
 from oneshot_core.claims.lowest import LowestRule
 from oneshot_core.claims.weighed import WeighedRule
-from oneshot_core.data import OneShotData
 from oneshot_core.diagnostics.direct_evidence import Evidence, contradicting_evidence
 from oneshot_core.diagnostics.duds import with_dud_finding
 from oneshot_core.diagnostics.extrapolation import use_findings
@@ -24,9 +25,8 @@ from oneshot_core.inference.levels import Levels
 from oneshot_core.inference.quantities import Parameter, Quantity
 from oneshot_core.inference.requirement import check_requirement
 from oneshot_core.inference.wald import Hypothesis, linear_hypothesis
-from oneshot_core.lazy import lazy
-from oneshot_core.memo import Memo
 from oneshot_core.model.design import Design
+from oneshot_core.table.data import OneShotData
 
 
 @dataclass(frozen=True, eq=False)

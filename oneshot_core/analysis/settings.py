@@ -5,17 +5,17 @@ from dataclasses import dataclass, field, fields, replace
 from typing import Any, Self
 
 from oneshot_core.analysis.plan_request import PlanRequest
+from oneshot_core.basics.errors import InputError, require_choice
+from oneshot_core.basics.frozen import FrozenDict
 from oneshot_core.claims.claim import LOWEST, RULES, WEIGHED, ClaimRequest
-from oneshot_core.data import Condition
-from oneshot_core.errors import InputError, require_choice
 from oneshot_core.estimation.fitting import require_beta
-from oneshot_core.frozen import FrozenDict
 from oneshot_core.inference.bootstrap import DEFAULT_RUNS, require_runs
 from oneshot_core.inference.intervals import LOWEST_ONE_SIDED_LEVEL
 from oneshot_core.inference.quantities import require_percent, require_time
 from oneshot_core.inference.requirement import require_reliability
 from oneshot_core.inference.wald import Constraint
 from oneshot_core.model.specification import Model
+from oneshot_core.table.data import Condition
 
 DEFAULT_BETA, DEFAULT_LEVEL = 0.5, 0.9
 _OF_THE_MODEL = {member.name for member in fields(Model)}

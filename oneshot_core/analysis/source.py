@@ -3,11 +3,11 @@
 from dataclasses import dataclass, field
 
 from oneshot_core.analysis.edits import Edit
-from oneshot_core.data import OneShotData
-from oneshot_core.lazy import lazy
+from oneshot_core.basics.lazy import lazy
 from oneshot_core.reading import ReadOptions, Table
 from oneshot_core.reading.meaning.interpretation import interpret
 from oneshot_core.reading.records import Reading
+from oneshot_core.table.data import OneShotData
 
 
 @dataclass(frozen=True, eq=False)

@@ -4,13 +4,14 @@ import re
 from collections.abc import Mapping
 from typing import Any
 
-from oneshot_core.data import OneShotData, varies
-from oneshot_core.errors import InputError
-from oneshot_core.flags import as_typed
+from oneshot_core.basics.arrays import varies
+from oneshot_core.basics.errors import InputError
+from oneshot_core.basics.flags import as_typed
+from oneshot_core.basics.phrases import quote
 from oneshot_core.model.relations import arrhenius_for, looks_like_temperature
 from oneshot_core.model.specification import Model
-from oneshot_core.phrases import quote
 from oneshot_core.reading.values.units import find_unit
+from oneshot_core.table.data import OneShotData
 
 # What a column that may be a temperature can turn out to be.
 TEMPERATURE_ANSWERS = {"arrhenius-c": "°C", "arrhenius-f": "°F", "arrhenius-k": "Kelvin", "linear": "Not a temperature"}

@@ -3,25 +3,25 @@
 from dataclasses import dataclass
 
 from oneshot_core.analysis.exclusions import without_lines
+from oneshot_core.basics.errors import NoEstimateError
+from oneshot_core.basics.lazy import lazy
 from oneshot_core.claims.bounds import Bounds
 from oneshot_core.claims.fitted import Candidates
 from oneshot_core.claims.rivals import Rivals
-from oneshot_core.data import OneShotData
 from oneshot_core.diagnostics.assumptions import Contradictions, contradictions
 from oneshot_core.diagnostics.checks import Checks, check_model
 from oneshot_core.diagnostics.duds import DudCheck, check_duds
 from oneshot_core.diagnostics.lots import PooledCheck, check_pooled_columns, likelihood_ratio_for
 from oneshot_core.diagnostics.refusals import explain_no_minimum, fit_or_refuse, require_estimable
 from oneshot_core.diagnostics.remedies import NO_EXTRA_VARIATION
-from oneshot_core.errors import NoEstimateError
 from oneshot_core.estimation.fitting import Fit
 from oneshot_core.estimation.path import PILOT_BETA, BetaPath, beta_path
 from oneshot_core.inference.success_run import SuccessRun
 from oneshot_core.inference.wald import ChiSquaredTest
-from oneshot_core.lazy import lazy
 from oneshot_core.model.building import build_design
 from oneshot_core.model.design import Design
 from oneshot_core.model.specification import Model
+from oneshot_core.table.data import OneShotData
 
 
 @dataclass(frozen=True, eq=False, repr=False)

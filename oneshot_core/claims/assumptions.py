@@ -7,16 +7,17 @@ from enum import StrEnum
 import numpy as np
 from scipy import special
 
+from oneshot_core.basics.arrays import varies
+from oneshot_core.basics.errors import OneShotError
+from oneshot_core.basics.lazy import lazy
 from oneshot_core.claims.bases import Basis, Claimable, Found
 from oneshot_core.claims.candidates import Variant, other_relations, shape_may_vary
-from oneshot_core.data import OneShotData, varies
 from oneshot_core.diagnostics.lots import check_pooled_columns
-from oneshot_core.errors import OneShotError
-from oneshot_core.lazy import lazy
 from oneshot_core.model.building import build_design
 from oneshot_core.model.design import Design
 from oneshot_core.model.specification import Model
 from oneshot_core.model.terms import DUDS
+from oneshot_core.table.data import OneShotData
 
 _CONTRADICTED, _LEVELS_DIFFER = 0.01, 0.05
 # Deviances this close belong to models that the table cannot tell apart, as with two levels of a stress.

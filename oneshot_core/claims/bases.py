@@ -6,18 +6,19 @@ from typing import NamedTuple, Self
 
 import numpy as np
 
+from oneshot_core.basics.arrays import Floats
+from oneshot_core.basics.errors import InputError
+from oneshot_core.basics.lazy import lazy
+from oneshot_core.basics.memo import Memo
 from oneshot_core.claims.candidates import Variant, shape_is_known
 from oneshot_core.claims.weighing import Weighing
-from oneshot_core.data import Condition, Floats, OneShotData
 from oneshot_core.diagnostics.left_out import WithoutEach
-from oneshot_core.errors import InputError
 from oneshot_core.inference.quantities import BLife, Reliability, at_use
-from oneshot_core.lazy import lazy
-from oneshot_core.memo import Memo
 from oneshot_core.model.building import build_design
 from oneshot_core.model.design import Design
 from oneshot_core.model.specification import BY_DEVICE, ESTIMATE, Model
 from oneshot_core.model.terms import Factor
+from oneshot_core.table.data import Condition, OneShotData
 
 Claimable = Reliability | BLife
 WEIGHED_DISTRIBUTIONS = ("lognormal", "weibull", "loglogistic")

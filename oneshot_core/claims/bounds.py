@@ -4,6 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from oneshot_core.basics.memo import Memo
 from oneshot_core.diagnostics.left_out import LeftOut, without_each
 from oneshot_core.estimation.fitting import Fit
 from oneshot_core.inference.influence import groups_worth_refitting
@@ -11,7 +12,6 @@ from oneshot_core.inference.intervals import confidence_interval
 from oneshot_core.inference.levels import Levels
 from oneshot_core.inference.profile import profile_roots
 from oneshot_core.inference.quantities import Quantity, Reliability, at_use, use_of
-from oneshot_core.memo import Memo
 
 _HIGHEST_LEVEL = 1 - 1e-9
 

@@ -15,9 +15,10 @@ from typing import NamedTuple, Self
 import numpy as np
 from scipy import special
 
-from oneshot_core.data import Bools, Condition, Floats, Ints
+from oneshot_core.basics.arrays import Bools, Floats, Ints
 from oneshot_core.model.design import Design
 from oneshot_core.model.distributions import Distribution
+from oneshot_core.table.data import Condition
 
 CENTRE, INVERSE_SIGMA, DUD_HAZARD = 0, 1, -1
 _LEAST_HAZARD = 1e-290

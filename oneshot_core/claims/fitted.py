@@ -2,13 +2,13 @@
 
 from dataclasses import dataclass
 
-from oneshot_core.data import OneShotData
+from oneshot_core.basics.errors import OneShotError
 from oneshot_core.diagnostics.refusals import prepare
-from oneshot_core.errors import OneShotError
 from oneshot_core.estimation.fitting import Fit, try_fit
 from oneshot_core.model.design import Design
 from oneshot_core.model.distributions import DISTRIBUTIONS
 from oneshot_core.model.specification import BY_DEVICE, SHAPE_NAMES, Model
+from oneshot_core.table.data import OneShotData
 
 # Models within this much AIC of the best are not told apart by the data.
 CLOSE_AIC = 4.0

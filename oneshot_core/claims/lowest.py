@@ -6,18 +6,18 @@ Figures have been signed under this rule, so it gains no rival and no threshold.
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass, field, replace
 
+from oneshot_core.basics.arrays import MAX_MAGNITUDE
+from oneshot_core.basics.errors import InputError
+from oneshot_core.basics.lazy import lazy
 from oneshot_core.claims.bounds import Bound, Bounds
 from oneshot_core.claims.claim import LOWEST, Claim, ClaimRequest, require_claimable
 from oneshot_core.claims.rivals import AS_CHOSEN, Rival, Rivals, Role, Standing
-from oneshot_core.data import MAX_MAGNITUDE
 from oneshot_core.diagnostics.direct_evidence import Evidence, contradicting_evidence
 from oneshot_core.diagnostics.findings import Finding
 from oneshot_core.diagnostics.left_out import LeftOut, WithoutEach
-from oneshot_core.errors import InputError
 from oneshot_core.estimation.fitting import Fit
 from oneshot_core.inference.intervals import can_calibrate, tail_share
 from oneshot_core.inference.quantities import BLife, Quantity, Reliability, use_of
-from oneshot_core.lazy import lazy
 from oneshot_core.model.specification import Model
 
 _REPLACED_BY_CLAIM = {"bound_contradicted", "scatter"}

@@ -11,6 +11,8 @@ from typing import NamedTuple, Self
 
 import numpy as np
 
+from oneshot_core.basics.arrays import Bools, Floats, Ints
+from oneshot_core.basics.lazy import lazy
 from oneshot_core.claims.deviance import (
     CENTRE,
     DUD_HAZARD,
@@ -22,10 +24,8 @@ from oneshot_core.claims.deviance import (
     Points,
     products,
 )
-from oneshot_core.data import Bools, Floats, Ints
 from oneshot_core.estimation.solver import Box, chunks, hold, minimise, solve
 from oneshot_core.estimation.starts import shares_since_new
-from oneshot_core.lazy import lazy
 from oneshot_core.model.design import Design
 from oneshot_core.model.distributions import DISTRIBUTIONS
 from oneshot_core.model.specification import Model

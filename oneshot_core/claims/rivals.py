@@ -6,21 +6,21 @@ from enum import StrEnum
 
 import numpy as np
 
+from oneshot_core.basics.errors import NoEstimateError
+from oneshot_core.basics.lazy import lazy
+from oneshot_core.basics.memo import Memo
 from oneshot_core.claims.candidates import Variant, other_relations, shape_may_vary
 from oneshot_core.claims.fitted import CLOSE_AIC, Candidate, Candidates
-from oneshot_core.data import OneShotData
 from oneshot_core.diagnostics.checks import Checks, fits_adequately
 from oneshot_core.diagnostics.goodness import goodness_of_fit
 from oneshot_core.diagnostics.lots import PooledCheck
 from oneshot_core.diagnostics.refusals import explain_no_minimum, fit_or_refuse, prepare
-from oneshot_core.errors import NoEstimateError
 from oneshot_core.estimation.fitting import Fit, fit_batch
 from oneshot_core.estimation.objective import Objective
 from oneshot_core.inference.extra_variation import dispersions
-from oneshot_core.lazy import lazy
-from oneshot_core.memo import Memo
 from oneshot_core.model.distributions import DISTRIBUTIONS
 from oneshot_core.model.specification import BY_DEVICE, Model
+from oneshot_core.table.data import OneShotData
 
 AS_CHOSEN, CHOSEN_WITH_DUDS = Variant(), Variant(with_duds=True)
 # With the few degrees of freedom of most tests, a stricter test of scatter misses too many unequal lots.

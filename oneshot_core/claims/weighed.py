@@ -6,25 +6,25 @@ from typing import NamedTuple
 
 import numpy as np
 
+from oneshot_core.basics.errors import InputError
+from oneshot_core.basics.lazy import lazy
+from oneshot_core.basics.memo import Memo
 from oneshot_core.claims.assumptions import Assumption, Judge, Judgement, alternatives
 from oneshot_core.claims.bases import Basis, Claimable, Found, weighed_design, weighed_variants
 from oneshot_core.claims.candidates import WITH_DUDS, Variant
 from oneshot_core.claims.claim import WEIGHED, Claim, ClaimRequest
-from oneshot_core.data import Condition, OneShotData
 from oneshot_core.diagnostics.direct_evidence import Evidence, ages_tested_at, contradicting_evidence
 from oneshot_core.diagnostics.findings import Finding
 from oneshot_core.diagnostics.left_out import WithoutEach
 from oneshot_core.diagnostics.remedies import estimate_instead, take_factor
-from oneshot_core.errors import InputError
 from oneshot_core.inference.intervals import tail_share
 from oneshot_core.inference.levels import Levels
 from oneshot_core.inference.quantities import BLife, Quantity, Reliability, at_use, require_percent, require_time
 from oneshot_core.inference.success_run import SuccessRun
-from oneshot_core.lazy import lazy
-from oneshot_core.memo import Memo
 from oneshot_core.model.building import build_design
 from oneshot_core.model.design import Design
 from oneshot_core.model.specification import Model
+from oneshot_core.table.data import Condition, OneShotData
 
 _JUST_BEFORE = 1 - 1e-6
 # Of more tested ages than this, evenly spaced ones are checked.

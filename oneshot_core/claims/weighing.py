@@ -13,15 +13,16 @@ from typing import Self
 import numpy as np
 from scipy import special
 
+from oneshot_core.basics.arrays import Bools, Floats, Ints
+from oneshot_core.basics.lazy import lazy
 from oneshot_core.claims.deviance import Points
 from oneshot_core.claims.profiles import Profiles
-from oneshot_core.data import Bools, Condition, Floats, Ints
 from oneshot_core.inference.extra_variation import deviance_and_pearson
 from oneshot_core.inference.roots import rising_root
-from oneshot_core.lazy import lazy
 from oneshot_core.model.design import Design
 from oneshot_core.model.specification import Model
 from oneshot_core.model.windows import Merging
+from oneshot_core.table.data import Condition
 
 # φ: how many times the binomial variance the groups may scatter by. Each is thought half as likely as the one before.
 DISPERSIONS = 2.0 ** np.arange(7)

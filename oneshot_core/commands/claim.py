@@ -11,6 +11,8 @@ from oneshot_core.analysis.results import Analysis
 from oneshot_core.analysis.settings import Settings
 from oneshot_core.analysis.source import Source
 from oneshot_core.analysis.standard import require_temperature_units, standard_relations
+from oneshot_core.basics.errors import InputError, NoEstimateError
+from oneshot_core.basics.flags import as_typed
 from oneshot_core.claims.claim import WEIGHED
 from oneshot_core.claims.lowest import LowestClaim
 from oneshot_core.claims.weighed import WeighedClaim
@@ -18,8 +20,6 @@ from oneshot_core.commands.files import open_file
 from oneshot_core.commands.fit import caution_lines, explained, remedy_lines, write_outputs
 from oneshot_core.commands.fit_arguments import add_arguments, read_options, settings_from
 from oneshot_core.commands.terminal import printable, wrapped
-from oneshot_core.errors import InputError, NoEstimateError
-from oneshot_core.flags import as_typed
 from oneshot_core.presentation import answer, claim, groups, lowest, weighed
 from oneshot_core.presentation.command import OFFER_OF_WEIGHED
 from oneshot_core.presentation.exports.json_results import claim_json

@@ -15,12 +15,12 @@ from oneshot_core.analysis.options import (
 )
 from oneshot_core.analysis.settings import Settings
 from oneshot_core.analysis.times import time_in, unit_of
-from oneshot_core.data import OneShotData
-from oneshot_core.errors import InputError
-from oneshot_core.flags import Form, Option, plain_number, split_pair
+from oneshot_core.basics.errors import InputError
+from oneshot_core.basics.flags import Form, Option, plain_number, split_pair
 from oneshot_core.model.known import same_parameter
 from oneshot_core.reading.options import READING_OPTIONS
 from oneshot_core.reading.records import ReadOptions
+from oneshot_core.table.data import OneShotData
 
 
 def add_arguments(parser: argparse.ArgumentParser, defaults: Settings) -> None:

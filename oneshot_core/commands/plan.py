@@ -8,19 +8,19 @@ from oneshot_core.analysis.options import AUTO
 from oneshot_core.analysis.plans import Planning, make_plan
 from oneshot_core.analysis.settings import Settings
 from oneshot_core.analysis.times import TIME_UNITS
+from oneshot_core.basics.errors import InputError
+from oneshot_core.basics.flags import split_pair
+from oneshot_core.basics.phrases import listing, quote
 from oneshot_core.commands.files import open_file, write_file
 from oneshot_core.commands.fit_arguments import read_options, settings_from
 from oneshot_core.commands.plan_arguments import add_arguments, request_from
 from oneshot_core.commands.terminal import printable
-from oneshot_core.data import OneShotData
-from oneshot_core.errors import InputError
-from oneshot_core.flags import split_pair
-from oneshot_core.phrases import listing, quote
 from oneshot_core.planning.outlook import Outlook
 from oneshot_core.presentation import plan as words
 from oneshot_core.presentation.exports.json_results import plan_json
 from oneshot_core.presentation.exports.stated_plan import stated_plan
 from oneshot_core.reading.values.units import find_unit
+from oneshot_core.table.data import OneShotData
 
 
 def configure(parser: argparse.ArgumentParser) -> None:

@@ -4,12 +4,13 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from oneshot_core.data import Bools, Condition
+from oneshot_core.basics.arrays import Bools
 from oneshot_core.diagnostics.findings import Mission
 from oneshot_core.estimation.fitting import Fit
 from oneshot_core.inference.intervals import confidence_interval
 from oneshot_core.inference.quantities import BLife, Quantity, Reliability, log_lives
 from oneshot_core.model.design import Place
+from oneshot_core.table.data import Condition
 
 # Material is beyond this ratio of lives, or this gap or ratio in the chance of failure.
 _LIFE_RATIO, _CHANCE_GAP, _CHANCE_RATIO = 1.25, 0.05, 2.0

@@ -4,10 +4,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from oneshot_core.data import Bools, Condition, Floats, sum_by
+from oneshot_core.basics.arrays import Bools, Floats, sum_by
 from oneshot_core.diagnostics.goodness import exact_interval
 from oneshot_core.inference.quantities import BLife, Quantity, Reliability
 from oneshot_core.model.design import Design
+from oneshot_core.table.data import Condition
 
 _PLAINLY = 0.001
 

@@ -4,6 +4,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from oneshot_core.basics.lazy import lazy
 from oneshot_core.diagnostics.checks import fits_adequately
 from oneshot_core.diagnostics.differences import Difference
 from oneshot_core.diagnostics.findings import SYMPTOMS, Finding, Mission
@@ -12,7 +13,6 @@ from oneshot_core.diagnostics.remedies import BETA_ZERO, DUDS_AND_CONSTANT_SHAPE
 from oneshot_core.estimation.fitting import Fit, likelihood_peak, try_fit
 from oneshot_core.inference.intervals import confidence_interval
 from oneshot_core.inference.wald import ChiSquaredTest, likelihood_ratio_test
-from oneshot_core.lazy import lazy
 from oneshot_core.model.design import Design
 from oneshot_core.model.specification import BY_DEVICE, ESTIMATE
 

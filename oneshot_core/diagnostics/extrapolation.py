@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from oneshot_core.data import Condition, Floats
+from oneshot_core.basics.arrays import Floats
 from oneshot_core.diagnostics.confounding import free_stresses
 from oneshot_core.diagnostics.findings import Finding, Mission
 from oneshot_core.diagnostics.fit_findings import WILD_SIGMA_RATIO
@@ -14,6 +14,7 @@ from oneshot_core.estimation.fitting import Fit
 from oneshot_core.inference.bounds_only import BoundsOnly
 from oneshot_core.inference.quantities import BLife, MeanLife, Quantity
 from oneshot_core.model.design import Design
+from oneshot_core.table.data import Condition
 
 # A life is an extrapolation once it is this many times the last inspection, or this small a share of the first.
 _LATE_LIFE, _EARLY_LIFE = 3.0, 0.1

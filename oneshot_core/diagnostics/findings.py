@@ -4,9 +4,9 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Any
 
-from oneshot_core.data import Condition
 from oneshot_core.diagnostics.remedies import Remedy
 from oneshot_core.inference.quantities import AgeUnit, Reliability
+from oneshot_core.table.data import Condition
 
 # The findings that a missing part of the model causes, and that naming it replaces.
 SYMPTOMS = {"poor_fit", "scatter", "outliers", "estimators_disagree", "worn_end", "too_many_discounted"}

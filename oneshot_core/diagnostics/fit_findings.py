@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from oneshot_core.data import Bools
+from oneshot_core.basics.arrays import Bools
 from oneshot_core.diagnostics.checks import Checks, at_the_worn_end, binomial_pvalues
 from oneshot_core.diagnostics.confounding import free_stresses, tied_stresses, times_decide_shape, trend_with_time
 from oneshot_core.diagnostics.differences import material_difference

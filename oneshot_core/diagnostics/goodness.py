@@ -6,7 +6,7 @@ from weakref import WeakKeyDictionary
 import numpy as np
 from scipy import special
 
-from oneshot_core.data import Floats, OneShotData
+from oneshot_core.basics.arrays import Floats
 from oneshot_core.estimation.divergences import group_deviances
 from oneshot_core.estimation.fitting import Fit, try_fit
 from oneshot_core.estimation.objective import Objective
@@ -14,6 +14,7 @@ from oneshot_core.estimation.search import refit
 from oneshot_core.inference.bootstrap import draw_counts
 from oneshot_core.inference.extra_variation import deviance_and_pearson
 from oneshot_core.inference.intervals import tail_share
+from oneshot_core.table.data import OneShotData
 
 _SMALL_EXPECTED_COUNT = 5.0
 _BOOTSTRAP_RUNS, _MOST_BOOTSTRAP_GROUPS = 999, 200

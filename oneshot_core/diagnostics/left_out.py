@@ -5,13 +5,14 @@ from typing import NamedTuple
 
 import numpy as np
 
-from oneshot_core.data import Floats, Ints, OneShotData
+from oneshot_core.basics.arrays import Floats, Ints
+from oneshot_core.basics.lazy import lazy
 from oneshot_core.estimation.fitting import Estimates, Fit
 from oneshot_core.inference.influence import leave_one_out
 from oneshot_core.inference.intervals import bounds
 from oneshot_core.inference.quantities import Quantity
 from oneshot_core.inference.targets import Target
-from oneshot_core.lazy import lazy
+from oneshot_core.table.data import OneShotData
 
 
 class WithoutEach(NamedTuple):

@@ -4,25 +4,25 @@ from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from functools import partial
 
-from oneshot_core.categories import MAX_FACTORS, MAX_LEVELS, PooledColumn
-from oneshot_core.data import Condition
+from oneshot_core.basics.errors import OneShotError
+from oneshot_core.basics.lazy import lazy
 from oneshot_core.diagnostics.checks import fits_adequately
 from oneshot_core.diagnostics.confounding import confounded_factor
 from oneshot_core.diagnostics.findings import SYMPTOMS, Finding, Mission
 from oneshot_core.diagnostics.refusals import estimable_design
 from oneshot_core.diagnostics.remedies import EXTRA_VARIATION, take_factor
-from oneshot_core.errors import OneShotError
 from oneshot_core.estimation.fitting import likelihood_peak, try_fit
 from oneshot_core.inference.extra_variation import with_scatter
 from oneshot_core.inference.levels import Levels
 from oneshot_core.inference.quantities import BLife, Quantity, at_use
 from oneshot_core.inference.score import factor_score
 from oneshot_core.inference.wald import ChiSquaredTest, likelihood_ratio_test
-from oneshot_core.lazy import lazy
 from oneshot_core.model.building import build_design
 from oneshot_core.model.design import Design
 from oneshot_core.model.specification import BY_DEVICE
 from oneshot_core.model.terms import Factor
+from oneshot_core.table.categories import MAX_FACTORS, MAX_LEVELS, PooledColumn
+from oneshot_core.table.data import Condition
 
 _SIGNIFICANT = 0.05
 _SCATTERED = 0.1

@@ -2,7 +2,9 @@
 
 import numpy as np
 
-from oneshot_core.data import OneShotData, varies
+from oneshot_core.basics.arrays import varies
+from oneshot_core.basics.errors import InputError, NoEstimateError, OneShotError
+from oneshot_core.basics.phrases import listing, quote, quoted, sentence_case
 from oneshot_core.diagnostics.confounding import (
     Confounding,
     confounded_factor,
@@ -25,13 +27,12 @@ from oneshot_core.diagnostics.remedies import (
     leave_out,
     pool,
 )
-from oneshot_core.errors import InputError, NoEstimateError, OneShotError
 from oneshot_core.estimation.fitting import Fit, try_fit
 from oneshot_core.inference.extra_variation import with_scatter
 from oneshot_core.model.building import build_design
 from oneshot_core.model.design import Design
 from oneshot_core.model.specification import Model
-from oneshot_core.phrases import listing, quote, quoted, sentence_case
+from oneshot_core.table.data import OneShotData
 
 # The least share of its variation that each column must keep beside the others.
 _EXACTLY_TIED, _NEARLY_TIED = 1e-7, 0.02

@@ -5,9 +5,10 @@ from collections.abc import Iterator
 import numpy as np
 from scipy import special
 
-from oneshot_core.data import Floats, Ints, OneShotData, distinct_rows
+from oneshot_core.basics.arrays import Floats, Ints, distinct_rows
 from oneshot_core.estimation.fitting import Fit
-from oneshot_core.readouts import cohorts_by_turn, previous_rows
+from oneshot_core.table.data import OneShotData
+from oneshot_core.table.readouts import cohorts_by_turn, previous_rows
 
 # Under 1% of simulated tables of separate devices reach this likelihood ratio (benchmarks/repeated.py).
 _TELLING_RATIO = 4.0

@@ -8,7 +8,7 @@ from typing import Self
 
 import numpy as np
 
-from oneshot_core.data import Floats, Ints
+from oneshot_core.basics.arrays import Floats, Ints
 from oneshot_core.estimation.objective import Objective
 from oneshot_core.estimation.solver import BatchLoss, Descent, minimise
 

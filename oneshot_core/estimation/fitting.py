@@ -6,14 +6,14 @@ from typing import Self
 
 import numpy as np
 
-from oneshot_core.data import Bools, Floats, Ints
-from oneshot_core.errors import InputError
+from oneshot_core.basics.arrays import Bools, Floats, Ints
+from oneshot_core.basics.errors import InputError
+from oneshot_core.basics.lazy import lazy
 from oneshot_core.estimation.duds import descend
 from oneshot_core.estimation.objective import Objective
 from oneshot_core.estimation.regularity import covariances, invertible
 from oneshot_core.estimation.search import search
 from oneshot_core.estimation.starts import starting_points
-from oneshot_core.lazy import lazy
 from oneshot_core.model.design import Design
 from oneshot_core.model.distributions import Tails
 from oneshot_core.model.specification import BY_DEVICE, Model

@@ -6,9 +6,9 @@ from typing import Self
 
 import numpy as np
 
-from oneshot_core.data import Bools, Floats, Ints
+from oneshot_core.basics.arrays import Bools, Floats, Ints
+from oneshot_core.basics.lazy import lazy
 from oneshot_core.estimation.divergences import BETA_FLOOR, Divergence, divergence_of
-from oneshot_core.lazy import lazy
 from oneshot_core.model.chances import pairs_of
 from oneshot_core.model.design import Design
 

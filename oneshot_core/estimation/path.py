@@ -5,12 +5,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from oneshot_core.data import Bools, Floats
+from oneshot_core.basics.arrays import Bools, Floats
+from oneshot_core.basics.lazy import lazy
 from oneshot_core.estimation.fitting import Estimates
 from oneshot_core.estimation.objective import Objective, cost_of
 from oneshot_core.estimation.regularity import covariances, invertible
 from oneshot_core.estimation.search import descend_from, search
-from oneshot_core.lazy import lazy
 from oneshot_core.model.design import Design
 from oneshot_core.model.terms import LIFE
 

@@ -4,7 +4,7 @@ from typing import NamedTuple, Self
 
 import numpy as np
 
-from oneshot_core.data import Bools, Floats, Ints
+from oneshot_core.basics.arrays import Bools, Floats, Ints
 from oneshot_core.estimation.divergences import BETA_FLOOR, group_deviances
 from oneshot_core.estimation.duds import descend
 from oneshot_core.estimation.objective import Objective

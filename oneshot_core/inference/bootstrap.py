@@ -4,8 +4,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from oneshot_core.data import Floats
-from oneshot_core.errors import InputError
+from oneshot_core.basics.arrays import Floats
+from oneshot_core.basics.errors import InputError
 from oneshot_core.estimation.divergences import divergence_of
 from oneshot_core.estimation.fitting import Fit
 from oneshot_core.estimation.objective import Objective, cost_of
@@ -13,7 +13,7 @@ from oneshot_core.estimation.search import refit
 from oneshot_core.estimation.solver import chunks
 from oneshot_core.inference.targets import Target
 from oneshot_core.model.design import Design
-from oneshot_core.readouts import Chain
+from oneshot_core.table.readouts import Chain
 
 DEFAULT_RUNS = 1000
 FEWEST_RUNS, MOST_RUNS = 100, 100_000

@@ -6,7 +6,7 @@ from typing import ClassVar
 
 import numpy as np
 
-from oneshot_core.errors import InputError, require_choice
+from oneshot_core.basics.errors import InputError, require_choice
 from oneshot_core.inference.quantities import Hazard, Quantity, Reliability
 from oneshot_core.model.design import Design
 

@@ -5,7 +5,7 @@ from typing import NamedTuple, Self
 
 import numpy as np
 
-from oneshot_core.data import Floats, Ints
+from oneshot_core.basics.arrays import Floats, Ints
 from oneshot_core.estimation.duds import SMALLEST_START, minimise_with_duds
 from oneshot_core.estimation.objective import Objective
 from oneshot_core.estimation.solver import chunks, minimise

@@ -10,7 +10,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from oneshot_core.data import Floats
+from oneshot_core.basics.arrays import Floats
 from oneshot_core.inference.targets import (
     DUD_SHARE,
     LOCATION,

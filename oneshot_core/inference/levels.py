@@ -4,21 +4,22 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from oneshot_core.data import Condition, Floats
+from oneshot_core.basics.arrays import Floats
+from oneshot_core.basics.frozen import FrozenDict
+from oneshot_core.basics.lazy import lazy
 from oneshot_core.estimation.fitting import Estimates, Fit, fit_batch
 from oneshot_core.estimation.objective import Objective
-from oneshot_core.frozen import FrozenDict
 from oneshot_core.inference.bounds_only import BoundsOnly
 from oneshot_core.inference.intervals import confidence_interval, lower_bound_level, tail_share
 from oneshot_core.inference.profile import profile_bounds, profile_roots
 from oneshot_core.inference.quantities import Quantity, Reliability, at_use, use_of
 from oneshot_core.inference.success_run import SuccessRun
 from oneshot_core.inference.targets import ProfiledTarget
-from oneshot_core.lazy import lazy
 from oneshot_core.model.building import build_design
 from oneshot_core.model.design import Design
 from oneshot_core.model.specification import BY_DEVICE
 from oneshot_core.model.terms import LIFE, NO_FAILURES, Factor
+from oneshot_core.table.data import Condition
 
 # So many failures put the likelihood's peak at a finite life for a level that had none. Among duds it takes more.
 _TOKEN_FAILURES, _TOKEN_AMONG_DUDS = 0.002, 0.05

@@ -7,10 +7,10 @@ from typing import NamedTuple, TypeVar
 
 import numpy as np
 
-from oneshot_core.data import MAX_MAGNITUDE, Condition, Floats
-from oneshot_core.errors import InputError, require_choice
+from oneshot_core.basics.arrays import MAX_MAGNITUDE, Floats
+from oneshot_core.basics.errors import InputError, require_choice
+from oneshot_core.basics.frozen import FrozenDict
 from oneshot_core.estimation.fitting import Fit
-from oneshot_core.frozen import FrozenDict
 from oneshot_core.inference.dud_targets import DudLifeTarget, DudReliabilityTarget
 from oneshot_core.inference.targets import (
     HazardTarget,
@@ -24,6 +24,7 @@ from oneshot_core.inference.targets import (
 from oneshot_core.model.design import Design, Place
 from oneshot_core.model.predictors import Affine
 from oneshot_core.model.terms import DUDS
+from oneshot_core.table.data import Condition
 
 
 class Quantity(ABC):

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from oneshot_core.categories import Category
 from oneshot_core.estimation.fitting import Fit
+from oneshot_core.table.categories import Category
 
 
 def factor_score(likelihood: Fit, category: Category) -> float:

@@ -9,7 +9,8 @@ from dataclasses import dataclass, replace
 import numpy as np
 from scipy import special
 
-from oneshot_core.data import Floats
+from oneshot_core.basics.arrays import Floats
+from oneshot_core.basics.lazy import lazy
 from oneshot_core.inference.bounds_only import BoundsOnly
 from oneshot_core.inference.intervals import tail_share
 from oneshot_core.inference.quantities import (
@@ -21,7 +22,6 @@ from oneshot_core.inference.quantities import (
     use_of,
 )
 from oneshot_core.inference.targets import LOCATION
-from oneshot_core.lazy import lazy
 from oneshot_core.model.building import build_design
 from oneshot_core.model.design import Design
 from oneshot_core.model.distributions import standard_score

@@ -7,7 +7,7 @@ from typing import NamedTuple, Self
 
 import numpy as np
 
-from oneshot_core.data import Floats, Ints
+from oneshot_core.basics.arrays import Floats, Ints
 from oneshot_core.model.design import Design, Place
 from oneshot_core.model.distributions import Tails, standard_score, with_duds
 from oneshot_core.model.predictors import Affine

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from oneshot_core.data import Bools, Floats, Ints
+from oneshot_core.basics.arrays import Bools, Floats, Ints
 
 _ROOT_TOLERANCE = 1e-4
 _CLOSED_BRACKET = 1e-6

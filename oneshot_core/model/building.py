@@ -4,16 +4,17 @@ from collections.abc import Callable, Iterator
 
 import numpy as np
 
-from oneshot_core.categories import Category
-from oneshot_core.data import Bools, Floats, OneShotData, varies
-from oneshot_core.errors import NoEstimateError, require_choice
-from oneshot_core.frozen import FrozenDict
+from oneshot_core.basics.arrays import Bools, Floats, varies
+from oneshot_core.basics.errors import NoEstimateError, require_choice
+from oneshot_core.basics.frozen import FrozenDict
 from oneshot_core.model.design import Design
 from oneshot_core.model.distributions import DISTRIBUTIONS
 from oneshot_core.model.known import counted_stresses, known_values
 from oneshot_core.model.predictors import Predictor, root_mean_square
 from oneshot_core.model.specification import Model
 from oneshot_core.model.terms import ALL_FAILED, LIFE, NO_FAILURES, SHAPE, UNTESTED, Factor, baseline, parameters_of
+from oneshot_core.table.categories import Category
+from oneshot_core.table.data import OneShotData
 
 KeepsLevel = Callable[[str, str], bool]
 

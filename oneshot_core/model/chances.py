@@ -9,8 +9,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from oneshot_core.data import Bools, Floats
-from oneshot_core.lazy import lazy
+from oneshot_core.basics.arrays import Bools, Floats
+from oneshot_core.basics.lazy import lazy
 from oneshot_core.model.distributions import Distribution, Tails, extreme_value_tails, standard_score
 
 # Below this a group is as good as certain to survive, and 1/H² stays finite.

@@ -5,9 +5,10 @@ from typing import NamedTuple, Self
 
 import numpy as np
 
-from oneshot_core.data import Bools, Condition, Floats, Ints, OneShotData, sum_by
-from oneshot_core.errors import InputError, require_choice
-from oneshot_core.lazy import lazy
+from oneshot_core.basics.arrays import Bools, Floats, Ints, sum_by
+from oneshot_core.basics.errors import InputError, require_choice
+from oneshot_core.basics.lazy import lazy
+from oneshot_core.basics.phrases import quoted
 from oneshot_core.model.chances import Chances, PlainChances, WiderChances, wear_out_hazard
 from oneshot_core.model.distributions import DISTRIBUTIONS, Distribution
 from oneshot_core.model.known import KnownValue
@@ -17,7 +18,7 @@ from oneshot_core.model.specification import DUD_SYMBOL, Model
 from oneshot_core.model.sums import GroupSums
 from oneshot_core.model.terms import DUDS, Factor, NamedParameter, Stress, Term, baseline
 from oneshot_core.model.windows import Merging
-from oneshot_core.phrases import quoted
+from oneshot_core.table.data import Condition, OneShotData
 
 
 class Place(NamedTuple):

@@ -4,13 +4,14 @@ import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 
-from oneshot_core.data import OneShotData, varies
-from oneshot_core.errors import InputError
+from oneshot_core.basics.arrays import varies
+from oneshot_core.basics.errors import InputError
+from oneshot_core.basics.phrases import bare_name, listing, quoted
 from oneshot_core.model.distributions import DISTRIBUTIONS
 from oneshot_core.model.relations import RELATIONS, suggest_relation
 from oneshot_core.model.specification import ESTIMATE, SHAPE_NAMES, SIGMA, WEIBULL_SHAPE, Model
 from oneshot_core.model.terms import DUDS, LIFE, SHAPE, NamedParameter, Stress, baseline
-from oneshot_core.phrases import bare_name, listing, quoted
+from oneshot_core.table.data import OneShotData
 
 _CONSTANTS = {relation.constant for relation in RELATIONS.values()}
 _LARGEST_LOG_SIGMA = 20.0

@@ -10,9 +10,10 @@ from typing import NamedTuple, Self
 
 import numpy as np
 
-from oneshot_core.data import Bools, Condition, Floats, OneShotData
-from oneshot_core.lazy import lazy
+from oneshot_core.basics.arrays import Bools, Floats
+from oneshot_core.basics.lazy import lazy
 from oneshot_core.model.terms import NamedParameter, Term, parameters_of
+from oneshot_core.table.data import Condition, OneShotData
 
 
 class Affine(NamedTuple):

@@ -6,8 +6,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from oneshot_core.data import Floats
-from oneshot_core.errors import InputError
+from oneshot_core.basics.arrays import Floats
+from oneshot_core.basics.errors import InputError
 
 KELVIN_PER_ELECTRONVOLT = 11604.518
 # Ageing tests that all run colder than this are far rarer than Celsius taken for kelvin.

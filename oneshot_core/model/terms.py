@@ -9,13 +9,14 @@ from numbers import Real
 
 import numpy as np
 
-from oneshot_core.categories import WORST, label_key, natural_order
-from oneshot_core.data import MAX_MAGNITUDE, Condition, Floats, OneShotData
-from oneshot_core.errors import InputError, require_choice
-from oneshot_core.frozen import FrozenDict
+from oneshot_core.basics.arrays import MAX_MAGNITUDE, Floats
+from oneshot_core.basics.errors import InputError, require_choice
+from oneshot_core.basics.frozen import FrozenDict
+from oneshot_core.basics.phrases import quote, quoted
 from oneshot_core.model.relations import RELATIONS, Relation, check_temperature_scale, transform_stress
 from oneshot_core.model.specification import DUD_SYMBOL
-from oneshot_core.phrases import quote, quoted
+from oneshot_core.table.categories import WORST, label_key, natural_order
+from oneshot_core.table.data import Condition, OneShotData
 
 LIFE, SHAPE, DUDS = "life", "shape", "duds"
 NO_FAILURES, ALL_FAILED, UNTESTED = "no_failures", "all_failed", "untested"

@@ -11,9 +11,10 @@ from typing import Self
 import numpy as np
 from scipy import special
 
-from oneshot_core.data import Bools, Floats, Ints, OneShotData, distinct_rows, sum_by
-from oneshot_core.frozen import FrozenDict
-from oneshot_core.lazy import lazy
+from oneshot_core.basics.arrays import Bools, Floats, Ints, distinct_rows, sum_by
+from oneshot_core.basics.frozen import FrozenDict
+from oneshot_core.basics.lazy import lazy
+from oneshot_core.table.data import OneShotData
 
 # A gap is an empty window over this many times as long as the next, which has failures.
 _GAP_RATIO = 1.5
@@ -104,7 +105,8 @@ class Merging:
     def merged(self) -> OneShotData:
         """The table of the groups. Each is known by the lowest line among its windows."""
         given, ends = self.given, self.given.take(self.last)
-        assert given.readouts is not None and ends.readouts is not None
+        assert given.readouts is not None
+        assert ends.readouts is not None
         failed, survived = self.counts(np.array([given.failures, given.devices - given.failures])[..., None])[..., 0]
         lines = [sorted(each.tolist()) for each in np.split(given.lines[self.order], self.starts[1:])]
         return replace(

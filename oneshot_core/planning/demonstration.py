@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import special
 
-from oneshot_core.errors import InputError
+from oneshot_core.basics.errors import InputError
 from oneshot_core.model.distributions import Distribution
 from oneshot_core.planning.limits import MOST_DEVICES
 

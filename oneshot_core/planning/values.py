@@ -6,8 +6,9 @@ from typing import NamedTuple, Self
 
 import numpy as np
 
-from oneshot_core.data import Condition, Floats, OneShotData
-from oneshot_core.errors import InputError
+from oneshot_core.basics.arrays import Floats
+from oneshot_core.basics.errors import InputError
+from oneshot_core.basics.phrases import quote
 from oneshot_core.estimation.fitting import Fit
 from oneshot_core.inference.quantities import Reliability
 from oneshot_core.model.building import build_design
@@ -15,7 +16,7 @@ from oneshot_core.model.design import Design
 from oneshot_core.model.scatter import BINOMIAL, Scatter
 from oneshot_core.model.specification import SHAPE_NAMES, Model
 from oneshot_core.model.terms import DUDS, LIFE, SHAPE, Factor, NamedParameter, Stress
-from oneshot_core.phrases import quote
+from oneshot_core.table.data import Condition, OneShotData
 
 # A parameter by its part of the model and its stress, which unlike its symbol is the same for every plan.
 Key = tuple[str, str]

@@ -4,15 +4,15 @@ import math
 
 from oneshot_core.analysis.answers import Answers
 from oneshot_core.analysis.results import Analysis
-from oneshot_core.data import OneShotData
+from oneshot_core.basics.errors import NoEstimateError
 from oneshot_core.diagnostics.goodness import exact_reliability_bounds
 from oneshot_core.diagnostics.refusals import WITHOUT_WEAR_OUT
-from oneshot_core.errors import NoEstimateError
 from oneshot_core.inference.intervals import Interval
 from oneshot_core.inference.quantities import BLife, Parameter, Quantity
 from oneshot_core.presentation import formats, labels
 from oneshot_core.presentation.groups import condition_cells, condition_columns
 from oneshot_core.presentation.table import Cell, ResultTable, Shown
+from oneshot_core.table.data import OneShotData
 
 _MOST_BOUNDS_IN_A_MESSAGE = 30
 

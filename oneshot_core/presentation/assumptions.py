@@ -3,9 +3,9 @@
 import numpy as np
 
 from oneshot_core.analysis.sensitivity import Sensitivity
+from oneshot_core.basics.phrases import listing
 from oneshot_core.inference.quantities import Quantity
 from oneshot_core.model.design import Design
-from oneshot_core.phrases import listing
 from oneshot_core.presentation import labels
 from oneshot_core.presentation.answer import low_cell
 from oneshot_core.presentation.table import Cell, ResultTable, Shown

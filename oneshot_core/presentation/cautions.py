@@ -6,8 +6,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from oneshot_core.basics.arrays import Floats
+from oneshot_core.basics.phrases import listing, quote, quoted, sentence_case
 from oneshot_core.claims.candidates import Variant
-from oneshot_core.data import Condition, Floats, OneShotData
 from oneshot_core.diagnostics.differences import Difference
 from oneshot_core.diagnostics.direct_evidence import Evidence
 from oneshot_core.diagnostics.extrapolation import FarLife
@@ -18,10 +19,10 @@ from oneshot_core.inference.quantities import Quantity, Reliability
 from oneshot_core.model.design import Design
 from oneshot_core.model.known import KnownValue
 from oneshot_core.model.terms import ALL_FAILED, NO_FAILURES, Stress
-from oneshot_core.phrases import listing, quote, quoted, sentence_case
 from oneshot_core.presentation import formats, labels
 from oneshot_core.presentation.assumption_words import alternative_text, assumption_text
 from oneshot_core.presentation.left_out import weakest_bound_sentence
+from oneshot_core.table.data import Condition, OneShotData
 
 
 @dataclass(frozen=True)

@@ -7,10 +7,10 @@ from oneshot_core.analysis.options import REPORT_OPTIONS, SETTING_OPTIONS
 from oneshot_core.analysis.saved import SAVED_NAME
 from oneshot_core.analysis.settings import Settings
 from oneshot_core.analysis.source import Source
+from oneshot_core.basics.flags import as_typed, flag_words
 from oneshot_core.claims.claim import WEIGHED
 from oneshot_core.diagnostics.remedies import Remedy
 from oneshot_core.diagnostics.running_totals import could_be_same_units
-from oneshot_core.flags import as_typed, flag_words
 from oneshot_core.reading.options import READING_OPTIONS
 from oneshot_core.reading.records import DETECT_ALL, SEPARATE
 

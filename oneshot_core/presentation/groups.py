@@ -9,15 +9,15 @@ from oneshot_core.analysis.edits import Edit
 from oneshot_core.analysis.exclusions import without_lines
 from oneshot_core.analysis.results import Analysis
 from oneshot_core.analysis.source import Source
-from oneshot_core.data import OneShotData
+from oneshot_core.basics.phrases import listing, quote, quoted
 from oneshot_core.diagnostics.checks import Checks
 from oneshot_core.diagnostics.goodness import residuals
 from oneshot_core.diagnostics.remedies import REFERENCE_BETA
 from oneshot_core.estimation.fitting import Fit
-from oneshot_core.phrases import listing, quote, quoted
 from oneshot_core.presentation import formats, labels
 from oneshot_core.presentation.table import Cell, ResultTable, Shown
 from oneshot_core.reading.records import AT_RISK, NEW_FAILURES, ROLES, RUNNING_TOTAL, SEPARATE
+from oneshot_core.table.data import OneShotData
 
 INSPECTED_AGAIN = "Were the same units inspected again?"
 COUNTS_LABELS = {

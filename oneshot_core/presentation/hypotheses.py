@@ -8,12 +8,12 @@ import numpy as np
 
 from oneshot_core.analysis.curves import verdict_changes
 from oneshot_core.analysis.results import Analysis
-from oneshot_core.data import Floats
+from oneshot_core.basics.arrays import Floats
+from oneshot_core.basics.phrases import listing, quoted
 from oneshot_core.estimation.path import BetaPath
 from oneshot_core.inference.wald import ChiSquaredTest, Constraint, Hypothesis, linear_hypothesis, usual_tests
 from oneshot_core.model.design import Design
 from oneshot_core.model.terms import DUDS
-from oneshot_core.phrases import listing, quoted
 from oneshot_core.presentation import formats
 from oneshot_core.presentation.table import Cell, ResultTable, Shown
 

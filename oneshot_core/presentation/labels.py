@@ -5,7 +5,8 @@ import math
 import numpy as np
 
 from oneshot_core.analysis.times import roundest
-from oneshot_core.data import Condition, OneShotData, varies
+from oneshot_core.basics.arrays import varies
+from oneshot_core.basics.phrases import bare_name, listing
 from oneshot_core.diagnostics.direct_evidence import Evidence
 from oneshot_core.inference.intervals import Interval
 from oneshot_core.inference.quantities import AgeUnit, BLife, Hazard, MeanLife, Parameter, Quantity, Reliability, Shape
@@ -15,8 +16,8 @@ from oneshot_core.model.known import KnownValue
 from oneshot_core.model.relations import RELATIONS
 from oneshot_core.model.specification import BY_DEVICE, BY_GROUP, SHAPE_NAMES, SIGMA, Model
 from oneshot_core.model.terms import DUDS, LIFE, SHAPE
-from oneshot_core.phrases import bare_name, listing
 from oneshot_core.presentation import formats
+from oneshot_core.table.data import Condition, OneShotData
 
 OUTLIER_LABELS = {BY_DEVICE: "Stray devices", BY_GROUP: "Whole bad groups"}
 UNBOUNDED = "unbounded"

@@ -3,14 +3,15 @@
 import numpy as np
 
 from oneshot_core.analysis.results import Analysis
-from oneshot_core.data import Ints, OneShotData
+from oneshot_core.basics.arrays import Ints
+from oneshot_core.basics.phrases import listing
 from oneshot_core.diagnostics.left_out import LeftOut, WithoutEach
 from oneshot_core.inference.quantities import Quantity
 from oneshot_core.model.design import Design
-from oneshot_core.phrases import listing
 from oneshot_core.presentation import labels
 from oneshot_core.presentation.answer import low_cell, value_cell
 from oneshot_core.presentation.table import Cell, ResultTable
+from oneshot_core.table.data import OneShotData
 
 
 def influence_sentence(design: Design, quantity: Quantity, results: list[LeftOut]) -> str:

@@ -3,12 +3,12 @@
 import math
 
 from oneshot_core.analysis.answers import Answers
+from oneshot_core.basics.phrases import quote, sentence_case
 from oneshot_core.claims.fitted import CLOSE_AIC
 from oneshot_core.claims.lowest import ClaimRow, LowestClaim
 from oneshot_core.claims.rivals import Role, Standing
 from oneshot_core.inference.quantities import use_of
 from oneshot_core.model.design import Design
-from oneshot_core.phrases import quote, sentence_case
 from oneshot_core.presentation import answer, formats, labels
 from oneshot_core.presentation.table import Cell, ResultTable
 

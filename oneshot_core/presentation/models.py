@@ -5,13 +5,13 @@ import math
 import numpy as np
 
 from oneshot_core.analysis.results import Analysis
-from oneshot_core.data import Condition
 from oneshot_core.diagnostics.confounding import free_stresses
 from oneshot_core.inference.quantities import AccelerationFactor, Hazard, Parameter, Quantity, Shape
 from oneshot_core.model.specification import DUD_SYMBOL
 from oneshot_core.presentation import formats, labels
 from oneshot_core.presentation.answer import bound_cells, bound_columns
 from oneshot_core.presentation.table import Cell, ResultTable, Shown
+from oneshot_core.table.data import Condition
 
 _MOST_CONDITIONS = 30
 

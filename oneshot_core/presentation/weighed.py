@@ -1,10 +1,10 @@
 """What a weighed claim rests on, in an engineer's words."""
 
+from oneshot_core.basics.phrases import listing, sentence_case
 from oneshot_core.claims.assumptions import Assumption, Judgement
 from oneshot_core.claims.candidates import WITH_DUDS, Variant
 from oneshot_core.claims.weighed import WeighedClaim
 from oneshot_core.model.distributions import DISTRIBUTIONS
-from oneshot_core.phrases import listing, sentence_case
 from oneshot_core.presentation import formats, labels
 from oneshot_core.presentation.answer import low_cell
 from oneshot_core.presentation.assumption_words import alternative_text, assumption_brief, assumption_text

@@ -4,12 +4,12 @@ import os
 from pathlib import Path
 from typing import IO, TYPE_CHECKING
 
-from oneshot_core.data import OneShotData
-from oneshot_core.errors import InputError
+from oneshot_core.basics.errors import InputError
 from oneshot_core.reading.limits import MAX_BYTES
 from oneshot_core.reading.loading import load_table
 from oneshot_core.reading.meaning.interpretation import interpret
 from oneshot_core.reading.records import DETECT_ALL, ReadOptions
+from oneshot_core.table.data import OneShotData
 
 if TYPE_CHECKING:
     from pandas import DataFrame

@@ -1,7 +1,7 @@
 """How much a file may hold, and the refusals past that."""
 
-from oneshot_core.data import MAX_ROWS
-from oneshot_core.errors import InputError
+from oneshot_core.basics.errors import InputError
+from oneshot_core.table.data import MAX_ROWS
 
 MEGABYTE = 1024 * 1024
 MAX_BYTES = 20 * MEGABYTE

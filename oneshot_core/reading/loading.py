@@ -3,8 +3,8 @@
 from contextlib import suppress
 from dataclasses import replace
 
-from oneshot_core.errors import InputError
-from oneshot_core.phrases import quote, quoted
+from oneshot_core.basics.errors import InputError
+from oneshot_core.basics.phrases import quote, quoted
 from oneshot_core.reading.containers.decoding import decode
 from oneshot_core.reading.containers.delimited import SEPARATOR_NAMES, split_text
 from oneshot_core.reading.containers.sheets import Sheet, is_workbook, read_sheets

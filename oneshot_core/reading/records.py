@@ -3,8 +3,8 @@
 from dataclasses import dataclass, field, replace
 from typing import Literal, NamedTuple, Self
 
-from oneshot_core.data import OneShotData
-from oneshot_core.errors import InputError, Problem
+from oneshot_core.basics.errors import InputError, Problem
+from oneshot_core.table.data import OneShotData
 
 
 class Role(NamedTuple):

@@ -6,13 +6,14 @@ from typing import Self
 
 import numpy as np
 
-from oneshot_core.data import MAX_DEVICES, Floats, OneShotData
-from oneshot_core.errors import InputError, require_choice
+from oneshot_core.basics.arrays import Floats
+from oneshot_core.basics.errors import InputError, require_choice
 from oneshot_core.estimation.fitting import Fit
 from oneshot_core.inference.quantities import MeanLife, Parameter, Quantity, Reliability
 from oneshot_core.model.building import build_design
 from oneshot_core.model.design import Design
 from oneshot_core.model.specification import BY_DEVICE, Model
+from oneshot_core.table.data import MAX_DEVICES, OneShotData
 
 PAPER_A0 = {"low": 5.8, "moderate": 6.0, "high": 6.2}
 PAPER_SIZES = (50, 80, 100)

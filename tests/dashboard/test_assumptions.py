@@ -28,7 +28,8 @@ def test_every_tab_and_a_simulation_work_with_duds(name, duds, outliers):
     assert re.search(r"There are duds|data do not show duds", shown(app))
     enter(app.switch_page("pages/simulation.py").run(), "Runs", 10)
     assert_sound(labelled(app.button, "Run").click().run())
-    assert "simulated fits" in shown(app) and "duds" in shown(app)
+    assert "simulated fits" in shown(app)
+    assert "duds" in shown(app)
 
 
 def test_one_oven_gets_its_answer_from_the_offered_known_value():
@@ -46,7 +47,8 @@ def test_one_oven_gets_its_answer_from_the_offered_known_value():
 
 def test_a_test_with_no_failures_asks_for_its_assumptions_and_gives_a_bound_a_verdict_and_a_report():
     app = start(path_of("nothing_failed")).switch_page("pages/estimate.py").run()
-    assert not app.error and "No device failed" in shown(app)
+    assert not app.error
+    assert "No device failed" in shown(app)
     app.selectbox(key="distribution").set_value("weibull")
     enter(enter(app, "Use: Temp", 25.0), "Mission", 520.0)
     app.number_input(key="page known energy:Temp (C)").set_value(0.8).run()
@@ -61,9 +63,8 @@ def test_a_saved_analysis_brings_its_assumptions_back(tmp_path, capsys):
     app = upload(start(), "a.json", (tmp_path / "a.json").read_bytes()).switch_page("pages/estimate.py").run()
     bounds = result["claim"]["lower_bound"], result["reliability"]["intervals"]["profile"][0]
     assert tiles(app)[::3] == [f"≥{formats.probability(bound, formats.DOWN)}" for bound in bounds]
-    assert (
-        labelled(app.number_input, "Known “a1”").value == 0.8 and labelled(app.number_input, "Share of duds").value == 1
-    )
+    assert labelled(app.number_input, "Known “a1”").value == 0.8
+    assert labelled(app.number_input, "Share of duds").value == 1
     assert "below 100%" in enter(app, "Share of duds", 100.0).error[0].value
     assert_sound(labelled(app.selectbox, "Duds").set_value("none").run())
     assert "share of duds" not in shown(app)

@@ -77,7 +77,8 @@ def test_a_chart_follows_the_slider_and_the_theme_and_still_zooms(visit):
     user.page.mouse.move(box["x"] + 0.6 * box["width"], box["y"] + 10, steps=4)
     user.page.mouse.up()
     expect(ticks.filter(has_text="0.88")).to_have_count(0)
-    assert all(0.89 < float(tick) < 0.93 for tick in ticks.all_text_contents()) and ticks.count() > 2
+    assert all(0.89 < float(tick) < 0.93 for tick in ticks.all_text_contents())
+    assert ticks.count() > 2
 
 
 @pytest.mark.slow
@@ -216,7 +217,10 @@ def test_users_text_stays_text_and_fetches_nothing(visit):
         expect(user.headline).to_contain_text("<img src=p.png>")
         assert MARKUP in user.headline.inner_text().replace("\u2060", "")
         assert (
-            user.page.locator("img[src*='p.png'], a[href*='example.test'], .katex, .js-plotly-plot tspan:not(.line)").count() == 0
+            user.page.locator(
+                "img[src*='p.png'], a[href*='example.test'], .katex, .js-plotly-plot tspan:not(.line)"
+            ).count()
+            == 0
         )
     assert not any(url.endswith("p.png") for url in user.requested)
 
@@ -258,7 +262,8 @@ def test_report_opens_offline_with_its_charts_and_numbers(visit, browser, tmp_pa
         expect(page.locator("figure .scatterlayer:has(.trace)")).to_have_count(7)
         expect(page.locator("body")).to_contain_text("at least 0.744 with 95% confidence")
         expect(page.locator("section").first).to_contain_text("Excluded from the analysis: line 12")
-        assert len(requested) == 1 and page.pdf().startswith(b"%PDF")
+        assert len(requested) == 1
+        assert page.pdf().startswith(b"%PDF")
 
 
 def test_duds_are_offered_and_give_the_right_bound(visit):

@@ -19,20 +19,24 @@ def test_a_corrected_file_takes_over_the_settings_only_when_asked():
     answer = tiles(app)
     assert answer[0].startswith("≥0.9")
     upload(app, "corrected.csv", QUALIFICATION).switch_page("pages/estimate.py").run()
-    assert "Keep those of" in shown(app) and labelled(app.text_input, "Required").value == ""
+    assert "Keep those of" in shown(app)
+    assert labelled(app.text_input, "Required").value == ""
     labelled(app.button, "Keep them").click().run()
-    assert tiles(app) == answer and "Keep those of" not in shown(app)
+    assert tiles(app) == answer
+    assert "Keep those of" not in shown(app)
     assert labelled(app.number_input, "Mission").value == 10
     assert "Keep those of" not in shown(upload(app, "other.csv", path_of("turbine_wheels").read_bytes()))
 
 
 def test_a_shape_replaces_the_other_distributions_and_a_clash_can_be_mended_on_the_page():
     app = qualified().selectbox(key="page distribution").set_value("weibull").run()
-    assert "Weibull shape is 3" in shown(enter(app, "Weibull shape", 3.0)) and not app.error
+    assert "Weibull shape is 3" in shown(enter(app, "Weibull shape", 3.0))
+    assert not app.error
     app.selectbox(key="page distribution").set_value("lognormal").run()
     assert "is the Weibull" in app.error[0].value
     assert_sound(app.number_input(key="error known sigma").set_value(0.4).run())
-    assert not app.error and "reliability at 10 years is at least" in shown(app)
+    assert not app.error
+    assert "reliability at 10 years is at least" in shown(app)
 
 
 def test_a_test_with_no_failures_is_topped_up_from_its_own_known_values():

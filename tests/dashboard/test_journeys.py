@@ -159,7 +159,9 @@ def test_a_stockpile_with_duds_and_lots(visit, browser, tmp_path):
     user.go("Tests")
     expect(user.headline).to_contain_text("The requirement of 0.9 is met")
     report = printed_report(user, browser, tmp_path)
-    assert "The requirement of 0.9 is met" in report and "duds estimated" in report and "service life" in report
+    assert "The requirement of 0.9 is met" in report
+    assert "duds estimated" in report
+    assert "service life" in report
 
 
 def test_a_qualification_test_with_no_failures(visit, browser, tmp_path):

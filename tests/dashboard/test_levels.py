@@ -43,7 +43,8 @@ def test_an_exclusion_covers_all_the_lots_of_its_group_once_they_are_split(capsy
     lab = ROOT / "tests" / "release_1" / "files" / "lots_by_device.csv"
     first = run_json(capsys, "fit", lab, "--exclude-line", 14, "--save", tmp_path / "a.json")
     split = run_json(capsys, "fit", tmp_path / "a.json", "--column", "factor=Lot")
-    assert first["devices"] == split["devices"] == 96 and "a[Lot=B]" in split["parameters"]
+    assert first["devices"] == split["devices"] == 96
+    assert "a[Lot=B]" in split["parameters"]
 
 
 @pytest.mark.slow
@@ -55,7 +56,8 @@ def test_the_report_names_the_column_and_the_saved_analysis_gives_the_same(flags
     lab.write_bytes(re.sub(rb"(North,\d+,\d+,20),\d+", rb"\1,0", SUPPLIERS).replace(b"North", b"a=b"))
     words = ["fit", lab, *flags.split(), "--use", "Temp=50", "--time", 30, "--require", 0.5, "--bootstrap-runs", 100]
     first = run_json(capsys, *words, "--report", page, "--report", tmp_path / "r.xlsx", "--save", saved)
-    assert run_json(capsys, "fit", saved) == first and main(list(map(str, words))) == 0
+    assert run_json(capsys, "fit", saved) == first
+    assert main(list(map(str, words))) == 0
     body = page.read_text(encoding="utf-8").rpartition("<body>")[2]
     assert ("<h2>Levels" if flags else "“Supplier” matters") in body
     assert (first["reliability"]["estimate"] is None) == ("--use" in flags)

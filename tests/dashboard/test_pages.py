@@ -41,15 +41,20 @@ def test_no_page_breaks_on_a_hard_table(path):
         assert path.name in shown(app)
         errors = [error.value for error in app.error]
         if path.stem == "no_failures" and page != "data":
-            assert not errors and "No device failed" in app.info[0].value
+            assert not errors
+            assert "No device failed" in app.info[0].value
         elif path.stem in REFUSED and page in {"models", "report"}:
             assert tiles(app)[2] == "none"
         elif path.stem in REFUSED and page != "data":
-            assert len(errors) == 1 and errors[0].startswith("**No estimate.**") and REFUSED[path.stem] in errors[0]
+            assert len(errors) == 1
+            assert errors[0].startswith("**No estimate.**")
+            assert REFUSED[path.stem] in errors[0]
         elif (path.stem, page) == ("as_many_groups_as_parameters", "influence"):
-            assert "No estimate is left if any one group" in shown(app) and not app.get("plotly_chart")
+            assert "No estimate is left if any one group" in shown(app)
+            assert not app.get("plotly_chart")
         else:
-            assert not errors and (app.get("plotly_chart") or page in {"simulation", "report"})
+            assert not errors
+            assert app.get("plotly_chart") or page in {"simulation", "report"}
 
 
 @pytest.mark.parametrize(
@@ -86,7 +91,8 @@ def test_answer_does_not_depend_on_where_the_slider_has_been():
         for beta in history:
             app.slider(key="beta").set_value(beta).run()
         answers.append(shown(app))
-    assert answers[0] == answers[1] == answers[2] and "best estimate" in answers[0]
+    assert answers[0] == answers[1] == answers[2]
+    assert "best estimate" in answers[0]
 
 
 def test_refusals_offer_a_remedy_or_the_exact_bounds():
@@ -142,7 +148,9 @@ def test_another_sheet_keeps_the_settings_but_not_the_exclusions():
     app.session_state["data tab"] = "How it was read"
     labelled(app.selectbox, "Sheet").set_value("Mk 2").run()
     page = shown(app.switch_page("pages/estimate.py").run())
-    assert "lab.xlsx, sheet Mk 2" in page and "At temperature 25 °C" in page and "Excluded" not in page
+    assert "lab.xlsx, sheet Mk 2" in page
+    assert "At temperature 25 °C" in page
+    assert "Excluded" not in page
 
 
 def test_a_bad_setting_is_explained_and_stays_for_mending():
@@ -174,7 +182,8 @@ def test_each_simulation_runs_on_its_button_and_stays(part):
     assert not app.get("plotly_chart")
     labelled(app.button, "Run").click().run()
     app.switch_page("pages/report.py").run().switch_page("pages/simulation.py").run()
-    assert len(app.get("plotly_chart")) == 1 and "simulated fits had no estimate" in shown(app)
+    assert len(app.get("plotly_chart")) == 1
+    assert "simulated fits had no estimate" in shown(app)
     assert_sound(app)
 
 
@@ -207,11 +216,11 @@ def test_an_exclusion_follows_its_devices_through_a_filter_and_says_when_it_cann
     exclude(app)
     on_reading_tab().switch_page("pages/data.py").run()
     labelled(on_reading_tab().multiselect, "Keep only rows whose Lot").set_value(["B"]).run()
-    assert "Excluded from the analysis: line 15 (Oven temp 60 °C, 1000 h" in shown(app) and "of 48 devices" in shown(
-        app
-    )
+    assert "Excluded from the analysis: line 15 (Oven temp 60 °C, 1000 h" in shown(app)
+    assert "of 48 devices" in shown(app)
     labelled(on_reading_tab().selectbox, "Oven temp").set_value("ignore").run()
-    assert "You excluded what began on line 14" in shown(app) and "of 54 devices" in shown(app)
+    assert "You excluded what began on line 14" in shown(app)
+    assert "of 54 devices" in shown(app)
     assert "You excluded" not in shown(labelled(app.button, "Forget it").click().run())
 
 
@@ -221,4 +230,5 @@ def test_a_session_waits_a_working_day_and_holds_no_results_of_its_own():
     app = start(path_of("turbine_wheels")).switch_page("pages/intervals.py").run()
     # Results belong in the session's cache, which Streamlit clears when the connection is lost.
     held = pickle.dumps([value for key, value in app.session_state.items() if key not in {"upload", "ticket exchange"}])
-    assert b"turbine_wheels" in held and b"oneshot_core.estimation" not in held
+    assert b"turbine_wheels" in held
+    assert b"oneshot_core.estimation" not in held

@@ -30,8 +30,10 @@ def test_another_beta_changes_the_outlook_without_a_new_search(monkeypatch):
     app = enter(start().switch_page("pages/plan.py").run(), "Simulated tests", 21.0)
     search.reset_mock()
     assert "β = 0.5" in shown(app)
-    assert "β = 0.9" in shown(app.slider[0].set_value(0.9).run()) and search.call_count == 0
-    assert "Test 200 devices" in shown(enter(app, "Devices", 200.0)) and search.call_count == 1
+    assert "β = 0.9" in shown(app.slider[0].set_value(0.9).run())
+    assert search.call_count == 0
+    assert "Test 200 devices" in shown(enter(app, "Devices", 200.0))
+    assert search.call_count == 1
 
 
 def test_a_saved_plan_opens_on_the_page_and_the_command_line(tmp_path, capsys):
@@ -51,9 +53,11 @@ def test_a_saved_plan_opens_on_the_page_and_the_command_line(tmp_path, capsys):
         runs=20,
     )
     (tmp_path / "a.json").write_bytes(content := save_analysis(source, settings.changed({"plan": plan})))
-    assert open_analysis(content)[1].plan == plan and run_json(capsys, "plan", tmp_path / "a.json")["devices"] == 77
+    assert open_analysis(content)[1].plan == plan
+    assert run_json(capsys, "plan", tmp_path / "a.json")["devices"] == 77
     page = shown(upload(start(), "a.json", content).switch_page("pages/plan.py").run())
-    assert "Test 77 devices in 3 groups" in page and "beyond the longest test" in page
+    assert "Test 77 devices in 3 groups" in page
+    assert "beyond the longest test" in page
 
 
 @pytest.mark.parametrize(("rule", "required"), [("weighed", 0.991), ("lowest", 0.99)])

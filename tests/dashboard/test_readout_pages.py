@@ -39,5 +39,7 @@ def test_saved_readouts_open_whole_and_reports_state_the_answer(flags, capsys, t
     saved, report = tmp_path / "a.json", tmp_path / "a.html"
     first = run_json(capsys, "fit", path_of("same_serials"), *flags, "--save", saved, "--report", report)
     again = run_json(capsys, "fit", saved)
-    assert first["parameters"] == again["parameters"] and again["devices"] == 120
-    assert again["repeated_inspections"] and "inspected again" in report.read_text()
+    assert first["parameters"] == again["parameters"]
+    assert again["devices"] == 120
+    assert again["repeated_inspections"]
+    assert "inspected again" in report.read_text()

@@ -46,7 +46,8 @@ def test_with_no_dud_seen_it_nears_the_exact_bound_that_the_profile_overstates()
     profile, calibrated = (
         interval(fit, Reliability(1), each, one_sided=True).low for each in ("profile", "calibrated")
     )
-    assert 1 - profile < 0.4 * exact and 1 - calibrated == pytest.approx(exact, rel=0.2)
+    assert 1 - profile < 0.4 * exact
+    assert 1 - calibrated == pytest.approx(exact, rel=0.2)
 
 
 @pytest.mark.parametrize(
@@ -64,15 +65,18 @@ def test_it_is_seeded_free_of_row_order_and_near_the_profile_in_a_large_test(nam
     first, other_seed = (interval(fit, life, "calibrated", one_sided=True, runs=200, seed=seed).low for seed in (1, 2))
     turned = quiet_fit(data.take(np.arange(len(data))[::-1]), 0.3, **model)
     assert interval(turned, life, "calibrated", one_sided=True, runs=200, seed=1).low == pytest.approx(first, rel=1e-3)
-    assert first != other_seed and abs(first - profile.low) < 0.4 * (profile.estimate - profile.low)
+    assert first != other_seed
+    assert abs(first - profile.low) < 0.4 * (profile.estimate - profile.low)
 
 
 def test_each_reading_is_that_models_own_bound_and_the_lowest_that_counts_is_the_claim():
     claim = analyse("a_few_early_failures", time=5, one_sided=True).claim
     for name, model in {"likelihood": {}, "weibull": {"distribution": "weibull"}, "duds": {"duds": "estimate"}}.items():
         own = interval(quiet_fit("a_few_early_failures", 0, **model), Reliability(5), one_sided=True)
-        assert rows(claim)[name].low == pytest.approx(own.low) and rows(claim)[name].counted
-    assert rows(claim)["exponential"].low < claim.lower_bound and not rows(claim)["exponential"].counted
+        assert rows(claim)[name].low == pytest.approx(own.low)
+        assert rows(claim)[name].counted
+    assert rows(claim)["exponential"].low < claim.lower_bound
+    assert not rows(claim)["exponential"].counted
     assert claim.lower_bound == min(row.low for row in claim.rows if row.counted)
 
 
@@ -85,14 +89,17 @@ def test_relations_are_rivals_but_count_only_if_they_fit_better():
         for relations in ({}, {"Temp": "arrhenius-c"})
     )
     assert any(row.counted for name, row in linear.items() if name.startswith("arrhenius-c:Temp"))
-    assert right["linear:Temp"].bound and not right["linear:Temp"].counted
+    assert right["linear:Temp"].bound
+    assert not right["linear:Temp"].counted
 
 
 def test_known_values_are_kept_and_a_reading_with_no_fit_gives_its_reason():
     model = Model(relations={"Temp (C)": "arrhenius-c"}, known={"energy": 0.8, "sigma": 0.5}, duds=0.001)
     found = rows(analyse("one_oven", model=model).claim)
-    assert found["weibull"].rival.fit.parameters["a1"] == 0.8 and "duds" not in found
-    assert "has no shape" in found["exponential"].rival.reason and not any(":" in name for name in found)
+    assert found["weibull"].rival.fit.parameters["a1"] == 0.8
+    assert "duds" not in found
+    assert "has no shape" in found["exponential"].rival.reason
+    assert not any(":" in name for name in found)
 
 
 @pytest.mark.parametrize(
@@ -117,7 +124,8 @@ def test_no_headline_states_a_bound_that_the_devices_tested_there_contradict():
     asides = [(row.name, "for the test") for row in analysis.claim.may_be_set_aside]
     alone = analyse("duds_in_every_oven", 0.3, model=model, use=use, time=8, set_aside=asides).claim
     # One of 200 survived, so the exact bound R has (1 − R)^200 = 0.9.
-    assert alone.set_by.name == "tested" and alone.lower_bound == pytest.approx(1 - 0.9 ** (1 / 200))
+    assert alone.set_by.name == "tested"
+    assert alone.lower_bound == pytest.approx(1 - 0.9 ** (1 / 200))
 
 
 def test_setting_a_reading_aside_takes_a_reason_which_is_saved_and_printed(tmp_path, capsys):
@@ -125,7 +133,8 @@ def test_setting_a_reading_aside_takes_a_reason_which_is_saved_and_printed(tmp_p
     before, page, saved = run_json(capsys, *command), tmp_path / "r.html", tmp_path / "a.json"
     more = ["--set-aside", "duds=All were <b>X-rayed</b>", "--title", "Mk 2 <i>", "--prepared-by", "Test lab"]
     after = run_json(capsys, *command, *more, "--report", page, "--save", saved)
-    assert before["requirement"] == after["requirement"] and (before["claim"]["met"], after["claim"]["met"]) == (
+    assert before["requirement"] == after["requirement"]
+    assert (before["claim"]["met"], after["claim"]["met"]) == (
         False,
         True,
     )
@@ -139,7 +148,8 @@ def test_setting_a_reading_aside_takes_a_reason_which_is_saved_and_printed(tmp_p
     assert places == sorted(places)
     assert "&lt;b&gt;X-rayed" in body.partition("Appendix")[0]
     for flag, said in (("duds=", "no reason"), ("own=mine", "no model that can be set aside")):
-        assert main([*map(str, command), "--set-aside", flag]) == 2 and said in capsys.readouterr().err
+        assert main([*map(str, command), "--set-aside", flag]) == 2
+        assert said in capsys.readouterr().err
 
 
 def test_python_and_json_agree_and_the_service_life_is_where_the_bound_meets_the_requirement(capsys):
@@ -152,10 +162,8 @@ def test_python_and_json_agree_and_the_service_life_is_where_the_bound_meets_the
     )
     life = result["service_life"]
     assert interval(fit, Reliability(life["lower_bound"]), one_sided=True).low == pytest.approx(0.9, abs=1e-3)
-    assert (
-        life["claim"] == pytest.approx(oneshot.claim(fit, BLife(10)).lower_bound)
-        and life["claim"] <= life["lower_bound"]
-    )
+    assert life["claim"] == pytest.approx(oneshot.claim(fit, BLife(10)).lower_bound)
+    assert life["claim"] <= life["lower_bound"]
     with pytest.raises(InputError, match="reliability or a life"):
         oneshot.claim(fit, Parameter("a0"))
 
@@ -164,7 +172,8 @@ def test_only_the_users_own_reading_is_worked_out_again_when_beta_moves():
     first = analyse("turbine_wheels", 0.4)
     second = replace(first, fit=first.study.fit(0.6), settings=replace(first.settings, beta=0.6))
     shared = [name for name, row in rows(first.claim).items() if row.bound is rows(second.claim)[name].bound]
-    assert {"likelihood", "weibull", "duds"} <= set(shared) and "own" not in shared
+    assert {"likelihood", "weibull", "duds"} <= set(shared)
+    assert "own" not in shared
 
 
 def test_a_large_table_skips_the_calibration_and_says_so():
@@ -192,22 +201,27 @@ def near_tie(time):
 
 def test_the_requirement_is_met_at_an_age_just_short_of_the_service_life():
     life = near_tie(15).service_life_claim.lower_bound
-    assert near_tie(0.99 * life).claim.met and not near_tie(1.02 * life).claim.met
+    assert near_tie(0.99 * life).claim.met
+    assert not near_tie(1.02 * life).claim.met
 
 
 def test_bounds_with_a_group_left_out_carry_the_claims_calibration():
     analysis = near_tie(14)
     claim, plain = analysis.claim, analysis.verdict.left_out
-    assert claim.set_by.name == "calibrated" and claim.set_by.rival.name == "own"
+    assert claim.set_by.name == "calibrated"
+    assert claim.set_by.rival.name == "own"
     assert np.median(plain.lows - claim.left_out.lows) == pytest.approx(claim.own.low - claim.lower_bound, rel=0.15)
-    assert claim.met and claim.hangs_on_one_group and plain.lows.min() > 0.95
+    assert claim.met
+    assert claim.hangs_on_one_group
+    assert plain.lows.min() > 0.95
 
 
 def test_a_far_life_is_no_proviso_on_a_reliability_within_the_test():
     data = OneShotData.from_columns([2, 4, 8, 16], [2000] * 4, [10, 15, 22, 32], last_good=[0] * 4)
     analysis = analyse(data, time=8, required=0.9)
     assert any(each.code == "extrapolation" and each.serious for each in analysis.findings())
-    assert analysis.claim.met and not analysis.provisos_of(analysis.claim)
+    assert analysis.claim.met
+    assert not analysis.provisos_of(analysis.claim)
     assert "No device that old was tested" in service_life_sentence(analysis)
 
 
@@ -217,5 +231,7 @@ def test_an_assumption_that_fits_nearly_as_well_is_named_when_it_would_lower_the
     model = Model(constant_shape=True, relations={heat: "arrhenius-c"})
     analysis = analyse(data, model=model, use={heat: 30}, time=87_660)
     other = rows(analysis.claim)["varying-shape"]
-    assert not other.counted and other.rival.behind < 4 and other.low < 0.9 * analysis.claim.lower_bound
+    assert not other.counted
+    assert other.rival.behind < 4
+    assert other.low < 0.9 * analysis.claim.lower_bound
     assert "fits nearly as well (shape varying with stress)" in " ".join(about_the_claim(analysis))

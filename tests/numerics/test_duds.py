@@ -61,7 +61,8 @@ def test_loss_matches_its_definition_and_derivatives_match_finite_differences(di
 def test_no_duds_known_gives_the_papers_numbers_and_a_vanishing_rate_tends_to_them(outliers, beta):
     mission = Reliability(12, {"temperature_C": 40})
     paper, none, few = (quiet_fit("electro_explosive", beta, outliers=outliers, duds=rate) for rate in (None, 0, 1e-10))
-    assert none.parameters == paper.parameters | {"c": 0} and interval(none, mission) == interval(paper, mission)
+    assert none.parameters == paper.parameters | {"c": 0}
+    assert interval(none, mission) == interval(paper, mission)
     np.testing.assert_allclose(few.covariance[:4, :4], paper.covariance, rtol=1e-6)
     for method in ("profile", "logit", "arsech"):
         assert interval(few, mission, method).low == pytest.approx(interval(paper, mission, method).low, rel=1e-6)
@@ -126,7 +127,8 @@ def test_the_share_of_duds_and_its_test_follow_the_likelihood_ratio(name):
 
 def test_no_duds_seen_is_an_ordinary_result_that_claims_no_certainty():
     fit, without = quiet_fit("no_duds_seen", 0.5, duds="estimate"), quiet_fit("no_duds_seen", 0.5)
-    assert fit.parameters["c"] == 0 and fit.covariance[:2, :2] == pytest.approx(without.covariance)
+    assert fit.parameters["c"] == 0
+    assert fit.covariance[:2, :2] == pytest.approx(without.covariance)
     assert interval(fit, Reliability(3)).low < 0.9995 < interval(without, Reliability(3)).low
     assert interval(fit, Parameter("c"), "asymptotic").high == 1 > interval(fit, Parameter("c")).high > 0
     with pytest.raises(InputError, match="Are there duds"):
@@ -141,8 +143,10 @@ def test_life_characteristics_agree_with_one_another_and_with_their_gradients(di
     def reliability(time):
         return Reliability(time, OVENS_USE).value(fit)
 
-    assert fit.duds > 0.01 and reliability(1e-9) == pytest.approx(1 - fit.duds)
-    assert reliability(BLife(20, OVENS_USE).value(fit)) == pytest.approx(0.8) and BLife(1, OVENS_USE).value(fit) == 0
+    assert fit.duds > 0.01
+    assert reliability(1e-9) == pytest.approx(1 - fit.duds)
+    assert reliability(BLife(20, OVENS_USE).value(fit)) == pytest.approx(0.8)
+    assert BLife(1, OVENS_USE).value(fit) == 0
     area = integrate.quad(lambda log_time: reliability(np.exp(log_time)) * np.exp(log_time), -30, 30, points=[3])[0]
     assert MeanLife(OVENS_USE).value(fit) == pytest.approx(area, rel=1e-6)
     assert Hazard(15, OVENS_USE).value(fit) == pytest.approx(np.log(reliability(14.999) / reliability(15.001)) / 0.002)
@@ -194,7 +198,8 @@ def test_duds_alone_are_named_as_the_cause_when_nothing_wears_out():
 
 def test_a_requirement_that_the_known_duds_rule_out_is_not_met():
     result = oneshot.requirement_test(quiet_fit("duds_then_wear_out", 0.5, duds=0.01), Reliability(1), 0.995)
-    assert (result.met, result.pvalue) == (False, 1) and result.lower_bound <= 0.99
+    assert (result.met, result.pvalue) == (False, 1)
+    assert result.lower_bound <= 0.99
 
 
 @pytest.mark.parametrize(
@@ -209,15 +214,18 @@ def test_a_requirement_that_the_known_duds_rule_out_is_not_met():
 def test_duds_take_the_place_of_their_symptoms_and_the_remedy_clears_them(name, beta, model):
     analysis = analyse(name, beta, model=model, one_sided=True)
     (finding,) = (each for each in analysis.fit_findings if each.code != "unstable")
-    assert finding.code == "duds" and finding.serious
+    assert finding.code == "duds"
+    assert finding.serious
     mended = entry.analyse(analysis.data, analysis.settings.changed(finding.remedies[0].changes))
-    assert mended.fit_findings == [] and mended.lower_bound(mended.lead) == pytest.approx(finding.facts["lows"].theirs)
+    assert mended.fit_findings == []
+    assert mended.lower_bound(mended.lead) == pytest.approx(finding.facts["lows"].theirs)
 
 
 def test_wear_out_at_the_hot_end_is_never_put_down_to_the_labs_records():
     analysis = analyse("duds_in_every_oven", 0.3, model=Model(constant_shape=True, outliers="groups", duds=0.001))
     said = {caution.code: caution.text for caution in cautions(analysis)}
-    assert "5.8%" in said["contradicted"] and "records" not in " ".join(said.values())
+    assert "5.8%" in said["contradicted"]
+    assert "records" not in " ".join(said.values())
 
 
 def test_clean_tables_are_seldom_said_to_have_duds():
@@ -232,4 +240,5 @@ def test_a_trace_of_duds_does_not_make_the_robust_bound_surer_than_the_likelihoo
     data = OneShotData.from_columns([0, 2, 4, 8, 12, 16, 20], [50] * 7, [0, 0, 0, 3, 9, 26, 32])
     robust, likelihood = (quiet_fit(data, at, duds="estimate") for at in (beta, 0))
     allowed = [1 - interval(fit, Reliability(1), one_sided=True).low for fit in (robust, likelihood)]
-    assert 0 < robust.duds < 1 / 350 and allowed[0] > 0.8 * allowed[1]
+    assert 0 < robust.duds < 1 / 350
+    assert allowed[0] > 0.8 * allowed[1]

@@ -13,7 +13,6 @@ from benchmarks.lots import alike_lots
 from oneshot_core import InputError, Model, NoEstimateError, OneShotData, ReadOptions, Reliability, interval
 from oneshot_core.analysis import entry
 from oneshot_core.analysis.by_level import compare_levels
-from oneshot_core.categories import Category
 from oneshot_core.diagnostics.lots import check_pooled_columns
 from oneshot_core.diagnostics.refusals import prepare
 from oneshot_core.inference.bootstrap import draw_counts
@@ -23,6 +22,7 @@ from oneshot_core.presentation.hypotheses import all_results
 from oneshot_core.simulation.engine import Experiment
 from oneshot_core.simulation.scenarios import own_scenario
 from oneshot_core.simulation.studies import run_study
+from oneshot_core.table.categories import Category
 
 TEMP = "Temp (C)"
 MODEL = Model(constant_shape=True, relations={TEMP: "arrhenius-c"})
@@ -64,7 +64,8 @@ def test_no_answer_depends_on_the_order_of_rows_or_on_the_reference_level(more):
     answers = []
     for data, west in ((SUPPLIERS, "West"), (other.take(np.random.default_rng(0).permutation(18)), "m")):
         analysis = analyse(data, 0.4, model=replace(MODEL, **more), use={TEMP: 35}, time=52, bootstrap_runs=100)
-        assert analysis.settings.use["Supplier"] == west and analysis.worst == ("Supplier",)
+        assert analysis.settings.use["Supplier"] == west
+        assert analysis.worst == ("Supplier",)
         lows = [analysis.interval(at(west), method).low for method in ("profile", "logit", "bootstrap")]
         test = next(result for question, result in all_results(analysis) if question.key == "no_effect:Supplier")
         answers.append([*lows, test.statistic, analysis.study.path.recommended])
@@ -95,7 +96,8 @@ def test_the_worst_level_is_the_one_with_the_lowest_bound_not_the_lowest_estimat
     )
     fit = oneshot.fit(data)
     big, small = (interval(fit, Reliability(8, {"Lot": lot})) for lot in ("big", "small"))
-    assert small.estimate > big.estimate and small.low < big.low
+    assert small.estimate > big.estimate
+    assert small.low < big.low
     with pytest.warns(oneshot.FitWarning, match="“small” is the worst level"):
         assert interval(fit, Reliability(8, {"Lot": "worst"})) == interval(fit, Reliability(8)) == small
     with pytest.raises(InputError, match=r"no level “huge”.*“big”"):
@@ -106,12 +108,12 @@ def test_the_worst_level_is_the_one_with_the_lowest_bound_not_the_lowest_estimat
 def test_a_level_with_no_estimate_leaves_the_others_theirs_and_is_tested_and_bounded(failures, cause):
     analysis = analyse(with_west(failures), model=MODEL, use={TEMP: 35, "Supplier": "East"}, time=52)
     without = oneshot.fit(SUPPLIERS.take(~SUPPLIERS.is_at({"Supplier": "West"})), 0.5, MODEL)
-    assert (
-        analysis.fit.parameters == pytest.approx(without.parameters) and cause in said(analysis)["unfitted_level"].text
-    )
+    assert analysis.fit.parameters == pytest.approx(without.parameters)
+    assert cause in said(analysis)["unfitted_level"].text
     assert analysis.study.unfitted_level_tests["Supplier"].pvalue < 1e-6
     west = interval(analysis.fit, at("West"), one_sided=True)
-    assert west.estimate is None and (west.low == 0 if failures else analysis.lower_bound(at("North")) < west.low < 1)
+    assert west.estimate is None
+    assert west.low == 0 if failures else analysis.lower_bound(at("North")) < west.low < 1
     worst = analyse(with_west(failures), model=MODEL, use={TEMP: 35}, time=52, required=0.5)
     assert (worst.settings.use["Supplier"], worst.verdict.test.met) == (("West", False) if failures else ("East", True))
 
@@ -150,13 +152,15 @@ def test_a_factor_that_cannot_be_fitted_gets_its_cause_and_a_remedy(labels, caus
     data = replace(load("electro_explosive"), factors=(Category.of("Lot", labels),))
     with pytest.raises(NoEstimateError, match=words) as refusal:
         quiet_fit(data, 0.5)
-    assert refusal.value.cause == cause and refusal.value.offers[0].role == ("Lot", "ignore")
+    assert refusal.value.cause == cause
+    assert refusal.value.offers[0].role == ("Lot", "ignore")
 
 
 def test_labels_that_differ_by_case_or_spaces_are_one_level_and_too_many_are_refused():
     content = path_of("three_suppliers").read_bytes().replace(b"West,80", b"we st ,80", 1)
     data = with_factor(content)
-    assert data.digest == SUPPLIERS.digest and "“we st” differs" in data.notes[0]
+    assert data.digest == SUPPLIERS.digest
+    assert "“we st” differs" in data.notes[0]
     many = "Lot,Age,Tested,Failed\n" + "".join(f"L{k % 21},{1 + k % 4},9,{k % 4}\n" for k in range(84))
     with pytest.raises(InputError, match=r"21 levels.*at most 20"):
         with_factor(many.encode(), "Lot")
@@ -186,7 +190,8 @@ def test_numeric_codes_and_a_row_a_device_keep_their_labels_through_exclusions()
     hot, also_hot = (data.take(np.flatnonzero(data.stresses[:, 0] > 60)[::-1]) for data in (pooled, taken))
     assert hot.split_by("Lot").pooled().digest == also_hot.pooled().digest
     (caution,) = cautions(analyse(pooled))
-    assert not caution.serious and "“Lot” are pooled; no difference" in caution.text
+    assert not caution.serious
+    assert "“Lot” are pooled; no difference" in caution.text
 
 
 def test_lots_that_do_not_differ_are_seldom_said_to():

@@ -109,7 +109,8 @@ def test_failures_at_time_zero_are_warned_of_harder():
 
 def test_extrapolation_is_named_by_stress_time_and_combination():
     text = said(analyse("electro_explosive", use={"temperature_C": 25}, time=100))["extrapolation"].text
-    assert "25 °C is outside the tested 35 to 55" in text and "time 100" in text
+    assert "25 °C is outside the tested 35 to 55" in text
+    assert "time 100" in text
     corner_untested = load("electric_current").take(np.arange(12) % 4 != 0)
     analysis = analyse(corner_untested, use={"temperature": 55, "current": 70}, model=Model(constant_shape=True))
     assert "combination" in said(analysis)["extrapolation"].text
@@ -124,7 +125,8 @@ def test_scattered_groups_are_a_poor_fit_and_too_many_to_discount():
 def test_whole_group_fit_discounts_the_bad_group_alone_and_needs_spare_groups():
     by_groups = Model(outliers="groups")
     analysis = analyse("simulated_bad_group", 0.4, model=by_groups)
-    assert analysis.fit.weights[-1] < 1e-6 and analysis.fit.weights[:-1].min() > 0.8
+    assert analysis.fit.weights[-1] < 1e-6
+    assert analysis.fit.weights[:-1].min() > 0.8
     assert not any(caution.serious for caution in cautions(analysis))
     assert "no_spare_groups" in said(analyse("as_many_groups_as_parameters", 0.4, model=by_groups))
 
@@ -135,7 +137,8 @@ def test_clean_tables_seldom_have_an_outlier_flagged():
     for data, _, spoiled in map(draw_table, range(5000, 5800)):
         if not spoiled and (robust := try_fit(prepare(data, Model(outliers="groups")), REFERENCE_BETA)):
             flagged.append(len(find_outliers(robust, prepare(data, Model()))) > 0)
-    assert len(flagged) > 250 and np.mean(flagged) <= 0.05
+    assert len(flagged) > 250
+    assert np.mean(flagged) <= 0.05
 
 
 def test_goodness_statistics_match_scipy():
@@ -197,4 +200,5 @@ def test_rules_for_beta_match_their_definitions():
         assert path.errors["maxae"][index] == pytest.approx(np.abs(fit.probabilities - data.fractions).max())
     assert oneshot.fit(data, "auto").beta == path.betas[path.mean_squared_error(0.5).argmin()]
     assert path.choices["rmse"] == 1  # With equal groups, β = 1 is least squares.
-    assert path.efficiency[0] == pytest.approx(1) and (path.efficiency[1:] < 1).all()
+    assert path.efficiency[0] == pytest.approx(1)
+    assert (path.efficiency[1:] < 1).all()

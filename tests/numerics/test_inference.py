@@ -116,7 +116,8 @@ def test_bootstrap_is_seeded_and_failed_fits_widen_it_with_a_warning():
     fit, quantity = quiet_fit("as_many_groups_as_parameters", 0), Reliability(12, {"temperature": 40})
     with pytest.warns(FitWarning, match="bootstrap fits failed"):
         first, again, other = (interval(fit, quantity, "bootstrap", 0.2, runs=300, seed=seed) for seed in (1, 1, 2))
-    assert first == again != other and first.failed_runs > 0
+    assert first == again != other
+    assert first.failed_runs > 0
     target = Parameter("a0").target(fit.design)
     resamples = Resamples(np.outer(target.place.location.matrix, np.arange(1.0, 97)), runs=99)
     assert resamples.bound(target, 0.05, upper=False) == pytest.approx(target.natural(2))

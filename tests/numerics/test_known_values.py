@@ -32,7 +32,8 @@ def test_any_parameters_can_be_known_and_the_rest_minimise_and_profile_the_diver
     data, known = load("electro_explosive"), {symbol: NEAR_THE_FIT[symbol] for symbol in symbols.split()}
     fit, free = quiet_fit(data, beta, outliers=outliers, known=known), [s for s in NEAR_THE_FIT if s not in known]
     errors = np.array([fit.standard_errors[symbol] for symbol in free])
-    assert all((fit.parameters[s], fit.standard_errors[s]) == (value, 0) for s, value in known.items()) and errors.all()
+    assert all((fit.parameters[s], fit.standard_errors[s]) == (value, 0) for s, value in known.items())
+    assert errors.all()
 
     def theta(steps):
         moved = {symbol: fit.parameters[symbol] + step for symbol, step in zip(free, steps * errors, strict=True)}
@@ -94,7 +95,8 @@ def test_a_symbol_keeps_its_stress_beside_one_that_never_varies():
     )
     assert quiet_fit(both, 0, known={"a1": -0.04}).design.data.stress_names == ("heat",)
     fit = quiet_fit(both, 0, known={"exponent": -2}, relations={"volts": "power"})
-    assert fit.design.data.stress_names == ("volts", "heat") and fit.parameters["a1"] == -2
+    assert fit.design.data.stress_names == ("volts", "heat")
+    assert fit.parameters["a1"] == -2
 
 
 @pytest.mark.parametrize(
@@ -128,7 +130,8 @@ def test_what_makes_no_sense_is_refused_in_words(model, words):
 )
 def test_a_doubtful_known_value_is_stated_and_cautioned(known, code):
     codes = [caution.code for caution in cautions(analyse("one_oven", model=Model(known=known, **ARRHENIUS)))]
-    assert code in codes and "assumed" in codes
+    assert code in codes
+    assert "assumed" in codes
     sound = analyse("one_oven", model=Model(known={"energy": 0.8, "sigma": 0.5}, **ARRHENIUS))
     assert [caution.code for caution in cautions(sound)] == ["assumed"]
 
@@ -147,7 +150,8 @@ def test_sensitivity_is_the_bound_refitted_at_each_value():
         return analyse("one_oven", model=Model(known={"energy": energy}, **ARRHENIUS), use={TEMP: 25}, time=260)
 
     ((_, values, bounds),) = sensitivities(at(0.8))
-    assert (values[0], values[-1]) == pytest.approx((0.5, 1.1)) and (np.diff(bounds) > 0).all()
+    assert (values[0], values[-1]) == pytest.approx((0.5, 1.1))
+    assert (np.diff(bounds) > 0).all()
     assert bounds[2] == pytest.approx(at(values[2]).lower_bound(Reliability(260, {TEMP: 25})))
 
 
@@ -165,7 +169,8 @@ def test_at_the_tested_age_the_exact_bound_is_the_success_run_formula(distributi
     assert (found.estimate, found.low, found.high, found.method) == (None, pytest.approx(0.1 ** (1 / 22)), 1, "exact")
     for required in (0.9, 0.91):
         verdict = oneshot.requirement_test(run, Reliability(100), required)
-        assert verdict.met == (required == 0.9) and verdict.pvalue == pytest.approx(required**22)
+        assert verdict.met == (required == 0.9)
+        assert verdict.pvalue == pytest.approx(required**22)
 
 
 def test_the_exact_bound_is_weibayes_and_estimated_duds_cap_it_at_young_ages():

@@ -51,7 +51,8 @@ def test_whole_group_estimator_tends_to_maximum_likelihood():
         np.abs(vector(quiet_fit("simulated_bad_group", beta, outliers="groups")) - vector(likelihood)).max()
         for beta in (1e-3, 1e-5, 0)
     ]
-    assert gaps[1] < gaps[0] / 50 and gaps[2] < 1e-8
+    assert gaps[1] < gaps[0] / 50
+    assert gaps[2] < 1e-8
     np.testing.assert_allclose(
         quiet_fit("simulated_bad_group", 0, outliers="groups").covariance, likelihood.covariance, rtol=1e-7
     )

@@ -42,11 +42,17 @@ def test_plans_for_random_problems_are_practical_and_within_15_percent_of_the_le
     for planning in (random_problem(random) for _ in range(20)):
         plan, limits = planning.plan, planning.limits
         levels, pulls = np.unique(plan.stresses, return_counts=True)
-        assert pulls.tolist() == [2, 2, 2] and limits.ranges[0][0] <= levels[0] and levels[-1] <= limits.ranges[0][1]
-        assert plan.time.max() <= limits.longest and plan.devices.sum() == limits.devices
-        assert not (plan.devices % 1).any() and not (levels % 0.5).any() and not planning.shortcomings
+        assert pulls.tolist() == [2, 2, 2]
+        assert limits.ranges[0][0] <= levels[0]
+        assert levels[-1] <= limits.ranges[0][1]
+        assert plan.time.max() <= limits.longest
+        assert plan.devices.sum() == limits.devices
+        assert not (plan.devices % 1).any()
+        assert not (levels % 0.5).any()
+        assert not planning.shortcomings
         ratios.append(excess(planning))
-    assert min(ratios) >= 1 and np.mean(np.array(ratios) <= 1.15) >= 0.95
+    assert min(ratios) >= 1
+    assert np.mean(np.array(ratios) <= 1.15) >= 0.95
 
 
 def test_expected_failures_and_the_least_error_follow_from_the_definitions():
@@ -75,9 +81,8 @@ def test_the_predicted_standard_error_matches_simulation_at_a_large_size(stresse
     assert all(len(np.unique(column)) >= 3 for column in plan.stresses.T)
     design, counts = values.truth(plan)[0], np.concatenate(list(simulated_counts(values, plan, 3000, 0)), axis=2)
     theta, found = refit(Objective.of(design, beta, counts))
-    assert found.all() and values.mission.target(design).working(theta)[0].std() == pytest.approx(
-        planning.standard_error, rel=0.05
-    )
+    assert found.all()
+    assert values.mission.target(design).working(theta)[0].std() == pytest.approx(planning.standard_error, rel=0.05)
 
 
 def test_the_devices_said_to_be_needed_give_the_wanted_chance_on_fresh_draws():
@@ -91,7 +96,8 @@ def test_the_devices_said_to_be_needed_give_the_wanted_chance_on_fresh_draws():
 def test_a_budget_is_spent_but_not_passed_and_dear_chambers_shorten_the_test():
     cheap, dear = (planned(budget=20_000, device_cost=100, chamber_cost=cost).plan for cost in (0, 400))
     chambers = sum(dear.time[dear.stresses[:, 0] == level].max() for level in np.unique(dear.stresses))
-    assert cheap.devices.sum() == 200 and 19_900 < 100 * dear.devices.sum() + 400 * chambers <= 20_000
+    assert cheap.devices.sum() == 200
+    assert 19_900 < 100 * dear.devices.sum() + 400 * chambers <= 20_000
     assert dear.time.sum() < cheap.time.sum()
 
 
@@ -154,10 +160,12 @@ def test_python_and_the_command_line_agree_and_the_sheet_reads_back(tmp_path, ca
         anchor=(0.5, 12, {"Temp": 71}),
         runs=40,
     )
-    assert [vars(group) for group in plan.groups] == result["groups"] and result["claim_outlook"]["runs"] == 2
+    assert [vars(group) for group in plan.groups] == result["groups"]
+    assert result["claim_outlook"]["runs"] == 2
     header, *lines = (tmp_path / "sheet.csv").read_text(encoding="utf-8-sig").splitlines()
     data = oneshot.read_data("\n".join([header, *(f"{line}2" for line in lines)]).encode())
-    assert data.devices.tolist() == [group.devices for group in plan.groups] and not data.notes
+    assert data.devices.tolist() == [group.devices for group in plan.groups]
+    assert not data.notes
     assert data.stresses[:, 0].tolist() == [group.stresses["Temp"] for group in plan.groups]
 
 
@@ -175,7 +183,8 @@ def test_after_no_failures_a_follow_up_is_just_enough_with_those_in_hand(duds):
     fit, mission = oneshot.fit(tested, model=model), Reliability(131_490, {"Temp": 30})
     more, afresh = (oneshot.plan(fit, mission, required=0.99, kind=kind) for kind in ("follow-up", "demonstration"))
     data = filled(more.sheet, 0)
-    assert data.devices.tolist() == [40, 30, more.devices] and more.devices < afresh.devices
+    assert data.devices.tolist() == [40, 30, more.devices]
+    assert more.devices < afresh.devices
     met = [
         oneshot.claim(
             oneshot.fit(replace(data, devices=data.devices - [0, 0, fewer]), model=model), mission
@@ -196,16 +205,19 @@ def test_the_sheet_that_follows_up_readouts_keeps_the_new_devices_apart_from_the
     plan = oneshot.plan(fit, mission, longest=3 * old.time.max(), devices=12, kind="follow-up", runs=20)
     data = filled(plan.sheet, 1)
     assert data.last_good.tolist() == [*old.last_good, *[0] * len(plan.groups)]
-    assert data.device_count() == old.device_count() + 12 and data.time_unit == old.time_unit
+    assert data.device_count() == old.device_count() + 12
+    assert data.time_unit == old.time_unit
     assert data.stress_names == old.stress_names
-    assert data.failures.tolist() == [*old.failures, *[1] * len(plan.groups)] and data.notes == data.quiet_notes
+    assert data.failures.tolist() == [*old.failures, *[1] * len(plan.groups)]
+    assert data.notes == data.quiet_notes
 
 
 def test_a_follow_ups_sheet_keeps_the_duds_lots_and_stress_that_the_fit_left_out():
     rows = ["A,0,50,2", "A,4,50,3", "A,8,50,12", "B,4,50,5", "B,8,50,20", "B,12,50,31"]
     old = oneshot.read_data("\n".join(["Lot,Years,Tested,Failed,Temp (C)", *(f"{row},71" for row in rows)]).encode())
     data = filled(oneshot.plan(oneshot.fit(old), Reliability(3), devices=40, kind="follow-up", runs=20).sheet, 1)
-    assert data.failures[:6].tolist() == old.failures.tolist() and data.time[0] == 0
+    assert data.failures[:6].tolist() == old.failures.tolist()
+    assert data.time[0] == 0
     assert set(data.stress("Temp (C)")) == {71}
     assert data.split_by("Lot").factor("Lot").levels == ("A", "B", "new")
 

@@ -12,8 +12,8 @@ from support import analyse, cautions, load, plain_divergence, quiet_fit, reache
 
 from oneshot_core import Model, NoEstimateError, OneShotData, Reliability, interval
 from oneshot_core.analysis.no_failures import Demonstration
+from oneshot_core.basics.errors import OneShotError
 from oneshot_core.diagnostics.refusals import prepare
-from oneshot_core.errors import OneShotError
 from oneshot_core.estimation.path import beta_path
 from oneshot_core.inference.success_run import SuccessRun
 from oneshot_core.model.distributions import DISTRIBUTIONS
@@ -56,13 +56,16 @@ def test_any_table_gives_a_verified_minimum_or_a_typed_error(reached, data, mode
     try:
         fit = quiet_fit(data, beta, **vars(model))
     except NoEstimateError as refusal:
-        assert refusal.cause and "nan" not in str(refusal).split()
+        assert refusal.cause
+        assert "nan" not in str(refusal).split()
         return
     if isinstance(fit, SuccessRun):
-        assert model.distribution == "exponential" and not fit.design.data.failures.any()
+        assert model.distribution == "exponential"
+        assert not fit.design.data.failures.any()
         return
     reached()
-    assert np.isfinite(fit.covariance).all() and min(fit.standard_errors.values()) > 0
+    assert np.isfinite(fit.covariance).all()
+    assert min(fit.standard_errors.values()) > 0
 
     def loss(theta):
         with np.errstate(all="ignore"):

@@ -37,7 +37,8 @@ def test_command_counts_runs_with_no_estimate_and_repeats_with_its_seed(capsys):
     words = ("simulate", "--scenario", "low", "--devices", 3, "--runs", 100, "--betas", "0,0.5", "--seed")
     first, again, other = (run_json(capsys, *words, seed)["results"] for seed in (1, 1, 2))
     assert first == again != other
-    assert [result["beta"] for result in first] == [0, 0.5] and 0 < first[0]["failed_runs"] < 100
+    assert [result["beta"] for result in first] == [0, 0.5]
+    assert 0 < first[0]["failed_runs"] < 100
     assert set(first[0]["smae"]) == {"a0", "a1", "b0", "b1", "theta", "reliability", "mean_life"}
     assert set(first[0]["coverage"]["reliability"]) == {"profile", "asymptotic", "logit", "arsech"}
 

@@ -10,11 +10,11 @@ from support import load
 
 import oneshot_core as oneshot
 from oneshot_core import BLife, FitWarning, InputError, MeanLife, Model, OneShotData, Reliability, standard_model
-from oneshot_core.categories import Category, PooledColumn
 from oneshot_core.claims.assumptions import Judgement
 from oneshot_core.claims.bases import Basis
 from oneshot_core.claims.claim import ClaimRequest
 from oneshot_core.claims.weighed import WeighedRule
+from oneshot_core.table.categories import Category, PooledColumn
 
 OVEN = "Oven (°C)"
 MISSION, REQUEST = Reliability(1500, {OVEN: 25}), ClaimRequest(0.9)

@@ -42,7 +42,8 @@ def test_life_characteristics_appear_only_when_their_conditions_are_known(capsys
     assert keys & set(run_json(capsys, "fit", EXAMPLE, "--use", "TEMPERATURE=25")) == {"mean_life", "b10_life"}
     result = run_json(capsys, "fit", EXAMPLE, *ASKED, "--b-life", 1, "--one-sided")
     assert result["b1_life"]["estimate"] < result["b10_life"]["estimate"]
-    assert result["b1_life"]["intervals"]["profile"][1] is None and result["reliability"]["intervals"]["logit"][1] == 1
+    assert result["b1_life"]["intervals"]["profile"][1] is None
+    assert result["reliability"]["intervals"]["logit"][1] == 1
 
 
 @pytest.mark.parametrize(
@@ -69,7 +70,8 @@ def test_life_characteristics_appear_only_when_their_conditions_are_known(capsys
 def test_bad_flags_exit_with_2_and_a_remedy(flags, words, capsys):
     assert main(["fit", str(EXAMPLE), *flags.split()]) == 2
     printed = capsys.readouterr()
-    assert words in printed.err and not printed.out
+    assert words in printed.err
+    assert not printed.out
 
 
 def test_output_never_overwrites_the_labs_file(tmp_path, capsys):
@@ -100,7 +102,9 @@ def test_report_and_workbook_keep_users_text_as_text_and_numbers_as_numbers(tmp_
     )
     page = report.read_text(encoding="utf-8")
     body = page[page.rindex("<body>") :]
-    assert "<img" not in body and "<b>" not in body and "&lt;img src=p.png&gt;" in body
+    assert "<img" not in body
+    assert "<b>" not in body
+    assert "&lt;img src=p.png&gt;" in body
     assert body.count("</script>") == body.count("<script")
     assert result["data_sha256"] in body
     with zipfile.ZipFile(io.BytesIO(book.read_bytes())) as archive:
@@ -182,7 +186,9 @@ def test_assumptions_reach_the_report_its_command_and_the_saved_analysis(name, t
     page, book, saved = (tmp_path / file for file in ("r.html", "r.xlsx", "a.json"))
     first = run_json(capsys, "fit", f"{name}.csv", *flags.split(), "--report", page, "--report", book, "--save", saved)
     body = page.read_text(encoding="utf-8").rpartition("<body>")[2]
-    assert body.count("<figcaption>The bound against") == 3 and "Weibull shape is 2" in body and "0.8 is met" in body
+    assert body.count("<figcaption>The bound against") == 3
+    assert "Weibull shape is 2" in body
+    assert "0.8 is met" in body
     assert first["parameters"]["c"] == {"se": 0, "estimate": 0.002, "intervals": {}, "known": True}
     command = next(row[1] for row in sheet(book, "To reproduce") if row[0] == "Command")
     assert run_json(capsys, *shlex.split(command)[1:]) == first == run_json(capsys, "fit", saved)

@@ -8,8 +8,8 @@ import pytest
 from support import ROOT
 
 import oneshot_core.api
-import oneshot_core.data
 import oneshot_core.reading.files
+import oneshot_core.table.data
 from oneshot_core.cli import main
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
@@ -20,10 +20,11 @@ SESSIONS = re.findall(
 )
 
 
-@pytest.mark.parametrize("module", [oneshot_core.api, oneshot_core.data, oneshot_core.reading.files])
+@pytest.mark.parametrize("module", [oneshot_core.api, oneshot_core.table.data, oneshot_core.reading.files])
 def test_docstring_examples_run(module):
     result = doctest.testmod(module)
-    assert result.attempted and not result.failed
+    assert result.attempted
+    assert not result.failed
 
 
 def test_python_api_page_runs_and_names_everything_public(monkeypatch):
@@ -31,7 +32,8 @@ def test_python_api_page_runs_and_names_everything_public(monkeypatch):
     text = (ROOT / "docs" / "python-api.md").read_text(encoding="utf-8")
     examples = doctest.DocTestParser().get_doctest(text.replace("```", ""), {}, "python-api.md", None, 0)
     result = doctest.DocTestRunner().run(examples)
-    assert result.attempted and not result.failed
+    assert result.attempted
+    assert not result.failed
     assert [name for name in oneshot_core.__all__ if f"`{name}" not in text] == []
 
 

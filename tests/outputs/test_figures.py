@@ -14,12 +14,12 @@ from oneshot_core.analysis.curves import along_path
 from oneshot_core.analysis.saved import open_analysis
 from oneshot_core.analysis.times import display_unit
 from oneshot_core.cli import main
-from oneshot_core.data import OneShotData
 from oneshot_core.inference.quantities import BLife, Hazard, Reliability
 from oneshot_core.presentation import answer, claim
 from oneshot_core.presentation.figures import beta, bounds, checks, fit, influence, models
 from oneshot_core.presentation.figures.assumptions import demonstrated_figure
 from oneshot_core.presentation.figures.claim import claim_over_time_figure
+from oneshot_core.table.data import OneShotData
 
 YEAR = TEN_YEARS / 10
 CONDITIONS = ["60 °C, 85 %", "75 °C, 60 %", "75 °C, 85 %", "85 °C, 60 %", "85 °C, 85 %"]

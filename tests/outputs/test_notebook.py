@@ -33,11 +33,9 @@ def test_log_likelihood_and_aic_follow_from_the_definition():
 def test_the_summary_shows_users_text_as_text():
     frame = pd.read_csv(path_of("electro_explosive")).rename(columns={"temperature_C": f"temp {MARKUP}"})
     summary = oneshot.fit(oneshot.read_data(frame)).summary()
-    assert (
-        "48 of 90 devices" in repr(summary)
-        and "<table" in summary._repr_html_()
-        and "<img" not in summary._repr_html_()
-    )
+    assert "48 of 90 devices" in repr(summary)
+    assert "<table" in summary._repr_html_()
+    assert "<img" not in summary._repr_html_()
 
 
 def test_reliability_for_many_times_and_the_path_agree_with_single_results():
@@ -60,7 +58,8 @@ def test_each_chart_is_a_valid_figure(chart):
 
 def test_the_fit_chart_rings_what_is_discounted_and_parts_points_that_coincide():
     traces = {trace.name: trace for trace in quiet_fit("simulated_stray_failures", 0.8).plot().data}
-    assert len(traces["Discounted"].x) == 1 and traces["Discounted"].x[0] == 250
+    assert len(traces["Discounted"].x) == 1
+    assert traces["Discounted"].x[0] == 250
     points = [
         point
         for trace in quiet_fit("electro_explosive", 0.5).plot().data
@@ -80,16 +79,20 @@ def test_each_levels_own_median_is_that_of_a_fit_to_it_alone():
 
 def test_a_time_may_have_its_own_unit_once_the_files_is_known(capsys):
     command = ["fit", str(path_of("turbine_wheels")), "--time", "0.5y", "--one-sided", "--bootstrap-runs", "100"]
-    assert main(command) == 2 and "--time-unit" in capsys.readouterr().err
+    assert main(command) == 2
+    assert "--time-unit" in capsys.readouterr().err
     assert run_json(capsys, *command, "--time-unit", "hours")["time"] == 365.25 * 12
-    assert main([*command, "--time-unit", "h"]) == 0 and "Reliability at 0.5 years" in capsys.readouterr().out
-    assert main(["fit", str(path_of("one_oven")), "--time-unit", "days"]) == 2 and "in weeks" in capsys.readouterr().err
+    assert main([*command, "--time-unit", "h"]) == 0
+    assert "Reliability at 0.5 years" in capsys.readouterr().out
+    assert main(["fit", str(path_of("one_oven")), "--time-unit", "days"]) == 2
+    assert "in weeks" in capsys.readouterr().err
 
 
 def test_with_no_failures_the_summary_the_bounds_and_the_chart_need_no_estimate():
     data = oneshot.OneShotData.from_columns([1000], [22], [0])
     fit = oneshot.fit(data, model=oneshot.Model(distribution="weibull", known={"shape": 2}))
-    assert "0 of 22 devices failed" in repr(fit.summary()) and "<table" in fit.summary()._repr_html_()
+    assert "0 of 22 devices failed" in repr(fit.summary())
+    assert "<table" in fit.summary()._repr_html_()
     assert fit.reliability([500, 1000]).lower_bound.tolist() == pytest.approx([0.1 ** (1 / 88), 0.1 ** (1 / 22)])
     curve = fit.plot("reliability", Reliability(1000)).data[0]
     assert curve.y == pytest.approx(0.1 ** ((np.array(curve.x) / 1000) ** 2 / 22))

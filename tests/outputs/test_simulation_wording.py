@@ -65,7 +65,8 @@ def test_sentences_stay_whole_when_a_study_is_cut_short_or_has_no_estimate():
     assert {study[0].found_runs for study in studies} == {0, 1}
     for study in studies:
         for sentence in (words.trade_off_sentence(study), words.trade_off_sentence(study[:1])):
-            assert sentence and "–" not in sentence
+            assert sentence
+            assert "–" not in sentence
 
 
 def test_one_run_has_no_monte_carlo_error_and_the_level_is_stated(capsys):

@@ -23,7 +23,8 @@ def test_the_module_runs_and_spells_out_what_a_windows_code_page_lacks():
     words = [sys.executable, "-m", "oneshot_core", "fit", EXAMPLE, "--use", "temperature=35"]
     done = subprocess.run(words, capture_output=True, check=True, env=os.environ | {"PYTHONIOENCODING": "cp1252"})
     printed = done.stdout.decode("cp1252")
-    assert all(words in printed for words in ("-0.04", "beta = 0.5", "35 °C")) and "\\" not in printed
+    assert all(words in printed for words in ("-0.04", "beta = 0.5", "35 °C"))
+    assert "\\" not in printed
 
 
 @pytest.mark.parametrize(("name", "status"), [("baseline_at_time_zero", 0), ("no_failures", 3)])
@@ -33,7 +34,8 @@ def test_a_files_text_cannot_steer_the_terminal(name, status, tmp_path, capsys):
     path.write_text("\n".join([header.replace("temperature", "temp \x1b[31m\x9b2J"), *body]), encoding="utf-8")
     assert main(["fit", str(path)]) == status
     printed = "".join(capsys.readouterr())
-    assert "[31m" in printed and not re.search(r"[\x1b\x9b]", printed)
+    assert "[31m" in printed
+    assert not re.search(r"[\x1b\x9b]", printed)
 
 
 def source_named(name, column="Oven (°C) 5%"):
@@ -55,4 +57,5 @@ def test_a_name_that_a_shell_would_act_on_sends_the_reader_to_the_saved_analysis
 
 def test_flags_switch_off_what_a_saved_analysis_switched_on(capsys):
     result = run_json(capsys, "fit", FILES / "analysis_v1.json", "--no-one-sided", "--no-constant-shape")
-    assert not result["one_sided"] and "b1" in result["parameters"]
+    assert not result["one_sided"]
+    assert "b1" in result["parameters"]

@@ -48,7 +48,8 @@ def test_text_json_and_python_give_the_same_provisos_and_a_filter_is_none(
     path = tmp_path / "lab.csv"
     path.write_text(TABLE)
     command = ["fit", str(path), *f"--filter Lot=A --use Temp={heat} --time 10 --require {required}".split()]
-    assert main(command) == 0 and words in capsys.readouterr().out
+    assert main(command) == 0
+    assert words in capsys.readouterr().out
 
     result = run_json(capsys, *command)
     assert [proviso["code"] for proviso in result["requirement"]["provisos"]] == provisos
@@ -75,8 +76,10 @@ def test_a_life_far_past_the_last_inspection_is_an_extrapolation_but_no_proviso_
     analysis = analyse(data, required=0.9)
     assert BLife(10).value(analysis.fit) > 300 * 8
     (caution,) = cautions(analysis)
-    assert caution.serious and re.search(r"extrapolation.*B10 life is [\d,]+ times the last inspection", caution.text)
-    assert analysis.verdict.test.met and not analysis.verdict.provisos
+    assert caution.serious
+    assert re.search(r"extrapolation.*B10 life is [\d,]+ times the last inspection", caution.text)
+    assert analysis.verdict.test.met
+    assert not analysis.verdict.provisos
     for life in (BLife(10), MeanLife()):
         with pytest.warns(FitWarning, match="times the last inspection"):
             oneshot.interval(analysis.fit, life)

@@ -14,7 +14,7 @@ from support import ROOT, analyse
 
 from oneshot_core import Model, OneShotData
 from oneshot_core.analysis.defaults import mildest_condition
-from oneshot_core.phrases import without_flags
+from oneshot_core.basics.phrases import without_flags
 from oneshot_core.presentation import answer, formats, hypotheses, labels
 from oneshot_core.presentation.claim import left_out_sentence, verdict_sentence
 from oneshot_core.presentation.figures import checks
@@ -29,7 +29,8 @@ def test_a_reliability_is_never_shown_as_one_and_its_bounds_round_outwards(value
         assert value > float(middle[1:]) if middle[0] == ">" else value < float(middle[1:])
     else:
         low, middle, high = (float(text.replace("−", "-")) for text in (low, middle, high))
-        assert low - 1e-14 <= value <= high + 1e-14 and low <= middle <= high < 1
+        assert low - 1e-14 <= value <= high + 1e-14
+        assert low <= middle <= high < 1
 
 
 @pytest.mark.parametrize(
@@ -80,7 +81,8 @@ def test_a_met_requirement_says_whether_it_hangs_on_one_group():
     for required, words in ((0.8, "But that hangs on one group."), (0.6, "That does not hang on one group.")):
         analysis = analyse(data, time=10, required=required)
         verdict = verdict_sentence(analysis, analysis.claim)
-        assert words in verdict and f"at worst {weakest}, without line 3" in left_out_sentence(analysis.claim)
+        assert words in verdict
+        assert f"at worst {weakest}, without line 3" in left_out_sentence(analysis.claim)
 
 
 def test_an_infinite_mean_is_said_in_words():
@@ -103,7 +105,8 @@ def test_charts_of_thousands_of_groups_stay_small_and_escape_names(draw):
     failed = random.lognormal(2.5 - 0.2 * load, 0.5) < time
     data = OneShotData.from_columns(time, np.ones(4000), failed, {"<b>%{x}$": load}, time_name="<a href=x>t")
     figure = go.Figure(draw(analyse(data)).to_dict())
-    assert sum(len(trace.name) > 0 for trace in figure.data) <= 14 and len(figure.to_json()) < 60_000
+    assert sum(len(trace.name) > 0 for trace in figure.data) <= 14
+    assert len(figure.to_json()) < 60_000
     texts = [figure.layout.xaxis.title.text, *(trace.name for trace in figure.data)]
     assert not any(sign in text for text in texts for sign in "<%$")
 
@@ -112,7 +115,8 @@ def test_long_stress_names_leave_their_values_in_the_legend():
     stresses = {"Chamber temperature at the inner wall " * 2: [40, 40, 60, 60] * 2, "Supply level " * 5: [1, 2] * 4}
     data = OneShotData.from_columns([1] * 4 + [2] * 4, [20] * 8, [1, 2, 3, 5, 4, 6, 9, 14], stresses)
     names = [trace.name for trace in fit_figures.observed_figure(data).data]
-    assert len(set(names)) == 4 and max(map(len, names)) < 40
+    assert len(set(names)) == 4
+    assert max(map(len, names)) < 40
 
 
 def test_a_message_names_a_flag_only_where_the_dashboard_drops_it():

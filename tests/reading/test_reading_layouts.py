@@ -13,8 +13,8 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from support import run_json
 
+from oneshot_core.basics.errors import InputError
 from oneshot_core.cli import main
-from oneshot_core.errors import InputError
 from oneshot_core.reading import ReadOptions, interpret, load_table, read_data
 
 
@@ -168,7 +168,8 @@ def test_two_dates_give_the_age_in_years_of_365_25_days(made, ages, form):
     rows = (f"{(made + timedelta(days)).strftime(form)};{made.strftime(form)};20;2" for days in ages)
     order = "month-first" if form.startswith("%m") else "day-first"
     data = read_data("\n".join(["Date fired;DOM;Tested;Failed", *rows]).encode(), ReadOptions(date_order=order))
-    assert data.time * 365.25 == pytest.approx(ages, abs=1e-5) and data.time_unit == "years"
+    assert data.time * 365.25 == pytest.approx(ages, abs=1e-5)
+    assert data.time_unit == "years"
 
 
 FOUR = [(250, 60, 20, 1), (250, 90, 20, 9), (500, 60, 20, 4), (500, 90, 20, 13)]
@@ -276,7 +277,8 @@ def test_labels_in_headings_become_a_column_that_is_pooled_and_tested():
         ",Old,,New // Age,n,Failed,n,Failed // 5,20,1,20,9",
     ):
         data = read_data(content(text))
-        assert groups_of(data) == [(5, 20, 1), (5, 20, 9)] and len(data.pooled_columns) == 1
+        assert groups_of(data) == [(5, 20, 1), (5, 20, 9)]
+        assert len(data.pooled_columns) == 1
 
 
 @pytest.mark.parametrize(

@@ -2,7 +2,7 @@
 
 import pytest
 
-from oneshot_core.errors import InputError
+from oneshot_core.basics.errors import InputError
 from oneshot_core.reading import ReadOptions, interpret, load_table
 
 
@@ -103,7 +103,8 @@ def test_an_ambiguous_table_gets_a_question_whose_answers_all_work(text, answers
     first = reading(text)
     (question,) = first.questions
     assert first.data is None
-    assert "--" in question.flag_hint and "--" not in question.text
+    assert "--" in question.flag_hint
+    assert "--" not in question.text
     assert [groups(text, options) for _, options in question.answers] == answers
 
 
@@ -135,7 +136,8 @@ def test_which_further_columns_are_stresses(column, taken, noted):
     text = " / ".join(map(",".join, zip(["Hours,n,failed", *rows], [name, *cells], strict=True)))
     data = reading(text).require()
     assert data.stress_names == ((name,) if taken else ())
-    assert len(data.notes) == (noted is True) and len(data.pooled_columns) == (noted == "pooled")
+    assert len(data.notes) == (noted is True)
+    assert len(data.pooled_columns) == (noted == "pooled")
 
 
 def test_a_temperature_given_three_ways_is_one_stress():

@@ -87,7 +87,8 @@ def test_every_form_gives_the_same_inspections_and_says_so(form, upside_down):
     header, *rows = content.splitlines()
     data = read_data(b"\n".join([header, *(rows[::-1] if upside_down else rows)]), ReadOptions(counts=counts))
     assert inspections(data) == [row[:5] for row in history()]
-    assert data.device_count() == 2 * SIZE and "same units" in " ".join(data.notes)
+    assert data.device_count() == 2 * SIZE
+    assert "same units" in " ".join(data.notes)
 
 
 def test_an_exact_chain_proves_itself_and_the_user_can_overrule_it():
@@ -109,7 +110,8 @@ def test_serial_numbers_that_restart_in_each_oven_are_no_repeats():
         for number in range(1, 11)
     ]
     data = read_data(csv("Serial,Temp (C),Hours,Result", rows))
-    assert data.readouts is None and data.device_count() == len(rows)
+    assert data.readouts is None
+    assert data.device_count() == len(rows)
 
 
 @pytest.mark.parametrize(
@@ -132,7 +134,8 @@ def test_impossible_histories_and_other_kinds_of_data_are_refused(content, words
 
 def test_intervals_without_counts_are_a_unit_each_and_say_so():
     data = read_data(b"Start,End,Count\n0,100,\n100,200,\n200,*,\n200,*,")
-    assert data.device_count() == 4 and "each row was read as one unit" in " ".join(data.notes)
+    assert data.device_count() == 4
+    assert "each row was read as one unit" in " ".join(data.notes)
 
 
 @pytest.mark.parametrize("counts", [None, "new", "cumulative"])
@@ -144,11 +147,13 @@ def test_survivors_of_a_starting_size_are_always_a_running_total(counts):
 def test_a_life_tables_starts_say_which_rows_follow_the_same_units():
     table = "Start,End,At risk,Failed\n0,100,40,2\n100,200,38,5\n0,400,20,9\n{},300,33,4"
     data = read_data(table.format(200).encode())
-    assert data.last_good.tolist() == [0, 100, 0, 200] and data.device_count() == 60
+    assert data.last_good.tolist() == [0, 100, 0, 200]
+    assert data.device_count() == 60
     with pytest.raises(InputError, match=r"(?i)line 5.*no other at this condition ends there"):
         read_data(table.format(100).encode())
 
 
 def test_a_life_table_may_have_no_failures():
     data = read_data(b"Start,End,At risk,New failures\n0,100,40,0\n100,200,38,0")
-    assert data.last_good.tolist() == [0, 100] and data.device_count() == 40
+    assert data.last_good.tolist() == [0, 100]
+    assert data.device_count() == 40

@@ -8,7 +8,7 @@ import pytest
 import xlsxwriter
 from support import run_json
 
-from oneshot_core.errors import InputError
+from oneshot_core.basics.errors import InputError
 from oneshot_core.reading import AmbiguousFileError, ReadOptions, limits, load_table, read_data
 
 HEADER = ["Time", "Tested", "Failed"]
@@ -134,7 +134,9 @@ def test_a_merged_cell_keeps_its_unit_and_a_struck_or_hidden_row_is_pointed_out(
             sheet.write_row(row, 1, [row, 20, row + 1], book.add_format({"font_strikeout": row == 2}))
         sheet.set_row(3, options={"hidden": True})
     data = read_data(out.getvalue())
-    assert data.stress_units == ("°C",) and len(data.notes) == 1 and "lines 3 and 4" in data.notes[0]
+    assert data.stress_units == ("°C",)
+    assert len(data.notes) == 1
+    assert "lines 3 and 4" in data.notes[0]
 
 
 def with_formulas(results, mode="auto"):

@@ -4,13 +4,13 @@ from dataclasses import replace
 
 from oneshot_core.analysis.answers import Answers
 from oneshot_core.analysis.results import Analysis
+from oneshot_core.basics.phrases import sentence_case
 from oneshot_core.claims.assumptions import alternatives
 from oneshot_core.claims.candidates import Variant
 from oneshot_core.claims.claim import Claim
 from oneshot_core.claims.lowest import LowestClaim
 from oneshot_core.claims.rivals import Standing
 from oneshot_core.claims.weighed import WeighedClaim
-from oneshot_core.phrases import sentence_case
 from oneshot_core.presentation import formats, weighed
 from oneshot_core.presentation.assumption_words import assumption_text
 from oneshot_core.presentation.claim import taken_on_trust

@@ -10,9 +10,9 @@ from oneshot_core.analysis.options import REPORT_OPTIONS
 from oneshot_core.analysis.results import Analysis
 from oneshot_core.analysis.settings import Settings
 from oneshot_core.analysis.source import Source
+from oneshot_core.basics.errors import NoEstimateError
+from oneshot_core.basics.phrases import quote
 from oneshot_core.diagnostics.findings import Finding
-from oneshot_core.errors import NoEstimateError
-from oneshot_core.phrases import quote
 from oneshot_core.presentation import answer, formats
 from oneshot_core.presentation import claim as claims
 from oneshot_core.presentation.cautions import worded

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 from oneshot_core.analysis.claim_alone import ClaimAlone
 from oneshot_core.analysis.entry import Results
-from oneshot_core.errors import NoEstimateError
+from oneshot_core.basics.errors import NoEstimateError
 from oneshot_core.presentation.table import ResultTable
 
 Outcome = Results | ClaimAlone | NoEstimateError

@@ -3,9 +3,9 @@
 from oneshot_core.analysis.answers import Answers
 from oneshot_core.analysis.no_failures import Demonstration
 from oneshot_core.analysis.sensitivity import Sensitivity
+from oneshot_core.basics.phrases import sentence_case
 from oneshot_core.inference.quantities import Quantity, Reliability
 from oneshot_core.model.terms import DUDS
-from oneshot_core.phrases import sentence_case
 from oneshot_core.presentation import labels
 from oneshot_core.presentation.figures import style
 from oneshot_core.presentation.figures.claim import claim_over_time_figure

@@ -4,7 +4,7 @@ import numpy as np
 
 from oneshot_core.analysis.curves import failure_curve
 from oneshot_core.analysis.results import Analysis
-from oneshot_core.data import Floats, OneShotData
+from oneshot_core.basics.arrays import Floats
 from oneshot_core.diagnostics.goodness import exact_interval, residuals
 from oneshot_core.diagnostics.remedies import REFERENCE_BETA
 from oneshot_core.estimation.fitting import Fit
@@ -21,6 +21,7 @@ from oneshot_core.presentation.figures.series import (
     step_aside,
 )
 from oneshot_core.presentation.figures.style import Figure, Spec
+from oneshot_core.table.data import OneShotData
 
 _MOST_GROUPS = 400
 # Ticks closer than this part of the chart's height would overlap.

@@ -6,8 +6,8 @@ import numpy as np
 
 from oneshot_core.analysis.curves import failure_curve
 from oneshot_core.analysis.results import Analysis
+from oneshot_core.basics.arrays import Floats
 from oneshot_core.claims.claim import Claim
-from oneshot_core.data import Floats, OneShotData
 from oneshot_core.diagnostics.fit_findings import discounted_groups
 from oneshot_core.inference.quantities import Reliability
 from oneshot_core.presentation import formats, labels
@@ -22,6 +22,7 @@ from oneshot_core.presentation.figures.series import (
     step_aside,
 )
 from oneshot_core.presentation.figures.style import Figure, Spec
+from oneshot_core.table.data import OneShotData
 
 _ROOT_TICKS = np.array([0, 0.001, 0.005, 0.02, 0.05, 0.1, 0.25, 0.5, 0.75, 1])
 # Shares below this part of the largest are hard to tell from 0 on a linear scale.

@@ -3,8 +3,8 @@
 import numpy as np
 
 from oneshot_core.analysis.answers import Answers
+from oneshot_core.basics.arrays import Floats
 from oneshot_core.claims.claim import Claim
-from oneshot_core.data import Floats
 from oneshot_core.presentation import claim as claims
 from oneshot_core.presentation.figures import style
 from oneshot_core.presentation.figures.style import Spec
@@ -31,7 +31,8 @@ def claim_point(claim: Claim, time: float, height: float, side: str) -> Spec:
 
 def service_life_point(answers: Answers, side: str) -> Spec:
     life, required = answers.service_life_claim, answers.settings.required
-    assert life is not None and required is not None
+    assert life is not None
+    assert required is not None
     text = f"Service life: {claims.service_life_text(answers)}"
     return _labelled("Service life", life.lower_bound, required, text, side, "diamond")
 

@@ -6,13 +6,14 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from oneshot_core.analysis.curves import failure_curve
-from oneshot_core.categories import MAX_LEVELS
-from oneshot_core.data import Condition, Floats, Ints, OneShotData, distinct_rows, sum_by
+from oneshot_core.basics.arrays import Floats, Ints, distinct_rows, sum_by
 from oneshot_core.diagnostics.goodness import is_sparse
 from oneshot_core.estimation.fitting import Fit
 from oneshot_core.presentation import formats, labels
 from oneshot_core.presentation.figures import style
 from oneshot_core.presentation.figures.style import MOST_LEVELS, Spec
+from oneshot_core.table.categories import MAX_LEVELS
+from oneshot_core.table.data import Condition, OneShotData
 
 _MOST_SERIES = 18
 _MOST_POINTS, _POOLS, _BANDS = 100, 15, 4

@@ -7,8 +7,8 @@ from collections.abc import Callable, Iterable, Iterator
 from itertools import islice
 from typing import NamedTuple
 
-from oneshot_core.errors import InputError, Problem
-from oneshot_core.phrases import quote
+from oneshot_core.basics.errors import InputError, Problem
+from oneshot_core.basics.phrases import quote
 from oneshot_core.reading.containers import aligned
 from oneshot_core.reading.layout.header_search import SEARCHED_ROWS, filled, find_header, looks_like_data
 from oneshot_core.reading.limits import MAX_CELLS, MAX_COLUMNS, MAX_FILLED_LINES, TOO_MANY_CELLS, TOO_MANY_ROWS

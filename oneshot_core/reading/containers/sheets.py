@@ -11,8 +11,8 @@ from functools import cache
 from pathlib import Path
 from typing import Any
 
-from oneshot_core.errors import InputError
-from oneshot_core.phrases import quote
+from oneshot_core.basics.errors import InputError
+from oneshot_core.basics.phrases import quote
 from oneshot_core.reading import limits
 from oneshot_core.reading.records import Grid
 from oneshot_core.reading.values.units import find_unit

@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from itertools import zip_longest
 
-from oneshot_core.errors import InputError
+from oneshot_core.basics.errors import InputError
 from oneshot_core.reading.layout.units_row import is_units_row, with_units_row
 from oneshot_core.reading.layout.wide_headers import wide_names
 from oneshot_core.reading.records import Grid, Row

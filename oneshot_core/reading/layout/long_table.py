@@ -4,9 +4,8 @@ from bisect import bisect_left
 from dataclasses import replace
 from itertools import compress, zip_longest
 
-from oneshot_core.data import MAX_ROWS
-from oneshot_core.errors import InputError
-from oneshot_core.phrases import on_lines, quoted
+from oneshot_core.basics.errors import InputError
+from oneshot_core.basics.phrases import on_lines, quoted
 from oneshot_core.reading.layout.blocks import find_blocks
 from oneshot_core.reading.layout.clutter import COMMENT, HEADING, Body, sort_rows
 from oneshot_core.reading.layout.header_search import Header, filled, find_header, looks_like_data
@@ -15,6 +14,7 @@ from oneshot_core.reading.records import Grid, ReadOptions, Row, Table
 from oneshot_core.reading.values.column_names import LONGEST_HEADER, header_meaning
 from oneshot_core.reading.values.folding import unique_names
 from oneshot_core.reading.values.numerals import is_number
+from oneshot_core.table.data import MAX_ROWS
 
 _ABOVE = "above the header"
 _MOST_CAPTIONS = 20

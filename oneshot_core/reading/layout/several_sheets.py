@@ -3,8 +3,8 @@
 from collections.abc import Mapping
 from dataclasses import replace
 
-from oneshot_core.errors import InputError
-from oneshot_core.phrases import listing, quote, quoted
+from oneshot_core.basics.errors import InputError
+from oneshot_core.basics.phrases import listing, quote, quoted
 from oneshot_core.reading.layout.blocks import new_conditions
 from oneshot_core.reading.records import Table
 from oneshot_core.reading.values.folding import fold, unique_names

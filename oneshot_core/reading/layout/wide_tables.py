@@ -5,9 +5,8 @@ from collections import Counter, defaultdict
 from dataclasses import dataclass, field, replace
 from functools import cache
 
-from oneshot_core.data import MAX_ROWS
-from oneshot_core.errors import Problem
-from oneshot_core.phrases import listing, quote, quoted
+from oneshot_core.basics.errors import Problem
+from oneshot_core.basics.phrases import listing, quote, quoted
 from oneshot_core.reading.layout.wide_headers import may_hold_results
 from oneshot_core.reading.limits import MAX_CELLS, TOO_MANY_CELLS, TOO_MANY_ROWS
 from oneshot_core.reading.records import Note, Remark, Row, Table
@@ -17,6 +16,7 @@ from oneshot_core.reading.values.folding import fold, unique_names
 from oneshot_core.reading.values.mentions import LABEL, START, TIME, split_mentions
 from oneshot_core.reading.values.numerals import is_number
 from oneshot_core.reading.values.vocabulary import means_failed, outcome_key
+from oneshot_core.table.data import MAX_ROWS
 
 HEADING, VALUE = "Heading", "Value"
 _COPY = re.compile(r"(.*?[^\W\d_].*?)[ ._]*#?(\d+)")

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from oneshot_core.data import Floats
+from oneshot_core.basics.arrays import Floats
 from oneshot_core.reading.meaning.working_table import WorkingTable
 from oneshot_core.reading.values.columns import Column
 

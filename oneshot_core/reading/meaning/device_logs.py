@@ -4,8 +4,8 @@ import re
 
 import numpy as np
 
-from oneshot_core.data import Bools, Floats, Ints, sum_by
-from oneshot_core.errors import Problem
+from oneshot_core.basics.arrays import Bools, Floats, Ints, sum_by
+from oneshot_core.basics.errors import Problem
 from oneshot_core.reading.meaning.groups import ASK_COUNTS, Inspections
 from oneshot_core.reading.meaning.working_table import WorkingTable, numbered
 from oneshot_core.reading.options import option_question
@@ -14,7 +14,7 @@ from oneshot_core.reading.values import vocabulary as words
 from oneshot_core.reading.values.amounts import by_row
 from oneshot_core.reading.values.columns import Changes, Column, Finds
 from oneshot_core.reading.values.vocabulary import outcome_key
-from oneshot_core.readouts import previous_rows
+from oneshot_core.table.readouts import previous_rows
 
 _GROUPING = words.CATEGORY | words.GROUP
 _PROVING_UNITS = 3

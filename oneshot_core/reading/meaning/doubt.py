@@ -6,9 +6,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from oneshot_core.categories import MAX_LEVELS
-from oneshot_core.errors import Problem
-from oneshot_core.phrases import sentence_case
+from oneshot_core.basics.errors import Problem
+from oneshot_core.basics.phrases import sentence_case
 from oneshot_core.reading.meaning.arithmetic import counts_beside, restated_roles
 from oneshot_core.reading.meaning.working_table import WorkingTable
 from oneshot_core.reading.options import Answers, question
@@ -17,6 +16,7 @@ from oneshot_core.reading.values.amounts import Shares
 from oneshot_core.reading.values.column_names import RESULT_KINDS
 from oneshot_core.reading.values.columns import Changes, Column
 from oneshot_core.reading.values.numerals import is_number
+from oneshot_core.table.categories import MAX_LEVELS
 
 _MOST_ANSWERS = 40
 _MOST_VERDICTS = 6

@@ -6,16 +6,17 @@ from typing import NamedTuple
 
 import numpy as np
 
-from oneshot_core.categories import Category, PooledColumn, require_few_levels
-from oneshot_core.data import Bools, Floats, Ints, OneShotData, distinct_rows, sum_by
-from oneshot_core.errors import InputError
-from oneshot_core.phrases import on_lines, quote, quoted, sentence_case
+from oneshot_core.basics.arrays import Bools, Floats, Ints, distinct_rows, sum_by
+from oneshot_core.basics.errors import InputError
+from oneshot_core.basics.phrases import on_lines, quote, quoted, sentence_case
 from oneshot_core.reading.meaning.working_table import WorkingTable, numbered
 from oneshot_core.reading.records import SEPARATE, Fact, Note
 from oneshot_core.reading.values.amounts import read_condition
 from oneshot_core.reading.values.columns import Column, Finds
 from oneshot_core.reading.values.numerals import is_error
 from oneshot_core.reading.values.units import AGE_DIMENSIONS, find_unit
+from oneshot_core.table.categories import Category, PooledColumn, require_few_levels
+from oneshot_core.table.data import OneShotData
 
 ASK_COUNTS = "Say whether the same units were inspected again, on the Data page (--counts)."
 BLANK = "(blank)"

@@ -3,9 +3,9 @@
 from collections.abc import Iterator
 from dataclasses import replace
 
-from oneshot_core.data import MAX_ROWS, Ints, OneShotData
-from oneshot_core.errors import InputError, Problem
-from oneshot_core.phrases import quote, sentence_case
+from oneshot_core.basics.arrays import Ints
+from oneshot_core.basics.errors import InputError, Problem
+from oneshot_core.basics.phrases import quote, sentence_case
 from oneshot_core.reading.layout.header_search import Header
 from oneshot_core.reading.layout.wide_tables import as_long_table
 from oneshot_core.reading.limits import MAX_PROBLEMS, TOO_MANY_ROWS
@@ -31,6 +31,7 @@ from oneshot_core.reading.records import (
 from oneshot_core.reading.values.columns import Column, columns_called
 from oneshot_core.reading.values.decimal_mark import choose_decimal
 from oneshot_core.reading.values.folding import unique_names
+from oneshot_core.table.data import MAX_ROWS, OneShotData
 
 MAX_VALUES_LISTED = 50
 FIRST_ROWS = 5

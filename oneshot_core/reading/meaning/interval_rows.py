@@ -6,9 +6,9 @@ from itertools import product
 
 import numpy as np
 
-from oneshot_core.data import Floats, Ints
-from oneshot_core.errors import Problem
-from oneshot_core.phrases import listing, on_lines, quoted
+from oneshot_core.basics.arrays import Floats, Ints
+from oneshot_core.basics.errors import Problem
+from oneshot_core.basics.phrases import listing, on_lines, quoted
 from oneshot_core.reading.limits import MAX_CELLS
 from oneshot_core.reading.meaning.arithmetic import could_start_intervals
 from oneshot_core.reading.meaning.device_logs import OTHER_TOOL

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from oneshot_core.data import Bools, Floats, Ints, sum_by
+from oneshot_core.basics.arrays import Bools, Floats, Ints, sum_by
 from oneshot_core.reading.meaning.groups import ASK_COUNTS, Inspections, ways_to_tell_cohorts
 from oneshot_core.reading.meaning.interval_rows import read_starts_and_ends
 from oneshot_core.reading.meaning.working_table import WorkingTable, numbered
@@ -11,7 +11,7 @@ from oneshot_core.reading.values import vocabulary as words
 from oneshot_core.reading.values.amounts import read_count
 from oneshot_core.reading.values.column_names import RESULT_KINDS, has_phrase
 from oneshot_core.reading.values.columns import Column, Finds
-from oneshot_core.readouts import cohorts_by_start, cohorts_by_turn, previous_rows
+from oneshot_core.table.readouts import cohorts_by_start, cohorts_by_turn, previous_rows
 
 # So many inspections with failures, each leaving just the next one's number at risk, do not happen by chance.
 _PROVING_LINKS, _TELLING_FAILURES = 3, 2

@@ -5,8 +5,8 @@ from dataclasses import replace
 
 import numpy as np
 
-from oneshot_core.data import Floats
-from oneshot_core.phrases import listing, quote
+from oneshot_core.basics.arrays import Floats
+from oneshot_core.basics.phrases import listing, quote
 from oneshot_core.reading.meaning.doubt import Candidate, ask
 from oneshot_core.reading.meaning.groups import Inspections
 from oneshot_core.reading.meaning.working_table import WorkingTable

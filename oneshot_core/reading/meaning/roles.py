@@ -3,8 +3,8 @@
 from collections.abc import Sequence
 from dataclasses import replace
 
-from oneshot_core.errors import Problem
-from oneshot_core.phrases import listing, quote, quoted
+from oneshot_core.basics.errors import Problem
+from oneshot_core.basics.phrases import listing, quote, quoted
 from oneshot_core.reading.layout.wide_tables import VALUE
 from oneshot_core.reading.meaning.arithmetic import proportional
 from oneshot_core.reading.meaning.doubt import Candidate, ask, each, settle

@@ -3,9 +3,8 @@
 import re
 from itertools import pairwise
 
-from oneshot_core.data import MAX_STRESSES
-from oneshot_core.errors import Problem
-from oneshot_core.phrases import quote, quoted
+from oneshot_core.basics.errors import Problem
+from oneshot_core.basics.phrases import quote, quoted
 from oneshot_core.reading.meaning.arithmetic import failures_rise_with, is_nearly_a_result, proportional, restated_roles
 from oneshot_core.reading.meaning.doubt import Candidate, ask, each, open_roles
 from oneshot_core.reading.meaning.working_table import WorkingTable
@@ -15,6 +14,7 @@ from oneshot_core.reading.values.column_names import RESULT_KINDS
 from oneshot_core.reading.values.columns import Changes, Column
 from oneshot_core.reading.values.numerals import is_error
 from oneshot_core.reading.values.units import AGE_DIMENSIONS
+from oneshot_core.table.data import MAX_STRESSES
 
 _HARMLESS = {
     "identifier": "It numbers the rows or the devices.",

@@ -4,7 +4,7 @@ from collections import Counter
 from dataclasses import replace
 from itertools import islice
 
-from oneshot_core.phrases import listing, quoted
+from oneshot_core.basics.phrases import listing, quoted
 from oneshot_core.reading.meaning.doubt import ask, each
 from oneshot_core.reading.meaning.working_table import WorkingTable
 from oneshot_core.reading.records import Note

@@ -5,15 +5,16 @@ from collections.abc import Mapping
 
 import numpy as np
 
-from oneshot_core.data import MAX_DEVICES, MAX_MAGNITUDE, Bools, Floats
-from oneshot_core.errors import Problem
-from oneshot_core.phrases import quote, quoted
+from oneshot_core.basics.arrays import MAX_MAGNITUDE, Bools, Floats
+from oneshot_core.basics.errors import Problem
+from oneshot_core.basics.phrases import quote, quoted
 from oneshot_core.reading.records import ROLES, Note
 from oneshot_core.reading.values import vocabulary as words
 from oneshot_core.reading.values.columns import Changes, Column, Finds
 from oneshot_core.reading.values.folding import fold
 from oneshot_core.reading.values.numerals import NOT_CALCULATED, Numeral, is_error
 from oneshot_core.reading.values.units import AGE_DIMENSIONS, COUNT_UNITS, Unit, unit_or_label
+from oneshot_core.table.data import MAX_DEVICES
 
 
 def by_row(column: Column, values: Mapping[str, float]) -> Floats:

@@ -10,17 +10,17 @@ from typing import Any, Self, TypeVar
 
 import numpy as np
 
-from oneshot_core.categories import MAX_LEVELS, Category
-from oneshot_core.data import MAX_MAGNITUDE, Bools, Floats, Ints
-from oneshot_core.errors import Problem
-from oneshot_core.lazy import lazy
-from oneshot_core.phrases import quote
+from oneshot_core.basics.arrays import MAX_MAGNITUDE, Bools, Floats, Ints
+from oneshot_core.basics.errors import Problem
+from oneshot_core.basics.lazy import lazy
+from oneshot_core.basics.phrases import quote
 from oneshot_core.reading.records import Remark
 from oneshot_core.reading.values.column_names import Meaning, header_meaning, without_unit
 from oneshot_core.reading.values.folding import fold
 from oneshot_core.reading.values.numerals import Numeral, is_number, parse_numeral
 from oneshot_core.reading.values.units import AGE_DIMENSIONS, COUNT_UNITS, UNIT_WORDS, find_unit, unit_or_label
 from oneshot_core.reading.values.vocabulary import CATEGORY, OVEN, means_failed, means_yes, outcome_key
+from oneshot_core.table.categories import MAX_LEVELS, Category
 
 # Enough distinct cells to tell what a column holds, without parsing 100,000 serial numbers.
 _SAMPLE = 300

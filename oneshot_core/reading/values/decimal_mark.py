@@ -2,8 +2,8 @@
 
 from collections.abc import Sequence
 
-from oneshot_core.errors import Problem
-from oneshot_core.phrases import quote, quoted
+from oneshot_core.basics.errors import Problem
+from oneshot_core.basics.phrases import quote, quoted
 from oneshot_core.reading.options import option_question
 from oneshot_core.reading.records import DECIMAL_MARKS, Fact, Note, ReadOptions, Table
 from oneshot_core.reading.values.columns import Column, Finds

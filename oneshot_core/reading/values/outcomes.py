@@ -2,9 +2,9 @@
 
 from dataclasses import replace
 
-from oneshot_core.data import Floats
-from oneshot_core.errors import Problem
-from oneshot_core.phrases import quote, quoted
+from oneshot_core.basics.arrays import Floats
+from oneshot_core.basics.errors import Problem
+from oneshot_core.basics.phrases import quote, quoted
 from oneshot_core.reading.options import question
 from oneshot_core.reading.records import Fact, Note, Question, ReadOptions
 from oneshot_core.reading.values import vocabulary as words

@@ -15,12 +15,12 @@ from oneshot_core.analysis.plan_request import PlanRequest
 from oneshot_core.analysis.recommendation import Recommendation
 from oneshot_core.analysis.results import Analysis
 from oneshot_core.analysis.study import open_study
+from oneshot_core.basics.errors import NoEstimateError
+from oneshot_core.basics.memo import Memo
 from oneshot_core.claims.claim import Claim
 from oneshot_core.claims.weighed import WeighedRule
-from oneshot_core.errors import NoEstimateError
 from oneshot_core.estimation.path import BetaPath
 from oneshot_core.inference.success_run import SuccessRun
-from oneshot_core.memo import Memo
 from pages.shell.state.session import require_source
 from pages.shell.state.settings import current_settings
 

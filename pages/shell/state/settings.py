@@ -11,11 +11,11 @@ from oneshot_core.analysis.options import SETTING_OPTIONS
 from oneshot_core.analysis.settings import Settings
 from oneshot_core.analysis.standard import standard_relations
 from oneshot_core.analysis.times import TIME_UNITS, roundest
-from oneshot_core.categories import Category, label_key
+from oneshot_core.basics.errors import InputError
+from oneshot_core.basics.flags import Form, Option, share
 from oneshot_core.claims.claim import WEIGHED
-from oneshot_core.data import OneShotData
-from oneshot_core.errors import InputError
-from oneshot_core.flags import Form, Option, share
+from oneshot_core.table.categories import Category, label_key
+from oneshot_core.table.data import OneShotData
 from pages.shell.state.examples import opening_requirement
 from pages.shell.state.exclusions import exclude_only, excluded_lines, exclusion_reasons
 from pages.shell.state.session import OWN_DATA, choose, chosen, data_key, dataset, require_source, session

@@ -4,8 +4,8 @@ import streamlit as st
 
 from oneshot_core.analysis.by_level import compare_levels
 from oneshot_core.analysis.entry import Results
+from oneshot_core.basics.phrases import quote
 from oneshot_core.diagnostics.remedies import take_factor
-from oneshot_core.phrases import quote
 from oneshot_core.presentation.figures.bounds import levels_figure
 from oneshot_core.presentation.levels import levels_sentence, levels_table
 from pages.shell.state.cache import remember

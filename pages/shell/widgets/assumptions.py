@@ -5,11 +5,11 @@ from typing import Literal
 
 import streamlit as st
 
+from oneshot_core.basics.phrases import bare_name, sentence_case
 from oneshot_core.model.distributions import DISTRIBUTIONS
 from oneshot_core.model.known import likely_relation, shape_name
 from oneshot_core.model.relations import RELATIONS
 from oneshot_core.model.specification import ESTIMATE, SHAPE_NAMES, SIGMA, Model
-from oneshot_core.phrases import bare_name, sentence_case
 from pages.shell.state.session import choose, chosen, data_key, require_source, showing
 from pages.shell.state.settings import change_settings, current_relations, setting_key
 from pages.shell.widgets.text import as_markdown

@@ -6,11 +6,11 @@ import streamlit as st
 
 from oneshot_core.analysis.answers import Answers
 from oneshot_core.analysis.exclusions import without_lines
+from oneshot_core.basics.errors import NoEstimateError
 from oneshot_core.claims.claim import WEIGHED
 from oneshot_core.claims.lowest import LowestClaim
 from oneshot_core.diagnostics.refusals import WITHOUT_WEAR_OUT
 from oneshot_core.diagnostics.remedies import Remedy
-from oneshot_core.errors import NoEstimateError
 from oneshot_core.inference.quantities import Quantity
 from oneshot_core.presentation import formats
 from oneshot_core.presentation.answer import exact_bounds_table

@@ -9,14 +9,14 @@ from streamlit.delta_generator import DeltaGenerator
 from oneshot_core.analysis.defaults import mildest_condition, typical_time
 from oneshot_core.analysis.standard import standard_relations, temperatures_without_unit
 from oneshot_core.analysis.times import TIME_UNITS, converted
+from oneshot_core.basics.flags import as_written
+from oneshot_core.basics.phrases import bare_name
 from oneshot_core.claims.claim import RULES
-from oneshot_core.data import OneShotData
-from oneshot_core.flags import as_written
 from oneshot_core.model.distributions import DISTRIBUTIONS
 from oneshot_core.model.relations import RELATIONS
 from oneshot_core.model.specification import BY_GROUP
-from oneshot_core.phrases import bare_name
 from oneshot_core.presentation import labels
+from oneshot_core.table.data import OneShotData
 from pages.shell.state.examples import examples, opening_requirement
 from pages.shell.state.session import OWN_DATA, active_source, choose, chosen, dataset, kept, showing
 from pages.shell.state.settings import (

@@ -14,16 +14,17 @@ from oneshot_core.analysis.entry import Results, ask_of
 from oneshot_core.analysis.no_failures import Demonstration
 from oneshot_core.analysis.results import Analysis
 from oneshot_core.analysis.settings import DEFAULT_LEVEL
-from oneshot_core.data import Condition, Floats
+from oneshot_core.basics.arrays import Floats
+from oneshot_core.basics.errors import FitWarning, InputError, require_choice
 from oneshot_core.diagnostics.extrapolation import use_findings
-from oneshot_core.errors import FitWarning, InputError, require_choice
 from oneshot_core.estimation.fitting import Fit
 from oneshot_core.inference.quantities import Parameter, Quantity, Reliability, at_use, require_time, use_of
 from oneshot_core.inference.success_run import SuccessRun
 from oneshot_core.presentation import answer, groups, no_failures
 from oneshot_core.presentation.cautions import worded
 from oneshot_core.presentation.table import ResultTable
-from oneshot_core.sequences import as_numbers
+from oneshot_core.table.data import Condition
+from oneshot_core.table.sequences import as_numbers
 
 if TYPE_CHECKING:
     from pandas import DataFrame

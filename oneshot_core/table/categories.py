@@ -9,8 +9,9 @@ from typing import Any, Self
 import numpy as np
 from numpy.typing import NDArray
 
-from oneshot_core.errors import InputError
-from oneshot_core.phrases import quote
+from oneshot_core.basics.arrays import Bools, Floats, Ints
+from oneshot_core.basics.errors import InputError
+from oneshot_core.basics.phrases import quote
 
 MAX_LEVELS = 20
 MAX_FACTORS = 3
@@ -28,7 +29,7 @@ class Category:
 
     name: str
     levels: tuple[str, ...]
-    codes: NDArray[np.int64]
+    codes: Ints
 
     @classmethod
     def of(cls, name: str, labels: Sequence[str]) -> Self:
@@ -50,7 +51,7 @@ class Category:
         """The levels that some row has."""
         return [self.levels[code] for code in np.unique(self.codes).tolist()]
 
-    def is_level(self, level: str) -> NDArray[np.bool_]:
+    def is_level(self, level: str) -> Bools:
         return np.asarray(self.codes == self.levels.index(level))
 
     def take(self, rows: NDArray[Any]) -> Self:
@@ -65,16 +66,16 @@ class PooledColumn:
     """
 
     category: Category
-    groups: NDArray[np.int64]
-    devices: NDArray[np.float64] | None = None
-    failures: NDArray[np.float64] | None = None
-    lines: NDArray[np.int64] | None = None
+    groups: Ints
+    devices: Floats | None = None
+    failures: Floats | None = None
+    lines: Ints | None = None
 
     @property
     def name(self) -> str:
         return self.category.name
 
-    def of_groups(self, kept: NDArray[np.int64]) -> Self:
+    def of_groups(self, kept: Ints) -> Self:
         """For the table that holds these groups, in this order."""
         by_group = self.groups.argsort(kind="stable")
         first, end = (np.searchsorted(self.groups[by_group], kept, side) for side in ("left", "right"))

@@ -12,14 +12,13 @@ from oneshot_core.analysis.plan_request import DEFAULT_PLAN_RUNS, NEW_TEST, Plan
 from oneshot_core.analysis.plans import make_plan
 from oneshot_core.analysis.settings import DEFAULT_BETA, DEFAULT_LEVEL, Settings
 from oneshot_core.analysis.standard import standard_model
+from oneshot_core.api.fitted_model import FittedModel, NothingFailed
+from oneshot_core.basics.errors import FitWarning, InputError, NoEstimateError, require_choice
 from oneshot_core.claims.claim import LOWEST, WEIGHED, require_claimable
-from oneshot_core.data import OneShotData
 from oneshot_core.diagnostics.extrapolation import use_findings
 from oneshot_core.diagnostics.findings import Finding, Mission
 from oneshot_core.diagnostics.lots import worst_level_findings
-from oneshot_core.errors import FitWarning, InputError, NoEstimateError, require_choice
 from oneshot_core.estimation.fitting import Fit
-from oneshot_core.fitted_model import FittedModel, NothingFailed
 from oneshot_core.inference.bootstrap import DEFAULT_RUNS, resample
 from oneshot_core.inference.bounds_only import BareBound
 from oneshot_core.inference.intervals import Interval, confidence_interval
@@ -40,6 +39,7 @@ from oneshot_core.presentation.answer import with_exact_bounds
 from oneshot_core.presentation.cautions import Caution, worded
 from oneshot_core.presentation.exports.stated_claim import StatedClaim, stated_claim
 from oneshot_core.presentation.exports.stated_plan import StatedPlan, stated_plan
+from oneshot_core.table.data import OneShotData
 
 
 @dataclass(frozen=True)

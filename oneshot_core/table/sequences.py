@@ -5,10 +5,11 @@ from datetime import date, timedelta
 from typing import Any
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike
 
-from oneshot_core.categories import Category
-from oneshot_core.errors import InputError
+from oneshot_core.basics.arrays import Floats
+from oneshot_core.basics.errors import InputError
+from oneshot_core.table.categories import Category
 
 _CLOCK_TYPES = (timedelta, date, np.timedelta64, np.datetime64)
 
@@ -41,7 +42,7 @@ def by_name(stresses: Mapping[str, Any] | None) -> dict[str, Any]:
     return dict(pairs)
 
 
-def as_numbers(name: str, values: ArrayLike) -> NDArray[np.float64]:
+def as_numbers(name: str, values: ArrayLike) -> Floats:
     """A masked entry becomes NaN, which the table then refuses as a missing value."""
     try:
         given = np.asarray(values)

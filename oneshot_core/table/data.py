@@ -9,26 +9,21 @@ from typing import Any, Self
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from oneshot_core.categories import Category, PooledColumn, require_few_levels
-from oneshot_core.errors import InputError, Problem, require_choice
-from oneshot_core.frozen import FrozenDict
-from oneshot_core.lazy import lazy
-from oneshot_core.phrases import bare_name, quote
-from oneshot_core.readouts import Chain, Readouts, cohorts_by_turn
-from oneshot_core.sequences import as_category, as_numbers, by_name
+from oneshot_core.basics.arrays import MAX_MAGNITUDE, Bools, Floats, Ints, distinct_rows, sum_by
+from oneshot_core.basics.errors import InputError, Problem, require_choice
+from oneshot_core.basics.frozen import FrozenDict
+from oneshot_core.basics.lazy import lazy
+from oneshot_core.basics.phrases import bare_name, quote
+from oneshot_core.table.categories import Category, PooledColumn, require_few_levels
+from oneshot_core.table.readouts import Chain, Readouts, cohorts_by_turn
+from oneshot_core.table.sequences import as_category, as_numbers, by_name
 
-Floats = NDArray[np.float64]
-Ints = NDArray[np.int64]
-Bools = NDArray[np.bool_]
 # A value for each stress, in its own units, and a level for each factor.
 Condition = Mapping[str, Any]
 
 MAX_ROWS = 100_000
 MAX_STRESSES = 8
 MAX_DEVICES = 1_000_000_000
-MAX_MAGNITUDE = 1e100
-# Values that differ by less than this share of their size differ by rounding only.
-_SAME = 1e-12
 
 
 @dataclass(frozen=True, eq=False)
@@ -324,17 +319,3 @@ class OneShotData:
             for row in np.flatnonzero(bad):
                 shown = "A missing value" if np.isnan(values[row]) else f"{values[row]:g}"
                 yield Problem(f"{shown} {complaint}", int(self.lines[row]), column)
-
-
-def distinct_rows(rows: Floats) -> tuple[Ints, Ints]:
-    """Where each distinct row first stands, in sorted order, and which of those each row is."""
-    _, first, pool = np.unique(rows, axis=0, return_index=True, return_inverse=True)
-    return first, pool.ravel()
-
-
-def sum_by(pool: Ints, values: Floats) -> Floats:
-    return np.bincount(pool, values).astype(float)
-
-
-def varies(values: Floats) -> bool:
-    return bool(values.max() - values.min() >= max(_SAME * np.abs(values).max(), 1e-3 / MAX_MAGNITUDE))

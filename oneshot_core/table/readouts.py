@@ -8,17 +8,16 @@ from typing import Any, NamedTuple, Self
 import numpy as np
 from numpy.typing import NDArray
 
-_Floats = NDArray[np.float64]
-_Ints = NDArray[np.int64]
+from oneshot_core.basics.arrays import Bools, Floats, Ints
 
 
 class Chain(NamedTuple):
     """`previous` is each group's earlier inspection in the table, or −1. `steps` go from first to last."""
 
-    previous: _Ints
-    steps: list[_Ints]
+    previous: Ints
+    steps: list[Ints]
 
-    def life_table(self, failed: _Floats, survived: _Floats) -> tuple[_Floats, _Floats]:
+    def life_table(self, failed: Floats, survived: Floats) -> tuple[Floats, Floats]:
         """The share failed by each inspection (Kaplan–Meier), and the starting size that would leave so many at risk.
 
         Counts have a row a group, and may have a batch axis.
@@ -37,32 +36,32 @@ class Readouts:
     `share_failed` and `starting_size` are from the life table of all the inspections, even once some are left out.
     """
 
-    cohort: _Ints
-    last_good: _Floats
-    is_new: NDArray[np.bool_]
-    share_failed: _Floats
-    starting_size: _Floats
+    cohort: Ints
+    last_good: Floats
+    is_new: Bools
+    share_failed: Floats
+    starting_size: Floats
 
     @classmethod
-    def of(cls, cohort: _Ints, last_good: _Floats, time: _Floats, devices: _Floats, failures: _Floats) -> Self:
+    def of(cls, cohort: Ints, last_good: Floats, time: Floats, devices: Floats, failures: Floats) -> Self:
         chain = _chain(cohort, last_good, time)
         is_new = (last_good == 0) & (chain.previous < 0)
         return cls(cohort, last_good, is_new, *chain.life_table(failures, devices - failures))
 
-    def chain(self, time: _Floats) -> Chain:
+    def chain(self, time: Floats) -> Chain:
         return _chain(self.cohort, self.last_good, time)
 
     def take(self, groups: NDArray[Any]) -> Self:
         return type(self)(*(values[groups] for values in vars(self).values()))
 
-    def count_once(self, devices: _Floats) -> float:
+    def count_once(self, devices: Floats) -> float:
         """A cohort is as large as the most that it ever had at risk."""
         largest = np.zeros(self.cohort.max(initial=0) + 1)
         np.maximum.at(largest, self.cohort, devices)
         return float(largest.sum())
 
 
-def cohorts_by_turn(keys: _Ints, time: _Floats) -> _Ints:
+def cohorts_by_turn(keys: Ints, time: Floats) -> Ints:
     """Rows with one key are one cohort. If it has a time twice, the second row is of a second cohort, and so on."""
     seen: Counter[tuple[int, float]] = Counter()
     cohorts: dict[tuple[int, int], int] = {}
@@ -73,7 +72,7 @@ def cohorts_by_turn(keys: _Ints, time: _Floats) -> _Ints:
     return np.array(found, dtype=np.int64)
 
 
-def cohorts_by_start(keys: _Ints, start: _Floats, time: _Floats) -> _Ints:
+def cohorts_by_start(keys: Ints, start: Floats, time: Floats) -> Ints:
     """Each row carries on from one with its key that ended at its start, in turn; with none, it opens a cohort."""
     waiting: defaultdict[tuple[int, float], deque[int]] = defaultdict(deque)
     cohorts, numbers = np.empty(len(keys), dtype=np.int64), count()
@@ -84,7 +83,7 @@ def cohorts_by_start(keys: _Ints, start: _Floats, time: _Floats) -> _Ints:
     return cohorts
 
 
-def previous_rows(cohort: _Ints, time: _Floats) -> _Ints:
+def previous_rows(cohort: Ints, time: Floats) -> Ints:
     """Each row's latest earlier one in its cohort, or −1."""
     order, previous = np.lexsort((time, cohort)), np.full(len(time), -1)
     follows = cohort[order[1:]] == cohort[order[:-1]]
@@ -92,7 +91,7 @@ def previous_rows(cohort: _Ints, time: _Floats) -> _Ints:
     return previous
 
 
-def _chain(cohort: _Ints, last_good: _Floats, time: _Floats) -> Chain:
+def _chain(cohort: Ints, last_good: Floats, time: Floats) -> Chain:
     previous = previous_rows(cohort, time)
     previous[time[previous] != last_good] = -1
     following = np.full(len(time), -1)

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from enum import Enum
 from typing import Any
 
-from oneshot_core.errors import InputError
+from oneshot_core.basics.errors import InputError
 
 _NEEDS_NO_QUOTES = re.compile(r"[A-Za-z0-9_./=:+-]+")
 

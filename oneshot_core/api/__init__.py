@@ -1,0 +1,1 @@
+"""What `import oneshot_core` gives a program or a notebook."""

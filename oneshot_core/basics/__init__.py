@@ -1,0 +1,1 @@
+"""What every layer uses, and none of it statistics: errors, phrases, flags, arrays and caching."""

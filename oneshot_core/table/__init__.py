@@ -1,0 +1,1 @@
+"""The validated groups, with their labels and cohorts."""
