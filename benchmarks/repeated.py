@@ -120,7 +120,9 @@ def judge_log(data: OneShotData, mission: Reliability, truth: float) -> list[flo
     robust = try_fit(design, 0.5) if design else None
     if design is None or robust is None or (checks := check_model(design)).likelihood is None:
         return [np.nan] * len(LOG_HEADINGS)
-    intervals = [confidence_interval(fit, mission, level=LEVEL, one_sided=True) for fit in (checks.likelihood, robust)]
+    intervals = [
+        confidence_interval(fit, mission, confidence=LEVEL, one_sided=True) for fit in (checks.likelihood, robust)
+    ]
     six = [replace(model, distribution=name, duds=duds) for name in FAMILIES for duds in (None, "estimate")]
     claim = Weighing.of(build_design(data, six[1]), six).reliability_bounds([mission.use], mission.time, LEVEL).item()
     return [

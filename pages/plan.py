@@ -27,7 +27,7 @@ with entries, st.container(gap="xsmall"):
     plan_inputs.limits(fitted)
 
 settings = fitted.settings if fitted else settings_without_data()
-key = (request, settings.beta, settings.level, settings.seed, fitted)
+key = (request, settings.beta, settings.confidence, settings.seed, fitted)
 with results:
     try:
         planned = remember_plan(key, lambda: make_plan(request, settings, fitted, recommendation))

@@ -59,14 +59,16 @@ test = test or ready.get(asked)
 
 if asked == "duds" or asked in by_ratio:
     show.headline(
-        hypotheses.dud_verdict(analysis) if asked == "duds" else hypotheses.verdict(*by_ratio[asked], settings.level)
+        hypotheses.dud_verdict(analysis)
+        if asked == "duds"
+        else hypotheses.verdict(*by_ratio[asked], settings.confidence)
     )
     show_findings(analysis)
     show.chart(fitted_figure(analysis), "fit")
     show.table(hypotheses.tests_table(analysis))
     st.stop()
 if test:
-    show.headline(hypotheses.verdict(test, test.hypothesis.test(analysis.fit), settings.level))
+    show.headline(hypotheses.verdict(test, test.hypothesis.test(analysis.fit), settings.confidence))
 elif verdict := current_verdict(analysis):
     required = verdict.test.required
     show.headline(" ".join(reversed(remember(conclusion, analysis))))

@@ -116,7 +116,7 @@ class Answers(ABC):
     @lazy
     def mission(self) -> Mission:
         settings, use = self.settings, self.settings.use if self.knows_use else None
-        return Mission(use, settings.time, settings.level, settings.one_sided, self.unit)
+        return Mission(use, settings.time, settings.confidence, settings.one_sided, self.unit)
 
     @lazy
     def quantities(self) -> dict[str, Quantity]:

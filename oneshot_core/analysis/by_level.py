@@ -41,13 +41,13 @@ def _compare(results: ModelAnswers, factor: Factor) -> Comparison:
         quantity, basis = at_use(results.lead, use), results.levels.basis(use)
         interval: Interval | BareBound
         if isinstance(basis, Fit):
-            interval = confidence_interval(basis, quantity, None, settings.level, settings.one_sided)
+            interval = confidence_interval(basis, quantity, None, settings.confidence, settings.one_sided)
         else:
-            interval = basis.bare_bound(quantity, None, settings.level)
+            interval = basis.bare_bound(quantity, None, settings.confidence)
         ratio = None
         if isinstance(fit, Fit) and level in factor.levels:
             ratio = confidence_interval(
-                fit, AccelerationFactor(base, base | {factor.name: level}), None, settings.level
+                fit, AccelerationFactor(base, base | {factor.name: level}), None, settings.confidence
             )
         own = source.is_at({factor.name: level}) & (source.time > 0)
         answers.append(LevelAnswer(level, source.device_count(own), source.failures[own].sum(), interval, ratio))

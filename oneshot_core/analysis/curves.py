@@ -52,7 +52,7 @@ def reliability_band(analysis: Analysis, times: Floats | None = None) -> Band:
     times = _times_at_use(analysis, points) if times is None else times
     copies, target = _copies(analysis.fit, len(times)), reliability_at(analysis.design, settings.use, times)
     return Band(
-        times, target.value(copies.theta), *bounds(copies, target, "profile", settings.level, settings.one_sided)
+        times, target.value(copies.theta), *bounds(copies, target, "profile", settings.confidence, settings.one_sided)
     )
 
 
@@ -82,7 +82,7 @@ def hazard_band(analysis: Analysis) -> Band:
     settings, times = analysis.settings, _times_at_use(analysis, _HAZARD_POINTS)
     copies = _copies(analysis.fit, len(times))
     target = HazardTarget(reliability_at(analysis.design, settings.use, times))
-    return Band(times, target.value(copies.theta), *bounds(copies, target, "log", settings.level))
+    return Band(times, target.value(copies.theta), *bounds(copies, target, "log", settings.confidence))
 
 
 def lives_along_stress(analysis: Analysis, stress: str, percents: Sequence[float]) -> tuple[Floats, Floats]:
@@ -98,18 +98,20 @@ def along_path(path: BetaPath, quantity: Quantity) -> Floats:
     return path.estimates.values(quantity.target(path.estimates.design).value)
 
 
-def bounds_along_path(path: BetaPath, quantity: Quantity, level: float, one_sided: bool) -> dict[str, list[Floats]]:
+def bounds_along_path(
+    path: BetaPath, quantity: Quantity, confidence: float, one_sided: bool
+) -> dict[str, list[Floats]]:
     """Each method's one or two bounds at every β, but for those that simulate; NaN where there is no estimate."""
     found, sides = path.estimates.only_found(), 1 if one_sided else 2
     target = quantity.target(found.design)
     return {
-        method: [path.estimates.placed(side) for side in bounds(found, target, method, level, one_sided)[:sides]]
+        method: [path.estimates.placed(side) for side in bounds(found, target, method, confidence, one_sided)[:sides]]
         for method in target.methods
         if method not in SIMULATED_METHODS
     }
 
 
-def lower_bounds_across(path: BetaPath, quantity: Quantity, level: float) -> Floats:
+def lower_bounds_across(path: BetaPath, quantity: Quantity, confidence: float) -> Floats:
     """The one-sided profile bound at some of the path's β, including both sides of a jump; NaN at the others."""
     count = int(np.clip(_PATH_BUDGET // cost_of(path.estimates.design), _FEWEST_PATH_POINTS, _PATH_POINTS))
     jumps = np.flatnonzero(path.jumps)[:_FEWEST_PATH_POINTS]
@@ -117,21 +119,21 @@ def lower_bounds_across(path: BetaPath, quantity: Quantity, level: float) -> Flo
         np.linspace(0, len(path.betas) - 1, count).round().astype(np.int64), [*jumps, *(jumps + 1)]
     ).astype(np.int64)
     picked, lows = picked[path.estimates.found[picked]], np.full(len(path.betas), np.nan)
-    lows[picked] = bounds(path.estimates.take(picked), quantity.target(path.estimates.design), "profile", level, True)[
-        0
-    ]
+    lows[picked] = bounds(
+        path.estimates.take(picked), quantity.target(path.estimates.design), "profile", confidence, True
+    )[0]
     return lows
 
 
-def requirement_along_path(path: BetaPath, reliability: Reliability, required: float, level: float) -> Floats:
+def requirement_along_path(path: BetaPath, reliability: Reliability, required: float, confidence: float) -> Floats:
     """The requirement test's p-value at every β."""
-    return path.along(lambda found: requirement_pvalues(found, reliability, required, level))
+    return path.along(lambda found: requirement_pvalues(found, reliability, required, confidence))
 
 
-def verdict_changes(path: BetaPath, pvalues: Floats, level: float) -> list[float]:
+def verdict_changes(path: BetaPath, pvalues: Floats, confidence: float) -> list[float]:
     """The values of β at which a test's verdict differs from that just before."""
     known = ~np.isnan(pvalues)
-    rejected = pvalues[known] < 1 - level
+    rejected = pvalues[known] < 1 - confidence
     return list(path.betas[known][1:][rejected[1:] != rejected[:-1]].tolist())
 
 

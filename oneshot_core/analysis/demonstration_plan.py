@@ -35,7 +35,7 @@ class DemonstrationPlan:
     sizes: list[DemonstrationSize]
     required: float
     good: float
-    level: float
+    confidence: float
     equivalent_time: float | None
     in_hand: InHand | None = None
 
@@ -89,18 +89,18 @@ def plan_demonstration(request: PlanRequest, settings: Settings, fitted: Results
         extra_z, family = float(np.log(equivalent / values.mission.time)) / sigma, DISTRIBUTIONS[model.distribution]
         at_limit, if_good = (share_failed_in_test(family, each, extra_z, model.dud_rate) for each in (required, good))
         if_good = model.dud_rate + (1 - model.dud_rate) * if_good
-    level, allowed, in_hand = settings.level, request.failures_allowed, None
+    level, allowed, in_hand = settings.confidence, request.failures_allowed, None
     if isinstance(fitted, Demonstration) and request.kind == FOLLOW_UP:
-        level, allowed = _level_still_needed(fitted, required, level), 0
+        level, allowed = _confidence_still_needed(fitted, required, level), 0
         in_hand = InHand.of(fitted)
     sizes = demonstration_sizes(at_limit, if_good, level, allowed)
     plan = Plan(np.array([age or np.nan]), np.array([aged_at]), np.array([float(sizes[0].devices)]))
-    return DemonstrationPlan(request, layout, plan, sizes, required, good, settings.level, equivalent, in_hand)
+    return DemonstrationPlan(request, layout, plan, sizes, required, good, settings.confidence, equivalent, in_hand)
 
 
-def _level_still_needed(passed: Demonstration, required: float, level: float) -> float:
+def _confidence_still_needed(passed: Demonstration, required: float, confidence: float) -> float:
     """A product that just misses the requirement must pass both tests, so the two chances multiply."""
-    risk = (1 - level) / max(passed.run.pvalue(passed.reliability, required, level), 1e-300)
+    risk = (1 - confidence) / max(passed.run.pvalue(passed.reliability, required, confidence), 1e-300)
     if risk >= 1:
         raise InputError(
             f"The devices in hand already show a reliability of {required:g}. Ask for more, or a longer mission."

@@ -80,7 +80,7 @@ def results_of(
     if weighed:
         settings, worst = _at_the_worst_claim(weighed, settings)
     elif design.factors and knows_use(design, settings.use):
-        use, worst = levels.settled(_headline(settings), settings.level, settings.one_sided)
+        use, worst = levels.settled(_headline(settings), settings.confidence, settings.one_sided)
         settings = replace(settings, use=use)
     basis = levels.basis(settings.use) if knows_use(design, settings.use) else fit
     if not isinstance(study, Study) or not isinstance(fit, Fit):

@@ -43,7 +43,7 @@ class Demonstration(ModelAnswers):
         return self.run.design
 
     def lower_bound(self, quantity: Quantity) -> float:
-        return self.run.lower_bound(quantity, self.settings.level)
+        return self.run.lower_bound(quantity, self.settings.confidence)
 
     def claim_on(self, quantity: Quantity) -> Claim:
         if self.weighed:
@@ -65,9 +65,9 @@ class Demonstration(ModelAnswers):
 
     @lazy
     def verdict(self) -> Verdict | None:
-        required, level = self.settings.required, self.settings.level
+        required, confidence = self.settings.required, self.settings.confidence
         if required is None:
             return None
-        low, pvalue = self.lower_bound(self.reliability), self.run.pvalue(self.reliability, required, level)
-        test = RequirementResult(required, None, low, level, None, pvalue, low >= required)
+        low, pvalue = self.lower_bound(self.reliability), self.run.pvalue(self.reliability, required, confidence)
+        test = RequirementResult(required, None, low, confidence, None, pvalue, low >= required)
         return Verdict(test, tuple(finding for finding in self.findings() if finding.serious and test.met))

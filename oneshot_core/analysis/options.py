@@ -107,7 +107,7 @@ QUESTION_OPTIONS = (
         parse=unit_symbol,
         per_data_set=True,
     ),
-    Option("level", "--level", "the confidence level, as 0.9, 90% or 90", parse=share, address="confidence"),
+    Option("confidence", "--level", "the confidence level, as 0.9, 90% or 90", parse=share, address="confidence"),
     Option(
         "one_sided", "--one-sided", "lower bounds instead of two-sided intervals", form=Form.SWITCH, address="quote"
     ),

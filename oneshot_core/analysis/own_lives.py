@@ -19,7 +19,7 @@ _MOST_CONDITIONS = 12
 class OwnLife(NamedTuple):
     """The median, with its two-sided interval, carried by the fit to the use condition of all but one stress."""
 
-    level: float
+    confidence: float
     median: float
     low: float
     high: float
@@ -40,7 +40,7 @@ def own_lives(analysis: Analysis, stress: str) -> list[OwnLife]:
         own = try_fit(replace(own_design, scatter=design.scatter), 0.0) if own_design else None
         here, there = (BLife(50, at).value(fit) for at in (condition, {**settings.use, stress: condition[stress]}))
         if own and 0 < here < np.inf:
-            life = confidence_interval(own, BLife(50), "log", settings.level)
+            life = confidence_interval(own, BLife(50), "log", settings.confidence)
             found.append(
                 OwnLife(condition[stress], *(there / here * each for each in (life.estimate, life.low, life.high)))
             )

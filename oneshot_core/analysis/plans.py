@@ -176,7 +176,7 @@ class Planning:
             counts = np.repeat(basis.design.counts, batch.shape[-1], axis=-1)
             counts[:, -new:] = batch[:, -new:]
             weighing = Weighing.of(basis.design, basis.weighing.models, counts)
-            lows = bounds_from(weighing, values.mission, [values.mission.use], self.trial.level)[0]
+            lows = bounds_from(weighing, values.mission, [values.mission.use], self.trial.confidence)[0]
             if not (has_failures := counts[0].any(axis=0)).all():
                 lows[~has_failures] = self._claim_from(table)
             yield from lows.tolist()
@@ -184,7 +184,7 @@ class Planning:
     def _claim_from(self, table: OneShotData) -> float:
         """NaN if there is none."""
         values, trial = self.values, self.trial
-        settings = Settings(trial.beta, values.model, values.mission.use, values.mission.time, trial.level)
+        settings = Settings(trial.beta, values.model, values.mission.use, values.mission.time, trial.confidence)
         try:
             results = analyse(table, replace(settings, claim_rule=self.claim_rule, set_aside=self.set_aside))
         except NoEstimateError:
@@ -232,7 +232,7 @@ def make_plan(
     source = fitted if request.from_fit else None
     if request.kind == DEMONSTRATION or isinstance(source, Demonstration):
         return plan_demonstration(request, settings, source)
-    trial = Trial(settings.beta, settings.level, request.required, request.runs, settings.seed)
+    trial = Trial(settings.beta, settings.confidence, request.required, request.runs, settings.seed)
     in_hand = InHand.of(source) if source and request.kind == FOLLOW_UP else None
     # Under the lowest rule a plan's figures stay as released, with nothing set aside.
     set_aside = settings.set_aside if source and settings.claim_rule == WEIGHED else ()

@@ -20,7 +20,13 @@ from oneshot_core.diagnostics.lots import with_pooled_findings
 from oneshot_core.estimation.fitting import Fit
 from oneshot_core.inference.bootstrap import Resamples, is_affordable, resample
 from oneshot_core.inference.influence import groups_worth_refitting
-from oneshot_core.inference.intervals import Interval, can_calibrate, confidence_interval, lower_bound_level, tail_share
+from oneshot_core.inference.intervals import (
+    Interval,
+    can_calibrate,
+    confidence_interval,
+    lower_bound_confidence,
+    tail_share,
+)
 from oneshot_core.inference.levels import Levels
 from oneshot_core.inference.quantities import Parameter, Quantity
 from oneshot_core.inference.requirement import check_requirement
@@ -55,7 +61,7 @@ class Analysis(ModelAnswers):
 
     def methods(self, quantity: Quantity) -> tuple[str, ...]:
         """The quantity's interval methods, less those that would take too long to simulate."""
-        tail = tail_share(self.settings.level, self.settings.one_sided)
+        tail = tail_share(self.settings.confidence, self.settings.one_sided)
         is_quick = {"bootstrap": is_affordable(self.design), "calibrated": can_calibrate(self.design, tail)}
         return tuple(method for method in quantity.target(self.design).methods if is_quick.get(method, True))
 
@@ -63,8 +69,10 @@ class Analysis(ModelAnswers):
         method = method or quantity.target(self.design).methods[0]
         one_sided = self.settings.one_sided and not two_sided
         resamples = self.resamples if method == "bootstrap" else None
-        level, runs, seed = self.settings.level, self.settings.bootstrap_runs, self.settings.seed
-        return self._memo.call(confidence_interval, self.fit, quantity, method, level, one_sided, resamples, runs, seed)
+        confidence, runs, seed = self.settings.confidence, self.settings.bootstrap_runs, self.settings.seed
+        return self._memo.call(
+            confidence_interval, self.fit, quantity, method, confidence, one_sided, resamples, runs, seed
+        )
 
     def lower_bound(self, quantity: Quantity) -> float:
         return self.interval(quantity).low
@@ -83,7 +91,7 @@ class Analysis(ModelAnswers):
         return contradicting_evidence(self.design, quantity, self.lower_bound(quantity))
 
     def bootstrap_low_without_failed_runs(self, quantity: Quantity) -> float:
-        share = tail_share(self.settings.level, self.settings.one_sided)
+        share = tail_share(self.settings.confidence, self.settings.one_sided)
         return self.resamples.bound(quantity.target(self.design), share, upper=False, count_failed=False)
 
     @lazy
@@ -103,8 +111,8 @@ class Analysis(ModelAnswers):
 
     def left_out(self, quantity: Quantity) -> list[LeftOut]:
         """A quantity without each group in turn, for each of `compared_fits`."""
-        level = lower_bound_level(self.settings.level, self.settings.one_sided)
-        return [self._without_each(fit, quantity, level) for fit in self.compared_fits]
+        confidence = lower_bound_confidence(self.settings.confidence, self.settings.one_sided)
+        return [self._without_each(fit, quantity, confidence) for fit in self.compared_fits]
 
     @lazy
     def fit_findings(self) -> list[Finding]:
@@ -141,22 +149,24 @@ class Analysis(ModelAnswers):
 
     @lazy
     def verdict(self) -> Verdict | None:
-        required, level = self.settings.required, self.settings.level
+        required, confidence = self.settings.required, self.settings.confidence
         if required is None:
             return None
-        test = check_requirement(self.fit, self.reliability, required, level)
+        test = check_requirement(self.fit, self.reliability, required, confidence)
         if not test.met:
             return Verdict(test)
         found = [*self.fit_findings, *use_findings(self.fit, self.mission, [self.reliability])]
         if evidence := self.contradiction(self.reliability):
             found.insert(0, Finding("bound_contradicted", {"evidence": evidence}))
-        left_out = self._without_each(self.fit, self.reliability, level)
+        left_out = self._without_each(self.fit, self.reliability, confidence)
         if not (left_out.lows >= required).all():
             found.append(Finding("hangs_on_one_group", {"reliability": self.reliability, "left_out": left_out}))
         return Verdict(test, tuple(finding for finding in found if finding.serious), left_out)
 
-    def _without_each(self, fit: Fit, quantity: Quantity, level: float) -> LeftOut:
+    def _without_each(self, fit: Fit, quantity: Quantity, confidence: float) -> LeftOut:
         def refit() -> LeftOut:
-            return without_each(fit, quantity, groups_worth_refitting(self.fit, quantity.target(self.design)), level)
+            return without_each(
+                fit, quantity, groups_worth_refitting(self.fit, quantity.target(self.design)), confidence
+            )
 
-        return self._memo.get((without_each, fit, quantity, level), refit)
+        return self._memo.get((without_each, fit, quantity, confidence), refit)

@@ -103,7 +103,9 @@ def _from_format_1(content: dict[str, Any]) -> dict[str, Any]:
 
 def _from_format_2(content: dict[str, Any]) -> dict[str, Any]:
     """Its release had one claim rule, which a signed figure must keep, and kept no record of edited cells."""
-    return content | {"edits": [], "settings": content["settings"] | {"claim_rule": LOWEST}}
+    settings = dict(content["settings"], claim_rule=LOWEST)
+    settings["confidence"] = settings.pop("level")
+    return content | {"edits": [], "settings": settings}
 
 
 def _category_content(category: Category) -> dict[str, Any]:

@@ -10,14 +10,14 @@ from oneshot_core.basics.frozen import FrozenDict
 from oneshot_core.claims.claim import LOWEST, RULES, WEIGHED, ClaimRequest
 from oneshot_core.estimation.fitting import require_beta
 from oneshot_core.inference.bootstrap import DEFAULT_RUNS, require_runs
-from oneshot_core.inference.intervals import LOWEST_ONE_SIDED_LEVEL
+from oneshot_core.inference.intervals import LOWEST_ONE_SIDED_CONFIDENCE
 from oneshot_core.inference.quantities import require_percent, require_time
 from oneshot_core.inference.requirement import require_reliability
 from oneshot_core.inference.wald import Constraint
 from oneshot_core.model.specification import Model
 from oneshot_core.table.data import Condition
 
-DEFAULT_BETA, DEFAULT_LEVEL = 0.5, 0.9
+DEFAULT_BETA, DEFAULT_CONFIDENCE = 0.5, 0.9
 _OF_THE_MODEL = {member.name for member in fields(Model)}
 
 
@@ -36,7 +36,7 @@ class Settings:
     model: Model = field(default_factory=Model)
     use: Condition = field(default_factory=dict)
     time: float | None = None
-    level: float = DEFAULT_LEVEL
+    confidence: float = DEFAULT_CONFIDENCE
     one_sided: bool = False
     percent: float = 10.0
     required: float | None = None
@@ -69,9 +69,9 @@ class Settings:
                 raise InputError(f"The model “{name}” is set aside with no reason. Give one; the report prints it.")
         require_choice("claim rule", self.claim_rule, RULES)
         require_beta(self.beta)
-        if not LOWEST_ONE_SIDED_LEVEL <= self.level < 1:
+        if not LOWEST_ONE_SIDED_CONFIDENCE <= self.confidence < 1:
             raise InputError(
-                f"The confidence level is {100 * self.level:g}%; it must be at least 50% and below 100%. "
+                f"The confidence level is {100 * self.confidence:g}%; it must be at least 50% and below 100%. "
                 "For 90%, give 0.9."
             )
         require_percent(self.percent)
@@ -88,7 +88,7 @@ class Settings:
 
     @property
     def claim_request(self) -> ClaimRequest:
-        return ClaimRequest(self.level, self.required, self.time, self.set_aside)
+        return ClaimRequest(self.confidence, self.required, self.time, self.set_aside)
 
     def get(self, name: str) -> Any:
         """A setting by its name, be it one of the model's or not."""
@@ -102,6 +102,10 @@ class Settings:
         )
 
     @property
-    def simulated_level(self) -> float:
+    def simulated_confidence(self) -> float:
         """The level of the two-sided interval whose lower end is the bound that the user quotes."""
-        return round(2 * self.level - 1, 14) if self.one_sided and self.level > LOWEST_ONE_SIDED_LEVEL else self.level
+        return (
+            round(2 * self.confidence - 1, 14)
+            if self.one_sided and self.confidence > LOWEST_ONE_SIDED_CONFIDENCE
+            else self.confidence
+        )

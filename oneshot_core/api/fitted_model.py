@@ -13,7 +13,7 @@ from oneshot_core.analysis.curves import along_path, lower_bounds_across, reliab
 from oneshot_core.analysis.entry import Results, ask_of
 from oneshot_core.analysis.no_failures import Demonstration
 from oneshot_core.analysis.results import Analysis
-from oneshot_core.analysis.settings import DEFAULT_LEVEL
+from oneshot_core.analysis.settings import DEFAULT_CONFIDENCE
 from oneshot_core.basics.arrays import Floats
 from oneshot_core.basics.errors import FitWarning, InputError, require_choice
 from oneshot_core.diagnostics.extrapolation import use_findings
@@ -70,7 +70,7 @@ class FittedModel(Fit):
         return Summary(sentences, answer.parameter_table(analysis))
 
     def reliability(
-        self, times: ArrayLike, use: Condition | None = None, confidence_level: float = DEFAULT_LEVEL
+        self, times: ArrayLike, use: Condition | None = None, confidence_level: float = DEFAULT_CONFIDENCE
     ) -> "DataFrame":
         """The estimate and the one-sided profile lower bound at each time."""
         import pandas as pd  # Slow to import, and not needed by the command line.
@@ -94,7 +94,7 @@ class FittedModel(Fit):
         return frame
 
     def plot(
-        self, chart: str = "fit", reliability: Reliability | None = None, confidence_level: float = DEFAULT_LEVEL
+        self, chart: str = "fit", reliability: Reliability | None = None, confidence_level: float = DEFAULT_CONFIDENCE
     ) -> "Figure":
         """One of the dashboard's charts, as a Plotly figure.
 
@@ -127,8 +127,8 @@ class FittedModel(Fit):
             raise InputError(f"The chart “{chart}” needs a mission. Pass Reliability(time, use).")
         return {**of_the_data, **of_the_mission}[chart](analysis)
 
-    def _asked(self, use: Condition | None, time: float | None, level: float = DEFAULT_LEVEL) -> Analysis:
-        results = ask_of(self, use=use or {}, time=time, level=level, one_sided=True)
+    def _asked(self, use: Condition | None, time: float | None, confidence: float = DEFAULT_CONFIDENCE) -> Analysis:
+        results = ask_of(self, use=use or {}, time=time, confidence=confidence, one_sided=True)
         if isinstance(results, Analysis):
             return results
         if use is None and time is None and results.others:
@@ -144,12 +144,12 @@ class NothingFailed(SuccessRun):
 
     def summary(self) -> Summary:
         """The data, the assumed values, any cautions, and the bounds at the tested conditions that need no model."""
-        results, source = self._asked(None, None, DEFAULT_LEVEL), self.design.source
+        results, source = self._asked(None, None, DEFAULT_CONFIDENCE), self.design.source
         sentences = (groups.data_summary(source), no_failures.method_sentence(results), *_findings(results))
-        return Summary(sentences, answer.exact_bounds_table(source, DEFAULT_LEVEL))
+        return Summary(sentences, answer.exact_bounds_table(source, DEFAULT_CONFIDENCE))
 
     def reliability(
-        self, times: ArrayLike, use: Condition | None = None, confidence_level: float = DEFAULT_LEVEL
+        self, times: ArrayLike, use: Condition | None = None, confidence_level: float = DEFAULT_CONFIDENCE
     ) -> "DataFrame":
         """The exact one-sided lower bound at each time."""
         import pandas as pd
@@ -164,7 +164,7 @@ class NothingFailed(SuccessRun):
         self,
         chart: str = "reliability",
         reliability: Reliability | None = None,
-        confidence_level: float = DEFAULT_LEVEL,
+        confidence_level: float = DEFAULT_CONFIDENCE,
     ) -> "Figure":
         """The lower bound over time at the mission's condition, as a Plotly figure."""
         from oneshot_core.presentation.figures.assumptions import demonstrated_figure
@@ -173,8 +173,8 @@ class NothingFailed(SuccessRun):
             raise InputError('Nothing failed, so there is one chart. Call plot("reliability", Reliability(time, use)).')
         return demonstrated_figure(self._asked(reliability.use, reliability.time, confidence_level))
 
-    def _asked(self, use: Condition | None, time: float | None, level: float) -> Demonstration:
-        results = ask_of(self, use=use or {}, time=time, level=level, one_sided=True)
+    def _asked(self, use: Condition | None, time: float | None, confidence: float) -> Demonstration:
+        results = ask_of(self, use=use or {}, time=time, confidence=confidence, one_sided=True)
         assert isinstance(results, Demonstration)
         return results
 

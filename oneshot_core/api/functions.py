@@ -10,7 +10,7 @@ from oneshot_core.analysis.entry import analyse, answers_for, ask_of, require_co
 from oneshot_core.analysis.options import AUTO
 from oneshot_core.analysis.plan_request import DEFAULT_PLAN_RUNS, NEW_TEST, PlannedStress, PlanRequest
 from oneshot_core.analysis.plans import make_plan
-from oneshot_core.analysis.settings import DEFAULT_BETA, DEFAULT_LEVEL, Settings
+from oneshot_core.analysis.settings import DEFAULT_BETA, DEFAULT_CONFIDENCE, Settings
 from oneshot_core.analysis.standard import standard_model
 from oneshot_core.api.fitted_model import FittedModel, NothingFailed
 from oneshot_core.basics.errors import FitWarning, InputError, NoEstimateError, require_choice
@@ -98,7 +98,7 @@ def fit(
     try:
         analysis = analyse(data, settings, recommended)
     except NoEstimateError as refusal:
-        raise with_exact_bounds(refusal, data, settings.level) from None
+        raise with_exact_bounds(refusal, data, settings.confidence) from None
     if check:
         _warn(analysis.fit_findings, analysis.design)
     found = analysis.levels.fit
@@ -111,7 +111,7 @@ def interval(
     fit: Fit | SuccessRun,
     quantity: Quantity,
     method: str | None = None,
-    confidence_level: float = DEFAULT_LEVEL,
+    confidence_level: float = DEFAULT_CONFIDENCE,
     *,
     one_sided: bool = False,
     runs: int = DEFAULT_RUNS,
@@ -190,7 +190,7 @@ def wald_test(fit: Fit | SuccessRun, hypothesis: Sequence[Constraint] | Restrict
 
 
 def requirement_test(
-    fit: Fit | SuccessRun, reliability: Reliability, required: float, confidence_level: float = DEFAULT_LEVEL
+    fit: Fit | SuccessRun, reliability: Reliability, required: float, confidence_level: float = DEFAULT_CONFIDENCE
 ) -> RequirementVerdict:
     """Test whether reliability is at least `required`. It agrees with the one-sided profile bound.
 
@@ -207,7 +207,7 @@ def requirement_test(
     >>> requirement_test(fit(data), Reliability(150), 0.7).met
     True
     """
-    question = {"use": reliability.use, "time": reliability.time, "level": confidence_level, "required": required}
+    question = {"use": reliability.use, "time": reliability.time, "confidence": confidence_level, "required": required}
     results = ask_of(fit, one_sided=True, **question)
     verdict = results.verdict
     assert verdict is not None
@@ -219,7 +219,7 @@ def requirement_test(
 def claim(
     fit: OneShotData | Fit | SuccessRun,
     quantity: Quantity,
-    confidence_level: float = DEFAULT_LEVEL,
+    confidence_level: float = DEFAULT_CONFIDENCE,
     *,
     required: float | None = None,
     set_aside: Mapping[str, str] | None = None,
@@ -275,7 +275,7 @@ def claim(
     """
     require_claimable(quantity)
     question = {name: getattr(quantity, name) for name in ("use", "time", "percent") if hasattr(quantity, name)}
-    question |= {"level": confidence_level, "one_sided": True, "required": required, "seed": seed}
+    question |= {"confidence": confidence_level, "one_sided": True, "required": required, "seed": seed}
     question["set_aside"] = tuple((set_aside or {}).items())
     results: Answers
     if isinstance(fit, OneShotData):
@@ -284,7 +284,7 @@ def claim(
         try:
             results = answers_for(fit, settings)
         except NoEstimateError as refusal:
-            raise with_exact_bounds(refusal, fit, settings.level) from None
+            raise with_exact_bounds(refusal, fit, settings.confidence) from None
     elif model is not None:
         raise InputError("A fit has its model already. Pass the data with the model, or leave the model out.")
     else:
@@ -310,7 +310,7 @@ def plan(
     model: Model | None = None,
     anchor: tuple[float, float, Mapping[str, float]] | None = None,
     required: float | None = None,
-    confidence_level: float = DEFAULT_LEVEL,
+    confidence_level: float = DEFAULT_CONFIDENCE,
     beta: float | None = None,
     budget: tuple[float, float, float] | None = None,
     runs: int = DEFAULT_PLAN_RUNS,
@@ -375,7 +375,7 @@ def plan(
     question = {"use": reliability.use, "time": reliability.time, "required": required}
     fitted = ask_of(source, **question) if source else None
     own_beta = fitted.settings.beta if fitted else DEFAULT_BETA
-    settings = Settings(own_beta if beta is None else beta, level=confidence_level, seed=seed)
+    settings = Settings(own_beta if beta is None else beta, confidence=confidence_level, seed=seed)
     stated = stated_plan(make_plan(request, settings, fitted))
     for text in stated.warnings:
         warnings.warn(text, FitWarning, stacklevel=2)

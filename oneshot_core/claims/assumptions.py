@@ -44,10 +44,10 @@ class Assumption:
     pvalue: float | None = None
     basis: Basis | None = None
 
-    def bound(self, quantity: Claimable, level: float) -> Found | None:
+    def bound(self, quantity: Claimable, confidence: float) -> Found | None:
         """The claim under the alternative. It has none at, say, a use condition of 0 under a power law."""
         try:
-            return self.basis.bound(quantity, level) if self.basis else None
+            return self.basis.bound(quantity, confidence) if self.basis else None
         except OneShotError:
             return None
 

@@ -107,11 +107,11 @@ class Basis:
     def deviances(self) -> dict[Variant, float]:
         return dict(zip(self.variants, self.weighing.deviances.sum(axis=1).tolist(), strict=True))
 
-    def bound(self, quantity: Claimable, level: float) -> Found:
+    def bound(self, quantity: Claimable, confidence: float) -> Found:
         """At the level with the lowest bound, for each factor whose level the quantity does not name."""
-        return self._found.get((quantity, level), lambda: self._at_worst_levels(quantity, level))
+        return self._found.get((quantity, confidence), lambda: self._at_worst_levels(quantity, confidence))
 
-    def without_each(self, quantity: Claimable, level: float) -> WithoutEach | None:
+    def without_each(self, quantity: Claimable, confidence: float) -> WithoutEach | None:
         """For every group of a small table; of a large one, for those whose survivors most exceed the best fit's."""
         design, weighing, data = self.design, self.weighing, self.design.data
         if self.apart or len(data) < 2:
@@ -120,14 +120,14 @@ class Basis:
         spared = data.devices * -np.expm1(-weighing.best_hazards[:, 0]) - data.failures
         groups = np.sort(np.argsort(-spared, kind="stable")[:count])
         without = Weighing.of(design, weighing.models, design.counts * (np.arange(len(data))[:, None] != groups))
-        return WithoutEach(data, groups, bounds_from(without, quantity, [quantity.use], level)[0])
+        return WithoutEach(data, groups, bounds_from(without, quantity, [quantity.use], confidence)[0])
 
     def alone(self, variant: Variant) -> Self:
         """With only one of its models."""
         model = self.weighing.models[self.variants.index(variant)]
         return type(self)((variant,), Weighing.of(self.design, [model], self.weighing.counts), self.apart, self.levels)
 
-    def _at_worst_levels(self, quantity: Claimable, level: float) -> Found:
+    def _at_worst_levels(self, quantity: Claimable, confidence: float) -> Found:
         design, use = self.design, dict(quantity.use)
         asked = use.pop(self.apart, None) if self.apart else None
         own_level = Factor(self.apart or "", "", self.levels).level_called(asked)
@@ -141,7 +141,7 @@ class Basis:
         for changes in choices or [[{}]]:
             uses = [use | change for change in changes]
             is_many = len(uses) > _FEW_LEVELS and not self.apart
-            lows = (_screened_bounds if is_many else bounds_from)(self.weighing, quantity, uses, level)[:, tables]
+            lows = (_screened_bounds if is_many else bounds_from)(self.weighing, quantity, uses, confidence)[:, tables]
             worst, table = np.unravel_index(lows.argmin(), lows.shape)
             use |= changes[worst]
         if self.apart:
@@ -149,7 +149,7 @@ class Basis:
         return Found(at_use(quantity, use), float(lows.min()))
 
 
-def _screened_bounds(weighing: Weighing, quantity: Claimable, uses: Sequence[Condition], level: float) -> Floats:
+def _screened_bounds(weighing: Weighing, quantity: Claimable, uses: Sequence[Condition], confidence: float) -> Floats:
     """As `bounds_from` for one table, but infinite at conditions that prove not to have the lowest bound.
 
     One value of the risk shows whether a condition is below the lowest bound so far, where its own bound takes several.
@@ -159,17 +159,17 @@ def _screened_bounds(weighing: Weighing, quantity: Claimable, uses: Sequence[Con
     risks = -np.concatenate([weighing.highest_estimates(use, typical) for use in uses])
     while len(left):
         worst, left = left[risks.argmax()], np.delete(left, risks.argmax())
-        lows[worst] = low = bounds_from(weighing, quantity, [uses[int(worst)]], level).item()
+        lows[worst] = low = bounds_from(weighing, quantity, [uses[int(worst)]], confidence).item()
         if not (low and len(left)):
             break
         point = (quantity.time, low) if isinstance(quantity, Reliability) else (low, 1 - quantity.percent / 100)
         risks = weighing.risk([uses[each] for each in left.tolist()], *point)[:, 0]
-        left, risks = left[risks > 1 - level], risks[risks > 1 - level]
+        left, risks = left[risks > 1 - confidence], risks[risks > 1 - confidence]
     return lows
 
 
-def bounds_from(weighing: Weighing, quantity: Claimable, uses: Sequence[Condition], level: float) -> Floats:
+def bounds_from(weighing: Weighing, quantity: Claimable, uses: Sequence[Condition], confidence: float) -> Floats:
     """The weighed bound on a quantity at each of some use conditions (rows), for each table (columns)."""
     if isinstance(quantity, Reliability):
-        return weighing.reliability_bounds(uses, quantity.time, level)
-    return weighing.life_bounds(uses, 1 - quantity.percent / 100, level)
+        return weighing.reliability_bounds(uses, quantity.time, confidence)
+    return weighing.life_bounds(uses, 1 - quantity.percent / 100, confidence)

@@ -13,7 +13,7 @@ from oneshot_core.inference.levels import Levels
 from oneshot_core.inference.profile import profile_roots
 from oneshot_core.inference.quantities import Quantity, Reliability, at_use, use_of
 
-_HIGHEST_LEVEL = 1 - 1e-9
+_HIGHEST_CONFIDENCE = 1 - 1e-9
 
 
 class Bound(NamedTuple):
@@ -30,35 +30,35 @@ class Bounds:
     def __init__(self) -> None:
         self._memo = Memo()
 
-    def profile(self, fit: Fit, quantity: Quantity, level: float) -> Bound:
+    def profile(self, fit: Fit, quantity: Quantity, confidence: float) -> Bound:
         """At the worst level of any factor that the quantity does not name."""
-        return self._memo.call(_profile, fit, quantity, level)
+        return self._memo.call(_profile, fit, quantity, confidence)
 
-    def calibrated(self, fit: Fit, quantity: Quantity, level: float, runs: int, seed: int) -> Bound:
-        return self._memo.call(_calibrated, fit, quantity, level, runs, seed)
+    def calibrated(self, fit: Fit, quantity: Quantity, confidence: float, runs: int, seed: int) -> Bound:
+        return self._memo.call(_calibrated, fit, quantity, confidence, runs, seed)
 
-    def left_out(self, fit: Fit, bound: Bound, level: float, is_calibrated: bool) -> LeftOut:
+    def left_out(self, fit: Fit, bound: Bound, confidence: float, is_calibrated: bool) -> LeftOut:
         """Without each group in turn. A calibrated bound on reliability passes its correction on to the refits."""
-        return self._memo.call(_left_out, fit, bound, level, is_calibrated)
+        return self._memo.call(_left_out, fit, bound, confidence, is_calibrated)
 
 
-def _profile(fit: Fit, quantity: Quantity, level: float) -> Bound:
+def _profile(fit: Fit, quantity: Quantity, confidence: float) -> Bound:
     levels = Levels(fit)
-    settled = at_use(quantity, levels.settled(quantity, level, one_sided=True)[0])
+    settled = at_use(quantity, levels.settled(quantity, confidence, one_sided=True)[0])
     estimate = settled.value(fit) if isinstance(levels.basis(use_of(settled)), Fit) else None
-    return Bound(settled, estimate, levels.lower_bound(settled, level, one_sided=True))
+    return Bound(settled, estimate, levels.lower_bound(settled, confidence, one_sided=True))
 
 
-def _calibrated(fit: Fit, quantity: Quantity, level: float, runs: int, seed: int) -> Bound:
-    interval = confidence_interval(fit, quantity, "calibrated", level, True, runs=runs, seed=seed)
+def _calibrated(fit: Fit, quantity: Quantity, confidence: float, runs: int, seed: int) -> Bound:
+    interval = confidence_interval(fit, quantity, "calibrated", confidence, True, runs=runs, seed=seed)
     return Bound(quantity, interval.estimate, interval.low)
 
 
-def _left_out(fit: Fit, bound: Bound, level: float, is_calibrated: bool) -> LeftOut:
+def _left_out(fit: Fit, bound: Bound, confidence: float, is_calibrated: bool) -> LeftOut:
     quantity = bound.quantity
     if is_calibrated and isinstance(quantity, Reliability) and bound.low > 0:
         # The confidence at which the profile reaches the calibrated bound.
         target = quantity.target(fit.design)
         root = -profile_roots(fit.estimates, target, target.working_for(np.array([bound.low])))[0]
-        level = max(level, min(float(fit.design.scatter.cdf(root)), _HIGHEST_LEVEL))
-    return without_each(fit, quantity, groups_worth_refitting(fit, quantity.target(fit.design)), level)
+        confidence = max(confidence, min(float(fit.design.scatter.cdf(root)), _HIGHEST_CONFIDENCE))
+    return without_each(fit, quantity, groups_worth_refitting(fit, quantity.target(fit.design)), confidence)

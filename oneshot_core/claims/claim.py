@@ -13,9 +13,9 @@ WEIGHED, LOWEST = RULES = ("weighed", "lowest")
 
 
 class ClaimRequest(NamedTuple):
-    """The confidence `level`, the reliability `required` at the mission `time`, and reasons by candidate's name."""
+    """The `confidence`, the reliability `required` at the mission `time`, and reasons by candidate's name."""
 
-    level: float
+    confidence: float
     required: float | None = None
     time: float | None = None
     set_aside: tuple[tuple[str, str], ...] = ()

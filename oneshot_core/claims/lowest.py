@@ -147,7 +147,7 @@ class LowestClaim(Claim):
         fit, bound = self.set_by.rival.fit, self.set_by.bound
         if fit is None or bound is None or bound.estimate is None or self.set_by.evidence:
             return None
-        return self.bounds.left_out(fit, bound, self.request.level, self.set_by.is_calibrated)
+        return self.bounds.left_out(fit, bound, self.request.confidence, self.set_by.is_calibrated)
 
     @property
     def without_each(self) -> WithoutEach | None:
@@ -173,7 +173,7 @@ class LowestRule:
 
     def claim_on(self, quantity: Quantity) -> LowestClaim:
         require_claimable(quantity)
-        level, required = self.request.level, self.request.required
+        confidence, required = self.request.confidence, self.request.required
         counted = self._counted(quantity)
         lowest = _lowest(counted)
         added = self._calibrated(lowest)
@@ -182,7 +182,7 @@ class LowestRule:
         elif isinstance(quantity, Reliability) and required and _lowest([lowest, *added]).low >= required:
             added = self._failing_when_new(quantity, required) or added
         added += self._from_the_devices(quantity, _lowest([lowest, *added]).low)
-        skipped = not can_calibrate(lowest.fit.design, tail_share(level, one_sided=True))
+        skipped = not can_calibrate(lowest.fit.design, tail_share(confidence, one_sided=True))
 
         def every_row() -> list[ClaimRow]:
             return [*(self._row(rival, quantity) for rival in self._rivals), *added]
@@ -199,7 +199,7 @@ class LowestRule:
         if rival.fit is None:
             return ClaimRow(rival, None)
         try:
-            return ClaimRow(rival, self.bounds.profile(rival.fit, quantity, self.request.level))
+            return ClaimRow(rival, self.bounds.profile(rival.fit, quantity, self.request.confidence))
         except InputError as refusal:
             # Such as a power law at a use condition of 0.
             return ClaimRow(replace(rival, standing=Standing.NO_FIT, reason=str(refusal)), None)
@@ -210,10 +210,14 @@ class LowestRule:
 
     def _calibrated(self, row: ClaimRow) -> list[ClaimRow]:
         """The row calibrated, unless it has no estimate or that would take too long."""
-        fit, bound, level = row.fit, row.bound, self.request.level
-        if bound is None or bound.estimate is None or not can_calibrate(fit.design, tail_share(level, one_sided=True)):
+        fit, bound, confidence = row.fit, row.bound, self.request.confidence
+        if (
+            bound is None
+            or bound.estimate is None
+            or not can_calibrate(fit.design, tail_share(confidence, one_sided=True))
+        ):
             return []
-        calibrated = self.bounds.calibrated(fit, bound.quantity, level, self.runs, self.seed)
+        calibrated = self.bounds.calibrated(fit, bound.quantity, confidence, self.runs, self.seed)
         return [ClaimRow(row.rival, calibrated, is_calibrated=True)]
 
     def _failing_when_new(self, quantity: Quantity, required: float) -> list[ClaimRow]:
@@ -228,11 +232,11 @@ class LowestRule:
 
     def _as_a_service_life(self, life: BLife, counted: list[ClaimRow], added: list[ClaimRow]) -> list[ClaimRow]:
         """The calibrated row for a B-life, lowered so that it passes no mission whose own claim fails."""
-        lowest, level, required = _lowest(counted), self.request.level, 1 - life.percent / 100
+        lowest, confidence, required = _lowest(counted), self.request.confidence, 1 - life.percent / 100
         if added and 1 / MAX_MAGNITUDE < added[0].low < min(lowest.low, MAX_MAGNITUDE):
             # Another rival may be the lowest at the age that is claimed, and the claim on reliability there is its.
             mission = Reliability(added[0].low, life.use)
-            there = min(counted, key=lambda each: self.bounds.profile(each.fit, mission, level).low)
+            there = min(counted, key=lambda each: self.bounds.profile(each.fit, mission, confidence).low)
             added = [_lowest([*added, *self._calibrated(there)])]
         age, time = _lowest([lowest, *added]).low, self.request.time
         if age > 0 and (failing := self._failing_when_new(life, required)):
@@ -247,7 +251,7 @@ class LowestRule:
         """If the devices tested at this very condition contradict every model, they speak for themselves."""
         design = self.rivals.candidates.design
         if evidence := contradicting_evidence(design, quantity, low):
-            low = evidence.lower_bound(self.request.level) if isinstance(quantity, Reliability) else 0.0
+            low = evidence.lower_bound(self.request.confidence) if isinstance(quantity, Reliability) else 0.0
             rival = Rival(AS_CHOSEN, design.model, None, Standing.CHECK_FIRED, role=Role.TESTED_HERE)
             yield ClaimRow(rival, Bound(quantity, None, low), evidence)
 

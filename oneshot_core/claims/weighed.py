@@ -95,32 +95,32 @@ class WeighedRule:
 
     def claim_on(self, quantity: Quantity, request: ClaimRequest) -> "WeighedClaim":
         """The lowest of the weighed bound and those under the alternatives to contradicted assumptions."""
-        tail_share(request.level, one_sided=True)
+        tail_share(request.confidence, one_sided=True)
         if not isinstance(quantity, Reliability | BLife):
             raise InputError(
                 "The weighed claim is on reliability or a B-life, since a mean life hangs on ages that no test "
                 "reaches. Ask for the median, BLife(50), or choose the claim rule “lowest”."
             )
         if self.basis is None:
-            return WeighedClaim(quantity, request, self, self._exact(quantity, request.level))
+            return WeighedClaim(quantity, request, self, self._exact(quantity, request.confidence))
         if isinstance(quantity, Reliability):
             require_time(quantity.time)
         else:
             require_percent(quantity.percent)
-        found, set_by = self._from_the_models(quantity, request.level)
-        found, evidence = self._checked_against_the_devices(found, request.level)
+        found, set_by = self._from_the_models(quantity, request.confidence)
+        found, evidence = self._checked_against_the_devices(found, request.confidence)
         return WeighedClaim(quantity, request, self, found, None if evidence else set_by, evidence)
 
-    def _from_the_models(self, quantity: Claimable, level: float) -> tuple[Found, Assumption | None]:
+    def _from_the_models(self, quantity: Claimable, confidence: float) -> tuple[Found, Assumption | None]:
         assert self.basis is not None
-        found, set_by = self.basis.bound(quantity, level), None
+        found, set_by = self.basis.bound(quantity, confidence), None
         for assumption in filter(self.gives_up, self.assumptions):
-            other = assumption.bound(quantity, level)
+            other = assumption.bound(quantity, confidence)
             if other and other.low < found.low:
                 found, set_by = other, assumption
         return found, set_by
 
-    def _checked_against_the_devices(self, found: Found, level: float) -> tuple[Found, Evidence | None]:
+    def _checked_against_the_devices(self, found: Found, confidence: float) -> tuple[Found, Evidence | None]:
         """If the devices tested at this very condition contradict the bound, they speak for themselves.
 
         What they rule out for a short mission stays ruled out for a long one, whose bound may be too low to contradict.
@@ -128,17 +128,17 @@ class WeighedRule:
         quantity, last = found.quantity, None
         if isinstance(quantity, Reliability):
             here = contradicting_evidence(self.design, quantity, found.low)
-            for evidence in filter(None, [here, *self._evidence_up_to(quantity.time, quantity.use, level)]):
-                if (low := evidence.lower_bound(level)) < found.low:
+            for evidence in filter(None, [here, *self._evidence_up_to(quantity.time, quantity.use, confidence)]):
+                if (low := evidence.lower_bound(confidence)) < found.low:
                     found, last = Found(quantity, low), evidence
             return found, last
-        earlier = self._evidence_up_to(found.low, quantity.use, level)
-        failing = next((each for each in earlier if each.lower_bound(level) < 1 - quantity.percent / 100), None)
+        earlier = self._evidence_up_to(found.low, quantity.use, confidence)
+        failing = next((each for each in earlier if each.lower_bound(confidence) < 1 - quantity.percent / 100), None)
         while found.low and (failing := failing or contradicting_evidence(self.design, quantity, found.low)):
             found, last, failing = Found(quantity, failing.oldest * _JUST_BEFORE), failing, None
         return found, last
 
-    def _evidence_up_to(self, age: float, use: Condition, level: float) -> Iterator[Evidence]:
+    def _evidence_up_to(self, age: float, use: Condition, confidence: float) -> Iterator[Evidence]:
         """Against the bounds at the ages that were tested at this condition, the youngest first."""
         assert self.basis is not None
         design = self.design
@@ -149,14 +149,14 @@ class WeighedRule:
             # The estimate is at hand, and devices that do not contradict it cannot contradict a bound below it.
             estimate = float(self.basis.weighing.highest_estimates(use, mission.time)[0])
             if contradicting_evidence(design, mission, estimate) and (
-                evidence := contradicting_evidence(design, mission, self._from_the_models(mission, level)[0].low)
+                evidence := contradicting_evidence(design, mission, self._from_the_models(mission, confidence)[0].low)
             ):
                 yield evidence
 
-    def _exact(self, quantity: Claimable, level: float) -> Found:
+    def _exact(self, quantity: Claimable, confidence: float) -> Found:
         levels = Levels(SuccessRun(self._chosen))
-        settled = at_use(quantity, levels.settled(quantity, level, one_sided=True)[0])
-        return Found(settled, levels.lower_bound(settled, level, one_sided=True))
+        settled = at_use(quantity, levels.settled(quantity, confidence, one_sided=True)[0])
+        return Found(settled, levels.lower_bound(settled, confidence, one_sided=True))
 
     @lazy
     def _chosen(self) -> Design:
@@ -188,7 +188,7 @@ class WeighedClaim(Claim):
 
     def under(self, assumption: Assumption) -> float | None:
         """The bound under an assumption's alternative."""
-        found = assumption.bound(self.quantity, self.request.level)
+        found = assumption.bound(self.quantity, self.request.confidence)
         return found.low if found else None
 
     @lazy
@@ -196,7 +196,7 @@ class WeighedClaim(Claim):
         basis, weights, found = self.weighed.basis, self.weighed.weights, []
         for variant in self.weighed.variants:
             weight = weights.get(variant)
-            alone = basis.alone(variant).bound(self.quantity, self.request.level) if basis and weight else None
+            alone = basis.alone(variant).bound(self.quantity, self.request.confidence) if basis and weight else None
             found.append(ModelAlone(variant, weight, alone.low if alone else None))
         return found
 
@@ -236,7 +236,7 @@ class WeighedClaim(Claim):
     @lazy
     def without_each(self) -> WithoutEach | None:
         basis = self.set_by.basis if self.set_by else self.weighed.basis
-        return basis.without_each(self.found.quantity, self.request.level) if basis and not self.evidence else None
+        return basis.without_each(self.found.quantity, self.request.confidence) if basis and not self.evidence else None
 
 
 def _contradiction(assumption: Assumption, is_given_up: bool, sets_claim: bool) -> Finding:

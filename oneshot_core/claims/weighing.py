@@ -128,7 +128,7 @@ class Weighing:
             hazards = self.profiles.hazard_at(members, mission)
         return np.asarray(np.exp(-hazards.reshape(len(self.models), -1).min(axis=0)))
 
-    def reliability_bounds(self, uses: Sequence[Condition], time: float, level: float) -> Floats:
+    def reliability_bounds(self, uses: Sequence[Condition], time: float, confidence: float) -> Floats:
         """The claim at a time, shaped (uses, tables)."""
         questions = _Questions(self, uses)
         log_time = np.full(len(questions.tables), self.design.scale_time(time))
@@ -138,10 +138,10 @@ class Weighing:
         def risk(asked: Ints, minus_log_hazard: Floats) -> Floats:
             return questions.risk(asked, log_time[asked], np.exp(-minus_log_hazard))
 
-        found = _solve(risk, level, -start, -_LOG_HAZARDS[1], -_LOG_HAZARDS[0])
+        found = _solve(risk, confidence, -start, -_LOG_HAZARDS[1], -_LOG_HAZARDS[0])
         return np.exp(-np.exp(-found)).reshape(len(uses), -1)
 
-    def life_bounds(self, uses: Sequence[Condition], reliability: float, level: float) -> Floats:
+    def life_bounds(self, uses: Sequence[Condition], reliability: float, confidence: float) -> Floats:
         """The age up to which a reliability can be claimed, shaped (uses, tables)."""
         questions, design = _Questions(self, uses), self.design
         hazard = np.full(len(questions.tables), -np.log(reliability))
@@ -150,7 +150,7 @@ class Weighing:
             return questions.risk(asked, log_ratio / design.time_scale, hazard[asked])
 
         start = np.clip(design.time_scale * questions.rough_log_life(reliability), -20, 20) - 0.3
-        found = _solve(risk, level, start, -_WIDEST_LOG_RATIO, _WIDEST_LOG_RATIO)
+        found = _solve(risk, confidence, start, -_WIDEST_LOG_RATIO, _WIDEST_LOG_RATIO)
         return np.exp(design.time_centre + found).reshape(len(uses), -1)
 
 
@@ -188,10 +188,12 @@ def _aged_failures(weighing: Weighing, groups: Bools) -> Bools:
     return np.asarray(weighing.counts[0, groups & (weighing.design.data.time > 0)].any(axis=0))
 
 
-def _solve(risk: Callable[[Ints, Floats], Floats], level: float, start: Floats, low: float, high: float) -> Floats:
+def _solve(risk: Callable[[Ints, Floats], Floats], confidence: float, start: Floats, low: float, high: float) -> Floats:
     """Where a rising risk reaches one minus the confidence. On the normal scale it is nearly a straight line."""
 
     def excess(asked: Ints, position: Floats) -> Floats:
-        return np.asarray(special.ndtri(np.clip(risk(asked, position), 1e-300, 1 - 1e-16)) - special.ndtri(1 - level))
+        return np.asarray(
+            special.ndtri(np.clip(risk(asked, position), 1e-300, 1 - 1e-16)) - special.ndtri(1 - confidence)
+        )
 
     return rising_root(excess, start, low, high)

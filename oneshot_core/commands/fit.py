@@ -63,7 +63,7 @@ def run(arguments: argparse.Namespace) -> int:
 
 def explained(refusal: NoEstimateError, source: Source, settings: Settings) -> NoEstimateError:
     """With any exact bounds, and with how the file was read, since a misreading is a common cause."""
-    told = answer.with_exact_bounds(refusal, without_lines(source.data, settings.excluded), settings.level)
+    told = answer.with_exact_bounds(refusal, without_lines(source.data, settings.excluded), settings.confidence)
     lines = [str(told), groups.columns_sentence(source), *source.data.notes]
     if settings.claim_rule == WEIGHED and source.data.failures.any():
         lines.append("A weighed claim needs no estimate: `oneshot claim` gives it.")

@@ -14,7 +14,7 @@ from oneshot_core.basics.phrases import quote
 from oneshot_core.commands.fit_arguments import add_options, flagged_time
 from oneshot_core.table.data import OneShotData
 
-_QUESTION = ("use", "time", "level", "required", "seed", "claim_rule")
+_QUESTION = ("use", "time", "confidence", "required", "seed", "claim_rule")
 _PLAIN_FIELDS = (
     "devices",
     "budget",

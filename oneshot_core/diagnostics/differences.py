@@ -20,12 +20,12 @@ _PERCENTS = (10.0, 50.0)
 
 @dataclass(frozen=True)
 class Difference:
-    """A quantity's estimate, or its one-sided lower bound at `level`, under two fits. A life has a `place`."""
+    """A quantity's estimate, or its one-sided lower bound at `confidence`, under two fits. A life has a `place`."""
 
     quantity: Quantity
     ours: float
     theirs: float
-    level: float | None = None
+    confidence: float | None = None
     place: Condition | None = None
 
 
@@ -46,9 +46,11 @@ def _in_reliability(fit: Fit, other: Fit, reliability: Reliability, mission: Mis
     if far_apart(ours, theirs):
         return Difference(reliability, ours, theirs)
     # The bound is what gets quoted, and an outlier can narrow it while leaving the estimate alone.
-    level = mission.level
-    ours, theirs = (confidence_interval(each, reliability, None, level, one_sided=True).low for each in (fit, other))
-    return Difference(reliability, ours, theirs, level) if theirs < ours and far_apart(ours, theirs) else None
+    confidence = mission.confidence
+    ours, theirs = (
+        confidence_interval(each, reliability, None, confidence, one_sided=True).low for each in (fit, other)
+    )
+    return Difference(reliability, ours, theirs, confidence) if theirs < ours and far_apart(ours, theirs) else None
 
 
 def _in_life(fit: Fit, other: Fit, place: Place, counts: Bools | bool = True) -> tuple[float, int] | None:

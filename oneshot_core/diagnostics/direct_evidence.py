@@ -21,8 +21,8 @@ class Evidence(NamedTuple):
     youngest: float
     oldest: float
 
-    def lower_bound(self, level: float) -> float:
-        return float(1 - exact_interval(np.array(self.failures), np.array(self.devices), 1 - level)[1])
+    def lower_bound(self, confidence: float) -> float:
+        return float(1 - exact_interval(np.array(self.failures), np.array(self.devices), 1 - confidence)[1])
 
 
 def contradicting_evidence(design: Design, quantity: Quantity, low: float) -> Evidence | None:

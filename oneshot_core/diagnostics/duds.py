@@ -80,7 +80,8 @@ def with_dud_finding(found: list[Finding], fit: Fit, check: DudCheck | None, mis
     lows = None
     if reliability := mission.reliability:
         ours, theirs = (
-            confidence_interval(each, reliability, None, mission.level, one_sided=True).low for each in (fit, other)
+            confidence_interval(each, reliability, None, mission.confidence, one_sided=True).low
+            for each in (fit, other)
         )
-        lows = Difference(reliability, ours, theirs, mission.level)
+        lows = Difference(reliability, ours, theirs, mission.confidence)
     return [Finding("duds", {"share": other.duds, "pvalue": check.test.pvalue, "lows": lows}, remedies), *rest]

@@ -31,7 +31,7 @@ class Mission:
 
     use: Condition | None
     time: float | None
-    level: float
+    confidence: float
     one_sided: bool
     unit: AgeUnit | None = None
 

@@ -50,9 +50,9 @@ def exact_interval(failures: Floats, devices: Floats, tail: float) -> tuple[Floa
     return np.where(failures > 0, low, 0.0), np.where(failures < devices, high, 1.0)
 
 
-def exact_reliability_bounds(data: OneShotData, level: float) -> Floats:
+def exact_reliability_bounds(data: OneShotData, confidence: float) -> Floats:
     """Each group's own one-sided lower bound on reliability, which needs no model."""
-    return 1 - exact_interval(data.failures, data.devices, tail_share(level, one_sided=True))[1]
+    return 1 - exact_interval(data.failures, data.devices, tail_share(confidence, one_sided=True))[1]
 
 
 def residuals(fit: Fit) -> Floats:

@@ -32,7 +32,7 @@ class LeftOut:
     whole: float
     refits: Estimates
     target: Target
-    one_sided_level: float
+    one_sided_confidence: float
 
     @lazy
     def values(self) -> Floats:
@@ -42,7 +42,7 @@ class LeftOut:
     def lows(self) -> Floats:
         """The profile lower bound without each group."""
         found = self.refits.only_found()
-        return self.refits.placed(bounds(found, self.target, "profile", self.one_sided_level, one_sided=True)[0])
+        return self.refits.placed(bounds(found, self.target, "profile", self.one_sided_confidence, one_sided=True)[0])
 
     @property
     def bounds(self) -> WithoutEach:
@@ -54,6 +54,6 @@ class LeftOut:
             return self.values - self.whole
 
 
-def without_each(fit: Fit, quantity: Quantity, groups: Ints, one_sided_level: float) -> LeftOut:
+def without_each(fit: Fit, quantity: Quantity, groups: Ints, one_sided_confidence: float) -> LeftOut:
     refits, target = leave_one_out(fit.design, fit.beta, groups), quantity.target(fit.design)
-    return LeftOut(fit.beta, groups, quantity.value(fit), refits, target, one_sided_level)
+    return LeftOut(fit.beta, groups, quantity.value(fit), refits, target, one_sided_confidence)

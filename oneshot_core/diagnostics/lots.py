@@ -87,7 +87,7 @@ def with_pooled_findings(
                 "name": check.name,
                 "pvalue": check.test.pvalue,
                 "worst": _worst_level(check.design, check.name, beta, mission),
-                "confidence": mission.level,
+                "confidence": mission.confidence,
             }
             leading.append(Finding("factor_matters", facts, (take_factor(check.name),)))
             if check.explains_the_rest:
@@ -158,5 +158,5 @@ def _worst_level(design: Design, name: str, beta: float, mission: Mission) -> tu
     if fit is None or mission.use is None or any(stress.name not in mission.use for stress in design.stresses):
         return None
     levels, quantity = Levels(fit), mission.reliability or BLife(10, mission.use)
-    use = levels.settled(quantity, mission.level, one_sided=True)[0]
-    return use[name], quantity, levels.lower_bound(at_use(quantity, use), mission.level, one_sided=True)
+    use = levels.settled(quantity, mission.confidence, one_sided=True)[0]
+    return use[name], quantity, levels.lower_bound(at_use(quantity, use), mission.confidence, one_sided=True)

@@ -31,15 +31,15 @@ class BoundsOnly(ABC):
     method: ClassVar[str]
 
     @abstractmethod
-    def lower_bound(self, quantity: Quantity, level: float) -> float: ...
+    def lower_bound(self, quantity: Quantity, confidence: float) -> float: ...
 
     @abstractmethod
-    def pvalue(self, reliability: Reliability, required: float, level: float) -> float:
+    def pvalue(self, reliability: Reliability, required: float, confidence: float) -> float:
         """The greatest chance of no failure that a product with just the required reliability would have."""
 
-    def bare_bound(self, quantity: Quantity, method: str | None, level: float) -> BareBound:
+    def bare_bound(self, quantity: Quantity, method: str | None, confidence: float) -> BareBound:
         require_choice("interval method", method or self.method, [self.method])
         if isinstance(quantity, Hazard):
             raise InputError("With no estimate the hazard has no lower bound. Ask for reliability or a life.")
         highest = 1.0 if isinstance(quantity, Reliability) else np.inf
-        return BareBound(self.lower_bound(quantity, level), highest, self.method, level)
+        return BareBound(self.lower_bound(quantity, confidence), highest, self.method, confidence)

@@ -18,7 +18,7 @@ from oneshot_core.model.design import Design
 from oneshot_core.model.terms import DUDS
 
 # A lower bound with less than even odds lies above the estimate, and looks like good news.
-LOWEST_ONE_SIDED_LEVEL = 0.5
+LOWEST_ONE_SIDED_CONFIDENCE = 0.5
 SIMULATED_METHODS = ("calibrated", "bootstrap")
 SMALLEST_CALIBRATED_TAIL = 4e-4
 _CALIBRATION_BUDGET = 400_000
@@ -41,25 +41,25 @@ class Interval:
     failed_runs: int = 0
 
 
-def require_level(level: float) -> None:
-    if not 0 < level < 1:
-        raise InputError(f"The confidence level is {level:g}; it must lie between 0 and 1, such as 0.9.")
+def require_confidence(confidence: float) -> None:
+    if not 0 < confidence < 1:
+        raise InputError(f"The confidence level is {confidence:g}; it must lie between 0 and 1, such as 0.9.")
 
 
-def tail_share(level: float, one_sided: bool) -> float:
+def tail_share(confidence: float, one_sided: bool) -> float:
     """The chance left outside each bound."""
-    require_level(level)
-    if one_sided and level < LOWEST_ONE_SIDED_LEVEL:
+    require_confidence(confidence)
+    if one_sided and confidence < LOWEST_ONE_SIDED_CONFIDENCE:
         raise InputError(
-            f"The confidence level is {level:g}, which would put a one-sided bound above the estimate. It must be at "
-            f"least {LOWEST_ONE_SIDED_LEVEL:g}: give the confidence, such as 0.95, not the risk α."
+            f"The confidence level is {confidence:g}, which would put a one-sided bound above the estimate. It must be at "
+            f"least {LOWEST_ONE_SIDED_CONFIDENCE:g}: give the confidence, such as 0.95, not the risk α."
         )
-    return 1 - level if one_sided else (1 - level) / 2
+    return 1 - confidence if one_sided else (1 - confidence) / 2
 
 
-def lower_bound_level(level: float, one_sided: bool) -> float:
+def lower_bound_confidence(confidence: float, one_sided: bool) -> float:
     """The confidence in an interval's lower end alone."""
-    return level if one_sided else (1 + level) / 2
+    return confidence if one_sided else (1 + confidence) / 2
 
 
 def standard_errors(estimates: Estimates, target: Target) -> tuple[Floats, Floats]:
@@ -73,12 +73,12 @@ def bounds(
     estimates: Estimates,
     target: Target,
     method: str,
-    level: float,
+    confidence: float,
     one_sided: bool = False,
     thorough: bool = True,
 ) -> tuple[Floats, Floats]:
     """Lower and upper bounds for every member of a batch, by any method that does not simulate."""
-    quantile, members = -estimates.design.scatter.quantile(tail_share(level, one_sided)), len(estimates)
+    quantile, members = -estimates.design.scatter.quantile(tail_share(confidence, one_sided)), len(estimates)
     roots = np.repeat([-quantile] if one_sided else [-quantile, quantile], members)
     sides = np.arange(len(roots)) % max(members, 1)
     with np.errstate(all="ignore"):
@@ -93,7 +93,7 @@ def confidence_interval(
     fit: Fit,
     quantity: Quantity,
     method: str | None = None,
-    level: float = 0.9,
+    confidence: float = 0.9,
     one_sided: bool = False,
     resamples: Resamples | None = None,
     runs: int = DEFAULT_RUNS,
@@ -103,21 +103,21 @@ def confidence_interval(
     target = quantity.target(fit.design)
     method = target.methods[0] if method is None else method
     require_choice("interval method", method, target.methods)
-    estimate, share = float(target.value(fit.estimates.theta)[0]), tail_share(level, one_sided)
+    estimate, share = float(target.value(fit.estimates.theta)[0]), tail_share(confidence, one_sided)
     if method == "calibrated":
         low = _calibrated(fit, target, share, -1, runs, seed)
         high = target.highest if one_sided else _calibrated(fit, target, share, 1, runs, seed)
-        return Interval(estimate, low, high, method, level, one_sided)
+        return Interval(estimate, low, high, method, confidence, one_sided)
     if method != "bootstrap":
-        lows, highs = bounds(fit.estimates, target, method, level, one_sided)
-        return Interval(estimate, float(lows[0]), float(highs[0]), method, level, one_sided)
+        lows, highs = bounds(fit.estimates, target, method, confidence, one_sided)
+        return Interval(estimate, float(lows[0]), float(highs[0]), method, confidence, one_sided)
     resamples = resamples or resample(fit)
     if fit.design.scatter.df:
         # The draws take φ as known, so the percentiles move out as Student's t does.
         share = float(special.ndtr(fit.design.scatter.quantile(share)))
     low = resamples.bound(target, share, upper=False)
     high = target.highest if one_sided else resamples.bound(target, 1 - share, upper=True)
-    return Interval(estimate, low, high, method, level, one_sided, resamples.failed)
+    return Interval(estimate, low, high, method, confidence, one_sided, resamples.failed)
 
 
 def _calibrated(fit: Fit, target: Target, tail: float, side: int, runs: int, seed: int) -> float:

@@ -10,7 +10,7 @@ from oneshot_core.basics.lazy import lazy
 from oneshot_core.estimation.fitting import Estimates, Fit, fit_batch
 from oneshot_core.estimation.objective import Objective
 from oneshot_core.inference.bounds_only import BoundsOnly
-from oneshot_core.inference.intervals import confidence_interval, lower_bound_level, tail_share
+from oneshot_core.inference.intervals import confidence_interval, lower_bound_confidence, tail_share
 from oneshot_core.inference.profile import profile_bounds, profile_roots
 from oneshot_core.inference.quantities import Quantity, Reliability, at_use, use_of
 from oneshot_core.inference.success_run import SuccessRun
@@ -43,8 +43,8 @@ class UnfittedLevel(BoundsOnly):
         """Why there is no estimate, for each factor whose level has none."""
         return unfitted_causes(self.design, self.levels)
 
-    def lower_bound(self, quantity: Quantity, level: float) -> float:
-        share = tail_share(level, one_sided=True)
+    def lower_bound(self, quantity: Quantity, confidence: float) -> float:
+        share = tail_share(confidence, one_sided=True)
         if (peak := self._peak) is None:
             return 0.0
         root = max(np.sqrt(-2 * np.log(share)), -peak.design.scatter.quantile(share))
@@ -53,14 +53,18 @@ class UnfittedLevel(BoundsOnly):
             return 0.0
         return float(target.natural(profile_bounds(peak, target, np.array([-root])))[0])
 
-    def pvalue(self, reliability: Reliability, required: float, level: float) -> float:
+    def pvalue(self, reliability: Reliability, required: float, confidence: float) -> float:
         if (peak := self._peak) is None:
             return 1.0
         target = reliability.target(peak.design)
         root = float(-profile_roots(peak, target, target.working_for(np.array([required])))[0])
         pvalue = float(np.exp(-(max(root, 0.0) ** 2) / 2))
         # The walk to the bound is the finer search, so it settles on which side of the level the p-value lies.
-        return min(pvalue, 1 - level) if self.lower_bound(reliability, level) >= required else max(pvalue, 1 - level)
+        return (
+            min(pvalue, 1 - confidence)
+            if self.lower_bound(reliability, confidence) >= required
+            else max(pvalue, 1 - confidence)
+        )
 
     @lazy
     def _peak(self) -> Estimates | None:
@@ -109,18 +113,18 @@ class Levels:
         levels = FrozenDict({term.name: use[term.name] for term in self.design.factors})
         return self._unfitted.setdefault(levels, UnfittedLevel(self.design, self.fit, levels))
 
-    def lower_bound(self, quantity: Quantity, level: float, one_sided: bool) -> float:
+    def lower_bound(self, quantity: Quantity, confidence: float, one_sided: bool) -> float:
         basis = self.basis(use_of(quantity))
-        key = (quantity, lower_bound_level(level, one_sided) if isinstance(basis, Fit) else level)
+        key = (quantity, lower_bound_confidence(confidence, one_sided) if isinstance(basis, Fit) else confidence)
         if key not in self._bounds:
             self._bounds[key] = (
                 confidence_interval(basis, quantity, None, key[1], one_sided=True).low
                 if isinstance(basis, Fit)
-                else basis.lower_bound(quantity, level)
+                else basis.lower_bound(quantity, confidence)
             )
         return self._bounds[key]
 
-    def settled(self, quantity: Quantity, level: float, one_sided: bool) -> tuple[Condition, tuple[str, ...]]:
+    def settled(self, quantity: Quantity, confidence: float, one_sided: bool) -> tuple[Condition, tuple[str, ...]]:
         """The quantity's condition with every level named, and the factors for which the worst was taken.
 
         The worst level has the lowest lower bound. Several factors are settled in turn, from their shortest lives.
@@ -132,7 +136,8 @@ class Levels:
         for term in open_factors:
             candidates = [use[term.name], *term.all_levels]
             lows = [
-                self.lower_bound(at_use(quantity, use | {term.name: each}), level, one_sided) for each in candidates
+                self.lower_bound(at_use(quantity, use | {term.name: each}), confidence, one_sided)
+                for each in candidates
             ]
             use[term.name] = candidates[int(np.argmin(lows))]
         return use, tuple(term.name for term in open_factors)

@@ -60,7 +60,7 @@ def power_curve(fit: Fit, hypothesis: Hypothesis, alpha: float) -> tuple[Floats,
     return distances, truths.placed(fit.design.scatter.power(noncentrality, hypothesis.df, alpha))
 
 
-def requirement_power(fit: Fit, reliability: Reliability, required: float, level: float) -> PowerCurve:
+def requirement_power(fit: Fit, reliability: Reliability, required: float, confidence: float) -> PowerCurve:
     """True reliabilities, and the rough chance that a test of this precision would show the requirement met.
 
     The precision is the distance from the estimate to where the profile statistic is 1, on the z scale.
@@ -70,4 +70,6 @@ def requirement_power(fit: Fit, reliability: Reliability, required: float, level
     se = centre - profile_bounds(fit.estimates, target, np.array([-1.0]))[0]
     se = se if se > 0 else np.inf  # Lost to rounding, where z is astronomically large.
     truths = held + np.linspace(0, min(5 * se, target.working_for(np.array(1 - 1e-13)) - held), 61)
-    return PowerCurve(target.natural(truths), special.ndtr((truths - held) / se - fit.design.scatter.quantile(level)))
+    return PowerCurve(
+        target.natural(truths), special.ndtr((truths - held) / se - fit.design.scatter.quantile(confidence))
+    )

@@ -37,28 +37,28 @@ def require_reliability(required: float) -> None:
 
 
 def requirement_statistics(
-    estimates: Estimates, target: ReliabilityTarget, required: float, level: float
+    estimates: Estimates, target: ReliabilityTarget, required: float, confidence: float
 ) -> tuple[Floats, Floats]:
     """The signed root and the one-sided lower bound for each member."""
     require_reliability(required)
-    lower = bounds(estimates, target, "profile", level, one_sided=True)[0]
+    lower = bounds(estimates, target, "profile", confidence, one_sided=True)[0]
     roots = -profile_roots(estimates, target, target.working_for(np.full(len(estimates), required)))
     # The statistic is the highest point of the profile on the way to the requirement. The walk to the
     # bound is the finer of the two searches, so it settles on which side of the quantile that lies.
-    quantile = estimates.design.scatter.quantile(level)
+    quantile = estimates.design.scatter.quantile(confidence)
     roots = np.where(required >= 1 - estimates.design.model.dud_rate, -np.inf, roots)
     return np.where(lower >= required, np.maximum(roots, quantile), np.minimum(roots, quantile - 1e-9)), lower
 
 
-def check_requirement(fit: Fit, reliability: Reliability, required: float, level: float) -> RequirementResult:
+def check_requirement(fit: Fit, reliability: Reliability, required: float, confidence: float) -> RequirementResult:
     target = reliability.target(fit.design)
-    root, lower = (float(part[0]) for part in requirement_statistics(fit.estimates, target, required, level))
+    root, lower = (float(part[0]) for part in requirement_statistics(fit.estimates, target, required, confidence))
     estimate = float(target.value(fit.estimates.theta)[0])
     return RequirementResult(
-        required, estimate, lower, level, root, float(fit.design.scatter.cdf(-root)), lower >= required
+        required, estimate, lower, confidence, root, float(fit.design.scatter.cdf(-root)), lower >= required
     )
 
 
-def requirement_pvalues(estimates: Estimates, reliability: Reliability, required: float, level: float) -> Floats:
-    roots = requirement_statistics(estimates, reliability.target(estimates.design), required, level)[0]
+def requirement_pvalues(estimates: Estimates, reliability: Reliability, required: float, confidence: float) -> Floats:
+    roots = requirement_statistics(estimates, reliability.target(estimates.design), required, confidence)[0]
     return estimates.design.scatter.cdf(-roots)

@@ -64,16 +64,16 @@ class SuccessRun(BoundsOnly):
     def standard_errors(self) -> dict[str, float]:
         return dict.fromkeys(self.parameters, 0.0)
 
-    def lower_bound(self, quantity: Quantity, level: float) -> float:
+    def lower_bound(self, quantity: Quantity, confidence: float) -> float:
         if self.design.factors:
             run, quantity = self._for_level(quantity)
-            return run.lower_bound(quantity, level) if run else 0.0
-        return float(quantity.target(self.design).value(self._limit(level)).min())
+            return run.lower_bound(quantity, confidence) if run else 0.0
+        return float(quantity.target(self.design).value(self._limit(confidence)).min())
 
-    def pvalue(self, reliability: Reliability, required: float, level: float) -> float:
+    def pvalue(self, reliability: Reliability, required: float, confidence: float) -> float:
         if self.design.factors:
             run, reliability = self._for_level(reliability)
-            return run.pvalue(reliability, required, level) if run else 1.0
+            return run.pvalue(reliability, required, confidence) if run else 1.0
         if required >= 1 - self.model.dud_rate:
             return 1.0
         if self._saw_duds:
@@ -118,9 +118,9 @@ class SuccessRun(BoundsOnly):
             )
         return float(np.exp(high))
 
-    def _limit(self, level: float) -> Floats:
+    def _limit(self, confidence: float) -> Floats:
         """The θ, or the several, at which the outcome is just as likely as the level allows."""
-        risk, devices = tail_share(level, one_sided=True), self.design.data.device_count()
+        risk, devices = tail_share(confidence, one_sided=True), self.design.data.device_count()
         if not self.model.estimates_duds:
             return self._baseline_for(np.log([risk]))[None]
         if self._saw_duds:

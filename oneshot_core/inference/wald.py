@@ -28,8 +28,8 @@ class ChiSquaredTest:
     df: int
     pvalue: float
 
-    def rejects(self, level: float) -> bool:
-        return self.pvalue < 1 - level
+    def rejects(self, confidence: float) -> bool:
+        return self.pvalue < 1 - confidence
 
 
 @dataclass(frozen=True, eq=False)

@@ -23,15 +23,17 @@ def share_failed_in_test(distribution: Distribution, reliability: float, extra_z
     return float(distribution.tails(np.atleast_1d(z + extra_z)).probability[0, 0])
 
 
-def demonstration_sizes(at_limit: float, if_good: float, level: float, most_failures: int) -> list[DemonstrationSize]:
-    """The fewest devices among which r failures or fewer have a chance of at most 1 − `level`.
+def demonstration_sizes(
+    at_limit: float, if_good: float, confidence: float, most_failures: int
+) -> list[DemonstrationSize]:
+    """The fewest devices among which r failures or fewer have a chance of at most 1 − `confidence`.
 
     `at_limit` is a device's chance of failing the test if the product just misses the requirement.
     """
     sizes = []
     for allowed in range(most_failures + 1):
         too_few, enough = allowed, MOST_DEVICES
-        if special.bdtr(allowed, enough, at_limit) > 1 - level:
+        if special.bdtr(allowed, enough, at_limit) > 1 - confidence:
             raise InputError(
                 f"It would take more than {MOST_DEVICES:,} devices. Age them for longer or at a higher stress, "
                 "or lower the requirement."
@@ -39,7 +41,7 @@ def demonstration_sizes(at_limit: float, if_good: float, level: float, most_fail
         while enough - too_few > 1:
             middle = (too_few + enough) // 2
             too_few, enough = (
-                (middle, enough) if special.bdtr(allowed, middle, at_limit) > 1 - level else (too_few, middle)
+                (middle, enough) if special.bdtr(allowed, middle, at_limit) > 1 - confidence else (too_few, middle)
             )
         sizes.append(DemonstrationSize(allowed, enough, float(special.bdtr(allowed, enough, if_good))))
     return sizes

@@ -30,7 +30,7 @@ class Trial(NamedTuple):
     """How the test will be analysed, and how often that is simulated."""
 
     beta: float
-    level: float
+    confidence: float
     required: float | None
     runs: int
     seed: int
@@ -80,7 +80,7 @@ def outlook(values: PlanningValues, plan: Plan, trial: Trial, watch: Watch = lam
     for counts in simulated_counts(values, plan, trial.runs, trial.seed):
         objective = Objective.of(design, trial.beta, design.merging.counts(counts) if design.merging else counts)
         estimates = with_own_dispersions(Estimates.at(objective, *refit(objective)))
-        found = bounds(estimates.only_found(), target, "profile", trial.level, one_sided=True, thorough=False)[0]
+        found = bounds(estimates.only_found(), target, "profile", trial.confidence, one_sided=True, thorough=False)[0]
         lows = np.append(lows, estimates.placed(found))
         watch(len(lows) / trial.runs)
     return Outlook.of(values, plan, lows, trial.required)
@@ -109,7 +109,7 @@ def size_curve(values: PlanningValues, plan: Plan, trial: Trial, wanted: float, 
     margin = float(target.working(theta)[0][0] - target.working_for(np.array(trial.required)))
     if values.reliability(plan) <= trial.required or margin <= 0:
         return SizeCurve(np.empty(0), np.empty(0), None)
-    quantiles = max(float(special.ndtri(trial.level) + special.ndtri(wanted)), 0.5)
+    quantiles = max(float(special.ndtri(trial.confidence) + special.ndtri(wanted)), 0.5)
     rough = np.clip(plan.devices.sum() * (standard_error(values, plan) * quantiles / margin) ** 2, 1, MOST_DEVICES)
     sizes = np.unique(np.clip(np.round(rough * np.array(_SIZES)), 2 * len(plan.time), MOST_DEVICES))
     chances: list[float] = []

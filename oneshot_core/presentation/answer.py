@@ -41,7 +41,7 @@ def headline(analysis: Analysis, quantity: Quantity | None = None) -> str:
         return f"{name} is 0, because duds alone are {formats.rounded_percent(analysis.fit.duds)} of the devices."
     if math.isinf(interval.estimate):
         return f"{name} is infinite, or too large to state, under this model. Quote a B-life instead."
-    estimate, confidence = labels.value_text(quantity, interval.estimate), formats.percent(settings.level)
+    estimate, confidence = labels.value_text(quantity, interval.estimate), formats.percent(settings.confidence)
     if labels.is_open_below(quantity, interval.low):
         return f"{name} is estimated at {estimate}, but the data support no lower bound at {confidence} confidence."
     reach = labels.interval_text(quantity, interval)
@@ -102,7 +102,7 @@ def answer_table(analysis: Analysis) -> ResultTable:
         interval = analysis.interval(quantity)
         name = labels.quantity_label(analysis.design, quantity)
         rows.append([name, value_cell(quantity, interval.estimate), *bound_cells(quantity, interval)])
-    note = f"{labels.confidence_label(settings.level, settings.one_sided)}s by the profile method."
+    note = f"{labels.confidence_label(settings.confidence, settings.one_sided)}s by the profile method."
     return ResultTable(
         "At the use condition, under the chosen model",
         ["Quantity", "Estimate", *bound_columns(settings.one_sided)],
@@ -131,24 +131,24 @@ def parameter_table(analysis: Analysis) -> ResultTable:
     return ResultTable("Parameters", ["Parameter", "Estimate", "Standard error", "Maximum likelihood"], rows, note)
 
 
-def exact_bounds_table(data: OneShotData, level: float) -> ResultTable:
+def exact_bounds_table(data: OneShotData, confidence: float) -> ResultTable:
     """What can be claimed with no model: a binomial bound at each tested time and stress."""
     pooled = data.pooled()
-    lowest = exact_reliability_bounds(pooled, level)
+    lowest = exact_reliability_bounds(pooled, confidence)
     rows: list[list[Cell]] = [
         [*cells, Shown(bound, formats.probability(bound, formats.DOWN))]
         for cells, bound in zip(condition_cells(pooled), lowest.tolist(), strict=True)
     ]
-    title = f"Exact binomial lower bounds on reliability, {formats.percent(level)} confidence"
+    title = f"Exact binomial lower bounds on reliability, {formats.percent(confidence)} confidence"
     note = "Each bound holds for its own time and stresses alone, and needs no lifetime model."
     return ResultTable(title, [*condition_columns(pooled), "Reliability at least"], rows, note)
 
 
-def with_exact_bounds(refusal: NoEstimateError, data: OneShotData, level: float) -> NoEstimateError:
+def with_exact_bounds(refusal: NoEstimateError, data: OneShotData, confidence: float) -> NoEstimateError:
     """A refusal for want of wear-out, with the bounds that such data still give."""
     if refusal.cause not in WITHOUT_WEAR_OUT:
         return refusal
-    table = exact_bounds_table(data, level)
+    table = exact_bounds_table(data, confidence)
     shown = ResultTable(table.title, table.columns, table.rows[:_MOST_BOUNDS_IN_A_MESSAGE], table.note)
     more = len(table.rows) - len(shown.rows)
     rest = f"\nThe dashboard lists {formats.count(more, 'more condition')}." if more else ""

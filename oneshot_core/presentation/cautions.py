@@ -61,11 +61,9 @@ def exclusion_text(data: OneShotData, lines: tuple[int, ...]) -> str:
 
 def _difference(design: Design, difference: Difference) -> str:
     quantity, values = difference.quantity, (difference.theirs, difference.ours)
-    if difference.level:
+    if difference.confidence:
         theirs, ours = (labels.low_text(quantity, value) for value in values)
-        return (
-            f"the {labels.confidence_label(difference.level, True)} on reliability would be {theirs} instead of {ours}"
-        )
+        return f"the {labels.confidence_label(difference.confidence, True)} on reliability would be {theirs} instead of {ours}"
     theirs, ours = (labels.value_text(quantity, value) for value in values)
     place = f" at {labels.condition(design.data, difference.place)}" if difference.place and design.terms else ""
     name = labels.in_sentence(labels.quantity_label(design, quantity))

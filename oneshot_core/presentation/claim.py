@@ -25,7 +25,7 @@ def conclusion(answers: Answers) -> list[str]:
 
 
 def claim_sentence(answers: Answers, claim: Claim) -> str:
-    name, confidence = answer.subject(answers, claim.quantity), formats.percent(claim.request.level)
+    name, confidence = answer.subject(answers, claim.quantity), formats.percent(claim.request.confidence)
     if claim.lower_bound == 0:
         return f"{name} has no lower bound that can be claimed with {confidence} confidence."
     return f"{name} is at least {low_text(claim).removeprefix('> ')} with {confidence} confidence."

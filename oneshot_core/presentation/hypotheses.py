@@ -72,11 +72,11 @@ def all_tests(analysis: Analysis) -> list[WordedTest]:
     return [*ready_made_tests(analysis.design), *own]
 
 
-def verdict(test: WordedQuestion, result: ChiSquaredTest, level: float) -> str:
+def verdict(test: WordedQuestion, result: ChiSquaredTest, confidence: float) -> str:
     symbol = "W" if isinstance(test, WordedTest) else "likelihood ratio"
     figures = f"{symbol} = {formats.number(result.statistic)}, {result.df} df, {formats.p_equals(result.pvalue)}"
-    threshold = formats.percent(1 - level)
-    if result.rejects(level):
+    threshold = formats.percent(1 - confidence)
+    if result.rejects(confidence):
         return f"The data show that {test.finding}, at the {threshold} significance level ({figures})."
     return (
         f"The data do not settle whether {test.finding} ({figures}; not significant at {threshold}). "
@@ -85,15 +85,15 @@ def verdict(test: WordedQuestion, result: ChiSquaredTest, level: float) -> str:
 
 
 def dud_verdict(analysis: Analysis) -> str:
-    check, level = analysis.study.dud_check, analysis.settings.level
+    check, confidence = analysis.study.dud_check, analysis.settings.confidence
     if check is None:
         return "These groups are too few to tell duds from wear-out. Add a group of new or young devices."
     share = f" Maximum likelihood puts them at {formats.number(100 * check.fit.duds, digits=2)}%." if check.fit else ""
     if math.isinf(check.test.statistic):
         return f"There are duds: some devices failed at time zero.{share}"
     figures = f"likelihood ratio {formats.number(check.test.statistic)}, {formats.p_equals(check.test.pvalue)}"
-    if check.test.rejects(level):
-        threshold = formats.percent(1 - level)
+    if check.test.rejects(confidence):
+        threshold = formats.percent(1 - confidence)
         return f"The data show that there are duds, at the {threshold} significance level ({figures}).{share}"
     return f"The data do not show duds ({figures}). That does not rule out a small share of them."
 
@@ -110,9 +110,11 @@ def all_results(analysis: Analysis) -> list[tuple[WordedQuestion, ChiSquaredTest
 
 
 def tests_table(analysis: Analysis) -> ResultTable:
-    alpha, rows = 1 - analysis.settings.level, []
+    alpha, rows = 1 - analysis.settings.confidence, []
     for test, result in all_results(analysis):
-        outcome = f"Shown: {test.finding}" if result.rejects(analysis.settings.level) else "Not settled by these data"
+        outcome = (
+            f"Shown: {test.finding}" if result.rejects(analysis.settings.confidence) else "Not settled by these data"
+        )
         row: list[Cell] = [
             test.question,
             result.statistic,
@@ -127,8 +129,8 @@ def tests_table(analysis: Analysis) -> ResultTable:
     return ResultTable("Tests", ["Question", "Statistic", "df", "p-value", "Verdict"], rows, note)
 
 
-def stability_sentence(path: BetaPath, pvalues: Floats, level: float) -> str:
-    if changes := verdict_changes(path, pvalues, level):
+def stability_sentence(path: BetaPath, pvalues: Floats, confidence: float) -> str:
+    if changes := verdict_changes(path, pvalues, confidence):
         return f"The verdict hangs on β: it changes at β = {listing(f'{beta:g}' for beta in changes)}."
     return f"The verdict is the same at every β{' that has an estimate' if np.isnan(pvalues).any() else ''}."
 

@@ -31,7 +31,7 @@ def methods_table(analysis: Analysis, quantity: Quantity) -> ResultTable:
     ]
     title = (
         f"{labels.quantity_label(analysis.design, quantity)}: "
-        f"{labels.confidence_label(settings.level, settings.one_sided)}s"
+        f"{labels.confidence_label(settings.confidence, settings.one_sided)}s"
     )
     columns = ["Method", *bound_columns(settings.one_sided), "When to use it"]
     return ResultTable(title, columns, rows, bootstrap_note(analysis, quantity))
@@ -51,7 +51,7 @@ def intervals_table(analysis: Analysis, quantities: Iterable[Quantity]) -> Resul
                     *bound_cells(quantity, interval),
                 ]
             )
-    title = f"{labels.confidence_label(settings.level, settings.one_sided)}s by every method"
+    title = f"{labels.confidence_label(settings.confidence, settings.one_sided)}s by every method"
     note = f"These hold only if the chosen model is right. {bootstrap_note(analysis, quantities[0])}"
     return ResultTable(title, ["Quantity", "Method", "Estimate", *bound_columns(settings.one_sided)], rows, note)
 

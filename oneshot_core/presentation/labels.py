@@ -222,8 +222,8 @@ def interval_text(quantity: Quantity, interval: Interval) -> str:
     return f"{low} to {high_text(quantity, interval.high, interval.method)}"
 
 
-def confidence_label(level: float, one_sided: bool) -> str:
-    return f"{formats.percent(level)} {'one-sided lower bound' if one_sided else 'two-sided interval'}"
+def confidence_label(confidence: float, one_sided: bool) -> str:
+    return f"{formats.percent(confidence)} {'one-sided lower bound' if one_sided else 'two-sided interval'}"
 
 
 def _end_text(end: float, method: str) -> str:

@@ -26,7 +26,7 @@ def levels_sentence(results: Results, comparison: Comparison) -> str:
     analysis = results if isinstance(results, Analysis) else results.others
     for question, result in all_results(analysis) if analysis else ():
         if question.key == f"no_effect:{factor.name}":
-            return f"{sentence} {verdict(question, result, results.settings.level)}"
+            return f"{sentence} {verdict(question, result, results.settings.confidence)}"
     return sentence
 
 
@@ -47,11 +47,11 @@ def levels_table(results: Answers, comparison: Comparison) -> ResultTable:
             row += [formats.MISSING if ratio is None or level == base else _ratio_range(ratio)]
         rows.append(row)
     columns = [factor.title, "Aged devices", "Failures", "Estimate", *bound_columns(one_sided)]
-    note = f"{labels.confidence_label(settings.level, one_sided)}s, each for its own level."
+    note = f"{labels.confidence_label(settings.confidence, one_sided)}s, each for its own level."
     if not one_sided and any(isinstance(answer.interval, BareBound) for answer in answers):
         note += " A level with no estimate has a one-sided bound."
     if has_ratios:
-        columns += [f"Life over {base}'s", f"Its {formats.percent(settings.level)} interval"]
+        columns += [f"Life over {base}'s", f"Its {formats.percent(settings.confidence)} interval"]
         note += " The levels share the shape and the effects of stress."
     if isinstance(results, Analysis):
         note += " These are the chosen model's bounds. The claim for a level can be lower."

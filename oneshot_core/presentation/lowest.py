@@ -123,7 +123,7 @@ def rivals_table(answers: Answers, claim: LowestClaim, with_names: bool = False)
         why = f"{'Sets the claim. ' if row.name == claim.set_by.name else ''}{standing_text(claim, row)}"
         rows.append([*([row.name] if with_names else []), row_label(answers.design, row), *cells, why])
     note = (
-        f"{labels.confidence_label(claim.request.level, one_sided=True)}s. Other models are fitted by maximum "
+        f"{labels.confidence_label(claim.request.confidence, one_sided=True)}s. Other models are fitted by maximum "
         f"likelihood, and are ruled out if their AIC is more than {CLOSE_AIC:g} behind the best. Relations and the "
         "shape setting are engineering assumptions, so another counts only if it also fits better."
     )

@@ -19,7 +19,7 @@ _MOST_CONDITIONS = 30
 def stress_sentence(analysis: Analysis) -> str:
     """What each stress does to life, in the terms of its relation."""
     design, sentences = analysis.design, []
-    confidence = formats.percent(analysis.settings.level)
+    confidence = formats.percent(analysis.settings.confidence)
     for stress in design.stresses:
         quantity, name = Parameter(stress.life_symbol), stress.title
         interval, is_known = analysis.interval(quantity, two_sided=True), stress not in free_stresses(design)
@@ -66,7 +66,7 @@ def constants_table(analysis: Analysis) -> ResultTable:
         name = labels.quantity_label(design, quantity)
         name += " at the use condition" if isinstance(quantity, Shape) and design.shape_varies else ""
         rows.append([name, interval.estimate, *bound_cells(quantity, interval)])
-    note = f"{labels.confidence_label(settings.level, False)}s by the profile method."
+    note = f"{labels.confidence_label(settings.confidence, False)}s by the profile method."
     if design.shape_varies:
         note += f" The shape varies, so effects on life hold for the {design.distribution.location_name}."
     return ResultTable("Engineering constants", ["Quantity", "Estimate", *bound_columns(False)], rows, note)
@@ -90,7 +90,7 @@ def acceleration_table(analysis: Analysis, percent: float = 50.0) -> ResultTable
     )
     note = (
         f"Life at {labels.condition(data, settings.use)} over life at the test condition, "
-        f"with {labels.confidence_label(settings.level, False)}s by the log method. {holds}"
+        f"with {labels.confidence_label(settings.confidence, False)}s by the log method. {holds}"
     )
     if len(free_stresses(design)) < len(design.stresses):
         note += " The bounds do not allow for error in an assumed effect."

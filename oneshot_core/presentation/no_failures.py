@@ -17,7 +17,7 @@ def headline(demonstration: Demonstration) -> str:
     opening = f"{failures:,.0f} of {devices} failed." if failures else f"No failures in {devices}."
     if demonstration.claim is None:
         return f"{opening} Give the use condition to get a lower bound there."
-    quantity, confidence = demonstration.lead, formats.percent(demonstration.settings.level)
+    quantity, confidence = demonstration.lead, formats.percent(demonstration.settings.confidence)
     low = demonstration.claim.lower_bound
     reach = "has no lower bound" if low == 0 else f"is at least {labels.low_text(quantity, low).removeprefix('> ')}"
     assuming = ", if the assumed values are right" if demonstration.design.assumed else ""
@@ -41,5 +41,5 @@ def bounds_table(demonstration: Demonstration) -> ResultTable:
         [labels.quantity_label(demonstration.design, quantity), low_cell(quantity, demonstration.lower_bound(quantity))]
         for quantity in demonstration.quantities.values()
     ]
-    note = f"{labels.confidence_label(demonstration.settings.level, one_sided=True)}s."
+    note = f"{labels.confidence_label(demonstration.settings.confidence, one_sided=True)}s."
     return ResultTable("At the use condition, under the chosen model", ["Quantity", "Lower bound"], rows, note)

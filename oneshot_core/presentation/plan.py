@@ -71,7 +71,7 @@ def outlook_sentence(
     )
     sentences = [
         f"If reliability is {formats.probability(outlook.true_reliability)}, as the planning values say, the "
-        f"{formats.percent(trial.level)} {bound} will be about {likely}, and one time in ten below {unlucky}."
+        f"{formats.percent(trial.confidence)} {bound} will be about {likely}, and one time in ten below {unlucky}."
     ]
     if trial.required is not None and outlook.chance_of_demonstrating is not None:
         sentences.append(
@@ -238,7 +238,7 @@ def demonstration_sentence(planned: DemonstrationPlan) -> str:
     shows = "they and those in hand show" if planned.in_hand else "that shows"
     sentence = (
         f"Test {_devices(planned)}{aged}. If none fails, {shows} a reliability of "
-        f"{formats.given(planned.required)} with {formats.percent(planned.level)} confidence."
+        f"{formats.given(planned.required)} with {formats.percent(planned.confidence)} confidence."
     )
     if planned.equivalent_time is None or not planned.is_accelerated:
         return sentence

@@ -5,7 +5,7 @@ from collections.abc import Callable
 
 from oneshot_core.analysis.results import Analysis
 from oneshot_core.basics.phrases import listing
-from oneshot_core.inference.intervals import lower_bound_level
+from oneshot_core.inference.intervals import lower_bound_confidence
 from oneshot_core.presentation import formats, labels
 from oneshot_core.presentation.answer import model_sentence
 from oneshot_core.presentation.simulation_tables import MEASURES
@@ -17,14 +17,14 @@ _NOT_REACHED = "The study stopped before it reached your β."
 
 
 def scenario_sentence(name: str, analysis: Analysis) -> str:
-    data, mission, level = analysis.design.data, analysis.reliability, analysis.settings.simulated_level
+    data, mission, confidence = analysis.design.data, analysis.reliability, analysis.settings.simulated_confidence
     place = ", ".join(filter(None, [labels.mission_age(data, mission.time), labels.condition(data, mission.use)]))
     size = f"{formats.count(data.device_count(), 'device')} in {formats.count(len(data), 'group')}"
     return (
         f"Repeats the {size} of “{name}” with the fit as the truth: a reliability of "
         f"{formats.probability(mission.value(analysis.fit))} at {place}. {model_sentence(analysis)} "
-        f"Each bound has {formats.percent(lower_bound_level(level, False))} confidence, "
-        f"and the two together {formats.percent(level)}."
+        f"Each bound has {formats.percent(lower_bound_confidence(confidence, False))} confidence, "
+        f"and the two together {formats.percent(confidence)}."
     )
 
 

@@ -70,7 +70,7 @@ def coverage_table(outcomes: list[Outcome], measures: tuple[str, ...] = ("reliab
         "No estimate",
     ]
     note = f"“Too high” is the dangerous miss: a lower bound above the truth. {_ERROR_NOTE}"
-    title = f"Coverage of {formats.percent(outcomes[0].experiment.level)} two-sided intervals"
+    title = f"Coverage of {formats.percent(outcomes[0].experiment.confidence)} two-sided intervals"
     return _without_empty(title, [*_setting_columns(outcomes), *columns], rows, note)
 
 

@@ -23,7 +23,7 @@ class Tile(NamedTuple):
 def claim_tile(answers: Answers) -> Tile:
     claim, required = answers.claim, answers.settings.required
     assert claim is not None
-    name = f"Claim, {formats.percent(claim.request.level)} confidence"
+    name = f"Claim, {formats.percent(claim.request.confidence)} confidence"
     value = f"≥{claims.low_text(claim).removeprefix('> ')}" if claim.lower_bound else _NONE
     if required is None or claim.met is None:
         return Tile(name, value, "No requirement given" if answers.settings.time else _life_name(answers))
@@ -52,7 +52,7 @@ def own_bound_tile(answers: Answers) -> Tile:
         return Tile(name, _NONE, "Needs an estimate")
     if isinstance(answers, Analysis) and answers.contradiction(answers.lead):
         return Tile(name, _NONE, "The data contradict it")
-    low = answers.levels.lower_bound(answers.lead, answers.settings.level, one_sided=True)
+    low = answers.levels.lower_bound(answers.lead, answers.settings.confidence, one_sided=True)
     value = f"≥{labels.low_text(answers.lead, low).removeprefix('> ')}" if low else _NONE
     return Tile(name, value, answers.design.distribution.label)
 

@@ -245,10 +245,10 @@ class Grid:
     # (last line, column index) of each cell that was merged downwards.
     merged: list[tuple[int, int]] = field(default_factory=list)
     # Lines that are hidden or struck through.
-    veiled: list[int] = field(default_factory=list)
+    concealed: list[int] = field(default_factory=list)
     # What of a workbook could not be read.
     cautions: tuple[str, ...] = ()
 
     def moved_down(self, offset: int) -> Self:
-        lines, veiled = ([line + offset for line in each] for each in (self.lines, self.veiled))
-        return replace(self, lines=lines, veiled=veiled, merged=[(line + offset, at) for line, at in self.merged])
+        lines, concealed = ([line + offset for line in each] for each in (self.lines, self.concealed))
+        return replace(self, lines=lines, concealed=concealed, merged=[(line + offset, at) for line, at in self.merged])

@@ -11,7 +11,7 @@ from oneshot_core.estimation.objective import Objective, cost_of
 from oneshot_core.estimation.search import refit
 from oneshot_core.inference.bootstrap import draw_counts, require_runs
 from oneshot_core.inference.extra_variation import with_own_dispersions
-from oneshot_core.inference.intervals import bounds, require_level
+from oneshot_core.inference.intervals import bounds, require_confidence
 from oneshot_core.inference.wald import Hypothesis
 from oneshot_core.simulation.scenarios import Scenario
 
@@ -31,7 +31,7 @@ class Experiment:
     beta: float
     labels: Mapping[str, object] = field(default_factory=dict)
     methods: Mapping[str, tuple[str, ...]] = field(default_factory=dict)
-    level: float = 0.9
+    confidence: float = 0.9
     hypothesis: Hypothesis | None = None
 
 
@@ -42,7 +42,7 @@ def simulate(experiment: Experiment, runs: int, seed: int) -> Iterator[tuple[int
     """
     require_runs(runs, seed, fewest=1)
     require_beta(experiment.beta)
-    require_level(experiment.level)
+    require_confidence(experiment.confidence)
     design, random = experiment.scenario.design, np.random.default_rng(seed)
     size = int(np.clip(_BATCH_COST // cost_of(design), 1, _LARGEST_BATCH))
     for done in range(0, runs, size):
@@ -60,7 +60,7 @@ def _record(experiment: Experiment, estimates: Estimates) -> Draws:
         target = quantity.target(estimates.design)
         draws[name, "estimate"] = target.value(estimates.theta)
         for method in experiment.methods.get(name, ()):
-            found = bounds(estimates, target, method, experiment.level, thorough=False)
+            found = bounds(estimates, target, method, experiment.confidence, thorough=False)
             draws[name, f"{method} low"], draws[name, f"{method} high"] = found
     if experiment.hypothesis is not None:
         draws["test", "pvalue"] = experiment.hypothesis.pvalues(estimates)

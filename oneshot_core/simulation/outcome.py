@@ -59,7 +59,7 @@ class Outcome:
     @property
     def promised_misses(self) -> float:
         """The share of runs in which an interval may miss on each side."""
-        return tail_share(self.experiment.level, one_sided=False)
+        return tail_share(self.experiment.confidence, one_sided=False)
 
     @property
     def can_judge_promise(self) -> bool:

@@ -82,13 +82,13 @@ def wald_study(outliers: str = BY_DEVICE) -> list[Experiment]:
     return experiments
 
 
-def design_study(clean: Scenario, spoiled: Scenario | None, beta: float, level: float) -> list[Experiment]:
+def design_study(clean: Scenario, spoiled: Scenario | None, beta: float, confidence: float) -> list[Experiment]:
     """Errors across β, and every interval at this β."""
     betas = sorted({*PAPER_BETAS, 0.8, 1.0, beta})
     every_interval = {name: ("profile", *methods) for name, methods in PAPER_METHODS.items()}
     scenarios = {False: clean} | ({True: spoiled} if spoiled else {})
     return [
-        Experiment(scenario, at, {"spoiled": is_spoiled}, every_interval if at == beta else {}, level)
+        Experiment(scenario, at, {"spoiled": is_spoiled}, every_interval if at == beta else {}, confidence)
         for (is_spoiled, scenario), at in product(scenarios.items(), betas)
     ]
 

@@ -174,7 +174,7 @@ def test_workbook_and_csv_say_when_a_bound_is_only_the_end_of_the_range(tmp_path
         next(row for row in sheet(tmp_path / "r.xlsx", "Model and estimates") if row[0] == "B10 life")[2]
         == "0 (unbounded)"
     )
-    table = answer_table(analyse("electro_explosive", 0, use={"temperature_C": 25}, level=0.999))
+    table = answer_table(analyse("electro_explosive", 0, use={"temperature_C": 25}, confidence=0.999))
     assert ",0 (unbounded)," in table.to_csv().decode()
 
 

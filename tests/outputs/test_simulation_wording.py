@@ -52,10 +52,12 @@ def test_many_runs_with_no_estimate_raise_a_caution_and_leave_the_shares_to_the_
 
 @pytest.mark.parametrize("one_sided", [True, False])
 def test_the_simulated_bound_is_the_one_that_the_user_quotes(one_sided):
-    analysis = analyse("electro_explosive", level=0.95, one_sided=one_sided)
-    simulated = confidence_interval(analysis.fit, analysis.reliability, level=analysis.settings.simulated_level)
+    analysis = analyse("electro_explosive", confidence=0.95, one_sided=one_sided)
+    simulated = confidence_interval(
+        analysis.fit, analysis.reliability, confidence=analysis.settings.simulated_confidence
+    )
     assert simulated.low == pytest.approx(analysis.interval(analysis.reliability).low)
-    assert 0 < Settings(level=0.5, one_sided=one_sided).simulated_level < 1
+    assert 0 < Settings(confidence=0.5, one_sided=one_sided).simulated_confidence < 1
 
 
 def test_sentences_stay_whole_when_a_study_is_cut_short_or_has_no_estimate():

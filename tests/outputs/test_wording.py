@@ -47,7 +47,7 @@ def test_csv_cells_cannot_become_formulas_and_numbers_stay_numbers():
 
 
 def test_headline_quotes_the_profile_bound_in_the_users_units():
-    analysis = analyse("electro_explosive", 0, use={"temperature_C": 25}, time=10, level=0.95, one_sided=True)
+    analysis = analyse("electro_explosive", 0, use={"temperature_C": 25}, time=10, confidence=0.95, one_sided=True)
     assert answer.headline(analysis) == (
         "At temperature 25 °C, reliability at time 10 is at least "
         "0.576 with 95% confidence under the chosen model. The best estimate is 0.841."

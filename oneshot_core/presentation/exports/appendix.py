@@ -72,7 +72,7 @@ def _influence(analysis: Analysis) -> Section:
 
 
 def _of_bounds_alone(demonstration: Demonstration) -> Section:
-    exact = answer.exact_bounds_table(demonstration.design.source, demonstration.settings.level)
+    exact = answer.exact_bounds_table(demonstration.design.source, demonstration.settings.confidence)
     return Section(MODEL, tables=[no_failures.bounds_table(demonstration), exact])
 
 

@@ -102,7 +102,7 @@ def _refused(source: Source, settings: Settings, refusal: NoEstimateError) -> Fr
     statement = ["No lifetime model can be estimated.", str(refusal)]
     if settings.required is not None:
         statement.append(f"The requirement of {formats.given(settings.required)} is not demonstrated.")
-    bounds = answer.exact_bounds_table(without_lines(data, settings.excluded), settings.level)
+    bounds = answer.exact_bounds_table(without_lines(data, settings.excluded), settings.confidence)
     return FrontPage(Verdict.NO_CLAIM, statement, (), cautions, notes, bounds)
 
 

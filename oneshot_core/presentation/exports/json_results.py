@@ -45,7 +45,7 @@ def _about_the_question(answers: Answers, findings: list[Finding]) -> dict[str, 
         "stresses": data.stress_names,
         "use": dict(settings.use),
         "time": settings.time,
-        "level": settings.level,
+        "level": settings.confidence,
         "devices": int(data.device_count()),
         "repeated_inspections": data.readouts is not None,
         "failures": int(data.failures.sum()),
@@ -84,7 +84,7 @@ def _own_service_life(results: Results) -> dict[str, float | None]:
     life = results.service_life
     assert life is not None
     estimate = life.value(results.fit) if isinstance(results, Analysis) else None
-    return {"estimate": estimate, "lower_bound": results.levels.lower_bound(life, results.settings.level, True)}
+    return {"estimate": estimate, "lower_bound": results.levels.lower_bound(life, results.settings.confidence, True)}
 
 
 def _claim(answers: Answers, claim: Claim) -> dict[str, Any]:
@@ -155,7 +155,7 @@ def _parameter(results: Results, name: str) -> dict[str, Any]:
 
 def _characteristic(results: Results, quantity: Quantity) -> dict[str, Any]:
     if isinstance(results, Demonstration):
-        bound = results.run.bare_bound(quantity, None, results.settings.level)
+        bound = results.run.bare_bound(quantity, None, results.settings.confidence)
         return {"estimate": None, "intervals": {bound.method: [bound.low, bound.high]}}
     intervals = {method: results.interval(quantity, method) for method in results.methods(quantity)}
     return {

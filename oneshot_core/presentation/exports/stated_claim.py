@@ -77,7 +77,7 @@ class StatedClaim:
 def stated_claim(answers: Answers, claim: Claim) -> StatedClaim:
     design, provisos = answers.design, tuple(worded(answers.provisos_of(claim), answers.design))
     stated = StatedClaim(
-        claim.lower_bound, claim.met, WEIGHED, claim.request.level, (), provisos, claim.rule, (), {}, None
+        claim.lower_bound, claim.met, WEIGHED, claim.request.confidence, (), provisos, claim.rule, (), {}, None
     )
     if isinstance(claim, LowestClaim):
         readings = tuple(

@@ -103,7 +103,7 @@ def reliability_figure(analysis: Analysis, claim: Claim | None = None) -> Figure
     fit, settings = analysis.fit, analysis.settings
     times, estimate, low, high = reliability_band(analysis)
     edge = {"color": style.ROBUST, "width": 1}
-    name = f"Model’s own {labels.confidence_label(settings.level, settings.one_sided)}"
+    name = f"Model’s own {labels.confidence_label(settings.confidence, settings.one_sided)}"
     traces: list[Spec] = [
         style.line(times, estimate if settings.one_sided else high, "Upper bound", edge, showlegend=False),
         style.line(times, low, name, edge, fill="tonexty", fillcolor=style.BAND),

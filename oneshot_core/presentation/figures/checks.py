@@ -36,7 +36,7 @@ def probability_plot(analysis: Analysis) -> Figure:
 
     The use condition's line reaches the mission time.
     """
-    design, data, level = analysis.design, analysis.design.aged, analysis.settings.level
+    design, data, confidence = analysis.design, analysis.design.aged, analysis.settings.confidence
     times, mission = np.geomspace(data.time.min() / 1.3, data.time.max() * 1.3, 40), analysis.mission.reliability
     found, lines, points, reach = split_into_series(data), [], [], []
 
@@ -50,7 +50,7 @@ def probability_plot(analysis: Analysis) -> Figure:
         # The legend shows the first point's marker, which should not be an arrow.
         order = np.argsort((failures == 0) | (failures == devices), kind="stable")
         failures, devices = failures[order], devices[order]
-        low, high = exact_interval(failures, devices, tail_share(level, one_sided=False))
+        low, high = exact_interval(failures, devices, tail_share(confidence, one_sided=False))
         # A share of 0 or 1 is off the scale, so such a group sits at its one finite bound.
         shown = scale(np.select([failures == 0, failures == devices], [high, low], failures / devices))
         at, chances = series_curve(analysis.fit, series, times)

@@ -26,7 +26,7 @@ def claim_over_time_figure(answers: Answers) -> Figure:
     assert claim is not None
     traces = []
     if (lows := claim_curve(answers, times)) is not None:
-        name = f"Claim at each age, {formats.percent(settings.level)} confidence"
+        name = f"Claim at each age, {formats.percent(settings.confidence)} confidence"
         traces.append(style.line(times, lows, name, {"color": style.CLAIM, "width": 3}))
     if isinstance(answers, Analysis):
         estimates = reliability_curve(answers.fit, settings.use, times)

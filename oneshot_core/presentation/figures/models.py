@@ -72,7 +72,7 @@ def hazard_figure(analysis: Analysis) -> Figure:
     design, settings = analysis.design, analysis.settings
     times, hazard, low, high = hazard_band(analysis)
     top, edge = 2.5 * max(float(hazard.max()), 1e-300), {"width": 0}
-    name = f"{labels.confidence_label(settings.level, False)} at each time (log method)"
+    name = f"{labels.confidence_label(settings.confidence, False)} at each time (log method)"
     traces = [
         style.line(times, np.minimum(high, 10 * top), "Upper bound", edge, showlegend=False, hoverinfo="skip"),
         style.line(times, low, name, edge, fill="tonexty", fillcolor=style.BAND, hoverinfo="skip"),

@@ -17,7 +17,7 @@ _USUAL = formats.percent(USUAL_POWER)
 
 def wald_power_figure(analysis: Analysis, test: WordedTest) -> tuple[Figure, str]:
     """The chart, and a sentence on the effect that would usually be found."""
-    curve, unit = wald_power(analysis.fit, test.hypothesis, 1 - analysis.settings.level)
+    curve, unit = wald_power(analysis.fit, test.hypothesis, 1 - analysis.settings.confidence)
     if curve.detectable is None:
         sentence = f"This test does not reach an {_USUAL} chance of detecting any effect in the range shown."
     else:
@@ -27,7 +27,7 @@ def wald_power_figure(analysis: Analysis, test: WordedTest) -> tuple[Figure, str
 
 
 def requirement_power_figure(analysis: Analysis, required: float) -> tuple[Figure, str]:
-    curve = requirement_power(analysis.fit, analysis.reliability, required, analysis.settings.level)
+    curve = requirement_power(analysis.fit, analysis.reliability, required, analysis.settings.confidence)
     if curve.detectable is None:
         sentence = "A test of this precision is unlikely to demonstrate the requirement, however good the device."
     else:

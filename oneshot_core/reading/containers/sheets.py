@@ -87,6 +87,6 @@ def _sheet(entry: dict[str, Any]) -> Sheet:
             by_line[line][column] += text if is_unit(text) else ""
         rows = [tuple(row[: limits.MAX_COLUMNS]) for row in entry["rows"]]
         cautions = () if entry["has_formats"] else (_NO_FORMATS,)
-        grid = Grid(rows, entry["lines"], merged=entry["merged"], veiled=entry["veiled"], cautions=cautions)
+        grid = Grid(rows, entry["lines"], merged=entry["merged"], concealed=entry["concealed"], cautions=cautions)
         return Sheet(name, visible, grid)
     return Sheet(name, visible, Grid([], []), refusal)

@@ -41,7 +41,7 @@ class Shown:
     # First row, last row and column of each cell that is merged downwards.
     merges: list[tuple[int, int, int]] = field(default_factory=list)
     # Rows that are hidden or struck through.
-    veiled: set[int] = field(default_factory=set)
+    concealed: set[int] = field(default_factory=set)
 
 
 def main() -> None:
@@ -124,7 +124,7 @@ def _cells(workbook: CalamineWorkbook, name: str, shown: Shown, max_cells: int) 
         "lines": [index + 1 for index in rows],
         "merged": merged,
         "units": [(row + 1, column, unit) for (row, column), unit in units.items()],
-        "veiled": sorted(index + 1 for index in shown.veiled if index in rows),
+        "concealed": sorted(index + 1 for index in shown.concealed if index in rows),
     }
 
 
@@ -209,7 +209,7 @@ def _xlsx_sheet(xml: bytes, suffixes: dict[str, str], struck: set[str], is_stale
     for cells in _elements(xml, "row"):
         row, column, namespace = int(cells.get("r", row + 2)) - 1, -1, cells.tag.removesuffix("row")
         if cells.get("hidden") in _TRUE or any(cell.get("s") in struck for cell in cells):
-            shown.veiled.add(row)
+            shown.concealed.add(row)
         for cell in cells:
             letters = cell.get("r", "").rstrip("0123456789")[::-1]
             column = sum((ord(letter) - 64) * 26**k for k, letter in enumerate(letters)) - 1 if letters else column + 1

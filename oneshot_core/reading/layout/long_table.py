@@ -75,8 +75,8 @@ def build_table(grid: Grid, options: ReadOptions) -> Table:
     if any(numbers) and options.header_line is None:
         cautions.append(f"Rows of numbers above the header were not used ({on_lines(compress(grid.lines, numbers))}).")
     cautions += [*blocks.cautions, *body.cautions]
-    if veiled := sorted(set(grid.veiled).intersection(body.lines)):
-        cautions.append(f"Hidden or struck-through rows were counted ({on_lines(veiled)}). {_EXCLUDE_VOID}")
+    if concealed := sorted(set(grid.concealed).intersection(body.lines)):
+        cautions.append(f"Hidden or struck-through rows were counted ({on_lines(concealed)}). {_EXCLUDE_VOID}")
     return Table(
         columns=every_column,
         rows=rows,

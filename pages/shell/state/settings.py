@@ -102,8 +102,8 @@ def note_shape() -> None:
 
 def settings_without_data() -> Settings:
     """β, the confidence and the seed."""
-    beta, level = (_from_address(SETTING_OPTIONS[name]) for name in ("beta", "level"))
-    return Settings(beta, level=level, seed=chosen("seed", DEFAULTS.seed))
+    beta, confidence = (_from_address(SETTING_OPTIONS[name]) for name in ("beta", "confidence"))
+    return Settings(beta, confidence=confidence, seed=chosen("seed", DEFAULTS.seed))
 
 
 def change_settings(values: Mapping[str, Any]) -> None:
@@ -111,7 +111,7 @@ def change_settings(values: Mapping[str, Any]) -> None:
     for name, value in values.items():
         option = SETTING_OPTIONS[name]
         if option.address:
-            st.session_state[option.address] = as_confidence(value) if name == "level" else value
+            st.session_state[option.address] = as_confidence(value) if name == "confidence" else value
             if name == "constant_shape":
                 note_shape()
         elif option.form is Form.BY_COLUMN:
@@ -141,13 +141,13 @@ def show_time_in_roundest_unit() -> None:
         choose(key, roundest(time, own)[1] if time else own)
 
 
-def as_confidence(level: float) -> str:
-    return f"{100 * level:.12g}"
+def as_confidence(confidence: float) -> str:
+    return f"{100 * confidence:.12g}"
 
 
 def _from_address(option: Option) -> Any:
     value = st.session_state[option.address or ""]
-    if option.name == "level":
+    if option.name == "confidence":
         return _share("confidence", value)
     # The slider's steps leave rounding errors.
     return round(value, 14) if isinstance(value, float) else value

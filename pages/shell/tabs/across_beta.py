@@ -39,7 +39,7 @@ def link_to(view: str, label: str) -> None:
 def _bounds(analysis: Analysis) -> None:
     path, settings, quantity = current_path(analysis), analysis.settings, pick_quantity(analysis)
     bounds = remember(
-        bounds_along_path, path, quantity, settings.level, settings.one_sided, doing="Profiling at every β"
+        bounds_along_path, path, quantity, settings.confidence, settings.one_sided, doing="Profiling at every β"
     )
     show.chart(figures.bounds_path_figure(path, quantity, bounds, settings.beta), "bounds")
     show.note(f"{beta_choice.path_sentence(path, quantity)} The bootstrap runs at the current β only.")
@@ -62,10 +62,10 @@ def _tests(analysis: Analysis) -> None:
     if asked in tests:
         pvalues = path.along(tests[asked].hypothesis.pvalues)
     else:
-        arguments = (path, analysis.reliability, settings.required, settings.level)
+        arguments = (path, analysis.reliability, settings.required, settings.confidence)
         pvalues = remember(requirement_along_path, *arguments, doing="Testing at every β")
-    show.chart(figures.pvalue_path_figure(path, pvalues, 1 - settings.level, settings.beta), "pvalues")
-    show.say(f"{hypotheses.stability_sentence(path, pvalues, settings.level)} {beta_choice.break_sentence(path)}")
+    show.chart(figures.pvalue_path_figure(path, pvalues, 1 - settings.confidence, settings.beta), "pvalues")
+    show.say(f"{hypotheses.stability_sentence(path, pvalues, settings.confidence)} {beta_choice.break_sentence(path)}")
 
 
 def _fit(analysis: Analysis) -> None:

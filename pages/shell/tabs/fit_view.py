@@ -29,7 +29,7 @@ def fit_view(analysis: Analysis) -> Callable[[], None]:
     def finish() -> None:
         path, settings = current_path(analysis), analysis.settings
         lows, truth = (
-            remember(lower_bounds_across, path, analysis.lead, settings.level),
+            remember(lower_bounds_across, path, analysis.lead, settings.confidence),
             known_truth(dataset(), settings),
         )
         with right:

@@ -44,4 +44,4 @@ def _bounds_alone(results: Demonstration, page: str) -> None:
         notes.append(f"The {page} page needs an estimate, and these bounds are all that the test gives.{way_on}")
     show.note(" ".join(notes))
     show.table(no_failures.bounds_table(results))
-    show.table(exact_bounds_table(results.design.source, results.settings.level))
+    show.table(exact_bounds_table(results.design.source, results.settings.confidence))

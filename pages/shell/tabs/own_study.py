@@ -32,7 +32,7 @@ def own_study(analysis: Analysis, view: Callable[[list[Outcome]], None]) -> None
             spoiled = clean.spoiled(group, chance)
             usual = formats.probability(clean.chances[group])
             about += f" The group on {labels.group(data, group)} fails at {chance:g} instead of {usual}."
-    level = settings.simulated_level
+    level = settings.simulated_confidence
     if run := run_controls(
         row, "design", about, lambda: design_study(clean, spoiled, settings.beta, level), data.digest
     ):

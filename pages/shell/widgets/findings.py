@@ -92,7 +92,7 @@ def show_refusal(refusal: NoEstimateError) -> None:
         remedy_buttons(remedy for remedy in refusal.offers if not remedy.asks)
     if refusal.cause in WITHOUT_WEAR_OUT:
         settings = current_settings()
-        show.table(exact_bounds_table(without_lines(require_source().data, settings.excluded), settings.level))
+        show.table(exact_bounds_table(without_lines(require_source().data, settings.excluded), settings.confidence))
 
 
 def ask_for_known_values(place: str = "page") -> None:

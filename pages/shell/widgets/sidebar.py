@@ -62,7 +62,7 @@ def draw_sidebar() -> DeltaGenerator:
     with left:
         if source:
             _required_reliability()
-    right.text_input("Confidence", as_confidence(DEFAULTS.level), key="confidence", bind="query-params")
+    right.text_input("Confidence", as_confidence(DEFAULTS.confidence), key="confidence", bind="query-params")
     summary = st.container(gap="xxsmall")
     with st.expander("Model"):
         start = st.container()
