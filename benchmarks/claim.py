@@ -90,7 +90,7 @@ def own_rates(trials: Trials, required: float, model: Model, counts: Floats) -> 
         quantile = stats.t.ppf(LEVEL, df) * np.sqrt(np.maximum(pearson / df, 1))
 
     def share_above(reliability: float) -> float:
-        log_time, hazard = np.full(runs, design.scale_time(trials.mission.time)), np.full(runs, -np.log(reliability))
+        log_time, hazard = np.full(runs, design.axis.position(trials.mission.time)), np.full(runs, -np.log(reliability))
         missions = (Points.at(design, [use] * runs).later_by(log_time) for use in uses_of(trials, design))
         roots = np.min([weighing.profiles.signed_roots(np.arange(runs), each, hazard)[0] for each in missions], axis=0)
         return float(np.mean((roots > quantile) & counts[0].any(axis=0)))

@@ -10,7 +10,6 @@ from scipy import special
 
 from oneshot_core import Model, OneShotData, OneShotError
 from oneshot_core.analysis.entry import analyse
-from oneshot_core.analysis.results import Analysis
 from oneshot_core.analysis.settings import Settings
 from oneshot_core.model.relations import RELATIONS
 
@@ -72,7 +71,7 @@ def both_bounds(design: Design, run: int) -> tuple[float, float] | None:
         analysis = analyse(*simulate(design, run))
     except OneShotError:
         return None
-    assert isinstance(analysis, Analysis)
+    assert analysis.has_estimate
     return analysis.lower_bound(analysis.lead), analysis.interval(analysis.lead, "calibrated").low
 
 

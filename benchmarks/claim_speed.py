@@ -18,11 +18,10 @@ from benchmarks.claim_trials import LEVEL, LOGNORMAL, OVEN_TESTS, TUNED_ON, simu
 from benchmarks.scale import CLI, measure
 from oneshot_core import BLife, OneShotData, Reliability
 from oneshot_core.analysis.entry import ask_of
+from oneshot_core.api.fitted_model import FittedModel
 from oneshot_core.claims.claim import ClaimRequest
 from oneshot_core.claims.weighed import WeighedRule
 from oneshot_core.cli import main as command_line
-from oneshot_core.estimation.fitting import Fit
-from oneshot_core.inference.success_run import SuccessRun
 
 REQUIRED, TABLES = 0.9, 15
 LIFE_PERCENT = 100 * (1 - REQUIRED)
@@ -42,8 +41,8 @@ def weighed_rule(data: OneShotData, mission: Reliability) -> None:
         rule.claim_on(quantity, ClaimRequest(LEVEL, REQUIRED, mission.time))
 
 
-def lowest_rule(fit: Fit | SuccessRun, mission: Reliability) -> None:
-    results = ask_of(fit, use=mission.use, time=mission.time, required=REQUIRED)
+def lowest_rule(fit: FittedModel, mission: Reliability) -> None:
+    results = ask_of(fit.own, use=mission.use, time=mission.time, required=REQUIRED)
     for quantity in (mission, BLife(LIFE_PERCENT, mission.use)):
         _ = results.claim_on(quantity).lower_bound
 

@@ -126,7 +126,7 @@ def judge_log(data: OneShotData, mission: Reliability, truth: float) -> list[flo
     six = [replace(model, distribution=name, duds=duds) for name in FAMILIES for duds in (None, "estimate")]
     claim = Weighing.of(build_design(data, six[1]), six).reliability_bounds([mission.use], mission.time, LEVEL).item()
     return [
-        *(each.estimate - truth for each in intervals),
+        *(mission.value(fit) - truth for fit in (checks.likelihood, robust)),
         *(each.low > truth for each in intervals),
         claim > truth,
         claim,

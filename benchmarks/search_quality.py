@@ -18,6 +18,7 @@ from oneshot_core.diagnostics.refusals import fit_or_refuse, prepare
 from oneshot_core.estimation.objective import Objective
 from oneshot_core.estimation.search import descend_from, refit
 from oneshot_core.estimation.starts import starting_points
+from oneshot_core.inference.own_bounds import OwnBounds
 from oneshot_core.presentation.exports.json_results import fit_json
 
 
@@ -46,7 +47,7 @@ def judge(seed: int, outliers: str, starts: int) -> Counter[str]:
     tally["fitted"] = 1
     tally["lowest found"] = int(np.isfinite(best) and objective(fit.estimates.theta)[0][0] <= best + 1e-6)
     settings = Settings(beta, model, mildest_condition(data), typical_time(data), bootstrap_runs=100)
-    result = json.loads(fit_json(results_of(data, study, fit, settings)))
+    result = json.loads(fit_json(results_of(study, OwnBounds(fit.design, fit), settings, None)))
     numbers = [*fit.parameters.values(), *fit.standard_errors.values()]
     numbers += [bound for bounds in result["reliability"]["intervals"].values() for bound in bounds]
     tally["with a NaN"] = int(not np.isfinite(np.array(numbers, dtype=float)).all())

@@ -2,9 +2,7 @@
 
 from typing import NamedTuple
 
-from oneshot_core.analysis.answers import ModelAnswers
-from oneshot_core.estimation.fitting import Fit
-from oneshot_core.inference.bounds_only import BareBound
+from oneshot_core.analysis.results import Analysis
 from oneshot_core.inference.intervals import Interval, confidence_interval
 from oneshot_core.inference.quantities import AccelerationFactor, Quantity, at_use
 from oneshot_core.model.terms import Factor
@@ -16,7 +14,7 @@ class LevelAnswer(NamedTuple):
     level: str
     devices: float
     failures: float
-    interval: Interval | BareBound
+    interval: Interval
     life_ratio: Interval | None
 
 
@@ -27,28 +25,20 @@ class Comparison(NamedTuple):
     answers: list[LevelAnswer]
 
 
-def compare_levels(results: ModelAnswers) -> list[Comparison]:
+def compare_levels(results: Analysis) -> list[Comparison]:
     """For each factor, with any others at their use levels. There are none until the use condition is given."""
     return [_compare(results, factor) for factor in results.design.factors] if results.quantities else []
 
 
-def _compare(results: ModelAnswers, factor: Factor) -> Comparison:
-    settings, source, fit = results.settings, results.design.source, results.levels.fit
-    fitted = {term.name: term.levels[0] for term in results.design.factors if settings.use[term.name] in term.unfitted}
-    base, answers = {**settings.use, **fitted}, []
+def _compare(results: Analysis, factor: Factor) -> Comparison:
+    settings, source, fit = results.settings, results.design.source, results.own.fit
+    base, answers = dict((results.at_fitted_levels or results).settings.use), []
     for level in factor.all_levels:
-        use = {**settings.use, factor.name: level}
-        quantity, basis = at_use(results.lead, use), results.levels.basis(use)
-        interval: Interval | BareBound
-        if isinstance(basis, Fit):
-            interval = confidence_interval(basis, quantity, None, settings.confidence, settings.one_sided)
-        else:
-            interval = basis.bare_bound(quantity, None, settings.confidence)
+        interval = results.interval(at_use(results.lead, {**settings.use, factor.name: level}))
         ratio = None
-        if isinstance(fit, Fit) and level in factor.levels:
-            ratio = confidence_interval(
-                fit, AccelerationFactor(base, base | {factor.name: level}), None, settings.confidence
-            )
-        own = source.is_at({factor.name: level}) & (source.time > 0)
+        if fit and level in factor.levels:
+            acceleration = AccelerationFactor(base, base | {factor.name: level})
+            ratio = confidence_interval(fit, acceleration, None, settings.confidence)
+        own = source.is_at({factor.name: level}) & source.is_aged
         answers.append(LevelAnswer(level, source.device_count(own), source.failures[own].sum(), interval, ratio))
     return Comparison(factor, base[factor.name], results.lead, answers)

@@ -5,7 +5,6 @@ from typing import NamedTuple
 
 import numpy as np
 
-from oneshot_core.analysis.answers import Answers
 from oneshot_core.analysis.results import Analysis
 from oneshot_core.basics.arrays import MAX_MAGNITUDE, Floats
 from oneshot_core.estimation.fitting import Estimates, Fit
@@ -56,7 +55,7 @@ def reliability_band(analysis: Analysis, times: Floats | None = None) -> Band:
     )
 
 
-def claim_times(answers: Answers) -> Floats:
+def claim_times(answers: Analysis) -> Floats:
     """Ages from near zero to beyond the mission and the service life, both of which are among them."""
     time, life = answers.settings.time, answers.service_life_claim if answers.has_service_life else None
     marked = [time] if time else []
@@ -70,9 +69,9 @@ def claim_times(answers: Answers) -> Floats:
     return np.unique(np.clip(times, 1 / MAX_MAGNITUDE, MAX_MAGNITUDE))
 
 
-def claim_curve(answers: Answers, times: Floats) -> Floats | None:
+def claim_curve(answers: Analysis, times: Floats) -> Floats | None:
     """The claim on reliability at each time. None for a fit under the lowest rule, which would simulate at each."""
-    if isinstance(answers, Analysis) and answers.weighed is None:
+    if answers.has_estimate and answers.weighed is None:
         return None
     missions = (Reliability(time, answers.settings.use) for time in times.tolist())
     return np.array([answers.claim_on(mission).lower_bound for mission in missions])

@@ -4,11 +4,10 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from oneshot_core.analysis.entry import Results
 from oneshot_core.analysis.in_hand import InHand
-from oneshot_core.analysis.no_failures import Demonstration
 from oneshot_core.analysis.plan_entries import entered, values_of
 from oneshot_core.analysis.plan_request import FOLLOW_UP, PlanRequest
+from oneshot_core.analysis.results import Analysis
 from oneshot_core.analysis.settings import Settings
 from oneshot_core.basics.errors import InputError
 from oneshot_core.basics.phrases import quote
@@ -50,7 +49,7 @@ class DemonstrationPlan:
         return self.equivalent_time != self.request.time
 
 
-def plan_demonstration(request: PlanRequest, settings: Settings, fitted: Results | None) -> DemonstrationPlan:
+def plan_demonstration(request: PlanRequest, settings: Settings, fitted: Analysis | None) -> DemonstrationPlan:
     required = entered(request.required, "the reliability to demonstrate", "--require")
     good = 1 - _GOOD_SHARE_OF_FAILURES * (1 - required) if request.good is None else request.good
     if not (0 < good < 1 and 0 <= request.failures_allowed <= 50):
@@ -66,7 +65,7 @@ def plan_demonstration(request: PlanRequest, settings: Settings, fitted: Results
     layout = Layout(tuple(stress.name for stress in stresses), ("",) * len(stresses), request.time_unit)
     at_limit, if_good, equivalent = 1 - required, 1 - good, age
     # The exact bound keeps duds out of its chance of no failure, so a plan that leads to it must too.
-    has_duds = isinstance(fitted, Demonstration) and fitted.design.model.has_duds
+    has_duds = fitted and fitted.has_only_bounds and fitted.design.model.has_duds
     if has_duds or age != request.time or aged_at != [stress.use for stress in stresses]:
         age = entered(age, "the mission time", "--time")
         require_time(age)
@@ -90,7 +89,7 @@ def plan_demonstration(request: PlanRequest, settings: Settings, fitted: Results
         at_limit, if_good = (share_failed_in_test(family, each, extra_z, model.dud_rate) for each in (required, good))
         if_good = model.dud_rate + (1 - model.dud_rate) * if_good
     level, allowed, in_hand = settings.confidence, request.failures_allowed, None
-    if isinstance(fitted, Demonstration) and request.kind == FOLLOW_UP:
+    if fitted and fitted.has_only_bounds and request.kind == FOLLOW_UP:
         level, allowed = _confidence_still_needed(fitted, required, level), 0
         in_hand = InHand.of(fitted)
     sizes = demonstration_sizes(at_limit, if_good, level, allowed)
@@ -98,9 +97,9 @@ def plan_demonstration(request: PlanRequest, settings: Settings, fitted: Results
     return DemonstrationPlan(request, layout, plan, sizes, required, good, settings.confidence, equivalent, in_hand)
 
 
-def _confidence_still_needed(passed: Demonstration, required: float, confidence: float) -> float:
+def _confidence_still_needed(passed: Analysis, required: float, confidence: float) -> float:
     """A product that just misses the requirement must pass both tests, so the two chances multiply."""
-    risk = (1 - confidence) / max(passed.run.pvalue(passed.reliability, required, confidence), 1e-300)
+    risk = (1 - confidence) / max(passed.own.requirement_test(passed.reliability, required, confidence).pvalue, 1e-300)
     if risk >= 1:
         raise InputError(
             f"The devices in hand already show a reliability of {required:g}. Ask for more, or a longer mission."

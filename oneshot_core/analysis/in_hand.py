@@ -2,7 +2,7 @@
 
 from typing import NamedTuple, Self
 
-from oneshot_core.analysis.entry import Results
+from oneshot_core.analysis.results import Analysis
 from oneshot_core.table.data import OneShotData
 
 
@@ -16,7 +16,7 @@ class InHand(NamedTuple):
     levels: dict[str, str]
 
     @classmethod
-    def of(cls, results: Results) -> Self:
+    def of(cls, results: Analysis) -> Self:
         design = results.design
         groups = design.source
         levels = {term.name: results.settings.use[term.name] for term in design.factors}

@@ -19,7 +19,7 @@ _MOST_CONDITIONS = 12
 class OwnLife(NamedTuple):
     """The median, with its two-sided interval, carried by the fit to the use condition of all but one stress."""
 
-    confidence: float
+    stress: float
     median: float
     low: float
     high: float
@@ -42,6 +42,8 @@ def own_lives(analysis: Analysis, stress: str) -> list[OwnLife]:
         if own and 0 < here < np.inf:
             life = confidence_interval(own, BLife(50), "log", settings.confidence)
             found.append(
-                OwnLife(condition[stress], *(there / here * each for each in (life.estimate, life.low, life.high)))
+                OwnLife(
+                    condition[stress], *(there / here * each for each in (BLife(50).value(own), life.low, life.high))
+                )
             )
     return found

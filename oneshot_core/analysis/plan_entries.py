@@ -4,7 +4,6 @@ from dataclasses import replace
 
 import numpy as np
 
-from oneshot_core.analysis.entry import Results
 from oneshot_core.analysis.plan_request import DEFAULT_DEVICES, FOLLOW_UP, PlannedStress, PlanRequest
 from oneshot_core.analysis.results import Analysis
 from oneshot_core.basics.errors import InputError
@@ -20,7 +19,7 @@ from oneshot_core.reading.values.units import find_unit
 _HOURS_IN_A_WEEK = 168
 
 
-def completed_by(request: PlanRequest, fitted: Results) -> PlanRequest:
+def completed_by(request: PlanRequest, fitted: Analysis) -> PlanRequest:
     """Ranges and the longest test default to those of the data."""
     data, settings = fitted.design.aged, fitted.settings
     given = {stress.name: stress for stress in request.stresses}
@@ -67,9 +66,9 @@ def limits_of(request: PlanRequest) -> Limits:
     return Limits(tuple(ranges), longest, 1, request.budget, device_cost, (request.chamber_cost or 0.0) * weeks)
 
 
-def values_of(request: PlanRequest, sample: Plan, fitted: Results | None) -> PlanningValues:
+def values_of(request: PlanRequest, sample: Plan, fitted: Analysis | None) -> PlanningValues:
     stresses, assumed = request.stresses, dict(request.assumed)
-    if isinstance(fitted, Analysis):
+    if fitted and fitted.has_estimate:
         values = PlanningValues.of_fit(fitted.fit, fitted.reliability, follows_up=request.kind == FOLLOW_UP)
     elif fitted:
         values = PlanningValues.of_known(fitted.design, fitted.reliability)

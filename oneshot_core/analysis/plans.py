@@ -6,9 +6,8 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from oneshot_core.analysis.demonstration_plan import DemonstrationPlan, plan_demonstration
-from oneshot_core.analysis.entry import Results, analyse
+from oneshot_core.analysis.entry import analyse
 from oneshot_core.analysis.in_hand import InHand
-from oneshot_core.analysis.no_failures import Demonstration
 from oneshot_core.analysis.plan_entries import completed_by
 from oneshot_core.analysis.plan_request import (
     DEMONSTRATION,
@@ -28,7 +27,6 @@ from oneshot_core.claims.claim import LOWEST, WEIGHED
 from oneshot_core.claims.weighing import Weighing
 from oneshot_core.inference.bootstrap import require_runs
 from oneshot_core.inference.requirement import require_reliability
-from oneshot_core.inference.success_run import SuccessRun
 from oneshot_core.planning.limits import MOST_DEVICES, Limits
 from oneshot_core.planning.outlook import (
     Outlook,
@@ -109,7 +107,7 @@ class Planning:
             if not old.is_new.all():
                 # A plan inspects each device once, so it cannot repeat a test with readouts.
                 return found
-            aged = old.take(old.time > 0)
+            aged = old.take(old.is_aged)
             again = Plan(aged.time, aged.stresses, aged.devices * devices / aged.devices.sum())
             return found | {"repeat": (again, standard_error(self.values, again))}
         best = self.recommendation.theoretical_best
@@ -192,10 +190,10 @@ class Planning:
         return results.claim_on(results.lead).lower_bound
 
 
-def _usable(fitted: Results | None, kind: str) -> Results:
-    if isinstance(fitted, Analysis):
+def _usable(fitted: Analysis | None, kind: str) -> Analysis:
+    if fitted and fitted.has_estimate:
         return fitted
-    if not (fitted and isinstance(fitted.run, SuccessRun)):
+    if fitted is None or fitted.own.fit:
         raise InputError("This level has no estimate to plan from. Choose another, or plan a new test by typed values.")
     if fitted.design.model.estimates_duds:
         raise InputError(
@@ -212,7 +210,7 @@ def _usable(fitted: Results | None, kind: str) -> Results:
 def make_plan(
     request: PlanRequest,
     settings: Settings,
-    fitted: Results | None = None,
+    fitted: Analysis | None = None,
     recommend: Callable[[PlanRequest, Analysis | None], Recommendation] = Recommendation.of,
 ) -> Planning | DemonstrationPlan:
     """`settings` give β, the confidence, the seed and the claim rule, and with `fitted` the mission and requirement.
@@ -230,7 +228,7 @@ def make_plan(
         raise InputError(f"The wanted chance is {100 * request.wanted_chance:g}%; it must be from 5 to 99%.")
     require_runs(request.runs, settings.seed, fewest=20)
     source = fitted if request.from_fit else None
-    if request.kind == DEMONSTRATION or isinstance(source, Demonstration):
+    if request.kind == DEMONSTRATION or (source and source.has_only_bounds):
         return plan_demonstration(request, settings, source)
     trial = Trial(settings.beta, settings.confidence, request.required, request.runs, settings.seed)
     in_hand = InHand.of(source) if source and request.kind == FOLLOW_UP else None

@@ -1,98 +1,230 @@
-"""A fit's results under the user's settings."""
+"""The results of one study under the user's settings, with an estimate or without."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, replace
+from typing import Self
 
-from oneshot_core.analysis.answers import ModelAnswers, Verdict
+import numpy as np
+
 from oneshot_core.analysis.settings import Settings
 from oneshot_core.analysis.study import Study
+from oneshot_core.analysis.times import display_unit
+from oneshot_core.basics.errors import InputError, NoEstimateError
 from oneshot_core.basics.lazy import lazy
-from oneshot_core.basics.memo import Memo
 from oneshot_core.claims.claim import Claim
-from oneshot_core.claims.lowest import LowestRule
+from oneshot_core.claims.lowest import LowestRule, bare_claim
 from oneshot_core.claims.weighed import WeighedRule
+from oneshot_core.diagnostics import findings as found
 from oneshot_core.diagnostics.direct_evidence import Evidence, contradicting_evidence
-from oneshot_core.diagnostics.duds import with_dud_finding
 from oneshot_core.diagnostics.extrapolation import use_findings
-from oneshot_core.diagnostics.findings import SYMPTOMS, Finding
-from oneshot_core.diagnostics.fit_findings import fit_findings, wide_bound_findings
+from oneshot_core.diagnostics.findings import Finding
+from oneshot_core.diagnostics.fit_findings import wide_bound_findings
 from oneshot_core.diagnostics.left_out import LeftOut, without_each
-from oneshot_core.diagnostics.lots import with_pooled_findings
+from oneshot_core.diagnostics.lots import worst_level_findings
+from oneshot_core.diagnostics.mission import Mission
 from oneshot_core.estimation.fitting import Fit
-from oneshot_core.inference.bootstrap import Resamples, is_affordable, resample
-from oneshot_core.inference.influence import groups_worth_refitting
-from oneshot_core.inference.intervals import (
-    Interval,
-    can_calibrate,
-    confidence_interval,
-    lower_bound_confidence,
-    tail_share,
-)
-from oneshot_core.inference.levels import Levels
-from oneshot_core.inference.quantities import Parameter, Quantity
-from oneshot_core.inference.requirement import check_requirement
+from oneshot_core.inference.bootstrap import is_affordable
+from oneshot_core.inference.intervals import Interval, can_calibrate, lower_bound_confidence, tail_share
+from oneshot_core.inference.own_bounds import OwnBounds
+from oneshot_core.inference.quantities import AgeUnit, BLife, MeanLife, Parameter, Quantity, Reliability, at_use, use_of
+from oneshot_core.inference.requirement import RequirementResult
 from oneshot_core.inference.wald import Hypothesis, linear_hypothesis
 from oneshot_core.model.design import Design
-from oneshot_core.table.data import OneShotData
+from oneshot_core.table.data import Condition, OneShotData
+
+# A service life below this share of the mission, and of the first inspection's age, is as good as none.
+_NO_SERVICE_LIFE = 1e-3
 
 
 @dataclass(frozen=True, eq=False)
-class Analysis(ModelAnswers):
-    """A fit and the question asked of it. Each result is computed when first asked for."""
+class Verdict:
+    """The chosen model's test of a requirement. If it is met, `provisos` are the findings that could overturn that."""
 
-    study: Study = field(repr=False)
-    fit: Fit = field(repr=False)
+    test: RequirementResult
+    provisos: tuple[Finding, ...] = ()
+
+
+def knows_use(design: Design, use: Condition) -> bool:
+    """A factor needs no level, since the worst is taken."""
+    return not design.stresses or any(name not in design.source.factor_names for name in use)
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Analysis:
+    """Everything that the front ends show. Each result is computed when first asked for.
+
+    Attributes
+    ----------
+    study : Study
+    own : OwnBounds
+        The chosen model's own answers. It has none if there is a `refusal`.
+    settings : Settings
+        They name a level for each factor.
+    worst : tuple of str
+        The factors whose level was chosen as the one with the lowest bound.
+    weighed : WeighedRule or None
+        None under the lowest rule.
+    refusal : NoEstimateError or None
+        Why the chosen model has neither an estimate nor a bound, which leaves only the weighed claim.
+    """
+
+    study: Study
+    own: OwnBounds
     settings: Settings
-    levels: Levels = field(repr=False)
     worst: tuple[str, ...] = ()
-    weighed: WeighedRule | None = field(default=None, repr=False)
-    _memo: Memo = field(default_factory=Memo, init=False, repr=False)
+    weighed: WeighedRule | None = None
+    refusal: NoEstimateError | None = None
+
+    def __post_init__(self) -> None:
+        if self.knows_use:
+            self.design.at({**self.settings.use, **{term.name: term.levels[0] for term in self.design.factors}})
 
     @property
     def data(self) -> OneShotData:
+        """The whole table, with the excluded groups."""
         return self.study.data
 
     @property
     def design(self) -> Design:
         return self.study.design
 
+    @property
+    def knows_use(self) -> bool:
+        return knows_use(self.design, self.settings.use)
+
+    @property
+    def has_estimate(self) -> bool:
+        return self.own.fit_at(self.mission.use or {}) is not None
+
+    @property
+    def has_only_bounds(self) -> bool:
+        """Whether the chosen model has a bound of its own, but no estimate."""
+        return not (self.has_estimate or self.refusal)
+
+    @property
+    def fit(self) -> Fit:
+        """For results that have an estimate."""
+        assert self.own.fit is not None
+        return self.own.fit
+
     @lazy
-    def resamples(self) -> Resamples:
-        return resample(self.fit, self.settings.bootstrap_runs, self.settings.seed)
+    def at_fitted_levels(self) -> Self | None:
+        """These results, with a level that has an estimate in place of any that has none. None without a fit."""
+        use = self.settings.use
+        fitted = {term.name: term.levels[0] for term in self.design.factors if use.get(term.name) in term.unfitted}
+        if self.has_estimate or self.own.fit is None:
+            return self if self.has_estimate else None
+        return replace(self, settings=replace(self.settings, use={**use, **fitted}), worst=())
+
+    @lazy
+    def unit(self) -> AgeUnit:
+        """The unit in which lives and curves at the use condition are shown."""
+        return display_unit(self.data.time_unit, self.settings.time, self.settings.mission_unit)
+
+    @lazy
+    def mission(self) -> Mission:
+        settings, use = self.settings, self.settings.use if self.knows_use else None
+        return Mission(use, settings.time, settings.confidence, settings.one_sided, self.unit)
+
+    @lazy
+    def quantities(self) -> dict[str, Quantity]:
+        """The life characteristics that the settings allow, the headline first."""
+        use, reliability = self.mission.use, self.mission.reliability
+        if use is None:
+            return {}
+        lives: dict[str, Quantity] = {
+            "b_life": BLife(self.settings.percent, use, shown_in=self.unit),
+            "mean_life": MeanLife(use, shown_in=self.unit),
+        }
+        return {"reliability": reliability, **lives} if reliability else lives
+
+    @property
+    def estimable(self) -> dict[str, Quantity]:
+        """The life characteristics, then the parameters that are not known."""
+        return self.quantities | {free.symbol: Parameter(free.symbol) for free in self.design.free}
+
+    @property
+    def lead(self) -> Quantity:
+        """What the headline states, and a review follows across β, groups and models."""
+        return next(iter(self.estimable.values()))
+
+    @property
+    def reliability(self) -> Reliability:
+        if (reliability := self.mission.reliability) is None:
+            raise InputError("Reliability needs a mission time (--time) and a use condition (--use for each stress).")
+        return reliability
+
+    def estimate(self, quantity: Quantity) -> float | None:
+        return quantity.value(self.fit) if self.has_estimate else None
 
     def methods(self, quantity: Quantity) -> tuple[str, ...]:
         """The quantity's interval methods, less those that would take too long to simulate."""
+        if not self.has_estimate:
+            return (self.interval(quantity).method,)
         tail = tail_share(self.settings.confidence, self.settings.one_sided)
         is_quick = {"bootstrap": is_affordable(self.design), "calibrated": can_calibrate(self.design, tail)}
         return tuple(method for method in quantity.target(self.design).methods if is_quick.get(method, True))
 
     def interval(self, quantity: Quantity, method: str | None = None, two_sided: bool = False) -> Interval:
-        method = method or quantity.target(self.design).methods[0]
-        one_sided = self.settings.one_sided and not two_sided
-        resamples = self.resamples if method == "bootstrap" else None
-        confidence, runs, seed = self.settings.confidence, self.settings.bootstrap_runs, self.settings.seed
-        return self._memo.call(
-            confidence_interval, self.fit, quantity, method, confidence, one_sided, resamples, runs, seed
+        settings, one_sided = self.settings, self.settings.one_sided and not two_sided
+        return self.own.interval(
+            quantity, method, settings.confidence, one_sided, settings.bootstrap_runs, settings.seed
         )
 
     def lower_bound(self, quantity: Quantity) -> float:
+        """The chosen model's own."""
         return self.interval(quantity).low
 
+    def contradiction(self, quantity: Quantity) -> Evidence | None:
+        """The devices tested at the use condition, if they plainly contradict the fit's bound."""
+        return contradicting_evidence(self.design, quantity, self.lower_bound(quantity)) if self.has_estimate else None
+
     def claim_on(self, quantity: Quantity) -> Claim:
+        settings = self.settings
         if self.weighed:
-            return super().claim_on(quantity)
-        study, settings = self.study, self.settings
-        rule = LowestRule(
-            self.fit, study.rivals, study.bounds, settings.claim_request, settings.bootstrap_runs, settings.seed
-        )
+            # The level that is worst for this quantity need not be the one that is worst for the headline.
+            use = {name: value for name, value in use_of(quantity).items() if name not in self.worst}
+            return self.weighed.claim_on(at_use(quantity, use), settings.claim_request)
+        if not self.has_estimate:
+            return bare_claim(quantity, settings.claim_request, self.own)
+        rule = LowestRule(self.fit, self.study.rivals, settings.claim_request, settings.bootstrap_runs, settings.seed)
         return rule.claim_on(quantity)
 
-    def contradiction(self, quantity: Quantity) -> Evidence | None:
-        """The devices tested at the use condition, if they plainly contradict this fit's bound."""
-        return contradicting_evidence(self.design, quantity, self.lower_bound(quantity))
+    @lazy
+    def claim(self) -> Claim | None:
+        """On the headline quantity. There is none until the use condition is given."""
+        return self.claim_on(self.lead) if self.quantities else None
 
-    def bootstrap_low_without_failed_runs(self, quantity: Quantity) -> float:
-        share = tail_share(self.settings.confidence, self.settings.one_sided)
-        return self.resamples.bound(quantity.target(self.design), share, upper=False, count_failed=False)
+    @property
+    def service_life(self) -> BLife | None:
+        """The age at which reliability falls to what is required."""
+        required, use = self.settings.required, self.mission.use
+        if required is None or use is None:
+            return None
+        return BLife(min(max(round(100 * (1 - required), 12), 1e-9), 100 - 1e-9), use, shown_in=self.unit)
+
+    @lazy
+    def service_life_claim(self) -> Claim | None:
+        return None if self.service_life is None else self.claim_on(self.service_life)
+
+    @property
+    def has_service_life(self) -> bool:
+        shortest = min(float(self.design.aged.time.min()), self.settings.time or np.inf)
+        return bool(self.service_life_claim and self.service_life_claim.lower_bound > _NO_SERVICE_LIFE * shortest)
+
+    @lazy
+    def verdict(self) -> Verdict | None:
+        """None unless a reliability is required."""
+        required, confidence = self.settings.required, self.settings.confidence
+        if required is None:
+            return None
+        test = self.own.requirement_test(self.reliability, required, confidence)
+        if not test.met:
+            return Verdict(test)
+        doubts = [each for each in self.findings(self.reliability, alone=True) if each.serious]
+        left_out = without_each(self.fit, self.reliability, confidence) if self.has_estimate else None
+        if left_out and not (left_out.lows >= required).all():
+            doubts.append(found.HangsOnOneGroup(self.reliability, left_out))
+        return Verdict(test, tuple(sorted(doubts, key=lambda each: not isinstance(each, found.BoundContradicted))))
 
     @lazy
     def own_hypothesis(self) -> Hypothesis | None:
@@ -112,61 +244,42 @@ class Analysis(ModelAnswers):
     def left_out(self, quantity: Quantity) -> list[LeftOut]:
         """A quantity without each group in turn, for each of `compared_fits`."""
         confidence = lower_bound_confidence(self.settings.confidence, self.settings.one_sided)
-        return [self._without_each(fit, quantity, confidence) for fit in self.compared_fits]
+        return [without_each(fit, quantity, confidence, self.fit) for fit in self.compared_fits]
 
     @lazy
     def fit_findings(self) -> list[Finding]:
         """Those that hold whatever is asked."""
-        study = self.study
-        found = [
-            *study.contradictions.findings,
-            *fit_findings(self.fit, study.checks, self.mission),
-            *self._findings_on_the_inputs(),
-        ]
-        if study.contradictions.explain_the_rest:
-            found = [finding for finding in found if finding.code not in SYMPTOMS]
-        goodness, model = study.checks.goodness, self.fit.model
-        may_scatter = (
-            goodness and study.checks.likelihood and not model.extra_variation and self.design.data.devices.max() > 1
-        )
-        scatter = goodness.pearson_pvalue if goodness and may_scatter else None
-        found = with_pooled_findings(found, study.pooled_checks, scatter, self.fit.beta, self.mission)
-        return (
-            found
-            if model.has_duds or study.contradictions.explain_the_rest
-            else with_dud_finding(found, self.fit, study.dud_check, self.mission)
-        )
+        chosen: list[Finding] = [*worst_level_findings(self.worst, self.settings.use)]
+        if self.settings.excluded:
+            chosen.append(found.Excluded(self.data, self.settings.excluded, serious=False))
+        mission = (self.at_fitted_levels or self).mission
+        return self.study.findings(self.own.fit, self.refusal, mission, chosen)
+
+    def use_findings(self, stated: list[Quantity]) -> list[Finding]:
+        return list(use_findings(self.design, self.fit if self.has_estimate else None, self.mission, stated))
 
     def findings(self, headline: Quantity | None = None, alone: bool = False) -> list[Finding]:
+        """What to say beside a headline quantity and, unless it is `alone`, the lives. The serious come first."""
         headline = headline or self.lead
         stated = dict.fromkeys([headline] if alone else [headline, *self.quantities.values()])
-        found = [*self.fit_findings, *use_findings(self.fit, self.mission, list(stated))]
+        said = [*self.fit_findings, *self.use_findings(list(stated))]
         if self.quantities and (evidence := self.contradiction(headline)):
-            found.append(Finding("bound_contradicted", {"evidence": evidence}))
-        if not isinstance(headline, Parameter) and not any(remedy.asks for each in found for remedy in each.remedies):
-            found += wide_bound_findings(self.design, headline, self.interval(headline))
-        return sorted(found, key=lambda finding: not finding.serious)
+            said.append(found.BoundContradicted(evidence))
+        asks_for_values = any(remedy.asks for each in said for remedy in each.remedies)
+        if self.has_estimate and not (isinstance(headline, Parameter) or asks_for_values):
+            said += wide_bound_findings(self.fit, headline, self.lower_bound(headline))
+        return sorted(said, key=lambda finding: not finding.serious)
 
-    @lazy
-    def verdict(self) -> Verdict | None:
-        required, confidence = self.settings.required, self.settings.confidence
-        if required is None:
-            return None
-        test = check_requirement(self.fit, self.reliability, required, confidence)
-        if not test.met:
-            return Verdict(test)
-        found = [*self.fit_findings, *use_findings(self.fit, self.mission, [self.reliability])]
-        if evidence := self.contradiction(self.reliability):
-            found.insert(0, Finding("bound_contradicted", {"evidence": evidence}))
-        left_out = self._without_each(self.fit, self.reliability, confidence)
-        if not (left_out.lows >= required).all():
-            found.append(Finding("hangs_on_one_group", {"reliability": self.reliability, "left_out": left_out}))
-        return Verdict(test, tuple(finding for finding in found if finding.serious), left_out)
+    def findings_beside_claim(self) -> list[Finding]:
+        said = self.claim.beside(self.findings(alone=self.weighed is not None)) if self.claim else self.findings()
+        return sorted(said, key=lambda finding: not finding.serious)
 
-    def _without_each(self, fit: Fit, quantity: Quantity, confidence: float) -> LeftOut:
-        def refit() -> LeftOut:
-            return without_each(
-                fit, quantity, groups_worth_refitting(self.fit, quantity.target(self.design)), confidence
-            )
+    def provisos_of(self, claim: Claim) -> list[Finding]:
+        """The findings that could overturn a claim that meets its requirement."""
+        return claim.provisos(self.findings(at_use(claim.quantity, self.settings.use), alone=True)) if claim.met else []
 
-        return self._memo.get((without_each, fit, quantity, confidence), refit)
+    @property
+    def all_findings(self) -> list[Finding]:
+        """The findings, led by any that only the verdict has."""
+        said, provisos = self.findings(), self.verdict.provisos if self.verdict else ()
+        return [proviso for proviso in provisos if type(proviso) not in set(map(type, said))] + said

@@ -5,15 +5,16 @@ from typing import NamedTuple
 
 import numpy as np
 
-from oneshot_core.analysis.answers import ModelAnswers
 from oneshot_core.analysis.entry import analyse
+from oneshot_core.analysis.results import Analysis
 from oneshot_core.basics.arrays import Floats
 from oneshot_core.basics.errors import OneShotError
 from oneshot_core.inference.quantities import Quantity
 from oneshot_core.model.design import Design
 from oneshot_core.model.known import KnownValue, with_known
+from oneshot_core.model.parameters import DUDS, LIFE
 from oneshot_core.model.specification import SHAPE_NAMES
-from oneshot_core.model.terms import DUDS, LIFE, Stress
+from oneshot_core.model.terms import Stress
 
 _POINTS_EACH_SIDE = 4
 _ENERGY_REACH, _SIGMA_RATIO, _LIFE_RATIO, _SLOPE_SHARE = 0.3, 1.5, 2.0, 0.5
@@ -28,7 +29,7 @@ class Sensitivity(NamedTuple):
     bounds: Floats
 
 
-def sensitivities(answers: ModelAnswers) -> list[Sensitivity]:
+def sensitivities(answers: Analysis) -> list[Sensitivity]:
     """For the headline quantity. There are none until the use condition is given."""
     found, quantity = [], answers.lead
     for known in answers.design.assumed if answers.quantities else ():
@@ -57,7 +58,7 @@ def _plausible_range(known: KnownValue, design: Design) -> tuple[float, float]:
     return stated - reach, stated + reach
 
 
-def _bound_with(answers: ModelAnswers, known: KnownValue, value: float, quantity: Quantity) -> float:
+def _bound_with(answers: Analysis, known: KnownValue, value: float, quantity: Quantity) -> float:
     settings = replace(answers.settings, model=with_known(answers.settings.model, known, value))
     try:
         return analyse(answers.data, settings).lower_bound(quantity)

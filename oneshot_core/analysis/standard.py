@@ -62,7 +62,7 @@ def standard_relations(data: OneShotData) -> dict[str, str]:
         )
         if unit and (arrhenius := arrhenius_for(unit.symbol)) and (stated or looks_like_temperature(name)):
             found[name] = arrhenius
-        elif follows_power_law and not looks_like_temperature(name) and (data.stress(name)[data.time > 0] > 0).all():
+        elif follows_power_law and not looks_like_temperature(name) and (data.stress(name)[data.is_aged] > 0).all():
             found[name] = "power"
     return found
 

@@ -5,18 +5,26 @@ from dataclasses import dataclass
 from oneshot_core.analysis.exclusions import without_lines
 from oneshot_core.basics.errors import NoEstimateError
 from oneshot_core.basics.lazy import lazy
-from oneshot_core.claims.bounds import Bounds
 from oneshot_core.claims.fitted import Candidates
 from oneshot_core.claims.rivals import Rivals
-from oneshot_core.diagnostics.assumptions import Contradictions, contradictions
+from oneshot_core.diagnostics.assumptions import (
+    Contradictions,
+    assumption_findings,
+    contradictions,
+    known_duds_findings,
+)
 from oneshot_core.diagnostics.checks import Checks, check_model
-from oneshot_core.diagnostics.duds import DudCheck, check_duds
-from oneshot_core.diagnostics.lots import PooledCheck, check_pooled_columns, likelihood_ratio_for
+from oneshot_core.diagnostics.duds import DudCheck, check_duds, with_dud_finding
+from oneshot_core.diagnostics.findings import SYMPTOMS, Finding, NoEstimate
+from oneshot_core.diagnostics.fit_findings import fit_findings, table_findings
+from oneshot_core.diagnostics.lots import PooledCheck, check_pooled_columns, likelihood_ratio_for, with_pooled_findings
+from oneshot_core.diagnostics.mission import Mission
 from oneshot_core.diagnostics.refusals import explain_no_minimum, fit_or_refuse, require_estimable
 from oneshot_core.diagnostics.remedies import NO_EXTRA_VARIATION
 from oneshot_core.estimation.fitting import Fit
 from oneshot_core.estimation.path import PILOT_BETA, BetaPath, beta_path
-from oneshot_core.inference.success_run import SuccessRun
+from oneshot_core.inference.no_failures import has_exact_bound
+from oneshot_core.inference.own_bounds import OwnBounds
 from oneshot_core.inference.wald import ChiSquaredTest
 from oneshot_core.model.building import build_design
 from oneshot_core.model.design import Design
@@ -26,13 +34,38 @@ from oneshot_core.table.data import OneShotData
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Study:
-    """`data` is the whole table, with the excluded groups. Each result is computed when first asked for."""
+    """`data` is the whole table, with the excluded groups. Each result is computed when first asked for.
+
+    One that is not `is_estimable` has no fit at any β, and so none of the checks.
+    """
 
     data: OneShotData
     design: Design
+    is_estimable: bool = True
 
-    def fit(self, beta: float) -> Fit:
-        return fit_or_refuse(self.design, beta)
+    def own_bounds(self, beta: float) -> OwnBounds:
+        """Raises `NoEstimateError` if there is no minimum at this β."""
+        return OwnBounds(self.design, fit_or_refuse(self.design, beta) if self.is_estimable else None)
+
+    def findings(
+        self, fit: Fit | None, refusal: NoEstimateError | None, mission: Mission, chosen: list[Finding]
+    ) -> list[Finding]:
+        """All that the checks find, with those on what was `chosen`. A cause that is found replaces its symptoms."""
+        design = self.design
+        on_the_inputs = [*assumption_findings(design), *table_findings(design), *chosen]
+        if refusal:
+            return [NoEstimate(str(refusal), remedies=refusal.offers), *on_the_inputs]
+        if fit is None:
+            found = [*known_duds_findings(design), *on_the_inputs]
+            return with_pooled_findings(found, self.pooled_checks, None, 0.0, mission)
+        checks, (contradicted, are_the_cause) = self.checks, self.contradictions
+        found = [*contradicted, *fit_findings(fit, checks, mission), *on_the_inputs]
+        if are_the_cause:
+            found = [finding for finding in found if not isinstance(finding, SYMPTOMS)]
+        may_scatter = checks.likelihood and not design.model.extra_variation and design.data.devices.max() > 1
+        scatter = checks.goodness.pearson_pvalue if checks.goodness and may_scatter else None
+        found = with_pooled_findings(found, self.pooled_checks, scatter, fit.beta, mission)
+        return found if design.parts or are_the_cause else with_dud_finding(found, fit, self.dud_check, mission)
 
     @lazy
     def checks(self) -> Checks:
@@ -70,17 +103,13 @@ class Study:
     def rivals(self) -> Rivals:
         return Rivals(self.candidates, self.checks, self.pooled_checks)
 
-    @lazy
-    def bounds(self) -> Bounds:
-        return Bounds()
 
-
-def open_study(data: OneShotData, model: Model, excluded: tuple[int, ...] = ()) -> Study | SuccessRun:
+def open_study(data: OneShotData, model: Model, excluded: tuple[int, ...] = ()) -> Study:
     """Raises `NoEstimateError` for a table that gives neither an estimate at any β nor an exact bound."""
     design = build_design(without_lines(data, excluded), model)
-    if not SuccessRun.applies_to(design):
+    if not has_exact_bound(design):
         return Study(data, require_estimable(design))
     if model.extra_variation:
         message = "Nothing failed, so there is no scatter between groups to measure. Do without extra variation."
         raise NoEstimateError(message, "no_scatter", offers=(NO_EXTRA_VARIATION,))
-    return SuccessRun(design)
+    return Study(data, design, is_estimable=False)

@@ -9,6 +9,7 @@ from oneshot_core.analysis.entry import analyse
 from oneshot_core.analysis.results import Analysis
 from oneshot_core.basics.errors import OneShotError
 from oneshot_core.claims.weighed import WeighedClaim
+from oneshot_core.diagnostics.findings import DudsExplain
 from oneshot_core.diagnostics.fit_findings import discounted_groups
 
 _MOST_SHOWN = 3
@@ -24,7 +25,7 @@ class Suspect(NamedTuple):
 
 def suspect_groups(analysis: Analysis) -> list[Suspect]:
     """A few at most, since many point to a wrong model and not to bad groups. So do groups that duds explain."""
-    if any(finding.code == "duds" for finding in analysis.fit_findings):
+    if any(isinstance(finding, DudsExplain) for finding in analysis.fit_findings):
         return []
     discounted = np.flatnonzero(discounted_groups(analysis.fit)).tolist()
     groups = list(dict.fromkeys([*discounted, *analysis.study.checks.outliers.tolist()]))[:_MOST_SHOWN]

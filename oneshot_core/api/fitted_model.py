@@ -4,22 +4,20 @@ import html
 import warnings
 from collections.abc import Callable
 from dataclasses import dataclass
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from oneshot_core.analysis.curves import along_path, lower_bounds_across, reliability_band
-from oneshot_core.analysis.entry import Results, ask_of
-from oneshot_core.analysis.no_failures import Demonstration
+from oneshot_core.analysis.entry import ask_of
 from oneshot_core.analysis.results import Analysis
 from oneshot_core.analysis.settings import DEFAULT_CONFIDENCE
-from oneshot_core.basics.arrays import Floats
 from oneshot_core.basics.errors import FitWarning, InputError, require_choice
-from oneshot_core.diagnostics.extrapolation import use_findings
-from oneshot_core.estimation.fitting import Fit
+from oneshot_core.inference.own_bounds import OwnBounds
 from oneshot_core.inference.quantities import Parameter, Quantity, Reliability, at_use, require_time, use_of
-from oneshot_core.inference.success_run import SuccessRun
+from oneshot_core.model.design import Design
+from oneshot_core.model.specification import Model
 from oneshot_core.presentation import answer, groups, no_failures
 from oneshot_core.presentation.cautions import worded
 from oneshot_core.presentation.table import ResultTable
@@ -49,37 +47,94 @@ class Summary:
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class FittedModel(Fit):
-    """Has `parameters`, `standard_errors` and `covariance`. A factor left out of `use` takes its worst level."""
+class FittedModel:
+    """A model fitted to a table. A factor left out of `use` takes its worst level.
+
+    If nothing failed there is no estimate, but `reliability`, `interval` and `claim` still give lower bounds.
+
+    Attributes
+    ----------
+    model : Model
+    beta : float
+    parameters, standard_errors : dict of str to float
+        By symbol: "a0", "a1", ..., "b0", ..., and "c" for duds. With no estimate, only the known parameters.
+    covariance : ndarray
+        The sandwich covariance of the parameters, in that order.
+    log_likelihood : float
+        At this estimate, without the binomial coefficients.
+    """
+
+    own: OwnBounds
+
+    def __getattr__(self, name: str) -> Any:
+        """What only an estimate has."""
+        if name == "own" or self.own.fit is None:
+            raise AttributeError(f"Nothing failed, so there is no estimate and no “{name}”.")
+        return getattr(self.own.fit, name)
+
+    def __repr__(self) -> str:
+        devices = self.design.data.device_count()
+        return repr(self.own.fit or f"No failures in {devices:,.0f} devices: {self.model.distribution}").strip("'")
+
+    @property
+    def design(self) -> Design:
+        return self.own.design
+
+    @property
+    def model(self) -> Model:
+        return self.design.model
+
+    @property
+    def parameters(self) -> dict[str, float]:
+        fit = self.own.fit
+        return fit.parameters if fit else {known.parameter.symbol: known.value for known in self.design.assumed}
+
+    @property
+    def standard_errors(self) -> dict[str, float]:
+        return self.own.fit.standard_errors if self.own.fit else dict.fromkeys(self.parameters, 0.0)
 
     @property
     def aic(self) -> float | None:
         """Of the model's maximum-likelihood fit, whatever β is; None if there is no such fit."""
-        return self._asked(None, None).study.candidates.of(self.model).aic
+        return ask_of(self.own).study.candidates.of(self.model).aic
 
     def summary(self) -> Summary:
-        """The data, the model, the parameters, the test of fit and any cautions."""
-        analysis, aic = self._asked(None, None), self.aic
-        sentences = (
-            groups.data_summary(self.design.source),
-            answer.model_sentence(analysis),
-            f"Log-likelihood {self.log_likelihood:.2f}" + ("." if aic is None else f"; AIC at β = 0, {aic:.2f}."),
-            groups.check_sentence(analysis),
-            *_findings(analysis),
-        )
+        """The data, the model, any cautions, and the parameters or else the bounds that need no model."""
+        results, source = ask_of(self.own, one_sided=True), self.design.source
+        cautions = worded(results.fit_findings, self.design)
+        remarks = [f"{'Caution' if each.serious else 'Note'}: {each.text}" for each in cautions]
+        if (analysis := results.at_fitted_levels) is None:
+            sentences = (groups.data_summary(source), no_failures.method_sentence(results), *remarks)
+            return Summary(sentences, answer.exact_bounds_table(source, DEFAULT_CONFIDENCE))
+        aic = "." if self.aic is None else f"; AIC at β = 0, {self.aic:.2f}."
+        about_the_fit = (f"Log-likelihood {analysis.fit.log_likelihood:.2f}{aic}", groups.check_sentence(analysis))
+        sentences = (groups.data_summary(source), answer.model_sentence(analysis), *about_the_fit, *remarks)
         return Summary(sentences, answer.parameter_table(analysis))
 
     def reliability(
         self, times: ArrayLike, use: Condition | None = None, confidence_level: float = DEFAULT_CONFIDENCE
     ) -> "DataFrame":
-        """The estimate and the one-sided profile lower bound at each time."""
+        """The one-sided lower bound at each time, with the estimate if there is one.
+
+        Parameters
+        ----------
+        times : array_like
+        use : mapping of stress or factor to its value, optional
+        confidence_level : float
+        """
         import pandas as pd  # Slow to import, and not needed by the command line.
 
-        ages = _ages(times)
-        analysis = self._asked(use, float(ages.max()), confidence_level)
-        _warn_about_use(self, analysis)
-        band = reliability_band(analysis, ages)
-        return pd.DataFrame({"time": ages, "estimate": band.estimate, "lower_bound": band.low})
+        ages = as_numbers("times", np.atleast_1d(times))
+        for age in ages.tolist() or [0.0]:
+            require_time(age)
+        results = ask_of(self.own, use=use or {}, time=float(ages.max()), confidence=confidence_level, one_sided=True)
+        for caution in worded(results.use_findings([results.reliability]), self.design):
+            warnings.warn(caution.text, FitWarning, stacklevel=2)
+        if results.has_estimate:
+            band = reliability_band(results, ages)
+            return pd.DataFrame({"time": ages, "estimate": band.estimate, "lower_bound": band.low})
+        lows = [results.lower_bound(Reliability(age, results.settings.use)) for age in ages.tolist()]
+        return pd.DataFrame({"time": ages, "lower_bound": lows})
 
     def beta_path(self, quantity: Quantity | None = None) -> "DataFrame":
         """The parameters, and a quantity if one is given, at each β. `attrs["recommended"]` is the recommended β."""
@@ -94,20 +149,30 @@ class FittedModel(Fit):
         return frame
 
     def plot(
-        self, chart: str = "fit", reliability: Reliability | None = None, confidence_level: float = DEFAULT_CONFIDENCE
+        self,
+        chart: str | None = None,
+        reliability: Reliability | None = None,
+        confidence_level: float = DEFAULT_CONFIDENCE,
     ) -> "Figure":
         """One of the dashboard's charts, as a Plotly figure.
 
         Parameters
         ----------
         chart : {"fit", "probability", "residuals", "beta", "reliability", "life", "claim"}
+            By default "fit". If nothing failed there is only "reliability".
         reliability : Reliability, optional
             The mission. The last four charts need it.
         """
         from oneshot_core.presentation.figures import beta, bounds, checks, claim, fit, models
 
         use, time = (reliability.use, reliability.time) if reliability else (None, None)
-        analysis = self._asked(use, time, confidence_level)
+        if self.own.fit is None:
+            if chart not in {None, "reliability"} or reliability is None:
+                raise InputError(
+                    'Nothing failed, so there is one chart. Call plot("reliability", Reliability(time, use)).'
+                )
+            return claim.claim_over_time_figure(ask_of(self.own, use=use, time=time, confidence=confidence_level))
+        chart, analysis = chart or "fit", self._asked(use, time, confidence_level)
         stresses = self.design.data.stress_names
         of_the_data = {
             "fit": fit.fitted_figure,
@@ -128,69 +193,11 @@ class FittedModel(Fit):
         return {**of_the_data, **of_the_mission}[chart](analysis)
 
     def _asked(self, use: Condition | None, time: float | None, confidence: float = DEFAULT_CONFIDENCE) -> Analysis:
-        results = ask_of(self, use=use or {}, time=time, confidence=confidence, one_sided=True)
-        if isinstance(results, Analysis):
-            return results
-        if use is None and time is None and results.others:
-            return results.others
+        """Results that have an estimate."""
+        results = ask_of(self.own, use=use or {}, time=time, confidence=confidence, one_sided=True)
+        fitted: Analysis | None = results.at_fitted_levels
+        if fitted and (fitted is results or (use is None and time is None)):
+            return fitted
         raise InputError(
-            "That level has no estimate, since none or all of its devices failed. Use interval for its bound."
+            "There is no estimate here, since none or all of the devices failed. Use interval for a bound."
         )
-
-
-@dataclass(frozen=True, eq=False, repr=False)
-class NothingFailed(SuccessRun):
-    """Has those of a fit's methods that need no estimate."""
-
-    def summary(self) -> Summary:
-        """The data, the assumed values, any cautions, and the bounds at the tested conditions that need no model."""
-        results, source = self._asked(None, None, DEFAULT_CONFIDENCE), self.design.source
-        sentences = (groups.data_summary(source), no_failures.method_sentence(results), *_findings(results))
-        return Summary(sentences, answer.exact_bounds_table(source, DEFAULT_CONFIDENCE))
-
-    def reliability(
-        self, times: ArrayLike, use: Condition | None = None, confidence_level: float = DEFAULT_CONFIDENCE
-    ) -> "DataFrame":
-        """The exact one-sided lower bound at each time."""
-        import pandas as pd
-
-        ages = _ages(times)
-        results = self._asked(use, float(ages.max()), confidence_level)
-        _warn_about_use(self, results)
-        lows = [results.lower_bound(Reliability(age, results.settings.use)) for age in ages.tolist()]
-        return pd.DataFrame({"time": ages, "lower_bound": lows})
-
-    def plot(
-        self,
-        chart: str = "reliability",
-        reliability: Reliability | None = None,
-        confidence_level: float = DEFAULT_CONFIDENCE,
-    ) -> "Figure":
-        """The lower bound over time at the mission's condition, as a Plotly figure."""
-        from oneshot_core.presentation.figures.assumptions import demonstrated_figure
-
-        if chart != "reliability" or reliability is None:
-            raise InputError('Nothing failed, so there is one chart. Call plot("reliability", Reliability(time, use)).')
-        return demonstrated_figure(self._asked(reliability.use, reliability.time, confidence_level))
-
-    def _asked(self, use: Condition | None, time: float | None, confidence: float) -> Demonstration:
-        results = ask_of(self, use=use or {}, time=time, confidence=confidence, one_sided=True)
-        assert isinstance(results, Demonstration)
-        return results
-
-
-def _ages(times: ArrayLike) -> Floats:
-    ages = as_numbers("times", np.atleast_1d(times))
-    for age in ages.tolist() or [0.0]:
-        require_time(age)
-    return ages
-
-
-def _findings(results: Results) -> list[str]:
-    cautions = worded(results.fit_findings, results.design)
-    return [f"{'Caution' if each.serious else 'Note'}: {each.text}" for each in cautions]
-
-
-def _warn_about_use(fit: Fit | SuccessRun, results: Results) -> None:
-    for caution in worded(use_findings(fit, results.mission, [results.reliability]), fit.design):
-        warnings.warn(caution.text, FitWarning, stacklevel=3)

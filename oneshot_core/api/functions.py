@@ -5,27 +5,23 @@ from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any, Literal
 
-from oneshot_core.analysis.answers import Answers
 from oneshot_core.analysis.entry import analyse, answers_for, ask_of, require_counts_said
 from oneshot_core.analysis.options import AUTO
 from oneshot_core.analysis.plan_request import DEFAULT_PLAN_RUNS, NEW_TEST, PlannedStress, PlanRequest
 from oneshot_core.analysis.plans import make_plan
 from oneshot_core.analysis.settings import DEFAULT_BETA, DEFAULT_CONFIDENCE, Settings
 from oneshot_core.analysis.standard import standard_model
-from oneshot_core.api.fitted_model import FittedModel, NothingFailed
+from oneshot_core.api.fitted_model import FittedModel
 from oneshot_core.basics.errors import FitWarning, InputError, NoEstimateError, require_choice
 from oneshot_core.claims.claim import LOWEST, WEIGHED, require_claimable
 from oneshot_core.diagnostics.extrapolation import use_findings
-from oneshot_core.diagnostics.findings import Finding, Mission
+from oneshot_core.diagnostics.findings import FailedBootstrapFits, Finding
 from oneshot_core.diagnostics.lots import worst_level_findings
-from oneshot_core.estimation.fitting import Fit
-from oneshot_core.inference.bootstrap import DEFAULT_RUNS, resample
-from oneshot_core.inference.bounds_only import BareBound
-from oneshot_core.inference.intervals import Interval, confidence_interval
-from oneshot_core.inference.levels import Levels
+from oneshot_core.diagnostics.mission import Mission
+from oneshot_core.inference.bootstrap import DEFAULT_RUNS
+from oneshot_core.inference.intervals import Interval
 from oneshot_core.inference.quantities import Parameter, Quantity, Reliability, at_use, use_of
 from oneshot_core.inference.requirement import RequirementResult
-from oneshot_core.inference.success_run import SuccessRun
 from oneshot_core.inference.wald import (
     ChiSquaredTest,
     Constraint,
@@ -55,7 +51,7 @@ def fit(
     model: Model | None = None,
     *,
     check: bool = True,
-) -> FittedModel | NothingFailed:
+) -> FittedModel:
     """Estimate a lifetime model by minimum density power divergence.
 
     Parameters
@@ -72,8 +68,7 @@ def fit(
     -------
     FittedModel
         The lowest regular minimum of Σ K_i [(F_i^(1+β) + R_i^(1+β))/(1+β) − (p_i F_i^β + (1−p_i) R_i^β)/β].
-    NothingFailed
-        If nothing failed and the model knows all but a0. `interval` and `requirement_test` then give exact bounds.
+        If nothing failed and the model knows all but a0, it has no estimate but gives exact bounds.
 
     Raises
     ------
@@ -101,14 +96,11 @@ def fit(
         raise with_exact_bounds(refusal, data, settings.confidence) from None
     if check:
         _warn(analysis.fit_findings, analysis.design)
-    found = analysis.levels.fit
-    if isinstance(found, SuccessRun):
-        return NothingFailed(found.design)
-    return FittedModel(found.beta, found.estimates, found.rivals, found.lower_at_edge)
+    return FittedModel(analysis.own)
 
 
 def interval(
-    fit: Fit | SuccessRun,
+    fit: FittedModel,
     quantity: Quantity,
     method: str | None = None,
     confidence_level: float = DEFAULT_CONFIDENCE,
@@ -116,12 +108,12 @@ def interval(
     one_sided: bool = False,
     runs: int = DEFAULT_RUNS,
     seed: int = 0,
-) -> Interval | BareBound:
+) -> Interval:
     """Estimate a quantity with its confidence interval.
 
     Parameters
     ----------
-    fit : Fit
+    fit : FittedModel
     quantity : Reliability, BLife, MeanLife, Hazard or Parameter
         A factor whose level is "worst", or is not given, takes the level with the lowest lower bound.
     method : {"profile", "calibrated", "asymptotic", "logit", "arsech", "log", "bootstrap"}, optional
@@ -146,31 +138,25 @@ def interval(
     >>> round(result.estimate, 2), round(result.low, 2)
     (0.81, 0.76)
     """
-    levels, worst = Levels(fit), tuple[str, ...]()
+    own, worst = fit.own, tuple[str, ...]()
     if not isinstance(quantity, Parameter):
-        use, worst = levels.settled(quantity, confidence_level, one_sided)
+        use, worst = own.at_worst_levels(quantity, confidence_level, one_sided)
         quantity = at_use(quantity, use)
-    basis = levels.basis(use_of(quantity))
-    result: Interval | BareBound
-    if isinstance(basis, Fit):
-        resamples = resample(basis, runs, seed) if method == "bootstrap" else None
-        result = confidence_interval(basis, quantity, method, confidence_level, one_sided, resamples, runs, seed)
-    else:
-        result = basis.bare_bound(quantity, method, confidence_level)
+    result, use = own.interval(quantity, method, confidence_level, one_sided, runs, seed), use_of(quantity)
     mission = Mission(getattr(quantity, "use", None), getattr(quantity, "time", None), confidence_level, one_sided)
-    found = [*worst_level_findings(worst, use_of(quantity)), *use_findings(basis, mission, [quantity])]
+    found = [*worst_level_findings(worst, use), *use_findings(own.design, own.fit_at(use), mission, [quantity])]
     if result.failed_runs:
-        found.append(Finding("bootstrap", {"failed": result.failed_runs, "runs": runs}))
+        found.append(FailedBootstrapFits(result.failed_runs, runs))
     _warn(found, fit.design)
     return result
 
 
-def wald_test(fit: Fit | SuccessRun, hypothesis: Sequence[Constraint] | Restriction) -> ChiSquaredTest:
+def wald_test(fit: FittedModel, hypothesis: Sequence[Constraint] | Restriction) -> ChiSquaredTest:
     """Test m(θ) = 0 with W = mᵀ (Mᵀ Cov M)⁻¹ m, where Mᵀ is the Jacobian of m.
 
     Parameters
     ----------
-    fit : Fit
+    fit : FittedModel
     hypothesis : sequence of (coefficients, value), or callable
         Linear constraints such as ``[({"a1": 1}, 0), ({"b1": 1}, 0)]``, or a function from the parameters
         by symbol to one or more numbers that are zero under the hypothesis.
@@ -181,16 +167,15 @@ def wald_test(fit: Fit | SuccessRun, hypothesis: Sequence[Constraint] | Restrict
     >>> wald_test(fit(data), [({"b0": 1}, 0)]).df
     1
     """
-    if isinstance(fit, SuccessRun):
+    if (estimate := fit.own.fit) is None:
         raise InputError("Nothing failed, so there is no estimate to test. Use requirement_test or interval.")
-    built = (
-        linearised_hypothesis(fit, hypothesis) if callable(hypothesis) else linear_hypothesis(fit.design, hypothesis)
-    )
-    return built.test(fit)
+    if callable(hypothesis):
+        return linearised_hypothesis(estimate, hypothesis).test(estimate)
+    return linear_hypothesis(fit.design, hypothesis).test(estimate)
 
 
 def requirement_test(
-    fit: Fit | SuccessRun, reliability: Reliability, required: float, confidence_level: float = DEFAULT_CONFIDENCE
+    fit: FittedModel, reliability: Reliability, required: float, confidence_level: float = DEFAULT_CONFIDENCE
 ) -> RequirementVerdict:
     """Test whether reliability is at least `required`. It agrees with the one-sided profile bound.
 
@@ -208,16 +193,16 @@ def requirement_test(
     True
     """
     question = {"use": reliability.use, "time": reliability.time, "confidence": confidence_level, "required": required}
-    results = ask_of(fit, one_sided=True, **question)
+    results = ask_of(fit.own, one_sided=True, **question)
     verdict = results.verdict
     assert verdict is not None
-    about_use = use_findings(results.levels.basis(results.settings.use), results.mission, [results.reliability])
+    about_use = results.use_findings([results.reliability])
     _warn([*worst_level_findings(results.worst, results.settings.use), *(verdict.provisos or about_use)], fit.design)
     return RequirementVerdict(**vars(verdict.test), provisos=tuple(worded(verdict.provisos, fit.design)))
 
 
 def claim(
-    fit: OneShotData | Fit | SuccessRun,
+    fit: OneShotData | FittedModel,
     quantity: Quantity,
     confidence_level: float = DEFAULT_CONFIDENCE,
     *,
@@ -231,7 +216,7 @@ def claim(
 
     Parameters
     ----------
-    fit : OneShotData or Fit
+    fit : OneShotData or FittedModel
         A table, which gets the standard model and the weighed rule, as in ``oneshot claim``. Or a fit, which keeps its
         model and gets the lowest rule, as in ``oneshot fit``.
     quantity : Reliability or BLife
@@ -277,7 +262,6 @@ def claim(
     question = {name: getattr(quantity, name) for name in ("use", "time", "percent") if hasattr(quantity, name)}
     question |= {"confidence": confidence_level, "one_sided": True, "required": required, "seed": seed}
     question["set_aside"] = tuple((set_aside or {}).items())
-    results: Answers
     if isinstance(fit, OneShotData):
         settings = Settings(model=model or standard_model(fit), claim_rule=rule or WEIGHED, **question)
         require_counts_said(fit)
@@ -288,7 +272,7 @@ def claim(
     elif model is not None:
         raise InputError("A fit has its model already. Pass the data with the model, or leave the model out.")
     else:
-        results = ask_of(fit, claim_rule=rule or LOWEST, **question)
+        results = ask_of(fit.own, claim_rule=rule or LOWEST, **question)
     quantity = at_use(quantity, results.settings.use)
     found = results.claim_on(quantity)
     found.require_known_names()
@@ -300,7 +284,7 @@ def claim(
 
 
 def plan(
-    values: Fit | SuccessRun | Mapping[str, float],
+    values: FittedModel | Mapping[str, float],
     reliability: Reliability,
     ranges: Mapping[str, tuple[float, float]] | None = None,
     longest: float | None = None,
@@ -320,7 +304,7 @@ def plan(
 
     Parameters
     ----------
-    values : Fit, or mapping of name to value
+    values : FittedModel, or mapping of name to value
         The planning values. Names are those of `Model.known`, such as "energy" and "sigma".
     reliability : Reliability
         What the test is to bound.
@@ -347,7 +331,7 @@ def plan(
     22
     """
     share, time, at = anchor or (None, None, {})
-    source, assumed = (values, {}) if isinstance(values, Fit | SuccessRun) else (None, values)
+    source, assumed = (values, {}) if isinstance(values, FittedModel) else (None, values)
     ranges, model = ranges or {}, source.model if source else model or Model()
     for name in ranges:
         require_choice("stress in the use condition called", name, list(reliability.use))
@@ -373,7 +357,7 @@ def plan(
         **costs,
     )
     question = {"use": reliability.use, "time": reliability.time, "required": required}
-    fitted = ask_of(source, **question) if source else None
+    fitted = ask_of(source.own, **question) if source else None
     own_beta = fitted.settings.beta if fitted else DEFAULT_BETA
     settings = Settings(own_beta if beta is None else beta, confidence=confidence_level, seed=seed)
     stated = stated_plan(make_plan(request, settings, fitted))

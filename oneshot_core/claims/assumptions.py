@@ -15,8 +15,8 @@ from oneshot_core.claims.candidates import Variant, other_relations, shape_may_v
 from oneshot_core.diagnostics.lots import check_pooled_columns
 from oneshot_core.model.building import build_design
 from oneshot_core.model.design import Design
+from oneshot_core.model.parameters import DUDS
 from oneshot_core.model.specification import Model
-from oneshot_core.model.terms import DUDS
 from oneshot_core.table.data import OneShotData
 
 _CONTRADICTED, _LEVELS_DIFFER = 0.01, 0.05

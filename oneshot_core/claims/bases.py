@@ -90,7 +90,7 @@ class Basis:
         if apart is None:
             return cls(variants, Weighing.of(design, models))
         category = source.factor(apart).take(design.counted)
-        levels = tuple(source.factor(apart).take(source.time > 0).present)
+        levels = tuple(source.factor(apart).take(source.is_aged).present)
         counts = design.counts * np.column_stack([category.is_level(level) for level in levels])
         return cls(variants, Weighing.of(design, models, counts), apart, levels)
 
@@ -155,7 +155,7 @@ def _screened_bounds(weighing: Weighing, quantity: Claimable, uses: Sequence[Con
     One value of the risk shows whether a condition is below the lowest bound so far, where its own bound takes several.
     """
     lows, left = np.full((len(uses), 1), np.inf), np.arange(len(uses))
-    typical = float(np.exp(weighing.design.time_centre))
+    typical = float(np.exp(weighing.design.axis.centre))
     risks = -np.concatenate([weighing.highest_estimates(use, typical) for use in uses])
     while len(left):
         worst, left = left[risks.argmax()], np.delete(left, risks.argmax())

@@ -6,9 +6,9 @@ from dataclasses import dataclass, replace
 from oneshot_core.basics.arrays import varies
 from oneshot_core.model.design import Design
 from oneshot_core.model.known import KnownValue, with_known
+from oneshot_core.model.parameters import SHAPE
 from oneshot_core.model.relations import RELATIONS, suggest_relation
 from oneshot_core.model.specification import ESTIMATE, SIGMA, WEIBULL_SHAPE, Model
-from oneshot_core.model.terms import SHAPE
 
 WITH_DUDS = "duds"
 

@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 
 from oneshot_core.basics.errors import OneShotError
+from oneshot_core.basics.memo import Memo
 from oneshot_core.diagnostics.refusals import prepare
 from oneshot_core.estimation.fitting import Fit, try_fit
 from oneshot_core.model.design import Design
@@ -29,12 +30,10 @@ class Candidates:
     """The user's model and its rivals, each fitted once. They keep its duds, known values and divergence."""
 
     def __init__(self, design: Design) -> None:
-        self.design, self._fitted = design, dict[Model, Candidate]()
+        self.design, self._fitted = design, Memo()
 
     def of(self, model: Model) -> Candidate:
-        if model not in self._fitted:
-            self._fitted[model] = _candidate(self.design.source, model, self.design.scatter.dispersion)
-        return self._fitted[model]
+        return self._fitted.call(_candidate, self.design.source, model, self.design.scatter.dispersion)
 
 
 def _candidate(data: OneShotData, model: Model, dispersion: float) -> Candidate:

@@ -5,28 +5,41 @@ Figures have been signed under this rule, so it gains no rival and no threshold.
 
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass, field, replace
+from typing import NamedTuple
+
+import numpy as np
 
 from oneshot_core.basics.arrays import MAX_MAGNITUDE
 from oneshot_core.basics.errors import InputError
 from oneshot_core.basics.lazy import lazy
-from oneshot_core.claims.bounds import Bound, Bounds
+from oneshot_core.claims.candidates import Variant
 from oneshot_core.claims.claim import LOWEST, Claim, ClaimRequest, require_claimable
 from oneshot_core.claims.rivals import AS_CHOSEN, Rival, Rivals, Role, Standing
+from oneshot_core.diagnostics import findings as found
 from oneshot_core.diagnostics.direct_evidence import Evidence, contradicting_evidence
 from oneshot_core.diagnostics.findings import Finding
-from oneshot_core.diagnostics.left_out import LeftOut, WithoutEach
+from oneshot_core.diagnostics.left_out import LeftOut, WithoutEach, without_each
 from oneshot_core.estimation.fitting import Fit
-from oneshot_core.inference.intervals import can_calibrate, tail_share
-from oneshot_core.inference.quantities import BLife, Quantity, Reliability, use_of
-from oneshot_core.model.specification import Model
+from oneshot_core.inference.intervals import can_calibrate, confidence_interval, tail_share
+from oneshot_core.inference.own_bounds import OwnBounds
+from oneshot_core.inference.profile import profile_roots
+from oneshot_core.inference.quantities import BLife, Quantity, Reliability, at_use, use_of
 
-_REPLACED_BY_CLAIM = {"bound_contradicted", "scatter"}
+_HIGHEST_CONFIDENCE = 1 - 1e-9
 # A bound is materially lower if it allows this many times the failures, or is this share of the other or less.
 _MORE_FAILURES, _LOWER_SHARE = 1.25, 0.9
 # A mission so short, as a share of the first inspection's age, that only duds fail in it.
 _SHORTEST_MISSION = 1e-6
 # Where a mission fails, the service life is sought among these shares of it.
 _SHORTER_MISSIONS = (0.99, 0.97, 0.9, 0.75, 0.5, 0.1)
+
+
+class Bound(NamedTuple):
+    """`quantity` names every level. There is no estimate for a level in which none or all failed."""
+
+    quantity: Quantity
+    estimate: float | None
+    low: float
 
 
 @dataclass(frozen=True, eq=False)
@@ -64,7 +77,6 @@ class LowestClaim(Claim):
     counted: tuple[ClaimRow, ...]
     every_row: Callable[[], list[ClaimRow]] = field(default=list, repr=False)
     skipped_calibration: bool = False
-    bounds: Bounds = field(default_factory=Bounds, repr=False)
     rule = LOWEST
 
     @lazy
@@ -92,27 +104,27 @@ class LowestClaim(Claim):
         return [
             replace(each, serious=False) if self._allows_for(each) else each
             for each in findings
-            if each.code not in _REPLACED_BY_CLAIM or not self._allows_for(each)
+            if not (isinstance(each, found.BoundContradicted | found.Scattered) and self._allows_for(each))
         ]
 
     def provisos(self, findings: list[Finding]) -> list[Finding]:
-        found = [each for each in findings if each.serious and not self._allows_for(each)]
-        if self.hangs_on_one_group:
-            found.append(Finding("hangs_on_one_group", {"reliability": self.quantity, "left_out": self.left_out}))
-        return found
+        doubts = [each for each in findings if each.serious and not self._allows_for(each)]
+        if self.hangs_on_one_group and self.left_out:
+            doubts.append(found.HangsOnOneGroup(self.quantity, self.left_out))
+        return doubts
 
     def _allows_for(self, finding: Finding) -> bool:
         variants = [row.rival.variant for row in self.counted]
-        is_widened = any(variant.scattered for variant in variants)
-        answered_by = {
-            "duds": any(variant.with_duds for variant in variants),
-            "factor_matters": replace(AS_CHOSEN, worst_of=finding.facts.get("name")) in variants,
-            "estimators_disagree": any(row.rival.role is Role.WHOLE_GROUPS for row in self.counted),
-            "pooled": is_widened,
-            "scatter": is_widened,
-            "bound_contradicted": True,
-        }
-        return answered_by.get(finding.code, False)
+        match finding:
+            case found.DudsExplain():
+                return any(variant.with_duds for variant in variants)
+            case found.LevelsDiffer(column):
+                return Variant(worst_of=column) in variants
+            case found.EstimatorsDisagree():
+                return any(row.rival.role is Role.WHOLE_GROUPS for row in self.counted)
+            case found.Pooled() | found.Scattered():
+                return any(variant.scattered for variant in variants)
+        return isinstance(finding, found.BoundContradicted)
 
     @property
     def hangs_on_one_group(self) -> bool:
@@ -147,17 +159,25 @@ class LowestClaim(Claim):
         fit, bound = self.set_by.rival.fit, self.set_by.bound
         if fit is None or bound is None or bound.estimate is None or self.set_by.evidence:
             return None
-        return self.bounds.left_out(fit, bound, self.request.confidence, self.set_by.is_calibrated)
+        quantity, confidence = bound.quantity, self.request.confidence
+        if self.set_by.is_calibrated and isinstance(quantity, Reliability) and bound.low > 0:
+            # The refits take the confidence at which the profile reaches the calibrated bound.
+            target = quantity.target(fit.design)
+            root = -profile_roots(fit.estimates, target, target.working_for(np.array([bound.low])))[0]
+            confidence = max(confidence, min(float(fit.design.scatter.cdf(root)), _HIGHEST_CONFIDENCE))
+        return without_each(fit, quantity, confidence)
 
     @property
     def without_each(self) -> WithoutEach | None:
         return self.left_out.bounds if self.left_out else None
 
 
-def bare_claim(quantity: Quantity, request: ClaimRequest, model: Model, low: float) -> LowestClaim:
+def bare_claim(quantity: Quantity, request: ClaimRequest, own: OwnBounds) -> LowestClaim:
     """With no estimate this rule cannot weigh one model against another, so the bound stands alone."""
-    own = Rival(AS_CHOSEN, model, None, Standing.ALWAYS, role=Role.OWN)
-    return LowestClaim(quantity, request, (ClaimRow(own, Bound(quantity, None, low)),))
+    require_claimable(quantity)
+    chosen = Rival(AS_CHOSEN, own.design.model, None, Standing.ALWAYS, role=Role.OWN)
+    bound = Bound(quantity, None, own.lower_bound(quantity, request.confidence))
+    return LowestClaim(quantity, request, (ClaimRow(chosen, bound),))
 
 
 @dataclass(frozen=True, eq=False)
@@ -166,7 +186,6 @@ class LowestRule:
 
     fit: Fit
     rivals: Rivals
-    bounds: Bounds
     request: ClaimRequest
     runs: int
     seed: int
@@ -187,7 +206,7 @@ class LowestRule:
         def every_row() -> list[ClaimRow]:
             return [*(self._row(rival, quantity) for rival in self._rivals), *added]
 
-        return LowestClaim(quantity, self.request, (*counted, *added), every_row, skipped, self.bounds)
+        return LowestClaim(quantity, self.request, (*counted, *added), every_row, skipped)
 
     @lazy
     def _rivals(self) -> list[Rival]:
@@ -199,7 +218,7 @@ class LowestRule:
         if rival.fit is None:
             return ClaimRow(rival, None)
         try:
-            return ClaimRow(rival, self.bounds.profile(rival.fit, quantity, self.request.confidence))
+            return ClaimRow(rival, _profile(rival.fit, quantity, self.request.confidence))
         except InputError as refusal:
             # Such as a power law at a use condition of 0.
             return ClaimRow(replace(rival, standing=Standing.NO_FIT, reason=str(refusal)), None)
@@ -217,8 +236,8 @@ class LowestRule:
             or not can_calibrate(fit.design, tail_share(confidence, one_sided=True))
         ):
             return []
-        calibrated = self.bounds.calibrated(fit, bound.quantity, confidence, self.runs, self.seed)
-        return [ClaimRow(row.rival, calibrated, is_calibrated=True)]
+        calibrated = confidence_interval(fit, bound.quantity, "calibrated", confidence, True, self.runs, self.seed)
+        return [ClaimRow(row.rival, bound._replace(low=calibrated.low), is_calibrated=True)]
 
     def _failing_when_new(self, quantity: Quantity, required: float) -> list[ClaimRow]:
         """The calibrated row of the shortest missions, if it is below what is required.
@@ -236,7 +255,7 @@ class LowestRule:
         if added and 1 / MAX_MAGNITUDE < added[0].low < min(lowest.low, MAX_MAGNITUDE):
             # Another rival may be the lowest at the age that is claimed, and the claim on reliability there is its.
             mission = Reliability(added[0].low, life.use)
-            there = min(counted, key=lambda each: self.bounds.profile(each.fit, mission, confidence).low)
+            there = min(counted, key=lambda each: _profile(each.fit, mission, confidence).low)
             added = [_lowest([*added, *self._calibrated(there)])]
         age, time = _lowest([lowest, *added]).low, self.request.time
         if age > 0 and (failing := self._failing_when_new(life, required)):
@@ -254,6 +273,14 @@ class LowestRule:
             low = evidence.lower_bound(self.request.confidence) if isinstance(quantity, Reliability) else 0.0
             rival = Rival(AS_CHOSEN, design.model, None, Standing.CHECK_FIRED, role=Role.TESTED_HERE)
             yield ClaimRow(rival, Bound(quantity, None, low), evidence)
+
+
+def _profile(fit: Fit, quantity: Quantity, confidence: float) -> Bound:
+    """At the worst level of any factor that the quantity does not name."""
+    own = OwnBounds(fit.design, fit)
+    settled = at_use(quantity, own.at_worst_levels(quantity, confidence)[0])
+    interval = own.interval(settled, None, confidence, one_sided=True)
+    return Bound(settled, interval.estimate, interval.low)
 
 
 def _lowest(rows: Iterable[ClaimRow]) -> ClaimRow:

@@ -126,7 +126,7 @@ class Profiles:
         ]
         start, spread = (np.concatenate(each, axis=-1) for each in zip(*parts, strict=True))
         if design.shape.has_free_baseline:
-            _steepen(inspections.points, design.data.time > 0, start, tracks.steepness[track])
+            _steepen(inspections.points, design.data.is_aged, start, tracks.steepness[track])
         omega, value, _ = minimise(deviance, start, None, _ITERATIONS, box)
         return cls(tracks, deviance, box, omega, value, spread)
 
@@ -245,7 +245,7 @@ def _regress(design: Design, deviance: Deviance, box: Box, duds: Floats, slopes:
     dud_share = -np.expm1(-duds * deviance.dud_unit)
     worn = np.maximum((share - dud_share) / (1 - dud_share), 0.01 * share)
     z = deviance.families.quantile(worn)
-    precision = devices * deviance.families.hazard(z)[1] ** 2 * (1 - share) / share * (design.data.time[:, None] > 0)
+    precision = devices * deviance.families.hazard(z)[1] ** 2 * (1 - share) / share * design.data.is_aged[:, None]
     columns = points.linear.T[..., None] * np.exp(-(points.shape @ slopes + points.shape_offset[:, None]))
     size = len(columns)
     identity = np.repeat(np.eye(size)[..., None], len(duds), axis=2)

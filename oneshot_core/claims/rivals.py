@@ -130,7 +130,7 @@ class Rivals:
     def _aic_of_all(self, candidate: Candidate) -> float:
         """Failures at time zero are impossible without duds, unless the user has ruled those out."""
         source = self.candidates.design.source
-        is_impossible = candidate.model.duds is None and source.failures[source.time == 0].any()
+        is_impossible = candidate.model.duds is None and source.failures[~source.is_aged].any()
         return np.inf if candidate.aic is None or is_impossible else candidate.aic
 
     @lazy

@@ -13,14 +13,15 @@ from oneshot_core.claims.assumptions import Assumption, Judge, Judgement, altern
 from oneshot_core.claims.bases import Basis, Claimable, Found, weighed_design, weighed_variants
 from oneshot_core.claims.candidates import WITH_DUDS, Variant
 from oneshot_core.claims.claim import WEIGHED, Claim, ClaimRequest
+from oneshot_core.diagnostics import findings as said
 from oneshot_core.diagnostics.direct_evidence import Evidence, ages_tested_at, contradicting_evidence
 from oneshot_core.diagnostics.findings import Finding
 from oneshot_core.diagnostics.left_out import WithoutEach
 from oneshot_core.diagnostics.remedies import estimate_instead, take_factor
 from oneshot_core.inference.intervals import tail_share
-from oneshot_core.inference.levels import Levels
+from oneshot_core.inference.no_failures import has_exact_bound
+from oneshot_core.inference.own_bounds import OwnBounds
 from oneshot_core.inference.quantities import BLife, Quantity, Reliability, at_use, require_percent, require_time
-from oneshot_core.inference.success_run import SuccessRun
 from oneshot_core.model.building import build_design
 from oneshot_core.model.design import Design
 from oneshot_core.model.specification import Model
@@ -30,12 +31,19 @@ _JUST_BEFORE = 1 - 1e-6
 # Of more tested ages than this, evenly spaced ones are checked.
 _MOST_AGES = 40
 # Findings on the chosen model that the weighed models or the stated assumptions answer.
-_ANSWERED = {
-    *("scatter", "extra_variation", "wide_bound", "bound_contradicted"),
-    *("assumed", "contradicted", "factor_matters", "pooled"),
-}
+_ANSWERED = (
+    *(said.Scattered, said.ExtraVariation, said.WideBound, said.BoundContradicted),
+    *(said.Assumed, said.KnownContradicted, said.LevelsDiffer, said.Pooled),
+)
 # Findings that bear on the estimate alone.
-_NO_CAUTION = {"unstable", "few_outcomes", "too_many_discounted", "no_spare_groups"}
+_NO_CAUTION = (said.Unstable, said.FewOutcomes, said.TooManyDiscounted, said.NoSpareGroups)
+
+
+class AssumptionContradicted(Finding):
+    code, topic = "assumption_contradicted", "a contradicted assumption"
+    alternative: Variant
+    pvalue: float
+    sets_claim: bool
 
 
 class ModelAlone(NamedTuple):
@@ -61,7 +69,7 @@ class WeighedRule:
         if not self.source.failures.any():
             return None
         basis = Basis.of(self.source, self.model, self.set_aside)
-        return basis if basis.design.data.failures.any() or not SuccessRun.applies_to(self._chosen) else None
+        return basis if basis.design.data.failures.any() or not has_exact_bound(self._chosen) else None
 
     @property
     def design(self) -> Design:
@@ -154,9 +162,9 @@ class WeighedRule:
                 yield evidence
 
     def _exact(self, quantity: Claimable, confidence: float) -> Found:
-        levels = Levels(SuccessRun(self._chosen))
-        settled = at_use(quantity, levels.settled(quantity, confidence, one_sided=True)[0])
-        return Found(settled, levels.lower_bound(settled, confidence, one_sided=True))
+        own = OwnBounds(self._chosen, None)
+        settled = at_use(quantity, own.at_worst_levels(quantity, confidence)[0])
+        return Found(settled, own.lower_bound(settled, confidence))
 
     @lazy
     def _chosen(self) -> Design:
@@ -201,10 +209,9 @@ class WeighedClaim(Claim):
         return found
 
     def beside(self, findings: list[Finding]) -> list[Finding]:
-        said = [_contradiction(each, self.weighed.gives_up(each), each is self.set_by) for each in self.contradicted]
-        if self.evidence:
-            said.insert(0, Finding("claim_from_devices", {"evidence": self.evidence}))
-        return [*said, *self._unanswered(findings)]
+        own: list[Finding] = [said.ClaimFromDevices(self.evidence)] if self.evidence else []
+        own += [_contradiction(each, self.weighed.gives_up(each), each is self.set_by) for each in self.contradicted]
+        return [*own, *self._unanswered(findings)]
 
     def provisos(self, findings: list[Finding]) -> list[Finding]:
         return [each for each in self._unanswered(findings) if each.serious]
@@ -214,12 +221,12 @@ class WeighedClaim(Claim):
         for finding in findings:
             if self.weighed.basis is None:
                 yield finding
-            elif finding.code in {"estimators_disagree", "outliers"}:
-                yield Finding("outliers", {"groups": finding.facts["groups"], "effect": "counted"}, serious=False)
-            elif finding.code == "duds" and allows_for_duds:
-                yield replace(finding, facts={**finding.facts, "lows": None}, serious=False)
-            elif finding.code not in _ANSWERED and not (finding.code == "baseline" and allows_for_duds):
-                yield replace(finding, serious=False) if finding.code in _NO_CAUTION else finding
+            elif isinstance(finding, said.EstimatorsDisagree | said.Outliers):
+                yield said.Outliers(finding.groups, "counted", serious=False)
+            elif isinstance(finding, said.DudsExplain) and allows_for_duds:
+                yield replace(finding, lows=None, serious=False)
+            elif not (isinstance(finding, _ANSWERED) or (isinstance(finding, said.BaselineRows) and allows_for_duds)):
+                yield replace(finding, serious=False) if isinstance(finding, _NO_CAUTION) else finding
 
     @property
     def names_to_set_aside(self) -> list[str]:
@@ -241,14 +248,10 @@ class WeighedClaim(Claim):
 
 def _contradiction(assumption: Assumption, is_given_up: bool, sets_claim: bool) -> Finding:
     alternative = assumption.alternative
-    facts = {
-        "alternative": alternative,
-        "pvalue": assumption.pvalue,
-        "is_given_up": is_given_up,
-        "sets_claim": sets_claim,
-    }
     remedies = (
         *([take_factor(alternative.worst_of)] if alternative.worst_of else []),
         *([estimate_instead(alternative.freed)] if alternative.freed else []),
     )
-    return Finding("assumption_contradicted", facts, remedies if is_given_up else (), serious=is_given_up)
+    assert assumption.pvalue is not None
+    offered = remedies if is_given_up else ()
+    return AssumptionContradicted(alternative, assumption.pvalue, sets_claim, remedies=offered, serious=is_given_up)

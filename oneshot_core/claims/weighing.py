@@ -61,7 +61,7 @@ class Weighing:
     def deviances(self) -> Floats:
         """D_m, shaped (models, tables). It is infinite for a model without duds if a new device failed."""
         has_no_duds = np.array([not model.has_duds for model in self.models])[:, None]
-        failed_when_new = self.counts[0, self.design.data.time == 0].any(axis=0)
+        failed_when_new = self.counts[0, ~self.design.data.is_aged].any(axis=0)
         return np.where(has_no_duds & failed_when_new, np.inf, self.profiles.least)
 
     @lazy
@@ -116,14 +116,14 @@ class Weighing:
         questions = _Questions(self, uses)
         everyone = np.arange(len(questions.tables))
         log_time, hazard = (
-            np.full(len(everyone), each) for each in (self.design.scale_time(time), -np.log(reliability))
+            np.full(len(everyone), each) for each in (self.design.axis.position(time), -np.log(reliability))
         )
         return questions.risk(everyone, log_time, hazard).reshape(len(uses), -1)
 
     def highest_estimates(self, use: Condition, time: float) -> Floats:
         """For each table, the highest of the models' estimates of reliability. No claim exceeds it."""
         members = np.concatenate([self.profiles.best_members(np.array(model)) for model in range(len(self.models))])
-        mission = Points.at(self.design, [use]).later_by(self.design.scale_time(time))
+        mission = Points.at(self.design, [use]).later_by(self.design.axis.position(time))
         with np.errstate(all="ignore"):
             hazards = self.profiles.hazard_at(members, mission)
         return np.asarray(np.exp(-hazards.reshape(len(self.models), -1).min(axis=0)))
@@ -131,7 +131,7 @@ class Weighing:
     def reliability_bounds(self, uses: Sequence[Condition], time: float, confidence: float) -> Floats:
         """The claim at a time, shaped (uses, tables)."""
         questions = _Questions(self, uses)
-        log_time = np.full(len(questions.tables), self.design.scale_time(time))
+        log_time = np.full(len(questions.tables), self.design.axis.position(time))
         fitted = self.profiles.hazard_at(questions.best_members, questions.missions.later_by(log_time))
         start = np.log(np.clip(fitted, 0.5 / self.counts.sum(axis=(0, 1))[questions.tables], 1)) + 0.5
 
@@ -147,11 +147,11 @@ class Weighing:
         hazard = np.full(len(questions.tables), -np.log(reliability))
 
         def risk(asked: Ints, log_ratio: Floats) -> Floats:
-            return questions.risk(asked, log_ratio / design.time_scale, hazard[asked])
+            return questions.risk(asked, log_ratio / design.axis.unit, hazard[asked])
 
-        start = np.clip(design.time_scale * questions.rough_log_life(reliability), -20, 20) - 0.3
+        start = np.clip(design.axis.unit * questions.rough_log_life(reliability), -20, 20) - 0.3
         found = _solve(risk, confidence, start, -_WIDEST_LOG_RATIO, _WIDEST_LOG_RATIO)
-        return np.exp(design.time_centre + found).reshape(len(uses), -1)
+        return np.exp(design.axis.centre + found).reshape(len(uses), -1)
 
 
 class _Questions:
@@ -185,7 +185,7 @@ class _Questions:
 
 def _aged_failures(weighing: Weighing, groups: Bools) -> Bools:
     """For each table, whether any aged device in these groups failed."""
-    return np.asarray(weighing.counts[0, groups & (weighing.design.data.time > 0)].any(axis=0))
+    return np.asarray(weighing.counts[0, groups & weighing.design.data.is_aged].any(axis=0))
 
 
 def _solve(risk: Callable[[Ints, Floats], Floats], confidence: float, start: Floats, low: float, high: float) -> Floats:

@@ -4,7 +4,6 @@ import argparse
 from collections.abc import Iterator
 from dataclasses import replace
 
-from oneshot_core.analysis.answers import Answers
 from oneshot_core.analysis.entry import answers_for, require_counts_said
 from oneshot_core.analysis.options import AUTO
 from oneshot_core.analysis.results import Analysis
@@ -53,14 +52,14 @@ def run(arguments: argparse.Namespace) -> int:
     return 0
 
 
-def _lines(source: Source, answers: Answers) -> Iterator[str]:
+def _lines(source: Source, answers: Analysis) -> Iterator[str]:
     found, design = answers.claim, answers.design
     assert found is not None
     yield f"{source.title}: {groups.data_summary(design.source)} {groups.columns_sentence(source)}".strip()
     yield ""
     yield from claim.conclusion(answers)
     yield from filter(None, [claim.service_life_sentence(answers)])
-    if isinstance(answers, Analysis):
+    if answers.has_estimate:
         yield answer.estimate_sentence(answers)
     yield ""
     if isinstance(found, WeighedClaim):

@@ -6,9 +6,8 @@ from dataclasses import replace
 from pathlib import Path
 
 from oneshot_core.analysis import saved
-from oneshot_core.analysis.answers import Answers
 from oneshot_core.analysis.by_level import compare_levels
-from oneshot_core.analysis.entry import Results, analyse
+from oneshot_core.analysis.entry import analyse
 from oneshot_core.analysis.exclusions import without_lines
 from oneshot_core.analysis.options import AUTO
 from oneshot_core.analysis.results import Analysis
@@ -70,7 +69,7 @@ def explained(refusal: NoEstimateError, source: Source, settings: Settings) -> N
     return NoEstimateError("\n".join(filter(None, lines)), told.cause, told.remedies, told.offers)
 
 
-def caution_lines(answers: Answers) -> list[str]:
+def caution_lines(answers: Analysis) -> list[str]:
     found = worded(answers.findings_beside_claim(), answers.design)
     return [f"{'Caution' if caution.serious else 'Note'}: {caution.text}" for caution in found]
 
@@ -98,11 +97,11 @@ def _report(path: Path, source: Source, settings: Settings, outcome: Outcome) ->
     return writers[path.suffix.lower()](source, settings, outcome)
 
 
-def _text(source: Source, results: Results, explain_beta: bool) -> str:
+def _text(source: Source, results: Analysis, explain_beta: bool) -> str:
     design = results.design
     counted = design.source.take(design.counted)
     opening = [f"{source.title}: {groups.data_summary(counted)}", groups.columns_sentence(source)]
-    if isinstance(results, Analysis):
+    if results.has_estimate:
         opening.append(answer.model_sentence(results))
         if explain_beta:
             opening.append(beta_choice.recommendation(results.study.path))
@@ -134,9 +133,9 @@ def _fit_details(analysis: Analysis) -> list[str]:
     ]
 
 
-def _hints(results: Results) -> Iterator[str]:
+def _hints(results: Analysis) -> Iterator[str]:
     yield from remedy_lines(results.findings())
-    if results.settings.claim_rule != WEIGHED and isinstance(results, Analysis) and results.claim:
+    if results.settings.claim_rule != WEIGHED and results.has_estimate and results.claim:
         yield OFFER_OF_WEIGHED
     if not results.knows_use:
         yield "Give --use COLUMN=VALUE for each stress to get lives and reliability."

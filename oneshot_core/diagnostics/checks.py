@@ -3,7 +3,6 @@
 from dataclasses import dataclass, replace
 
 import numpy as np
-from scipy import special
 
 from oneshot_core.basics.arrays import Bools, Floats, Ints
 from oneshot_core.diagnostics.goodness import Goodness, goodness_of_fit
@@ -12,6 +11,7 @@ from oneshot_core.diagnostics.remedies import REFERENCE_BETA
 from oneshot_core.estimation.divergences import group_deviances
 from oneshot_core.estimation.fitting import Fit, fit_batch, try_fit
 from oneshot_core.estimation.objective import Objective
+from oneshot_core.inference.binomial import exact_pvalue
 from oneshot_core.model.design import Design
 from oneshot_core.model.specification import BY_DEVICE, BY_GROUP
 
@@ -91,10 +91,7 @@ def find_outliers(robust: Fit, by_device: Design) -> Ints:
 
 
 def binomial_pvalues(fit: Fit) -> Floats:
-    (failed, survived), (chance, complement) = fit.design.counts[..., 0], fit.tails.probability[..., 0]
-    at_least = np.where(failed > 0, special.betainc(np.maximum(failed, 1), survived + 1, chance), 1.0)
-    at_most = np.where(survived > 0, special.betainc(np.maximum(survived, 1), failed + 1, complement), 1.0)
-    return np.asarray(2 * np.minimum(at_least, at_most))
+    return exact_pvalue(fit.design.counts[..., 0], fit.tails.probability[..., 0])
 
 
 def _goodness_without(design: Design, outliers: Ints) -> Goodness | None:

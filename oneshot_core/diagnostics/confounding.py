@@ -33,7 +33,7 @@ def free_stresses(design: Design) -> list[Stress]:
 
 def equivalent_log_times(design: Design) -> Floats:
     """The aged groups' log times, less the known effects of their stresses."""
-    return (design.y - design.life.offset)[design.data.time > 0]
+    return (design.y - design.life.offset)[design.data.is_aged]
 
 
 def stresses_tied_to_time(design: Design, tolerance: float) -> list[str]:
@@ -52,7 +52,7 @@ def _inspects_a_condition_twice(design: Design) -> bool:
 
 
 def count_conditions(design: Design) -> int:
-    ordered = np.column_stack([design.life.raw, design.y, design.data.time > 0])[design.order]
+    ordered = np.column_stack([design.life.raw, design.y, design.data.is_aged])[design.order]
     return 1 + int((ordered[1:] != ordered[:-1]).any(axis=1).sum())
 
 
@@ -92,7 +92,7 @@ def trend_with_time(design: Design) -> float:
 
 
 def _features(design: Design) -> Floats:
-    return np.column_stack([design.life.x[design.data.time > 0], equivalent_log_times(design)])
+    return np.column_stack([design.life.x[design.data.is_aged], equivalent_log_times(design)])
 
 
 def _tied_columns(columns: Floats, tolerance: float) -> list[int]:

@@ -5,11 +5,11 @@ from dataclasses import dataclass
 import numpy as np
 
 from oneshot_core.basics.arrays import Bools
-from oneshot_core.diagnostics.findings import Mission
+from oneshot_core.diagnostics.mission import Mission
 from oneshot_core.estimation.fitting import Fit
 from oneshot_core.inference.intervals import confidence_interval
 from oneshot_core.inference.quantities import BLife, Quantity, Reliability, log_lives
-from oneshot_core.model.design import Place
+from oneshot_core.model.inputs import Inputs
 from oneshot_core.table.data import Condition
 
 # Material is beyond this ratio of lives, or this gap or ratio in the chance of failure.
@@ -36,7 +36,7 @@ def material_difference(fit: Fit, other: Fit, mission: Mission) -> Difference | 
         return difference
     if mission.use is not None and (worst := _in_life(fit, other, design.at(mission.use))):
         return _life_difference(fit, other, worst[0], mission.use)
-    if worst := _in_life(fit, other, design.groups, design.data.time > 0):
+    if worst := _in_life(fit, other, design.groups, design.data.is_aged):
         return _life_difference(fit, other, worst[0], design.data.condition(worst[1]))
     return None
 
@@ -53,9 +53,9 @@ def _in_reliability(fit: Fit, other: Fit, reliability: Reliability, mission: Mis
     return Difference(reliability, ours, theirs, confidence) if theirs < ours and far_apart(ours, theirs) else None
 
 
-def _in_life(fit: Fit, other: Fit, place: Place, counts: Bools | bool = True) -> tuple[float, int] | None:
+def _in_life(fit: Fit, other: Fit, inputs: Inputs, counts: Bools | bool = True) -> tuple[float, int] | None:
     """The percent and the index of the condition at which lives differ most, if that is material."""
-    gaps = np.nan_to_num(np.abs(log_lives(fit, place, _PERCENTS) - log_lives(other, place, _PERCENTS)))
+    gaps = np.nan_to_num(np.abs(log_lives(fit, inputs, _PERCENTS) - log_lives(other, inputs, _PERCENTS)))
     gaps = np.where(counts, gaps, 0.0)
     percent, index = np.unravel_index(gaps.argmax(), gaps.shape)
     return (_PERCENTS[percent], int(index)) if gaps.max() > np.log(_LIFE_RATIO) else None

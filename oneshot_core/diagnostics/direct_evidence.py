@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from oneshot_core.basics.arrays import Bools, Floats, sum_by
-from oneshot_core.diagnostics.goodness import exact_interval
+from oneshot_core.inference.binomial import exact_interval
 from oneshot_core.inference.quantities import BLife, Quantity, Reliability
 from oneshot_core.model.design import Design
 from oneshot_core.table.data import Condition
@@ -14,11 +14,10 @@ _PLAINLY = 0.001
 
 
 class Evidence(NamedTuple):
-    """So many devices at the use condition had failed by ages from `youngest` to `oldest`."""
+    """So many devices at the use condition had failed by the age `oldest` or before."""
 
     failures: float
     devices: float
-    youngest: float
     oldest: float
 
     def lower_bound(self, confidence: float) -> float:
@@ -43,7 +42,7 @@ def contradicting_evidence(design: Design, quantity: Quantity, low: float) -> Ev
     worst = int(fewest.argmax())
     if 1 - fewest[worst] >= reliability:
         return None
-    return Evidence(float(failures[worst]), float(devices[worst]), float(ages[-1 - worst]), float(ages[-1]))
+    return Evidence(float(failures[worst]), float(devices[worst]), float(ages[-1]))
 
 
 def ages_tested_at(design: Design, use: Condition) -> Floats:

@@ -7,7 +7,8 @@ import numpy as np
 from oneshot_core.basics.lazy import lazy
 from oneshot_core.diagnostics.checks import fits_adequately
 from oneshot_core.diagnostics.differences import Difference
-from oneshot_core.diagnostics.findings import SYMPTOMS, Finding, Mission
+from oneshot_core.diagnostics.findings import SYMPTOMS, BaselineRows, DudsExplain, Finding
+from oneshot_core.diagnostics.mission import Mission
 from oneshot_core.diagnostics.refusals import estimable_design
 from oneshot_core.diagnostics.remedies import BETA_ZERO, DUDS_AND_CONSTANT_SHAPE, ESTIMATE_DUDS, Remedy
 from oneshot_core.estimation.fitting import Fit, likelihood_peak, try_fit
@@ -18,7 +19,7 @@ from oneshot_core.model.specification import BY_DEVICE, ESTIMATE
 
 _SIGNIFICANT = 0.05
 # What duds account for, when they do.
-_EXPLAINED_BY_DUDS = {*SYMPTOMS, "baseline"}
+_EXPLAINED_BY_DUDS = (*SYMPTOMS, BaselineRows)
 
 
 @dataclass(frozen=True, eq=False)
@@ -56,7 +57,7 @@ def check_duds(design: Design) -> DudCheck | None:
         return None
     peak, fit = likelihood_peak(with_duds)
     source = design.source
-    failed_when_new = source.failures[source.time == 0].any()
+    failed_when_new = source.failures[~source.is_aged].any()
     test = likelihood_ratio_test(with_duds, np.inf if failed_when_new else peak - likelihood_peak(without)[0], 1)
     return DudCheck(replace(test, pvalue=test.pvalue / 2), with_duds, fit)
 
@@ -76,7 +77,7 @@ def with_dud_finding(found: list[Finding], fit: Fit, check: DudCheck | None, mis
         )
     if other is None:
         return found
-    rest = [finding for finding in found if finding.code not in _EXPLAINED_BY_DUDS]
+    rest = [finding for finding in found if not isinstance(finding, _EXPLAINED_BY_DUDS)]
     lows = None
     if reliability := mission.reliability:
         ours, theirs = (
@@ -84,4 +85,4 @@ def with_dud_finding(found: list[Finding], fit: Fit, check: DudCheck | None, mis
             for each in (fit, other)
         )
         lows = Difference(reliability, ours, theirs, mission.confidence)
-    return [Finding("duds", {"share": other.duds, "pvalue": check.test.pvalue, "lows": lows}, remedies), *rest]
+    return [DudsExplain(other.duds, check.test.pvalue, lows, remedies=remedies), *rest]

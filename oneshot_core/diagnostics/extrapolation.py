@@ -1,17 +1,16 @@
 """How far a question lies from what was tested."""
 
 from collections.abc import Iterator, Sequence
-from typing import NamedTuple
 
 import numpy as np
 
 from oneshot_core.basics.arrays import Floats
 from oneshot_core.diagnostics.confounding import free_stresses
-from oneshot_core.diagnostics.findings import Finding, Mission
+from oneshot_core.diagnostics.findings import Extrapolation, FarLife, Finding, UntestedStress
 from oneshot_core.diagnostics.fit_findings import WILD_SIGMA_RATIO
+from oneshot_core.diagnostics.mission import Mission
 from oneshot_core.diagnostics.remedies import give_known_values
 from oneshot_core.estimation.fitting import Fit
-from oneshot_core.inference.bounds_only import BoundsOnly
 from oneshot_core.inference.quantities import BLife, MeanLife, Quantity
 from oneshot_core.model.design import Design
 from oneshot_core.table.data import Condition
@@ -22,43 +21,25 @@ _LATE_LIFE, _EARLY_LIFE = 3.0, 0.1
 _FAR_IN_STRESS, _FAR_IN_TIME = 2.0, 100.0
 
 
-class FarLife(NamedTuple):
-    """`ratio` is the life over the last inspection time or, if it is below 1, over the first."""
-
-    quantity: Quantity
-    ratio: float
-
-
-def use_findings(fit: Fit | BoundsOnly | Design, mission: Mission, quantities: Sequence[Quantity]) -> Iterator[Finding]:
-    """`quantities` are those that are stated, the headline first."""
-    if mission.use is None:
+def use_findings(design: Design, fit: Fit | None, mission: Mission, stated: Sequence[Quantity]) -> Iterator[Finding]:
+    """`stated` are the quantities that are quoted, the headline first. Without a `fit` there are no lives to judge."""
+    if (use := mission.use) is None:
         return
-    design, use = fit if isinstance(fit, Design) else fit.design, mission.use
-    outside = [
-        stress.name for stress in design.stresses if not _spans(design.aged.stress(stress.name), use[stress.name])
-    ]
-    lives = list(_far_lives(fit, quantities)) if isinstance(fit, Fit) else []
-    departures = {
-        "stresses": {name: use[name] for name in outside},
-        "combination": not outside and len(free_stresses(design)) > 1 and not _is_surrounded(design, use),
-        "time": None if mission.time is None or _spans(design.as_given.data.time, mission.time) else mission.time,
-        "wild_sigma": isinstance(fit, Fit) and _sigma_runs_wild(fit, use),
-    }
+    outside = {s.name: use[s.name] for s in design.stresses if not _spans(design.aged.stress(s.name), use[s.name])}
+    is_new_combination = not outside and len(free_stresses(design)) > 1 and not _is_surrounded(design, use)
+    time = None if mission.time is None or _spans(design.as_given.data.time, mission.time) else mission.time
+    is_wild, lives = fit is not None and _sigma_runs_wild(fit, use), list(_far_lives(fit, stated)) if fit else []
     # A mean lies beyond nearly every test, which matters only to someone who asks for it.
-    stated = [life for life in lives if life.quantity == quantities[0] or isinstance(life.quantity, BLife)]
-    if stated or any(departures.values()):
-        is_usual = bool(outside) and not departures["wild_sigma"] and _is_near(design, mission, stated)
-        yield Finding("extrapolation", departures | {"lives": stated}, serious=not is_usual)
+    asked = [life for life in lives if life.quantity == stated[0] or isinstance(life.quantity, BLife)]
+    if asked or outside or is_new_combination or time or is_wild:
+        is_usual = bool(outside) and not is_wild and _is_near(design, mission, asked)
+        yield Extrapolation(outside, is_new_combination, time, is_wild, asked, serious=not is_usual)
     elif lives:
-        yield Finding("extrapolation", departures | {"lives": lives}, serious=False)
+        yield Extrapolation({}, False, None, False, lives, serious=False)
     source = design.source
-    for name, tested in source.condition(int(np.argmax(source.time > 0))).items():
+    for name, tested in source.condition(int(source.is_aged.argmax())).items():
         if name in source.stress_names and name not in design.data.stress_names and use.get(name, tested) != tested:
-            yield Finding(
-                "untested",
-                {"name": name, "tested": tested, "asked": use[name]},
-                give_known_values(design, False, [name]),
-            )
+            yield UntestedStress(name, tested, use[name], remedies=give_known_values(design, False, [name]))
 
 
 def _is_near(design: Design, mission: Mission, lives: list[FarLife]) -> bool:

@@ -5,10 +5,12 @@ from collections.abc import Iterator
 import numpy as np
 
 from oneshot_core.basics.arrays import Bools
+from oneshot_core.diagnostics import findings as found
 from oneshot_core.diagnostics.checks import Checks, at_the_worn_end, binomial_pvalues
 from oneshot_core.diagnostics.confounding import free_stresses, tied_stresses, times_decide_shape, trend_with_time
 from oneshot_core.diagnostics.differences import material_difference
-from oneshot_core.diagnostics.findings import Finding, Mission
+from oneshot_core.diagnostics.findings import Finding
+from oneshot_core.diagnostics.mission import Mission
 from oneshot_core.diagnostics.remedies import (
     BETA_ZERO,
     CONSTANT_SHAPE,
@@ -21,7 +23,6 @@ from oneshot_core.diagnostics.remedies import (
 )
 from oneshot_core.diagnostics.running_totals import rises_too_smoothly
 from oneshot_core.estimation.fitting import Fit
-from oneshot_core.inference.intervals import Interval
 from oneshot_core.inference.quantities import Quantity, Reliability
 from oneshot_core.model.design import Design
 from oneshot_core.model.terms import NO_FAILURES
@@ -43,12 +44,13 @@ def fit_findings(fit: Fit, checks: Checks, mission: Mission) -> Iterator[Finding
     if worn := at_the_worn_end(checks):
         discounted = _discounted(fit)
         is_ignored = discounted is not None and bool(discounted[worn].any())
-        facts = {"groups": worn, "others": len(checks.outliers) - len(worn), "is_ignored": is_ignored}
-        yield Finding("worn_end", facts, (BETA_ZERO,) if is_ignored else ())
+        yield found.WornEnd(
+            worn, len(checks.outliers) - len(worn), is_ignored, remedies=(BETA_ZERO,) if is_ignored else ()
+        )
     elif len(checks.outliers):
         yield _about_outliers(fit, checks, mission)
     if checks.likelihood and rises_too_smoothly(checks.likelihood):
-        yield Finding("running_totals", remedies=(READ_AS_TOTALS, SEPARATE_DEVICES))
+        yield found.RunningTotals(remedies=(READ_AS_TOTALS, SEPARATE_DEVICES))
     yield from _about_spare_groups(fit)
     yield from _about_the_design(fit)
 
@@ -57,33 +59,31 @@ def table_findings(design: Design) -> Iterator[Finding]:
     """What the reader assumed, and what of the table did not enter the fit."""
     source, fitted = design.source, design.data
     for note in source.notes:
-        yield Finding("reading", {"note": note}, serious=note not in source.quiet_notes)
-    if (baseline := source.time == 0).any() and not design.model.has_duds:
-        failures = source.failures[baseline].sum()
-        facts = {
-            "lines": source.lines[baseline].tolist(),
-            "failures": failures,
-            "devices": source.devices[baseline].sum(),
-        }
-        yield Finding("baseline", facts, (ESTIMATE_DUDS,) if failures else (), serious=bool(failures))
+        yield found.ReadingNote(note, serious=note not in source.quiet_notes)
+    if (baseline := ~source.is_aged).any() and not design.model.has_duds:
+        failures, devices = source.failures[baseline].sum(), source.devices[baseline].sum()
+        remedies = (ESTIMATE_DUDS,) if failures else ()
+        yield found.BaselineRows(
+            source.lines[baseline].tolist(), failures, devices, remedies=remedies, serious=bool(failures)
+        )
     for factor in design.factors:
         for level, cause in factor.unfitted.items():
-            devices = source.device_count(source.is_at({factor.name: level}) & (source.time > 0))
-            facts = {"factor": factor.name, "level": level, "cause": cause, "devices": devices}
-            yield Finding("unfitted_level", facts, serious=cause != NO_FAILURES)
+            devices = source.device_count(source.is_at({factor.name: level}) & source.is_aged)
+            yield found.UnfittedLevel(factor.name, level, cause, devices, serious=cause != NO_FAILURES)
     if merging := design.merging:
-        facts = {"windows": int(merging.is_merged[merging.group].sum()), "groups": int(merging.is_merged.sum())}
-        yield Finding("merged_windows", facts, serious=False)
+        yield found.MergedWindows(
+            int(merging.is_merged[merging.group].sum()), int(merging.is_merged.sum()), serious=False
+        )
     if constant := [name for name in source.stress_names if name not in fitted.stress_names]:
-        yield Finding("constant_stress", {"names": constant}, serious=False)
+        yield found.ConstantStress(constant, serious=False)
 
 
-def wide_bound_findings(design: Design, quantity: Quantity, interval: Interval) -> Iterator[Finding]:
+def wide_bound_findings(fit: Fit, quantity: Quantity, low: float) -> Iterator[Finding]:
     """A bound too far below its estimate to be of use, if a known value could raise it."""
     share = _USELESS_RELIABILITY if isinstance(quantity, Reliability) else _USELESS_LIFE
-    remedies = give_known_values(design, stresses=design.data.stress_names)
-    if remedies and interval.low < share * interval.estimate < np.inf:
-        yield Finding("wide_bound", {"remedy": remedies[0]}, remedies, serious=False)
+    remedies = give_known_values(fit.design, stresses=fit.design.data.stress_names)
+    if remedies and low < share * quantity.value(fit) < np.inf:
+        yield found.WideBound(remedies=remedies, serious=False)
 
 
 def _about_the_minimum(fit: Fit, mission: Mission) -> Iterator[Finding]:
@@ -93,20 +93,19 @@ def _about_the_minimum(fit: Fit, mission: Mission) -> Iterator[Finding]:
     if rival or fit.lower_at_edge or sigma_ratio:
         applies = {CONSTANT_SHAPE: fit.design.shape_varies, BETA_ZERO: fit.beta > 0}
         remedies = tuple(remedy for remedy in applies if applies[remedy])
-        facts = {"rival": rival, "at_edge": fit.lower_at_edge, "sigma_ratio": sigma_ratio, "remedies": remedies}
-        yield Finding("unstable", facts, remedies)
+        yield found.Unstable(rival, fit.lower_at_edge, sigma_ratio, remedies=remedies)
 
 
 def _about_the_scatter(fit: Fit, checks: Checks) -> Iterator[Finding]:
     design, goodness = fit.design, checks.goodness
     if design.model.extra_variation:
-        yield Finding("extra_variation", serious=False)
+        yield found.ExtraVariation(serious=False)
     elif goodness is not None:
         remedies = (EXTRA_VARIATION,) if checks.likelihood and design.data.devices.max() > 1 else ()
         if checks.fits_badly:
-            yield Finding("poor_fit", {"pvalue": goodness.pvalue}, remedies)
-        elif remedies and not len(checks.outliers) and (goodness.pearson_pvalue or 1.0) < _SCATTERED:
-            yield Finding("scatter", {"pvalue": goodness.pearson_pvalue}, remedies, serious=False)
+            yield found.PoorFit(goodness.pvalue, remedies=remedies)
+        elif remedies and not len(checks.outliers) and (pvalue := goodness.pearson_pvalue or 1.0) < _SCATTERED:
+            yield found.Scattered(pvalue, remedies=remedies, serious=False)
 
 
 def _discounted(fit: Fit) -> Bools | None:
@@ -117,12 +116,12 @@ def _discounted(fit: Fit) -> Bools | None:
 def _about_outliers(fit: Fit, checks: Checks, mission: Mission) -> Finding:
     groups, robust, discounted = checks.outliers.tolist(), checks.robust, _discounted(fit)
     if discounted is not None and discounted[groups].all():
-        return Finding("outliers", {"groups": groups, "effect": "discounted"}, serious=False)
+        return found.Outliers(groups, "discounted", serious=False)
     if robust is None or robust.weights is None:
-        return Finding("outliers", {"groups": groups, "effect": "unknown"})
+        return found.Outliers(groups, "unknown")
     if difference := material_difference(fit, robust, mission):
-        return Finding("estimators_disagree", {"groups": groups, "difference": difference}, (WHOLE_GROUPS,))
-    return Finding("outliers", {"groups": groups, "effect": "slight"}, serious=False)
+        return found.EstimatorsDisagree(groups, difference, remedies=(WHOLE_GROUPS,))
+    return found.Outliers(groups, "slight", serious=False)
 
 
 def _about_spare_groups(fit: Fit) -> Iterator[Finding]:
@@ -130,29 +129,27 @@ def _about_spare_groups(fit: Fit) -> Iterator[Finding]:
     groups = len(design.data)
     if discounted is None:
         if groups == design.size:
-            yield Finding("saturated")
+            yield found.Saturated()
     elif design.data.devices.max() > 1 and discounted.sum() > groups / 3:
-        yield Finding("too_many_discounted", {"discounted": int(discounted.sum()), "groups": groups}, (BETA_ZERO,))
+        yield found.TooManyDiscounted(int(discounted.sum()), remedies=(BETA_ZERO,))
     elif (kept := groups - int(discounted.sum())) <= design.size:
-        yield Finding("no_spare_groups", {"kept": kept}, (CONSTANT_SHAPE,) if design.shape_varies else ())
+        yield found.NoSpareGroups(kept, remedies=(CONSTANT_SHAPE,) if design.shape_varies else ())
 
 
 def _about_the_design(fit: Fit) -> Iterator[Finding]:
     design = fit.design
     slopes = {parameter.symbol: slope for parameter, slope in zip(design.free, fit.theta, strict=True)}
     if growing := [s.name for s in free_stresses(design) if slopes[s.life_symbol] * s.relation.direction > 1e-9]:
-        yield Finding("life_grows", {"names": growing})
+        yield found.LifeGrows(growing)
     if times_decide_shape(design) and trend_with_time(design) <= 0:
-        yield Finding("falling")
+        yield found.FailuresFall()
     if tied := tied_stresses(design, _CLOSELY_TIED):
-        yield Finding("tied", {"names": tied})
+        yield found.TiedStresses(tied)
     # A unit that passed one inspection and failed the next tells as much as a survivor.
     failures, survivors = design.as_given.counts.sum(axis=(1, 2))
     if min(failures, survivors) < _FEW_OUTCOMES:
-        yield Finding(
-            "few_outcomes",
-            {"failures": failures, "survivors": survivors},
-            give_known_values(design, stresses=design.data.stress_names),
+        yield found.FewOutcomes(
+            failures, survivors, remedies=give_known_values(design, stresses=design.data.stress_names)
         )
 
 

@@ -1,7 +1,6 @@
 """Does the model describe the groups? Exact binomial intervals, residuals and overall statistics."""
 
 from dataclasses import dataclass
-from weakref import WeakKeyDictionary
 
 import numpy as np
 from scipy import special
@@ -11,6 +10,7 @@ from oneshot_core.estimation.divergences import group_deviances
 from oneshot_core.estimation.fitting import Fit, try_fit
 from oneshot_core.estimation.objective import Objective
 from oneshot_core.estimation.search import refit
+from oneshot_core.inference.binomial import exact_interval
 from oneshot_core.inference.bootstrap import draw_counts
 from oneshot_core.inference.extra_variation import deviance_and_pearson
 from oneshot_core.inference.intervals import tail_share
@@ -39,17 +39,6 @@ class Goodness:
         return min((value for value in (self.deviance_pvalue, self.pearson_pvalue) if value is not None), default=1.0)
 
 
-# Several checks ask about the same fit, and each bootstrap takes a thousand refits.
-_TESTED: WeakKeyDictionary[Fit, Goodness] = WeakKeyDictionary()
-
-
-def exact_interval(failures: Floats, devices: Floats, tail: float) -> tuple[Floats, Floats]:
-    """Clopper–Pearson bounds on the chance of failure, each leaving `tail` outside."""
-    low = special.betaincinv(np.maximum(failures, 1), devices - failures + 1, tail)
-    high = special.betaincinv(failures + 1, np.maximum(devices - failures, 1), 1 - tail)
-    return np.where(failures > 0, low, 0.0), np.where(failures < devices, high, 1.0)
-
-
 def exact_reliability_bounds(data: OneShotData, confidence: float) -> Floats:
     """Each group's own one-sided lower bound on reliability, which needs no model."""
     return 1 - exact_interval(data.failures, data.devices, tail_share(confidence, one_sided=True))[1]
@@ -68,9 +57,7 @@ def is_sparse(data: OneShotData) -> bool:
 
 def goodness_of_fit(fit: Fit) -> Goodness:
     """Deviance and Pearson statistics. The χ² reference needs maximum likelihood and large groups."""
-    if fit not in _TESTED:
-        _TESTED[fit] = _test(fit)
-    return _TESTED[fit]
+    return fit.memo.get(goodness_of_fit, lambda: _test(fit))
 
 
 def _test(fit: Fit) -> Goodness:

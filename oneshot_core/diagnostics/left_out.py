@@ -8,7 +8,7 @@ import numpy as np
 from oneshot_core.basics.arrays import Floats, Ints
 from oneshot_core.basics.lazy import lazy
 from oneshot_core.estimation.fitting import Estimates, Fit
-from oneshot_core.inference.influence import leave_one_out
+from oneshot_core.inference.influence import groups_worth_refitting, leave_one_out
 from oneshot_core.inference.intervals import bounds
 from oneshot_core.inference.quantities import Quantity
 from oneshot_core.inference.targets import Target
@@ -54,6 +54,13 @@ class LeftOut:
             return self.values - self.whole
 
 
-def without_each(fit: Fit, quantity: Quantity, groups: Ints, one_sided_confidence: float) -> LeftOut:
-    refits, target = leave_one_out(fit.design, fit.beta, groups), quantity.target(fit.design)
-    return LeftOut(fit.beta, groups, quantity.value(fit), refits, target, one_sided_confidence)
+def without_each(fit: Fit, quantity: Quantity, confidence: float, judged_by: Fit | None = None) -> LeftOut:
+    """For every group of a small table; of a large one, for those that most sway this fit, or the one `judged_by`."""
+    target = quantity.target(fit.design)
+    groups = groups_worth_refitting(judged_by or fit, target)
+
+    def refit() -> LeftOut:
+        refits = leave_one_out(fit.design, fit.beta, groups)
+        return LeftOut(fit.beta, groups, quantity.value(fit), refits, target, confidence)
+
+    return fit.memo.get((without_each, quantity, confidence, groups.tobytes()), refit)

@@ -8,13 +8,14 @@ from oneshot_core.basics.errors import OneShotError
 from oneshot_core.basics.lazy import lazy
 from oneshot_core.diagnostics.checks import fits_adequately
 from oneshot_core.diagnostics.confounding import confounded_factor
-from oneshot_core.diagnostics.findings import SYMPTOMS, Finding, Mission
+from oneshot_core.diagnostics.findings import SYMPTOMS, Finding, LevelsDiffer, Pooled, WornEnd, WorstBound, WorstLevel
+from oneshot_core.diagnostics.mission import Mission
 from oneshot_core.diagnostics.refusals import estimable_design
 from oneshot_core.diagnostics.remedies import EXTRA_VARIATION, take_factor
 from oneshot_core.estimation.fitting import likelihood_peak, try_fit
 from oneshot_core.inference.extra_variation import with_scatter
-from oneshot_core.inference.levels import Levels
-from oneshot_core.inference.quantities import BLife, Quantity, at_use
+from oneshot_core.inference.own_bounds import OwnBounds
+from oneshot_core.inference.quantities import BLife, at_use
 from oneshot_core.inference.score import factor_score
 from oneshot_core.inference.wald import ChiSquaredTest, likelihood_ratio_test
 from oneshot_core.model.building import build_design
@@ -83,38 +84,32 @@ def with_pooled_findings(
     leading, quiet = list[Finding](), list[Finding]()
     for check in checks:
         if check.matters and check.design and check.test:
-            facts = {
-                "name": check.name,
-                "pvalue": check.test.pvalue,
-                "worst": _worst_level(check.design, check.name, beta, mission),
-                "confidence": mission.confidence,
-            }
-            leading.append(Finding("factor_matters", facts, (take_factor(check.name),)))
+            worst = _worst_level(check.design, check.name, beta, mission)
+            leading.append(LevelsDiffer(check.name, check.test.pvalue, worst, remedies=(take_factor(check.name),)))
             if check.explains_the_rest:
-                found = [finding for finding in found if finding.code not in SYMPTOMS]
+                found = [finding for finding in found if not isinstance(finding, SYMPTOMS)]
             continue
-        facts = {"name": check.name, "levels": check.levels, "obstacle": check.obstacle}
-        facts["pvalue"] = check.test.pvalue if check.test else None
         # Lots that cannot be told apart one by one still show as scatter between the groups.
         may_scatter = check.obstacle in {"each_once", "too_many_levels", "follows"} and scatter_pvalue is not None
         is_scattered = may_scatter and scatter_pvalue is not None and scatter_pvalue < _SCATTERED
-        finding = Finding(
-            "pooled", facts | {"is_scattered": is_scattered}, (EXTRA_VARIATION,) if may_scatter else (), is_scattered
-        )
         if is_scattered and check.obstacle == "each_once":
-            found = [each for each in found if each.code not in SYMPTOMS - {"worn_end"}]
+            found = [each for each in found if isinstance(each, WornEnd) or not isinstance(each, SYMPTOMS)]
+        pvalue, remedies = check.test.pvalue if check.test else None, (EXTRA_VARIATION,) if may_scatter else ()
+        finding = Pooled(
+            check.name, check.levels, check.obstacle, pvalue, is_scattered, remedies=remedies, serious=is_scattered
+        )
         (leading if is_scattered else quiet).append(finding)
     return [*leading, *found, *quiet]
 
 
 def worst_level_findings(factors: Iterable[str], use: Condition) -> list[Finding]:
-    return [Finding("worst_level", {"factor": name, "level": use[name]}, serious=False) for name in factors]
+    return [WorstLevel(name, use[name], serious=False) for name in factors]
 
 
 def _check(design: Design, column: PooledColumn, may_test: bool) -> PooledCheck:
     source, name, levels = design.source, column.name, len(column.category.present)
     untested = partial(PooledCheck, name, levels)
-    if not source.failures[source.time > 0].any():
+    if not source.failures[source.is_aged].any():
         return untested("no_failures")
     if levels > MAX_LEVELS:
         return untested("each_once" if levels == len(source) else "too_many_levels")
@@ -122,7 +117,7 @@ def _check(design: Design, column: PooledColumn, may_test: bool) -> PooledCheck:
         return untested("too_many_factors")
     split = source.split_by(name)
     # A level with one group often has none or all failed by chance, so this is judged before such levels are set aside.
-    aged_levels = split.factors[-1].take(split.time > 0)
+    aged_levels = split.factors[-1].take(split.is_aged)
     if len(aged_levels.present) < 2:
         return untested("follows")
     if len(aged_levels.present) == len(aged_levels.codes):
@@ -152,11 +147,13 @@ def _factor_test(design: Design) -> ChiSquaredTest | None:
     return ChiSquaredTest(statistic, df, float(design.scatter.pvalue(statistic, df)))
 
 
-def _worst_level(design: Design, name: str, beta: float, mission: Mission) -> tuple[str, Quantity, float] | None:
-    """The level, a quantity, and its one-sided lower bound there, as taking the factor would give them."""
+def _worst_level(design: Design, name: str, beta: float, mission: Mission) -> WorstBound | None:
+    """As taking the column as a factor would give it."""
     fit = try_fit(design, beta) if estimable_design(design.source, design.model) else None
     if fit is None or mission.use is None or any(stress.name not in mission.use for stress in design.stresses):
         return None
-    levels, quantity = Levels(fit), mission.reliability or BLife(10, mission.use)
-    use = levels.settled(quantity, mission.confidence, one_sided=True)[0]
-    return use[name], quantity, levels.lower_bound(at_use(quantity, use), mission.confidence, one_sided=True)
+    own, quantity = OwnBounds(design, fit), mission.reliability or BLife(10, mission.use)
+    use = own.at_worst_levels(quantity, mission.confidence)[0]
+    return WorstBound(
+        use[name], quantity, own.lower_bound(at_use(quantity, use), mission.confidence), mission.confidence
+    )

@@ -7,9 +7,9 @@ from typing import Any
 from oneshot_core.basics.phrases import listing
 from oneshot_core.model.design import Design
 from oneshot_core.model.known import KnownValue, likely_relation, shape_name
+from oneshot_core.model.parameters import DUDS, LIFE
 from oneshot_core.model.relations import RELATIONS
 from oneshot_core.model.specification import BY_GROUP, ESTIMATE, Model
-from oneshot_core.model.terms import DUDS, LIFE
 
 REFERENCE_BETA = 0.3
 

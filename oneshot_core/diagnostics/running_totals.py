@@ -24,7 +24,7 @@ def could_be_same_units(data: OneShotData) -> bool:
     if data.readouts or data.counts_confirmed or data.lists_each_unit or data.devices.max() == 1:
         return False
     # A baseline at time 0 is often a sample of its own.
-    tables = [data, data.take(data.time > 0)] if data.time.min() == 0 < data.time.max() else [data]
+    tables = [data, data.take(data.is_aged)] if data.time.min() == 0 < data.time.max() else [data]
     return any(_carries_on(table, previous) for table in tables for previous in _ways_to_link_groups(table))
 
 

@@ -9,8 +9,9 @@ import numpy as np
 from oneshot_core.basics.arrays import Bools, Floats, Ints
 from oneshot_core.basics.errors import InputError
 from oneshot_core.basics.lazy import lazy
-from oneshot_core.estimation.duds import descend
+from oneshot_core.basics.memo import Memo
 from oneshot_core.estimation.objective import Objective
+from oneshot_core.estimation.ranges import descend
 from oneshot_core.estimation.regularity import covariances, invertible
 from oneshot_core.estimation.search import search
 from oneshot_core.estimation.starts import starting_points
@@ -127,8 +128,13 @@ class Fit:
 
     @property
     def duds(self) -> float:
-        """The share of duds, estimated or known."""
-        return float(self.design.groups.duds(self.estimates.theta)[0])
+        """The share that fails with no wear-out, estimated or known."""
+        return float(self.design.groups.share_failed_when_new(self.estimates.theta)[0])
+
+    @lazy
+    def memo(self) -> Memo:
+        """For results that depend on this fit alone, and so last as long as it does."""
+        return Memo()
 
     @lazy
     def tails(self) -> Tails:

@@ -62,11 +62,11 @@ class Objective:
     def is_convex(self) -> bool:
         """Whether every member's loss is convex in (a/σ, 1/σ), and so has one minimum at most.
 
-        Minus the log-likelihood is, for a constant shape, since every distribution's density is log-concave. Duds
-        make a mixture, which is not, even if their share is known.
+        Minus the log-likelihood is, for a constant shape, since every distribution's density is log-concave. A
+        further part of the hazard makes a mixture, which is not, even if that part is known.
         """
         design = self.design
-        return not (design.shape_varies or design.model.has_duds or (self.beta > BETA_FLOOR).any())
+        return not (design.shape_varies or design.parts or (self.beta > BETA_FLOOR).any())
 
     def __len__(self) -> int:
         return len(self.beta)

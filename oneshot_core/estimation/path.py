@@ -12,7 +12,7 @@ from oneshot_core.estimation.objective import Objective, cost_of
 from oneshot_core.estimation.regularity import covariances, invertible
 from oneshot_core.estimation.search import descend_from, search
 from oneshot_core.model.design import Design
-from oneshot_core.model.terms import LIFE
+from oneshot_core.model.parameters import LIFE
 
 PILOT_BETA = 0.5
 _ANCHORS = np.arange(11) / 10
@@ -46,7 +46,7 @@ class BetaPath:
     def mean_squared_error(self, pilot: float) -> Floats:
         """Warwick and Jones's criterion, in standardised stresses and plain log time."""
         design, found = self.estimates.design, self.estimates.only_found()
-        units = np.where(design.is_in(LIFE), design.time_scale, 1.0)[:, None]
+        units = np.where(design.is_in(LIFE), design.axis.unit, 1.0)[:, None]
         nearest = np.abs(self.betas[self.estimates.found] - pilot).argmin()
         bias = found.theta - found.theta[:, [nearest]]
         error = (bias[:, None] * bias + found.covariance) * (units * units.T)[..., None]

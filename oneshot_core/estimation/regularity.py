@@ -5,7 +5,7 @@ import numpy as np
 from oneshot_core.basics.arrays import Bools, Floats
 from oneshot_core.estimation.objective import Objective
 from oneshot_core.estimation.solver import chunks, hold, solve
-from oneshot_core.model.terms import DUDS, LIFE
+from oneshot_core.model.parameters import LIFE
 
 # Past these standard errors a point is held in place only by groups fitted at 0 or 1 to many digits:
 # it is the edge in all but name.
@@ -16,13 +16,13 @@ _WIDEST_LOCATION = 1e4
 def covariances(objective: Objective, theta: Floats) -> tuple[Floats, Floats, Bools]:
     """(K·J)⁻¹ and the sandwich covariance, both (parameters, parameters, batch), and where they are usable.
 
-    A share of duds of 0 is held there, so its row and column in both are 0.
+    A part of the hazard that is estimated at nothing is held there, so its row and column in both are 0.
     """
     design, (size, batch) = objective.design, theta.shape
     bread, covariance = np.empty((2, size, size, batch))
     usable = np.empty(batch, dtype=bool)
     widest = np.where(design.is_in(LIFE), _WIDEST_LOCATION, _WIDEST_LOG_SIGMA)[:, None]
-    held = design.is_in(DUDS)[:, None] & (theta == 0)
+    held = design.adds_nothing(theta)
     with np.errstate(all="ignore"):
         for members in chunks(batch, objective.cost):
             j, v = objective.take(members).sandwich(theta[:, members])

@@ -6,11 +6,11 @@ import numpy as np
 
 from oneshot_core.basics.arrays import Bools, Floats, Ints
 from oneshot_core.estimation.divergences import BETA_FLOOR, group_deviances
-from oneshot_core.estimation.duds import descend
 from oneshot_core.estimation.objective import Objective
+from oneshot_core.estimation.ranges import descend
 from oneshot_core.estimation.regularity import covariances
 from oneshot_core.estimation.solver import chunks
-from oneshot_core.estimation.starts import STARTS_WITH_AND_WITHOUT_DUDS, leave_one_out_starts, starting_points
+from oneshot_core.estimation.starts import STARTS_WITH_AND_WITHOUT_PARTS, leave_one_out_starts, starting_points
 
 # Starts in the first and second rounds, and the work (starts × cost) that cuts them for large tables.
 _FIRST_ROUND, _SECOND_ROUND = 48, 400
@@ -107,8 +107,8 @@ def refit(objective: Objective) -> tuple[Floats, Bools]:
     design = objective.design
     narrow = objective.divergence.narrow_basins
     first = leave_one_out_starts(len(design.data)) if narrow else 1
-    if design.model.estimates_duds:
-        first = max(first, STARTS_WITH_AND_WITHOUT_DUDS)
+    if design.estimated_parts:
+        first = max(first, STARTS_WITH_AND_WITHOUT_PARTS)
     theta, value = _lowest_from(objective, 0, first, iterations=25)
     far = _worst_deviance(objective, theta) > _FAR_GROUP + 2 * np.log(len(design.data))
     spoiled = far & (objective.beta > BETA_FLOOR) & (not narrow)

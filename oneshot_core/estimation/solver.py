@@ -86,24 +86,43 @@ def chunks(members: int, cost: int) -> list[Ints]:
 
 
 def minimise(
-    loss: BatchLoss, start: Floats, owners: Ints | None = None, iterations: int = 60, box: Box | None = None
+    loss: BatchLoss,
+    start: Floats,
+    owners: Ints | None = None,
+    iterations: int = 60,
+    box: Box | None = None,
+    value_only: bool = False,
 ) -> Descent:
-    """Descend from each column of `start`, on member `owners[column]` of the loss.
+    """Newton's method, with each step cut to a radius that grows after a gain and shrinks after a loss.
 
-    With a `box` the descent stays inside it, and seeks the least value instead of the point that has it. That value
-    may be approached only as θ runs off, so a member also ends once a step promises next to nothing.
+    Parameters
+    ----------
+    loss : BatchLoss
+    start : ndarray
+        A column for each descent.
+    owners : ndarray, optional
+        The member of the loss that each column descends on, if not its own.
+    iterations : int
+    box : Box, optional
+        Ranges for a loss that is smooth up to their ends. It implies `value_only`.
+    value_only : bool
+        Seek the least value instead of the point that has it. That value may be approached only as θ runs off, so a
+        descent also ends once a step promises next to nothing.
     """
     batch = start.shape[1]
     owners = np.arange(batch) if owners is None else owners
     result = Descent(np.empty(start.shape), np.empty(batch), np.zeros(batch, dtype=bool))
     with np.errstate(all="ignore"):
         for slots in chunks(batch, loss.cost):
-            _descend(loss.take(owners[slots]), start[:, slots], box and box.take(slots), iterations, result, slots)
+            part = loss.take(owners[slots])
+            _descend(part, start[:, slots], box and box.take(slots), iterations, value_only, result, slots)
     return result
 
 
-def _descend(loss: BatchLoss, theta: Floats, box: Box | None, iterations: int, result: Descent, slots: Ints) -> None:
-    value, step, definite = _newton(loss, theta, box)
+def _descend(
+    loss: BatchLoss, theta: Floats, box: Box | None, iterations: int, value_only: bool, result: Descent, slots: Ints
+) -> None:
+    value, step, definite = _newton(loss, theta, box, value_only)
     radius = np.ones(len(slots))
     for remaining in range(iterations, -1, -1):
         length = np.abs(step).max(axis=0, initial=0.0)
@@ -121,7 +140,7 @@ def _descend(loss: BatchLoss, theta: Floats, box: Box | None, iterations: int, r
             slots, value, definite, box = slots[kept], value[kept], definite[kept], box and box.take(kept)
             radius, length, moved = radius[kept], length[kept], moved[kept]
         trial = box.walk(theta, step * (moved / length)) if box else theta + step * (moved / length)
-        trial_value, trial_step, trial_definite = _newton(loss, trial, box)
+        trial_value, trial_step, trial_definite = _newton(loss, trial, box, value_only)
         better = (trial_value < value) | (definite & trial_definite & (length < _TRUSTED_STEP))
         if np.count_nonzero(better) == len(better):
             theta, value, step, definite = trial, trial_value, trial_step, trial_definite
@@ -133,12 +152,13 @@ def _descend(loss: BatchLoss, theta: Floats, box: Box | None, iterations: int, r
             radius = np.where(better, np.maximum(radius, 2 * moved), shorter)
 
 
-def _newton(loss: BatchLoss, theta: Floats, box: Box | None) -> tuple[Floats, Floats, Bools]:
+def _newton(loss: BatchLoss, theta: Floats, box: Box | None, value_only: bool) -> tuple[Floats, Floats, Bools]:
     value, system = loss(theta)
+    downhill = system[:, -1].copy()
     if box is None:
         step, definite = solve(system)
-        return value, step[:, 0], definite
-    downhill = system[:, -1].copy()
+        is_done = value_only & definite & ((step[:, 0] * downhill).sum(axis=0) < _SLIGHT_GAIN)
+        return value, step[:, 0] * ~is_done if value_only else step[:, 0], definite
     held, diagonal = box.blocks(theta, downhill), np.arange(len(theta))
     system[diagonal, diagonal] += _RIDGE
     while True:

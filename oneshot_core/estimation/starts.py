@@ -7,15 +7,15 @@ from typing import NamedTuple
 import numpy as np
 
 from oneshot_core.basics.arrays import Floats, Ints
-from oneshot_core.estimation.duds import descend
 from oneshot_core.estimation.objective import Objective
+from oneshot_core.estimation.ranges import descend
 from oneshot_core.estimation.solver import solve
 from oneshot_core.model.design import Design
 from oneshot_core.model.specification import BY_DEVICE
 
 _MOST_LEFT_OUT_IN_TURN = 16
-STARTS_WITH_AND_WITHOUT_DUDS = 2
-_ONE_WITHOUT_DUDS_IN = 6
+STARTS_WITH_AND_WITHOUT_PARTS = 2
+_ONE_WITHOUT_PARTS_IN = 6
 _LEFT_OUT_WEIGHT = 1e-9
 _INVERSE_SIGMA_RANGE = (0.05, 30.0)
 
@@ -56,31 +56,34 @@ def starting_points(objective: Objective, first: int, stop: int) -> Floats:
     subsets[design.order] = drawn.subsets[:, first:]
     starts = _Starts(subsets, drawn.shape_slopes[:, first:], drawn.inverse_sigma[first:])
     with np.errstate(all="ignore"):
-        if design.model.estimates_duds:
-            theta = _regress_with_duds(objective, starts, np.arange(first, stop))
+        if design.estimated_parts:
+            theta = _regress_with_parts(objective, starts, np.arange(first, stop))
         else:
-            theta = _regress(objective, starts, design.model.dud_rate)
+            theta = _regress(objective, starts, -np.expm1(-design.known_hazard))
     if objective.divergence.narrow_basins:
         theta = _fit_subsets(objective, theta, subsets)
     return theta.reshape(design.size, len(objective), stop - first)
 
 
-def _regress_with_duds(objective: Objective, starts: _Starts, numbers: Ints) -> Floats:
-    """Most starts allow for a rough share of duds, and the second of every few for none."""
-    share = _rough_dud_share(objective)
-    without = np.tile(numbers % _ONE_WITHOUT_DUDS_IN == 1, len(objective))
+def _regress_with_parts(objective: Objective, starts: _Starts, numbers: Ints) -> Floats:
+    """Most starts allow for a rough share that fails without wear-out, and the second of every few for none."""
+    share, parts = _share_failed_when_least_worn(objective), objective.design.estimated_parts
+    without = np.tile(numbers % _ONE_WITHOUT_PARTS_IN == 1, len(objective))
     theta = np.where(without, _regress(objective, starts, 0.0), _regress(objective, starts, share))
-    return np.vstack([theta, np.where(without, 0.0, np.repeat(share, len(numbers)))])
+    hazard = np.where(without, 0.0, -np.log1p(-np.repeat(share, len(numbers))) / len(parts))
+    for index, part in parts.items():
+        theta[index] = part.value_for(hazard)
+    return theta
 
 
-def _rough_dud_share(objective: Objective) -> Floats:
+def _share_failed_when_least_worn(objective: Objective) -> Floats:
     """For each member, the share failed among the third of the devices that a plain regression finds least worn."""
     design = objective.design
     failed, survived = _since_new(design, objective.counts)
     slopes = design.shape.size - 1 if design.shape.has_free_baseline else design.shape.size
     plain = _regress(objective, _Starts(np.ones((len(failed), 1)), np.zeros((slopes, 1)), np.full(1, np.nan)), 0.0)
-    wear = design.y[:, None] - design.groups.location(np.vstack([plain, np.zeros(len(objective))]))
-    wear = np.where(design.data.time[:, None] > 0, wear, -np.inf)
+    wear = design.y[:, None] - design.groups.location(plain)
+    wear = np.where(design.data.is_aged[:, None], wear, -np.inf)
     devices = failed + survived
     order = wear.argsort(axis=0)
     is_within = np.take_along_axis(devices, order, axis=0).cumsum(axis=0) <= devices.sum(axis=0) / 3
@@ -88,15 +91,15 @@ def _rough_dud_share(objective: Objective) -> Floats:
     return np.asarray(((failed * least_worn).sum(axis=0) + 0.25) / ((devices * least_worn).sum(axis=0) + 1))
 
 
-def _regress(objective: Objective, starts: _Starts, duds: Floats | float) -> Floats:
-    """θ for each member and start, by weighted least squares.
+def _regress(objective: Objective, starts: _Starts, unworn: Floats | float) -> Floats:
+    """θ for each member and start, by weighted least squares, if the share `unworn` fails without wear-out.
 
     With the slopes of log σ given, σ = σ₀·r for a known ratio r, and z·r = (y − a·x)/σ₀ is linear in a/σ₀ and 1/σ₀.
     Regressing y and z·r on x gives a = a_y − σ₀·a_z, and 1/σ₀ is the slope of z·r on what x leaves of y.
     """
     design, members = objective.design, len(objective)
     x, y, shape = design.life.x, (design.y - design.life.offset)[:, None], design.shape
-    z, precision = _observed_z(objective, duds)
+    z, precision = _observed_z(objective, unworn)
     ratio = np.exp(shape.x[:, shape.size - len(starts.shape_slopes) :] @ starts.shape_slopes + shape.offset[:, None])
     weight = (precision[..., None] * (starts.subsets / ratio**2)[:, None]).reshape(len(x), -1)
     response = (z[..., None] * ratio[:, None]).reshape(len(x), -1)
@@ -106,15 +109,16 @@ def _regress(objective: Objective, starts: _Starts, duds: Floats | float) -> Flo
     solution = solve(np.concatenate([normal_equations, (x.T @ (weight * response))[:, None]], axis=1))[0]
     from_y, from_z = solution[:, 0], solution[:, 1]
     slopes = np.tile(starts.shape_slopes, members)
+    of_parts = np.zeros((len(design.estimated_parts), weight.shape[1]))
     if not shape.has_free_baseline:
-        return np.vstack([from_y - from_z, slopes])
+        return np.vstack([from_y - from_z, slopes, of_parts])
 
     residual = y - x @ from_y
     weighted = weight * residual
     estimated = (weighted * response).sum(axis=0) / ((weighted * residual).sum(axis=0) + 1e-300)
     given = np.tile(starts.inverse_sigma, members)
     inverse_sigma = np.where(np.isnan(given), np.clip(estimated, *_INVERSE_SIGMA_RANGE), given)
-    return np.vstack([from_y - from_z / inverse_sigma, -np.log(inverse_sigma), slopes])
+    return np.vstack([from_y - from_z / inverse_sigma, -np.log(inverse_sigma), slopes, of_parts])
 
 
 def shares_since_new(design: Design, counts: Floats) -> tuple[Floats, Floats]:
@@ -132,15 +136,15 @@ def _since_new(design: Design, counts: Floats) -> tuple[Floats, Floats]:
     return share * devices, (1 - share) * devices
 
 
-def _observed_z(objective: Objective, duds: Floats | float) -> tuple[Floats, Floats]:
+def _observed_z(objective: Objective, unworn: Floats | float) -> tuple[Floats, Floats]:
     """The z of each group's share failed by wear-out, kept off 0 and 1, and its precision K·f²/(F·R)."""
     design = objective.design
     share, devices = shares_since_new(design, objective.counts)
     worn = share
-    if design.model.has_duds:
-        worn = np.maximum((share - duds) / (1 - duds), 0.1 * share)
-        # Where duds are most of the failures, a group says little about wear-out; at time zero, nothing.
-        devices = devices * np.minimum(worn / share, 1) * (design.data.time[:, None] > 0)
+    if design.parts:
+        worn = np.maximum((share - unworn) / (1 - unworn), 0.1 * share)
+        # Where few of the failures are from wear-out, a group says little about it; at time zero, nothing.
+        devices = devices * np.minimum(worn / share, 1) * design.data.is_aged[:, None]
     z = design.distribution.quantile(worn)
     score = design.distribution.tails(z).score
     return z, -devices * score[0] * score[1]

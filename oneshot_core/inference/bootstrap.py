@@ -97,6 +97,10 @@ def require_runs(runs: int, seed: int, fewest: int = FEWEST_RUNS) -> None:
 def resample(fit: Fit, runs: int = DEFAULT_RUNS, seed: int = 0) -> Resamples:
     """Draw tables from the fitted model and fit each at the same β."""
     require_runs(runs, seed)
+    return fit.memo.get((resample, runs, seed), lambda: _refits(fit, runs, seed))
+
+
+def _refits(fit: Fit, runs: int, seed: int) -> Resamples:
     design, random, estimates = fit.design, np.random.default_rng(seed), []
     for part in chunks(runs, len(design.data)):
         counts = draw_counts(design, fit.probabilities, len(part), random, design.scatter.dispersion)

@@ -8,11 +8,12 @@ import numpy as np
 from scipy import special
 
 from oneshot_core.basics.arrays import Floats
-from oneshot_core.estimation.duds import descend
 from oneshot_core.estimation.fitting import Estimates
 from oneshot_core.estimation.objective import Objective, cost_of
+from oneshot_core.estimation.ranges import descend
 from oneshot_core.estimation.search import refit
 from oneshot_core.estimation.starts import starting_points
+from oneshot_core.inference.binomial import exact_interval
 from oneshot_core.inference.bootstrap import draw_counts
 from oneshot_core.inference.constrained import constrained_minimum
 from oneshot_core.inference.extra_variation import dispersions
@@ -34,7 +35,7 @@ _TIE = 1e-3
 
 def calibration_runs(design: Design, tail: float, most: int) -> int:
     """As many as are quick, up to `most`; but always enough to see the tail."""
-    affordable = max(_BUDGET // (cost_of(design) * (3 if design.model.estimates_duds else 1)), _FEWEST_RUNS)
+    affordable = max(_BUDGET // (cost_of(design) * (3 if design.estimated_parts else 1)), _FEWEST_RUNS)
     return max(min(affordable, most), int(np.ceil(_FEWEST_IN_THE_TAIL / tail)) - 1)
 
 
@@ -62,20 +63,16 @@ def calibrated_bound(
 
 
 def _is_one_binomial(design: Design) -> bool:
-    return len(design.data) == design.size == 1 and design.life.has_free_baseline and not design.model.has_duds
+    return len(design.data) == design.size == 1 and design.life.has_free_baseline and not design.parts
 
 
 def _clopper_pearson(estimates: Estimates, target: ProfiledTarget, tail: float, side: int) -> float:
     """What the simulation tends to, without its noise: a demonstration test passes at just the size planned."""
     design, theta = estimates.design, estimates.theta
-    failed, survived = design.counts[:, 0, 0]
-    limit = (
-        special.betaincinv(failed + 1, survived, 1 - tail)
-        if side < 0
-        else special.betaincinv(failed, survived + 1, tail)
-    )
+    fewest, most = exact_interval(design.data.failures, design.data.devices, tail)
+    limit = most if side < 0 else fewest
     # z falls by 1/σ for each unit of the baseline life.
-    rise = design.distribution.quantile(np.array(limit)) - design.distribution.quantile(design.data.fractions)
+    rise = design.distribution.quantile(limit) - design.distribution.quantile(design.data.fractions)
     return float(target.working(theta - rise * np.exp(design.groups.log_sigma(theta)))[0][0])
 
 

@@ -1,4 +1,7 @@
-"""The least loss with a target held at a given value."""
+"""The least loss with a target held at a given value.
+
+The constraint is solved for one input of the model, the *pivot*, and the loss is minimised over the directions left.
+"""
 
 from dataclasses import dataclass, replace
 from typing import NamedTuple, Self
@@ -6,16 +9,17 @@ from typing import NamedTuple, Self
 import numpy as np
 
 from oneshot_core.basics.arrays import Floats, Ints
-from oneshot_core.estimation.duds import SMALLEST_START, minimise_with_duds
 from oneshot_core.estimation.objective import Objective
-from oneshot_core.estimation.solver import chunks, minimise
-from oneshot_core.inference.targets import Level, ProfiledTarget
+from oneshot_core.estimation.ranges import minimise_within
+from oneshot_core.estimation.solver import chunks
+from oneshot_core.inference.targets import ProfiledTarget
+from oneshot_core.model.hazard import Expansion
 
 _ITERATIONS = 30
 
 
 class Constrained(NamedTuple):
-    """`slope` is the derivative of the least loss with respect to the target's working value."""
+    """Where the least loss `value` lies, and its `slope` in the target's working value."""
 
     theta: Floats
     value: Floats
@@ -24,75 +28,84 @@ class Constrained(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class _HeldObjective:
-    """The loss over the free directions `basis`, with the `pivot` part solved from the constraint φ = 0.
+    """The loss over the free directions `basis`, with the `pivot` solved from the constraint φ = 0.
 
-    Moving θ by `along` raises the pivot by 1. `in_basis` is how each part moves with the free directions.
+    Moving θ by `along` raises the pivot by 1. `in_basis` is how each input moves with the free directions. The entries
+    of θ in `kept` are directions of their own, at the places given, so that they can stay in their ranges.
     """
 
     objective: Objective
     target: ProfiledTarget
-    held: Floats
+    goal: Floats
     pivot: int
     along: Floats
     basis: Floats
     in_basis: Floats
+    kept: dict[int, int]
 
     @classmethod
     def of(cls, objective: Objective, target: ProfiledTarget, held: Floats, pivot: int) -> Self:
-        row = target.place[pivot].matrix
-        if objective.design.model.estimates_duds and not row[-1]:
-            # The share of duds stays a direction of its own, the last.
-            basis = np.eye(len(row))[:, 1:]
-            basis[:-1, :-1] = _across(row[:-1])
-        else:
-            basis = _across(row)
-        in_basis = np.array([part.matrix for part in target.place]) @ basis
-        return cls(objective, target, held, pivot, row / (row @ row), basis, in_basis)
+        row, is_kept = target.inputs[pivot].matrix, objective.design.is_confined
+        if not row[~is_kept].any():
+            is_kept = is_kept & (row == 0)
+        along, identity = row * ~is_kept, np.eye(len(row))
+        across = np.linalg.svd(along[None, ~is_kept])[2][1:].T
+        basis = np.hstack([identity[:, ~is_kept] @ across, identity[:, is_kept]])
+        in_basis = np.array([each.matrix for each in target.inputs]) @ basis
+        kept = {index: place for place, index in enumerate(np.flatnonzero(is_kept).tolist(), across.shape[1])}
+        return cls(objective, target, target.goal(held), pivot, along / (along @ along), basis, in_basis, kept)
 
     @property
     def cost(self) -> int:
         return self.objective.cost
 
-    @property
-    def moves_duds(self) -> bool:
-        return self.objective.design.model.estimates_duds and not self.along[-1]
-
     def take(self, members: Ints) -> Self:
         objective, target = self.objective.take(members), self.target.take(members)
-        return replace(self, objective=objective, target=target, held=self.held[members])
+        return replace(self, objective=objective, target=target, goal=self.goal[members])
 
-    def expand(self, free: Floats) -> tuple[Floats, Level]:
+    def expand(self, free: Floats) -> tuple[Floats, Expansion]:
         """The θ on the constraint, and the constraint's derivatives there."""
-        parts = [row @ free + part.offset for row, part in zip(self.in_basis, self.target.place, strict=True)]
-        solved = self.target.solve(self.pivot, self.held, parts)
-        theta = self.basis @ free + self.along[:, None] * (solved - parts[self.pivot])
-        parts[self.pivot] = solved
-        return theta, self.target.level(self.held, parts)
+        values = [row @ free + each.offset for row, each in zip(self.in_basis, self.target.inputs, strict=True)]
+        solved = self.target.solve(self.pivot, self.goal, values)
+        theta = self.basis @ free + self.along[:, None] * (solved - values[self.pivot])
+        values[self.pivot] = solved
+        return theta, self.target.constraint(self.goal, values)
 
-    def multiplier(self, system: Floats, level: Level) -> Floats:
+    def multiplier(self, system: Floats, constraint: Expansion) -> Floats:
         """Lagrange's λ, with ∇loss = λ·∇φ."""
-        return np.asarray(-(self.along @ system[:, -1]) / level.gradient[self.pivot])
+        return np.asarray(-(self.along @ system[:, -1]) / constraint.gradient[self.pivot])
 
     def __call__(self, free: Floats) -> tuple[Floats, Floats]:
         """With M = ∂θ/∂free, the gradient is Mᵀ·∇loss and the Hessian Mᵀ·(∇²loss − λ·∇²φ)·M."""
-        theta, level = self.expand(free)
+        theta, constraint = self.expand(free)
         value, system = self.objective(theta)
         rates = list(self.in_basis[:, :, None])
-        others = (rates[part] * slope for part, slope in level.gradient.items() if part != self.pivot)
-        rates[self.pivot] = -sum(others, np.zeros(free.shape)) / level.gradient[self.pivot]
-        jacobian = self.basis[:, :, None] + self.along[:, None, None] * rates[self.pivot]
+        others = (rates[key] * slope for key, slope in constraint.gradient.items() if key != self.pivot)
+        solved_rate = -sum(others, np.zeros(free.shape)) / constraint.gradient[self.pivot]
+        jacobian = self.basis[:, :, None] + self.along[:, None, None] * (solved_rate - rates[self.pivot])
+        rates[self.pivot] = solved_rate
         reduced = np.einsum("pib,pqb->iqb", jacobian, system)
         hessian = np.einsum("iqb,qjb->ijb", reduced[:, :-1], jacobian)
-        multiplier = self.multiplier(system, level)
-        for (j, k), deriv2 in level.hessian.items():
+        multiplier = self.multiplier(system, constraint)
+        for (j, k), deriv2 in constraint.hessian.items():
             term = rates[j][:, None] * rates[k] * (multiplier * deriv2)
             hessian -= term if j == k else term + term.transpose(1, 0, 2)
         return value, np.concatenate([hessian, reduced[:, -1:]], axis=1)
 
 
 def constrained_minimum(objective: Objective, target: ProfiledTarget, held: Floats, starts: Floats) -> Constrained:
-    """The best end of descents from `starts` (parameters, members, starts), at the edge or not."""
-    best, *others = (_descend(_HeldObjective.of(objective, target, held, pivot), starts) for pivot in target.pivots)
+    """The lowest end of several descents, whether or not it is a regular minimum.
+
+    Parameters
+    ----------
+    objective : Objective
+    target : ProfiledTarget
+    held : ndarray
+        The target's working value for each member.
+    starts : ndarray
+        Shaped (parameters, members, starts). They need not meet the constraint.
+    """
+    best, *others = (_descend(_HeldObjective.of(objective, target, held, each), held, starts) for each in target.pivots)
     for other in others:
         lower = other.value < best.value
         best = Constrained(*(np.where(lower, theirs, ours) for theirs, ours in zip(other, best, strict=True)))
@@ -109,23 +122,15 @@ def project(target: ProfiledTarget, theta: Floats, held: Floats, metric: Floats)
     return theta
 
 
-def _descend(loss: _HeldObjective, starts: Floats) -> Constrained:
-    size, members, each = starts.shape
+def _descend(loss: _HeldObjective, held: Floats, starts: Floats) -> Constrained:
+    (size, members, each), allowed = starts.shape, loss.objective.design.ranges
     free, owners = loss.basis.T @ starts.reshape(size, -1), np.repeat(np.arange(members), each)
-    if loss.moves_duds:
-        most = loss.target.most_duds(loss.held)[owners]
-        free[-1] = np.clip(free[-1], np.minimum(SMALLEST_START, 0.1 * most), 0.98 * most)
-        ended = minimise_with_duds(loss, free, owners, _ITERATIONS)
-    else:
-        ended = minimise(loss, free, owners, _ITERATIONS)
+    for index, place in loss.kept.items():
+        free[place] = allowed[index].start_from(free[place], loss.target.highest_value(index, loss.goal)[owners])
+    ranges = {place: allowed[index] for index, place in loss.kept.items()}
+    ended = minimise_within(loss, ranges, free, owners, _ITERATIONS, value_only=True)
     best = np.arange(members) * each + ended.value.reshape(members, each).argmin(axis=1)
-    theta, level = loss.expand(ended.theta[:, best])
-    system = np.concatenate(
-        [loss.objective.take(part)(theta[:, part])[1] for part in chunks(members, loss.cost)], axis=2
-    )
-    return Constrained(theta, ended.value[best], -loss.multiplier(system, level) * level.per_held)
-
-
-def _across(row: Floats) -> Floats:
-    """An orthonormal basis of the directions at right angles to a row."""
-    return np.asarray(np.linalg.svd(row[None])[2][1:].T)
+    theta, constraint = loss.expand(ended.theta[:, best])
+    systems = [loss.objective.take(part)(theta[:, part])[1] for part in chunks(members, loss.cost)]
+    multiplier = loss.multiplier(np.concatenate(systems, axis=2), constraint)
+    return Constrained(theta, ended.value[best], -multiplier * loss.target.per_held(held, theta, constraint))

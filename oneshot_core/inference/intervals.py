@@ -9,13 +9,12 @@ from oneshot_core.basics.arrays import Floats
 from oneshot_core.basics.errors import InputError, require_choice
 from oneshot_core.estimation.fitting import Estimates, Fit
 from oneshot_core.estimation.objective import cost_of
-from oneshot_core.inference.bootstrap import DEFAULT_RUNS, Resamples, is_affordable, require_runs, resample
+from oneshot_core.inference.bootstrap import DEFAULT_RUNS, is_affordable, require_runs, resample
 from oneshot_core.inference.calibrated import calibrated_bound, calibration_runs
 from oneshot_core.inference.profile import profile_bounds
 from oneshot_core.inference.quantities import Quantity
 from oneshot_core.inference.targets import ProfiledTarget, ReliabilityTarget, Target
 from oneshot_core.model.design import Design
-from oneshot_core.model.terms import DUDS
 
 # A lower bound with less than even odds lies above the estimate, and looks like good news.
 LOWEST_ONE_SIDED_CONFIDENCE = 0.5
@@ -26,13 +25,13 @@ _CALIBRATION_BUDGET = 400_000
 
 @dataclass(frozen=True)
 class Interval:
-    """An estimate with its bounds.
+    """An estimate with its bounds. If none or all of the devices failed, there is a lower bound and no estimate.
 
     A side with no bound is at the end of the quantity's range: 0 or 1 for reliability, 0 or infinity for a
     life, an infinity for a parameter. `failed_runs` counts bootstrap tables that had no estimate.
     """
 
-    estimate: float
+    estimate: float | None
     low: float
     high: float
     method: str
@@ -95,14 +94,20 @@ def confidence_interval(
     method: str | None = None,
     confidence: float = 0.9,
     one_sided: bool = False,
-    resamples: Resamples | None = None,
     runs: int = DEFAULT_RUNS,
     seed: int = 0,
 ) -> Interval:
-    """One interval, by the quantity's default method unless another is named. `runs` and `seed` are for calibration."""
+    """One interval, by the quantity's default method unless another is named. `runs` and `seed` are for simulation."""
     target = quantity.target(fit.design)
     method = target.methods[0] if method is None else method
     require_choice("interval method", method, target.methods)
+    key = (quantity, method, confidence, one_sided, (runs, seed) if method in SIMULATED_METHODS else None)
+    return fit.memo.get(key, lambda: _interval(fit, target, method, confidence, one_sided, runs, seed))
+
+
+def _interval(
+    fit: Fit, target: Target, method: str, confidence: float, one_sided: bool, runs: int, seed: int
+) -> Interval:
     estimate, share = float(target.value(fit.estimates.theta)[0]), tail_share(confidence, one_sided)
     if method == "calibrated":
         low = _calibrated(fit, target, share, -1, runs, seed)
@@ -111,7 +116,7 @@ def confidence_interval(
     if method != "bootstrap":
         lows, highs = bounds(fit.estimates, target, method, confidence, one_sided)
         return Interval(estimate, float(lows[0]), float(highs[0]), method, confidence, one_sided)
-    resamples = resamples or resample(fit)
+    resamples = resample(fit, runs, seed)
     if fit.design.scatter.df:
         # The draws take φ as known, so the percentiles move out as Student's t does.
         share = float(special.ndtr(fit.design.scatter.quantile(share)))
@@ -147,9 +152,9 @@ def _bound(estimates: Estimates, target: Target, method: str, roots: Floats, tho
     if method == "profile" and isinstance(target, ProfiledTarget):
         return target.natural(profile_bounds(estimates, target, roots, thorough))
     working, se = standard_errors(estimates, target)
-    # No duds seen is no proof of none: a standard error of 0 from holding their share gives no bound.
-    from_held_duds = (se == 0) & target.working(estimates.theta)[1][estimates.design.is_in(DUDS)].any(axis=0)
-    shift = np.where(from_held_duds, np.nan, roots * se)
+    # A standard error of 0 from holding a part of the hazard at nothing is no proof that it is nothing.
+    is_held = (se == 0) & target.working(estimates.theta)[1][estimates.design.is_confined].any(axis=0)
+    shift = np.where(is_held, np.nan, roots * se)
     if method == "asymptotic":
         return target.natural(working) + shift * target.natural_slope(working)
     if not isinstance(target, ReliabilityTarget):

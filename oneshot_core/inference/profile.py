@@ -44,12 +44,12 @@ class Profile:
             floor[part] = objective.take(part)(estimates.theta[:, part])[0]
         se = np.sqrt(variance) / target.from_walk(centre)[1]
         scale = 2 * naive / variance
-        if objective.design.model.estimates_duds:
-            scale = np.fmin(scale, _scale_with_one_dud(estimates, target))
-        if (at_no_duds := variance == 0).any():
-            # A target that only the duds can move has no standard error while their share is held at 0.
-            se = np.where(at_no_duds, 1 / objective.design.data.device_count(), se)
-            scale = np.where(at_no_duds, 2 / estimates.loss_unit, scale)
+        if objective.design.estimated_parts:
+            scale = np.fmin(scale, _scale_with_one_device(estimates, target))
+        if (is_held := variance == 0).any():
+            # A target has no standard error while the only part of the hazard that moves it is held at nothing.
+            se = np.where(is_held, 1 / objective.design.data.device_count(), se)
+            scale = np.where(is_held, 2 / estimates.loss_unit, scale)
         return cls(estimates, target, centre, se, scale, floor)
 
     @property
@@ -122,23 +122,26 @@ def _variances(gradient: Floats, estimates: Estimates) -> tuple[Floats, Floats]:
     return naive, variance
 
 
-def _scale_with_one_dud(estimates: Estimates, target: ProfiledTarget) -> Floats:
-    """The scale as if one device in the test were a dud, where fewer but some are estimated; NaN elsewhere.
+def _scale_with_one_device(estimates: Estimates, target: ProfiledTarget) -> Floats:
+    """The scale as if a part of the hazard failed one device, where it is estimated to fail fewer; NaN elsewhere.
 
-    For β > 0 the scale grows like c^(−β) as c nears 0, which would shrink the interval to nothing.
+    For β > 0 the scale grows like H^(−β) as the part's hazard H nears 0, which would shrink the interval to nothing.
     """
-    one_dud, theta = 1 / (estimates.design.data.device_count() + 1), estimates.theta.copy()
-    is_slight = (theta[-1] > 0) & (theta[-1] < one_dud)
+    design, theta, is_slight = estimates.design, estimates.theta.copy(), np.zeros(len(estimates), dtype=bool)
+    for index, part in design.estimated_parts.items():
+        least = part.value_for(np.log1p(np.array(1 / design.data.device_count())))
+        is_below = (theta[index] > part.range.low) & (theta[index] < least)
+        theta[index, is_below] = least
+        is_slight |= is_below
     if not is_slight.any():
         return np.full(len(estimates), np.nan)
-    theta[-1] = one_dud
     naive, variance = _variances(target.working(theta)[1], Estimates.at(estimates.objective, theta, is_slight))
     return np.where(is_slight, 2 * naive / variance, np.nan)
 
 
 def _mean_can_be_infinite(estimates: Estimates, target: LifeTarget, roots: Floats, thorough: bool) -> Bools:
     """Where an upper bound is wanted, and σ's own upper bound leaves the mean infinite."""
-    row, offset = target.place.log_sigma
-    log_sigma = LinearTarget.of(target.design, Affine(row, offset + np.log(target.design.time_scale)))
+    row, offset = target.inputs.log_sigma
+    log_sigma = LinearTarget.of(target.design, Affine(row, offset + np.log(target.design.axis.unit)))
     highest = log_sigma.natural(profile_bounds(estimates, log_sigma, np.abs(roots), thorough))
     return np.asarray((roots > 0) & (highest >= np.log(target.finite_for_sigma_below)))

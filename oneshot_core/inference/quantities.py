@@ -11,7 +11,7 @@ from oneshot_core.basics.arrays import MAX_MAGNITUDE, Floats
 from oneshot_core.basics.errors import InputError, require_choice
 from oneshot_core.basics.frozen import FrozenDict
 from oneshot_core.estimation.fitting import Fit
-from oneshot_core.inference.dud_targets import DudLifeTarget, DudReliabilityTarget
+from oneshot_core.inference.hazard_targets import SharedLifeTarget, SharedReliabilityTarget
 from oneshot_core.inference.targets import (
     HazardTarget,
     LifeTarget,
@@ -21,9 +21,9 @@ from oneshot_core.inference.targets import (
     ReliabilityTarget,
     Target,
 )
-from oneshot_core.model.design import Design, Place
+from oneshot_core.model.design import Design
+from oneshot_core.model.inputs import Inputs
 from oneshot_core.model.predictors import Affine
-from oneshot_core.model.terms import DUDS
 from oneshot_core.table.data import Condition
 
 
@@ -99,13 +99,13 @@ class BLife(InUse):
 
     def target(self, design: Design) -> Target:
         require_percent(self.percent)
-        share, duds = self.percent / 100, design.model.dud_rate
-        if design.model.estimates_duds:
-            return DudLifeTarget(design, design.at(self.use), share)
-        if share <= duds:
+        if design.estimated_parts:
+            return SharedLifeTarget(design, design.at(self.use), self.percent / 100)
+        worn = -np.expm1(np.log1p(-self.percent / 100) + design.known_hazard)
+        if worn <= 0:
             zero = LogLinearTarget.of(design, Affine(np.zeros(design.size), np.array(-np.inf)))
             return replace(zero, methods=LifeTarget.methods)
-        return _wear_out_life(design, self.use, (share - duds) / (1 - duds))
+        return _wear_out_life(design, self.use, worn)
 
 
 @dataclass(frozen=True)
@@ -118,7 +118,11 @@ class Parameter(Quantity):
         require_choice("parameter", self.name, design.names)
         row, shift = (part[design.names.index(self.name)] for part in design.to_user)
         target = LinearTarget.of(design, Affine(row, shift))
-        return replace(target, lowest=0.0, highest=1.0) if design.parameters[self.name].part == DUDS else target
+        ranges = {design.free[index].symbol: allowed for index, allowed in design.ranges.items()}
+        if allowed := ranges.get(self.name):
+            lowest, highest = target.natural(np.array([allowed.low, allowed.high])).tolist()
+            return replace(target, lowest=lowest, highest=highest)
+        return target
 
 
 @dataclass(frozen=True)
@@ -130,12 +134,12 @@ class Shape(Quantity):
 
     def target(self, design: Design) -> LogLinearTarget:
         sign, (row, offset) = -1 if self.inverse else 1, design.at(self.use).log_sigma
-        return LogLinearTarget.of(design, Affine(sign * row, sign * (offset + np.log(design.time_scale))))
+        return LogLinearTarget.of(design, Affine(sign * row, sign * (offset + np.log(design.axis.unit))))
 
 
 @dataclass(frozen=True)
 class AccelerationFactor(Quantity):
-    """The B-life at `use` over that at `test`, duds apart. With a constant shape it is the same for every percent."""
+    """The B-life at `use` over that at `test`, by wear-out alone. With a constant shape it is the same for every percent."""
 
     test: Condition
     use: Condition
@@ -160,17 +164,17 @@ def at_use(quantity: AnyQuantity, use: Condition) -> AnyQuantity:
 
 def reliability_at(design: Design, use: Condition, times: Floats | float) -> ReliabilityTarget:
     """Reliability at one time, or at a different time for each member of a batch."""
-    kind = DudReliabilityTarget if design.model.estimates_duds else ReliabilityTarget
-    return kind(design, design.at(use), design.scale_time(times))
+    kind = SharedReliabilityTarget if design.estimated_parts else ReliabilityTarget
+    return kind(design, design.at(use), design.axis.position(times))
 
 
-def log_lives(fit: Fit, place: Place, percents: Sequence[float]) -> Floats:
-    """The log B-life for each percent (rows) at each of a place's conditions (columns); NaN if duds use it up."""
+def log_lives(fit: Fit, inputs: Inputs, percents: Sequence[float]) -> Floats:
+    """The log B-life for each percent (rows) at each of the inputs' conditions (columns); NaN if it is 0."""
     design, theta = fit.design, fit.estimates.theta
-    location, log_sigma = place.location(theta).ravel(), place.log_sigma(theta).ravel()
-    worn = (np.array(percents)[:, None] / 100 - fit.duds) / (1 - fit.duds)
+    location, log_sigma = inputs.location(theta).ravel(), inputs.log_sigma(theta).ravel()
+    worn = 1 - (1 - np.array(percents)[:, None] / 100) / (1 - inputs.share_failed_when_new(theta))
     z = design.distribution.quantile(np.where(worn > 0, worn, np.nan))
-    return np.asarray(design.time_centre + design.time_scale * (location + z * np.exp(np.minimum(log_sigma, 100))))
+    return design.axis.transformed(location + z * np.exp(np.minimum(log_sigma, 100)))
 
 
 def require_time(time: float) -> None:
@@ -187,5 +191,5 @@ def require_percent(percent: float) -> None:
 
 def _wear_out_life(design: Design, use: Condition, share: float) -> LifeTarget:
     """The age by which this share of the devices that once worked have failed."""
-    z, place = design.distribution.quantile(np.array(share)), design.at(use)
-    return LifeTarget(design, place._replace(duds=Affine.zero(design.size)), lambda sigma: (z * sigma,) * 3)
+    z, inputs = design.distribution.quantile(np.array(share)), design.at(use)
+    return LifeTarget(design, replace(inputs, parts=(), of_parts=()), lambda sigma: (z * sigma,) * 3)

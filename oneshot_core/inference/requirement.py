@@ -46,7 +46,7 @@ def requirement_statistics(
     # The statistic is the highest point of the profile on the way to the requirement. The walk to the
     # bound is the finer of the two searches, so it settles on which side of the quantile that lies.
     quantile = estimates.design.scatter.quantile(confidence)
-    roots = np.where(required >= 1 - estimates.design.model.dud_rate, -np.inf, roots)
+    roots = np.where(required >= np.exp(-estimates.design.known_hazard), -np.inf, roots)
     return np.where(lower >= required, np.maximum(roots, quantile), np.minimum(roots, quantile - 1e-9)), lower
 
 

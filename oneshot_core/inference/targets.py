@@ -3,25 +3,26 @@
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
-from typing import NamedTuple, Self
+from typing import Self
 
 import numpy as np
 
 from oneshot_core.basics.arrays import Floats, Ints
-from oneshot_core.model.design import Design, Place
-from oneshot_core.model.distributions import Tails, standard_score, with_duds
+from oneshot_core.model.design import Design
+from oneshot_core.model.distributions import Tails, standard_score
+from oneshot_core.model.hazard import LOCATION, LOG_SIGMA, Expansion, with_known_hazard
+from oneshot_core.model.inputs import Inputs
+from oneshot_core.model.parameters import SHAPE, Range
 from oneshot_core.model.predictors import Affine
-from oneshot_core.model.terms import DUDS, SHAPE
 
 Curve = Callable[[Floats], tuple[Floats, Floats, Floats]]
 
 # A profile that has not closed by these limits is called unbounded.
 _SMALLEST_TAIL = 1e-15
 _WIDEST_LOG_RATIO = 100.0
-_MOST_STANDARD_ERRORS = 200.0
+_MOST_STANDARD_ERRORS, _WIDEST_LOG_SIGMA = 200.0, 25.0
 _SOLVING_STEPS = 40
-# The parts of the model, as a `Place` orders them.
-LOCATION, LOG_SIGMA, DUD_SHARE = range(3)
+_ONE = np.ones(())
 
 
 class Target(ABC):
@@ -50,50 +51,46 @@ class Target(ABC):
         return self
 
 
-class Level(NamedTuple):
-    """A function φ of the model's parts that is 0 where a target has its held value, with φ's derivatives.
-
-    `gradient` is by part and `hessian` by pair of parts, each without its zeros.
-    """
-
-    value: Floats
-    gradient: dict[int, Floats | float]
-    hessian: dict[tuple[int, int], Floats]
-    per_held: Floats | float
-
-
 @dataclass(frozen=True, eq=False)
 class ProfiledTarget(Target):
-    """A function of the parts of the model at one `place`, which can be held at a value by solving for one of them."""
+    """A function of the model's `inputs` at one condition, which can be held at a value by solving for one of them."""
 
     design: Design
-    place: Place
+    inputs: Inputs
+
+    def goal(self, held: Floats) -> Floats:
+        """A held working value, in the form that `constraint` and `solve` take."""
+        return held
 
     @abstractmethod
-    def level(self, held: Floats, parts: Sequence[Floats]) -> Level:
-        """The constraint that the working value is `held`."""
+    def constraint(self, goal: Floats, values: Sequence[Floats]) -> Expansion:
+        """A function φ of the inputs' values that is 0 where the target is at its goal."""
+
+    def per_held(self, held: Floats, theta: Floats, constraint: Expansion) -> Floats:
+        """The derivative of φ in the held working value."""
+        return np.full_like(held, -1.0)
 
     @property
     def pivots(self) -> tuple[int, ...]:
-        """The parts to solve for; the lowest loss among them counts. There are none if the target is known."""
-        return tuple(part for part in (LOCATION, LOG_SIGMA, DUD_SHARE) if self.place[part].matrix.any())[:1]
+        """The inputs to solve for; the lowest loss among them counts. There are none if the target is known."""
+        return tuple(key for key, each in enumerate(self.inputs) if each.matrix.any())[:1]
 
-    def solve(self, pivot: int, held: Floats, parts: Sequence[Floats]) -> Floats:
+    def solve(self, pivot: int, goal: Floats, values: Sequence[Floats]) -> Floats:
         """The pivot's value that meets the constraint, by Newton's method; NaN if there is none."""
-        parts = list(parts)
+        values = list(values)
         for _ in range(_SOLVING_STEPS):
-            level = self.level(held, parts)
-            step = level.value / level.gradient[pivot]
+            constraint = self.constraint(goal, values)
+            step = constraint.value / constraint.gradient[pivot]
             if pivot == LOCATION:
-                return np.asarray(parts[pivot] - step)  # In which φ is linear.
-            parts[pivot] = parts[pivot] - np.clip(step, -1, 1)
+                return np.asarray(values[pivot] - step)  # In which φ is linear.
+            values[pivot] = values[pivot] - np.clip(step, -1, 1)
             if not (np.abs(step) > 1e-12).any():
                 break
-        return np.where(np.abs(step) < 1e-8, parts[pivot], np.nan)
+        return np.where(np.abs(step) < 1e-8, values[pivot], np.nan)
 
-    def most_duds(self, held: Floats) -> Floats:
-        """The share of duds beyond which the constraint cannot be met."""
-        return np.ones_like(held)
+    def highest_value(self, index: int, goal: Floats) -> Floats:
+        """The value of an entry of θ beyond which the constraint cannot be met."""
+        return np.full_like(goal, np.inf)
 
     def limits(self, working: Floats, se: Floats) -> tuple[Floats, Floats]:
         return working - _WIDEST_LOG_RATIO, working + _WIDEST_LOG_RATIO
@@ -106,19 +103,15 @@ class ProfiledTarget(Target):
         """The working value there, and its derivative."""
         return position, np.ones_like(position)
 
-    def _in_theta(self, *slopes: Floats) -> Floats:
-        """A gradient in θ from the derivatives in the first so many parts."""
-        return np.asarray(sum(np.outer(part.matrix, slope) for part, slope in zip(self.place, slopes, strict=False)))
-
 
 @dataclass(frozen=True, eq=False)
 class ReliabilityTarget(ProfiledTarget):
-    """Reliability with no duds or a known share. The working value is −z.
+    """Reliability where any further parts of the hazard are known. The working value is −z.
 
-    `y` is the scaled log time: one for all members, or one each.
+    `position` is that of the mission on the axis: one for all members, or one each.
     """
 
-    y: Floats
+    position: Floats
     methods = ("profile", "calibrated", "asymptotic", "logit", "arsech", "bootstrap")
     highest = 1.0
 
@@ -126,21 +119,23 @@ class ReliabilityTarget(ProfiledTarget):
         return self.minus_z(theta)
 
     def minus_z(self, theta: Floats) -> tuple[Floats, Floats]:
-        location, log_sigma = self.place.location(theta), np.clip(self.place.log_sigma(theta), -300, 300)
-        z, inverse_sigma = standard_score(self.y, location, log_sigma)
-        return -z, self._in_theta(inverse_sigma, z)
+        values = self.inputs.values(theta)
+        z, inverse_sigma = standard_score(self.position, values[LOCATION], np.clip(values[LOG_SIGMA], -300, 300))
+        return -z, self.inputs.in_theta(theta, {LOCATION: inverse_sigma, LOG_SIGMA: z})
 
-    def level(self, held: Floats, parts: Sequence[Floats]) -> Level:
-        """φ = μ − y − held·σ"""
-        sigma = np.exp(parts[LOG_SIGMA])
-        slope = -held * sigma
-        value = parts[LOCATION] - self.y + slope
-        return Level(value, {LOCATION: 1.0, LOG_SIGMA: slope}, {(LOG_SIGMA, LOG_SIGMA): slope}, -sigma)
+    def constraint(self, goal: Floats, values: Sequence[Floats]) -> Expansion:
+        """φ = μ − position − goal·σ"""
+        slope = -goal * np.exp(values[LOG_SIGMA])
+        value = values[LOCATION] - self.position + slope
+        return Expansion(value, {LOCATION: _ONE, LOG_SIGMA: slope}, {(LOG_SIGMA, LOG_SIGMA): slope})
+
+    def per_held(self, held: Floats, theta: Floats, constraint: Expansion) -> Floats:
+        return -np.exp(self.inputs.log_sigma(theta))
 
     def tails(self, working: Floats) -> Tails:
         """The chances of failing and of working, with derivatives in minus the working value."""
-        wear_out, rate = self.design.distribution.tails(-np.clip(working, -1e6, 1e6)), self.design.model.dud_rate
-        return with_duds(wear_out, rate) if rate else wear_out
+        wear_out, known = self.design.distribution.tails(-np.clip(working, -1e6, 1e6)), self.design.known_hazard
+        return with_known_hazard(wear_out, known) if known else wear_out
 
     def natural(self, working: Floats) -> Floats:
         return np.asarray(self.tails(working).probability[1])
@@ -150,8 +145,8 @@ class ReliabilityTarget(ProfiledTarget):
         return np.asarray(tails.probability[0] * tails.score[0])
 
     def working_for(self, reliability: Floats) -> Floats:
-        """The working value of a reliability, or the greatest there is if the known duds rule that out."""
-        worn = 1 - reliability / (1 - self.design.model.dud_rate)
+        """The working value of a reliability, or the greatest there is if the known hazard rules that out."""
+        worn = 1 - reliability * np.exp(self.design.known_hazard)
         return -self.design.distribution.quantile(np.maximum(worn, _SMALLEST_TAIL))
 
     def limits(self, working: Floats, se: Floats) -> tuple[Floats, Floats]:
@@ -166,14 +161,14 @@ class ReliabilityTarget(ProfiledTarget):
         return np.sinh(position), np.cosh(position)
 
     def take(self, members: Ints) -> Self:
-        return replace(self, y=self.y[members]) if self.y.ndim else self
+        return replace(self, position=self.position[members]) if self.position.ndim else self
 
 
 @dataclass(frozen=True, eq=False)
 class LifeTarget(ProfiledTarget):
-    """A life, whose working value is its log, μ + `offset`(σ) + log(1 − c).
+    """A life, whose working value is its log: μ + `offset`(σ), less the hazard of any further parts in its inputs.
 
-    `offset` also gives two derivatives in log σ. For a B-life, the place has no duds.
+    `offset` also gives two derivatives in log σ.
     """
 
     offset: Curve
@@ -181,23 +176,21 @@ class LifeTarget(ProfiledTarget):
     methods = ("profile", "calibrated", "asymptotic", "log", "bootstrap")
 
     def working(self, theta: Floats) -> tuple[Floats, Floats]:
-        level = self.level(np.zeros(1), [part(theta) for part in self.place])
-        return level.value, self._in_theta(*np.broadcast_arrays(*level.gradient.values()))
+        log_life = self.constraint(np.zeros(1), self.inputs.values(theta))
+        return log_life.value, self.inputs.in_theta(theta, log_life.gradient)
 
-    def level(self, held: Floats, parts: Sequence[Floats]) -> Level:
-        """φ = log life − held"""
-        (location, log_sigma, duds), scale = parts, self.design.time_scale
-        offset, slope, deriv2 = self.offset(scale * np.exp(np.minimum(log_sigma, 100)))
-        value = self.design.time_centre + scale * location + offset + np.log1p(-duds) - held
-        gradient: dict[int, Floats | float] = {LOCATION: scale, LOG_SIGMA: slope, DUD_SHARE: -1 / (1 - duds)}
-        return Level(
-            value, gradient, {(LOG_SIGMA, LOG_SIGMA): deriv2, (DUD_SHARE, DUD_SHARE): -1 / (1 - duds) ** 2}, -1.0
-        )
+    def constraint(self, goal: Floats, values: Sequence[Floats]) -> Expansion:
+        """φ = log life − goal"""
+        axis = self.design.axis
+        offset, slope, deriv2 = self.offset(axis.unit * np.exp(np.minimum(values[LOG_SIGMA], 100)))
+        value = axis.transformed(values[LOCATION]) + offset - goal
+        wear_out = Expansion(value, {LOCATION: axis.unit * _ONE, LOG_SIGMA: slope}, {(LOG_SIGMA, LOG_SIGMA): deriv2})
+        return wear_out.plus(self.inputs.hazard_of_parts(values).times(-1.0))
 
 
 @dataclass(frozen=True, eq=False)
 class LinearTarget(ProfiledTarget):
-    """`factor`·w + `shift`, where the working value w is linear in θ and stands in the place's location."""
+    """`factor`·w + `shift`, where the working value w is linear in θ and stands in the inputs' location."""
 
     factor: float
     shift: float
@@ -209,15 +202,14 @@ class LinearTarget(ProfiledTarget):
     def of(cls, design: Design, value: Affine) -> Self:
         """A linear function of θ as a target."""
         length, nothing = float(np.linalg.norm(value.matrix)) or 1.0, Affine.zero(design.size)
-        place = Place(Affine(value.matrix / length, nothing.offset), nothing, nothing)
-        return cls(design, place, length, float(value.offset))
+        return cls(design, Inputs(Affine(value.matrix / length, nothing.offset), nothing), length, float(value.offset))
 
     def working(self, theta: Floats) -> tuple[Floats, Floats]:
-        location = self.place.location
+        location = self.inputs.location
         return location(theta), np.broadcast_to(location.matrix[:, None], theta.shape)
 
-    def level(self, held: Floats, parts: Sequence[Floats]) -> Level:
-        return Level(parts[LOCATION] - held, {LOCATION: 1.0}, {}, -1.0)
+    def constraint(self, goal: Floats, values: Sequence[Floats]) -> Expansion:
+        return Expansion(values[LOCATION] - goal, {LOCATION: _ONE}, {})
 
     def natural(self, working: Floats) -> Floats:
         return self.factor * working + self.shift
@@ -226,11 +218,17 @@ class LinearTarget(ProfiledTarget):
         return np.full_like(working, self.factor)
 
     def limits(self, working: Floats, se: Floats) -> tuple[Floats, Floats]:
-        involved = self.place.location.matrix != 0
-        if involved[self.design.is_in(DUDS)].any():
-            return np.zeros_like(working), np.full_like(working, 1 - 1e-9)
-        reach = np.full_like(se, 25.0) if involved[self.design.is_in(SHAPE)].any() else _MOST_STANDARD_ERRORS * se
+        if allowed := self._range:
+            return np.full_like(working, allowed.low), np.full_like(working, allowed.high - 1e-9)
+        is_of_shape = self.inputs.location.matrix[self.design.is_in(SHAPE)].any()
+        reach = np.full_like(se, _WIDEST_LOG_SIGMA) if is_of_shape else _MOST_STANDARD_ERRORS * se
         return working - reach, working + reach
+
+    @property
+    def _range(self) -> Range | None:
+        """Of the working value, if that is one confined entry of θ."""
+        row = self.inputs.location.matrix
+        return next((each for index, each in self.design.ranges.items() if row[index] == 1), None)
 
 
 @dataclass(frozen=True, eq=False)
@@ -261,17 +259,17 @@ class RatioTarget(Target):
 
 @dataclass(frozen=True, eq=False)
 class HazardTarget(Target):
-    """The hazard, which is the standard hazard at z over σ·t whatever the duds. The working value is its log."""
+    """The hazard, which is the standard hazard at z over σ·t. The working value is its log."""
 
     reliability: ReliabilityTarget
 
     def working(self, theta: Floats) -> tuple[Floats, Floats]:
-        design, log_sigma = self.reliability.design, self.reliability.place.log_sigma
+        design, log_sigma = self.reliability.design, self.reliability.inputs.log_sigma
         minus_z, gradient = self.reliability.minus_z(theta)
         tails = design.distribution.tails(-np.clip(minus_z, -1e6, 1e6))
         hazard = np.maximum(-tails.score[1], 1e-300)
-        log_time = self.reliability.y * design.time_scale + design.time_centre
-        working = np.log(hazard) - log_sigma(theta) - np.log(design.time_scale) - log_time
+        log_time = design.axis.transformed(self.reliability.position)
+        working = np.log(hazard) - log_sigma(theta) - np.log(design.axis.unit) - log_time
         return working, gradient * tails.deriv2[1] / hazard - log_sigma.matrix[:, None]
 
     def take(self, members: Ints) -> Self:

@@ -9,7 +9,8 @@ from oneshot_core.basics.arrays import Bools, Floats
 from oneshot_core.basics.errors import InputError, require_choice
 from oneshot_core.estimation.fitting import Estimates, Fit
 from oneshot_core.model.design import Design
-from oneshot_core.model.terms import LIFE, SHAPE, Factor, NamedParameter, Stress, Term
+from oneshot_core.model.parameters import LIFE, SHAPE, NamedParameter
+from oneshot_core.model.terms import Factor, Stress, Term
 
 Constraint = tuple[Mapping[str, float], float]
 Restriction = Callable[[dict[str, float]], float | Sequence[float]]
@@ -28,8 +29,8 @@ class ChiSquaredTest:
     df: int
     pvalue: float
 
-    def rejects(self, confidence: float) -> bool:
-        return self.pvalue < 1 - confidence
+    def rejects(self, level: float) -> bool:
+        return self.pvalue < 1 - level
 
 
 @dataclass(frozen=True, eq=False)
@@ -56,7 +57,7 @@ class Hypothesis:
         return np.where(testable, (gap * np.linalg.solve(variance, gap[..., None])[..., 0]).sum(axis=1), np.nan)
 
     def is_testable(self, estimates: Estimates) -> Bools:
-        """Not where it involves a share of duds that is held at 0, and so has no variance."""
+        """Not where it involves a part of the hazard that is held at nothing, and so has no variance."""
         involved = np.abs(self.matrix).max(axis=0) > _RANK_TOLERANCE
         return np.asarray((estimates.covariance.diagonal()[:, involved] > 0).all(axis=1))
 

@@ -10,9 +10,10 @@ from oneshot_core.basics.frozen import FrozenDict
 from oneshot_core.model.design import Design
 from oneshot_core.model.distributions import DISTRIBUTIONS
 from oneshot_core.model.known import counted_stresses, known_values
+from oneshot_core.model.parameters import LIFE, SHAPE, baseline
 from oneshot_core.model.predictors import Predictor, root_mean_square
 from oneshot_core.model.specification import Model
-from oneshot_core.model.terms import ALL_FAILED, LIFE, NO_FAILURES, SHAPE, UNTESTED, Factor, baseline, parameters_of
+from oneshot_core.model.terms import ALL_FAILED, NO_FAILURES, UNTESTED, Factor, parameters_of
 from oneshot_core.table.categories import Category
 from oneshot_core.table.data import OneShotData
 
@@ -44,9 +45,9 @@ def build_design(source: OneShotData, model: Model, keeps: KeepsLevel = lambda f
 
     data = (fitted if model.has_duds else aged).with_stresses([stress.name for stress in stresses])
     share = aged.devices / aged.devices.sum()
-    centre = float(share @ np.log(aged.time))
+    centre = float(share @ aged.axis.transform(aged.time))
     scale = _time_scale(aged, share, centre, None if shape_terms else values.get(baseline(SHAPE).symbol))
-    rows = data.time > 0
+    rows = data.is_aged
     life = Predictor.of(LIFE, [*stresses, *factors], values, aged, rows, centre, scale)
     shape = Predictor.of(SHAPE, shape_terms, values, aged, rows, np.log(scale), 1.0)
     return Design(source, data, model, life, shape, known)
@@ -54,7 +55,7 @@ def build_design(source: OneShotData, model: Model, keeps: KeepsLevel = lambda f
 
 def _with_finite_shifts(source: OneShotData, keeps: KeepsLevel) -> tuple[OneShotData, list[Factor]]:
     """Leave out the aged groups of each level whose shift would be infinite. They say nothing about the rest."""
-    is_aged = source.time > 0
+    is_aged = source.is_aged
     counts = is_aged.copy()
     unfitted: dict[str, dict[str, str]] = {name: {} for name in source.factor_names}
     # Leaving out a level of one factor can leave a level of another with no failures.
@@ -88,7 +89,7 @@ def _levels_without_shift(source: OneShotData, counts: Bools, keeps: KeepsLevel)
 
 
 def _aged(source: OneShotData) -> OneShotData:
-    aged = source.time > 0
+    aged = source.is_aged
     if not aged.any():
         raise NoEstimateError(
             "Every group was inspected at time zero, which says nothing about ageing. "
@@ -102,4 +103,4 @@ def _time_scale(aged: OneShotData, share: Floats, centre: float, known_log_sigma
     """The unit of log time in which σ is about 1."""
     if known_log_sigma is not None:
         return float(np.exp(np.clip(known_log_sigma, -50, 50)))
-    return float(root_mean_square(np.log(aged.time) - centre, share)) if varies(aged.time) else 1.0
+    return float(root_mean_square(aged.axis.transform(aged.time) - centre, share)) if varies(aged.time) else 1.0

@@ -1,7 +1,7 @@
 """A table under a model as the solver sees it, and the way back to the user's units."""
 
 from dataclasses import dataclass, replace
-from typing import NamedTuple, Self
+from typing import Self
 
 import numpy as np
 
@@ -9,31 +9,27 @@ from oneshot_core.basics.arrays import Bools, Floats, Ints, sum_by
 from oneshot_core.basics.errors import InputError, require_choice
 from oneshot_core.basics.lazy import lazy
 from oneshot_core.basics.phrases import quoted
-from oneshot_core.model.chances import Chances, PlainChances, WiderChances, wear_out_hazard
+from oneshot_core.model.chances import Chances, PlainChances, WiderChances
 from oneshot_core.model.distributions import DISTRIBUTIONS, Distribution
+from oneshot_core.model.hazard import LOCATION, LOG_SIGMA, HazardPart, hazard_parts, wear_out_hazard
+from oneshot_core.model.inputs import Inputs
 from oneshot_core.model.known import KnownValue
+from oneshot_core.model.parameters import NamedParameter, Range
 from oneshot_core.model.predictors import Affine, Predictor
 from oneshot_core.model.scatter import BINOMIAL, Scatter
-from oneshot_core.model.specification import DUD_SYMBOL, Model
+from oneshot_core.model.specification import Model
 from oneshot_core.model.sums import GroupSums
-from oneshot_core.model.terms import DUDS, Factor, NamedParameter, Stress, Term, baseline
+from oneshot_core.model.terms import Factor, Stress, Term
 from oneshot_core.model.windows import Merging
+from oneshot_core.table.axis import Axis
 from oneshot_core.table.data import Condition, OneShotData
-
-
-class Place(NamedTuple):
-    """The parts of the model, μ and log σ in the solver's units and the share of duds, at one or more conditions."""
-
-    location: Affine
-    log_sigma: Affine
-    duds: Affine
 
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Design:
     """`data` holds the groups and stresses that enter the fit; `source` is the table they came from.
 
-    θ holds the free parameters of `life`, then those of `shape`, and last the share of duds if that is estimated.
+    θ holds the free parameters of `life`, then those of `shape` and of the hazard's further `parts`.
     With a `merging`, the groups are merged windows of repeated inspections, and `as_given` has the windows themselves.
     """
 
@@ -87,21 +83,21 @@ class Design:
     @lazy
     def aged(self) -> OneShotData:
         """The groups that were inspected after time zero."""
-        return self.data if self.data.time.all() else self.data.take(self.data.time > 0)
+        return self.data if self.data.is_aged.all() else self.data.take(self.data.is_aged)
 
     @property
     def counted(self) -> Bools:
         """Which groups of `source` are in `data`, merged or not."""
         source = self.source
         is_fitted = [np.isin(source.factor(term.name).labels, term.levels) for term in self.factors]
-        return np.where(source.time > 0, np.all([source.time > 0, *is_fitted], axis=0), self.model.has_duds)
+        return np.where(source.is_aged, np.all([source.is_aged, *is_fitted], axis=0), bool(self.parts))
 
     @lazy
     def parameters(self) -> dict[str, NamedParameter]:
         """The parameters that are reported, free or known, by symbol."""
         shape = self.shape.parameters if self.distribution.has_shape else ()
-        duds = () if self.model.duds is None else (baseline(DUDS),)
-        return {parameter.symbol: parameter for parameter in (*self.life.parameters, *shape, *duds)}
+        of_parts = (part.parameter for part in hazard_parts(self.model))
+        return {parameter.symbol: parameter for parameter in (*self.life.parameters, *shape, *of_parts)}
 
     @lazy
     def names(self) -> tuple[str, ...]:
@@ -110,7 +106,7 @@ class Design:
     @lazy
     def free(self) -> tuple[NamedParameter, ...]:
         """The entries of θ."""
-        return (*self.life.free, *self.shape.free, *([baseline(DUDS)] if self.model.estimates_duds else []))
+        return (*self.life.free, *self.shape.free, *(part.parameter for part in self.parts if part.known is None))
 
     @lazy
     def size(self) -> int:
@@ -118,38 +114,61 @@ class Design:
 
     @lazy
     def assumed(self) -> tuple[KnownValue, ...]:
-        """The known values, with a known dud rate among them."""
-        rate = self.model.duds
+        """The known values, with those of the hazard's further parts."""
+        parts = ((part.parameter, part.known) for part in hazard_parts(self.model))
         return (
-            (*self.known, KnownValue(DUD_SYMBOL, rate, baseline(DUDS), rate)) if isinstance(rate, float) else self.known
+            *self.known,
+            *(KnownValue(each.symbol, known, each, known) for each, known in parts if known is not None),
         )
+
+    @lazy
+    def parts(self) -> tuple[HazardPart, ...]:
+        """The parts of the hazard that may add to wear-out."""
+        return tuple(part for part in hazard_parts(self.model) if part.known != part.range.low)
+
+    @lazy
+    def estimated_parts(self) -> dict[int, HazardPart]:
+        """By their parameter's place in θ."""
+        return {self.free.index(part.parameter): part for part in self.parts if part.known is None}
+
+    @lazy
+    def known_hazard(self) -> float:
+        """The cumulative hazard of the known parts. No reliability exceeds exp(−this)."""
+        return sum(float(part.hazard(np.array(part.known), 0).value) for part in self.parts if part.known is not None)
+
+    @lazy
+    def ranges(self) -> dict[int, Range]:
+        """The range of each entry of θ that is confined, by its place."""
+        return {index: part.range for index, part in self.estimated_parts.items()}
+
+    @lazy
+    def is_confined(self) -> Bools:
+        return np.isin(np.arange(self.size), list(self.ranges))
+
+    def adds_nothing(self, theta: Floats) -> Bools:
+        """Which entries of a batch of θ belong to a part of the hazard that is estimated at nothing."""
+        found = np.zeros(theta.shape, dtype=bool)
+        for index, part in self.estimated_parts.items():
+            found[index] = theta[index] == part.range.low
+        return found
 
     def is_in(self, part: str) -> Bools:
         """Which entries of θ belong to a part of the model."""
         return np.array([parameter.part == part for parameter in self.free], dtype=bool)
 
-    @property
-    def time_centre(self) -> float:
-        return self.life.origin
-
-    @property
-    def time_scale(self) -> float:
-        return self.life.unit
-
-    def scale_time(self, time: Floats | float) -> Floats:
-        return np.asarray((np.log(time) - self.time_centre) / self.time_scale)
+    @lazy
+    def axis(self) -> Axis:
+        """The table's axis, centred and scaled for the solver."""
+        return replace(self.data.axis, centre=self.life.origin, unit=self.life.unit)
 
     @lazy
     def y(self) -> Floats:
-        """Each group's log time, centred and scaled; 0 for time zero."""
-        return self._scale_ages(self.data.time)
+        """Each group's position on the axis."""
+        return self.axis.position(self.data.time)
 
     @lazy
     def y_last_good(self) -> Floats:
-        return self._scale_ages(self.data.last_good)
-
-    def _scale_ages(self, ages: Floats) -> Floats:
-        return self.scale_time(np.where(ages > 0, ages, np.exp(self.time_centre)))
+        return self.axis.position(self.data.last_good)
 
     @lazy
     def counts(self) -> Floats:
@@ -171,7 +190,7 @@ class Design:
         ]
         stresses = self.life.raw.T[len(self.stresses) : 0 : -1]
         return np.lexsort(
-            (*np.round(by_level, 6), data.failures, data.devices, data.last_good, self.y, *stresses, data.time > 0)
+            (*np.round(by_level, 6), data.failures, data.devices, data.last_good, self.y, *stresses, data.is_aged)
         )
 
     @lazy
@@ -181,50 +200,52 @@ class Design:
         for predictor, span in self._spans:
             rows = [self.names.index(parameter.symbol) for parameter in predictor.free]
             matrix[rows, span], offset[rows] = predictor.to_user()
-        if self.model.estimates_duds:
-            matrix[-1, -1] = 1.0
+        for index, part in self.estimated_parts.items():
+            matrix[self.names.index(part.parameter.symbol), index] = 1.0
         for known in self.assumed:
             offset[self.names.index(known.parameter.symbol)] = known.value
         return matrix, offset
 
     @lazy
-    def groups(self) -> Place:
-        location, log_sigma = (self._over_theta(part.x, part.offset, span) for part, span in self._spans)
-        return Place(location, log_sigma, self._duds)
+    def groups(self) -> Inputs:
+        """The inputs of every group, a row each."""
+        return self._inputs(*(self._over_theta(part.x, part.offset, span) for part, span in self._spans))
 
-    def at(self, condition: Condition) -> Place:
-        """The place of a condition, which must give a value for every term."""
+    def at(self, condition: Condition) -> Inputs:
+        """The inputs at a condition, which must give a value for every term."""
         for name in condition:
             require_choice("stress", name, (*self.source.stress_names, *self.source.factor_names))
         if missing := [term.name for term in self.terms if term.name not in condition]:
             raise InputError(f"The use condition needs a value for {quoted(missing)}.")
-        location, log_sigma = (self._over_theta(*part.at(condition), span).row(0) for part, span in self._spans)
-        return Place(location, log_sigma, self._duds)
+        return self._inputs(*(self._over_theta(*part.at(condition), span).row(0) for part, span in self._spans))
 
     def chances(self, theta: Floats, since_new: bool = False) -> Chances:
         """Each group's chance of failure since its last inspection, or since it was new, for each of a batch of θ."""
-        y, location, log_sigma = self.y[:, None], self.groups.location(theta), self.groups.log_sigma(theta)
-        if self._is_plain:
-            return PlainChances(self.distribution, y, location, log_sigma)
-        hazard = wear_out_hazard(self.distribution, y, location, log_sigma, self.data.time[:, None] > 0)
-        if self.data.readouts and not since_new:
-            was_aged = self.data.last_good[:, None] > 0
-            hazard = hazard.since(
-                wear_out_hazard(self.distribution, self.y_last_good[:, None], location, log_sigma, was_aged)
+        data, values = self.data, self.groups.values(theta)
+        location, log_sigma = values[LOCATION], values[LOG_SIGMA]
+        if not (self.parts or data.readouts):
+            return PlainChances(self.distribution, self.y[:, None], location, log_sigma)
+        hazard = wear_out_hazard(self.distribution, self.y[:, None], location, log_sigma, self._aged_sign)
+        is_since_last = data.readouts and not since_new
+        if is_since_last:
+            sign = -np.sign(data.last_good)[:, None]
+            hazard = hazard.plus(
+                wear_out_hazard(self.distribution, self.y_last_good[:, None], location, log_sigma, sign)
             )
-        if self.model.has_duds:
-            hazard = hazard.with_duds(self.groups.duds(theta), since_new or self.data.is_new[:, None])
+        if self.parts:
+            when_new = self.groups.hazard_of_parts(values)
+            hazard = hazard.plus(when_new.times(data.is_new[:, None]) if is_since_last else when_new)
         return WiderChances(hazard)
 
     def index_gradient(self, theta: Floats) -> Floats:
         """The derivative of each group's index (rows) in θ (columns), for a batch of one."""
-        by_part = zip(self.chances(theta).gradient, self.groups, strict=False)
-        return np.asarray(sum(slope * part.matrix for slope, part in by_part))
+        by_input = zip(self.chances(theta).gradient, self.groups, strict=True)
+        return np.asarray(sum(slope * each.matrix for slope, each in by_input))
 
     @lazy
     def sums(self) -> GroupSums:
-        duds = [np.ones((len(self.data), int(self.model.estimates_duds)))] if self.model.has_duds else []
-        return GroupSums([self.life.x, self.shape.x, *duds])
+        of_parts = (np.ones((len(self.data), int(part.known is None))) for part in self.parts)
+        return GroupSums([self.life.x, self.shape.x, *of_parts])
 
     @lazy
     def _unmerged(self) -> "Design":
@@ -237,12 +258,15 @@ class Design:
         return replace(self, data=data, life=life, shape=shape, merging=merging)
 
     @lazy
-    def _is_plain(self) -> bool:
-        return not (self.model.has_duds or self.data.readouts)
+    def _aged_sign(self) -> Floats | None:
+        return None if self.data.is_aged.all() else self.data.is_aged[:, None].astype(float)
 
-    @lazy
-    def _duds(self) -> Affine:
-        return Affine(self.is_in(DUDS).astype(float), np.array(self.model.dud_rate))
+    def _inputs(self, location: Affine, log_sigma: Affine) -> Inputs:
+        of_parts = (
+            Affine(np.array([each == part.parameter for each in self.free], dtype=float), np.array(part.known or 0.0))
+            for part in self.parts
+        )
+        return Inputs(location, log_sigma, self.parts, tuple(of_parts))
 
     @lazy
     def _spans(self) -> list[tuple[Predictor, slice]]:

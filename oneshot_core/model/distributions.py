@@ -49,21 +49,6 @@ def standard_score(log_time: Floats, location: Floats, log_sigma: Floats) -> tup
     return (log_time - location) * inverse_sigma, inverse_sigma
 
 
-def with_duds(wear_out: Tails, share: float) -> Tails:
-    """The tails when a known share never worked: R = (1 − c)·S."""
-    survived = (1 - share) * wear_out.probability[1]
-    failed = share + (1 - share) * wear_out.probability[0]
-    hazard, odds = -wear_out.score[1], survived / failed
-    score = hazard * odds
-    deriv2 = -wear_out.deriv2[1] * odds - score * hazard / failed
-    return Tails(
-        np.array([failed, survived]),
-        np.array([np.log(failed), np.log1p(-share) + wear_out.log[1]]),
-        np.array([score, -hazard]),
-        np.array([deriv2, wear_out.deriv2[1]]),
-    )
-
-
 def _normal_tails(z: Floats) -> Tails:
     """With w = z for F and −z for R: log Φ(w) has derivatives r = φ(w)/Φ(w) and −r·(w + r) in w."""
     w = np.array([z, -z])

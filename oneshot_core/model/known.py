@@ -8,9 +8,10 @@ from oneshot_core.basics.arrays import varies
 from oneshot_core.basics.errors import InputError
 from oneshot_core.basics.phrases import bare_name, listing, quoted
 from oneshot_core.model.distributions import DISTRIBUTIONS
+from oneshot_core.model.parameters import DUDS, LIFE, SHAPE, NamedParameter, baseline
 from oneshot_core.model.relations import RELATIONS, suggest_relation
 from oneshot_core.model.specification import ESTIMATE, SHAPE_NAMES, SIGMA, WEIBULL_SHAPE, Model
-from oneshot_core.model.terms import DUDS, LIFE, SHAPE, NamedParameter, Stress, baseline
+from oneshot_core.model.terms import Stress
 from oneshot_core.table.data import OneShotData
 
 _CONSTANTS = {relation.constant for relation in RELATIONS.values()}
@@ -74,7 +75,7 @@ def same_parameter(one: str, other: str, data: OneShotData, model: Model) -> boo
         if name in SHAPE_NAMES:
             return baseline(SHAPE).symbol
         constant, _, column = name.partition(":")
-        stresses = counted_stresses(data.take(data.time > 0), model) if constant in _CONSTANTS else []
+        stresses = counted_stresses(data.take(data.is_aged), model) if constant in _CONSTANTS else []
         own = (
             s for s in stresses if (s.name == data.column_called(column) if column else s.relation.constant == constant)
         )

@@ -12,7 +12,8 @@ import numpy as np
 
 from oneshot_core.basics.arrays import Bools, Floats
 from oneshot_core.basics.lazy import lazy
-from oneshot_core.model.terms import NamedParameter, Term, parameters_of
+from oneshot_core.model.parameters import NamedParameter
+from oneshot_core.model.terms import Term, parameters_of
 from oneshot_core.table.data import Condition, OneShotData
 
 

@@ -13,35 +13,13 @@ from oneshot_core.basics.arrays import MAX_MAGNITUDE, Floats
 from oneshot_core.basics.errors import InputError, require_choice
 from oneshot_core.basics.frozen import FrozenDict
 from oneshot_core.basics.phrases import quote, quoted
+from oneshot_core.model.parameters import LETTERS, LIFE, NamedParameter, baseline
 from oneshot_core.model.relations import RELATIONS, Relation, check_temperature_scale, transform_stress
-from oneshot_core.model.specification import DUD_SYMBOL
 from oneshot_core.table.categories import WORST, label_key, natural_order
 from oneshot_core.table.data import Condition, OneShotData
 
-LIFE, SHAPE, DUDS = "life", "shape", "duds"
 NO_FAILURES, ALL_FAILED, UNTESTED = "no_failures", "all_failed", "untested"
-_LETTERS = {LIFE: "a", SHAPE: "b"}
 _NUMBER = re.compile(r"[-+]?([0-9]+\.?[0-9]*|\.[0-9]+)(e[-+][0-9]{2,3})?")
-
-
-@dataclass(frozen=True)
-class NamedParameter:
-    """A coefficient of μ (`part` is `LIFE`) or of log σ (`SHAPE`), or the share of `DUDS`. A baseline has no `term`."""
-
-    symbol: str
-    part: str
-    description: str
-    term: "Term | None" = None
-
-    @property
-    def label(self) -> str:
-        return f"{self.part.capitalize()}: {self.description} ({self.symbol})"
-
-
-def baseline(part: str) -> NamedParameter:
-    if part == DUDS:
-        return NamedParameter(DUD_SYMBOL, part, "share that never worked")
-    return NamedParameter(f"{_LETTERS[part]}0", part, "baseline")
 
 
 @dataclass(frozen=True)
@@ -78,7 +56,7 @@ class Stress(Term):
 
     def parameters(self, part: str) -> tuple[NamedParameter]:
         effect = self.relation.effect if part == LIFE else "effect of {}"
-        return (NamedParameter(f"{_LETTERS[part]}{self.number}", part, effect.format(self.title), self),)
+        return (NamedParameter(f"{LETTERS[part]}{self.number}", part, effect.format(self.title), self),)
 
     @property
     def life_symbol(self) -> str:
@@ -118,7 +96,7 @@ class Factor(Term):
     def parameters(self, part: str) -> tuple[NamedParameter, ...]:
         return tuple(
             NamedParameter(
-                f"{_LETTERS[part]}[{self.name}={level}]", part, f"shift from {self.levels[0]} to {level}", self
+                f"{LETTERS[part]}[{self.name}={level}]", part, f"shift from {self.levels[0]} to {level}", self
             )
             for level in self.levels[1:]
         )

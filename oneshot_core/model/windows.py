@@ -46,9 +46,9 @@ class Merging:
         chosen = _cohorts_with_gaps(data, cohort, previous)
         if not len(chosen):
             return None
-        is_open = np.isin(cohort, chosen) & (data.time > 0)
+        is_open = np.isin(cohort, chosen) & data.is_aged
         for each in chosen:
-            own = np.flatnonzero((cohort == each) & (data.time > 0))
+            own = np.flatnonzero((cohort == each) & data.is_aged)
             is_open[own[_last_windows(data.last_good[own], data.time[own], data.failures[own])]] = False
         order = np.lexsort((data.time, cohort))
         starts = np.flatnonzero(((previous < 0) | ~is_open[previous])[order])

@@ -15,7 +15,7 @@ from oneshot_core.estimation.solver import chunks
 from oneshot_core.inference.bootstrap import draw_counts
 from oneshot_core.inference.extra_variation import with_own_dispersions
 from oneshot_core.inference.intervals import bounds, standard_errors
-from oneshot_core.model.terms import LIFE
+from oneshot_core.model.parameters import LIFE
 from oneshot_core.planning.limits import MOST_DEVICES
 from oneshot_core.planning.practical import whole_devices
 from oneshot_core.planning.precision import standard_error

@@ -13,9 +13,10 @@ from oneshot_core.estimation.fitting import Fit
 from oneshot_core.inference.quantities import Reliability
 from oneshot_core.model.building import build_design
 from oneshot_core.model.design import Design
+from oneshot_core.model.parameters import DUDS, LIFE, SHAPE, NamedParameter
 from oneshot_core.model.scatter import BINOMIAL, Scatter
 from oneshot_core.model.specification import SHAPE_NAMES, Model
-from oneshot_core.model.terms import DUDS, LIFE, SHAPE, Factor, NamedParameter, Stress
+from oneshot_core.model.terms import Factor, Stress
 from oneshot_core.table.data import Condition, OneShotData
 
 # A parameter by its part of the model and its stress, which unlike its symbol is the same for every plan.
@@ -121,8 +122,8 @@ class PlanningValues:
         """μ and σ, in the user's units."""
         design, theta = self.truth(sample)
         place = design.at(condition)
-        location = design.time_centre + design.time_scale * place.location(theta)[0]
-        return float(location), float(design.time_scale * np.exp(place.log_sigma(theta)[0]))
+        location = design.axis.centre + design.axis.unit * place.location(theta)[0]
+        return float(location), float(design.axis.unit * np.exp(place.log_sigma(theta)[0]))
 
     def table(self, plan: Plan) -> OneShotData:
         """The plan's groups with no failures, after any that are in hand."""

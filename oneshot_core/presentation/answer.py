@@ -2,7 +2,6 @@
 
 import math
 
-from oneshot_core.analysis.answers import Answers
 from oneshot_core.analysis.results import Analysis
 from oneshot_core.basics.errors import NoEstimateError
 from oneshot_core.diagnostics.goodness import exact_reliability_bounds
@@ -17,7 +16,7 @@ from oneshot_core.table.data import OneShotData
 _MOST_BOUNDS_IN_A_MESSAGE = 30
 
 
-def subject(answers: Answers, quantity: Quantity) -> str:
+def subject(answers: Analysis, quantity: Quantity) -> str:
     """A quantity and its condition, to begin a sentence."""
     name = labels.quantity_label(answers.design, quantity)
     if isinstance(quantity, Parameter) or not answers.design.source.conditions.size:
@@ -37,11 +36,12 @@ def headline(analysis: Analysis, quantity: Quantity | None = None) -> str:
         return (
             f"The chosen model's bound on {name} does not hold: {labels.evidence(design.data, found)}. Quote the claim."
         )
-    if interval.estimate == 0 and isinstance(quantity, BLife) and design.model.has_duds:
+    value = quantity.value(analysis.fit)
+    if value == 0 and isinstance(quantity, BLife) and design.model.has_duds:
         return f"{name} is 0, because duds alone are {formats.rounded_percent(analysis.fit.duds)} of the devices."
-    if math.isinf(interval.estimate):
+    if math.isinf(value):
         return f"{name} is infinite, or too large to state, under this model. Quote a B-life instead."
-    estimate, confidence = labels.value_text(quantity, interval.estimate), formats.percent(settings.confidence)
+    estimate, confidence = labels.value_text(quantity, value), formats.percent(settings.confidence)
     if labels.is_open_below(quantity, interval.low):
         return f"{name} is estimated at {estimate}, but the data support no lower bound at {confidence} confidence."
     reach = labels.interval_text(quantity, interval)
@@ -59,7 +59,7 @@ def estimate_sentence(analysis: Analysis) -> str:
     return f"The estimate is {estimate} ({labels.in_sentence(model_sentence(analysis)).removesuffix('.')})."
 
 
-def model_sentence(answers: Answers) -> str:
+def model_sentence(answers: Analysis) -> str:
     design = answers.design
     parts = [labels.model_label(design), *(f"{stress.title}: {stress.relation.label}" for stress in design.stresses)]
     parts += [f"{factor.title}: a factor" for factor in design.factors]
@@ -68,12 +68,13 @@ def model_sentence(answers: Answers) -> str:
     if answers.settings.model.estimates_duds:
         parts.append("duds estimated")
     parts += [f"{labels.known_label(known)} assumed to be {labels.known_text(known)}" for known in design.assumed]
-    if isinstance(answers, Analysis):
+    if answers.has_estimate:
         parts.append(labels.estimator_label(answers.fit.beta, design.model.outliers))
     return "; ".join(parts) + "."
 
 
-def value_cell(quantity: Quantity, value: float) -> Shown:
+def value_cell(quantity: Quantity, value: float | None) -> Shown:
+    value = math.nan if value is None else value
     text = "no estimate" if math.isnan(value) else labels.value_text(quantity, value)
     return Shown(value / labels.unit_size(quantity), text)
 

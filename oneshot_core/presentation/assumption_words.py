@@ -3,8 +3,8 @@
 from oneshot_core.basics.phrases import quote
 from oneshot_core.claims.candidates import Variant
 from oneshot_core.model.design import Design
+from oneshot_core.model.parameters import DUDS
 from oneshot_core.model.relations import RELATIONS, Relation
-from oneshot_core.model.terms import DUDS
 from oneshot_core.presentation import labels
 
 _PLURALS = {"lot": "lots", "batch": "batches", "supplier": "suppliers", "site": "sites", "plant": "plants"}

@@ -1,28 +1,38 @@
 """Findings in words."""
 
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Iterable
 from dataclasses import dataclass
-from typing import NamedTuple
 
 import numpy as np
 
 from oneshot_core.basics.arrays import Floats
 from oneshot_core.basics.phrases import listing, quote, quoted, sentence_case
-from oneshot_core.claims.candidates import Variant
+from oneshot_core.claims.weighed import AssumptionContradicted
+from oneshot_core.diagnostics import findings as found
 from oneshot_core.diagnostics.differences import Difference
-from oneshot_core.diagnostics.direct_evidence import Evidence
-from oneshot_core.diagnostics.extrapolation import FarLife
 from oneshot_core.diagnostics.findings import Finding
-from oneshot_core.diagnostics.left_out import LeftOut
-from oneshot_core.diagnostics.remedies import WHOLE_GROUPS, Remedy
-from oneshot_core.inference.quantities import Quantity, Reliability
+from oneshot_core.diagnostics.remedies import WHOLE_GROUPS
 from oneshot_core.model.design import Design
-from oneshot_core.model.known import KnownValue
-from oneshot_core.model.terms import ALL_FAILED, NO_FAILURES, Stress
+from oneshot_core.model.terms import ALL_FAILED, NO_FAILURES
 from oneshot_core.presentation import formats, labels
 from oneshot_core.presentation.assumption_words import alternative_text, assumption_text
 from oneshot_core.presentation.left_out import weakest_bound_sentence
-from oneshot_core.table.data import Condition, OneShotData
+from oneshot_core.table.data import OneShotData
+
+_ABOUT_OUTLIERS = {
+    "discounted": "This fit discounts {}; check the lab's records.",
+    "slight": "This fit is close to one that discounts outliers; check the lab's records.",
+    "counted": "The claim counts {}; check the lab's records.",
+    "unknown": "Check the lab's records, and see what excluding does.",
+}
+_NOT_COMPARED = {
+    "each_once": "each has one group, so they cannot be compared",
+    "too_many_levels": "they are too many to compare",
+    "follows": "they were not tested under like conditions, so they cannot be compared",
+    "no_failures": "with no failures they cannot be compared",
+    "too_many_factors": "there are too many such columns to test this one",
+    "no_estimate": "a model with them has no estimate, so they were not compared",
+}
 
 
 @dataclass(frozen=True)
@@ -34,29 +44,174 @@ class Caution:
     text: str
 
 
-class _Wording(NamedTuple):
-    """`topic` names a finding in a list. `text` takes the design, and the finding's facts as keywords."""
-
-    topic: str
-    text: Callable[..., str]
-
-
 def worded(findings: Iterable[Finding], design: Design) -> list[Caution]:
-    return [Caution(each.code, each.serious, _WORDING[each.code].text(design, **each.facts)) for each in findings]
+    return [Caution(each.code, each.serious, _text(each, design)) for each in findings]
 
 
 def topics(findings: Iterable[Finding]) -> str:
-    return listing(dict.fromkeys(_WORDING[finding.code].topic for finding in findings), most=6)
-
-
-def brief(finding: Finding) -> str:
-    """A few words that send the reader to the caution itself."""
-    return f"Caution below: {_WORDING[finding.code].topic}"
+    return listing(dict.fromkeys(finding.topic for finding in findings), most=6)
 
 
 def exclusion_text(data: OneShotData, lines: tuple[int, ...]) -> str:
     left_out = [labels.group(data, int(index)) for index in np.flatnonzero(np.isin(data.lines, lines))]
     return f"Excluded from the analysis: {listing(left_out, most=6)}."
+
+
+def _text(finding: Finding, design: Design) -> str:
+    for describe in (_about_the_fit, _about_the_table, _about_assumptions, _about_the_answer):
+        if text := describe(finding, design):
+            return text
+    raise NotImplementedError(f"{type(finding).__name__} has no wording.")
+
+
+def _about_the_fit(finding: Finding, design: Design) -> str | None:
+    match finding:
+        case found.Unstable():
+            return _unstable(finding, design)
+        case found.PoorFit(pvalue):
+            return (
+                f"The model fits these data badly ({formats.p_equals(pvalue)}), so the estimates and intervals may "
+                "mislead. Look for a missing stress, a category or bad groups, or try another model."
+            )
+        case found.Scattered(pvalue):
+            return f"The groups scatter somewhat more than chance allows ({formats.p_equals(pvalue)})."
+        case found.ExtraVariation():
+            return (
+                f"Intervals and tests allow for extra variation: {formats.number(design.scatter.dispersion, digits=3)} "
+                f"times the binomial variance, on {formats.count(design.scatter.df or 0, 'degree')} of freedom."
+            )
+        case found.Outliers(groups, effect):
+            sequel = _ABOUT_OUTLIERS[effect].format("it" if len(groups) == 1 else "them")
+            return f"{_are_outliers(design, groups)} {sequel}"
+        case found.EstimatorsDisagree(groups, difference):
+            change = _difference(design, difference)
+            return f"{_are_outliers(design, groups)} {sentence_case(WHOLE_GROUPS.subject)}, {change}."
+        case found.WornEnd(groups, others, is_discounted):
+            return _worn_end(design, groups, others, is_discounted)
+        case found.DudsExplain(share, pvalue, lows):
+            return _duds(design, share, pvalue, lows)
+        case found.TooManyDiscounted(discounted):
+            return (
+                f"The fit discounts {discounted:,} of {len(design.data):,} groups. So many suggest a wrong model, not "
+                "bad groups."
+            )
+        case found.NoSpareGroups(kept):
+            return (
+                f"The fit has no groups to spare: it rests on {formats.count(kept, 'group')} for "
+                f"{formats.count(design.size, 'parameter')}, so it cannot tell a bad group from a wrong model."
+            )
+        case found.Saturated():
+            return (
+                "There are as many parameters as groups, so the model cannot be checked and β cannot resist a bad one."
+            )
+        case found.LifeGrows(stresses):
+            return (
+                f"In this fit life grows with {quoted(stresses)}, the opposite of what a stress should do. "
+                "Check the column, and do not extrapolate along it."
+            )
+        case found.FailuresFall():
+            return "Overall the share of failures falls with time. Check that failures and passes are not swapped."
+        case found.TiedStresses(stresses):
+            return f"{quoted(stresses)} nearly move together, so their separate effects are poorly known."
+        case found.FewOutcomes(failures, survivors):
+            few = formats.count(failures, "failure") if failures < survivors else formats.count(survivors, "survivor")
+            return f"The fit rests on {few}, so intervals and p-values are only rough."
+        case found.NoEstimate(reason):
+            return f"There is no estimate. {reason}"
+        case found.FailedBootstrapFits(failed, runs):
+            return f"{failed} of {runs} bootstrap fits failed; they widen the interval."
+    return None
+
+
+def _about_the_table(finding: Finding, design: Design) -> str | None:
+    match finding:
+        case found.ReadingNote(note):
+            return note
+        case found.Excluded(data, lines):
+            return exclusion_text(data, lines)
+        case found.RunningTotals():
+            return (
+                "The counts rise more smoothly than separate devices plausibly would. If they are running totals from "
+                "inspecting the same units again, these bounds are too narrow."
+            )
+        case found.BaselineRows(lines, failures, devices):
+            return _baseline(lines, failures, devices)
+        case found.MergedWindows(windows, groups):
+            return (
+                "Only the narrow windows in which something failed are listed. For the robust fit, the checks and the "
+                f"tables of groups, {windows:,} windows and gaps were merged into {groups:,}. Maximum likelihood uses "
+                "them as given."
+            )
+        case found.ConstantStress(stresses):
+            return f"Set aside because it never varies: {quoted(stresses)}. Results hold at the tested value only."
+        case found.LevelsDiffer(column, pvalue, worst):
+            text = f"{quote(column)} matters ({formats.p_equals(pvalue)}), but this result pools its levels."
+            return f"{text} {_worst_bound(design, worst)}" if worst else text
+        case found.Pooled(column, levels, obstacle, pvalue):
+            reason = (
+                _NOT_COMPARED.get(obstacle) or f"no difference between them is shown ({formats.p_equals(pvalue or 0)})"
+            )
+            scatter = " The groups scatter more than chance allows, so the bounds may be too narrow."
+            return f"The {levels:,} levels of {quote(column)} are pooled; {reason}.{scatter if finding.is_scattered else ''}"
+        case found.UnfittedLevel(factor, level, cause, devices):
+            return _unfitted_level(factor, level, cause, devices)
+        case found.WorstLevel(factor, level):
+            return f"{quote(level)} is the worst level of {quote(factor)}: it has the lowest bound."
+    return None
+
+
+def _about_assumptions(finding: Finding, design: Design) -> str | None:
+    match finding:
+        case found.Assumed():
+            values = (f"the {labels.known_label(known)} is {labels.known_text(known)}" for known in design.assumed)
+            return f"Assumed, with no allowance for error: {'; '.join(values)}."
+        case found.KnownContradicted(known, pvalue, estimate):
+            own = "" if estimate is None else f": on their own they give {labels.known_text(known, estimate)}"
+            return (
+                f"The data contradict the assumed {labels.known_label(known)} of {labels.known_text(known)} "
+                f"({formats.p_equals(pvalue)}){own}."
+            )
+        case found.KnownSign(known, stress):
+            sign = "negative" if stress.relation.direction > 0 else "positive"
+            return (
+                f"With the {labels.known_label(known)} at {labels.known_text(known)}, life grows with “{stress.name}”. "
+                f"Under the relation {stress.relation.label}, a stress that shortens life has a {sign} value."
+            )
+        case found.UnusualEnergy(known, (low, high)):
+            return (
+                f"An activation energy of {labels.known_text(known)} eV is outside the usual {low:g} to {high:g}. "
+                "If it is in kJ/mol, divide it by 96.5."
+            )
+        case AssumptionContradicted(alternative, pvalue, sets_claim):
+            text = f"The data contradict “{assumption_text(design, alternative)}” ({formats.p_equals(pvalue)})"
+            if not finding.serious:
+                return f"{text}, but the analyst has set the alternative aside."
+            if sets_claim:
+                return f"{text}, so the claim takes it that {alternative_text(design, alternative)}."
+            return f"{text}. The claim holds under the alternative too."
+    return None
+
+
+def _about_the_answer(finding: Finding, design: Design) -> str | None:
+    match finding:
+        case found.Extrapolation():
+            return _extrapolation(finding, design)
+        case found.UntestedStress(stress, tested, asked):
+            return (
+                f"The answer is for “{stress}” at {formats.given(tested)}, not at {formats.given(asked)}: "
+                "it was tested at that one level. A known acceleration carries it over."
+            )
+        case found.WideBound():
+            subject = sentence_case(finding.remedies[0].subject)
+            return f"The bound lies far below the estimate. {subject} from other work would tighten it."
+        case found.BoundContradicted(evidence):
+            return f"The chosen model's bound cannot be right: {labels.evidence(design.data, evidence)}."
+        case found.ClaimFromDevices(evidence):
+            seen = labels.evidence(design.data, evidence)
+            return f"No model can be right: {seen}. The claim rests on those devices alone."
+        case found.HangsOnOneGroup(quantity, left_out):
+            return f"Meeting the requirement hangs on one group. {weakest_bound_sentence(quantity, left_out.bounds)}"
+    return None
 
 
 def _difference(design: Design, difference: Difference) -> str:
@@ -70,11 +225,10 @@ def _difference(design: Design, difference: Difference) -> str:
     return f"the estimate of {name}{place} would be {theirs} instead of {ours}"
 
 
-def _unstable(
-    design: Design, rival: Difference | None, at_edge: bool, sigma_ratio: float | None, remedies: Sequence[Remedy]
-) -> str:
+def _unstable(finding: found.Unstable, design: Design) -> str:
+    rival, sigma_ratio = finding.rival, finding.sigma_ratio
     sentences = [f"A rival minimum fits almost as well, and there {_difference(design, rival)}."] if rival else []
-    if at_edge:
+    if finding.is_lower_at_edge:
         sentences.append(
             "The divergence is lower still at the edge, where σ at some stress shrinks to nothing or grows without "
             "limit; this is only the best regular fit."
@@ -84,34 +238,13 @@ def _unstable(
         sentences.append(
             f"The fitted scatter of life (σ) is {times} times as large at one tested stress as at another."
         )
-    tries = listing((remedy.subject for remedy in remedies), "or") or "another distribution"
+    tries = listing((remedy.subject for remedy in finding.remedies), "or") or "another distribution"
     return f"{' '.join(sentences)} Try {tries}."
-
-
-def _poor_fit(design: Design, pvalue: float) -> str:
-    return (
-        f"The model fits these data badly ({formats.p_equals(pvalue)}), so the estimates and intervals may mislead. "
-        "Look for a missing stress, a category or bad groups, or try another model."
-    )
 
 
 def _are_outliers(design: Design, groups: list[int]) -> str:
     named = listing((labels.group(design.data, group) for group in groups), most=3)
     return f"The group on {named} is an outlier." if len(groups) == 1 else f"The groups on {named} are outliers."
-
-
-def _outliers(design: Design, groups: list[int], effect: str) -> str:
-    sequel = {
-        "discounted": f"This fit discounts {'it' if len(groups) == 1 else 'them'}; check the lab's records.",
-        "slight": "This fit is close to one that discounts outliers; check the lab's records.",
-        "counted": f"The claim counts {'it' if len(groups) == 1 else 'them'}; check the lab's records.",
-        "unknown": "Check the lab's records, and see what excluding does.",
-    }
-    return f"{_are_outliers(design, groups)} {sequel[effect]}"
-
-
-def _estimators_disagree(design: Design, groups: list[int], difference: Difference) -> str:
-    return f"{_are_outliers(design, groups)} {sentence_case(WHOLE_GROUPS.subject)}, {_difference(design, difference)}."
 
 
 def _worn_end(design: Design, groups: list[int], others: int, is_ignored: bool) -> str:
@@ -134,63 +267,7 @@ def _duds(design: Design, share: float, pvalue: float, lows: Difference | None) 
     )
 
 
-def _assumed(design: Design) -> str:
-    values = (f"the {labels.known_label(known)} is {labels.known_text(known)}" for known in design.assumed)
-    return f"Assumed, with no allowance for error: {'; '.join(values)}."
-
-
-def _contradicted(design: Design, known: KnownValue, pvalue: float, estimate: float | None) -> str:
-    own = "" if estimate is None else f": on their own they give {labels.known_text(known, estimate)}"
-    return (
-        f"The data contradict the assumed {labels.known_label(known)} of {labels.known_text(known)} "
-        f"({formats.p_equals(pvalue)}){own}."
-    )
-
-
-def _known_sign(design: Design, known: KnownValue, stress: Stress) -> str:
-    sign = "negative" if stress.relation.direction > 0 else "positive"
-    return (
-        f"With the {labels.known_label(known)} at {labels.known_text(known)}, life grows with “{stress.name}”. "
-        f"Under the relation {stress.relation.label}, a stress that shortens life has a {sign} value."
-    )
-
-
-def _unusual_energy(design: Design, known: KnownValue, usual: tuple[float, float]) -> str:
-    return (
-        f"An activation energy of {labels.known_text(known)} eV is outside the usual {usual[0]:g} to {usual[1]:g}. "
-        "If it is in kJ/mol, divide it by 96.5."
-    )
-
-
-def _factor_matters(
-    design: Design, name: str, pvalue: float, worst: tuple[str, Quantity, float] | None, confidence: float
-) -> str:
-    text = f"{quote(name)} matters ({formats.p_equals(pvalue)}), but this result pools its levels."
-    if worst is None:
-        return text
-    level, quantity, low = worst
-    subject = labels.in_sentence(labels.quantity_label(design, quantity))
-    bound = labels.confidence_label(confidence, one_sided=True)
-    return f"{text} For {quote(level)}, the {bound} on {subject} is {labels.low_text(quantity, low)}."
-
-
-def _pooled(design: Design, name: str, levels: int, obstacle: str, pvalue: float | None, is_scattered: bool) -> str:
-    reasons = {
-        "each_once": "each has one group, so they cannot be compared",
-        "too_many_levels": "they are too many to compare",
-        "follows": "they were not tested under like conditions, so they cannot be compared",
-        "no_failures": "with no failures they cannot be compared",
-        "too_many_factors": "there are too many such columns to test this one",
-        "no_estimate": "a model with them has no estimate, so they were not compared",
-    }
-    reason = (
-        reasons[obstacle] if pvalue is None else f"no difference between them is shown ({formats.p_equals(pvalue)})"
-    )
-    scatter = " The groups scatter more than chance allows, so the bounds may be too narrow." if is_scattered else ""
-    return f"The {levels:,} levels of {quote(name)} are pooled; {reason}.{scatter}"
-
-
-def _unfitted_level(design: Design, factor: str, level: str, cause: str, devices: float) -> str:
+def _unfitted_level(factor: str, level: str, cause: str, devices: float) -> str:
     who, among = f"{factor} {quote(level)}", formats.count(devices, "aged device")
     if cause == NO_FAILURES:
         return f"{who} had no failures in {among}, so it has a bound but no estimate. Age it longer to get one."
@@ -202,69 +279,7 @@ def _unfitted_level(design: Design, factor: str, level: str, cause: str, devices
     return f"{who} was tested only with levels that have no estimate, so it has no bound."
 
 
-def _worst_level(design: Design, factor: str, level: str) -> str:
-    return f"{quote(level)} is the worst level of {quote(factor)}: it has the lowest bound."
-
-
-def _scatter(design: Design, pvalue: float) -> str:
-    return f"The groups scatter somewhat more than chance allows ({formats.p_equals(pvalue)})."
-
-
-def _extra_variation(design: Design) -> str:
-    scatter = design.scatter
-    return (
-        f"Intervals and tests allow for extra variation: {formats.number(scatter.dispersion, digits=3)} times the "
-        f"binomial variance, on {formats.count(scatter.df or 0, 'degree')} of freedom."
-    )
-
-
-def _running_totals(design: Design) -> str:
-    return (
-        "The counts rise more smoothly than separate devices plausibly would. If they are running totals from "
-        "inspecting the same units again, these bounds are too narrow."
-    )
-
-
-def _wide_bound(design: Design, remedy: Remedy) -> str:
-    return f"The bound lies far below the estimate. {sentence_case(remedy.subject)} from other work would tighten it."
-
-
-def _too_many_discounted(design: Design, discounted: int, groups: int) -> str:
-    return f"The fit discounts {discounted:,} of {groups:,} groups. So many suggest a wrong model, not bad groups."
-
-
-def _no_spare_groups(design: Design, kept: int) -> str:
-    return (
-        f"The fit has no groups to spare: it rests on {formats.count(kept, 'group')} for "
-        f"{formats.count(design.size, 'parameter')}, so it cannot tell a bad group from a wrong model."
-    )
-
-
-def _saturated(design: Design) -> str:
-    return "There are as many parameters as groups, so the model cannot be checked and β cannot resist a bad one."
-
-
-def _life_grows(design: Design, names: list[str]) -> str:
-    return (
-        f"In this fit life grows with {quoted(names)}, the opposite of what a stress should do. "
-        "Check the column, and do not extrapolate along it."
-    )
-
-
-def _falling(design: Design) -> str:
-    return "Overall the share of failures falls with time. Check that failures and passes are not swapped."
-
-
-def _tied(design: Design, names: list[str]) -> str:
-    return f"{quoted(names)} nearly move together, so their separate effects are poorly known."
-
-
-def _few_outcomes(design: Design, failures: float, survivors: float) -> str:
-    few = formats.count(failures, "failure") if failures < survivors else formats.count(survivors, "survivor")
-    return f"The fit rests on {few}, so intervals and p-values are only rough."
-
-
-def _baseline(design: Design, lines: list[int], failures: float, devices: float) -> str:
+def _baseline(lines: list[int], failures: float, devices: float) -> str:
     text = f"Baseline rows at time zero are set aside ({listing(f'line {line}' for line in lines)})"
     if not failures:
         return f"{text}: they say nothing about ageing."
@@ -274,26 +289,13 @@ def _baseline(design: Design, lines: list[int], failures: float, devices: float)
     )
 
 
-def _merged_windows(design: Design, windows: int, groups: int) -> str:
-    return (
-        "Only the narrow windows in which something failed are listed. For the robust fit, the checks and the tables "
-        f"of groups, {windows:,} windows and gaps were merged into {groups:,}. Maximum likelihood uses them as given."
-    )
-
-
-def _constant_stress(design: Design, names: list[str]) -> str:
-    return f"Set aside because it never varies: {quoted(names)}. Results hold at the tested value only."
-
-
-def _extrapolation(
-    design: Design, stresses: Condition, combination: bool, time: float | None, wild_sigma: bool, lives: list[FarLife]
-) -> str:
-    data = design.data
+def _extrapolation(finding: found.Extrapolation, design: Design) -> str:
+    data, time = design.data, finding.time
     reasons = [
         f"{labels.condition(data, {name: value})} is outside the tested {_span(design.aged.stress(name))}"
-        for name, value in stresses.items()
+        for name, value in finding.stresses.items()
     ]
-    if combination:
+    if finding.is_new_combination:
         reasons.append("this combination of stresses lies outside those tested")
     if time is not None:
         reasons.append(
@@ -301,92 +303,22 @@ def _extrapolation(
                 f"{labels.mission_age(data, time)} is outside the inspection times, {_span(data.time)} {data.time_unit}"
             ).strip()
         )
-    if wild_sigma:
+    if finding.sigma_runs_wild:
         reasons.append("σ changes more than tenfold on the way there, which a constant shape would avoid")
     opening = "This is an extrapolation" if reasons else "Life is an extrapolation here"
     # One far life says enough, and the first is the likeliest to be quoted.
-    for quantity, ratio in lives[:1]:
+    for quantity, ratio in finding.lives[:1]:
         inspection = "last" if ratio > 1 else "first"
         name = labels.in_sentence(labels.life_name(quantity))
         reasons.append(f"the {name} is {formats.number(ratio, digits=2)} times the {inspection} inspection time")
     return f"{opening}: {'; '.join(reasons)}. The interval does not allow for a wrong model."
 
 
-def _untested(design: Design, name: str, tested: float, asked: float) -> str:
-    return (
-        f"The answer is for “{name}” at {formats.given(tested)}, not at {formats.given(asked)}: "
-        "it was tested at that one level. A known acceleration carries it over."
-    )
-
-
-def _hangs_on_one_group(design: Design, reliability: Reliability, left_out: LeftOut) -> str:
-    return f"Meeting the requirement hangs on one group. {weakest_bound_sentence(reliability, left_out.bounds)}"
-
-
-def _bound_contradicted(design: Design, evidence: Evidence) -> str:
-    return f"The chosen model's bound cannot be right: {labels.evidence(design.data, evidence)}."
-
-
-def _assumption_contradicted(
-    design: Design, alternative: Variant, pvalue: float, is_given_up: bool, sets_claim: bool
-) -> str:
-    text = f"The data contradict “{assumption_text(design, alternative)}” ({formats.p_equals(pvalue)})"
-    if not is_given_up:
-        return f"{text}, but the analyst has set the alternative aside."
-    if sets_claim:
-        return f"{text}, so the claim takes it that {alternative_text(design, alternative)}."
-    return f"{text}. The claim holds under the alternative too."
-
-
-def _claim_from_devices(design: Design, evidence: Evidence) -> str:
-    return f"No model can be right: {labels.evidence(design.data, evidence)}. The claim rests on those devices alone."
-
-
-def _bootstrap(design: Design, failed: int, runs: int) -> str:
-    return f"{failed} of {runs} bootstrap fits failed; they widen the interval."
+def _worst_bound(design: Design, worst: found.WorstBound) -> str:
+    subject = labels.in_sentence(labels.quantity_label(design, worst.quantity))
+    bound = labels.confidence_label(worst.confidence, one_sided=True)
+    return f"For {quote(worst.level)}, the {bound} on {subject} is {labels.low_text(worst.quantity, worst.low)}."
 
 
 def _span(values: Floats) -> str:
     return " to ".join(dict.fromkeys(formats.given(end) for end in (values.min(), values.max())))
-
-
-_WORDING = {
-    "unstable": _Wording("an unstable fit", _unstable),
-    "poor_fit": _Wording("a poor fit", _poor_fit),
-    "outliers": _Wording("outliers", _outliers),
-    "estimators_disagree": _Wording("outliers", _estimators_disagree),
-    "worn_end": _Wording("the oldest or hottest groups", _worn_end),
-    "duds": _Wording("duds", _duds),
-    "assumed": _Wording("assumed values", _assumed),
-    "contradicted": _Wording("a contradicted assumption", _contradicted),
-    "known_sign": _Wording("an assumed value", _known_sign),
-    "unusual_energy": _Wording("an assumed value", _unusual_energy),
-    "factor_matters": _Wording("pooled levels that differ", _factor_matters),
-    "pooled": _Wording("scatter between groups", _pooled),
-    "scatter": _Wording("scatter between groups", _scatter),
-    "extra_variation": _Wording("extra variation", _extra_variation),
-    "unfitted_level": _Wording("a level with no estimate", _unfitted_level),
-    "worst_level": _Wording("the worst level", _worst_level),
-    "running_totals": _Wording("repeated inspections", _running_totals),
-    "wide_bound": _Wording("a wide bound", _wide_bound),
-    "too_many_discounted": _Wording("discounted groups", _too_many_discounted),
-    "no_spare_groups": _Wording("an unchecked model", _no_spare_groups),
-    "saturated": _Wording("an unchecked model", _saturated),
-    "life_grows": _Wording("life growing with stress", _life_grows),
-    "falling": _Wording("failures falling with time", _falling),
-    "tied": _Wording("stresses that move together", _tied),
-    "few_outcomes": _Wording("scant data", _few_outcomes),
-    "reading": _Wording("how the file was read", lambda design, note: note),
-    "excluded": _Wording("exclusions", lambda design, data, lines: exclusion_text(data, lines)),
-    "baseline": _Wording("failures at time zero", _baseline),
-    "merged_windows": _Wording("merged windows", _merged_windows),
-    "constant_stress": _Wording("an untested stress", _constant_stress),
-    "untested": _Wording("an untested stress", _untested),
-    "extrapolation": _Wording("extrapolation", _extrapolation),
-    "bound_contradicted": _Wording("a contradicted bound", _bound_contradicted),
-    "assumption_contradicted": _Wording("a contradicted assumption", _assumption_contradicted),
-    "claim_from_devices": _Wording("a contradicted bound", _claim_from_devices),
-    "no_estimate": _Wording("the lack of an estimate", lambda design, reason: f"There is no estimate. {reason}"),
-    "bootstrap": _Wording("failed bootstrap fits", _bootstrap),
-    "hangs_on_one_group": _Wording("one decisive group", _hangs_on_one_group),
-}

@@ -1,21 +1,20 @@
 """The claim to sign, its verdict and its service life, under either rule."""
 
-from oneshot_core.analysis.answers import Answers
-from oneshot_core.analysis.no_failures import Demonstration
 from oneshot_core.analysis.results import Analysis
 from oneshot_core.claims.claim import Claim
 from oneshot_core.claims.lowest import LowestClaim
 from oneshot_core.claims.weighed import WeighedClaim
+from oneshot_core.diagnostics.findings import HangsOnOneGroup
 from oneshot_core.presentation import answer, formats, labels, lowest, no_failures, weighed
 from oneshot_core.presentation.cautions import topics
 from oneshot_core.presentation.left_out import weakest_bound_sentence
 from oneshot_core.presentation.table import ResultTable
 
 
-def conclusion(answers: Answers) -> list[str]:
+def conclusion(answers: Analysis) -> list[str]:
     """The claim, and the verdict on any requirement."""
     claim = answers.claim
-    if isinstance(answers, Demonstration):
+    if answers.has_only_bounds:
         sentences = [no_failures.headline(answers)]
     elif claim:
         sentences = [claim_sentence(answers, claim)]
@@ -24,7 +23,7 @@ def conclusion(answers: Answers) -> list[str]:
     return [*sentences, *([verdict_sentence(answers, claim)] if claim and claim.met is not None else [])]
 
 
-def claim_sentence(answers: Answers, claim: Claim) -> str:
+def claim_sentence(answers: Analysis, claim: Claim) -> str:
     name, confidence = answer.subject(answers, claim.quantity), formats.percent(claim.request.confidence)
     if claim.lower_bound == 0:
         return f"{name} has no lower bound that can be claimed with {confidence} confidence."
@@ -38,32 +37,32 @@ def low_text(claim: Claim) -> str:
     return formats.given(required) if seems_short and required else text
 
 
-def verdict_sentence(answers: Answers, claim: Claim) -> str:
+def verdict_sentence(answers: Analysis, claim: Claim) -> str:
     """With the cautions that could overturn a pass, or else what a miss means."""
     assert claim.request.required is not None
     opening = f"The requirement of {formats.given(claim.request.required)}"
     if not claim.met:
         return f"{opening} is not demonstrated. {outlook_sentence(answers, claim.request.required)}".strip()
-    doubts = [finding for finding in answers.provisos_of(claim) if finding.code != "hangs_on_one_group"]
+    doubts = [finding for finding in answers.provisos_of(claim) if not isinstance(finding, HangsOnOneGroup)]
     sentence = f"{opening} is met{f' only if the cautions on {topics(doubts)} can be dismissed' if doubts else ''}."
     if not isinstance(claim, LowestClaim) or claim.left_out is None:
         return sentence
     return f"{sentence} {'But that hangs' if claim.hangs_on_one_group else 'That does not hang'} on one group."
 
 
-def outlook_sentence(answers: Answers, required: float) -> str:
+def outlook_sentence(answers: Analysis, required: float) -> str:
     if required >= 1 - answers.settings.model.dud_rate:
         return "The known duds alone rule it out."
-    if isinstance(answers, Demonstration):
+    if answers.has_only_bounds:
         return "More devices or longer ageing, with no failures, would raise the bound."
-    if not isinstance(answers, Analysis):
+    if not answers.has_estimate:
         return ""
     if answers.reliability.value(answers.fit) >= required:
         return "The estimate passes, so more devices might show it."
     return "The estimate itself falls short."
 
 
-def service_life_text(answers: Answers) -> str:
+def service_life_text(answers: Analysis) -> str:
     """Such as "13.5 years", in the unit of the mission time; "none" if it is too short to be of any use."""
     claim, unit, time = answers.service_life_claim, answers.unit, answers.settings.time
     if claim is None or not answers.has_service_life:
@@ -77,7 +76,7 @@ def service_life_text(answers: Answers) -> str:
     return f"{text} {unit.name}".strip()
 
 
-def service_life_sentence(answers: Answers) -> str:
+def service_life_sentence(answers: Analysis) -> str:
     claim, required = answers.service_life_claim, answers.settings.required
     if claim is None or required is None:
         return ""
@@ -102,14 +101,14 @@ def left_out_sentence(claim: Claim) -> str:
     return weakest_bound_sentence(claim.quantity, found, "the claim") if found else ""
 
 
-def set_aside_label(answers: Answers, claim: Claim, name: str) -> str:
+def set_aside_label(answers: Analysis, claim: Claim, name: str) -> str:
     if isinstance(claim, WeighedClaim):
         return weighed.set_aside_label(claim, name)
     assert isinstance(claim, LowestClaim)
     return next((lowest.row_label(answers.design, row) for row in claim.rows if row.name == name), name)
 
 
-def set_aside_sentences(answers: Answers, claim: Claim) -> list[str]:
+def set_aside_sentences(answers: Analysis, claim: Claim) -> list[str]:
     """Setting a model aside can raise the claim, so it is said wherever the claim is."""
     return [
         f"Set aside: {labels.in_sentence(set_aside_label(answers, claim, name))} ({reason})."
@@ -118,7 +117,7 @@ def set_aside_sentences(answers: Answers, claim: Claim) -> list[str]:
     ]
 
 
-def models_table(answers: Answers, claim: Claim, with_names: bool = False) -> ResultTable:
+def models_table(answers: Analysis, claim: Claim, with_names: bool = False) -> ResultTable:
     """The one comparison of models. `with_names` adds the names that the command line takes."""
     if isinstance(claim, WeighedClaim):
         return weighed.models_table(claim, with_names)
@@ -126,7 +125,7 @@ def models_table(answers: Answers, claim: Claim, with_names: bool = False) -> Re
     return lowest.rivals_table(answers, claim, with_names)
 
 
-def taken_on_trust(answers: Answers) -> list[str]:
+def taken_on_trust(answers: Analysis) -> list[str]:
     """What no table can check."""
     found = ["The devices tested stand for those in use, and the lab's counts are right."]
     if answers.design.stresses:

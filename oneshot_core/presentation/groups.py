@@ -11,6 +11,7 @@ from oneshot_core.analysis.results import Analysis
 from oneshot_core.analysis.source import Source
 from oneshot_core.basics.phrases import listing, quote, quoted
 from oneshot_core.diagnostics.checks import Checks
+from oneshot_core.diagnostics.findings import DudsExplain
 from oneshot_core.diagnostics.goodness import residuals
 from oneshot_core.diagnostics.remedies import REFERENCE_BETA
 from oneshot_core.estimation.fitting import Fit
@@ -155,7 +156,9 @@ def fitted_table(analysis: Analysis) -> ResultTable:
 
 def check_sentence(analysis: Analysis) -> str:
     checks = analysis.study.checks
-    if any(finding.code == "duds" for finding in analysis.fit_findings) and (checks.fails_test or len(checks.outliers)):
+    if any(isinstance(finding, DudsExplain) for finding in analysis.fit_findings) and (
+        checks.fails_test or len(checks.outliers)
+    ):
         return "Without duds the model does not describe all the groups, and with them it does."
     if checks.goodness is None or not checks.goodness.df:
         return "These groups leave nothing over to check the model with."

@@ -13,7 +13,7 @@ from oneshot_core.basics.phrases import listing, quoted
 from oneshot_core.estimation.path import BetaPath
 from oneshot_core.inference.wald import ChiSquaredTest, Constraint, Hypothesis, linear_hypothesis, usual_tests
 from oneshot_core.model.design import Design
-from oneshot_core.model.terms import DUDS
+from oneshot_core.model.parameters import DUDS
 from oneshot_core.presentation import formats
 from oneshot_core.presentation.table import Cell, ResultTable, Shown
 

@@ -3,6 +3,8 @@
 from collections.abc import Iterable
 
 from oneshot_core.analysis.results import Analysis
+from oneshot_core.inference.bootstrap import resample
+from oneshot_core.inference.intervals import tail_share
 from oneshot_core.inference.quantities import Quantity
 from oneshot_core.presentation import formats, labels
 from oneshot_core.presentation.answer import bound_cells, bound_columns, value_cell
@@ -59,11 +61,14 @@ def intervals_table(analysis: Analysis, quantities: Iterable[Quantity]) -> Resul
 def bootstrap_note(analysis: Analysis, quantity: Quantity) -> str:
     if "bootstrap" not in analysis.methods(quantity):
         return "The table has too many groups for a bootstrap or a calibrated bound."
-    resamples, settings = analysis.resamples, analysis.settings
+    settings = analysis.settings
+    resamples = resample(analysis.fit, settings.bootstrap_runs, settings.seed)
     note = f"Bootstrap: {resamples.runs:,} runs, seed {settings.seed}; "
     if not resamples.failed:
         return f"{note}no fit failed."
-    dropped = labels.value_text(quantity, analysis.bootstrap_low_without_failed_runs(quantity), formats.DOWN)
+    share = tail_share(settings.confidence, settings.one_sided)
+    low = resamples.bound(quantity.target(analysis.design), share, upper=False, count_failed=False)
+    dropped = labels.value_text(quantity, low, formats.DOWN)
     name = labels.in_sentence(labels.quantity_label(analysis.design, quantity))
     return (
         f"{note}{formats.count(resamples.failed, 'fit')} failed. A failed fit counts as lying beyond each bound, which "

@@ -13,9 +13,9 @@ from oneshot_core.inference.quantities import AgeUnit, BLife, Hazard, MeanLife, 
 from oneshot_core.model.design import Design
 from oneshot_core.model.distributions import DISTRIBUTIONS
 from oneshot_core.model.known import KnownValue
+from oneshot_core.model.parameters import DUDS, LIFE, SHAPE
 from oneshot_core.model.relations import RELATIONS
 from oneshot_core.model.specification import BY_DEVICE, BY_GROUP, SHAPE_NAMES, SIGMA, Model
-from oneshot_core.model.terms import DUDS, LIFE, SHAPE
 from oneshot_core.presentation import formats
 from oneshot_core.table.data import Condition, OneShotData
 

@@ -1,18 +1,15 @@
 """The levels of a factor side by side."""
 
-from oneshot_core.analysis.answers import Answers
 from oneshot_core.analysis.by_level import Comparison
-from oneshot_core.analysis.entry import Results
 from oneshot_core.analysis.results import Analysis
-from oneshot_core.inference.bounds_only import BareBound
 from oneshot_core.inference.intervals import Interval
 from oneshot_core.presentation import formats, labels
-from oneshot_core.presentation.answer import bound_cells, bound_columns, low_cell, value_cell
+from oneshot_core.presentation.answer import bound_cells, bound_columns, value_cell
 from oneshot_core.presentation.hypotheses import all_results, verdict
 from oneshot_core.presentation.table import Cell, ResultTable, Shown
 
 
-def levels_sentence(results: Results, comparison: Comparison) -> str:
+def levels_sentence(results: Analysis, comparison: Comparison) -> str:
     factor, _, quantity, answers = comparison
     worst, best = (pick(answers, key=lambda answer: answer.interval.low) for pick in (min, max))
     name = labels.in_sentence(labels.quantity_label(results.design, quantity))
@@ -23,14 +20,14 @@ def levels_sentence(results: Results, comparison: Comparison) -> str:
         f"Under the chosen model, the lower bound on {name} runs from {low} for {factor.title} {worst.level} to {high} "
         f"for {best.level}."
     )
-    analysis = results if isinstance(results, Analysis) else results.others
+    analysis = results.at_fitted_levels
     for question, result in all_results(analysis) if analysis else ():
         if question.key == f"no_effect:{factor.name}":
             return f"{sentence} {verdict(question, result, results.settings.confidence)}"
     return sentence
 
 
-def levels_table(results: Answers, comparison: Comparison) -> ResultTable:
+def levels_table(results: Analysis, comparison: Comparison) -> ResultTable:
     factor, base, quantity, answers = comparison
     settings = results.settings
     one_sided = all(answer.interval.one_sided for answer in answers)
@@ -38,22 +35,24 @@ def levels_table(results: Answers, comparison: Comparison) -> ResultTable:
     rows: list[list[Cell]] = []
     for level, devices, failures, interval, ratio in answers:
         row: list[Cell] = [level, int(devices), int(failures)]
-        if isinstance(interval, Interval):
-            row += [value_cell(quantity, interval.estimate), *bound_cells(quantity, interval)]
-        else:
-            row += ["no estimate", low_cell(quantity, interval.low), *([] if one_sided else [formats.MISSING])]
+        row += [value_cell(quantity, interval.estimate), *bound_cells(quantity, interval)]
+        row += [formats.MISSING] if interval.one_sided and not one_sided else []
         if has_ratios:
-            row += [Shown(ratio.estimate, formats.number(ratio.estimate, digits=3)) if ratio else formats.MISSING]
+            row += [
+                Shown(ratio.estimate, formats.number(ratio.estimate, digits=3))
+                if ratio and ratio.estimate
+                else formats.MISSING
+            ]
             row += [formats.MISSING if ratio is None or level == base else _ratio_range(ratio)]
         rows.append(row)
     columns = [factor.title, "Aged devices", "Failures", "Estimate", *bound_columns(one_sided)]
     note = f"{labels.confidence_label(settings.confidence, one_sided)}s, each for its own level."
-    if not one_sided and any(isinstance(answer.interval, BareBound) for answer in answers):
+    if not one_sided and any(answer.interval.estimate is None for answer in answers):
         note += " A level with no estimate has a one-sided bound."
     if has_ratios:
         columns += [f"Life over {base}'s", f"Its {formats.percent(settings.confidence)} interval"]
         note += " The levels share the shape and the effects of stress."
-    if isinstance(results, Analysis):
+    if results.has_estimate:
         note += " These are the chosen model's bounds. The claim for a level can be lower."
     return ResultTable(f"{labels.quantity_label(results.design, quantity)} by {factor.title}", columns, rows, note)
 

@@ -2,7 +2,7 @@
 
 import math
 
-from oneshot_core.analysis.answers import Answers
+from oneshot_core.analysis.results import Analysis
 from oneshot_core.basics.phrases import quote, sentence_case
 from oneshot_core.claims.fitted import CLOSE_AIC
 from oneshot_core.claims.lowest import ClaimRow, LowestClaim
@@ -37,7 +37,7 @@ def row_label(design: Design, row: ClaimRow) -> str:
     return sentence_case(", ".join(parts))
 
 
-def cause_sentence(answers: Answers, claim: LowestClaim) -> str:
+def cause_sentence(answers: Analysis, claim: LowestClaim) -> str:
     """What sets the claim; and if it is materially lower, what the chosen model leaves out of account."""
     row = claim.set_by
     calibrated = ", calibrated by simulation" if row.is_calibrated else ""
@@ -72,7 +72,7 @@ def _discounted(design: Design, row: ClaimRow) -> str:
     return next((reason for reason, holds in reasons.items() if holds), "another model fits about as well")
 
 
-def assumed_away_sentence(answers: Answers, claim: LowestClaim) -> str:
+def assumed_away_sentence(answers: Analysis, claim: LowestClaim) -> str:
     if (row := claim.lowest_assumed_away) is None:
         return ""
     label, low = labels.in_sentence(row_label(answers.design, row)), labels.low_text(claim.quantity, row.low)
@@ -111,7 +111,7 @@ def standing_text(claim: LowestClaim, row: ClaimRow) -> str:
     }[rival.standing]
 
 
-def rivals_table(answers: Answers, claim: LowestClaim, with_names: bool = False) -> ResultTable:
+def rivals_table(answers: Analysis, claim: LowestClaim, with_names: bool = False) -> ResultTable:
     """`with_names` adds the names that the command line takes."""
     rows = []
     for row in claim.rows:

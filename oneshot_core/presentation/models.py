@@ -24,14 +24,14 @@ def stress_sentence(analysis: Analysis) -> str:
         quantity, name = Parameter(stress.life_symbol), stress.title
         interval, is_known = analysis.interval(quantity, two_sided=True), stress not in free_stresses(design)
         reach = "(assumed)" if is_known else f"({confidence} interval {labels.interval_text(quantity, interval)})"
-        estimate = formats.number(interval.estimate)
+        effect = quantity.value(analysis.fit)
         if stress.relation.constant == "energy":
-            sentences.append(f"The activation energy for {name} is {interval.estimate:.2f} eV {reach}.")
+            sentences.append(f"The activation energy for {name} is {effect:.2f} eV {reach}.")
         elif stress.relation.constant == "exponent":
-            sentences.append(f"Life goes as {name} to the power {estimate} {reach}.")
+            sentences.append(f"Life goes as {name} to the power {formats.number(effect)} {reach}.")
         else:
             step, life = stress.unit or "unit", design.distribution.location_name if design.shape_varies else "life"
-            mid, low, high = (_as_change(value) for value in (interval.estimate, interval.low, interval.high))
+            mid, low, high = (_as_change(value) for value in (effect, interval.low, interval.high))
             reach = reach if is_known else f"({confidence} interval {low} to {high})"
             sentences.append(f"One {step} more of {name} changes {life} by {mid} {reach}.")
     if design.distribution.quotes_inverse_sigma and _has_one_shape(analysis):
@@ -47,7 +47,7 @@ def hazard_sentence(analysis: Analysis) -> str:
     interval = analysis.interval(hazard, two_sided=True)
     return (
         f"At {labels.mission_age(data, mission.time, analysis.unit)} in use, surviving "
-        f"devices fail at a rate of {labels.value_text(hazard, interval.estimate)} "
+        f"devices fail at a rate of {labels.value_text(hazard, hazard.value(analysis.fit))} "
         f"{labels.per_time(data, analysis.unit)} ({formats.percent(interval.confidence_level)} "
         f"interval {labels.interval_text(hazard, interval)})."
     )
@@ -65,7 +65,7 @@ def constants_table(analysis: Analysis) -> ResultTable:
         interval = analysis.interval(quantity, two_sided=True)
         name = labels.quantity_label(design, quantity)
         name += " at the use condition" if isinstance(quantity, Shape) and design.shape_varies else ""
-        rows.append([name, interval.estimate, *bound_cells(quantity, interval)])
+        rows.append([name, quantity.value(analysis.fit), *bound_cells(quantity, interval)])
     note = f"{labels.confidence_label(settings.confidence, False)}s by the profile method."
     if design.shape_varies:
         note += f" The shape varies, so effects on life hold for the {design.distribution.location_name}."
@@ -82,7 +82,8 @@ def acceleration_table(analysis: Analysis, percent: float = 50.0) -> ResultTable
             {**settings.use, **dict(zip(data.stress_names, values, strict=True))}, settings.use, percent
         )
         interval = analysis.interval(factor, two_sided=True)
-        rows.append([*(Shown(v, formats.given(v)) for v in values), interval.estimate, *bound_cells(factor, interval)])
+        stresses = (Shown(value, formats.given(value)) for value in values)
+        rows.append([*stresses, factor.value(analysis.fit), *bound_cells(factor, interval)])
     holds = (
         f"The shape varies with stress, so these factors hold for the B{percent:g} life only."
         if design.shape_varies

@@ -2,16 +2,16 @@
 
 import math
 
-from oneshot_core.analysis.answers import Answers, Verdict
+from oneshot_core.analysis.results import Analysis, Verdict
 from oneshot_core.inference.requirement import RequirementResult
 from oneshot_core.presentation import formats, labels
 
 
-def own_test_sentence(answers: Answers, verdict: Verdict) -> str:
+def own_test_sentence(answers: Analysis, verdict: Verdict) -> str:
     return f"Under the chosen model alone, {_figures(answers, verdict.test)}"
 
 
-def _figures(answers: Answers, result: RequirementResult) -> str:
+def _figures(answers: Analysis, result: RequirementResult) -> str:
     design = answers.design
     name = labels.in_sentence(labels.quantity_label(design, answers.reliability))
     if design.source.conditions.size:

@@ -3,7 +3,6 @@
 import math
 from typing import NamedTuple
 
-from oneshot_core.analysis.answers import Answers, ModelAnswers
 from oneshot_core.analysis.results import Analysis
 from oneshot_core.presentation import claim as claims
 from oneshot_core.presentation import formats, labels
@@ -20,7 +19,7 @@ class Tile(NamedTuple):
     met: bool | None = None
 
 
-def claim_tile(answers: Answers) -> Tile:
+def claim_tile(answers: Analysis) -> Tile:
     claim, required = answers.claim, answers.settings.required
     assert claim is not None
     name = f"Claim, {formats.percent(claim.request.confidence)} confidence"
@@ -30,38 +29,38 @@ def claim_tile(answers: Answers) -> Tile:
     return Tile(name, value, f"{formats.given(required)} {'is met' if claim.met else 'not demonstrated'}", claim.met)
 
 
-def service_life_tile(answers: Answers) -> Tile:
+def service_life_tile(answers: Analysis) -> Tile:
     required = answers.settings.required
     if required is None:
         return Tile("Service life", formats.MISSING, "Needs a requirement")
     return Tile("Service life", claims.service_life_text(answers), f"at {formats.given(required)}")
 
 
-def estimate_tile(answers: Answers) -> Tile:
-    if not isinstance(answers, Analysis):
+def estimate_tile(answers: Analysis) -> Tile:
+    if not answers.has_estimate:
         return Tile("Estimate", _NONE, "Not from these data")
     value = answers.lead.value(answers.fit)
     text = labels.value_text(answers.lead, value) if math.isfinite(value) else _NONE
     return Tile("Estimate", text, f"β={answers.fit.beta:g}")
 
 
-def own_bound_tile(answers: Answers) -> Tile:
+def own_bound_tile(answers: Analysis) -> Tile:
     """One-sided like the claim, whatever the intervals elsewhere are."""
     name = "Model’s own bound"
-    if not isinstance(answers, ModelAnswers):
+    if answers.refusal:
         return Tile(name, _NONE, "Needs an estimate")
-    if isinstance(answers, Analysis) and answers.contradiction(answers.lead):
+    if answers.has_estimate and answers.contradiction(answers.lead):
         return Tile(name, _NONE, "The data contradict it")
-    low = answers.levels.lower_bound(answers.lead, answers.settings.confidence, one_sided=True)
+    low = answers.own.lower_bound(answers.lead, answers.settings.confidence)
     value = f"≥{labels.low_text(answers.lead, low).removeprefix('> ')}" if low else _NONE
     return Tile(name, value, answers.design.distribution.label)
 
 
-def _life_name(answers: Answers) -> str:
+def _life_name(answers: Analysis) -> str:
     """With no mission time the figures are lives, and need their unit."""
     return labels.quantity_label(answers.design, answers.lead)
 
 
-def tiles(answers: Answers) -> list[Tile]:
+def tiles(answers: Analysis) -> list[Tile]:
     """The use condition must be known."""
     return [claim_tile(answers), service_life_tile(answers), estimate_tile(answers), own_bound_tile(answers)]

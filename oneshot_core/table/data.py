@@ -14,6 +14,7 @@ from oneshot_core.basics.errors import InputError, Problem, require_choice
 from oneshot_core.basics.frozen import FrozenDict
 from oneshot_core.basics.lazy import lazy
 from oneshot_core.basics.phrases import bare_name, quote
+from oneshot_core.table.axis import AGE, Axis
 from oneshot_core.table.categories import Category, PooledColumn, require_few_levels
 from oneshot_core.table.readouts import Chain, Readouts, cohorts_by_turn
 from oneshot_core.table.sequences import as_category, as_numbers, by_name
@@ -58,6 +59,7 @@ class OneShotData:
     counts_confirmed: bool = False
     lists_each_unit: bool = False
     merged_lines: Mapping[int, tuple[int, ...]] = field(default_factory=FrozenDict)
+    axis: Axis = AGE
 
     def __post_init__(self) -> None:
         for array in (self.time, self.devices, self.failures, self.stresses, self.lines):
@@ -164,6 +166,11 @@ class OneShotData:
     def fractions(self) -> Floats:
         """The share of each group that had failed."""
         return self.failures / self.devices
+
+    @property
+    def is_aged(self) -> Bools:
+        """Which groups were inspected after time zero."""
+        return self.axis.is_past_origin(self.time)
 
     @property
     def last_good(self) -> Floats:

@@ -9,7 +9,6 @@ from pathlib import Path
 import streamlit as st
 from streamlit.delta_generator import DeltaGenerator
 
-from oneshot_core.analysis.results import Analysis
 from oneshot_core.basics.errors import NoEstimateError, OneShotError
 from oneshot_core.basics.phrases import on_lines
 from oneshot_core.presentation import formats
@@ -102,7 +101,7 @@ def _around_the_page(bargain: DeltaGenerator, claim_place: DeltaGenerator | None
     """Last, so that neither holds up a chart. A page that needs the answers has already said why there are none."""
     with suppress(OneShotError):
         answers = current_answers()
-        if isinstance(answers, Analysis):
+        if answers.has_estimate:
             bargain.caption(bargain_sentence(answers))
         if claim_place:
             with claim_place:

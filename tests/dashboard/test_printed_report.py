@@ -54,7 +54,6 @@ def test_page_one_has_one_chart(page, tmp_path):
     [
         fit.fitted_figure,
         checks.probability_plot,
-        checks.agreement_figure,
         lambda analysis: fit.observed_figure(analysis.data),
         lambda analysis: models.life_stress_figure(analysis, "Temp (C)"),
     ],

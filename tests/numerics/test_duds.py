@@ -218,7 +218,7 @@ def test_duds_take_the_place_of_their_symptoms_and_the_remedy_clears_them(name, 
     assert finding.serious
     mended = entry.analyse(analysis.data, analysis.settings.changed(finding.remedies[0].changes))
     assert mended.fit_findings == []
-    assert mended.lower_bound(mended.lead) == pytest.approx(finding.facts["lows"].theirs)
+    assert mended.lower_bound(mended.lead) == pytest.approx(finding.lows.theirs)
 
 
 def test_wear_out_at_the_hot_end_is_never_put_down_to_the_labs_records():

@@ -11,11 +11,12 @@ import oneshot_core as oneshot
 from benchmarks.random_tables import draw_table
 from oneshot_core import FitWarning, Model, NoEstimateError, OneShotData
 from oneshot_core.diagnostics.checks import find_outliers
-from oneshot_core.diagnostics.goodness import exact_interval, goodness_of_fit
+from oneshot_core.diagnostics.goodness import goodness_of_fit
 from oneshot_core.diagnostics.refusals import fit_or_refuse, prepare
 from oneshot_core.diagnostics.remedies import REFERENCE_BETA
 from oneshot_core.estimation.fitting import try_fit
 from oneshot_core.estimation.path import beta_path
+from oneshot_core.inference.binomial import exact_interval
 from oneshot_core.presentation.figures.beta import estimate_path_figure
 
 

@@ -119,7 +119,7 @@ def test_bootstrap_is_seeded_and_failed_fits_widen_it_with_a_warning():
     assert first == again != other
     assert first.failed_runs > 0
     target = Parameter("a0").target(fit.design)
-    resamples = Resamples(np.outer(target.place.location.matrix, np.arange(1.0, 97)), runs=99)
+    resamples = Resamples(np.outer(target.inputs.location.matrix, np.arange(1.0, 97)), runs=99)
     assert resamples.bound(target, 0.05, upper=False) == pytest.approx(target.natural(2))
     assert resamples.bound(target, 0.95, upper=True) == pytest.approx(target.natural(95))
     assert resamples.bound(target, 0.03, upper=False) == -np.inf

@@ -11,11 +11,9 @@ from hypothesis import strategies as st
 from support import analyse, cautions, load, plain_divergence, quiet_fit, reaches, vector
 
 from oneshot_core import Model, NoEstimateError, OneShotData, Reliability, interval
-from oneshot_core.analysis.no_failures import Demonstration
 from oneshot_core.basics.errors import OneShotError
 from oneshot_core.diagnostics.refusals import prepare
 from oneshot_core.estimation.path import beta_path
-from oneshot_core.inference.success_run import SuccessRun
 from oneshot_core.model.distributions import DISTRIBUTIONS
 from oneshot_core.presentation.exports.json_results import fit_json
 
@@ -59,7 +57,7 @@ def test_any_table_gives_a_verified_minimum_or_a_typed_error(reached, data, mode
         assert refusal.cause
         assert "nan" not in str(refusal).split()
         return
-    if isinstance(fit, SuccessRun):
+    if fit.own.fit is None:
         assert model.distribution == "exponential"
         assert not fit.design.data.failures.any()
         return
@@ -85,7 +83,7 @@ def test_any_fit_has_profile_bounds_around_its_estimate(reached, data, model, be
         analysis = analyse(data, beta, model=model, bootstrap_runs=100)
     except NoEstimateError:
         return
-    if isinstance(analysis, Demonstration):
+    if analysis.has_only_bounds:
         return
     reached()
     assert_ordered_bounds(analysis, slack=0)
@@ -155,7 +153,7 @@ def test_any_table_with_duds_and_known_values_gives_sound_results_or_a_typed_err
     reached()
     assert not re.search(r"\b(nan|inf)\b", " ".join(caution.text for caution in cautions(results)))
     assert 0 <= results.lower_bound(results.lead) <= 1
-    if not isinstance(results, Demonstration):
+    if not results.has_only_bounds:
         assert_ordered_bounds(results, slack=1e-12)
 
 

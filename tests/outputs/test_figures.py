@@ -17,7 +17,6 @@ from oneshot_core.cli import main
 from oneshot_core.inference.quantities import BLife, Hazard, Reliability
 from oneshot_core.presentation import answer, claim
 from oneshot_core.presentation.figures import beta, bounds, checks, fit, influence, models
-from oneshot_core.presentation.figures.assumptions import demonstrated_figure
 from oneshot_core.presentation.figures.claim import claim_over_time_figure
 from oneshot_core.table.data import OneShotData
 
@@ -52,7 +51,7 @@ def height_at(line, x):
     return line.y[int(np.abs(np.array(line.x) - x).argmin())]
 
 
-@pytest.mark.parametrize("draw", [fit.fitted_figure, checks.probability_plot, checks.agreement_figure])
+@pytest.mark.parametrize("draw", [fit.fitted_figure, checks.probability_plot])
 def test_the_legend_lists_each_condition_and_each_lot_once(draw, damp):
     assert [name for name in legend(draw(damp)) if "°C" in name or "Lot" in name] == [*CONDITIONS, "Lot A", "Lot B"]
 
@@ -110,7 +109,7 @@ def test_the_claims_curve_passes_through_the_claim_and_the_service_life(igniters
 
 def test_with_no_failures_the_curve_is_the_exact_bound():
     demonstration = analysed("nothing failed")[2]
-    curve = demonstrated_figure(demonstration).data[0]
+    curve = claim_over_time_figure(demonstration).data[0]
     exact = [demonstration.lower_bound(Reliability(time, demonstration.settings.use)) for time in curve.x]
     assert list(curve.y) == pytest.approx(exact)
 

@@ -1,8 +1,6 @@
 """The report's appendix: the chosen model on its own, for a reader who checks the analysis."""
 
 from oneshot_core.analysis.by_level import compare_levels
-from oneshot_core.analysis.entry import Results
-from oneshot_core.analysis.no_failures import Demonstration
 from oneshot_core.analysis.results import Analysis
 from oneshot_core.analysis.sensitivity import sensitivities
 from oneshot_core.presentation import (
@@ -31,9 +29,9 @@ MODEL, CHECKS, LIFE, LEVELS, ASSUMED = (
 
 def appendix_sections(outcome: Outcome) -> list[Section]:
     """There are none without an estimate or a bound of the chosen model's own."""
-    if not isinstance(outcome, Results):
+    if not isinstance(outcome, Analysis) or outcome.refusal:
         return []
-    first, *others = _of_a_fit(outcome) if isinstance(outcome, Analysis) else [_of_bounds_alone(outcome)]
+    first, *others = _of_a_fit(outcome) if outcome.has_estimate else [_of_bounds_alone(outcome)]
     return [section for section in (first, _levels(outcome), _assumed_values(outcome), *others) if section]
 
 
@@ -71,18 +69,18 @@ def _influence(analysis: Analysis) -> Section:
     return Section("Influence", [left_out.influence_sentence(design, lead, analysis.left_out(lead))], tables)
 
 
-def _of_bounds_alone(demonstration: Demonstration) -> Section:
-    exact = answer.exact_bounds_table(demonstration.design.source, demonstration.settings.confidence)
-    return Section(MODEL, tables=[no_failures.bounds_table(demonstration), exact])
+def _of_bounds_alone(analysis: Analysis) -> Section:
+    exact = answer.exact_bounds_table(analysis.design.source, analysis.settings.confidence)
+    return Section(MODEL, tables=[no_failures.bounds_table(analysis), exact])
 
 
-def _levels(results: Results) -> Section:
+def _levels(results: Analysis) -> Section:
     comparisons = compare_levels(results)
     sentences = [levels.levels_sentence(results, comparison) for comparison in comparisons]
     return Section(LEVELS, sentences, [levels.levels_table(results, comparison) for comparison in comparisons])
 
 
-def _assumed_values(results: Results) -> Section:
+def _assumed_values(results: Analysis) -> Section:
     return Section(
         ASSUMED, tables=[assumptions.sensitivity_table(results.design, results.lead, sensitivities(results))]
     )

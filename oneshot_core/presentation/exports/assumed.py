@@ -2,7 +2,6 @@
 
 from dataclasses import replace
 
-from oneshot_core.analysis.answers import Answers
 from oneshot_core.analysis.results import Analysis
 from oneshot_core.basics.phrases import sentence_case
 from oneshot_core.claims.assumptions import alternatives
@@ -11,6 +10,7 @@ from oneshot_core.claims.claim import Claim
 from oneshot_core.claims.lowest import LowestClaim
 from oneshot_core.claims.rivals import Standing
 from oneshot_core.claims.weighed import WeighedClaim
+from oneshot_core.diagnostics.findings import KnownContradicted, LevelsDiffer, Pooled
 from oneshot_core.presentation import formats, weighed
 from oneshot_core.presentation.assumption_words import assumption_text
 from oneshot_core.presentation.claim import taken_on_trust
@@ -20,7 +20,7 @@ _CANNOT_TELL, _NOT_TESTED = "cannot tell", "not tested by this claim rule"
 _ALLOWED_FOR, _SET_ASIDE = "; the claim allows for that", "; the analyst set the alternative aside"
 
 
-def assumed_table(answers: Answers, claim: Claim) -> ResultTable:
+def assumed_table(answers: Analysis, claim: Claim) -> ResultTable:
     """With no figure for the claim under an alternative, which would be a rival answer beside the verdict."""
     if isinstance(claim, WeighedClaim):
         design, rule = claim.weighed.design, claim.weighed
@@ -38,15 +38,15 @@ def assumed_table(answers: Answers, claim: Claim) -> ResultTable:
     return ResultTable("Assumptions", ["The claim assumes", "The data"], rows)
 
 
-def _under_the_lowest_rule(answers: Answers, claim: LowestClaim, alternative: Variant) -> str:
+def _under_the_lowest_rule(answers: Analysis, claim: LowestClaim, alternative: Variant) -> str:
     """That rule has no tests of its own, so this reports its rival models and the fit's findings."""
     if alternative.freed:
-        found = (each.facts for each in answers.findings() if each.code == "contradicted")
-        pvalue = next((facts["pvalue"] for facts in found if facts["known"].name == alternative.freed.name), None)
+        found = (each for each in answers.findings() if isinstance(each, KnownContradicted))
+        pvalue = next((each.pvalue for each in found if each.known.name == alternative.freed.name), None)
         return "show no conflict, or cannot tell" if pvalue is None else f"contradict it ({formats.p_equals(pvalue)})"
     if alternative.worst_of:
         return _of_pooled_levels(answers, claim, alternative.worst_of)
-    if not isinstance(answers, Analysis):
+    if not answers.has_estimate:
         return _CANNOT_TELL
     rows = [row for row in claim.rows if replace(row.rival.variant, with_duds=False, scattered=False) == alternative]
     standings = {row.rival.standing for row in rows}
@@ -59,13 +59,11 @@ def _under_the_lowest_rule(answers: Answers, claim: LowestClaim, alternative: Va
     return _CANNOT_TELL if rows else _NOT_TESTED
 
 
-def _of_pooled_levels(answers: Answers, claim: LowestClaim, column: str) -> str:
+def _of_pooled_levels(answers: Analysis, claim: LowestClaim, column: str) -> str:
     for finding in answers.findings():
-        if finding.facts.get("name") != column or (pvalue := finding.facts.get("pvalue")) is None:
-            continue
-        if finding.code == "pooled":
-            return f"do not contradict it ({formats.p_equals(pvalue)})"
-        if finding.code == "factor_matters":
+        if isinstance(finding, Pooled) and finding.column == column and finding.pvalue is not None:
+            return f"do not contradict it ({formats.p_equals(finding.pvalue)})"
+        if isinstance(finding, LevelsDiffer) and finding.column == column:
             is_counted = any(row.rival.variant.worst_of == column for row in claim.counted)
-            return f"contradict it ({formats.p_equals(pvalue)}){_ALLOWED_FOR if is_counted else ''}"
+            return f"contradict it ({formats.p_equals(finding.pvalue)}){_ALLOWED_FOR if is_counted else ''}"
     return _CANNOT_TELL

@@ -4,7 +4,6 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from enum import Enum
 
-from oneshot_core.analysis.answers import Answers
 from oneshot_core.analysis.exclusions import without_lines
 from oneshot_core.analysis.options import REPORT_OPTIONS
 from oneshot_core.analysis.results import Analysis
@@ -12,6 +11,7 @@ from oneshot_core.analysis.settings import Settings
 from oneshot_core.analysis.source import Source
 from oneshot_core.basics.errors import NoEstimateError
 from oneshot_core.basics.phrases import quote
+from oneshot_core.diagnostics import findings as said
 from oneshot_core.diagnostics.findings import Finding
 from oneshot_core.presentation import answer, formats
 from oneshot_core.presentation import claim as claims
@@ -23,9 +23,9 @@ from oneshot_core.presentation.table import Cell, ResultTable
 from oneshot_core.presentation.tiles import Tile, claim_tile, estimate_tile, service_life_tile
 
 # Notes that say where the claim holds. The others are for the page on its basis.
-_ON_THE_FRONT = {"extrapolation", "worst_level", "constant_stress", "untested"}
+_ON_THE_FRONT = (said.Extrapolation, said.WorstLevel, said.ConstantStress, said.UntestedStress)
 # Notes that the record and the assumptions give in full.
-_SAID_ELSEWHERE = {"excluded", "reading", "assumed"}
+_SAID_ELSEWHERE = (said.Excluded, said.ReadingNote, said.Assumed)
 
 
 class Verdict(Enum):
@@ -64,28 +64,28 @@ def fields_table(settings: Settings) -> ResultTable:
     return ResultTable("About this report", ["Field", "Text"], [row for row in rows if row[1]])
 
 
-def other_notes(answers: Answers) -> list[str]:
+def other_notes(answers: Analysis) -> list[str]:
     """The findings that are neither on the front page nor in the record."""
     found = [each for each in answers.findings_beside_claim() if not each.serious]
-    return _texts(answers, [each for each in found if each.code not in _ON_THE_FRONT | _SAID_ELSEWHERE])
+    return _texts(answers, [each for each in found if not isinstance(each, _ON_THE_FRONT + _SAID_ELSEWHERE)])
 
 
-def _answered(answers: Answers) -> FrontPage:
+def _answered(answers: Analysis) -> FrontPage:
     claim, found = answers.claim, answers.findings_beside_claim()
     cautions = _texts(answers, [each for each in found if each.serious])
-    notes = _texts(answers, [each for each in found if not each.serious and each.code in _ON_THE_FRONT])
+    notes = _texts(answers, [each for each in found if not each.serious and isinstance(each, _ON_THE_FRONT)])
     if claim is None:
         return FrontPage(Verdict.NO_CLAIM, claims.conclusion(answers), (), cautions, notes)
     shown = [claim_tile(answers)]
     if answers.settings.required is not None:
         shown.append(service_life_tile(answers))
-    if isinstance(answers, Analysis):
+    if answers.has_estimate:
         shown.append(estimate_tile(answers))
     statement = [*claims.conclusion(answers), *filter(None, [claims.service_life_sentence(answers)])]
     return FrontPage(_verdict(answers), statement, shown, cautions, notes, assumed_table(answers, claim))
 
 
-def _verdict(answers: Answers) -> Verdict:
+def _verdict(answers: Analysis) -> Verdict:
     claim = answers.claim
     assert claim is not None
     if claim.met is None:
@@ -108,10 +108,10 @@ def _refused(source: Source, settings: Settings, refusal: NoEstimateError) -> Fr
 
 def _without_rival_bounds(finding: Finding) -> Finding:
     """The comparison of models has those bounds."""
-    return replace(
-        finding, facts={name: None if name in {"lows", "worst"} else fact for name, fact in finding.facts.items()}
-    )
+    if isinstance(finding, said.DudsExplain):
+        return replace(finding, lows=None)
+    return replace(finding, worst=None) if isinstance(finding, said.LevelsDiffer) else finding
 
 
-def _texts(answers: Answers, findings: list[Finding]) -> list[str]:
+def _texts(answers: Analysis, findings: list[Finding]) -> list[str]:
     return [impersonal(each.text) for each in worded(map(_without_rival_bounds, findings), answers.design)]

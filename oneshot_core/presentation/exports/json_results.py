@@ -5,10 +5,7 @@ import math
 from dataclasses import asdict
 from typing import Any
 
-from oneshot_core.analysis.answers import Answers
 from oneshot_core.analysis.by_level import LevelAnswer, compare_levels
-from oneshot_core.analysis.entry import Results
-from oneshot_core.analysis.no_failures import Demonstration
 from oneshot_core.analysis.results import Analysis
 from oneshot_core.claims.claim import Claim
 from oneshot_core.diagnostics.findings import Finding
@@ -22,7 +19,7 @@ from oneshot_core.simulation.outcome import Outcome
 from oneshot_core.version import __version__
 
 
-def claim_json(answers: Answers) -> str:
+def claim_json(answers: Analysis) -> str:
     """The keys that it shares with `fit_json` mean the same."""
     content = _about_the_question(answers, answers.findings_beside_claim())
     counted = answers.weighed.design.data if answers.weighed else answers.design.as_given.data
@@ -31,11 +28,11 @@ def claim_json(answers: Answers) -> str:
     content["claim"] = _claim(answers, answers.claim)
     if answers.service_life_claim:
         content["service_life"] = {"claim": answers.service_life_claim.lower_bound}
-    content["estimate"] = answers.lead.value(answers.fit) if isinstance(answers, Analysis) else None
+    content["estimate"] = answers.estimate(answers.lead)
     return _strict(content)
 
 
-def _about_the_question(answers: Answers, findings: list[Finding]) -> dict[str, Any]:
+def _about_the_question(answers: Analysis, findings: list[Finding]) -> dict[str, Any]:
     settings, data, cautions = answers.settings, answers.design.as_given.data, worded(findings, answers.design)
     return {
         "version": __version__,
@@ -54,11 +51,11 @@ def _about_the_question(answers: Answers, findings: list[Finding]) -> dict[str, 
     }
 
 
-def fit_json(results: Results) -> str:
+def fit_json(results: Analysis) -> str:
     settings, design = results.settings, results.design
-    fitted = results if isinstance(results, Analysis) else results.others
+    fitted = results.at_fitted_levels
     content = _about_the_question(results, results.all_findings)
-    content["one_sided"] = settings.one_sided or isinstance(results, Demonstration)
+    content["one_sided"] = settings.one_sided or results.has_only_bounds
     content["parameters"] = {name: _parameter(fitted or results, name) for name in design.names}
     content |= _of_a_fit(fitted) if fitted else {"tests": {}, "outlier_lines": [], "goodness_of_fit": None}
     quantities = dict(results.quantities)
@@ -80,14 +77,16 @@ def fit_json(results: Results) -> str:
     return _strict(content)
 
 
-def _own_service_life(results: Results) -> dict[str, float | None]:
+def _own_service_life(results: Analysis) -> dict[str, float | None]:
     life = results.service_life
     assert life is not None
-    estimate = life.value(results.fit) if isinstance(results, Analysis) else None
-    return {"estimate": estimate, "lower_bound": results.levels.lower_bound(life, results.settings.confidence, True)}
+    return {
+        "estimate": results.estimate(life),
+        "lower_bound": results.own.lower_bound(life, results.settings.confidence),
+    }
 
 
-def _claim(answers: Answers, claim: Claim) -> dict[str, Any]:
+def _claim(answers: Analysis, claim: Claim) -> dict[str, Any]:
     content = asdict(stated_claim(answers, claim))
     return {key: value for key, value in content.items() if key != "service_life" and (key, value) != ("met", None)}
 
@@ -129,8 +128,8 @@ def _of_a_fit(analysis: Analysis) -> dict[str, Any]:
     if analysis.design.model.extra_variation:
         content["extra_variation"] = asdict(analysis.design.scatter)
     if "bootstrap" in analysis.methods(analysis.lead):
-        resamples = analysis.resamples
-        content["bootstrap"] = {"runs": resamples.runs, "failed_runs": resamples.failed, "seed": analysis.settings.seed}
+        settings, failed = analysis.settings, analysis.interval(analysis.lead, "bootstrap").failed_runs
+        content["bootstrap"] = {"runs": settings.bootstrap_runs, "failed_runs": failed, "seed": settings.seed}
     return content
 
 
@@ -143,23 +142,20 @@ def _level(answer: LevelAnswer) -> dict[str, Any]:
     }
 
 
-def _parameter(results: Results, name: str) -> dict[str, Any]:
+def _parameter(results: Analysis, name: str) -> dict[str, Any]:
     for known in results.design.assumed:
         if known.parameter.symbol == name:
             return {"se": 0.0, "estimate": known.value, "intervals": {}, "known": True}
-    se = results.fit.standard_errors[name] if isinstance(results, Analysis) else None
+    se = results.fit.standard_errors[name] if results.has_estimate else None
     if se is None and results.design.factors:
         return {"se": None, "estimate": None, "intervals": {}}
     return {"se": se} | _characteristic(results, Parameter(name))
 
 
-def _characteristic(results: Results, quantity: Quantity) -> dict[str, Any]:
-    if isinstance(results, Demonstration):
-        bound = results.run.bare_bound(quantity, None, results.settings.confidence)
-        return {"estimate": None, "intervals": {bound.method: [bound.low, bound.high]}}
+def _characteristic(results: Analysis, quantity: Quantity) -> dict[str, Any]:
     intervals = {method: results.interval(quantity, method) for method in results.methods(quantity)}
     return {
-        "estimate": quantity.value(results.fit),
+        "estimate": results.estimate(quantity),
         "intervals": {method: [interval.low, interval.high] for method, interval in intervals.items()},
     }
 

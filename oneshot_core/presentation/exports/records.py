@@ -2,7 +2,7 @@
 
 from itertools import groupby
 
-from oneshot_core.analysis.answers import Answers
+from oneshot_core.analysis.results import Analysis
 from oneshot_core.analysis.settings import Settings
 from oneshot_core.analysis.source import Source
 from oneshot_core.basics.phrases import listing, sentence_case, without_flags
@@ -79,7 +79,7 @@ def _edits(source: Source) -> ResultTable:
 def _set_aside(settings: Settings, outcome: Outcome) -> ResultTable:
     """Those that this claim would have counted; the settings may keep others from an earlier model."""
     rows: list[list[Cell]] = []
-    if isinstance(outcome, Answers) and (claim := outcome.claim):
+    if isinstance(outcome, Analysis) and (claim := outcome.claim):
         known = [(name, reason) for name, reason in settings.set_aside if name in claim.names_to_set_aside]
         rows = [[set_aside_label(outcome, claim, name), reason] for name, reason in known]
     return ResultTable("Models set aside", ["Model", "Reason"], rows)

@@ -9,9 +9,7 @@ from typing import NamedTuple
 from jinja2 import Environment, FileSystemLoader, StrictUndefined
 from plotly.offline import get_plotlyjs
 
-from oneshot_core.analysis.answers import Answers
 from oneshot_core.analysis.by_level import compare_levels
-from oneshot_core.analysis.entry import Results
 from oneshot_core.analysis.exclusions import without_lines
 from oneshot_core.analysis.options import REPORT_OPTIONS
 from oneshot_core.analysis.results import Analysis
@@ -54,7 +52,7 @@ class Part(NamedTuple):
 def html_report(source: Source, settings: Settings, outcome: Outcome) -> bytes:
     review, cutter = review_of(source, settings, outcome), paging.Cutter(settings.appendix)
     front, fields = review.front, _fields(settings, cutter)
-    has_claim = isinstance(outcome, Answers) and outcome.claim is not None
+    has_claim = isinstance(outcome, Analysis) and outcome.claim is not None
     if front.table and not has_claim:
         front = replace(front, table=cutter.tables([front.table], _FRONT_TABLE_LINES)[0])
     remarks = fields.pop("remarks")
@@ -94,7 +92,7 @@ def _fields(settings: Settings, cutter: paging.Cutter) -> dict[str, str]:
 
 def _front_chart(outcome: Outcome, front: FrontPage, typed: Sequence[str]) -> Chart | None:
     """It takes the room that the page's text leaves."""
-    if not isinstance(outcome, Answers) or outcome.claim is None:
+    if not isinstance(outcome, Analysis) or outcome.claim is None:
         return None
     taken = _FRONT_FRAME + paging.lines_of_text([*front.statement, *front.cautions, *front.notes, *typed])
     taken += paging.lines_of_table(front.table) if front.table else 0
@@ -110,7 +108,7 @@ def _record_page(
     charts = []
     if paging.lines_of_chart(_DATA_CHART_HEIGHT) <= room:
         room -= paging.lines_of_chart(_DATA_CHART_HEIGHT)
-        if isinstance(outcome, Analysis):
+        if isinstance(outcome, Analysis) and outcome.has_estimate:
             caption, figure = "Observed shares and fitted curves", fit.fitted_figure(outcome, outcome.claim)
         else:
             caption, figure = "Observed shares", fit.observed_figure(without_lines(source.data, settings.excluded))
@@ -126,7 +124,7 @@ def _basis_page(outcome: Outcome, review: Review, cutter: paging.Cutter) -> list
     provenance, left = _fitted(review.provenance, paging.PAGE_LINES // 3, cutter)
     basis, room = _fitted(review.basis, paging.PAGE_LINES - paging.PAGE_LINES // 3 + left, cutter)
     charts = []
-    if isinstance(outcome, Answers) and outcome.claim and basis.tables:
+    if isinstance(outcome, Analysis) and outcome.claim and basis.tables:
         chart = _chart("The claim among the models", claim_figure(outcome, outcome.claim))
         charts = [chart] if paging.lines_of_chart(chart.height) <= room else []
     return [part for part in (Part(basis, charts), Part(provenance)) if part.section]
@@ -140,12 +138,12 @@ def _fitted(section: Section, room: int, cutter: paging.Cutter) -> tuple[Section
 
 
 def _appendix(outcome: Outcome, review: Review, wholes: Sequence[ResultTable]) -> list[Part]:
-    figures = _appendix_figures(outcome) if isinstance(outcome, Results) else {}
+    figures = _appendix_figures(outcome) if isinstance(outcome, Analysis) and review.appendix else {}
     sections = [*review.appendix, Section("In full", tables=wholes)]
     return [Part(each, [_chart(*pair) for pair in figures.get(each.title, [])]) for each in sections if each]
 
 
-def _appendix_figures(results: Results) -> Mapping[str, list[tuple[str, style.Figure]]]:
+def _appendix_figures(results: Analysis) -> Mapping[str, list[tuple[str, style.Figure]]]:
     """Captions and figures, by the title of their section."""
     figures = {
         appendix.ASSUMED: [
@@ -156,7 +154,7 @@ def _appendix_figures(results: Results) -> Mapping[str, list[tuple[str, style.Fi
             (f"By {each.factor.title}", bounds.levels_figure(results, each)) for each in compare_levels(results)
         ],
     }
-    if not isinstance(results, Analysis):
+    if not results.has_estimate:
         return figures
     across_beta = beta.estimate_path_figure(results.study.path, results.lead, results.fit.beta)
     figures[appendix.MODEL] = [("The estimate across β", across_beta)]

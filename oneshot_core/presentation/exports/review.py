@@ -2,12 +2,11 @@
 
 from dataclasses import dataclass
 
-from oneshot_core.analysis.answers import Answers
-from oneshot_core.analysis.no_failures import Demonstration
 from oneshot_core.analysis.results import Analysis
 from oneshot_core.analysis.sensitivity import sensitivities
 from oneshot_core.analysis.settings import Settings
 from oneshot_core.analysis.source import Source
+from oneshot_core.basics.errors import NoEstimateError
 from oneshot_core.claims.lowest import LowestClaim
 from oneshot_core.claims.weighed import WeighedClaim
 from oneshot_core.presentation import answer, assumptions, groups, lowest, no_failures, weighed
@@ -45,23 +44,23 @@ def review_of(source: Source, settings: Settings, outcome: Outcome) -> Review:
     )
 
 
-def about_the_claim(answers: Answers) -> list[str]:
+def about_the_claim(answers: Analysis) -> list[str]:
     claim = answers.claim
     if claim is None:
         return []
     sentences = [claims.service_life_sentence(answers), claims.rule_sentence(claim)]
     if isinstance(claim, WeighedClaim):
         sentences.append(weighed.rests_on_sentence(claim))
-    elif isinstance(claim, LowestClaim) and isinstance(answers, Analysis):
+    elif isinstance(claim, LowestClaim) and answers.has_estimate:
         sentences += [lowest.cause_sentence(answers, claim), lowest.assumed_away_sentence(answers, claim)]
         sentences.append(claims.left_out_sentence(claim))
     return [sentence for sentence in (*sentences, *claims.set_aside_sentences(answers, claim)) if sentence]
 
 
-def claim_tables(answers: Answers, with_names: bool = False) -> list[ResultTable]:
+def claim_tables(answers: Analysis, with_names: bool = False) -> list[ResultTable]:
     """The assumptions and the models behind the claim."""
     claim = answers.claim
-    if claim is None or (isinstance(claim, LowestClaim) and not isinstance(answers, Analysis)):
+    if claim is None or (isinstance(claim, LowestClaim) and not answers.has_estimate):
         return []
     assumed = [weighed.assumptions_table(claim, with_names)] if isinstance(claim, WeighedClaim) else []
     return [table for table in (*assumed, claims.models_table(answers, claim, with_names)) if table.rows]
@@ -69,21 +68,21 @@ def claim_tables(answers: Answers, with_names: bool = False) -> list[ResultTable
 
 def _basis(outcome: Outcome) -> Section:
     """The one place for the figures under other models and other assumptions."""
-    if not isinstance(outcome, Answers):
+    if isinstance(outcome, NoEstimateError):
         return Section("")
     claim, tables = outcome.claim, claim_tables(outcome)
     paragraphs = [claims.rule_sentence(claim)] if claim else []
-    if isinstance(claim, LowestClaim) and isinstance(outcome, Analysis):
+    if isinstance(claim, LowestClaim) and outcome.has_estimate:
         paragraphs.append(f"{lowest.cause_sentence(outcome, claim)} {lowest.assumed_away_sentence(outcome, claim)}")
     paragraphs.append(claims.left_out_sentence(claim) if claim else "")
-    if isinstance(outcome, Demonstration):
+    if outcome.has_only_bounds:
         paragraphs.append(f"The chosen model: {no_failures.method_sentence(outcome)}")
         if not (isinstance(claim, WeighedClaim) and claim.weighed.basis):
             # The chosen model's bound is the claim, and no alternative has one.
             paragraphs += [assumptions.sensitivity_sentence(outcome.lead, each) for each in sensitivities(outcome)]
             tables = []
     else:
-        check = groups.check_sentence(outcome) if isinstance(outcome, Analysis) else ""
+        check = groups.check_sentence(outcome) if outcome.has_estimate else ""
         paragraphs.append(f"The chosen model: {answer.model_sentence(outcome)} {check}")
     paragraphs = [text.strip() for text in (*paragraphs, *other_notes(outcome))]
     return Section("Behind the claim" if claim else "The model", paragraphs, tables)

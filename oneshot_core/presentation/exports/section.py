@@ -3,12 +3,11 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from oneshot_core.analysis.claim_alone import ClaimAlone
-from oneshot_core.analysis.entry import Results
+from oneshot_core.analysis.results import Analysis
 from oneshot_core.basics.errors import NoEstimateError
 from oneshot_core.presentation.table import ResultTable
 
-Outcome = Results | ClaimAlone | NoEstimateError
+Outcome = Analysis | NoEstimateError
 
 
 @dataclass(frozen=True)

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass, replace
 
-from oneshot_core.analysis.answers import Answers
+from oneshot_core.analysis.results import Analysis
 from oneshot_core.claims.claim import WEIGHED, Claim
 from oneshot_core.claims.lowest import LowestClaim
 from oneshot_core.claims.rivals import Role
@@ -74,7 +74,7 @@ class StatedClaim:
     service_life: float | None
 
 
-def stated_claim(answers: Answers, claim: Claim) -> StatedClaim:
+def stated_claim(answers: Analysis, claim: Claim) -> StatedClaim:
     design, provisos = answers.design, tuple(worded(answers.provisos_of(claim), answers.design))
     stated = StatedClaim(
         claim.lower_bound, claim.met, WEIGHED, claim.request.confidence, (), provisos, claim.rule, (), {}, None

@@ -5,7 +5,7 @@ from typing import Any
 
 import xlsxwriter
 
-from oneshot_core.analysis.answers import Answers
+from oneshot_core.analysis.results import Analysis
 from oneshot_core.analysis.settings import Settings
 from oneshot_core.analysis.source import Source
 from oneshot_core.presentation import labels
@@ -46,7 +46,7 @@ def _conclusion(front: FrontPage, settings: Settings, outcome: Outcome) -> Secti
 def _claims(outcome: Outcome) -> ResultTable:
     """The figures that the report's tiles round."""
     rows: list[list[Cell]] = []
-    if isinstance(outcome, Answers) and (claim := outcome.claim):
+    if isinstance(outcome, Analysis) and (claim := outcome.claim):
         name = labels.quantity_label(outcome.design, claim.quantity)
         rows.append([name, low_cell(claim.quantity, claim.lower_bound)])
         if life := outcome.service_life_claim:

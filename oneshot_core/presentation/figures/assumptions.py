@@ -1,20 +1,18 @@
 """The bound across a range of each assumed value, and over time when nothing failed."""
 
-from oneshot_core.analysis.answers import Answers
-from oneshot_core.analysis.no_failures import Demonstration
+from oneshot_core.analysis.results import Analysis
 from oneshot_core.analysis.sensitivity import Sensitivity
 from oneshot_core.basics.phrases import sentence_case
 from oneshot_core.inference.quantities import Quantity, Reliability
-from oneshot_core.model.terms import DUDS
+from oneshot_core.model.parameters import DUDS
 from oneshot_core.presentation import labels
 from oneshot_core.presentation.figures import style
-from oneshot_core.presentation.figures.claim import claim_over_time_figure
 from oneshot_core.presentation.figures.style import Figure, Spec
 
 _BOUND = {"color": style.ROBUST, "width": 3}
 
 
-def sensitivity_figure(answers: Answers, quantity: Quantity, sensitivity: Sensitivity) -> Figure:
+def sensitivity_figure(answers: Analysis, quantity: Quantity, sensitivity: Sensitivity) -> Figure:
     known, values, bounds = sensitivity
     shapes = [style.rule("assumed", x=known.stated)]
     if answers.settings.required is not None and isinstance(quantity, Reliability):
@@ -26,7 +24,3 @@ def sensitivity_figure(answers: Answers, quantity: Quantity, sensitivity: Sensit
     return style.figure(
         [style.line(values, bounds, "Lower bound", _BOUND, mode="lines+markers")], x, y, 300, shapes=shapes
     )
-
-
-def demonstrated_figure(demonstration: Demonstration) -> Figure:
-    return claim_over_time_figure(demonstration)

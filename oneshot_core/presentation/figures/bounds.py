@@ -5,13 +5,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from oneshot_core.analysis.answers import Answers
 from oneshot_core.analysis.by_level import Comparison
 from oneshot_core.analysis.curves import reliability_band, reliability_curve
 from oneshot_core.analysis.results import Analysis
 from oneshot_core.basics.arrays import Floats
 from oneshot_core.claims.claim import Claim
-from oneshot_core.inference.bounds_only import BareBound
 from oneshot_core.inference.intervals import Interval
 from oneshot_core.inference.quantities import Parameter, Quantity, Reliability
 from oneshot_core.model.design import Design
@@ -22,7 +20,7 @@ from oneshot_core.presentation.figures.style import Figure, Spec
 
 class Bar(NamedTuple):
     label: str
-    interval: Interval | BareBound
+    interval: Interval
     colour: str
 
 
@@ -36,7 +34,7 @@ def methods_figure(analysis: Analysis, quantity: Quantity) -> Figure:
     return bars_figure(analysis.design, quantity, bars)
 
 
-def levels_figure(results: Answers, comparison: Comparison) -> Figure:
+def levels_figure(results: Analysis, comparison: Comparison) -> Figure:
     in_use = results.settings.use[comparison.factor.name]
     bars = [
         Bar(f"{answer.level} (in use)" if answer.level == in_use else answer.level, answer.interval, style.ROBUST)

@@ -5,9 +5,9 @@ import numpy as np
 from oneshot_core.analysis.curves import failure_curve
 from oneshot_core.analysis.results import Analysis
 from oneshot_core.basics.arrays import Floats
-from oneshot_core.diagnostics.goodness import exact_interval, residuals
+from oneshot_core.diagnostics.goodness import residuals
 from oneshot_core.diagnostics.remedies import REFERENCE_BETA
-from oneshot_core.estimation.fitting import Fit
+from oneshot_core.inference.binomial import exact_interval
 from oneshot_core.inference.intervals import tail_share
 from oneshot_core.model.distributions import Distribution
 from oneshot_core.presentation import formats, labels
@@ -93,23 +93,6 @@ def _paper_axis(distribution: Distribution, bottom: float, top: float) -> Spec:
     return style.axis(f"Share failed ({distribution.label} scale)", range=[bottom, top], zeroline=False, **ticks)
 
 
-def agreement_figure(analysis: Analysis) -> Figure:
-    """Observed against fitted probabilities."""
-    data, fitted = analysis.design.data, analysis.fit.shares_failed
-    found = split_into_series(data)
-    traces = [
-        series_points(index, series, series.mean(fitted), series.mean(data.shares_failed))
-        for index, series in enumerate(found)
-    ]
-    top = max(max(trace["x"].max(), trace["y"].max()) for trace in traces)
-    diagonal = style.line([0, top], [0, top], "Perfect fit", {"color": style.LIKELIHOOD, "width": 1}, showlegend=False)
-    return style.figure(
-        [diagonal, *traces, *legend_keys(found)],
-        style.axis("Fitted chance of failure"),
-        style.axis("Observed share failed"),
-    )
-
-
 def residual_figure(analysis: Analysis) -> Figure:
     checks, data = analysis.study.checks, analysis.design.data
     current = residuals(analysis.fit)
@@ -133,21 +116,6 @@ def residual_figure(analysis: Analysis) -> Figure:
         ring = {"color": style.ALERT, "symbol": "circle-open", "size": 20, "line": {"width": 2}}
         traces.append(style.points(data.lines[flagged], robust[flagged], "Outlier", ring))
     return style.figure(traces, _group_axis(data, len(shown)), style.axis("Deviance residual"), height=320)
-
-
-def weight_figure(fit: Fit, in_use: bool) -> Figure:
-    data, weights = fit.design.data, fit.weights
-    assert weights is not None
-    shown = np.sort(np.argsort(weights, kind="stable")[:_MOST_GROUPS])
-    hover = [style.as_plotly_text(labels.group(data, int(index))) for index in shown]
-    colour = style.beta_line(fit.beta)["color"]
-    trace = style.points(data.lines[shown], weights[shown], "Weight", {"color": colour, "size": 11}, text=hover)
-    trace["error_y"] = {"array": 0 * shown, "arrayminus": weights[shown], "width": 0, "color": colour}
-    return style.figure(
-        [trace],
-        _group_axis(data, len(shown)),
-        style.axis("Weight" if in_use else "Weight if guarding against groups", range=[-0.05, 1.08]),
-    )
 
 
 def _group_axis(data: OneShotData, shown: int) -> Spec:

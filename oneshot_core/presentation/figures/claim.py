@@ -2,12 +2,10 @@
 
 import numpy as np
 
-from oneshot_core.analysis.answers import Answers
 from oneshot_core.analysis.curves import claim_curve, claim_times, reliability_curve
 from oneshot_core.analysis.results import Analysis
-from oneshot_core.claims.bounds import Bound
 from oneshot_core.claims.claim import Claim
-from oneshot_core.claims.lowest import LowestClaim
+from oneshot_core.claims.lowest import Bound, LowestClaim
 from oneshot_core.claims.weighed import WeighedClaim
 from oneshot_core.inference.quantities import Reliability
 from oneshot_core.presentation import formats, labels
@@ -20,7 +18,7 @@ from oneshot_core.presentation.weighed import model_label
 _MARGIN = {"l": 70, "r": 25, "t": 30, "b": 45}
 
 
-def claim_over_time_figure(answers: Answers) -> Figure:
+def claim_over_time_figure(answers: Analysis) -> Figure:
     """Reliability against age at the use condition, with no other bound than the claim. There must be a claim."""
     claim, times, settings = answers.claim, claim_times(answers), answers.settings
     assert claim is not None
@@ -28,7 +26,7 @@ def claim_over_time_figure(answers: Answers) -> Figure:
     if (lows := claim_curve(answers, times)) is not None:
         name = f"Claim at each age, {formats.percent(settings.confidence)} confidence"
         traces.append(style.line(times, lows, name, {"color": style.CLAIM, "width": 3}))
-    if isinstance(answers, Analysis):
+    if answers.has_estimate:
         estimates = reliability_curve(answers.fit, settings.use, times)
         traces.append(style.line(times, estimates, "Estimate", {"color": style.ROBUST, "width": 2, "dash": "dash"}))
     life = answers.service_life_claim.lower_bound if answers.service_life_claim and answers.has_service_life else None
@@ -51,7 +49,7 @@ def claim_over_time_figure(answers: Answers) -> Figure:
     )
 
 
-def claim_figure(answers: Answers, claim: Claim) -> Figure:
+def claim_figure(answers: Analysis, claim: Claim) -> Figure:
     """A row a model, from its lower bound to any estimate."""
     design, quantity = answers.design, claim.quantity
     rows = _rows(answers, claim)
@@ -110,7 +108,7 @@ def claim_figure(answers: Answers, claim: Claim) -> Figure:
     )
 
 
-def _rows(answers: Answers, claim: Claim) -> list[tuple[str, Bound | None, str]]:
+def _rows(answers: Analysis, claim: Claim) -> list[tuple[str, Bound | None, str]]:
     """Each one's label, bound and colour."""
     if isinstance(claim, WeighedClaim):
         alone = [

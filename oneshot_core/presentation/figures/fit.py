@@ -90,7 +90,7 @@ def _shares_figure(
     """`points` are the observed among the `traces`. Those that coincide step aside."""
     y = _share_axis(data, traces, np.concatenate([trace["y"] for trace in points]))
     x = style.axis(labels.time_label(data), log=wide)
-    if wide and not data.time.all():
+    if wide and not data.is_aged.all():
         x |= _with_a_place_for_zero(traces)
     near = _NEAR_IN_HEIGHT * max(trace["y"].max() for trace in points)
     step_aside(points, near, np.concatenate([trace["x"] for trace in traces]), wide)

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from oneshot_core.analysis.answers import Answers
+from oneshot_core.analysis.results import Analysis
 from oneshot_core.basics.arrays import Floats
 from oneshot_core.claims.claim import Claim
 from oneshot_core.presentation import claim as claims
@@ -17,7 +17,7 @@ def use_line(times: Floats, heights: Floats) -> Spec:
     return style.line(times, heights, "In use", {"color": style.ROBUST, "width": 2.5, "dash": "dash"})
 
 
-def mission_star(answers: Answers, height: Floats) -> Spec:
+def mission_star(answers: Analysis, height: Floats) -> Spec:
     star = {"color": style.ROBUST, "symbol": "star", "size": 13}
     name = style.mission_label(answers).replace("mission", "Mission", 1)
     return style.points(np.array([answers.reliability.time]), height, name, star, cliponaxis=False, zorder=1)
@@ -29,7 +29,7 @@ def claim_point(claim: Claim, time: float, height: float, side: str) -> Spec:
     return _labelled("Claim", time, height, text, side, "hexagon")
 
 
-def service_life_point(answers: Answers, side: str) -> Spec:
+def service_life_point(answers: Analysis, side: str) -> Spec:
     life, required = answers.service_life_claim, answers.settings.required
     assert life is not None
     assert required is not None

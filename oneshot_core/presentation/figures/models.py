@@ -36,7 +36,7 @@ def life_stress_figure(analysis: Analysis, stress: str) -> Figure:
         label = f"{name} in use, {formats.percent(each.confidence_level)} interval"
         trace = style.points(
             [use[stress]],
-            style.finite([each.estimate]),
+            style.finite([each.estimate or 0.0]),
             label,
             {"color": style.ROBUST, "size": 9, "symbol": "diamond" if width > 4 else "square"},
         )

@@ -157,7 +157,7 @@ def _band_label(data: OneShotData, groups: Ints) -> str:
 
 def series_curve(fit: Fit, series: Series, times: Floats) -> tuple[Floats, Floats]:
     if series.condition is None:
-        is_shown = (fit.design.data.time > 0) | (len(series.data) == len(fit.design.data))
+        is_shown = fit.design.data.is_aged | (len(series.data) == len(fit.design.data))
         return series.mean(series.data.time), series.mean(fit.shares_failed[is_shown])
     return times, failure_curve(fit, series.condition, times)
 

@@ -10,7 +10,7 @@ import numpy as np
 import plotly.graph_objects as go
 from plotly.io.json import to_json_plotly
 
-from oneshot_core.analysis.answers import Answers
+from oneshot_core.analysis.results import Analysis
 from oneshot_core.basics.arrays import Floats
 from oneshot_core.estimation.path import BetaPath
 from oneshot_core.inference.quantities import Parameter, Quantity, Reliability
@@ -191,16 +191,16 @@ def current_beta(beta: float) -> Spec:
     return rule(f"β = {beta:g}", x=beta, colour=ROBUST, label_left=beta > _LABEL_LEFT_FROM)
 
 
-def mission_label(answers: Answers) -> str:
+def mission_label(answers: Analysis) -> str:
     """With the user's unit, which an axis may not have."""
     return f"mission, {labels.mission_age(answers.data, answers.reliability.time, answers.unit)}"
 
 
-def mission_rules(answers: Answers) -> list[Spec]:
+def mission_rules(answers: Analysis) -> list[Spec]:
     return [rule(mission_label(answers), x=answers.settings.time)] if answers.settings.time else []
 
 
-def required_rules(answers: Answers) -> list[Spec]:
+def required_rules(answers: Analysis) -> list[Spec]:
     """For a chart with reliability up its side."""
     required = answers.settings.required
     if required is None:
@@ -210,7 +210,7 @@ def required_rules(answers: Answers) -> list[Spec]:
     return [across | {"label": across["label"] | {"textposition": "start", "xanchor": "left", "yanchor": "top"}}]
 
 
-def age_axis(answers: Answers, **more: Any) -> Spec:
+def age_axis(answers: Analysis, **more: Any) -> Spec:
     """For the use condition, which the name of an oven's clock would not suit."""
     data, unit = answers.design.data, answers.unit
     is_own_clock = not data.stress_names and unit.name == data.time_unit

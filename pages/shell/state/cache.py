@@ -8,19 +8,16 @@ from typing import TypeVar
 
 import streamlit as st
 
-from oneshot_core.analysis.answers import Verdict
-from oneshot_core.analysis.claim_alone import ClaimAlone
-from oneshot_core.analysis.entry import Results, despite, results_of, weighed_rule
+from oneshot_core.analysis.entry import despite, results_of, weighed_rule
 from oneshot_core.analysis.plan_request import PlanRequest
 from oneshot_core.analysis.recommendation import Recommendation
-from oneshot_core.analysis.results import Analysis
+from oneshot_core.analysis.results import Analysis, Verdict
 from oneshot_core.analysis.study import open_study
 from oneshot_core.basics.errors import NoEstimateError
 from oneshot_core.basics.memo import Memo
 from oneshot_core.claims.claim import Claim
 from oneshot_core.claims.weighed import WeighedRule
 from oneshot_core.estimation.path import BetaPath
-from oneshot_core.inference.success_run import SuccessRun
 from pages.shell.state.session import require_source
 from pages.shell.state.settings import current_settings
 
@@ -51,14 +48,13 @@ class OnlyBounds(Exception):
     """Raised to a page that needs an estimate. The frame shows the bounds in its place."""
 
 
-def current_results() -> Results:
+def current_results() -> Analysis:
     """The results for the active data under the current settings. Raises `OneShotError` if there are none."""
     data, settings, cache = require_source().data, current_settings(), _cache()
     key = (data, settings.model, settings.excluded)
     size = max(_FEWEST_RESULTS, min(_MOST_RESULTS, _GROUP_BUDGET // len(data)))
     study, cache.results = cache.studies.get(key, lambda: (open_study(*key), Memo(size)))
-    fit = study if isinstance(study, SuccessRun) else remember(study.fit, settings.beta)
-    return remember(results_of, data, study, fit, settings, current_rule())
+    return remember(results_of, study, remember(study.own_bounds, settings.beta), settings, current_rule())
 
 
 def current_rule() -> WeighedRule | None:
@@ -68,7 +64,7 @@ def current_rule() -> WeighedRule | None:
     return _cache().rules.get(key, lambda: weighed_rule(data, settings))
 
 
-def current_answers() -> Results | ClaimAlone:
+def current_answers() -> Analysis:
     """The same, but a weighed claim needs no estimate."""
     try:
         return current_results()
@@ -78,7 +74,7 @@ def current_answers() -> Results | ClaimAlone:
 
 
 def current_analysis() -> Analysis:
-    if isinstance(results := current_answers(), Analysis):
+    if (results := current_answers()).has_estimate:
         return results
     raise OnlyBounds
 
@@ -115,6 +111,6 @@ def ready_claim(analysis: Analysis) -> Claim | None:
     return analysis.claim if analysis.weighed else None
 
 
-def current_verdict(results: Results) -> Verdict | None:
+def current_verdict(results: Analysis) -> Verdict | None:
     verdict: Verdict | None = remember(getattr, results, "verdict", doing="Testing the requirement")
     return verdict

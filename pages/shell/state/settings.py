@@ -45,7 +45,7 @@ def chosen_level(factor: Category) -> str | None:
 
 def aged_levels(factor: Category) -> list[str]:
     data = require_source().data
-    return factor.take((data.time > 0) & ~np.isin(data.lines, excluded_lines())).present
+    return factor.take((data.is_aged) & ~np.isin(data.lines, excluded_lines())).present
 
 
 def current_settings() -> Settings:

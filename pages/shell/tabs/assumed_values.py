@@ -2,7 +2,7 @@
 
 import streamlit as st
 
-from oneshot_core.analysis.answers import ModelAnswers
+from oneshot_core.analysis.results import Analysis
 from oneshot_core.analysis.sensitivity import sensitivities
 from oneshot_core.presentation.assumptions import sensitivity_sentence, sensitivity_table
 from oneshot_core.presentation.figures.assumptions import sensitivity_figure
@@ -12,7 +12,7 @@ from pages.shell.widgets import show
 _CHARTS_IN_A_ROW = 2
 
 
-def assumed_values(results: ModelAnswers) -> None:
+def assumed_values(results: Analysis) -> None:
     found = remember(sensitivities, results, doing="Trying other values")
     for start in range(0, len(found), _CHARTS_IN_A_ROW):
         row = found[start : start + _CHARTS_IN_A_ROW]

@@ -3,7 +3,7 @@
 import streamlit as st
 
 from oneshot_core.analysis.by_level import compare_levels
-from oneshot_core.analysis.entry import Results
+from oneshot_core.analysis.results import Analysis
 from oneshot_core.basics.phrases import quote
 from oneshot_core.diagnostics.remedies import take_factor
 from oneshot_core.presentation.figures.bounds import levels_figure
@@ -13,7 +13,7 @@ from pages.shell.widgets import show
 from pages.shell.widgets.findings import remedy_buttons
 
 
-def has_levels(results: Results) -> bool:
+def has_levels(results: Analysis) -> bool:
     """Pooled columns count, so that taking one as a factor leaves the tabs as they are.
 
     A browser that is told to open a tab before that tab has arrived opens whichever stands in its place.
@@ -21,7 +21,7 @@ def has_levels(results: Results) -> bool:
     return bool(results.design.factors or results.design.source.pooled_columns)
 
 
-def by_level(results: Results) -> None:
+def by_level(results: Analysis) -> None:
     for comparison in remember(compare_levels, results):
         show.chart(levels_figure(results, comparison), f"levels {comparison.factor.name}")
         show.say(levels_sentence(results, comparison))

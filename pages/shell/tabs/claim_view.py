@@ -2,7 +2,7 @@
 
 import streamlit as st
 
-from oneshot_core.analysis.answers import Answers, ModelAnswers
+from oneshot_core.analysis.results import Analysis
 from oneshot_core.claims.claim import Claim
 from oneshot_core.claims.lowest import LowestClaim
 from oneshot_core.claims.weighed import WeighedClaim
@@ -15,7 +15,7 @@ from pages.shell.widgets import show
 from pages.shell.widgets.text import as_markdown
 
 
-def claim_view(answers: Answers) -> None:
+def claim_view(answers: Analysis) -> None:
     claim = answers.claim
     assert claim is not None
     if isinstance(claim, WeighedClaim) and claim.weighed.assumptions:
@@ -27,11 +27,11 @@ def claim_view(answers: Answers) -> None:
         show.table(models)
     if claim.names_to_set_aside:
         _setting_aside(answers, claim)
-    if isinstance(answers, ModelAnswers) and answers.design.assumed:
+    if not answers.refusal and answers.design.assumed:
         assumed_values(answers)
 
 
-def _setting_aside(answers: Answers, claim: Claim) -> None:
+def _setting_aside(answers: Analysis, claim: Claim) -> None:
     aside = dict(claim.request.set_aside)
     names = {name: claims.set_aside_label(answers, claim, name) for name in claim.names_to_set_aside}
     with st.expander("Set a model aside", expanded=bool(aside)):

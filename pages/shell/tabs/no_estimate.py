@@ -2,11 +2,10 @@
 
 import streamlit as st
 
-from oneshot_core.analysis.claim_alone import ClaimAlone
-from oneshot_core.analysis.no_failures import Demonstration
+from oneshot_core.analysis.results import Analysis
 from oneshot_core.presentation import no_failures
 from oneshot_core.presentation.answer import exact_bounds_table
-from oneshot_core.presentation.figures.assumptions import demonstrated_figure
+from oneshot_core.presentation.figures.claim import claim_over_time_figure
 from oneshot_core.presentation.figures.fit import observed_figure
 from pages.shell.state.cache import current_answers
 from pages.shell.tabs.by_level import by_level
@@ -19,28 +18,28 @@ def without_estimate(page: str) -> None:
     answers = current_answers()
     with st.container(gap="xsmall"):
         tiles.lead(answers)
-    if isinstance(answers, Demonstration):
+    if answers.has_only_bounds:
         show.say(no_failures.headline(answers))
     if page == "Models":
         claim_view(answers)
-    elif isinstance(answers, ClaimAlone):
+    elif answers.refusal:
         show_refusal(answers.refusal)
         show.chart(observed_figure(answers.design.source), "observed")
-    elif isinstance(answers, Demonstration):
+    else:
         _bounds_alone(answers, page)
     show_all_findings(answers)
 
 
-def _bounds_alone(results: Demonstration, page: str) -> None:
+def _bounds_alone(results: Analysis, page: str) -> None:
     if results.design.factors:
         by_level(results)
     else:
-        show.chart(demonstrated_figure(results), "demonstrated")
+        show.chart(claim_over_time_figure(results), "demonstrated")
     if results.design.assumed or not results.design.factors:
         ask_for_known_values()
     notes = [no_failures.method_sentence(results)]
     if page != "Estimate":
-        way_on = " Choose another level in the sidebar for one." if results.others else ""
+        way_on = " Choose another level in the sidebar for one." if results.own.fit else ""
         notes.append(f"The {page} page needs an estimate, and these bounds are all that the test gives.{way_on}")
     show.note(" ".join(notes))
     show.table(no_failures.bounds_table(results))

@@ -8,10 +8,9 @@ import numpy as np
 import pandas as pd
 import streamlit as st
 
-from oneshot_core.analysis.entry import Results
-from oneshot_core.analysis.no_failures import Demonstration
 from oneshot_core.analysis.plan_request import DEMONSTRATION, FOLLOW_UP, NEW_TEST, PlannedStress, PlanRequest
 from oneshot_core.analysis.plans import Planning
+from oneshot_core.analysis.results import Analysis
 from oneshot_core.analysis.times import TIME_UNITS
 from oneshot_core.model.distributions import DISTRIBUTIONS
 from oneshot_core.model.relations import RELATIONS
@@ -183,10 +182,10 @@ def _set_stress_count(count: int) -> None:
     _change(stresses=(*stresses, *(_TEMPERATURE, _SECOND_STRESS)[len(stresses) :])[:count])
 
 
-def limits(fitted: Results | None) -> None:
+def limits(fitted: Analysis | None) -> None:
     """With a fit, an empty field takes the value of the groups that were tested."""
     request, tested = current_request(), fitted.design.aged if fitted else None
-    tops_up = request.kind == FOLLOW_UP and isinstance(fitted, Demonstration)
+    tops_up = request.kind == FOLLOW_UP and fitted is not None and fitted.has_only_bounds
     stresses, unit, demonstrates = request.stresses, request.time_unit, request.kind == DEMONSTRATION or tops_up
     if tested:
         given = {stress.name: stress for stress in stresses}

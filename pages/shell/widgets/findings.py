@@ -4,11 +4,12 @@ from collections.abc import Iterable
 
 import streamlit as st
 
-from oneshot_core.analysis.answers import Answers
 from oneshot_core.analysis.exclusions import without_lines
+from oneshot_core.analysis.results import Analysis
 from oneshot_core.basics.errors import NoEstimateError
 from oneshot_core.claims.claim import WEIGHED
 from oneshot_core.claims.lowest import LowestClaim
+from oneshot_core.diagnostics.findings import Assumed, Excluded, Extrapolation, NoEstimate, Pooled
 from oneshot_core.diagnostics.refusals import WITHOUT_WEAR_OUT
 from oneshot_core.diagnostics.remedies import Remedy
 from oneshot_core.inference.quantities import Quantity
@@ -25,14 +26,14 @@ from pages.shell.widgets.assumptions import known_value_fields
 from pages.shell.widgets.text import as_markdown
 
 LEVELS_TAB = "Levels"
-_ALWAYS_IN_VIEW, _MOST_NOTES_IN_VIEW = {"assumed"}, 2
-_FIRST_IN_VIEW = {*_ALWAYS_IN_VIEW, "pooled", "extrapolation"}
+_ALWAYS_IN_VIEW, _MOST_NOTES_IN_VIEW = {Assumed.code}, 2
+_FIRST_IN_VIEW = {*_ALWAYS_IN_VIEW, Pooled.code, Extrapolation.code}
 
 
-def show_all_findings(answers: Answers) -> None:
+def show_all_findings(answers: Analysis) -> None:
     """In full, for below the tiles, which only name the first caution."""
     # The frame tells every page about exclusions, and a refusal has its own place.
-    found = [each for each in answers.findings_beside_claim() if each.code not in {"excluded", "no_estimate"}]
+    found = [each for each in answers.findings_beside_claim() if not isinstance(each, Excluded | NoEstimate)]
     cautions, claim = worded(found, answers.design), answers.claim
     with st.container(gap="xsmall"):
         if serious := [caution.text for caution in cautions if caution.serious]:
@@ -47,11 +48,11 @@ def show_all_findings(answers: Answers) -> None:
             st.caption(show.bullets(notes))
 
 
-def show_findings(analysis: Answers, headline: Quantity | None = None, beside_claim: bool = False) -> None:
+def show_findings(analysis: Analysis, headline: Quantity | None = None, beside_claim: bool = False) -> None:
     """The most serious caution, with the rest folded."""
     found = analysis.findings_beside_claim() if beside_claim else analysis.findings(headline)
     # The frame already tells every page about exclusions.
-    found = [finding for finding in found if finding.code != "excluded"]
+    found = [finding for finding in found if not isinstance(finding, Excluded)]
     cautions = worded(found, analysis.design)
     serious = [caution for caution in cautions if caution.serious]
     notes = sorted((c for c in cautions if not c.serious), key=lambda caution: caution.code not in _FIRST_IN_VIEW)

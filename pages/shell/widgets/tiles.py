@@ -2,10 +2,9 @@
 
 import streamlit as st
 
-from oneshot_core.analysis.answers import Answers
+from oneshot_core.analysis.results import Analysis
 from oneshot_core.claims.weighed import WeighedClaim
 from oneshot_core.presentation import answer, weighed
-from oneshot_core.presentation.cautions import brief
 from oneshot_core.presentation.tiles import Tile, claim_tile, tiles
 from pages.shell.state.cache import remember
 from pages.shell.widgets import show
@@ -15,7 +14,7 @@ from pages.shell.widgets.text import as_markdown
 _VERDICTS = {True: ":green-badge[:material/check_circle: {}]", False: ":red-badge[:material/cancel: {}]"}
 
 
-def lead(answers: Answers) -> None:
+def lead(answers: Analysis) -> None:
     """The question, its four answers, what the claim rests on, and the first caution in a few words."""
     figures_row(answers)
     with st.container(horizontal=True, vertical_alignment="center", gap="small"):
@@ -23,11 +22,11 @@ def lead(answers: Answers) -> None:
         rests_on = weighed.rests_on_line(claim) if isinstance(claim, WeighedClaim) else "By the claim rule “lowest”."
         st.markdown(as_markdown(rests_on), width="content")
         if serious := [finding for finding in answers.findings_beside_claim() if finding.serious]:
-            badge = f":orange-badge[:material/warning: {as_markdown(brief(serious[0]))}]"
+            badge = f":orange-badge[:material/warning: Caution below: {serious[0].topic}]"
             st.container(key="caution", width="content").markdown(badge)
 
 
-def figures_row(answers: Answers) -> None:
+def figures_row(answers: Analysis) -> None:
     figures = remember(tiles, answers)
     show.headline(answer.subject(answers, answers.lead))
     with st.container(key="tiles"):
@@ -38,7 +37,7 @@ def figures_row(answers: Answers) -> None:
                 st.markdown(_remark(tile))
 
 
-def claim_in_a_line(answers: Answers) -> None:
+def claim_in_a_line(answers: Analysis) -> None:
     """For the heading of the pages that have no tiles."""
     tile = claim_tile(answers)
     verdict = "" if tile.met is None else _remark(tile)

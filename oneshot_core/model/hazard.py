@@ -1,0 +1,117 @@
+"""A group's cumulative hazard H = −log R, as a sum of parts: wear-out, and whatever strikes a device when new.
+
+Arrays are (groups, batch). Derivatives are by *input*: μ, log σ, and then the parameter of each further part.
+"""
+
+from abc import ABC, abstractmethod
+from dataclasses import dataclass
+from typing import ClassVar, NamedTuple
+
+import numpy as np
+
+from oneshot_core.basics.arrays import Bools, Floats
+from oneshot_core.model.distributions import Distribution, Tails, standard_score
+from oneshot_core.model.parameters import DUDS, NamedParameter, Range
+from oneshot_core.model.specification import DUD_SYMBOL, Model
+
+LOCATION, LOG_SIGMA, FIRST_PART = range(3)
+
+
+class Expansion(NamedTuple):
+    """A function's value, its derivatives by input, and its second derivatives by pair (j, k) with k ≤ j.
+
+    A derivative that is 0 may be absent.
+    """
+
+    value: Floats
+    gradient: dict[int, Floats]
+    hessian: dict[tuple[int, int], Floats]
+
+    def plus(self, other: "Expansion") -> "Expansion":
+        gradient, hessian = dict(self.gradient), dict(self.hessian)
+        for key, slope in other.gradient.items():
+            gradient[key] = gradient[key] + slope if key in gradient else slope
+        for pair, deriv2 in other.hessian.items():
+            hessian[pair] = hessian[pair] + deriv2 if pair in hessian else deriv2
+        return Expansion(self.value + other.value, gradient, hessian)
+
+    def times(self, factor: Floats | Bools | float) -> "Expansion":
+        gradient = {key: slope * factor for key, slope in self.gradient.items()}
+        return Expansion(self.value * factor, gradient, {pair: each * factor for pair, each in self.hessian.items()})
+
+
+def wear_out_hazard(
+    distribution: Distribution, position: Floats, location: Floats, log_sigma: Floats, sign: Floats | None = None
+) -> Expansion:
+    """H = −log S(z), times a `sign` for each group if one is given.
+
+    With h and h′ its derivatives in z, and s = log σ, the derivatives are
+    μ: −h/σ, s: −h·z, μμ: h′/σ², μs: (h′z + h)/σ, ss: (h′z + h)·z.
+    """
+    z, inverse_sigma = standard_score(position, location, log_sigma)
+    tails = distribution.tails(z)
+    value, h, h_deriv = (
+        -each[1] if sign is None else np.where(sign, -sign * each[1], 0.0)
+        for each in (tails.log, tails.score, tails.deriv2)
+    )
+    mixed = h_deriv * z + h
+    hessian = {
+        (LOCATION, LOCATION): h_deriv * inverse_sigma**2,
+        (LOG_SIGMA, LOCATION): mixed * inverse_sigma,
+        (LOG_SIGMA, LOG_SIGMA): mixed * z,
+    }
+    return Expansion(value, {LOCATION: -h * inverse_sigma, LOG_SIGMA: -h * z}, hessian)
+
+
+@dataclass(frozen=True)
+class HazardPart(ABC):
+    """A way of failing that does not grow with age, so a device that has passed an inspection is free of it.
+
+    It has one `parameter`, which is `known` or else estimated within `range`. At the range's low end it adds nothing.
+    """
+
+    known: float | None
+    parameter: ClassVar[NamedParameter]
+    range: ClassVar[Range]
+
+    @abstractmethod
+    def hazard(self, value: Floats, key: int) -> Expansion:
+        """Its cumulative hazard at a value of its parameter, which is the input numbered `key`."""
+
+    @abstractmethod
+    def value_for(self, hazard: Floats) -> Floats:
+        """The value at which it has this hazard. A constraint solves for it, and a search starts from it."""
+
+
+class Duds(HazardPart):
+    """A share c of the devices never worked: H = −log(1 − c)."""
+
+    parameter = NamedParameter(DUD_SYMBOL, DUDS, "share that never worked")
+    range = Range(0.0, 1.0, margin=1e-5)
+
+    def hazard(self, value: Floats, key: int) -> Expansion:
+        slope = 1 / (1 - value)
+        return Expansion(-np.log1p(-value), {key: slope}, {(key, key): slope**2})
+
+    def value_for(self, hazard: Floats) -> Floats:
+        return -np.expm1(-hazard)
+
+
+def hazard_parts(model: Model) -> tuple[HazardPart, ...]:
+    """Those that a model declares, including any that it knows to be nothing."""
+    return () if model.duds is None else (Duds(None if model.estimates_duds else model.dud_rate),)
+
+
+def with_known_hazard(wear_out: Tails, hazard: float) -> Tails:
+    """The tails in z once a known hazard is added: R = S·exp(−hazard)."""
+    log_survived = wear_out.log[1] - hazard
+    failed, survived = -np.expm1(log_survived), np.exp(log_survived)
+    rate, odds = -wear_out.score[1], survived / failed
+    score = rate * odds
+    deriv2 = -wear_out.deriv2[1] * odds - score * rate / failed
+    return Tails(
+        np.array([failed, survived]),
+        np.array([np.log(failed), log_survived]),
+        np.array([score, -rate]),
+        np.array([deriv2, wear_out.deriv2[1]]),
+    )

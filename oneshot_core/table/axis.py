@@ -1,0 +1,49 @@
+"""What z is measured along."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+
+from oneshot_core.basics.arrays import Bools, Floats
+
+
+@dataclass(frozen=True)
+class Axis:
+    """The quantity whose distribution is modelled: z = (`transform`(value) − μ)/σ.
+
+    Attributes
+    ----------
+    noun : str
+        What people call a value.
+    transform, inverse, inverse_slope : callable
+        From the user's values to the scale of μ, back again, and the derivative of the way back.
+    origin : float
+        The value at which nothing has acted on a device yet. The transform is defined above it.
+    centre, unit : float
+        The solver works in positions (transform(value) − `centre`)/`unit`, which frees it from the user's units.
+    """
+
+    noun: str
+    transform: Callable[[Floats], Floats]
+    inverse: Callable[[Floats], Floats]
+    inverse_slope: Callable[[Floats], Floats]
+    origin: float
+    centre: float = 0.0
+    unit: float = 1.0
+
+    def is_past_origin(self, values: Floats) -> Bools:
+        return values > self.origin
+
+    def position(self, values: Floats | float) -> Floats:
+        """The solver's position of each value. The origin has none, and gets 0."""
+        values = np.asarray(values, dtype=float)
+        is_past = self.is_past_origin(values)
+        return np.where(is_past, (self.transform(np.where(is_past, values, 1.0)) - self.centre) / self.unit, 0.0)
+
+    def transformed(self, position: Floats) -> Floats:
+        """A position on the scale of μ, such as log time."""
+        return self.centre + self.unit * position
+
+
+AGE = Axis("time", np.log, np.exp, np.exp, origin=0.0)
