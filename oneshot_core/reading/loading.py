@@ -1,21 +1,22 @@
-"""A file's bytes to a table of text, whatever the container."""
+"""A file's bytes to a table of text, from a text file or from one or several sheets."""
 
+from collections.abc import Mapping
 from contextlib import suppress
 from dataclasses import replace
 
 from oneshot_core.basics.errors import InputError
-from oneshot_core.basics.phrases import quote, quoted
+from oneshot_core.basics.phrases import listing, quote, quoted
 from oneshot_core.reading.containers.decoding import decode
-from oneshot_core.reading.containers.delimited import SEPARATOR_NAMES, split_text
 from oneshot_core.reading.containers.sheets import Sheet, is_workbook, read_sheets
-from oneshot_core.reading.layout.header_search import find_header, looks_like_data
+from oneshot_core.reading.containers.text import SEPARATOR_NAMES, split_text
+from oneshot_core.reading.layout.blocks import new_conditions
+from oneshot_core.reading.layout.headers import find_header, looks_like_data
 from oneshot_core.reading.layout.long_table import build_table
-from oneshot_core.reading.layout.several_sheets import have_same_columns, joined
 from oneshot_core.reading.limits import check_size
 from oneshot_core.reading.options import option_question
 from oneshot_core.reading.records import DETECT_ALL, AmbiguousFileError, Grid, ReadOptions, Table
-from oneshot_core.reading.values.folding import fold
 from oneshot_core.reading.values.mentions import split_mentions
+from oneshot_core.reading.values.vocabulary import fold, unique_names
 
 
 def load_table(content: bytes, options: ReadOptions = DETECT_ALL) -> Table:
@@ -42,7 +43,7 @@ def _load_workbook(content: bytes, options: ReadOptions) -> Table:
     sheets = read_sheets(content)
     names = [options.sheet] if isinstance(options.sheet, str) else options.sheet or ()
     used = list(dict.fromkeys(_named_sheet(sheets, name) for name in names)) or _likeliest_sheets(sheets, options)
-    table = joined(*_tables(used, options)) if len(used) > 1 else _table(used[0], options)
+    table = _joined(*_tables(used, options)) if len(used) > 1 else _table(used[0], options)
     facts = [f"Sheet: {quoted(sheet.name for sheet in used)}.", *table.facts]
     if others := [other.name for other in sheets if other not in used]:
         facts.append(f"Sheets not used: {quoted(others)}.")
@@ -89,7 +90,7 @@ def _likeliest_sheets(sheets: list[Sheet], options: ReadOptions) -> list[Sheet]:
     names = tuple(sheet.name for sheet in best)
     labels: dict[str | tuple[str, ...], str] = {name: name for name in names}
     with suppress(InputError):
-        if have_same_columns(_tables(best, options)[0]):
+        if _have_same_columns(_tables(best, options)[0]):
             # Other sheets may be copies or summaries, but not those named for an oven or a time of their own.
             conditions = [frozenset(m for m in split_mentions(name)[0] if not m.is_label) for name in names]
             if (
@@ -109,3 +110,51 @@ def _rank(sheet: Sheet) -> tuple[int, bool, bool]:
     # A sheet too large to read may well be the one that is meant.
     rank = 2 if results or sheet.refusal else int(sum(map(looks_like_data, sheet.grid.rows[:300])) > 1)
     return rank, sheet.visible, bool(sheet.grid.rows or sheet.refusal)
+
+
+def _have_same_columns(tables: Mapping[str, Table]) -> bool:
+    shapes = {(*map(fold, table.columns), *(unit for _, unit in table.units)) for table in tables.values()}
+    return len(shapes) == 1
+
+
+def _joined(tables: Mapping[str, Table], offsets: Mapping[str, int]) -> Table:
+    """Each sheet's lines are numbered from its offset. What its name or title says of it becomes a column."""
+    first = next(iter(tables.values()))
+    if not _have_same_columns(tables):
+        headers = listing(f"{quote(name)} has {quoted(table.columns)}" for name, table in tables.items())
+        raise InputError(f"The sheets differ: {headers}. Give them the same columns and units, or choose one sheet.")
+    if any(table.lines and table.lines[0] < offsets[name] for name, table in tables.items()):
+        raise InputError("Tables that lie on their side cannot be read together. Turn them, or choose one sheet.")
+    said = {name: _said_of(name, table) for name, table in tables.items()}
+    mentioned = dict.fromkeys(name for conditions in said.values() for name in conditions)
+    names = [name for name in mentioned if len({conditions.get(name) for conditions in said.values()}) > 1]
+    # A sheet called "Ambient" has no number among the ovens, and is then refused by that name.
+    cells = {sheet: tuple(said[sheet].get(name, sheet) for name in names) for sheet in tables}
+    if len(set(cells.values())) < len(tables) and not all(split_mentions(sheet)[0] for sheet in tables):
+        names, cells = [*names, "Sheet"], {sheet: (*own, sheet) for sheet, own in cells.items()}
+    starts = listing(f"{offset + 1} for {quote(sheet)}" for sheet, offset in offsets.items())
+    note = f"The sheets were read as one table, with lines numbered from {starts}."
+    if names:
+        note += f" {quoted(names)} came from their names or titles."
+    gathered = {
+        field: tuple(item for table in tables.values() for item in getattr(table, field))
+        for field in ("lines", "skipped", "totals", "cautions", "merged", "layout_notes")
+    }
+    return replace(
+        replace(first, **gathered),  # type: ignore[arg-type]
+        columns=unique_names([*first.columns, *names]),
+        rows=tuple(row + cells[sheet] for sheet, table in tables.items() for row in table.rows),
+        misaligned=tuple(row + cells[sheet] for sheet, table in tables.items() for row in table.misaligned),
+        layout_notes=(note, *dict.fromkeys(gathered["layout_notes"])),
+        # A size or a pair's order in one sheet's title must not pass for the others'.
+        captions=tuple(text for text in first.captions if all(text in table.captions for table in tables.values())),
+        offsets=tuple(offsets.items()),
+    )
+
+
+def _said_of(sheet: str, table: Table) -> dict[str, str]:
+    """The sheet's name outweighs its titles, which are often copied from the first sheet."""
+    said: dict[str, str] = {}
+    for text in (*table.captions, sheet):
+        said |= new_conditions(text, table.columns)
+    return said

@@ -6,7 +6,7 @@ import re
 import subprocess
 import sys
 import zipfile
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cache
 from pathlib import Path
 from typing import Any
@@ -76,17 +76,14 @@ def _sheet(entry: dict[str, Any]) -> Sheet:
     name, visible = entry["name"], entry["visible"]
     if "too_large" in entry:
         refusal = f"Sheet {quote(name)} is too large; a stray cell far from the table can do it. {_REMEDY}"
-    elif len(entry["rows"]) > limits.MAX_FILLED_LINES:
-        refusal = limits.TOO_MANY_ROWS
-    elif any(any(row[limits.MAX_COLUMNS :]) for row in entry["rows"]):
-        refusal = limits.TOO_MANY_CELLS
-    else:
-        by_line, is_unit = dict(zip(entry["lines"], entry["rows"], strict=True)), cache(find_unit)
-        # Of the texts that number formats write after a number, only known units are kept.
-        for line, column, text in entry["units"]:
-            by_line[line][column] += text if is_unit(text) else ""
-        rows = [tuple(row[: limits.MAX_COLUMNS]) for row in entry["rows"]]
-        cautions = () if entry["has_formats"] else (_NO_FORMATS,)
-        grid = Grid(rows, entry["lines"], merged=entry["merged"], concealed=entry["concealed"], cautions=cautions)
-        return Sheet(name, visible, grid)
-    return Sheet(name, visible, Grid([], []), refusal)
+        return Sheet(name, visible, Grid([], []), refusal)
+    by_line, is_unit = dict(entry["rows"]), cache(find_unit)
+    # Of the texts that number formats write after a number, only known units are kept.
+    for line, column, text in entry["units"]:
+        by_line[line][column] += text if is_unit(text) else ""
+    try:
+        grid = limits.collect_rows((line, tuple(row)) for line, row in by_line.items())
+    except InputError as error:
+        return Sheet(name, visible, Grid([], []), error.summary)
+    cautions = () if entry["has_formats"] else (_NO_FORMATS,)
+    return Sheet(name, visible, replace(grid, merged=entry["merged"], concealed=entry["concealed"], cautions=cautions))

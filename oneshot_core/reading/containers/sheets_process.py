@@ -120,8 +120,7 @@ def _cells(workbook: CalamineWorkbook, name: str, shown: Shown, max_cells: int) 
                 rows[index][column], units[index, column] = rows[top][column], units.get((top, column), "")
             merged.append((below[-1] + 1, column))
     return {
-        "rows": list(rows.values()),
-        "lines": [index + 1 for index in rows],
+        "rows": [(index + 1, row) for index, row in rows.items()],
         "merged": merged,
         "units": [(row + 1, column, unit) for (row, column), unit in units.items()],
         "concealed": sorted(index + 1 for index in shown.concealed if index in rows),

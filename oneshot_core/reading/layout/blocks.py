@@ -5,13 +5,13 @@ from dataclasses import dataclass, field
 from itertools import groupby
 
 from oneshot_core.basics.phrases import on_lines
-from oneshot_core.reading.layout.header_search import Header, filled, is_rule
+from oneshot_core.reading.layout.headers import Header, as_text, filled, is_rule
 from oneshot_core.reading.records import Grid, Row
 from oneshot_core.reading.values import vocabulary as words
-from oneshot_core.reading.values.column_names import header_meaning
-from oneshot_core.reading.values.folding import fold, word_set
+from oneshot_core.reading.values.column_names import header_meaning, kind_of
 from oneshot_core.reading.values.mentions import LABEL, is_column_for, split_mentions
 from oneshot_core.reading.values.numerals import is_error, is_number
+from oneshot_core.reading.values.vocabulary import fold, word_set
 
 _MOST_HEADING_CELLS, _MOST_LABEL_WORDS = 4, 4
 _HEADING_WORDS = words.STRESS | words.TIME | words.TIME_HINT | words.GROUP | words.OVEN
@@ -34,9 +34,9 @@ def find_blocks(grid: Grid, header: Header, keep_lines: frozenset[int]) -> Block
     """Nothing, unless a heading between the rows names a condition or label that the columns do not."""
     width = filled(header.names)
     short = {
-        index: " ".join(filter(None, row)).lstrip("# ")
+        index: as_text(row).lstrip("# ")
         for index, row in enumerate(grid.rows)
-        if len(row) - row.count("") < width and _could_head(row) and grid.lines[index] not in keep_lines
+        if filled(row) < width and _could_head(row) and grid.lines[index] not in keep_lines
     }
     header_rows = {tuple(filter(None, row)) for row in grid.rows[header.start : header.end]}
 
@@ -98,7 +98,7 @@ def _could_head(row: Row) -> bool:
         return not is_number(cells[0]) or bool(split_mentions(cells[0])[0])
     # A name and its value, such as "Temperature, 60".
     return (
-        header_meaning(cells[0]).kind in {"time", "stress", "category", "group"}
+        kind_of(cells[0]) in {"time", "stress", "category", "group"}
         and not split_mentions(cells[0])[0]
         and not any(char.isdigit() for char in cells[0])
         and bool(split_mentions(" ".join(cells))[0])

@@ -7,13 +7,12 @@ from functools import cache
 from itertools import chain
 
 from oneshot_core.basics.phrases import on_lines, quoted
-from oneshot_core.reading.layout.header_search import Header, filled, is_date_or_pair, is_rule
+from oneshot_core.reading.layout.headers import Header, as_text, cell_at, filled, is_date_or_pair, is_rule
 from oneshot_core.reading.records import Grid, Row
 from oneshot_core.reading.values import vocabulary as words
-from oneshot_core.reading.values.column_names import header_meaning
-from oneshot_core.reading.values.folding import fold
+from oneshot_core.reading.values.column_names import kind_of
 from oneshot_core.reading.values.numerals import is_error, is_number, parse_numeral, parse_pair
-from oneshot_core.reading.values.vocabulary import means_failed, outcome_key
+from oneshot_core.reading.values.vocabulary import fold, is_verdict
 
 TOTALS = "a totals row"
 COMMENT = "a comment"
@@ -61,7 +60,7 @@ def sort_rows(grid: Grid, header: Header, keep_lines: Collection[int], headings:
         if why == TOTALS:
             body.totals.append((line, row))
         elif why == COMMENT and _may_matter(row, among_data=index < last):
-            doubtful.append((line, " ".join(filter(None, row))))
+            doubtful.append((line, as_text(row)))
     if doubtful:
         body.cautions.append(
             f"Set aside as comments: {quoted(text for _, text in doubtful)} "
@@ -77,19 +76,19 @@ def _may_matter(row: Row, among_data: bool) -> bool:
     numbers = len(re.findall(r"\d+(?:\.\d+)?", text))
     if _COMMENT_MARK.match(text):
         return sum(map(is_number, row)) > 1 or (among_data and numbers > 0 and "°" in text)
-    return among_data and (numbers > 0 or header_meaning(text).kind in {"stress", "category", "computed"})
+    return among_data and (numbers > 0 or kind_of(text) in {"stress", "category", "computed"})
 
 
 class _Judge:
     def __init__(self, header: Header, header_rows: list[Row], rows: list[Row]) -> None:
-        self.kinds = [header_meaning(name).kind for name in header.names]
+        self.kinds = [kind_of(name) for name in header.names]
         self.width = filled(header.names)
         self.repeats = {self._shape(row) for row in (*header_rows, header.names)}
         self.is_number = cache(is_number)
         self.times = [
             index
             for index, kind in enumerate(self.kinds)
-            if kind == "time" and any(is_number(row[index]) for row in rows[:50] if index < len(row))
+            if kind == "time" and any(is_number(cell_at(row, index)) for row in rows[:50])
         ]
         cells = set(chain.from_iterable(rows))
         self.labels = {cell for cell in cells if len(cell) < 60 and _LABEL.fullmatch(cell)}
@@ -105,7 +104,7 @@ class _Judge:
     def _has_time(self, row: Row) -> bool:
         if not self.times:
             return any(map(self.is_number, row)) or sum(map(is_date_or_pair, row)) > 1
-        return self.times[0] < len(row) and self.is_number(row[self.times[0]])
+        return self.is_number(cell_at(row, self.times[0]))
 
     def _is_marked(self, row: Row) -> bool:
         return self.marks_comments and row[0][:1] in "#/" and bool(_COMMENT_MARK.match(row[0]))
@@ -121,7 +120,7 @@ class _Judge:
     def _summary(self, row: Row) -> str | None:
         """Why a row is a total or an average, if it is one."""
         timed = bool(self.times) and self._has_time(row)
-        if timed and any(means_failed(outcome_key(cell)) is not None for cell in row):
+        if timed and any(map(is_verdict, row)):
             return None
         for index, cell in enumerate(row):
             if cell in self.labels and (label := _LABEL.fullmatch(cell)):
@@ -149,9 +148,7 @@ class _Judge:
             holds_data = (kind not in _WORKED_OUT for cell, kind in zip(row, self.kinds, strict=False) if cell)
             return None if any(holds_data) else "formulas with no data"
         first = next(cell for cell in row if cell)
-        if self.is_number(first) or any(means_failed(outcome_key(cell)) is not None for cell in row):
-            return None
-        if filled(row) > 1 and any(map(parse_pair, row)):
+        if self.is_number(first) or any(map(is_verdict, row)) or (filled(row) > 1 and any(map(parse_pair, row))):
             return None
         if filled(row) == 1:
             # A row typed with another separator is bad data, not a comment.
@@ -167,10 +164,10 @@ class _Judge:
         """Whether a row without a label or a time holds only the sums of the counts above it."""
         counts = {"devices", "failures", "passes", "K", "n"}
         cells = [(i, cell) for i, cell in enumerate(row[: len(self.kinds)]) if cell and self.kinds[i] in counts]
-        if not cells or len(above) < 2 or not self.times or any(row[i] for i in self.times if i < len(row)):
+        if not cells or len(above) < 2 or not self.times or any(cell_at(row, i) for i in self.times):
             return False
         return all(
-            self.is_number(cell) and _count(cell) == sum(_count(r[i]) for r in above if i < len(r)) for i, cell in cells
+            self.is_number(cell) and _count(cell) == sum(_count(cell_at(r, i)) for r in above) for i, cell in cells
         )
 
 

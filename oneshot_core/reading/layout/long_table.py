@@ -8,12 +8,21 @@ from oneshot_core.basics.errors import InputError
 from oneshot_core.basics.phrases import on_lines, quoted
 from oneshot_core.reading.layout.blocks import find_blocks
 from oneshot_core.reading.layout.clutter import COMMENT, HEADING, Body, sort_rows
-from oneshot_core.reading.layout.header_search import Header, filled, find_header, looks_like_data
+from oneshot_core.reading.layout.headers import (
+    Header,
+    as_text,
+    cell_at,
+    filled,
+    find_header,
+    looks_like_data,
+    names_time_and_result,
+    padded,
+)
 from oneshot_core.reading.limits import MAX_CELLS, MAX_COLUMNS, TOO_MANY_CELLS, TOO_MANY_ROWS
 from oneshot_core.reading.records import Grid, ReadOptions, Row, Table
-from oneshot_core.reading.values.column_names import LONGEST_HEADER, header_meaning
-from oneshot_core.reading.values.folding import unique_names
+from oneshot_core.reading.values.column_names import LONGEST_HEADER, kind_of
 from oneshot_core.reading.values.numerals import is_number
+from oneshot_core.reading.values.vocabulary import unique_names
 from oneshot_core.table.data import MAX_ROWS
 
 _ABOVE = "above the header"
@@ -49,27 +58,24 @@ def build_table(grid: Grid, options: ReadOptions) -> Table:
     if (width + len(blocks.names)) * len(body.rows) > MAX_CELLS:
         raise InputError(TOO_MANY_CELLS)
 
-    names = _padded(header.names, width)
-    padded = [_padded(row, width) for row in body.rows]
-    kept = [i for i in range(width) if names[i] or any(row[i] for row in padded)]
+    names = padded(header.names, width)
+    kept = [i for i in range(width) if names[i] or any(cell_at(row, i) for row in body.rows)]
 
     def narrow(row: Row) -> Row:
-        row = _padded(row, width)
+        row = padded(row, width)
         return row if len(kept) == width == len(row) else tuple([row[i] for i in kept])
 
-    headings = _padded(header.headings, width)
+    headings = padded(header.headings, width)
     titles = [" ".join(f"{headings[i]} {names[i]}".split())[:LONGEST_HEADER] or f"Column {i + 1}" for i in kept]
     every_column = unique_names([*titles, *blocks.names])
-    columns, rows = every_column[: len(kept)], tuple(map(narrow, padded))
-    misaligned = set(map(narrow, _misaligned(grid, header, body)))
-    slipped = [index for index, row in enumerate(rows) if row in misaligned] if misaligned else []
+    columns, rows = every_column[: len(kept)], tuple(map(narrow, body.rows))
+    slipped = _misaligned(grid, header, body)
     if blocks.names:
         rows = tuple(row + blocks.cells[line] for row, line in zip(rows, body.lines, strict=True))
         notes.append(f"{quoted(blocks.names)} came from the headings on {on_lines(blocks.headings)}.")
     above = ((line, HEADING if line in blocks.headings else _ABOVE) for line in grid.lines[: header.start])
     skipped = (*above, *body.skipped)
     captions = {line for line, why in skipped if why in {_ABOVE, COMMENT}}
-    header_line = grid.lines[header.start]
     merged = {index for line, index in grid.merged if line > grid.lines[header.end - 1]}
     numbers = [sum(map(is_number, row)) >= max(2, filled(header.names) - 1) for row in grid.rows[: header.start]]
     if any(numbers) and options.header_line is None:
@@ -84,15 +90,15 @@ def build_table(grid: Grid, options: ReadOptions) -> Table:
         facts=(f"Header: {on_lines(grid.lines[header.start : header.end])}." if named else "No header.",),
         skipped=skipped,
         separator=grid.separator,
-        header_line=header_line if named else None,
+        header_line=grid.lines[header.start] if named else None,
         units=tuple(pair for pair in zip(columns, narrow(header.units), strict=True) if pair[1]),
         totals=tuple((line, narrow(row)) for line, row in body.totals),
-        misaligned=tuple(dict.fromkeys(rows[index] for index in slipped)),
+        misaligned=tuple(dict.fromkeys(compress(rows, slipped))),
         merged=tuple(column for column, i in zip(columns, kept, strict=True) if i in merged),
         cautions=tuple(cautions),
         layout_notes=tuple(notes),
         captions=tuple(
-            " ".join(filter(None, grid.rows[bisect_left(grid.lines, line)]))[:LONGEST_HEADER]
+            as_text(grid.rows[bisect_left(grid.lines, line)])[:LONGEST_HEADER]
             for line in sorted(captions)[:_MOST_CAPTIONS]
         ),
         spans=tuple((column, headings[i], names[i]) for column, i in zip(columns, kept, strict=True) if headings[i]),
@@ -105,16 +111,12 @@ def _turned_upright(grid: Grid) -> tuple[Grid, Header] | None:
     names = tuple(row[0] for row in rows)
     if len(grid.rows) > MAX_COLUMNS or len(set(names)) < len(names) or any(map(is_number, names)):
         return None
-    if not Header(names, (), 0, 1, heads_data=True).complete:
+    if not names_time_and_result(names):
         return None
     turned = {line: row for line, row in enumerate(zip_longest(*rows, fillvalue=""), 1) if any(row)}
     upright = Grid(list(turned.values()), list(turned), grid.separator)
     header = find_header(upright)
     return (upright, header) if header and header.heads_data else None
-
-
-def _padded(row: Row, width: int) -> Row:
-    return row if len(row) >= width else row + ("",) * (width - len(row))
 
 
 def _name_row_labels(header: Header, grid: Grid) -> Header:
@@ -133,12 +135,12 @@ def _name_row_labels(header: Header, grid: Grid) -> Header:
     return header
 
 
-def _misaligned(grid: Grid, header: Header, body: Body) -> list[Row]:
-    """Rows in which an unquoted "62,5" became two cells, or an empty cell vanished between spaces."""
+def _misaligned(grid: Grid, header: Header, body: Body) -> list[bool]:
+    """Marks the rows in which an unquoted "62,5" became two cells, or an empty cell vanished between spaces."""
     if grid.separator is None:
         return []
     width = len(header.names)
-    last_kind = header_meaning(header.names[-1]).kind
+    last_kind = kind_of(header.names[-1])
     uneven = len(set(map(len, body.rows))) > 1
     # A number pushed into a last column that is never read would go unnoticed.
     last_is_read = last_kind in {"time", "devices", "failures", "passes", "stress", "K", "n"}
@@ -151,4 +153,4 @@ def _misaligned(grid: Grid, header: Header, body: Body) -> list[Row]:
         pushed = uneven and not last_is_read and is_number(row[width - 1])
         return pushed or any(map(is_number, row[width:]))
 
-    return list(dict.fromkeys(row for row in body.rows if len(row) != width and slipped(row)))
+    return [len(row) != width and slipped(row) for row in body.rows]

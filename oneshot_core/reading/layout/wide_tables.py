@@ -7,15 +7,20 @@ from functools import cache
 
 from oneshot_core.basics.errors import Problem
 from oneshot_core.basics.phrases import listing, quote, quoted
-from oneshot_core.reading.layout.wide_headers import may_hold_results
+from oneshot_core.reading.layout.headers import may_hold_results
 from oneshot_core.reading.limits import MAX_CELLS, TOO_MANY_CELLS, TOO_MANY_ROWS
 from oneshot_core.reading.records import Note, Remark, Row, Table
 from oneshot_core.reading.values import vocabulary as words
-from oneshot_core.reading.values.column_names import COUNT_KINDS, RESULT_KINDS, header_meaning, result_in_captions
-from oneshot_core.reading.values.folding import fold, unique_names
+from oneshot_core.reading.values.column_names import (
+    COUNT_KINDS,
+    RESULT_KINDS,
+    header_meaning,
+    kind_of,
+    result_in_captions,
+)
 from oneshot_core.reading.values.mentions import LABEL, START, TIME, split_mentions
 from oneshot_core.reading.values.numerals import is_number
-from oneshot_core.reading.values.vocabulary import means_failed, outcome_key
+from oneshot_core.reading.values.vocabulary import fold, is_verdict, means_failed, outcome_key, unique_names
 from oneshot_core.table.data import MAX_ROWS
 
 HEADING, VALUE = "Heading", "Value"
@@ -86,8 +91,8 @@ def as_long_table(table: Table, roles: tuple[tuple[str, str], ...]) -> LongTable
     sets = {key: members for key, members in sets.items() if key not in summaries and not is_ignored(members)}
     shared = [p for p, name in enumerate(table.columns) if p not in spread and not _is_row_total(table, p, sets)]
     stems = list(dict.fromkeys(stem for members in sets.values() for stem in members))
-    own_results = {header_meaning(table.columns[place]).kind for place in shared} & RESULT_KINDS
-    names_results = any(header_meaning(stem).kind in COUNT_KINDS - {"devices"} for stem in stems)
+    own_results = {kind_of(table.columns[place]) for place in shared} & RESULT_KINDS
+    names_results = any(kind_of(stem) in COUNT_KINDS - {"devices"} for stem in stems)
     if not sets or "failures" in own_results or (own_results and not names_results):
         return replace(unchanged, remarks=tuple(remarks))
     if repeats := [" ".join(cell for name, cell in key if name) for key in sets if _AGAIN in key and key[0][0]]:
@@ -126,7 +131,7 @@ def _column_sets(table: Table) -> Sets:
                     key = (*key, _AGAIN)
                 sets[key][spelled[fold(stem)]] = place
         stems = {stem for members in sets.values() for stem in members}
-        kinds = {header_meaning(stem).kind for stem in stems}
+        kinds = {kind_of(stem) for stem in stems}
         has_results = may_hold_results(kinds) or VALUE in stems
         # "Failed 1" and "Failed 2" alone may be ways to fail.
         if has_results and (attempt is parts or len(stems) > 1):
@@ -139,7 +144,7 @@ def _column_sets(table: Table) -> Sets:
 def _holds_verdicts(table: Table, place: int) -> bool:
     """As "Shot 1" does, with P or F for one device in each row."""
     cells = {row[place] for row in table.rows[:50]} - _NOT_TESTED
-    return bool(cells) and all(means_failed(outcome_key(cell)) is not None for cell in cells)
+    return bool(cells) and all(map(is_verdict, cells))
 
 
 def _key_and_stem(text: str, table: Table) -> tuple[Key, str]:
@@ -150,9 +155,9 @@ def _key_and_stem(text: str, table: Table) -> tuple[Key, str]:
         key, name = [*key, (HEADING, at[2])], at[1]
     elif is_number(name):
         key, name = [*key, (HEADING, name)], ""
-    if heading and header_meaning(heading).kind in COUNT_KINDS:
+    if heading and kind_of(heading) in COUNT_KINDS:
         name = f"{heading} {name}".strip()
-    elif heading and name and not (mentions and header_meaning(heading).kind in {"stress", "time", "category"}):
+    elif heading and name and not (mentions and kind_of(heading) in {"stress", "time", "category"}):
         key.append((LABEL, heading))
     elif heading and (HEADING, text.rpartition("\t")[2]) in key:
         key[-1] = (heading, key[-1][1])
@@ -170,9 +175,9 @@ def _by_copy_number(columns: tuple[str, ...]) -> list[tuple[Key, str]]:
 
 def _by_other_words(column: str) -> tuple[Key, str]:
     """For names such as "Males tested" and "Males dead"."""
-    counting = [word for word in column.split() if header_meaning(word).kind in COUNT_KINDS]
+    counting = [word for word in column.split() if kind_of(word) in COUNT_KINDS]
     label = " ".join(word for word in column.split() if word not in counting)
-    is_label = counting and header_meaning(label).kind in {"unknown", "category", "group"} and label
+    is_label = counting and kind_of(label) in {"unknown", "category", "group"} and label
     return (((LABEL, label),), " ".join(counting).capitalize()) if is_label else ((), column)
 
 
@@ -202,7 +207,7 @@ def _stacked(table: Table, sets: Sets, shared: list[int], varying: list[str], st
     for number, (key, members) in enumerate(sets.items(), 1):
         origins |= {(number, stem): table.columns[place] for stem, place in members.items()}
         own = tuple(dict(key).get(name, "") for name in varying)
-        counting = (stem for stem in members if stem == VALUE or header_meaning(stem).kind in COUNT_KINDS)
+        counting = (stem for stem in members if stem == VALUE or kind_of(stem) in COUNT_KINDS)
         results = [members[stem] for stem in (members if len(members) == 1 else counting)]
 
         def rearranged(row: Row, own: Row = own, members: dict[str, int] = members) -> Row:
@@ -235,5 +240,5 @@ def _stacked(table: Table, sets: Sets, shared: list[int], varying: list[str], st
     units |= {stem: units[table.columns[place]] for stem, place in names.items() if table.columns[place] in units}
     long = replace(table, columns=unique_names((*kept, *added, *stems)), units=tuple(units.items()))
     long = replace(long, rows=tuple(rows.values()), lines=tuple(rows), totals=tuple(totals))
-    has_time = any(header_meaning(name).kind == "time" for name in (*kept, *stems))
+    has_time = any(kind_of(name) == "time" for name in (*kept, *stems))
     return LongTable(long, (), tuple(notes), stride, origins, labels, _parts(table, sets), kept, added, not has_time)

@@ -13,7 +13,6 @@ from oneshot_core.reading.meaning.working_table import WorkingTable
 from oneshot_core.reading.options import option_question
 from oneshot_core.reading.records import DAY_FIRST, MIDPOINT, MONTH_FIRST, ROLES, YOUNGEST, Note
 from oneshot_core.reading.values import vocabulary as words
-from oneshot_core.reading.values.amounts import by_row
 from oneshot_core.reading.values.columns import Changes, Column, Finds
 from oneshot_core.reading.values.dates import Day, is_year, parse_date
 from oneshot_core.reading.values.numerals import is_number
@@ -93,7 +92,7 @@ def _add_age(made: Column, tested: Column, table: WorkingTable) -> Changes:
     complaint = f"is not a {table.options.date_order or 'readable'} date. Write it as 2020-03-14."
     for column in (made, tested):
         yield from column.refuse(dict.fromkeys({*column.cells} - years.keys(), complaint))
-    ages = np.nan_to_num(by_row(tested, years) - by_row(made, years))
+    ages = np.nan_to_num(tested.by_row(years) - made.by_row(years))
     yield from tested.refuse_rows(ages < 0, f"is before the date in {made.label}. Correct one of them.")
     how = f"the time from {made.label} to {tested.label}"
     if not table.holder("time"):

@@ -11,7 +11,6 @@ from oneshot_core.reading.meaning.working_table import WorkingTable, numbered
 from oneshot_core.reading.options import option_question
 from oneshot_core.reading.records import AT_RISK, SEPARATE, Note
 from oneshot_core.reading.values import vocabulary as words
-from oneshot_core.reading.values.amounts import by_row
 from oneshot_core.reading.values.columns import Changes, Column, Finds
 from oneshot_core.reading.values.vocabulary import outcome_key
 from oneshot_core.table.readouts import previous_rows
@@ -165,7 +164,7 @@ def doubt_exact_times(table: WorkingTable, keys: Ints, rows: Inspections) -> Cha
     # A planned inspection has both results at one time.
     cell, first = numbered(keys, time), outcome_key(verdict.cells[0])
     as_first = {text: float(outcome_key(text) == first) for text in {*verdict.cells}}
-    share = sum_by(cell, by_row(verdict, as_first)) / np.bincount(cell)
+    share = sum_by(cell, verdict.by_row(as_first)) / np.bincount(cell)
     is_planned = ((share > 0) & (share < 1))[cell].mean() >= 0.5
     if (ends_together and not np.isnan(failed).any()) or (is_censored and not is_planned):
         text = (

@@ -9,12 +9,12 @@ import numpy as np
 from oneshot_core.basics.arrays import Bools, Floats, Ints, distinct_rows, sum_by
 from oneshot_core.basics.errors import InputError
 from oneshot_core.basics.phrases import on_lines, quote, quoted, sentence_case
+from oneshot_core.reading.meaning.amounts import read_condition
 from oneshot_core.reading.meaning.working_table import WorkingTable, numbered
 from oneshot_core.reading.records import SEPARATE, Fact, Note
-from oneshot_core.reading.values.amounts import read_condition
 from oneshot_core.reading.values.columns import Column, Finds
 from oneshot_core.reading.values.numerals import is_error
-from oneshot_core.reading.values.units import AGE_DIMENSIONS, find_unit
+from oneshot_core.reading.values.units import AGE_DIMENSIONS, USE_AGE_UNIT, find_unit
 from oneshot_core.table.categories import Category, PooledColumn, require_few_levels
 from oneshot_core.table.data import OneShotData
 
@@ -52,10 +52,10 @@ class Inspections:
     has_verdicts: bool = False
 
 
-def read_conditions(table: WorkingTable, decimal: str) -> Finds[Conditions]:
+def read_conditions(table: WorkingTable) -> Finds[Conditions]:
     stresses, factors = [], []
     for column in table.having("stress"):
-        values, unit = yield from read_condition(column, decimal)
+        values, unit = yield from read_condition(column)
         stresses.append(values)
         yield column.changed(unit=unit)
     for column in table.having("factor"):
@@ -149,7 +149,7 @@ def _time_unit(stated: str, chosen: str | None) -> str:
         return stated
     unit = find_unit(chosen)
     if unit is None or unit.dimension not in AGE_DIMENSIONS:
-        raise InputError(f"{quote(chosen)} is no unit of time. Use s, min, h, days, weeks, months, years or cycles.")
+        raise InputError(f"{quote(chosen)} is no unit of time. {USE_AGE_UNIT}")
     if find_unit(stated) not in {None, unit}:
         raise InputError(f"The file gives its times in {stated}, not {unit.symbol}. Name no unit.")
     return unit.symbol

@@ -6,16 +6,16 @@ from dataclasses import replace
 from oneshot_core.basics.arrays import Ints
 from oneshot_core.basics.errors import InputError, Problem
 from oneshot_core.basics.phrases import quote, sentence_case
-from oneshot_core.reading.layout.header_search import Header
+from oneshot_core.reading.layout.headers import names_time_and_result, padded
 from oneshot_core.reading.layout.wide_tables import as_long_table
 from oneshot_core.reading.limits import MAX_PROBLEMS, TOO_MANY_ROWS
 from oneshot_core.reading.meaning import ages, device_logs, groups, interval_rows, roles, selection, sizes, stresses
+from oneshot_core.reading.meaning.amounts import choose_decimal
 from oneshot_core.reading.meaning.doubt import offers
 from oneshot_core.reading.meaning.groups import Inspections
 from oneshot_core.reading.meaning.readout_counts import read_readout_counts
 from oneshot_core.reading.meaning.results import read_results
 from oneshot_core.reading.meaning.spare_counts import settle_spare_counts
-from oneshot_core.reading.meaning.worded_conditions import attach_units, extract_conditions, fill_down, offer_fill_down
 from oneshot_core.reading.meaning.working_table import WorkingTable
 from oneshot_core.reading.records import (
     DETECT_ALL,
@@ -29,13 +29,11 @@ from oneshot_core.reading.records import (
     Table,
 )
 from oneshot_core.reading.values.columns import Column, columns_called
-from oneshot_core.reading.values.decimal_mark import choose_decimal
-from oneshot_core.reading.values.folding import unique_names
+from oneshot_core.reading.values.vocabulary import unique_names
 from oneshot_core.table.data import MAX_ROWS, OneShotData
 
 MAX_VALUES_LISTED = 50
 FIRST_ROWS = 5
-_NOT_AMOUNTS = {"ignore", "outcome", "factor", "serial", "made", "tested_on", "mode"}
 
 
 def interpret(table: Table, options: ReadOptions = DETECT_ALL) -> Reading:
@@ -67,7 +65,7 @@ def _give_roles(table: WorkingTable) -> tuple[WorkingTable, bool]:
     # A role may be meant for a column that is yet to be worked out.
     postponed = [pair for pair in table.long.roles if len(columns_called(table.columns, pair[0])) != 1]
     table = table.plus(roles.take_choices(table, [pair for pair in table.long.roles if pair not in postponed]))
-    table = table.after(fill_down, sizes.split_pairs, sizes.add_stated_size, extract_conditions)
+    table = table.after(stresses.fill_down, sizes.split_pairs, sizes.add_stated_size, stresses.extract_conditions)
     table = table.after(ages.mark_calendar_years, ages.name_dates, ages.derive_age)
     if not table.said(Question):
         table = table.plus(roles.take_choices(table, postponed))
@@ -76,27 +74,21 @@ def _give_roles(table: WorkingTable) -> tuple[WorkingTable, bool]:
     if has_intervals:
         return table.after(interval_rows.name_state, interval_rows.name_count, stresses.assign_stresses), True
     table = roles.pick_by_name(table.after(interval_rows.doubt_unnamed_start))
-    if not table.is_blocked:
-        table = table.after(roles.ask_for_missing)
-    if not table.is_blocked:
-        table, counts = table.and_value(sizes.add_starting_sizes(table))
-        table = replace(table, options=replace(table.options, counts=counts))
+    table = table.until_blocked(roles.ask_for_missing, sizes.add_starting_sizes)
     if not table.is_blocked:
         table = settle_spare_counts(table.after(ages.settle_bands))
-    return table.after(stresses.assign_stresses, offer_fill_down), False
+    return table.after(stresses.assign_stresses, stresses.offer_fill_down), False
 
 
 def _read_rows(table: WorkingTable, has_intervals: bool) -> tuple[WorkingTable, Inspections | None, OneShotData | None]:
     """Bad cells do not stop the reading of other columns, so that all of them are listed at once."""
-    table = table.after(stresses.refuse_too_many, attach_units)
-    amounts = [column for column in table.columns if column.role not in _NOT_AMOUNTS and not column.is_derived]
-    table, decimal = table.and_value(choose_decimal(amounts, table.long.table, table.options))
+    table = table.after(stresses.refuse_too_many, stresses.attach_units, choose_decimal)
     if table.said(Question):
         return table, None, None
-    table = table.plus([*selection.check_totals(table, decimal), *selection.apply_filters(table, decimal)])
+    table = table.after(selection.check_totals, selection.apply_filters)
     table = table if has_intervals else table.after(selection.settle_overlapping_rows)
-    table, conditions = table.and_value(groups.read_conditions(table, decimal))
-    table, inspections = (_read_intervals if has_intervals else _read_counts)(table, conditions.keys, decimal)
+    table, conditions = table.and_value(groups.read_conditions(table))
+    table, inspections = (_read_intervals if has_intervals else _read_counts)(table, conditions.keys)
     if table.is_blocked or inspections is None:
         return table, inspections, None
     try:
@@ -106,18 +98,18 @@ def _read_rows(table: WorkingTable, has_intervals: bool) -> tuple[WorkingTable, 
     return table, inspections, data
 
 
-def _read_intervals(table: WorkingTable, keys: Ints, decimal: str) -> tuple[WorkingTable, Inspections | None]:
-    table, rows = table.and_value(interval_rows.read_intervals(table, decimal))
+def _read_intervals(table: WorkingTable, keys: Ints) -> tuple[WorkingTable, Inspections | None]:
+    table, rows = table.and_value(interval_rows.read_intervals(table))
     return (table, None) if table.is_blocked else table.and_value(interval_rows.follow_intervals(table, keys, rows))
 
 
-def _read_counts(table: WorkingTable, keys: Ints, decimal: str) -> tuple[WorkingTable, Inspections | None]:
-    table, rows = table.and_value(read_results(table, decimal))
+def _read_counts(table: WorkingTable, keys: Ints) -> tuple[WorkingTable, Inspections | None]:
+    table, rows = table.and_value(read_results(table))
     followed, may_follow = None, not table.is_blocked and table.options.counts != SEPARATE
     if may_follow and rows.merges:
         table, followed = table.and_value(device_logs.read_serial_log(table, keys, rows))
     elif may_follow:
-        table, followed = table.and_value(read_readout_counts(table, keys, rows, decimal))
+        table, followed = table.and_value(read_readout_counts(table, keys, rows))
     if rows.has_verdicts and followed is None:
         table = table.plus(device_logs.doubt_exact_times(table, keys, rows))
     return table, followed or rows
@@ -137,7 +129,7 @@ def _tidied(table: Table, options: ReadOptions) -> tuple[Table, list[Problem]]:
         if any(row[width:]) or (misaligned and row in misaligned and line not in accepted):
             message = f"The cells {quote(' | '.join(filter(None, row)))} do not line up with the header."
             slipped.append(Problem(f"{message} Look for a missing cell, or a number split at a comma or space.", line))
-        rows.append(row if len(row) == width else (row + ("",) * width)[:width])
+        rows.append(padded(row, width)[:width])
         lines.append(line)
     return replace(table, columns=unique_names(table.columns), rows=tuple(rows), lines=tuple(lines)), slipped
 
@@ -203,5 +195,5 @@ def _other_headers(table: WorkingTable, problems: list[Problem]) -> Iterator[Pro
         "Bring its rows into the columns and units of the first, or delete them along with it."
     )
     for line, row in zip(table.long.table.lines, table.long.table.rows, strict=True):
-        if line in bad_lines and Header(row, (), 0, 1, heads_data=True).complete:
+        if line in bad_lines and names_time_and_result(row):
             yield Problem(message, line)

@@ -10,19 +10,17 @@ from oneshot_core.basics.arrays import Floats, Ints
 from oneshot_core.basics.errors import Problem
 from oneshot_core.basics.phrases import listing, on_lines, quoted
 from oneshot_core.reading.limits import MAX_CELLS
-from oneshot_core.reading.meaning.arithmetic import could_start_intervals
+from oneshot_core.reading.meaning.amounts import read_condition, read_count
 from oneshot_core.reading.meaning.device_logs import OTHER_TOOL
-from oneshot_core.reading.meaning.doubt import Candidate, ask, each
+from oneshot_core.reading.meaning.doubt import Candidate, ask, could_start_intervals, each
 from oneshot_core.reading.meaning.groups import Inspections, ways_to_tell_cohorts
 from oneshot_core.reading.meaning.working_table import WorkingTable
 from oneshot_core.reading.records import AT_RISK, SEPARATE, Note
 from oneshot_core.reading.values import vocabulary as words
-from oneshot_core.reading.values.amounts import read_condition, read_count
 from oneshot_core.reading.values.columns import Changes, Column, Finds
-from oneshot_core.reading.values.folding import fold
 from oneshot_core.reading.values.numerals import is_number
 from oneshot_core.reading.values.units import AGE_DIMENSIONS, find_unit
-from oneshot_core.reading.values.vocabulary import means_failed, outcome_key
+from oneshot_core.reading.values.vocabulary import fold, means_failed, outcome_key
 
 # R's Surv(time, time2, event, type = "interval").
 _SURVIVED, _EXACT, _LEFT, _INTERVAL = "0", "1", "2", "3"
@@ -48,8 +46,7 @@ def name_ends(table: WorkingTable) -> Finds[bool]:
     # Beside the units at risk, noughts and ones are counts and not states.
     has_at_risk = any("risk" in column.words for column in others)
     is_life_table = not _open_cells(end) and any(
-        (c.role or c.kind) in {"failures", "passes"} and c.is_numeric and (has_at_risk or not c.is_yes_no)
-        for c in others
+        c.taken_for in {"failures", "passes"} and c.is_numeric and (has_at_risk or not c.is_yes_no) for c in others
     )
     if is_life_table and not (start.chosen or start.levels <= end.levels | {0}):
         return False
@@ -123,7 +120,7 @@ def name_count(table: WorkingTable) -> Changes:
         yield from ask(table, text, [*each(doubtful, "devices", "stress"), none])
 
 
-def read_starts_and_ends(table: WorkingTable, decimal: str) -> Finds[tuple[Floats, Floats]]:
+def read_starts_and_ends(table: WorkingTable) -> Finds[tuple[Floats, Floats]]:
     """An open start is 0, and an open end infinite."""
     starts, ends = table.required("start"), table.required("time")
     meaning = replace(ends.meaning, unit=ends.meaning.unit or starts.meaning.unit)
@@ -133,7 +130,9 @@ def read_starts_and_ends(table: WorkingTable, decimal: str) -> Finds[tuple[Float
     marks = _open_cells(starts) | _open_cells(ends)
     cells = ["0" if cell in marks else cell for cell in (*starts.cells, *ends.cells)]
     name, lines = f"{starts.name}” or “{ends.name}", [*starts.lines, *ends.lines]
-    ages, unit = yield from read_condition(Column(name, f"“{name}”", cells, lines, meaning, "time"), decimal)
+    ages, unit = yield from read_condition(
+        ends.changed(name=name, label=f"“{name}”", cells=cells, lines=lines, meaning=meaning)
+    )
     yield from (starts.changed(unit=unit), ends.changed(unit=unit))
     if negative := sorted(filter(is_number, marks)):
         yield Note(f"{quoted(negative)} was read as an open end of its interval.", is_quiet=True)
@@ -141,12 +140,12 @@ def read_starts_and_ends(table: WorkingTable, decimal: str) -> Finds[tuple[Float
     return start, np.where([cell in marks for cell in ends.cells], np.inf, end)
 
 
-def read_intervals(table: WorkingTable, decimal: str) -> Finds[Intervals]:
-    start, end = yield from read_starts_and_ends(table, decimal)
+def read_intervals(table: WorkingTable) -> Finds[Intervals]:
+    start, end = yield from read_starts_and_ends(table)
     counts = table.having("devices") or table.having("failures")
     units = np.zeros(len(end)) if counts else np.ones(len(end))
     for column in counts:
-        units += yield from read_count(column, decimal)
+        units += yield from read_count(column)
     if not counts:
         yield Note("No column gives a number of units, so each row was read as one unit.", is_quiet=True)
     ends = table.required("time")

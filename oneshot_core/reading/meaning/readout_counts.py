@@ -3,12 +3,12 @@
 import numpy as np
 
 from oneshot_core.basics.arrays import Bools, Floats, Ints, sum_by
+from oneshot_core.reading.meaning.amounts import read_count
 from oneshot_core.reading.meaning.groups import ASK_COUNTS, Inspections, ways_to_tell_cohorts
 from oneshot_core.reading.meaning.interval_rows import read_starts_and_ends
 from oneshot_core.reading.meaning.working_table import WorkingTable, numbered
 from oneshot_core.reading.records import AT_RISK, NEW_FAILURES, RUNNING_TOTAL, Note
 from oneshot_core.reading.values import vocabulary as words
-from oneshot_core.reading.values.amounts import read_count
 from oneshot_core.reading.values.column_names import RESULT_KINDS, has_phrase
 from oneshot_core.reading.values.columns import Column, Finds
 from oneshot_core.table.readouts import cohorts_by_start, cohorts_by_turn, previous_rows
@@ -67,16 +67,16 @@ class _Cohorts:
         return at_risk, new, faults
 
 
-def read_readout_counts(table: WorkingTable, keys: Ints, rows: Inspections, decimal: str) -> Finds[Inspections | None]:
+def read_readout_counts(table: WorkingTable, keys: Ints, rows: Inspections) -> Finds[Inspections | None]:
     """None if each row counts different devices."""
     time, starts, withdrawals = rows.time, table.holder("start"), _withdrawals_column(table)
     start = np.zeros(len(time))
     if starts:
-        start, _ = yield from read_starts_and_ends(table, decimal)
+        start, _ = yield from read_starts_and_ends(table)
     if np.isnan(start).any():
         return None
     # Its faults count only if the same units prove to have been followed.
-    withdrawn = table.and_value(read_count(withdrawals, decimal))[1] if withdrawals else np.zeros(len(time))
+    withdrawn = table.and_value(read_count(withdrawals))[1] if withdrawals else np.zeros(len(time))
     so_far, ways = bool(withdrawals and withdrawals.words & words.CUMULATIVE), []
     for way in ways_to_tell_cohorts(keys, table):
         cohort = cohorts_by_start(way, start, time) if start.any() else cohorts_by_turn(way, time)
@@ -98,7 +98,7 @@ def read_readout_counts(table: WorkingTable, keys: Ints, rows: Inspections, deci
             yield Note(f"{hint} {ASK_COUNTS}")
         return None
     if withdrawals:
-        yield from read_count(withdrawals, decimal)
+        yield from read_count(withdrawals)
         if not withdrawals.chosen:
             yield withdrawals.given("withdrawn", "Its name says that these units left the test.")
     return (yield from _followed(table, ways, form))

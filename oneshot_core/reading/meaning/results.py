@@ -6,24 +6,26 @@ from dataclasses import replace
 import numpy as np
 
 from oneshot_core.basics.arrays import Floats
-from oneshot_core.basics.phrases import listing, quote
+from oneshot_core.basics.errors import Problem
+from oneshot_core.basics.phrases import listing, quote, quoted
+from oneshot_core.reading.meaning.amounts import Shares, read_condition, read_count
 from oneshot_core.reading.meaning.doubt import Candidate, ask
 from oneshot_core.reading.meaning.groups import Inspections
 from oneshot_core.reading.meaning.working_table import WorkingTable
-from oneshot_core.reading.records import Fact, Note, ReadOptions
+from oneshot_core.reading.options import question
+from oneshot_core.reading.records import Fact, Note, Question, ReadOptions
 from oneshot_core.reading.values import vocabulary as words
-from oneshot_core.reading.values.amounts import Shares, read_condition, read_count
 from oneshot_core.reading.values.columns import Changes, Column, Finds
-from oneshot_core.reading.values.outcomes import read_outcomes
+from oneshot_core.reading.values.vocabulary import means_failed, means_yes, outcome_key
 
 _CONDITIONS = ("time", "stress", "factor")
 _YEARS_AND_MONTHS = re.compile(r"(?i)\by+[.,:]m+\b")
 
 
-def read_results(table: WorkingTable, decimal: str) -> Finds[Inspections]:
+def read_results(table: WorkingTable) -> Finds[Inspections]:
     """An entry for each row, as if each counted different devices."""
     clock, tested, sides = table.required("time"), table.holder("devices"), table.having("failures", "passes")
-    time, unit = yield from read_condition(clock, decimal)
+    time, unit = yield from read_condition(clock)
     yield clock.changed(unit=unit)
     if _YEARS_AND_MONTHS.search(clock.name):
         yield Note(f"{clock.label} was read as decimal numbers, not as years and months.")
@@ -33,13 +35,13 @@ def read_results(table: WorkingTable, decimal: str) -> Finds[Inspections]:
         verdicts = [outcome, *sides]
     if verdicts:
         failed = yield from _read_verdicts(verdicts, table.options)
-        devices = yield from _devices_in_each_row(verdicts[0], table, decimal)
+        devices = yield from _devices_in_each_row(verdicts[0], table)
         return Inspections(np.arange(len(time)), time, devices, devices * failed, merges=True, has_verdicts=True)
     if tested and len(sides) == 1 and sides[0].is_yes_no and not (sides[0].chosen or tested.is_derived):
         yield from _ask_if_flags(sides[0], tested, table)
     if table.options.failed_values:
         yield Fact("The words that you gave as failed were not needed: the table holds counts.")
-    devices, failures = yield from _read_counts(table, decimal)
+    devices, failures = yield from _read_counts(table)
     return Inspections(np.arange(len(time)), time, devices, failures, merges=bool((devices == 1).all()))
 
 
@@ -53,13 +55,13 @@ def _is_group_size(tested: Column, table: WorkingTable) -> bool:
 
 def _read_verdicts(verdicts: list[Column], options: ReadOptions) -> Finds[Floats]:
     first, *others = verdicts
-    failed = yield from read_outcomes(first, options)
+    failed = yield from _read_outcomes(first, options)
     modes = [column for column in others if column.role == first.role == "failures"]
     for mode in modes:
-        failed = np.maximum(failed, (yield from read_outcomes(mode, options)))
+        failed = np.maximum(failed, (yield from _read_outcomes(mode, options)))
     remedy = "Correct one of them, or ignore one of the columns."
     for other in (column for column in others if column not in modes):
-        second = yield from read_outcomes(other, replace(options, failed_values=()))
+        second = yield from _read_outcomes(other, replace(options, failed_values=()))
         yield from other.refuse_rows(
             np.abs(second - failed) > 0,
             lambda row: f"disagrees with {quote(first.cells[row])} in {first.label}. {remedy}",
@@ -67,7 +69,7 @@ def _read_verdicts(verdicts: list[Column], options: ReadOptions) -> Finds[Floats
     return failed
 
 
-def _devices_in_each_row(verdict: Column, table: WorkingTable, decimal: str) -> Finds[Floats]:
+def _devices_in_each_row(verdict: Column, table: WorkingTable) -> Finds[Floats]:
     tested, ones = table.holder("devices"), np.ones(len(verdict.cells))
     if tested is None:
         if verdict.is_numeric and verdict.role != "outcome" and len(table.rows_by(*_CONDITIONS)) == len(ones) > 1:
@@ -75,9 +77,9 @@ def _devices_in_each_row(verdict: Column, table: WorkingTable, decimal: str) -> 
             yield Note(f"Each row was counted as one device, since {reason}.")
         return ones
     if not tested.chosen and _is_group_size(tested, table):
-        yield tested.given("ignore", "It repeats the number of rows in each group.")
+        yield tested.ignored("It repeats the number of rows in each group.")
         return ones
-    devices = yield from read_count(tested, decimal)
+    devices = yield from read_count(tested)
     if tested.chosen or not (devices > 1).any():
         return devices
     # A row "20 tested, Pass" may be twenty passes, or one verdict on a group in which some failed.
@@ -107,11 +109,11 @@ def _ask_if_flags(side: Column, tested: Column, table: WorkingTable) -> Changes:
     yield from ask(table, text, [Candidate({side: side.role}, "They are numbers of devices"), other])
 
 
-def _read_counts(table: WorkingTable, decimal: str) -> Finds[tuple[Floats, Floats]]:
+def _read_counts(table: WorkingTable) -> Finds[tuple[Floats, Floats]]:
     """Each row's devices and failures. Columns that say the same thing are checked against each other."""
     held, counts = {column.role: column for column in table.columns}, dict[str, Floats]()
     for column in table.having("devices", "failures", "passes"):
-        counts[column.role] = counts.get(column.role, 0) + (yield from read_count(column, decimal))
+        counts[column.role] = counts.get(column.role, 0) + (yield from read_count(column))
         if column.name in table.file.merged:
             yield Note(f"A merged cell in {column.label} was counted in full for each of its rows.")
     if len(modes := table.having("failures")) > 1:
@@ -135,7 +137,7 @@ def _read_counts(table: WorkingTable, decimal: str) -> Finds[tuple[Floats, Float
         )
     failures = counts.get("failures", devices - counts["passes"] if "passes" in counts else None)
     for column in table.having("percent_failed") + table.having("percent_passed"):
-        shares, is_failed = Shares(column, decimal), column.role == "percent_failed"
+        shares, is_failed = Shares(column), column.role == "percent_failed"
         if failures is None:
             found = yield from shares.counts(devices, in_workbook=table.file.sheet is not None)
             failures = found if is_failed else devices - found
@@ -143,3 +145,67 @@ def _read_counts(table: WorkingTable, decimal: str) -> Finds[tuple[Floats, Float
             yield from shares.check(np.where(sound, failures if is_failed else devices - failures, np.nan), devices)
     assert failures is not None
     return devices, failures
+
+
+def _read_outcomes(column: Column, options: ReadOptions) -> Finds[Floats]:
+    keys = {cell: outcome_key(cell) for cell in column.counts}
+    spelled = {key: cell for cell, key in reversed(keys.items())}
+    present = [key for key in dict.fromkeys(keys.values()) if key not in words.NO_RESULT and key.strip("-?–— ")]
+    verdicts = _by_vocabulary(column, present)
+    if options.failed_values:
+        named = {outcome_key(value.strip()) for value in options.failed_values}
+        if named.isdisjoint(spelled):
+            message = f"No cell holds {quoted(options.failed_values, 'or')}, which you gave as failed."
+            yield Problem(f"{message} Choose from {quoted(column.counts, 'or')}.", column=column.name)
+        verdicts = _by_choice(named, verdicts, present)
+        guessed = [spelled[key] for key in present if not verdicts[key] and means_failed(key) is None]
+        if guessed and sum(not failed for failed in verdicts.values()) > 1:
+            yield Note(f"In {column.label}, {quoted(guessed)} counted as passed.")
+    elif not verdicts and 0 < len(present) <= 6:
+        yield _question(column, [spelled[key] for key in present], options)
+        return column.by_row({})
+
+    values = {cell: float(verdicts[key]) for cell, key in keys.items() if key in verdicts}
+    unknown = "is not a known result. Write “pass” or “fail”, say which words mean failed, or delete the row."
+    complaints = {cell: unknown for cell in keys if cell not in values}
+    yield from column.refuse(complaints | {"": "is empty. Write “pass” or “fail”, or delete the row."})
+    for value, name in ((1.0, "failed"), (0.0, "passed")):
+        if cells := [cell for cell in values if values[cell] == value]:
+            yield Fact(f"In {column.label}, {name} is written {quoted(cells, 'or')}.")
+    return column.by_row(values)
+
+
+def _by_vocabulary(column: Column, keys: list[str]) -> dict[str, bool]:
+    """Words speak for themselves; yes/no and 0/1 need a header or a role that says which way round."""
+    side = column.role if column.role != "outcome" else column.kind
+    yes_is_failed = {"failures": True, "passes": False}.get(side)
+    if column.role == "outcome" and column.meaning.failed_code:
+        yes_is_failed = column.meaning.failed_code == "1"
+    elif column.role == "outcome" and column.meaning.unsure:
+        yes_is_failed = None
+    verdicts = {}
+    for key in keys:
+        # Beside "T", and alone under "Failed", "F" is "false".
+        is_false = key == "f" and ("t" in keys or (len(keys) == 1 and side != "outcome"))
+        yes = False if is_false else means_yes(key)
+        failed = means_failed(key) if yes is None else None if yes_is_failed is None else yes == yes_is_failed
+        if failed is not None:
+            verdicts[key] = failed
+    return verdicts
+
+
+def _by_choice(named: set[str], known: dict[str, bool], keys: list[str]) -> dict[str, bool]:
+    # Calling "Fired" a failure, as in a no-fire test, turns the usual words around.
+    if any(known.get(key) is False for key in named):
+        known = {}
+    same_answer = {means_yes(key) for key in named} - {None}
+    return {key: key in named or means_yes(key) in same_answer or known.get(key, False) for key in keys}
+
+
+def _question(column: Column, values: list[str], options: ReadOptions) -> Question:
+    answers = [(f"{quote(value)} means failed", replace(options, failed_values=(value,))) for value in values]
+    if len(values) == 1 and (yes := means_yes(outcome_key(values[0]))) is not None:
+        role = "passes" if yes else "failures"
+        answers.append((f"{quote(values[0])} means passed", options.with_role(column.name, role)))
+    text = f"{column.label} holds {quoted(values)}, and its name does not say which means failed."
+    return question(text, options, answers)

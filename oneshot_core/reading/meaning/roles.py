@@ -6,8 +6,7 @@ from dataclasses import replace
 from oneshot_core.basics.errors import Problem
 from oneshot_core.basics.phrases import listing, quote, quoted
 from oneshot_core.reading.layout.wide_tables import VALUE
-from oneshot_core.reading.meaning.arithmetic import proportional
-from oneshot_core.reading.meaning.doubt import Candidate, ask, each, settle
+from oneshot_core.reading.meaning.doubt import Candidate, ask, each, proportional, settle
 from oneshot_core.reading.meaning.sizes import has_sizes_in_rows, ways_to_count_survivors
 from oneshot_core.reading.meaning.working_table import WorkingTable
 from oneshot_core.reading.options import READING_OPTIONS
@@ -23,7 +22,9 @@ def check_options(table: WorkingTable) -> Changes:
     for name, option in READING_OPTIONS.items():
         value = getattr(table.options, name)
         if option.choices and name != "decimal" and value is not None and value not in option.choices:
-            yield Problem(f"{quote(str(value))} is no choice for {option.flag}. Choose {quoted(option.choices, 'or')}.")
+            yield Problem(
+                f"{quote(str(value))} is not a choice ({option.flag}). Choose {quoted(option.choices, 'or')}."
+            )
     for role in {role: None for _, role in table.options.roles if role not in ROLES}:
         yield Problem(f"{quote(role)} is not a role. Choose {quoted(ROLES, 'or')}.")
 
@@ -58,7 +59,7 @@ def _pick(table: WorkingTable, role: str, named: list[Column]) -> Changes:
     if all(c.cells == first.cells or (role == "time" and proportional(c, first)) for c in best[1:]):
         evidence = "values say" if first.kind == "unknown" else "name says"
         yield first.given(role, f"Its {evidence} that it is {description}.")
-        yield from (column.given("ignore", f"It repeats {first.label}.") for column in best[1:])
+        yield from (column.ignored(f"It repeats {first.label}.") for column in best[1:])
         return
     if role == "failures":
         best += [c for c in table.free("unknown") if c.words & words.MODES and c.holds_whole_numbers]
@@ -73,7 +74,7 @@ def _pick(table: WorkingTable, role: str, named: list[Column]) -> Changes:
 def _set_aside_empty(table: WorkingTable) -> Changes:
     for column in table.free():
         if not column.counts and column.kind not in {"time", "failures"}:
-            yield column.given("ignore", "It is empty.")
+            yield column.ignored("It is empty.")
             if column.kind == "stress":
                 yield Note(f"{column.label} is named like a stress, but is empty.")
 
@@ -81,7 +82,7 @@ def _set_aside_empty(table: WorkingTable) -> Changes:
 def _resolve_symbols(table: WorkingTable) -> Changes:
     """In the paper K is the number tested and n the number failed; elsewhere n is the number tested."""
     ks, ns = table.free("K"), table.free("n")
-    plain = {c.role or c.kind for c in table.columns if c.role or not c.meaning.weak}
+    plain = {c.taken_for for c in table.columns if c.role or not c.meaning.weak}
     if not ks and len(ns) == 2 and ns[0].name.swapcase()[0] == ns[1].name[0]:
         ns.sort(key=lambda column: column.name)
         ks = [ns.pop(0)]

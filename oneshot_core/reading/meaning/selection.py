@@ -6,14 +6,15 @@ from itertools import accumulate, compress
 
 from oneshot_core.basics.errors import Problem
 from oneshot_core.basics.phrases import on_lines, quote, quoted
+from oneshot_core.reading.layout.headers import cell_at
 from oneshot_core.reading.meaning.doubt import Candidate, ask
 from oneshot_core.reading.meaning.working_table import WorkingTable
 from oneshot_core.reading.records import Note
 from oneshot_core.reading.values import vocabulary as words
 from oneshot_core.reading.values.columns import Changes, Column
-from oneshot_core.reading.values.folding import fold
 from oneshot_core.reading.values.numerals import parse_numeral
 from oneshot_core.reading.values.units import unit_or_label
+from oneshot_core.reading.values.vocabulary import fold
 
 _AVERAGES = {"mean", "average", "avg", "mittelwert", "moyenne", "promedio"}
 _CONDITIONS = ("time", "stress", "factor", "start")
@@ -21,11 +22,11 @@ _DISOWNED = re.compile(rf"do not use|\b({'|'.join(sorted(words.VOIDING))})\b")
 _MOST_REMARKS = 2000
 
 
-def apply_filters(table: WorkingTable, decimal: str) -> Changes:
+def apply_filters(table: WorkingTable) -> Changes:
     wanted: dict[Column, dict[str, None]] = {}
     for name, value in table.options.filters:
         if column := (yield from table.find(name)):
-            matches = _matching_cells(column, value.strip(), decimal)
+            matches = _matching_cells(column, value.strip())
             if not matches:
                 message = f"No row has {quote(value)}. Choose from {quoted(column.counts, 'or')}."
                 yield Problem(message, column=column.name)
@@ -46,11 +47,11 @@ def apply_filters(table: WorkingTable, decimal: str) -> Changes:
     yield from (column.only(rows) for column in table.columns)
 
 
-def _matching_cells(column: Column, value: str, decimal: str) -> list[str]:
+def _matching_cells(column: Column, value: str) -> list[str]:
     """Text matches in any case. A time or stress matches by value; lots "1.1" and "1.10" stay apart."""
     folded = fold(value)
     cells = [cell for cell in dict.fromkeys(column.cells) if fold(cell) == folded]
-    number = parse_numeral(value)
+    number, decimal = parse_numeral(value), column.decimal
     if number is None or (cells and column.role in {"ignore", "factor"}):
         return cells
     same = [
@@ -63,20 +64,19 @@ def _matching_cells(column: Column, value: str, decimal: str) -> list[str]:
     return list(dict.fromkeys(cells + same))
 
 
-def check_totals(table: WorkingTable, decimal: str) -> Changes:
+def check_totals(table: WorkingTable) -> Changes:
     """Note a totals row that is the sum neither of all rows, nor of those above it, nor of its block."""
     totals = table.long.table.totals
     for place, column in enumerate(table.columns):
         if not totals or column.role not in {"devices", "failures", "passes"} or not column.is_numeric:
             continue
-        values = {cell: numeral.value(decimal) for cell, numeral in column.numerals.items() if numeral}
-        rows = sorted(zip(column.lines, (values.get(cell, 0.0) for cell in column.cells), strict=True))
+        rows = sorted(zip(column.lines, (value or 0.0 for value in column.rough), strict=True))
         lines, sums = [line for line, _ in rows], [0.0, *accumulate(value for _, value in rows)]
         wrong, previous = {}, 0.0
         for line, cells in totals:
             above = sums[bisect_left(lines, line)]
-            stated = parse_numeral(cells[place]) if place < len(cells) else None
-            if stated and stated.value(decimal) not in {sums[-1], above, above - previous}:
+            stated = parse_numeral(cell_at(cells, place))
+            if stated and stated.value(column.decimal) not in {sums[-1], above, above - previous}:
                 wrong[line] = cells[place]
             previous = above
         if wrong:

@@ -12,7 +12,7 @@ from oneshot_core.reading.meaning.working_table import WorkingTable
 from oneshot_core.reading.options import option_question
 from oneshot_core.reading.records import NEW_FAILURES, PAIR_ORDERS, RUNNING_TOTAL, SEPARATE, Note, ReadOptions
 from oneshot_core.reading.values import vocabulary as words
-from oneshot_core.reading.values.column_names import COUNT_KINDS, RESULT_KINDS, header_meaning
+from oneshot_core.reading.values.column_names import COUNT_KINDS, RESULT_KINDS, header_meaning, kind_of
 from oneshot_core.reading.values.columns import Changes, Column, Finds
 from oneshot_core.reading.values.mentions import TESTED, split_mentions
 from oneshot_core.reading.values.numerals import parse_pair
@@ -24,7 +24,7 @@ _STILL_GOOD = re.compile(r"(?i)^>|\+$|\b(remaining|left|censored|suspended|runni
 
 def split_pairs(table: WorkingTable) -> Changes:
     """Add a column for each number of the pairs, or ask what they count."""
-    has_counts = any((c.role or c.kind) in {"failures", "passes"} and c.is_numeric for c in table.columns)
+    has_counts = any(c.taken_for in {"failures", "passes"} and c.is_numeric for c in table.columns)
     paired = [
         column
         for column in table.having("", "failures", "passes")
@@ -62,8 +62,8 @@ def split_pairs(table: WorkingTable) -> Changes:
 
 def add_stated_size(table: WorkingTable) -> Changes:
     """Where no column counts the devices, take their number from "Failed (of 20)" or a title's "n = 20"."""
-    counting = [column for column in table.columns if (column.role or column.kind) in COUNT_KINDS]
-    if len(counting) != 1 or (counting[0].role or counting[0].kind) not in RESULT_KINDS - {"outcome"}:
+    counting = [column for column in table.columns if column.taken_for in COUNT_KINDS]
+    if len(counting) != 1 or counting[0].taken_for not in RESULT_KINDS - {"outcome"}:
         return
     (side,) = counting
     captions = table.file.captions if side.is_numeric and not side.is_nearly_yes_no else ()
@@ -120,11 +120,10 @@ def ways_to_count_survivors(table: WorkingTable) -> list[tuple[str, ReadOptions]
     return [(label, replace(table.options, counts=counts)) for counts, label in ways]
 
 
-def add_starting_sizes(table: WorkingTable) -> Finds[str | None]:
-    """Put a column of sizes in the place of those rows. Returns the one of `COUNTS` that the table then has."""
-    told = table.options.counts
+def add_starting_sizes(table: WorkingTable) -> Changes:
+    """Replace the rows of survivors by a column of starting sizes, and set the form of the counts."""
     if not has_sizes_in_rows(table):
-        return told
+        return
     time, result, marked = table.required("time"), table.required(*RESULT_KINDS), _size_rows(table)
     cohorts, mark = _cohorts(table, marked), time.cells[min(marked)]
     no_counts = {cell: "is not a count. Enter a whole number." for cell in {*result.cells} if not cell.isdecimal()}
@@ -136,10 +135,10 @@ def add_starting_sizes(table: WorkingTable) -> Finds[str | None]:
             f"opens a cohort that needs just one row for {quote(mark)}. Add it, or a column that names each cohort."
         )
         yield from time.refuse_rows(is_unclear, complaint)
-        return told
+        return
     series = [sorted(set(rows) - marked, key=lambda row: time.rough[row] or 0) for rows in cohorts]
     counts = [[int(result.cells[row]) for row in rows] for rows in series]
-    form: str | None = SEPARATE if told == SEPARATE else RUNNING_TOTAL
+    form = SEPARATE if table.options.counts == SEPARATE else RUNNING_TOTAL
     if result.role == "failures":
         form = yield from _form_of_failures(table, counts, mark)
     sizes: dict[int, str] = {}
@@ -153,7 +152,7 @@ def add_starting_sizes(table: WorkingTable) -> Finds[str | None]:
     size = table.derived("Starting size", [sizes[row] for row in kept], result.only(kept))
     yield size.given("devices", f"It comes from {how}.")
     yield Note(f"The number tested comes from {how}.", is_quiet=True)
-    return form
+    yield replace(table.options, counts=form)
 
 
 def _size_rows(table: WorkingTable) -> set[int]:
@@ -161,10 +160,10 @@ def _size_rows(table: WorkingTable) -> set[int]:
     if not time or table.holder("devices", "start") or len(results) != 1 or results[0].is_nearly_yes_no:
         return set()
     if results[0].role == "passes":
-        marks = {cell for cell, numeral in time.numerals.items() if numeral and numeral.value() == 0}
+        marks = {cell for cell, value in time.numbers.items() if value == 0}
     else:
         texts = (cell for cell, numeral in time.numerals.items() if not numeral and results[0].role == "failures")
-        marks = {cell for cell in texts if header_meaning(cell).kind == "passes" or _STILL_GOOD.search(cell)}
+        marks = {cell for cell in texts if kind_of(cell) == "passes" or _STILL_GOOD.search(cell)}
     is_usable = results[0].is_numeric and marks < time.counts.keys()
     return {row for row, cell in enumerate(time.cells) if cell in marks} if is_usable else set()
 
@@ -174,7 +173,7 @@ def _cohorts(table: WorkingTable, marked: set[int]) -> list[list[int]]:
 
     def tells_apart(column: Column) -> bool:
         levels = {cell for row, cell in enumerate(column.cells) if row not in marked}
-        is_condition = (column.role or column.kind) in {"stress", "factor"} or column.holds_labels
+        is_condition = column.taken_for in {"stress", "factor"} or column.holds_labels
         return len(levels) > 1 and (is_condition or levels == {column.cells[row] for row in marked})
 
     describing = [column for column in table.having("", "stress", "factor", "ignore") if tells_apart(column)]

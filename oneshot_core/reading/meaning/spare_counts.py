@@ -5,13 +5,12 @@ import re
 import numpy as np
 
 from oneshot_core.basics.phrases import listing
-from oneshot_core.reading.meaning.arithmetic import restated_roles
-from oneshot_core.reading.meaning.doubt import Candidate, ask, each
+from oneshot_core.reading.meaning.doubt import Candidate, ask, each, restated_roles
 from oneshot_core.reading.meaning.working_table import WorkingTable
 from oneshot_core.reading.records import ROLES, Note
 from oneshot_core.reading.values import vocabulary as words
 from oneshot_core.reading.values.columns import Changes, Column
-from oneshot_core.reading.values.folding import fold
+from oneshot_core.reading.values.vocabulary import fold
 
 # A log of single devices repeats each condition and result more often than this.
 _MOST_ROWS_IN_A_TALLY = 2.5
@@ -46,7 +45,7 @@ def _recognise_restated(table: WorkingTable) -> Changes:
             yield column.given(sides[0], f"The shares show that it is {ROLES[sides[0]].description}.")
             return
         elif "passes" in sides or (sides and column.kind == "stress"):
-            yield column.given("ignore", "It is worked out from the results.")
+            yield column.ignored("It is worked out from the results.")
 
 
 def _settle_tally(table: WorkingTable) -> Changes:
@@ -96,13 +95,13 @@ def _settle_modes(table: WorkingTable) -> Changes:
             remedy = "If it counts further failures, give both that role."
             doubt = f"{column.label} was taken for a part of {failures.label}. {remedy}"
             is_total = failures.words & words.TOTAL
-            yield column.given("ignore", "It looks like a part of the failures.", "" if is_total else doubt)
+            yield column.ignored("It looks like a part of the failures.", "" if is_total else doubt)
         elif is_count and has_room and column.levels != {0}:
             modes.append(column)
     names = listing(column.label for column in modes)
     if failures.chosen:
         doubt = f"{names} may count other ways to fail, which were not added to the failures."
-        yield from (c.given("ignore", "It may count another way to fail.", doubt) for c in modes)
+        yield from (c.ignored("It may count another way to fail.", doubt) for c in modes)
     elif modes:
         added = Candidate(dict.fromkeys([failures, *modes], "failures"), "Add them up")
         left_out = Candidate(dict.fromkeys(modes, "ignore"), f"Count only {failures.label}")

@@ -1,19 +1,30 @@
-"""Sorting the remaining columns into stresses and columns to ignore."""
+"""Which columns are stresses, including conditions written into text or only once for a run of rows."""
 
 import re
-from itertools import pairwise
+from collections import Counter
+from dataclasses import replace
+from itertools import accumulate, islice, pairwise
 
 from oneshot_core.basics.errors import Problem
-from oneshot_core.basics.phrases import quote, quoted
-from oneshot_core.reading.meaning.arithmetic import failures_rise_with, is_nearly_a_result, proportional, restated_roles
-from oneshot_core.reading.meaning.doubt import Candidate, ask, each, open_roles
+from oneshot_core.basics.phrases import listing, quote, quoted
+from oneshot_core.reading.meaning.doubt import (
+    Candidate,
+    ask,
+    each,
+    failures_rise_with,
+    is_nearly_a_result,
+    open_roles,
+    proportional,
+    restated_roles,
+)
 from oneshot_core.reading.meaning.working_table import WorkingTable
 from oneshot_core.reading.records import ROLES, Note
 from oneshot_core.reading.values import vocabulary as words
 from oneshot_core.reading.values.column_names import RESULT_KINDS
 from oneshot_core.reading.values.columns import Changes, Column
-from oneshot_core.reading.values.numerals import is_error
-from oneshot_core.reading.values.units import AGE_DIMENSIONS
+from oneshot_core.reading.values.mentions import START, TESTED, TIME, is_column_for, split_mentions
+from oneshot_core.reading.values.numerals import is_error, is_number
+from oneshot_core.reading.values.units import AGE_DIMENSIONS, unit_or_label
 from oneshot_core.table.data import MAX_STRESSES
 
 _HARMLESS = {
@@ -35,6 +46,8 @@ _DOUBTFUL = {
 }
 _TEXT = "It holds text, which can filter the rows or be a factor."
 _UNNAMED = re.compile(r"Column \d+")
+_MOST_LEVELS = 200
+_DESCRIBING = {"time", "stress", "category", "group", "date", "unknown"}
 
 
 def assign_stresses(table: WorkingTable) -> Changes:
@@ -51,19 +64,19 @@ def refuse_too_many(table: WorkingTable) -> Changes:
 def _stress_or_not(column: Column, table: WorkingTable) -> Changes:
     kind = column.kind
     if kind not in _HARMLESS and kind != "stress" and column.mostly(is_error):
-        yield column.given("ignore", "It holds errors.")
+        yield column.ignored("It holds errors.")
         yield Note(f"{column.label} holds errors, such as {quote(column.cells[0])}, and was not used.")
     elif kind == "identifier" and column.holds_labels:
-        yield column.given("ignore", "It holds labels, which can filter the rows or be a factor.")
+        yield column.ignored("It holds labels, which can filter the rows or be a factor.")
     elif kind in _HARMLESS:
-        yield column.given("ignore", _HARMLESS[kind])
+        yield column.ignored(_HARMLESS[kind])
     elif kind == "stress":
         yield from _named_stress(column, table)
     elif not column.is_numeric or (kind == "category" and any(map(str.isalpha, column.cells[0]))):
         is_condition = column.words & (words.STRESS | {"condition"}) and not _follows_conditions(column, table)
-        yield column.given("ignore", _TEXT, _pooled(column) if is_condition else "")
+        yield column.ignored(_TEXT, _pooled(column) if is_condition else "")
     elif len(column.levels) < 2:
-        yield column.given("ignore", "It is the same in every row.")
+        yield column.ignored("It is the same in every row.")
     else:
         guess = _varying_number(column, table)
         yield from _unless_too_risky(guess, column, table) if table.holder("time") else [guess]
@@ -87,7 +100,7 @@ def _unless_too_risky(guess: Column, column: Column, table: WorkingTable) -> Cha
 
 def _left_out(column: Column, reason: str) -> Column:
     doubt = f"{column.label} varies but was not used. {reason} If it is a stress, give it that role."
-    return column.given("ignore", reason, doubt)
+    return column.ignored(reason, doubt)
 
 
 def _pooled(column: Column) -> str:
@@ -103,9 +116,9 @@ def _quantities(column: Column) -> set[str]:
 def _named_stress(column: Column, table: WorkingTable) -> Changes:
     twins = [other for other in table.having("stress") if _quantities(column) & _quantities(other)]
     copied = next((other for other in twins if column.mirrors(other)), None)
-    if not any(column.numerals.values()) and not any(map(is_error, column.counts)):
+    if not column.numbers and not any(map(is_error, column.counts)):
         is_doubtful = len(column.counts) > 1 and not twins
-        column = column.given("ignore", _TEXT, _pooled(column) if is_doubtful else "")
+        column = column.ignored(_TEXT, _pooled(column) if is_doubtful else "")
         yield column
         if is_doubtful and not table.options.filters:
             text = (
@@ -115,7 +128,7 @@ def _named_stress(column: Column, table: WorkingTable) -> Changes:
             pool = Candidate({column: "ignore"}, f"Ignore {column.label}")
             yield from ask(table, text, [pool, Candidate({column: "factor"}, "Give each level its own life")])
     elif copied and len({column.meaning.unit, copied.meaning.unit} - {None}) == 2:
-        yield column.given("ignore", f"It repeats {copied.label} in another unit.")
+        yield column.ignored(f"It repeats {copied.label} in another unit.")
     elif copied or (twins and column.words & words.MEASURED):
         yield _left_out(column, f"It looks like another reading of {(copied or twins[0]).label}.")
     elif column.meaning.weak and len(column.levels) > 25:
@@ -133,13 +146,13 @@ def _varying_number(column: Column, table: WorkingTable) -> Column:
     # "T" and "Cycles" are times only where nothing else is.
     second_time = kind == "time" and column.meaning.weak and column.words & {"t", "cycles"}
     if kind in {"unknown", "group", "devices"} and column.counts_rows:
-        return column.given("ignore", _HARMLESS["identifier"])
+        return column.ignored(_HARMLESS["identifier"])
     if source and (kind in {"transformed", "group"} or (kind == "time" and _is_monotone(column, source))):
-        return column.given("ignore", f"It follows from {source.label}.")
+        return column.ignored(f"It follows from {source.label}.")
     if kind == "group" and (not column.has_few_levels or _follows_conditions(column, table)):
-        return column.given("ignore", _DOUBTFUL[kind])
+        return column.ignored(_DOUBTFUL[kind])
     if column.words & words.CUMULATIVE or restated_roles(column, table):
-        return column.given("ignore", _HARMLESS["computed"])
+        return column.ignored(_HARMLESS["computed"])
     if column.words & words.OVEN and _looks_like_temperatures(column) and not table.holder("stress"):
         doubt = "was taken as a stress, since its numbers look like temperatures. If they name the ovens, ignore it."
         return column.given("stress", "Its numbers look like temperatures.", f"{column.label} {doubt}")
@@ -171,3 +184,90 @@ def _is_monotone(column: Column, source: Column) -> bool:
 
 def _follows_conditions(column: Column, table: WorkingTable) -> bool:
     return len(table.rows_by("time", "stress", also=[column])) == len(table.rows_by("time", "stress"))
+
+
+def extract_conditions(table: WorkingTable) -> Changes:
+    """Add a column for each stress, or the time, that cells such as "60C" or "Hot (85 °C, 85% RH)" name."""
+    worded = (column for column in table.free() if len(column.counts) <= _MOST_LEVELS and _may_name_conditions(column))
+    return table.in_turn(_extract, worded)
+
+
+def _extract(column: Column, table: WorkingTable) -> Changes:
+    split = {cell: split_mentions(cell) for cell in column.counts}
+    found = {cell: {name: text for name, text, is_label in split[cell][0] if not is_label} for cell in split}
+    named = Counter(name for mentions in found.values() for name in mentions if name not in {TESTED, START})
+    names = [name for name, cells in named.items() if 2 * cells >= len(found) and not _is_given(name, column, table)]
+    if not names:
+        return
+    for name in names:
+        # A cell such as "Ambient" stays as it is, and is reported as no number.
+        cells = [found.get(cell, {}).get(name, cell) for cell in column.cells]
+        yield table.derived(name, cells, column).changed(is_derived=False)
+    # What is left of the text stays as a label, to be pooled and tested.
+    is_used_up = all(len(mentions) == len(names) and not rest for mentions, rest in split.values())
+    yield column.ignored(f"It gives {quoted(names)}.").changed(is_source=is_used_up)
+    note = f"{quoted(names)} came from the text in {column.label}."
+    if unread := sorted({rest for mentions, rest in split.values() if mentions and any(map(str.isdigit, rest))}):
+        note += f" The numbers in {quoted(unread)} were not used; give any stress a column of its own."
+    yield Note(note, is_quiet=not unread)
+
+
+def _may_name_conditions(column: Column) -> bool:
+    kind = column.kind
+    if kind == "time" and column.meaning.weak and column.meaning.unit is None:
+        return not column.mostly(lambda cell: any(name == TIME for name, _, _ in split_mentions(cell)[0]))
+    if kind in {"stress", "time"}:
+        # Numbers with units are read as they stand.
+        return not column.is_numeric
+    is_free = kind in {"unknown", "group"} or bool(column.words & words.OVEN)
+    return is_free or (kind == "category" and any("°" in cell for cell in islice(column.counts, 5)))
+
+
+def _is_given(name: str, source: Column, table: WorkingTable) -> bool:
+    if name == TIME and source.kind == "time" and source.cells[0][:1].isdigit():
+        return True  # Bands such as "6-10 years".
+    others = (c for c in table.columns if c is not source and c.role != "ignore" and c.is_numeric)
+    return any(is_column_for(name, column.meaning) or (name == TIME and column.role == "time") for column in others)
+
+
+def attach_units(table: WorkingTable) -> Changes:
+    """Write the entries of a column such as "Time unit" behind the numbers that they belong to."""
+    for place, column in enumerate(table.columns):
+        if column.chosen or not column.holds_units:
+            continue
+        is_time = unit_or_label(next(iter(column.counts))).dimension in AGE_DIMENSIONS
+        nearest = [*reversed(table.columns[:place]), *table.columns[place + 1 :]]
+        if owner := next((other for other in nearest if other.role == ("time" if is_time else "stress")), None):
+            cells = zip(owner.cells, column.cells, strict=True)
+            yield owner.changed(cells=[number and f"{number} {unit}".strip() for number, unit in cells])
+            yield column.retired(f"It gives the unit of {owner.label}.")
+
+
+def fill_down(table: WorkingTable) -> Changes:
+    conditions = table.having("", "time", "stress", "factor", "made", "tested_on") if table.options.fill_down else []
+    if filled := [column for column in conditions if _has_runs(column) and (column.role or _describes(column))]:
+        for column in filled:
+            cells = list(accumulate(column.cells, lambda above, cell: cell or above))
+            yield column.changed(cells=cells)
+        yield Note(f"An empty cell in {quoted(c.name for c in filled)} is the one above it.", is_quiet=True)
+
+
+def offer_fill_down(table: WorkingTable) -> Changes:
+    """Ask if a condition stands only in the first row of each run."""
+    conditions = table.having("time", "stress", "factor")
+    sparse = [c for c in conditions if _has_runs(c) and 3 * c.counts.total() <= 2 * len(c.cells)]
+    if sparse and not (table.options.fill_down or table.options.filters):
+        names = listing(column.label for column in sparse)
+        text = f"{names} is empty in many rows. Fill them in, unless a value holds until the next."
+        filled = ("An empty cell is the one above it", replace(table.options, fill_down=True))
+        yield from ask(table, text, each((c for c in sparse if c.role != "time" and not c.chosen), "ignore"), [filled])
+
+
+def _has_runs(column: Column) -> bool:
+    return bool(column.cells[0]) and column.counts.total() < len(column.cells)
+
+
+def _describes(column: Column) -> bool:
+    kind = column.kind
+    is_open_end = bool(column.words & (words.START | words.END)) and kind != "date"
+    return kind in _DESCRIBING and not is_open_end and not (kind == "unknown" and column.mostly(is_number))

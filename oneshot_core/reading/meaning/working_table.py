@@ -18,7 +18,7 @@ from oneshot_core.reading.layout.wide_tables import LongTable
 from oneshot_core.reading.records import Question, ReadOptions, Remark, Table
 from oneshot_core.reading.values.column_names import header_meaning
 from oneshot_core.reading.values.columns import Change, Changes, Column, Finds, Value, columns_called
-from oneshot_core.reading.values.folding import unique_names
+from oneshot_core.reading.values.vocabulary import unique_names
 
 
 @dataclass(frozen=True, eq=False)
@@ -33,17 +33,26 @@ class WorkingTable:
 
     def plus(self, changes: Iterable[Change]) -> Self:
         columns, remarks = {column.name: column for column in self.columns}, list(self.remarks)
+        options = self.options
         for change in changes:
             if isinstance(change, Column):
                 columns[change.name] = change
+            elif isinstance(change, ReadOptions):
+                options = change
             else:
                 remarks.append(change)
-        return replace(self, columns=tuple(columns.values()), remarks=tuple(remarks))
+        return replace(self, options=options, columns=tuple(columns.values()), remarks=tuple(remarks))
 
     def after(self, *stages: Callable[[Self], Iterable[Change]]) -> Self:
         table = self
         for stage in stages:
             table = table.plus(stage(table))
+        return table
+
+    def until_blocked(self, *stages: Callable[[Self], Changes]) -> Self:
+        table = self
+        for stage in stages:
+            table = table if table.is_blocked else table.after(stage)
         return table
 
     def and_value(self, stage: Finds[Value]) -> tuple[Self, Value]:

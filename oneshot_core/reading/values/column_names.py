@@ -6,13 +6,13 @@ from dataclasses import dataclass, replace
 from functools import lru_cache
 
 from oneshot_core.reading.values import vocabulary as words
-from oneshot_core.reading.values.folding import fold, word_set
 from oneshot_core.reading.values.units import AGE_DIMENSIONS, COUNT_UNITS, Unit, find_unit, unit_or_label
-from oneshot_core.reading.values.vocabulary import means_failed, means_yes, outcome_key
+from oneshot_core.reading.values.vocabulary import fold, means_failed, means_yes, outcome_key, word_set
 
 LONGEST_HEADER = 200
 RESULT_KINDS = frozenset({"failures", "passes", "percent_failed", "percent_passed", "outcome"})
-COUNT_KINDS = RESULT_KINDS | {"devices", "K", "n"}
+SIZE_KINDS = frozenset({"devices", "K", "n"})
+COUNT_KINDS = RESULT_KINDS | SIZE_KINDS
 
 _BRACKETS = re.compile(r"[(\[{]([^()\[\]{}]*)[)\]}]")
 _CAMEL_CASE = re.compile(r"(?<=[a-z]{2})(?=[A-Z])|(?<=\b[a-z])(?=[A-Z][a-z])|(?<=[A-Z])(?=[A-Z][a-z]{3})")
@@ -71,6 +71,10 @@ def without_unit(name: str) -> str:
 
 def header_meaning(name: str) -> Meaning:
     return _meaning(name) if len(name) <= LONGEST_HEADER else Meaning("unknown")
+
+
+def kind_of(name: str) -> str:
+    return header_meaning(name).kind
 
 
 @lru_cache(maxsize=4096)
@@ -274,7 +278,7 @@ def result_in_captions(captions: Iterable[str]) -> str:
     """What a title such as "Number of failures by oven" says that the cells count; "" unless just one says."""
     phrases = (_CAPTION.match(caption) for caption in captions)
     found = {
-        header_meaning(phrase[1]).kind: phrase[1]
+        kind_of(phrase[1]): phrase[1]
         for phrase in phrases
         if phrase and fold(phrase[2]) in (words.FAILED | words.PASSED | words.MORTALITY) - _NOT_COUNTED
     }

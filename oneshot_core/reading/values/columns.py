@@ -14,17 +14,16 @@ from oneshot_core.basics.arrays import MAX_MAGNITUDE, Bools, Floats, Ints
 from oneshot_core.basics.errors import Problem
 from oneshot_core.basics.lazy import lazy
 from oneshot_core.basics.phrases import quote
-from oneshot_core.reading.records import Remark
-from oneshot_core.reading.values.column_names import Meaning, header_meaning, without_unit
-from oneshot_core.reading.values.folding import fold
+from oneshot_core.reading.records import ReadOptions, Remark
+from oneshot_core.reading.values.column_names import RESULT_KINDS, Meaning, header_meaning, without_unit
 from oneshot_core.reading.values.numerals import Numeral, is_number, parse_numeral
 from oneshot_core.reading.values.units import AGE_DIMENSIONS, COUNT_UNITS, UNIT_WORDS, find_unit, unit_or_label
-from oneshot_core.reading.values.vocabulary import CATEGORY, OVEN, means_failed, means_yes, outcome_key
+from oneshot_core.reading.values.vocabulary import CATEGORY, OVEN, fold, is_verdict, means_yes, outcome_key
 from oneshot_core.table.categories import MAX_LEVELS, Category
 
 # Enough distinct cells to tell what a column holds, without parsing 100,000 serial numbers.
 _SAMPLE = 300
-_NEVER_LABELS = {"note", "date", "computed", "failures", "passes", "percent_failed", "percent_passed"}
+_NEVER_LABELS = {"note", "date", "computed"} | RESULT_KINDS - {"outcome"}
 _WHOLE = re.compile(r"\d+(?:[.,]0+)?|\d{1,3}(?:[,. ']\d{3})+")
 
 
@@ -44,6 +43,7 @@ class Column:
     reason: str = ""
     chosen: bool = False
     unit: str = ""
+    decimal: str = "."
     # Why a column that is ignored or guessed could change the answer.
     doubt: str = ""
     is_open: bool = False
@@ -65,7 +65,7 @@ class Column:
 
     def changed(self, **changes: Any) -> Self:
         """Like `replace`, but what was parsed from the same cells is not parsed again."""
-        if "cells" in changes:
+        if changes.keys() & {"cells", "decimal"}:
             return replace(self, **changes)
         column = copy(self)
         vars(column).update(changes)
@@ -74,12 +74,15 @@ class Column:
     def given(self, role: str, reason: str, doubt: str = "") -> Self:
         return self.changed(role=role, reason=reason, doubt=doubt)
 
+    def ignored(self, reason: str, doubt: str = "") -> Self:
+        return self.given("ignore", reason, doubt)
+
     def retired(self, reason: str) -> Self:
         """For a column whose content other columns now hold."""
-        return self.given("ignore", reason).changed(is_source=True)
+        return self.ignored(reason).changed(is_source=True)
 
     def left_open(self) -> Self:
-        return (self if self.role else self.given("ignore", "Its role waits on your answer.")).changed(is_open=True)
+        return (self if self.role else self.ignored("Its role waits on your answer.")).changed(is_open=True)
 
     def only(self, rows: Sequence[int]) -> Self:
         return replace(self, cells=[self.cells[row] for row in rows], lines=[self.lines[row] for row in rows])
@@ -87,6 +90,11 @@ class Column:
     @property
     def kind(self) -> str:
         return self.meaning.kind
+
+    @property
+    def taken_for(self) -> str:
+        """Its role or, until it has one, the kind of its name."""
+        return self.role or self.kind
 
     @property
     def words(self) -> frozenset[str]:
@@ -104,19 +112,23 @@ class Column:
         return {cell: parse_numeral(cell) for cell in self.counts}
 
     @lazy
+    def numbers(self) -> dict[str, float]:
+        """The value of each distinct cell that is a number, whatever its unit."""
+        return {cell: numeral.value(self.decimal) for cell, numeral in self.numerals.items() if numeral}
+
+    @lazy
     def rough(self) -> list[float | None]:
-        """The values before the decimal mark and the units are settled; good enough to compare columns."""
-        values = {cell: numeral.value() for cell, numeral in self.numerals.items() if numeral}
-        return list(map(values.get, self.cells))
+        """Each row's value before units are converted, which is good enough to compare columns."""
+        return list(map(self.numbers.get, self.cells))
 
     @lazy
     def array(self) -> Floats:
         """The rough values, with NaN for a cell that is no number. They are clipped so that no product overflows."""
-        return np.array(self.rough, dtype=float).clip(-MAX_MAGNITUDE, MAX_MAGNITUDE)
+        return self.by_row(self.numbers).clip(-MAX_MAGNITUDE, MAX_MAGNITUDE)
 
     @lazy
     def levels(self) -> set[float]:
-        return {value for value in self.rough if value is not None}
+        return set(self.numbers.values())
 
     def mostly(self, test: Callable[[str], bool], share: float = 0.5) -> bool:
         sample = list(islice(self.counts.items(), _SAMPLE))
@@ -128,7 +140,7 @@ class Column:
 
     @lazy
     def has_outcome_words(self) -> bool:
-        return self.mostly(lambda cell: means_failed(outcome_key(cell)) is not None, 0.7)
+        return self.mostly(is_verdict, 0.7)
 
     @lazy
     def is_yes_no(self) -> bool:
@@ -148,8 +160,7 @@ class Column:
     @lazy
     def holds_whole_numbers(self) -> bool:
         """Whether it could count something."""
-        is_count = self.meaning.unit is None and self.mostly(lambda cell: bool(_WHOLE.fullmatch(cell)), 0.9)
-        return is_count and bool(self.counts)
+        return self.meaning.unit is None and self.mostly(lambda cell: bool(_WHOLE.fullmatch(cell)), 0.9)
 
     @lazy
     def counts_rows(self) -> bool:
@@ -168,13 +179,16 @@ class Column:
         return min(repeats) > 1 and max(repeats) <= 2 * min(repeats)
 
     @property
+    def holds_units(self) -> bool:
+        return bool(self.words & UNIT_WORDS and self.counts) and all(map(find_unit, self.counts))
+
+    @property
     def holds_labels(self) -> bool:
         """Whether it could be a lot, a supplier or the like."""
         kind, filled, distinct = self.kind, self.counts.total(), len(self.counts)
         if kind in {"category", "identifier"} and self.words & CATEGORY:
             return filled > 0 and not self.is_source
-        gives_units = self.words & UNIT_WORDS and all(map(find_unit, self.counts))
-        if self.is_source or kind in _NEVER_LABELS or self.is_numeric or self.has_outcome_words or gives_units:
+        if self.is_source or kind in _NEVER_LABELS or self.is_numeric or self.has_outcome_words or self.holds_units:
             return False
         # Text in a few rows only is a remark, and text that hardly repeats names the rows.
         repeats = distinct < filled if distinct <= MAX_LEVELS else kind != "identifier" and 3 * distinct <= filled
@@ -189,6 +203,10 @@ class Column:
     @property
     def label_codes(self) -> Ints:
         return Category.of(self.name, self.cells).codes
+
+    def by_row(self, values: Mapping[str, float]) -> Floats:
+        """Each row's value, given those of the distinct cells; NaN for any other cell."""
+        return np.array([values.get(cell, np.nan) for cell in self.cells], dtype=float)
 
     def mirrors(self, other: "Column") -> bool:
         """Whether each value here goes with exactly one value there, and the reverse."""
@@ -210,8 +228,9 @@ class Column:
 
 
 Value = TypeVar("Value")
-# What a stage finds: a new or changed column, or a remark. `Finds` also returns a value that it has read.
-Change = Column | Remark
+# What a stage finds: a new or changed column, a remark, or options that the file implies.
+# `Finds` also returns a value that it has read.
+Change = Column | Remark | ReadOptions
 Changes = Iterator[Change]
 Finds = Generator[Change, None, Value]
 

@@ -4,7 +4,7 @@ import re
 from datetime import date
 from typing import NamedTuple
 
-from oneshot_core.reading.values.folding import fold
+from oneshot_core.reading.values.vocabulary import fold
 
 FIRST_YEAR, LAST_YEAR = 1900, 2100
 # A two-digit year up to this one is in the 2000s.

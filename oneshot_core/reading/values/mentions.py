@@ -6,9 +6,9 @@ from functools import lru_cache
 from typing import NamedTuple
 
 from oneshot_core.reading.values import vocabulary as words
-from oneshot_core.reading.values.column_names import Meaning
-from oneshot_core.reading.values.folding import fold, word_set
+from oneshot_core.reading.values.column_names import SIZE_KINDS, Meaning
 from oneshot_core.reading.values.units import AGE_DIMENSIONS, Unit, find_unit
+from oneshot_core.reading.values.vocabulary import fold, word_set
 
 TIME, TESTED, START, LABEL = "Time", "Tested", "Start", "Block"
 _LONGEST_TEXT = 200
@@ -141,6 +141,6 @@ def _tidied(rest: str) -> str:
 def is_column_for(name: str, meaning: Meaning) -> bool:
     """Whether a column with this meaning holds what mentions of this name give."""
     if name in {TIME, TESTED}:
-        return meaning.kind in ({"time"} if name == TIME else {"devices", "n", "K"})
+        return meaning.kind in ({"time"} if name == TIME else SIZE_KINDS)
     spellings = {fold(name), *(short for short, whole in _SHORT_NAMES.items() if whole == name)}
     return bool(meaning.tokens & spellings) or (meaning.unit is not None and meaning.unit.dimension == fold(name))

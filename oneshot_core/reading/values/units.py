@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from oneshot_core.reading.values.folding import fold, word_set
+from oneshot_core.reading.values.vocabulary import fold, word_set
 
 
 @dataclass(frozen=True)
@@ -63,6 +63,7 @@ _EXACT = {"MV": Unit("MV", "voltage", 1e6), "N": Unit("N", "force")}
 _TIDY = str.maketrans({"º": "°", "˚": "°", "Â": "", "\ufffd": "", "?": "", ".": "", " ": "", "_": ""})
 
 AGE_DIMENSIONS = frozenset({"time", "cycles", "distance"})
+USE_AGE_UNIT = "Use s, min, h, days, weeks, months, years or cycles."
 UNIT_WORDS = word_set("unit units uom einheit unité unidad")
 COUNT_UNITS = word_set("pc pcs pieces piece units unit devices items ea each stk stück st count n no # number qty")
 

@@ -1,9 +1,35 @@
-"""The words that labs use in headers and cells, in English, German, French and Spanish."""
+"""The words that labs use in headers and cells (English, German, French and Spanish), and how text is compared."""
 
 import re
+import unicodedata
+from collections.abc import Iterable
 
-from oneshot_core.reading.values.folding import fold, word_set
 from oneshot_core.reading.values.numerals import parse_numeral
+
+
+def fold(text: str) -> str:
+    """Text without case, accents or extra spaces."""
+    if not text.isascii():
+        text = "".join(c for c in unicodedata.normalize("NFKD", text) if not unicodedata.combining(c))
+    return " ".join(text.casefold().split())
+
+
+def word_set(words: str) -> frozenset[str]:
+    """The words of a space-separated list; an underscore stands for a space inside an entry."""
+    return frozenset(fold(word.replace("_", " ")) for word in words.split())
+
+
+def unique_names(names: Iterable[str]) -> tuple[str, ...]:
+    """A name that is taken gets a number, as in "Failed #2"."""
+    taken: dict[str, None] = {}
+    for name in names:
+        copy, unique = 1, name
+        while unique in taken:
+            copy += 1
+            unique = f"{name} #{copy}"
+        taken[unique] = None
+    return tuple(taken)
+
 
 FAILED = word_set(
     "fail fails failed failing failure failures nfail nfailed nfailures numfail numfailed dud duds misfire "
@@ -167,6 +193,11 @@ def means_failed(key: str) -> bool | None:
         rest = _plain_meaning(negated[1]) if len(negated[1]) > 1 else None
         return None if rest is None else not rest
     return _plain_meaning(key)
+
+
+def is_verdict(cell: str) -> bool:
+    """Whether a cell is a word for passing or failing."""
+    return means_failed(outcome_key(cell)) is not None
 
 
 def means_yes(key: str) -> bool | None:

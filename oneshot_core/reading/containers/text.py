@@ -1,19 +1,19 @@
-"""Text to a grid of cells, with the separator that makes the most sense of it."""
+"""Text to a grid of cells, split at the separator or the aligned gaps that make the most sense of it."""
 
 import csv
 import io
 import re
-from collections.abc import Callable, Iterable, Iterator
-from itertools import islice
+from collections.abc import Callable, Iterator
+from itertools import islice, pairwise
 from typing import NamedTuple
 
 from oneshot_core.basics.errors import InputError, Problem
 from oneshot_core.basics.phrases import quote
-from oneshot_core.reading.containers import aligned
-from oneshot_core.reading.layout.header_search import SEARCHED_ROWS, filled, find_header, looks_like_data
-from oneshot_core.reading.limits import MAX_CELLS, MAX_COLUMNS, MAX_FILLED_LINES, TOO_MANY_CELLS, TOO_MANY_ROWS
+from oneshot_core.reading.layout.headers import SEARCHED_ROWS, filled, find_header, is_rule, looks_like_data
+from oneshot_core.reading.limits import collect_rows
 from oneshot_core.reading.records import Grid, Row
 from oneshot_core.reading.values.numerals import is_number
+from oneshot_core.reading.values.units import find_unit
 
 # In order of preference: a file that splits as well at semicolons as at commas has decimal commas.
 SEPARATOR_NAMES = {"\t": "tab", ";": "semicolon", ",": "comma", "|": "vertical bar", " ": "spaces"}
@@ -23,6 +23,11 @@ _SAMPLE_CHARACTERS = 50_000
 _LONGEST_LINE = 200_000
 
 Splitter = Callable[[str], Grid]
+_WORD = re.compile(r'"([^"]{0,200})"|(\S+)')
+_WIDE_GAP = re.compile(r"\s{2,}|\t")
+_WIDEST_LINE = 2000
+
+Spans = list[tuple[int, int]]
 
 
 class _Merit(NamedTuple):
@@ -66,14 +71,14 @@ def split_text(text: str, separator: str | None) -> Grid:
 
 def _splitters(separator: str, sample: str) -> Iterator[Splitter]:
     if separator != " ":
-        yield lambda text: _collect(_csv_rows(text, separator), separator)
+        yield lambda text: collect_rows(_csv_rows(text, separator), separator)
     if separator == "\t" and "\t\t" in sample:
         yield _by_line(lambda line: tuple(filter(None, map(str.strip, line.split("\t")))), "\t", True)
     if separator == " ":
-        yield _by_line(aligned.split_at_wide_gaps, " ", True)
-        if "\t" not in sample and len(spans := aligned.fixed_spans(sample.split("\n"))) > 1:
-            yield _by_line(lambda line: aligned.split_at_positions(line, spans), " ", False)
-        yield _by_line(aligned.split_at_spaces, " ", True)
+        yield _by_line(_split_at_wide_gaps, " ", True)
+        if "\t" not in sample and len(spans := _fixed_spans(sample.split("\n"))) > 1:
+            yield _by_line(lambda line: _split_at_positions(line, spans), " ", False)
+        yield _by_line(_split_at_spaces, " ", True)
 
 
 def _by_line(split: Callable[[str], Row], separator: str, gaps_vanish: bool) -> Splitter:
@@ -84,7 +89,7 @@ def _by_line(split: Callable[[str], Row], separator: str, gaps_vanish: bool) -> 
             if not line.isspace():
                 yield number, split(line.rstrip())
 
-    return lambda text: _collect(rows(text), separator, gaps_vanish)
+    return lambda text: collect_rows(rows(text), separator, gaps_vanish)
 
 
 def _csv_rows(text: str, separator: str) -> Iterator[tuple[int, Row]]:
@@ -114,24 +119,6 @@ def _refuse_swallowed_rows(cells: list[str], separator: str, line: int) -> None:
                 raise InputError("The file cannot be split into cells.", (problem,))
 
 
-def _collect(rows: Iterable[tuple[int, Row]], separator: str, gaps_vanish: bool = False) -> Grid:
-    grid = Grid([], [], separator, gaps_vanish)
-    cells = 0
-    for line, row in rows:
-        if not any(row):
-            continue
-        if len(row) > MAX_COLUMNS and not any(row[MAX_COLUMNS:]):
-            row = row[:MAX_COLUMNS]
-        cells += len(row)
-        if len(row) > MAX_COLUMNS or cells > MAX_CELLS:
-            raise InputError(TOO_MANY_CELLS)
-        if len(grid.rows) >= MAX_FILLED_LINES:
-            raise InputError(TOO_MANY_ROWS)
-        grid.rows.append(row)
-        grid.lines.append(line)
-    return grid
-
-
 def _merit(grid: Grid) -> _Merit:
     header = find_header(grid)
     body = grid.rows[header.end if header else 0 :][:50]
@@ -142,3 +129,60 @@ def _merit(grid: Grid) -> _Merit:
     width = len(header.names)
     agreement = sum(len(row) == width or filled(row) == filled(header.names) for row in rows) / len(body)
     return _Merit(header.complete, agreement >= 0.5, len(header.kinds), agreement, share)
+
+
+def _split_at_wide_gaps(line: str) -> Row:
+    return tuple(_WIDE_GAP.split(line.strip()))
+
+
+def _split_at_spaces(line: str) -> Row:
+    """Words, with a unit kept beside its name or number."""
+    cells: list[str] = []
+    glued = False
+    for in_quotes, word in _WORD.findall(line):
+        is_unit = bool(cells) and len(word) < 12 and is_number(cells[-1]) and find_unit(word) is not None
+        # A lone F after a number is as likely a result as a temperature.
+        glued = not glued and bool(cells) and (word[:1] in {"(", "[", "°"} or (is_unit and word not in "FfSsYyNA"))
+        if glued:
+            cells[-1] += f" {word}"
+        else:
+            cells.append(in_quotes or word)
+    # NumPy and gnuplot write the header as a comment.
+    return tuple(cells[1:] if cells[:1] == ["#"] and not any(map(is_number, cells)) else cells)
+
+
+def _fixed_spans(lines: list[str]) -> Spans:
+    """Where the columns stand, if the header and the rows leave the same character positions blank."""
+    lines = [line for line in lines if line.strip()][:SEARCHED_ROWS]
+    rows = [_split_at_spaces(line[:_WIDEST_LINE]) for line in lines]
+    header = find_header(Grid(rows, list(range(len(rows)))))
+    if header is None:
+        return []
+    title = lines[header.start][:_WIDEST_LINE]
+    body = [
+        line[:_WIDEST_LINE]
+        for line, row in zip(lines[header.end :], rows[header.end :], strict=True)
+        if looks_like_data(row) and not is_rule(row)
+    ]
+    inked = {place for line in (title, *body) for place, char in enumerate(line) if char != " "}
+    mask = "".join("x" if place in inked else " " for place in range(max(inked, default=0) + 1))
+    spans: Spans = []
+    for run in re.finditer("x+", mask):
+        start, end = run.span()
+        # One space inside "Oven temp" or "500 h" does not part two columns.
+        if spans and start - spans[-1][1] == 1 and title[:start].strip():
+            pair = (spans[-1], (start, end))
+            if not all(title[a:b].strip() and any(line[a:b].strip() for line in body) for a, b in pair):
+                start = spans.pop()[0]
+        spans.append((start, end))
+    # Only row numbers go without a name; any other such column means that the gaps line up by chance.
+    return spans if all(title[start:end].strip() for start, end in spans[1:]) else []
+
+
+def _split_at_positions(line: str, spans: Spans) -> Row:
+    cuts = [0, *(end for _, end in spans[:-1]), len(line)]
+    if any(0 < cut < len(line) and " " not in line[cut - 1 : cut + 1] for cut in cuts[1:-1]):
+        # A title, or a row that is out of line: cutting through a number would change it.
+        cells = _split_at_spaces(line)
+        return cells if len(cells) == len(spans) and looks_like_data(cells) else (line.strip(),)
+    return tuple(line[start:end].strip().strip('"') for start, end in pairwise(cuts))

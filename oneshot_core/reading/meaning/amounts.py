@@ -1,28 +1,28 @@
 """A column's cells to counts, conditions or shares. A cell that cannot be used is reported and becomes NaN."""
 
 from collections import Counter
-from collections.abc import Mapping
 
 import numpy as np
 
 from oneshot_core.basics.arrays import MAX_MAGNITUDE, Bools, Floats
 from oneshot_core.basics.errors import Problem
 from oneshot_core.basics.phrases import quote, quoted
-from oneshot_core.reading.records import ROLES, Note
+from oneshot_core.reading.meaning.working_table import WorkingTable
+from oneshot_core.reading.options import option_question
+from oneshot_core.reading.records import DECIMAL_MARKS, ROLES, Fact, Note, Table
 from oneshot_core.reading.values import vocabulary as words
 from oneshot_core.reading.values.columns import Changes, Column, Finds
-from oneshot_core.reading.values.folding import fold
 from oneshot_core.reading.values.numerals import NOT_CALCULATED, Numeral, is_error
-from oneshot_core.reading.values.units import AGE_DIMENSIONS, COUNT_UNITS, Unit, unit_or_label
+from oneshot_core.reading.values.units import AGE_DIMENSIONS, COUNT_UNITS, USE_AGE_UNIT, Unit, unit_or_label
+from oneshot_core.reading.values.vocabulary import fold
 from oneshot_core.table.data import MAX_DEVICES
 
+_NAMES = {mark: name for name, mark in DECIMAL_MARKS.items()}
+_NOT_AMOUNTS = {"ignore", "outcome", "factor", "serial", "made", "tested_on", "mode"}
+_OTHER = {".": ",", ",": "."}
 
-def by_row(column: Column, values: Mapping[str, float]) -> Floats:
-    """Each row's value, from the values of the distinct cells."""
-    return np.array([values.get(cell, np.nan) for cell in column.cells], dtype=float)
 
-
-def readable_cells(column: Column) -> tuple[dict[str, Numeral], dict[str, str]]:
+def _readable_cells(column: Column) -> tuple[dict[str, Numeral], dict[str, str]]:
     """The cells that are numbers, and a complaint about each of the others."""
     wanted = ROLES[column.role].description
     complaints = {"": f"is empty. Enter {wanted}, or delete the row."}
@@ -36,11 +36,11 @@ def readable_cells(column: Column) -> tuple[dict[str, Numeral], dict[str, str]]:
     return {cell: numeral for cell, numeral in column.numerals.items() if numeral}, complaints
 
 
-def read_count(column: Column, decimal: str) -> Finds[Floats]:
-    numerals, complaints = readable_cells(column)
+def read_count(column: Column) -> Finds[Floats]:
+    numerals, complaints = _readable_cells(column)
     values = {}
     for cell, numeral in numerals.items():
-        value = numeral.value(decimal)
+        value = column.numbers[cell]
         if numeral.unit and fold(numeral.unit.rstrip(".")) not in COUNT_UNITS:
             complaints[cell] = f"is not a count. Enter {ROLES[column.role].description} alone."
         elif not (0 <= value <= MAX_DEVICES and abs(value - round(value)) < 1e-9):
@@ -48,12 +48,12 @@ def read_count(column: Column, decimal: str) -> Finds[Floats]:
         else:
             values[cell] = float(round(value))
     yield from column.refuse(complaints)
-    return by_row(column, values)
+    return column.by_row(values)
 
 
-def read_condition(column: Column, decimal: str) -> Finds[tuple[Floats, str]]:
+def read_condition(column: Column) -> Finds[tuple[Floats, str]]:
     """A time or a stress and its unit, which is the header's or else the commonest one in the cells."""
-    numerals, complaints = readable_cells(column)
+    numerals, complaints = _readable_cells(column)
     units = {text: unit_or_label(text) for text in {numeral.unit for numeral in numerals.values()} if text}
     usage: Counter[Unit] = Counter()
     for cell, numeral in numerals.items():
@@ -67,7 +67,7 @@ def read_condition(column: Column, decimal: str) -> Finds[tuple[Floats, str]]:
     bare_is_clear = declared or not usage or (len(usage) == 1 and 2 * usage.total() > len(column.cells))
     values, converted, assumed = {}, set(), []
     for cell, numeral in numerals.items():
-        value, unit = numeral.value(decimal), units.get(numeral.unit)
+        value, unit = column.numbers[cell], units.get(numeral.unit)
         if unit is None and target and not declared and (value or column.role != "time"):
             if not bare_is_clear:
                 complaints[cell] = "has no unit, but other cells do. Give each cell its unit."
@@ -94,12 +94,12 @@ def read_condition(column: Column, decimal: str) -> Finds[tuple[Floats, str]]:
         yield Note(f"Values of {column.label} in {quoted(sorted(converted))} were converted to {symbol}.")
     if assumed:
         yield Note(f"In {column.label}, {quoted(assumed)} had no unit; {symbol} was assumed.")
-    return by_row(column, values), symbol
+    return column.by_row(values), symbol
 
 
 def _unit_complaint(unit: Unit, target: Unit, column: Column) -> str | None:
     if column.role == "time" and unit.dimension not in AGE_DIMENSIONS and unit != column.meaning.unit:
-        return "does not end in a unit of time. Use s, min, h, days, weeks, months, years or cycles."
+        return f"does not end in a unit of time. {USE_AGE_UNIT}"
     if unit.dimension != target.dimension:
         return f"cannot be converted to {quote(target.symbol)}. Use one unit for the whole column."
     return None
@@ -108,16 +108,16 @@ def _unit_complaint(unit: Unit, target: Unit, column: Column) -> str | None:
 class Shares:
     """A column of percentages or fractions. Which of the two is settled by the counts that it must fit."""
 
-    def __init__(self, column: Column, decimal: str) -> None:
+    def __init__(self, column: Column) -> None:
         self.column = column
-        numerals, self.complaints = readable_cells(column)
+        numerals, self.complaints = _readable_cells(column)
         for cell, numeral in list(numerals.items()):
-            if numeral.unit not in {"", "%"} or not 0 <= numeral.value(decimal) <= 100:
+            if numeral.unit not in {"", "%"} or not 0 <= column.numbers[cell] <= 100:
                 self.complaints[cell] = "is not a percentage. Enter one from 0 to 100."
                 del numerals[cell]
-        self.values = by_row(column, {cell: n.value(decimal) for cell, n in numerals.items()})
-        self.steps = by_row(column, {cell: 10.0**-n.places for cell, n in numerals.items()})
-        self.signed = by_row(column, {cell: float(bool(n.unit)) for cell, n in numerals.items()}) == 1
+        self.values = column.by_row({cell: column.numbers[cell] for cell in numerals})
+        self.steps = column.by_row({cell: 10.0**-n.places for cell, n in numerals.items()})
+        self.signed = column.by_row({cell: float(bool(n.unit)) for cell, n in numerals.items()}) == 1
         bare = self.values[~self.signed]
         self.wholes = [1.0, 100.0] if column.words & words.FRACTION else [100.0, 1.0]
         if (bare > 1).any() or not (bare > 0).any():
@@ -134,7 +134,7 @@ class Shares:
 
     def check(self, counts: Floats, devices: Floats) -> Changes:
         # Beside the counts, a blank or a "#DIV/0!" takes nothing away.
-        yield from self.column.refuse({c: text for c, text in self.complaints.items() if self.column.numerals.get(c)})
+        yield from self.column.refuse({c: text for c, text in self.complaints.items() if c in self.column.numbers})
         remedy = "Correct one of them, or ignore this column."
         yield from self.column.refuse_rows(
             min((self._misfits(counts, devices, whole) for whole in self.wholes), key=np.count_nonzero),
@@ -167,3 +167,75 @@ class Shares:
                 "the values were rounded."
             )
         return readings[whole]
+
+
+def choose_decimal(table: WorkingTable) -> Changes:
+    """Set the decimal mark of every column. If the table leaves it open and it matters, ask."""
+    columns = [column for column in table.columns if column.role not in _NOT_AMOUNTS and not column.is_derived]
+    mark = table.options.decimal
+    if mark is None:
+        mark = yield from _mark_shown(columns, table)
+    elif mark in _NAMES:
+        complaint = f"does not fit a decimal {_NAMES[mark]}. Correct it, or choose the other mark."
+        for column in columns:
+            yield from column.refuse(dict.fromkeys(_witnesses(column, table.file)[_OTHER[mark]], complaint))
+        yield Fact(f"Decimal mark: {_NAMES[mark]}, as you chose.")
+    else:
+        yield Problem(f"{quote(mark)} is no decimal mark. Use “.” or “,”.")
+    if mark == ",":
+        yield from (column.changed(decimal=mark) for column in table.columns)
+
+
+def _mark_shown(columns: list[Column], table: WorkingTable) -> Finds[str]:
+    marks: set[str] = set()
+    for column in columns:
+        witnesses = _witnesses(column, table.file)
+        marks.update(mark for mark, cells in witnesses.items() if cells)
+        if all(witnesses.values()):
+            both = quoted(cells[0] for cells in witnesses.values())
+            yield Note(f"{column.label} has both {both}; each was read as written, with its own decimal mark.")
+    shows_commas = "," in marks
+    open_cells = [(c, cell, n) for c in columns for cell, n in c.numerals.items() if n and n.ambiguous]
+    for column in dict.fromkeys(column for column, _, _ in open_cells):
+        marks.update(_implied_by_grouping(column))
+    if open_cells and table.file.separator == "," and not shows_commas:
+        # Where commas part the cells, the point is the decimal mark unless a cell shows otherwise.
+        marks.add(".")
+    if len(marks) == 1 and (open_cells or "," in marks):
+        yield Fact(f"Decimal mark: {_NAMES[min(marks)]}.")
+    elif open_cells:
+        column, cell, numeral = open_cells[0]
+        place = f"{quote(cell)} in {column.label} (line {column.lines[column.cells.index(cell)]})"
+        text = f"{place} is {numeral.point:g} if the decimal mark is a point and {numeral.comma:g} if it is a comma."
+        labels = {mark: f"Decimal {name}, so it is {numeral.value(mark):g}" for mark, name in _NAMES.items()}
+        yield option_question(f"{text} Which is it?", table.options, "decimal", labels)
+    return "," if marks == {","} else "."
+
+
+def _witnesses(column: Column, file: Table) -> dict[str, list[str]]:
+    """The cells that can be read with only one of the marks."""
+    in_workbook = file.sheet is not None and file.separator is None
+    numerals = [(cell, numeral) for cell, numeral in column.numerals.items() if numeral]
+    return {
+        # A workbook's own numbers get their point from the reader, and say nothing about typed text.
+        ".": [cell for cell, n in numerals if n.comma is None and (n.unit or "," in cell or not in_workbook)],
+        ",": [cell for cell, n in numerals if n.point is None],
+    }
+
+
+def _implied_by_grouping(column: Column) -> set[str]:
+    """The decimal mark that follows where only one reading of a column's "1,500" makes sense."""
+    numerals = [numeral for numeral in column.numerals.values() if numeral]
+    plain = [abs(n.value()) for n in numerals if n.point == n.comma and not n.places]
+    # Whoever writes 500 without decimals does not write 1.5 as 1.500.
+    beside_hundreds = bool(plain) and 100 <= max(plain) < 1000
+    marks = set()
+    for numeral in numerals:
+        if numeral.ambiguous:
+            small, large = sorted((abs(numeral.value(".")), abs(numeral.value(","))))
+            is_count = column.role in {"devices", "failures", "passes"} and not small.is_integer()
+            if column.role.startswith("percent"):
+                marks.add("." if abs(numeral.value(".")) == small else ",")
+            elif is_count or (beside_hundreds and large % 10 == 0):
+                marks.add("." if abs(numeral.value(".")) == large else ",")
+    return marks
