@@ -1,9 +1,6 @@
 """How much a file may hold, and the refusals past that."""
 
-from collections.abc import Iterable
-
 from oneshot_core.basics.errors import InputError
-from oneshot_core.reading.records import Grid, Row
 from oneshot_core.table.data import MAX_ROWS
 
 MEGABYTE = 1024 * 1024
@@ -31,22 +28,3 @@ def check_size(size: int) -> None:
             f"The file is larger than {MAX_BYTES // MEGABYTE} MB. Delete the columns and sheets that the "
             "analysis does not need, or give one row a group."
         )
-
-
-def collect_rows(rows: Iterable[tuple[int, Row]], separator: str | None = None, gaps_vanish: bool = False) -> Grid:
-    """The non-blank ones of these (line, cells) pairs. Raises `InputError` as soon as they pass a limit."""
-    grid = Grid([], [], separator, gaps_vanish)
-    cells = 0
-    for line, row in rows:
-        if not any(row):
-            continue
-        if len(row) > MAX_COLUMNS and not any(row[MAX_COLUMNS:]):
-            row = row[:MAX_COLUMNS]
-        cells += len(row)
-        if len(row) > MAX_COLUMNS or cells > MAX_CELLS:
-            raise InputError(TOO_MANY_CELLS)
-        if len(grid.rows) >= MAX_FILLED_LINES:
-            raise InputError(TOO_MANY_ROWS)
-        grid.rows.append(row)
-        grid.lines.append(line)
-    return grid

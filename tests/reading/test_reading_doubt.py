@@ -9,6 +9,7 @@ from oneshot_core import InputError, ReadOptions
 from oneshot_core.analysis.saved import open_analysis, save_analysis
 from oneshot_core.analysis.settings import Settings
 from oneshot_core.analysis.source import Source
+from oneshot_core.basics.phrases import without_flags
 from oneshot_core.reading import interpret, load_table
 
 DOUBTFUL = Path(__file__).parent / "doubtful"
@@ -124,6 +125,30 @@ def test_a_chosen_end_still_raises_the_question_of_its_start():
 def test_sizes_that_the_rows_do_not_give_are_refused(table, said):
     with pytest.raises(InputError, match=said):
         answered(table, counts="cumulative")
+
+
+@pytest.mark.parametrize(
+    "table",
+    [
+        "Start,End,At risk / 0,250,120 / 250,500,118",
+        "Start,End,At risk / 0,250,120 / 250,*,118",
+        "Start,End,Tested / 0,250,120 / 250,500,118",
+        "Start,End,n,Failed / 0,250,120, / 250,500,118,",
+    ],
+)
+def test_a_life_table_without_its_failures_is_not_read_as_all_failed(table):
+    with pytest.raises(InputError, match="No column says how many"):
+        answered(table)
+
+
+def test_intervals_whose_units_all_failed_are_read_once_that_is_confirmed():
+    assert totals(answered("Start,End,Tested / 0,250,3 / 250,500,4", "devices=Tested")) == (7, 7)
+
+
+def test_a_bad_choice_names_its_flag_only_in_brackets():
+    (problem,) = reading("Hours,n,Failed / 1,20,1", counts="twice").problems
+    assert "(--counts)" in problem.message
+    assert "--" not in without_flags(problem.message)
 
 
 def test_a_run_of_nines_for_an_end_gets_a_caution():

@@ -56,7 +56,7 @@ def name_ends(table: WorkingTable) -> Finds[bool]:
 
 
 def doubt_unnamed_start(table: WorkingTable) -> Changes:
-    """Whatever they are called, two columns of ages that follow on from row to row may be intervals."""
+    """Ask whether two columns of ages are intervals, if each row starts where another ends."""
     if table.holder("start"):
         return
     ends = table.having("time") or table.free("time") or table.free("unknown")
@@ -112,12 +112,24 @@ def name_count(table: WorkingTable) -> Changes:
     plain = [c for c in numeric if not (c.meaning.unit or c.kind in {"stress", "category"} or c.counts_rows)]
     tallies = [column for column in plain if column.words & words.FREQUENCY]
     named = [column for column in numeric if column.kind in {"devices", "failures", "n", "K"} or column in tallies]
-    if len(named) == 1:
+    if len(named) == 1 and _may_lack_failures(named[0], table):
+        text = f"No column says how many of {named[0].label} failed. Add one, unless all of them did."
+        yield from ask(table, text, [Candidate({named[0]: "devices"}, "Each row's units all failed in its interval")])
+    elif len(named) == 1:
         yield named[0].given("devices", "Its name says that it is the number of units in the row.")
     elif doubtful := named or [c for c in numeric if c.kind == "unknown" and all(map(float.is_integer, c.levels))]:
         text = f"Does {listing((c.label for c in doubtful), 'or')} give the number of units in each row?"
         none = Candidate(dict.fromkeys(doubtful, "ignore"), "No, each row is one unit")
         yield from ask(table, text, [*each(doubtful, "devices", "stress"), none])
+
+
+def _may_lack_failures(count: Column, table: WorkingTable) -> bool:
+    """Whether this may be a life table whose column of failures is missing or empty."""
+    if table.holder("outcome") or count.kind == "failures":
+        return False
+    has_empty_result = any(not column.counts for column in table.free("failures", "passes"))
+    has_survivors = bool(_open_cells(table.required("time")))
+    return "risk" in count.words or (not has_survivors and (has_empty_result or bool(count.words & words.TESTED)))
 
 
 def read_starts_and_ends(table: WorkingTable) -> Finds[tuple[Floats, Floats]]:
