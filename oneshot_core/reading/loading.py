@@ -32,7 +32,7 @@ def load_table(content: bytes, options: ReadOptions = DETECT_ALL) -> Table:
 
 
 def _unwrapped(grid: Grid, options: ReadOptions) -> Grid:
-    """A CSV file opened with the wrong separator, and saved again, has each whole row in its first cell."""
+    """Split rows that stand whole in their first cell, as in a CSV file saved with the wrong separator."""
     if not grid.rows or any(any(row[1:]) or "\n" in row[0] for row in grid.rows):
         return grid
     inner = split_text("\n".join(row[0].replace("\r", " ") for row in grid.rows), options.separator)
@@ -118,7 +118,7 @@ def _have_same_columns(tables: Mapping[str, Table]) -> bool:
 
 
 def _joined(tables: Mapping[str, Table], offsets: Mapping[str, int]) -> Table:
-    """Each sheet's lines are numbered from its offset. What its name or title says of it becomes a column."""
+    """The sheets as one table, with a column for each condition in which their names or titles differ."""
     first = next(iter(tables.values()))
     if not _have_same_columns(tables):
         headers = listing(f"{quote(name)} has {quoted(table.columns)}" for name, table in tables.items())
@@ -153,7 +153,7 @@ def _joined(tables: Mapping[str, Table], offsets: Mapping[str, int]) -> Table:
 
 
 def _said_of(sheet: str, table: Table) -> dict[str, str]:
-    """The sheet's name outweighs its titles, which are often copied from the first sheet."""
+    """The conditions in a sheet's titles and name. The name wins, since titles are often copied."""
     said: dict[str, str] = {}
     for text in (*table.captions, sheet):
         said |= new_conditions(text, table.columns)

@@ -160,13 +160,13 @@ class Question:
 
 
 class Fact(NamedTuple):
-    """How the file was read, for whoever looks."""
+    """A statement of how the file was read."""
 
     text: str
 
 
 class Note(NamedTuple):
-    """Goes with every result. A quiet one records a choice and casts no doubt."""
+    """A warning shown with every result or, if quiet, only a record of a choice."""
 
     text: str
     is_quiet: bool = False

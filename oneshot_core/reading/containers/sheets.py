@@ -14,6 +14,7 @@ from typing import Any
 from oneshot_core.basics.errors import InputError
 from oneshot_core.basics.phrases import quote
 from oneshot_core.reading import limits
+from oneshot_core.reading.containers.text import collect_rows
 from oneshot_core.reading.records import Grid
 from oneshot_core.reading.values.units import find_unit
 
@@ -82,7 +83,7 @@ def _sheet(entry: dict[str, Any]) -> Sheet:
     for line, column, text in entry["units"]:
         by_line[line][column] += text if is_unit(text) else ""
     try:
-        grid = limits.collect_rows((line, tuple(row)) for line, row in by_line.items())
+        grid = collect_rows((line, tuple(row)) for line, row in by_line.items())
     except InputError as error:
         return Sheet(name, visible, Grid([], []), error.summary)
     cautions = () if entry["has_formats"] else (_NO_FORMATS,)

@@ -167,7 +167,7 @@ def _xls(content: bytes) -> dict[str, Shown]:
 
 
 def _elements(xml: bytes, *tags: str) -> Iterator[Element]:
-    """Each is emptied after its turn, which bounds the memory."""
+    """The elements with these tags. Each is emptied after use, which bounds the memory."""
     for _, element in iterparse(io.BytesIO(xml)):
         if element.tag.rpartition("}")[2] in tags:
             yield element

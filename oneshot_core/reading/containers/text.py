@@ -3,14 +3,14 @@
 import csv
 import io
 import re
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from itertools import islice, pairwise
 from typing import NamedTuple
 
 from oneshot_core.basics.errors import InputError, Problem
 from oneshot_core.basics.phrases import quote
 from oneshot_core.reading.layout.headers import SEARCHED_ROWS, filled, find_header, is_rule, looks_like_data
-from oneshot_core.reading.limits import collect_rows
+from oneshot_core.reading.limits import MAX_CELLS, MAX_COLUMNS, MAX_FILLED_LINES, TOO_MANY_CELLS, TOO_MANY_ROWS
 from oneshot_core.reading.records import Grid, Row
 from oneshot_core.reading.values.numerals import is_number
 from oneshot_core.reading.values.units import find_unit
@@ -117,6 +117,25 @@ def _refuse_swallowed_rows(cells: list[str], separator: str, line: int) -> None:
                     f"A quotation mark here takes in the row {quote(continued)}. Close or remove it.", line
                 )
                 raise InputError("The file cannot be split into cells.", (problem,))
+
+
+def collect_rows(rows: Iterable[tuple[int, Row]], separator: str | None = None, gaps_vanish: bool = False) -> Grid:
+    """The non-blank ones of these (line, cells) pairs. Raises `InputError` as soon as they pass a limit."""
+    grid = Grid([], [], separator, gaps_vanish)
+    cells = 0
+    for line, row in rows:
+        if not any(row):
+            continue
+        if len(row) > MAX_COLUMNS and not any(row[MAX_COLUMNS:]):
+            row = row[:MAX_COLUMNS]
+        cells += len(row)
+        if len(row) > MAX_COLUMNS or cells > MAX_CELLS:
+            raise InputError(TOO_MANY_CELLS)
+        if len(grid.rows) >= MAX_FILLED_LINES:
+            raise InputError(TOO_MANY_ROWS)
+        grid.rows.append(row)
+        grid.lines.append(line)
+    return grid
 
 
 def _merit(grid: Grid) -> _Merit:

@@ -31,7 +31,7 @@ class Blocks:
 
 
 def find_blocks(grid: Grid, header: Header, keep_lines: frozenset[int]) -> Blocks:
-    """Nothing, unless a heading between the rows names a condition or label that the columns do not."""
+    """The conditions and labels that headings between the rows give, where the table has no column for them."""
     width = filled(header.names)
     short = {
         index: as_text(row).lstrip("# ")
@@ -113,7 +113,7 @@ def _template(text: str) -> str:
 
 
 def new_conditions(text: str, columns: Row) -> dict[str, str]:
-    """Those that a heading names once, and for which the table has no column."""
+    """By name, the conditions that a text mentions once and that no column holds."""
     mentions, meanings = split_mentions(text)[0], [header_meaning(name) for name in columns]
     names = [mention.name for mention in mentions]
     return {

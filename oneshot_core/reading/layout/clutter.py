@@ -71,7 +71,7 @@ def sort_rows(grid: Grid, header: Header, keep_lines: Collection[int], headings:
 
 
 def _may_matter(row: Row, among_data: bool) -> bool:
-    """A heading such as "85 °C" between blocks of rows, or a row of data that was commented out."""
+    """Whether a comment may be a heading such as "85 °C", or a row of data that was commented out."""
     text = " ".join(row)[:200]
     numbers = len(re.findall(r"\d+(?:\.\d+)?", text))
     if _COMMENT_MARK.match(text):

@@ -205,7 +205,7 @@ def _is_result(cell: str) -> bool:
 
 
 def may_hold_results(kinds: set[str]) -> bool:
-    """For the names in a set of columns. One that is unfamiliar, beside the number tested, is asked about later."""
+    """Whether names of these kinds may include a result. An unfamiliar one beside the number tested counts."""
     return bool(kinds & RESULT_KINDS) or {"K", "n"} <= kinds or {"devices", "unknown"} <= kinds
 
 
@@ -283,7 +283,7 @@ def _is_units_row(row: Row, names: Row) -> bool:
 
 
 def _with_units_row(names: Row, headings: Row, row: Row) -> tuple[Row, Row, Row]:
-    """The names, their headings and the cells' units.
+    """The names, headings and units of the columns, once the row of units is applied.
 
     A count has no hours or degrees, so the "h" under "Failed 250" belongs to the 250, in the name or the heading.
     """

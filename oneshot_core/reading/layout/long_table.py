@@ -106,7 +106,7 @@ def build_table(grid: Grid, options: ReadOptions) -> Table:
 
 
 def _turned_upright(grid: Grid) -> tuple[Grid, Header] | None:
-    """For a table whose names run down its first column."""
+    """The transposed grid and its header, if the names run down the first column."""
     rows = [row for row in grid.rows[:MAX_COLUMNS] if filled(row) > 2]
     names = tuple(row[0] for row in rows)
     if len(grid.rows) > MAX_COLUMNS or len(set(names)) < len(names) or any(map(is_number, names)):
@@ -120,7 +120,7 @@ def _turned_upright(grid: Grid) -> tuple[Grid, Header] | None:
 
 
 def _name_row_labels(header: Header, grid: Grid) -> Header:
-    """R and pandas print row numbers without a header cell above them."""
+    """Add a blank name over the row numbers, which R and pandas print without one."""
     rows = grid.rows[header.end :]
     numbered = any(
         all(len(row) == len(header.names) + 1 and row[-1] and row[0] == str(i) for i, row in enumerate(rows, s))

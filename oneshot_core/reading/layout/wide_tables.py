@@ -65,7 +65,7 @@ class LongTable:
 
 
 def as_long_table(table: Table, roles: tuple[tuple[str, str], ...]) -> LongTable:
-    """The table itself, unless its results stand in several sets of columns and the user has singled out none."""
+    """Stack the sets of result columns. The table is unchanged if it has one set, or the user has chosen one."""
     sets, unchanged = _column_sets(table), LongTable(table, roles)
     spread = {place for members in sets.values() for place in members.values()}
     own_names = {fold(table.columns[p]) for p in spread} - {fold(stem) for each in sets.values() for stem in each}
@@ -107,7 +107,7 @@ def as_long_table(table: Table, roles: tuple[tuple[str, str], ...]) -> LongTable
 
 
 def _parts(table: Table, sets: Sets) -> dict[str, list[str]]:
-    """Nothing for counts under mere labels, as the user who calls them all failures means their sum."""
+    """The file's columns behind each stacked column. Sets that differ only by a label are left out, to be summed."""
     are_labels = all(name in {"", LABEL} for key in sets for name, _ in key)
     parts = defaultdict(list)
     for members in sets.values():
@@ -142,7 +142,7 @@ def _column_sets(table: Table) -> Sets:
 
 
 def _holds_verdicts(table: Table, place: int) -> bool:
-    """As "Shot 1" does, with P or F for one device in each row."""
+    """Whether a column such as "Shot 1" holds a pass or a fail in each row."""
     cells = {row[place] for row in table.rows[:50]} - _NOT_TESTED
     return bool(cells) and all(map(is_verdict, cells))
 

@@ -30,7 +30,7 @@ _OPEN_BAND = re.compile(rf"(?:(?:>=?|≥|over) ?|(?=.*(?:\+|or more)))({_AMOUNT}
 
 
 def mark_calendar_years(table: WorkingTable) -> Changes:
-    """So that they never pass for ages."""
+    """Mark the columns of calendar years, so that they are not taken for ages."""
     for column in table.free():
         unit = column.meaning.unit
         says_year = unit.symbol == "years" if unit else column.words & (words.YEAR | words.MADE)
@@ -110,7 +110,7 @@ def _day(cell: str) -> Day | None:
 
 
 def _order_shown(days: dict[str, Day], made: Column, table: WorkingTable) -> Finds[str | None]:
-    """The order that some dates allow alone, or any if it makes no difference. Otherwise ask."""
+    """The order of day and month, if the dates settle it or it makes no difference. Otherwise ask."""
     only = {DAY_FIRST if day.day_first else MONTH_FIRST for day in days.values() if None in day}
     open_cells = sorted(cell for cell, day in days.items() if None not in day and day.day_first != day.month_first)
     if len(only) == 1 or not (only or open_cells):

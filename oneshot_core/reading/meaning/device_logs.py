@@ -60,7 +60,7 @@ class _Log:
 
 
 def read_serial_log(table: WorkingTable, keys: Ints, counts: Inspections) -> Finds[Inspections | None]:
-    """None if each row is a different device."""
+    """Follow each serial number through its inspections. None if each row is a different device."""
     time, told = counts.time, table.options.counts
     named = (c for c in table.having("ignore") if c.kind == "identifier" and not c.words & _GROUPING and not c.chosen)
     serials = table.having("serial") or [column for column in named if 1 < len(column.counts) < len(column.cells)]
@@ -94,7 +94,7 @@ def read_serial_log(table: WorkingTable, keys: Ints, counts: Inspections) -> Fin
 
 
 def _note_listed_twice(log: _Log) -> Changes:
-    """A row for each check of a device, or for its retest, would count it again."""
+    """Warn of a serial number that recurs at one inspection, since each of its rows is counted."""
     column = log.column
     twice = log.is_listed_twice & np.array([bool(cell) for cell in column.cells])
     # A number that a whole group shares names a test, not a device.
@@ -108,7 +108,7 @@ def _note_listed_twice(log: _Log) -> Changes:
 
 
 def _is_proven(log: _Log) -> Finds[bool]:
-    """Numbers that count from 1, or recur in other ovens, may start afresh in every group; those need evidence."""
+    """Whether recurring numbers are the same units. Numbers that may restart in each group need evidence."""
     passes_again = len(np.unique(log.unit[log.after_failing & ~log.failed]))
     followed = len(np.unique(log.unit[log.after_failing]))
     may_restart = log.unit.max() >= len({*log.column.cells}) or _counts_from_one(log.column)
@@ -126,14 +126,14 @@ def _is_proven(log: _Log) -> Finds[bool]:
 
 
 def _counts_from_one(column: Column) -> bool:
-    """As 1, 2, 3 and S01, S02, S03 do."""
+    """Whether the cells run like 1, 2, 3 or S01, S02, S03."""
     parts = [re.fullmatch(r"(\D*)(\d{1,9})", cell) for cell in column.counts]
     numbers = {int(part[2]) for part in parts if part}
     return len(numbers) == len(parts) and min(numbers) <= 1 and max(numbers) <= len(numbers)
 
 
 def _cohorts(log: _Log, rows: Ints) -> Ints:
-    """For each unit. Those at one condition are a cohort as far as they share their inspections."""
+    """Each unit's cohort: the units at its condition that share its inspections until they leave."""
     schedules: dict[int, list[float]] = {}
     keys = dict(zip(log.unit.tolist(), log.keys.tolist(), strict=True))
     for row in rows[log.time[rows].argsort(kind="stable")].tolist():
@@ -147,7 +147,7 @@ def _cohorts(log: _Log, rows: Ints) -> Ints:
 
 
 def doubt_exact_times(table: WorkingTable, keys: Ints, rows: Inspections) -> Changes:
-    """For rows with one result each. Their failures are NaN where that result is not yet known."""
+    """Ask or warn if rows with one result each may hold exact failure times. An unread result is NaN."""
     verdict, clock = table.required("outcome", "failures", "passes"), table.required("time")
     time, failed = rows.time, rows.failures
     if table.options.counts is not None or not np.isfinite(time).all():

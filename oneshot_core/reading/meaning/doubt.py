@@ -29,7 +29,7 @@ _CLEAR_RISE = 3.0
 
 
 class Candidate(NamedTuple):
-    """A role for one column, or for several at once. Without a `label`, the roles speak for themselves."""
+    """A possible answer: a role for one or more columns. `label` replaces the default wording."""
 
     roles: Mapping[Column, str]
     label: str = ""
@@ -40,7 +40,7 @@ def each(columns: Iterable[Column], *roles: str) -> list[Candidate]:
 
 
 def open_roles(column: Column, table: WorkingTable) -> list[Candidate]:
-    """The other roles that it could have without displacing a column."""
+    """The other roles that a column could have, leaving out those that are taken."""
     taken = {other.role for other in table.columns} - {"stress", "factor"} | {column.role}
     if any(other.name != column.name for other in table.having("start", *RESULT_KINDS)):
         taken |= RESULT_KINDS - {"failures", "passes"}
@@ -81,9 +81,9 @@ def fits(column: Column, role: str, table: WorkingTable) -> bool:
 
 
 def settle(table: WorkingTable, text: str, candidates: Sequence[Candidate], may_decide: bool = True) -> Changes:
-    """For candidates that the names give: if only one fits, it is taken.
+    """Take the one candidate that fits the cells, or ask which is meant.
 
-    Without `may_decide` the names are so plain that a misfit is likelier a fault in the cells, so all are asked.
+    Without `may_decide` it always asks: under a plain name, cells that do not fit are likelier a fault.
     """
     remaining = _fitting(candidates, table)
     if not remaining or (len(remaining) == 1 and not may_decide):
@@ -96,7 +96,7 @@ def settle(table: WorkingTable, text: str, candidates: Sequence[Candidate], may_
 
 
 def ask(table: WorkingTable, text: str, candidates: Iterable[Candidate], also: Answers = ()) -> Changes:
-    """For candidates that only the user can confirm. `also` are answers that give no role."""
+    """Ask about the candidates that fit, even if only one does. `also` are answers that give no role."""
     if (remaining := _fitting(candidates, table)) or also:
         yield from _put(table, text, remaining, also)
     else:
@@ -159,7 +159,7 @@ def counts_beside(column: Column, table: WorkingTable) -> Counts | None:
 
 
 def restated_roles(column: Column, table: WorkingTable) -> set[str]:
-    """The roles whose numbers the other columns give already, and this one gives again."""
+    """The roles, such as "passes", whose values follow from the other columns and match this one."""
     if (counts := counts_beside(column, table)) is None:
         return set()
     tested, failed, slack = counts

@@ -66,7 +66,7 @@ def read_conditions(table: WorkingTable) -> Finds[Conditions]:
 
 
 def ways_to_tell_cohorts(keys: Ints, table: WorkingTable) -> Iterator[Ints]:
-    """By the conditions alone, and then with each column of repeated labels that could name cohorts."""
+    """Keys that may identify cohorts: the conditions alone, then those with each column of repeated labels."""
     yield keys
     for column in table.having("ignore"):
         is_label = column.holds_labels or column.kind in {"group", "identifier"}
@@ -137,7 +137,7 @@ def _own_lines(group: Ints, lines: Ints, is_own: Bools, last_line: int) -> Ints:
 
 
 def _lists_each_unit(table: WorkingTable, inspections: Inspections) -> bool:
-    """True of intervals, and of a row for each device unless its units may recur, along the row or down the table."""
+    """Whether no unit can be counted twice, as in intervals or a log whose devices do not recur."""
     if not inspections.merges or table.holder("start"):
         return inspections.merges
     may_recur = any(ASK_COUNTS in note.text for note in table.said(Note))
@@ -168,7 +168,7 @@ def _read_factor(column: Column) -> Finds[Category]:
 
 
 def _pooled(column: Column, rows: Ints, group: Ints, devices: Floats, failures: Floats) -> PooledColumn | None:
-    """`rows`, `group` and the counts have an entry for each row at each inspection that counts."""
+    """An ignored column's labels by group, if it has several. The arrays run over the used inspections."""
     category = Category.of(column.name, [cell or BLANK for cell in column.cells]).take(rows)
     if len(category.present) < 2:
         return None

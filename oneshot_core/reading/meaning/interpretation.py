@@ -61,7 +61,7 @@ def interpret(table: Table, options: ReadOptions = DETECT_ALL) -> Reading:
 
 
 def _give_roles(table: WorkingTable) -> tuple[WorkingTable, bool]:
-    """Also adds the columns that others imply, and tells whether the rows are intervals."""
+    """The table with its roles and derived columns, and whether its rows are intervals."""
     # A role may be meant for a column that is yet to be worked out.
     postponed = [pair for pair in table.long.roles if len(columns_called(table.columns, pair[0])) != 1]
     table = table.plus(roles.take_choices(table, [pair for pair in table.long.roles if pair not in postponed]))
@@ -81,7 +81,7 @@ def _give_roles(table: WorkingTable) -> tuple[WorkingTable, bool]:
 
 
 def _read_rows(table: WorkingTable, has_intervals: bool) -> tuple[WorkingTable, Inspections | None, OneShotData | None]:
-    """Bad cells do not stop the reading of other columns, so that all of them are listed at once."""
+    """Read the cells and form the groups. It goes on past a bad cell, so that all are listed at once."""
     table = table.after(stresses.refuse_too_many, stresses.attach_units, choose_decimal)
     if table.said(Question):
         return table, None, None
@@ -167,7 +167,7 @@ def _column_reading(column: Column, values: tuple[str, ...]) -> ColumnReading:
 
 
 def _problems(table: WorkingTable, slipped: list[Problem]) -> tuple[Problem, ...]:
-    """By line, each at its place in the file. A row that is bad as a whole needs no word on its cells."""
+    """The problems in order of the file's lines. A row that is bad as a whole is reported only once."""
     origins = {column.name: column.origin for column in table.columns if column.origin}
     said = table.said(Problem)
     found = [Problem(sentence_case(p.message), p.line, origins.get(p.column or "", p.column)) for p in said]

@@ -68,7 +68,7 @@ class _Cohorts:
 
 
 def read_readout_counts(table: WorkingTable, keys: Ints, rows: Inspections) -> Finds[Inspections | None]:
-    """None if each row counts different devices."""
+    """Follow each cohort through its inspections. None if each row counts different devices."""
     time, starts, withdrawals = rows.time, table.holder("start"), _withdrawals_column(table)
     start = np.zeros(len(time))
     if starts:
@@ -126,7 +126,7 @@ def _followed(table: WorkingTable, ways: list[_Cohorts], form: str) -> Finds[Ins
 
 
 def _withdrawals_column(table: WorkingTable) -> Column | None:
-    """An empty cell means that none left."""
+    """The column of withdrawn units, if there is one, with 0 in its empty cells."""
     named = (c for c in table.having("ignore") if not c.chosen and c.words & words.WITHDRAWN and c.is_numeric)
     column = table.holder("withdrawn") or next(named, None)
     return column and column.changed(cells=[cell or "0" for cell in column.cells], role="withdrawn")

@@ -94,7 +94,7 @@ def _devices_in_each_row(verdict: Column, table: WorkingTable) -> Finds[Floats]:
 
 
 def _ask_if_flags(side: Column, tested: Column, table: WorkingTable) -> Changes:
-    """Beside a count, 0 and 1 may be numbers of devices or a no and a yes for the whole row."""
+    """Ask whether 0 and 1 beside a count are numbers of devices, or a no and a yes for the whole row."""
     groups, size = table.rows_by(*_CONDITIONS), len(side.cells)
     each_once = all(len({side.rough[row] for row in rows}) == len(rows) for rows in groups)
     # A bare "Number" that never repeats may be a serial number.
@@ -176,7 +176,7 @@ def _read_outcomes(column: Column, options: ReadOptions) -> Finds[Floats]:
 
 
 def _by_vocabulary(column: Column, keys: list[str]) -> dict[str, bool]:
-    """Words speak for themselves; yes/no and 0/1 need a header or a role that says which way round."""
+    """Whether each known result means failed. Yes/no and 0/1 need a header or a role that says which way round."""
     side = column.role if column.role != "outcome" else column.kind
     yes_is_failed = {"failures": True, "passes": False}.get(side)
     if column.role == "outcome" and column.meaning.failed_code:

@@ -133,7 +133,7 @@ def _settle_unsure(table: WorkingTable) -> Changes:
 
 
 def _settle_between_names(column: Column, table: WorkingTable) -> Changes:
-    """For a name such as "Mortality" or "Fired", which labs use in two ways."""
+    """Choose between the two meanings of a name such as "Mortality" or "Fired", or ask."""
     failures, tested = table.holder("failures"), table.holder("devices")
     ruled_out = {role for role in column.meaning.roles if table.holder(role)}
     if column.holds_verdicts or (column.words & words.LIVE and failures and failures.words & words.DEAD):

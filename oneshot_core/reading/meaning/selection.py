@@ -135,7 +135,7 @@ def _merge_modes(mode: Column, tested: Column, table: WorkingTable) -> Changes:
 
 
 def _refuse_subtotals(tested: Column, failures: Column, table: WorkingTable) -> Changes:
-    """Whatever it is called, a last row that adds up the others of every group is no further group."""
+    """Refuse unlabelled subtotals: a last row in every group that adds up the others."""
     groups = [rows for rows in table.rows_by(*_CONDITIONS) if len(rows) > 2]
 
     def adds_up(column: Column, rows: list[int]) -> bool:

@@ -107,7 +107,7 @@ def _side(text: str) -> str:
 
 
 def has_sizes_in_rows(table: WorkingTable) -> bool:
-    """Survivors at time 0 give the sizes only once the user has said how the later ones were counted."""
+    """Whether rows of survivors give the sizes. Those at time 0 do once the user has chosen the counts."""
     return bool(_size_rows(table)) and bool(table.holder("failures") or table.options.counts)
 
 

@@ -34,7 +34,7 @@ def _spare(table: WorkingTable) -> list[Column]:
 
 
 def _recognise_restated(table: WorkingTable) -> Changes:
-    """Whatever its name, a column that the others add up to is a count. Beside shares, it is the exact one."""
+    """Ignore a count that follows from the others. If they give only shares, use it as the exact count."""
     # Elsewhere x is a stress, but textbooks also count x failures out of n.
     for column in _spare(table) + [c for c in table.free("stress") if c.words == {"x"} and len(c.levels) > 2]:
         roles = restated_roles(column, table)
@@ -49,7 +49,7 @@ def _recognise_restated(table: WorkingTable) -> Changes:
 
 
 def _settle_tally(table: WorkingTable) -> Changes:
-    """Each row would be one device, unless a spare column says how many it stands for."""
+    """With no number tested, use or ask about a spare column that may count the devices in each row."""
     spare = [column for column in _spare(table) if column.kind == "unknown" and max(column.levels) > 1]
     if not spare:
         return
@@ -66,7 +66,7 @@ def _settle_tally(table: WorkingTable) -> Changes:
 
 
 def _settle_stock(table: WorkingTable) -> Changes:
-    """A column such as "Units" or "Quantity" may be the stock from which the number in another was drawn."""
+    """Ask whether "Units" or "Quantity" is only the stock from which a smaller number was tested."""
     tested, failures = table.holder("devices"), table.holder("failures")
     if tested is None or failures is None:
         return
@@ -116,7 +116,7 @@ def _is_mode(column: Column) -> bool:
 
 
 def _confirm_shared_total(table: WorkingTable) -> Changes:
-    """Beside a column for each time, "Total tested" may be for the whole row and not for each of its groups."""
+    """In a wide table, ask whether "Total tested" holds for each group in its row, or is their sum."""
     tested = table.holder("devices")
     if tested and tested.name in table.long.shared and tested.words & words.TOTAL and not tested.chosen:
         text = f"Was {tested.label} tested for each result in its row? If it is their sum, give each its own number."

@@ -3,7 +3,7 @@
 import re
 from collections import Counter
 from dataclasses import replace
-from itertools import accumulate, islice, pairwise
+from itertools import islice, pairwise
 
 from oneshot_core.basics.errors import Problem
 from oneshot_core.basics.phrases import listing, quote, quoted
@@ -83,7 +83,7 @@ def _stress_or_not(column: Column, table: WorkingTable) -> Changes:
 
 
 def _unless_too_risky(guess: Column, column: Column, table: WorkingTable) -> Changes:
-    """A mere note will not do if the column may be a result, or the real time beside a specimen's age."""
+    """Yield the guess, or ask if the column may be a result or the real time beside a specimen's age."""
     time, unit = table.required("time"), column.meaning.unit
     is_time_like = column.kind in {"unknown", "time"} and (unit is None or unit.dimension in AGE_DIMENSIONS)
     is_rival = is_time_like and time.words & words.AGE and not (time.chosen or proportional(column, time))
@@ -247,7 +247,9 @@ def fill_down(table: WorkingTable) -> Changes:
     conditions = table.having("", "time", "stress", "factor", "made", "tested_on") if table.options.fill_down else []
     if filled := [column for column in conditions if _has_runs(column) and (column.role or _describes(column))]:
         for column in filled:
-            cells = list(accumulate(column.cells, lambda above, cell: cell or above))
+            cells: list[str] = []
+            for cell in column.cells:
+                cells.append(cell or cells[-1])
             yield column.changed(cells=cells)
         yield Note(f"An empty cell in {quoted(c.name for c in filled)} is the one above it.", is_quiet=True)
 

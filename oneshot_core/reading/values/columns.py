@@ -78,7 +78,7 @@ class Column:
         return self.given("ignore", reason, doubt)
 
     def retired(self, reason: str) -> Self:
-        """For a column whose content other columns now hold."""
+        """This column ignored, because other columns now hold its content."""
         return self.ignored(reason).changed(is_source=True)
 
     def left_open(self) -> Self:
@@ -174,7 +174,7 @@ class Column:
 
     @property
     def recurs_evenly(self) -> bool:
-        """As the levels of a planned test do, and counts seldom do."""
+        """Whether each value recurs about equally often, as planned levels do and counts seldom do."""
         repeats = Counter(self.rough).values()
         return min(repeats) > 1 and max(repeats) <= 2 * min(repeats)
 
@@ -196,7 +196,7 @@ class Column:
 
     @property
     def is_in_doubt(self) -> bool:
-        """Pooled labels are not, as they are tested with every result. Numbers under "Oven" may yet be a stress."""
+        """Whether to warn of it. Pooled labels are tested anyway, but numbers under "Oven" may be a stress."""
         is_tested = self.doubt and self.role == "ignore" and self.holds_labels
         return bool(self.doubt and len(self.counts) > 1 and (not is_tested or (self.is_numeric and self.words & OVEN)))
 
