@@ -6,7 +6,7 @@ import re
 import subprocess
 import sys
 import zipfile
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cache
 from pathlib import Path
 from typing import Any
@@ -14,6 +14,7 @@ from typing import Any
 from oneshot_core.basics.errors import InputError
 from oneshot_core.basics.phrases import quote
 from oneshot_core.reading import limits
+from oneshot_core.reading.containers.text import collect_rows
 from oneshot_core.reading.records import Grid
 from oneshot_core.reading.values.units import find_unit
 
@@ -76,17 +77,14 @@ def _sheet(entry: dict[str, Any]) -> Sheet:
     name, visible = entry["name"], entry["visible"]
     if "too_large" in entry:
         refusal = f"Sheet {quote(name)} is too large; a stray cell far from the table can do it. {_REMEDY}"
-    elif len(entry["rows"]) > limits.MAX_FILLED_LINES:
-        refusal = limits.TOO_MANY_ROWS
-    elif any(any(row[limits.MAX_COLUMNS :]) for row in entry["rows"]):
-        refusal = limits.TOO_MANY_CELLS
-    else:
-        by_line, is_unit = dict(zip(entry["lines"], entry["rows"], strict=True)), cache(find_unit)
-        # Of the texts that number formats write after a number, only known units are kept.
-        for line, column, text in entry["units"]:
-            by_line[line][column] += text if is_unit(text) else ""
-        rows = [tuple(row[: limits.MAX_COLUMNS]) for row in entry["rows"]]
-        cautions = () if entry["has_formats"] else (_NO_FORMATS,)
-        grid = Grid(rows, entry["lines"], merged=entry["merged"], concealed=entry["concealed"], cautions=cautions)
-        return Sheet(name, visible, grid)
-    return Sheet(name, visible, Grid([], []), refusal)
+        return Sheet(name, visible, Grid([], []), refusal)
+    by_line, is_unit = dict(entry["rows"]), cache(find_unit)
+    # Of the texts that number formats write after a number, only known units are kept.
+    for line, column, text in entry["units"]:
+        by_line[line][column] += text if is_unit(text) else ""
+    try:
+        grid = collect_rows((line, tuple(row)) for line, row in by_line.items())
+    except InputError as error:
+        return Sheet(name, visible, Grid([], []), error.summary)
+    cautions = () if entry["has_formats"] else (_NO_FORMATS,)
+    return Sheet(name, visible, replace(grid, merged=entry["merged"], concealed=entry["concealed"], cautions=cautions))

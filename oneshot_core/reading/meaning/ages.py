@@ -13,7 +13,6 @@ from oneshot_core.reading.meaning.working_table import WorkingTable
 from oneshot_core.reading.options import option_question
 from oneshot_core.reading.records import DAY_FIRST, MIDPOINT, MONTH_FIRST, ROLES, YOUNGEST, Note
 from oneshot_core.reading.values import vocabulary as words
-from oneshot_core.reading.values.amounts import by_row
 from oneshot_core.reading.values.columns import Changes, Column, Finds
 from oneshot_core.reading.values.dates import Day, is_year, parse_date
 from oneshot_core.reading.values.numerals import is_number
@@ -31,7 +30,7 @@ _OPEN_BAND = re.compile(rf"(?:(?:>=?|≥|over) ?|(?=.*(?:\+|or more)))({_AMOUNT}
 
 
 def mark_calendar_years(table: WorkingTable) -> Changes:
-    """So that they never pass for ages."""
+    """Mark the columns of calendar years, so that they are not taken for ages."""
     for column in table.free():
         unit = column.meaning.unit
         says_year = unit.symbol == "years" if unit else column.words & (words.YEAR | words.MADE)
@@ -93,7 +92,7 @@ def _add_age(made: Column, tested: Column, table: WorkingTable) -> Changes:
     complaint = f"is not a {table.options.date_order or 'readable'} date. Write it as 2020-03-14."
     for column in (made, tested):
         yield from column.refuse(dict.fromkeys({*column.cells} - years.keys(), complaint))
-    ages = np.nan_to_num(by_row(tested, years) - by_row(made, years))
+    ages = np.nan_to_num(tested.by_row(years) - made.by_row(years))
     yield from tested.refuse_rows(ages < 0, f"is before the date in {made.label}. Correct one of them.")
     how = f"the time from {made.label} to {tested.label}"
     if not table.holder("time"):
@@ -111,7 +110,7 @@ def _day(cell: str) -> Day | None:
 
 
 def _order_shown(days: dict[str, Day], made: Column, table: WorkingTable) -> Finds[str | None]:
-    """The order that some dates allow alone, or any if it makes no difference. Otherwise ask."""
+    """The order of day and month, if the dates settle it or it makes no difference. Otherwise ask."""
     only = {DAY_FIRST if day.day_first else MONTH_FIRST for day in days.values() if None in day}
     open_cells = sorted(cell for cell, day in days.items() if None not in day and day.day_first != day.month_first)
     if len(only) == 1 or not (only or open_cells):

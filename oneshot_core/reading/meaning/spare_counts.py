@@ -5,13 +5,12 @@ import re
 import numpy as np
 
 from oneshot_core.basics.phrases import listing
-from oneshot_core.reading.meaning.arithmetic import restated_roles
-from oneshot_core.reading.meaning.doubt import Candidate, ask, each
+from oneshot_core.reading.meaning.doubt import Candidate, ask, each, restated_roles
 from oneshot_core.reading.meaning.working_table import WorkingTable
 from oneshot_core.reading.records import ROLES, Note
 from oneshot_core.reading.values import vocabulary as words
 from oneshot_core.reading.values.columns import Changes, Column
-from oneshot_core.reading.values.folding import fold
+from oneshot_core.reading.values.vocabulary import fold
 
 # A log of single devices repeats each condition and result more often than this.
 _MOST_ROWS_IN_A_TALLY = 2.5
@@ -35,7 +34,7 @@ def _spare(table: WorkingTable) -> list[Column]:
 
 
 def _recognise_restated(table: WorkingTable) -> Changes:
-    """Whatever its name, a column that the others add up to is a count. Beside shares, it is the exact one."""
+    """Ignore a count that follows from the others. If they give only shares, use it as the exact count."""
     # Elsewhere x is a stress, but textbooks also count x failures out of n.
     for column in _spare(table) + [c for c in table.free("stress") if c.words == {"x"} and len(c.levels) > 2]:
         roles = restated_roles(column, table)
@@ -46,11 +45,11 @@ def _recognise_restated(table: WorkingTable) -> Changes:
             yield column.given(sides[0], f"The shares show that it is {ROLES[sides[0]].description}.")
             return
         elif "passes" in sides or (sides and column.kind == "stress"):
-            yield column.given("ignore", "It is worked out from the results.")
+            yield column.ignored("It is worked out from the results.")
 
 
 def _settle_tally(table: WorkingTable) -> Changes:
-    """Each row would be one device, unless a spare column says how many it stands for."""
+    """With no number tested, use or ask about a spare column that may count the devices in each row."""
     spare = [column for column in _spare(table) if column.kind == "unknown" and max(column.levels) > 1]
     if not spare:
         return
@@ -67,7 +66,7 @@ def _settle_tally(table: WorkingTable) -> Changes:
 
 
 def _settle_stock(table: WorkingTable) -> Changes:
-    """A column such as "Units" or "Quantity" may be the stock from which the number in another was drawn."""
+    """Ask whether "Units" or "Quantity" is only the stock from which a smaller number was tested."""
     tested, failures = table.holder("devices"), table.holder("failures")
     if tested is None or failures is None:
         return
@@ -96,13 +95,13 @@ def _settle_modes(table: WorkingTable) -> Changes:
             remedy = "If it counts further failures, give both that role."
             doubt = f"{column.label} was taken for a part of {failures.label}. {remedy}"
             is_total = failures.words & words.TOTAL
-            yield column.given("ignore", "It looks like a part of the failures.", "" if is_total else doubt)
+            yield column.ignored("It looks like a part of the failures.", "" if is_total else doubt)
         elif is_count and has_room and column.levels != {0}:
             modes.append(column)
     names = listing(column.label for column in modes)
     if failures.chosen:
         doubt = f"{names} may count other ways to fail, which were not added to the failures."
-        yield from (c.given("ignore", "It may count another way to fail.", doubt) for c in modes)
+        yield from (c.ignored("It may count another way to fail.", doubt) for c in modes)
     elif modes:
         added = Candidate(dict.fromkeys([failures, *modes], "failures"), "Add them up")
         left_out = Candidate(dict.fromkeys(modes, "ignore"), f"Count only {failures.label}")
@@ -117,7 +116,7 @@ def _is_mode(column: Column) -> bool:
 
 
 def _confirm_shared_total(table: WorkingTable) -> Changes:
-    """Beside a column for each time, "Total tested" may be for the whole row and not for each of its groups."""
+    """In a wide table, ask whether "Total tested" holds for each group in its row, or is their sum."""
     tested = table.holder("devices")
     if tested and tested.name in table.long.shared and tested.words & words.TOTAL and not tested.chosen:
         text = f"Was {tested.label} tested for each result in its row? If it is their sum, give each its own number."
