@@ -14,7 +14,7 @@ from oneshot_core.basics.errors import InputError
 from oneshot_core.basics.lazy import lazy
 from oneshot_core.claims.candidates import Variant
 from oneshot_core.claims.claim import LOWEST, Claim, ClaimRequest, require_claimable
-from oneshot_core.claims.rivals import AS_CHOSEN, Rival, Rivals, Role, Standing
+from oneshot_core.claims.rivals import AS_CHOSEN, Rival, Rivals, Role, WhyCounted
 from oneshot_core.diagnostics import findings as found
 from oneshot_core.diagnostics.direct_evidence import Evidence, contradicting_evidence
 from oneshot_core.diagnostics.findings import Finding
@@ -57,7 +57,7 @@ class ClaimRow:
 
     @property
     def counted(self) -> bool:
-        return self.bound is not None and self.rival.standing.counts
+        return self.bound is not None and self.rival.why.counts
 
     @property
     def fit(self) -> Fit:
@@ -135,7 +135,7 @@ class LowestClaim(Claim):
     @property
     def lowest_assumed_away(self) -> ClaimRow | None:
         """The other relation or shape setting that fits nearly as well and does not count, if it is much lower."""
-        rows = [row for row in self.rows if row.bound and row.rival.standing is Standing.NO_BETTER]
+        rows = [row for row in self.rows if row.bound and row.rival.why is WhyCounted.NO_BETTER]
         return _lowest(rows) if rows and self._is_well_below(_lowest(rows).low, self.lower_bound) else None
 
     def _is_well_below(self, low: float, other: float) -> bool:
@@ -175,7 +175,7 @@ class LowestClaim(Claim):
 def bare_claim(quantity: Quantity, request: ClaimRequest, own: OwnBounds) -> LowestClaim:
     """With no estimate this rule cannot weigh one model against another, so the bound stands alone."""
     require_claimable(quantity)
-    chosen = Rival(AS_CHOSEN, own.design.model, None, Standing.ALWAYS, role=Role.OWN)
+    chosen = Rival(AS_CHOSEN, own.design.model, None, WhyCounted.ALWAYS, role=Role.OWN)
     bound = Bound(quantity, None, own.lower_bound(quantity, request.confidence))
     return LowestClaim(quantity, request, (ClaimRow(chosen, bound),))
 
@@ -211,7 +211,7 @@ class LowestRule:
     @lazy
     def _rivals(self) -> list[Rival]:
         fit, others = self.fit, self.rivals.judged(dict(self.request.set_aside))
-        own = Rival(AS_CHOSEN, fit.model, fit, Standing.ALWAYS, role=Role.OWN)
+        own = Rival(AS_CHOSEN, fit.model, fit, WhyCounted.ALWAYS, role=Role.OWN)
         return [own, *(rival for rival in others if fit.beta > 0 or not rival.is_likelihood)]
 
     def _row(self, rival: Rival, quantity: Quantity) -> ClaimRow:
@@ -221,10 +221,10 @@ class LowestRule:
             return ClaimRow(rival, _profile(rival.fit, quantity, self.request.confidence))
         except InputError as refusal:
             # Such as a power law at a use condition of 0.
-            return ClaimRow(replace(rival, standing=Standing.NO_FIT, reason=str(refusal)), None)
+            return ClaimRow(replace(rival, why=WhyCounted.NO_FIT, reason=str(refusal)), None)
 
     def _counted(self, quantity: Quantity, among: Callable[[Rival], bool] = bool) -> list[ClaimRow]:
-        rows = (self._row(rival, quantity) for rival in self._rivals if rival.standing.counts and among(rival))
+        rows = (self._row(rival, quantity) for rival in self._rivals if rival.why.counts and among(rival))
         return [row for row in rows if row.counted]
 
     def _calibrated(self, row: ClaimRow) -> list[ClaimRow]:
@@ -271,7 +271,7 @@ class LowestRule:
         design = self.rivals.candidates.design
         if evidence := contradicting_evidence(design, quantity, low):
             low = evidence.lower_bound(self.request.confidence) if isinstance(quantity, Reliability) else 0.0
-            rival = Rival(AS_CHOSEN, design.model, None, Standing.CHECK_FIRED, role=Role.TESTED_HERE)
+            rival = Rival(AS_CHOSEN, design.model, None, WhyCounted.CHECK_FIRED, role=Role.TESTED_HERE)
             yield ClaimRow(rival, Bound(quantity, None, low), evidence)
 
 

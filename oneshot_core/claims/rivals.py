@@ -29,7 +29,7 @@ _SCATTERED_PVALUE, _FACTOR_PVALUE = 0.2, 0.05
 _TIED_AIC = 1e-6
 
 
-class Standing(StrEnum):
+class WhyCounted(StrEnum):
     """Why a rival counts, or does not."""
 
     ALWAYS = "always"
@@ -43,7 +43,7 @@ class Standing(StrEnum):
 
     @property
     def counts(self) -> bool:
-        return self in {Standing.ALWAYS, Standing.CLOSE, Standing.BETTER, Standing.CHECK_FIRED}
+        return self in {WhyCounted.ALWAYS, WhyCounted.CLOSE, WhyCounted.BETTER, WhyCounted.CHECK_FIRED}
 
 
 class Role(StrEnum):
@@ -65,7 +65,7 @@ class Rival:
     variant: Variant
     model: Model
     fit: Fit | None
-    standing: Standing
+    why: WhyCounted
     behind: float | None = None
     pvalue: float | None = None
     reason: str = ""
@@ -94,7 +94,7 @@ class Rivals:
     def _judge(self, set_aside: frozenset[str]) -> list[Rival]:
         models = self._by_aic(set_aside)
         found = [*models, *self._by_checks(models, set_aside)]
-        return [replace(rival, standing=Standing.SET_ASIDE) if rival.name in set_aside else rival for rival in found]
+        return [replace(rival, why=WhyCounted.SET_ASIDE) if rival.name in set_aside else rival for rival in found]
 
     @lazy
     def _models(self) -> dict[Variant, Candidate]:
@@ -175,26 +175,26 @@ class Rivals:
             behind = aics[variant] - least(aics) if aics[variant] < np.inf else np.inf
             if candidate.likelihood is None:
                 reason = str(explain_no_minimum(candidate.design, 0.0)) if candidate.design else candidate.reason
-                rivals.append(Rival(variant, candidate.model, None, Standing.NO_FIT, reason=reason))
+                rivals.append(Rival(variant, candidate.model, None, WhyCounted.NO_FIT, reason=reason))
                 continue
             if variant.is_among(set_aside):
-                standing = Standing.SET_ASIDE
+                why = WhyCounted.SET_ASIDE
             elif variant == AS_CHOSEN:
-                standing = Standing.ALWAYS
+                why = WhyCounted.ALWAYS
             elif behind > CLOSE_AIC:
-                standing = Standing.BEHIND
+                why = WhyCounted.BEHIND
             elif variant.relation or variant.constant_shape is not None:
                 is_better = aics[variant] < aics[Variant(with_duds=variant.with_duds)] - _TIED_AIC
-                standing = Standing.BETTER if is_better else Standing.NO_BETTER
+                why = WhyCounted.BETTER if is_better else WhyCounted.NO_BETTER
             else:
-                standing = Standing.CLOSE
-            rivals.append(Rival(variant, candidate.model, candidate.likelihood, standing, behind))
+                why = WhyCounted.CLOSE
+            rivals.append(Rival(variant, candidate.model, candidate.likelihood, why, behind))
         return rivals
 
     def _by_checks(self, models: list[Rival], set_aside: frozenset[str]) -> Iterator[Rival]:
         if self.has_outliers and (robust := self.checks.robust):
-            yield Rival(AS_CHOSEN, robust.model, robust, Standing.CHECK_FIRED, role=Role.WHOLE_GROUPS)
-        counted = [rival for rival in models if rival.standing.counts and rival.fit]
+            yield Rival(AS_CHOSEN, robust.model, robust, WhyCounted.CHECK_FIRED, role=Role.WHOLE_GROUPS)
+        counted = [rival for rival in models if rival.why.counts and rival.fit]
         best = min(counted, key=lambda rival: np.inf if rival.behind is None else rival.behind, default=None)
         if best and best.fit and (pvalue := _scatter_pvalue(best.fit)) < _SCATTERED_PVALUE:
             # The best model is often the hopeful one, so the user's own is widened too while it is in the running.
@@ -202,8 +202,8 @@ class Rivals:
             for rival in dict.fromkeys([*own, best]):
                 variant = replace(rival.variant, scattered=True)
                 wider = self.candidates.of(replace(rival.model, extra_variation=True))
-                standing = Standing.CHECK_FIRED if wider.likelihood else Standing.NO_FIT
-                yield Rival(variant, wider.model, wider.likelihood, standing, pvalue=pvalue, reason=wider.reason)
+                why = WhyCounted.CHECK_FIRED if wider.likelihood else WhyCounted.NO_FIT
+                yield Rival(variant, wider.model, wider.likelihood, why, pvalue=pvalue, reason=wider.reason)
         duds_win = any(rival.variant.with_duds and rival.variant != CHOSEN_WITH_DUDS for rival in models)
         bases = [AS_CHOSEN, *([CHOSEN_WITH_DUDS] if duds_win and not CHOSEN_WITH_DUDS.is_among(set_aside) else [])]
         for check in self.pooled:
@@ -217,8 +217,8 @@ def _worst_level(variant: Variant, source: OneShotData, model: Model, pvalue: fl
     try:
         fit = fit_or_refuse(prepare(source, model).guarding_against(BY_DEVICE), 0.0)
     except NoEstimateError as refusal:
-        return Rival(variant, model, None, Standing.NO_FIT, None, pvalue, str(refusal))
-    return Rival(variant, model, fit, Standing.CHECK_FIRED, None, pvalue)
+        return Rival(variant, model, None, WhyCounted.NO_FIT, None, pvalue, str(refusal))
+    return Rival(variant, model, fit, WhyCounted.CHECK_FIRED, None, pvalue)
 
 
 def _scatter_pvalue(fit: Fit) -> float:

@@ -16,10 +16,10 @@ from oneshot_core.basics.arrays import Floats
 from oneshot_core.model.distributions import Tails
 from oneshot_core.model.specification import BY_DEVICE, BY_GROUP, Model
 
-# Standing in for β = 0, it makes expm1(β·x)/β equal x, so maximum likelihood needs no branch.
+# WhyCounted in for β = 0, it makes expm1(β·x)/β equal x, so maximum likelihood needs no branch.
 BETA_FLOOR = 1e-100
-# The most terms of a binomial that are summed, whatever the size of the group.
-MAX_TERMS = 80
+# The terms of a large group's binomial that are summed, and the most that are summed one by one from a count of 0.
+MAX_TERMS, _MOST_TERMS_FROM_ZERO = 80, 200
 _TABULATED_FACTORIALS = 2**16
 
 
@@ -99,31 +99,47 @@ def weighted_density(tails: Tails, beta: Floats) -> Floats:
 
 
 class _Binomial(NamedTuple):
-    """The counts at which a binomial has mass, along a leading axis."""
+    """The counts of the rarer outcome at which a binomial has mass: low + `stride`·k, for k along a leading axis.
 
-    log_mass: Floats
+    The log mass there is `log_ways` + `log_first` + k·`log_rate`, and the failures exceed their mean by
+    `deviation` + k·`slope`.
+    """
+
+    log_ways: Floats
+    log_first: Floats
+    log_rate: Floats
     deviation: Floats
+    slope: Floats
     stride: Floats
 
 
 def _binomial(tails: Tails, devices: Floats) -> _Binomial:
-    # Past MAX_TERMS the mass is a smooth bell many counts wide, and every stride-th count sums it to
-    # about ten digits.
-    terms = _terms(float(devices.max()))
-    mean = np.nan_to_num(devices * tails.probability[0])
-    reach = 7 * np.sqrt(mean * np.nan_to_num(tails.probability[1])) + 10
-    low = np.clip(np.floor(mean - reach), 0, np.maximum(devices - (terms - 1), 0))
-    span = np.minimum(np.ceil(mean + reach), devices) - low
-    stride = np.maximum(np.ceil(span / max(terms - 1, 1)), 1)
-    steps = np.arange(terms, dtype=float)[:, None, None]
-    # Small groups share one set of counts across the batch, which saves most of the work.
-    shared = terms > devices.max() and bool((devices == devices[:, :1]).all())
-    failed = steps + np.zeros((len(devices), 1)) if shared else low + stride * steps
-    size = devices[:, :1] if shared else devices
-    possible = failed <= size
-    failed = np.minimum(failed, size)
-    log_mass = _log_mass(tails, failed, size - failed) + np.where(possible, 0, -1e200)
-    return _Binomial(log_mass, failed - mean, stride)
+    fails_seldom = tails.probability[0] <= 0.5
+    rare, common = np.nan_to_num(np.where(fails_seldom, tails.probability, tails.probability[::-1]))
+    log_rare, log_common = np.where(fails_seldom, tails.log, tails.log[::-1])
+    mean = devices * rare
+    reach = 7 * np.sqrt(mean * common) + 10
+    high = np.minimum(np.ceil(mean + reach), devices)
+    terms = int(high.max(initial=0.0)) + 1
+    if terms <= _MOST_TERMS_FROM_ZERO:
+        # The whole batch shares its counts, and mostly its sizes too, which saves most of the work.
+        low, stride = np.zeros((1, 1)), np.ones((1, 1))
+        size = devices[:, :1] if (devices == devices[:, :1]).all() else devices
+    else:
+        # The mass is a smooth bell many counts wide, and every stride-th count sums it to about ten digits.
+        terms, size, low = MAX_TERMS, devices, np.maximum(np.floor(mean - reach), 0)
+        stride = np.maximum(np.ceil((high - low) / (terms - 1)), 1)
+    count = low + stride * np.arange(terms)[:, None, None]
+    log_ways = _log_factorial(size) - _log_factorial(count) - _log_factorial(np.maximum(size - count, 0))
+    log_odds, sign = log_rare - log_common, np.where(fails_seldom, 1.0, -1.0)
+    return _Binomial(
+        np.where(count <= size, log_ways, -1e200),
+        devices * log_common + low * log_odds,
+        stride * log_odds,
+        sign * (low - mean),
+        sign * stride,
+        stride,
+    )
 
 
 def _log_mass(tails: Tails, failed: Floats, survived: Floats) -> Floats:
@@ -145,13 +161,18 @@ def _log_factorials() -> Floats:
 
 def _moments(binomial: _Binomial, power: Floats) -> tuple[Floats, Floats, Floats]:
     """Σ f^power · (count − mean)^k for k = 0, 1, 2."""
+    steps = np.arange(len(binomial.log_ways), dtype=float)
+    term = np.multiply.outer(steps, binomial.log_rate)
+    term += binomial.log_first
+    term += binomial.log_ways
+    term *= power
     # The floor keeps exp off its slow path for results that underflow.
-    term = np.exp(np.maximum(binomial.log_mass * power, -700))
-    total = term.sum(axis=0)
-    term *= binomial.deviation
-    first = term.sum(axis=0)
-    term *= binomial.deviation
-    return total * binomial.stride, first * binomial.stride, term.sum(axis=0) * binomial.stride
+    np.exp(np.maximum(term, -700, out=term), out=term)
+    sums = (steps ** np.arange(3)[:, None] @ term.reshape(len(steps), -1)).reshape(3, *term.shape[1:])
+    total, by_step, by_square = sums * binomial.stride
+    deviation, slope = binomial.deviation, binomial.slope
+    first = deviation * total + slope * by_step
+    return total, first, deviation * (first + slope * by_step) + slope**2 * by_square
 
 
 def _group_loss(tails: Tails, counts: Floats, beta: Floats) -> tuple[Floats, Floats, Floats]:

@@ -51,15 +51,15 @@ def minimise_within(
     start: Floats,
     owners: Ints | None,
     iterations: int,
-    value_only: bool = False,
+    lowest: Floats | None = None,
 ) -> Descent:
     """`minimise`, with the entries of θ that `ranges` names kept in them. They must start off the ends."""
     if not ranges:
-        return minimise(loss, start, owners, iterations, value_only=value_only)
+        return minimise(loss, start, owners, iterations, lowest=lowest)
     free = start.copy()
     for index, (low, high, _) in ranges.items():
         free[index] = np.arcsin(np.sqrt((start[index] - low) / (high - low)))
-    theta, value, converged = minimise(_InAngles(loss, ranges), free, owners, iterations, value_only=value_only)
+    theta, value, converged = minimise(_InAngles(loss, ranges), free, owners, iterations, lowest=lowest)
     for index, (low, high, _) in ranges.items():
         share = np.sin(np.nan_to_num(theta[index])) ** 2
         theta[index] = np.select(

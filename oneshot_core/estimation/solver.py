@@ -13,6 +13,10 @@ _STEP_TOLERANCE = 1e-6
 # Shorter steps than this change the loss by less than its rounding error, so they are taken on trust.
 _TRUSTED_STEP = 1e-4
 _SINGULAR_PIVOT = 1e-11
+# How many times its present gain a step may come to have, on the way off a ridge or a plateau.
+_ESCAPE = 100
+# A descent whose step is this short is closing in on a minimum, and finishes however little it gains.
+_CLOSING_STEP = 0.01
 # In a box: the curvature that keeps steps finite along flat directions, and a gain that is not worth a step.
 _RIDGE, _SLIGHT_GAIN = 1e-9, 1e-7
 
@@ -91,9 +95,12 @@ def minimise(
     owners: Ints | None = None,
     iterations: int = 60,
     box: Box | None = None,
-    value_only: bool = False,
+    lowest: Floats | None = None,
 ) -> Descent:
     """Newton's method, with each step cut to a radius that grows after a gain and shrinks after a loss.
+
+    With a `box` or `lowest`, the least value is sought instead of the point that has it. That value may be approached
+    only as θ runs off, so a descent then also ends once a step promises next to nothing.
 
     Parameters
     ----------
@@ -104,68 +111,81 @@ def minimise(
         The member of the loss that each column descends on, if not its own.
     iterations : int
     box : Box, optional
-        Ranges for a loss that is smooth up to their ends. It implies `value_only`.
-    value_only : bool
-        Seek the least value instead of the point that has it. That value may be approached only as θ runs off, so a
-        descent also ends once a step promises next to nothing.
+        Ranges to stay in, for a loss that is smooth up to their ends.
+    lowest : ndarray, optional
+        Each member's least value so far, which is kept up to date. A descent gives up once its remaining steps, at
+        their present gain, could not get below it.
     """
     batch = start.shape[1]
     owners = np.arange(batch) if owners is None else owners
     result = Descent(np.empty(start.shape), np.empty(batch), np.zeros(batch, dtype=bool))
     with np.errstate(all="ignore"):
         for slots in chunks(batch, loss.cost):
-            part = loss.take(owners[slots])
-            _descend(part, start[:, slots], box and box.take(slots), iterations, value_only, result, slots)
+            ended = _descend(loss, owners[slots], start[:, slots], box and box.take(slots), iterations, lowest)
+            result.theta[:, slots], result.value[slots], result.converged[slots] = ended
     return result
 
 
+class _Step(NamedTuple):
+    """The loss at θ, Newton's step from there, the fall that its slope promises over it, and if the loss is convex."""
+
+    theta: Floats
+    value: Floats
+    step: Floats
+    gain: Floats
+    is_convex: Bools
+
+
 def _descend(
-    loss: BatchLoss, theta: Floats, box: Box | None, iterations: int, value_only: bool, result: Descent, slots: Ints
-) -> None:
-    value, step, definite = _newton(loss, theta, box, value_only)
-    radius = np.ones(len(slots))
+    loss: BatchLoss, owners: Ints, start: Floats, box: Box | None, iterations: int, lowest: Floats | None
+) -> Descent:
+    slots, loss, radius = np.arange(len(owners)), loss.take(owners), np.ones(len(owners))
+    result, here = Descent(start.copy(), np.empty(len(slots)), np.zeros(len(slots), bool)), _newton(loss, start, box)
     for remaining in range(iterations, -1, -1):
-        length = np.abs(step).max(axis=0, initial=0.0)
+        length = np.abs(here.step).max(axis=0, initial=0.0)
         moved = np.minimum(length, radius)
         going = moved > (_STEP_TOLERANCE if remaining else np.inf)
+        if lowest is not None:
+            np.fmin.at(lowest, owners[slots], here.value)
+            promised = here.gain * moved / length
+            going &= here.value - np.where(here.is_convex, 1, _ESCAPE) * remaining * promised <= lowest[owners[slots]]
+            going &= (promised > _SLIGHT_GAIN) | (length < _CLOSING_STEP)
         if np.count_nonzero(going) < len(going):
             # Those that go on are written too, which is quicker than picking out the others, and overwritten later.
-            converged = definite & (length <= _STEP_TOLERANCE) & np.isfinite(value)
-            result.theta[:, slots] = np.where(converged, theta + step, theta)
-            result.value[slots], result.converged[slots] = np.fmin(value, np.inf), converged
+            converged = here.is_convex & (length <= _STEP_TOLERANCE) & np.isfinite(here.value)
+            result.theta[:, slots] = np.where(converged, here.theta + here.step, here.theta)
+            result.value[slots], result.converged[slots] = np.fmin(here.value, np.inf), converged
             (kept,) = going.nonzero()
             if not len(kept):
-                return
-            loss, theta, step = loss.take(kept), theta.take(kept, axis=1), step.take(kept, axis=1)
-            slots, value, definite, box = slots[kept], value[kept], definite[kept], box and box.take(kept)
-            radius, length, moved = radius[kept], length[kept], moved[kept]
-        trial = box.walk(theta, step * (moved / length)) if box else theta + step * (moved / length)
-        trial_value, trial_step, trial_definite = _newton(loss, trial, box, value_only)
-        better = (trial_value < value) | (definite & trial_definite & (length < _TRUSTED_STEP))
+                break
+            loss, here, box = loss.take(kept), _Step._make(each.take(kept, -1) for each in here), box and box.take(kept)
+            slots, radius, length, moved = slots[kept], radius[kept], length[kept], moved[kept]
+        step = here.step * (moved / length)
+        trial = _newton(loss, box.walk(here.theta, step) if box else here.theta + step, box)
+        better = (trial.value < here.value) | (here.is_convex & trial.is_convex & (length < _TRUSTED_STEP))
         if np.count_nonzero(better) == len(better):
-            theta, value, step, definite = trial, trial_value, trial_step, trial_definite
-            radius = np.maximum(radius, 2 * moved)
+            here, radius = trial, np.maximum(radius, 2 * moved)
         else:
-            shorter = (np.abs(trial - theta).max(axis=0) if box else moved) / 4
-            theta, step = np.where(better, trial, theta), np.where(better, trial_step, step)
-            value, definite = np.where(better, trial_value, value), np.where(better, trial_definite, definite)
+            shorter = (np.abs(trial.theta - here.theta).max(axis=0) if box else moved) / 4
+            here = _Step._make(np.where(better, new, old) for new, old in zip(trial, here, strict=True))
             radius = np.where(better, np.maximum(radius, 2 * moved), shorter)
+    return result
 
 
-def _newton(loss: BatchLoss, theta: Floats, box: Box | None, value_only: bool) -> tuple[Floats, Floats, Bools]:
+def _newton(loss: BatchLoss, theta: Floats, box: Box | None) -> _Step:
     value, system = loss(theta)
     downhill = system[:, -1].copy()
     if box is None:
-        step, definite = solve(system)
-        is_done = value_only & definite & ((step[:, 0] * downhill).sum(axis=0) < _SLIGHT_GAIN)
-        return value, step[:, 0] * ~is_done if value_only else step[:, 0], definite
+        step, is_convex = solve(system)
+        return _Step(theta, value, step[:, 0], (step[:, 0] * downhill).sum(axis=0), is_convex)
     held, diagonal = box.blocks(theta, downhill), np.arange(len(theta))
     system[diagonal, diagonal] += _RIDGE
     while True:
         hold(system, held)
-        step, definite = solve(system.copy())
+        step, is_convex = solve(system.copy())
         # The other parameters can pull one out of its range although the slope points inwards.
         pulled_out = box.blocks(theta, step[:, 0]) & ~held
         if not pulled_out.any():
-            return value, step[:, 0] * ((step[:, 0] * downhill).sum(axis=0) > _SLIGHT_GAIN), definite
+            gain = (step[:, 0] * downhill).sum(axis=0)
+            return _Step(theta, value, step[:, 0] * (gain > _SLIGHT_GAIN), gain, is_convex)
         held = held | pulled_out

@@ -8,7 +8,7 @@ from typing import NamedTuple, Self
 
 import numpy as np
 
-from oneshot_core.basics.arrays import Floats, Ints
+from oneshot_core.basics.arrays import Bools, Floats, Ints
 from oneshot_core.estimation.objective import Objective
 from oneshot_core.estimation.ranges import minimise_within
 from oneshot_core.estimation.solver import chunks
@@ -19,11 +19,12 @@ _ITERATIONS = 30
 
 
 class Constrained(NamedTuple):
-    """Where the least loss `value` lies, and its `slope` in the target's working value."""
+    """Where the least loss `value` lies, its `slope` in the target's working value, and whether it is a minimum."""
 
     theta: Floats
     value: Floats
     slope: Floats
+    converged: Bools
 
 
 @dataclass(frozen=True, eq=False)
@@ -105,10 +106,13 @@ def constrained_minimum(objective: Objective, target: ProfiledTarget, held: Floa
     starts : ndarray
         Shaped (parameters, members, starts). They need not meet the constraint.
     """
-    best, *others = (_descend(_HeldObjective.of(objective, target, held, each), held, starts) for each in target.pivots)
+    lowest = np.full(len(held), np.inf)
+    best, *others = (
+        _descend(_HeldObjective.of(objective, target, held, pivot), held, starts, lowest) for pivot in target.pivots
+    )
     for other in others:
         lower = other.value < best.value
-        best = Constrained(*(np.where(lower, theirs, ours) for theirs, ours in zip(other, best, strict=True)))
+        best = Constrained._make(np.where(lower, theirs, ours) for theirs, ours in zip(other, best, strict=True))
     return best
 
 
@@ -122,15 +126,16 @@ def project(target: ProfiledTarget, theta: Floats, held: Floats, metric: Floats)
     return theta
 
 
-def _descend(loss: _HeldObjective, held: Floats, starts: Floats) -> Constrained:
+def _descend(loss: _HeldObjective, held: Floats, starts: Floats, lowest: Floats) -> Constrained:
     (size, members, each), allowed = starts.shape, loss.objective.design.ranges
     free, owners = loss.basis.T @ starts.reshape(size, -1), np.repeat(np.arange(members), each)
     for index, place in loss.kept.items():
         free[place] = allowed[index].start_from(free[place], loss.target.highest_value(index, loss.goal)[owners])
     ranges = {place: allowed[index] for index, place in loss.kept.items()}
-    ended = minimise_within(loss, ranges, free, owners, _ITERATIONS, value_only=True)
+    ended = minimise_within(loss, ranges, free, owners, _ITERATIONS, lowest)
     best = np.arange(members) * each + ended.value.reshape(members, each).argmin(axis=1)
     theta, constraint = loss.expand(ended.theta[:, best])
     systems = [loss.objective.take(part)(theta[:, part])[1] for part in chunks(members, loss.cost)]
     multiplier = loss.multiplier(np.concatenate(systems, axis=2), constraint)
-    return Constrained(theta, ended.value[best], -multiplier * loss.target.per_held(held, theta, constraint))
+    slope = -multiplier * loss.target.per_held(held, theta, constraint)
+    return Constrained(theta, ended.value[best], slope, ended.converged[best])

@@ -12,6 +12,7 @@ from oneshot_core.estimation.starts import starting_points
 from oneshot_core.inference.constrained import constrained_minimum, project
 from oneshot_core.inference.targets import LifeTarget, LinearTarget, ProfiledTarget
 from oneshot_core.inference.walk import Reached, Walk
+from oneshot_core.model.parameters import SHAPE
 from oneshot_core.model.predictors import Affine
 
 _DISTANT_STARTS, _DISTANT_BUDGET = 28, 12_000
@@ -68,7 +69,9 @@ class Profile:
         every = np.stack([moved, *near, *(self._distant_starts(members, held) if distant else ())], axis=2)
         found = constrained_minimum(self.estimates.objective.take(members), target, held, every)
         root = np.sqrt(np.maximum(self.scale[members] * (found.value - self.floor[members]), 0))
-        return Reached(root, self.scale[members] * found.slope * per_position / (2 * root), found.theta)
+        return Reached(
+            root, self.scale[members] * found.slope * per_position / (2 * root), found.theta, found.converged
+        )
 
     def _distant_starts(self, members: Ints, held: Floats) -> list[Floats]:
         """The search's own starts, as they are and moved onto the constraint."""
@@ -92,7 +95,8 @@ def profile_bounds(estimates: Estimates, target: ProfiledTarget, roots: Floats, 
             return target.working(estimates.theta)[0]
         profile = Profile.of(estimates, target)
         low, high = map(target.to_walk, target.limits(profile.centre, profile.se))
-        walk = Walk(profile.at, estimates.theta, profile.centre, profile.se, roots, np.where(roots < 0, low, high))
+        limits, is_shape = np.where(roots < 0, low, high), estimates.design.is_in(SHAPE)
+        walk = Walk(profile.at, estimates.theta, is_shape, profile.centre, profile.se, roots, limits)
         if isinstance(target, LifeTarget) and np.isfinite(target.finite_for_sigma_below):
             walk.give_up(_mean_can_be_infinite(estimates, target, roots, thorough))
         distant_rounds = _DISTANT_ROUNDS if thorough and profile.affords_distant_starts else 0

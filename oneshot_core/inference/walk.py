@@ -7,17 +7,21 @@ import numpy as np
 
 from oneshot_core.basics.arrays import Bools, Floats, Ints
 
-_ROOT_TOLERANCE = 1e-4
+# At the edge, where descents do not converge, √T is itself known only to about the second of these.
+_ROOT_TOLERANCE, _EDGE_TOLERANCE = 1e-4, 2e-3
 _CLOSED_BRACKET = 1e-6
 _MOST_GROWTH = 2.5
+_STALE_AFTER = 3
+_SOFTENINGS = (0.3, 0.7)
 
 
 class Reached(NamedTuple):
-    """√T at some positions, its derivative along the walking scale, and the θ that gives it."""
+    """√T at some positions, its derivative along the walking scale, the θ that gives it, and if that is a minimum."""
 
     root: Floats
     slope: Floats
     theta: Floats
+    converged: Bools
 
 
 class Walk:
@@ -34,6 +38,7 @@ class Walk:
         self,
         evaluate: Callable[[Ints, Floats, list[Floats], bool], Reached],
         theta: Floats,
+        is_shape: Bools,
         centre: Floats,
         se: Floats,
         roots: Floats,
@@ -45,6 +50,9 @@ class Walk:
         self.inside, self.outside = np.zeros(len(roots)), np.full(len(roots), np.inf)
         # The constrained minimum at `inside`, and how it moves with the distance.
         self.theta, self.theta_rate = theta.copy(), np.zeros_like(theta)
+        self.estimate, self.is_shape, self.at_edge = theta, is_shape[:, None], np.zeros(len(roots), dtype=bool)
+        # How many points in a row were inside.
+        self.streak = np.zeros(len(roots), dtype=np.int64)
         self.distance = np.minimum(se * np.minimum(0.6 * self.goal, 1.0), self.limit)
         self.give_up(~(self.limit > 0) | ~np.isfinite(centre + se))
 
@@ -84,23 +92,31 @@ class Walk:
         reached = self._evaluate(members, distant)
         is_inside = reached.root < goal
         self._follow(members[is_inside], reached.theta[:, is_inside])
+        self.at_edge[members[is_inside]] = ~reached.converged[is_inside]
         is_closed = self._bracket(members, is_inside, distant)
         newton = distance + np.minimum(goal - reached.root, 1.0) / (reached.slope * self.side[members])
 
         unbounded = is_inside & (distance >= self.limit[members])
-        on_goal = np.abs(reached.root - goal) < _ROOT_TOLERANCE
+        on_goal = np.abs(reached.root - goal) < np.where(reached.converged, _ROOT_TOLERANCE, _EDGE_TOLERANCE)
         at_a_jump = is_closed & ~is_inside
         polished = np.where(np.abs(newton - distance) < 0.01 * distance, newton, distance)
         self.distance[members] = np.select(
-            [unbounded, on_goal, at_a_jump], [np.inf, polished, distance], self._propose(members, newton)
+            [unbounded, on_goal, at_a_jump], [np.inf, polished, distance], self._propose(members, newton, is_closed)
         )
         return np.asarray(unbounded | on_goal | at_a_jump)
 
     def _evaluate(self, members: Ints, distant: bool) -> Reached:
-        """Start from the last minimum inside, and from where its path is heading."""
+        """Start from the last minimum inside, and from where its path is heading.
+
+        As σ nears 0 the loss turns into a staircase, which no descent can follow. So from the edge, also start with
+        the shape taken part of the way back to the estimate's.
+        """
         distance, last = self.distance[members], self.theta[:, members]
         ahead = last + self.theta_rate[:, members] * (distance - self.inside[members])
-        return self.evaluate(members, self.centre[members] + self.side[members] * distance, [last, ahead], distant)
+        back = (self.estimate[:, members] - last) * self.is_shape * self.at_edge[members]
+        softer = [last + share * back for share in _SOFTENINGS] if back.any() else []
+        position = self.centre[members] + self.side[members] * distance
+        return self.evaluate(members, position, [last, *softer, ahead], distant)
 
     def _follow(self, members: Ints, theta: Floats) -> None:
         """Record the minima of members whose latest point is inside."""
@@ -114,16 +130,20 @@ class Walk:
         distance = self.distance[members]
         inside = np.where(is_inside, distance, self.inside[members])
         outside = np.where(is_inside, self.outside[members], distance)
-        is_closed: Bools = outside - inside <= _CLOSED_BRACKET * distance
-        # If the ends meet with T still short of its goal, the outer one was only a poor local minimum.
-        outside[is_inside & (is_closed | distant)] = np.inf
+        # An outer end that turns out to be inside was only a poor local minimum.
+        outside[is_inside & ((inside >= outside) | distant)] = np.inf
         self.inside[members], self.outside[members] = inside, outside
-        return is_closed
+        self.streak[members] = np.where(is_inside, self.streak[members] + 1, 0)
+        return np.asarray(outside - inside <= _CLOSED_BRACKET * distance)
 
-    def _propose(self, members: Ints, newton: Floats) -> Floats:
-        """Newton's point where it is safe. Otherwise bisect the bracket, or while it is open go well outwards."""
+    def _propose(self, members: Ints, newton: Floats, is_closed: Bools) -> Floats:
+        """Newton's point where it is safe. Otherwise bisect the bracket, or while it is open go well outwards.
+
+        An outer end that the inner one keeps nearing is tried again, now from close by.
+        """
         distance, inside, outside = self.distance[members], self.inside[members], self.outside[members]
         farthest = np.minimum(_MOST_GROWTH * distance, self.limit[members])
         outwards = np.where(newton > distance, np.minimum(newton, farthest), farthest)
-        bracketed = np.where((newton > inside) & (newton < outside), newton, (inside + outside) / 2)
+        is_safe, is_stale = (newton > inside) & (newton < outside), self.streak[members] >= _STALE_AFTER
+        bracketed = np.select([is_closed, is_safe, is_stale], [outside, newton, outside], (inside + outside) / 2)
         return np.where(np.isinf(outside), outwards, bracketed)

@@ -1,6 +1,8 @@
 """Demonstration tests: how many devices show a reliability if no more than so many of them fail."""
 
+from bisect import bisect_left
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 from scipy import special
@@ -17,9 +19,9 @@ class DemonstrationSize:
     chance_that_a_good_product_passes: float
 
 
-def share_failed_in_test(distribution: Distribution, reliability: float, extra_z: float, duds: float) -> float:
+def share_failed_in_test(distribution: Distribution, reliability: float, extra_z: float, never_working: float) -> float:
     """By wear-out, for a product with this reliability, if the test ages it `extra_z` σ beyond its mission."""
-    z = distribution.quantile(np.array(max(1 - reliability / (1 - duds), 1e-300)))
+    z = distribution.quantile(np.array(max(1 - reliability / (1 - never_working), 1e-300)))
     return float(distribution.tails(np.atleast_1d(z + extra_z)).probability[0, 0])
 
 
@@ -30,18 +32,17 @@ def demonstration_sizes(
 
     `at_limit` is a device's chance of failing the test if the product just misses the requirement.
     """
+
+    def is_enough(allowed: int, devices: int) -> bool:
+        return devices > allowed and special.bdtr(allowed, devices, at_limit) <= 1 - confidence
+
     sizes = []
     for allowed in range(most_failures + 1):
-        too_few, enough = allowed, MOST_DEVICES
-        if special.bdtr(allowed, enough, at_limit) > 1 - confidence:
+        fewest = bisect_left(range(MOST_DEVICES + 1), True, key=partial(is_enough, allowed))
+        if fewest > MOST_DEVICES:
             raise InputError(
                 f"It would take more than {MOST_DEVICES:,} devices. Age them for longer or at a higher stress, "
                 "or lower the requirement."
             )
-        while enough - too_few > 1:
-            middle = (too_few + enough) // 2
-            too_few, enough = (
-                (middle, enough) if special.bdtr(allowed, middle, at_limit) > 1 - confidence else (too_few, middle)
-            )
-        sizes.append(DemonstrationSize(allowed, enough, float(special.bdtr(allowed, enough, if_good))))
+        sizes.append(DemonstrationSize(allowed, fewest, float(special.bdtr(allowed, fewest, if_good))))
     return sizes

@@ -6,7 +6,7 @@ from oneshot_core.analysis.results import Analysis
 from oneshot_core.basics.phrases import quote, sentence_case
 from oneshot_core.claims.fitted import CLOSE_AIC
 from oneshot_core.claims.lowest import ClaimRow, LowestClaim
-from oneshot_core.claims.rivals import Role, Standing
+from oneshot_core.claims.rivals import Role, WhyCounted
 from oneshot_core.inference.quantities import use_of
 from oneshot_core.model.design import Design
 from oneshot_core.presentation import answer, formats, labels
@@ -67,7 +67,7 @@ def _discounted(design: Design, row: ClaimRow) -> str:
         "it discounts failures that may be real": rival.is_likelihood,
         "it is swayed by outlying groups": rival.role is Role.WHOLE_GROUPS,
         "the groups may scatter more than it allows": rival.variant.scattered,
-        "another model fits better": rival.standing is Standing.BETTER,
+        "another model fits better": rival.why is WhyCounted.BETTER,
     }
     return next((reason for reason, holds in reasons.items() if holds), "another model fits about as well")
 
@@ -96,19 +96,19 @@ def standing_text(claim: LowestClaim, row: ClaimRow) -> str:
     fired = next((reason for reason, holds in checks.items() if holds), "the levels differ")
     reasons = dict(claim.request.set_aside)
     return {
-        Standing.ALWAYS: "Always counts.",
-        Standing.CLOSE: "Counts: it fits best."
+        WhyCounted.ALWAYS: "Always counts.",
+        WhyCounted.CLOSE: "Counts: it fits best."
         if rival.behind == 0
         else f"Counts: its AIC is {behind} behind the best.",
-        Standing.BETTER: "Counts: it fits better than the chosen model.",
-        Standing.CHECK_FIRED: f"Counts: {fired}{test}.",
-        Standing.BEHIND: f"Ruled out: its AIC is {behind} behind the best."
+        WhyCounted.BETTER: "Counts: it fits better than the chosen model.",
+        WhyCounted.CHECK_FIRED: f"Counts: {fired}{test}.",
+        WhyCounted.BEHIND: f"Ruled out: its AIC is {behind} behind the best."
         if behind
         else "Ruled out: some new devices failed.",
-        Standing.NO_BETTER: "Does not count: it changes an assumption, and fits no better.",
-        Standing.NO_FIT: f"No estimate. {rival.reason}",
-        Standing.SET_ASIDE: f"Set aside by the analyst: {reasons.get(row.name) or reasons.get('duds')}",
-    }[rival.standing]
+        WhyCounted.NO_BETTER: "Does not count: it changes an assumption, and fits no better.",
+        WhyCounted.NO_FIT: f"No estimate. {rival.reason}",
+        WhyCounted.SET_ASIDE: f"Set aside by the analyst: {reasons.get(row.name) or reasons.get('duds')}",
+    }[rival.why]
 
 
 def rivals_table(answers: Analysis, claim: LowestClaim, with_names: bool = False) -> ResultTable:
@@ -127,5 +127,5 @@ def rivals_table(answers: Analysis, claim: LowestClaim, with_names: bool = False
         f"likelihood, and are ruled out if their AIC is more than {CLOSE_AIC:g} behind the best. Relations and the "
         "shape setting are engineering assumptions, so another counts only if it also fits better."
     )
-    columns = [*(["Name"] if with_names else []), "Model", "Estimate", "Lower bound", "Standing"]
+    columns = [*(["Name"] if with_names else []), "Model", "Estimate", "Lower bound", "WhyCounted"]
     return ResultTable("The rival models", columns, rows, note)

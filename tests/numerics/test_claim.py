@@ -10,6 +10,7 @@ from support import FILES, ROOT, analyse, load, path_of, quiet_fit, run_json
 import oneshot_core as oneshot
 from oneshot_core import BLife, InputError, Model, OneShotData, Parameter, Reliability, interval
 from oneshot_core.cli import main
+from oneshot_core.diagnostics.left_out import without_each
 from oneshot_core.presentation import answer
 from oneshot_core.presentation.claim import conclusion, service_life_sentence
 from oneshot_core.presentation.exports.review import about_the_claim
@@ -168,10 +169,10 @@ def test_python_and_json_agree_and_the_service_life_is_where_the_bound_meets_the
         oneshot.claim(fit, Parameter("a0"))
 
 
-def test_only_the_users_own_reading_is_worked_out_again_when_beta_moves():
+def test_only_the_users_own_fit_is_worked_out_again_when_beta_moves():
     first = analyse("turbine_wheels", 0.4)
-    second = replace(first, fit=first.study.fit(0.6), settings=replace(first.settings, beta=0.6))
-    shared = [name for name, row in rows(first.claim).items() if row.bound is rows(second.claim)[name].bound]
+    second = replace(first, own=first.study.own_bounds(0.6), settings=replace(first.settings, beta=0.6))
+    shared = [name for name, row in rows(first.claim).items() if row.rival.fit is rows(second.claim)[name].rival.fit]
     assert {"likelihood", "weibull", "duds"} <= set(shared)
     assert "own" not in shared
 
@@ -207,7 +208,7 @@ def test_the_requirement_is_met_at_an_age_just_short_of_the_service_life():
 
 def test_bounds_with_a_group_left_out_carry_the_claims_calibration():
     analysis = near_tie(14)
-    claim, plain = analysis.claim, analysis.verdict.left_out
+    claim, plain = analysis.claim, without_each(analysis.fit, analysis.reliability, 0.9)
     assert claim.set_by.name == "calibrated"
     assert claim.set_by.rival.name == "own"
     assert np.median(plain.lows - claim.left_out.lows) == pytest.approx(claim.own.low - claim.lower_bound, rel=0.15)

@@ -30,6 +30,7 @@ from oneshot_core import (
     interval,
 )
 from oneshot_core.analysis import entry
+from oneshot_core.api.fitted_model import FittedModel
 from oneshot_core.diagnostics.duds import check_duds
 from oneshot_core.inference import influence
 from oneshot_core.inference.bootstrap import draw_counts
@@ -119,7 +120,7 @@ def test_the_share_of_duds_and_its_test_follow_the_likelihood_ratio(name):
         ).fun
 
     best, test = least(analysis.fit.duds), analysis.study.dud_check.test
-    found = interval(analysis.fit, Parameter("c"))
+    found = interval(FittedModel(analysis.own), Parameter("c"))
     assert 2 * (least(found.high) - best) == pytest.approx(QUANTILE, abs=2e-3)
     assert test.statistic == pytest.approx(2 * (least(0) - best), abs=1e-5)
     assert test.pvalue == pytest.approx(stats.chi2.sf(test.statistic, 1) / 2)

@@ -13,6 +13,7 @@ from benchmarks.lots import alike_lots
 from oneshot_core import InputError, Model, NoEstimateError, OneShotData, ReadOptions, Reliability, interval
 from oneshot_core.analysis import entry
 from oneshot_core.analysis.by_level import compare_levels
+from oneshot_core.api.fitted_model import FittedModel
 from oneshot_core.diagnostics.lots import check_pooled_columns
 from oneshot_core.diagnostics.refusals import prepare
 from oneshot_core.inference.bootstrap import draw_counts
@@ -111,7 +112,7 @@ def test_a_level_with_no_estimate_leaves_the_others_theirs_and_is_tested_and_bou
     assert analysis.fit.parameters == pytest.approx(without.parameters)
     assert cause in said(analysis)["unfitted_level"].text
     assert analysis.study.unfitted_level_tests["Supplier"].pvalue < 1e-6
-    west = interval(analysis.fit, at("West"), one_sided=True)
+    west = interval(FittedModel(analysis.own), at("West"), one_sided=True)
     assert west.estimate is None
     assert west.low == 0 if failures else analysis.lower_bound(at("North")) < west.low < 1
     worst = analyse(with_west(failures), model=MODEL, use={TEMP: 35}, time=52, required=0.5)

@@ -20,6 +20,7 @@ from oneshot_core import (
     requirement_test,
     wald_test,
 )
+from oneshot_core.api.fitted_model import FittedModel
 from oneshot_core.claims.fitted import Candidates
 from oneshot_core.estimation.fitting import Estimates
 from oneshot_core.estimation.objective import Objective
@@ -163,12 +164,14 @@ def test_power_starts_at_the_level_and_is_the_noncentral_tail_at_the_estimate():
 @pytest.mark.parametrize(("name", "beta"), [("electro_explosive", 0.5), ("two_minima_3", 0.6)])
 def test_requirement_agrees_with_the_lower_bound(name, beta):
     analysis = analyse(name, beta)
-    bound = interval(analysis.fit, analysis.reliability, one_sided=True).low
+    bound = interval(FittedModel(analysis.own), analysis.reliability, one_sided=True).low
     for required in (0.05, bound - 1e-6, bound + 1e-6, 0.95):
-        result = requirement_test(analysis.fit, analysis.reliability, required)
+        result = requirement_test(FittedModel(analysis.own), analysis.reliability, required)
         assert result.met == (required <= bound) == (result.pvalue <= 0.1 + 1e-12)
-    stricter = interval(analysis.fit, analysis.reliability, None, 0.97, one_sided=True).low
-    assert requirement_test(analysis.fit, analysis.reliability, stricter).pvalue == pytest.approx(0.03, abs=1e-4)
+    stricter = interval(FittedModel(analysis.own), analysis.reliability, None, 0.97, one_sided=True).low
+    assert requirement_test(FittedModel(analysis.own), analysis.reliability, stricter).pvalue == pytest.approx(
+        0.03, abs=1e-4
+    )
 
 
 class Mixture:

@@ -144,7 +144,7 @@ def test_eight_stresses_recover_their_simulated_effects():
 
 @reaches(15)
 @given(tables(), wider_models, betas)
-@settings(max_examples=50)
+@settings(max_examples=80)
 def test_any_table_with_duds_and_known_values_gives_sound_results_or_a_typed_error(reached, data, model, beta):
     try:
         results = analyse(data, beta, model=model, bootstrap_runs=100)

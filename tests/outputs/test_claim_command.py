@@ -81,9 +81,10 @@ def test_counts_that_could_be_running_totals_are_asked_about(tmp_path, capsys):
     assert devices == {"separate": 150, "cumulative": 50, "new": 50}
 
 
-def test_python_asks_about_such_counts_too():
+def test_python_asks_about_such_counts_too(tmp_path):
+    (tmp_path / "log.csv").write_text("time,devices,failures\n2,50,1\n4,50,4\n6,50,9")
     with pytest.raises(InputError, match="same units"):
-        oneshot.claim(OneShotData.from_columns([2, 4, 6], [50] * 3, [1, 4, 9]), Reliability(3))
+        oneshot.claim(oneshot.read_data(tmp_path / "log.csv"), Reliability(3))
 
 
 def test_the_text_fits_a_screen_and_states_the_claim_and_what_it_rests_on(capsys):

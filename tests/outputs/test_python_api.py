@@ -12,6 +12,7 @@ import oneshot_core as oneshot
 from oneshot_core import InputError, OneShotData
 from oneshot_core.analysis.source import Source
 from oneshot_core.basics.errors import NoEstimateError, Problem
+from oneshot_core.inference.bootstrap import resample
 from oneshot_core.presentation.exports.report import html_report
 from oneshot_core.reading.loading import load_table
 from oneshot_core.reading.records import AmbiguousFileError, Question, ReadOptions
@@ -50,10 +51,10 @@ def test_errors_survive_pickling():
 def test_one_users_bootstrap_does_not_wait_for_anothers(monkeypatch):
     """Both must be inside the computation at once to pass the barrier."""
     barrier = threading.Barrier(2, timeout=20)
-    monkeypatch.setattr("oneshot_core.analysis.results.resample", lambda *arguments: barrier.wait())
+    monkeypatch.setattr("oneshot_core.inference.bootstrap._refits", lambda *arguments: barrier.wait())
     analyses = [analyse("turbine_wheels") for _ in range(2)]
     with ThreadPoolExecutor(2) as pool:
-        assert sorted(pool.map(lambda analysis: analysis.resamples, analyses)) == [0, 1]
+        assert sorted(pool.map(lambda analysis: resample(analysis.fit), analyses)) == [0, 1]
 
 
 def test_the_report_needs_no_package_attribute(monkeypatch):

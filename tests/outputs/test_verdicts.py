@@ -12,6 +12,7 @@ import oneshot_core as oneshot
 from oneshot_core import BLife, FitWarning, InputError, MeanLife, Model, OneShotData, ReadOptions, Reliability
 from oneshot_core.analysis.options import SETTING_OPTIONS
 from oneshot_core.analysis.settings import Settings
+from oneshot_core.api.fitted_model import FittedModel
 from oneshot_core.cli import main
 from oneshot_core.reading.options import READING_OPTIONS
 
@@ -82,7 +83,7 @@ def test_a_life_far_past_the_last_inspection_is_an_extrapolation_but_no_proviso_
     assert not analysis.verdict.provisos
     for life in (BLife(10), MeanLife()):
         with pytest.warns(FitWarning, match="times the last inspection"):
-            oneshot.interval(analysis.fit, life)
+            oneshot.interval(FittedModel(analysis.own), life)
 
 
 def test_every_setting_has_its_one_entry():

@@ -51,7 +51,5 @@ def test_an_answer_ends_the_doubt(counts):
     assert not could_be_same_units(data_of("Week,n,Failed / 1,60,0 / 2,60,1", counts=counts))
 
 
-def test_a_programs_columns_are_in_doubt_until_it_gives_the_last_good_times():
-    columns = ([1, 2], [60, 60], [0, 1])
-    assert could_be_same_units(OneShotData.from_columns(*columns))
-    assert not could_be_same_units(OneShotData.from_columns(*columns, last_good=[0, 0]))
+def test_a_programs_rows_are_separate_devices_unless_it_gives_the_last_good_times():
+    assert not could_be_same_units(OneShotData.from_columns([1, 2], [60, 60], [0, 1]))

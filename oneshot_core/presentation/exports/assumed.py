@@ -8,7 +8,7 @@ from oneshot_core.claims.assumptions import alternatives
 from oneshot_core.claims.candidates import Variant
 from oneshot_core.claims.claim import Claim
 from oneshot_core.claims.lowest import LowestClaim
-from oneshot_core.claims.rivals import Standing
+from oneshot_core.claims.rivals import WhyCounted
 from oneshot_core.claims.weighed import WeighedClaim
 from oneshot_core.diagnostics.findings import KnownContradicted, LevelsDiffer, Pooled
 from oneshot_core.presentation import formats, weighed
@@ -49,12 +49,12 @@ def _under_the_lowest_rule(answers: Analysis, claim: LowestClaim, alternative: V
     if not answers.has_estimate:
         return _CANNOT_TELL
     rows = [row for row in claim.rows if replace(row.rival.variant, with_duds=False, scattered=False) == alternative]
-    standings = {row.rival.standing for row in rows}
+    standings = {row.rival.why for row in rows}
     if any(row.counted for row in rows):
         return f"fit an alternative as well or better{_ALLOWED_FOR}"
-    if Standing.SET_ASIDE in standings:
+    if WhyCounted.SET_ASIDE in standings:
         return f"not weighed{_SET_ASIDE}"
-    if standings & {Standing.BEHIND, Standing.NO_BETTER}:
+    if standings & {WhyCounted.BEHIND, WhyCounted.NO_BETTER}:
         return "favour no alternative"
     return _CANNOT_TELL if rows else _NOT_TESTED
 

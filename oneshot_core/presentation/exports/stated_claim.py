@@ -13,7 +13,7 @@ from oneshot_core.presentation.cautions import Caution, worded
 
 
 @dataclass(frozen=True)
-class StatedReading:
+class StatedRival:
     """A rival model of the lowest rule. It has no bound if it has no fit; `standing` says why it counts or not."""
 
     name: str
@@ -49,7 +49,7 @@ class StatedClaim:
         The name of what gives the bound: "weighed", the alternative to a contradicted assumption, one of `readings`,
         or "tested" for the devices tested at the use condition.
     confidence_level : float
-    readings : tuple of StatedReading
+    readings : tuple of StatedRival
         Under the lowest rule.
     provisos : tuple of Caution
         If the requirement is met, the cautions that could overturn that.
@@ -66,7 +66,7 @@ class StatedClaim:
     met: bool | None
     set_by: str
     confidence_level: float
-    readings: tuple[StatedReading, ...]
+    readings: tuple[StatedRival, ...]
     provisos: tuple[Caution, ...]
     rule: str
     assumptions: tuple[StatedAssumption, ...]
@@ -81,7 +81,7 @@ def stated_claim(answers: Analysis, claim: Claim) -> StatedClaim:
     )
     if isinstance(claim, LowestClaim):
         readings = tuple(
-            StatedReading(
+            StatedRival(
                 row.name,
                 row.bound and row.bound.estimate,
                 row.bound and row.bound.low,
