@@ -25,7 +25,7 @@ from benchmarks.claim_trials import (
 from oneshot_core import Model, NoEstimateError, OneShotData
 from oneshot_core.analysis.entry import analyse
 from oneshot_core.analysis.settings import Settings
-from oneshot_core.basics.arrays import Floats
+from oneshot_core.basics import Floats
 from oneshot_core.claims.bases import weighed_design, weighed_variants
 from oneshot_core.claims.claim import ClaimRequest
 from oneshot_core.claims.deviance import Points

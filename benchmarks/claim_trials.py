@@ -9,7 +9,7 @@ import numpy as np
 from scipy import stats
 
 from oneshot_core import Model, OneShotData, Reliability
-from oneshot_core.basics.arrays import Floats, Ints
+from oneshot_core.basics import Floats, Ints
 from oneshot_core.table.categories import Category, PooledColumn
 
 LEVEL = 0.9

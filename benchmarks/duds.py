@@ -8,7 +8,7 @@ import numpy as np
 from scipy import special
 
 from oneshot_core import Model, OneShotData, Reliability
-from oneshot_core.basics.arrays import Floats
+from oneshot_core.basics import Floats
 from oneshot_core.diagnostics.refusals import prepare
 from oneshot_core.estimation.fitting import fit_batch, try_fit
 from oneshot_core.estimation.objective import Objective

@@ -11,7 +11,7 @@ import numpy as np
 from scipy import special
 
 from oneshot_core import Model, OneShotData, ReadOptions, Reliability, read_data
-from oneshot_core.basics.arrays import Floats
+from oneshot_core.basics import Floats
 from oneshot_core.claims.weighing import Weighing
 from oneshot_core.diagnostics.checks import check_model
 from oneshot_core.diagnostics.refusals import estimable_design

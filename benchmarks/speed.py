@@ -18,7 +18,7 @@ from lifelines import LogNormalAFTFitter
 from scipy import optimize, special
 
 import oneshot_core as oneshot
-from oneshot_core.basics.arrays import Floats
+from oneshot_core.basics import Floats
 from oneshot_core.diagnostics.refusals import prepare
 from oneshot_core.estimation.objective import Objective
 from oneshot_core.estimation.path import beta_path

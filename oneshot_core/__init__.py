@@ -2,7 +2,7 @@
 
 from oneshot_core.analysis.standard import standard_model
 from oneshot_core.api.functions import claim, fit, interval, plan, requirement_test, wald_test
-from oneshot_core.basics.errors import FitWarning, InputError, NoEstimateError, OneShotError
+from oneshot_core.basics import FitWarning, InputError, NoEstimateError, OneShotError
 from oneshot_core.inference.quantities import BLife, Hazard, MeanLife, Parameter, Reliability
 from oneshot_core.model.specification import Model
 from oneshot_core.reading import ReadOptions, read_data

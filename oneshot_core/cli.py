@@ -5,7 +5,7 @@ import os
 import sys
 from collections.abc import Sequence
 
-from oneshot_core.basics.errors import NoEstimateError, OneShotError
+from oneshot_core.basics import NoEstimateError, OneShotError
 from oneshot_core.commands import claim, dashboard, fit, plan, simulate
 from oneshot_core.commands.terminal import printable, spell_out_missing_signs
 from oneshot_core.presentation.command import remedy_flags

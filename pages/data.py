@@ -2,7 +2,7 @@
 
 import streamlit as st
 
-from oneshot_core.basics.phrases import quoted
+from oneshot_core.basics import quoted
 from oneshot_core.presentation import groups
 from oneshot_core.presentation.figures.fit import observed_figure
 from pages.shell.frame import enter_page

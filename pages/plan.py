@@ -3,7 +3,7 @@
 import streamlit as st
 
 from oneshot_core.analysis.plans import Planning, make_plan
-from oneshot_core.basics.errors import InputError
+from oneshot_core.basics import InputError
 from oneshot_core.presentation.answer import model_sentence
 from pages.shell.frame import enter_page
 from pages.shell.state.cache import current_results, recommendation, remember_plan

@@ -4,7 +4,7 @@ import streamlit as st
 
 from oneshot_core.analysis.options import APPENDIX, REPORT_OPTIONS
 from oneshot_core.analysis.saved import SAVED_NAME, save_analysis
-from oneshot_core.basics.errors import NoEstimateError
+from oneshot_core.basics import NoEstimateError
 from oneshot_core.presentation import claim
 from oneshot_core.presentation.exports.report import html_report
 from oneshot_core.presentation.exports.section import Outcome

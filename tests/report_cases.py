@@ -10,7 +10,7 @@ from oneshot_core.analysis.entry import answers_for
 from oneshot_core.analysis.settings import Settings
 from oneshot_core.analysis.source import Source
 from oneshot_core.analysis.standard import standard_relations
-from oneshot_core.basics.errors import NoEstimateError
+from oneshot_core.basics import NoEstimateError
 from oneshot_core.commands.files import open_file
 from oneshot_core.presentation.exports.report import html_report
 from oneshot_core.reading import ReadOptions

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from oneshot_core.analysis.results import Analysis
-from oneshot_core.basics.arrays import MAX_MAGNITUDE, Floats
+from oneshot_core.basics import MAX_MAGNITUDE, Floats
 from oneshot_core.estimation.fitting import Estimates, Fit
 from oneshot_core.estimation.objective import cost_of
 from oneshot_core.estimation.path import BetaPath

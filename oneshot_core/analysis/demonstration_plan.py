@@ -9,8 +9,7 @@ from oneshot_core.analysis.plan_entries import entered, values_of
 from oneshot_core.analysis.plan_request import FOLLOW_UP, PlanRequest
 from oneshot_core.analysis.results import Analysis
 from oneshot_core.analysis.settings import Settings
-from oneshot_core.basics.errors import InputError
-from oneshot_core.basics.phrases import quote
+from oneshot_core.basics import InputError, quote
 from oneshot_core.inference.quantities import require_time
 from oneshot_core.model.distributions import DISTRIBUTIONS
 from oneshot_core.planning.demonstration import DemonstrationSize, demonstration_sizes, share_failed_in_test

@@ -7,7 +7,7 @@ from oneshot_core.analysis.exclusions import without_lines
 from oneshot_core.analysis.results import Analysis, knows_use
 from oneshot_core.analysis.settings import DEFAULT_BETA, Settings
 from oneshot_core.analysis.study import Study, open_study
-from oneshot_core.basics.errors import InputError, NoEstimateError
+from oneshot_core.basics import InputError, NoEstimateError
 from oneshot_core.claims.claim import WEIGHED
 from oneshot_core.claims.weighed import WeighedRule
 from oneshot_core.diagnostics.running_totals import could_be_same_units

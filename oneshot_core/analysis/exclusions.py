@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from oneshot_core.analysis.source import Source
-from oneshot_core.basics.errors import InputError
+from oneshot_core.basics import InputError
 from oneshot_core.table.data import OneShotData
 
 

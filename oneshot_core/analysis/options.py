@@ -6,7 +6,7 @@ A new setting is a field of `Settings` or `Model`, and one entry here.
 from collections.abc import Callable
 
 from oneshot_core.analysis.times import unit_symbol
-from oneshot_core.basics.errors import InputError
+from oneshot_core.basics import InputError
 from oneshot_core.basics.flags import Form, Option, as_written, plain_number, share, split_pair, whole_number
 from oneshot_core.claims.claim import RULES
 from oneshot_core.model.distributions import DISTRIBUTIONS

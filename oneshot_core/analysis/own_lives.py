@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from oneshot_core.analysis.results import Analysis
-from oneshot_core.basics.arrays import distinct_rows
+from oneshot_core.basics import distinct_rows
 from oneshot_core.diagnostics.refusals import estimable_design
 from oneshot_core.estimation.fitting import try_fit
 from oneshot_core.inference.intervals import confidence_interval

@@ -6,8 +6,7 @@ import numpy as np
 
 from oneshot_core.analysis.plan_request import DEFAULT_DEVICES, FOLLOW_UP, PlannedStress, PlanRequest
 from oneshot_core.analysis.results import Analysis
-from oneshot_core.basics.errors import InputError
-from oneshot_core.basics.phrases import quote
+from oneshot_core.basics import InputError, quote
 from oneshot_core.inference.quantities import Reliability
 from oneshot_core.model.distributions import DISTRIBUTIONS
 from oneshot_core.model.known import shape_name

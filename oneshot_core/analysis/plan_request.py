@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Any, Self
 
-from oneshot_core.basics.frozen import FrozenDict
+from oneshot_core.basics import FrozenDict
 from oneshot_core.model.specification import Model
 
 NEW_TEST, FOLLOW_UP, DEMONSTRATION = PLAN_KINDS = ("new", "follow-up", "demonstration")

@@ -19,9 +19,7 @@ from oneshot_core.analysis.plan_request import (
 from oneshot_core.analysis.recommendation import Recommendation, gives_an_estimate
 from oneshot_core.analysis.results import Analysis
 from oneshot_core.analysis.settings import Settings
-from oneshot_core.basics.arrays import Floats, distinct_rows, sum_by
-from oneshot_core.basics.errors import InputError, NoEstimateError, require_choice
-from oneshot_core.basics.lazy import lazy
+from oneshot_core.basics import Floats, InputError, NoEstimateError, distinct_rows, lazy, require_choice, sum_by
 from oneshot_core.claims.bases import Basis, bounds_from
 from oneshot_core.claims.claim import LOWEST, WEIGHED
 from oneshot_core.claims.weighing import Weighing

@@ -6,8 +6,7 @@ from typing import Self
 from oneshot_core.analysis.plan_entries import limits_of, values_of
 from oneshot_core.analysis.plan_request import PlanRequest
 from oneshot_core.analysis.results import Analysis
-from oneshot_core.basics.errors import InputError
-from oneshot_core.basics.lazy import lazy
+from oneshot_core.basics import InputError, lazy
 from oneshot_core.planning.limits import Limits, grid
 from oneshot_core.planning.practical import recommend
 from oneshot_core.planning.precision import best_possible, standard_error

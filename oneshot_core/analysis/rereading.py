@@ -5,7 +5,7 @@ from dataclasses import replace
 from oneshot_core.analysis.exclusions import Exclusion
 from oneshot_core.analysis.settings import Settings
 from oneshot_core.analysis.source import Source
-from oneshot_core.basics.errors import InputError
+from oneshot_core.basics import InputError
 from oneshot_core.reading.meaning.interpretation import interpret
 from oneshot_core.reading.records import ReadOptions
 

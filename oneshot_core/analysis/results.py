@@ -8,8 +8,7 @@ import numpy as np
 from oneshot_core.analysis.settings import Settings
 from oneshot_core.analysis.study import Study
 from oneshot_core.analysis.times import display_unit
-from oneshot_core.basics.errors import InputError, NoEstimateError
-from oneshot_core.basics.lazy import lazy
+from oneshot_core.basics import InputError, NoEstimateError, lazy
 from oneshot_core.claims.claim import Claim
 from oneshot_core.claims.lowest import LowestRule, bare_claim
 from oneshot_core.claims.weighed import WeighedRule

@@ -11,7 +11,7 @@ from oneshot_core.analysis.edits import Edit
 from oneshot_core.analysis.plan_request import PlanRequest
 from oneshot_core.analysis.settings import Settings
 from oneshot_core.analysis.source import Source, as_once_read
-from oneshot_core.basics.errors import InputError
+from oneshot_core.basics import InputError
 from oneshot_core.claims.claim import LOWEST
 from oneshot_core.model.specification import Model
 from oneshot_core.reading import Reading, ReadOptions, Table

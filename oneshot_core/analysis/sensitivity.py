@@ -7,8 +7,7 @@ import numpy as np
 
 from oneshot_core.analysis.entry import analyse
 from oneshot_core.analysis.results import Analysis
-from oneshot_core.basics.arrays import Floats
-from oneshot_core.basics.errors import OneShotError
+from oneshot_core.basics import Floats, OneShotError
 from oneshot_core.inference.quantities import Quantity
 from oneshot_core.model.design import Design
 from oneshot_core.model.known import KnownValue, with_known

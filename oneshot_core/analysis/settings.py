@@ -5,8 +5,7 @@ from dataclasses import dataclass, field, fields, replace
 from typing import Any, Self
 
 from oneshot_core.analysis.plan_request import PlanRequest
-from oneshot_core.basics.errors import InputError, require_choice
-from oneshot_core.basics.frozen import FrozenDict
+from oneshot_core.basics import FrozenDict, InputError, require_choice
 from oneshot_core.claims.claim import LOWEST, RULES, WEIGHED, ClaimRequest
 from oneshot_core.estimation.fitting import require_beta
 from oneshot_core.inference.bootstrap import DEFAULT_RUNS, require_runs

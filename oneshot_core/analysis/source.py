@@ -3,7 +3,7 @@
 from dataclasses import dataclass, field
 
 from oneshot_core.analysis.edits import Edit
-from oneshot_core.basics.lazy import lazy
+from oneshot_core.basics import lazy
 from oneshot_core.reading import ReadOptions, Table
 from oneshot_core.reading.meaning.interpretation import interpret
 from oneshot_core.reading.records import Reading

@@ -4,10 +4,8 @@ import re
 from collections.abc import Mapping
 from typing import Any
 
-from oneshot_core.basics.arrays import varies
-from oneshot_core.basics.errors import InputError
+from oneshot_core.basics import InputError, quote, varies
 from oneshot_core.basics.flags import as_typed
-from oneshot_core.basics.phrases import quote
 from oneshot_core.model.relations import arrhenius_for, looks_like_temperature
 from oneshot_core.model.specification import Model
 from oneshot_core.reading.values.units import find_unit

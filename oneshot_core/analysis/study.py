@@ -3,8 +3,7 @@
 from dataclasses import dataclass
 
 from oneshot_core.analysis.exclusions import without_lines
-from oneshot_core.basics.errors import NoEstimateError
-from oneshot_core.basics.lazy import lazy
+from oneshot_core.basics import NoEstimateError, lazy
 from oneshot_core.claims.fitted import Candidates
 from oneshot_core.claims.rivals import Rivals
 from oneshot_core.diagnostics.assumptions import (

@@ -7,7 +7,7 @@ import numpy as np
 
 from oneshot_core.analysis.entry import analyse
 from oneshot_core.analysis.results import Analysis
-from oneshot_core.basics.errors import OneShotError
+from oneshot_core.basics import OneShotError
 from oneshot_core.claims.weighed import WeighedClaim
 from oneshot_core.diagnostics.findings import DudsExplain
 from oneshot_core.diagnostics.fit_findings import discounted_groups

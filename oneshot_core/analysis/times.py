@@ -1,8 +1,7 @@
 """Times that the user gives in another unit than the data's."""
 
-from oneshot_core.basics.errors import InputError
+from oneshot_core.basics import InputError, listing, quote
 from oneshot_core.basics.flags import plain_number
-from oneshot_core.basics.phrases import listing, quote
 from oneshot_core.inference.quantities import AgeUnit
 from oneshot_core.reading.values.numerals import parse_numeral
 from oneshot_core.reading.values.units import find_unit

@@ -13,7 +13,7 @@ from oneshot_core.analysis.curves import along_path, lower_bounds_across, reliab
 from oneshot_core.analysis.entry import ask_of
 from oneshot_core.analysis.results import Analysis
 from oneshot_core.analysis.settings import DEFAULT_CONFIDENCE
-from oneshot_core.basics.errors import FitWarning, InputError, require_choice
+from oneshot_core.basics import FitWarning, InputError, require_choice
 from oneshot_core.inference.own_bounds import OwnBounds
 from oneshot_core.inference.quantities import Parameter, Quantity, Reliability, at_use, require_time, use_of
 from oneshot_core.model.design import Design

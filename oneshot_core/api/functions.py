@@ -12,7 +12,7 @@ from oneshot_core.analysis.plans import make_plan
 from oneshot_core.analysis.settings import DEFAULT_BETA, DEFAULT_CONFIDENCE, Settings
 from oneshot_core.analysis.standard import standard_model
 from oneshot_core.api.fitted_model import FittedModel
-from oneshot_core.basics.errors import FitWarning, InputError, NoEstimateError, require_choice
+from oneshot_core.basics import FitWarning, InputError, NoEstimateError, require_choice
 from oneshot_core.claims.claim import LOWEST, WEIGHED, require_claimable
 from oneshot_core.diagnostics.extrapolation import use_findings
 from oneshot_core.diagnostics.findings import FailedBootstrapFits, Finding

@@ -1,11 +1,24 @@
-"""Results that are worked out once."""
+"""Results that are worked out once: an attribute, or a table of results by key."""
 
 from collections import OrderedDict
 from collections.abc import Callable, Hashable
 from threading import Lock
-from typing import Any, TypeVar
+from typing import Any, Generic, TypeVar
 
 Result = TypeVar("Result")
+
+
+class lazy(Generic[Result]):
+    """Like `functools.cached_property`, which on Python 3.11 makes all instances, and so all users, share one lock."""
+
+    def __init__(self, compute: Callable[[Any], Result]) -> None:
+        self.compute, self.__doc__ = compute, compute.__doc__
+
+    def __get__(self, instance: Any, owner: type | None = None) -> Result:
+        if instance is None:
+            return self  # type: ignore[return-value]
+        value = vars(instance)[self.compute.__name__] = self.compute(instance)
+        return value
 
 
 class Memo:

@@ -7,9 +7,7 @@ from enum import StrEnum
 import numpy as np
 from scipy import special
 
-from oneshot_core.basics.arrays import varies
-from oneshot_core.basics.errors import OneShotError
-from oneshot_core.basics.lazy import lazy
+from oneshot_core.basics import OneShotError, lazy, varies
 from oneshot_core.claims.bases import Basis, Claimable, Found
 from oneshot_core.claims.candidates import Variant, other_relations, shape_may_vary
 from oneshot_core.diagnostics.lots import check_pooled_columns

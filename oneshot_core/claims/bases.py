@@ -6,10 +6,7 @@ from typing import NamedTuple, Self
 
 import numpy as np
 
-from oneshot_core.basics.arrays import Floats
-from oneshot_core.basics.errors import InputError
-from oneshot_core.basics.lazy import lazy
-from oneshot_core.basics.memo import Memo
+from oneshot_core.basics import Floats, InputError, Memo, lazy
 from oneshot_core.claims.candidates import Variant, shape_is_known
 from oneshot_core.claims.weighing import Weighing
 from oneshot_core.diagnostics.left_out import WithoutEach

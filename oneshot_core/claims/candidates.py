@@ -3,7 +3,7 @@
 from collections.abc import Collection, Iterator
 from dataclasses import dataclass, replace
 
-from oneshot_core.basics.arrays import varies
+from oneshot_core.basics import varies
 from oneshot_core.model.design import Design
 from oneshot_core.model.known import KnownValue, with_known
 from oneshot_core.model.parameters import SHAPE

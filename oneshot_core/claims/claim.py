@@ -4,7 +4,7 @@ from abc import ABC, abstractmethod
 from dataclasses import dataclass
 from typing import ClassVar, NamedTuple
 
-from oneshot_core.basics.errors import InputError, require_choice
+from oneshot_core.basics import InputError, require_choice
 from oneshot_core.diagnostics.findings import Finding
 from oneshot_core.diagnostics.left_out import WithoutEach
 from oneshot_core.inference.quantities import BLife, MeanLife, Quantity, Reliability

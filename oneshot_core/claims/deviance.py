@@ -15,7 +15,7 @@ from typing import NamedTuple, Self
 import numpy as np
 from scipy import special
 
-from oneshot_core.basics.arrays import Bools, Floats, Ints
+from oneshot_core.basics import Bools, Floats, Ints
 from oneshot_core.model.design import Design
 from oneshot_core.model.distributions import Distribution
 from oneshot_core.table.data import Condition

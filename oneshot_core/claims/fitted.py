@@ -2,8 +2,7 @@
 
 from dataclasses import dataclass
 
-from oneshot_core.basics.errors import OneShotError
-from oneshot_core.basics.memo import Memo
+from oneshot_core.basics import Memo, OneShotError
 from oneshot_core.diagnostics.refusals import prepare
 from oneshot_core.estimation.fitting import Fit, try_fit
 from oneshot_core.model.design import Design

@@ -9,9 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from oneshot_core.basics.arrays import MAX_MAGNITUDE
-from oneshot_core.basics.errors import InputError
-from oneshot_core.basics.lazy import lazy
+from oneshot_core.basics import MAX_MAGNITUDE, InputError, lazy
 from oneshot_core.claims.candidates import Variant
 from oneshot_core.claims.claim import LOWEST, Claim, ClaimRequest, require_claimable
 from oneshot_core.claims.rivals import AS_CHOSEN, Rival, Rivals, Role, WhyCounted

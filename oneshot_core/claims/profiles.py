@@ -11,8 +11,7 @@ from typing import NamedTuple, Self
 
 import numpy as np
 
-from oneshot_core.basics.arrays import Bools, Floats, Ints
-from oneshot_core.basics.lazy import lazy
+from oneshot_core.basics import Bools, Floats, Ints, lazy
 from oneshot_core.claims.deviance import (
     CENTRE,
     DUD_HAZARD,

@@ -6,9 +6,7 @@ from enum import StrEnum
 
 import numpy as np
 
-from oneshot_core.basics.errors import NoEstimateError
-from oneshot_core.basics.lazy import lazy
-from oneshot_core.basics.memo import Memo
+from oneshot_core.basics import Memo, NoEstimateError, lazy
 from oneshot_core.claims.candidates import Variant, other_relations, shape_may_vary
 from oneshot_core.claims.fitted import CLOSE_AIC, Candidate, Candidates
 from oneshot_core.diagnostics.checks import Checks, fits_adequately

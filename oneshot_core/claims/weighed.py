@@ -6,9 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from oneshot_core.basics.errors import InputError
-from oneshot_core.basics.lazy import lazy
-from oneshot_core.basics.memo import Memo
+from oneshot_core.basics import InputError, Memo, lazy
 from oneshot_core.claims.assumptions import Assumption, Judge, Judgement, alternatives
 from oneshot_core.claims.bases import Basis, Claimable, Found, weighed_design, weighed_variants
 from oneshot_core.claims.candidates import WITH_DUDS, Variant

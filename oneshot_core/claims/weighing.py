@@ -13,8 +13,7 @@ from typing import Self
 import numpy as np
 from scipy import special
 
-from oneshot_core.basics.arrays import Bools, Floats, Ints
-from oneshot_core.basics.lazy import lazy
+from oneshot_core.basics import Bools, Floats, Ints, lazy
 from oneshot_core.claims.deviance import Points
 from oneshot_core.claims.profiles import Profiles
 from oneshot_core.inference.extra_variation import deviance_and_pearson

@@ -10,7 +10,7 @@ from oneshot_core.analysis.results import Analysis
 from oneshot_core.analysis.settings import Settings
 from oneshot_core.analysis.source import Source
 from oneshot_core.analysis.standard import require_temperature_units, standard_relations
-from oneshot_core.basics.errors import InputError, NoEstimateError
+from oneshot_core.basics import InputError, NoEstimateError
 from oneshot_core.basics.flags import as_typed
 from oneshot_core.claims.claim import WEIGHED
 from oneshot_core.claims.lowest import LowestClaim

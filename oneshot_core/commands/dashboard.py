@@ -8,7 +8,7 @@ import time
 import webbrowser
 from pathlib import Path
 
-from oneshot_core.basics.errors import InputError
+from oneshot_core.basics import InputError
 
 _USUAL_PORTS = range(8501, 8521)
 

@@ -6,7 +6,7 @@ from oneshot_core.analysis import saved
 from oneshot_core.analysis.rereading import read_again
 from oneshot_core.analysis.settings import Settings
 from oneshot_core.analysis.source import Source
-from oneshot_core.basics.errors import InputError
+from oneshot_core.basics import InputError
 from oneshot_core.reading import ReadOptions, interpret, load_table, read_file
 
 

@@ -14,7 +14,7 @@ from oneshot_core.analysis.results import Analysis
 from oneshot_core.analysis.sensitivity import sensitivities
 from oneshot_core.analysis.settings import Settings
 from oneshot_core.analysis.source import Source
-from oneshot_core.basics.errors import InputError, NoEstimateError
+from oneshot_core.basics import InputError, NoEstimateError
 from oneshot_core.claims.claim import WEIGHED
 from oneshot_core.commands.files import open_file, write_file
 from oneshot_core.commands.fit_arguments import add_arguments, read_options, settings_from

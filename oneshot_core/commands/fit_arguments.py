@@ -15,7 +15,7 @@ from oneshot_core.analysis.options import (
 )
 from oneshot_core.analysis.settings import Settings
 from oneshot_core.analysis.times import time_in, unit_of
-from oneshot_core.basics.errors import InputError
+from oneshot_core.basics import InputError
 from oneshot_core.basics.flags import Form, Option, plain_number, split_pair
 from oneshot_core.model.known import same_parameter
 from oneshot_core.reading.options import READING_OPTIONS

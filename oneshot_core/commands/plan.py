@@ -8,9 +8,8 @@ from oneshot_core.analysis.options import AUTO
 from oneshot_core.analysis.plans import Planning, make_plan
 from oneshot_core.analysis.settings import Settings
 from oneshot_core.analysis.times import TIME_UNITS
-from oneshot_core.basics.errors import InputError
+from oneshot_core.basics import InputError, listing, quote
 from oneshot_core.basics.flags import split_pair
-from oneshot_core.basics.phrases import listing, quote
 from oneshot_core.commands.files import open_file, write_file
 from oneshot_core.commands.fit_arguments import read_options, settings_from
 from oneshot_core.commands.plan_arguments import add_arguments, request_from

@@ -8,9 +8,8 @@ from typing import Any
 from oneshot_core.analysis.options import MODEL_OPTIONS, SETTING_OPTIONS
 from oneshot_core.analysis.plan_request import DEMONSTRATION, FOLLOW_UP, NEW_TEST, PlannedStress, PlanRequest
 from oneshot_core.analysis.settings import Settings
-from oneshot_core.basics.errors import InputError, require_choice
+from oneshot_core.basics import InputError, quote, require_choice
 from oneshot_core.basics.flags import plain_number, split_pair
-from oneshot_core.basics.phrases import quote
 from oneshot_core.commands.fit_arguments import add_options, flagged_time
 from oneshot_core.table.data import OneShotData
 

@@ -4,7 +4,7 @@ import argparse
 import sys
 from functools import partial
 
-from oneshot_core.basics.errors import InputError
+from oneshot_core.basics import InputError
 from oneshot_core.model.specification import BY_DEVICE, OUTLIER_KINDS
 from oneshot_core.presentation import simulation
 from oneshot_core.presentation import simulation_tables as tables

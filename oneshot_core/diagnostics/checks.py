@@ -4,7 +4,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from oneshot_core.basics.arrays import Bools, Floats, Ints
+from oneshot_core.basics import Bools, Floats, Ints
 from oneshot_core.diagnostics.goodness import Goodness, goodness_of_fit
 from oneshot_core.diagnostics.refusals import estimable_design
 from oneshot_core.diagnostics.remedies import REFERENCE_BETA

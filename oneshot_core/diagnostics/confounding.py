@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy import special
 
-from oneshot_core.basics.arrays import Floats
+from oneshot_core.basics import Floats
 from oneshot_core.estimation.fitting import likelihood_peak
 from oneshot_core.model.design import Design
 from oneshot_core.model.terms import Factor, Stress

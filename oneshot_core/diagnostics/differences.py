@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from oneshot_core.basics.arrays import Bools
+from oneshot_core.basics import Bools
 from oneshot_core.diagnostics.mission import Mission
 from oneshot_core.estimation.fitting import Fit
 from oneshot_core.inference.intervals import confidence_interval

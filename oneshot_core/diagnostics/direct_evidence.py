@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from oneshot_core.basics.arrays import Bools, Floats, sum_by
+from oneshot_core.basics import Bools, Floats, sum_by
 from oneshot_core.inference.binomial import exact_interval
 from oneshot_core.inference.quantities import BLife, Quantity, Reliability
 from oneshot_core.model.design import Design

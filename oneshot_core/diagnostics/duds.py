@@ -4,7 +4,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from oneshot_core.basics.lazy import lazy
+from oneshot_core.basics import lazy
 from oneshot_core.diagnostics.checks import fits_adequately
 from oneshot_core.diagnostics.differences import Difference
 from oneshot_core.diagnostics.findings import SYMPTOMS, BaselineRows, DudsExplain, Finding

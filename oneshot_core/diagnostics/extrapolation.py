@@ -4,7 +4,7 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
-from oneshot_core.basics.arrays import Floats
+from oneshot_core.basics import Floats
 from oneshot_core.diagnostics.confounding import free_stresses
 from oneshot_core.diagnostics.findings import Extrapolation, FarLife, Finding, UntestedStress
 from oneshot_core.diagnostics.fit_findings import WILD_SIGMA_RATIO

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from oneshot_core.basics.arrays import Bools
+from oneshot_core.basics import Bools
 from oneshot_core.diagnostics import findings as found
 from oneshot_core.diagnostics.checks import Checks, at_the_worn_end, binomial_pvalues
 from oneshot_core.diagnostics.confounding import free_stresses, tied_stresses, times_decide_shape, trend_with_time

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import special
 
-from oneshot_core.basics.arrays import Floats
+from oneshot_core.basics import Floats
 from oneshot_core.estimation.divergences import group_deviances
 from oneshot_core.estimation.fitting import Fit, try_fit
 from oneshot_core.estimation.objective import Objective

@@ -5,8 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from oneshot_core.basics.arrays import Floats, Ints
-from oneshot_core.basics.lazy import lazy
+from oneshot_core.basics import Floats, Ints, lazy
 from oneshot_core.estimation.fitting import Estimates, Fit
 from oneshot_core.inference.influence import groups_worth_refitting, leave_one_out
 from oneshot_core.inference.intervals import bounds

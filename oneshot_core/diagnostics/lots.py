@@ -4,8 +4,7 @@ from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from functools import partial
 
-from oneshot_core.basics.errors import OneShotError
-from oneshot_core.basics.lazy import lazy
+from oneshot_core.basics import OneShotError, lazy
 from oneshot_core.diagnostics.checks import fits_adequately
 from oneshot_core.diagnostics.confounding import confounded_factor
 from oneshot_core.diagnostics.findings import SYMPTOMS, Finding, LevelsDiffer, Pooled, WornEnd, WorstBound, WorstLevel

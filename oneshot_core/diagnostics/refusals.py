@@ -2,9 +2,7 @@
 
 import numpy as np
 
-from oneshot_core.basics.arrays import varies
-from oneshot_core.basics.errors import InputError, NoEstimateError, OneShotError
-from oneshot_core.basics.phrases import listing, quote, quoted, sentence_case
+from oneshot_core.basics import InputError, NoEstimateError, OneShotError, listing, quote, quoted, sentence_case, varies
 from oneshot_core.diagnostics.confounding import (
     Confounding,
     confounded_factor,

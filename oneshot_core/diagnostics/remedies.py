@@ -4,7 +4,7 @@ from collections.abc import Collection, Mapping
 from dataclasses import dataclass, field, replace
 from typing import Any
 
-from oneshot_core.basics.phrases import listing
+from oneshot_core.basics import listing
 from oneshot_core.model.design import Design
 from oneshot_core.model.known import KnownValue, likely_relation, shape_name
 from oneshot_core.model.parameters import DUDS, LIFE

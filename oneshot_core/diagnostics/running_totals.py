@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 from scipy import special
 
-from oneshot_core.basics.arrays import Floats, Ints, distinct_rows
+from oneshot_core.basics import Floats, Ints, distinct_rows
 from oneshot_core.estimation.fitting import Fit
 from oneshot_core.table.data import OneShotData
 from oneshot_core.table.readouts import cohorts_by_turn, previous_rows

@@ -12,7 +12,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy import special
 
-from oneshot_core.basics.arrays import Floats
+from oneshot_core.basics import Floats
 from oneshot_core.model.distributions import Tails
 from oneshot_core.model.specification import BY_DEVICE, BY_GROUP, Model
 

@@ -6,10 +6,7 @@ from typing import Self
 
 import numpy as np
 
-from oneshot_core.basics.arrays import Bools, Floats, Ints
-from oneshot_core.basics.errors import InputError
-from oneshot_core.basics.lazy import lazy
-from oneshot_core.basics.memo import Memo
+from oneshot_core.basics import Bools, Floats, InputError, Ints, Memo, lazy
 from oneshot_core.estimation.objective import Objective
 from oneshot_core.estimation.ranges import descend
 from oneshot_core.estimation.regularity import covariances, invertible

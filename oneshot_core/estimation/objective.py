@@ -6,8 +6,7 @@ from typing import Self
 
 import numpy as np
 
-from oneshot_core.basics.arrays import Bools, Floats, Ints
-from oneshot_core.basics.lazy import lazy
+from oneshot_core.basics import Bools, Floats, Ints, lazy
 from oneshot_core.estimation.divergences import BETA_FLOOR, Divergence, divergence_of
 from oneshot_core.model.chances import pairs_of
 from oneshot_core.model.design import Design

@@ -5,8 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from oneshot_core.basics.arrays import Bools, Floats
-from oneshot_core.basics.lazy import lazy
+from oneshot_core.basics import Bools, Floats, lazy
 from oneshot_core.estimation.fitting import Estimates
 from oneshot_core.estimation.objective import Objective, cost_of
 from oneshot_core.estimation.regularity import covariances, invertible

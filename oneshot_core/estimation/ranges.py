@@ -10,7 +10,7 @@ from typing import Self
 
 import numpy as np
 
-from oneshot_core.basics.arrays import Floats, Ints
+from oneshot_core.basics import Floats, Ints
 from oneshot_core.estimation.objective import Objective
 from oneshot_core.estimation.solver import BatchLoss, Descent, minimise
 from oneshot_core.model.parameters import Range

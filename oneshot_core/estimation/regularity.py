@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from oneshot_core.basics.arrays import Bools, Floats
+from oneshot_core.basics import Bools, Floats
 from oneshot_core.estimation.objective import Objective
 from oneshot_core.estimation.solver import chunks, hold, solve
 from oneshot_core.model.parameters import LIFE

@@ -5,7 +5,7 @@ from typing import NamedTuple, Self
 
 import numpy as np
 
-from oneshot_core.basics.arrays import Bools, Floats, Ints
+from oneshot_core.basics import Bools, Floats, Ints
 from oneshot_core.estimation.divergences import BETA_FLOOR, group_deviances
 from oneshot_core.estimation.objective import Objective
 from oneshot_core.estimation.ranges import descend

@@ -4,7 +4,7 @@ from typing import NamedTuple, Protocol, Self
 
 import numpy as np
 
-from oneshot_core.basics.arrays import Bools, Floats, Ints
+from oneshot_core.basics import Bools, Floats, Ints
 
 # Members × cost in one chunk: small enough to stay in the processor's cache.
 CHUNK_COST = 16_000

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from oneshot_core.basics.arrays import Floats, Ints
+from oneshot_core.basics import Floats, Ints
 from oneshot_core.estimation.objective import Objective
 from oneshot_core.estimation.ranges import descend
 from oneshot_core.estimation.solver import solve

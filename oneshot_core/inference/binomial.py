@@ -3,7 +3,7 @@
 import numpy as np
 from scipy import special
 
-from oneshot_core.basics.arrays import Floats
+from oneshot_core.basics import Floats
 
 
 def exact_interval(failures: Floats | float, devices: Floats | float, tail: float) -> tuple[Floats, Floats]:

@@ -4,8 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from oneshot_core.basics.arrays import Floats
-from oneshot_core.basics.errors import InputError
+from oneshot_core.basics import Floats, InputError
 from oneshot_core.estimation.divergences import divergence_of
 from oneshot_core.estimation.fitting import Fit
 from oneshot_core.estimation.objective import Objective, cost_of

@@ -7,7 +7,7 @@ r* reaches the observed r, and the bound is the ψ₀ at which that equals the t
 import numpy as np
 from scipy import special
 
-from oneshot_core.basics.arrays import Floats
+from oneshot_core.basics import Floats
 from oneshot_core.estimation.fitting import Estimates
 from oneshot_core.estimation.objective import Objective, cost_of
 from oneshot_core.estimation.ranges import descend

@@ -8,7 +8,7 @@ from typing import NamedTuple, Self
 
 import numpy as np
 
-from oneshot_core.basics.arrays import Bools, Floats, Ints
+from oneshot_core.basics import Bools, Floats, Ints
 from oneshot_core.estimation.objective import Objective
 from oneshot_core.estimation.ranges import minimise_within
 from oneshot_core.estimation.solver import chunks

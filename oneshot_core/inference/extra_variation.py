@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from oneshot_core.basics.arrays import Floats
+from oneshot_core.basics import Floats
 from oneshot_core.estimation.divergences import group_deviances
 from oneshot_core.estimation.fitting import Estimates, try_fit
 from oneshot_core.estimation.objective import Objective

@@ -10,8 +10,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from oneshot_core.basics.arrays import Floats
-from oneshot_core.inference.targets import LifeTarget, ProfiledTarget, ReliabilityTarget
+from oneshot_core.basics import Floats
+from oneshot_core.inference.targets import AxisTarget, ProfiledTarget, ReliabilityTarget
 from oneshot_core.model.distributions import standard_score
 from oneshot_core.model.hazard import FIRST_PART, LOCATION, LOG_SIGMA, Expansion, wear_out_hazard
 
@@ -78,11 +78,10 @@ class SharedReliabilityTarget(_HeldHazard, ReliabilityTarget):
 
 
 @dataclass(frozen=True, eq=False)
-class SharedLifeTarget(_HeldHazard):
-    """The age by which `share` of the devices have failed, in any way. The working value is its log."""
+class SharedLifeTarget(_HeldHazard, AxisTarget):
+    """The age by which `share` of the devices have failed, in any way."""
 
     share: float
-    methods = LifeTarget.methods
 
     def working(self, theta: Floats) -> tuple[Floats, Floats]:
         axis, values = self.design.axis, self.inputs.values(theta)

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from oneshot_core.basics.arrays import Floats, Ints
+from oneshot_core.basics import Floats, Ints
 from oneshot_core.estimation.divergences import BETA_FLOOR, weighted_density
 from oneshot_core.estimation.fitting import Estimates, Fit, fit_batch
 from oneshot_core.estimation.objective import Objective, cost_of

@@ -5,8 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import special
 
-from oneshot_core.basics.arrays import Floats
-from oneshot_core.basics.errors import InputError, require_choice
+from oneshot_core.basics import Floats, InputError, require_choice
 from oneshot_core.estimation.fitting import Estimates, Fit
 from oneshot_core.estimation.objective import cost_of
 from oneshot_core.inference.bootstrap import DEFAULT_RUNS, is_affordable, require_runs, resample

@@ -9,7 +9,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from oneshot_core.basics.arrays import Floats, Ints
+from oneshot_core.basics import Floats, Ints
 from oneshot_core.inference.binomial import exact_interval
 from oneshot_core.inference.intervals import tail_share
 from oneshot_core.inference.quantities import AnyQuantity, Parameter, Quantity, Reliability, at_use, use_of

@@ -4,8 +4,7 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from oneshot_core.basics.errors import InputError, require_choice
-from oneshot_core.basics.memo import Memo
+from oneshot_core.basics import InputError, Memo, require_choice
 from oneshot_core.estimation.fitting import Fit
 from oneshot_core.inference import no_failures, unfitted_levels
 from oneshot_core.inference.bootstrap import DEFAULT_RUNS

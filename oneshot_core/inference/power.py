@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy import special
 
-from oneshot_core.basics.arrays import Floats
+from oneshot_core.basics import Floats
 from oneshot_core.estimation.fitting import Estimates, Fit
 from oneshot_core.inference.profile import profile_bounds
 from oneshot_core.inference.quantities import Reliability

@@ -5,7 +5,7 @@ from typing import Self
 
 import numpy as np
 
-from oneshot_core.basics.arrays import Bools, Floats, Ints
+from oneshot_core.basics import Bools, Floats, Ints
 from oneshot_core.estimation.fitting import Estimates
 from oneshot_core.estimation.solver import chunks
 from oneshot_core.estimation.starts import starting_points

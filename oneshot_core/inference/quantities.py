@@ -7,9 +7,7 @@ from typing import NamedTuple, TypeVar
 
 import numpy as np
 
-from oneshot_core.basics.arrays import MAX_MAGNITUDE, Floats
-from oneshot_core.basics.errors import InputError, require_choice
-from oneshot_core.basics.frozen import FrozenDict
+from oneshot_core.basics import MAX_MAGNITUDE, Floats, FrozenDict, InputError, require_choice
 from oneshot_core.estimation.fitting import Fit
 from oneshot_core.inference.hazard_targets import SharedLifeTarget, SharedReliabilityTarget
 from oneshot_core.inference.targets import (

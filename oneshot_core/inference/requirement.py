@@ -4,8 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from oneshot_core.basics.arrays import Floats
-from oneshot_core.basics.errors import InputError
+from oneshot_core.basics import Floats, InputError
 from oneshot_core.estimation.fitting import Estimates, Fit
 from oneshot_core.inference.intervals import bounds
 from oneshot_core.inference.profile import profile_roots

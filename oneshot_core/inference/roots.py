@@ -4,7 +4,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from oneshot_core.basics.arrays import Floats, Ints
+from oneshot_core.basics import Floats, Ints
 
 _FIRST_STEP, _MOST_GROWTH = 0.25, 6.0
 _TOLERANCE = 1e-6

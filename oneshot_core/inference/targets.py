@@ -7,7 +7,7 @@ from typing import Self
 
 import numpy as np
 
-from oneshot_core.basics.arrays import Floats, Ints
+from oneshot_core.basics import Floats, Ints
 from oneshot_core.model.design import Design
 from oneshot_core.model.distributions import Tails, standard_score
 from oneshot_core.model.hazard import LOCATION, LOG_SIGMA, Expansion, with_known_hazard
@@ -164,16 +164,29 @@ class ReliabilityTarget(ProfiledTarget):
         return replace(self, position=self.position[members]) if self.position.ndim else self
 
 
+class AxisTarget(ProfiledTarget):
+    """A point on the axis, such as a life. Its working value is on the scale of μ."""
+
+    methods: tuple[str, ...] = ("profile", "calibrated", "asymptotic", "log", "bootstrap")
+
+    def natural(self, working: Floats) -> Floats:
+        with np.errstate(over="ignore"):
+            return self.design.axis.inverse(working)
+
+    def natural_slope(self, working: Floats) -> Floats:
+        with np.errstate(over="ignore"):
+            return self.design.axis.inverse_slope(working)
+
+
 @dataclass(frozen=True, eq=False)
-class LifeTarget(ProfiledTarget):
-    """A life, whose working value is its log: μ + `offset`(σ), less the hazard of any further parts in its inputs.
+class LifeTarget(AxisTarget):
+    """A life whose working value is μ + `offset`(σ), less the hazard of any further parts in its inputs.
 
     `offset` also gives two derivatives in log σ.
     """
 
     offset: Curve
     finite_for_sigma_below: float = np.inf
-    methods = ("profile", "calibrated", "asymptotic", "log", "bootstrap")
 
     def working(self, theta: Floats) -> tuple[Floats, Floats]:
         log_life = self.constraint(np.zeros(1), self.inputs.values(theta))

@@ -8,8 +8,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from oneshot_core.basics.arrays import Floats
-from oneshot_core.basics.frozen import FrozenDict
+from oneshot_core.basics import Floats, FrozenDict
 from oneshot_core.estimation.fitting import Estimates, Fit, fit_batch
 from oneshot_core.estimation.objective import Objective
 from oneshot_core.inference.intervals import tail_share

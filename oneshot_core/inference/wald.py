@@ -5,8 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from oneshot_core.basics.arrays import Bools, Floats
-from oneshot_core.basics.errors import InputError, require_choice
+from oneshot_core.basics import Bools, Floats, InputError, require_choice
 from oneshot_core.estimation.fitting import Estimates, Fit
 from oneshot_core.model.design import Design
 from oneshot_core.model.parameters import LIFE, SHAPE, NamedParameter

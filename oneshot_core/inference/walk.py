@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from oneshot_core.basics.arrays import Bools, Floats, Ints
+from oneshot_core.basics import Bools, Floats, Ints
 
 # At the edge, where descents do not converge, √T is itself known only to about the second of these.
 _ROOT_TOLERANCE, _EDGE_TOLERANCE = 1e-4, 2e-3

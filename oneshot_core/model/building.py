@@ -4,9 +4,7 @@ from collections.abc import Callable, Iterator
 
 import numpy as np
 
-from oneshot_core.basics.arrays import Bools, Floats, varies
-from oneshot_core.basics.errors import NoEstimateError, require_choice
-from oneshot_core.basics.frozen import FrozenDict
+from oneshot_core.basics import Bools, Floats, FrozenDict, NoEstimateError, require_choice, varies
 from oneshot_core.model.design import Design
 from oneshot_core.model.distributions import DISTRIBUTIONS
 from oneshot_core.model.known import counted_stresses, known_values

@@ -8,8 +8,7 @@ from abc import ABC, abstractmethod
 
 import numpy as np
 
-from oneshot_core.basics.arrays import Floats
-from oneshot_core.basics.lazy import lazy
+from oneshot_core.basics import Floats, lazy
 from oneshot_core.model.distributions import Distribution, Tails, extreme_value_tails, standard_score
 from oneshot_core.model.hazard import Expansion
 

@@ -5,10 +5,7 @@ from typing import Self
 
 import numpy as np
 
-from oneshot_core.basics.arrays import Bools, Floats, Ints, sum_by
-from oneshot_core.basics.errors import InputError, require_choice
-from oneshot_core.basics.lazy import lazy
-from oneshot_core.basics.phrases import quoted
+from oneshot_core.basics import Bools, Floats, InputError, Ints, lazy, quoted, require_choice, sum_by
 from oneshot_core.model.chances import Chances, PlainChances, WiderChances
 from oneshot_core.model.distributions import DISTRIBUTIONS, Distribution
 from oneshot_core.model.hazard import LOCATION, LOG_SIGMA, HazardPart, hazard_parts, wear_out_hazard

@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy import special
 
-from oneshot_core.basics.arrays import Floats
+from oneshot_core.basics import Floats
 
 _NORMAL_DENSITY_AT_0 = 1 / np.sqrt(2 * np.pi)
 

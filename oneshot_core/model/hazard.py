@@ -9,7 +9,7 @@ from typing import ClassVar, NamedTuple
 
 import numpy as np
 
-from oneshot_core.basics.arrays import Bools, Floats
+from oneshot_core.basics import Bools, Floats
 from oneshot_core.model.distributions import Distribution, Tails, standard_score
 from oneshot_core.model.parameters import DUDS, NamedParameter, Range
 from oneshot_core.model.specification import DUD_SYMBOL, Model

@@ -5,8 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from oneshot_core.basics.arrays import Floats
-from oneshot_core.basics.lazy import lazy
+from oneshot_core.basics import Floats, lazy
 from oneshot_core.model.hazard import FIRST_PART, Expansion, HazardPart
 from oneshot_core.model.predictors import Affine
 

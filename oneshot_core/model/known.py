@@ -4,9 +4,7 @@ import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 
-from oneshot_core.basics.arrays import varies
-from oneshot_core.basics.errors import InputError
-from oneshot_core.basics.phrases import bare_name, listing, quoted
+from oneshot_core.basics import InputError, bare_name, listing, quoted, varies
 from oneshot_core.model.distributions import DISTRIBUTIONS
 from oneshot_core.model.parameters import DUDS, LIFE, SHAPE, NamedParameter, baseline
 from oneshot_core.model.relations import RELATIONS, suggest_relation

@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
-from oneshot_core.basics.arrays import Floats
+from oneshot_core.basics import Floats
 
 if TYPE_CHECKING:
     from oneshot_core.model.terms import Term

@@ -10,8 +10,7 @@ from typing import NamedTuple, Self
 
 import numpy as np
 
-from oneshot_core.basics.arrays import Bools, Floats
-from oneshot_core.basics.lazy import lazy
+from oneshot_core.basics import Bools, Floats, lazy
 from oneshot_core.model.parameters import NamedParameter
 from oneshot_core.model.terms import Term, parameters_of
 from oneshot_core.table.data import Condition, OneShotData

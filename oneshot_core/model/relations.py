@@ -6,8 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from oneshot_core.basics.arrays import Floats
-from oneshot_core.basics.errors import InputError
+from oneshot_core.basics import Floats, InputError
 
 KELVIN_PER_ELECTRONVOLT = 11604.518
 # Ageing tests that all run colder than this are far rarer than Celsius taken for kelvin.

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import special
 
-from oneshot_core.basics.arrays import Floats
+from oneshot_core.basics import Floats
 
 
 @dataclass(frozen=True)

@@ -5,8 +5,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from numbers import Real
 
-from oneshot_core.basics.errors import InputError, require_choice
-from oneshot_core.basics.frozen import FrozenDict
+from oneshot_core.basics import FrozenDict, InputError, require_choice
 from oneshot_core.model.distributions import DISTRIBUTIONS
 from oneshot_core.model.relations import RELATIONS
 

@@ -5,7 +5,7 @@ from functools import lru_cache
 
 import numpy as np
 
-from oneshot_core.basics.arrays import Floats, Ints
+from oneshot_core.basics import Floats, Ints
 from oneshot_core.model.chances import pairs_of
 
 

@@ -9,10 +9,7 @@ from numbers import Real
 
 import numpy as np
 
-from oneshot_core.basics.arrays import MAX_MAGNITUDE, Floats
-from oneshot_core.basics.errors import InputError, require_choice
-from oneshot_core.basics.frozen import FrozenDict
-from oneshot_core.basics.phrases import quote, quoted
+from oneshot_core.basics import MAX_MAGNITUDE, Floats, FrozenDict, InputError, quote, quoted, require_choice
 from oneshot_core.model.parameters import LETTERS, LIFE, NamedParameter, baseline
 from oneshot_core.model.relations import RELATIONS, Relation, check_temperature_scale, transform_stress
 from oneshot_core.table.categories import WORST, label_key, natural_order

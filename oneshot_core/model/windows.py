@@ -11,9 +11,7 @@ from typing import Self
 import numpy as np
 from scipy import special
 
-from oneshot_core.basics.arrays import Bools, Floats, Ints, distinct_rows, sum_by
-from oneshot_core.basics.frozen import FrozenDict
-from oneshot_core.basics.lazy import lazy
+from oneshot_core.basics import Bools, Floats, FrozenDict, Ints, distinct_rows, lazy, sum_by
 from oneshot_core.table.data import OneShotData
 
 # A gap is an empty window over this many times as long as the next, which has failures.

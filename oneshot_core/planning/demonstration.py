@@ -7,7 +7,7 @@ from functools import partial
 import numpy as np
 from scipy import special
 
-from oneshot_core.basics.errors import InputError
+from oneshot_core.basics import InputError
 from oneshot_core.model.distributions import Distribution
 from oneshot_core.planning.limits import MOST_DEVICES
 

@@ -5,8 +5,7 @@ from itertools import product
 
 import numpy as np
 
-from oneshot_core.basics.arrays import Floats
-from oneshot_core.basics.errors import InputError
+from oneshot_core.basics import Floats, InputError
 from oneshot_core.planning.values import Plan
 
 MOST_STRESSES, MOST_DEVICES = 2, 1_000_000

@@ -9,8 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from oneshot_core.basics.arrays import Floats, Ints, distinct_rows, sum_by
-from oneshot_core.basics.errors import InputError
+from oneshot_core.basics import Floats, InputError, Ints, distinct_rows, sum_by
 from oneshot_core.model.parameters import LIFE, SHAPE
 from oneshot_core.planning.limits import Limits, grid
 from oneshot_core.planning.precision import Information

@@ -6,9 +6,7 @@ from typing import NamedTuple, Self
 
 import numpy as np
 
-from oneshot_core.basics.arrays import Floats
-from oneshot_core.basics.errors import InputError
-from oneshot_core.basics.phrases import quote
+from oneshot_core.basics import Floats, InputError, quote
 from oneshot_core.estimation.fitting import Fit
 from oneshot_core.inference.quantities import Reliability
 from oneshot_core.model.building import build_design
@@ -21,7 +19,7 @@ from oneshot_core.table.data import Condition, OneShotData
 
 # A parameter by its part of the model and its stress, which unlike its symbol is the same for every plan.
 Key = tuple[str, str]
-BASE_LIFE, BASE_SHAPE, DUD_SHARE = (LIFE, ""), (SHAPE, ""), (DUDS, "")
+BASE_LIFE, BASE_SHAPE = (LIFE, ""), (SHAPE, "")
 
 
 class Plan(NamedTuple):

@@ -3,7 +3,7 @@
 import math
 
 from oneshot_core.analysis.results import Analysis
-from oneshot_core.basics.errors import NoEstimateError
+from oneshot_core.basics import NoEstimateError
 from oneshot_core.diagnostics.goodness import exact_reliability_bounds
 from oneshot_core.diagnostics.refusals import WITHOUT_WEAR_OUT
 from oneshot_core.inference.intervals import Interval

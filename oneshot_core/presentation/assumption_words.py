@@ -1,6 +1,6 @@
 """An assumption and its alternative, each as a clause."""
 
-from oneshot_core.basics.phrases import quote
+from oneshot_core.basics import quote
 from oneshot_core.claims.candidates import Variant
 from oneshot_core.model.design import Design
 from oneshot_core.model.parameters import DUDS

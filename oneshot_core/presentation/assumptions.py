@@ -3,7 +3,7 @@
 import numpy as np
 
 from oneshot_core.analysis.sensitivity import Sensitivity
-from oneshot_core.basics.phrases import listing
+from oneshot_core.basics import listing
 from oneshot_core.inference.quantities import Quantity
 from oneshot_core.model.design import Design
 from oneshot_core.presentation import labels

@@ -6,7 +6,7 @@ from oneshot_core.analysis.curves import along_path
 from oneshot_core.analysis.results import Analysis
 from oneshot_core.analysis.settings import DEFAULT_BETA
 from oneshot_core.analysis.suspects import Suspect
-from oneshot_core.basics.phrases import listing, on_lines
+from oneshot_core.basics import listing, on_lines
 from oneshot_core.diagnostics.fit_findings import discounted_groups
 from oneshot_core.estimation.path import BetaPath, efficiencies
 from oneshot_core.inference.quantities import Quantity

@@ -5,8 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from oneshot_core.basics.arrays import Floats
-from oneshot_core.basics.phrases import listing, quote, quoted, sentence_case
+from oneshot_core.basics import Floats, listing, quote, quoted, sentence_case
 from oneshot_core.claims.weighed import AssumptionContradicted
 from oneshot_core.diagnostics import findings as found
 from oneshot_core.diagnostics.differences import Difference

@@ -9,7 +9,7 @@ from oneshot_core.analysis.edits import Edit
 from oneshot_core.analysis.exclusions import without_lines
 from oneshot_core.analysis.results import Analysis
 from oneshot_core.analysis.source import Source
-from oneshot_core.basics.phrases import listing, quote, quoted
+from oneshot_core.basics import listing, quote, quoted
 from oneshot_core.diagnostics.checks import Checks
 from oneshot_core.diagnostics.findings import DudsExplain
 from oneshot_core.diagnostics.goodness import residuals

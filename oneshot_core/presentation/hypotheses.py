@@ -8,8 +8,7 @@ import numpy as np
 
 from oneshot_core.analysis.curves import verdict_changes
 from oneshot_core.analysis.results import Analysis
-from oneshot_core.basics.arrays import Floats
-from oneshot_core.basics.phrases import listing, quoted
+from oneshot_core.basics import Floats, listing, quoted
 from oneshot_core.estimation.path import BetaPath
 from oneshot_core.inference.wald import ChiSquaredTest, Constraint, Hypothesis, linear_hypothesis, usual_tests
 from oneshot_core.model.design import Design

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from oneshot_core.basics.arrays import Ints
+from oneshot_core.basics import Ints
 from oneshot_core.estimation.fitting import Fit
 from oneshot_core.inference.influence import (
     device_influence,

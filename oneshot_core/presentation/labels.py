@@ -5,8 +5,7 @@ import math
 import numpy as np
 
 from oneshot_core.analysis.times import roundest
-from oneshot_core.basics.arrays import varies
-from oneshot_core.basics.phrases import bare_name, listing
+from oneshot_core.basics import bare_name, listing, varies
 from oneshot_core.diagnostics.direct_evidence import Evidence
 from oneshot_core.inference.intervals import Interval
 from oneshot_core.inference.quantities import AgeUnit, BLife, Hazard, MeanLife, Parameter, Quantity, Reliability, Shape

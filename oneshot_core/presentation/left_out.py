@@ -3,8 +3,7 @@
 import numpy as np
 
 from oneshot_core.analysis.results import Analysis
-from oneshot_core.basics.arrays import Ints
-from oneshot_core.basics.phrases import listing
+from oneshot_core.basics import Ints, listing
 from oneshot_core.diagnostics.left_out import LeftOut, WithoutEach
 from oneshot_core.inference.quantities import Quantity
 from oneshot_core.model.design import Design

@@ -3,7 +3,7 @@
 import math
 
 from oneshot_core.analysis.results import Analysis
-from oneshot_core.basics.phrases import quote, sentence_case
+from oneshot_core.basics import quote, sentence_case
 from oneshot_core.claims.fitted import CLOSE_AIC
 from oneshot_core.claims.lowest import ClaimRow, LowestClaim
 from oneshot_core.claims.rivals import Role, WhyCounted

@@ -4,7 +4,7 @@ import numpy as np
 
 from oneshot_core.analysis.demonstration_plan import DemonstrationPlan
 from oneshot_core.analysis.plans import Planning
-from oneshot_core.basics.phrases import bare_name, listing
+from oneshot_core.basics import bare_name, listing
 from oneshot_core.claims.claim import WEIGHED
 from oneshot_core.model.relations import RELATIONS
 from oneshot_core.planning.outlook import Outlook, SizeCurve, WrongGuess

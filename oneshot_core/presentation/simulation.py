@@ -4,7 +4,7 @@ import math
 from collections.abc import Callable
 
 from oneshot_core.analysis.results import Analysis
-from oneshot_core.basics.phrases import listing
+from oneshot_core.basics import listing
 from oneshot_core.inference.intervals import lower_bound_confidence
 from oneshot_core.presentation import formats, labels
 from oneshot_core.presentation.answer import model_sentence

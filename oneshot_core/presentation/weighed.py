@@ -1,6 +1,6 @@
 """What a weighed claim rests on, in an engineer's words."""
 
-from oneshot_core.basics.phrases import listing, sentence_case
+from oneshot_core.basics import listing, sentence_case
 from oneshot_core.claims.assumptions import Assumption, Judgement
 from oneshot_core.claims.candidates import WITH_DUDS, Variant
 from oneshot_core.claims.weighed import WeighedClaim

@@ -4,7 +4,7 @@ import os
 from pathlib import Path
 from typing import IO, TYPE_CHECKING
 
-from oneshot_core.basics.errors import InputError
+from oneshot_core.basics import InputError
 from oneshot_core.reading.limits import MAX_BYTES
 from oneshot_core.reading.loading import load_table
 from oneshot_core.reading.meaning.interpretation import interpret

@@ -1,6 +1,6 @@
 """How much a file may hold, and the refusals past that."""
 
-from oneshot_core.basics.errors import InputError
+from oneshot_core.basics import InputError
 from oneshot_core.table.data import MAX_ROWS
 
 MEGABYTE = 1024 * 1024

@@ -4,8 +4,7 @@ from collections.abc import Mapping
 from contextlib import suppress
 from dataclasses import replace
 
-from oneshot_core.basics.errors import InputError
-from oneshot_core.basics.phrases import listing, quote, quoted
+from oneshot_core.basics import InputError, listing, quote, quoted
 from oneshot_core.reading.containers.decoding import decode
 from oneshot_core.reading.containers.sheets import Sheet, is_workbook, read_sheets
 from oneshot_core.reading.containers.text import SEPARATOR_NAMES, split_text

@@ -4,8 +4,8 @@ from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from typing import Any
 
+from oneshot_core.basics import sentence_case
 from oneshot_core.basics.flags import Form, Option, as_typed, flag_words, split_pair, whole_number
-from oneshot_core.basics.phrases import sentence_case
 from oneshot_core.reading import records
 from oneshot_core.reading.records import DECIMAL_MARKS, ROLES, SEPARATORS, Question, ReadOptions
 

@@ -3,7 +3,7 @@
 from dataclasses import dataclass, field, replace
 from typing import Literal, NamedTuple, Self
 
-from oneshot_core.basics.errors import InputError, Problem
+from oneshot_core.basics import InputError, Problem
 from oneshot_core.table.data import OneShotData
 
 

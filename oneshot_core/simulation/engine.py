@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from oneshot_core.basics.arrays import Floats
+from oneshot_core.basics import Floats
 from oneshot_core.estimation.fitting import Estimates, require_beta
 from oneshot_core.estimation.objective import Objective, cost_of
 from oneshot_core.estimation.search import refit

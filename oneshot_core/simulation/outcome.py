@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy import special
 
-from oneshot_core.basics.arrays import Floats
+from oneshot_core.basics import Floats
 from oneshot_core.inference.intervals import tail_share
 from oneshot_core.simulation.engine import Draws, Experiment
 

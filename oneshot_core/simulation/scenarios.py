@@ -6,8 +6,7 @@ from typing import Self
 
 import numpy as np
 
-from oneshot_core.basics.arrays import Floats
-from oneshot_core.basics.errors import InputError, require_choice
+from oneshot_core.basics import Floats, InputError, require_choice
 from oneshot_core.estimation.fitting import Fit
 from oneshot_core.inference.quantities import MeanLife, Parameter, Quantity, Reliability
 from oneshot_core.model.building import build_design

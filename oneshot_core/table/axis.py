@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from oneshot_core.basics.arrays import Bools, Floats
+from oneshot_core.basics import Bools, Floats
 
 
 @dataclass(frozen=True)

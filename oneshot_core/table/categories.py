@@ -9,9 +9,7 @@ from typing import Any, Self
 import numpy as np
 from numpy.typing import NDArray
 
-from oneshot_core.basics.arrays import Bools, Floats, Ints
-from oneshot_core.basics.errors import InputError
-from oneshot_core.basics.phrases import quote
+from oneshot_core.basics import Bools, Floats, InputError, Ints, quote
 
 MAX_LEVELS = 20
 MAX_FACTORS = 3

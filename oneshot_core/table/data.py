@@ -9,11 +9,21 @@ from typing import Any, Self
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from oneshot_core.basics.arrays import MAX_MAGNITUDE, Bools, Floats, Ints, distinct_rows, sum_by
-from oneshot_core.basics.errors import InputError, Problem, require_choice
-from oneshot_core.basics.frozen import FrozenDict
-from oneshot_core.basics.lazy import lazy
-from oneshot_core.basics.phrases import bare_name, quote
+from oneshot_core.basics import (
+    MAX_MAGNITUDE,
+    Bools,
+    Floats,
+    FrozenDict,
+    InputError,
+    Ints,
+    Problem,
+    bare_name,
+    distinct_rows,
+    lazy,
+    quote,
+    require_choice,
+    sum_by,
+)
 from oneshot_core.table.axis import AGE, Axis
 from oneshot_core.table.categories import Category, PooledColumn, require_few_levels
 from oneshot_core.table.readouts import Chain, Readouts, cohorts_by_turn

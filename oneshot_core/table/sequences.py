@@ -7,8 +7,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from oneshot_core.basics.arrays import Floats
-from oneshot_core.basics.errors import InputError
+from oneshot_core.basics import Floats, InputError
 from oneshot_core.table.categories import Category
 
 _CLOCK_TYPES = (timedelta, date, np.timedelta64, np.datetime64)

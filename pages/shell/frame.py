@@ -9,8 +9,7 @@ from pathlib import Path
 import streamlit as st
 from streamlit.delta_generator import DeltaGenerator
 
-from oneshot_core.basics.errors import NoEstimateError, OneShotError
-from oneshot_core.basics.phrases import on_lines
+from oneshot_core.basics import NoEstimateError, OneShotError, on_lines
 from oneshot_core.presentation import formats
 from oneshot_core.presentation.beta_choice import bargain_sentence
 from oneshot_core.presentation.cautions import exclusion_text

@@ -11,7 +11,7 @@ from hypothesis import strategies as st
 from support import analyse, cautions, load, plain_divergence, quiet_fit, reaches, vector
 
 from oneshot_core import Model, NoEstimateError, OneShotData, Reliability, interval
-from oneshot_core.basics.errors import OneShotError
+from oneshot_core.basics import OneShotError
 from oneshot_core.diagnostics.refusals import prepare
 from oneshot_core.estimation.path import beta_path
 from oneshot_core.model.distributions import DISTRIBUTIONS

@@ -11,7 +11,7 @@ from support import analyse, load, path_of
 import oneshot_core as oneshot
 from oneshot_core import InputError, OneShotData
 from oneshot_core.analysis.source import Source
-from oneshot_core.basics.errors import NoEstimateError, Problem
+from oneshot_core.basics import NoEstimateError, Problem
 from oneshot_core.inference.bootstrap import resample
 from oneshot_core.presentation.exports.report import html_report
 from oneshot_core.reading.loading import load_table

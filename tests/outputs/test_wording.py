@@ -14,7 +14,7 @@ from support import ROOT, analyse
 
 from oneshot_core import Model, OneShotData
 from oneshot_core.analysis.defaults import mildest_condition
-from oneshot_core.basics.phrases import without_flags
+from oneshot_core.basics import without_flags
 from oneshot_core.presentation import answer, formats, hypotheses, labels
 from oneshot_core.presentation.claim import left_out_sentence, verdict_sentence
 from oneshot_core.presentation.figures import checks

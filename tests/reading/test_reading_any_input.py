@@ -8,7 +8,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from support import reaches
 
-from oneshot_core.basics.errors import InputError
+from oneshot_core.basics import InputError
 from oneshot_core.reading import ROLES, ReadOptions, Table, interpret, read_data
 
 FILES = sorted((Path(__file__).parent / "files").iterdir())

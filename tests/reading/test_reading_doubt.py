@@ -9,7 +9,7 @@ from oneshot_core import InputError, ReadOptions
 from oneshot_core.analysis.saved import open_analysis, save_analysis
 from oneshot_core.analysis.settings import Settings
 from oneshot_core.analysis.source import Source
-from oneshot_core.basics.phrases import without_flags
+from oneshot_core.basics import without_flags
 from oneshot_core.reading import interpret, load_table
 
 DOUBTFUL = Path(__file__).parent / "doubtful"

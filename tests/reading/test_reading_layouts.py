@@ -13,7 +13,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from support import run_json
 
-from oneshot_core.basics.errors import InputError
+from oneshot_core.basics import InputError
 from oneshot_core.cli import main
 from oneshot_core.reading import ReadOptions, interpret, load_table, read_data
 

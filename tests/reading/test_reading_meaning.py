@@ -2,7 +2,7 @@
 
 import pytest
 
-from oneshot_core.basics.errors import InputError
+from oneshot_core.basics import InputError
 from oneshot_core.reading import ReadOptions, interpret, load_table
 
 

@@ -6,7 +6,7 @@ from pathlib import Path
 
 import pytest
 
-from oneshot_core.basics.errors import InputError
+from oneshot_core.basics import InputError
 from oneshot_core.reading import MAX_BYTES, ReadOptions, Table, interpret, load_table, read_data
 
 FILES = Path(__file__).parent / "files"

@@ -8,7 +8,7 @@ import pytest
 import xlsxwriter
 from support import run_json
 
-from oneshot_core.basics.errors import InputError
+from oneshot_core.basics import InputError
 from oneshot_core.reading import AmbiguousFileError, ReadOptions, limits, load_table, read_data
 
 HEADER = ["Time", "Tested", "Failed"]

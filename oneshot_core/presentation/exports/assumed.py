@@ -3,7 +3,7 @@
 from dataclasses import replace
 
 from oneshot_core.analysis.results import Analysis
-from oneshot_core.basics.phrases import sentence_case
+from oneshot_core.basics import sentence_case
 from oneshot_core.claims.assumptions import alternatives
 from oneshot_core.claims.candidates import Variant
 from oneshot_core.claims.claim import Claim

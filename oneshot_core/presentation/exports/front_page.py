@@ -9,8 +9,7 @@ from oneshot_core.analysis.options import REPORT_OPTIONS
 from oneshot_core.analysis.results import Analysis
 from oneshot_core.analysis.settings import Settings
 from oneshot_core.analysis.source import Source
-from oneshot_core.basics.errors import NoEstimateError
-from oneshot_core.basics.phrases import quote
+from oneshot_core.basics import NoEstimateError, quote
 from oneshot_core.diagnostics import findings as said
 from oneshot_core.diagnostics.findings import Finding
 from oneshot_core.presentation import answer, formats

@@ -5,7 +5,7 @@ from itertools import groupby
 from oneshot_core.analysis.results import Analysis
 from oneshot_core.analysis.settings import Settings
 from oneshot_core.analysis.source import Source
-from oneshot_core.basics.phrases import listing, sentence_case, without_flags
+from oneshot_core.basics import listing, sentence_case, without_flags
 from oneshot_core.presentation import formats, groups, labels
 from oneshot_core.presentation.claim import set_aside_label
 from oneshot_core.presentation.exports.section import Outcome, Section

@@ -6,7 +6,7 @@ from oneshot_core.analysis.results import Analysis
 from oneshot_core.analysis.sensitivity import sensitivities
 from oneshot_core.analysis.settings import Settings
 from oneshot_core.analysis.source import Source
-from oneshot_core.basics.errors import NoEstimateError
+from oneshot_core.basics import NoEstimateError
 from oneshot_core.claims.lowest import LowestClaim
 from oneshot_core.claims.weighed import WeighedClaim
 from oneshot_core.presentation import answer, assumptions, groups, lowest, no_failures, weighed

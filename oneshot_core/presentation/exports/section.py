@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 from oneshot_core.analysis.results import Analysis
-from oneshot_core.basics.errors import NoEstimateError
+from oneshot_core.basics import NoEstimateError
 from oneshot_core.presentation.table import ResultTable
 
 Outcome = Analysis | NoEstimateError

@@ -2,7 +2,7 @@
 
 from oneshot_core.analysis.results import Analysis
 from oneshot_core.analysis.sensitivity import Sensitivity
-from oneshot_core.basics.phrases import sentence_case
+from oneshot_core.basics import sentence_case
 from oneshot_core.inference.quantities import Quantity, Reliability
 from oneshot_core.model.parameters import DUDS
 from oneshot_core.presentation import labels

@@ -6,7 +6,7 @@ import numpy as np
 
 from oneshot_core.analysis.curves import along_path
 from oneshot_core.analysis.results import Analysis
-from oneshot_core.basics.arrays import Floats
+from oneshot_core.basics import Floats
 from oneshot_core.estimation.path import BetaPath
 from oneshot_core.inference.quantities import Quantity, Reliability
 from oneshot_core.presentation import formats

@@ -8,7 +8,7 @@ import numpy as np
 from oneshot_core.analysis.by_level import Comparison
 from oneshot_core.analysis.curves import reliability_band, reliability_curve
 from oneshot_core.analysis.results import Analysis
-from oneshot_core.basics.arrays import Floats
+from oneshot_core.basics import Floats
 from oneshot_core.claims.claim import Claim
 from oneshot_core.inference.intervals import Interval
 from oneshot_core.inference.quantities import Parameter, Quantity, Reliability

@@ -4,7 +4,7 @@ import numpy as np
 
 from oneshot_core.analysis.curves import failure_curve
 from oneshot_core.analysis.results import Analysis
-from oneshot_core.basics.arrays import Floats
+from oneshot_core.basics import Floats
 from oneshot_core.diagnostics.goodness import residuals
 from oneshot_core.diagnostics.remedies import REFERENCE_BETA
 from oneshot_core.inference.binomial import exact_interval

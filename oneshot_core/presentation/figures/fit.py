@@ -6,7 +6,7 @@ import numpy as np
 
 from oneshot_core.analysis.curves import failure_curve
 from oneshot_core.analysis.results import Analysis
-from oneshot_core.basics.arrays import Floats
+from oneshot_core.basics import Floats
 from oneshot_core.claims.claim import Claim
 from oneshot_core.diagnostics.fit_findings import discounted_groups
 from oneshot_core.inference.quantities import Reliability

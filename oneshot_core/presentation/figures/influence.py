@@ -4,7 +4,7 @@ from collections.abc import Mapping, Sequence
 
 import numpy as np
 
-from oneshot_core.basics.arrays import Floats, Ints
+from oneshot_core.basics import Floats, Ints
 from oneshot_core.inference.influence import influence_factors
 from oneshot_core.inference.quantities import Quantity
 from oneshot_core.model.design import Design

@@ -3,7 +3,7 @@
 import numpy as np
 
 from oneshot_core.analysis.results import Analysis
-from oneshot_core.basics.arrays import Floats
+from oneshot_core.basics import Floats
 from oneshot_core.claims.claim import Claim
 from oneshot_core.presentation import claim as claims
 from oneshot_core.presentation.figures import style

@@ -5,7 +5,7 @@ import numpy as np
 from oneshot_core.analysis.curves import hazard_band, lives_along_stress
 from oneshot_core.analysis.own_lives import own_lives
 from oneshot_core.analysis.results import Analysis
-from oneshot_core.basics.arrays import Floats
+from oneshot_core.basics import Floats
 from oneshot_core.inference.quantities import BLife
 from oneshot_core.presentation import formats, labels
 from oneshot_core.presentation.figures import style

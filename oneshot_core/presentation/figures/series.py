@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from oneshot_core.analysis.curves import failure_curve
-from oneshot_core.basics.arrays import Floats, Ints, distinct_rows, sum_by
+from oneshot_core.basics import Floats, Ints, distinct_rows, sum_by
 from oneshot_core.diagnostics.goodness import is_sparse
 from oneshot_core.estimation.fitting import Fit
 from oneshot_core.presentation import formats, labels

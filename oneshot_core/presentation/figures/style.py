@@ -11,7 +11,7 @@ import plotly.graph_objects as go
 from plotly.io.json import to_json_plotly
 
 from oneshot_core.analysis.results import Analysis
-from oneshot_core.basics.arrays import Floats
+from oneshot_core.basics import Floats
 from oneshot_core.estimation.path import BetaPath
 from oneshot_core.inference.quantities import Parameter, Quantity, Reliability
 from oneshot_core.model.design import Design

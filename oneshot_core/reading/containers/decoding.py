@@ -5,8 +5,7 @@ import re
 
 from charset_normalizer import from_bytes
 
-from oneshot_core.basics.errors import InputError
-from oneshot_core.basics.phrases import quote
+from oneshot_core.basics import InputError, quote
 
 # UTF-32 first: its little-endian mark begins with that of UTF-16.
 _MARKS = (

@@ -11,8 +11,7 @@ from functools import cache
 from pathlib import Path
 from typing import Any
 
-from oneshot_core.basics.errors import InputError
-from oneshot_core.basics.phrases import quote
+from oneshot_core.basics import InputError, quote
 from oneshot_core.reading import limits
 from oneshot_core.reading.containers.text import collect_rows
 from oneshot_core.reading.records import Grid

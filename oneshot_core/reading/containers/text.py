@@ -7,8 +7,7 @@ from collections.abc import Callable, Iterable, Iterator
 from itertools import islice, pairwise
 from typing import NamedTuple
 
-from oneshot_core.basics.errors import InputError, Problem
-from oneshot_core.basics.phrases import quote
+from oneshot_core.basics import InputError, Problem, quote
 from oneshot_core.reading.layout.headers import SEARCHED_ROWS, filled, find_header, is_rule, looks_like_data
 from oneshot_core.reading.limits import MAX_CELLS, MAX_COLUMNS, MAX_FILLED_LINES, TOO_MANY_CELLS, TOO_MANY_ROWS
 from oneshot_core.reading.records import Grid, Row

@@ -4,7 +4,7 @@ import re
 from dataclasses import dataclass, field
 from itertools import groupby
 
-from oneshot_core.basics.phrases import on_lines
+from oneshot_core.basics import on_lines
 from oneshot_core.reading.layout.headers import Header, as_text, filled, is_rule
 from oneshot_core.reading.records import Grid, Row
 from oneshot_core.reading.values import vocabulary as words

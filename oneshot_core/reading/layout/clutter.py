@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 from functools import cache
 from itertools import chain
 
-from oneshot_core.basics.phrases import on_lines, quoted
+from oneshot_core.basics import on_lines, quoted
 from oneshot_core.reading.layout.headers import Header, as_text, cell_at, filled, is_date_or_pair, is_rule
 from oneshot_core.reading.records import Grid, Row
 from oneshot_core.reading.values import vocabulary as words

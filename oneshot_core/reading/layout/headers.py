@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from itertools import accumulate, groupby, zip_longest
 
-from oneshot_core.basics.errors import InputError
+from oneshot_core.basics import InputError
 from oneshot_core.reading.records import Grid, Row
 from oneshot_core.reading.values.column_names import COUNT_KINDS, RESULT_KINDS, kind_of
 from oneshot_core.reading.values.dates import parse_date

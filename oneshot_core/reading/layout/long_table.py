@@ -4,8 +4,7 @@ from bisect import bisect_left
 from dataclasses import replace
 from itertools import compress, zip_longest
 
-from oneshot_core.basics.errors import InputError
-from oneshot_core.basics.phrases import on_lines, quoted
+from oneshot_core.basics import InputError, on_lines, quoted
 from oneshot_core.reading.layout.blocks import find_blocks
 from oneshot_core.reading.layout.clutter import COMMENT, HEADING, Body, sort_rows
 from oneshot_core.reading.layout.headers import (

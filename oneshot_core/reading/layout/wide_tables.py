@@ -5,8 +5,7 @@ from collections import Counter, defaultdict
 from dataclasses import dataclass, field, replace
 from functools import cache
 
-from oneshot_core.basics.errors import Problem
-from oneshot_core.basics.phrases import listing, quote, quoted
+from oneshot_core.basics import Problem, listing, quote, quoted
 from oneshot_core.reading.layout.headers import may_hold_results
 from oneshot_core.reading.limits import MAX_CELLS, TOO_MANY_CELLS, TOO_MANY_ROWS
 from oneshot_core.reading.records import Note, Remark, Row, Table

@@ -7,7 +7,7 @@ from itertools import permutations
 
 import numpy as np
 
-from oneshot_core.basics.phrases import quote, quoted
+from oneshot_core.basics import quote, quoted
 from oneshot_core.reading.meaning.doubt import ask, each
 from oneshot_core.reading.meaning.working_table import WorkingTable
 from oneshot_core.reading.options import option_question

@@ -4,9 +4,7 @@ from collections import Counter
 
 import numpy as np
 
-from oneshot_core.basics.arrays import MAX_MAGNITUDE, Bools, Floats
-from oneshot_core.basics.errors import Problem
-from oneshot_core.basics.phrases import quote, quoted
+from oneshot_core.basics import MAX_MAGNITUDE, Bools, Floats, Problem, quote, quoted
 from oneshot_core.reading.meaning.working_table import WorkingTable
 from oneshot_core.reading.options import option_question
 from oneshot_core.reading.records import DECIMAL_MARKS, ROLES, Fact, Note, Table

@@ -4,8 +4,7 @@ import re
 
 import numpy as np
 
-from oneshot_core.basics.arrays import Bools, Floats, Ints, sum_by
-from oneshot_core.basics.errors import Problem
+from oneshot_core.basics import Bools, Floats, Ints, Problem, sum_by
 from oneshot_core.reading.meaning.groups import ASK_COUNTS, Inspections
 from oneshot_core.reading.meaning.working_table import WorkingTable, numbered
 from oneshot_core.reading.options import option_question

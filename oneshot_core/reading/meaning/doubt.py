@@ -6,9 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from oneshot_core.basics.arrays import Floats
-from oneshot_core.basics.errors import Problem
-from oneshot_core.basics.phrases import sentence_case
+from oneshot_core.basics import Floats, Problem, sentence_case
 from oneshot_core.reading.meaning.amounts import Shares
 from oneshot_core.reading.meaning.working_table import WorkingTable
 from oneshot_core.reading.options import Answers, question

@@ -6,9 +6,18 @@ from typing import NamedTuple
 
 import numpy as np
 
-from oneshot_core.basics.arrays import Bools, Floats, Ints, distinct_rows, sum_by
-from oneshot_core.basics.errors import InputError
-from oneshot_core.basics.phrases import on_lines, quote, quoted, sentence_case
+from oneshot_core.basics import (
+    Bools,
+    Floats,
+    InputError,
+    Ints,
+    distinct_rows,
+    on_lines,
+    quote,
+    quoted,
+    sentence_case,
+    sum_by,
+)
 from oneshot_core.reading.meaning.amounts import read_condition
 from oneshot_core.reading.meaning.working_table import WorkingTable, numbered
 from oneshot_core.reading.records import SEPARATE, Fact, Note

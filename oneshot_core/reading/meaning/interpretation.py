@@ -3,9 +3,7 @@
 from collections.abc import Iterator
 from dataclasses import replace
 
-from oneshot_core.basics.arrays import Ints
-from oneshot_core.basics.errors import InputError, Problem
-from oneshot_core.basics.phrases import quote, sentence_case
+from oneshot_core.basics import InputError, Ints, Problem, quote, sentence_case
 from oneshot_core.reading.layout.headers import names_time_and_result, padded
 from oneshot_core.reading.layout.wide_tables import as_long_table
 from oneshot_core.reading.limits import MAX_PROBLEMS, TOO_MANY_ROWS

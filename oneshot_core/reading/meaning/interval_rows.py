@@ -6,9 +6,7 @@ from itertools import product
 
 import numpy as np
 
-from oneshot_core.basics.arrays import Floats, Ints
-from oneshot_core.basics.errors import Problem
-from oneshot_core.basics.phrases import listing, on_lines, quoted
+from oneshot_core.basics import Floats, Ints, Problem, listing, on_lines, quoted
 from oneshot_core.reading.limits import MAX_CELLS
 from oneshot_core.reading.meaning.amounts import read_condition, read_count
 from oneshot_core.reading.meaning.device_logs import OTHER_TOOL

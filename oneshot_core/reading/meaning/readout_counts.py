@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from oneshot_core.basics.arrays import Bools, Floats, Ints, sum_by
+from oneshot_core.basics import Bools, Floats, Ints, sum_by
 from oneshot_core.reading.meaning.amounts import read_count
 from oneshot_core.reading.meaning.groups import ASK_COUNTS, Inspections, ways_to_tell_cohorts
 from oneshot_core.reading.meaning.interval_rows import read_starts_and_ends

@@ -5,9 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from oneshot_core.basics.arrays import Floats
-from oneshot_core.basics.errors import Problem
-from oneshot_core.basics.phrases import listing, quote, quoted
+from oneshot_core.basics import Floats, Problem, listing, quote, quoted
 from oneshot_core.reading.meaning.amounts import Shares, read_condition, read_count
 from oneshot_core.reading.meaning.doubt import Candidate, ask
 from oneshot_core.reading.meaning.groups import Inspections

@@ -3,8 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import replace
 
-from oneshot_core.basics.errors import Problem
-from oneshot_core.basics.phrases import listing, quote, quoted
+from oneshot_core.basics import Problem, listing, quote, quoted
 from oneshot_core.reading.layout.wide_tables import VALUE
 from oneshot_core.reading.meaning.doubt import Candidate, ask, each, proportional, settle
 from oneshot_core.reading.meaning.sizes import has_sizes_in_rows, ways_to_count_survivors

@@ -4,8 +4,7 @@ import re
 from bisect import bisect_left
 from itertools import accumulate, compress
 
-from oneshot_core.basics.errors import Problem
-from oneshot_core.basics.phrases import on_lines, quote, quoted
+from oneshot_core.basics import Problem, on_lines, quote, quoted
 from oneshot_core.reading.layout.headers import cell_at
 from oneshot_core.reading.meaning.doubt import Candidate, ask
 from oneshot_core.reading.meaning.working_table import WorkingTable

@@ -6,7 +6,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from oneshot_core.basics.phrases import listing, quote
+from oneshot_core.basics import listing, quote
 from oneshot_core.reading.meaning.doubt import Candidate, ask
 from oneshot_core.reading.meaning.working_table import WorkingTable
 from oneshot_core.reading.options import option_question

@@ -4,7 +4,7 @@ import re
 
 import numpy as np
 
-from oneshot_core.basics.phrases import listing
+from oneshot_core.basics import listing
 from oneshot_core.reading.meaning.doubt import Candidate, ask, each, restated_roles
 from oneshot_core.reading.meaning.working_table import WorkingTable
 from oneshot_core.reading.records import ROLES, Note

@@ -5,8 +5,7 @@ from collections import Counter
 from dataclasses import replace
 from itertools import islice, pairwise
 
-from oneshot_core.basics.errors import Problem
-from oneshot_core.basics.phrases import listing, quote, quoted
+from oneshot_core.basics import Problem, listing, quote, quoted
 from oneshot_core.reading.meaning.doubt import (
     Candidate,
     ask,

@@ -11,9 +11,7 @@ from typing import Self
 
 import numpy as np
 
-from oneshot_core.basics.arrays import Floats, Ints, distinct_rows
-from oneshot_core.basics.errors import Problem
-from oneshot_core.basics.phrases import quote, quoted
+from oneshot_core.basics import Floats, Ints, Problem, distinct_rows, quote, quoted
 from oneshot_core.reading.layout.wide_tables import LongTable
 from oneshot_core.reading.records import Question, ReadOptions, Remark, Table
 from oneshot_core.reading.values.column_names import header_meaning

@@ -10,10 +10,7 @@ from typing import Any, Self, TypeVar
 
 import numpy as np
 
-from oneshot_core.basics.arrays import MAX_MAGNITUDE, Bools, Floats, Ints
-from oneshot_core.basics.errors import Problem
-from oneshot_core.basics.lazy import lazy
-from oneshot_core.basics.phrases import quote
+from oneshot_core.basics import MAX_MAGNITUDE, Bools, Floats, Ints, Problem, lazy, quote
 from oneshot_core.reading.records import ReadOptions, Remark
 from oneshot_core.reading.values.column_names import RESULT_KINDS, Meaning, header_meaning, without_unit
 from oneshot_core.reading.values.numerals import Numeral, is_number, parse_numeral

@@ -13,8 +13,7 @@ from oneshot_core.analysis.plan_request import PlanRequest
 from oneshot_core.analysis.recommendation import Recommendation
 from oneshot_core.analysis.results import Analysis, Verdict
 from oneshot_core.analysis.study import open_study
-from oneshot_core.basics.errors import NoEstimateError
-from oneshot_core.basics.memo import Memo
+from oneshot_core.basics import Memo, NoEstimateError
 from oneshot_core.claims.claim import Claim
 from oneshot_core.claims.weighed import WeighedRule
 from oneshot_core.estimation.path import BetaPath

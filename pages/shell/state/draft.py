@@ -9,7 +9,7 @@ import streamlit as st
 from oneshot_core.analysis import saved
 from oneshot_core.analysis.edits import Edit, edits_between, reverted
 from oneshot_core.analysis.source import Source
-from oneshot_core.basics.errors import InputError
+from oneshot_core.basics import InputError
 from oneshot_core.reading import (
     AmbiguousFileError,
     Question,

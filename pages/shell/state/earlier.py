@@ -7,7 +7,7 @@ import streamlit as st
 from oneshot_core.analysis.options import REPORT_OPTIONS
 from oneshot_core.analysis.settings import Settings
 from oneshot_core.analysis.source import Source
-from oneshot_core.basics.errors import InputError
+from oneshot_core.basics import InputError
 from oneshot_core.table.data import OneShotData
 from pages.shell.state.session import OWN_DATA, dataset, session
 from pages.shell.state.settings import change_settings, current_settings, opening_settings, show_time_in_roundest_unit

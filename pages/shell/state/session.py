@@ -8,7 +8,7 @@ from typing import Any
 import streamlit as st
 
 from oneshot_core.analysis.source import Source
-from oneshot_core.basics.errors import InputError
+from oneshot_core.basics import InputError
 from pages.shell.state.examples import examples
 
 # The page address holds this label and never the file's name.

@@ -11,7 +11,7 @@ from oneshot_core.analysis.options import SETTING_OPTIONS
 from oneshot_core.analysis.settings import Settings
 from oneshot_core.analysis.standard import standard_relations
 from oneshot_core.analysis.times import TIME_UNITS, roundest
-from oneshot_core.basics.errors import InputError
+from oneshot_core.basics import InputError
 from oneshot_core.basics.flags import Form, Option, share
 from oneshot_core.claims.claim import WEIGHED
 from oneshot_core.table.categories import Category, label_key

@@ -4,7 +4,7 @@ import streamlit as st
 
 from oneshot_core.analysis.by_level import compare_levels
 from oneshot_core.analysis.results import Analysis
-from oneshot_core.basics.phrases import quote
+from oneshot_core.basics import quote
 from oneshot_core.diagnostics.remedies import take_factor
 from oneshot_core.presentation.figures.bounds import levels_figure
 from oneshot_core.presentation.levels import levels_sentence, levels_table

@@ -7,7 +7,7 @@ import streamlit as st
 
 from oneshot_core.analysis.demonstration_plan import DemonstrationPlan
 from oneshot_core.analysis.plans import Planning
-from oneshot_core.basics.errors import InputError
+from oneshot_core.basics import InputError
 from oneshot_core.claims.claim import LOWEST, WEIGHED
 from oneshot_core.presentation import plan as words
 from oneshot_core.presentation.figures.plan import plan_figure, size_figure

@@ -5,7 +5,7 @@ from typing import Literal
 
 import streamlit as st
 
-from oneshot_core.basics.phrases import bare_name, sentence_case
+from oneshot_core.basics import bare_name, sentence_case
 from oneshot_core.model.distributions import DISTRIBUTIONS
 from oneshot_core.model.known import likely_relation, shape_name
 from oneshot_core.model.relations import RELATIONS

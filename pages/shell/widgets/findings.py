@@ -6,7 +6,7 @@ import streamlit as st
 
 from oneshot_core.analysis.exclusions import without_lines
 from oneshot_core.analysis.results import Analysis
-from oneshot_core.basics.errors import NoEstimateError
+from oneshot_core.basics import NoEstimateError
 from oneshot_core.claims.claim import WEIGHED
 from oneshot_core.claims.lowest import LowestClaim
 from oneshot_core.diagnostics.findings import Assumed, Excluded, Extrapolation, NoEstimate, Pooled

@@ -9,8 +9,8 @@ from streamlit.delta_generator import DeltaGenerator
 from oneshot_core.analysis.defaults import mildest_condition, typical_time
 from oneshot_core.analysis.standard import standard_relations, temperatures_without_unit
 from oneshot_core.analysis.times import TIME_UNITS, converted
+from oneshot_core.basics import bare_name
 from oneshot_core.basics.flags import as_written
-from oneshot_core.basics.phrases import bare_name
 from oneshot_core.claims.claim import RULES
 from oneshot_core.model.distributions import DISTRIBUTIONS
 from oneshot_core.model.relations import RELATIONS

@@ -2,7 +2,7 @@
 
 import re
 
-from oneshot_core.basics.phrases import without_flags
+from oneshot_core.basics import without_flags
 
 # Only what Markdown would act on is escaped, because screen readers speak a label's backslashes.
 _MARKUP = re.compile(r"[\\`*\[\]<>#|~$&]|(?<![^\W_])_|_(?![^\W_])|^[-+=]|(?<=\d)[.)](?= )")
