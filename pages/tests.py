@@ -2,7 +2,7 @@
 
 import streamlit as st
 
-from oneshot_core.presentation import hypotheses, requirement
+from oneshot_core.presentation import hypotheses
 from oneshot_core.presentation.claim import conclusion
 from oneshot_core.presentation.figures import power
 from oneshot_core.presentation.figures.fit import fitted_figure
@@ -72,7 +72,7 @@ if test:
 elif verdict := current_verdict(analysis):
     required = verdict.test.required
     show.headline(" ".join(reversed(remember(conclusion, analysis))))
-    own_test = f"{requirement.own_test_sentence(analysis, verdict)} The chart is for that model."
+    own_test = f"{hypotheses.own_test_sentence(analysis, verdict)} The chart is for that model."
 else:
     st.info("Enter the required reliability in the sidebar, such as 0.95.")
     st.stop()

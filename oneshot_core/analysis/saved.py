@@ -21,6 +21,7 @@ from oneshot_core.version import __version__
 
 FORMAT, FORMAT_VERSION = "oneshot-analysis", 3
 SAVED_NAME = f"{FORMAT}.json"
+_SAVED_AS = {"confidence": "level"}
 MAX_SAVED_BYTES = 100 * 1024 * 1024
 _DAMAGED = "The saved analysis is damaged or was edited by hand ({}). Open another copy, or load the lab's file again."
 
@@ -36,7 +37,7 @@ def save_analysis(source: Source, settings: Settings) -> bytes:
     content = {
         "name": source.name,
         "credit": source.credit,
-        "settings": asdict(settings),
+        "settings": {_SAVED_AS.get(name, name): value for name, value in asdict(settings).items()},
         "reading": asdict(source.options),
         "groups": {
             "time": data.time.tolist(),
@@ -103,9 +104,7 @@ def _from_format_1(content: dict[str, Any]) -> dict[str, Any]:
 
 def _from_format_2(content: dict[str, Any]) -> dict[str, Any]:
     """Its release had one claim rule, which a signed figure must keep, and kept no record of edited cells."""
-    settings = dict(content["settings"], claim_rule=LOWEST)
-    settings["confidence"] = settings.pop("level")
-    return content | {"edits": [], "settings": settings}
+    return content | {"edits": [], "settings": content["settings"] | {"claim_rule": LOWEST}}
 
 
 def _category_content(category: Category) -> dict[str, Any]:
@@ -181,6 +180,7 @@ def _restore(content: dict[str, Any]) -> tuple[Source, Settings]:
         edits=edits,
         known_reading=reading,
     )
+    settings |= {name: settings.pop(key) for name, key in _SAVED_AS.items()}
     plan = settings.get("plan") and PlanRequest.restored(settings["plan"])
     return source, Settings(**(settings | {"model": Model(**settings["model"]), "plan": plan}))
 

@@ -31,6 +31,10 @@ class Memo:
     def __init__(self, most: int = 400) -> None:
         self._most, self._results, self._lock = most, OrderedDict[Hashable, Any](), Lock()
 
+    def __reduce__(self) -> tuple[Any, ...]:
+        """A copy starts empty, since a lock cannot be pickled."""
+        return type(self), (self._most,)
+
     def get(self, key: Hashable, compute: Callable[[], Result]) -> Result:
         result: Result
         with self._lock:

@@ -37,8 +37,7 @@ _ANSWERED = (
 _NO_CAUTION = (said.Unstable, said.FewOutcomes, said.TooManyDiscounted, said.NoSpareGroups)
 
 
-class AssumptionContradicted(Finding):
-    code, topic = "assumption_contradicted", "a contradicted assumption"
+class AssumptionContradicted(Finding, code="assumption_contradicted", topic="a contradicted assumption"):
     alternative: Variant
     pvalue: float
     sets_claim: bool

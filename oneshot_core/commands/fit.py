@@ -11,7 +11,6 @@ from oneshot_core.analysis.entry import analyse
 from oneshot_core.analysis.exclusions import without_lines
 from oneshot_core.analysis.options import AUTO
 from oneshot_core.analysis.results import Analysis
-from oneshot_core.analysis.sensitivity import sensitivities
 from oneshot_core.analysis.settings import Settings
 from oneshot_core.analysis.source import Source
 from oneshot_core.basics import InputError, NoEstimateError
@@ -23,7 +22,6 @@ from oneshot_core.diagnostics.findings import Finding
 from oneshot_core.model.known import likely_relation
 from oneshot_core.presentation import (
     answer,
-    assumptions,
     beta_choice,
     groups,
     hypotheses,
@@ -37,7 +35,6 @@ from oneshot_core.presentation.command import OFFER_OF_WEIGHED, remedy_flags
 from oneshot_core.presentation.exports import review
 from oneshot_core.presentation.exports.json_results import fit_json
 from oneshot_core.presentation.exports.section import Outcome
-from oneshot_core.presentation.requirement import own_test_sentence
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
@@ -112,7 +109,6 @@ def _text(source: Source, results: Analysis, explain_beta: bool) -> str:
     blocks = [
         "\n".join(filter(None, opening)),
         "\n".join([*claims.conclusion(results), *review.about_the_claim(results), *caution_lines(results)]),
-        "\n".join(assumptions.sensitivity_sentence(results.lead, each) for each in sensitivities(results)),
         *(levels.levels_table(results, comparison).to_text() for comparison in compare_levels(results)),
         *details,
         "\n".join(_hints(results)),
@@ -125,7 +121,7 @@ def _fit_details(analysis: Analysis) -> list[str]:
     verdict = analysis.verdict
     return [
         *(table.to_text() for table in review.claim_tables(analysis, with_names=True)),
-        " ".join([answer.headline(analysis), *([own_test_sentence(analysis, verdict)] if verdict else [])]),
+        " ".join([answer.headline(analysis), *([hypotheses.own_test_sentence(analysis, verdict)] if verdict else [])]),
         answer.parameter_table(analysis).to_text(),
         interval_methods.intervals_table(analysis, quantities.values()).to_text(),
         tests.to_text() if tests.rows else "",

@@ -15,20 +15,19 @@ from oneshot_core.table.data import Condition, OneShotData
 
 @dataclass_transform(frozen_default=True, eq_default=False, field_specifiers=(field,))
 class _Record:
-    """Makes every subclass a frozen dataclass."""
+    """Makes every subclass a frozen dataclass. Programs know a kind by its `code`, and `topic` names it in a list."""
 
-    def __init_subclass__(cls) -> None:
+    code: ClassVar[str]
+    topic: ClassVar[str]
+
+    def __init_subclass__(cls, code: str = "", topic: str = "") -> None:
+        cls.code, cls.topic = code, topic
         dataclass(frozen=True, eq=False)(cls)
 
 
 class Finding(_Record):
-    """A reason to distrust a result. One that is not `serious` only records a choice or an assumption.
+    """A reason to distrust a result. One that is not `serious` only records a choice or an assumption."""
 
-    Programs know a kind by its `code`, which must therefore stay. `topic` names it in a list.
-    """
-
-    code: ClassVar[str]
-    topic: ClassVar[str]
     remedies: tuple[Remedy, ...] = field(default=(), kw_only=True)
     serious: bool = field(default=True, kw_only=True)
 
@@ -49,140 +48,119 @@ class WorstBound(NamedTuple):
     confidence: float
 
 
-class Unstable(Finding):
-    code, topic = "unstable", "an unstable fit"
+class Unstable(Finding, code="unstable", topic="an unstable fit"):
     rival: Difference | None
     is_lower_at_edge: bool
     sigma_ratio: float | None
 
 
-class PoorFit(Finding):
-    code, topic = "poor_fit", "a poor fit"
+class PoorFit(Finding, code="poor_fit", topic="a poor fit"):
     pvalue: float
 
 
-class Scattered(Finding):
-    code, topic = "scatter", "scatter between groups"
+class Scattered(Finding, code="scatter", topic="scatter between groups"):
     pvalue: float
 
 
-class ExtraVariation(Finding):
-    code, topic = "extra_variation", "extra variation"
+class ExtraVariation(Finding, code="extra_variation", topic="extra variation"):
+    """The model allows for it."""
 
 
-class Outliers(Finding):
-    code, topic = "outliers", "outliers"
+class Outliers(Finding, code="outliers", topic="outliers"):
     groups: list[int]
     effect: Literal["discounted", "slight", "counted", "unknown"]
 
 
-class EstimatorsDisagree(Finding):
-    code, topic = "estimators_disagree", "outliers"
+class EstimatorsDisagree(Finding, code="estimators_disagree", topic="outliers"):
     groups: list[int]
     difference: Difference
 
 
-class WornEnd(Finding):
-    code, topic = "worn_end", "the oldest or hottest groups"
+class WornEnd(Finding, code="worn_end", topic="the oldest or hottest groups"):
     groups: list[int]
     other_outliers: int
     is_discounted: bool
 
 
-class DudsExplain(Finding):
-    code, topic = "duds", "duds"
+class DudsExplain(Finding, code="duds", topic="duds"):
     share: float
     pvalue: float
     lows: Difference | None
 
 
-class TooManyDiscounted(Finding):
-    code, topic = "too_many_discounted", "discounted groups"
+class TooManyDiscounted(Finding, code="too_many_discounted", topic="discounted groups"):
     discounted: int
 
 
-class NoSpareGroups(Finding):
-    code, topic = "no_spare_groups", "an unchecked model"
+class NoSpareGroups(Finding, code="no_spare_groups", topic="an unchecked model"):
     kept: int
 
 
-class Saturated(Finding):
-    code, topic = "saturated", "an unchecked model"
+class Saturated(Finding, code="saturated", topic="an unchecked model"):
+    """There are as many parameters as groups."""
 
 
-class LifeGrows(Finding):
-    code, topic = "life_grows", "life growing with stress"
+class LifeGrows(Finding, code="life_grows", topic="life growing with stress"):
     stresses: list[str]
 
 
-class FailuresFall(Finding):
-    code, topic = "falling", "failures falling with time"
+class FailuresFall(Finding, code="falling", topic="failures falling with time"):
+    """Overall the share failed does not rise with time."""
 
 
-class TiedStresses(Finding):
-    code, topic = "tied", "stresses that move together"
+class TiedStresses(Finding, code="tied", topic="stresses that move together"):
     stresses: list[str]
 
 
-class FewOutcomes(Finding):
-    code, topic = "few_outcomes", "scant data"
+class FewOutcomes(Finding, code="few_outcomes", topic="scant data"):
     failures: float
     survivors: float
 
 
-class NoEstimate(Finding):
-    code, topic = "no_estimate", "the lack of an estimate"
+class NoEstimate(Finding, code="no_estimate", topic="the lack of an estimate"):
     reason: str
 
 
-class FailedBootstrapFits(Finding):
-    code, topic = "bootstrap", "failed bootstrap fits"
+class FailedBootstrapFits(Finding, code="bootstrap", topic="failed bootstrap fits"):
     failed: int
     runs: int
 
 
-class ReadingNote(Finding):
-    code, topic = "reading", "how the file was read"
+class ReadingNote(Finding, code="reading", topic="how the file was read"):
     note: str
 
 
-class Excluded(Finding):
-    code, topic = "excluded", "exclusions"
+class Excluded(Finding, code="excluded", topic="exclusions"):
     data: OneShotData
     lines: tuple[int, ...]
 
 
-class RunningTotals(Finding):
-    code, topic = "running_totals", "repeated inspections"
+class RunningTotals(Finding, code="running_totals", topic="repeated inspections"):
+    """Counts that were read as separate devices rise like running totals."""
 
 
-class BaselineRows(Finding):
-    code, topic = "baseline", "failures at time zero"
+class BaselineRows(Finding, code="baseline", topic="failures at time zero"):
     lines: list[int]
     failures: float
     devices: float
 
 
-class MergedWindows(Finding):
-    code, topic = "merged_windows", "merged windows"
+class MergedWindows(Finding, code="merged_windows", topic="merged windows"):
     windows: int
     groups: int
 
 
-class ConstantStress(Finding):
-    code, topic = "constant_stress", "an untested stress"
+class ConstantStress(Finding, code="constant_stress", topic="an untested stress"):
     stresses: list[str]
 
 
-class LevelsDiffer(Finding):
-    code, topic = "factor_matters", "pooled levels that differ"
+class LevelsDiffer(Finding, code="factor_matters", topic="pooled levels that differ"):
     column: str
     pvalue: float
     worst: WorstBound | None
 
 
-class Pooled(Finding):
-    code, topic = "pooled", "scatter between groups"
+class Pooled(Finding, code="pooled", topic="scatter between groups"):
     column: str
     levels: int
     obstacle: str
@@ -190,45 +168,39 @@ class Pooled(Finding):
     is_scattered: bool
 
 
-class UnfittedLevel(Finding):
-    code, topic = "unfitted_level", "a level with no estimate"
+class UnfittedLevel(Finding, code="unfitted_level", topic="a level with no estimate"):
     factor: str
     level: str
     cause: str
     devices: float
 
 
-class WorstLevel(Finding):
-    code, topic = "worst_level", "the worst level"
+class WorstLevel(Finding, code="worst_level", topic="the worst level"):
     factor: str
     level: str
 
 
-class Assumed(Finding):
-    code, topic = "assumed", "assumed values"
+class Assumed(Finding, code="assumed", topic="assumed values"):
+    """The model takes some values as known."""
 
 
-class KnownContradicted(Finding):
-    code, topic = "contradicted", "a contradicted assumption"
+class KnownContradicted(Finding, code="contradicted", topic="a contradicted assumption"):
     known: KnownValue
     pvalue: float
     estimate: float | None
 
 
-class KnownSign(Finding):
-    code, topic = "known_sign", "an assumed value"
+class KnownSign(Finding, code="known_sign", topic="an assumed value"):
     known: KnownValue
     stress: Stress
 
 
-class UnusualEnergy(Finding):
-    code, topic = "unusual_energy", "an assumed value"
+class UnusualEnergy(Finding, code="unusual_energy", topic="an assumed value"):
     known: KnownValue
     usual: tuple[float, float]
 
 
-class Extrapolation(Finding):
-    code, topic = "extrapolation", "extrapolation"
+class Extrapolation(Finding, code="extrapolation", topic="extrapolation"):
     stresses: Condition
     is_new_combination: bool
     time: float | None
@@ -236,29 +208,25 @@ class Extrapolation(Finding):
     lives: list[FarLife]
 
 
-class UntestedStress(Finding):
-    code, topic = "untested", "an untested stress"
+class UntestedStress(Finding, code="untested", topic="an untested stress"):
     stress: str
     tested: float
     asked: float
 
 
-class WideBound(Finding):
-    code, topic = "wide_bound", "a wide bound"
+class WideBound(Finding, code="wide_bound", topic="a wide bound"):
+    """A known value could raise a bound that lies far below its estimate."""
 
 
-class BoundContradicted(Finding):
-    code, topic = "bound_contradicted", "a contradicted bound"
+class BoundContradicted(Finding, code="bound_contradicted", topic="a contradicted bound"):
     evidence: Evidence
 
 
-class ClaimFromDevices(Finding):
-    code, topic = "claim_from_devices", "a contradicted bound"
+class ClaimFromDevices(Finding, code="claim_from_devices", topic="a contradicted bound"):
     evidence: Evidence
 
 
-class HangsOnOneGroup(Finding):
-    code, topic = "hangs_on_one_group", "one decisive group"
+class HangsOnOneGroup(Finding, code="hangs_on_one_group", topic="one decisive group"):
     quantity: Quantity
     left_out: LeftOut
 

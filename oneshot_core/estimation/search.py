@@ -1,11 +1,10 @@
 """The search for the lowest regular minimum. Its result depends on the table, the model and β alone."""
 
-from itertools import pairwise
 from typing import NamedTuple, Self
 
 import numpy as np
 
-from oneshot_core.basics import Bools, Floats, Ints
+from oneshot_core.basics.arrays import Bools, Floats, Ints
 from oneshot_core.estimation.divergences import BETA_FLOOR, group_deviances
 from oneshot_core.estimation.objective import Objective
 from oneshot_core.estimation.ranges import descend
@@ -18,8 +17,7 @@ _FIRST_ROUND, _SECOND_ROUND = 48, 400
 _FIRST_BUDGET, _SECOND_BUDGET = 20_000, 60_000
 _FEWEST_STARTS = 2
 _RESUMED = 4
-# A refit in doubt gets a few more starts, and the rest unless those all end within `_ALIKE` of one another.
-_RETRIES, _ALIKE = (0, 4, 24), 0.02
+_RETRY_STARTS = 24
 # A deviance that one clean group seldom reaches. Adding 2·log(groups) allows for a whole table.
 _FAR_GROUP = 7.0
 
@@ -111,28 +109,22 @@ def refit(objective: Objective) -> tuple[Floats, Bools]:
     first = leave_one_out_starts(len(design.data)) if narrow else 1
     if design.estimated_parts:
         first = max(first, STARTS_WITH_AND_WITHOUT_PARTS)
-    theta, value, _ = _lowest_from(objective, 0, first, iterations=25)
+    theta, value = _lowest_from(objective, 0, first, iterations=25)
     far = _worst_deviance(objective, theta) > _FAR_GROUP + 2 * np.log(len(design.data))
     spoiled = far & (objective.beta > BETA_FLOOR) & (not narrow)
     again = np.flatnonzero(np.isinf(value) | spoiled)
-    for begin, stop in pairwise(first + each for each in _RETRIES):
-        other, other_value, are_alike = _lowest_from(objective.take(again), begin, stop, iterations=40)
-        lower = other_value < value[again]
-        theta[:, again[lower]], value[again[lower]] = other[:, lower], other_value[lower]
-        again = again[~are_alike | spoiled[again]]
+    other, other_value = _lowest_from(objective.take(again), first, first + _RETRY_STARTS, iterations=40)
+    lower = other_value < value[again]
+    theta[:, again[lower]], value[again[lower]] = other[:, lower], other_value[lower]
     return theta, np.isfinite(value)
 
 
-def _lowest_from(objective: Objective, first: int, stop: int, iterations: int) -> tuple[Floats, Floats, Bools]:
-    """Each member's lowest regular minimum from these starts, its value, and whether they all ended alike."""
+def _lowest_from(objective: Objective, first: int, stop: int, iterations: int) -> tuple[Floats, Floats]:
     theta, value = np.empty((objective.design.size, len(objective))), np.empty(len(objective))
-    are_alike = np.empty(len(objective), dtype=bool)
     for members in chunks(len(objective), len(objective.design.data) * (stop - first)):
         part = objective.take(members)
-        found = descend_from(part, starting_points(part, first, stop), iterations)
-        theta[:, members], value[members] = found.lowest()
-        are_alike[members] = found.value.max(axis=1) < found.value.min(axis=1) + _ALIKE
-    return theta, value, are_alike
+        theta[:, members], value[members] = descend_from(part, starting_points(part, first, stop), iterations).lowest()
+    return theta, value
 
 
 def _in_doubt(objective: Objective, found: Candidates) -> Bools:

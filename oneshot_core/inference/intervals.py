@@ -49,8 +49,8 @@ def tail_share(confidence: float, one_sided: bool) -> float:
     require_confidence(confidence)
     if one_sided and confidence < LOWEST_ONE_SIDED_CONFIDENCE:
         raise InputError(
-            f"The confidence level is {confidence:g}, which would put a one-sided bound above the estimate. It must be at "
-            f"least {LOWEST_ONE_SIDED_CONFIDENCE:g}: give the confidence, such as 0.95, not the risk α."
+            f"The confidence level is {confidence:g}, which would put a one-sided bound above the estimate. It must "
+            f"be at least {LOWEST_ONE_SIDED_CONFIDENCE:g}: give the confidence, such as 0.95, not the risk α."
         )
     return 1 - confidence if one_sided else (1 - confidence) / 2
 

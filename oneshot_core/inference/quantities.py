@@ -137,7 +137,7 @@ class Shape(Quantity):
 
 @dataclass(frozen=True)
 class AccelerationFactor(Quantity):
-    """The B-life at `use` over that at `test`, by wear-out alone. With a constant shape it is the same for every percent."""
+    """The B-life at `use` over that at `test`, by wear-out alone. A constant shape makes it one for every percent."""
 
     test: Condition
     use: Condition

@@ -61,7 +61,7 @@ class PlainChances(Chances):
 
 
 class WiderChances(Chances):
-    """With further parts of the hazard, or earlier inspections. The index is log H, so F = 1 − exp(−H) is of extreme-value form."""
+    """For any cumulative hazard H. The index is log H, so F = 1 − exp(−H) is of extreme-value form."""
 
     def __init__(self, hazard: Expansion) -> None:
         self.hazard, self.total = hazard, np.maximum(hazard.value, _LEAST_HAZARD)

@@ -146,12 +146,12 @@ def _about_the_table(finding: Finding, design: Design) -> str | None:
         case found.LevelsDiffer(column, pvalue, worst):
             text = f"{quote(column)} matters ({formats.p_equals(pvalue)}), but this result pools its levels."
             return f"{text} {_worst_bound(design, worst)}" if worst else text
-        case found.Pooled(column, levels, obstacle, pvalue):
+        case found.Pooled(column, levels, obstacle, pvalue, is_scattered):
             reason = (
                 _NOT_COMPARED.get(obstacle) or f"no difference between them is shown ({formats.p_equals(pvalue or 0)})"
             )
             scatter = " The groups scatter more than chance allows, so the bounds may be too narrow."
-            return f"The {levels:,} levels of {quote(column)} are pooled; {reason}.{scatter if finding.is_scattered else ''}"
+            return f"The {levels:,} levels of {quote(column)} are pooled; {reason}.{scatter if is_scattered else ''}"
         case found.UnfittedLevel(factor, level, cause, devices):
             return _unfitted_level(factor, level, cause, devices)
         case found.WorstLevel(factor, level):
@@ -217,7 +217,8 @@ def _difference(design: Design, difference: Difference) -> str:
     quantity, values = difference.quantity, (difference.theirs, difference.ours)
     if difference.confidence:
         theirs, ours = (labels.low_text(quantity, value) for value in values)
-        return f"the {labels.confidence_label(difference.confidence, True)} on reliability would be {theirs} instead of {ours}"
+        bound = labels.confidence_label(difference.confidence, one_sided=True)
+        return f"the {bound} on reliability would be {theirs} instead of {ours}"
     theirs, ours = (labels.value_text(quantity, value) for value in values)
     place = f" at {labels.condition(design.data, difference.place)}" if difference.place and design.terms else ""
     name = labels.in_sentence(labels.quantity_label(design, quantity))

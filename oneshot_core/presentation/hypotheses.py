@@ -7,13 +7,13 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from oneshot_core.analysis.curves import verdict_changes
-from oneshot_core.analysis.results import Analysis
+from oneshot_core.analysis.results import Analysis, Verdict
 from oneshot_core.basics import Floats, listing, quoted
 from oneshot_core.estimation.path import BetaPath
 from oneshot_core.inference.wald import ChiSquaredTest, Constraint, Hypothesis, linear_hypothesis, usual_tests
 from oneshot_core.model.design import Design
 from oneshot_core.model.parameters import DUDS
-from oneshot_core.presentation import formats
+from oneshot_core.presentation import formats, labels
 from oneshot_core.presentation.table import Cell, ResultTable, Shown
 
 # By kind of test: the question, and the finding if the hypothesis is rejected.
@@ -141,3 +141,24 @@ def _equation(coefficients: Mapping[str, float], value: float) -> str:
         if factor
     ]
     return f"{' '.join(terms).removeprefix('+ ')} = {formats.given(value)}"
+
+
+def own_test_sentence(answers: Analysis, verdict: Verdict) -> str:
+    """The chosen model's own test of a required reliability."""
+    design, result = answers.design, verdict.test
+    name = labels.in_sentence(labels.quantity_label(design, answers.reliability))
+    if design.source.conditions.size:
+        name += f" and {labels.use_condition(design, answers.settings.use)}"
+    bound = formats.probability(result.lower_bound, formats.DOWN)
+    if result.met and not bound.startswith(">") and float(bound.replace("−", "-")) < result.required:
+        bound = formats.given(result.required)  # Rounding down must not make a bound that passes seem to fail.
+    statistic = result.statistic
+    test = (
+        f"z = {formats.number(statistic, digits=3)}, 1 df, "
+        if statistic is not None and math.isfinite(statistic)
+        else ""
+    )
+    return (
+        f"Under the chosen model alone, the {formats.percent(result.confidence_level)} one-sided lower bound on {name} "
+        f"is {bound} ({test}one-sided {formats.p_equals(result.pvalue)})."
+    )

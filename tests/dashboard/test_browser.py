@@ -218,7 +218,7 @@ def test_users_text_stays_text_and_fetches_nothing(visit):
         assert MARKUP in user.headline.inner_text().replace("\u2060", "")
         assert (
             user.page.locator(
-                "img[src*='p.png'], a[href*='example.test'], .katex, .js-plotly-plot tspan:not(.line)"
+                "img[src*='p.png'], a[href*='example.test'], .katex, .js-plotly-plot tspan:text-is('b')"
             ).count()
             == 0
         )

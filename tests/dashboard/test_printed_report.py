@@ -57,7 +57,7 @@ def test_page_one_has_one_chart(page, tmp_path):
         lambda analysis: fit.observed_figure(analysis.data),
         lambda analysis: models.life_stress_figure(analysis, "Temp (C)"),
     ],
-    ids=["fitted", "probability", "agreement", "observed", "life"],
+    ids=["fitted", "probability", "observed", "life"],
 )
 def test_the_plot_is_twice_as_tall_as_its_legend_with_two_stresses_and_two_lots(draw, page, tmp_path):
     figure = draw(analysed("crowded")[2])

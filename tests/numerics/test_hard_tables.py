@@ -17,7 +17,7 @@ from oneshot_core.diagnostics.remedies import REFERENCE_BETA
 from oneshot_core.estimation.fitting import try_fit
 from oneshot_core.estimation.path import beta_path
 from oneshot_core.inference.binomial import exact_interval
-from oneshot_core.presentation.figures.beta import estimate_path_figure
+from oneshot_core.presentation.figures.beta import efficiency_figure
 
 
 def said(analysis):
@@ -187,7 +187,7 @@ def test_path_equals_separate_fits_and_its_chart_breaks_at_a_jump(name, jumps):
         np.testing.assert_allclose(
             path.estimates.theta[:, index], fit_or_refuse(design, path.betas[index]).theta, atol=1e-6
         )
-    assert estimate_path_figure(path, oneshot.Parameter("b1"), 0.5).data[0].y.count(None) == jumps
+    assert efficiency_figure(path, 0.5).data[0].y.count(None) == jumps
 
 
 def test_rules_for_beta_match_their_definitions():

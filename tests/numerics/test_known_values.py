@@ -18,7 +18,6 @@ from oneshot_core import (
     Reliability,
     interval,
 )
-from oneshot_core.analysis.sensitivity import sensitivities
 from oneshot_core.model.distributions import DISTRIBUTIONS
 
 USE, TEMP = {"temperature_C": 40}, "Temp (C)"
@@ -143,16 +142,6 @@ def test_known_values_are_offered_where_they_give_an_answer(name):
     (changes,) = (remedy.changes for remedy in refusal.value.offers if remedy.asks)
     answered = analyse(name, model=Model(relations=changes["relations"], known=dict.fromkeys(changes["known"], 0.5)))
     assert 0 < answered.lower_bound(answered.lead) < 1
-
-
-def test_sensitivity_is_the_bound_refitted_at_each_value():
-    def at(energy):
-        return analyse("one_oven", model=Model(known={"energy": energy}, **ARRHENIUS), use={TEMP: 25}, time=260)
-
-    ((_, values, bounds),) = sensitivities(at(0.8))
-    assert (values[0], values[-1]) == pytest.approx((0.5, 1.1))
-    assert (np.diff(bounds) > 0).all()
-    assert bounds[2] == pytest.approx(at(values[2]).lower_bound(Reliability(260, {TEMP: 25})))
 
 
 def none_of(devices, **model):

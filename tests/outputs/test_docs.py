@@ -7,7 +7,7 @@ import shlex
 import pytest
 from support import ROOT
 
-import oneshot_core.api
+import oneshot_core.api.functions
 import oneshot_core.reading.files
 import oneshot_core.table.data
 from oneshot_core.cli import main
@@ -20,7 +20,7 @@ SESSIONS = re.findall(
 )
 
 
-@pytest.mark.parametrize("module", [oneshot_core.api, oneshot_core.table.data, oneshot_core.reading.files])
+@pytest.mark.parametrize("module", [oneshot_core.api.functions, oneshot_core.table.data, oneshot_core.reading.files])
 def test_docstring_examples_run(module):
     result = doctest.testmod(module)
     assert result.attempted

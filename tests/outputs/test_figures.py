@@ -129,7 +129,7 @@ def test_life_against_stress_is_in_years_with_its_bars(igniters):
 
 def test_any_chart_of_a_life_is_in_the_unit_of_its_label(igniters):
     life, path = igniters.quantities["b_life"], igniters.study.path
-    figure = beta.estimate_path_figure(path, life, 0.5)
+    figure = beta.bounds_path_figure(path, life, {}, 0.5)
     assert figure.layout.yaxis.title.text == "B10 life (years)"
     assert list(figure.data[0].y) == pytest.approx(along_path(path, life) / YEAR)
     changes = influence.by_group_figure(igniters.design, np.array([0]), {0.0: np.array([YEAR])}, "Change", life)

@@ -2,10 +2,8 @@
 
 from oneshot_core.analysis.by_level import compare_levels
 from oneshot_core.analysis.results import Analysis
-from oneshot_core.analysis.sensitivity import sensitivities
 from oneshot_core.presentation import (
     answer,
-    assumptions,
     beta_choice,
     groups,
     hypotheses,
@@ -14,17 +12,10 @@ from oneshot_core.presentation import (
     levels,
     models,
     no_failures,
-    requirement,
 )
 from oneshot_core.presentation.exports.section import Outcome, Section
 
-MODEL, CHECKS, LIFE, LEVELS, ASSUMED = (
-    "Model and estimates",
-    "Model checks",
-    "Life and stress",
-    "Levels",
-    "Assumed values",
-)
+MODEL, CHECKS, LIFE, LEVELS = "Model and estimates", "Model checks", "Life and stress", "Levels"
 
 
 def appendix_sections(outcome: Outcome) -> list[Section]:
@@ -32,7 +23,7 @@ def appendix_sections(outcome: Outcome) -> list[Section]:
     if not isinstance(outcome, Analysis) or outcome.refusal:
         return []
     first, *others = _of_a_fit(outcome) if outcome.has_estimate else [_of_bounds_alone(outcome)]
-    return [section for section in (first, _levels(outcome), _assumed_values(outcome), *others) if section]
+    return [section for section in (first, _levels(outcome), *others) if section]
 
 
 def _of_a_fit(analysis: Analysis) -> list[Section]:
@@ -42,7 +33,7 @@ def _of_a_fit(analysis: Analysis) -> list[Section]:
     if analysis.knows_use and analysis.design.stresses:
         stress_tables.append(models.acceleration_table(analysis))
     verdict = analysis.verdict if analysis.mission.reliability else None
-    own_test = requirement.own_test_sentence(analysis, verdict) if verdict else ""
+    own_test = hypotheses.own_test_sentence(analysis, verdict) if verdict else ""
     return [
         Section(
             MODEL,
@@ -78,9 +69,3 @@ def _levels(results: Analysis) -> Section:
     comparisons = compare_levels(results)
     sentences = [levels.levels_sentence(results, comparison) for comparison in comparisons]
     return Section(LEVELS, sentences, [levels.levels_table(results, comparison) for comparison in comparisons])
-
-
-def _assumed_values(results: Analysis) -> Section:
-    return Section(
-        ASSUMED, tables=[assumptions.sensitivity_table(results.design, results.lead, sensitivities(results))]
-    )

@@ -10,19 +10,18 @@ from jinja2 import Environment, FileSystemLoader, StrictUndefined
 from plotly.offline import get_plotlyjs
 
 from oneshot_core.analysis.by_level import compare_levels
+from oneshot_core.analysis.curves import lower_bounds_across
 from oneshot_core.analysis.exclusions import without_lines
 from oneshot_core.analysis.options import REPORT_OPTIONS
 from oneshot_core.analysis.results import Analysis
-from oneshot_core.analysis.sensitivity import sensitivities
 from oneshot_core.analysis.settings import Settings
 from oneshot_core.analysis.source import Source
-from oneshot_core.presentation import formats, labels
+from oneshot_core.presentation import formats
 from oneshot_core.presentation.exports import appendix, paging
 from oneshot_core.presentation.exports.front_page import FrontPage
 from oneshot_core.presentation.exports.review import Review, review_of
 from oneshot_core.presentation.exports.section import Outcome, Section
 from oneshot_core.presentation.figures import beta, bounds, checks, fit, models, style
-from oneshot_core.presentation.figures.assumptions import sensitivity_figure
 from oneshot_core.presentation.figures.claim import claim_figure, claim_over_time_figure
 from oneshot_core.presentation.table import ResultTable
 
@@ -146,18 +145,14 @@ def _appendix(outcome: Outcome, review: Review, wholes: Sequence[ResultTable]) -
 def _appendix_figures(results: Analysis) -> Mapping[str, list[tuple[str, style.Figure]]]:
     """Captions and figures, by the title of their section."""
     figures = {
-        appendix.ASSUMED: [
-            (f"The bound against the {labels.known_label(each.known)}", sensitivity_figure(results, results.lead, each))
-            for each in sensitivities(results)
-        ],
         appendix.LEVELS: [
             (f"By {each.factor.title}", bounds.levels_figure(results, each)) for each in compare_levels(results)
         ],
     }
     if not results.has_estimate:
         return figures
-    across_beta = beta.estimate_path_figure(results.study.path, results.lead, results.fit.beta)
-    figures[appendix.MODEL] = [("The estimate across β", across_beta)]
+    lows = lower_bounds_across(results.study.path, results.lead, results.settings.confidence)
+    figures[appendix.MODEL] = [("Across β", beta.trade_off_figure(results, lows))]
     figures[appendix.CHECKS] = [
         ("Probability plot, with exact binomial intervals", checks.probability_plot(results)),
         ("Residuals by group", checks.residual_figure(results)),

@@ -3,13 +3,12 @@
 from dataclasses import dataclass
 
 from oneshot_core.analysis.results import Analysis
-from oneshot_core.analysis.sensitivity import sensitivities
 from oneshot_core.analysis.settings import Settings
 from oneshot_core.analysis.source import Source
 from oneshot_core.basics import NoEstimateError
 from oneshot_core.claims.lowest import LowestClaim
 from oneshot_core.claims.weighed import WeighedClaim
-from oneshot_core.presentation import answer, assumptions, groups, lowest, no_failures, weighed
+from oneshot_core.presentation import answer, groups, lowest, no_failures, weighed
 from oneshot_core.presentation import claim as claims
 from oneshot_core.presentation.command import command, saved_command
 from oneshot_core.presentation.exports.appendix import appendix_sections
@@ -79,7 +78,6 @@ def _basis(outcome: Outcome) -> Section:
         paragraphs.append(f"The chosen model: {no_failures.method_sentence(outcome)}")
         if not (isinstance(claim, WeighedClaim) and claim.weighed.basis):
             # The chosen model's bound is the claim, and no alternative has one.
-            paragraphs += [assumptions.sensitivity_sentence(outcome.lead, each) for each in sensitivities(outcome)]
             tables = []
     else:
         check = groups.check_sentence(outcome) if outcome.has_estimate else ""

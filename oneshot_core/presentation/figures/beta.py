@@ -14,18 +14,9 @@ from oneshot_core.presentation.figures import style
 from oneshot_core.presentation.figures.style import Figure, Spec
 
 _MAIN = {"color": style.ROBUST, "width": 3}
-_CLAIM = {"color": style.ALERT, "width": 2.5}
-_REQUIRED = {"color": style.LIKELIHOOD, "width": 1.5, "dash": "dot"}
-_TRUTH = {"color": "#009e73", "dash": "dash"}
-
-
-def estimate_path_figure(path: BetaPath, quantity: Quantity, beta: float) -> Figure:
-    values = along_path(path, quantity)
-    return _across_beta(
-        [style.path_line(path, values, "Estimate", _MAIN)],
-        style.quantity_axis(path.estimates.design, quantity, values),
-        beta,
-    )
+_CLAIM = {"color": style.CLAIM, "width": 2.5}
+_REQUIRED = {"color": style.ALERT, "width": 1.5, "dash": "dot"}
+_TRUTH = {"color": style.LIKELIHOOD, "dash": "dash"}
 
 
 def trade_off_figure(analysis: Analysis, lows: Floats, truth: float | None = None) -> Figure:

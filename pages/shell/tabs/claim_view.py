@@ -10,7 +10,6 @@ from oneshot_core.presentation import claim as claims
 from oneshot_core.presentation import lowest, weighed
 from pages.shell.state.cache import remember
 from pages.shell.state.settings import change_settings
-from pages.shell.tabs.assumed_values import assumed_values
 from pages.shell.widgets import show
 from pages.shell.widgets.text import as_markdown
 
@@ -27,8 +26,6 @@ def claim_view(answers: Analysis) -> None:
         show.table(models)
     if claim.names_to_set_aside:
         _setting_aside(answers, claim)
-    if not answers.refusal and answers.design.assumed:
-        assumed_values(answers)
 
 
 def _setting_aside(answers: Analysis, claim: Claim) -> None:

@@ -40,7 +40,7 @@ def how_it_was_read(draft: Draft) -> None:
 
 
 def counts_choice(draft: Draft) -> None:
-    """Shows the answer in use, be it the user's, proved by the file, or the default. While it is asked, there is none."""
+    """Shows the answer in use, be it the user's, the file's or the default. While it is asked, there is none."""
     if draft.reading is None or asks_about_counts():
         return
     in_use, offered = draft.options.counts or draft.reading.counts, dict(COUNTS_LABELS)
