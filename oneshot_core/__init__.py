@@ -7,6 +7,7 @@ from oneshot_core.inference.quantities import BLife, Hazard, MeanLife, Parameter
 from oneshot_core.model.specification import Model
 from oneshot_core.reading import ReadOptions, read_data
 from oneshot_core.table.data import OneShotData
+from oneshot_core.table.histories import StressProfile
 from oneshot_core.version import __version__
 
 __all__ = [
@@ -22,6 +23,7 @@ __all__ = [
     "Parameter",
     "ReadOptions",
     "Reliability",
+    "StressProfile",
     "__version__",
     "claim",
     "fit",

@@ -6,6 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from oneshot_core.analysis.results import Analysis
+from oneshot_core.analysis.storage import constant_use
 from oneshot_core.basics import MAX_MAGNITUDE, Floats
 from oneshot_core.estimation.fitting import Estimates, Fit
 from oneshot_core.estimation.objective import cost_of
@@ -86,7 +87,7 @@ def hazard_band(analysis: Analysis) -> Band:
 
 def lives_along_stress(analysis: Analysis, stress: str, percents: Sequence[float]) -> tuple[Floats, Floats]:
     """Values of one stress, the others held at the use condition, and the B-life there for each percent."""
-    tested, use = analysis.design.aged.stress(stress), analysis.settings.use
+    tested, use = analysis.design.aged.stress(stress), constant_use(analysis)
     values = np.linspace(min(tested.min(), use[stress]), max(tested.max(), use[stress]), _STRESS_POINTS)
     places = (analysis.design.at({**use, stress: value}) for value in values.tolist())
     return values, np.exp(np.minimum(np.hstack([log_lives(analysis.fit, place, percents) for place in places]), 700))

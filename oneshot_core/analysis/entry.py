@@ -3,9 +3,8 @@
 from dataclasses import replace
 from typing import Any
 
-from oneshot_core.analysis.exclusions import without_lines
 from oneshot_core.analysis.results import Analysis, knows_use
-from oneshot_core.analysis.settings import DEFAULT_BETA, Settings
+from oneshot_core.analysis.settings import Settings
 from oneshot_core.analysis.study import Study, open_study
 from oneshot_core.basics import InputError, NoEstimateError
 from oneshot_core.claims.claim import WEIGHED
@@ -23,7 +22,7 @@ SAME_UNITS_QUESTION = (
 
 def analyse(data: OneShotData, settings: Settings, recommended_beta: bool = False) -> Analysis:
     """Raises `NoEstimateError` if the chosen model has neither an estimate nor a bound."""
-    study = open_study(data, settings.model, settings.excluded)
+    study = open_study(data, settings)
     if recommended_beta and study.is_estimable:
         settings = replace(settings, beta=study.path.recommended)
     return results_of(study, study.own_bounds(settings.beta), settings, weighed_rule(data, settings))
@@ -48,13 +47,13 @@ def despite(refusal: NoEstimateError, data: OneShotData, settings: Settings, wei
 def weighed_rule(data: OneShotData, settings: Settings) -> WeighedRule | None:
     if settings.claim_rule != WEIGHED:
         return None
-    return WeighedRule(without_lines(data, settings.excluded), settings.model, frozenset(dict(settings.set_aside)))
+    return WeighedRule(settings.counted(data), settings.model, frozenset(dict(settings.set_aside)))
 
 
 def ask_of(own: OwnBounds, **question: Any) -> Analysis:
     """An existing fit, with the settings that it does not hold itself."""
     design = own.design
-    settings = Settings(own.fit.beta if own.fit else DEFAULT_BETA, design.model, **question)
+    settings = Settings(own.fit.beta if own.fit else own.beta, design.model, **question)
     study = Study(design.source, design, is_estimable=own.fit is not None)
     return results_of(study, own, settings, weighed_rule(design.source, settings))
 

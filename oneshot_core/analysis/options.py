@@ -6,8 +6,9 @@ A new setting is a field of `Settings` or `Model`, and one entry here.
 from collections.abc import Callable
 
 from oneshot_core.analysis.times import unit_symbol
+from oneshot_core.analysis.typed_values import duds_of_fired, stated_text, use_text, value_or_range
 from oneshot_core.basics import InputError
-from oneshot_core.basics.flags import Form, Option, as_written, plain_number, share, split_pair, whole_number
+from oneshot_core.basics.flags import Form, Option, plain_number, share, split_pair, whole_number
 from oneshot_core.claims.claim import RULES
 from oneshot_core.model.distributions import DISTRIBUTIONS
 from oneshot_core.model.relations import RELATIONS
@@ -58,11 +59,28 @@ MODEL_OPTIONS = (
     Option(
         "known",
         "--fix",
-        "a known value: energy (eV), exponent, sigma, shape (Weibull), or a symbol such as a1",
-        "NAME=VALUE",
+        "a known value or range: energy (eV), exponent, sigma, shape (Weibull), or a symbol such as a1",
+        "NAME=VALUE|LOW:HIGH",
         Form.BY_NAME,
-        lambda text: None if text == ESTIMATE else plain_number(text),
-        lambda value: ESTIMATE if value is None else as_written(value),
+        lambda text: None if text == ESTIMATE else value_or_range(text),
+        lambda value: ESTIMATE if value is None else stated_text(value),
+        per_data_set=True,
+    ),
+    Option(
+        "sources",
+        "--source",
+        "where a known value or range comes from, for the report",
+        "NAME=TEXT",
+        Form.BY_NAME,
+        per_data_set=True,
+    ),
+    Option(
+        "acceptance",
+        "--acceptance",
+        "new devices fired at acceptance: the duds, and how many were fired",
+        "DUDS/FIRED",
+        parse=duds_of_fired,
+        write=lambda record: f"{record[0]}/{record[1]}",
         per_data_set=True,
     ),
     Option(
@@ -91,9 +109,10 @@ QUESTION_OPTIONS = (
     Option(
         "use",
         "--use",
-        "the use condition: a value for each stress, and for a factor a level or worst",
+        "the use condition: for each stress a value or a profile such as 10:30%,25:70%; for a factor a level or worst",
         "COLUMN=VALUE",
         Form.BY_COLUMN,
+        write=use_text,
         per_data_set=True,
     ),
     Option(
@@ -107,6 +126,7 @@ QUESTION_OPTIONS = (
         parse=unit_symbol,
         per_data_set=True,
     ),
+    Option("device_age", "--device-age", "also give the service life that remains at this age", "T", per_data_set=True),
     Option("confidence", "--level", "the confidence level, as 0.9, 90% or 90", parse=share, address="confidence"),
     Option(
         "one_sided", "--one-sided", "lower bounds instead of two-sided intervals", form=Form.SWITCH, address="quote"

@@ -30,7 +30,7 @@ def own_lives(analysis: Analysis, stress: str) -> list[OwnLife]:
     design, fit, settings = analysis.design, analysis.fit, analysis.settings
     data, found = design.aged, []
     firsts, which = distinct_rows(data.conditions)
-    for number, first in enumerate(firsts.tolist() if len(firsts) <= _MOST_CONDITIONS else []):
+    for number, first in enumerate(firsts.tolist() if len(firsts) <= _MOST_CONDITIONS and not data.histories else []):
         condition = data.condition(first)
         model = Model(distribution=fit.model.distribution, duds=fit.duds or None)
         if design.distribution.has_shape:

@@ -9,9 +9,10 @@ from oneshot_core.analysis.settings import Settings
 from oneshot_core.analysis.study import Study
 from oneshot_core.analysis.times import display_unit
 from oneshot_core.basics import InputError, NoEstimateError, lazy
+from oneshot_core.claims.advice import Advice, advise
 from oneshot_core.claims.claim import Claim
 from oneshot_core.claims.lowest import LowestRule, bare_claim
-from oneshot_core.claims.weighed import WeighedRule
+from oneshot_core.claims.weighed import WeighedClaim, WeighedRule
 from oneshot_core.diagnostics import findings as found
 from oneshot_core.diagnostics.direct_evidence import Evidence, contradicting_evidence
 from oneshot_core.diagnostics.extrapolation import use_findings
@@ -210,6 +211,19 @@ class Analysis:
         shortest = min(float(self.design.aged.time.min()), self.settings.time or np.inf)
         return bool(self.service_life_claim and self.service_life_claim.lower_bound > _NO_SERVICE_LIFE * shortest)
 
+    @property
+    def advice(self) -> Advice | None:
+        """None unless a weighed claim misses its requirement."""
+        claim = self.claim
+        if not (isinstance(claim, WeighedClaim) and claim.met is False):
+            return None
+        return claim.weighed.memo.get((advise, claim.quantity, claim.request), lambda: advise(claim))
+
+    @property
+    def unsourced(self) -> list[Finding]:
+        """The ranges that a claim rests on with no word of where they come from."""
+        return [found.Unsourced(each) for each in self.design.confined if each.name not in self.settings.sources]
+
     @lazy
     def verdict(self) -> Verdict | None:
         """None unless a reliability is required."""
@@ -271,11 +285,13 @@ class Analysis:
 
     def findings_beside_claim(self) -> list[Finding]:
         said = self.claim.beside(self.findings(alone=self.weighed is not None)) if self.claim else self.findings()
-        return sorted(said, key=lambda finding: not finding.serious)
+        return sorted([*said, *self.unsourced], key=lambda finding: not finding.serious)
 
     def provisos_of(self, claim: Claim) -> list[Finding]:
         """The findings that could overturn a claim that meets its requirement."""
-        return claim.provisos(self.findings(at_use(claim.quantity, self.settings.use), alone=True)) if claim.met else []
+        if not claim.met:
+            return []
+        return [*claim.provisos(self.findings(at_use(claim.quantity, self.settings.use), alone=True)), *self.unsourced]
 
     @property
     def all_findings(self) -> list[Finding]:

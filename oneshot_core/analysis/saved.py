@@ -15,8 +15,10 @@ from oneshot_core.basics import InputError
 from oneshot_core.claims.claim import LOWEST
 from oneshot_core.model.specification import Model
 from oneshot_core.reading import Reading, ReadOptions, Table
+from oneshot_core.table.axis import AGE, AXES
 from oneshot_core.table.categories import Category, PooledColumn
 from oneshot_core.table.data import OneShotData
+from oneshot_core.table.histories import Histories, StressProfile
 from oneshot_core.version import __version__
 
 FORMAT, FORMAT_VERSION = "oneshot-analysis", 3
@@ -52,6 +54,8 @@ def save_analysis(source: Source, settings: Settings) -> bytes:
             "quiet_notes": data.quiet_notes,
             "readouts": data.readouts
             and {"cohort": data.readouts.cohort.tolist(), "last_good": data.last_good.tolist()},
+            "histories": data.histories and {name: each.tolist() for name, each in vars(data.histories).items()},
+            "axis": data.axis.name,
             "counts_confirmed": data.counts_confirmed,
             "lists_each_unit": data.lists_each_unit,
             "factors": [_category_content(factor) for factor in data.factors],
@@ -151,14 +155,24 @@ def _restore(content: dict[str, Any]) -> tuple[Source, Settings]:
     groups["stresses"] = dict(groups["stresses"])
     factors, pooled = tuple(map(_category, groups.pop("factors"))), groups.pop("pooled_columns")
     readouts, confirmed = groups.pop("readouts"), bool(groups.pop("counts_confirmed"))
-    lists_each_unit = groups.pop("lists_each_unit", None)
+    lists_each_unit, histories = groups.pop("lists_each_unit", None), groups.pop("histories", None)
+    axis, time = AXES[groups.pop("axis", AGE.name)], np.array(groups["time"], dtype=float)
+    # The columns alone are taken for ages, which a stimulus need not be fit for.
+    groups["time"] = np.ones(len(time))
     data = replace(
-        OneShotData.from_columns(**groups), quiet_notes=quiet_notes, factors=factors, counts_confirmed=confirmed
+        OneShotData.from_columns(**groups),
+        time=time,
+        axis=axis,
+        quiet_notes=quiet_notes,
+        factors=factors,
+        counts_confirmed=confirmed,
     )
     if readouts:
         data = data.with_readouts(
             np.array(readouts["last_good"], dtype=float), np.array(readouts["cohort"], dtype=np.int64)
         )
+    if histories:
+        data = replace(data, histories=Histories(**{name: np.array(each, float) for name, each in histories.items()}))
     table, options = Table(**_frozen(content["table"])), ReadOptions(**_frozen(content["reading"]))
     options, reading = as_once_read(table, options, data)
     if lists_each_unit is None:
@@ -181,6 +195,9 @@ def _restore(content: dict[str, Any]) -> tuple[Source, Settings]:
         known_reading=reading,
     )
     settings |= {name: settings.pop(key) for name, key in _SAVED_AS.items()}
+    settings["use"] = {
+        name: StressProfile(**value) if isinstance(value, dict) else value for name, value in settings["use"].items()
+    }
     plan = settings.get("plan") and PlanRequest.restored(settings["plan"])
     return source, Settings(**(settings | {"model": Model(**settings["model"]), "plan": plan}))
 

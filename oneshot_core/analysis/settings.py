@@ -4,8 +4,9 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field, fields, replace
 from typing import Any, Self
 
+from oneshot_core.analysis.exclusions import without_lines
 from oneshot_core.analysis.plan_request import PlanRequest
-from oneshot_core.basics import FrozenDict, InputError, require_choice
+from oneshot_core.basics import MAX_MAGNITUDE, FrozenDict, InputError, require_choice
 from oneshot_core.claims.claim import LOWEST, RULES, WEIGHED, ClaimRequest
 from oneshot_core.estimation.fitting import require_beta
 from oneshot_core.inference.bootstrap import DEFAULT_RUNS, require_runs
@@ -14,7 +15,7 @@ from oneshot_core.inference.quantities import require_percent, require_time
 from oneshot_core.inference.requirement import require_reliability
 from oneshot_core.inference.wald import Constraint
 from oneshot_core.model.specification import Model
-from oneshot_core.table.data import Condition
+from oneshot_core.table.data import Condition, OneShotData
 
 DEFAULT_BETA, DEFAULT_CONFIDENCE = 0.5, 0.9
 _OF_THE_MODEL = {member.name for member in fields(Model)}
@@ -29,6 +30,8 @@ class Settings:
     (name, reason) for the models that the claim leaves out on engineering grounds. The texts are for the report.
 
     `time` is in the data's unit. People read it, and lives, in `mission_unit`; "" takes the roundest.
+    `acceptance` is (duds, fired) among new devices, and `sources` say where each known value comes from, by its name.
+    The service life is also given as what remains at `device_age`.
     """
 
     beta: float = DEFAULT_BETA
@@ -54,9 +57,13 @@ class Settings:
     exclusion_reasons: tuple[tuple[int, str], ...] = ()
     appendix: bool = True
     mission_unit: str = ""
+    acceptance: tuple[int, int] | None = None
+    sources: Mapping[str, str] = field(default_factory=dict)
+    device_age: float | None = None
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "use", FrozenDict(self.use))
+        object.__setattr__(self, "sources", FrozenDict({name: text for name, text in self.sources.items() if text}))
         object.__setattr__(self, "excluded", tuple(sorted(set(self.excluded))))
         object.__setattr__(self, "constraints", tuple((FrozenDict(row), value) for row, value in self.constraints))
         object.__setattr__(self, "set_aside", tuple(dict(self.set_aside).items()))
@@ -77,6 +84,8 @@ class Settings:
         require_runs(self.bootstrap_runs, self.seed)
         if self.time is not None:
             require_time(self.time)
+        if self.device_age is not None and not 0 <= self.device_age <= MAX_MAGNITUDE:
+            raise InputError(f"The device's age is {self.device_age:g}; it must be 0 or more.")
         if self.required is not None:
             require_reliability(self.required)
 
@@ -84,6 +93,11 @@ class Settings:
     def standard(cls, relations: Mapping[str, str]) -> Self:
         """What `oneshot claim` starts from: the standard model with these relations, and the weighed rule."""
         return cls(model=Model(constant_shape=True, relations=relations), one_sided=True, claim_rule=WEIGHED)
+
+    def counted(self, data: OneShotData) -> OneShotData:
+        """The table without the excluded groups, and with the acceptance record."""
+        kept = without_lines(data, self.excluded)
+        return kept.with_acceptance(*self.acceptance) if self.acceptance else kept
 
     @property
     def claim_request(self) -> ClaimRequest:

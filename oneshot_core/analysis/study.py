@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from oneshot_core.analysis.exclusions import without_lines
+from oneshot_core.analysis.settings import Settings
 from oneshot_core.basics import NoEstimateError, lazy
 from oneshot_core.claims.fitted import Candidates
 from oneshot_core.claims.rivals import Rivals
@@ -11,6 +11,7 @@ from oneshot_core.diagnostics.assumptions import (
     assumption_findings,
     contradictions,
     known_duds_findings,
+    range_findings,
 )
 from oneshot_core.diagnostics.checks import Checks, check_model
 from oneshot_core.diagnostics.duds import DudCheck, check_duds, with_dud_finding
@@ -18,16 +19,16 @@ from oneshot_core.diagnostics.findings import SYMPTOMS, Finding, NoEstimate
 from oneshot_core.diagnostics.fit_findings import fit_findings, table_findings
 from oneshot_core.diagnostics.lots import PooledCheck, check_pooled_columns, likelihood_ratio_for, with_pooled_findings
 from oneshot_core.diagnostics.mission import Mission
-from oneshot_core.diagnostics.refusals import explain_no_minimum, fit_or_refuse, require_estimable
+from oneshot_core.diagnostics.refusals import estimable_design, explain_no_minimum, fit_or_refuse, require_estimable
 from oneshot_core.diagnostics.remedies import NO_EXTRA_VARIATION
-from oneshot_core.estimation.fitting import Fit
+from oneshot_core.estimation.fitting import Fit, try_fit
 from oneshot_core.estimation.path import PILOT_BETA, BetaPath, beta_path
 from oneshot_core.inference.no_failures import has_exact_bound
 from oneshot_core.inference.own_bounds import OwnBounds
 from oneshot_core.inference.wald import ChiSquaredTest
 from oneshot_core.model.building import build_design
 from oneshot_core.model.design import Design
-from oneshot_core.model.specification import Model
+from oneshot_core.model.known import with_known
 from oneshot_core.table.data import OneShotData
 
 
@@ -43,8 +44,15 @@ class Study:
     is_estimable: bool = True
 
     def own_bounds(self, beta: float) -> OwnBounds:
-        """Raises `NoEstimateError` if there is no minimum at this β."""
-        return OwnBounds(self.design, fit_or_refuse(self.design, beta) if self.is_estimable else None)
+        """Raises `NoEstimateError` if there is no minimum at this β, and no bound over the ranges either."""
+        if not self.is_estimable:
+            return OwnBounds(self.design, None, beta)
+        try:
+            return OwnBounds(self.design, fit_or_refuse(self.design, beta))
+        except NoEstimateError:
+            if not _has_bounds_over_ranges(self.design, beta):
+                raise
+        return OwnBounds(self.design, None, beta)
 
     def findings(
         self, fit: Fit | None, refusal: NoEstimateError | None, mission: Mission, chosen: list[Finding]
@@ -58,7 +66,7 @@ class Study:
             found = [*known_duds_findings(design), *on_the_inputs]
             return with_pooled_findings(found, self.pooled_checks, None, 0.0, mission)
         checks, (contradicted, are_the_cause) = self.checks, self.contradictions
-        found = [*contradicted, *fit_findings(fit, checks, mission), *on_the_inputs]
+        found = [*contradicted, *range_findings(fit), *fit_findings(fit, checks, mission), *on_the_inputs]
         if are_the_cause:
             found = [finding for finding in found if not isinstance(finding, SYMPTOMS)]
         may_scatter = checks.likelihood and not design.model.extra_variation and design.data.devices.max() > 1
@@ -103,12 +111,26 @@ class Study:
         return Rivals(self.candidates, self.checks, self.pooled_checks)
 
 
-def open_study(data: OneShotData, model: Model, excluded: tuple[int, ...] = ()) -> Study:
+def open_study(data: OneShotData, settings: Settings) -> Study:
     """Raises `NoEstimateError` for a table that gives neither an estimate at any β nor an exact bound."""
-    design = build_design(without_lines(data, excluded), model)
+    design = build_design(settings.counted(data), settings.model)
     if not has_exact_bound(design):
-        return Study(data, require_estimable(design))
-    if model.extra_variation:
+        try:
+            return Study(data, require_estimable(design))
+        except NoEstimateError:
+            if not _has_bounds_over_ranges(design, 0.0):
+                raise
+        return Study(data, design, is_estimable=False)
+    if settings.model.extra_variation:
         message = "Nothing failed, so there is no scatter between groups to measure. Do without extra variation."
         raise NoEstimateError(message, "no_scatter", offers=(NO_EXTRA_VARIATION,))
     return Study(data, design, is_estimable=False)
+
+
+def _has_bounds_over_ranges(design: Design, beta: float) -> bool:
+    """Whether there is an estimate wherever the confined parameters are known to be at an end."""
+    models = [design.model]
+    for known in design.confined:
+        models = [with_known(model, known, end) for model in models for end in known.stated_ends]
+    designs = (estimable_design(design.source, model) for model in models)
+    return bool(design.confined) and all(each and try_fit(each, beta) for each in designs)

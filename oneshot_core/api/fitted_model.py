@@ -87,7 +87,7 @@ class FittedModel:
     @property
     def parameters(self) -> dict[str, float]:
         fit = self.own.fit
-        return fit.parameters if fit else {known.parameter.symbol: known.value for known in self.design.assumed}
+        return fit.parameters if fit else {known.parameter.symbol: known.low for known in self.design.assumed}
 
     @property
     def standard_errors(self) -> dict[str, float]:

@@ -211,6 +211,7 @@ def claim(
     seed: int = 0,
     model: Model | None = None,
     rule: Literal["weighed", "lowest"] | None = None,
+    sources: Mapping[str, str] | None = None,
 ) -> StatedClaim:
     """The number to sign: a one-sided lower bound that does not hang on the choice of a distribution.
 
@@ -233,6 +234,8 @@ def claim(
     rule : {"weighed", "lowest"}, optional
         "weighed" averages the tail areas of three distributions, each with and without duds, by how well they fit.
         "lowest" takes the lowest bound among the models that the data cannot rule out.
+    sources : mapping of a known value's name to text, optional
+        Where each range comes from. A claim that rests on a range with no source has that as a proviso.
 
     Returns
     -------
@@ -261,6 +264,7 @@ def claim(
     require_claimable(quantity)
     question = {name: getattr(quantity, name) for name in ("use", "time", "percent") if hasattr(quantity, name)}
     question |= {"confidence": confidence_level, "one_sided": True, "required": required, "seed": seed}
+    question["sources"] = sources or {}
     question["set_aside"] = tuple((set_aside or {}).items())
     if isinstance(fit, OneShotData):
         settings = Settings(model=model or standard_model(fit), claim_rule=rule or WEIGHED, **question)

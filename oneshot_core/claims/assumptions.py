@@ -57,7 +57,7 @@ def alternatives(design: Design) -> Iterator[Variant]:
         yield Variant("weibull", constant_shape=True)
     elif shape_may_vary(design):
         yield Variant(constant_shape=not design.model.constant_shape)
-    yield from (Variant(freed=known) for known in design.assumed)
+    yield from (Variant(freed=known) for known in design.knowledge)
     yield from (Variant(apart=factor.name) for factor in design.factors if len(factor.all_levels) > 1)
     pooled = design.source.pooled_columns
     yield from (Variant(worst_of=column.name) for column in pooled if len(column.category.present) > 1)
@@ -101,8 +101,8 @@ class Judge:
         pvalue = float(special.chdtrc(max(abs(added), 1), statistic))
         if pvalue < _CONTRADICTED:
             judgement = Judgement.CONTRADICTED if gain > 0 else Judgement.SUPPORTED
-        elif frees_duds:
-            # An estimate of no duds ties with the assumption, and bears it out.
+        elif frees_duds or (alternative.freed and alternative.freed.is_range):
+            # An estimate of no duds, or one within the range, ties with the assumption and bears it out.
             judgement = Judgement.NOT_CONTRADICTED
         elif alternative.relation or abs(gain) < _SAME_DEVIANCE or self._has_one_time(alternative):
             judgement = Judgement.CANNOT_TELL

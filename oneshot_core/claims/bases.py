@@ -13,9 +13,10 @@ from oneshot_core.diagnostics.left_out import WithoutEach
 from oneshot_core.inference.quantities import BLife, Reliability, at_use
 from oneshot_core.model.building import build_design
 from oneshot_core.model.design import Design
-from oneshot_core.model.specification import BY_DEVICE, ESTIMATE, Model
+from oneshot_core.model.parameters import LIFE, SHAPE, baseline
+from oneshot_core.model.specification import BY_DEVICE, DUD_SYMBOL, ESTIMATE, Model
 from oneshot_core.model.terms import Factor
-from oneshot_core.table.data import Condition, OneShotData
+from oneshot_core.table.data import ACCEPTANCE_LINE, Condition, OneShotData
 
 Claimable = Reliability | BLife
 WEIGHED_DISTRIBUTIONS = ("lognormal", "weibull", "loglogistic")
@@ -37,9 +38,10 @@ def weighed_design(source: OneShotData, model: Model) -> Design:
         model, outliers=BY_DEVICE, extra_variation=False, duds=ESTIMATE if model.duds is None else model.duds
     )
     design = build_design(source, plain, keeps=lambda factor, level: True)
-    if not design.life.has_free_baseline or (design.shape_varies and not design.shape.has_free_baseline):
+    baselines = {baseline(LIFE), *([baseline(SHAPE)] if design.shape_varies else [])}
+    for known in (each for each in design.knowledge if each.parameter in baselines):
         raise InputError(
-            f"The weighed claim cannot take the baseline {'b0' if design.life.has_free_baseline else 'a0'} as known, "
+            f"The weighed claim cannot take the baseline {known.parameter.symbol} as known, "
             "since it means something else in each model that is weighed. Clear it, or choose the claim rule “lowest”."
         )
     return design
@@ -48,10 +50,12 @@ def weighed_design(source: OneShotData, model: Model) -> Design:
 def weighed_variants(design: Design) -> list[Variant]:
     """Three distributions, each without and with duds, but for what the user knows."""
     is_settled = shape_is_known(design) or not design.distribution.has_shape
+    # A range for the duds is knowledge too, and leaves the models that keep to it.
+    dud_settings = [False, True] if design.model.estimates_duds else [False]
     return [
         Variant(distribution, with_duds)
         for distribution in ((design.model.distribution,) if is_settled else WEIGHED_DISTRIBUTIONS)
-        for with_duds in ((False, True) if design.model.estimates_duds else (False,))
+        for with_duds in ([True] if DUD_SYMBOL in design.model.known else dud_settings)
     ]
 
 
@@ -81,14 +85,15 @@ class Basis:
             raise InputError("Every model is set aside, so there is none to make a claim with. Count one again.")
         if design.model.estimates_duds and not any(each.with_duds for each in variants):
             # Ruling out duds rules out the failures at time zero, as a known rate of 0 does.
-            design = weighed_design(design.source, replace(model, duds=0.0))
+            design = weighed_design(design.source, model.with_duds(0.0))
         without_duds = replace(design.model, duds=None) if design.model.estimates_duds else design.model
         models = [variant.applied_to(without_duds) for variant in variants]
         if apart is None:
             return cls(variants, Weighing.of(design, models))
         category = source.factor(apart).take(design.counted)
         levels = tuple(source.factor(apart).take(source.is_aged).present)
-        counts = design.counts * np.column_stack([category.is_level(level) for level in levels])
+        is_shared = design.data.lines == ACCEPTANCE_LINE
+        counts = design.counts * np.column_stack([category.is_level(level) | is_shared for level in levels])
         return cls(variants, Weighing.of(design, models, counts), apart, levels)
 
     @property

@@ -8,7 +8,7 @@ from oneshot_core.model.design import Design
 from oneshot_core.model.known import KnownValue, with_known
 from oneshot_core.model.parameters import SHAPE
 from oneshot_core.model.relations import RELATIONS, suggest_relation
-from oneshot_core.model.specification import ESTIMATE, SIGMA, WEIBULL_SHAPE, Model
+from oneshot_core.model.specification import ESTIMATE, SIGMA, WEIBULL_SHAPE, Model, ends_of
 
 WITH_DUDS = "duds"
 
@@ -73,7 +73,8 @@ class Variant:
             model = with_known(model, self.freed, None)
         known = dict(model.known)
         if WEIBULL_SHAPE in known and self.distribution not in {None, model.distribution}:
-            known[SIGMA] = 1 / known.pop(WEIBULL_SHAPE)
+            low, high = ends_of(known.pop(WEIBULL_SHAPE))
+            known[SIGMA] = (1 / high, 1 / low)
         return replace(
             model,
             distribution=self.distribution or model.distribution,
@@ -86,7 +87,7 @@ class Variant:
 
 
 def shape_is_known(design: Design) -> bool:
-    return any(known.parameter.part == SHAPE for known in design.known)
+    return any(known.parameter.part == SHAPE for known in design.knowledge)
 
 
 def shape_may_vary(design: Design) -> bool:
@@ -99,11 +100,11 @@ def other_relations(design: Design) -> Iterator[Variant]:
     A known value means something else under another relation, so its stress has no other, and a known baseline leaves
     none at all.
     """
-    settled = {known.parameter.term for known in design.known}
+    settled = {known.parameter.term for known in design.knowledge}
     if not design.life.has_free_baseline or (design.shape_varies and not design.shape.has_free_baseline):
         return
     for stress in (stress for stress in design.stresses if stress not in settled):
-        values = design.aged.stress(stress.name)
+        values = design.aged.stress_at_any_time(stress.name)
         arrhenius = stress.relation_name if stress.relation.unit else suggest_relation(stress.name, stress.unit, values)
         for relation in ("linear", arrhenius or "power"):
             if relation != stress.relation_name and values.min() > RELATIONS[relation].floor:

@@ -16,38 +16,89 @@ import numpy as np
 from scipy import special
 
 from oneshot_core.basics import Bools, Floats, Ints
+from oneshot_core.estimation.solver import BatchLoss, Box, Descent, minimise
 from oneshot_core.model.design import Design
 from oneshot_core.model.distributions import Distribution
+from oneshot_core.model.exposure import Exposure
 from oneshot_core.table.data import Condition
 
 CENTRE, INVERSE_SIGMA, DUD_HAZARD = 0, 1, -1
 _LEAST_HAZARD = 1e-290
+# An effect on life is its entry of ω over 1/σ, so where that is needed 1/σ stays above this.
+_FLATTEST_WITH_STEPS = 1e-6
+
+
+class Steps(NamedTuple):
+    """An `Exposure` in ω: it adds s·log Σ exp(`log_shares` − `unit`·e·`differences`/s)/`unit` to z.
+
+    Here s is 1/σ and e the effects over σ. The arrays' last axis runs over the points.
+    """
+
+    log_shares: Floats
+    differences: Floats
+    places: list[int]
+    unit: float
+
+    @classmethod
+    def of(cls, exposure: Exposure, points: int) -> Self:
+        log_shares, differences = (np.broadcast_to(each, (*each.shape[:-1], points)) for each in exposure[:2])
+        return cls(log_shares, differences, [INVERSE_SIGMA, *(1 + index for index in exposure.effects)], exposure.unit)
+
+    def take(self, rows: Ints) -> "Steps":
+        return self._replace(log_shares=self.log_shares[..., rows], differences=self.differences[..., rows])
+
+    def for_every_member(self) -> "Steps":
+        """With one more axis, so that each point is taken with each column of ω."""
+        return self._replace(log_shares=self.log_shares[..., None], differences=self.differences[..., None])
+
+    def added_to_z(self, omega: Floats) -> tuple[Floats, Floats, Floats]:
+        """The term, with its gradient and Hessian in the entries `places` of ω.
+
+        With u = e·differences/s and v = (u, −differences), weighted by each step's share of the ageing, the gradient
+        is the mean of v plus (term/s, 0), and the Hessian `unit`/s times the covariance of v.
+        """
+        s = np.maximum(omega[INVERSE_SIGMA], _FLATTEST_WITH_STEPS)
+        effects = zip(self.differences, omega[self.places[1:]], strict=True)
+        u = sum((difference * effect for difference, effect in effects), np.zeros_like(self.log_shares)) / s
+        exponent = self.log_shares - self.unit * u
+        log_total = special.logsumexp(exponent, axis=0)
+        shares, v = np.exp(exponent - log_total), np.array(np.broadcast_arrays(u, *-self.differences))
+        gradient = (shares * v).sum(axis=1)
+        spread = v - gradient[:, None]
+        gradient[0] += log_total / self.unit
+        return s * log_total / self.unit, gradient, self.unit / s * (spread[:, None] * spread * shares).sum(axis=2)
 
 
 class Points(NamedTuple):
-    """Ages at conditions, a row each: z = (`linear`·ω) · exp(−`shape`·ω − `shape_offset`), over their parts of ω."""
+    """Ages at conditions, a row each: z = (`linear`·ω) · exp(−`shape`·ω − `shape_offset`), over their parts of ω.
+
+    Any `steps` add their term to `linear`·ω.
+    """
 
     linear: Floats
     shape: Floats
     shape_offset: Floats
+    steps: Steps | None = None
 
     @classmethod
-    def of(cls, log_time: Floats, life: tuple[Floats, Floats], shape: tuple[Floats, Floats]) -> Self:
-        """From scaled log times, and the columns and offsets of μ and of log σ. Both begin with their baseline."""
-        linear = np.column_stack([np.ones(len(log_time)), log_time - life[1], -life[0][:, 1:]])
-        return cls(linear, shape[0][:, 1:], shape[1])
+    def of(cls, y: Floats, life: Sequence[Floats], shape: Sequence[Floats], exposure: Exposure | None) -> Self:
+        """From positions, and the columns and offsets of μ and of log σ. Both begin with their baseline."""
+        linear = np.column_stack([np.ones(len(y)), y - life[1], -life[0][:, 1:]])
+        return cls(linear, shape[0][:, 1:], shape[1], Steps.of(exposure, len(y)) if exposure else None)
 
     @classmethod
     def at(cls, design: Design, conditions: Sequence[Condition]) -> Self:
-        """Use conditions, at a scaled log time of 0."""
+        """Use conditions that differ only in their levels, at the position 0."""
         life, shape = (
             tuple(map(np.concatenate, zip(*map(part.at, conditions), strict=True)))
             for part in (design.life, design.shape)
         )
-        return cls.of(np.zeros(len(conditions)), (life[0], life[1]), (shape[0], shape[1]))
+        return cls.of(np.zeros(len(conditions)), life, shape, design.exposure_in_use(conditions[0]))
 
     def take(self, rows: Ints) -> "Points":
-        return Points(*(part[rows] for part in self))
+        return Points(
+            self.linear[rows], self.shape[rows], self.shape_offset[rows], self.steps and self.steps.take(rows)
+        )
 
     def later_by(self, log_time: Floats) -> "Points":
         linear = self.linear.copy()
@@ -65,7 +116,10 @@ class Points(NamedTuple):
 
     def z(self, omega: Floats) -> Floats:
         """At each point, for a column of ω each."""
-        return np.asarray((self.linear.T * omega[: self.slopes.start]).sum(axis=0) / self.sigma_ratio(omega))
+        of_steps = self.steps.added_to_z(omega)[0] if self.steps else 0.0
+        return np.asarray(
+            ((self.linear.T * omega[: self.slopes.start]).sum(axis=0) + of_steps) / self.sigma_ratio(omega)
+        )
 
 
 class Inspections(NamedTuple):
@@ -85,8 +139,12 @@ class Inspections(NamedTuple):
         before = np.flatnonzero(data.last_good > 0)
         rows = np.append(np.arange(len(data)), before)
         life, shape = ((part.x[rows], part.offset[rows]) for part in (design.life, design.shape))
-        points = Points.of(np.append(design.y, design.y_last_good[before]), life, shape)
-        sign = np.append(np.sign(data.time), -np.ones(len(before)))
+        exposure, earlier = design.groups.exposure, design.groups_when_last_good.exposure
+        if exposure and earlier:
+            log_shares = np.hstack([exposure.log_shares, earlier.log_shares[:, before]])
+            exposure = exposure._replace(log_shares=log_shares, differences=exposure.differences[..., rows])
+        points = Points.of(np.append(design.y, design.y_last_good[before]), life, shape, exposure)
+        sign = np.append(data.is_aged.astype(float), -np.ones(len(before)))
         return cls(points, before, sign[:, None], data.is_new[:, None])
 
     def by_group(self, at_points: Floats) -> Floats:
@@ -162,6 +220,9 @@ class Deviance:
         inspections, points, (failed, survived) = self.inspections, self.inspections.points, self.counts
         z, shrink = self._z(omega)
         z_gradient = np.concatenate([points.linear.T[..., None] * shrink, -points.shape.T[..., None] * z])
+        if points.steps:
+            _, steps_gradient, steps_hessian = points.steps.for_every_member().added_to_z(omega)
+            z_gradient[points.steps.places] += steps_gradient * shrink
         wear_out, rate, rate_deriv = self.families.hazard(z) * inspections.sign
         total = self._total(wear_out, omega)
         gradient = np.concatenate([inspections.by_group(z_gradient * rate), [inspections.is_new * self.dud_unit]])
@@ -172,6 +233,9 @@ class Deviance:
         rooted = gradient * (np.sqrt(failed * (1 - chance)) / chance)
         hessian, at_points = products(rooted, rooted), inspections.by_point(slope)
         hessian[:DUD_HAZARD, :DUD_HAZARD] += products(z_gradient * (at_points * rate_deriv), z_gradient)
+        if points.steps:
+            places = points.steps.places
+            hessian[np.ix_(places, places)] += (steps_hessian * (shrink * at_points * rate)).sum(axis=2)
         if points.shape.size:
             # The derivative of ∇z in a slope is −w·∇z.
             mixed = -np.einsum("irb,rj->ijb", z_gradient * (at_points * rate), points.shape)
@@ -184,7 +248,8 @@ class Deviance:
         """z at every point, and σ at the centre over σ there."""
         points = self.inspections.points
         shrink = np.exp(-(points.shape @ omega[points.slopes] + points.shape_offset[:, None]))
-        return points.linear @ omega[: points.slopes.start] * shrink, shrink
+        of_steps = points.steps.for_every_member().added_to_z(omega)[0] if points.steps else 0.0
+        return (points.linear @ omega[: points.slopes.start] + of_steps) * shrink, shrink
 
     def _total(self, wear_out: Floats, omega: Floats) -> Floats:
         duds = self.inspections.is_new * (omega[DUD_HAZARD] * self.dud_unit)
@@ -230,6 +295,9 @@ class HeldDeviance:
         )
         omega = free.copy()
         omega[CENTRE] = z * ratio - (mission.linear.T[effects] * free[effects]).sum(axis=0)
+        if mission.steps:
+            of_steps, steps_gradient, steps_hessian = mission.steps.added_to_z(free)
+            omega[CENTRE] -= of_steps
         to_duds = np.where(z < self.highest_z, np.maximum(self.most_wear_out - wear_out, 0), 0)
         omega[DUD_HAZARD] = (self.fewest_duds + to_duds) / unit
         value, system = self.deviance(omega)
@@ -237,16 +305,57 @@ class HeldDeviance:
         jacobian = np.repeat(np.eye(len(free))[..., None], len(z), axis=2)
         jacobian[CENTRE, CENTRE], jacobian[CENTRE, effects] = ratio, -mission.linear.T[effects]
         jacobian[CENTRE, slopes] = z * ratio * shape
+        if mission.steps:
+            jacobian[CENTRE, mission.steps.places] -= steps_gradient
         jacobian[DUD_HAZARD, CENTRE], jacobian[DUD_HAZARD, DUD_HAZARD] = -rate / unit, 0.0
         reduced = np.einsum("pib,pqb->iqb", jacobian, system)
         hessian = np.einsum("iqb,qjb->ijb", reduced[:, :-1], jacobian)
         hessian[CENTRE, CENTRE] += system[DUD_HAZARD, -1] * rate_deriv / unit
+        if mission.steps:
+            hessian[np.ix_(mission.steps.places, mission.steps.places)] += system[CENTRE, -1] * steps_hessian
         if shape.size:
             mixed = -system[CENTRE, -1] * ratio * shape
             hessian[CENTRE, slopes] += mixed
             hessian[slopes, CENTRE] += mixed
             hessian[slopes, slopes] += z * mixed[:, None] * shape
         return value, np.concatenate([hessian, reduced[:, -1:]], axis=1)
+
+
+@dataclass(frozen=True, eq=False)
+class _InEffects:
+    """A loss over ω, with the effect a itself in place of a/σ at each of some `places`."""
+
+    loss: BatchLoss
+    places: list[int]
+
+    @property
+    def cost(self) -> int:
+        return self.loss.cost
+
+    def take(self, members: Ints) -> Self:
+        return replace(self, loss=self.loss.take(members))
+
+    def __call__(self, free: Floats) -> tuple[Floats, Floats]:
+        omega = free.copy()
+        omega[self.places] *= free[INVERSE_SIGMA]
+        value, system = self.loss(omega)
+        for place in self.places:
+            slope = -system[place, -1].copy()
+            for side in (system, system.swapaxes(0, 1)):
+                side[INVERSE_SIGMA] += side[place] * free[place]
+                side[place] *= free[INVERSE_SIGMA]
+            system[place, INVERSE_SIGMA] += slope
+            system[INVERSE_SIGMA, place] += slope
+        return value, system
+
+
+def least_deviance(loss: BatchLoss, start: Floats, box: Box, effects: list[int], iterations: int) -> Descent:
+    """`minimise` from a start that is first moved into the box, whose ranges at `effects` are for a and not a/σ."""
+    free = start.copy()
+    free[effects] /= np.maximum(free[INVERSE_SIGMA], _FLATTEST_WITH_STEPS)
+    ended = minimise(_InEffects(loss, effects) if effects else loss, np.clip(free, *box), None, iterations, box)
+    ended.theta[effects] *= ended.theta[INVERSE_SIGMA]
+    return ended
 
 
 def products(one: Floats, other: Floats) -> Floats:

@@ -21,9 +21,10 @@ from oneshot_core.claims.deviance import (
     HeldDeviance,
     Inspections,
     Points,
+    least_deviance,
     products,
 )
-from oneshot_core.estimation.solver import Box, chunks, hold, minimise, solve
+from oneshot_core.estimation.solver import Box, chunks, hold, solve
 from oneshot_core.estimation.starts import shares_since_new
 from oneshot_core.model.design import Design
 from oneshot_core.model.distributions import DISTRIBUTIONS
@@ -94,7 +95,7 @@ class Profiles:
 
     The members of `deviance`, `box` and the arrays run by track, and within a track by table. `omega` is where each
     free fit ended, with the deviance `value`. `spread` is a rough covariance of the linear part of ω, which says how
-    to move a fit onto a constraint at little cost.
+    to move a fit onto a constraint at little cost. At `confined_effects`, the box is for the effect itself.
     """
 
     tracks: _Tracks
@@ -103,6 +104,7 @@ class Profiles:
     omega: Floats
     value: Floats
     spread: Floats
+    confined_effects: list[int]
 
     @classmethod
     def of(cls, design: Design, models: Sequence[Model], counts: Floats) -> Self:
@@ -116,18 +118,19 @@ class Profiles:
         overall = -np.log1p(-(failed + 0.5) / (failed + survived + 1))
         deviance = Deviance.of(inspections, tracks.families.take(track), counts[..., table], overall[table])
 
-        known_duds = -np.log1p(-models[0].dud_rate) / overall[table]
-        box = _ranges(design, inspections.points, known_duds, tracks.moves_duds[track])
-        duds, slopes = known_duds + tracks.fitted_share[track], tracks.slopes[:, track]
+        box = _ranges(design, inspections.points, overall[table], tracks.moves_duds[track])
+        duds = np.minimum(box.low[DUD_HAZARD] + tracks.fitted_share[track], box.high[DUD_HAZARD])
+        slopes = tracks.slopes[:, track]
         parts = [
             _regress(design, deviance.take(part), box.take(part), duds[part], slopes[:, part])
             for part in chunks(len(track), deviance.cost)
         ]
         start, spread = (np.concatenate(each, axis=-1) for each in zip(*parts, strict=True))
-        if design.shape.has_free_baseline:
+        if np.isinf(box.high[INVERSE_SIGMA]).all():
             _steepen(inspections.points, design.data.is_aged, start, tracks.steepness[track])
-        omega, value, _ = minimise(deviance, start, None, _ITERATIONS, box)
-        return cls(tracks, deviance, box, omega, value, spread)
+        effects = [1 + index for index in design.ranges if index < design.life.size]
+        omega, value, _ = least_deviance(deviance, start, box, effects, _ITERATIONS)
+        return cls(tracks, deviance, box, omega, value, spread, effects)
 
     @property
     def tables(self) -> int:
@@ -200,9 +203,12 @@ class Profiles:
         # Where the duds are to take nearly all, wear-out may stay as slight as it was fitted.
         z = np.where(held_share > 0.9, np.minimum(z, mission.z(omega)), z)
         start = self._moved(members, mission, z)
-        low[CENTRE], high[CENTRE] = np.where(high[DUD_HAZARD] > low[DUD_HAZARD], -np.inf, highest_z), highest_z
+        # Wear-out must take whatever the duds' range leaves.
+        least_wear_out = hazard - high[DUD_HAZARD] * deviance.dud_unit
+        low[CENTRE] = np.where(least_wear_out > 0, families.quantile(-np.expm1(-least_wear_out)), -np.inf)
+        high[CENTRE] = highest_z
         low[DUD_HAZARD] = high[DUD_HAZARD] = start[DUD_HAZARD]
-        value = minimise(loss, np.clip(start, low, high), None, _ITERATIONS, Box(low, high)).value
+        value = least_deviance(loss, start, Box(low, high), self.confined_effects, _ITERATIONS).value
         return np.where(left > 0, value, np.inf)
 
     def _moved(self, members: Ints, mission: Points, z: Floats) -> Floats:
@@ -220,12 +226,23 @@ class Profiles:
         return np.where(counts_for[..., None], values.reshape(counts_for.shape[1], -1), np.inf)
 
 
-def _ranges(design: Design, points: Points, known_duds: Floats, moves_duds: Bools) -> Box:
+def _ranges(design: Design, points: Points, dud_unit: Floats, moves_duds: Bools) -> Box:
     high = np.full((points.slopes.start + points.shape.shape[1] + 1, len(moves_duds)), np.inf)
     high[points.slopes] = _STEEPEST_SLOPE
     low = -high
     low[INVERSE_SIGMA], high[INVERSE_SIGMA] = (0.0, np.inf) if design.shape.has_free_baseline else (1.0, 1.0)
-    low[DUD_HAZARD], high[DUD_HAZARD] = known_duds, np.where(moves_duds, np.inf, known_duds)
+    low[DUD_HAZARD] = high[DUD_HAZARD] = design.known_hazard / dud_unit
+    for index, allowed in design.ranges.items():
+        if index in design.estimated_parts:
+            with np.errstate(divide="ignore"):
+                fewest, most = -np.log1p(-np.array([[allowed.low], [allowed.high]])) / dud_unit
+            low[DUD_HAZARD], high[DUD_HAZARD] = fewest, np.where(moves_duds, most, fewest)
+        elif index == design.life.size:
+            low[INVERSE_SIGMA], high[INVERSE_SIGMA] = np.exp(-allowed.high), np.exp(-allowed.low)
+        else:
+            # In ω, 1/σ stands before the effects on life and not after them.
+            place = index + 1 if index < design.life.size else index
+            low[place], high[place] = allowed.low, allowed.high
     return Box(low, high)
 
 
@@ -257,8 +274,9 @@ def _regress(design: Design, deviance: Deviance, box: Box, duds: Floats, slopes:
         hold(system, held)
         return solve(system)[0]
 
-    free = solved((box.low == box.high)[:size], box.low[INVERSE_SIGMA])
-    inverse_sigma = np.maximum(free[INVERSE_SIGMA, 0] + box.low[INVERSE_SIGMA], _FLATTEST_START)
+    flattest, steepest = box.low[INVERSE_SIGMA], box.high[INVERSE_SIGMA]
+    free = solved((box.low == box.high)[:size], flattest)
+    inverse_sigma = np.clip(np.maximum(free[INVERSE_SIGMA, 0] + flattest, _FLATTEST_START), flattest, steepest)
     linear = solved((np.arange(size) == INVERSE_SIGMA)[:, None], inverse_sigma)[:, 0]
     linear[INVERSE_SIGMA] = inverse_sigma
     return np.vstack([linear, slopes, duds]), free[:, 1:]

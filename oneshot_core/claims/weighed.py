@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass, field, replace
-from typing import NamedTuple
+from typing import Literal, NamedTuple
 
 import numpy as np
 
@@ -40,7 +40,7 @@ _NO_CAUTION = (said.Unstable, said.FewOutcomes, said.TooManyDiscounted, said.NoS
 class AssumptionContradicted(Finding, code="assumption_contradicted", topic="a contradicted assumption"):
     alternative: Variant
     pvalue: float
-    sets_claim: bool
+    effect: Literal["sets_claim", "no_lower", "set_aside", "no_bound"]
 
 
 class ModelAlone(NamedTuple):
@@ -58,7 +58,7 @@ class WeighedRule:
     source: OneShotData
     model: Model
     set_aside: frozenset[str] = frozenset()
-    _others: Memo = field(default_factory=lambda: Memo(8), init=False, repr=False)
+    memo: Memo = field(default_factory=lambda: Memo(8), init=False, repr=False)
 
     @lazy
     def basis(self) -> Basis | None:
@@ -92,7 +92,7 @@ class WeighedRule:
     def without_lines(self, lines: tuple[int, ...]) -> "WeighedRule":
         """The rule if the groups on these lines were excluded."""
         source = self.source
-        return self._others.get(lines, lambda: replace(self, source=source.take(~np.isin(source.lines, lines))))
+        return self.memo.get(lines, lambda: replace(self, source=source.take(~np.isin(source.lines, lines))))
 
     def gives_up(self, assumption: Assumption) -> bool:
         """Whether the data contradict it, and the user has not set its alternative aside."""
@@ -207,11 +207,25 @@ class WeighedClaim(Claim):
 
     def beside(self, findings: list[Finding]) -> list[Finding]:
         own: list[Finding] = [said.ClaimFromDevices(self.evidence)] if self.evidence else []
-        own += [_contradiction(each, self.weighed.gives_up(each), each is self.set_by) for each in self.contradicted]
+        own += map(self._contradiction, self.contradicted)
         return [*own, *self._unanswered(findings)]
 
     def provisos(self, findings: list[Finding]) -> list[Finding]:
-        return [each for each in self._unanswered(findings) if each.serious]
+        unmet = (each for each in map(self._contradiction, self.contradicted) if each.effect == "no_bound")
+        return [*unmet, *(each for each in self._unanswered(findings) if each.serious)]
+
+    def _contradiction(self, assumption: Assumption) -> AssumptionContradicted:
+        alternative, pvalue = assumption.alternative, assumption.pvalue or 0.0
+        if not self.weighed.gives_up(assumption):
+            return AssumptionContradicted(alternative, pvalue, "set_aside", serious=False)
+        remedies = (
+            *([take_factor(alternative.worst_of)] if alternative.worst_of else []),
+            *([estimate_instead(alternative.freed)] if alternative.freed else []),
+        )
+        if self.under(assumption) is None:
+            return AssumptionContradicted(alternative, pvalue, "no_bound", remedies=remedies)
+        effect: Literal["sets_claim", "no_lower"] = "sets_claim" if assumption is self.set_by else "no_lower"
+        return AssumptionContradicted(alternative, pvalue, effect, remedies=remedies)
 
     def _unanswered(self, findings: list[Finding]) -> Iterator[Finding]:
         allows_for_duds = self.weighed.design.model.has_duds
@@ -241,14 +255,3 @@ class WeighedClaim(Claim):
     def without_each(self) -> WithoutEach | None:
         basis = self.set_by.basis if self.set_by else self.weighed.basis
         return basis.without_each(self.found.quantity, self.request.confidence) if basis and not self.evidence else None
-
-
-def _contradiction(assumption: Assumption, is_given_up: bool, sets_claim: bool) -> Finding:
-    alternative = assumption.alternative
-    remedies = (
-        *([take_factor(alternative.worst_of)] if alternative.worst_of else []),
-        *([estimate_instead(alternative.freed)] if alternative.freed else []),
-    )
-    assert assumption.pvalue is not None
-    offered = remedies if is_given_up else ()
-    return AssumptionContradicted(alternative, assumption.pvalue, sets_claim, remedies=offered, serious=is_given_up)

@@ -14,7 +14,7 @@ import numpy as np
 from scipy import special
 
 from oneshot_core.basics import Bools, Floats, Ints, lazy
-from oneshot_core.claims.deviance import Points
+from oneshot_core.claims.deviance import INVERSE_SIGMA, Points
 from oneshot_core.claims.profiles import Profiles
 from oneshot_core.inference.extra_variation import deviance_and_pearson
 from oneshot_core.inference.roots import rising_root
@@ -29,7 +29,7 @@ DISPERSIONS = 2.0 ** np.arange(7)
 _SMALL_SAMPLE = 0.6
 # Reliability is sought between 1 − 1e-15 and 1e-9, and a life within a factor of e¹⁰⁰ of the tested ages.
 _LOG_HAZARDS = (np.log(1e-15), np.log(-np.log(1e-9)))
-_WIDEST_LOG_RATIO = 100.0
+_MOST_LARGE_STEPS = 100.0
 # A model that weighs less cannot move a claim in any digit that is computed.
 _NO_WEIGHT = 1e-12
 
@@ -45,11 +45,13 @@ class Weighing:
     models: tuple[Model, ...]
     counts: Floats
     profiles: Profiles
+    allows_scatter: bool = True
 
     @classmethod
     def of(cls, design: Design, models: Sequence[Model], counts: Floats | None = None) -> Self:
         counts = design.counts if counts is None else counts
-        return cls(design, tuple(models), counts, Profiles.of(design, models, counts))
+        profiles = Profiles.of(design, models, counts)
+        return cls(design, tuple(models), counts, profiles, allows_scatter=not design.axis.is_stimulus)
 
     @property
     def size(self) -> int:
@@ -93,7 +95,9 @@ class Weighing:
         scatter = np.minimum(*deviance_and_pearson(counts, np.array([np.log(-np.expm1(-hazards)), -hazards])))
         df, phi = counts.any(axis=0).sum(axis=0) - self.size, DISPERSIONS[:, None]
         log_weights = -(1 + df / 2) * np.log(phi) - scatter / (2 * phi)
-        return np.asarray(special.softmax(np.where((df > 0) | (phi == 1), log_weights, -np.inf), axis=0))
+        return np.asarray(
+            special.softmax(np.where((df > 0) & self.allows_scatter | (phi == 1), log_weights, -np.inf), axis=0)
+        )
 
     @lazy
     def weights(self) -> Floats:
@@ -127,6 +131,19 @@ class Weighing:
             hazards = self.profiles.hazard_at(members, mission)
         return np.asarray(np.exp(-hazards.reshape(len(self.models), -1).min(axis=0)))
 
+    def best_estimates(self, use: Condition, time: float) -> Floats:
+        """For each table, the reliability in the model of least AIC."""
+        mission = Points.at(self.design, [use]).later_by(self.design.axis.position(time))
+        with np.errstate(all="ignore"):
+            return np.exp(-self.profiles.hazard_at(self.profiles.best_members(self.best), mission))
+
+    def best_effects(self) -> dict[str, float]:
+        """The free effects on life in the first table's best model, by symbol; infinite if it is flat in time."""
+        life, omega = self.design.life, self.profiles.omega[:, self.profiles.best_members(self.best)[0]]
+        with np.errstate(all="ignore"):
+            effects = omega[INVERSE_SIGMA + 1 : life.size + 1] / omega[INVERSE_SIGMA] * life.unit / life.scale[1:]
+        return {parameter.symbol: effect for parameter, effect in zip(life.free[1:], effects.tolist(), strict=True)}
+
     def reliability_bounds(self, uses: Sequence[Condition], time: float, confidence: float) -> Floats:
         """The claim at a time, shaped (uses, tables)."""
         questions = _Questions(self, uses)
@@ -140,17 +157,21 @@ class Weighing:
         found = _solve(risk, confidence, -start, -_LOG_HAZARDS[1], -_LOG_HAZARDS[0])
         return np.exp(-np.exp(-found)).reshape(len(uses), -1)
 
-    def life_bounds(self, uses: Sequence[Condition], reliability: float, confidence: float) -> Floats:
-        """The age up to which a reliability can be claimed, shaped (uses, tables)."""
-        questions, design = _Questions(self, uses), self.design
-        hazard = np.full(len(questions.tables), -np.log(reliability))
+    def life_bounds(self, uses: Sequence[Condition], reliability: float, confidence: float, side: int = -1) -> Floats:
+        """The bound on the point of the axis at which reliability has a value, shaped (uses, tables).
 
-        def risk(asked: Ints, log_ratio: Floats) -> Floats:
-            return questions.risk(asked, log_ratio / design.axis.unit, hazard[asked])
+        The lower one (`side` −1) is the age up to which that reliability can be claimed. A side with no bound is at
+        the end of the axis.
+        """
+        questions, axis = _Questions(self, uses), self.design.axis
+        hazard, step = np.full(len(questions.tables), -np.log(reliability)), -side * axis.large_step / axis.unit
 
-        start = np.clip(design.axis.unit * questions.rough_log_life(reliability), -20, 20) - 0.3
-        found = _solve(risk, confidence, start, -_WIDEST_LOG_RATIO, _WIDEST_LOG_RATIO)
-        return np.exp(design.axis.centre + found).reshape(len(uses), -1)
+        def risk(asked: Ints, steps: Floats) -> Floats:
+            return questions.risk(asked, steps * step, hazard[asked], side)
+
+        start = np.clip(questions.rough_log_life(reliability) / step, -20, 20) - 0.3
+        found = _solve(risk, confidence, start, -_MOST_LARGE_STEPS, _MOST_LARGE_STEPS)
+        return axis.inverse(axis.transformed(found * step)).reshape(len(uses), -1)
 
 
 class _Questions:
@@ -163,14 +184,17 @@ class _Questions:
         self.best_members = weighing.profiles.best_members(weighing.best)[self.tables]
         self.none_wore_out: Bools = np.concatenate([~_aged_failures(weighing, data.is_at(each)) for each in uses])
 
-    def risk(self, asked: Ints, log_time: Floats, hazard: Floats) -> Floats:
+    def risk(self, asked: Ints, log_time: Floats, hazard: Floats, side: int = -1) -> Floats:
+        """The weight of evidence that reliability is below exp(−`hazard`), or with `side` 1 that it is above."""
         weighing, tables = self.weighing, self.tables[asked]
         weights, missions = weighing.weights[..., tables], self.missions.take(asked).later_by(log_time)
         roots = weighing.profiles.signed_roots(tables, missions, hazard, weights.sum(axis=0) > _NO_WEIGHT)
-        roots = np.clip(roots, -1e3, 1e3) / np.sqrt(DISPERSIONS)[:, None, None]
+        roots = np.clip(-side * roots, -1e3, 1e3) / np.sqrt(DISPERSIONS)[:, None, None]
         # If no aged device of this level failed, that outcome is its own tail, and its area is its likelihood.
         exact = np.exp(-(np.maximum(roots, 0) ** 2) / 2)
-        tails = np.where(self.none_wore_out[asked], exact, special.ndtr(weighing.allowance[tables] - roots))
+        tails = np.where(
+            self.none_wore_out[asked] & (side < 0), exact, special.ndtr(weighing.allowance[tables] - roots)
+        )
         return np.asarray((weights * tails).sum(axis=(0, 1)))
 
     def rough_log_life(self, reliability: float) -> Floats:

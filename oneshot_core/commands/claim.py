@@ -20,8 +20,10 @@ from oneshot_core.commands.fit import caution_lines, explained, remedy_lines, wr
 from oneshot_core.commands.fit_arguments import add_arguments, read_options, settings_from
 from oneshot_core.commands.terminal import printable, wrapped
 from oneshot_core.presentation import answer, claim, groups, lowest, weighed
+from oneshot_core.presentation.advice import advice_lines
 from oneshot_core.presentation.command import OFFER_OF_WEIGHED
 from oneshot_core.presentation.exports.json_results import claim_json
+from oneshot_core.presentation.storage import profile_sentence
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
@@ -61,6 +63,9 @@ def _lines(source: Source, answers: Analysis) -> Iterator[str]:
     yield from filter(None, [claim.service_life_sentence(answers)])
     if answers.has_estimate:
         yield answer.estimate_sentence(answers)
+    yield from filter(None, [profile_sentence(answers)])
+    if lines := advice_lines(answers):
+        yield from ("", *lines)
     yield ""
     if isinstance(found, WeighedClaim):
         yield weighed.rule_sentence(found)

@@ -15,8 +15,9 @@ from oneshot_core.analysis.options import (
 )
 from oneshot_core.analysis.settings import Settings
 from oneshot_core.analysis.times import time_in, unit_of
+from oneshot_core.analysis.typed_values import stress_in_use
 from oneshot_core.basics import InputError
-from oneshot_core.basics.flags import Form, Option, plain_number, split_pair
+from oneshot_core.basics.flags import Form, Option, split_pair
 from oneshot_core.model.known import same_parameter
 from oneshot_core.reading.options import READING_OPTIONS
 from oneshot_core.reading.records import ReadOptions
@@ -66,6 +67,8 @@ def settings_from(arguments: argparse.Namespace, data: OneShotData, base: Settin
                 **before,
                 **_each_once(option, [_by_column(option, text, data) for text in value]),
             }
+        elif option.name == "sources":
+            changes["sources"] = {**before, **dict(value)}
         elif option.form is Form.BY_NAME:
             named = _each_once(option, value)
             kept = (name for name in before if not any(same_parameter(name, new, data, base.model) for new in named))
@@ -76,6 +79,8 @@ def settings_from(arguments: argparse.Namespace, data: OneShotData, base: Settin
         elif option.name == "time":
             changes["time"] = flagged_time("--time", value, data.time_unit)
             changes["mission_unit"] = unit_of(value)
+        elif option.name == "device_age":
+            changes["device_age"] = flagged_time("--device-age", value, data.time_unit)
         elif option.name == "mission_unit":
             flagged_time("--mission-unit", f"1 {value}", data.time_unit)
             changes["mission_unit"] = value
@@ -98,13 +103,14 @@ def _add_flag(add: Callable[..., object], option: Option, default: object) -> No
         add(option.flag, dest=option.name, action=argparse.BooleanOptionalAction, help=option.help)
         return
     is_single = option.form is Form.ONE
+    text = f"{option.help} (default: {default})" if is_single and default not in {None, ""} else option.help
     add(
         option.flag,
         dest=option.name,
         action="store" if is_single else "append",
         choices=option.choices,
         metavar=option.metavar,
-        help=f"{option.help} (default: {default})" if is_single and default not in {None, ""} else option.help,
+        help=text.replace("%", "%%"),
     )
 
 
@@ -118,7 +124,8 @@ def _parsed(option: Option, given: Any) -> Any:
         if option.form is Form.BY_COLUMN:
             return given
         if option.form is Form.BY_NAME:
-            return [(name, option.parse(text)) for name, text in (split_pair(pair, at_last=True) for pair in given)]
+            pairs = (split_pair(pair, at_last=option.name != "sources") for pair in given)
+            return [(name, option.parse(text)) for name, text in pairs]
         if option.form is Form.MANY:
             return tuple(map(option.parse, given))
         return given if option.form is Form.SWITCH else option.parse(given)
@@ -133,7 +140,7 @@ def _by_column(option: Option, text: str, data: OneShotData) -> tuple[str, Any]:
         if name.casefold() not in map(str.casefold, data.factor_names):
             name, value = split_pair(text, at_last=True)
         column = data.column_called(name)
-        return column, plain_number(value) if option.name == "use" and column in data.stress_names else value
+        return column, stress_in_use(value) if option.name == "use" and column in data.stress_names else value
     except InputError as error:
         raise InputError(f"{option.flag}: {error}") from None
 

@@ -9,6 +9,7 @@ from oneshot_core.inference.binomial import exact_interval
 from oneshot_core.inference.quantities import BLife, Quantity, Reliability
 from oneshot_core.model.design import Design
 from oneshot_core.table.data import Condition
+from oneshot_core.table.histories import values_in
 
 _PLAINLY = 0.001
 
@@ -51,9 +52,10 @@ def ages_tested_at(design: Design, use: Condition) -> Floats:
 
 def _is_at(design: Design, use: Condition) -> Bools:
     data = design.source
-    is_here = data.is_at(use)
+    is_here = data.is_at(use) & (data.histories.earlier_age == 0 if data.histories else True)
     for stress in design.stresses:
-        is_here &= np.isclose(data.stress(stress.name), use[stress.name], rtol=1e-9, atol=0)
+        for value in values_in(use[stress.name]):
+            is_here &= np.isclose(data.stress(stress.name), value, rtol=1e-9, atol=0)
     return is_here
 
 

@@ -50,9 +50,7 @@ class DudCheck:
 
 def check_duds(design: Design) -> DudCheck | None:
     """None if the groups are too few to estimate duds as well."""
-    with_duds, without = (
-        estimable_design(design.source, replace(design.model, duds=duds)) for duds in (ESTIMATE, None)
-    )
+    with_duds, without = (estimable_design(design.source, design.model.with_duds(duds)) for duds in (ESTIMATE, None))
     if with_duds is None or without is None:
         return None
     peak, fit = likelihood_peak(with_duds)

@@ -14,6 +14,7 @@ from oneshot_core.estimation.fitting import Fit
 from oneshot_core.inference.quantities import BLife, MeanLife, Quantity
 from oneshot_core.model.design import Design
 from oneshot_core.table.data import Condition
+from oneshot_core.table.histories import values_in
 
 # A life is an extrapolation once it is this many times the last inspection, or this small a share of the first.
 _LATE_LIFE, _EARLY_LIFE = 3.0, 0.1
@@ -25,7 +26,8 @@ def use_findings(design: Design, fit: Fit | None, mission: Mission, stated: Sequ
     """`stated` are the quantities that are quoted, the headline first. Without a `fit` there are no lives to judge."""
     if (use := mission.use) is None:
         return
-    outside = {s.name: use[s.name] for s in design.stresses if not _spans(design.aged.stress(s.name), use[s.name])}
+    tested_at = design.aged.stress_at_any_time
+    outside = {s.name: use[s.name] for s in design.stresses if not _spans(tested_at(s.name), values_in(use[s.name]))}
     is_new_combination = not outside and len(free_stresses(design)) > 1 and not _is_surrounded(design, use)
     time = None if mission.time is None or _spans(design.as_given.data.time, mission.time) else mission.time
     is_wild, lives = fit is not None and _sigma_runs_wild(fit, use), list(_far_lives(fit, stated)) if fit else []
@@ -38,22 +40,28 @@ def use_findings(design: Design, fit: Fit | None, mission: Mission, stated: Sequ
         yield Extrapolation({}, False, None, False, lives, serious=False)
     source = design.source
     for name, tested in source.condition(int(source.is_aged.argmax())).items():
-        if name in source.stress_names and name not in design.data.stress_names and use.get(name, tested) != tested:
+        if (
+            name in source.stress_names
+            and name not in design.data.stress_names
+            and (values_in(use.get(name, tested)) != tested).any()
+        ):
             yield UntestedStress(name, tested, use[name], remedies=give_known_values(design, False, [name]))
 
 
 def _is_near(design: Design, mission: Mission, lives: list[FarLife]) -> bool:
     """Whether the question lies within the reach that an accelerated test is meant to have."""
-    for stress in free_stresses(design):
-        tested, asked = stress.columns(design.aged), stress.row_at(mission.use or {})[0]
+    confined = {known.parameter.term for known in design.confined}
+    for stress in (each for each in free_stresses(design) if each not in confined):
+        tested = stress.transformed(design.aged.stress_at_any_time(stress.name))
+        asked = stress.row_at(mission.use or {})[0]
         if max(tested.min() - asked, asked - tested.max()) > _FAR_IN_STRESS * np.ptp(tested):
             return False
     ratios = [life.ratio for life in lives] + ([mission.time / design.aged.time.max()] if mission.time else [])
     return max(ratios, default=0) <= _FAR_IN_TIME
 
 
-def _spans(tested: Floats, value: float) -> bool:
-    return bool(tested.min() <= value <= tested.max())
+def _spans(tested: Floats, values: Floats | float) -> bool:
+    return bool(tested.min() <= np.min(values) and np.max(values) <= tested.max())
 
 
 def _far_lives(fit: Fit, quantities: Sequence[Quantity]) -> Iterator[FarLife]:
@@ -72,7 +80,7 @@ def _is_surrounded(design: Design, use: Condition) -> bool:
     stresses = free_stresses(design)
     tested = np.hstack([stress.columns(design.aged) for stress in stresses])
     rows = np.vstack([np.concatenate([stress.row_at(use) for stress in stresses]), tested])
-    rows = (rows - tested.mean(axis=0)) / np.ptp(tested, axis=0)
+    rows = (rows - tested.mean(axis=0)) / np.maximum(np.ptp(tested, axis=0), 1e-12)
     x = rows[1:]
     leverage = (rows @ np.linalg.pinv(x.T @ x) * rows).sum(axis=1)
     return bool(leverage[0] <= leverage[1:].max() * (1 + 1e-6))

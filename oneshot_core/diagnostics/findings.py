@@ -11,6 +11,7 @@ from oneshot_core.inference.quantities import Quantity
 from oneshot_core.model.known import KnownValue
 from oneshot_core.model.terms import Stress
 from oneshot_core.table.data import Condition, OneShotData
+from oneshot_core.table.histories import StressProfile
 
 
 @dataclass_transform(frozen_default=True, eq_default=False, field_specifiers=(field,))
@@ -190,6 +191,15 @@ class KnownContradicted(Finding, code="contradicted", topic="a contradicted assu
     estimate: float | None
 
 
+class AtEndOfRange(Finding, code="at_end_of_range", topic="the end of a range"):
+    known: KnownValue
+    end: float
+
+
+class Unsourced(Finding, code="unsourced", topic="a range with no source"):
+    known: KnownValue
+
+
 class KnownSign(Finding, code="known_sign", topic="an assumed value"):
     known: KnownValue
     stress: Stress
@@ -211,7 +221,7 @@ class Extrapolation(Finding, code="extrapolation", topic="extrapolation"):
 class UntestedStress(Finding, code="untested", topic="an untested stress"):
     stress: str
     tested: float
-    asked: float
+    asked: float | StressProfile
 
 
 class WideBound(Finding, code="wide_bound", topic="a wide bound"):

@@ -58,7 +58,7 @@ def likelihood_ratio_for(design: Design, factor: Factor) -> ChiSquaredTest | Non
     """The test of a factor that also sees levels with no estimate, which the edge of the model fits perfectly."""
     source = design.source
     others = tuple(category for category in source.factors if category.name != factor.name)
-    known = {each.name: each.stated for each in design.known if each.parameter.term != factor}
+    known = {each.name: each.stated for each in (*design.known, *design.confined) if each.parameter.term != factor}
     without = estimable_design(
         replace(source, factors=others), replace(design.model, known=known, extra_variation=False)
     )

@@ -9,6 +9,7 @@ from oneshot_core.diagnostics.confounding import (
     count_conditions,
     duds_alone_suffice,
     equivalent_log_times,
+    free_stresses,
     is_separated,
     stresses_tied_to_time,
     tied_stresses,
@@ -46,6 +47,7 @@ WITHOUT_WEAR_OUT = {"no_failures", "no_wear_out"}
 _KNOWN_VALUES_HELP = {
     "no_failures": (True, True),
     "one_time": (True, False),
+    "one_level": (False, True),
     "too_few_groups": (True, True),
     "time_with_stress": (True, True),
     "separation": (True, True),
@@ -61,7 +63,8 @@ def prepare(data: OneShotData, model: Model) -> Design:
 def require_estimable(design: Design) -> Design:
     if not design.size:
         raise InputError("Every parameter is given as known, so nothing is left to learn from the data. Clear one.")
-    if design.aged.failures.any() and (confounding := confounded_factor(design)):
+    has_levels = all(varies(design.aged.stress(stress.name)) for stress in free_stresses(design))
+    if has_levels and design.aged.failures.any() and (confounding := confounded_factor(design)):
         raise _factor_refusal(design, confounding)
     if cause := _structural_cause(design):
         raise _refusal(design, *cause, _tried(design, 0.0, cause[0], try_exponential=True))
@@ -126,6 +129,11 @@ def _structural_cause(design: Design) -> tuple[str, str] | None:
         return "all_failed", (
             "Every device failed, so the data show only that life is shorter than the inspection times. "
             "Inspect earlier or at a lower stress, and check that failures and passes are not swapped."
+        )
+    if unseen := [stress.name for stress in free_stresses(design) if not varies(data.stress(stress.name))]:
+        return "one_level", (
+            f"Every group was tested at the same {quoted(unseen)}, so the data cannot show what it does to life. "
+            "Test at a second level."
         )
     conditions = count_conditions(design)
     if conditions > 2 and (tied := tied_stresses(design, _EXACTLY_TIED)):

@@ -9,7 +9,7 @@ from oneshot_core.model.design import Design
 from oneshot_core.model.known import KnownValue, likely_relation, shape_name
 from oneshot_core.model.parameters import DUDS, LIFE
 from oneshot_core.model.relations import RELATIONS
-from oneshot_core.model.specification import BY_GROUP, ESTIMATE, Model
+from oneshot_core.model.specification import BY_GROUP, ESTIMATE, SHAPE_NAMES, Model
 
 REFERENCE_BETA = 0.3
 
@@ -96,10 +96,10 @@ def give_known_values(
     """Ask for the shape, and for the effects of some stresses or all. Empty if all that is known already."""
     model, source = design.model, design.source
     settled = {
-        known.parameter.term.name for known in design.known if known.parameter.term and known.parameter.part == LIFE
+        known.parameter.term.name for known in design.knowledge if known.parameter.term and known.parameter.part == LIFE
     }
     names, relations, subjects = [], {}, []
-    if shape and design.shape.has_free_baseline:
+    if shape and design.shape.has_free_baseline and not model.known.keys() & SHAPE_NAMES:
         names.append(shape_name(model))
         subjects.append("the shape")
     for name in source.stress_names if stresses is None else stresses:
@@ -116,7 +116,7 @@ def give_known_values(
 
 
 def estimate_instead(known: KnownValue) -> Remedy:
-    if known.parameter.part == DUDS:
+    if known.parameter.part == DUDS and not known.is_range:
         return ESTIMATE_DUDS
     label = f"Estimate {known.parameter.symbol} instead"
     return Remedy(f"estimate:{known.name}", label, "estimating it", {"known": {known.name: None}})

@@ -65,7 +65,7 @@ class Objective:
         further part of the hazard makes a mixture, which is not, even if that part is known.
         """
         design = self.design
-        return not (design.shape_varies or design.parts or (self.beta > BETA_FLOOR).any())
+        return not (design.shape_varies or design.parts or design.data.histories or (self.beta > BETA_FLOOR).any())
 
     def __len__(self) -> int:
         return len(self.beta)

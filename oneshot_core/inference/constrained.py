@@ -13,6 +13,7 @@ from oneshot_core.estimation.objective import Objective
 from oneshot_core.estimation.ranges import minimise_within
 from oneshot_core.estimation.solver import chunks
 from oneshot_core.inference.targets import ProfiledTarget
+from oneshot_core.model.exposure import through_location
 from oneshot_core.model.hazard import Expansion
 
 _ITERATIONS = 30
@@ -32,7 +33,8 @@ class _HeldObjective:
     """The loss over the free directions `basis`, with the `pivot` solved from the constraint φ = 0.
 
     Moving θ by `along` raises the pivot by 1. `in_basis` is how each input moves with the free directions. The entries
-    of θ in `kept` are directions of their own, at the places given, so that they can stay in their ranges.
+    of θ in `kept` are directions of their own, at the places given, so that they can stay in their ranges and
+    the pivot does not move an exposure.
     """
 
     objective: Objective
@@ -46,7 +48,8 @@ class _HeldObjective:
 
     @classmethod
     def of(cls, objective: Objective, target: ProfiledTarget, held: Floats, pivot: int) -> Self:
-        row, is_kept = target.inputs[pivot].matrix, objective.design.is_confined
+        row, is_kept = target.inputs[pivot].matrix, objective.design.is_confined.copy()
+        is_kept[list(target.inputs.effects)] = True
         if not row[~is_kept].any():
             is_kept = is_kept & (row == 0)
         along, identity = row * ~is_kept, np.eye(len(row))
@@ -67,10 +70,12 @@ class _HeldObjective:
     def expand(self, free: Floats) -> tuple[Floats, Expansion]:
         """The θ on the constraint, and the constraint's derivatives there."""
         values = [row @ free + each.offset for row, each in zip(self.in_basis, self.target.inputs, strict=True)]
+        values, shift = self.target.inputs.shifted(values)
         solved = self.target.solve(self.pivot, self.goal, values)
         theta = self.basis @ free + self.along[:, None] * (solved - values[self.pivot])
         values[self.pivot] = solved
-        return theta, self.target.constraint(self.goal, values)
+        constraint = self.target.constraint(self.goal, values)
+        return theta, through_location(constraint, shift) if shift else constraint
 
     def multiplier(self, system: Floats, constraint: Expansion) -> Floats:
         """Lagrange's λ, with ∇loss = λ·∇φ."""
@@ -129,9 +134,10 @@ def project(target: ProfiledTarget, theta: Floats, held: Floats, metric: Floats)
 def _descend(loss: _HeldObjective, held: Floats, starts: Floats, lowest: Floats) -> Constrained:
     (size, members, each), allowed = starts.shape, loss.objective.design.ranges
     free, owners = loss.basis.T @ starts.reshape(size, -1), np.repeat(np.arange(members), each)
-    for index, place in loss.kept.items():
+    confined = {index: place for index, place in loss.kept.items() if index in allowed}
+    for index, place in confined.items():
         free[place] = allowed[index].start_from(free[place], loss.target.highest_value(index, loss.goal)[owners])
-    ranges = {place: allowed[index] for index, place in loss.kept.items()}
+    ranges = {place: allowed[index] for index, place in confined.items()}
     ended = minimise_within(loss, ranges, free, owners, _ITERATIONS, lowest)
     best = np.arange(members) * each + ended.value.reshape(members, each).argmin(axis=1)
     theta, constraint = loss.expand(ended.theta[:, best])

@@ -41,7 +41,9 @@ class _HeldHazard(ProfiledTarget):
         left = wanted - self.inputs.hazard_of_parts(values, without=pivot).value
         if pivot >= FIRST_PART:
             left = left + self.design.distribution.tails(standard_score(position, location, log_sigma)[0]).log[1]
-            return np.where(left >= 0, self.inputs.parts[pivot - FIRST_PART].value_for(left), np.nan)
+            part = self.inputs.parts[pivot - FIRST_PART]
+            value = part.value_for(left)
+            return np.where((value >= part.range.low) & (value <= part.range.high), value, np.nan)
         z = self._z_for(left)
         return np.asarray(position - z * np.exp(log_sigma) if pivot == LOCATION else np.log((position - location) / z))
 

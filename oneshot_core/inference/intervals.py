@@ -152,7 +152,7 @@ def _bound(estimates: Estimates, target: Target, method: str, roots: Floats, tho
         return target.natural(profile_bounds(estimates, target, roots, thorough))
     working, se = standard_errors(estimates, target)
     # A standard error of 0 from holding a part of the hazard at nothing is no proof that it is nothing.
-    is_held = (se == 0) & target.working(estimates.theta)[1][estimates.design.is_confined].any(axis=0)
+    is_held = (se == 0) & target.working(estimates.theta)[1][list(estimates.design.estimated_parts)].any(axis=0)
     shift = np.where(is_held, np.nan, roots * se)
     if method == "asymptotic":
         return target.natural(working) + shift * target.natural_slope(working)

@@ -27,8 +27,9 @@ _LEAST_PVALUE, _FARTHEST_BASELINE = 1e-12, 1e3
 
 
 def has_exact_bound(design: Design) -> bool:
-    unknown = [parameter for parameter in design.life.free if not isinstance(parameter.term, Factor)]
-    return not design.aged.failures.any() and unknown == [baseline(LIFE)] and not design.shape.size
+    """Whether nothing failed, and all but a0 is known or confined."""
+    free = {*design.life.free, *design.shape.free} - {known.parameter for known in design.confined}
+    return not design.aged.failures.any() and [p for p in free if not isinstance(p.term, Factor)] == [baseline(LIFE)]
 
 
 def lower_bound(design: Design, quantity: Quantity, confidence: float) -> float:
@@ -107,15 +108,21 @@ def _baseline_for(design: Design, log_chances: Floats) -> Floats:
     def excess(members: Ints, a0: Floats) -> Floats:
         return -np.log(np.maximum(-_log_no_wear_out(design, a0), 1e-300) / -log_chances[members])
 
-    most_worn = float((design.y - design.life.offset)[design.data.is_aged].max())
+    most_worn = float(_equivalent_positions(design).max())
     start = np.full(len(log_chances), most_worn + 1)
     return rising_root(excess, start, most_worn - _FARTHEST_BASELINE, most_worn + _FARTHEST_BASELINE)
 
 
+def _equivalent_positions(design: Design) -> Floats:
+    """The aged groups' log ages, less the known effects of their stresses."""
+    location = design.groups.values(np.zeros((design.size, 1)))[LOCATION][:, 0]
+    return np.asarray((design.y - location)[design.data.is_aged])
+
+
 def _log_no_wear_out(design: Design, a0: Floats) -> Floats:
     """With no failures, a cohort's inspections multiply out to S at the age at which each unit was last seen."""
-    aged, is_aged = design.aged, design.data.is_aged
-    z = standard_score((design.y - design.life.offset)[is_aged], a0[..., None], design.shape.offset[is_aged])[0]
+    aged = design.aged
+    z = standard_score(_equivalent_positions(design), a0[..., None], design.shape.offset[design.data.is_aged])[0]
     last_seen = aged.devices.copy()
     if aged.chain:
         later = aged.chain.previous >= 0

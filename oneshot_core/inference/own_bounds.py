@@ -4,28 +4,34 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from oneshot_core.basics import InputError, Memo, require_choice
-from oneshot_core.estimation.fitting import Fit
+from oneshot_core.basics import InputError, Memo, NoEstimateError, require_choice
+from oneshot_core.estimation.fitting import Fit, try_fit
 from oneshot_core.inference import no_failures, unfitted_levels
 from oneshot_core.inference.bootstrap import DEFAULT_RUNS
+from oneshot_core.inference.extra_variation import with_scatter
 from oneshot_core.inference.intervals import Interval, confidence_interval, lower_bound_confidence
+from oneshot_core.inference.over_ranges import lowest_over_ranges
 from oneshot_core.inference.quantities import Hazard, Quantity, Reliability, at_use, use_of
 from oneshot_core.inference.requirement import RequirementResult, check_requirement
+from oneshot_core.model.building import build_design
 from oneshot_core.model.design import Design
 from oneshot_core.model.parameters import LIFE
+from oneshot_core.model.specification import Model
 from oneshot_core.model.terms import Factor
 from oneshot_core.table.data import Condition
 
 
 @dataclass(frozen=True, eq=False)
 class OwnBounds:
-    """`fit` is None if nothing failed. A level in which none or all failed has no estimate either.
+    """`fit` is None if nothing failed, or if the data cannot place a parameter within its range.
 
-    Without an estimate there is only a one-sided lower bound, in which β plays no part.
+    A level in which none or all failed has no estimate either. Without one there is only a one-sided lower bound. Over
+    ranges it is the lowest of the bounds with those parameters known, each from a fit at `beta`.
     """
 
     design: Design
     fit: Fit | None
+    beta: float = 0.0
     _memo: Memo = field(default_factory=Memo, init=False, repr=False)
 
     def fit_at(self, use: Condition) -> Fit | None:
@@ -44,12 +50,14 @@ class OwnBounds:
         """As `confidence_interval` gives it, or else the lower bound with no estimate."""
         if fit := self.fit_at(use_of(quantity)):
             return confidence_interval(fit, quantity, method, confidence, one_sided, runs, seed)
-        only = "profile" if self.fit else "exact"
+        only = "profile" if self.design.aged.failures.any() else "exact"
         require_choice("interval method", method or only, [only])
         if isinstance(quantity, Hazard):
             raise InputError("With no estimate the hazard has no lower bound. Ask for reliability or a life.")
         if self.fit:
             low = self._memo.call(unfitted_levels.lower_bound, self.fit, quantity, confidence)
+        elif self.design.confined:
+            low = lowest_over_ranges(self.design, lambda model: self.knowing(model).lower_bound(quantity, confidence))
         else:
             low = self._memo.call(no_failures.lower_bound, self.design, quantity, confidence)
         return Interval(None, low, 1.0 if isinstance(quantity, Reliability) else np.inf, only, confidence, True)
@@ -65,10 +73,19 @@ class OwnBounds:
             return check_requirement(fit, reliability, required, confidence)
         if self.fit:
             pvalue = unfitted_levels.pvalue(self.fit, reliability, required, confidence)
+        elif self.design.confined:
+            pvalue = -lowest_over_ranges(
+                self.design,
+                lambda model: -self.knowing(model).requirement_test(reliability, required, confidence).pvalue,
+            )
         else:
             pvalue = no_failures.pvalue(self.design, reliability, required)
         low = self.lower_bound(reliability, confidence)
         return RequirementResult(required, None, low, confidence, None, pvalue, low >= required)
+
+    def knowing(self, model: Model) -> "OwnBounds":
+        """Under a model that knows the confined parameters. Raises `NoEstimateError` if that gives no bound."""
+        return self._memo.call(_knowing, self.design, model, self.beta)
 
     def at_worst_levels(
         self, quantity: Quantity, confidence: float, one_sided: bool = True
@@ -92,3 +109,13 @@ class OwnBounds:
     def _shortest_lived(self, term: Factor) -> str:
         shifts = [self.fit.parameters[parameter.symbol] for parameter in term.parameters(LIFE)] if self.fit else []
         return term.levels[int(np.argmin([0.0, *shifts]))]
+
+
+def _knowing(confined: Design, model: Model, beta: float) -> OwnBounds:
+    design = build_design(confined.source, model)
+    if no_failures.has_exact_bound(design):
+        return OwnBounds(design, None)
+    scattered = with_scatter(design.with_merged_windows())
+    if scattered and (fit := try_fit(scattered, beta)):
+        return OwnBounds(scattered, fit)
+    raise NoEstimateError("There is no estimate at some values within the ranges. Narrow them, or add groups.", "edge")

@@ -134,7 +134,7 @@ def _scale_with_one_device(estimates: Estimates, target: ProfiledTarget) -> Floa
     design, theta, is_slight = estimates.design, estimates.theta.copy(), np.zeros(len(estimates), dtype=bool)
     for index, part in design.estimated_parts.items():
         least = part.value_for(np.log1p(np.array(1 / design.data.device_count())))
-        is_below = (theta[index] > part.range.low) & (theta[index] < least)
+        is_below = (theta[index] > 0) & (theta[index] < least)
         theta[index, is_below] = least
         is_slight |= is_below
     if not is_slight.any():

@@ -20,6 +20,7 @@ from oneshot_core.inference.targets import (
     Target,
 )
 from oneshot_core.model.design import Design
+from oneshot_core.model.hazard import FIRST_PART
 from oneshot_core.model.inputs import Inputs
 from oneshot_core.model.predictors import Affine
 from oneshot_core.table.data import Condition
@@ -62,7 +63,8 @@ class Reliability(InUse):
     use: Condition = field(default_factory=dict)
 
     def target(self, design: Design) -> ReliabilityTarget:
-        require_time(self.time)
+        if design.axis.origin == 0:
+            require_time(self.time)
         return reliability_at(design, self.use, self.time)
 
 
@@ -169,7 +171,7 @@ def reliability_at(design: Design, use: Condition, times: Floats | float) -> Rel
 def log_lives(fit: Fit, inputs: Inputs, percents: Sequence[float]) -> Floats:
     """The log B-life for each percent (rows) at each of the inputs' conditions (columns); NaN if it is 0."""
     design, theta = fit.design, fit.estimates.theta
-    location, log_sigma = inputs.location(theta).ravel(), inputs.log_sigma(theta).ravel()
+    location, log_sigma = (each.ravel() for each in inputs.values(theta)[:FIRST_PART])
     worn = 1 - (1 - np.array(percents)[:, None] / 100) / (1 - inputs.share_failed_when_new(theta))
     z = design.distribution.quantile(np.where(worn > 0, worn, np.nan))
     return design.axis.transformed(location + z * np.exp(np.minimum(log_sigma, 100)))

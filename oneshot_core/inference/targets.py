@@ -19,7 +19,7 @@ Curve = Callable[[Floats], tuple[Floats, Floats, Floats]]
 
 # A profile that has not closed by these limits is called unbounded.
 _SMALLEST_TAIL = 1e-15
-_WIDEST_LOG_RATIO = 100.0
+_MOST_LARGE_STEPS = 100.0
 _MOST_STANDARD_ERRORS, _WIDEST_LOG_SIGMA = 200.0, 25.0
 _SOLVING_STEPS = 40
 _ONE = np.ones(())
@@ -73,7 +73,8 @@ class ProfiledTarget(Target):
     @property
     def pivots(self) -> tuple[int, ...]:
         """The inputs to solve for; the lowest loss among them counts. There are none if the target is known."""
-        return tuple(key for key, each in enumerate(self.inputs) if each.matrix.any())[:1]
+        moving = [key for key, each in enumerate(self.inputs) if each.matrix.any()]
+        return tuple(sorted(moving, key=lambda key: not self.inputs[key].matrix[~self.design.is_confined].any())[:1])
 
     def solve(self, pivot: int, goal: Floats, values: Sequence[Floats]) -> Floats:
         """The pivot's value that meets the constraint, by Newton's method; NaN if there is none."""
@@ -93,7 +94,8 @@ class ProfiledTarget(Target):
         return np.full_like(goal, np.inf)
 
     def limits(self, working: Floats, se: Floats) -> tuple[Floats, Floats]:
-        return working - _WIDEST_LOG_RATIO, working + _WIDEST_LOG_RATIO
+        reach = _MOST_LARGE_STEPS * self.design.axis.large_step
+        return working - reach, working + reach
 
     def to_walk(self, working: Floats) -> Floats:
         """The scale on which a profile takes its steps."""
@@ -168,6 +170,12 @@ class AxisTarget(ProfiledTarget):
     """A point on the axis, such as a life. Its working value is on the scale of μ."""
 
     methods: tuple[str, ...] = ("profile", "calibrated", "asymptotic", "log", "bootstrap")
+
+    def __post_init__(self) -> None:
+        origin = self.design.axis.origin
+        object.__setattr__(self, "lowest", origin)
+        if origin < 0:
+            object.__setattr__(self, "methods", tuple(each for each in AxisTarget.methods if each != "log"))
 
     def natural(self, working: Floats) -> Floats:
         with np.errstate(over="ignore"):

@@ -4,9 +4,10 @@ from collections.abc import Callable, Iterator
 
 import numpy as np
 
-from oneshot_core.basics import Bools, Floats, FrozenDict, NoEstimateError, require_choice, varies
+from oneshot_core.basics import Bools, Floats, FrozenDict, InputError, NoEstimateError, require_choice, varies
 from oneshot_core.model.design import Design
 from oneshot_core.model.distributions import DISTRIBUTIONS
+from oneshot_core.model.hazard import hazard_parts
 from oneshot_core.model.known import counted_stresses, known_values
 from oneshot_core.model.parameters import LIFE, SHAPE, baseline
 from oneshot_core.model.predictors import Predictor, root_mean_square
@@ -35,9 +36,11 @@ def build_design(source: OneShotData, model: Model, keeps: KeepsLevel = lambda f
     parameters = [
         *parameters_of(LIFE, [*stresses, *factors]),
         *(parameters_of(SHAPE, shape_terms) if has_shape else ()),
+        *(part.parameter for part in hazard_parts(model)),
     ]
-    known = known_values(model, aged, parameters)
-    values = {each.parameter.symbol: each.value for each in known}
+    knowledge = known_values(model, aged, parameters)
+    known, confined = (tuple(each for each in knowledge if each.is_range is kind) for kind in (False, True))
+    values = {each.parameter.symbol: each.low for each in known}
     if not has_shape:
         values[baseline(SHAPE).symbol] = 0.0
 
@@ -46,9 +49,15 @@ def build_design(source: OneShotData, model: Model, keeps: KeepsLevel = lambda f
     centre = float(share @ aged.axis.transform(aged.time))
     scale = _time_scale(aged, share, centre, None if shape_terms else values.get(baseline(SHAPE).symbol))
     rows = data.is_aged
-    life = Predictor.of(LIFE, [*stresses, *factors], values, aged, rows, centre, scale)
-    shape = Predictor.of(SHAPE, shape_terms, values, aged, rows, np.log(scale), 1.0)
-    return Design(source, data, model, life, shape, known)
+    symbols = {each.parameter.symbol for each in confined}
+    life = Predictor.of(LIFE, [*stresses, *factors], values, symbols, aged, rows, centre, scale)
+    shape = Predictor.of(SHAPE, shape_terms, values, symbols, aged, rows, np.log(scale), 1.0)
+    design = Design(source, data, model, life, shape, known, confined)
+    if confined and design.is_confined[: life.size + shape.size].all():
+        raise InputError("Every parameter of life and shape is known or has a range. Leave a0 to the data.")
+    if data.histories:
+        design.require_adding_up()
+    return design
 
 
 def _with_finite_shifts(source: OneShotData, keeps: KeepsLevel) -> tuple[OneShotData, list[Factor]]:

@@ -8,7 +8,8 @@ import numpy as np
 from oneshot_core.basics import Bools, Floats, InputError, Ints, lazy, quoted, require_choice, sum_by
 from oneshot_core.model.chances import Chances, PlainChances, WiderChances
 from oneshot_core.model.distributions import DISTRIBUTIONS, Distribution
-from oneshot_core.model.hazard import LOCATION, LOG_SIGMA, HazardPart, hazard_parts, wear_out_hazard
+from oneshot_core.model.exposure import Exposure, through_location
+from oneshot_core.model.hazard import LOCATION, LOG_SIGMA, Expansion, HazardPart, hazard_parts, wear_out_hazard
 from oneshot_core.model.inputs import Inputs
 from oneshot_core.model.known import KnownValue
 from oneshot_core.model.parameters import NamedParameter, Range
@@ -20,6 +21,7 @@ from oneshot_core.model.terms import Factor, Stress, Term
 from oneshot_core.model.windows import Merging
 from oneshot_core.table.axis import Axis
 from oneshot_core.table.data import Condition, OneShotData
+from oneshot_core.table.histories import StressProfile
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -36,6 +38,7 @@ class Design:
     life: Predictor
     shape: Predictor
     known: tuple[KnownValue, ...]
+    confined: tuple[KnownValue, ...] = ()
     scatter: Scatter = BINOMIAL
     merging: Merging | None = None
 
@@ -115,13 +118,18 @@ class Design:
         parts = ((part.parameter, part.known) for part in hazard_parts(self.model))
         return (
             *self.known,
-            *(KnownValue(each.symbol, known, each, known) for each, known in parts if known is not None),
+            *(KnownValue(each.symbol, known, each, known, known) for each, known in parts if known is not None),
         )
+
+    @property
+    def knowledge(self) -> tuple[KnownValue, ...]:
+        """Every value and range that the user has stated."""
+        return (*self.assumed, *self.confined)
 
     @lazy
     def parts(self) -> tuple[HazardPart, ...]:
         """The parts of the hazard that may add to wear-out."""
-        return tuple(part for part in hazard_parts(self.model) if part.known != part.range.low)
+        return tuple(part for part in hazard_parts(self.model) if part.known != 0)
 
     @lazy
     def estimated_parts(self) -> dict[int, HazardPart]:
@@ -136,7 +144,11 @@ class Design:
     @lazy
     def ranges(self) -> dict[int, Range]:
         """The range of each entry of θ that is confined, by its place."""
-        return {index: part.range for index, part in self.estimated_parts.items()}
+        found, (matrix, offset) = {}, self.to_user
+        for known in self.confined:
+            row, index = self.names.index(known.parameter.symbol), self.free.index(known.parameter)
+            found[index] = Range(*((end - offset[row]) / matrix[row, index] for end in (known.low, known.high)))
+        return found | {index: part.range for index, part in self.estimated_parts.items()}
 
     @lazy
     def is_confined(self) -> Bools:
@@ -145,8 +157,8 @@ class Design:
     def adds_nothing(self, theta: Floats) -> Bools:
         """Which entries of a batch of θ belong to a part of the hazard that is estimated at nothing."""
         found = np.zeros(theta.shape, dtype=bool)
-        for index, part in self.estimated_parts.items():
-            found[index] = theta[index] == part.range.low
+        for index in self.estimated_parts:
+            found[index] = theta[index] == 0
         return found
 
     def is_in(self, part: str) -> Bools:
@@ -200,13 +212,18 @@ class Design:
         for index, part in self.estimated_parts.items():
             matrix[self.names.index(part.parameter.symbol), index] = 1.0
         for known in self.assumed:
-            offset[self.names.index(known.parameter.symbol)] = known.value
+            offset[self.names.index(known.parameter.symbol)] = known.low
         return matrix, offset
 
     @lazy
     def groups(self) -> Inputs:
         """The inputs of every group, a row each."""
-        return self._inputs(*(self._over_theta(part.x, part.offset, span) for part, span in self._spans))
+        inputs = self._inputs(*(self._over_theta(part.x, part.offset, span) for part, span in self._spans))
+        return replace(inputs, exposure=self._exposure_by(self.data.time))
+
+    @lazy
+    def groups_when_last_good(self) -> Inputs:
+        return replace(self.groups, exposure=self._exposure_by(self.data.last_good))
 
     def at(self, condition: Condition) -> Inputs:
         """The inputs at a condition, which must give a value for every term."""
@@ -214,21 +231,29 @@ class Design:
             require_choice("stress", name, (*self.source.stress_names, *self.source.factor_names))
         if missing := [term.name for term in self.terms if term.name not in condition]:
             raise InputError(f"The use condition needs a value for {quoted(missing)}.")
-        return self._inputs(*(self._over_theta(*part.at(condition), span).row(0) for part, span in self._spans))
+        inputs = self._inputs(*(self._over_theta(*part.at(condition), span).row(0) for part, span in self._spans))
+        return replace(inputs, exposure=self.exposure_in_use(condition))
+
+    def require_adding_up(self) -> None:
+        """Refuse a model under which ageing at several stresses cannot be added up."""
+        if self.shape_varies:
+            raise InputError(
+                "Ageing at several stresses adds up only if the shape is the same at all of them. Use a constant shape "
+                "(--constant-shape)."
+            )
+        if not self.life.has_free_baseline or self.is_confined[0]:
+            raise InputError("With a stress that changes, the baseline a0 must be left to the data. Clear it.")
 
     def chances(self, theta: Floats, since_new: bool = False) -> Chances:
         """Each group's chance of failure since its last inspection, or since it was new, for each of a batch of θ."""
-        data, values = self.data, self.groups.values(theta)
-        location, log_sigma = values[LOCATION], values[LOG_SIGMA]
-        if not (self.parts or data.readouts):
-            return PlainChances(self.distribution, self.y[:, None], location, log_sigma)
-        hazard = wear_out_hazard(self.distribution, self.y[:, None], location, log_sigma, self._aged_sign)
+        data, values = self.data, [each(theta) for each in self.groups]
+        if not (self.parts or data.readouts or data.histories):
+            return PlainChances(self.distribution, self.y[:, None], values[LOCATION], values[LOG_SIGMA])
+        hazard = self._wear_out(self.groups, values, self.y, self._aged_sign)
         is_since_last = data.readouts and not since_new
         if is_since_last:
             sign = -np.sign(data.last_good)[:, None]
-            hazard = hazard.plus(
-                wear_out_hazard(self.distribution, self.y_last_good[:, None], location, log_sigma, sign)
-            )
+            hazard = hazard.plus(self._wear_out(self.groups_when_last_good, values, self.y_last_good, sign))
         if self.parts:
             when_new = self.groups.hazard_of_parts(values)
             hazard = hazard.plus(when_new.times(data.is_new[:, None]) if is_since_last else when_new)
@@ -242,7 +267,10 @@ class Design:
     @lazy
     def sums(self) -> GroupSums:
         of_parts = (np.ones((len(self.data), int(part.known is None))) for part in self.parts)
-        return GroupSums([self.life.x, self.shape.x, *of_parts])
+        effects = self.groups.effects
+        return GroupSums(
+            [self.life.x, self.shape.x, *of_parts, *[np.ones((len(self.data), 1))] * len(effects)], effects
+        )
 
     @lazy
     def _unmerged(self) -> "Design":
@@ -253,6 +281,46 @@ class Design:
         """For groups at the conditions of these `rows`."""
         life, shape = (replace(part, raw=part.raw[rows]) for part in (self.life, self.shape))
         return replace(self, data=data, life=life, shape=shape, merging=merging)
+
+    def _wear_out(self, inputs: Inputs, values: list[Floats], y: Floats, sign: Floats | None) -> Expansion:
+        values, shift = inputs.shifted(values)
+        hazard = wear_out_hazard(self.distribution, y[:, None], values[LOCATION], values[LOG_SIGMA], sign)
+        return through_location(hazard, shift) if shift else hazard
+
+    def _exposure_by(self, ages: Floats) -> Exposure | None:
+        """Of each group's earlier steps and its own, up to a time on the table's clock."""
+        data, histories = self.data, self.data.histories
+        if histories is None:
+            return None
+        durations = np.column_stack([histories.durations, ages - histories.since]).T
+        shares = np.where(ages > 0, durations / np.where(ages > 0, ages, 1.0), 1.0)
+        differences = np.zeros((len(self.stresses), *shares.shape))
+        for place, stress in enumerate(self.stresses):
+            is_step = histories.durations.T > 0
+            if is_step.any():
+                own = np.broadcast_to(self.life.raw[:, place + 1], is_step.shape)[is_step]
+                earlier = histories.stresses[..., data.stress_names.index(stress.name)].T[is_step]
+                differences[place, :-1][is_step] = stress.transformed(earlier) - own
+        return Exposure.of(self.life, shares, differences)
+
+    def exposure_in_use(self, condition: Condition) -> Exposure | None:
+        profiles = {s: value for s in self.stresses if isinstance(value := condition[s.name], StressProfile)}
+        if not profiles:
+            return None
+        first, *others = profiles.values()
+        if any(other.shares != first.shares for other in others):
+            raise InputError(
+                "Stresses that vary in use share one profile, with a value of each in every row. Give them the same "
+                "shares, in the same order."
+            )
+        if len(first.shares) == 1:
+            return None
+        self.require_adding_up()
+        differences = np.zeros((len(self.stresses), len(first.shares), 1))
+        for stress, profile in profiles.items():
+            levels = stress.transformed(np.array(profile.values))
+            differences[self.stresses.index(stress), :, 0] = levels - stress.row_at(condition)
+        return Exposure.of(self.life, first.weights[:, None], differences)
 
     @lazy
     def _aged_sign(self) -> Floats | None:

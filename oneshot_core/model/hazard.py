@@ -12,9 +12,11 @@ import numpy as np
 from oneshot_core.basics import Bools, Floats
 from oneshot_core.model.distributions import Distribution, Tails, standard_score
 from oneshot_core.model.parameters import DUDS, NamedParameter, Range
-from oneshot_core.model.specification import DUD_SYMBOL, Model
+from oneshot_core.model.specification import DUD_SYMBOL, Model, ends_of
 
 LOCATION, LOG_SIGMA, FIRST_PART = range(3)
+# Such a part is often tiny beside its range, so a descent may start this close to the low end.
+_CLOSE_TO_NOTHING = 1e-5
 
 
 class Expansion(NamedTuple):
@@ -34,6 +36,10 @@ class Expansion(NamedTuple):
         for pair, deriv2 in other.hessian.items():
             hessian[pair] = hessian[pair] + deriv2 if pair in hessian else deriv2
         return Expansion(self.value + other.value, gradient, hessian)
+
+    def row(self, index: int) -> "Expansion":
+        gradient = {key: slope[index] for key, slope in self.gradient.items()}
+        return Expansion(self.value[index], gradient, {pair: each[index] for pair, each in self.hessian.items()})
 
     def times(self, factor: Floats | Bools | float) -> "Expansion":
         gradient = {key: slope * factor for key, slope in self.gradient.items()}
@@ -67,12 +73,12 @@ def wear_out_hazard(
 class HazardPart(ABC):
     """A way of failing that does not grow with age, so a device that has passed an inspection is free of it.
 
-    It has one `parameter`, which is `known` or else estimated within `range`. At the range's low end it adds nothing.
+    It has one `parameter`, which is `known` or else estimated within `range`. At 0 it adds nothing.
     """
 
     known: float | None
+    range: Range
     parameter: ClassVar[NamedParameter]
-    range: ClassVar[Range]
 
     @abstractmethod
     def hazard(self, value: Floats, key: int) -> Expansion:
@@ -87,7 +93,6 @@ class Duds(HazardPart):
     """A share c of the devices never worked: H = −log(1 − c)."""
 
     parameter = NamedParameter(DUD_SYMBOL, DUDS, "share that never worked")
-    range = Range(0.0, 1.0, margin=1e-5)
 
     def hazard(self, value: Floats, key: int) -> Expansion:
         slope = 1 / (1 - value)
@@ -99,7 +104,10 @@ class Duds(HazardPart):
 
 def hazard_parts(model: Model) -> tuple[HazardPart, ...]:
     """Those that a model declares, including any that it knows to be nothing."""
-    return () if model.duds is None else (Duds(None if model.estimates_duds else model.dud_rate),)
+    if model.duds is None:
+        return ()
+    low, high = ends_of(model.known.get(DUD_SYMBOL, (0.0, 1.0)))
+    return (Duds(None if model.estimates_duds else model.dud_rate, Range(low, high, _CLOSE_TO_NOTHING)),)
 
 
 def with_known_hazard(wear_out: Tails, hazard: float) -> Tails:

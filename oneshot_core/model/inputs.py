@@ -6,22 +6,29 @@ from dataclasses import dataclass
 import numpy as np
 
 from oneshot_core.basics import Floats, lazy
-from oneshot_core.model.hazard import FIRST_PART, Expansion, HazardPart
+from oneshot_core.model.exposure import Exposure, through_location
+from oneshot_core.model.hazard import FIRST_PART, LOCATION, Expansion, HazardPart
 from oneshot_core.model.predictors import Affine
 
 
 @dataclass(frozen=True, eq=False)
 class Inputs:
-    """μ and log σ in the solver's units, and the parameter of each further part of the hazard, in that order."""
+    """μ and log σ in the solver's units, then the parameter of each further part of the hazard.
+
+    Under a stress that changes, the `exposure` shifts μ, and the effects of stress that it depends on are inputs too.
+    """
 
     location: Affine
     log_sigma: Affine
     parts: tuple[HazardPart, ...] = ()
     of_parts: tuple[Affine, ...] = ()
+    exposure: Exposure | None = None
 
     @lazy
     def _all(self) -> tuple[Affine, ...]:
-        return (self.location, self.log_sigma, *self.of_parts)
+        rows = np.eye(self.location.matrix.shape[-1])
+        effects = (Affine(rows[index], np.zeros(())) for index in self.effects)
+        return (self.location, self.log_sigma, *self.of_parts, *effects)
 
     def __iter__(self) -> Iterator[Affine]:
         return iter(self._all)
@@ -29,11 +36,28 @@ class Inputs:
     def __getitem__(self, key: int) -> Affine:
         return self._all[key]
 
+    @property
+    def effects(self) -> tuple[int, ...]:
+        """The places in θ of the effects that are inputs."""
+        return self.exposure.effects if self.exposure else ()
+
     def values(self, theta: Floats) -> list[Floats]:
-        return [each(theta) for each in self]
+        return self.shifted([each(theta) for each in self])[0]
+
+    def shifted(self, values: list[Floats]) -> tuple[list[Floats], Expansion | None]:
+        """The inputs' plain values with μ shifted by any exposure, and that shift."""
+        if self.exposure is None:
+            return values, None
+        first_effect = FIRST_PART + len(self.parts)
+        shift = self.exposure.shift(values[first_effect:], first_effect)
+        if self.location.matrix.ndim == 1:
+            shift = shift.row(0)
+        return [values[LOCATION] + shift.value, *values[LOCATION + 1 :]], shift
 
     def in_theta(self, theta: Floats, slopes: Mapping[int, Floats]) -> Floats:
         """At one condition, a function's gradient in θ from its derivatives by input."""
+        if self.exposure and LOCATION in slopes and (shift := self.shifted([each(theta) for each in self])[1]):
+            slopes = through_location(Expansion(theta, dict(slopes), {}), shift).gradient
         return sum((np.outer(self[key].matrix, slope) for key, slope in slopes.items()), np.zeros(theta.shape))
 
     def hazard_of_parts(self, values: Sequence[Floats], without: int | None = None) -> Expansion:

@@ -8,7 +8,7 @@ from oneshot_core.basics import InputError, bare_name, listing, quoted, varies
 from oneshot_core.model.distributions import DISTRIBUTIONS
 from oneshot_core.model.parameters import DUDS, LIFE, SHAPE, NamedParameter, baseline
 from oneshot_core.model.relations import RELATIONS, suggest_relation
-from oneshot_core.model.specification import ESTIMATE, SHAPE_NAMES, SIGMA, WEIBULL_SHAPE, Model
+from oneshot_core.model.specification import ESTIMATE, SHAPE_NAMES, SIGMA, WEIBULL_SHAPE, Model, Stated, ends_of
 from oneshot_core.model.terms import Stress
 from oneshot_core.table.data import OneShotData
 
@@ -18,12 +18,21 @@ _LARGEST_LOG_SIGMA = 20.0
 
 @dataclass(frozen=True)
 class KnownValue:
-    """`name` and `stated` are as the user gave them, and `value` is that of the `parameter` itself."""
+    """`name` and `stated` are as the user gave them. `low` and `high` are for the `parameter` itself."""
 
     name: str
-    stated: float
+    stated: Stated
     parameter: NamedParameter
-    value: float
+    low: float
+    high: float
+
+    @property
+    def is_range(self) -> bool:
+        return self.low < self.high
+
+    @property
+    def stated_ends(self) -> tuple[float, float]:
+        return ends_of(self.stated)
 
     def as_stated(self, value: float) -> float:
         """A value of the parameter, in the terms in which this one was given."""
@@ -35,7 +44,7 @@ class KnownValue:
 def with_known(model: Model, known: KnownValue, stated: float | None) -> Model:
     """The model with another value for one that it assumes, or with None, estimating that instead."""
     if known.parameter.part == DUDS:
-        return replace(model, duds=ESTIMATE if stated is None else stated)
+        return model.with_duds(ESTIMATE if stated is None else stated)
     others = {name: value for name, value in model.known.items() if name != known.name}
     return replace(model, known=others if stated is None else others | {known.name: stated})
 
@@ -43,7 +52,7 @@ def with_known(model: Model, known: KnownValue, stated: float | None) -> Model:
 def counted_stresses(aged: OneShotData, model: Model) -> list[Stress]:
     """The stresses that vary or whose effect is known, numbered in the file's order."""
     named = {column for name in model.known if (column := _column_meant(name, aged, model))}
-    varying = [varies(values) for values in aged.stresses.T]
+    varying = [varies(aged.stress_at_any_time(name)) for name in aged.stress_names]
     stresses: list[Stress] = []
     for place, (name, unit) in enumerate(zip(aged.stress_names, aged.stress_units, strict=True)):
         stress = Stress(name, bare_name(name, unit), unit, model.relation(name), len(stresses) + 1)
@@ -61,8 +70,12 @@ def known_values(model: Model, aged: OneShotData, parameters: Sequence[NamedPara
         known = _resolve(name, stated, model, aged, {parameter.symbol: parameter for parameter in parameters})
         if (other := found.setdefault(known.parameter.symbol, known)) is not known:
             raise InputError(f"The known values “{other.name}” and “{name}” are the same parameter. Give one.")
-        if known.parameter == baseline(SHAPE) and model.constant_shape and abs(known.value) > _LARGEST_LOG_SIGMA:
-            raise InputError(f"The known value “{name}” is {stated:g}, far beyond any real shape. Correct it.")
+        if (
+            known.parameter == baseline(SHAPE)
+            and model.constant_shape
+            and max(-known.low, known.high) > _LARGEST_LOG_SIGMA
+        ):
+            raise InputError(f"The known value “{name}” is far beyond any real shape. Correct it.")
     return tuple(found[parameter.symbol] for parameter in parameters if parameter.symbol in found)
 
 
@@ -94,19 +107,21 @@ def likely_relation(data: OneShotData, stress: str, chosen: Mapping[str, str]) -
 
 
 def _resolve(
-    name: str, stated: float, model: Model, aged: OneShotData, parameters: Mapping[str, NamedParameter]
+    name: str, stated: Stated, model: Model, aged: OneShotData, parameters: Mapping[str, NamedParameter]
 ) -> KnownValue:
     if name in SHAPE_NAMES:
-        return KnownValue(name, stated, baseline(SHAPE), _log_sigma(name, stated, model))
+        return KnownValue(
+            name, stated, baseline(SHAPE), *sorted(_log_sigma(name, end, model) for end in ends_of(stated))
+        )
     if column := _column_meant(name, aged, model):
         parameter = next(p for p in parameters.values() if p.part == LIFE and p.term and p.term.name == column)
-        return KnownValue(name, stated, parameter, stated)
+        return KnownValue(name, stated, parameter, *ends_of(stated))
     if name not in parameters:
         raise InputError(
             f"This model has no parameter “{name}” to take as known. Its parameters are {quoted(parameters)}; in an "
             f"engineer's terms, {quoted([*sorted(_CONSTANTS), *SHAPE_NAMES], 'or')}. Rename or clear the known value."
         )
-    return KnownValue(name, stated, parameters[name], stated)
+    return KnownValue(name, stated, parameters[name], *ends_of(stated))
 
 
 def _log_sigma(name: str, stated: float, model: Model) -> float:

@@ -3,14 +3,14 @@
 That θ holds the free parameters alone, for centred and scaled columns, which frees every result from the units.
 """
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass
 from itertools import compress
 from typing import NamedTuple, Self
 
 import numpy as np
 
-from oneshot_core.basics import Bools, Floats, lazy
+from oneshot_core.basics import Bools, Floats, lazy, varies
 from oneshot_core.model.parameters import NamedParameter
 from oneshot_core.model.terms import Term, parameters_of
 from oneshot_core.table.data import Condition, OneShotData
@@ -59,6 +59,7 @@ class Predictor:
         part: str,
         terms: Sequence[Term],
         known: Mapping[str, float],
+        confined: Collection[str],
         aged: OneShotData,
         is_aged: Bools,
         origin: float,
@@ -75,13 +76,12 @@ class Predictor:
         if len(aged) < len(is_aged):
             raw = np.tile(mean, (len(is_aged), 1))
             raw[is_aged] = columns
-        if free[0]:
-            centre, known_centre = np.append(0.0, mean[1:]), float(mean[~free] @ values[~free])
-        else:
-            # Centring would move the baseline, which is known.
-            centre, known_centre = np.zeros(len(values)), origin
+        # Centring would move the baseline, so it is not done where that is known or confined.
+        is_centred = free[0] and parameters[0].symbol not in confined
+        centre = np.append(0.0, mean[1:]) if is_centred else np.zeros(len(values))
+        known_centre = float(mean[~free] @ values[~free]) if free[0] else origin
         scale = root_mean_square(columns - centre, share)
-        scale[0] = 1.0
+        scale[[is_centred and not varies(column) for column in columns.T]] = scale[0] = 1.0
         return cls(tuple(terms), parameters, values, origin, unit, centre[free], scale[free], known_centre, raw)
 
     @lazy

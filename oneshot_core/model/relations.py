@@ -25,6 +25,7 @@ class Relation:
 
     label: str
     transform: Callable[[Floats], Floats]
+    inverse: Callable[[Floats], Floats]
     floor: float = -np.inf
     unit: str = ""
     constant: str = "effect"
@@ -36,15 +37,19 @@ def _arrhenius(unit: str, absolute_zero: float, kelvin_per_degree: float) -> Rel
     def transform(values: Floats) -> Floats:
         return KELVIN_PER_ELECTRONVOLT / ((values - absolute_zero) * kelvin_per_degree)
 
-    return Relation(f"Arrhenius ({unit})", transform, absolute_zero, unit, "energy", "activation energy for {}, eV", -1)
+    def inverse(values: Floats) -> Floats:
+        return KELVIN_PER_ELECTRONVOLT / (values * kelvin_per_degree) + absolute_zero
+
+    effect = "activation energy for {}, eV"
+    return Relation(f"Arrhenius ({unit})", transform, inverse, absolute_zero, unit, "energy", effect, -1)
 
 
 RELATIONS = {
-    "linear": Relation("Linear", np.positive),
+    "linear": Relation("Linear", np.positive, np.positive),
     "arrhenius-c": _arrhenius("°C", -273.15, 1),
     "arrhenius-k": _arrhenius("K", 0, 1),
     "arrhenius-f": _arrhenius("°F", -459.67, 5 / 9),
-    "power": Relation("Power law", np.log, 0, constant="exponent", effect="power exponent of {}"),
+    "power": Relation("Power law", np.log, np.exp, 0, constant="exponent", effect="power exponent of {}"),
 }
 
 

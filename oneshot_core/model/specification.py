@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from numbers import Real
 
 from oneshot_core.basics import FrozenDict, InputError, require_choice
@@ -14,6 +14,8 @@ ESTIMATE = "estimate"
 DUD_SYMBOL = "c"
 SIGMA, WEIBULL_SHAPE = SHAPE_NAMES = ("sigma", "shape")
 _LARGEST_KNOWN = 1e30
+# What the user knows of a parameter: its value, or the ends of its range.
+Stated = float | tuple[float, float]
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -31,10 +33,10 @@ class Model:
         What β > 0 guards against: stray devices, or groups that are wrong as a whole.
     duds : None, "estimate" or float
         The share c of devices that never worked: none, estimated, or known (0.01 for 1%).
-    known : mapping of name to value
-        Parameters that are assumed instead of estimated. A name is a symbol such as "a1"; "sigma" or "shape" (the
-        Weibull's 1/σ), which also make the shape constant; or "energy" (eV), "exponent" or "effect" for an
-        Arrhenius, power or linear stress. Among several stresses, write "energy:COLUMN".
+    known : mapping of name to a value or to (low, high)
+        Parameters that are assumed, or are estimated within a range. A name is a symbol such as "a1" or "c"; "sigma"
+        or "shape" (the Weibull's 1/σ), which also make the shape constant; or "energy" (eV), "exponent" or "effect"
+        for an Arrhenius, power or linear stress. Among several stresses, write "energy:COLUMN".
     extra_variation : bool
         Whether groups may scatter more than chance allows. It widens every interval and test.
     """
@@ -44,7 +46,7 @@ class Model:
     relations: Mapping[str, str] = field(default_factory=dict)
     outliers: str = BY_DEVICE
     duds: str | float | None = None
-    known: Mapping[str, float] = field(default_factory=dict)
+    known: Mapping[str, Stated] = field(default_factory=dict)
     extra_variation: bool = False
 
     def __post_init__(self) -> None:
@@ -53,11 +55,14 @@ class Model:
         require_choice("kind of outlier", self.outliers, OUTLIER_KINDS)
         for relation in self.relations.values():
             require_choice("relation", relation, RELATIONS)
-        known = {name: _ordinary(name, value) for name, value in sorted(self.known.items())}
+        known = {name: _stated(name, value) for name, value in sorted(self.known.items())}
         if DUD_SYMBOL in known:
-            if self.duds not in (None, known[DUD_SYMBOL]):
+            for end in ends_of(known[DUD_SYMBOL]):
+                _checked_duds(end)
+            duds = ESTIMATE if isinstance(known[DUD_SYMBOL], tuple) else known.pop(DUD_SYMBOL)
+            if self.duds not in (None, duds):
                 raise InputError("The duds are given twice, once as the known value “c”. Give one.")
-            object.__setattr__(self, "duds", known.pop(DUD_SYMBOL))
+            object.__setattr__(self, "duds", duds)
         object.__setattr__(self, "known", FrozenDict(known))
         object.__setattr__(self, "duds", _checked_duds(self.duds))
         if known.keys() & SHAPE_NAMES:
@@ -76,13 +81,30 @@ class Model:
     def has_duds(self) -> bool:
         return self.estimates_duds or self.dud_rate > 0
 
+    def with_duds(self, duds: str | float | None) -> "Model":
+        """In place of whatever it knows of them."""
+        return replace(self, duds=duds, known={name: each for name, each in self.known.items() if name != DUD_SYMBOL})
+
     def relation(self, stress: str) -> str:
         return self.relations.get(stress, "linear")
 
 
+def ends_of(stated: Stated) -> tuple[float, float]:
+    return stated if isinstance(stated, tuple) else (stated, stated)
+
+
+def _stated(name: str, value: object) -> Stated:
+    if not (isinstance(value, tuple | list) and len(value) == 2):
+        return _ordinary(name, value)
+    low, high = (_ordinary(name, end) for end in value)
+    if low > high:
+        raise InputError(f"The range of “{name}” runs from {low:g} down to {high:g}. Give the lower end first.")
+    return (low, high) if low < high else low
+
+
 def _ordinary(name: str, value: object) -> float:
     if not (isinstance(value, Real) and abs(float(value)) <= _LARGEST_KNOWN):
-        raise InputError(f"The known value “{name}” is “{value}”; it must be an ordinary number.")
+        raise InputError(f"The known value “{name}” is “{value}”; it must be an ordinary number, or a range of two.")
     return float(value)
 
 

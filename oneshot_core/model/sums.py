@@ -10,9 +10,13 @@ from oneshot_core.model.chances import pairs_of
 
 
 class GroupSums:
-    """`parts` holds each part's columns, a row a group. One matrix product serves every entry at once."""
+    """`parts` holds each input's columns, a row a group. One matrix product serves every entry at once.
 
-    def __init__(self, parts: Sequence[Floats]) -> None:
+    The columns are those of θ in order, and then one more for each entry of θ in `again`.
+    """
+
+    def __init__(self, parts: Sequence[Floats], again: Sequence[int] = ()) -> None:
+        self._again, self._size = list(again), sum(x.shape[1] for x in parts) - len(again)
         # The parts mostly share their columns, so each distinct one is multiplied out once.
         columns = [np.ones(len(parts[0])), *(column for x in parts for column in x.T)]
         distinct = {column.tobytes(): column for column in columns}
@@ -23,11 +27,20 @@ class GroupSums:
 
     def matrix(self, weights: Floats) -> Floats:
         """Σ w·x·xᵀ, shaped (parameters, parameters, batch), from a weight for each pair of parts."""
-        return self._sums(weights).take(self._layout[:, :-1], axis=0)
+        return self._folded(self._sums(weights).take(self._layout[:, :-1], axis=0))
 
     def system(self, weights: Floats) -> Floats:
         """The same with Σ w·x as one more column, from a further weight for each part."""
-        return self._sums(weights).take(self._layout, axis=0)
+        return self._folded(self._sums(weights).take(self._layout, axis=0))
+
+    def _folded(self, sums: Floats) -> Floats:
+        """With the rows and columns of the entries that come again added to their first ones."""
+        if not self._again:
+            return sums
+        repeats = slice(self._size, self._size + len(self._again))
+        sums[self._again] += sums[repeats]
+        sums[:, self._again] += sums[:, repeats]
+        return np.delete(sums[: self._size], repeats, axis=1)
 
     def _sums(self, weights: Floats) -> Floats:
         return np.asarray((self._products @ weights).reshape(-1, weights.shape[-1]))

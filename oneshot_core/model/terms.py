@@ -14,6 +14,7 @@ from oneshot_core.model.parameters import LETTERS, LIFE, NamedParameter, baselin
 from oneshot_core.model.relations import RELATIONS, Relation, check_temperature_scale, transform_stress
 from oneshot_core.table.categories import WORST, label_key, natural_order
 from oneshot_core.table.data import Condition, OneShotData
+from oneshot_core.table.histories import StressProfile
 
 NO_FAILURES, ALL_FAILED, UNTESTED = "no_failures", "all_failed", "untested"
 _NUMBER = re.compile(r"[-+]?([0-9]+\.?[0-9]*|\.[0-9]+)(e[-+][0-9]{2,3})?")
@@ -67,13 +68,19 @@ class Stress(Term):
     def columns(self, data: OneShotData) -> Floats:
         values = data.stress(self.name)
         check_temperature_scale(self.name, self.unit, self.relation_name, values)
-        return transform_stress(self.name, self.relation_name, values)[:, None]
+        return self.transformed(values)[:, None]
+
+    def transformed(self, values: Floats) -> Floats:
+        return transform_stress(self.name, self.relation_name, values)
 
     def row_at(self, condition: Condition) -> Floats:
+        """For a profile, the mean after the relation."""
         value = condition[self.name]
+        if isinstance(value, StressProfile):
+            return np.array([value.weights @ self.transformed(np.array(value.values))])
         if not (isinstance(value, Real) and abs(float(value)) <= MAX_MAGNITUDE):
             raise InputError(f"The use condition for “{self.name}” must be an ordinary number.")
-        return transform_stress(self.name, self.relation_name, np.array([value], dtype=float))
+        return self.transformed(np.array([value], dtype=float))
 
 
 @dataclass(frozen=True)

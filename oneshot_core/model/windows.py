@@ -38,7 +38,7 @@ class Merging:
     @classmethod
     def of(cls, data: OneShotData) -> Self | None:
         """None unless the failures chose the windows of some cohort."""
-        if data.readouts is None or data.chain is None or data.merged_lines:
+        if data.readouts is None or data.chain is None or data.merged_lines or data.histories:
             return None
         cohort, previous = data.readouts.cohort, data.chain.previous
         chosen = _cohorts_with_gaps(data, cohort, previous)

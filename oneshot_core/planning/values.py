@@ -96,7 +96,7 @@ class PlanningValues:
         values = dict(self.parameters)
         for named in (model.known, assumed):
             design = build_design(table, replace(model, known=named, duds=model.duds if "c" not in named else None))
-            values |= {_key(each.parameter): each.value for each in design.assumed}
+            values |= {_key(each.parameter): each.low for each in design.assumed}
         if is_constant:
             values = {key: value for key, value in values.items() if key[0] != SHAPE or key == BASE_SHAPE}
         needed = {_key(each): each for each in build_design(table, model).parameters.values()}
@@ -119,9 +119,8 @@ class PlanningValues:
     def life_at(self, condition: Condition, sample: Plan) -> tuple[float, float]:
         """μ and σ, in the user's units."""
         design, theta = self.truth(sample)
-        place = design.at(condition)
-        location = design.axis.centre + design.axis.unit * place.location(theta)[0]
-        return float(location), float(design.axis.unit * np.exp(place.log_sigma(theta)[0]))
+        location, log_sigma, *_ = design.at(condition).values(theta)
+        return design.axis.transformed(location).item(), design.axis.unit * np.exp(log_sigma).item()
 
     def table(self, plan: Plan) -> OneShotData:
         """The plan's groups with no failures, after any that are in hand."""

@@ -3,6 +3,7 @@
 import math
 
 from oneshot_core.analysis.results import Analysis
+from oneshot_core.analysis.storage import mean_failure_rate
 from oneshot_core.basics import NoEstimateError
 from oneshot_core.diagnostics.goodness import exact_reliability_bounds
 from oneshot_core.diagnostics.refusals import WITHOUT_WEAR_OUT
@@ -67,7 +68,7 @@ def model_sentence(answers: Analysis) -> str:
         parts.append("extra variation")
     if answers.settings.model.estimates_duds:
         parts.append("duds estimated")
-    parts += [f"{labels.known_label(known)} assumed to be {labels.known_text(known)}" for known in design.assumed]
+    parts += [f"{labels.known_label(known)} assumed to be {labels.known_text(known)}" for known in design.knowledge]
     if answers.has_estimate:
         parts.append(labels.estimator_label(answers.fit.beta, design.model.outliers))
     return "; ".join(parts) + "."
@@ -104,12 +105,26 @@ def answer_table(analysis: Analysis) -> ResultTable:
         name = labels.quantity_label(analysis.design, quantity)
         rows.append([name, value_cell(quantity, interval.estimate), *bound_cells(quantity, interval)])
     note = f"{labels.confidence_label(settings.confidence, settings.one_sided)}s by the profile method."
+    columns = ["Quantity", "Estimate", *bound_columns(settings.one_sided)]
     return ResultTable(
         "At the use condition, under the chosen model",
-        ["Quantity", "Estimate", *bound_columns(settings.one_sided)],
+        columns,
         rows,
-        note,
+        f"{note} {failure_rate_sentence(analysis)}".strip(),
     )
+
+
+def failure_rate_sentence(analysis: Analysis) -> str:
+    """Empty without a mission in a unit of time."""
+    mission, claim = analysis.mission.reliability, analysis.claim
+    most = mean_failure_rate(analysis, claim.lower_bound) if mission and claim else None
+    if mission is None or most is None:
+        return ""
+    estimate = analysis.estimate(mission)
+    likely = None if estimate is None else mean_failure_rate(analysis, estimate)
+    parts = [f"estimated at {formats.number(likely, digits=3)} FIT"] if likely is not None and likely < math.inf else []
+    parts.append(f"at most {formats.number(most, formats.UP, 3)} FIT by the claim" if most < math.inf else "unbounded")
+    return f"The mean failure rate over the mission is {', and '.join(parts)} (failures in 10⁹ hours)."
 
 
 def parameter_table(analysis: Analysis) -> ResultTable:

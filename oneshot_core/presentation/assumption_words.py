@@ -5,6 +5,7 @@ from oneshot_core.claims.candidates import Variant
 from oneshot_core.model.design import Design
 from oneshot_core.model.parameters import DUDS
 from oneshot_core.model.relations import RELATIONS, Relation
+from oneshot_core.model.terms import Stress
 from oneshot_core.presentation import labels
 
 _PLURALS = {"lot": "lots", "batch": "batches", "supplier": "suppliers", "site": "sites", "plant": "plants"}
@@ -14,12 +15,11 @@ _SPREAD_CHANGES = "the spread of life changes with stress"
 def assumption_text(design: Design, alternative: Variant) -> str:
     """What the model assumes, where `alternative` would assume something else."""
     if alternative.relation:
-        stress = next(each for each in design.stresses if each.name == alternative.relation[0])
-        return _follows(stress.relation, stress.title)
+        return relation_text(next(each for each in design.stresses if each.name == alternative.relation[0]))
     if alternative.distribution:
         return "the failure rate is constant"
     if known := alternative.freed:
-        if known.parameter.part == DUDS and not known.value:
+        if known.parameter.part == DUDS and not known.high:
             return "there are no duds"
         return f"the {labels.known_label(known)} is {labels.known_text(known)}"
     if alternative.apart:
@@ -58,6 +58,10 @@ def alternative_text(design: Design, alternative: Variant) -> str:
     if alternative.worst_of:
         return f"the worst of the {_levels(alternative.worst_of)} stands for all"
     return f"there is {_one_way_of_failing(design)}" if alternative.constant_shape else _SPREAD_CHANGES
+
+
+def relation_text(stress: Stress) -> str:
+    return _follows(stress.relation, stress.title)
 
 
 def _follows(relation: Relation, stress: str) -> str:

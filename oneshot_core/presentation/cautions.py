@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from oneshot_core.basics import Floats, listing, quote, quoted, sentence_case
+from oneshot_core.basics import listing, quote, quoted, sentence_case
 from oneshot_core.claims.weighed import AssumptionContradicted
 from oneshot_core.diagnostics import findings as found
 from oneshot_core.diagnostics.differences import Difference
@@ -17,6 +17,7 @@ from oneshot_core.presentation import formats, labels
 from oneshot_core.presentation.assumption_words import alternative_text, assumption_text
 from oneshot_core.presentation.left_out import weakest_bound_sentence
 from oneshot_core.table.data import OneShotData
+from oneshot_core.table.histories import values_in
 
 _ABOUT_OUTLIERS = {
     "discounted": "This fit discounts {}; check the lab's records.",
@@ -162,8 +163,8 @@ def _about_the_table(finding: Finding, design: Design) -> str | None:
 def _about_assumptions(finding: Finding, design: Design) -> str | None:
     match finding:
         case found.Assumed():
-            values = (f"the {labels.known_label(known)} is {labels.known_text(known)}" for known in design.assumed)
-            return f"Assumed, with no allowance for error: {'; '.join(values)}."
+            values = (f"the {labels.known_label(known)} is {labels.known_text(known)}" for known in design.knowledge)
+            return f"Assumed{', with no allowance for error' if design.assumed else ''}: {'; '.join(values)}."
         case found.KnownContradicted(known, pvalue, estimate):
             own = "" if estimate is None else f": on their own they give {labels.known_text(known, estimate)}"
             return (
@@ -178,16 +179,28 @@ def _about_assumptions(finding: Finding, design: Design) -> str | None:
             )
         case found.UnusualEnergy(known, (low, high)):
             return (
-                f"An activation energy of {labels.known_text(known)} eV is outside the usual {low:g} to {high:g}. "
+                f"An activation energy of {labels.known_text(known)} is outside the usual {low:g} to {high:g}. "
                 "If it is in kJ/mol, divide it by 96.5."
             )
-        case AssumptionContradicted(alternative, pvalue, sets_claim):
+        case found.AtEndOfRange(known, end):
+            return (
+                f"The estimate sits on an end of the range for the {labels.known_label(known)}, at "
+                f"{labels.known_text(known, end)}. On their own the data would go beyond it."
+            )
+        case found.Unsourced(known):
+            return (
+                f"The range of {labels.known_text(known)} for the {labels.known_label(known)} has no source. Say where "
+                f"it comes from, for the report (--source {known.name}=TEXT)."
+            )
+        case AssumptionContradicted(alternative, pvalue, effect):
+            sequels = {
+                "set_aside": ", but the analyst has set the alternative aside.",
+                "sets_claim": f", so the claim takes it that {alternative_text(design, alternative)}.",
+                "no_lower": ". The claim holds under the alternative too.",
+                "no_bound": ". The alternative gives no claim at this use condition, so this one may be too high.",
+            }
             text = f"The data contradict “{assumption_text(design, alternative)}” ({formats.p_equals(pvalue)})"
-            if not finding.serious:
-                return f"{text}, but the analyst has set the alternative aside."
-            if sets_claim:
-                return f"{text}, so the claim takes it that {alternative_text(design, alternative)}."
-            return f"{text}. The claim holds under the alternative too."
+            return text + sequels[effect]
     return None
 
 
@@ -197,7 +210,7 @@ def _about_the_answer(finding: Finding, design: Design) -> str | None:
             return _extrapolation(finding, design)
         case found.UntestedStress(stress, tested, asked):
             return (
-                f"The answer is for “{stress}” at {formats.given(tested)}, not at {formats.given(asked)}: "
+                f"The answer is for “{stress}” at {formats.given(tested)}, not at {labels.span(values_in(asked))}: "
                 "it was tested at that one level. A known acceleration carries it over."
             )
         case found.WideBound():
@@ -280,7 +293,7 @@ def _unfitted_level(factor: str, level: str, cause: str, devices: float) -> str:
 
 
 def _baseline(lines: list[int], failures: float, devices: float) -> str:
-    text = f"Baseline rows at time zero are set aside ({listing(f'line {line}' for line in lines)})"
+    text = f"Baseline rows at time zero are set aside ({listing(labels.line_runs((line,)) for line in lines)})"
     if not failures:
         return f"{text}: they say nothing about ageing."
     return (
@@ -292,17 +305,15 @@ def _baseline(lines: list[int], failures: float, devices: float) -> str:
 def _extrapolation(finding: found.Extrapolation, design: Design) -> str:
     data, time = design.data, finding.time
     reasons = [
-        f"{labels.condition(data, {name: value})} is outside the tested {_span(design.aged.stress(name))}"
+        f"{labels.condition(data, {name: value})} is outside the tested "
+        + labels.span(design.aged.stress_at_any_time(name))
         for name, value in finding.stresses.items()
     ]
     if finding.is_new_combination:
         reasons.append("this combination of stresses lies outside those tested")
     if time is not None:
-        reasons.append(
-            (
-                f"{labels.mission_age(data, time)} is outside the inspection times, {_span(data.time)} {data.time_unit}"
-            ).strip()
-        )
+        tested = f"{labels.span(data.time)} {data.time_unit}".strip()
+        reasons.append(f"{labels.mission_age(data, time)} is outside the inspection times, {tested}")
     if finding.sigma_runs_wild:
         reasons.append("σ changes more than tenfold on the way there, which a constant shape would avoid")
     opening = "This is an extrapolation" if reasons else "Life is an extrapolation here"
@@ -318,7 +329,3 @@ def _worst_bound(design: Design, worst: found.WorstBound) -> str:
     subject = labels.in_sentence(labels.quantity_label(design, worst.quantity))
     bound = labels.confidence_label(worst.confidence, one_sided=True)
     return f"For {quote(worst.level)}, the {bound} on {subject} is {labels.low_text(worst.quantity, worst.low)}."
-
-
-def _span(values: Floats) -> str:
-    return " to ".join(dict.fromkeys(formats.given(end) for end in (values.min(), values.max())))

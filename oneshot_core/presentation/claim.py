@@ -1,14 +1,18 @@
 """The claim to sign, its verdict and its service life, under either rule."""
 
 from oneshot_core.analysis.results import Analysis
+from oneshot_core.basics import sentence_case
 from oneshot_core.claims.claim import Claim
 from oneshot_core.claims.lowest import LowestClaim
 from oneshot_core.claims.weighed import WeighedClaim
 from oneshot_core.diagnostics.findings import HangsOnOneGroup
 from oneshot_core.presentation import answer, formats, labels, lowest, no_failures, weighed
+from oneshot_core.presentation.assumption_words import relation_text
 from oneshot_core.presentation.cautions import topics
 from oneshot_core.presentation.left_out import weakest_bound_sentence
+from oneshot_core.presentation.storage import remaining_life_sentence
 from oneshot_core.presentation.table import ResultTable
+from oneshot_core.table.histories import StressProfile
 
 
 def conclusion(answers: Analysis) -> list[str]:
@@ -53,6 +57,8 @@ def verdict_sentence(answers: Analysis, claim: Claim) -> str:
 def outlook_sentence(answers: Analysis, required: float) -> str:
     if required >= 1 - answers.settings.model.dud_rate:
         return "The known duds alone rule it out."
+    if answers.weighed:
+        return ""  # The advice says more.
     if answers.has_only_bounds:
         return "More devices or longer ageing, with no failures, would raise the bound."
     if not answers.has_estimate:
@@ -87,7 +93,9 @@ def service_life_sentence(answers: Analysis) -> str:
     # An accelerated test is meant to reach past its own ages, and has a note on that.
     is_beyond = not answers.design.stresses and claim.lower_bound > answers.design.data.time.max()
     beyond = " No device that old was tested." if is_beyond else ""
-    return f"{opening} can be claimed up to an age of {service_life_text(answers)}: the service life.{beyond}"
+    life = service_life_text(answers)
+    sentence = f"{opening} can be claimed up to an age of {life}: the service life.{beyond}"
+    return f"{sentence} {remaining_life_sentence(answers)}".strip()
 
 
 def rule_sentence(claim: Claim) -> str:
@@ -130,4 +138,10 @@ def taken_on_trust(answers: Analysis) -> list[str]:
     found = ["The devices tested stand for those in use, and the lab's counts are right."]
     if answers.design.stresses:
         found.append("Stress only speeds up the ageing that happens in use, and brings no other way of failing.")
+    settled = {known.parameter.term for known in answers.design.knowledge}
+    found += [f"{sentence_case(relation_text(each))}." for each in answers.design.stresses if each in settled]
+    if answers.data.histories or any(isinstance(each, StressProfile) for each in answers.settings.use.values()):
+        found.append("Ageing at several stresses adds up, in any order, and changes of stress do no harm of their own.")
+    if answers.settings.acceptance:
+        found.append("The devices of the acceptance record were made like those tested.")
     return found

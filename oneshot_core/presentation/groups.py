@@ -96,17 +96,28 @@ def edits_by_line(edits: Sequence[Edit]) -> dict[int, str]:
 def condition_columns(data: OneShotData) -> list[str]:
     time = labels.time_label(data)
     counts = ["Last good", time, "At risk", "New failures"] if data.readouts else [time, "Devices", "Failures"]
-    return [*data.factor_names, *labels.stress_labels(data), *counts]
+    return [*data.factor_names, *(["Before that"] if data.histories else []), *labels.stress_labels(data), *counts]
 
 
 def condition_cells(data: OneShotData) -> list[list[Cell]]:
     settings = np.column_stack([data.stresses, *([data.last_good] if data.readouts else []), data.time]).tolist()
     counts = np.column_stack([data.devices, data.failures]).astype(np.int64).tolist()
-    levels = [factor.labels for factor in data.factors]
+    levels = [*(factor.labels for factor in data.factors), *([_earlier_steps(data)] if data.histories else [])]
     return [
         [*(each[group] for each in levels), *(Shown(value, formats.given(value)) for value in values), *whole]
         for group, (values, whole) in enumerate(zip(settings, counts, strict=True))
     ]
+
+
+def _earlier_steps(data: OneShotData) -> list[str]:
+    """For each group, such as "520 weeks at Temp 25 °C"."""
+    assert data.histories is not None
+    texts = []
+    for durations, stresses in zip(data.histories.durations, data.histories.stresses, strict=True):
+        conditions = (labels.condition(data, dict(zip(data.stress_names, each, strict=True))) for each in stresses)
+        steps = zip(durations.tolist(), conditions, strict=True)
+        texts.append(listing(f"{labels.age(data, time)} at {at}".removesuffix(" at ") for time, at in steps if time))
+    return texts
 
 
 def data_table(data: OneShotData, excluded: tuple[int, ...] = ()) -> ResultTable:

@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from oneshot_core.analysis.times import roundest
-from oneshot_core.basics import bare_name, listing, varies
+from oneshot_core.basics import Floats, bare_name, listing, varies
 from oneshot_core.diagnostics.direct_evidence import Evidence
 from oneshot_core.inference.intervals import Interval
 from oneshot_core.inference.quantities import AgeUnit, BLife, Hazard, MeanLife, Parameter, Quantity, Reliability, Shape
@@ -15,8 +15,10 @@ from oneshot_core.model.known import KnownValue
 from oneshot_core.model.parameters import DUDS, LIFE, SHAPE
 from oneshot_core.model.relations import RELATIONS
 from oneshot_core.model.specification import BY_DEVICE, BY_GROUP, SHAPE_NAMES, SIGMA, Model
+from oneshot_core.model.terms import Stress
 from oneshot_core.presentation import formats
-from oneshot_core.table.data import Condition, OneShotData
+from oneshot_core.table.data import ACCEPTANCE_LINE, Condition, OneShotData
+from oneshot_core.table.histories import StressProfile, values_in
 
 OUTLIER_LABELS = {BY_DEVICE: "Stray devices", BY_GROUP: "Whole bad groups"}
 UNBOUNDED = "unbounded"
@@ -83,20 +85,31 @@ def known_label(known: KnownValue) -> str:
         return "share of duds"
     if known.name in SHAPE_NAMES:
         return "scale of log life (σ)" if known.name == SIGMA else "Weibull shape"
+    if isinstance(parameter.term, Stress) and parameter.part == LIFE and parameter.term.relation.unit:
+        return f"activation energy for {parameter.term.title}"
     if parameter.term is None:
         return f"baseline {'log life' if parameter.part == LIFE else 'log σ'} ({parameter.symbol})"
     return f"{parameter.description}{' on log σ' if parameter.part == SHAPE else ''} ({parameter.symbol})"
 
 
 def known_text(known: KnownValue, value: float | None = None) -> str:
-    """An assumed value, or another in its terms."""
-    shown = known.stated if value is None else float(f"{value:.3g}")
-    return formats.percent(shown) if known.parameter.part == DUDS else formats.number(shown, digits=12)
+    """An assumed value or range, or another value in its terms."""
+    shown = dict.fromkeys(known.stated_ends if value is None else [float(f"{value:.3g}")])
+    is_share = known.parameter.part == DUDS
+    text = " to ".join(formats.percent(each) if is_share else formats.number(each, digits=12) for each in shown)
+    term = known.parameter.term
+    return f"{text} eV" if isinstance(term, Stress) and known.parameter.part == LIFE and term.relation.unit else text
+
+
+def span(values: Floats) -> str:
+    """ "10 to 45", or the one value."""
+    return " to ".join(dict.fromkeys(formats.given(end) for end in (values.min(), values.max())))
 
 
 def condition(data: OneShotData, values: Condition, longest_name: int | None = None) -> str:
     stresses = (
-        f"{formats.shortened(bare_name(name, unit), longest_name)} {formats.given(values[name])} {unit}".rstrip()
+        f"{formats.shortened(bare_name(name, unit), longest_name)} {span(values_in(values[name]))} {unit}".rstrip()
+        + (" (a profile)" if isinstance(values[name], StressProfile) else "")
         for name, unit in zip(data.stress_names, data.stress_units, strict=True)
         if name in values
     )
@@ -106,15 +119,19 @@ def condition(data: OneShotData, values: Condition, longest_name: int | None = N
 
 def group(data: OneShotData, index: int) -> str:
     """ "line 7 (temp 85 °C, 1500 h)"."""
-    span = age(data, data.time[index])
+    if data.lines[index] == ACCEPTANCE_LINE:
+        return line_runs((ACCEPTANCE_LINE,))
+    ages = age(data, data.time[index])
     if data.last_good[index]:
-        span = f"{age(data, data.last_good[index]).removesuffix(f' {data.time_unit}')} to {span.removeprefix('time ')}"
-    parts = [condition(data, data.condition(index)), span]
-    return f"{_line_runs(data.lines_of(index))} ({', '.join(filter(None, parts))})"
+        ages = f"{age(data, data.last_good[index]).removesuffix(f' {data.time_unit}')} to {ages.removeprefix('time ')}"
+    parts = [condition(data, data.condition(index)), ages]
+    return f"{line_runs(data.lines_of(index))} ({', '.join(filter(None, parts))})"
 
 
-def _line_runs(lines: tuple[int, ...]) -> str:
+def line_runs(lines: tuple[int, ...]) -> str:
     """ "line 7", or "lines 2–6 and 27–31"."""
+    if lines == (ACCEPTANCE_LINE,):
+        return "the acceptance record"
     runs = np.split(np.array(lines), np.flatnonzero(np.diff(lines) > 1) + 1)
     spans = [f"{run[0]}–{run[-1]}" if len(run) > 1 else str(run[0]) for run in runs]
     return f"line{'s' if len(lines) > 1 else ''} {listing(spans)}"

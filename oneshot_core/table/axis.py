@@ -14,6 +14,8 @@ class Axis:
 
     Attributes
     ----------
+    name : str
+        How a saved analysis knows it.
     noun : str
         What people call a value.
     transform, inverse, inverse_slope : callable
@@ -24,6 +26,7 @@ class Axis:
         The solver works in positions (transform(value) − `centre`)/`unit`, which frees it from the user's units.
     """
 
+    name: str
     noun: str
     transform: Callable[[Floats], Floats]
     inverse: Callable[[Floats], Floats]
@@ -31,6 +34,16 @@ class Axis:
     origin: float
     centre: float = 0.0
     unit: float = 1.0
+
+    @property
+    def is_stimulus(self) -> bool:
+        """Whether devices fire once a stimulus exceeds their threshold, instead of failing with age."""
+        return self.noun == STIMULUS.noun
+
+    @property
+    def large_step(self) -> float:
+        """On the scale of μ: a factor of e on a log scale, and otherwise the spread of the tested values."""
+        return 1.0 if self.origin == 0 else self.unit
 
     def is_past_origin(self, values: Floats) -> Bools:
         return values > self.origin
@@ -46,4 +59,7 @@ class Axis:
         return self.centre + self.unit * position
 
 
-AGE = Axis("time", np.log, np.exp, np.exp, origin=0.0)
+AGE = Axis("age", "time", np.log, np.exp, np.exp, origin=0.0)
+STIMULUS = Axis("linear", "stimulus", np.positive, np.positive, np.ones_like, origin=-np.inf)
+LOG_STIMULUS = Axis("log", "stimulus", np.log, np.exp, np.exp, origin=0.0)
+AXES = {axis.name: axis for axis in (AGE, STIMULUS, LOG_STIMULUS)}

@@ -55,6 +55,11 @@ class Category:
     def take(self, rows: NDArray[Any]) -> Self:
         return replace(self, codes=self.codes[rows])
 
+    def extended(self, label: str, count: int) -> Self:
+        """With so many more rows, which have this label."""
+        levels = self.levels if label in self.levels else (*self.levels, label)
+        return replace(self, levels=levels, codes=np.append(self.codes, np.full(count, levels.index(label))))
+
 
 @dataclass(frozen=True, eq=False)
 class PooledColumn:
@@ -83,6 +88,14 @@ class PooledColumn:
             None if each is None else each[parts] for each in (self.devices, self.failures, self.lines)
         )
         return type(self)(self.category.take(parts), groups, devices, failures, lines)  # type: ignore[arg-type]
+
+    def extended(self, label: str, groups: Ints, devices: Floats, failures: Floats, lines: Ints) -> Self:
+        """With more groups, each of one part with this label."""
+        added = {"groups": groups, "devices": devices, "failures": failures, "lines": lines}
+        longer: dict[str, Any] = {
+            name: np.append(own, more) for name, more in added.items() if (own := getattr(self, name)) is not None
+        }
+        return replace(self, category=self.category.extended(label, len(groups)), **longer)
 
 
 def require_few_levels(factors: Sequence[Category]) -> None:

@@ -21,20 +21,24 @@ from oneshot_core.basics import (
     distinct_rows,
     lazy,
     quote,
+    quoted,
     require_choice,
     sum_by,
 )
 from oneshot_core.table.axis import AGE, Axis
 from oneshot_core.table.categories import Category, PooledColumn, require_few_levels
+from oneshot_core.table.histories import Histories
 from oneshot_core.table.readouts import Chain, Readouts, cohorts_by_turn
 from oneshot_core.table.sequences import as_category, as_numbers, by_name
 
-# A value for each stress, in its own units, and a level for each factor.
+# A value for each stress, in its own units, or a `StressProfile` of them; and a level for each factor.
 Condition = Mapping[str, Any]
 
 MAX_ROWS = 100_000
 MAX_STRESSES = 8
 MAX_DEVICES = 1_000_000_000
+# The line of a group that is in no file, and the label of added devices in a pooled column.
+ACCEPTANCE_LINE, NEW_LABEL = 0, "new"
 
 
 @dataclass(frozen=True, eq=False)
@@ -49,7 +53,7 @@ class OneShotData:
     `readouts` is given if the same units were inspected again; `devices` are then those at risk, and `failures` the
     new ones. `counts_confirmed` says that the user has said whether they were, and `lists_each_unit` that the
     table's form does: a row for each device or for each interval in which devices failed, or the columns of
-    `from_columns`.
+    `from_columns`. `histories` are given if some groups were under other stresses before their own.
     """
 
     time: Floats
@@ -70,6 +74,7 @@ class OneShotData:
     lists_each_unit: bool = False
     merged_lines: Mapping[int, tuple[int, ...]] = field(default_factory=FrozenDict)
     axis: Axis = AGE
+    histories: Histories | None = None
 
     def __post_init__(self) -> None:
         for array in (self.time, self.devices, self.failures, self.stresses, self.lines):
@@ -169,6 +174,92 @@ class OneShotData:
             raise InputError("Some groups cannot be used.", tuple(problems))
         return replace(self, readouts=readouts)
 
+    def with_steps(self) -> Self:
+        """For repeated inspections of cohorts whose stress changes. Each group's stress held since the last one."""
+        assert self.chain is not None
+        steps = Histories.of_steps(self.chain, self.last_good, self.time, self.stresses)
+        return replace(self, histories=self.histories.followed_by(steps) if self.histories else steps)
+
+    def with_earlier_storage(self, ages: ArrayLike, stored_at: Mapping[str, float]) -> Self:
+        """The table for devices that had aged in store before the test began.
+
+        Parameters
+        ----------
+        ages : array_like
+            Each group's age when its test began, in the unit of the times.
+        stored_at : mapping of stress to float
+            The condition in store, with a value for every stress.
+
+        Returns
+        -------
+        OneShotData
+            A group that was tested straight from the store has that age and condition as its own.
+        """
+        earlier = as_numbers("ages", ages)
+        if earlier.shape != self.time.shape or not ((earlier >= 0) & (earlier <= MAX_MAGNITUDE)).all():
+            raise InputError("Give each group one earlier age, of 0 or more.")
+        if not earlier.any():
+            return self
+        stored = {self.column_called(name): value for name, value in stored_at.items()}
+        if missing := [name for name in self.stress_names if name not in stored]:
+            raise InputError(f"Give the {quoted(missing)} at which the devices were stored before (--stored-at).")
+        condition = as_numbers("stored_at", [stored[name] for name in self.stress_names])
+        if not np.isfinite(condition).all():
+            raise InputError("The condition in store has a missing value. Give a number for each stress (--stored-at).")
+        is_only_stored = (self.time == 0) & (earlier > 0)
+        if self.readouts and is_only_stored.any():
+            raise InputError(
+                "Units with an earlier age were inspected at time 0 and then again. Add that inspection's failures to "
+                "the next one's, and leave it out."
+            )
+        storage = Histories.after_storage(np.where(is_only_stored, 0.0, earlier), condition)
+        return replace(
+            self,
+            time=np.where(is_only_stored, earlier, self.time),
+            stresses=np.where(is_only_stored[:, None], condition, self.stresses),
+            histories=storage.followed_by(self.histories) if self.histories else storage,
+        )
+
+    def with_acceptance(self, duds: int, fired: int) -> Self:
+        """The table with an acceptance record, as one more group at time zero.
+
+        Parameters
+        ----------
+        duds, fired : int
+            How many new devices failed, and how many were fired.
+        """
+        if not (0 <= duds <= fired and 1 <= fired <= MAX_DEVICES and duds % 1 == fired % 1 == 0):
+            raise InputError(
+                f"The acceptance record has {duds:g} duds among {fired:g} fired. Give two whole numbers, the duds "
+                "first, such as 1 of 2000."
+            )
+        first, counts = int(self.is_aged.argmax()), np.array([[fired], [duds]], dtype=float)
+        levels = self.condition(first) | {each.name: each.category.present[0] for each in self.pooled_columns}
+        added = self.extended(np.zeros(1), counts[0], counts[1], self.stresses[[first]], levels)
+        return replace(added, lines=np.append(self.lines, ACCEPTANCE_LINE))
+
+    def extended(self, time: Floats, devices: Floats, failures: Floats, stresses: Floats, levels: Condition) -> Self:
+        """With more groups of new devices, each inspected once, at these `levels` of the factors.
+
+        They follow the last line. In a pooled column they have a label of their own, unless `levels` gives one.
+        """
+        count, lines = len(time), self.lines.max() + 1 + np.arange(len(time))
+        return replace(
+            self,
+            time=np.append(self.time, time),
+            devices=np.append(self.devices, devices),
+            failures=np.append(self.failures, failures),
+            stresses=np.vstack([self.stresses, stresses]),
+            lines=np.append(self.lines, lines),
+            factors=tuple(each.extended(levels[each.name], count) for each in self.factors),
+            pooled_columns=tuple(
+                each.extended(levels.get(each.name, NEW_LABEL), len(self) + np.arange(count), devices, failures, lines)
+                for each in self.pooled_columns
+            ),
+            readouts=self.readouts.extended(devices, failures) if self.readouts else None,
+            histories=self.histories.extended(count) if self.histories else None,
+        )
+
     def __len__(self) -> int:
         return len(self.time)
 
@@ -222,6 +313,7 @@ class OneShotData:
     def digest(self) -> str:
         """SHA-256 of the numbers, the stress names and the factors, the same on every platform."""
         starts = [self.last_good] if self.readouts else []
+        starts += [self.histories.columns] if self.histories else []
         numbers = np.column_stack([self.time, self.devices, self.failures, self.stresses, *starts]) + 0.0
         labels = [[factor.name, factor.labels] for factor in self.factors]
         names = json.dumps([*self.stress_names, *labels]).encode()
@@ -233,6 +325,13 @@ class OneShotData:
 
     def stress(self, name: str) -> Floats:
         return self.stresses[:, self.stress_names.index(name)]
+
+    def stress_at_any_time(self, name: str) -> Floats:
+        """Its values in the groups, and in their earlier steps."""
+        if self.histories is None:
+            return self.stress(name)
+        earlier = self.histories.stresses[self.histories.durations > 0, self.stress_names.index(name)]
+        return np.append(self.stress(name), earlier)
 
     @property
     def factor_names(self) -> tuple[str, ...]:
@@ -291,13 +390,16 @@ class OneShotData:
             return self
         kept = [self.stress_names.index(name) for name in names]
         units = tuple(self.stress_units[place] for place in kept)
-        return replace(self, stresses=self.stresses[:, kept], stress_names=tuple(names), stress_units=units)
+        histories = self.histories and replace(self.histories, stresses=self.histories.stresses[..., kept])
+        stresses = self.stresses[:, kept]
+        return replace(self, stresses=stresses, stress_names=tuple(names), stress_units=units, histories=histories)
 
     def pooled(self) -> Self:
         """One group for each combination of levels, stresses and time, in their order."""
         if self.readouts:
             return self.as_if_inspected_once().pooled()
-        first, pool = distinct_rows(np.column_stack([self.conditions, self.time]))
+        earlier = [self.histories.columns] if self.histories else []
+        first, pool = distinct_rows(np.column_stack([self.conditions, self.time, *earlier]))
         return replace(
             self.take(first),
             devices=sum_by(pool, self.devices),
@@ -316,6 +418,7 @@ class OneShotData:
             lines=self.lines[groups],
             factors=tuple(factor.take(groups) for factor in self.factors),
             readouts=self.readouts.take(groups) if self.readouts else None,
+            histories=self.histories.take(groups) if self.histories else None,
             pooled_columns=tuple(column.of_groups(np.arange(len(self))[groups]) for column in self.pooled_columns),
         )
 
@@ -324,8 +427,12 @@ class OneShotData:
         bad_devices = ~((devices >= 1) & (devices <= MAX_DEVICES) & (devices == np.floor(devices)))
         bad_failures = ~((failures >= 0) & (failures == np.floor(failures)))
         bad_time = ~((time == 0) | ((time >= 1 / MAX_MAGNITUDE) & (time <= MAX_MAGNITUDE)))
+        on_the_axis = "is not a usable time. Enter 0 or a positive number."
+        if self.axis.is_stimulus:
+            bad_time = ~(self.is_aged & (np.abs(time) <= MAX_MAGNITUDE))
+            on_the_axis = "is not a usable stimulus. Enter a number, which on a log scale must be positive."
         checks = [
-            (self.time_name, time, bad_time, "is not a usable time. Enter 0 or a positive number."),
+            (self.time_name, time, bad_time, on_the_axis),
             ("devices", devices, bad_devices, f"must be a whole number from 1 to {MAX_DEVICES:,}."),
             ("failures", failures, bad_failures, "must be a whole number, 0 or more."),
             ("failures", failures, ~bad_devices & (failures > devices), "is more than the devices tested."),

@@ -54,6 +54,13 @@ class Readouts:
     def take(self, groups: NDArray[Any]) -> Self:
         return type(self)(*(values[groups] for values in vars(self).values()))
 
+    def extended(self, devices: Floats, failures: Floats) -> Self:
+        """With more groups, each a cohort that is inspected once."""
+        count = len(devices)
+        cohorts = self.cohort.max() + 1 + np.arange(count)
+        added = (cohorts, np.zeros(count), np.ones(count, dtype=bool), failures / devices, devices)
+        return type(self)(*(np.append(own, more) for own, more in zip(vars(self).values(), added, strict=True)))
+
     def count_once(self, devices: Floats) -> float:
         """A cohort is as large as the most that it ever had at risk."""
         largest = np.zeros(self.cohort.max(initial=0) + 1)

@@ -7,16 +7,22 @@ from typing import Any
 
 from oneshot_core.analysis.by_level import LevelAnswer, compare_levels
 from oneshot_core.analysis.results import Analysis
+from oneshot_core.analysis.storage import ageing_in_use, device_age, mean_failure_rate
+from oneshot_core.claims.advice import AgeMore, FireNew, KnowEffect
 from oneshot_core.claims.claim import Claim
 from oneshot_core.diagnostics.findings import Finding
 from oneshot_core.inference.quantities import BLife, Parameter, Quantity
 from oneshot_core.planning.outlook import Outlook
+from oneshot_core.presentation.advice import way_text
 from oneshot_core.presentation.cautions import worded
 from oneshot_core.presentation.exports.stated_claim import stated_claim
 from oneshot_core.presentation.exports.stated_plan import StatedPlan
 from oneshot_core.presentation.hypotheses import all_results
 from oneshot_core.simulation.outcome import Outcome
+from oneshot_core.table.histories import StressProfile
 from oneshot_core.version import __version__
+
+_WAYS = {FireNew: "fire_new_devices", AgeMore: "age_more_devices", KnowEffect: "know_an_effect"}
 
 
 def claim_json(answers: Analysis) -> str:
@@ -27,7 +33,10 @@ def claim_json(answers: Analysis) -> str:
     assert answers.claim is not None
     content["claim"] = _claim(answers, answers.claim)
     if answers.service_life_claim:
-        content["service_life"] = {"claim": answers.service_life_claim.lower_bound}
+        content["service_life"] = {"claim": answers.service_life_claim.lower_bound} | _remaining(answers)
+    if advice := answers.advice:
+        ways = [{"kind": _WAYS[type(way)], "text": way_text(answers, way)} for way in advice.ways]
+        content["advice"] = {"obstacle": advice.obstacle.value, "ways": ways}
     content["estimate"] = answers.estimate(answers.lead)
     return _strict(content)
 
@@ -40,7 +49,7 @@ def _about_the_question(answers: Analysis, findings: list[Finding]) -> dict[str,
         "beta": settings.beta,
         "model": asdict(settings.model),
         "stresses": data.stress_names,
-        "use": dict(settings.use),
+        "use": {name: asdict(each) if isinstance(each, StressProfile) else each for name, each in settings.use.items()},
         "time": settings.time,
         "level": settings.confidence,
         "devices": int(data.device_count()),
@@ -48,13 +57,29 @@ def _about_the_question(answers: Analysis, findings: list[Finding]) -> dict[str,
         "failures": int(data.failures.sum()),
         "warnings": [caution.text for caution in cautions],
         "findings": [asdict(caution) for caution in cautions],
-    }
+    } | _in_storage(answers)
+
+
+def _in_storage(answers: Analysis) -> dict[str, Any]:
+    content: dict[str, Any] = {}
+    if ageing := ageing_in_use(answers):
+        content["profile"] = {"equivalent": dict(ageing.equivalent), "shares_of_ageing": ageing.shares.tolist()}
+    mission, claim = answers.mission.reliability, answers.claim
+    if mission and claim and (most := mean_failure_rate(answers, claim.lower_bound)) is not None:
+        estimate = answers.estimate(mission)
+        content["failure_rate_fit"] = {"estimate": estimate and mean_failure_rate(answers, estimate), "claim": most}
+    return content
+
+
+def _remaining(answers: Analysis) -> dict[str, float]:
+    age, life = device_age(answers), answers.service_life_claim
+    return {} if age is None or life is None else {"device_age": age, "remaining": max(life.lower_bound - age, 0.0)}
 
 
 def fit_json(results: Analysis) -> str:
     settings, design = results.settings, results.design
     fitted = results.at_fitted_levels
-    content = _about_the_question(results, results.all_findings)
+    content = _about_the_question(results, [*results.all_findings, *results.unsourced])
     content["one_sided"] = settings.one_sided or results.has_only_bounds
     content["parameters"] = {name: _parameter(fitted or results, name) for name in design.names}
     content |= _of_a_fit(fitted) if fitted else {"tests": {}, "outlier_lines": [], "goodness_of_fit": None}
@@ -73,7 +98,7 @@ def fit_json(results: Analysis) -> str:
     if results.claim:
         content["claim"] = _claim(results, results.claim)
     if life := results.service_life_claim:
-        content["service_life"] = _own_service_life(results) | {"claim": life.lower_bound}
+        content["service_life"] = _own_service_life(results) | {"claim": life.lower_bound} | _remaining(results)
     return _strict(content)
 
 
@@ -145,9 +170,9 @@ def _level(answer: LevelAnswer) -> dict[str, Any]:
 def _parameter(results: Analysis, name: str) -> dict[str, Any]:
     for known in results.design.assumed:
         if known.parameter.symbol == name:
-            return {"se": 0.0, "estimate": known.value, "intervals": {}, "known": True}
+            return {"se": 0.0, "estimate": known.low, "intervals": {}, "known": True}
     se = results.fit.standard_errors[name] if results.has_estimate else None
-    if se is None and results.design.factors:
+    if se is None and (results.design.factors or results.design.confined):
         return {"se": None, "estimate": None, "intervals": {}}
     return {"se": se} | _characteristic(results, Parameter(name))
 

@@ -4,6 +4,7 @@ import numpy as np
 
 from oneshot_core.analysis.curves import failure_curve
 from oneshot_core.analysis.results import Analysis
+from oneshot_core.analysis.storage import at_equivalent_ages
 from oneshot_core.basics import Floats
 from oneshot_core.diagnostics.goodness import residuals
 from oneshot_core.diagnostics.remedies import REFERENCE_BETA
@@ -36,7 +37,8 @@ def probability_plot(analysis: Analysis) -> Figure:
 
     The use condition's line reaches the mission time.
     """
-    design, data, confidence = analysis.design, analysis.design.aged, analysis.settings.confidence
+    design, confidence = analysis.design, analysis.settings.confidence
+    data = at_equivalent_ages(analysis.fit).take(design.data.is_aged)
     times, mission = np.geomspace(data.time.min() / 1.3, data.time.max() * 1.3, 40), analysis.mission.reliability
     found, lines, points, reach = split_into_series(data), [], [], []
 

@@ -6,6 +6,7 @@ import numpy as np
 
 from oneshot_core.analysis.curves import failure_curve
 from oneshot_core.analysis.results import Analysis
+from oneshot_core.analysis.storage import at_equivalent_ages
 from oneshot_core.basics import Floats
 from oneshot_core.claims.claim import Claim
 from oneshot_core.diagnostics.fit_findings import discounted_groups
@@ -49,7 +50,7 @@ def fitted_figure(analysis: Analysis, claim: Claim | None = None) -> Figure:
 
     A `claim` on reliability is marked at the mission, as the share that may have failed by then.
     """
-    data, fit, mission = analysis.design.data, analysis.fit, analysis.mission.reliability
+    data, fit, mission = at_equivalent_ages(analysis.fit), analysis.fit, analysis.mission.reliability
     found = split_into_series(data)
     has_room = not data.factors and len(found) <= _MOST_GHOSTS
     ghost = analysis.study.checks.likelihood if fit.beta > 0 and has_room else None

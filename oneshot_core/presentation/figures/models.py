@@ -5,6 +5,7 @@ import numpy as np
 from oneshot_core.analysis.curves import hazard_band, lives_along_stress
 from oneshot_core.analysis.own_lives import own_lives
 from oneshot_core.analysis.results import Analysis
+from oneshot_core.analysis.storage import constant_use
 from oneshot_core.basics import Floats
 from oneshot_core.inference.quantities import BLife
 from oneshot_core.presentation import formats, labels
@@ -17,7 +18,7 @@ _LIFE_LINES = (("B90", "dash"), ("Median", "solid"), ("B10", "dot"))
 
 def life_stress_figure(analysis: Analysis, stress: str) -> Figure:
     """Along one stress, with any others held at the use condition."""
-    data, use = analysis.design.data, analysis.settings.use
+    data, use = analysis.design.data, constant_use(analysis)
     column = data.stress_names.index(stress)
     tested, (values, lives) = analysis.design.aged.stress(stress), lives_along_stress(analysis, stress, [90, 50, 10])
     traces = [
@@ -31,7 +32,9 @@ def life_stress_figure(analysis: Analysis, stress: str) -> Figure:
     # Conditions that differ in another stress, or in a level, share a place on this axis.
     step_aside([medians], np.inf, values, log=False)
     traces.append(_with_bars(medians, own[:, 1:]))
-    intervals = (analysis.interval(BLife(percent, use), "profile", two_sided=True) for percent in (50, 10))
+    intervals = (
+        analysis.interval(BLife(percent, analysis.settings.use), "profile", two_sided=True) for percent in (50, 10)
+    )
     for name, each, width in zip(("Median", "B10"), intervals, (8, 4), strict=True):
         label = f"{name} in use, {formats.percent(each.confidence_level)} interval"
         trace = style.points(

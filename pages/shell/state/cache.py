@@ -50,16 +50,16 @@ class OnlyBounds(Exception):
 def current_results() -> Analysis:
     """The results for the active data under the current settings. Raises `OneShotError` if there are none."""
     data, settings, cache = require_source().data, current_settings(), _cache()
-    key = (data, settings.model, settings.excluded)
+    key = (data, settings.model, settings.excluded, settings.acceptance)
     size = max(_FEWEST_RESULTS, min(_MOST_RESULTS, _GROUP_BUDGET // len(data)))
-    study, cache.results = cache.studies.get(key, lambda: (open_study(*key), Memo(size)))
+    study, cache.results = cache.studies.get(key, lambda: (open_study(data, settings), Memo(size)))
     return remember(results_of, study, remember(study.own_bounds, settings.beta), settings, current_rule())
 
 
 def current_rule() -> WeighedRule | None:
     """It does not depend on β, so a move of the slider finds its claims already made."""
     data, settings = require_source().data, current_settings()
-    key = (data, settings.model, settings.excluded, settings.set_aside, settings.claim_rule)
+    key = (data, settings.model, settings.excluded, settings.acceptance, settings.set_aside, settings.claim_rule)
     return _cache().rules.get(key, lambda: weighed_rule(data, settings))
 
 

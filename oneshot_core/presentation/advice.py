@@ -1,0 +1,58 @@
+"""What it would take to meet a requirement that was missed, in words."""
+
+from oneshot_core.analysis.results import Analysis
+from oneshot_core.claims.advice import AgeMore, FireNew, KnowEffect, Obstacle, Way
+from oneshot_core.presentation import formats, labels
+from oneshot_core.presentation.claim import service_life_text
+
+_OBSTACLES = {
+    Obstacle.PRODUCT: "the product itself. The best estimate falls short too, so more testing is unlikely to help",
+    Obstacle.CONTRADICTED: "an assumption that the data contradict",
+    Obstacle.DEVICES: "too few devices",
+    Obstacle.DISTANCE: "the distance from the tested stresses to the use condition",
+    Obstacle.DISTRIBUTION: "not knowing which distribution lives follow",
+    Obstacle.DUDS: "possible duds, which the test is too small to rule out",
+    Obstacle.SCATTER: "groups that scatter more than chance allows",
+}
+
+
+def obstacle_sentence(analysis: Analysis) -> str:
+    """Empty unless there is advice."""
+    advice = analysis.advice
+    if advice is None:
+        return ""
+    sequel = " Any one of these would meet the requirement:" if advice.ways or analysis.has_service_life else ""
+    return f"What holds the claim back most is {_OBSTACLES[advice.obstacle]}.{sequel}"
+
+
+def way_text(analysis: Analysis, way: Way) -> str:
+    data = analysis.design.source
+    match way:
+        case FireNew(devices):
+            more = "more " if analysis.settings.acceptance else ""
+            return f"About {devices:,} {more}new devices fired without a dud."
+        case AgeMore(devices, _, None):
+            return f"About {devices:,} more devices aged like those tested, with no failure."
+        case AgeMore(devices, condition, time):
+            where = f" at {labels.condition(data, condition)}" if condition else ""
+            return (
+                f"About {devices:,} more devices{where}, aged to {labels.age(data, time or 0)}, if they fail as "
+                "expected. That gives about an even chance."
+            )
+        case KnowEffect(stress, limit, _):
+            side, number = "above" if limit > 0 else "below", formats.given(limit)
+            if stress.relation.unit:
+                return f"An activation energy known from other work to be {side} {number} eV."
+            return f"The {stress.relation.effect.format(stress.title)} known from other work to be {side} {number}."
+
+
+def shorter_mission_text(analysis: Analysis) -> str:
+    return f"A mission within the service life of {service_life_text(analysis)}." if analysis.has_service_life else ""
+
+
+def advice_lines(analysis: Analysis) -> list[str]:
+    """The obstacle, and then a line for each way through."""
+    if analysis.advice is None:
+        return []
+    ways = [shorter_mission_text(analysis), *(way_text(analysis, way) for way in analysis.advice.ways)]
+    return [obstacle_sentence(analysis), *(f"- {text}" for text in ways if text)]
