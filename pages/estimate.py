@@ -2,7 +2,7 @@
 
 import streamlit as st
 
-from oneshot_core.presentation import answer, groups
+from oneshot_core.presentation import answer, groups, storage
 from oneshot_core.presentation.figures import checks
 from pages.shell.frame import enter_page
 from pages.shell.state.cache import current_analysis, remember
@@ -36,6 +36,8 @@ with show.tabs("estimate", *names, *([LEVELS_TAB] if has_levels(analysis) else [
         by_level(analysis)
     else:
         show.table(remember(answer.answer_table, analysis))
+        if (ageing := storage.profile_table(analysis)).rows:
+            show.table(ageing)
         show.table(answer.parameter_table(analysis))
         show.note(answer.model_sentence(analysis))
 

@@ -23,7 +23,6 @@ class Ageing(NamedTuple):
 
     Attributes
     ----------
-    profiles : dict of Stress to StressProfile
     shares : ndarray
         Each row's share of the ageing.
     equivalent : mapping
@@ -32,16 +31,19 @@ class Ageing(NamedTuple):
         The share of the ageing that is done in the harshest tenth of the time.
     """
 
-    profiles: dict[Stress, StressProfile]
     shares: Floats
     equivalent: Condition
     in_harshest_tenth: float
 
 
+def profiles_in_use(analysis: Analysis) -> dict[Stress, StressProfile]:
+    use = analysis.settings.use
+    return {each: value for each in analysis.design.stresses if isinstance(value := use.get(each.name), StressProfile)}
+
+
 def ageing_in_use(analysis: Analysis) -> Ageing | None:
     """At the estimate. None without one, or if no stress varies in use."""
-    design, use = analysis.design, analysis.settings.use
-    profiles = {each: value for each in design.stresses if isinstance(value := use.get(each.name), StressProfile)}
+    use, profiles = analysis.settings.use, profiles_in_use(analysis)
     if not (profiles and analysis.has_estimate):
         return None
     effects, first = analysis.fit.parameters, next(iter(profiles))
@@ -56,7 +58,7 @@ def ageing_in_use(analysis: Analysis) -> Ageing | None:
     harshest = np.argsort(-log_rates)
     time_so_far, ageing_so_far = (np.append(0, each[harshest].cumsum()) for each in (weights, shares))
     tenth = np.interp(_HARSHEST_SHARE, time_so_far, ageing_so_far)
-    return Ageing(profiles, shares, {**use, **means}, float(tenth))
+    return Ageing(shares, {**use, **means}, float(tenth))
 
 
 def constant_use(analysis: Analysis) -> Condition:

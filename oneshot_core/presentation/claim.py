@@ -70,16 +70,26 @@ def outlook_sentence(answers: Analysis, required: float) -> str:
 
 def service_life_text(answers: Analysis) -> str:
     """Such as "13.5 years", in the unit of the mission time; "none" if it is too short to be of any use."""
-    claim, unit, time = answers.service_life_claim, answers.unit, answers.settings.time
-    if claim is None or not answers.has_service_life:
+    if not answers.has_service_life:
         return "none"
+    return f"{_service_life_number(answers)} {answers.unit.name}".strip()
+
+
+def service_life_shown(answers: Analysis) -> float:
+    """The number in that text."""
+    return float(_service_life_number(answers).replace(",", "").replace("−", "-"))
+
+
+def _service_life_number(answers: Analysis) -> str:
+    claim, unit, time = answers.service_life_claim, answers.unit, answers.settings.time
+    assert claim is not None
     age = claim.lower_bound / unit.length
     # With no mission time the claim may be on this very life, and then both must read the same.
     text = formats.number(age, formats.DOWN, digits=4 if claim.quantity == answers.lead else 3)
     if time and answers.claim and answers.claim.met and age < 1.01 * time / unit.length:
         # Rounding down must not make a life that covers the mission seem not to.
-        text = formats.number(max(time / unit.length, float(text.replace(",", ""))), digits=12)
-    return f"{text} {unit.name}".strip()
+        return formats.number(max(time / unit.length, float(text.replace(",", ""))), digits=12)
+    return text
 
 
 def service_life_sentence(answers: Analysis) -> str:

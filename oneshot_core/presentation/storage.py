@@ -3,10 +3,12 @@
 import numpy as np
 
 from oneshot_core.analysis.results import Analysis
-from oneshot_core.analysis.storage import Ageing, ageing_in_use, device_age
-from oneshot_core.basics import sum_by
+from oneshot_core.analysis.storage import ageing_in_use, device_age, profiles_in_use
+from oneshot_core.basics import Floats, listing, sum_by
+from oneshot_core.model.terms import Stress
 from oneshot_core.presentation import formats, labels
 from oneshot_core.presentation.table import Cell, ResultTable, Shown
+from oneshot_core.table.histories import StressProfile
 
 _MOST_ROWS = 12
 
@@ -16,9 +18,9 @@ def profile_sentence(analysis: Analysis) -> str:
     ageing = ageing_in_use(analysis)
     if ageing is None:
         return ""
-    data, names = analysis.design.data, [stress.name for stress in ageing.profiles]
-    constant = labels.condition(data, {name: float(f"{ageing.equivalent[name]:.3g}") for name in names})
-    first, profile = next(iter(ageing.profiles.items()))
+    profiles = profiles_in_use(analysis)
+    values = (f"{formats.number(ageing.equivalent[each.name], digits=3)} {each.unit}".strip() for each in profiles)
+    constant, (first, profile) = listing(values), next(iter(profiles.items()))
     mean = f"{formats.number(profile.mean, digits=3)} {first.unit}".strip()
     return (
         f"By the estimate, this profile ages like a constant {constant}, where its mean is {mean}. The harshest tenth "
@@ -28,11 +30,14 @@ def profile_sentence(analysis: Analysis) -> str:
 
 def profile_table(analysis: Analysis) -> ResultTable:
     """It has no rows unless a stress varies in use. The many rows of a log are pooled into bands."""
-    ageing = ageing_in_use(analysis)
-    stresses = [labels.with_unit(stress.name, stress.unit) for stress in ageing.profiles] if ageing else []
-    note = "The claim allows for the uncertainty in these shares. A constant equivalent would not."
-    columns = [*stresses, "Share of the time", "Share of the ageing"]
-    return ResultTable("Which levels do the ageing", columns, _rows(ageing) if ageing else [], note)
+    profiles, ageing = profiles_in_use(analysis), ageing_in_use(analysis)
+    columns = [*(labels.with_unit(stress.name, stress.unit) for stress in profiles), "Share of the time"]
+    shares = [profile.weights for profile in profiles.values()][:1]
+    if ageing is None:
+        return ResultTable("The profile in use", columns, _rows(profiles, shares) if profiles else [])
+    note = "The claim allows for the uncertainty in the shares of the ageing. A constant equivalent would not."
+    rows = _rows(profiles, [*shares, ageing.shares])
+    return ResultTable("The profile in use", [*columns, "Share of the ageing"], rows, note)
 
 
 def remaining_life_sentence(analysis: Analysis) -> str:
@@ -46,18 +51,14 @@ def remaining_life_sentence(analysis: Analysis) -> str:
     return f"That is the total since new: {left} remain for {device}."
 
 
-def _rows(ageing: Ageing) -> list[list[Cell]]:
-    values = [np.array(profile.values) for profile in ageing.profiles.values()]
-    weights, first = next(iter(ageing.profiles.values())).weights, values[0]
+def _rows(profiles: dict[Stress, StressProfile], shares: list[Floats]) -> list[list[Cell]]:
+    values = [np.array(profile.values) for profile in profiles.values()]
+    first = values[0]
     edges = np.linspace(first.min(), first.max(), _MOST_ROWS + 1)[1:-1]
     key = np.searchsorted(edges, first) if len(first) > _MOST_ROWS else np.lexsort(values[::-1]).argsort()
     band = np.unique(key, return_inverse=True)[1]
+    totals = np.column_stack([sum_by(band, each) for each in shares]).tolist()
     return [
-        [
-            *(labels.span(each[band == index]) for each in values),
-            *(Shown(share, f"{share:.1%}") for share in shares),
-        ]
-        for index, shares in enumerate(
-            zip(sum_by(band, weights).tolist(), sum_by(band, ageing.shares).tolist(), strict=True)
-        )
+        [*(labels.span(each[band == index]) for each in values), *(Shown(share, f"{share:.1%}") for share in row)]
+        for index, row in enumerate(totals)
     ]

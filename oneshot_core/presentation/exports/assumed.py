@@ -17,6 +17,7 @@ from oneshot_core.presentation.claim import taken_on_trust
 from oneshot_core.presentation.table import Cell, ResultTable
 
 _CANNOT_TELL, _NOT_TESTED = "cannot tell", "not tested by this claim rule"
+_LONGEST_SOURCE = 90
 _ALLOWED_FOR, _SET_ASIDE = "; the claim allows for that", "; the analyst set the alternative aside"
 
 
@@ -32,10 +33,16 @@ def assumed_table(answers: Analysis, claim: Claim) -> ResultTable:
         design = answers.design
         said = [(each, _under_the_lowest_rule(answers, claim, each)) for each in alternatives(design)]
     rows: list[list[Cell]] = [
-        [sentence_case(assumption_text(design, each)), sentence_case(text)] for each, text in said
+        [sentence_case(assumption_text(design, each)) + _source(answers, each), sentence_case(text)]
+        for each, text in said
     ]
     rows += [[text.removesuffix("."), "Cannot check it"] for text in taken_on_trust(answers)]
     return ResultTable("Assumptions", ["The claim assumes", "The data"], rows)
+
+
+def _source(answers: Analysis, alternative: Variant) -> str:
+    source = answers.settings.sources.get(alternative.freed.name) if alternative.freed else None
+    return f" (source: {formats.shortened(source, _LONGEST_SOURCE)})" if source else ""
 
 
 def _under_the_lowest_rule(answers: Analysis, claim: LowestClaim, alternative: Variant) -> str:

@@ -9,6 +9,7 @@ from oneshot_core.basics import listing, sentence_case, without_flags
 from oneshot_core.presentation import formats, groups, labels
 from oneshot_core.presentation.claim import set_aside_label
 from oneshot_core.presentation.exports.section import Outcome, Section
+from oneshot_core.presentation.storage import profile_sentence, profile_table
 from oneshot_core.presentation.table import Cell, ResultTable
 
 _EMPTY_CELL = "(empty)"
@@ -24,10 +25,13 @@ def record_section(source: Source, settings: Settings, outcome: Outcome) -> Sect
     paragraphs = [
         f"{groups.data_summary(data, settings.excluded)} {source.credit}".strip(),
         groups.counts_sentence(data),
+        _acceptance_sentence(settings),
         " ".join(map(impersonal, data.quiet_notes)),
         " ".join(sentence for sentence, table in tables.items() if not table.rows),
     ]
-    return Section("The test and its record", paragraphs, list(tables.values()))
+    added = [_knowledge(settings, outcome), profile_table(outcome)] if isinstance(outcome, Analysis) else []
+    paragraphs += [profile_sentence(outcome)] if isinstance(outcome, Analysis) else []
+    return Section("The test and its record", paragraphs, [*tables.values(), *added])
 
 
 def changes_sentence(source: Source, settings: Settings, outcome: Outcome) -> str:
@@ -44,6 +48,25 @@ def changes_sentence(source: Source, settings: Settings, outcome: Outcome) -> st
 def impersonal(note: str) -> str:
     """The reader's notes address the analyst, and a saved analysis keeps them as they were written."""
     return without_flags(note).replace(", as you said", ", as stated")
+
+
+def _acceptance_sentence(settings: Settings) -> str:
+    if settings.acceptance is None:
+        return ""
+    duds, fired = settings.acceptance
+    return f"The acceptance record counts too: {formats.count(duds, 'dud')} among {fired:,} devices fired when new."
+
+
+def _knowledge(settings: Settings, analysis: Analysis) -> ResultTable:
+    rows: list[list[Cell]] = [
+        [
+            sentence_case(labels.known_label(known)),
+            labels.known_text(known),
+            settings.sources.get(known.name, "None given"),
+        ]
+        for known in analysis.design.knowledge
+    ]
+    return ResultTable("Known from other work", ["Parameter", "Value", "Source"], rows)
 
 
 def _exclusions(source: Source, settings: Settings) -> ResultTable:

@@ -12,9 +12,10 @@ from oneshot_core.table.data import OneShotData
 from pages.shell.state.session import OWN_DATA, dataset, session
 from pages.shell.state.settings import change_settings, current_settings, opening_settings, show_time_in_roundest_unit
 
-# Exclusions, tests of the user's own and readings set aside were judgements on the old rows.
+# Exclusions, tests of the user's own and models set aside were judgements on the old rows.
 _CARRIED = (
     *("use", "time", "required", "relations", "duds", "known", "extra_variation"),
+    *("sources", "acceptance", "device_age"),
     *(option.name for option in REPORT_OPTIONS),
 )
 

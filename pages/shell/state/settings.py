@@ -1,6 +1,6 @@
 """The shared settings, read from and written to the session."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from typing import Any
 
 import numpy as np
@@ -11,11 +11,13 @@ from oneshot_core.analysis.options import SETTING_OPTIONS
 from oneshot_core.analysis.settings import Settings
 from oneshot_core.analysis.standard import standard_relations
 from oneshot_core.analysis.times import TIME_UNITS, roundest
-from oneshot_core.basics import InputError
+from oneshot_core.analysis.typed_values import stress_in_use, value_or_range
+from oneshot_core.basics import InputError, quote
 from oneshot_core.basics.flags import Form, Option, share
 from oneshot_core.claims.claim import WEIGHED
 from oneshot_core.table.categories import Category, label_key
 from oneshot_core.table.data import OneShotData
+from oneshot_core.table.histories import StressProfile
 from pages.shell.state.examples import opening_requirement
 from pages.shell.state.exclusions import exclude_only, excluded_lines, exclusion_reasons
 from pages.shell.state.session import OWN_DATA, choose, chosen, data_key, dataset, require_source, session
@@ -116,8 +118,10 @@ def change_settings(values: Mapping[str, Any]) -> None:
                 note_shape()
         elif option.form is Form.BY_COLUMN:
             for column, item in value.items():
-                is_level = name == "use" and isinstance(item, str)
-                choose(column_key("level" if is_level else name, column), item)
+                if name == "use":
+                    _set_use(column, item)
+                else:
+                    choose(column_key(name, column), item)
         elif option.form is Form.BY_NAME:
             merged = {**chosen(setting_key(name), {}), **value}
             choose(setting_key(name), {key: item for key, item in merged.items() if item is not None})
@@ -125,6 +129,17 @@ def change_settings(values: Mapping[str, Any]) -> None:
             exclude_only(value, dict(values.get("exclusion_reasons", ())))
         elif name not in _EXCLUSIONS and (value is not None or name != "time"):
             choose(setting_key(name), value)
+
+
+def _set_use(column: str, value: str | float | StressProfile) -> None:
+    """A profile is kept beside the number, which comes back once it is cleared."""
+    if isinstance(value, str):
+        choose(column_key("level", column), value)
+    elif isinstance(value, StressProfile):
+        choose(column_key("profile", column), value)
+    else:
+        choose(column_key("use", column), value)
+        choose(column_key("profile", column), "")
 
 
 def restore_settings(settings: Settings) -> None:
@@ -148,16 +163,23 @@ def as_confidence(confidence: float) -> str:
 def _from_address(option: Option) -> Any:
     value = st.session_state[option.address or ""]
     if option.name == "confidence":
-        return _share("confidence", value)
+        return _parsed("confidence", value, share)
     # The slider's steps leave rounding errors.
     return round(value, 14) if isinstance(value, float) else value
 
 
-def _share(what: str, text: str) -> float:
+def _parsed(what: str, entry: Any, parse: Callable[[str], Any]) -> Any:
+    """The session keeps some entries as they were typed, so that a slip stays there to be mended."""
     try:
-        return share(text)
+        return parse(entry) if isinstance(entry, str) else entry
     except InputError as error:
-        raise InputError(f"The {what} {error}") from None
+        raise InputError(f"Mend the {what}. {error}") from None
+
+
+def _profile(text: str) -> StressProfile:
+    if not isinstance(profile := stress_in_use(text), StressProfile):
+        raise InputError("Give each value with its share of the time, as in 10:30%, 25:70%.")
+    return profile
 
 
 def _read(option: Option, data: OneShotData, default: Any) -> Any:
@@ -166,11 +188,17 @@ def _read(option: Option, data: OneShotData, default: Any) -> Any:
     if option.form is Form.BY_COLUMN:
         values = {column: chosen(column_key(option.name, column), default.get(column)) for column in data.stress_names}
         if option.name == "use":
+            profiles = {column: chosen(column_key("profile", column)) for column in data.stress_names}
+            values |= {
+                name: _parsed(f"profile of {quote(name)}", each, _profile) for name, each in profiles.items() if each
+            }
             values |= {factor.name: chosen_level(factor) for factor in data.factors}
         return {column: value for column, value in values.items() if value is not None}
     if option.name in _EXCLUSIONS:
         return _EXCLUSIONS[option.name]()
     value = chosen(setting_key(option.name), default)
     if option.name == "required" and isinstance(value, str):
-        return _share("required reliability", value) if value.strip() else None
+        return _parsed("required reliability", value, share) if value.strip() else None
+    if option.name == "known":
+        return {name: _parsed(f"known {quote(name)}", each, value_or_range) for name, each in value.items()}
     return value

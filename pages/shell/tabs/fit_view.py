@@ -7,7 +7,8 @@ import streamlit as st
 from oneshot_core.analysis.curves import lower_bounds_across
 from oneshot_core.analysis.results import Analysis
 from oneshot_core.analysis.suspects import suspect_groups
-from oneshot_core.presentation import answer, beta_choice
+from oneshot_core.presentation import answer, beta_choice, storage
+from oneshot_core.presentation.claim import service_life_sentence
 from oneshot_core.presentation.figures.beta import trade_off_figure
 from oneshot_core.presentation.figures.fit import fitted_figure
 from pages.shell.state.cache import current_path, ready_claim, remember
@@ -35,6 +36,8 @@ def fit_view(analysis: Analysis) -> Callable[[], None]:
         with right:
             show.beta_chart(trade_off_figure(analysis, lows, truth), lambda picked: change_settings({"beta": picked}))
         with below:
+            for text in filter(None, [storage.profile_sentence(analysis), _remaining(analysis)]):
+                show.say(text)
             _suspects(analysis)
             with st.container(horizontal=True, vertical_alignment="center", wrap=False):
                 best = path.recommended
@@ -47,6 +50,10 @@ def fit_view(analysis: Analysis) -> Callable[[], None]:
             show.note(f"{remember(answer.headline, analysis)} {answer.model_sentence(analysis)} {credit}")
 
     return finish
+
+
+def _remaining(analysis: Analysis) -> str:
+    return service_life_sentence(analysis) if storage.remaining_life_sentence(analysis) else ""
 
 
 def _suspects(analysis: Analysis) -> None:

@@ -31,7 +31,8 @@ from pages.shell.state.settings import (
     shape_switch,
     start_from,
 )
-from pages.shell.widgets.assumptions import dud_controls, known_value_fields, other_parameter_field
+from pages.shell.widgets.assumptions import acceptance_fields, dud_controls, known_value_fields, other_parameter_field
+from pages.shell.widgets.storage import storage_controls
 from pages.shell.widgets.text import as_markdown
 
 _BOUNDS = {True: "Lower bound", False: "Two-sided"}
@@ -111,10 +112,12 @@ def draw_sidebar() -> DeltaGenerator:
         _model_summary(source.data if source else None)
     if source:
         with st.expander("Duds and known values"):
+            acceptance_fields("sidebar")
             dud_controls()
-            st.caption("Enter what you know from other work. An empty field is estimated.")
+            st.caption("Enter a value or a range that you know from other work. An empty field is estimated.")
             known_value_fields("sidebar")
             other_parameter_field()
+        storage_controls(source.data)
     return bargain
 
 
@@ -129,9 +132,11 @@ def _use_condition(data: OneShotData) -> None:
         )
     fields = zip(labels.stress_labels(data), mildest_condition(data).items(), strict=True)
     for label, (name, default) in fields:
-        st.number_input(
-            as_markdown(f"Use: {label}"), step=_step(default), format="%g", **kept(column_key("use", name), default)
-        )
+        if chosen(column_key("profile", name)):
+            st.text_input(as_markdown(f"Use: {label}"), "The profile under Storage", disabled=True)
+        else:
+            entry = kept(column_key("use", name), default)
+            st.number_input(as_markdown(f"Use: {label}"), step=_step(default), format="%g", **entry)
 
 
 def _step(value: float) -> float:
@@ -171,6 +176,7 @@ def _model_summary(data: OneShotData | None) -> None:
         "whole groups": state["outliers"] == BY_GROUP,
         "duds": data and chosen(setting_key("duds")) is not None,
         "known values": data and chosen(setting_key("known")),
+        "acceptance record": data and chosen(setting_key("acceptance")),
         "extra variation": data and chosen(setting_key("extra_variation")),
     }
     parts = [

@@ -8,6 +8,7 @@ from oneshot_core.presentation import answer, weighed
 from oneshot_core.presentation.tiles import Tile, claim_tile, tiles
 from pages.shell.state.cache import remember
 from pages.shell.widgets import show
+from pages.shell.widgets.advice import what_would_it_take
 from pages.shell.widgets.text import as_markdown
 
 # A sign as well as a colour.
@@ -24,6 +25,8 @@ def lead(answers: Analysis) -> None:
         if serious := [finding for finding in answers.findings_beside_claim() if finding.serious]:
             badge = f":orange-badge[:material/warning: Caution below: {serious[0].topic}]"
             st.container(key="caution", width="content").markdown(badge)
+        if answers.weighed and claim and claim.met is False:
+            what_would_it_take(answers)
 
 
 def figures_row(answers: Analysis) -> None:

@@ -1,0 +1,57 @@
+"""What it would take to meet a requirement that was missed, with each way one click from being taken."""
+
+import streamlit as st
+
+from oneshot_core.analysis.results import Analysis
+from oneshot_core.claims.advice import AgeMore, FireNew, KnowEffect
+from oneshot_core.presentation import advice as words
+from oneshot_core.presentation.claim import service_life_shown
+from pages.shell.state.settings import change_settings
+from pages.shell.widgets import show
+from pages.shell.widgets.assumptions import acceptance_fields
+from pages.shell.widgets.text import as_markdown
+
+
+def what_would_it_take(analysis: Analysis) -> None:
+    """It is worked out only once it is opened."""
+    popover = st.popover("What would it take?", type="primary", key="advice", on_change="rerun")
+    if not popover.open:
+        return
+    with popover, st.container(width=620):
+        with st.spinner("Trying the ways through…"):
+            advice = analysis.advice
+        show.say(words.obstacle_sentence(analysis))
+        if text := words.shorter_mission_text(analysis):
+            with _row(text):
+                changes = {"time": service_life_shown(analysis) * analysis.unit.length}
+                st.button("Take that mission", on_click=change_settings, args=(changes,))
+        for way in advice.ways if advice else ():
+            with _row(words.way_text(analysis, way)):
+                match way:
+                    case KnowEffect():
+                        _range_with_its_source(way)
+                    case FireNew():
+                        acceptance_fields("advice")
+                    case AgeMore():
+                        if st.button("Plan that test"):
+                            st.switch_page("pages/plan.py")
+
+
+def _row(text: str) -> st.delta_generator.DeltaGenerator:
+    box = st.container(border=True, gap="xsmall")
+    box.markdown(as_markdown(text))
+    return box
+
+
+def _range_with_its_source(way: KnowEffect) -> None:
+    """A range is never applied on the strength of the pass that it would give."""
+    name = way.stress.constant_name
+    key = f"source for {name}"
+
+    def apply() -> None:
+        if source := st.session_state[key].strip():
+            change_settings({"known": {name: way.stated}, "sources": {name: source}})
+
+    with st.form(f"range of {name}", border=False), st.container(horizontal=True, vertical_alignment="bottom"):
+        st.text_input("The work that shows it (the report prints this)", key=key, required=True)
+        st.form_submit_button("Use that range", on_click=apply)
