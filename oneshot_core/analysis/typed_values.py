@@ -40,12 +40,12 @@ def stress_in_use(text: str) -> float | StressProfile:
     return StressProfile([_number(value) for value, _ in rows], [_number(share) for _, share in rows])
 
 
-def use_text(value: str | float | StressProfile) -> str:
+def use_text(value: str | float | StressProfile, in_percent: bool = False) -> str:
+    """A command takes plain shares, since some shells act on percent signs."""
     if not isinstance(value, StressProfile):
         return as_written(value)
-    return ",".join(
-        f"{as_written(each)}:{100 * share:.12g}%" for each, share in zip(value.values, value.shares, strict=True)
-    )
+    shares = (f"{100 * share:.12g}%" if in_percent else as_written(share) for share in value.shares)
+    return ",".join(f"{as_written(each)}:{share}" for each, share in zip(value.values, shares, strict=True))
 
 
 def _number(text: str) -> float:

@@ -13,7 +13,6 @@ from oneshot_core.claims.bases import Basis
 from oneshot_core.claims.weighed import WeighedClaim
 from oneshot_core.claims.weighing import Weighing
 from oneshot_core.diagnostics.assumptions import USUAL_ENERGIES
-from oneshot_core.diagnostics.confounding import free_stresses
 from oneshot_core.inference.own_bounds import OwnBounds
 from oneshot_core.inference.quantities import Reliability
 from oneshot_core.model.specification import Stated
@@ -139,9 +138,8 @@ def _obstacle(claim: WeighedClaim, basis: Basis, mission: Reliability, estimate:
 
 def _estimated_effects(basis: Basis) -> dict[Stress, float]:
     """In the best model, for the stresses of which nothing is known."""
-    design, settled = basis.design, {known.parameter.term for known in basis.design.knowledge}
-    effects = basis.weighing.best_effects()
-    found = {stress: effects[stress.life_symbol] for stress in free_stresses(design) if stress not in settled}
+    design, effects = basis.design, basis.weighing.best_effects()
+    found = {stress: effects[stress.life_symbol] for stress in design.stresses if stress not in design.stresses_known}
     return {stress: effect for stress, effect in found.items() if np.isfinite(effect)}
 
 

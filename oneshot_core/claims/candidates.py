@@ -100,10 +100,9 @@ def other_relations(design: Design) -> Iterator[Variant]:
     A known value means something else under another relation, so its stress has no other, and a known baseline leaves
     none at all.
     """
-    settled = {known.parameter.term for known in design.knowledge}
     if not design.life.has_free_baseline or (design.shape_varies and not design.shape.has_free_baseline):
         return
-    for stress in (stress for stress in design.stresses if stress not in settled):
+    for stress in (stress for stress in design.stresses if stress not in design.stresses_known):
         values = design.aged.stress_at_any_time(stress.name)
         arrhenius = stress.relation_name if stress.relation.unit else suggest_relation(stress.name, stress.unit, values)
         for relation in ("linear", arrhenius or "power"):

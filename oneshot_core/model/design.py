@@ -126,6 +126,11 @@ class Design:
         """Every value and range that the user has stated."""
         return (*self.assumed, *self.confined)
 
+    @property
+    def stresses_known(self) -> list[Stress]:
+        """Those of which the user has stated an effect, or its range."""
+        return [stress for stress in self.stresses if any(known.parameter.term == stress for known in self.knowledge)]
+
     @lazy
     def parts(self) -> tuple[HazardPart, ...]:
         """The parts of the hazard that may add to wear-out."""

@@ -32,10 +32,7 @@ def assumption_text(design: Design, alternative: Variant) -> str:
 def assumption_brief(design: Design, alternative: Variant) -> str:
     """The same as a noun or two."""
     if alternative.relation:
-        relation = RELATIONS[design.model.relation(alternative.relation[0])]
-        return (
-            "Arrhenius" if relation.unit else "a linear relation" if relation is RELATIONS["linear"] else "a power law"
-        )
+        return relation_brief(RELATIONS[design.model.relation(alternative.relation[0])])
     if alternative.distribution:
         return "a constant failure rate"
     if alternative.freed:
@@ -58,6 +55,12 @@ def alternative_text(design: Design, alternative: Variant) -> str:
     if alternative.worst_of:
         return f"the worst of the {_levels(alternative.worst_of)} stands for all"
     return f"there is {_one_way_of_failing(design)}" if alternative.constant_shape else _SPREAD_CHANGES
+
+
+def relation_brief(relation: Relation) -> str:
+    if relation.unit:
+        return "Arrhenius"
+    return "a linear relation" if relation is RELATIONS["linear"] else "a power law"
 
 
 def relation_text(stress: Stress) -> str:

@@ -148,8 +148,7 @@ def taken_on_trust(answers: Analysis) -> list[str]:
     found = ["The devices tested stand for those in use, and the lab's counts are right."]
     if answers.design.stresses:
         found.append("Stress only speeds up the ageing that happens in use, and brings no other way of failing.")
-    settled = {known.parameter.term for known in answers.design.knowledge}
-    found += [f"{sentence_case(relation_text(each))}." for each in answers.design.stresses if each in settled]
+    found += [f"{sentence_case(relation_text(each))}." for each in answers.design.stresses_known]
     if answers.data.histories or any(isinstance(each, StressProfile) for each in answers.settings.use.values()):
         found.append("Ageing at several stresses adds up, in any order, and changes of stress do no harm of their own.")
     if answers.settings.acceptance:

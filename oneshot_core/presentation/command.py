@@ -15,6 +15,8 @@ from oneshot_core.reading.options import READING_OPTIONS
 from oneshot_core.reading.records import DETECT_ALL, SEPARATE
 
 OFFER_OF_WEIGHED = "The weighed rule is as safe, and fails fewer good products: --claim-rule weighed"
+# A logger's profile, say, is too long to print and type in again.
+_LONGEST_WORD = 300
 # No one way of quoting protects these in every shell.
 _CANNOT_BE_QUOTED = re.compile(r"""["“”„$`!\\\x00-\x1f]|%\w+%|^$""")
 
@@ -42,7 +44,8 @@ def command(source: Source, settings: Settings) -> str:
     for field, option in SETTING_OPTIONS.items():
         if settings.get(field) != defaults.get(field) and option not in REPORT_OPTIONS:
             words += flag_words(option, settings.get(field))
-    return saved_command(settings) if any(map(_CANNOT_BE_QUOTED.search, words)) else as_typed(words)
+    is_portable = all(len(word) <= _LONGEST_WORD and not _CANNOT_BE_QUOTED.search(word) for word in words)
+    return as_typed(words) if is_portable else saved_command(settings)
 
 
 def remedy_flags(remedy: Remedy) -> str:

@@ -7,7 +7,12 @@ from oneshot_core.claims.weighed import WeighedClaim
 from oneshot_core.model.distributions import DISTRIBUTIONS
 from oneshot_core.presentation import formats, labels
 from oneshot_core.presentation.answer import low_cell
-from oneshot_core.presentation.assumption_words import alternative_text, assumption_brief, assumption_text
+from oneshot_core.presentation.assumption_words import (
+    alternative_text,
+    assumption_brief,
+    assumption_text,
+    relation_brief,
+)
 from oneshot_core.presentation.table import Cell, ResultTable, Shown
 
 _JUDGEMENTS = {
@@ -51,7 +56,9 @@ def rests_on_sentence(claim: WeighedClaim) -> str:
 def rests_on_line(claim: WeighedClaim) -> str:
     """In a dozen words. The Models page has them all."""
     held = [each.alternative for each in claim.weighed.assumptions if not claim.weighed.gives_up(each)]
-    briefs = dict.fromkeys(assumption_brief(claim.weighed.design, each) for each in held)
+    design = claim.weighed.design
+    relations = (relation_brief(each.relation) for each in design.stresses if each in design.stresses_known)
+    briefs = dict.fromkeys([*relations, *(assumption_brief(design, each) for each in held)])
     asides = [f"{formats.count(len(claim.request.set_aside), 'model')} set aside"] if claim.request.set_aside else []
     parts = [*asides, *briefs]
     return f"Rests on {listing(parts, most=3)}." if parts else "Rests on the counts alone."

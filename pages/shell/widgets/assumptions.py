@@ -90,7 +90,7 @@ def acceptance_fields(place: str) -> None:
         choose(data_key("acceptance duds"), duds)
         choose(key, (duds, fired) if fired else None)
 
-    left, right = st.columns([3, 2], gap="xsmall")
+    left, right = st.columns([3, 2], gap="xsmall", vertical_alignment="bottom")
     left.number_input(
         "New devices fired",
         0,
@@ -98,7 +98,7 @@ def acceptance_fields(place: str) -> None:
         help="The acceptance record: devices that were fired when new. They limit how many duds there can be.",
         **showing(f"{place} fired", fired, partial(set_record, duds)),
     )
-    right.number_input("Of them, duds", 0, **showing(f"{place} duds", duds, lambda count: set_record(count, fired)))
+    right.number_input("Duds found", 0, **showing(f"{place} duds", duds, lambda count: set_record(count, fired)))
 
 
 def other_parameter_field() -> None:

@@ -21,7 +21,7 @@ def storage_controls(data: OneShotData) -> None:
                 as_markdown(f"Profile of {label}"),
                 placeholder="10:30%, 25:50%, 45:20%",
                 help="Values in use, each with its share of the time. Several stresses take the same shares.",
-                **showing(key, use_text(chosen(key, "")), partial(choose, key)),
+                **showing(key, use_text(chosen(key, ""), in_percent=True), partial(choose, key)),
             )
         _device_age(data.time_unit)
 
