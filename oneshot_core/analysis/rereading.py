@@ -7,13 +7,14 @@ from oneshot_core.analysis.settings import Settings
 from oneshot_core.analysis.source import Source
 from oneshot_core.basics import InputError
 from oneshot_core.reading.meaning.interpretation import interpret
-from oneshot_core.reading.records import ReadOptions
+from oneshot_core.reading.records import LINEAR, ReadOptions
 
 
 def read_again(source: Source, settings: Settings, changes: ReadOptions) -> tuple[Source, Settings]:
     """Exclusions follow their devices, and settings for columns that no longer count are dropped."""
     options = replace(
-        source.options,
+        source.options.as_threshold() if changes.is_threshold else source.options,
+        scale=source.options.scale if changes.scale == LINEAR else changes.scale,
         counts=changes.counts or source.options.counts,
         time_unit=changes.time_unit or source.options.time_unit,
     )

@@ -47,7 +47,7 @@ def as_once_read(table: Table, options: ReadOptions, data: OneShotData) -> tuple
     if reading.data is not None and reading.data.digest == data.digest:
         return options, reading
     roles = {column.name: "ignore" for column in reading.columns if column.is_open or column.role == "stress"}
-    roles |= dict.fromkeys(data.stress_names, "stress") | {data.time_name: "time"}
+    roles |= dict.fromkeys(data.stress_names, "stress") | {data.time_name: data.axis.noun}
     pinned = options
     for column in reading.columns:
         if column.name in roles:

@@ -1,5 +1,6 @@
 """Opening the file that a command is given, and writing those that it is asked for."""
 
+from dataclasses import replace
 from pathlib import Path
 
 from oneshot_core.analysis import saved
@@ -8,18 +9,20 @@ from oneshot_core.analysis.settings import Settings
 from oneshot_core.analysis.source import Source
 from oneshot_core.basics import InputError
 from oneshot_core.reading import ReadOptions, interpret, load_table, read_file
+from oneshot_core.reading.records import LINEAR
 
 
 def open_file(path: Path, options: ReadOptions) -> tuple[Source, Settings]:
     content = read_file(path, saved.MAX_SAVED_BYTES)
     if saved.is_saved_analysis(path.name, content):
-        if options != ReadOptions(roles=options.roles, counts=options.counts, time_unit=options.time_unit):
+        if replace(options, roles=(), counts=None, time_unit=None, threshold=False, scale=LINEAR) != ReadOptions():
             raise InputError(
-                "A saved analysis is already read. Of the flags for reading, give only --column, --counts or "
-                "--time-unit."
+                "A saved analysis is already read. Of the flags for reading, give only --column, --counts, "
+                "--time-unit or --scale."
             )
         source, settings = saved.open_analysis(content)
-        return (source, settings) if options == ReadOptions() else read_again(source, settings, options)
+        is_as_saved = options in (ReadOptions(), ReadOptions(threshold=source.options.is_threshold))
+        return (source, settings) if is_as_saved else read_again(source, settings, options)
     table = load_table(content, options)
     reading = interpret(table, options)
     return Source(path.name, table, reading.require(), options, known_reading=reading), Settings()

@@ -25,6 +25,9 @@ READING_OPTIONS = {
     for option in (
         Option("roles", "--column", ", ".join(ROLES), "ROLE=COLUMN", Form.MANY, *_ROLE_FIRST),
         Option("failed_values", "--failed-value", "what means failed in the outcome column", "WORD", Form.MANY),
+        Option("fired_values", "--fired-value", "what means fired in a threshold test", "WORD", Form.MANY),
+        Option("threshold", None, form=Form.SWITCH),
+        Option("scale", "--scale", "of the stimulus in a threshold test", choices=records.SCALES),
         Option("filters", "--filter", "keep only these rows", "COLUMN=VALUE", Form.MANY, split_pair, "=".join),
         Option("counts", "--counts", "whether and how the same units were inspected again", choices=records.COUNTS),
         Option(
@@ -52,6 +55,8 @@ def question(text: str, options: ReadOptions, answers: Answers) -> Question:
         if "roles" in changes:
             changes["roles"] = [pair for pair in answer.roles if pair not in options.roles]
         words = [word for name, value in changes.items() for word in flag_words(READING_OPTIONS[name], value)]
+        if "threshold" in changes:
+            words = ["oneshot", "threshold", "FILE", *words]
         hint, changed = f"{hint}\n  {label}: {as_typed(words)}", [*changed, *changes]
     return Question(sentence_case(text), next(iter(changed), ""), tuple(answers), hint)
 

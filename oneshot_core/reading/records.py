@@ -11,33 +11,40 @@ class Role(NamedTuple):
     """`label` names the role in a menu, and `description` in a sentence.
 
     `holds` says what its cells must be, and so which columns could have it. A role without that is never offered
-    unprompted.
+    unprompted. `tests` is the kind of test that has it.
     """
 
     label: str
     description: str
     holds: Literal["ages", "levels", "counts", "shares", "verdicts", "labels", ""] = ""
     is_repeatable: bool = False
+    tests: Literal["life", "threshold", "both"] = "life"
 
 
 ROLES = {
     "time": Role("Inspection time", "the time of inspection", "ages"),
-    "devices": Role("Devices tested", "the number tested", "counts"),
+    "devices": Role("Devices tested", "the number tested", "counts", tests="both"),
     "failures": Role("Failures", "the number failed", "counts", is_repeatable=True),
     "passes": Role("Passes", "the number passed", "counts"),
     "percent_failed": Role("Percent failed", "the percentage failed", "shares"),
     "percent_passed": Role("Percent passed", "the percentage passed", "shares"),
-    "outcome": Role("Pass or fail, a row a device", "each device's result", "verdicts"),
-    "stress": Role("Stress", "the level of the stress", "levels", is_repeatable=True),
-    "factor": Role("Factor, such as lot", "the lot or other label", "labels", is_repeatable=True),
-    "ignore": Role("Ignored", "a column to ignore", is_repeatable=True),
+    "outcome": Role("Result, a row a device", "each device's result", "verdicts", tests="both"),
+    "stress": Role("Stress", "the level of the stress", "levels", is_repeatable=True, tests="both"),
+    "factor": Role("Factor, such as lot", "the lot or other label", "labels", is_repeatable=True, tests="both"),
+    "ignore": Role("Ignored", "a column to ignore", is_repeatable=True, tests="both"),
     "made": Role("Date or year made", "the date of manufacture"),
     "tested_on": Role("Date or year tested", "the date of the test"),
     "start": Role("Start of the interval", "the age at which the units were last good"),
     "serial": Role("Serial number", "each unit's serial number"),
     "mode": Role("Way of failing, a row each", "a way of failing, among devices that the rows share"),
     "withdrawn": Role("Withdrawn", "the number withdrawn after the inspection"),
+    "stimulus": Role("Stimulus", "the stimulus", "levels", tests="threshold"),
+    "fired": Role("Fired", "the shots that fired", "counts", tests="threshold"),
+    "not_fired": Role("Did not fire", "the shots that did not fire", "counts", tests="threshold"),
+    "percent_fired": Role("Percent fired", "the percentage that fired", "levels", tests="threshold"),
+    "shot": Role("Shot number", "the shot number", tests="threshold"),
 }
+LINEAR, LOG = SCALES = ("linear", "log")
 SEPARATE, AT_RISK, RUNNING_TOTAL, NEW_FAILURES = COUNTS = ("separate", "at-risk", "cumulative", "new")
 PAIR_ORDERS = ("failed/tested", "passed/tested", "failed/passed", "passed/failed", "tested/failed", "tested/passed")
 DAY_FIRST, MONTH_FIRST = DATE_ORDERS = ("day-first", "month-first")
@@ -84,6 +91,12 @@ class ReadOptions:
         Whether an empty time, stress or label is the one above it.
     time_unit : str, optional
         The unit of the times, if the file states none.
+    threshold : bool
+        Whether the table holds a stimulus and go/no-go results. The role ``"stimulus"`` implies it.
+    scale : {"linear", "log"}
+        The scale of the stimulus on which the thresholds are normal or logistic.
+    fired_values : tuple of str
+        What means "fired" in a threshold test's results.
     """
 
     sheet: str | tuple[str, ...] | None = None
@@ -101,6 +114,9 @@ class ReadOptions:
     band_age: str | None = None
     fill_down: bool = False
     time_unit: str | None = None
+    threshold: bool = False
+    scale: str = LINEAR
+    fired_values: tuple[str, ...] = ()
 
     def __post_init__(self) -> None:
         if isinstance(self.sheet, tuple | list):
@@ -111,6 +127,24 @@ class ReadOptions:
         """These options with one column's role set."""
         others = tuple(pair for pair in self.roles if pair[0] != column)
         return replace(self, roles=(*others, (column, role)))
+
+    @property
+    def is_threshold(self) -> bool:
+        return self.threshold or any(role == "stimulus" for _, role in self.roles)
+
+    @property
+    def possible_roles(self) -> list[str]:
+        """The roles that this kind of test has."""
+        kind = "threshold" if self.is_threshold else "life"
+        return [name for name, role in ROLES.items() if role.tests in {kind, "both"}]
+
+    def as_threshold(self, threshold: bool = True) -> Self:
+        """These options for a threshold test, or else a life test, without what only the other kind has."""
+        own = {"threshold" if threshold else "life", "both"}
+        roles = tuple(pair for pair in self.roles if pair[1] in ROLES and ROLES[pair[1]].tests in own)
+        if threshold:
+            return replace(self, threshold=True, roles=roles, failed_values=(), counts=None, time_unit=None)
+        return replace(self, threshold=False, roles=roles, fired_values=(), scale=LINEAR)
 
 
 DETECT_ALL = ReadOptions()

@@ -19,7 +19,7 @@ from oneshot_core.table.categories import MAX_LEVELS
 _MOST_ANSWERS = 40
 _MOST_VERDICTS = 6
 # Roles that a table cannot do without, unless another column takes them over.
-_NEEDED = {"time", "devices", "failures", "passes", "outcome"}
+_NEEDED = {"time", "devices", "failures", "passes", "outcome", "stimulus", "fired", "not_fired"}
 # Half the last digit of a share that was rounded to a whole percent.
 _ROUNDING = 0.0051
 # In standard errors. Chance gives a rise like this about once in 700 tables.
@@ -42,7 +42,8 @@ def open_roles(column: Column, table: WorkingTable) -> list[Candidate]:
     taken = {other.role for other in table.columns} - {"stress", "factor"} | {column.role}
     if any(other.name != column.name for other in table.having("start", *RESULT_KINDS)):
         taken |= RESULT_KINDS - {"failures", "passes"}
-    return each([column], *(role for role, about in ROLES.items() if about.holds and role not in taken), "ignore")
+    possible = (role for role in table.options.possible_roles if ROLES[role].holds and role not in taken)
+    return each([column], *possible, "ignore")
 
 
 def fits(column: Column, role: str, table: WorkingTable) -> bool:
@@ -74,7 +75,8 @@ def fits(column: Column, role: str, table: WorkingTable) -> bool:
             return column.holds_whole_numbers and not (part and (part.array > column.array).mean() > 0.5)
         case "counts":
             is_over = "devices" in others and (column.array > others["devices"].array).mean() > 0.5
-            return column.holds_verdicts or (column.holds_whole_numbers and not is_over)
+            is_pair = role in {"fired", "not_fired"} and column.holds_pairs
+            return column.holds_verdicts or is_pair or (column.holds_whole_numbers and not is_over)
     return True
 
 
@@ -107,7 +109,8 @@ def offers(table: WorkingTable) -> Iterator[Question]:
     for column in table.columns:
         if not refused or column.chosen or column.is_derived or column.role in {"", "ignore"}:
             continue
-        is_plain = column.role in _NEEDED and column.meaning.roles == (column.role,) and not column.meaning.weak
+        is_named = column.meaning.roles == (column.role,) and not column.meaning.weak
+        is_plain = column.role in _NEEDED and (is_named or table.options.is_threshold)
         is_too_small = column.role == "devices" and column.holds_whole_numbers and not fits(column, "devices", table)
         if is_too_small or refused[column.name] > (len(column.cells) / 2 if is_plain else 0):
             text = f"{column.label} was taken as {ROLES[column.role].description}. If it is not, what is it?"

@@ -24,6 +24,7 @@ from oneshot_core.reading.records import SEPARATE, Fact, Note
 from oneshot_core.reading.values.columns import Column, Finds
 from oneshot_core.reading.values.numerals import is_error
 from oneshot_core.reading.values.units import AGE_DIMENSIONS, USE_AGE_UNIT, find_unit
+from oneshot_core.table.axis import AGE, AXES
 from oneshot_core.table.categories import Category, PooledColumn, require_few_levels
 from oneshot_core.table.data import OneShotData
 
@@ -87,7 +88,8 @@ def form_groups(table: WorkingTable, conditions: Conditions, inspections: Inspec
     """Raises `InputError` for groups that are not valid."""
     stress_values, factors, _ = conditions
     require_few_levels(factors)
-    time, stresses = table.required("time"), table.having("stress")
+    time, stresses = table.required("time", "stimulus"), table.having("stress")
+    is_threshold = table.options.is_threshold
     notes = table.said(Note) + list(map(Note, dict.fromkeys(c.doubt for c in table.columns if c.is_in_doubt)))
     used, all_lines = inspections.devices > 0, np.array(time.lines, dtype=np.int64)
     if not used.any():
@@ -118,8 +120,9 @@ def form_groups(table: WorkingTable, conditions: Conditions, inspections: Inspec
         stress_names=tuple(column.name for column in stresses),
         stress_units=tuple(column.unit for column in stresses),
         time_name="Age" if table.holder("start") else time.name,
-        time_unit=_time_unit(time.unit, table.options.time_unit),
-        counts_confirmed=table.options.counts is not None,
+        time_unit=time.unit if is_threshold else _time_unit(time.unit, table.options.time_unit),
+        axis=AXES[table.options.scale] if is_threshold else AGE,
+        counts_confirmed=is_threshold or table.options.counts is not None,
         lists_each_unit=_lists_each_unit(table, inspections),
         notes=tuple(sentence_case(note.text) for note in notes),
         quiet_notes=tuple(sentence_case(note.text) for note in notes if note.is_quiet),
@@ -132,7 +135,9 @@ def form_groups(table: WorkingTable, conditions: Conditions, inspections: Inspec
     elif inspections.merges:
         yield Fact(f"{devices.sum():,.0f} devices were grouped by their conditions into {len(data):,}.")
     else:
-        yield Fact(f"Each row is a group; there are {len(data):,}.")
+        yield Fact(
+            f"Each row is a {'shot' if is_threshold and devices.max() == 1 else 'group'}; there are {len(data):,}."
+        )
     return data
 
 

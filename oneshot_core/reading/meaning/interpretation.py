@@ -13,6 +13,8 @@ from oneshot_core.reading.meaning.doubt import offers
 from oneshot_core.reading.meaning.groups import Inspections
 from oneshot_core.reading.meaning.readout_counts import read_readout_counts
 from oneshot_core.reading.meaning.results import read_results
+from oneshot_core.reading.meaning.shot_roles import ask_if_threshold, pick_shot_roles, refuse_other_options
+from oneshot_core.reading.meaning.shots import read_shots
 from oneshot_core.reading.meaning.spare_counts import settle_spare_counts
 from oneshot_core.reading.meaning.working_table import WorkingTable
 from oneshot_core.reading.records import (
@@ -37,7 +39,7 @@ FIRST_ROWS = 5
 def interpret(table: Table, options: ReadOptions = DETECT_ALL) -> Reading:
     """Work out what each column holds and read the rows. Faults are returned, never raised."""
     tidied, slipped = _tidied(table, options)
-    working = _working_table(tidied, options).after(roles.check_options)
+    working = _working_table(tidied, options).after(roles.check_options, refuse_other_options)
     data, inspections, has_intervals = None, None, False
     if not working.is_blocked:
         working, has_intervals = _give_roles(working)
@@ -63,6 +65,10 @@ def _give_roles(table: WorkingTable) -> tuple[WorkingTable, bool]:
     # A role may be meant for a column that is yet to be worked out.
     postponed = [pair for pair in table.long.roles if len(columns_called(table.columns, pair[0])) != 1]
     table = table.plus(roles.take_choices(table, [pair for pair in table.long.roles if pair not in postponed]))
+    if table.options.is_threshold:
+        table = table.after(stresses.fill_down, stresses.extract_conditions, ages.mark_calendar_years)
+        table = table.plus(roles.take_choices(table, postponed)).after(roles.refuse_shared_roles)
+        return pick_shot_roles(table).after(stresses.assign_stresses, stresses.offer_fill_down), False
     table = table.after(stresses.fill_down, sizes.split_pairs, sizes.add_stated_size, stresses.extract_conditions)
     table = table.after(ages.mark_calendar_years, ages.name_dates, ages.derive_age)
     if not table.said(Question):
@@ -71,7 +77,10 @@ def _give_roles(table: WorkingTable) -> tuple[WorkingTable, bool]:
     table, has_intervals = table.and_value(interval_rows.name_ends(table))
     if has_intervals:
         return table.after(interval_rows.name_state, interval_rows.name_count, stresses.assign_stresses), True
-    table = roles.pick_by_name(table.after(interval_rows.doubt_unnamed_start))
+    table = table.after(interval_rows.doubt_unnamed_start)
+    if not table.is_blocked and (asked := table.after(ask_if_threshold)).is_blocked:
+        return asked.after(stresses.assign_stresses), False
+    table = roles.pick_by_name(table)
     table = table.until_blocked(roles.ask_for_missing, sizes.add_starting_sizes)
     if not table.is_blocked:
         table = settle_spare_counts(table.after(ages.settle_bands))
@@ -86,7 +95,8 @@ def _read_rows(table: WorkingTable, has_intervals: bool) -> tuple[WorkingTable, 
     table = table.after(selection.check_totals, selection.apply_filters)
     table = table if has_intervals else table.after(selection.settle_overlapping_rows)
     table, conditions = table.and_value(groups.read_conditions(table))
-    table, inspections = (_read_intervals if has_intervals else _read_counts)(table, conditions.keys)
+    read = _read_shots if table.options.is_threshold else _read_intervals if has_intervals else _read_counts
+    table, inspections = read(table, conditions.keys)
     if table.is_blocked or inspections is None:
         return table, inspections, None
     try:
@@ -94,6 +104,10 @@ def _read_rows(table: WorkingTable, has_intervals: bool) -> tuple[WorkingTable, 
     except InputError as error:
         return table.plus(error.problems or [Problem(error.summary)]), inspections, None
     return table, inspections, data
+
+
+def _read_shots(table: WorkingTable, keys: Ints) -> tuple[WorkingTable, Inspections | None]:
+    return table.and_value(read_shots(table, keys))
 
 
 def _read_intervals(table: WorkingTable, keys: Ints) -> tuple[WorkingTable, Inspections | None]:

@@ -26,6 +26,9 @@ def check_options(table: WorkingTable) -> Changes:
             )
     for role in {role: None for _, role in table.options.roles if role not in ROLES}:
         yield Problem(f"{quote(role)} is not a role. Choose {quoted(ROLES, 'or')}.")
+    possible, kind = table.options.possible_roles, "threshold" if table.options.is_threshold else "life"
+    for role in {role: None for _, role in table.options.roles if role in ROLES and role not in possible}:
+        yield Problem(f"{quote(role)} is no role in a {kind} test. Choose {quoted(possible, 'or')}.")
 
 
 def take_choices(table: WorkingTable, roles: Sequence[tuple[str, str]]) -> Changes:

@@ -67,7 +67,11 @@ def check_totals(table: WorkingTable) -> Changes:
     """Note a totals row that is the sum neither of all rows, nor of those above it, nor of its block."""
     totals = table.long.table.totals
     for place, column in enumerate(table.columns):
-        if not totals or column.role not in {"devices", "failures", "passes"} or not column.is_numeric:
+        if (
+            not totals
+            or column.role not in {"devices", "failures", "passes", "fired", "not_fired"}
+            or not column.is_numeric
+        ):
             continue
         rows = sorted(zip(column.lines, (value or 0.0 for value in column.rough), strict=True))
         lines, sums = [line for line, _ in rows], [0.0, *accumulate(value for _, value in rows)]

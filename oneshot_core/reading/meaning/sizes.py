@@ -28,8 +28,7 @@ def split_pairs(table: WorkingTable) -> Changes:
     paired = [
         column
         for column in table.having("", "failures", "passes")
-        if (column.role or column.kind in {"unknown", "devices", "n", *RESULT_KINDS})
-        and column.mostly(lambda cell: parse_pair(cell) is not None)
+        if (column.role or column.kind in {"unknown", "devices", "n", *RESULT_KINDS}) and column.holds_pairs
     ]
     if has_counts or not paired:
         return

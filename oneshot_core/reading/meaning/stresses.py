@@ -113,7 +113,7 @@ def _quantities(column: Column) -> set[str]:
 
 
 def _named_stress(column: Column, table: WorkingTable) -> Changes:
-    twins = [other for other in table.having("stress") if _quantities(column) & _quantities(other)]
+    twins = [other for other in table.having("stress", "stimulus") if _quantities(column) & _quantities(other)]
     copied = next((other for other in twins if column.mirrors(other)), None)
     if not column.numbers and not any(map(is_error, column.counts)):
         is_doubtful = len(column.counts) > 1 and not twins
@@ -125,7 +125,8 @@ def _named_stress(column: Column, table: WorkingTable) -> Changes:
                 "level, filter to one level, pool them, or make it a factor."
             )
             pool = Candidate({column: "ignore"}, f"Ignore {column.label}")
-            yield from ask(table, text, [pool, Candidate({column: "factor"}, "Give each level its own life")])
+            own = f"Give each level its own {'threshold' if table.options.is_threshold else 'life'}"
+            yield from ask(table, text, [pool, Candidate({column: "factor"}, own)])
     elif copied and len({column.meaning.unit, copied.meaning.unit} - {None}) == 2:
         yield column.ignored(f"It repeats {copied.label} in another unit.")
     elif copied or (twins and column.words & words.MEASURED):
@@ -141,7 +142,7 @@ def _named_stress(column: Column, table: WorkingTable) -> Changes:
 
 def _varying_number(column: Column, table: WorkingTable) -> Column:
     kind = column.kind
-    source = next((other for other in table.having("time", "stress") if column.mirrors(other)), None)
+    source = next((other for other in table.having("time", "stimulus", "stress") if column.mirrors(other)), None)
     # "T" and "Cycles" are times only where nothing else is.
     second_time = kind == "time" and column.meaning.weak and column.words & {"t", "cycles"}
     if kind in {"unknown", "group", "devices"} and column.counts_rows:
@@ -236,14 +237,17 @@ def attach_units(table: WorkingTable) -> Changes:
             continue
         is_time = unit_or_label(next(iter(column.counts))).dimension in AGE_DIMENSIONS
         nearest = [*reversed(table.columns[:place]), *table.columns[place + 1 :]]
-        if owner := next((other for other in nearest if other.role == ("time" if is_time else "stress")), None):
+        roles = {"time"} if is_time and not table.options.is_threshold else {"stress", "stimulus"}
+        if owner := next((other for other in nearest if other.role in roles), None):
             cells = zip(owner.cells, column.cells, strict=True)
             yield owner.changed(cells=[number and f"{number} {unit}".strip() for number, unit in cells])
             yield column.retired(f"It gives the unit of {owner.label}.")
 
 
 def fill_down(table: WorkingTable) -> Changes:
-    conditions = table.having("", "time", "stress", "factor", "made", "tested_on") if table.options.fill_down else []
+    conditions = (
+        table.having("", "time", "stimulus", "stress", "factor", "made", "tested_on") if table.options.fill_down else []
+    )
     if filled := [column for column in conditions if _has_runs(column) and (column.role or _describes(column))]:
         for column in filled:
             cells: list[str] = []
@@ -255,13 +259,18 @@ def fill_down(table: WorkingTable) -> Changes:
 
 def offer_fill_down(table: WorkingTable) -> Changes:
     """Ask if a condition stands only in the first row of each run."""
-    conditions = table.having("time", "stress", "factor")
+    conditions = table.having("time", "stimulus", "stress", "factor")
     sparse = [c for c in conditions if _has_runs(c) and 3 * c.counts.total() <= 2 * len(c.cells)]
     if sparse and not (table.options.fill_down or table.options.filters):
         names = listing(column.label for column in sparse)
         text = f"{names} is empty in many rows. Fill them in, unless a value holds until the next."
         filled = ("An empty cell is the one above it", replace(table.options, fill_down=True))
-        yield from ask(table, text, each((c for c in sparse if c.role != "time" and not c.chosen), "ignore"), [filled])
+        yield from ask(
+            table,
+            text,
+            each((c for c in sparse if c.role in {"stress", "factor"} and not c.chosen), "ignore"),
+            [filled],
+        )
 
 
 def _has_runs(column: Column) -> bool:

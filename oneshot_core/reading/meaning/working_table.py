@@ -95,8 +95,9 @@ class WorkingTable:
 
     def rows_by(self, *roles: str, also: Sequence[Column] = ()) -> list[list[int]]:
         """The rows, in sets that agree in the columns with these roles and in those of `also`."""
+        columns = self.having(*roles, *(["stimulus"] if "time" in roles else []))
         keys = [
-            c.rough if c.role in {"time", "stress"} and None not in c.rough else c.cells for c in self.having(*roles)
+            c.rough if c.role in {"time", "stimulus", "stress"} and None not in c.rough else c.cells for c in columns
         ]
         alike = defaultdict(list)
         for row, *key in zip(range(len(self.columns[0].cells)), *keys, *(c.cells for c in also), strict=True):

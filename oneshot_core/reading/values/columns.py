@@ -13,7 +13,7 @@ import numpy as np
 from oneshot_core.basics import MAX_MAGNITUDE, Bools, Floats, Ints, Problem, lazy, quote
 from oneshot_core.reading.records import ReadOptions, Remark
 from oneshot_core.reading.values.column_names import RESULT_KINDS, Meaning, header_meaning, without_unit
-from oneshot_core.reading.values.numerals import Numeral, is_number, parse_numeral
+from oneshot_core.reading.values.numerals import Numeral, is_number, parse_numeral, parse_pair
 from oneshot_core.reading.values.units import AGE_DIMENSIONS, COUNT_UNITS, UNIT_WORDS, find_unit, unit_or_label
 from oneshot_core.reading.values.vocabulary import CATEGORY, OVEN, fold, is_verdict, means_yes, outcome_key
 from oneshot_core.table.categories import MAX_LEVELS, Category
@@ -174,6 +174,11 @@ class Column:
         """Whether each value recurs about equally often, as planned levels do and counts seldom do."""
         repeats = Counter(self.rough).values()
         return min(repeats) > 1 and max(repeats) <= 2 * min(repeats)
+
+    @property
+    def holds_pairs(self) -> bool:
+        """Whether its cells are such as "3/20"."""
+        return self.mostly(lambda cell: parse_pair(cell) is not None)
 
     @property
     def holds_units(self) -> bool:

@@ -86,6 +86,12 @@ STRESS = word_set(
     "load belastung carga stress stresses vibration shock dose force strain torque power radiation "
     "concentration salinity altitude amplitude acceleration"
 )
+STIMULUS = word_set(
+    "stimulus stimuli level height drop current amps voltage volts energy dose pressure gap load force velocity "
+    "impulse power concentration strom zündstrom spannung fallhöhe höhe energie courant hauteur corriente altura"
+)
+CLIMATE = word_set("temp temperature temperatur temperatura humidity rh feuchte")
+SHOT = word_set("shot trial run test round order seq sequence schuss versuch tir essai disparo")
 TESTED = word_set(
     "sampled expended ss "
     "tested ntested ntest inspected examined exposed trials tests shots risk geprüft geprüfte getestet "
