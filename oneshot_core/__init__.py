@@ -1,7 +1,7 @@
 """Robust lifetime estimates for one-shot devices. The names in `__all__` are the whole public API."""
 
 from oneshot_core.analysis.standard import standard_model
-from oneshot_core.api.functions import claim, fit, interval, plan, requirement_test, wald_test
+from oneshot_core.api.functions import claim, fit, interval, plan, requirement_test, threshold, wald_test
 from oneshot_core.basics import FitWarning, InputError, NoEstimateError, OneShotError
 from oneshot_core.inference.quantities import BLife, Hazard, MeanLife, Parameter, Reliability
 from oneshot_core.model.specification import Model
@@ -32,5 +32,6 @@ __all__ = [
     "read_data",
     "requirement_test",
     "standard_model",
+    "threshold",
     "wald_test",
 ]

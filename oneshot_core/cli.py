@@ -6,7 +6,7 @@ import sys
 from collections.abc import Sequence
 
 from oneshot_core.basics import NoEstimateError, OneShotError
-from oneshot_core.commands import claim, dashboard, fit, plan, simulate
+from oneshot_core.commands import claim, dashboard, fit, plan, simulate, threshold
 from oneshot_core.commands.terminal import printable, spell_out_missing_signs
 from oneshot_core.presentation.command import remedy_flags
 from oneshot_core.version import __version__
@@ -48,6 +48,9 @@ def _parser() -> argparse.ArgumentParser:
     commands = parser.add_subparsers(title="commands")
     claim.configure(commands.add_parser("claim", help="the number to sign, from a lab's file", allow_abbrev=False))
     fit.configure(commands.add_parser("fit", help="every estimate, interval and test", allow_abbrev=False))
+    threshold.configure(
+        commands.add_parser("threshold", help="all-fire and no-fire levels, from a go or no-go test", allow_abbrev=False)
+    )
     plan.configure(commands.add_parser("plan", help="plan the next test", allow_abbrev=False))
     simulate.configure(commands.add_parser("simulate", help="run the paper's Monte Carlo study", allow_abbrev=False))
     return parser

@@ -149,6 +149,14 @@ QUESTION_OPTIONS = (
     Option("plan", None, per_data_set=True),
     Option("constraints", None, form=Form.MANY, per_data_set=True),
 )
+THRESHOLD_OPTIONS = tuple(
+    Option(name, flag, text, "LEVEL", parse=plain_number, per_data_set=True)
+    for name, flag, text in (
+        ("all_fire", "--all-fire", "the required all-fire level: the claim must be at or below it"),
+        ("no_fire", "--no-fire", "the required no-fire level: the claim must be at or above it"),
+        ("stimulus", "--at", "also give the chance of firing at this level"),
+    )
+)
 # Each one's help is its label in the report.
 REPORT_OPTIONS = tuple(
     Option(name, f"--{name.replace('_', '-')}", label, "TEXT", per_data_set=True)
@@ -161,4 +169,4 @@ REPORT_OPTIONS = tuple(
     }.items()
 )
 APPENDIX = Option("appendix", "--appendix", "end the report with its appendix", form=Form.SWITCH)
-SETTING_OPTIONS = {option.name: option for option in (*MODEL_OPTIONS, *QUESTION_OPTIONS, *REPORT_OPTIONS, APPENDIX)}
+SETTING_OPTIONS = {option.name: option for option in (*MODEL_OPTIONS, *QUESTION_OPTIONS, *THRESHOLD_OPTIONS, *REPORT_OPTIONS, APPENDIX)}

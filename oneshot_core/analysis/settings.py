@@ -18,6 +18,8 @@ from oneshot_core.model.specification import Model
 from oneshot_core.table.data import Condition, OneShotData
 
 DEFAULT_BETA, DEFAULT_CONFIDENCE = 0.5, 0.9
+# What the standards for threshold tests ask for.
+THRESHOLD_RELIABILITY, THRESHOLD_CONFIDENCE = 0.999, 0.95
 _OF_THE_MODEL = {member.name for member in fields(Model)}
 
 
@@ -32,6 +34,8 @@ class Settings:
     `time` is in the data's unit. People read it, and lives, in `mission_unit`; "" takes the roundest.
     `acceptance` is (duds, fired) among new devices, and `sources` say where each known value comes from, by its name.
     The service life is also given as what remains at `device_age`.
+    A threshold test must show an all-fire level of at most `all_fire` and a no-fire level of at least `no_fire`, and
+    gives the chance of firing at `stimulus`.
     """
 
     beta: float = DEFAULT_BETA
@@ -60,6 +64,9 @@ class Settings:
     acceptance: tuple[int, int] | None = None
     sources: Mapping[str, str] = field(default_factory=dict)
     device_age: float | None = None
+    all_fire: float | None = None
+    no_fire: float | None = None
+    stimulus: float | None = None
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "use", FrozenDict(self.use))
@@ -93,6 +100,11 @@ class Settings:
     def standard(cls, relations: Mapping[str, str]) -> Self:
         """What `oneshot claim` starts from: the standard model with these relations, and the weighed rule."""
         return cls(model=Model(constant_shape=True, relations=relations), one_sided=True, claim_rule=WEIGHED)
+
+    @classmethod
+    def for_thresholds(cls) -> Self:
+        """What `oneshot threshold` starts from."""
+        return replace(cls.standard({}), beta=0.0, confidence=THRESHOLD_CONFIDENCE, required=THRESHOLD_RELIABILITY)
 
     def counted(self, data: OneShotData) -> OneShotData:
         """The table without the excluded groups, and with the acceptance record."""

@@ -9,8 +9,9 @@ from oneshot_core.analysis.entry import analyse, answers_for, ask_of, require_co
 from oneshot_core.analysis.options import AUTO
 from oneshot_core.analysis.plan_request import DEFAULT_PLAN_RUNS, NEW_TEST, PlannedStress, PlanRequest
 from oneshot_core.analysis.plans import make_plan
-from oneshot_core.analysis.settings import DEFAULT_BETA, DEFAULT_CONFIDENCE, Settings
+from oneshot_core.analysis.settings import DEFAULT_BETA, DEFAULT_CONFIDENCE, THRESHOLD_CONFIDENCE, THRESHOLD_RELIABILITY, Settings
 from oneshot_core.analysis.standard import standard_model
+from oneshot_core.analysis.threshold import analyse_thresholds, refuse_thresholds
 from oneshot_core.api.fitted_model import FittedModel
 from oneshot_core.basics import FitWarning, InputError, NoEstimateError, require_choice
 from oneshot_core.claims.claim import LOWEST, WEIGHED, require_claimable
@@ -30,11 +31,13 @@ from oneshot_core.inference.wald import (
     linearised_hypothesis,
 )
 from oneshot_core.model.design import Design
+from oneshot_core.model.distributions import THRESHOLD_DISTRIBUTIONS
 from oneshot_core.model.specification import Model
 from oneshot_core.presentation.answer import with_exact_bounds
 from oneshot_core.presentation.cautions import Caution, worded
 from oneshot_core.presentation.exports.stated_claim import StatedClaim, stated_claim
 from oneshot_core.presentation.exports.stated_plan import StatedPlan, stated_plan
+from oneshot_core.presentation.exports.stated_thresholds import StatedThresholds, stated_thresholds
 from oneshot_core.table.data import OneShotData
 
 
@@ -261,6 +264,7 @@ def claim(
     >>> round(found.lower_bound, 2), found.met, round(found.service_life)
     (0.84, True, 122)
     """
+    refuse_thresholds(fit if isinstance(fit, OneShotData) else fit.design.source, "Use `threshold`.")
     require_claimable(quantity)
     question = {name: getattr(quantity, name) for name in ("use", "time", "percent") if hasattr(quantity, name)}
     question |= {"confidence": confidence_level, "one_sided": True, "required": required, "seed": seed}
@@ -285,6 +289,80 @@ def claim(
         results.design,
     )
     return stated_claim(results, found)
+
+
+def threshold(
+    data: OneShotData,
+    reliability: float = THRESHOLD_RELIABILITY,
+    confidence_level: float = THRESHOLD_CONFIDENCE,
+    *,
+    all_fire: float | None = None,
+    no_fire: float | None = None,
+    at: float | None = None,
+    use: Mapping[str, float | str] | None = None,
+    distribution: Literal["normal", "logistic"] = "normal",
+    beta: float = 0.0,
+    relations: Mapping[str, str] | None = None,
+) -> StatedThresholds:
+    """The all-fire and no-fire levels of a go or no-go test, such as a Bruceton, Langlie or Neyer series.
+
+    A device fires if the stimulus x exceeds its threshold: P(fire) = G((x − μ)/σ), or the same in log x. The all-fire
+    level is the x at which that is `reliability`, and the no-fire level the x at which it is 1 − `reliability`.
+
+    Parameters
+    ----------
+    data : OneShotData
+        From `OneShotData.from_shots`, or from `read_data` with ``ReadOptions(threshold=True)``. It holds the scale.
+    reliability, confidence_level : float
+        Every bound on a level is one-sided.
+    all_fire, no_fire : float, optional
+        Required levels. The all-fire claim must be at or below its level, and the no-fire claim at or above its.
+    at : float, optional
+        A stimulus at which to give the chance of firing.
+    use : mapping of a stress or factor to its value, optional
+        One that is not named is taken at its worst tested value, for each level in turn.
+    distribution : {"normal", "logistic"}
+        For the estimates and the model's own bounds. The claim weighs both.
+    beta : float
+        From 0, maximum likelihood, to 1. It moves the estimates and the model's own bounds, but not the claim.
+    relations : mapping of a stress to its relation, optional
+        As in `Model`. A stress that is not named is linear.
+
+    Returns
+    -------
+    StatedThresholds
+        With `median`, `sigma`, `all_fire`, `no_fire`, `met`, `chance`, `shifts` and `dixon_mood`. Each level has an
+        `estimate`, the model's own `bound`, which is what the standards ask for, and the `claim`. If fires and other
+        shots do not overlap, the estimates are None.
+
+    Raises
+    ------
+    InputError
+        If the data have no stimulus, or a setting is out of range.
+    NoEstimateError
+        If all or none fired, or every shot was at one level. The message gives an exact bound.
+
+    Warns
+    -----
+    FitWarning
+        About a lack of overlap, stray shots, contradicted assumptions and the like.
+
+    Examples
+    --------
+    >>> data = OneShotData.from_shots([1.0, 1.2, 1.4, 1.6], fired=[1, 6, 15, 19], tested=[20, 20, 20, 20])
+    >>> found = threshold(data, all_fire=2.5)
+    >>> round(found.median, 2), round(found.all_fire.claim, 2), found.met
+    (1.29, 2.17, True)
+    """
+    require_choice("distribution", distribution, THRESHOLD_DISTRIBUTIONS)
+    asked = {"required": reliability, "confidence": confidence_level, "all_fire": all_fire, "no_fire": no_fire}
+    model = {"distribution": THRESHOLD_DISTRIBUTIONS[distribution], "beta": beta, "relations": relations or {}}
+    settings = Settings.for_thresholds().changed({**asked, **model, "stimulus": at, "use": use or {}})
+    stated = stated_thresholds(analyse_thresholds(data, settings))
+    for caution in stated.findings:
+        if caution.serious:
+            warnings.warn(caution.text, FitWarning, stacklevel=2)
+    return stated
 
 
 def plan(

@@ -17,7 +17,7 @@ from oneshot_core.model.parameters import DUDS
 from oneshot_core.model.specification import Model
 from oneshot_core.table.data import OneShotData
 
-_CONTRADICTED, _LEVELS_DIFFER = 0.01, 0.05
+_CONTRADICTED, LEVELS_DIFFER = 0.01, 0.05
 # Deviances this close belong to models that the table cannot tell apart, as with two levels of a stress.
 _SAME_DEVIANCE = 1e-3
 
@@ -120,7 +120,7 @@ class Judge:
         if pvalue is None:
             return Assumption(alternative, Judgement.CANNOT_TELL)
         theirs = Basis.of(self.source.split_by(alternative.worst_of), self.model, self.set_aside)
-        judgement = Judgement.CONTRADICTED if pvalue < _LEVELS_DIFFER else Judgement.NOT_CONTRADICTED
+        judgement = Judgement.CONTRADICTED if pvalue < LEVELS_DIFFER else Judgement.NOT_CONTRADICTED
         return Assumption(alternative, judgement, pvalue, theirs)
 
     @lazy

@@ -13,6 +13,7 @@ from oneshot_core.diagnostics.left_out import WithoutEach
 from oneshot_core.inference.quantities import BLife, Reliability, at_use
 from oneshot_core.model.building import build_design
 from oneshot_core.model.design import Design
+from oneshot_core.model.distributions import THRESHOLD_DISTRIBUTIONS
 from oneshot_core.model.parameters import LIFE, SHAPE, baseline
 from oneshot_core.model.specification import BY_DEVICE, DUD_SYMBOL, ESTIMATE, Model
 from oneshot_core.model.terms import Factor
@@ -34,9 +35,8 @@ class Found(NamedTuple):
 
 def weighed_design(source: OneShotData, model: Model) -> Design:
     """With every level of each factor, and with the rows at time zero unless the user has ruled duds out."""
-    plain = replace(
-        model, outliers=BY_DEVICE, extra_variation=False, duds=ESTIMATE if model.duds is None else model.duds
-    )
+    duds = ESTIMATE if model.duds is None and not source.axis.is_stimulus else model.duds
+    plain = replace(model, outliers=BY_DEVICE, extra_variation=False, duds=duds)
     design = build_design(source, plain, keeps=lambda factor, level: True)
     baselines = {baseline(LIFE), *([baseline(SHAPE)] if design.shape_varies else [])}
     for known in (each for each in design.knowledge if each.parameter in baselines):
@@ -48,7 +48,9 @@ def weighed_design(source: OneShotData, model: Model) -> Design:
 
 
 def weighed_variants(design: Design) -> list[Variant]:
-    """Three distributions, each without and with duds, but for what the user knows."""
+    """Three distributions, each without and with duds, but for what the user knows. Thresholds have two, and no duds."""
+    if design.axis.is_stimulus:
+        return [Variant(distribution) for distribution in THRESHOLD_DISTRIBUTIONS.values()]
     is_settled = shape_is_known(design) or not design.distribution.has_shape
     # A range for the duds is knowledge too, and leaves the models that keep to it.
     dud_settings = [False, True] if design.model.estimates_duds else [False]

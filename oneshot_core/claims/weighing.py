@@ -38,7 +38,8 @@ _NO_WEIGHT = 1e-12
 class Weighing:
     """Some models fitted to a batch of tables that share a design. `counts` is (failed and survived, groups, tables).
 
-    The design holds the rows at time zero and every level of its factors.
+    The design holds the rows at time zero and every level of its factors. Without the allowance δ, one model's bounds
+    are those of its likelihood ratio.
     """
 
     design: Design
@@ -46,6 +47,7 @@ class Weighing:
     counts: Floats
     profiles: Profiles
     allows_scatter: bool = True
+    has_allowance: bool = True
 
     @classmethod
     def of(cls, design: Design, models: Sequence[Model], counts: Floats | None = None) -> Self:
@@ -112,16 +114,17 @@ class Weighing:
     @lazy
     def allowance(self) -> Floats:
         """δ = 0.6·√(p/(n + 0.6)), with n the failures or the survivors, whichever are fewer."""
-        return np.asarray(_SMALL_SAMPLE * np.sqrt(self.size / (self.counts.sum(axis=1).min(axis=0) + _SMALL_SAMPLE)))
+        fewer = self.counts.sum(axis=1).min(axis=0)
+        return np.asarray(self.has_allowance * _SMALL_SAMPLE * np.sqrt(self.size / (fewer + _SMALL_SAMPLE)))
 
-    def risk(self, uses: Sequence[Condition], time: float, reliability: float) -> Floats:
-        """The weight of evidence that reliability is below a value, shaped (uses, tables)."""
+    def risk(self, uses: Sequence[Condition], time: float, reliability: float, side: int = -1) -> Floats:
+        """The weight of evidence that reliability is below a value, or with `side` 1 above it, shaped (uses, tables)."""
         questions = _Questions(self, uses)
         everyone = np.arange(len(questions.tables))
         log_time, hazard = (
             np.full(len(everyone), each) for each in (self.design.axis.position(time), -np.log(reliability))
         )
-        return questions.risk(everyone, log_time, hazard).reshape(len(uses), -1)
+        return questions.risk(everyone, log_time, hazard, side).reshape(len(uses), -1)
 
     def highest_estimates(self, use: Condition, time: float) -> Floats:
         """For each table, the highest of the models' estimates of reliability. No claim exceeds it."""
@@ -144,18 +147,20 @@ class Weighing:
             effects = omega[INVERSE_SIGMA + 1 : life.size + 1] / omega[INVERSE_SIGMA] * life.unit / life.scale[1:]
         return {parameter.symbol: effect for parameter, effect in zip(life.free[1:], effects.tolist(), strict=True)}
 
-    def reliability_bounds(self, uses: Sequence[Condition], time: float, confidence: float) -> Floats:
-        """The claim at a time, shaped (uses, tables)."""
+    def reliability_bounds(
+        self, uses: Sequence[Condition], time: Floats | float, confidence: float, side: int = -1
+    ) -> Floats:
+        """The claim at a time, or with `side` 1 the upper bound, shaped (uses, tables). Each may have its own time."""
         questions = _Questions(self, uses)
         log_time = np.full(len(questions.tables), self.design.axis.position(time))
         fitted = self.profiles.hazard_at(questions.best_members, questions.missions.later_by(log_time))
-        start = np.log(np.clip(fitted, 0.5 / self.counts.sum(axis=(0, 1))[questions.tables], 1)) + 0.5
+        start = np.log(np.clip(fitted, 0.5 / self.counts.sum(axis=(0, 1))[questions.tables], 1)) - 0.5 * side
 
-        def risk(asked: Ints, minus_log_hazard: Floats) -> Floats:
-            return questions.risk(asked, log_time[asked], np.exp(-minus_log_hazard))
+        def risk(asked: Ints, position: Floats) -> Floats:
+            return questions.risk(asked, log_time[asked], np.exp(side * position), side)
 
-        found = _solve(risk, confidence, -start, -_LOG_HAZARDS[1], -_LOG_HAZARDS[0])
-        return np.exp(-np.exp(-found)).reshape(len(uses), -1)
+        found = _solve(risk, confidence, side * start, *sorted(side * end for end in _LOG_HAZARDS))
+        return np.exp(-np.exp(side * found)).reshape(len(uses), -1)
 
     def life_bounds(self, uses: Sequence[Condition], reliability: float, confidence: float, side: int = -1) -> Floats:
         """The bound on the point of the axis at which reliability has a value, shaped (uses, tables).
@@ -182,7 +187,7 @@ class _Questions:
         use, self.tables = np.indices((len(uses), weighing.counts.shape[-1])).reshape(2, -1)
         self.missions = Points.at(weighing.design, uses).take(use)
         self.best_members = weighing.profiles.best_members(weighing.best)[self.tables]
-        self.none_wore_out: Bools = np.concatenate([~_aged_failures(weighing, data.is_at(each)) for each in uses])
+        self.none_wore_out, self.all_wore_out = np.hstack([~_aged_outcomes(weighing, data.is_at(each)) for each in uses])
 
     def risk(self, asked: Ints, log_time: Floats, hazard: Floats, side: int = -1) -> Floats:
         """The weight of evidence that reliability is below exp(−`hazard`), or with `side` 1 that it is above."""
@@ -190,11 +195,10 @@ class _Questions:
         weights, missions = weighing.weights[..., tables], self.missions.take(asked).later_by(log_time)
         roots = weighing.profiles.signed_roots(tables, missions, hazard, weights.sum(axis=0) > _NO_WEIGHT)
         roots = np.clip(-side * roots, -1e3, 1e3) / np.sqrt(DISPERSIONS)[:, None, None]
-        # If no aged device of this level failed, that outcome is its own tail, and its area is its likelihood.
+        # If no aged device of this level failed, or all did, that outcome is its own tail, and its area is its likelihood.
         exact = np.exp(-(np.maximum(roots, 0) ** 2) / 2)
-        tails = np.where(
-            self.none_wore_out[asked] & (side < 0), exact, special.ndtr(weighing.allowance[tables] - roots)
-        )
+        is_extreme = self.none_wore_out if side < 0 else self.all_wore_out
+        tails = np.where(is_extreme[asked], exact, special.ndtr(weighing.allowance[tables] - roots))
         return np.asarray((weights * tails).sum(axis=(0, 1)))
 
     def rough_log_life(self, reliability: float) -> Floats:
@@ -206,9 +210,9 @@ class _Questions:
         return np.asarray(np.divide(wanted - now, later - now, out=np.zeros(len(now)), where=later > now))
 
 
-def _aged_failures(weighing: Weighing, groups: Bools) -> Bools:
-    """For each table, whether any aged device in these groups failed."""
-    return np.asarray(weighing.counts[0, groups & weighing.design.data.is_aged].any(axis=0))
+def _aged_outcomes(weighing: Weighing, groups: Bools) -> Bools:
+    """Whether any aged device in these groups failed, and whether any survived, shaped (2, tables)."""
+    return np.asarray(weighing.counts[:, groups & weighing.design.data.is_aged].any(axis=1))
 
 
 def _solve(risk: Callable[[Ints, Floats], Floats], confidence: float, start: Floats, low: float, high: float) -> Floats:

@@ -25,10 +25,14 @@ from oneshot_core.table.data import OneShotData
 
 
 def add_arguments(parser: argparse.ArgumentParser, defaults: Settings) -> None:
-    parser.add_argument("file", type=Path, metavar="FILE", help="CSV, TSV, text, xlsx, xls, ods, or a saved analysis")
     add_options(
         parser, {"model": MODEL_OPTIONS, "question": QUESTION_OPTIONS, "report": (*REPORT_OPTIONS, APPENDIX)}, defaults
     )
+    add_file_and_outputs(parser)
+
+
+def add_file_and_outputs(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("file", type=Path, metavar="FILE", help="CSV, TSV, text, xlsx, xls, ods, or a saved analysis")
     add = parser.add_argument_group("output").add_argument
     add("--json", action="store_true", help="print strict JSON")
     add(

@@ -149,6 +149,19 @@ class AccelerationFactor(Quantity):
         return RatioTarget(*(_wear_out_life(design, at, self.percent / 100) for at in (self.use, self.test)))
 
 
+@dataclass(frozen=True)
+class Shift(Quantity):
+    """How far the median moves from one condition to another: a difference, or on a log scale a ratio."""
+
+    start: Condition
+    end: Condition
+
+    def target(self, design: Design) -> LinearTarget:
+        start, end, unit = design.at(self.start).location, design.at(self.end).location, design.axis.unit
+        kind = LogLinearTarget if design.axis.is_log else LinearTarget
+        return kind.of(design, Affine(unit * (end.matrix - start.matrix), unit * (end.offset - start.offset)))
+
+
 AnyQuantity = TypeVar("AnyQuantity", bound=Quantity)
 
 

@@ -125,3 +125,5 @@ DISTRIBUTIONS = {
         "Exponential", extreme_value_tails, _extreme_value_quantile, _weibull_mean, has_shape=False
     ),
 }
+# By the names that they have along a stimulus, whose scale may or may not be a log one.
+THRESHOLD_DISTRIBUTIONS = {"normal": "lognormal", "logistic": "loglogistic"}

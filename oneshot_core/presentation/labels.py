@@ -60,7 +60,9 @@ def stress_name(data: OneShotData, name: str) -> str:
 
 
 def age(data: OneShotData, time: float) -> str:
-    return f"{formats.given(time)} {data.time_unit}" if data.time_unit else f"time {formats.given(time)}"
+    """Or a stimulus."""
+    noun = data.time_name if data.axis.is_stimulus else data.axis.noun
+    return f"{formats.given(time)} {data.time_unit}" if data.time_unit else f"{noun} {formats.given(time)}"
 
 
 def mission_age(data: OneShotData, time: float, shown_in: AgeUnit | None = None) -> str:

@@ -41,9 +41,13 @@ class Axis:
         return self.noun == STIMULUS.noun
 
     @property
+    def is_log(self) -> bool:
+        return self.origin == 0
+
+    @property
     def large_step(self) -> float:
         """On the scale of μ: a factor of e on a log scale, and otherwise the spread of the tested values."""
-        return 1.0 if self.origin == 0 else self.unit
+        return 1.0 if self.is_log else self.unit
 
     def is_past_origin(self, values: Floats) -> Bools:
         return values > self.origin

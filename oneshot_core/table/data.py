@@ -25,7 +25,7 @@ from oneshot_core.basics import (
     require_choice,
     sum_by,
 )
-from oneshot_core.table.axis import AGE, Axis
+from oneshot_core.table.axis import AGE, AXES, Axis
 from oneshot_core.table.categories import Category, PooledColumn, require_few_levels
 from oneshot_core.table.histories import Histories
 from oneshot_core.table.readouts import Chain, Readouts, cohorts_by_turn
@@ -152,6 +152,59 @@ class OneShotData:
             return data
         repeated = data.with_readouts(as_numbers("last_good", last_good))
         return repeated if repeated.last_good.any() else replace(data, counts_confirmed=True)
+
+    @classmethod
+    def from_shots(
+        cls,
+        stimulus: ArrayLike,
+        fired: ArrayLike,
+        tested: ArrayLike | None = None,
+        *,
+        scale: str = "linear",
+        name: str = "stimulus",
+        unit: str = "",
+        stresses: Mapping[str, ArrayLike] | None = None,
+        factors: Mapping[str, Sequence[object]] | None = None,
+    ) -> Self:
+        """Build the table of a threshold test, for `threshold`.
+
+        Parameters
+        ----------
+        stimulus : array_like
+            Each shot's level, in firing order; or each level once, with `tested`.
+        fired : array_like
+            1 for a fire and 0 for none; or with `tested`, how many fired.
+        tested : array_like, optional
+            The shots at each level.
+        scale : {"linear", "log"}
+            The scale on which thresholds are taken to be normal or logistic.
+        name, unit : str
+            Of the stimulus.
+        stresses, factors : mapping of name to a column, optional
+            Numbers, such as an age, and labels, such as a lot, that may shift the threshold.
+
+        Returns
+        -------
+        OneShotData
+            Its `time` holds the stimulus, and its `failures` the fires.
+
+        Examples
+        --------
+        >>> len(OneShotData.from_shots([1.0, 1.2, 1.0, 1.2], [0, 1, 0, 0], name="Current", unit="A"))
+        4
+        """
+        require_choice("scale", scale, [each.name for each in AXES.values() if each.is_stimulus])
+        levels, fires = as_numbers("stimulus", stimulus), as_numbers("fired", fired)
+        shots = np.ones(len(levels)) if tested is None else as_numbers("tested", tested)
+        for label, column in {"fired": fires, "tested": shots, **by_name(stresses), **by_name(factors)}.items():
+            if (count := np.size(column)) != len(levels):
+                raise InputError(f"“{label}” has {count} values and the stimulus has {len(levels)}; give one a row.")
+        if not ((shots >= 1) & (fires >= 0) & (fires <= shots) & (fires % 1 == 0) & (shots % 1 == 0)).all():
+            raise InputError("Give “fired” as 0 or 1 for each shot, or as a whole number of those “tested”.")
+        # The columns alone are taken for ages, which a stimulus need not be fit for.
+        ages = np.ones(len(levels))
+        data = cls.from_columns(ages, shots, fires, stresses, time_name=name, time_unit=unit, factors=factors)
+        return replace(data, time=levels, axis=AXES[scale])
 
     def with_readouts(self, last_good: Floats, cohort: Ints | None = None) -> Self:
         """The table as repeated inspections. By default, the groups at one condition are one cohort."""

@@ -8,6 +8,7 @@ from typing import Any
 from oneshot_core.analysis.by_level import LevelAnswer, compare_levels
 from oneshot_core.analysis.results import Analysis
 from oneshot_core.analysis.storage import ageing_in_use, device_age, mean_failure_rate
+from oneshot_core.analysis.threshold import ThresholdAnalysis
 from oneshot_core.claims.advice import AgeMore, FireNew, KnowEffect
 from oneshot_core.claims.claim import Claim
 from oneshot_core.diagnostics.findings import Finding
@@ -17,6 +18,7 @@ from oneshot_core.presentation.advice import way_text
 from oneshot_core.presentation.cautions import worded
 from oneshot_core.presentation.exports.stated_claim import stated_claim
 from oneshot_core.presentation.exports.stated_plan import StatedPlan
+from oneshot_core.presentation.exports.stated_thresholds import stated_thresholds
 from oneshot_core.presentation.hypotheses import all_results
 from oneshot_core.simulation.outcome import Outcome
 from oneshot_core.table.histories import StressProfile
@@ -74,6 +76,12 @@ def _in_storage(answers: Analysis) -> dict[str, Any]:
 def _remaining(answers: Analysis) -> dict[str, float]:
     age, life = device_age(answers), answers.service_life_claim
     return {} if age is None or life is None else {"device_age": age, "remaining": max(life.lower_bound - age, 0.0)}
+
+
+def threshold_json(results: ThresholdAnalysis) -> str:
+    stated = stated_thresholds(results)
+    warnings = [each.text for each in stated.findings if each.serious]
+    return _strict({"version": __version__, **asdict(stated), "warnings": warnings})
 
 
 def fit_json(results: Analysis) -> str:

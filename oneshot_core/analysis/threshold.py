@@ -1,0 +1,285 @@
+"""The results of a threshold test: the life model along a stimulus, with "fired" for "failed"."""
+
+import math
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+from typing import Literal, NamedTuple
+
+import numpy as np
+
+from oneshot_core.analysis.settings import Settings
+from oneshot_core.basics import MAX_MAGNITUDE, InputError, NoEstimateError, lazy, require_choice
+from oneshot_core.claims.thresholds import LOWER, UPPER, Asked, FiringChance, FiringLevel, ThresholdRule
+from oneshot_core.claims.weighed import AssumptionContradicted
+from oneshot_core.diagnostics import threshold_checks as checked
+from oneshot_core.diagnostics.checks import Checks, check_model
+from oneshot_core.diagnostics.findings import Excluded, Finding
+from oneshot_core.diagnostics.refusals import estimable_design
+from oneshot_core.diagnostics.remedies import take_factor
+from oneshot_core.estimation.fitting import Fit, try_fit
+from oneshot_core.inference.dixon_mood import DixonMood, dixon_mood
+from oneshot_core.inference.intervals import confidence_interval
+from oneshot_core.inference.quantities import BLife, Shape
+from oneshot_core.inference.unfitted_levels import unfitted_causes
+from oneshot_core.model.building import build_design
+from oneshot_core.model.design import Design
+from oneshot_core.model.distributions import THRESHOLD_DISTRIBUTIONS
+from oneshot_core.model.specification import Model
+from oneshot_core.table.data import Condition, OneShotData
+from oneshot_core.table.histories import StressProfile
+
+Kind = Literal["all-fire", "no-fire"]
+_HIGHEST_RELIABILITY = 1 - 1e-9
+# Findings that bear on the estimate alone, or that a verdict already shows.
+_NO_PROVISO = (checked.RivalFit, checked.NoLevelShown)
+
+
+@dataclass(frozen=True)
+class Answer:
+    """The chosen model's `estimate` and one-sided `bound`, and the `claim`, at the condition where that is worst."""
+
+    asked: Asked
+    estimate: float | None
+    bound: float
+    claim: float
+    use: Condition
+
+
+@dataclass(frozen=True)
+class LevelAnswer(Answer):
+    """A level at or below `floor` is none: no stimulus is that low."""
+
+    kind: Kind
+    required: float | None
+    floor: float
+
+    def shows(self, level: float) -> bool:
+        return self.floor < level < math.inf
+
+    @property
+    def margin(self) -> float | None:
+        """How far the claim lies on the safe side of what is required."""
+        if self.required is None or not self.shows(self.claim):
+            return None
+        return self.asked.side * (self.required - self.claim)
+
+    @property
+    def met(self) -> bool | None:
+        return None if self.required is None else self.margin is not None and self.margin >= 0
+
+
+class Series(NamedTuple):
+    condition: Condition
+    shots: int
+    figures: DixonMood
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class ThresholdStudy:
+    """All that does not depend on β or on the question. `data` is the whole table, with the excluded shots."""
+
+    data: OneShotData
+    rule: ThresholdRule
+    design: Design
+
+    @lazy
+    def likelihood(self) -> Fit | None:
+        return likelihood_fit(self.design.source, self.design.model)
+
+    @lazy
+    def checks(self) -> Checks | None:
+        return check_model(self.likelihood.design) if self.likelihood else None
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class ThresholdAnalysis:
+    """Everything that the front ends show of a threshold test. Each result is computed when first asked for."""
+
+    study: ThresholdStudy
+    settings: Settings
+
+    def __post_init__(self) -> None:
+        settings, axis = self.settings, self.data.axis
+        if settings.required is None or not 0.5 < settings.required <= _HIGHEST_RELIABILITY:
+            raise InputError("The reliability of the two levels must lie between 0.5 and 1, such as 0.999 (--require).")
+        for level in (settings.all_fire, settings.no_fire, settings.stimulus):
+            if level is not None and not (axis.origin < level and abs(level) <= MAX_MAGNITUDE):
+                raise InputError(f"{level:g} is not a usable level. Enter a number, which on a log scale is positive.")
+
+    @property
+    def data(self) -> OneShotData:
+        return self.study.data
+
+    @property
+    def design(self) -> Design:
+        return self.study.design
+
+    @property
+    def rule(self) -> ThresholdRule:
+        return self.study.rule
+
+    @property
+    def reliability(self) -> float:
+        assert self.settings.required is not None
+        return self.settings.required
+
+    @property
+    def two_sided_confidence(self) -> float:
+        """That of the interval whose ends are the one-sided bounds."""
+        return max(2 * self.settings.confidence - 1, 1e-9)
+
+    @lazy
+    def use(self) -> Condition:
+        """What the user named, with each level as the table spells it. The rest is taken at its worst."""
+        source, use = self.design.source, dict(self.settings.use)
+        for name, value in use.items():
+            require_choice("stress or factor", name, (*source.stress_names, *source.factor_names))
+            if isinstance(value, StressProfile):
+                raise InputError("A threshold holds at one condition, not over a profile. Give one value (--use).")
+        use |= {term.name: term.level_called(use.get(term.name)) for term in self.rule.basis.design.factors}
+        return {name: value for name, value in use.items() if value is not None}
+
+    @lazy
+    def fit(self) -> Fit | None:
+        likelihood, beta = self.study.likelihood, self.settings.beta
+        return try_fit(likelihood.design, beta) if likelihood and beta else likelihood
+
+    def fit_at(self, use: Condition) -> Fit | None:
+        return None if unfitted_causes(self.design, use) else self.fit
+
+    def answer(self, asked: Asked, use: Condition) -> Answer:
+        """With no estimate, the model's bound is that of its likelihood ratio."""
+        rule, confidence = self.rule, self.settings.confidence
+        claim = rule.claim(asked, use, confidence)
+        at = {term.name: claim.use[term.name] for term in self.design.terms}
+        if fit := self.fit_at(at):
+            interval = confidence_interval(fit, asked.quantity(at), "profile", self.two_sided_confidence)
+            return Answer(asked, *asked.estimate_and_bound(interval), claim.value, at)
+        bound = rule.bound(rule.alone(self.design.model.distribution), asked, at, confidence)
+        return Answer(asked, None, bound.value, claim.value, at)
+
+    def levels_at(self, use: Condition) -> tuple[LevelAnswer, LevelAnswer]:
+        """The all-fire level and the no-fire level."""
+        settings, floor = self.settings, 0.0 if self.data.time.min() >= 0 else -math.inf
+        upper = self.answer(FiringLevel(self.reliability, UPPER), use)
+        lower = self.answer(FiringLevel(1 - self.reliability, LOWER), use)
+        return (
+            LevelAnswer(**vars(upper), kind="all-fire", required=settings.all_fire, floor=floor),
+            LevelAnswer(**vars(lower), kind="no-fire", required=settings.no_fire, floor=floor),
+        )
+
+    @lazy
+    def levels(self) -> tuple[LevelAnswer, LevelAnswer]:
+        return self.levels_at(self.use)
+
+    @lazy
+    def chances(self) -> tuple[Answer, ...]:
+        """At the stated level, if there is one: with the lower bound, and with the upper."""
+        if (stimulus := self.settings.stimulus) is None:
+            return ()
+        return tuple(self.answer(FiringChance(stimulus, side), self.use) for side in (LOWER, UPPER))
+
+    @property
+    def centre_use(self) -> Condition:
+        """Where the median is quoted: at the all-fire level's condition."""
+        return self.levels[0].use
+
+    def median_at(self, use: Condition) -> float | None:
+        return BLife(50, use).value(fit) if (fit := self.fit_at(use)) else None
+
+    @property
+    def median(self) -> float | None:
+        return self.median_at(self.centre_use)
+
+    @property
+    def sigma(self) -> float | None:
+        """On the axis's scale. It is the same at every condition."""
+        return Shape(self.design.data.condition(0)).value(self.fit) if self.fit else None
+
+    @property
+    def met(self) -> bool | None:
+        """Whether every required level is met. None if none is required."""
+        verdicts = [each.met for each in self.levels if each.met is not None]
+        return all(verdicts) if verdicts else None
+
+    @lazy
+    def series(self) -> list[Series]:
+        """The Bruceton series among the shots."""
+        found = ((at, len(each), dixon_mood(each, self.reliability)) for at, each in checked.series_of(self.rule.source))
+        return [Series(at, shots, figures) for at, shots, figures in found if figures]
+
+    @lazy
+    def findings(self) -> list[Finding]:
+        """The serious come first."""
+        return sorted(self._findings(), key=lambda finding: not finding.serious)
+
+    @property
+    def provisos(self) -> list[Finding]:
+        """The findings that could overturn a requirement that is met."""
+        return [each for each in self.findings if each.serious and _bears_on_the_claim(each)]
+
+    def _findings(self) -> Iterator[Finding]:
+        study, source = self.study, self.design.source
+        for level in self.levels:
+            yield from checked.contradiction(source, self.use, level.kind, level.claim, self.reliability)
+        if self.fit is None:
+            yield checked.why_no_estimate(self.rule.basis.design, self.settings.beta, study.likelihood is not None)
+        yield from self._contradicted_assumptions()
+        yield from checked.use_findings(source, self.use)
+        yield from checked.shot_findings(self.design, self.fit, study.checks)
+        for level in (each for each in self.levels if not each.shows(each.claim)):
+            yield checked.NoLevelShown(level.kind, bool(np.isinf(level.claim) or source.axis.is_log), serious=False)
+        if self.settings.excluded:
+            yield Excluded(self.data, self.settings.excluded, serious=False)
+
+    def _contradicted_assumptions(self) -> Iterator[Finding]:
+        rule, questions = self.rule, [(each.asked, self.use, self.settings.confidence) for each in self.levels]
+        for assumption in rule.contradicted:
+            effect: Literal["sets_claim", "no_lower", "no_bound"] = "no_lower"
+            if any(rule.under(assumption, *each) is None for each in questions):
+                effect = "no_bound"
+            elif any(rule.claim(*each).set_by is assumption for each in questions):
+                effect = "sets_claim"
+            alternative = assumption.alternative
+            remedies = (take_factor(alternative.worst_of),) if alternative.worst_of else ()
+            yield AssumptionContradicted(alternative, assumption.pvalue or 0.0, effect, remedies=remedies)
+
+
+ThresholdOutcome = ThresholdAnalysis | NoEstimateError
+
+
+def open_threshold_study(data: OneShotData, settings: Settings) -> ThresholdStudy:
+    """Raises `NoEstimateError` for shots that give no bound on either level."""
+    if not data.axis.is_stimulus:
+        raise InputError(
+            "These data have a time and no stimulus, so they are not a threshold test. Give a column the role of "
+            "stimulus (--column stimulus=COLUMN). In Python, read them with ReadOptions(threshold=True), or use "
+            "OneShotData.from_shots."
+        )
+    require_choice("distribution", settings.model.distribution, list(THRESHOLD_DISTRIBUTIONS.values()))
+    source, normal = settings.counted(data), Model(constant_shape=True, relations=settings.model.relations)
+    checked.require_thresholds(source, settings.confidence)
+    rule = ThresholdRule(source, normal)
+    checked.require_distinct_effects(rule.basis.design)
+    return ThresholdStudy(data, rule, build_design(source, replace(normal, distribution=settings.model.distribution)))
+
+
+def analyse_thresholds(data: OneShotData, settings: Settings) -> ThresholdAnalysis:
+    return ThresholdAnalysis(open_threshold_study(data, settings), settings)
+
+
+def refuse_thresholds(data: OneShotData, advice: str) -> None:
+    """For whatever is made for ageing tests alone."""
+    if data.axis.is_stimulus:
+        raise InputError(f"These data are a threshold test, with a stimulus and no ageing to follow. {advice}")
+
+
+def likelihood_fit(source: OneShotData, model: Model) -> Fit | None:
+    design = estimable_design(source, model)
+    return try_fit(design, 0.0) if design else None
+
+
+def _bears_on_the_claim(finding: Finding) -> bool:
+    if isinstance(finding, AssumptionContradicted):
+        return finding.effect == "no_bound"
+    return not (isinstance(finding, _NO_PROVISO) or (isinstance(finding, checked.NoMinimum) and finding.beta))

@@ -1,0 +1,207 @@
+"""A threshold test's results along the stimulus, across β, by condition, and without each shot."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from oneshot_core.analysis.threshold import LevelAnswer, ThresholdAnalysis, likelihood_fit
+from oneshot_core.basics import Floats, Ints
+from oneshot_core.claims.thresholds import LOWER, UPPER, FiringLevel, conditions, shift_test
+from oneshot_core.claims.weighing import Weighing
+from oneshot_core.estimation.fitting import fit_batch, try_fit
+from oneshot_core.estimation.objective import Objective, cost_of
+from oneshot_core.inference.influence import leave_one_out
+from oneshot_core.inference.intervals import Interval, bounds, confidence_interval
+from oneshot_core.inference.quantities import BLife, Quantity, Shape, Shift, reliability_at
+from oneshot_core.inference.wald import ChiSquaredTest, usual_tests
+from oneshot_core.inference.unfitted_levels import unfitted_causes
+from oneshot_core.model.design import Design
+from oneshot_core.model.parameters import LIFE
+from oneshot_core.table.data import Condition, OneShotData
+
+_CURVE_POINTS, _BAND_POINTS, _FEWEST_BAND_POINTS, _BAND_BUDGET = 120, 41, 7, 100_000
+_BAND_SHARES = (0.001, 0.02, 0.1, 0.3, 0.5, 0.7, 0.9, 0.98, 0.999)
+_BETAS = np.arange(11) / 10
+_MOST_LEFT_OUT, _FEWEST_LEFT_OUT, _LEAVE_OUT_BUDGET = 100, 3, 40_000
+_MOST_CONDITIONS = 12
+# A level further from the tested ones than so many times their span is left off a chart.
+_FURTHEST = 2.5
+
+
+class Line(NamedTuple):
+    stimuli: Floats
+    chances: Floats
+
+
+class Moved(NamedTuple):
+    """The shift between two values of a column. It has no `interval` if the shots give no estimate."""
+
+    start: str | float
+    end: str | float
+    interval: Interval | None
+
+
+class Effect(NamedTuple):
+    """Whether a column moves the threshold. `test` and `shifts` are by maximum likelihood, and `wald` is at β."""
+
+    column: str
+    test: ChiSquaredTest
+    shifts: list[Moved]
+    wald: ChiSquaredTest | None
+    is_shown: bool
+    has_own_sigma: bool
+
+
+class AcrossBeta(NamedTuple):
+    """NaN where there is no estimate."""
+
+    betas: Floats
+    estimates: Floats
+    bounds: Floats
+
+
+class WithoutShots(NamedTuple):
+    """A level without each of some `groups` of `data`. An estimate is NaN where that leaves none."""
+
+    data: OneShotData
+    groups: Ints
+    estimates: Floats
+    claims: Floats | None
+
+
+def chart_range(results: ThresholdAnalysis) -> tuple[float, float]:
+    """The tested levels, with the claims and the required levels unless they are far away."""
+    axis, levels = results.data.axis, results.levels
+    tested = axis.transform(results.design.source.time)
+    marks = [value for each in levels for value in (each.claim, each.required) if value is not None and each.shows(value)]
+    places = np.append(tested, axis.transform(np.array(marks)))
+    places = places[np.abs(places - np.clip(places, tested.min(), tested.max())) <= _FURTHEST * np.ptp(tested)]
+    low, high = axis.inverse(np.array([places.min(), places.max()]) + 0.06 * np.ptp(places) * np.array([-1, 1]))
+    return max(float(low), levels[0].floor), float(high)
+
+
+def response_curve(results: ThresholdAnalysis, use: Condition) -> Line | None:
+    if (fit := results.fit_at(use)) is None:
+        return None
+    stimuli = _grid(results, _CURVE_POINTS)
+    theta = np.repeat(fit.estimates.theta, len(stimuli), axis=1)
+    return Line(stimuli, 1 - reliability_at(fit.design, use, stimuli).value(theta))
+
+
+def response_band(results: ThresholdAnalysis, use: Condition) -> tuple[Line, Line]:
+    """The model's own one-sided bounds on the chance of firing: the upper, and the lower."""
+    if fit := results.fit_at(use):
+        stimuli = _grid(results, int(np.clip(_BAND_BUDGET // cost_of(fit.design), _FEWEST_BAND_POINTS, _BAND_POINTS)))
+        copies, target = fit.estimates.take(np.zeros(len(stimuli), np.int64)), reliability_at(fit.design, use, stimuli)
+        low, high = bounds(copies, target, "profile", results.two_sided_confidence, thorough=False)
+        return Line(stimuli, 1 - low), Line(stimuli, 1 - high)
+    rule, ends = results.rule, chart_range(results)
+    alone, confidence = rule.alone(results.design.model.distribution), results.settings.confidence
+    left, right = (
+        np.clip([rule.bound(alone, FiringLevel(share, side), use, confidence).value for share in _BAND_SHARES], *ends)
+        for side in (LOWER, UPPER)
+    )
+    return Line(left, np.array(_BAND_SHARES)), Line(right, np.array(_BAND_SHARES))
+
+
+def across_beta(results: ThresholdAnalysis, level: LevelAnswer) -> AcrossBeta | None:
+    if results.study.likelihood is None or unfitted_causes(results.design, level.use):
+        return None
+    design = results.study.likelihood.design
+    fits, target = fit_batch(Objective.of(design, _BETAS)), level.asked.quantity(level.use).target(design)
+    low, high = bounds(fits.only_found(), target, "profile", results.two_sided_confidence)
+    return AcrossBeta(_BETAS, fits.values(target.value), fits.placed(high if level.asked.side == UPPER else low))
+
+
+def intervals(results: ThresholdAnalysis) -> dict[str, list[Interval]]:
+    """By the profile and by the standard error. Each end is a one-sided bound at the confidence."""
+    (all_fire, no_fire), centre = results.levels, results.centre_use
+    asked: dict[str, tuple[Quantity, Condition]] = {
+        all_fire.kind: (all_fire.asked.quantity(all_fire.use), all_fire.use),
+        "median": (BLife(50, centre), centre),
+        no_fire.kind: (no_fire.asked.quantity(no_fire.use), no_fire.use),
+        "sigma": (Shape(centre), centre),
+    }
+    confidence = results.two_sided_confidence
+    return {
+        name: [confidence_interval(fit, quantity, method, confidence) for method in ("profile", "asymptotic")]
+        for name, (quantity, use) in asked.items()
+        if (fit := results.fit_at(use))
+    }
+
+
+def tested_conditions(results: ThresholdAnalysis) -> list[Condition]:
+    """In the order of the sheet. Of very many, only those at which the two claims hold."""
+    data = results.rule.basis.design.data
+    first = np.sort(np.unique(data.conditions, axis=0, return_index=True)[1])
+    if len(first) <= _MOST_CONDITIONS:
+        return [data.condition(int(group)) for group in first]
+    upper, lower = (each.use for each in results.levels)
+    return [upper] if upper == lower else [upper, lower]
+
+
+def effects(results: ThresholdAnalysis) -> list[Effect]:
+    """For each factor and stress, and each pooled column that can be tested."""
+    source, design = results.design.source, results.rule.basis.design
+    found = [_effect(results, source, term.name) for term in design.terms if term.parameters(LIFE)]
+    return found + [_effect(results, source.split_by(name), name) for name in results.rule.testable_columns]
+
+
+def without_each_shot(results: ThresholdAnalysis, level: LevelAnswer) -> WithoutShots:
+    """For every shot of a short test; of a long one, for the least expected.
+
+    There are no claims if an assumption is contradicted, since each table would need its own tests.
+    """
+    weighing = results.rule.basis.weighing
+    design, data = weighing.design, weighing.design.data
+    count = int(np.clip(_LEAVE_OUT_BUDGET // len(data), _FEWEST_LEFT_OUT, _MOST_LEFT_OUT))
+    surprise = np.abs(data.devices * -np.expm1(-weighing.best_hazards[:, 0]) - data.failures)
+    groups = np.sort(np.argsort(-surprise, kind="stable")[:count])
+    claims, estimates, side = None, np.full(len(groups), np.nan), level.asked.side
+    if not results.rule.contradicted:
+        without = Weighing.of(design, weighing.models, design.counts * (np.arange(len(data))[:, None] != groups))
+        with np.errstate(over="ignore"):
+            each = level.asked.bounds(without, conditions(design, results.use), results.settings.confidence)
+        claims = side * (side * each).max(axis=0)
+    if fit := results.fit_at(level.use):
+        # The fit has no shots of a level in which all or none fired, so leaving one of those out changes nothing.
+        places = {line: place for place, line in enumerate(fit.design.data.lines.tolist())}
+        own = np.array([places.get(line, -1) for line in data.lines[groups].tolist()])
+        target = level.asked.quantity(level.use).target(fit.design)
+        estimates = leave_one_out(fit.design, fit.beta, own).values(target.value)
+    return WithoutShots(data, groups, estimates, claims)
+
+
+def _grid(results: ThresholdAnalysis, points: int) -> Floats:
+    axis = results.data.axis
+    return axis.inverse(np.linspace(*axis.transform(np.array(chart_range(results))), points))
+
+
+def _effect(results: ThresholdAnalysis, source: OneShotData, name: str) -> Effect:
+    """A factor's shifts are from its first level on the sheet, and a stress's from its lowest value to its highest."""
+    model, confidence, is_factor = results.design.model, results.settings.confidence, name in source.factor_names
+    values: list[str | float] = (
+        list(dict.fromkeys(source.factor(name).take(np.argsort(source.lines, kind="stable")).labels))
+        if is_factor
+        else [float(source.stress(name).min()), float(source.stress(name).max())]
+    )
+    fit, shifts = likelihood_fit(source, model), []
+    for end in values[1:]:
+        interval = None
+        if fit and _can_compare(fit.design, name, values[0], end):
+            base = fit.design.data.condition(0)
+            shift = Shift(base | {name: values[0]}, base | {name: end})
+            interval = confidence_interval(fit, shift, "profile", confidence)
+        shifts.append(Moved(values[0], end, interval))
+    robust = try_fit(fit.design, results.settings.beta) if fit else None
+    walds = (each for each in usual_tests(robust.design) if each.key == f"no_effect:{name}") if robust else iter(())
+    wald = next((each.hypothesis.test(robust) for each in walds if robust), None)
+    contradicted = [each.alternative for each in results.rule.contradicted]
+    has_own_sigma = any(each.apart == name or (each.constant_shape is False and not is_factor) for each in contradicted)
+    test = shift_test(source, model, name)
+    return Effect(name, test, shifts, wald, test.rejects(confidence), has_own_sigma)
+
+
+def _can_compare(design: Design, name: str, *values: str | float) -> bool:
+    is_fitted = any(term.name == name for term in design.terms)
+    return is_fitted and not any(unfitted_causes(design, {name: value}) for value in values)

@@ -1,0 +1,1 @@
+"""A threshold test in its own words: sentences, tables and charts."""

@@ -1,0 +1,227 @@
+"""The sentences and tiles of a threshold test."""
+
+import math
+
+from oneshot_core.analysis.exclusions import without_lines
+from oneshot_core.analysis.threshold import Answer, LevelAnswer, ThresholdAnalysis
+from oneshot_core.analysis.threshold_views import Effect, Moved
+from oneshot_core.basics import bare_name, listing, quote, sentence_case
+from oneshot_core.claims.candidates import Variant
+from oneshot_core.claims.thresholds import UPPER
+from oneshot_core.model.design import Design
+from oneshot_core.model.distributions import THRESHOLD_DISTRIBUTIONS
+from oneshot_core.model.relations import RELATIONS
+from oneshot_core.presentation import formats, labels
+from oneshot_core.presentation.tiles import Tile
+from oneshot_core.table.data import Condition, OneShotData
+
+NONE = "none"
+DISTRIBUTION_NAMES = {inside: name for name, inside in THRESHOLD_DISTRIBUTIONS.items()}
+RULE = (
+    "The claim weighs the normal and the logistic by how well they fit, with an allowance for few shots. It counts "
+    "every shot, so β does not move it."
+)
+TAKEN_AS_GIVEN = "every device can fire, and shots scatter no more than chance allows (φ = 1)"
+
+
+def summary(data: OneShotData, excluded: tuple[int, ...] = ()) -> str:
+    left_out = f" That leaves out {formats.count(len(excluded), 'excluded row')}." if excluded else ""
+    data = without_lines(data, excluded)
+    columns = [*data.factor_names, *(labels.stress_name(data, name) for name in data.stress_names)]
+    return (
+        f"{data.failures.sum():,.0f} of {formats.count(data.device_count(), 'shot')} fired, at "
+        f"{bare_name(data.time_name, data.time_unit)} {with_unit(data, labels.span(data.time))}."
+        + (f" {listing(columns, most=8)} may shift the threshold." if columns else "")
+        + left_out
+    )
+
+
+def with_unit(data: OneShotData, text: str) -> str:
+    return text if text == NONE else f"{text} {data.time_unit}".rstrip()
+
+
+def outwards(answer: Answer) -> str:
+    return formats.UP if answer.asked.side == UPPER else formats.DOWN
+
+
+def level_text(level: LevelAnswer, value: float | None, is_bound: bool = True) -> str:
+    if value is None or not level.shows(value):
+        return NONE
+    return formats.number(value, outwards(level) if is_bound else formats.NEAREST)
+
+
+def margin_text(level: LevelAnswer) -> str:
+    return formats.MISSING if level.margin is None else formats.number(level.margin, formats.DOWN, digits=3)
+
+
+def verdict_word(level: LevelAnswer) -> str:
+    return formats.MISSING if level.met is None else "met" if level.met else "not demonstrated"
+
+
+def place(data: OneShotData, use: Condition, opening: str = " for ") -> str:
+    return f"{opening}{text}" if (text := labels.condition(data, use)) else ""
+
+
+def subject(results: ThresholdAnalysis) -> str:
+    settings, data = results.settings, results.data
+    return (
+        f"{labels.time_label(data)} for {formats.given(results.reliability)} reliability, with "
+        f"{formats.percent(settings.confidence)} confidence{place(data, results.use, ', for ')}"
+    )
+
+
+def model_name(results: ThresholdAnalysis) -> str:
+    name = DISTRIBUTION_NAMES[results.design.model.distribution]
+    return f"{name} on a {results.data.axis.name} scale"
+
+
+def sigma_name(data: OneShotData) -> str:
+    return "σ of the natural log" if data.axis.is_log else "σ"
+
+
+def claim_sentence(results: ThresholdAnalysis, level: LevelAnswer) -> str:
+    data, required = results.data, level.required
+    confidence, share = formats.percent(results.settings.confidence), formats.percent(results.reliability)
+    claimed, is_all_fire = with_unit(data, level_text(level, level.claim)), level.asked.side == UPPER
+    if not level.shows(level.claim):
+        text = f"The test shows no {level.kind} level with {confidence} confidence{place(data, level.use)}."
+    else:
+        outcome = f"fire at {claimed} or more" if is_all_fire else f"do not fire at {claimed} or less"
+        text = f"With {confidence} confidence, at least {share} of devices {outcome}{place(data, level.use, ', for ')}."
+    if required is None:
+        return text
+    text += f" The required {level.kind} level of {with_unit(data, formats.given(required))} is {verdict_word(level)}"
+    if level.margin is None:
+        return f"{text}."
+    size = with_unit(data, margin_text(level).lstrip("−"))
+    return f"{text}, with a margin of {size}." if level.met else f"{text}: the claim misses it by {size}."
+
+
+def conclusion(results: ThresholdAnalysis) -> list[str]:
+    return [claim_sentence(results, level) for level in results.levels]
+
+
+def estimate_sentence(results: ThresholdAnalysis) -> str:
+    data, median, sigma = results.data, results.median, results.sigma
+    if median is None or sigma is None:
+        return f"The model, {model_name(results)}, has no estimate{place(data, results.centre_use) * bool(results.fit)}."
+    estimator = "by maximum likelihood" if results.settings.beta == 0 else f"at β = {results.settings.beta:g}"
+    spread = formats.number(sigma) if data.axis.is_log else with_unit(data, formats.number(sigma))
+    is_logistic = results.design.model.distribution == THRESHOLD_DISTRIBUTIONS["logistic"]
+    return (
+        f"The median is {with_unit(data, formats.number(median))}{place(data, results.centre_use)}, and "
+        f"{sigma_name(data)} is {spread} ({model_name(results)}, {estimator})."
+        + (" The logistic's standard deviation is 1.81 σ." if is_logistic else "")
+    )
+
+
+def own_bound_note(results: ThresholdAnalysis) -> str:
+    if results.settings.beta and results.fit:
+        return f"The model's own bound is at β = {results.settings.beta:g}. The standards ask for the one at β = 0."
+    return (
+        "The model's own bound, by likelihood ratio, is what the standards ask for. In a short test it holds less "
+        "often than it promises, so sign the claim."
+    )
+
+
+def chance_text(answer: Answer, value: float) -> str:
+    text = formats.probability(value, outwards(answer))
+    return "1" if text.startswith(">") and answer.asked.side == UPPER else text
+
+
+def chance_sentence(results: ThresholdAnalysis) -> str:
+    if not results.chances or results.settings.stimulus is None:
+        return ""
+    data, (low, high) = results.data, results.chances
+    least, most = (f"{chance_text(each, each.claim).lstrip('<> ')}{place(data, each.use)}" for each in (low, high))
+    return (
+        f"At {labels.age(data, results.settings.stimulus)}, the chance of firing is claimed to be at least {least} and "
+        f"at most {most}, each with {formats.percent(results.settings.confidence)} confidence."
+    )
+
+
+def rests_on(results: ThresholdAnalysis) -> str:
+    return f"Assumes normal or logistic tails on a {results.data.axis.name} scale, and that every device can fire."
+
+
+def assumption_text(design: Design, alternative: Variant) -> str:
+    if alternative.relation:
+        name = alternative.relation[0]
+        return _follows(design, name, design.model.relation(name))
+    if alternative.apart:
+        return f"σ is the same for every {quote(alternative.apart)}"
+    if alternative.worst_of:
+        return f"the threshold is the same for every {quote(alternative.worst_of)}"
+    return f"σ does not change with {listing((each.title for each in design.stresses), 'or')}"
+
+
+def alternative_text(design: Design, alternative: Variant) -> str:
+    if alternative.relation:
+        return _follows(design, *alternative.relation)
+    if alternative.apart:
+        return f"each {quote(alternative.apart)} is fitted alone"
+    if alternative.worst_of:
+        return f"the worst {quote(alternative.worst_of)} stands for all"
+    return f"σ changes with {listing(each.title for each in design.stresses)}"
+
+
+def shift_texts(data: OneShotData, moved: Moved) -> tuple[str, str]:
+    """The estimate and its interval. On a log scale they are factors."""
+    if (interval := moved.interval) is None or interval.estimate is None:
+        return NONE, NONE
+
+    def signed(value: float, rounding: str = formats.NEAREST) -> str:
+        if math.isinf(value) or (data.axis.is_log and not value):
+            return labels.UNBOUNDED
+        return ("×" if data.axis.is_log else "+" * (value > 0)) + formats.number(value, rounding, digits=3)
+
+    return signed(interval.estimate), f"{signed(interval.low, formats.DOWN)} to {signed(interval.high, formats.UP)}"
+
+
+def ends_text(moved: Moved) -> str:
+    return " to ".join(each if isinstance(each, str) else formats.given(each) for each in (moved.start, moved.end))
+
+
+def effect_sentence(results: ThresholdAnalysis, effect: Effect) -> str:
+    data, name, pvalue = results.data, quote(effect.column), formats.p_equals(effect.test.pvalue)
+    what = "the median" if effect.has_own_sigma else "the all-fire and no-fire levels"
+    sentences = [f"{name} {'moves' if effect.is_shown else 'is not shown to move'} {what} ({pvalue})."]
+    if len(effect.shifts) == 1:
+        estimate, interval = shift_texts(data, effect.shifts[0])
+        size = estimate if data.axis.is_log else with_unit(data, estimate)
+        confidence = formats.percent(results.settings.confidence)
+        told = "has no estimate" if estimate == NONE else f"is {size} ({confidence} interval {interval})"
+        sentences.append(f"From {ends_text(effect.shifts[0])} the shift {told}.")
+    if effect.has_own_sigma:
+        sentences.append("σ changes too, so the two levels move by other amounts.")
+    return " ".join(sentences)
+
+
+def claim_tile(results: ThresholdAnalysis, level: LevelAnswer) -> Tile:
+    name, value = f"{sentence_case(level.kind)} claim", with_unit(results.data, level_text(level, level.claim))
+    value = value if value == NONE else f"{'≤' if level.asked.side == UPPER else '≥'}{value}"
+    if level.required is None:
+        return Tile(name, value, "No requirement given")
+    verdict = "is met" if level.met else "not demonstrated"
+    return Tile(name, value, f"{formats.given(level.required)} {verdict}", level.met)
+
+
+def tiles(results: ThresholdAnalysis) -> list[Tile]:
+    data, median, sigma = results.data, results.median, results.sigma
+    where = labels.condition(data, results.centre_use, longest_name=12) or f"β={results.settings.beta:g}"
+    spread = NONE if sigma is None else formats.number(sigma)
+    return [
+        *(claim_tile(results, level) for level in results.levels),
+        Tile("Median", with_unit(data, NONE if median is None else formats.number(median)), formats.shortened(where, 30)),
+        Tile(
+            sigma_name(data),
+            spread if data.axis.is_log else with_unit(data, spread),
+            sentence_case(DISTRIBUTION_NAMES[results.design.model.distribution]),
+        ),
+    ]
+
+
+def _follows(design: Design, stress: str, relation: str) -> str:
+    scale = "the threshold's log" if design.axis.is_log else "the threshold"
+    along = {"linear": "{}", "power": "the log of {}"}.get(relation, f"{{}} on the {RELATIONS[relation].label} scale")
+    return f"{scale} is linear in {along.format(labels.stress_name(design.source, stress))}"
