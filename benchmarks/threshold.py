@@ -11,7 +11,7 @@ import numpy as np
 from scipy import special
 
 from oneshot_core import Model, OneShotData
-from oneshot_core.basics import Floats
+from oneshot_core.basics import Bools, Floats
 from oneshot_core.claims.bases import Basis
 from oneshot_core.claims.deviance import Points
 
@@ -57,7 +57,7 @@ def _information(z: Floats) -> Floats:
     return np.asarray(np.exp(-(z**2) - special.log_ndtr(z) - special.log_ndtr(-z)) / (2 * np.pi))
 
 
-def _probit(levels: Floats, fired: Floats, mean: Floats, sigma: Floats, overlaps: Floats) -> tuple[Floats, Floats]:
+def _probit(levels: Floats, fired: Bools, mean: Floats, sigma: Floats, overlaps: Bools) -> tuple[Floats, Floats]:
     """Maximum likelihood by scoring, kept within the tested levels; or the given values where there is no overlap."""
     span, sign = np.ptp(levels, axis=0) + 1e-9, 2.0 * fired - 1
     x, (a, b) = (levels - mean) / span, np.zeros((2, len(mean)))
@@ -78,7 +78,7 @@ def _most_telling(levels: Floats, mean: Floats, sigma: Floats) -> Floats:
     return np.asarray(mean + sigma * tried[(s0 * s2 - s1**2).argmax(axis=0), 0])
 
 
-def holds(levels: Floats, fired: Floats, all_fire: float) -> tuple[bool, bool]:
+def holds(levels: Floats, fired: Bools, all_fire: float) -> tuple[bool, bool]:
     """Whether the normal's likelihood-ratio bound lies above the true level, and whether the claim does."""
     if fired.all() or not fired.any():
         return True, True

@@ -49,7 +49,9 @@ def _parser() -> argparse.ArgumentParser:
     claim.configure(commands.add_parser("claim", help="the number to sign, from a lab's file", allow_abbrev=False))
     fit.configure(commands.add_parser("fit", help="every estimate, interval and test", allow_abbrev=False))
     threshold.configure(
-        commands.add_parser("threshold", help="all-fire and no-fire levels, from a go or no-go test", allow_abbrev=False)
+        commands.add_parser(
+            "threshold", help="all-fire and no-fire levels, from a go or no-go test", allow_abbrev=False
+        )
     )
     plan.configure(commands.add_parser("plan", help="plan the next test", allow_abbrev=False))
     simulate.configure(commands.add_parser("simulate", help="run the paper's Monte Carlo study", allow_abbrev=False))

@@ -4,15 +4,18 @@ A new setting is a field of `Settings` or `Model`, and one entry here.
 """
 
 from collections.abc import Callable
+from dataclasses import replace
+from typing import Any
 
 from oneshot_core.analysis.times import unit_symbol
 from oneshot_core.analysis.typed_values import duds_of_fired, stated_text, use_text, value_or_range
 from oneshot_core.basics import InputError
 from oneshot_core.basics.flags import Form, Option, plain_number, share, split_pair, whole_number
 from oneshot_core.claims.claim import RULES
-from oneshot_core.model.distributions import DISTRIBUTIONS
+from oneshot_core.model.distributions import DISTRIBUTIONS, THRESHOLD_DISTRIBUTIONS, THRESHOLD_NAMES
 from oneshot_core.model.relations import RELATIONS
 from oneshot_core.model.specification import ESTIMATE, OUTLIER_KINDS
+from oneshot_core.table.data import OneShotData
 
 AUTO = "auto"
 
@@ -149,7 +152,7 @@ QUESTION_OPTIONS = (
     Option("plan", None, per_data_set=True),
     Option("constraints", None, form=Form.MANY, per_data_set=True),
 )
-THRESHOLD_OPTIONS = tuple(
+_LEVEL_OPTIONS = tuple(
     Option(name, flag, text, "LEVEL", parse=plain_number, per_data_set=True)
     for name, flag, text in (
         ("all_fire", "--all-fire", "the required all-fire level: the claim must be at or below it"),
@@ -169,4 +172,36 @@ REPORT_OPTIONS = tuple(
     }.items()
 )
 APPENDIX = Option("appendix", "--appendix", "end the report with its appendix", form=Form.SWITCH)
-SETTING_OPTIONS = {option.name: option for option in (*MODEL_OPTIONS, *QUESTION_OPTIONS, *THRESHOLD_OPTIONS, *REPORT_OPTIONS, APPENDIX)}
+SETTING_OPTIONS = {option.name: option for option in (*MODEL_OPTIONS, *QUESTION_OPTIONS, *REPORT_OPTIONS, APPENDIX)}
+
+
+def _for_thresholds(name: str, **changes: Any) -> Option:
+    """A threshold test has other defaults, so it keeps with its data what ageing tests share in the page address."""
+    return replace(SETTING_OPTIONS[name], address=None, per_data_set=True, **changes)
+
+
+THRESHOLD_QUESTION = (
+    *_LEVEL_OPTIONS,
+    _for_thresholds("required", help="the reliability that defines the two levels"),
+    _for_thresholds("confidence"),
+    _for_thresholds("use", help="a value of a stress or a level of a factor; otherwise the worst tested"),
+)
+THRESHOLD_MODEL = (
+    _for_thresholds("beta", help="0 (maximum likelihood) to 1", metavar="B", parse=plain_number),
+    _for_thresholds(
+        "distribution",
+        help="of the thresholds",
+        choices=list(THRESHOLD_DISTRIBUTIONS),
+        parse=THRESHOLD_DISTRIBUTIONS.__getitem__,
+        write=THRESHOLD_NAMES.__getitem__,
+    ),
+    _for_thresholds("relations"),
+    _for_thresholds("excluded", help="leave out the shots on line N"),
+    _for_thresholds("exclusion_reasons"),
+)
+THRESHOLD_OPTIONS = {each.name: each for each in (*THRESHOLD_QUESTION, *THRESHOLD_MODEL, *REPORT_OPTIONS, APPENDIX)}
+
+
+def options_for(data: OneShotData) -> dict[str, Option]:
+    """The settings that this kind of test has."""
+    return THRESHOLD_OPTIONS if data.axis.is_stimulus else SETTING_OPTIONS

@@ -19,7 +19,6 @@ from oneshot_core.analysis.plan_request import (
 from oneshot_core.analysis.recommendation import Recommendation, gives_an_estimate
 from oneshot_core.analysis.results import Analysis
 from oneshot_core.analysis.settings import Settings
-from oneshot_core.analysis.threshold import refuse_thresholds
 from oneshot_core.basics import Floats, InputError, NoEstimateError, distinct_rows, lazy, require_choice, sum_by
 from oneshot_core.claims.bases import Basis, bounds_from
 from oneshot_core.claims.claim import LOWEST, WEIGHED
@@ -216,8 +215,6 @@ def make_plan(
 
     A caller that plans again and again passes a `recommend` that remembers.
     """
-    if fitted:
-        refuse_thresholds(fitted.data, "Plans are for ageing tests.")
     require_choice("kind of plan", request.kind, PLAN_KINDS)
     if request.kind == FOLLOW_UP and not request.from_fit:
         raise InputError("A follow-up adds to data in hand. Load those data, or plan a new test.")

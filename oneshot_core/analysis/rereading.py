@@ -39,6 +39,9 @@ def read_again(source: Source, settings: Settings, changes: ReadOptions) -> tupl
         if name in (data.factor_names if isinstance(value, str) else data.stress_names)
     }
     relations = {name: relation for name, relation in settings.model.relations.items() if name in data.stress_names}
+    if data.axis.is_stimulus and not source.data.axis.is_stimulus:
+        # A mission's reliability and confidence are not those of an all-fire level.
+        settings = Settings.for_thresholds()
     return changed, settings.changed(
         {"excluded": excluded, "exclusion_reasons": moved_reasons, "use": use, "relations": relations}
     )

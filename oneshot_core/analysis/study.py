@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 
 from oneshot_core.analysis.settings import Settings
-from oneshot_core.basics import NoEstimateError, lazy
+from oneshot_core.basics import InputError, NoEstimateError, lazy
 from oneshot_core.claims.fitted import Candidates
 from oneshot_core.claims.rivals import Rivals
 from oneshot_core.diagnostics.assumptions import (
@@ -113,6 +113,11 @@ class Study:
 
 def open_study(data: OneShotData, settings: Settings) -> Study:
     """Raises `NoEstimateError` for a table that gives neither an estimate at any β nor an exact bound."""
+    if data.axis.is_stimulus:
+        raise InputError(
+            "These data are a threshold test, with a stimulus and no ageing to follow. Use `oneshot threshold`, or in "
+            "Python `threshold`."
+        )
     design = build_design(settings.counted(data), settings.model)
     if not has_exact_bound(design):
         try:

@@ -7,6 +7,7 @@ from typing import Literal, NamedTuple
 
 import numpy as np
 
+from oneshot_core.analysis.exclusions import without_lines
 from oneshot_core.analysis.settings import Settings
 from oneshot_core.basics import MAX_MAGNITUDE, InputError, NoEstimateError, lazy, require_choice
 from oneshot_core.claims.thresholds import LOWER, UPPER, Asked, FiringChance, FiringLevel, ThresholdRule
@@ -36,13 +37,17 @@ _NO_PROVISO = (checked.RivalFit, checked.NoLevelShown)
 
 @dataclass(frozen=True)
 class Answer:
-    """The chosen model's `estimate` and one-sided `bound`, and the `claim`, at the condition where that is worst."""
+    """The chosen model's `estimate` and one-sided `bound`, and the `claim`, at the condition where that is worst.
+
+    A claim that the shots refute is `withdrawn`, and then lies at the end of its range.
+    """
 
     asked: Asked
     estimate: float | None
     bound: float
     claim: float
     use: Condition
+    withdrawn: checked.ShotsContradict | None
 
 
 @dataclass(frozen=True)
@@ -105,6 +110,13 @@ class ThresholdAnalysis:
         for level in (settings.all_fire, settings.no_fire, settings.stimulus):
             if level is not None and not (axis.origin < level and abs(level) <= MAX_MAGNITUDE):
                 raise InputError(f"{level:g} is not a usable level. Enter a number, which on a log scale is positive.")
+        if settings.all_fire is not None and settings.no_fire is not None and settings.all_fire <= settings.no_fire:
+            raise InputError(
+                f"The required all-fire level, {settings.all_fire:g}, is not above the required no-fire level, "
+                f"{settings.no_fire:g}. No device can meet both; check whether they are swapped."
+            )
+        if settings.confidence <= 0.5:
+            raise InputError("A confidence of 50% gives no bound. Give a higher one, such as 95% (--level).")
 
     @property
     def data(self) -> OneShotData:
@@ -126,7 +138,7 @@ class ThresholdAnalysis:
     @property
     def two_sided_confidence(self) -> float:
         """That of the interval whose ends are the one-sided bounds."""
-        return max(2 * self.settings.confidence - 1, 1e-9)
+        return round(2 * self.settings.confidence - 1, 14)
 
     @lazy
     def use(self) -> Condition:
@@ -151,12 +163,15 @@ class ThresholdAnalysis:
         """With no estimate, the model's bound is that of its likelihood ratio."""
         rule, confidence = self.rule, self.settings.confidence
         claim = rule.claim(asked, use, confidence)
-        at = {term.name: claim.use[term.name] for term in self.design.terms}
+        at = {term.name: claim.use[term.name] for term in rule.basis.design.terms}
+        withdrawn = checked.contradiction(rule.source, use, asked.promise(claim.value), confidence)
+        withdrawn = withdrawn or checked.contradiction(rule.source, at, asked.promise(claim.value), confidence)
+        claimed = asked.no_bound(self.data) if withdrawn else claim.value
         if fit := self.fit_at(at):
             interval = confidence_interval(fit, asked.quantity(at), "profile", self.two_sided_confidence)
-            return Answer(asked, *asked.estimate_and_bound(interval), claim.value, at)
+            return Answer(asked, *asked.estimate_and_bound(interval), claimed, at, withdrawn)
         bound = rule.bound(rule.alone(self.design.model.distribution), asked, at, confidence)
-        return Answer(asked, None, bound.value, claim.value, at)
+        return Answer(asked, None, bound.value, claimed, at, withdrawn)
 
     def levels_at(self, use: Condition) -> tuple[LevelAnswer, LevelAnswer]:
         """The all-fire level and the no-fire level."""
@@ -205,7 +220,8 @@ class ThresholdAnalysis:
     @lazy
     def series(self) -> list[Series]:
         """The Bruceton series among the shots."""
-        found = ((at, len(each), dixon_mood(each, self.reliability)) for at, each in checked.series_of(self.rule.source))
+        tested = checked.series_of(checked.parted(self.rule.source))
+        found = ((at, int(each.device_count()), dixon_mood(each, self.reliability)) for at, each in tested)
         return [Series(at, shots, figures) for at, shots, figures in found if figures]
 
     @lazy
@@ -220,14 +236,13 @@ class ThresholdAnalysis:
 
     def _findings(self) -> Iterator[Finding]:
         study, source = self.study, self.design.source
-        for level in self.levels:
-            yield from checked.contradiction(source, self.use, level.kind, level.claim, self.reliability)
+        yield from (each.withdrawn for each in (*self.levels, *self.chances) if each.withdrawn)
         if self.fit is None:
             yield checked.why_no_estimate(self.rule.basis.design, self.settings.beta, study.likelihood is not None)
         yield from self._contradicted_assumptions()
         yield from checked.use_findings(source, self.use)
         yield from checked.shot_findings(self.design, self.fit, study.checks)
-        for level in (each for each in self.levels if not each.shows(each.claim)):
+        for level in (each for each in self.levels if not (each.shows(each.claim) or each.withdrawn)):
             yield checked.NoLevelShown(level.kind, bool(np.isinf(level.claim) or source.axis.is_log), serious=False)
         if self.settings.excluded:
             yield Excluded(self.data, self.settings.excluded, serious=False)
@@ -257,7 +272,10 @@ def open_threshold_study(data: OneShotData, settings: Settings) -> ThresholdStud
             "OneShotData.from_shots."
         )
     require_choice("distribution", settings.model.distribution, list(THRESHOLD_DISTRIBUTIONS.values()))
-    source, normal = settings.counted(data), Model(constant_shape=True, relations=settings.model.relations)
+    source, normal = (
+        without_lines(data, settings.excluded),
+        Model(constant_shape=True, relations=settings.model.relations),
+    )
     checked.require_thresholds(source, settings.confidence)
     rule = ThresholdRule(source, normal)
     checked.require_distinct_effects(rule.basis.design)
@@ -266,12 +284,6 @@ def open_threshold_study(data: OneShotData, settings: Settings) -> ThresholdStud
 
 def analyse_thresholds(data: OneShotData, settings: Settings) -> ThresholdAnalysis:
     return ThresholdAnalysis(open_threshold_study(data, settings), settings)
-
-
-def refuse_thresholds(data: OneShotData, advice: str) -> None:
-    """For whatever is made for ageing tests alone."""
-    if data.axis.is_stimulus:
-        raise InputError(f"These data are a threshold test, with a stimulus and no ageing to follow. {advice}")
 
 
 def likelihood_fit(source: OneShotData, model: Model) -> Fit | None:

@@ -6,15 +6,16 @@ import numpy as np
 
 from oneshot_core.analysis.threshold import LevelAnswer, ThresholdAnalysis, likelihood_fit
 from oneshot_core.basics import Floats, Ints
-from oneshot_core.claims.thresholds import LOWER, UPPER, FiringLevel, conditions, shift_test
+from oneshot_core.claims.thresholds import LOWER, UPPER, FiringLevel, ThresholdRule, conditions
 from oneshot_core.claims.weighing import Weighing
+from oneshot_core.diagnostics.threshold_checks import contradiction
 from oneshot_core.estimation.fitting import fit_batch, try_fit
 from oneshot_core.estimation.objective import Objective, cost_of
 from oneshot_core.inference.influence import leave_one_out
 from oneshot_core.inference.intervals import Interval, bounds, confidence_interval
 from oneshot_core.inference.quantities import BLife, Quantity, Shape, Shift, reliability_at
-from oneshot_core.inference.wald import ChiSquaredTest, usual_tests
 from oneshot_core.inference.unfitted_levels import unfitted_causes
+from oneshot_core.inference.wald import ChiSquaredTest, usual_tests
 from oneshot_core.model.design import Design
 from oneshot_core.model.parameters import LIFE
 from oneshot_core.table.data import Condition, OneShotData
@@ -61,19 +62,25 @@ class AcrossBeta(NamedTuple):
 
 
 class WithoutShots(NamedTuple):
-    """A level without each of some `groups` of `data`. An estimate is NaN where that leaves none."""
+    """A level without each of some `groups` of `data`. An estimate is NaN where that leaves none.
+
+    `strongest` is the place among them of the group that moves the claim most, or else the estimate.
+    """
 
     data: OneShotData
     groups: Ints
     estimates: Floats
     claims: Floats | None
+    strongest: int
 
 
 def chart_range(results: ThresholdAnalysis) -> tuple[float, float]:
     """The tested levels, with the claims and the required levels unless they are far away."""
     axis, levels = results.data.axis, results.levels
     tested = axis.transform(results.design.source.time)
-    marks = [value for each in levels for value in (each.claim, each.required) if value is not None and each.shows(value)]
+    marks = [
+        value for each in levels for value in (each.claim, each.required) if value is not None and each.shows(value)
+    ]
     places = np.append(tested, axis.transform(np.array(marks)))
     places = places[np.abs(places - np.clip(places, tested.min(), tested.max())) <= _FURTHEST * np.ptp(tested)]
     low, high = axis.inverse(np.array([places.min(), places.max()]) + 0.06 * np.ptp(places) * np.array([-1, 1]))
@@ -142,9 +149,9 @@ def tested_conditions(results: ThresholdAnalysis) -> list[Condition]:
 
 def effects(results: ThresholdAnalysis) -> list[Effect]:
     """For each factor and stress, and each pooled column that can be tested."""
-    source, design = results.design.source, results.rule.basis.design
-    found = [_effect(results, source, term.name) for term in design.terms if term.parameters(LIFE)]
-    return found + [_effect(results, source.split_by(name), name) for name in results.rule.testable_columns]
+    rule = results.rule
+    found = [_effect(results, rule, term.name) for term in rule.basis.design.terms if term.parameters(LIFE)]
+    return found + [_effect(results, split, name) for name, split in rule.by_column.items()]
 
 
 def without_each_shot(results: ThresholdAnalysis, level: LevelAnswer) -> WithoutShots:
@@ -160,26 +167,33 @@ def without_each_shot(results: ThresholdAnalysis, level: LevelAnswer) -> Without
     claims, estimates, side = None, np.full(len(groups), np.nan), level.asked.side
     if not results.rule.contradicted:
         without = Weighing.of(design, weighing.models, design.counts * (np.arange(len(data))[:, None] != groups))
-        with np.errstate(over="ignore"):
-            each = level.asked.bounds(without, conditions(design, results.use), results.settings.confidence)
-        claims = side * (side * each).max(axis=0)
+        confidence = results.settings.confidence
+        claims = side * (side * level.asked.bounds(without, conditions(data, results.use), confidence)).max(axis=0)
+        for place, group in enumerate(groups.tolist()):
+            rest = data.take(np.arange(len(data)) != group)
+            if contradiction(rest, results.use, level.asked.promise(claims[place]), confidence):
+                claims[place] = level.asked.no_bound(data)
     if fit := results.fit_at(level.use):
         # The fit has no shots of a level in which all or none fired, so leaving one of those out changes nothing.
         places = {line: place for place, line in enumerate(fit.design.data.lines.tolist())}
         own = np.array([places.get(line, -1) for line in data.lines[groups].tolist()])
         target = level.asked.quantity(level.use).target(fit.design)
         estimates = leave_one_out(fit.design, fit.beta, own).values(target.value)
-    return WithoutShots(data, groups, estimates, claims)
+    with np.errstate(invalid="ignore"):
+        moves = np.abs(estimates - (level.estimate or 0.0) if claims is None else claims - level.claim)
+    return WithoutShots(data, groups, estimates, claims, int(np.nan_to_num(moves).argmax()))
 
 
 def _grid(results: ThresholdAnalysis, points: int) -> Floats:
     axis = results.data.axis
-    return axis.inverse(np.linspace(*axis.transform(np.array(chart_range(results))), points))
+    start, end = axis.transform(np.array(chart_range(results))).tolist()
+    return axis.inverse(np.linspace(start, end, points))
 
 
-def _effect(results: ThresholdAnalysis, source: OneShotData, name: str) -> Effect:
+def _effect(results: ThresholdAnalysis, rule: ThresholdRule, name: str) -> Effect:
     """A factor's shifts are from its first level on the sheet, and a stress's from its lowest value to its highest."""
-    model, confidence, is_factor = results.design.model, results.settings.confidence, name in source.factor_names
+    source, model, confidence = rule.source, results.design.model, results.settings.confidence
+    is_factor = name in source.factor_names
     values: list[str | float] = (
         list(dict.fromkeys(source.factor(name).take(np.argsort(source.lines, kind="stable")).labels))
         if is_factor
@@ -196,9 +210,9 @@ def _effect(results: ThresholdAnalysis, source: OneShotData, name: str) -> Effec
     robust = try_fit(fit.design, results.settings.beta) if fit else None
     walds = (each for each in usual_tests(robust.design) if each.key == f"no_effect:{name}") if robust else iter(())
     wald = next((each.hypothesis.test(robust) for each in walds if robust), None)
-    contradicted = [each.alternative for each in results.rule.contradicted]
+    contradicted = [each.alternative for each in rule.contradicted]
     has_own_sigma = any(each.apart == name or (each.constant_shape is False and not is_factor) for each in contradicted)
-    test = shift_test(source, model, name)
+    test = rule.shift_test(name)
     return Effect(name, test, shifts, wald, test.rejects(confidence), has_own_sigma)
 
 

@@ -9,9 +9,15 @@ from oneshot_core.analysis.entry import analyse, answers_for, ask_of, require_co
 from oneshot_core.analysis.options import AUTO
 from oneshot_core.analysis.plan_request import DEFAULT_PLAN_RUNS, NEW_TEST, PlannedStress, PlanRequest
 from oneshot_core.analysis.plans import make_plan
-from oneshot_core.analysis.settings import DEFAULT_BETA, DEFAULT_CONFIDENCE, THRESHOLD_CONFIDENCE, THRESHOLD_RELIABILITY, Settings
+from oneshot_core.analysis.settings import (
+    DEFAULT_BETA,
+    DEFAULT_CONFIDENCE,
+    THRESHOLD_CONFIDENCE,
+    THRESHOLD_RELIABILITY,
+    Settings,
+)
 from oneshot_core.analysis.standard import standard_model
-from oneshot_core.analysis.threshold import analyse_thresholds, refuse_thresholds
+from oneshot_core.analysis.threshold import analyse_thresholds
 from oneshot_core.api.fitted_model import FittedModel
 from oneshot_core.basics import FitWarning, InputError, NoEstimateError, require_choice
 from oneshot_core.claims.claim import LOWEST, WEIGHED, require_claimable
@@ -264,7 +270,6 @@ def claim(
     >>> round(found.lower_bound, 2), found.met, round(found.service_life)
     (0.84, True, 122)
     """
-    refuse_thresholds(fit if isinstance(fit, OneShotData) else fit.design.source, "Use `threshold`.")
     require_claimable(quantity)
     question = {name: getattr(quantity, name) for name in ("use", "time", "percent") if hasattr(quantity, name)}
     question |= {"confidence": confidence_level, "one_sided": True, "required": required, "seed": seed}

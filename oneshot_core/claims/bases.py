@@ -48,7 +48,7 @@ def weighed_design(source: OneShotData, model: Model) -> Design:
 
 
 def weighed_variants(design: Design) -> list[Variant]:
-    """Three distributions, each without and with duds, but for what the user knows. Thresholds have two, and no duds."""
+    """Three distributions, each without and with duds, but for what the user knows. Thresholds have two, without."""
     if design.axis.is_stimulus:
         return [Variant(distribution) for distribution in THRESHOLD_DISTRIBUTIONS.values()]
     is_settled = shape_is_known(design) or not design.distribution.has_shape

@@ -118,7 +118,7 @@ class Weighing:
         return np.asarray(self.has_allowance * _SMALL_SAMPLE * np.sqrt(self.size / (fewer + _SMALL_SAMPLE)))
 
     def risk(self, uses: Sequence[Condition], time: float, reliability: float, side: int = -1) -> Floats:
-        """The weight of evidence that reliability is below a value, or with `side` 1 above it, shaped (uses, tables)."""
+        """The weight of evidence that reliability is below a value (with `side` 1, above), shaped (uses, tables)."""
         questions = _Questions(self, uses)
         everyone = np.arange(len(questions.tables))
         log_time, hazard = (
@@ -187,7 +187,9 @@ class _Questions:
         use, self.tables = np.indices((len(uses), weighing.counts.shape[-1])).reshape(2, -1)
         self.missions = Points.at(weighing.design, uses).take(use)
         self.best_members = weighing.profiles.best_members(weighing.best)[self.tables]
-        self.none_wore_out, self.all_wore_out = np.hstack([~_aged_outcomes(weighing, data.is_at(each)) for each in uses])
+        self.none_wore_out, self.all_wore_out = np.hstack(
+            [~_aged_outcomes(weighing, data.is_at(each)) for each in uses]
+        )
 
     def risk(self, asked: Ints, log_time: Floats, hazard: Floats, side: int = -1) -> Floats:
         """The weight of evidence that reliability is below exp(−`hazard`), or with `side` 1 that it is above."""
@@ -195,7 +197,7 @@ class _Questions:
         weights, missions = weighing.weights[..., tables], self.missions.take(asked).later_by(log_time)
         roots = weighing.profiles.signed_roots(tables, missions, hazard, weights.sum(axis=0) > _NO_WEIGHT)
         roots = np.clip(-side * roots, -1e3, 1e3) / np.sqrt(DISPERSIONS)[:, None, None]
-        # If no aged device of this level failed, or all did, that outcome is its own tail, and its area is its likelihood.
+        # If none or all of this level's aged devices failed, that outcome is its own tail, whose area is its likelihood.
         exact = np.exp(-(np.maximum(roots, 0) ** 2) / 2)
         is_extreme = self.none_wore_out if side < 0 else self.all_wore_out
         tails = np.where(is_extreme[asked], exact, special.ndtr(weighing.allowance[tables] - roots))

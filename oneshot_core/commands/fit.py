@@ -35,7 +35,7 @@ from oneshot_core.presentation.cautions import worded
 from oneshot_core.presentation.command import OFFER_OF_WEIGHED, remedy_flags
 from oneshot_core.presentation.exports import review
 from oneshot_core.presentation.exports.json_results import fit_json
-from oneshot_core.presentation.exports.section import Outcome
+from oneshot_core.presentation.exports.section import AnyOutcome
 from oneshot_core.presentation.storage import profile_sentence, profile_table
 
 
@@ -78,14 +78,14 @@ def remedy_lines(findings: Iterable[Finding]) -> list[str]:
     return [f"{remedy.label}: {flags}" for flags, remedy in remedies.items()]
 
 
-def write_outputs(arguments: argparse.Namespace, source: Source, settings: Settings, outcome: Outcome) -> None:
+def write_outputs(arguments: argparse.Namespace, source: Source, settings: Settings, outcome: AnyOutcome) -> None:
     for path in arguments.report:
         write_file(path, _report(path, source, settings, outcome), arguments.file)
     if arguments.save:
         write_file(arguments.save, saved.save_analysis(source, settings), arguments.file)
 
 
-def _report(path: Path, source: Source, settings: Settings, outcome: Outcome) -> bytes:
+def _report(path: Path, source: Source, settings: Settings, outcome: AnyOutcome) -> bytes:
     # Plotly, Jinja2 and XlsxWriter would slow down every run that writes no report.
     from oneshot_core.presentation.exports.report import html_report
     from oneshot_core.presentation.exports.workbook import excel_workbook

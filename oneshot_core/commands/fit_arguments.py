@@ -11,7 +11,7 @@ from oneshot_core.analysis.options import (
     MODEL_OPTIONS,
     QUESTION_OPTIONS,
     REPORT_OPTIONS,
-    SETTING_OPTIONS,
+    options_for,
 )
 from oneshot_core.analysis.settings import Settings
 from oneshot_core.analysis.times import time_in, unit_of
@@ -46,14 +46,19 @@ def add_file_and_outputs(parser: argparse.ArgumentParser) -> None:
     add("--save", type=Path, metavar="OUT", help="write the analysis as JSON, to open again")
 
 
-def add_options(parser: argparse.ArgumentParser, groups: Mapping[str, Iterable[Option]], defaults: Settings) -> None:
+def add_options(
+    parser: argparse.ArgumentParser,
+    groups: Mapping[str, Iterable[Option]],
+    defaults: Settings,
+    reading: Mapping[str, Option] = READING_OPTIONS,
+) -> None:
     """These settings under their titles, and the flags for reading a file."""
     for title, options in groups.items():
         group = parser.add_argument_group(title)
         for option in options:
             _add_flag(group.add_argument, option, defaults.get(option.name))
     group = parser.add_argument_group("reading the file")
-    for option in READING_OPTIONS.values():
+    for option in reading.values():
         _add_flag(group.add_argument, option, None)
 
 
@@ -64,7 +69,7 @@ def read_options(arguments: argparse.Namespace) -> ReadOptions:
 def settings_from(arguments: argparse.Namespace, data: OneShotData, base: Settings) -> Settings:
     """`base` with whatever the flags change or add. A β of "auto" is left for the caller."""
     changes: dict[str, Any] = {}
-    for option, given in _given(arguments, SETTING_OPTIONS):
+    for option, given in _given(arguments, options_for(data)):
         value, before = _parsed(option, given), base.get(option.name)
         if option.form is Form.BY_COLUMN:
             changes[option.name] = {
@@ -107,7 +112,9 @@ def _add_flag(add: Callable[..., object], option: Option, default: object) -> No
         add(option.flag, dest=option.name, action=argparse.BooleanOptionalAction, help=option.help)
         return
     is_single = option.form is Form.ONE
-    text = f"{option.help} (default: {default})" if is_single and default not in {None, ""} else option.help
+    text = option.help
+    if is_single and default not in {None, ""}:
+        text += f" (default: {option.write(default) if option.choices else default})"
     add(
         option.flag,
         dest=option.name,
@@ -134,7 +141,7 @@ def _parsed(option: Option, given: Any) -> Any:
             return tuple(map(option.parse, given))
         return given if option.form is Form.SWITCH else option.parse(given)
     except InputError as error:
-        raise InputError(f"{option.flag}: {error} See oneshot fit --help.") from None
+        raise InputError(f"{option.flag}: {error} See --help.") from None
 
 
 def _by_column(option: Option, text: str, data: OneShotData) -> tuple[str, Any]:

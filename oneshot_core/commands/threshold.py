@@ -4,48 +4,47 @@ import argparse
 from collections.abc import Iterator
 from dataclasses import replace
 
-from oneshot_core.analysis.options import APPENDIX, AUTO, REPORT_OPTIONS, SETTING_OPTIONS, THRESHOLD_OPTIONS
+from oneshot_core.analysis.options import APPENDIX, REPORT_OPTIONS, THRESHOLD_MODEL, THRESHOLD_QUESTION
+from oneshot_core.analysis.rereading import read_again
 from oneshot_core.analysis.settings import Settings
 from oneshot_core.analysis.source import Source
 from oneshot_core.analysis.threshold import ThresholdAnalysis, analyse_thresholds
 from oneshot_core.analysis.threshold_views import effects
-from oneshot_core.basics import InputError, NoEstimateError
+from oneshot_core.basics import NoEstimateError
 from oneshot_core.commands.files import open_file
 from oneshot_core.commands.fit import remedy_lines, write_outputs
 from oneshot_core.commands.fit_arguments import add_file_and_outputs, add_options, read_options, settings_from
 from oneshot_core.commands.terminal import printable, wrapped
-from oneshot_core.model.distributions import THRESHOLD_DISTRIBUTIONS
 from oneshot_core.presentation.exports.json_results import threshold_json
-from oneshot_core.presentation.groups import columns_sentence
+from oneshot_core.presentation.groups import columns_sentence, data_summary
 from oneshot_core.presentation.threshold import tables, words
 from oneshot_core.presentation.threshold.cautions import cautions
+from oneshot_core.reading.options import READING_OPTIONS
+from oneshot_core.reading.records import ReadOptions
 
+_READING = (
+    *("scale", "roles", "fired_values", "filters"),
+    *("sheet", "header_line", "keep_lines", "separator", "decimal", "encoding", "fill_down"),
+)
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
-    shared = SETTING_OPTIONS
-    model = (
-        replace(shared["beta"], help="0 (maximum likelihood) to 1", metavar="B"),
-        *(shared[name] for name in ("relations", "excluded", "exclusion_reasons")),
-    )
-    parser.add_argument("--distribution", choices=list(THRESHOLD_DISTRIBUTIONS), help="of thresholds (default: normal)")
-    question = (
-        replace(shared["required"], help="the reliability that defines the two levels"),
-        shared["confidence"],
-        *THRESHOLD_OPTIONS,
-        replace(shared["use"], help="a value of a stress or a level of a factor; otherwise the worst tested"),
-    )
-    groups = {"model": model, "question": question, "report": (*REPORT_OPTIONS, APPENDIX)}
-    add_options(parser, groups, Settings.for_thresholds())
+    groups = {"question": THRESHOLD_QUESTION, "model": THRESHOLD_MODEL, "report": (*REPORT_OPTIONS, APPENDIX)}
+    reading = {name: READING_OPTIONS[name] for name in _READING}
+    reading["roles"] = replace(reading["roles"], help=", ".join(ReadOptions(threshold=True).possible_roles))
+    add_options(parser, groups, Settings.for_thresholds(), reading)
     add_file_and_outputs(parser)
     parser.set_defaults(run=run)
 
 
 def run(arguments: argparse.Namespace) -> int:
-    if arguments.beta == AUTO:
-        raise InputError("A threshold test takes a β from 0 to 1, and not auto. The standards expect 0.")
-    arguments.distribution = THRESHOLD_DISTRIBUTIONS.get(arguments.distribution)
-    source, saved = open_file(arguments.file, read_options(arguments), is_threshold=True)
+    options = replace(read_options(arguments), threshold=True)
+    source, saved = open_file(arguments.file, options)
+    if arguments.scale and arguments.scale != source.options.scale:
+        # A saved analysis keeps its log scale unless the linear one is asked for by name.
+        source, saved = read_again(
+            replace(source, options=replace(source.options, scale=options.scale)), saved, options
+        )
     settings = settings_from(arguments, source.data, Settings.for_thresholds() if source.is_file else saved)
     try:
         results = analyse_thresholds(source.data, settings)
@@ -63,13 +62,15 @@ def _blocks(source: Source, results: ThresholdAnalysis) -> Iterator[str]:
     def prose(*lines: str) -> str:
         return wrapped("\n".join(filter(None, lines)))
 
-    yield prose(f"{source.title}: {words.summary(source.data, results.settings.excluded)}", columns_sentence(source))
+    yield prose(f"{source.title}: {data_summary(source.data, results.settings.excluded)}", columns_sentence(source))
     yield prose(*words.conclusion(results), words.chance_sentence(results), words.estimate_sentence(results))
     yield prose(*(words.effect_sentence(results, effect) for effect in effects(results)))
     for make in (tables.levels_table, tables.chance_table, tables.conditions_table, tables.dixon_mood_table):
         if (table := make(results)).rows:
             yield f"{replace(table, note='').to_text()}\n{prose(table.note)}".strip()
-    assumed = (f"- {text}: {str(said)[0].lower()}{str(said)[1:]}." for text, said in tables.assumptions_table(results).rows)
+    assumed = (
+        f"- {text}: {str(said)[0].lower()}{str(said)[1:]}." for text, said in tables.assumptions_table(results).rows
+    )
     yield prose(f"{words.RULE} It assumes:", *assumed)
     said = (f"{'Caution' if each.serious else 'Note'}: {each.text}" for each in cautions(results))
     hint = "Give --all-fire LEVEL or --no-fire LEVEL for a verdict." if results.met is None else ""

@@ -17,7 +17,7 @@ from oneshot_core.model.specification import BY_DEVICE, BY_GROUP
 
 # 1% shared between two statistics.
 POOR_FIT_PVALUE = 0.005
-FALSE_ALARMS = 0.05
+_FALSE_ALARMS = 0.05
 _MOST_SUSPECTS = 12
 
 
@@ -73,7 +73,7 @@ def find_outliers(robust: Fit, by_device: Design) -> Ints:
     The second test allows for the uncertainty of the fit. Both allow for the number of groups (Bonferroni).
     """
     groups = len(by_device.data)
-    threshold, pvalues = FALSE_ALARMS / groups, binomial_pvalues(robust)
+    threshold, pvalues = _FALSE_ALARMS / groups, binomial_pvalues(robust)
     worst = np.argsort(pvalues, kind="stable")[: min(_MOST_SUSPECTS, max(groups - by_device.size, 0))]
     suspects = np.sort(worst[pvalues[worst] < threshold])
     if not len(suspects):
@@ -114,6 +114,6 @@ def at_the_worn_end(checks: Checks) -> list[int]:
     severity = np.column_stack([data.time, data.stresses])
     is_odd = np.isin(np.arange(len(data)), checks.outliers)
     if len(checks.outliers) >= _MOST_SUSPECTS:
-        is_odd |= binomial_pvalues(judge) < FALSE_ALARMS / len(data)
+        is_odd |= binomial_pvalues(judge) < _FALSE_ALARMS / len(data)
     at_end = [group for group in checks.outliers.tolist() if is_odd[(severity >= severity[group]).all(axis=1)].all()]
     return at_end if len(at_end) > 1 or (data.fractions > judge.probabilities)[at_end].any() else []

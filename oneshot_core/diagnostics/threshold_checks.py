@@ -1,27 +1,39 @@
 """What a threshold test cannot show, and reasons to distrust what it does. `presentation/threshold/` words them."""
 
 from collections.abc import Iterator
-from typing import Literal
+from typing import Literal, NamedTuple
 
 import numpy as np
-from scipy import special
 
-from oneshot_core.basics import Bools, NoEstimateError, quote, quoted, varies
+from oneshot_core.basics import NoEstimateError, OneShotError, distinct_rows, quote, quoted, varies
 from oneshot_core.diagnostics.checks import Checks
 from oneshot_core.diagnostics.confounding import confounded_factor, is_separated, tied_stresses, trend_with_time
 from oneshot_core.diagnostics.findings import ConstantStress, Finding, PoorFit, ReadingNote, UnfittedLevel
 from oneshot_core.diagnostics.remedies import BETA_ZERO, leave_out, pool
 from oneshot_core.estimation.fitting import Fit
 from oneshot_core.inference.binomial import exact_interval
-from oneshot_core.model.design import Design
-from oneshot_core.table.axis import LOG_STIMULUS, STIMULUS
 from oneshot_core.inference.dixon_mood import bruceton_step
+from oneshot_core.model.building import build_design
+from oneshot_core.model.design import Design
+from oneshot_core.model.specification import Model
+from oneshot_core.table.axis import LOG_STIMULUS, STIMULUS
+from oneshot_core.table.categories import MAX_FACTORS, MAX_LEVELS
 from oneshot_core.table.data import Condition, OneShotData
 
 # The claim's coverage was measured on series of at least this length.
 FEWEST_SHOTS = 20
 _MOST_SERIES = 50
-_EXACTLY_TIED, _BY_CHANCE = 1e-7, 0.05
+_EXACTLY_TIED = 1e-7
+# With fewer shots for each label, a column names devices rather than series.
+_SHOTS_A_LEVEL = 4
+
+
+class Promise(NamedTuple):
+    """That at least a `share` fires at a `level` and above; or if not `fires`, at most that share at it and below."""
+
+    level: float
+    share: float
+    fires: bool
 
 
 class NoOverlap(Finding, code="no_overlap", topic="no overlap"):
@@ -65,9 +77,9 @@ class NoLevelShown(Finding, code="no_level", topic="a level with no claim"):
 
 
 class ShotsContradict(Finding, code="claim_contradicted", topic="a contradicted claim"):
-    """Of the shots at or beyond a claimed level, so many went the `wrong` way."""
+    """Of the `shots` that a promise covers, so many went the `wrong` way that it is withdrawn."""
 
-    kind: Literal["all-fire", "no-fire"]
+    promise: Promise
     wrong: float
     shots: float
 
@@ -133,7 +145,9 @@ def shot_findings(design: Design, fit: Fit | None, checks: Checks | None) -> Ite
     if constant := [name for name in source.stress_names if name not in design.data.stress_names]:
         yield ConstantStress(constant, serious=False)
     other = STIMULUS if source.axis.is_log else LOG_STIMULUS
-    if any(bruceton_step(each, other) and not bruceton_step(each, source.axis) for _, each in series_of(source)):
+    if any(
+        bruceton_step(each, other) and not bruceton_step(each, source.axis) for _, each in series_of(parted(source))
+    ):
         yield OtherScale(other.name, serious=False)
 
 
@@ -143,27 +157,49 @@ def use_findings(source: OneShotData, use: Condition) -> Iterator[Finding]:
             yield OutsideTested(name, use[name])
 
 
-def contradiction(
-    source: OneShotData, use: Condition, kind: Literal["all-fire", "no-fire"], level: float, reliability: float
-) -> Iterator[Finding]:
-    """Whether more shots beyond a claimed level went wrong than its reliability allows."""
-    is_beyond: Bools = (source.time >= level if kind == "all-fire" else source.time <= level) & source.is_at(use)
+def contradiction(source: OneShotData, use: Condition, promise: Promise, confidence: float) -> ShotsContradict | None:
+    """Whether the shots at a condition refute a promise, with no model."""
+    is_covered = (source.time >= promise.level if promise.fires else source.time <= promise.level) & source.is_at(use)
     for name in (name for name in source.stress_names if name in use):
-        is_beyond &= source.stress(name) == use[name]
-    shots, fires = source.devices[is_beyond].sum(), source.failures[is_beyond].sum()
-    wrong = shots - fires if kind == "all-fire" else fires
-    if wrong and special.betainc(wrong, shots - wrong + 1, 1 - reliability) < _BY_CHANCE:
-        yield ShotsContradict(kind, wrong, shots)
+        is_covered &= source.stress(name) == use[name]
+    shots, fires = float(source.devices[is_covered].sum()), float(source.failures[is_covered].sum())
+    wrong, allowed = (shots - fires, 1 - promise.share) if promise.fires else (fires, promise.share)
+    if wrong and exact_interval(np.array([wrong]), np.array([shots]), 1 - confidence)[0][0] > allowed:
+        return ShotsContradict(promise, wrong, shots)
+    return None
 
 
-def series_of(source: OneShotData) -> list[tuple[Condition, OneShotData]]:
-    """The shots of each condition, in order. A pooled column parts them if that makes Bruceton series of them."""
-    for column in (None, *source.pooled_columns):
-        shots = source.split_by(column.name) if column else source
-        shots = shots.take(np.argsort(shots.lines, kind="stable"))
-        _, first, which = np.unique(shots.conditions, axis=0, return_index=True, return_inverse=True)
-        if len(first) <= _MOST_SERIES:
-            found = [(shots.condition(k), shots.take(which.ravel() == which.ravel()[k])) for k in np.sort(first)]
-            if any(bruceton_step(each, axis) for _, each in found for axis in (STIMULUS, LOG_STIMULUS)):
-                return found
-    return []
+def comparable_columns(source: OneShotData, model: Model) -> Iterator[str]:
+    """The pooled columns that could be taken as a factor."""
+    for name in _labelling_columns(source):
+        try:
+            design = build_design(source.split_by(name), model, keeps=lambda factor, level: True)
+        except OneShotError:
+            continue
+        if not confounded_factor(design):
+            yield name
+
+
+def parted(source: OneShotData) -> OneShotData:
+    """The table with a pooled column as a factor, if that shows each of its levels to be a Bruceton series."""
+
+    def shots_in_series(data: OneShotData) -> float:
+        found = (each for _, each in series_of(data))
+        return sum(
+            each.device_count() for each in found if any(bruceton_step(each, axis) for axis in (STIMULUS, LOG_STIMULUS))
+        )
+
+    split = map(source.split_by, _labelling_columns(source))
+    return max([*filter(shots_in_series, split), source], key=shots_in_series)
+
+
+def series_of(data: OneShotData) -> list[tuple[Condition, OneShotData]]:
+    """The shots of each condition, in the order of the sheet. None at all if the conditions are very many."""
+    firsts, which = distinct_rows(np.column_stack([np.zeros(len(data)), data.conditions]))
+    shown = np.sort(firsts).tolist() if len(firsts) <= _MOST_SERIES else []
+    return [(data.condition(first), data.take(which == which[first])) for first in shown]
+
+
+def _labelling_columns(source: OneShotData) -> list[str]:
+    most = min(MAX_LEVELS, source.device_count() / _SHOTS_A_LEVEL) if len(source.factors) < MAX_FACTORS else 0
+    return [column.name for column in source.pooled_columns if 1 < len(column.category.present) <= most]

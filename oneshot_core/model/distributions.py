@@ -127,3 +127,4 @@ DISTRIBUTIONS = {
 }
 # By the names that they have along a stimulus, whose scale may or may not be a log one.
 THRESHOLD_DISTRIBUTIONS = {"normal": "lognormal", "logistic": "loglogistic"}
+THRESHOLD_NAMES = {inside: name for name, inside in THRESHOLD_DISTRIBUTIONS.items()}

@@ -3,7 +3,7 @@
 import re
 from dataclasses import replace
 
-from oneshot_core.analysis.options import REPORT_OPTIONS, SETTING_OPTIONS
+from oneshot_core.analysis.options import REPORT_OPTIONS, SETTING_OPTIONS, options_for
 from oneshot_core.analysis.saved import SAVED_NAME
 from oneshot_core.analysis.settings import Settings
 from oneshot_core.analysis.source import Source
@@ -21,16 +21,19 @@ _LONGEST_WORD = 300
 _CANNOT_BE_QUOTED = re.compile(r"""["“”„$`!\\\x00-\x1f]|%\w+%|^$""")
 
 
-def saved_command(settings: Settings) -> str:
-    return f"oneshot {'claim' if settings.claim_rule == WEIGHED else 'fit'} {SAVED_NAME}"
+def saved_command(source: Source, settings: Settings) -> str:
+    name = "threshold" if source.data.axis.is_stimulus else "claim" if settings.claim_rule == WEIGHED else "fit"
+    return f"oneshot {name} {SAVED_NAME}"
 
 
 def command(source: Source, settings: Settings) -> str:
     """What no portable command can say, such as a table that exists in no file, needs the saved analysis."""
     if not source.is_file or settings.constraints:
-        return saved_command(settings)
+        return saved_command(source, settings)
     name, defaults, options = "fit", Settings(), source.options
-    if settings.claim_rule == WEIGHED:
+    if source.data.axis.is_stimulus:
+        name, defaults = "threshold", Settings.for_thresholds()
+    elif settings.claim_rule == WEIGHED:
         # With every relation spelt out, the command does not depend on what is standard for a column.
         name, defaults = "claim", Settings.standard({})
         settings = settings.changed(
@@ -41,11 +44,11 @@ def command(source: Source, settings: Settings) -> str:
     for field, option in READING_OPTIONS.items():
         if getattr(options, field) != getattr(DETECT_ALL, field):
             words += flag_words(option, getattr(options, field))
-    for field, option in SETTING_OPTIONS.items():
+    for field, option in options_for(source.data).items():
         if settings.get(field) != defaults.get(field) and option not in REPORT_OPTIONS:
             words += flag_words(option, settings.get(field))
     is_portable = all(len(word) <= _LONGEST_WORD and not _CANNOT_BE_QUOTED.search(word) for word in words)
-    return as_typed(words) if is_portable else saved_command(settings)
+    return as_typed(words) if is_portable else saved_command(source, settings)
 
 
 def remedy_flags(remedy: Remedy) -> str:

@@ -17,6 +17,7 @@ from oneshot_core.diagnostics.remedies import REFERENCE_BETA
 from oneshot_core.estimation.fitting import Fit
 from oneshot_core.presentation import formats, labels
 from oneshot_core.presentation.table import Cell, ResultTable, Shown
+from oneshot_core.presentation.threshold.shots import shots_summary, shots_table
 from oneshot_core.reading.records import AT_RISK, NEW_FAILURES, ROLES, RUNNING_TOTAL, SEPARATE
 from oneshot_core.table.data import OneShotData
 
@@ -41,6 +42,8 @@ _PVALUE_SOURCES = {
 
 
 def data_summary(data: OneShotData, excluded: tuple[int, ...] = ()) -> str:
+    if data.axis.is_stimulus:
+        return shots_summary(data, excluded)
     left_out = f" That leaves out {formats.count(len(excluded), 'excluded group')}." if excluded else ""
     data = without_lines(data, excluded)
     stresses = listing([labels.stress_name(data, name) for name in data.stress_names], most=8)
@@ -121,6 +124,8 @@ def _earlier_steps(data: OneShotData) -> list[str]:
 
 
 def data_table(data: OneShotData, excluded: tuple[int, ...] = ()) -> ResultTable:
+    if data.axis.is_stimulus:
+        return shots_table(data, excluded)
     left_out = set(excluded)
     rows: list[list[Cell]] = [
         [line, *cells, share, *(["excluded" if line in left_out else ""] if excluded else [])]

@@ -119,6 +119,12 @@ def condition(data: OneShotData, values: Condition, longest_name: int | None = N
     return ", ".join([*stresses, *levels])
 
 
+def row_noun(data: OneShotData) -> str:
+    if not data.axis.is_stimulus:
+        return "group"
+    return "shot" if data.devices.max() == 1 else "row"
+
+
 def group(data: OneShotData, index: int) -> str:
     """ "line 7 (temp 85 °C, 1500 h)"."""
     if data.lines[index] == ACCEPTANCE_LINE:

@@ -10,7 +10,7 @@ import streamlit as st
 from streamlit.delta_generator import DeltaGenerator
 
 from oneshot_core.basics import NoEstimateError, OneShotError, on_lines
-from oneshot_core.presentation import formats
+from oneshot_core.presentation import formats, labels
 from oneshot_core.presentation.beta_choice import bargain_sentence
 from oneshot_core.presentation.cautions import exclusion_text
 from pages.shell.state.cache import OnlyBounds, current_answers
@@ -18,11 +18,12 @@ from pages.shell.state.draft import carry_on_from, pending_sentence
 from pages.shell.state.earlier import forget_earlier, on_offer
 from pages.shell.state.exclusions import exclude_only, excluded_lines, exclusion_reasons, lost_exclusions
 from pages.shell.state.reloading import keep_across_reloads
-from pages.shell.state.session import active_source, chosen
+from pages.shell.state.session import active_source, chosen, is_threshold
 from pages.shell.state.settings import setting_key
 from pages.shell.tabs.no_estimate import without_estimate
 from pages.shell.tabs.open_questions import ask_open_question
 from pages.shell.tabs.plan_inputs import current_request
+from pages.shell.tabs.threshold_pages import threshold_page
 from pages.shell.tabs.welcome import open_first_example, upload_button
 from pages.shell.widgets.findings import ask_for_known_values, show_refusal
 from pages.shell.widgets.sidebar import draw_sidebar
@@ -58,7 +59,7 @@ def run_pages(pages: Sequence[st.Page]) -> None:
         # st.html would put the sheet in afresh on every run, and make the browser restyle the whole page.
         st.markdown(f"<style>{_STYLE}</style>", unsafe_allow_html=True)
         keep_across_reloads(page.title == "Data")
-    uses_data = page.title != "Plan" or current_request().from_fit
+    uses_data = page.title != "Plan" or is_threshold() or current_request().from_fit
     with st.container(gap="xsmall"):
         claim_place = _heading(page.title, uses_data)
         if uses_data:
@@ -72,6 +73,9 @@ def run_pages(pages: Sequence[st.Page]) -> None:
     token = _FRAMED.set(True)
     try:
         with st.spinner("Working…", show_time=True):
+            if is_threshold() and page.title != "Data":
+                threshold_page(page.title, claim_place)
+                return
             has_tiles = _run(page)
         # The Data page fits nothing, so that a large table can be looked at and mended at once.
         if uses_data and page.title != "Data":
@@ -115,7 +119,9 @@ def _heading(title: str, uses_data: bool) -> DeltaGenerator:
         name = _TYPED_PLAN if not uses_data else source.title if source else "No data"
         st.container(key="dataset").caption(as_markdown(name))
         if uses_data and source and (excluded := excluded_lines()):
-            with st.popover(f"{formats.count(len(excluded), 'group')} excluded", icon=":material/filter_alt:"):
+            with st.popover(
+                f"{formats.count(len(excluded), labels.row_noun(source.data))} excluded", icon=":material/filter_alt:"
+            ):
                 st.markdown(as_markdown(exclusion_text(source.data, excluded)))
                 for line, reason in exclusion_reasons():
                     st.caption(as_markdown(f"Line {line}: {reason}"))
@@ -137,9 +143,8 @@ def _notices(title: str) -> None:
         return
     if earlier := on_offer():
         with st.container(horizontal=True, vertical_alignment="center", gap="xsmall", wrap=False):
-            st.info(
-                as_markdown(f"The mission, model and report fields were reset. Keep those of “{earlier.source.title}”?")
-            )
+            reset = f"The {'requirements' if is_threshold() else 'mission'}, model and report fields were reset."
+            st.info(as_markdown(f"{reset} Keep those of “{earlier.source.title}”?"))
             st.button("Keep them", on_click=carry_on_from, args=(earlier,), type="primary")
             st.button("Dismiss", on_click=forget_earlier)
     if lost := lost_exclusions():

@@ -8,7 +8,7 @@ from oneshot_core.analysis.source import Source
 from oneshot_core.basics import listing, sentence_case, without_flags
 from oneshot_core.presentation import formats, groups, labels
 from oneshot_core.presentation.claim import set_aside_label
-from oneshot_core.presentation.exports.section import Outcome, Section
+from oneshot_core.presentation.exports.section import AnyOutcome, Outcome, Section
 from oneshot_core.presentation.storage import profile_sentence, profile_table
 from oneshot_core.presentation.table import Cell, ResultTable
 
@@ -18,8 +18,8 @@ _EMPTY_CELL = "(empty)"
 def record_section(source: Source, settings: Settings, outcome: Outcome) -> Section:
     data = source.data
     tables = {
-        "No group was excluded.": _exclusions(source, settings),
-        "No edit to a cell is on record.": _edits(source),
+        "No group was excluded.": exclusions_table(source, settings),
+        "No edit to a cell is on record.": edits_table(source),
         "No model was set aside.": _set_aside(settings, outcome),
     }
     paragraphs = [
@@ -34,10 +34,10 @@ def record_section(source: Source, settings: Settings, outcome: Outcome) -> Sect
     return Section("The test and its record", paragraphs, [*tables.values(), *added])
 
 
-def changes_sentence(source: Source, settings: Settings, outcome: Outcome) -> str:
+def changes_sentence(source: Source, settings: Settings, outcome: AnyOutcome) -> str:
     """Each of these can raise a claim, so they are said beside it."""
     counts = (
-        (len(settings.excluded), "group", "excluded"),
+        (len(settings.excluded), labels.row_noun(source.data), "excluded"),
         (len({edit.line for edit in source.edits}), "line", "edited"),
         (len(_set_aside(settings, outcome).rows), "model", "set aside"),
     )
@@ -69,7 +69,7 @@ def _knowledge(settings: Settings, analysis: Analysis) -> ResultTable:
     return ResultTable("Known from other work", ["Parameter", "Value", "Source"], rows)
 
 
-def _exclusions(source: Source, settings: Settings) -> ResultTable:
+def exclusions_table(source: Source, settings: Settings) -> ResultTable:
     data, reasons, excluded = source.data, dict(settings.exclusion_reasons), set(settings.excluded)
     rows: list[list[Cell]] = [
         [
@@ -80,10 +80,11 @@ def _exclusions(source: Source, settings: Settings) -> ResultTable:
         for index, line in enumerate(data.lines.tolist())
         if line in excluded
     ]
-    return ResultTable("Excluded from the analysis", ["Group", "Failed", "Reason"], rows)
+    columns = [sentence_case(labels.row_noun(data)), "Fired" if data.axis.is_stimulus else "Failed", "Reason"]
+    return ResultTable("Excluded from the analysis", columns, rows)
 
 
-def _edits(source: Source) -> ResultTable:
+def edits_table(source: Source) -> ResultTable:
     """A row for each cell, but one for a whole line that was added or deleted."""
     rows: list[list[Cell]] = []
     for line, on_line in groupby(source.edits, key=lambda edit: edit.line):
@@ -99,7 +100,7 @@ def _edits(source: Source) -> ResultTable:
     return ResultTable("Edited cells", ["Line", "Column", "In the file", "As analysed"], rows)
 
 
-def _set_aside(settings: Settings, outcome: Outcome) -> ResultTable:
+def _set_aside(settings: Settings, outcome: AnyOutcome) -> ResultTable:
     """Those that this claim would have counted; the settings may keep others from an earlier model."""
     rows: list[list[Cell]] = []
     if isinstance(outcome, Analysis) and (claim := outcome.claim):

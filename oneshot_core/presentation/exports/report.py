@@ -16,14 +16,16 @@ from oneshot_core.analysis.options import REPORT_OPTIONS
 from oneshot_core.analysis.results import Analysis
 from oneshot_core.analysis.settings import Settings
 from oneshot_core.analysis.source import Source
+from oneshot_core.analysis.threshold import ThresholdAnalysis
 from oneshot_core.presentation import formats
-from oneshot_core.presentation.exports import appendix, paging
+from oneshot_core.presentation.exports import appendix, paging, threshold_review
 from oneshot_core.presentation.exports.front_page import FrontPage
 from oneshot_core.presentation.exports.review import Review, review_of
-from oneshot_core.presentation.exports.section import Outcome, Section
+from oneshot_core.presentation.exports.section import AnyOutcome, Section
 from oneshot_core.presentation.figures import beta, bounds, checks, fit, models, style
 from oneshot_core.presentation.figures.claim import claim_figure, claim_over_time_figure
 from oneshot_core.presentation.table import ResultTable
+from oneshot_core.presentation.threshold import figures as threshold_figures
 
 TEMPLATES = Path(__file__).with_name("templates")
 _MOST_ROWS = 500
@@ -48,10 +50,10 @@ class Part(NamedTuple):
     charts: Sequence[Chart] = ()
 
 
-def html_report(source: Source, settings: Settings, outcome: Outcome) -> bytes:
+def html_report(source: Source, settings: Settings, outcome: AnyOutcome) -> bytes:
     review, cutter = review_of(source, settings, outcome), paging.Cutter(settings.appendix)
     front, fields = review.front, _fields(settings, cutter)
-    has_claim = isinstance(outcome, Analysis) and outcome.claim is not None
+    has_claim = isinstance(outcome, ThresholdAnalysis) or (isinstance(outcome, Analysis) and outcome.claim is not None)
     if front.table and not has_claim:
         front = replace(front, table=cutter.tables([front.table], _FRONT_TABLE_LINES)[0])
     remarks = fields.pop("remarks")
@@ -89,18 +91,22 @@ def _fields(settings: Settings, cutter: paging.Cutter) -> dict[str, str]:
     }
 
 
-def _front_chart(outcome: Outcome, front: FrontPage, typed: Sequence[str]) -> Chart | None:
+def _front_chart(outcome: AnyOutcome, front: FrontPage, typed: Sequence[str]) -> Chart | None:
     """It takes the room that the page's text leaves."""
-    if not isinstance(outcome, Analysis) or outcome.claim is None:
+    if isinstance(outcome, ThresholdAnalysis):
+        figure = threshold_figures.response_figure(outcome)
+    elif isinstance(outcome, Analysis) and outcome.claim is not None:
+        figure = claim_over_time_figure(outcome)
+    else:
         return None
     taken = _FRONT_FRAME + paging.lines_of_text([*front.statement, *front.cautions, *front.notes, *typed])
     taken += paging.lines_of_table(front.table) if front.table else 0
     height = min(max((paging.PAGE_LINES - taken) * paging.LINE_PIXELS, _LOWEST_FRONT_CHART), _TALLEST_FRONT_CHART)
-    return _chart("", claim_over_time_figure(outcome), height)
+    return _chart("", figure, height)
 
 
 def _record_page(
-    source: Source, settings: Settings, outcome: Outcome, review: Review, cutter: paging.Cutter
+    source: Source, settings: Settings, outcome: AnyOutcome, review: Review, cutter: paging.Cutter
 ) -> list[Part]:
     """The record comes first. The chart of the data, and then their table, take the room that is left."""
     record, room = _fitted(review.record, paging.PAGE_LINES, cutter)
@@ -109,6 +115,8 @@ def _record_page(
         room -= paging.lines_of_chart(_DATA_CHART_HEIGHT)
         if isinstance(outcome, Analysis) and outcome.has_estimate:
             caption, figure = "Observed shares and fitted curves", fit.fitted_figure(outcome, outcome.claim)
+        elif source.data.axis.is_stimulus:
+            caption, figure = "The shots", threshold_figures.shots_figure(without_lines(source.data, settings.excluded))
         else:
             caption, figure = "Observed shares", fit.observed_figure(without_lines(source.data, settings.excluded))
         charts.append(_chart(caption, figure, _DATA_CHART_HEIGHT))
@@ -119,7 +127,7 @@ def _record_page(
     return [Part(record, charts), Part(data)]
 
 
-def _basis_page(outcome: Outcome, review: Review, cutter: paging.Cutter) -> list[Part]:
+def _basis_page(outcome: AnyOutcome, review: Review, cutter: paging.Cutter) -> list[Part]:
     provenance, left = _fitted(review.provenance, paging.PAGE_LINES // 3, cutter)
     basis, room = _fitted(review.basis, paging.PAGE_LINES - paging.PAGE_LINES // 3 + left, cutter)
     charts = []
@@ -136,8 +144,13 @@ def _fitted(section: Section, room: int, cutter: paging.Cutter) -> tuple[Section
     return replace(section, tables=tables), room - sum(map(paging.lines_of_table, tables))
 
 
-def _appendix(outcome: Outcome, review: Review, wholes: Sequence[ResultTable]) -> list[Part]:
+def _appendix(outcome: AnyOutcome, review: Review, wholes: Sequence[ResultTable]) -> list[Part]:
     figures = _appendix_figures(outcome) if isinstance(outcome, Analysis) and review.appendix else {}
+    if isinstance(outcome, ThresholdAnalysis):
+        across = (
+            (f"The {each.kind} level across β", threshold_figures.beta_figure(outcome, each)) for each in outcome.levels
+        )
+        figures = {threshold_review.BOUNDS: [(caption, figure) for caption, figure in across if figure]}
     sections = [*review.appendix, Section("In full", tables=wholes)]
     return [Part(each, [_chart(*pair) for pair in figures.get(each.title, [])]) for each in sections if each]
 

@@ -5,16 +5,18 @@ from dataclasses import dataclass
 from oneshot_core.analysis.results import Analysis
 from oneshot_core.analysis.settings import Settings
 from oneshot_core.analysis.source import Source
+from oneshot_core.analysis.threshold import ThresholdAnalysis, ThresholdOutcome
 from oneshot_core.basics import NoEstimateError
 from oneshot_core.claims.lowest import LowestClaim
 from oneshot_core.claims.weighed import WeighedClaim
 from oneshot_core.presentation import answer, groups, lowest, no_failures, weighed
 from oneshot_core.presentation import claim as claims
 from oneshot_core.presentation.command import command, saved_command
+from oneshot_core.presentation.exports import threshold_review
 from oneshot_core.presentation.exports.appendix import appendix_sections
 from oneshot_core.presentation.exports.front_page import FrontPage, front_page, other_notes
 from oneshot_core.presentation.exports.records import record_section
-from oneshot_core.presentation.exports.section import Outcome, Section
+from oneshot_core.presentation.exports.section import AnyOutcome, Outcome, Section
 from oneshot_core.presentation.table import ResultTable
 from oneshot_core.version import __version__
 
@@ -31,8 +33,12 @@ class Review:
     appendix: list[Section]
 
 
-def review_of(source: Source, settings: Settings, outcome: Outcome) -> Review:
+def review_of(source: Source, settings: Settings, outcome: AnyOutcome) -> Review:
     """Data that allow no estimate still get a review, of the cause and of what can be said."""
+    if isinstance(outcome, ThresholdAnalysis):
+        return _of_thresholds(source, settings, outcome)
+    if isinstance(outcome, NoEstimateError) and source.data.axis.is_stimulus:
+        return _of_thresholds(source, settings, outcome)
     return Review(
         front_page(source, settings, outcome),
         record_section(source, settings, outcome),
@@ -63,6 +69,17 @@ def claim_tables(answers: Analysis, with_names: bool = False) -> list[ResultTabl
         return []
     assumed = [weighed.assumptions_table(claim, with_names)] if isinstance(claim, WeighedClaim) else []
     return [table for table in (*assumed, claims.models_table(answers, claim, with_names)) if table.rows]
+
+
+def _of_thresholds(source: Source, settings: Settings, outcome: ThresholdOutcome) -> Review:
+    return Review(
+        threshold_review.front_page(source, settings, outcome),
+        threshold_review.record(source, settings),
+        Section("Data", tables=[groups.data_table(source.data, settings.excluded)]),
+        threshold_review.basis(outcome),
+        Section("To reproduce", tables=[_provenance(source, settings)]),
+        threshold_review.appendix(outcome) if settings.appendix else [],
+    )
 
 
 def _basis(outcome: Outcome) -> Section:
@@ -96,4 +113,6 @@ def _provenance(source: Source, settings: Settings) -> ResultTable:
         ["Command", repeat],
     ]
     note = "The command reads the saved analysis, so keep that file with this report."
-    return ResultTable("To reproduce", ["Item", "Value"], rows, note if repeat == saved_command(settings) else "")
+    return ResultTable(
+        "To reproduce", ["Item", "Value"], rows, note if repeat == saved_command(source, settings) else ""
+    )

@@ -4,10 +4,12 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 from oneshot_core.analysis.results import Analysis
+from oneshot_core.analysis.threshold import ThresholdAnalysis
 from oneshot_core.basics import NoEstimateError
 from oneshot_core.presentation.table import ResultTable
 
 Outcome = Analysis | NoEstimateError
+AnyOutcome = Outcome | ThresholdAnalysis
 
 
 @dataclass(frozen=True)

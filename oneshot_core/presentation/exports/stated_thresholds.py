@@ -5,6 +5,7 @@ from typing import Any
 
 from oneshot_core.analysis.threshold import Answer, LevelAnswer, ThresholdAnalysis
 from oneshot_core.analysis.threshold_views import effects
+from oneshot_core.model.distributions import THRESHOLD_NAMES
 from oneshot_core.presentation.cautions import Caution
 from oneshot_core.presentation.threshold import words
 from oneshot_core.presentation.threshold.cautions import cautions
@@ -59,7 +60,7 @@ class StatedSeries:
     use: dict[str, Any]
     shots: int
     step: float
-    mean: float
+    median: float
     sigma: float
     spread: float
     all_fire: float
@@ -129,7 +130,7 @@ def stated_thresholds(results: ThresholdAnalysis) -> StatedThresholds:
         shots=int(source.devices.sum()),
         fires=int(source.failures.sum()),
         scale=source.axis.name,
-        distribution=words.DISTRIBUTION_NAMES[settings.model.distribution],
+        distribution=THRESHOLD_NAMES[settings.model.distribution],
         beta=settings.beta,
         reliability=results.reliability,
         confidence_level=settings.confidence,

@@ -8,20 +8,22 @@ import xlsxwriter
 from oneshot_core.analysis.results import Analysis
 from oneshot_core.analysis.settings import Settings
 from oneshot_core.analysis.source import Source
+from oneshot_core.analysis.threshold import ThresholdAnalysis
 from oneshot_core.presentation import labels
 from oneshot_core.presentation.answer import low_cell
 from oneshot_core.presentation.claim import service_life_text
 from oneshot_core.presentation.exports.front_page import FrontPage, fields_table
 from oneshot_core.presentation.exports.review import review_of
-from oneshot_core.presentation.exports.section import Outcome, Section
+from oneshot_core.presentation.exports.section import AnyOutcome, Section
 from oneshot_core.presentation.table import Cell, ResultTable, cell_value
+from oneshot_core.presentation.threshold.tables import levels_table
 
 _WIDTHS = (12, 60)
 # Excel's General format would show 0.99999999 as 1.
 _NEAR_ONE = 0.9999
 
 
-def excel_workbook(source: Source, settings: Settings, outcome: Outcome) -> bytes:
+def excel_workbook(source: Source, settings: Settings, outcome: AnyOutcome) -> bytes:
     file = io.BytesIO()
     with xlsxwriter.Workbook(file, {"in_memory": True}) as book:
         formats = {
@@ -37,14 +39,16 @@ def excel_workbook(source: Source, settings: Settings, outcome: Outcome) -> byte
     return file.getvalue()
 
 
-def _conclusion(front: FrontPage, settings: Settings, outcome: Outcome) -> Section:
+def _conclusion(front: FrontPage, settings: Settings, outcome: AnyOutcome) -> Section:
     cautions = (f"Caution: {caution}" for caution in front.cautions)
     tables = [_claims(outcome), *([front.table] if front.table else []), fields_table(settings)]
     return Section("Conclusion", [front.verdict.words, *front.statement, *cautions, *front.notes], tables)
 
 
-def _claims(outcome: Outcome) -> ResultTable:
+def _claims(outcome: AnyOutcome) -> ResultTable:
     """The figures that the report's tiles round."""
+    if isinstance(outcome, ThresholdAnalysis):
+        return levels_table(outcome)
     rows: list[list[Cell]] = []
     if isinstance(outcome, Analysis) and (claim := outcome.claim):
         name = labels.quantity_label(outcome.design, claim.quantity)

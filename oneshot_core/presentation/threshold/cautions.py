@@ -81,7 +81,9 @@ def _about_claims(finding: Finding, design: Design) -> str | None:
             tested = labels.span(source.stress(stress))
             if stress not in design.data.stress_names:
                 return f"The answer is for {quote(stress)} at {tested}, the one value tested, not at {asked:g}."
-            return f"This is an extrapolation: {labels.condition(source, {stress: asked})} is outside the tested {tested}."
+            return (
+                f"This is an extrapolation: {labels.condition(source, {stress: asked})} is outside the tested {tested}."
+            )
         case checked.NoLevelShown(kind, is_unbounded):
             if is_unbounded:
                 return f"These shots put no bound on the {kind} level."
@@ -89,9 +91,13 @@ def _about_claims(finding: Finding, design: Design) -> str | None:
                 f"The claim on the {kind} level falls at or below zero, so the test shows none. More shots would "
                 "raise it. Use a log scale only if it is known to suit the device."
             )
-        case checked.ShotsContradict(kind, wrong, shots):
-            seen = "above it did not fire" if kind == "all-fire" else "below it fired"
-            return f"The {kind} claim cannot be right: {wrong:,.0f} of the {formats.count(shots, 'shot')} at or {seen}."
+        case checked.ShotsContradict(promise, wrong, shots):
+            seen = "or more did not fire" if promise.fires else "or less fired"
+            level = words.with_unit(source, formats.number(promise.level))
+            return (
+                f"No claim is made that devices {'fire' if promise.fires else 'do not fire'}: {wrong:,.0f} of the "
+                f"{formats.count(shots, 'shot')} at {level} {seen}, which is more than the models allow."
+            )
         case AssumptionContradicted(alternative, pvalue, effect):
             sequel = {
                 "sets_claim": f", so the claim takes it that {words.alternative_text(design, alternative)}. The "

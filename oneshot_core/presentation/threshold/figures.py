@@ -9,6 +9,7 @@ from oneshot_core.analysis.threshold import LevelAnswer, ThresholdAnalysis
 from oneshot_core.analysis.threshold_views import WithoutShots
 from oneshot_core.basics import Bools, sentence_case
 from oneshot_core.claims.thresholds import UPPER
+from oneshot_core.diagnostics.threshold_checks import parted
 from oneshot_core.presentation import formats, labels
 from oneshot_core.presentation.figures import style
 from oneshot_core.presentation.figures.style import Figure, Spec
@@ -21,6 +22,7 @@ _OUTCOMES = (("Fire", "x"), ("No fire", "circle-open"))
 
 def shots_figure(data: OneShotData) -> Figure:
     """A row a shot, in order; or for counts, the share that fired at each level."""
+    data = parted(data)
     parts = _by_condition(data)
     if data.devices.max() > 1 or len(data) > _MOST_POINTS:
         shares = [_shares(data.take(rows), name or "Observed", colour) for name, colour, rows in parts]
@@ -32,7 +34,9 @@ def shots_figure(data: OneShotData) -> Figure:
         traces.append(style.line(number[rows], data.time[rows], name, {"color": ink, "width": 1}, **joining))
         for (outcome, symbol), is_so in zip(_OUTCOMES, (data.failures > 0, data.failures == 0), strict=True):
             marker = {"color": ink, "symbol": symbol, "size": 9, "line": {"width": 2 * symbol.endswith("open")}}
-            traces.append(style.points(number[rows & is_so], data.time[rows & is_so], outcome, marker, showlegend=False))
+            traces.append(
+                style.points(number[rows & is_so], data.time[rows & is_so], outcome, marker, showlegend=False)
+            )
     key = [
         style.points([None], [None], outcome, {"color": style.LIKELIHOOD, "symbol": symbol, "size": 9})
         for outcome, symbol in _OUTCOMES
@@ -47,9 +51,9 @@ def response_figure(results: ThresholdAnalysis) -> Figure:
     upper, lower = (each.use for each in results.levels)
     for number, use in enumerate([upper] if upper == lower else [upper, lower]):
         left, right = views.response_band(results, use)
-        outline = (np.concatenate([one, other[::-1]]) for one, other in zip(left, right, strict=True))
-        fill = {"fill": "toself", "fillcolor": style.BAND, "hoverinfo": "skip", "showlegend": not number}
-        traces.append(style.line(*outline, "Model's own bounds", {"width": 0}, **fill))
+        x, y = (np.concatenate([one, other[::-1]]) for one, other in zip(left, right, strict=True))
+        fill: Spec = {"fill": "toself", "fillcolor": style.BAND, "hoverinfo": "skip", "showlegend": not number}
+        traces.append(style.line(x, y, "Model's own bounds", {"width": 0}, **fill))
     parts, drawn = _by_condition(data), list[Condition]()
     for name, colour, rows in parts:
         traces.append(_shares(data.take(rows), name or "Share that fired", colour))
@@ -104,9 +108,12 @@ def bounds_figure(results: ThresholdAnalysis) -> Figure:
         traces.append(style.line(x, y, method.capitalize(), line, mode="lines+markers", marker=marker))
     claimed = [each for each in results.levels if each.kind in names and start <= each.claim <= end]
     if claimed:
-        rows, marker = [names.index(each.kind) for each in claimed], {"color": style.CLAIM, "symbol": "hexagon", "size": 12}
+        rows, marker = (
+            [names.index(each.kind) for each in claimed],
+            {"color": style.CLAIM, "symbol": "hexagon", "size": 12},
+        )
         traces.append(style.points([each.claim for each in claimed], rows, "Claim", marker))
-    ticks = {"tickvals": list(range(len(names))), "ticktext": list(map(sentence_case, names))}
+    ticks: Spec = {"tickvals": list(range(len(names))), "ticktext": list(map(sentence_case, names))}
     span = np.log10([start, end]) if results.data.axis.is_log else [start, end]
     y_axis = style.axis("", range=[-0.5, len(names) - 0.5], zeroline=False, **ticks)
     return style.figure(traces, _stimulus_axis(results.data, range=list(span)), y_axis)
@@ -120,7 +127,9 @@ def left_out_figure(results: ThresholdAnalysis, level: LevelAnswer, without: Wit
     ):
         shown = None if values is None else style.finite(np.where(values > level.floor, values, np.nan))
         if shown is not None and np.isfinite(shown).any():
-            traces.append(style.points(lines, shown, f"{name} without it", {"color": colour, "symbol": symbol, "size": 8}))
+            traces.append(
+                style.points(lines, shown, f"{name} without it", {"color": colour, "symbol": symbol, "size": 8})
+            )
             if whole is not None and level.shows(whole):
                 shapes.append(style.rule("", y=whole, colour=colour))
     y = _level_axis(results.data, level)
@@ -144,7 +153,9 @@ def _shares(data: OneShotData, name: str, colour: int | None) -> Spec:
     pooled = replace(data.with_stresses(()), factors=()).pooled()
     pooled = pooled.take(np.arange(0, len(pooled), len(pooled) // _MOST_POINTS + 1))
     marker = style.level_marker(colour, colour or 0) | {"size": np.clip(5 + 2 * np.sqrt(pooled.devices), 7, 15)}
-    counts = [f"{fires:,.0f} of {shots:,.0f} fired" for fires, shots in zip(pooled.failures, pooled.devices, strict=True)]
+    counts = [
+        f"{fires:,.0f} of {shots:,.0f} fired" for fires, shots in zip(pooled.failures, pooled.devices, strict=True)
+    ]
     hover = {"text": counts, "hovertemplate": "%{x}: %{text}<extra></extra>"}
     return style.points(pooled.time, pooled.fractions, name, marker, cliponaxis=False, **hover)
 

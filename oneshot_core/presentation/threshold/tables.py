@@ -7,6 +7,7 @@ from oneshot_core.analysis.threshold_views import Effect, WithoutShots, interval
 from oneshot_core.basics import sentence_case
 from oneshot_core.claims.assumptions import Assumption, Judgement
 from oneshot_core.inference.dixon_mood import LEAST_SPREAD, STEPS_IN_SIGMAS
+from oneshot_core.model.distributions import THRESHOLD_NAMES
 from oneshot_core.presentation import formats, labels
 from oneshot_core.presentation.table import Cell, ResultTable, Shown
 from oneshot_core.presentation.threshold import words
@@ -26,29 +27,15 @@ def level_cell(level: LevelAnswer, value: float | None, is_bound: bool = True) -
     return Shown(math.nan if value is None or text == words.NONE else value, text)
 
 
-def shots_table(data: OneShotData, excluded: tuple[int, ...] = ()) -> ResultTable:
-    is_single, left_out = bool(data.devices.max() == 1), set(excluded)
-    factors = [factor.labels for factor in data.factors]
-    rows: list[list[Cell]] = [
-        [
-            line,
-            *(each[group] for each in factors),
-            *map(_given, [*data.stresses[group].tolist(), float(data.time[group])]),
-            *(["Fire" if fires else "No fire"] if is_single else [int(data.devices[group]), int(fires)]),
-            *(["excluded" if line in left_out else ""] if excluded else []),
-        ]
-        for group, (line, fires) in enumerate(zip(data.lines.tolist(), data.failures.tolist(), strict=True))
-    ]
-    columns = ["Line", *data.factor_names, *labels.stress_labels(data), labels.time_label(data)]
-    counts = ["Result"] if is_single else ["Shots", "Fired"]
-    return ResultTable("Shots", [*columns, *counts, *(["Status"] if excluded else [])], rows)
-
-
 def levels_table(results: ThresholdAnalysis) -> ResultTable:
     rows: list[list[Cell]] = []
     for level in results.levels:
         row: list[Cell] = [sentence_case(level.kind) + words.place(results.data, level.use, ", ")]
-        row += [level_cell(level, level.estimate, False), level_cell(level, level.bound), level_cell(level, level.claim)]
+        row += [
+            level_cell(level, level.estimate, False),
+            level_cell(level, level.bound),
+            level_cell(level, level.claim),
+        ]
         if results.met is not None:
             margin = Shown(math.nan if level.margin is None else level.margin, words.margin_text(level))
             required = Shown(math.nan, formats.MISSING) if level.required is None else _given(level.required)
@@ -120,8 +107,8 @@ def intervals_table(results: ThresholdAnalysis) -> ResultTable:
         rows.append([label, _estimate(estimate if estimate is not None and estimate > floor else None), *ends])
     columns = ["Quantity", "Estimate", "Profile, lower", "Profile, upper", "Asymptotic, lower", "Asymptotic, upper"]
     note = (
-        f"Each end is a one-sided {formats.percent(results.settings.confidence)} bound of the chosen model. The profile "
-        "is its own bound elsewhere. Asymptotic bounds, from the standard error, are too narrow in a short test."
+        f"Each end is a one-sided {formats.percent(results.settings.confidence)} bound of the chosen model. The "
+        "profile is its own bound elsewhere. Asymptotic bounds, from the standard error, are too narrow in a short test."
     )
     return ResultTable(_in_unit("Bounds by each method", data), columns, rows, note)
 
@@ -134,7 +121,9 @@ def assumptions_table(results: ThresholdAnalysis) -> ResultTable:
 
     tails = f"Thresholds are normal or logistic on a {results.data.axis.name} scale, far into the tails"
     rows: list[list[Cell]] = [[tails, "Cannot tell"], [sentence_case(words.TAKEN_AS_GIVEN), "Taken as given"]]
-    return ResultTable("What the claim assumes", ["Assumption", "The shots"], rows + list(map(row, results.rule.assumptions)))
+    return ResultTable(
+        "What the claim assumes", ["Assumption", "The shots"], rows + list(map(row, results.rule.assumptions))
+    )
 
 
 def models_table(results: ThresholdAnalysis) -> ResultTable:
@@ -146,11 +135,13 @@ def models_table(results: ThresholdAnalysis) -> ResultTable:
             level_cell(each, rule.bound(rule.alone(name), each.asked, each.use, confidence).value)
             for each in results.levels
         )
-        label = f"{sentence_case(words.DISTRIBUTION_NAMES[name])}, own bound"
+        label = f"{sentence_case(THRESHOLD_NAMES[name])}, own bound"
         rows.append([label, Shown(weight, formats.rounded_percent(weight)), *bounds])
     rows.append(["The claim", "", *(level_cell(each, each.claim) for each in results.levels)])
     note = "The models' own bounds are by likelihood ratio, at β = 0."
-    return ResultTable(_in_unit("The models that are weighed", results.data), ["Model", "Weight", "All-fire", "No-fire"], rows, note)
+    return ResultTable(
+        _in_unit("The models that are weighed", results.data), ["Model", "Weight", "All-fire", "No-fire"], rows, note
+    )
 
 
 def dixon_mood_table(results: ThresholdAnalysis) -> ResultTable:
@@ -162,7 +153,7 @@ def dixon_mood_table(results: ThresholdAnalysis) -> ResultTable:
         if not place and (split := [str(level) for level in series.condition.values()]):
             place = f", {', '.join(split)}"
         levels = level_cell(all_fire, figures.all_fire, False), level_cell(no_fire, figures.no_fire, False)
-        rows.append([f"Dixon–Mood{place}", figures.mean, figures.sigma, *levels, _validity(series)])
+        rows.append([f"Dixon–Mood{place}", figures.median, figures.sigma, *levels, _validity(series)])
     for use in tested_conditions(results) if rows else ():
         levels_here = (level_cell(each, each.estimate, False) for each in results.levels_at(use))
         ours = [_estimate(results.median_at(use)), _estimate(results.sigma), *levels_here]

@@ -2,38 +2,28 @@
 
 import math
 
-from oneshot_core.analysis.exclusions import without_lines
 from oneshot_core.analysis.threshold import Answer, LevelAnswer, ThresholdAnalysis
-from oneshot_core.analysis.threshold_views import Effect, Moved
-from oneshot_core.basics import bare_name, listing, quote, sentence_case
+from oneshot_core.analysis.threshold_views import Effect, Moved, WithoutShots
+from oneshot_core.basics import listing, quote, sentence_case
 from oneshot_core.claims.candidates import Variant
 from oneshot_core.claims.thresholds import UPPER
 from oneshot_core.model.design import Design
-from oneshot_core.model.distributions import THRESHOLD_DISTRIBUTIONS
+from oneshot_core.model.distributions import THRESHOLD_DISTRIBUTIONS, THRESHOLD_NAMES
 from oneshot_core.model.relations import RELATIONS
 from oneshot_core.presentation import formats, labels
 from oneshot_core.presentation.tiles import Tile
 from oneshot_core.table.data import Condition, OneShotData
 
 NONE = "none"
-DISTRIBUTION_NAMES = {inside: name for name, inside in THRESHOLD_DISTRIBUTIONS.items()}
 RULE = (
     "The claim weighs the normal and the logistic by how well they fit, with an allowance for few shots. It counts "
     "every shot, so β does not move it."
 )
+WHAT_BETA_DOES = (
+    "A higher β discounts a shot that is out of line with the rest, such as a stray misfire. It moves the estimate "
+    "and the model's own bound. The claim counts every shot, until one is excluded on the Influence page."
+)
 TAKEN_AS_GIVEN = "every device can fire, and shots scatter no more than chance allows (φ = 1)"
-
-
-def summary(data: OneShotData, excluded: tuple[int, ...] = ()) -> str:
-    left_out = f" That leaves out {formats.count(len(excluded), 'excluded row')}." if excluded else ""
-    data = without_lines(data, excluded)
-    columns = [*data.factor_names, *(labels.stress_name(data, name) for name in data.stress_names)]
-    return (
-        f"{data.failures.sum():,.0f} of {formats.count(data.device_count(), 'shot')} fired, at "
-        f"{bare_name(data.time_name, data.time_unit)} {with_unit(data, labels.span(data.time))}."
-        + (f" {listing(columns, most=8)} may shift the threshold." if columns else "")
-        + left_out
-    )
 
 
 def with_unit(data: OneShotData, text: str) -> str:
@@ -71,7 +61,7 @@ def subject(results: ThresholdAnalysis) -> str:
 
 
 def model_name(results: ThresholdAnalysis) -> str:
-    name = DISTRIBUTION_NAMES[results.design.model.distribution]
+    name = THRESHOLD_NAMES[results.design.model.distribution]
     return f"{name} on a {results.data.axis.name} scale"
 
 
@@ -104,7 +94,9 @@ def conclusion(results: ThresholdAnalysis) -> list[str]:
 def estimate_sentence(results: ThresholdAnalysis) -> str:
     data, median, sigma = results.data, results.median, results.sigma
     if median is None or sigma is None:
-        return f"The model, {model_name(results)}, has no estimate{place(data, results.centre_use) * bool(results.fit)}."
+        return (
+            f"The model, {model_name(results)}, has no estimate{place(data, results.centre_use) * bool(results.fit)}."
+        )
     estimator = "by maximum likelihood" if results.settings.beta == 0 else f"at β = {results.settings.beta:g}"
     spread = formats.number(sigma) if data.axis.is_log else with_unit(data, formats.number(sigma))
     is_logistic = results.design.model.distribution == THRESHOLD_DISTRIBUTIONS["logistic"]
@@ -194,7 +186,42 @@ def effect_sentence(results: ThresholdAnalysis, effect: Effect) -> str:
         sentences.append(f"From {ends_text(effect.shifts[0])} the shift {told}.")
     if effect.has_own_sigma:
         sentences.append("σ changes too, so the two levels move by other amounts.")
+    else:
+        sentences[-1] = f"{sentences[-1][:-1]}, if σ is unchanged."
     return " ".join(sentences)
+
+
+def own_bounds_sentence(results: ThresholdAnalysis) -> str:
+    data, confidence = results.data, formats.percent(results.settings.confidence)
+    all_fire, no_fire = (
+        with_unit(data, level_text(each, each.bound)) + place(data, each.use) for each in results.levels
+    )
+    return f"The model's own {confidence} bounds are: all-fire, {all_fire}; no-fire, {no_fire}."
+
+
+def fit_sentence(results: ThresholdAnalysis) -> str:
+    checks = results.study.checks
+    if checks is None or checks.goodness is None or not checks.goodness.df:
+        return "These shots leave nothing over to check the model with."
+    pvalue = formats.p_equals(checks.goodness.pvalue)
+    if checks.fails_test:
+        return f"The model fits these shots badly ({pvalue})."
+    return f"The test of fit finds no clear fault ({pvalue}), but it cannot see the tails, where the two levels lie."
+
+
+def influence_sentence(results: ThresholdAnalysis, level: LevelAnswer, without: WithoutShots) -> str:
+    place, data = without.strongest, results.data
+    if without.claims is not None:
+        what, whole, value, is_bound = "claim", level.claim, float(without.claims[place]), True
+    elif level.estimate is not None:
+        what, whole, value, is_bound = "estimate", level.estimate, float(without.estimates[place]), False
+    else:
+        return f"The {level.kind} level has no estimate for a shot to move."
+    before, after = (with_unit(data, level_text(level, each, is_bound)) for each in (whole, value))
+    row = labels.group(without.data, int(without.groups[place]))
+    if before == after:
+        return f"The {level.kind} {what} is {before}, and stays so without {row}, which has most say in it."
+    return f"The {level.kind} {what} moves most without {row}: from {before} to {after}."
 
 
 def claim_tile(results: ThresholdAnalysis, level: LevelAnswer) -> Tile:
@@ -212,11 +239,13 @@ def tiles(results: ThresholdAnalysis) -> list[Tile]:
     spread = NONE if sigma is None else formats.number(sigma)
     return [
         *(claim_tile(results, level) for level in results.levels),
-        Tile("Median", with_unit(data, NONE if median is None else formats.number(median)), formats.shortened(where, 30)),
+        Tile(
+            "Median", with_unit(data, NONE if median is None else formats.number(median)), formats.shortened(where, 30)
+        ),
         Tile(
             sigma_name(data),
             spread if data.axis.is_log else with_unit(data, spread),
-            sentence_case(DISTRIBUTION_NAMES[results.design.model.distribution]),
+            sentence_case(THRESHOLD_NAMES[results.design.model.distribution]),
         ),
     ]
 

@@ -13,6 +13,7 @@ from oneshot_core.analysis.plan_request import PlanRequest
 from oneshot_core.analysis.recommendation import Recommendation
 from oneshot_core.analysis.results import Analysis, Verdict
 from oneshot_core.analysis.study import open_study
+from oneshot_core.analysis.threshold import ThresholdAnalysis, open_threshold_study
 from oneshot_core.basics import Memo, NoEstimateError
 from oneshot_core.claims.claim import Claim
 from oneshot_core.claims.weighed import WeighedRule
@@ -76,6 +77,14 @@ def current_analysis() -> Analysis:
     if (results := current_answers()).has_estimate:
         return results
     raise OnlyBounds
+
+
+def current_thresholds() -> ThresholdAnalysis:
+    """The results of a threshold test. Raises `OneShotError` if there are none."""
+    data, settings, cache = require_source().data, current_settings(), _cache()
+    key = (data, settings.model, settings.excluded)
+    study, cache.results = cache.studies.get(key, lambda: (open_threshold_study(data, settings), Memo(_FEWEST_RESULTS)))
+    return remember(ThresholdAnalysis, study, settings)
 
 
 def remember(function: Callable[..., Result], *arguments: Hashable, doing: str = "") -> Result:

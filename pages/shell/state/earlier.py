@@ -15,7 +15,7 @@ from pages.shell.state.settings import change_settings, current_settings, openin
 # Exclusions, tests of the user's own and models set aside were judgements on the old rows.
 _CARRIED = (
     *("use", "time", "required", "relations", "duds", "known", "extra_variation"),
-    *("sources", "acceptance", "device_age"),
+    *("sources", "acceptance", "device_age", "all_fire", "no_fire", "stimulus"),
     *(option.name for option in REPORT_OPTIONS),
 )
 
@@ -57,5 +57,5 @@ def forget_earlier() -> None:
     st.session_state.pop("earlier", None)
 
 
-def _scales(data: OneShotData) -> tuple[str, dict[str, str]]:
-    return data.time_unit, dict(zip(data.stress_names, data.stress_units, strict=True))
+def _scales(data: OneShotData) -> tuple[str, str, dict[str, str]]:
+    return data.axis.noun, data.time_unit, dict(zip(data.stress_names, data.stress_units, strict=True))

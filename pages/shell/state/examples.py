@@ -7,7 +7,7 @@ from typing import Any
 
 from oneshot_core.analysis.settings import Settings
 from oneshot_core.analysis.source import Source
-from oneshot_core.reading import interpret, load_table
+from oneshot_core.reading import ReadOptions, interpret, load_table
 
 _FOLDER = Path(__file__).resolve().parents[3] / "data"
 
@@ -33,7 +33,7 @@ def examples() -> dict[str, Source]:
     found = {}
     for entry in _entries():
         table = load_table((_FOLDER / entry["file"]).read_bytes())
-        found[entry["name"]] = Source(
-            entry["name"], table, interpret(table).require(), is_file=False, credit=entry["credit"]
-        )
+        options = ReadOptions(threshold=entry.get("threshold", False))
+        data = interpret(table, options).require()
+        found[entry["name"]] = Source(entry["name"], table, data, options, is_file=False, credit=entry["credit"])
     return found

@@ -45,6 +45,11 @@ def require_source() -> Source:
     return source
 
 
+def is_threshold() -> bool:
+    """Whether the active data are a threshold test."""
+    return (source := active_source()) is not None and source.data.axis.is_stimulus
+
+
 def data_key(*parts: str) -> str:
     """A key for a choice that belongs to the active data set."""
     return repr((session().uploads if dataset() == OWN_DATA else dataset(), *parts))

@@ -7,7 +7,7 @@ import numpy as np
 import streamlit as st
 
 from oneshot_core.analysis.defaults import mildest_condition, typical_time
-from oneshot_core.analysis.options import SETTING_OPTIONS
+from oneshot_core.analysis.options import SETTING_OPTIONS, THRESHOLD_OPTIONS
 from oneshot_core.analysis.settings import Settings
 from oneshot_core.analysis.standard import standard_relations
 from oneshot_core.analysis.times import TIME_UNITS, roundest
@@ -20,7 +20,7 @@ from oneshot_core.table.data import OneShotData
 from oneshot_core.table.histories import StressProfile
 from pages.shell.state.examples import opening_requirement
 from pages.shell.state.exclusions import exclude_only, excluded_lines, exclusion_reasons
-from pages.shell.state.session import OWN_DATA, choose, chosen, data_key, dataset, require_source, session
+from pages.shell.state.session import OWN_DATA, choose, chosen, data_key, dataset, is_threshold, require_source, session
 
 DEFAULTS = Settings(one_sided=True, claim_rule=WEIGHED)
 _EXCLUSIONS = {"excluded": excluded_lines, "exclusion_reasons": exclusion_reasons}
@@ -28,6 +28,9 @@ _EXCLUSIONS = {"excluded": excluded_lines, "exclusion_reasons": exclusion_reason
 
 def setting_key(name: str) -> str:
     """Where the session keeps a setting that the page address does not hold."""
+    if is_threshold() and name in THRESHOLD_OPTIONS and THRESHOLD_OPTIONS[name].per_data_set:
+        # A required level means nothing once another column is the stimulus.
+        return data_key(name, "stimulus", require_source().data.time_name)
     if not SETTING_OPTIONS[name].per_data_set:
         return name
     # A mission time means nothing once another column is the time.
@@ -54,10 +57,12 @@ def current_settings() -> Settings:
     """Raises `InputError` for a value that is out of range. The sidebar must have been drawn."""
     data = require_source().data
     opening = opening_settings(data)
-    return DEFAULTS.changed({name: _read(option, data, opening.get(name)) for name, option in SETTING_OPTIONS.items()})
+    return opening.changed({name: _read(option, data, opening.get(name)) for name, option in _options().items()})
 
 
 def opening_settings(data: OneShotData) -> Settings:
+    if data.axis.is_stimulus:
+        return Settings.for_thresholds()
     relations = standard_relations(data) if starts_standard() else {}
     return DEFAULTS.changed(
         {
@@ -111,7 +116,8 @@ def settings_without_data() -> Settings:
 def change_settings(values: Mapping[str, Any]) -> None:
     """Call this from a callback, since widgets hold some of the settings."""
     for name, value in values.items():
-        option = SETTING_OPTIONS[name]
+        if (option := _options().get(name)) is None:
+            continue
         if option.address:
             st.session_state[option.address] = as_confidence(value) if name == "confidence" else value
             if name == "constant_shape":
@@ -145,7 +151,7 @@ def _set_use(column: str, value: str | float | StressProfile) -> None:
 def restore_settings(settings: Settings) -> None:
     """Take over a saved analysis's settings, once its data are the active ones."""
     choose(data_key("starts standard"), False)
-    change_settings({name: settings.get(name) for name in SETTING_OPTIONS})
+    change_settings({name: settings.get(name) for name in _options()})
     show_time_in_roundest_unit()
 
 
@@ -158,6 +164,10 @@ def show_time_in_roundest_unit() -> None:
 
 def as_confidence(confidence: float) -> str:
     return f"{100 * confidence:.12g}"
+
+
+def _options() -> dict[str, Option]:
+    return THRESHOLD_OPTIONS if is_threshold() else SETTING_OPTIONS
 
 
 def _from_address(option: Option) -> Any:
@@ -199,6 +209,10 @@ def _read(option: Option, data: OneShotData, default: Any) -> Any:
     value = chosen(setting_key(option.name), default)
     if option.name == "required" and isinstance(value, str):
         return _parsed("required reliability", value, share) if value.strip() else None
+    if option.name == "confidence":
+        return _parsed("confidence", value, share)
+    if option.name == "beta":
+        return round(value, 14)
     if option.name == "known":
         return {name: _parsed(f"known {quote(name)}", each, value_or_range) for name, each in value.items()}
     return value

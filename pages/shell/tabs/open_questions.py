@@ -16,7 +16,7 @@ from pages.shell.widgets.text import as_markdown
 
 def asks_about_counts() -> bool:
     source = active_source()
-    if source is None or dataset() != OWN_DATA:
+    if source is None or dataset() != OWN_DATA or source.data.axis.is_stimulus:
         return False
     # An analysis that was saved under the lowest rule has to open as it was signed.
     is_weighed = chosen(setting_key("claim_rule"), WEIGHED) == WEIGHED
@@ -26,7 +26,7 @@ def asks_about_counts() -> bool:
 def ask_open_question() -> bool:
     """Asks the first, and says whether there is one."""
     source = active_source()
-    if source is None or dataset() != OWN_DATA:
+    if source is None or dataset() != OWN_DATA or source.data.axis.is_stimulus:
         return False
     if asks_about_counts():
         with _question(SAME_UNITS_QUESTION):

@@ -4,7 +4,9 @@ from collections.abc import Sequence
 
 import streamlit as st
 
+from oneshot_core.presentation.labels import row_noun
 from pages.shell.state.exclusions import exclude
+from pages.shell.state.session import is_threshold, require_source
 
 
 def exclude_button(lines: Sequence[int]) -> None:
@@ -14,9 +16,9 @@ def exclude_button(lines: Sequence[int]) -> None:
     key = f"reason for {line}"
     with st.popover(label, key=f"exclude {line}"), st.form(f"exclude form {line}", border=False):
         st.text_input(
-            "What went wrong with this group? The report prints it.",
+            f"What went wrong with this {row_noun(require_source().data)}? The report prints it.",
             key=key,
-            placeholder="such as: the oven overheated",
+            placeholder=f"such as: {'a lead was loose' if is_threshold() else 'the oven overheated'}",
             required=True,
             width=400,
         )

@@ -7,6 +7,7 @@ import streamlit as st
 from streamlit.delta_generator import DeltaGenerator
 
 from oneshot_core.analysis.defaults import mildest_condition, typical_time
+from oneshot_core.analysis.options import SETTING_OPTIONS
 from oneshot_core.analysis.standard import standard_relations, temperatures_without_unit
 from oneshot_core.analysis.times import TIME_UNITS, converted
 from oneshot_core.basics import bare_name
@@ -18,7 +19,17 @@ from oneshot_core.model.specification import BY_GROUP
 from oneshot_core.presentation import labels
 from oneshot_core.table.data import OneShotData
 from pages.shell.state.examples import examples, opening_requirement
-from pages.shell.state.session import OWN_DATA, active_source, choose, chosen, dataset, kept, showing
+from pages.shell.state.session import (
+    OWN_DATA,
+    active_source,
+    choose,
+    chosen,
+    dataset,
+    is_threshold,
+    kept,
+    require_source,
+    showing,
+)
 from pages.shell.state.settings import (
     DEFAULTS,
     aged_levels,
@@ -34,6 +45,7 @@ from pages.shell.state.settings import (
 from pages.shell.widgets.assumptions import acceptance_fields, dud_controls, known_value_fields, other_parameter_field
 from pages.shell.widgets.storage import storage_controls
 from pages.shell.widgets.text import as_markdown
+from pages.shell.widgets.threshold_sidebar import threshold_controls
 
 _BOUNDS = {True: "Lower bound", False: "Two-sided"}
 _STARTS = {True: "The standard model", False: "The paper's model"}
@@ -42,6 +54,12 @@ _STARTS = {True: "The standard model", False: "The paper's model"}
 def draw_sidebar() -> DeltaGenerator:
     """Gives the place beside the slider, for what its β buys and costs."""
     st.selectbox("Data set", [*examples(), OWN_DATA], key="data", bind="query-params")
+    if is_threshold():
+        # Streamlit forgets a widget that is not drawn, and the ageing tests' settings must be there on the way back.
+        for key in {option.address or "" for option in SETTING_OPTIONS.values()} & set(st.session_state):
+            st.session_state[key] = st.session_state[key]
+        threshold_controls(require_source().data)
+        return st.container()
     st.slider(
         "Robustness β",
         0.0,

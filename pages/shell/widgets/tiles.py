@@ -1,9 +1,12 @@
 """The leading figures as tiles."""
 
+from collections.abc import Sequence
+
 import streamlit as st
 
 from oneshot_core.analysis.results import Analysis
 from oneshot_core.claims.weighed import WeighedClaim
+from oneshot_core.diagnostics.findings import Finding
 from oneshot_core.presentation import answer, weighed
 from oneshot_core.presentation.tiles import Tile, claim_tile, tiles
 from pages.shell.state.cache import remember
@@ -21,19 +24,26 @@ def lead(answers: Analysis) -> None:
     with st.container(horizontal=True, vertical_alignment="center", gap="small"):
         claim = answers.claim
         rests_on = weighed.rests_on_line(claim) if isinstance(claim, WeighedClaim) else "By the claim rule “lowest”."
-        st.markdown(as_markdown(rests_on), width="content")
-        if serious := [finding for finding in answers.findings_beside_claim() if finding.serious]:
-            badge = f":orange-badge[:material/warning: Caution below: {serious[0].topic}]"
-            st.container(key="caution", width="content").markdown(badge)
+        basis_line(rests_on, answers.findings_beside_claim())
         if answers.weighed and claim and claim.met is False:
             what_would_it_take(answers)
 
 
+def basis_line(rests_on: str, findings: Sequence[Finding]) -> None:
+    st.markdown(as_markdown(rests_on), width="content")
+    if serious := [finding for finding in findings if finding.serious]:
+        badge = f":orange-badge[:material/warning: Caution below: {serious[0].topic}]"
+        st.container(key="caution", width="content").markdown(badge)
+
+
 def figures_row(answers: Analysis) -> None:
-    figures = remember(tiles, answers)
-    show.headline(answer.subject(answers, answers.lead))
+    row(answer.subject(answers, answers.lead), remember(tiles, answers))
+
+
+def row(subject: str, figures: Sequence[Tile], widths: Sequence[int] = (5, 4, 4, 4)) -> None:
+    show.headline(subject)
     with st.container(key="tiles"):
-        for column, tile in zip(st.columns([5, 4, 4, 4], gap="xsmall", border=True), figures, strict=True):
+        for column, tile in zip(st.columns(widths, gap="xsmall", border=True), figures, strict=True):
             with column, st.container(gap=None):
                 st.caption(tile.name)
                 st.markdown(f"### {as_markdown(tile.value)}", anchors=False)
@@ -41,10 +51,15 @@ def figures_row(answers: Analysis) -> None:
 
 
 def claim_in_a_line(answers: Analysis) -> None:
+    in_a_line([claim_tile(answers)._replace(name="Claim")])
+
+
+def in_a_line(figures: Sequence[Tile]) -> None:
     """For the heading of the pages that have no tiles."""
-    tile = claim_tile(answers)
-    verdict = "" if tile.met is None else _remark(tile)
-    st.markdown(f"Claim **{as_markdown(tile.value)}** {verdict}", width="content")
+    texts = (
+        f"{each.name} **{as_markdown(each.value)}** {'' if each.met is None else _remark(each)}" for each in figures
+    )
+    st.markdown(" · ".join(texts), width="content")
 
 
 def _remark(tile: Tile) -> str:
