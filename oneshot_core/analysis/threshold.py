@@ -75,7 +75,7 @@ class LevelAnswer(Answer):
 
 class Series(NamedTuple):
     condition: Condition
-    shots: int
+    shots: OneShotData
     figures: DixonMood
 
 
@@ -221,7 +221,7 @@ class ThresholdAnalysis:
     def series(self) -> list[Series]:
         """The Bruceton series among the shots."""
         tested = checked.series_of(checked.parted(self.rule.source))
-        found = ((at, int(each.device_count()), dixon_mood(each, self.reliability)) for at, each in tested)
+        found = ((at, each, dixon_mood(each, self.reliability)) for at, each in tested)
         return [Series(at, shots, figures) for at, shots, figures in found if figures]
 
     @lazy
@@ -241,6 +241,8 @@ class ThresholdAnalysis:
             yield checked.why_no_estimate(self.rule.basis.design, self.settings.beta, study.likelihood is not None)
         yield from self._contradicted_assumptions()
         yield from checked.use_findings(source, self.use)
+        if unnamed := [term.name for term in self.rule.basis.design.terms if term.name not in self.use]:
+            yield checked.AtTheWorst(unnamed, serious=False)
         yield from checked.shot_findings(self.design, self.fit, study.checks)
         for level in (each for each in self.levels if not (each.shows(each.claim) or each.withdrawn)):
             yield checked.NoLevelShown(level.kind, bool(np.isinf(level.claim) or source.axis.is_log), serious=False)

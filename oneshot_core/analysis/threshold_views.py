@@ -6,7 +6,7 @@ import numpy as np
 
 from oneshot_core.analysis.threshold import LevelAnswer, ThresholdAnalysis, likelihood_fit
 from oneshot_core.basics import Floats, Ints
-from oneshot_core.claims.thresholds import LOWER, UPPER, FiringLevel, ThresholdRule, conditions
+from oneshot_core.claims.thresholds import LOWER, UPPER, ThresholdRule, conditions
 from oneshot_core.claims.weighing import Weighing
 from oneshot_core.diagnostics.threshold_checks import contradiction
 from oneshot_core.estimation.fitting import fit_batch, try_fit
@@ -21,7 +21,6 @@ from oneshot_core.model.parameters import LIFE
 from oneshot_core.table.data import Condition, OneShotData
 
 _CURVE_POINTS, _BAND_POINTS, _FEWEST_BAND_POINTS, _BAND_BUDGET = 120, 41, 7, 100_000
-_BAND_SHARES = (0.001, 0.02, 0.1, 0.3, 0.5, 0.7, 0.9, 0.98, 0.999)
 _BETAS = np.arange(11) / 10
 _MOST_LEFT_OUT, _FEWEST_LEFT_OUT, _LEAVE_OUT_BUDGET = 100, 3, 40_000
 _MOST_CONDITIONS = 12
@@ -97,18 +96,20 @@ def response_curve(results: ThresholdAnalysis, use: Condition) -> Line | None:
 
 def response_band(results: ThresholdAnalysis, use: Condition) -> tuple[Line, Line]:
     """The model's own one-sided bounds on the chance of firing: the upper, and the lower."""
+    stimuli = _grid(results, int(np.clip(_BAND_BUDGET // cost_of(results.design), _FEWEST_BAND_POINTS, _BAND_POINTS)))
     if fit := results.fit_at(use):
-        stimuli = _grid(results, int(np.clip(_BAND_BUDGET // cost_of(fit.design), _FEWEST_BAND_POINTS, _BAND_POINTS)))
         copies, target = fit.estimates.take(np.zeros(len(stimuli), np.int64)), reliability_at(fit.design, use, stimuli)
         low, high = bounds(copies, target, "profile", results.two_sided_confidence, thorough=False)
-        return Line(stimuli, 1 - low), Line(stimuli, 1 - high)
-    rule, ends = results.rule, chart_range(results)
-    alone, confidence = rule.alone(results.design.model.distribution), results.settings.confidence
-    left, right = (
-        np.clip([rule.bound(alone, FiringLevel(share, side), use, confidence).value for share in _BAND_SHARES], *ends)
-        for side in (LOWER, UPPER)
-    )
-    return Line(left, np.array(_BAND_SHARES)), Line(right, np.array(_BAND_SHARES))
+    else:
+        weighing, confidence = (
+            results.rule.alone(results.design.model.distribution).weighing,
+            results.settings.confidence,
+        )
+        low, high = (
+            weighing.reliability_bounds([use] * len(stimuli), stimuli, confidence, side)[:, 0]
+            for side in (LOWER, UPPER)
+        )
+    return Line(stimuli, 1 - low), Line(stimuli, 1 - high)
 
 
 def across_beta(results: ThresholdAnalysis, level: LevelAnswer) -> AcrossBeta | None:

@@ -5,7 +5,7 @@ from typing import Literal, NamedTuple
 
 import numpy as np
 
-from oneshot_core.basics import NoEstimateError, OneShotError, distinct_rows, quote, quoted, varies
+from oneshot_core.basics import NoEstimateError, OneShotError, distinct_rows, quote, quoted, sum_by, varies
 from oneshot_core.diagnostics.checks import Checks
 from oneshot_core.diagnostics.confounding import confounded_factor, is_separated, tied_stresses, trend_with_time
 from oneshot_core.diagnostics.findings import ConstantStress, Finding, PoorFit, ReadingNote, UnfittedLevel
@@ -69,6 +69,10 @@ class OtherScale(Finding, code="other_scale", topic="the scale"):
 class OutsideTested(Finding, code="extrapolation", topic="extrapolation"):
     stress: str
     asked: float
+
+
+class AtTheWorst(Finding, code="worst_level", topic="the worst condition"):
+    columns: list[str]
 
 
 class NoLevelShown(Finding, code="no_level", topic="a level with no claim"):
@@ -158,15 +162,23 @@ def use_findings(source: OneShotData, use: Condition) -> Iterator[Finding]:
 
 
 def contradiction(source: OneShotData, use: Condition, promise: Promise, confidence: float) -> ShotsContradict | None:
-    """Whether the shots at a condition refute a promise, with no model."""
+    """Whether the shots at a condition refute a promise, with no model.
+
+    What is promised at a level is promised beyond it too, so the shots beyond each wrong one are judged as well.
+    """
     is_covered = (source.time >= promise.level if promise.fires else source.time <= promise.level) & source.is_at(use)
     for name in (name for name in source.stress_names if name in use):
         is_covered &= source.stress(name) == use[name]
-    shots, fires = float(source.devices[is_covered].sum()), float(source.failures[is_covered].sum())
-    wrong, allowed = (shots - fires, 1 - promise.share) if promise.fires else (fires, promise.share)
-    if wrong and exact_interval(np.array([wrong]), np.array([shots]), 1 - confidence)[0][0] > allowed:
-        return ShotsContradict(promise, wrong, shots)
-    return None
+    wrong = source.devices - source.failures if promise.fires else source.failures
+    inwards = -1 if promise.fires else 1
+    levels, rung = np.unique(inwards * source.time[is_covered], return_inverse=True)
+    wrongs, shots = (np.cumsum(sum_by(rung, each[is_covered])) for each in (wrong, source.devices))
+    if not wrongs.any():
+        return None
+    shares = exact_interval(wrongs, shots, 1 - confidence)[0]
+    if shares[worst := shares.argmax()] <= (1 - promise.share if promise.fires else promise.share):
+        return None
+    return ShotsContradict(promise._replace(level=inwards * float(levels[worst])), wrongs[worst], shots[worst])
 
 
 def comparable_columns(source: OneShotData, model: Model) -> Iterator[str]:

@@ -71,7 +71,13 @@ def columns_sentence(source: Source) -> str:
         if c.role != "ignore"
     )
     unused = [column.name for column in reading.columns if column.role == "ignore" and not column.is_source]
-    return f"Read {', '.join(used)}." + (f" Not used: {quoted(unused)}." if unused else "")
+    pooled = [each.name for each in source.data.pooled_columns if source.data.axis.is_stimulus]
+    unused = [name for name in unused if name not in pooled]
+    return (
+        f"Read {', '.join(used)}."
+        + (f" Pooled: {quoted(pooled)}." if pooled else "")
+        + (f" Not used: {quoted(unused)}." if unused else "")
+    )
 
 
 def counts_sentence(data: OneShotData) -> str:

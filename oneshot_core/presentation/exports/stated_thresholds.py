@@ -142,7 +142,8 @@ def stated_thresholds(results: ThresholdAnalysis) -> StatedThresholds:
         chance=None if stimulus is None else StatedChance(stimulus, *map(_bound, results.chances)),
         shifts=tuple(shifts),
         dixon_mood=tuple(
-            StatedSeries(dict(use), shots, *figures, figures.is_valid) for use, shots, figures in results.series
+            StatedSeries(dict(use), int(shots.device_count()), *figures, figures.is_valid)
+            for use, shots, figures in results.series
         ),
         assumptions=tuple(
             StatedAssumption(words.assumption_text(results.design, each.alternative), each.judgement.value, each.pvalue)

@@ -84,6 +84,8 @@ def _about_claims(finding: Finding, design: Design) -> str | None:
             return (
                 f"This is an extrapolation: {labels.condition(source, {stress: asked})} is outside the tested {tested}."
             )
+        case checked.AtTheWorst(columns):
+            return f"Each claim is for the worst {quoted(columns)} that was tested, so it holds for the others too."
         case checked.NoLevelShown(kind, is_unbounded):
             if is_unbounded:
                 return f"These shots put no bound on the {kind} level."
@@ -93,7 +95,7 @@ def _about_claims(finding: Finding, design: Design) -> str | None:
             )
         case checked.ShotsContradict(promise, wrong, shots):
             seen = "or more did not fire" if promise.fires else "or less fired"
-            level = words.with_unit(source, formats.number(promise.level))
+            level = words.with_unit(source, formats.given(promise.level))
             return (
                 f"No claim is made that devices {'fire' if promise.fires else 'do not fire'}: {wrong:,.0f} of the "
                 f"{formats.count(shots, 'shot')} at {level} {seen}, which is more than the models allow."
@@ -104,6 +106,8 @@ def _about_claims(finding: Finding, design: Design) -> str | None:
                 "estimates and the model's own bounds do not.",
                 "no_bound": ". The alternative gives no claim at this condition, so this one may not hold.",
             }.get(effect, ". The claim holds without it too.")
+            if alternative.worst_of and effect == "no_lower":
+                sequel = ". Pooling them inflates σ, so the claims are likely to improve if it is taken as a factor."
             assumed = words.assumption_text(design, alternative)
             return f"The shots contradict the assumption that {assumed} ({formats.p_equals(pvalue)}){sequel}"
     return None

@@ -149,15 +149,13 @@ def dixon_mood_table(results: ThresholdAnalysis) -> ResultTable:
     data, (all_fire, no_fire) = results.data, results.levels
     rows: list[list[Cell]] = []
     for series in results.series:
-        figures, place = series.figures, words.place(data, series.condition, ", ")
-        if not place and (split := [str(level) for level in series.condition.values()]):
-            place = f", {', '.join(split)}"
+        figures, place = series.figures, words.place(series.shots, series.condition, ", ")
         levels = level_cell(all_fire, figures.all_fire, False), level_cell(no_fire, figures.no_fire, False)
         rows.append([f"Dixon–Mood{place}", figures.median, figures.sigma, *levels, _validity(series)])
-    for use in tested_conditions(results) if rows else ():
+    for use in filter(results.fit_at, tested_conditions(results) if rows else ()):
         levels_here = (level_cell(each, each.estimate, False) for each in results.levels_at(use))
         ours = [_estimate(results.median_at(use)), _estimate(results.sigma), *levels_here]
-        rows.append([f"This fit{words.place(data, use, ', ')}", *ours, ""])
+        rows.append([f"OneShot's fit{words.place(data, use, ', ')}", *ours, ""])
     note = (
         f"These are estimates, with no confidence. Dixon and Mood's formula holds if M = (NB − A²)/N² is above "
         f"{LEAST_SPREAD:g} and the step is {STEPS_IN_SIGMAS[0]:g} to {STEPS_IN_SIGMAS[1]:g} σ."

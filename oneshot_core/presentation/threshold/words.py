@@ -84,7 +84,9 @@ def claim_sentence(results: ThresholdAnalysis, level: LevelAnswer) -> str:
     if level.margin is None:
         return f"{text}."
     size = with_unit(data, margin_text(level).lstrip("−"))
-    return f"{text}, with a margin of {size}." if level.met else f"{text}: the claim misses it by {size}."
+    if not level.met:
+        return f"{text}: the claim misses it by {size}."
+    return f"{text}, with a margin of {size}{', subject to the cautions' * bool(results.provisos)}."
 
 
 def conclusion(results: ThresholdAnalysis) -> list[str]:
@@ -118,7 +120,9 @@ def own_bound_note(results: ThresholdAnalysis) -> str:
 
 def chance_text(answer: Answer, value: float) -> str:
     text = formats.probability(value, outwards(answer))
-    return "1" if text.startswith(">") and answer.asked.side == UPPER else text
+    if text.startswith(">") and answer.asked.side == UPPER:
+        return "1"
+    return text.rstrip("0") if text.startswith("0.999999999") else text
 
 
 def chance_sentence(results: ThresholdAnalysis) -> str:
@@ -186,7 +190,7 @@ def effect_sentence(results: ThresholdAnalysis, effect: Effect) -> str:
         sentences.append(f"From {ends_text(effect.shifts[0])} the shift {told}.")
     if effect.has_own_sigma:
         sentences.append("σ changes too, so the two levels move by other amounts.")
-    else:
+    elif not sentences[-1].endswith("no estimate."):
         sentences[-1] = f"{sentences[-1][:-1]}, if σ is unchanged."
     return " ".join(sentences)
 
