@@ -14,6 +14,7 @@ from oneshot_core import Model, OneShotData
 from oneshot_core.basics import Bools, Floats
 from oneshot_core.claims.bases import Basis
 from oneshot_core.claims.deviance import Points
+from oneshot_core.claims.thresholds import ThresholdRule
 
 RELIABILITY, CONFIDENCE = 0.999, 0.95
 # From a chance of firing to its level.
@@ -89,9 +90,21 @@ def holds(levels: Floats, fired: Bools, all_fire: float) -> tuple[bool, bool]:
     return bool(-root < special.ndtri(CONFIDENCE)), risk > 1 - CONFIDENCE
 
 
+def false_shifts(shots: int, runs: int) -> float:
+    """How often two Bruceton series of alike devices are said to differ, at 5%."""
+    random = np.random.default_rng(shots)
+    thresholds = random.normal(size=(shots, 2 * runs))
+    levels = bruceton(thresholds, random.uniform(-1, 1, 2 * runs), np.repeat(2 ** random.uniform(-1, 1, runs), 2))
+    lots, alarms = {"lot": ["new"] * shots + ["aged"] * shots}, 0
+    for x, each in zip(levels.T.reshape(runs, -1), thresholds.T.reshape(runs, -1), strict=True):
+        rule = ThresholdRule(OneShotData.from_shots(x, x > each, factors=lots).pooled(), Model(constant_shape=True))
+        alarms += rule.shift_test("lot").rejects(CONFIDENCE)
+    return alarms / runs
+
+
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--runs", type=int, default=1000)
+    parser.add_argument("--runs", type=int, default=1500)
     runs = parser.parse_args().runs
     print(f"design | truth | shots | normal, likelihood ratio | claim (each of {runs} series)")
     designs: dict[str, Callable[[Floats, Floats, Floats], Floats]] = {"Bruceton": bruceton, "Neyer": neyer}
@@ -102,6 +115,8 @@ def main() -> None:
         all_fire = float(TRUTHS[truth](np.array(RELIABILITY)))
         held = np.mean([holds(x, x > each, all_fire) for x, each in zip(levels.T, thresholds.T, strict=True)], axis=0)
         print(design, truth, shots, *(f"{share:.1%}" for share in held), sep=" | ", flush=True)
+    for shots in (20, 50):
+        print(f"Two alike Bruceton series of {shots} shots differ at 5% in {false_shifts(shots, runs):.1%}", flush=True)
 
 
 if __name__ == "__main__":

@@ -14,7 +14,8 @@ from oneshot_core.presentation.threshold import words
 
 
 def cautions(results: ThresholdAnalysis) -> list[Caution]:
-    return [Caution(each.code, each.serious, _text(each, results.design)) for each in results.findings]
+    said = (Caution(each.code, each.serious, _text(each, results.design)) for each in results.findings)
+    return list(dict.fromkeys(said))
 
 
 def _text(finding: Finding, design: Design) -> str:
