@@ -33,10 +33,13 @@ with st.container(gap="xsmall"):
         if doubts := [note for note in source.data.notes if note not in source.data.quiet_notes]:
             st.warning(show.bullets(doubts), icon=":material/warning:")
         show.note(" ".join(source.data.quiet_notes))
-    if draft and not draft.questions:
+    if draft and all(question.option == "stored_at" for question in draft.questions):
         with st.container(horizontal=True):
-            reading_view.counts_choice(draft)
-            reading_view.time_unit_choice(draft)
+            reading_view.storage_choice(draft)
+            if not draft.questions:
+                reading_view.counts_choice(draft)
+                reading_view.time_unit_choice(draft)
+                reading_view.scale_choice(draft)
 
 if draft:
     with show.tabs("data", CHART_TAB, READING_TAB, EDIT_TAB) as tab:

@@ -40,7 +40,8 @@ class Exclusion:
         if not source.row_a_device:
             return cls(line, None, reason)
         group = data.lines.tolist().index(line)
-        return cls(line, frozenset({data.time_name: float(data.time[group]), **data.condition(group)}.items()), reason)
+        ages = {data.time_name: data.time[group]} | ({"": data.histories.earlier_age[group]} if data.histories else {})
+        return cls(line, frozenset({**ages, **data.condition(group)}.items()), reason)
 
     def lines_in(self, source: Source) -> list[int]:
         """Where its devices' groups start as the table is read now. A new factor or stress may have split it."""
@@ -50,6 +51,7 @@ class Exclusion:
         if self.conditions is None:
             return [self.line] if self.line in data.lines else []
         columns: dict[str, NDArray[Any]] = {data.time_name: data.time}
+        columns |= {"": data.histories.earlier_age} if data.histories else {}
         columns |= {name: data.stress(name) for name in data.stress_names}
         columns |= {factor.name: np.array(factor.labels, dtype=object) for factor in data.factors}
         if any(name not in columns for name, _ in self.conditions):

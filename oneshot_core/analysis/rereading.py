@@ -15,6 +15,8 @@ def read_again(source: Source, settings: Settings, changes: ReadOptions) -> tupl
     options = replace(
         source.options.as_threshold() if changes.is_threshold else source.options,
         scale=source.options.scale if changes.scale == LINEAR else changes.scale,
+        stored_at=changes.stored_at or source.options.stored_at,
+        steps=source.options.steps if changes.steps is None else changes.steps,
         counts=changes.counts or source.options.counts,
         time_unit=changes.time_unit or source.options.time_unit,
     )

@@ -1,6 +1,5 @@
 """Opening the file that a command is given, and writing those that it is asked for."""
 
-from dataclasses import replace
 from pathlib import Path
 
 from oneshot_core.analysis import saved
@@ -9,16 +8,19 @@ from oneshot_core.analysis.settings import Settings
 from oneshot_core.analysis.source import Source
 from oneshot_core.basics import InputError
 from oneshot_core.reading import ReadOptions, interpret, load_table, read_file
-from oneshot_core.reading.records import LINEAR
+
+_MAY_CHANGE = {"roles", "counts", "time_unit", "threshold", "scale", "stored_at", "steps"}
 
 
 def open_file(path: Path, options: ReadOptions) -> tuple[Source, Settings]:
     content = read_file(path, saved.MAX_SAVED_BYTES)
     if saved.is_saved_analysis(path.name, content):
-        if replace(options, roles=(), counts=None, time_unit=None, threshold=False, scale=LINEAR) != ReadOptions():
+        if any(
+            value != getattr(ReadOptions(), name) for name, value in vars(options).items() if name not in _MAY_CHANGE
+        ):
             raise InputError(
                 "A saved analysis is already read. Of the flags for reading, give only --column, --counts, "
-                "--time-unit or --scale."
+                "--time-unit, --scale, --stored-at or --steps."
             )
         source, settings = saved.open_analysis(content)
         is_as_saved = options in (ReadOptions(), ReadOptions(threshold=source.options.is_threshold))

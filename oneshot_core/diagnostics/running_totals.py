@@ -44,6 +44,11 @@ def _ways_to_link_groups(data: OneShotData) -> Iterator[Ints]:
     # Two sizes may agree by chance, so this way must account for every group.
     if ((by_size >= 0) | np.isin(np.arange(len(data)), by_size)).all():
         yield by_size
+    # One cohort may have gone through rising steps of stress.
+    order = data.time.argsort()
+    rises = np.diff(data.stresses[order], axis=0)
+    if len(data) > 2 and (np.diff(data.time[order]) > 0).all() and (rises >= 0).all() and rises.any():
+        yield previous_rows(np.zeros(len(data), dtype=np.int64), data.time)
 
 
 def _carries_on(data: OneShotData, previous: Ints) -> bool:

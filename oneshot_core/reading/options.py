@@ -5,7 +5,16 @@ from dataclasses import replace
 from typing import Any
 
 from oneshot_core.basics import sentence_case
-from oneshot_core.basics.flags import Form, Option, as_typed, flag_words, split_pair, whole_number
+from oneshot_core.basics.flags import (
+    Form,
+    Option,
+    as_typed,
+    as_written,
+    flag_words,
+    plain_number,
+    split_pair,
+    whole_number,
+)
 from oneshot_core.reading import records
 from oneshot_core.reading.records import DECIMAL_MARKS, ROLES, SEPARATORS, Question, ReadOptions
 
@@ -16,6 +25,11 @@ def _by_name(signs: Mapping[str, str]) -> dict[str, Any]:
     """For an option whose values are signs that a command gives by name."""
     names = {sign: name for name, sign in signs.items()}
     return {"parse": lambda word: signs.get(word, word), "write": names.get, "metavar": "|".join(signs)}
+
+
+def _stored_value(text: str) -> tuple[str, float]:
+    column, value = split_pair(text, at_last=True)
+    return column, plain_number(value)
 
 
 # The flag names the role first, and the option the column.
@@ -30,6 +44,16 @@ READING_OPTIONS = {
         Option("scale", "--scale", "of the stimulus in a threshold test", choices=records.SCALES),
         Option("filters", "--filter", "keep only these rows", "COLUMN=VALUE", Form.MANY, split_pair, "=".join),
         Option("counts", "--counts", "whether and how the same units were inspected again", choices=records.COUNTS),
+        Option("steps", "--steps", "the same units went on from one stress to the next", form=Form.SWITCH),
+        Option(
+            "stored_at",
+            "--stored-at",
+            "a stress's value in store, during the prior_age",
+            "COLUMN=VALUE",
+            Form.MANY,
+            _stored_value,
+            lambda pair: f"{pair[0]}={as_written(pair[1])}",
+        ),
         Option(
             "pair_order", "--pairs", "what the two numbers in a cell such as 3/20 count", choices=records.PAIR_ORDERS
         ),

@@ -1,5 +1,6 @@
 """What goes into the reader and what comes out of it."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from typing import Literal, NamedTuple, Self
 
@@ -38,6 +39,7 @@ ROLES = {
     "serial": Role("Serial number", "each unit's serial number"),
     "mode": Role("Way of failing, a row each", "a way of failing, among devices that the rows share"),
     "withdrawn": Role("Withdrawn", "the number withdrawn after the inspection"),
+    "prior_age": Role("Age before the test", "the age before the test"),
     "stimulus": Role("Stimulus", "the stimulus", "levels", tests="threshold"),
     "fired": Role("Fired", "the shots that fired", "counts", tests="threshold"),
     "not_fired": Role("Did not fire", "the shots that did not fire", "counts", tests="threshold"),
@@ -91,6 +93,10 @@ class ReadOptions:
         Whether an empty time, stress or label is the one above it.
     time_unit : str, optional
         The unit of the times, if the file states none.
+    stored_at : tuple of (column, value)
+        Each stress's value in store, for devices with the age before the test in a ``"prior_age"`` column.
+    steps : bool, optional
+        Whether the same units went on from one stress to the next.
     threshold : bool
         Whether the table holds a stimulus and go/no-go results. The role ``"stimulus"`` implies it.
     scale : {"linear", "log"}
@@ -117,8 +123,12 @@ class ReadOptions:
     threshold: bool = False
     scale: str = LINEAR
     fired_values: tuple[str, ...] = ()
+    stored_at: tuple[tuple[str, float], ...] = ()
+    steps: bool | None = None
 
     def __post_init__(self) -> None:
+        if isinstance(self.stored_at, Mapping):
+            object.__setattr__(self, "stored_at", tuple(self.stored_at.items()))
         if isinstance(self.sheet, tuple | list):
             names = tuple(dict.fromkeys(self.sheet))
             object.__setattr__(self, "sheet", names if len(names) > 1 else next(iter(names), None))
@@ -126,7 +136,8 @@ class ReadOptions:
     def with_role(self, column: str, role: str) -> Self:
         """These options with one column's role set."""
         others = tuple(pair for pair in self.roles if pair[0] != column)
-        return replace(self, roles=(*others, (column, role)))
+        drops_storage = role != "prior_age" and (column, "prior_age") in self.roles
+        return replace(self, roles=(*others, (column, role)), stored_at=() if drops_storage else self.stored_at)
 
     @property
     def is_threshold(self) -> bool:
@@ -143,7 +154,8 @@ class ReadOptions:
         own = {"threshold" if threshold else "life", "both"}
         roles = tuple(pair for pair in self.roles if pair[1] in ROLES and ROLES[pair[1]].tests in own)
         if threshold:
-            return replace(self, threshold=True, roles=roles, failed_values=(), counts=None, time_unit=None)
+            bare = replace(self, failed_values=(), counts=None, time_unit=None, stored_at=(), steps=None)
+            return replace(bare, threshold=True, roles=roles)
         return replace(self, threshold=False, roles=roles, fired_values=(), scale=LINEAR)
 
 

@@ -17,6 +17,7 @@ from oneshot_core.table.data import MAX_DEVICES
 
 _NAMES = {mark: name for name, mark in DECIMAL_MARKS.items()}
 _NOT_AMOUNTS = {"ignore", "outcome", "factor", "serial", "made", "tested_on", "mode"}
+_AGES = {"time", "prior_age"}
 _OTHER = {".": ",", ",": "."}
 
 
@@ -66,7 +67,7 @@ def read_condition(column: Column) -> Finds[tuple[Floats, str]]:
     values, converted, assumed = {}, set(), []
     for cell, numeral in numerals.items():
         value, unit = column.numbers[cell], units.get(numeral.unit)
-        if unit is None and target and not declared and (value or column.role != "time"):
+        if unit is None and target and not declared and (value or column.role not in _AGES):
             if not bare_is_clear:
                 complaints[cell] = "has no unit, but other cells do. Give each cell its unit."
                 continue
@@ -78,8 +79,9 @@ def read_condition(column: Column) -> Finds[tuple[Floats, str]]:
             if (unit.scale, unit.offset) != (target.scale, target.offset):
                 value = unit.convert(value, target)
                 converted.add(unit.symbol)
-        if column.role == "time" and value < 0:
-            complaints[cell] = "is negative. Enter the age at inspection, 0 or more."
+        if column.role in _AGES and value < 0:
+            age = "at inspection" if column.role == "time" else "before the test"
+            complaints[cell] = f"is negative. Enter the age {age}, 0 or more."
         elif target and target.dimension == "temperature" and value * target.scale + target.offset < 0:
             complaints[cell] = "is below absolute zero. Enter the temperature, or delete the row."
         elif abs(value) > MAX_MAGNITUDE:
@@ -96,7 +98,7 @@ def read_condition(column: Column) -> Finds[tuple[Floats, str]]:
 
 
 def _unit_complaint(unit: Unit, target: Unit, column: Column) -> str | None:
-    if column.role == "time" and unit.dimension not in AGE_DIMENSIONS and unit != column.meaning.unit:
+    if column.role in _AGES and unit.dimension not in AGE_DIMENSIONS and unit != column.meaning.unit:
         return f"does not end in a unit of time. {USE_AGE_UNIT}"
     if unit.dimension != target.dimension:
         return f"cannot be converted to {quote(target.symbol)}. Use one unit for the whole column."

@@ -58,7 +58,7 @@ class _Log:
         return bool(not is_sorted and np.prod(chance_of_staying[cell[self.after_failing & self.failed]]) < 1e-3)
 
 
-def read_serial_log(table: WorkingTable, keys: Ints, counts: Inspections) -> Finds[Inspections | None]:
+def read_serial_log(table: WorkingTable, keys: Ints, own_keys: Ints, counts: Inspections) -> Finds[Inspections | None]:
     """Follow each serial number through its inspections. None if each row is a different device."""
     time, told = counts.time, table.options.counts
     named = (c for c in table.having("ignore") if c.kind == "identifier" and not c.words & _GROUPING and not c.chosen)
@@ -87,7 +87,10 @@ def read_serial_log(table: WorkingTable, keys: Ints, counts: Inspections) -> Fin
     how = f"{column.label} follows {log.unit.max() + 1:,} of them, each until it failed or was last seen"
     yield Note(f"The same units were inspected again: {how}.", is_quiet=True)
     rows = np.flatnonzero(~log.after_failing)
-    cohort, last_good = _cohorts(log, rows)[log.unit[rows]], np.where(log.previous >= 0, time[log.previous], 0.0)[rows]
+    cohort, last_good = (
+        _cohorts(log, rows, own_keys)[log.unit[rows]],
+        np.where(log.previous >= 0, time[log.previous], 0.0)[rows],
+    )
     failures, form = counts.failures[rows], told or AT_RISK
     return Inspections(rows, time[rows], np.ones(len(rows)), failures, True, cohort, last_good, counts=form)
 
@@ -131,13 +134,15 @@ def _counts_from_one(column: Column) -> bool:
     return len(numbers) == len(parts) and min(numbers) <= 1 and max(numbers) <= len(numbers)
 
 
-def _cohorts(log: _Log, rows: Ints) -> Ints:
+def _cohorts(log: _Log, rows: Ints, own_keys: Ints) -> Ints:
     """Each unit's cohort: the units at its condition that share its inspections until they leave."""
-    schedules: dict[int, list[float]] = {}
+    schedules: dict[int, list[tuple[float, int]]] = {}
     keys = dict(zip(log.unit.tolist(), log.keys.tolist(), strict=True))
     for row in rows[log.time[rows].argsort(kind="stable")].tolist():
-        schedules.setdefault(int(log.unit[row]), [keys[log.unit[row]]]).append(float(log.time[row]))
-    cohorts: dict[tuple[float, ...], int] = {}
+        schedules.setdefault(int(log.unit[row]), [(0.0, keys[log.unit[row]])]).append(
+            (float(log.time[row]), int(own_keys[row]))
+        )
+    cohorts: dict[tuple[tuple[float, int], ...], int] = {}
     for schedule in sorted(set(map(tuple, schedules.values())), key=lambda each: (-len(each), each)):
         number = cohorts.get(schedule, len(cohorts))
         for length in range(2, len(schedule) + 1):

@@ -54,7 +54,7 @@ def fits(column: Column, role: str, table: WorkingTable) -> bool:
         return False
     if role in {"passes", "percent_failed", "percent_passed"} and counts_beside(column, table):
         return role in restated_roles(column, table)
-    match about.holds:
+    match "ages" if role == "prior_age" else about.holds:
         case "ages":
             return column.mostly(lambda cell: is_number(cell) and not cell.startswith("-"), 0.4)
         case "levels":

@@ -19,8 +19,10 @@ from oneshot_core.basics import (
     sum_by,
 )
 from oneshot_core.reading.meaning.amounts import read_condition
+from oneshot_core.reading.meaning.earlier_storage import in_unit_of_time, stored_condition
 from oneshot_core.reading.meaning.working_table import WorkingTable, numbered
 from oneshot_core.reading.records import SEPARATE, Fact, Note
+from oneshot_core.reading.values import vocabulary as words
 from oneshot_core.reading.values.columns import Column, Finds
 from oneshot_core.reading.values.numerals import is_error
 from oneshot_core.reading.values.units import AGE_DIMENSIONS, USE_AGE_UNIT, find_unit
@@ -33,11 +35,16 @@ BLANK = "(blank)"
 
 
 class Conditions(NamedTuple):
-    """Each row's stresses and factors, and a key that rows share if they share those."""
+    """Each row's stresses, factors and age before the test.
+
+    Rows share one of `keys` if they share all those, and one of `series` if they differ only in their stresses.
+    """
 
     stresses: Floats
     factors: list[Category]
+    earlier_ages: Floats
     keys: Ints
+    series: Ints
 
 
 @dataclass(frozen=True, eq=False)
@@ -60,6 +67,12 @@ class Inspections:
     counts: str = SEPARATE
     # Whether each row has one result for all its devices, instead of a number failed.
     has_verdicts: bool = False
+    # The row that gives each entry's stresses, if not its own.
+    stress_row: Ints | None = None
+
+    @property
+    def stress_rows(self) -> Ints:
+        return self.row if self.stress_row is None else self.stress_row
 
 
 def read_conditions(table: WorkingTable) -> Finds[Conditions]:
@@ -71,8 +84,12 @@ def read_conditions(table: WorkingTable) -> Finds[Conditions]:
     for column in table.having("factor"):
         factors.append((yield from _read_factor(column)))
     by_row = np.array(stresses).reshape(len(stresses), len(table.columns[0].cells)).T
-    keys = numbered(np.nan_to_num(by_row), *(factor.codes for factor in factors))
-    return Conditions(by_row, factors, keys)
+    ages = np.zeros(len(by_row))
+    for column in table.having("prior_age"):
+        ages, unit = yield from read_condition(column)
+        yield column.changed(unit=unit)
+    others = (*(factor.codes for factor in factors), np.nan_to_num(ages))
+    return Conditions(by_row, factors, ages, numbered(np.nan_to_num(by_row), *others), numbered(*others))
 
 
 def ways_to_tell_cohorts(keys: Ints, table: WorkingTable) -> Iterator[Ints]:
@@ -86,7 +103,7 @@ def ways_to_tell_cohorts(keys: Ints, table: WorkingTable) -> Iterator[Ints]:
 
 def form_groups(table: WorkingTable, conditions: Conditions, inspections: Inspections) -> Finds[OneShotData]:
     """Raises `InputError` for groups that are not valid."""
-    stress_values, factors, _ = conditions
+    factors = conditions.factors
     require_few_levels(factors)
     time, stresses = table.required("time", "stimulus"), table.having("stress")
     is_threshold = table.options.is_threshold
@@ -97,12 +114,17 @@ def form_groups(table: WorkingTable, conditions: Conditions, inspections: Inspec
     if inspections.cohort is None and not used.all():
         empty = all_lines[inspections.row[~used]].tolist()
         notes.append(Note(f"Rows with 0 devices tested were set aside ({on_lines(empty)})."))
+    if table.options.steps:
+        how = f"{time.label} counts from the start of the test, and a row's stress held since the inspection before"
+        may_be_lengths = bool(time.words & (words.DURATION | words.STEP | {"duration"})) and not table.holder("start")
+        notes.append(Note(f"Step stress: {how}.", is_quiet=not may_be_lengths))
     rows, devices, failures = inspections.row[used], inspections.devices[used], inspections.failures[used]
+    stress_values, earlier = conditions.stresses[inspections.stress_rows[used]], conditions.earlier_ages[rows]
     first = group = np.arange(len(rows))
     if inspections.merges:
         cohort = [] if inspections.cohort is None else [inspections.cohort[used]]
         codes = (factor.codes[rows] for factor in factors)
-        first, group = distinct_rows(np.column_stack([*cohort, inspections.time[used], stress_values[rows], *codes]))
+        first, group = distinct_rows(np.column_stack([*cohort, inspections.time[used], stress_values, earlier, *codes]))
         # The groups keep the order of their first rows.
         first, group = np.sort(first), first.argsort().argsort()[group]
     lines = all_lines[rows[first]]
@@ -115,7 +137,7 @@ def form_groups(table: WorkingTable, conditions: Conditions, inspections: Inspec
         time=inspections.time[used][first],
         devices=sum_by(group, devices),
         failures=sum_by(group, failures),
-        stresses=stress_values[rows[first]],
+        stresses=stress_values[first],
         lines=lines,
         stress_names=tuple(column.name for column in stresses),
         stress_units=tuple(column.unit for column in stresses),
@@ -131,14 +153,29 @@ def form_groups(table: WorkingTable, conditions: Conditions, inspections: Inspec
     )
     if inspections.cohort is not None and inspections.last_good is not None:
         data = data.with_readouts(inspections.last_good[used][first], inspections.cohort[used][first])
+        data = data.with_steps() if table.options.steps and _has_steps(data) else data
         yield Fact(f"Each inspection of a cohort is a group; there are {len(data):,}.")
+    elif table.options.steps:
+        raise InputError(
+            f"By {time.label}, no units were inspected twice. Give the time since the test began, not each step's "
+            "length; or say that the test had no steps (--no-steps)."
+        )
     elif inspections.merges:
         yield Fact(f"{devices.sum():,.0f} devices were grouped by their conditions into {len(data):,}.")
     else:
         yield Fact(
             f"Each row is a {'shot' if is_threshold and devices.max() == 1 else 'group'}; there are {len(data):,}."
         )
+    if column := table.holder("prior_age"):
+        ages = in_unit_of_time(earlier[first], column, data.time_unit)
+        data = data.with_earlier_storage(ages, stored_condition(table))
     return data
+
+
+def _has_steps(data: OneShotData) -> bool:
+    assert data.chain is not None
+    previous = data.chain.previous
+    return bool((data.stresses != data.stresses[previous])[previous >= 0].any())
 
 
 def _own_lines(group: Ints, lines: Ints, is_own: Bools, last_line: int) -> Ints:

@@ -10,12 +10,14 @@ from oneshot_core.reading.limits import MAX_PROBLEMS, TOO_MANY_ROWS
 from oneshot_core.reading.meaning import ages, device_logs, groups, interval_rows, roles, selection, sizes, stresses
 from oneshot_core.reading.meaning.amounts import choose_decimal
 from oneshot_core.reading.meaning.doubt import offers
-from oneshot_core.reading.meaning.groups import Inspections
+from oneshot_core.reading.meaning.earlier_storage import check_storage
+from oneshot_core.reading.meaning.groups import Conditions, Inspections
 from oneshot_core.reading.meaning.readout_counts import read_readout_counts
 from oneshot_core.reading.meaning.results import read_results
 from oneshot_core.reading.meaning.shot_roles import ask_if_threshold, pick_shot_roles, refuse_other_options
 from oneshot_core.reading.meaning.shots import read_shots
 from oneshot_core.reading.meaning.spare_counts import settle_spare_counts
+from oneshot_core.reading.meaning.steps import Read, ask_if_stepped
 from oneshot_core.reading.meaning.working_table import WorkingTable
 from oneshot_core.reading.records import (
     DETECT_ALL,
@@ -96,7 +98,10 @@ def _read_rows(table: WorkingTable, has_intervals: bool) -> tuple[WorkingTable, 
     table = table if has_intervals else table.after(selection.settle_overlapping_rows)
     table, conditions = table.and_value(groups.read_conditions(table))
     read = _read_shots if table.options.is_threshold else _read_intervals if has_intervals else _read_counts
-    table, inspections = read(table, conditions.keys)
+    unread, (table, inspections) = table, read(table, conditions)
+    if asked := list(ask_if_stepped(unread, conditions, None if table.is_blocked else inspections, read)):
+        return unread.plus(asked), None, None
+    table = table.after(check_storage)
     if table.is_blocked or inspections is None:
         return table, inspections, None
     try:
@@ -106,20 +111,28 @@ def _read_rows(table: WorkingTable, has_intervals: bool) -> tuple[WorkingTable, 
     return table, inspections, data
 
 
-def _read_shots(table: WorkingTable, keys: Ints) -> tuple[WorkingTable, Inspections | None]:
-    return table.and_value(read_shots(table, keys))
+def _cohort_keys(table: WorkingTable, conditions: Conditions) -> Ints:
+    return conditions.series if table.options.steps else conditions.keys
 
 
-def _read_intervals(table: WorkingTable, keys: Ints) -> tuple[WorkingTable, Inspections | None]:
+def _read_shots(table: WorkingTable, conditions: Conditions) -> Read:
+    return table.and_value(read_shots(table, conditions.keys))
+
+
+def _read_intervals(table: WorkingTable, conditions: Conditions) -> Read:
     table, rows = table.and_value(interval_rows.read_intervals(table))
-    return (table, None) if table.is_blocked else table.and_value(interval_rows.follow_intervals(table, keys, rows))
+    if table.is_blocked:
+        return table, None
+    keys = _cohort_keys(table, conditions)
+    return table.and_value(interval_rows.follow_intervals(table, keys, conditions.keys, rows))
 
 
-def _read_counts(table: WorkingTable, keys: Ints) -> tuple[WorkingTable, Inspections | None]:
+def _read_counts(table: WorkingTable, conditions: Conditions) -> Read:
     table, rows = table.and_value(read_results(table))
+    keys = _cohort_keys(table, conditions)
     followed, may_follow = None, not table.is_blocked and table.options.counts != SEPARATE
     if may_follow and rows.merges:
-        table, followed = table.and_value(device_logs.read_serial_log(table, keys, rows))
+        table, followed = table.and_value(device_logs.read_serial_log(table, keys, conditions.keys, rows))
     elif may_follow:
         table, followed = table.and_value(read_readout_counts(table, keys, rows))
     if rows.has_verdicts and followed is None:

@@ -12,7 +12,7 @@ from oneshot_core.reading.meaning.amounts import read_condition, read_count
 from oneshot_core.reading.meaning.device_logs import OTHER_TOOL
 from oneshot_core.reading.meaning.doubt import Candidate, ask, could_start_intervals, each
 from oneshot_core.reading.meaning.groups import Inspections, ways_to_tell_cohorts
-from oneshot_core.reading.meaning.working_table import WorkingTable
+from oneshot_core.reading.meaning.working_table import WorkingTable, numbered
 from oneshot_core.reading.records import AT_RISK, SEPARATE, Note
 from oneshot_core.reading.values import vocabulary as words
 from oneshot_core.reading.values.columns import Changes, Column, Finds
@@ -197,7 +197,10 @@ def _by_state(state: Column, start: Floats, end: Floats) -> Finds[tuple[Floats, 
     return np.where(failed | np.isinf(end), start, end), np.where(failed, end, np.inf)
 
 
-def follow_intervals(table: WorkingTable, keys: Ints, intervals: Intervals) -> Finds[Inspections | None]:
+def follow_intervals(
+    table: WorkingTable, keys: Ints, own_keys: Ints, intervals: Intervals
+) -> Finds[Inspections | None]:
+    """Rows with one of `keys` may be a cohort. `own_keys` also tell the stresses apart, where those change in steps."""
     start, end, units = intervals
     has_failed = np.isfinite(end) & (units > 0)
     if not start[has_failed].any() and table.options.counts in {None, SEPARATE}:
@@ -205,12 +208,23 @@ def follow_intervals(table: WorkingTable, keys: Ints, intervals: Intervals) -> F
     overlapping: list[int] = []
     for way in ways_to_tell_cohorts(keys, table):
         found = _follow(way, *intervals)
+        if isinstance(found, Inspections) and table.options.steps:
+            found = _with_stress_of_each_step(found, own_keys, end)
         if isinstance(found, Inspections):
+            if table.options.steps and not np.isin(found.time[found.last_good == 0], end).all():
+                yield Note("No row gives the stress from time 0, so it was taken to be that of the first row after.")
             text = "The same units were inspected again: each row gives when some failed, or were last seen good."
             yield Note(text, is_quiet=True)
             return replace(found, counts=table.options.counts or AT_RISK)
         overlapping = overlapping or found
     starts = table.required("start")
+    if table.options.steps:
+        yield Problem(
+            f"The rows do not give one stress at each time ({on_lines(starts.lines[row] for row in overlapping)}). "
+            "Give every interval a row, with 0 if none failed, and name each cohort in a column.",
+            column=starts.name,
+        )
+        return None
     yield Problem(
         "The intervals overlap irregularly: an inspection of other units falls inside those on "
         f"{on_lines(starts.lines[row] for row in overlapping)}. "
@@ -218,6 +232,32 @@ def follow_intervals(table: WorkingTable, keys: Ints, intervals: Intervals) -> F
         column=starts.name,
     )
     return None
+
+
+def _with_stress_of_each_step(found: Inspections, stress: Ints, end: Floats) -> Inspections | list[int]:
+    """The inspections with the row whose stress held until each; or the rows that leave that unclear."""
+    assert found.cohort is not None
+    assert found.is_own is not None
+    inspection, stress_row = numbered(found.cohort, found.time), found.row.copy()
+    for cohort in np.unique(found.cohort):
+        entries = np.flatnonzero(found.cohort == cohort)
+        own = entries[found.is_own[entries]]
+        closed, survivors = own[np.isfinite(end[found.row[own]])], own[np.isinf(end[found.row[own]])]
+        known = closed if len(closed) else survivors
+        known = known[inspection[known].argsort(kind="stable")]
+        rows, last = found.row[known], len(known) - 1
+        # The nearest rows that end at or after each inspection, and at or before it, must agree.
+        after = rows[np.searchsorted(inspection[known], inspection[entries]).clip(max=last)]
+        before = rows[(np.searchsorted(inspection[known], inspection[entries], "right") - 1).clip(min=0)]
+        stress_row[entries] = after
+        # Survivors may be listed at the stress that they left, or at the one that came next.
+        following = rows[np.searchsorted(inspection[known], inspection[survivors], "right").clip(max=last)]
+        listed = stress[found.row[survivors]]
+        strays = survivors[(listed != stress[stress_row[survivors]]) & (listed != stress[following])]
+        is_unclear = stress[after] != stress[before]
+        if unclear := {*after[is_unclear].tolist(), *before[is_unclear].tolist(), *found.row[strays].tolist()}:
+            return sorted(unclear)
+    return replace(found, stress_row=stress_row)
 
 
 def _follow(keys: Ints, start: Floats, end: Floats, count: Floats) -> Inspections | list[int]:

@@ -6,7 +6,9 @@ from oneshot_core.basics import Bools, Floats, Ints, sum_by
 from oneshot_core.reading.meaning.amounts import read_count
 from oneshot_core.reading.meaning.groups import ASK_COUNTS, Inspections, ways_to_tell_cohorts
 from oneshot_core.reading.meaning.interval_rows import read_starts_and_ends
+from oneshot_core.reading.meaning.steps import chains
 from oneshot_core.reading.meaning.working_table import WorkingTable, numbered
+from oneshot_core.reading.options import option_question
 from oneshot_core.reading.records import AT_RISK, NEW_FAILURES, RUNNING_TOTAL, Note
 from oneshot_core.reading.values import vocabulary as words
 from oneshot_core.reading.values.column_names import RESULT_KINDS, has_phrase
@@ -21,10 +23,18 @@ _HOW = {
     RUNNING_TOTAL: "{devices} gives the starting size and {failures} the running total",
     NEW_FAILURES: "{devices} gives the starting size and {failures} the new failures",
 }
+_FORMS = {
+    AT_RISK: "The units at risk, and the new failures",
+    RUNNING_TOTAL: "The starting size, and the failures so far",
+    NEW_FAILURES: "The starting size, and the new failures",
+}
 
 
 class _Cohorts:
     """The rows in cohorts, with their counts as written. `withdrawn` units left after their row's inspection."""
+
+    # Whether only the order of the rows says which of them carries on from which.
+    is_by_order = False
 
     def __init__(self, cohort: Ints, rows: Inspections, withdrawn: Floats, withdrawn_so_far: bool) -> None:
         self.cohort, self.time, self.devices, self.failures = cohort, rows.time, rows.devices, rows.failures
@@ -70,7 +80,7 @@ class _Cohorts:
 def read_readout_counts(table: WorkingTable, keys: Ints, rows: Inspections) -> Finds[Inspections | None]:
     """Follow each cohort through its inspections. None if each row counts different devices."""
     time, starts, withdrawals = rows.time, table.holder("start"), _withdrawals_column(table)
-    start = np.zeros(len(time))
+    start, steps = np.zeros(len(time)), table.options.steps
     if starts:
         start, _ = yield from read_starts_and_ends(table)
     if np.isnan(start).any():
@@ -80,9 +90,14 @@ def read_readout_counts(table: WorkingTable, keys: Ints, rows: Inspections) -> F
     so_far, ways = bool(withdrawals and withdrawals.words & words.CUMULATIVE), []
     for way in ways_to_tell_cohorts(keys, table):
         cohort = cohorts_by_start(way, start, time) if start.any() else cohorts_by_turn(way, time)
+        is_by_order = numbered(way, time).max() + 1 < len(time)
+        if steps and start.any():
+            cohort, is_by_order = chains(way, start, rows)
         ways.append(_Cohorts(cohort, rows, np.nan_to_num(withdrawn), so_far))
+        ways[-1].is_by_order = is_by_order
     if starts and (unlinked := (start > 0) & ~ways[0].has_previous).any():
-        complaint = "starts an interval, but no other at this condition ends there. Add that one, or correct this."
+        where = "" if steps else " at this condition"
+        complaint = f"starts an interval, but no other{where} ends there. Add that one, or correct this."
         yield from starts.refuse_rows(unlinked, complaint)
         return None
     ways = [way for way in ways if way.has_previous[start > 0].all()]
@@ -93,6 +108,10 @@ def read_readout_counts(table: WorkingTable, keys: Ints, rows: Inspections) -> F
     if not ways:
         return None
     form = table.options.counts or _proven_form(table, ways)
+    if form is None and steps:
+        text = "The same units were inspected at each step. What do the counts give?"
+        yield option_question(text, table.options, "counts", _FORMS)
+        return None
     if form is None:
         if hint := _hint_of_same_units(table, ways):
             yield Note(f"{hint} {ASK_COUNTS}")
@@ -109,7 +128,11 @@ def _followed(table: WorkingTable, ways: list[_Cohorts], form: str) -> Finds[Ins
     counts_survivors = not table.holder("failures", "percent_failed")
     if form == NEW_FAILURES and counts_survivors:
         form = RUNNING_TOTAL  # The starting size less the survivors is every failure so far.
-    cohorts = min(ways, key=lambda way: way.fault_count(form))
+    # Without their stresses two cohorts may pass for one that lost units, so the way that loses fewest is taken.
+    counts_losses = bool(table.options.steps) and form == AT_RISK
+    cohorts = min(ways, key=lambda way: (way.fault_count(form), counts_losses and np.count_nonzero(way.shortfall)))
+    if table.options.steps and cohorts.is_by_order:
+        yield Note("Only the order of the rows tells the cohorts apart. To be sure, add a column that names each.")
     at_risk, new, faults = cohorts.history(form)
     for (role, complaint), impossible in faults.items():
         column = tested if tested and role == "devices" else result

@@ -67,6 +67,11 @@ def _pick(table: WorkingTable, role: str, named: list[Column]) -> Changes:
         best += [c for c in table.free("unknown") if c.words & words.MODES and c.holds_whole_numbers]
     names, candidates = listing(column.label for column in best), each(best, role)
     text = f"{names} could each be {description}. Which one?"
+    if role == "time" and len(best) == 2 and not table.holder("prior_age"):
+        candidates += each(
+            [c for c in best if c.words & words.EARLIER] or [c for c in best if c.words & words.AGE] or best,
+            "prior_age",
+        )
     if role == "failures" and not any(column.words & words.TOTAL for column in best):
         text = f"{names} each count failures. Are they ways to fail, or is one of them the number failed?"
         candidates.insert(0, Candidate(dict.fromkeys(best, role), "Add them up"))

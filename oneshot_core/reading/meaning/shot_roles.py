@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from oneshot_core.basics import Problem, listing, quoted
 from oneshot_core.reading.meaning.doubt import Candidate, ask, each
 from oneshot_core.reading.meaning.working_table import WorkingTable
-from oneshot_core.reading.records import ROLES
+from oneshot_core.reading.records import LINEAR, ROLES, SEPARATE
 from oneshot_core.reading.values import vocabulary as words
 from oneshot_core.reading.values.column_names import COUNT_KINDS, RESULT_KINDS, SIZE_KINDS
 from oneshot_core.reading.values.columns import Changes, Column
@@ -210,9 +210,13 @@ def _take_ages_as_stresses(table: WorkingTable) -> Changes:
 
 
 def refuse_other_options(table: WorkingTable) -> Changes:
-    """Refuse what belongs to the other kind of test, which would otherwise be passed over."""
+    """Refuse options that belong to another kind of test, and would otherwise be passed over."""
     options = table.options
     if options.is_threshold and options.failed_values:
         yield Problem("In a threshold test, say which result means fired (--fired-value).")
-    if not options.is_threshold and (options.fired_values or options.scale != "linear"):
+    if options.is_threshold and (options.steps or options.stored_at or options.counts not in {None, SEPARATE}):
+        yield Problem("In a threshold test each device has one shot. Give no steps, storage or repeated inspections.")
+    if options.steps and options.counts == SEPARATE:
+        yield Problem("In a step-stress test the same units are inspected again. Say how they are counted (--counts).")
+    if not options.is_threshold and (options.fired_values or options.scale != LINEAR):
         yield Problem("A scale and a word for fired belong to a threshold test. Name its stimulus (--column).")

@@ -172,10 +172,12 @@ def _cohorts(table: WorkingTable, marked: set[int]) -> list[list[int]]:
 
     def tells_apart(column: Column) -> bool:
         levels = {cell for row, cell in enumerate(column.cells) if row not in marked}
-        is_condition = column.taken_for in {"stress", "factor"} or column.holds_labels
+        is_condition = column.taken_for in {"stress", "factor", "prior_age"} or column.holds_labels
         return len(levels) > 1 and (is_condition or levels == {column.cells[row] for row in marked})
 
-    describing = [column for column in table.having("", "stress", "factor", "ignore") if tells_apart(column)]
+    describing = [
+        column for column in table.having("", "stress", "factor", "prior_age", "ignore") if tells_apart(column)
+    ]
     return table.rows_by(also=describing)
 
 

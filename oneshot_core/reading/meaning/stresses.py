@@ -74,7 +74,9 @@ def _stress_or_not(column: Column, table: WorkingTable) -> Changes:
     elif not column.is_numeric or (kind == "category" and any(map(str.isalpha, column.cells[0]))):
         is_condition = column.words & (words.STRESS | {"condition"}) and not _follows_conditions(column, table)
         yield column.ignored(_TEXT, _pooled(column) if is_condition else "")
-    elif len(column.levels) < 2:
+    elif len(column.levels) < 2 and not (
+        table.holder("time") and any(column.levels) and _may_be_earlier_age(column, table)
+    ):
         yield column.ignored("It is the same in every row.")
     else:
         guess = _varying_number(column, table)
@@ -89,12 +91,20 @@ def _unless_too_risky(guess: Column, column: Column, table: WorkingTable) -> Cha
     is_dropped = guess.doubt and guess.role == "ignore" and max(column.levels) >= 2 * min(column.levels) >= 0
     if is_rival and (column.words & words.DURATION or (is_dropped and failures_rise_with(column, table))):
         text = f"{time.label} may be the age before the test, and {column.label} the time on test. What is it?"
-        yield from ask(table, text, each([column], "time") + open_roles(column, table))
+        yield from ask(table, text, each([column], "time") + each([time], "prior_age") + open_roles(column, table))
+    elif is_time_like and _may_be_earlier_age(column, table):
+        text = f"{column.label} may be the age that the devices had when the test began. What is it?"
+        yield from ask(table, text, each([column], "prior_age", "time", "stress", "ignore"))
     elif guess.role == "stress" and is_nearly_a_result(column, table):
         text = f"{column.label} is close to the number that failed or passed in each row. What is it?"
         yield from ask(table, text, open_roles(column, table))
     else:
         yield guess
+
+
+def _may_be_earlier_age(column: Column, table: WorkingTable) -> bool:
+    says_so = column.kind == "time" and column.words & (words.EARLIER | {"stored"})
+    return bool(says_so) and not (table.holder("prior_age") or proportional(column, table.required("time")))
 
 
 def _left_out(column: Column, reason: str) -> Column:
@@ -246,7 +256,9 @@ def attach_units(table: WorkingTable) -> Changes:
 
 def fill_down(table: WorkingTable) -> Changes:
     conditions = (
-        table.having("", "time", "stimulus", "stress", "factor", "made", "tested_on") if table.options.fill_down else []
+        table.having("", "time", "stimulus", "prior_age", "stress", "factor", "made", "tested_on")
+        if table.options.fill_down
+        else []
     )
     if filled := [column for column in conditions if _has_runs(column) and (column.role or _describes(column))]:
         for column in filled:

@@ -95,7 +95,7 @@ class WorkingTable:
 
     def rows_by(self, *roles: str, also: Sequence[Column] = ()) -> list[list[int]]:
         """The rows, in sets that agree in the columns with these roles and in those of `also`."""
-        columns = self.having(*roles, *(["stimulus"] if "time" in roles else []))
+        columns = self.having(*roles, *(["stimulus", "prior_age"] if "time" in roles else []))
         keys = [
             c.rough if c.role in {"time", "stimulus", "stress"} and None not in c.rough else c.cells for c in columns
         ]

@@ -78,6 +78,8 @@ TIME = word_set(
 )
 TIME_HINT = word_set("aging ageing aged exposure storage inspection inspected period elapsed soak mileage")
 AGE = word_set("age alter edad")
+EARLIER = word_set("before prior earlier already preaged vorher vorlagerung préalable previo previa")
+STEP = word_set("step steps stufe palier escalón")
 DURATION = word_set("dur durn expo exposure soak dwell elapsed")
 STRESS = word_set(
     "temp temperature temperatures temperatur température temperatura prüftemperatur lagertemperatur "

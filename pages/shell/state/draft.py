@@ -186,6 +186,7 @@ def widget_key(*parts: object) -> str:
 def _for_other_sheet(draft: Draft, options: ReadOptions) -> ReadOptions:
     """Roles carry over to columns of the same name. Line numbers and filters do not."""
     bare = ReadOptions(sheet=options.sheet, decimal=options.decimal, counts=options.counts)
+    bare = replace(bare, threshold=options.is_threshold, scale=options.scale)
     try:
         columns = load_table(draft.content or b"", bare).columns
     except InputError:

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import replace
+from functools import partial
 from itertools import groupby
 from operator import itemgetter
 from typing import Any
@@ -10,12 +11,13 @@ import pandas as pd
 import streamlit as st
 
 from oneshot_core.analysis.times import TIME_UNITS
+from oneshot_core.basics import bare_name
 from oneshot_core.presentation.groups import COUNTS_LABELS, INSPECTED_AGAIN, data_table
 from oneshot_core.presentation.table import Cell, ResultTable
 from oneshot_core.reading import ColumnReading, ReadOptions, Table
 from oneshot_core.reading.containers.decoding import ENCODINGS
 from oneshot_core.reading.options import READING_OPTIONS
-from oneshot_core.reading.records import AT_RISK, DECIMAL_MARKS, ROLES, SEPARATE, SEPARATORS, Reading
+from oneshot_core.reading.records import AT_RISK, DECIMAL_MARKS, ROLES, SCALES, SEPARATE, SEPARATORS, Reading
 from pages.shell.state.draft import Draft, apply_edits, change_options, widget_key
 from pages.shell.state.session import OWN_DATA, dataset, require_source, session
 from pages.shell.tabs.open_questions import asks_about_counts
@@ -41,11 +43,14 @@ def how_it_was_read(draft: Draft) -> None:
 
 def counts_choice(draft: Draft) -> None:
     """Shows the answer in use, be it the user's, the file's or the default. While it is asked, there is none."""
-    if draft.reading is None or asks_about_counts():
+    if draft.reading is None or draft.options.is_threshold or asks_about_counts():
         return
     in_use, offered = draft.options.counts or draft.reading.counts, dict(COUNTS_LABELS)
     if draft.reading.row_a_device or any(column.role == "serial" for column in draft.reading.columns):
         offered = {SEPARATE: offered[SEPARATE], AT_RISK if in_use == SEPARATE else in_use: "Yes"}
+    if draft.options.steps:
+        del offered[SEPARATE]
+        in_use = in_use if in_use in offered else next(iter(offered))
     # An analysis that release 1 saved keeps its groups until the user chooses.
     is_stale = (
         not draft.blocked
@@ -66,7 +71,9 @@ def counts_choice(draft: Draft) -> None:
 def time_unit_choice(draft: Draft) -> None:
     """For a file that states none."""
     data = draft.reading.data if draft.reading else None
-    if draft.options.time_unit or (data and not data.time_unit):
+    # An earlier age cannot be converted until the times have a unit.
+    is_needed = draft.blocked and _having(draft, "prior_age") and not any(c.unit for c in _having(draft, "time"))
+    if not draft.options.is_threshold and (draft.options.time_unit or is_needed or (data and not data.time_unit)):
         units = [*TIME_UNITS, "cycles"]
         st.selectbox(
             "Unit of time",
@@ -77,6 +84,48 @@ def time_unit_choice(draft: Draft) -> None:
             disabled=session().own is not None and dataset() != OWN_DATA and not draft.blocked,
             **_overrule(draft, "time unit", lambda picked: replace(draft.options, time_unit=picked)),
         )
+
+
+def scale_choice(draft: Draft) -> None:
+    if draft.options.is_threshold:
+        st.selectbox(
+            "Scale of the stimulus",
+            SCALES,
+            SCALES.index(draft.options.scale),
+            format_func=str.capitalize,
+            width=180,
+            disabled=session().own is not None and dataset() != OWN_DATA and not draft.blocked,
+            **_overrule(draft, "scale", lambda picked: replace(draft.options, scale=picked)),
+        )
+
+
+def storage_choice(draft: Draft) -> None:
+    """The condition in store, for devices with an age before the test."""
+    stresses = _having(draft, "stress") if _having(draft, "prior_age") else []
+    stored = {
+        column.name: value
+        for name, value in draft.options.stored_at
+        for column in stresses
+        if name.casefold() in {column.name.casefold(), bare_name(column.name, column.unit).casefold()}
+    }
+
+    def change(name: str, value: float | None) -> ReadOptions:
+        given = stored | {name: value}
+        return replace(draft.options, stored_at=tuple((k, v) for k, v in given.items() if v is not None))
+
+    for column in stresses:
+        st.number_input(
+            as_markdown(f"{column.name} in store"),
+            value=float(stored[column.name]) if column.name in stored else None,
+            format="%g",
+            step=1.0,
+            width=200,
+            **_overrule(draft, f"stored {column.name}", partial(change, column.name)),
+        )
+
+
+def _having(draft: Draft, role: str) -> list[ColumnReading]:
+    return [column for column in draft.reading.columns if column.role == role] if draft.reading else []
 
 
 def editor(draft: Draft) -> None:
@@ -140,15 +189,22 @@ def _columns_with_roles(draft: Draft, table: Table, reading: Reading) -> None:
 
 
 def _column(draft: Draft, column: ColumnReading) -> None:
-    name = column.name
+    name, options = column.name, draft.options
+    # Choosing a stimulus makes it a threshold test.
+    roles = list(dict.fromkeys([*options.possible_roles, "stimulus", column.role]))
+
+    def change(role: str | None) -> ReadOptions:
+        kept = options.as_threshold() if role == "stimulus" or options.is_threshold else options
+        return kept.with_role(name, role or "ignore")
+
     st.selectbox(
         as_markdown(name),
-        list(ROLES),
-        index=None if column.is_open else list(ROLES).index(column.role),
+        roles,
+        index=None if column.is_open else roles.index(column.role),
         format_func=lambda role: ROLES[role].label,
         placeholder="Choose its role",
         label_visibility="collapsed",
-        **_overrule(draft, f"role {name}", lambda picked: draft.options.with_role(name, picked or "ignore")),
+        **_overrule(draft, f"role {name}", change),
     )
     st.html(ResultTable(name, [name], [[cell or "\N{NO-BREAK SPACE}"] for cell in column.first_cells]).to_html())
     if column.is_open or column.in_doubt:
@@ -167,18 +223,23 @@ def _rows_and_results(draft: Draft, reading: Reading) -> None:
     ]
     if not (outcomes or labels):
         return
-    title = "Keep only some rows" if not outcomes else "What means failed, and which rows to keep"
-    with st.expander(title, expanded=bool(options.filters or options.failed_values)), st.container(horizontal=True):
+    verb = "fired" if options.is_threshold else "failed"
+    named: tuple[str, ...] = getattr(options, f"{verb}_values")
+    title = "Keep only some rows" if not outcomes else f"What means {verb}, and which rows to keep"
+
+    def change(picked: list[str]) -> ReadOptions:
+        changed: dict[str, Any] = {f"{verb}_values": tuple(picked)}
+        return replace(options, **changed)
+
+    with st.expander(title, expanded=bool(options.filters or named)), st.container(horizontal=True):
         for column in outcomes:
             st.multiselect(
-                "Means failed",
+                f"Means {verb}",
                 column.values,
-                [value for value in options.failed_values if value in column.values],
+                [value for value in named if value in column.values],
                 placeholder="As the words say",
                 width=300,
-                **_overrule(
-                    draft, f"failed {column.name}", lambda picked: replace(options, failed_values=tuple(picked))
-                ),
+                **_overrule(draft, f"{verb} {column.name}", change),
             )
         for column in labels:
             _filter(draft, column)
@@ -229,6 +290,11 @@ def _container(draft: Draft) -> None:
         if getattr(draft.options, option):
             choices[option] = {choice: choice for choice in READING_OPTIONS[option].choices or ()}
     with st.container(horizontal=True, vertical_alignment="bottom"):
+        if draft.options.is_threshold:
+            st.checkbox("Threshold test", True, **_overrule(draft, "threshold", draft.options.as_threshold))
+        if draft.options.steps is not None:
+            change = _overrule(draft, "steps", lambda on: replace(draft.options, steps=on))
+            st.checkbox("Step stress", draft.options.steps, **change)
         if draft.options.fill_down:
             st.checkbox("Fill down", True, **_overrule(draft, "fill", lambda on: replace(draft.options, fill_down=on)))
         if draft.content is not None and together:
