@@ -5,6 +5,7 @@ import streamlit as st
 from oneshot_core.basics import quoted
 from oneshot_core.presentation import groups
 from oneshot_core.presentation.figures.fit import observed_figure
+from oneshot_core.presentation.threshold.figures import shots_figure
 from pages.shell.frame import enter_page
 from pages.shell.state.draft import CHART_TAB, EDIT_TAB, READING_TAB, current_draft
 from pages.shell.state.exclusions import excluded_lines
@@ -57,6 +58,7 @@ if draft:
                     loading.obstacles(draft)
                 edited_cells(draft)
         elif source and not draft.blocked:
-            show.chart(observed_figure(source.data), "observed")
+            draw = shots_figure if source.data.axis.is_stimulus else observed_figure
+            show.chart(draw(source.data), "observed")
             show.note(source.credit)
             show.table(groups.data_table(source.data, excluded_lines()))

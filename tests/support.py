@@ -1,6 +1,7 @@
 """What several test modules need."""
 
 import json
+import re
 from pathlib import Path
 
 import numpy as np
@@ -27,6 +28,7 @@ SCIPY = {
     "loglogistic": stats.logistic,
     "exponential": stats.gumbel_l,
 }
+NOT_OF_THRESHOLDS = re.compile(r"\b(?:times?|li[fv]e\w*|fail\w*|missions?|lognormal|log-?logistic)\b", re.IGNORECASE)
 MARKUP = "**x** ![i](p.png) <img src=p.png> <b>b</b> :smile: $a$ %{x} www.example.test a->b"
 
 

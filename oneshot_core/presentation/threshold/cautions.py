@@ -96,7 +96,7 @@ def _about_claims(finding: Finding, design: Design) -> str | None:
             )
         case checked.ShotsContradict(promise, wrong, shots):
             seen = "or more did not fire" if promise.fires else "or less fired"
-            level = words.with_unit(source, formats.given(promise.level))
+            level = labels.age(source, promise.level)
             return (
                 f"No claim is made that devices {'fire' if promise.fires else 'do not fire'}: {wrong:,.0f} of the "
                 f"{formats.count(shots, 'shot')} at {level} {seen}, which is more than the models allow."

@@ -86,7 +86,8 @@ def effects_table(results: ThresholdAnalysis, effects: list[Effect]) -> ResultTa
     columns = ["Column", "From and to", "Shift", f"{confidence} interval", "p", f"Wald p, β = {beta:g}"]
     note = (
         "With one σ for all, the median and both levels shift alike. The shift, its two-sided interval and p are by "
-        "likelihood ratio, so β does not move them. Each p is for the whole column."
+        "likelihood ratio, so β does not move them. Each p is for the whole column. In short series, p runs "
+        "somewhat low and the interval somewhat narrow."
     )
     return ResultTable("Shifts of the threshold", columns, rows, note)
 
@@ -108,7 +109,7 @@ def intervals_table(results: ThresholdAnalysis) -> ResultTable:
     columns = ["Quantity", "Estimate", "Profile, lower", "Profile, upper", "Asymptotic, lower", "Asymptotic, upper"]
     note = (
         f"Each end is a one-sided {formats.percent(results.settings.confidence)} bound of the chosen model. The "
-        "profile is its own bound elsewhere. Asymptotic bounds, from the standard error, are too narrow in a short test."
+        "profile gives the model's own bound. Asymptotic bounds, from the standard error, are too narrow in a short test."
     )
     return ResultTable(_in_unit("Bounds by each method", data), columns, rows, note)
 

@@ -55,7 +55,7 @@ def place(data: OneShotData, use: Condition, opening: str = " for ") -> str:
 def subject(results: ThresholdAnalysis) -> str:
     settings, data = results.settings, results.data
     return (
-        f"{labels.time_label(data)} for {formats.given(results.reliability)} reliability, with "
+        f"All-fire and no-fire levels at {formats.given(results.reliability)} reliability, with "
         f"{formats.percent(settings.confidence)} confidence{place(data, results.use, ', for ')}"
     )
 
@@ -114,7 +114,7 @@ def own_bound_note(results: ThresholdAnalysis) -> str:
         return f"The model's own bound is at β = {results.settings.beta:g}. The standards ask for the one at β = 0."
     return (
         "The model's own bound, by likelihood ratio, is what the standards ask for. In a short test it holds less "
-        "often than it promises, so sign the claim."
+        "often than it promises, so the claim is the figure to sign."
     )
 
 
@@ -239,7 +239,8 @@ def claim_tile(results: ThresholdAnalysis, level: LevelAnswer) -> Tile:
 
 def tiles(results: ThresholdAnalysis) -> list[Tile]:
     data, median, sigma = results.data, results.median, results.sigma
-    where = labels.condition(data, results.centre_use, longest_name=12) or f"β={results.settings.beta:g}"
+    at_beta = f"β={results.settings.beta:g}"
+    where = labels.condition(data, results.centre_use, longest_name=12) or at_beta
     spread = NONE if sigma is None else formats.number(sigma)
     return [
         *(claim_tile(results, level) for level in results.levels),
@@ -249,7 +250,7 @@ def tiles(results: ThresholdAnalysis) -> list[Tile]:
         Tile(
             sigma_name(data),
             spread if data.axis.is_log else with_unit(data, spread),
-            sentence_case(THRESHOLD_NAMES[results.design.model.distribution]),
+            f"{sentence_case(THRESHOLD_NAMES[results.design.model.distribution])}, {at_beta}",
         ),
     ]
 

@@ -28,7 +28,7 @@ _EXCLUSIONS = {"excluded": excluded_lines, "exclusion_reasons": exclusion_reason
 
 def setting_key(name: str) -> str:
     """Where the session keeps a setting that the page address does not hold."""
-    if is_threshold() and name in THRESHOLD_OPTIONS and THRESHOLD_OPTIONS[name].per_data_set:
+    if is_threshold() and name in THRESHOLD_OPTIONS:
         # A required level means nothing once another column is the stimulus.
         return data_key(name, "stimulus", require_source().data.time_name)
     if not SETTING_OPTIONS[name].per_data_set:

@@ -36,4 +36,6 @@ def report_files(source: Source, settings: Settings, outcome: AnyOutcome) -> Non
         for option in short_fields:
             st.text_input(option.help, **kept(setting_key(option.name), ""))
     st.text_area(remarks.help, height=68, **kept(setting_key(remarks.name), ""))
-    st.checkbox("End the report with an appendix of tests, intervals and model checks", **kept(APPENDIX.name, True))
+    st.checkbox(
+        "End the report with an appendix of tests, intervals and model checks", **kept(setting_key(APPENDIX.name), True)
+    )

@@ -56,6 +56,8 @@ def _estimate(results: ThresholdAnalysis) -> None:
             show.chart(figures.response_figure(results), "response")
             _findings(results)
             _tables(tables.levels_table(results), tables.chance_table(results), tables.conditions_table(results))
+            for effect in remember(effects, results):
+                show.say(words.effect_sentence(results, effect))
             _tables(tables.dixon_mood_table(results))
             show.note(words.estimate_sentence(results))
         else:
@@ -100,9 +102,10 @@ def _influence(results: ThresholdAnalysis) -> None:
     without = without_each_shot(results, level)
     show.headline(words.influence_sentence(results, level, without))
     _findings(results, only_serious=True)
-    if figure := figures.left_out_figure(results, level, without):
-        show.chart(figure, "left out")
-        show.note("The dotted lines are with every shot. A missing point has no estimate or no claim.")
+    with st.container():
+        if figure := figures.left_out_figure(results, level, without):
+            show.chart(figure, "left out")
+            show.note("The dotted lines are with every shot. A missing point has no estimate or no claim.")
     data = without.data
     names = {labels.group(data, group): group for group in without.groups.tolist()}
     with st.container(horizontal=True, vertical_alignment="bottom"):
@@ -119,8 +122,8 @@ def _models(results: ThresholdAnalysis) -> None:
 
 
 def _report(outcome: ThresholdOutcome) -> None:
-    if isinstance(outcome, ThresholdAnalysis):
-        with st.container(gap="xsmall"):
+    with st.container(gap="xsmall"):
+        if isinstance(outcome, ThresholdAnalysis):
             _tiles(outcome)
     report_files(require_source(), current_settings(), outcome)
     if isinstance(outcome, ThresholdAnalysis):

@@ -1,5 +1,6 @@
 """The sidebar of a threshold test. Its settings are kept with the data, apart from those of ageing tests."""
 
+from collections.abc import Callable
 from functools import partial
 from typing import Any
 
@@ -13,7 +14,7 @@ from oneshot_core.model.relations import RELATIONS
 from oneshot_core.presentation import labels
 from oneshot_core.table.data import OneShotData
 from pages.shell.state.session import choose, chosen, kept, showing
-from pages.shell.state.settings import aged_levels, chosen_level, column_key, setting_key
+from pages.shell.state.settings import aged_levels, as_confidence, chosen_level, column_key, setting_key
 from pages.shell.widgets.text import as_markdown
 
 _DEFAULTS = Settings.for_thresholds()
@@ -31,18 +32,11 @@ def threshold_controls(data: OneShotData) -> None:
     for name, label in (("all_fire", "Required all-fire level"), ("no_fire", "Required no-fire level")):
         _number(labels.with_unit(label, data.time_unit), setting_key(name), "optional")
     left, right = st.columns(2, gap="xsmall")
-    left.text_input("Reliability", **_as_typed("required"))
-    right.text_input("Confidence", **_as_typed("confidence"))
-    for factor in data.factors:
-        key = column_key("level", factor.name)
-        st.selectbox(
-            as_markdown(f"Use: {factor.name}"),
-            ["", *aged_levels(factor)],
-            format_func=lambda level: level or "The worst",
-            **showing(key, chosen_level(factor) or "", partial(choose, key)),
-        )
-    for name, label in zip(data.stress_names, labels.stress_labels(data), strict=True):
-        _number(f"Use: {label}", column_key("use", name), "The worst tested")
+    left.text_input("Reliability", **_as_typed("required", as_written))
+    right.text_input("Confidence", **_as_typed("confidence", as_confidence))
+    # One container keeps the widgets below in their places.
+    with st.container():
+        _use_condition(data)
     _number(labels.with_unit("Chance of firing at", data.time_unit), setting_key("stimulus"), "optional")
     with st.expander("Model"):
         st.selectbox(
@@ -62,11 +56,25 @@ def threshold_controls(data: OneShotData) -> None:
         st.caption(f"The scale is {data.axis.name}. Change it on the Data page.")
 
 
+def _use_condition(data: OneShotData) -> None:
+    for factor in data.factors:
+        key = column_key("level", factor.name)
+        st.selectbox(
+            as_markdown(f"Use: {factor.name}"),
+            ["", *aged_levels(factor)],
+            format_func=lambda level: level or "The worst",
+            **showing(key, chosen_level(factor) or "", partial(choose, key)),
+        )
+    for name, label in zip(data.stress_names, labels.stress_labels(data), strict=True):
+        _number(f"Use: {label}", column_key("use", name), "The worst tested")
+
+
 def _number(label: str, key: str, placeholder: str) -> None:
     st.number_input(as_markdown(label), value=None, format="%g", placeholder=placeholder, **kept(key, None))
 
 
-def _as_typed(name: str) -> dict[str, Any]:
+def _as_typed(name: str, write: Callable[[float], str]) -> dict[str, Any]:
     """The session keeps what was typed, so that a slip stays there to be mended."""
     key = setting_key(name)
-    return showing(key, as_written(chosen(key, _DEFAULTS.get(name))), partial(choose, key))
+    value = chosen(key, _DEFAULTS.get(name))
+    return showing(key, value if isinstance(value, str) else write(value), partial(choose, key))
