@@ -150,9 +150,9 @@ class Visitor:
         self.page.get_by_role("textbox", name="What went wrong").fill(reason)
         self.press("Exclude it")
 
-    def upload(self, name: str, content: bytes) -> None:
+    def upload(self, name: str, content: bytes, into: Locator | None = None) -> None:
         with self.rerun():
-            self.page.locator("input[type=file]").set_input_files(
+            (into or self.main).locator("input[type=file]").set_input_files(
                 {"name": name, "mimeType": "text/plain", "buffer": content}
             )
 

@@ -5,7 +5,7 @@ from oneshot_core.api.functions import claim, fit, interval, plan, requirement_t
 from oneshot_core.basics import FitWarning, InputError, NoEstimateError, OneShotError
 from oneshot_core.inference.quantities import BLife, Hazard, MeanLife, Parameter, Reliability
 from oneshot_core.model.specification import Model
-from oneshot_core.reading import ReadOptions, read_data
+from oneshot_core.reading import ReadOptions, read_data, read_profile
 from oneshot_core.table.data import OneShotData
 from oneshot_core.table.histories import StressProfile
 from oneshot_core.version import __version__
@@ -30,6 +30,7 @@ __all__ = [
     "interval",
     "plan",
     "read_data",
+    "read_profile",
     "requirement_test",
     "standard_model",
     "wald_test",

@@ -1,5 +1,6 @@
 """What a fit says of stresses that change: in use, and before a test."""
 
+from collections.abc import Mapping
 from dataclasses import replace
 from typing import NamedTuple
 
@@ -10,7 +11,10 @@ from oneshot_core.analysis.times import converted
 from oneshot_core.basics import Floats, InputError
 from oneshot_core.estimation.fitting import Fit
 from oneshot_core.model.hazard import LOCATION
+from oneshot_core.model.relations import RELATIONS
 from oneshot_core.model.terms import Stress
+from oneshot_core.reading import read_profile
+from oneshot_core.reading.files import Readable
 from oneshot_core.table.data import Condition, OneShotData
 from oneshot_core.table.histories import StressProfile
 
@@ -34,6 +38,15 @@ class Ageing(NamedTuple):
     shares: Floats
     equivalent: Condition
     in_harshest_tenth: float
+
+
+def use_from_log(log: Readable, data: OneShotData, relations: Mapping[str, str], name: str = "") -> Condition:
+    """A temperature whose column has no unit is in that of its Arrhenius relation."""
+    units = (
+        unit or (RELATIONS[relations[stress]].unit if stress in relations else "")
+        for stress, unit in zip(data.stress_names, data.stress_units, strict=True)
+    )
+    return read_profile(log, replace(data, stress_units=tuple(units)), name)
 
 
 def profiles_in_use(analysis: Analysis) -> dict[Stress, StressProfile]:

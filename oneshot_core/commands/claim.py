@@ -23,7 +23,7 @@ from oneshot_core.presentation import answer, claim, groups, lowest, weighed
 from oneshot_core.presentation.advice import advice_lines
 from oneshot_core.presentation.command import OFFER_OF_WEIGHED
 from oneshot_core.presentation.exports.json_results import claim_json
-from oneshot_core.presentation.storage import profile_sentence
+from oneshot_core.presentation.storage import log_sentence, profile_sentence
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
@@ -63,7 +63,7 @@ def _lines(source: Source, answers: Analysis) -> Iterator[str]:
     yield from filter(None, [claim.service_life_sentence(answers)])
     if answers.has_estimate:
         yield answer.estimate_sentence(answers)
-    yield from filter(None, [profile_sentence(answers)])
+    yield from filter(None, [log_sentence(answers.settings.use), profile_sentence(answers)])
     if lines := advice_lines(answers):
         yield from ("", *lines)
     yield ""

@@ -36,7 +36,7 @@ from oneshot_core.presentation.command import OFFER_OF_WEIGHED, remedy_flags
 from oneshot_core.presentation.exports import review
 from oneshot_core.presentation.exports.json_results import fit_json
 from oneshot_core.presentation.exports.section import Outcome
-from oneshot_core.presentation.storage import profile_sentence, profile_table
+from oneshot_core.presentation.storage import log_sentence, profile_sentence, profile_table
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
@@ -112,6 +112,7 @@ def _text(source: Source, results: Analysis, explain_beta: bool) -> str:
         "\n".join(filter(None, opening)),
         "\n".join([*claims.conclusion(results), *review.about_the_claim(results), *caution_lines(results)]),
         "\n".join(advice_lines(results)),
+        log_sentence(results.settings.use),
         f"{profile_sentence(results)}\n{table.to_text()}" if (table := profile_table(results)).rows else "",
         answer.failure_rate_sentence(results) if results.has_estimate else "",
         *(levels.levels_table(results, comparison).to_text() for comparison in compare_levels(results)),

@@ -14,9 +14,10 @@ from oneshot_core.analysis.options import (
     SETTING_OPTIONS,
 )
 from oneshot_core.analysis.settings import Settings
+from oneshot_core.analysis.storage import use_from_log
 from oneshot_core.analysis.times import time_in, unit_of
 from oneshot_core.analysis.typed_values import stress_in_use
-from oneshot_core.basics import InputError
+from oneshot_core.basics import InputError, quoted
 from oneshot_core.basics.flags import Form, Option, split_pair
 from oneshot_core.model.known import same_parameter
 from oneshot_core.reading.options import READING_OPTIONS
@@ -48,6 +49,8 @@ def add_options(parser: argparse.ArgumentParser, groups: Mapping[str, Iterable[O
         group = parser.add_argument_group(title)
         for option in options:
             _add_flag(group.add_argument, option, defaults.get(option.name))
+            if option.name == "use":
+                group.add_argument("--use-log", type=Path, metavar="FILE", help="a logger's file, as the use condition")
     group = parser.add_argument_group("reading the file")
     for option in READING_OPTIONS.values():
         _add_flag(group.add_argument, option, None)
@@ -86,7 +89,19 @@ def settings_from(arguments: argparse.Namespace, data: OneShotData, base: Settin
             changes["mission_unit"] = value
         elif value != AUTO:
             changes[option.name] = value
-    return base.changed(changes)
+    settings = base.changed(changes)
+    return _with_log(arguments, data, settings) if getattr(arguments, "use_log", None) else settings
+
+
+def _with_log(arguments: argparse.Namespace, data: OneShotData, settings: Settings) -> Settings:
+    try:
+        profiles = use_from_log(arguments.use_log, data, settings.model.relations)
+    except InputError as error:
+        raise InputError(f"--use-log: {error.summary}", error.problems) from None
+    typed = (_by_column(SETTING_OPTIONS["use"], text, data)[0] for text in arguments.use or ())
+    if twice := [name for name in typed if name in profiles]:
+        raise InputError(f"Both --use and --use-log give {quoted(twice)}. Leave one out.")
+    return settings.changed({"use": {**settings.use, **profiles}})
 
 
 def flagged_time(flag: str, text: str, unit: str) -> float:

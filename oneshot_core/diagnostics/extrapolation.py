@@ -6,7 +6,7 @@ import numpy as np
 
 from oneshot_core.basics import Floats
 from oneshot_core.diagnostics.confounding import free_stresses
-from oneshot_core.diagnostics.findings import Extrapolation, FarLife, Finding, UntestedStress
+from oneshot_core.diagnostics.findings import Extrapolation, FarLife, Finding, ReadingNote, UntestedStress
 from oneshot_core.diagnostics.fit_findings import WILD_SIGMA_RATIO
 from oneshot_core.diagnostics.mission import Mission
 from oneshot_core.diagnostics.remedies import give_known_values
@@ -14,7 +14,7 @@ from oneshot_core.estimation.fitting import Fit
 from oneshot_core.inference.quantities import BLife, MeanLife, Quantity
 from oneshot_core.model.design import Design
 from oneshot_core.table.data import Condition
-from oneshot_core.table.histories import values_in
+from oneshot_core.table.histories import logged, values_in
 
 # A life is an extrapolation once it is this many times the last inspection, or this small a share of the first.
 _LATE_LIFE, _EARLY_LIFE = 3.0, 0.1
@@ -26,6 +26,7 @@ def use_findings(design: Design, fit: Fit | None, mission: Mission, stated: Sequ
     """`stated` are the quantities that are quoted, the headline first. Without a `fit` there are no lives to judge."""
     if (use := mission.use) is None:
         return
+    yield from (ReadingNote(caution) for profile in logged(use) for caution in profile.cautions)
     tested_at = design.aged.stress_at_any_time
     outside = {s.name: use[s.name] for s in design.stresses if not _spans(tested_at(s.name), values_in(use[s.name]))}
     is_new_combination = not outside and len(free_stresses(design)) > 1 and not _is_surrounded(design, use)

@@ -8,9 +8,15 @@ from oneshot_core.basics import Floats, listing, sum_by
 from oneshot_core.model.terms import Stress
 from oneshot_core.presentation import formats, labels
 from oneshot_core.presentation.table import Cell, ResultTable, Shown
-from oneshot_core.table.histories import StressProfile
+from oneshot_core.table.data import Condition
+from oneshot_core.table.histories import StressProfile, logged
 
 _MOST_ROWS = 12
+
+
+def log_sentence(use: Condition) -> str:
+    """Empty unless the use condition is from a log."""
+    return " ".join(profile.source for profile in logged(use))
 
 
 def profile_sentence(analysis: Analysis) -> str:

@@ -3,6 +3,7 @@
 from oneshot_core.reading.files import read_data, read_file
 from oneshot_core.reading.limits import MAX_BYTES
 from oneshot_core.reading.loading import load_table
+from oneshot_core.reading.logs.profile import read_profile
 from oneshot_core.reading.meaning.interpretation import interpret
 from oneshot_core.reading.records import ROLES, AmbiguousFileError, ColumnReading, Question, Reading, ReadOptions, Table
 
@@ -19,4 +20,5 @@ __all__ = [
     "load_table",
     "read_data",
     "read_file",
+    "read_profile",
 ]

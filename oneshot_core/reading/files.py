@@ -2,7 +2,7 @@
 
 import os
 from pathlib import Path
-from typing import IO, TYPE_CHECKING
+from typing import IO, TYPE_CHECKING, TypeAlias
 
 from oneshot_core.basics import InputError
 from oneshot_core.reading.limits import MAX_BYTES
@@ -14,10 +14,10 @@ from oneshot_core.table.data import OneShotData
 if TYPE_CHECKING:
     from pandas import DataFrame
 
+Readable: TypeAlias = "str | os.PathLike[str] | bytes | IO[bytes] | IO[str] | DataFrame"
 
-def read_data(
-    source: "str | os.PathLike[str] | bytes | IO[bytes] | IO[str] | DataFrame", options: ReadOptions | None = None
-) -> OneShotData:
+
+def read_data(source: Readable, options: ReadOptions | None = None) -> OneShotData:
     r"""Read test results from a CSV, TSV or aligned text file, or from an xlsx, xls or ods workbook.
 
     Parameters
@@ -47,17 +47,17 @@ def read_data(
     ([2.0, 10.0], [[62.5], [85.0]], 'h')
     """
     options = options or DETECT_ALL
-    return interpret(load_table(_content(source), options), options).require()
+    return interpret(load_table(content_of(source), options), options).require()
 
 
-def _content(source: object) -> bytes:
+def content_of(source: object, most: int = MAX_BYTES) -> bytes:
     if isinstance(source, str | os.PathLike):
-        return read_file(Path(source))
+        return read_file(Path(source), most)
     if hasattr(source, "to_csv") and hasattr(source, "columns") and hasattr(source, "index"):
         return str(source.to_csv(index=any(source.index.names))).encode(errors="replace")
     if hasattr(source, "read"):
         try:
-            source = source.read(MAX_BYTES + 1)
+            source = source.read(most + 1)
         except (OSError, ValueError) as error:
             raise InputError(f"The open file cannot be read ({error}). Pass its path instead.") from None
         if isinstance(source, str):

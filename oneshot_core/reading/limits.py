@@ -10,6 +10,7 @@ MAX_COLUMNS = 500
 MAX_CELLS = 5_000_000
 # Titles, repeated headers and totals come on top of the rows of data.
 MAX_FILLED_LINES = MAX_ROWS + 20_000
+MAX_LOG_BYTES, MAX_READINGS = 100 * MEGABYTE, 5_000_000
 MAX_PROBLEMS = 1_000
 
 TOO_MANY_ROWS = (

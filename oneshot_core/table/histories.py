@@ -1,6 +1,6 @@
 """Stresses that change: what a group went through before its own stress, and how a use condition is spread."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any, Self
 
@@ -27,6 +27,10 @@ class StressProfile:
     values : sequence of float
     shares : sequence of float
         They must add up to 1.
+    source : str, optional
+        For a profile from a log, the record of how that was read.
+    cautions : tuple of str, optional
+        What could make it misleading, to be shown with every result.
 
     Examples
     --------
@@ -36,6 +40,8 @@ class StressProfile:
 
     values: Sequence[float]
     shares: Sequence[float]
+    source: str = ""
+    cautions: tuple[str, ...] = ()
 
     def __post_init__(self) -> None:
         try:
@@ -53,6 +59,7 @@ class StressProfile:
             raise InputError(f"The profile's shares add up to {100 * sum(shares):.4g}%. Make them add up to 100%.")
         object.__setattr__(self, "values", values)
         object.__setattr__(self, "shares", shares)
+        object.__setattr__(self, "cautions", tuple(self.cautions))
 
     @property
     def weights(self) -> Floats:
@@ -62,6 +69,12 @@ class StressProfile:
     @property
     def mean(self) -> float:
         return float(self.weights @ np.array(self.values))
+
+
+def logged(condition: Mapping[str, Any]) -> list[StressProfile]:
+    """One profile for each log that a use condition draws on."""
+    profiles = (value for value in condition.values() if isinstance(value, StressProfile))
+    return list({each.source: each for each in profiles if each.source}.values())
 
 
 def values_in(stress: float | StressProfile) -> Floats:

@@ -2,7 +2,7 @@
 
 import pytest
 from app_driving import enter, labelled, shown, start, tiles, upload, visit_every_tab
-from support import FILES, run_json
+from support import FILES, path_of, run_json
 
 from oneshot_core.presentation import formats
 
@@ -45,3 +45,38 @@ def test_steps_are_asked_about_and_give_the_commands_claim(capsys):
 @pytest.mark.parametrize(("opened", "name"), [(aged_in_store, AGED.stem), (stepped, STEPS.stem)])
 def test_every_tab_works_with_a_history(opened, name):
     visit_every_tab(at_25_degrees(opened(), 400.0), name)
+
+
+OVENS, LOG = path_of("three_ovens"), FILES / "bunker_log.csv"
+
+
+def with_log(app, content):
+    return app.sidebar.file_uploader[0].set_value((LOG.name, content, "text/csv")).run()
+
+
+def test_a_log_is_kept_across_pages_and_what_was_typed_returns_without_it(capsys):
+    app = enter(at_25_degrees(start(OVENS), 260.0), "Profile of", "10:50%, 30:50%")
+    typed = tiles(app)[0]
+    with_log(app, LOG.read_bytes()).switch_page("pages/tests.py").run().switch_page("pages/estimate.py").run()
+    assert tiles(app)[0] == claimed(capsys, OVENS, "--counts", "separate", "--use-log", LOG, "--time", 260)
+    assert "The log has a gap" in app.sidebar.warning[0].value
+    labelled(app.button, "Remove the log").click().run()
+    assert labelled(app.text_input, "Profile of").value == "10:50%, 30:50%"
+    assert tiles(app)[0] == typed
+
+
+def test_a_bad_log_is_refused_by_line_and_changes_nothing():
+    app = at_25_degrees(start(OVENS), 260.0)
+    before = tiles(app)
+    with_log(app, b"Hours,Temp (C)\n0,20\n1,-999\n2,21")
+    assert "Line 3" in app.sidebar.error[0].value
+    assert tiles(app) == before
+
+
+def test_a_saved_analysis_brings_its_log_back_and_leaves_the_text_box_empty(capsys, tmp_path):
+    saved = tmp_path / "a.json"
+    expected = claimed(capsys, OVENS, "--counts", "separate", "--use-log", LOG, "--time", 260, "--save", saved)
+    app = start(saved).switch_page("pages/estimate.py").run()
+    assert tiles(app)[0] == expected
+    assert LOG.name in shown(app)
+    assert labelled(labelled(app.button, "Remove the log").click().run().text_input, "Profile of").value == ""

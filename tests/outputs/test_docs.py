@@ -9,6 +9,7 @@ from support import ROOT
 
 import oneshot_core.api.functions
 import oneshot_core.reading.files
+import oneshot_core.reading.logs.profile
 import oneshot_core.table.data
 from oneshot_core.cli import main
 
@@ -20,7 +21,15 @@ SESSIONS = re.findall(
 )
 
 
-@pytest.mark.parametrize("module", [oneshot_core.api.functions, oneshot_core.table.data, oneshot_core.reading.files])
+@pytest.mark.parametrize(
+    "module",
+    [
+        oneshot_core.api.functions,
+        oneshot_core.table.data,
+        oneshot_core.reading.files,
+        oneshot_core.reading.logs.profile,
+    ],
+)
 def test_docstring_examples_run(module):
     result = doctest.testmod(module)
     assert result.attempted

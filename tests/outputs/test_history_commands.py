@@ -1,9 +1,10 @@
 """Earlier storage and step stress, from a file to a claim. All tables are simulated."""
 
 import pytest
-from support import FILES, run_json
+from support import FILES, path_of, run_json
 
 import oneshot_core as oneshot
+from oneshot_core.cli import main
 
 AGED, STEPS = FILES / "aged_in_store_then_in_ovens.csv", FILES / "step_stress.csv"
 IN_STORE = ["--column", "prior_age=Stored before", "--stored-at", "Temp=25", "--counts", "separate"]
@@ -56,3 +57,51 @@ def test_the_api_gives_the_commands_claim(capsys):
     options = oneshot.ReadOptions(roles=(("Stored before", "prior_age"),), stored_at={"Temp": 25}, counts="separate")
     found = oneshot.claim(oneshot.read_data(AGED, options), oneshot.Reliability(900, {"Temp (C)": 25}))
     assert found.lower_bound == pytest.approx(bound(capsys, AGED, *AGED_FLAGS, "--use", "Temp=25"))
+
+
+OVENS, LOG = path_of("three_ovens"), FILES / "bunker_log.csv"
+MISSION = ["--counts", "separate", "--time", 260]
+
+
+def short_log(folder, header="Hours,Temp (°F)"):
+    """10, 25 and 45 °C for 30, 50 and 20% of the time."""
+    rows = (f"{hour},{reading}" for hour, reading in enumerate([50] * 3 + [77] * 5 + [113] * 2))
+    (folder / "log.csv").write_text("\n".join([header, *rows]), encoding="utf-8")
+    return folder / "log.csv"
+
+
+@pytest.mark.parametrize("command", ["claim", "fit"])
+def test_a_log_gives_the_claim_of_its_typed_profile(capsys, tmp_path, command):
+    flags = [command, OVENS, *MISSION, "--constant-shape", "--relation", "Temp=arrhenius-c"]
+    typed = run_json(capsys, *flags, "--use", "Temp=10:30%,25:50%,45:20%")["claim"]["lower_bound"]
+    assert run_json(capsys, *flags, "--use-log", short_log(tmp_path))["claim"]["lower_bound"] == pytest.approx(typed)
+
+
+def test_a_plan_follows_a_log_and_repeats_its_cautions(capsys, tmp_path):
+    flags = ["plan", OVENS, *MISSION, "--constant-shape", "--relation", "Temp=arrhenius-c", "--runs", 20]
+    flags += ["--range", "Temp=50:90", "--longest", 30, "--devices", 60]
+    typed = run_json(capsys, *flags, "--use", "Temp=10:30%,25:50%,45:20%")
+    assert run_json(capsys, *flags, "--use-log", short_log(tmp_path)) == typed
+    main([*map(str, flags), "--use-log", str(short_log(tmp_path))])
+    assert "Caution: The log covers 10 h" in capsys.readouterr().out
+
+
+def test_the_saved_analysis_and_its_report_keep_the_log_and_its_cautions(capsys, tmp_path):
+    first = bound(capsys, OVENS, *MISSION, "--use-log", LOG, "--save", tmp_path / "a.json")
+    again = run_json(capsys, "claim", tmp_path / "a.json", "--report", tmp_path / "r.html")
+    report = (tmp_path / "r.html").read_text(encoding="utf-8")
+    assert again["claim"]["lower_bound"] == first
+    assert any("The log has a gap" in warning for warning in again["warnings"])
+    assert "from the log “bunker_log.csv”" in report
+    assert "The log has a gap" in report
+
+
+def test_a_relation_gives_the_unit_that_the_test_lacks(capsys, tmp_path):
+    (path := tmp_path / "bare.csv").write_text(OVENS.read_text().replace("Temp (C)", "Temp"))
+    flags = [*MISSION, "--use-log", short_log(tmp_path)]
+    assert bound(capsys, path, *flags, "--relation", "Temp=arrhenius-c") == bound(capsys, OVENS, *flags)
+
+
+def test_a_stress_is_not_given_twice(capsys):
+    assert main(["claim", str(OVENS), "--use", "Temp=25", "--use-log", str(LOG)]) == 2
+    assert "Both --use and --use-log" in capsys.readouterr().err

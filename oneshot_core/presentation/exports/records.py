@@ -9,7 +9,7 @@ from oneshot_core.basics import listing, sentence_case, without_flags
 from oneshot_core.presentation import formats, groups, labels
 from oneshot_core.presentation.claim import set_aside_label
 from oneshot_core.presentation.exports.section import Outcome, Section
-from oneshot_core.presentation.storage import profile_sentence, profile_table
+from oneshot_core.presentation.storage import log_sentence, profile_sentence, profile_table
 from oneshot_core.presentation.table import Cell, ResultTable
 
 _EMPTY_CELL = "(empty)"
@@ -26,6 +26,7 @@ def record_section(source: Source, settings: Settings, outcome: Outcome) -> Sect
         f"{groups.data_summary(data, settings.excluded)} {source.credit}".strip(),
         groups.counts_sentence(data),
         _acceptance_sentence(settings),
+        log_sentence(settings.use),
         " ".join(map(impersonal, data.quiet_notes)),
         " ".join(sentence for sentence, table in tables.items() if not table.rows),
     ]

@@ -44,7 +44,16 @@ def split_text(text: str, separator: str | None) -> Grid:
         raise InputError(f"{quote(separator)} cannot be the separator. Use a comma, semicolon, tab, “|” or space.")
     if declared := _DECLARATION.match(text):
         separator, text = separator or declared[1], text[declared.end() :]
-    text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
+    text = with_plain_line_ends(text)
+    return best_splitter(text, separator)(text)
+
+
+def with_plain_line_ends(text: str) -> str:
+    return text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
+
+
+def best_splitter(text: str, separator: str | None) -> Splitter:
+    """Judged by the text's first rows."""
     sample = text.lstrip("\n")[:_SAMPLE_CHARACTERS]
     sample = "".join(islice(io.StringIO(sample), 2 * SEARCHED_ROWS))
     trials: list[tuple[_Merit, Splitter]] = []
@@ -65,7 +74,7 @@ def split_text(text: str, separator: str | None) -> Grid:
         trials.append(max(ways, key=lambda way: way[0]._replace(familiar=0)))
     if refusal and not any(merit.complete for merit, _ in trials):
         raise refusal
-    return max(trials, key=lambda trial: trial[0])[1](text)
+    return max(trials, key=lambda trial: trial[0])[1]
 
 
 def _splitters(separator: str, sample: str) -> Iterator[Splitter]:

@@ -88,7 +88,7 @@ def read_conditions(table: WorkingTable) -> Finds[Conditions]:
     for column in table.having("prior_age"):
         ages, unit = yield from read_condition(column)
         yield column.changed(unit=unit)
-    others = (*(factor.codes for factor in factors), np.nan_to_num(ages))
+    others: list[Floats | Ints] = [*(factor.codes for factor in factors), np.nan_to_num(ages)]
     return Conditions(by_row, factors, ages, numbered(np.nan_to_num(by_row), *others), numbered(*others))
 
 

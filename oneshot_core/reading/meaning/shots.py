@@ -96,7 +96,7 @@ def _read_marks(table: WorkingTable) -> Finds[Floats]:
     """Each shot has a mark in the column of fires or in that of non-fires."""
     fired, others = table.required("fired"), table.required("not_fired")
     here, there = (np.array([bool(cell.strip("-–")) for cell in column.cells]) for column in (fired, others))
-    for row in np.flatnonzero(here == there):
+    for row in np.flatnonzero(here == there).tolist():
         yield Problem(f"Mark the shot under just one of {fired.label} and {others.label}.", fired.lines[row])
     for column in (fired, others):
         tallies = (cell for cell in column.counts if len(cell) > 1 and means_fired(outcome_key(cell)) is None)

@@ -136,10 +136,18 @@ def _set_use(column: str, value: str | float | StressProfile) -> None:
     if isinstance(value, str):
         choose(column_key("level", column), value)
     elif isinstance(value, StressProfile):
-        choose(column_key("profile", column), value)
+        choose(column_key("log", column), None)
+        choose(column_key("log" if value.source else "profile", column), value)
     else:
         choose(column_key("use", column), value)
         choose(column_key("profile", column), "")
+        choose(column_key("log", column), None)
+
+
+def chosen_profile(column: str) -> StressProfile | str | None:
+    """A log's profile, or else what was typed, which comes back once the log is removed."""
+    profile: StressProfile | str | None = chosen(column_key("log", column)) or chosen(column_key("profile", column))
+    return profile
 
 
 def restore_settings(settings: Settings) -> None:
@@ -188,7 +196,7 @@ def _read(option: Option, data: OneShotData, default: Any) -> Any:
     if option.form is Form.BY_COLUMN:
         values = {column: chosen(column_key(option.name, column), default.get(column)) for column in data.stress_names}
         if option.name == "use":
-            profiles = {column: chosen(column_key("profile", column)) for column in data.stress_names}
+            profiles = {column: chosen_profile(column) for column in data.stress_names}
             values |= {
                 name: _parsed(f"profile of {quote(name)}", each, _profile) for name, each in profiles.items() if each
             }

@@ -24,6 +24,7 @@ from pages.shell.state.settings import (
     aged_levels,
     as_confidence,
     chosen_level,
+    chosen_profile,
     column_key,
     current_relations,
     note_shape,
@@ -132,7 +133,7 @@ def _use_condition(data: OneShotData) -> None:
         )
     fields = zip(labels.stress_labels(data), mildest_condition(data).items(), strict=True)
     for label, (name, default) in fields:
-        if chosen(column_key("profile", name)):
+        if chosen_profile(name):
             st.text_input(as_markdown(f"Use: {label}"), "The profile under Storage", disabled=True)
         else:
             entry = kept(column_key("use", name), default)

@@ -1,29 +1,77 @@
 """The sidebar's folded choice for a stress that varies in use."""
 
+from collections.abc import Mapping
 from functools import partial
 
 import streamlit as st
 
+from oneshot_core.analysis.storage import use_from_log
 from oneshot_core.analysis.times import TIME_UNITS, converted
 from oneshot_core.analysis.typed_values import use_text
+from oneshot_core.basics import InputError
 from oneshot_core.presentation import labels
 from oneshot_core.table.data import OneShotData
-from pages.shell.state.session import choose, chosen, showing
-from pages.shell.state.settings import column_key, setting_key
+from oneshot_core.table.histories import StressProfile, logged
+from pages.shell.state.session import choose, chosen, data_key, showing
+from pages.shell.state.settings import change_settings, column_key, current_relations, setting_key
+from pages.shell.widgets import show
 from pages.shell.widgets.text import as_markdown
 
 
 def storage_controls(data: OneShotData) -> None:
+    from_log = {name: profile for name in data.stress_names if (profile := chosen(column_key("log", name)))}
     with st.expander("Storage"):
         for name, label in zip(data.stress_names, labels.stress_labels(data), strict=True):
-            key = column_key("profile", name)
-            st.text_input(
-                as_markdown(f"Profile of {label}"),
-                placeholder="10:30%, 25:50%, 45:20%",
-                help="Values in use, each with its share of the time. Several stresses take the same shares.",
-                **showing(key, use_text(chosen(key, ""), in_percent=True), partial(choose, key)),
-            )
+            if name not in from_log:
+                _typed_profile(name, label)
+        if from_log:
+            _log_in_use(from_log)
+        elif data.stress_names:
+            _log_uploader(data)
         _device_age(data.time_unit)
+
+
+def _typed_profile(name: str, label: str) -> None:
+    key = column_key("profile", name)
+    st.text_input(
+        as_markdown(f"Profile of {label}"),
+        placeholder="10:30%, 25:50%, 45:20%",
+        help="Values in use, each with its share of the time. Several stresses take the same shares.",
+        **showing(key, use_text(chosen(key, ""), in_percent=True), partial(choose, key)),
+    )
+
+
+def _log_uploader(data: OneShotData) -> None:
+    key, error_key = data_key("log file"), data_key("log error")
+
+    def read() -> None:
+        choose(error_key, None)
+        if file := st.session_state[key]:
+            try:
+                change_settings({"use": use_from_log(file.getvalue(), data, current_relations(), file.name)})
+            except InputError as error:
+                choose(error_key, str(error))
+
+    st.file_uploader(
+        "Or a logger's file",
+        key=key,
+        on_change=read,
+        help="Times and readings as exported: CSV or text of up to 100 MB, or a workbook.",
+    )
+    if st.session_state[key] and (error := chosen(error_key)):
+        st.error("\n\n".join(map(as_markdown, error.splitlines())))
+
+
+def _log_in_use(profiles: Mapping[str, StressProfile]) -> None:
+    def remove() -> None:
+        for name in profiles:
+            choose(column_key("log", name), None)
+
+    for profile in logged(profiles):
+        show.note(profile.source)
+        if profile.cautions:
+            st.warning(show.bullets(profile.cautions))
+    st.button("Remove the log", on_click=remove)
 
 
 def _device_age(own: str) -> None:

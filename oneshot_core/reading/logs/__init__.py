@@ -1,0 +1,1 @@
+"""Reading a logger's export of times and readings as a use profile."""
