@@ -3,7 +3,7 @@
 import argparse
 from collections.abc import Callable
 from dataclasses import replace
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from scipy import stats
@@ -22,7 +22,7 @@ from benchmarks.claim_trials import (
     percent,
     simulate,
 )
-from oneshot_core import Model, NoEstimateError, OneShotData
+from oneshot_core import Model, NoEstimateError, OneShotData, StressProfile
 from oneshot_core.analysis.entry import analyse
 from oneshot_core.analysis.settings import Settings
 from oneshot_core.basics import Floats
@@ -51,6 +51,7 @@ ASSUMPTIONS: tuple[tuple[Truth, dict[str, float]], ...] = (
     (Truth("σ = 0.6, taken as 0.4"), {"sigma": 0.4}),
     (Truth("2% duds, taken as none", duds=0.02), {"c": 0.0}),
 )
+DEPOT = StressProfile([-10, 10, 25, 45], [0.1, 0.3, 0.45, 0.15])
 
 
 class Rates(NamedTuple):
@@ -69,10 +70,11 @@ def uses_of(trials: Trials, design: Design) -> list[Condition]:
     return [{**use, LOT: lot} for lot in design.factors[0].levels] if design.factors and LOT not in use else [use]
 
 
-def weighed_rates(trials: Trials, required: float) -> Rates:
+def weighed_rates(trials: Trials, required: float, **changes: Any) -> Rates:
     """From the equation alone, with its assumptions untested."""
-    design = weighed_design(trials.blank, trials.model())
-    models = [variant.applied_to(trials.model()) for variant in weighed_variants(design)]
+    model = trials.model(**changes)
+    design = weighed_design(trials.blank, model)
+    models = [variant.applied_to(model) for variant in weighed_variants(design)]
     weighing = Weighing.of(design, models, trials.counts)
     lows = weighing.reliability_bounds(uses_of(trials, design), trials.mission.time, LEVEL).min(axis=0)
     lows *= trials.counts[0].any(axis=0)
@@ -135,6 +137,27 @@ def assumptions(runs: int) -> None:
         print(truth.name, percent(contradicted), *rates, sep=" | ", flush=True)
 
 
+def knowledge(runs: int) -> None:
+    print("too high / passes, in %, over the three oven tests; the true activation energy is 0.8 eV")
+    print("what is added", *(truth.name for truth in TRUTHS), "highest share too high", sep=" | ")
+    additions: dict[str, Callable[[Trials, Truth, float], Rates]] = {
+        "nothing": lambda trials, _, required: weighed_rates(trials, required),
+        "0.7 to 1.0 eV": lambda trials, _, required: weighed_rates(trials, required, known={"energy": (0.7, 1.0)}),
+        "0.8 to 1.1 eV": lambda trials, _, required: weighed_rates(trials, required, known={"energy": (0.8, 1.1)}),
+        "2,000 new devices fired": lambda trials, truth, required: weighed_rates(
+            trials.with_acceptance(2000, truth.duds), required
+        ),
+        "a storage profile": lambda trials, _, required: weighed_rates(trials.stored_in(DEPOT, DEPOT), required),
+        "its mean alone": lambda trials, _, required: weighed_rates(trials.stored_in(DEPOT, DEPOT.mean), required),
+    }
+    for name, rates in additions.items():
+        cells = np.array(
+            [[rates(simulate(each, truth, runs), truth, each.required) for each in OVEN_TESTS] for truth in TRUTHS]
+        )
+        means = (Rates(*each) for each in cells.mean(axis=1))
+        print(name, *means, f"{100 * cells[..., 0].max():.0f}", sep=" | ", flush=True)
+
+
 def lowest_claim(table: OneShotData, settings: Settings) -> float:
     try:
         results = analyse(table, settings)
@@ -162,11 +185,12 @@ def main() -> None:
         "tuned": (lambda runs: coverage(TUNED_ON, runs), 1000),
         "fresh": (lambda runs: coverage(FRESH, runs), 1000),
         "assumptions": (assumptions, 400),
+        "knowledge": (knowledge, 400),
         "lowest": (lowest, 100),
     }
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--only", choices=parts)
-    parser.add_argument("--runs", type=int, help="for each cell (default: 1000, 1000, 400 and 100)")
+    parser.add_argument("--runs", type=int, help="for each cell (default: 1000, 1000, 400, 400 and 100)")
     options = parser.parse_args()
     for name, (measure, runs) in parts.items():
         if options.only in {None, name}:

@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from scipy import stats
 
-from oneshot_core import Model, OneShotData, Reliability
+from oneshot_core import Model, OneShotData, Reliability, StressProfile
 from oneshot_core.basics import Floats, Ints
 from oneshot_core.table.categories import Category, PooledColumn
 
@@ -126,6 +126,17 @@ class Trials(NamedTuple):
     def tables(self) -> Iterator[OneShotData]:
         """One a run, for tests that inspect each device once."""
         return (replace(self.blank, failures=failures.copy()) for failures in self.counts[0].T)
+
+    def with_acceptance(self, fired: int, duds: float) -> "Trials":
+        """With so many new devices fired in each run, of which a share `duds` fail."""
+        found = np.random.default_rng(fired).binomial(fired, duds, self.counts.shape[-1])
+        counts = np.concatenate([self.counts, [[found], [fired - found]]], axis=1)
+        return self._replace(blank=self.blank.with_acceptance(0, fired), counts=counts)
+
+    def stored_in(self, profile: StressProfile, typed: float | StressProfile) -> "Trials":
+        """With the mission that ages a device as much under `profile`, which the analyst gives as `typed`."""
+        speeds = np.exp(ENERGY * (_coldness(np.array(USE)) - _coldness(np.array(profile.values))))
+        return self._replace(mission=Reliability(self.mission.time / (speeds @ profile.shares), {OVEN: typed}))
 
 
 def simulate(layout: Layout, truth: Truth, runs: int) -> Trials:

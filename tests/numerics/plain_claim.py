@@ -44,13 +44,19 @@ class PlainClaim:
     def __post_init__(self):
         self.size = 1 + (self.sigma is None) + self.x.shape[1] * (1 + self.shape_varies)
         self.models = [(name, duds) for name in self.distributions for duds in (False, True)[: 1 + (self.duds is None)]]
-        self.failed, self.survived = self.data.failures, self.data.devices - self.data.failures
-        shares = self.data.fractions
-        self.perfect = np.sum(special.xlogy(self.failed, shares) + special.xlogy(self.survived, 1 - shares))
+        self._read_counts()
         self.ages = np.array([self.data.time, self.data.last_good])
         self.log_ages = np.log(np.where(self.ages > 0, self.ages, 1) / self.mission) - self.known_life
         with np.errstate(all="ignore"):
             self.fits = [self._least(name, with_duds, None) for name, with_duds in self.models]
+
+    def _read_counts(self):
+        self.failed, self.survived = self.data.failures, self.data.devices - self.data.failures
+        shares = self.data.fractions
+        self.perfect = np.sum(special.xlogy(self.failed, shares) + special.xlogy(self.survived, 1 - shares))
+
+    def estimate(self, name, theta, c):
+        return (1 - c) * np.exp(LOG_SURVIVAL[name](theta[0]))
 
     def log_reliabilities(self, name, theta, c):
         # A kink at 1/σ = 0 would stop a descent short of a minimum there.
@@ -114,8 +120,7 @@ class PlainClaim:
         for (name, with_duds), (least, theta, c) in zip(self.models, self.fits, strict=True):
             with np.errstate(all="ignore"):
                 held = self._least(name, with_duds, reliability)[0]
-            estimate = (1 - c) * np.exp(LOG_SURVIVAL[name](theta[0]))
-            found.append(np.sign(estimate - reliability) * np.sqrt(max(held - least, 0)))
+            found.append(np.sign(self.estimate(name, theta, c) - reliability) * np.sqrt(max(held - least, 0)))
         return np.array(found)
 
     def risk(self, reliability):

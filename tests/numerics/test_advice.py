@@ -1,0 +1,90 @@
+"""What it would take: each way through is taken, and must then meet the requirement."""
+
+from dataclasses import replace
+
+import numpy as np
+import pytest
+from plain_ovens import PlainOvens, own_ovens
+from support import load
+
+from oneshot_core import OneShotData, standard_model
+from oneshot_core.analysis.entry import answers_for
+from oneshot_core.analysis.settings import Settings
+from oneshot_core.claims.advice import AgeMore, FireNew, KnowEffect, Obstacle
+from oneshot_core.presentation.advice import advice_lines
+
+IGNITERS, YEAR = load("good_igniters"), 8766
+
+
+def results(data, time, required, known=None, distribution="lognormal", **settings):
+    model = standard_model(data, known=known or {}, distribution=distribution)
+    use = dict.fromkeys(data.stress_names, 25)
+    question = {"use": use, "time": time, "required": required, "one_sided": True, "claim_rule": "weighed"}
+    return answers_for(data, Settings(model=model, **question, **settings))
+
+
+def way_of(kind, analysis):
+    return next(way for way in analysis.advice.ways if isinstance(way, kind))
+
+
+@pytest.fixture(scope="module")
+def ten_years():
+    return results(IGNITERS, 10 * YEAR, 0.95)
+
+
+def test_a_requirement_that_is_met_needs_no_advice():
+    assert results(IGNITERS, 10 * YEAR, 0.9).advice is None
+
+
+def test_the_range_offered_passes_and_a_weaker_one_does_not(ten_years):
+    low, high = way_of(KnowEffect, ten_years).stated
+    assert results(IGNITERS, 10 * YEAR, 0.95, {"energy": (low, high)}).claim.met
+    assert not results(IGNITERS, 10 * YEAR, 0.95, {"energy": (low - 0.05, high)}).claim.met
+
+
+def test_no_range_is_offered_beyond_the_datas_own_estimate(ten_years):
+    assert way_of(KnowEffect, ten_years).limit <= ten_years.weighed.basis.weighing.best_effects()["a1"]
+
+
+def test_the_new_devices_offered_pass_and_a_third_fewer_do_not():
+    missed = results(IGNITERS, 2 * YEAR, 0.99)
+    devices = way_of(FireNew, missed).devices
+    assert missed.advice.obstacle == Obstacle.DUDS
+    assert results(IGNITERS, 2 * YEAR, 0.99, acceptance=(0, devices)).claim.met
+    assert not results(IGNITERS, 2 * YEAR, 0.99, acceptance=(0, devices * 2 // 3)).claim.met
+
+
+@pytest.mark.slow
+def test_the_aged_devices_offered_pass_about_half_of_the_time(ten_years):
+    devices, condition, time = way_of(AgeMore, ten_years)
+    (celsius,) = condition.values()
+    plain = PlainOvens(IGNITERS, [(time, celsius)], own_ovens(IGNITERS), duds=0.0)
+    best = min(range(3), key=lambda model: plain.fits[model][0])
+    chance = 1 - plain.estimate(plain.models[best][0], *plain.fits[best][1:])
+    met = []
+    for failures in np.random.default_rng(0).binomial(devices, chance, 60):
+        more = IGNITERS.extended(*np.array([[time], [devices], [failures]], float), np.array([[celsius]]), {})
+        met.append(results(more, 10 * YEAR, 0.95).claim.met)
+    assert 0.35 <= np.mean(met) <= 0.8
+
+
+def test_if_the_best_estimate_fails_the_product_is_the_obstacle():
+    missed = results(IGNITERS, 60 * YEAR, 0.95)
+    assert (missed.advice.obstacle, missed.advice.ways) == (Obstacle.PRODUCT, ())
+    assert "more testing is unlikely to help" in advice_lines(missed)[0]
+
+
+def test_a_small_test_at_the_use_condition_has_too_few_devices():
+    data = OneShotData.from_columns([5, 10, 20, 30], [8, 9, 10, 11], [0, 1, 4, 8])
+    assert results(data, 10, 0.85).advice.obstacle == Obstacle.DEVICES
+
+
+def test_unequal_lots_are_held_back_by_their_scatter():
+    data = OneShotData.from_columns(np.arange(2, 18, 2), np.full(8, 400), [2, 45, 12, 110, 50, 190, 105, 240])
+    assert results(data, 8, 0.81).advice.obstacle == Obstacle.SCATTER
+
+
+def test_with_no_failures_the_devices_offered_complete_the_success_run():
+    data = replace(OneShotData.from_columns([10], [12], [0]), counts_confirmed=True)
+    # 0.9²² is the first power below 0.1.
+    assert results(data, 10, 0.9, {"shape": 2}, "weibull").advice.ways == (AgeMore(22 - 12, {}, None),)
