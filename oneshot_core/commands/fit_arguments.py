@@ -11,6 +11,7 @@ from oneshot_core.analysis.options import (
     MODEL_OPTIONS,
     QUESTION_OPTIONS,
     REPORT_OPTIONS,
+    THRESHOLD_QUESTION,
     options_for,
 )
 from oneshot_core.analysis.settings import Settings
@@ -58,7 +59,7 @@ def add_options(
         group = parser.add_argument_group(title)
         for option in options:
             _add_flag(group.add_argument, option, defaults.get(option.name))
-            if option.name == "use":
+            if option.name == "use" and option not in THRESHOLD_QUESTION:
                 group.add_argument("--use-log", type=Path, metavar="FILE", help="a logger's file, as the use condition")
     group = parser.add_argument_group("reading the file")
     for option in reading.values():

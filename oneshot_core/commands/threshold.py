@@ -32,6 +32,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
     groups = {"question": THRESHOLD_QUESTION, "model": THRESHOLD_MODEL, "report": (*REPORT_OPTIONS, APPENDIX)}
     reading = {name: READING_OPTIONS[name] for name in _READING}
     reading["roles"] = replace(reading["roles"], help=", ".join(ReadOptions(threshold=True).possible_roles))
+    reading["fill_down"] = replace(reading["fill_down"], help="an empty stimulus or label is the one above it")
     add_options(parser, groups, Settings.for_thresholds(), reading)
     add_file_and_outputs(parser)
     parser.set_defaults(run=run)

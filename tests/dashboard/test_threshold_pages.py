@@ -42,6 +42,11 @@ def on_estimate(app):
 )
 def test_every_page_speaks_of_shots_and_names_no_flag(sheet):
     app = upload(start(), "shots.csv", SHEETS[sheet], ANSWERS)
+    if sheet == "counts by age":
+        assert "give it the role Stimulus" in shown(app)
+        on_tab(app, "data", "How it was read").run()
+        labelled(app.main.selectbox, "Current").set_value("stimulus")
+        on_tab(app, "data", "How it was read").run()
     views = [("data", "Chart"), ("data", "How it was read"), ("estimate", "Choosing β"), ("estimate", "Fit")]
     for page, tab in [*views, *((page, None) for page in [*PAGES[2:], "plan"])]:
         on_tab(app, page, tab).switch_page(f"pages/{page}.py").run()
@@ -68,6 +73,7 @@ def test_a_slip_in_the_sidebar_is_explained():
 
 def test_a_shot_is_excluded_with_its_reason():
     app = on_estimate(upload(start(), "shots.csv", SHEETS["lots"], ANSWERS))
+    labelled(app.button, "Take “Lot” as a factor").click().run()
     app.switch_page("pages/influence.py").run()
     promised = re.search(r"from \S+ A to (\S+ A)", shown(app))[1]
     assert tiles(on_estimate(exclude(app, "A loose lead")))[0] == f"≤{promised}"

@@ -44,7 +44,8 @@ def everything_said(capsys, folder, *words):
 @pytest.mark.parametrize("sheet", SHEETS)
 def test_no_word_of_an_ageing_test_shows_for_a_hard_sheet(sheet, capsys, tmp_path):
     (tmp_path / "shots.csv").write_text(SHEETS[sheet])
-    assert NOT_OF_THRESHOLDS.findall(everything_said(capsys, tmp_path, tmp_path / "shots.csv", "--all-fire", 25)) == []
+    asked = ["--column", "stimulus=Volts", "--all-fire", 25]
+    assert NOT_OF_THRESHOLDS.findall(everything_said(capsys, tmp_path, tmp_path / "shots.csv", *asked)) == []
 
 
 @pytest.mark.parametrize("words", [[NEYER], [LOTS, *ASKED], [LOTS, *ASKED, *CHANGED]], ids=["Neyer", "pooled", "lots"])
@@ -56,8 +57,7 @@ def test_no_word_of_an_ageing_test_shows(words, capsys, tmp_path):
 
 
 def test_the_help_has_no_word_of_an_ageing_test(capsys):
-    with pytest.raises(SystemExit):
-        main(["threshold", "--help"])
+    main(["threshold", "--help"])
     assert NOT_OF_THRESHOLDS.findall(capsys.readouterr().out) == []
 
 

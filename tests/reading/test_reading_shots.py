@@ -132,6 +132,12 @@ def test_a_stimulus_named_as_the_time_stays_a_life_test():
     assert not data.axis.is_stimulus
 
 
+def test_a_threshold_sheet_with_ages_is_not_taken_for_a_life_test_in_silence():
+    text = "Age (years),Current (A),Fired / 0,1,0 / 0,2,1 / 0,1.5,1 / 10,2,0 / 10,3,1 / 10,2.5,1"
+    assert "give it the role Stimulus" in reading(text, ReadOptions()).require().notes[0]
+    assert "Stimulus" not in " ".join(reading(text, ReadOptions(roles=(("Current", "stress"),))).require().notes)
+
+
 def test_the_role_implies_the_test_and_the_scale_picks_the_axis():
     assert reading(sheet(), ReadOptions(roles=(("Current", "stimulus"),), scale="log")).require().axis is LOG_STIMULUS
 

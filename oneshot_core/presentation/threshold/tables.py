@@ -178,7 +178,8 @@ def left_out_table(results: ThresholdAnalysis, level: LevelAnswer, without: With
     ]
     columns = ["Left out", "Result", "Estimate", *([] if claims is None else ["Claim"])]
     note = "" if len(rows) == len(data) else f"The {len(rows)} least expected of {len(data):,} rows."
-    return ResultTable(_in_unit(f"The {level.kind} level without each row", results.data), columns, rows, note)
+    note += "" if claims is None else " The assumptions are not tested again for each."
+    return ResultTable(_in_unit(f"The {level.kind} level without each row", results.data), columns, rows, note.strip())
 
 
 def outcome_text(data: OneShotData, group: int) -> str:

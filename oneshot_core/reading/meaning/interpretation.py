@@ -14,7 +14,12 @@ from oneshot_core.reading.meaning.earlier_storage import check_storage
 from oneshot_core.reading.meaning.groups import Conditions, Inspections
 from oneshot_core.reading.meaning.readout_counts import read_readout_counts
 from oneshot_core.reading.meaning.results import read_results
-from oneshot_core.reading.meaning.shot_roles import ask_if_threshold, pick_shot_roles, refuse_other_options
+from oneshot_core.reading.meaning.shot_roles import (
+    ask_if_threshold,
+    pick_shot_roles,
+    refuse_other_options,
+    warn_if_threshold,
+)
 from oneshot_core.reading.meaning.shots import read_shots
 from oneshot_core.reading.meaning.spare_counts import settle_spare_counts
 from oneshot_core.reading.meaning.steps import Read, ask_if_stepped
@@ -82,7 +87,7 @@ def _give_roles(table: WorkingTable) -> tuple[WorkingTable, bool]:
     table = table.after(interval_rows.doubt_unnamed_start)
     if not table.is_blocked and (asked := table.after(ask_if_threshold)).is_blocked:
         return asked.after(stresses.assign_stresses), False
-    table = roles.pick_by_name(table)
+    table = roles.pick_by_name(table.after(warn_if_threshold))
     table = table.until_blocked(roles.ask_for_missing, sizes.add_starting_sizes)
     if not table.is_blocked:
         table = settle_spare_counts(table.after(ages.settle_bands))

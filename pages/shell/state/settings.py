@@ -39,7 +39,7 @@ def setting_key(name: str) -> str:
 
 def column_key(name: str, column: str) -> str:
     """The same for one column's part of a setting."""
-    return data_key(name, column)
+    return data_key(name, column, "threshold") if is_threshold() else data_key(name, column)
 
 
 def chosen_level(factor: Category) -> str | None:

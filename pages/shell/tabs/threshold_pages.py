@@ -106,6 +106,8 @@ def _influence(results: ThresholdAnalysis) -> None:
         if figure := figures.left_out_figure(results, level, without):
             show.chart(figure, "left out")
             show.note("The dotted lines are with every shot. A missing point has no estimate or no claim.")
+        if without.claims is None:
+            show.note("An assumption is contradicted, so the claim without a shot shows only once that is excluded.")
     data = without.data
     names = {labels.group(data, group): group for group in without.groups.tolist()}
     with st.container(horizontal=True, vertical_alignment="bottom"):
