@@ -197,7 +197,7 @@ class _Questions:
         weights, missions = weighing.weights[..., tables], self.missions.take(asked).later_by(log_time)
         roots = weighing.profiles.signed_roots(tables, missions, hazard, weights.sum(axis=0) > _NO_WEIGHT)
         roots = np.clip(-side * roots, -1e3, 1e3) / np.sqrt(DISPERSIONS)[:, None, None]
-        # If none or all of this level's aged devices failed, that outcome is its own tail, whose area is its likelihood.
+        # If none or all of a level's aged devices failed, that outcome is its own tail, whose area is its likelihood.
         exact = np.exp(-(np.maximum(roots, 0) ** 2) / 2)
         is_extreme = self.none_wore_out if side < 0 else self.all_wore_out
         tails = np.where(is_extreme[asked], exact, special.ndtr(weighing.allowance[tables] - roots))

@@ -11,6 +11,7 @@ from oneshot_core.analysis.options import (
     MODEL_OPTIONS,
     QUESTION_OPTIONS,
     REPORT_OPTIONS,
+    SETTING_OPTIONS,
     THRESHOLD_QUESTION,
     options_for,
 )

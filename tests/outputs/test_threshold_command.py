@@ -22,7 +22,7 @@ SHEETS = {
     "one level": "Volts,Fired\n2,1\n2,0\n2,1",
     "falling": "Volts,Fired\n1,1\n2,1\n3,0\n2,0\n1,0\n4,0",
     "stray": "Volts,Tested,Fired\n10,200,0\n12,200,8\n14,200,90\n16,200,190\n18,200,200\n30,20,19",
-    "sigma changes": "Age (years),Volts,Tested,Fired\n0,9,90,9\n0,10,90,45\n0,11,90,81\n9,8,90,22\n9,10,90,45\n9,12,90,68",
+    "wider": "Age (years),Volts,Tested,Fired\n0,9,90,9\n0,10,90,45\n0,11,90,81\n9,8,90,22\n9,10,90,45\n9,12,90,68",
 }
 
 

@@ -109,7 +109,8 @@ def intervals_table(results: ThresholdAnalysis) -> ResultTable:
     columns = ["Quantity", "Estimate", "Profile, lower", "Profile, upper", "Asymptotic, lower", "Asymptotic, upper"]
     note = (
         f"Each end is a one-sided {formats.percent(results.settings.confidence)} bound of the chosen model. The "
-        "profile gives the model's own bound. Asymptotic bounds, from the standard error, are too narrow in a short test."
+        "profile gives the model's own bound. Asymptotic bounds, from the standard error, are too narrow "
+        "in a short test."
     )
     return ResultTable(_in_unit("Bounds by each method", data), columns, rows, note)
 

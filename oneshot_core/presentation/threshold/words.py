@@ -169,7 +169,7 @@ def shift_texts(data: OneShotData, moved: Moved) -> tuple[str, str]:
     def signed(value: float, rounding: str = formats.NEAREST) -> str:
         if math.isinf(value) or (data.axis.is_log and not value):
             return labels.UNBOUNDED
-        return ("×" if data.axis.is_log else "+" * (value > 0)) + formats.number(value, rounding, digits=3)
+        return ("×" if data.axis.is_log else "+" * (value > 0)) + formats.number(value, rounding, 4 if data.axis.is_log else 3)
 
     return signed(interval.estimate), f"{signed(interval.low, formats.DOWN)} to {signed(interval.high, formats.UP)}"
 
