@@ -1,6 +1,7 @@
 """`oneshot plan`: plan a test."""
 
 import argparse
+import sys
 
 from oneshot_core.analysis.demonstration_plan import DemonstrationPlan
 from oneshot_core.analysis.entry import analyse
@@ -20,6 +21,7 @@ from oneshot_core.presentation.exports.json_results import plan_json
 from oneshot_core.presentation.exports.stated_plan import stated_plan
 from oneshot_core.reading.values.units import find_unit
 from oneshot_core.table.data import OneShotData
+from oneshot_core.table.histories import logged
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
@@ -43,6 +45,8 @@ def run(arguments: argparse.Namespace) -> int:
         planned.claim_outlook(arguments.claim_runs) if arguments.claim_runs and isinstance(planned, Planning) else None
     )
     print(plan_json(stated_plan(planned), claims) if arguments.json else printable(_text(planned, claims)))
+    for caution in (caution for profile in logged(settings.use) for caution in profile.cautions):
+        print(printable(f"Caution: {caution}"), file=sys.stderr)
     return 0
 
 

@@ -15,7 +15,6 @@ def test_a_loggers_file_reaches_the_report(visit, capsys):
     claimed = formats.probability(found["claim"]["lower_bound"], formats.DOWN)
     user = visit("/data")
     user.upload(OVENS.name, OVENS.read_bytes())
-    user.press("New devices in every row")
     user.go("Estimate")
     user.fill("Mission time", 260)
     user.unfold("Storage")

@@ -83,7 +83,7 @@ def test_a_plan_follows_a_log_and_repeats_its_cautions(capsys, tmp_path):
     typed = run_json(capsys, *flags, "--use", "Temp=10:30%,25:50%,45:20%")
     assert run_json(capsys, *flags, "--use-log", short_log(tmp_path)) == typed
     main([*map(str, flags), "--use-log", str(short_log(tmp_path))])
-    assert "Caution: The log covers 10 h" in capsys.readouterr().out
+    assert "Caution: The log covers 10 h" in capsys.readouterr().err
 
 
 def test_the_saved_analysis_and_its_report_keep_the_log_and_its_cautions(capsys, tmp_path):

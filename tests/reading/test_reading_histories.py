@@ -120,6 +120,19 @@ def test_lengths_of_steps_are_not_taken_for_times():
         source("Hours,Temp,Tested,Failed / 100,60,50,2 / 100,70,48,3 / 100,80,45,9", steps=True)
 
 
+def test_a_column_that_numbers_the_steps_is_no_stress_and_no_doubt():
+    data = source(
+        "Step,Hours,Temp,At risk,Failed / 1,5,60,50,2 / 1,9,60,48,5 / 2,20,80,43,20 / 2,30,80,23,9", steps=True
+    ).data
+    assert data.stress_names == ("Temp",)
+    assert data.notes == data.quiet_notes
+
+
+def test_times_that_may_be_the_steps_lengths_get_a_warning():
+    data = source(STEP_FORMS[2].replace("Hours", "Duration (h)"), steps=True).data
+    assert ["each step's length" in note for note in data.notes if note not in data.quiet_notes] == [True]
+
+
 def test_the_answer_may_be_no():
     assert source(STEP_FORMS[3], steps=False).data.device_count() == 100
 

@@ -38,6 +38,7 @@ FORMS = {
     "compact": ("MESS_DATUM;Temp (°C)", "{t:%Y%m%d%H};{c}"),
     "time of day": ("Time,Temp (°C)", "{t:%H:%M},{c}"),
     "aligned": ("Date        Time    Temp (°C)", "{t:%Y-%m-%d}  {t:%H:%M}   {c}"),
+    "settings first": ("Logger,Bunker 4\nInterval,1 h\n\nNo.,Time,Temp (°C)", "{k},{t:%Y-%m-%d %H:%M},{c}"),
     "summary first": ("Alarm time,Temp (°C)\n2024-01-28 12:00,40\n2024-01-29 12:00,40\n\nTime,Temp (°C)", ISO[1]),
 }
 
@@ -79,7 +80,7 @@ def test_every_form_gives_the_same_profile(name):
     header, form = FORMS[name]
     found = profile(rows_of(form), header)
     assert shares(found) == USUAL
-    assert [caution for caution in found.cautions if "The log covers 10 days" not in caution] == []
+    assert [caution.partition(",")[0] for caution in found.cautions] == ["The log covers 10 days"]
 
 
 @pytest.mark.parametrize("encoding", ["utf-16", "cp1252", "utf-8-sig"])
@@ -90,6 +91,25 @@ def test_encodings(encoding):
 def test_newest_first_a_repeated_header_and_a_footer():
     rows = rows_of()[::-1]
     assert shares(profile([*rows[:50], ISO[0], *rows[50:], "Maximum,40", "End of report"])) == USUAL
+
+
+def test_a_remark_among_the_rows_is_no_header():
+    rows = rows_of()
+    assert shares(profile([*rows[:15], "Door opened,temperature rising", *rows[15:]])) == USUAL
+
+
+def test_readings_above_another_header_get_a_caution():
+    rows = [*rows_of()[:48], "Time,Battery (V),Temp (°C)", *rows_of("{t:%Y-%m-%d %H:%M},3.6,{c}")[48:]]
+    assert "the rows above it were not read" in profile(rows).cautions[0]
+
+
+def test_many_missing_readings_get_a_caution():
+    rows = [row.replace(",40.0", ",") if k % 2 else row for k, row in enumerate(rows_of())]
+    assert "missing from 30 of" in profile(rows).cautions[0]
+
+
+def test_converted_readings_are_rounded_outwards():
+    assert profile(["0,23.2", "1,109.7"], "Hours,Temp (°F)").values == (-4.889, 43.17)
 
 
 def test_a_workbook_and_a_frame():
@@ -120,7 +140,7 @@ def test_a_gap_is_left_out_and_named():
 def test_a_missing_reading_is_named(cell):
     found = profile(with_cell(3, cell))
     assert shares(found) == USUAL
-    assert "missing from 1 of the log's 240 rows, first on line 5" in found.cautions[0]
+    assert "missing from 1 of the log's 240 rows, first on line 5" in found.source
 
 
 @pytest.mark.parametrize(
@@ -161,7 +181,7 @@ def test_a_decimal_comma_between_commas_is_refused():
 def test_mixed_units_in_the_cells_are_converted_with_a_caution():
     found = profile(with_cell(12, "104 °F"))
     assert shares(found) == USUAL
-    assert "in °F were converted to °C" in found.cautions[0]
+    assert "was converted from °F to °C" in found.cautions[0]
 
 
 def test_an_unmarked_change_of_scale_is_refused():
@@ -205,7 +225,8 @@ def test_two_stresses_stay_paired():
     [
         (b"", "No log was found"),
         (b"Temp (C),RH\n20,50\n21,50", "No log was found"),
-        (b"Hours,Wind\n0,3\n1,4", "None of the log's columns"),
+        (b"Hours,Wind\n0,3\n1,4", "The log has no readings of"),
+        (b"Hours,RH\n0,0.45\n1,0.5", "as a fraction"),
         (b"Hours,Temp (C)\n0,20", "two or more times"),
         (b"Hour,Temp (C)\n22,20\n23,20\n0,19\n1,18", "Line 4, .*goes back"),
     ],
@@ -213,6 +234,11 @@ def test_two_stresses_stay_paired():
 def test_what_is_no_log_is_refused(content, cause):
     with pytest.raises(InputError, match=cause):
         read_profile(content, DATA)
+
+
+def test_a_spreadsheets_days_give_the_length_and_bare_numbers_do_not():
+    assert "covers 10 days" in profile([f"{45000 + k / 24:.6f},20" for k in range(240)], "Date,Temp (°C)").cautions[0]
+    assert "times have no unit" in profile(rows_of("{k},{c}")).cautions[0]
 
 
 def test_daily_readings_get_a_caution():

@@ -1,5 +1,6 @@
 """Many readings to a few levels, without losing any of their ageing."""
 
+from decimal import ROUND_CEILING, ROUND_FLOOR, ROUND_HALF_EVEN, Context, Decimal
 from itertools import product
 
 import numpy as np
@@ -36,15 +37,22 @@ def binned(values: Floats, durations: Floats) -> tuple[Floats, Floats]:
 
 
 def _levels(distinct: Floats, count: int) -> Floats:
-    """The lowest and the highest value with round ones between, or the values themselves if they are few."""
-    if len(distinct) <= count or count <= 2:
-        return distinct if len(distinct) <= count else distinct[[0, -1]]
-    low, high = distinct[0], distinct[-1]
-    least = (high - low) / (count - 2)
-    steps = _ROUND_STEPS * 10 ** np.floor(np.log10(least))
-    step = steps[steps >= least * (1 - 1e-9)][0]
-    between = [float(f"{k * step:.12g}") for k in np.arange(np.ceil(low / step), high / step)]
-    return np.asarray(np.unique(np.clip([low, *between, high], low, high)) + 0.0)
+    """The lowest and the highest value with round ones between, or all the values if they are few."""
+    low, high = _rounded(distinct[0], ROUND_FLOOR), _rounded(distinct[-1], ROUND_CEILING)
+    between = distinct[1:-1] if count > 2 else distinct[:0]
+    if len(distinct) > count > 2:
+        least = (high - low) / (count - 2)
+        steps = _ROUND_STEPS * 10 ** np.floor(np.log10(least))
+        step = steps[steps >= least * (1 - 1e-9)][0]
+        between = step * np.arange(np.ceil(low / step), high / step)
+    levels = np.clip([low, *(_rounded(each, ROUND_HALF_EVEN) for each in between), high], low, high)
+    return np.asarray(np.unique(levels) + 0.0)
+
+
+def _rounded(value: float, rounding: str) -> float:
+    """To four figures, or two decimals if that is finer. A conversion from °F leaves many more."""
+    exact = Decimal(f"{value:.12g}")
+    return float(Context(max(4, exact.adjusted() + 3), rounding).plus(exact))
 
 
 def _spread(values: Floats, durations: Floats, levels: list[Floats]) -> Floats:

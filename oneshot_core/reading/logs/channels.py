@@ -129,6 +129,11 @@ class Channel:
         low, high = _POSSIBLE.get(self.stress.kind, (-np.inf, np.inf))
         if unit.dimension not in {TEMPERATURE, "percent"} and self.stress.kind != HUMIDITY:
             return
+        if self.stress.kind == HUMIDITY and (values.max() > 1) != (tested.max() > 1) and np.ptp(tested):
+            text = (
+                "One of the log and the test has humidity in percent, and the other as a fraction. Use percent in both."
+            )
+            yield Problem(text, column=name)
         low, high = ((end - unit.offset) / unit.scale for end in (low, high))
         low, high = min(low, tested.min()), max(high, tested.max())
         for row in np.flatnonzero((values < low) | (values > high))[:3]:
@@ -166,7 +171,7 @@ class Channel:
                 f"The log's {label} has no unit, and was taken to be in {target.symbol}. If it is not, add its unit."
             )
         elif target and (others := {u.symbol for u in known if (u.scale, u.offset) != (target.scale, target.offset)}):
-            text = f"The log's readings of {label} in {' and '.join(sorted(others))} were converted to {target.symbol}."
+            text = f"The log's {label} was converted from {' and '.join(sorted(others))} to {target.symbol}."
             yield Note(text, is_quiet=len(known) == 1)
 
 
@@ -191,7 +196,7 @@ def find_channels(log: Log, stresses: list[Quantity], decimal: str | None) -> li
                 channels.append(Channel(stress, column, place, _unit_place(log, place), decimal))
     if not channels:
         raise InputError(
-            f"None of the log's columns is {quoted((stress.name for stress in stresses), 'or')}. It has "
+            f"The log has no readings of {quoted((stress.name for stress in stresses), 'or')}. Its columns are "
             f"{quoted(filter(None, log.names))}. Give the column of readings the name that the test's table uses."
         )
     return channels

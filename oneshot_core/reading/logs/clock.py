@@ -12,7 +12,7 @@ from numpy.lib.stride_tricks import sliding_window_view
 
 from oneshot_core.basics import Floats, Ints
 from oneshot_core.reading.records import Note
-from oneshot_core.reading.values.dates import parse_date
+from oneshot_core.reading.values.dates import FIRST_YEAR, parse_date
 
 HOUR, DAY = 3600.0, 86_400.0
 _CLOCK = re.compile(
@@ -25,6 +25,8 @@ _COMPACT = re.compile(r"((?:19|20)\d{6})[T_ ]?([01]\d|2[0-3])([0-5]\d)?([0-5]\d)
 _AROUND_A_DAY = re.compile(r"^(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*|(?<=\d)t$", re.IGNORECASE)
 # A gap is so many times longer than the usual interval, both before it and after it.
 _GAP_RATIO, _NEIGHBOURS = 10, 9
+# A log that lacks less than this share is only recorded as doing so, with no caution.
+SLIGHT_LOSS = 0.01
 _BATCH = 100_000
 # Summer time sets a clock back by this much.
 _CLOCK_CHANGE = HOUR
@@ -71,12 +73,16 @@ def parse_moment(cell: str) -> Moment:
     return Moment(day_first + seconds, month_first + seconds)
 
 
+def is_moment(cell: str) -> bool:
+    return not np.isnan(parse_moment(cell)).all()
+
+
 def has_clock(cell: str) -> bool:
     return bool(_CLOCK.search(cell) or _COMPACT.fullmatch(cell))
 
 
 def has_day(cell: str) -> bool:
-    return any(seconds > 1e10 for seconds in parse_moment(cell))
+    return any(seconds > FIRST_YEAR * 365 * DAY for seconds in parse_moment(cell))
 
 
 @lru_cache(maxsize=4096)
@@ -129,7 +135,7 @@ def durations(times: Floats, lines: Ints, seconds: float | None) -> tuple[Floats
             f"{100 * lost / (lost + held.sum()):.2g}% of the time was taken to be like the rest. If it may have been "
             "harsher, add readings for it."
         )
-        notes.append(Note(text))
+        notes.append(Note(text, is_quiet=bool(lost < SLIGHT_LOSS * (lost + held.sum()))))
     return (held / counts)[which], notes
 
 

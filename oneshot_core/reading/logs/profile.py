@@ -12,7 +12,7 @@ from oneshot_core.reading.files import Readable, content_of
 from oneshot_core.reading.limits import MAX_LOG_BYTES, MEGABYTE
 from oneshot_core.reading.logs.binning import binned
 from oneshot_core.reading.logs.channels import TEMPERATURE, Channel, Quantity, find_channels
-from oneshot_core.reading.logs.clock import DAY, durations, length
+from oneshot_core.reading.logs.clock import DAY, SLIGHT_LOSS, durations, length
 from oneshot_core.reading.logs.readings import Readings, decimal_mark, read_rows, refuse
 from oneshot_core.reading.logs.rows import find_log
 from oneshot_core.reading.records import Note
@@ -101,8 +101,7 @@ def _read(source: Readable, data: OneShotData) -> tuple[list[Channel], Readings,
     del content
     stresses = list(map(Quantity.called, data.stress_names, data.stress_units))
     channels = find_channels(log, stresses, decimal_mark(log))
-    unused = f"Only the log's longest sheet was read, not {quoted(log.unused_sheets, 'or')}. To use all, join them."
-    return channels, read_rows(log, channels), digest, [Note(unused)] if log.unused_sheets else []
+    return channels, read_rows(log, channels), digest, list(map(Note, log.cautions))
 
 
 def _complete(channels: list[Channel], readings: Readings) -> tuple[list[Channel], Readings, list[Note]]:
@@ -126,7 +125,7 @@ def _complete(channels: list[Channel], readings: Readings) -> tuple[list[Channel
             f"A reading is missing from {lacking:,} of the log's {len(lines):,} rows, first on line "
             f"{lines[is_whole.argmin()]}. Those rows were left out; enter any reading that is known."
         )
-        notes.append(Note(text))
+        notes.append(Note(text, is_quiet=lacking < SLIGHT_LOSS * len(lines)))
     whole = Readings(readings.times[is_whole], kept[:, is_whole], lines[is_whole], readings.seconds)
     return chosen, whole, notes
 
@@ -137,7 +136,9 @@ def _harshness(values: Floats) -> float:
 
 
 def _coverage_notes(held: Floats, seconds: float | None, channels: list[Channel]) -> Iterator[Note]:
-    if seconds and held.sum() * seconds < _ALL_SEASONS:
+    if seconds is None:
+        yield Note("The log's times have no unit, so it may not cover the harshest season. Add the unit to its header.")
+    elif held.sum() * seconds < _ALL_SEASONS:
         yield Note(
             f"The log covers {length(held.sum(), seconds)}, and stands for the whole mission. If it misses the "
             "harshest season, the claim is too high: use a whole year."

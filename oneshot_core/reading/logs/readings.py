@@ -10,12 +10,15 @@ from oneshot_core.basics import Bools, Floats, InputError, Ints, Problem, quote
 from oneshot_core.reading.layout.headers import cell_at
 from oneshot_core.reading.limits import MAX_READINGS
 from oneshot_core.reading.logs.channels import Channel, Quantity
-from oneshot_core.reading.logs.clock import across_midnight, goes_back, likelier_order, parse_moments
+from oneshot_core.reading.logs.clock import DAY, HOUR, across_midnight, goes_back, likelier_order, parse_moments
 from oneshot_core.reading.logs.rows import Log, cells_at
 from oneshot_core.reading.records import Grid, Row
 from oneshot_core.reading.values.numerals import is_number, parse_numeral
+from oneshot_core.reading.values.units import Unit
 
 _MOST_LISTED = 5
+# A spreadsheet's days, and Unix seconds and milliseconds: the seconds in each, and its values in recent decades.
+_CALENDARS = {DAY: (3e4, 6e4), 1.0: (6e8, 3e9), 1e-3: (6e11, 3e12)}
 _NO_TIME = "is not a date or a time. Write it like the others, or delete the row."
 
 
@@ -56,8 +59,13 @@ def read_rows(log: Log, channels: list[Channel]) -> Readings:
         return Readings(across_midnight(times) if len(times) else times, values.T, lines, 1.0)
     if (back := goes_back(times)) is not None:
         refuse([Problem("The time goes back. Give a date and time, or a time that runs on.", int(lines[back]), name)])
-    unit = Quantity.called(name, log.units[log.clock[0]]).unit
-    return Readings(times, values.T, lines, 3600 * unit.scale if unit and unit.dimension == "time" else None)
+    return Readings(times, values.T, lines, _seconds_in(Quantity.called(name, log.units[log.clock[0]]).unit, times))
+
+
+def _seconds_in(unit: Unit | None, times: Floats) -> float | None:
+    if unit and unit.dimension == "time":
+        return HOUR * unit.scale
+    return next((size for size, (low, high) in _CALENDARS.items() if ((low < times) & (times < high)).all()), None)
 
 
 def _read_part(log: Log, grid: Grid, channels: list[Channel], decimal: str | None) -> tuple[Floats, Floats, Ints]:

@@ -2,16 +2,15 @@
 
 import re
 from collections.abc import Iterator
-from contextlib import suppress
 from dataclasses import dataclass, replace
 from itertools import takewhile
 
-from oneshot_core.basics import InputError, quote
+from oneshot_core.basics import InputError, quote, quoted
 from oneshot_core.reading.containers.decoding import decode
 from oneshot_core.reading.containers.sheets import is_workbook, read_sheets
 from oneshot_core.reading.containers.text import SEPARATOR_NAMES, best_splitter, split_text, with_plain_line_ends
 from oneshot_core.reading.layout.headers import SEARCHED_ROWS, as_text, cell_at, filled, find_header, padded
-from oneshot_core.reading.logs.clock import has_clock, has_day
+from oneshot_core.reading.logs.clock import has_clock, has_day, is_moment
 from oneshot_core.reading.records import Grid, Row
 from oneshot_core.reading.values.column_names import header_meaning
 from oneshot_core.reading.values.numerals import is_number
@@ -38,9 +37,9 @@ class Log:
     clock: tuple[int, ...]
     is_dated: bool
     first: Grid
+    cautions: tuple[str, ...]
     text: str = ""
     rest: int = 0
-    unused_sheets: tuple[str, ...] = ()
 
     def parts(self) -> Iterator[Grid]:
         yield self.first
@@ -89,32 +88,42 @@ def _in_workbook(content: bytes) -> Log:
     if not logs:
         raise InputError(_NO_LOG)
     longest = max(logs, key=lambda name: len(logs[name].first.rows))
-    return replace(logs[longest], unused_sheets=tuple(name for name in logs if name != longest))
+    log = logs.pop(longest)
+    unused = (
+        [f"Only the log's longest sheet was read, not {quoted(logs, 'or')}. To use all, join them."] if logs else []
+    )
+    return replace(log, cautions=(*log.cautions, *log.first.cautions, *unused))
 
 
 def _in_grid(grid: Grid) -> Log | None:
     """A summary above the log may have a header too, but has fewer rows."""
     is_reading = [_is_reading(row) for row in grid.rows[: 2 * SEARCHED_ROWS]]
-    found: list[tuple[int, Log]] = []
+    found: list[tuple[tuple[bool, int, int, int], Log]] = []
     for start, row in enumerate(grid.rows[:SEARCHED_ROWS]):
-        if filled(row) < 2 or is_reading[start] or not any(is_reading[start + 1 : start + 4]):
+        if is_reading[start] or 2 * sum(map(is_number, row)) >= filled(row) or filled(row) < 2:
             continue
-        with suppress(InputError):
-            header = find_header(grid, grid.lines[start])
-            assert header is not None
-            end = next((k for k in range(header.end, len(is_reading)) if is_reading[k]), len(is_reading))
-            rows = len(list(takewhile(bool, is_reading[end:])))
-            is_last = all(filled(between) < 2 for between in grid.rows[header.end : end])
-            if is_last and (clock := _clock_columns(header.names, grid.rows[end : end + min(rows, _JUDGED_ROWS)])):
-                body = replace(grid, rows=grid.rows[header.end :], lines=grid.lines[header.end :])
-                preamble = " ".join(map(as_text, grid.rows[:start]))
-                log = Log(header.names, padded(header.units, len(header.names)), preamble, *clock, body)
-                found.append((rows, log))
+        header = find_header(grid, grid.lines[start]) if any(is_reading[start + 1 : start + 4]) else None
+        if header is None:
+            continue
+        end = next((k for k in range(header.end, len(is_reading)) if is_reading[k]), len(is_reading))
+        count = len(list(takewhile(bool, is_reading[end:])))
+        clock = _clock_columns(header.names, grid.rows[end : end + min(count, _JUDGED_ROWS)])
+        if clock and all(filled(between) < 2 for between in grid.rows[header.end : end]):
+            body = replace(grid, rows=grid.rows[header.end :], lines=grid.lines[header.end :])
+            preamble, units = " ".join(map(as_text, grid.rows[:start])), padded(header.units, len(header.names))
+            above = f"The log's header is on line {grid.lines[start]}, and the rows above it were not read."
+            cautions = (f"{above} If they are readings, give them the same header.",)
+            log = Log(header.names, units, preamble, *clock, body, cautions * (sum(is_reading[:start]) > _JUDGED_ROWS))
+            found.append(((_names_time(header.names[log.clock[0]]), count, filled(header.names), start), log))
     if not found:
         return None
     # Exports that were joined repeat their header, and the first one counts.
-    longest = max(found, key=lambda each: each[0])[1]
-    return next(log for _, log in found if _stems(log) == _stems(longest))
+    best = max(found, key=lambda each: each[0])[1]
+    return next(log for _, log in found if _stems(log) == _stems(best))
+
+
+def _names_time(name: str) -> bool:
+    return header_meaning(name).kind in {"time", "date"} or bool(_TIME_NAME.search(name))
 
 
 def _stems(log: Log) -> list[frozenset[str]]:
@@ -122,9 +131,8 @@ def _stems(log: Log) -> list[frozenset[str]]:
 
 
 def _is_reading(row: Row) -> bool:
-    return sum(is_number(cell) or has_clock(cell) or has_day(cell) for cell in row) >= 2 or (
-        any(map(has_day, row[:2])) and not any(map(str.isalpha, row[0][:1]))
-    )
+    """Whether a row has a time and a number, or begins with a date though its reading is missing."""
+    return sum(is_number(cell) or is_moment(cell) for cell in row) >= 2 or has_day(row[0])
 
 
 def _clock_columns(names: Row, rows: list[Row]) -> tuple[tuple[int, ...], bool] | None:
@@ -132,7 +140,7 @@ def _clock_columns(names: Row, rows: list[Row]) -> tuple[tuple[int, ...], bool] 
     days, clocks, numbers = [], [], []
     for place, name in enumerate(names):
         cells = [cell_at(row, place) for row in rows]
-        is_named = header_meaning(name).kind in {"time", "date"} or bool(_TIME_NAME.search(name))
+        is_named = _names_time(name)
         # A reading such as 2021.5 could pass for a month.
         may_be_dates = is_named or not all(map(is_number, cells))
         days += [place] if may_be_dates and 2 * sum(map(has_day, cells)) > len(cells) else []

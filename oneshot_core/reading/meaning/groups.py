@@ -117,7 +117,8 @@ def form_groups(table: WorkingTable, conditions: Conditions, inspections: Inspec
     if table.options.steps:
         how = f"{time.label} counts from the start of the test, and a row's stress held since the inspection before"
         may_be_lengths = bool(time.words & (words.DURATION | words.STEP | {"duration"})) and not table.holder("start")
-        notes.append(Note(f"Step stress: {how}.", is_quiet=not may_be_lengths))
+        remedy = " If it holds each step's length, add those up." if may_be_lengths else ""
+        notes.append(Note(f"Step stress: {how}.{remedy}", is_quiet=not may_be_lengths))
     rows, devices, failures = inspections.row[used], inspections.devices[used], inspections.failures[used]
     stress_values, earlier = conditions.stresses[inspections.stress_rows[used]], conditions.earlier_ages[rows]
     first = group = np.arange(len(rows))

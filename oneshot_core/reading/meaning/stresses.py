@@ -71,6 +71,8 @@ def _stress_or_not(column: Column, table: WorkingTable) -> Changes:
         yield column.ignored(_HARMLESS[kind])
     elif kind == "stress":
         yield from _named_stress(column, table)
+    elif table.options.steps and column.words & words.STEP and column.words <= words.STEP | words.NUMBER:
+        yield column.ignored("It numbers the steps.")
     elif not column.is_numeric or (kind == "category" and any(map(str.isalpha, column.cells[0]))):
         is_condition = column.words & (words.STRESS | {"condition"}) and not _follows_conditions(column, table)
         yield column.ignored(_TEXT, _pooled(column) if is_condition else "")
