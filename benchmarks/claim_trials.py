@@ -136,7 +136,7 @@ class Trials(NamedTuple):
     def stored_in(self, profile: StressProfile, typed: float | StressProfile) -> "Trials":
         """With the mission that ages a device as much under `profile`, which the analyst gives as `typed`."""
         speeds = np.exp(ENERGY * (_coldness(np.array(USE)) - _coldness(np.array(profile.values))))
-        return self._replace(mission=Reliability(self.mission.time / (speeds @ profile.shares), {OVEN: typed}))
+        return self._replace(mission=Reliability(self.mission.time / float(speeds @ profile.weights), {OVEN: typed}))
 
 
 def simulate(layout: Layout, truth: Truth, runs: int) -> Trials:

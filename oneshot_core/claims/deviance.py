@@ -322,7 +322,7 @@ class HeldDeviance:
 
 
 @dataclass(frozen=True, eq=False)
-class _InEffects:
+class InEffects:
     """A loss over ω, with the effect a itself in place of a/σ at each of some `places`."""
 
     loss: BatchLoss
@@ -353,7 +353,7 @@ def least_deviance(loss: BatchLoss, start: Floats, box: Box, effects: list[int],
     """`minimise` from a start that is first moved into the box, whose ranges at `effects` are for a and not a/σ."""
     free = start.copy()
     free[effects] /= np.maximum(free[INVERSE_SIGMA], _FLATTEST_WITH_STEPS)
-    ended = minimise(_InEffects(loss, effects) if effects else loss, np.clip(free, *box), None, iterations, box)
+    ended = minimise(InEffects(loss, effects) if effects else loss, np.clip(free, *box), None, iterations, box)
     ended.theta[effects] *= ended.theta[INVERSE_SIGMA]
     return ended
 

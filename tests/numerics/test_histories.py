@@ -13,7 +13,7 @@ import oneshot_core as oneshot
 from oneshot_core import BLife, InputError, MeanLife, OneShotData, Reliability, StressProfile, standard_model
 from oneshot_core.analysis.storage import ageing_in_use, device_age, mean_failure_rate
 from oneshot_core.claims.bases import weighed_design
-from oneshot_core.claims.deviance import Deviance, Families, HeldDeviance, Inspections, Points, _InEffects
+from oneshot_core.claims.deviance import Deviance, Families, HeldDeviance, Inspections, Points, InEffects
 from oneshot_core.model.building import build_design
 from oneshot_core.model.distributions import DISTRIBUTIONS
 
@@ -97,7 +97,7 @@ def test_the_deviances_derivatives_match_finite_differences(data, kind):
     if kind != "free":
         mission, highest_z = Points.at(design, [{OVEN: DEPOT}] * 4).later_by(np.full(4, 0.3)), np.full(4, -0.5)
         loss = HeldDeviance(loss, mission, highest_z, families.hazard(highest_z)[0], np.full(4, 0.01))
-    loss = _InEffects(loss, [2]) if kind == "in effects" else loss
+    loss = InEffects(loss, [2]) if kind == "in effects" else loss
     point, nudges = np.array([[-0.9], [0.8], [0.3], [0.1]]), 1e-6 * np.eye(4)
     (_, system), above, below = (loss(point + nudge) for nudge in (0 * nudges, nudges, -nudges))
     np.testing.assert_allclose(-system[:, -1, 0], (above[0] - below[0]) / 2e-6, rtol=1e-5, atol=1e-5)
