@@ -1,4 +1,4 @@
-"""The equation of the weighed claim, for a batch of tables. docs/claim.md derives it.
+"""The equation of the weighed claim, for a batch of tables. docs/method.md explains it.
 
     risk(R₀) = Σ_φ v(φ) Σ_m w_m(φ) · Φ(δ − r_m(R₀)/√φ)
 

@@ -322,7 +322,7 @@ def _extrapolation(finding: found.Extrapolation, design: Design) -> str:
         inspection = "last" if ratio > 1 else "first"
         name = labels.in_sentence(labels.life_name(quantity))
         reasons.append(f"the {name} is {formats.number(ratio, digits=2)} times the {inspection} inspection time")
-    return f"{opening}: {'; '.join(reasons)}. The interval does not allow for a wrong model."
+    return f"{opening}: {'; '.join(reasons)}. The result rests on the assumptions holding there too."
 
 
 def _worst_bound(design: Design, worst: found.WorstBound) -> str:

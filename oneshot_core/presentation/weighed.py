@@ -21,7 +21,7 @@ _JUDGEMENTS = {
     Judgement.NOT_CONTRADICTED: "do not contradict it",
     Judgement.CANNOT_TELL: "cannot tell",
 }
-_WORTH_SAYING = 1.5
+_WORTH_SAYING, _NO_TEST = 1.5, 0.999
 
 
 def model_label(variant: Variant) -> str:
@@ -65,7 +65,8 @@ def rests_on_line(claim: WeighedClaim) -> str:
 
 
 def judgement_text(assumption: Assumption) -> str:
-    test = "" if assumption.pvalue is None else f" ({formats.p_equals(assumption.pvalue)})"
+    # An estimate inside its range leaves nothing to test, and p = 1.
+    test = f" ({formats.p_equals(assumption.pvalue)})" if assumption.pvalue is not None and assumption.pvalue < _NO_TEST else ""
     return _JUDGEMENTS[assumption.judgement] + test
 
 

@@ -1,4 +1,4 @@
-"""The weighed claim's equation, written out from docs/claim.md with SciPy. It shares no code with the product."""
+"""The weighed claim's equation, written out from docs/method.md with SciPy. It shares no code with the product."""
 
 from dataclasses import dataclass
 

@@ -10,17 +10,18 @@ from support import ROOT
 import oneshot_core.api.functions
 import oneshot_core.reading.files
 import oneshot_core.table.data
+import oneshot_core.table.histories
 from oneshot_core.cli import main
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 SESSIONS = re.findall(
     r"```console\n\$ oneshot (.*?)(?<!\\)\n(.*?)```",
-    (ROOT / "docs" / "command-line.md").read_text(encoding="utf-8"),
+    "".join(page.read_text(encoding="utf-8") for page in PAGES),
     re.DOTALL,
 )
 
 
-@pytest.mark.parametrize("module", [oneshot_core.api.functions, oneshot_core.table.data, oneshot_core.reading.files])
+@pytest.mark.parametrize("module", [oneshot_core.api.functions, oneshot_core.table.data, oneshot_core.table.histories, oneshot_core.reading.files])
 def test_docstring_examples_run(module):
     result = doctest.testmod(module)
     assert result.attempted
@@ -38,7 +39,7 @@ def test_python_api_page_runs_and_names_everything_public(monkeypatch):
 
 
 @pytest.mark.parametrize(("command", "output"), SESSIONS, ids=range(len(SESSIONS)))
-def test_command_line_page_shows_real_output(command, output, capsys, monkeypatch):
+def test_the_pages_show_real_output(command, output, capsys, monkeypatch):
     monkeypatch.chdir(ROOT)
     assert main(shlex.split(command.replace("\\\n", " "))) == 0
     printed = capsys.readouterr().out
@@ -49,3 +50,13 @@ def test_command_line_page_shows_real_output(command, output, capsys, monkeypatc
 def test_links_lead_to_files(page):
     links = re.findall(r"\]\((?!https?:|#)([^)#]+)", page.read_text(encoding="utf-8"))
     assert [link for link in links if not (page.parent / link).exists()] == []
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_links_lead_to_headings(page):
+    def anchors(name):
+        headings = re.findall(r"(?m)^#+ (.*)", (page.parent / (name or page.name)).read_text(encoding="utf-8"))
+        return [re.sub(r"[^\w -]", "", heading.lower()).replace(" ", "-") for heading in headings]
+
+    links = re.findall(r"\]\(((?!https?:)[^)#]*)#([^)]+)\)", page.read_text(encoding="utf-8"))
+    assert [(name, anchor) for name, anchor in links if anchor not in anchors(name)] == []
