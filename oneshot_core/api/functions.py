@@ -126,6 +126,11 @@ def interval(
     runs, seed : int
         For the bootstrap, and for the calibrated bound, which judges the profile against simulated tables.
 
+    Returns
+    -------
+    Interval
+        With `estimate`, `low` and `high`. A side that the data do not bound is 0, 1 or infinite.
+
     Warns
     -----
     FitWarning
@@ -161,6 +166,11 @@ def wald_test(fit: FittedModel, hypothesis: Sequence[Constraint] | Restriction) 
         Linear constraints such as ``[({"a1": 1}, 0), ({"b1": 1}, 0)]``, or a function from the parameters
         by symbol to one or more numbers that are zero under the hypothesis.
 
+    Returns
+    -------
+    ChiSquaredTest
+        With `statistic`, `df` and `pvalue`.
+
     Examples
     --------
     >>> data = OneShotData.from_columns([100, 200, 400], [50, 50, 50], [4, 15, 33])
@@ -179,7 +189,19 @@ def requirement_test(
 ) -> RequirementVerdict:
     """Test whether reliability is at least `required`. It agrees with the one-sided profile bound.
 
-    `confidence_level` is the confidence, such as 0.95, and not the risk α; it must be at least 0.5.
+    Parameters
+    ----------
+    fit : FittedModel
+    reliability : Reliability
+        The mission time and the use condition.
+    required : float
+    confidence_level : float
+        The confidence, such as 0.95, and not the risk α. It must be at least 0.5.
+
+    Returns
+    -------
+    RequirementVerdict
+        With `met`, `estimate`, `lower_bound`, `statistic`, `pvalue` and `provisos`, under the fit's model alone.
 
     Warns
     -----
