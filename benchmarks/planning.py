@@ -1,14 +1,26 @@
-"""On random problems with one stress: the recommended plan against the linear programme's least, and its time."""
+"""Are recommended plans precise, and do those sized for an 80% chance pass that often?
+
+`precision`: on random problems with one stress, the recommended plan against the linear programme's least.
+`chance`: each plan's test is drawn many times, with this script's own chances and random numbers, and given to `claim`.
+"""
 
 import argparse
 import time
+import warnings
+from pathlib import Path
+from typing import NamedTuple
 
 import numpy as np
+from scipy import stats
 
+import oneshot_core as oneshot
+from oneshot_core import Model, OneShotData, Reliability
 from oneshot_core.analysis.plan_request import PlannedStress, PlanRequest
 from oneshot_core.analysis.plans import Planning, make_plan
 from oneshot_core.analysis.settings import Settings
-from oneshot_core.model.specification import Model
+from oneshot_core.presentation.exports.stated_plan import StatedPlan
+
+_KELVIN_PER_EV, _ZERO_CELSIUS = 11604.518, 273.15
 
 
 def random_problem(random: np.random.Generator) -> Planning:
@@ -44,11 +56,89 @@ def excess(planning: Planning, name: str = "recommended") -> float:
     return planning.alternatives[name][1] / planning.alternatives["best"][1]
 
 
-def main() -> None:
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--problems", type=int, default=300)
+class Case(NamedTuple):
+    """A plan, with the true (a0, activation energy, σ) of lognormal lives and what its analysis is told."""
+
+    plan: StatedPlan
+    truth: tuple[float, float, float]
+    model: Model
+    mission: Reliability
+    required: float
+    in_hand: OneShotData | None = None
+    acceptance: tuple[int, int] | None = None
+
+
+def new_test(known: dict[str, tuple[float, float]], required: float, acceptance: tuple[int, int] | None = None) -> Case:
+    """Half fail by 12 weeks at 71 °C."""
+    model = Model(constant_shape=True, relations={"Temp": "arrhenius-c"}, known=known)
+    mission, energy, sigma = Reliability(260, {"Temp": 25}), 0.9, 0.6
+    plan = oneshot.plan(
+        {"energy": energy, "sigma": sigma},
+        mission,
+        {"Temp": (50, 90)},
+        26,
+        model=model,
+        anchor=(0.5, 12, {"Temp": 71}),
+        required=required,
+        rule="weighed",
+        acceptance=acceptance,
+    )
+    a0 = np.log(12) - energy * _KELVIN_PER_EV / (71 + _ZERO_CELSIUS)
+    return Case(plan, (a0, energy, sigma), model, mission, required, acceptance=acceptance)
+
+
+def follow_up() -> Case:
+    data = oneshot.read_data(Path(__file__).parents[1] / "docs" / "good_igniters.csv")
+    fit, mission = (
+        oneshot.fit(data, model=oneshot.standard_model(data)),
+        Reliability(87_660, {data.stress_names[0]: 25}),
+    )
+    plan = oneshot.plan(fit, mission, kind="follow-up", required=0.95, rule="weighed")
+    a0, energy, log_sigma = (fit.parameters[symbol] for symbol in ("a0", "a1", "b0"))
+    return Case(plan, (a0, energy, np.exp(log_sigma)), fit.model, mission, 0.95, data)
+
+
+CASES = {
+    "new": lambda: new_test({}, 0.9),
+    "follow-up": follow_up,
+    "range": lambda: new_test({"energy": (0.8, 1.0)}, 0.97, acceptance=(1, 2000)),
+}
+
+
+def share_passing(case: Case, runs: int, random: np.random.Generator) -> float:
+    (name,), (a0, energy, sigma), old = case.mission.use, case.truth, case.in_hand
+    ages, devices, heat = np.array([(each.time, each.devices, each.stresses[name]) for each in case.plan.groups]).T
+    chances = stats.norm.cdf(np.log(ages), a0 + energy * _KELVIN_PER_EV / (heat + _ZERO_CELSIUS), sigma)
+    passes = 0
+    for _ in range(runs):
+        columns = np.array([ages, devices, random.binomial(devices.astype(int), chances), heat])
+        if old:
+            columns = np.hstack([[old.time, old.devices, old.failures, old.stress(name)], columns])
+        table = OneShotData.from_columns(*columns[:3], {name: columns[3]})
+        table = table.with_acceptance(*case.acceptance) if case.acceptance else table
+        passes += oneshot.claim(table, case.mission, model=case.model).lower_bound >= case.required
+    return passes / runs
+
+
+def chance(names: list[str], runs: int) -> None:
+    warnings.simplefilter("ignore", oneshot.FitWarning)
+    for name in names:
+        start = time.process_time()
+        case = CASES[name]()
+        seconds, outlook = time.process_time() - start, case.plan.outlook
+        assert outlook is not None
+        passed = share_passing(case, runs, np.random.default_rng([2024, list(CASES).index(name)]))
+        print(
+            f"{name}: {case.plan.devices} devices in {seconds:.0f} s of CPU; the plan says "
+            f"{outlook.chance_of_demonstrating:.1%}; {passed:.1%} of {runs} tests pass, with a standard error of "
+            f"{100 * np.sqrt(passed * (1 - passed) / runs):.1f} points",
+            flush=True,
+        )
+
+
+def precision(problems: int) -> None:
     random, results = np.random.default_rng(1), []
-    for _ in range(parser.parse_args().problems):
+    for _ in range(problems):
         start = time.perf_counter()
         planning = random_problem(random)
         results.append((excess(planning), excess(planning, "even"), time.perf_counter() - start))
@@ -58,6 +148,19 @@ def main() -> None:
         f"the even plan: median {np.median(even):.2f}; seconds: median {np.median(seconds):.2f}, most "
         f"{seconds.max():.2f}"
     )
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("study", nargs="?", choices=["precision", "chance"], default="precision")
+    parser.add_argument("--problems", type=int, default=300, help="for the precision")
+    parser.add_argument("--runs", type=int, default=400, help="tests of each plan, for the chance")
+    parser.add_argument("--case", action="append", choices=list(CASES))
+    arguments = parser.parse_args()
+    if arguments.study == "chance":
+        chance(arguments.case or list(CASES), arguments.runs)
+    else:
+        precision(arguments.problems)
 
 
 if __name__ == "__main__":

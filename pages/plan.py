@@ -1,14 +1,18 @@
 """Plan the next test: how many devices, how hot, and when to pull them."""
 
+from dataclasses import replace
+from functools import partial
+
 import streamlit as st
 
 from oneshot_core.analysis.plans import Planning, make_plan
 from oneshot_core.basics import InputError
+from oneshot_core.claims.claim import WEIGHED
 from oneshot_core.presentation.answer import model_sentence
 from pages.shell.frame import enter_page
-from pages.shell.state.cache import current_results, recommendation, remember_plan
-from pages.shell.state.session import choose, data_key
-from pages.shell.state.settings import settings_without_data
+from pages.shell.state.cache import current_results, recommendation
+from pages.shell.state.session import choose, chosen, data_key
+from pages.shell.state.settings import DEFAULTS, setting_key, settings_without_data
 from pages.shell.tabs import plan_inputs, plan_views
 from pages.shell.widgets import show
 from pages.shell.widgets.text import as_markdown
@@ -26,14 +30,17 @@ with entries, st.container(gap="xsmall"):
         plan_inputs.typed_values()
     plan_inputs.limits(fitted)
 
-settings = fitted.settings if fitted else settings_without_data()
-key = (request, settings.beta, settings.confidence, settings.seed, fitted)
+rule = chosen(setting_key("claim_rule"), DEFAULTS.claim_rule)
+settings = fitted.settings if fitted else replace(settings_without_data(), claim_rule=rule)
+# A weighed claim does not move with β, so only the planning values of a fit do.
+key = (request, rule == WEIGHED or settings.beta, settings.confidence, settings.seed, fitted)
 with results:
     try:
-        planned = remember_plan(key, lambda: make_plan(request, settings, fitted, recommendation))
+        work = partial(make_plan, request, settings, fitted, recommendation)
+        planned = plan_views.watched(work, "Finding the size", key)
         if isinstance(planned, Planning):
             plan_views.planning(planned)
-        else:
+        elif planned:
             plan_views.demonstration(planned)
     except InputError as error:
         st.error(as_markdown(str(error)), icon=":material/error:")

@@ -1,30 +1,47 @@
 """The plan of a pass-or-fail test, at use or after accelerated ageing."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, replace
+from typing import NamedTuple
 
 import numpy as np
 
 from oneshot_core.analysis.in_hand import InHand
-from oneshot_core.analysis.plan_entries import entered, values_of
-from oneshot_core.analysis.plan_request import FOLLOW_UP, PlanRequest
+from oneshot_core.analysis.plan_entries import entered, nothing_wore_out, values_of
+from oneshot_core.analysis.plan_request import FOLLOW_UP, PlannedStress, PlanRequest
 from oneshot_core.analysis.results import Analysis
 from oneshot_core.analysis.settings import Settings
 from oneshot_core.basics import InputError, quote
+from oneshot_core.inference.over_ranges import lowest_over_ranges
+from oneshot_core.inference.own_bounds import OwnBounds
 from oneshot_core.inference.quantities import require_time
+from oneshot_core.model.building import build_design
 from oneshot_core.model.distributions import DISTRIBUTIONS
-from oneshot_core.planning.demonstration import DemonstrationSize, demonstration_sizes, share_failed_in_test
+from oneshot_core.planning.demonstration import (
+    DemonstrationSize,
+    demonstration_sizes,
+    fewest_devices,
+    share_failed_in_test,
+)
 from oneshot_core.planning.limits import grid
-from oneshot_core.planning.values import Layout, Plan
+from oneshot_core.planning.values import Layout, Plan, PlanningValues
+from oneshot_core.table.data import Condition, OneShotData
+from oneshot_core.table.histories import StressProfile
 
 _GOOD_SHARE_OF_FAILURES = 0.2
 _FEWEST_TO_DEMONSTRATE = 5
+_NEEDS_KNOWLEDGE = (
+    "An accelerated demonstration takes a constant shape, and a known share of duds below what the requirement allows, "
+    "or none."
+)
 
 
 @dataclass(frozen=True, eq=False)
 class DemonstrationPlan:
     """`plan` is the test with no failure allowed. `equivalent_time` is its age at the use condition.
 
-    A follow-up takes credit for the devices `in_hand`, of which none failed.
+    Where the model has ranges, the size and that age are for their worst ends. A follow-up takes credit
+    for the devices `in_hand`, of which none failed.
     """
 
     request: PlanRequest
@@ -44,6 +61,17 @@ class DemonstrationPlan:
         return self.is_accelerated and devices < _FEWEST_TO_DEMONSTRATE
 
     @property
+    def time_worth_the_mission(self) -> float:
+        """The ageing after which the shape would not matter."""
+        assert self.request.time is not None
+        assert self.equivalent_time is not None
+        return float(self.plan.time[0]) * self.request.time / self.equivalent_time
+
+    @property
+    def has_ranges(self) -> bool:
+        return any(isinstance(each, tuple) for each in self.request.model.known.values())
+
+    @property
     def is_accelerated(self) -> bool:
         return self.equivalent_time != self.request.time
 
@@ -56,15 +84,12 @@ def plan_demonstration(request: PlanRequest, settings: Settings, fitted: Analysi
             "A good product's reliability must lie between 0 and 1, and the failures allowed from 0 to 50."
         )
     stresses = request.stresses
-    aged_at = [
-        entered(stress.use if stress.high is None else stress.high, f"the level of {quote(stress.name)}", "--range")
-        for stress in stresses
-    ]
+    aged_at = [_level_of_ageing(stress) for stress in stresses]
     age = request.time if request.longest is None else request.longest
     layout = Layout(tuple(stress.name for stress in stresses), ("",) * len(stresses), request.time_unit)
     at_limit, if_good, equivalent = 1 - required, 1 - good, age
     # The exact bound keeps duds out of its chance of no failure, so a plan that leads to it must too.
-    has_duds = fitted and fitted.has_only_bounds and fitted.design.model.has_duds
+    has_duds = fitted and nothing_wore_out(fitted) and fitted.design.model.has_duds
     if has_duds or age != request.time or aged_at != [stress.use for stress in stresses]:
         age = entered(age, "the mission time", "--time")
         require_time(age)
@@ -73,34 +98,75 @@ def plan_demonstration(request: PlanRequest, settings: Settings, fitted: Analysi
         )
         # Only the shape and the acceleration matter, so any life will do.
         values = values_of(replace(request, assumed={**request.assumed, "a0": 0.0}, anchor_share=None), sample, fitted)
-        model, layout = values.model, values.layout
-        (in_use, sigma), (in_test, test_sigma) = (
-            values.life_at(at, sample)
-            for at in (values.mission.use, dict(zip(layout.stress_names, aged_at, strict=True)))
-        )
-        if not np.isclose(sigma, test_sigma) or model.estimates_duds or required >= 1 - model.dud_rate:
-            raise InputError(
-                "An accelerated demonstration takes a constant shape, and a known share of duds below what the "
-                "requirement allows, or none."
-            )
-        equivalent = float(age * np.exp(min(in_use - in_test, 200)))
-        extra_z, family = float(np.log(equivalent / values.mission.time)) / sigma, DISTRIBUTIONS[model.distribution]
-        at_limit, if_good = (share_failed_in_test(family, each, extra_z, model.dud_rate) for each in (required, good))
-        if_good = model.dud_rate + (1 - model.dud_rate) * if_good
-    level, allowed, in_hand = settings.confidence, request.failures_allowed, None
-    if fitted and fitted.has_only_bounds and request.kind == FOLLOW_UP:
-        level, allowed = _confidence_still_needed(fitted, required, level), 0
-        in_hand = InHand.of(fitted)
-    sizes = demonstration_sizes(at_limit, if_good, level, allowed)
+        layout, test = values.layout, _Ageing(sample, age, dict(zip(values.layout.stress_names, aged_at, strict=True)))
+        if values.model.estimates_duds or required >= 1 - values.model.dud_rate:
+            raise InputError(_NEEDS_KNOWLEDGE)
+        if_good = values.model.dud_rate + (1 - values.model.dud_rate) * test.share_failed(values, good)
+        at_limit = test.at_worst(values, lambda each: test.share_failed(each, required))
+        equivalent = test.at_worst(values, test.equivalent_time)
+    in_hand = None
+    if fitted and request.kind == FOLLOW_UP:
+        assert age is not None
+        devices = _still_needed(fitted, age, dict(zip(layout.stress_names, aged_at, strict=True)), required, settings)
+        sizes, in_hand = [DemonstrationSize(0, devices, (1 - if_good) ** devices)], InHand.of(fitted)
+    else:
+        sizes = demonstration_sizes(at_limit, if_good, settings.confidence, request.failures_allowed)
     plan = Plan(np.array([age or np.nan]), np.array([aged_at]), np.array([float(sizes[0].devices)]))
     return DemonstrationPlan(request, layout, plan, sizes, required, good, settings.confidence, equivalent, in_hand)
 
 
-def _confidence_still_needed(passed: Analysis, required: float, confidence: float) -> float:
-    """A product that just misses the requirement must pass both tests, so the two chances multiply."""
-    risk = (1 - confidence) / max(passed.own.requirement_test(passed.reliability, required, confidence).pvalue, 1e-300)
-    if risk >= 1:
+def _level_of_ageing(stress: PlannedStress) -> float:
+    """A chamber holds one level, so a profile in use is no default for it."""
+    in_use = None if isinstance(stress.use, StressProfile) else stress.use
+    return entered(in_use if stress.high is None else stress.high, f"the level of {quote(stress.name)}", "--range")
+
+
+class _Ageing(NamedTuple):
+    """For a `time` at a `condition`. `sample` is any plan in which the stresses vary."""
+
+    sample: Plan
+    time: float
+    condition: Condition
+
+    def equivalent_time(self, values: PlanningValues) -> float:
+        (in_use, sigma), (in_test, test_sigma) = (
+            values.life_at(at, self.sample) for at in (values.mission.use, self.condition)
+        )
+        if not np.isclose(sigma, test_sigma):
+            raise InputError(_NEEDS_KNOWLEDGE)
+        return float(self.time * np.exp(min(in_use - in_test, 200)))
+
+    def share_failed(self, values: PlanningValues, reliability: float) -> float:
+        model, sigma = values.model, values.life_at(self.condition, self.sample)[1]
+        extra_z = float(np.log(self.equivalent_time(values) / values.mission.time)) / sigma
+        return share_failed_in_test(DISTRIBUTIONS[model.distribution], reliability, extra_z, model.dud_rate)
+
+    def at_worst(self, values: PlanningValues, figure: Callable[[PlanningValues], float]) -> float:
+        """The lowest that a figure becomes over the model's ranges."""
+        return lowest_over_ranges(
+            values.truth(self.sample)[0],
+            lambda model: figure(replace(values, model=model).assuming({}, self.sample, None)),
+        )
+
+
+def _still_needed(passed: Analysis, time: float, condition: Condition, required: float, settings: Settings) -> int:
+    """The fewest more devices with which, if none fails, the analysis of both tests meets the requirement."""
+    source, mission = passed.design.source, passed.reliability
+    levels = {**source.condition(int(source.time.argmax())), **condition}
+    stresses = np.array([[levels[name] for name in source.stress_names]])
+
+    def is_met(table: OneShotData) -> bool:
+        if passed.weighed:
+            claim = replace(passed.weighed, source=table).claim_on(mission, settings.claim_request)
+            return claim.lower_bound >= required
+        own = OwnBounds(build_design(table, passed.design.model), None)
+        return own.lower_bound(mission, settings.confidence) >= required
+
+    def is_enough(devices: int) -> bool:
+        return is_met(source.extended(np.array([time]), np.array([devices], float), np.zeros(1), stresses, mission.use))
+
+    if is_met(source):
         raise InputError(
             f"The devices in hand already show a reliability of {required:g}. Ask for more, or a longer mission."
         )
-    return 1 - risk
+    return fewest_devices(is_enough)

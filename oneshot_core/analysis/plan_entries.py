@@ -6,14 +6,17 @@ import numpy as np
 
 from oneshot_core.analysis.plan_request import DEFAULT_DEVICES, FOLLOW_UP, PlannedStress, PlanRequest
 from oneshot_core.analysis.results import Analysis
-from oneshot_core.basics import InputError, quote
+from oneshot_core.basics import Bools, InputError, quote
+from oneshot_core.estimation.fitting import Fit
 from oneshot_core.inference.quantities import Reliability
 from oneshot_core.model.distributions import DISTRIBUTIONS
-from oneshot_core.model.known import shape_name
+from oneshot_core.model.known import shape_name, with_known
 from oneshot_core.model.relations import RELATIONS
 from oneshot_core.planning.limits import Limits
 from oneshot_core.planning.values import Anchor, Layout, Plan, PlanningValues
 from oneshot_core.reading.values.units import find_unit
+from oneshot_core.table.data import ACCEPTANCE_LINE, OneShotData
+from oneshot_core.table.histories import StressProfile
 
 _HOURS_IN_A_WEEK = 168
 
@@ -30,8 +33,12 @@ def completed_by(request: PlanRequest, fitted: Analysis) -> PlanRequest:
         )
         stresses.append(PlannedStress(name, low, high, fitted.reliability.use[name], anchor=stress.anchor))
     longest = float(data.time.max()) if request.longest is None else request.longest
+    source = fitted.design.source
+    records = ((int(source.failures[k]), int(source.devices[k])) for k in np.flatnonzero(is_acceptance(source)))
     return replace(
         request,
+        acceptance=next(records, None),
+        model=settings.model,
         stresses=tuple(stresses),
         time=fitted.reliability.time,
         time_unit=data.time_unit,
@@ -45,6 +52,30 @@ def entered(value: float | None, what: str, flag: str) -> float:
     if value is None or not np.isfinite(value):
         raise InputError(f"The plan needs {what}. Enter it ({flag}).")
     return value
+
+
+def is_acceptance(data: OneShotData) -> Bools:
+    return np.asarray((data.lines == ACCEPTANCE_LINE) & ~data.is_aged)
+
+
+def nothing_wore_out(fitted: Analysis) -> bool:
+    return fitted.has_only_bounds and not fitted.design.aged.failures.any()
+
+
+def _planning_fit(fitted: Analysis) -> Fit:
+    """The estimate. If the data cannot place a parameter within its range, that with it in the middle."""
+    model = fitted.design.model
+    for known in fitted.design.confined:
+        model = with_known(model, known, known.as_stated((known.low + known.high) / 2))
+    fit = fitted.fit if fitted.has_estimate else fitted.own.knowing(model).fit
+    assert fit is not None
+    return fit
+
+
+def _in_use(stress: PlannedStress) -> float | StressProfile:
+    if isinstance(stress.use, StressProfile):
+        return stress.use
+    return entered(stress.use, f"{quote(stress.name)} in use", "--use")
 
 
 def limits_of(request: PlanRequest) -> Limits:
@@ -67,8 +98,9 @@ def limits_of(request: PlanRequest) -> Limits:
 
 def values_of(request: PlanRequest, sample: Plan, fitted: Analysis | None) -> PlanningValues:
     stresses, assumed = request.stresses, dict(request.assumed)
-    if fitted and fitted.has_estimate:
-        values = PlanningValues.of_fit(fitted.fit, fitted.reliability, follows_up=request.kind == FOLLOW_UP)
+    if fitted and not nothing_wore_out(fitted):
+        follows_up = request.kind == FOLLOW_UP
+        values = PlanningValues.of_fit(_planning_fit(fitted), fitted.reliability, follows_up, fitted.design)
     elif fitted:
         values = PlanningValues.of_known(fitted.design, fitted.reliability)
     else:
@@ -76,7 +108,7 @@ def values_of(request: PlanRequest, sample: Plan, fitted: Analysis | None) -> Pl
         if len(set(filter(str.strip, names))) < len(names):
             raise InputError("Each stress needs a name of its own.")
         model = replace(request.model, relations={stress.name: stress.relation for stress in stresses})
-        use = {stress.name: entered(stress.use, f"{quote(stress.name)} in use", "--use") for stress in stresses}
+        use = {stress.name: _in_use(stress) for stress in stresses}
         layout = Layout(names, tuple(RELATIONS[stress.relation].unit for stress in stresses), request.time_unit)
         values = PlanningValues(
             model, {}, layout, Reliability(entered(request.time, "the mission time", "--time"), use)
@@ -90,4 +122,4 @@ def values_of(request: PlanRequest, sample: Plan, fitted: Analysis | None) -> Pl
             stress.name: entered(stress.anchor, f"the anchor's {quote(stress.name)}", "--anchor") for stress in stresses
         }
         anchor = Anchor(request.anchor_share, request.anchor_time, at)
-    return values.assuming(assumed, sample, anchor)
+    return replace(values, acceptance=request.acceptance).assuming(assumed, sample, anchor)

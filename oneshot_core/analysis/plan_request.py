@@ -6,6 +6,7 @@ from typing import Any, Self
 
 from oneshot_core.basics import FrozenDict
 from oneshot_core.model.specification import Model
+from oneshot_core.table.histories import StressProfile
 
 NEW_TEST, FOLLOW_UP, DEMONSTRATION = PLAN_KINDS = ("new", "follow-up", "demonstration")
 DEFAULT_DEVICES, DEFAULT_PLAN_RUNS = 100, 400
@@ -18,7 +19,7 @@ class PlannedStress:
     name: str
     low: float | None = None
     high: float | None = None
-    use: float | None = None
+    use: float | StressProfile | None = None
     relation: str = "linear"
     effect: float | None = None
     anchor: float | None = None
@@ -31,7 +32,8 @@ class PlanRequest:
     The anchor says that `anchor_share` have failed by `anchor_time`. `shape` is σ, or the Weibull's shape.
     `own_groups` are (time, devices, stresses…) rows that replace the recommended plan. A chamber's cost is by the
     week, or by the unit of time if that cannot be converted. A demonstration ages its devices for `longest` at the high
-    end of each range, and `good` is the reliability of a product that ought to pass it.
+    end of each range, and `good` is the reliability of a product that ought to pass it. `acceptance` is (duds, fired)
+    among new devices.
     """
 
     kind: str = NEW_TEST
@@ -55,11 +57,17 @@ class PlanRequest:
     failures_allowed: int = 3
     good: float | None = None
     runs: int = DEFAULT_PLAN_RUNS
+    acceptance: tuple[int, int] | None = None
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "assumed", FrozenDict(self.assumed))
 
     @classmethod
     def restored(cls, content: Mapping[str, Any]) -> Self:
-        stresses = tuple(PlannedStress(**stress) for stress in content["stresses"])
+        stresses = tuple(
+            PlannedStress(
+                **stress | ({"use": StressProfile(**stress["use"])} if isinstance(stress["use"], dict) else {})
+            )
+            for stress in content["stresses"]
+        )
         return cls(**{**content, "model": Model(**content["model"]), "stresses": stresses})

@@ -1,6 +1,6 @@
 """From a request to a plan and its prospects. The page, the command line and the API all come in here."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -8,7 +8,7 @@ import numpy as np
 from oneshot_core.analysis.demonstration_plan import DemonstrationPlan, plan_demonstration
 from oneshot_core.analysis.entry import analyse
 from oneshot_core.analysis.in_hand import InHand
-from oneshot_core.analysis.plan_entries import completed_by
+from oneshot_core.analysis.plan_entries import completed_by, nothing_wore_out
 from oneshot_core.analysis.plan_request import (
     DEMONSTRATION,
     FOLLOW_UP,
@@ -20,25 +20,26 @@ from oneshot_core.analysis.recommendation import Recommendation, gives_an_estima
 from oneshot_core.analysis.results import Analysis
 from oneshot_core.analysis.settings import Settings
 from oneshot_core.basics import Floats, InputError, NoEstimateError, distinct_rows, lazy, require_choice, sum_by
-from oneshot_core.claims.bases import Basis, bounds_from
-from oneshot_core.claims.claim import LOWEST, WEIGHED
-from oneshot_core.claims.weighing import Weighing
+from oneshot_core.claims.claim import WEIGHED
+from oneshot_core.claims.weighed import WeighedClaim
+from oneshot_core.diagnostics.running_totals import could_be_same_units
 from oneshot_core.inference.bootstrap import require_runs
 from oneshot_core.inference.requirement import require_reliability
-from oneshot_core.planning.limits import MOST_DEVICES, Limits
+from oneshot_core.planning.claims import Claiming, Watch
+from oneshot_core.planning.limits import MOST_DEVICES, Limits, grid
 from oneshot_core.planning.outlook import (
     Outlook,
     SizeCurve,
     Trial,
-    Watch,
     WrongGuess,
+    claim_size_curve,
     outlook,
     predicted_error,
     simulated_counts,
     size_curve,
     wrong_guesses,
 )
-from oneshot_core.planning.practical import failures_wanted
+from oneshot_core.planning.practical import failures_wanted, recommend, whole_devices
 from oneshot_core.planning.precision import standard_error
 from oneshot_core.planning.values import Layout, Plan, PlanningValues
 from oneshot_core.table.data import OneShotData
@@ -46,14 +47,46 @@ from oneshot_core.table.data import OneShotData
 
 @dataclass(frozen=True, eq=False)
 class Planning:
-    """A new test or a follow-up. `plan` is the user's own if they gave one, and otherwise the recommended one."""
+    """A new test or a follow-up. `plan` is the user's own if they gave one, and otherwise the recommended one.
+
+    A follow-up adds to the analysis `earlier`. `sized_by` is the curve that set the size, if that was left open.
+    """
 
     request: PlanRequest
     recommendation: Recommendation
     trial: Trial
-    in_hand: InHand | None = None
-    claim_rule: str = LOWEST
-    set_aside: tuple[tuple[str, str], ...] = ()
+    earlier: Analysis | None = None
+    sized_by: SizeCurve | None = None
+
+    @lazy
+    def in_hand(self) -> InHand | None:
+        return InHand.of(self.earlier) if self.earlier else None
+
+    @property
+    def is_for_claim(self) -> bool:
+        """Whether the figures are the weighed claim's, and not those of the model's own bound."""
+        return self.trial.claiming is not None
+
+    @lazy
+    def is_already_met(self) -> bool:
+        """Whether the data in hand meet the requirement without a follow-up."""
+        earlier, trial = self.earlier, self.trial
+        if earlier is None or trial.required is None:
+            return False
+        if self.is_for_claim:
+            return bool(earlier.claim_on(earlier.reliability).met)
+        return earlier.own.lower_bound(earlier.reliability, trial.confidence) >= trial.required
+
+    @lazy
+    def ranged_values(self) -> dict[str, float]:
+        """The planning value of each parameter that has a known range, under the user's name for it."""
+        return self.values.within_ranges(grid(self.limits.round_levels(), self.limits.round_times()[-2:]))
+
+    @lazy
+    def stands_alone(self) -> bool:
+        """Whether all the precision comes from the plan's own devices, so that it grows with their number."""
+        design = self.values.truth(self.recommended)[0]
+        return not design.confined and len(design.data) == len(self.recommended.time)
 
     @property
     def values(self) -> PlanningValues:
@@ -102,13 +135,13 @@ class Planning:
         plans |= {"recommended": self.recommended, "even": self.limits.even_plan(devices)}
         found = {name: (plan, standard_error(self.values, plan)) for name, plan in plans.items()}
         if old := self.values.in_hand:
-            if not old.is_new.all():
-                # A plan inspects each device once, so it cannot repeat a test with readouts.
+            if not old.is_new.all() or old.histories:
+                # A plan inspects each device once and at one stress, so it cannot repeat any other test.
                 return found
             aged = old.take(old.is_aged)
             again = Plan(aged.time, aged.stresses, aged.devices * devices / aged.devices.sum())
             return found | {"repeat": (again, standard_error(self.values, again))}
-        best = self.recommendation.theoretical_best
+        best = self.recommendation.theoretical_best if self.stands_alone else None
         return found | ({"best": best} if best else {})
 
     @lazy
@@ -125,6 +158,7 @@ class Planning:
             "few_failures": self.values.in_hand is None and by_level.min() < 0.8 * failures_wanted(plan.devices.sum()),
             "beyond_limits": (plan.time > limits.longest).any()
             or ((plan.stresses < low) | (plan.stresses > high)).any(),
+            "counts_unsaid": self.is_for_claim and self.earlier is not None and could_be_same_units(self.earlier.data),
             "over_budget": limits.budget is not None and limits.cost(plan) > limits.budget,
         }
         return [code for code, applies in found.items() if applies]
@@ -133,7 +167,18 @@ class Planning:
         return outlook(self.values, self.plan, self.trial, watch)
 
     def size_curve(self, watch: Watch = lambda share: None) -> SizeCurve:
-        return size_curve(self.values, self.plan, self.trial, self.request.wanted_chance, watch)
+        wanted = self.request.wanted_chance
+        if not self.is_for_claim:
+            return size_curve(self.values, self.plan, self.trial, wanted, watch)
+        if self.is_already_met:
+            return SizeCurve(np.empty(0), np.empty(0), 0)
+        return self.sized_by or claim_size_curve(self.values, self.plan, self._resized, self.trial, wanted, watch)
+
+    def _resized(self, devices: int) -> Plan:
+        """The plan that this many devices would get. The user's own, or one for a budget, keeps its shares."""
+        if self.request.own_groups or self.limits.budget is not None:
+            return self.plan._replace(devices=whole_devices(self.plan.devices, devices))
+        return recommend(self.values, replace(self.limits, devices=devices))
 
     def if_wrong(self, watch: Watch = lambda share: None) -> list[tuple[WrongGuess, Outlook]]:
         guesses, found = wrong_guesses(self.values, self.plan), []
@@ -142,50 +187,48 @@ class Planning:
             watch(len(found) / len(guesses))
         return found
 
-    def claim_outlook(self, runs: int, watch: Watch = lambda share: None) -> Outlook:
-        """With the whole claim in place of the chosen model's bound.
-
-        A run takes some milliseconds under the weighed rule, and about half a second under the lowest.
-        """
+    def lowest_claim_outlook(self, runs: int, watch: Watch = lambda share: None) -> Outlook:
+        """With the claim of the lowest rule in place of the model's own bound. A run takes about half a second."""
         require_runs(runs, self.trial.seed, fewest=1)
-        lows = []
-        for low in self._weighed_claims(runs) if self.claim_rule == WEIGHED else self._lowest_claims(runs):
-            lows.append(low)
-            watch(len(lows) / runs)
+        # The claim also counts what the fit leaves out, such as pooled lots and the groups at time zero.
+        table = self.values.table(self.plan, self.earlier.design.source if self.earlier else None)
+        new, lows = len(self.plan.time), list[float]()
+        for batch in simulated_counts(self.values, self.plan, runs, self.trial.seed):
+            for failures in batch[0, -new:].T:
+                lows.append(self._lowest_claim(_with_last_failures(table, failures)))
+                watch(len(lows) / runs)
         return Outlook.of(self.values, self.plan, np.array(lows), self.trial.required)
 
-    def _lowest_claims(self, runs: int) -> Iterator[float]:
-        table = self.values.truth(self.plan)[0].data
-        for batch in simulated_counts(self.values, self.plan, runs, self.trial.seed):
-            yield from (self._claim_from(replace(table, failures=failures.copy())) for failures in batch[0].T)
-
-    def _weighed_claims(self, runs: int) -> Iterator[float]:
-        """The planning values satisfy the assumptions, so these go untested."""
-        values, new = self.values, len(self.plan.time)
-        if self.in_hand and values.in_hand:
-            # The rule also counts groups that the fit set aside, such as those at time zero.
-            groups = self.in_hand.groups.with_stresses(values.layout.stress_names)
-            values = replace(values, in_hand=replace(groups, factors=groups.factors[: len(self.in_hand.levels)]))
-        table = values.table(self.plan)
-        basis = Basis.of(table, values.model, dict(self.set_aside))
-        for batch in simulated_counts(self.values, self.plan, runs, self.trial.seed):
-            counts = np.repeat(basis.design.counts, batch.shape[-1], axis=-1)
-            counts[:, -new:] = batch[:, -new:]
-            weighing = Weighing.of(basis.design, basis.weighing.models, counts)
-            lows = bounds_from(weighing, values.mission, [values.mission.use], self.trial.confidence)[0]
-            if not (has_failures := counts[0].any(axis=0)).all():
-                lows[~has_failures] = self._claim_from(table)
-            yield from lows.tolist()
-
-    def _claim_from(self, table: OneShotData) -> float:
+    def _lowest_claim(self, table: OneShotData) -> float:
         """NaN if there is none."""
         values, trial = self.values, self.trial
-        settings = Settings(trial.beta, values.model, values.mission.use, values.mission.time, trial.confidence)
+        worst = self.earlier.worst if self.earlier else ()
+        use = {name: each for name, each in values.mission.use.items() if name not in worst}
         try:
-            results = analyse(table, replace(settings, claim_rule=self.claim_rule, set_aside=self.set_aside))
+            results = analyse(table, Settings(trial.beta, values.model, use, values.mission.time, trial.confidence))
         except NoEstimateError:
             return np.nan
         return results.claim_on(results.lead).lower_bound
+
+
+def _with_last_failures(table: OneShotData, failures: Floats) -> OneShotData:
+    old, new = len(table) - len(failures), slice(-len(failures), None)
+    if not (table.pooled_columns or table.readouts):
+        return replace(table, failures=np.append(table.failures[:old], failures))
+    levels = table.condition(old)
+    return table.take(np.arange(old)).extended(
+        table.time[new], table.devices[new], failures, table.stresses[new], levels
+    )
+
+
+def _claiming(settings: Settings, source: Analysis | None, kind: str) -> Claiming | None:
+    if settings.claim_rule != WEIGHED:
+        return None
+    if source is None or kind != FOLLOW_UP:
+        return Claiming(frozenset(dict(settings.set_aside)) if source else frozenset())
+    claim = source.claim_on(source.reliability)
+    assert isinstance(claim, WeighedClaim)
+    return Claiming.following(claim, source.worst)
 
 
 def _usable(fitted: Analysis | None, kind: str) -> Analysis:
@@ -193,6 +236,8 @@ def _usable(fitted: Analysis | None, kind: str) -> Analysis:
         return fitted
     if fitted is None or fitted.own.fit:
         raise InputError("This level has no estimate to plan from. Choose another, or plan a new test by typed values.")
+    if not nothing_wore_out(fitted):
+        return fitted
     if fitted.design.model.estimates_duds:
         raise InputError(
             "With no failures, a plan cannot allow for unknown duds. Give their share, or set them to none."
@@ -210,10 +255,11 @@ def make_plan(
     settings: Settings,
     fitted: Analysis | None = None,
     recommend: Callable[[PlanRequest, Analysis | None], Recommendation] = Recommendation.of,
+    watch: Watch = lambda share: None,
 ) -> Planning | DemonstrationPlan:
     """`settings` give β, the confidence, the seed and the claim rule, and with `fitted` the mission and requirement.
 
-    A caller that plans again and again passes a `recommend` that remembers.
+    A caller that plans again and again passes a `recommend` that remembers. `watch` follows the search for a size.
     """
     require_choice("kind of plan", request.kind, PLAN_KINDS)
     if request.kind == FOLLOW_UP and not request.from_fit:
@@ -226,14 +272,18 @@ def make_plan(
         raise InputError(f"The wanted chance is {100 * request.wanted_chance:g}%; it must be from 5 to 99%.")
     require_runs(request.runs, settings.seed, fewest=20)
     source = fitted if request.from_fit else None
-    if request.kind == DEMONSTRATION or (source and source.has_only_bounds):
+    if request.kind == DEMONSTRATION or (source and nothing_wore_out(source)):
         return plan_demonstration(request, settings, source)
-    trial = Trial(settings.beta, settings.confidence, request.required, request.runs, settings.seed)
-    in_hand = InHand.of(source) if source and request.kind == FOLLOW_UP else None
-    # Under the lowest rule a plan's figures stay as released, with nothing set aside.
-    set_aside = settings.set_aside if source and settings.claim_rule == WEIGHED else ()
-    planning = Planning(request, recommend(request, source), trial, in_hand, settings.claim_rule, set_aside)
-    is_size_open = request.devices is None and request.budget is None and not request.own_groups
-    if is_size_open and request.required is not None and (needed := planning.size_curve().needed):
-        return replace(planning, recommendation=recommend(replace(request, devices=needed), source))
-    return planning
+    claiming = _claiming(settings, source, request.kind)
+    trial = Trial(settings.beta, settings.confidence, request.required, request.runs, settings.seed, claiming)
+    planning = Planning(request, recommend(request, source), trial, source if request.kind == FOLLOW_UP else None)
+    if not claiming and planning.ranged_values and np.isinf(planning.standard_error):
+        raise InputError(
+            "This test cannot estimate what you gave as a range, so there is no estimate to simulate. Plan for the "
+            "weighed claim, which needs none (--claim-rule weighed), or widen the range of stress."
+        )
+    if request.devices is not None or request.budget is not None or request.own_groups or request.required is None:
+        return planning
+    curve = planning.size_curve(watch)
+    sized = recommend(replace(request, devices=curve.needed), source) if curve.needed else planning.recommendation
+    return replace(planning, recommendation=sized, sized_by=curve)

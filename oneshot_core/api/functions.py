@@ -303,6 +303,8 @@ def plan(
     budget: tuple[float, float, float] | None = None,
     runs: int = DEFAULT_PLAN_RUNS,
     seed: int = 0,
+    rule: Literal["weighed", "lowest"] = "lowest",
+    acceptance: tuple[int, int] | None = None,
 ) -> StatedPlan:
     """Recommend a test plan, and simulate what it is likely to show.
 
@@ -328,6 +330,11 @@ def plan(
         The fit's own, or else 0.5.
     budget : (total, cost of a device, cost of a chamber), optional
         In place of `devices`. A chamber's cost is by the week, or by the unit of time if the data name none.
+    rule : {"weighed", "lowest"}
+        With "weighed" the size, the chances and the bounds are the claim's. Otherwise they are for the model's own
+        bound, which is usually higher.
+    acceptance : (duds, fired), optional
+        A record of new devices, for typed values. A fit has that of its data.
 
     Examples
     --------
@@ -336,6 +343,8 @@ def plan(
     """
     share, time, at = anchor or (None, None, {})
     source, assumed = (values, {}) if isinstance(values, FittedModel) else (None, values)
+    if source and acceptance:
+        raise InputError("A fit takes its acceptance record from its data. Add it there, with `with_acceptance`.")
     ranges, model = ranges or {}, source.model if source else model or Model()
     for name in ranges:
         require_choice("stress in the use condition called", name, list(reliability.use))
@@ -358,12 +367,14 @@ def plan(
         longest=longest,
         devices=devices,
         runs=runs,
+        acceptance=acceptance,
         **costs,
     )
     question = {"use": reliability.use, "time": reliability.time, "required": required}
+    question |= {"claim_rule": rule, "confidence": confidence_level} if rule == WEIGHED else {}
     fitted = ask_of(source.own, **question) if source else None
     own_beta = fitted.settings.beta if fitted else DEFAULT_BETA
-    settings = Settings(own_beta if beta is None else beta, confidence=confidence_level, seed=seed)
+    settings = Settings(own_beta if beta is None else beta, confidence=confidence_level, seed=seed, claim_rule=rule)
     stated = stated_plan(make_plan(request, settings, fitted))
     for text in stated.warnings:
         warnings.warn(text, FitWarning, stacklevel=2)

@@ -1,25 +1,33 @@
 """`oneshot plan`: plan a test."""
 
 import argparse
+import sys
+from collections.abc import Iterator
+from contextlib import contextmanager
 
 from oneshot_core.analysis.demonstration_plan import DemonstrationPlan
 from oneshot_core.analysis.entry import analyse
 from oneshot_core.analysis.options import AUTO
 from oneshot_core.analysis.plans import Planning, make_plan
 from oneshot_core.analysis.settings import Settings
+from oneshot_core.analysis.standard import require_temperature_units, standard_relations
 from oneshot_core.analysis.times import TIME_UNITS
 from oneshot_core.basics import InputError, listing, quote
 from oneshot_core.basics.flags import split_pair
+from oneshot_core.claims.claim import WEIGHED
 from oneshot_core.commands.files import open_file, write_file
 from oneshot_core.commands.fit_arguments import read_options, settings_from
 from oneshot_core.commands.plan_arguments import add_arguments, request_from
 from oneshot_core.commands.terminal import printable
+from oneshot_core.planning.claims import Watch
 from oneshot_core.planning.outlook import Outlook
 from oneshot_core.presentation import plan as words
 from oneshot_core.presentation.exports.json_results import plan_json
 from oneshot_core.presentation.exports.stated_plan import stated_plan
 from oneshot_core.reading.values.units import find_unit
 from oneshot_core.table.data import OneShotData
+
+_BAR = 20
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
@@ -30,20 +38,44 @@ def configure(parser: argparse.ArgumentParser) -> None:
 def run(arguments: argparse.Namespace) -> int:
     if arguments.file:
         source, base = open_file(arguments.file, read_options(arguments))
-        data = source.data
+        data, is_saved = source.data, not source.is_file
     else:
-        data, base = _without_data(arguments), Settings()
-    settings = settings_from(arguments, data, base)
+        data, base, is_saved = _without_data(arguments), Settings(), False
+    starts_standard = arguments.claim_rule == WEIGHED and not is_saved
+    settings = settings_from(arguments, data, Settings.standard(standard_relations(data)) if starts_standard else base)
+    if starts_standard:
+        require_temperature_units(data, settings.model.relations)
     request = request_from(arguments, data, settings)
     fitted = analyse(data, settings, arguments.beta == AUTO) if request.from_fit else None
-    planned = make_plan(request, fitted.settings if fitted else settings, fitted)
+    with _progress("Finding the size") as watch:
+        planned = make_plan(request, fitted.settings if fitted else settings, fitted, watch=watch)
     if arguments.lab_sheet:
         write_file(arguments.lab_sheet, words.lab_sheet(planned).to_csv(), arguments.file)
-    claims = (
-        planned.claim_outlook(arguments.claim_runs) if arguments.claim_runs and isinstance(planned, Planning) else None
-    )
-    print(plan_json(stated_plan(planned), claims) if arguments.json else printable(_text(planned, claims)))
+    lowest = None
+    if arguments.claim_runs and isinstance(planned, Planning) and not planned.is_for_claim:
+        with _progress("Simulating the claim") as watch:
+            lowest = planned.lowest_claim_outlook(arguments.claim_runs, watch)
+    if arguments.json:
+        stated = stated_plan(planned)
+        # Under the weighed rule the outlook is the claim's already.
+        print(plan_json(stated, lowest or (stated.outlook if arguments.claim_runs else None)))
+    else:
+        print(printable(_text(planned, lowest)))
     return 0
+
+
+@contextmanager
+def _progress(doing: str) -> Iterator[Watch]:
+    """A bar on the terminal, which is gone afterwards."""
+
+    def write(text: str) -> None:
+        if sys.stderr.isatty():
+            print(f"\r{text:<{len(doing) + _BAR + 3}}\r", end="", file=sys.stderr, flush=True)
+
+    try:
+        yield lambda share: write(f"{doing} [{'#' * round(_BAR * share):<{_BAR}}]")
+    finally:
+        write("")
 
 
 def _without_data(arguments: argparse.Namespace) -> OneShotData:
@@ -56,26 +88,30 @@ def _without_data(arguments: argparse.Namespace) -> OneShotData:
             f"--time-unit: {quote(arguments.time_unit)} is no unit of time. Use {listing(TIME_UNITS, 'or', 9)}."
         )
     names = [split_pair(text, at_last=True)[0] for text in arguments.range or arguments.use or ()]
-    return OneShotData.from_columns([1], [1], [0], {name: [0] for name in names}, time_unit=unit.symbol if unit else "")
+    return OneShotData.from_columns([1], [1], [0], {name: [1] for name in names}, time_unit=unit.symbol if unit else "")
 
 
-def _text(planned: Planning | DemonstrationPlan, claims: Outlook | None) -> str:
-    cautions = [f"Caution: {sentence}" for sentence in words.shortcoming_sentences(planned)]
+def _text(planned: Planning | DemonstrationPlan, lowest: Outlook | None) -> str:
     if isinstance(planned, DemonstrationPlan):
-        lead = "\n".join([words.demonstration_sentence(planned), *cautions])
+        lead = "\n".join([words.demonstration_sentence(planned), *_cautions(planned, None)])
         return f"{lead}\n\n{words.demonstration_table(planned).to_text()}"
-    outlook = planned.outlook()
-    sentences = [
-        words.plan_sentence(planned),
-        words.outlook_sentence(planned, outlook),
-        *([] if planned.trial.required is None else [words.size_sentence(planned, planned.size_curve())]),
-        f"{words.runs_note(planned, outlook)} {words.CLAIM_NOTE}",
-        *([words.claim_outlook_sentence(planned, claims)] if claims else []),
-        *cautions,
-    ]
+    with _progress("Simulating the test") as watch:
+        outlook = planned.outlook(watch)
+    sentences = [words.headline(planned), *words.lead_sentences(planned, outlook)]
+    if planned.trial.required is not None:
+        with _progress("Simulating other sizes") as watch:
+            sentences.append(words.size_sentence(planned, planned.sized_by or planned.size_curve(watch)))
+    sentences.append(words.basis_note(planned, outlook))
+    sentences += [*([words.lowest_claim_sentence(planned, lowest)] if lowest else []), *_cautions(planned, outlook)]
+    with _progress("Simulating other truths") as watch:
+        if_wrong = planned.if_wrong(watch)
     tables = [
         words.plan_table(planned),
         words.comparison_table(planned),
-        words.wrong_guess_table(planned, outlook, planned.if_wrong()),
+        words.wrong_guess_table(planned, outlook, if_wrong),
     ]
-    return "\n\n".join(["\n".join(sentences), *(table.to_text() for table in tables)])
+    return "\n\n".join(["\n".join(dict.fromkeys(sentences)), *(table.to_text() for table in tables)])
+
+
+def _cautions(planned: Planning | DemonstrationPlan, outlook: Outlook | None) -> list[str]:
+    return [f"Caution: {sentence}" for sentence in words.shortcoming_sentences(planned, outlook)]

@@ -49,7 +49,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add_options(parser, {"model": MODEL_OPTIONS, "question": [SETTING_OPTIONS[name] for name in _QUESTION]}, Settings())
     add = parser.add_argument_group("output").add_argument
     add("--runs", type=int, metavar="N", help="simulated tests (default: 400)")
-    add("--claim-runs", type=int, metavar="N", help="also simulate the claim, under --claim-rule")
+    add("--claim-runs", type=int, metavar="N", help="under the lowest rule, also simulate its claim")
     add("--lab-sheet", type=Path, metavar="OUT", help="write the plan as a CSV file for the lab to fill in")
     add("--json", action="store_true", help="print strict JSON")
 
@@ -71,6 +71,7 @@ def request_from(arguments: argparse.Namespace, data: OneShotData, settings: Set
             time=settings.time,
             time_unit=data.time_unit,
             required=settings.required,
+            acceptance=settings.acceptance,
         )
     changes: dict[str, Any] = {
         name: given for name in ("kind", *_PLAIN_FIELDS) if (given := getattr(arguments, name)) is not None

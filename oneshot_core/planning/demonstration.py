@@ -1,6 +1,7 @@
 """Demonstration tests: how many devices show a reliability if no more than so many of them fail."""
 
 from bisect import bisect_left
+from collections.abc import Callable
 from dataclasses import dataclass
 from functools import partial
 
@@ -25,6 +26,16 @@ def share_failed_in_test(distribution: Distribution, reliability: float, extra_z
     return float(distribution.tails(np.atleast_1d(z + extra_z)).probability[0, 0])
 
 
+def fewest_devices(is_enough: Callable[[int], bool]) -> int:
+    fewest = bisect_left(range(MOST_DEVICES + 1), True, lo=1, key=is_enough)
+    if fewest > MOST_DEVICES:
+        raise InputError(
+            f"It would take more than {MOST_DEVICES:,} devices. Age them for longer or at a higher stress, "
+            "or lower the requirement."
+        )
+    return fewest
+
+
 def demonstration_sizes(
     at_limit: float, if_good: float, confidence: float, most_failures: int
 ) -> list[DemonstrationSize]:
@@ -38,11 +49,6 @@ def demonstration_sizes(
 
     sizes = []
     for allowed in range(most_failures + 1):
-        fewest = bisect_left(range(MOST_DEVICES + 1), True, key=partial(is_enough, allowed))
-        if fewest > MOST_DEVICES:
-            raise InputError(
-                f"It would take more than {MOST_DEVICES:,} devices. Age them for longer or at a higher stress, "
-                "or lower the requirement."
-            )
+        fewest = fewest_devices(partial(is_enough, allowed))
         sizes.append(DemonstrationSize(allowed, fewest, float(special.bdtr(allowed, fewest, if_good))))
     return sizes

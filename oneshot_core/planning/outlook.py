@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy import special
 
-from oneshot_core.basics import Floats
+from oneshot_core.basics import Floats, Ints
 from oneshot_core.estimation.fitting import Estimates
 from oneshot_core.estimation.objective import Objective, cost_of
 from oneshot_core.estimation.search import refit
@@ -16,29 +16,42 @@ from oneshot_core.inference.bootstrap import draw_counts
 from oneshot_core.inference.extra_variation import with_own_dispersions
 from oneshot_core.inference.intervals import bounds, standard_errors
 from oneshot_core.model.parameters import LIFE
+from oneshot_core.planning.claims import Claiming, PlannedClaims, Watch, drawn_failures
 from oneshot_core.planning.limits import MOST_DEVICES
 from oneshot_core.planning.practical import whole_devices
 from oneshot_core.planning.precision import standard_error
 from oneshot_core.planning.values import BASE_LIFE, Anchor, Plan, PlanningValues
 
-Watch = Callable[[float], None]
 _SIZES = (0.25, 0.5, 0.75, 1.0, 1.4, 2.0, 4.0, 8.0, 16.0)
+# Round numbers of devices, at most a tenth apart.
+_ROUND_SIZES = np.outer(10 ** np.arange(5), [*range(10, 20), *range(20, 50, 2), *range(50, 100, 5)]).ravel()
+# The search for a size widens by this factor, so many times at most, and usually tries about so many sizes.
+_WIDENING, _MOST_WIDENINGS, _USUAL_TRIES = 4, 4, 6
+# A test that is wasted more often than this is not one to run.
+_TOO_OFTEN = 0.05
 _EFFECT_ERROR, _LIFE_ERROR = 0.25, 2.0
 
 
 class Trial(NamedTuple):
-    """How the test will be analysed, and how often that is simulated."""
+    """How the test will be analysed, and how often that is simulated.
+
+    With `claiming` every figure is for the weighed claim, and without it for the chosen model's own bound.
+    """
 
     beta: float
     confidence: float
     required: float | None
     runs: int
     seed: int
+    claiming: Claiming | None = None
 
 
 @dataclass(frozen=True)
 class Outlook:
-    """`likely_bound` is the median, and one test in ten falls below `unlucky_bound`. No estimate counts as 0."""
+    """`likely_bound` is the median, and one test in ten falls below `unlucky_bound`. No bound counts as 0.
+
+    A weighed claim needs no estimate, so for it `chance_of_no_estimate` is the chance that there is no claim.
+    """
 
     true_reliability: float
     expected_failures: float
@@ -47,6 +60,10 @@ class Outlook:
     chance_of_demonstrating: float | None
     chance_of_no_estimate: float
     runs: int
+
+    @property
+    def often_has_no_result(self) -> bool:
+        return self.chance_of_no_estimate > _TOO_OFTEN
 
     @classmethod
     def of(cls, values: PlanningValues, plan: Plan, lows: Floats, required: float | None) -> "Outlook":
@@ -75,6 +92,10 @@ def simulated_counts(values: PlanningValues, plan: Plan, runs: int, seed: int) -
 
 
 def outlook(values: PlanningValues, plan: Plan, trial: Trial, watch: Watch = lambda share: None) -> Outlook:
+    if trial.claiming:
+        claims = PlannedClaims(values, plan, trial.claiming, trial.confidence)
+        claimed = claims.bounds(drawn_failures(values, plan, trial.runs, trial.seed), watch)
+        return Outlook.of(values, plan, claimed, trial.required)
     design, lows = values.truth(plan)[0].with_merged_windows(), np.empty(0)
     target = values.mission.target(design)
     for counts in simulated_counts(values, plan, trial.runs, trial.seed):
@@ -101,16 +122,61 @@ class SizeCurve(NamedTuple):
     needed: int | None
 
 
-def size_curve(values: PlanningValues, plan: Plan, trial: Trial, wanted: float, watch: Watch) -> SizeCurve:
-    """The plan's shares at other sizes, around the size that large-sample theory asks for."""
+def _rough_size(values: PlanningValues, plan: Plan, trial: Trial, wanted: float) -> float | None:
+    """What large-sample theory asks for the model's own bound. None if reliability is no higher than required."""
     assert trial.required is not None
     design, theta = values.truth(plan)
     target = values.mission.target(design)
     margin = float(target.working(theta)[0][0] - target.working_for(np.array(trial.required)))
     if values.reliability(plan) <= trial.required or margin <= 0:
-        return SizeCurve(np.empty(0), np.empty(0), None)
+        return None
     quantiles = max(float(special.ndtri(trial.confidence) + special.ndtri(wanted)), 0.5)
-    rough = np.clip(plan.devices.sum() * (standard_error(values, plan) * quantiles / margin) ** 2, 1, MOST_DEVICES)
+    return float(
+        np.clip(plan.devices.sum() * (standard_error(values, plan) * quantiles / margin) ** 2, 1, MOST_DEVICES)
+    )
+
+
+def claim_size_curve(
+    values: PlanningValues, plan: Plan, resized: Callable[[int], Plan], trial: Trial, wanted: float, watch: Watch
+) -> SizeCurve:
+    """The weighed claim's chance at each size that a search for the least round one tries, from the plan's own."""
+    assert trial.claiming is not None
+    assert trial.required is not None
+    if (rough := _rough_size(values, plan, trial, wanted)) is None:
+        return SizeCurve(np.empty(0), np.empty(0), None)
+    size: int | None = int(plan.devices.sum())
+    chances: dict[int, float] = {}
+    while size:
+        sized = resized(size) if chances else plan
+        claims = PlannedClaims(values, sized, trial.claiming, trial.confidence)
+        chances[size] = claims.chance_of_meeting(drawn_failures(values, sized, trial.runs, trial.seed), trial.required)
+        watch(len(chances) / max(len(chances) + 1, _USUAL_TRIES))
+        size = _next_size(chances, wanted, rough, _ROUND_SIZES[2 * len(plan.time) <= _ROUND_SIZES])
+    sizes = sorted(chances)
+    needed = next((each for each in sizes if chances[each] >= wanted), None)
+    return SizeCurve(np.array(sizes, dtype=float), np.array([chances[each] for each in sizes]), needed)
+
+
+def _next_size(chances: dict[int, float], wanted: float, rough: float, allowed: Ints) -> int | None:
+    """Outwards until one size is enough and one is short, and then between them. None once they are neighbours."""
+    short = max((size for size, chance in chances.items() if chance < wanted), default=0)
+    enough = min((size for size, chance in chances.items() if chance >= wanted), default=0)
+    between = allowed[(allowed > short) & (allowed < (enough or np.inf))]
+    if not len(between) or (not enough and len(chances) > _MOST_WIDENINGS):
+        return None
+    if short and enough:
+        # On the normal scale, the chance is nearly a straight line in the log of the size.
+        low, aim, high = special.ndtri(np.clip([chances[short], wanted, chances[enough]], 0.002, 0.998))
+        guess = short * (enough / short) ** np.clip((aim - low) / (high - low), 0.1, 0.9)
+    else:
+        guess = enough / _WIDENING if enough else max(_WIDENING * short, rough)
+    return int(between[np.abs(np.log(between / guess)).argmin()])
+
+
+def size_curve(values: PlanningValues, plan: Plan, trial: Trial, wanted: float, watch: Watch) -> SizeCurve:
+    """For the model's own bound: the plan's shares at other sizes, around what large-sample theory asks for."""
+    if (rough := _rough_size(values, plan, trial, wanted)) is None:
+        return SizeCurve(np.empty(0), np.empty(0), None)
     sizes = np.unique(np.clip(np.round(rough * np.array(_SIZES)), 2 * len(plan.time), MOST_DEVICES))
     chances: list[float] = []
     for size in sizes:

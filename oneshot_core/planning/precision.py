@@ -1,6 +1,7 @@
 """How precisely a plan estimates z at the mission, by maximum likelihood and in large samples.
 
 The variance is hᵀ(M₀ + Σ K_j·v_j·v_jᵀ)⁻¹h, with v_j = g_j/√(F_j·R_j) and M₀ from the groups in hand.
+A known range adds to M₀ as much as a uniform distribution over it would.
 """
 
 from typing import NamedTuple, Self
@@ -31,6 +32,8 @@ class Information(NamedTuple):
             gradient = values.mission.target(design).working(theta)[1][:, 0]
         old = len(vectors) - len(points.time)
         in_hand = vectors[:old].T * design.data.devices[:old] @ vectors[:old] + _RIDGE * np.eye(design.size)
+        for index in (design.free.index(known.parameter) for known in design.confined):
+            in_hand[index, index] += 12 / (design.ranges[index].high - design.ranges[index].low) ** 2
         return cls(vectors[old:], tails.probability[0, old:, 0], in_hand, gradient)
 
     def solved(self, vectors: Floats, devices: Floats) -> Floats:

@@ -20,6 +20,8 @@ from oneshot_core.table.data import Condition, OneShotData
 # A parameter by its part of the model and its stress, which unlike its symbol is the same for every plan.
 Key = tuple[str, str]
 BASE_LIFE, BASE_SHAPE = (LIFE, ""), (SHAPE, "")
+# An estimate on the end of its range may miss it by this share of the range, from the change of units.
+_ROUNDING = 1e-6
 
 
 class Plan(NamedTuple):
@@ -48,7 +50,10 @@ class Layout(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class PlanningValues:
-    """`model` is the one that will be fitted. `in_hand` are the groups that a follow-up adds to."""
+    """`model` is the one that will be fitted. `in_hand` are the groups that a follow-up adds to.
+
+    A new test is analysed together with any `acceptance` record, which is (duds, fired).
+    """
 
     model: Model
     parameters: Mapping[Key, float]
@@ -56,11 +61,15 @@ class PlanningValues:
     mission: Reliability
     in_hand: OneShotData | None = None
     scatter: Scatter = BINOMIAL
+    acceptance: tuple[int, int] | None = None
 
     @classmethod
-    def of_fit(cls, fit: Fit, mission: Reliability, follows_up: bool) -> Self:
-        """A new test is of the levels in use alone, so their shifts join the baseline."""
-        design, model = fit.design, fit.model
+    def of_fit(cls, fit: Fit, mission: Reliability, follows_up: bool, chosen: Design) -> Self:
+        """A new test is of the levels in use alone, so their shifts join the baseline.
+
+        The `chosen` design may have ranges where the fit has taken a value.
+        """
+        design, model = fit.design, chosen.model
         values = {_key(design.parameters[symbol]): value for symbol, value in fit.parameters.items()}
         stresses = design.data.stress_names
         model = replace(model, relations={name: model.relation(name) for name in stresses})
@@ -70,7 +79,8 @@ class PlanningValues:
             for factor in design.factors:
                 shifts = [values.pop(_key(parameter)) for parameter in factor.parameters(LIFE)]
                 values[BASE_LIFE] += float(factor.row_at(mission.use) @ shifts)
-            known = {each.name: each.stated for each in design.known if not isinstance(each.parameter.term, Factor)}
+            knowledge = (*chosen.known, *chosen.confined)
+            known = {each.name: each.stated for each in knowledge if not isinstance(each.parameter.term, Factor)}
             model, mission = (
                 replace(model, known=known),
                 replace(mission, use={name: mission.use[name] for name in stresses}),
@@ -89,7 +99,10 @@ class PlanningValues:
         return cls(model, {}, Layout(data.stress_names, data.stress_units, data.time_unit), mission)
 
     def assuming(self, assumed: Mapping[str, float], sample: Plan, anchor: Anchor | None) -> Self:
-        """With values named as known ones are, and with the baseline life from an anchor."""
+        """With values named as known ones are, and with the baseline life from an anchor.
+
+        A parameter that has a range and no other value takes the middle of the range.
+        """
         is_constant = self.model.constant_shape or bool(assumed.keys() & SHAPE_NAMES)
         model = replace(self.model, constant_shape=is_constant)
         table = self.table(sample)
@@ -97,14 +110,28 @@ class PlanningValues:
         for named in (model.known, assumed):
             design = build_design(table, replace(model, known=named, duds=model.duds if "c" not in named else None))
             values |= {_key(each.parameter): each.low for each in design.assumed}
+            for each in design.confined:
+                values.setdefault(_key(each.parameter), (each.low + each.high) / 2)
         if is_constant:
             values = {key: value for key, value in values.items() if key[0] != SHAPE or key == BASE_SHAPE}
-        needed = {_key(each): each for each in build_design(table, model).parameters.values()}
+        design = build_design(table, model)
+        for each in design.confined:
+            value, slack = values[_key(each.parameter)], _ROUNDING * (each.high - each.low)
+            if not each.low - slack <= value <= each.high + slack:
+                raise InputError(
+                    f"The planning value of {quote(each.name)} is {each.as_stated(value):g}, outside its known range "
+                    f"of {each.stated_ends[0]:g} to {each.stated_ends[1]:g}. Correct one of them (--assume or --fix)."
+                )
+        needed = {_key(each): each for each in design.parameters.values()}
         values = {key: 0.0 for key in needed if key[0] == SHAPE and key != BASE_SHAPE} | values
         if missing := [each for key, each in needed.items() if key not in values and not (anchor and key == BASE_LIFE)]:
             raise InputError(f"The plan needs a planning value for {_wanted(missing[0])}.")
         assumed_values = replace(self, model=model, parameters=values)
         return assumed_values.anchored(anchor, sample) if anchor else assumed_values
+
+    def within_ranges(self, sample: Plan) -> dict[str, float]:
+        confined = self.truth(sample)[0].confined
+        return {each.name: each.as_stated(self.parameters[_key(each.parameter)]) for each in confined}
 
     def anchored(self, anchor: Anchor, sample: Plan) -> Self:
         if not (0 < anchor.share < 1 and 0 < anchor.time < np.inf):
@@ -122,32 +149,24 @@ class PlanningValues:
         location, log_sigma, *_ = design.at(condition).values(theta)
         return design.axis.transformed(location).item(), design.axis.unit * np.exp(log_sigma).item()
 
-    def table(self, plan: Plan) -> OneShotData:
-        """The plan's groups with no failures, after any that are in hand."""
-        layout, old, size = self.layout, self.in_hand, len(plan.time)
-        columns = [plan.time, np.maximum(np.round(plan.devices), 1), np.zeros(size), *plan.stresses.T]
+    def table(self, plan: Plan, after: OneShotData | None = None) -> OneShotData:
+        """The plan's groups with no failures, after these groups or else any that are in hand."""
+        layout, old = self.layout, after or self.in_hand
+        columns = (plan.time, np.maximum(np.round(plan.devices), 1), np.zeros(len(plan.time)))
         if old:
-            columns = [
-                np.append(*pair)
-                for pair in zip([old.time, old.devices, old.failures, *old.stresses.T], columns, strict=True)
-            ]
-        factors = {
-            each.name: [*each.labels, *[self.mission.use[each.name]] * size] for each in (old.factors if old else ())
-        }
+            return old.with_stresses(layout.stress_names).extended(*columns, plan.stresses, self.mission.use)
         table = OneShotData.from_columns(
-            columns[0],
-            columns[1],
-            columns[2],
-            dict(zip(layout.stress_names, columns[3:], strict=True)),
+            *columns,
+            dict(zip(layout.stress_names, plan.stresses.T, strict=True)),
             time_name="Time",
             time_unit=layout.time_unit,
             stress_units=layout.stress_units,
-            factors=factors,
         )
-        if old and old.readouts:
-            cohorts = np.append(old.readouts.cohort, old.readouts.cohort.max() + 1 + np.arange(size))
-            return table.with_readouts(np.append(old.last_good, np.zeros(size)), cohorts)
-        return table
+        return (
+            table.with_acceptance(*self.acceptance).take(np.roll(np.arange(len(table) + 1), 1))
+            if self.acceptance
+            else table
+        )
 
     def truth(self, plan: Plan) -> tuple[Design, Floats]:
         """The plan's design, and the true θ for it as a batch of one."""

@@ -4,8 +4,7 @@ import numpy as np
 
 from oneshot_core.analysis.demonstration_plan import DemonstrationPlan
 from oneshot_core.analysis.plans import Planning
-from oneshot_core.basics import bare_name, listing
-from oneshot_core.claims.claim import WEIGHED
+from oneshot_core.basics import bare_name, listing, quote
 from oneshot_core.model.relations import RELATIONS
 from oneshot_core.planning.outlook import Outlook, SizeCurve, WrongGuess
 from oneshot_core.planning.values import Layout, Plan
@@ -25,10 +24,21 @@ _SHORTCOMINGS = {
         "Some level expects too few failures to check the model there. Allow a longer test or more devices."
     ),
     "beyond_limits": "Your plan goes beyond the longest test or the range of stress.",
+    "counts_unsaid": (
+        "The plan takes each row in hand to be different devices. If the same units were inspected again, say so "
+        "first (--counts cumulative)."
+    ),
     "over_budget": "Your plan costs more than the budget.",
 }
+# A bound below this says nothing that an engineer could use.
+_AS_GOOD_AS_NONE = 0.001
+# The line of a sheet's first group, after its header.
+_FIRST_LINE = 2
 _CHOOSE_FIRST = "Choose the row before the test, not after it."
-CLAIM_NOTE = "These figures are for the chosen model's bound. The claim also weighs other models, and is usually lower."
+OWN_BOUND_NOTE = (
+    "These figures are for the model's own bound, and the claim is usually lower. To plan for the claim, choose the "
+    "weighed rule (--claim-rule weighed)."
+)
 
 
 def stress_columns(layout: Layout) -> list[str]:
@@ -52,64 +62,164 @@ def plan_sentence(planning: Planning) -> str:
     return f"Test {devices} in {formats.count(len(plan.time), 'group')}{where}, with the last pull at {last}.{cost}"
 
 
-def shortcoming_sentences(planned: Planning | DemonstrationPlan) -> list[str]:
-    if isinstance(planned, Planning):
-        return [_SHORTCOMINGS[code] for code in planned.shortcomings]
-    harsh = (
-        "So few devices leave the result resting on the assumed shape, and even a good product is likely to fail. "
-        "Age more devices for less time."
+def headline(planning: Planning) -> str:
+    """The plan, unless its size was left open and there is none to recommend."""
+    curve = planning.sized_by
+    if curve is None or (curve.needed and not planning.is_already_met):
+        return plan_sentence(planning)
+    return size_sentence(planning, curve)
+
+
+def lead_sentences(planning: Planning, outlook: Outlook) -> list[str]:
+    """What follows the headline."""
+    is_example = headline(planning) != (plan := plan_sentence(planning))
+    return [
+        *([f"As an example: {plan[0].lower()}{plan[1:]}"] if is_example else []),
+        outlook_sentence(planning, outlook),
+    ]
+
+
+def shortcoming_sentences(planned: Planning | DemonstrationPlan, outlook: Outlook | None = None) -> list[str]:
+    if isinstance(planned, DemonstrationPlan):
+        harsh = (
+            "So few devices leave the result resting on the assumed shape, and even a good product is likely to fail. "
+            "Age more devices for less time."
+        )
+        unused = "A demonstration stands alone, so it takes no account of the acceptance record. A follow-up does."
+        has_record = planned.request.acceptance and not planned.in_hand
+        return [
+            *([harsh] if planned.is_too_harsh else []),
+            *([unused] if has_record else []),
+            *_sheet_cautions(planned),
+        ]
+    return [
+        *_caps(planned),
+        *([_no_result_sentence(planned, outlook)] if outlook and outlook.often_has_no_result else []),
+        *(_SHORTCOMINGS[code] for code in planned.shortcomings),
+        *_sheet_cautions(planned),
+    ]
+
+
+def _no_result_sentence(planning: Planning, outlook: Outlook) -> str:
+    chance = f"{outlook.chance_of_no_estimate:.0%}"
+    if planning.is_for_claim:
+        return (
+            f"Do not run this test as it is: the chance that nothing fails, which leaves no claim, is {chance}. Allow "
+            "a longer test, a higher stress or more devices."
+        )
+    shape = "" if planning.values.model.constant_shape else "take a constant shape (--constant-shape), "
+    return (
+        f"Do not run this test as it is: the chance that it gives no estimate is {chance}. Test more devices, {shape}"
+        "or choose the weighed rule, whose claim needs no estimate (--claim-rule weighed)."
     )
-    return [harsh] if planned.is_too_harsh else []
 
 
-def outlook_sentence(
-    planning: Planning, outlook: Outlook, bound: str = "lower bound", lacking: str = "estimate"
-) -> str:
-    trial = planning.trial
+def _caps(planning: Planning) -> list[str]:
+    """What in the data in hand holds a follow-up's claim down."""
+    if (claiming := planning.trial.claiming) is None:
+        return []
+    sentences = [
+        f"The data in hand show that the levels of {quote(each.worst_of)} differ, so the claim is the worst one's, and "
+        f"new devices do little for it. Make it a factor (--column factor=COLUMN) to plan more of that level."
+        for each in claiming.given_up
+        if each.worst_of
+    ]
+    if len(sentences) < len(claiming.given_up):
+        sentences.append(
+            "The data in hand contradict an assumption of the model, so these claims are no higher than under its "
+            "alternative. Settle that first: the claim names it."
+        )
+    if claiming.ceiling < 1:
+        sentences.append(
+            "The devices already tested at the use condition contradict the model, so these claims are held to their "
+            f"{formats.probability(claiming.ceiling, formats.DOWN)}."
+        )
+    return sentences
+
+
+def _sheet_cautions(planned: Planning | DemonstrationPlan) -> list[str]:
+    old = planned.in_hand
+    if old and old.groups.histories:
+        return [
+            "The new devices are taken to be unaged and to stay at one stress. The sheet lists only them, so add its "
+            "rows to your own file."
+        ]
+    if old and old.excluded:
+        lines = listing(str(place + _FIRST_LINE) for place in old.excluded)
+        return [f"The sheet keeps every inspection. When you load it, exclude these lines of it again: {lines}."]
+    return []
+
+
+def outlook_sentence(planning: Planning, outlook: Outlook, bound: str = "") -> str:
+    trial, bound = planning.trial, bound or ("claim" if planning.is_for_claim else "lower bound")
     likely, unlucky = (
         formats.probability(each, formats.DOWN) for each in (outlook.likely_bound, outlook.unlucky_bound)
     )
+    if outlook.likely_bound < _AS_GOOD_AS_NONE:
+        expected = "will most often be missing or near 0"
+    elif outlook.unlucky_bound < _AS_GOOD_AS_NONE:
+        expected = f"will be about {likely}, but at least one time in ten missing or near 0"
+    elif likely == unlucky:
+        expected = f"will be about {likely}"
+    else:
+        expected = f"will be about {likely}, and one time in ten below {unlucky}"
     sentences = [
         f"If reliability is {formats.probability(outlook.true_reliability)}, as the planning values say, the "
-        f"{formats.percent(trial.confidence)} {bound} will be about {likely}, and one time in ten below {unlucky}."
+        f"{formats.percent(trial.confidence)} {bound} {expected}."
     ]
     if trial.required is not None and outlook.chance_of_demonstrating is not None:
         sentences.append(
             f"The chance of demonstrating {formats.given(trial.required)} is {outlook.chance_of_demonstrating:.0%}."
         )
-    sentences.append(f"The chance of no {lacking} is {outlook.chance_of_no_estimate:.0%}.")
+    if not planning.is_for_claim:
+        sentences.append(f"The chance of no estimate is {outlook.chance_of_no_estimate:.0%}.")
     return " ".join(sentences)
 
 
-def runs_note(planning: Planning, outlook: Outlook, rule: str = "") -> str:
+def runs_note(planning: Planning, outlook: Outlook) -> str:
     trial, estimator = planning.trial, labels.estimator_label(planning.trial.beta, planning.values.model.outliers)
     return (
-        f"From {outlook.runs:,} simulated tests, seed {trial.seed}, analysed with {rule or estimator}; a chance may be "
-        f"off by {100 / np.sqrt(outlook.runs):.0f} points."
+        f"From {outlook.runs:,} simulated tests, seed {trial.seed}, analysed with "
+        f"{'the weighed rule' if planning.is_for_claim else estimator}; a chance may be off by "
+        f"{100 / np.sqrt(outlook.runs):.0f} points."
     )
 
 
-def claim_outlook_sentence(planning: Planning, outlook: Outlook) -> str:
-    if planning.claim_rule != WEIGHED:
-        return f"{outlook_sentence(planning, outlook, 'claim')} {runs_note(planning, outlook)}"
-    note = runs_note(planning, outlook, "the weighed rule")
-    return f"{outlook_sentence(planning, outlook, 'claim', 'claim')} {note}"
+def basis_note(planning: Planning, outlook: Outlook) -> str:
+    """Where the figures come from, and what they are for."""
+    ranged = [f"{quote(name)} = {formats.number(value, digits=3)}" for name, value in planning.ranged_values.items()]
+    sentences = [
+        *([f"Within the known ranges, the planning values have {listing(ranged)}."] if ranged else []),
+        runs_note(planning, outlook),
+        *([] if planning.is_for_claim else [OWN_BOUND_NOTE]),
+    ]
+    return " ".join(sentences)
+
+
+def lowest_claim_sentence(planning: Planning, outlook: Outlook) -> str:
+    return f"{outlook_sentence(planning, outlook, 'claim')} {runs_note(planning, outlook)}"
 
 
 def size_sentence(planning: Planning, curve: SizeCurve) -> str:
+    """A plan whose size was left open has that one size, so no other is named beside it."""
     required, wanted = formats.given(planning.trial.required or 0), f"{planning.request.wanted_chance:.0%}"
+    curve, more = planning.sized_by or curve, " more" if planning.earlier else ""
+    if planning.is_already_met and planning.is_for_claim:
+        return f"No more devices are needed: the data in hand already demonstrate {required}."
+    if planning.is_already_met:
+        return f"On the data in hand, the model's own bound already meets {required}. The claim may not."
     if not len(curve.devices):
         return f"No plan can be expected to demonstrate {required}: by the planning values, reliability is no higher."
     if curve.needed is None:
+        remedy = "" if _caps(planning) else " Allow a longer test, or a wider range of stress."
         return (
-            f"No plan within these limits has a {wanted} chance of demonstrating {required}, even with "
-            f"{curve.devices[-1]:,.0f} devices. Allow a longer test, or a wider range of stress."
+            f"No plan within these limits reaches a chance of {wanted} of demonstrating {required}, even with "
+            f"{curve.devices[-1]:,.0f}{more} devices.{remedy}"
         )
+    if planning.sized_by:
+        return f"The {curve.needed:,} devices are sized for a chance of {wanted} of demonstrating {required}."
     beyond = " That is more than your limits allow." if curve.needed > planning.recommended.devices.sum() else ""
-    return (
-        f"A chance of {wanted} of demonstrating {required} takes about {curve.needed:,} devices in these "
-        f"shares.{beyond}"
-    )
+    return f"A chance of {wanted} of demonstrating {required} takes about {curve.needed:,}{more} devices.{beyond}"
 
 
 def _group_cells(plan: Plan) -> list[list[Cell]]:
@@ -139,11 +249,11 @@ def comparison_table(planning: Planning) -> ResultTable:
         same = "no estimate" if error > 1e3 else round(devices * (error / reference_error) ** 2)
         ratio = "no estimate" if error > 1e3 else Shown(error / reference_error, f"{error / reference_error:.2f}")
         rows.append(
-            [PLAN_NAMES[name], len(plan.time), round(devices), ratio, *([] if planning.values.in_hand else [same])]
+            [PLAN_NAMES[name], len(plan.time), round(devices), ratio, *([same] if planning.stands_alone else [])]
         )
     columns = ["Plan", "Groups", "Devices", "Relative standard error"]
-    if planning.values.in_hand:
-        return ResultTable("Beside other plans", columns, rows, "With the data in hand, by maximum likelihood.")
+    if not planning.stands_alone:
+        return ResultTable("Beside other plans", columns, rows, "With what is already known, by maximum likelihood.")
     note = "By maximum likelihood. The theoretical best has too few groups to check the model."
     return ResultTable(
         "Beside other plans", [*columns, f"Devices to match the recommended {reference.devices.sum():,.0f}"], rows, note
@@ -172,8 +282,9 @@ def wrong_guess_table(planning: Planning, guessed: Outlook, others: list[tuple[W
                 *(Shown(chance, f"{chance:.0%}") for chance in chances),
             ]
         )
+    bound, result = ("claim", "claim") if planning.is_for_claim else ("bound", "estimate")
     demonstrates = [] if planning.trial.required is None else ["Demonstrates"]
-    columns = ["If", "True reliability", "Expected failures", "Likely bound", *demonstrates, "No estimate"]
+    columns = ["If", "True reliability", "Expected failures", f"Likely {bound}", *demonstrates, f"No {result}"]
     note = "A changed effect keeps the life of the most worn group."
     if planning.in_hand:
         note += " The data in hand stay as they are, so a truth far from them can pull the bound to either side of it."
@@ -181,8 +292,11 @@ def wrong_guess_table(planning: Planning, guessed: Outlook, others: list[tuple[W
 
 
 def lab_sheet(planned: Planning | DemonstrationPlan) -> ResultTable:
-    """The Data page reads it once the failures are filled in. A follow-up's sheet starts with the groups in hand."""
-    layout, (old, levels) = planned.layout, planned.in_hand or (None, {})
+    """The Data page reads it once the failures are filled in. A follow-up's sheet starts with the groups in hand.
+
+    It has no columns for earlier ages or steps of stress, so it leaves out groups in hand that have those.
+    """
+    layout, (old, levels, _) = planned.layout, planned.in_hand or (None, {}, ())
     rows = [[*cells, ""] for cells in _group_cells(planned.plan)]
     unplanned, counts = list[str](), [time_column(layout), "Tested", "Failed"]
     if old:
@@ -192,13 +306,14 @@ def lab_sheet(planned: Planning | DemonstrationPlan) -> ResultTable:
         }
         new: dict[str, Cell] = {name: levels.get(name, "new") for name in old.factor_names} | held
         earlier = _group_cells(Plan(old.time, old.with_stresses(layout.stress_names).stresses, old.devices))
+        earlier = [] if old.histories else earlier
         rows = [
             *([*(old.condition(k)[name] for name in new), *row, int(old.failures[k])] for k, row in enumerate(earlier)),
             *([*new.values(), *row] for row in rows),
         ]
         units = dict(zip(old.stress_names, old.stress_units, strict=True))
         unplanned = [*old.factor_names, *(_stress_header(name, units[name]) for name in held)]
-    if old and old.readouts:
+    if old and old.readouts and not old.histories:
         # The new devices start at 0, which tells them from the units that were inspected before.
         for row, start in zip(rows, [*old.last_good.tolist(), *[0.0] * len(planned.plan.time)], strict=True):
             row.insert(-3, Shown(start, formats.given(start)))
@@ -235,6 +350,12 @@ def demonstration_sentence(planned: DemonstrationPlan) -> str:
     )
     where = f" at {listing(levels)}" if layout.stress_names else ""
     aged = f", aged for {age(plan.time[0])}{where}" if planned.equivalent_time else ""
+    if planned.is_too_harsh and planned.equivalent_time:
+        return (
+            f"Ageing for {age(plan.time[0])}{where} is too harsh for a demonstration: it is worth "
+            f"{age(planned.equivalent_time)} in use, so the verdict would rest on {_devices(planned)}. "
+            f"Ageing for {age(planned.time_worth_the_mission)} is worth the mission itself (--longest)."
+        )
     shows = "they and those in hand show" if planned.in_hand else "that shows"
     sentence = (
         f"Test {_devices(planned)}{aged}. If none fails, {shows} a reliability of "
@@ -242,8 +363,9 @@ def demonstration_sentence(planned: DemonstrationPlan) -> str:
     )
     if planned.equivalent_time is None or not planned.is_accelerated:
         return sentence
+    least = "at least " if planned.has_ranges else ""
     return (
-        f"{sentence} The ageing is worth {age(planned.equivalent_time)} in use, if the shape and "
+        f"{sentence} The ageing is worth {least}{age(planned.equivalent_time)} in use, if the shape and "
         "acceleration are right."
     )
 

@@ -30,7 +30,7 @@ from pages.shell.widgets.text import as_markdown
 from pages.shell.widgets.tiles import claim_in_a_line
 
 _FRAMED: ContextVar[bool] = ContextVar("framed", default=False)
-_TYPED_PLAN = "From typed values. Of the sidebar, only β and the confidence apply."
+_TYPED_PLAN = "From typed values. Of the sidebar, only β, the confidence and the claim rule apply."
 _HERE = Path(__file__).resolve().parent
 _LOGO = (_HERE / "logo.svg").read_text(encoding="utf-8")
 _STYLE = "".join(

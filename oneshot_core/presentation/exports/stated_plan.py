@@ -25,6 +25,9 @@ class StatedPlan:
     """`standard_error` is that of z at the mission, at the chosen β; `standard_errors` are by maximum likelihood, for
     each plan that was compared. `devices_needed` is None without a requirement, or if no size is enough.
     `demonstration` is filled for a demonstration test alone. `sheet` is the lab's sheet as CSV.
+
+    `planned_for` says what the outlooks and sizes are for: the weighed "claim", or the model's "own_bound". For the
+    claim, `devices_needed` is 0 if the data in hand already meet the requirement.
     """
 
     groups: tuple[PlannedGroup, ...]
@@ -39,6 +42,7 @@ class StatedPlan:
     cost: float | None = None
     demonstration: tuple[DemonstrationSize, ...] = ()
     warnings: tuple[str, ...] = ()
+    planned_for: str | None = None
 
 
 def stated_plan(planned: Planning | DemonstrationPlan) -> StatedPlan:
@@ -61,8 +65,9 @@ def stated_plan(planned: Planning | DemonstrationPlan) -> StatedPlan:
             demonstration=tuple(planned.sizes),
             warnings=tuple(shortcoming_sentences(planned)),
         )
-    curve, cautions = None if planned.trial.required is None else planned.size_curve(), shortcoming_sentences(planned)
-    if curve and (curve.needed is None or curve.needed > plan.devices.sum()):
+    curve, outlook = None if planned.trial.required is None else planned.size_curve(), planned.outlook()
+    cautions = shortcoming_sentences(planned, outlook)
+    if curve and (planned.is_already_met or ((planned.sized_by or curve).needed or math.inf) > plan.devices.sum()):
         cautions.append(size_sentence(planned, curve))
     return StatedPlan(
         groups,
@@ -70,10 +75,11 @@ def stated_plan(planned: Planning | DemonstrationPlan) -> StatedPlan:
         sheet,
         planned.standard_error,
         {name: error for name, (_, error) in planned.alternatives.items()},
-        planned.outlook(),
+        outlook,
         curve.needed if curve else None,
         tuple(zip(map(int, curve.devices), curve.chances.tolist(), strict=True)) if curve else (),
         {guess_label(planned, guess): outlook for guess, outlook in planned.if_wrong()},
         None if planned.limits.budget is None else planned.limits.cost(plan),
         warnings=tuple(cautions),
+        planned_for="claim" if planned.is_for_claim else "own_bound",
     )

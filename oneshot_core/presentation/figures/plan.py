@@ -47,5 +47,6 @@ def size_figure(planning: Planning, curve: SizeCurve) -> Figure:
     )
     y = style.axis("Chance of demonstrating the requirement", tickformat=".0%", range=[0, 1.05])
     shapes = [style.rule("wanted", y=planning.request.wanted_chance)]
-    shapes += [style.rule(f"{curve.needed:,} devices", x=curve.needed, colour=style.ROBUST)] if curve.needed else []
+    needed = (planning.sized_by or curve).needed
+    shapes += [style.rule(f"{needed:,} devices", x=needed, colour=style.ROBUST)] if needed else []
     return style.figure([trace], style.axis("Devices", rangemode="tozero"), y, 320, shapes=shapes)

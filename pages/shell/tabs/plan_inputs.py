@@ -1,6 +1,6 @@
 """The Plan page's entries. Each writes straight into the request that the saved analysis keeps."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from dataclasses import replace
 from typing import Any
 
@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 import streamlit as st
 
+from oneshot_core.analysis.plan_entries import nothing_wore_out
 from oneshot_core.analysis.plan_request import DEMONSTRATION, FOLLOW_UP, NEW_TEST, PlannedStress, PlanRequest
 from oneshot_core.analysis.plans import Planning
 from oneshot_core.analysis.results import Analysis
@@ -17,6 +18,7 @@ from oneshot_core.model.relations import RELATIONS
 from oneshot_core.model.specification import Model
 from oneshot_core.presentation import labels
 from oneshot_core.presentation.plan import stress_columns, time_column
+from pages.shell.state.cache import current_answers
 from pages.shell.state.session import OWN_DATA, active_source, choose, chosen, data_key, dataset, showing
 from pages.shell.widgets.text import as_markdown
 
@@ -35,7 +37,7 @@ OPENING = PlanRequest(
     longest=26.0,
     devices=120,
 )
-_FOLLOW_UP = PlanRequest(FOLLOW_UP, from_fit=True, devices=100)
+_FOLLOW_UP = PlanRequest(FOLLOW_UP, from_fit=True)
 _EFFECT_LABELS = {"energy": "Activation energy (eV)", "exponent": "Exponent", "effect": "Log life per unit"}
 
 
@@ -44,6 +46,23 @@ def current_request() -> PlanRequest:
     has_own_data = dataset() == OWN_DATA and active_source() is not None
     request: PlanRequest = chosen(data_key("plan")) or (_FOLLOW_UP if has_own_data else OPENING)
     return request
+
+
+def open_follow_up(condition: Mapping[str, float], time: float | None) -> None:
+    """A callback that sets the page to a follow-up on the user's data, of the size that the wanted chance takes.
+
+    The ranges are those that were tested, widened to take in the `condition`. `time` is the longest test.
+    """
+    _set_source(True)
+    tested, stresses = current_answers().design.aged, []
+    for name in tested.stress_names:
+        levels = tested.stress(name)
+        level = float(condition.get(name, levels[0]))
+        stresses.append(
+            PlannedStress(name, level if level < levels.min() else None, level if level > levels.max() else None)
+        )
+    wanted = current_request().wanted_chance
+    choose(data_key("plan"), replace(_FOLLOW_UP, stresses=tuple(stresses), longest=time, wanted_chance=wanted))
 
 
 def _change(**changes: Any) -> None:
@@ -185,7 +204,7 @@ def _set_stress_count(count: int) -> None:
 def limits(fitted: Analysis | None) -> None:
     """With a fit, an empty field takes the value of the groups that were tested."""
     request, tested = current_request(), fitted.design.aged if fitted else None
-    tops_up = request.kind == FOLLOW_UP and fitted is not None and fitted.has_only_bounds
+    tops_up = request.kind == FOLLOW_UP and fitted is not None and nothing_wore_out(fitted)
     stresses, unit, demonstrates = request.stresses, request.time_unit, request.kind == DEMONSTRATION or tops_up
     if tested:
         given = {stress.name: stress for stress in stresses}

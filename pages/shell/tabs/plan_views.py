@@ -1,6 +1,7 @@
 """A plan with its prospects, laid out."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Hashable
+from functools import partial
 from typing import TypeVar
 
 import streamlit as st
@@ -8,7 +9,8 @@ import streamlit as st
 from oneshot_core.analysis.demonstration_plan import DemonstrationPlan
 from oneshot_core.analysis.plans import Planning
 from oneshot_core.basics import InputError
-from oneshot_core.claims.claim import LOWEST, WEIGHED
+from oneshot_core.planning.claims import Watch
+from oneshot_core.planning.outlook import Outlook
 from oneshot_core.presentation import plan as words
 from oneshot_core.presentation.figures.plan import plan_figure, size_figure
 from pages.shell.state.cache import remember_plan
@@ -18,7 +20,7 @@ from pages.shell.widgets.downloads import download
 from pages.shell.widgets.text import as_markdown
 
 Result = TypeVar("Result")
-_CLAIM_RUNS = {WEIGHED: (400, "a few seconds"), LOWEST: (40, "about half a minute")}
+_LOWEST_RUNS = 40
 
 
 def demonstration(planned: DemonstrationPlan) -> None:
@@ -29,7 +31,7 @@ def demonstration(planned: DemonstrationPlan) -> None:
 
 def planning(planned: Planning) -> None:
     try:
-        show.headline(words.plan_sentence(planned))
+        show.headline(words.headline(planned))
     except InputError as error:
         if not planned.request.own_groups:
             raise
@@ -43,13 +45,13 @@ def planning(planned: Planning) -> None:
             show.table(words.plan_table(planned))
             show.table(words.comparison_table(planned))
         elif tab == "Size and risks":
-            if planned.trial.required is not None and (curve := _watched(planned.size_curve, "Simulating other sizes")):
+            if planned.trial.required is not None and (curve := watched(planned.size_curve, "Simulating other sizes")):
                 show.say(words.size_sentence(planned, curve))
                 if len(curve.devices):
                     show.chart(size_figure(planned, curve), "sizes")
             guessed, others = (
-                _watched(planned.outlook, "Simulating the guess"),
-                _watched(planned.if_wrong, "Simulating other truths"),
+                watched(planned.outlook, "Simulating the guess"),
+                watched(planned.if_wrong, "Simulating other truths"),
             )
             if guessed and others is not None:
                 show.table(words.wrong_guess_table(planned, guessed, others))
@@ -57,16 +59,17 @@ def planning(planned: Planning) -> None:
             plan_inputs.editor(planned)
             show.table(words.comparison_table(planned))
     with lead:
-        if outlook := _watched(planned.outlook, "Simulating the test"):
-            show.say(words.outlook_sentence(planned, outlook))
-        _cautions_and_sheet(planned)
+        if outlook := watched(planned.outlook, "Simulating the test"):
+            show.say(" ".join(words.lead_sentences(planned, outlook)))
+        _cautions_and_sheet(planned, outlook)
     if outlook:
-        show.note(f"{words.runs_note(planned, outlook)} {words.CLAIM_NOTE}")
-        _whole_claim(planned)
+        show.note(words.basis_note(planned, outlook))
+        if not planned.is_for_claim:
+            _lowest_claim(planned)
 
 
-def _cautions_and_sheet(planned: Planning | DemonstrationPlan) -> None:
-    if cautions := words.shortcoming_sentences(planned):
+def _cautions_and_sheet(planned: Planning | DemonstrationPlan, outlook: Outlook | None = None) -> None:
+    if cautions := words.shortcoming_sentences(planned, outlook):
         st.warning(show.bullets(cautions), icon=":material/warning:")
     with st.container(horizontal=True, vertical_alignment="center", wrap=False):
         download("Sheet for the lab", words.lab_sheet(planned).to_csv, "oneshot-plan.csv")
@@ -75,18 +78,20 @@ def _cautions_and_sheet(planned: Planning | DemonstrationPlan) -> None:
         )
 
 
-def _whole_claim(planned: Planning) -> None:
-    runs, wait = _CLAIM_RUNS[planned.claim_rule]
-    if st.toggle(f"Simulate the whole claim too ({runs} tests, {wait})", key="simulate claim") and (
-        outlook := _watched(planned.claim_outlook, "Simulating the claim", runs)
-    ):
-        show.say(words.claim_outlook_sentence(planned, outlook))
+def _lowest_claim(planned: Planning) -> None:
+    if st.toggle(f"Simulate the whole claim too ({_LOWEST_RUNS} tests, about half a minute)", key="simulate claim"):
+        work = partial(planned.lowest_claim_outlook, _LOWEST_RUNS)
+        if outlook := watched(work, "Simulating the claim", planned.lowest_claim_outlook):
+            show.say(words.lowest_claim_sentence(planned, outlook))
 
 
-def _watched(work: Callable[..., Result], doing: str, *arguments: int) -> Result | None:
-    """Long work, with progress and a button that stops it. None while it is stopped."""
-    key, area = f"stopped {doing}", st.empty()
-    if st.session_state.get(key) == hash(work):
+def watched(work: Callable[[Watch], Result], doing: str, known_as: Hashable = None) -> Result | None:
+    """Long work, with progress and a button that stops it. None while it is stopped.
+
+    The result is remembered by `known_as`, or else by the work itself.
+    """
+    key, area, known_as = f"stopped {doing}", st.empty(), known_as or work
+    if st.session_state.get(key) == hash(known_as):
         area.button(f"Stopped. Go on {doing.lower()}", on_click=st.session_state.pop, args=(key,))
         return None
 
@@ -94,9 +99,17 @@ def _watched(work: Callable[..., Result], doing: str, *arguments: int) -> Result
         with area.container(horizontal=True, vertical_alignment="center"):
             bar = st.progress(0.0, doing)
             # The click reruns the page, which ends the work at the next update of the bar.
-            st.button("Stop", key=f"stop {doing}", on_click=st.session_state.update, args=({key: hash(work)},))
-        result = work(*arguments, lambda share: bar.progress(share, doing))
+            st.button("Stop", key=f"stop {doing}", on_click=st.session_state.update, args=({key: hash(known_as)},))
+
+        def watch(share: float) -> None:
+            bar.progress(share, doing)
+
+        try:
+            result = work(watch)
+        except InputError:
+            area.empty()
+            raise
         area.empty()
         return result
 
-    return remember_plan((work, arguments), compute)
+    return remember_plan(known_as, compute)
