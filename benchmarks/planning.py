@@ -110,8 +110,9 @@ def share_passing(case: Case, runs: int, random: np.random.Generator) -> float:
     ages, devices, heat = np.array([(each.time, each.devices, each.stresses[name]) for each in case.plan.groups]).T
     chances = stats.norm.cdf(np.log(ages), a0 + energy * _KELVIN_PER_EV / (heat + _ZERO_CELSIUS), sigma)
     passes = 0
-    for _ in range(runs):
-        columns = np.array([ages, devices, random.binomial(devices.astype(int), chances), heat])
+    # Stratified draws, since each claim takes half a second. Their error is at most about that of plain ones.
+    for failures in stats.binom.ppf(stats.qmc.LatinHypercube(len(ages), seed=random).random(runs), devices, chances):
+        columns = np.array([ages, devices, failures, heat])
         if old:
             columns = np.hstack([[old.time, old.devices, old.failures, old.stress(name)], columns])
         table = OneShotData.from_columns(*columns[:3], {name: columns[3]})
@@ -130,7 +131,7 @@ def chance(names: list[str], runs: int) -> None:
         passed = share_passing(case, runs, np.random.default_rng([2024, list(CASES).index(name)]))
         print(
             f"{name}: {case.plan.devices} devices in {seconds:.0f} s of CPU; the plan says "
-            f"{outlook.chance_of_demonstrating:.1%}; {passed:.1%} of {runs} tests pass, with a standard error of "
+            f"{outlook.chance_of_demonstrating:.1%}; {passed:.1%} of {runs} tests pass, with a standard error of at most "
             f"{100 * np.sqrt(passed * (1 - passed) / runs):.1f} points",
             flush=True,
         )
@@ -154,7 +155,7 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("study", nargs="?", choices=["precision", "chance"], default="precision")
     parser.add_argument("--problems", type=int, default=300, help="for the precision")
-    parser.add_argument("--runs", type=int, default=400, help="tests of each plan, for the chance")
+    parser.add_argument("--runs", type=int, default=200, help="tests of each plan, for the chance")
     parser.add_argument("--case", action="append", choices=list(CASES))
     arguments = parser.parse_args()
     if arguments.study == "chance":

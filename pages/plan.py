@@ -1,16 +1,19 @@
 """Plan the next test: how many devices, how hot, and when to pull them."""
 
+from collections.abc import Hashable
 from dataclasses import replace
 from functools import partial
 
 import streamlit as st
 
+from oneshot_core.analysis.plan_request import DEMONSTRATION
 from oneshot_core.analysis.plans import Planning, make_plan
 from oneshot_core.basics import InputError
 from oneshot_core.claims.claim import WEIGHED
 from oneshot_core.presentation.answer import model_sentence
 from pages.shell.frame import enter_page
-from pages.shell.state.cache import current_results, recommendation
+from pages.shell.state.cache import current_answers, recommendation
+from pages.shell.state.plan import current_request
 from pages.shell.state.session import choose, chosen, data_key
 from pages.shell.state.settings import DEFAULTS, setting_key, settings_without_data
 from pages.shell.tabs import plan_inputs, plan_views
@@ -18,22 +21,27 @@ from pages.shell.widgets import show
 from pages.shell.widgets.text import as_markdown
 
 enter_page()
-request = plan_inputs.current_request()
+request = current_request()
 choose(data_key("plan"), request)
 results, entries = st.columns([2, 1], gap="medium")
 with entries, st.container(gap="xsmall"):
     plan_inputs.kind_and_source()
-    fitted = current_results() if request.from_fit else None
+    fitted = current_answers() if request.from_fit else None
     if fitted:
-        show.note(f"{model_sentence(fitted)} The sidebar gives the mission and the requirement.")
+        # A plan for the claim names the model that it starts from.
+        model = "" if fitted.weighed and request.kind != DEMONSTRATION else model_sentence(fitted)
+        show.note(f"{model} The sidebar gives the mission and the requirement.")
     else:
         plan_inputs.typed_values()
     plan_inputs.limits(fitted)
 
 rule = chosen(setting_key("claim_rule"), DEFAULTS.claim_rule)
 settings = fitted.settings if fitted else replace(settings_without_data(), claim_rule=rule)
-# A weighed claim does not move with β, so only the planning values of a fit do.
-key = (request, rule == WEIGHED or settings.beta, settings.confidence, settings.seed, fitted)
+if rule == WEIGHED and request.kind != DEMONSTRATION:
+    # Nothing in a plan for the claim moves with β, so it outlasts a move of the slider.
+    key: Hashable = (request, replace(settings, beta=0.0), fitted and fitted.weighed)
+else:
+    key = (request, settings, fitted)
 with results:
     try:
         work = partial(make_plan, request, settings, fitted, recommendation)

@@ -5,13 +5,14 @@ from dataclasses import replace
 import numpy as np
 
 from oneshot_core.analysis.plan_request import DEFAULT_DEVICES, FOLLOW_UP, PlannedStress, PlanRequest
+from oneshot_core.analysis.planning_fit import fitted_values
 from oneshot_core.analysis.results import Analysis
 from oneshot_core.basics import Bools, InputError, quote
-from oneshot_core.estimation.fitting import Fit
 from oneshot_core.inference.quantities import Reliability
 from oneshot_core.model.distributions import DISTRIBUTIONS
-from oneshot_core.model.known import shape_name, with_known
+from oneshot_core.model.known import shape_name
 from oneshot_core.model.relations import RELATIONS
+from oneshot_core.model.specification import DUD_SYMBOL, ESTIMATE
 from oneshot_core.planning.limits import Limits
 from oneshot_core.planning.values import Anchor, Layout, Plan, PlanningValues
 from oneshot_core.reading.values.units import find_unit
@@ -62,14 +63,12 @@ def nothing_wore_out(fitted: Analysis) -> bool:
     return fitted.has_only_bounds and not fitted.design.aged.failures.any()
 
 
-def _planning_fit(fitted: Analysis) -> Fit:
-    """The estimate. If the data cannot place a parameter within its range, that with it in the middle."""
-    model = fitted.design.model
-    for known in fitted.design.confined:
-        model = with_known(model, known, known.as_stated((known.low + known.high) / 2))
-    fit = fitted.fit if fitted.has_estimate else fitted.own.knowing(model).fit
-    assert fit is not None
-    return fit
+def require_ageing(data: OneShotData) -> None:
+    if data.axis.is_stimulus:
+        raise InputError(
+            "This is a threshold test, and plans are only for tests that age devices. To find a threshold, choose "
+            "each shot's level from the results so far, as the Bruceton and Neyer methods do."
+        )
 
 
 def _in_use(stress: PlannedStress) -> float | StressProfile:
@@ -96,11 +95,19 @@ def limits_of(request: PlanRequest) -> Limits:
     return Limits(tuple(ranges), longest, 1, request.budget, device_cost, (request.chamber_cost or 0.0) * weeks)
 
 
-def values_of(request: PlanRequest, sample: Plan, fitted: Analysis | None) -> PlanningValues:
+def values_of(
+    request: PlanRequest,
+    sample: Plan,
+    fitted: Analysis | None,
+    for_claim: bool = False,
+    distribution: str | None = None,
+) -> PlanningValues:
+    """A plan `for_claim` starts from the model that fits the data best, of any `distribution` that is given."""
     stresses, assumed = request.stresses, dict(request.assumed)
     if fitted and not nothing_wore_out(fitted):
-        follows_up = request.kind == FOLLOW_UP
-        values = PlanningValues.of_fit(_planning_fit(fitted), fitted.reliability, follows_up, fitted.design)
+        # A typed shape or baseline means something only in the chosen distribution.
+        distribution = request.model.distribution if request.overrules_fit else distribution
+        values = fitted_values(fitted, request.kind == FOLLOW_UP, for_claim, distribution)
     elif fitted:
         values = PlanningValues.of_known(fitted.design, fitted.reliability)
     else:
@@ -116,6 +123,11 @@ def values_of(request: PlanRequest, sample: Plan, fitted: Analysis | None) -> Pl
         assumed |= {f"{RELATIONS[s.relation].constant}:{s.name}": s.effect for s in stresses if s.effect is not None}
         if request.shape is not None and DISTRIBUTIONS[model.distribution].has_shape:
             assumed[shape_name(model)] = request.shape
+        if for_claim and request.acceptance and request.acceptance[0] and model.duds in {None, ESTIMATE}:
+            assumed.setdefault(DUD_SYMBOL, request.acceptance[0] / request.acceptance[1])
+    if for_claim and DUD_SYMBOL in assumed and values.model.duds is None:
+        # The weighed claim allows for duds anyway, so this changes only the devices that are simulated.
+        values = replace(values, model=values.model.with_duds(ESTIMATE))
     anchor = None
     if request.anchor_share is not None and request.anchor_time is not None:
         at = {

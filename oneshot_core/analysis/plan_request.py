@@ -62,6 +62,10 @@ class PlanRequest:
     def __post_init__(self) -> None:
         object.__setattr__(self, "assumed", FrozenDict(self.assumed))
 
+    @property
+    def overrules_fit(self) -> bool:
+        return bool(self.assumed) or self.anchor_share is not None
+
     @classmethod
     def restored(cls, content: Mapping[str, Any]) -> Self:
         stresses = tuple(

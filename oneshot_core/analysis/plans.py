@@ -8,7 +8,7 @@ import numpy as np
 from oneshot_core.analysis.demonstration_plan import DemonstrationPlan, plan_demonstration
 from oneshot_core.analysis.entry import analyse
 from oneshot_core.analysis.in_hand import InHand
-from oneshot_core.analysis.plan_entries import completed_by, nothing_wore_out
+from oneshot_core.analysis.plan_entries import completed_by, nothing_wore_out, require_ageing, values_of
 from oneshot_core.analysis.plan_request import (
     DEMONSTRATION,
     FOLLOW_UP,
@@ -20,13 +20,14 @@ from oneshot_core.analysis.recommendation import Recommendation, gives_an_estima
 from oneshot_core.analysis.results import Analysis
 from oneshot_core.analysis.settings import Settings
 from oneshot_core.basics import Floats, InputError, NoEstimateError, distinct_rows, lazy, require_choice, sum_by
+from oneshot_core.claims.bases import WEIGHED_DISTRIBUTIONS
 from oneshot_core.claims.claim import WEIGHED
 from oneshot_core.claims.weighed import WeighedClaim
 from oneshot_core.diagnostics.running_totals import could_be_same_units
 from oneshot_core.inference.bootstrap import require_runs
 from oneshot_core.inference.requirement import require_reliability
 from oneshot_core.planning.claims import Claiming, Watch
-from oneshot_core.planning.limits import MOST_DEVICES, Limits, grid
+from oneshot_core.planning.limits import MOST_DEVICES, Limits
 from oneshot_core.planning.outlook import (
     Outlook,
     SizeCurve,
@@ -49,14 +50,19 @@ from oneshot_core.table.data import OneShotData
 class Planning:
     """A new test or a follow-up. `plan` is the user's own if they gave one, and otherwise the recommended one.
 
-    A follow-up adds to the analysis `earlier`. `sized_by` is the curve that set the size, if that was left open.
+    `source` has the data to plan from, if any. `sized_by` is the curve that set the size, if that was left open.
     """
 
     request: PlanRequest
     recommendation: Recommendation
     trial: Trial
-    earlier: Analysis | None = None
+    source: Analysis | None = None
     sized_by: SizeCurve | None = None
+
+    @property
+    def earlier(self) -> Analysis | None:
+        """What a follow-up adds to."""
+        return self.source if self.request.kind == FOLLOW_UP else None
 
     @lazy
     def in_hand(self) -> InHand | None:
@@ -66,6 +72,11 @@ class Planning:
     def is_for_claim(self) -> bool:
         """Whether the figures are the weighed claim's, and not those of the model's own bound."""
         return self.trial.claiming is not None
+
+    @property
+    def is_from_best_model(self) -> bool:
+        """Whether the data, and not the user, chose the model that is taken to be true."""
+        return self.is_for_claim and self.source is not None and not self.request.overrules_fit
 
     @lazy
     def is_already_met(self) -> bool:
@@ -80,7 +91,7 @@ class Planning:
     @lazy
     def ranged_values(self) -> dict[str, float]:
         """The planning value of each parameter that has a known range, under the user's name for it."""
-        return self.values.within_ranges(grid(self.limits.round_levels(), self.limits.round_times()[-2:]))
+        return self.values.within_ranges(self.limits.sample())
 
     @lazy
     def stands_alone(self) -> bool:
@@ -181,11 +192,21 @@ class Planning:
         return recommend(self.values, replace(self.limits, devices=devices))
 
     def if_wrong(self, watch: Watch = lambda share: None) -> list[tuple[WrongGuess, Outlook]]:
-        guesses, found = wrong_guesses(self.values, self.plan), []
+        guesses, found = [*self._other_distributions(), *wrong_guesses(self.values, self.plan)], []
         for guess in guesses:
             found.append((guess, outlook(guess.values, self.plan, self.trial)))
             watch(len(found) / len(guesses))
         return found
+
+    def _other_distributions(self) -> list[WrongGuess]:
+        """Data seldom tell them apart, yet the chance of a pass may hang on which is true."""
+        if not self.is_from_best_model:
+            return []
+        fits = (
+            values_of(self.request, self.limits.sample(), self.source, True, each) for each in WEIGHED_DISTRIBUTIONS
+        )
+        found = {values.model.distribution: values for values in fits}
+        return [WrongGuess(values) for name, values in found.items() if name != self.values.model.distribution]
 
     def lowest_claim_outlook(self, runs: int, watch: Watch = lambda share: None) -> Outlook:
         """With the claim of the lowest rule in place of the model's own bound. A run takes about half a second."""
@@ -232,10 +253,8 @@ def _claiming(settings: Settings, source: Analysis | None, kind: str) -> Claimin
 
 
 def _usable(fitted: Analysis | None, kind: str) -> Analysis:
-    if fitted and fitted.has_estimate:
-        return fitted
-    if fitted is None or fitted.own.fit:
-        raise InputError("This level has no estimate to plan from. Choose another, or plan a new test by typed values.")
+    assert fitted is not None
+    require_ageing(fitted.data)
     if not nothing_wore_out(fitted):
         return fitted
     if fitted.design.model.estimates_duds:
@@ -254,7 +273,7 @@ def make_plan(
     request: PlanRequest,
     settings: Settings,
     fitted: Analysis | None = None,
-    recommend: Callable[[PlanRequest, Analysis | None], Recommendation] = Recommendation.of,
+    recommend: Callable[[PlanRequest, Analysis | None, bool], Recommendation] = Recommendation.of,
     watch: Watch = lambda share: None,
 ) -> Planning | DemonstrationPlan:
     """`settings` give β, the confidence, the seed and the claim rule, and with `fitted` the mission and requirement.
@@ -276,7 +295,8 @@ def make_plan(
         return plan_demonstration(request, settings, source)
     claiming = _claiming(settings, source, request.kind)
     trial = Trial(settings.beta, settings.confidence, request.required, request.runs, settings.seed, claiming)
-    planning = Planning(request, recommend(request, source), trial, source if request.kind == FOLLOW_UP else None)
+    for_claim = claiming is not None
+    planning = Planning(request, recommend(request, source, for_claim), trial, source)
     if not claiming and planning.ranged_values and np.isinf(planning.standard_error):
         raise InputError(
             "This test cannot estimate what you gave as a range, so there is no estimate to simulate. Plan for the "
@@ -285,5 +305,8 @@ def make_plan(
     if request.devices is not None or request.budget is not None or request.own_groups or request.required is None:
         return planning
     curve = planning.size_curve(watch)
-    sized = recommend(replace(request, devices=curve.needed), source) if curve.needed else planning.recommendation
-    return replace(planning, recommendation=sized, sized_by=curve)
+    if curve.needed:
+        planning = replace(
+            planning, recommendation=recommend(replace(request, devices=curve.needed), source, for_claim)
+        )
+    return replace(planning, sized_by=curve)

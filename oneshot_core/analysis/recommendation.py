@@ -7,7 +7,7 @@ from oneshot_core.analysis.plan_entries import limits_of, values_of
 from oneshot_core.analysis.plan_request import PlanRequest
 from oneshot_core.analysis.results import Analysis
 from oneshot_core.basics import InputError, lazy
-from oneshot_core.planning.limits import Limits, grid
+from oneshot_core.planning.limits import Limits
 from oneshot_core.planning.practical import recommend
 from oneshot_core.planning.precision import best_possible, standard_error
 from oneshot_core.planning.values import Plan, PlanningValues
@@ -21,9 +21,9 @@ class Recommendation:
     limits: Limits
 
     @classmethod
-    def of(cls, request: PlanRequest, fitted: Analysis | None) -> Self:
+    def of(cls, request: PlanRequest, fitted: Analysis | None, for_claim: bool) -> Self:
         limits = limits_of(request)
-        return cls(values_of(request, grid(limits.round_levels(), limits.round_times()[-2:]), fitted), limits)
+        return cls(values_of(request, limits.sample(), fitted, for_claim), limits)
 
     @lazy
     def plan(self) -> Plan:

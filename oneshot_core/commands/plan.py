@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 
 from oneshot_core.analysis.demonstration_plan import DemonstrationPlan
-from oneshot_core.analysis.entry import analyse
+from oneshot_core.analysis.entry import answers_for
 from oneshot_core.analysis.options import AUTO
 from oneshot_core.analysis.plans import Planning, make_plan
 from oneshot_core.analysis.settings import Settings
@@ -46,7 +46,7 @@ def run(arguments: argparse.Namespace) -> int:
     if starts_standard:
         require_temperature_units(data, settings.model.relations)
     request = request_from(arguments, data, settings)
-    fitted = analyse(data, settings, arguments.beta == AUTO) if request.from_fit else None
+    fitted = answers_for(data, settings, arguments.beta == AUTO) if request.from_fit else None
     with _progress("Finding the size") as watch:
         planned = make_plan(request, fitted.settings if fitted else settings, fitted, watch=watch)
     if arguments.lab_sheet:

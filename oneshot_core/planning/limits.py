@@ -59,6 +59,10 @@ class Limits:
         times = np.array([float(f"{digit * power:.3g}") for power, digit in product(powers, _ROUND_TIMES)])
         return np.append(times[(times >= _SHORTEST_SHARE * self.longest) & (times < 0.95 * self.longest)], self.longest)
 
+    def sample(self) -> Plan:
+        """A small plan in which every stress varies that may."""
+        return grid(self.round_levels(), self.round_times()[-2:])
+
     def fine_grid(self) -> Plan:
         """Every round point, and many between."""
         steps = 41 if len(self.ranges) == 1 else 9

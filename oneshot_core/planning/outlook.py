@@ -195,20 +195,19 @@ def size_curve(values: PlanningValues, plan: Plan, trial: Trial, wanted: float, 
 
 
 class WrongGuess(NamedTuple):
-    """The effect of `stress`, or else life, is `ratio` times the planning value."""
+    """The effect of `stress`, or else life, is `ratio` times the planning value. Without one, the distribution differs."""
 
-    stress: str | None
-    ratio: float
     values: PlanningValues
+    ratio: float | None = None
+    stress: str | None = None
 
 
 def wrong_guesses(values: PlanningValues, plan: Plan) -> list[WrongGuess]:
     """An effect turns about the most worn group, whose life is the best known."""
     guesses = [
         WrongGuess(
-            None,
-            ratio,
             replace(values, parameters={**values.parameters, BASE_LIFE: values.parameters[BASE_LIFE] + np.log(ratio)}),
+            ratio,
         )
         for ratio in (1 / _LIFE_ERROR, _LIFE_ERROR)
     ]
@@ -225,5 +224,5 @@ def wrong_guesses(values: PlanningValues, plan: Plan) -> list[WrongGuess]:
             changed = replace(
                 values, parameters={**values.parameters, (LIFE, name): ratio * values.parameters[LIFE, name]}
             )
-            guesses.append(WrongGuess(name, ratio, changed.anchored(anchor, plan)))
+            guesses.append(WrongGuess(changed.anchored(anchor, plan), ratio, name))
     return guesses if design.life.has_free_baseline else []

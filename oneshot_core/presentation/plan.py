@@ -5,7 +5,9 @@ import numpy as np
 from oneshot_core.analysis.demonstration_plan import DemonstrationPlan
 from oneshot_core.analysis.plans import Planning
 from oneshot_core.basics import bare_name, listing, quote
+from oneshot_core.model.distributions import DISTRIBUTIONS
 from oneshot_core.model.relations import RELATIONS
+from oneshot_core.model.specification import Model
 from oneshot_core.planning.outlook import Outlook, SizeCurve, WrongGuess
 from oneshot_core.planning.values import Layout, Plan
 from oneshot_core.presentation import formats, labels
@@ -150,6 +152,10 @@ def _sheet_cautions(planned: Planning | DemonstrationPlan) -> list[str]:
     return []
 
 
+def _model_name(model: Model) -> str:
+    return DISTRIBUTIONS[model.distribution].label + (" with duds" if model.has_duds else "")
+
+
 def outlook_sentence(planning: Planning, outlook: Outlook, bound: str = "") -> str:
     trial, bound = planning.trial, bound or ("claim" if planning.is_for_claim else "lower bound")
     likely, unlucky = (
@@ -163,8 +169,10 @@ def outlook_sentence(planning: Planning, outlook: Outlook, bound: str = "") -> s
         expected = f"will be about {likely}"
     else:
         expected = f"will be about {likely}, and one time in ten below {unlucky}"
+    best = f"the model that fits best ({_model_name(planning.values.model)}) says"
     sentences = [
-        f"If reliability is {formats.probability(outlook.true_reliability)}, as the planning values say, the "
+        f"If reliability is {formats.probability(outlook.true_reliability)}, as "
+        f"{best if planning.is_from_best_model else 'the planning values say'}, the "
         f"{formats.percent(trial.confidence)} {bound} {expected}."
     ]
     if trial.required is not None and outlook.chance_of_demonstrating is not None:
@@ -261,6 +269,8 @@ def comparison_table(planning: Planning) -> ResultTable:
 
 
 def guess_label(planning: Planning, guess: WrongGuess) -> str:
+    if guess.ratio is None:
+        return f"The truth is the {_model_name(guess.values.model)} fit"
     if guess.stress is None:
         return f"Life is {'half' if guess.ratio < 1 else 'twice'} the guess"
     effect = RELATIONS[planning.values.model.relation(guess.stress)].effect.format(guess.stress).removesuffix(", eV")

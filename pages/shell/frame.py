@@ -17,12 +17,12 @@ from pages.shell.state.cache import OnlyBounds, current_answers
 from pages.shell.state.draft import carry_on_from, pending_sentence
 from pages.shell.state.earlier import forget_earlier, on_offer
 from pages.shell.state.exclusions import exclude_only, excluded_lines, exclusion_reasons, lost_exclusions
+from pages.shell.state.plan import current_request
 from pages.shell.state.reloading import keep_across_reloads
 from pages.shell.state.session import active_source, chosen
 from pages.shell.state.settings import setting_key
 from pages.shell.tabs.no_estimate import without_estimate
 from pages.shell.tabs.open_questions import ask_open_question
-from pages.shell.tabs.plan_inputs import current_request
 from pages.shell.tabs.welcome import open_first_example, upload_button
 from pages.shell.widgets.findings import ask_for_known_values, show_refusal
 from pages.shell.widgets.sidebar import draw_sidebar

@@ -46,6 +46,19 @@ def test_upload_slide_switch_pages_and_reload(visit):
     expect(stranger.main).not_to_contain_text("wheels.csv")
 
 
+@pytest.mark.slow
+def test_advice_opens_the_plan_on_its_follow_up_in_one_click(visit):
+    user = visit("/data")
+    user.upload("igniters.csv", path_of("good_igniters").read_bytes())
+    user.go("Estimate")
+    user.fill("Required reliability", 0.95)
+    user.press("What would it take?")
+    expect(user.page.get_by_text(re.compile(r"more devices at Oven.* 70.*, aged to 8,?000 h"))).to_be_visible()
+    user.press("Plan that test")
+    expect(user.headline).to_contain_text("more devices in 1 group at Oven 70 °C, with the last pull at 8000 h")
+    expect(user.main).to_contain_text(re.compile(r"The chance of demonstrating 0\.95 is 8\d%"))
+
+
 @pytest.mark.parametrize("button", ["Report", "Saved analysis"])
 def test_a_download_has_a_value_that_was_typed_but_not_entered(visit, button):
     user = visit("/report")

@@ -27,7 +27,9 @@ def test_every_kind_of_plan_shows_and_a_bad_entry_stays_for_mending():
 def test_another_beta_changes_the_outlook_without_a_new_search(monkeypatch):
     search = Mock(wraps=recommendation.recommend)
     monkeypatch.setattr(recommendation, "recommend", search)
-    app = enter(start().switch_page("pages/plan.py").run(), "Simulated tests", 21.0)
+    app = start()
+    labelled(app.selectbox, "Claim rule").set_value("lowest").run()
+    app = enter(app.switch_page("pages/plan.py").run(), "Simulated tests", 21.0)
     search.reset_mock()
     assert "β = 0.5" in shown(app)
     assert "β = 0.9" in shown(app.slider[0].set_value(0.9).run())
@@ -77,6 +79,12 @@ def test_the_plan_opens_on_the_users_own_data_and_question():
     app = enter(start(path_of("turbine_wheels")), "Required", 0.7).switch_page("pages/plan.py").run()
     assert "Test 100 more devices" in shown(app)
     assert "The chance of demonstrating 0.7" in shown(app)
+
+
+def test_the_page_plans_for_the_claim_and_has_no_second_outlook():
+    app = start().switch_page("pages/plan.py").run()
+    assert "the 90% claim will be about" in shown(app)
+    assert not app.main.toggle
 
 
 def test_the_mission_time_keeps_its_number_when_its_unit_changes():

@@ -1,43 +1,210 @@
-"""A plan's simulated claims under the weighed rule are those that its tests would get."""
+"""Under the weighed rule, a plan's figures are those of the claims that its tests would get."""
 
+import json
+import re
 from dataclasses import replace
 
 import numpy as np
 import pytest
-from support import analyse, path_of, run_json
+from support import FILES, analyse, load, path_of, run_json
 
-from oneshot_core import OneShotData
-from oneshot_core.analysis.plan_request import FOLLOW_UP, NEW_TEST, PlanRequest
+import oneshot_core as oneshot
+from oneshot_core import Model, OneShotData, Reliability
+from oneshot_core.analysis.plan_request import FOLLOW_UP, NEW_TEST, PlannedStress, PlanRequest
 from oneshot_core.analysis.plans import make_plan
+from oneshot_core.analysis.saved import open_analysis, save_analysis
+from oneshot_core.analysis.settings import Settings
 from oneshot_core.claims.weighed import WeighedRule
 from oneshot_core.cli import main
-from oneshot_core.planning.outlook import simulated_counts
+from oneshot_core.planning.claims import PlannedClaims, drawn_failures
+from oneshot_core.table.histories import StressProfile
 
+pytestmark = pytest.mark.filterwarnings("ignore::oneshot_core.FitWarning")
+LOTS, EXCLUSION = (FILES / "plans" / f"follow_up_{name}.csv" for name in ("with_lots", "after_exclusion"))
 # The fit sets the first row aside, but the claim counts it.
 WITH_A_DUD = OneShotData.from_columns([0, 4, 6, 8], [50] * 4, [2, 2, 9, 22])
+OVENS = OneShotData.from_columns(
+    [15, 30, 15, 30, 5, 10], [40] * 6, [1, 4, 6, 16, 9, 22], {"Temp": [60, 60, 75, 75, 90, 90]}
+)
+UNLIKE_SUPPLIERS = OneShotData.from_columns(
+    [2, 4, 6, 8] * 2,
+    [80] * 8,
+    [0, 3, 35, 72, 14, 19, 24, 27],
+    factors={"Supplier": ["A", "A", "A", "A", "B", "B", "B", "B"]},
+)
+HEATED = Model(constant_shape=True, relations={"Temp": "arrhenius-c"})
+PROFILE = StressProfile([10, 25, 45], [0.3, 0.5, 0.2])
+TYPED = "--assume sigma=0.5 --anchor 50%,12 --time 4 --longest 20 --runs 40"
+WEIGHED = "--claim-rule weighed"
 
 
-@pytest.mark.parametrize(("kind", "set_aside"), [(NEW_TEST, ()), (FOLLOW_UP, ()), (FOLLOW_UP, (("weibull", "why"),))])
-def test_the_likely_claim_is_the_median_of_the_tables_own_claims(kind, set_aside):
-    fitted = analyse(WITH_A_DUD, time=3, claim_rule="weighed", set_aside=set_aside)
+def printed(capsys, flags, *file):
+    assert main(["plan", *map(str, file), *flags.split()]) == 0
+    return capsys.readouterr().out
+
+
+@pytest.mark.parametrize(
+    ("data", "kind", "settings"),
+    [
+        pytest.param(WITH_A_DUD, NEW_TEST, {}, id="new"),
+        pytest.param(WITH_A_DUD, NEW_TEST, {"acceptance": (1, 500)}, id="new with acceptance"),
+        pytest.param(WITH_A_DUD, FOLLOW_UP, {"set_aside": (("weibull", "why"),)}, id="set aside"),
+        pytest.param(WITH_A_DUD, FOLLOW_UP, {"acceptance": (1, 500)}, id="acceptance"),
+        pytest.param(oneshot.read_data(LOTS), FOLLOW_UP, {}, id="pooled lots"),
+        pytest.param(UNLIKE_SUPPLIERS, FOLLOW_UP, {}, id="levels apart"),
+        pytest.param(WITH_A_DUD, FOLLOW_UP, {"model": Model(known={"sigma": 2.0})}, id="contradicted value"),
+        pytest.param(
+            OVENS,
+            FOLLOW_UP,
+            {"model": replace(HEATED, known={"energy": (0.7, 1.0)}), "use": {"Temp": PROFILE}, "time": 100},
+            id="range and profile",
+        ),
+        pytest.param(
+            OVENS.with_earlier_storage([0, 400] * 3, {"Temp": 25}),
+            FOLLOW_UP,
+            {"model": HEATED, "use": {"Temp": 25}, "time": 400},
+            id="earlier ages",
+        ),
+    ],
+)
+def test_simulated_claims_are_the_tables_own_claims(data, kind, settings):
+    fitted = analyse(data, **{"time": 3, "claim_rule": "weighed"} | settings)
     planning = make_plan(PlanRequest(kind, from_fit=True, devices=100), fitted.settings, fitted)
-    values, plan, lows = planning.values, planning.plan, []
-    blank = replace(values, in_hand=WITH_A_DUD if kind == FOLLOW_UP else None).table(plan)
-    for new in next(simulated_counts(values, plan, 5, 0))[0, -len(plan.time) :].T:
-        table = replace(blank, failures=np.append(blank.failures[: -len(new)], new))
-        rule = WeighedRule(table, values.model, frozenset(dict(set_aside)))
-        lows.append(rule.claim_on(values.mission, fitted.settings.claim_request).lower_bound)
-    assert planning.claim_outlook(5).likely_bound == pytest.approx(np.median(lows))
+    plan, chosen, lows = planning.plan, fitted.settings, []
+    outcomes = drawn_failures(planning.values, plan, 3, 0)
+    for failures in outcomes.T:
+        if kind == FOLLOW_UP:
+            table = data.extended(plan.time, plan.devices, failures, plan.stresses, chosen.use)
+        else:
+            table = OneShotData.from_columns(plan.time, plan.devices, failures)
+        rule = WeighedRule(chosen.counted(table), chosen.model, frozenset(dict(chosen.set_aside)))
+        lows.append(rule.claim_on(Reliability(chosen.time, settings.get("use", {})), chosen.claim_request).lower_bound)
+    claims = PlannedClaims(planning.values, plan, planning.trial.claiming, chosen.confidence)
+    assert claims.bounds(outcomes) == pytest.approx(lows, rel=1e-4)
+    assert claims.chance_of_meeting(outcomes, min(lows) - 1e-4) == 1
+    assert claims.chance_of_meeting(outcomes, max(lows) + 1e-4) == 0
 
 
 def test_simulated_tests_with_no_failures_have_no_claim(capsys):
-    flags = "--assume sigma=0.5 --anchor 50%,40 --time 5 --longest 20 --group 15,10 --group 20,10 --runs 20"
-    result = run_json(capsys, "plan", *flags.split(), "--claim-runs", 200, "--claim-rule", "weighed")
+    flags = f"--assume sigma=0.5 --anchor 50%,40 --time 5 --longest 20 --group 15,10 --group 20,10 {WEIGHED}"
+    result = run_json(capsys, "plan", *flags.split())
     # Of the devices, 2.5% have failed by 15 and 8.3% by 20.
-    assert result["claim_outlook"]["chance_of_no_estimate"] == pytest.approx((0.975 * 0.917) ** 10, abs=0.1)
+    assert result["outlook"]["chance_of_no_estimate"] == pytest.approx((0.975 * 0.917) ** 10, abs=0.05)
+    assert "Do not run this test as it is" in result["warnings"][0]
 
 
-def test_the_plan_names_the_rule_that_it_simulated(capsys):
-    flags = "--time 15 --devices 200 --runs 20 --claim-runs 20 --claim-rule weighed"
-    assert main(["plan", str(path_of("unequal_lots")), *flags.split()]) == 0
-    assert "analysed with the weighed rule" in capsys.readouterr().out
+def test_a_plan_says_what_its_chance_is_for(capsys):
+    assert "analysed with the weighed rule" in printed(capsys, f"{TYPED} {WEIGHED}")
+    assert "for the model's own bound" in printed(capsys, TYPED)
+
+
+def test_the_size_the_curve_and_the_outlook_agree():
+    found = oneshot.plan(
+        {"sigma": 0.5}, Reliability(4), longest=20, anchor=(0.5, 12, {}), required=0.93, rule="weighed", runs=40
+    )
+    curve = dict(found.size_curve)
+    assert found.planned_for == "claim"
+    assert found.devices_needed == found.devices
+    assert curve[found.devices] == found.outlook.chance_of_demonstrating
+    assert min(size for size, chance in curve.items() if chance >= 0.8) == found.devices
+
+
+def test_a_plan_for_the_own_bound_names_one_size(capsys):
+    lead = printed(capsys, f"{TYPED} --require 0.96").split("\n\n")[0]
+    assert len(set(re.findall(r"([\d,]+) devices", lead))) == 1
+
+
+@pytest.mark.parametrize("flags", ["--claim-runs 2", f"--claim-runs 2 {WEIGHED}"])
+def test_a_lot_that_caps_the_claim_caps_a_follow_up(flags, capsys):
+    words = f"--time 4 --require 0.87 --follow-up --devices 600 --runs 20 {flags}".split()
+    assert run_json(capsys, "plan", LOTS, *words)["claim_outlook"]["chance_of_demonstrating"] == 0
+
+
+def test_a_follow_up_outlasts_the_exclusion_of_a_first_inspection(capsys):
+    flags = "--counts at-risk --relation Temp=power --use Temp=40 --constant-shape --exclude-line 8 --time 26"
+    result = run_json(capsys, "plan", EXCLUSION, *flags.split(), "--devices", 60, "--follow-up", "--runs", 20)
+    sheet = oneshot.read_data(result["sheet"].replace(",\r\n", ",1\r\n").encode())
+    assert sheet.device_count() == 120 + 60
+    assert result["warnings"][0].endswith("exclude these lines of it again: 8.")
+
+
+def test_a_test_that_often_shows_nothing_is_not_recommended_as_it_is(capsys):
+    text = printed(capsys, "--assume sigma=0.5 --anchor 50%,40 --time 5 --longest 20 --devices 20 --runs 40")
+    assert "Do not run this test as it is" in text
+    assert not re.search(r"(below|about) 0[.,]? ", text)
+
+
+def test_ageing_that_one_device_would_pass_is_called_too_harsh(capsys):
+    text = printed(capsys, "--demonstrate --fix sigma=0.4 --time 10 --longest 100 --require 0.9")
+    assert text.startswith("Ageing for 100 is too harsh")
+    assert "Ageing for 10 is worth the mission itself" in text
+
+
+def test_data_that_already_pass_need_no_follow_up(capsys):
+    text = printed(capsys, f"--time 1000 --require 0.5 --follow-up --runs 20 {WEIGHED}", path_of("turbine_wheels"))
+    assert text.startswith("No more devices are needed")
+
+
+@pytest.mark.slow
+def test_the_weighed_rule_plans_from_the_standard_model(capsys):
+    flags = [path_of("good_igniters"), "--use", "Oven=25", "--time", "10y", "--devices", 40, "--runs", 20]
+    data = load("good_igniters")
+    fit = oneshot.fit(data, model=oneshot.standard_model(data))
+    expected = oneshot.interval(fit, Reliability(87_660, {data.stress_names[0]: 25})).estimate
+    assert run_json(capsys, "plan", *flags, *WEIGHED.split())["outlook"]["true_reliability"] == pytest.approx(expected)
+
+
+@pytest.mark.parametrize("kind", ["demonstration", "follow-up"])
+@pytest.mark.parametrize("use", [30, PROFILE], ids=["constant", "profile"])
+def test_with_no_failures_the_worst_ends_of_the_ranges_set_the_size(kind, use):
+    model = replace(HEATED, known={"energy": (0.7, 1.0), "sigma": (0.4, 0.8)})
+    old, mission = OneShotData.from_columns([12], [30], [0], {"Temp": [71]}), Reliability(200, {"Temp": use})
+    found = oneshot.plan(oneshot.fit(old, model=model), mission, required=0.98, kind=kind, rule="weighed")
+    devices = found.devices + 30 * (kind == "follow-up")
+
+    def bound(tested):
+        table = OneShotData.from_columns([12], [tested], [0], {"Temp": [71]})
+        return oneshot.claim(table, mission, model=model).lower_bound
+
+    assert bound(devices - 1) < 0.98
+    assert bound(devices) >= 0.98
+
+
+def test_one_oven_with_a_range_is_planned_for_the_claim_alone(capsys):
+    flags = "--relation Temp=arrhenius-c --fix energy=0.7:1.0 --use Temp=25 --time 260 --follow-up --runs 20"
+    assert "“energy” = 0.85" in printed(capsys, f"{flags} {WEIGHED}", path_of("one_oven"))
+    assert main(["plan", str(path_of("one_oven")), *flags.split()]) == 2
+    assert "--claim-rule weighed" in capsys.readouterr().err
+
+
+def test_a_planning_value_must_lie_within_its_range(capsys):
+    assert main(["plan", *TYPED.split(), "--fix", "sigma=0.6:0.9"]) == 2
+    assert "outside its known range" in capsys.readouterr().err
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("kind", ["new", "follow-up", "demonstration"])
+@pytest.mark.parametrize("rule", ["weighed", "lowest"])
+def test_a_step_stress_test_can_be_planned_from(kind, rule):
+    columns = [[15, 30, 45, 10, 20, 30], [120, 117, 100, 120, 118, 100], [3, 17, 29, 2, 18, 55]]
+    table = OneShotData.from_columns(*columns, {"Temp": [60, 60, 60, 60, 70, 80]})
+    steps = table.with_readouts(np.array([0.0, 15, 30, 0, 10, 20]), np.repeat([0, 1], 3)).with_steps()
+    fit, mission = oneshot.fit(steps, model=HEATED), Reliability(300, {"Temp": PROFILE})
+    required = 0.9 if kind == "demonstration" else None
+    found = oneshot.plan(fit, mission, kind=kind, required=required, rule=rule, runs=20)
+    assert len(found.sheet.splitlines()) == 1 + len(found.groups)
+
+
+def test_a_saved_plan_keeps_its_range_profile_and_acceptance():
+    source = open_analysis((FILES / "analysis_v1.json").read_bytes())[0]
+    request = PlanRequest(
+        model=Model(known={"energy": (0.7, 1.0)}),
+        stresses=(PlannedStress("Temp", 50, 90, PROFILE, "arrhenius-c", anchor=71),),
+        shape=0.6,
+        anchor_share=0.5,
+        anchor_time=12,
+        acceptance=(1, 2000),
+    )
+    content = save_analysis(source, Settings(plan=request))
+    assert json.loads(content)["analysis"]["settings"]["plan"]["acceptance"] == [1, 2000]
+    assert open_analysis(content)[1].plan == request

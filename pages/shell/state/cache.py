@@ -96,8 +96,8 @@ def remember_plan(key: Hashable, compute: Callable[[], Result]) -> Result:
     return _cache().plans.get(key, compute)
 
 
-def recommendation(request: PlanRequest, fitted: Analysis | None) -> Recommendation:
-    return remember_plan((request, fitted), lambda: Recommendation.of(request, fitted))
+def recommendation(request: PlanRequest, fitted: Analysis | None, for_claim: bool) -> Recommendation:
+    return remember_plan((request, fitted, for_claim), lambda: Recommendation.of(request, fitted, for_claim))
 
 
 def current_path(analysis: Analysis) -> BetaPath:

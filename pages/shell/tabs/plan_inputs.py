@@ -1,6 +1,6 @@
 """The Plan page's entries. Each writes straight into the request that the saved analysis keeps."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable
 from dataclasses import replace
 from typing import Any
 
@@ -18,51 +18,13 @@ from oneshot_core.model.relations import RELATIONS
 from oneshot_core.model.specification import Model
 from oneshot_core.presentation import labels
 from oneshot_core.presentation.plan import stress_columns, time_column
-from pages.shell.state.cache import current_answers
-from pages.shell.state.session import OWN_DATA, active_source, choose, chosen, data_key, dataset, showing
+from pages.shell.state.plan import EXAMPLE_STRESSES, current_request, set_source
+from pages.shell.state.session import choose, data_key, showing
 from pages.shell.widgets.text import as_markdown
 
 _KINDS = {NEW_TEST: "New test", FOLLOW_UP: "Follow-up", DEMONSTRATION: "Demonstration"}
 _SOURCES = {False: "Typed values", True: "The current fit"}
-_TEMPERATURE = PlannedStress("Temperature", 50.0, 90.0, 25.0, "arrhenius-c", 0.9, 71.0)
-_SECOND_STRESS = PlannedStress("Humidity", 60.0, 90.0, 40.0, "power", -2.0, 80.0)
-OPENING = PlanRequest(
-    stresses=(_TEMPERATURE,),
-    shape=0.6,
-    anchor_share=0.5,
-    anchor_time=12.0,
-    time=520.0,
-    time_unit="weeks",
-    required=0.8,
-    longest=26.0,
-    devices=120,
-)
-_FOLLOW_UP = PlanRequest(FOLLOW_UP, from_fit=True)
 _EFFECT_LABELS = {"energy": "Activation energy (eV)", "exponent": "Exponent", "effect": "Log life per unit"}
-
-
-def current_request() -> PlanRequest:
-    """Until the user changes it, a follow-up to their own data, or an example of a new test."""
-    has_own_data = dataset() == OWN_DATA and active_source() is not None
-    request: PlanRequest = chosen(data_key("plan")) or (_FOLLOW_UP if has_own_data else OPENING)
-    return request
-
-
-def open_follow_up(condition: Mapping[str, float], time: float | None) -> None:
-    """A callback that sets the page to a follow-up on the user's data, of the size that the wanted chance takes.
-
-    The ranges are those that were tested, widened to take in the `condition`. `time` is the longest test.
-    """
-    _set_source(True)
-    tested, stresses = current_answers().design.aged, []
-    for name in tested.stress_names:
-        levels = tested.stress(name)
-        level = float(condition.get(name, levels[0]))
-        stresses.append(
-            PlannedStress(name, level if level < levels.min() else None, level if level > levels.max() else None)
-        )
-    wanted = current_request().wanted_chance
-    choose(data_key("plan"), replace(_FOLLOW_UP, stresses=tuple(stresses), longest=time, wanted_chance=wanted))
 
 
 def _change(**changes: Any) -> None:
@@ -123,22 +85,13 @@ def kind_and_source() -> None:
             required=True,
             label_visibility="collapsed",
             disabled=request.kind == FOLLOW_UP,
-            **showing("plan source", request.from_fit, _set_source),
+            **showing("plan source", request.from_fit, set_source),
         )
 
 
 def _set_kind(kind: str) -> None:
-    _set_source(current_request().from_fit or kind == FOLLOW_UP)
+    set_source(current_request().from_fit or kind == FOLLOW_UP)
     _change(kind=kind)
-
-
-def _set_source(from_fit: bool) -> None:
-    """Limits that were typed mean nothing for the data, so each source keeps its own entries."""
-    request = current_request()
-    if from_fit != request.from_fit:
-        choose(data_key("plan", str(request.from_fit)), request)
-        other = chosen(data_key("plan", str(from_fit))) or (_FOLLOW_UP if from_fit else OPENING)
-        choose(data_key("plan"), replace(other, kind=request.kind))
 
 
 def typed_values() -> None:
@@ -198,7 +151,7 @@ def _set_distribution(name: str) -> None:
 
 def _set_stress_count(count: int) -> None:
     stresses = current_request().stresses
-    _change(stresses=(*stresses, *(_TEMPERATURE, _SECOND_STRESS)[len(stresses) :])[:count])
+    _change(stresses=(*stresses, *EXAMPLE_STRESSES[len(stresses) :])[:count])
 
 
 def limits(fitted: Analysis | None) -> None:

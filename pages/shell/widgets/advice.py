@@ -6,6 +6,7 @@ from oneshot_core.analysis.results import Analysis
 from oneshot_core.claims.advice import AgeMore, FireNew, KnowEffect
 from oneshot_core.presentation import advice as words
 from oneshot_core.presentation.claim import service_life_shown
+from pages.shell.state.plan import open_follow_up
 from pages.shell.state.settings import change_settings
 from pages.shell.widgets import show
 from pages.shell.widgets.assumptions import acceptance_fields
@@ -32,8 +33,9 @@ def what_would_it_take(analysis: Analysis) -> None:
                         _range_with_its_source(way)
                     case FireNew():
                         acceptance_fields("advice")
-                    case AgeMore():
+                    case AgeMore(_, condition, time):
                         if st.button("Plan that test"):
+                            open_follow_up(condition, time)
                             st.switch_page("pages/plan.py")
 
 

@@ -1,0 +1,64 @@
+"""The fit to the data in hand that a plan takes to be true."""
+
+from collections.abc import Iterable, Iterator
+from dataclasses import replace
+
+from oneshot_core.analysis.results import Analysis
+from oneshot_core.basics import InputError
+from oneshot_core.claims.weighing import DISPERSIONS, Weighing
+from oneshot_core.diagnostics.refusals import estimable_design
+from oneshot_core.estimation.fitting import Fit, try_fit
+from oneshot_core.inference.unfitted_levels import unfitted_causes
+from oneshot_core.model.building import build_design
+from oneshot_core.model.known import with_known
+from oneshot_core.model.scatter import Scatter
+from oneshot_core.model.specification import Model
+from oneshot_core.planning.values import PlanningValues
+
+
+def fitted_values(fitted: Analysis, follows_up: bool, for_claim: bool, distribution: str | None) -> PlanningValues:
+    """The chosen model's estimates; or for the weighed claim, the likeliest account of the data.
+
+    That is the weighed model of least AIC that has an estimate, at β = 0, with the scatter of most weight. The chosen
+    model may leave out duds that the data plainly show, and would then promise a pass that the devices cannot give.
+    The models of a given `distribution` come before the others.
+    """
+    basis = fitted.weighed.basis if for_claim and fitted.weighed else None
+    if basis is None:
+        return _first_fitted(fitted, [fitted.design.model], fitted.settings.beta, follows_up)
+    weighing, models = basis.weighing, _by_aic(basis.weighing)
+    models.sort(key=lambda model: model.distribution != distribution)
+    scatter = Scatter(float(DISPERSIONS[weighing.scatter_weights[:, 0].argmax()]))
+    return replace(_first_fitted(fitted, models, 0.0, follows_up), scatter=scatter)
+
+
+def _by_aic(weighing: Weighing) -> list[Model]:
+    """Without those that a dud at time zero has ruled out."""
+    scores = (weighing.deviances + 2 * weighing.sizes)[:, 0]
+    return [weighing.models[place] for place in scores.argsort(kind="stable") if scores[place] < float("inf")]
+
+
+def _first_fitted(fitted: Analysis, models: Iterable[Model], beta: float, follows_up: bool) -> PlanningValues:
+    mission = fitted.reliability
+    for model in models:
+        for fit in _fits(fitted, model, beta):
+            if fit and not unfitted_causes(fit.design, mission.use):
+                return PlanningValues.of_fit(fit, mission, follows_up, build_design(fitted.design.source, model))
+    what = "This level has" if fitted.own.fit else "These data have"
+    raise InputError(f"{what} no estimate to plan from. Plan a new test by typed values.")
+
+
+def _fits(fitted: Analysis, model: Model, beta: float) -> Iterator[Fit | None]:
+    """The model's own fit; and in case the data cannot place a parameter within its range, that with it mid-range."""
+
+    def fit_of(each: Model) -> Fit | None:
+        if fitted.own.fit and (each, beta) == (fitted.design.model, fitted.own.fit.beta):
+            return fitted.own.fit
+        design = estimable_design(fitted.design.source, each)
+        return try_fit(design, beta) if design else None
+
+    yield fit_of(model)
+    for known in fitted.design.confined:
+        model = with_known(model, known, known.as_stated((known.low + known.high) / 2))
+    if fitted.design.confined:
+        yield fit_of(model)

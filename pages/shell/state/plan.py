@@ -1,0 +1,48 @@
+"""What the Plan page has been asked, for each data set."""
+
+from collections.abc import Mapping
+from dataclasses import replace
+
+from oneshot_core.analysis.plan_request import FOLLOW_UP, PlannedStress, PlanRequest
+from pages.shell.state.session import OWN_DATA, active_source, choose, chosen, data_key, dataset
+
+EXAMPLE_STRESSES = (
+    PlannedStress("Temperature", 50.0, 90.0, 25.0, "arrhenius-c", 0.9, 71.0),
+    PlannedStress("Humidity", 60.0, 90.0, 40.0, "power", -2.0, 80.0),
+)
+OPENING = PlanRequest(
+    stresses=EXAMPLE_STRESSES[:1],
+    shape=0.6,
+    anchor_share=0.5,
+    anchor_time=12.0,
+    time=520.0,
+    time_unit="weeks",
+    required=0.8,
+    longest=26.0,
+    devices=120,
+)
+_FOLLOW_UP = PlanRequest(FOLLOW_UP, from_fit=True)
+
+
+def current_request() -> PlanRequest:
+    """Until the user changes it, a follow-up to their own data, or an example of a new test."""
+    has_own_data = dataset() == OWN_DATA and active_source() is not None
+    request: PlanRequest = chosen(data_key("plan")) or (_FOLLOW_UP if has_own_data else OPENING)
+    return request
+
+
+def open_follow_up(condition: Mapping[str, float], time: float | None) -> None:
+    """Sets the page to a follow-up at one condition for up to this time, of the size that the wanted chance takes."""
+    set_source(True)
+    stresses = tuple(PlannedStress(name, level, level) for name, level in condition.items())
+    wanted = current_request().wanted_chance
+    choose(data_key("plan"), replace(_FOLLOW_UP, stresses=stresses, longest=time, wanted_chance=wanted))
+
+
+def set_source(from_fit: bool) -> None:
+    """Limits that were typed mean nothing for the data, so each source keeps its own entries."""
+    request = current_request()
+    if from_fit != request.from_fit:
+        choose(data_key("plan", str(request.from_fit)), request)
+        other = chosen(data_key("plan", str(from_fit))) or (_FOLLOW_UP if from_fit else OPENING)
+        choose(data_key("plan"), replace(other, kind=request.kind))
