@@ -7,6 +7,7 @@
 import argparse
 import time
 import warnings
+from dataclasses import replace
 from pathlib import Path
 from typing import NamedTuple
 
@@ -19,8 +20,11 @@ from oneshot_core.analysis.plan_request import PlannedStress, PlanRequest
 from oneshot_core.analysis.plans import Planning, make_plan
 from oneshot_core.analysis.settings import Settings
 from oneshot_core.presentation.exports.stated_plan import StatedPlan
+from oneshot_core.table.histories import StressProfile
 
 _KELVIN_PER_EV, _ZERO_CELSIUS = 11604.518, 273.15
+_LOG_LIVES = {"lognormal": stats.norm, "weibull": stats.gumbel_l}
+_DEPOT = StressProfile([10, 20, 30], [0.3, 0.5, 0.2])
 
 
 def random_problem(random: np.random.Generator) -> Planning:
@@ -57,7 +61,7 @@ def excess(planning: Planning, name: str = "recommended") -> float:
 
 
 class Case(NamedTuple):
-    """A plan, with the true (a0, activation energy, σ) of lognormal lives and what its analysis is told."""
+    """A plan, with the true (a0, activation energy, σ) of its model's lives, and what its analysis is told."""
 
     plan: StatedPlan
     truth: tuple[float, float, float]
@@ -68,10 +72,15 @@ class Case(NamedTuple):
     acceptance: tuple[int, int] | None = None
 
 
-def new_test(known: dict[str, tuple[float, float]], required: float, acceptance: tuple[int, int] | None = None) -> Case:
+def new_test(
+    required: float,
+    use: float | StressProfile = 25,
+    known: dict[str, tuple[float, float]] | None = None,
+    acceptance: tuple[int, int] | None = None,
+) -> Case:
     """Half fail by 12 weeks at 71 °C."""
-    model = Model(constant_shape=True, relations={"Temp": "arrhenius-c"}, known=known)
-    mission, energy, sigma = Reliability(260, {"Temp": 25}), 0.9, 0.6
+    model = Model(constant_shape=True, relations={"Temp": "arrhenius-c"}, known=known or {})
+    mission, energy, sigma = Reliability(260, {"Temp": use}), 0.9, 0.6
     plan = oneshot.plan(
         {"energy": energy, "sigma": sigma},
         mission,
@@ -88,27 +97,27 @@ def new_test(known: dict[str, tuple[float, float]], required: float, acceptance:
 
 
 def follow_up() -> Case:
+    """The truth is the Weibull fit, which suits these data best. The plan is given the lognormal one."""
     data = oneshot.read_data(Path(__file__).parents[1] / "docs" / "good_igniters.csv")
-    fit, mission = (
-        oneshot.fit(data, model=oneshot.standard_model(data)),
-        Reliability(87_660, {data.stress_names[0]: 25}),
-    )
-    plan = oneshot.plan(fit, mission, kind="follow-up", required=0.95, rule="weighed")
-    a0, energy, log_sigma = (fit.parameters[symbol] for symbol in ("a0", "a1", "b0"))
-    return Case(plan, (a0, energy, np.exp(log_sigma)), fit.model, mission, 0.95, data)
+    model, mission = oneshot.standard_model(data), Reliability(87_660, {data.stress_names[0]: 25})
+    plan = oneshot.plan(oneshot.fit(data, model=model), mission, kind="follow-up", required=0.95, rule="weighed")
+    best = oneshot.fit(data, beta=0, model=replace(model, distribution="weibull"))
+    a0, energy, log_sigma = (best.parameters[symbol] for symbol in ("a0", "a1", "b0"))
+    return Case(plan, (a0, energy, np.exp(log_sigma)), best.model, mission, 0.95, data)
 
 
 CASES = {
-    "new": lambda: new_test({}, 0.9),
+    "new": lambda: new_test(0.9),
     "follow-up": follow_up,
-    "range": lambda: new_test({"energy": (0.8, 1.0)}, 0.97, acceptance=(1, 2000)),
+    "range": lambda: new_test(0.95, _DEPOT, {"energy": (0.8, 1.0)}, acceptance=(0, 500)),
 }
 
 
 def share_passing(case: Case, runs: int, random: np.random.Generator) -> float:
     (name,), (a0, energy, sigma), old = case.mission.use, case.truth, case.in_hand
     ages, devices, heat = np.array([(each.time, each.devices, each.stresses[name]) for each in case.plan.groups]).T
-    chances = stats.norm.cdf(np.log(ages), a0 + energy * _KELVIN_PER_EV / (heat + _ZERO_CELSIUS), sigma)
+    location = a0 + energy * _KELVIN_PER_EV / (heat + _ZERO_CELSIUS)
+    chances = _LOG_LIVES[case.model.distribution].cdf(np.log(ages), location, sigma)
     passes = 0
     # Stratified draws, since each claim takes half a second. Their error is at most about that of plain ones.
     for failures in stats.binom.ppf(stats.qmc.LatinHypercube(len(ages), seed=random).random(runs), devices, chances):
@@ -131,8 +140,8 @@ def chance(names: list[str], runs: int) -> None:
         passed = share_passing(case, runs, np.random.default_rng([2024, list(CASES).index(name)]))
         print(
             f"{name}: {case.plan.devices} devices in {seconds:.0f} s of CPU; the plan says "
-            f"{outlook.chance_of_demonstrating:.1%}; {passed:.1%} of {runs} tests pass, with a standard error of at most "
-            f"{100 * np.sqrt(passed * (1 - passed) / runs):.1f} points",
+            f"{outlook.chance_of_demonstrating:.1%}; {passed:.1%} of {runs} tests pass, with a standard error "
+            f"of at most {100 * np.sqrt(passed * (1 - passed) / runs):.1f} points",
             flush=True,
         )
 
@@ -155,7 +164,7 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("study", nargs="?", choices=["precision", "chance"], default="precision")
     parser.add_argument("--problems", type=int, default=300, help="for the precision")
-    parser.add_argument("--runs", type=int, default=200, help="tests of each plan, for the chance")
+    parser.add_argument("--runs", type=int, default=400, help="tests of each plan, for the chance")
     parser.add_argument("--case", action="append", choices=list(CASES))
     arguments = parser.parse_args()
     if arguments.study == "chance":

@@ -63,6 +63,10 @@ class PlanRequest:
         object.__setattr__(self, "assumed", FrozenDict(self.assumed))
 
     @property
+    def limits_size(self) -> bool:
+        return self.devices is not None or self.budget is not None
+
+    @property
     def overrules_fit(self) -> bool:
         return bool(self.assumed) or self.anchor_share is not None
 

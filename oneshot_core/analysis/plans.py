@@ -302,7 +302,7 @@ def make_plan(
             "This test cannot estimate what you gave as a range, so there is no estimate to simulate. Plan for the "
             "weighed claim, which needs none (--claim-rule weighed), or widen the range of stress."
         )
-    if request.devices is not None or request.budget is not None or request.own_groups or request.required is None:
+    if request.limits_size or request.own_groups or request.required is None:
         return planning
     curve = planning.size_curve(watch)
     if curve.needed:

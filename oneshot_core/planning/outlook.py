@@ -65,6 +65,9 @@ class Outlook:
     def often_has_no_result(self) -> bool:
         return self.chance_of_no_estimate > _TOO_OFTEN
 
+    def is_short_of(self, wanted_chance: float) -> bool:
+        return self.chance_of_demonstrating is not None and self.chance_of_demonstrating < wanted_chance
+
     @classmethod
     def of(cls, values: PlanningValues, plan: Plan, lows: Floats, required: float | None) -> "Outlook":
         """`lows` are NaN where there is no estimate."""
@@ -195,7 +198,7 @@ def size_curve(values: PlanningValues, plan: Plan, trial: Trial, wanted: float, 
 
 
 class WrongGuess(NamedTuple):
-    """The effect of `stress`, or else life, is `ratio` times the planning value. Without one, the distribution differs."""
+    """The effect of `stress`, or else life, is `ratio` times the planning value. With no ratio, the model differs."""
 
     values: PlanningValues
     ratio: float | None = None

@@ -226,7 +226,8 @@ def size_sentence(planning: Planning, curve: SizeCurve) -> str:
         )
     if planning.sized_by:
         return f"The {curve.needed:,} devices are sized for a chance of {wanted} of demonstrating {required}."
-    beyond = " That is more than your limits allow." if curve.needed > planning.recommended.devices.sum() else ""
+    is_beyond = planning.request.limits_size and curve.needed > planning.recommended.devices.sum()
+    beyond = " That is more than your limits allow." if is_beyond else ""
     return f"A chance of {wanted} of demonstrating {required} takes about {curve.needed:,}{more} devices.{beyond}"
 
 
@@ -270,7 +271,7 @@ def comparison_table(planning: Planning) -> ResultTable:
 
 def guess_label(planning: Planning, guess: WrongGuess) -> str:
     if guess.ratio is None:
-        return f"The truth is the {_model_name(guess.values.model)} fit"
+        return f"The true model is {_model_name(guess.values.model)}"
     if guess.stress is None:
         return f"Life is {'half' if guess.ratio < 1 else 'twice'} the guess"
     effect = RELATIONS[planning.values.model.relation(guess.stress)].effect.format(guess.stress).removesuffix(", eV")

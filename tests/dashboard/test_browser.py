@@ -51,11 +51,14 @@ def test_advice_opens_the_plan_on_its_follow_up_in_one_click(visit):
     user = visit("/data")
     user.upload("igniters.csv", path_of("good_igniters").read_bytes())
     user.go("Estimate")
-    user.fill("Required reliability", 0.95)
+    for label, value in {"Use: Oven": 25, "Mission time": 87_660, "Required reliability": 0.95}.items():
+        user.fill(label, value)
     user.press("What would it take?")
-    expect(user.page.get_by_text(re.compile(r"more devices at Oven.* 70.*, aged to 8,?000 h"))).to_be_visible()
+    expect(user.page.get_by_text("About 80 more devices at Oven 70 °C, aged to 8000 h")).to_be_visible()
     user.press("Plan that test")
-    expect(user.headline).to_contain_text("more devices in 1 group at Oven 70 °C, with the last pull at 8000 h")
+    expect(user.headline).to_contain_text("Test 80 more devices in 1 group at Oven 70 °C, with the last pull at 8000 h")
+    expect(user.main).to_contain_text("A chance of 80% of demonstrating 0.95 takes about")
+    user.press("Show the recommended plan")
     expect(user.main).to_contain_text(re.compile(r"The chance of demonstrating 0\.95 is 8\d%"))
 
 

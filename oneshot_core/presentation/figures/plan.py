@@ -45,7 +45,7 @@ def size_figure(planning: Planning, curve: SizeCurve) -> Figure:
     trace = style.line(
         curve.devices, curve.chances, "Chance", {"color": style.ROBUST, "width": 3}, mode="lines+markers"
     )
-    y = style.axis("Chance of demonstrating the requirement", tickformat=".0%", range=[0, 1.05])
+    y = style.axis("Chance of demonstrating", tickformat=".0%", range=[0, 1.05])
     shapes = [style.rule("wanted", y=planning.request.wanted_chance)]
     needed = (planning.sized_by or curve).needed
     shapes += [style.rule(f"{needed:,} devices", x=needed, colour=style.ROBUST)] if needed else []

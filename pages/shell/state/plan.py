@@ -1,9 +1,10 @@
 """What the Plan page has been asked, for each data set."""
 
-from collections.abc import Mapping
+from collections.abc import Sequence
 from dataclasses import replace
 
 from oneshot_core.analysis.plan_request import FOLLOW_UP, PlannedStress, PlanRequest
+from oneshot_core.claims.advice import AgeMore
 from pages.shell.state.session import OWN_DATA, active_source, choose, chosen, data_key, dataset
 
 EXAMPLE_STRESSES = (
@@ -31,12 +32,11 @@ def current_request() -> PlanRequest:
     return request
 
 
-def open_follow_up(condition: Mapping[str, float], time: float | None) -> None:
-    """Sets the page to a follow-up at one condition for up to this time, of the size that the wanted chance takes."""
+def open_follow_up(way: AgeMore, stress_names: Sequence[str]) -> None:
+    """Sets the page to the test that was advised. Without a time, that is more of the test in hand."""
     set_source(True)
-    stresses = tuple(PlannedStress(name, level, level) for name, level in condition.items())
-    wanted = current_request().wanted_chance
-    choose(data_key("plan"), replace(_FOLLOW_UP, stresses=stresses, longest=time, wanted_chance=wanted))
+    groups = () if way.time is None else ((way.time, way.devices, *(way.condition[name] for name in stress_names)),)
+    choose(data_key("plan"), replace(_FOLLOW_UP, own_groups=groups, wanted_chance=current_request().wanted_chance))
 
 
 def set_source(from_fit: bool) -> None:

@@ -163,6 +163,9 @@ def limits(fitted: Analysis | None) -> None:
         given = {stress.name: stress for stress in stresses}
         stresses, unit = tuple(given.get(name, PlannedStress(name)) for name in tested.stress_names), tested.time_unit
     st.markdown("**The lab's limits**")
+    if request.own_groups and not demonstrates:
+        st.caption("These shape the recommended plan, not the groups that are shown.")
+        st.button("Show the recommended plan", on_click=_change, kwargs={"own_groups": ()})
     with st.container(horizontal=True, gap="xsmall", vertical_alignment="bottom"):
         for place, stress in enumerate(stresses):
             ends = [f"{end(tested.stress(stress.name)):g}" for end in (min, max)] if tested else ["", "as in use"]
@@ -216,14 +219,12 @@ def editor(planning: Planning) -> None:
             placeholder="",
             key=f"own groups {hash(str(rows))}",
         )
-        with st.container(horizontal=True):
-            use = st.form_submit_button("Use these groups", type="primary")
-            reset = st.form_submit_button("Back to the recommended plan", disabled=not request.own_groups)
+        use = st.form_submit_button("Use these groups", type="primary")
     groups = edited.dropna(how="all")
     if use and groups.empty:
         st.error("The plan has no groups. Enter some.")
     elif use and (gaps := np.argwhere(groups.isna().to_numpy()).tolist()):
         st.error(as_markdown(f"Group {gaps[0][0] + 1} has nothing under “{names[gaps[0][1]]}”. Fill it in."))
-    elif use or reset:
-        _change(own_groups=tuple(map(tuple, groups.to_numpy().tolist())) if use else ())
+    elif use:
+        _change(own_groups=tuple(map(tuple, groups.to_numpy().tolist())))
         st.rerun()

@@ -61,6 +61,10 @@ def planning(planned: Planning) -> None:
     with lead:
         if outlook := watched(planned.outlook, "Simulating the test"):
             show.say(" ".join(words.lead_sentences(planned, outlook)))
+        # Groups of the user's own have no field for their size, so say what would do.
+        asks_size = planned.request.own_groups and outlook and outlook.is_short_of(planned.request.wanted_chance)
+        if asks_size and tab != "Size and risks" and (curve := watched(planned.size_curve, "Simulating other sizes")):
+            show.say(words.size_sentence(planned, curve))
         _cautions_and_sheet(planned, outlook)
     if outlook:
         show.note(words.basis_note(planned, outlook))

@@ -33,9 +33,9 @@ def what_would_it_take(analysis: Analysis) -> None:
                         _range_with_its_source(way)
                     case FireNew():
                         acceptance_fields("advice")
-                    case AgeMore(_, condition, time):
+                    case AgeMore():
                         if st.button("Plan that test"):
-                            open_follow_up(condition, time)
+                            open_follow_up(way, analysis.design.aged.stress_names)
                             st.switch_page("pages/plan.py")
 
 
