@@ -29,7 +29,13 @@ def fitted_values(fitted: Analysis, follows_up: bool, for_claim: bool, distribut
     weighing, models = basis.weighing, _by_aic(basis.weighing)
     models.sort(key=lambda model: model.distribution != distribution)
     scatter = Scatter(float(DISPERSIONS[weighing.scatter_weights[:, 0].argmax()]))
-    return replace(_first_fitted(fitted, models, 0.0, follows_up), scatter=scatter)
+    values = replace(_first_fitted(fitted, models, 0.0, follows_up), scatter=scatter)
+    source, old = fitted.design.source, values.in_hand
+    if old and old.is_aged.all() and (is_new := ~source.is_aged).any():
+        # A model without duds sets the new devices aside, but they are evidence that a follow-up need not repeat.
+        record = int(source.failures[is_new].sum()), int(source.devices[is_new].sum())
+        return replace(values, in_hand=old.with_acceptance(*record))
+    return values
 
 
 def _by_aic(weighing: Weighing) -> list[Model]:

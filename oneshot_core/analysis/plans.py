@@ -40,7 +40,7 @@ from oneshot_core.planning.outlook import (
     size_curve,
     wrong_guesses,
 )
-from oneshot_core.planning.practical import failures_wanted, recommend, whole_devices
+from oneshot_core.planning.practical import failures_wanted, whole_devices
 from oneshot_core.planning.precision import standard_error
 from oneshot_core.planning.values import Layout, Plan, PlanningValues
 from oneshot_core.table.data import OneShotData
@@ -96,7 +96,7 @@ class Planning:
     @lazy
     def stands_alone(self) -> bool:
         """Whether all the precision comes from the plan's own devices, so that it grows with their number."""
-        design = self.values.truth(self.recommended)[0]
+        design = self.recommendation.judged_by.truth(self.recommended)[0]
         return not design.confined and len(design.data) == len(self.recommended.time)
 
     @property
@@ -134,6 +134,11 @@ class Planning:
             )
         return plan
 
+    @property
+    def early_devices(self) -> int:
+        """Those of the first group, if that is there to rule out duds."""
+        return 0 if self.request.own_groups else self.recommendation.early_devices
+
     @lazy
     def expected_failures(self) -> Floats:
         return self.values.chances(self.plan) * self.plan.devices
@@ -141,17 +146,17 @@ class Planning:
     @lazy
     def alternatives(self) -> dict[str, tuple[Plan, float]]:
         """Each with its standard error by maximum likelihood."""
-        devices = float(self.recommended.devices.sum())
+        devices, values = float(self.recommended.devices.sum()), self.recommendation.judged_by
         plans = {"own": self.plan} if self.request.own_groups else {}
         plans |= {"recommended": self.recommended, "even": self.limits.even_plan(devices)}
-        found = {name: (plan, standard_error(self.values, plan)) for name, plan in plans.items()}
+        found = {name: (plan, standard_error(values, plan)) for name, plan in plans.items()}
         if old := self.values.in_hand:
             if not old.is_new.all() or old.histories:
                 # A plan inspects each device once and at one stress, so it cannot repeat any other test.
                 return found
             aged = old.take(old.is_aged)
             again = Plan(aged.time, aged.stresses, aged.devices * devices / aged.devices.sum())
-            return found | {"repeat": (again, standard_error(self.values, again))}
+            return found | {"repeat": (again, standard_error(values, again))}
         best = self.recommendation.theoretical_best if self.stands_alone else None
         return found | ({"best": best} if best else {})
 
@@ -165,8 +170,9 @@ class Planning:
         plan, limits = self.plan, self.limits
         by_level = sum_by(distinct_rows(np.column_stack([plan.stresses, 0 * plan.time]))[1], self.expected_failures)
         low, high = np.array(limits.ranges).reshape(-1, 2).T
+        aged = plan.devices.sum() - self.early_devices
         found = {
-            "few_failures": self.values.in_hand is None and by_level.min() < 0.8 * failures_wanted(plan.devices.sum()),
+            "few_failures": self.values.in_hand is None and by_level.min() < 0.8 * failures_wanted(aged),
             "beyond_limits": (plan.time > limits.longest).any()
             or ((plan.stresses < low) | (plan.stresses > high)).any(),
             "counts_unsaid": self.is_for_claim and self.earlier is not None and could_be_same_units(self.earlier.data),
@@ -189,7 +195,7 @@ class Planning:
         """The plan that this many devices would get. The user's own, or one for a budget, keeps its shares."""
         if self.request.own_groups or self.limits.budget is not None:
             return self.plan._replace(devices=whole_devices(self.plan.devices, devices))
-        return recommend(self.values, replace(self.limits, devices=devices))
+        return replace(self.recommendation, limits=replace(self.limits, devices=devices)).plan
 
     def if_wrong(self, watch: Watch = lambda share: None) -> list[tuple[WrongGuess, Outlook]]:
         guesses, found = [*self._other_distributions(), *wrong_guesses(self.values, self.plan)], []

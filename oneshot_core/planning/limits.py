@@ -1,6 +1,6 @@
 """What the lab can do, and the round stresses and times within that."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import product
 
 import numpy as np
@@ -44,6 +44,12 @@ class Limits:
         return np.minimum(
             np.floor((self.budget - self.chamber_cost * chamber_time) / self.device_cost + 1e-9), MOST_DEVICES
         )
+
+    def without(self, devices: int) -> "Limits":
+        """What is left once these are spoken for."""
+        if self.budget is None:
+            return replace(self, devices=self.devices - devices)
+        return replace(self, budget=self.budget - devices * self.device_cost)
 
     def cost(self, plan: Plan) -> float:
         """Each condition takes a chamber until its last pull."""

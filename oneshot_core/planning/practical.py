@@ -17,7 +17,7 @@ from oneshot_core.planning.values import Plan, PlanningValues
 
 # Every group gets the first share of the devices, and up to the second if its condition needs that for its failures.
 _LEAST_SHARE, _MOST_FORCED_SHARE = 0.05, 0.14
-_FEWEST_IN_A_GROUP = 2
+FEWEST_IN_A_GROUP = 2
 # To check the model, a condition should expect a failure for every so many devices in the plan, within a range.
 _DEVICES_A_FAILURE, _FAILURES_WANTED = 25, (1, 5)
 # Pulls are at least this far apart in time, and a middle level this far from both ends of the levels' span.
@@ -98,9 +98,9 @@ class _Search:
 
     def run(self) -> Plan:
         best = min(map(self._improved, self._starts()), key=lambda each: each.score)
-        if best.devices < (_FEWEST_IN_A_GROUP * self.groups if self.must_check else 1):
+        if best.devices < (FEWEST_IN_A_GROUP * self.groups if self.must_check else 1):
             raise InputError(
-                f"A plan of {self.groups} groups takes at least {_FEWEST_IN_A_GROUP * self.groups} devices, but the "
+                f"A plan of {self.groups} groups takes at least {FEWEST_IN_A_GROUP * self.groups} devices, but the "
                 f"limits allow {max(best.devices, 0):,.0f}. Allow more, or plan a demonstration test."
             )
         stresses = self.stresses[best.candidate.conditions[0]].repeat(self.pulls, axis=0)
@@ -191,7 +191,7 @@ class _Search:
         broken = (middle < np.maximum(_MIDDLE_GAP * (high - low)[:, 0], _LEAST_GAP) - 1e-9).sum(axis=1).astype(float)
         broken += (times[..., 1:] < _PULL_RATIO * times[..., :-1]).any(axis=(1, 2))
         broken += (np.diff(np.sort(trial.conditions), axis=1) == 0).any(axis=1)
-        broken += devices < _FEWEST_IN_A_GROUP * self.groups
+        broken += devices < FEWEST_IN_A_GROUP * self.groups
         if positions.shape[2] == 2:
             one, other = (positions - positions.mean(axis=1, keepdims=True)).transpose(2, 0, 1)
             spreads = (one**2).sum(axis=1) * (other**2).sum(axis=1)

@@ -37,6 +37,7 @@ _AS_GOOD_AS_NONE = 0.001
 # The line of a sheet's first group, after its header.
 _FIRST_LINE = 2
 _CHOOSE_FIRST = "Choose the row before the test, not after it."
+_EARLY_GROUP = "The first group is fired nearly new, to rule out duds."
 OWN_BOUND_NOTE = (
     "These figures are for the model's own bound, and the claim is usually lower. To plan for the claim, choose the "
     "weighed rule (--claim-rule weighed)."
@@ -247,7 +248,8 @@ def plan_table(planning: Planning) -> ResultTable:
         for cells, count in zip(_group_cells(planning.plan), expected, strict=True)
     ]
     title = "Your plan" if planning.request.own_groups else "The recommended plan"
-    return ResultTable(title, [*stress_columns(layout), time_column(layout), "Devices", "Expected failures"], rows)
+    columns = [*stress_columns(layout), time_column(layout), "Devices", "Expected failures"]
+    return ResultTable(title, columns, rows, _EARLY_GROUP if planning.early_devices else "")
 
 
 def comparison_table(planning: Planning) -> ResultTable:

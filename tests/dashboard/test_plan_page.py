@@ -6,7 +6,7 @@ import pytest
 from app_driving import assert_sound, enter, labelled, shown, start, upload, visit_tabs
 from support import path_of, run_json
 
-from oneshot_core.analysis import recommendation
+from oneshot_core.analysis import plans, recommendation
 from oneshot_core.analysis.plan_request import PlannedStress, PlanRequest
 from oneshot_core.analysis.saved import open_analysis, save_analysis
 
@@ -85,6 +85,24 @@ def test_the_page_plans_for_the_claim_and_has_no_second_outlook():
     app = start().switch_page("pages/plan.py").run()
     assert "the 90% claim will be about" in shown(app)
     assert not app.main.toggle
+
+
+def test_a_plan_for_the_claim_outlasts_a_move_of_the_slider(monkeypatch):
+    app = enter(start(path_of("turbine_wheels")), "Required", 0.7).switch_page("pages/plan.py").run()
+    simulate = Mock(wraps=plans.outlook)
+    monkeypatch.setattr(plans, "outlook", simulate)
+    assert "The chance of demonstrating 0.7" in shown(app.slider[0].set_value(0.9).run())
+    assert simulate.call_count == 0
+    assert "The chance of demonstrating 0.75" in shown(enter(app, "Required", 0.75))
+
+
+def test_a_plan_for_the_own_bound_says_so_without_naming_a_flag():
+    app = start()
+    labelled(app.selectbox, "Claim rule").set_value("lowest").run()
+    page = shown(enter(app.switch_page("pages/plan.py").run(), "Devices", 12.0))
+    assert "These figures are for the model's own bound" in page
+    assert "Do not run this test as it is" in page
+    assert "claim-rule" not in page
 
 
 def test_the_mission_time_keeps_its_number_when_its_unit_changes():

@@ -146,12 +146,60 @@ def test_data_that_already_pass_need_no_follow_up(capsys):
 
 
 @pytest.mark.slow
-def test_the_weighed_rule_plans_from_the_standard_model(capsys):
+def test_a_claim_is_planned_from_the_best_fit_of_the_standard_model_and_tried_under_the_others(capsys):
     flags = [path_of("good_igniters"), "--use", "Oven=25", "--time", "10y", "--devices", 40, "--runs", 20]
     data = load("good_igniters")
-    fit = oneshot.fit(data, model=oneshot.standard_model(data))
-    expected = oneshot.interval(fit, Reliability(87_660, {data.stress_names[0]: 25})).estimate
-    assert run_json(capsys, "plan", *flags, *WEIGHED.split())["outlook"]["true_reliability"] == pytest.approx(expected)
+    result = run_json(capsys, "plan", *flags, *WEIGHED.split())
+
+    def estimate(distribution):
+        fit = oneshot.fit(data, beta=0, model=replace(oneshot.standard_model(data), distribution=distribution))
+        return pytest.approx(oneshot.interval(fit, Reliability(87_660, {data.stress_names[0]: 25})).estimate)
+
+    assert result["outlook"]["true_reliability"] == estimate("weibull")
+    assert result["if_wrong"]["The true model is Lognormal"]["true_reliability"] == estimate("lognormal")
+
+
+def igniter_follow_up(**settings):
+    data = load("good_igniters")
+    question = {"use": {data.stress_names[0]: 25}, "time": 40_000, "required": 0.98, "claim_rule": "weighed"}
+    fitted = analyse(data, **{"model": oneshot.standard_model(data)} | question | settings)
+    return make_plan(PlanRequest(FOLLOW_UP, from_fit=True, devices=200, runs=40), fitted.settings, fitted)
+
+
+def test_an_early_group_lifts_a_claim_that_possible_duds_hold_back():
+    planning = igniter_follow_up()
+    aged_alone = replace(planning, recommendation=replace(planning.recommendation, for_claim=False))
+    assert planning.plan.devices.sum() == 200
+    assert planning.expected_failures[0] < 0.1
+    assert planning.outlook().chance_of_demonstrating > aged_alone.outlook().chance_of_demonstrating + 0.5
+
+
+@pytest.mark.parametrize("settings", [{"acceptance": (0, 2000)}, {"set_aside": (("duds", "All were screened"),)}])
+def test_no_devices_are_spent_on_duds_that_are_ruled_out(settings):
+    assert igniter_follow_up(**settings).early_devices == 0
+
+
+def test_an_early_group_keeps_within_the_budget():
+    request = PlanRequest(
+        stresses=(PlannedStress("Temp", 50, 90, 25, "arrhenius-c", 0.9, 71),),
+        shape=0.6,
+        anchor_share=0.5,
+        anchor_time=12,
+        time=260,
+        required=0.9,
+        longest=26,
+    )
+    planning = make_plan(replace(request, budget=3000, device_cost=10, chamber_cost=20), Settings(claim_rule="weighed"))
+    assert planning.early_devices > 0
+    assert 2990 < planning.limits.cost(planning.plan) <= 3000
+
+
+def test_duds_that_the_data_show_are_in_the_simulated_devices():
+    data = OneShotData.from_columns([0, 2, 4, 6, 8], [200] * 5, [12, 11, 14, 40, 110])
+    fitted = analyse(data, time=2, required=0.97, claim_rule="weighed")
+    planning = make_plan(PlanRequest(from_fit=True, runs=20), fitted.settings, fitted)
+    assert planning.outlook().true_reliability == pytest.approx(1 - 23 / 400, abs=0.01)
+    assert planning.sized_by.needed is None
 
 
 @pytest.mark.parametrize("kind", ["demonstration", "follow-up"])
