@@ -164,7 +164,7 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("study", nargs="?", choices=["precision", "chance"], default="precision")
     parser.add_argument("--problems", type=int, default=300, help="for the precision")
-    parser.add_argument("--runs", type=int, default=400, help="tests of each plan, for the chance")
+    parser.add_argument("--runs", type=int, default=250, help="tests of each plan, for the chance")
     parser.add_argument("--case", action="append", choices=list(CASES))
     arguments = parser.parse_args()
     if arguments.study == "chance":

@@ -1,6 +1,6 @@
 """The fit to the data in hand that a plan takes to be true."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 from dataclasses import replace
 
 from oneshot_core.analysis.results import Analysis
@@ -19,17 +19,16 @@ from oneshot_core.planning.values import PlanningValues
 def fitted_values(fitted: Analysis, follows_up: bool, for_claim: bool, distribution: str | None) -> PlanningValues:
     """The chosen model's estimates; or for the weighed claim, the likeliest account of the data.
 
-    That is the weighed model of least AIC that has an estimate, at β = 0, with the scatter of most weight. The chosen
-    model may leave out duds that the data plainly show, and would then promise a pass that the devices cannot give.
-    The models of a given `distribution` come before the others.
+    That is the weighed model of least AIC, of any given `distribution`, at β = 0 and with the scatter of most weight.
+    The chosen model may leave out duds that the data plainly show, and would promise a pass that the devices cannot
+    give.
     """
     basis = fitted.weighed.basis if for_claim and fitted.weighed else None
     if basis is None:
-        return _first_fitted(fitted, [fitted.design.model], fitted.settings.beta, follows_up)
-    weighing, models = basis.weighing, _by_aic(basis.weighing)
-    models.sort(key=lambda model: model.distribution != distribution)
+        return _values_under(fitted, fitted.design.model, fitted.settings.beta, follows_up)
+    weighing = basis.weighing
     scatter = Scatter(float(DISPERSIONS[weighing.scatter_weights[:, 0].argmax()]))
-    values = replace(_first_fitted(fitted, models, 0.0, follows_up), scatter=scatter)
+    values = replace(_values_under(fitted, _best_model(weighing, distribution), 0.0, follows_up), scatter=scatter)
     source, old = fitted.design.source, values.in_hand
     if old and old.is_aged.all() and (is_new := ~source.is_aged).any():
         # A model without duds sets the new devices aside, but they are evidence that a follow-up need not repeat.
@@ -38,20 +37,22 @@ def fitted_values(fitted: Analysis, follows_up: bool, for_claim: bool, distribut
     return values
 
 
-def _by_aic(weighing: Weighing) -> list[Model]:
-    """Without those that a dud at time zero has ruled out."""
-    scores = (weighing.deviances + 2 * weighing.sizes)[:, 0]
-    return [weighing.models[place] for place in scores.argsort(kind="stable") if scores[place] < float("inf")]
+def _best_model(weighing: Weighing, distribution: str | None) -> Model:
+    scores = dict(zip(weighing.models, (weighing.deviances + 2 * weighing.sizes)[:, 0].tolist(), strict=True))
+    return min(scores, key=lambda model: (model.distribution != distribution, scores[model]))
 
 
-def _first_fitted(fitted: Analysis, models: Iterable[Model], beta: float, follows_up: bool) -> PlanningValues:
+def _values_under(fitted: Analysis, model: Model, beta: float, follows_up: bool) -> PlanningValues:
     mission = fitted.reliability
-    for model in models:
-        for fit in _fits(fitted, model, beta):
-            if fit and not unfitted_causes(fit.design, mission.use):
-                return PlanningValues.of_fit(fit, mission, follows_up, build_design(fitted.design.source, model))
-    what = "This level has" if fitted.own.fit else "These data have"
-    raise InputError(f"{what} no estimate to plan from. Plan a new test by typed values.")
+    for fit in _fits(fitted, model, beta):
+        if fit and unfitted_causes(fit.design, mission.use):
+            raise InputError("This level has no estimate to plan from. Plan a new test by typed values.")
+        if fit:
+            return PlanningValues.of_fit(fit, mission, follows_up, build_design(fitted.design.source, model))
+    raise InputError(
+        "These data do not show how the devices wear out, so there is no estimate to plan from. Plan a new test or a "
+        "demonstration by typed values."
+    )
 
 
 def _fits(fitted: Analysis, model: Model, beta: float) -> Iterator[Fit | None]:

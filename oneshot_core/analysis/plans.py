@@ -1,6 +1,7 @@
 """From a request to a plan and its prospects. The page, the command line and the API all come in here."""
 
 from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -206,13 +207,12 @@ class Planning:
 
     def _other_distributions(self) -> list[WrongGuess]:
         """Data seldom tell them apart, yet the chance of a pass may hang on which is true."""
-        if not self.is_from_best_model:
-            return []
-        fits = (
-            values_of(self.request, self.limits.sample(), self.source, True, each) for each in WEIGHED_DISTRIBUTIONS
-        )
-        found = {values.model.distribution: values for values in fits}
-        return [WrongGuess(values) for name, values in found.items() if name != self.values.model.distribution]
+        found = []
+        for name in WEIGHED_DISTRIBUTIONS if self.is_from_best_model else ():
+            with suppress(InputError):
+                found.append(values_of(self.request, self.limits.sample(), self.source, True, name))
+        others = {each.model.distribution: each for each in found}
+        return [WrongGuess(values) for name, values in others.items() if name != self.values.model.distribution]
 
     def lowest_claim_outlook(self, runs: int, watch: Watch = lambda share: None) -> Outlook:
         """With the claim of the lowest rule in place of the model's own bound. A run takes about half a second."""

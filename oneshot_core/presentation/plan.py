@@ -263,9 +263,10 @@ def comparison_table(planning: Planning) -> ResultTable:
             [PLAN_NAMES[name], len(plan.time), round(devices), ratio, *([same] if planning.stands_alone else [])]
         )
     columns = ["Plan", "Groups", "Devices", "Relative standard error"]
+    note = "By maximum likelihood" + (", which is only a rough guide to the claim." if planning.is_for_claim else ".")
     if not planning.stands_alone:
-        return ResultTable("Beside other plans", columns, rows, "With what is already known, by maximum likelihood.")
-    note = "By maximum likelihood. The theoretical best has too few groups to check the model."
+        return ResultTable("Beside other plans", columns, rows, f"{note} What is already known counts too.")
+    note += " The theoretical best has too few groups to check the model."
     return ResultTable(
         "Beside other plans", [*columns, f"Devices to match the recommended {reference.devices.sum():,.0f}"], rows, note
     )

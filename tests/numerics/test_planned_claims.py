@@ -194,6 +194,13 @@ def test_an_early_group_keeps_within_the_budget():
     assert 2990 < planning.limits.cost(planning.plan) <= 3000
 
 
+def test_data_that_duds_alone_explain_are_not_planned_from_a_worse_model():
+    data = OneShotData.from_columns([2, 4, 6, 8], [200, 210, 220, 190], [2, 1, 2, 1])
+    fitted = analyse(data, model=Model(known={"sigma": 0.5}), time=8, required=0.99, claim_rule="weighed")
+    with pytest.raises(oneshot.InputError, match="do not show how the devices wear out"):
+        make_plan(PlanRequest(FOLLOW_UP, from_fit=True), fitted.settings, fitted)
+
+
 def test_duds_that_the_data_show_are_in_the_simulated_devices():
     data = OneShotData.from_columns([0, 2, 4, 6, 8], [200] * 5, [12, 11, 14, 40, 110])
     fitted = analyse(data, time=2, required=0.97, claim_rule="weighed")
