@@ -119,7 +119,7 @@ def share_passing(case: Case, runs: int, random: np.random.Generator) -> float:
     location = a0 + energy * _KELVIN_PER_EV / (heat + _ZERO_CELSIUS)
     chances = _LOG_LIVES[case.model.distribution].cdf(np.log(ages), location, sigma)
     passes = 0
-    # Stratified draws, since each claim takes half a second. Their error is at most about that of plain ones.
+    # Stratified draws, since each claim takes most of a second. Their error is at most about that of plain ones.
     for failures in stats.binom.ppf(stats.qmc.LatinHypercube(len(ages), seed=random).random(runs), devices, chances):
         columns = np.array([ages, devices, failures, heat])
         if old:

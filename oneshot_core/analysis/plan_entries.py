@@ -63,14 +63,6 @@ def nothing_wore_out(fitted: Analysis) -> bool:
     return fitted.has_only_bounds and not fitted.design.aged.failures.any()
 
 
-def require_ageing(data: OneShotData) -> None:
-    if data.axis.is_stimulus:
-        raise InputError(
-            "This is a threshold test, and plans are only for tests that age devices. To find a threshold, choose "
-            "each shot's level from the results so far, as the Bruceton and Neyer methods do."
-        )
-
-
 def _in_use(stress: PlannedStress) -> float | StressProfile:
     if isinstance(stress.use, StressProfile):
         return stress.use

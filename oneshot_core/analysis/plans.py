@@ -9,7 +9,7 @@ import numpy as np
 from oneshot_core.analysis.demonstration_plan import DemonstrationPlan, plan_demonstration
 from oneshot_core.analysis.entry import analyse
 from oneshot_core.analysis.in_hand import InHand
-from oneshot_core.analysis.plan_entries import completed_by, nothing_wore_out, require_ageing, values_of
+from oneshot_core.analysis.plan_entries import completed_by, nothing_wore_out, values_of
 from oneshot_core.analysis.plan_request import (
     DEMONSTRATION,
     FOLLOW_UP,
@@ -260,7 +260,6 @@ def _claiming(settings: Settings, source: Analysis | None, kind: str) -> Claimin
 
 def _usable(fitted: Analysis | None, kind: str) -> Analysis:
     assert fitted is not None
-    require_ageing(fitted.data)
     if not nothing_wore_out(fitted):
         return fitted
     if fitted.design.model.estimates_duds:
