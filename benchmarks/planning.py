@@ -7,6 +7,7 @@
 import argparse
 import time
 import warnings
+from collections.abc import Callable
 from dataclasses import replace
 from pathlib import Path
 from typing import NamedTuple
@@ -106,7 +107,7 @@ def follow_up() -> Case:
     return Case(plan, (a0, energy, np.exp(log_sigma)), best.model, mission, 0.95, data)
 
 
-CASES = {
+CASES: dict[str, Callable[[], Case]] = {
     "new": lambda: new_test(0.9),
     "follow-up": follow_up,
     "range": lambda: new_test(0.95, _DEPOT, {"energy": (0.8, 1.0)}, acceptance=(0, 500)),
@@ -124,7 +125,7 @@ def share_passing(case: Case, runs: int, random: np.random.Generator) -> float:
         columns = np.array([ages, devices, failures, heat])
         if old:
             columns = np.hstack([[old.time, old.devices, old.failures, old.stress(name)], columns])
-        table = OneShotData.from_columns(*columns[:3], {name: columns[3]})
+        table = OneShotData.from_columns(columns[0], columns[1], columns[2], {name: columns[3]})
         table = table.with_acceptance(*case.acceptance) if case.acceptance else table
         passes += oneshot.claim(table, case.mission, model=case.model).lower_bound >= case.required
     return passes / runs
