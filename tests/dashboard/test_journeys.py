@@ -179,6 +179,7 @@ def test_a_qualification_test_with_no_failures(visit, browser, tmp_path):
     assert "The requirement of 0.95 is met" in printed_report(user, browser, tmp_path)
 
 
+@pytest.mark.slow
 def test_a_readout_log_then_a_typed_plan_whose_sheet_comes_back_and_fits(visit, browser, tmp_path):
     user = visit("/data")
     user.upload("log.csv", path_of("same_serials").read_bytes())

@@ -1,5 +1,6 @@
 """The Plan page and the claim's controls, run without a browser."""
 
+import re
 from unittest.mock import Mock
 
 import pytest
@@ -11,6 +12,7 @@ from oneshot_core.analysis.plan_request import PlannedStress, PlanRequest
 from oneshot_core.analysis.saved import open_analysis, save_analysis
 
 
+@pytest.mark.slow
 def test_every_kind_of_plan_shows_and_a_bad_entry_stays_for_mending():
     app = enter(start().switch_page("pages/plan.py").run(), "Simulated tests", 20.0)
     visit_tabs(app, "plan")
@@ -20,7 +22,8 @@ def test_every_kind_of_plan_shows_and_a_bad_entry_stays_for_mending():
     assert "must be a positive time" in enter(app, "Longest", -1.0).error[0].value
     assert labelled(app.number_input, "Longest").value == -1
     app.button_group(key="plan kind").set_value("demonstration").run()
-    assert "If none fails" in shown(enter(app, "Aged for", 2.0))
+    assert "too harsh" in shown(enter(app, "Aged for", 2.0))
+    assert "If none fails" in shown(enter(app, "Aged for", 0.2))
     assert "Test 100 more devices" in shown(app.button_group(key="plan kind").set_value("follow-up").run())
 
 
@@ -77,8 +80,10 @@ def test_a_model_is_set_aside_with_a_reason_and_every_claim_says_so(rule, requir
 
 def test_the_plan_opens_on_the_users_own_data_and_question():
     app = enter(start(path_of("turbine_wheels")), "Required", 0.7).switch_page("pages/plan.py").run()
-    assert "Test 100 more devices" in shown(app)
-    assert "The chance of demonstrating 0.7" in shown(app)
+    assert "No more devices are needed: the data in hand already demonstrate 0.7" in shown(app)
+    assert re.search(
+        r"Test \d+ more devices.*demonstrating 0.72 is 8\d%", shown(enter(app, "Required", 0.72)).replace("\\", "")
+    )
 
 
 def test_the_page_plans_for_the_claim_and_has_no_second_outlook():
