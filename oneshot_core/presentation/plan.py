@@ -229,7 +229,8 @@ def size_sentence(planning: Planning, curve: SizeCurve) -> str:
         return f"The {curve.needed:,} devices are sized for a chance of {wanted} of demonstrating {required}."
     is_beyond = planning.request.limits_size and curve.needed > planning.recommended.devices.sum()
     beyond = " That is more than your limits allow." if is_beyond else ""
-    return f"A chance of {wanted} of demonstrating {required} takes about {curve.needed:,}{more} devices.{beyond}"
+    devices = f"{curve.needed:,}{more} devices{', tested this way' if planning.request.own_groups else ''}"
+    return f"A chance of {wanted} of demonstrating {required} takes about {devices}.{beyond}"
 
 
 def _group_cells(plan: Plan) -> list[list[Cell]]:
