@@ -66,7 +66,11 @@ def rests_on_line(claim: WeighedClaim) -> str:
 
 def judgement_text(assumption: Assumption) -> str:
     # An estimate inside its range leaves nothing to test, and p = 1.
-    test = f" ({formats.p_equals(assumption.pvalue)})" if assumption.pvalue is not None and assumption.pvalue < _NO_TEST else ""
+    test = (
+        f" ({formats.p_equals(assumption.pvalue)})"
+        if assumption.pvalue is not None and assumption.pvalue < _NO_TEST
+        else ""
+    )
     return _JUDGEMENTS[assumption.judgement] + test
 
 

@@ -13,7 +13,7 @@ import oneshot_core as oneshot
 from oneshot_core import BLife, InputError, MeanLife, OneShotData, Reliability, StressProfile, standard_model
 from oneshot_core.analysis.storage import ageing_in_use, device_age, mean_failure_rate
 from oneshot_core.claims.bases import weighed_design
-from oneshot_core.claims.deviance import Deviance, Families, HeldDeviance, Inspections, Points, InEffects
+from oneshot_core.claims.deviance import Deviance, Families, HeldDeviance, InEffects, Inspections, Points
 from oneshot_core.model.building import build_design
 from oneshot_core.model.distributions import DISTRIBUTIONS
 

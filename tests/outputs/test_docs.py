@@ -21,7 +21,10 @@ SESSIONS = re.findall(
 )
 
 
-@pytest.mark.parametrize("module", [oneshot_core.api.functions, oneshot_core.table.data, oneshot_core.table.histories, oneshot_core.reading.files])
+@pytest.mark.parametrize(
+    "module",
+    [oneshot_core.api.functions, oneshot_core.table.data, oneshot_core.table.histories, oneshot_core.reading.files],
+)
 def test_docstring_examples_run(module):
     result = doctest.testmod(module)
     assert result.attempted

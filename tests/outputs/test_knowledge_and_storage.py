@@ -30,7 +30,9 @@ def result(capsys):
     return run_json(capsys, "claim", *IGNITERS, *DEPOT, *KNOWLEDGE)
 
 
-@pytest.mark.parametrize("words", ["0.7 to 1 eV", "Study &lt;b&gt;7&lt;/b&gt;", "2,000", "Share of the ageing", "remain"])
+@pytest.mark.parametrize(
+    "words", ["0.7 to 1 eV", "Study &lt;b&gt;7&lt;/b&gt;", "2,000", "Share of the ageing", "remain"]
+)
 def test_the_report_states_what_was_added(written, words):
     assert words in (written / "report.html").read_text(encoding="utf-8")
 
@@ -48,7 +50,9 @@ def test_the_reports_command_gives_the_same_claim(written, result, capsys, monke
 
 def test_the_remaining_life_and_the_failure_rate_follow_from_the_claim(result):
     assert result["service_life"]["remaining"] == pytest.approx(result["service_life"]["claim"] - 2 * 8766)
-    assert result["failure_rate_fit"]["claim"] == pytest.approx(-math.log(result["claim"]["lower_bound"]) / 43_830 * 1e9)
+    assert result["failure_rate_fit"]["claim"] == pytest.approx(
+        -math.log(result["claim"]["lower_bound"]) / 43_830 * 1e9
+    )
 
 
 def test_a_range_with_no_source_is_a_proviso(result, capsys):
@@ -58,7 +62,9 @@ def test_a_range_with_no_source_is_a_proviso(result, capsys):
 
 
 def test_a_missed_requirement_comes_with_advice(capsys):
-    advice = run_json(capsys, "claim", path_of("good_igniters"), "--use=Oven=25", "--time=10y", "--require=0.95")["advice"]
+    advice = run_json(capsys, "claim", path_of("good_igniters"), "--use=Oven=25", "--time=10y", "--require=0.95")[
+        "advice"
+    ]
     assert [way["kind"] for way in advice["ways"]] == ["know_an_effect", "age_more_devices"]
 
 
