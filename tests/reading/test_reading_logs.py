@@ -1,12 +1,15 @@
 """Loggers' files. All readings are simulated."""
 
 import io
+from contextlib import suppress
 from datetime import datetime, timedelta
 
 import numpy as np
 import pandas as pd
 import pytest
 import xlsxwriter
+from hypothesis import given, settings
+from hypothesis import strategies as st
 
 from benchmarks.logs import DATA, ageing, depot
 from oneshot_core import InputError, read_data, read_profile
@@ -256,3 +259,36 @@ def test_binning_never_understates_ageing_and_adds_little(header, exponent, most
     found = list(read_profile("\n".join([f"Hours,Temp (C),{header}", *rows]).encode(), DATA).values())
     binned = ageing(np.array(found[0].values), np.array(found[-1].values), found[0].weights, energy, exponent)
     assert 1 <= binned / ageing(heat, humidity, held / held.sum(), energy, exponent) < most
+
+
+CELLS = [
+    "",
+    "0",
+    "1",
+    "21,5",
+    "-3.25",
+    "1e300",
+    "68 °F",
+    "12:30",
+    "25:00",
+    "2024-01-05",
+    "05/01/24 1:00 PM",
+    "F",
+    "x",
+    '"',
+]
+NAMES = ["Time", "Date", "Hours", "Temp (°C)", "Temp", "RH (%)", "Unit", ""]
+
+
+@settings(max_examples=300, deadline=None, derandomize=True)
+@given(
+    st.lists(st.sampled_from(NAMES), max_size=3),
+    st.lists(st.lists(st.sampled_from(CELLS + NAMES[:4]), max_size=4), max_size=4),
+    st.sampled_from([";", "\t", "  "]),
+    st.integers(0, 3),
+)
+def test_any_log_gives_shares_of_the_time_or_a_refusal(names, rows, separator, good):
+    start = [[f"2024-01-0{day + 1}", "20", *["30"] * len(names)] for day in range(good)]
+    text = "\n".join(map(separator.join, [["Time", "Temp (°C)", *names], *start, *rows]))
+    with suppress(InputError):
+        assert sum(next(iter(read_profile(text.encode(), DATA).values())).shares) == pytest.approx(1)
