@@ -125,7 +125,7 @@ def _complete(channels: list[Channel], readings: Readings) -> tuple[list[Channel
             f"A reading is missing from {lacking:,} of the log's {len(lines):,} rows, first on line "
             f"{lines[is_whole.argmin()]}. Those rows were left out; enter any reading that is known."
         )
-        notes.append(Note(text, is_quiet=lacking < SLIGHT_LOSS * len(lines)))
+        notes.append(Note(text, is_quiet=bool(lacking < SLIGHT_LOSS * len(lines))))
     whole = Readings(readings.times[is_whole], kept[:, is_whole], lines[is_whole], readings.seconds)
     return chosen, whole, notes
 
