@@ -26,6 +26,7 @@ from oneshot_core.presentation.exports.json_results import plan_json
 from oneshot_core.presentation.exports.stated_plan import stated_plan
 from oneshot_core.reading.values.units import find_unit
 from oneshot_core.table.data import OneShotData
+from oneshot_core.table.histories import logged
 
 _BAR = 20
 
@@ -61,6 +62,8 @@ def run(arguments: argparse.Namespace) -> int:
         print(plan_json(stated, lowest or (stated.outlook if arguments.claim_runs else None)))
     else:
         print(printable(_text(planned, lowest)))
+    for caution in (caution for profile in logged(settings.use) for caution in profile.cautions):
+        print(printable(f"Caution: {caution}"), file=sys.stderr)
     return 0
 
 

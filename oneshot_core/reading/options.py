@@ -5,7 +5,16 @@ from dataclasses import replace
 from typing import Any
 
 from oneshot_core.basics import sentence_case
-from oneshot_core.basics.flags import Form, Option, as_typed, flag_words, split_pair, whole_number
+from oneshot_core.basics.flags import (
+    Form,
+    Option,
+    as_typed,
+    as_written,
+    flag_words,
+    plain_number,
+    split_pair,
+    whole_number,
+)
 from oneshot_core.reading import records
 from oneshot_core.reading.records import DECIMAL_MARKS, ROLES, SEPARATORS, Question, ReadOptions
 
@@ -18,6 +27,11 @@ def _by_name(signs: Mapping[str, str]) -> dict[str, Any]:
     return {"parse": lambda word: signs.get(word, word), "write": names.get, "metavar": "|".join(signs)}
 
 
+def _stored_value(text: str) -> tuple[str, float]:
+    column, value = split_pair(text, at_last=True)
+    return column, plain_number(value)
+
+
 # The flag names the role first, and the option the column.
 _ROLE_FIRST = (lambda text: split_pair(text)[::-1], lambda pair: "=".join(pair[::-1]))
 READING_OPTIONS = {
@@ -25,8 +39,21 @@ READING_OPTIONS = {
     for option in (
         Option("roles", "--column", ", ".join(ROLES), "ROLE=COLUMN", Form.MANY, *_ROLE_FIRST),
         Option("failed_values", "--failed-value", "what means failed in the outcome column", "WORD", Form.MANY),
+        Option("fired_values", "--fired-value", "what means fired in a threshold test", "WORD", Form.MANY),
+        Option("threshold", None, form=Form.SWITCH),
+        Option("scale", "--scale", "of the stimulus in a threshold test", choices=records.SCALES),
         Option("filters", "--filter", "keep only these rows", "COLUMN=VALUE", Form.MANY, split_pair, "=".join),
         Option("counts", "--counts", "whether and how the same units were inspected again", choices=records.COUNTS),
+        Option("steps", "--steps", "the same units went on from one stress to the next", form=Form.SWITCH),
+        Option(
+            "stored_at",
+            "--stored-at",
+            "a stress's value in store, during the prior_age",
+            "COLUMN=VALUE",
+            Form.MANY,
+            _stored_value,
+            lambda pair: f"{pair[0]}={as_written(pair[1])}",
+        ),
         Option(
             "pair_order", "--pairs", "what the two numbers in a cell such as 3/20 count", choices=records.PAIR_ORDERS
         ),
@@ -52,6 +79,8 @@ def question(text: str, options: ReadOptions, answers: Answers) -> Question:
         if "roles" in changes:
             changes["roles"] = [pair for pair in answer.roles if pair not in options.roles]
         words = [word for name, value in changes.items() for word in flag_words(READING_OPTIONS[name], value)]
+        if "threshold" in changes:
+            words = ["oneshot", "threshold", "FILE", *words]
         hint, changed = f"{hint}\n  {label}: {as_typed(words)}", [*changed, *changes]
     return Question(sentence_case(text), next(iter(changed), ""), tuple(answers), hint)
 

@@ -1,5 +1,6 @@
 """What goes into the reader and what comes out of it."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from typing import Literal, NamedTuple, Self
 
@@ -11,33 +12,41 @@ class Role(NamedTuple):
     """`label` names the role in a menu, and `description` in a sentence.
 
     `holds` says what its cells must be, and so which columns could have it. A role without that is never offered
-    unprompted.
+    unprompted. `tests` is the kind of test that has it.
     """
 
     label: str
     description: str
     holds: Literal["ages", "levels", "counts", "shares", "verdicts", "labels", ""] = ""
     is_repeatable: bool = False
+    tests: Literal["life", "threshold", "both"] = "life"
 
 
 ROLES = {
     "time": Role("Inspection time", "the time of inspection", "ages"),
-    "devices": Role("Devices tested", "the number tested", "counts"),
+    "devices": Role("Devices tested", "the number tested", "counts", tests="both"),
     "failures": Role("Failures", "the number failed", "counts", is_repeatable=True),
     "passes": Role("Passes", "the number passed", "counts"),
     "percent_failed": Role("Percent failed", "the percentage failed", "shares"),
     "percent_passed": Role("Percent passed", "the percentage passed", "shares"),
-    "outcome": Role("Pass or fail, a row a device", "each device's result", "verdicts"),
-    "stress": Role("Stress", "the level of the stress", "levels", is_repeatable=True),
-    "factor": Role("Factor, such as lot", "the lot or other label", "labels", is_repeatable=True),
-    "ignore": Role("Ignored", "a column to ignore", is_repeatable=True),
+    "outcome": Role("Result, a row a device", "each device's result", "verdicts", tests="both"),
+    "stress": Role("Stress", "the level of the stress", "levels", is_repeatable=True, tests="both"),
+    "factor": Role("Factor, such as lot", "the lot or other label", "labels", is_repeatable=True, tests="both"),
+    "ignore": Role("Ignored", "a column to ignore", is_repeatable=True, tests="both"),
     "made": Role("Date or year made", "the date of manufacture"),
     "tested_on": Role("Date or year tested", "the date of the test"),
     "start": Role("Start of the interval", "the age at which the units were last good"),
     "serial": Role("Serial number", "each unit's serial number"),
     "mode": Role("Way of failing, a row each", "a way of failing, among devices that the rows share"),
     "withdrawn": Role("Withdrawn", "the number withdrawn after the inspection"),
+    "prior_age": Role("Age before the test", "the age before the test"),
+    "stimulus": Role("Stimulus", "the stimulus", "levels", tests="threshold"),
+    "fired": Role("Fired", "the shots that fired", "counts", tests="threshold"),
+    "not_fired": Role("Did not fire", "the shots that did not fire", "counts", tests="threshold"),
+    "percent_fired": Role("Percent fired", "the percentage that fired", "levels", tests="threshold"),
+    "shot": Role("Shot number", "the shot number", tests="threshold"),
 }
+LINEAR, LOG = SCALES = ("linear", "log")
 SEPARATE, AT_RISK, RUNNING_TOTAL, NEW_FAILURES = COUNTS = ("separate", "at-risk", "cumulative", "new")
 PAIR_ORDERS = ("failed/tested", "passed/tested", "failed/passed", "passed/failed", "tested/failed", "tested/passed")
 DAY_FIRST, MONTH_FIRST = DATE_ORDERS = ("day-first", "month-first")
@@ -84,6 +93,16 @@ class ReadOptions:
         Whether an empty time, stress or label is the one above it.
     time_unit : str, optional
         The unit of the times, if the file states none.
+    stored_at : tuple of (column, value)
+        Each stress's value in store, for devices with the age before the test in a ``"prior_age"`` column.
+    steps : bool, optional
+        Whether the same units went on from one stress to the next.
+    threshold : bool
+        Whether the table holds a stimulus and go/no-go results. The role ``"stimulus"`` implies it.
+    scale : {"linear", "log"}
+        The scale of the stimulus on which the thresholds are normal or logistic.
+    fired_values : tuple of str
+        What means "fired" in a threshold test's results.
     """
 
     sheet: str | tuple[str, ...] | None = None
@@ -101,8 +120,15 @@ class ReadOptions:
     band_age: str | None = None
     fill_down: bool = False
     time_unit: str | None = None
+    threshold: bool = False
+    scale: str = LINEAR
+    fired_values: tuple[str, ...] = ()
+    stored_at: tuple[tuple[str, float], ...] = ()
+    steps: bool | None = None
 
     def __post_init__(self) -> None:
+        if isinstance(self.stored_at, Mapping):
+            object.__setattr__(self, "stored_at", tuple(self.stored_at.items()))
         if isinstance(self.sheet, tuple | list):
             names = tuple(dict.fromkeys(self.sheet))
             object.__setattr__(self, "sheet", names if len(names) > 1 else next(iter(names), None))
@@ -110,7 +136,27 @@ class ReadOptions:
     def with_role(self, column: str, role: str) -> Self:
         """These options with one column's role set."""
         others = tuple(pair for pair in self.roles if pair[0] != column)
-        return replace(self, roles=(*others, (column, role)))
+        drops_storage = role != "prior_age" and (column, "prior_age") in self.roles
+        return replace(self, roles=(*others, (column, role)), stored_at=() if drops_storage else self.stored_at)
+
+    @property
+    def is_threshold(self) -> bool:
+        return self.threshold or any(role == "stimulus" for _, role in self.roles)
+
+    @property
+    def possible_roles(self) -> list[str]:
+        """The roles that this kind of test has."""
+        kind = "threshold" if self.is_threshold else "life"
+        return [name for name, role in ROLES.items() if role.tests in {kind, "both"}]
+
+    def as_threshold(self, threshold: bool = True) -> Self:
+        """These options for a threshold test, or else a life test, without what only the other kind has."""
+        own = {"threshold" if threshold else "life", "both"}
+        roles = tuple(pair for pair in self.roles if pair[1] in ROLES and ROLES[pair[1]].tests in own)
+        if threshold:
+            bare = replace(self, failed_values=(), counts=None, time_unit=None, stored_at=(), steps=None)
+            return replace(bare, threshold=True, roles=roles)
+        return replace(self, threshold=False, roles=roles, fired_values=(), scale=LINEAR)
 
 
 DETECT_ALL = ReadOptions()

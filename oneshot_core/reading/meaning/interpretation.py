@@ -10,10 +10,14 @@ from oneshot_core.reading.limits import MAX_PROBLEMS, TOO_MANY_ROWS
 from oneshot_core.reading.meaning import ages, device_logs, groups, interval_rows, roles, selection, sizes, stresses
 from oneshot_core.reading.meaning.amounts import choose_decimal
 from oneshot_core.reading.meaning.doubt import offers
-from oneshot_core.reading.meaning.groups import Inspections
+from oneshot_core.reading.meaning.earlier_storage import check_storage
+from oneshot_core.reading.meaning.groups import Conditions, Inspections
 from oneshot_core.reading.meaning.readout_counts import read_readout_counts
 from oneshot_core.reading.meaning.results import read_results
+from oneshot_core.reading.meaning.shot_roles import ask_if_threshold, pick_shot_roles, refuse_other_options
+from oneshot_core.reading.meaning.shots import read_shots
 from oneshot_core.reading.meaning.spare_counts import settle_spare_counts
+from oneshot_core.reading.meaning.steps import Read, ask_if_stepped
 from oneshot_core.reading.meaning.working_table import WorkingTable
 from oneshot_core.reading.records import (
     DETECT_ALL,
@@ -37,7 +41,7 @@ FIRST_ROWS = 5
 def interpret(table: Table, options: ReadOptions = DETECT_ALL) -> Reading:
     """Work out what each column holds and read the rows. Faults are returned, never raised."""
     tidied, slipped = _tidied(table, options)
-    working = _working_table(tidied, options).after(roles.check_options)
+    working = _working_table(tidied, options).after(roles.check_options, refuse_other_options)
     data, inspections, has_intervals = None, None, False
     if not working.is_blocked:
         working, has_intervals = _give_roles(working)
@@ -63,6 +67,10 @@ def _give_roles(table: WorkingTable) -> tuple[WorkingTable, bool]:
     # A role may be meant for a column that is yet to be worked out.
     postponed = [pair for pair in table.long.roles if len(columns_called(table.columns, pair[0])) != 1]
     table = table.plus(roles.take_choices(table, [pair for pair in table.long.roles if pair not in postponed]))
+    if table.options.is_threshold:
+        table = table.after(stresses.fill_down, stresses.extract_conditions, ages.mark_calendar_years)
+        table = table.plus(roles.take_choices(table, postponed)).after(roles.refuse_shared_roles)
+        return pick_shot_roles(table).after(stresses.assign_stresses, stresses.offer_fill_down), False
     table = table.after(stresses.fill_down, sizes.split_pairs, sizes.add_stated_size, stresses.extract_conditions)
     table = table.after(ages.mark_calendar_years, ages.name_dates, ages.derive_age)
     if not table.said(Question):
@@ -71,7 +79,10 @@ def _give_roles(table: WorkingTable) -> tuple[WorkingTable, bool]:
     table, has_intervals = table.and_value(interval_rows.name_ends(table))
     if has_intervals:
         return table.after(interval_rows.name_state, interval_rows.name_count, stresses.assign_stresses), True
-    table = roles.pick_by_name(table.after(interval_rows.doubt_unnamed_start))
+    table = table.after(interval_rows.doubt_unnamed_start)
+    if not table.is_blocked and (asked := table.after(ask_if_threshold)).is_blocked:
+        return asked.after(stresses.assign_stresses), False
+    table = roles.pick_by_name(table)
     table = table.until_blocked(roles.ask_for_missing, sizes.add_starting_sizes)
     if not table.is_blocked:
         table = settle_spare_counts(table.after(ages.settle_bands))
@@ -86,7 +97,11 @@ def _read_rows(table: WorkingTable, has_intervals: bool) -> tuple[WorkingTable, 
     table = table.after(selection.check_totals, selection.apply_filters)
     table = table if has_intervals else table.after(selection.settle_overlapping_rows)
     table, conditions = table.and_value(groups.read_conditions(table))
-    table, inspections = (_read_intervals if has_intervals else _read_counts)(table, conditions.keys)
+    read = _read_shots if table.options.is_threshold else _read_intervals if has_intervals else _read_counts
+    unread, (table, inspections) = table, read(table, conditions)
+    if asked := list(ask_if_stepped(unread, conditions, None if table.is_blocked else inspections, read)):
+        return unread.plus(asked), None, None
+    table = table.after(check_storage)
     if table.is_blocked or inspections is None:
         return table, inspections, None
     try:
@@ -96,16 +111,28 @@ def _read_rows(table: WorkingTable, has_intervals: bool) -> tuple[WorkingTable, 
     return table, inspections, data
 
 
-def _read_intervals(table: WorkingTable, keys: Ints) -> tuple[WorkingTable, Inspections | None]:
+def _cohort_keys(table: WorkingTable, conditions: Conditions) -> Ints:
+    return conditions.series if table.options.steps else conditions.keys
+
+
+def _read_shots(table: WorkingTable, conditions: Conditions) -> Read:
+    return table.and_value(read_shots(table, conditions.keys))
+
+
+def _read_intervals(table: WorkingTable, conditions: Conditions) -> Read:
     table, rows = table.and_value(interval_rows.read_intervals(table))
-    return (table, None) if table.is_blocked else table.and_value(interval_rows.follow_intervals(table, keys, rows))
+    if table.is_blocked:
+        return table, None
+    keys = _cohort_keys(table, conditions)
+    return table.and_value(interval_rows.follow_intervals(table, keys, conditions.keys, rows))
 
 
-def _read_counts(table: WorkingTable, keys: Ints) -> tuple[WorkingTable, Inspections | None]:
+def _read_counts(table: WorkingTable, conditions: Conditions) -> Read:
     table, rows = table.and_value(read_results(table))
+    keys = _cohort_keys(table, conditions)
     followed, may_follow = None, not table.is_blocked and table.options.counts != SEPARATE
     if may_follow and rows.merges:
-        table, followed = table.and_value(device_logs.read_serial_log(table, keys, rows))
+        table, followed = table.and_value(device_logs.read_serial_log(table, keys, conditions.keys, rows))
     elif may_follow:
         table, followed = table.and_value(read_readout_counts(table, keys, rows))
     if rows.has_verdicts and followed is None:

@@ -28,8 +28,7 @@ def split_pairs(table: WorkingTable) -> Changes:
     paired = [
         column
         for column in table.having("", "failures", "passes")
-        if (column.role or column.kind in {"unknown", "devices", "n", *RESULT_KINDS})
-        and column.mostly(lambda cell: parse_pair(cell) is not None)
+        if (column.role or column.kind in {"unknown", "devices", "n", *RESULT_KINDS}) and column.holds_pairs
     ]
     if has_counts or not paired:
         return
@@ -173,10 +172,12 @@ def _cohorts(table: WorkingTable, marked: set[int]) -> list[list[int]]:
 
     def tells_apart(column: Column) -> bool:
         levels = {cell for row, cell in enumerate(column.cells) if row not in marked}
-        is_condition = column.taken_for in {"stress", "factor"} or column.holds_labels
+        is_condition = column.taken_for in {"stress", "factor", "prior_age"} or column.holds_labels
         return len(levels) > 1 and (is_condition or levels == {column.cells[row] for row in marked})
 
-    describing = [column for column in table.having("", "stress", "factor", "ignore") if tells_apart(column)]
+    describing = [
+        column for column in table.having("", "stress", "factor", "prior_age", "ignore") if tells_apart(column)
+    ]
     return table.rows_by(also=describing)
 
 

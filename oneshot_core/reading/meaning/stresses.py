@@ -71,10 +71,14 @@ def _stress_or_not(column: Column, table: WorkingTable) -> Changes:
         yield column.ignored(_HARMLESS[kind])
     elif kind == "stress":
         yield from _named_stress(column, table)
+    elif table.options.steps and column.words & words.STEP and column.words <= words.STEP | words.NUMBER:
+        yield column.ignored("It numbers the steps.")
     elif not column.is_numeric or (kind == "category" and any(map(str.isalpha, column.cells[0]))):
         is_condition = column.words & (words.STRESS | {"condition"}) and not _follows_conditions(column, table)
         yield column.ignored(_TEXT, _pooled(column) if is_condition else "")
-    elif len(column.levels) < 2:
+    elif len(column.levels) < 2 and not (
+        table.holder("time") and any(column.levels) and _may_be_earlier_age(column, table)
+    ):
         yield column.ignored("It is the same in every row.")
     else:
         guess = _varying_number(column, table)
@@ -89,12 +93,20 @@ def _unless_too_risky(guess: Column, column: Column, table: WorkingTable) -> Cha
     is_dropped = guess.doubt and guess.role == "ignore" and max(column.levels) >= 2 * min(column.levels) >= 0
     if is_rival and (column.words & words.DURATION or (is_dropped and failures_rise_with(column, table))):
         text = f"{time.label} may be the age before the test, and {column.label} the time on test. What is it?"
-        yield from ask(table, text, each([column], "time") + open_roles(column, table))
+        yield from ask(table, text, each([column], "time") + each([time], "prior_age") + open_roles(column, table))
+    elif is_time_like and _may_be_earlier_age(column, table):
+        text = f"{column.label} may be the age that the devices had when the test began. What is it?"
+        yield from ask(table, text, each([column], "prior_age", "time", "stress", "ignore"))
     elif guess.role == "stress" and is_nearly_a_result(column, table):
         text = f"{column.label} is close to the number that failed or passed in each row. What is it?"
         yield from ask(table, text, open_roles(column, table))
     else:
         yield guess
+
+
+def _may_be_earlier_age(column: Column, table: WorkingTable) -> bool:
+    says_so = column.kind == "time" and column.words & (words.EARLIER | {"stored"})
+    return bool(says_so) and not (table.holder("prior_age") or proportional(column, table.required("time")))
 
 
 def _left_out(column: Column, reason: str) -> Column:
@@ -113,7 +125,7 @@ def _quantities(column: Column) -> set[str]:
 
 
 def _named_stress(column: Column, table: WorkingTable) -> Changes:
-    twins = [other for other in table.having("stress") if _quantities(column) & _quantities(other)]
+    twins = [other for other in table.having("stress", "stimulus") if _quantities(column) & _quantities(other)]
     copied = next((other for other in twins if column.mirrors(other)), None)
     if not column.numbers and not any(map(is_error, column.counts)):
         is_doubtful = len(column.counts) > 1 and not twins
@@ -125,7 +137,8 @@ def _named_stress(column: Column, table: WorkingTable) -> Changes:
                 "level, filter to one level, pool them, or make it a factor."
             )
             pool = Candidate({column: "ignore"}, f"Ignore {column.label}")
-            yield from ask(table, text, [pool, Candidate({column: "factor"}, "Give each level its own life")])
+            own = f"Give each level its own {'threshold' if table.options.is_threshold else 'life'}"
+            yield from ask(table, text, [pool, Candidate({column: "factor"}, own)])
     elif copied and len({column.meaning.unit, copied.meaning.unit} - {None}) == 2:
         yield column.ignored(f"It repeats {copied.label} in another unit.")
     elif copied or (twins and column.words & words.MEASURED):
@@ -141,7 +154,7 @@ def _named_stress(column: Column, table: WorkingTable) -> Changes:
 
 def _varying_number(column: Column, table: WorkingTable) -> Column:
     kind = column.kind
-    source = next((other for other in table.having("time", "stress") if column.mirrors(other)), None)
+    source = next((other for other in table.having("time", "stimulus", "stress") if column.mirrors(other)), None)
     # "T" and "Cycles" are times only where nothing else is.
     second_time = kind == "time" and column.meaning.weak and column.words & {"t", "cycles"}
     if kind in {"unknown", "group", "devices"} and column.counts_rows:
@@ -236,14 +249,19 @@ def attach_units(table: WorkingTable) -> Changes:
             continue
         is_time = unit_or_label(next(iter(column.counts))).dimension in AGE_DIMENSIONS
         nearest = [*reversed(table.columns[:place]), *table.columns[place + 1 :]]
-        if owner := next((other for other in nearest if other.role == ("time" if is_time else "stress")), None):
+        roles = {"time"} if is_time and not table.options.is_threshold else {"stress", "stimulus"}
+        if owner := next((other for other in nearest if other.role in roles), None):
             cells = zip(owner.cells, column.cells, strict=True)
             yield owner.changed(cells=[number and f"{number} {unit}".strip() for number, unit in cells])
             yield column.retired(f"It gives the unit of {owner.label}.")
 
 
 def fill_down(table: WorkingTable) -> Changes:
-    conditions = table.having("", "time", "stress", "factor", "made", "tested_on") if table.options.fill_down else []
+    conditions = (
+        table.having("", "time", "stimulus", "prior_age", "stress", "factor", "made", "tested_on")
+        if table.options.fill_down
+        else []
+    )
     if filled := [column for column in conditions if _has_runs(column) and (column.role or _describes(column))]:
         for column in filled:
             cells: list[str] = []
@@ -255,13 +273,18 @@ def fill_down(table: WorkingTable) -> Changes:
 
 def offer_fill_down(table: WorkingTable) -> Changes:
     """Ask if a condition stands only in the first row of each run."""
-    conditions = table.having("time", "stress", "factor")
+    conditions = table.having("time", "stimulus", "stress", "factor")
     sparse = [c for c in conditions if _has_runs(c) and 3 * c.counts.total() <= 2 * len(c.cells)]
     if sparse and not (table.options.fill_down or table.options.filters):
         names = listing(column.label for column in sparse)
         text = f"{names} is empty in many rows. Fill them in, unless a value holds until the next."
         filled = ("An empty cell is the one above it", replace(table.options, fill_down=True))
-        yield from ask(table, text, each((c for c in sparse if c.role != "time" and not c.chosen), "ignore"), [filled])
+        yield from ask(
+            table,
+            text,
+            each((c for c in sparse if c.role in {"stress", "factor"} and not c.chosen), "ignore"),
+            [filled],
+        )
 
 
 def _has_runs(column: Column) -> bool:
