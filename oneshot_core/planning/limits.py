@@ -1,6 +1,6 @@
 """What the lab can do, and the round stresses and times within that."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import product
 
 import numpy as np
@@ -45,6 +45,12 @@ class Limits:
             np.floor((self.budget - self.chamber_cost * chamber_time) / self.device_cost + 1e-9), MOST_DEVICES
         )
 
+    def without(self, devices: int) -> "Limits":
+        """What is left once these are spoken for."""
+        if self.budget is None:
+            return replace(self, devices=self.devices - devices)
+        return replace(self, budget=self.budget - devices * self.device_cost)
+
     def cost(self, plan: Plan) -> float:
         """Each condition takes a chamber until its last pull."""
         conditions = np.unique(plan.stresses, axis=0)
@@ -58,6 +64,10 @@ class Limits:
         powers = 10.0 ** np.arange(np.floor(np.log10(self.longest)) - 3, np.ceil(np.log10(self.longest)))
         times = np.array([float(f"{digit * power:.3g}") for power, digit in product(powers, _ROUND_TIMES)])
         return np.append(times[(times >= _SHORTEST_SHARE * self.longest) & (times < 0.95 * self.longest)], self.longest)
+
+    def sample(self) -> Plan:
+        """A small plan in which every stress varies that may."""
+        return grid(self.round_levels(), self.round_times()[-2:])
 
     def fine_grid(self) -> Plan:
         """Every round point, and many between."""

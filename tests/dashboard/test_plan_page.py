@@ -1,16 +1,18 @@
 """The Plan page and the claim's controls, run without a browser."""
 
+import re
 from unittest.mock import Mock
 
 import pytest
 from app_driving import assert_sound, enter, labelled, shown, start, upload, visit_tabs
 from support import path_of, run_json
 
-from oneshot_core.analysis import recommendation
+from oneshot_core.analysis import plans, recommendation
 from oneshot_core.analysis.plan_request import PlannedStress, PlanRequest
 from oneshot_core.analysis.saved import open_analysis, save_analysis
 
 
+@pytest.mark.slow
 def test_every_kind_of_plan_shows_and_a_bad_entry_stays_for_mending():
     app = enter(start().switch_page("pages/plan.py").run(), "Simulated tests", 20.0)
     visit_tabs(app, "plan")
@@ -20,14 +22,17 @@ def test_every_kind_of_plan_shows_and_a_bad_entry_stays_for_mending():
     assert "must be a positive time" in enter(app, "Longest", -1.0).error[0].value
     assert labelled(app.number_input, "Longest").value == -1
     app.button_group(key="plan kind").set_value("demonstration").run()
-    assert "If none fails" in shown(enter(app, "Aged for", 2.0))
+    assert "too harsh" in shown(enter(app, "Aged for", 2.0))
+    assert "If none fails" in shown(enter(app, "Aged for", 0.2))
     assert "Test 100 more devices" in shown(app.button_group(key="plan kind").set_value("follow-up").run())
 
 
 def test_another_beta_changes_the_outlook_without_a_new_search(monkeypatch):
     search = Mock(wraps=recommendation.recommend)
     monkeypatch.setattr(recommendation, "recommend", search)
-    app = enter(start().switch_page("pages/plan.py").run(), "Simulated tests", 21.0)
+    app = start()
+    labelled(app.selectbox, "Claim rule").set_value("lowest").run()
+    app = enter(app.switch_page("pages/plan.py").run(), "Simulated tests", 21.0)
     search.reset_mock()
     assert "β = 0.5" in shown(app)
     assert "β = 0.9" in shown(app.slider[0].set_value(0.9).run())
@@ -75,8 +80,34 @@ def test_a_model_is_set_aside_with_a_reason_and_every_claim_says_so(rule, requir
 
 def test_the_plan_opens_on_the_users_own_data_and_question():
     app = enter(start(path_of("turbine_wheels")), "Required", 0.7).switch_page("pages/plan.py").run()
-    assert "Test 100 more devices" in shown(app)
-    assert "The chance of demonstrating 0.7" in shown(app)
+    assert "No more devices are needed: the data in hand already demonstrate 0.7" in shown(app)
+    assert re.search(
+        r"Test \d+ more devices.*demonstrating 0.72 is 8\d%", shown(enter(app, "Required", 0.72)).replace("\\", "")
+    )
+
+
+def test_the_page_plans_for_the_claim_and_has_no_second_outlook():
+    app = start().switch_page("pages/plan.py").run()
+    assert "the 90% claim will be about" in shown(app)
+    assert not app.main.toggle
+
+
+def test_a_plan_for_the_claim_outlasts_a_move_of_the_slider(monkeypatch):
+    app = enter(start(path_of("turbine_wheels")), "Required", 0.7).switch_page("pages/plan.py").run()
+    simulate = Mock(wraps=plans.outlook)
+    monkeypatch.setattr(plans, "outlook", simulate)
+    assert "The chance of demonstrating 0.7" in shown(app.slider[0].set_value(0.9).run())
+    assert simulate.call_count == 0
+    assert "The chance of demonstrating 0.75" in shown(enter(app, "Required", 0.75))
+
+
+def test_a_plan_for_the_own_bound_says_so_without_naming_a_flag():
+    app = start()
+    labelled(app.selectbox, "Claim rule").set_value("lowest").run()
+    page = shown(enter(app.switch_page("pages/plan.py").run(), "Devices", 12.0))
+    assert "These figures are for the model's own bound" in page
+    assert "Do not run this test as it is" in page
+    assert "claim-rule" not in page
 
 
 def test_the_mission_time_keeps_its_number_when_its_unit_changes():

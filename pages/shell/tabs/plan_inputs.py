@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 import streamlit as st
 
+from oneshot_core.analysis.plan_entries import nothing_wore_out
 from oneshot_core.analysis.plan_request import DEMONSTRATION, FOLLOW_UP, NEW_TEST, PlannedStress, PlanRequest
 from oneshot_core.analysis.plans import Planning
 from oneshot_core.analysis.results import Analysis
@@ -17,33 +18,13 @@ from oneshot_core.model.relations import RELATIONS
 from oneshot_core.model.specification import Model
 from oneshot_core.presentation import labels
 from oneshot_core.presentation.plan import stress_columns, time_column
-from pages.shell.state.session import OWN_DATA, active_source, choose, chosen, data_key, dataset, showing
+from pages.shell.state.plan import EXAMPLE_STRESSES, current_request, set_source
+from pages.shell.state.session import choose, data_key, showing
 from pages.shell.widgets.text import as_markdown
 
 _KINDS = {NEW_TEST: "New test", FOLLOW_UP: "Follow-up", DEMONSTRATION: "Demonstration"}
 _SOURCES = {False: "Typed values", True: "The current fit"}
-_TEMPERATURE = PlannedStress("Temperature", 50.0, 90.0, 25.0, "arrhenius-c", 0.9, 71.0)
-_SECOND_STRESS = PlannedStress("Humidity", 60.0, 90.0, 40.0, "power", -2.0, 80.0)
-OPENING = PlanRequest(
-    stresses=(_TEMPERATURE,),
-    shape=0.6,
-    anchor_share=0.5,
-    anchor_time=12.0,
-    time=520.0,
-    time_unit="weeks",
-    required=0.8,
-    longest=26.0,
-    devices=120,
-)
-_FOLLOW_UP = PlanRequest(FOLLOW_UP, from_fit=True, devices=100)
 _EFFECT_LABELS = {"energy": "Activation energy (eV)", "exponent": "Exponent", "effect": "Log life per unit"}
-
-
-def current_request() -> PlanRequest:
-    """Until the user changes it, a follow-up to their own data, or an example of a new test."""
-    has_own_data = dataset() == OWN_DATA and active_source() is not None
-    request: PlanRequest = chosen(data_key("plan")) or (_FOLLOW_UP if has_own_data else OPENING)
-    return request
 
 
 def _change(**changes: Any) -> None:
@@ -104,22 +85,13 @@ def kind_and_source() -> None:
             required=True,
             label_visibility="collapsed",
             disabled=request.kind == FOLLOW_UP,
-            **showing("plan source", request.from_fit, _set_source),
+            **showing("plan source", request.from_fit, set_source),
         )
 
 
 def _set_kind(kind: str) -> None:
-    _set_source(current_request().from_fit or kind == FOLLOW_UP)
+    set_source(current_request().from_fit or kind == FOLLOW_UP)
     _change(kind=kind)
-
-
-def _set_source(from_fit: bool) -> None:
-    """Limits that were typed mean nothing for the data, so each source keeps its own entries."""
-    request = current_request()
-    if from_fit != request.from_fit:
-        choose(data_key("plan", str(request.from_fit)), request)
-        other = chosen(data_key("plan", str(from_fit))) or (_FOLLOW_UP if from_fit else OPENING)
-        choose(data_key("plan"), replace(other, kind=request.kind))
 
 
 def typed_values() -> None:
@@ -179,18 +151,21 @@ def _set_distribution(name: str) -> None:
 
 def _set_stress_count(count: int) -> None:
     stresses = current_request().stresses
-    _change(stresses=(*stresses, *(_TEMPERATURE, _SECOND_STRESS)[len(stresses) :])[:count])
+    _change(stresses=(*stresses, *EXAMPLE_STRESSES[len(stresses) :])[:count])
 
 
 def limits(fitted: Analysis | None) -> None:
     """With a fit, an empty field takes the value of the groups that were tested."""
     request, tested = current_request(), fitted.design.aged if fitted else None
-    tops_up = request.kind == FOLLOW_UP and fitted is not None and fitted.has_only_bounds
+    tops_up = request.kind == FOLLOW_UP and fitted is not None and nothing_wore_out(fitted)
     stresses, unit, demonstrates = request.stresses, request.time_unit, request.kind == DEMONSTRATION or tops_up
     if tested:
         given = {stress.name: stress for stress in stresses}
         stresses, unit = tuple(given.get(name, PlannedStress(name)) for name in tested.stress_names), tested.time_unit
     st.markdown("**The lab's limits**")
+    if request.own_groups and not demonstrates:
+        st.caption("These shape the recommended plan, not the groups that are shown.")
+        st.button("Show the recommended plan", on_click=_change, kwargs={"own_groups": ()})
     with st.container(horizontal=True, gap="xsmall", vertical_alignment="bottom"):
         for place, stress in enumerate(stresses):
             ends = [f"{end(tested.stress(stress.name)):g}" for end in (min, max)] if tested else ["", "as in use"]
@@ -244,14 +219,12 @@ def editor(planning: Planning) -> None:
             placeholder="",
             key=f"own groups {hash(str(rows))}",
         )
-        with st.container(horizontal=True):
-            use = st.form_submit_button("Use these groups", type="primary")
-            reset = st.form_submit_button("Back to the recommended plan", disabled=not request.own_groups)
+        use = st.form_submit_button("Use these groups", type="primary")
     groups = edited.dropna(how="all")
     if use and groups.empty:
         st.error("The plan has no groups. Enter some.")
     elif use and (gaps := np.argwhere(groups.isna().to_numpy()).tolist()):
         st.error(as_markdown(f"Group {gaps[0][0] + 1} has nothing under “{names[gaps[0][1]]}”. Fill it in."))
-    elif use or reset:
-        _change(own_groups=tuple(map(tuple, groups.to_numpy().tolist())) if use else ())
+    elif use:
+        _change(own_groups=tuple(map(tuple, groups.to_numpy().tolist())))
         st.rerun()

@@ -6,6 +6,7 @@ from oneshot_core.analysis.results import Analysis
 from oneshot_core.claims.advice import AgeMore, FireNew, KnowEffect
 from oneshot_core.presentation import advice as words
 from oneshot_core.presentation.claim import service_life_shown
+from pages.shell.state.plan import open_follow_up
 from pages.shell.state.settings import change_settings
 from pages.shell.widgets import show
 from pages.shell.widgets.assumptions import acceptance_fields
@@ -34,6 +35,7 @@ def what_would_it_take(analysis: Analysis) -> None:
                         acceptance_fields("advice")
                     case AgeMore():
                         if st.button("Plan that test"):
+                            open_follow_up(way, analysis.design.aged.stress_names)
                             st.switch_page("pages/plan.py")
 
 

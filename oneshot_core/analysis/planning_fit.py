@@ -1,0 +1,71 @@
+"""The fit to the data in hand that a plan takes to be true."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+
+from oneshot_core.analysis.results import Analysis
+from oneshot_core.basics import InputError
+from oneshot_core.claims.weighing import DISPERSIONS, Weighing
+from oneshot_core.diagnostics.refusals import estimable_design
+from oneshot_core.estimation.fitting import Fit, try_fit
+from oneshot_core.inference.unfitted_levels import unfitted_causes
+from oneshot_core.model.building import build_design
+from oneshot_core.model.known import with_known
+from oneshot_core.model.scatter import Scatter
+from oneshot_core.model.specification import Model
+from oneshot_core.planning.values import PlanningValues
+
+
+def fitted_values(fitted: Analysis, follows_up: bool, for_claim: bool, distribution: str | None) -> PlanningValues:
+    """The chosen model's estimates; or for the weighed claim, the likeliest account of the data.
+
+    That is the weighed model of least AIC, of any given `distribution`, at β = 0 and with the scatter of most weight.
+    The chosen model may leave out duds that the data plainly show, and would promise a pass that the devices cannot
+    give.
+    """
+    basis = fitted.weighed.basis if for_claim and fitted.weighed else None
+    if basis is None:
+        return _values_under(fitted, fitted.design.model, fitted.settings.beta, follows_up)
+    weighing = basis.weighing
+    scatter = Scatter(float(DISPERSIONS[weighing.scatter_weights[:, 0].argmax()]))
+    values = replace(_values_under(fitted, _best_model(weighing, distribution), 0.0, follows_up), scatter=scatter)
+    source, old = fitted.design.source, values.in_hand
+    if old and old.is_aged.all() and (is_new := ~source.is_aged).any():
+        # A model without duds sets the new devices aside, but they are evidence that a follow-up need not repeat.
+        record = int(source.failures[is_new].sum()), int(source.devices[is_new].sum())
+        return replace(values, in_hand=old.with_acceptance(*record))
+    return values
+
+
+def _best_model(weighing: Weighing, distribution: str | None) -> Model:
+    scores = dict(zip(weighing.models, (weighing.deviances + 2 * weighing.sizes)[:, 0].tolist(), strict=True))
+    return min(scores, key=lambda model: (model.distribution != distribution, scores[model]))
+
+
+def _values_under(fitted: Analysis, model: Model, beta: float, follows_up: bool) -> PlanningValues:
+    mission = fitted.reliability
+    for fit in _fits(fitted, model, beta):
+        if fit and unfitted_causes(fit.design, mission.use):
+            raise InputError("This level has no estimate to plan from. Plan a new test by typed values.")
+        if fit:
+            return PlanningValues.of_fit(fit, mission, follows_up, build_design(fitted.design.source, model))
+    raise InputError(
+        "These data do not show how the devices wear out, so there is no estimate to plan from. Plan a new test or a "
+        "demonstration by typed values."
+    )
+
+
+def _fits(fitted: Analysis, model: Model, beta: float) -> Iterator[Fit | None]:
+    """The model's own fit; and in case the data cannot place a parameter within its range, that with it mid-range."""
+
+    def fit_of(each: Model) -> Fit | None:
+        if fitted.own.fit and (each, beta) == (fitted.design.model, fitted.own.fit.beta):
+            return fitted.own.fit
+        design = estimable_design(fitted.design.source, each)
+        return try_fit(design, beta) if design else None
+
+    yield fit_of(model)
+    for known in fitted.design.confined:
+        model = with_known(model, known, known.as_stated((known.low + known.high) / 2))
+    if fitted.design.confined:
+        yield fit_of(model)
