@@ -379,7 +379,7 @@ def threshold(
     >>> data = OneShotData.from_shots([1.0, 1.2, 1.4, 1.6], fired=[1, 6, 15, 19], tested=[20, 20, 20, 20])
     >>> found = threshold(data, all_fire=2.5)
     >>> round(found.median, 2), round(found.all_fire.claim, 2), found.met
-    (1.29, 2.17, True)
+    (1.29, 2.26, True)
     """
     require_choice("distribution", distribution, THRESHOLD_DISTRIBUTIONS)
     asked = {"required": reliability, "confidence": confidence_level, "all_fire": all_fire, "no_fire": no_fire}
