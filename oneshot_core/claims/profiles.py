@@ -33,7 +33,7 @@ from oneshot_core.model.specification import Model
 _ITERATIONS = 60
 _STARTING_SLOPE, _STEEPEST_SLOPE = 1.5, 20.0
 _FLATTEST_START = 0.05
-# In a table of so many groups, tracks whose free fits end this close are followed only once.
+# Free fits that end this close are the same. In a table of so many groups, only the first of them is followed.
 _MANY_GROUPS, _SAME_FIT = 100, 0.01
 
 
@@ -52,9 +52,13 @@ class _DudStart(NamedTuple):
 # A held minimum can lie at either end of the duds' range or between, and where reliability is far from 1 the duds
 # are tiny beside that range.
 _DUD_STARTS = (
-    *map(_DudStart, (0.02, 0.1, 0.25, 0.5, 0.97), (0.0, 0.99, 0.0, 0.6, 0.0)),
-    # Duds may also explain all but the most worn groups.
-    _DudStart(0.5, 0.0, steepness=8.0),
+    _DudStart(0.02, 0.0),
+    _DudStart(0.1, 0.99),
+    _DudStart(0.5, 0.6),
+    _DudStart(0.97, 0.0),
+    # The more of the early failures are duds, the steeper is wear-out: at most, a step at the most worn group.
+    _DudStart(0.25, 0.0, steepness=3.0),
+    _DudStart(0.5, 0.0, steepness=40.0),
 )
 _NO_DUDS = _DudStart(0.0, 0.0)
 
@@ -74,7 +78,8 @@ class _Tracks(NamedTuple):
     def of(cls, models: Sequence[Model], slopes: int) -> Self:
         names = list(dict.fromkeys(model.distribution for model in models))
         with_duds = {model.distribution for model in models if model.estimates_duds}
-        tilts = _STARTING_SLOPE * np.vstack([np.zeros(slopes), np.eye(slopes), -np.eye(slopes)])
+        # The level start comes last, so that it is the one to repeat another and go back to its start.
+        tilts = _STARTING_SLOPE * np.vstack([np.eye(slopes), -np.eye(slopes), np.zeros(slopes)])
         tracks = [
             (place, duds, tilt)
             for place, name in enumerate(names)
@@ -93,14 +98,15 @@ class _Tracks(NamedTuple):
 class Profiles:
     """Free fits of some models to a batch of tables. Build them with `of`.
 
-    The members of `deviance`, `box` and the arrays run by track, and within a track by table. `omega` is where each
-    free fit ended, with the deviance `value`. `spread` is a rough covariance of the linear part of ω, which says how
+    The members of `deviance`, `box` and the arrays run by track, and within a track by table. Each free fit went from
+    `start` to `omega`, with the deviance `value`. `spread` is a rough covariance of the linear part of ω, which says how
     to move a fit onto a constraint at little cost. At `confined_effects`, the box is for the effect itself.
     """
 
     tracks: _Tracks
     deviance: Deviance
     box: Box
+    start: Floats
     omega: Floats
     value: Floats
     spread: Floats
@@ -130,7 +136,7 @@ class Profiles:
             _steepen(inspections.points, design.data.is_aged, start, tracks.steepness[track])
         effects = [1 + index for index in design.ranges if index < design.life.size]
         omega, value, _ = least_deviance(deviance, start, box, effects, _ITERATIONS)
-        return cls(tracks, deviance, box, omega, value, spread, effects)
+        return cls(tracks, deviance, box, start, omega, value, spread, effects)
 
     @property
     def tables(self) -> int:
@@ -161,7 +167,8 @@ class Profiles:
         """
         track, question = np.indices((len(self.tracks.moves_duds), len(tables))).reshape(2, -1)
         members, mission, hazard = track * self.tables + tables[question], mission.take(question), hazard[question]
-        is_needed, held = ~self._repeats[members], np.full(len(members), np.inf)
+        is_needed = ~self._repeats[members] | (self.deviance.cost < _MANY_GROUPS)
+        held = np.full(len(members), np.inf)
         if wanted is not None:
             is_needed &= (self.tracks.counts_for.T @ wanted).ravel()
         needed = np.flatnonzero(is_needed)
@@ -180,18 +187,22 @@ class Profiles:
 
     @lazy
     def _repeats(self) -> Bools:
-        """Which members would start their held fits where an earlier track does."""
-        if self.deviance.cost < _MANY_GROUPS:
-            return np.zeros(len(self.value), dtype=bool)
+        """Which members' free fits ended where that of an earlier track of their kind did."""
         tracks, omega = self.tracks, self.omega.reshape(len(self.omega), -1, self.tables)
         kind = np.array([tracks.families.which, tracks.moves_duds, tracks.held_share])
         is_earlier_alike = np.tril((kind[:, :, None] == kind[:, None]).all(axis=0), -1)
         is_close = (np.abs(omega[:, :, None] - omega[:, None]) < _SAME_FIT).all(axis=0)
         return np.asarray((is_earlier_alike[..., None] & is_close).any(axis=1).ravel())
 
+    @lazy
+    def _held_starts(self) -> Floats:
+        """A held minimum need have no free one near it, so a track that repeats another goes back to its start."""
+        return np.where(self._repeats, self.start, self.omega)
+
     def _held_values(self, members: Ints, mission: Points, hazard: Floats) -> Floats:
         held_share = self.tracks.held_share[members // self.tables]
-        deviance, omega, (low, high) = self.deviance.take(members), self.omega[:, members], self.box.take(members)
+        deviance, (low, high) = self.deviance.take(members), self.box.take(members)
+        omega = self._held_starts[:, members]
         fewest_duds, families = low[DUD_HAZARD] * deviance.dud_unit, deviance.families
         left = hazard - fewest_duds
         highest_z = families.quantile(-np.expm1(-left))
@@ -212,8 +223,8 @@ class Profiles:
         return np.where(left > 0, value, np.inf)
 
     def _moved(self, members: Ints, mission: Points, z: Floats) -> Floats:
-        """The free fits moved so that they have this z at the mission, which then stands in place of z̄."""
-        omega, row = self.omega[:, members], mission.linear.T
+        """The starts moved so that they have this z at the mission, which then stands in place of z̄."""
+        omega, row = self._held_starts[:, members], mission.linear.T
         direction = np.einsum("ijb,jb->ib", self.spread[..., members], row)
         shortfall = (z - mission.z(omega)) * mission.sigma_ratio(omega)
         omega[: len(row)] += direction * shortfall / (direction * row).sum(axis=0)

@@ -38,7 +38,7 @@ def test_one_oven_gets_its_answer_from_the_offered_known_value():
     )
     assert "At Temp 71 °C" in shown(app)
     app.slider(key="beta").set_value(0.0)
-    enter(app, "Confidence", 95.0).number_input(key="remedy known energy:Temp (C)").set_value(0.8).run()
+    enter(app, "Confidence", 95.0).text_input(key="remedy known energy:Temp (C)").set_value("0.8").run()
     assert "At Temp 25 °C, reliability at 260 weeks" in shown(app)
     assert tiles(app)[3] == "≥0.941"
     enter(app.switch_page("pages/tests.py").run(), "Required", 0.9)
@@ -51,8 +51,8 @@ def test_a_test_with_no_failures_asks_for_its_assumptions_and_gives_a_bound_a_ve
     assert "No device failed" in shown(app)
     app.selectbox(key="distribution").set_value("weibull")
     enter(enter(app, "Use: Temp", 25.0), "Mission", 520.0)
-    app.number_input(key="page known energy:Temp (C)").set_value(0.8).run()
-    app.number_input(key="page known shape").set_value(float(np.exp(0.7))).run()
+    app.text_input(key="page known energy:Temp (C)").set_value("0.8").run()
+    app.text_input(key="page known shape").set_value(str(np.exp(0.7))).run()
     assert "0.97 is met" in shown(enter(app, "Required", 0.97))
     visit_every_tab(app, "is at least 0.970 with 90% confidence")
 
@@ -63,7 +63,7 @@ def test_a_saved_analysis_brings_its_assumptions_back(tmp_path, capsys):
     app = upload(start(), "a.json", (tmp_path / "a.json").read_bytes()).switch_page("pages/estimate.py").run()
     bounds = result["claim"]["lower_bound"], result["reliability"]["intervals"]["profile"][0]
     assert tiles(app)[::3] == [f"≥{formats.probability(bound, formats.DOWN)}" for bound in bounds]
-    assert labelled(app.number_input, "Known “a1”").value == 0.8
+    assert labelled(app.text_input, "Known “a1”").value == "0.8"
     assert labelled(app.number_input, "Share of duds").value == 1
     assert "below 100%" in enter(app, "Share of duds", 100.0).error[0].value
     assert_sound(labelled(app.selectbox, "Duds").set_value("none").run())

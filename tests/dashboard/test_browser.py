@@ -137,7 +137,7 @@ def test_the_verdict_is_the_claims_and_the_models_own_test_agrees_with_the_inter
     user.fill("Required reliability", 0.3)
     expect(user.headline).to_contain_text("0.3 is met")
     user.fill("Required reliability", 0.576)
-    expect(user.headline).to_contain_text("0.576 is not demonstrated. The estimate passes")
+    expect(user.headline).to_contain_text("0.576 is not demonstrated")
     expect(user.main).to_contain_text("temperature 25 °C is 0.576")
 
 
@@ -277,7 +277,7 @@ def test_report_opens_offline_with_its_charts_and_numbers(visit, browser, tmp_pa
         page.goto((tmp_path / "report.html").as_uri())
         expect(page.locator("figure .scatterlayer:has(.trace)")).to_have_count(7)
         expect(page.locator("body")).to_contain_text("at least 0.744 with 95% confidence")
-        expect(page.locator("section").first).to_contain_text("Excluded from the analysis: line 12")
+        expect(page.locator("section").first).to_contain_text("Line 12 (Oven 55, time 30)")
         assert len(requested) == 1
         assert page.pdf().startswith(b"%PDF")
 

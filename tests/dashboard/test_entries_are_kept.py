@@ -34,7 +34,7 @@ def test_a_shape_replaces_the_other_distributions_and_a_clash_can_be_mended_on_t
     assert not app.error
     app.selectbox(key="page distribution").set_value("lognormal").run()
     assert "is the Weibull" in app.error[0].value
-    assert_sound(app.number_input(key="error known sigma").set_value(0.4).run())
+    assert_sound(app.text_input(key="error known sigma").set_value("0.4").run())
     assert not app.error
     assert "reliability at 10 years is at least" in shown(app)
 

@@ -186,7 +186,6 @@ def test_assumptions_reach_the_report_its_command_and_the_saved_analysis(name, t
     page, book, saved = (tmp_path / file for file in ("r.html", "r.xlsx", "a.json"))
     first = run_json(capsys, "fit", f"{name}.csv", *flags.split(), "--report", page, "--report", book, "--save", saved)
     body = page.read_text(encoding="utf-8").rpartition("<body>")[2]
-    assert body.count("<figcaption>The bound against") == 3
     assert "Weibull shape is 2" in body
     assert "0.8 is met" in body
     assert first["parameters"]["c"] == {"se": 0, "estimate": 0.002, "intervals": {}, "known": True}

@@ -85,7 +85,7 @@ def test_the_claim_under_an_alternative_is_given_once_on_page_three():
     ("kind", "row"),
     [
         ("met", "Life follows Arrhenius in Oven Cannot tell"),
-        ("crowded", "is 3 Contradict it (p < 0.0001); the claim allows for that"),
+        ("crowded", "is 3 eV Contradict it (p < 0.0001); the claim allows for that"),
         ("pooled lots", "The suppliers are alike Contradict it (p < 0.0001); the claim allows for that"),
     ],
 )
