@@ -92,10 +92,8 @@ def at_equivalent_ages(fit: Fit) -> OneShotData:
 
 def device_age(analysis: Analysis) -> float | None:
     """The age of a device whose remaining life is wanted: as given, or else the oldest that was tested on."""
-    histories, given = analysis.data.histories, analysis.settings.device_age
-    if given is None and histories:
-        return float((histories.earlier_age - histories.since).max().round(9)) or None
-    return given
+    data, given = analysis.data, analysis.settings.device_age
+    return (float((data.ages - data.time).max().round(9)) or None) if given is None else given
 
 
 def mean_failure_rate(analysis: Analysis, reliability: float) -> float | None:

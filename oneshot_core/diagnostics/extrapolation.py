@@ -30,12 +30,14 @@ def use_findings(design: Design, fit: Fit | None, mission: Mission, stated: Sequ
     tested_at = design.aged.stress_at_any_time
     outside = {s.name: use[s.name] for s in design.stresses if not _spans(tested_at(s.name), values_in(use[s.name]))}
     is_new_combination = not outside and len(free_stresses(design)) > 1 and not _is_surrounded(design, use)
-    time = None if mission.time is None or _spans(design.as_given.data.time, mission.time) else mission.time
+    time = None if mission.time is None or _spans(design.as_given.data.ages, mission.time) else mission.time
     is_wild, lives = fit is not None and _sigma_runs_wild(fit, use), list(_far_lives(fit, stated)) if fit else []
     # A mean lies beyond nearly every test, which matters only to someone who asks for it.
     asked = [life for life in lives if life.quantity == stated[0] or isinstance(life.quantity, BLife)]
     if asked or outside or is_new_combination or time or is_wild:
-        is_usual = bool(outside) and not is_wild and _is_near(design, mission, asked)
+        # The use condition of a life extension is among those tested, since the devices were stored there.
+        is_accelerated = bool(outside) or design.aged.histories is not None
+        is_usual = is_accelerated and not is_wild and _is_near(design, mission, asked)
         yield Extrapolation(outside, is_new_combination, time, is_wild, asked, serious=not is_usual)
     elif lives:
         yield Extrapolation({}, False, None, False, lives, serious=False)
@@ -57,7 +59,7 @@ def _is_near(design: Design, mission: Mission, lives: list[FarLife]) -> bool:
         asked = stress.row_at(mission.use or {})[0]
         if max(tested.min() - asked, asked - tested.max()) > _FAR_IN_STRESS * np.ptp(tested):
             return False
-    ratios = [life.ratio for life in lives] + ([mission.time / design.aged.time.max()] if mission.time else [])
+    ratios = [life.ratio for life in lives] + ([mission.time / design.aged.ages.max()] if mission.time else [])
     return max(ratios, default=0) <= _FAR_IN_TIME
 
 
@@ -66,7 +68,7 @@ def _spans(tested: Floats, values: Floats | float) -> bool:
 
 
 def _far_lives(fit: Fit, quantities: Sequence[Quantity]) -> Iterator[FarLife]:
-    times = fit.design.as_given.aged.time
+    times = fit.design.as_given.aged.ages
     for quantity in quantities:
         if isinstance(quantity, BLife | MeanLife):
             life = quantity.value(fit)

@@ -312,7 +312,7 @@ def _extrapolation(finding: found.Extrapolation, design: Design) -> str:
     if finding.is_new_combination:
         reasons.append("this combination of stresses lies outside those tested")
     if time is not None:
-        tested = f"{labels.span(data.time)} {data.time_unit}".strip()
+        tested = f"{labels.span(data.ages)} {data.time_unit}".strip()
         reasons.append(f"{labels.mission_age(data, time)} is outside the inspection times, {tested}")
     if finding.sigma_runs_wild:
         reasons.append("σ changes more than tenfold on the way there, which a constant shape would avoid")

@@ -274,6 +274,11 @@ class OneShotData:
         return self.axis.is_past_origin(self.time)
 
     @property
+    def ages(self) -> Floats:
+        """Each group's age since new, with any time in store before the test."""
+        return self.time + self.histories.earlier_age - self.histories.since if self.histories else self.time
+
+    @property
     def last_good(self) -> Floats:
         return self.readouts.last_good if self.readouts else np.zeros(len(self))
 

@@ -72,6 +72,7 @@ def test_the_first_visit_shows_what_beta_does_and_a_click_on_the_chart_sets_it(v
 def test_with_cautions_every_page_has_its_answer_and_a_chart_on_the_first_screen_and_passes_axe(visit, theme):
     user = visit("/data", color_scheme=theme)
     user.upload("igniters.csv", path_of("igniters").read_bytes())
+    user.press("New devices in every row")
     user.fill("Use: Temperature", -30)
     user.fill("Mission time", 520)
     user.fill("Required reliability", 0.75)

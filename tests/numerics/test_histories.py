@@ -159,6 +159,12 @@ def test_the_mean_failure_rate_is_in_failures_a_billion_hours():
     assert mean_failure_rate(weeks, np.exp(-1e-4)) == pytest.approx(100)
 
 
+@pytest.mark.parametrize(("time", "is_serious"), [(400, []), (900, [False])])
+def test_time_in_store_counts_as_tested_and_a_life_extension_is_no_caution(time, is_serious):
+    results = analyse(STORED, model=standard_model(STORED), use={OVEN: 30}, time=time)
+    assert [each.serious for each in results.use_findings([results.reliability])] == is_serious
+
+
 def test_the_remaining_life_is_for_the_oldest_stored_devices_unless_an_age_is_given():
     settings = {"model": standard_model(STORED), "use": {OVEN: 25}}
     assert device_age(analyse(STORED, **settings)) == 400
