@@ -72,7 +72,7 @@ def which_interval(outcomes: list[Outcome]) -> None:
         measure = _measure(["reliability", "mean_life"])
     with lead:
         _lead(words.promise_sentence(outcome, measure), [outcome])
-    show.chart(figures.misses_figure(outcome, measure), "misses")
+        show.chart(figures.misses_figure(outcome, measure), "misses")
     show.table(tables.coverage_table([outcome], (measure,)))
 
 
