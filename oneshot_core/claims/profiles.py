@@ -99,8 +99,8 @@ class Profiles:
     """Free fits of some models to a batch of tables. Build them with `of`.
 
     The members of `deviance`, `box` and the arrays run by track, and within a track by table. Each free fit went from
-    `start` to `omega`, with the deviance `value`. `spread` is a rough covariance of the linear part of ω, which says how
-    to move a fit onto a constraint at little cost. At `confined_effects`, the box is for the effect itself.
+    `start` to `omega`, with the deviance `value`. `spread` is a rough covariance of the linear part of ω, which says
+    how to move a fit onto a constraint at little cost. At `confined_effects`, the box is for the effect itself.
     """
 
     tracks: _Tracks
