@@ -7,8 +7,9 @@ import program
 import program_1_1
 import pytest
 from streamlit.testing.v1 import AppTest
-from support import ROOT, run_json
+from support import FILES, ROOT, run_json
 
+from oneshot_core.analysis.saved import open_analysis
 from oneshot_core.cli import main
 
 PROGRAMS = {"release_1": program, "release_1_1": program_1_1}
@@ -71,3 +72,16 @@ def test_page_addresses_show_what_they_showed(address):
     assert app.title[0].value == address["page"].capitalize()
     shown = " ".join(element.value for element in (*app.main.markdown, *app.main.caption))
     assert [words for words in address["shows"] if words not in shown] == []
+
+
+def test_format_3_opens_with_its_profile_range_source_and_acceptance_record(capsys):
+    saved = FILES / "analysis_v3.json"
+    settings, result = open_analysis(saved.read_bytes())[1], run_json(capsys, "claim", saved)
+    assert (settings.acceptance, settings.exclusion_reasons) == ((1, 2000), ((3, "Simulated fault"),))
+    assert settings.sources == {"energy": "Simulated study"}
+    assert result["claim"]["lower_bound"] == pytest.approx(0.962973, abs=1e-6)
+
+
+def test_format_3_opens_with_its_threshold_test(capsys):
+    all_fire = run_json(capsys, "threshold", FILES / "threshold_v3.json")["all_fire"]
+    assert (all_fire["claim"], all_fire["required"]) == pytest.approx((16.076766, 18))
