@@ -37,6 +37,15 @@ def fitted_values(fitted: Analysis, follows_up: bool, for_claim: bool, distribut
     return values
 
 
+def can_plan_from(fitted: Analysis) -> bool:
+    """Whether a follow-up for the claim has an estimate to start from."""
+    try:
+        fitted_values(fitted, follows_up=True, for_claim=True, distribution=None)
+    except InputError:
+        return False
+    return True
+
+
 def _best_model(weighing: Weighing, distribution: str | None) -> Model:
     scores = dict(zip(weighing.models, (weighing.deviances + 2 * weighing.sizes)[:, 0].tolist(), strict=True))
     return min(scores, key=lambda model: (model.distribution != distribution, scores[model]))

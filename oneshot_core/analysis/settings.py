@@ -14,7 +14,7 @@ from oneshot_core.inference.intervals import LOWEST_ONE_SIDED_CONFIDENCE
 from oneshot_core.inference.quantities import require_percent, require_time
 from oneshot_core.inference.requirement import require_reliability
 from oneshot_core.inference.wald import Constraint
-from oneshot_core.model.specification import Model
+from oneshot_core.model.specification import ESTIMATE, Model
 from oneshot_core.table.data import Condition, OneShotData
 
 DEFAULT_BETA, DEFAULT_CONFIDENCE = 0.5, 0.9
@@ -69,6 +69,9 @@ class Settings:
     stimulus: float | None = None
 
     def __post_init__(self) -> None:
+        if self.acceptance and self.acceptance[0] and self.model.duds is None:
+            # A model without duds would have to leave the record out.
+            object.__setattr__(self, "model", self.model.with_duds(ESTIMATE))
         object.__setattr__(self, "use", FrozenDict(self.use))
         object.__setattr__(self, "sources", FrozenDict({name: text for name, text in self.sources.items() if text}))
         object.__setattr__(self, "excluded", tuple(sorted(set(self.excluded))))

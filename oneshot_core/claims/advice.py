@@ -167,14 +167,15 @@ def _is_met_knowing(claim: WeighedClaim, way: KnowEffect) -> bool:
 
 
 def _more_tests(claim: WeighedClaim, basis: Basis, mission: Reliability) -> Iterator[FireNew | AgeMore]:
-    """New devices fired, and the best of the mildest tested conditions for as long as the longest test."""
+    """New devices fired, and the best of the mildest tested conditions, for the longest test or a shorter mission."""
     source, aged = basis.design.source, basis.design.aged
     firsts, which = distinct_rows(aged.stresses)
     mildest = firsts[np.argsort([aged.fractions[which == each].mean() for each in range(len(firsts))])]
     tested = aged.lines[mildest[:_MOST_CONDITIONS]]
     stresses = source.stresses[[int(np.argmax(source.lines == line)) for line in tested]]
     longest, can_fire = float(aged.time.max()), basis.design.model.estimates_duds
-    times = np.array([*[longest] * len(stresses), *([0.0] if can_fire else [])])
+    ages = np.repeat(np.unique([longest, min(mission.time, longest)]), len(stresses))
+    times = np.append(ages, [0.0] if can_fire else [])
     stresses = np.resize(stresses, (len(times), stresses.shape[1]))
     wider = source.extended(times, np.ones(len(times)), np.zeros(len(times)), stresses, mission.use)
     weighing = Basis.of(wider, basis.design.model, claim.weighed.set_aside).weighing
@@ -182,8 +183,9 @@ def _more_tests(claim: WeighedClaim, basis: Basis, mission: Reliability) -> Iter
     needed = _devices_needed(weighing, len(times), sizes, mission, claim)
     if can_fire and np.isfinite(needed[-1]):
         yield FireNew(int(needed[-1]))
-    if np.isfinite(needed[best := int(needed[: len(tested)].argmin())]):
-        yield AgeMore(int(needed[best]), dict(zip(source.stress_names, stresses[best].tolist(), strict=True)), longest)
+    if np.isfinite(needed[best := int(needed[: len(ages)].argmin())]):
+        condition = dict(zip(source.stress_names, stresses[best].tolist(), strict=True))
+        yield AgeMore(int(needed[best]), condition, float(ages[best]))
 
 
 def _devices_needed(weighing: Weighing, added: int, sizes: Floats, mission: Reliability, claim: WeighedClaim) -> Floats:

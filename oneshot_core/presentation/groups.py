@@ -196,7 +196,7 @@ def check_sentence(analysis: Analysis) -> str:
         return f"The model fits badly ({overall}). {flagged}"
     if checks.fails_test:
         return f"The model fits badly with all the groups ({overall}), but adequately without the outliers. {flagged}"
-    return f"The test finds no clear lack of fit ({overall}), which does not prove the model right. {flagged}"
+    return f"The test of fit gives {overall}: not low enough to reject the model, nor proof that it is right. {flagged}"
 
 
 def goodness_table(checks: Checks) -> ResultTable:

@@ -46,6 +46,8 @@ def weakest_bound_sentence(quantity: Quantity, found: WithoutEach, what: str = "
         f"With any one {among} left out, {what} is at worst {low_cell(quantity, lows[worst]).text}, without "
         f"{labels.group(data, int(groups[worst]))}."
     )
+    if not lows[worst]:
+        sentence = f"Without {labels.group(data, int(groups[worst]))}, {what} would be 0: it hangs on that group."
     lines = listing([f"line {line}" for line in data.lines[groups[lost]]])
     return f"{sentence} No estimate at all is left without {lines}." if lost.any() else sentence
 

@@ -21,6 +21,7 @@ _JUDGEMENTS = {
     Judgement.NOT_CONTRADICTED: "do not contradict it",
     Judgement.CANNOT_TELL: "cannot tell",
 }
+_ON_THE_DISTRIBUTIONS = "Rests on lives following one of the usual distributions."
 _WORTH_SAYING, _NO_TEST = 1.5, 0.999
 
 
@@ -50,7 +51,7 @@ def rests_on_sentence(claim: WeighedClaim) -> str:
         [each for each in claim.weighed.assumptions if not claim.weighed.gives_up(each)],
     )
     texts = [assumption_text(design, each.alternative) for each in held]
-    return f"Rests on: {'; '.join(texts)}." if texts else "Rests on the counts alone, with no engineering assumption."
+    return f"Rests on: {'; '.join(texts)}." if texts else _ON_THE_DISTRIBUTIONS
 
 
 def rests_on_line(claim: WeighedClaim) -> str:
@@ -61,7 +62,7 @@ def rests_on_line(claim: WeighedClaim) -> str:
     briefs = dict.fromkeys([*relations, *(assumption_brief(design, each) for each in held)])
     asides = [f"{formats.count(len(claim.request.set_aside), 'model')} set aside"] if claim.request.set_aside else []
     parts = [*asides, *briefs]
-    return f"Rests on {listing(parts, most=3)}." if parts else "Rests on the counts alone."
+    return f"Rests on {listing(parts, most=3)}." if parts else _ON_THE_DISTRIBUTIONS
 
 
 def judgement_text(assumption: Assumption) -> str:

@@ -216,6 +216,7 @@ class Note(NamedTuple):
 
     text: str
     is_quiet: bool = False
+    offer: "Question | None" = None
 
 
 Remark = Fact | Note | Problem | Question
@@ -246,7 +247,7 @@ class Reading:
 
     `row_a_device` says that the groups were formed from the rows that share a time and stresses, and
     `counts` is the one of `COUNTS` that was used. With `is_rearranged`, the columns are not the table's own.
-    `offers` are other roles for guessed columns whose cells were refused.
+    `offers` are other roles for guessed columns whose cells were refused, or that a note doubts.
     """
 
     columns: tuple[ColumnReading, ...]

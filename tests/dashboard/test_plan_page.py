@@ -114,3 +114,10 @@ def test_the_mission_time_keeps_its_number_when_its_unit_changes():
     app = enter(start(path_of("one_oven")).switch_page("pages/intervals.py").run(), "Mission", 2.0)
     assert "reliability at 2 years" in shown(labelled(app.selectbox, "Unit").set_value("years").run())
     assert labelled(app.number_input, "Mission").value == 2
+
+
+def test_typed_values_start_from_a_stockpiles_own_question():
+    table = b"Age (years),Tested,Failed\n4,20,0\n8,22,0\n12,21,0\n16,20,1\n"
+    app = enter(enter(upload(start(), "stock.csv", table), "Mission", 16.0), "Required", 0.95)
+    app.switch_page("pages/plan.py").run().button_group(key="plan kind").set_value("demonstration").run()
+    assert "Test 45 devices, aged for 16 years" in shown(app.button_group(key="plan source").set_value(False).run())

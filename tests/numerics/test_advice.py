@@ -88,3 +88,13 @@ def test_with_no_failures_the_devices_offered_complete_the_success_run():
     data = replace(OneShotData.from_columns([10], [12], [0]), counts_confirmed=True)
     # 0.9²² is the first power below 0.1.
     assert results(data, 10, 0.9, {"shape": 2}, "weibull").advice.ways == (AgeMore(22 - 12, {}, None),)
+
+
+def test_a_stockpile_is_offered_more_devices_of_the_missions_age():
+    data = OneShotData.from_columns(np.arange(3, 25, 3), np.full(8, 25), [0, 0, 0, 0, 0, 4, 1, 2])
+    assert way_of(AgeMore, results(data, 15, 0.95)).time == 15
+
+
+def test_a_dud_in_the_acceptance_record_reaches_the_estimate():
+    accepted = results(IGNITERS, 0.01 * YEAR, 0.9, acceptance=(2, 500))
+    assert accepted.estimate(accepted.lead) == pytest.approx(1 - 2 / 500, abs=1e-3)

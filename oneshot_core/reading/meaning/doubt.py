@@ -10,7 +10,7 @@ from oneshot_core.basics import Floats, Problem, sentence_case
 from oneshot_core.reading.meaning.amounts import Shares
 from oneshot_core.reading.meaning.working_table import WorkingTable
 from oneshot_core.reading.options import Answers, question
-from oneshot_core.reading.records import ROLES, Question
+from oneshot_core.reading.records import ROLES, Note, Question
 from oneshot_core.reading.values.column_names import RESULT_KINDS
 from oneshot_core.reading.values.columns import Changes, Column
 from oneshot_core.reading.values.numerals import is_number
@@ -104,7 +104,8 @@ def ask(table: WorkingTable, text: str, candidates: Iterable[Candidate], also: A
 
 
 def offers(table: WorkingTable) -> Iterator[Question]:
-    """The other roles of each guessed column whose cells were refused, since the guess may be what is wrong."""
+    """The other roles of each guessed column that a note doubts or whose cells were refused."""
+    yield from (note.offer for note in table.said(Note) if note.offer)
     refused = Counter(problem.column for problem in table.said(Problem) if problem.column)
     for column in table.columns:
         if not refused or column.chosen or column.is_derived or column.role in {"", "ignore"}:

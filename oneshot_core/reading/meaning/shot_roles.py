@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from oneshot_core.basics import Problem, listing, quoted
 from oneshot_core.reading.meaning.doubt import Candidate, ask, each
 from oneshot_core.reading.meaning.working_table import WorkingTable
-from oneshot_core.reading.records import LINEAR, ROLES, SEPARATE, Note
+from oneshot_core.reading.records import LINEAR, ROLES, SEPARATE, Note, Question
 from oneshot_core.reading.values import vocabulary as words
 from oneshot_core.reading.values.column_names import COUNT_KINDS, RESULT_KINDS, SIZE_KINDS
 from oneshot_core.reading.values.columns import Changes, Column
@@ -17,6 +17,7 @@ _NO_AMOUNTS = {"identifier", "date", "note", "computed", "category", "calendar",
 _STIMULUS_DIMENSIONS = {"voltage", "current", "pressure", "force"}
 # With so few levels, a column that is named like a stimulus may well be a stress beside the real one.
 _FEW_LEVELS = 3
+_IT_IS = "It is a threshold test"
 
 
 def ask_if_threshold(table: WorkingTable) -> Changes:
@@ -31,7 +32,7 @@ def ask_if_threshold(table: WorkingTable) -> Changes:
             "Is this a threshold test, to find the all-fire and no-fire levels?"
         )
         times = [column for column in amounts if column in stimuli or column.kind != "stress"]
-        yield from ask(table, text, each(times, "time"), [("It is a threshold test", table.options.as_threshold())])
+        yield from ask(table, text, each(times, "time"), [(_IT_IS, table.options.as_threshold())])
 
 
 def warn_if_threshold(table: WorkingTable) -> Changes:
@@ -39,10 +40,12 @@ def warn_if_threshold(table: WorkingTable) -> Changes:
     stimuli = [column for column in _named_stimuli(_amounts(table)) if len(column.levels) > _FEW_LEVELS]
     names_fires = any(_result_role(column) == "fired" or _holds_firing_words(column) for column in table.free())
     if stimuli and (names_fires or any("shot" in column.words for column in _shot_numbers(table))):
-        yield Note(
+        text = (
             f"{stimuli[0].label} was taken for a stress under which the devices aged. If it is what they were fired "
             "with, this is a threshold test: give it the role Stimulus (--column stimulus=COLUMN)."
         )
+        answer = (_IT_IS, table.options.with_role(stimuli[0].name, "stimulus"))
+        yield Note(text, offer=Question(text, "roles", (answer,), ""))
 
 
 def pick_shot_roles(table: WorkingTable) -> WorkingTable:

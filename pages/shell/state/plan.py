@@ -4,8 +4,11 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from oneshot_core.analysis.plan_request import FOLLOW_UP, PlannedStress, PlanRequest
+from oneshot_core.analysis.times import TIME_UNITS
+from oneshot_core.basics import InputError
 from oneshot_core.claims.advice import AgeMore
 from pages.shell.state.session import OWN_DATA, active_source, choose, chosen, data_key, dataset
+from pages.shell.state.settings import current_settings
 
 EXAMPLE_STRESSES = (
     PlannedStress("Temperature", 50.0, 90.0, 25.0, "arrhenius-c", 0.9, 71.0),
@@ -44,5 +47,26 @@ def set_source(from_fit: bool) -> None:
     request = current_request()
     if from_fit != request.from_fit:
         choose(data_key("plan", str(request.from_fit)), request)
-        other = chosen(data_key("plan", str(from_fit))) or (_FOLLOW_UP if from_fit else OPENING)
+        other = chosen(data_key("plan", str(from_fit))) or (_FOLLOW_UP if from_fit else _typed_opening())
         choose(data_key("plan"), replace(other, kind=request.kind))
+
+
+def _typed_opening() -> PlanRequest:
+    """The example's guesses, for the user's own question. A test with no stress is not given the example's oven."""
+    source = active_source()
+    if dataset() != OWN_DATA or source is None or source.data.time_unit not in TIME_UNITS:
+        return OPENING
+    try:
+        settings = current_settings()
+    except InputError:
+        return OPENING
+    data, longest = source.data, float(source.data.time.max())
+    return replace(
+        OPENING,
+        stresses=OPENING.stresses if data.stress_names else (),
+        time=settings.time,
+        time_unit=data.time_unit,
+        required=settings.required or OPENING.required,
+        longest=longest,
+        anchor_time=longest / 2 if data.stress_names else 2 * longest,
+    )

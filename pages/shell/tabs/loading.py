@@ -88,14 +88,13 @@ def _questions(draft: Draft, questions: tuple[Question, ...], key: str) -> None:
             st.warning(as_markdown(f"{question.text} Choose the role above its column."), icon=":material/help:")
             continue
         st.warning(as_markdown(question.text), icon=":material/help:")
-        with st.container(horizontal=True):
-            for label, options in question.answers:
-                st.button(
-                    as_markdown(label),
-                    key=f"{key} {number} {label}",
-                    on_click=drafts.change_options,
-                    args=(draft, options),
-                )
+        answer_buttons(draft, question, f"{key} {number}")
+
+
+def answer_buttons(draft: Draft, question: Question, key: str) -> None:
+    with st.container(horizontal=True):
+        for label, options in question.answers:
+            st.button(as_markdown(label), key=f"{key} {label}", on_click=drafts.change_options, args=(draft, options))
 
 
 def may_change(draft: Draft) -> bool:

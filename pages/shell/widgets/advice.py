@@ -2,6 +2,7 @@
 
 import streamlit as st
 
+from oneshot_core.analysis.planning_fit import can_plan_from
 from oneshot_core.analysis.results import Analysis
 from oneshot_core.claims.advice import AgeMore, FireNew, KnowEffect
 from oneshot_core.presentation import advice as words
@@ -33,7 +34,7 @@ def what_would_it_take(analysis: Analysis) -> None:
                         _range_with_its_source(way)
                     case FireNew():
                         acceptance_fields("advice")
-                    case AgeMore():
+                    case AgeMore() if way.time is None or can_plan_from(analysis):
                         if st.button("Plan that test"):
                             open_follow_up(way, analysis.design.aged.stress_names)
                             st.switch_page("pages/plan.py")

@@ -23,13 +23,16 @@ _HINTS = {"energy": "0.8, or 0.7 to 1.0", "exponent": "−3, or −4 to −2", "
 
 def dud_controls() -> None:
     duds = chosen(setting_key("duds"))
+    if duds is None and (chosen(setting_key("acceptance")) or (0,))[0]:
+        duds = ESTIMATE
     kind = "none" if duds is None else ESTIMATE if duds == ESTIMATE else "known"
     values = {"none": None, ESTIMATE: ESTIMATE, "known": _FIRST_DUD_RATE}
     st.selectbox(
         "Duds",
         list(_DUD_KINDS),
         format_func=_DUD_KINDS.__getitem__,
-        help="Devices that never worked, whatever their age. With duds, rows at time zero count.",
+        help="Devices that never worked, whatever their age. With duds, rows at time zero count. Once the "
+        "acceptance record has a dud, their share is estimated.",
         **showing("dud kind", kind, lambda picked: change_settings({"duds": values[picked]})),
     )
     if kind == "known":
