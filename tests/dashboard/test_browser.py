@@ -17,6 +17,7 @@ LAB_FILES = ROOT / "tests" / "reading" / "files"
 TURBINE = path_of("turbine_wheels").read_bytes()
 
 
+@pytest.mark.slow
 def test_upload_slide_switch_pages_and_reload(visit):
     user = visit("/data?quote=Two-sided")
     user.upload("wheels.csv", TURBINE)
@@ -62,6 +63,7 @@ def test_advice_opens_the_plan_on_its_follow_up_in_one_click(visit):
     expect(user.main).to_contain_text(re.compile(r"The chance of demonstrating 0\.95 is 8\d%"))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("button", ["Report", "Saved analysis"])
 def test_a_download_has_a_value_that_was_typed_but_not_entered(visit, button):
     user = visit("/report")
@@ -141,6 +143,7 @@ def test_the_verdict_is_the_claims_and_the_models_own_test_agrees_with_the_inter
     expect(user.main).to_contain_text("temperature 25 °C is 0.576")
 
 
+@pytest.mark.slow
 def test_one_choice_takes_an_example_to_the_standard_model_which_gives_the_activation_energy(visit):
     user = visit("/models?beta=0")
     user.unfold("Model")
@@ -179,6 +182,7 @@ def test_exclusion_gives_the_leave_one_out_answer_and_survives_saving(visit):
     assert open_analysis(other.download("Saved analysis"))[1].exclusion_reasons == ((2, "A wet batch"),)
 
 
+@pytest.mark.slow
 def test_messy_file_with_a_corrected_role_gives_the_right_fit(visit):
     messy = (LAB_FILES / "title_and_total.csv").read_bytes().replace(b"Temperature", b"Rig")
     user = visit("/data?beta=0.4")
@@ -195,6 +199,7 @@ def test_messy_file_with_a_corrected_role_gives_the_right_fit(visit):
     expect(user.main.get_by_role("row", name="effect of Rig (a1)")).to_contain_text("−0.02589")
 
 
+@pytest.mark.slow
 def test_a_bad_row_is_mended_in_the_grid_and_the_edit_is_recorded_and_can_be_reverted(visit):
     user = visit("/data")
     user.upload("typo.csv", (LAB_FILES / "more_failures_than_devices.csv").read_bytes())
@@ -282,6 +287,7 @@ def test_report_opens_offline_with_its_charts_and_numbers(visit, browser, tmp_pa
         assert page.pdf().startswith(b"%PDF")
 
 
+@pytest.mark.slow
 def test_duds_are_offered_and_give_the_right_bound(visit):
     user = visit("/data")
     user.upload("stockpile.csv", path_of("duds_then_wear_out").read_bytes())
@@ -294,6 +300,7 @@ def test_duds_are_offered_and_give_the_right_bound(visit):
     expect(user.main).not_to_contain_text("Duds explain these data")
 
 
+@pytest.mark.slow
 def test_a_supplier_that_matters_is_offered_as_a_factor_and_gives_the_worst_bound(visit):
     user = visit("/data?confidence=95")
     user.upload("suppliers.csv", path_of("three_suppliers").read_bytes())

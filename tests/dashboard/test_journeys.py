@@ -48,6 +48,7 @@ def bottom(locator):
     return box["y"] + box["height"]
 
 
+@pytest.mark.slow
 def test_the_first_visit_shows_what_beta_does_and_a_click_on_the_chart_sets_it(visit):
     user = visit()
     expect(user.main).to_contain_text("This β discounts line 2")
@@ -119,6 +120,7 @@ def test_a_good_product_goes_from_upload_to_a_report_in_eight_clicks_and_four_va
     assert user.page.evaluate("window.clicks") + 1 <= 8
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", [None, "heat_and_damp.xlsx"])
 def test_at_most_70_words_stand_above_the_chart_cautions_included(visit, name):
     user = visit()
@@ -145,6 +147,7 @@ def test_tabs_are_tabs_and_work_by_keyboard(visit):
     expect(user.page.get_by_role("tabpanel", name="Assumptions and models")).to_contain_text("What the claim rests on")
 
 
+@pytest.mark.slow
 def test_a_stockpile_with_duds_and_lots(visit, browser, tmp_path):
     user = visit()
     user.press("Upload a file")
@@ -165,6 +168,7 @@ def test_a_stockpile_with_duds_and_lots(visit, browser, tmp_path):
     assert "service life" in report
 
 
+@pytest.mark.slow
 def test_a_qualification_test_with_no_failures(visit, browser, tmp_path):
     user = visit("/data?distribution=Weibull")
     user.upload("qualification.csv", path_of("nothing_failed").read_bytes())

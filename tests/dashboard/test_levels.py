@@ -18,6 +18,7 @@ def with_factor_taken(content):
     return app.button(key="remedy factor:Supplier").click().run()
 
 
+@pytest.mark.slow
 def test_every_tab_and_a_simulation_work_with_a_factor_whose_labels_stay_text():
     app = with_factor_taken(SUPPLIERS.replace(b"West", MARKUP.encode()))
     app.toggle(key="constant_shape").set_value(True)
@@ -31,6 +32,7 @@ def test_every_tab_and_a_simulation_work_with_a_factor_whose_labels_stay_text():
     assert "simulated fits" in shown(app)
 
 
+@pytest.mark.slow
 def test_a_level_in_which_all_failed_leads_with_no_bound_and_the_others_keep_their_pages():
     app = with_factor_taken(re.sub(rb"(West,\d+,\d+,20),\d+", rb"\1,20", SUPPLIERS))
     visit_every_tab(app, "120 of 120 aged devices failed")

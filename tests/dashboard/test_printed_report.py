@@ -49,6 +49,7 @@ def test_page_one_has_one_chart(page, tmp_path):
     assert chart.locator(".textpoint").all_text_contents() == ["Claim: reliability ≥ 0.937", "Service life: 13.5 years"]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "draw",
     [

@@ -200,6 +200,7 @@ def near_tie(time):
     return analyse(data, model=Model(duds="estimate"), use={"Lot": "LC-07C"}, time=time, required=0.95)
 
 
+@pytest.mark.slow
 def test_the_requirement_is_met_at_an_age_just_short_of_the_service_life():
     life = near_tie(15).service_life_claim.lower_bound
     assert near_tie(0.99 * life).claim.met

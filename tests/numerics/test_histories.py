@@ -69,6 +69,7 @@ def test_the_models_own_bound_is_the_plain_likelihood_ratio_bound(history, use):
     assert theirs.roots(ours.low)[0] == pytest.approx(stats.norm.ppf(0.9), abs=1e-3)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("history", "use"), CASES)
 @pytest.mark.parametrize("energies", [(0.05, 3.0), (0.6, 1.0)])
 def test_the_plain_equation_has_a_risk_of_ten_percent_at_the_claim(history, use, energies):

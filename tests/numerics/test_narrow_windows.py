@@ -167,6 +167,7 @@ def test_withdrawn_devices_still_count_in_the_total(capsys, tmp_path):
     assert run_json(capsys, "fit", path)["devices"] == 50
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("flags", ["", "--beta=0 --duds=estimate", "--beta=auto --outliers=groups --extra-variation"])
 def test_a_log_with_lots_gives_a_report(flags, tmp_path):
     rows = pd.read_csv(THREE_COHORTS)

@@ -43,6 +43,7 @@ def printed(capsys, flags, *file):
     return capsys.readouterr().out
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("data", "kind", "settings"),
     [

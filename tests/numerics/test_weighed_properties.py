@@ -1,6 +1,7 @@
 """What holds for every weighed claim while no assumption is contradicted."""
 
 import numpy as np
+import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from scipy import special
@@ -59,6 +60,7 @@ def test_the_claim_does_not_depend_on_the_starting_distribution_beta_guard_or_se
         reached()
 
 
+@pytest.mark.slow
 @reaches(ENOUGH)
 @settings(max_examples=EXAMPLES)
 @given(question=questions())
@@ -70,6 +72,7 @@ def test_the_claim_never_rises_with_the_mission_time(reached, question):
         reached()
 
 
+@pytest.mark.slow
 @reaches(ENOUGH)
 @settings(max_examples=EXAMPLES)
 @given(question=questions())
@@ -81,6 +84,7 @@ def test_the_claim_never_rises_with_the_confidence(reached, question):
         reached()
 
 
+@pytest.mark.slow
 @reaches(ENOUGH)
 @settings(max_examples=2 * EXAMPLES)
 @given(question=questions(), ratio=st.sampled_from([0.999, 1.001, 0.7, 1.5]))

@@ -117,6 +117,7 @@ def test_report_and_workbook_keep_users_text_as_text_and_numbers_as_numbers(tmp_
     )
 
 
+@pytest.mark.slow
 def test_the_reports_command_and_the_saved_analysis_give_identical_results(tmp_path, capsys, monkeypatch):
     monkeypatch.chdir(ROOT / "tests" / "reading" / "files")
     flags = (
@@ -178,6 +179,7 @@ def test_workbook_and_csv_say_when_a_bound_is_only_the_end_of_the_range(tmp_path
     assert ",0 (unbounded)," in table.to_csv().decode()
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", ["one_oven", "nothing_failed"])
 def test_assumptions_reach_the_report_its_command_and_the_saved_analysis(name, tmp_path, capsys, monkeypatch):
     monkeypatch.chdir(path_of(name).parent)

@@ -48,6 +48,7 @@ def test_python_api_page_runs_and_names_everything_public(monkeypatch):
     assert [name for name in oneshot_core.__all__ if f"`{name}" not in text] == []
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("command", "output"), SESSIONS, ids=range(len(SESSIONS)))
 def test_the_pages_show_real_output(command, output, capsys, monkeypatch):
     monkeypatch.chdir(ROOT)

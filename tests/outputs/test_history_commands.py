@@ -70,6 +70,7 @@ def short_log(folder, header="Hours,Temp (°F)"):
     return folder / "log.csv"
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("command", ["claim", "fit"])
 def test_a_log_gives_the_claim_of_its_typed_profile(capsys, tmp_path, command):
     flags = [command, OVENS, *MISSION, "--constant-shape", "--relation", "Temp=arrhenius-c"]
@@ -86,6 +87,7 @@ def test_a_plan_follows_a_log_and_repeats_its_cautions(capsys, tmp_path):
     assert "Caution: The log covers 10 h" in capsys.readouterr().err
 
 
+@pytest.mark.slow
 def test_the_saved_analysis_and_its_report_keep_the_log_and_its_cautions(capsys, tmp_path):
     first = bound(capsys, OVENS, *MISSION, "--use-log", LOG, "--save", tmp_path / "a.json")
     again = run_json(capsys, "claim", tmp_path / "a.json", "--report", tmp_path / "r.html")

@@ -68,6 +68,7 @@ def test_a_missed_requirement_comes_with_advice(capsys):
     assert [way["kind"] for way in advice["ways"]] == ["know_an_effect", "age_more_devices"]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("rule", ["weighed", "lowest"])
 def test_fit_takes_them_all_under_either_rule(rule, capsys):
     model = ["--constant-shape", "--relation=Oven=arrhenius-c", "--bootstrap-runs=200", f"--claim-rule={rule}"]

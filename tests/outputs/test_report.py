@@ -41,6 +41,7 @@ def rounded_down(low):
     return formats.probability(low, formats.DOWN)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("kind", KINDS)
 def test_the_report_addresses_nobody_and_has_no_stray_words(kind):
     assert re.findall(r"\b(?:you|your|yours|readings?|nan|inf)\b", words(body(report(kind))), re.IGNORECASE) == []

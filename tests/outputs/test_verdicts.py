@@ -10,7 +10,7 @@ from support import ROOT, analyse, cautions, path_of, run_json
 
 import oneshot_core as oneshot
 from oneshot_core import BLife, FitWarning, InputError, MeanLife, Model, OneShotData, ReadOptions, Reliability
-from oneshot_core.analysis.options import SETTING_OPTIONS
+from oneshot_core.analysis.options import SETTING_OPTIONS, THRESHOLD_OPTIONS
 from oneshot_core.analysis.settings import Settings
 from oneshot_core.api.fitted_model import FittedModel
 from oneshot_core.cli import main
@@ -88,7 +88,7 @@ def test_a_life_far_past_the_last_inspection_is_an_extrapolation_but_no_proviso_
 
 def test_every_setting_has_its_one_entry():
     names = {member.name for record in (Settings, Model) for member in fields(record)}
-    assert set(SETTING_OPTIONS) == names - {"model"}
+    assert {*SETTING_OPTIONS, *THRESHOLD_OPTIONS} == names - {"model"}
     assert set(READING_OPTIONS) == {member.name for member in fields(ReadOptions)}
 
 

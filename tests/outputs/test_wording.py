@@ -71,6 +71,7 @@ def test_a_requirement_that_the_claim_meets_keeps_the_cautions_that_no_reading_a
     assert "met only if the cautions on extrapolation" in verdict_sentence(analysis, analysis.claim)
 
 
+@pytest.mark.slow
 def test_a_met_requirement_says_whether_it_hangs_on_one_group():
     data = OneShotData.from_columns(
         [2, 5, 10] * 3, [40] * 9, [1, 3, 1, 3, 9, 18, 8, 19, 30], {"heat": np.repeat([25, 45, 65], 3)}
