@@ -10,9 +10,9 @@ USERS, ROUNDS = 10, 6
 
 def table(user: int, turn: int) -> bytes:
     """A made-up table that its stress's name and its number of devices tell apart from all others."""
-    failures = [2, 5, 9, 4, 10, 13, 9, 15, 18]
+    failures = [2, 5, 9, 4, 13, 10, 9, 15, 18]
     rows = (f"{500 * (1 + k % 3)},{60 + 20 * (k // 3)},{20 + user + USERS * turn},{n}" for k, n in enumerate(failures))
-    return "\n".join([f"Hours,Temperature of user{user},Tested,Failed", *rows]).encode()
+    return "\n".join([f"Hours,Temperature of user{user} (°C),Tested,Failed", *rows]).encode()
 
 
 def main() -> None:
