@@ -42,9 +42,6 @@ def on_estimate(app):
 )
 def test_every_page_speaks_of_shots_and_names_no_flag(sheet):
     app = upload(start(), "shots.csv", SHEETS[sheet], ANSWERS)
-    if sheet == "counts by age":
-        assert "give it the role Stimulus" in shown(app)
-        labelled(app.main.button, "It is a threshold test").click().run()
     views = [("data", "Chart"), ("data", "How it was read"), ("estimate", "Choosing β"), ("estimate", "Fit")]
     for page, tab in [*views, *((page, None) for page in [*PAGES[2:], "plan"])]:
         on_tab(app, page, tab).switch_page(f"pages/{page}.py").run()
