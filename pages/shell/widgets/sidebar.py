@@ -10,7 +10,6 @@ from oneshot_core.analysis.defaults import mildest_condition, typical_time
 from oneshot_core.analysis.options import SETTING_OPTIONS
 from oneshot_core.analysis.standard import standard_relations, temperatures_without_unit
 from oneshot_core.analysis.times import TIME_UNITS, converted
-from oneshot_core.basics import bare_name
 from oneshot_core.basics.flags import as_written
 from oneshot_core.claims.claim import RULES
 from oneshot_core.model.distributions import DISTRIBUTIONS
@@ -32,9 +31,7 @@ from pages.shell.state.session import (
 )
 from pages.shell.state.settings import (
     DEFAULTS,
-    aged_levels,
     as_confidence,
-    chosen_level,
     chosen_profile,
     column_key,
     current_relations,
@@ -44,6 +41,7 @@ from pages.shell.state.settings import (
     start_from,
 )
 from pages.shell.widgets.assumptions import acceptance_fields, dud_controls, known_value_fields, other_parameter_field
+from pages.shell.widgets.column_controls import level_controls, relation_controls
 from pages.shell.widgets.storage import storage_controls
 from pages.shell.widgets.text import as_markdown
 from pages.shell.widgets.threshold_sidebar import threshold_controls
@@ -112,7 +110,7 @@ def draw_sidebar() -> DeltaGenerator:
         if source:
             with start:
                 _starting_model(source.data)
-            _relations(source.data)
+            relation_controls(source.data, current_relations())
             st.toggle(
                 "Extra variation",
                 help="For groups that scatter more than chance allows, as when each is from another lot. "
@@ -141,14 +139,7 @@ def draw_sidebar() -> DeltaGenerator:
 
 
 def _use_condition(data: OneShotData) -> None:
-    for factor in data.factors:
-        key = column_key("level", factor.name)
-        st.selectbox(
-            as_markdown(f"Use: {factor.name}"),
-            ["", *aged_levels(factor)],
-            format_func=lambda level: level or "The worst level",
-            **showing(key, chosen_level(factor) or "", partial(choose, key)),
-        )
+    level_controls(data, "The worst level")
     fields = zip(labels.stress_labels(data), mildest_condition(data).items(), strict=True)
     for label, (name, default) in fields:
         if chosen_profile(name):
@@ -223,14 +214,3 @@ def _starting_model(data: OneShotData) -> None:
         "voltage, current, load or pressure. The paper's is linear in every stress, with a shape that varies.",
         **showing("start from", next((kind for kind in matches if matches[kind] and is_lognormal), None), start_from),
     )
-
-
-def _relations(data: OneShotData) -> None:
-    relations = current_relations()
-    for name, unit in zip(data.stress_names, data.stress_units, strict=True):
-        st.selectbox(
-            as_markdown(f"Relation for {bare_name(name, unit)}"),
-            list(RELATIONS),
-            format_func=lambda kind: RELATIONS[kind].label,
-            **kept(column_key("relations", name), relations.get(name, "linear")),
-        )

@@ -7,14 +7,13 @@ from typing import Any
 import streamlit as st
 
 from oneshot_core.analysis.settings import Settings
-from oneshot_core.basics import bare_name
 from oneshot_core.basics.flags import as_written
 from oneshot_core.model.distributions import THRESHOLD_NAMES
-from oneshot_core.model.relations import RELATIONS
 from oneshot_core.presentation import labels
 from oneshot_core.table.data import OneShotData
 from pages.shell.state.session import choose, chosen, kept, showing
-from pages.shell.state.settings import aged_levels, as_confidence, chosen_level, column_key, setting_key
+from pages.shell.state.settings import as_confidence, column_key, setting_key
+from pages.shell.widgets.column_controls import level_controls, relation_controls
 from pages.shell.widgets.text import as_markdown
 
 _DEFAULTS = Settings.for_thresholds()
@@ -46,25 +45,12 @@ def threshold_controls(data: OneShotData) -> None:
             help="For the estimates and the model's own bounds. The claim weighs both.",
             **kept(setting_key("distribution"), _DEFAULTS.model.distribution),
         )
-        for name, unit in zip(data.stress_names, data.stress_units, strict=True):
-            st.selectbox(
-                as_markdown(f"Relation for {bare_name(name, unit)}"),
-                list(RELATIONS),
-                format_func=lambda kind: RELATIONS[kind].label,
-                **kept(column_key("relations", name), "linear"),
-            )
+        relation_controls(data, {})
         st.caption(f"The scale is {data.axis.name}. Change it on the Data page.")
 
 
 def _use_condition(data: OneShotData) -> None:
-    for factor in data.factors:
-        key = column_key("level", factor.name)
-        st.selectbox(
-            as_markdown(f"Use: {factor.name}"),
-            ["", *aged_levels(factor)],
-            format_func=lambda level: level or "The worst",
-            **showing(key, chosen_level(factor) or "", partial(choose, key)),
-        )
+    level_controls(data, "The worst")
     for name, label in zip(data.stress_names, labels.stress_labels(data), strict=True):
         _number(f"Use: {label}", column_key("use", name), "The worst tested")
 
