@@ -173,9 +173,8 @@ class Families:
         found = np.empty((3, *z.shape))
         for place, distribution in enumerate(self.distributions):
             if len(members := np.flatnonzero(self.which == place)):
-                tails = distribution.tails(z.take(members, axis=-1))
-                found[..., members] = tails.log[1], tails.score[1], tails.deriv2[1]
-        return -found
+                found[..., members] = distribution.hazard(z.take(members, axis=-1))
+        return found
 
     def quantile(self, share: Floats) -> Floats:
         return np.asarray(np.choose(self.which, [each.quantile(share) for each in self.distributions]))

@@ -16,7 +16,7 @@ from oneshot_core.basics import Floats
 from oneshot_core.model.distributions import Tails
 from oneshot_core.model.specification import BY_DEVICE, BY_GROUP, Model
 
-# WhyCounted in for β = 0, it makes expm1(β·x)/β equal x, so maximum likelihood needs no branch.
+# Standing in for β = 0, it makes expm1(β·x)/β equal x, so maximum likelihood needs no branch.
 BETA_FLOOR = 1e-100
 # The terms of a large group's binomial that are summed, and the most that are summed one by one from a count of 0.
 MAX_TERMS, _MOST_TERMS_FROM_ZERO = 80, 200
@@ -70,7 +70,12 @@ def _device_loss(tails: Tails, counts: Floats, beta: Floats) -> tuple[Floats, Fl
     loss = K·P^(1+β)/(1+β) − n·(P^β − 1)/β
     first = e·s, with the weighted excess e = (K·P − n)·P^β
     second = (K·P^(1+β)·s + β·e·s)·s + e·s′
+
+    At β = 0 the terms in K sum to K, 0 and 0.
     """
+    if beta.max() <= BETA_FLOOR:
+        loss, first, second = counts * (1 - tails.log), counts * tails.score, counts * tails.deriv2
+        return loss[0] + loss[1], -first[0] - first[1], -second[0] - second[1]
     power_less_one = np.expm1(beta * tails.log)
     power = power_less_one + 1
     expected = tails.probability * (counts[0] + counts[1])

@@ -5,12 +5,12 @@ then an ordinary one, with a zero gradient in v.
 """
 
 from collections.abc import Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import Self
 
 import numpy as np
 
-from oneshot_core.basics import Floats, Ints
+from oneshot_core.basics import Bools, Floats, Ints
 from oneshot_core.estimation.objective import Objective
 from oneshot_core.estimation.solver import BatchLoss, Descent, minimise
 from oneshot_core.model.parameters import Range
@@ -21,50 +21,58 @@ _ON_THE_END = 1e-13
 
 @dataclass(frozen=True, eq=False)
 class _InAngles:
+    """`applies` has a row for each of the `ranges` and a column a member."""
+
     loss: BatchLoss
     ranges: Mapping[int, Range]
+    applies: Bools
 
     @property
     def cost(self) -> int:
         return self.loss.cost
 
     def take(self, members: Ints) -> Self:
-        return replace(self, loss=self.loss.take(members))
+        return type(self)(self.loss.take(members), self.ranges, self.applies.take(members, axis=1))
 
     def __call__(self, free: Floats) -> tuple[Floats, Floats]:
-        theta = free.copy()
-        for index, (low, high, _) in self.ranges.items():
-            theta[index] = low + (high - low) * np.sin(free[index]) ** 2
+        theta, derivatives = free.copy(), []
+        for applies, (index, (low, high, _)) in zip(self.applies, self.ranges.items(), strict=True):
+            sine, twice = np.sin(free[index]), 2 * free[index]
+            np.copyto(theta[index], low + (high - low) * (sine * sine), where=applies)
+            slope = np.where(applies, (high - low) * np.sin(twice), 1.0)
+            derivatives.append((index, slope, 2 * (high - low) * np.cos(twice) * applies))
         value, system = self.loss(theta)
-        for index, (low, high, _) in self.ranges.items():
-            twice = 2 * free[index]
-            slope, curvature = (high - low) * np.sin(twice), -system[index, -1] * 2 * (high - low) * np.cos(twice)
+        for index, slope, deriv2 in derivatives:
+            curvature = system[index, -1] * deriv2
             system[index] *= slope
             system[:, index] *= slope
-            system[index, index] += curvature
+            system[index, index] -= curvature
         return value, system
 
 
 def minimise_within(
     loss: BatchLoss,
     ranges: Mapping[int, Range],
+    applies: Bools,
     start: Floats,
     owners: Ints | None,
     iterations: int,
     lowest: Floats | None = None,
 ) -> Descent:
-    """`minimise`, with the entries of θ that `ranges` names kept in them. They must start off the ends."""
+    """`minimise`, with the entries of θ that `ranges` names kept in them. They must start off the ends.
+
+    `applies` says, for each range (rows) and each member of the loss (columns), whether that range holds.
+    """
     if not ranges:
         return minimise(loss, start, owners, iterations, lowest=lowest)
-    free = start.copy()
-    for index, (low, high, _) in ranges.items():
-        free[index] = np.arcsin(np.sqrt((start[index] - low) / (high - low)))
-    theta, value, converged = minimise(_InAngles(loss, ranges), free, owners, iterations, lowest=lowest)
-    for index, (low, high, _) in ranges.items():
-        share = np.sin(np.nan_to_num(theta[index])) ** 2
-        theta[index] = np.select(
-            [share < _ON_THE_END, share > 1 - _ON_THE_END], [low, high], low + (high - low) * share
-        )
+    free, by_start = start.copy(), applies if owners is None else applies[:, owners]
+    for among, (index, (low, high, _)) in zip(by_start, ranges.items(), strict=True):
+        free[index, among] = np.arcsin(np.sqrt((start[index, among] - low) / (high - low)))
+    theta, value, converged = minimise(_InAngles(loss, ranges, applies), free, owners, iterations, lowest=lowest)
+    for among, (index, (low, high, _)) in zip(by_start, ranges.items(), strict=True):
+        share = np.sin(np.nan_to_num(theta[index, among])) ** 2
+        inside = low + (high - low) * share
+        theta[index, among] = np.where(share < _ON_THE_END, low, np.where(share > 1 - _ON_THE_END, high, inside))
     return Descent(theta, value, converged)
 
 
@@ -73,4 +81,4 @@ def descend(objective: Objective, start: Floats, owners: Ints | None = None, ite
     ranges, inside = objective.design.ranges, start.copy()
     for index, allowed in ranges.items():
         inside[index] = allowed.start_from(start[index])
-    return minimise_within(objective, ranges, inside, owners, iterations)
+    return minimise_within(objective, ranges, np.ones((len(ranges), len(objective)), bool), inside, owners, iterations)

@@ -4,7 +4,7 @@ from typing import NamedTuple, Self
 
 import numpy as np
 
-from oneshot_core.basics.arrays import Bools, Floats, Ints
+from oneshot_core.basics.arrays import Bools, Floats, Ints, distinct_rows
 from oneshot_core.estimation.divergences import BETA_FLOOR, group_deviances
 from oneshot_core.estimation.objective import Objective
 from oneshot_core.estimation.ranges import descend
@@ -113,7 +113,10 @@ def refit(objective: Objective) -> tuple[Floats, Bools]:
     far = _worst_deviance(objective, theta) > _FAR_GROUP + 2 * np.log(len(design.data))
     spoiled = far & (objective.beta > BETA_FLOOR) & (not narrow)
     again = np.flatnonzero(np.isinf(value) | spoiled)
-    other, other_value = _lowest_from(objective.take(again), first, first + _RETRY_STARTS, iterations=40)
+    # The tables that need more have few failures as a rule, and so many of them are the same.
+    distinct, pool = distinct_rows(np.vstack([*objective.counts[..., again], objective.beta[again]]).T)
+    retried = _lowest_from(objective.take(again[distinct]), first, first + _RETRY_STARTS, iterations=40)
+    other, other_value = (each[..., pool] for each in retried)
     lower = other_value < value[again]
     theta[:, again[lower]], value[again[lower]] = other[:, lower], other_value[lower]
     return theta, np.isfinite(value)

@@ -114,7 +114,7 @@ def minimise(
         Ranges to stay in, for a loss that is smooth up to their ends.
     lowest : ndarray, optional
         Each member's least value so far, which is kept up to date. A descent gives up once its remaining steps, at
-        their present gain, could not get below it.
+        their present gain, could not get below it. If there are only n of them, members k, k + n, … share one.
     """
     batch = start.shape[1]
     owners = np.arange(batch) if owners is None else owners
@@ -141,14 +141,15 @@ def _descend(
 ) -> Descent:
     slots, loss, radius = np.arange(len(owners)), loss.take(owners), np.ones(len(owners))
     result, here = Descent(start.copy(), np.empty(len(slots)), np.zeros(len(slots), bool)), _newton(loss, start, box)
+    rivals = owners if lowest is None else owners % len(lowest)
     for remaining in range(iterations, -1, -1):
         length = np.abs(here.step).max(axis=0, initial=0.0)
         moved = np.minimum(length, radius)
         going = moved > (_STEP_TOLERANCE if remaining else np.inf)
         if lowest is not None:
-            np.fmin.at(lowest, owners[slots], here.value)
+            np.fmin.at(lowest, rivals, here.value)
             promised = here.gain * moved / length
-            going &= here.value - np.where(here.is_convex, 1, _ESCAPE) * remaining * promised <= lowest[owners[slots]]
+            going &= here.value - np.where(here.is_convex, remaining, _ESCAPE * remaining) * promised <= lowest[rivals]
             going &= (promised > _SLIGHT_GAIN) | (length < _CLOSING_STEP)
         if np.count_nonzero(going) < len(going):
             # Those that go on are written too, which is quicker than picking out the others, and overwritten later.
@@ -159,7 +160,7 @@ def _descend(
             if not len(kept):
                 break
             loss, here, box = loss.take(kept), _Step._make(each.take(kept, -1) for each in here), box and box.take(kept)
-            slots, radius, length, moved = slots[kept], radius[kept], length[kept], moved[kept]
+            slots, rivals, radius, length, moved = (each[kept] for each in (slots, rivals, radius, length, moved))
         step = here.step * (moved / length)
         trial = _newton(loss, box.walk(here.theta, step) if box else here.theta + step, box)
         better = (trial.value < here.value) | (here.is_convex & trial.is_convex & (length < _TRUSTED_STEP))

@@ -1,14 +1,15 @@
 """The least loss with a target held at a given value.
 
 The constraint is solved for one input of the model, the *pivot*, and the loss is minimised over the directions left.
+A valley that is curved under one pivot can be straight under another, so each of a target's pivots is tried.
 """
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import NamedTuple, Self
 
 import numpy as np
 
-from oneshot_core.basics import Bools, Floats, Ints
+from oneshot_core.basics import Bools, Floats, Ints, lazy
 from oneshot_core.estimation.objective import Objective
 from oneshot_core.estimation.ranges import minimise_within
 from oneshot_core.estimation.solver import chunks
@@ -28,74 +29,94 @@ class Constrained(NamedTuple):
     converged: Bools
 
 
+class _Directions(NamedTuple):
+    """For one pivot: moving θ by `along` raises it by 1, and the columns of `basis` are the directions left.
+
+    The entries of θ in `kept` are directions of their own, at the places given, so that they can stay in their ranges
+    and the pivot does not move an exposure.
+    """
+
+    along: Floats
+    basis: Floats
+    kept: dict[int, int]
+
+    @classmethod
+    def of(cls, target: ProfiledTarget, pivot: int) -> Self:
+        row, is_special = target.inputs[pivot].matrix, target.design.is_confined.copy()
+        is_special[list(target.inputs.effects)] = True
+        is_kept = is_special if row[~is_special].any() else is_special & (row == 0)
+        along, identity = row * ~is_kept, np.eye(len(row))
+        # A kept entry has the same place under every pivot.
+        special = np.flatnonzero(is_special).tolist()
+        kept = {index: place for place, index in enumerate(special, len(row) - 1 - len(special)) if is_kept[index]}
+        basis, is_across = np.empty((len(row), len(row) - 1)), np.ones(len(row) - 1, bool)
+        basis[:, list(kept.values())], is_across[list(kept.values())] = identity[:, list(kept)], False
+        basis[:, is_across] = identity[:, ~is_kept] @ np.linalg.svd(along[None, ~is_kept])[2][1:].T
+        return cls(along / (along @ along), basis, kept)
+
+
 @dataclass(frozen=True, eq=False)
 class _HeldObjective:
-    """The loss over the free directions `basis`, with the `pivot` solved from the constraint φ = 0.
+    """The loss over the free directions, with each member's `pivot` solved from the constraint φ = 0.
 
-    Moving θ by `along` raises the pivot by 1. `in_basis` is how each input moves with the free directions. The entries
-    of θ in `kept` are directions of their own, at the places given, so that they can stay in their ranges and
-    the pivot does not move an exposure.
+    `along` and `basis` are those of `_Directions`, with the members along one more axis.
     """
 
     objective: Objective
     target: ProfiledTarget
     goal: Floats
-    pivot: int
+    pivot: Ints
     along: Floats
     basis: Floats
-    in_basis: Floats
-    kept: dict[int, int]
-
-    @classmethod
-    def of(cls, objective: Objective, target: ProfiledTarget, held: Floats, pivot: int) -> Self:
-        row, is_kept = target.inputs[pivot].matrix, objective.design.is_confined.copy()
-        is_kept[list(target.inputs.effects)] = True
-        if not row[~is_kept].any():
-            is_kept = is_kept & (row == 0)
-        along, identity = row * ~is_kept, np.eye(len(row))
-        across = np.linalg.svd(along[None, ~is_kept])[2][1:].T
-        basis = np.hstack([identity[:, ~is_kept] @ across, identity[:, is_kept]])
-        in_basis = np.array([each.matrix for each in target.inputs]) @ basis
-        kept = {index: place for place, index in enumerate(np.flatnonzero(is_kept).tolist(), across.shape[1])}
-        return cls(objective, target, target.goal(held), pivot, along / (along @ along), basis, in_basis, kept)
 
     @property
     def cost(self) -> int:
         return self.objective.cost
 
+    @lazy
+    def _by_pivot(self) -> list[tuple[int, Bools]]:
+        """The pivots that some member has, with those members marked."""
+        return [(pivot, self.pivot == pivot) for pivot in set(self.pivot.tolist())]
+
     def take(self, members: Ints) -> Self:
         objective, target = self.objective.take(members), self.target.take(members)
-        return replace(self, objective=objective, target=target, goal=self.goal[members])
+        along, basis = self.along.take(members, axis=-1), self.basis.take(members, axis=-1)
+        return type(self)(objective, target, self.goal[members], self.pivot[members], along, basis)
 
     def expand(self, free: Floats) -> tuple[Floats, Expansion]:
         """The θ on the constraint, and the constraint's derivatives there."""
-        values = [row @ free + each.offset for row, each in zip(self.in_basis, self.target.inputs, strict=True)]
-        values, shift = self.target.inputs.shifted(values)
-        solved = self.target.solve(self.pivot, self.goal, values)
-        theta = self.basis @ free + self.along[:, None] * (solved - values[self.pivot])
-        values[self.pivot] = solved
-        constraint = self.target.constraint(self.goal, values)
-        return theta, through_location(constraint, shift) if shift else constraint
+        target, theta = self.target, np.einsum("pfb,fb->pb", self.basis, free)
+        before, shift = target.inputs.shifted(list(target.inputs.stacked(theta)))
+        values, rise = list(before), np.zeros(len(self.goal))
+        for pivot, is_solved in self._by_pivot:
+            values[pivot] = np.where(is_solved, target.solve(pivot, self.goal, before), before[pivot])
+            rise += values[pivot] - before[pivot]
+        constraint = target.constraint(self.goal, values)
+        return theta + self.along * rise, through_location(constraint, shift) if shift else constraint
 
-    def multiplier(self, system: Floats, constraint: Expansion) -> Floats:
-        """Lagrange's λ, with ∇loss = λ·∇φ."""
-        return np.asarray(-(self.along @ system[:, -1]) / constraint.gradient[self.pivot])
+    def multiplier(self, system: Floats, constraint: Expansion) -> tuple[Floats, Floats]:
+        """Lagrange's λ, with ∇loss = λ·∇φ; and ∇φ over its derivative in the pivot."""
+        slopes = np.zeros((len(self.target.inputs.stacked.matrix), len(self.goal)))
+        for key, slope in constraint.gradient.items():
+            slopes[key] = slope
+        in_pivot = self.pivot.choose(slopes)
+        multiplier = -np.vecdot(self.along.T, system[:, -1].T) / in_pivot
+        return multiplier, self.target.inputs.stacked.matrix.T @ (slopes / in_pivot)
 
     def __call__(self, free: Floats) -> tuple[Floats, Floats]:
         """With M = ∂θ/∂free, the gradient is Mᵀ·∇loss and the Hessian Mᵀ·(∇²loss − λ·∇²φ)·M."""
         theta, constraint = self.expand(free)
         value, system = self.objective(theta)
-        rates = list(self.in_basis[:, :, None])
-        others = (rates[key] * slope for key, slope in constraint.gradient.items() if key != self.pivot)
-        solved_rate = -sum(others, np.zeros(free.shape)) / constraint.gradient[self.pivot]
-        jacobian = self.basis[:, :, None] + self.along[:, None, None] * (solved_rate - rates[self.pivot])
-        rates[self.pivot] = solved_rate
+        multiplier, normal = self.multiplier(system, constraint)
+        rows = self.target.inputs.stacked.matrix
+        curvature = np.zeros((len(rows), len(rows), len(value)))
+        for (j, k), deriv2 in constraint.hessian.items():
+            curvature[j, k] = curvature[k, j] = deriv2
+        in_theta = self.target.inputs.products @ (curvature * multiplier).reshape(-1, len(value))
+        system[:, :-1] -= in_theta.reshape(len(theta), len(theta), -1)
+        jacobian = self.basis - self.along[:, None] * np.einsum("pb,pfb->fb", normal, self.basis)
         reduced = np.einsum("pib,pqb->iqb", jacobian, system)
         hessian = np.einsum("iqb,qjb->ijb", reduced[:, :-1], jacobian)
-        multiplier = self.multiplier(system, constraint)
-        for (j, k), deriv2 in constraint.hessian.items():
-            term = rates[j][:, None] * rates[k] * (multiplier * deriv2)
-            hessian -= term if j == k else term + term.transpose(1, 0, 2)
         return value, np.concatenate([hessian, reduced[:, -1:]], axis=1)
 
 
@@ -111,14 +132,32 @@ def constrained_minimum(objective: Objective, target: ProfiledTarget, held: Floa
     starts : ndarray
         Shaped (parameters, members, starts). They need not meet the constraint.
     """
-    lowest = np.full(len(held), np.inf)
-    best, *others = (
-        _descend(_HeldObjective.of(objective, target, held, pivot), held, starts, lowest) for pivot in target.pivots
-    )
-    for other in others:
-        lower = other.value < best.value
-        best = Constrained._make(np.where(lower, theirs, ours) for theirs, ours in zip(other, best, strict=True))
-    return best
+    directions, (size, members, each) = [_Directions.of(target, pivot) for pivot in target.pivots], starts.shape
+    # The loss has every member once for each pivot.
+    which, member = np.divmod(np.arange(len(directions) * members), members)
+    along, basis = (np.stack(part, axis=-1).take(which, axis=-1) for part in list(zip(*directions, strict=True))[:2])
+    goal, pivot = target.goal(held)[member], np.array(target.pivots)[which]
+    loss = _HeldObjective(objective.take(member), target.take(member), goal, pivot, along, basis)
+
+    owners = np.repeat(np.arange(len(member)), each)
+    free = np.hstack([one.basis.T @ starts.reshape(size, -1) for one in directions])
+    ranges, applies = {}, []
+    for index, allowed in objective.design.ranges.items():
+        if places := [one.kept[index] for one in directions if index in one.kept]:
+            is_kept = np.array([index in one.kept for one in directions])[which]
+            inside = allowed.start_from(free[places[0]], loss.target.highest_value(index, goal)[owners])
+            free[places[0]], ranges[places[0]] = np.where(is_kept[owners], inside, free[places[0]]), allowed
+            applies.append(is_kept)
+    ended = minimise_within(loss, ranges, np.array(applies), free, owners, _ITERATIONS, np.full(members, np.inf))
+
+    columns = np.arange(len(owners)).reshape(len(directions), members, each).swapaxes(0, 1).reshape(members, -1)
+    best = columns[np.arange(members), ended.value[columns].argmin(axis=1)]
+    loss = loss.take(owners[best])
+    theta, constraint = loss.expand(ended.theta[:, best])
+    systems = [loss.objective.take(part)(theta[:, part])[1] for part in chunks(members, loss.cost)]
+    multiplier = loss.multiplier(np.concatenate(systems, axis=2), constraint)[0]
+    slope = -multiplier * target.per_held(held, theta, constraint)
+    return Constrained(theta, ended.value[best], slope, ended.converged[best])
 
 
 def project(target: ProfiledTarget, theta: Floats, held: Floats, metric: Floats) -> Floats:
@@ -129,19 +168,3 @@ def project(target: ProfiledTarget, theta: Floats, held: Floats, metric: Floats)
         step = direction * (held - working) / (direction * gradient).sum(axis=0)
         theta = theta + np.where(np.isfinite(step), step, 0.0)
     return theta
-
-
-def _descend(loss: _HeldObjective, held: Floats, starts: Floats, lowest: Floats) -> Constrained:
-    (size, members, each), allowed = starts.shape, loss.objective.design.ranges
-    free, owners = loss.basis.T @ starts.reshape(size, -1), np.repeat(np.arange(members), each)
-    confined = {index: place for index, place in loss.kept.items() if index in allowed}
-    for index, place in confined.items():
-        free[place] = allowed[index].start_from(free[place], loss.target.highest_value(index, loss.goal)[owners])
-    ranges = {place: allowed[index] for index, place in confined.items()}
-    ended = minimise_within(loss, ranges, free, owners, _ITERATIONS, lowest)
-    best = np.arange(members) * each + ended.value.reshape(members, each).argmin(axis=1)
-    theta, constraint = loss.expand(ended.theta[:, best])
-    systems = [loss.objective.take(part)(theta[:, part])[1] for part in chunks(members, loss.cost)]
-    multiplier = loss.multiplier(np.concatenate(systems, axis=2), constraint)
-    slope = -multiplier * loss.target.per_held(held, theta, constraint)
-    return Constrained(theta, ended.value[best], slope, ended.converged[best])

@@ -10,7 +10,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from oneshot_core.basics import Floats
+from oneshot_core.basics import Floats, lazy
 from oneshot_core.inference.targets import AxisTarget, ProfiledTarget, ReliabilityTarget
 from oneshot_core.model.distributions import standard_score
 from oneshot_core.model.hazard import FIRST_PART, LOCATION, LOG_SIGMA, Expansion, wear_out_hazard
@@ -24,23 +24,23 @@ class _HeldHazard(ProfiledTarget):
     def _point(self, goal: Floats) -> tuple[Floats, Floats]:
         """The position on the axis, and the cumulative hazard there."""
 
-    @property
+    @lazy
     def pivots(self) -> tuple[int, ...]:
         parts = (key for key, part in enumerate(self.inputs.parts, FIRST_PART) if part.known is None)
-        return tuple(dict.fromkeys([*super().pivots, *parts]))
+        return tuple(dict.fromkeys([*self._freest_input(), *parts]))
 
     def constraint(self, goal: Floats, values: Sequence[Floats]) -> Expansion:
         """φ = H − its held value"""
         position, wanted = self._point(goal)
         wear_out = wear_out_hazard(self.design.distribution, position, values[LOCATION], values[LOG_SIGMA])
         hazard = wear_out.plus(self.inputs.hazard_of_parts(values))
-        return hazard._replace(value=hazard.value - wanted)
+        return Expansion(hazard.value - wanted, hazard.gradient, hazard.hessian)
 
     def solve(self, pivot: int, goal: Floats, values: Sequence[Floats]) -> Floats:
         (position, wanted), location, log_sigma = self._point(goal), values[LOCATION], values[LOG_SIGMA]
         left = wanted - self.inputs.hazard_of_parts(values, without=pivot).value
         if pivot >= FIRST_PART:
-            left = left + self.design.distribution.tails(standard_score(position, location, log_sigma)[0]).log[1]
+            left = left - self.design.distribution.hazard(standard_score(position, location, log_sigma)[0])[0]
             part = self.inputs.parts[pivot - FIRST_PART]
             value = part.value_for(left)
             return np.where((value >= part.range.low) & (value <= part.range.high), value, np.nan)
@@ -91,7 +91,7 @@ class SharedLifeTarget(_HeldHazard, AxisTarget):
         left = -np.log1p(-self.share) - others.value
         z = self._z_for(np.where(left > 0, left, 1.0))
         sigma = axis.unit * np.exp(np.minimum(values[LOG_SIGMA], 100))
-        through_others = others.times(sigma / self.design.distribution.tails(z).score[1]).gradient
+        through_others = others.times(-sigma / self.design.distribution.hazard(z)[1]).gradient
         slopes = {LOCATION: np.full_like(z, axis.unit), LOG_SIGMA: z * sigma} | through_others
         working = np.where(left > 0, axis.transformed(values[LOCATION]) + z * sigma, -np.inf)
         return working, self.inputs.in_theta(theta, slopes)

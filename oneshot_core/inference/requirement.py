@@ -6,7 +6,7 @@ import numpy as np
 
 from oneshot_core.basics import Floats, InputError
 from oneshot_core.estimation.fitting import Estimates, Fit
-from oneshot_core.inference.intervals import bounds
+from oneshot_core.inference.intervals import bounds, confidence_interval
 from oneshot_core.inference.profile import profile_roots
 from oneshot_core.inference.quantities import Reliability
 from oneshot_core.inference.targets import ReliabilityTarget
@@ -35,23 +35,23 @@ def require_reliability(required: float) -> None:
         raise InputError(f"The required reliability is {required:g}; it must lie between 0 and 1, such as 0.95.")
 
 
-def requirement_statistics(
-    estimates: Estimates, target: ReliabilityTarget, required: float, confidence: float
-) -> tuple[Floats, Floats]:
-    """The signed root and the one-sided lower bound for each member."""
+def _signed_roots(
+    estimates: Estimates, target: ReliabilityTarget, required: float, confidence: float, lower: Floats
+) -> Floats:
+    """For each member, given its one-sided `lower` bound."""
     require_reliability(required)
-    lower = bounds(estimates, target, "profile", confidence, one_sided=True)[0]
     roots = -profile_roots(estimates, target, target.working_for(np.full(len(estimates), required)))
     # The statistic is the highest point of the profile on the way to the requirement. The walk to the
     # bound is the finer of the two searches, so it settles on which side of the quantile that lies.
     quantile = estimates.design.scatter.quantile(confidence)
     roots = np.where(required >= np.exp(-estimates.design.known_hazard), -np.inf, roots)
-    return np.where(lower >= required, np.maximum(roots, quantile), np.minimum(roots, quantile - 1e-9)), lower
+    return np.where(lower >= required, np.maximum(roots, quantile), np.minimum(roots, quantile - 1e-9))
 
 
 def check_requirement(fit: Fit, reliability: Reliability, required: float, confidence: float) -> RequirementResult:
     target = reliability.target(fit.design)
-    root, lower = (float(part[0]) for part in requirement_statistics(fit.estimates, target, required, confidence))
+    lower = confidence_interval(fit, reliability, "profile", confidence, one_sided=True).low
+    root = float(_signed_roots(fit.estimates, target, required, confidence, np.array([lower]))[0])
     estimate = float(target.value(fit.estimates.theta)[0])
     return RequirementResult(
         required, estimate, lower, confidence, root, float(fit.design.scatter.cdf(-root)), lower >= required
@@ -59,5 +59,6 @@ def check_requirement(fit: Fit, reliability: Reliability, required: float, confi
 
 
 def requirement_pvalues(estimates: Estimates, reliability: Reliability, required: float, confidence: float) -> Floats:
-    roots = requirement_statistics(estimates, reliability.target(estimates.design), required, confidence)[0]
-    return estimates.design.scatter.cdf(-roots)
+    target = reliability.target(estimates.design)
+    lower = bounds(estimates, target, "profile", confidence, one_sided=True)[0]
+    return estimates.design.scatter.cdf(-_signed_roots(estimates, target, required, confidence, lower))

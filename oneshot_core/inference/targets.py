@@ -7,7 +7,7 @@ from typing import Self
 
 import numpy as np
 
-from oneshot_core.basics import Floats, Ints
+from oneshot_core.basics import Floats, Ints, lazy
 from oneshot_core.model.design import Design
 from oneshot_core.model.distributions import Tails, standard_score
 from oneshot_core.model.hazard import LOCATION, LOG_SIGMA, Expansion, with_known_hazard
@@ -70,9 +70,12 @@ class ProfiledTarget(Target):
         """The derivative of φ in the held working value."""
         return np.full_like(held, -1.0)
 
-    @property
+    @lazy
     def pivots(self) -> tuple[int, ...]:
         """The inputs to solve for; the lowest loss among them counts. There are none if the target is known."""
+        return self._freest_input()
+
+    def _freest_input(self) -> tuple[int, ...]:
         moving = [key for key, each in enumerate(self.inputs) if each.matrix.any()]
         return tuple(sorted(moving, key=lambda key: not self.inputs[key].matrix[~self.design.is_confined].any())[:1])
 

@@ -9,16 +9,21 @@ from abc import ABC, abstractmethod
 import numpy as np
 
 from oneshot_core.basics import Floats, lazy
-from oneshot_core.model.distributions import Distribution, Tails, extreme_value_tails, standard_score
+from oneshot_core.model.distributions import Distribution, Tails, standard_score
 from oneshot_core.model.hazard import Expansion
 
-# Below this a group is as good as certain to survive, and 1/H² stays finite.
-_LEAST_HAZARD = 1e-100
+# Beyond these a group is as good as certain to survive or to fail, and both H² and 1/H² stay finite.
+_LEAST_HAZARD, _GREATEST_HAZARD = 1e-100, 1e130
 
 
 def pairs_of(count: int) -> list[tuple[int, int]]:
-    """The pairs (j, k) with k ≤ j; a pair's place in the list is j(j + 1)/2 + k."""
+    """The pairs (j, k) with k ≤ j."""
     return [(j, k) for j in range(count) for k in range(j + 1)]
+
+
+def pair_place(j: int, k: int) -> int:
+    """Where a pair stands among `pairs_of`."""
+    return j * (j + 1) // 2 + k
 
 
 class Chances(ABC):
@@ -28,8 +33,8 @@ class Chances(ABC):
 
     @property
     @abstractmethod
-    def gradient(self) -> list[Floats]:
-        """The index's derivative in each input."""
+    def gradient(self) -> Floats:
+        """The index's derivative in each input, along a leading axis."""
 
     @abstractmethod
     def chain_rule(self, score: Floats, curvature: Floats) -> Floats:
@@ -44,8 +49,8 @@ class PlainChances(Chances):
         self.tails = distribution.tails(self.z)
 
     @property
-    def gradient(self) -> list[Floats]:
-        return [-self.inverse_sigma, -self.z]
+    def gradient(self) -> Floats:
+        return -np.array([self.inverse_sigma, self.z])
 
     def chain_rule(self, score: Floats, curvature: Floats) -> Floats:
         """With s = log σ:  μμ: l″/σ²   μs: (l″z + l′)/σ   ss: (l″z + l′)·z   μ: l′/σ   s: l′·z"""
@@ -61,24 +66,35 @@ class PlainChances(Chances):
 
 
 class WiderChances(Chances):
-    """For any cumulative hazard H. The index is log H, so F = 1 − exp(−H) is of extreme-value form."""
+    """For any cumulative hazard H. The index is log H, and R = exp(−H)."""
 
     def __init__(self, hazard: Expansion) -> None:
         self.hazard, self.total = hazard, np.maximum(hazard.value, _LEAST_HAZARD)
-        self.tails = extreme_value_tails(np.log(self.total))
+        log_survived = -np.minimum(self.total, _GREATEST_HAZARD)
+        failed, survived = -np.expm1(log_survived), np.exp(log_survived)
+        minus_ratio = log_survived / failed
+        score = -minus_ratio * survived
+        of_failed = failed, np.log(failed), score, score * (1 + minus_ratio)
+        both = np.array([of_failed, (survived, log_survived, log_survived, log_survived)])
+        self.tails = Tails(both[:, 0], both[:, 1], both[:, 2], both[:, 3])
 
     @lazy
-    def gradient(self) -> list[Floats]:
-        return [slope / self.total for _, slope in sorted(self.hazard.gradient.items())]
+    def gradient(self) -> Floats:
+        slopes = np.empty((len(self.hazard.gradient), *self.total.shape))
+        for key, slope in self.hazard.gradient.items():
+            slopes[key] = slope
+        slopes /= self.total
+        return slopes
 
     def chain_rule(self, score: Floats, curvature: Floats) -> Floats:
         """With g = ∇H/H, the Hessian is (l″ − l′)·g·gᵀ + l′·∇²H/H, and the gradient l′·g."""
-        gradient, pairs = self.gradient, pairs_of(len(self.gradient))
-        excess, per_hazard = curvature - score, score / self.total
-        weights = np.empty((len(pairs) + len(gradient), *score.shape))
-        for place, (j, k) in enumerate(pairs):
-            np.multiply(excess * gradient[j], gradient[k], out=weights[place])
-            if (j, k) in self.hazard.hessian:
-                weights[place] += per_hazard * self.hazard.hessian[j, k]
-        np.multiply(gradient, -score, out=weights[len(pairs) :])
+        gradient, per_hazard = self.gradient, score / self.total
+        weighted, inputs = gradient * (curvature - score), len(gradient)
+        weights = np.empty((pair_place(inputs, inputs), *score.shape))
+        for j in range(inputs):
+            np.multiply(weighted[j], gradient[: j + 1], out=weights[pair_place(j, 0) : pair_place(j + 1, 0)])
+        for pair, deriv2 in self.hazard.hessian.items():
+            weight = weights[pair_place(*pair)]
+            weight += per_hazard * deriv2
+        np.multiply(gradient, -score, out=weights[-inputs:])
         return weights

@@ -1,5 +1,6 @@
 """Lifetime distributions, as functions of the standardised log time z = (log t − μ)/σ."""
 
+import math
 from collections.abc import Callable
 from dataclasses import dataclass
 from typing import NamedTuple
@@ -9,7 +10,7 @@ from scipy import special
 
 from oneshot_core.basics import Floats
 
-_NORMAL_DENSITY_AT_0 = 1 / np.sqrt(2 * np.pi)
+_NORMAL_DENSITY_AT_0, _ROOT_HALF = 1 / math.sqrt(2 * math.pi), math.sqrt(0.5)
 
 
 class Tails(NamedTuple):
@@ -28,6 +29,7 @@ class Tails(NamedTuple):
 class Distribution:
     """A log-location-scale family.
 
+    `hazard` gives the cumulative hazard −log R and its first two derivatives in z, which is half the work of `tails`.
     `log_mean` takes σ and returns log(mean life) − μ with its first two derivatives in log σ.
     The mean is finite only for σ below `mean_needs_sigma_below`. `location_name` is what engineers call exp(μ),
     and `quotes_inverse_sigma` says that they state the shape as 1/σ.
@@ -35,6 +37,7 @@ class Distribution:
 
     label: str
     tails: Callable[[Floats], Tails]
+    hazard: Callable[[Floats], tuple[Floats, Floats, Floats]]
     quantile: Callable[[Floats], Floats]
     log_mean: Callable[[Floats], tuple[Floats, Floats, Floats]]
     has_shape: bool = True
@@ -55,7 +58,7 @@ def _normal_tails(z: Floats) -> Tails:
     exponent = -0.5 * z * z
     bell = np.exp(exponent)
     # One erfcx call gives the smaller tail, its log and its ratio r, with no underflow.
-    small_over_bell = 0.5 * special.erfcx(np.abs(z) * np.sqrt(0.5))
+    small_over_bell = 0.5 * special.erfcx(np.abs(z) * _ROOT_HALF)
     small = small_over_bell * bell
     large = 1 - small
     is_small = w < 0
@@ -66,6 +69,16 @@ def _normal_tails(z: Floats) -> Tails:
     return Tails(np.where(is_small, small, large), log, ratio, deriv2)
 
 
+def _normal_hazard(z: Floats) -> tuple[Floats, Floats, Floats]:
+    rate = 2 * _NORMAL_DENSITY_AT_0 / special.erfcx(z * _ROOT_HALF)
+    return -special.log_ndtr(-z), rate, rate * (rate - z)
+
+
+def _logistic_hazard(z: Floats) -> tuple[Floats, Floats, Floats]:
+    rate = special.expit(z)
+    return -special.log_expit(-z), rate, rate * special.expit(-z)
+
+
 def _logistic_tails(z: Floats) -> Tails:
     log = np.minimum(np.array([z, -z]), 0) - np.log1p(np.exp(-np.abs(z)))
     failed, survived = probability = np.exp(log)
@@ -73,9 +86,14 @@ def _logistic_tails(z: Floats) -> Tails:
     return Tails(probability, log, np.array([survived, -failed]), np.array([deriv2, deriv2]))
 
 
-def extreme_value_tails(z: Floats) -> Tails:
+def _extreme_value_hazard(z: Floats) -> tuple[Floats, Floats, Floats]:
     # Beyond these limits F or R is 0 in double precision; the upper one keeps exp(2z) finite.
-    exposure = np.exp(np.clip(z, -700, 300))
+    exposure = np.exp(np.minimum(np.maximum(z, -700.0), 300.0))
+    return exposure, exposure, exposure
+
+
+def _extreme_value_tails(z: Floats) -> Tails:
+    exposure = _extreme_value_hazard(z)[0]
     failed, survived = -np.expm1(-exposure), np.exp(-exposure)
     ratio = exposure / failed
     log_failed = np.where(z < 0, z - np.log(ratio), np.log1p(-np.minimum(survived, 0.5)))
@@ -109,20 +127,26 @@ def _loglogistic_mean(sigma: Floats) -> tuple[Floats, Floats, Floats]:
 
 
 DISTRIBUTIONS = {
-    "lognormal": Distribution("Lognormal", _normal_tails, special.ndtri, _lognormal_mean),
+    "lognormal": Distribution("Lognormal", _normal_tails, _normal_hazard, special.ndtri, _lognormal_mean),
     "weibull": Distribution(
         "Weibull",
-        extreme_value_tails,
+        _extreme_value_tails,
+        _extreme_value_hazard,
         _extreme_value_quantile,
         _weibull_mean,
         location_name="characteristic life (B63.2)",
         quotes_inverse_sigma=True,
     ),
     "loglogistic": Distribution(
-        "Log-logistic", _logistic_tails, special.logit, _loglogistic_mean, mean_needs_sigma_below=1.0
+        "Log-logistic", _logistic_tails, _logistic_hazard, special.logit, _loglogistic_mean, mean_needs_sigma_below=1.0
     ),
     "exponential": Distribution(
-        "Exponential", extreme_value_tails, _extreme_value_quantile, _weibull_mean, has_shape=False
+        "Exponential",
+        _extreme_value_tails,
+        _extreme_value_hazard,
+        _extreme_value_quantile,
+        _weibull_mean,
+        has_shape=False,
     ),
 }
 # By the names that they have along a stimulus, whose scale may or may not be a log one.

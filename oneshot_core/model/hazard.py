@@ -55,14 +55,12 @@ def wear_out_hazard(
     μ: −h/σ, s: −h·z, μμ: h′/σ², μs: (h′z + h)/σ, ss: (h′z + h)·z.
     """
     z, inverse_sigma = standard_score(position, location, log_sigma)
-    tails = distribution.tails(z)
-    value, h, h_deriv = (
-        -each[1] if sign is None else np.where(sign, -sign * each[1], 0.0)
-        for each in (tails.log, tails.score, tails.deriv2)
-    )
+    value, h, h_deriv = distribution.hazard(z)
+    if sign is not None:
+        value, h, h_deriv = np.where(sign, sign * np.array([value, h, h_deriv]), 0.0)
     mixed = h_deriv * z + h
     hessian = {
-        (LOCATION, LOCATION): h_deriv * inverse_sigma**2,
+        (LOCATION, LOCATION): h_deriv * inverse_sigma * inverse_sigma,
         (LOG_SIGMA, LOCATION): mixed * inverse_sigma,
         (LOG_SIGMA, LOG_SIGMA): mixed * z,
     }
@@ -96,7 +94,7 @@ class Duds(HazardPart):
 
     def hazard(self, value: Floats, key: int) -> Expansion:
         slope = 1 / (1 - value)
-        return Expansion(-np.log1p(-value), {key: slope}, {(key, key): slope**2})
+        return Expansion(-np.log1p(-value), {key: slope}, {(key, key): slope * slope})
 
     def value_for(self, hazard: Floats) -> Floats:
         return -np.expm1(-hazard)

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
+from functools import reduce
 
 import numpy as np
 
@@ -29,6 +30,16 @@ class Inputs:
         rows = np.eye(self.location.matrix.shape[-1])
         effects = (Affine(rows[index], np.zeros(())) for index in self.effects)
         return (self.location, self.log_sigma, *self.of_parts, *effects)
+
+    @lazy
+    def stacked(self) -> Affine:
+        """At one condition: all the inputs at once, a row each."""
+        return Affine(np.array([each.matrix for each in self]), np.array([[each.offset] for each in self]))
+
+    @lazy
+    def products(self) -> Floats:
+        """At one condition: the matrix that turns a flattened Hessian in the inputs into one in θ."""
+        return np.asarray(np.kron(self.stacked.matrix, self.stacked.matrix).T, dtype=float)
 
     def __iter__(self) -> Iterator[Affine]:
         return iter(self._all)
@@ -62,11 +73,8 @@ class Inputs:
 
     def hazard_of_parts(self, values: Sequence[Floats], without: int | None = None) -> Expansion:
         """The cumulative hazard of a new device, which has no wear-out. One input's part may be left out."""
-        total = Expansion(np.zeros(()), {}, {})
-        for key, part in enumerate(self.parts, FIRST_PART):
-            if key != without:
-                total = total.plus(part.hazard(values[key], key))
-        return total
+        hazards = [part.hazard(values[key], key) for key, part in enumerate(self.parts, FIRST_PART) if key != without]
+        return reduce(Expansion.plus, hazards) if hazards else Expansion(np.zeros(()), {}, {})
 
     def share_failed_when_new(self, theta: Floats) -> Floats:
         return np.broadcast_to(-np.expm1(-self.hazard_of_parts(self.values(theta)).value), theta.shape[1:])

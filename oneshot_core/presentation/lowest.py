@@ -127,5 +127,5 @@ def rivals_table(answers: Analysis, claim: LowestClaim, with_names: bool = False
         f"likelihood, and are ruled out if their AIC is more than {CLOSE_AIC:g} behind the best. Relations and the "
         "shape setting are engineering assumptions, so another counts only if it also fits better."
     )
-    columns = [*(["Name"] if with_names else []), "Model", "Estimate", "Lower bound", "WhyCounted"]
+    columns = [*(["Name"] if with_names else []), "Model", "Estimate", "Lower bound", "Standing"]
     return ResultTable("The rival models", columns, rows, note)
