@@ -23,4 +23,5 @@ def sum_by(pool: Ints, values: Floats) -> Floats:
 
 
 def varies(values: Floats) -> bool:
-    return bool(values.max() - values.min() >= max(_SAME * np.abs(values).max(), 1e-3 / MAX_MAGNITUDE))
+    low, high = float(values[values.argmin()]), float(values[values.argmax()])
+    return high - low >= max(_SAME * max(-low, high), 1e-3 / MAX_MAGNITUDE)

@@ -12,12 +12,13 @@ class lazy(Generic[Result]):
     """Like `functools.cached_property`, which on Python 3.11 makes all instances, and so all users, share one lock."""
 
     def __init__(self, compute: Callable[[Any], Result]) -> None:
-        self.compute, self.__doc__ = compute, compute.__doc__
+        self.compute, self.name, self.__doc__ = compute, compute.__name__, compute.__doc__
 
     def __get__(self, instance: Any, owner: type | None = None) -> Result:
         if instance is None:
             return self  # type: ignore[return-value]
-        value = vars(instance)[self.compute.__name__] = self.compute(instance)
+        value = self.compute(instance)
+        object.__setattr__(instance, self.name, value)
         return value
 
 

@@ -10,13 +10,14 @@ the usual parameters, is the ordinary point 1/σ = 0. The batch may mix distribu
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from itertools import pairwise
 from typing import NamedTuple, Self
 
 import numpy as np
 from scipy import special
 
-from oneshot_core.basics import Bools, Floats, Ints
-from oneshot_core.estimation.solver import BatchLoss, Box, Descent, minimise
+from oneshot_core.basics import Bools, Floats, Ints, lazy
+from oneshot_core.estimation.solver import BatchLoss, Box, Contest, Descent, minimise
 from oneshot_core.model.design import Design
 from oneshot_core.model.distributions import Distribution
 from oneshot_core.model.exposure import Exposure
@@ -150,12 +151,14 @@ class Inspections(NamedTuple):
     def by_group(self, at_points: Floats) -> Floats:
         """Sums over each group's points, which run along the last axis but one."""
         groups = len(self.is_new)
+        if not len(self.inspected_before):
+            return at_points
         sums = at_points[..., :groups, :].copy()
         sums[..., self.inspected_before, :] += at_points[..., groups:, :]
         return sums
 
     def by_point(self, of_groups: Floats) -> Floats:
-        return np.concatenate([of_groups, of_groups[self.inspected_before]])
+        return np.concatenate([of_groups, of_groups[self.inspected_before]]) if len(self.inspected_before) else of_groups
 
 
 @dataclass(frozen=True, eq=False)
@@ -171,10 +174,15 @@ class Families:
     def hazard(self, z: Floats) -> Floats:
         """The cumulative hazard −log S(z) and its first two derivatives in z, along a new first axis."""
         found = np.empty((3, *z.shape))
-        for place, distribution in enumerate(self.distributions):
-            if len(members := np.flatnonzero(self.which == place)):
-                found[..., members] = distribution.hazard(z.take(members, axis=-1))
+        for distribution, run in self._runs:
+            found[..., run] = distribution.hazard(z[..., run])
         return found
+
+    @lazy
+    def _runs(self) -> list[tuple[Distribution, slice]]:
+        """Stretches of members with one distribution. A batch that runs by track has few."""
+        starts = [0, *(np.flatnonzero(self.which[1:] != self.which[:-1]) + 1).tolist(), len(self.which)]
+        return [(self.distributions[self.which[a]], slice(a, b)) for a, b in pairwise(starts) if a < b]
 
     def quantile(self, share: Floats) -> Floats:
         return np.asarray(np.choose(self.which, [each.quantile(share) for each in self.distributions]))
@@ -274,14 +282,8 @@ class HeldDeviance:
         return self.deviance.cost
 
     def take(self, members: Ints) -> Self:
-        return replace(
-            self,
-            deviance=self.deviance.take(members),
-            mission=self.mission.take(members),
-            highest_z=self.highest_z.take(members),
-            most_wear_out=self.most_wear_out.take(members),
-            fewest_duds=self.fewest_duds.take(members),
-        )
+        limits = self.highest_z[members], self.most_wear_out[members], self.fewest_duds[members]
+        return type(self)(self.deviance.take(members), self.mission.take(members), *limits)
 
     def __call__(self, free: Floats) -> tuple[Floats, Floats]:
         """With M = ∂ω/∂free, the gradient is Mᵀ·∇D and the Hessian Mᵀ·∇²D·M + Σ ∂D/∂ω_k·∇²ω_k."""
@@ -348,11 +350,11 @@ class InEffects:
         return value, system
 
 
-def least_deviance(loss: BatchLoss, start: Floats, box: Box, effects: list[int], iterations: int) -> Descent:
+def least_deviance(loss: BatchLoss, start: Floats, box: Box, effects: list[int], iterations: int, contest: Contest | None = None) -> Descent:
     """`minimise` from a start that is first moved into the box, whose ranges at `effects` are for a and not a/σ."""
     free = start.copy()
     free[effects] /= np.maximum(free[INVERSE_SIGMA], _FLATTEST_WITH_STEPS)
-    ended = minimise(InEffects(loss, effects) if effects else loss, np.clip(free, *box), None, iterations, box)
+    ended = minimise(InEffects(loss, effects) if effects else loss, np.clip(free, *box), None, iterations, box, contest)
     ended.theta[effects] *= ended.theta[INVERSE_SIGMA]
     return ended
 

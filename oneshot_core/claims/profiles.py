@@ -24,7 +24,7 @@ from oneshot_core.claims.deviance import (
     least_deviance,
     products,
 )
-from oneshot_core.estimation.solver import Box, chunks, hold, solve
+from oneshot_core.estimation.solver import Box, Contest, chunks, hold, solve
 from oneshot_core.estimation.starts import shares_since_new
 from oneshot_core.model.design import Design
 from oneshot_core.model.distributions import DISTRIBUTIONS
@@ -172,9 +172,12 @@ class Profiles:
         if wanted is not None:
             is_needed &= (self.tracks.counts_for.T @ wanted).ravel()
         needed = np.flatnonzero(is_needed)
+        # Only the lowest track of each model counts.
+        kind = 2 * self.tracks.families.which + self.tracks.moves_duds
+        contest = Contest.of(kind[track] * len(tables) + question)
         with np.errstate(all="ignore"):
             for part in (needed[each] for each in chunks(len(needed), self.deviance.cost)):
-                held[part] = self._held_values(members[part], mission.take(part), hazard[part])
+                held[part] = self._held_values(members[part], mission.take(part), hazard[part], contest.take(part))
             is_above = self.hazard_at(members, mission) < hazard
             free = self.value[members]
             at_most, at_least = (
@@ -199,7 +202,7 @@ class Profiles:
         """A held minimum need have no free one near it, so a track that repeats another goes back to its start."""
         return np.where(self._repeats, self.start, self.omega)
 
-    def _held_values(self, members: Ints, mission: Points, hazard: Floats) -> Floats:
+    def _held_values(self, members: Ints, mission: Points, hazard: Floats, contest: Contest) -> Floats:
         held_share = self.tracks.held_share[members // self.tables]
         deviance, (low, high) = self.deviance.take(members), self.box.take(members)
         omega = self._held_starts[:, members]
@@ -219,7 +222,7 @@ class Profiles:
         low[CENTRE] = np.where(least_wear_out > 0, families.quantile(-np.expm1(-least_wear_out)), -np.inf)
         high[CENTRE] = highest_z
         low[DUD_HAZARD] = high[DUD_HAZARD] = start[DUD_HAZARD]
-        value = least_deviance(loss, start, Box(low, high), self.confined_effects, _ITERATIONS).value
+        value = least_deviance(loss, start, Box(low, high), self.confined_effects, _ITERATIONS, contest).value
         return np.where(left > 0, value, np.inf)
 
     def _moved(self, members: Ints, mission: Points, z: Floats) -> Floats:

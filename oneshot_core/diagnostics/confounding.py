@@ -52,8 +52,8 @@ def _inspects_a_condition_twice(design: Design) -> bool:
 
 
 def count_conditions(design: Design) -> int:
-    ordered = np.column_stack([design.life.raw, design.y, design.data.is_aged])[design.order]
-    return 1 + int((ordered[1:] != ordered[:-1]).any(axis=1).sum())
+    ordered = np.array([*design.life.raw.T, design.y, design.data.is_aged]).take(design.order, axis=1)
+    return 1 + int(np.count_nonzero((ordered[:, 1:] != ordered[:, :-1]).any(axis=0)))
 
 
 def is_separated(design: Design, with_time: bool) -> bool:

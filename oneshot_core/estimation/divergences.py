@@ -16,7 +16,7 @@ from oneshot_core.basics import Floats
 from oneshot_core.model.distributions import Tails
 from oneshot_core.model.specification import BY_DEVICE, BY_GROUP, Model
 
-# Standing in for β = 0, it makes expm1(β·x)/β equal x, so maximum likelihood needs no branch.
+# Standing in for β = 0, it makes expm1(β·x)/β equal x, so a batch may mix maximum likelihood with any other β.
 BETA_FLOOR = 1e-100
 # The terms of a large group's binomial that are summed, and the most that are summed one by one from a count of 0.
 MAX_TERMS, _MOST_TERMS_FROM_ZERO = 80, 200
@@ -64,6 +64,10 @@ def group_deviances(counts: Floats, log_chances: Floats) -> Floats:
     return np.asarray(np.maximum(2 * (perfect - counts * log_chances).sum(axis=0), 0))
 
 
+def _is_likelihood(beta: Floats) -> bool:
+    return not np.count_nonzero(beta > BETA_FLOOR)
+
+
 def _device_loss(tails: Tails, counts: Floats, beta: Floats) -> tuple[Floats, Floats, Floats]:
     """Summed over the two outcomes, each with chance P, count n, and log P's derivatives s and s′:
 
@@ -73,7 +77,7 @@ def _device_loss(tails: Tails, counts: Floats, beta: Floats) -> tuple[Floats, Fl
 
     At β = 0 the terms in K sum to K, 0 and 0.
     """
-    if beta.max() <= BETA_FLOOR:
+    if _is_likelihood(beta):
         loss, first, second = counts * (1 - tails.log), counts * tails.score, counts * tails.deriv2
         return loss[0] + loss[1], -first[0] - first[1], -second[0] - second[1]
     power_less_one = np.expm1(beta * tails.log)
@@ -91,9 +95,12 @@ def _device_loss(tails: Tails, counts: Floats, beta: Floats) -> tuple[Floats, Fl
 
 
 def _device_sandwich(tails: Tails, counts: Floats, beta: Floats) -> tuple[Floats, Floats]:
-    """K·u·f² for J and K·u²·f²·F·R for V, where f is the derivative of F."""
-    devices, (failed, survived) = counts[0] + counts[1], tails.probability
-    weighted = weighted_density(tails, beta)
+    """K·u·f² for J and K·u²·f²·F·R for V, where f is the derivative of F. At β = 0 both are K·f²/(F·R)."""
+    devices = counts[0] + counts[1]
+    if _is_likelihood(beta):
+        information = -devices * tails.score[0] * tails.score[1]
+        return information, information
+    weighted, (failed, survived) = weighted_density(tails, beta), tails.probability
     return devices * weighted * failed * tails.score[0], devices * (weighted * failed) * (weighted * survived)
 
 

@@ -39,7 +39,8 @@ class Objective:
 
     @property
     def cost(self) -> int:
-        return cost_of(self.design.as_given if self.is_on_given_windows.any() else self.design)
+        design = self.design
+        return cost_of(design.as_given if design.merging and self.is_on_given_windows.any() else design)
 
     @lazy
     def is_on_given_windows(self) -> Bools:
@@ -95,7 +96,7 @@ class Objective:
     def _loss(self, theta: Floats) -> tuple[Floats, Floats]:
         chances = self.design.chances(theta)
         loss, score, curvature = self.divergence.loss(chances.tails, self.counts, self.beta)
-        return loss.sum(axis=0), self.design.sums.system(chances.chain_rule(score, curvature))
+        return np.add.reduce(loss), self.design.sums.system(chances.chain_rule(score, curvature))
 
     def _sandwich(self, theta: Floats) -> tuple[Floats, Floats]:
         chances, sums = self.design.chances(theta), self.design.sums

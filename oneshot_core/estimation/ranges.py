@@ -12,7 +12,7 @@ import numpy as np
 
 from oneshot_core.basics import Bools, Floats, Ints
 from oneshot_core.estimation.objective import Objective
-from oneshot_core.estimation.solver import BatchLoss, Descent, minimise
+from oneshot_core.estimation.solver import BatchLoss, Contest, Descent, minimise
 from oneshot_core.model.parameters import Range
 
 # Within this share of the width, a parameter is on the end.
@@ -57,18 +57,18 @@ def minimise_within(
     start: Floats,
     owners: Ints | None,
     iterations: int,
-    lowest: Floats | None = None,
+    contest: Contest | None = None,
 ) -> Descent:
     """`minimise`, with the entries of θ that `ranges` names kept in them. They must start off the ends.
 
     `applies` says, for each range (rows) and each member of the loss (columns), whether that range holds.
     """
     if not ranges:
-        return minimise(loss, start, owners, iterations, lowest=lowest)
+        return minimise(loss, start, owners, iterations, contest=contest)
     free, by_start = start.copy(), applies if owners is None else applies[:, owners]
     for among, (index, (low, high, _)) in zip(by_start, ranges.items(), strict=True):
         free[index, among] = np.arcsin(np.sqrt((start[index, among] - low) / (high - low)))
-    theta, value, converged = minimise(_InAngles(loss, ranges, applies), free, owners, iterations, lowest=lowest)
+    theta, value, converged = minimise(_InAngles(loss, ranges, applies), free, owners, iterations, contest=contest)
     for among, (index, (low, high, _)) in zip(by_start, ranges.items(), strict=True):
         share = np.sin(np.nan_to_num(theta[index, among])) ** 2
         inside = low + (high - low) * share

@@ -26,14 +26,15 @@ def covariances(objective: Objective, theta: Floats) -> tuple[Floats, Floats, Bo
     with np.errstate(all="ignore"):
         for members in chunks(batch, objective.cost):
             j, v = objective.take(members).sandwich(theta[:, members])
-            if held.any():
+            if design.estimated_parts:
                 hold(j, held[:, members])
                 v *= ~(held[:, None, members] | held[:, members])
             system = np.empty((size, 2 * size, len(members)))
             system[:, :size], system[:, size:] = j, np.eye(size)[:, :, None]
             inverse, usable[members] = solve(system)
-            bread[..., members] = inverse * ~held[:, None, members]
-            covariance[..., members] = np.einsum("ikb,klb->ilb", np.einsum("ijb,jkb->ikb", inverse, v), inverse)
+            bread[..., members] = inverse
+            covariance[..., members] = (inverse.T @ v.T @ inverse.T).T
+        bread *= ~held[:, None]
         variance = covariance.diagonal().T
         usable &= (held | ((variance > 0) & (variance < widest**2))).all(axis=0)
     return bread, covariance * design.scatter.dispersion, usable

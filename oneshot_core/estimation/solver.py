@@ -8,16 +8,17 @@ from oneshot_core.basics import Bools, Floats, Ints
 
 # Members × cost in one chunk: small enough to stay in the processor's cache.
 CHUNK_COST = 16_000
-# A Newton step this short leaves an error of about its square.
-_STEP_TOLERANCE = 1e-6
+# A Newton step this short leaves an error of about its square. The longer one counts only if its gain is slight.
+_STEP_TOLERANCE, _LAST_STEP = 1e-6, 3e-5
 # Shorter steps than this change the loss by less than its rounding error, so they are taken on trust.
 _TRUSTED_STEP = 1e-4
 _SINGULAR_PIVOT = 1e-11
+_FEW_UNKNOWNS = 4
 # How many times its present gain a step may come to have, on the way off a ridge or a plateau.
 _ESCAPE = 100
 # A descent whose step is this short is closing in on a minimum, and finishes however little it gains.
 _CLOSING_STEP = 0.01
-# In a box: the curvature that keeps steps finite along flat directions, and a gain that is not worth a step.
+# The curvature that keeps steps in a box finite along flat directions, and a gain that is not worth another step.
 _RIDGE, _SLIGHT_GAIN = 1e-9, 1e-7
 
 
@@ -59,6 +60,28 @@ class Box(NamedTuple):
         return np.where(room <= share, end, theta + share * step)
 
 
+class Contest(NamedTuple):
+    """Descents with the same number in `heats` vie for one least value, of which `lowest` has the best so far.
+
+    A descent gives up once its remaining steps, at their present gain, could not get below that.
+    """
+
+    heats: Ints
+    lowest: Floats
+
+    @classmethod
+    def of(cls, heats: Ints) -> "Contest":
+        return cls(heats, np.full(heats.max(initial=0) + 1, np.inf))
+
+    def take(self, descents: Ints) -> "Contest":
+        return Contest(self.heats[descents], self.lowest)
+
+    def could_win(self, value: Floats, reach: Floats) -> Bools:
+        """Record the values, and say which would be the lowest if they fell by their `reach`."""
+        np.fmin.at(self.lowest, self.heats, value)
+        return value - reach <= self.lowest[self.heats]
+
+
 def hold(system: Floats, held: Bools) -> None:
     """Change systems [A | B] in place, so that the solution is 0 for the `held` parameters."""
     system *= ~held[:, None]
@@ -68,12 +91,14 @@ def hold(system: Floats, held: Bools) -> None:
 
 
 def solve(system: Floats) -> tuple[Floats, Bools]:
-    """Solve symmetric systems [A | B], shaped (n, n + m, batch), in place by Gauss–Jordan elimination.
+    """Solve symmetric systems [A | B], shaped (n, n + m, batch), by Gauss–Jordan elimination, which spoils them.
 
     Also says which A are positive definite. For the others the pivots' absolute values stand in, which
     turns a Newton step into a descent direction.
     """
     size = len(system)
+    if system.shape[-1] == 1 and 0 < size <= _FEW_UNKNOWNS:
+        return _solve_one(system[..., 0].tolist())
     floor = np.abs(system.diagonal().T) * _SINGULAR_PIVOT + 1e-300
     for k in range(size):
         column, rest = system[:, k, None], system[:, k + 1 :]
@@ -81,6 +106,19 @@ def solve(system: Floats) -> tuple[Floats, Bools]:
         rest -= column * scaled
         rest[k] = scaled
     return system[:, size:], np.logical_and.reduce(floor < system.diagonal().T)
+
+
+def _solve_one(rows: list[list[float]]) -> tuple[Floats, Bools]:
+    """The same steps on plain floats, which for one small system take a third of the time."""
+    floors, is_definite = [abs(row[k]) * _SINGULAR_PIVOT + 1e-300 for k, row in enumerate(rows)], True
+    for k, (own, floor) in enumerate(zip(rows, floors, strict=True)):
+        is_definite, divisor = is_definite and floor < own[k], max(abs(own[k]), floor)
+        for column in range(k + 1, len(own)):
+            scaled = own[column] / divisor
+            for row in rows:
+                row[column] -= row[k] * scaled
+            own[column] = scaled
+    return np.array(rows)[:, len(rows) :, None], np.array([is_definite])
 
 
 def chunks(members: int, cost: int) -> list[Ints]:
@@ -95,11 +133,11 @@ def minimise(
     owners: Ints | None = None,
     iterations: int = 60,
     box: Box | None = None,
-    lowest: Floats | None = None,
+    contest: Contest | None = None,
 ) -> Descent:
     """Newton's method, with each step cut to a radius that grows after a gain and shrinks after a loss.
 
-    With a `box` or `lowest`, the least value is sought instead of the point that has it. That value may be approached
+    With a `box` or a `contest`, the least value is sought instead of the point that has it. That value may be approached
     only as θ runs off, so a descent then also ends once a step promises next to nothing.
 
     Parameters
@@ -112,18 +150,19 @@ def minimise(
     iterations : int
     box : Box, optional
         Ranges to stay in, for a loss that is smooth up to their ends.
-    lowest : ndarray, optional
-        Each member's least value so far, which is kept up to date. A descent gives up once its remaining steps, at
-        their present gain, could not get below it. If there are only n of them, members k, k + n, … share one.
+    contest : Contest, optional
     """
     batch = start.shape[1]
     owners = np.arange(batch) if owners is None else owners
-    result = Descent(np.empty(start.shape), np.empty(batch), np.zeros(batch, dtype=bool))
     with np.errstate(all="ignore"):
-        for slots in chunks(batch, loss.cost):
-            ended = _descend(loss, owners[slots], start[:, slots], box and box.take(slots), iterations, lowest)
-            result.theta[:, slots], result.value[slots], result.converged[slots] = ended
-    return result
+        ends = [
+            _descend(loss.take(owners[slots]), start.take(slots, axis=1), box and box.take(slots), iterations, contest and contest.take(slots))
+            for slots in chunks(batch, loss.cost)
+        ]
+    if len(ends) == 1:
+        return ends[0]
+    none = Descent(start[:, :0], np.empty(0), np.empty(0, bool))
+    return Descent._make(np.concatenate(parts, axis=-1) for parts in zip(none, *ends, strict=True))
 
 
 class _Step(NamedTuple):
@@ -136,31 +175,30 @@ class _Step(NamedTuple):
     is_convex: Bools
 
 
-def _descend(
-    loss: BatchLoss, owners: Ints, start: Floats, box: Box | None, iterations: int, lowest: Floats | None
-) -> Descent:
-    slots, loss, radius = np.arange(len(owners)), loss.take(owners), np.ones(len(owners))
+def _descend(loss: BatchLoss, start: Floats, box: Box | None, iterations: int, contest: Contest | None) -> Descent:
+    slots, radius = np.arange(start.shape[1]), np.ones(start.shape[1])
     result, here = Descent(start.copy(), np.empty(len(slots)), np.zeros(len(slots), bool)), _newton(loss, start, box)
-    rivals = owners if lowest is None else owners % len(lowest)
     for remaining in range(iterations, -1, -1):
-        length = np.abs(here.step).max(axis=0, initial=0.0)
+        length = np.maximum.reduce(np.abs(here.step), initial=0.0)
         moved = np.minimum(length, radius)
-        going = moved > (_STEP_TOLERANCE if remaining else np.inf)
-        if lowest is not None:
-            np.fmin.at(lowest, rivals, here.value)
+        has_arrived = length <= np.where(here.is_convex & (here.gain < _SLIGHT_GAIN), _LAST_STEP, _STEP_TOLERANCE)
+        going = (moved > (_STEP_TOLERANCE if remaining else np.inf)) & ~has_arrived
+        if contest:
             promised = here.gain * moved / length
-            going &= here.value - np.where(here.is_convex, remaining, _ESCAPE * remaining) * promised <= lowest[rivals]
+            going &= contest.could_win(here.value, np.where(here.is_convex, remaining, _ESCAPE * remaining) * promised)
             going &= (promised > _SLIGHT_GAIN) | (length < _CLOSING_STEP)
         if np.count_nonzero(going) < len(going):
             # Those that go on are written too, which is quicker than picking out the others, and overwritten later.
-            converged = here.is_convex & (length <= _STEP_TOLERANCE) & np.isfinite(here.value)
+            converged = here.is_convex & has_arrived & np.isfinite(here.value)
             result.theta[:, slots] = np.where(converged, here.theta + here.step, here.theta)
-            result.value[slots], result.converged[slots] = np.fmin(here.value, np.inf), converged
+            result.value[slots] = np.where(converged, here.value - here.gain / 2, np.fmin(here.value, np.inf))
+            result.converged[slots] = converged
             (kept,) = going.nonzero()
             if not len(kept):
                 break
             loss, here, box = loss.take(kept), _Step._make(each.take(kept, -1) for each in here), box and box.take(kept)
-            slots, rivals, radius, length, moved = (each[kept] for each in (slots, rivals, radius, length, moved))
+            slots, radius, length, moved = slots[kept], radius[kept], length[kept], moved[kept]
+            contest = contest and contest.take(kept)
         step = here.step * (moved / length)
         trial = _newton(loss, box.walk(here.theta, step) if box else here.theta + step, box)
         better = (trial.value < here.value) | (here.is_convex & trial.is_convex & (length < _TRUSTED_STEP))
@@ -178,7 +216,7 @@ def _newton(loss: BatchLoss, theta: Floats, box: Box | None) -> _Step:
     downhill = system[:, -1].copy()
     if box is None:
         step, is_convex = solve(system)
-        return _Step(theta, value, step[:, 0], (step[:, 0] * downhill).sum(axis=0), is_convex)
+        return _Step(theta, value, step[:, 0], np.add.reduce(step[:, 0] * downhill), is_convex)
     held, diagonal = box.blocks(theta, downhill), np.arange(len(theta))
     system[diagonal, diagonal] += _RIDGE
     while True:

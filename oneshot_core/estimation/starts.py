@@ -97,28 +97,29 @@ def _regress(objective: Objective, starts: _Starts, unworn: Floats | float) -> F
     With the slopes of log σ given, σ = σ₀·r for a known ratio r, and z·r = (y − a·x)/σ₀ is linear in a/σ₀ and 1/σ₀.
     Regressing y and z·r on x gives a = a_y − σ₀·a_z, and 1/σ₀ is the slope of z·r on what x leaves of y.
     """
-    design, members = objective.design, len(objective)
+    design = objective.design
     x, y, shape = design.life.x, (design.y - design.life.offset)[:, None], design.shape
     z, precision = _observed_z(objective, unworn)
     ratio = np.exp(shape.x[:, shape.size - len(starts.shape_slopes) :] @ starts.shape_slopes + shape.offset[:, None])
     weight = (precision[..., None] * (starts.subsets / ratio**2)[:, None]).reshape(len(x), -1)
     response = (z[..., None] * ratio[:, None]).reshape(len(x), -1)
 
-    products = (x[:, :, None] * np.hstack([x, y])[:, None]).reshape(len(x), -1)
+    products = (x[:, :, None] * np.concatenate([x, y], axis=1)[:, None]).reshape(len(x), -1)
     normal_equations = (products.T @ weight).reshape(x.shape[1], x.shape[1] + 1, weight.shape[1])
     solution = solve(np.concatenate([normal_equations, (x.T @ (weight * response))[:, None]], axis=1))[0]
     from_y, from_z = solution[:, 0], solution[:, 1]
-    slopes = np.tile(starts.shape_slopes, members)
+    start = np.arange(weight.shape[1]) % len(starts.inverse_sigma)
+    slopes = starts.shape_slopes.take(start, axis=1)
     of_parts = np.zeros((len(design.estimated_parts), weight.shape[1]))
     if not shape.has_free_baseline:
-        return np.vstack([from_y - from_z, slopes, of_parts])
+        return np.concatenate([from_y - from_z, slopes, of_parts])
 
     residual = y - x @ from_y
     weighted = weight * residual
     estimated = (weighted * response).sum(axis=0) / ((weighted * residual).sum(axis=0) + 1e-300)
-    given = np.tile(starts.inverse_sigma, members)
-    inverse_sigma = np.where(np.isnan(given), np.clip(estimated, *_INVERSE_SIGMA_RANGE), given)
-    return np.vstack([from_y - from_z / inverse_sigma, -np.log(inverse_sigma), slopes, of_parts])
+    given = starts.inverse_sigma[start]
+    inverse_sigma = np.where(np.isnan(given), estimated.clip(*_INVERSE_SIGMA_RANGE), given)
+    return np.concatenate([from_y - from_z / inverse_sigma, -np.log(inverse_sigma)[None], slopes, of_parts])
 
 
 def shares_since_new(design: Design, counts: Floats) -> tuple[Floats, Floats]:
@@ -146,8 +147,8 @@ def _observed_z(objective: Objective, unworn: Floats | float) -> tuple[Floats, F
         # Where few of the failures are from wear-out, a group says little about it; at time zero, nothing.
         devices = devices * np.minimum(worn / share, 1) * design.data.is_aged[:, None]
     z = design.distribution.quantile(worn)
-    score = design.distribution.tails(z).score
-    return z, -devices * score[0] * score[1]
+    rate = design.distribution.hazard(z)[1]
+    return z, devices * rate * rate * (1 - worn) / worn
 
 
 def _fit_subsets(objective: Objective, theta: Floats, subsets: Floats) -> Floats:

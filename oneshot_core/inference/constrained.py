@@ -12,7 +12,7 @@ import numpy as np
 from oneshot_core.basics import Bools, Floats, Ints, lazy
 from oneshot_core.estimation.objective import Objective
 from oneshot_core.estimation.ranges import minimise_within
-from oneshot_core.estimation.solver import chunks
+from oneshot_core.estimation.solver import Contest, chunks
 from oneshot_core.inference.targets import ProfiledTarget
 from oneshot_core.model.exposure import through_location
 from oneshot_core.model.hazard import Expansion
@@ -148,7 +148,7 @@ def constrained_minimum(objective: Objective, target: ProfiledTarget, held: Floa
             inside = allowed.start_from(free[places[0]], loss.target.highest_value(index, goal)[owners])
             free[places[0]], ranges[places[0]] = np.where(is_kept[owners], inside, free[places[0]]), allowed
             applies.append(is_kept)
-    ended = minimise_within(loss, ranges, np.array(applies), free, owners, _ITERATIONS, np.full(members, np.inf))
+    ended = minimise_within(loss, ranges, np.array(applies), free, owners, _ITERATIONS, Contest.of(member[owners]))
 
     columns = np.arange(len(owners)).reshape(len(directions), members, each).swapaxes(0, 1).reshape(members, -1)
     best = columns[np.arange(members), ended.value[columns].argmin(axis=1)]

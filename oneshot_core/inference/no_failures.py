@@ -28,8 +28,10 @@ _LEAST_PVALUE, _FARTHEST_BASELINE = 1e-12, 1e3
 
 def has_exact_bound(design: Design) -> bool:
     """Whether nothing failed, and all but a0 is known or confined."""
+    if design.aged.failures.any():
+        return False
     free = {*design.life.free, *design.shape.free} - {known.parameter for known in design.confined}
-    return not design.aged.failures.any() and [p for p in free if not isinstance(p.term, Factor)] == [baseline(LIFE)]
+    return [p for p in free if not isinstance(p.term, Factor)] == [baseline(LIFE)]
 
 
 def lower_bound(design: Design, quantity: Quantity, confidence: float) -> float:

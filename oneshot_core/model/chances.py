@@ -75,8 +75,7 @@ class WiderChances(Chances):
         minus_ratio = log_survived / failed
         score = -minus_ratio * survived
         of_failed = failed, np.log(failed), score, score * (1 + minus_ratio)
-        both = np.array([of_failed, (survived, log_survived, log_survived, log_survived)])
-        self.tails = Tails(both[:, 0], both[:, 1], both[:, 2], both[:, 3])
+        self.tails = Tails.of(of_failed, (survived, log_survived, log_survived, log_survived))
 
     @lazy
     def gradient(self) -> Floats:

@@ -149,8 +149,9 @@ class Design:
     @lazy
     def ranges(self) -> dict[int, Range]:
         """The range of each entry of θ that is confined, by its place."""
-        found, (matrix, offset) = {}, self.to_user
+        found = {}
         for known in self.confined:
+            matrix, offset = self.to_user
             row, index = self.names.index(known.parameter.symbol), self.free.index(known.parameter)
             found[index] = Range(*((end - offset[row]) / matrix[row, index] for end in (known.low, known.high)))
         return found | {index: part.range for index, part in self.estimated_parts.items()}
@@ -198,13 +199,13 @@ class Design:
         """The groups in an order that depends neither on the order of the user's rows nor on their labels."""
         data = self.data
         by_level = [
-            sum_by(category.codes, values)[category.codes]
+            sum_by(category.codes, values).round(6)[category.codes]
             for category in data.factors
             for values in (data.failures * self.y, data.devices * self.y, data.devices, data.failures)
         ]
         stresses = self.life.raw.T[len(self.stresses) : 0 : -1]
         return np.lexsort(
-            (*np.round(by_level, 6), data.failures, data.devices, data.last_good, self.y, *stresses, data.is_aged)
+            (*by_level, data.failures, data.devices, data.last_good, self.y, *stresses, data.is_aged)
         )
 
     @lazy
@@ -212,7 +213,7 @@ class Design:
         """The matrix and offset that turn the solver's θ into the parameters that are reported."""
         matrix, offset = np.zeros((len(self.names), self.size)), np.zeros(len(self.names))
         for predictor, span in self._spans:
-            rows = [self.names.index(parameter.symbol) for parameter in predictor.free]
+            rows = np.array([self.names.index(parameter.symbol) for parameter in predictor.free], dtype=np.int64)
             matrix[rows, span], offset[rows] = predictor.to_user()
         for index, part in self.estimated_parts.items():
             matrix[self.names.index(part.parameter.symbol), index] = 1.0
@@ -224,7 +225,7 @@ class Design:
     def groups(self) -> Inputs:
         """The inputs of every group, a row each."""
         inputs = self._inputs(*(self._over_theta(part.x, part.offset, span) for part, span in self._spans))
-        return replace(inputs, exposure=self._exposure_by(self.data.time))
+        return replace(inputs, exposure=self._exposure_by(self.data.time)) if self.data.histories else inputs
 
     @lazy
     def groups_when_last_good(self) -> Inputs:
@@ -254,11 +255,11 @@ class Design:
         data, values = self.data, [each(theta) for each in self.groups]
         if not (self.parts or data.readouts or data.histories):
             return PlainChances(self.distribution, self.y[:, None], values[LOCATION], values[LOG_SIGMA])
-        hazard = self._wear_out(self.groups, values, self.y, self._aged_sign)
         is_since_last = data.readouts and not since_new
         if is_since_last:
-            sign = -np.sign(data.last_good)[:, None]
-            hazard = hazard.plus(self._wear_out(self.groups_when_last_good, values, self.y_last_good, sign))
+            hazard = self._wear_out_since_last(values)
+        else:
+            hazard = self._wear_out(self.groups, values, self.y[:, None], self._aged_sign)
         if self.parts:
             when_new = self.groups.hazard_of_parts(values)
             hazard = hazard.plus(when_new.times(data.is_new[:, None]) if is_since_last else when_new)
@@ -289,8 +290,22 @@ class Design:
 
     def _wear_out(self, inputs: Inputs, values: list[Floats], y: Floats, sign: Floats | None) -> Expansion:
         values, shift = inputs.shifted(values)
-        hazard = wear_out_hazard(self.distribution, y[:, None], values[LOCATION], values[LOG_SIGMA], sign)
+        hazard = wear_out_hazard(self.distribution, y, values[LOCATION], values[LOG_SIGMA], sign)
         return through_location(hazard, shift) if shift else hazard
+
+    def _wear_out_since_last(self, values: list[Floats]) -> Expansion:
+        y, sign = self._ends_of_windows
+        if self.data.histories:
+            # The exposure shifts μ by a different amount at each end.
+            now = self._wear_out(self.groups, values, y[0], sign[0])
+            return now.plus(self._wear_out(self.groups_when_last_good, values, y[1], sign[1]))
+        return self._wear_out(self.groups, values, y, sign).summed()
+
+    @lazy
+    def _ends_of_windows(self) -> tuple[Floats, Floats]:
+        """The positions of each group's inspection and of its last one, and the sign with which each counts."""
+        signs = np.array([self.data.is_aged, -np.sign(self.data.last_good)])
+        return np.array([self.y, self.y_last_good])[..., None], signs[..., None]
 
     def _exposure_by(self, ages: Floats) -> Exposure | None:
         """Of each group's earlier steps and its own, up to a time on the table's clock."""

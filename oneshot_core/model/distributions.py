@@ -24,6 +24,12 @@ class Tails(NamedTuple):
     score: Floats
     deriv2: Floats
 
+    @classmethod
+    def of(cls, failed: tuple[Floats, ...], survived: tuple[Floats, ...]) -> "Tails":
+        """From the four arrays of each outcome."""
+        both = np.array([failed, survived])
+        return cls(both[:, 0], both[:, 1], both[:, 2], both[:, 3])
+
 
 @dataclass(frozen=True)
 class Distribution:
@@ -98,12 +104,7 @@ def _extreme_value_tails(z: Floats) -> Tails:
     ratio = exposure / failed
     log_failed = np.where(z < 0, z - np.log(ratio), np.log1p(-np.minimum(survived, 0.5)))
     score = ratio * survived
-    return Tails(
-        np.array([failed, survived]),
-        np.array([log_failed, -exposure]),
-        np.array([score, -exposure]),
-        np.array([score * (1 - ratio), -exposure]),
-    )
+    return Tails.of((failed, log_failed, score, score * (1 - ratio)), (survived, *[-exposure] * 3))
 
 
 def _extreme_value_quantile(share: Floats) -> Floats:

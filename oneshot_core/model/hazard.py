@@ -37,6 +37,12 @@ class Expansion(NamedTuple):
             hessian[pair] = hessian[pair] + deriv2 if pair in hessian else deriv2
         return Expansion(self.value + other.value, gradient, hessian)
 
+    def summed(self) -> "Expansion":
+        """The sum of two that lie along a leading axis."""
+        gradient = {key: slope[0] + slope[1] for key, slope in self.gradient.items()}
+        hessian = {pair: each[0] + each[1] for pair, each in self.hessian.items()}
+        return Expansion(self.value[0] + self.value[1], gradient, hessian)
+
     def row(self, index: int) -> "Expansion":
         gradient = {key: slope[index] for key, slope in self.gradient.items()}
         return Expansion(self.value[index], gradient, {pair: each[index] for pair, each in self.hessian.items()})
@@ -64,7 +70,8 @@ def wear_out_hazard(
         (LOG_SIGMA, LOCATION): mixed * inverse_sigma,
         (LOG_SIGMA, LOG_SIGMA): mixed * z,
     }
-    return Expansion(value, {LOCATION: -h * inverse_sigma, LOG_SIGMA: -h * z}, hessian)
+    minus_h = -h
+    return Expansion(value, {LOCATION: minus_h * inverse_sigma, LOG_SIGMA: minus_h * z}, hessian)
 
 
 @dataclass(frozen=True)
@@ -115,9 +122,4 @@ def with_known_hazard(wear_out: Tails, hazard: float) -> Tails:
     rate, odds = -wear_out.score[1], survived / failed
     score = rate * odds
     deriv2 = -wear_out.deriv2[1] * odds - score * rate / failed
-    return Tails(
-        np.array([failed, survived]),
-        np.array([np.log(failed), log_survived]),
-        np.array([score, -rate]),
-        np.array([deriv2, wear_out.deriv2[1]]),
-    )
+    return Tails.of((failed, np.log(failed), score, deriv2), (survived, log_survived, -rate, wear_out.deriv2[1]))

@@ -3,6 +3,7 @@
 That θ holds the free parameters alone, for centred and scaled columns, which frees every result from the units.
 """
 
+import math
 from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass
 from itertools import compress
@@ -23,7 +24,7 @@ class Affine(NamedTuple):
     offset: Floats
 
     def __call__(self, theta: Floats) -> Floats:
-        values = self.matrix @ theta
+        values = self.matrix.dot(theta)
         values += self.offset
         return values
 
@@ -68,7 +69,12 @@ class Predictor:
         """`is_aged` marks where the `aged` groups stand among all. The others get the row of an average group."""
         parameters = parameters_of(part, terms)
         values = np.array([known.get(parameter.symbol, np.nan) for parameter in parameters])
-        columns = np.hstack([np.ones((len(aged), 1)), *(term.columns(aged) for term in terms)])
+        if not terms:
+            # A baseline alone has nothing to standardise.
+            count, known_centre = int(math.isnan(values[0])), 0.0 if math.isnan(values[0]) else origin
+            raw = np.ones((len(is_aged), 1))
+            return cls((), parameters, values, origin, unit, np.zeros(count), np.ones(count), known_centre, raw)
+        columns = np.concatenate([np.ones((len(aged), 1)), *(term.columns(aged) for term in terms)], axis=1)
         free, share = np.isnan(values), aged.devices / aged.devices.sum()
         mean = share @ columns
         mean[0] = 1.0
@@ -78,10 +84,11 @@ class Predictor:
             raw[is_aged] = columns
         # Centring would move the baseline, so it is not done where that is known or confined.
         is_centred = free[0] and parameters[0].symbol not in confined
-        centre = np.append(0.0, mean[1:]) if is_centred else np.zeros(len(values))
+        centre = mean.copy() if is_centred else np.zeros(len(values))
+        centre[0] = 0.0
         known_centre = float(mean[~free] @ values[~free]) if free[0] else origin
         scale = root_mean_square(columns - centre, share)
-        scale[[is_centred and not varies(column) for column in columns.T]] = scale[0] = 1.0
+        scale[[True, *(is_centred and not varies(column) for column in columns.T[1:])]] = 1.0
         return cls(tuple(terms), parameters, values, origin, unit, centre[free], scale[free], known_centre, raw)
 
     @lazy
@@ -92,7 +99,7 @@ class Predictor:
     def free(self) -> tuple[NamedParameter, ...]:
         return tuple(compress(self.parameters, self.is_free))
 
-    @property
+    @lazy
     def size(self) -> int:
         return len(self.free)
 
@@ -115,18 +122,22 @@ class Predictor:
 
     def to_user(self) -> tuple[Floats, Floats]:
         """The matrix and offset that turn this part of θ into its free parameters as they are reported."""
-        matrix, offset = np.diag(self.unit / self.scale), np.zeros(self.size)
+        rates, offset = self.unit / self.scale, np.zeros(self.size)
+        matrix = np.zeros((self.size, self.size))
+        matrix.flat[:: self.size + 1] = rates
         if self.has_free_baseline:
-            matrix[0] -= self.unit * self.centre / self.scale
+            matrix[0] -= self.centre * rates
             offset[0] = self.origin - self.known_centre
         return matrix, offset
 
     def _standardised(self, raw: Floats) -> Floats:
-        return np.asarray((raw[:, self.is_free] - self.centre) / self.scale)
+        return np.asarray((raw.compress(self.is_free, axis=1) - self.centre) / self.scale)
 
     def _offset(self, raw: Floats) -> Floats:
+        if self.size == len(self.values):
+            return np.zeros(len(raw))
         known = ~self.is_free
-        return np.asarray((raw[:, known] @ self.values[known] - self.known_centre) / self.unit)
+        return np.asarray((raw.compress(known, axis=1) @ self.values[known] - self.known_centre) / self.unit)
 
 
 def root_mean_square(columns: Floats, share: Floats) -> Floats:

@@ -321,10 +321,12 @@ class OneShotData:
         """The share of each group that had failed."""
         return self.failures / self.devices
 
-    @property
+    @lazy
     def is_aged(self) -> Bools:
         """Which groups were inspected after time zero."""
-        return self.axis.is_past_origin(self.time)
+        found = self.axis.is_past_origin(self.time)
+        found.setflags(write=False)
+        return found
 
     @property
     def ages(self) -> Floats:
