@@ -23,6 +23,11 @@ THRESHOLD_RELIABILITY, THRESHOLD_CONFIDENCE = 0.999, 0.95
 _OF_THE_MODEL = {member.name for member in fields(Model)}
 
 
+def implied_duds(acceptance: tuple[int, int] | None) -> str | None:
+    """What stands in for no duds. With one in the acceptance record, a model without them would leave that out."""
+    return ESTIMATE if acceptance and acceptance[0] else None
+
+
 @dataclass(frozen=True)
 class Settings:
     """`use` is empty and `time` None until they are known. `excluded` holds groups' line numbers, and
@@ -69,9 +74,8 @@ class Settings:
     stimulus: float | None = None
 
     def __post_init__(self) -> None:
-        if self.acceptance and self.acceptance[0] and self.model.duds is None:
-            # A model without duds would have to leave the record out.
-            object.__setattr__(self, "model", self.model.with_duds(ESTIMATE))
+        if self.model.duds is None and (duds := implied_duds(self.acceptance)):
+            object.__setattr__(self, "model", self.model.with_duds(duds))
         object.__setattr__(self, "use", FrozenDict(self.use))
         object.__setattr__(self, "sources", FrozenDict({name: text for name, text in self.sources.items() if text}))
         object.__setattr__(self, "excluded", tuple(sorted(set(self.excluded))))

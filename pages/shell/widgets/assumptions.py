@@ -6,6 +6,7 @@ from typing import Literal
 
 import streamlit as st
 
+from oneshot_core.analysis.settings import implied_duds
 from oneshot_core.analysis.typed_values import stated_text, value_or_range
 from oneshot_core.basics import InputError, bare_name, sentence_case
 from oneshot_core.model.distributions import DISTRIBUTIONS
@@ -23,8 +24,8 @@ _HINTS = {"energy": "0.8, or 0.7 to 1.0", "exponent": "−3, or −4 to −2", "
 
 def dud_controls() -> None:
     duds = chosen(setting_key("duds"))
-    if duds is None and (chosen(setting_key("acceptance")) or (0,))[0]:
-        duds = ESTIMATE
+    if duds is None:
+        duds = implied_duds(chosen(setting_key("acceptance")))
     kind = "none" if duds is None else ESTIMATE if duds == ESTIMATE else "known"
     values = {"none": None, ESTIMATE: ESTIMATE, "known": _FIRST_DUD_RATE}
     st.selectbox(
