@@ -139,6 +139,11 @@ def test_a_gap_is_left_out_and_named():
     assert "a gap of 3.04 days after line 49. The missing 30%" in found.cautions[0]
 
 
+def test_a_mistyped_year_leaves_a_readable_share_missing():
+    found = profile(rows_of(readings=[*READINGS, (datetime(2042, 2, 7), 20.5)]))
+    assert "The missing 99% of the time" in found.cautions[0]
+
+
 @pytest.mark.parametrize("cell", ["", "---", "NaN", "N/A", "#N/A"])
 def test_a_missing_reading_is_named(cell):
     found = profile(with_cell(3, cell))

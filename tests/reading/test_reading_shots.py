@@ -164,3 +164,22 @@ def test_a_saved_analysis_keeps_the_options():
     table = load_table(sheet("Result", "O", "X").encode())
     source = Source("shots.csv", table, interpret(table, options).require(), options)
     assert open_analysis(save_analysis(source, Settings()))[0].options == options
+
+
+MARKS = "Volts,Fired,No fire / 5,X, / 4,,X / 5,fired, / 3,,dud / 6,{},"
+
+
+def test_a_mark_under_either_result_is_a_shot():
+    assert reading(MARKS.format("1")).require().failures.tolist() == [1, 0, 1, 0, 1]
+
+
+@pytest.mark.parametrize("cell", ["dud", "no fire", "0", "2", "?"])
+def test_what_is_no_mark_of_a_fire_is_not_counted_as_one(cell):
+    with pytest.raises(InputError, match=r"Line 6.*is not a mark"):
+        reading(MARKS.format(cell)).require()
+
+
+def test_a_count_out_of_another_number_than_was_tested_is_refused():
+    options = ReadOptions(threshold=True, roles=(("Tested", "devices"),))
+    with pytest.raises(InputError, match=r"Line 3.*does not agree with “Tested”"):
+        reading("Volts,Tested,Fired / 10,5,1/5 / 12,5,4/6", options).require()

@@ -129,11 +129,11 @@ def durations(times: Floats, lines: Ints, seconds: float | None) -> tuple[Floats
     notes = list(_order_notes(times, lines, seconds, len(moments)))
     if is_gap.any():
         lost, longest = (steps - held[:-1]).sum(), int(np.argmax(steps * is_gap))
+        share = min(float(f"{100 * lost / (lost + held.sum()):.2g}"), 99)
         gaps = "a gap of" if is_gap.sum() == 1 else f"{is_gap.sum():,} gaps, the longest"
         text = (
             f"The log has {gaps} {length(steps[longest], seconds)} after line {lines[first[longest]]}. The missing "
-            f"{100 * lost / (lost + held.sum()):.2g}% of the time was taken to be like the rest. If it may have been "
-            "harsher, add readings for it."
+            f"{share:g}% of the time was taken to be like the rest. If it may have been harsher, add readings for it."
         )
         notes.append(Note(text, is_quiet=bool(lost < SLIGHT_LOSS * (lost + held.sum()))))
     return (held / counts)[which], notes

@@ -58,7 +58,11 @@ def _read_results(table: WorkingTable) -> Finds[tuple[Floats, Floats]]:
     counts = {}
     for column in sides:
         if column.holds_pairs:
-            counts[column.role], shots = yield from _read_pairs(column)
+            counts[column.role], out_of = yield from _read_pairs(column)
+            if tested:
+                complaint = f"does not agree with {tested.label}. Correct the row, or ignore one of the columns."
+                yield from column.refuse_rows(np.abs(out_of - shots) > 0, complaint)
+            shots = out_of
         elif column.is_numeric and (tested or len(sides) == 2):
             counts[column.role] = yield from read_count(column)
     if len(counts) == 2 and not tested:
@@ -99,9 +103,15 @@ def _read_marks(table: WorkingTable) -> Finds[Floats]:
     for row in np.flatnonzero(here == there).tolist():
         yield Problem(f"Mark the shot under just one of {fired.label} and {others.label}.", fired.lines[row])
     for column in (fired, others):
-        tallies = (cell for cell in column.counts if len(cell) > 1 and means_fired(outcome_key(cell)) is None)
-        yield from column.refuse(dict.fromkeys(tallies, "is not one mark. Give a row a shot, or enter the counts."))
+        wrong = (cell for cell in column.counts if not _is_mark(cell, column is fired))
+        complaint = "is not a mark for one shot with this result. Write X under one result, or enter the counts."
+        yield from column.refuse(dict.fromkeys(wrong, complaint))
     return here.astype(float)
+
+
+def _is_mark(cell: str, under_fired: bool) -> bool:
+    """One letter or sign that is no count and no query, or a word for its column's own result."""
+    return means_fired(outcome_key(cell)) is under_fired if len(cell) > 1 else cell not in set("023456789?")
 
 
 def _read_codes(column: Column, table: WorkingTable) -> Finds[Floats]:
