@@ -58,7 +58,7 @@ class DemonstrationPlan:
     def is_too_harsh(self) -> bool:
         """Whether ageing far beyond the mission has traded the devices for trust in the assumed shape."""
         devices = self.sizes[0].devices + (self.in_hand.groups.device_count() if self.in_hand else 0)
-        return self.is_accelerated and devices < _FEWEST_TO_DEMONSTRATE
+        return (self.equivalent_time or 0) > (self.request.time or np.inf) and devices < _FEWEST_TO_DEMONSTRATE
 
     @property
     def time_worth_the_mission(self) -> float:

@@ -45,6 +45,13 @@ def rounded_percent(share: float) -> str:
     return MISSING if math.isnan(share) else f"{100 * share:.1f}%"
 
 
+def chance(share: float) -> str:
+    """In whole percent, and never rounded to a certainty."""
+    if share > 0.99:
+        return "over 99%"
+    return "under 1%" if share < 0.01 else f"{share:.0%}"
+
+
 def pvalue(value: float | None) -> str:
     if value is None or math.isnan(value):
         return MISSING

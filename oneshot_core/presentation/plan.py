@@ -37,6 +37,7 @@ _AS_GOOD_AS_NONE = 0.001
 # The line of a sheet's first group, after its header.
 _FIRST_LINE = 2
 _CHOOSE_FIRST = "Choose the row before the test, not after it."
+_SIZED_SHORT = " Further simulated tests put the chance a little lower. For more margin, ask for a higher one."
 _EARLY_GROUP = "The first group is fired nearly new, to rule out duds."
 OWN_BOUND_NOTE = (
     "These figures are for the model's own bound, and the claim is usually lower. To plan for the claim, choose the "
@@ -76,9 +77,14 @@ def headline(planning: Planning) -> str:
 def lead_sentences(planning: Planning, outlook: Outlook) -> list[str]:
     """What follows the headline."""
     is_example = headline(planning) != (plan := plan_sentence(planning))
+    unlike_the_estimate = (
+        f"The {formats.probability(outlook.true_reliability)} is at β = 0, since the claim counts every group. The "
+        "estimate may differ: it is the chosen model's, at the chosen β."
+    )
     return [
         *([f"As an example: {plan[0].lower()}{plan[1:]}"] if is_example else []),
         outlook_sentence(planning, outlook),
+        *([unlike_the_estimate] if planning.is_from_best_model else []),
     ]
 
 
@@ -104,7 +110,7 @@ def shortcoming_sentences(planned: Planning | DemonstrationPlan, outlook: Outloo
 
 
 def _no_result_sentence(planning: Planning, outlook: Outlook) -> str:
-    chance = f"{outlook.chance_of_no_estimate:.0%}"
+    chance = formats.chance(outlook.chance_of_no_estimate)
     if planning.is_for_claim:
         return (
             f"Do not run this test as it is: the chance that nothing fails, which leaves no claim, is {chance}. Allow "
@@ -177,11 +183,10 @@ def outlook_sentence(planning: Planning, outlook: Outlook, bound: str = "") -> s
         f"{formats.percent(trial.confidence)} {bound} {expected}."
     ]
     if trial.required is not None and outlook.chance_of_demonstrating is not None:
-        sentences.append(
-            f"The chance of demonstrating {formats.given(trial.required)} is {outlook.chance_of_demonstrating:.0%}."
-        )
+        chance = formats.chance(outlook.chance_of_demonstrating)
+        sentences.append(f"The chance of demonstrating {formats.given(trial.required)} is {chance}.")
     if not planning.is_for_claim:
-        sentences.append(f"The chance of no estimate is {outlook.chance_of_no_estimate:.0%}.")
+        sentences.append(f"The chance of no estimate is {formats.chance(outlook.chance_of_no_estimate)}.")
     return " ".join(sentences)
 
 
@@ -211,7 +216,8 @@ def lowest_claim_sentence(planning: Planning, outlook: Outlook) -> str:
 
 def size_sentence(planning: Planning, curve: SizeCurve) -> str:
     """A plan whose size was left open has that one size, so no other is named beside it."""
-    required, wanted = formats.given(planning.trial.required or 0), f"{planning.request.wanted_chance:.0%}"
+    required, wanted = formats.given(planning.trial.required or 0), formats.percent(planning.request.wanted_chance)
+    sequel = _SIZED_SHORT if (curve.needed or np.inf) > planning.plan.devices.sum() else ""
     curve, more = planning.sized_by or curve, " more" if planning.earlier else ""
     if planning.is_already_met and planning.is_for_claim:
         return f"No more devices are needed: the data in hand already demonstrate {required}."
@@ -226,7 +232,7 @@ def size_sentence(planning: Planning, curve: SizeCurve) -> str:
             f"{curve.devices[-1]:,.0f}{more} devices.{remedy}"
         )
     if planning.sized_by:
-        return f"The {curve.needed:,} devices are sized for a chance of {wanted} of demonstrating {required}."
+        return f"The {curve.needed:,} devices are sized for a chance of {wanted} of demonstrating {required}.{sequel}"
     is_beyond = planning.request.limits_size and curve.needed > planning.recommended.devices.sum()
     beyond = " That is more than your limits allow." if is_beyond else ""
     devices = f"{curve.needed:,}{more} devices{', tested this way' if planning.request.own_groups else ''}"
@@ -234,8 +240,12 @@ def size_sentence(planning: Planning, curve: SizeCurve) -> str:
 
 
 def _group_cells(plan: Plan) -> list[list[Cell]]:
+    """A demonstration with no mission time leaves its time for the lab to fill in."""
     return [
-        [*(Shown(value, formats.given(value)) for value in (*stresses, time)), round(devices)]
+        [
+            *("" if np.isnan(value) else Shown(value, formats.given(value)) for value in (*stresses, time)),
+            round(devices),
+        ]
         for stresses, time, devices in zip(
             plan.stresses.tolist(), plan.time.tolist(), plan.devices.tolist(), strict=True
         )
@@ -294,7 +304,7 @@ def wrong_guess_table(planning: Planning, guessed: Outlook, others: list[tuple[W
                 Shown(each.true_reliability, formats.probability(each.true_reliability)),
                 Shown(each.expected_failures, f"{each.expected_failures:.0f}"),
                 Shown(each.likely_bound, formats.probability(each.likely_bound, formats.DOWN)),
-                *(Shown(chance, f"{chance:.0%}") for chance in chances),
+                *(Shown(chance, formats.chance(chance)) for chance in chances),
             ]
         )
     bound, result = ("claim", "claim") if planning.is_for_claim else ("bound", "estimate")
@@ -356,20 +366,21 @@ def _devices(planned: Planning | DemonstrationPlan) -> str:
 def demonstration_sentence(planned: DemonstrationPlan) -> str:
     layout, plan = planned.layout, planned.plan
 
-    def age(time: float) -> str:
-        return f"{formats.number(time)} {layout.time_unit}".strip()
+    def age(time: float, rounding: str = formats.DOWN) -> str:
+        return f"{formats.number(time, rounding)} {layout.time_unit}".strip()
 
+    ageing = f"{formats.given(plan.time[0])} {layout.time_unit}".strip()
     levels = (
         f"{bare_name(name, unit)} {formats.given(value)} {unit}".strip()
         for name, unit, value in zip(layout.stress_names, layout.stress_units, plan.stresses[0].tolist(), strict=True)
     )
     where = f" at {listing(levels)}" if layout.stress_names else ""
-    aged = f", aged for {age(plan.time[0])}{where}" if planned.equivalent_time else ""
+    aged = f", aged for {ageing}{where}" if planned.equivalent_time else ""
     if planned.is_too_harsh and planned.equivalent_time:
         return (
-            f"Ageing for {age(plan.time[0])}{where} is too harsh for a demonstration: it is worth "
+            f"Ageing for {ageing}{where} is too harsh for a demonstration: it is worth "
             f"{age(planned.equivalent_time)} in use, so the verdict would rest on {_devices(planned)}. "
-            f"Ageing for {age(planned.time_worth_the_mission)} is worth the mission itself (--longest)."
+            f"Ageing for {age(planned.time_worth_the_mission, formats.UP)} is worth the mission itself (--longest)."
         )
     shows = "they and those in hand show" if planned.in_hand else "that shows"
     sentence = (
@@ -390,9 +401,9 @@ def demonstration_table(planned: DemonstrationPlan) -> ResultTable:
         [
             each.failures_allowed,
             each.devices,
-            Shown(each.chance_that_a_good_product_passes, f"{each.chance_that_a_good_product_passes:.0%}"),
+            Shown(each.chance_that_a_good_product_passes, formats.chance(each.chance_that_a_good_product_passes)),
         ]
         for each in planned.sizes
     ]
-    columns = ["Failures allowed", "Devices", f"Chance to pass at a reliability of {planned.good:.6g}"]
+    columns = ["Failures allowed", "Devices", f"Chance to pass at a reliability of {formats.given(planned.good)}"]
     return ResultTable("Demonstration tests", columns, rows, "" if planned.in_hand else _CHOOSE_FIRST)

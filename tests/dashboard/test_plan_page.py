@@ -96,6 +96,7 @@ def test_a_plan_for_the_claim_outlasts_a_move_of_the_slider(monkeypatch):
     app = enter(start(path_of("turbine_wheels")), "Required", 0.7).switch_page("pages/plan.py").run()
     simulate = Mock(wraps=plans.outlook)
     monkeypatch.setattr(plans, "outlook", simulate)
+    assert "is at β = 0, since the claim counts every group" in shown(app)
     assert "The chance of demonstrating 0.7" in shown(app.slider[0].set_value(0.9).run())
     assert simulate.call_count == 0
     assert "The chance of demonstrating 0.75" in shown(enter(app, "Required", 0.75))

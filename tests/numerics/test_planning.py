@@ -18,6 +18,7 @@ from oneshot_core.cli import main
 from oneshot_core.estimation.objective import Objective
 from oneshot_core.estimation.search import refit
 from oneshot_core.planning.outlook import outlook, simulated_counts
+from oneshot_core.presentation.plan import size_sentence
 
 pytestmark = pytest.mark.filterwarnings("ignore::oneshot_core.FitWarning")
 HEAT = PlannedStress("Temp", 50, 90, 25, "arrhenius-c", 0.9, 71)
@@ -252,3 +253,30 @@ def test_a_wrong_guess_changes_the_truth_as_its_label_says(capsys):
 def test_bad_or_impossible_inputs_are_refused_in_words(flags, words, capsys):
     assert main(["plan", *shlex.split(flags)]) == 2
     assert words in capsys.readouterr().err
+
+
+@pytest.mark.parametrize(
+    ("flags", "words"),
+    [
+        ("--require 0.95 --time 17532", "aged for 17532."),
+        ("--require 0.9 --time 10 --longest 12.3456 --fix sigma=2", "worth 12.34 in use"),
+        ("--require 0.9 --time 10.001 --longest 400 --fix sigma=0.5", "Ageing for 10.01 is worth the mission"),
+        ("--require 0.3 --time 10 --longest 9 --fix sigma=2", "Test 3 devices, aged for 9."),
+        ("--require 0.9 --time 10 --good 0.9999999", "reliability of 0.9999999 0 22 over 99%"),
+    ],
+)
+def test_a_demonstration_is_not_flattered_by_its_words(flags, words, capsys):
+    assert main(["plan", "--demonstrate", *flags.split()]) == 0
+    assert words in " ".join(capsys.readouterr().out.split())
+
+
+def test_a_demonstration_with_no_mission_time_leaves_the_sheets_time_empty(capsys):
+    assert run_json(capsys, "plan", "--demonstrate", "--require", 0.95)["sheet"].splitlines()[1] == ",45,"
+
+
+def test_a_size_that_further_runs_put_short_says_so_once():
+    sized = planned(devices=None, required=0.8, runs=40)
+    size = sized.sized_by.needed
+    enough, short = (size_sentence(sized, sized.sized_by._replace(needed=each)) for each in (size, size + 1))
+    assert enough == f"The {size} devices are sized for a chance of 80% of demonstrating 0.8."
+    assert short.startswith(f"{enough} Further simulated tests put the chance a little lower.")

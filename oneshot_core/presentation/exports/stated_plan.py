@@ -11,11 +11,6 @@ from oneshot_core.planning.demonstration import DemonstrationSize
 from oneshot_core.planning.outlook import Outlook
 from oneshot_core.presentation.plan import guess_label, lab_sheet, shortcoming_sentences, size_sentence
 
-_SIZED_SHORT = (
-    "The size comes from a first estimate, and further simulated tests put its chance a little below the one wanted. "
-    "For more margin, ask for a higher chance."
-)
-
 
 @dataclass(frozen=True)
 class PlannedGroup:
@@ -72,10 +67,8 @@ def stated_plan(planned: Planning | DemonstrationPlan) -> StatedPlan:
         )
     curve, outlook = None if planned.trial.required is None else planned.size_curve(), planned.outlook()
     cautions = shortcoming_sentences(planned, outlook)
-    if curve and (planned.is_already_met or ((planned.sized_by or curve).needed or math.inf) > plan.devices.sum()):
+    if curve and (planned.is_already_met or (curve.needed or math.inf) > plan.devices.sum()):
         cautions.append(size_sentence(planned, curve))
-    elif curve and (curve.needed or math.inf) > plan.devices.sum():
-        cautions.append(_SIZED_SHORT)
     return StatedPlan(
         groups,
         int(plan.devices.sum()),
