@@ -100,6 +100,14 @@ def test_reliability_over_time_is_in_years_with_the_claim_and_the_requirement(ig
     assert (mission.x0, required.y0) == pytest.approx((10, 0.9))
 
 
+def test_the_legend_names_the_claim_and_the_requirement_so_that_no_line_crosses_their_labels(igniters):
+    figure = claim_over_time_figure(igniters)
+    required = go.Figure(figure.to_dict()).layout.shapes[1]
+    assert legend(figure)[-2:] == ["Claim", "Service life"]
+    assert [each.name for each in figure.data if "text" in each.mode] == []
+    assert (required.name, required.showlegend, required.label.text) == ("Required", True, None)
+
+
 def test_the_claims_curve_passes_through_the_claim_and_the_service_life(igniters):
     figure, life = claim_over_time_figure(igniters), igniters.service_life_claim.lower_bound / YEAR
     assert trace(figure, "Service life").x[0] == pytest.approx(life)

@@ -111,9 +111,8 @@ def reliability_figure(analysis: Analysis, claim: Claim | None = None) -> Figure
         ghost = reliability_curve(likelihood, settings.use, times)
         traces.append(style.line(times, ghost, style.beta_name(0), style.beta_line(0)))
     if claim and isinstance(claim.quantity, Reliability):
-        side = "bottom left" if claim.quantity.time > marks.LABEL_ROOM * times[-1] else "bottom right"
-        traces.append(marks.claim_point(claim, claim.quantity.time, claim.lower_bound, side))
-    shapes = [*style.mission_rules(analysis), *style.required_rules(analysis)]
+        traces.append(marks.claim_point(claim, claim.quantity.time, claim.lower_bound))
+    shapes = [*style.mission_rules(analysis), *marks.required_rules(style.required_rules(analysis))]
     heights = np.concatenate([*(trace["y"] for trace in traces), [settings.required or 1.0]])
     y = style.with_room_below(style.axis("Reliability at the use condition"), heights)
     return style.figure(traces, style.age_axis(analysis), y, shapes=shapes)

@@ -30,20 +30,15 @@ def claim_over_time_figure(answers: Analysis) -> Figure:
         estimates = reliability_curve(answers.fit, settings.use, times)
         traces.append(style.line(times, estimates, "Estimate", {"color": style.ROBUST, "width": 2, "dash": "dash"}))
     life = answers.service_life_claim.lower_bound if answers.service_life_claim and answers.has_service_life else None
-    # The curve falls, so labels are clear of it below on the left and above on the right. The earlier takes the left.
-    is_life_first = bool(life and settings.time and life < settings.time)
     if isinstance(claim.quantity, Reliability):
-        below = "bottom left" if claim.quantity.time > marks.LABEL_ROOM * times[-1] else "bottom right"
-        side = "top right" if is_life_first else below
-        traces.append(marks.claim_point(claim, claim.quantity.time, claim.lower_bound, side))
+        traces.append(marks.claim_point(claim, claim.quantity.time, claim.lower_bound))
     if life and life <= times[-1]:
-        is_left = is_life_first and life > marks.LABEL_ROOM * times[-1]
-        traces.append(marks.service_life_point(answers, "bottom left" if is_left else "top right"))
+        traces.append(marks.service_life_point(answers))
     heights = np.concatenate([*(trace["y"] for trace in traces), [settings.required or 1.0, 1.0]])
     bottom = float(np.nanmin(heights))
     span = max(1 - bottom, 1e-9)
     y = style.axis("Reliability in use", range=[bottom - 0.15 * span, 1 + 0.06 * span], zeroline=False)
-    shapes = [*style.mission_rules(answers), *style.required_rules(answers)]
+    shapes = [*style.mission_rules(answers), *marks.required_rules(style.required_rules(answers))]
     return style.figure(
         traces, style.age_axis(answers, range=[0, times[-1]]), y, shapes=shapes, showlegend=True, margin=_MARGIN
     )

@@ -75,8 +75,7 @@ def fitted_figure(analysis: Analysis, claim: Claim | None = None) -> Figure:
             lines.append(marks.use_line(times, failure_curve(fit, mission.use, times)))
         lines.append(marks.mission_star(analysis, failure_curve(fit, mission.use, np.array([mission.time]))))
     if mission and claim and isinstance(claim.quantity, Reliability):
-        side = "top left" if mission.time > np.median(times) else "top right"
-        lines.append(marks.claim_point(claim, mission.time, 1 - claim.lower_bound, side))
+        lines.append(marks.claim_point(claim, mission.time, 1 - claim.lower_bound))
     return _shares_figure(data, [*lines, *points], points, legend_keys(found), wide, rings[:_MOST_RINGS])
 
 

@@ -9,9 +9,6 @@ from oneshot_core.presentation import claim as claims
 from oneshot_core.presentation.figures import style
 from oneshot_core.presentation.figures.style import Spec
 
-# The part of a chart's width that a point's label takes.
-LABEL_ROOM = 0.3
-
 
 def use_line(times: Floats, heights: Floats) -> Spec:
     return style.line(times, heights, "In use", {"color": style.ROBUST, "width": 2.5, "dash": "dash"})
@@ -23,26 +20,28 @@ def mission_star(answers: Analysis, height: Floats) -> Spec:
     return style.points(np.array([answers.reliability.time]), height, name, star, cliponaxis=False, zorder=1)
 
 
-def claim_point(claim: Claim, time: float, height: float, side: str) -> Spec:
-    """A claim on reliability. `side` is where its label stands."""
+def claim_point(claim: Claim, time: float, height: float) -> Spec:
+    """For a claim on reliability."""
     text = f"Claim: reliability ≥ {claims.low_text(claim).removeprefix('> ')}" if claim.lower_bound else "Claim: none"
-    return _labelled("Claim", time, height, text, side, "hexagon")
+    return claimed_points("Claim", [time], [height], [text])
 
 
-def service_life_point(answers: Analysis, side: str) -> Spec:
+def service_life_point(answers: Analysis) -> Spec:
     life, required = answers.service_life_claim, answers.settings.required
     assert life is not None
     assert required is not None
     text = f"Service life: {claims.service_life_text(answers)}"
-    return _labelled("Service life", life.lower_bound, required, text, side, "diamond")
+    return claimed_points("Service life", [life.lower_bound], [required], [text], "diamond")
 
 
-def _labelled(name: str, time: float, height: float, text: str, side: str, symbol: str) -> Spec:
+def claimed_points(name: str, x: list[float], y: list[float], texts: list[str], symbol: str = "hexagon") -> Spec:
+    """The legend names them, since some curve would cross a label wherever it stood."""
     marker = {"color": style.CLAIM, "symbol": symbol, "size": 12}
-    return style.points(np.array([time]), np.array([height]), name, marker, cliponaxis=False) | {
-        "mode": "markers+text",
-        "text": [f"<b>{style.as_plotly_text(text)}</b>"],
-        "textposition": side,
-        "hovertemplate": "%{text}<extra></extra>",
-        "showlegend": False,
-    }
+    hover = {"text": list(map(style.as_plotly_text, texts)), "hovertemplate": "%{text}<extra></extra>"}
+    return style.points(np.array(x), np.array(y), name, marker, cliponaxis=False, **hover)
+
+
+def required_rules(rules: list[Spec]) -> list[Spec]:
+    """The same for the lines of a requirement, which share one entry in place of their labels."""
+    entry = {"label": {}, "name": "Required", "legendgroup": "required"}
+    return [rule | entry | {"showlegend": not place} for place, rule in enumerate(rules)]
