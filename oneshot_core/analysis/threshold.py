@@ -31,8 +31,6 @@ from oneshot_core.table.histories import StressProfile
 
 Kind = Literal["all-fire", "no-fire"]
 _HIGHEST_RELIABILITY = 1 - 1e-9
-# Findings that bear on the estimate alone, or that a verdict already shows.
-_NO_PROVISO = (checked.RivalFit, checked.NoLevelShown)
 
 
 @dataclass(frozen=True)
@@ -52,11 +50,12 @@ class Answer:
 
 @dataclass(frozen=True)
 class LevelAnswer(Answer):
-    """A level at or below `floor` is none: no stimulus is that low."""
+    """A level at or below `floor` is none: no stimulus is that low. The shots alone may refute the model's bound."""
 
     kind: Kind
     required: float | None
     floor: float
+    is_bound_refuted: bool
 
     def shows(self, level: float) -> bool:
         return self.floor < level < math.inf
@@ -176,16 +175,28 @@ class ThresholdAnalysis:
     def levels_at(self, use: Condition) -> tuple[LevelAnswer, LevelAnswer]:
         """The all-fire level and the no-fire level."""
         settings, floor = self.settings, 0.0 if self.data.time.min() >= 0 else -math.inf
-        upper = self.answer(FiringLevel(self.reliability, UPPER), use)
-        lower = self.answer(FiringLevel(1 - self.reliability, LOWER), use)
+
+        def level(kind: Kind, asked: FiringLevel, required: float | None) -> LevelAnswer:
+            found = self.answer(asked, use)
+            against = checked.contradiction(
+                self.rule.source, found.use, asked.promise(found.bound), settings.confidence
+            )
+            return LevelAnswer(**vars(found), kind=kind, required=required, floor=floor, is_bound_refuted=bool(against))
+
         return (
-            LevelAnswer(**vars(upper), kind="all-fire", required=settings.all_fire, floor=floor),
-            LevelAnswer(**vars(lower), kind="no-fire", required=settings.no_fire, floor=floor),
+            level("all-fire", FiringLevel(self.reliability, UPPER), settings.all_fire),
+            level("no-fire", FiringLevel(1 - self.reliability, LOWER), settings.no_fire),
         )
 
     @lazy
     def levels(self) -> tuple[LevelAnswer, LevelAnswer]:
         return self.levels_at(self.use)
+
+    @property
+    def claimed_conditions(self) -> list[Condition]:
+        """Where the two claims are worst, which may be at one condition."""
+        upper, lower = (each.use for each in self.levels)
+        return [upper] if upper == lower else [upper, lower]
 
     @lazy
     def chances(self) -> tuple[Answer, ...]:
@@ -296,4 +307,4 @@ def likelihood_fit(source: OneShotData, model: Model) -> Fit | None:
 def _bears_on_the_claim(finding: Finding) -> bool:
     if isinstance(finding, AssumptionContradicted):
         return finding.effect == "no_bound"
-    return not (isinstance(finding, _NO_PROVISO) or (isinstance(finding, checked.NoMinimum) and finding.beta))
+    return not (isinstance(finding, checked.RivalFit) or (isinstance(finding, checked.NoMinimum) and finding.beta))

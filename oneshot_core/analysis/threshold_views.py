@@ -144,8 +144,7 @@ def tested_conditions(results: ThresholdAnalysis) -> list[Condition]:
     first = np.sort(np.unique(data.conditions, axis=0, return_index=True)[1])
     if len(first) <= _MOST_CONDITIONS:
         return [data.condition(int(group)) for group in first]
-    upper, lower = (each.use for each in results.levels)
-    return [upper] if upper == lower else [upper, lower]
+    return results.claimed_conditions
 
 
 def effects(results: ThresholdAnalysis) -> list[Effect]:

@@ -205,3 +205,17 @@ def test_a_readout_log_then_a_typed_plan_whose_sheet_comes_back_and_fits(visit, 
     expect(user.headline).to_contain_text("of 300 devices failed, in 6 groups")
     user.go("Models")
     expect(user.headline).to_contain_text(re.compile(r"activation energy for Temperature is 0\.(7[5-9]|8[0-5]) eV"))
+
+
+@pytest.mark.slow
+def test_the_shift_of_a_threshold_is_on_the_first_screen_within_70_words(visit):
+    user = visit("/data")
+    user.upload("shots.csv", (FILES / "threshold" / "new_and_aged.csv").read_bytes())
+    for answer in ("It is a threshold test", "“X” means fired"):
+        user.press(answer)
+    user.go("Estimate")
+    user.press("as a factor")
+    user.fill("Required all-fire level", 1.6)
+    assert len(user.main.locator(".js-plotly-plot").first.evaluate(WORDS_ABOVE)) <= 70
+    user.main.evaluate("main => main.scrollTo(0, 0)")
+    assert bottom(user.main.get_by_text("From New to Aged the shift is")) <= SCREEN

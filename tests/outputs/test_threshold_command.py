@@ -9,7 +9,10 @@ import zipfile
 import pytest
 from support import FILES, MARKUP, NOT_OF_THRESHOLDS, ROOT, path_of, run_json
 
+from oneshot_core.analysis.saved import open_analysis
+from oneshot_core.analysis.threshold import analyse_thresholds
 from oneshot_core.cli import main
+from oneshot_core.presentation.threshold.words import tiles
 
 LOTS, NEYER = FILES / "threshold" / "new_and_aged.csv", path_of("neyer_example")
 ASKED = ["--fired-value", "X", "--all-fire", "1.6", "--no-fire", "0.9", "--at", "1.4"]
@@ -92,6 +95,26 @@ def test_the_other_commands_point_to_this_one(command, capsys, tmp_path):
 def test_a_caution_makes_the_reports_verdict_provisional(capsys, tmp_path):
     said = everything_said(capsys, tmp_path, NEYER, "--all-fire", 30, "--exclude-line", 2)
     assert "Requirement met, subject to cautions" in said
+
+
+def test_a_bound_that_the_shots_refute_is_never_shown_alone(capsys, tmp_path):
+    (tmp_path / "shots.csv").write_text(SHEETS["stray"])
+    asked = [tmp_path / "shots.csv", "--beta", 0.5]
+    found = run_json(capsys, "threshold", *asked, "--save", tmp_path / "saved.json")
+    assert [found[level]["is_bound_contradicted"] for level in ("all_fire", "no_fire")] == [True, False]
+    assert re.search(
+        r"All-fire +[\d.]+ +[\d.]+ \(contradicted by the shots\)", everything_said(capsys, tmp_path, *asked)
+    )
+    source, settings = open_analysis((tmp_path / "saved.json").read_bytes())
+    assert tiles(analyse_thresholds(source.data, settings))[3].value == "contradicted"
+
+
+@pytest.mark.parametrize(("level", "side"), [("all_fire", 1), ("no_fire", -1)])
+def test_rounding_does_not_make_a_claim_that_passes_seem_to_fail(level, side, capsys):
+    asked = ["threshold", str(LOTS), "--fired-value", "X"]
+    required = round(run_json(capsys, *asked)[level]["claim"] + side * 1e-7, 8)
+    main([*asked, f"--{level.replace('_', '-')}", str(required)])
+    assert f"fire at {required} A or" in " ".join(capsys.readouterr().out.split())
 
 
 def test_users_text_stays_text_in_the_report(capsys, tmp_path):

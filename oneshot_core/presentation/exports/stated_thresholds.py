@@ -23,12 +23,16 @@ class StatedBound:
 
 @dataclass(frozen=True)
 class StatedLevel(StatedBound):
-    """`is_shown` is False if the claim is unbounded, or at or below zero. `margin` and `met` are on the claim."""
+    """`is_shown` is False if the claim is unbounded, or at or below zero. `margin` and `met` are on the claim.
+
+    `is_bound_contradicted` says that the shots alone refute the model's own bound.
+    """
 
     is_shown: bool
     required: float | None
     margin: float | None
     met: bool | None
+    is_bound_contradicted: bool
 
 
 @dataclass(frozen=True)
@@ -158,5 +162,11 @@ def _bound(answer: Answer) -> StatedBound:
 
 
 def _level(level: LevelAnswer) -> StatedLevel:
-    verdict: dict[str, Any] = {"required": level.required, "margin": level.margin, "met": level.met}
-    return StatedLevel(**vars(_bound(level)), is_shown=level.shows(level.claim), **verdict)
+    return StatedLevel(
+        **vars(_bound(level)),
+        is_shown=level.shows(level.claim),
+        required=level.required,
+        margin=level.margin,
+        met=level.met,
+        is_bound_contradicted=level.is_bound_refuted,
+    )

@@ -83,7 +83,8 @@ def _about_claims(finding: Finding, design: Design) -> str | None:
             if stress not in design.data.stress_names:
                 return f"The answer is for {quote(stress)} at {tested}, the one value tested, not at {asked:g}."
             return (
-                f"This is an extrapolation: {labels.condition(source, {stress: asked})} is outside the tested {tested}."
+                f"This is an extrapolation: {labels.condition(source, {stress: asked})} is outside the tested "
+                f"{tested}. Add shots at that condition, or give the grounds for the relation in the report's remarks."
             )
         case checked.AtTheWorst(columns):
             return f"Each claim is for the worst {quoted(columns)} that was tested, so it holds for the others too."

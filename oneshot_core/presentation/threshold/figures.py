@@ -10,8 +10,8 @@ from oneshot_core.analysis.threshold_views import WithoutShots
 from oneshot_core.basics import Bools, sentence_case
 from oneshot_core.claims.thresholds import UPPER
 from oneshot_core.diagnostics.threshold_checks import parted
-from oneshot_core.presentation import formats, labels
-from oneshot_core.presentation.figures import style
+from oneshot_core.presentation import labels
+from oneshot_core.presentation.figures import marks, style
 from oneshot_core.presentation.figures.style import Figure, Spec
 from oneshot_core.presentation.threshold import words
 from oneshot_core.table.data import Condition, OneShotData
@@ -48,8 +48,7 @@ def response_figure(results: ThresholdAnalysis) -> Figure:
     """The curves, with the model's own band at the conditions for which the claims hold."""
     data, (start, end) = results.design.source, views.chart_range(results)
     traces: list[Spec] = []
-    upper, lower = (each.use for each in results.levels)
-    for number, use in enumerate([upper] if upper == lower else [upper, lower]):
+    for number, use in enumerate(results.claimed_conditions):
         left, right = views.response_band(results, use)
         x, y = (np.concatenate([one, other[::-1]]) for one, other in zip(left, right, strict=True))
         fill: Spec = {"fill": "toself", "fillcolor": style.BAND, "hoverinfo": "skip", "showlegend": not number}
@@ -60,18 +59,15 @@ def response_figure(results: ThresholdAnalysis) -> Figure:
         drawn.append({term.name: data.condition(int(rows.argmax()))[term.name] for term in results.design.terms})
         if colour is not None and (curve := views.response_curve(results, drawn[-1])):
             traces.append(style.line(*curve, name, style.level_line(colour, colour), showlegend=False))
-    for use in [upper] if upper == lower else [upper, lower]:
+    for use in results.claimed_conditions:
         if (parts[0][1] is None or use not in drawn) and (curve := views.response_curve(results, use)):
             name = f"Estimate{words.place(data, use, ', ')}"
             traces.append(style.line(*curve, name, {"color": style.ROBUST, "width": 2.5}))
-    shapes = []
-    for level in results.levels:
-        if level.shows(level.claim) and start <= level.claim <= end:
-            traces.append(_claim_point(results, level))
-        if level.required is not None and start <= level.required <= end:
-            shapes.append(_required_rule(level))
-    span = np.log10([start, end]) if data.axis.is_log else [start, end]
-    return style.figure(traces, _stimulus_axis(data, range=list(span)), _chance_axis("Chance of firing"), shapes=shapes)
+    if claimed := [each for each in results.levels if each.shows(each.claim) and start <= each.claim <= end]:
+        traces.append(_claim_points(results, claimed))
+    required = [each.required for each in results.levels if each.required is not None and start <= each.required <= end]
+    shapes = marks.required_rules([style.rule("", x=level, colour=style.ALERT) for level in required])
+    return style.figure(traces, _stimulus_axis(data, (start, end)), _chance_axis("Chance of firing"), shapes=shapes)
 
 
 def beta_figure(results: ThresholdAnalysis, level: LevelAnswer) -> Figure | None:
@@ -106,17 +102,11 @@ def bounds_figure(results: ThresholdAnalysis) -> Figure:
         line = style.METHOD_LINES[method]
         marker = {"size": [0, 9, 0, 0] * len(names), "color": line["color"], "opacity": 1}
         traces.append(style.line(x, y, method.capitalize(), line, mode="lines+markers", marker=marker))
-    claimed = [each for each in results.levels if each.kind in names and start <= each.claim <= end]
-    if claimed:
-        rows, marker = (
-            [names.index(each.kind) for each in claimed],
-            {"color": style.CLAIM, "symbol": "hexagon", "size": 12},
-        )
-        traces.append(style.points([each.claim for each in claimed], rows, "Claim", marker))
+    if claimed := [each for each in results.levels if each.kind in names and start <= each.claim <= end]:
+        traces.append(_claim_points(results, claimed) | {"y": [names.index(each.kind) for each in claimed]})
     ticks: Spec = {"tickvals": list(range(len(names))), "ticktext": list(map(sentence_case, names))}
-    span = np.log10([start, end]) if results.data.axis.is_log else [start, end]
     y_axis = style.axis("", range=[-0.5, len(names) - 0.5], zeroline=False, **ticks)
-    return style.figure(traces, _stimulus_axis(results.data, range=list(span)), y_axis)
+    return style.figure(traces, _stimulus_axis(results.data, (start, end)), y_axis)
 
 
 def left_out_figure(results: ThresholdAnalysis, level: LevelAnswer, without: WithoutShots) -> Figure | None:
@@ -160,31 +150,15 @@ def _shares(data: OneShotData, name: str, colour: int | None) -> Spec:
     return style.points(pooled.time, pooled.fractions, name, marker, cliponaxis=False, **hover)
 
 
-def _claim_point(results: ThresholdAnalysis, level: LevelAnswer) -> Spec:
-    is_all_fire = level.asked.side == UPPER
-    text = f"{sentence_case(level.kind)} claim {words.level_text(level, level.claim)}"
-    height = results.reliability if is_all_fire else 1 - results.reliability
-    return style.points([level.claim], [height], "Claim", {"color": style.CLAIM, "symbol": "hexagon", "size": 13}) | {
-        "mode": "markers+text",
-        "text": [f"<b>{text}</b>"],
-        "textposition": "top left" if is_all_fire else "bottom right",
-        "hovertemplate": "%{text}<extra></extra>",
-        "cliponaxis": False,
-        "showlegend": False,
-    }
+def _claim_points(results: ThresholdAnalysis, levels: list[LevelAnswer]) -> Spec:
+    heights = [results.reliability if each.asked.side == UPPER else 1 - results.reliability for each in levels]
+    texts = [f"{sentence_case(each.kind)} claim {words.level_text(each, each.claim)}" for each in levels]
+    return marks.claimed_points("Claim", [each.claim for each in levels], heights, texts)
 
 
-def _required_rule(level: LevelAnswer) -> Spec:
-    assert level.required is not None
-    is_all_fire = level.asked.side == UPPER
-    text = f"required {level.kind}, {formats.given(level.required)}"
-    rule = style.rule(text, x=level.required, colour=style.ALERT, label_left=is_all_fire)
-    # The curve leaves the lower right and the upper left clear.
-    return rule if is_all_fire else rule | {"label": rule["label"] | {"textposition": "end", "yanchor": "top"}}
-
-
-def _stimulus_axis(data: OneShotData, **more: object) -> Spec:
-    return style.axis(labels.time_label(data), log=data.axis.is_log) | more
+def _stimulus_axis(data: OneShotData, ends: tuple[float, float] | None = None) -> Spec:
+    axis = style.axis(labels.time_label(data), log=data.axis.is_log)
+    return axis | {"range": list(np.log10(ends) if data.axis.is_log else ends)} if ends else axis
 
 
 def _chance_axis(title: str) -> Spec:

@@ -27,15 +27,16 @@ def level_cell(level: LevelAnswer, value: float | None, is_bound: bool = True) -
     return Shown(math.nan if value is None or text == words.NONE else value, text)
 
 
+def own_bound_cell(level: LevelAnswer) -> Shown:
+    value, text, _ = level_cell(level, level.bound)
+    return Shown(value, text + words.if_refuted(level), needs_text=level.is_bound_refuted)
+
+
 def levels_table(results: ThresholdAnalysis) -> ResultTable:
     rows: list[list[Cell]] = []
     for level in results.levels:
         row: list[Cell] = [sentence_case(level.kind) + words.place(results.data, level.use, ", ")]
-        row += [
-            level_cell(level, level.estimate, False),
-            level_cell(level, level.bound),
-            level_cell(level, level.claim),
-        ]
+        row += [level_cell(level, level.estimate, False), own_bound_cell(level), level_cell(level, level.claim)]
         if results.met is not None:
             margin = Shown(math.nan if level.margin is None else level.margin, words.margin_text(level))
             required = Shown(math.nan, formats.MISSING) if level.required is None else _given(level.required)
@@ -67,7 +68,7 @@ def conditions_table(results: ThresholdAnalysis) -> ResultTable:
     for use in tested_conditions(results) if results.design.terms else ():
         row: list[Cell] = [labels.condition(results.data, use), _estimate(results.median_at(use))]
         for level in results.levels_at(use):
-            row += [level_cell(level, level.bound), level_cell(level, level.claim)]
+            row += [own_bound_cell(level), level_cell(level, level.claim)]
         rows.append(row)
     columns = ["Condition", "Median", "All-fire, own bound", "All-fire claim", "No-fire, own bound", "No-fire claim"]
     return ResultTable(_in_unit("At each tested condition", results.data), columns, rows)

@@ -14,7 +14,7 @@ from oneshot_core.presentation import formats, labels
 from oneshot_core.presentation.tiles import Tile
 from oneshot_core.table.data import Condition, OneShotData
 
-NONE = "none"
+NONE, CONTRADICTED = "none", "contradicted"
 RULE = (
     "The claim weighs the normal and the logistic by how well they fit, with an allowance for few shots. It counts "
     "every shot, so β does not move it."
@@ -37,7 +37,18 @@ def outwards(answer: Answer) -> str:
 def level_text(level: LevelAnswer, value: float | None, is_bound: bool = True) -> str:
     if value is None or not level.shows(value):
         return NONE
-    return formats.number(value, outwards(level) if is_bound else formats.NEAREST)
+    text = formats.number(value, outwards(level) if is_bound else formats.NEAREST)
+    if not is_bound or level.required is None:
+        return text
+    # Rounding outwards must not make a bound that passes seem to fail.
+    shown = float(text.replace(",", "").replace("−", "-"))
+    side = level.asked.side
+    return formats.given(level.required) if side * value <= side * level.required < side * shown else text
+
+
+def if_refuted(level: LevelAnswer) -> str:
+    """What follows the model's own bound."""
+    return f" ({CONTRADICTED} by the shots)" if level.is_bound_refuted else ""
 
 
 def margin_text(level: LevelAnswer) -> str:
@@ -137,7 +148,7 @@ def chance_sentence(results: ThresholdAnalysis) -> str:
 
 
 def rests_on(results: ThresholdAnalysis) -> str:
-    return f"Assumes normal or logistic tails on a {results.data.axis.name} scale, and that every device can fire."
+    return f"Assumes normal or logistic tails, a {results.data.axis.name} scale and no duds."
 
 
 def assumption_text(design: Design, alternative: Variant) -> str:
@@ -191,7 +202,7 @@ def effect_sentence(results: ThresholdAnalysis, effect: Effect) -> str:
         told = "has no estimate" if estimate == NONE else f"is {size} ({confidence} interval {interval})"
         sentences.append(f"From {ends_text(effect.shifts[0])} the shift {told}.")
     if effect.has_own_sigma:
-        sentences.append("σ changes too, so the two levels move by other amounts.")
+        sentences.append("But σ changes, so each level has a shift of its own.")
     elif not sentences[-1].endswith("no estimate."):
         sentences[-1] = f"{sentences[-1][:-1]}, if σ is unchanged."
     return " ".join(sentences)
@@ -200,7 +211,8 @@ def effect_sentence(results: ThresholdAnalysis, effect: Effect) -> str:
 def own_bounds_sentence(results: ThresholdAnalysis) -> str:
     data, confidence = results.data, formats.percent(results.settings.confidence)
     all_fire, no_fire = (
-        with_unit(data, level_text(each, each.bound)) + place(data, each.use) for each in results.levels
+        with_unit(data, level_text(each, each.bound)) + place(data, each.use) + if_refuted(each)
+        for each in results.levels
     )
     return f"The model's own {confidence} bounds are: all-fire, {all_fire}; no-fire, {no_fire}."
 
@@ -231,8 +243,7 @@ def influence_sentence(results: ThresholdAnalysis, level: LevelAnswer, without: 
 
 
 def claim_tile(results: ThresholdAnalysis, level: LevelAnswer) -> Tile:
-    name, value = f"{sentence_case(level.kind)} claim", with_unit(results.data, level_text(level, level.claim))
-    value = value if value == NONE else f"{'≤' if level.asked.side == UPPER else '≥'}{value}"
+    name, value = f"{sentence_case(level.kind)} claim", _with_its_side(results.data, level, level.claim)
     if level.required is None:
         return Tile(name, value, "No requirement given")
     verdict = "is met" if level.met else "not demonstrated"
@@ -240,21 +251,30 @@ def claim_tile(results: ThresholdAnalysis, level: LevelAnswer) -> Tile:
 
 
 def tiles(results: ThresholdAnalysis) -> list[Tile]:
+    """The two claims, the estimates, and the model's own bounds."""
     data, median, sigma = results.data, results.median, results.sigma
-    at_beta = f"β={results.settings.beta:g}"
-    where = labels.condition(data, results.centre_use, longest_name=12) or at_beta
     spread = NONE if sigma is None else formats.number(sigma)
+    spread = f"σ of ln {spread}" if data.axis.is_log else f"σ {with_unit(data, spread)}"
+    # The subject above the tiles has what the user named.
+    worst = {name: value for name, value in results.centre_use.items() if name not in results.use}
+    where = formats.shortened(labels.condition(data, worst, longest_name=12), 20)
+    all_fire, no_fire = (
+        CONTRADICTED if each.is_bound_refuted else _with_its_side(data, each, each.bound) for each in results.levels
+    )
     return [
         *(claim_tile(results, level) for level in results.levels),
         Tile(
-            "Median", with_unit(data, NONE if median is None else formats.number(median)), formats.shortened(where, 30)
+            f"Median ({THRESHOLD_NAMES[results.design.model.distribution]}, β={results.settings.beta:g})",
+            with_unit(data, NONE if median is None else formats.number(median)),
+            f"{where}; {spread}" if where else spread,
         ),
-        Tile(
-            sigma_name(data),
-            spread if data.axis.is_log else with_unit(data, spread),
-            f"{sentence_case(THRESHOLD_NAMES[results.design.model.distribution])}, {at_beta}",
-        ),
+        Tile("Model’s own bound, all-fire", all_fire, f"No-fire {no_fire}"),
     ]
+
+
+def _with_its_side(data: OneShotData, level: LevelAnswer, bound: float) -> str:
+    text = with_unit(data, level_text(level, bound))
+    return text if text == NONE else f"{'≤' if level.asked.side == UPPER else '≥'}{text}"
 
 
 def _follows(design: Design, stress: str, relation: str) -> str:

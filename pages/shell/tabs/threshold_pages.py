@@ -54,10 +54,10 @@ def _estimate(results: ThresholdAnalysis) -> None:
     with show.tabs("estimate", "Fit", BETA_TAB) as tab:
         if tab == "Fit":
             show.chart(figures.response_figure(results), "response")
-            _findings(results)
+            # The first screen has room for one more block. For a column that is pooled, that is its caution.
+            for draw in (_effects, _findings) if results.design.terms else (_findings, _effects):
+                draw(results)
             _tables(tables.levels_table(results), tables.chance_table(results), tables.conditions_table(results))
-            for effect in remember(effects, results):
-                show.say(words.effect_sentence(results, effect))
             _tables(tables.dixon_mood_table(results))
             show.note(words.estimate_sentence(results))
         else:
@@ -143,9 +143,14 @@ def _refused(title: str, refusal: NoEstimateError) -> None:
     show.chart(figures.shots_figure(require_source().data), "shots")
 
 
+def _effects(results: ThresholdAnalysis) -> None:
+    if found := sorted(remember(effects, results), key=lambda effect: effect.test.pvalue):
+        show.say(" ".join(words.effect_sentence(results, effect) for effect in found))
+
+
 def _tiles(results: ThresholdAnalysis) -> None:
     with st.container(key="two-claims", gap="xsmall"):
-        tiles.row(words.subject(results), words.tiles(results), (5, 5, 4, 4))
+        tiles.row(words.subject(results), words.tiles(results), (1, 1, 1, 1))
 
 
 def _findings(results: ThresholdAnalysis, only_serious: bool = False) -> None:
