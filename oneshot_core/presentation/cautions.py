@@ -322,7 +322,18 @@ def _extrapolation(finding: found.Extrapolation, design: Design) -> str:
         inspection = "last" if ratio > 1 else "first"
         name = labels.in_sentence(labels.life_name(quantity))
         reasons.append(f"the {name} is {formats.number(ratio, digits=2)} times the {inspection} inspection time")
-    return f"{opening}: {'; '.join(reasons)}. The result rests on the assumptions holding there too."
+    text = f"{opening}: {'; '.join(reasons)}. The result rests on the assumptions holding there too."
+    return f"{text} {_ways_nearer(finding)}" if finding.serious else text
+
+
+def _ways_nearer(finding: found.Extrapolation) -> str:
+    far = {
+        "the use condition": finding.stresses or finding.is_new_combination or finding.sigma_runs_wild,
+        "that age": finding.time is not None or finding.lives,
+    }
+    nearer = listing((name for name, is_far in far.items() if is_far), "or")
+    known = ", or give a known range for the acceleration" if finding.stresses else ""
+    return f"To rest less on them, test devices nearer {nearer}{known}. Otherwise justify them in the report's remarks."
 
 
 def _worst_bound(design: Design, worst: found.WorstBound) -> str:

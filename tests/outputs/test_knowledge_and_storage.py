@@ -89,3 +89,17 @@ def test_fit_takes_them_all_under_either_rule(rule, capsys):
 def test_what_makes_no_sense_is_refused_in_plain_words(flags, message, capsys):
     assert main(["claim", *IGNITERS, *flags]) in {2, 3}
     assert re.search(message, capsys.readouterr().err)
+
+
+def test_with_no_survivor_the_failure_rate_is_not_zero(capsys):
+    found = run_json(
+        capsys, "claim", path_of("good_igniters"), "--use", "Oven=400", "--time", "1000y", "--distribution", "weibull"
+    )
+    assert (found["estimate"], found["failure_rate_fit"]["estimate"]) == (0, None)
+
+
+@pytest.mark.parametrize(("oven", "says_what_to_do"), [(-60, True), (60, False)])
+def test_only_an_extrapolation_that_is_a_proviso_says_what_to_do(oven, says_what_to_do, capsys):
+    findings = run_json(capsys, "claim", *IGNITERS, "--use", f"Oven={oven}")["findings"]
+    (text,) = (each["text"] for each in findings if each["code"] == "extrapolation")
+    assert ("test devices nearer the use condition" in text) is says_what_to_do

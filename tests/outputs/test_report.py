@@ -130,6 +130,12 @@ def test_repeated_inspections_are_recorded():
     assert "Yes: each unit counts once" in pages("repeated")[1]
 
 
+def test_a_table_that_is_elsewhere_leaves_a_sentence_and_no_heading():
+    assert re.search(r"The table of \d+ rows is in the appendix", pages("crowded")[1])
+    assert "<h2>Data</h2>" not in report("crowded")
+    assert "<h2>Data</h2>" in report("met")
+
+
 def test_the_appendix_can_be_left_out():
     assert "Appendix" in words(body(report("met")))
     assert "appendix" not in words(body(report("long", appendix=False))).lower()

@@ -69,7 +69,8 @@ def _in_storage(answers: Analysis) -> dict[str, Any]:
     mission, claim = answers.mission.reliability, answers.claim
     if mission and claim and (most := mean_failure_rate(answers, claim.lower_bound)) is not None:
         estimate = answers.estimate(mission)
-        content["failure_rate_fit"] = {"estimate": estimate and mean_failure_rate(answers, estimate), "claim": most}
+        rate = None if estimate is None else mean_failure_rate(answers, estimate)
+        content["failure_rate_fit"] = {"estimate": rate, "claim": most}
     return content
 
 

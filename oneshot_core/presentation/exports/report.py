@@ -120,11 +120,12 @@ def _record_page(
         else:
             caption, figure = "Observed shares", fit.observed_figure(without_lines(source.data, settings.excluded))
         charts.append(_chart(caption, figure, _DATA_CHART_HEIGHT))
-    data, table = review.data, review.data.tables[0]
-    if paging.lines_of_table(table) > room:
-        cutter.wholes.insert(0, table)
-        data = Section(data.title, [f"The table of {formats.count(len(table.rows), 'row')} is in {cutter.elsewhere}."])
-    return [Part(record, charts), Part(data)]
+    (table,), (summary, *others) = review.data.tables, record.paragraphs
+    if paging.lines_of_table(table) <= room:
+        return [Part(record, charts), Part(review.data)]
+    cutter.wholes.insert(0, table)
+    summary += f" The table of {formats.count(len(table.rows), 'row')} is in {cutter.elsewhere}."
+    return [Part(replace(record, paragraphs=[summary, *others]), charts)]
 
 
 def _basis_page(outcome: AnyOutcome, review: Review, cutter: paging.Cutter) -> list[Part]:

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from oneshot_core.analysis.results import Analysis
 from oneshot_core.analysis.settings import Settings
 from oneshot_core.analysis.source import Source
-from oneshot_core.analysis.threshold import ThresholdAnalysis, ThresholdOutcome
+from oneshot_core.analysis.threshold import ThresholdAnalysis
 from oneshot_core.basics import NoEstimateError
 from oneshot_core.claims.lowest import LowestClaim
 from oneshot_core.claims.weighed import WeighedClaim
@@ -35,18 +35,18 @@ class Review:
 
 def review_of(source: Source, settings: Settings, outcome: AnyOutcome) -> Review:
     """Data that allow no estimate still get a review, of the cause and of what can be said."""
-    if isinstance(outcome, ThresholdAnalysis):
-        return _of_thresholds(source, settings, outcome)
-    if isinstance(outcome, NoEstimateError) and source.data.axis.is_stimulus:
-        return _of_thresholds(source, settings, outcome)
-    return Review(
-        front_page(source, settings, outcome),
-        record_section(source, settings, outcome),
-        Section("Data", tables=[groups.data_table(source.data, settings.excluded)]),
-        _basis(outcome),
-        Section("To reproduce", tables=[_provenance(source, settings)]),
-        appendix_sections(outcome) if settings.appendix else [],
-    )
+    if isinstance(outcome, ThresholdAnalysis) or (
+        isinstance(outcome, NoEstimateError) and source.data.axis.is_stimulus
+    ):
+        front = threshold_review.front_page(source, settings, outcome)
+        record, basis = threshold_review.record(source, settings), threshold_review.basis(outcome)
+        appendix = threshold_review.appendix(outcome) if settings.appendix else []
+    else:
+        front = front_page(source, settings, outcome)
+        record, basis = record_section(source, settings, outcome), _basis(outcome)
+        appendix = appendix_sections(outcome) if settings.appendix else []
+    data = Section("Data", tables=[groups.data_table(source.data, settings.excluded)])
+    return Review(front, record, data, basis, Section("To reproduce", tables=[_provenance(source, settings)]), appendix)
 
 
 def about_the_claim(answers: Analysis) -> list[str]:
@@ -69,17 +69,6 @@ def claim_tables(answers: Analysis, with_names: bool = False) -> list[ResultTabl
         return []
     assumed = [weighed.assumptions_table(claim, with_names)] if isinstance(claim, WeighedClaim) else []
     return [table for table in (*assumed, claims.models_table(answers, claim, with_names)) if table.rows]
-
-
-def _of_thresholds(source: Source, settings: Settings, outcome: ThresholdOutcome) -> Review:
-    return Review(
-        threshold_review.front_page(source, settings, outcome),
-        threshold_review.record(source, settings),
-        Section("Data", tables=[groups.data_table(source.data, settings.excluded)]),
-        threshold_review.basis(outcome),
-        Section("To reproduce", tables=[_provenance(source, settings)]),
-        threshold_review.appendix(outcome) if settings.appendix else [],
-    )
 
 
 def _basis(outcome: Outcome) -> Section:
