@@ -3,7 +3,7 @@
 import math
 
 from oneshot_core.analysis.results import Analysis
-from oneshot_core.basics import quote, sentence_case
+from oneshot_core.basics import quote, sentence_case, without_flags
 from oneshot_core.claims.fitted import CLOSE_AIC
 from oneshot_core.claims.lowest import ClaimRow, LowestClaim
 from oneshot_core.claims.rivals import Role, WhyCounted
@@ -106,7 +106,7 @@ def standing_text(claim: LowestClaim, row: ClaimRow) -> str:
         if behind
         else "Ruled out: some new devices failed.",
         WhyCounted.NO_BETTER: "Does not count: it changes an assumption, and fits no better.",
-        WhyCounted.NO_FIT: f"No estimate. {rival.reason}",
+        WhyCounted.NO_FIT: f"No estimate. {without_flags(rival.reason)}",
         WhyCounted.SET_ASIDE: f"Set aside by the analyst: {reasons.get(row.name) or reasons.get('duds')}",
     }[rival.why]
 

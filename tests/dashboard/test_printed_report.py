@@ -46,7 +46,7 @@ def test_each_page_and_the_appendix_start_a_new_sheet(page, tmp_path):
 
 def test_page_one_has_one_chart(page, tmp_path):
     chart = opened(page, report("met"), tmp_path).locator("#front figure")
-    assert chart.locator(".textpoint").all_text_contents() == ["Claim: reliability ≥ 0.937", "Service life: 13.5 years"]
+    assert chart.locator(".legendtext").all_text_contents()[-3:] == ["Claim", "Service life", "Required"]
 
 
 @pytest.mark.slow

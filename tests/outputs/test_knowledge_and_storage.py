@@ -31,7 +31,8 @@ def result(capsys):
 
 
 @pytest.mark.parametrize(
-    "words", ["0.7 to 1 eV", "Study &lt;b&gt;7&lt;/b&gt;", "2,000", "Share of the ageing", "remain"]
+    "words",
+    ["0.7 to 1 eV", "Study &lt;b&gt;7&lt;/b&gt;", "2,000", "Share of the ageing", "remain", "keep to a known range"],
 )
 def test_the_report_states_what_was_added(written, words):
     assert words in (written / "report.html").read_text(encoding="utf-8")
@@ -103,3 +104,9 @@ def test_only_an_extrapolation_that_is_a_proviso_says_what_to_do(oven, says_what
     findings = run_json(capsys, "claim", *IGNITERS, "--use", f"Oven={oven}")["findings"]
     (text,) = (each["text"] for each in findings if each["code"] == "extrapolation")
     assert ("test devices nearer the use condition" in text) is says_what_to_do
+
+
+def test_a_rival_model_that_cannot_take_a_profile_names_no_flag(capsys):
+    rivals = run_json(capsys, "claim", *IGNITERS, *DEPOT, "--claim-rule", "lowest")["claim"]["readings"]
+    (standing,) = {each["standing"] for each in rivals if "adds up" in each["standing"]}
+    assert "--" not in standing

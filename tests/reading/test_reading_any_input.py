@@ -112,7 +112,8 @@ def test_damaged_workbooks_give_data_or_an_input_error(reached, content):
 def test_interpreting_any_table_gives_data_or_says_why_not(reached, case):
     reading = interpret(*case)
     assert (reading.data is None) == bool(reading.problems or reading.questions)
-    assert all(column.role in ROLES and column.reason for column in reading.columns)
+    assert all(column.role in ROLES for column in reading.columns)
+    assert all(column.reason for column in reading.columns)
     if reading.data is not None:
         assert_valid(reading.data)
         reached()

@@ -98,7 +98,7 @@ def _refused(source: Source, settings: Settings, refusal: NoEstimateError) -> Fr
     data = source.data
     cautions = [impersonal(note) for note in data.notes if note not in data.quiet_notes]
     notes = [f"The levels of {quote(column.name)} are pooled." for column in data.pooled_columns]
-    statement = ["No lifetime model can be estimated.", impersonal(str(refusal))]
+    statement = ["No lifetime model can be estimated.", str(refusal)]
     if settings.required is not None:
         statement.append(f"The requirement of {formats.given(settings.required)} is not demonstrated.")
     bounds = answer.exact_bounds_table(without_lines(data, settings.excluded), settings.confidence)
