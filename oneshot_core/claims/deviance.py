@@ -158,7 +158,9 @@ class Inspections(NamedTuple):
         return sums
 
     def by_point(self, of_groups: Floats) -> Floats:
-        return np.concatenate([of_groups, of_groups[self.inspected_before]]) if len(self.inspected_before) else of_groups
+        return (
+            np.concatenate([of_groups, of_groups[self.inspected_before]]) if len(self.inspected_before) else of_groups
+        )
 
 
 @dataclass(frozen=True, eq=False)
@@ -350,7 +352,9 @@ class InEffects:
         return value, system
 
 
-def least_deviance(loss: BatchLoss, start: Floats, box: Box, effects: list[int], iterations: int, contest: Contest | None = None) -> Descent:
+def least_deviance(
+    loss: BatchLoss, start: Floats, box: Box, effects: list[int], iterations: int, contest: Contest | None = None
+) -> Descent:
     """`minimise` from a start that is first moved into the box, whose ranges at `effects` are for a and not a/σ."""
     free = start.copy()
     free[effects] /= np.maximum(free[INVERSE_SIGMA], _FLATTEST_WITH_STEPS)

@@ -70,24 +70,31 @@ class ClaimRow:
 
 @dataclass(frozen=True, eq=False)
 class LowestClaim(Claim):
-    """`counted` starts with the user's own fit. The rivals that do not count get their bounds only when shown."""
+    """`deciding` starts with the user's own fit, and has every rival that counts, up to one whose bound is 0.
 
-    counted: tuple[ClaimRow, ...]
+    The others get their bounds only when shown.
+    """
+
+    deciding: tuple[ClaimRow, ...]
     every_row: Callable[[], list[ClaimRow]] = field(default=list, repr=False)
     skipped_calibration: bool = False
     rule = LOWEST
 
     @lazy
     def rows(self) -> list[ClaimRow]:
-        return self.every_row() or list(self.counted)
+        return self.every_row() or list(self.deciding)
+
+    @property
+    def counted(self) -> tuple[ClaimRow, ...]:
+        return self.deciding if self.lower_bound else tuple(row for row in self.rows if row.counted)
 
     @property
     def own(self) -> ClaimRow:
-        return self.counted[0]
+        return self.deciding[0]
 
     @lazy
     def set_by(self) -> ClaimRow:
-        return _lowest(self.counted)
+        return _lowest(self.deciding)
 
     @property
     def lower_bound(self) -> float:
@@ -190,21 +197,30 @@ class LowestRule:
 
     def claim_on(self, quantity: Quantity) -> LowestClaim:
         require_claimable(quantity)
-        confidence, required = self.request.confidence, self.request.required
-        counted = self._counted(quantity)
-        lowest = _lowest(counted)
+        deciding = []
+        for row in self._counted(quantity):
+            deciding.append(row)
+            if row.low == 0:
+                break
+        lowest = _lowest(deciding)
+        added = self._corrections(quantity, deciding) if lowest.low else None
+        skipped = not can_calibrate(lowest.fit.design, tail_share(self.request.confidence, one_sided=True))
+
+        def every_row() -> list[ClaimRow]:
+            rows = [self._row(rival, quantity) for rival in self._rivals]
+            return [*rows, *(self._corrections(quantity, deciding) if added is None else added)]
+
+        return LowestClaim(quantity, self.request, (*deciding, *(added or ())), every_row, skipped)
+
+    def _corrections(self, quantity: Quantity, counted: list[ClaimRow]) -> list[ClaimRow]:
+        """The rows that follow from the lowest rival's: its calibration, and the devices' own evidence."""
+        lowest, required = _lowest(counted), self.request.required
         added = self._calibrated(lowest)
         if isinstance(quantity, BLife):
             added = self._as_a_service_life(quantity, counted, added)
         elif isinstance(quantity, Reliability) and required and _lowest([lowest, *added]).low >= required:
             added = self._failing_when_new(quantity, required) or added
-        added += self._from_the_devices(quantity, _lowest([lowest, *added]).low)
-        skipped = not can_calibrate(lowest.fit.design, tail_share(confidence, one_sided=True))
-
-        def every_row() -> list[ClaimRow]:
-            return [*(self._row(rival, quantity) for rival in self._rivals), *added]
-
-        return LowestClaim(quantity, self.request, (*counted, *added), every_row, skipped)
+        return [*added, *self._from_the_devices(quantity, _lowest([lowest, *added]).low)]
 
     @lazy
     def _rivals(self) -> list[Rival]:
@@ -221,9 +237,9 @@ class LowestRule:
             # Such as a power law at a use condition of 0.
             return ClaimRow(replace(rival, why=WhyCounted.NO_FIT, reason=str(refusal)), None)
 
-    def _counted(self, quantity: Quantity, among: Callable[[Rival], bool] = bool) -> list[ClaimRow]:
+    def _counted(self, quantity: Quantity, among: Callable[[Rival], bool] = bool) -> Iterator[ClaimRow]:
         rows = (self._row(rival, quantity) for rival in self._rivals if rival.why.counts and among(rival))
-        return [row for row in rows if row.counted]
+        return (row for row in rows if row.counted)
 
     def _calibrated(self, row: ClaimRow) -> list[ClaimRow]:
         """The row calibrated, unless it has no estimate or that would take too long."""
@@ -244,7 +260,7 @@ class LowestRule:
         bound can rise with age, although no longer mission can pass once a shorter one has failed.
         """
         age = max(_SHORTEST_MISSION * float(self.fit.design.aged.time.min()), 1 / MAX_MAGNITUDE)
-        rows = self._counted(Reliability(age, use_of(quantity)), lambda rival: rival.model.estimates_duds)
+        rows = list(self._counted(Reliability(age, use_of(quantity)), lambda rival: rival.model.estimates_duds))
         return [row for row in (self._calibrated(_lowest(rows)) if rows else []) if row.low < required]
 
     def _as_a_service_life(self, life: BLife, counted: list[ClaimRow], added: list[ClaimRow]) -> list[ClaimRow]:

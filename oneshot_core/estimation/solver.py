@@ -156,7 +156,13 @@ def minimise(
     owners = np.arange(batch) if owners is None else owners
     with np.errstate(all="ignore"):
         ends = [
-            _descend(loss.take(owners[slots]), start.take(slots, axis=1), box and box.take(slots), iterations, contest and contest.take(slots))
+            _descend(
+                loss.take(owners[slots]),
+                start.take(slots, axis=1),
+                box and box.take(slots),
+                iterations,
+                contest and contest.take(slots),
+            )
             for slots in chunks(batch, loss.cost)
         ]
     if len(ends) == 1:

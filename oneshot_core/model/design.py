@@ -58,7 +58,7 @@ class Design:
 
     def guarding_against(self, outliers: str) -> Self:
         """The same design under another divergence."""
-        return replace(self, model=replace(self.model, outliers=outliers))
+        return self if outliers == self.model.outliers else replace(self, model=replace(self.model, outliers=outliers))
 
     @lazy
     def distribution(self) -> Distribution:
@@ -204,9 +204,7 @@ class Design:
             for values in (data.failures * self.y, data.devices * self.y, data.devices, data.failures)
         ]
         stresses = self.life.raw.T[len(self.stresses) : 0 : -1]
-        return np.lexsort(
-            (*by_level, data.failures, data.devices, data.last_good, self.y, *stresses, data.is_aged)
-        )
+        return np.lexsort((*by_level, data.failures, data.devices, data.last_good, self.y, *stresses, data.is_aged))
 
     @lazy
     def to_user(self) -> tuple[Floats, Floats]:
