@@ -14,7 +14,8 @@ _STEP_TOLERANCE, _LAST_STEP = 1e-6, 3e-5
 _TRUSTED_STEP = 1e-4
 _SINGULAR_PIVOT = 1e-11
 _FEW_UNKNOWNS = 4
-# How many times its present gain a step may come to have, on the way off a ridge or a plateau.
+_FIRST_RADIUS = 1.0
+# How many times its present gain a step may come to have, on the way off a ridge or a plateau or down a long slope.
 _ESCAPE = 100
 # A descent whose step is this short is closing in on a minimum, and finishes however little it gains.
 _CLOSING_STEP = 0.01
@@ -137,8 +138,8 @@ def minimise(
 ) -> Descent:
     """Newton's method, with each step cut to a radius that grows after a gain and shrinks after a loss.
 
-    With a `box` or a `contest`, the least value is sought instead of the point that has it. That value may be approached
-    only as θ runs off, so a descent then also ends once a step promises next to nothing.
+    With a `box` or a `contest`, the least value is sought instead of the point that has it. That value may be
+    approached only as θ runs off, so a descent then also ends once a step promises next to nothing.
 
     Parameters
     ----------
@@ -182,7 +183,7 @@ class _Step(NamedTuple):
 
 
 def _descend(loss: BatchLoss, start: Floats, box: Box | None, iterations: int, contest: Contest | None) -> Descent:
-    slots, radius = np.arange(start.shape[1]), np.ones(start.shape[1])
+    slots, radius = np.arange(start.shape[1]), np.full(start.shape[1], _FIRST_RADIUS)
     result, here = Descent(start.copy(), np.empty(len(slots)), np.zeros(len(slots), bool)), _newton(loss, start, box)
     for remaining in range(iterations, -1, -1):
         length = np.maximum.reduce(np.abs(here.step), initial=0.0)
@@ -191,7 +192,8 @@ def _descend(loss: BatchLoss, start: Floats, box: Box | None, iterations: int, c
         going = (moved > (_STEP_TOLERANCE if remaining else np.inf)) & ~has_arrived
         if contest:
             promised = here.gain * moved / length
-            going &= contest.could_win(here.value, np.where(here.is_convex, remaining, _ESCAPE * remaining) * promised)
+            is_slowing = here.is_convex & (moved < _FIRST_RADIUS)
+            going &= contest.could_win(here.value, np.where(is_slowing, remaining, _ESCAPE * remaining) * promised)
             going &= (promised > _SLIGHT_GAIN) | (length < _CLOSING_STEP)
         if np.count_nonzero(going) < len(going):
             # Those that go on are written too, which is quicker than picking out the others, and overwritten later.

@@ -24,7 +24,7 @@ class Affine(NamedTuple):
     offset: Floats
 
     def __call__(self, theta: Floats) -> Floats:
-        values = self.matrix.dot(theta)
+        values: Floats = self.matrix.dot(theta)
         values += self.offset
         return values
 
