@@ -11,7 +11,7 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from playwright.sync_api import Browser, Locator, Page, sync_playwright
+from playwright.sync_api import Browser, Locator, Page, WebSocket, sync_playwright
 from streamlit.proto.ForwardMsg_pb2 import ForwardMsg
 
 ROOT = Path(__file__).parents[1]
@@ -76,7 +76,8 @@ class Visitor:
         self.requested: list[str] = []
         self._finished_runs = 0
         self.page.on("request", lambda request: self.requested.append(request.url))
-        self.page.on("websocket", lambda connection: connection.on("framereceived", self._count_runs))
+        self._connections: list[WebSocket] = []
+        self.page.on("websocket", self._listen)
         with self.rerun():
             self.page.goto(url)
 
@@ -89,6 +90,15 @@ class Visitor:
                 raise TimeoutError("The page did not run again.")
             self.page.wait_for_timeout(40)
         self.page.wait_for_function(_SETTLED)
+
+    def stop_listening(self) -> None:
+        """For timing, since relaying each message takes a core from the browser. No action can be waited for after it."""
+        for connection in self._connections:
+            connection.remove_listener("framereceived", self._count_runs)
+
+    def _listen(self, connection: WebSocket) -> None:
+        self._connections.append(connection)
+        connection.on("framereceived", self._count_runs)
 
     def _count_runs(self, frame: bytes | str) -> None:
         # A quick run leaves no trace in the page's markup, so the server's messages are read instead.

@@ -63,6 +63,7 @@ def median_redraws(visitors: list[Visitor], moves: int) -> list[Timing]:
     for visitor in visitors:
         visitor.page.wait_for_timeout(1000)  # The sidebar slides in.
         visitor.page.evaluate(_STOPWATCH)
+        visitor.stop_listening()
     rounds = [[time_move(visitor, 0.02 + 0.96 * move / moves) for visitor in visitors] for move in range(moves + 1)]
     return [Timing(*map(statistics.median, zip(*times, strict=True))) for times in zip(*rounds[1:], strict=True)]
 
