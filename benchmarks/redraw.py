@@ -21,12 +21,9 @@ _STOPWATCH = """() => {
   window.watch = {};
   document.addEventListener("pointerup", () => { window.watch = {start: performance.now()}; }, true);
   new MutationObserver(changes => {
-    for (const change of changes) {
-      window.watch.page = performance.now();
-      if (change.target.closest?.(".js-plotly-plot") === document.querySelector(".js-plotly-plot")) {
-        window.watch.first = performance.now();
-      }
-    }
+    const chart = document.querySelector(".js-plotly-plot");
+    window.watch.page = performance.now();
+    if (changes.some(change => chart?.contains(change.target))) window.watch.first = window.watch.page;
   }).observe(document.body, {subtree: true, childList: true, attributes: true});
 }"""
 
