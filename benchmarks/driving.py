@@ -92,7 +92,7 @@ class Visitor:
         self.page.wait_for_function(_SETTLED)
 
     def stop_listening(self) -> None:
-        """For timing, since relaying each message takes a core from the browser. No action can be waited for after it."""
+        """Relaying each message takes a core from the browser. No action can be waited for after this."""
         for connection in self._connections:
             connection.remove_listener("framereceived", self._count_runs)
 

@@ -6,7 +6,7 @@ from oneshot_core.basics import quoted
 from oneshot_core.presentation import groups
 from oneshot_core.presentation.figures.fit import observed_figure
 from oneshot_core.presentation.threshold.figures import shots_figure
-from pages.shell.frame import enter_page
+from pages.shell.frame import PageDone, enter_page
 from pages.shell.state.draft import CHART_TAB, EDIT_TAB, READING_TAB, current_draft
 from pages.shell.state.exclusions import excluded_lines
 from pages.shell.state.session import active_source
@@ -48,7 +48,7 @@ with st.container(gap="xsmall"):
 if draft:
     with show.tabs("data", CHART_TAB, READING_TAB, EDIT_TAB) as tab:
         if tab != CHART_TAB and not loading.may_change(draft):
-            st.stop()
+            raise PageDone
         if tab == READING_TAB:
             reading_view.how_it_was_read(draft)
         elif tab == EDIT_TAB:

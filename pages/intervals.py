@@ -37,13 +37,12 @@ with st.container(horizontal=True):
             **kept("bootstrap_runs", DEFAULTS.bootstrap_runs),
         )
         st.number_input("Bootstrap seed", 0, LARGEST_SEED, **kept("seed", DEFAULTS.seed))
-show.headline(remember(answer.headline, analysis, quantity))
-show_findings(analysis, quantity)
+lead = st.container()
 
 with show.tabs("intervals", "Methods", "Over time") as tab:
     if tab == "Methods":
         show.chart(remember(methods_figure, analysis, quantity), "methods")
-        show.table(remember(interval_methods.methods_table, analysis, quantity))
+        table = st.container()
         across_beta.link_to(across_beta.BOUNDS, "These bounds across β")
     else:
         show.chart(
@@ -52,3 +51,11 @@ with show.tabs("intervals", "Methods", "Over time") as tab:
         show.note("The band holds at each time separately, not for the whole curve at once.")
         show.chart(hazard_figure(analysis), "hazard")
         show.note(models.hazard_sentence(analysis))
+
+# After the chart, which needs neither the cautions nor the calibrated bound.
+with lead:
+    show.headline(remember(answer.headline, analysis, quantity))
+    show_findings(analysis, quantity)
+if tab == "Methods":
+    with table:
+        show.table(remember(interval_methods.methods_table, analysis, quantity))

@@ -6,7 +6,7 @@ from oneshot_core.presentation import hypotheses
 from oneshot_core.presentation.claim import conclusion
 from oneshot_core.presentation.figures import power
 from oneshot_core.presentation.figures.fit import fitted_figure
-from pages.shell.frame import enter_page
+from pages.shell.frame import PageDone, enter_page
 from pages.shell.state.cache import current_analysis, current_verdict, remember
 from pages.shell.state.session import choose, data_key, kept
 from pages.shell.state.settings import setting_key
@@ -51,7 +51,7 @@ with st.container():
         if not any(coefficients for coefficients, _ in rows):
             choose(setting_key("constraints"), ())
             st.info("Enter a coefficient to start.")
-            st.stop()
+            raise PageDone
         test = hypotheses.own_test(design, rows)
         choose(setting_key("constraints"), rows)
         analysis = current_analysis()
@@ -66,7 +66,7 @@ if asked == "duds" or asked in by_ratio:
     show_findings(analysis)
     show.chart(fitted_figure(analysis), "fit")
     show.table(hypotheses.tests_table(analysis))
-    st.stop()
+    raise PageDone
 if test:
     show.headline(hypotheses.verdict(test, test.hypothesis.test(analysis.fit), settings.confidence))
 elif verdict := current_verdict(analysis):
@@ -75,7 +75,7 @@ elif verdict := current_verdict(analysis):
     own_test = f"{hypotheses.own_test_sentence(analysis, verdict)} The chart is for that model."
 else:
     st.info("Enter the required reliability in the sidebar, such as 0.95.")
-    st.stop()
+    raise PageDone
 show_findings(analysis, beside_claim=test is None)
 
 figure, sentence = (

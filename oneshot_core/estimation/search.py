@@ -16,7 +16,8 @@ from oneshot_core.estimation.starts import STARTS_WITH_AND_WITHOUT_PARTS, leave_
 _FIRST_ROUND, _SECOND_ROUND = 48, 400
 _FIRST_BUDGET, _SECOND_BUDGET = 20_000, 60_000
 _FEWEST_STARTS = 2
-_RESUMED = 4
+# How many unfinished descents go on, of those whose loss is within a margin of the lowest minimum.
+_RESUMED, _FAR_BEHIND = 4, 5.0
 _RETRY_STARTS = 24
 # A deviance that one clean group seldom reaches. Adding 2·log(groups) allows for a whole table.
 _FAR_GROUP = 7.0
@@ -92,8 +93,10 @@ def search(objective: Objective) -> Candidates:
     starts = np.concatenate([found.theta[:, doubtful], starting_points(again, first, first + second)], axis=2)
     more = descend_from(again, starts, iterations=70)
     # A narrow, curved valley takes long to follow, and until then it looks like the edge.
-    unfinished = np.where(more.regular, np.inf, more.value).argsort(axis=1)[:, :_RESUMED]
-    resumed = np.take_along_axis(more.theta, unfinished[None], axis=2)
+    is_in_the_running = ~more.regular & (more.value < more.lowest()[1][:, None] + _FAR_BEHIND)
+    unfinished = np.where(is_in_the_running, more.value, np.inf).argsort(axis=1)[:, :_RESUMED]
+    # A start that is not a number ends at once.
+    resumed = np.take_along_axis(np.where(is_in_the_running, more.theta, np.nan), unfinished[None], axis=2)
     if objective.cost * _RESUMED < _SECOND_BUDGET:
         more = more.extended(np.arange(len(doubtful)), descend_from(again, resumed, iterations=150))
     return found.extended(doubtful, more)

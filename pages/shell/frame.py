@@ -1,5 +1,6 @@
 """What surrounds every page: navigation, the sidebar, the data set's name, and errors in plain words."""
 
+import gc
 from collections.abc import Sequence
 from contextlib import suppress
 from contextvars import ContextVar
@@ -26,7 +27,7 @@ from pages.shell.tabs.open_questions import ask_open_question
 from pages.shell.tabs.threshold_pages import threshold_page
 from pages.shell.tabs.welcome import open_first_example, upload_button
 from pages.shell.widgets.findings import ask_for_known_values, show_refusal
-from pages.shell.widgets.sidebar import draw_sidebar
+from pages.shell.widgets.sidebar import sidebar
 from pages.shell.widgets.text import as_markdown
 from pages.shell.widgets.tiles import claim_in_a_line
 
@@ -38,6 +39,14 @@ _STYLE = "".join(
     sheet.read_text(encoding="utf-8")
     for sheet in (_HERE / "page.css", files("oneshot_core.presentation.exports") / "templates" / "table.css")
 )
+
+
+# A full garbage collection would otherwise scan every loaded module, and stall a redraw for a tenth of a second.
+gc.freeze()
+
+
+class PageDone(Exception):
+    """Ends a page early. After `st.stop`, the frame could not draw what comes last."""
 
 
 def enter_page() -> None:
@@ -54,11 +63,15 @@ def run_pages(pages: Sequence[st.Page]) -> None:
     st.set_page_config(page_title=f"{page.title} · OneShot", page_icon="🎯", layout="wide", initial_sidebar_state=290)
     st.logo(_LOGO)
     open_first_example(page)
-    with st.sidebar:
-        bargain = draw_sidebar()
-        # st.html would put the sheet in afresh on every run, and make the browser restyle the whole page.
-        st.markdown(f"<style>{_STYLE}</style>", unsafe_allow_html=True)
-        keep_across_reloads(page.title == "Data")
+    with sidebar() as bargain:
+        with st.sidebar:
+            # st.html would put the sheet in afresh on every run, and make the browser restyle the whole page.
+            st.markdown(f"<style>{_STYLE}</style>", unsafe_allow_html=True)
+            keep_across_reloads(page.title == "Data")
+        _frame(pages, page, bargain)
+
+
+def _frame(pages: Sequence[st.Page], page: st.Page, bargain: DeltaGenerator) -> None:
     uses_data = page.title != "Plan" or is_threshold() or current_request().from_fit
     with st.container(gap="xsmall"):
         claim_place = _heading(page.title, uses_data)
@@ -93,7 +106,8 @@ def run_pages(pages: Sequence[st.Page]) -> None:
 def _run(page: st.Page) -> bool:
     """Says whether the page shows the claim itself."""
     try:
-        page.run()
+        with suppress(PageDone):
+            page.run()
     except OnlyBounds:
         without_estimate(page.title)
         return True

@@ -38,7 +38,7 @@ def claim_over_time_figure(answers: Analysis) -> Figure:
     bottom = float(np.nanmin(heights))
     span = max(1 - bottom, 1e-9)
     y = style.axis("Reliability in use", range=[bottom - 0.15 * span, 1 + 0.06 * span], zeroline=False)
-    shapes = [*style.mission_rules(answers), *marks.required_rules(style.required_rules(answers))]
+    shapes = [*style.mission_rules(answers), *marks.required_rules("y", [answers.settings.required])]
     return style.figure(
         traces, style.age_axis(answers, range=[0, times[-1]]), y, shapes=shapes, showlegend=True, margin=_MARGIN
     )

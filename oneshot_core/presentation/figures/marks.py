@@ -1,5 +1,7 @@
 """The use condition, the mission, the claim and the service life, which look the same on every chart."""
 
+from collections.abc import Iterable
+
 import numpy as np
 
 from oneshot_core.analysis.results import Analysis
@@ -41,7 +43,8 @@ def claimed_points(name: str, x: list[float], y: list[float], texts: list[str], 
     return style.points(np.array(x), np.array(y), name, marker, cliponaxis=False, **hover)
 
 
-def required_rules(rules: list[Spec]) -> list[Spec]:
-    """The same for the lines of a requirement, which share one entry in place of their labels."""
+def required_rules(side: str, values: Iterable[float | None]) -> list[Spec]:
+    """A line at each required value on the "x" or the "y" axis. They share one entry in the legend."""
     entry = {"label": {}, "name": "Required", "legendgroup": "required"}
-    return [rule | entry | {"showlegend": not place} for place, rule in enumerate(rules)]
+    places = [(value, None) if side == "x" else (None, value) for value in values if value is not None]
+    return [style.rule("", x, y, style.ALERT) | entry | {"showlegend": not k} for k, (x, y) in enumerate(places)]

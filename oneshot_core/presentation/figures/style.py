@@ -200,16 +200,6 @@ def mission_rules(answers: Analysis) -> list[Spec]:
     return [rule(mission_label(answers), x=answers.settings.time)] if answers.settings.time else []
 
 
-def required_rules(answers: Analysis) -> list[Spec]:
-    """For a chart with reliability up its side."""
-    required = answers.settings.required
-    if required is None:
-        return []
-    across = rule(f"required, {formats.given(required)}", y=required, colour=ALERT)
-    # Reliability falls with age, so the left end is the one that curves leave clear.
-    return [across | {"label": across["label"] | {"textposition": "start", "xanchor": "left", "yanchor": "top"}}]
-
-
 def age_axis(answers: Analysis, **more: Any) -> Spec:
     """For the use condition, which the name of an oven's clock would not suit."""
     data, unit = answers.design.data, answers.unit

@@ -12,12 +12,14 @@ from oneshot_core.analysis.entry import despite, results_of, weighed_rule
 from oneshot_core.analysis.plan_request import PlanRequest
 from oneshot_core.analysis.recommendation import Recommendation
 from oneshot_core.analysis.results import Analysis, Verdict
+from oneshot_core.analysis.settings import Settings
 from oneshot_core.analysis.study import open_study
 from oneshot_core.analysis.threshold import ThresholdAnalysis, open_threshold_study
 from oneshot_core.basics import Memo, NoEstimateError
 from oneshot_core.claims.claim import Claim
 from oneshot_core.claims.weighed import WeighedRule
 from oneshot_core.estimation.path import BetaPath
+from oneshot_core.table.data import OneShotData
 from pages.shell.state.session import require_source
 from pages.shell.state.settings import current_settings
 
@@ -54,12 +56,11 @@ def current_results() -> Analysis:
     key = (data, settings.model, settings.excluded, settings.acceptance)
     size = max(_FEWEST_RESULTS, min(_MOST_RESULTS, _GROUP_BUDGET // len(data)))
     study, cache.results = cache.studies.get(key, lambda: (open_study(data, settings), Memo(size)))
-    return remember(results_of, study, remember(study.own_bounds, settings.beta), settings, current_rule())
+    return remember(results_of, study, remember(study.own_bounds, settings.beta), settings, _rule_for(data, settings))
 
 
-def current_rule() -> WeighedRule | None:
+def _rule_for(data: OneShotData, settings: Settings) -> WeighedRule | None:
     """It does not depend on β, so a move of the slider finds its claims already made."""
-    data, settings = require_source().data, current_settings()
     key = (data, settings.model, settings.excluded, settings.acceptance, settings.set_aside, settings.claim_rule)
     return _cache().rules.get(key, lambda: weighed_rule(data, settings))
 
@@ -69,7 +70,8 @@ def current_answers() -> Analysis:
     try:
         return current_results()
     except NoEstimateError as refusal:
-        data, settings, rule = require_source().data, current_settings(), current_rule()
+        data, settings = require_source().data, current_settings()
+        rule = _rule_for(data, settings)
         return _cache().results.get((despite, rule, settings), partial(despite, refusal, data, settings, rule))
 
 

@@ -1,6 +1,8 @@
 """The controls that every page shares."""
 
 import math
+from collections.abc import Iterator
+from contextlib import contextmanager
 from functools import partial
 
 import streamlit as st
@@ -46,12 +48,33 @@ from pages.shell.widgets.storage import storage_controls
 from pages.shell.widgets.text import as_markdown
 from pages.shell.widgets.threshold_sidebar import threshold_controls
 
+_SLIDER_MOVED = "slider moved"
 _BOUNDS = {True: "Lower bound", False: "Two-sided"}
 _STARTS = {True: "The standard model", False: "The paper's model"}
 
 
-def draw_sidebar() -> DeltaGenerator:
-    """Gives the place beside the slider, for what its β buys and costs."""
+@contextmanager
+def sidebar() -> Iterator[DeltaGenerator]:
+    """Around a page. Gives the place beside the slider, for what its β buys and costs.
+
+    When the slider has moved, the controls below it already have their values. They are then drawn after the page, so
+    that the browser does not redraw them ahead of the chart.
+    """
+    has_moved = st.session_state.pop(_SLIDER_MOVED, False)
+    with st.sidebar:
+        bargain, below = _data_and_slider(), st.container()
+    if not (has_moved or is_threshold()):
+        with below:
+            _controls()
+    try:
+        yield bargain
+    finally:
+        if has_moved:
+            with below:
+                _controls()
+
+
+def _data_and_slider() -> DeltaGenerator:
     st.selectbox("Data set", [*examples(), OWN_DATA], key="data", bind="query-params")
     if is_threshold():
         # Streamlit forgets a widget that is not drawn, and the ageing tests' settings must be there on the way back.
@@ -68,9 +91,13 @@ def draw_sidebar() -> DeltaGenerator:
         key="beta",
         bind="query-params",
         help="0 is maximum likelihood. Higher values resist outliers and give up a little precision.",
+        on_change=lambda: st.session_state.update({_SLIDER_MOVED: True}),
     )
+    return st.container(key="bargain")
+
+
+def _controls() -> None:
     source = active_source()
-    bargain = st.container(key="bargain")
     # One container keeps the widgets below in their places. One that moves can drop out of the page address.
     with st.container():
         if source:
@@ -135,7 +162,6 @@ def draw_sidebar() -> DeltaGenerator:
             known_value_fields("sidebar")
             other_parameter_field()
         storage_controls(source.data)
-    return bargain
 
 
 def _use_condition(data: OneShotData) -> None:
