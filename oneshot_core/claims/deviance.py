@@ -62,7 +62,7 @@ class Steps(NamedTuple):
         effects = zip(self.differences, omega[self.places[1:]], strict=True)
         u = sum((difference * effect for difference, effect in effects), np.zeros_like(self.log_shares)) / s
         exponent = self.log_shares - self.unit * u
-        log_total = special.logsumexp(exponent, axis=0)
+        log_total = np.logaddexp.reduce(exponent, axis=0)
         shares, v = np.exp(exponent - log_total), np.array(np.broadcast_arrays(u, *-self.differences))
         gradient = (shares * v).sum(axis=1)
         spread = v - gradient[:, None]

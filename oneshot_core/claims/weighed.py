@@ -25,6 +25,7 @@ from oneshot_core.model.design import Design
 from oneshot_core.model.specification import Model
 from oneshot_core.table.data import Condition, OneShotData
 
+_DUDS_AFTER_ALL = Variant(with_duds=True)
 _JUST_BEFORE = 1 - 1e-6
 # Of more tested ages than this, evenly spaced ones are checked.
 _MOST_AGES = 40
@@ -86,7 +87,9 @@ class WeighedRule:
     def assumptions(self) -> list[Assumption]:
         others = alternatives(replace(self.design, model=self.model))
         if self.basis is None:
-            return [Assumption(alternative, Judgement.CANNOT_TELL) for alternative in others]
+            # No models are weighed, so that there are no duds becomes an assumption.
+            duds = [_DUDS_AFTER_ALL] if self.model.duds is None else []
+            return [Assumption(alternative, Judgement.CANNOT_TELL) for alternative in (*duds, *others)]
         return list(map(Judge(self.source, self.model, self.set_aside, self.basis), others))
 
     def without_lines(self, lines: tuple[int, ...]) -> "WeighedRule":
@@ -193,6 +196,9 @@ class WeighedClaim(Claim):
 
     def under(self, assumption: Assumption) -> float | None:
         """The bound under an assumption's alternative."""
+        if assumption.alternative == _DUDS_AFTER_ALL:
+            with_duds = replace(self.weighed, model=_DUDS_AFTER_ALL.applied_to(self.weighed.model))
+            return with_duds.claim_on(self.quantity, self.request).lower_bound
         found = assumption.bound(self.quantity, self.request.confidence)
         return found.low if found else None
 

@@ -169,9 +169,9 @@ def _numerical_cause(design: Design, beta: float) -> tuple[str, str]:
         return _no_wear_out(design)
     if is_separated(design, with_time=bool(design.shape.size)):
         return "separation", (
-            "Failures and survivals are perfectly separated: no device failed before some boundary in age or stress, "
-            "and none survived beyond it, so the fit improves without end as it grows steeper. "
-            "Add groups near the boundary, where some devices fail and some survive."
+            "Failures and survivals are perfectly separated by a boundary in age or stress. No device failed before "
+            "it, none survived beyond it, and any group with both lies on it, so the fit improves without end as it "
+            "grows steeper. Add groups in which some devices fail and some survive."
         )
     if times_decide_shape(design) and trend_with_time(design) <= 1e-9:
         return "falling", (

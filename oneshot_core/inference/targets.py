@@ -276,6 +276,23 @@ class RatioTarget(Target):
     above: LifeTarget
     below: LifeTarget
 
+    def __post_init__(self) -> None:
+        """If it depends on confined parameters alone, it keeps to the values that their ranges allow."""
+        design = self.above.design
+        if design.shape_varies or not design.confined:
+            return
+        above, below = self.above.inputs, self.below.inputs
+        differing = np.flatnonzero(above.location.matrix != below.location.matrix).tolist()
+        moves = sorted({*differing, *above.effects, *below.effects})
+        if moves and set(moves) <= design.ranges.keys():
+            # Under a profile the extremes can lie inside the ranges.
+            grids = np.meshgrid(*(np.linspace(*design.ranges[k][:2], 2 + 40 // len(moves) ** 2) for k in moves))
+            theta = np.zeros((design.size, grids[0].size))
+            theta[moves] = [grid.ravel() for grid in grids]
+            values = self.value(theta)
+            object.__setattr__(self, "lowest", float(values.min()))
+            object.__setattr__(self, "highest", float(values.max()))
+
     def working(self, theta: Floats) -> tuple[Floats, Floats]:
         above, below = self.above.working(theta), self.below.working(theta)
         return above[0] - below[0], above[1] - below[1]

@@ -18,6 +18,8 @@ def assumption_text(design: Design, alternative: Variant) -> str:
         return relation_text(next(each for each in design.stresses if each.name == alternative.relation[0]))
     if alternative.distribution:
         return "the failure rate is constant"
+    if alternative.with_duds:
+        return "there are no duds"
     if known := alternative.freed:
         if known.parameter.part == DUDS and not known.high:
             return "there are no duds"
@@ -35,6 +37,8 @@ def assumption_brief(design: Design, alternative: Variant) -> str:
         return relation_brief(RELATIONS[design.model.relation(alternative.relation[0])])
     if alternative.distribution:
         return "a constant failure rate"
+    if alternative.with_duds:
+        return "no duds"
     if alternative.freed:
         return "known values"
     if column := alternative.apart or alternative.worst_of:
@@ -48,6 +52,8 @@ def alternative_text(design: Design, alternative: Variant) -> str:
         return _follows(RELATIONS[relation], labels.stress_name(design.source, name))
     if alternative.distribution:
         return "the failure rate changes with age"
+    if alternative.with_duds:
+        return "some devices may never have worked"
     if known := alternative.freed:
         return f"the {labels.known_label(known)} is left to the data"
     if alternative.apart:

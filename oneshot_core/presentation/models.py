@@ -96,7 +96,7 @@ def acceleration_table(analysis: Analysis, percent: float = 50.0) -> ResultTable
     if len(free_stresses(design)) < len(design.stresses):
         note += " The bounds do not allow for error in an assumed effect."
     if design.confined:
-        note += " That method does not keep to a known range, so the bounds may lie far beyond what the range allows."
+        note += " They keep to a known range only if the shape is constant and every effect is known or has a range."
     if len(shown) < len(tested):
         note += f" Showing {len(shown)} of {len(tested):,} conditions."
     return ResultTable(

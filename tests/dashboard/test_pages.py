@@ -95,6 +95,15 @@ def test_answer_does_not_depend_on_where_the_slider_has_been():
     assert "best estimate" in answers[0]
 
 
+def test_the_sidebar_is_whole_after_the_slider_moves_on_a_page_that_ends_early():
+    app = start().switch_page("pages/tests.py").run()
+    app.selectbox(key="distribution").set_value("weibull").run()
+    labelled(app.selectbox, "Question").set_value("duds").run()
+    before = [(box.label, box.value) for box in app.sidebar.selectbox]
+    app.slider(key="beta").set_value(0.2).run()
+    assert [(box.label, box.value) for box in app.sidebar.selectbox] == before
+
+
 def test_refusals_offer_a_remedy_or_the_exact_bounds():
     app = start(path_of("one_inspection_time")).switch_page("pages/estimate.py").run()
     assert "same inspection time" in app.error[0].value

@@ -29,6 +29,14 @@ def test_derivatives_match_finite_differences(name):
 
 
 @every_distribution
+def test_the_hazard_is_minus_the_log_of_the_upper_tail(name):
+    z = np.array([-600, -30, -8, -1, 0, 0.5, 3, 8, 38, 100.0])
+    tails = DISTRIBUTIONS[name].tails(z)
+    expected = -np.array([tails.log[1], tails.score[1], tails.deriv2[1]])
+    np.testing.assert_allclose(DISTRIBUTIONS[name].hazard(z), expected, rtol=1e-10, atol=1e-300)
+
+
+@every_distribution
 def test_tails_are_finite_at_absurd_z(name):
     assert np.isfinite(DISTRIBUTIONS[name].tails(np.array([-1e40, -1e6, 1e6, 1e40]))).all()
 

@@ -3,9 +3,9 @@
 import shlex
 
 import pytest
-from support import analyse, cautions, path_of, run_json
+from support import FILES, analyse, cautions, path_of, run_json
 
-from oneshot_core import Model
+from oneshot_core import Model, read_data
 from oneshot_core.presentation import formats
 
 ARRHENIUS = Model(constant_shape=True, relations={"Temp": "arrhenius-c"})
@@ -40,3 +40,11 @@ def test_a_note_quotes_a_labelled_one_sided_bound_beside_two_sided_intervals():
     with_duds = analyse("duds_then_wear_out", time=5, model=Model(duds="estimate"), one_sided=True)
     low = formats.probability(with_duds.lower_bound(with_duds.lead), formats.DOWN)
     assert f"90% one-sided lower bound on reliability would be {low}" in note
+
+
+def test_a_claim_of_0_still_lists_every_rival():
+    model = Model(relations={"Temp": "power"}, duds="estimate")
+    claim = analyse(read_data(FILES / "slow_with_duds.csv"), 0, model=model, use={"Temp": 40}).claim
+    assert claim.lower_bound == 0
+    assert [row.name for row in claim.deciding] == ["own"]
+    assert {"own", "weibull", "calibrated"} <= {row.name for row in claim.counted}

@@ -11,6 +11,7 @@ from support import analyse, load, plain_divergence, quiet_fit, vector
 
 import oneshot_core as oneshot
 from oneshot_core import InputError, Model, OneShotData, Reliability, standard_model
+from oneshot_core.inference.quantities import AccelerationFactor
 
 pytestmark = pytest.mark.filterwarnings("ignore::oneshot_core.FitWarning")
 
@@ -154,3 +155,20 @@ def test_an_acceptance_record_keeps_the_uncertainty_that_a_known_rate_lacks():
 def test_an_impossible_acceptance_record_is_refused(duds, fired):
     with pytest.raises(InputError, match="two whole numbers"):
         OVENS.with_acceptance(duds, fired)
+
+
+def test_an_acceleration_factor_keeps_to_the_range_of_the_energy():
+    results = analyse(OVENS, 0, model=standard_model(OVENS, known={"energy": (0.75, 0.85)}), use=AT_25.use)
+    found = results.interval(AccelerationFactor({OVEN: 80}, AT_25.use), two_sided=True)
+    ends = np.exp(np.array([0.75, 0.85]) * (heat(25) - heat(80)))
+    assert (found.low, found.high) == pytest.approx(ends, rel=1e-6)
+
+
+def test_a_claim_from_no_failures_says_that_it_rests_on_no_duds():
+    data = replace(OVENS, failures=np.zeros(len(OVENS)))
+    found = oneshot.claim(data, AT_25, model=standard_model(data, known={"energy": 1.2, "sigma": 0.4}))
+    assumption = found.assumptions[0]
+    assert assumption.text == "there are no duds"
+    # With wear-out out of reach, duds leave the binomial bound.
+    assert assumption.lower_bound == pytest.approx(0.1 ** (1 / data.devices.sum()), abs=1e-5)
+    assert found.lower_bound > assumption.lower_bound

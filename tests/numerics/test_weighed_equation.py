@@ -16,6 +16,7 @@ from benchmarks.claim_trials import FRESH, TRUTHS, TUNED_ON, simulate
 from oneshot_core import BLife, Model, OneShotData, ReadOptions, Reliability, standard_model
 from oneshot_core.claims.bases import Basis, bounds_from
 from oneshot_core.claims.weighing import Weighing
+from oneshot_core.estimation.solver import Contest
 
 REFERENCES = json.loads((FILES / "claim_references.json").read_text(encoding="utf-8"))
 OVEN = "Temp (C)"
@@ -208,3 +209,11 @@ def test_one_failure_more_lowers_the_claim_a_little():
     mission, relations = Reliability(160, {"Temp": 35}), {"Temp": "arrhenius-c"}
     fewer, more = (bound(load(f"one_failure_{each}"), mission, relations=relations) for each in ("fewer", "more"))
     assert fewer - 0.03 < more < fewer
+
+
+def test_descents_that_give_up_would_not_have_changed_the_claim(monkeypatch):
+    # The log-logistic's least deviance here lies at the end of a long, even slope.
+    data = OneShotData.from_columns(35.385 * np.arange(1, 9), np.full(8, 150), [0, 1, 0, 1, 0, 0, 0, 4])
+    claimed = bound(data, Reliability(223.35))
+    monkeypatch.setattr(Contest, "could_win", lambda self, value, reach: np.isfinite(value))
+    assert claimed == pytest.approx(bound(data, Reliability(223.35)), abs=1e-6)

@@ -10,7 +10,7 @@ from support import load
 from oneshot_core import Model
 from oneshot_core.claims.bases import WEIGHED_DISTRIBUTIONS, weighed_design
 from oneshot_core.claims.deviance import Deviance, Families, HeldDeviance, Inspections, Points
-from oneshot_core.estimation.solver import Box, minimise
+from oneshot_core.estimation.solver import Box, minimise, solve
 from oneshot_core.inference.roots import rising_root
 from oneshot_core.model.distributions import DISTRIBUTIONS
 
@@ -104,3 +104,18 @@ def test_each_member_finds_its_own_root(rise):
 def test_a_root_outside_the_range_gives_minus_infinity_or_the_top():
     roots = np.array([-20.0, 1.0, 20.0])
     assert rising_root(lambda members, x: x - roots[members], np.zeros(3), -10, 10) == pytest.approx([-np.inf, 1, 10])
+
+
+@pytest.mark.parametrize("size", [1, 3, 6])
+def test_a_system_solved_alone_or_in_a_batch_has_numpys_solution(size):
+    random = np.random.default_rng(size)
+    roots, sides = random.normal(size=(40, size, size)), random.normal(size=(40, size, 2))
+    matrices = roots @ roots.transpose(0, 2, 1) - np.linspace(-1, 1, 40)[:, None, None] * np.eye(size)
+    systems = np.concatenate([matrices, sides], axis=2).transpose(1, 2, 0)
+    together, is_definite = solve(systems.copy())
+    alone = [solve(systems[..., [member]].copy()) for member in range(40)]
+    np.testing.assert_allclose(np.concatenate([each[0] for each in alone], axis=2), together, rtol=1e-12)
+    assert [each[1][0] for each in alone] == is_definite.tolist()
+    assert is_definite.tolist() == (np.linalg.eigvalsh(matrices).min(axis=1) > 0).tolist()
+    expected = np.linalg.solve(matrices, sides)[is_definite]
+    np.testing.assert_allclose(together.transpose(2, 0, 1)[is_definite], expected, rtol=1e-8)

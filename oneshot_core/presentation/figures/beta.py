@@ -76,7 +76,7 @@ def trade_off_figure(analysis: Analysis, lows: Floats, truth: float | None = Non
     overlay = {"overlaying": "y", "visible": False, "range": [0, 1], "fixedrange": True}
     x = style.beta_axis() | {"fixedrange": True}
     return style.figure(
-        traces, x, y | {"fixedrange": True}, style.FIRST_SCREEN, 65, shapes=shapes, yaxis2=overlay, bargap=0
+        traces, x, y | {"fixedrange": True}, left=65, legend_rows=2, shapes=shapes, yaxis2=overlay, bargap=0
     )
 
 

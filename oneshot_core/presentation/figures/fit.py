@@ -59,6 +59,7 @@ def fitted_figure(analysis: Analysis, claim: Claim | None = None) -> Figure:
     aged = ends[ends > 0]
     times = np.geomspace(aged.min() / 2, aged.max() * 1.5, 80) if wide else np.linspace(0, aged.max() * 1.1, 81)[1:]
     discounted, lines, points, rings = discounted_groups(fit), list[Spec](), [], []
+    ghosts: list[Floats] = []
     for index, series in enumerate(found):
         points.append(series_points(index, series, series.mean(data.time), series.mean(data.shares_failed)))
         if not series.pooled:
@@ -66,10 +67,12 @@ def fitted_figure(analysis: Analysis, claim: Claim | None = None) -> Figure:
         if not data.time[series.groups].any():
             continue
         if ghost:
-            look = style.beta_line(0) | {"width": 1.2}
-            shown: Spec = {"legendgroup": "ghost", "showlegend": not lines, "legendrank": 2000}
-            lines.append(style.line(*series_curve(ghost, series, times), "β = 0", look, **shown))
+            ghosts += [np.array(series_curve(ghost, series, times)), np.full((2, 1), np.nan)]
         lines.append(series_line(index, series, *series_curve(fit, series, times)))
+    if ghosts:
+        # One trace with gaps, since the browser takes longer over each trace than over its points.
+        ages, shares = np.hstack(ghosts[:-1])
+        lines.insert(0, style.line(ages, shares, "β = 0", style.beta_line(0) | {"width": 1.2}, legendrank=2000))
     if mission:
         if analysis.design.terms:
             lines.append(marks.use_line(times, failure_curve(fit, mission.use, times)))
@@ -93,12 +96,13 @@ def _shares_figure(
     if wide and not data.is_aged.all():
         x |= _with_a_place_for_zero(traces)
     near = _NEAR_IN_HEIGHT * max(trace["y"].max() for trace in points)
-    step_aside(points, near, np.concatenate([trace["x"] for trace in traces]), wide)
+    span = np.concatenate([trace["x"] for trace in traces])
+    step_aside(points, near, span[~np.isnan(span)], wide)
     if rings:
         ring = {"color": style.ALERT, "symbol": "circle-open", "size": 19, "line": {"width": 2}}
         times, heights = ([trace[side][place] for trace, place in rings] for side in "xy")
         traces = [*traces, style.points(times, heights, "Discounted", ring, hoverinfo="skip", cliponaxis=False)]
-    return style.figure([*traces, *keys], x, y, left=70)
+    return style.figure([*traces, *keys], x, y, left=70, legend_rows=2)
 
 
 def _share_axis(data: OneShotData, traces: list[Spec], shares: Floats) -> Spec:
@@ -118,10 +122,10 @@ def _share_axis(data: OneShotData, traces: list[Spec], shares: Floats) -> Spec:
 def _with_a_place_for_zero(traces: list[Spec]) -> Spec:
     """A log axis has no zero, so new devices are moved to a tick of their own, left of all else."""
     times = np.concatenate([trace["x"] for trace in traces])
-    first, last = np.log10(times[times > 0].min()), np.log10(times.max())
+    first, last = np.log10(times[times > 0].min()), np.log10(np.nanmax(times))
     zero = 10 ** (first - 0.1 * (last - first))
     for trace in traces:
-        trace["x"] = np.where(trace["x"] > 0, trace["x"], zero)
+        trace["x"] = np.where(trace["x"] == 0, zero, trace["x"])
     decades = np.arange(np.ceil(first), np.floor(last) + 1)
     ticks = (
         10 ** decades[:: len(decades) // _MOST_TIME_TICKS + 1] if len(decades) > 1 else 10 ** np.array([first, last])

@@ -139,9 +139,9 @@ def _condition_label(data: OneShotData, condition: Condition) -> str:
         return "Observed"
     longest = max(_NAME_ROOM // len(condition), _SHORTEST_NAME)
     units = {name: unit for name, unit in zip(data.stress_names, data.stress_units, strict=True) if name in condition}
-    if len(units) < 2 or not all(data.stress_units) or len(set(data.stress_units)) < len(data.stress_units):
+    if not units or not all(data.stress_units) or len(set(data.stress_units)) < len(data.stress_units):
         return labels.condition(data, condition, longest)
-    # Where the units tell several stresses apart, their names would only crowd the legend.
+    # Where the units tell the stresses apart, their names would only crowd the legend.
     values = [f"{formats.given(condition[name])} {unit}" for name, unit in units.items()]
     levels = labels.condition(data, {name: condition[name] for name in condition if name not in units}, longest)
     return ", ".join(filter(None, [*values, levels]))

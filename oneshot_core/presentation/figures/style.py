@@ -39,7 +39,7 @@ METHOD_LINES: dict[str, Spec] = {
 CONFIG: Spec = {"displaylogo": False, "modeBarButtons": [["toImage", "zoom2d", "pan2d", "resetScale2d"]]}
 # The height that leaves room above a chart for the answer and a caution, on a laptop.
 FIRST_SCREEN = 320
-_LONGEST_LABEL = 70
+_LONGEST_LABEL, _LEGEND_ROW = 70, 19
 _UNIT_SIZE = "unit_size"
 _DECADES_FOR_MORE_TICKS = 2.1
 # The β past which its label would run off the chart, and the share of the height that a label takes.
@@ -255,7 +255,15 @@ def _in_the_axis_unit(
     )
 
 
-def figure(traces: list[Spec], x: Spec, y: Spec, height: int = FIRST_SCREEN, left: int = 80, **layout: Any) -> Figure:
+def figure(
+    traces: list[Spec],
+    x: Spec,
+    y: Spec,
+    height: int = FIRST_SCREEN,
+    left: int = 80,
+    legend_rows: int = 1,
+    **layout: Any,
+) -> Figure:
     """A chart that the browser draws once, since each drawing takes longer than the fit.
 
     Plotly draws again if the margins must grow, or if the copy that Streamlit hands it with the page's width seems
@@ -279,7 +287,7 @@ def figure(traces: list[Spec], x: Spec, y: Spec, height: int = FIRST_SCREEN, lef
         "showlegend": has_legend,
         "xaxis": _AXIS_LOOK | {"showgrid": False, "zeroline": False} | x,
         "yaxis": _AXIS_LOOK | y,
-        "margin": {"l": left, "r": 25, "t": 44 if has_legend else 20, "b": 55},
+        "margin": {"l": left, "r": 25, "t": 25 + _LEGEND_ROW * legend_rows if has_legend else 20, "b": 55},
         "autosize": True,
         "datarevision": zlib.crc32(content.encode()),
         "template": {},

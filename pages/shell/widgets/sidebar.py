@@ -1,6 +1,7 @@
 """The controls that every page shares."""
 
 import math
+import time
 from collections.abc import Iterator
 from contextlib import contextmanager
 from functools import partial
@@ -49,6 +50,8 @@ from pages.shell.widgets.text import as_markdown
 from pages.shell.widgets.threshold_sidebar import threshold_controls
 
 _SLIDER_MOVED = "slider moved"
+# In seconds. A new chart stays hidden until the browser has rendered all that arrived with it.
+_TIME_TO_SHOW_A_CHART = 0.15
 _BOUNDS = {True: "Lower bound", False: "Two-sided"}
 _STARTS = {True: "The standard model", False: "The paper's model"}
 
@@ -60,7 +63,7 @@ def sidebar() -> Iterator[DeltaGenerator]:
     When the slider has moved, the controls below it already have their values. They are then drawn after the page, so
     that the browser does not redraw them ahead of the chart.
     """
-    has_moved = st.session_state.pop(_SLIDER_MOVED, False)
+    has_moved = st.session_state.pop(_SLIDER_MOVED, False) and not is_threshold()
     with st.sidebar:
         bargain, below = _data_and_slider(), st.container()
     if not (has_moved or is_threshold()):
@@ -70,6 +73,7 @@ def sidebar() -> Iterator[DeltaGenerator]:
         yield bargain
     finally:
         if has_moved:
+            time.sleep(_TIME_TO_SHOW_A_CHART)
             with below:
                 _controls()
 
@@ -191,7 +195,7 @@ def _mission_time(data: OneShotData) -> None:
 
     left, right = st.columns([3, 2], gap="xsmall") if own in TIME_UNITS else (st.container(), None)
     label = "Mission time" if right else labels.with_unit("Mission time", own)
-    entry = showing(key, shown, lambda time: choose(key, converted(time, unit, own)))
+    entry = showing(key, shown, lambda given: choose(key, converted(given, unit, own)))
     left.number_input(as_markdown(label), step=_step(typical_time(data)), format="%g", **entry)
     if right:
         right.selectbox("Unit", TIME_UNITS, **showing(unit_key, unit, set_unit))
