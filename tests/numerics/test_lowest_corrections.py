@@ -5,7 +5,7 @@ import shlex
 import pytest
 from support import FILES, analyse, cautions, path_of, run_json
 
-from oneshot_core import Model, read_data
+from oneshot_core import BLife, Model, read_data
 from oneshot_core.presentation import formats
 
 ARRHENIUS = Model(constant_shape=True, relations={"Temp": "arrhenius-c"})
@@ -44,7 +44,8 @@ def test_a_note_quotes_a_labelled_one_sided_bound_beside_two_sided_intervals():
 
 def test_a_claim_of_0_still_lists_every_rival():
     model = Model(relations={"Temp": "power"}, duds="estimate")
-    claim = analyse(read_data(FILES / "slow_with_duds.csv"), 0, model=model, use={"Temp": 40}).claim
+    answers = analyse(read_data(FILES / "slow_with_duds.csv"), 0, model=model, use={"Temp": 40})
+    claim = answers.claim_on(BLife(20, {"Temp": 40}))
     assert claim.lower_bound == 0
     assert [row.name for row in claim.deciding] == ["own"]
     assert {"own", "weibull", "calibrated"} <= {row.name for row in claim.counted}
