@@ -89,7 +89,9 @@ def _next_root(tried: list[tuple[float, float]], goal: float) -> float:
 def _pvalue(profile: Profile, held: Floats, side: int, runs: int, seed: int) -> float:
     """Every round draws from the same random numbers. Ties count as reaching the observed root."""
     estimates, target, design = profile.estimates, profile.target, profile.estimates.design
-    observed = profile.at(np.zeros(1, np.int64), target.to_walk(held), [estimates.theta], distant=True)
+    observed = profile.at(
+        np.zeros(1, np.int64), target.to_walk(held), [estimates.theta], np.ones(1, bool), distant=True
+    )
     chances = design.chances(observed.theta).tails.probability[0, :, 0]
     if not np.isfinite(chances).all():
         return 0.5

@@ -120,7 +120,9 @@ class _HeldObjective:
         return value, np.concatenate([hessian, reduced[:, -1:]], axis=1)
 
 
-def constrained_minimum(objective: Objective, target: ProfiledTarget, held: Floats, starts: Floats) -> Constrained:
+def constrained_minimum(
+    objective: Objective, target: ProfiledTarget, held: Floats, starts: Floats, near_edge: Bools | None = None
+) -> Constrained:
     """The lowest end of several descents, whether or not it is a regular minimum.
 
     Parameters
@@ -131,16 +133,24 @@ def constrained_minimum(objective: Objective, target: ProfiledTarget, held: Floa
         The target's working value for each member.
     starts : ndarray
         Shaped (parameters, members, starts). They need not meet the constraint.
+    near_edge : ndarray of bool, optional
+        The members that also descend under the target's `edge_pivots`.
     """
-    directions, (size, members, each) = [_Directions.of(target, pivot) for pivot in target.pivots], starts.shape
-    # The loss has every member once for each pivot.
-    which, member = np.divmod(np.arange(len(directions) * members), members)
+    size, members, each = starts.shape
+    members_of = dict.fromkeys(target.pivots, np.arange(members))
+    if near_edge is not None and near_edge.any():
+        members_of |= dict.fromkeys(target.edge_pivots, np.flatnonzero(near_edge))
+    # The loss has a member once for each of its pivots.
+    directions, chosen = [_Directions.of(target, pivot) for pivot in members_of], list(members_of.values())
+    which, member = np.repeat(np.arange(len(chosen)), list(map(len, chosen))), np.concatenate(chosen)
     along, basis = (np.stack(part, axis=-1).take(which, axis=-1) for part in list(zip(*directions, strict=True))[:2])
-    goal, pivot = target.goal(held)[member], np.array(target.pivots)[which]
+    goal, pivot = target.goal(held)[member], np.array(list(members_of))[which]
     loss = _HeldObjective(objective.take(member), target.take(member), goal, pivot, along, basis)
 
     owners = np.repeat(np.arange(len(member)), each)
-    free = np.hstack([one.basis.T @ starts.reshape(size, -1) for one in directions])
+    free = np.hstack(
+        [one.basis.T @ starts[:, own].reshape(size, -1) for one, own in zip(directions, chosen, strict=True)]
+    )
     ranges, applies = {}, []
     for index, allowed in objective.design.ranges.items():
         if places := [one.kept[index] for one in directions if index in one.kept]:
@@ -150,8 +160,8 @@ def constrained_minimum(objective: Objective, target: ProfiledTarget, held: Floa
             applies.append(is_kept)
     ended = minimise_within(loss, ranges, np.array(applies), free, owners, _ITERATIONS, Contest.of(member[owners]))
 
-    columns = np.arange(len(owners)).reshape(len(directions), members, each).swapaxes(0, 1).reshape(members, -1)
-    best = columns[np.arange(members), ended.value[columns].argmin(axis=1)]
+    ranked = np.lexsort((ended.value, member[owners]))
+    best = ranked[np.searchsorted(member[owners[ranked]], np.arange(members))]
     loss = loss.take(owners[best])
     theta, constraint = loss.expand(ended.theta[:, best])
     systems = [loss.objective.take(part)(theta[:, part])[1] for part in chunks(members, loss.cost)]

@@ -17,8 +17,8 @@ from oneshot_core.model.predictors import Affine
 
 _DISTANT_STARTS, _DISTANT_BUDGET = 28, 12_000
 _DISTANT_ROUNDS = 4
-# Most walks take under ten steps. One that follows σ towards the edge can take hundreds.
-_QUICK_STEPS, _THOROUGH_STEPS = 90, 400
+# Most walks take under ten steps. One that follows σ towards the edge takes dozens, and a few never settle.
+_QUICK_STEPS, _THOROUGH_STEPS = 90, 200
 
 
 @dataclass(frozen=True, eq=False)
@@ -57,17 +57,18 @@ class Profile:
     def affords_distant_starts(self) -> bool:
         return self.estimates.objective.cost <= _DISTANT_BUDGET
 
-    def at(self, members: Ints, position: Floats, starts: list[Floats], distant: bool) -> Reached:
+    def at(self, members: Ints, position: Floats, starts: list[Floats], near_edge: Bools, distant: bool) -> Reached:
         """Descend from each start, from the first one moved onto the constraint, and perhaps from distant ones.
 
-        A very large table, whose loss is close to quadratic, makes do with two descents.
+        Members that may be `near_edge` descend in more ways. A very large table, whose loss is close to quadratic,
+        makes do with two starts.
         """
         target = self.target.take(members)
         held, per_position = target.from_walk(position)
         moved = project(target, starts[0], held, self.estimates.bread[..., members])
         near = starts if self.affords_distant_starts else starts[-1:]
         every = np.stack([moved, *near, *(self._distant_starts(members, held) if distant else ())], axis=2)
-        found = constrained_minimum(self.estimates.objective.take(members), target, held, every)
+        found = constrained_minimum(self.estimates.objective.take(members), target, held, every, near_edge)
         root = np.sqrt(np.maximum(self.scale[members] * (found.value - self.floor[members]), 0))
         return Reached(
             root, self.scale[members] * found.slope * per_position / (2 * root), found.theta, found.converged
@@ -113,7 +114,8 @@ def profile_roots(estimates: Estimates, target: ProfiledTarget, held: Floats) ->
         profile, previous = Profile.of(estimates, target), estimates.theta
         theta, way = previous, target.to_walk(held) - profile.centre
         for share in np.arange(1, 9) / 8:
-            reached = profile.at(members, profile.centre + share * way, [theta, 2 * theta - previous], share == 1)
+            position, starts = profile.centre + share * way, [theta, 2 * theta - previous]
+            reached = profile.at(members, position, starts, np.ones(len(members), bool), distant=share == 1)
             previous, theta, greatest = theta, reached.theta, np.maximum(greatest, np.minimum(reached.root, 1e3))
     return np.asarray(np.sign(way) * greatest)
 

@@ -75,6 +75,16 @@ class ProfiledTarget(Target):
         """The inputs to solve for; the lowest loss among them counts. There are none if the target is known."""
         return self._freest_input()
 
+    @lazy
+    def edge_pivots(self) -> tuple[int, ...]:
+        """Further inputs to solve for near the edge: log σ, if it varies.
+
+        Where σ nears 0 at one stress, the data pin μ there. Solving for μ at another stress moves it off that value,
+        whereas solving for σ leaves it in place.
+        """
+        is_useful = self.design.shape_varies and self.inputs.log_sigma.matrix.any() and LOG_SIGMA not in self.pivots
+        return (LOG_SIGMA,) if is_useful else ()
+
     def _freest_input(self) -> tuple[int, ...]:
         moving = [key for key, each in enumerate(self.inputs) if each.matrix.any()]
         return tuple(sorted(moving, key=lambda key: not self.inputs[key].matrix[~self.design.is_confined].any())[:1])
@@ -133,6 +143,11 @@ class ReliabilityTarget(ProfiledTarget):
         slope = -goal * np.exp(values[LOG_SIGMA])
         value = values[LOCATION] - self.position + slope
         return Expansion(value, {LOCATION: _ONE, LOG_SIGMA: slope}, {(LOG_SIGMA, LOG_SIGMA): slope})
+
+    def solve(self, pivot: int, goal: Floats, values: Sequence[Floats]) -> Floats:
+        if pivot == LOCATION:
+            return np.asarray(self.position + goal * np.exp(values[LOG_SIGMA]))
+        return np.asarray(np.log((values[LOCATION] - self.position) / goal))
 
     def per_held(self, held: Floats, theta: Floats, constraint: Expansion) -> Floats:
         return -np.exp(self.inputs.log_sigma(theta))
@@ -210,6 +225,17 @@ class LifeTarget(AxisTarget):
         value = axis.transformed(values[LOCATION]) + offset - goal
         wear_out = Expansion(value, {LOCATION: axis.unit * _ONE, LOG_SIGMA: slope}, {(LOG_SIGMA, LOG_SIGMA): deriv2})
         return wear_out.plus(self.inputs.hazard_of_parts(values).times(-1.0))
+
+
+@dataclass(frozen=True, eq=False)
+class QuantileTarget(LifeTarget):
+    """A life whose offset is a multiple of σ, and which no further part of the hazard shortens."""
+
+    def solve(self, pivot: int, goal: Floats, values: Sequence[Floats]) -> Floats:
+        if pivot == LOCATION:
+            return super().solve(pivot, goal, values)
+        axis = self.design.axis
+        return np.asarray(np.log((goal - axis.transformed(values[LOCATION])) / self.offset(axis.unit * _ONE)[0]))
 
 
 @dataclass(frozen=True, eq=False)

@@ -27,8 +27,8 @@ class Reached(NamedTuple):
 class Walk:
     """Each member's search for one bound, in distances from its `centre`.
 
-    `evaluate(members, positions, starts, distant)` gives √T. `roots` are the goals, negative for lower bounds, and a
-    member that is still inside at its position in `limits` has no bound.
+    `evaluate(members, positions, starts, near_edge, distant)` gives √T. `roots` are the goals, negative for lower
+    bounds, and a member that is still inside at its position in `limits` has no bound.
 
     `inside` is the farthest distance known to be in the interval, `outside` the nearest known not to be, and
     `distance` the next to try, which ends as the bound. An infinite `distance` means that there is none.
@@ -36,7 +36,7 @@ class Walk:
 
     def __init__(
         self,
-        evaluate: Callable[[Ints, Floats, list[Floats], bool], Reached],
+        evaluate: Callable[[Ints, Floats, list[Floats], Bools, bool], Reached],
         theta: Floats,
         is_shape: Bools,
         centre: Floats,
@@ -51,6 +51,8 @@ class Walk:
         # The constrained minimum at `inside`, and how it moves with the distance.
         self.theta, self.theta_rate = theta.copy(), np.zeros_like(theta)
         self.estimate, self.is_shape, self.at_edge = theta, is_shape[:, None], np.zeros(len(roots), dtype=bool)
+        # Set for good once a descent fails to converge, or starts from afar.
+        self.near_edge = np.zeros(len(roots), dtype=bool)
         # How many points in a row were inside.
         self.streak = np.zeros(len(roots), dtype=np.int64)
         self.distance = np.minimum(se * np.minimum(0.6 * self.goal, 1.0), self.limit)
@@ -60,7 +62,7 @@ class Walk:
     def ends(self) -> Floats:
         return np.where(np.isinf(self.distance), self.side * np.inf, self.centre + self.side * self.distance)
 
-    def give_up(self, members: Bools) -> None:
+    def give_up(self, members: Bools | Ints) -> None:
         self.distance[members] = np.inf
 
     def run(self, most_steps: int, distant_rounds: int) -> None:
@@ -83,13 +85,15 @@ class Walk:
             if not len(members):
                 return
             members = members[~self._step(members, distant=False)]
-        # Never settle for a point that is still inside.
-        self.distance[members] = self.outside[members]
+        # Outer ends kept turning out to be inside, so the latest one is no bound either.
+        self.give_up(members)
 
     def _step(self, members: Ints, distant: bool) -> Bools:
         """Evaluate, bracket, propose, test. Returns which members have finished."""
         distance, goal = self.distance[members], self.goal[members]
+        self.near_edge[members] |= distant
         reached = self._evaluate(members, distant)
+        self.near_edge[members] |= ~reached.converged
         is_inside = reached.root < goal
         self._follow(members[is_inside], reached.theta[:, is_inside])
         self.at_edge[members[is_inside]] = ~reached.converged[is_inside]
@@ -116,7 +120,7 @@ class Walk:
         back = (self.estimate[:, members] - last) * self.is_shape * self.at_edge[members]
         softer = [last + share * back for share in _SOFTENINGS] if back.any() else []
         position = self.centre[members] + self.side[members] * distance
-        return self.evaluate(members, position, [last, *softer, ahead], distant)
+        return self.evaluate(members, position, [last, *softer, ahead], self.near_edge[members], distant)
 
     def _follow(self, members: Ints, theta: Floats) -> None:
         """Record the minima of members whose latest point is inside."""
