@@ -15,7 +15,6 @@ from oneshot_core.inference.targets import (
     LifeTarget,
     LinearTarget,
     LogLinearTarget,
-    QuantileTarget,
     RatioTarget,
     ReliabilityTarget,
     Target,
@@ -206,4 +205,4 @@ def require_percent(percent: float) -> None:
 def _wear_out_life(design: Design, use: Condition, share: float) -> LifeTarget:
     """The age by which this share of the devices that once worked have failed."""
     z, inputs = design.distribution.quantile(np.array(share)), design.at(use)
-    return QuantileTarget(design, replace(inputs, parts=(), of_parts=()), lambda sigma: (z * sigma,) * 3)
+    return LifeTarget(design, replace(inputs, parts=(), of_parts=()), lambda sigma: (z * sigma,) * 3)

@@ -21,7 +21,7 @@ Curve = Callable[[Floats], tuple[Floats, Floats, Floats]]
 _SMALLEST_TAIL = 1e-15
 _MOST_LARGE_STEPS = 100.0
 _MOST_STANDARD_ERRORS, _WIDEST_LOG_SIGMA = 200.0, 25.0
-_SOLVING_STEPS = 40
+_SOLVING_STEPS, _POWER_STEPS = 40, 8
 _ONE = np.ones(())
 
 
@@ -226,16 +226,22 @@ class LifeTarget(AxisTarget):
         wear_out = Expansion(value, {LOCATION: axis.unit * _ONE, LOG_SIGMA: slope}, {(LOG_SIGMA, LOG_SIGMA): deriv2})
         return wear_out.plus(self.inputs.hazard_of_parts(values).times(-1.0))
 
-
-@dataclass(frozen=True, eq=False)
-class QuantileTarget(LifeTarget):
-    """A life whose offset is a multiple of σ, and which no further part of the hazard shortens."""
-
     def solve(self, pivot: int, goal: Floats, values: Sequence[Floats]) -> Floats:
-        if pivot == LOCATION:
+        """For an edge pivot, Newton's method on the log of the offset, which is exact if that is a power of σ.
+
+        It is quick because it gives up, with NaN, where the offset has the wrong sign.
+        """
+        if pivot not in self.edge_pivots:
             return super().solve(pivot, goal, values)
-        axis = self.design.axis
-        return np.asarray(np.log((goal - axis.transformed(values[LOCATION])) / self.offset(axis.unit * _ONE)[0]))
+        axis, log_sigma = self.design.axis, values[LOG_SIGMA]
+        wanted = goal - axis.transformed(values[LOCATION]) + self.inputs.hazard_of_parts(values).value
+        for _ in range(_POWER_STEPS):
+            offset, slope = self.offset(axis.unit * np.exp(log_sigma))[:2]
+            step = np.log(offset / wanted) * offset / slope
+            log_sigma = log_sigma - step
+            if not (np.abs(step) > 1e-8).any():
+                break
+        return np.where(np.abs(step) <= 1e-8, log_sigma, np.nan)
 
 
 @dataclass(frozen=True, eq=False)
