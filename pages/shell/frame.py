@@ -33,6 +33,7 @@ from pages.shell.widgets.tiles import claim_in_a_line
 
 _FRAMED: ContextVar[bool] = ContextVar("framed", default=False)
 _TYPED_PLAN = "From typed values. Of the sidebar, only β, the confidence and the claim rule apply."
+_CHARTS_OF_BETA = {"Estimate", "Intervals", "Tests", "Influence", "Models"}
 _HERE = Path(__file__).resolve().parent
 _LOGO = (_HERE / "logo.svg").read_text(encoding="utf-8")
 _STYLE = "".join(
@@ -63,7 +64,7 @@ def run_pages(pages: Sequence[st.Page]) -> None:
     st.set_page_config(page_title=f"{page.title} · OneShot", page_icon="🎯", layout="wide", initial_sidebar_state=290)
     st.logo(_LOGO)
     open_first_example(page)
-    with sidebar() as bargain:
+    with sidebar(page.title in _CHARTS_OF_BETA) as bargain:
         with st.sidebar:
             # st.html would put the sheet in afresh on every run, and make the browser restyle the whole page.
             st.markdown(f"<style>{_STYLE}</style>", unsafe_allow_html=True)

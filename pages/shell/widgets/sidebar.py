@@ -57,13 +57,13 @@ _STARTS = {True: "The standard model", False: "The paper's model"}
 
 
 @contextmanager
-def sidebar() -> Iterator[DeltaGenerator]:
+def sidebar(chart_follows_beta: bool) -> Iterator[DeltaGenerator]:
     """Around a page. Gives the place beside the slider, for what its β buys and costs.
 
-    When the slider has moved, the controls below it already have their values. They are then drawn after the page, so
-    that the browser does not redraw them ahead of the chart.
+    When the slider has moved, the controls below it already have their values. If the page's chart follows β, they
+    are then drawn after it, so that the browser does not redraw them first.
     """
-    has_moved = st.session_state.pop(_SLIDER_MOVED, False) and not is_threshold()
+    has_moved = st.session_state.pop(_SLIDER_MOVED, False) and chart_follows_beta and not is_threshold()
     with st.sidebar:
         bargain, below = _data_and_slider(), st.container()
     if not (has_moved or is_threshold()):
