@@ -15,6 +15,7 @@ from scipy import special
 
 import oneshot_core as oneshot
 from benchmarks.claim_trials import LEVEL, LOGNORMAL, OVEN_TESTS, TUNED_ON, simulate
+from benchmarks.random_tables import draw_table
 from benchmarks.scale import CLI, measure
 from oneshot_core import BLife, OneShotData, Reliability
 from oneshot_core.analysis.entry import ask_of
@@ -23,7 +24,7 @@ from oneshot_core.claims.claim import ClaimRequest
 from oneshot_core.claims.weighed import WeighedRule
 from oneshot_core.cli import main as command_line
 
-REQUIRED, TABLES = 0.9, 15
+REQUIRED, TABLES, AWKWARD_TABLES, SLOW_SECONDS = 0.9, 15, 100, 5
 LIFE_PERCENT = 100 * (1 - REQUIRED)
 # Groups, the levels of a factor, and stresses.
 LARGE = ((10_000, 1, 1), (100_000, 1, 1), (240, 20, 1), (10_000, 20, 1), (36, 1, 2), (10_000, 1, 2))
@@ -62,7 +63,9 @@ def as_command(path: Path, mission: Reliability, rule: str) -> None:
 
 
 def write(path: Path, data: OneShotData) -> None:
-    names = [f"{name} ({unit})" for name, unit in zip(data.stress_names, data.stress_units, strict=True)]
+    names = [
+        f"{name} ({unit})" if unit else name for name, unit in zip(data.stress_names, data.stress_units, strict=True)
+    ]
     columns = [data.time, data.devices.astype(int), data.failures.astype(int), *data.stresses.T]
     rows = zip(*(each.tolist() for each in columns), *(each.labels for each in data.factors), strict=True)
     lines = [("Hours", "Tested", "Failed", *names, *data.factor_names), *rows]
@@ -90,6 +93,23 @@ def small_tables(path: Path) -> None:
         print(
             layout.name, *(f"{ours:.3f} / {old:.3f} ({ours / old:.2f})" for ours, old in pairs), sep=" | ", flush=True
         )
+
+
+def awkward_tables(path: Path) -> None:
+    """With the paper's model and the lowest rule. Most have a spoiled group, and every third estimates duds."""
+
+    def fit(flags: list[str]) -> None:
+        with contextlib.redirect_stdout(io.StringIO()), contextlib.redirect_stderr(io.StringIO()):
+            command_line(["fit", str(path), "--time=5", "--require=0.8", "--counts=separate", *flags])
+
+    times = []
+    for seed in range(AWKWARD_TABLES):
+        data, beta, _ = draw_table(seed)
+        write(path, data)
+        use = [f"--use={name}={value}" for name, value in zip(data.stress_names, (25, 0), strict=False)]
+        times.append(seconds(partial(fit, [*use, f"--beta={beta}", *["--duds=estimate"] * (seed % 3 == 0)])))
+    slow = sum(each > SLOW_SECONDS for each in times)
+    print(f"oneshot fit: median {np.median(times):.1f} s, at most {max(times):.1f} s, {slow} over {SLOW_SECONDS} s")
 
 
 def large_table(groups: int, levels: int, stresses: int) -> OneShotData:
@@ -120,7 +140,7 @@ def large_tables(path: Path) -> None:
 
 
 def main() -> None:
-    parts = {"small": small_tables, "large": large_tables}
+    parts = {"small": small_tables, "awkward": awkward_tables, "large": large_tables}
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--only", choices=parts)
     only = parser.parse_args().only

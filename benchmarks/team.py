@@ -5,7 +5,7 @@ from playwright.sync_api import expect
 
 from benchmarks.driving import PATIENCE_MS, Visitor, chromium, serve
 
-USERS, ROUNDS = 10, 6
+USERS, ROUNDS = 10, 16
 
 
 def table(user: int, turn: int) -> bytes:
