@@ -11,6 +11,8 @@ from oneshot_core.model.parameters import LIFE
 # it is the edge in all but name.
 _WIDEST_LOG_SIGMA = 100.0
 _WIDEST_LOCATION = 1e4
+# A variance below this share of the terms that cancel in it is rounding error, however small it looks.
+_ROUNDING = 1e-15
 
 
 def covariances(objective: Objective, theta: Floats) -> tuple[Floats, Floats, Bools]:
@@ -20,7 +22,7 @@ def covariances(objective: Objective, theta: Floats) -> tuple[Floats, Floats, Bo
     """
     design, (size, batch) = objective.design, theta.shape
     bread, covariance = np.empty((2, size, size, batch))
-    usable = np.empty(batch, dtype=bool)
+    usable, noise = np.empty(batch, dtype=bool), np.empty((size, batch))
     widest = np.where(design.is_in(LIFE), _WIDEST_LOCATION, _WIDEST_LOG_SIGMA)[:, None]
     held = design.adds_nothing(theta)
     with np.errstate(all="ignore"):
@@ -33,10 +35,12 @@ def covariances(objective: Objective, theta: Floats) -> tuple[Floats, Floats, Bo
             system[:, :size], system[:, size:] = j, np.eye(size)[:, :, None]
             inverse, usable[members] = solve(system)
             bread[..., members] = inverse
-            covariance[..., members] = (inverse.T @ v.T @ inverse.T).T
+            sandwich = inverse.T @ v.T @ inverse.T
+            covariance[..., members] = (sandwich + sandwich.mT).T / 2
+            noise[:, members] = _ROUNDING * np.einsum("ijb,bj->ib", np.abs(inverse), np.sqrt(v.diagonal())) ** 2
         bread *= ~held[:, None]
         variance = covariance.diagonal().T
-        usable &= (held | ((variance > 0) & (variance < widest**2))).all(axis=0)
+        usable &= (held | ((variance > noise) & (variance < widest**2))).all(axis=0)
     return bread, covariance * design.scatter.dispersion, usable
 
 

@@ -203,3 +203,15 @@ def test_rules_for_beta_match_their_definitions():
     assert path.choices["rmse"] == 1  # With equal groups, β = 1 is least squares.
     assert path.efficiency[0] == pytest.approx(1)
     assert (path.efficiency[1:] < 1).all()
+
+
+def test_a_point_whose_variances_are_rounding_error_is_no_estimate():
+    data, beta, _ = draw_table(35)
+    with pytest.raises(NoEstimateError, match="keeps improving"):
+        quiet_fit(data, beta)
+
+
+@pytest.mark.parametrize("seed", [197, 330, 2732])
+def test_the_covariance_is_positive_definite_close_to_the_edge(seed):
+    data, beta, _ = draw_table(seed)
+    assert np.linalg.eigvalsh(quiet_fit(data, beta).estimates.covariance[..., 0]).min() > 0
