@@ -185,12 +185,12 @@ def main() -> None:
         "tuned": (lambda runs: coverage(TUNED_ON, runs), 1000),
         "fresh": (lambda runs: coverage(FRESH, runs), 1000),
         "assumptions": (assumptions, 400),
-        "knowledge": (knowledge, 200),
+        "knowledge": (knowledge, 400),
         "lowest": (lowest, 100),
     }
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--only", choices=parts)
-    parser.add_argument("--runs", type=int, help="for each cell (default: 1000, 1000, 400, 200 and 100)")
+    parser.add_argument("--runs", type=int, help="for each cell (default: 1000, 1000, 400, 400 and 100)")
     options = parser.parse_args()
     for name, (measure, runs) in parts.items():
         if options.only in {None, name}:

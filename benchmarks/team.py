@@ -23,7 +23,7 @@ def main() -> None:
         for turn in range(ROUNDS):
             for user, visitor in enumerate(visitors):
                 visitor.upload(f"user{user}.csv", table(user, turn))
-                expect(visitor.headline).to_contain_text(f"85 of {9 * (20 + user + USERS * turn)} devices")
+                expect(visitor.headline).to_contain_text(f"85 of {9 * (20 + user + USERS * turn):,} devices")
             for title in ("Estimate", "Intervals", "Influence", "Data"):
                 # All ten click before any is waited for, so that their runs overlap.
                 for visitor in visitors:
