@@ -77,7 +77,7 @@ def service_life_text(answers: Analysis) -> str:
 
 def service_life_shown(answers: Analysis) -> float:
     """The number in that text."""
-    return float(_service_life_number(answers).replace(",", "").replace("−", "-"))
+    return formats.value_of(_service_life_number(answers))
 
 
 def _service_life_number(answers: Analysis) -> str:

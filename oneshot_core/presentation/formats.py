@@ -37,6 +37,11 @@ def probability(value: float, rounding: str = NEAREST) -> str:
     return f"{Decimal(f'{value:.14f}').quantize(Decimal(1).scaleb(-decimals), rounding):f}"
 
 
+def value_of(shown: str) -> float:
+    """The number that a reader takes from its rounded text."""
+    return float(shown.replace(",", "").replace("−", "-"))
+
+
 def percent(share: float) -> str:
     return f"{100 * share:.10g}%"
 

@@ -150,7 +150,7 @@ def own_test_sentence(answers: Analysis, verdict: Verdict) -> str:
     if design.source.conditions.size:
         name += f" and {labels.use_condition(design, answers.settings.use)}"
     bound = formats.probability(result.lower_bound, formats.DOWN)
-    if result.met and not bound.startswith(">") and float(bound.replace("−", "-")) < result.required:
+    if result.met and not bound.startswith(">") and formats.value_of(bound) < result.required:
         bound = formats.given(result.required)  # Rounding down must not make a bound that passes seem to fail.
     statistic = result.statistic
     test = (

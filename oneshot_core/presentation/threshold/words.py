@@ -41,7 +41,7 @@ def level_text(level: LevelAnswer, value: float | None, is_bound: bool = True) -
     if not is_bound or level.required is None:
         return text
     # Rounding outwards must not make a bound that passes seem to fail.
-    shown = float(text.replace(",", "").replace("−", "-"))
+    shown = formats.value_of(text)
     side = level.asked.side
     return formats.given(level.required) if side * value <= side * level.required < side * shown else text
 
