@@ -25,6 +25,8 @@ from oneshot_core.claims.weighed import WeighedRule
 from oneshot_core.cli import main as command_line
 
 REQUIRED, TABLES, AWKWARD_TABLES, SLOW_SECONDS = 0.9, 15, 100, 5
+# The exit status of a command that did no work. A table with no estimate is a result, and is timed.
+BAD_INPUT = 2
 LIFE_PERCENT = 100 * (1 - REQUIRED)
 # Groups, the levels of a factor, and stresses.
 LARGE = ((10_000, 1, 1), (100_000, 1, 1), (240, 20, 1), (10_000, 20, 1), (36, 1, 2), (10_000, 1, 2))
@@ -100,7 +102,9 @@ def awkward_tables(path: Path) -> None:
 
     def fit(flags: list[str]) -> None:
         with contextlib.redirect_stdout(io.StringIO()), contextlib.redirect_stderr(io.StringIO()):
-            command_line(["fit", str(path), "--time=5", "--require=0.8", "--counts=separate", *flags])
+            status = command_line(["fit", str(path), "--time=5", "--require=0.8", "--counts=separate", *flags])
+        if status == BAD_INPUT:
+            raise SystemExit(f"oneshot fit refused its input, with {flags}")
 
     times = []
     for seed in range(AWKWARD_TABLES):
