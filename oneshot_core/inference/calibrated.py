@@ -4,6 +4,8 @@ At a value ψ₀, tables are drawn from the fit that holds the target there. The
 r* reaches the observed r, and the bound is the ψ₀ at which that equals the tail share.
 """
 
+from collections.abc import Sequence
+
 import numpy as np
 from scipy import special
 
@@ -17,7 +19,7 @@ from oneshot_core.inference.binomial import exact_interval
 from oneshot_core.inference.bootstrap import draw_counts
 from oneshot_core.inference.constrained import constrained_minimum
 from oneshot_core.inference.extra_variation import dispersions
-from oneshot_core.inference.profile import Profile, profile_bounds
+from oneshot_core.inference.profile import Profile
 from oneshot_core.inference.targets import ProfiledTarget
 from oneshot_core.model.design import Design
 from oneshot_core.model.specification import BY_DEVICE
@@ -39,27 +41,34 @@ def calibration_runs(design: Design, tail: float, most: int) -> int:
     return max(min(affordable, most), int(np.ceil(_FEWEST_IN_THE_TAIL / tail)) - 1)
 
 
-def calibrated_bound(
-    estimates: Estimates, target: ProfiledTarget, tail: float, side: int, runs: int, seed: int
-) -> float:
-    """The working value of one fit's lower (`side` −1) or upper (1) bound; infinite if there is none."""
-    goal = float(-special.ndtri(tail))
-    root, tried = max(-estimates.design.scatter.quantile(tail), _SMALLEST_ROOT), list[tuple[float, float]]()
+def calibrated_bounds(
+    estimates: Estimates, target: ProfiledTarget, tail: float, sides: Sequence[int], runs: int, seed: int
+) -> Floats:
+    """The working values of one fit's lower (−1 among `sides`) and upper (1) bounds; infinite where there is none.
+
+    The sides walk together, and each round walks on from the last.
+    """
+    goal, both = float(-special.ndtri(tail)), estimates.take(np.zeros(len(sides), np.int64))
     if not target.pivots:
-        return float(target.working(estimates.theta)[0][0])
+        return target.working(both.theta)[0]
     with np.errstate(all="ignore"):
         if _is_one_binomial(estimates.design):
-            return _clopper_pearson(estimates, target, tail, side)
-        profile = Profile.of(estimates, target)
+            return np.array([_clopper_pearson(estimates, target, tail, side) for side in sides])
+        profile, first_root = Profile.of(both, target), max(-estimates.design.scatter.quantile(tail), _SMALLEST_ROOT)
+        walk = profile.walk_to(np.array(sides) * first_root)
+        unsettled: dict[int, list[tuple[float, float]]] = {member: [] for member in range(len(sides))}
         for _ in range(_MOST_ROUNDS):
-            held = profile_bounds(estimates, target, np.array([side * root]), thorough=False)
-            if not np.isfinite(held[0]):
+            held = profile.bounds(walk, thorough=False, members=np.array(list(unsettled)))
+            unsettled = {member: tried for member, tried in unsettled.items() if np.isfinite(held[member])}
+            for member, tried in list(unsettled.items()):
+                root, pvalue = float(walk.goal[member]), _pvalue(profile, held[[member]], sides[member], runs, seed)
+                tried.append((root, float(-special.ndtri(pvalue))))
+                walk.aim(member, _next_root(tried, goal))
+                if abs(walk.goal[member] - root) < _SMALL_STEP:
+                    del unsettled[member]
+            if not unsettled:
                 break
-            tried.append((root, float(-special.ndtri(_pvalue(profile, held, side, runs, seed)))))
-            root, last = _next_root(tried, goal), root
-            if abs(root - last) < _SMALL_STEP:
-                break
-    return float(profile_bounds(estimates, target, np.array([side * root]))[0])
+        return profile.bounds(walk, thorough=True)
 
 
 def _is_one_binomial(design: Design) -> bool:
@@ -89,14 +98,13 @@ def _next_root(tried: list[tuple[float, float]], goal: float) -> float:
 def _pvalue(profile: Profile, held: Floats, side: int, runs: int, seed: int) -> float:
     """Every round draws from the same random numbers. Ties count as reaching the observed root."""
     estimates, target, design = profile.estimates, profile.target, profile.estimates.design
-    observed = profile.at(
-        np.zeros(1, np.int64), target.to_walk(held), [estimates.theta], np.ones(1, bool), distant=True
-    )
+    first, theta = np.zeros(1, np.int64), estimates.theta[:, :1]
+    observed = profile.at(first, target.to_walk(held), [theta], near_edge=np.zeros(1, bool), distant=True)
     chances = design.chances(observed.theta).tails.probability[0, :, 0]
     if not np.isfinite(chances).all():
         return 0.5
     counts = draw_counts(design, chances, runs, np.random.default_rng(seed), design.scatter.dispersion)
-    objective = Objective.of(design, estimates.objective.beta, counts)
+    objective = Objective.of(design, estimates.objective.beta[first], counts)
     gains, beyond = _gains(objective, target, float(held[0]), observed.theta)
     statistics = profile.scale[0] * gains / _own_dispersions(design, counts)
     # A table whose root cannot be worked out counts against the bound.

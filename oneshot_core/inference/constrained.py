@@ -4,6 +4,7 @@ The constraint is solved for one input of the model, the *pivot*, and the loss i
 A valley that is curved under one pivot can be straight under another, so each of a target's pivots is tried.
 """
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import NamedTuple, Self
 
@@ -12,12 +13,15 @@ import numpy as np
 from oneshot_core.basics import Bools, Floats, Ints, lazy
 from oneshot_core.estimation.objective import Objective
 from oneshot_core.estimation.ranges import minimise_within
-from oneshot_core.estimation.solver import Contest, chunks
+from oneshot_core.estimation.solver import Contest, chunks, solve
 from oneshot_core.inference.targets import ProfiledTarget
+from oneshot_core.model.design import Design
 from oneshot_core.model.exposure import through_location
 from oneshot_core.model.hazard import Expansion
+from oneshot_core.model.parameters import LIFE, SHAPE
 
 _ITERATIONS = 30
+_ROUNDING = 1e-10
 
 
 class Constrained(NamedTuple):
@@ -30,13 +34,13 @@ class Constrained(NamedTuple):
 
 
 class _Directions(NamedTuple):
-    """For one pivot: moving θ by `along` raises it by 1, and the columns of `basis` are the directions left.
+    """For one pivot: `row` is its gradient in the entries of θ that it moves, and `basis` has the directions left.
 
     The entries of θ in `kept` are directions of their own, at the places given, so that they can stay in their ranges
     and the pivot does not move an exposure.
     """
 
-    along: Floats
+    row: Floats
     basis: Floats
     kept: dict[int, int]
 
@@ -52,7 +56,11 @@ class _Directions(NamedTuple):
         basis, is_across = np.empty((len(row), len(row) - 1)), np.ones(len(row) - 1, bool)
         basis[:, list(kept.values())], is_across[list(kept.values())] = identity[:, list(kept)], False
         basis[:, is_across] = identity[:, ~is_kept] @ np.linalg.svd(along[None, ~is_kept])[2][1:].T
-        return cls(along / (along @ along), basis, kept)
+        return cls(along, basis, kept)
+
+    @property
+    def along(self) -> Floats:
+        return np.asarray(self.row / (self.row @ self.row))
 
 
 @dataclass(frozen=True, eq=False)
@@ -120,8 +128,36 @@ class _HeldObjective:
         return value, np.concatenate([hessian, reduced[:, -1:]], axis=1)
 
 
+class Route(NamedTuple):
+    """A way for some `members` to meet the constraint: by solving it for `pivot`.
+
+    θ then moves straight along the pivot's gradient. Given each member's `information`, K·J at a point nearby, it
+    moves instead in the direction that changes the groups' chances least. That keeps a descent in a narrow valley.
+    """
+
+    pivot: int
+    members: Ints
+    information: Floats | None = None
+
+    def along(self, directions: _Directions, design: Design) -> Floats:
+        """For each member, a move of θ that raises the pivot by 1 and changes no other input."""
+        along = np.repeat(directions.along[:, None], len(self.members), axis=1)
+        if self.information is not None:
+            parts = [part for part in map(design.is_in, (LIFE, SHAPE)) if directions.row[part].any()]
+            moving = [index for index in np.flatnonzero(np.any(parts, axis=0)) if index not in directions.kept]
+            if moving:
+                system = np.empty((len(moving), len(moving) + 1, len(self.members)))
+                system[:, :-1], system[:, -1] = self.information[moving][:, moving], directions.row[moving, None]
+                # The identity settles the directions in which the groups say nothing.
+                system[:, :-1] += np.eye(len(moving))[..., None] * (1 + _ROUNDING * np.trace(system))
+                direction = solve(system)[0][:, 0]
+                direction = direction / (directions.row[moving] @ direction)
+                along[moving] = np.where(np.isfinite(direction).all(axis=0), direction, along[moving])
+        return along
+
+
 def constrained_minimum(
-    objective: Objective, target: ProfiledTarget, held: Floats, starts: Floats, near_edge: Bools | None = None
+    objective: Objective, target: ProfiledTarget, held: Floats, starts: Floats, routes: Sequence[Route] = ()
 ) -> Constrained:
     """The lowest end of several descents, whether or not it is a regular minimum.
 
@@ -133,24 +169,25 @@ def constrained_minimum(
         The target's working value for each member.
     starts : ndarray
         Shaped (parameters, members, starts). They need not meet the constraint.
-    near_edge : ndarray of bool, optional
-        The members that also descend under the target's `edge_pivots`.
+    routes : sequence of Route, optional
+        Every start descends by each of its member's routes. By default those are the target's pivots.
     """
     size, members, each = starts.shape
-    members_of = dict.fromkeys(target.pivots, np.arange(members))
-    if near_edge is not None and near_edge.any():
-        members_of |= dict.fromkeys(target.edge_pivots, np.flatnonzero(near_edge))
-    # The loss has a member once for each of its pivots.
-    directions, chosen = [_Directions.of(target, pivot) for pivot in members_of], list(members_of.values())
-    which, member = np.repeat(np.arange(len(chosen)), list(map(len, chosen))), np.concatenate(chosen)
-    along, basis = (np.stack(part, axis=-1).take(which, axis=-1) for part in list(zip(*directions, strict=True))[:2])
-    goal, pivot = target.goal(held)[member], np.array(list(members_of))[which]
+    routes = [route for route in routes if len(route.members)] or [
+        Route(pivot, np.arange(members)) for pivot in target.pivots
+    ]
+    # The loss has a member once for each of its routes.
+    directions = [_Directions.of(target, route.pivot) for route in routes]
+    which = np.repeat(np.arange(len(routes)), [len(route.members) for route in routes])
+    member, pivot = np.concatenate([route.members for route in routes]), np.array([r.pivot for r in routes])[which]
+    along = np.hstack([route.along(one, objective.design) for route, one in zip(routes, directions, strict=True)])
+    row, basis = (np.stack(part, axis=-1).take(which, axis=-1) for part in list(zip(*directions, strict=True))[:2])
+    goal = target.goal(held)[member]
     loss = _HeldObjective(objective.take(member), target.take(member), goal, pivot, along, basis)
 
-    owners = np.repeat(np.arange(len(member)), each)
-    free = np.hstack(
-        [one.basis.T @ starts[:, own].reshape(size, -1) for one, own in zip(directions, chosen, strict=True)]
-    )
+    owners, every = np.repeat(np.arange(len(member)), each), starts[:, member]
+    across = every - along[..., None] * np.einsum("pb,pbs->bs", row, every)
+    free = np.einsum("pfb,pbs->fbs", basis, across).reshape(size - 1, len(owners))
     ranges, applies = {}, []
     for index, allowed in objective.design.ranges.items():
         if places := [one.kept[index] for one in directions if index in one.kept]:

@@ -9,7 +9,7 @@ from oneshot_core.basics import Floats, InputError, require_choice
 from oneshot_core.estimation.fitting import Estimates, Fit
 from oneshot_core.estimation.objective import cost_of
 from oneshot_core.inference.bootstrap import DEFAULT_RUNS, is_affordable, require_runs, resample
-from oneshot_core.inference.calibrated import calibrated_bound, calibration_runs
+from oneshot_core.inference.calibrated import calibrated_bounds, calibration_runs
 from oneshot_core.inference.profile import profile_bounds
 from oneshot_core.inference.quantities import Quantity
 from oneshot_core.inference.targets import ProfiledTarget, ReliabilityTarget, Target
@@ -109,8 +109,7 @@ def _interval(
 ) -> Interval:
     estimate, share = float(target.value(fit.estimates.theta)[0]), tail_share(confidence, one_sided)
     if method == "calibrated":
-        low = _calibrated(fit, target, share, -1, runs, seed)
-        high = target.highest if one_sided else _calibrated(fit, target, share, 1, runs, seed)
+        low, high = _calibrated(fit, target, share, one_sided, runs, seed)
         return Interval(estimate, low, high, method, confidence, one_sided)
     if method != "bootstrap":
         lows, highs = bounds(fit.estimates, target, method, confidence, one_sided)
@@ -124,18 +123,18 @@ def _interval(
     return Interval(estimate, low, high, method, confidence, one_sided, resamples.failed)
 
 
-def _calibrated(fit: Fit, target: Target, tail: float, side: int, runs: int, seed: int) -> float:
+def _calibrated(fit: Fit, target: Target, tail: float, one_sided: bool, runs: int, seed: int) -> tuple[float, float]:
     assert isinstance(target, ProfiledTarget)
     require_runs(runs, seed)
     if tail < SMALLEST_CALIBRATED_TAIL:
         raise InputError("The confidence level is too high for a calibrated bound. Use the profile method.")
-    end = target.lowest if side < 0 else target.highest
-    if not np.isfinite(target.value(fit.estimates.theta)[0]):
-        return end
-    working = calibrated_bound(fit.estimates, target, tail, side, calibration_runs(fit.design, tail, runs), seed)
-    with np.errstate(all="ignore"):
-        found = float(target.natural(np.array([working]))[0])
-    return end if np.isnan(found) else float(np.clip(found, target.lowest, target.highest))
+    found, sides = np.full(2, np.nan), [-1] if one_sided else [-1, 1]
+    if np.isfinite(target.value(fit.estimates.theta)[0]):
+        working = calibrated_bounds(fit.estimates, target, tail, sides, calibration_runs(fit.design, tail, runs), seed)
+        with np.errstate(all="ignore"):
+            found[: len(sides)] = target.natural(working)
+    low, high = np.where(np.isnan(found), [target.lowest, target.highest], found.clip(target.lowest, target.highest))
+    return float(low), float(high)
 
 
 def can_calibrate(design: Design, tail: float) -> bool:

@@ -7,9 +7,10 @@ import numpy as np
 
 from oneshot_core.basics import Bools, Floats, Ints
 from oneshot_core.estimation.fitting import Estimates
+from oneshot_core.estimation.objective import Objective
 from oneshot_core.estimation.solver import chunks
 from oneshot_core.estimation.starts import starting_points
-from oneshot_core.inference.constrained import constrained_minimum, project
+from oneshot_core.inference.constrained import Route, constrained_minimum, project
 from oneshot_core.inference.targets import LifeTarget, LinearTarget, ProfiledTarget
 from oneshot_core.inference.walk import Reached, Walk
 from oneshot_core.model.parameters import SHAPE
@@ -17,8 +18,8 @@ from oneshot_core.model.predictors import Affine
 
 _DISTANT_STARTS, _DISTANT_BUDGET = 28, 12_000
 _DISTANT_ROUNDS = 4
-# Most walks take under ten steps. One that follows σ towards the edge takes dozens, and a few never settle.
-_QUICK_STEPS, _THOROUGH_STEPS = 90, 200
+# Most walks take under ten steps. One that follows σ towards the edge takes dozens, and it may never settle.
+_MOST_STEPS = 120
 
 
 @dataclass(frozen=True, eq=False)
@@ -68,11 +69,38 @@ class Profile:
         moved = project(target, starts[0], held, self.estimates.bread[..., members])
         near = starts if self.affords_distant_starts else starts[-1:]
         every = np.stack([moved, *near, *(self._distant_starts(members, held) if distant else ())], axis=2)
-        found = constrained_minimum(self.estimates.objective.take(members), target, held, every, near_edge)
+        objective = self.estimates.objective.take(members)
+        found = constrained_minimum(
+            objective, target, held, every, self._routes(objective, starts[0], near_edge, distant)
+        )
         root = np.sqrt(np.maximum(self.scale[members] * (found.value - self.floor[members]), 0))
         return Reached(
             root, self.scale[members] * found.slope * per_position / (2 * root), found.theta, found.converged
         )
+
+    def walk_to(self, roots: Floats) -> Walk:
+        """A walk from each estimate to where its signed √T is `roots`, before its first step."""
+        low, high = map(self.target.to_walk, self.target.limits(self.centre, self.se))
+        limits, is_shape = np.where(roots < 0, low, high), self.estimates.design.is_in(SHAPE)
+        return Walk(self.at, self.estimates.theta, is_shape, self.centre, self.se, roots, limits)
+
+    def bounds(self, walk: Walk, thorough: bool, members: Ints | None = None) -> Floats:
+        """Run a walk, or some of its `members`. Returns the working values, as `profile_bounds` does."""
+        target = self.target
+        if isinstance(target, LifeTarget) and np.isfinite(target.finite_for_sigma_below):
+            walk.give_up(_mean_can_be_infinite(self.estimates, target, walk.side * walk.goal, thorough))
+        walk.run(_MOST_STEPS, _DISTANT_ROUNDS if thorough and self.affords_distant_starts else 0, members)
+        return target.from_walk(walk.ends)[0]
+
+    def _routes(self, objective: Objective, last: Floats, near_edge: Bools, distant: bool) -> list[Route]:
+        """Near the edge the routes follow the valley in which `last` lies. Distant starts may lie in any other."""
+        every_pivot, edge = (*self.target.pivots, *self.target.edge_pivots), np.flatnonzero(near_edge)
+        plain = np.flatnonzero(~near_edge | distant)
+        routes = [Route(pivot, plain) for pivot in (every_pivot if distant else self.target.pivots)]
+        if len(edge):
+            information = objective.take(edge).sandwich(last[:, edge])[0]
+            routes += [Route(pivot, edge, information) for pivot in every_pivot]
+        return routes
 
     def _distant_starts(self, members: Ints, held: Floats) -> list[Floats]:
         """The search's own starts, as they are and moved onto the constraint."""
@@ -95,14 +123,7 @@ def profile_bounds(estimates: Estimates, target: ProfiledTarget, roots: Floats, 
         if not target.pivots:
             return target.working(estimates.theta)[0]
         profile = Profile.of(estimates, target)
-        low, high = map(target.to_walk, target.limits(profile.centre, profile.se))
-        limits, is_shape = np.where(roots < 0, low, high), estimates.design.is_in(SHAPE)
-        walk = Walk(profile.at, estimates.theta, is_shape, profile.centre, profile.se, roots, limits)
-        if isinstance(target, LifeTarget) and np.isfinite(target.finite_for_sigma_below):
-            walk.give_up(_mean_can_be_infinite(estimates, target, roots, thorough))
-        distant_rounds = _DISTANT_ROUNDS if thorough and profile.affords_distant_starts else 0
-        walk.run(_THOROUGH_STEPS if thorough else _QUICK_STEPS, distant_rounds)
-        return target.from_walk(walk.ends)[0]
+        return profile.bounds(profile.walk_to(roots), thorough)
 
 
 def profile_roots(estimates: Estimates, target: ProfiledTarget, held: Floats) -> Floats:

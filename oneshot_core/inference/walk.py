@@ -7,10 +7,12 @@ import numpy as np
 
 from oneshot_core.basics import Bools, Floats, Ints
 
-# At the edge, where descents do not converge, √T is itself known only to about the second of these.
+# Near the edge, where descents do not converge, √T and the place where it jumps are known only to about the second of
+# each pair. A bracket's width is a share of the distance.
 _ROOT_TOLERANCE, _EDGE_TOLERANCE = 1e-4, 2e-3
-_CLOSED_BRACKET = 1e-6
-_MOST_GROWTH = 2.5
+_CLOSED_BRACKET, _CLOSED_AT_THE_EDGE = 1e-6, 5e-4
+# How far the next point may lie while the bracket is open: as a multiple of the distance, and of the latest gain.
+_MOST_GROWTH, _MOST_GALLOP = 2.5, 8.0
 _STALE_AFTER = 3
 _SOFTENINGS = (0.3, 0.7)
 
@@ -48,11 +50,14 @@ class Walk:
         self.goal, self.side = np.abs(roots), np.where(roots < 0, -1.0, 1.0)
         self.limit = self.side * (limits - centre)
         self.inside, self.outside = np.zeros(len(roots)), np.full(len(roots), np.inf)
-        # The constrained minimum at `inside`, and how it moves with the distance.
-        self.theta, self.theta_rate = theta.copy(), np.zeros_like(theta)
-        self.estimate, self.is_shape, self.at_edge = theta, is_shape[:, None], np.zeros(len(roots), dtype=bool)
-        # Set for good once a descent fails to converge, or starts from afar.
+        self.root_inside, self.root_outside = np.zeros(len(roots)), np.zeros(len(roots))
+        # The constrained minimum at `inside`, how it moves with the distance, and whether its descent converged.
+        self.theta, self.theta_rate, self.has_converged = theta.copy(), np.zeros_like(theta), np.ones(len(roots), bool)
+        self.estimate, self.is_shape, self.theta_outside = theta, is_shape[:, None], np.full_like(theta, np.nan)
+        # Set for good once a descent fails to converge, or an outer end turns out to be inside.
         self.near_edge = np.zeros(len(roots), dtype=bool)
+        # How far the latest √T was from its goal.
+        self.miss = np.full(len(roots), np.inf)
         # How many points in a row were inside.
         self.streak = np.zeros(len(roots), dtype=np.int64)
         self.distance = np.minimum(se * np.minimum(0.6 * self.goal, 1.0), self.limit)
@@ -65,12 +70,28 @@ class Walk:
     def give_up(self, members: Bools | Ints) -> None:
         self.distance[members] = np.inf
 
-    def run(self, most_steps: int, distant_rounds: int) -> None:
+    def aim(self, member: int, goal: float) -> None:
+        """Give a member that has found a bound another goal, and keep what is still known of its bracket."""
+        if self.root_inside[member] >= goal:
+            theta, estimate = self.theta[:, member].copy(), self.estimate[:, member]
+            self.outside[member], self.root_outside[member] = self.inside[member], self.root_inside[member]
+            self.theta_outside[:, member], self.theta_rate[:, member] = theta, (theta - estimate) / self.inside[member]
+            self.theta[:, member], self.inside[member], self.root_inside[member] = estimate, 0.0, 0.0
+        elif self.root_outside[member] < goal:
+            self.outside[member] = np.inf
+        in_proportion = self.distance[member] * min(goal / self.goal[member], _MOST_GROWTH)
+        self.distance[member] = np.clip(
+            in_proportion, self.inside[member], min(self.outside[member], self.limit[member])
+        )
+        self.goal[member], self.miss[member], self.streak[member] = goal, np.inf, 0
+
+    def run(self, most_steps: int, distant_rounds: int, members: Ints | None = None) -> None:
         """Walk to the bounds. Then try each from distant starts, and walk on if they show it to be inside.
 
-        All the rounds share `most_steps`.
+        All the rounds share `most_steps`. Only the `members` walk, if any are named.
         """
-        members = np.flatnonzero(np.isfinite(self.distance) & (self.goal > 0))
+        members = np.arange(len(self.goal)) if members is None else members
+        members = members[np.isfinite(self.distance[members]) & (self.goal[members] > 0)]
         steps = iter(range(most_steps))
         self._walk(members, steps)
         for _ in range(distant_rounds):
@@ -91,62 +112,70 @@ class Walk:
     def _step(self, members: Ints, distant: bool) -> Bools:
         """Evaluate, bracket, propose, test. Returns which members have finished."""
         distance, goal = self.distance[members], self.goal[members]
-        self.near_edge[members] |= distant
         reached = self._evaluate(members, distant)
-        self.near_edge[members] |= ~reached.converged
-        is_inside = reached.root < goal
-        self._follow(members[is_inside], reached.theta[:, is_inside])
-        self.at_edge[members[is_inside]] = ~reached.converged[is_inside]
-        is_closed = self._bracket(members, is_inside, distant)
-        newton = distance + np.minimum(goal - reached.root, 1.0) / (reached.slope * self.side[members])
+        is_inside, miss, gained = reached.root < goal, np.abs(reached.root - goal), distance - self.inside[members]
+        on_goal = miss < np.where(reached.converged, _ROOT_TOLERANCE, _EDGE_TOLERANCE)
+        # An outer end that turns out to be inside was only a poor local minimum.
+        refuted = is_inside & ((distance >= self.outside[members]) | distant)
+        self.near_edge[members] |= ~reached.converged | (refuted & ~on_goal)
+        self._follow(members, reached, is_inside)
+        width = np.where(self.near_edge[members], _CLOSED_AT_THE_EDGE, _CLOSED_BRACKET) * distance
+        is_closed = self._bracket(members, is_inside, refuted) <= width
+
+        # Where a descent has not converged its slope can be anything, so it must be seen to lead to the goal.
+        is_slope_usable = reached.converged | distant | (miss < self.miss[members] / 2)
+        slope = np.where(is_slope_usable, reached.slope * self.side[members], np.nan)
+        newton, self.miss[members] = distance + np.minimum(goal - reached.root, 1.0) / slope, miss
+        stride = np.where(reached.converged, np.inf, _MOST_GALLOP * np.maximum(gained, width))
 
         unbounded = is_inside & (distance >= self.limit[members])
-        on_goal = np.abs(reached.root - goal) < np.where(reached.converged, _ROOT_TOLERANCE, _EDGE_TOLERANCE)
         at_a_jump = is_closed & ~is_inside
         polished = np.where(np.abs(newton - distance) < 0.01 * distance, newton, distance)
-        self.distance[members] = np.select(
-            [unbounded, on_goal, at_a_jump], [np.inf, polished, distance], self._propose(members, newton, is_closed)
-        )
+        proposed = self._propose(members, newton, stride, is_closed)
+        self.distance[members] = np.select([unbounded, on_goal, at_a_jump], [np.inf, polished, distance], proposed)
         return np.asarray(unbounded | on_goal | at_a_jump)
 
     def _evaluate(self, members: Ints, distant: bool) -> Reached:
         """Start from the last minimum inside, and from where its path is heading.
 
         As σ nears 0 the loss turns into a staircase, which no descent can follow. So from the edge, also start with
-        the shape taken part of the way back to the estimate's.
+        the shape taken part of the way back to the estimate's, and go on with the latest descent that ended outside.
         """
         distance, last = self.distance[members], self.theta[:, members]
         ahead = last + self.theta_rate[:, members] * (distance - self.inside[members])
-        back = (self.estimate[:, members] - last) * self.is_shape * self.at_edge[members]
+        back = (self.estimate[:, members] - last) * self.is_shape * ~self.has_converged[members]
         softer = [last + share * back for share in _SOFTENINGS] if back.any() else []
-        position = self.centre[members] + self.side[members] * distance
-        return self.evaluate(members, position, [last, *softer, ahead], self.near_edge[members], distant)
+        position, near_edge = self.centre[members] + self.side[members] * distance, self.near_edge[members]
+        resumed = [np.where(near_edge, self.theta_outside[:, members], np.nan)] if near_edge.any() else []
+        return self.evaluate(members, position, [last, *softer, *resumed, ahead], near_edge, distant)
 
-    def _follow(self, members: Ints, theta: Floats) -> None:
-        """Record the minima of members whose latest point is inside."""
+    def _follow(self, members: Ints, reached: Reached, is_inside: Bools) -> None:
+        """Record where the latest descents ended."""
+        outer = members[~is_inside]
+        self.theta_outside[:, outer], self.root_outside[outer] = reached.theta[:, ~is_inside], reached.root[~is_inside]
+        members, theta = members[is_inside], reached.theta[:, is_inside]
         gained = self.distance[members] - self.inside[members]
         rate = (theta - self.theta[:, members]) / gained
         self.theta_rate[:, members] = np.where(gained > 0, rate, self.theta_rate[:, members])
-        self.theta[:, members] = theta
+        self.theta[:, members], self.has_converged[members] = theta, reached.converged[is_inside]
+        self.root_inside[members] = reached.root[is_inside]
 
-    def _bracket(self, members: Ints, is_inside: Bools, distant: bool) -> Bools:
-        """Move one end of each bracket to the latest point. Returns where the two ends have met."""
+    def _bracket(self, members: Ints, is_inside: Bools, refuted: Bools) -> Floats:
+        """Move one end of each bracket to the latest point, and drop a `refuted` outer end. Returns the widths."""
         distance = self.distance[members]
         inside = np.where(is_inside, distance, self.inside[members])
-        outside = np.where(is_inside, self.outside[members], distance)
-        # An outer end that turns out to be inside was only a poor local minimum.
-        outside[is_inside & ((inside >= outside) | distant)] = np.inf
+        outside = np.where(refuted, np.inf, np.where(is_inside, self.outside[members], distance))
         self.inside[members], self.outside[members] = inside, outside
         self.streak[members] = np.where(is_inside, self.streak[members] + 1, 0)
-        return np.asarray(outside - inside <= _CLOSED_BRACKET * distance)
+        return np.asarray(outside - inside)
 
-    def _propose(self, members: Ints, newton: Floats, is_closed: Bools) -> Floats:
+    def _propose(self, members: Ints, newton: Floats, stride: Floats, is_closed: Bools) -> Floats:
         """Newton's point where it is safe. Otherwise bisect the bracket, or while it is open go well outwards.
 
         An outer end that the inner one keeps nearing is tried again, now from close by.
         """
         distance, inside, outside = self.distance[members], self.inside[members], self.outside[members]
-        farthest = np.minimum(_MOST_GROWTH * distance, self.limit[members])
+        farthest = np.minimum(np.minimum(_MOST_GROWTH * distance, distance + stride), self.limit[members])
         outwards = np.where(newton > distance, np.minimum(newton, farthest), farthest)
         is_safe, is_stale = (newton > inside) & (newton < outside), self.streak[members] >= _STALE_AFTER
         bracketed = np.select([is_closed, is_safe, is_stale], [outside, newton, outside], (inside + outside) / 2)
