@@ -118,7 +118,7 @@ def judge_log(data: OneShotData, mission: Reliability, truth: float) -> list[flo
     model = Model(constant_shape=True)
     design = estimable_design(data, model)
     robust = try_fit(design, 0.5) if design else None
-    if design is None or robust is None or (checks := check_model(design)).likelihood is None:
+    if design is None or robust is None or (checks := check_model(design, try_fit(design, 0.0))).likelihood is None:
         return [np.nan] * len(LOG_HEADINGS)
     intervals = [
         confidence_interval(fit, mission, confidence=LEVEL, one_sided=True) for fit in (checks.likelihood, robust)

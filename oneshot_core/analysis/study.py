@@ -29,6 +29,7 @@ from oneshot_core.inference.wald import ChiSquaredTest
 from oneshot_core.model.building import build_design
 from oneshot_core.model.design import Design
 from oneshot_core.model.known import with_known
+from oneshot_core.model.specification import BY_DEVICE
 from oneshot_core.table.data import OneShotData
 
 
@@ -75,8 +76,12 @@ class Study:
         return found if design.parts or are_the_cause else with_dud_finding(found, fit, self.dud_check, mission)
 
     @lazy
+    def likelihood(self) -> Fit | None:
+        return try_fit(self.design.guarding_against(BY_DEVICE), 0.0)
+
+    @lazy
     def checks(self) -> Checks:
-        return check_model(self.design)
+        return check_model(self.design, self.likelihood)
 
     @lazy
     def dud_check(self) -> DudCheck | None:
@@ -104,7 +109,7 @@ class Study:
 
     @lazy
     def candidates(self) -> Candidates:
-        return Candidates(self.design)
+        return Candidates(self.design, self.likelihood)
 
     @lazy
     def rivals(self) -> Rivals:

@@ -92,7 +92,7 @@ class ThresholdStudy:
 
     @lazy
     def checks(self) -> Checks | None:
-        return check_model(self.likelihood.design) if self.likelihood else None
+        return check_model(self.likelihood.design, self.likelihood) if self.likelihood else None
 
 
 @dataclass(frozen=True, eq=False, repr=False)

@@ -178,7 +178,7 @@ def without_each_shot(results: ThresholdAnalysis, level: LevelAnswer) -> Without
         places = {line: place for place, line in enumerate(fit.design.data.lines.tolist())}
         own = np.array([places.get(line, -1) for line in data.lines[groups].tolist()])
         target = level.asked.quantity(level.use).target(fit.design)
-        estimates = leave_one_out(fit.design, fit.beta, own).values(target.value)
+        estimates = leave_one_out(fit, own).values(target.value)
     with np.errstate(invalid="ignore"):
         moves = np.abs(estimates - (level.estimate or 0.0) if claims is None else claims - level.claim)
     return WithoutShots(data, groups, estimates, claims, int(np.nan_to_num(moves).argmax()))

@@ -28,10 +28,13 @@ class Candidate:
 class Candidates:
     """The user's model and its rivals, each fitted once. They keep its duds, known values and divergence."""
 
-    def __init__(self, design: Design) -> None:
+    def __init__(self, design: Design, likelihood: Fit | None) -> None:
         self.design, self._fitted = design, Memo()
+        self._own = _with_aic(design.model, design, likelihood, design.scatter.dispersion)
 
     def of(self, model: Model) -> Candidate:
+        if model == self.design.model:
+            return self._own
         return self._fitted.call(_candidate, self.design.source, model, self.design.scatter.dispersion)
 
 
@@ -43,7 +46,10 @@ def _candidate(data: OneShotData, model: Model, dispersion: float) -> Candidate:
         design = prepare(data, model)
     except OneShotError as refusal:
         return Candidate(model, reason=str(refusal))
-    likelihood = try_fit(design.guarding_against(BY_DEVICE), 0.0)
+    return _with_aic(model, design, try_fit(design.guarding_against(BY_DEVICE), 0.0), dispersion)
+
+
+def _with_aic(model: Model, design: Design, likelihood: Fit | None, dispersion: float) -> Candidate:
     if likelihood is None:
         return Candidate(model, design)
     deviance = -2 * likelihood.log_likelihood / dispersion

@@ -52,9 +52,9 @@ def fits_adequately(fit: Fit) -> bool:
     return fit.model.extra_variation or goodness_of_fit(fit).pvalue >= POOR_FIT_PVALUE
 
 
-def check_model(design: Design) -> Checks:
+def check_model(design: Design, likelihood: Fit | None) -> Checks:
+    """`likelihood` is the design's fit by maximum likelihood, if it has one."""
     by_device, by_group = design.guarding_against(BY_DEVICE), design.guarding_against(BY_GROUP)
-    likelihood = try_fit(by_device, 0.0)
     # With groups of one the two divergences are the same, and this one is quicker.
     robust = try_fit(by_group if design.data.devices.max() > 1 else by_device, REFERENCE_BETA)
     judge = robust or likelihood

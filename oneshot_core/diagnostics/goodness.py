@@ -75,7 +75,7 @@ def _test(fit: Fit) -> Goodness:
     if (not small and fit.beta == 0) or groups > _MOST_BOOTSTRAP_GROUPS:
         return _by_chi_squared(deviance, pearson, df, "chi-squared")
     counts = draw_counts(design, fit.probabilities, _BOOTSTRAP_RUNS, np.random.default_rng(0))
-    theta, found = refit(Objective.of(design, fit.beta, counts))
+    theta, found = refit(Objective.of(design, fit.beta, counts), drawn_from_a_fit=True)
     simulated = deviance_and_pearson(counts[..., found], design.chances(theta[:, found]).tails.log)
     by_deviance, by_pearson = (
         float((1 + (values >= seen * (1 - 1e-9)).sum()) / (1 + found.sum()))

@@ -59,7 +59,7 @@ def without_each(fit: Fit, quantity: Quantity, confidence: float, judged_by: Fit
     groups = groups_worth_refitting(judged_by or fit, target)
 
     def refit() -> LeftOut:
-        refits = leave_one_out(fit.design, fit.beta, groups)
+        refits = leave_one_out(fit, groups)
         return LeftOut(fit.beta, groups, quantity.value(fit), refits, target, confidence)
 
     return fit.memo.get((without_each, quantity, confidence, groups.tobytes()), refit)

@@ -187,11 +187,15 @@ def try_fit(design: Design, beta: float) -> Fit | None:
     return replace(best, rivals=rivals, lower_at_edge=bool(candidates.lower_at_edge()[0]))
 
 
-def fit_batch(objective: Objective) -> Estimates:
-    """The lowest regular minimum of every member of a batch."""
+def fit_batch(objective: Objective, related: Fit | None = None) -> Estimates:
+    """The lowest regular minimum of every member of a batch.
+
+    It is found with less work given a `related` fit, from whose table each member differs in one group.
+    """
     if only := _only_minima(objective):
         return only
-    theta, value = search(objective).lowest()
+    minima = np.column_stack([each.theta for each in (related, *related.rivals)]) if related else None
+    theta, value = search(objective, minima).lowest()
     return Estimates.at(objective, theta, np.isfinite(value))
 
 

@@ -19,6 +19,9 @@ _FEWEST_STARTS = 2
 # How many unfinished descents go on, of those whose loss is within a margin of the lowest minimum.
 _RESUMED, _FAR_BEHIND = 4, 5.0
 _RETRY_STARTS = 24
+# For tables drawn from a fit: the work (starts × groups) on each at first, and on all that are retried together.
+_DRAWN_BUDGET, _RETRY_BUDGET = 160, 30_000
+_WORTH_RETRYING = 0.02
 # A deviance that one clean group seldom reaches. Adding 2·log(groups) allows for a whole table.
 _FAR_GROUP = 7.0
 
@@ -81,15 +84,30 @@ def descend_from(objective: Objective, starts: Floats, iterations: int = 60) -> 
     return Candidates(theta.reshape(starts.shape), value.reshape(members, each), regular.reshape(members, each))
 
 
-def search(objective: Objective) -> Candidates:
-    """Search from dozens of starts, and from hundreds more where those show any sign of trouble."""
-    first = max(min(_FIRST_BUDGET // objective.cost, _FIRST_ROUND), _FEWEST_STARTS)
-    found = descend_from(objective, starting_points(objective, 0, first), iterations=24)
+def search(objective: Objective, related: Floats | None = None) -> Candidates:
+    """Search from dozens of starts, and from hundreds more where those show any sign of trouble.
+
+    Parameters
+    ----------
+    objective : Objective
+    related : ndarray, optional
+        The minima, a column each, of a table from which every member differs in one group. They are then starts too,
+        and so good that in each round all the members can share one member's first budget.
+    """
+
+    def affordable(members: Objective, most: int, budget: int) -> int:
+        return _starts_within(budget if related is None else _FIRST_BUDGET // max(len(members), 1), members, most)
+
+    first = affordable(objective, _FIRST_ROUND, _FIRST_BUDGET)
+    starts = starting_points(objective, 0, first)
+    if related is not None:
+        starts = np.concatenate([starts, np.repeat(related[:, None], len(objective), axis=1)], axis=2)
+    found = descend_from(objective, starts, iterations=24)
     doubtful = np.flatnonzero(_in_doubt(objective, found))
     if not len(doubtful):
         return found
     again = objective.take(doubtful)
-    second = max(min(_SECOND_BUDGET // objective.cost, _SECOND_ROUND), _FEWEST_STARTS)
+    second = affordable(again, _SECOND_ROUND, _SECOND_BUDGET)
     starts = np.concatenate([found.theta[:, doubtful], starting_points(again, first, first + second)], axis=2)
     more = descend_from(again, starts, iterations=70)
     # A narrow, curved valley takes long to follow, and until then it looks like the edge.
@@ -102,14 +120,19 @@ def search(objective: Objective) -> Candidates:
     return found.extended(doubtful, more)
 
 
-def refit(objective: Objective) -> tuple[Floats, Bools]:
+def refit(objective: Objective, drawn_from_a_fit: bool = False) -> tuple[Floats, Bools]:
     """Fit many simulated tables. Returns θ and where there is an estimate.
 
     Most need only the first start. Those left with no estimate, or with a group far from the fit, get more.
+
+    Tables `drawn_from_a_fit` have no spoiled group, so among many groups few need leaving out in turn. Where hundreds
+    of them have no estimate, hardly any gains one from more starts, so those are cut too.
     """
     design = objective.design
     narrow = objective.divergence.narrow_basins
     first = leave_one_out_starts(len(design.data)) if narrow else 1
+    if drawn_from_a_fit:
+        first = min(first, max(_DRAWN_BUDGET // len(design.data), _FEWEST_STARTS))
     if design.estimated_parts:
         first = max(first, STARTS_WITH_AND_WITHOUT_PARTS)
     theta, value = _lowest_from(objective, 0, first, iterations=25)
@@ -118,11 +141,20 @@ def refit(objective: Objective) -> tuple[Floats, Bools]:
     again = np.flatnonzero(np.isinf(value) | spoiled)
     # The tables that need more have few failures as a rule, and so many of them are the same.
     distinct, pool = distinct_rows(np.vstack([*objective.counts[..., again], objective.beta[again]]).T)
-    retried = _lowest_from(objective.take(again[distinct]), first, first + _RETRY_STARTS, iterations=40)
-    other, other_value = (each[..., pool] for each in retried)
-    lower = other_value < value[again]
-    theta[:, again[lower]], value[again[lower]] = other[:, lower], other_value[lower]
+    retried, stop = objective.take(again[distinct]), first + _RETRY_STARTS
+    at_once = _starts_within(_RETRY_BUDGET // max(len(retried), 1), retried, _RETRY_STARTS)
+    for start in range(first, stop, at_once if drawn_from_a_fit else _RETRY_STARTS):
+        end = min(start + at_once, stop) if drawn_from_a_fit else stop
+        other, other_value = (each[..., pool] for each in _lowest_from(retried, start, end, iterations=40))
+        lower = other_value < value[again] - _noise(other_value)
+        theta[:, again[lower]], value[again[lower]] = other[:, lower], other_value[lower]
+        if np.count_nonzero(lower) < _WORTH_RETRYING * len(objective):
+            break
     return theta, np.isfinite(value)
+
+
+def _starts_within(budget: int, objective: Objective, most: int) -> int:
+    return max(min(budget // objective.cost, most), _FEWEST_STARTS)
 
 
 def _lowest_from(objective: Objective, first: int, stop: int, iterations: int) -> tuple[Floats, Floats]:

@@ -64,22 +64,26 @@ class Box(NamedTuple):
 class Contest(NamedTuple):
     """Descents with the same number in `heats` vie for one least value, of which `lowest` has the best so far.
 
-    A descent gives up once its remaining steps, at their present gain, could not get below that.
+    A descent gives up once its remaining steps, at their present gain, could not get below that. In a `hasty` contest
+    they all do so as soon as the lowest has converged.
     """
 
     heats: Ints
     lowest: Floats
+    hasty: bool
 
     @classmethod
-    def of(cls, heats: Ints) -> "Contest":
-        return cls(heats, np.full(heats.max(initial=0) + 1, np.inf))
+    def of(cls, heats: Ints, hasty: bool = False) -> "Contest":
+        return cls(heats, np.full(heats.max(initial=0) + 1, np.inf), hasty)
 
     def take(self, descents: Ints) -> "Contest":
-        return Contest(self.heats[descents], self.lowest)
+        return Contest(self.heats[descents], self.lowest, self.hasty)
 
-    def could_win(self, value: Floats, reach: Floats) -> Bools:
+    def could_win(self, value: Floats, reach: Floats, converged: Bools) -> Bools:
         """Record the values, and say which would be the lowest if they fell by their `reach`."""
         np.fmin.at(self.lowest, self.heats, value)
+        if self.hasty:
+            self.lowest[self.heats[converged & (value <= self.lowest[self.heats])]] = -np.inf
         return value - reach <= self.lowest[self.heats]
 
 
@@ -193,7 +197,8 @@ def _descend(loss: BatchLoss, start: Floats, box: Box | None, iterations: int, c
         if contest:
             promised = here.gain * moved / length
             is_slowing = here.is_convex & (moved < _FIRST_RADIUS)
-            going &= contest.could_win(here.value, np.where(is_slowing, remaining, _ESCAPE * remaining) * promised)
+            reach = np.where(is_slowing, remaining, _ESCAPE * remaining) * promised
+            going &= contest.could_win(here.value, reach, here.is_convex & has_arrived)
             going &= (promised > _SLIGHT_GAIN) | (length < _CLOSING_STEP)
         if np.count_nonzero(going) < len(going):
             # Those that go on are written too, which is quicker than picking out the others, and overwritten later.

@@ -103,6 +103,6 @@ def _refits(fit: Fit, runs: int, seed: int) -> Resamples:
     design, random, estimates = fit.design, np.random.default_rng(seed), []
     for part in chunks(runs, len(design.data)):
         counts = draw_counts(design, fit.probabilities, len(part), random, design.scatter.dispersion)
-        theta, found = refit(Objective.of(design, fit.beta, counts))
+        theta, found = refit(Objective.of(design, fit.beta, counts), drawn_from_a_fit=True)
         estimates.append(theta[:, found])
     return Resamples(np.hstack(estimates), runs)

@@ -21,6 +21,7 @@ from oneshot_core.inference.constrained import constrained_minimum
 from oneshot_core.inference.extra_variation import dispersions
 from oneshot_core.inference.profile import Profile
 from oneshot_core.inference.targets import ProfiledTarget
+from oneshot_core.inference.walk import Care
 from oneshot_core.model.design import Design
 from oneshot_core.model.specification import BY_DEVICE
 
@@ -99,7 +100,7 @@ def _pvalue(profile: Profile, held: Floats, side: int, runs: int, seed: int) -> 
     """Every round draws from the same random numbers. Ties count as reaching the observed root."""
     estimates, target, design = profile.estimates, profile.target, profile.estimates.design
     first, theta = np.zeros(1, np.int64), estimates.theta[:, :1]
-    observed = profile.at(first, target.to_walk(held), [theta], near_edge=np.zeros(1, bool), distant=True)
+    observed = profile.at(first, target.to_walk(held), [theta], near_edge=np.zeros(1, bool), care=Care.THOROUGH)
     chances = design.chances(observed.theta).tails.probability[0, :, 0]
     if not np.isfinite(chances).all():
         return 0.5
@@ -130,5 +131,5 @@ def _own_dispersions(design: Design, counts: Floats) -> Floats | float:
     """Each table's φ over the one that they were drawn with."""
     if not design.model.extra_variation:
         return 1.0
-    theta, found = refit(Objective.of(design.guarding_against(BY_DEVICE), 0.0, counts))
+    theta, found = refit(Objective.of(design.guarding_against(BY_DEVICE), 0.0, counts), drawn_from_a_fit=True)
     return np.where(found, dispersions(design, counts, np.where(found, theta, 0.0)), 1.0) / design.scatter.dispersion

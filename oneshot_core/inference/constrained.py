@@ -157,7 +157,12 @@ class Route(NamedTuple):
 
 
 def constrained_minimum(
-    objective: Objective, target: ProfiledTarget, held: Floats, starts: Floats, routes: Sequence[Route] = ()
+    objective: Objective,
+    target: ProfiledTarget,
+    held: Floats,
+    starts: Floats,
+    routes: Sequence[Route] = (),
+    hasty: bool = False,
 ) -> Constrained:
     """The lowest end of several descents, whether or not it is a regular minimum.
 
@@ -171,6 +176,8 @@ def constrained_minimum(
         Shaped (parameters, members, starts). They need not meet the constraint.
     routes : sequence of Route, optional
         Every start descends by each of its member's routes. By default those are the target's pivots.
+    hasty : bool
+        Whether to settle for the first minimum that is reached, if no other descent is lower by then.
     """
     size, members, each = starts.shape
     routes = [route for route in routes if len(route.members)] or [
@@ -195,7 +202,9 @@ def constrained_minimum(
             inside = allowed.start_from(free[places[0]], loss.target.highest_value(index, goal)[owners])
             free[places[0]], ranges[places[0]] = np.where(is_kept[owners], inside, free[places[0]]), allowed
             applies.append(is_kept)
-    ended = minimise_within(loss, ranges, np.array(applies), free, owners, _ITERATIONS, Contest.of(member[owners]))
+    ended = minimise_within(
+        loss, ranges, np.array(applies), free, owners, _ITERATIONS, Contest.of(member[owners], hasty)
+    )
 
     ranked = np.lexsort((ended.value, member[owners]))
     best = ranked[np.searchsorted(member[owners[ranked]], np.arange(members))]

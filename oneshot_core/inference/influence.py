@@ -56,10 +56,11 @@ def groups_worth_refitting(fit: Fit, target: Target) -> Ints:
     return np.sort(np.argsort(-np.abs(influence), kind="stable")[:count])
 
 
-def leave_one_out(design: Design, beta: float, groups: Ints) -> Estimates:
+def leave_one_out(fit: Fit, groups: Ints) -> Estimates:
     """A full fit without each of these groups in turn."""
+    design = fit.design
     kept = np.arange(len(design.data))[:, None] != groups
-    return fit_batch(Objective.of(design, beta, design.counts * kept))
+    return fit_batch(Objective.of(design, fit.beta, design.counts * kept), related=fit)
 
 
 def what_if_counts(design: Design, group: int) -> Floats:

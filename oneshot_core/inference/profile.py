@@ -12,12 +12,11 @@ from oneshot_core.estimation.solver import chunks
 from oneshot_core.estimation.starts import starting_points
 from oneshot_core.inference.constrained import Route, constrained_minimum, project
 from oneshot_core.inference.targets import LifeTarget, LinearTarget, ProfiledTarget
-from oneshot_core.inference.walk import Reached, Walk
+from oneshot_core.inference.walk import Care, Reached, Walk
 from oneshot_core.model.parameters import SHAPE
 from oneshot_core.model.predictors import Affine
 
 _DISTANT_STARTS, _DISTANT_BUDGET = 28, 12_000
-_DISTANT_ROUNDS = 4
 # Most walks take under ten steps. One that follows σ towards the edge takes dozens, and it may never settle.
 _MOST_STEPS = 120
 
@@ -58,21 +57,19 @@ class Profile:
     def affords_distant_starts(self) -> bool:
         return self.estimates.objective.cost <= _DISTANT_BUDGET
 
-    def at(self, members: Ints, position: Floats, starts: list[Floats], near_edge: Bools, distant: bool) -> Reached:
+    def at(self, members: Ints, position: Floats, starts: list[Floats], near_edge: Bools, care: Care) -> Reached:
         """Descend from each start, from the first one moved onto the constraint, and perhaps from distant ones.
 
-        Members that may be `near_edge` descend in more ways. A very large table, whose loss is close to quadratic,
+        Members that may be `near_edge` descend in other ways. A very large table, whose loss is close to quadratic,
         makes do with two starts.
         """
-        target = self.target.take(members)
+        target, objective = self.target.take(members), self.estimates.objective.take(members)
         held, per_position = target.from_walk(position)
         moved = project(target, starts[0], held, self.estimates.bread[..., members])
-        near = starts if self.affords_distant_starts else starts[-1:]
+        near, distant = starts if self.affords_distant_starts else starts[-1:], care is Care.THOROUGH
         every = np.stack([moved, *near, *(self._distant_starts(members, held) if distant else ())], axis=2)
-        objective = self.estimates.objective.take(members)
-        found = constrained_minimum(
-            objective, target, held, every, self._routes(objective, starts[0], near_edge, distant)
-        )
+        routes = self._routes(objective, starts[0], near_edge, distant)
+        found = constrained_minimum(objective, target, held, every, routes, hasty=care is Care.HASTY)
         root = np.sqrt(np.maximum(self.scale[members] * (found.value - self.floor[members]), 0))
         return Reached(
             root, self.scale[members] * found.slope * per_position / (2 * root), found.theta, found.converged
@@ -89,7 +86,9 @@ class Profile:
         target = self.target
         if isinstance(target, LifeTarget) and np.isfinite(target.finite_for_sigma_below):
             walk.give_up(_mean_can_be_infinite(self.estimates, target, walk.side * walk.goal, thorough))
-        walk.run(_MOST_STEPS, _DISTANT_ROUNDS if thorough and self.affords_distant_starts else 0, members)
+        # Under a second pivot, a descent takes long to reach what the first has found, so haste is worth a check.
+        check = Care.THOROUGH if thorough and self.affords_distant_starts else None
+        walk.run(_MOST_STEPS, check or (Care.PATIENT if len(target.pivots) > 1 else None), members)
         return target.from_walk(walk.ends)[0]
 
     def _routes(self, objective: Objective, last: Floats, near_edge: Bools, distant: bool) -> list[Route]:
@@ -136,7 +135,9 @@ def profile_roots(estimates: Estimates, target: ProfiledTarget, held: Floats) ->
         theta, way = previous, target.to_walk(held) - profile.centre
         for share in np.arange(1, 9) / 8:
             position, starts = profile.centre + share * way, [theta, 2 * theta - previous]
-            reached = profile.at(members, position, starts, np.ones(len(members), bool), distant=share == 1)
+            reached = profile.at(
+                members, position, starts, np.ones(len(members), bool), Care.THOROUGH if share == 1 else Care.PATIENT
+            )
             previous, theta, greatest = theta, reached.theta, np.maximum(greatest, np.minimum(reached.root, 1e3))
     return np.asarray(np.sign(way) * greatest)
 

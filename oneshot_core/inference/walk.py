@@ -1,6 +1,7 @@
 """Walking out from an estimate to where √T reaches its goal: Newton's method inside a bracket, over a batch."""
 
 from collections.abc import Callable, Iterator
+from enum import Enum, auto
 from typing import NamedTuple
 
 import numpy as np
@@ -13,8 +14,19 @@ _ROOT_TOLERANCE, _EDGE_TOLERANCE = 1e-4, 2e-3
 _CLOSED_BRACKET, _CLOSED_AT_THE_EDGE = 1e-6, 5e-4
 # How far the next point may lie while the bracket is open: as a multiple of the distance, and of the latest gain.
 _MOST_GROWTH, _MOST_GALLOP = 2.5, 8.0
-_STALE_AFTER = 3
+_STALE_AFTER, _MOST_CHECKS = 3, 4
 _SOFTENINGS = (0.3, 0.7)
+
+
+class Care(Enum):
+    """How hard to look for the least loss at a position."""
+
+    # Take the first minimum that a nearby start reaches.
+    HASTY = auto()
+    # Follow every nearby start for as long as it could still win.
+    PATIENT = auto()
+    # Follow distant starts too.
+    THOROUGH = auto()
 
 
 class Reached(NamedTuple):
@@ -29,7 +41,7 @@ class Reached(NamedTuple):
 class Walk:
     """Each member's search for one bound, in distances from its `centre`.
 
-    `evaluate(members, positions, starts, near_edge, distant)` gives √T. `roots` are the goals, negative for lower
+    `evaluate(members, positions, starts, near_edge, care)` gives √T. `roots` are the goals, negative for lower
     bounds, and a member that is still inside at its position in `limits` has no bound.
 
     `inside` is the farthest distance known to be in the interval, `outside` the nearest known not to be, and
@@ -38,7 +50,7 @@ class Walk:
 
     def __init__(
         self,
-        evaluate: Callable[[Ints, Floats, list[Floats], Bools, bool], Reached],
+        evaluate: Callable[[Ints, Floats, list[Floats], Bools, Care], Reached],
         theta: Floats,
         is_shape: Bools,
         centre: Floats,
@@ -85,45 +97,46 @@ class Walk:
         )
         self.goal[member], self.miss[member], self.streak[member] = goal, np.inf, 0
 
-    def run(self, most_steps: int, distant_rounds: int, members: Ints | None = None) -> None:
-        """Walk to the bounds. Then try each from distant starts, and walk on if they show it to be inside.
+    def run(self, most_steps: int, check: Care | None, members: Ints | None = None) -> None:
+        """Walk to the bounds; only the `members`, if any are named.
 
-        All the rounds share `most_steps`. Only the `members` walk, if any are named.
+        With a `check` the walk is hasty. Each bound is then tried again with that much care, and the walk goes on if
+        it turns out to be inside. All the rounds share `most_steps`.
         """
         members = np.arange(len(self.goal)) if members is None else members
         members = members[np.isfinite(self.distance[members]) & (self.goal[members] > 0)]
         steps = iter(range(most_steps))
-        self._walk(members, steps)
-        for _ in range(distant_rounds):
+        self._walk(members, steps, Care.HASTY if check else Care.PATIENT)
+        for _ in range(_MOST_CHECKS):
             members = members[np.isfinite(self.distance[members])]
-            if not len(members):
+            if not (check and len(members)):
                 return
-            members = members[~self._step(members, distant=True)]
-            self._walk(members, steps)
+            members = members[~self._step(members, check, checking=True)]
+            self._walk(members, steps, Care.PATIENT)
 
-    def _walk(self, members: Ints, steps: Iterator[int]) -> None:
+    def _walk(self, members: Ints, steps: Iterator[int], care: Care) -> None:
         for _ in steps:
             if not len(members):
                 return
-            members = members[~self._step(members, distant=False)]
+            members = members[~self._step(members, care, checking=False)]
         # Outer ends kept turning out to be inside, so the latest one is no bound either.
         self.give_up(members)
 
-    def _step(self, members: Ints, distant: bool) -> Bools:
+    def _step(self, members: Ints, care: Care, checking: bool) -> Bools:
         """Evaluate, bracket, propose, test. Returns which members have finished."""
         distance, goal = self.distance[members], self.goal[members]
-        reached = self._evaluate(members, distant)
+        reached = self._evaluate(members, care)
         is_inside, miss, gained = reached.root < goal, np.abs(reached.root - goal), distance - self.inside[members]
         on_goal = miss < np.where(reached.converged, _ROOT_TOLERANCE, _EDGE_TOLERANCE)
         # An outer end that turns out to be inside was only a poor local minimum.
-        refuted = is_inside & ((distance >= self.outside[members]) | distant)
+        refuted = is_inside & ((distance >= self.outside[members]) | checking)
         self.near_edge[members] |= ~reached.converged | (refuted & ~on_goal)
         self._follow(members, reached, is_inside)
         width = np.where(self.near_edge[members], _CLOSED_AT_THE_EDGE, _CLOSED_BRACKET) * distance
         is_closed = self._bracket(members, is_inside, refuted) <= width
 
         # Where a descent has not converged its slope can be anything, so it must be seen to lead to the goal.
-        is_slope_usable = reached.converged | distant | (miss < self.miss[members] / 2)
+        is_slope_usable = reached.converged | checking | (miss < self.miss[members] / 2)
         slope = np.where(is_slope_usable, reached.slope * self.side[members], np.nan)
         newton, self.miss[members] = distance + np.minimum(goal - reached.root, 1.0) / slope, miss
         stride = np.where(reached.converged, np.inf, _MOST_GALLOP * np.maximum(gained, width))
@@ -135,7 +148,7 @@ class Walk:
         self.distance[members] = np.select([unbounded, on_goal, at_a_jump], [np.inf, polished, distance], proposed)
         return np.asarray(unbounded | on_goal | at_a_jump)
 
-    def _evaluate(self, members: Ints, distant: bool) -> Reached:
+    def _evaluate(self, members: Ints, care: Care) -> Reached:
         """Start from the last minimum inside, and from where its path is heading.
 
         As σ nears 0 the loss turns into a staircase, which no descent can follow. So from the edge, also start with
@@ -147,7 +160,7 @@ class Walk:
         softer = [last + share * back for share in _SOFTENINGS] if back.any() else []
         position, near_edge = self.centre[members] + self.side[members] * distance, self.near_edge[members]
         resumed = [np.where(near_edge, self.theta_outside[:, members], np.nan)] if near_edge.any() else []
-        return self.evaluate(members, position, [last, *softer, *resumed, ahead], near_edge, distant)
+        return self.evaluate(members, position, [last, *softer, *resumed, ahead], near_edge, care)
 
     def _follow(self, members: Ints, reached: Reached, is_inside: Bools) -> None:
         """Record where the latest descents ended."""

@@ -123,7 +123,7 @@ def test_a_bound_follows_a_narrow_valley_towards_a_sigma_of_0():
 
 
 def test_a_walk_that_runs_out_of_steps_gives_no_bound():
-    def crawl(members, positions, starts, near_edge, distant):
+    def crawl(members, positions, starts, near_edge, care):
         """Every point is inside, but is seen to be only from close by."""
         is_close = np.abs(positions - starts[0][0]) < 1e-3
         return Reached(np.where(is_close, 0.1, 9.0), np.zeros(1), positions[None], np.zeros(1, bool))
@@ -131,7 +131,7 @@ def test_a_walk_that_runs_out_of_steps_gives_no_bound():
     zero, one = np.zeros(1), np.ones(1)
     walk = Walk(crawl, zero[None], np.zeros(1, bool), zero, one, roots=-one, limits=-100 * one)
     with np.errstate(all="ignore"):
-        walk.run(most_steps=50, distant_rounds=0)
+        walk.run(most_steps=50, check=None)
     assert walk.ends == [-np.inf]
 
 
@@ -253,12 +253,12 @@ def test_influence_functions_match_derivatives_of_refits(distribution, outliers,
 
 def test_leave_one_out_and_what_if_equal_fits_of_the_changed_table():
     data = load("two_minima_3")
-    design, quantity = quiet_fit(data, 0.6).design, Reliability(20, {"temperature": 25})
-    values = quantity.target(design).value(influence.leave_one_out(design, 0.6, np.arange(9)).theta)
+    fit, quantity = quiet_fit(data, 0.6), Reliability(20, {"temperature": 25})
+    values = quantity.target(fit.design).value(influence.leave_one_out(fit, np.arange(9)).theta)
     assert values == pytest.approx([quantity.value(quiet_fit(data.take(np.arange(9) != k), 0.6)) for k in range(9)])
     changed = replace(data, failures=np.where(np.arange(9) == 3, 20, data.failures))
     np.testing.assert_allclose(
-        influence.what_if(design, 0.6, 3, np.array([20.0])).theta[:, 0], quiet_fit(changed, 0.6).theta
+        influence.what_if(fit.design, 0.6, 3, np.array([20.0])).theta[:, 0], quiet_fit(changed, 0.6).theta
     )
 
 
@@ -317,6 +317,7 @@ def test_impossible_relations_are_refused(unit, shift, relation, message):
 def test_a_candidate_has_the_aic_of_its_likelihood_or_the_reason_for_having_none():
     data = load("electro_explosive")
     deviance = 2 * plain_divergence(vector(quiet_fit(data, 0)), data, 0)
-    assert Candidates(quiet_fit(data, 0.5).design).of(Model()).aic == pytest.approx(deviance + 8)
-    one_time = Candidates(quiet_fit("one_inspection_time", 0, distribution="exponential").design)
+    assert Candidates(quiet_fit(data, 0.5).design, quiet_fit(data, 0)).of(Model()).aic == pytest.approx(deviance + 8)
+    exponential = quiet_fit("one_inspection_time", 0, distribution="exponential")
+    one_time = Candidates(exponential.design, exponential)
     assert "same inspection time" in one_time.of(Model()).reason

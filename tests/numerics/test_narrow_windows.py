@@ -113,11 +113,12 @@ def test_merged_groups_hold_every_failure_and_follow_on():
 @pytest.mark.parametrize("beta", [0, 0.5])
 def test_leaving_a_group_out_is_excluding_its_lines(beta):
     data = oneshot.read_data(ONE_COHORT)
-    design = quiet_fit(data, beta).design
+    fit = quiet_fit(data, beta)
+    design = fit.design
     last = len(design.data) - 1
     rest = design.data.take(np.arange(last)) if beta else data.take(~np.isin(data.lines, design.data.lines_of(last)))
     matrix, offset = design.to_user
-    without = matrix @ leave_one_out(design, beta, np.array([last])).theta[:, 0] + offset
+    without = matrix @ leave_one_out(fit, np.array([last])).theta[:, 0] + offset
     np.testing.assert_allclose(without, vector(quiet_fit(rest, beta)), atol=1e-6)
 
 
