@@ -24,6 +24,7 @@ from oneshot_core.inference.profile import profile_roots
 from oneshot_core.inference.quantities import BLife, Quantity, Reliability, at_use, use_of
 
 _HIGHEST_CONFIDENCE = 1 - 1e-9
+_TIE = 1e-9
 # A bound is materially lower if it allows this many times the failures, or is this share of the other or less.
 _MORE_FAILURES, _LOWER_SHARE = 1.25, 0.9
 # A mission so short, as a share of the first inspection's age, that only duds fail in it.
@@ -298,4 +299,7 @@ def _profile(fit: Fit, quantity: Quantity, confidence: float) -> Bound:
 
 
 def _lowest(rows: Iterable[ClaimRow]) -> ClaimRow:
-    return min(rows, key=lambda row: row.low)
+    """The first of those that tie, as a calibrated row does with its own rival if the simulation moves nothing."""
+    rows = list(rows)
+    least = min(row.low for row in rows)
+    return next(row for row in rows if row.low <= least * (1 + _TIE))

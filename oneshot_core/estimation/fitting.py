@@ -18,6 +18,7 @@ from oneshot_core.model.specification import BY_DEVICE, Model
 
 # A second minimum is a rival if a test on one degree of freedom could not reject it at the 5% level.
 _RIVAL_STATISTIC = 3.84
+_MOST_RELATED = 12
 
 
 @dataclass(frozen=True, eq=False)
@@ -95,6 +96,8 @@ class Fit:
     estimates: Estimates
     rivals: tuple["Fit", ...] = field(default=())
     lower_at_edge: bool = False
+    # The θ of every other regular minimum that the search found, rival or not.
+    other_minima: tuple[Floats, ...] = ()
 
     @property
     def design(self) -> Design:
@@ -184,7 +187,8 @@ def try_fit(design: Design, beta: float) -> Fit | None:
     best, *others = (Fit(float(beta), minima.take(np.array([k]))) for k in range(len(values)))
     close = 2 * (values[1:] - values[0]) / minima.loss_unit[0] < _RIVAL_STATISTIC if others else []
     rivals = tuple(other for other, is_close in zip(others, close, strict=True) if is_close)
-    return replace(best, rivals=rivals, lower_at_edge=bool(candidates.lower_at_edge()[0]))
+    lower_at_edge = bool(candidates.lower_at_edge()[0])
+    return replace(best, rivals=rivals, lower_at_edge=lower_at_edge, other_minima=tuple(theta.T[1:]))
 
 
 def fit_batch(objective: Objective, related: Fit | None = None) -> Estimates:
@@ -194,7 +198,7 @@ def fit_batch(objective: Objective, related: Fit | None = None) -> Estimates:
     """
     if only := _only_minima(objective):
         return only
-    minima = np.column_stack([each.theta for each in (related, *related.rivals)]) if related else None
+    minima = np.column_stack([related.theta, *related.other_minima[:_MOST_RELATED]]) if related else None
     theta, value = search(objective, minima).lowest()
     return Estimates.at(objective, theta, np.isfinite(value))
 

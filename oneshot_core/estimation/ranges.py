@@ -37,10 +37,10 @@ class _InAngles:
     def __call__(self, free: Floats) -> tuple[Floats, Floats]:
         theta, derivatives = free.copy(), []
         for applies, (index, (low, high, _)) in zip(self.applies, self.ranges.items(), strict=True):
-            sine, twice = np.sin(free[index]), 2 * free[index]
-            np.copyto(theta[index], low + (high - low) * (sine * sine), where=applies)
-            slope = np.where(applies, (high - low) * np.sin(twice), 1.0)
-            derivatives.append((index, slope, 2 * (high - low) * np.cos(twice) * applies))
+            sine = np.sin(free[index])
+            above_low, slope = (high - low) * sine * sine, 2 * (high - low) * sine * np.cos(free[index])
+            np.copyto(theta[index], low + above_low, where=applies)
+            derivatives.append((index, np.where(applies, slope, 1.0), (2 * (high - low) - 4 * above_low) * applies))
         value, system = self.loss(theta)
         for index, slope, deriv2 in derivatives:
             curvature = system[index, -1] * deriv2

@@ -8,6 +8,8 @@ from oneshot_core.basics import Bools, Floats, Ints
 
 # Members × cost in one chunk: small enough to stay in the processor's cache.
 CHUNK_COST = 16_000
+# Once glibc has freed a block this large, it stops handing a chunk's arrays back to the system after every step.
+np.empty(64 * CHUNK_COST)
 # A Newton step this short leaves an error of about its square. The longer one counts only if its gain is slight.
 _STEP_TOLERANCE, _LAST_STEP = 1e-6, 3e-5
 # Shorter steps than this change the loss by less than its rounding error, so they are taken on trust.

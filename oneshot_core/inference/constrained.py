@@ -6,6 +6,7 @@ A valley that is curved under one pivot can be straight under another, so each o
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import lru_cache
 from typing import NamedTuple, Self
 
 import numpy as np
@@ -46,8 +47,15 @@ class _Directions(NamedTuple):
 
     @classmethod
     def of(cls, target: ProfiledTarget, pivot: int) -> Self:
-        row, is_special = target.inputs[pivot].matrix, target.design.is_confined.copy()
+        is_special = target.design.is_confined.copy()
         is_special[list(target.inputs.effects)] = True
+        return cls._of(tuple(target.inputs[pivot].matrix.tolist()), tuple(is_special.tolist()))
+
+    @classmethod
+    @lru_cache(maxsize=64)
+    def _of(cls, gradient: tuple[float, ...], are_special: tuple[bool, ...]) -> Self:
+        """Every step of a walk asks again."""
+        row, is_special = np.array(gradient), np.array(are_special)
         is_kept = is_special if row[~is_special].any() else is_special & (row == 0)
         along, identity = row * ~is_kept, np.eye(len(row))
         # A kept entry has the same place under every pivot.

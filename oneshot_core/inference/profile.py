@@ -17,6 +17,7 @@ from oneshot_core.model.parameters import SHAPE
 from oneshot_core.model.predictors import Affine
 
 _DISTANT_STARTS, _DISTANT_BUDGET = 28, 12_000
+_SAME_START = 0.1
 # Most walks take under ten steps. One that follows σ towards the edge takes dozens, and it may never settle.
 _MOST_STEPS = 120
 
@@ -108,6 +109,9 @@ class Profile:
         if not count:
             return []
         starts, owners = starting_points(objective, 0, count), np.repeat(members, count)
+        # Among many groups, leaving one out seldom moves a start. A start that is not a number ends at once.
+        is_close = np.abs(starts[..., None] - starts[:, :, None]).max(axis=0) < _SAME_START
+        starts[:, np.tril(is_close, -1).any(axis=2)] = np.nan
         flat = starts.reshape(len(starts), -1)
         moved = project(self.target.take(owners), flat, np.repeat(held, count), self.estimates.bread[..., owners])
         return [*starts.transpose(2, 0, 1), *moved.reshape(starts.shape).transpose(2, 0, 1)]

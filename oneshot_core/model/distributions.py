@@ -27,8 +27,7 @@ class Tails(NamedTuple):
     @classmethod
     def of(cls, failed: tuple[Floats, ...], survived: tuple[Floats, ...]) -> "Tails":
         """From the four arrays of each outcome."""
-        both = np.array([failed, survived])
-        return cls(both[:, 0], both[:, 1], both[:, 2], both[:, 3])
+        return cls(*np.array(list(zip(failed, survived, strict=True))))
 
 
 @dataclass(frozen=True)
@@ -58,13 +57,16 @@ def standard_score(log_time: Floats, location: Floats, log_sigma: Floats) -> tup
     return (log_time - location) * inverse_sigma, inverse_sigma
 
 
+def _smaller_normal_tail(z: Floats) -> tuple[Floats, Floats, Floats]:
+    """−z²/2, its exponential, and Φ(−|z|) over that. These give either tail and its log with no underflow."""
+    exponent = -0.5 * z * z
+    return exponent, np.exp(exponent), 0.5 * special.erfcx(np.abs(z) * _ROOT_HALF)
+
+
 def _normal_tails(z: Floats) -> Tails:
     """With w = z for F and −z for R: log Φ(w) has derivatives r = φ(w)/Φ(w) and −r·(w + r) in w."""
     w = np.array([z, -z])
-    exponent = -0.5 * z * z
-    bell = np.exp(exponent)
-    # One erfcx call gives the smaller tail, its log and its ratio r, with no underflow.
-    small_over_bell = 0.5 * special.erfcx(np.abs(z) * _ROOT_HALF)
+    exponent, bell, small_over_bell = _smaller_normal_tail(z)
     small = small_over_bell * bell
     large = 1 - small
     is_small = w < 0
@@ -76,8 +78,10 @@ def _normal_tails(z: Floats) -> Tails:
 
 
 def _normal_hazard(z: Floats) -> tuple[Floats, Floats, Floats]:
-    rate = 2 * _NORMAL_DENSITY_AT_0 / special.erfcx(z * _ROOT_HALF)
-    return -special.log_ndtr(-z), rate, rate * (rate - z)
+    exponent, bell, small_over_bell = _smaller_normal_tail(z)
+    small, is_worn = small_over_bell * bell, z > 0
+    rate = _NORMAL_DENSITY_AT_0 / np.where(is_worn, small_over_bell, (1 - small) / bell)
+    return -np.where(is_worn, np.log(small_over_bell) + exponent, np.log1p(-small)), rate, rate * (rate - z)
 
 
 def _logistic_hazard(z: Floats) -> tuple[Floats, Floats, Floats]:
