@@ -65,7 +65,8 @@ def group_deviances(counts: Floats, log_chances: Floats) -> Floats:
 
 
 def _is_likelihood(beta: Floats) -> bool:
-    return not np.count_nonzero(beta > BETA_FLOOR)
+    """The first member mostly settles it, which is quicker."""
+    return not beta.size or (beta.item(0) <= BETA_FLOOR and not np.count_nonzero(beta > BETA_FLOOR))
 
 
 def _device_loss(tails: Tails, counts: Floats, beta: Floats) -> tuple[Floats, Floats, Floats]:
@@ -81,11 +82,11 @@ def _device_loss(tails: Tails, counts: Floats, beta: Floats) -> tuple[Floats, Fl
         loss, first, second = counts * (1 - tails.log), counts * tails.score, counts * tails.deriv2
         return loss[0] + loss[1], -first[0] - first[1], -second[0] - second[1]
     power_less_one = np.expm1(beta * tails.log)
-    power = power_less_one + 1
+    power = power_less_one + 1.0
     expected = tails.probability * (counts[0] + counts[1])
     excess = (expected - counts) * power
     model_term, data_term = expected * power, counts * power_less_one
-    loss = (model_term[0] + model_term[1]) / (1 + beta) - (data_term[0] + data_term[1]) / beta
+    loss = (model_term[0] + model_term[1]) / (1.0 + beta) - (data_term[0] + data_term[1]) / beta
     first = excess * tails.score
     second = model_term * tails.score
     second += beta * first

@@ -1,7 +1,7 @@
 """A fit at one β, and a batch of fits."""
 
 from collections.abc import Callable
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from typing import Self
 
 import numpy as np
@@ -184,11 +184,12 @@ def try_fit(design: Design, beta: float) -> Fit | None:
     if not len(values):
         return None
     minima = Estimates.at(objective.take(np.zeros(len(values), np.int64)), theta, np.isfinite(values))
-    best, *others = (Fit(float(beta), minima.take(np.array([k]))) for k in range(len(values)))
-    close = 2 * (values[1:] - values[0]) / minima.loss_unit[0] < _RIVAL_STATISTIC if others else []
-    rivals = tuple(other for other, is_close in zip(others, close, strict=True) if is_close)
-    lower_at_edge = bool(candidates.lower_at_edge()[0])
-    return replace(best, rivals=rivals, lower_at_edge=lower_at_edge, other_minima=tuple(theta.T[1:]))
+    rivals: tuple[Fit, ...] = ()
+    if len(values) > 1:
+        (close,) = np.nonzero(2 * (values - values[0]) / minima.loss_unit[0] < _RIVAL_STATISTIC)
+        minima, *others = (minima.take(np.array([k])) for k in (0, *close[1:]))
+        rivals = tuple(Fit(float(beta), other) for other in others)
+    return Fit(float(beta), minima, rivals, bool(candidates.lower_at_edge()[0]), tuple(theta.T[1:]))
 
 
 def fit_batch(objective: Objective, related: Fit | None = None) -> Estimates:

@@ -37,7 +37,7 @@ class Objective:
     def divergence(self) -> Divergence:
         return divergence_of(self.design.model)
 
-    @property
+    @lazy
     def cost(self) -> int:
         design = self.design
         return cost_of(design.as_given if design.merging and self.is_on_given_windows.any() else design)
@@ -72,11 +72,11 @@ class Objective:
         return len(self.beta)
 
     def take(self, members: Ints) -> Self:
-        return type(self)(self.design, self.counts.take(members, axis=2), self.beta.take(members))
+        return type(self)(self.design, self.counts.take(members, axis=2), self.beta[members])
 
     def __call__(self, theta: Floats) -> tuple[Floats, Floats]:
         """The loss, and the Hessian with minus the gradient as one more column."""
-        return self._on_own_windows(Objective._loss, theta)
+        return self._loss(theta) if self.design.merging is None else self._on_own_windows(Objective._loss, theta)
 
     def sandwich(self, theta: Floats) -> tuple[Floats, Floats]:
         """K·J and K·V, each shaped (parameters, parameters, batch)."""

@@ -92,10 +92,7 @@ def beta_path(design: Design) -> BetaPath | None:
     steps = next(steps for most, steps in _STEPS_BY_COST if cost <= most)
     betas = np.arange(steps + 1) / steps
     objective = Objective.of(design, betas)
-    pools = [_pool(minima, beta) for beta in betas]
-    width = max(pool.shape[1] for pool in pools)
-    starts = np.stack([pool[:, np.arange(width) % pool.shape[1]] for pool in pools], axis=1)
-    theta, value = descend_from(objective, starts).lowest()
+    theta, value = descend_from(objective, _starts(minima, betas)).lowest()
     estimates = Estimates.at(objective, theta, np.isfinite(value))
     return BetaPath(betas, estimates, _jumps(estimates))
 
@@ -109,11 +106,17 @@ def _metric(design: Design) -> Floats:
     return metric
 
 
-def _pool(minima: list[Floats], beta: float) -> Floats:
-    """The minima at the anchors next to β, or else at the nearest anchor that has any."""
-    distance = np.where([theta.size for theta in minima], np.abs(_ANCHORS - beta), np.inf)
-    near = np.flatnonzero(distance <= max(distance.min(), 0.0999))
-    return np.hstack([minima[k] for k in near])
+def _starts(minima: list[Floats], betas: Floats) -> Floats:
+    """For each β, the minima at the anchors next to it, or else at the nearest anchor that has any.
+
+    Where a β has fewer than another, they are repeated.
+    """
+    anchor = np.repeat(_ANCHORS, [theta.shape[1] for theta in minima])
+    distance = np.abs(anchor - betas[:, None])
+    is_near = distance <= np.maximum(distance.min(axis=1, keepdims=True), 0.0999)
+    # The anchors are in order, so those that are near follow one another.
+    first, count = is_near.argmax(axis=1, keepdims=True), is_near.sum(axis=1, keepdims=True)
+    return np.asarray(np.hstack(minima)[:, first + np.arange(count.max()) % count])
 
 
 def _jumps(estimates: Estimates) -> Bools:

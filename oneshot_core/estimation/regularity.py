@@ -20,28 +20,31 @@ def covariances(objective: Objective, theta: Floats) -> tuple[Floats, Floats, Bo
 
     A part of the hazard that is estimated at nothing is held there, so its row and column in both are 0.
     """
-    design, (size, batch) = objective.design, theta.shape
-    bread, covariance = np.empty((2, size, size, batch))
-    usable, noise = np.empty(batch, dtype=bool), np.empty((size, batch))
-    widest = np.where(design.is_in(LIFE), _WIDEST_LOCATION, _WIDEST_LOG_SIGMA)[:, None]
-    held = design.adds_nothing(theta)
+    parts = chunks(len(objective), objective.cost)
     with np.errstate(all="ignore"):
-        for members in chunks(batch, objective.cost):
-            j, v = objective.take(members).sandwich(theta[:, members])
-            if design.estimated_parts:
-                hold(j, held[:, members])
-                v *= ~(held[:, None, members] | held[:, members])
-            system = np.empty((size, 2 * size, len(members)))
-            system[:, :size], system[:, size:] = j, np.eye(size)[:, :, None]
-            inverse, usable[members] = solve(system)
-            bread[..., members] = inverse
-            sandwich = inverse.T @ v.T @ inverse.T
-            covariance[..., members] = (sandwich + sandwich.mT).T / 2
-            noise[:, members] = _ROUNDING * np.einsum("ijb,bj->ib", np.abs(inverse), np.sqrt(v.diagonal())) ** 2
-        bread *= ~held[:, None]
-        variance = covariance.diagonal().T
-        usable &= (held | ((variance > noise) & (variance < widest**2))).all(axis=0)
-    return bread, covariance * design.scatter.dispersion, usable
+        if len(parts) == 1:
+            return _covariances(objective, theta)
+        none = (np.empty((len(theta), len(theta), 0)),) * 2 + (np.empty(0, bool),)
+        found = [none, *(_covariances(objective.take(members), theta[:, members]) for members in parts)]
+    bread, covariance, usable = (np.concatenate(each, axis=-1) for each in zip(*found, strict=True))
+    return bread, covariance, usable
+
+
+def _covariances(objective: Objective, theta: Floats) -> tuple[Floats, Floats, Bools]:
+    design, (size, batch) = objective.design, theta.shape
+    (j, v), held = objective.sandwich(theta), design.adds_nothing(theta)
+    if design.estimated_parts:
+        hold(j, held)
+        v *= ~(held[:, None] | held)
+    system = np.empty((size, 2 * size, batch))
+    system[:, :size], system[:, size:] = j, np.eye(size)[:, :, None]
+    inverse, is_definite = solve(system)
+    bread = inverse * ~held[:, None]
+    sandwich = bread.T @ v.T @ bread.T
+    covariance, variance = (sandwich + sandwich.mT).T * (design.scatter.dispersion / 2), sandwich.T.diagonal()
+    noise = _ROUNDING * np.vecdot(np.abs(bread).transpose(2, 0, 1), np.sqrt(v.diagonal())[:, None]) ** 2
+    widest = np.where(design.is_in(LIFE), _WIDEST_LOCATION**2, _WIDEST_LOG_SIGMA**2)
+    return bread, covariance, is_definite & (held.T | ((variance > noise) & (variance < widest))).all(axis=1)
 
 
 def invertible(matrices: Floats) -> Floats:

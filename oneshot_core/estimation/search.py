@@ -19,9 +19,9 @@ _FEWEST_STARTS = 2
 # How many unfinished descents go on, of those whose loss is within a margin of the lowest minimum.
 _RESUMED, _FAR_BEHIND = 4, 5.0
 _RETRY_STARTS = 24
-# For tables drawn from a fit: the work (starts × groups) on each at first, and on all that are retried together.
-_DRAWN_BUDGET, _RETRY_BUDGET = 160, 30_000
-_WORTH_RETRYING = 0.02
+# For tables drawn from a fit: the starts × groups of each at first, the work in one round of retries, and the share of
+# the retried tables that a round must improve for another to follow.
+_DRAWN_BUDGET, _RETRY_BUDGET, _WORTH_RETRYING = 160, 30_000, 0.05
 # A deviance that one clean group seldom reaches. Adding 2·log(groups) allows for a whole table.
 _FAR_GROUP = 7.0
 
@@ -49,7 +49,7 @@ class Candidates(NamedTuple):
 
     def lower_at_edge(self) -> Bools:
         """Whether a descent that found no regular minimum got below the lowest one."""
-        best = self.lowest()[1]
+        best = self.value.min(axis=1, where=self.regular, initial=np.inf)
         return np.asarray(self.value.min(axis=1) < best - _noise(best))
 
     def extended(self, members: Ints, more: Self) -> Self:
@@ -126,7 +126,7 @@ def refit(objective: Objective, drawn_from_a_fit: bool = False) -> tuple[Floats,
     Most need only the first start. Those left with no estimate, or with a group far from the fit, get more.
 
     Tables `drawn_from_a_fit` have no spoiled group, so among many groups few need leaving out in turn. Where hundreds
-    of them have no estimate, hardly any gains one from more starts, so those are cut too.
+    of them have no estimate, they are retried a few starts at a time, for as long as that helps.
     """
     design = objective.design
     narrow = objective.divergence.narrow_basins
@@ -141,14 +141,15 @@ def refit(objective: Objective, drawn_from_a_fit: bool = False) -> tuple[Floats,
     again = np.flatnonzero(np.isinf(value) | spoiled)
     # The tables that need more have few failures as a rule, and so many of them are the same.
     distinct, pool = distinct_rows(np.vstack([*objective.counts[..., again], objective.beta[again]]).T)
-    retried, stop = objective.take(again[distinct]), first + _RETRY_STARTS
-    at_once = _starts_within(_RETRY_BUDGET // max(len(retried), 1), retried, _RETRY_STARTS)
-    for start in range(first, stop, at_once if drawn_from_a_fit else _RETRY_STARTS):
-        end = min(start + at_once, stop) if drawn_from_a_fit else stop
-        other, other_value = (each[..., pool] for each in _lowest_from(retried, start, end, iterations=40))
+    retried, stop, at_once = objective.take(again[distinct]), first + _RETRY_STARTS, _RETRY_STARTS
+    if drawn_from_a_fit:
+        at_once = _starts_within(_RETRY_BUDGET // max(len(retried), 1), retried, _RETRY_STARTS)
+    for start in range(first, stop, at_once):
+        found = _lowest_from(retried, start, min(start + at_once, stop), iterations=40)
+        other, other_value = (each[..., pool] for each in found)
         lower = other_value < value[again] - _noise(other_value)
         theta[:, again[lower]], value[again[lower]] = other[:, lower], other_value[lower]
-        if np.count_nonzero(lower) < _WORTH_RETRYING * len(objective):
+        if np.count_nonzero(lower) < _WORTH_RETRYING * len(again):
             break
     return theta, np.isfinite(value)
 
@@ -174,7 +175,7 @@ def _in_doubt(objective: Objective, found: Candidates) -> Bools:
     theta, best = found.lowest()
     with np.errstate(invalid="ignore"):
         same = np.abs(found.value - best[:, None]) <= _noise(best[:, None])
-    settled = same[:, 0] & found.regular[:, 0] & (same.mean(axis=1) >= 0.5)
+    settled = same[:, 0] & found.regular[:, 0] & (2 * same.sum(axis=1) >= same.shape[1])
     doubt: Bools = ~settled | found.lower_at_edge()
     has_second_minimum = (found.regular & ~same).any(axis=1)
     if has_second_minimum.any():

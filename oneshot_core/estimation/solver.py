@@ -106,13 +106,14 @@ def solve(system: Floats) -> tuple[Floats, Bools]:
     size = len(system)
     if system.shape[-1] == 1 and 0 < size <= _FEW_UNKNOWNS:
         return _solve_one(system[..., 0].tolist())
-    floor = np.abs(system.diagonal().T) * _SINGULAR_PIVOT + 1e-300
-    for k in range(size):
-        column, rest = system[:, k, None], system[:, k + 1 :]
-        scaled = rest[k] / np.maximum(np.abs(column[k]), floor[k])
-        rest -= column * scaled
+    diagonal = system.diagonal().T
+    floor = np.abs(diagonal) * _SINGULAR_PIVOT + 1e-300
+    for k, (pivot, least) in enumerate(zip(diagonal, floor, strict=True)):
+        rest = system[:, k + 1 :]
+        scaled = rest[k] / np.maximum(np.abs(pivot), least)
+        rest -= system[:, k, None] * scaled
         rest[k] = scaled
-    return system[:, size:], np.logical_and.reduce(floor < system.diagonal().T)
+    return system[:, size:], np.logical_and.reduce(floor < diagonal)
 
 
 def _solve_one(rows: list[list[float]]) -> tuple[Floats, Bools]:
@@ -187,43 +188,58 @@ class _Step(NamedTuple):
     gain: Floats
     is_convex: Bools
 
+    def take(self, members: Ints) -> "_Step":
+        theta, step = self.theta.take(members, axis=1), self.step.take(members, axis=1)
+        return _Step(theta, self.value[members], step, self.gain[members], self.is_convex[members])
+
 
 def _descend(loss: BatchLoss, start: Floats, box: Box | None, iterations: int, contest: Contest | None) -> Descent:
     slots, radius = np.arange(start.shape[1]), np.full(start.shape[1], _FIRST_RADIUS)
-    result, here = Descent(start.copy(), np.empty(len(slots)), np.zeros(len(slots), bool)), _newton(loss, start, box)
+    here, stages = _newton(loss, start, box), []
     for remaining in range(iterations, -1, -1):
         length = np.maximum.reduce(np.abs(here.step), initial=0.0)
         moved = np.minimum(length, radius)
-        has_arrived = length <= np.where(here.is_convex & (here.gain < _SLIGHT_GAIN), _LAST_STEP, _STEP_TOLERANCE)
-        going = (moved > (_STEP_TOLERANCE if remaining else np.inf)) & ~has_arrived
+        converged = here.is_convex & (length <= np.where(here.gain < _SLIGHT_GAIN, _LAST_STEP, _STEP_TOLERANCE))
+        going = (moved > (_STEP_TOLERANCE if remaining else np.inf)) & ~converged
         if contest:
             promised = here.gain * moved / length
             is_slowing = here.is_convex & (moved < _FIRST_RADIUS)
             reach = np.where(is_slowing, remaining, _ESCAPE * remaining) * promised
-            going &= contest.could_win(here.value, reach, here.is_convex & has_arrived)
+            going &= contest.could_win(here.value, reach, converged)
             going &= (promised > _SLIGHT_GAIN) | (length < _CLOSING_STEP)
-        if np.count_nonzero(going) < len(going):
-            # Those that go on are written too, which is quicker than picking out the others, and overwritten later.
-            converged = here.is_convex & has_arrived & np.isfinite(here.value)
-            result.theta[:, slots] = np.where(converged, here.theta + here.step, here.theta)
-            result.value[slots] = np.where(converged, here.value - here.gain / 2, np.fmin(here.value, np.inf))
-            result.converged[slots] = converged
-            (kept,) = going.nonzero()
+        (kept,) = going.nonzero()
+        if len(kept) < len(slots):
+            stages.append((slots, going, converged, here))
             if not len(kept):
                 break
-            loss, here, box = loss.take(kept), _Step._make(each.take(kept, -1) for each in here), box and box.take(kept)
+            loss, here, box = loss.take(kept), here.take(kept), box and box.take(kept)
             slots, radius, length, moved = slots[kept], radius[kept], length[kept], moved[kept]
             contest = contest and contest.take(kept)
         step = here.step * (moved / length)
         trial = _newton(loss, box.walk(here.theta, step) if box else here.theta + step, box)
-        better = (trial.value < here.value) | (here.is_convex & trial.is_convex & (length < _TRUSTED_STEP))
-        if np.count_nonzero(better) == len(better):
-            here, radius = trial, np.maximum(radius, 2 * moved)
-        else:
-            shorter = (np.abs(trial.theta - here.theta).max(axis=0) if box else moved) / 4
-            here = _Step._make(np.where(better, new, old) for new, old in zip(trial, here, strict=True))
-            radius = np.where(better, np.maximum(radius, 2 * moved), shorter)
-    return result
+        worse = ~((trial.value < here.value) | (here.is_convex & trial.is_convex & (length < _TRUSTED_STEP)))
+        radius = np.maximum(radius, moved + moved)
+        if np.count_nonzero(worse):
+            np.copyto(radius, (np.abs(trial.theta - here.theta).max(axis=0) if box else moved) / 4, where=worse)
+            for new, old in zip(trial, here, strict=True):
+                np.copyto(new, old, where=worse)
+        here = trial
+    return _ends(stages)
+
+
+def _ends(stages: list[tuple[Ints, Bools, Bools, _Step]]) -> Descent:
+    """Where each descent stopped. Gathering them all at once is quicker than doing so at every stage.
+
+    A stage is a step at which some stopped: the descents that took it, which went on, which had converged, and where.
+    """
+    every = zip(*((slots, going, converged, *here) for slots, going, converged, here in stages), strict=True)
+    slots, going, *parts = (np.concatenate(part, axis=-1) for part in every)
+    (stopped,) = np.nonzero(~going)
+    in_order = stopped[slots[stopped].argsort()]
+    converged, theta, value, step, gain, _ = (part.take(in_order, axis=-1) for part in parts)
+    converged &= np.isfinite(value)
+    lowest = np.where(converged, value - gain / 2, np.fmin(value, np.inf))
+    return Descent(np.where(converged, theta + step, theta), lowest, converged)
 
 
 def _newton(loss: BatchLoss, theta: Floats, box: Box | None) -> _Step:
@@ -231,7 +247,7 @@ def _newton(loss: BatchLoss, theta: Floats, box: Box | None) -> _Step:
     downhill = system[:, -1].copy()
     if box is None:
         step, is_convex = solve(system)
-        return _Step(theta, value, step[:, 0], np.add.reduce(step[:, 0] * downhill), is_convex)
+        return _Step(theta, value, step[:, 0], np.vecdot(step[:, 0].T, downhill.T), is_convex)
     held, diagonal = box.blocks(theta, downhill), np.arange(len(theta))
     system[diagonal, diagonal] += _RIDGE
     while True:

@@ -1,6 +1,7 @@
 """A table under a model as the solver sees it, and the way back to the user's units."""
 
 from dataclasses import dataclass, replace
+from itertools import islice
 from typing import Self
 
 import numpy as np
@@ -9,7 +10,15 @@ from oneshot_core.basics import Bools, Floats, InputError, Ints, lazy, quoted, r
 from oneshot_core.model.chances import Chances, PlainChances, WiderChances
 from oneshot_core.model.distributions import DISTRIBUTIONS, Distribution
 from oneshot_core.model.exposure import Exposure, through_location
-from oneshot_core.model.hazard import LOCATION, LOG_SIGMA, Expansion, HazardPart, hazard_parts, wear_out_hazard
+from oneshot_core.model.hazard import (
+    FIRST_PART,
+    LOCATION,
+    LOG_SIGMA,
+    Expansion,
+    HazardPart,
+    hazard_parts,
+    wear_out_hazard,
+)
 from oneshot_core.model.inputs import Inputs
 from oneshot_core.model.known import KnownValue
 from oneshot_core.model.parameters import NamedParameter, Range
@@ -250,9 +259,11 @@ class Design:
 
     def chances(self, theta: Floats, since_new: bool = False) -> Chances:
         """Each group's chance of failure since its last inspection, or since it was new, for each of a batch of θ."""
-        data, values = self.data, [each(theta) for each in self.groups]
+        data, both = self.data, self._predictors(theta)
+        location, log_sigma = both[: len(self.y)], both[len(self.y) :]
         if not (self.parts or data.readouts or data.histories):
-            return PlainChances(self.distribution, self.y[:, None], values[LOCATION], values[LOG_SIGMA])
+            return PlainChances(self.distribution, self.y[:, None], location, log_sigma)
+        values = [location, log_sigma, *(each(theta) for each in islice(self.groups, FIRST_PART, None))]
         is_since_last = data.readouts and not since_new
         if is_since_last:
             hazard = self._wear_out_since_last(values)
@@ -275,6 +286,11 @@ class Design:
         return GroupSums(
             [self.life.x, self.shape.x, *of_parts, *[np.ones((len(self.data), 1))] * len(effects)], effects
         )
+
+    @lazy
+    def _predictors(self) -> Affine:
+        """The groups' μ above their log σ, so that one product gives both."""
+        return Affine(*map(np.concatenate, zip(self.groups.location, self.groups.log_sigma, strict=True)))
 
     @lazy
     def _unmerged(self) -> "Design":

@@ -68,12 +68,12 @@ def _normal_tails(z: Floats) -> Tails:
     w = np.array([z, -z])
     exponent, bell, small_over_bell = _smaller_normal_tail(z)
     small = small_over_bell * bell
-    large = 1 - small
-    is_small = w < 0
+    large = 1.0 - small
+    is_small = w < 0.0
     log = np.where(is_small, np.log(small_over_bell) + exponent, np.log1p(-small))
     ratio = np.where(is_small, _NORMAL_DENSITY_AT_0 / small_over_bell, _NORMAL_DENSITY_AT_0 * bell / large)
     deriv2 = -ratio * (w + ratio)
-    ratio[1] *= -1  # From w to z.
+    np.negative(ratio[1:], out=ratio[1:])  # From w to z.
     return Tails(np.where(is_small, small, large), log, ratio, deriv2)
 
 
