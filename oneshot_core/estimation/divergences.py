@@ -128,7 +128,7 @@ class _Binomial(NamedTuple):
 
 def _binomial(tails: Tails, devices: Floats) -> _Binomial:
     fails_seldom = tails.probability[0] <= 0.5
-    rare, common = np.nan_to_num(np.where(fails_seldom, tails.probability, tails.probability[::-1]))
+    rare, common = np.fmax(np.where(fails_seldom, tails.probability, tails.probability[::-1]), 0.0)
     log_rare, log_common = np.where(fails_seldom, tails.log, tails.log[::-1])
     mean = devices * rare
     reach = 7 * np.sqrt(mean * common) + 10
@@ -138,21 +138,31 @@ def _binomial(tails: Tails, devices: Floats) -> _Binomial:
         # The whole batch shares its counts, and mostly its sizes too, which saves most of the work.
         low, stride = np.zeros((1, 1)), np.ones((1, 1))
         size = devices[:, :1] if (devices == devices[:, :1]).all() else devices
+        if size.max(initial=0.0) <= _MOST_TERMS_FROM_ZERO:
+            log_ways = _tabulated_log_ways()[:terms].take(size.astype(np.intp), axis=1)
+        else:
+            log_ways = _log_ways(size, np.arange(float(terms))[:, None, None])
     else:
         # The mass is a smooth bell many counts wide, and every stride-th count sums it to about ten digits.
-        terms, size, low = MAX_TERMS, devices, np.maximum(np.floor(mean - reach), 0)
-        stride = np.maximum(np.ceil((high - low) / (terms - 1)), 1)
-    count = low + stride * np.arange(terms)[:, None, None]
-    log_ways = _log_factorial(size) - _log_factorial(count) - _log_factorial(np.maximum(size - count, 0))
+        low = np.maximum(np.floor(mean - reach), 0)
+        stride = np.maximum(np.ceil((high - low) / (MAX_TERMS - 1)), 1)
+        log_ways = _log_ways(devices, low + stride * np.arange(MAX_TERMS)[:, None, None])
     log_odds, sign = log_rare - log_common, np.where(fails_seldom, 1.0, -1.0)
-    return _Binomial(
-        np.where(count <= size, log_ways, -1e200),
-        devices * log_common + low * log_odds,
-        stride * log_odds,
-        sign * (low - mean),
-        sign * stride,
-        stride,
-    )
+    log_first = devices * log_common + low * log_odds
+    return _Binomial(log_ways, log_first, stride * log_odds, sign * (low - mean), sign * stride, stride)
+
+
+def _log_ways(size: Floats, count: Floats) -> Floats:
+    """The log of the binomial coefficient, or as good as −∞ where the count exceeds the size."""
+    log_ways = _log_factorial(size) - _log_factorial(count) - _log_factorial(np.maximum(size - count, 0))
+    return np.where(count <= size, log_ways, -1e200)
+
+
+@cache
+def _tabulated_log_ways() -> Floats:
+    """By count, then by size."""
+    numbers = np.arange(_MOST_TERMS_FROM_ZERO + 1.0)
+    return _log_ways(numbers, numbers[:, None])
 
 
 def _log_mass(tails: Tails, failed: Floats, survived: Floats) -> Floats:

@@ -57,18 +57,17 @@ def calibrated_bounds(
             return np.array([_clopper_pearson(estimates, target, tail, side) for side in sides])
         profile, first_root = Profile.of(both, target), max(-estimates.design.scatter.quantile(tail), _SMALLEST_ROOT)
         walk = profile.walk_to(np.array(sides) * first_root)
-        unsettled: dict[int, list[tuple[float, float]]] = {member: [] for member in range(len(sides))}
+        unsettled, tried = np.arange(len(sides)), [list[tuple[float, float]]() for _ in sides]
         for _ in range(_MOST_ROUNDS):
-            held = profile.bounds(walk, thorough=False, members=np.array(list(unsettled)))
-            unsettled = {member: tried for member, tried in unsettled.items() if np.isfinite(held[member])}
-            for member, tried in list(unsettled.items()):
-                root, pvalue = float(walk.goal[member]), _pvalue(profile, held[[member]], sides[member], runs, seed)
-                tried.append((root, float(-special.ndtri(pvalue))))
-                walk.aim(member, _next_root(tried, goal))
-                if abs(walk.goal[member] - root) < _SMALL_STEP:
-                    del unsettled[member]
-            if not unsettled:
+            held, roots = profile.bounds(walk, thorough=False, members=unsettled), walk.goal.copy()
+            unsettled = unsettled[np.isfinite(held[unsettled])]
+            if not len(unsettled):
                 break
+            pvalues = _pvalues(profile, held[unsettled], walk.side[unsettled], runs, seed)
+            for member, pvalue in zip(unsettled.tolist(), pvalues, strict=True):
+                tried[member].append((float(roots[member]), float(-special.ndtri(pvalue))))
+                walk.aim(member, _next_root(tried[member], goal))
+            unsettled = unsettled[np.abs(walk.goal - roots)[unsettled] >= _SMALL_STEP]
         return profile.bounds(walk, thorough=True)
 
 
@@ -96,28 +95,32 @@ def _next_root(tried: list[tuple[float, float]], goal: float) -> float:
     return max(root + float(np.clip(goal - score, -_LONGEST_STEP, _LONGEST_STEP)), _SMALLEST_ROOT)
 
 
-def _pvalue(profile: Profile, held: Floats, side: int, runs: int, seed: int) -> float:
-    """Every round draws from the same random numbers. Ties count as reaching the observed root."""
+def _pvalues(profile: Profile, held: Floats, sides: Floats, runs: int, seed: int) -> Floats:
+    """One for each held value, all from the same random numbers. Ties count as reaching the observed root."""
     estimates, target, design = profile.estimates, profile.target, profile.estimates.design
-    first, theta = np.zeros(1, np.int64), estimates.theta[:, :1]
-    observed = profile.at(first, target.to_walk(held), [theta], near_edge=np.zeros(1, bool), care=Care.THOROUGH)
-    chances = design.chances(observed.theta).tails.probability[0, :, 0]
-    if not np.isfinite(chances).all():
-        return 0.5
-    counts = draw_counts(design, chances, runs, np.random.default_rng(seed), design.scatter.dispersion)
-    objective = Objective.of(design, estimates.objective.beta[first], counts)
-    gains, beyond = _gains(objective, target, float(held[0]), observed.theta)
+    first, near_edge = np.zeros(len(held), np.int64), np.zeros(len(held), bool)
+    observed = profile.at(first, target.to_walk(held), [estimates.theta[:, first]], near_edge, Care.THOROUGH)
+    chances = design.chances(observed.theta).tails.probability[0]
+    pvalues, (drawn,) = np.full(len(held), 0.5), np.nonzero(np.isfinite(chances).all(axis=0))
+    if not len(drawn):
+        return pvalues
+    dispersion, source = design.scatter.dispersion, np.repeat(drawn, runs)
+    counts = np.dstack(
+        [draw_counts(design, chances[:, k], runs, np.random.default_rng(seed), dispersion) for k in drawn]
+    )
+    objective = Objective.of(design, estimates.objective.beta[:1], counts)
+    gains, beyond = _gains(objective, target, held[source], observed.theta[:, source])
     statistics = profile.scale[0] * gains / _own_dispersions(design, counts)
     # A table whose root cannot be worked out counts against the bound.
-    falls_short = (side * beyond >= 0) | (statistics < observed.root[0] ** 2 * (1 - _TIE))
-    return float(min(1 + runs - falls_short.sum(), runs) / (runs + 1))
+    falls_short = (sides[source] * beyond >= 0) | (statistics < observed.root[source] ** 2 * (1 - _TIE))
+    pvalues[drawn] = np.minimum(1 + runs - falls_short.reshape(-1, runs).sum(axis=1), runs) / (runs + 1)
+    return pvalues
 
 
-def _gains(objective: Objective, target: ProfiledTarget, held: float, truth: Floats) -> tuple[Floats, Floats]:
+def _gains(objective: Objective, target: ProfiledTarget, held: Floats, truth: Floats) -> tuple[Floats, Floats]:
     """How far each table's loss falls when the target is let go, at the edge or not, and how the target moves."""
     runs = len(objective)
-    starts = np.repeat(truth, runs, axis=1)[..., None]
-    constrained = constrained_minimum(objective, target, np.full(runs, held), starts)
+    constrained = constrained_minimum(objective, target, held, truth[..., None])
     free_starts = [np.where(np.isfinite(constrained.theta), constrained.theta, truth)[..., None]]
     if not objective.divergence.narrow_basins:
         free_starts.append(starting_points(objective, 0, 1))

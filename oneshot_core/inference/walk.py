@@ -12,6 +12,8 @@ from oneshot_core.basics import Bools, Floats, Ints
 # each pair. A bracket's width is a share of the distance.
 _ROOT_TOLERANCE, _EDGE_TOLERANCE = 1e-4, 2e-3
 _CLOSED_BRACKET, _CLOSED_AT_THE_EDGE = 1e-6, 5e-4
+# A walk with no thorough check feeds a simulation, whose own error is larger than this many times those.
+_ROUGH = 15.0
 # How far the next point may lie while the bracket is open: as a multiple of the distance, and of the latest gain.
 _MOST_GROWTH, _MOST_GALLOP = 2.5, 8.0
 _STALE_AFTER, _MOST_CHECKS = 3, 4
@@ -70,6 +72,7 @@ class Walk:
         self.near_edge = np.zeros(len(roots), dtype=bool)
         # How far the latest √T was from its goal.
         self.miss = np.full(len(roots), np.inf)
+        self.slack = 1.0
         # How many points in a row were inside.
         self.streak = np.zeros(len(roots), dtype=np.int64)
         self.distance = np.minimum(se * np.minimum(0.6 * self.goal, 1.0), self.limit)
@@ -105,7 +108,7 @@ class Walk:
         """
         members = np.arange(len(self.goal)) if members is None else members
         members = members[np.isfinite(self.distance[members]) & (self.goal[members] > 0)]
-        steps = iter(range(most_steps))
+        steps, self.slack = iter(range(most_steps)), 1.0 if check is Care.THOROUGH else _ROUGH
         self._walk(members, steps, Care.HASTY if check else Care.PATIENT)
         for _ in range(_MOST_CHECKS):
             members = members[np.isfinite(self.distance[members])]
@@ -127,12 +130,12 @@ class Walk:
         distance, goal = self.distance[members], self.goal[members]
         reached = self._evaluate(members, care)
         is_inside, miss, gained = reached.root < goal, np.abs(reached.root - goal), distance - self.inside[members]
-        on_goal = miss < np.where(reached.converged, _ROOT_TOLERANCE, _EDGE_TOLERANCE)
+        on_goal = miss < np.where(reached.converged, _ROOT_TOLERANCE, self.slack * _EDGE_TOLERANCE)
         # An outer end that turns out to be inside was only a poor local minimum.
         refuted = is_inside & ((distance >= self.outside[members]) | checking)
         self.near_edge[members] |= ~reached.converged | (refuted & ~on_goal)
         self._follow(members, reached, is_inside)
-        width = np.where(self.near_edge[members], _CLOSED_AT_THE_EDGE, _CLOSED_BRACKET) * distance
+        width = np.where(self.near_edge[members], self.slack * _CLOSED_AT_THE_EDGE, _CLOSED_BRACKET) * distance
         is_closed = self._bracket(members, is_inside, refuted) <= width
 
         # Where a descent has not converged its slope can be anything, so it must be seen to lead to the goal.

@@ -11,6 +11,7 @@ from scipy import special
 from oneshot_core.basics import Floats
 
 _NORMAL_DENSITY_AT_0, _ROOT_HALF = 1 / math.sqrt(2 * math.pi), math.sqrt(0.5)
+_FEW_VALUES = 400
 
 
 class Tails(NamedTuple):
@@ -78,6 +79,10 @@ def _normal_tails(z: Floats) -> Tails:
 
 
 def _normal_hazard(z: Floats) -> tuple[Floats, Floats, Floats]:
+    """A few values are quickest with two special functions, and many with one."""
+    if z.size <= _FEW_VALUES:
+        rate = 2 * _NORMAL_DENSITY_AT_0 / special.erfcx(z * _ROOT_HALF)
+        return -special.log_ndtr(-z), rate, rate * (rate - z)
     exponent, bell, small_over_bell = _smaller_normal_tail(z)
     small, is_worn = small_over_bell * bell, z > 0
     rate = _NORMAL_DENSITY_AT_0 / np.where(is_worn, small_over_bell, (1 - small) / bell)
