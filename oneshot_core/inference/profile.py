@@ -9,15 +9,13 @@ from oneshot_core.basics import Bools, Floats, Ints
 from oneshot_core.estimation.fitting import Estimates
 from oneshot_core.estimation.objective import Objective
 from oneshot_core.estimation.solver import chunks
-from oneshot_core.estimation.starts import starting_points
 from oneshot_core.inference.constrained import Route, constrained_minimum, project
+from oneshot_core.inference.distant_starts import DISTANT_BUDGET, distant_starts
 from oneshot_core.inference.targets import LifeTarget, LinearTarget, ProfiledTarget
 from oneshot_core.inference.walk import Care, Reached, Walk
 from oneshot_core.model.parameters import SHAPE
 from oneshot_core.model.predictors import Affine
 
-_DISTANT_STARTS, _DISTANT_BUDGET = 28, 12_000
-_SAME_START = 0.1
 # Most walks take under ten steps. One that follows σ towards the edge takes dozens, and it may never settle.
 _MOST_STEPS = 120
 
@@ -56,7 +54,7 @@ class Profile:
 
     @property
     def affords_distant_starts(self) -> bool:
-        return self.estimates.objective.cost <= _DISTANT_BUDGET
+        return self.estimates.objective.cost <= DISTANT_BUDGET
 
     def at(self, members: Ints, position: Floats, starts: list[Floats], near_edge: Bools, care: Care) -> Reached:
         """Descend from each start, from the first one moved onto the constraint, and perhaps from distant ones.
@@ -68,7 +66,8 @@ class Profile:
         held, per_position = target.from_walk(position)
         moved = project(target, starts[0], held, self.estimates.bread[..., members])
         near, distant = starts if self.affords_distant_starts else starts[-1:], care is Care.THOROUGH
-        every = np.stack([moved, *near, *(self._distant_starts(members, held) if distant else ())], axis=2)
+        far = distant_starts(self.estimates.take(members), target, held, starts[0]) if distant else []
+        every = np.stack([moved, *near, *far], axis=2)
         routes = self._routes(objective, starts[0], near_edge, distant)
         found = constrained_minimum(objective, target, held, every, routes, hasty=care is Care.HASTY)
         root = np.sqrt(np.maximum(self.scale[members] * (found.value - self.floor[members]), 0))
@@ -101,20 +100,6 @@ class Profile:
             information = objective.take(edge).sandwich(last[:, edge])[0]
             routes += [Route(pivot, edge, information) for pivot in every_pivot]
         return routes
-
-    def _distant_starts(self, members: Ints, held: Floats) -> list[Floats]:
-        """The search's own starts, as they are and moved onto the constraint."""
-        objective = self.estimates.objective.take(members)
-        count = min(_DISTANT_BUDGET // objective.cost, _DISTANT_STARTS)
-        if not count:
-            return []
-        starts, owners = starting_points(objective, 0, count), np.repeat(members, count)
-        # Among many groups, leaving one out seldom moves a start. A start that is not a number ends at once.
-        is_close = np.abs(starts[..., None] - starts[:, :, None]).max(axis=0) < _SAME_START
-        starts[:, np.tril(is_close, -1).any(axis=2)] = np.nan
-        flat = starts.reshape(len(starts), -1)
-        moved = project(self.target.take(owners), flat, np.repeat(held, count), self.estimates.bread[..., owners])
-        return [*starts.transpose(2, 0, 1), *moved.reshape(starts.shape).transpose(2, 0, 1)]
 
 
 def profile_bounds(estimates: Estimates, target: ProfiledTarget, roots: Floats, thorough: bool = True) -> Floats:
