@@ -8,6 +8,7 @@ import time
 import warnings
 from collections.abc import Callable
 from functools import partial
+from itertools import cycle
 from pathlib import Path
 
 import numpy as np
@@ -15,7 +16,7 @@ from scipy import special
 
 import oneshot_core as oneshot
 from benchmarks.claim_trials import LEVEL, LOGNORMAL, OVEN_TESTS, TUNED_ON, simulate
-from benchmarks.random_tables import draw_table
+from benchmarks.random_tables import draw_lots, draw_table
 from benchmarks.scale import CLI, measure
 from oneshot_core import BLife, OneShotData, Reliability
 from oneshot_core.analysis.entry import ask_of
@@ -24,7 +25,7 @@ from oneshot_core.claims.claim import ClaimRequest
 from oneshot_core.claims.weighed import WeighedRule
 from oneshot_core.cli import main as command_line
 
-REQUIRED, TABLES, AWKWARD_TABLES, SLOW_SECONDS = 0.9, 15, 100, 5
+REQUIRED, TABLES, AWKWARD_TABLES, TABLES_OF_LOTS, SLOW_SECONDS = 0.9, 15, 100, 40, 5
 # The exit status of a command that did no work. A table with no estimate is a result, and is timed.
 BAD_INPUT = 2
 LIFE_PERCENT = 100 * (1 - REQUIRED)
@@ -100,20 +101,30 @@ def small_tables(path: Path) -> None:
 def awkward_tables(path: Path) -> None:
     """With the paper's model and the lowest rule. Most have a spoiled group, and every third estimates duds."""
 
-    def fit(flags: list[str]) -> None:
-        with contextlib.redirect_stdout(io.StringIO()), contextlib.redirect_stderr(io.StringIO()):
-            status = command_line(["fit", str(path), "--time=5", "--require=0.8", "--counts=separate", *flags])
-        if status == BAD_INPUT:
-            raise SystemExit(f"oneshot fit refused its input, with {flags}")
-
-    times = []
-    for seed in range(AWKWARD_TABLES):
-        data, beta, _ = draw_table(seed)
+    def time_fit(seed: int, data: OneShotData, *flags: str) -> float:
         write(path, data)
         use = [f"--use={name}={value}" for name, value in zip(data.stress_names, (25, 0), strict=False)]
-        times.append(seconds(partial(fit, [*use, f"--beta={beta}", *["--duds=estimate"] * (seed % 3 == 0)])))
-    slow = sum(each > SLOW_SECONDS for each in times)
-    print(f"oneshot fit: median {np.median(times):.1f} s, at most {max(times):.1f} s, {slow} over {SLOW_SECONDS} s")
+        question = [*use, "--time=5", "--require=0.8", "--counts=separate", *["--duds=estimate"] * (seed % 3 == 0)]
+        start = time.process_time()
+        with contextlib.redirect_stdout(io.StringIO()), contextlib.redirect_stderr(io.StringIO()):
+            status = command_line(["fit", str(path), *question, *flags])
+        if status == BAD_INPUT:
+            raise SystemExit(f"oneshot fit refused table {seed}, with {flags}")
+        return time.process_time() - start
+
+    def report(name: str, times: list[float]) -> None:
+        slow = sum(each > SLOW_SECONDS for each in times)
+        summary = f"median {np.median(times):.1f} s, at most {max(times):.1f} s, {slow} over {SLOW_SECONDS} s"
+        print(f"oneshot fit on {len(times)} tables of {name}: {summary}", flush=True)
+
+    small = enumerate(map(draw_table, range(AWKWARD_TABLES)))
+    report("6 to 12 groups", [time_fit(seed, data, f"--beta={beta}") for seed, (data, beta, _) in small])
+    roles, guards = cycle(["factor", "ignore"]), cycle(["devices"] * 4 + ["groups"])
+    of_lots = [
+        time_fit(seed, draw_lots(seed), f"--column={next(roles)}=Lot", f"--outliers={next(guards)}")
+        for seed in range(TABLES_OF_LOTS)
+    ]
+    report("36 groups in 3 lots", of_lots)
 
 
 def large_table(groups: int, levels: int, stresses: int) -> OneShotData:

@@ -22,6 +22,7 @@ from oneshot_core.model.hazard import Expansion
 from oneshot_core.model.parameters import LIFE, SHAPE
 
 _ITERATIONS = 30
+# The share of the information that is added in every direction, so that rounding leaves it invertible.
 _ROUNDING = 1e-10
 
 
@@ -66,16 +67,12 @@ class _Directions(NamedTuple):
         basis[:, is_across] = identity[:, ~is_kept] @ np.linalg.svd(along[None, ~is_kept])[2][1:].T
         return cls(along, basis, kept)
 
-    @property
-    def along(self) -> Floats:
-        return np.asarray(self.row / (self.row @ self.row))
-
 
 @dataclass(frozen=True, eq=False)
 class _HeldObjective:
     """The loss over the free directions, with each member's `pivot` solved from the constraint φ = 0.
 
-    `along` and `basis` are those of `_Directions`, with the members along one more axis.
+    Moving θ by `along` raises the pivot by 1, and `basis` is that of `_Directions`. Both have a last axis of members.
     """
 
     objective: Objective
@@ -149,18 +146,20 @@ class Route(NamedTuple):
 
     def along(self, directions: _Directions, design: Design) -> Floats:
         """For each member, a move of θ that raises the pivot by 1 and changes no other input."""
-        along = np.repeat(directions.along[:, None], len(self.members), axis=1)
-        if self.information is not None:
-            parts = [part for part in map(design.is_in, (LIFE, SHAPE)) if directions.row[part].any()]
-            moving = [index for index in np.flatnonzero(np.any(parts, axis=0)) if index not in directions.kept]
-            if moving:
-                system = np.empty((len(moving), len(moving) + 1, len(self.members)))
-                system[:, :-1], system[:, -1] = self.information[moving][:, moving], directions.row[moving, None]
-                # The identity settles the directions in which the groups say nothing.
-                system[:, :-1] += np.eye(len(moving))[..., None] * (1 + _ROUNDING * np.trace(system))
-                direction = solve(system)[0][:, 0]
-                direction = direction / (directions.row[moving] @ direction)
-                along[moving] = np.where(np.isfinite(direction).all(axis=0), direction, along[moving])
+        row = directions.row
+        along = np.repeat(row[:, None] / (row @ row), len(self.members), axis=1)
+        if self.information is None:
+            return along
+        parts = [part for part in map(design.is_in, (LIFE, SHAPE)) if row[part].any()]
+        moving = [index for index in np.flatnonzero(np.any(parts, axis=0)) if index not in directions.kept]
+        if moving:
+            system = np.empty((len(moving), len(moving) + 1, len(self.members)))
+            system[:, :-1], system[:, -1] = self.information[moving][:, moving], row[moving, None]
+            # The identity settles the directions in which the groups say nothing.
+            system[:, :-1] += np.eye(len(moving))[..., None] * (1 + _ROUNDING * np.trace(system))
+            direction = solve(system)[0][:, 0]
+            direction = direction / (row[moving] @ direction)
+            along[moving] = np.where(np.isfinite(direction).all(axis=0), direction, along[moving])
         return along
 
 

@@ -87,8 +87,10 @@ class Profile:
         if isinstance(target, LifeTarget) and np.isfinite(target.finite_for_sigma_below):
             walk.give_up(_mean_can_be_infinite(self.estimates, target, walk.side * walk.goal, thorough))
         # Under a second pivot, a descent takes long to reach what the first has found, so haste is worth a check.
-        check = Care.THOROUGH if thorough and self.affords_distant_starts else None
-        walk.run(_MOST_STEPS, check or (Care.PATIENT if len(target.pivots) > 1 else None), members)
+        check = Care.PATIENT if len(target.pivots) > 1 else None
+        if thorough and self.affords_distant_starts:
+            check = Care.THOROUGH
+        walk.run(_MOST_STEPS, check, members, rough=not thorough)
         return target.from_walk(walk.ends)[0]
 
     def _routes(self, objective: Objective, last: Floats, near_edge: Bools, distant: bool) -> list[Route]:
@@ -124,9 +126,8 @@ def profile_roots(estimates: Estimates, target: ProfiledTarget, held: Floats) ->
         theta, way = previous, target.to_walk(held) - profile.centre
         for share in np.arange(1, 9) / 8:
             position, starts = profile.centre + share * way, [theta, 2 * theta - previous]
-            reached = profile.at(
-                members, position, starts, np.ones(len(members), bool), Care.THOROUGH if share == 1 else Care.PATIENT
-            )
+            care = Care.THOROUGH if share == 1 else Care.PATIENT
+            reached = profile.at(members, position, starts, np.ones(len(members), bool), care)
             previous, theta, greatest = theta, reached.theta, np.maximum(greatest, np.minimum(reached.root, 1e3))
     return np.asarray(np.sign(way) * greatest)
 

@@ -12,7 +12,7 @@ from oneshot_core.basics import Bools, Floats, Ints
 # each pair. A bracket's width is a share of the distance.
 _ROOT_TOLERANCE, _EDGE_TOLERANCE = 1e-4, 2e-3
 _CLOSED_BRACKET, _CLOSED_AT_THE_EDGE = 1e-6, 5e-4
-# A walk with no thorough check feeds a simulation, whose own error is larger than this many times those.
+# A rough walk makes do with this many times the edge's tolerances, which is still below a simulation's own error.
 _ROUGH = 15.0
 # How far the next point may lie while the bracket is open: as a multiple of the distance, and of the latest gain.
 _MOST_GROWTH, _MOST_GALLOP = 2.5, 8.0
@@ -72,7 +72,7 @@ class Walk:
         self.near_edge = np.zeros(len(roots), dtype=bool)
         # How far the latest √T was from its goal.
         self.miss = np.full(len(roots), np.inf)
-        self.slack = 1.0
+        self.slack = 1.0  # The multiple of the edge's tolerances in the present run.
         # How many points in a row were inside.
         self.streak = np.zeros(len(roots), dtype=np.int64)
         self.distance = np.minimum(se * np.minimum(0.6 * self.goal, 1.0), self.limit)
@@ -95,20 +95,19 @@ class Walk:
         elif self.root_outside[member] < goal:
             self.outside[member] = np.inf
         in_proportion = self.distance[member] * min(goal / self.goal[member], _MOST_GROWTH)
-        self.distance[member] = np.clip(
-            in_proportion, self.inside[member], min(self.outside[member], self.limit[member])
-        )
+        farthest = min(self.outside[member], self.limit[member])
+        self.distance[member] = np.clip(in_proportion, self.inside[member], farthest)
         self.goal[member], self.miss[member], self.streak[member] = goal, np.inf, 0
 
-    def run(self, most_steps: int, check: Care | None, members: Ints | None = None) -> None:
-        """Walk to the bounds; only the `members`, if any are named.
+    def run(self, most_steps: int, check: Care | None, members: Ints | None = None, rough: bool = False) -> None:
+        """Walk to the bounds; only the `members`, if any are named. A `rough` walk serves a simulation.
 
         With a `check` the walk is hasty. Each bound is then tried again with that much care, and the walk goes on if
         it turns out to be inside. All the rounds share `most_steps`.
         """
         members = np.arange(len(self.goal)) if members is None else members
         members = members[np.isfinite(self.distance[members]) & (self.goal[members] > 0)]
-        steps, self.slack = iter(range(most_steps)), 1.0 if check is Care.THOROUGH else _ROUGH
+        steps, self.slack = iter(range(most_steps)), _ROUGH if rough else 1.0
         self._walk(members, steps, Care.HASTY if check else Care.PATIENT)
         for _ in range(_MOST_CHECKS):
             members = members[np.isfinite(self.distance[members])]
@@ -136,10 +135,11 @@ class Walk:
         self.near_edge[members] |= ~reached.converged | (refuted & ~on_goal)
         self._follow(members, reached, is_inside)
         width = np.where(self.near_edge[members], self.slack * _CLOSED_AT_THE_EDGE, _CLOSED_BRACKET) * distance
-        is_closed = self._bracket(members, is_inside, refuted) <= width
+        is_nearing = miss < self.miss[members] / 2
+        is_closed = (self._bracket(members, is_inside, refuted) <= width) & ~(reached.converged & is_nearing)
 
         # Where a descent has not converged its slope can be anything, so it must be seen to lead to the goal.
-        is_slope_usable = reached.converged | checking | (miss < self.miss[members] / 2)
+        is_slope_usable = reached.converged | checking | is_nearing
         slope = np.where(is_slope_usable, reached.slope * self.side[members], np.nan)
         newton, self.miss[members] = distance + np.minimum(goal - reached.root, 1.0) / slope, miss
         stride = np.where(reached.converged, np.inf, _MOST_GALLOP * np.maximum(gained, width))

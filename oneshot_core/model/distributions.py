@@ -85,7 +85,7 @@ def _normal_hazard(z: Floats) -> tuple[Floats, Floats, Floats]:
         return -special.log_ndtr(-z), rate, rate * (rate - z)
     exponent, bell, small_over_bell = _smaller_normal_tail(z)
     small, is_worn = small_over_bell * bell, z > 0
-    rate = _NORMAL_DENSITY_AT_0 / np.where(is_worn, small_over_bell, (1 - small) / bell)
+    rate = _NORMAL_DENSITY_AT_0 * np.where(is_worn, 1 / small_over_bell, bell / (1 - small))
     return -np.where(is_worn, np.log(small_over_bell) + exponent, np.log1p(-small)), rate, rate * (rate - z)
 
 

@@ -29,8 +29,9 @@ def test_derivatives_match_finite_differences(name):
 
 
 @every_distribution
-def test_the_hazard_is_minus_the_log_of_the_upper_tail(name):
-    z = np.array([-600, -30, -8, -1, 0, 0.5, 3, 8, 38, 100.0])
+@pytest.mark.parametrize("copies", [1, 100])
+def test_the_hazard_is_minus_the_log_of_the_upper_tail(name, copies):
+    z = np.tile([-600, -30, -8, -1, 0, 0.5, 3, 8, 38, 100.0], copies)
     tails = DISTRIBUTIONS[name].tails(z)
     expected = -np.array([tails.log[1], tails.score[1], tails.deriv2[1]])
     np.testing.assert_allclose(DISTRIBUTIONS[name].hazard(z), expected, rtol=1e-10, atol=1e-300)

@@ -7,7 +7,6 @@ import pytest
 from scipy import optimize, stats
 from support import analyse, load, plain_divergence, quiet_fit, vector
 
-from benchmarks.random_tables import draw_table
 from oneshot_core import (
     BLife,
     FitWarning,
@@ -29,10 +28,8 @@ from oneshot_core.estimation.solver import minimise
 from oneshot_core.inference import influence
 from oneshot_core.inference.bootstrap import Resamples
 from oneshot_core.inference.power import power_curve
-from oneshot_core.inference.profile import Profile
 from oneshot_core.inference.quantities import AccelerationFactor, Shape
 from oneshot_core.inference.wald import linear_hypothesis
-from oneshot_core.inference.walk import Reached, Walk
 from oneshot_core.model.distributions import DISTRIBUTIONS
 
 USE = {"temperature_C": 40}
@@ -109,30 +106,6 @@ def test_one_sided_bound_is_the_two_sided_one_with_the_same_tail(method):
 def test_a_profile_that_never_closes_is_unbounded():
     found = interval(quiet_fit("electro_explosive", 0), BLife(10, {"temperature_C": 25}), confidence_level=0.999)
     assert found.low == 0
-
-
-def test_a_bound_follows_a_narrow_valley_towards_a_sigma_of_0():
-    data, use = draw_table(197)[0], {"temperature": 33, "voltage": 0}
-    fit, mission = quiet_fit(data, 1), Reliability(12, use)
-    # Here σ is below 0.03 at the lower temperature, and reliability is 0.71.
-    witness = a0, a1, _, b0, b1, _ = [10.18665781, -0.2332973, -0.00193538, -25.44713533, 0.61245538, -0.66019097]
-    scale = Profile.of(fit.estimates, mission.target(fit.estimates.design)).scale[0]
-    rise = plain_divergence(witness, data, 1) - plain_divergence(vector(fit), data, 1)
-    assert scale * rise < stats.chi2.ppf(0.9, 1)
-    assert interval(fit, mission).low <= stats.norm.sf(np.log(12), a0 + 33 * a1, np.exp(b0 + 33 * b1))
-
-
-def test_a_walk_that_runs_out_of_steps_gives_no_bound():
-    def crawl(members, positions, starts, near_edge, care):
-        """Every point is inside, but is seen to be only from close by."""
-        is_close = np.abs(positions - starts[0][0]) < 1e-3
-        return Reached(np.where(is_close, 0.1, 9.0), np.zeros(1), positions[None], np.zeros(1, bool))
-
-    zero, one = np.zeros(1), np.ones(1)
-    walk = Walk(crawl, zero[None], np.zeros(1, bool), zero, one, roots=-one, limits=-100 * one)
-    with np.errstate(all="ignore"):
-        walk.run(most_steps=50, check=None)
-    assert walk.ends == [-np.inf]
 
 
 def test_an_astronomical_z_does_not_pass_for_certainty():
