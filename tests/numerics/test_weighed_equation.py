@@ -215,5 +215,5 @@ def test_descents_that_give_up_would_not_have_changed_the_claim(monkeypatch):
     # The log-logistic's least deviance here lies at the end of a long, even slope.
     data = OneShotData.from_columns(35.385 * np.arange(1, 9), np.full(8, 150), [0, 1, 0, 1, 0, 0, 0, 4])
     claimed = bound(data, Reliability(223.35))
-    monkeypatch.setattr(Contest, "could_win", lambda self, value, reach: np.isfinite(value))
+    monkeypatch.setattr(Contest, "could_win", lambda self, value, reach, converged: np.isfinite(value))
     assert claimed == pytest.approx(bound(data, Reliability(223.35)), abs=1e-6)
