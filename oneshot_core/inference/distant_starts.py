@@ -1,6 +1,7 @@
 """Starts from which to look for a lower loss than the one that a profile has followed out from the estimate."""
 
 from collections.abc import Iterator
+from itertools import islice
 
 import numpy as np
 
@@ -44,7 +45,7 @@ def distant_starts(estimates: Estimates, target: ProfiledTarget, held: Floats, l
     starts[:, np.tril(is_close, -1).any(axis=2)] = np.nan
     moved = project(target.take(owners), starts.reshape(len(starts), -1), held[owners], estimates.bread[..., owners])
     tilted = (theta + tilt[:, None] for tilt in _tilts(estimates.design) for theta in (last, estimates.theta))
-    return [*starts.transpose(2, 0, 1), *moved.reshape(starts.shape).transpose(2, 0, 1), *tilted]
+    return [*starts.transpose(2, 0, 1), *moved.reshape(starts.shape).transpose(2, 0, 1), *islice(tilted, count - 1)]
 
 
 def _tilts(design: Design) -> Iterator[Floats]:
