@@ -101,16 +101,17 @@ def small_tables(path: Path) -> None:
 def awkward_tables(path: Path) -> None:
     """With the paper's model and the lowest rule. Most have a spoiled group, and every third estimates duds."""
 
+    def fit(flags: list[str]) -> None:
+        with contextlib.redirect_stdout(io.StringIO()), contextlib.redirect_stderr(io.StringIO()):
+            status = command_line(["fit", str(path), *flags])
+        if status == BAD_INPUT:
+            raise SystemExit(f"oneshot fit refused its input, with {flags}")
+
     def time_fit(seed: int, data: OneShotData, *flags: str) -> float:
         write(path, data)
         use = [f"--use={name}={value}" for name, value in zip(data.stress_names, (25, 0), strict=False)]
         question = [*use, "--time=5", "--require=0.8", "--counts=separate", *["--duds=estimate"] * (seed % 3 == 0)]
-        start = time.process_time()
-        with contextlib.redirect_stdout(io.StringIO()), contextlib.redirect_stderr(io.StringIO()):
-            status = command_line(["fit", str(path), *question, *flags])
-        if status == BAD_INPUT:
-            raise SystemExit(f"oneshot fit refused table {seed}, with {flags}")
-        return time.process_time() - start
+        return seconds(partial(fit, [*question, *flags]))
 
     def report(name: str, times: list[float]) -> None:
         slow = sum(each > SLOW_SECONDS for each in times)

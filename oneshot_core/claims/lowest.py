@@ -24,6 +24,7 @@ from oneshot_core.inference.profile import profile_roots
 from oneshot_core.inference.quantities import BLife, Quantity, Reliability, at_use, use_of
 
 _HIGHEST_CONFIDENCE = 1 - 1e-9
+# Two walks to the same bound end within this share of each other.
 _TIE = 1e-7
 # A bound is materially lower if it allows this many times the failures, or is this share of the other or less.
 _MORE_FAILURES, _LOWER_SHARE = 1.25, 0.9

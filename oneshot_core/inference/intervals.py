@@ -82,8 +82,7 @@ def bounds(
     with np.errstate(all="ignore"):
         found = _bound(estimates.take(sides), target.take(sides), method, roots, thorough)
         finite = np.isfinite(target.value(estimates.theta))[sides]
-    ends = np.where(roots < 0, target.lowest, target.highest)
-    found = np.where(finite & ~np.isnan(found), np.clip(found, target.lowest, target.highest), ends)
+    found = _within_range(target, np.where(finite, found, np.nan), roots)
     return found[:members], np.full(members, target.highest) if one_sided else found[members:]
 
 
@@ -133,8 +132,14 @@ def _calibrated(fit: Fit, target: Target, tail: float, one_sided: bool, runs: in
         working = calibrated_bounds(fit.estimates, target, tail, sides, calibration_runs(fit.design, tail, runs), seed)
         with np.errstate(all="ignore"):
             found[: len(sides)] = target.natural(working)
-    low, high = np.where(np.isnan(found), [target.lowest, target.highest], found.clip(target.lowest, target.highest))
-    return float(low), float(high)
+    low, high = _within_range(target, found, np.array([-1.0, 1.0])).tolist()
+    return low, high
+
+
+def _within_range(target: Target, found: Floats, sides: Floats) -> Floats:
+    """Bounds cut to the target's range. NaN stands for no bound, and becomes the low end where `sides` is negative."""
+    ends = np.where(sides < 0, target.lowest, target.highest)
+    return np.where(np.isnan(found), ends, np.clip(found, target.lowest, target.highest))
 
 
 def can_calibrate(design: Design, tail: float) -> bool:
