@@ -6,21 +6,17 @@ Derivatives are in the chance's index. Losses are totals, K·D in the notation o
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from functools import cache
-from typing import NamedTuple
 
 import numpy as np
 from scipy import special
 
 from oneshot_core.basics import Floats
+from oneshot_core.estimation.binomial_sums import MAX_TERMS, Binomial, log_mass, power_sum
 from oneshot_core.model.distributions import Tails
 from oneshot_core.model.specification import BY_DEVICE, BY_GROUP, Model
 
 # Standing in for β = 0, it makes expm1(β·x)/β equal x, so a batch may mix maximum likelihood with any other β.
 BETA_FLOOR = 1e-100
-# The terms of a large group's binomial that are summed, and the most that are summed one by one from a count of 0.
-MAX_TERMS, _MOST_TERMS_FROM_ZERO = 80, 200
-_TABULATED_FACTORIALS = 2**16
 
 
 @dataclass(frozen=True)
@@ -111,117 +107,32 @@ def weighted_density(tails: Tails, beta: Floats) -> Floats:
     return np.asarray(terms[0] - terms[1])
 
 
-class _Binomial(NamedTuple):
-    """The counts of the rarer outcome at which a binomial has mass: low + `stride`·k, for k along a leading axis.
-
-    The log mass there is `log_ways` + `log_first` + k·`log_rate`, and the failures exceed their mean by
-    `deviation` + k·`slope`.
-    """
-
-    log_ways: Floats
-    log_first: Floats
-    log_rate: Floats
-    deviation: Floats
-    slope: Floats
-    stride: Floats
-
-
-def _binomial(tails: Tails, devices: Floats) -> _Binomial:
-    fails_seldom = tails.probability[0] <= 0.5
-    rare, common = np.fmax(np.where(fails_seldom, tails.probability, tails.probability[::-1]), 0.0)
-    log_rare, log_common = np.where(fails_seldom, tails.log, tails.log[::-1])
-    mean = devices * rare
-    reach = 7 * np.sqrt(mean * common) + 10
-    high = np.minimum(np.ceil(mean + reach), devices)
-    terms = int(high.max(initial=0.0)) + 1
-    if terms <= _MOST_TERMS_FROM_ZERO:
-        # The whole batch shares its counts, and mostly its sizes too, which saves most of the work.
-        low, stride = np.zeros((1, 1)), np.ones((1, 1))
-        size = devices[:, :1] if (devices == devices[:, :1]).all() else devices
-        if size.max(initial=0.0) <= _MOST_TERMS_FROM_ZERO:
-            log_ways = _tabulated_log_ways()[:terms].take(size.astype(np.intp), axis=1)
-        else:
-            log_ways = _log_ways(size, np.arange(float(terms))[:, None, None])
-    else:
-        # The mass is a smooth bell many counts wide, and every stride-th count sums it to about ten digits.
-        low = np.maximum(np.floor(mean - reach), 0)
-        stride = np.maximum(np.ceil((high - low) / (MAX_TERMS - 1)), 1)
-        log_ways = _log_ways(devices, low + stride * np.arange(MAX_TERMS)[:, None, None])
-    log_odds, sign = log_rare - log_common, np.where(fails_seldom, 1.0, -1.0)
-    log_first = devices * log_common + low * log_odds
-    return _Binomial(log_ways, log_first, stride * log_odds, sign * (low - mean), sign * stride, stride)
-
-
-def _log_ways(size: Floats, count: Floats) -> Floats:
-    """The log of the binomial coefficient, or as good as −∞ where the count exceeds the size."""
-    log_ways = _log_factorial(size) - _log_factorial(count) - _log_factorial(np.maximum(size - count, 0))
-    return np.where(count <= size, log_ways, -1e200)
-
-
-@cache
-def _tabulated_log_ways() -> Floats:
-    """By count, then by size."""
-    numbers = np.arange(_MOST_TERMS_FROM_ZERO + 1.0)
-    return _log_ways(numbers, numbers[:, None])
-
-
-def _log_mass(tails: Tails, failed: Floats, survived: Floats) -> Floats:
-    ways = _log_factorial(failed + survived) - _log_factorial(failed) - _log_factorial(survived)
-    log_mass: Floats = ways + failed * tails.log[0] + survived * tails.log[1]
-    return log_mass
-
-
-def _log_factorial(count: Floats) -> Floats:
-    if count.max() < _TABULATED_FACTORIALS:
-        return _log_factorials().take(count.astype(np.intp))
-    return np.asarray(special.gammaln(count + 1))
-
-
-@cache
-def _log_factorials() -> Floats:
-    return np.asarray(special.gammaln(np.arange(1.0, _TABULATED_FACTORIALS + 1)))
-
-
-def _moments(binomial: _Binomial, power: Floats) -> tuple[Floats, Floats, Floats]:
-    """Σ f^power · (count − mean)^k for k = 0, 1, 2."""
-    steps = np.arange(len(binomial.log_ways), dtype=float)
-    term = np.multiply.outer(steps, binomial.log_rate)
-    term += binomial.log_first
-    term += binomial.log_ways
-    term *= power
-    # The floor keeps exp off its slow path for results that underflow.
-    np.exp(np.maximum(term, -700, out=term), out=term)
-    sums = (steps ** np.arange(3)[:, None] @ term.reshape(len(steps), -1)).reshape(3, *term.shape[1:])
-    total, by_step, by_square = sums * binomial.stride
-    deviation, slope = binomial.deviation, binomial.slope
-    first = deviation * total + slope * by_step
-    return total, first, deviation * (first + slope * by_step) + slope**2 * by_square
-
-
 def _group_loss(tails: Tails, counts: Floats, beta: Floats) -> tuple[Floats, Floats, Floats]:
-    """With binomial mass f, m_k = Σ_y f(y)^(1+β)·(y − KF)^k, d = n − KF and v = KFR, and in the log odds of failure:
+    """With binomial mass f, S = Σ_y f(y)^(1+β)/(1+β), d = n − KF and v = KFR, and in the log odds of failure:
 
-    loss = m₀/(1+β) − (f(n)^β − 1)/β
-    first = m₁ − f(n)^β·d
-    second = (1+β)·m₂ − v·m₀ − f(n)^β·(β·d² − v)
+    loss = S − (f(n)^β − 1)/β
+    first = S′ − f(n)^β·d
+    second = S″ − f(n)^β·(β·d² − v)
     """
     devices, (failed, survived) = counts[0] + counts[1], tails.probability
-    m0, m1, m2 = _moments(_binomial(tails, devices), 1 + beta)
-    power_less_one = np.expm1(beta * _log_mass(tails, counts[0], counts[1]))
+    total, slope, deriv2 = power_sum(tails, devices, 1 + beta)
+    power_less_one = np.expm1(beta * log_mass(tails, counts[0], counts[1]))
     power = power_less_one + 1
     deviation, variance = counts[0] * survived - counts[1] * failed, devices * failed * survived
-    loss = m0 / (1 + beta) - power_less_one / beta
-    first = m1 - power * deviation
-    second = (1 + beta) * m2 - variance * m0 - power * (beta * deviation**2 - variance)
+    loss = total - power_less_one / beta
+    first = slope - power * deviation
+    second = deriv2 - power * (beta * deviation**2 - variance)
     odds_deriv, odds_deriv2 = tails.score[0] - tails.score[1], tails.deriv2[0] - tails.deriv2[1]
     return loss, first * odds_deriv, second * odds_deriv**2 + first * odds_deriv2
 
 
 def _group_sandwich(tails: Tails, counts: Floats, beta: Floats) -> tuple[Floats, Floats]:
-    """In the log odds of failure, m₂ for J; and for V, the same moment of f^(1+2β) less m₁²."""
-    binomial = _binomial(tails, counts[0] + counts[1])
-    _, centre, sensitivity = _moments(binomial, 1 + beta)
-    variability = _moments(binomial, 1 + 2 * beta)[2] - centre**2
+    """With m_k = Σ_y f(y)^(1+β)·(y − KF)^k, and in the log odds of failure: m₂ for J; and for V, the same moment of
+    f^(1+2β) less m₁².
+    """
+    binomial = Binomial.of(tails.probability, tails.log, counts[0] + counts[1])
+    _, centre, sensitivity = binomial.moments(1 + beta)
+    variability = binomial.moments(1 + 2 * beta)[2] - centre**2
     odds_deriv = tails.score[0] - tails.score[1]
     return sensitivity * odds_deriv**2, variability * odds_deriv**2
 
@@ -230,7 +141,7 @@ def _group_weights(tails: Tails, counts: Floats, beta: Floats) -> Floats:
     """f(count)^β as a share of what the likeliest count would get."""
     devices = counts[0] + counts[1]
     mode = np.minimum(np.floor((devices + 1) * tails.probability[0]), devices)
-    return np.exp(beta * (_log_mass(tails, counts[0], counts[1]) - _log_mass(tails, mode, devices - mode)))
+    return np.exp(beta * (log_mass(tails, counts[0], counts[1]) - log_mass(tails, mode, devices - mode)))
 
 
 def _terms(largest_group: float) -> int:

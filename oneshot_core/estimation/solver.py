@@ -8,9 +8,11 @@ from oneshot_core.basics import Bools, Floats, Ints
 
 # Members × cost in one chunk: small enough to stay in the processor's cache.
 CHUNK_COST = 16_000
+# A descent's chunks are larger, because each ends with many steps that only a few stragglers take.
+_DESCENT_CHUNK_COST = 64_000
 # Once glibc has freed a block this large, it stops handing a chunk's arrays back to the system after every step.
 # That halves the time of a large batch on Linux.
-np.empty(64 * CHUNK_COST)
+np.empty(60 * _DESCENT_CHUNK_COST)
 # A Newton step this short leaves an error of about its square. The longer one counts only if its gain is slight.
 _STEP_TOLERANCE, _LAST_STEP = 1e-6, 3e-5
 # Shorter steps than this change the loss by less than its rounding error, so they are taken on trust.
@@ -130,9 +132,9 @@ def _solve_one(rows: list[list[float]]) -> tuple[Floats, Bools]:
     return np.array(rows)[:, len(rows) :, None], np.array([is_definite])
 
 
-def chunks(members: int, cost: int) -> list[Ints]:
+def chunks(members: int, cost: int, chunk_cost: int = CHUNK_COST) -> list[Ints]:
     """Split a batch so that memory stays bounded."""
-    size = max(CHUNK_COST // cost, 1)
+    size = max(chunk_cost // cost, 1)
     return [np.arange(start, min(start + size, members)) for start in range(0, members, size)]
 
 
@@ -172,7 +174,7 @@ def minimise(
                 iterations,
                 contest and contest.take(slots),
             )
-            for slots in chunks(batch, loss.cost)
+            for slots in chunks(batch, loss.cost, _DESCENT_CHUNK_COST)
         ]
     if len(ends) == 1:
         return ends[0]
