@@ -12,7 +12,7 @@ import numpy as np
 
 from oneshot_core.basics import Bools, Floats, Ints
 from oneshot_core.estimation.objective import Objective
-from oneshot_core.estimation.solver import BatchLoss, Contest, Descent, minimise
+from oneshot_core.estimation.solver import BatchLoss, Contest, Descent, Review, minimise
 from oneshot_core.model.parameters import Range
 
 # Within this share of the width, a parameter is on the end.
@@ -49,6 +49,15 @@ class _InAngles:
             system[index, index] -= curvature
         return value, system
 
+    def theta_of(self, members: Ints, free: Floats) -> Floats:
+        """The θ at which descents on these members stand."""
+        theta = free.copy()
+        for among, (index, (low, high, _)) in zip(self.applies[:, members], self.ranges.items(), strict=True):
+            share = np.sin(np.nan_to_num(free[index, among])) ** 2
+            inside = low + (high - low) * share
+            theta[index, among] = np.where(share < _ON_THE_END, low, np.where(share > 1 - _ON_THE_END, high, inside))
+        return theta
+
 
 def minimise_within(
     loss: BatchLoss,
@@ -58,27 +67,29 @@ def minimise_within(
     owners: Ints | None,
     iterations: int,
     contest: Contest | None = None,
+    review: Review | None = None,
 ) -> Descent:
     """`minimise`, with the entries of θ that `ranges` names kept in them. They must start off the ends.
 
     `applies` says, for each range (rows) and each member of the loss (columns), whether that range holds.
     """
     if not ranges:
-        return minimise(loss, start, owners, iterations, contest=contest)
-    free, by_start = start.copy(), applies if owners is None else applies[:, owners]
-    for among, (index, (low, high, _)) in zip(by_start, ranges.items(), strict=True):
+        return minimise(loss, start, owners, iterations, contest=contest, review=review)
+    in_angles, free = _InAngles(loss, ranges, applies), start.copy()
+    owners = np.arange(start.shape[1]) if owners is None else owners
+    for among, (index, (low, high, _)) in zip(applies[:, owners], ranges.items(), strict=True):
         free[index, among] = np.arcsin(np.sqrt((start[index, among] - low) / (high - low)))
-    theta, value, converged = minimise(_InAngles(loss, ranges, applies), free, owners, iterations, contest=contest)
-    for among, (index, (low, high, _)) in zip(by_start, ranges.items(), strict=True):
-        share = np.sin(np.nan_to_num(theta[index, among])) ** 2
-        inside = low + (high - low) * share
-        theta[index, among] = np.where(share < _ON_THE_END, low, np.where(share > 1 - _ON_THE_END, high, inside))
-    return Descent(theta, value, converged)
+    in_theta = review and (lambda members, at, gain: review(members, in_angles.theta_of(members, at), gain))
+    ended = minimise(in_angles, free, owners, iterations, contest=contest, review=in_theta)
+    return ended._replace(theta=in_angles.theta_of(owners, ended.theta))
 
 
-def descend(objective: Objective, start: Floats, owners: Ints | None = None, iterations: int = 60) -> Descent:
+def descend(
+    objective: Objective, start: Floats, owners: Ints | None = None, iterations: int = 60, review: Review | None = None
+) -> Descent:
     """`minimise` for any model."""
     ranges, inside = objective.design.ranges, start.copy()
     for index, allowed in ranges.items():
         inside[index] = allowed.start_from(start[index])
-    return minimise_within(objective, ranges, np.ones((len(ranges), len(objective)), bool), inside, owners, iterations)
+    everywhere = np.ones((len(ranges), len(objective)), bool)
+    return minimise_within(objective, ranges, everywhere, inside, owners, iterations, review=review)

@@ -18,6 +18,8 @@ _FIRST_BUDGET, _SECOND_BUDGET = 20_000, 60_000
 _FEWEST_STARTS = 2
 # How many unfinished descents go on, of those whose loss is within a margin of the lowest minimum.
 _RESUMED, _FAR_BEHIND = 4, 5.0
+# They also find how low the loss gets at the edge, and so go on there until a step gains no more than this.
+_RESUMED_GAIN = 1e-5
 _RETRY_STARTS = 24
 # For tables drawn from a fit: the starts × groups of each at first, the work in one round of retries, and the share of
 # the retried tables that a round must improve for another to follow.
@@ -74,11 +76,19 @@ def distinct_columns(theta: Floats) -> Ints:
     return np.array(firsts, dtype=np.int64)
 
 
-def descend_from(objective: Objective, starts: Floats, iterations: int = 60) -> Candidates:
-    """Descend from starts shaped (parameters, members, starts)."""
+def descend_from(objective: Objective, starts: Floats, iterations: int = 60, slight_gain: float = np.inf) -> Candidates:
+    """Descend from starts shaped (parameters, members, starts).
+
+    Most of the work would go on descents that creep along the edge. So one stops once it has got where no estimate
+    could be, because the covariance is unusable, and its steps have no more than a `slight_gain`.
+    """
+
+    def is_at_the_edge(members: Ints, theta: Floats, gain: Floats) -> Bools:
+        return np.asarray((gain <= slight_gain) & ~covariances(objective.take(members), theta)[2])
+
     size, members, each = starts.shape
     owners = np.repeat(np.arange(members), each)
-    theta, value, regular = descend(objective, starts.reshape(size, -1), owners, iterations)
+    theta, value, regular = descend(objective, starts.reshape(size, -1), owners, iterations, is_at_the_edge)
     converged = np.flatnonzero(regular)
     regular[converged] = covariances(objective.take(owners[converged]), theta[:, converged])[2]
     return Candidates(theta.reshape(starts.shape), value.reshape(members, each), regular.reshape(members, each))
@@ -116,7 +126,7 @@ def search(objective: Objective, related: Floats | None = None) -> Candidates:
     # A start that is not a number ends at once.
     resumed = np.take_along_axis(np.where(is_in_the_running, more.theta, np.nan), unfinished[None], axis=2)
     if objective.cost * _RESUMED < _SECOND_BUDGET:
-        more = more.extended(np.arange(len(doubtful)), descend_from(again, resumed, iterations=150))
+        more = more.extended(np.arange(len(doubtful)), descend_from(again, resumed, 150, _RESUMED_GAIN))
     return found.extended(doubtful, more)
 
 

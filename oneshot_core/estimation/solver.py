@@ -1,5 +1,6 @@
 """Safeguarded Newton descent over a batch. A member that goes wrong never affects another."""
 
+from collections.abc import Callable
 from typing import NamedTuple, Protocol, Self
 
 import numpy as np
@@ -26,6 +27,10 @@ _ESCAPE = 100
 _CLOSING_STEP = 0.01
 # The curvature that keeps steps in a box finite along flat directions, and a gain that is not worth another step.
 _RIDGE, _SLIGHT_GAIN = 1e-9, 1e-7
+_STEPS_BETWEEN_REVIEWS = 15
+
+# From some descents' members of the loss, their θ, and what their next steps would gain: which are not worth going on.
+Review = Callable[[Ints, Floats, Floats], Bools]
 
 
 class BatchLoss(Protocol):
@@ -145,6 +150,7 @@ def minimise(
     iterations: int = 60,
     box: Box | None = None,
     contest: Contest | None = None,
+    review: Review | None = None,
 ) -> Descent:
     """Newton's method, with each step cut to a radius that grows after a gain and shrinks after a loss.
 
@@ -162,6 +168,8 @@ def minimise(
     box : Box, optional
         Ranges to stay in, for a loss that is smooth up to their ends.
     contest : Contest, optional
+    review : callable, optional
+        Asked every few steps which descents to stop where they are.
     """
     batch = start.shape[1]
     owners = np.arange(batch) if owners is None else owners
@@ -169,10 +177,12 @@ def minimise(
         ends = [
             _descend(
                 loss.take(owners[slots]),
+                owners[slots],
                 start.take(slots, axis=1),
                 box and box.take(slots),
                 iterations,
                 contest and contest.take(slots),
+                review,
             )
             for slots in chunks(batch, loss.cost, _DESCENT_CHUNK_COST)
         ]
@@ -196,7 +206,15 @@ class _Step(NamedTuple):
         return _Step(theta, self.value[members], step, self.gain[members], self.is_convex[members])
 
 
-def _descend(loss: BatchLoss, start: Floats, box: Box | None, iterations: int, contest: Contest | None) -> Descent:
+def _descend(
+    loss: BatchLoss,
+    owners: Ints,
+    start: Floats,
+    box: Box | None,
+    iterations: int,
+    contest: Contest | None,
+    review: Review | None,
+) -> Descent:
     slots, radius = np.arange(start.shape[1]), np.full(start.shape[1], _FIRST_RADIUS)
     here, stages = _newton(loss, start, box), []
     for remaining in range(iterations, -1, -1):
@@ -210,6 +228,8 @@ def _descend(loss: BatchLoss, start: Floats, box: Box | None, iterations: int, c
             reach = np.where(is_slowing, remaining, _ESCAPE * remaining) * promised
             going &= contest.could_win(here.value, reach, converged)
             going &= (promised > _SLIGHT_GAIN) | (length < _CLOSING_STEP)
+        if review and 0 < remaining < iterations and (iterations - remaining) % _STEPS_BETWEEN_REVIEWS == 0:
+            going &= ~review(owners[slots], here.theta, here.gain * moved / length)
         (kept,) = going.nonzero()
         if len(kept) < len(slots):
             stages.append((slots, going, converged, here))
