@@ -26,7 +26,7 @@ def heavy_minimum(objective: Objective, seed: int, starts: int) -> float:
     """Half the starts are regressions on subsets, and half are drawn blindly at three scales."""
     random, half = np.random.default_rng(seed), starts // 2
     blind = random.normal(0, random.choice([0.7, 1.5, 3.0], half), (objective.design.size, 1, half))
-    every = np.concatenate([starting_points(objective, 0, half), blind], axis=2)
+    every = np.concatenate([starting_points(objective, range(half)), blind], axis=2)
     return float(descend_from(objective, every, iterations=200).lowest()[1][0])
 
 

@@ -74,7 +74,7 @@ def batched() -> None:
     design = scenario.design
     objective = Objective.of(design, BETA, draw_counts(design, scenario.chances, BATCH, np.random.default_rng(0)))
     shares = objective.counts[0].T / design.data.devices
-    starts = starting_points(objective.take(np.arange(LOOPED)), 0, 1)[..., 0].T
+    starts = starting_points(objective.take(np.arange(LOOPED)), [0])[..., 0].T
 
     def loop() -> Floats:
         return np.array([optimize.minimize(divergence, start, (design, shares[k])).x for k, start in enumerate(starts)])

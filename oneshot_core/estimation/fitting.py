@@ -1,7 +1,7 @@
 """A fit at one β, and a batch of fits."""
 
 from collections.abc import Callable
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Self
 
 import numpy as np
@@ -10,7 +10,7 @@ from oneshot_core.basics import Bools, Floats, InputError, Ints, Memo, lazy
 from oneshot_core.estimation.objective import Objective
 from oneshot_core.estimation.ranges import descend
 from oneshot_core.estimation.regularity import covariances, invertible
-from oneshot_core.estimation.search import search
+from oneshot_core.estimation.search import Candidates, search
 from oneshot_core.estimation.starts import starting_points
 from oneshot_core.model.design import Design
 from oneshot_core.model.distributions import Tails
@@ -179,7 +179,7 @@ def try_fit(design: Design, beta: float) -> Fit | None:
     objective = Objective.of(design, beta)
     if only := _only_minima(objective):
         return Fit(float(beta), only)
-    candidates = search(objective)
+    candidates = _searched(objective)
     theta, values = candidates.minima(0)
     if not len(values):
         return None
@@ -207,7 +207,7 @@ def fit_batch(objective: Objective, related: Fit | None = None) -> Estimates:
 def likelihood_peak(design: Design) -> tuple[float, Fit | None]:
     """The greatest log-likelihood that the search reaches, at the edge or not, and the fit if there is one."""
     objective = Objective.of(design.guarding_against(BY_DEVICE), 0.0)
-    candidates = search(objective)
+    candidates = _searched(objective)
     theta, value = candidates.lowest()
     estimates = Estimates.at(objective, theta, np.isfinite(value))
     # At β = 0 the loss is the number of devices less the log-likelihood.
@@ -215,10 +215,18 @@ def likelihood_peak(design: Design) -> tuple[float, Fit | None]:
     return peak, Fit(0.0, estimates) if estimates.found[0] else None
 
 
+def _searched(objective: Objective) -> Candidates:
+    """The search for one fit, which the checks and the claim's rivals share. Extra variation does not move it."""
+    design = objective.design
+    groups = design.merging is None, design.names, design.counts.tobytes()
+    key = (search, replace(design.model, extra_variation=False), float(objective.beta[0]), groups)
+    return design.source.memo.get(key, lambda: search(objective))
+
+
 def _only_minima(objective: Objective) -> Estimates | None:
     """A convex loss needs one start. None if it is not convex, or that start leaves some member with no estimate."""
     if not objective.is_convex:
         return None
-    theta, _, converged = descend(objective, starting_points(objective, 0, 1)[..., 0])
+    theta, _, converged = descend(objective, starting_points(objective, [0])[..., 0])
     estimates = Estimates.at(objective, theta, converged)
     return estimates if estimates.found.all() else None

@@ -1,5 +1,6 @@
 """The search for the lowest regular minimum. Its result depends on the table, the model and β alone."""
 
+from collections.abc import Sequence
 from typing import NamedTuple, Self
 
 import numpy as np
@@ -20,10 +21,10 @@ _FEWEST_STARTS = 2
 _RESUMED, _FAR_BEHIND = 4, 5.0
 # They also find how low the loss gets at the edge, and so go on there until a step gains no more than this.
 _RESUMED_GAIN = 1e-5
-_RETRY_STARTS = 24
-# For tables drawn from a fit: the starts × groups of each at first, the work in one round of retries, and the share of
-# the retried tables that a round must improve for another to follow.
-_DRAWN_BUDGET, _RETRY_BUDGET, _WORTH_RETRYING = 160, 30_000, 0.05
+_RETRY_STARTS, _RETRY_ITERATIONS = 24, 40
+# For tables drawn from a fit: the starts × groups of each at first; and the groups in all, and the fewest tables, on
+# which every start of a retry is tried.
+_DRAWN_BUDGET, _SAMPLED_GROUPS, _FEWEST_SAMPLED = 160, 400, 8
 # A deviance that one clean group seldom reaches. Adding 2·log(groups) allows for a whole table.
 _FAR_GROUP = 7.0
 
@@ -109,7 +110,7 @@ def search(objective: Objective, related: Floats | None = None) -> Candidates:
         return _starts_within(budget if related is None else _FIRST_BUDGET // max(len(members), 1), members, most)
 
     first = affordable(objective, _FIRST_ROUND, _FIRST_BUDGET)
-    starts = starting_points(objective, 0, first)
+    starts = starting_points(objective, range(first))
     if related is not None:
         starts = np.concatenate([starts, np.repeat(related[:, None], len(objective), axis=1)], axis=2)
     found = descend_from(objective, starts, iterations=24)
@@ -118,7 +119,7 @@ def search(objective: Objective, related: Floats | None = None) -> Candidates:
         return found
     again = objective.take(doubtful)
     second = affordable(again, _SECOND_ROUND, _SECOND_BUDGET)
-    starts = np.concatenate([found.theta[:, doubtful], starting_points(again, first, first + second)], axis=2)
+    starts = np.concatenate([found.theta[:, doubtful], starting_points(again, range(first, first + second))], axis=2)
     more = descend_from(again, starts, iterations=70)
     # A narrow, curved valley takes long to follow, and until then it looks like the edge.
     is_in_the_running = ~more.regular & (more.value < more.lowest()[1][:, None] + _FAR_BEHIND)
@@ -135,8 +136,8 @@ def refit(objective: Objective, drawn_from_a_fit: bool = False) -> tuple[Floats,
 
     Most need only the first start. Those left with no estimate, or with a group far from the fit, get more.
 
-    Tables `drawn_from_a_fit` have no spoiled group, so among many groups few need leaving out in turn. Where hundreds
-    of them have no estimate, they are retried a few starts at a time, for as long as that helps.
+    Tables `drawn_from_a_fit` have no spoiled group, so among many groups few need leaving out in turn. They are also
+    alike, so where many need more starts, they get those that help a sample of them.
     """
     design = objective.design
     narrow = objective.divergence.narrow_basins
@@ -145,34 +146,43 @@ def refit(objective: Objective, drawn_from_a_fit: bool = False) -> tuple[Floats,
         first = min(first, max(_DRAWN_BUDGET // len(design.data), _FEWEST_STARTS))
     if design.estimated_parts:
         first = max(first, STARTS_WITH_AND_WITHOUT_PARTS)
-    theta, value = _lowest_from(objective, 0, first, iterations=25)
+    theta, value = _lowest_from(objective, range(first), iterations=25)
     far = _worst_deviance(objective, theta) > _FAR_GROUP + 2 * np.log(len(design.data))
     spoiled = far & (objective.beta > BETA_FLOOR) & (not narrow)
     again = np.flatnonzero(np.isinf(value) | spoiled)
     # The tables that need more have few failures as a rule, and so many of them are the same.
     distinct, pool = distinct_rows(np.vstack([*objective.counts[..., again], objective.beta[again]]).T)
-    retried, stop, at_once = objective.take(again[distinct]), first + _RETRY_STARTS, _RETRY_STARTS
-    if drawn_from_a_fit:
-        at_once = _starts_within(_RETRY_BUDGET // max(len(retried), 1), retried, _RETRY_STARTS)
-    for start in range(first, stop, at_once):
-        found = _lowest_from(retried, start, min(start + at_once, stop), iterations=40)
-        other, other_value = (each[..., pool] for each in found)
-        lower = other_value < value[again] - _noise(other_value)
-        theta[:, again[lower]], value[again[lower]] = other[:, lower], other_value[lower]
-        if np.count_nonzero(lower) < _WORTH_RETRYING * len(again):
-            break
+    retried, numbers = objective.take(again[distinct]), list(range(first, first + _RETRY_STARTS))
+    if not len(retried):
+        return theta, np.isfinite(value)
+    sampled = max(_SAMPLED_GROUPS // len(design.data), _FEWEST_SAMPLED)
+    if drawn_from_a_fit and len(retried) > 1.5 * sampled:
+        sample = np.linspace(0, len(retried) - 1, sampled).astype(np.int64)
+        numbers = _starts_that_help(retried.take(sample), value[again[distinct[sample]]], numbers)
+    other, other_value = (each[..., pool] for each in _lowest_from(retried, numbers, _RETRY_ITERATIONS))
+    lower = other_value < value[again] - _noise(other_value)
+    theta[:, again[lower]], value[again[lower]] = other[:, lower], other_value[lower]
     return theta, np.isfinite(value)
+
+
+def _starts_that_help(sample: Objective, so_far: Floats, numbers: list[int]) -> list[int]:
+    """The first two, and for each table whose estimate the starts improve, the first that reaches its best."""
+    found = descend_from(sample, starting_points(sample, numbers), _RETRY_ITERATIONS)
+    best = found.lowest()[1]
+    reaches = found.regular & (found.value <= (best + _noise(best))[:, None])
+    helpful = reaches.argmax(axis=1)[best < so_far - _noise(best)]
+    return [numbers[place] for place in sorted({*range(_FEWEST_STARTS), *helpful.tolist()})]
 
 
 def _starts_within(budget: int, objective: Objective, most: int) -> int:
     return max(min(budget // objective.cost, most), _FEWEST_STARTS)
 
 
-def _lowest_from(objective: Objective, first: int, stop: int, iterations: int) -> tuple[Floats, Floats]:
+def _lowest_from(objective: Objective, numbers: Sequence[int], iterations: int) -> tuple[Floats, Floats]:
     theta, value = np.empty((objective.design.size, len(objective))), np.empty(len(objective))
-    for members in chunks(len(objective), len(objective.design.data) * (stop - first)):
+    for members in chunks(len(objective), len(objective.design.data) * len(numbers)):
         part = objective.take(members)
-        theta[:, members], value[members] = descend_from(part, starting_points(part, first, stop), iterations).lowest()
+        theta[:, members], value[members] = descend_from(part, starting_points(part, numbers), iterations).lowest()
     return theta, value
 
 

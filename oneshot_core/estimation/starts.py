@@ -1,5 +1,6 @@
 """Deterministic starting points: weighted regressions of the observed z on subsets of the groups."""
 
+from collections.abc import Sequence
 from functools import lru_cache
 from itertools import cycle
 from typing import NamedTuple
@@ -45,24 +46,24 @@ def leave_one_out_starts(groups: int) -> int:
     return 1 + min(groups, _MOST_LEFT_OUT_IN_TURN)
 
 
-def starting_points(objective: Objective, first: int, stop: int) -> Floats:
-    """Starts number `first` to `stop` for every member, shaped (parameters, members, starts)."""
+def starting_points(objective: Objective, numbers: Sequence[int]) -> Floats:
+    """The starts with these numbers for every member, shaped (parameters, members, starts)."""
     if objective.is_on_given_windows.all():
         objective = objective.on_given_windows
     design, shape = objective.design, objective.design.shape
     slopes = shape.size - 1 if shape.has_free_baseline else shape.size
-    drawn = _draw_starts(len(design.data), design.life.size, design.size, slopes, stop)
-    subsets = np.empty((len(design.data), stop - first))
-    subsets[design.order] = drawn.subsets[:, first:]
-    starts = _Starts(subsets, drawn.shape_slopes[:, first:], drawn.inverse_sigma[first:])
+    drawn = _draw_starts(len(design.data), design.life.size, design.size, slopes, max(numbers) + 1)
+    subsets = np.empty((len(design.data), len(numbers)))
+    subsets[design.order] = drawn.subsets.take(numbers, axis=1)
+    starts = _Starts(subsets, drawn.shape_slopes.take(numbers, axis=1), drawn.inverse_sigma.take(numbers))
     with np.errstate(all="ignore"):
         if design.estimated_parts:
-            theta = _regress_with_parts(objective, starts, np.arange(first, stop))
+            theta = _regress_with_parts(objective, starts, np.array(numbers))
         else:
             theta = _regress(objective, starts, -np.expm1(-design.known_hazard))
     if objective.divergence.narrow_basins:
         theta = _fit_subsets(objective, theta, subsets)
-    return theta.reshape(design.size, len(objective), stop - first)
+    return theta.reshape(design.size, len(objective), len(numbers))
 
 
 def _regress_with_parts(objective: Objective, starts: _Starts, numbers: Ints) -> Floats:

@@ -144,7 +144,7 @@ def _gains(objective: Objective, target: ProfiledTarget, held: Floats, truth: Fl
     constrained = constrained_minimum(objective, target, held, truth[..., None])
     free_starts = [np.where(np.isfinite(constrained.theta), constrained.theta, truth)[..., None]]
     if not objective.divergence.narrow_basins:
-        free_starts.append(starting_points(objective, 0, 1))
+        free_starts.append(starting_points(objective, [0]))
     every, each = np.concatenate(free_starts, axis=2), len(free_starts)
     free = descend(objective, every.reshape(len(truth), -1), np.repeat(np.arange(runs), each), _ITERATIONS)
     best = np.arange(runs) * each + free.value.reshape(runs, each).argmin(axis=1)

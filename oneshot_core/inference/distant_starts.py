@@ -39,7 +39,7 @@ def distant_starts(estimates: Estimates, target: ProfiledTarget, held: Floats, l
     count = min(DISTANT_BUDGET // estimates.objective.cost, _MOST_STARTS)
     if not count:
         return []
-    starts, owners = starting_points(estimates.objective, 0, count), np.repeat(np.arange(len(estimates)), count)
+    starts, owners = starting_points(estimates.objective, range(count)), np.repeat(np.arange(len(estimates)), count)
     # Among many groups, leaving one out seldom moves a start.
     is_close = np.abs(starts[..., None] - starts[:, :, None]).max(axis=0) < _SAME_START
     starts[:, np.tril(is_close, -1).any(axis=2)] = np.nan

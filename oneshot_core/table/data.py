@@ -16,6 +16,7 @@ from oneshot_core.basics import (
     FrozenDict,
     InputError,
     Ints,
+    Memo,
     Problem,
     bare_name,
     distinct_rows,
@@ -341,6 +342,11 @@ class OneShotData:
     def is_new(self) -> Bools:
         """Which groups' devices had not been inspected before, and so may be duds."""
         return self.readouts.is_new if self.readouts else np.ones(len(self), dtype=bool)
+
+    @lazy
+    def memo(self) -> Memo:
+        """For the few results that several parts of one analysis ask for. Each analysis has its own copy of a table."""
+        return Memo(most=32)
 
     @lazy
     def chain(self) -> Chain | None:
