@@ -21,7 +21,7 @@ from oneshot_core.model.exposure import through_location
 from oneshot_core.model.hazard import Expansion
 from oneshot_core.model.parameters import LIFE, SHAPE
 
-_ITERATIONS = 30
+ITERATIONS = 30
 # The share of the information that is added in every direction, so that rounding leaves it invertible.
 _ROUNDING = 1e-10
 
@@ -170,6 +170,7 @@ def constrained_minimum(
     starts: Floats,
     routes: Sequence[Route] = (),
     hasty: bool = False,
+    iterations: int = ITERATIONS,
 ) -> Constrained:
     """The lowest end of several descents, whether or not it is a regular minimum.
 
@@ -180,13 +181,15 @@ def constrained_minimum(
     held : ndarray
         The target's working value for each member.
     starts : ndarray
-        Shaped (parameters, members, starts). They need not meet the constraint.
+        Shaped (parameters, members, starts). They need not meet the constraint. Any but a member's first may be NaN,
+        and is then passed over.
     routes : sequence of Route, optional
         Every start descends by each of its member's routes. By default those are the target's pivots.
     hasty : bool
         Whether to settle for the first minimum that is reached, if no other descent is lower by then.
+    iterations : int
     """
-    size, members, each = starts.shape
+    _, members, each = starts.shape
     routes = [route for route in routes if len(route.members)] or [
         Route(pivot, np.arange(members)) for pivot in target.pivots
     ]
@@ -199,9 +202,10 @@ def constrained_minimum(
     goal = target.goal(held)[member]
     loss = _HeldObjective(objective.take(member), target.take(member), goal, pivot, along, basis)
 
-    owners, every = np.repeat(np.arange(len(member)), each), starts[:, member]
+    every = starts[:, member]
     across = every - along[..., None] * np.einsum("pb,pbs->bs", row, every)
-    free = np.einsum("pfb,pbs->fbs", basis, across).reshape(size - 1, len(owners))
+    is_given = np.isfinite(every).all(axis=0) | (np.arange(each) == 0)
+    owners, free = np.nonzero(is_given)[0], np.einsum("pfb,pbs->fbs", basis, across)[:, is_given]
     ranges, applies = {}, []
     for index, allowed in objective.design.ranges.items():
         if places := [one.kept[index] for one in directions if index in one.kept]:
@@ -210,7 +214,7 @@ def constrained_minimum(
             free[places[0]], ranges[places[0]] = np.where(is_kept[owners], inside, free[places[0]]), allowed
             applies.append(is_kept)
     ended = minimise_within(
-        loss, ranges, np.array(applies), free, owners, _ITERATIONS, Contest.of(member[owners], hasty)
+        loss, ranges, np.array(applies), free, owners, iterations, Contest.of(member[owners], hasty)
     )
 
     ranked = np.lexsort((ended.value, member[owners]))

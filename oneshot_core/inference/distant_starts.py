@@ -34,7 +34,7 @@ def distant_starts(estimates: Estimates, target: ProfiledTarget, held: Floats, l
     Returns
     -------
     list of ndarray
-        Each has a column for each member. A start that repeats another is not a number, and so ends at once.
+        Each has a column for each member. A start that repeats another is not a number, and so is passed over.
     """
     count = min(DISTANT_BUDGET // estimates.objective.cost, _MOST_STARTS)
     if not count:

@@ -10,10 +10,11 @@ from oneshot_core.basics import Bools, Floats, Ints
 from oneshot_core.estimation.fitting import Estimates, Fit
 from oneshot_core.estimation.objective import Objective
 from oneshot_core.estimation.solver import chunks
-from oneshot_core.inference.constrained import Route, constrained_minimum, project
+from oneshot_core.inference.constrained import ITERATIONS, Route, constrained_minimum, project
 from oneshot_core.inference.distant_starts import DISTANT_BUDGET, distant_starts
 from oneshot_core.inference.quantities import Quantity
 from oneshot_core.inference.targets import LifeTarget, LinearTarget, ProfiledTarget
+from oneshot_core.inference.valley import valley_starts
 from oneshot_core.inference.walk import Care, Reached, Walk
 from oneshot_core.model.design import Design
 from oneshot_core.model.parameters import SHAPE
@@ -21,6 +22,8 @@ from oneshot_core.model.predictors import Affine
 
 # Most walks take under ten steps. One that follows σ towards the edge takes dozens, and it may never settle.
 _MOST_STEPS = 120
+# There each descent also goes on from where the last ones ended, so it can be short.
+_ITERATIONS_NEAR_EDGE = 15
 
 
 @dataclass(frozen=True, eq=False)
@@ -65,14 +68,25 @@ class Profile:
         Members that may be `near_edge` descend in other ways. A very large table, whose loss is close to quadratic,
         makes do with two starts.
         """
-        target, objective = self.target.take(members), self.estimates.objective.take(members)
+        target, estimates, last = self.target.take(members), self.estimates.take(members), starts[0]
         held, per_position = target.from_walk(position)
-        moved = project(target, starts[0], held, self.estimates.bread[..., members])
-        near, distant = starts if self.affords_distant_starts else starts[-1:], care is Care.THOROUGH
-        far = distant_starts(self.estimates.take(members), target, held, starts[0]) if distant else []
-        every = np.stack([moved, *near, *far], axis=2)
-        routes = self._routes(objective, starts[0], near_edge, distant)
-        found = constrained_minimum(objective, target, held, every, routes, hasty=care is Care.HASTY)
+        every = [
+            project(target, last, held, estimates.bread),
+            *(starts if self.affords_distant_starts else starts[-1:]),
+        ]
+        if near_edge.any() and estimates.design.shape_varies and self.affords_distant_starts:
+            every += [np.where(near_edge, each, np.nan) for each in valley_starts(estimates, last, starts[-1])]
+        if distant := care is Care.THOROUGH:
+            every += distant_starts(estimates, target, held, last)
+        found = constrained_minimum(
+            estimates.objective,
+            target,
+            held,
+            np.stack(every, axis=2),
+            self._routes(estimates.objective, last, near_edge, distant),
+            hasty=care is Care.HASTY,
+            iterations=_ITERATIONS_NEAR_EDGE if near_edge.all() and not distant else ITERATIONS,
+        )
         root = np.sqrt(np.maximum(self.scale[members] * (found.value - self.floor[members]), 0))
         return Reached(
             root, self.scale[members] * found.slope * per_position / (2 * root), found.theta, found.converged
