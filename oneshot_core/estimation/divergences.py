@@ -35,6 +35,8 @@ class Divergence:
         The nearest number of failures at which the loss is defined.
     weights : callable or None
         How much each group counts, if the divergence discounts whole groups.
+    adds_counts : bool
+        Whether groups with the same chance have the loss of one group that holds them all.
     narrow_basins : bool
         Whether a descent must start close to a minimum to find it.
     in_paper : bool
@@ -46,6 +48,7 @@ class Divergence:
     cost: Callable[[float], int]
     observable: Callable[[Floats], Floats]
     weights: Callable[[Tails, Floats, Floats], Floats] | None
+    adds_counts: bool
     narrow_basins: bool
     in_paper: bool
 
@@ -155,6 +158,7 @@ DIVERGENCES = {
         cost=lambda largest_group: 1,
         observable=np.positive,
         weights=None,
+        adds_counts=True,
         narrow_basins=False,
         in_paper=True,
     ),
@@ -164,6 +168,7 @@ DIVERGENCES = {
         cost=lambda largest_group: 2 + _terms(largest_group) // 8,
         observable=np.round,
         weights=_group_weights,
+        adds_counts=False,
         narrow_basins=True,
         in_paper=False,
     ),

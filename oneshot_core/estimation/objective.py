@@ -10,6 +10,7 @@ from oneshot_core.basics import Bools, Floats, Ints, lazy
 from oneshot_core.estimation.divergences import BETA_FLOOR, Divergence, divergence_of
 from oneshot_core.model.chances import pairs_of
 from oneshot_core.model.design import Design
+from oneshot_core.model.distributions import Tails
 
 
 @dataclass(frozen=True, eq=False)
@@ -94,9 +95,19 @@ class Objective:
         return np.where(choice, given[0], merged[0]), np.where(choice, given[1], merged[1])
 
     def _loss(self, theta: Floats) -> tuple[Floats, Floats]:
-        chances = self.design.chances(theta)
-        loss, score, curvature = self.divergence.loss(chances.tails, self.counts, self.beta)
-        return np.add.reduce(loss), self.design.sums.system(chances.chain_rule(score, curvature))
+        divergence, replicates = self.divergence, self.design.replicates
+        design = replicates.distinct if replicates else self.design
+        chances = design.chances(theta)
+        if replicates is None:
+            loss, score, curvature = divergence.loss(chances.tails, self.counts, self.beta)
+        elif divergence.adds_counts:
+            loss, score, curvature = divergence.loss(chances.tails, replicates.totals @ self.counts, self.beta)
+        else:
+            tails = Tails._make(each.take(replicates.places, axis=1) for each in chances.tails)
+            loss, score, curvature = (
+                replicates.totals @ each for each in divergence.loss(tails, self.counts, self.beta)
+            )
+        return np.add.reduce(loss), design.sums.system(chances.chain_rule(score, curvature))
 
     def _sandwich(self, theta: Floats) -> tuple[Floats, Floats]:
         chances, sums = self.design.chances(theta), self.design.sums

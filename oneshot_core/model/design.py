@@ -2,11 +2,11 @@
 
 from dataclasses import dataclass, replace
 from itertools import islice
-from typing import Self
+from typing import NamedTuple, Self
 
 import numpy as np
 
-from oneshot_core.basics import Bools, Floats, InputError, Ints, lazy, quoted, require_choice, sum_by
+from oneshot_core.basics import Bools, Floats, InputError, Ints, distinct_rows, lazy, quoted, require_choice, sum_by
 from oneshot_core.model.chances import Chances, PlainChances, WiderChances
 from oneshot_core.model.distributions import DISTRIBUTIONS, Distribution
 from oneshot_core.model.exposure import Exposure, through_location
@@ -31,6 +31,20 @@ from oneshot_core.model.windows import Merging
 from oneshot_core.table.axis import Axis
 from oneshot_core.table.data import Condition, OneShotData
 from oneshot_core.table.histories import StressProfile
+
+_MOST_GROUPS_COMPARED = 400
+
+
+class Replicates(NamedTuple):
+    """Groups with the same chance, which is then worked out once.
+
+    `distinct` has one group for each time and condition, and `places` says where each group stands among those.
+    Multiplying by `totals` adds up the values of the groups that share a place.
+    """
+
+    distinct: "Design"
+    places: Ints
+    totals: Floats
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -64,6 +78,18 @@ class Design:
     def as_merged(self) -> Self:
         """The design that knows only the merged counts, as a table simulated from it does."""
         return replace(self, merging=None) if self.merging else self
+
+    @lazy
+    def replicates(self) -> "Replicates | None":
+        """None unless many groups share their time and condition with another, as pooled lots do."""
+        data = self.data
+        if data.readouts or data.histories or len(data) > _MOST_GROUPS_COMPARED:
+            return None
+        first, condition = distinct_rows(np.column_stack([data.time, self.life.raw, self.shape.raw]))
+        if 3 * len(first) > 2 * len(data):
+            return None
+        totals = (condition == np.arange(len(first))[:, None]).astype(float)
+        return Replicates(self._with_groups(data.take(first), first, None), condition, totals)
 
     def guarding_against(self, outliers: str) -> Self:
         """The same design under another divergence."""
