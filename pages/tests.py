@@ -72,7 +72,7 @@ if test:
 elif verdict := current_verdict(analysis):
     required = verdict.test.required
     show.headline(" ".join(reversed(remember(conclusion, analysis))))
-    own_test = f"{hypotheses.own_test_sentence(analysis, verdict)} The chart is for that model."
+    own_test = f"{hypotheses.own_test_sentence(analysis, verdict.test)} The chart is for that model."
 else:
     st.info("Enter the required reliability in the sidebar, such as 0.95.")
     raise PageDone

@@ -225,17 +225,20 @@ class Analysis:
         return [found.Unsourced(each) for each in self.design.confined if each.name not in self.settings.sources]
 
     @lazy
-    def verdict(self) -> Verdict | None:
-        """None unless a reliability is required."""
+    def requirement_test(self) -> RequirementResult | None:
+        """The chosen model's test of the required reliability, if there is one."""
         required, confidence = self.settings.required, self.settings.confidence
-        if required is None:
-            return None
-        test = self.own.requirement_test(self.reliability, required, confidence)
-        if not test.met:
-            return Verdict(test)
+        return None if required is None else self.own.requirement_test(self.reliability, required, confidence)
+
+    @lazy
+    def verdict(self) -> Verdict | None:
+        """That test with its provisos, which take a refit without each group."""
+        test, confidence = self.requirement_test, self.settings.confidence
+        if test is None or not test.met:
+            return None if test is None else Verdict(test)
         doubts = [each for each in self.findings(self.reliability, alone=True) if each.serious]
         left_out = without_each(self.fit, self.reliability, confidence) if self.has_estimate else None
-        if left_out and not (left_out.lows >= required).all():
+        if left_out and not (left_out.lows >= test.required).all():
             doubts.append(found.HangsOnOneGroup(self.reliability, left_out))
         return Verdict(test, tuple(sorted(doubts, key=lambda each: not isinstance(each, found.BoundContradicted))))
 

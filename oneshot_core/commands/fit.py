@@ -124,10 +124,10 @@ def _text(source: Source, results: Analysis, explain_beta: bool) -> str:
 
 def _fit_details(analysis: Analysis) -> list[str]:
     tests, quantities = hypotheses.tests_table(analysis), analysis.quantities or analysis.estimable
-    verdict = analysis.verdict
+    tested = analysis.requirement_test
     return [
         *(table.to_text() for table in review.claim_tables(analysis, with_names=True)),
-        " ".join([answer.headline(analysis), *([hypotheses.own_test_sentence(analysis, verdict)] if verdict else [])]),
+        " ".join([answer.headline(analysis), *([hypotheses.own_test_sentence(analysis, tested)] if tested else [])]),
         answer.parameter_table(analysis).to_text(),
         interval_methods.intervals_table(analysis, quantities.values()).to_text(),
         tests.to_text() if tests.rows else "",

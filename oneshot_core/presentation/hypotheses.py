@@ -7,9 +7,10 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from oneshot_core.analysis.curves import verdict_changes
-from oneshot_core.analysis.results import Analysis, Verdict
+from oneshot_core.analysis.results import Analysis
 from oneshot_core.basics import Floats, listing, quoted
 from oneshot_core.estimation.path import BetaPath
+from oneshot_core.inference.requirement import RequirementResult
 from oneshot_core.inference.wald import ChiSquaredTest, Constraint, Hypothesis, linear_hypothesis, usual_tests
 from oneshot_core.model.design import Design
 from oneshot_core.model.parameters import DUDS
@@ -143,9 +144,9 @@ def _equation(coefficients: Mapping[str, float], value: float) -> str:
     return f"{' '.join(terms).removeprefix('+ ')} = {formats.given(value)}"
 
 
-def own_test_sentence(answers: Analysis, verdict: Verdict) -> str:
+def own_test_sentence(answers: Analysis, result: RequirementResult) -> str:
     """The chosen model's own test of a required reliability."""
-    design, result = answers.design, verdict.test
+    design = answers.design
     name = labels.in_sentence(labels.quantity_label(design, answers.reliability))
     if design.source.conditions.size:
         name += f" and {labels.use_condition(design, answers.settings.use)}"

@@ -32,8 +32,8 @@ def _of_a_fit(analysis: Analysis) -> list[Section]:
     stress_tables = [models.constants_table(analysis)]
     if analysis.knows_use and analysis.design.stresses:
         stress_tables.append(models.acceleration_table(analysis))
-    verdict = analysis.verdict if analysis.mission.reliability else None
-    own_test = hypotheses.own_test_sentence(analysis, verdict) if verdict else ""
+    tested = analysis.requirement_test if analysis.mission.reliability else None
+    own_test = hypotheses.own_test_sentence(analysis, tested) if tested else ""
     return [
         Section(
             MODEL,
