@@ -7,6 +7,8 @@ from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass, field, replace
 from typing import NamedTuple
 
+import numpy as np
+
 from oneshot_core.basics import MAX_MAGNITUDE, InputError, lazy
 from oneshot_core.claims.candidates import Variant
 from oneshot_core.claims.claim import LOWEST, Claim, ClaimRequest, require_claimable
@@ -16,9 +18,9 @@ from oneshot_core.diagnostics.direct_evidence import Evidence, contradicting_evi
 from oneshot_core.diagnostics.findings import Finding
 from oneshot_core.diagnostics.left_out import LeftOut, WithoutEach, without_each
 from oneshot_core.estimation.fitting import Fit
-from oneshot_core.inference.calibrated import calibrate
 from oneshot_core.inference.intervals import can_calibrate, confidence_interval, tail_share
 from oneshot_core.inference.own_bounds import OwnBounds
+from oneshot_core.inference.profile import profile_roots
 from oneshot_core.inference.quantities import BLife, Quantity, Reliability, at_use, use_of
 
 _HIGHEST_CONFIDENCE = 1 - 1e-9
@@ -42,19 +44,12 @@ class Bound(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class ClaimRow:
-    """One rival with its bound, which it lacks if it has no fit.
-
-    That of a calibrated row has been simulated, and lies where the profile's √T is `calibrated_root`.
-    """
+    """One rival with its bound, which it lacks if it has no fit. That of a calibrated row has been simulated."""
 
     rival: Rival
     bound: Bound | None
     evidence: Evidence | None = None
-    calibrated_root: float | None = None
-
-    @property
-    def is_calibrated(self) -> bool:
-        return self.calibrated_root is not None
+    is_calibrated: bool = False
 
     @property
     def name(self) -> str:
@@ -172,8 +167,10 @@ class LowestClaim(Claim):
         if fit is None or bound is None or bound.estimate is None or self.set_by.evidence:
             return None
         quantity, confidence = bound.quantity, self.request.confidence
-        if (root := self.set_by.calibrated_root) is not None and isinstance(quantity, Reliability) and bound.low > 0:
+        if self.set_by.is_calibrated and isinstance(quantity, Reliability) and bound.low > 0:
             # The refits take the confidence at which the profile reaches the calibrated bound.
+            target = quantity.target(fit.design)
+            root = -profile_roots(fit.estimates, target, target.working_for(np.array([bound.low])))[0]
             confidence = max(confidence, min(float(fit.design.scatter.cdf(root)), _HIGHEST_CONFIDENCE))
         return without_each(fit, quantity, confidence)
 
@@ -249,12 +246,14 @@ class LowestRule:
     def _calibrated(self, row: ClaimRow) -> list[ClaimRow]:
         """The row calibrated, unless it has no estimate or that would take too long."""
         fit, bound, confidence = row.fit, row.bound, self.request.confidence
-        tail = tail_share(confidence, one_sided=True)
-        if bound is None or bound.estimate is None or not can_calibrate(fit.design, tail):
+        if (
+            bound is None
+            or bound.estimate is None
+            or not can_calibrate(fit.design, tail_share(confidence, one_sided=True))
+        ):
             return []
-        low = confidence_interval(fit, bound.quantity, "calibrated", confidence, True, self.runs, self.seed).low
-        (root,) = calibrate(fit, bound.quantity, tail, [-1], self.runs, self.seed).roots
-        return [ClaimRow(row.rival, bound._replace(low=low), calibrated_root=float(root))]
+        calibrated = confidence_interval(fit, bound.quantity, "calibrated", confidence, True, self.runs, self.seed)
+        return [ClaimRow(row.rival, bound._replace(low=calibrated.low), is_calibrated=True)]
 
     def _failing_when_new(self, quantity: Quantity, required: float) -> list[ClaimRow]:
         """The calibrated row of the shortest missions, if it is below what is required.

@@ -156,7 +156,7 @@ def refit(objective: Objective, drawn_from_a_fit: bool = False) -> tuple[Floats,
     if not len(retried):
         return theta, np.isfinite(value)
     sampled = max(_SAMPLED_GROUPS // len(design.data), _FEWEST_SAMPLED)
-    if drawn_from_a_fit and len(retried) > 1.5 * sampled:
+    if drawn_from_a_fit and len(retried) > 3 * sampled:
         sample = np.linspace(0, len(retried) - 1, sampled).astype(np.int64)
         numbers = _starts_that_help(retried.take(sample), value[again[distinct[sample]]], numbers)
     other, other_value = (each[..., pool] for each in _lowest_from(retried, numbers, _RETRY_ITERATIONS))

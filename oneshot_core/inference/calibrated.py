@@ -5,13 +5,12 @@ r* reaches the observed r, and the bound is the ψ₀ at which that equals the t
 """
 
 from collections.abc import Sequence
-from typing import NamedTuple
 
 import numpy as np
 from scipy import special
 
-from oneshot_core.basics import Floats, Ints
-from oneshot_core.estimation.fitting import Estimates, Fit
+from oneshot_core.basics import Floats
+from oneshot_core.estimation.fitting import Estimates
 from oneshot_core.estimation.objective import Objective, cost_of
 from oneshot_core.estimation.ranges import descend
 from oneshot_core.estimation.search import refit
@@ -20,10 +19,9 @@ from oneshot_core.inference.binomial import exact_interval
 from oneshot_core.inference.bootstrap import draw_counts
 from oneshot_core.inference.constrained import constrained_minimum
 from oneshot_core.inference.extra_variation import dispersions
-from oneshot_core.inference.profile import Profile, profiled_target, shared_walk
-from oneshot_core.inference.quantities import Quantity
+from oneshot_core.inference.profile import Profile
 from oneshot_core.inference.targets import ProfiledTarget
-from oneshot_core.inference.walk import Walk
+from oneshot_core.inference.walk import Care
 from oneshot_core.model.design import Design
 from oneshot_core.model.specification import BY_DEVICE
 
@@ -44,49 +42,33 @@ def calibration_runs(design: Design, tail: float, most: int) -> int:
     return max(min(affordable, most), int(np.ceil(_FEWEST_IN_THE_TAIL / tail)) - 1)
 
 
-class Calibration(NamedTuple):
-    """Each side's bound as a working value, infinite where there is none, and the √T at which the profile gives it."""
+def calibrated_bounds(
+    estimates: Estimates, target: ProfiledTarget, tail: float, sides: Sequence[int], runs: int, seed: int
+) -> Floats:
+    """The working values of one fit's lower (−1 among `sides`) and upper (1) bounds; infinite where there is none.
 
-    bounds: Floats
-    roots: Floats
-
-
-def calibrate(
-    fit: Fit, quantity: Quantity, tail: float, sides: Sequence[int], most_runs: int, seed: int
-) -> Calibration:
-    """For a lower bound (−1 among `sides`) and an upper one (1)."""
-    key = (calibrate, quantity, tail, tuple(sides), most_runs, seed)
-    with np.errstate(all="ignore"):
-        return fit.memo.get(key, lambda: _calibrate(fit, quantity, tail, np.array(sides), most_runs, seed))
-
-
-def _calibrate(fit: Fit, quantity: Quantity, tail: float, sides: Ints, most_runs: int, seed: int) -> Calibration:
-    """The first round is at the profile bounds. The sides walk on together from there."""
-    design, both = fit.design, fit.estimates.take(np.zeros_like(sides))
-    target, first_roots = profiled_target(quantity, design), np.full(len(sides), -design.scatter.quantile(tail))
+    The sides walk together, and each round walks on from the last.
+    """
+    goal, both = float(-special.ndtri(tail)), estimates.take(np.zeros(len(sides), np.int64))
     if not target.pivots:
-        return Calibration(target.working(both.theta)[0], first_roots)
-    if _is_one_binomial(design):
-        return Calibration(
-            np.array([_clopper_pearson(fit.estimates, target, tail, each) for each in sides]), first_roots
-        )
-    profile, goal, runs = (
-        Profile.of(both, target),
-        float(-special.ndtri(tail)),
-        calibration_runs(design, tail, most_runs),
-    )
-    walk = shared_walk(fit, quantity, sides * np.maximum(first_roots, _SMALLEST_ROOT))
-    unsettled, tried = np.arange(len(sides)), [list[tuple[float, float]]() for _ in sides]
-    for _ in range(_MOST_ROUNDS):
-        unsettled, roots = unsettled[np.isfinite(walk.ends[unsettled])], walk.goal.copy()
-        if not len(unsettled):
-            break
-        for member, pvalue in zip(unsettled.tolist(), _pvalues(profile, walk, unsettled, runs, seed), strict=True):
-            tried[member].append((float(roots[member]), float(-special.ndtri(pvalue))))
-            walk.aim(member, _next_root(tried[member], goal))
-        profile.run(walk, rough=True, members=unsettled)
-        unsettled = unsettled[np.abs(walk.goal - roots)[unsettled] >= _SMALL_STEP]
-    return Calibration(target.from_walk(walk.ends)[0], walk.goal)
+        return target.working(both.theta)[0]
+    with np.errstate(all="ignore"):
+        if _is_one_binomial(estimates.design):
+            return np.array([_clopper_pearson(estimates, target, tail, side) for side in sides])
+        profile, first_root = Profile.of(both, target), max(-estimates.design.scatter.quantile(tail), _SMALLEST_ROOT)
+        walk = profile.walk_to(np.array(sides) * first_root)
+        unsettled, tried = np.arange(len(sides)), [list[tuple[float, float]]() for _ in sides]
+        for _ in range(_MOST_ROUNDS):
+            held, roots = profile.bounds(walk, thorough=False, members=unsettled), walk.goal.copy()
+            unsettled = unsettled[np.isfinite(held[unsettled])]
+            if not len(unsettled):
+                break
+            pvalues = _pvalues(profile, held[unsettled], walk.side[unsettled], runs, seed)
+            for member, pvalue in zip(unsettled.tolist(), pvalues, strict=True):
+                tried[member].append((float(roots[member]), float(-special.ndtri(pvalue))))
+                walk.aim(member, _next_root(tried[member], goal))
+            unsettled = unsettled[np.abs(walk.goal - roots)[unsettled] >= _SMALL_STEP]
+        return profile.bounds(walk, thorough=True)
 
 
 def _is_one_binomial(design: Design) -> bool:
@@ -113,12 +95,13 @@ def _next_root(tried: list[tuple[float, float]], goal: float) -> float:
     return max(root + float(np.clip(goal - score, -_LONGEST_STEP, _LONGEST_STEP)), _SMALLEST_ROOT)
 
 
-def _pvalues(profile: Profile, walk: Walk, members: Ints, runs: int, seed: int) -> Floats:
-    """At the bounds of some members of a walk, all from the same random numbers. Ties count as reaching the root."""
+def _pvalues(profile: Profile, held: Floats, sides: Floats, runs: int, seed: int) -> Floats:
+    """One for each held value, all from the same random numbers. Ties count as reaching the observed root."""
     estimates, target, design = profile.estimates, profile.target, profile.estimates.design
-    position, observed, truth = (each[..., members] for each in walk.latest)
-    chances = design.chances(truth).tails.probability[0]
-    pvalues, (drawn,) = np.full(len(members), 0.5), np.nonzero(np.isfinite(chances).all(axis=0))
+    first, near_edge = np.zeros(len(held), np.int64), np.zeros(len(held), bool)
+    observed = profile.at(first, target.to_walk(held), [estimates.theta[:, first]], near_edge, Care.THOROUGH)
+    chances = design.chances(observed.theta).tails.probability[0]
+    pvalues, (drawn,) = np.full(len(held), 0.5), np.nonzero(np.isfinite(chances).all(axis=0))
     if not len(drawn):
         return pvalues
     dispersion, source = design.scatter.dispersion, np.repeat(drawn, runs)
@@ -126,11 +109,11 @@ def _pvalues(profile: Profile, walk: Walk, members: Ints, runs: int, seed: int) 
         [draw_counts(design, chances[:, k], runs, np.random.default_rng(seed), dispersion) for k in drawn]
     )
     objective = Objective.of(design, estimates.objective.beta[:1], counts)
-    gains, beyond = _gains(objective, target, target.from_walk(position)[0][source], truth[:, source])
-    # The statistics are for a φ of 1, and a table's own φ can only lower them.
-    statistics, to_reach = profile.scale[0] * gains * dispersion, observed[source] ** 2 * (1 - _TIE)
+    gains, beyond = _gains(objective, target, held[source], observed.theta[:, source])
+    # These statistics are for a φ of 1. A table's own φ can only lower them, so most tables need no fit to find it.
+    statistics, to_reach = profile.scale[0] * gains * dispersion, observed.root[source] ** 2 * (1 - _TIE)
     # A table whose root cannot be worked out counts against the bound.
-    falls_short = (walk.side[members][source] * beyond >= 0) | (statistics < to_reach)
+    falls_short = (sides[source] * beyond >= 0) | (statistics < to_reach)
     if design.model.extra_variation and not falls_short.all():
         (others,) = np.nonzero(~falls_short)
         falls_short[others] = statistics[others] / _own_dispersions(design, counts[..., others]) < to_reach[others]

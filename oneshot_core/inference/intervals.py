@@ -9,8 +9,8 @@ from oneshot_core.basics import Floats, InputError, require_choice
 from oneshot_core.estimation.fitting import Estimates, Fit
 from oneshot_core.estimation.objective import cost_of
 from oneshot_core.inference.bootstrap import DEFAULT_RUNS, is_affordable, require_runs, resample
-from oneshot_core.inference.calibrated import calibrate, calibration_runs
-from oneshot_core.inference.profile import profile_bounds, shared_profile_bounds
+from oneshot_core.inference.calibrated import calibrated_bounds, calibration_runs
+from oneshot_core.inference.profile import profile_bounds
 from oneshot_core.inference.quantities import Quantity
 from oneshot_core.inference.targets import ProfiledTarget, ReliabilityTarget, Target
 from oneshot_core.model.design import Design
@@ -100,25 +100,15 @@ def confidence_interval(
     method = target.methods[0] if method is None else method
     require_choice("interval method", method, target.methods)
     key = (quantity, method, confidence, one_sided, (runs, seed) if method in SIMULATED_METHODS else None)
-    return fit.memo.get(key, lambda: _interval(fit, quantity, target, method, confidence, one_sided, runs, seed))
+    return fit.memo.get(key, lambda: _interval(fit, target, method, confidence, one_sided, runs, seed))
 
 
 def _interval(
-    fit: Fit, quantity: Quantity, target: Target, method: str, confidence: float, one_sided: bool, runs: int, seed: int
+    fit: Fit, target: Target, method: str, confidence: float, one_sided: bool, runs: int, seed: int
 ) -> Interval:
     estimate, share = float(target.value(fit.estimates.theta)[0]), tail_share(confidence, one_sided)
     if method == "calibrated":
-        _require_calibration(share, runs, seed)
-    if method in {"profile", "calibrated"}:
-        found, sides = np.full(2, np.nan), [-1] if one_sided else [-1, 1]
-        if np.isfinite(estimate):
-            if method == "profile":
-                working = shared_profile_bounds(fit, quantity, -fit.design.scatter.quantile(share) * np.array(sides))
-            else:
-                working = calibrate(fit, quantity, share, sides, runs, seed).bounds
-            with np.errstate(all="ignore"):
-                found[: len(sides)] = target.natural(working)
-        low, high = _within_range(target, found, np.array([-1.0, 1.0])).tolist()
+        low, high = _calibrated(fit, target, share, one_sided, runs, seed)
         return Interval(estimate, low, high, method, confidence, one_sided)
     if method != "bootstrap":
         lows, highs = bounds(fit.estimates, target, method, confidence, one_sided)
@@ -132,10 +122,18 @@ def _interval(
     return Interval(estimate, low, high, method, confidence, one_sided, resamples.failed)
 
 
-def _require_calibration(tail: float, runs: int, seed: int) -> None:
+def _calibrated(fit: Fit, target: Target, tail: float, one_sided: bool, runs: int, seed: int) -> tuple[float, float]:
+    assert isinstance(target, ProfiledTarget)
     require_runs(runs, seed)
     if tail < SMALLEST_CALIBRATED_TAIL:
         raise InputError("The confidence level is too high for a calibrated bound. Use the profile method.")
+    found, sides = np.full(2, np.nan), [-1] if one_sided else [-1, 1]
+    if np.isfinite(target.value(fit.estimates.theta)[0]):
+        working = calibrated_bounds(fit.estimates, target, tail, sides, calibration_runs(fit.design, tail, runs), seed)
+        with np.errstate(all="ignore"):
+            found[: len(sides)] = target.natural(working)
+    low, high = _within_range(target, found, np.array([-1.0, 1.0])).tolist()
+    return low, high
 
 
 def _within_range(target: Target, found: Floats, sides: Floats) -> Floats:

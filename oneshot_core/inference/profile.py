@@ -1,22 +1,19 @@
 """The profile statistic T of a target, and the bounds at which its root reaches a quantile."""
 
-from copy import deepcopy
 from dataclasses import dataclass
 from typing import Self
 
 import numpy as np
 
 from oneshot_core.basics import Bools, Floats, Ints
-from oneshot_core.estimation.fitting import Estimates, Fit
+from oneshot_core.estimation.fitting import Estimates
 from oneshot_core.estimation.objective import Objective
 from oneshot_core.estimation.solver import chunks
 from oneshot_core.inference.constrained import ITERATIONS, Route, constrained_minimum, project
 from oneshot_core.inference.distant_starts import DISTANT_BUDGET, distant_starts
-from oneshot_core.inference.quantities import Quantity
 from oneshot_core.inference.targets import LifeTarget, LinearTarget, ProfiledTarget
 from oneshot_core.inference.valley import valley_starts
 from oneshot_core.inference.walk import Care, Reached, Walk
-from oneshot_core.model.design import Design
 from oneshot_core.model.parameters import SHAPE
 from oneshot_core.model.predictors import Affine
 
@@ -96,10 +93,10 @@ class Profile:
         """A walk from each estimate to where its signed √T is `roots`, before its first step."""
         low, high = map(self.target.to_walk, self.target.limits(self.centre, self.se))
         limits, is_shape = np.where(roots < 0, low, high), self.estimates.design.is_in(SHAPE)
-        return Walk(self.estimates.theta, is_shape, self.centre, self.se, roots, limits)
+        return Walk(self.at, self.estimates.theta, is_shape, self.centre, self.se, roots, limits)
 
-    def run(self, walk: Walk, thorough: bool = True, rough: bool = False, members: Ints | None = None) -> None:
-        """Take a walk, or some of its `members`, to its bounds."""
+    def bounds(self, walk: Walk, thorough: bool, members: Ints | None = None) -> Floats:
+        """Run a walk, or some of its `members`. Returns the working values, as `profile_bounds` does."""
         target = self.target
         if isinstance(target, LifeTarget) and np.isfinite(target.finite_for_sigma_below):
             walk.give_up(_mean_can_be_infinite(self.estimates, target, walk.side * walk.goal, thorough))
@@ -107,7 +104,8 @@ class Profile:
         check = Care.PATIENT if len(target.pivots) > 1 else None
         if thorough and self.affords_distant_starts:
             check = Care.THOROUGH
-        walk.run(self.at, _MOST_STEPS, check, members, rough)
+        walk.run(_MOST_STEPS, check, members, rough=not thorough)
+        return target.from_walk(walk.ends)[0]
 
     def _routes(self, objective: Objective, last: Floats, near_edge: Bools, distant: bool) -> list[Route]:
         """Near the edge the routes follow the valley in which `last` lies. Distant starts may lie in any other."""
@@ -128,40 +126,8 @@ def profile_bounds(estimates: Estimates, target: ProfiledTarget, roots: Floats, 
     with np.errstate(all="ignore"):
         if not target.pivots:
             return target.working(estimates.theta)[0]
-        return target.from_walk(_walk(estimates, target, roots, thorough).ends)[0]
-
-
-def shared_profile_bounds(fit: Fit, quantity: Quantity, roots: Floats) -> Floats:
-    """`profile_bounds` for one fit, by way of `shared_walk`."""
-    target = profiled_target(quantity, fit.design)
-    with np.errstate(all="ignore"):
-        if not target.pivots:
-            return target.working(fit.estimates.theta)[0].repeat(len(roots))
-        return target.from_walk(shared_walk(fit, quantity, roots).ends)[0]
-
-
-def shared_walk(fit: Fit, quantity: Quantity, roots: Floats) -> Walk:
-    """A copy of one fit's finished walk to each of `roots`, from which a calibration can walk on."""
-
-    def walk() -> Walk:
-        copies = fit.estimates.take(np.zeros(len(roots), np.int64))
-        return _walk(copies, profiled_target(quantity, fit.design), roots, thorough=True)
-
-    return deepcopy(fit.memo.get((shared_walk, quantity, roots.tobytes()), walk))
-
-
-def profiled_target(quantity: Quantity, design: Design) -> ProfiledTarget:
-    """For a quantity that has a profile interval among its methods."""
-    target = quantity.target(design)
-    assert isinstance(target, ProfiledTarget)
-    return target
-
-
-def _walk(estimates: Estimates, target: ProfiledTarget, roots: Floats, thorough: bool) -> Walk:
-    profile = Profile.of(estimates, target)
-    walk = profile.walk_to(roots)
-    profile.run(walk, thorough, rough=not thorough)
-    return walk
+        profile = Profile.of(estimates, target)
+        return profile.bounds(profile.walk_to(roots), thorough)
 
 
 def profile_roots(estimates: Estimates, target: ProfiledTarget, held: Floats) -> Floats:

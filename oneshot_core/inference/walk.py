@@ -41,24 +41,27 @@ class Reached(NamedTuple):
     converged: Bools
 
 
-# √T for (members, positions, starts, which members are near the edge, care).
-Evaluate = Callable[[Ints, Floats, list[Floats], Bools, Care], Reached]
-
-
 class Walk:
     """Each member's search for one bound, in distances from its `centre`.
 
-    `roots` are the goals, negative for lower bounds. A member that is still inside at its position in `limits` has no
-    bound.
+    `evaluate(members, positions, starts, near_edge, care)` gives √T. `roots` are the goals, negative for lower
+    bounds, and a member that is still inside at its position in `limits` has no bound.
 
     `inside` is the farthest distance known to be in the interval, `outside` the nearest known not to be, and
     `distance` the next to try, which ends as the bound. An infinite `distance` means that there is none.
     """
 
     def __init__(
-        self, theta: Floats, is_shape: Bools, centre: Floats, se: Floats, roots: Floats, limits: Floats
+        self,
+        evaluate: Callable[[Ints, Floats, list[Floats], Bools, Care], Reached],
+        theta: Floats,
+        is_shape: Bools,
+        centre: Floats,
+        se: Floats,
+        roots: Floats,
+        limits: Floats,
     ) -> None:
-        self.centre = centre
+        self.evaluate, self.centre = evaluate, centre
         self.goal, self.side = np.abs(roots), np.where(roots < 0, -1.0, 1.0)
         self.limit = self.side * (limits - centre)
         self.inside, self.outside = np.zeros(len(roots)), np.full(len(roots), np.inf)
@@ -80,16 +83,6 @@ class Walk:
     def ends(self) -> Floats:
         return np.where(np.isinf(self.distance), self.side * np.inf, self.centre + self.side * self.distance)
 
-    @property
-    def latest(self) -> tuple[Floats, Floats, Floats]:
-        """The position that each member tried last, with √T and θ there."""
-        was_inside = self.streak > 0
-        return (
-            self.centre + self.side * np.where(was_inside, self.inside, self.outside),
-            np.where(was_inside, self.root_inside, self.root_outside),
-            np.where(was_inside, self.theta, self.theta_outside),
-        )
-
     def give_up(self, members: Bools | Ints) -> None:
         self.distance[members] = np.inf
 
@@ -107,9 +100,7 @@ class Walk:
         self.distance[member] = np.clip(in_proportion, self.inside[member], farthest)
         self.goal[member], self.miss[member], self.streak[member] = goal, np.inf, 0
 
-    def run(
-        self, evaluate: Evaluate, most_steps: int, check: Care | None, members: Ints | None = None, rough: bool = False
-    ) -> None:
+    def run(self, most_steps: int, check: Care | None, members: Ints | None = None, rough: bool = False) -> None:
         """Walk to the bounds; only the `members`, if any are named. A `rough` walk serves a simulation.
 
         With a `check` the walk is hasty. Each bound is then tried again with that much care, and the walk goes on if
@@ -118,26 +109,26 @@ class Walk:
         members = np.arange(len(self.goal)) if members is None else members
         members = members[np.isfinite(self.distance[members]) & (self.goal[members] > 0)]
         steps, self.is_rough = iter(range(most_steps)), rough
-        self._walk(evaluate, members, steps, Care.HASTY if check else Care.PATIENT)
+        self._walk(members, steps, Care.HASTY if check else Care.PATIENT)
         for _ in range(_MOST_CHECKS):
             members = members[np.isfinite(self.distance[members])]
             if not (check and len(members)):
                 return
-            members = members[~self._step(evaluate, members, check, checking=True)]
-            self._walk(evaluate, members, steps, Care.PATIENT)
+            members = members[~self._step(members, check, checking=True)]
+            self._walk(members, steps, Care.PATIENT)
 
-    def _walk(self, evaluate: Evaluate, members: Ints, steps: Iterator[int], care: Care) -> None:
+    def _walk(self, members: Ints, steps: Iterator[int], care: Care) -> None:
         for _ in steps:
             if not len(members):
                 return
-            members = members[~self._step(evaluate, members, care, checking=False)]
+            members = members[~self._step(members, care, checking=False)]
         # Outer ends kept turning out to be inside, so the latest one is no bound either.
         self.give_up(members)
 
-    def _step(self, evaluate: Evaluate, members: Ints, care: Care, checking: bool) -> Bools:
+    def _step(self, members: Ints, care: Care, checking: bool) -> Bools:
         """Evaluate, bracket, propose, test. Returns which members have finished."""
         distance, goal = self.distance[members], self.goal[members]
-        reached = self._evaluate(evaluate, members, care)
+        reached = self._evaluate(members, care)
         is_inside, miss, gained = reached.root < goal, np.abs(reached.root - goal), distance - self.inside[members]
         tolerance, closed = (_WAVERING, _ROUGHLY_CLOSED) if self.is_rough else (_EDGE_TOLERANCE, _CLOSED_AT_THE_EDGE)
         on_goal = miss < np.where(reached.converged, _ROOT_TOLERANCE, tolerance)
@@ -162,7 +153,7 @@ class Walk:
         self.distance[members] = np.select([unbounded, on_goal, just_outside], [np.inf, polished, distance], proposed)
         return np.asarray(unbounded | on_goal | just_outside)
 
-    def _evaluate(self, evaluate: Evaluate, members: Ints, care: Care) -> Reached:
+    def _evaluate(self, members: Ints, care: Care) -> Reached:
         """Start from the last minimum inside, and from where its path is heading.
 
         As σ nears 0 the loss turns into a staircase, which no descent can follow. So from the edge, also start with
@@ -174,7 +165,7 @@ class Walk:
         softer = [last + share * back for share in _SOFTENINGS] if back.any() else []
         position, near_edge = self.centre[members] + self.side[members] * distance, self.near_edge[members]
         resumed = [np.where(near_edge, self.theta_outside[:, members], np.nan)] if near_edge.any() else []
-        return evaluate(members, position, [last, *softer, *resumed, ahead], near_edge, care)
+        return self.evaluate(members, position, [last, *softer, *resumed, ahead], near_edge, care)
 
     def _follow(self, members: Ints, reached: Reached, is_inside: Bools) -> None:
         """Record where the latest descents ended."""

@@ -1,7 +1,5 @@
 """The walk to a profile bound: on made-up profiles, and near the edge against points known to be inside."""
 
-from functools import partial
-
 import numpy as np
 import pytest
 from scipy import stats
@@ -23,9 +21,7 @@ def walk_on(root_at, goal, converged=True):
         return Reached(np.array([root]), np.array([slope]), positions[None], np.array([converged]))
 
     zero, one = np.zeros(1), np.ones(1)
-    walk = Walk(zero[None], np.zeros(1, bool), zero, one, goal * one, limits=100 * one)
-    walk.run = partial(walk.run, evaluate)
-    return walk, steps
+    return Walk(evaluate, zero[None], np.zeros(1, bool), zero, one, goal * one, limits=100 * one), steps
 
 
 def end_of(walk, check=None, most_steps=40):
