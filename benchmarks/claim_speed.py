@@ -25,7 +25,9 @@ from oneshot_core.claims.claim import ClaimRequest
 from oneshot_core.claims.weighed import WeighedRule
 from oneshot_core.cli import main as command_line
 
-REQUIRED, TABLES, AWKWARD_TABLES, TABLES_OF_LOTS, SLOW_SECONDS = 0.9, 15, 100, 40, 5
+REQUIRED, TABLES, AWKWARD_TABLES, SLOW_SECONDS = 0.9, 15, 100, 5
+# How many tables, their lots, and the times of inspection.
+TABLES_OF_LOTS = ((40, 3, (4, 8, 16, 24)), (12, 8, (8, 24)))
 # The exit status of a command that did no work. A table with no estimate is a result, and is timed.
 BAD_INPUT = 2
 LIFE_PERCENT = 100 * (1 - REQUIRED)
@@ -120,12 +122,13 @@ def awkward_tables(path: Path) -> None:
 
     small = enumerate(map(draw_table, range(AWKWARD_TABLES)))
     report("6 to 12 groups", [time_fit(seed, data, f"--beta={beta}") for seed, (data, beta, _) in small])
-    roles, guards = cycle(["factor", "ignore"]), cycle(["devices"] * 4 + ["groups"])
-    of_lots = [
-        time_fit(seed, draw_lots(seed), f"--column={next(roles)}=Lot", f"--outliers={next(guards)}")
-        for seed in range(TABLES_OF_LOTS)
-    ]
-    report("36 groups in 3 lots", of_lots)
+    for tables, lots, times in TABLES_OF_LOTS:
+        roles, guards = cycle(["factor", "ignore"]), cycle(["devices"] * 4 + ["groups"])
+        of_lots = [
+            time_fit(seed, draw_lots(seed, lots, times), f"--column={next(roles)}=Lot", f"--outliers={next(guards)}")
+            for seed in range(tables)
+        ]
+        report(f"{3 * lots * len(times)} groups in {lots} lots", of_lots)
 
 
 def large_table(groups: int, levels: int, stresses: int) -> OneShotData:

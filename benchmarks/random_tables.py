@@ -1,6 +1,7 @@
 """Seeded, simulated tables of the small and awkward kind that labs produce."""
 
 import itertools
+from string import ascii_uppercase
 
 import numpy as np
 from scipy import stats
@@ -30,14 +31,14 @@ def draw_table(seed: int) -> tuple[OneShotData, float, bool]:
     return data, float(rng.integers(0, 11) / 10), spoiled
 
 
-def draw_lots(seed: int) -> OneShotData:
-    """36 groups of 5 to 50 devices: 3 ovens × 3 unequal lots × 4 times. Half have duds, and most a spoiled group."""
+def draw_lots(seed: int, count: int = 3, times: tuple[int, ...] = (4, 8, 16, 24)) -> OneShotData:
+    """Groups of 5 to 50 devices: 3 ovens × `count` unequal lots × `times`. Half have duds, and most a spoiled group."""
     rng = np.random.default_rng(seed)
-    oven, lot, time = np.array(list(itertools.product([30, 40, 50], range(3), [4, 8, 16, 24]))).T
-    location = rng.uniform(5.8, 7.5) - 0.1 * oven + rng.normal(0, 0.25, 3)[lot]
+    oven, lot, time = np.array(list(itertools.product([30, 40, 50], range(count), times))).T
+    location = rng.uniform(5.8, 7.5) - 0.1 * oven + rng.normal(0, 0.25, count)[lot]
     sigma = np.exp(rng.uniform(-1.1, -0.4) + 0.02 * oven)
     chance = 1 - rng.choice([1, 0.97]) * stats.norm.sf((np.log(time) - location) / sigma)
     if rng.random() < 0.6:
         chance[rng.integers(len(time))] = rng.choice([0.03, rng.random(), 0.97])
-    devices, lots = np.full(len(time), rng.choice([5, 10, 20, 50])), {"Lot": ["ABC"[each] for each in lot]}
+    devices, lots = np.full(len(time), rng.choice([5, 10, 20, 50])), {"Lot": [ascii_uppercase[each] for each in lot]}
     return OneShotData.from_columns(time, devices, rng.binomial(devices, chance), {"temperature": oven}, factors=lots)

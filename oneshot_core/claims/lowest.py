@@ -166,8 +166,11 @@ class LowestClaim(Claim):
         fit, bound = self.set_by.rival.fit, self.set_by.bound
         if fit is None or bound is None or bound.estimate is None or self.set_by.evidence:
             return None
+        if self.set_by.is_calibrated and bound.low == 0:
+            # No refit could carry that calibration, and without it their bounds would stand above the claim.
+            return None
         quantity, confidence = bound.quantity, self.request.confidence
-        if self.set_by.is_calibrated and isinstance(quantity, Reliability) and bound.low > 0:
+        if self.set_by.is_calibrated and isinstance(quantity, Reliability):
             # The refits take the confidence at which the profile reaches the calibrated bound.
             target = quantity.target(fit.design)
             root = -profile_roots(fit.estimates, target, target.working_for(np.array([bound.low])))[0]

@@ -228,7 +228,11 @@ def _descend(
             reach = np.where(is_slowing, remaining, _ESCAPE * remaining) * promised
             going &= contest.could_win(here.value, reach, converged)
             going &= (promised > _SLIGHT_GAIN) | (length < _CLOSING_STEP)
-        if review and 0 < remaining < iterations and (iterations - remaining) % _STEPS_BETWEEN_REVIEWS == 0:
+        if (
+            review
+            and _STEPS_BETWEEN_REVIEWS <= remaining < iterations
+            and (iterations - remaining) % _STEPS_BETWEEN_REVIEWS == 0
+        ):
             going &= ~review(owners[slots], here.theta, here.gain * moved / length)
         (kept,) = going.nonzero()
         if len(kept) < len(slots):

@@ -11,10 +11,9 @@ from oneshot_core.basics import Bools, Floats, Ints
 # Near the edge, where descents do not converge, √T and the place where it jumps are known only to about the second of
 # each pair. A bracket's width is a share of the distance.
 _ROOT_TOLERANCE, _EDGE_TOLERANCE = 1e-4, 2e-3
-_CLOSED_BRACKET, _CLOSED_AT_THE_EDGE = 1e-6, 3e-3
-# There √T may also waver by this much from one descent to the next. Such a walk ends on the safe side of its goal. A
-# rough walk ends on either side, and with a wider bracket, which is still within a simulation's own error.
-_WAVERING, _ROUGHLY_CLOSED = 0.03, 7.5e-3
+_CLOSED_BRACKET, _CLOSED_AT_THE_EDGE = 1e-6, 5e-4
+# A rough walk makes do with this many times the edge's tolerances, which is still below a simulation's own error.
+_ROUGH = 15.0
 # How far the next point may lie while the bracket is open: as a multiple of the distance, and of the latest gain.
 _MOST_GROWTH, _MOST_GALLOP = 2.5, 8.0
 _STALE_AFTER, _MOST_CHECKS = 3, 4
@@ -73,7 +72,7 @@ class Walk:
         self.near_edge = np.zeros(len(roots), dtype=bool)
         # How far the latest √T was from its goal.
         self.miss = np.full(len(roots), np.inf)
-        self.is_rough = False
+        self.slack = 1.0  # The multiple of the edge's tolerances in the present run.
         # How many points in a row were inside.
         self.streak = np.zeros(len(roots), dtype=np.int64)
         self.distance = np.minimum(se * np.minimum(0.6 * self.goal, 1.0), self.limit)
@@ -108,7 +107,7 @@ class Walk:
         """
         members = np.arange(len(self.goal)) if members is None else members
         members = members[np.isfinite(self.distance[members]) & (self.goal[members] > 0)]
-        steps, self.is_rough = iter(range(most_steps)), rough
+        steps, self.slack = iter(range(most_steps)), _ROUGH if rough else 1.0
         self._walk(members, steps, Care.HASTY if check else Care.PATIENT)
         for _ in range(_MOST_CHECKS):
             members = members[np.isfinite(self.distance[members])]
@@ -130,15 +129,14 @@ class Walk:
         distance, goal = self.distance[members], self.goal[members]
         reached = self._evaluate(members, care)
         is_inside, miss, gained = reached.root < goal, np.abs(reached.root - goal), distance - self.inside[members]
-        tolerance, closed = (_WAVERING, _ROUGHLY_CLOSED) if self.is_rough else (_EDGE_TOLERANCE, _CLOSED_AT_THE_EDGE)
-        on_goal = miss < np.where(reached.converged, _ROOT_TOLERANCE, tolerance)
+        on_goal = miss < np.where(reached.converged, _ROOT_TOLERANCE, self.slack * _EDGE_TOLERANCE)
         # An outer end that turns out to be inside was only a poor local minimum.
         refuted = is_inside & ((distance >= self.outside[members]) | checking)
         self.near_edge[members] |= ~reached.converged | (refuted & ~on_goal)
         self._follow(members, reached, is_inside)
-        width = np.where(self.near_edge[members], closed, _CLOSED_BRACKET) * distance
+        width = np.where(self.near_edge[members], self.slack * _CLOSED_AT_THE_EDGE, _CLOSED_BRACKET) * distance
         is_nearing = miss < self.miss[members] / 2
-        is_closed = (self._bracket(members, is_inside, refuted) <= width) & ~is_nearing
+        is_closed = (self._bracket(members, is_inside, refuted) <= width) & ~(reached.converged & is_nearing)
 
         # Where a descent has not converged its slope can be anything, so it must be seen to lead to the goal.
         is_slope_usable = reached.converged | checking | is_nearing
@@ -147,11 +145,11 @@ class Walk:
         stride = np.where(reached.converged, np.inf, _MOST_GALLOP * np.maximum(gained, width))
 
         unbounded = is_inside & (distance >= self.limit[members])
-        just_outside = ~is_inside & (is_closed | (~reached.converged & ~is_nearing & (miss < _WAVERING)))
+        at_a_jump = is_closed & ~is_inside
         polished = np.where(np.abs(newton - distance) < 0.01 * distance, newton, distance)
         proposed = self._propose(members, newton, stride, is_closed)
-        self.distance[members] = np.select([unbounded, on_goal, just_outside], [np.inf, polished, distance], proposed)
-        return np.asarray(unbounded | on_goal | just_outside)
+        self.distance[members] = np.select([unbounded, on_goal, at_a_jump], [np.inf, polished, distance], proposed)
+        return np.asarray(unbounded | on_goal | at_a_jump)
 
     def _evaluate(self, members: Ints, care: Care) -> Reached:
         """Start from the last minimum inside, and from where its path is heading.

@@ -32,7 +32,8 @@ from oneshot_core.table.axis import Axis
 from oneshot_core.table.data import Condition, OneShotData
 from oneshot_core.table.histories import StressProfile
 
-_MOST_GROUPS_COMPARED = 400
+# Replicates are worth adding up in a table of up to so many groups, of which at most this share are distinct.
+_MOST_GROUPS_COMPARED, _MOST_SHARE_DISTINCT = 400, 2 / 3
 
 
 class Replicates(NamedTuple):
@@ -85,11 +86,13 @@ class Design:
         data = self.data
         if data.readouts or data.histories or len(data) > _MOST_GROUPS_COMPARED:
             return None
-        first, condition = distinct_rows(np.column_stack([data.time, self.life.raw, self.shape.raw]))
-        if 3 * len(first) > 2 * len(data):
+        rows = np.hstack([data.time[:, None], self.life.raw])
+        # Most tables have none, and a set says so sooner than sorting does.
+        if len(set(map(tuple, rows.tolist()))) > _MOST_SHARE_DISTINCT * len(data):
             return None
-        totals = (condition == np.arange(len(first))[:, None]).astype(float)
-        return Replicates(self._with_groups(data.take(first), first, None), condition, totals)
+        first, places = distinct_rows(rows)
+        totals = (places == np.arange(len(first))[:, None]).astype(float)
+        return Replicates(self._with_groups(data.take(first), first, None), places, totals)
 
     def guarding_against(self, outliers: str) -> Self:
         """The same design under another divergence."""

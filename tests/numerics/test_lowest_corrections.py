@@ -1,6 +1,7 @@
 """Tables on which the lowest rule is easily got wrong."""
 
 import shlex
+from dataclasses import replace
 
 import pytest
 from support import FILES, analyse, cautions, path_of, run_json
@@ -49,3 +50,11 @@ def test_a_claim_of_0_still_lists_every_rival():
     assert claim.lower_bound == 0
     assert [row.name for row in claim.deciding] == ["own"]
     assert {"own", "weibull", "calibrated"} <= {row.name for row in claim.counted}
+
+
+def test_no_bound_with_a_group_left_out_is_quoted_beside_a_claim_that_calibration_took_to_0():
+    claim = analyse("electro_explosive").claim
+    assert claim.without_each
+    calibrated = next(row for row in claim.deciding if row.is_calibrated)
+    at_0 = replace(calibrated, bound=calibrated.bound._replace(low=0.0))
+    assert replace(claim, deciding=(claim.own, at_0)).without_each is None

@@ -4,10 +4,12 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
-from scipy import optimize, stats
+from scipy import optimize, special, stats
 from support import load, plain_divergence, plain_z, quiet_fit, vector
 
+from benchmarks.random_tables import draw_lots
 from oneshot_core import Model, OneShotData
+from oneshot_core.estimation.binomial_sums import power_sum
 from oneshot_core.estimation.objective import Objective
 from oneshot_core.estimation.solver import minimise, solve
 from oneshot_core.model.building import build_design
@@ -43,6 +45,41 @@ def test_whole_group_sums_over_a_window_match_full_sums(devices):
     for beta in (0.05, 1.0):
         expected = plain_divergence([0, 0], data, beta, outliers="groups") + len(data) / beta
         assert Objective.of(design, beta)(truth)[0][0] == pytest.approx(expected, rel=1e-8)
+
+
+@pytest.mark.parametrize("power", [1.0, 1.3, 2.0])
+@pytest.mark.parametrize("sharing", ["one size and power", "a group left out", "two sizes", "two powers"])
+def test_the_power_sum_is_that_of_scipys_binomial_whether_or_not_it_is_tabulated(power, sharing):
+    log_odds = np.tile(np.append(np.random.default_rng(0).normal(0, 6, 40), [0, -47.99, 60, -300]), (4, 1))
+    devices, powers = np.array([[1.0], [7], [60], [900]]).repeat(44, axis=1), np.full(44, power)
+    devices[2, :5] = {"a group left out": 0, "two sizes": 59}.get(sharing, 60)
+    powers[:5] += 0.5 * (sharing == "two powers")
+
+    def summed(at):
+        mass = stats.binom.pmf(np.arange(901)[:, None, None], devices, special.expit(-np.abs(at)))
+        return (mass**powers).sum(axis=0) / powers
+
+    total, slope, deriv2 = power_sum(DISTRIBUTIONS["loglogistic"].tails(log_odds), devices, powers)
+    here, above, below = (summed(log_odds + step) for step in (0, 1e-3, -1e-3))
+    np.testing.assert_allclose(total, here, rtol=0, atol=1e-10)
+    np.testing.assert_allclose(slope, (above - below) / 2e-3, rtol=0, atol=1e-6)
+    np.testing.assert_allclose(deriv2, (above - 2 * here + below) / 1e-6, rtol=0, atol=1e-6)
+
+
+@pytest.mark.parametrize("outliers", ["devices", "groups"])
+@pytest.mark.parametrize("duds", [None, "estimate"])
+def test_replicated_groups_have_the_loss_that_they_have_one_by_one(outliers, duds):
+    lots = replace(draw_lots(1), factors=())
+    data = replace(lots, time=np.where(np.arange(36) % 12 == 0, 0, lots.time)) if duds else lots
+    nudged = replace(data, time=data.time * (1 + 1e-14 * np.arange(36)))
+    together, apart = (build_design(each, Model(outliers=outliers, duds=duds)) for each in (data, nudged))
+    assert len(together.replicates.distinct.data) == (13 if duds else 12)
+    assert apart.replicates is None
+    theta = np.random.default_rng(0).uniform(0.01, 0.3, (together.size, 3))
+    counts = together.counts * (np.arange(36)[:, None] != [0, 5, 36])
+    found, expected = (Objective.of(each, np.array([0, 0.4, 1]), counts)(theta) for each in (together, apart))
+    np.testing.assert_allclose(found[0], expected[0], rtol=1e-10)
+    np.testing.assert_allclose(found[1], expected[1], rtol=1e-8, atol=1e-8)
 
 
 def test_whole_group_estimator_tends_to_maximum_likelihood():

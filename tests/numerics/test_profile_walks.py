@@ -8,6 +8,7 @@ from support import plain_divergence, quiet_fit, vector
 from benchmarks.random_tables import draw_table
 from oneshot_core import BLife, Reliability, interval
 from oneshot_core.inference.profile import Profile
+from oneshot_core.inference.valley import with_shape_of
 from oneshot_core.inference.walk import Care, Reached, Walk
 
 
@@ -68,6 +69,21 @@ def test_a_jump_is_not_sought_again_for_a_goal_within_it():
     first, taken = end_of(walk), len(steps)
     walk.aim(0, 4)
     assert (end_of(walk), len(steps) - taken) == (first, 1)
+
+
+def test_a_start_on_the_valley_keeps_the_z_of_the_group_that_the_data_pin():
+    fit = quiet_fit(draw_table(77)[0], 0.8)
+    design, objective = fit.design, fit.estimates.objective
+    # σ shrinks some twenty-thousandfold at 50 °C and 5 V, then as much again.
+    pinned, tilt = len(design.data) - 1, np.zeros((design.size, 1))
+    tilt[design.life.size :, 0] = -10 * design.shape.x[pinned] / (design.shape.x[pinned] @ design.shape.x[pinned])
+    theta = fit.estimates.theta + tilt
+    theta[0] += (
+        design.y[pinned] - design.groups.location(theta)[pinned] - np.exp(design.groups.log_sigma(theta)[pinned])
+    )
+    assert design.chances(theta).z[pinned] == pytest.approx(1)
+    assert design.chances(theta + tilt).z[pinned] > 10_000
+    assert design.chances(with_shape_of(objective, theta, theta + tilt)).z[pinned] == pytest.approx(1, abs=1e-3)
 
 
 # In each witness σ is close to 0 at one temperature. Its last value is the share of duds.
