@@ -86,12 +86,13 @@ def test_a_start_on_the_valley_keeps_the_z_of_the_group_that_the_data_pin():
     assert design.chances(with_shape_of(objective, theta, theta + tilt)).z[pinned] == pytest.approx(1, abs=1e-3)
 
 
-# In each witness σ is close to 0 at one temperature. Its last value is the share of duds.
+# In each witness σ is close to 0, or huge, at one temperature. Its last value is the share of duds.
 @pytest.mark.parametrize(
     ("seed", "mission", "confidence", "witness"),
     [
         (197, (12, 33), 0.95, [10.18665781, -0.2332973, -0.00193538, -25.44713533, 0.61245538, -0.66019097, 0]),
         (77, (5, 25), 0.9, [4.73098195613, -0.053030808419, -1.3005e-9, 26.2920322, -0.88584073, 0.0028952, 0]),
+        (280, (5, 25), 0.9, [96264958.801914, -1925299.6374778, -4.5350713, 38.2647729, -0.69680019, 0.1861906, 0]),
         (396, (5, 25), 0.995, [5.54507126504, -0.0693125942976, 25.0562632325, -0.85265501344, 0.0658715608]),
         (975, (5, 25), 0.995, [5.54473470865, -0.0693058633396, 24.2976079512, -0.805952159025, 0.3772701122]),
     ],
