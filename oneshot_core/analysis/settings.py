@@ -1,6 +1,7 @@
 """Everything that the user has chosen, apart from how the file is read."""
 
 from collections.abc import Mapping
+from copy import copy
 from dataclasses import dataclass, field, fields, replace
 from typing import Any, Self
 
@@ -114,8 +115,11 @@ class Settings:
         return replace(cls.standard({}), beta=0.0, confidence=THRESHOLD_CONFIDENCE, required=THRESHOLD_RELIABILITY)
 
     def counted(self, data: OneShotData) -> OneShotData:
-        """The table without the excluded groups, and with the acceptance record."""
-        kept = without_lines(data, self.excluded)
+        """The table without the excluded groups, and with the acceptance record.
+
+        It is always a copy, so that what an analysis keeps in the table's memo ends with that analysis.
+        """
+        kept = copy(without_lines(data, self.excluded))
         return kept.with_acceptance(*self.acceptance) if self.acceptance else kept
 
     @property

@@ -1,6 +1,5 @@
 """One table under one model: everything that does not depend on β."""
 
-from copy import copy
 from dataclasses import dataclass
 
 from oneshot_core.analysis.settings import Settings
@@ -124,7 +123,7 @@ def open_study(data: OneShotData, settings: Settings) -> Study:
             "These data are a threshold test, with a stimulus and no ageing to follow. Use `oneshot threshold`, or in "
             "Python `threshold`."
         )
-    design = build_design(copy(settings.counted(data)), settings.model)
+    design = build_design(settings.counted(data), settings.model)
     if not has_exact_bound(design):
         try:
             return Study(data, require_estimable(design))
