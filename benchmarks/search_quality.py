@@ -23,11 +23,11 @@ from oneshot_core.presentation.exports.json_results import fit_json
 
 
 def heavy_minimum(objective: Objective, seed: int, starts: int) -> float:
-    """Half the starts are regressions on subsets, and half are drawn blindly at three scales."""
+    """Half the starts are regressions on subsets, and half are drawn blindly at three scales. None stops early."""
     random, half = np.random.default_rng(seed), starts // 2
     blind = random.normal(0, random.choice([0.7, 1.5, 3.0], half), (objective.design.size, 1, half))
     every = np.concatenate([starting_points(objective, range(half)), blind], axis=2)
-    return float(descend_from(objective, every, iterations=200).lowest()[1][0])
+    return float(descend_from(objective, every, iterations=200, slight_gain=-np.inf).lowest()[1][0])
 
 
 def judge(seed: int, outliers: str, starts: int) -> Counter[str]:
