@@ -27,9 +27,8 @@ from oneshot_core.analysis.entry import analyse
 from oneshot_core.analysis.settings import Settings
 from oneshot_core.basics import Floats
 from oneshot_core.claims.bases import weighed_design, weighed_variants
-from oneshot_core.claims.claim import ClaimRequest
+from oneshot_core.claims.claim import Claimant, ClaimRequest
 from oneshot_core.claims.deviance import Points
-from oneshot_core.claims.weighed import WeighedRule
 from oneshot_core.claims.weighing import Weighing
 from oneshot_core.inference.extra_variation import deviance_and_pearson
 from oneshot_core.model.design import Design
@@ -128,7 +127,7 @@ def assumptions(runs: int) -> None:
     for truth, known in ASSUMPTIONS:
         trials, found = simulate(layout, truth, runs), []
         for table in trials.tables():
-            rule = WeighedRule(table, trials.model(known=known))
+            rule = Claimant(table, trials.model(known=known))
             claim = rule.claim_on(trials.mission, ClaimRequest(LEVEL))
             assert rule.basis is not None
             found.append((bool(claim.contradicted), rule.basis.bound(trials.mission, LEVEL).low, claim.lower_bound))
@@ -174,7 +173,7 @@ def lowest(runs: int) -> None:
         defaults = Settings(use=trials.mission.use, time=trials.mission.time, one_sided=True)
         right = replace(defaults, model=trials.model())
         lows = [[lowest_claim(table, settings) for table in trials.tables()] for settings in (defaults, right)]
-        rules = (WeighedRule(table, trials.model()) for table in trials.tables())
+        rules = (Claimant(table, trials.model()) for table in trials.tables())
         lows.append([rule.claim_on(trials.mission, ClaimRequest(LEVEL)).lower_bound for rule in rules])
         passes = map(percent, np.array(lows) >= layout.required)
         print(layout.name, f"{layout.required:g}", *passes, sep=" | ", flush=True)

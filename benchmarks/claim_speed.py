@@ -21,8 +21,7 @@ from benchmarks.scale import CLI, measure
 from oneshot_core import BLife, OneShotData, Reliability
 from oneshot_core.analysis.entry import ask_of
 from oneshot_core.api.fitted_model import FittedModel
-from oneshot_core.claims.claim import ClaimRequest
-from oneshot_core.claims.weighed import WeighedRule
+from oneshot_core.claims.claim import Claimant, ClaimRequest
 from oneshot_core.cli import main as command_line
 
 REQUIRED, TABLES, AWKWARD_TABLES, SLOW_SECONDS = 0.9, 15, 100, 5
@@ -42,7 +41,7 @@ def seconds(work: Callable[[], object]) -> float:
 
 
 def weighed_rule(data: OneShotData, mission: Reliability) -> None:
-    rule = WeighedRule(data, oneshot.standard_model(data))
+    rule = Claimant(data, oneshot.standard_model(data))
     for quantity in (mission, BLife(LIFE_PERCENT, mission.use)):
         rule.claim_on(quantity, ClaimRequest(LEVEL, REQUIRED, mission.time))
 

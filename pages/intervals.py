@@ -7,7 +7,7 @@ from oneshot_core.presentation import answer, interval_methods, models
 from oneshot_core.presentation.figures.bounds import methods_figure, reliability_figure
 from oneshot_core.presentation.figures.models import hazard_figure
 from pages.shell.frame import enter_page
-from pages.shell.state.cache import current_analysis, ready_claim, remember
+from pages.shell.state.cache import current_analysis, remember
 from pages.shell.state.session import kept
 from pages.shell.state.settings import DEFAULTS
 from pages.shell.tabs import across_beta
@@ -45,9 +45,7 @@ with show.tabs("intervals", "Methods", "Over time") as tab:
         table = st.container()
         across_beta.link_to(across_beta.BOUNDS, "These bounds across β")
     else:
-        show.chart(
-            remember(reliability_figure, analysis, ready_claim(analysis), doing="Profiling at each time"), "curve"
-        )
+        show.chart(remember(reliability_figure, analysis, analysis.claim, doing="Profiling at each time"), "curve")
         show.note("The band holds at each time separately, not for the whole curve at once.")
         show.chart(hazard_figure(analysis), "hazard")
         show.note(models.hazard_sentence(analysis))

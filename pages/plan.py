@@ -9,13 +9,12 @@ import streamlit as st
 from oneshot_core.analysis.plan_request import DEMONSTRATION
 from oneshot_core.analysis.plans import Planning, make_plan
 from oneshot_core.basics import InputError
-from oneshot_core.claims.claim import WEIGHED
 from oneshot_core.presentation.answer import model_sentence
 from pages.shell.frame import enter_page
 from pages.shell.state.cache import current_answers, recommendation
 from pages.shell.state.plan import current_request
-from pages.shell.state.session import choose, chosen, data_key
-from pages.shell.state.settings import DEFAULTS, setting_key, settings_without_data
+from pages.shell.state.session import choose, data_key
+from pages.shell.state.settings import settings_without_data
 from pages.shell.tabs import plan_inputs, plan_views
 from pages.shell.widgets import show
 from pages.shell.widgets.text import as_markdown
@@ -28,18 +27,17 @@ with entries, st.container(gap="xsmall"):
     plan_inputs.kind_and_source()
     fitted = current_answers() if request.from_fit else None
     if fitted:
-        # A plan for the claim names the model that it starts from.
-        model = "" if fitted.weighed and request.kind != DEMONSTRATION else model_sentence(fitted)
+        # Any other plan names the model that it starts from.
+        model = model_sentence(fitted) if request.kind == DEMONSTRATION else ""
         show.note(f"{model} The sidebar gives the mission and the requirement.")
     else:
         plan_inputs.typed_values()
     plan_inputs.limits(fitted)
 
-rule = chosen(setting_key("claim_rule"), DEFAULTS.claim_rule)
-settings = fitted.settings if fitted else replace(settings_without_data(), claim_rule=rule)
-if rule == WEIGHED and request.kind != DEMONSTRATION:
-    # Nothing in a plan for the claim moves with β, so it outlasts a move of the slider.
-    key: Hashable = (request, replace(settings, beta=0.0), fitted and fitted.weighed)
+settings = fitted.settings if fitted else settings_without_data()
+if request.kind != DEMONSTRATION:
+    # Nothing in this plan moves with β, so it outlasts a move of the slider.
+    key: Hashable = (request, replace(settings, beta=0.0), fitted and fitted.claimant)
 else:
     key = (request, settings, fitted)
 with results:

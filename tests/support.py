@@ -2,6 +2,7 @@
 
 import json
 import re
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -36,8 +37,13 @@ def path_of(name):
     return next(path for path in (*EXAMPLES, *HARD, *FIELD, *CLAIM, *TUTORIAL) if path.stem == name)
 
 
+def separate(data):
+    """With the answer that every row has its own devices, unless the file says otherwise."""
+    return replace(data, counts_confirmed=True)
+
+
 def load(name):
-    return oneshot.read_data(path_of(name))
+    return separate(oneshot.read_data(path_of(name)))
 
 
 def quiet_fit(data, beta, **model):
@@ -45,8 +51,10 @@ def quiet_fit(data, beta, **model):
 
 
 def analyse(data, beta=0.5, **settings):
+    """From the settings that users start with."""
     data = load(data) if isinstance(data, str) else data
-    chosen = Settings(beta, **({"use": mildest_condition(data), "time": typical_time(data)} | settings))
+    chosen = replace(Settings.opening(data), beta=beta, use=mildest_condition(data), time=typical_time(data))
+    chosen = replace(chosen, **settings)
     return entry.analyse(data, chosen)
 
 

@@ -70,10 +70,8 @@ def claim_times(answers: Analysis) -> Floats:
     return np.unique(np.clip(times, 1 / MAX_MAGNITUDE, MAX_MAGNITUDE))
 
 
-def claim_curve(answers: Analysis, times: Floats) -> Floats | None:
-    """The claim on reliability at each time. None for a fit under the lowest rule, which would simulate at each."""
-    if answers.has_estimate and answers.weighed is None:
-        return None
+def claim_curve(answers: Analysis, times: Floats) -> Floats:
+    """The claim on reliability at each time."""
     missions = (Reliability(time, answers.settings.use) for time in times.tolist())
     return np.array([answers.claim_on(mission).lower_bound for mission in missions])
 

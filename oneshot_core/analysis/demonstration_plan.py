@@ -13,9 +13,7 @@ from oneshot_core.analysis.results import Analysis
 from oneshot_core.analysis.settings import Settings
 from oneshot_core.basics import InputError, quote
 from oneshot_core.inference.over_ranges import lowest_over_ranges
-from oneshot_core.inference.own_bounds import OwnBounds
 from oneshot_core.inference.quantities import require_time
-from oneshot_core.model.building import build_design
 from oneshot_core.model.distributions import DISTRIBUTIONS
 from oneshot_core.planning.demonstration import (
     DemonstrationSize,
@@ -156,11 +154,7 @@ def _still_needed(passed: Analysis, time: float, condition: Condition, required:
     stresses = np.array([[levels[name] for name in source.stress_names]])
 
     def is_met(table: OneShotData) -> bool:
-        if passed.weighed:
-            claim = replace(passed.weighed, source=table).claim_on(mission, settings.claim_request)
-            return claim.lower_bound >= required
-        own = OwnBounds(build_design(table, passed.design.model), None)
-        return own.lower_bound(mission, settings.confidence) >= required
+        return replace(passed.claimant, source=table).claim_on(mission, settings.claim_request).lower_bound >= required
 
     def is_enough(devices: int) -> bool:
         return is_met(source.extended(np.array([time]), np.array([devices], float), np.zeros(1), stresses, mission.use))

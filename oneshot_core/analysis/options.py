@@ -11,13 +11,10 @@ from oneshot_core.analysis.times import unit_symbol
 from oneshot_core.analysis.typed_values import duds_of_fired, stated_text, use_text, value_or_range
 from oneshot_core.basics import InputError
 from oneshot_core.basics.flags import Form, Option, plain_number, share, split_pair, whole_number
-from oneshot_core.claims.claim import RULES
 from oneshot_core.model.distributions import DISTRIBUTIONS, THRESHOLD_DISTRIBUTIONS, THRESHOLD_NAMES
 from oneshot_core.model.relations import RELATIONS
-from oneshot_core.model.specification import ESTIMATE, OUTLIER_KINDS
+from oneshot_core.model.specification import AUTO, ESTIMATE, OUTLIER_KINDS
 from oneshot_core.table.data import OneShotData
-
-AUTO = "auto"
 
 
 def _number_or(word: str) -> Callable[[str], float | str]:
@@ -31,12 +28,12 @@ def _number_or(word: str) -> Callable[[str], float | str]:
 
 
 def _duds(text: str) -> str | float | None:
-    if text in {"none", ESTIMATE}:
+    if text in {"none", AUTO, ESTIMATE}:
         return None if text == "none" else text
     try:
         return float(text[:-1]) / 100 if text.endswith("%") else float(text)
     except ValueError:
-        raise InputError(f"“{text}” is not none, {ESTIMATE}, or a share such as 0.01.") from None
+        raise InputError(f"“{text}” is not {AUTO}, none, {ESTIMATE}, or a share such as 0.01.") from None
 
 
 def _line_and_reason(text: str) -> tuple[int, str]:
@@ -54,8 +51,8 @@ MODEL_OPTIONS = (
     Option(
         "duds",
         "--duds",
-        "devices that never worked; a known share is such as 0.01",
-        "none|estimate|RATE",
+        "devices that never worked: if the table shows them, none, estimated, or a known share such as 0.01",
+        "auto|none|estimate|RATE",
         parse=_duds,
         per_data_set=True,
     ),
@@ -148,7 +145,6 @@ QUESTION_OPTIONS = (
         "=".join,
         per_data_set=True,
     ),
-    Option("claim_rule", "--claim-rule", "how the claim is made", choices=RULES, per_data_set=True),
     Option("plan", None, per_data_set=True),
     Option("constraints", None, form=Form.MANY, per_data_set=True),
 )

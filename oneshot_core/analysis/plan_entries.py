@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from oneshot_core.analysis.plan_request import DEFAULT_DEVICES, FOLLOW_UP, PlannedStress, PlanRequest
+from oneshot_core.analysis.plan_request import DEFAULT_DEVICES, DEMONSTRATION, FOLLOW_UP, PlannedStress, PlanRequest
 from oneshot_core.analysis.planning_fit import fitted_values
 from oneshot_core.analysis.results import Analysis
 from oneshot_core.basics import Bools, InputError, quote
@@ -88,18 +88,16 @@ def limits_of(request: PlanRequest) -> Limits:
 
 
 def values_of(
-    request: PlanRequest,
-    sample: Plan,
-    fitted: Analysis | None,
-    for_claim: bool = False,
-    distribution: str | None = None,
+    request: PlanRequest, sample: Plan, fitted: Analysis | None, distribution: str | None = None
 ) -> PlanningValues:
-    """A plan `for_claim` starts from the model that fits the data best, of any `distribution` that is given."""
+    """Data give them by the model that fits best, of any `distribution` that is given."""
     stresses, assumed = request.stresses, dict(request.assumed)
     if fitted and not nothing_wore_out(fitted):
         # A typed shape or baseline means something only in the chosen distribution.
-        distribution = request.model.distribution if request.overrules_fit else distribution
-        values = fitted_values(fitted, request.kind == FOLLOW_UP, for_claim, distribution)
+        distribution = (
+            request.model.distribution if request.overrules_fit or request.kind == DEMONSTRATION else distribution
+        )
+        values = fitted_values(fitted, request.kind == FOLLOW_UP, distribution)
     elif fitted:
         values = PlanningValues.of_known(fitted.design, fitted.reliability)
     else:
@@ -115,10 +113,10 @@ def values_of(
         assumed |= {f"{RELATIONS[s.relation].constant}:{s.name}": s.effect for s in stresses if s.effect is not None}
         if request.shape is not None and DISTRIBUTIONS[model.distribution].has_shape:
             assumed[shape_name(model)] = request.shape
-        if for_claim and request.acceptance and request.acceptance[0] and model.duds in {None, ESTIMATE}:
+        if request.acceptance and request.acceptance[0] and not model.knows_duds:
             assumed.setdefault(DUD_SYMBOL, request.acceptance[0] / request.acceptance[1])
-    if for_claim and DUD_SYMBOL in assumed and values.model.duds is None:
-        # The weighed claim allows for duds anyway, so this changes only the devices that are simulated.
+    if DUD_SYMBOL in assumed and not values.model.names_duds:
+        # The claim allows for duds anyway, so this changes only the devices that are simulated.
         values = replace(values, model=values.model.with_duds(ESTIMATE))
     anchor = None
     if request.anchor_share is not None and request.anchor_time is not None:

@@ -16,14 +16,14 @@ from oneshot_core.model.specification import Model
 from oneshot_core.planning.values import PlanningValues
 
 
-def fitted_values(fitted: Analysis, follows_up: bool, for_claim: bool, distribution: str | None) -> PlanningValues:
-    """The chosen model's estimates; or for the weighed claim, the likeliest account of the data.
+def fitted_values(fitted: Analysis, follows_up: bool, distribution: str | None) -> PlanningValues:
+    """The likeliest account of the data.
 
     That is the weighed model of least AIC, of any given `distribution`, at β = 0 and with the scatter of most weight.
     The chosen model may leave out duds that the data plainly show, and would promise a pass that the devices cannot
     give.
     """
-    basis = fitted.weighed.basis if for_claim and fitted.weighed else None
+    basis = fitted.claimant.basis
     if basis is None:
         return _values_under(fitted, fitted.design.model, fitted.settings.beta, follows_up)
     weighing = basis.weighing
@@ -38,9 +38,9 @@ def fitted_values(fitted: Analysis, follows_up: bool, for_claim: bool, distribut
 
 
 def can_plan_from(fitted: Analysis) -> bool:
-    """Whether a follow-up for the claim has an estimate to start from."""
+    """Whether a follow-up has an estimate to start from."""
     try:
-        fitted_values(fitted, follows_up=True, for_claim=True, distribution=None)
+        fitted_values(fitted, follows_up=True, distribution=None)
     except InputError:
         return False
     return True

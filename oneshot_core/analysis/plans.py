@@ -7,7 +7,6 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from oneshot_core.analysis.demonstration_plan import DemonstrationPlan, plan_demonstration
-from oneshot_core.analysis.entry import analyse
 from oneshot_core.analysis.in_hand import InHand
 from oneshot_core.analysis.plan_entries import completed_by, nothing_wore_out, values_of
 from oneshot_core.analysis.plan_request import (
@@ -20,11 +19,8 @@ from oneshot_core.analysis.plan_request import (
 from oneshot_core.analysis.recommendation import Recommendation, gives_an_estimate
 from oneshot_core.analysis.results import Analysis
 from oneshot_core.analysis.settings import Settings
-from oneshot_core.basics import Floats, InputError, NoEstimateError, distinct_rows, lazy, require_choice, sum_by
+from oneshot_core.basics import Floats, InputError, distinct_rows, lazy, require_choice, sum_by
 from oneshot_core.claims.bases import WEIGHED_DISTRIBUTIONS
-from oneshot_core.claims.claim import WEIGHED
-from oneshot_core.claims.weighed import WeighedClaim
-from oneshot_core.diagnostics.running_totals import could_be_same_units
 from oneshot_core.inference.bootstrap import require_runs
 from oneshot_core.inference.requirement import require_reliability
 from oneshot_core.planning.claims import Claiming, Watch
@@ -34,17 +30,14 @@ from oneshot_core.planning.outlook import (
     SizeCurve,
     Trial,
     WrongGuess,
-    claim_size_curve,
     outlook,
     predicted_error,
-    simulated_counts,
     size_curve,
     wrong_guesses,
 )
 from oneshot_core.planning.practical import failures_wanted, whole_devices
 from oneshot_core.planning.precision import standard_error
 from oneshot_core.planning.values import Layout, Plan, PlanningValues
-from oneshot_core.table.data import OneShotData
 
 
 @dataclass(frozen=True, eq=False)
@@ -70,24 +63,15 @@ class Planning:
         return InHand.of(self.earlier) if self.earlier else None
 
     @property
-    def is_for_claim(self) -> bool:
-        """Whether the figures are the weighed claim's, and not those of the model's own bound."""
-        return self.trial.claiming is not None
-
-    @property
     def is_from_best_model(self) -> bool:
         """Whether the data, and not the user, chose the model that is taken to be true."""
-        return self.is_for_claim and self.source is not None and not self.request.overrules_fit
+        return self.source is not None and not self.request.overrules_fit
 
     @lazy
     def is_already_met(self) -> bool:
         """Whether the data in hand meet the requirement without a follow-up."""
         earlier, trial = self.earlier, self.trial
-        if earlier is None or trial.required is None:
-            return False
-        if self.is_for_claim:
-            return bool(earlier.claim_on(earlier.reliability).met)
-        return earlier.own.lower_bound(earlier.reliability, trial.confidence) >= trial.required
+        return bool(earlier and trial.required is not None and earlier.claim_on(earlier.reliability).met)
 
     @lazy
     def ranged_values(self) -> dict[str, float]:
@@ -176,7 +160,6 @@ class Planning:
             "few_failures": self.values.in_hand is None and by_level.min() < 0.8 * failures_wanted(aged),
             "beyond_limits": (plan.time > limits.longest).any()
             or ((plan.stresses < low) | (plan.stresses > high)).any(),
-            "counts_unsaid": self.is_for_claim and self.earlier is not None and could_be_same_units(self.earlier.data),
             "over_budget": limits.budget is not None and limits.cost(plan) > limits.budget,
         }
         return [code for code, applies in found.items() if applies]
@@ -186,11 +169,9 @@ class Planning:
 
     def size_curve(self, watch: Watch = lambda share: None) -> SizeCurve:
         wanted = self.request.wanted_chance
-        if not self.is_for_claim:
-            return size_curve(self.values, self.plan, self.trial, wanted, watch)
         if self.is_already_met:
             return SizeCurve(np.empty(0), np.empty(0), 0)
-        return self.sized_by or claim_size_curve(self.values, self.plan, self._resized, self.trial, wanted, watch)
+        return self.sized_by or size_curve(self.values, self.plan, self._resized, self.trial, wanted, watch)
 
     def _resized(self, devices: int) -> Plan:
         """The plan that this many devices would get. The user's own, or one for a budget, keeps its shares."""
@@ -210,51 +191,15 @@ class Planning:
         found = []
         for name in WEIGHED_DISTRIBUTIONS if self.is_from_best_model else ():
             with suppress(InputError):
-                found.append(values_of(self.request, self.limits.sample(), self.source, True, name))
+                found.append(values_of(self.request, self.limits.sample(), self.source, name))
         others = {each.model.distribution: each for each in found}
         return [WrongGuess(values) for name, values in others.items() if name != self.values.model.distribution]
 
-    def lowest_claim_outlook(self, runs: int, watch: Watch = lambda share: None) -> Outlook:
-        """With the claim of the lowest rule in place of the model's own bound. A run takes about half a second."""
-        require_runs(runs, self.trial.seed, fewest=1)
-        # The claim also counts what the fit leaves out, such as pooled lots and the groups at time zero.
-        table = self.values.table(self.plan, self.earlier.design.source if self.earlier else None)
-        new, lows = len(self.plan.time), list[float]()
-        for batch in simulated_counts(self.values, self.plan, runs, self.trial.seed):
-            for failures in batch[0, -new:].T:
-                lows.append(self._lowest_claim(_with_last_failures(table, failures)))
-                watch(len(lows) / runs)
-        return Outlook.of(self.values, self.plan, np.array(lows), self.trial.required)
 
-    def _lowest_claim(self, table: OneShotData) -> float:
-        """NaN if there is none."""
-        values, trial = self.values, self.trial
-        worst = self.earlier.worst if self.earlier else ()
-        use = {name: each for name, each in values.mission.use.items() if name not in worst}
-        try:
-            results = analyse(table, Settings(trial.beta, values.model, use, values.mission.time, trial.confidence))
-        except NoEstimateError:
-            return np.nan
-        return results.claim_on(results.lead).lower_bound
-
-
-def _with_last_failures(table: OneShotData, failures: Floats) -> OneShotData:
-    old, new = len(table) - len(failures), slice(-len(failures), None)
-    if not (table.pooled_columns or table.readouts):
-        return replace(table, failures=np.append(table.failures[:old], failures))
-    levels = table.condition(old)
-    return table.take(np.arange(old)).extended(
-        table.time[new], table.devices[new], failures, table.stresses[new], levels
-    )
-
-
-def _claiming(settings: Settings, source: Analysis | None, kind: str) -> Claiming | None:
-    if settings.claim_rule != WEIGHED:
-        return None
+def _claiming(settings: Settings, source: Analysis | None, kind: str) -> Claiming:
     if source is None or kind != FOLLOW_UP:
-        return Claiming(frozenset(dict(settings.set_aside)) if source else frozenset())
+        return Claiming(frozenset(dict(settings.set_aside)))
     claim = source.claim_on(source.reliability)
-    assert isinstance(claim, WeighedClaim)
     return Claiming.following(claim, source.worst)
 
 
@@ -278,10 +223,10 @@ def make_plan(
     request: PlanRequest,
     settings: Settings,
     fitted: Analysis | None = None,
-    recommend: Callable[[PlanRequest, Analysis | None, bool], Recommendation] = Recommendation.of,
+    recommend: Callable[[PlanRequest, Analysis | None], Recommendation] = Recommendation.of,
     watch: Watch = lambda share: None,
 ) -> Planning | DemonstrationPlan:
-    """`settings` give β, the confidence, the seed and the claim rule, and with `fitted` the mission and requirement.
+    """`settings` give β, the confidence, the seed and what is set aside, and with `fitted` the mission and requirement.
 
     A caller that plans again and again passes a `recommend` that remembers. `watch` follows the search for a size.
     """
@@ -300,18 +245,10 @@ def make_plan(
         return plan_demonstration(request, settings, source)
     claiming = _claiming(settings, source, request.kind)
     trial = Trial(settings.beta, settings.confidence, request.required, request.runs, settings.seed, claiming)
-    for_claim = claiming is not None
-    planning = Planning(request, recommend(request, source, for_claim), trial, source)
-    if not claiming and planning.ranged_values and np.isinf(planning.standard_error):
-        raise InputError(
-            "This test cannot estimate what you gave as a range, so there is no estimate to simulate. Plan for the "
-            "weighed claim, which needs none (--claim-rule weighed), or widen the range of stress."
-        )
+    planning = Planning(request, recommend(request, source), trial, source)
     if request.limits_size or request.own_groups or request.required is None:
         return planning
     curve = planning.size_curve(watch)
     if curve.needed:
-        planning = replace(
-            planning, recommendation=recommend(replace(request, devices=curve.needed), source, for_claim)
-        )
+        planning = replace(planning, recommendation=recommend(replace(request, devices=curve.needed), source))
     return replace(planning, sized_by=curve)

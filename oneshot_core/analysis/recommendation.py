@@ -18,26 +18,25 @@ _USELESS_ERROR = 100.0
 
 @dataclass(frozen=True, eq=False)
 class Recommendation:
-    """A plan `for_claim` may fire some devices early, to rule out duds."""
+    """A plan may fire some devices early, to rule out duds."""
 
     values: PlanningValues
     limits: Limits
-    for_claim: bool
     required: float | None
 
     @classmethod
-    def of(cls, request: PlanRequest, fitted: Analysis | None, for_claim: bool) -> Self:
+    def of(cls, request: PlanRequest, fitted: Analysis | None) -> Self:
         limits = limits_of(request)
-        return cls(values_of(request, limits.sample(), fitted, for_claim), limits, for_claim, request.required)
+        return cls(values_of(request, limits.sample(), fitted), limits, request.required)
 
     @lazy
     def judged_by(self) -> PlanningValues:
         """The values at which plans are compared."""
-        return as_the_claim_doubts(self.values, self.limits, self.required) if self.for_claim else self.values
+        return as_the_claim_doubts(self.values, self.limits, self.required)
 
     @lazy
     def early_devices(self) -> int:
-        return devices_to_fire_early(self.judged_by, self._for_wear_out, self.limits) if self.for_claim else 0
+        return devices_to_fire_early(self.judged_by, self._for_wear_out, self.limits)
 
     @lazy
     def plan(self) -> Plan:

@@ -43,7 +43,7 @@ def read_again(source: Source, settings: Settings, changes: ReadOptions) -> tupl
     relations = {name: relation for name, relation in settings.model.relations.items() if name in data.stress_names}
     if data.axis.is_stimulus and not source.data.axis.is_stimulus:
         # A mission's reliability and confidence are not those of an all-fire level.
-        settings = Settings.for_thresholds()
+        settings = Settings.opening(data)
     return changed, settings.changed(
         {"excluded": excluded, "exclusion_reasons": moved_reasons, "use": use, "relations": relations}
     )

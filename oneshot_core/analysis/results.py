@@ -10,9 +10,7 @@ from oneshot_core.analysis.study import Study
 from oneshot_core.analysis.times import display_unit
 from oneshot_core.basics import InputError, NoEstimateError, lazy
 from oneshot_core.claims.advice import Advice, advise
-from oneshot_core.claims.claim import Claim
-from oneshot_core.claims.lowest import LowestRule, bare_claim
-from oneshot_core.claims.weighed import WeighedClaim, WeighedRule
+from oneshot_core.claims.claim import Claim, Claimant
 from oneshot_core.diagnostics import findings as found
 from oneshot_core.diagnostics.direct_evidence import Evidence, contradicting_evidence
 from oneshot_core.diagnostics.extrapolation import use_findings
@@ -59,19 +57,18 @@ class Analysis:
         The chosen model's own answers. It has none if there is a `refusal`.
     settings : Settings
         They name a level for each factor.
+    claimant : Claimant
     worst : tuple of str
         The factors whose level was chosen as the one with the lowest bound.
-    weighed : WeighedRule or None
-        None under the lowest rule.
     refusal : NoEstimateError or None
-        Why the chosen model has neither an estimate nor a bound, which leaves only the weighed claim.
+        Why the chosen model has neither an estimate nor a bound, which leaves only the claim.
     """
 
     study: Study
     own: OwnBounds
     settings: Settings
+    claimant: Claimant
     worst: tuple[str, ...] = ()
-    weighed: WeighedRule | None = None
     refusal: NoEstimateError | None = None
 
     def __post_init__(self) -> None:
@@ -179,15 +176,9 @@ class Analysis:
         return contradicting_evidence(self.design, quantity, self.lower_bound(quantity)) if self.has_estimate else None
 
     def claim_on(self, quantity: Quantity) -> Claim:
-        settings = self.settings
-        if self.weighed:
-            # The level that is worst for this quantity need not be the one that is worst for the headline.
-            use = {name: value for name, value in use_of(quantity).items() if name not in self.worst}
-            return self.weighed.claim_on(at_use(quantity, use), settings.claim_request)
-        if not self.has_estimate:
-            return bare_claim(quantity, settings.claim_request, self.own)
-        rule = LowestRule(self.fit, self.study.rivals, settings.claim_request, settings.bootstrap_runs, settings.seed)
-        return rule.claim_on(quantity)
+        # The level that is worst for this quantity need not be the one that is worst for the headline.
+        use = {name: value for name, value in use_of(quantity).items() if name not in self.worst}
+        return self.claimant.claim_on(at_use(quantity, use), self.settings.claim_request)
 
     @lazy
     def claim(self) -> Claim | None:
@@ -213,11 +204,11 @@ class Analysis:
 
     @property
     def advice(self) -> Advice | None:
-        """None unless a weighed claim misses its requirement."""
+        """None unless the claim misses its requirement."""
         claim = self.claim
-        if not (isinstance(claim, WeighedClaim) and claim.met is False):
+        if claim is None or claim.met is not False:
             return None
-        return claim.weighed.memo.get((advise, claim.quantity, claim.request), lambda: advise(claim))
+        return claim.claimant.memo.get((advise, claim.quantity, claim.request), lambda: advise(claim))
 
     @property
     def unsourced(self) -> list[Finding]:
@@ -287,7 +278,7 @@ class Analysis:
         return sorted(said, key=lambda finding: not finding.serious)
 
     def findings_beside_claim(self) -> list[Finding]:
-        said = self.claim.beside(self.findings(alone=self.weighed is not None)) if self.claim else self.findings()
+        said = self.claim.beside(self.findings(alone=True)) if self.claim else self.findings()
         return sorted([*said, *self.unsourced], key=lambda finding: not finding.serious)
 
     def provisos_of(self, claim: Claim) -> list[Finding]:
@@ -298,6 +289,7 @@ class Analysis:
 
     @property
     def all_findings(self) -> list[Finding]:
-        """The findings, led by any that only the verdict has."""
+        """The findings, led by any that only the claim or the verdict has."""
         said, provisos = self.findings(), self.verdict.provisos if self.verdict else ()
-        return [proviso for proviso in provisos if type(proviso) not in set(map(type, said))] + said
+        added = [proviso for proviso in provisos if type(proviso) not in set(map(type, said))]
+        return [*(self.claim.findings if self.claim else ()), *added, *said]

@@ -9,10 +9,11 @@ import numpy as np
 
 from oneshot_core.analysis.edits import Edit
 from oneshot_core.analysis.plan_request import PlanRequest
+from oneshot_core.analysis.results import Analysis
 from oneshot_core.analysis.settings import Settings
 from oneshot_core.analysis.source import Source, as_once_read
+from oneshot_core.analysis.threshold import ThresholdAnalysis
 from oneshot_core.basics import InputError
-from oneshot_core.claims.claim import LOWEST
 from oneshot_core.model.specification import Model
 from oneshot_core.reading import Reading, ReadOptions, Table
 from oneshot_core.table.axis import AGE, AXES
@@ -21,7 +22,7 @@ from oneshot_core.table.data import OneShotData
 from oneshot_core.table.histories import Histories, StressProfile
 from oneshot_core.version import __version__
 
-FORMAT, FORMAT_VERSION = "oneshot-analysis", 3
+FORMAT, FORMAT_VERSION = "oneshot-analysis", 4
 SAVED_NAME = f"{FORMAT}.json"
 _SAVED_AS = {"confidence": "level"}
 MAX_SAVED_BYTES = 100 * 1024 * 1024
@@ -33,7 +34,8 @@ def is_saved_analysis(name: str, start: bytes) -> bool:
     return name.lower().endswith(".json") or f'"{FORMAT}"'.encode() in start[:200]
 
 
-def save_analysis(source: Source, settings: Settings) -> bytes:
+def save_analysis(source: Source, settings: Settings, results: object = None) -> bytes:
+    """The claim of the `results`, if they have one, is recorded."""
     # The groups are stored beside the table, so that results never depend on how a later release reads it.
     data = source.data
     content = {
@@ -63,6 +65,7 @@ def save_analysis(source: Source, settings: Settings) -> bytes:
         },
         "table": vars(source.table),
         "edits": source.edits,
+        "claim": _claim_record(results),
     }
     header = {"format": FORMAT, "format_version": FORMAT_VERSION, "saved_by": __version__}
     text = json.dumps(header | {"checksum": _checksum(content), "analysis": content}, ensure_ascii=False)
@@ -91,9 +94,10 @@ def open_analysis(content: bytes) -> tuple[Source, Settings]:
         raise InputError(_DAMAGED.format("its checksum or version does not match"))
     try:
         analysis = file["analysis"]
-        for migrate in (_from_format_1, _from_format_2)[version - 1 :]:
+        for migrate in (_from_format_1, _from_format_2, _from_format_3)[version - 1 :]:
             analysis = migrate(analysis)
-        return _restore(analysis)
+        source, settings = _restore(analysis)
+        return replace(source, saved_note=_saved_note(file["saved_by"], analysis["claim"])), settings
     except (LookupError, TypeError, ValueError, AttributeError):
         raise InputError(_DAMAGED.format("a part is missing or invalid")) from None
 
@@ -107,8 +111,34 @@ def _from_format_1(content: dict[str, Any]) -> dict[str, Any]:
 
 
 def _from_format_2(content: dict[str, Any]) -> dict[str, Any]:
-    """Its release had one claim rule, which a signed figure must keep, and kept no record of edited cells."""
-    return content | {"edits": [], "settings": content["settings"] | {"claim_rule": LOWEST}}
+    """Its release kept no record of edited cells."""
+    return content | {"edits": []}
+
+
+def _from_format_3(content: dict[str, Any]) -> dict[str, Any]:
+    """Its release had two ways to make a claim, and did not record the result."""
+    settings = {name: value for name, value in content["settings"].items() if name != "claim_rule"}
+    return content | {"claim": None, "settings": settings}
+
+
+def _claim_record(results: object) -> dict[str, float | None] | None:
+    """The figures that could be signed, by name. One that is not finite is None."""
+    if isinstance(results, ThresholdAnalysis):
+        figures = {f"{level.kind} level": level.claim for level in results.levels}
+    elif isinstance(results, Analysis) and results.claim:
+        figures = {"reliability" if results.settings.time else "B-life": results.claim.lower_bound}
+        figures |= {"service life": life.lower_bound} if (life := results.service_life_claim) else {}
+    else:
+        return None
+    return {name: value if np.isfinite(value) else None for name, value in figures.items()}
+
+
+def _saved_note(release: str, record: dict[str, float | None] | None) -> str:
+    if release == __version__:
+        return ""
+    figures = ", ".join(f"{name} {value:.6g}" for name, value in (record or {}).items() if value is not None)
+    then = f"that release gave: {figures}" if figures else "that release may have given another"
+    return f"This analysis was saved by OneShot {release}. Its claim is worked out anew; {then}."
 
 
 def _category_content(category: Category) -> dict[str, Any]:

@@ -7,26 +7,28 @@ from typing import Any, Self
 
 from oneshot_core.analysis.exclusions import without_lines
 from oneshot_core.analysis.plan_request import PlanRequest
-from oneshot_core.basics import MAX_MAGNITUDE, FrozenDict, InputError, require_choice
-from oneshot_core.claims.claim import LOWEST, RULES, WEIGHED, ClaimRequest
+from oneshot_core.analysis.standard import starting_model
+from oneshot_core.basics import MAX_MAGNITUDE, FrozenDict, InputError
+from oneshot_core.claims.claim import ClaimRequest
+from oneshot_core.diagnostics.running_totals import could_be_same_units
 from oneshot_core.estimation.fitting import require_beta
 from oneshot_core.inference.bootstrap import DEFAULT_RUNS, require_runs
 from oneshot_core.inference.intervals import LOWEST_ONE_SIDED_CONFIDENCE
 from oneshot_core.inference.quantities import require_percent, require_time
 from oneshot_core.inference.requirement import require_reliability
 from oneshot_core.inference.wald import Constraint
-from oneshot_core.model.specification import ESTIMATE, Model
+from oneshot_core.model.specification import Model
 from oneshot_core.table.data import Condition, OneShotData
 
 DEFAULT_BETA, DEFAULT_CONFIDENCE = 0.5, 0.9
-# What the standards for threshold tests ask for.
 THRESHOLD_RELIABILITY, THRESHOLD_CONFIDENCE = 0.999, 0.95
 _OF_THE_MODEL = {member.name for member in fields(Model)}
 
 
-def implied_duds(acceptance: tuple[int, int] | None) -> str | None:
-    """What stands in for no duds. With one in the acceptance record, a model without them would leave that out."""
-    return ESTIMATE if acceptance and acceptance[0] else None
+SAME_UNITS_QUESTION = (
+    "Was each row a new set of devices, or were the same units inspected again? These counts fit both, and counting "
+    "a unit twice would make every bound too high."
+)
 
 
 @dataclass(frozen=True)
@@ -63,7 +65,6 @@ class Settings:
     prepared_by: str = ""
     remarks: str = ""
     plan: PlanRequest | None = None
-    claim_rule: str = LOWEST
     exclusion_reasons: tuple[tuple[int, str], ...] = ()
     appendix: bool = True
     mission_unit: str = ""
@@ -75,8 +76,6 @@ class Settings:
     stimulus: float | None = None
 
     def __post_init__(self) -> None:
-        if self.model.duds is None and (duds := implied_duds(self.acceptance)):
-            object.__setattr__(self, "model", self.model.with_duds(duds))
         object.__setattr__(self, "use", FrozenDict(self.use))
         object.__setattr__(self, "sources", FrozenDict({name: text for name, text in self.sources.items() if text}))
         object.__setattr__(self, "excluded", tuple(sorted(set(self.excluded))))
@@ -88,7 +87,6 @@ class Settings:
         for name, reason in self.set_aside:
             if not reason.strip():
                 raise InputError(f"The model “{name}” is set aside with no reason. Give one; the report prints it.")
-        require_choice("claim rule", self.claim_rule, RULES)
         require_beta(self.beta)
         if not LOWEST_ONE_SIDED_CONFIDENCE <= self.confidence < 1:
             raise InputError(
@@ -105,20 +103,29 @@ class Settings:
             require_reliability(self.required)
 
     @classmethod
-    def standard(cls, relations: Mapping[str, str]) -> Self:
-        """What `oneshot claim` starts from: the standard model with these relations, and the weighed rule."""
-        return cls(model=Model(constant_shape=True, relations=relations), one_sided=True, claim_rule=WEIGHED)
+    def opening(cls, data: OneShotData) -> Self:
+        """What every front end starts from for this table."""
+        return cls.for_thresholds() if data.axis.is_stimulus else cls(model=starting_model(data), one_sided=True)
 
     @classmethod
     def for_thresholds(cls) -> Self:
-        """What `oneshot threshold` starts from."""
-        return replace(cls.standard({}), beta=0.0, confidence=THRESHOLD_CONFIDENCE, required=THRESHOLD_RELIABILITY)
+        model, required = Model(constant_shape=True), THRESHOLD_RELIABILITY
+        return cls(0.0, model, confidence=THRESHOLD_CONFIDENCE, one_sided=True, required=required)
 
     def counted(self, data: OneShotData) -> OneShotData:
         """The table without the excluded groups, and with the acceptance record.
 
         It is always a copy, so that what an analysis keeps in the table's memo ends with that analysis.
+        Every bound starts here, so this is where open questions are asked.
         """
+        if could_be_same_units(data):
+            raise InputError(
+                f"{SAME_UNITS_QUESTION} Say which.\n"
+                "  Different devices in every row (--counts separate)\n"
+                "  The same units, with their failures so far (--counts cumulative)\n"
+                "  The same units, with the new failures at each inspection (--counts new)\n"
+                'In Python, read the file with the same word, as in ReadOptions(counts="separate").'
+            )
         kept = copy(without_lines(data, self.excluded))
         return kept.with_acceptance(*self.acceptance) if self.acceptance else kept
 

@@ -23,6 +23,8 @@ class Source:
     # Spares a large table a second reading.
     known_reading: Reading | None = None
     edits: tuple[Edit, ...] = ()
+    # For an analysis that another release saved, what to say of its claim.
+    saved_note: str = ""
 
     @property
     def title(self) -> str:

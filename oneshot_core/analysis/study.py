@@ -1,11 +1,9 @@
 """One table under one model: everything that does not depend on β."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from oneshot_core.analysis.settings import Settings
 from oneshot_core.basics import InputError, NoEstimateError, lazy
-from oneshot_core.claims.fitted import Candidates
-from oneshot_core.claims.rivals import Rivals
 from oneshot_core.diagnostics.assumptions import (
     Contradictions,
     assumption_findings,
@@ -14,8 +12,8 @@ from oneshot_core.diagnostics.assumptions import (
     range_findings,
 )
 from oneshot_core.diagnostics.checks import Checks, check_model
-from oneshot_core.diagnostics.duds import DudCheck, check_duds, with_dud_finding
-from oneshot_core.diagnostics.findings import SYMPTOMS, Finding, NoEstimate
+from oneshot_core.diagnostics.duds import DudCheck, check_duds, duds_shown, with_dud_finding
+from oneshot_core.diagnostics.findings import SYMPTOMS, DudsShown, Finding, NoEstimate
 from oneshot_core.diagnostics.fit_findings import fit_findings, table_findings
 from oneshot_core.diagnostics.lots import PooledCheck, check_pooled_columns, likelihood_ratio_for, with_pooled_findings
 from oneshot_core.diagnostics.mission import Mission
@@ -29,7 +27,7 @@ from oneshot_core.inference.wald import ChiSquaredTest
 from oneshot_core.model.building import build_design
 from oneshot_core.model.design import Design
 from oneshot_core.model.known import with_known
-from oneshot_core.model.specification import BY_DEVICE
+from oneshot_core.model.specification import AUTO, BY_DEVICE, ESTIMATE
 from oneshot_core.table.data import OneShotData
 
 
@@ -43,6 +41,8 @@ class Study:
     data: OneShotData
     design: Design
     is_estimable: bool = True
+    # The test that gave the design its duds, where the model left that to the table.
+    duds_shown: ChiSquaredTest | None = None
 
     def own_bounds(self, beta: float) -> OwnBounds:
         """Raises `NoEstimateError` if there is no minimum at this β, and no bound over the ranges either."""
@@ -61,6 +61,8 @@ class Study:
         """All that the checks find, with those on what was `chosen`. A cause that is found replaces its symptoms."""
         design = self.design
         on_the_inputs = [*assumption_findings(design), *table_findings(design), *chosen]
+        if self.duds_shown and fit:
+            on_the_inputs.insert(0, DudsShown(fit.duds, self.duds_shown.pvalue, serious=False))
         if refusal:
             return [NoEstimate(str(refusal), remedies=refusal.offers), *on_the_inputs]
         if fit is None:
@@ -79,13 +81,19 @@ class Study:
     def likelihood(self) -> Fit | None:
         return try_fit(self.design.guarding_against(BY_DEVICE), 0.0)
 
+    @property
+    def aic(self) -> float | None:
+        """Of the maximum-likelihood fit, if there is one. Extra variation scales its deviance."""
+        design, fit = self.design, self.likelihood if self.is_estimable else None
+        return -2 * fit.log_likelihood / design.scatter.dispersion + 2 * design.size if fit else None
+
     @lazy
     def checks(self) -> Checks:
         return check_model(self.design, self.likelihood)
 
     @lazy
     def dud_check(self) -> DudCheck | None:
-        return check_duds(self.design)
+        return check_duds(self.design.source, self.design.model)
 
     @lazy
     def pooled_checks(self) -> list[PooledCheck]:
@@ -107,14 +115,6 @@ class Study:
             return path
         raise explain_no_minimum(self.design, PILOT_BETA)
 
-    @lazy
-    def candidates(self) -> Candidates:
-        return Candidates(self.design, self.likelihood)
-
-    @lazy
-    def rivals(self) -> Rivals:
-        return Rivals(self.candidates, self.checks, self.pooled_checks)
-
 
 def open_study(data: OneShotData, settings: Settings) -> Study:
     """Raises `NoEstimateError` for a table that gives neither an estimate at any β nor an exact bound."""
@@ -123,10 +123,12 @@ def open_study(data: OneShotData, settings: Settings) -> Study:
             "These data are a threshold test, with a stimulus and no ageing to follow. Use `oneshot threshold`, or in "
             "Python `threshold`."
         )
-    design = build_design(settings.counted(data), settings.model)
+    source, model = settings.counted(data), settings.model
+    shown = duds_shown(source, model) if model.duds == AUTO else None
+    design = build_design(source, replace(model, duds=ESTIMATE if shown else None) if model.duds == AUTO else model)
     if not has_exact_bound(design):
         try:
-            return Study(data, require_estimable(design))
+            return Study(data, require_estimable(design), duds_shown=shown)
         except NoEstimateError:
             if not _has_bounds_over_ranges(design, 0.0):
                 raise

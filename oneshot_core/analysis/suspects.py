@@ -1,14 +1,11 @@
 """The groups that deserve a second look, and what the claim would be without each."""
 
-from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
 
-from oneshot_core.analysis.entry import analyse
 from oneshot_core.analysis.results import Analysis
 from oneshot_core.basics import OneShotError
-from oneshot_core.claims.weighed import WeighedClaim
 from oneshot_core.diagnostics.findings import DudsExplain
 from oneshot_core.diagnostics.fit_findings import discounted_groups
 
@@ -33,12 +30,10 @@ def suspect_groups(analysis: Analysis) -> list[Suspect]:
 
 
 def _claim_without(analysis: Analysis, group: int) -> float | None:
-    claim, settings, lines = analysis.claim, analysis.settings, analysis.design.data.lines_of(group)
+    claim, lines = analysis.claim, analysis.design.data.lines_of(group)
     try:
-        if isinstance(claim, WeighedClaim):
-            return claim.weighed.without_lines(lines).claim_on(claim.quantity, claim.request).lower_bound
-        use = {name: value for name, value in settings.use.items() if name not in analysis.worst}
-        claim = analyse(analysis.data, replace(settings, use=use, excluded=(*settings.excluded, *lines))).claim
+        return (
+            claim.claimant.without_lines(lines).claim_on(claim.quantity, claim.request).lower_bound if claim else None
+        )
     except OneShotError:
         return None
-    return claim.lower_bound if claim else None

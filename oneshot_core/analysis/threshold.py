@@ -10,8 +10,8 @@ import numpy as np
 from oneshot_core.analysis.exclusions import without_lines
 from oneshot_core.analysis.settings import Settings
 from oneshot_core.basics import MAX_MAGNITUDE, InputError, NoEstimateError, lazy, require_choice
+from oneshot_core.claims.claim import AssumptionContradicted
 from oneshot_core.claims.thresholds import LOWER, UPPER, Asked, FiringChance, FiringLevel, ThresholdRule
-from oneshot_core.claims.weighed import AssumptionContradicted
 from oneshot_core.diagnostics import threshold_checks as checked
 from oneshot_core.diagnostics.checks import Checks, check_model
 from oneshot_core.diagnostics.findings import Excluded, Finding

@@ -96,7 +96,7 @@ class FittedModel:
     @property
     def aic(self) -> float | None:
         """Of the model's maximum-likelihood fit, whatever β is; None if there is no such fit."""
-        return ask_of(self.own).study.candidates.of(self.model).aic
+        return ask_of(self.own).study.aic
 
     def summary(self) -> Summary:
         """The data, the model, any cautions, and the parameters or else the bounds that need no model."""

@@ -5,8 +5,7 @@ from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any, Literal
 
-from oneshot_core.analysis.entry import analyse, answers_for, ask_of, require_counts_said
-from oneshot_core.analysis.options import AUTO
+from oneshot_core.analysis.entry import analyse, answers_for, ask_of
 from oneshot_core.analysis.plan_request import DEFAULT_PLAN_RUNS, NEW_TEST, PlannedStress, PlanRequest
 from oneshot_core.analysis.plans import make_plan
 from oneshot_core.analysis.settings import (
@@ -16,11 +15,10 @@ from oneshot_core.analysis.settings import (
     THRESHOLD_RELIABILITY,
     Settings,
 )
-from oneshot_core.analysis.standard import standard_model
+from oneshot_core.analysis.standard import columns_named, standard_model
 from oneshot_core.analysis.threshold import analyse_thresholds
 from oneshot_core.api.fitted_model import FittedModel
 from oneshot_core.basics import FitWarning, InputError, NoEstimateError, require_choice
-from oneshot_core.claims.claim import LOWEST, WEIGHED, require_claimable
 from oneshot_core.diagnostics.extrapolation import use_findings
 from oneshot_core.diagnostics.findings import FailedBootstrapFits, Finding
 from oneshot_core.diagnostics.lots import worst_level_findings
@@ -38,7 +36,7 @@ from oneshot_core.inference.wald import (
 )
 from oneshot_core.model.design import Design
 from oneshot_core.model.distributions import THRESHOLD_DISTRIBUTIONS
-from oneshot_core.model.specification import Model
+from oneshot_core.model.specification import AUTO, Model
 from oneshot_core.presentation.answer import with_exact_bounds
 from oneshot_core.presentation.cautions import Caution, worded
 from oneshot_core.presentation.exports.stated_claim import StatedClaim, stated_claim
@@ -67,9 +65,9 @@ def fit(
     ----------
     data : OneShotData
     beta : float or "auto"
-        From 0, maximum likelihood, to 1. "auto" chooses by the Warwick–Jones rule.
+        From 0, maximum likelihood, to 1. "auto" chooses by the Warwick–Jones criterion.
     model : Model, optional
-        The paper's lognormal model by default.
+        By default `standard_model(data)`. ``Model()`` is the paper's.
     check : bool
         Whether to check the fit and warn. The checks take longer than the fit itself.
 
@@ -81,6 +79,8 @@ def fit(
 
     Raises
     ------
+    InputError
+        If the table leaves open whether its rows are different devices, or which unit a temperature has.
     NoEstimateError
         If there is no such minimum. The message names the cause.
 
@@ -98,7 +98,7 @@ def fit(
     if isinstance(beta, str) and beta != AUTO:
         raise InputError(f"β is “{beta}”; it must be a number from 0 to 1, or “auto”.")
     recommended = beta == AUTO
-    settings = Settings(DEFAULT_BETA if isinstance(beta, str) else beta, model or Model())
+    settings = Settings(DEFAULT_BETA if isinstance(beta, str) else beta, model or standard_model(data))
     try:
         analysis = analyse(data, settings, recommended)
     except NoEstimateError as refusal:
@@ -239,9 +239,7 @@ def claim(
     *,
     required: float | None = None,
     set_aside: Mapping[str, str] | None = None,
-    seed: int = 0,
     model: Model | None = None,
-    rule: Literal["weighed", "lowest"] | None = None,
     sources: Mapping[str, str] | None = None,
 ) -> StatedClaim:
     """The number to sign: a one-sided lower bound that does not hang on the choice of a distribution.
@@ -249,22 +247,16 @@ def claim(
     Parameters
     ----------
     fit : OneShotData or FittedModel
-        A table, which gets the standard model and the weighed rule, as in ``oneshot claim``. Or a fit, which keeps its
-        model and gets the lowest rule, as in ``oneshot fit``.
+        A table, which gets the standard model, or a fit, whose model the claim is then under.
     quantity : Reliability or BLife
-        The lowest rule also takes MeanLife. A factor whose level is not given takes the level with the lowest claim.
+        A factor whose level is not given takes the level with the lowest claim.
     confidence_level : float
     required : float, optional
         A reliability to be met.
     set_aside : mapping of a model's name to a reason, optional
         Models to leave out on engineering grounds, such as ``{"duds": "All were X-rayed"}``.
-    seed : int
-        For the lowest rule, which calibrates its bound by simulation.
     model : Model, optional
         For a table, in place of `standard_model`.
-    rule : {"weighed", "lowest"}, optional
-        "weighed" averages the tail areas of three distributions, each with and without duds, by how well they fit.
-        "lowest" takes the lowest bound among the models that the data cannot rule out.
     sources : mapping of a known value's name to text, optional
         Where each range comes from. A claim that rests on a range with no source has that as a proviso.
 
@@ -292,14 +284,12 @@ def claim(
     >>> round(found.lower_bound, 2), found.met, round(found.service_life)
     (0.84, True, 122)
     """
-    require_claimable(quantity)
     question = {name: getattr(quantity, name) for name in ("use", "time", "percent") if hasattr(quantity, name)}
-    question |= {"confidence": confidence_level, "one_sided": True, "required": required, "seed": seed}
+    question |= {"confidence": confidence_level, "one_sided": True, "required": required}
     question["sources"] = sources or {}
     question["set_aside"] = tuple((set_aside or {}).items())
     if isinstance(fit, OneShotData):
-        settings = Settings(model=model or standard_model(fit), claim_rule=rule or WEIGHED, **question)
-        require_counts_said(fit)
+        settings = Settings(model=model or standard_model(fit), **question)
         try:
             results = answers_for(fit, settings)
         except NoEstimateError as refusal:
@@ -307,12 +297,12 @@ def claim(
     elif model is not None:
         raise InputError("A fit has its model already. Pass the data with the model, or leave the model out.")
     else:
-        results = ask_of(fit.own, claim_rule=rule or LOWEST, **question)
+        results = ask_of(fit.own, **question)
     quantity = at_use(quantity, results.settings.use)
     found = results.claim_on(quantity)
-    found.require_known_names()
+    found.require_may_set_aside(set_aside or ())
     _warn(
-        (each for each in found.beside(results.findings(quantity, alone=found.rule == WEIGHED)) if each.serious),
+        (each for each in found.beside(results.findings(quantity, alone=True)) if each.serious),
         results.design,
     )
     return stated_claim(results, found)
@@ -408,10 +398,10 @@ def plan(
     budget: tuple[float, float, float] | None = None,
     runs: int = DEFAULT_PLAN_RUNS,
     seed: int = 0,
-    rule: Literal["weighed", "lowest"] = "lowest",
     acceptance: tuple[int, int] | None = None,
+    set_aside: Mapping[str, str] | None = None,
 ) -> StatedPlan:
-    """Recommend a test plan, and simulate what it is likely to show.
+    """Recommend a test plan, and simulate the claim that it is likely to give.
 
     Parameters
     ----------
@@ -428,18 +418,17 @@ def plan(
         A follow-up adds devices to the fit's data. A demonstration ages them for `longest` at the top of each range,
         as does the follow-up of a test in which nothing failed.
     model : Model, optional
-        The model to be fitted, unless `values` is a fit.
+        The model to be fitted, unless `values` is a fit. By default the standard model.
     anchor : (share, time, condition), optional
         Such as ``(0.5, 12, {"Temp": 71})`` for "half fail by 12 at 71". It stands in for a0.
     beta : float, optional
         The fit's own, or else 0.5.
     budget : (total, cost of a device, cost of a chamber), optional
         In place of `devices`. A chamber's cost is by the week, or by the unit of time if the data name none.
-    rule : {"weighed", "lowest"}
-        With "weighed" the size, the chances and the bounds are the claim's. Otherwise they are for the model's own
-        bound, which is usually higher.
     acceptance : (duds, fired), optional
         A record of new devices, for typed values. A fit has that of its data.
+    set_aside : mapping of a name to a reason, optional
+        As for `claim`.
 
     Examples
     --------
@@ -450,7 +439,7 @@ def plan(
     source, assumed = (values, {}) if isinstance(values, FittedModel) else (None, values)
     if source and acceptance:
         raise InputError("A fit takes its acceptance record from its data. Add it there, with `with_acceptance`.")
-    ranges, model = ranges or {}, source.model if source else model or Model()
+    ranges, model = ranges or {}, source.model if source else model or standard_model(columns_named(reliability.use))
     for name in ranges:
         require_choice("stress in the use condition called", name, list(reliability.use))
     stresses = tuple(
@@ -475,11 +464,11 @@ def plan(
         acceptance=acceptance,
         **costs,
     )
-    question = {"use": reliability.use, "time": reliability.time, "required": required}
-    question |= {"claim_rule": rule, "confidence": confidence_level} if rule == WEIGHED else {}
-    fitted = ask_of(source.own, **question) if source else None
+    question = {"use": reliability.use, "time": reliability.time, "required": required, "confidence": confidence_level}
+    aside = tuple((set_aside or {}).items())
+    fitted = ask_of(source.own, set_aside=aside, **question) if source else None
     own_beta = fitted.settings.beta if fitted else DEFAULT_BETA
-    settings = Settings(own_beta if beta is None else beta, confidence=confidence_level, seed=seed, claim_rule=rule)
+    settings = Settings(own_beta if beta is None else beta, confidence=confidence_level, seed=seed, set_aside=aside)
     stated = stated_plan(make_plan(request, settings, fitted))
     for text in stated.warnings:
         warnings.warn(text, FitWarning, stacklevel=2)

@@ -1,1 +1,1 @@
-"""The number to sign: the candidate models, a module for each rule, and the assumptions that a claim rests on."""
+"""The number to sign: its equation, its assumptions, and advice when it falls short."""

@@ -10,7 +10,7 @@ import numpy as np
 
 from oneshot_core.basics import Floats, OneShotError, distinct_rows
 from oneshot_core.claims.bases import Basis
-from oneshot_core.claims.weighed import WeighedClaim
+from oneshot_core.claims.claim import Claim
 from oneshot_core.claims.weighing import Weighing
 from oneshot_core.diagnostics.assumptions import USUAL_ENERGIES
 from oneshot_core.inference.own_bounds import OwnBounds
@@ -72,12 +72,12 @@ class Advice:
     ways: tuple[Way, ...] = ()
 
 
-def advise(claim: WeighedClaim) -> Advice:
+def advise(claim: Claim) -> Advice:
     """For a claim on reliability that misses its requirement."""
-    mission, required, rule = claim.found.quantity, claim.request.required, claim.weighed
+    mission, required, claimant = claim.found.quantity, claim.request.required, claim.claimant
     assert isinstance(mission, Reliability)
     assert required is not None
-    basis = claim.set_by.basis if claim.set_by else rule.basis
+    basis = claim.set_by.basis if claim.set_by else claimant.basis
     if basis is None:
         return _with_no_failures(claim, mission, required)
     table = basis.levels.index(mission.use[basis.apart]) if basis.apart else 0
@@ -90,9 +90,9 @@ def advise(claim: WeighedClaim) -> Advice:
     return Advice(_obstacle(claim, basis, mission, estimate), (*_effects_to_know(claim, basis), *tests))
 
 
-def _with_no_failures(claim: WeighedClaim, mission: Reliability, required: float) -> Advice:
+def _with_no_failures(claim: Claim, mission: Reliability, required: float) -> Advice:
     """Repeating a test multiplies its chances of passing."""
-    design, confidence = claim.weighed.design, claim.request.confidence
+    design, confidence = claim.claimant.design, claim.request.confidence
     if required >= 1 - design.model.dud_rate:
         return Advice(Obstacle.PRODUCT)
     pvalue = OwnBounds(design, None).requirement_test(mission, required, confidence).pvalue
@@ -103,7 +103,7 @@ def _with_no_failures(claim: WeighedClaim, mission: Reliability, required: float
     return Advice(Obstacle.DEVICES, (AgeMore(int(np.ceil(repeats * in_hand)), {}, None),))
 
 
-def _obstacle(claim: WeighedClaim, basis: Basis, mission: Reliability, estimate: float) -> Obstacle:
+def _obstacle(claim: Claim, basis: Basis, mission: Reliability, estimate: float) -> Obstacle:
     """The doubt whose removal alone would most cut the hazard that the claim has to allow for.
 
     Too few devices answer for the gap to the estimate that is left with all the other doubts removed.
@@ -121,7 +121,7 @@ def _obstacle(claim: WeighedClaim, basis: Basis, mission: Reliability, estimate:
 
     effects = {stress.constant_name: effect for stress, effect in _estimated_effects(basis).items()}
     model = basis.design.model
-    at_use = Basis.of(basis.design.source, replace(model, known={**model.known, **effects}), claim.weighed.set_aside)
+    at_use = Basis.of(basis.design.source, replace(model, known={**model.known, **effects}), claim.claimant.set_aside)
     now = log_hazard(claim.lower_bound)
     gains = {
         Obstacle.DISTANCE: now - under(at_use.weighing),
@@ -131,8 +131,8 @@ def _obstacle(claim: WeighedClaim, basis: Basis, mission: Reliability, estimate:
         Obstacle.SCATTER: now - under(replace(weighing, allows_scatter=False)),
         Obstacle.DEVICES: under(replace(at_use.alone(best).weighing, allows_scatter=False)) - log_hazard(estimate),
     }
-    if claim.set_by and claim.weighed.basis:
-        gains[Obstacle.CONTRADICTED] = now - log_hazard(claim.weighed.basis.bound(claim.quantity, confidence).low)
+    if claim.set_by and claim.claimant.basis:
+        gains[Obstacle.CONTRADICTED] = now - log_hazard(claim.claimant.basis.bound(claim.quantity, confidence).low)
     return max(gains, key=gains.__getitem__)
 
 
@@ -143,11 +143,11 @@ def _estimated_effects(basis: Basis) -> dict[Stress, float]:
     return {stress: effect for stress, effect in found.items() if np.isfinite(effect)}
 
 
-def _effects_to_know(claim: WeighedClaim, basis: Basis) -> Iterator[KnowEffect]:
+def _effects_to_know(claim: Claim, basis: Basis) -> Iterator[KnowEffect]:
     """The weakest acceleration that would do, among those that are no stronger than the data's own estimate."""
-    rule = claim.weighed
+    claimant = claim.claimant
     for stress, estimate in _estimated_effects(basis).items():
-        if estimate * stress.relation.direction >= 0 or stress.relation_name != rule.model.relation(stress.name):
+        if estimate * stress.relation.direction >= 0 or stress.relation_name != claimant.model.relation(stress.name):
             continue
         step = 10.0 ** np.floor(np.log10(abs(estimate) / 5)) / 2 * np.sign(estimate)
         limits = [float(f"{step * count:.6g}") for count in range(1, int(estimate / step) + 1)]
@@ -157,16 +157,16 @@ def _effects_to_know(claim: WeighedClaim, basis: Basis) -> Iterator[KnowEffect]:
         yield from ways[first : first + 1]
 
 
-def _is_met_knowing(claim: WeighedClaim, way: KnowEffect) -> bool:
-    rule = claim.weighed
-    model = replace(rule.model, known={**rule.model.known, way.stress.constant_name: way.stated})
+def _is_met_knowing(claim: Claim, way: KnowEffect) -> bool:
+    claimant = claim.claimant
+    model = replace(claimant.model, known={**claimant.model.known, way.stress.constant_name: way.stated})
     try:
-        return bool(replace(rule, model=model).claim_on(claim.quantity, claim.request).met)
+        return bool(replace(claimant, model=model).claim_on(claim.quantity, claim.request).met)
     except OneShotError:
         return False
 
 
-def _more_tests(claim: WeighedClaim, basis: Basis, mission: Reliability) -> Iterator[FireNew | AgeMore]:
+def _more_tests(claim: Claim, basis: Basis, mission: Reliability) -> Iterator[FireNew | AgeMore]:
     """New devices fired, and the best of the mildest tested conditions, for the longest test or a shorter mission."""
     source, aged = basis.design.source, basis.design.aged
     firsts, which = distinct_rows(aged.stresses)
@@ -178,7 +178,7 @@ def _more_tests(claim: WeighedClaim, basis: Basis, mission: Reliability) -> Iter
     times = np.append(ages, [0.0] if can_fire else [])
     stresses = np.resize(stresses, (len(times), stresses.shape[1]))
     wider = source.extended(times, np.ones(len(times)), np.zeros(len(times)), stresses, mission.use)
-    weighing = Basis.of(wider, basis.design.model, claim.weighed.set_aside).weighing
+    weighing = Basis.of(wider, basis.design.model, claim.claimant.set_aside).weighing
     sizes = _SIZES[_MOST_TIMES_AS_MANY * source.device_count() >= _SIZES]
     needed = _devices_needed(weighing, len(times), sizes, mission, claim)
     if can_fire and np.isfinite(needed[-1]):
@@ -188,7 +188,7 @@ def _more_tests(claim: WeighedClaim, basis: Basis, mission: Reliability) -> Iter
         yield AgeMore(int(needed[best]), condition, float(ages[best]))
 
 
-def _devices_needed(weighing: Weighing, added: int, sizes: Floats, mission: Reliability, claim: WeighedClaim) -> Floats:
+def _devices_needed(weighing: Weighing, added: int, sizes: Floats, mission: Reliability, claim: Claim) -> Floats:
     """For each of the last `added` groups on its own, the least size that meets the requirement; infinite if none."""
     design, in_hand = weighing.design, weighing.counts.copy()
     in_hand[:, -added:] = 0

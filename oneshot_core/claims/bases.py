@@ -35,15 +35,14 @@ class Found(NamedTuple):
 
 def weighed_design(source: OneShotData, model: Model) -> Design:
     """With every level of each factor, and with the rows at time zero unless the user has ruled duds out."""
-    duds = ESTIMATE if model.duds is None and not source.axis.is_stimulus else model.duds
+    duds = ESTIMATE if not model.names_duds and not source.axis.is_stimulus else model.duds
     plain = replace(model, outliers=BY_DEVICE, extra_variation=False, duds=duds)
     design = build_design(source, plain, keeps=lambda factor, level: True)
     baselines = {baseline(LIFE), *([baseline(SHAPE)] if design.shape_varies else [])}
-    for known in (each for each in design.knowledge if each.parameter in baselines):
-        raise InputError(
-            f"The weighed claim cannot take the baseline {known.parameter.symbol} as known, "
-            "since it means something else in each model that is weighed. Clear it, or choose the claim rule “lowest”."
-        )
+    # A baseline means something else in each model that is weighed, so it is left to the data.
+    known = {name: value for name, value in plain.known.items() if name not in {each.symbol for each in baselines}}
+    if len(known) < len(plain.known):
+        return weighed_design(source, replace(plain, known=known))
     return design
 
 

@@ -1,4 +1,4 @@
-"""The candidate models that both rules draw on, each as a change to the model that the user chose."""
+"""The candidate models of the claim, each as a change to the model that the user chose."""
 
 from collections.abc import Collection, Iterator
 from dataclasses import dataclass, replace
@@ -30,8 +30,6 @@ class Variant:
         It takes this pooled column as a factor, and answers for its worst level.
     apart : str
         It fits each level of this factor on its own.
-    scattered : bool
-        It allows for extra variation.
     """
 
     distribution: str | None = None
@@ -41,7 +39,6 @@ class Variant:
     freed: KnownValue | None = None
     worst_of: str | None = None
     apart: str | None = None
-    scattered: bool = False
 
     @property
     def name(self) -> str:
@@ -59,10 +56,7 @@ class Variant:
             parts.append(f"apart:{self.apart}")
         if self.with_duds:
             parts.append(WITH_DUDS)
-        name = "+".join(parts)
-        if self.scattered:
-            return f"extra-variation:{name}" if name else "extra-variation"
-        return name or "likelihood"
+        return "+".join(parts)
 
     def is_among(self, set_aside: Collection[str]) -> bool:
         """Setting the duds aside takes every candidate that estimates them."""
@@ -82,7 +76,6 @@ class Variant:
             constant_shape=model.constant_shape if self.constant_shape is None else self.constant_shape,
             relations={**model.relations, **dict([self.relation] if self.relation else [])},
             known=known,
-            extra_variation=model.extra_variation or self.scattered,
         )
 
 

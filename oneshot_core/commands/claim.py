@@ -1,44 +1,33 @@
-"""`oneshot claim`: the number to sign, under the standard model."""
+"""`oneshot claim`: the number to sign."""
 
 import argparse
 from collections.abc import Iterator
 from dataclasses import replace
 
-from oneshot_core.analysis.entry import answers_for, require_counts_said
-from oneshot_core.analysis.options import AUTO
+from oneshot_core.analysis.entry import answers_for
 from oneshot_core.analysis.results import Analysis
-from oneshot_core.analysis.settings import Settings
 from oneshot_core.analysis.source import Source
-from oneshot_core.analysis.standard import require_temperature_units, standard_relations
 from oneshot_core.basics import InputError, NoEstimateError
 from oneshot_core.basics.flags import as_typed
-from oneshot_core.claims.claim import WEIGHED
-from oneshot_core.claims.lowest import LowestClaim
-from oneshot_core.claims.weighed import WeighedClaim
 from oneshot_core.commands.files import open_file
 from oneshot_core.commands.fit import caution_lines, explained, remedy_lines, write_outputs
-from oneshot_core.commands.fit_arguments import add_arguments, read_options, settings_from
+from oneshot_core.commands.fit_arguments import add_arguments, read_options, set_aside_names, settings_from
 from oneshot_core.commands.terminal import printable, wrapped
-from oneshot_core.presentation import answer, claim, groups, lowest, weighed
+from oneshot_core.model.specification import AUTO
+from oneshot_core.presentation import answer, claim, groups, weighed
 from oneshot_core.presentation.advice import advice_lines
-from oneshot_core.presentation.command import OFFER_OF_WEIGHED
 from oneshot_core.presentation.exports.json_results import claim_json
 from oneshot_core.presentation.storage import log_sentence, profile_sentence
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
-    add_arguments(parser, Settings.standard({}))
+    add_arguments(parser)
     parser.set_defaults(run=run)
 
 
 def run(arguments: argparse.Namespace) -> int:
     source, saved = open_file(arguments.file, read_options(arguments))
-    data = source.data
-    settings = settings_from(arguments, data, Settings.standard(standard_relations(data)) if source.is_file else saved)
-    if source.is_file:
-        require_temperature_units(data, settings.model.relations)
-    if source.is_file or settings.claim_rule == WEIGHED:
-        require_counts_said(data)
+    data, settings = source.data, settings_from(arguments, source.data, saved)
     try:
         answers = answers_for(data, settings, recommended_beta=arguments.beta == AUTO)
     except NoEstimateError as refusal:
@@ -47,10 +36,13 @@ def run(arguments: argparse.Namespace) -> int:
     if answers.claim is None:
         flags = as_typed([word for stress in answers.design.stresses for word in ("--use", f"{stress.name}=VALUE")])
         raise InputError(f"A claim holds for one use condition. Give it: {flags}")
-    if arguments.set_aside:
-        answers.claim.require_known_names()
+    answers.claim.require_may_set_aside(set_aside_names(arguments))
     write_outputs(arguments, source, replace(settings, beta=answers.settings.beta), answers)
-    print(claim_json(answers) if arguments.json else printable(wrapped("\n".join(_lines(source, answers)))))
+    print(
+        claim_json(answers, source.saved_note)
+        if arguments.json
+        else printable(wrapped("\n".join(_lines(source, answers))))
+    )
     return 0
 
 
@@ -58,6 +50,7 @@ def _lines(source: Source, answers: Analysis) -> Iterator[str]:
     found, design = answers.claim, answers.design
     assert found is not None
     yield f"{source.title}: {groups.data_summary(design.source)} {groups.columns_sentence(source)}".strip()
+    yield from filter(None, [source.saved_note])
     yield ""
     yield from claim.conclusion(answers)
     yield from filter(None, [claim.service_life_sentence(answers)])
@@ -67,12 +60,9 @@ def _lines(source: Source, answers: Analysis) -> Iterator[str]:
     if lines := advice_lines(answers):
         yield from ("", *lines)
     yield ""
-    if isinstance(found, WeighedClaim):
-        yield weighed.rule_sentence(found)
-        yield from (f"- {sentence}" for sentence in weighed.assumption_sentences(found))
-    elif isinstance(found, LowestClaim):
-        yield from (claim.rule_sentence(found), lowest.cause_sentence(answers, found), OFFER_OF_WEIGHED)
-    yield from claim.set_aside_sentences(answers, found)
+    yield weighed.allows_for_sentence(found)
+    yield from (f"- {sentence}" for sentence in weighed.assumption_sentences(found))
+    yield from claim.set_aside_sentences(found)
     if remarks := [*caution_lines(answers), *remedy_lines(answers.findings_beside_claim())]:
         yield from ("", *remarks)
     if answers.settings.time is None:

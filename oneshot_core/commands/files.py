@@ -12,7 +12,8 @@ from oneshot_core.reading import ReadOptions, interpret, load_table, read_file
 _MAY_CHANGE = {"roles", "counts", "time_unit", "threshold", "scale", "stored_at", "steps"}
 
 
-def open_file(path: Path, options: ReadOptions) -> tuple[Source, Settings]:
+def open_file(path: Path, options: ReadOptions) -> tuple[Source, Settings | None]:
+    """A saved analysis comes with its settings."""
     content = read_file(path, saved.MAX_SAVED_BYTES)
     if saved.is_saved_analysis(path.name, content):
         if any(
@@ -27,7 +28,7 @@ def open_file(path: Path, options: ReadOptions) -> tuple[Source, Settings]:
         return (source, settings) if is_as_saved else read_again(source, settings, options)
     table = load_table(content, options)
     reading = interpret(table, options)
-    return Source(path.name, table, reading.require(), options, known_reading=reading), Settings()
+    return Source(path.name, table, reading.require(), options, known_reading=reading), None
 
 
 def write_file(path: Path, content: bytes, original: Path | None) -> None:

@@ -9,17 +9,15 @@ from oneshot_core.analysis import saved
 from oneshot_core.analysis.by_level import compare_levels
 from oneshot_core.analysis.entry import analyse
 from oneshot_core.analysis.exclusions import without_lines
-from oneshot_core.analysis.options import AUTO
 from oneshot_core.analysis.results import Analysis
 from oneshot_core.analysis.settings import Settings
 from oneshot_core.analysis.source import Source
 from oneshot_core.basics import InputError, NoEstimateError
-from oneshot_core.claims.claim import WEIGHED
 from oneshot_core.commands.files import open_file, write_file
-from oneshot_core.commands.fit_arguments import add_arguments, read_options, settings_from
+from oneshot_core.commands.fit_arguments import add_arguments, read_options, set_aside_names, settings_from
 from oneshot_core.commands.terminal import printable
 from oneshot_core.diagnostics.findings import Finding
-from oneshot_core.model.known import likely_relation
+from oneshot_core.model.specification import AUTO
 from oneshot_core.presentation import (
     answer,
     beta_choice,
@@ -32,7 +30,7 @@ from oneshot_core.presentation import (
 from oneshot_core.presentation import claim as claims
 from oneshot_core.presentation.advice import advice_lines
 from oneshot_core.presentation.cautions import worded
-from oneshot_core.presentation.command import OFFER_OF_WEIGHED, remedy_flags
+from oneshot_core.presentation.command import remedy_flags
 from oneshot_core.presentation.exports import review
 from oneshot_core.presentation.exports.json_results import fit_json
 from oneshot_core.presentation.exports.section import AnyOutcome
@@ -40,22 +38,26 @@ from oneshot_core.presentation.storage import log_sentence, profile_sentence, pr
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
-    add_arguments(parser, Settings())
+    add_arguments(parser)
     parser.set_defaults(run=run)
 
 
 def run(arguments: argparse.Namespace) -> int:
     source, base = open_file(arguments.file, read_options(arguments))
-    settings = settings_from(arguments, source.data, base)
+    settings = settings_from(arguments, source.data, base, one_sided=False)
     try:
         analysis = analyse(source.data, settings, recommended_beta=arguments.beta == AUTO)
     except NoEstimateError as refusal:
         write_outputs(arguments, source, settings, refusal)
         raise explained(refusal, source, settings) from None
-    if arguments.set_aside and analysis.claim:
-        analysis.claim.require_known_names()
+    if analysis.claim:
+        analysis.claim.require_may_set_aside(set_aside_names(arguments))
     write_outputs(arguments, source, replace(settings, beta=analysis.settings.beta), analysis)
-    print(fit_json(analysis) if arguments.json else printable(_text(source, analysis, arguments.beta == AUTO)))
+    print(
+        fit_json(analysis, source.saved_note)
+        if arguments.json
+        else printable(_text(source, analysis, arguments.beta == AUTO))
+    )
     return 0
 
 
@@ -63,8 +65,8 @@ def explained(refusal: NoEstimateError, source: Source, settings: Settings) -> N
     """With any exact bounds, and with how the file was read, since a misreading is a common cause."""
     told = answer.with_exact_bounds(refusal, without_lines(source.data, settings.excluded), settings.confidence)
     lines = [str(told), groups.columns_sentence(source), *source.data.notes]
-    if settings.claim_rule == WEIGHED and source.data.failures.any():
-        lines.append("A weighed claim needs no estimate: `oneshot claim` gives it.")
+    if source.data.failures.any():
+        lines.append("A claim needs no estimate: `oneshot claim` gives it.")
     return NoEstimateError("\n".join(filter(None, lines)), told.cause, told.remedies, told.offers)
 
 
@@ -82,7 +84,7 @@ def write_outputs(arguments: argparse.Namespace, source: Source, settings: Setti
     for path in arguments.report:
         write_file(path, _report(path, source, settings, outcome), arguments.file)
     if arguments.save:
-        write_file(arguments.save, saved.save_analysis(source, settings), arguments.file)
+        write_file(arguments.save, saved.save_analysis(source, settings, outcome), arguments.file)
 
 
 def _report(path: Path, source: Source, settings: Settings, outcome: AnyOutcome) -> bytes:
@@ -99,7 +101,7 @@ def _report(path: Path, source: Source, settings: Settings, outcome: AnyOutcome)
 def _text(source: Source, results: Analysis, explain_beta: bool) -> str:
     design = results.design
     counted = design.source.take(design.counted)
-    opening = [f"{source.title}: {groups.data_summary(counted)}", groups.columns_sentence(source)]
+    opening = [f"{source.title}: {groups.data_summary(counted)}", groups.columns_sentence(source), source.saved_note]
     if results.has_estimate:
         opening.append(answer.model_sentence(results))
         if explain_beta:
@@ -137,13 +139,7 @@ def _fit_details(analysis: Analysis) -> list[str]:
 
 def _hints(results: Analysis) -> Iterator[str]:
     yield from remedy_lines(results.findings())
-    if results.settings.claim_rule != WEIGHED and results.has_estimate and results.claim:
-        yield OFFER_OF_WEIGHED
     if not results.knows_use:
         yield "Give --use COLUMN=VALUE for each stress to get lives and reliability."
     if results.settings.time is None:
         yield "Give --time T to get the reliability at a mission time."
-    design = results.design
-    for name in design.data.stress_names:
-        if (relation := likely_relation(design.data, name, design.model.relations)) != design.model.relation(name):
-            yield f'“{name}” looks like a temperature: consider --relation "{name}={relation}".'

@@ -2,12 +2,12 @@
 
 import argparse
 from collections.abc import Callable, Iterable, Mapping
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
 from oneshot_core.analysis.options import (
     APPENDIX,
-    AUTO,
     MODEL_OPTIONS,
     QUESTION_OPTIONS,
     REPORT_OPTIONS,
@@ -16,20 +16,24 @@ from oneshot_core.analysis.options import (
     options_for,
 )
 from oneshot_core.analysis.settings import Settings
+from oneshot_core.analysis.standard import STANDARD, STARTING_MODELS, require_temperature_units, starting_model
 from oneshot_core.analysis.storage import use_from_log
 from oneshot_core.analysis.times import time_in, unit_of
 from oneshot_core.analysis.typed_values import stress_in_use
 from oneshot_core.basics import InputError, quoted
 from oneshot_core.basics.flags import Form, Option, split_pair
 from oneshot_core.model.known import same_parameter
+from oneshot_core.model.specification import AUTO
 from oneshot_core.reading.options import READING_OPTIONS
 from oneshot_core.reading.records import ReadOptions
 from oneshot_core.table.data import OneShotData
 
 
-def add_arguments(parser: argparse.ArgumentParser, defaults: Settings) -> None:
+def add_arguments(parser: argparse.ArgumentParser) -> None:
     add_options(
-        parser, {"model": MODEL_OPTIONS, "question": QUESTION_OPTIONS, "report": (*REPORT_OPTIONS, APPENDIX)}, defaults
+        parser,
+        {"model": MODEL_OPTIONS, "question": QUESTION_OPTIONS, "report": (*REPORT_OPTIONS, APPENDIX)},
+        Settings(),
     )
     add_file_and_outputs(parser)
 
@@ -58,6 +62,13 @@ def add_options(
     """These settings under their titles, and the flags for reading a file."""
     for title, options in groups.items():
         group = parser.add_argument_group(title)
+        if options is MODEL_OPTIONS:
+            group.add_argument(
+                "--model",
+                choices=STARTING_MODELS,
+                help="where to start: a constant shape, the usual relations and any duds that show; or the "
+                "paper's, linear with a varying shape and no duds (default: standard)",
+            )
         for option in options:
             _add_flag(group.add_argument, option, defaults.get(option.name))
             if option.name == "use" and option not in THRESHOLD_QUESTION:
@@ -71,8 +82,13 @@ def read_options(arguments: argparse.Namespace) -> ReadOptions:
     return ReadOptions(**{option.name: _parsed(option, given) for option, given in _given(arguments, READING_OPTIONS)})
 
 
-def settings_from(arguments: argparse.Namespace, data: OneShotData, base: Settings) -> Settings:
-    """`base` with whatever the flags change or add. A β of "auto" is left for the caller."""
+def settings_from(
+    arguments: argparse.Namespace, data: OneShotData, saved: Settings | None, one_sided: bool = True
+) -> Settings:
+    """The saved or the opening settings, with whatever the flags change. A β of "auto" is left for the caller."""
+    base, start = saved or replace(Settings.opening(data), one_sided=one_sided), getattr(arguments, "model", None)
+    if start:
+        base = replace(base, model=replace(starting_model(data, start), known=base.model.known))
     changes: dict[str, Any] = {}
     for option, given in _given(arguments, options_for(data)):
         value, before = _parsed(option, given), base.get(option.name)
@@ -98,10 +114,17 @@ def settings_from(arguments: argparse.Namespace, data: OneShotData, base: Settin
         elif option.name == "mission_unit":
             flagged_time("--mission-unit", f"1 {value}", data.time_unit)
             changes["mission_unit"] = value
-        elif value != AUTO:
+        elif (option.name, value) != ("beta", AUTO):
             changes[option.name] = value
     settings = base.changed(changes)
+    if start == STANDARD or not (start or saved or data.axis.is_stimulus):
+        require_temperature_units(data, settings.model.relations)
     return _with_log(arguments, data, settings) if getattr(arguments, "use_log", None) else settings
+
+
+def set_aside_names(arguments: argparse.Namespace) -> list[str]:
+    """Those that were typed, and so must exist. A saved analysis may keep others from an earlier model."""
+    return [split_pair(text)[0] for text in arguments.set_aside or ()]
 
 
 def _with_log(arguments: argparse.Namespace, data: OneShotData, settings: Settings) -> Settings:

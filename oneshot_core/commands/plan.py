@@ -7,18 +7,16 @@ from contextlib import contextmanager
 
 from oneshot_core.analysis.demonstration_plan import DemonstrationPlan
 from oneshot_core.analysis.entry import answers_for
-from oneshot_core.analysis.options import AUTO
 from oneshot_core.analysis.plans import Planning, make_plan
-from oneshot_core.analysis.settings import Settings
-from oneshot_core.analysis.standard import require_temperature_units, standard_relations
+from oneshot_core.analysis.standard import columns_named
 from oneshot_core.analysis.times import TIME_UNITS
 from oneshot_core.basics import InputError, listing, quote
 from oneshot_core.basics.flags import split_pair
-from oneshot_core.claims.claim import WEIGHED
 from oneshot_core.commands.files import open_file, write_file
 from oneshot_core.commands.fit_arguments import read_options, settings_from
 from oneshot_core.commands.plan_arguments import add_arguments, request_from
 from oneshot_core.commands.terminal import printable
+from oneshot_core.model.specification import AUTO
 from oneshot_core.planning.claims import Watch
 from oneshot_core.planning.outlook import Outlook
 from oneshot_core.presentation import plan as words
@@ -37,31 +35,16 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 
 def run(arguments: argparse.Namespace) -> int:
-    if arguments.file:
-        source, base = open_file(arguments.file, read_options(arguments))
-        data, is_saved = source.data, not source.is_file
-    else:
-        data, base, is_saved = _without_data(arguments), Settings(), False
-    starts_standard = arguments.claim_rule == WEIGHED and not is_saved
-    settings = settings_from(arguments, data, Settings.standard(standard_relations(data)) if starts_standard else base)
-    if starts_standard:
-        require_temperature_units(data, settings.model.relations)
+    source, saved = open_file(arguments.file, read_options(arguments)) if arguments.file else (None, None)
+    data = source.data if source else _without_data(arguments)
+    settings = settings_from(arguments, data, saved)
     request = request_from(arguments, data, settings)
     fitted = answers_for(data, settings, arguments.beta == AUTO) if request.from_fit else None
     with _progress("Finding the size") as watch:
         planned = make_plan(request, fitted.settings if fitted else settings, fitted, watch=watch)
     if arguments.lab_sheet:
         write_file(arguments.lab_sheet, words.lab_sheet(planned).to_csv(), arguments.file)
-    lowest = None
-    if arguments.claim_runs and isinstance(planned, Planning) and not planned.is_for_claim:
-        with _progress("Simulating the claim") as watch:
-            lowest = planned.lowest_claim_outlook(arguments.claim_runs, watch)
-    if arguments.json:
-        stated = stated_plan(planned)
-        # Under the weighed rule the outlook is the claim's already.
-        print(plan_json(stated, lowest or (stated.outlook if arguments.claim_runs else None)))
-    else:
-        print(printable(_text(planned, lowest)))
+    print(plan_json(stated_plan(planned)) if arguments.json else printable(_text(planned)))
     for caution in (caution for profile in logged(settings.use) for caution in profile.cautions):
         print(printable(f"Caution: {caution}"), file=sys.stderr)
     return 0
@@ -91,10 +74,10 @@ def _without_data(arguments: argparse.Namespace) -> OneShotData:
             f"--time-unit: {quote(arguments.time_unit)} is no unit of time. Use {listing(TIME_UNITS, 'or', 9)}."
         )
     names = [split_pair(text, at_last=True)[0] for text in arguments.range or arguments.use or ()]
-    return OneShotData.from_columns([1], [1], [0], {name: [1] for name in names}, time_unit=unit.symbol if unit else "")
+    return columns_named(names, unit.symbol if unit else "")
 
 
-def _text(planned: Planning | DemonstrationPlan, lowest: Outlook | None) -> str:
+def _text(planned: Planning | DemonstrationPlan) -> str:
     if isinstance(planned, DemonstrationPlan):
         lead = "\n".join([words.demonstration_sentence(planned), *_cautions(planned, None)])
         return f"{lead}\n\n{words.demonstration_table(planned).to_text()}"
@@ -105,7 +88,7 @@ def _text(planned: Planning | DemonstrationPlan, lowest: Outlook | None) -> str:
         with _progress("Simulating other sizes") as watch:
             sentences.append(words.size_sentence(planned, planned.sized_by or planned.size_curve(watch)))
     sentences.append(words.basis_note(planned, outlook))
-    sentences += [*([words.lowest_claim_sentence(planned, lowest)] if lowest else []), *_cautions(planned, outlook)]
+    sentences += _cautions(planned, outlook)
     with _progress("Simulating other truths") as watch:
         if_wrong = planned.if_wrong(watch)
     tables = [

@@ -13,7 +13,7 @@ from oneshot_core.basics.flags import plain_number, split_pair
 from oneshot_core.commands.fit_arguments import add_options, flagged_time
 from oneshot_core.table.data import OneShotData
 
-_QUESTION = ("use", "time", "confidence", "required", "seed", "claim_rule")
+_QUESTION = ("use", "time", "confidence", "required", "seed", "set_aside")
 _PLAIN_FIELDS = (
     "devices",
     "budget",
@@ -49,7 +49,6 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add_options(parser, {"model": MODEL_OPTIONS, "question": [SETTING_OPTIONS[name] for name in _QUESTION]}, Settings())
     add = parser.add_argument_group("output").add_argument
     add("--runs", type=int, metavar="N", help="simulated tests (default: 400)")
-    add("--claim-runs", type=int, metavar="N", help="under the lowest rule, also simulate its claim")
     add("--lab-sheet", type=Path, metavar="OUT", help="write the plan as a CSV file for the lab to fill in")
     add("--json", action="store_true", help="print strict JSON")
 

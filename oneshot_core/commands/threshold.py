@@ -41,19 +41,23 @@ def configure(parser: argparse.ArgumentParser) -> None:
 def run(arguments: argparse.Namespace) -> int:
     options = replace(read_options(arguments), threshold=True)
     source, saved = open_file(arguments.file, options)
-    if arguments.scale and arguments.scale != source.options.scale:
+    if saved and arguments.scale and arguments.scale != source.options.scale:
         # A saved analysis keeps its log scale unless the linear one is asked for by name.
         source, saved = read_again(
             replace(source, options=replace(source.options, scale=options.scale)), saved, options
         )
-    settings = settings_from(arguments, source.data, Settings.for_thresholds() if source.is_file else saved)
+    settings = settings_from(arguments, source.data, saved)
     try:
         results = analyse_thresholds(source.data, settings)
     except NoEstimateError as refusal:
         write_outputs(arguments, source, settings, refusal)
         told = f"{refusal}\n{columns_sentence(source)}".strip()
         raise NoEstimateError(told, refusal.cause, offers=refusal.offers) from None
-    text = threshold_json(results) if arguments.json else printable("\n\n".join(filter(None, _blocks(source, results))))
+    text = (
+        threshold_json(results, source.saved_note)
+        if arguments.json
+        else printable("\n\n".join(filter(None, _blocks(source, results))))
+    )
     write_outputs(arguments, source, settings, results)
     print(text)
     return 0
@@ -63,7 +67,11 @@ def _blocks(source: Source, results: ThresholdAnalysis) -> Iterator[str]:
     def prose(*lines: str) -> str:
         return wrapped("\n".join(filter(None, lines)))
 
-    yield prose(f"{source.title}: {data_summary(source.data, results.settings.excluded)}", columns_sentence(source))
+    yield prose(
+        f"{source.title}: {data_summary(source.data, results.settings.excluded)}",
+        columns_sentence(source),
+        source.saved_note,
+    )
     yield prose(*words.conclusion(results), words.chance_sentence(results), words.estimate_sentence(results))
     yield prose(*(words.effect_sentence(results, effect) for effect in effects(results)))
     for make in (tables.levels_table, tables.chance_table, tables.conditions_table, tables.dixon_mood_table):
@@ -72,7 +80,7 @@ def _blocks(source: Source, results: ThresholdAnalysis) -> Iterator[str]:
     assumed = (
         f"- {text}: {str(said)[0].lower()}{str(said)[1:]}." for text, said in tables.assumptions_table(results).rows
     )
-    yield prose(f"{words.RULE} It assumes:", *assumed)
+    yield prose(f"{words.ALLOWS_FOR} It assumes:", *assumed)
     said = (f"{'Caution' if each.serious else 'Note'}: {each.text}" for each in cautions(results))
     hint = "Give --all-fire LEVEL or --no-fire LEVEL for a verdict." if results.met is None else ""
     yield prose(*said, *remedy_lines(results.findings), hint)

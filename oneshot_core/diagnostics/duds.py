@@ -15,7 +15,8 @@ from oneshot_core.estimation.fitting import Fit, likelihood_peak, try_fit
 from oneshot_core.inference.intervals import confidence_interval
 from oneshot_core.inference.wald import ChiSquaredTest, likelihood_ratio_test
 from oneshot_core.model.design import Design
-from oneshot_core.model.specification import BY_DEVICE, ESTIMATE
+from oneshot_core.model.specification import BY_DEVICE, ESTIMATE, Model
+from oneshot_core.table.data import OneShotData
 
 _SIGNIFICANT = 0.05
 # What duds account for, when they do.
@@ -48,16 +49,22 @@ class DudCheck:
         return remedy, fit.design.guarding_against(self.design.model.outliers)
 
 
-def check_duds(design: Design) -> DudCheck | None:
+def check_duds(source: OneShotData, model: Model) -> DudCheck | None:
     """None if the groups are too few to estimate duds as well."""
-    with_duds, without = (estimable_design(design.source, design.model.with_duds(duds)) for duds in (ESTIMATE, None))
+    with_duds, without = (estimable_design(source, model.with_duds(duds)) for duds in (ESTIMATE, None))
     if with_duds is None or without is None:
         return None
     peak, fit = likelihood_peak(with_duds)
-    source = design.source
-    failed_when_new = source.failures[~source.is_aged].any()
-    test = likelihood_ratio_test(with_duds, np.inf if failed_when_new else peak - likelihood_peak(without)[0], 1)
+    test = likelihood_ratio_test(with_duds, np.inf if source.failed_when_new else peak - likelihood_peak(without)[0], 1)
     return DudCheck(replace(test, pvalue=test.pvalue / 2), with_duds, fit)
+
+
+def duds_shown(source: OneShotData, model: Model) -> ChiSquaredTest | None:
+    """The test of no duds, if it rejects and they can be estimated. A new device that failed settles it."""
+    if source.failed_when_new:
+        return ChiSquaredTest(np.inf, 1, 0.0)
+    check = check_duds(source, model)
+    return check.test if check and check.fit and check.test.pvalue < _SIGNIFICANT else None
 
 
 def with_dud_finding(found: list[Finding], fit: Fit, check: DudCheck | None, mission: Mission) -> list[Finding]:

@@ -89,6 +89,13 @@ class DudsExplain(Finding, code="duds", topic="duds"):
     lows: Difference | None
 
 
+class DudsShown(Finding, code="duds_shown", topic="duds"):
+    """The estimate has them, because the table shows some."""
+
+    share: float
+    pvalue: float
+
+
 class TooManyDiscounted(Finding, code="too_many_discounted", topic="discounted groups"):
     discounted: int
 

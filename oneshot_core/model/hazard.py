@@ -109,7 +109,7 @@ class Duds(HazardPart):
 
 def hazard_parts(model: Model) -> tuple[HazardPart, ...]:
     """Those that a model declares, including any that it knows to be nothing."""
-    if model.duds is None:
+    if not model.names_duds:
         return ()
     low, high = ends_of(model.known.get(DUD_SYMBOL, (0.0, 1.0)))
     return (Duds(None if model.estimates_duds else model.dud_rate, Range(low, high, _CLOSE_TO_NOTHING)),)

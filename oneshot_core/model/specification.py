@@ -10,7 +10,7 @@ from oneshot_core.model.distributions import DISTRIBUTIONS
 from oneshot_core.model.relations import RELATIONS
 
 BY_DEVICE, BY_GROUP = OUTLIER_KINDS = ("devices", "groups")
-ESTIMATE = "estimate"
+ESTIMATE, AUTO = "estimate", "auto"
 DUD_SYMBOL = "c"
 SIGMA, WEIBULL_SHAPE = SHAPE_NAMES = ("sigma", "shape")
 _LARGEST_KNOWN = 1e30
@@ -31,8 +31,9 @@ class Model:
         A stress that is not named is linear.
     outliers : {"devices", "groups"}
         What β > 0 guards against: stray devices, or groups that are wrong as a whole.
-    duds : None, "estimate" or float
-        The share c of devices that never worked: none, estimated, or known (0.01 for 1%).
+    duds : None, "auto", "estimate" or float
+        The share c of devices that never worked: none, estimated if the table shows some, always estimated, or known
+        (0.01 for 1%). The claim allows for duds unless their share is known.
     known : mapping of name to a value or to (low, high)
         Parameters that are assumed, or are estimated within a range. A name is a symbol such as "a1" or "c"; "sigma"
         or "shape" (the Weibull's 1/σ), which also make the shape constant; or "energy" (eV), "exponent" or "effect"
@@ -60,7 +61,7 @@ class Model:
             for end in ends_of(known[DUD_SYMBOL]):
                 _checked_duds(end)
             duds = ESTIMATE if isinstance(known[DUD_SYMBOL], tuple) else known.pop(DUD_SYMBOL)
-            if self.duds not in (None, duds):
+            if self.duds not in (None, AUTO, duds):
                 raise InputError("The duds are given twice, once as the known value “c”. Give one.")
             object.__setattr__(self, "duds", duds)
         object.__setattr__(self, "known", FrozenDict(known))
@@ -71,6 +72,15 @@ class Model:
     @property
     def estimates_duds(self) -> bool:
         return self.duds == ESTIMATE
+
+    @property
+    def names_duds(self) -> bool:
+        """Whether their share is a parameter, estimated or known."""
+        return self.duds not in {None, AUTO}
+
+    @property
+    def knows_duds(self) -> bool:
+        return isinstance(self.duds, float)
 
     @property
     def dud_rate(self) -> float:
@@ -109,10 +119,10 @@ def _ordinary(name: str, value: object) -> float:
 
 
 def _checked_duds(duds: object) -> str | float | None:
-    if duds is None or duds == ESTIMATE:
-        return None if duds is None else ESTIMATE
+    if duds is None or (isinstance(duds, str) and duds in {ESTIMATE, AUTO}):
+        return duds
     if isinstance(duds, bool) or not isinstance(duds, Real) or math.isnan(duds):
-        raise InputError(f"Duds are given as “{duds}”. Give “{ESTIMATE}”, or a known share such as 0.01.")
+        raise InputError(f"Duds are given as “{duds}”. Give “{AUTO}”, “{ESTIMATE}”, or a known share such as 0.01.")
     if not 0 <= float(duds) < 1:
         raise InputError(
             f"The known dud rate is {100 * float(duds):g}%; it must be from 0 to below 100%. "

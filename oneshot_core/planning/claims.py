@@ -1,4 +1,4 @@
-"""The weighed claims that a planned test may end in, for many outcomes at once."""
+"""The claims that a planned test may end in, for many outcomes at once."""
 
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
@@ -10,8 +10,7 @@ import numpy as np
 from oneshot_core.basics import Bools, Floats, Ints, lazy
 from oneshot_core.claims.bases import Basis
 from oneshot_core.claims.candidates import Variant
-from oneshot_core.claims.claim import ClaimRequest
-from oneshot_core.claims.weighed import WeighedClaim, WeighedRule
+from oneshot_core.claims.claim import Claim, Claimant, ClaimRequest
 from oneshot_core.claims.weighing import Weighing
 from oneshot_core.estimation.objective import cost_of
 from oneshot_core.estimation.solver import chunks
@@ -38,11 +37,11 @@ class Claiming(NamedTuple):
     ceiling: float = 1.0
 
     @classmethod
-    def following(cls, claim: WeighedClaim, worst: tuple[str, ...]) -> Self:
-        rule = claim.weighed
-        given_up = (each for each in rule.assumptions if rule.gives_up(each) and claim.under(each) is not None)
+    def following(cls, claim: Claim, worst: tuple[str, ...]) -> Self:
+        claimant = claim.claimant
+        given_up = (each for each in claimant.assumptions if claimant.gives_up(each) and claim.under(each) is not None)
         ceiling = claim.lower_bound if claim.evidence else 1.0
-        return cls(rule.set_aside, rule.source, worst, tuple(each.alternative for each in given_up), ceiling)
+        return cls(claimant.set_aside, claimant.source, worst, tuple(each.alternative for each in given_up), ceiling)
 
 
 def drawn_failures(values: PlanningValues, plan: Plan, runs: int, seed: int) -> Floats:
@@ -151,7 +150,7 @@ class PlannedClaims:
 
     @lazy
     def _exact_bound(self) -> float:
-        rule = WeighedRule(self._table, self.values.model, self.claiming.set_aside)
-        if rule.basis is None and not has_exact_bound(rule.design):
+        claimant = Claimant(self._table, self.values.model, self.claiming.set_aside)
+        if claimant.basis is None and not has_exact_bound(claimant.design):
             return np.nan
-        return rule.claim_on(self._mission, ClaimRequest(self.confidence)).lower_bound
+        return claimant.claim_on(self._mission, ClaimRequest(self.confidence)).lower_bound

@@ -1,4 +1,4 @@
-"""A plan for the weighed claim, which has to rule out duds as well as wear-out.
+"""A plan for the claim, which has to rule out duds as well as wear-out.
 
 Where every group has some worn devices, any of those failures may be a dud, and more devices do little for the claim.
 A group that is fired nearly new tells the two apart.
@@ -26,7 +26,7 @@ def as_the_claim_doubts(values: PlanningValues, limits: Limits, required: float 
     One of all the devices is a dud, since a test could miss that. The mission lasts at least until wear-out has taken
     half of what the requirement allows, or else a long life would seem to need no evidence.
     """
-    if not (values.model.duds is None or values.model.estimates_duds):
+    if values.model.knows_duds:
         return values
     sample, mission = limits.sample(), values.mission
     design, (location, sigma) = values.truth(sample)[0], values.life_at(mission.use, sample)

@@ -1,6 +1,6 @@
 """What a plan is likely to show, from simulating its analysis."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 from typing import NamedTuple
 
@@ -9,20 +9,14 @@ from scipy import special
 
 from oneshot_core.basics import Floats, Ints
 from oneshot_core.estimation.fitting import Estimates
-from oneshot_core.estimation.objective import Objective, cost_of
-from oneshot_core.estimation.search import refit
-from oneshot_core.estimation.solver import chunks
-from oneshot_core.inference.bootstrap import draw_counts
-from oneshot_core.inference.extra_variation import with_own_dispersions
-from oneshot_core.inference.intervals import bounds, standard_errors
+from oneshot_core.estimation.objective import Objective
+from oneshot_core.inference.intervals import standard_errors
 from oneshot_core.model.parameters import LIFE
 from oneshot_core.planning.claims import Claiming, PlannedClaims, Watch, drawn_failures
 from oneshot_core.planning.limits import MOST_DEVICES
-from oneshot_core.planning.practical import whole_devices
 from oneshot_core.planning.precision import standard_error
 from oneshot_core.planning.values import BASE_LIFE, Anchor, Plan, PlanningValues
 
-_SIZES = (0.25, 0.5, 0.75, 1.0, 1.4, 2.0, 4.0, 8.0, 16.0)
 # Round numbers of devices, at most a tenth apart.
 _ROUND_SIZES = np.outer(10 ** np.arange(5), [*range(10, 20), *range(20, 50, 2), *range(50, 100, 5)]).ravel()
 # The search for a size widens by this factor, so many times at most, and usually tries about so many sizes.
@@ -33,24 +27,21 @@ _EFFECT_ERROR, _LIFE_ERROR = 0.25, 2.0
 
 
 class Trial(NamedTuple):
-    """How the test will be analysed, and how often that is simulated.
-
-    With `claiming` every figure is for the weighed claim, and without it for the chosen model's own bound.
-    """
+    """How the test will be analysed, and how often that is simulated."""
 
     beta: float
     confidence: float
     required: float | None
     runs: int
     seed: int
-    claiming: Claiming | None = None
+    claiming: Claiming
 
 
 @dataclass(frozen=True)
 class Outlook:
     """`likely_bound` is the median, and one test in ten falls below `unlucky_bound`. No bound counts as 0.
 
-    A weighed claim needs no estimate, so for it `chance_of_no_estimate` is the chance that there is no claim.
+    A claim needs no estimate, so `chance_of_no_estimate` is the chance that there is no claim.
     """
 
     true_reliability: float
@@ -83,31 +74,11 @@ class Outlook:
         )
 
 
-def simulated_counts(values: PlanningValues, plan: Plan, runs: int, seed: int) -> Iterator[Floats]:
-    """Batches of outcomes, in which the groups in hand keep their counts."""
-    design, theta = values.truth(plan)
-    chances, random = design.chances(theta).tails.probability[0, :, 0], np.random.default_rng(seed)
-    old = len(chances) - len(plan.time)
-    for part in chunks(runs, 4 * cost_of(design)):
-        counts = draw_counts(design, chances, len(part), random, design.scatter.dispersion)
-        counts[:, :old] = design.counts[:, :old]
-        yield counts
-
-
 def outlook(values: PlanningValues, plan: Plan, trial: Trial, watch: Watch = lambda share: None) -> Outlook:
-    if trial.claiming:
-        claims = PlannedClaims(values, plan, trial.claiming, trial.confidence)
-        claimed = claims.bounds(drawn_failures(values, plan, trial.runs, trial.seed), watch)
-        return Outlook.of(values, plan, claimed, trial.required)
-    design, lows = values.truth(plan)[0].with_merged_windows(), np.empty(0)
-    target = values.mission.target(design)
-    for counts in simulated_counts(values, plan, trial.runs, trial.seed):
-        objective = Objective.of(design, trial.beta, design.merging.counts(counts) if design.merging else counts)
-        estimates = with_own_dispersions(Estimates.at(objective, *refit(objective)))
-        found = bounds(estimates.only_found(), target, "profile", trial.confidence, one_sided=True, thorough=False)[0]
-        lows = np.append(lows, estimates.placed(found))
-        watch(len(lows) / trial.runs)
-    return Outlook.of(values, plan, lows, trial.required)
+    claims = PlannedClaims(values, plan, trial.claiming, trial.confidence)
+    return Outlook.of(
+        values, plan, claims.bounds(drawn_failures(values, plan, trial.runs, trial.seed), watch), trial.required
+    )
 
 
 def predicted_error(values: PlanningValues, plan: Plan, beta: float) -> float:
@@ -139,11 +110,10 @@ def _rough_size(values: PlanningValues, plan: Plan, trial: Trial, wanted: float)
     )
 
 
-def claim_size_curve(
+def size_curve(
     values: PlanningValues, plan: Plan, resized: Callable[[int], Plan], trial: Trial, wanted: float, watch: Watch
 ) -> SizeCurve:
-    """The weighed claim's chance at each size that a search for the least round one tries, from the plan's own."""
-    assert trial.claiming is not None
+    """The chance at each size that a search for the least round one tries, from the plan's own."""
     assert trial.required is not None
     if (rough := _rough_size(values, plan, trial, wanted)) is None:
         return SizeCurve(np.empty(0), np.empty(0), None)
@@ -174,27 +144,6 @@ def _next_size(chances: dict[int, float], wanted: float, rough: float, allowed: 
     else:
         guess = enough / _WIDENING if enough else max(_WIDENING * short, rough)
     return int(between[np.abs(np.log(between / guess)).argmin()])
-
-
-def size_curve(values: PlanningValues, plan: Plan, trial: Trial, wanted: float, watch: Watch) -> SizeCurve:
-    """For the model's own bound: the plan's shares at other sizes, around what large-sample theory asks for."""
-    if (rough := _rough_size(values, plan, trial, wanted)) is None:
-        return SizeCurve(np.empty(0), np.empty(0), None)
-    sizes = np.unique(np.clip(np.round(rough * np.array(_SIZES)), 2 * len(plan.time), MOST_DEVICES))
-    chances: list[float] = []
-    for size in sizes:
-        resized = plan._replace(devices=whole_devices(plan.devices, int(size)))
-        chances.append(outlook(values, resized, trial).chance_of_demonstrating or 0.0)
-        watch(len(chances) / len(sizes))
-        if len(chances) > 1 and min(chances[-2:]) >= wanted:
-            break
-    sizes = sizes[: len(chances)]
-    if chances[-1] < wanted:
-        return SizeCurve(sizes, np.array(chances), None)
-    # From the last size that falls short, so that a lucky run below it does not count.
-    short = max((k for k, chance in enumerate(chances) if chance < wanted), default=None)
-    needed = sizes[0] if short is None else np.interp(wanted, chances[short : short + 2], sizes[short : short + 2])
-    return SizeCurve(sizes, np.array(chances), int(np.ceil(needed)))
 
 
 class WrongGuess(NamedTuple):

@@ -66,7 +66,7 @@ def model_sentence(answers: Analysis) -> str:
     parts += [f"{factor.title}: a factor" for factor in design.factors]
     if design.model.extra_variation:
         parts.append("extra variation")
-    if answers.settings.model.estimates_duds:
+    if design.model.estimates_duds:
         parts.append("duds estimated")
     parts += [f"{labels.known_label(known)} assumed to be {labels.known_text(known)}" for known in design.knowledge]
     if answers.has_estimate:

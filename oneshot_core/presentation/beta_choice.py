@@ -13,7 +13,7 @@ from oneshot_core.inference.quantities import Quantity
 from oneshot_core.presentation import formats, labels
 from oneshot_core.presentation.table import Cell, ResultTable
 
-_RULES = {
+_CRITERIA = {
     "warwick_jones": (
         "Warwick–Jones (recommended)",
         "Least estimated bias² + variance, against a pilot fit at β = 0.5.",
@@ -78,6 +78,6 @@ def break_sentence(path: BetaPath) -> str:
     return " ".join(parts)
 
 
-def rules_table(path: BetaPath) -> ResultTable:
-    rows: list[list[Cell]] = [[name, path.choices[rule], why] for rule, (name, why) in _RULES.items()]
-    return ResultTable("Rules for choosing β", ["Rule", "β", "What it looks for"], rows)
+def criteria_table(path: BetaPath) -> ResultTable:
+    rows: list[list[Cell]] = [[name, path.choices[key], why] for key, (name, why) in _CRITERIA.items()]
+    return ResultTable("Ways to choose β", ["Criterion", "β", "What it looks for"], rows)

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from oneshot_core.basics import listing, quote, quoted, sentence_case
-from oneshot_core.claims.weighed import AssumptionContradicted
+from oneshot_core.claims.claim import AssumptionContradicted
 from oneshot_core.diagnostics import findings as found
 from oneshot_core.diagnostics.differences import Difference
 from oneshot_core.diagnostics.findings import Finding
@@ -90,6 +90,12 @@ def _about_the_fit(finding: Finding, design: Design) -> str | None:
             return _worn_end(design, groups, others, is_discounted)
         case found.DudsExplain(share, pvalue, lows):
             return _duds(design, share, pvalue, lows)
+        case found.DudsShown(share, pvalue):
+            why = formats.p_equals(pvalue) if pvalue else "some new devices failed"
+            return (
+                f"The table shows duds ({why}), so the estimate allows for them: about "
+                f"{formats.number(100 * share, digits=2)}% of the devices never worked."
+            )
         case found.TooManyDiscounted(discounted):
             return (
                 f"The fit discounts {discounted:,} of {len(design.data):,} groups. So many suggest a wrong model, not "

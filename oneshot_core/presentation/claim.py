@@ -1,17 +1,13 @@
-"""The claim to sign, its verdict and its service life, under either rule."""
+"""The claim to sign, its verdict and its service life."""
 
 from oneshot_core.analysis.results import Analysis
 from oneshot_core.basics import sentence_case
 from oneshot_core.claims.claim import Claim
-from oneshot_core.claims.lowest import LowestClaim
-from oneshot_core.claims.weighed import WeighedClaim
-from oneshot_core.diagnostics.findings import HangsOnOneGroup
-from oneshot_core.presentation import answer, formats, labels, lowest, no_failures, weighed
+from oneshot_core.presentation import answer, formats, labels, no_failures, weighed
 from oneshot_core.presentation.assumption_words import relation_text
 from oneshot_core.presentation.cautions import topics
 from oneshot_core.presentation.left_out import weakest_bound_sentence
 from oneshot_core.presentation.storage import remaining_life_sentence
-from oneshot_core.presentation.table import ResultTable
 from oneshot_core.table.histories import StressProfile
 
 
@@ -46,26 +42,10 @@ def verdict_sentence(answers: Analysis, claim: Claim) -> str:
     assert claim.request.required is not None
     opening = f"The requirement of {formats.given(claim.request.required)}"
     if not claim.met:
-        return f"{opening} is not demonstrated. {outlook_sentence(answers, claim.request.required)}".strip()
-    doubts = [finding for finding in answers.provisos_of(claim) if not isinstance(finding, HangsOnOneGroup)]
-    sentence = f"{opening} is met{f' only if the cautions on {topics(doubts)} can be dismissed' if doubts else ''}."
-    if not isinstance(claim, LowestClaim) or claim.left_out is None:
-        return sentence
-    return f"{sentence} {'But that hangs' if claim.hangs_on_one_group else 'That does not hang'} on one group."
-
-
-def outlook_sentence(answers: Analysis, required: float) -> str:
-    if required >= 1 - answers.settings.model.dud_rate:
-        return "The known duds alone rule it out."
-    if answers.weighed:
-        return ""  # The advice says more.
-    if answers.has_only_bounds:
-        return "More devices or longer ageing, with no failures, would raise the bound."
-    if not answers.has_estimate:
-        return ""
-    if answers.reliability.value(answers.fit) >= required:
-        return "The estimate passes, so more devices might show it."
-    return "The estimate itself falls short."
+        is_ruled_out = claim.request.required >= 1 - answers.settings.model.dud_rate
+        return f"{opening} is not demonstrated.{' The known duds alone rule it out.' if is_ruled_out else ''}"
+    doubts = answers.provisos_of(claim)
+    return f"{opening} is met{f' only if the cautions on {topics(doubts)} can be dismissed' if doubts else ''}."
 
 
 def service_life_text(answers: Analysis) -> str:
@@ -98,8 +78,7 @@ def service_life_sentence(answers: Analysis) -> str:
         return ""
     opening = f"A reliability of {formats.given(required)}"
     if not answers.has_service_life:
-        from_duds = isinstance(claim, LowestClaim) and claim.set_by.rival.model.has_duds
-        return f"{opening} cannot be claimed at any age{', once duds are allowed for' if from_duds else ''}."
+        return f"{opening} cannot be claimed at any age."
     # An accelerated test is meant to reach past its own ages, and has a note on that.
     is_beyond = not answers.design.stresses and claim.lower_bound > answers.design.data.time.max()
     beyond = " No device that old was tested." if is_beyond else ""
@@ -108,39 +87,18 @@ def service_life_sentence(answers: Analysis) -> str:
     return f"{sentence} {remaining_life_sentence(answers)}".strip()
 
 
-def rule_sentence(claim: Claim) -> str:
-    if isinstance(claim, WeighedClaim):
-        return weighed.rule_sentence(claim)
-    return "The claim rule is “lowest”: the lowest bound among the models that the data cannot rule out."
-
-
 def left_out_sentence(claim: Claim) -> str:
     found = claim.without_each
     return weakest_bound_sentence(claim.quantity, found, "the claim") if found else ""
 
 
-def set_aside_label(answers: Analysis, claim: Claim, name: str) -> str:
-    if isinstance(claim, WeighedClaim):
-        return weighed.set_aside_label(claim, name)
-    assert isinstance(claim, LowestClaim)
-    return next((lowest.row_label(answers.design, row) for row in claim.rows if row.name == name), name)
-
-
-def set_aside_sentences(answers: Analysis, claim: Claim) -> list[str]:
+def set_aside_sentences(claim: Claim) -> list[str]:
     """Setting a model aside can raise the claim, so it is said wherever the claim is."""
     return [
-        f"Set aside: {labels.in_sentence(set_aside_label(answers, claim, name))} ({reason})."
+        f"Set aside: {labels.in_sentence(weighed.set_aside_label(claim, name))} ({reason})."
         for name, reason in claim.request.set_aside
         if name in claim.names_to_set_aside
     ]
-
-
-def models_table(answers: Analysis, claim: Claim, with_names: bool = False) -> ResultTable:
-    """The one comparison of models. `with_names` adds the names that the command line takes."""
-    if isinstance(claim, WeighedClaim):
-        return weighed.models_table(claim, with_names)
-    assert isinstance(claim, LowestClaim)
-    return lowest.rivals_table(answers, claim, with_names)
 
 
 def taken_on_trust(answers: Analysis) -> list[str]:

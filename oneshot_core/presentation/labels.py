@@ -13,7 +13,6 @@ from oneshot_core.model.design import Design
 from oneshot_core.model.distributions import DISTRIBUTIONS
 from oneshot_core.model.known import KnownValue
 from oneshot_core.model.parameters import DUDS, LIFE, SHAPE
-from oneshot_core.model.relations import RELATIONS
 from oneshot_core.model.specification import BY_DEVICE, BY_GROUP, SHAPE_NAMES, SIGMA, Model
 from oneshot_core.model.terms import Stress
 from oneshot_core.presentation import formats
@@ -152,22 +151,6 @@ def model_label(design: Design, model: Model | None = None) -> str:
     if not family.has_shape or not any(map(varies, design.aged.stresses.T)):
         return family.label
     return f"{family.label}, {'constant shape' if model.constant_shape else 'shape varies with stress'}"
-
-
-def model_changes(design: Design, model: Model) -> list[str]:
-    """How a rival differs from the design's own model."""
-    chosen = design.model
-    family = DISTRIBUTIONS[model.distribution]
-    changes = [family.label] if model.distribution != chosen.distribution else []
-    if model.constant_shape != chosen.constant_shape and family.has_shape:
-        changes.append("constant shape" if model.constant_shape else "shape varying with stress")
-    changes += relation_changes(design, model)
-    return [*changes, "with duds"] if model.estimates_duds and not chosen.estimates_duds else changes
-
-
-def relation_changes(design: Design, model: Model) -> list[str]:
-    changed = (stress for stress in design.stresses if model.relation(stress.name) != stress.relation_name)
-    return [f"{RELATIONS[model.relation(stress.name)].label} in {stress.title}" for stress in changed]
 
 
 def evidence(data: OneShotData, found: Evidence) -> str:

@@ -26,10 +26,6 @@ _SHORTCOMINGS = {
         "Some level expects too few failures to check the model there. Allow a longer test or more devices."
     ),
     "beyond_limits": "Your plan goes beyond the longest test or the range of stress.",
-    "counts_unsaid": (
-        "The plan takes each row in hand to be different devices. If the same units were inspected again, say so "
-        "first (--counts cumulative)."
-    ),
     "over_budget": "Your plan costs more than the budget.",
 }
 # A bound below this says nothing that an engineer could use.
@@ -39,10 +35,6 @@ _FIRST_LINE = 2
 _CHOOSE_FIRST = "Choose the row before the test, not after it."
 _SIZED_SHORT = " Further simulated tests put the chance a little lower. For more margin, ask for a higher one."
 _EARLY_GROUP = "The first group is fired nearly new, to rule out duds."
-OWN_BOUND_NOTE = (
-    "These figures are for the model's own bound, and the claim is usually lower. To plan for the claim, choose the "
-    "weighed rule (--claim-rule weighed)."
-)
 
 
 def stress_columns(layout: Layout) -> list[str]:
@@ -103,30 +95,23 @@ def shortcoming_sentences(planned: Planning | DemonstrationPlan, outlook: Outloo
         ]
     return [
         *_caps(planned),
-        *([_no_result_sentence(planned, outlook)] if outlook and outlook.often_has_no_result else []),
+        *([_no_result_sentence(outlook)] if outlook and outlook.often_has_no_result else []),
         *(_SHORTCOMINGS[code] for code in planned.shortcomings),
         *_sheet_cautions(planned),
     ]
 
 
-def _no_result_sentence(planning: Planning, outlook: Outlook) -> str:
+def _no_result_sentence(outlook: Outlook) -> str:
     chance = formats.chance(outlook.chance_of_no_estimate)
-    if planning.is_for_claim:
-        return (
-            f"Do not run this test as it is: the chance that nothing fails, which leaves no claim, is {chance}. Allow "
-            "a longer test, a higher stress or more devices."
-        )
-    shape = "" if planning.values.model.constant_shape else "take a constant shape (--constant-shape), "
     return (
-        f"Do not run this test as it is: the chance that it gives no estimate is {chance}. Test more devices, {shape}"
-        "or choose the weighed rule, whose claim needs no estimate (--claim-rule weighed)."
+        f"Do not run this test as it is: the chance that nothing fails, which leaves no claim, is {chance}. Allow "
+        "a longer test, a higher stress or more devices."
     )
 
 
 def _caps(planning: Planning) -> list[str]:
     """What in the data in hand holds a follow-up's claim down."""
-    if (claiming := planning.trial.claiming) is None:
-        return []
+    claiming = planning.trial.claiming
     sentences = [
         f"The data in hand show that the levels of {quote(each.worst_of)} differ, so the claim is the worst one's, and "
         f"new devices do little for it. Make it a factor (--column factor=COLUMN) to plan more of that level."
@@ -163,8 +148,8 @@ def _model_name(model: Model) -> str:
     return DISTRIBUTIONS[model.distribution].label + (" with duds" if model.has_duds else "")
 
 
-def outlook_sentence(planning: Planning, outlook: Outlook, bound: str = "") -> str:
-    trial, bound = planning.trial, bound or ("claim" if planning.is_for_claim else "lower bound")
+def outlook_sentence(planning: Planning, outlook: Outlook) -> str:
+    trial = planning.trial
     likely, unlucky = (
         formats.probability(each, formats.DOWN) for each in (outlook.likely_bound, outlook.unlucky_bound)
     )
@@ -180,21 +165,17 @@ def outlook_sentence(planning: Planning, outlook: Outlook, bound: str = "") -> s
     sentences = [
         f"If reliability is {formats.probability(outlook.true_reliability)}, as "
         f"{best if planning.is_from_best_model else 'the planning values say'}, the "
-        f"{formats.percent(trial.confidence)} {bound} {expected}."
+        f"{formats.percent(trial.confidence)} claim {expected}."
     ]
     if trial.required is not None and outlook.chance_of_demonstrating is not None:
         chance = formats.chance(outlook.chance_of_demonstrating)
         sentences.append(f"The chance of demonstrating {formats.given(trial.required)} is {chance}.")
-    if not planning.is_for_claim:
-        sentences.append(f"The chance of no estimate is {formats.chance(outlook.chance_of_no_estimate)}.")
     return " ".join(sentences)
 
 
 def runs_note(planning: Planning, outlook: Outlook) -> str:
-    trial, estimator = planning.trial, labels.estimator_label(planning.trial.beta, planning.values.model.outliers)
     return (
-        f"From {outlook.runs:,} simulated tests, seed {trial.seed}, analysed with "
-        f"{'the weighed rule' if planning.is_for_claim else estimator}; a chance may be off by "
+        f"From {outlook.runs:,} simulated tests, seed {planning.trial.seed}; a chance may be off by "
         f"{100 / np.sqrt(outlook.runs):.0f} points."
     )
 
@@ -205,13 +186,8 @@ def basis_note(planning: Planning, outlook: Outlook) -> str:
     sentences = [
         *([f"Within the known ranges, the planning values have {listing(ranged)}."] if ranged else []),
         runs_note(planning, outlook),
-        *([] if planning.is_for_claim else [OWN_BOUND_NOTE]),
     ]
     return " ".join(sentences)
-
-
-def lowest_claim_sentence(planning: Planning, outlook: Outlook) -> str:
-    return f"{outlook_sentence(planning, outlook, 'claim')} {runs_note(planning, outlook)}"
 
 
 def size_sentence(planning: Planning, curve: SizeCurve) -> str:
@@ -219,10 +195,8 @@ def size_sentence(planning: Planning, curve: SizeCurve) -> str:
     required, wanted = formats.given(planning.trial.required or 0), formats.percent(planning.request.wanted_chance)
     sequel = _SIZED_SHORT if (curve.needed or np.inf) > planning.plan.devices.sum() else ""
     curve, more = planning.sized_by or curve, " more" if planning.earlier else ""
-    if planning.is_already_met and planning.is_for_claim:
-        return f"No more devices are needed: the data in hand already demonstrate {required}."
     if planning.is_already_met:
-        return f"On the data in hand, the model's own bound already meets {required}. The claim may not."
+        return f"No more devices are needed: the data in hand already demonstrate {required}."
     if not len(curve.devices):
         return f"No plan can be expected to demonstrate {required}: by the planning values, reliability is no higher."
     if curve.needed is None:
@@ -274,7 +248,7 @@ def comparison_table(planning: Planning) -> ResultTable:
             [PLAN_NAMES[name], len(plan.time), round(devices), ratio, *([same] if planning.stands_alone else [])]
         )
     columns = ["Plan", "Groups", "Devices", "Relative standard error"]
-    note = "By maximum likelihood" + (", which is only a rough guide to the claim." if planning.is_for_claim else ".")
+    note = "By maximum likelihood, which is only a rough guide to the claim."
     if not planning.stands_alone:
         return ResultTable("Beside other plans", columns, rows, f"{note} What is already known counts too.")
     note += " The theoretical best has too few groups to check the model."
@@ -307,9 +281,8 @@ def wrong_guess_table(planning: Planning, guessed: Outlook, others: list[tuple[W
                 *(Shown(chance, formats.chance(chance)) for chance in chances),
             ]
         )
-    bound, result = ("claim", "claim") if planning.is_for_claim else ("bound", "estimate")
     demonstrates = [] if planning.trial.required is None else ["Demonstrates"]
-    columns = ["If", "True reliability", "Expected failures", f"Likely {bound}", *demonstrates, f"No {result}"]
+    columns = ["If", "True reliability", "Expected failures", "Likely claim", *demonstrates, "No claim"]
     note = "A changed effect keeps the life of the most worn group."
     if planning.in_hand:
         note += " The data in hand stay as they are, so a truth far from them can pull the bound to either side of it."

@@ -1,9 +1,9 @@
-"""What a weighed claim rests on, in an engineer's words."""
+"""What a claim rests on, in an engineer's words."""
 
 from oneshot_core.basics import listing, sentence_case
 from oneshot_core.claims.assumptions import Assumption, Judgement
 from oneshot_core.claims.candidates import WITH_DUDS, Variant
-from oneshot_core.claims.weighed import WeighedClaim
+from oneshot_core.claims.claim import Claim
 from oneshot_core.model.distributions import DISTRIBUTIONS
 from oneshot_core.presentation import formats, labels
 from oneshot_core.presentation.answer import low_cell
@@ -29,10 +29,10 @@ def model_label(variant: Variant) -> str:
     return DISTRIBUTIONS[variant.distribution or ""].label + (", with duds" if variant.with_duds else "")
 
 
-def rule_sentence(claim: WeighedClaim) -> str:
-    basis = claim.weighed.basis
+def allows_for_sentence(claim: Claim) -> str:
+    basis = claim.claimant.basis
     if basis is None:
-        return "The claim rule is “weighed”. Nothing failed, so the claim is the exact bound."
+        return "Nothing failed, so the claim is the exact bound."
     names = dict.fromkeys(labels.in_sentence(DISTRIBUTIONS[each.distribution or ""].label) for each in basis.variants)
     duds = ", with and without duds" if any(each.with_duds for each in basis.variants) else ""
     dispersion = float(basis.weighing.mean_dispersion[0])
@@ -41,23 +41,23 @@ def rule_sentence(claim: WeighedClaim) -> str:
         if dispersion >= _WORTH_SAYING
         else ""
     )
-    return f"The claim rule is “weighed”. It allows for {listing(names)} lives{duds}{scatter}."
+    return f"The claim allows for {listing(names)} lives{duds}{scatter}."
 
 
-def rests_on_sentence(claim: WeighedClaim) -> str:
+def rests_on_sentence(claim: Claim) -> str:
     """In one line, without the assumptions that the claim has had to give up."""
     design, held = (
-        claim.weighed.design,
-        [each for each in claim.weighed.assumptions if not claim.weighed.gives_up(each)],
+        claim.claimant.design,
+        [each for each in claim.claimant.assumptions if not claim.claimant.gives_up(each)],
     )
     texts = [assumption_text(design, each.alternative) for each in held]
     return f"Rests on: {'; '.join(texts)}." if texts else _ON_THE_DISTRIBUTIONS
 
 
-def rests_on_line(claim: WeighedClaim) -> str:
+def rests_on_line(claim: Claim) -> str:
     """In a dozen words. The Models page has them all."""
-    held = [each.alternative for each in claim.weighed.assumptions if not claim.weighed.gives_up(each)]
-    design = claim.weighed.design
+    held = [each.alternative for each in claim.claimant.assumptions if not claim.claimant.gives_up(each)]
+    design = claim.claimant.design
     relations = (relation_brief(each.relation) for each in design.stresses if each in design.stresses_known)
     briefs = dict.fromkeys([*relations, *(assumption_brief(design, each) for each in held)])
     asides = [f"{formats.count(len(claim.request.set_aside), 'model')} set aside"] if claim.request.set_aside else []
@@ -75,9 +75,9 @@ def judgement_text(assumption: Assumption) -> str:
     return _JUDGEMENTS[assumption.judgement] + test
 
 
-def assumption_sentences(claim: WeighedClaim) -> list[str]:
-    design, sentences = claim.weighed.design, []
-    for each in claim.weighed.assumptions:
+def assumption_sentences(claim: Claim) -> list[str]:
+    design, sentences = claim.claimant.design, []
+    for each in claim.claimant.assumptions:
         sentence = f"{sentence_case(assumption_text(design, each.alternative))}: the data {judgement_text(each)}."
         if (low := claim.under(each)) is not None:
             verb = "is" if each is claim.set_by else "would be"
@@ -89,9 +89,9 @@ def assumption_sentences(claim: WeighedClaim) -> list[str]:
     return sentences
 
 
-def assumptions_table(claim: WeighedClaim, with_names: bool = False) -> ResultTable:
-    design, rows = claim.weighed.design, list[list[Cell]]()
-    for each in claim.weighed.assumptions:
+def assumptions_table(claim: Claim, with_names: bool = False) -> ResultTable:
+    design, rows = claim.claimant.design, list[list[Cell]]()
+    for each in claim.claimant.assumptions:
         low, name = claim.under(each), [each.alternative.name] if with_names else []
         texts = (
             assumption_text(design, each.alternative),
@@ -108,7 +108,7 @@ def assumptions_table(claim: WeighedClaim, with_names: bool = False) -> ResultTa
     return ResultTable("What the claim rests on", columns, rows, note)
 
 
-def models_table(claim: WeighedClaim, with_names: bool = False) -> ResultTable:
+def models_table(claim: Claim, with_names: bool = False) -> ResultTable:
     rows: list[list[Cell]] = [
         [
             *([each.variant.name] if with_names else []),
@@ -125,14 +125,14 @@ def models_table(claim: WeighedClaim, with_names: bool = False) -> ResultTable:
     return ResultTable("The models that are weighed", columns, rows, note)
 
 
-def set_aside_label(claim: WeighedClaim, name: str) -> str:
+def set_aside_label(claim: Claim, name: str) -> str:
     if name == WITH_DUDS:
         return "The models with duds"
-    if name in DISTRIBUTIONS and any(each.distribution == name for each in claim.weighed.variants):
+    if name in DISTRIBUTIONS and any(each.distribution == name for each in claim.claimant.variants):
         return f"{DISTRIBUTIONS[name].label} lives"
-    design = claim.weighed.design
-    named = {each.name: model_label(each) for each in claim.weighed.variants} | {
+    design = claim.claimant.design
+    named = {each.name: model_label(each) for each in claim.claimant.variants} | {
         each.alternative.name: f"The possibility that {alternative_text(design, each.alternative)}"
-        for each in claim.weighed.assumptions
+        for each in claim.claimant.assumptions
     }
     return named.get(name, name)

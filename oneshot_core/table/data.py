@@ -330,6 +330,11 @@ class OneShotData:
         return found
 
     @property
+    def failed_when_new(self) -> bool:
+        """Whether a device failed at time zero, which only a dud can."""
+        return bool(self.failures[~self.is_aged].any())
+
+    @property
     def ages(self) -> Floats:
         """Each group's age since new, with any time in store before the test."""
         return self.time + self.histories.earlier_age - self.histories.since if self.histories else self.time

@@ -32,7 +32,7 @@ from pages.shell.widgets.text import as_markdown
 from pages.shell.widgets.tiles import claim_in_a_line
 
 _FRAMED: ContextVar[bool] = ContextVar("framed", default=False)
-_TYPED_PLAN = "From typed values. Of the sidebar, only β, the confidence and the claim rule apply."
+_TYPED_PLAN = "From typed values. Of the sidebar, only the confidence applies."
 _CHARTS_OF_BETA = {"Estimate", "Intervals", "Tests", "Influence", "Models"}
 _HERE = Path(__file__).resolve().parent
 _LOGO = (_HERE / "logo.svg").read_text(encoding="utf-8")
@@ -156,6 +156,8 @@ def _notices(title: str) -> None:
             "Upload the file or a saved analysis, or pick an example."
         )
         return
+    if source.saved_note:
+        st.info(as_markdown(source.saved_note))
     if earlier := on_offer():
         with st.container(horizontal=True, vertical_alignment="center", gap="xsmall", wrap=False):
             reset = f"The {'requirements' if is_threshold() else 'mission'}, model and report fields were reset."

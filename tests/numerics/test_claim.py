@@ -4,6 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
+from oneshot_core.presentation.lowest import cause_sentence
 from scipy import optimize, stats
 from support import FILES, ROOT, analyse, load, path_of, quiet_fit, run_json
 
@@ -14,7 +15,6 @@ from oneshot_core.diagnostics.left_out import without_each
 from oneshot_core.presentation import answer
 from oneshot_core.presentation.claim import conclusion, service_life_sentence
 from oneshot_core.presentation.exports.review import about_the_claim
-from oneshot_core.presentation.lowest import cause_sentence
 
 pytestmark = pytest.mark.filterwarnings("ignore::oneshot_core.FitWarning")
 

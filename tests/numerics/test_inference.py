@@ -4,6 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
+from oneshot_core.claims.fitted import Candidates
 from scipy import optimize, stats
 from support import analyse, load, plain_divergence, quiet_fit, vector
 
@@ -21,7 +22,6 @@ from oneshot_core import (
     wald_test,
 )
 from oneshot_core.api.fitted_model import FittedModel
-from oneshot_core.claims.fitted import Candidates
 from oneshot_core.estimation.fitting import Estimates
 from oneshot_core.estimation.objective import Objective
 from oneshot_core.estimation.solver import minimise

@@ -14,7 +14,7 @@ from oneshot_core.analysis.plan_request import FOLLOW_UP, NEW_TEST, PlannedStres
 from oneshot_core.analysis.plans import make_plan
 from oneshot_core.analysis.saved import open_analysis, save_analysis
 from oneshot_core.analysis.settings import Settings
-from oneshot_core.claims.weighed import WeighedRule
+from oneshot_core.claims.claim import Claimant
 from oneshot_core.cli import main
 from oneshot_core.planning.claims import PlannedClaims, drawn_failures
 from oneshot_core.table.histories import StressProfile
@@ -78,7 +78,7 @@ def test_simulated_claims_are_the_tables_own_claims(data, kind, settings):
             table = data.extended(plan.time, plan.devices, failures, plan.stresses, chosen.use)
         else:
             table = OneShotData.from_columns(plan.time, plan.devices, failures)
-        rule = WeighedRule(chosen.counted(table), chosen.model, frozenset(dict(chosen.set_aside)))
+        rule = Claimant(chosen.counted(table), chosen.model, frozenset(dict(chosen.set_aside)))
         lows.append(rule.claim_on(Reliability(chosen.time, settings.get("use", {})), chosen.claim_request).lower_bound)
     claims = PlannedClaims(planning.values, plan, planning.trial.claiming, chosen.confidence)
     assert claims.bounds(outcomes) == pytest.approx(lows, rel=1e-4)

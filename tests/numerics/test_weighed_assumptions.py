@@ -12,8 +12,7 @@ import oneshot_core as oneshot
 from oneshot_core import BLife, FitWarning, InputError, MeanLife, Model, OneShotData, Reliability, standard_model
 from oneshot_core.claims.assumptions import Judgement
 from oneshot_core.claims.bases import Basis
-from oneshot_core.claims.claim import ClaimRequest
-from oneshot_core.claims.weighed import WeighedRule
+from oneshot_core.claims.claim import Claimant, ClaimRequest
 from oneshot_core.table.categories import Category, PooledColumn
 
 OVEN = "Oven (°C)"
@@ -38,7 +37,7 @@ def table(location=ARRHENIUS, sigma=0.6, duds=0.0, lots=None):
 
 
 def claim_on(data, changes=None, set_aside=(), quantity=MISSION):
-    rule = WeighedRule(data, standard_model(data, **changes or {}), frozenset(set_aside))
+    rule = Claimant(data, standard_model(data, **changes or {}), frozenset(set_aside))
     return rule.claim_on(quantity, REQUEST)
 
 
@@ -47,7 +46,7 @@ def mission_for(name):
 
 
 def assumption(claim, name):
-    return next(each for each in claim.weighed.assumptions if each.alternative.name == name)
+    return next(each for each in claim.claimant.assumptions if each.alternative.name == name)
 
 
 # By the alternative's name: the changes to the standard model, a table that bears it out, and one that does not.
@@ -68,7 +67,7 @@ def test_a_true_assumption_is_not_contradicted_and_leaves_the_claim_alone(name):
     changes, sound, _ = KINDS[name]
     claim = claim_on(sound, changes)
     assert assumption(claim, name).judgement in {Judgement.SUPPORTED, Judgement.NOT_CONTRADICTED}
-    assert claim.lower_bound == claim.weighed.basis.bound(MISSION, 0.9).low
+    assert claim.lower_bound == claim.claimant.basis.bound(MISSION, 0.9).low
 
 
 @pytest.mark.parametrize("name", KINDS)
@@ -76,7 +75,7 @@ def test_a_contradicted_assumption_gives_way_to_its_alternative(name):
     changes, _, unsound = KINDS[name]
     claim = claim_on(unsound, changes, quantity=mission_for(name))
     assert claim.set_by is assumption(claim, name)
-    assert claim.lower_bound < claim.weighed.basis.bound(mission_for(name), 0.9).low
+    assert claim.lower_bound < claim.claimant.basis.bound(mission_for(name), 0.9).low
 
 
 @pytest.mark.parametrize("name", KINDS)
@@ -84,7 +83,7 @@ def test_an_alternative_that_is_set_aside_is_still_reported_but_does_not_count(n
     changes, _, unsound = KINDS[name]
     claim = claim_on(unsound, changes, [each.alternative.name for each in claim_on(unsound, changes).contradicted])
     assert assumption(claim, name).judgement is Judgement.CONTRADICTED
-    assert claim.lower_bound == claim.weighed.basis.bound(MISSION, 0.9).low
+    assert claim.lower_bound == claim.claimant.basis.bound(MISSION, 0.9).low
 
 
 @pytest.mark.parametrize(
@@ -125,10 +124,10 @@ def test_the_test_is_the_fall_in_deviance_over_the_mean_dispersion():
     data = load("good_igniters")
     x = heat(data.stresses) - heat(25)
     claim = claim_on(data)
-    best = claim.weighed.basis.best
+    best = claim.claimant.basis.best
     plain = (PlainClaim(data, 5000, x, shape_varies=each, distributions=(best.distribution,)) for each in (0, 1))
     constant, varying = (each.fits[best.with_duds][0] for each in plain)
-    statistic = (constant - varying) / claim.weighed.basis.weighing.mean_dispersion[0]
+    statistic = (constant - varying) / claim.claimant.basis.weighing.mean_dispersion[0]
     assert assumption(claim, "varying-shape").pvalue == pytest.approx(stats.chi2.sf(statistic, 1), rel=1e-3)
 
 
@@ -188,7 +187,7 @@ def half_failed_in_store():
     ovens = load("good_igniters")
     columns = [*ovens.time, 8766], [*8 * ovens.devices, 20], [*8 * ovens.failures, 10]
     data = OneShotData.from_columns(*columns, {OVEN: [*ovens.stress(OVEN), 25]})
-    return WeighedRule(data, standard_model(data))
+    return Claimant(data, standard_model(data))
 
 
 @pytest.mark.parametrize("hours", [8766, 50_000, 200_000])

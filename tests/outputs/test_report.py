@@ -78,7 +78,7 @@ def test_page_one_quotes_no_reliability_but_the_claim_the_requirement_and_the_es
 
 def test_the_claim_under_an_alternative_is_given_once_on_page_three():
     claim = analysed("met")[2].claim
-    low = rounded_down(claim.under(claim.weighed.assumptions[0]))
+    low = rounded_down(claim.under(claim.claimant.assumptions[0]))
     assert [page.count(low) for page in pages("met")] == [0, 0, 1]
 
 

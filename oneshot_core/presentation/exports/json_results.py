@@ -11,9 +11,8 @@ from oneshot_core.analysis.storage import ageing_in_use, device_age, mean_failur
 from oneshot_core.analysis.threshold import ThresholdAnalysis
 from oneshot_core.claims.advice import AgeMore, FireNew, KnowEffect
 from oneshot_core.claims.claim import Claim
-from oneshot_core.diagnostics.findings import Finding
+from oneshot_core.diagnostics.findings import Finding, ReadingNote
 from oneshot_core.inference.quantities import BLife, Parameter, Quantity
-from oneshot_core.planning.outlook import Outlook
 from oneshot_core.presentation.advice import way_text
 from oneshot_core.presentation.cautions import worded
 from oneshot_core.presentation.exports.stated_claim import stated_claim
@@ -27,10 +26,10 @@ from oneshot_core.version import __version__
 _WAYS = {FireNew: "fire_new_devices", AgeMore: "age_more_devices", KnowEffect: "know_an_effect"}
 
 
-def claim_json(answers: Analysis) -> str:
+def claim_json(answers: Analysis, saved_note: str) -> str:
     """The keys that it shares with `fit_json` mean the same."""
-    content = _about_the_question(answers, answers.findings_beside_claim())
-    counted = answers.weighed.design.data if answers.weighed else answers.design.as_given.data
+    content = _about_the_question(answers, answers.findings_beside_claim(), saved_note)
+    counted = answers.claimant.design.data
     content |= {"devices": int(counted.device_count()), "failures": int(counted.failures.sum())}
     assert answers.claim is not None
     content["claim"] = _claim(answers, answers.claim)
@@ -43,13 +42,14 @@ def claim_json(answers: Analysis) -> str:
     return _strict(content)
 
 
-def _about_the_question(answers: Analysis, findings: list[Finding]) -> dict[str, Any]:
+def _about_the_question(answers: Analysis, findings: list[Finding], saved_note: str) -> dict[str, Any]:
+    findings = [*findings, *([ReadingNote(saved_note, serious=False)] if saved_note else [])]
     settings, data, cautions = answers.settings, answers.design.as_given.data, worded(findings, answers.design)
     return {
         "version": __version__,
         "data_sha256": answers.data.digest,
         "beta": settings.beta,
-        "model": asdict(settings.model),
+        "model": asdict(answers.design.model),
         "stresses": data.stress_names,
         "use": {name: asdict(each) if isinstance(each, StressProfile) else each for name, each in settings.use.items()},
         "time": settings.time,
@@ -79,16 +79,16 @@ def _remaining(answers: Analysis) -> dict[str, float]:
     return {} if age is None or life is None else {"device_age": age, "remaining": max(life.lower_bound - age, 0.0)}
 
 
-def threshold_json(results: ThresholdAnalysis) -> str:
+def threshold_json(results: ThresholdAnalysis, saved_note: str) -> str:
     stated = stated_thresholds(results)
     warnings = [each.text for each in stated.findings if each.serious]
-    return _strict({"version": __version__, **asdict(stated), "warnings": warnings})
+    return _strict({"version": __version__, **asdict(stated), "warnings": [*warnings, *filter(None, [saved_note])]})
 
 
-def fit_json(results: Analysis) -> str:
+def fit_json(results: Analysis, saved_note: str) -> str:
     settings, design = results.settings, results.design
     fitted = results.at_fitted_levels
-    content = _about_the_question(results, [*results.all_findings, *results.unsourced])
+    content = _about_the_question(results, [*results.all_findings, *results.unsourced], saved_note)
     content["one_sided"] = settings.one_sided or results.has_only_bounds
     content["parameters"] = {name: _parameter(fitted or results, name) for name in design.names}
     content |= _of_a_fit(fitted) if fitted else {"tests": {}, "outlier_lines": [], "goodness_of_fit": None}
@@ -125,9 +125,8 @@ def _claim(answers: Analysis, claim: Claim) -> dict[str, Any]:
     return {key: value for key, value in content.items() if key != "service_life" and (key, value) != ("met", None)}
 
 
-def plan_json(plan: StatedPlan, claim_outlook: Outlook | None) -> str:
-    content = {"version": __version__} | asdict(plan)
-    return _strict(content | ({"claim_outlook": asdict(claim_outlook)} if claim_outlook else {}))
+def plan_json(plan: StatedPlan) -> str:
+    return _strict({"version": __version__} | asdict(plan))
 
 
 def simulation_json(outcomes: list[Outcome], seed: int) -> str:

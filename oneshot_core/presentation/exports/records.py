@@ -7,10 +7,10 @@ from oneshot_core.analysis.settings import Settings
 from oneshot_core.analysis.source import Source
 from oneshot_core.basics import listing, sentence_case, without_flags
 from oneshot_core.presentation import formats, groups, labels
-from oneshot_core.presentation.claim import set_aside_label
 from oneshot_core.presentation.exports.section import AnyOutcome, Outcome, Section
 from oneshot_core.presentation.storage import log_sentence, profile_sentence, profile_table
 from oneshot_core.presentation.table import Cell, ResultTable
+from oneshot_core.presentation.weighed import set_aside_label
 
 _EMPTY_CELL = "(empty)"
 
@@ -106,5 +106,5 @@ def _set_aside(settings: Settings, outcome: AnyOutcome) -> ResultTable:
     rows: list[list[Cell]] = []
     if isinstance(outcome, Analysis) and (claim := outcome.claim):
         known = [(name, reason) for name, reason in settings.set_aside if name in claim.names_to_set_aside]
-        rows = [[set_aside_label(outcome, claim, name), reason] for name, reason in known]
+        rows = [[set_aside_label(claim, name), reason] for name, reason in known]
     return ResultTable("Models set aside", ["Model", "Reason"], rows)

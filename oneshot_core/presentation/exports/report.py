@@ -66,7 +66,6 @@ def html_report(source: Source, settings: Settings, outcome: AnyOutcome) -> byte
     page = environment.get_template("report.html").render(
         name=formats.shortened(source.title, _LONGEST_FIELD),
         today=date.today().isoformat(),
-        rule=settings.claim_rule if has_claim else "",
         fields=fields,
         remarks=remarks,
         front=front,

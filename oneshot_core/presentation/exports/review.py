@@ -7,9 +7,7 @@ from oneshot_core.analysis.settings import Settings
 from oneshot_core.analysis.source import Source
 from oneshot_core.analysis.threshold import ThresholdAnalysis
 from oneshot_core.basics import NoEstimateError
-from oneshot_core.claims.lowest import LowestClaim
-from oneshot_core.claims.weighed import WeighedClaim
-from oneshot_core.presentation import answer, groups, lowest, no_failures, weighed
+from oneshot_core.presentation import answer, groups, no_failures, weighed
 from oneshot_core.presentation import claim as claims
 from oneshot_core.presentation.command import command, saved_command
 from oneshot_core.presentation.exports import threshold_review
@@ -53,22 +51,19 @@ def about_the_claim(answers: Analysis) -> list[str]:
     claim = answers.claim
     if claim is None:
         return []
-    sentences = [claims.service_life_sentence(answers), claims.rule_sentence(claim)]
-    if isinstance(claim, WeighedClaim):
-        sentences.append(weighed.rests_on_sentence(claim))
-    elif isinstance(claim, LowestClaim) and answers.has_estimate:
-        sentences += [lowest.cause_sentence(answers, claim), lowest.assumed_away_sentence(answers, claim)]
-        sentences.append(claims.left_out_sentence(claim))
-    return [sentence for sentence in (*sentences, *claims.set_aside_sentences(answers, claim)) if sentence]
+    sentences = (
+        claims.service_life_sentence(answers),
+        weighed.allows_for_sentence(claim),
+        weighed.rests_on_sentence(claim),
+    )
+    return [*filter(None, sentences), *claims.set_aside_sentences(claim)]
 
 
 def claim_tables(answers: Analysis, with_names: bool = False) -> list[ResultTable]:
     """The assumptions and the models behind the claim."""
     claim = answers.claim
-    if claim is None or (isinstance(claim, LowestClaim) and not answers.has_estimate):
-        return []
-    assumed = [weighed.assumptions_table(claim, with_names)] if isinstance(claim, WeighedClaim) else []
-    return [table for table in (*assumed, claims.models_table(answers, claim, with_names)) if table.rows]
+    tables = (weighed.assumptions_table(claim, with_names), weighed.models_table(claim, with_names)) if claim else ()
+    return [table for table in tables if table.rows]
 
 
 def _basis(outcome: Outcome) -> Section:
@@ -76,13 +71,10 @@ def _basis(outcome: Outcome) -> Section:
     if isinstance(outcome, NoEstimateError):
         return Section("")
     claim, tables = outcome.claim, claim_tables(outcome)
-    paragraphs = [claims.rule_sentence(claim)] if claim else []
-    if isinstance(claim, LowestClaim) and outcome.has_estimate:
-        paragraphs.append(f"{lowest.cause_sentence(outcome, claim)} {lowest.assumed_away_sentence(outcome, claim)}")
-    paragraphs.append(claims.left_out_sentence(claim) if claim else "")
+    paragraphs = [weighed.allows_for_sentence(claim), claims.left_out_sentence(claim)] if claim else []
     if outcome.has_only_bounds:
         paragraphs.append(f"The chosen model: {no_failures.method_sentence(outcome)}")
-        if not (isinstance(claim, WeighedClaim) and claim.weighed.basis):
+        if not (claim and claim.claimant.basis):
             # The chosen model's bound is the claim, and no alternative has one.
             tables = []
     else:
@@ -97,11 +89,8 @@ def _provenance(source: Source, settings: Settings) -> ResultTable:
     rows = [
         ["Data set", source.title],
         ["OneShot version", __version__],
-        ["Claim rule", settings.claim_rule],
         ["SHA-256 of the groups", source.data.digest],
         ["Command", repeat],
     ]
     note = "The command reads the saved analysis, so keep that file with this report."
-    return ResultTable(
-        "To reproduce", ["Item", "Value"], rows, note if repeat == saved_command(source, settings) else ""
-    )
+    return ResultTable("To reproduce", ["Item", "Value"], rows, note if repeat == saved_command(source) else "")

@@ -26,8 +26,7 @@ class StatedPlan:
     each plan that was compared. `devices_needed` is None without a requirement, or if no size is enough.
     `demonstration` is filled for a demonstration test alone. `sheet` is the lab's sheet as CSV.
 
-    `planned_for` says what the outlooks and sizes are for: the weighed "claim", or the model's "own_bound". For the
-    claim, `devices_needed` is 0 if the data in hand already meet the requirement.
+    `devices_needed` is 0 if the data in hand already meet the requirement.
     """
 
     groups: tuple[PlannedGroup, ...]
@@ -42,7 +41,6 @@ class StatedPlan:
     cost: float | None = None
     demonstration: tuple[DemonstrationSize, ...] = ()
     warnings: tuple[str, ...] = ()
-    planned_for: str | None = None
 
 
 def stated_plan(planned: Planning | DemonstrationPlan) -> StatedPlan:
@@ -81,5 +79,4 @@ def stated_plan(planned: Planning | DemonstrationPlan) -> StatedPlan:
         {guess_label(planned, guess): outlook for guess, outlook in planned.if_wrong()},
         None if planned.limits.budget is None else planned.limits.cost(plan),
         warnings=tuple(cautions),
-        planned_for="claim" if planned.is_for_claim else "own_bound",
     )

@@ -112,7 +112,7 @@ def reliability_figure(analysis: Analysis, claim: Claim | None = None) -> Figure
         traces.append(style.line(times, ghost, style.beta_name(0), style.beta_line(0)))
     if claim and isinstance(claim.quantity, Reliability):
         traces.append(marks.claim_point(claim, claim.quantity.time, claim.lower_bound))
-    shapes = [*style.mission_rules(analysis), *marks.required_rules("y", [analysis.settings.required])]
+    shapes = [*style.mission_rules(analysis), *marks.required_lines("y", [analysis.settings.required])]
     heights = np.concatenate([*(trace["y"] for trace in traces), [settings.required or 1.0]])
     y = style.with_room_below(style.axis("Reliability at the use condition"), heights)
     return style.figure(traces, style.age_axis(analysis), y, shapes=shapes)

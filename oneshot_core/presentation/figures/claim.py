@@ -5,14 +5,11 @@ import numpy as np
 from oneshot_core.analysis.curves import claim_curve, claim_times, reliability_curve
 from oneshot_core.analysis.results import Analysis
 from oneshot_core.claims.claim import Claim
-from oneshot_core.claims.lowest import Bound, LowestClaim
-from oneshot_core.claims.weighed import WeighedClaim
 from oneshot_core.inference.quantities import Reliability
 from oneshot_core.presentation import formats, labels
 from oneshot_core.presentation.figures import marks, style
 from oneshot_core.presentation.figures.bounds import bar_ends
 from oneshot_core.presentation.figures.style import Figure
-from oneshot_core.presentation.lowest import row_label
 from oneshot_core.presentation.weighed import model_label
 
 _MARGIN = {"l": 70, "r": 25, "t": 30, "b": 45}
@@ -22,10 +19,8 @@ def claim_over_time_figure(answers: Analysis) -> Figure:
     """Reliability against age at the use condition, with no other bound than the claim. There must be a claim."""
     claim, times, settings = answers.claim, claim_times(answers), answers.settings
     assert claim is not None
-    traces = []
-    if (lows := claim_curve(answers, times)) is not None:
-        name = f"Claim at each age, {formats.percent(settings.confidence)} confidence"
-        traces.append(style.line(times, lows, name, {"color": style.CLAIM, "width": 3}))
+    name = f"Claim at each age, {formats.percent(settings.confidence)} confidence"
+    traces = [style.line(times, claim_curve(answers, times), name, {"color": style.CLAIM, "width": 3})]
     if answers.has_estimate:
         estimates = reliability_curve(answers.fit, settings.use, times)
         traces.append(style.line(times, estimates, "Estimate", {"color": style.ROBUST, "width": 2, "dash": "dash"}))
@@ -38,45 +33,38 @@ def claim_over_time_figure(answers: Analysis) -> Figure:
     bottom = float(np.nanmin(heights))
     span = max(1 - bottom, 1e-9)
     y = style.axis("Reliability in use", range=[bottom - 0.15 * span, 1 + 0.06 * span], zeroline=False)
-    shapes = [*style.mission_rules(answers), *marks.required_rules("y", [answers.settings.required])]
+    shapes = [*style.mission_rules(answers), *marks.required_lines("y", [answers.settings.required])]
     return style.figure(
         traces, style.age_axis(answers, range=[0, times[-1]]), y, shapes=shapes, showlegend=True, margin=_MARGIN
     )
 
 
 def claim_figure(answers: Analysis, claim: Claim) -> Figure:
-    """A row a model, from its lower bound to any estimate."""
+    """The claim, and below it the claim from each model alone."""
     design, quantity = answers.design, claim.quantity
-    rows = _rows(answers, claim)
+    alone = (
+        (f"{model_label(each)} ({weight:.0%})", low) for each, weight, low in claim.models_alone if low is not None
+    )
+    rows = [("All weighed", claim.lower_bound), *alone]
     required = answers.settings.required if isinstance(quantity, Reliability) else None
-    numbers = [value for _, bound, _ in rows if bound for value in (bound.low, bound.estimate) if value is not None]
+    numbers = [low for _, low in rows]
     x = style.quantity_axis(design, quantity, np.array(numbers))
     highest = 1.0 if isinstance(quantity, Reliability) else np.inf
     left, right = bar_ends(np.array([*numbers, *([required] if required else [])]), 0.0, highest, log="type" in x)
     traces = []
-    for place, (label, bound, colour) in enumerate(rows):
-        is_claim = colour == style.CLAIM
-        text = labels.low_text(quantity, bound.low) if bound else "no estimate"
-        ends = [left, left] if bound is None else [bound.low, bound.low if bound.estimate is None else bound.estimate]
+    for place, (label, low) in enumerate(rows):
+        text, colour = style.as_plotly_text(labels.low_text(quantity, low)), style.ROBUST if place else style.CLAIM
         trace = {
-            "mode": "lines+markers+text" if bound else "text",
-            "text": [f"<b>{style.as_plotly_text(text)}: the claim</b>" if is_claim else style.as_plotly_text(text), ""],
-            "textposition": "middle right" if bound is None else "middle left",
-            "line": {"color": colour, "width": 4 if is_claim else 2},
+            "mode": "markers+text",
+            "text": [text if place else f"<b>{text}: the claim</b>"],
+            "textposition": "middle left",
             "hovertext": style.as_plotly_text(label),
             "hoverinfo": "text",
         }
-        marker = {
-            "symbol": ["line-ns-open", "circle"],
-            "size": [12, 0 if ends[0] == ends[1] else 8],
-            "color": colour,
-            "line": {"width": [3, 0]},
-        }
-        traces.append(
-            style.points(np.clip(ends, left, right), [place] * 2, label, marker, cliponaxis=False, showlegend=False)
-            | trace
-        )
-    names = [style.as_plotly_text(label) for label, _, _ in rows]
+        marker = {"symbol": "line-ns-open", "size": 12, "color": colour, "line": {"width": 3}}
+        at = np.clip([low], left, right)
+        traces.append(style.points(at, [place], label, marker, cliponaxis=False, showlegend=False) | trace)
+    names = [style.as_plotly_text(label) for label, _ in rows]
     y = {
         "tickvals": list(range(len(rows))),
         "ticktext": names,
@@ -88,7 +76,7 @@ def claim_figure(answers: Analysis, claim: Claim) -> Figure:
     shapes = []
     if required is not None:
         shapes = [style.rule("required", x=required, colour=style.ALERT, label_left=required > (left + right) / 2)]
-    room = 20 + 6 * min(max(len(label) for label, _, _ in rows), 70)
+    room = 20 + 6 * min(max(len(label) for label, _ in rows), 70)
     return style.figure(
         traces,
         x
@@ -101,18 +89,3 @@ def claim_figure(answers: Analysis, claim: Claim) -> Figure:
         left=room,
         shapes=shapes,
     )
-
-
-def _rows(answers: Analysis, claim: Claim) -> list[tuple[str, Bound | None, str]]:
-    """Each one's label, bound and colour."""
-    if isinstance(claim, WeighedClaim):
-        alone = [
-            (f"{model_label(variant)} ({weight:.0%})", Bound(claim.quantity, None, low), style.ROBUST)
-            for variant, weight, low in claim.models_alone
-            if low is not None
-        ]
-        return [("All weighed", Bound(claim.quantity, None, claim.lower_bound), style.CLAIM), *alone]
-    assert isinstance(claim, LowestClaim)
-    colours = {row.name: style.ROBUST if row.counted else style.LIKELIHOOD for row in claim.rows}
-    colours[claim.set_by.name] = style.CLAIM
-    return [(row_label(answers.design, row), row.bound, colours[row.name]) for row in claim.rows]

@@ -43,7 +43,7 @@ def claimed_points(name: str, x: list[float], y: list[float], texts: list[str], 
     return style.points(np.array(x), np.array(y), name, marker, cliponaxis=False, **hover)
 
 
-def required_rules(side: str, values: Iterable[float | None]) -> list[Spec]:
+def required_lines(side: str, values: Iterable[float | None]) -> list[Spec]:
     """A line at each required value on the "x" or the "y" axis. They share one entry in the legend."""
     entry = {"label": {}, "name": "Required", "legendgroup": "required"}
     places = [(value, None) if side == "x" else (None, value) for value in values if value is not None]

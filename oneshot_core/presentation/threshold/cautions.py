@@ -2,7 +2,7 @@
 
 from oneshot_core.analysis.threshold import ThresholdAnalysis
 from oneshot_core.basics import listing, quote, quoted
-from oneshot_core.claims.weighed import AssumptionContradicted
+from oneshot_core.claims.claim import AssumptionContradicted
 from oneshot_core.diagnostics import findings as found
 from oneshot_core.diagnostics import threshold_checks as checked
 from oneshot_core.diagnostics.findings import Finding

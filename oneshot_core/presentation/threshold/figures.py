@@ -66,7 +66,7 @@ def response_figure(results: ThresholdAnalysis) -> Figure:
     if claimed := [each for each in results.levels if each.shows(each.claim) and start <= each.claim <= end]:
         traces.append(_claim_points(results, claimed))
     required = [each.required for each in results.levels if each.required is not None and start <= each.required <= end]
-    shapes = marks.required_rules("x", required)
+    shapes = marks.required_lines("x", required)
     return style.figure(traces, _stimulus_axis(data, (start, end)), _chance_axis("Chance of firing"), shapes=shapes)
 
 

@@ -15,7 +15,7 @@ from oneshot_core.presentation.tiles import Tile
 from oneshot_core.table.data import Condition, OneShotData
 
 NONE, CONTRADICTED = "none", "contradicted"
-RULE = (
+ALLOWS_FOR = (
     "The claim weighs the normal and the logistic by how well they fit, with an allowance for few shots. It counts "
     "every shot, so β does not move it."
 )

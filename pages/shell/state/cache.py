@@ -8,7 +8,7 @@ from typing import TypeVar
 
 import streamlit as st
 
-from oneshot_core.analysis.entry import despite, results_of, weighed_rule
+from oneshot_core.analysis.entry import claimant_for, despite, results_of
 from oneshot_core.analysis.plan_request import PlanRequest
 from oneshot_core.analysis.recommendation import Recommendation
 from oneshot_core.analysis.results import Analysis, Verdict
@@ -16,8 +16,7 @@ from oneshot_core.analysis.settings import Settings
 from oneshot_core.analysis.study import open_study
 from oneshot_core.analysis.threshold import ThresholdAnalysis, open_threshold_study
 from oneshot_core.basics import Memo, NoEstimateError
-from oneshot_core.claims.claim import Claim
-from oneshot_core.claims.weighed import WeighedRule
+from oneshot_core.claims.claim import Claimant
 from oneshot_core.estimation.path import BetaPath
 from oneshot_core.table.data import OneShotData
 from pages.shell.state.session import require_source
@@ -35,7 +34,7 @@ class _Cache:
     """The recent studies, each with its results; `results` are those of the study in use."""
 
     studies: Memo = field(default_factory=lambda: Memo(_MOST_STUDIES))
-    rules: Memo = field(default_factory=lambda: Memo(_MOST_STUDIES))
+    claimants: Memo = field(default_factory=lambda: Memo(_MOST_STUDIES))
     results: Memo = field(default_factory=lambda: Memo(_FEWEST_RESULTS))
     plans: Memo = field(default_factory=lambda: Memo(_FEWEST_RESULTS))
 
@@ -56,23 +55,23 @@ def current_results() -> Analysis:
     key = (data, settings.model, settings.excluded, settings.acceptance)
     size = max(_FEWEST_RESULTS, min(_MOST_RESULTS, _GROUP_BUDGET // len(data)))
     study, cache.results = cache.studies.get(key, lambda: (open_study(data, settings), Memo(size)))
-    return remember(results_of, study, remember(study.own_bounds, settings.beta), settings, _rule_for(data, settings))
+    return remember(results_of, study, remember(study.own_bounds, settings.beta), settings, _claimant(data, settings))
 
 
-def _rule_for(data: OneShotData, settings: Settings) -> WeighedRule | None:
+def _claimant(data: OneShotData, settings: Settings) -> Claimant:
     """It does not depend on β, so a move of the slider finds its claims already made."""
-    key = (data, settings.model, settings.excluded, settings.acceptance, settings.set_aside, settings.claim_rule)
-    return _cache().rules.get(key, lambda: weighed_rule(data, settings))
+    key = (data, settings.model, settings.excluded, settings.acceptance, settings.set_aside)
+    return _cache().claimants.get(key, lambda: claimant_for(data, settings))
 
 
 def current_answers() -> Analysis:
-    """The same, but a weighed claim needs no estimate."""
+    """The same, but a claim needs no estimate."""
     try:
         return current_results()
     except NoEstimateError as refusal:
         data, settings = require_source().data, current_settings()
-        rule = _rule_for(data, settings)
-        return _cache().results.get((despite, rule, settings), partial(despite, refusal, data, settings, rule))
+        claimant = _claimant(data, settings)
+        return _cache().results.get((despite, claimant, settings), partial(despite, refusal, data, settings, claimant))
 
 
 def current_analysis() -> Analysis:
@@ -107,18 +106,13 @@ def remember_plan(key: Hashable, compute: Callable[[], Result]) -> Result:
     return _cache().plans.get(key, compute)
 
 
-def recommendation(request: PlanRequest, fitted: Analysis | None, for_claim: bool) -> Recommendation:
-    return remember_plan((request, fitted, for_claim), lambda: Recommendation.of(request, fitted, for_claim))
+def recommendation(request: PlanRequest, fitted: Analysis | None) -> Recommendation:
+    return remember_plan((request, fitted), lambda: Recommendation.of(request, fitted))
 
 
 def current_path(analysis: Analysis) -> BetaPath:
     path: BetaPath = remember(getattr, analysis.study, "path", doing="Fitting at every β")
     return path
-
-
-def ready_claim(analysis: Analysis) -> Claim | None:
-    """The claim, for a chart that must follow the slider. That of the lowest rule moves with β, and is too slow."""
-    return analysis.claim if analysis.weighed else None
 
 
 def current_verdict(results: Analysis) -> Verdict | None:

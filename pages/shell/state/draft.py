@@ -21,7 +21,7 @@ from oneshot_core.reading import (
 )
 from pages.shell.state.earlier import Earlier, forget_earlier, note_earlier, take_over
 from pages.shell.state.session import OWN_DATA, active_source, dataset, require_source, session
-from pages.shell.state.settings import restore_settings, start_from
+from pages.shell.state.settings import restore_settings, start_from, starts_standard
 
 EDIT_TAB, READING_TAB, CHART_TAB = "Edit the table", "How it was read", "Chart"
 _EDITED, _TYPED = " (edited)", "Typed table"
@@ -208,7 +208,7 @@ def _read(draft: Draft) -> Draft:
     except InputError as error:
         draft = replace(draft, table=None, reading=None, error=error)
     if draft.table and draft.reading and draft.reading.data:
-        data, reading = draft.reading.data, draft.reading
+        data, reading, was_standard = draft.reading.data, draft.reading, starts_standard()
         _adopt(
             Source(
                 draft.name, draft.table, data, draft.options, draft.is_file, known_reading=reading, edits=draft.edits
@@ -217,7 +217,7 @@ def _read(draft: Draft) -> Draft:
         )
         if draft.is_new and draft.is_example:
             # Editing an example is no reason to change its model.
-            start_from(is_standard=False)
+            start_from(was_standard)
         draft = replace(draft, is_new=False)
     st.session_state["draft"] = draft
     return draft

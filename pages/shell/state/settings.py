@@ -1,6 +1,7 @@
 """The shared settings, read from and written to the session."""
 
 from collections.abc import Callable, Mapping
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -9,20 +10,19 @@ import streamlit as st
 from oneshot_core.analysis.defaults import mildest_condition, typical_time
 from oneshot_core.analysis.options import SETTING_OPTIONS, THRESHOLD_OPTIONS
 from oneshot_core.analysis.settings import Settings
-from oneshot_core.analysis.standard import standard_relations
+from oneshot_core.analysis.standard import PAPER, STANDARD, starting_model
 from oneshot_core.analysis.times import TIME_UNITS, roundest
 from oneshot_core.analysis.typed_values import stress_in_use, value_or_range
 from oneshot_core.basics import InputError, quote
 from oneshot_core.basics.flags import Form, Option, share
-from oneshot_core.claims.claim import WEIGHED
 from oneshot_core.table.categories import Category, label_key
 from oneshot_core.table.data import OneShotData
 from oneshot_core.table.histories import StressProfile
-from pages.shell.state.examples import opening_requirement
+from pages.shell.state.examples import opening_requirement, opens_with_papers_model
 from pages.shell.state.exclusions import exclude_only, excluded_lines, exclusion_reasons
-from pages.shell.state.session import OWN_DATA, choose, chosen, data_key, dataset, is_threshold, require_source, session
+from pages.shell.state.session import choose, chosen, data_key, dataset, is_threshold, require_source, session
 
-DEFAULTS = Settings(one_sided=True, claim_rule=WEIGHED)
+DEFAULTS = Settings(one_sided=True)
 _EXCLUSIONS = {"excluded": excluded_lines, "exclusion_reasons": exclusion_reasons}
 
 
@@ -63,21 +63,19 @@ def current_settings() -> Settings:
 def opening_settings(data: OneShotData) -> Settings:
     if data.axis.is_stimulus:
         return Settings.for_thresholds()
-    relations = standard_relations(data) if starts_standard() else {}
-    return DEFAULTS.changed(
+    return replace(DEFAULTS, model=starting_model(data, STANDARD if starts_standard() else PAPER)).changed(
         {
             "use": mildest_condition(data),
             "time": typical_time(data),
             "mission_unit": data.time_unit,
-            "relations": relations,
             "required": opening_requirement(dataset()),
         }
     )
 
 
 def starts_standard() -> bool:
-    """Whether the active data set starts from the standard model, as an upload does, or from the paper's."""
-    return bool(chosen(data_key("starts standard"), dataset() == OWN_DATA))
+    """Whether the active data set starts from the standard model, or from the paper's."""
+    return bool(chosen(data_key("starts standard"), not opens_with_papers_model(dataset())))
 
 
 def start_from(is_standard: bool) -> None:
@@ -85,6 +83,7 @@ def start_from(is_standard: bool) -> None:
     choose(data_key("starts standard"), is_standard)
     for name in require_source().data.stress_names:
         session().chosen.pop(column_key("relations", name), None)
+    session().chosen.pop(setting_key("duds"), None)
     change_settings({"constant_shape": is_standard, "distribution": DEFAULTS.model.distribution})
 
 
@@ -97,7 +96,7 @@ def current_relations() -> dict[str, str]:
 def shape_switch() -> dict[str, Any]:
     """Arguments for the constant shape's switch. The page address holds its value, but each data set has its own."""
     key, state = data_key("constant shape"), st.session_state
-    if state.setdefault("shape is for", key) != key:
+    if state.setdefault("shape is for", key if "constant_shape" in st.query_params else None) != key:
         state["constant_shape"], state["shape is for"] = chosen(key, starts_standard()), key
     return {"key": "constant_shape", "bind": "query-params"}
 

@@ -43,7 +43,7 @@ def _bounds(analysis: Analysis) -> None:
     )
     show.chart(figures.bounds_path_figure(path, quantity, bounds, settings.beta), "bounds")
     show.note(f"{beta_choice.path_sentence(path, quantity)} The bootstrap runs at the current β only.")
-    show.table(beta_choice.rules_table(path))
+    show.table(beta_choice.criteria_table(path))
 
 
 def _tests(analysis: Analysis) -> None:
@@ -72,7 +72,7 @@ def _fit(analysis: Analysis) -> None:
     path = current_path(analysis)
     show.chart(figures.error_path_figure(path, analysis.fit.beta), "path")
     show.note(beta_choice.break_sentence(path))
-    show.table(beta_choice.rules_table(path))
+    show.table(beta_choice.criteria_table(path))
 
 
 def _precision(analysis: Analysis) -> None:

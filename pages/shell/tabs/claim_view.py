@@ -4,10 +4,8 @@ import streamlit as st
 
 from oneshot_core.analysis.results import Analysis
 from oneshot_core.claims.claim import Claim
-from oneshot_core.claims.lowest import LowestClaim
-from oneshot_core.claims.weighed import WeighedClaim
 from oneshot_core.presentation import claim as claims
-from oneshot_core.presentation import lowest, weighed
+from oneshot_core.presentation import weighed
 from pages.shell.state.cache import remember
 from pages.shell.state.settings import change_settings
 from pages.shell.widgets import show
@@ -17,20 +15,18 @@ from pages.shell.widgets.text import as_markdown
 def claim_view(answers: Analysis) -> None:
     claim = answers.claim
     assert claim is not None
-    if isinstance(claim, WeighedClaim) and claim.weighed.assumptions:
+    if claim.claimant.assumptions:
         show.table(remember(weighed.assumptions_table, claim, doing="Trying the alternatives"))
-    show.say(" ".join([claims.rule_sentence(claim), *claims.taken_on_trust(answers)]))
-    if isinstance(claim, LowestClaim):
-        show.say(f"{lowest.cause_sentence(answers, claim)} {lowest.assumed_away_sentence(answers, claim)}")
-    if (models := remember(claims.models_table, answers, claim, doing="Fitting each model")).rows:
+    show.say(" ".join([weighed.allows_for_sentence(claim), *claims.taken_on_trust(answers)]))
+    if (models := remember(weighed.models_table, claim, doing="Fitting each model")).rows:
         show.table(models)
     if claim.names_to_set_aside:
-        _setting_aside(answers, claim)
+        _setting_aside(claim)
 
 
-def _setting_aside(answers: Analysis, claim: Claim) -> None:
+def _setting_aside(claim: Claim) -> None:
     aside = dict(claim.request.set_aside)
-    names = {name: claims.set_aside_label(answers, claim, name) for name in claim.names_to_set_aside}
+    names = {name: weighed.set_aside_label(claim, name) for name in claim.names_to_set_aside}
     with st.expander("Set a model aside", expanded=bool(aside)):
         for name, reason in aside.items():
             with st.container(horizontal=True, vertical_alignment="center"):

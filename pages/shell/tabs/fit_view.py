@@ -11,7 +11,7 @@ from oneshot_core.presentation import answer, beta_choice, storage
 from oneshot_core.presentation.claim import service_life_sentence
 from oneshot_core.presentation.figures.beta import trade_off_figure
 from oneshot_core.presentation.figures.fit import fitted_figure
-from pages.shell.state.cache import current_path, ready_claim, remember
+from pages.shell.state.cache import current_path, remember
 from pages.shell.state.examples import known_truth
 from pages.shell.state.session import dataset, require_source
 from pages.shell.state.settings import change_settings
@@ -24,7 +24,7 @@ def fit_view(analysis: Analysis) -> Callable[[], None]:
     """Draws the fit. The rest needs the claim and the whole β path, so the caller has it drawn last."""
     left, right = st.columns([6, 5])
     with left:
-        show.chart(fitted_figure(analysis, ready_claim(analysis)), "fit")
+        show.chart(fitted_figure(analysis, analysis.claim), "fit")
     below = st.container(gap="xsmall")
 
     def finish() -> None:

@@ -3,24 +3,19 @@
 import streamlit as st
 from streamlit.delta_generator import DeltaGenerator
 
-from oneshot_core.analysis.entry import SAME_UNITS_QUESTION
+from oneshot_core.analysis.settings import SAME_UNITS_QUESTION
 from oneshot_core.analysis.standard import TEMPERATURE_ANSWERS, temperature_question, temperatures_without_unit
-from oneshot_core.claims.claim import WEIGHED
 from oneshot_core.diagnostics.running_totals import could_be_same_units
 from oneshot_core.reading.records import RUNNING_TOTAL, SEPARATE
 from pages.shell.state.draft import say_counts
-from pages.shell.state.session import OWN_DATA, active_source, chosen, dataset
-from pages.shell.state.settings import change_settings, current_relations, setting_key, starts_standard
+from pages.shell.state.session import OWN_DATA, active_source, dataset
+from pages.shell.state.settings import change_settings, current_relations, starts_standard
 from pages.shell.widgets.text import as_markdown
 
 
 def asks_about_counts() -> bool:
     source = active_source()
-    if source is None or dataset() != OWN_DATA or source.data.axis.is_stimulus:
-        return False
-    # An analysis that was saved under the lowest rule has to open as it was signed.
-    is_weighed = chosen(setting_key("claim_rule"), WEIGHED) == WEIGHED
-    return (starts_standard() or is_weighed) and could_be_same_units(source.data)
+    return source is not None and could_be_same_units(source.data)
 
 
 def ask_open_question() -> bool:

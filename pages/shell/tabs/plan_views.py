@@ -1,7 +1,6 @@
 """A plan with its prospects, laid out."""
 
 from collections.abc import Callable, Hashable
-from functools import partial
 from typing import TypeVar
 
 import streamlit as st
@@ -20,7 +19,6 @@ from pages.shell.widgets.downloads import download
 from pages.shell.widgets.text import as_markdown
 
 Result = TypeVar("Result")
-_LOWEST_RUNS = 40
 
 
 def demonstration(planned: DemonstrationPlan) -> None:
@@ -68,8 +66,6 @@ def planning(planned: Planning) -> None:
         _cautions_and_sheet(planned, outlook)
     if outlook:
         show.note(words.basis_note(planned, outlook))
-        if not planned.is_for_claim:
-            _lowest_claim(planned)
 
 
 def _cautions_and_sheet(planned: Planning | DemonstrationPlan, outlook: Outlook | None = None) -> None:
@@ -80,13 +76,6 @@ def _cautions_and_sheet(planned: Planning | DemonstrationPlan, outlook: Outlook 
         st.caption(
             "Fill in the failures and upload it on the Data page. The saved analysis keeps the plan.", width="stretch"
         )
-
-
-def _lowest_claim(planned: Planning) -> None:
-    if st.toggle(f"Simulate the whole claim too ({_LOWEST_RUNS} tests, about half a minute)", key="simulate claim"):
-        work = partial(planned.lowest_claim_outlook, _LOWEST_RUNS)
-        if outlook := watched(work, "Simulating the claim", planned.lowest_claim_outlook):
-            show.say(words.lowest_claim_sentence(planned, outlook))
 
 
 def watched(work: Callable[[Watch], Result], doing: str, known_as: Hashable = None) -> Result | None:

@@ -19,7 +19,7 @@ def report_files(source: Source, settings: Settings, outcome: AnyOutcome) -> Non
     files = {
         ("Report", "oneshot-report.html"): lambda: html_report(source, settings, outcome),
         ("Workbook", "oneshot-results.xlsx"): lambda: excel_workbook(source, settings, outcome),
-        ("Saved analysis", SAVED_NAME): lambda: save_analysis(source, settings),
+        ("Saved analysis", SAVED_NAME): lambda: save_analysis(source, settings, outcome),
     }
     about = (
         "Opens offline, and prints to PDF with lines to sign.",

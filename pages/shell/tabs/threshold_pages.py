@@ -117,7 +117,7 @@ def _influence(results: ThresholdAnalysis) -> None:
 
 
 def _models(results: ThresholdAnalysis) -> None:
-    show.headline(words.RULE)
+    show.headline(words.ALLOWS_FOR)
     _findings(results, only_serious=True)
     _tables(tables.assumptions_table(results), tables.models_table(results), tables.dixon_mood_table(results))
     show.say(f"{words.estimate_sentence(results)} {words.fit_sentence(results)}")

@@ -6,34 +6,36 @@ from typing import Literal
 
 import streamlit as st
 
-from oneshot_core.analysis.settings import implied_duds
 from oneshot_core.analysis.typed_values import stated_text, value_or_range
 from oneshot_core.basics import InputError, bare_name, sentence_case
 from oneshot_core.model.distributions import DISTRIBUTIONS
 from oneshot_core.model.known import likely_relation, shape_name
 from oneshot_core.model.relations import RELATIONS
-from oneshot_core.model.specification import ESTIMATE, SHAPE_NAMES, SIGMA, Model, Stated
+from oneshot_core.model.specification import AUTO, ESTIMATE, SHAPE_NAMES, SIGMA, Model, Stated
 from pages.shell.state.session import choose, chosen, data_key, require_source, showing
-from pages.shell.state.settings import change_settings, current_relations, setting_key
+from pages.shell.state.settings import change_settings, current_relations, opening_settings, setting_key
 from pages.shell.widgets.text import as_markdown
 
-_DUD_KINDS = {"none": "None", ESTIMATE: "Estimate their share", "known": "A known share"}
+_DUD_KINDS = {
+    AUTO: "If the table shows them",
+    "none": "None",
+    ESTIMATE: "Estimate their share",
+    "known": "A known share",
+}
 _FIRST_DUD_RATE = 0.01
 _HINTS = {"energy": "0.8, or 0.7 to 1.0", "exponent": "−3, or −4 to −2", "effect": "change in log life per unit"}
 
 
 def dud_controls() -> None:
-    duds = chosen(setting_key("duds"))
-    if duds is None:
-        duds = implied_duds(chosen(setting_key("acceptance")))
-    kind = "none" if duds is None else ESTIMATE if duds == ESTIMATE else "known"
-    values = {"none": None, ESTIMATE: ESTIMATE, "known": _FIRST_DUD_RATE}
+    duds = chosen(setting_key("duds"), opening_settings(require_source().data).model.duds)
+    values = {AUTO: AUTO, "none": None, ESTIMATE: ESTIMATE, "known": _FIRST_DUD_RATE}
+    kind = "none" if duds is None else duds if isinstance(duds, str) else "known"
     st.selectbox(
         "Duds",
         list(_DUD_KINDS),
         format_func=_DUD_KINDS.__getitem__,
-        help="Devices that never worked, whatever their age. With duds, rows at time zero count. Once the "
-        "acceptance record has a dud, their share is estimated.",
+        help="Devices that never worked, whatever their age. This is for the estimate. The claim allows for "
+        "duds unless their share is known.",
         **showing("dud kind", kind, lambda picked: change_settings({"duds": values[picked]})),
     )
     if kind == "known":

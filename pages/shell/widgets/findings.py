@@ -7,8 +7,6 @@ import streamlit as st
 from oneshot_core.analysis.exclusions import without_lines
 from oneshot_core.analysis.results import Analysis
 from oneshot_core.basics import NoEstimateError
-from oneshot_core.claims.claim import WEIGHED
-from oneshot_core.claims.lowest import LowestClaim
 from oneshot_core.diagnostics.findings import Assumed, Excluded, Extrapolation, NoEstimate, Pooled
 from oneshot_core.diagnostics.refusals import WITHOUT_WEAR_OUT
 from oneshot_core.diagnostics.remedies import Remedy
@@ -40,10 +38,7 @@ def show_all_findings(answers: Analysis) -> None:
             st.warning(show.bullets(serious), icon=":material/warning:")
         with st.container(horizontal=True, gap="xsmall"):
             remedy_buttons(remedy for finding in found for remedy in finding.remedies)
-            if isinstance(claim, LowestClaim):
-                label = "Use the weighed rule, which fails fewer good products"
-                st.button(label, on_click=change_settings, args=({"claim_rule": WEIGHED, "set_aside": ()},))
-        asides = set_aside_sentences(answers, claim) if claim else []
+        asides = set_aside_sentences(claim) if claim else []
         if notes := [*asides, *(caution.text for caution in cautions if not caution.serious)]:
             st.caption(show.bullets(notes))
 

@@ -14,10 +14,9 @@ from oneshot_core.analysis.options import SETTING_OPTIONS
 from oneshot_core.analysis.standard import standard_relations, temperatures_without_unit
 from oneshot_core.analysis.times import TIME_UNITS, converted
 from oneshot_core.basics.flags import as_written
-from oneshot_core.claims.claim import RULES
 from oneshot_core.model.distributions import DISTRIBUTIONS
 from oneshot_core.model.relations import RELATIONS
-from oneshot_core.model.specification import BY_GROUP
+from oneshot_core.model.specification import AUTO, BY_GROUP
 from oneshot_core.presentation import labels
 from oneshot_core.table.data import OneShotData
 from pages.shell.state.examples import examples, opening_requirement
@@ -148,14 +147,6 @@ def _controls() -> None:
                 "It widens every interval and test.",
                 **kept(setting_key("extra_variation"), False),
             )
-            st.selectbox(
-                "Claim rule",
-                RULES,
-                format_func=str.capitalize,
-                help="Weighed averages over the models by how well they fit. Lowest takes the lowest bound of any that "
-                "the data cannot rule out; it fails more good products, and is kept to reproduce older reports.",
-                **kept(setting_key("claim_rule"), DEFAULTS.claim_rule),
-            )
     with summary:
         _model_summary(source.data if source else None)
     if source:
@@ -214,7 +205,7 @@ def _model_summary(data: OneShotData | None) -> None:
     applies = {
         "constant shape": state["constant_shape"],
         "whole groups": state["outliers"] == BY_GROUP,
-        "duds": data and chosen(setting_key("duds")) is not None,
+        "duds": data and chosen(setting_key("duds")) not in {None, AUTO},
         "known values": data and chosen(setting_key("known")),
         "acceptance record": data and chosen(setting_key("acceptance")),
         "extra variation": data and chosen(setting_key("extra_variation")),
@@ -240,7 +231,8 @@ def _starting_model(data: OneShotData) -> None:
         list(_STARTS),
         None,
         _STARTS.__getitem__,
-        help="The standard model has a constant shape, Arrhenius for a temperature, and a power law for humidity, "
-        "voltage, current, load or pressure. The paper's is linear in every stress, with a shape that varies.",
+        help="The standard model has a constant shape, Arrhenius for a temperature, a power law for humidity, "
+        "voltage, current, load or pressure, and duds if the table shows them. The paper's is linear in every stress, "
+        "with a shape that varies and no duds.",
         **showing("start from", next((kind for kind in matches if matches[kind] and is_lognormal), None), start_from),
     )

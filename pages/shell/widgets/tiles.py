@@ -5,7 +5,6 @@ from collections.abc import Sequence
 import streamlit as st
 
 from oneshot_core.analysis.results import Analysis
-from oneshot_core.claims.weighed import WeighedClaim
 from oneshot_core.diagnostics.findings import Finding
 from oneshot_core.presentation import answer, weighed
 from oneshot_core.presentation.tiles import Tile, claim_tile, tiles
@@ -23,9 +22,9 @@ def lead(answers: Analysis) -> None:
     figures_row(answers)
     with st.container(horizontal=True, vertical_alignment="center", gap="small"):
         claim = answers.claim
-        rests_on = weighed.rests_on_line(claim) if isinstance(claim, WeighedClaim) else "By the claim rule “lowest”."
-        basis_line(rests_on, answers.findings_beside_claim())
-        if answers.weighed and claim and claim.met is False:
+        assert claim is not None
+        basis_line(weighed.rests_on_line(claim), answers.findings_beside_claim())
+        if claim.met is False:
             what_would_it_take(answers)
 
 
