@@ -6,13 +6,10 @@ from dataclasses import replace
 from typing import Any, NamedTuple
 
 import numpy as np
-from scipy import stats
 
 from benchmarks.claim_trials import (
     FRESH,
     LEVEL,
-    LOGNORMAL,
-    LOT,
     OVEN_TESTS,
     TRUTHS,
     TUNED_ON,
@@ -22,17 +19,11 @@ from benchmarks.claim_trials import (
     percent,
     simulate,
 )
-from oneshot_core import Model, NoEstimateError, OneShotData, StressProfile
-from oneshot_core.analysis.entry import analyse
-from oneshot_core.analysis.settings import Settings
-from oneshot_core.basics import Floats
-from oneshot_core.claims.bases import weighed_design, weighed_variants
-from oneshot_core.claims.claim import Claimant, ClaimRequest
-from oneshot_core.claims.deviance import Points
-from oneshot_core.claims.weighing import Weighing
-from oneshot_core.inference.extra_variation import deviance_and_pearson
-from oneshot_core.model.design import Design
-from oneshot_core.table.data import Condition
+from oneshot_core import StressProfile
+from oneshot_core.claims.bases import Basis
+from oneshot_core.claims.claim import ClaimRequest, claim_on
+from oneshot_core.claims.claimant import Claimant
+from oneshot_core.claims.scatter import NO_SCATTER
 
 # A truth, and what the analyst takes as known. The first four break no assumption.
 ASSUMPTIONS: tuple[tuple[Truth, dict[str, float]], ...] = (
@@ -54,7 +45,7 @@ DEPOT = StressProfile([-10, 10, 25, 45], [0.1, 0.3, 0.45, 0.15])
 
 
 class Rates(NamedTuple):
-    """Shares of the runs. A test in which nothing failed has no claim, and so is in neither."""
+    """Shares of the runs."""
 
     too_high: float
     passes: float
@@ -63,74 +54,70 @@ class Rates(NamedTuple):
         return f"{100 * self.too_high:.0f} / {100 * self.passes:.0f}"
 
 
-def uses_of(trials: Trials, design: Design) -> list[Condition]:
-    """One for each lot, if the claim is for the worst."""
-    use = trials.mission.use
-    return [{**use, LOT: lot} for lot in design.factors[0].levels] if design.factors and LOT not in use else [use]
+def rates_under(basis: Basis, trials: Trials, required: float, **changes: Any) -> Rates:
+    """A bound exceeds a value if the risk there is below one minus the confidence, at every level."""
+    weighing, mission = replace(basis.weighing, counts=trials.counts, **changes), trials.mission
+    uses = basis.questions(mission.use)[0]
+    shares = (
+        (weighing.risk(uses, mission.time, each) < 1 - LEVEL).all(axis=0) for each in (trials.reliability, required)
+    )
+    return Rates(*(float(each.mean()) for each in shares))
 
 
-def weighed_rates(trials: Trials, required: float, **changes: Any) -> Rates:
+def weighed_rates(trials: Trials, required: float, set_aside: str = "", **changes: Any) -> Rates:
     """From the equation alone, with its assumptions untested."""
-    model = trials.model(**changes)
-    design = weighed_design(trials.blank, model)
-    models = [variant.applied_to(model) for variant in weighed_variants(design)]
-    weighing = Weighing.of(design, models, trials.counts)
-    lows = weighing.reliability_bounds(uses_of(trials, design), trials.mission.time, LEVEL).min(axis=0)
-    lows *= trials.counts[0].any(axis=0)
-    return Rates(float(np.mean(lows > trials.reliability)), float(np.mean(lows >= required)))
+    return rates_under(Basis(trials.blank, trials.model(**changes), frozenset([set_aside])), trials, required)
 
 
-def own_rates(trials: Trials, required: float, model: Model, counts: Floats) -> Rates:
-    """From one model's likelihood-ratio bound, which exceeds a value if the signed root there exceeds the quantile."""
-    design = weighed_design(trials.blank, model)
-    weighing, runs = Weighing.of(design, [model], counts), counts.shape[-1]
-    quantile = stats.norm.ppf(LEVEL)
-    if model.extra_variation:
-        hazards, df = weighing.best_hazards, len(design.data) - weighing.size
-        pearson = deviance_and_pearson(counts, np.array([np.log(-np.expm1(-hazards)), -hazards]))[1]
-        quantile = stats.t.ppf(LEVEL, df) * np.sqrt(np.maximum(pearson / df, 1))
-
-    def share_above(reliability: float) -> float:
-        log_time, hazard = np.full(runs, design.axis.position(trials.mission.time)), np.full(runs, -np.log(reliability))
-        missions = (Points.at(design, [use] * runs).later_by(log_time) for use in uses_of(trials, design))
-        roots = np.min([weighing.profiles.signed_roots(np.arange(runs), each, hazard)[0] for each in missions], axis=0)
-        return float(np.mean((roots > quantile) & counts[0].any(axis=0)))
-
-    return Rates(share_above(trials.reliability), share_above(required))
+def own_rates(trials: Trials, required: float) -> Rates:
+    """From the likelihood-ratio bound of a lognormal with no duds."""
+    basis = Basis(trials.blank, trials.model(duds=0.0), has_allowance=False).alone("lognormal")
+    return rates_under(basis, trials, required, prior=NO_SCATTER)
 
 
-def coverage(layouts: tuple[Layout, ...], runs: int) -> None:
-    print("too high / passes, in %: the claim (the true model's own bound)")
+def coverage(layouts: tuple[Layout, ...], runs: int, fired: int = 0) -> None:
+    print(f"too high / passes, in %{f', with {fired:,} new devices fired' if fired else ''}")
     print("design | required", *(truth.name for truth in TRUTHS), sep=" | ")
-    cells = []
+    claims, owns = [], []
     for layout in layouts:
         for truth in TRUTHS:
-            trials, required = simulate(layout, truth, runs), layout.required
-            true = own_rates(trials, required, trials.model(**truth.model), trials.counts * trials.is_sound)
-            lognormal = own_rates(trials, required, trials.model(), trials.counts)
-            cells.append((weighed_rates(trials, required), true, lognormal))
-        row = (f"{claim} ({true})" for claim, true, _ in cells[-len(TRUTHS) :])
-        print(layout.name, f"{layout.required:g}", *row, sep=" | ", flush=True)
-    names = ("the claim", "the true model's own bound", "the lognormal's own bound")
-    for name, (too_high, passes) in zip(names, np.array(cells).transpose(1, 2, 0), strict=True):
-        print(
-            f"{name}: too high in {too_high.mean():.1%} on average, in at most 10% in "
-            f"{np.sum(too_high <= 0.1)} of {len(cells)} cells, and at worst in {too_high.max():.1%}; "
-            f"passes in {passes.mean():.1%}"
-        )
+            trials = simulate(layout, truth, runs)
+            claims.append(
+                weighed_rates(trials.with_acceptance(fired, truth.duds) if fired else trials, layout.required)
+            )
+            owns += [] if fired else [own_rates(trials, layout.required)]
+        print(layout.name, f"{layout.required:g}", *claims[-len(TRUTHS) :], sep=" | ", flush=True)
+    for name, cells in {"the claim": claims, "the lognormal's own bound": owns}.items():
+        if cells:
+            too_high, passes = np.array(cells).T
+            print(
+                f"{name}: too high in {too_high.mean():.1%} on average, in at most 10% in "
+                f"{np.sum(too_high <= 0.1)} of {len(cells)} cells, and at worst in {too_high.max():.1%}; "
+                f"passes in {passes.mean():.1%}"
+            )
+
+
+def one_lot(runs: int) -> None:
+    print("too high / passes, in %, in stockpiles that are one lot: unsaid, and said")
+    for truth in TRUTHS[:2]:
+        stockpiles = [(simulate(each, truth, runs), each.required) for each in TUNED_ON if not each.ovens]
+        means = (np.mean([weighed_rates(*each, said) for each in stockpiles], axis=0) for said in ("", "lots"))
+        print(truth.name, *(Rates(*each) for each in means), sep=" | ", flush=True)
 
 
 def assumptions(runs: int) -> None:
     layout = OVEN_TESTS[0]
     print(f"{layout.name}; {layout.required:g} required. Too high / passes, in %")
-    print("truth | something is contradicted | assumptions untested | the whole rule")
+    print("truth | something is contradicted | assumptions untested | the claim")
     for truth, known in ASSUMPTIONS:
         trials, found = simulate(layout, truth, runs), []
         for table in trials.tables():
-            rule = Claimant(table, trials.model(known=known))
-            claim = rule.claim_on(trials.mission, ClaimRequest(LEVEL))
-            assert rule.basis is not None
-            found.append((bool(claim.contradicted), rule.basis.bound(trials.mission, LEVEL).low, claim.lower_bound))
+            claimant = Claimant(table, trials.model(known=known))
+            untested, claim = (
+                claimant.pooled.bound(trials.mission, LEVEL),
+                claim_on(claimant, trials.mission, ClaimRequest(LEVEL)),
+            )
+            found.append((bool(claimant.contradicted), untested.value if untested else 0.0, claim.lower_bound))
         contradicted, *lows = np.array(found).T
         rates = (Rates(np.mean(each > trials.reliability), np.mean(each >= layout.required)) for each in lows)
         print(truth.name, percent(contradicted), *rates, sep=" | ", flush=True)
@@ -143,9 +130,6 @@ def knowledge(runs: int) -> None:
         "nothing": lambda trials, _, required: weighed_rates(trials, required),
         "0.7 to 1.0 eV": lambda trials, _, required: weighed_rates(trials, required, known={"energy": (0.7, 1.0)}),
         "0.8 to 1.1 eV": lambda trials, _, required: weighed_rates(trials, required, known={"energy": (0.8, 1.1)}),
-        "2,000 new devices fired": lambda trials, truth, required: weighed_rates(
-            trials.with_acceptance(2000, truth.duds), required
-        ),
         "a storage profile": lambda trials, _, required: weighed_rates(trials.stored_in(DEPOT, DEPOT), required),
         "its mean alone": lambda trials, _, required: weighed_rates(trials.stored_in(DEPOT, DEPOT.mean), required),
     }
@@ -157,39 +141,18 @@ def knowledge(runs: int) -> None:
         print(name, *means, f"{100 * cells[..., 0].max():.0f}", sep=" | ", flush=True)
 
 
-def lowest_claim(table: OneShotData, settings: Settings) -> float:
-    try:
-        results = analyse(table, settings)
-    except NoEstimateError:
-        return 0.0
-    return results.claim_on(results.lead).lower_bound
-
-
-def lowest(runs: int) -> None:
-    print("passes, in %, for a lognormal product")
-    print("design | required | lowest, the paper's model | lowest, the right model | weighed, the whole rule")
-    for layout in OVEN_TESTS:
-        trials = simulate(layout, LOGNORMAL, runs)
-        defaults = Settings(use=trials.mission.use, time=trials.mission.time, one_sided=True)
-        right = replace(defaults, model=trials.model())
-        lows = [[lowest_claim(table, settings) for table in trials.tables()] for settings in (defaults, right)]
-        rules = (Claimant(table, trials.model()) for table in trials.tables())
-        lows.append([rule.claim_on(trials.mission, ClaimRequest(LEVEL)).lower_bound for rule in rules])
-        passes = map(percent, np.array(lows) >= layout.required)
-        print(layout.name, f"{layout.required:g}", *passes, sep=" | ", flush=True)
-
-
 def main() -> None:
     parts: dict[str, tuple[Callable[[int], None], int]] = {
-        "tuned": (lambda runs: coverage(TUNED_ON, runs), 1000),
-        "fresh": (lambda runs: coverage(FRESH, runs), 1000),
-        "assumptions": (assumptions, 400),
+        "tuned": (lambda runs: coverage(TUNED_ON, runs), 2000),
+        "fresh": (lambda runs: coverage(FRESH, runs), 2000),
+        "record": (lambda runs: coverage((*OVEN_TESTS, *TUNED_ON[5:7], FRESH[0], *FRESH[-4:-1]), runs, 2000), 2000),
+        "one-lot": (one_lot, 500),
+        "assumptions": (assumptions, 200),
         "knowledge": (knowledge, 400),
-        "lowest": (lowest, 100),
     }
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--only", choices=parts)
-    parser.add_argument("--runs", type=int, help="for each cell (default: 1000, 1000, 400, 400 and 100)")
+    parser.add_argument("--runs", type=int, help="for each cell (default: 2,000 in the first three parts)")
     options = parser.parse_args()
     for name, (measure, runs) in parts.items():
         if options.only in {None, name}:

@@ -1,4 +1,4 @@
-"""Processor time for a claim with its service life, under each rule: by the rule alone, in Python and as a command."""
+"""Processor time for a claim with its service life: by its equation alone, in Python and as a command."""
 
 import argparse
 import contextlib
@@ -19,9 +19,8 @@ from benchmarks.claim_trials import LEVEL, LOGNORMAL, OVEN_TESTS, TUNED_ON, simu
 from benchmarks.random_tables import draw_lots, draw_table
 from benchmarks.scale import CLI, measure
 from oneshot_core import BLife, OneShotData, Reliability
-from oneshot_core.analysis.entry import ask_of
-from oneshot_core.api.fitted_model import FittedModel
-from oneshot_core.claims.claim import Claimant, ClaimRequest
+from oneshot_core.claims.claim import ClaimRequest, claim_on
+from oneshot_core.claims.claimant import Claimant
 from oneshot_core.cli import main as command_line
 
 REQUIRED, TABLES, AWKWARD_TABLES, SLOW_SECONDS = 0.9, 15, 100, 5
@@ -40,27 +39,15 @@ def seconds(work: Callable[[], object]) -> float:
     return time.process_time() - start
 
 
-def weighed_rule(data: OneShotData, mission: Reliability) -> None:
-    rule = Claimant(data, oneshot.standard_model(data))
+def equation(data: OneShotData, mission: Reliability) -> None:
+    claimant = Claimant(data, oneshot.standard_model(data))
     for quantity in (mission, BLife(LIFE_PERCENT, mission.use)):
-        rule.claim_on(quantity, ClaimRequest(LEVEL, REQUIRED, mission.time))
+        claim_on(claimant, quantity, ClaimRequest(LEVEL, REQUIRED, mission.time))
 
 
-def lowest_rule(fit: FittedModel, mission: Reliability) -> None:
-    results = ask_of(fit.own, use=mission.use, time=mission.time, required=REQUIRED)
-    for quantity in (mission, BLife(LIFE_PERCENT, mission.use)):
-        _ = results.claim_on(quantity).lower_bound
-
-
-def lowest_in_python(data: OneShotData, mission: Reliability) -> None:
-    fit = oneshot.fit(data, model=oneshot.standard_model(data), check=False)
-    oneshot.claim(fit, mission, required=REQUIRED)
-    oneshot.claim(fit, BLife(LIFE_PERCENT, mission.use))
-
-
-def as_command(path: Path, mission: Reliability, rule: str) -> None:
+def as_command(path: Path, mission: Reliability) -> None:
     use = [f"--use={name}={value}" for name, value in mission.use.items()]
-    question = [f"--time={mission.time}", f"--require={REQUIRED}", "--counts=separate", f"--claim-rule={rule}"]
+    question = [f"--time={mission.time}", f"--require={REQUIRED}", "--counts=separate"]
     with contextlib.redirect_stdout(io.StringIO()):
         if command_line(["claim", str(path), *use, *question]):
             raise SystemExit("oneshot claim failed")
@@ -77,34 +64,27 @@ def write(path: Path, data: OneShotData) -> None:
 
 
 def small_tables(path: Path) -> None:
-    print(f"median of {TABLES} tables, in s: weighed / lowest (their ratio)")
-    print("design | the rule | oneshot.claim | the command")
+    print(f"median of {TABLES} tables, in s")
+    print("design | the equation | oneshot.claim | the command")
     for layout in (OVEN_TESTS[0], OVEN_TESTS[1], TUNED_ON[5]):
         trials, times = simulate(layout, LOGNORMAL, TABLES), []
         for data in trials.tables():
             write(path, data)
-            mission, fit = trials.mission, oneshot.fit(data, model=trials.model(), check=False)
             works: list[Callable[[], object]] = [
-                partial(weighed_rule, data, mission),
-                partial(lowest_rule, fit, mission),
-                partial(oneshot.claim, data, mission, required=REQUIRED),
-                partial(lowest_in_python, data, mission),
-                partial(as_command, path, mission, "weighed"),
-                partial(as_command, path, mission, "lowest"),
+                partial(equation, data, trials.mission),
+                partial(oneshot.claim, data, trials.mission, required=REQUIRED),
+                partial(as_command, path, trials.mission),
             ]
             times.append(list(map(seconds, works)))
-        pairs = np.median(times, axis=0).reshape(-1, 2)
-        print(
-            layout.name, *(f"{ours:.3f} / {old:.3f} ({ours / old:.2f})" for ours, old in pairs), sep=" | ", flush=True
-        )
+        print(layout.name, *(f"{each:.3f}" for each in np.median(times, axis=0)), sep=" | ", flush=True)
 
 
 def awkward_tables(path: Path) -> None:
-    """With the paper's model and the lowest rule. Most have a spoiled group, and every third estimates duds."""
+    """With the paper's model. Most have a spoiled group, and every third estimates duds."""
 
     def fit(flags: list[str]) -> None:
         with contextlib.redirect_stdout(io.StringIO()), contextlib.redirect_stderr(io.StringIO()):
-            status = command_line(["fit", str(path), *flags])
+            status = command_line(["fit", str(path), "--model=paper", *flags])
         if status == BAD_INPUT:
             raise SystemExit(f"oneshot fit refused its input, with {flags}")
 

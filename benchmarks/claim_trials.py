@@ -53,7 +53,8 @@ class Truth:
     """Log life is μ + σ·Z, with Z from the SciPy distribution `law`.
 
     `lot_spread` shifts each group or cohort at random, and `bad_shift` one of them, up or down; both are in σ.
-    `model` is the nearest that OneShot can fit. The last three break the standard model's assumptions: log life
+    If wear-out `is_sudden`, it lies far beyond the mission, which only duds then limit.
+    The last three break the standard model's assumptions: log life
     `is_linear` in °C, σ in the coolest oven is `widening` times that in the hottest, and `pooled_lots` has the shifts
     of lots that take turns among the groups.
     """
@@ -61,10 +62,10 @@ class Truth:
     name: str
     law: Any = stats.norm
     sigma: float = 0.6
-    model: Mapping[str, Any] = field(default_factory=dict)
     duds: float = 0.0
     lot_spread: float = 0.0
     bad_shift: float = 0.0
+    is_sudden: bool = False
     is_linear: bool = False
     widening: float = 1.0
     pooled_lots: tuple[float, ...] = ()
@@ -73,11 +74,12 @@ class Truth:
 LOGNORMAL = Truth("lognormal")
 TRUTHS = (
     LOGNORMAL,
-    Truth("Weibull", stats.gumbel_l, 0.45, {"distribution": "weibull"}),
-    Truth("log-logistic", stats.logistic, 0.34, {"distribution": "loglogistic"}),
+    Truth("Weibull", stats.gumbel_l, 0.45),
+    Truth("log-logistic", stats.logistic, 0.34),
     Truth("gamma", stats.loggamma(4), 1.05),
-    Truth("duds", model={"duds": "estimate"}, duds=0.005),
-    Truth("lots", model={"extra_variation": True}, lot_spread=0.3),
+    Truth("duds", duds=0.005),
+    Truth("duds alone", sigma=0.3, duds=0.015, is_sudden=True),
+    Truth("lots", lot_spread=0.3),
     Truth("bad group", bad_shift=1.5),
 )
 OVEN_TESTS = (
@@ -93,6 +95,8 @@ TUNED_ON = (
     Layout((), 8, 100, 0.15, 0.99, 0.97),
     Layout((), 6, 20, 0.4, 0.9, 0.75),
     Layout((), 8, 150, 0.012, 0.996, 0.985),
+    Layout((), 3, 60, 0.25, 0.85, 0.7),
+    Layout((), 6, 300, 0.03, 0.99, 0.97),
 )
 FRESH = (
     Layout((60, 75, 90), 5, 40, 0.9, 0.99, 0.9, cohorts=1),
@@ -103,25 +107,30 @@ FRESH = (
     Layout((), 4, 50, 0.4, 0.95, 0.8, lots={"A": (0, 50), "B": (0.3, 50), "C": (1, 4)}, asked="C"),
     Layout((), 6, 50, 0.02, 0.99, 0.95),
     Layout((), 5, 20, 0.1, 0.9, 0.7),
+    # A few large groups.
+    Layout((), 3, 400, 0.2, 0.95, 0.85),
+    Layout((65, 90), 2, 150, 0.9, 0.99, 0.9),
+    # Nothing fails in about half of these tests.
+    Layout((), 4, 25, 0.02, 0.98, 0.9),
+    Layout((), 5, 40, 0.01, 0.995, 0.96),
 )
 
 
 class Trials(NamedTuple):
     """`blank` is the table with no failures, and `counts` is (failed and survived, groups, runs).
 
-    `is_sound` marks, in the same shape, all but the bad group. `reliability` is the truth at the `mission`.
+    `reliability` is the truth at the `mission`.
     """
 
     blank: OneShotData
     counts: Floats
-    is_sound: Floats
     mission: Reliability
     reliability: float
 
     def model(self, **changes: Any) -> Model:
         """The standard model, with these changes."""
         relations = dict.fromkeys(self.blank.stress_names, "arrhenius-c")
-        return Model(constant_shape=True, relations=relations, **changes)
+        return Model(**{"constant_shape": True, "relations": relations, "duds": "auto", **changes})
 
     def tables(self) -> Iterator[OneShotData]:
         """One a run, for tests that inspect each device once."""
@@ -177,9 +186,10 @@ def simulate(layout: Layout, truth: Truth, runs: int) -> Trials:
 
     at_use, sigma_at_use = _life_at(np.array([USE]), layout, truth)
     own_shift = lots[layout.asked][0] if layout.asked else shift.min()
-    time = np.exp(at_use + sigma_at_use * (own_shift + truth.law.isf(layout.reliability)))
+    unworn = 1 - 1e-8 if truth.is_sudden else layout.reliability
+    time = np.exp(at_use + sigma_at_use * (own_shift + truth.law.isf(unworn)))
     use = {**({OVEN: USE} if layout.ovens else {}), **({LOT: layout.asked} if layout.asked else {})}
-    return Trials(blank, counts, 1.0 - is_bad, Reliability(time.item(), use), (1 - truth.duds) * layout.reliability)
+    return Trials(blank, counts, Reliability(time.item(), use), (1 - truth.duds) * unworn)
 
 
 def _life_at(celsius: Floats, layout: Layout, truth: Truth) -> tuple[Floats, Floats]:

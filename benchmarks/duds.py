@@ -3,11 +3,12 @@
 import argparse
 import statistics
 import time
+from contextlib import suppress
 
 import numpy as np
 from scipy import special
 
-from oneshot_core import Model, OneShotData, Reliability
+from oneshot_core import Model, NoEstimateError, OneShotData, Reliability, fit
 from oneshot_core.basics import Floats
 from oneshot_core.diagnostics.refusals import prepare
 from oneshot_core.estimation.fitting import fit_batch, try_fit
@@ -39,6 +40,18 @@ def misses(true_duds: float, duds: str | None, beta: float, runs: int) -> str:
     return f"{1 - len(found) / runs:.1%} / {too_high:.1%}"
 
 
+def standard_misses(true_duds: float, runs: int) -> str:
+    """The same for the standard model at β = 0.5, with how often it takes duds."""
+    lows, with_duds = [], 0
+    for failures in np.random.default_rng(0).binomial(DEVICES, chance_of_failure(AGES, true_duds), (runs, len(AGES))):
+        with suppress(NoEstimateError):
+            fitted = fit(stockpile(failures), check=False)
+            lows.append(fitted.own.lower_bound(Reliability(MISSION), LEVEL))
+            with_duds += fitted.model.estimates_duds
+    too_high = np.mean(np.array(lows) > 1 - chance_of_failure(MISSION, true_duds))
+    return f"{1 - len(lows) / runs:.1%} / {too_high:.1%} (duds in {with_duds / runs:.0%})"
+
+
 def time_ratio(true_duds: float, beta: float) -> float:
     """The median over 40 tables of the time for one fit with duds, over that of the paper's model."""
     ratios = []
@@ -57,11 +70,11 @@ def main() -> None:
     parser.add_argument("--runs", type=int, default=2000)
     runs = parser.parse_args().runs
     print("No estimate / bound too high, and the time of a fit with duds over one without at β = 0.5 and 0")
-    print("true duds", *(f"duds {duds or 'none'}, β = {beta:g}" for duds, beta in FITS), "time", sep=" | ")
+    print("true duds", *(f"duds {duds or 'none'}, β = {beta:g}" for duds, beta in FITS), "standard", "time", sep=" | ")
     for true_duds in (0.0, 0.003, 0.01):
         cells = [misses(true_duds, duds, beta, runs) for duds, beta in FITS]
         ratios = ", ".join(f"{time_ratio(true_duds, beta):.1f}" for beta in (0.5, 0.0))
-        print(f"{true_duds:.1%}", *cells, ratios, sep=" | ", flush=True)
+        print(f"{true_duds:.1%}", *cells, standard_misses(true_duds, runs), ratios, sep=" | ", flush=True)
 
 
 if __name__ == "__main__":

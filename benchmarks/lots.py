@@ -1,36 +1,51 @@
-"""How often simulated lots that do not differ are said to."""
+"""Simulated stockpiles of many lots: how often a lot is named, a bad one is found, and the rest's claim is too high."""
 
+import argparse
 from dataclasses import replace
-from itertools import product
 
 import numpy as np
 from scipy import special
 
-from oneshot_core import Model, OneShotData
-from oneshot_core.diagnostics.lots import check_pooled_columns
-from oneshot_core.diagnostics.refusals import estimable_design
+from oneshot_core import OneShotData, standard_model
+from oneshot_core.claims.claimant import Claimant
 from oneshot_core.table.categories import Category, PooledColumn
 
-TABLES = 2000
+FIRINGS, PULLS, LEVEL = 450, 5, 0.9
+MEDIAN_LIFE, SIGMA, MISSION, BAD_SHIFT = 45.0, 0.6, 20.0, 1.2
 
 
-def alike_lots(seed: int, lots: int, devices: int) -> OneShotData:
-    """Each lot at two temperatures by three times, with the lot pooled."""
-    lot, temperature, time = np.array(list(product(range(lots), (60, 80), (13, 26, 52)))).T
-    chances = special.ndtr((np.log(time) - 7.3 + 0.053 * temperature) / 0.7)
-    failures = np.random.default_rng(seed).binomial(devices, chances)
-    data = OneShotData.from_columns(time, np.full(len(time), devices), failures, {"temperature": temperature})
-    labels = Category.of("lot", [str(number) for number in lot])
-    return replace(data, pooled_columns=(PooledColumn(labels, np.arange(len(time))),))
+def fleet(random: np.random.Generator, lots: int, spread: float, has_bad_lot: bool) -> tuple[OneShotData, float]:
+    """Each lot is fired every other year, from its own age. Also the true reliability of all but the first lot."""
+    lot, pull = np.indices((lots, PULLS)).reshape(2, -1)
+    shifts = random.normal(0, spread, lots) + BAD_SHIFT * has_bad_lot * (np.arange(lots) == 0)
+    ages = random.permutation(np.linspace(2, 16, lots))[lot] + 2 * pull
+    devices = np.full(len(lot), FIRINGS // len(lot))
+    failures = random.binomial(devices, special.ndtr(np.log(ages / MEDIAN_LIFE) / SIGMA + shifts[lot]))
+    labels = PooledColumn(Category.of("Lot", [f"L{each}" for each in lot]), np.arange(len(lot)))
+    truths = special.ndtr(-np.log(MISSION / MEDIAN_LIFE) / SIGMA - shifts[has_bad_lot:])
+    return replace(OneShotData.from_columns(ages, devices, failures), pooled_columns=(labels,)), float(truths.mean())
+
+
+def rates(lots: int, spread: float, has_bad_lot: bool, runs: int) -> list[float]:
+    random, outcomes = np.random.default_rng([lots, has_bad_lot]), []
+    for _ in range(runs):
+        data, truth = fleet(random, lots, spread, has_bad_lot)
+        claimant = Claimant(data, standard_model(data))
+        worse = {each.lot for each in claimant.stand_outs["Lot"] if each.is_worse}
+        risk = claimant.basis.weighing.risk([{}], MISSION, truth).item()
+        outcomes.append(("L0" in worse if has_bad_lot else bool(worse), risk < 1 - LEVEL))
+    return list(np.mean(outcomes, axis=0))
 
 
 def main() -> None:
-    print(f"lots | devices a group | cautioned, of {TABLES} tables | not tested")
-    for lots, devices in ((2, 5), (3, 20), (8, 3), (8, 50)):
-        designs = filter(None, (estimable_design(alike_lots(seed, lots, devices), Model()) for seed in range(TABLES)))
-        checks = [check for design in designs for check in check_pooled_columns(design)]
-        cautioned, untested = sum(check.matters for check in checks), sum(check.test is None for check in checks)
-        print(lots, devices, f"{cautioned / len(checks):.1%}", untested, sep=" | ", flush=True)
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--runs", type=int, default=500)
+    runs = parser.parse_args().runs
+    print(f"lots | they differ by, in σ | one is {BAD_SHIFT}σ worse | it, or any, is named | too high for the rest")
+    for lots in (15, 6, 3):
+        for spread, has_bad_lot in ((0.0, False), (0.0, True), (0.6, False)):
+            shares = (f"{share:.1%}" for share in rates(lots, spread, has_bad_lot, runs))
+            print(lots, spread, "yes" if has_bad_lot else "no", *shares, sep=" | ", flush=True)
 
 
 if __name__ == "__main__":

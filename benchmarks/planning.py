@@ -90,7 +90,6 @@ def new_test(
         model=model,
         anchor=(0.5, 12, {"Temp": 71}),
         required=required,
-        rule="weighed",
         acceptance=acceptance,
     )
     a0 = np.log(12) - energy * _KELVIN_PER_EV / (71 + _ZERO_CELSIUS)
@@ -101,7 +100,7 @@ def follow_up() -> Case:
     """The truth is the Weibull fit, which suits these data best. The plan is given the lognormal one."""
     data = oneshot.read_data(Path(__file__).parents[1] / "docs" / "good_igniters.csv")
     model, mission = oneshot.standard_model(data), Reliability(87_660, {data.stress_names[0]: 25})
-    plan = oneshot.plan(oneshot.fit(data, model=model), mission, kind="follow-up", required=0.95, rule="weighed")
+    plan = oneshot.plan(oneshot.fit(data, model=model), mission, kind="follow-up", required=0.95)
     best = oneshot.fit(data, beta=0, model=replace(model, distribution="weibull"))
     a0, energy, log_sigma = (best.parameters[symbol] for symbol in ("a0", "a1", "b0"))
     return Case(plan, (a0, energy, np.exp(log_sigma)), best.model, mission, 0.95, data)

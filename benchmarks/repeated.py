@@ -3,7 +3,6 @@
 import argparse
 from collections import Counter
 from contextlib import nullcontext
-from dataclasses import replace
 from typing import NamedTuple
 from unittest import mock
 
@@ -12,7 +11,7 @@ from scipy import special
 
 from oneshot_core import Model, OneShotData, ReadOptions, Reliability, read_data
 from oneshot_core.basics import Floats
-from oneshot_core.claims.weighing import Weighing
+from oneshot_core.claims.claimant import Claimant
 from oneshot_core.diagnostics.checks import check_model
 from oneshot_core.diagnostics.refusals import estimable_design
 from oneshot_core.diagnostics.running_totals import rises_too_smoothly
@@ -123,8 +122,7 @@ def judge_log(data: OneShotData, mission: Reliability, truth: float) -> list[flo
     intervals = [
         confidence_interval(fit, mission, confidence=LEVEL, one_sided=True) for fit in (checks.likelihood, robust)
     ]
-    six = [replace(model, distribution=name, duds=duds) for name in FAMILIES for duds in (None, "estimate")]
-    claim = Weighing.of(build_design(data, six[1]), six).reliability_bounds([mission.use], mission.time, LEVEL).item()
+    claim = Claimant(data, model).bound(mission, LEVEL).value
     return [
         *(mission.value(fit) - truth for fit in (checks.likelihood, robust)),
         *(each.low > truth for each in intervals),

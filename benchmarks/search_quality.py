@@ -11,7 +11,7 @@ import numpy as np
 from benchmarks.random_tables import draw_table
 from oneshot_core import Model, NoEstimateError
 from oneshot_core.analysis.defaults import mildest_condition, typical_time
-from oneshot_core.analysis.entry import results_of
+from oneshot_core.analysis.entry import claimant_for, results_of
 from oneshot_core.analysis.settings import Settings
 from oneshot_core.analysis.study import Study
 from oneshot_core.diagnostics.refusals import fit_or_refuse, prepare
@@ -47,7 +47,9 @@ def judge(seed: int, outliers: str, starts: int) -> Counter[str]:
     tally["fitted"] = 1
     tally["lowest found"] = int(np.isfinite(best) and objective(fit.estimates.theta)[0][0] <= best + 1e-6)
     settings = Settings(beta, model, mildest_condition(data), typical_time(data), bootstrap_runs=100)
-    result = json.loads(fit_json(results_of(study, OwnBounds(fit.design, fit), settings, None)))
+    result = json.loads(
+        fit_json(results_of(study, OwnBounds(fit.design, fit), settings, claimant_for(data, settings)), "")
+    )
     numbers = [*fit.parameters.values(), *fit.standard_errors.values()]
     numbers += [bound for bounds in result["reliability"]["intervals"].values() for bound in bounds]
     tally["with a NaN"] = int(not np.isfinite(np.array(numbers, dtype=float)).all())

@@ -13,9 +13,9 @@ from scipy import special
 from oneshot_core import Model, OneShotData
 from oneshot_core.basics import Bools, Floats
 from oneshot_core.claims.bases import Basis
-from oneshot_core.claims.deviance import Points
-from oneshot_core.claims.thresholds import ThresholdRule
+from oneshot_core.claims.thresholds import shift_test
 
+Design = Callable[[Floats, Floats, Floats], Floats]
 RELIABILITY, CONFIDENCE = 0.999, 0.95
 # From a chance of firing to its level.
 TRUTHS: dict[str, Callable[[Floats], Floats]] = {
@@ -83,22 +83,22 @@ def holds(levels: Floats, fired: Bools, all_fire: float) -> tuple[bool, bool]:
     """Whether the normal's likelihood-ratio bound lies above the true level, and whether the claim does."""
     if fired.all() or not fired.any():
         return True, True
-    weighing = Basis.of(OneShotData.from_shots(levels, fired).pooled(), Model(constant_shape=True)).weighing
-    mission = Points.at(weighing.design, [{}]).later_by(weighing.design.axis.position(all_fire))
+    weighing = Basis(OneShotData.from_shots(levels, fired).pooled(), Model(constant_shape=True)).weighing
+    mission = weighing.missions([{}]).later_by(weighing.design.axis.position(all_fire))
     root = weighing.profiles.signed_roots(np.zeros(1, np.int64), mission, -np.log1p([-RELIABILITY]))[0, 0]
     risk = weighing.risk([{}], all_fire, 1 - RELIABILITY, side=1).item()
     return bool(-root < special.ndtri(CONFIDENCE)), risk > 1 - CONFIDENCE
 
 
-def false_shifts(shots: int, runs: int) -> float:
-    """How often two Bruceton series of alike devices are said to differ, at 5%."""
+def false_shifts(design: Design, shots: int, runs: int) -> float:
+    """How often two series of alike devices are said to differ, at 5%."""
     random = np.random.default_rng(shots)
     thresholds = random.normal(size=(shots, 2 * runs))
-    levels = bruceton(thresholds, random.uniform(-1, 1, 2 * runs), np.repeat(2 ** random.uniform(-1, 1, runs), 2))
+    levels = design(thresholds, random.uniform(-1, 1, 2 * runs), np.repeat(2 ** random.uniform(-1, 1, runs), 2))
     lots, alarms = {"lot": ["new"] * shots + ["aged"] * shots}, 0
     for x, each in zip(levels.T.reshape(runs, -1), thresholds.T.reshape(runs, -1), strict=True):
-        rule = ThresholdRule(OneShotData.from_shots(x, x > each, factors=lots).pooled(), Model(constant_shape=True))
-        alarms += rule.shift_test("lot").rejects(CONFIDENCE)
+        table = OneShotData.from_shots(x, x > each, factors=lots).pooled()
+        alarms += shift_test(table, Model(constant_shape=True), "lot").rejects(CONFIDENCE)
     return alarms / runs
 
 
@@ -107,7 +107,7 @@ def main() -> None:
     parser.add_argument("--runs", type=int, default=1500)
     runs = parser.parse_args().runs
     print(f"design | truth | shots | normal, likelihood ratio | claim (each of {runs} series)")
-    designs: dict[str, Callable[[Floats, Floats, Floats], Floats]] = {"Bruceton": bruceton, "Neyer": neyer}
+    designs: dict[str, Design] = {"Bruceton": bruceton, "Neyer": neyer}
     for seed, (truth, design, shots) in enumerate(product(TRUTHS, designs, (20, 50))):
         random = np.random.default_rng(seed)
         thresholds = TRUTHS[truth](random.uniform(size=(shots, runs)))
@@ -115,8 +115,9 @@ def main() -> None:
         all_fire = float(TRUTHS[truth](np.array(RELIABILITY)))
         held = np.mean([holds(x, x > each, all_fire) for x, each in zip(levels.T, thresholds.T, strict=True)], axis=0)
         print(design, truth, shots, *(f"{share:.1%}" for share in held), sep=" | ", flush=True)
-    for shots in (20, 50):
-        print(f"Two alike Bruceton series of {shots} shots differ at 5% in {false_shifts(shots, runs):.1%}", flush=True)
+    for design, shots in product(designs, (12, 20, 50)):
+        alarms = false_shifts(designs[design], shots, runs)
+        print(f"Two alike {design} series of {shots} shots differ at 5% in {alarms:.1%}", flush=True)
 
 
 if __name__ == "__main__":

@@ -3,13 +3,12 @@
 from dataclasses import replace
 from functools import cache
 
-from support import FILES, path_of
+from support import FILES, path_of, separate
 
 from oneshot_core.analysis.edits import Edit
 from oneshot_core.analysis.entry import answers_for
 from oneshot_core.analysis.settings import Settings
 from oneshot_core.analysis.source import Source
-from oneshot_core.analysis.standard import standard_relations
 from oneshot_core.basics import NoEstimateError
 from oneshot_core.commands.files import open_file
 from oneshot_core.presentation.exports.report import html_report
@@ -31,11 +30,11 @@ KNOWN = {"distribution": "weibull", "known": {"energy": 0.8, "shape": 2.0}, "use
 LONG = "A sentence that the analyst typed, and then typed again. " * 200
 
 
-def case(path, options=None, rule="weighed", edits=(), **changes):
-    """The source, the settings and the outcome, from the standard model under the weighed rule or else the paper's."""
+def case(path, options=None, edits=(), **changes):
+    """The source, the settings and the outcome, from the settings that users start with."""
     source, _ = open_file(path, options or ReadOptions())
-    base = Settings.standard(standard_relations(source.data)) if rule == "weighed" else Settings()
-    settings = base.changed({"bootstrap_runs": 100, **changes})
+    source = replace(source, data=separate(source.data))
+    settings = Settings.opening(source.data).changed({"bootstrap_runs": 100, **changes})
     try:
         outcome = answers_for(source.data, settings)
     except NoEstimateError as refusal:
@@ -43,17 +42,17 @@ def case(path, options=None, rule="weighed", edits=(), **changes):
     return replace(source, edits=tuple(edits)), settings, outcome
 
 
-def _with_a_level_that_never_failed(rule):
+def _with_a_level_that_never_failed():
     source, _ = open_file(DAMP, BY_LOT)
     data = replace(source.data, failures=source.data.failures * source.data.is_at({"Lot": "B"}))
-    asked = IN_THE_DAMP | {"use": IN_THE_DAMP["use"] | {"Lot": "A"}, "claim_rule": rule, "bootstrap_runs": 100}
-    settings = Settings.standard(standard_relations(data)).changed(asked)
+    asked = IN_THE_DAMP | {"use": IN_THE_DAMP["use"] | {"Lot": "A"}, "bootstrap_runs": 100}
+    settings = Settings.opening(data).changed(asked)
     return Source(source.name, source.table, data), settings, answers_for(data, settings)
 
 
 KINDS = {
     "met": lambda: case(IGNITERS, **IN_STORE),
-    "not met": lambda: case(IGNITERS, rule="lowest", **IN_STORE),
+    "not met": lambda: case(IGNITERS, **IN_STORE | {"required": 0.95}),
     "crowded": lambda: case(
         DAMP,
         BY_LOT,
@@ -74,17 +73,14 @@ KINDS = {
         **IN_THE_DAMP,
         **dict.fromkeys(FIELDS, LONG),
     ),
-    "pooled lots": lambda: case(
-        path_of("three_suppliers"), rule="lowest", use={"Temp (C)": 50}, time=30.0, required=0.5, **FIELDS
-    ),
+    "pooled lots": lambda: case(path_of("three_suppliers"), use={"Temp (C)": 50}, time=30.0, required=0.5, **FIELDS),
     "repeated": lambda: case(
         path_of("running_totals"), ReadOptions(counts="cumulative"), use={"Temp (C)": 55}, time=5000.0
     ),
     "nothing failed": lambda: case(path_of("nothing_failed"), ReadOptions(counts="separate"), required=0.95, **KNOWN),
-    "level with no estimate": lambda: _with_a_level_that_never_failed("weighed"),
-    "level with no estimate, lowest": lambda: _with_a_level_that_never_failed("lowest"),
+    "level with no estimate": lambda: _with_a_level_that_never_failed(),
     "claim alone": lambda: case(path_of("separated"), use={"temperature": 35}, time=5.0, required=0.5),
-    "refusal": lambda: case(path_of("no_failures"), rule="lowest", required=0.9),
+    "refusal": lambda: case(IGNITERS, excluded=tuple(range(2, 10)), **IN_STORE | {"use": {"Oven (°C)": 125}}),
     "no requirement": lambda: case(IGNITERS, **IN_STORE | {"required": None}),
     "no mission": lambda: case(IGNITERS, **IN_STORE | {"time": None}),
     "no use": lambda: case(IGNITERS, **IN_STORE | {"use": {}}),

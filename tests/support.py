@@ -11,8 +11,9 @@ from scipy import special, stats
 import oneshot_core as oneshot
 from oneshot_core.analysis import entry
 from oneshot_core.analysis.defaults import mildest_condition, typical_time
-from oneshot_core.analysis.settings import Settings
+from oneshot_core.analysis.settings import SAME_UNITS_QUESTION, Settings
 from oneshot_core.cli import main
+from oneshot_core.diagnostics.running_totals import could_be_same_units
 from oneshot_core.estimation.objective import Objective
 from oneshot_core.presentation.cautions import worded
 
@@ -39,7 +40,7 @@ def path_of(name):
 
 def separate(data):
     """With the answer that every row has its own devices, unless the file says otherwise."""
-    return replace(data, counts_confirmed=True)
+    return replace(data, counts_confirmed=True) if could_be_same_units(data) else data
 
 
 def load(name):
@@ -47,12 +48,15 @@ def load(name):
 
 
 def quiet_fit(data, beta, **model):
-    return oneshot.fit(load(data) if isinstance(data, str) else data, beta, oneshot.Model(**model), check=False)
+    """Of the paper's model, with these changes."""
+    return oneshot.fit(
+        load(data) if isinstance(data, str) else separate(data), beta, oneshot.Model(**model), check=False
+    )
 
 
 def analyse(data, beta=0.5, **settings):
     """From the settings that users start with."""
-    data = load(data) if isinstance(data, str) else data
+    data = load(data) if isinstance(data, str) else separate(data)
     chosen = replace(Settings.opening(data), beta=beta, use=mildest_condition(data), time=typical_time(data))
     chosen = replace(chosen, **settings)
     return entry.analyse(data, chosen)
@@ -63,10 +67,16 @@ def cautions(analysis):
 
 
 def run_json(capsys, *words):
-    status = main([*map(str, words), "--json"])
-    printed = capsys.readouterr()
+    status, printed = run_answering(capsys, *words, "--json")
     assert status == 0, printed.err
     return json.loads(printed.out, parse_constant=lambda name: 1 / 0)
+
+
+def run_answering(capsys, *words):
+    """The exit status and what was printed. If the command asks, its rows are separate devices."""
+    status, printed = main(list(map(str, words))), capsys.readouterr()
+    is_asked = status == 2 and SAME_UNITS_QUESTION in printed.err
+    return run_answering(capsys, *words, "--counts", "separate") if is_asked else (status, printed)
 
 
 def plain_z(theta, data):

@@ -12,6 +12,7 @@ from oneshot_core.analysis.plan_request import FOLLOW_UP, PlannedStress, PlanReq
 from oneshot_core.analysis.results import Analysis
 from oneshot_core.analysis.settings import Settings
 from oneshot_core.basics import InputError, quote
+from oneshot_core.claims.candidates import DUDS
 from oneshot_core.inference.over_ranges import lowest_over_ranges
 from oneshot_core.inference.quantities import require_time
 from oneshot_core.model.distributions import DISTRIBUTIONS
@@ -29,8 +30,8 @@ from oneshot_core.table.histories import StressProfile
 _GOOD_SHARE_OF_FAILURES = 0.2
 _FEWEST_TO_DEMONSTRATE = 5
 _NEEDS_KNOWLEDGE = (
-    "An accelerated demonstration takes a constant shape, and a known share of duds below what the requirement allows, "
-    "or none."
+    "An accelerated demonstration takes a constant shape, and any known share of duds must be below what the "
+    "requirement allows."
 )
 
 
@@ -39,7 +40,8 @@ class DemonstrationPlan:
     """`plan` is the test with no failure allowed. `equivalent_time` is its age at the use condition.
 
     Where the model has ranges, the size and that age are for their worst ends. A follow-up takes credit
-    for the devices `in_hand`, of which none failed.
+    for the devices `in_hand`, of which none failed. If possible duds set the size, `devices_without_duds` would do
+    once they are ruled out.
     """
 
     request: PlanRequest
@@ -51,6 +53,7 @@ class DemonstrationPlan:
     confidence: float
     equivalent_time: float | None
     in_hand: InHand | None = None
+    devices_without_duds: int | None = None
 
     @property
     def is_too_harsh(self) -> bool:
@@ -85,9 +88,9 @@ def plan_demonstration(request: PlanRequest, settings: Settings, fitted: Analysi
     aged_at = [_level_of_ageing(stress) for stress in stresses]
     age = request.time if request.longest is None else request.longest
     layout = Layout(tuple(stress.name for stress in stresses), ("",) * len(stresses), request.time_unit)
-    at_limit, if_good, equivalent = 1 - required, 1 - good, age
+    at_limit, if_good, equivalent, without_duds = 1 - required, 1 - good, age, None
     # The exact bound keeps duds out of its chance of no failure, so a plan that leads to it must too.
-    has_duds = fitted and nothing_wore_out(fitted) and fitted.design.model.has_duds
+    has_duds = fitted and nothing_wore_out(fitted) and fitted.design.model.dud_rate
     if has_duds or age != request.time or aged_at != [stress.use for stress in stresses]:
         age = entered(age, "the mission time", "--time")
         require_time(age)
@@ -97,20 +100,27 @@ def plan_demonstration(request: PlanRequest, settings: Settings, fitted: Analysi
         # Only the shape and the acceleration matter, so any life will do.
         values = values_of(replace(request, assumed={**request.assumed, "a0": 0.0}, anchor_share=None), sample, fitted)
         layout, test = values.layout, _Ageing(sample, age, dict(zip(values.layout.stress_names, aged_at, strict=True)))
-        if values.model.estimates_duds or required >= 1 - values.model.dud_rate:
+        if required >= 1 - values.model.dud_rate:
             raise InputError(_NEEDS_KNOWLEDGE)
         if_good = values.model.dud_rate + (1 - values.model.dud_rate) * test.share_failed(values, good)
         at_limit = test.at_worst(values, lambda each: test.share_failed(each, required))
         equivalent = test.at_worst(values, test.equivalent_time)
+        if not (values.model.knows_duds or DUDS in dict(settings.set_aside)) and at_limit > 1 - required:
+            # No ageing brings out a dud sooner.
+            without_duds = demonstration_sizes(at_limit, if_good, settings.confidence, 0)[0].devices
+            at_limit = 1 - required
     in_hand = None
     if fitted and request.kind == FOLLOW_UP:
         assert age is not None
         devices = _still_needed(fitted, age, dict(zip(layout.stress_names, aged_at, strict=True)), required, settings)
         sizes, in_hand = [DemonstrationSize(0, devices, (1 - if_good) ** devices)], InHand.of(fitted)
+        without_duds = None
     else:
         sizes = demonstration_sizes(at_limit, if_good, settings.confidence, request.failures_allowed)
     plan = Plan(np.array([age or np.nan]), np.array([aged_at]), np.array([float(sizes[0].devices)]))
-    return DemonstrationPlan(request, layout, plan, sizes, required, good, settings.confidence, equivalent, in_hand)
+    return DemonstrationPlan(
+        request, layout, plan, sizes, required, good, settings.confidence, equivalent, in_hand, without_duds
+    )
 
 
 def _level_of_ageing(stress: PlannedStress) -> float:
@@ -154,7 +164,7 @@ def _still_needed(passed: Analysis, time: float, condition: Condition, required:
     stresses = np.array([[levels[name] for name in source.stress_names]])
 
     def is_met(table: OneShotData) -> bool:
-        return replace(passed.claimant, source=table).claim_on(mission, settings.claim_request).lower_bound >= required
+        return replace(passed.claimant, source=table).bound(mission, settings.confidence).value >= required
 
     def is_enough(devices: int) -> bool:
         return is_met(source.extended(np.array([time]), np.array([devices], float), np.zeros(1), stresses, mission.use))

@@ -7,7 +7,8 @@ from oneshot_core.analysis.results import Analysis, knows_use
 from oneshot_core.analysis.settings import Settings
 from oneshot_core.analysis.study import Study, open_study
 from oneshot_core.basics import NoEstimateError
-from oneshot_core.claims.claim import Claimant
+from oneshot_core.claims.claim import claim_on
+from oneshot_core.claims.claimant import Claimant
 from oneshot_core.inference.own_bounds import OwnBounds
 from oneshot_core.inference.quantities import BLife, Quantity, Reliability
 from oneshot_core.table.data import OneShotData
@@ -30,9 +31,7 @@ def answers_for(data: OneShotData, settings: Settings, recommended_beta: bool = 
 
 
 def despite(refusal: NoEstimateError, data: OneShotData, settings: Settings, claimant: Claimant) -> Analysis:
-    """The claim of a table that has no estimate. Raises the refusal if there is no claim either."""
-    if claimant.basis is None:
-        raise refusal
+    """The claim of a table that has no estimate."""
     study = Study(data, claimant.design, is_estimable=False)
     return replace(results_of(study, OwnBounds(study.design, None), settings, claimant), refusal=refusal)
 
@@ -54,7 +53,7 @@ def results_of(study: Study, own: OwnBounds, settings: Settings, claimant: Claim
     design = claimant.design if claimant.source.factors else own.design
     if not (design.factors and knows_use(design, settings.use)):
         return Analysis(study, own, settings, claimant)
-    use = claimant.claim_on(_headline(settings), settings.claim_request).found.quantity.use
+    use = claim_on(claimant, _headline(settings), settings.claim_request).found.quantity.use
     worst = tuple(term.name for term in design.factors if term.level_called(settings.use.get(term.name)) is None)
     levels = {term.name: use[term.name] for term in design.factors}
     return Analysis(study, own, replace(settings, use={**settings.use, **levels}), claimant, worst)

@@ -138,7 +138,7 @@ QUESTION_OPTIONS = (
     Option(
         "set_aside",
         "--set-aside",
-        "leave a model out of the claim, on engineering grounds",
+        "rule out on engineering grounds: duds, lots (all are one lot), a distribution or an alternative",
         "NAME=REASON",
         Form.MANY,
         split_pair,
@@ -192,6 +192,7 @@ THRESHOLD_MODEL = (
         write=THRESHOLD_NAMES.__getitem__,
     ),
     _for_thresholds("relations"),
+    _for_thresholds("set_aside", help="leave the logistic out of the claim, on engineering grounds"),
     _for_thresholds("excluded", help="leave out the shots on line N"),
     _for_thresholds("exclusion_reasons"),
 )

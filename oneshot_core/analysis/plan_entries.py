@@ -60,7 +60,7 @@ def is_acceptance(data: OneShotData) -> Bools:
 
 
 def nothing_wore_out(fitted: Analysis) -> bool:
-    return fitted.has_only_bounds and not fitted.design.aged.failures.any()
+    return not fitted.design.aged.failures.any()
 
 
 def _in_use(stress: PlannedStress) -> float | StressProfile:

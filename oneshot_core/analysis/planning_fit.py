@@ -5,30 +5,30 @@ from dataclasses import replace
 
 from oneshot_core.analysis.results import Analysis
 from oneshot_core.basics import InputError
-from oneshot_core.claims.weighing import DISPERSIONS, Weighing
+from oneshot_core.diagnostics.duds import duds_shown
 from oneshot_core.diagnostics.refusals import estimable_design
 from oneshot_core.estimation.fitting import Fit, try_fit
 from oneshot_core.inference.unfitted_levels import unfitted_causes
 from oneshot_core.model.building import build_design
 from oneshot_core.model.known import with_known
 from oneshot_core.model.scatter import Scatter
-from oneshot_core.model.specification import Model
+from oneshot_core.model.specification import DUD_SYMBOL, Model
 from oneshot_core.planning.values import PlanningValues
 
 
 def fitted_values(fitted: Analysis, follows_up: bool, distribution: str | None) -> PlanningValues:
     """The likeliest account of the data.
 
-    That is the weighed model of least AIC, of any given `distribution`, at β = 0 and with the scatter of most weight.
-    The chosen model may leave out duds that the data plainly show, and would promise a pass that the devices cannot
-    give.
+    That is the distribution of least deviance, or any that is given, at β = 0, with duds if the table shows them and
+    with the scatter of most weight. The chosen model may leave duds out, and so promise too much.
     """
     basis = fitted.claimant.basis
-    if basis is None:
-        return _values_under(fitted, fitted.design.model, fitted.settings.beta, follows_up)
-    weighing = basis.weighing
-    scatter = Scatter(float(DISPERSIONS[weighing.scatter_weights[:, 0].argmax()]))
-    values = replace(_values_under(fitted, _best_model(weighing, distribution), 0.0, follows_up), scatter=scatter)
+    model = replace(basis.design.model, distribution=distribution if distribution in basis.deviances else basis.best)
+    if model.estimates_duds and DUD_SYMBOL not in model.known and not duds_shown(fitted.design.source, model):
+        model = replace(model, duds=None)
+    weights, dispersions = basis.weighing.scatter
+    scatter = Scatter(float(dispersions[weights[:, 0].argmax(), 0]))
+    values = replace(_values_under(fitted, model, 0.0, follows_up), scatter=scatter)
     source, old = fitted.design.source, values.in_hand
     if old and old.is_aged.all() and (is_new := ~source.is_aged).any():
         # A model without duds sets the new devices aside, but they are evidence that a follow-up need not repeat.
@@ -44,11 +44,6 @@ def can_plan_from(fitted: Analysis) -> bool:
     except InputError:
         return False
     return True
-
-
-def _best_model(weighing: Weighing, distribution: str | None) -> Model:
-    scores = dict(zip(weighing.models, (weighing.deviances + 2 * weighing.sizes)[:, 0].tolist(), strict=True))
-    return min(scores, key=lambda model: (model.distribution != distribution, scores[model]))
 
 
 def _values_under(fitted: Analysis, model: Model, beta: float, follows_up: bool) -> PlanningValues:

@@ -20,7 +20,7 @@ from oneshot_core.analysis.recommendation import Recommendation, gives_an_estima
 from oneshot_core.analysis.results import Analysis
 from oneshot_core.analysis.settings import Settings
 from oneshot_core.basics import Floats, InputError, distinct_rows, lazy, require_choice, sum_by
-from oneshot_core.claims.bases import WEIGHED_DISTRIBUTIONS
+from oneshot_core.claims.weighing import LIFE_PRIORS
 from oneshot_core.inference.bootstrap import require_runs
 from oneshot_core.inference.requirement import require_reliability
 from oneshot_core.planning.claims import Claiming, Watch
@@ -189,7 +189,7 @@ class Planning:
     def _other_distributions(self) -> list[WrongGuess]:
         """Data seldom tell them apart, yet the chance of a pass may hang on which is true."""
         found = []
-        for name in WEIGHED_DISTRIBUTIONS if self.is_from_best_model else ():
+        for name in LIFE_PRIORS if self.is_from_best_model else ():
             with suppress(InputError):
                 found.append(values_of(self.request, self.limits.sample(), self.source, name))
         others = {each.model.distribution: each for each in found}
@@ -207,10 +207,6 @@ def _usable(fitted: Analysis | None, kind: str) -> Analysis:
     assert fitted is not None
     if not nothing_wore_out(fitted):
         return fitted
-    if fitted.design.model.estimates_duds:
-        raise InputError(
-            "With no failures, a plan cannot allow for unknown duds. Give their share, or set them to none."
-        )
     if kind == NEW_TEST:
         raise InputError(
             "Nothing failed, so there is no estimate of life to plan a new test from. Plan a follow-up or a "

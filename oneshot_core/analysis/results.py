@@ -9,8 +9,9 @@ from oneshot_core.analysis.settings import Settings
 from oneshot_core.analysis.study import Study
 from oneshot_core.analysis.times import display_unit
 from oneshot_core.basics import InputError, NoEstimateError, lazy
-from oneshot_core.claims.advice import Advice, advise
-from oneshot_core.claims.claim import Claim, Claimant
+from oneshot_core.claims.advice import Advice, Unsaid, advise, unsaid
+from oneshot_core.claims.claim import Claim, claim_on
+from oneshot_core.claims.claimant import Claimant
 from oneshot_core.diagnostics import findings as found
 from oneshot_core.diagnostics.direct_evidence import Evidence, contradicting_evidence
 from oneshot_core.diagnostics.extrapolation import use_findings
@@ -178,7 +179,7 @@ class Analysis:
     def claim_on(self, quantity: Quantity) -> Claim:
         # The level that is worst for this quantity need not be the one that is worst for the headline.
         use = {name: value for name, value in use_of(quantity).items() if name not in self.worst}
-        return self.claimant.claim_on(at_use(quantity, use), self.settings.claim_request)
+        return claim_on(self.claimant, at_use(quantity, use), self.settings.claim_request)
 
     @lazy
     def claim(self) -> Claim | None:
@@ -208,7 +209,17 @@ class Analysis:
         claim = self.claim
         if claim is None or claim.met is not False:
             return None
-        return claim.claimant.memo.get((advise, claim.quantity, claim.request), lambda: advise(claim))
+        estimate = self.estimate(self.lead) if not claim.found.lot else None
+        falls_short = None if estimate is None else estimate < (self.settings.required or 0)
+        key = (advise, self.claimant, claim.quantity, claim.request, falls_short)
+        return self.claimant.memo.get(key, lambda: advise(claim, falls_short))
+
+    @property
+    def unsaid(self) -> Unsaid | None:
+        """What the engineer may know that would most raise a claim that does not pass."""
+        if (claim := self.claim) is None:
+            return None
+        return self.claimant.memo.get((unsaid, self.claimant, claim.quantity, claim.request), lambda: unsaid(claim))
 
     @property
     def unsourced(self) -> list[Finding]:

@@ -5,7 +5,6 @@ from typing import NamedTuple
 import numpy as np
 
 from oneshot_core.analysis.results import Analysis
-from oneshot_core.basics import OneShotError
 from oneshot_core.diagnostics.findings import DudsExplain
 from oneshot_core.diagnostics.fit_findings import discounted_groups
 
@@ -31,9 +30,5 @@ def suspect_groups(analysis: Analysis) -> list[Suspect]:
 
 def _claim_without(analysis: Analysis, group: int) -> float | None:
     claim, lines = analysis.claim, analysis.design.data.lines_of(group)
-    try:
-        return (
-            claim.claimant.without_lines(lines).claim_on(claim.quantity, claim.request).lower_bound if claim else None
-        )
-    except OneShotError:
-        return None
+    other = claim.by(claim.claimant.without_lines(lines)) if claim else None
+    return other.lower_bound if other else None

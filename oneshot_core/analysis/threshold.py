@@ -9,9 +9,11 @@ import numpy as np
 
 from oneshot_core.analysis.exclusions import without_lines
 from oneshot_core.analysis.settings import Settings
-from oneshot_core.basics import MAX_MAGNITUDE, InputError, NoEstimateError, lazy, require_choice
-from oneshot_core.claims.claim import AssumptionContradicted
-from oneshot_core.claims.thresholds import LOWER, UPPER, Asked, FiringChance, FiringLevel, ThresholdRule
+from oneshot_core.basics import MAX_MAGNITUDE, InputError, NoEstimateError, OneShotError, lazy, require_choice
+from oneshot_core.claims.claim import AssumptionContradicted, LotsStandOut
+from oneshot_core.claims.claimant import Claimant
+from oneshot_core.claims.thresholds import Asked, FiringChance, FiringLevel, claimed, likelihood_bound
+from oneshot_core.claims.weighing import LOWER, UPPER
 from oneshot_core.diagnostics import threshold_checks as checked
 from oneshot_core.diagnostics.checks import Checks, check_model
 from oneshot_core.diagnostics.findings import Excluded, Finding
@@ -37,7 +39,8 @@ _HIGHEST_RELIABILITY = 1 - 1e-9
 class Answer:
     """The chosen model's `estimate` and one-sided `bound`, and the `claim`, at the condition where that is worst.
 
-    A claim that the shots refute is `withdrawn`, and then lies at the end of its range.
+    A claim that the shots refute is `withdrawn`, and then lies at the end of its range. `lot` is the column
+    and the label of a pooled lot that stands out, if the claim is for one.
     """
 
     asked: Asked
@@ -46,6 +49,7 @@ class Answer:
     claim: float
     use: Condition
     withdrawn: checked.ShotsContradict | None
+    lot: tuple[str, str] | None
 
 
 @dataclass(frozen=True)
@@ -83,7 +87,7 @@ class ThresholdStudy:
     """All that does not depend on β or on the question. `data` is the whole table, with the excluded shots."""
 
     data: OneShotData
-    rule: ThresholdRule
+    claimant: Claimant
     design: Design
 
     @lazy
@@ -126,8 +130,8 @@ class ThresholdAnalysis:
         return self.study.design
 
     @property
-    def rule(self) -> ThresholdRule:
-        return self.study.rule
+    def claimant(self) -> Claimant:
+        return self.study.claimant
 
     @property
     def reliability(self) -> float:
@@ -147,7 +151,7 @@ class ThresholdAnalysis:
             require_choice("stress or factor", name, (*source.stress_names, *source.factor_names))
             if isinstance(value, StressProfile):
                 raise InputError("A threshold holds at one condition, not over a profile. Give one value (--use).")
-        use |= {term.name: term.level_called(use.get(term.name)) for term in self.rule.basis.design.factors}
+        use |= {term.name: term.level_called(use.get(term.name)) for term in self.claimant.design.factors}
         return {name: value for name, value in use.items() if value is not None}
 
     @lazy
@@ -160,17 +164,17 @@ class ThresholdAnalysis:
 
     def answer(self, asked: Asked, use: Condition) -> Answer:
         """With no estimate, the model's bound is that of its likelihood ratio."""
-        rule, confidence = self.rule, self.settings.confidence
-        claim = rule.claim(asked, use, confidence)
-        at = {term.name: claim.use[term.name] for term in rule.basis.design.terms}
-        withdrawn = checked.contradiction(rule.source, use, asked.promise(claim.value), confidence)
-        withdrawn = withdrawn or checked.contradiction(rule.source, at, asked.promise(claim.value), confidence)
-        claimed = asked.no_bound(self.data) if withdrawn else claim.value
+        claimant, confidence = self.claimant, self.settings.confidence
+        claim = claimed(claimant, asked, use, confidence)
+        at = {term.name: claim.quantity.use[term.name] for term in claimant.design.terms}
+        withdrawn = checked.contradiction(claimant.source, use, asked.promise(claim.value), confidence)
+        withdrawn = withdrawn or checked.contradiction(claimant.source, at, asked.promise(claim.value), confidence)
+        value = asked.no_bound(self.data) if withdrawn else claim.value
         if fit := self.fit_at(at):
             interval = confidence_interval(fit, asked.quantity(at), "profile", self.two_sided_confidence)
-            return Answer(asked, *asked.estimate_and_bound(interval), claimed, at, withdrawn)
-        bound = rule.bound(rule.alone(self.design.model.distribution), asked, at, confidence)
-        return Answer(asked, None, bound.value, claimed, at, withdrawn)
+            return Answer(asked, *asked.estimate_and_bound(interval), value, at, withdrawn, claim.lot)
+        bound = likelihood_bound(claimant, self.design.model.distribution, asked, at, confidence)
+        return Answer(asked, None, bound, value, at, withdrawn, claim.lot)
 
     def levels_at(self, use: Condition) -> tuple[LevelAnswer, LevelAnswer]:
         """The all-fire level and the no-fire level."""
@@ -179,7 +183,7 @@ class ThresholdAnalysis:
         def level(kind: Kind, asked: FiringLevel, required: float | None) -> LevelAnswer:
             found = self.answer(asked, use)
             against = checked.contradiction(
-                self.rule.source, found.use, asked.promise(found.bound), settings.confidence
+                self.claimant.source, found.use, asked.promise(found.bound), settings.confidence
             )
             return LevelAnswer(**vars(found), kind=kind, required=required, floor=floor, is_bound_refuted=bool(against))
 
@@ -231,7 +235,7 @@ class ThresholdAnalysis:
     @lazy
     def series(self) -> list[Series]:
         """The Bruceton series among the shots."""
-        tested = checked.series_of(checked.parted(self.rule.source))
+        tested = checked.series_of(checked.parted(self.claimant.source))
         found = ((at, each, dixon_mood(each, self.reliability)) for at, each in tested)
         return [Series(at, shots, figures) for at, shots, figures in found if figures]
 
@@ -249,28 +253,34 @@ class ThresholdAnalysis:
         study, source = self.study, self.design.source
         yield from (each.withdrawn for each in (*self.levels, *self.chances) if each.withdrawn)
         if self.fit is None:
-            yield checked.why_no_estimate(self.rule.basis.design, self.settings.beta, study.likelihood is not None)
+            yield checked.why_no_estimate(self.claimant.design, self.settings.beta, study.likelihood is not None)
         yield from self._contradicted_assumptions()
         yield from checked.use_findings(source, self.use)
-        if unnamed := [term.name for term in self.rule.basis.design.terms if term.name not in self.use]:
+        if unnamed := [term.name for term in self.claimant.design.terms if term.name not in self.use]:
             yield checked.AtTheWorst(unnamed, serious=False)
         yield from checked.shot_findings(self.design, self.fit, study.checks)
         for level in (each for each in self.levels if not (each.shows(each.claim) or each.withdrawn)):
-            yield checked.NoLevelShown(level.kind, bool(np.isinf(level.claim) or source.axis.is_log), serious=False)
+            yield checked.NoLevelShown(level.kind, bool(np.isinf(level.claim) or source.axis.is_log))
         if self.settings.excluded:
             yield Excluded(self.data, self.settings.excluded, serious=False)
 
     def _contradicted_assumptions(self) -> Iterator[Finding]:
-        rule, questions = self.rule, [(each.asked, self.use, self.settings.confidence) for each in self.levels]
-        for assumption in rule.contradicted:
-            effect: Literal["sets_claim", "no_lower", "no_bound"] = "no_lower"
-            if any(rule.under(assumption, *each) is None for each in questions):
+        claimant, confidence = self.claimant, self.settings.confidence
+        setters = [claimed(claimant, each.asked, self.use, confidence).set_by for each in self.levels]
+        for assumption in claimant.contradicted:
+            alternative, counts = assumption.alternative, claimant.gives_up(assumption)
+            if column := alternative.worst_of:
+                yield LotsStandOut(
+                    claimant.stand_outs[column], not counts, remedies=(take_factor(column),), serious=counts
+                )
+                continue
+            effect: Literal["sets_claim", "no_lower", "set_aside", "no_bound"] = "no_lower" if counts else "set_aside"
+            try:
+                claimed(claimant.instead(alternative), self.levels[0].asked, self.use, confidence)
+            except OneShotError:
                 effect = "no_bound"
-            elif any(rule.claim(*each).set_by is assumption for each in questions):
-                effect = "sets_claim"
-            alternative = assumption.alternative
-            remedies = (take_factor(alternative.worst_of),) if alternative.worst_of else ()
-            yield AssumptionContradicted(alternative, assumption.pvalue or 0.0, effect, remedies=remedies)
+            effect = "sets_claim" if assumption in setters else effect
+            yield AssumptionContradicted(alternative, assumption.pvalue or 0.0, effect, serious=counts)
 
 
 ThresholdOutcome = ThresholdAnalysis | NoEstimateError
@@ -290,9 +300,11 @@ def open_threshold_study(data: OneShotData, settings: Settings) -> ThresholdStud
         Model(constant_shape=True, relations=settings.model.relations),
     )
     checked.require_thresholds(source, settings.confidence)
-    rule = ThresholdRule(source, normal)
-    checked.require_distinct_effects(rule.basis.design)
-    return ThresholdStudy(data, rule, build_design(source, replace(normal, distribution=settings.model.distribution)))
+    claimant = Claimant(source, normal, frozenset(dict(settings.set_aside)))
+    checked.require_distinct_effects(claimant.design)
+    return ThresholdStudy(
+        data, claimant, build_design(source, replace(normal, distribution=settings.model.distribution))
+    )
 
 
 def analyse_thresholds(data: OneShotData, settings: Settings) -> ThresholdAnalysis:
@@ -305,6 +317,11 @@ def likelihood_fit(source: OneShotData, model: Model) -> Fit | None:
 
 
 def _bears_on_the_claim(finding: Finding) -> bool:
+    if isinstance(finding, checked.NoLevelShown):
+        return False
     if isinstance(finding, AssumptionContradicted):
         return finding.effect == "no_bound"
-    return not (isinstance(finding, checked.RivalFit) or (isinstance(finding, checked.NoMinimum) and finding.beta))
+    return not (
+        isinstance(finding, checked.RivalFit | LotsStandOut)
+        or (isinstance(finding, checked.NoMinimum) and finding.beta)
+    )

@@ -1,14 +1,16 @@
 """A threshold test's results along the stimulus, across β, by condition, and without each shot."""
 
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
 
 from oneshot_core.analysis.threshold import LevelAnswer, ThresholdAnalysis, likelihood_fit
 from oneshot_core.basics import Floats, Ints
-from oneshot_core.claims.thresholds import LOWER, UPPER, ThresholdRule, conditions
-from oneshot_core.claims.weighing import Weighing
-from oneshot_core.diagnostics.threshold_checks import contradiction
+from oneshot_core.claims.bases import bounds_from, conditions
+from oneshot_core.claims.thresholds import likelihood_basis, shift_test
+from oneshot_core.claims.weighing import LOWER, UPPER
+from oneshot_core.diagnostics.threshold_checks import comparable_columns, contradiction
 from oneshot_core.estimation.fitting import fit_batch, try_fit
 from oneshot_core.estimation.objective import Objective, cost_of
 from oneshot_core.inference.influence import leave_one_out
@@ -102,7 +104,7 @@ def response_band(results: ThresholdAnalysis, use: Condition) -> tuple[Line, Lin
         low, high = bounds(copies, target, "profile", results.two_sided_confidence, thorough=False)
     else:
         weighing, confidence = (
-            results.rule.alone(results.design.model.distribution).weighing,
+            likelihood_basis(results.claimant, results.design.model.distribution).weighing,
             results.settings.confidence,
         )
         low, high = (
@@ -140,7 +142,7 @@ def intervals(results: ThresholdAnalysis) -> dict[str, list[Interval]]:
 
 def tested_conditions(results: ThresholdAnalysis) -> list[Condition]:
     """In the order of the sheet. Of very many, only those at which the two claims hold."""
-    data = results.rule.basis.design.data
+    data = results.claimant.design.data
     first = np.sort(np.unique(data.conditions, axis=0, return_index=True)[1])
     if len(first) <= _MOST_CONDITIONS:
         return [data.condition(int(group)) for group in first]
@@ -149,9 +151,10 @@ def tested_conditions(results: ThresholdAnalysis) -> list[Condition]:
 
 def effects(results: ThresholdAnalysis) -> list[Effect]:
     """For each factor and stress, and each pooled column that can be tested."""
-    rule = results.rule
-    found = [_effect(results, rule, term.name) for term in rule.basis.design.terms if term.parameters(LIFE)]
-    return found + [_effect(results, split, name) for name, split in rule.by_column.items()]
+    source, terms = results.claimant.source, results.claimant.design.terms
+    found = [_effect(results, source, term.name) for term in terms if term.parameters(LIFE)]
+    pooled = comparable_columns(source, results.claimant.model)
+    return found + [_effect(results, source.split_by(name), name) for name in pooled]
 
 
 def without_each_shot(results: ThresholdAnalysis, level: LevelAnswer) -> WithoutShots:
@@ -159,16 +162,17 @@ def without_each_shot(results: ThresholdAnalysis, level: LevelAnswer) -> Without
 
     There are no claims if an assumption is contradicted, since each table would need its own tests.
     """
-    weighing = results.rule.basis.weighing
-    design, data = weighing.design, weighing.design.data
+    weighing = results.claimant.pooled.weighing
+    data = weighing.design.data
     count = int(np.clip(_LEAVE_OUT_BUDGET // len(data), _FEWEST_LEFT_OUT, _MOST_LEFT_OUT))
     surprise = np.abs(data.devices * -np.expm1(-weighing.best_hazards[:, 0]) - data.failures)
     groups = np.sort(np.argsort(-surprise, kind="stable")[:count])
     claims, estimates, side = None, np.full(len(groups), np.nan), level.asked.side
-    if not results.rule.contradicted:
-        without = Weighing.of(design, weighing.models, design.counts * (np.arange(len(data))[:, None] != groups))
+    if not results.claimant.contradicted:
+        without = replace(weighing, counts=weighing.counts * (np.arange(len(data))[:, None] != groups))
         confidence = results.settings.confidence
-        claims = side * (side * level.asked.bounds(without, conditions(data, results.use), confidence)).max(axis=0)
+        found = bounds_from(without, level.asked.quantity({}), conditions(data, results.use), confidence, side)
+        claims = side * (side * found).max(axis=0)
         for place, group in enumerate(groups.tolist()):
             rest = data.take(np.arange(len(data)) != group)
             if contradiction(rest, results.use, level.asked.promise(claims[place]), confidence):
@@ -190,9 +194,9 @@ def _grid(results: ThresholdAnalysis, points: int) -> Floats:
     return axis.inverse(np.linspace(start, end, points))
 
 
-def _effect(results: ThresholdAnalysis, rule: ThresholdRule, name: str) -> Effect:
+def _effect(results: ThresholdAnalysis, source: OneShotData, name: str) -> Effect:
     """A factor's shifts are from its first level on the sheet, and a stress's from its lowest value to its highest."""
-    source, model, confidence = rule.source, results.design.model, results.settings.confidence
+    model, confidence = results.design.model, results.settings.confidence
     is_factor = name in source.factor_names
     values: list[str | float] = (
         list(dict.fromkeys(source.factor(name).take(np.argsort(source.lines, kind="stable")).labels))
@@ -210,9 +214,9 @@ def _effect(results: ThresholdAnalysis, rule: ThresholdRule, name: str) -> Effec
     robust = try_fit(fit.design, results.settings.beta) if fit else None
     walds = (each for each in usual_tests(robust.design) if each.key == f"no_effect:{name}") if robust else iter(())
     wald = next((each.hypothesis.test(robust) for each in walds if robust), None)
-    contradicted = [each.alternative for each in rule.contradicted]
+    contradicted = [each.alternative for each in results.claimant.contradicted]
     has_own_sigma = any(each.apart == name or (each.constant_shape is False and not is_factor) for each in contradicted)
-    test = rule.shift_test(name)
+    test = shift_test(source, results.claimant.model, name)
     return Effect(name, test, shifts, wald, test.rejects(confidence), has_own_sigma)
 
 

@@ -50,7 +50,8 @@ class Summary:
 class FittedModel:
     """A model fitted to a table. A factor left out of `use` takes its worst level.
 
-    If nothing failed there is no estimate, but `reliability`, `interval` and `claim` still give lower bounds.
+    If nothing failed, or the data cannot place a value within its range, there is no estimate. But
+    `reliability`, `interval` and `claim` still give lower bounds.
 
     Attributes
     ----------
@@ -69,12 +70,13 @@ class FittedModel:
     def __getattr__(self, name: str) -> Any:
         """What only an estimate has."""
         if name == "own" or self.own.fit is None:
-            raise AttributeError(f"Nothing failed, so there is no estimate and no “{name}”.")
+            raise AttributeError(f"This fit has only bounds, so it has no estimate and no “{name}”.")
         return getattr(self.own.fit, name)
 
     def __repr__(self) -> str:
-        devices = self.design.data.device_count()
-        return repr(self.own.fit or f"No failures in {devices:,.0f} devices: {self.model.distribution}").strip("'")
+        data = self.design.data
+        failed = f"{data.failures.sum():,.0f} of {data.device_count():,.0f} devices failed"
+        return repr(self.own.fit) if self.own.fit else f"Bounds with no estimate ({self.model.distribution}): {failed}"
 
     @property
     def design(self) -> Design:
@@ -159,7 +161,7 @@ class FittedModel:
         Parameters
         ----------
         chart : {"fit", "probability", "residuals", "beta", "reliability", "life", "claim"}
-            By default "fit". If nothing failed there is only "reliability".
+            By default "fit". With no estimate there is only "reliability".
         reliability : Reliability, optional
             The mission. The last four charts need it.
         """
@@ -169,7 +171,7 @@ class FittedModel:
         if self.own.fit is None:
             if chart not in {None, "reliability"} or reliability is None:
                 raise InputError(
-                    'Nothing failed, so there is one chart. Call plot("reliability", Reliability(time, use)).'
+                    'With no estimate there is one chart. Call plot("reliability", Reliability(time, use)).'
                 )
             return claim.claim_over_time_figure(ask_of(self.own, use=use, time=time, confidence=confidence_level))
         chart, analysis = chart or "fit", self._asked(use, time, confidence_level)

@@ -2,7 +2,7 @@
 
 import warnings
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any, Literal
 
 from oneshot_core.analysis.entry import analyse, answers_for, ask_of
@@ -187,7 +187,7 @@ def wald_test(fit: FittedModel, hypothesis: Sequence[Constraint] | Restriction) 
     1
     """
     if (estimate := fit.own.fit) is None:
-        raise InputError("Nothing failed, so there is no estimate to test. Use requirement_test or interval.")
+        raise InputError("This fit has only bounds, and no estimate to test. Use requirement_test or interval.")
     if callable(hypothesis):
         return linearised_hypothesis(estimate, hypothesis).test(estimate)
     return linear_hypothesis(fit.design, hypothesis).test(estimate)
@@ -270,7 +270,7 @@ def claim(
     InputError
         If a table leaves open whether its rows are different devices, or which unit a temperature has.
     NoEstimateError
-        If nothing failed and the model does not know the shape and the acceleration.
+        If no device was aged, or the use condition is harsher than the one value at which a stress was tested.
 
     Warns
     -----
@@ -290,17 +290,14 @@ def claim(
     question["set_aside"] = tuple((set_aside or {}).items())
     if isinstance(fit, OneShotData):
         settings = Settings(model=model or standard_model(fit), **question)
-        try:
-            results = answers_for(fit, settings)
-        except NoEstimateError as refusal:
-            raise with_exact_bounds(refusal, fit, settings.confidence) from None
+        results = answers_for(fit, settings)
     elif model is not None:
         raise InputError("A fit has its model already. Pass the data with the model, or leave the model out.")
     else:
         results = ask_of(fit.own, **question)
     quantity = at_use(quantity, results.settings.use)
     found = results.claim_on(quantity)
-    found.require_may_set_aside(set_aside or ())
+    results.claimant.require_may_set_aside(set_aside or ())
     _warn(
         (each for each in found.beside(results.findings(quantity, alone=True)) if each.serious),
         results.design,
@@ -320,6 +317,7 @@ def threshold(
     distribution: Literal["normal", "logistic"] = "normal",
     beta: float = 0.0,
     relations: Mapping[str, str] | None = None,
+    set_aside: Mapping[str, str] | None = None,
 ) -> StatedThresholds:
     """The all-fire and no-fire levels of a go or no-go test, such as a Bruceton, Langlie or Neyer series.
 
@@ -344,12 +342,14 @@ def threshold(
         From 0, maximum likelihood, to 1. It moves the estimates and the model's own bounds, but not the claim.
     relations : mapping of a stress to its relation, optional
         As in `Model`. A stress that is not named is linear.
+    set_aside : mapping of a name to a reason, optional
+        Such as ``{"logistic": "2,000 earlier shots have normal tails"}``.
 
     Returns
     -------
     StatedThresholds
         With `median`, `sigma`, `all_fire`, `no_fire`, `met`, `chance`, `shifts` and `dixon_mood`. Each level has an
-        `estimate`, the model's own `bound`, which is what the standards ask for, and the `claim`. If fires and other
+        `estimate`, the model's own `bound`, which SenTest and gonogo give too, and the `claim`. If fires and other
         shots do not overlap, the estimates are None.
 
     Raises
@@ -375,7 +375,9 @@ def threshold(
     asked = {"required": reliability, "confidence": confidence_level, "all_fire": all_fire, "no_fire": no_fire}
     model = {"distribution": THRESHOLD_DISTRIBUTIONS[distribution], "beta": beta, "relations": relations or {}}
     settings = Settings.for_thresholds().changed({**asked, **model, "stimulus": at, "use": use or {}})
-    stated = stated_thresholds(analyse_thresholds(data, settings))
+    results = analyse_thresholds(data, replace(settings, set_aside=tuple((set_aside or {}).items())))
+    results.claimant.require_may_set_aside(set_aside or ())
+    stated = stated_thresholds(results)
     for caution in stated.findings:
         if caution.serious:
             warnings.warn(caution.text, FitWarning, stacklevel=2)

@@ -1,4 +1,4 @@
-"""What holds a weighed claim below its requirement, and the cheapest ways to get there."""
+"""What holds a claim below its requirement, and the cheapest ways to get there."""
 
 from bisect import bisect_left
 from collections.abc import Iterator
@@ -8,16 +8,19 @@ from typing import NamedTuple
 
 import numpy as np
 
-from oneshot_core.basics import Floats, OneShotError, distinct_rows
+from oneshot_core.basics import Floats, Memo, distinct_rows
 from oneshot_core.claims.bases import Basis
+from oneshot_core.claims.candidates import DUDS, Variant
 from oneshot_core.claims.claim import Claim
+from oneshot_core.claims.claimant import Claimant
+from oneshot_core.claims.scatter import NO_SCATTER
 from oneshot_core.claims.weighing import Weighing
 from oneshot_core.diagnostics.assumptions import USUAL_ENERGIES
-from oneshot_core.inference.own_bounds import OwnBounds
+from oneshot_core.diagnostics.duds import duds_shown
 from oneshot_core.inference.quantities import Reliability
 from oneshot_core.model.specification import Stated
 from oneshot_core.model.terms import Stress
-from oneshot_core.table.data import Condition
+from oneshot_core.table.data import ACCEPTANCE_LINE, Condition
 
 # Round numbers of devices, each about a quarter more than the one before.
 _SIZES = np.outer(10.0 ** np.arange(1, 5), [1, 1.2, 1.5, 2, 2.5, 3, 4, 5, 6, 8]).ravel()
@@ -27,6 +30,8 @@ _MOST_CONDITIONS, _COARSE_STEP = 4, 5
 # The far end of a range for an effect other than an activation energy, as a multiple of its estimate.
 _FAR_EFFECT = 4.0
 _LARGEST_TABLE = 2_000
+# An acceptance record of a usual size. It is worth asking for, as the lots are, if it cuts the hazard to this share.
+_USUAL_RECORD, _WORTH_ASKING = 2_000, 0.75
 
 
 class Obstacle(StrEnum):
@@ -37,6 +42,7 @@ class Obstacle(StrEnum):
     DISTRIBUTION = "distribution"
     DUDS = "possible_duds"
     SCATTER = "scatter"
+    LOT = "worse_lot"
 
 
 class FireNew(NamedTuple):
@@ -46,11 +52,11 @@ class FireNew(NamedTuple):
 
 
 class AgeMore(NamedTuple):
-    """So many more devices, if they fail as the best model expects. Without a `time`, the same test again."""
+    """So many more devices, if they fail as the best model expects."""
 
     devices: int
     condition: Condition
-    time: float | None
+    time: float
 
 
 class KnowEffect(NamedTuple):
@@ -61,7 +67,18 @@ class KnowEffect(NamedTuple):
     stated: Stated
 
 
-Way = FireNew | AgeMore | KnowEffect
+class OneLot(NamedTuple):
+    """The word that devices of all ages were made alike."""
+
+
+Way = FireNew | AgeMore | KnowEffect | OneLot
+
+
+class Unsaid(NamedTuple):
+    """Something that the engineer may know already, and the claim if they said it."""
+
+    way: FireNew | OneLot
+    claim: Claim
 
 
 @dataclass(frozen=True)
@@ -72,35 +89,42 @@ class Advice:
     ways: tuple[Way, ...] = ()
 
 
-def advise(claim: Claim) -> Advice:
-    """For a claim on reliability that misses its requirement."""
-    mission, required, claimant = claim.found.quantity, claim.request.required, claim.claimant
+def unsaid(claim: Claim) -> Unsaid | None:
+    """Whether all are one lot, or the acceptance record: whichever most holds back a claim that does not yet pass."""
+    claimant, source, required = claim.claimant, claim.claimant.source, claim.request.required
+    if claim.met or claim.found.lot or not isinstance(claim.quantity, Reliability) or len(source) > _LARGEST_TABLE:
+        return None
+    others: dict[FireNew | OneLot, Claimant] = {}
+    if any(each.alternative.one_lot for each in claimant.assumptions):
+        others[OneLot()] = claimant.instead(Variant(one_lot=True))
+    has_record = source.failed_when_new or (source.lines == ACCEPTANCE_LINE).any()
+    if claimant.design.model.estimates_duds and not (has_record or duds_shown(source, claimant.model)):
+        fired = int(max(_USUAL_RECORD, 10 ** np.ceil(np.log10(5 / (1 - (required or 0))))))
+        others[FireNew(fired)] = replace(claimant, source=source.with_acceptance(0, fired))
+    found = (Unsaid(way, other) for way, each in others.items() if (other := claim.by(each)))
+    best = max(found, key=lambda each: each.claim.lower_bound, default=None)
+    is_worth_it = best and (best.claim.met or 1 - best.claim.lower_bound < _WORTH_ASKING * (1 - claim.lower_bound))
+    return best if is_worth_it else None
+
+
+def advise(claim: Claim, falls_short: bool | None) -> Advice:
+    """For a claim that misses its requirement. `falls_short` says whether the estimate does too, if there is one."""
+    mission, basis, required = claim.found.quantity, claim.found.basis, claim.request.required
     assert isinstance(mission, Reliability)
     assert required is not None
-    basis = claim.set_by.basis if claim.set_by else claimant.basis
-    if basis is None:
-        return _with_no_failures(claim, mission, required)
     table = basis.levels.index(mission.use[basis.apart]) if basis.apart else 0
-    estimate = basis.weighing.best_estimates(mission.use, mission.time)[table]
-    if claim.evidence or estimate < required:
+    expected = float(basis.weighing.best_estimates(mission.use, mission.time)[table])
+    if claim.found.lot:
+        return Advice(Obstacle.LOT)
+    if claim.evidence or claim.falls_with_age or (expected < required if falls_short is None else falls_short):
         return Advice(Obstacle.PRODUCT)
     if basis.apart or len(basis.design.data) > _LARGEST_TABLE:
-        return Advice(Obstacle.CONTRADICTED if claim.set_by else Obstacle.DEVICES)
-    tests = sorted(_more_tests(claim, basis, mission), key=lambda way: way.devices)
-    return Advice(_obstacle(claim, basis, mission, estimate), (*_effects_to_know(claim, basis), *tests))
-
-
-def _with_no_failures(claim: Claim, mission: Reliability, required: float) -> Advice:
-    """Repeating a test multiplies its chances of passing."""
-    design, confidence = claim.claimant.design, claim.request.confidence
-    if required >= 1 - design.model.dud_rate:
-        return Advice(Obstacle.PRODUCT)
-    pvalue = OwnBounds(design, None).requirement_test(mission, required, confidence).pvalue
-    repeats = np.log(1 - confidence) / np.log(np.clip(pvalue, 1e-300, 1 - 1e-12)) - 1
-    if repeats > _MOST_TIMES_AS_MANY:
-        return Advice(Obstacle.DEVICES)
-    in_hand = design.source.device_count(design.source.is_at(mission.use) & design.source.is_aged)
-    return Advice(Obstacle.DEVICES, (AgeMore(int(np.ceil(repeats * in_hand)), {}, None),))
+        return Advice(Obstacle.CONTRADICTED if claim.found.set_by else Obstacle.DEVICES)
+    is_open = any(each.alternative.one_lot for each in claim.claimant.assumptions)
+    one_lot = claim.by(claim.claimant.instead(Variant(one_lot=True))) if is_open else None
+    tests = sorted(_more_tests(claim, basis, mission), key=lambda way: way.devices) if expected > required else []
+    ways = (*([OneLot()] if one_lot and one_lot.met else []), *_effects_to_know(claim, basis), *tests)
+    return Advice(_obstacle(claim, basis, mission, expected), ways)
 
 
 def _obstacle(claim: Claim, basis: Basis, mission: Reliability, estimate: float) -> Obstacle:
@@ -108,37 +132,38 @@ def _obstacle(claim: Claim, basis: Basis, mission: Reliability, estimate: float)
 
     Too few devices answer for the gap to the estimate that is left with all the other doubts removed.
     """
-    confidence, weighing, best = claim.request.confidence, basis.weighing, basis.best
+    confidence, design = claim.request.confidence, basis.design
+    if not (claim.lower_bound or design.aged.failures.any()):
+        return Obstacle.DISTANCE
 
     def log_hazard(reliability: float) -> float:
-        return float(np.log(-np.log(np.clip(reliability, 1e-300, 1 - 1e-16))))
+        return float(np.log(-np.log(np.clip(reliability, 1e-300, 1 - 0.5 / design.data.device_count()))))
 
-    def under(other: Weighing) -> float:
-        return log_hazard(other.reliability_bounds([mission.use], mission.time, confidence).item())
-
-    def among(is_kept: list[bool], fitted: Weighing) -> Weighing:
-        return Weighing.of(fitted.design, [model for model, kept in zip(fitted.models, is_kept, strict=True) if kept])
+    def under(other: Basis, scatter: bool = True) -> float:
+        weighing = other.weighing if scatter else replace(other.weighing, prior=NO_SCATTER)
+        return log_hazard(weighing.reliability_bounds([mission.use], mission.time, confidence).item())
 
     effects = {stress.constant_name: effect for stress, effect in _estimated_effects(basis).items()}
-    model = basis.design.model
-    at_use = Basis.of(basis.design.source, replace(model, known={**model.known, **effects}), claim.claimant.set_aside)
-    now = log_hazard(claim.lower_bound)
+    at_use = replace(basis, model=replace(basis.model, known={**basis.model.known, **effects}))
+    now, without_duds = log_hazard(claim.lower_bound), basis.set_aside | {DUDS}
     gains = {
-        Obstacle.DISTANCE: now - under(at_use.weighing),
-        Obstacle.DUDS: now - under(among([each.with_duds <= best.with_duds for each in basis.variants], weighing)),
-        Obstacle.DISTRIBUTION: now
-        - under(among([each.distribution == best.distribution for each in basis.variants], weighing)),
-        Obstacle.SCATTER: now - under(replace(weighing, allows_scatter=False)),
-        Obstacle.DEVICES: under(replace(at_use.alone(best).weighing, allows_scatter=False)) - log_hazard(estimate),
+        Obstacle.DISTANCE: now - under(at_use),
+        Obstacle.DUDS: now - under(replace(basis, set_aside=without_duds)),
+        Obstacle.DISTRIBUTION: now - under(basis.alone(basis.best)),
+        Obstacle.SCATTER: now - under(basis, scatter=False),
+        Obstacle.DEVICES: under(replace(at_use, set_aside=without_duds).alone(basis.best), False)
+        - log_hazard(estimate),
     }
-    if claim.set_by and claim.claimant.basis:
-        gains[Obstacle.CONTRADICTED] = now - log_hazard(claim.claimant.basis.bound(claim.quantity, confidence).low)
+    if claim.found.set_by:
+        gains[Obstacle.CONTRADICTED] = now - under(claim.claimant.basis)
     return max(gains, key=gains.__getitem__)
 
 
 def _estimated_effects(basis: Basis) -> dict[Stress, float]:
     """In the best model, for the stresses of which nothing is known."""
     design, effects = basis.design, basis.weighing.best_effects()
+    if not design.aged.failures.any():
+        return {}
     found = {stress: effects[stress.life_symbol] for stress in design.stresses if stress not in design.stresses_known}
     return {stress: effect for stress, effect in found.items() if np.isfinite(effect)}
 
@@ -160,25 +185,24 @@ def _effects_to_know(claim: Claim, basis: Basis) -> Iterator[KnowEffect]:
 def _is_met_knowing(claim: Claim, way: KnowEffect) -> bool:
     claimant = claim.claimant
     model = replace(claimant.model, known={**claimant.model.known, way.stress.constant_name: way.stated})
-    try:
-        return bool(replace(claimant, model=model).claim_on(claim.quantity, claim.request).met)
-    except OneShotError:
-        return False
+    other = claim.by(replace(claimant, model=model, memo=Memo()))
+    return bool(other and other.met)
 
 
 def _more_tests(claim: Claim, basis: Basis, mission: Reliability) -> Iterator[FireNew | AgeMore]:
-    """New devices fired, and the best of the mildest tested conditions, for the longest test or a shorter mission."""
-    source, aged = basis.design.source, basis.design.aged
+    """New devices fired, and the best of the mildest tested conditions, for the longest test or the mission."""
+    source, aged = basis.table, basis.design.aged
     firsts, which = distinct_rows(aged.stresses)
     mildest = firsts[np.argsort([aged.fractions[which == each].mean() for each in range(len(firsts))])]
     tested = aged.lines[mildest[:_MOST_CONDITIONS]]
     stresses = source.stresses[[int(np.argmax(source.lines == line)) for line in tested]]
     longest, can_fire = float(aged.time.max()), basis.design.model.estimates_duds
-    ages = np.repeat(np.unique([longest, min(mission.time, longest)]), len(stresses))
+    # A stockpile has no oven to reach the mission sooner.
+    ages = np.repeat(np.unique([longest, min(mission.time, longest if aged.stress_names else np.inf)]), len(stresses))
     times = np.append(ages, [0.0] if can_fire else [])
     stresses = np.resize(stresses, (len(times), stresses.shape[1]))
     wider = source.extended(times, np.ones(len(times)), np.zeros(len(times)), stresses, mission.use)
-    weighing = Basis.of(wider, basis.design.model, claim.claimant.set_aside).weighing
+    weighing = replace(basis, source=wider).weighing
     sizes = _SIZES[_MOST_TIMES_AS_MANY * source.device_count() >= _SIZES]
     needed = _devices_needed(weighing, len(times), sizes, mission, claim)
     if can_fire and np.isfinite(needed[-1]):
@@ -192,7 +216,7 @@ def _devices_needed(weighing: Weighing, added: int, sizes: Floats, mission: Reli
     """For each of the last `added` groups on its own, the least size that meets the requirement; infinite if none."""
     design, in_hand = weighing.design, weighing.counts.copy()
     in_hand[:, -added:] = 0
-    chances = -np.expm1(-Weighing.of(design, weighing.models, in_hand).best_hazards[-added:, 0])
+    chances = -np.expm1(-replace(weighing, counts=in_hand).best_hazards[-added:, 0])
     chances *= design.data.is_aged[-added:]
 
     def is_met(places: Floats) -> Floats:
@@ -200,9 +224,7 @@ def _devices_needed(weighing: Weighing, added: int, sizes: Floats, mission: Reli
         counts = np.repeat(in_hand, places.size, axis=2)
         group = np.repeat(np.arange(added), places.shape[1])
         counts[:, group - added, np.arange(places.size)] = np.array([chances, 1 - chances])[:, group] * places.ravel()
-        risk = Weighing.of(design, weighing.models, counts).risk(
-            [mission.use], mission.time, claim.request.required or 0
-        )
+        risk = replace(weighing, counts=counts).risk([mission.use], mission.time, claim.request.required or 0)
         return np.asarray(risk.reshape(places.shape) <= 1 - claim.request.confidence)
 
     # Every few sizes first, and then those below the first that is enough.

@@ -1,6 +1,6 @@
-"""The candidate models of the claim, each as a change to the model that the user chose."""
+"""The alternatives to a claim's assumptions, each as a change to the model that the user chose."""
 
-from collections.abc import Collection, Iterator
+from collections.abc import Iterator
 from dataclasses import dataclass, replace
 
 from oneshot_core.basics import varies
@@ -8,37 +8,38 @@ from oneshot_core.model.design import Design
 from oneshot_core.model.known import KnownValue, with_known
 from oneshot_core.model.parameters import SHAPE
 from oneshot_core.model.relations import RELATIONS, suggest_relation
-from oneshot_core.model.specification import ESTIMATE, SIGMA, WEIBULL_SHAPE, Model, ends_of
+from oneshot_core.model.specification import SIGMA, WEIBULL_SHAPE, Model, ends_of
 
-WITH_DUDS = "duds"
+# What can be set aside, besides a distribution or an alternative.
+DUDS, LOTS = "duds", "lots"
 
 
 @dataclass(frozen=True)
 class Variant:
-    """How a candidate differs from the chosen model. What is None or False is as chosen.
+    """How an alternative differs from the chosen model. What is None or False is as chosen.
 
     Attributes
     ----------
     distribution : str
-    with_duds : bool
-        It estimates the share of duds.
     constant_shape : bool
     relation : (stress, relation)
     freed : KnownValue
         It estimates this value, which the chosen model assumes.
     worst_of : str
-        It takes this pooled column as a factor, and answers for its worst level.
+        It gives each lot of this column that stands out its own claim.
     apart : str
-        It fits each level of this factor on its own.
+        It fits each level of this column on its own.
+    one_lot : bool
+        It takes devices of all ages to have been made alike.
     """
 
     distribution: str | None = None
-    with_duds: bool = False
     constant_shape: bool | None = None
     relation: tuple[str, str] | None = None
     freed: KnownValue | None = None
     worst_of: str | None = None
     apart: str | None = None
+    one_lot: bool = False
 
     @property
     def name(self) -> str:
@@ -54,13 +55,9 @@ class Variant:
             parts.append(f"worst:{self.worst_of}")
         if self.apart:
             parts.append(f"apart:{self.apart}")
-        if self.with_duds:
-            parts.append(WITH_DUDS)
+        if self.one_lot:
+            parts.append(LOTS)
         return "+".join(parts)
-
-    def is_among(self, set_aside: Collection[str]) -> bool:
-        """Setting the duds aside takes every candidate that estimates them."""
-        return self.name in set_aside or (self.with_duds and WITH_DUDS in set_aside)
 
     def applied_to(self, model: Model) -> Model:
         if self.freed:
@@ -72,7 +69,6 @@ class Variant:
         return replace(
             model,
             distribution=self.distribution or model.distribution,
-            duds=ESTIMATE if self.with_duds else model.duds,
             constant_shape=model.constant_shape if self.constant_shape is None else self.constant_shape,
             relations={**model.relations, **dict([self.relation] if self.relation else [])},
             known=known,

@@ -1,6 +1,7 @@
 """The deviance of a batch of models, in parameters that suit the search for its least value.
 
-The parameters are ω = (z̄, 1/σ, the effects on life over σ, the slopes of log σ, the duds' hazard), so that
+The parameters are ω = (z̄, 1/σ, the effects on life over σ, any lots' shifts over σ, the slopes of log σ, the duds'
+hazards), so that
 
     z = (z̄ + log time/σ − effects·x/σ) · exp(−slopes·w)
 
@@ -70,6 +71,13 @@ class Steps(NamedTuple):
         return s * log_total / self.unit, gradient, self.unit / s * (spread[:, None] * spread * shares).sum(axis=2)
 
 
+class Apart(NamedTuple):
+    """Groups that differ from those that a claim is for, a row for each set: by a shift in life, or in their duds."""
+
+    shifted: Bools
+    own_duds: Bools
+
+
 class Points(NamedTuple):
     """Ages at conditions, a row each: z = (`linear`·ω) · exp(−`shape`·ω − `shape_offset`), over their parts of ω.
 
@@ -88,13 +96,17 @@ class Points(NamedTuple):
         return cls(linear, shape[0][:, 1:], shape[1], Steps.of(exposure, len(y)) if exposure else None)
 
     @classmethod
-    def at(cls, design: Design, conditions: Sequence[Condition]) -> Self:
-        """Use conditions that differ only in their levels, at the position 0."""
+    def at(cls, design: Design, conditions: Sequence[Condition], shifts: int) -> Self:
+        """Use conditions that differ only in their levels, at the position 0, with none of so many lots' shifts."""
         life, shape = (
             tuple(map(np.concatenate, zip(*map(part.at, conditions), strict=True)))
             for part in (design.life, design.shape)
         )
-        return cls.of(np.zeros(len(conditions)), life, shape, design.exposure_in_use(conditions[0]))
+        points = cls.of(np.zeros(len(conditions)), life, shape, design.exposure_in_use(conditions[0]))
+        return points.with_shifts(np.zeros((shifts, len(conditions)), dtype=bool))
+
+    def with_shifts(self, is_shifted: Bools) -> Self:
+        return self._replace(linear=np.hstack([self.linear, -1.0 * is_shifted.T]))
 
     def take(self, rows: Ints) -> "Points":
         return Points(
@@ -109,7 +121,7 @@ class Points(NamedTuple):
     @property
     def slopes(self) -> slice:
         """Where the slopes of log σ stand in ω."""
-        return slice(self.linear.shape[1], DUD_HAZARD)
+        return slice(self.linear.shape[1], self.linear.shape[1] + self.shape.shape[1])
 
     def sigma_ratio(self, omega: Floats) -> Floats:
         """σ at each point over that at the centre, for a column of ω each."""
@@ -126,16 +138,17 @@ class Points(NamedTuple):
 class Inspections(NamedTuple):
     """`points` has each group's inspection, and then the previous one of each group in `inspected_before`.
 
-    A group's cumulative hazard is the sum of `sign` times that at its points, and of the duds' if it `is_new`.
+    A group's cumulative hazard is the sum of `sign` times that at its points, and of the duds' hazards that
+    it `has_duds` of, a row each. The last is that of the devices that a claim is for.
     """
 
     points: Points
     inspected_before: Ints
     sign: Floats
-    is_new: Bools
+    has_duds: Bools
 
     @classmethod
-    def of(cls, design: Design) -> Self:
+    def of(cls, design: Design, apart: Apart) -> Self:
         data = design.data
         before = np.flatnonzero(data.last_good > 0)
         rows = np.append(np.arange(len(data)), before)
@@ -146,11 +159,12 @@ class Inspections(NamedTuple):
             exposure = exposure._replace(log_shares=log_shares, differences=exposure.differences[..., rows])
         points = Points.of(np.append(design.y, design.y_last_good[before]), life, shape, exposure)
         sign = np.append(data.is_aged.astype(float), -np.ones(len(before)))
-        return cls(points, before, sign[:, None], data.is_new[:, None])
+        has_duds = np.vstack([apart.own_duds, ~apart.own_duds.any(axis=0)]) & data.is_new
+        return cls(points.with_shifts(apart.shifted[:, rows]), before, sign[:, None], has_duds)
 
     def by_group(self, at_points: Floats) -> Floats:
         """Sums over each group's points, which run along the last axis but one."""
-        groups = len(self.is_new)
+        groups = self.has_duds.shape[1]
         if not len(self.inspected_before):
             return at_points
         sums = at_points[..., :groups, :].copy()
@@ -220,6 +234,15 @@ class Deviance:
         """Each group's cumulative hazard, −log R."""
         return self._total(self.families.hazard(self._z(omega)[0])[0] * self.inspections.sign, omega)
 
+    def slopes(self, omega: Floats) -> tuple[Floats, Floats]:
+        """The derivatives of each group's cumulative hazard: in the parameters of wear-out, and in a shift of z."""
+        inspections, points = self.inspections, self.inspections.points
+        z, shrink = self._z(omega)
+        z_gradient, rate = self._z_gradient(z, shrink), self.families.hazard(z)[1] * inspections.sign
+        if points.steps:
+            z_gradient[points.steps.places] += points.steps.for_every_member().added_to_z(omega)[1] * shrink
+        return inspections.by_group(z_gradient * rate), inspections.by_group(rate)
+
     def __call__(self, omega: Floats) -> tuple[Floats, Floats]:
         """The deviance, and its Hessian with minus the gradient as one more column.
 
@@ -228,27 +251,27 @@ class Deviance:
         """
         inspections, points, (failed, survived) = self.inspections, self.inspections.points, self.counts
         z, shrink = self._z(omega)
-        z_gradient = np.concatenate([points.linear.T[..., None] * shrink, -points.shape.T[..., None] * z])
+        z_gradient, wear = self._z_gradient(z, shrink), slice(points.slopes.stop)
         if points.steps:
             _, steps_gradient, steps_hessian = points.steps.for_every_member().added_to_z(omega)
             z_gradient[points.steps.places] += steps_gradient * shrink
         wear_out, rate, rate_deriv = self.families.hazard(z) * inspections.sign
-        total = self._total(wear_out, omega)
-        gradient = np.concatenate([inspections.by_group(z_gradient * rate), [inspections.is_new * self.dud_unit]])
+        total, of_duds = self._total(wear_out, omega), inspections.has_duds[..., None] * self.dud_unit
+        gradient = np.concatenate([inspections.by_group(z_gradient * rate), of_duds])
         chance = -np.expm1(-total)
         odds_against = (1 - chance) / chance
         slope = survived - failed * odds_against
         # l″ = n·R/F². Its root goes into each factor, so that a tiny F cannot overflow.
         rooted = gradient * (np.sqrt(failed * (1 - chance)) / chance)
         hessian, at_points = products(rooted, rooted), inspections.by_point(slope)
-        hessian[:DUD_HAZARD, :DUD_HAZARD] += products(z_gradient * (at_points * rate_deriv), z_gradient)
+        hessian[wear, wear] += products(z_gradient * (at_points * rate_deriv), z_gradient)
         if points.steps:
             places = points.steps.places
             hessian[np.ix_(places, places)] += (steps_hessian * (shrink * at_points * rate)).sum(axis=2)
         if points.shape.size:
             # The derivative of ∇z in a slope is −w·∇z.
             mixed = -np.einsum("irb,rj->ijb", z_gradient * (at_points * rate), points.shape)
-            hessian[:DUD_HAZARD, points.slopes] += mixed
+            hessian[wear, points.slopes] += mixed
             hessian[points.slopes, : points.slopes.start] += mixed[: points.slopes.start].transpose(1, 0, 2)
         value = (survived * total - failed * np.log(chance)).sum(axis=0) + self.perfect
         return 2 * value, 2 * np.concatenate([hessian, -(gradient * slope).sum(axis=1)[:, None]], axis=1)
@@ -260,8 +283,13 @@ class Deviance:
         of_steps = points.steps.for_every_member().added_to_z(omega)[0] if points.steps else 0.0
         return (points.linear @ omega[: points.slopes.start] + of_steps) * shrink, shrink
 
+    def _z_gradient(self, z: Floats, shrink: Floats) -> Floats:
+        """But for any steps."""
+        points = self.inspections.points
+        return np.concatenate([points.linear.T[..., None] * shrink, -points.shape.T[..., None] * z])
+
     def _total(self, wear_out: Floats, omega: Floats) -> Floats:
-        duds = self.inspections.is_new * (omega[DUD_HAZARD] * self.dud_unit)
+        duds = self.inspections.has_duds.T @ (omega[self.inspections.points.slopes.stop :] * self.dud_unit)
         return np.asarray(np.maximum(self.inspections.by_group(wear_out) + duds, _LEAST_HAZARD))
 
 

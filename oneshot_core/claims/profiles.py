@@ -16,6 +16,7 @@ from oneshot_core.claims.deviance import (
     CENTRE,
     DUD_HAZARD,
     INVERSE_SIGMA,
+    Apart,
     Deviance,
     Families,
     HeldDeviance,
@@ -28,11 +29,10 @@ from oneshot_core.estimation.solver import Box, Contest, chunks, hold, solve
 from oneshot_core.estimation.starts import shares_since_new
 from oneshot_core.model.design import Design
 from oneshot_core.model.distributions import DISTRIBUTIONS
-from oneshot_core.model.specification import Model
 
 _ITERATIONS = 60
 _STARTING_SLOPE, _STEEPEST_SLOPE = 1.5, 20.0
-_FLATTEST_START = 0.05
+_FLATTEST_START, _FAR_OUT = 0.05, 3.0
 # Free fits that end this close are the same. In a table of so many groups, only the first of them is followed.
 _MANY_GROUPS, _SAME_FIT = 100, 0.01
 
@@ -64,7 +64,7 @@ _NO_DUDS = _DudStart(0.0, 0.0)
 
 
 class _Tracks(NamedTuple):
-    """A column a track. `counts_for` has a row a model, and marks the tracks that lie within that model."""
+    """A column a track. Those of one distribution stand together, and each distribution has as many."""
 
     families: Families
     moves_duds: Bools
@@ -72,26 +72,15 @@ class _Tracks(NamedTuple):
     held_share: Floats
     steepness: Floats
     slopes: Floats
-    counts_for: Bools
 
     @classmethod
-    def of(cls, models: Sequence[Model], slopes: int) -> Self:
-        names = list(dict.fromkeys(model.distribution for model in models))
-        with_duds = {model.distribution for model in models if model.estimates_duds}
+    def of(cls, distributions: Sequence[str], estimates_duds: bool, slopes: int) -> Self:
         # The level start comes last, so that it is the one to repeat another and go back to its start.
         tilts = _STARTING_SLOPE * np.vstack([np.eye(slopes), -np.eye(slopes), np.zeros(slopes)])
-        tracks = [
-            (place, duds, tilt)
-            for place, name in enumerate(names)
-            for duds, tilt in product((_NO_DUDS, *(_DUD_STARTS if name in with_duds else ())), tilts)
-        ]
+        tracks = product(range(len(distributions)), (_NO_DUDS, *(_DUD_STARTS if estimates_duds else ())), tilts)
         which, shares, slope_starts = map(np.array, zip(*tracks, strict=True))
-        moves_duds = shares[:, 0] > 0
-        counts_for = [
-            (which == names.index(each.distribution)) & (each.estimates_duds | ~moves_duds) for each in models
-        ]
-        families = Families(tuple(DISTRIBUTIONS[name] for name in names), which)
-        return cls(families, moves_duds, shares[:, 0], shares[:, 1], shares[:, 2], slope_starts.T, np.array(counts_for))
+        families = Families(tuple(DISTRIBUTIONS[name] for name in distributions), which)
+        return cls(families, shares[:, 0] > 0, shares[:, 0], shares[:, 1], shares[:, 2], slope_starts.T)
 
 
 @dataclass(frozen=True, eq=False)
@@ -113,18 +102,16 @@ class Profiles:
     confined_effects: list[int]
 
     @classmethod
-    def of(cls, design: Design, models: Sequence[Model], counts: Floats) -> Self:
-        """`counts` is (failed and survived, groups, tables). The models differ from the design's only in distribution
-        and duds, and share any known dud rate.
-        """
-        inspections = Inspections.of(design)
-        tracks = _Tracks.of(models, inspections.points.shape.shape[1])
+    def of(cls, design: Design, distributions: Sequence[str], counts: Floats, apart: Apart) -> Self:
+        """`counts` is (failed and survived, groups, tables). The models differ from the design's in distribution."""
+        inspections = Inspections.of(design, apart)
+        tracks = _Tracks.of(distributions, design.model.estimates_duds, inspections.points.shape.shape[1])
         track, table = np.indices((len(tracks.moves_duds), counts.shape[-1])).reshape(2, -1)
         failed, survived = counts.sum(axis=1)
         overall = -np.log1p(-(failed + 0.5) / (failed + survived + 1))
         deviance = Deviance.of(inspections, tracks.families.take(track), counts[..., table], overall[table])
 
-        box = _ranges(design, inspections.points, overall[table], tracks.moves_duds[track])
+        box = _ranges(design, inspections, overall[table], tracks.moves_duds[track])
         duds = np.minimum(box.low[DUD_HAZARD] + tracks.fitted_share[track], box.high[DUD_HAZARD])
         slopes = tracks.slopes[:, track]
         parts = [
@@ -149,14 +136,21 @@ class Profiles:
 
     def best_members(self, model: Ints) -> Ints:
         """For each table, the member that is the best fit of its one of the models."""
-        tables = np.arange(self.tables)
-        return np.asarray(self._by_model(self.value).argmin(axis=1)[model, tables] * self.tables + tables)
+        tables, values = np.arange(self.tables), self._by_model(self.value)
+        track = model * values.shape[1] + values.argmin(axis=1)[model, tables]
+        return np.asarray(track * self.tables + tables)
 
     def hazard_at(self, members: Ints, mission: Points) -> Floats:
         """−log reliability at a mission for each of some free fits."""
         omega, deviance = self.omega[:, members], self.deviance
         wear_out = deviance.families.take(members).hazard(mission.z(omega))[0]
         return np.asarray(wear_out + omega[DUD_HAZARD] * deviance.dud_unit[members])
+
+    def rough_z(self, members: Ints, mission: Points) -> tuple[Floats, Floats, Floats]:
+        """z at each mission by some free fits and by their starts, and a rough standard error."""
+        row = mission.linear.T
+        variance = np.einsum("ib,ijb,jb->b", row, self.spread[..., members], row)
+        return mission.z(self.omega[:, members]), mission.z(self.start[:, members]), np.sqrt(np.abs(variance))
 
     def signed_roots(self, tables: Ints, mission: Points, hazard: Floats, wanted: Bools | None = None) -> Floats:
         """r_m = sign(R̂_m − R₀)·√(D_m(R₀) − D_m), shaped (models, questions).
@@ -170,14 +164,18 @@ class Profiles:
         is_needed = ~self._repeats[members] | (self.deviance.cost < _MANY_GROUPS)
         held = np.full(len(members), np.inf)
         if wanted is not None:
-            is_needed &= (self.tracks.counts_for.T @ wanted).ravel()
+            is_needed &= wanted[self.tracks.families.which].ravel()
         needed = np.flatnonzero(is_needed)
         # Only the lowest track of each model counts.
         kind = 2 * self.tracks.families.which + self.tracks.moves_duds
         contest = Contest.of(kind[track] * len(tables) + question)
         with np.errstate(all="ignore"):
-            for part in (needed[each] for each in chunks(len(needed), self.deviance.cost)):
-                held[part] = self._held_values(members[part], mission.take(part), hazard[part], contest.take(part))
+            for starts, tried in ((self._held_starts, needed), (self.start, needed[self._ran_off[members[needed]]])):
+                for part in (tried[each] for each in chunks(len(tried), self.deviance.cost)):
+                    found = self._held_values(
+                        starts, members[part], mission.take(part), hazard[part], contest.take(part)
+                    )
+                    held[part] = np.fmin(held[part], found)
             is_above = self.hazard_at(members, mission) < hazard
             free = self.value[members]
             at_most, at_least = (
@@ -202,10 +200,16 @@ class Profiles:
         """A held minimum need have no free one near it, so a track that repeats another goes back to its start."""
         return np.where(self._repeats, self.start, self.omega)
 
-    def _held_values(self, members: Ints, mission: Points, hazard: Floats, contest: Contest) -> Floats:
+    @lazy
+    def _ran_off(self) -> Bools:
+        """Free fits that ended far out, as at a step, where the loss is flat. They are held from their starts too."""
+        linear = slice(self.deviance.inspections.points.slopes.start)
+        return np.asarray(np.abs(self._held_starts - self.start)[linear].max(axis=0) > _FAR_OUT)
+
+    def _held_values(self, starts: Floats, members: Ints, mission: Points, hazard: Floats, contest: Contest) -> Floats:
         held_share = self.tracks.held_share[members // self.tables]
         deviance, (low, high) = self.deviance.take(members), self.box.take(members)
-        omega = self._held_starts[:, members]
+        omega = starts[:, members]
         fewest_duds, families = low[DUD_HAZARD] * deviance.dud_unit, deviance.families
         left = hazard - fewest_duds
         highest_z = families.quantile(-np.expm1(-left))
@@ -216,7 +220,7 @@ class Profiles:
         z = families.quantile(-np.expm1(duds - left))
         # Where the duds are to take nearly all, wear-out may stay as slight as it was fitted.
         z = np.where(held_share > 0.9, np.minimum(z, mission.z(omega)), z)
-        start = self._moved(members, mission, z)
+        start = self._moved(omega, members, mission, z)
         # Wear-out must take whatever the duds' range leaves.
         least_wear_out = hazard - high[DUD_HAZARD] * deviance.dud_unit
         low[CENTRE] = np.where(least_wear_out > 0, families.quantile(-np.expm1(-least_wear_out)), -np.inf)
@@ -225,9 +229,9 @@ class Profiles:
         value = least_deviance(loss, start, Box(low, high), self.confined_effects, _ITERATIONS, contest).value
         return np.where(left > 0, value, np.inf)
 
-    def _moved(self, members: Ints, mission: Points, z: Floats) -> Floats:
-        """The starts moved so that they have this z at the mission, which then stands in place of z̄."""
-        omega, row = self._held_starts[:, members], mission.linear.T
+    def _moved(self, omega: Floats, members: Ints, mission: Points, z: Floats) -> Floats:
+        """Starts moved, in place, so that they have this z at the mission, which then stands in place of z̄."""
+        row = mission.linear.T
         direction = np.einsum("ijb,jb->ib", self.spread[..., members], row)
         shortfall = (z - mission.z(omega)) * mission.sigma_ratio(omega)
         omega[: len(row)] += direction * shortfall / (direction * row).sum(axis=0)
@@ -235,27 +239,29 @@ class Profiles:
         return omega
 
     def _by_model(self, values: Floats) -> Floats:
-        """Values by track as (models, tracks, the rest), infinite for the tracks that lie outside a model."""
-        counts_for = self.tracks.counts_for
-        return np.where(counts_for[..., None], values.reshape(counts_for.shape[1], -1), np.inf)
+        """Values by track as (models, tracks, the rest)."""
+        models = len(self.tracks.families.distributions)
+        return values.reshape(models, len(self.tracks.moves_duds) // models, -1)
 
 
-def _ranges(design: Design, points: Points, dud_unit: Floats, moves_duds: Bools) -> Box:
-    high = np.full((points.slopes.start + points.shape.shape[1] + 1, len(moves_duds)), np.inf)
+def _ranges(design: Design, inspections: Inspections, dud_unit: Floats, moves_duds: Bools) -> Box:
+    points = inspections.points
+    duds = slice(points.slopes.stop, None)
+    high = np.full((duds.start + len(inspections.has_duds), len(moves_duds)), np.inf)
     high[points.slopes] = _STEEPEST_SLOPE
     low = -high
     low[INVERSE_SIGMA], high[INVERSE_SIGMA] = (0.0, np.inf) if design.shape.has_free_baseline else (1.0, 1.0)
-    low[DUD_HAZARD] = high[DUD_HAZARD] = design.known_hazard / dud_unit
+    low[duds] = high[duds] = design.known_hazard / dud_unit
     for index, allowed in design.ranges.items():
         if index in design.estimated_parts:
             with np.errstate(divide="ignore"):
                 fewest, most = -np.log1p(-np.array([[allowed.low], [allowed.high]])) / dud_unit
-            low[DUD_HAZARD], high[DUD_HAZARD] = fewest, np.where(moves_duds, most, fewest)
+            low[duds], high[duds] = fewest, np.where(moves_duds, most, fewest)
         elif index == design.life.size:
             low[INVERSE_SIGMA], high[INVERSE_SIGMA] = np.exp(-allowed.high), np.exp(-allowed.low)
         else:
             # In ω, 1/σ stands before the effects on life and not after them.
-            place = index + 1 if index < design.life.size else index
+            place = index + 1 if index < design.life.size else index - design.life.size - 1 + points.slopes.start
             low[place], high[place] = allowed.low, allowed.high
     return Box(low, high)
 
@@ -293,4 +299,4 @@ def _regress(design: Design, deviance: Deviance, box: Box, duds: Floats, slopes:
     inverse_sigma = np.clip(np.maximum(free[INVERSE_SIGMA, 0] + flattest, _FLATTEST_START), flattest, steepest)
     linear = solved((np.arange(size) == INVERSE_SIGMA)[:, None], inverse_sigma)[:, 0]
     linear[INVERSE_SIGMA] = inverse_sigma
-    return np.vstack([linear, slopes, duds]), free[:, 1:]
+    return np.vstack([linear, slopes, *[duds] * len(deviance.inspections.has_duds)]), free[:, 1:]

@@ -1,6 +1,6 @@
-"""The equation of the weighed claim, for a batch of tables. docs/method.md explains it.
+"""The equation of the claim, for a batch of tables. docs/method.md explains it.
 
-    risk(R₀) = Σ_φ v(φ) Σ_m w_m(φ) · Φ(δ − r_m(R₀)/√φ)
+    risk(R₀) = Σ_τ v(τ) Σ_m w_m(τ) · Φ(δ − r_m(R₀)/√φ(τ))
 
 It averages the models' tail areas, after Fletcher and Turek. The claim is the R₀ at which the risk is one minus the
 confidence, and the service life is the age at which the risk of the required reliability is.
@@ -8,25 +8,26 @@ confidence, and the service life is the age at which the risk of the required re
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from typing import Self
 
 import numpy as np
 from scipy import special
 
 from oneshot_core.basics import Bools, Floats, Ints, lazy
-from oneshot_core.claims.deviance import INVERSE_SIGMA, Points
+from oneshot_core.claims.deviance import INVERSE_SIGMA, Apart, Points
 from oneshot_core.claims.profiles import Profiles
-from oneshot_core.inference.extra_variation import deviance_and_pearson
+from oneshot_core.claims.scatter import NO_SCATTER, Linearised, Prior, Scatter, batches_of, weigh_spreads
 from oneshot_core.inference.roots import rising_root
 from oneshot_core.model.design import Design
-from oneshot_core.model.specification import Model
 from oneshot_core.model.windows import Merging
 from oneshot_core.table.data import Condition
 
-# φ: how many times the binomial variance the groups may scatter by. Each is thought half as likely as the one before.
-DISPERSIONS = 2.0 ** np.arange(7)
-# With this constant in δ, the claim from a single group is Clopper and Pearson's.
-_SMALL_SAMPLE = 0.6
+# ρ: the heaviest lower tail is favoured, since a test seldom reaches far enough into it to tell.
+LIFE_PRIORS = {"lognormal": 1.0, "weibull": 5.0, "loglogistic": 1.0}
+THRESHOLD_PRIORS = {"lognormal": 1.0, "loglogistic": 5.0}
+# With this constant in δ, the claim from a single group is Clopper and Pearson's. Shots crowd the median and so
+# understate σ, which takes a larger one.
+_SMALL_SAMPLE, _FEW_SHOTS = 0.6, 1.8
+LOWER, UPPER = -1, 1
 # Reliability is sought between 1 − 1e-15 and 1e-9, and a life within a factor of e¹⁰⁰ of the tested ages.
 _LOG_HAZARDS = (np.log(1e-15), np.log(-np.log(1e-9)))
 _MOST_LARGE_STEPS = 100.0
@@ -36,46 +37,37 @@ _NO_WEIGHT = 1e-12
 
 @dataclass(frozen=True, eq=False)
 class Weighing:
-    """Some models fitted to a batch of tables that share a design. `counts` is (failed and survived, groups, tables).
+    """Some distributions fitted to a batch of tables that share a design.
 
-    The design holds the rows at time zero and every level of its factors. Without the allowance δ, one model's bounds
-    are those of its likelihood ratio.
+    The design holds the rows at time zero and every level of its factors. `counts` is (failed and survived, groups,
+    tables). Without the allowance δ and with no scatter, one model's bounds are those of its likelihood ratio.
     """
 
     design: Design
-    models: tuple[Model, ...]
+    distributions: tuple[str, ...]
     counts: Floats
-    profiles: Profiles
-    allows_scatter: bool = True
+    apart: Apart
+    prior: Prior
     has_allowance: bool = True
 
-    @classmethod
-    def of(cls, design: Design, models: Sequence[Model], counts: Floats | None = None) -> Self:
-        counts = design.counts if counts is None else counts
-        profiles = Profiles.of(design, models, counts)
-        return cls(design, tuple(models), counts, profiles, allows_scatter=not design.axis.is_stimulus)
+    @lazy
+    def profiles(self) -> Profiles:
+        return Profiles.of(self.design, self.distributions, self.counts, self.apart)
 
     @property
     def size(self) -> int:
         """p: the free parameters, duds apart."""
-        return self.design.life.size + self.design.shape.size
+        return self.design.life.size + self.design.shape.size + len(self.apart.shifted)
 
     @lazy
     def deviances(self) -> Floats:
-        """D_m, shaped (models, tables). It is infinite for a model without duds if a new device failed."""
-        has_no_duds = np.array([not model.has_duds for model in self.models])[:, None]
-        failed_when_new = self.counts[0, ~self.design.data.is_aged].any(axis=0)
-        return np.where(has_no_duds & failed_when_new, np.inf, self.profiles.least)
-
-    @lazy
-    def sizes(self) -> Floats:
-        """k_m, as a column."""
-        return np.array([[self.size + model.estimates_duds] for model in self.models], dtype=float)
+        """D_m, shaped (models, tables)."""
+        return self.profiles.least
 
     @lazy
     def best(self) -> Ints:
-        """For each table, the model of least AIC."""
-        return np.asarray((self.deviances + 2 * self.sizes).argmin(axis=0))
+        """For each table, the model of least deviance."""
+        return np.asarray(self.deviances.argmin(axis=0))
 
     @lazy
     def best_hazards(self) -> Floats:
@@ -83,41 +75,77 @@ class Weighing:
         members = self.profiles.best_members(self.best)
         return self.profiles.deviance.take(members).hazards(self.profiles.omega[:, members])
 
-    @lazy
-    def scatter_weights(self) -> Floats:
-        """v(φ) ∝ π(φ)·φ^(−df/2)·exp(−S/2φ), shaped (dispersions, tables).
+    def linearised(self, model: Ints, merging: Merging | None = None) -> Linearised:
+        """About one model's fit for each table, with the residuals of the best."""
+        members, counts, is_new = self.profiles.best_members(model), self.counts, self.design.data.is_new[:, None]
+        deviance, omega = self.profiles.deviance.take(members), self.profiles.omega[:, members]
+        with np.errstate(all="ignore"):
+            a, b = deviance.slopes(omega)
+            is_free = (self.profiles.box.low < self.profiles.box.high)[: len(a), 0]
+            parts = np.array([deviance.hazards(omega), self.best_hazards, b, is_new + 0 * b, *a[is_free]])
+            if merging:
+                parts = merging.total((parts * counts.any(axis=0)).swapaxes(0, 1)).swapaxes(0, 1)
+                parts, counts = parts * merging.stretch[:, None], merging.counts(counts)
+            devices, chances = counts.sum(axis=0), np.clip(-np.expm1(-parts[1]), 1e-100, 1 - 1e-16)
+            slopes = np.nan_to_num(parts[2:] * np.sqrt(devices / np.expm1(np.maximum(parts[0], 1e-100))))
+        residuals = (counts[0] - devices * chances) / np.sqrt(np.maximum(devices, 1e-100) * chances * (1 - chances))
+        return Linearised(slopes[2:], slopes[0], slopes[1], residuals)
 
-        S is the smaller of the best model's deviance and Pearson statistic, since Pearson's alone explodes on one
-        improbable failure. With no degrees of freedom, φ is 1. Narrow windows that the failures chose are merged first.
-        """
-        hazards, counts = self.best_hazards, self.counts
-        if merging := Merging.of(self.design.data):
-            hazards = np.maximum(merging.total(hazards * counts.any(axis=0)) * merging.stretch[:, None], 1e-300)
-            counts = merging.counts(counts)
-        scatter = np.minimum(*deviance_and_pearson(counts, np.array([np.log(-np.expm1(-hazards)), -hazards])))
-        df, phi = counts.any(axis=0).sum(axis=0) - self.size, DISPERSIONS[:, None]
-        log_weights = -(1 + df / 2) * np.log(phi) - scatter / (2 * phi)
-        return np.asarray(
-            special.softmax(np.where((df > 0) & self.allows_scatter | (phi == 1), log_weights, -np.inf), axis=0)
-        )
+    @lazy
+    def scatter(self) -> Scatter:
+        """About the first distribution, which is the lognormal unless that is set aside."""
+        return Scatter(*np.ones((2, 1, len(self.best)))) if self.prior == NO_SCATTER else self._scatter_of(self.size)
+
+    def _scatter_of(self, parameters: int) -> Scatter:
+        """With only the first so many parameters. Narrow windows that the failures chose are merged."""
+        data, merging = self.design.data, Merging.of(self.design.data)
+        linear = self.linearised(np.zeros_like(self.best), merging)
+        linear = linear._replace(parameters=linear.parameters[:parameters])
+        return weigh_spreads(linear, batches_of(merging.merged if merging else data), self.prior)
 
     @lazy
     def weights(self) -> Floats:
-        """v(φ)·w_m(φ), with w_m(φ) ∝ exp(−D_m/2φ − k_m), shaped (dispersions, models, tables)."""
-        log_weights = -self.deviances / (2 * DISPERSIONS[:, None, None]) - self.sizes
-        return np.asarray(self.scatter_weights[:, None] * special.softmax(log_weights, axis=1))
+        """v(τ)·w_m(τ), with w_m(τ) ∝ ρ_m·exp(−D_m/2φ(τ)), shaped (spreads, models, tables)."""
+        priors = THRESHOLD_PRIORS if self.design.axis.is_stimulus else LIFE_PRIORS
+        log_priors = np.log([[priors.get(name, 1.0)] for name in self.distributions])
+        log_weights = log_priors - self.deviances / (2 * self.scatter.dispersions[:, None])
+        return np.asarray(self.scatter.weights[:, None] * special.softmax(log_weights, axis=1))
 
     @property
     def mean_dispersion(self) -> Floats:
-        return DISPERSIONS @ self.scatter_weights
+        return np.asarray((self.scatter.weights * self.scatter.dispersions).sum(axis=0))
+
+    @property
+    def shape_dispersion(self) -> Floats:
+        """The mean φ of the slopes of log σ alone, which stand last."""
+        slopes, (weights, dispersions) = self.design.shape.size - 1, self.scatter
+        rest = self._scatter_of(self.size - slopes).dispersions
+        return np.asarray((weights * (self.size * dispersions - (self.size - slopes) * rest)).sum(axis=0) / slopes)
+
+    def allowance(self, tables: Ints, hazard: Floats) -> Floats:
+        """δ = 0.6·√(p/(min(n, N·(1 − R₀)) + 0.6)), with n the failures or the survivors, whichever are fewer."""
+        devices, failures = self._devices[tables], self.counts[0].sum(axis=0)[tables]
+        fewer, constant = np.minimum(failures, np.maximum(devices - failures, 0)), _FEW_SHOTS
+        if not self.design.axis.is_stimulus:
+            fewer, constant = np.minimum(fewer, devices * -np.expm1(-hazard)), _SMALL_SAMPLE
+        return np.asarray(self.has_allowance * constant * np.sqrt(self.size / (fewer + _SMALL_SAMPLE)))
+
+    @property
+    def inflation(self) -> float:
+        """How much too large the first table's likelihood ratios run. Shots that crowd the median understate σ."""
+        fewer = float(self.counts[..., 0].sum(axis=1).min())
+        return 1 + _FEW_SHOTS * self.size / (fewer + _SMALL_SAMPLE) if self.design.axis.is_stimulus else 1.0
 
     @lazy
-    def allowance(self) -> Floats:
-        """δ = 0.6·√(p/(n + 0.6)), with n the failures or the survivors, whichever are fewer."""
-        fewer = self.counts.sum(axis=1).min(axis=0)
-        return np.asarray(self.has_allowance * _SMALL_SAMPLE * np.sqrt(self.size / (fewer + _SMALL_SAMPLE)))
+    def _devices(self) -> Floats:
+        """N: a cohort is as large as the most that it ever had at risk."""
+        at_risk, readouts = self.counts.sum(axis=0), self.design.data.readouts
+        return np.array([readouts.count_once(each) for each in at_risk.T]) if readouts else at_risk.sum(axis=0)
 
-    def risk(self, uses: Sequence[Condition], time: float, reliability: float, side: int = -1) -> Floats:
+    def missions(self, uses: Sequence[Condition]) -> Points:
+        return Points.at(self.design, uses, len(self.apart.shifted))
+
+    def risk(self, uses: Sequence[Condition], time: float, reliability: float, side: int = LOWER) -> Floats:
         """The weight of evidence that reliability is below a value (with `side` 1, above), shaped (uses, tables)."""
         questions = _Questions(self, uses)
         everyone = np.arange(len(questions.tables))
@@ -128,15 +156,17 @@ class Weighing:
 
     def highest_estimates(self, use: Condition, time: float) -> Floats:
         """For each table, the highest of the models' estimates of reliability. No claim exceeds it."""
-        members = np.concatenate([self.profiles.best_members(np.array(model)) for model in range(len(self.models))])
-        mission = Points.at(self.design, [use]).later_by(self.design.axis.position(time))
+        members = np.concatenate(
+            [self.profiles.best_members(np.array(model)) for model in range(len(self.distributions))]
+        )
+        mission = self.missions([use]).later_by(self.design.axis.position(time))
         with np.errstate(all="ignore"):
             hazards = self.profiles.hazard_at(members, mission)
-        return np.asarray(np.exp(-hazards.reshape(len(self.models), -1).min(axis=0)))
+        return np.asarray(np.exp(-hazards.reshape(len(self.distributions), -1).min(axis=0)))
 
     def best_estimates(self, use: Condition, time: float) -> Floats:
-        """For each table, the reliability in the model of least AIC."""
-        mission = Points.at(self.design, [use]).later_by(self.design.axis.position(time))
+        """For each table, the reliability in the model of least deviance."""
+        mission = self.missions([use]).later_by(self.design.axis.position(time))
         with np.errstate(all="ignore"):
             return np.exp(-self.profiles.hazard_at(self.profiles.best_members(self.best), mission))
 
@@ -148,7 +178,7 @@ class Weighing:
         return {parameter.symbol: effect for parameter, effect in zip(life.free[1:], effects.tolist(), strict=True)}
 
     def reliability_bounds(
-        self, uses: Sequence[Condition], time: Floats | float, confidence: float, side: int = -1
+        self, uses: Sequence[Condition], time: Floats | float, confidence: float, side: int = LOWER
     ) -> Floats:
         """The claim at a time, or with `side` 1 the upper bound, shaped (uses, tables). Each may have its own time."""
         questions = _Questions(self, uses)
@@ -162,7 +192,9 @@ class Weighing:
         found = _solve(risk, confidence, side * start, *sorted(side * end for end in _LOG_HAZARDS))
         return np.exp(-np.exp(side * found)).reshape(len(uses), -1)
 
-    def life_bounds(self, uses: Sequence[Condition], reliability: float, confidence: float, side: int = -1) -> Floats:
+    def life_bounds(
+        self, uses: Sequence[Condition], reliability: float, confidence: float, side: int = LOWER
+    ) -> Floats:
         """The bound on the point of the axis at which reliability has a value, shaped (uses, tables).
 
         The lower one (`side` −1) is the age up to which that reliability can be claimed. A side with no bound is at
@@ -185,22 +217,22 @@ class _Questions:
     def __init__(self, weighing: Weighing, uses: Sequence[Condition]) -> None:
         self.weighing, data = weighing, weighing.design.data
         use, self.tables = np.indices((len(uses), weighing.counts.shape[-1])).reshape(2, -1)
-        self.missions = Points.at(weighing.design, uses).take(use)
+        self.missions = weighing.missions(uses).take(use)
         self.best_members = weighing.profiles.best_members(weighing.best)[self.tables]
         self.none_wore_out, self.all_wore_out = np.hstack(
-            [~_aged_outcomes(weighing, data.is_at(each)) for each in uses]
+            [~_aged_outcomes(weighing, data.is_at(each) & ~weighing.apart.shifted.any(axis=0)) for each in uses]
         )
 
-    def risk(self, asked: Ints, log_time: Floats, hazard: Floats, side: int = -1) -> Floats:
+    def risk(self, asked: Ints, log_time: Floats, hazard: Floats, side: int = LOWER) -> Floats:
         """The weight of evidence that reliability is below exp(−`hazard`), or with `side` 1 that it is above."""
         weighing, tables = self.weighing, self.tables[asked]
         weights, missions = weighing.weights[..., tables], self.missions.take(asked).later_by(log_time)
         roots = weighing.profiles.signed_roots(tables, missions, hazard, weights.sum(axis=0) > _NO_WEIGHT)
-        roots = np.clip(-side * roots, -1e3, 1e3) / np.sqrt(DISPERSIONS)[:, None, None]
+        roots = np.clip(-side * roots, -1e3, 1e3) / np.sqrt(weighing.scatter.dispersions[:, None, tables])
         # If none or all of a level's aged devices failed, that outcome is its own tail, whose area is its likelihood.
         exact = np.exp(-(np.maximum(roots, 0) ** 2) / 2)
         is_extreme = self.none_wore_out if side < 0 else self.all_wore_out
-        tails = np.where(is_extreme[asked], exact, special.ndtr(weighing.allowance[tables] - roots))
+        tails = np.where(is_extreme[asked], exact, special.ndtr(weighing.allowance(tables, hazard) - roots))
         return np.asarray((weights * tails).sum(axis=(0, 1)))
 
     def rough_log_life(self, reliability: float) -> Floats:

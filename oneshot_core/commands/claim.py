@@ -15,7 +15,7 @@ from oneshot_core.commands.fit_arguments import add_arguments, read_options, set
 from oneshot_core.commands.terminal import printable, wrapped
 from oneshot_core.model.specification import AUTO
 from oneshot_core.presentation import answer, claim, groups, weighed
-from oneshot_core.presentation.advice import advice_lines
+from oneshot_core.presentation.advice import advice_lines, unsaid_sentence
 from oneshot_core.presentation.exports.json_results import claim_json
 from oneshot_core.presentation.storage import log_sentence, profile_sentence
 
@@ -36,7 +36,7 @@ def run(arguments: argparse.Namespace) -> int:
     if answers.claim is None:
         flags = as_typed([word for stress in answers.design.stresses for word in ("--use", f"{stress.name}=VALUE")])
         raise InputError(f"A claim holds for one use condition. Give it: {flags}")
-    answers.claim.require_may_set_aside(set_aside_names(arguments))
+    answers.claimant.require_may_set_aside(set_aside_names(arguments))
     write_outputs(arguments, source, replace(settings, beta=answers.settings.beta), answers)
     print(
         claim_json(answers, source.saved_note)
@@ -57,12 +57,13 @@ def _lines(source: Source, answers: Analysis) -> Iterator[str]:
     if answers.has_estimate:
         yield answer.estimate_sentence(answers)
     yield from filter(None, [log_sentence(answers.settings.use), profile_sentence(answers)])
+    yield from filter(None, [unsaid_sentence(answers, with_flag=True)])
     if lines := advice_lines(answers):
         yield from ("", *lines)
     yield ""
     yield weighed.allows_for_sentence(found)
     yield from (f"- {sentence}" for sentence in weighed.assumption_sentences(found))
-    yield from claim.set_aside_sentences(found)
+    yield from weighed.set_aside_sentences(found.claimant, found.request.set_aside)
     if remarks := [*caution_lines(answers), *remedy_lines(answers.findings_beside_claim())]:
         yield from ("", *remarks)
     if answers.settings.time is None:

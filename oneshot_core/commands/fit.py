@@ -50,8 +50,7 @@ def run(arguments: argparse.Namespace) -> int:
     except NoEstimateError as refusal:
         write_outputs(arguments, source, settings, refusal)
         raise explained(refusal, source, settings) from None
-    if analysis.claim:
-        analysis.claim.require_may_set_aside(set_aside_names(arguments))
+    analysis.claimant.require_may_set_aside(set_aside_names(arguments))
     write_outputs(arguments, source, replace(settings, beta=analysis.settings.beta), analysis)
     print(
         fit_json(analysis, source.saved_note)
@@ -65,7 +64,7 @@ def explained(refusal: NoEstimateError, source: Source, settings: Settings) -> N
     """With any exact bounds, and with how the file was read, since a misreading is a common cause."""
     told = answer.with_exact_bounds(refusal, without_lines(source.data, settings.excluded), settings.confidence)
     lines = [str(told), groups.columns_sentence(source), *source.data.notes]
-    if source.data.failures.any():
+    if refusal.cause not in {"no_ageing", "one_level"}:
         lines.append("A claim needs no estimate: `oneshot claim` gives it.")
     return NoEstimateError("\n".join(filter(None, lines)), told.cause, told.remedies, told.offers)
 

@@ -13,7 +13,13 @@ from oneshot_core.analysis.threshold_views import effects
 from oneshot_core.basics import NoEstimateError
 from oneshot_core.commands.files import open_file
 from oneshot_core.commands.fit import remedy_lines, write_outputs
-from oneshot_core.commands.fit_arguments import add_file_and_outputs, add_options, read_options, settings_from
+from oneshot_core.commands.fit_arguments import (
+    add_file_and_outputs,
+    add_options,
+    read_options,
+    set_aside_names,
+    settings_from,
+)
 from oneshot_core.commands.terminal import printable, wrapped
 from oneshot_core.presentation.exports.json_results import threshold_json
 from oneshot_core.presentation.groups import columns_sentence, data_summary
@@ -53,6 +59,7 @@ def run(arguments: argparse.Namespace) -> int:
         write_outputs(arguments, source, settings, refusal)
         told = f"{refusal}\n{columns_sentence(source)}".strip()
         raise NoEstimateError(told, refusal.cause, offers=refusal.offers) from None
+    results.claimant.require_may_set_aside(set_aside_names(arguments))
     text = (
         threshold_json(results, source.saved_note)
         if arguments.json
@@ -80,7 +87,7 @@ def _blocks(source: Source, results: ThresholdAnalysis) -> Iterator[str]:
     assumed = (
         f"- {text}: {str(said)[0].lower()}{str(said)[1:]}." for text, said in tables.assumptions_table(results).rows
     )
-    yield prose(f"{words.ALLOWS_FOR} It assumes:", *assumed)
+    yield prose(f"{words.allows_for_sentence(results)} It assumes:", *assumed)
     said = (f"{'Caution' if each.serious else 'Note'}: {each.text}" for each in cautions(results))
     hint = "Give --all-fire LEVEL or --no-fire LEVEL for a verdict." if results.met is None else ""
     yield prose(*said, *remedy_lines(results.findings), hint)

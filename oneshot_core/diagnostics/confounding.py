@@ -10,7 +10,7 @@ from oneshot_core.estimation.fitting import likelihood_peak
 from oneshot_core.model.design import Design
 from oneshot_core.model.terms import Factor, Stress
 
-_BY_CHANCE = 0.05
+_BY_CHANCE, _PLAINLY = 0.05, 0.001
 # In log time as the solver scales it.
 _CLEARLY_LATER = 0.1
 
@@ -80,15 +80,39 @@ def is_separated(design: Design, with_time: bool) -> bool:
 
 
 def trend_with_time(design: Design) -> float:
-    """The slope on log time in a lightly penalised logistic regression, which may take either sign."""
-    features, data = _features(design), design.aged.as_if_inspected_once()
-    slopes, ridge = np.zeros(design.life.size + 1), 1e-3 * np.eye(design.life.size + 1)
+    """The slope on log time in a logistic regression, which may take either sign."""
+    return float(_logistic_fit(design, _features(design))[0][-1])
+
+
+def falls_with_age(design: Design) -> bool:
+    """Whether that slope is negative beyond chance, in a table that one share of duds plainly does not explain."""
+    features = _features(design)
+    slopes, log_likelihood = _logistic_fit(design, features)
+    if slopes[-1] >= 0:
+        return False
+    flat, constant = (_logistic_fit(design, each)[1] for each in (features[:, :-1], np.ones((len(features), 1))))
+    by_age, by_all = np.maximum(2 * (log_likelihood - np.array([flat, constant])), 0)
+    return bool(
+        special.ndtr(-np.sqrt(by_age)) < _BY_CHANCE and special.chdtrc(max(len(slopes) - 1, 1), by_all) < _PLAINLY
+    )
+
+
+def _logistic_fit(design: Design, features: Floats) -> tuple[Floats, float]:
+    """The slopes, which a light penalty keeps finite, and the log-likelihood."""
+    data, slopes, ridge = (
+        design.aged.as_if_inspected_once(),
+        np.zeros(features.shape[1]),
+        1e-3 * np.eye(features.shape[1]),
+    )
     for _ in range(40):
         chance = special.expit(features @ slopes)
         information = features.T * (data.devices * chance * (1 - chance)) @ features + ridge
         step = np.linalg.solve(information, features.T @ (data.failures - data.devices * chance) - ridge @ slopes)
-        slopes += step / max(1.0, np.abs(step).max())
-    return float(slopes[-1])
+        slopes += step / max(1.0, length := np.abs(step).max(initial=0.0))
+        if length < 1e-12:
+            break
+    logits = features @ slopes
+    return slopes, float(data.failures @ logits + data.devices @ special.log_expit(-logits))
 
 
 def _features(design: Design) -> Floats:

@@ -229,7 +229,7 @@ def _refusal(design: Design, code: str, text: str, tried: list[Remedy]) -> NoEst
             further = (*further, CONSTANT_SHAPE)
         if further:
             needed = listing(remedy.subject for remedy in further)
-            sentences.append(f"An exact lower bound at the use condition takes {needed}.")
+            sentences.append(f"A bound beyond what was tested takes {needed}.")
     elif further:
         sentences.append(f"{sentence_case(further[0].subject)} from other work may give an answer.")
     return NoEstimateError(" ".join(sentences), code, tuple(remedy.code for remedy in tried), (*tried, *further))

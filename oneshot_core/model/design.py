@@ -6,7 +6,20 @@ from typing import NamedTuple, Self
 
 import numpy as np
 
-from oneshot_core.basics import Bools, Floats, InputError, Ints, distinct_rows, lazy, quoted, require_choice, sum_by
+from oneshot_core.basics import (
+    Bools,
+    Floats,
+    InputError,
+    Ints,
+    NoEstimateError,
+    distinct_rows,
+    lazy,
+    quote,
+    quoted,
+    require_choice,
+    sum_by,
+    varies,
+)
 from oneshot_core.model.chances import Chances, PlainChances, WiderChances
 from oneshot_core.model.distributions import DISTRIBUTIONS, Distribution
 from oneshot_core.model.exposure import Exposure, through_location
@@ -30,7 +43,7 @@ from oneshot_core.model.terms import Factor, Stress, Term
 from oneshot_core.model.windows import Merging
 from oneshot_core.table.axis import Axis
 from oneshot_core.table.data import Condition, OneShotData
-from oneshot_core.table.histories import StressProfile
+from oneshot_core.table.histories import StressProfile, values_in
 
 # Replicates are worth adding up in a table of up to so many groups, of which at most this share are distinct.
 _MOST_GROUPS_COMPARED, _MOST_SHARE_DISTINCT = 400, 2 / 3
@@ -273,8 +286,21 @@ class Design:
             require_choice("stress", name, (*self.source.stress_names, *self.source.factor_names))
         if missing := [term.name for term in self.terms if term.name not in condition]:
             raise InputError(f"The use condition needs a value for {quoted(missing)}.")
+        self._require_no_harsher(condition)
         inputs = self._inputs(*(self._over_theta(*part.at(condition), span).row(0) for part, span in self._spans))
         return replace(inputs, exposure=self.exposure_in_use(condition))
+
+    def _require_no_harsher(self, condition: Condition) -> None:
+        """An answer at the one tested value of a stress holds for a milder one, but not beyond it."""
+        source = self.source
+        for name in (name for name in source.stress_names if name in condition and name not in self.data.stress_names):
+            tested, asked = source.stress(name)[source.is_aged].max(), values_in(condition[name]).max()
+            if asked > tested and varies(np.array([asked, tested])):
+                raise NoEstimateError(
+                    f"Every group was tested at {quote(name)} = {tested:g}, so the data say nothing about {asked:g}. "
+                    "Test there, or give the acceleration from other work (--fix).",
+                    "one_level",
+                )
 
     def require_adding_up(self) -> None:
         """Refuse a model under which ageing at several stresses cannot be added up."""

@@ -39,9 +39,9 @@ class Trial(NamedTuple):
 
 @dataclass(frozen=True)
 class Outlook:
-    """`likely_bound` is the median, and one test in ten falls below `unlucky_bound`. No bound counts as 0.
+    """`likely_bound` is the median, and one test in ten falls below `unlucky_bound`.
 
-    A claim needs no estimate, so `chance_of_no_estimate` is the chance that there is no claim.
+    `chance_of_no_estimate` is the chance of a claim of 0, as when nothing fails in an accelerated test.
     """
 
     true_reliability: float
@@ -61,15 +61,13 @@ class Outlook:
 
     @classmethod
     def of(cls, values: PlanningValues, plan: Plan, lows: Floats, required: float | None) -> "Outlook":
-        """`lows` are NaN where there is no estimate."""
-        counted = np.nan_to_num(lows)
         return cls(
             values.reliability(plan),
             float(values.chances(plan) @ plan.devices),
-            float(np.median(counted)),
-            float(np.quantile(counted, 0.1)),
-            None if required is None else float(np.mean(counted >= required)),
-            float(np.isnan(lows).mean()),
+            float(np.median(lows)),
+            float(np.quantile(lows, 0.1)),
+            None if required is None else float(np.mean(lows >= required)),
+            float(np.mean(lows == 0)),
             len(lows),
         )
 

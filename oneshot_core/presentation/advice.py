@@ -1,18 +1,19 @@
 """What it would take to meet a requirement that was missed, in words."""
 
 from oneshot_core.analysis.results import Analysis
-from oneshot_core.claims.advice import AgeMore, FireNew, KnowEffect, Obstacle, Way
+from oneshot_core.claims.advice import AgeMore, FireNew, KnowEffect, Obstacle, OneLot, Way
 from oneshot_core.presentation import formats, labels
-from oneshot_core.presentation.claim import service_life_text
+from oneshot_core.presentation.claim import low_text, service_life_text
 
 _OBSTACLES = {
-    Obstacle.PRODUCT: "the product itself. The best estimate falls short too, so more testing is unlikely to help",
+    Obstacle.PRODUCT: "the product itself, so more testing is unlikely to help",
+    Obstacle.LOT: "a lot that is worse than the rest",
     Obstacle.CONTRADICTED: "an assumption that the data contradict",
     Obstacle.DEVICES: "too few devices",
-    Obstacle.DISTANCE: "the distance from the tested stresses to the use condition",
+    Obstacle.DISTANCE: "the distance from the test to the mission",
     Obstacle.DISTRIBUTION: "not knowing which distribution lives follow",
     Obstacle.DUDS: "possible duds, which the test is too small to rule out",
-    Obstacle.SCATTER: "groups that scatter more than chance allows",
+    Obstacle.SCATTER: "batches that may differ by more than chance",
 }
 
 
@@ -31,12 +32,12 @@ def way_text(analysis: Analysis, way: Way) -> str:
         case FireNew(devices):
             more = "more " if analysis.settings.acceptance else ""
             return f"About {devices:,} {more}new devices fired without a dud."
-        case AgeMore(devices, _, None):
-            return f"About {devices:,} more devices aged like those tested, with no failure."
+        case OneLot():
+            return "Grounds for saying that devices of all these ages were made alike, as one lot."
         case AgeMore(devices, condition, time):
             where = f" at {labels.condition(data, condition)}" if condition else ""
             return (
-                f"About {devices:,} more devices{where}, aged to {labels.age(data, time or 0)}, if they fail as "
+                f"About {devices:,} more devices{where}, aged to {labels.age(data, time)}, if they fail as "
                 "expected. That gives about an even chance."
             )
         case KnowEffect(stress, limit, _):
@@ -44,6 +45,19 @@ def way_text(analysis: Analysis, way: Way) -> str:
             if stress.relation.unit:
                 return f"An activation energy known from other work to be {side} {number} eV."
             return f"The {stress.relation.effect.format(stress.title)} known from other work to be {side} {number}."
+
+
+def unsaid_sentence(analysis: Analysis, with_flag: bool = False) -> str:
+    """Asks for the one thing that would most raise the claim. Empty if there is none."""
+    if (found := analysis.unsaid) is None:
+        return ""
+    would = f"the claim would be {low_text(found.claim)}{', which passes' if found.claim.met else ''}"
+    if isinstance(found.way, OneLot):
+        question, flag, condition = "Are all these devices of one lot?", "--set-aside lots=REASON", "If so"
+    else:
+        question, flag = "Is there an acceptance record?", "--acceptance DUDS/FIRED"
+        condition = f"With no dud in {found.way.devices:,}"
+    return f"{question} {condition}, {would}{f' ({flag})' if with_flag else ''}."
 
 
 def shorter_mission_text(analysis: Analysis) -> str:

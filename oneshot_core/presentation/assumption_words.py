@@ -18,8 +18,8 @@ def assumption_text(design: Design, alternative: Variant) -> str:
         return relation_text(next(each for each in design.stresses if each.name == alternative.relation[0]))
     if alternative.distribution:
         return "the failure rate is constant"
-    if alternative.with_duds:
-        return "there are no duds"
+    if alternative.one_lot:
+        return "each age may be a different lot"
     if known := alternative.freed:
         if known.parameter.part == DUDS and not known.high:
             return "there are no duds"
@@ -27,7 +27,8 @@ def assumption_text(design: Design, alternative: Variant) -> str:
     if alternative.apart:
         return f"the {_levels(alternative.apart)} differ only in length of life"
     if alternative.worst_of:
-        return f"the {_levels(alternative.worst_of)} are alike"
+        how = " in their duds" if alternative.worst_of in design.source.factor_names else ""
+        return f"the {_levels(alternative.worst_of)} are alike{how}"
     return _SPREAD_CHANGES if alternative.constant_shape else _one_way_of_failing(design)
 
 
@@ -37,8 +38,6 @@ def assumption_brief(design: Design, alternative: Variant) -> str:
         return relation_brief(RELATIONS[design.model.relation(alternative.relation[0])])
     if alternative.distribution:
         return "a constant failure rate"
-    if alternative.with_duds:
-        return "no duds"
     if alternative.freed:
         return "known values"
     if column := alternative.apart or alternative.worst_of:
@@ -52,14 +51,14 @@ def alternative_text(design: Design, alternative: Variant) -> str:
         return _follows(RELATIONS[relation], labels.stress_name(design.source, name))
     if alternative.distribution:
         return "the failure rate changes with age"
-    if alternative.with_duds:
-        return "some devices may never have worked"
+    if alternative.one_lot:
+        return "all are one lot"
     if known := alternative.freed:
         return f"the {labels.known_label(known)} is left to the data"
     if alternative.apart:
         return f"each of the {_levels(alternative.apart)} ages in its own way"
     if alternative.worst_of:
-        return f"the worst of the {_levels(alternative.worst_of)} stands for all"
+        return f"any of the {_levels(alternative.worst_of)} that stands out has its own claim"
     return f"there is {_one_way_of_failing(design)}" if alternative.constant_shape else _SPREAD_CHANGES
 
 

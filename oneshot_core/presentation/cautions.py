@@ -6,7 +6,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from oneshot_core.basics import listing, quote, quoted, sentence_case
-from oneshot_core.claims.claim import AssumptionContradicted
+from oneshot_core.claims.claim import AssumptionContradicted, DudsStay, LotsStandOut, NoLifeModel
+from oneshot_core.claims.lots import StandOut
 from oneshot_core.diagnostics import findings as found
 from oneshot_core.diagnostics.differences import Difference
 from oneshot_core.diagnostics.findings import Finding
@@ -198,6 +199,20 @@ def _about_assumptions(finding: Finding, design: Design) -> str | None:
                 f"The range of {labels.known_text(known)} for the {labels.known_label(known)} has no source. Say where "
                 f"it comes from, for the report (--source {known.name}=TEXT)."
             )
+        case DudsStay():
+            return "Duds are set aside, but some new devices failed, so the claim still allows for them."
+        case NoLifeModel():
+            return (
+                "The share of failures plainly falls with age, which no lifetime model allows, so nothing is claimed "
+                "beyond the tested ages and conditions. Check that failures and passes are not swapped."
+            )
+        case LotsStandOut(lots, is_set_aside):
+            sequel = (
+                "The analyst has set that aside."
+                if is_set_aside
+                else "A worse lot has its own claim, and a better one that of the rest."
+            )
+            return f"{sentence_case(listing(map(_stands_out, lots), most=5))}. {sequel}"
         case AssumptionContradicted(alternative, pvalue, effect):
             sequels = {
                 "set_aside": ", but the analyst has set the alternative aside.",
@@ -230,6 +245,11 @@ def _about_the_answer(finding: Finding, design: Design) -> str | None:
         case found.HangsOnOneGroup(quantity, left_out):
             return f"Meeting the requirement hangs on one group. {weakest_bound_sentence(quantity, left_out.bounds)}"
     return None
+
+
+def _stands_out(found: StandOut) -> str:
+    how = "has more duds" if not found.is_shifted else "is worse" if found.is_worse else "is better"
+    return f"{found.column} {found.lot} {how} than the rest ({formats.p_equals(found.pvalue)})"
 
 
 def _difference(design: Design, difference: Difference) -> str:

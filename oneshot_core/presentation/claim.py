@@ -1,9 +1,10 @@
 """The claim to sign, its verdict and its service life."""
 
 from oneshot_core.analysis.results import Analysis
-from oneshot_core.basics import sentence_case
+from oneshot_core.basics import listing, sentence_case
 from oneshot_core.claims.claim import Claim
-from oneshot_core.presentation import answer, formats, labels, no_failures, weighed
+from oneshot_core.claims.scatter import follows_lots
+from oneshot_core.presentation import answer, formats, labels
 from oneshot_core.presentation.assumption_words import relation_text
 from oneshot_core.presentation.cautions import topics
 from oneshot_core.presentation.left_out import weakest_bound_sentence
@@ -14,10 +15,8 @@ from oneshot_core.table.histories import StressProfile
 def conclusion(answers: Analysis) -> list[str]:
     """The claim, and the verdict on any requirement."""
     claim = answers.claim
-    if answers.has_only_bounds:
-        sentences = [no_failures.headline(answers)]
-    elif claim:
-        sentences = [claim_sentence(answers, claim)]
+    if claim:
+        sentences = [f"{claim_sentence(answers, claim)} {lot_sentence(claim)}".strip()]
     else:
         sentences = ["No use condition was given, so there is no claim."]
     return [*sentences, *([verdict_sentence(answers, claim)] if claim and claim.met is not None else [])]
@@ -28,6 +27,29 @@ def claim_sentence(answers: Analysis, claim: Claim) -> str:
     if claim.lower_bound == 0:
         return f"{name} has no lower bound that can be claimed with {confidence} confidence."
     return f"{name} is at least {low_text(claim).removeprefix('> ')} with {confidence} confidence."
+
+
+def lot_sentence(claim: Claim) -> str:
+    """Empty unless the claim is that of a pooled lot which stands out."""
+    if claim.found.lot is None or claim.of_the_rest is None:
+        return ""
+    rest = labels.low_text(claim.quantity, claim.of_the_rest)
+    return f"That is for {' '.join(claim.found.lot)}, which stands out. For the rest the claim is {rest}."
+
+
+def _whose_life(answers: Analysis, life: Claim) -> str:
+    """The levels and the lot that set the service life, where they are not those of the headline."""
+    headline, found = answers.claim, life.found
+    assert headline is not None
+    named = [
+        (name, found.quantity.use[name])
+        for name in answers.worst
+        if found.quantity.use[name] != headline.found.quantity.use[name]
+    ]
+    whose = [" ".join(each) for each in (*named, *([found.lot] if found.lot else []))]
+    if not whose and headline.found.lot:
+        whose = ["the lots that do not stand out"]
+    return f" It is set by {listing(whose)}." if whose else ""
 
 
 def low_text(claim: Claim) -> str:
@@ -83,22 +105,15 @@ def service_life_sentence(answers: Analysis) -> str:
     is_beyond = not answers.design.stresses and claim.lower_bound > answers.design.data.time.max()
     beyond = " No device that old was tested." if is_beyond else ""
     life = service_life_text(answers)
-    sentence = f"{opening} can be claimed up to an age of {life}: the service life.{beyond}"
+    sentence = (
+        f"{opening} can be claimed up to an age of {life}: the service life.{_whose_life(answers, claim)}{beyond}"
+    )
     return f"{sentence} {remaining_life_sentence(answers)}".strip()
 
 
 def left_out_sentence(claim: Claim) -> str:
     found = claim.without_each
     return weakest_bound_sentence(claim.quantity, found, "the claim") if found else ""
-
-
-def set_aside_sentences(claim: Claim) -> list[str]:
-    """Setting a model aside can raise the claim, so it is said wherever the claim is."""
-    return [
-        f"Set aside: {labels.in_sentence(weighed.set_aside_label(claim, name))} ({reason})."
-        for name, reason in claim.request.set_aside
-        if name in claim.names_to_set_aside
-    ]
 
 
 def taken_on_trust(answers: Analysis) -> list[str]:
@@ -109,6 +124,8 @@ def taken_on_trust(answers: Analysis) -> list[str]:
     found += [f"{sentence_case(relation_text(each))}." for each in answers.design.stresses_known]
     if answers.data.histories or any(isinstance(each, StressProfile) for each in answers.settings.use.values()):
         found.append("Ageing at several stresses adds up, in any order, and changes of stress do no harm of their own.")
+    if follows_lots(answers.claimant.design):
+        found.append("The devices of a lot were made, stored and tested alike at every age.")
     if answers.settings.acceptance:
         found.append("The devices of the acceptance record were made like those tested.")
     return found

@@ -1,27 +1,9 @@
 """A test in which nothing failed, in sentences and a table."""
 
 from oneshot_core.analysis.results import Analysis
-from oneshot_core.inference.unfitted_levels import unfitted_causes
-from oneshot_core.presentation import formats, labels
-from oneshot_core.presentation.answer import failure_rate_sentence, low_cell, model_sentence, subject
+from oneshot_core.presentation import labels
+from oneshot_core.presentation.answer import failure_rate_sentence, low_cell, model_sentence
 from oneshot_core.presentation.table import Cell, ResultTable
-
-
-def headline(analysis: Analysis) -> str:
-    source = analysis.design.source
-    use = analysis.settings.use if analysis.quantities else {}
-    if analysis.own.fit:
-        use = {name: use[name] for name in unfitted_causes(analysis.design, use)}
-    own = source.is_at(use) & source.is_aged
-    devices, failures = formats.count(source.device_count(own), "aged device"), source.failures[own].sum()
-    opening = f"{failures:,.0f} of {devices} failed." if failures else f"No failures in {devices}."
-    if analysis.claim is None:
-        return f"{opening} Give the use condition to get a lower bound there."
-    quantity, confidence = analysis.lead, formats.percent(analysis.settings.confidence)
-    low = analysis.claim.lower_bound
-    reach = "has no lower bound" if low == 0 else f"is at least {labels.low_text(quantity, low).removeprefix('> ')}"
-    assuming = ", if the assumed values are right" if analysis.design.knowledge else ""
-    return f"{opening} {subject(analysis, quantity)} {reach} with {confidence} confidence{assuming}."
 
 
 def method_sentence(analysis: Analysis) -> str:
@@ -36,7 +18,7 @@ def method_sentence(analysis: Analysis) -> str:
             "bound is one-sided, and the lowest that any value in the range gives."
         )
     return (
-        f"{model_sentence(analysis)} The bound is exact and one-sided. With no failures there is no best estimate "
+        f"{model_sentence(analysis)} Its own bound is exact and one-sided. With no failures there is no best estimate "
         "and no upper bound, β changes nothing, and the data cannot check the model."
     )
 

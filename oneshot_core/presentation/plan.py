@@ -87,9 +87,14 @@ def shortcoming_sentences(planned: Planning | DemonstrationPlan, outlook: Outloo
             "Age more devices for less time."
         )
         unused = "A demonstration stands alone, so it takes no account of the acceptance record. A follow-up does."
+        duds = (
+            f"Possible duds set the size, since no ageing brings them out sooner. With duds ruled out (--duds 0), "
+            f"{planned.devices_without_duds or 0:,} devices would do."
+        )
         has_record = planned.request.acceptance and not planned.in_hand
         return [
             *([harsh] if planned.is_too_harsh else []),
+            *([duds] if planned.devices_without_duds else []),
             *([unused] if has_record else []),
             *_sheet_cautions(planned),
         ]
@@ -104,8 +109,8 @@ def shortcoming_sentences(planned: Planning | DemonstrationPlan, outlook: Outloo
 def _no_result_sentence(outlook: Outlook) -> str:
     chance = formats.chance(outlook.chance_of_no_estimate)
     return (
-        f"Do not run this test as it is: the chance that nothing fails, which leaves no claim, is {chance}. Allow "
-        "a longer test, a higher stress or more devices."
+        f"Do not run this test as it is: the chance that too few fail to give any claim is {chance}. "
+        "Allow a longer test, a higher stress or more devices."
     )
 
 
@@ -113,8 +118,8 @@ def _caps(planning: Planning) -> list[str]:
     """What in the data in hand holds a follow-up's claim down."""
     claiming = planning.trial.claiming
     sentences = [
-        f"The data in hand show that the levels of {quote(each.worst_of)} differ, so the claim is the worst one's, and "
-        f"new devices do little for it. Make it a factor (--column factor=COLUMN) to plan more of that level."
+        f"The data in hand show that the levels of {quote(each.worst_of)} differ. The claim is the worst one's, and "
+        "new devices do little for it. Make it a factor (--column factor=COLUMN) to plan more of that level."
         for each in claiming.given_up
         if each.worst_of
     ]

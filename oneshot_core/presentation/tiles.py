@@ -7,7 +7,7 @@ from oneshot_core.analysis.results import Analysis
 from oneshot_core.presentation import claim as claims
 from oneshot_core.presentation import formats, labels
 
-_NONE = "none"
+_NONE, _LONGEST_LOT = "none", 14
 
 
 class Tile(NamedTuple):
@@ -22,7 +22,8 @@ class Tile(NamedTuple):
 def claim_tile(answers: Analysis) -> Tile:
     claim, required = answers.claim, answers.settings.required
     assert claim is not None
-    name = f"Claim, {formats.percent(claim.request.confidence)} confidence"
+    lot = formats.shortened(" ".join(claim.found.lot), _LONGEST_LOT) if claim.found.lot else ""
+    name = f"Claim, {formats.percent(claim.request.confidence)}{f', for {lot}' if lot else ' confidence'}"
     value = f"≥{claims.low_text(claim).removeprefix('> ')}" if claim.lower_bound else _NONE
     if required is None or claim.met is None:
         return Tile(name, value, "No requirement given" if answers.settings.time else _life_name(answers))

@@ -1,9 +1,12 @@
 """What a claim rests on, in an engineer's words."""
 
+from collections.abc import Iterable
+
 from oneshot_core.basics import listing, sentence_case
 from oneshot_core.claims.assumptions import Assumption, Judgement
-from oneshot_core.claims.candidates import WITH_DUDS, Variant
+from oneshot_core.claims.candidates import DUDS, LOTS, Variant
 from oneshot_core.claims.claim import Claim
+from oneshot_core.claims.claimant import Claimant
 from oneshot_core.model.distributions import DISTRIBUTIONS
 from oneshot_core.presentation import formats, labels
 from oneshot_core.presentation.answer import low_cell
@@ -22,45 +25,47 @@ _JUDGEMENTS = {
     Judgement.CANNOT_TELL: "cannot tell",
 }
 _ON_THE_DISTRIBUTIONS = "Rests on lives following one of the usual distributions."
+_SET_ASIDE_BRIEFS = {DUDS: "no duds", LOTS: "one lot"}
 _WORTH_SAYING, _NO_TEST = 1.5, 0.999
 
 
-def model_label(variant: Variant) -> str:
-    return DISTRIBUTIONS[variant.distribution or ""].label + (", with duds" if variant.with_duds else "")
-
-
 def allows_for_sentence(claim: Claim) -> str:
-    basis = claim.claimant.basis
-    if basis is None:
-        return "Nothing failed, so the claim is the exact bound."
-    names = dict.fromkeys(labels.in_sentence(DISTRIBUTIONS[each.distribution or ""].label) for each in basis.variants)
-    duds = ", with and without duds" if any(each.with_duds for each in basis.variants) else ""
-    dispersion = float(basis.weighing.mean_dispersion[0])
-    scatter = (
-        f", and for groups that scatter {formats.number(dispersion, digits=2)} times as much as chance would have them"
-        if dispersion >= _WORTH_SAYING
-        else ""
+    basis = claim.found.basis
+    names = [labels.in_sentence(DISTRIBUTIONS[name].label) for name in basis.weighing.distributions]
+    dispersion = float(basis.weighing.mean_dispersion.max())
+    scatter = f"for batches that scatter {formats.number(dispersion, digits=2)} times as much as chance would have them"
+    parts = [
+        f"for {listing(names)} lives",
+        *(["for duds"] if basis.design.model.estimates_duds else []),
+        *([scatter] if dispersion >= _WORTH_SAYING else []),
+    ]
+    left = [name for name in claim.claimant.model.known if name not in claim.claimant.design.model.known]
+    freed = (
+        f" It leaves {listing(left)} to the data, since a baseline differs from one model to the next." if left else ""
     )
-    return f"The claim allows for {listing(names)} lives{duds}{scatter}."
+    return f"The claim allows {listing(parts)}.{freed}"
+
+
+def _rests_on(claim: Claim) -> list[Variant]:
+    """The assumptions that could make the claim too high, without those that it has had to give up."""
+    claimant = claim.claimant
+    return [
+        each.alternative for each in claimant.assumptions if not (claimant.gives_up(each) or each.alternative.one_lot)
+    ]
 
 
 def rests_on_sentence(claim: Claim) -> str:
-    """In one line, without the assumptions that the claim has had to give up."""
-    design, held = (
-        claim.claimant.design,
-        [each for each in claim.claimant.assumptions if not claim.claimant.gives_up(each)],
-    )
-    texts = [assumption_text(design, each.alternative) for each in held]
+    texts = [assumption_text(claim.claimant.design, each) for each in _rests_on(claim)]
     return f"Rests on: {'; '.join(texts)}." if texts else _ON_THE_DISTRIBUTIONS
 
 
 def rests_on_line(claim: Claim) -> str:
     """In a dozen words. The Models page has them all."""
-    held = [each.alternative for each in claim.claimant.assumptions if not claim.claimant.gives_up(each)]
-    design = claim.claimant.design
+    design, held = claim.claimant.design, _rests_on(claim)
     relations = (relation_brief(each.relation) for each in design.stresses if each in design.stresses_known)
     briefs = dict.fromkeys([*relations, *(assumption_brief(design, each) for each in held)])
-    asides = [f"{formats.count(len(claim.request.set_aside), 'model')} set aside"] if claim.request.set_aside else []
+    names = [name for name, _ in claim.request.set_aside if name in claim.claimant.names_to_set_aside]
+    asides = dict.fromkeys(_SET_ASIDE_BRIEFS.get(name, "a model set aside") for name in names)
     parts = [*asides, *briefs]
     return f"Rests on {listing(parts, most=3)}." if parts else _ON_THE_DISTRIBUTIONS
 
@@ -79,8 +84,8 @@ def assumption_sentences(claim: Claim) -> list[str]:
     design, sentences = claim.claimant.design, []
     for each in claim.claimant.assumptions:
         sentence = f"{sentence_case(assumption_text(design, each.alternative))}: the data {judgement_text(each)}."
-        if (low := claim.under(each)) is not None:
-            verb = "is" if each is claim.set_by else "would be"
+        if (low := claim.under(each)) is not None and not each.alternative.worst_of:
+            verb = "is" if each is claim.found.set_by else "would be"
             sentence += (
                 f" If {alternative_text(design, each.alternative)}, the claim {verb} "
                 f"{labels.low_text(claim.quantity, low)}."
@@ -111,28 +116,33 @@ def assumptions_table(claim: Claim, with_names: bool = False) -> ResultTable:
 def models_table(claim: Claim, with_names: bool = False) -> ResultTable:
     rows: list[list[Cell]] = [
         [
-            *([each.variant.name] if with_names else []),
-            model_label(each.variant),
+            *([each.distribution] if with_names else []),
+            DISTRIBUTIONS[each.distribution].label,
             "set aside" if each.weight is None else Shown(each.weight, f"{each.weight:.0%}"),
             formats.MISSING if each.low is None else low_cell(claim.quantity, each.low),
         ]
         for each in claim.models_alone
     ]
     columns = [*(["Name"] if with_names else []), "Model", "Weight", "The claim from this model alone"]
-    note = (
-        "Each model is fitted by maximum likelihood, and weighs more the better it fits for its number of parameters."
-    )
+    note = "Each model is fitted by maximum likelihood, and weighs more the better it fits. The Weibull starts ahead."
     return ResultTable("The models that are weighed", columns, rows, note)
 
 
-def set_aside_label(claim: Claim, name: str) -> str:
-    if name == WITH_DUDS:
-        return "The models with duds"
-    if name in DISTRIBUTIONS and any(each.distribution == name for each in claim.claimant.variants):
-        return f"{DISTRIBUTIONS[name].label} lives"
-    design = claim.claimant.design
-    named = {each.name: model_label(each) for each in claim.claimant.variants} | {
+def set_aside_label(claimant: Claimant, name: str) -> str:
+    design = claimant.design
+    noun, words = ("thresholds", {}) if design.axis.is_stimulus else ("lives", DISTRIBUTIONS)
+    named = {
         each.alternative.name: f"The possibility that {alternative_text(design, each.alternative)}"
-        for each in claim.claimant.assumptions
+        for each in claimant.assumptions
     }
-    return named.get(name, name)
+    named |= {DUDS: "The possibility of duds", LOTS: "The possibility that each age is a different lot"}
+    return named.get(name) or f"{words[name].label if name in words else sentence_case(name)} {noun}"
+
+
+def set_aside_sentences(claimant: Claimant, set_aside: Iterable[tuple[str, str]]) -> list[str]:
+    """Setting something aside can raise the claim, so it is said wherever the claim is."""
+    return [
+        f"Set aside: {labels.in_sentence(set_aside_label(claimant, name))} ({reason})."
+        for name, reason in set_aside
+        if name in claimant.names_to_set_aside
+    ]

@@ -442,18 +442,32 @@ class OneShotData:
         matches = [factor.is_level(levels[factor.name]) for factor in self.factors if factor.name in levels]
         return np.asarray(np.all([np.ones(len(self), dtype=bool), *matches], axis=0))
 
+    def labels(self, name: str) -> Category:
+        """Each group's label in a factor, or in a pooled column that cuts no group into parts."""
+        if name in self.factor_names:
+            return self.factor(name)
+        column = next(column for column in self.pooled_columns if column.name == name)
+        return column.category.take(column.groups.argsort())
+
+    def in_parts(self, name: str) -> Self:
+        """With each group cut into one for each of its labels in a column. Other columns that cut groups are lost."""
+        column = next((column for column in self.pooled_columns if column.name == name), None)
+        if column is None or column.devices is None:
+            return self
+        whole = tuple(each for each in self.pooled_columns if each.devices is None)
+        parts = replace(self, pooled_columns=whole).take(column.groups)
+        counts = {key: getattr(column, key) for key in ("devices", "failures", "lines")}
+        own = PooledColumn(column.category, np.arange(len(parts)))
+        split = replace(parts, pooled_columns=(own, *parts.pooled_columns), **counts)
+        if split.readouts is None:
+            return split
+        cohort = distinct_rows(np.column_stack([split.readouts.cohort, column.category.codes]))[1]
+        return replace(split, readouts=Readouts.of(cohort, split.last_good, split.time, split.devices, split.failures))
+
     def split_by(self, name: str) -> Self:
         """The table with a pooled column as a factor. What it knew of other pooled columns is lost."""
-        column = next(column for column in self.pooled_columns if column.name == name)
-        parts = replace(self, pooled_columns=()).take(column.groups)
-        counts = {key: value for key in ("devices", "failures", "lines") if (value := getattr(column, key)) is not None}
-        split = replace(parts, factors=(*parts.factors, column.category), **counts)
-        if split.readouts and counts:
-            cohort = distinct_rows(np.column_stack([split.readouts.cohort, column.category.codes]))[1]
-            return replace(
-                split, readouts=Readouts.of(cohort, split.last_good, split.time, split.devices, split.failures)
-            )
-        return split
+        parts = self.in_parts(name)
+        return replace(parts, factors=(*parts.factors, parts.labels(name)), pooled_columns=())
 
     def with_stresses(self, names: Sequence[str]) -> Self:
         """The table with these stresses alone."""

@@ -1,9 +1,9 @@
-"""The weighed claim's equation, written out from docs/method.md with SciPy. It shares no code with the product."""
+"""The claim's equation, written out from docs/method.md with SciPy. It shares no code with the product."""
 
 from dataclasses import dataclass
 
 import numpy as np
-from scipy import optimize, special, stats
+from scipy import linalg, optimize, special, stats
 
 LOG_SURVIVAL = {
     "lognormal": lambda z: special.log_ndtr(-z),
@@ -40,10 +40,11 @@ class PlainClaim:
     duds: float | None = None
     shape_varies: bool = False
     distributions: tuple = tuple(LOG_SURVIVAL)
+    one_lot: bool = True
 
     def __post_init__(self):
         self.size = 1 + (self.sigma is None) + self.x.shape[1] * (1 + self.shape_varies)
-        self.models = [(name, duds) for name in self.distributions for duds in (False, True)[: 1 + (self.duds is None)]]
+        self.models = [(name, self.duds is None) for name in self.distributions]
         self._read_counts()
         self.ages = np.array([self.data.time, self.data.last_good])
         self.log_ages = np.log(np.where(self.ages > 0, self.ages, 1) / self.mission) - self.known_life
@@ -58,14 +59,14 @@ class PlainClaim:
     def estimate(self, name, theta, c):
         return (1 - c) * np.exp(LOG_SURVIVAL[name](theta[0]))
 
-    def log_reliabilities(self, name, theta, c):
+    def log_reliabilities(self, name, theta, c, shift=0.0):
         # A kink at 1/σ = 0 would stop a descent short of a minimum there.
         inverse_sigma = np.hypot(theta[1], 0.1) - 0.1 if self.sigma is None else 1 / self.sigma
         rest = theta[1 + (self.sigma is None) :]
         z = theta[0] + inverse_sigma * self.log_ages - self.x @ rest[: self.x.shape[1]]
         if self.shape_varies:
             z = z * np.exp(-self.x @ rest[self.x.shape[1] :])
-        now, before = np.where(self.ages > 0, LOG_SURVIVAL[name](z), 0)
+        now, before = np.where(self.ages > 0, LOG_SURVIVAL[name](z + shift), 0)
         return np.minimum(now - before + (self.ages[1] == 0) * np.log1p(-c), -1e-300)
 
     def deviance(self, name, theta, c):
@@ -123,19 +124,48 @@ class PlainClaim:
             found.append(np.sign(self.estimate(name, theta, c) - reliability) * np.sqrt(max(held - least, 0)))
         return np.array(found)
 
+    def batches(self):
+        data = self.data
+        keys = data.readouts.cohort[:, None] if data.readouts else np.column_stack([data.conditions, data.time])
+        return np.unique(keys, axis=0, return_inverse=True)[1].ravel()
+
+    def scatter(self):
+        """v(τ) and φ(τ), with the full matrices and numerical derivatives."""
+        devices, best = self.data.devices, np.argmin([fit[0] for fit in self.fits])
+
+        def chances(model, nudge=0.0, shift=0.0):
+            _, theta, c = self.fits[model]
+            return -np.expm1(self.log_reliabilities(self.models[model][0], theta + nudge, c, shift))
+
+        scale = np.sqrt(devices / (chances(0) * (1 - chances(0)))) / 2e-6
+        a = np.column_stack([scale * (chances(0, step) - chances(0, -step)) for step in 1e-6 * np.eye(self.size)])
+        batches = self.batches()
+        b = (scale * (chances(0, shift=1e-6) - chances(0, shift=-1e-6)))[:, None] * (
+            batches[:, None] == np.unique(batches)
+        )
+        e = (self.failed - devices * chances(best)) / np.sqrt(devices * chances(best) * (1 - chances(best)))
+        a = linalg.orth(a / np.maximum(np.abs(a).max(axis=0), 1e-150), 1e-5)
+        logs, phis = [], []
+        for tau, prior in zip((0, 0.35, 0.7, 1.4), (8, 1, 0.3, 0.1) if self.one_lot else (1, 2, 2, 1), strict=True):
+            inverse = np.linalg.inv(np.eye(len(e)) + tau**2 * b @ b.T)
+            information = a.T @ inverse @ a
+            p = inverse - inverse @ a @ np.linalg.solve(information, a.T @ inverse)
+            logs.append(
+                np.log(prior) + (np.linalg.slogdet(inverse)[1] - np.linalg.slogdet(information)[1] - e @ p @ e) / 2
+            )
+            phis.append(1 + tau**2 * np.trace(a.T @ b @ b.T @ a) / self.size)
+        return special.softmax(logs), np.array(phis)
+
     def risk(self, reliability):
-        deviances = np.array([fit[0] for fit in self.fits])
-        sizes = np.array([self.size + with_duds for _, with_duds in self.models])
-        best = np.argmin(deviances + 2 * sizes)
-        r = np.exp(self.log_reliabilities(self.models[best][0], *self.fits[best][1:]))
-        variance = np.maximum(self.data.devices * r * (1 - r), 1e-300)
-        scatter = min(deviances[best], np.sum((self.survived - self.data.devices * r) ** 2 / variance))
-        df = len(self.data) - self.size
-        phis = 2.0 ** np.arange(7 if df > 0 else 1)
-        v = special.softmax(np.log(2 / phis) - df / 2 * np.log(phis) - scatter / (2 * phis))
-        delta = 0.6 * np.sqrt(self.size / (min(self.failed.sum(), self.survived.sum()) + 0.6))
+        deviances, devices, failures = (
+            np.array([fit[0] for fit in self.fits]),
+            self.data.device_count(),
+            self.failed.sum(),
+        )
+        priors = np.log([5 if name == "weibull" else 1 for name, _ in self.models])
+        delta = 0.6 * np.sqrt(self.size / (min(failures, devices - failures, devices * (1 - reliability)) + 0.6))
         roots = self.roots(reliability)
         return sum(
-            share * special.softmax(-deviances / (2 * phi) - sizes) @ stats.norm.cdf(delta - roots / np.sqrt(phi))
-            for share, phi in zip(v, phis, strict=True)
+            share * special.softmax(priors - deviances / (2 * phi)) @ stats.norm.cdf(delta - roots / np.sqrt(phi))
+            for share, phi in zip(*self.scatter(), strict=True)
         )

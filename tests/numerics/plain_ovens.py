@@ -39,7 +39,7 @@ class PlainOvens(PlainClaim):
         with np.errstate(divide="ignore"):
             return LOG_SURVIVAL[name]((np.log(age_at_25(steps, theta[1])) - theta[0]) / theta[2])
 
-    def log_reliabilities(self, name, theta, c):
+    def log_reliabilities(self, name, theta, c, shift=0.0):
         now, before = (self.log_survival(name, theta, steps) for steps in self.x)
         return np.minimum(now - before + (self.data.last_good == 0) * np.log1p(-c), -1e-300)
 

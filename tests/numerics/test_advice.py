@@ -10,8 +10,8 @@ from support import load
 from oneshot_core import OneShotData, standard_model
 from oneshot_core.analysis.entry import answers_for
 from oneshot_core.analysis.settings import Settings
-from oneshot_core.claims.advice import AgeMore, FireNew, KnowEffect, Obstacle
-from oneshot_core.presentation.advice import advice_lines
+from oneshot_core.claims.advice import AgeMore, FireNew, KnowEffect, Obstacle, OneLot
+from oneshot_core.presentation.advice import advice_lines, unsaid_sentence
 
 IGNITERS, YEAR = load("good_igniters"), 8766
 
@@ -19,7 +19,7 @@ IGNITERS, YEAR = load("good_igniters"), 8766
 def results(data, time, required, known=None, distribution="lognormal", **settings):
     model = standard_model(data, known=known or {}, distribution=distribution)
     use = dict.fromkeys(data.stress_names, 25)
-    question = {"use": use, "time": time, "required": required, "one_sided": True, "claim_rule": "weighed"}
+    question = {"use": use, "time": time, "required": required, "one_sided": True}
     return answers_for(data, Settings(model=model, **question, **settings))
 
 
@@ -43,7 +43,7 @@ def test_the_range_offered_passes_and_a_weaker_one_does_not(ten_years):
 
 
 def test_no_range_is_offered_beyond_the_datas_own_estimate(ten_years):
-    assert way_of(KnowEffect, ten_years).limit <= ten_years.weighed.basis.weighing.best_effects()["a1"]
+    assert way_of(KnowEffect, ten_years).limit <= ten_years.claimant.basis.weighing.best_effects()["a1"]
 
 
 def test_the_new_devices_offered_pass_and_a_third_fewer_do_not():
@@ -87,7 +87,7 @@ def test_unequal_lots_are_held_back_by_their_scatter():
 def test_with_no_failures_the_devices_offered_complete_the_success_run():
     data = replace(OneShotData.from_columns([10], [12], [0]), counts_confirmed=True)
     # 0.9²² is the first power below 0.1.
-    assert results(data, 10, 0.9, {"shape": 2}, "weibull").advice.ways == (AgeMore(22 - 12, {}, None),)
+    assert results(data, 10, 0.9, {"shape": 2}, "weibull").advice.ways == (AgeMore(22 - 12, {}, 10),)
 
 
 def test_a_stockpile_is_offered_more_devices_of_the_missions_age():
@@ -98,3 +98,29 @@ def test_a_stockpile_is_offered_more_devices_of_the_missions_age():
 def test_a_dud_in_the_acceptance_record_reaches_the_estimate():
     accepted = results(IGNITERS, 0.01 * YEAR, 0.9, acceptance=(2, 500))
     assert accepted.estimate(accepted.lead) == pytest.approx(1 - 2 / 500, abs=1e-3)
+
+
+def test_when_duds_hold_the_claim_back_the_acceptance_record_is_asked_for_with_what_it_would_give():
+    missed = results(IGNITERS, 2 * YEAR, 0.99)
+    assert missed.unsaid.way == FireNew(2000)
+    assert missed.unsaid.claim.lower_bound == results(IGNITERS, 2 * YEAR, 0.99, acceptance=(0, 2000)).claim.lower_bound
+    assert "which passes" in unsaid_sentence(missed)
+
+
+def test_when_lots_hold_the_claim_back_it_is_asked_whether_all_are_one():
+    data = OneShotData.from_columns([4, 8, 12], [400, 390, 410], [6, 45, 120])
+    missed, said = (results(data, 6, 0.92, set_aside=each) for each in ((), (("lots", "One build"),)))
+    assert (missed.unsaid.way, missed.unsaid.claim.lower_bound) == (OneLot(), said.claim.lower_bound)
+    assert OneLot() in missed.advice.ways
+    assert (missed.claim.met, said.claim.met, said.unsaid) == (False, True, None)
+
+
+def test_a_clean_record_is_not_asked_for_where_the_table_shows_duds():
+    unsaid = results(load("duds_and_wear_out"), 3, 0.99).unsaid
+    assert unsaid is None or unsaid.way == OneLot()
+
+
+@pytest.mark.parametrize("required", [0.97, 0.985, 0.99, 0.997])
+def test_the_product_is_blamed_only_if_the_estimate_on_the_screen_falls_short(required):
+    missed = results(IGNITERS, 10 * YEAR, required)
+    assert (missed.advice.obstacle == Obstacle.PRODUCT) == (missed.estimate(missed.lead) < required)

@@ -4,7 +4,7 @@ import json
 import shlex
 
 import pytest
-from support import FILES, ROOT, quiet_fit, run_json, vector
+from support import FILES, ROOT, quiet_fit, run_answering, run_json, vector
 
 from oneshot_core import MeanLife, Parameter, Reliability, interval
 from oneshot_core.cli import main
@@ -32,10 +32,11 @@ def assert_contains(got, want, where=""):
 
 @pytest.mark.parametrize("case", CASES, ids=lambda case: f"{case['file'].split('/')[-1]} {case['args']}")
 def test_command_line_matches_the_separate_solver(case, capsys):
-    words = ["fit", str(ROOT / case["file"]), *shlex.split(case["args"]), "--bootstrap-runs", "100"]
+    words = ["fit", str(ROOT / case["file"]), "--model", "paper", *shlex.split(case["args"]), "--bootstrap-runs", "100"]
     if "exit" in case:
-        assert main(words) == case["exit"]
-        said = capsys.readouterr().err
+        status, printed = (main(words), capsys.readouterr()) if case["exit"] == 2 else run_answering(capsys, *words)
+        assert status == case["exit"]
+        said = printed.err
     else:
         result = run_json(capsys, *words)
         assert_contains(result, case["expect"])

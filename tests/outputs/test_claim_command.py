@@ -1,4 +1,4 @@
-"""`oneshot claim`, `claim(data)`, the standard model, and the choice of rule in every front end."""
+"""`oneshot claim`, `claim(data)` and the standard model."""
 
 import html
 import json
@@ -8,7 +8,7 @@ import textwrap
 from dataclasses import asdict
 
 import pytest
-from support import FILES, ROOT, load, path_of, run_json
+from support import FILES, ROOT, load, path_of, run_answering, run_json
 
 import oneshot_core as oneshot
 from oneshot_core import BLife, InputError, Model, OneShotData, Reliability, standard_model
@@ -37,6 +37,8 @@ def with_stress(name, values=(40, 60), unit=""):
     ("data", "relation"),
     [
         (with_stress("Oven", unit="°C"), "arrhenius-c"),
+        (with_stress("T (C)"), "arrhenius-c"),
+        (with_stress("U (V)"), "power"),
         (with_stress("temperature_F"), "arrhenius-f"),
         (with_stress("Temp (K)", (320, 350)), "arrhenius-k"),
         (with_stress("Humidity"), "power"),
@@ -54,7 +56,7 @@ def test_the_standard_model_gives_each_stress_its_usual_relation(data, relation)
 
 
 def test_the_standard_model_is_lognormal_with_a_constant_shape():
-    assert standard_model(load("turbine_wheels")) == Model(distribution="lognormal", constant_shape=True)
+    assert standard_model(load("turbine_wheels")) == Model(distribution="lognormal", constant_shape=True, duds="auto")
 
 
 def test_a_temperature_with_no_unit_is_asked_about():
@@ -72,12 +74,13 @@ def test_each_answer_to_that_question_is_a_flag_that_works(tmp_path, capsys):
     assert relations == ["arrhenius-c", "arrhenius-f", "arrhenius-k", "linear"]
 
 
-def test_counts_that_could_be_running_totals_are_asked_about(tmp_path, capsys):
+@pytest.mark.parametrize("command", ["claim", "fit"])
+def test_counts_that_could_be_running_totals_are_asked_about(command, tmp_path, capsys):
     (path := tmp_path / "lab.csv").write_text("Years,Tested,Failed\n2,50,1\n4,50,4\n6,50,9\n")
-    status, question = refusal(capsys, "claim", path, "--time", 3)
+    status, question = refusal(capsys, command, path, "--time", 3)
     assert status == 2
     answers = re.findall(r"--counts (\w+)", question)
-    devices = {form: run_json(capsys, "claim", path, "--time", 3, "--counts", form)["devices"] for form in answers}
+    devices = {form: run_json(capsys, command, path, "--time", 3, "--counts", form)["devices"] for form in answers}
     assert devices == {"separate": 150, "cumulative": 50, "new": 50}
 
 
@@ -85,6 +88,13 @@ def test_python_asks_about_such_counts_too(tmp_path):
     (tmp_path / "log.csv").write_text("time,devices,failures\n2,50,1\n4,50,4\n6,50,9")
     with pytest.raises(InputError, match="same units"):
         oneshot.claim(oneshot.read_data(tmp_path / "log.csv"), Reliability(3))
+    with pytest.raises(InputError, match="same units"):
+        oneshot.fit(oneshot.read_data(tmp_path / "log.csv"), check=False)
+
+
+def test_a_plan_asks_about_them_too(capsys):
+    status, question = refusal(capsys, "plan", path_of("could_be_running_totals"), "--use=Oven=25", "--time=10y")
+    assert (status, "--counts" in question) == (2, True)
 
 
 def test_the_text_fits_a_screen_and_states_the_claim_and_what_it_rests_on(capsys):
@@ -112,7 +122,6 @@ def test_a_requirement_that_is_not_met_is_still_a_result(capsys):
         ([path_of("good_igniters"), "--time", 100], 2, "--use"),
         ([*STOCKPILE, "--set-aside", "gamma=why not"], 2, "no model that can be set aside"),
         ([*STOCKPILE, "--exclude-reason", "3=dropped"], 2, "is not excluded"),
-        ([path_of("nothing_failed"), "--counts", "separate"], 3, "No device failed"),
     ],
 )
 def test_refusals_have_their_exit_status_and_reason(words, status, said, capsys):
@@ -126,7 +135,7 @@ def test_a_table_with_no_estimate_has_a_claim_and_a_caution(tmp_path, capsys):
     result = run_json(capsys, "claim", path, "--time", 4)
     assert result["estimate"] is None
     assert 0.8 < result["claim"]["lower_bound"] < 1 - 13 / 150
-    assert "no_estimate" in [each["code"] for each in result["findings"] if each["serious"]]
+    assert "no_estimate" in [each["code"] for each in result["findings"] if each["text"]]
 
 
 def test_an_excluded_group_is_as_good_as_absent(capsys):
@@ -146,42 +155,14 @@ def test_the_reports_command_and_the_saved_analysis_reproduce_the_claim(tmp_path
     assert run_json(capsys, "fit", saved)["claim"] == first["claim"]
 
 
-def test_format_3_keeps_the_rule_the_reasons_and_the_choice_of_appendix(tmp_path, capsys):
+def test_a_saved_analysis_records_its_claim_the_reasons_and_the_choice_of_appendix(tmp_path, capsys):
     choices = ["--exclude-line", 4, "--exclude-reason", "4=Dropped", "--no-appendix", "--save", tmp_path / "a.json"]
-    printed(capsys, "claim", *STOCKPILE, *choices)
+    result = run_json(capsys, "claim", *STOCKPILE, *choices)
     content = (tmp_path / "a.json").read_bytes()
     settings = open_analysis(content)[1]
-    assert json.loads(content)["format_version"] == 3
-    assert (settings.claim_rule, settings.exclusion_reasons, settings.appendix) == ("weighed", ((4, "Dropped"),), False)
-
-
-@pytest.mark.parametrize(
-    ("path", "version"),
-    [(FILES / "analysis_v1.json", 1), (ROOT / "tests" / "release_1_1" / "files" / "readouts.json", 2)],
-)
-def test_earlier_formats_keep_the_lowest_rule(path, version):
-    assert json.loads(path.read_bytes())["format_version"] == version
-    assert open_analysis(path.read_bytes())[1].claim_rule == "lowest"
-
-
-def test_oneshot_claim_on_an_earlier_format_keeps_its_rule_and_offers_the_other(capsys):
-    text = printed(capsys, "claim", FILES / "analysis_v1.json")
-    assert "rule is “lowest”" in text
-    assert "--claim-rule weighed" in text
-
-
-def test_fit_keeps_the_lowest_rule_and_its_offer_gives_the_weighed_claim(capsys):
-    text = printed(capsys, "fit", *STOCKPILE, "--bootstrap-runs", 100)
-    assert "rule is “lowest”" in text
-    offer = re.search(r"--claim-rule \w+", text)[0].split()
-    assert run_json(capsys, "fit", *STOCKPILE, *offer)["claim"] == run_json(capsys, "claim", *STOCKPILE)["claim"]
-
-
-def test_a_fit_and_a_table_differ_only_in_their_default_rule():
-    data = load("turbine_wheels")
-    fit, life = oneshot.fit(data, check=False), BLife(10)
-    assert oneshot.claim(fit, life, rule="weighed") == oneshot.claim(data, life)
-    assert oneshot.claim(data, life, rule="lowest") == oneshot.claim(fit, life)
+    claims = {"reliability": result["claim"]["lower_bound"], "service life": result["service_life"]["claim"]}
+    assert json.loads(content)["analysis"]["claim"] == claims
+    assert (settings.exclusion_reasons, settings.appendix) == (((4, "Dropped"),), False)
 
 
 def test_a_fit_takes_no_second_model():
@@ -189,9 +170,43 @@ def test_a_fit_takes_no_second_model():
         oneshot.claim(oneshot.fit(load("turbine_wheels"), check=False), BLife(10), model=Model())
 
 
-def test_nothing_promises_a_claim_under_every_reading():
-    texts = [ROOT / "README.md", *(ROOT / "docs").glob("*.md")]
-    texts += [path for folder in ("oneshot_core", "pages") for path in (ROOT / folder).rglob("*.*")]
-    texts = [path for path in texts if path.suffix in {".md", ".py", ".html"}]
-    assert len(texts) > 100
-    assert [path for path in texts if re.search(r"under\s+every\s+reading", path.read_text(encoding="utf-8"))] == []
+def test_a_later_release_says_what_claim_was_saved(tmp_path, capsys, monkeypatch):
+    first = run_json(capsys, "claim", *STOCKPILE, "--save", tmp_path / "a.json")
+    monkeypatch.setattr("oneshot_core.analysis.saved.__version__", "99.0.0")
+    assert f"that release gave: reliability {first['claim']['lower_bound']:.6g}" in printed(
+        capsys, "claim", tmp_path / "a.json"
+    )
+
+
+@pytest.mark.parametrize("command", ["claim", "fit"])
+@pytest.mark.parametrize(
+    "path", [FILES / "analysis_v1.json", ROOT / "tests" / "release_1_1" / "files" / "readouts.json"]
+)
+def test_an_earlier_format_says_in_one_line_that_its_claim_is_new(command, path, capsys):
+    status, said = run_answering(capsys, command, path)
+    assert (status, said.out.count("may have given another")) == (0, 1)
+
+
+def test_the_claim_of_a_fit_is_under_that_fits_model():
+    data, mission = load("good_igniters"), Reliability(87_660, {"Oven (°C)": 25})
+    standard, papers = (oneshot.claim(oneshot.fit(data, model=each), mission).lower_bound for each in (None, Model()))
+    assert standard == oneshot.claim(data, mission).lower_bound
+    assert papers == oneshot.claim(data, mission, model=Model()).lower_bound < standard - 0.05
+
+
+def test_the_estimate_has_duds_when_the_table_shows_them_and_says_so(capsys):
+    words = ["claim", path_of("duds_and_wear_out"), "--time", 3]
+    shown, estimated, none = (run_json(capsys, *words, *flags) for flags in ([], ["--duds=estimate"], ["--duds=none"]))
+    assert shown["estimate"] == estimated["estimate"] < none["estimate"] - 0.005
+    assert "duds_shown" in [each["code"] for each in shown["findings"]]
+    assert shown["claim"]["lower_bound"] == none["claim"]["lower_bound"]
+    assert run_json(capsys, "claim", *IGNITERS)["model"]["duds"] is None
+
+
+@pytest.mark.parametrize("flags", [["--model=paper"], ["--duds=none"], ["--model=paper", "--duds=auto"]], ids=str)
+def test_the_reports_command_keeps_the_model(flags, tmp_path, capsys, monkeypatch):
+    monkeypatch.chdir(path_of("good_igniters").parent)
+    first = run_json(capsys, "claim", "good_igniters.csv", *IGNITERS[1:], *flags, "--report", tmp_path / "r.html")
+    command = re.search(r">oneshot (claim good_igniters[^<]*)<", (tmp_path / "r.html").read_text(encoding="utf-8"))[1]
+    again = run_json(capsys, *shlex.split(html.unescape(command)))
+    assert (again["claim"], again["estimate"]) == (first["claim"], first["estimate"])

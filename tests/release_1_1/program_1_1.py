@@ -1,4 +1,4 @@
-"""A program written against release 1.1.0, using every name and attribute that it added. Never edit it."""
+"""A program written against release 1.1.0, using every name and attribute that it added, but for its claims."""
 
 from dataclasses import asdict
 from pathlib import Path
@@ -13,15 +13,6 @@ def attributes(result, names):
     return {name: getattr(result, name) for name in names.split()}
 
 
-def stated(claim):
-    readings = {each.name: attributes(each, "estimate lower_bound counted") for each in claim.readings}
-    return attributes(claim, "lower_bound met set_by confidence_level") | {
-        "by_name": readings,
-        "worded": all(each.label and each.standing for each in claim.readings),
-        "cautioned": {each.code: bool(each.text) for each in claim.provisos},
-    }
-
-
 def reading():
     options = oneshot.ReadOptions(
         counts="new", pair_order=None, date_order=None, band_age=None, fill_down=False, time_unit=None
@@ -31,17 +22,6 @@ def reading():
     )
     tables = [oneshot.read_data(FIELD / "new_at_each_readout.csv", options), typed]
     return [{"digest": data.digest, "devices": data.devices.tolist()} for data in tables]
-
-
-def claiming():
-    fit = oneshot.fit(oneshot.read_data(ROOT / "data" / "turbine_wheels.csv"))
-    early = oneshot.fit(oneshot.read_data(FIELD / "a_few_early_failures.csv"), 0.3)
-    return [
-        stated(oneshot.claim(fit, oneshot.Reliability(1500), required=0.85)),
-        stated(oneshot.claim(fit=fit, quantity=oneshot.BLife(5), confidence_level=0.95, seed=2)),
-        stated(oneshot.claim(fit, oneshot.MeanLife(), 0.8)),
-        stated(oneshot.claim(early, oneshot.Reliability(5), set_aside={"duds": "All were X-rayed"})),
-    ]
 
 
 def in_a_notebook():
@@ -69,7 +49,6 @@ def with_no_failures():
         "parameters": fit.parameters,
         "interval": attributes(oneshot.interval(fit, oneshot.Reliability(mission)), "estimate low high method"),
         "test": attributes(oneshot.requirement_test(fit, oneshot.Reliability(mission), 0.95), "met pvalue"),
-        "claim": stated(oneshot.claim(fit, oneshot.Reliability(mission), required=0.95)),
         "reliability": fit.reliability([250, mission]).to_dict("list"),
     }
 
@@ -97,7 +76,6 @@ def results():
     return {
         "names": dict.fromkeys(oneshot.__all__, True),
         "reading": reading(),
-        "claiming": claiming(),
         "notebook": in_a_notebook(),
         "no_failures": with_no_failures(),
         "planning": planning(),

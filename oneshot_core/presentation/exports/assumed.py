@@ -16,7 +16,7 @@ _ALLOWED_FOR, _SET_ASIDE = "; the claim allows for that", "; the analyst set the
 def assumed_table(answers: Analysis, claim: Claim) -> ResultTable:
     """With no figure for the claim under an alternative, which would be a rival answer beside the verdict."""
     design, claimant = claim.claimant.design, claim.claimant
-    sequels = {each: _ALLOWED_FOR if claimant.gives_up(each) else _SET_ASIDE for each in claim.contradicted}
+    sequels = {each: _ALLOWED_FOR if claimant.gives_up(each) else _SET_ASIDE for each in claimant.contradicted}
     said = [(each.alternative, weighed.judgement_text(each) + sequels.get(each, "")) for each in claimant.assumptions]
     rows: list[list[Cell]] = [
         [sentence_case(assumption_text(design, each)) + _source(answers, each), sentence_case(text)]

@@ -9,11 +9,11 @@ from oneshot_core.analysis.by_level import LevelAnswer, compare_levels
 from oneshot_core.analysis.results import Analysis
 from oneshot_core.analysis.storage import ageing_in_use, device_age, mean_failure_rate
 from oneshot_core.analysis.threshold import ThresholdAnalysis
-from oneshot_core.claims.advice import AgeMore, FireNew, KnowEffect
+from oneshot_core.claims.advice import AgeMore, FireNew, KnowEffect, OneLot
 from oneshot_core.claims.claim import Claim
 from oneshot_core.diagnostics.findings import Finding, ReadingNote
 from oneshot_core.inference.quantities import BLife, Parameter, Quantity
-from oneshot_core.presentation.advice import way_text
+from oneshot_core.presentation.advice import unsaid_sentence, way_text
 from oneshot_core.presentation.cautions import worded
 from oneshot_core.presentation.exports.stated_claim import stated_claim
 from oneshot_core.presentation.exports.stated_plan import StatedPlan
@@ -23,7 +23,7 @@ from oneshot_core.simulation.outcome import Outcome
 from oneshot_core.table.histories import StressProfile
 from oneshot_core.version import __version__
 
-_WAYS = {FireNew: "fire_new_devices", AgeMore: "age_more_devices", KnowEffect: "know_an_effect"}
+_WAYS = {FireNew: "fire_new_devices", AgeMore: "age_more_devices", KnowEffect: "know_an_effect", OneLot: "one_lot"}
 
 
 def claim_json(answers: Analysis, saved_note: str) -> str:
@@ -38,6 +38,12 @@ def claim_json(answers: Analysis, saved_note: str) -> str:
     if advice := answers.advice:
         ways = [{"kind": _WAYS[type(way)], "text": way_text(answers, way)} for way in advice.ways]
         content["advice"] = {"obstacle": advice.obstacle.value, "ways": ways}
+    if found := answers.unsaid:
+        content["unsaid"] = {
+            "kind": _WAYS[type(found.way)],
+            "text": unsaid_sentence(answers),
+            "claim": found.claim.lower_bound,
+        }
     content["estimate"] = answers.estimate(answers.lead)
     return _strict(content)
 

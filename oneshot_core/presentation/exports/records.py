@@ -5,6 +5,7 @@ from itertools import groupby
 from oneshot_core.analysis.results import Analysis
 from oneshot_core.analysis.settings import Settings
 from oneshot_core.analysis.source import Source
+from oneshot_core.analysis.threshold import ThresholdAnalysis
 from oneshot_core.basics import listing, sentence_case, without_flags
 from oneshot_core.presentation import formats, groups, labels
 from oneshot_core.presentation.exports.section import AnyOutcome, Outcome, Section
@@ -104,7 +105,9 @@ def edits_table(source: Source) -> ResultTable:
 def _set_aside(settings: Settings, outcome: AnyOutcome) -> ResultTable:
     """Those that this claim would have counted; the settings may keep others from an earlier model."""
     rows: list[list[Cell]] = []
-    if isinstance(outcome, Analysis) and (claim := outcome.claim):
-        known = [(name, reason) for name, reason in settings.set_aside if name in claim.names_to_set_aside]
-        rows = [[set_aside_label(claim, name), reason] for name, reason in known]
+    if isinstance(outcome, Analysis | ThresholdAnalysis):
+        names = outcome.claimant.names_to_set_aside if settings.set_aside else []
+        rows = [
+            [set_aside_label(outcome.claimant, name), reason] for name, reason in settings.set_aside if name in names
+        ]
     return ResultTable("Models set aside", ["Model", "Reason"], rows)

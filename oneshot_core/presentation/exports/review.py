@@ -56,7 +56,7 @@ def about_the_claim(answers: Analysis) -> list[str]:
         weighed.allows_for_sentence(claim),
         weighed.rests_on_sentence(claim),
     )
-    return [*filter(None, sentences), *claims.set_aside_sentences(claim)]
+    return [*filter(None, sentences), *weighed.set_aside_sentences(claim.claimant, claim.request.set_aside)]
 
 
 def claim_tables(answers: Analysis, with_names: bool = False) -> list[ResultTable]:
@@ -74,9 +74,6 @@ def _basis(outcome: Outcome) -> Section:
     paragraphs = [weighed.allows_for_sentence(claim), claims.left_out_sentence(claim)] if claim else []
     if outcome.has_only_bounds:
         paragraphs.append(f"The chosen model: {no_failures.method_sentence(outcome)}")
-        if not (claim and claim.claimant.basis):
-            # The chosen model's bound is the claim, and no alternative has one.
-            tables = []
     else:
         check = groups.check_sentence(outcome) if outcome.has_estimate else ""
         paragraphs.append(f"The chosen model: {answer.model_sentence(outcome)} {check}")

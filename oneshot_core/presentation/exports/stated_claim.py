@@ -40,6 +40,8 @@ class StatedClaim:
         Each model's weight.
     service_life : float or None
         The age up to which the required reliability can be claimed.
+    lot : dict of str to str
+        The column and the label, if the bound is that of a pooled lot which stands out.
     """
 
     lower_bound: float
@@ -50,6 +52,7 @@ class StatedClaim:
     assumptions: tuple[StatedAssumption, ...]
     weights: dict[str, float]
     service_life: float | None
+    lot: dict[str, str]
 
 
 def stated_claim(answers: Analysis, claim: Claim) -> StatedClaim:
@@ -64,7 +67,7 @@ def stated_claim(answers: Analysis, claim: Claim) -> StatedClaim:
         )
         for each in claim.claimant.assumptions
     )
-    set_by = "tested" if claim.evidence else claim.set_by.alternative.name if claim.set_by else "weighed"
+    set_by = "tested" if claim.evidence else claim.found.set_by.alternative.name if claim.found.set_by else "weighed"
     return StatedClaim(
         claim.lower_bound,
         claim.met,
@@ -72,6 +75,7 @@ def stated_claim(answers: Analysis, claim: Claim) -> StatedClaim:
         provisos=tuple(worded(answers.provisos_of(claim), answers.design)),
         set_by=set_by,
         assumptions=assumptions,
-        weights={variant.name: weight for variant, weight in claim.claimant.weights.items()},
+        weights=claim.claimant.weights,
+        lot=dict([claim.found.lot] if claim.found.lot else []),
         service_life=answers.service_life_claim.lower_bound if answers.service_life_claim else None,
     )

@@ -151,14 +151,16 @@ def stated_thresholds(results: ThresholdAnalysis) -> StatedThresholds:
         ),
         assumptions=tuple(
             StatedAssumption(words.assumption_text(results.design, each.alternative), each.judgement.value, each.pvalue)
-            for each in results.rule.assumptions
+            for each in results.claimant.assumptions
         ),
         findings=tuple(cautions(results)),
     )
 
 
 def _bound(answer: Answer) -> StatedBound:
-    return StatedBound(answer.estimate, answer.bound, answer.claim, dict(answer.use))
+    return StatedBound(
+        answer.estimate, answer.bound, answer.claim, dict(answer.use) | dict([answer.lot] if answer.lot else [])
+    )
 
 
 def _level(level: LevelAnswer) -> StatedLevel:

@@ -57,7 +57,9 @@ def basis(outcome: ThresholdOutcome) -> Section:
         return Section("")
     found = [tables.levels_table(outcome), tables.chance_table(outcome), tables.conditions_table(outcome)]
     found += [tables.effects_table(outcome, effects(outcome)), tables.dixon_mood_table(outcome)]
-    return Section("Behind the claim", [f"{words.ALLOWS_FOR} {words.estimate_sentence(outcome)}"], found)
+    return Section(
+        "Behind the claim", [f"{words.allows_for_sentence(outcome)} {words.estimate_sentence(outcome)}"], found
+    )
 
 
 def appendix(outcome: ThresholdOutcome) -> list[Section]:

@@ -6,11 +6,11 @@ from oneshot_core.analysis.curves import claim_curve, claim_times, reliability_c
 from oneshot_core.analysis.results import Analysis
 from oneshot_core.claims.claim import Claim
 from oneshot_core.inference.quantities import Reliability
+from oneshot_core.model.distributions import DISTRIBUTIONS
 from oneshot_core.presentation import formats, labels
 from oneshot_core.presentation.figures import marks, style
 from oneshot_core.presentation.figures.bounds import bar_ends
 from oneshot_core.presentation.figures.style import Figure
-from oneshot_core.presentation.weighed import model_label
 
 _MARGIN = {"l": 70, "r": 25, "t": 30, "b": 45}
 
@@ -43,7 +43,9 @@ def claim_figure(answers: Analysis, claim: Claim) -> Figure:
     """The claim, and below it the claim from each model alone."""
     design, quantity = answers.design, claim.quantity
     alone = (
-        (f"{model_label(each)} ({weight:.0%})", low) for each, weight, low in claim.models_alone if low is not None
+        (f"{DISTRIBUTIONS[each].label} ({weight:.0%})", low)
+        for each, weight, low in claim.models_alone
+        if low is not None
     )
     rows = [("All weighed", claim.lower_bound), *alone]
     required = answers.settings.required if isinstance(quantity, Reliability) else None

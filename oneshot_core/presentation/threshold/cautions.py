@@ -2,7 +2,7 @@
 
 from oneshot_core.analysis.threshold import ThresholdAnalysis
 from oneshot_core.basics import listing, quote, quoted
-from oneshot_core.claims.claim import AssumptionContradicted
+from oneshot_core.claims.claim import AssumptionContradicted, LotsStandOut
 from oneshot_core.diagnostics import findings as found
 from oneshot_core.diagnostics import threshold_checks as checked
 from oneshot_core.diagnostics.findings import Finding
@@ -102,14 +102,17 @@ def _about_claims(finding: Finding, design: Design) -> str | None:
                 f"No claim is made that devices {'fire' if promise.fires else 'do not fire'}: {wrong:,.0f} of the "
                 f"{formats.count(shots, 'shot')} at {level} {seen}, which is more than the models allow."
             )
+        case LotsStandOut(lots, is_set_aside):
+            named = f"{lots[0].column} {listing(each.lot for each in lots)}"
+            sequel = "the analyst has set that aside" if is_set_aside else "each claim is for the worst of them"
+            return f"The thresholds of {named} stand out from the rest ({formats.p_equals(lots[0].pvalue)}); {sequel}."
         case AssumptionContradicted(alternative, pvalue, effect):
             sequel = {
                 "sets_claim": f", so the claim takes it that {words.alternative_text(design, alternative)}. The "
                 "estimates and the model's own bounds do not.",
                 "no_bound": ". The alternative gives no claim at this condition, so this one may not hold.",
+                "set_aside": ", but the analyst has set the alternative aside.",
             }.get(effect, ". The claim holds without it too.")
-            if alternative.worst_of and effect == "no_lower":
-                sequel = ". Pooling them inflates σ, so the claims are likely to improve if it is taken as a factor."
             assumed = words.assumption_text(design, alternative)
             return f"The shots contradict the assumption that {assumed} ({formats.p_equals(pvalue)}){sequel}"
     return None

@@ -8,7 +8,7 @@ from oneshot_core.analysis import threshold_views as views
 from oneshot_core.analysis.threshold import LevelAnswer, ThresholdAnalysis
 from oneshot_core.analysis.threshold_views import WithoutShots
 from oneshot_core.basics import Bools, sentence_case
-from oneshot_core.claims.thresholds import UPPER
+from oneshot_core.claims.weighing import UPPER
 from oneshot_core.diagnostics.threshold_checks import parted
 from oneshot_core.presentation import labels
 from oneshot_core.presentation.figures import marks, style

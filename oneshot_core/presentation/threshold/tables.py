@@ -6,6 +6,7 @@ from oneshot_core.analysis.threshold import Answer, LevelAnswer, Series, Thresho
 from oneshot_core.analysis.threshold_views import Effect, WithoutShots, intervals, tested_conditions
 from oneshot_core.basics import sentence_case
 from oneshot_core.claims.assumptions import Assumption, Judgement
+from oneshot_core.claims.thresholds import likelihood_bound
 from oneshot_core.inference.dixon_mood import LEAST_SPREAD, STEPS_IN_SIGMAS
 from oneshot_core.model.distributions import THRESHOLD_NAMES
 from oneshot_core.presentation import formats, labels
@@ -122,20 +123,18 @@ def assumptions_table(results: ThresholdAnalysis) -> ResultTable:
         text = words.assumption_text(results.design, assumption.alternative)
         return [text if text.startswith("σ") else sentence_case(text), _JUDGEMENTS[assumption.judgement] + pvalue]
 
-    tails = f"Thresholds are normal or logistic on a {results.data.axis.name} scale, far into the tails"
+    tails = f"Thresholds are {words.tails(results)} on a {results.data.axis.name} scale, far into the tails"
     rows: list[list[Cell]] = [[tails, "Cannot tell"], [sentence_case(words.TAKEN_AS_GIVEN), "Taken as given"]]
     return ResultTable(
-        "What the claim assumes", ["Assumption", "The shots"], rows + list(map(row, results.rule.assumptions))
+        "What the claim assumes", ["Assumption", "The shots"], rows + list(map(row, results.claimant.assumptions))
     )
 
 
 def models_table(results: ThresholdAnalysis) -> ResultTable:
-    rule, confidence = results.rule, results.settings.confidence
-    rows: list[list[Cell]] = []
-    for variant, weight in zip(rule.basis.variants, rule.basis.weighing.weights.sum(axis=(0, 2)).tolist(), strict=True):
-        name = variant.distribution or ""
+    claimant, confidence, rows = results.claimant, results.settings.confidence, list[list[Cell]]()
+    for name, weight in claimant.weights.items():
         bounds = (
-            level_cell(each, rule.bound(rule.alone(name), each.asked, each.use, confidence).value)
+            level_cell(each, likelihood_bound(claimant, name, each.asked, each.use, confidence))
             for each in results.levels
         )
         label = f"{sentence_case(THRESHOLD_NAMES[name])}, own bound"

@@ -6,19 +6,16 @@ from oneshot_core.analysis.threshold import Answer, LevelAnswer, ThresholdAnalys
 from oneshot_core.analysis.threshold_views import Effect, Moved, WithoutShots
 from oneshot_core.basics import listing, quote, sentence_case
 from oneshot_core.claims.candidates import Variant
-from oneshot_core.claims.thresholds import UPPER
+from oneshot_core.claims.weighing import UPPER
 from oneshot_core.model.design import Design
 from oneshot_core.model.distributions import THRESHOLD_DISTRIBUTIONS, THRESHOLD_NAMES
 from oneshot_core.model.relations import RELATIONS
 from oneshot_core.presentation import formats, labels
 from oneshot_core.presentation.tiles import Tile
+from oneshot_core.presentation.weighed import set_aside_sentences
 from oneshot_core.table.data import Condition, OneShotData
 
 NONE, CONTRADICTED = "none", "contradicted"
-ALLOWS_FOR = (
-    "The claim weighs the normal and the logistic by how well they fit, with an allowance for few shots. It counts "
-    "every shot, so β does not move it."
-)
 WHAT_BETA_DOES = (
     "A higher β discounts a shot that is out of line with the rest, such as a stray misfire. It moves the estimate "
     "and the model's own bound. The claim counts every shot, until one is excluded on the Influence page."
@@ -89,6 +86,8 @@ def claim_sentence(results: ThresholdAnalysis, level: LevelAnswer) -> str:
     else:
         outcome = f"fire at {claimed} or more" if is_all_fire else f"do not fire at {claimed} or less"
         text = f"With {confidence} confidence, at least {share} of devices {outcome}{place(data, level.use, ', for ')}."
+    if level.lot:
+        text += f" That is for {' '.join(level.lot)}, which stands out, and holds for the others too."
     if required is None:
         return text
     text += f" The required {level.kind} level of {with_unit(data, formats.given(required))} is {verdict_word(level)}"
@@ -122,10 +121,10 @@ def estimate_sentence(results: ThresholdAnalysis) -> str:
 
 def own_bound_note(results: ThresholdAnalysis) -> str:
     if results.settings.beta and results.fit:
-        return f"The model's own bound is at β = {results.settings.beta:g}. The standards ask for the one at β = 0."
+        return f"The model's own bound is at β = {results.settings.beta:g}. SenTest and gonogo give the one at β = 0."
     return (
-        "The model's own bound, by likelihood ratio, is what the standards ask for. In a short test it holds less "
-        "often than it promises, so the claim is the figure to sign."
+        "The model's own bound, by likelihood ratio, is the one that SenTest and gonogo give. In a short test it "
+        "holds less often than it promises, so the claim is the figure to sign."
     )
 
 
@@ -147,8 +146,20 @@ def chance_sentence(results: ThresholdAnalysis) -> str:
     )
 
 
+def tails(results: ThresholdAnalysis) -> str:
+    return listing((THRESHOLD_NAMES[name] for name in results.claimant.weights), "or")
+
+
 def rests_on(results: ThresholdAnalysis) -> str:
-    return f"Assumes normal or logistic tails, a {results.data.axis.name} scale and no duds."
+    return f"Assumes {tails(results)} tails, a {results.data.axis.name} scale and no duds."
+
+
+def allows_for_sentence(results: ThresholdAnalysis) -> str:
+    asides = "".join(f" {sentence}" for sentence in set_aside_sentences(results.claimant, results.settings.set_aside))
+    return (
+        f"The claim allows for {tails(results)} thresholds, and for few shots. It counts every shot, so β does not "
+        f"move it.{asides}"
+    )
 
 
 def assumption_text(design: Design, alternative: Variant) -> str:

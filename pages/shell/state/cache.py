@@ -16,7 +16,7 @@ from oneshot_core.analysis.settings import Settings
 from oneshot_core.analysis.study import open_study
 from oneshot_core.analysis.threshold import ThresholdAnalysis, open_threshold_study
 from oneshot_core.basics import Memo, NoEstimateError
-from oneshot_core.claims.claim import Claimant
+from oneshot_core.claims.claimant import Claimant
 from oneshot_core.estimation.path import BetaPath
 from oneshot_core.table.data import OneShotData
 from pages.shell.state.session import require_source
@@ -83,7 +83,7 @@ def current_analysis() -> Analysis:
 def current_thresholds() -> ThresholdAnalysis:
     """The results of a threshold test. Raises `OneShotError` if there are none."""
     data, settings, cache = require_source().data, current_settings(), _cache()
-    key = (data, settings.model, settings.excluded)
+    key = (data, settings.model, settings.excluded, settings.set_aside)
     study, cache.results = cache.studies.get(key, lambda: (open_threshold_study(data, settings), Memo(_FEWEST_RESULTS)))
     return remember(ThresholdAnalysis, study, settings)
 

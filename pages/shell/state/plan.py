@@ -36,9 +36,9 @@ def current_request() -> PlanRequest:
 
 
 def open_follow_up(way: AgeMore, stress_names: Sequence[str]) -> None:
-    """Sets the page to the test that was advised. Without a time, that is more of the test in hand."""
+    """Sets the page to the test that was advised."""
     set_source(True)
-    groups = () if way.time is None else ((way.time, way.devices, *(way.condition[name] for name in stress_names)),)
+    groups = ((way.time, way.devices, *(way.condition[name] for name in stress_names)),)
     choose(data_key("plan"), replace(_FOLLOW_UP, own_groups=groups, wanted_chance=current_request().wanted_chance))
 
 

@@ -3,7 +3,7 @@
 import streamlit as st
 
 from oneshot_core.analysis.results import Analysis
-from oneshot_core.claims.claim import Claim
+from oneshot_core.claims.claimant import Claimant
 from oneshot_core.presentation import claim as claims
 from oneshot_core.presentation import weighed
 from pages.shell.state.cache import remember
@@ -20,13 +20,14 @@ def claim_view(answers: Analysis) -> None:
     show.say(" ".join([weighed.allows_for_sentence(claim), *claims.taken_on_trust(answers)]))
     if (models := remember(weighed.models_table, claim, doing="Fitting each model")).rows:
         show.table(models)
-    if claim.names_to_set_aside:
-        _setting_aside(claim)
+    setting_aside(claim.claimant, claim.request.set_aside)
 
 
-def _setting_aside(claim: Claim) -> None:
-    aside = dict(claim.request.set_aside)
-    names = {name: weighed.set_aside_label(claim, name) for name in claim.names_to_set_aside}
+def setting_aside(claimant: Claimant, set_aside: tuple[tuple[str, str], ...]) -> None:
+    aside = dict(set_aside)
+    names = {name: weighed.set_aside_label(claimant, name) for name in claimant.names_to_set_aside}
+    if not (names or aside):
+        return
     with st.expander("Set a model aside", expanded=bool(aside)):
         for name, reason in aside.items():
             with st.container(horizontal=True, vertical_alignment="center"):

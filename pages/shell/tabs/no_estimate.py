@@ -18,8 +18,6 @@ def without_estimate(page: str) -> None:
     answers = current_answers()
     with st.container(gap="xsmall"):
         tiles.lead(answers)
-    if answers.has_only_bounds:
-        show.say(no_failures.headline(answers))
     if page == "Models":
         claim_view(answers)
     elif answers.refusal:

@@ -18,6 +18,7 @@ from pages.shell.state.cache import current_thresholds, remember
 from pages.shell.state.session import data_key, kept, require_source
 from pages.shell.state.settings import change_settings, current_settings
 from pages.shell.tabs.across_beta import TAB as BETA_TAB
+from pages.shell.tabs.claim_view import setting_aside
 from pages.shell.tabs.report_files import report_files
 from pages.shell.widgets import show, tiles
 from pages.shell.widgets.excluding import exclude_button
@@ -117,10 +118,11 @@ def _influence(results: ThresholdAnalysis) -> None:
 
 
 def _models(results: ThresholdAnalysis) -> None:
-    show.headline(words.ALLOWS_FOR)
+    show.headline(words.allows_for_sentence(results))
     _findings(results, only_serious=True)
     _tables(tables.assumptions_table(results), tables.models_table(results), tables.dixon_mood_table(results))
     show.say(f"{words.estimate_sentence(results)} {words.fit_sentence(results)}")
+    setting_aside(results.claimant, results.settings.set_aside)
 
 
 def _report(outcome: ThresholdOutcome) -> None:

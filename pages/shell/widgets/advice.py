@@ -2,9 +2,11 @@
 
 import streamlit as st
 
+from oneshot_core.analysis.plan_entries import nothing_wore_out
 from oneshot_core.analysis.planning_fit import can_plan_from
 from oneshot_core.analysis.results import Analysis
-from oneshot_core.claims.advice import AgeMore, FireNew, KnowEffect
+from oneshot_core.claims.advice import AgeMore, FireNew, KnowEffect, OneLot
+from oneshot_core.claims.candidates import LOTS
 from oneshot_core.presentation import advice as words
 from oneshot_core.presentation.claim import service_life_shown
 from pages.shell.state.plan import open_follow_up
@@ -34,10 +36,38 @@ def what_would_it_take(analysis: Analysis) -> None:
                         _range_with_its_source(way)
                     case FireNew():
                         acceptance_fields("advice")
-                    case AgeMore() if way.time is None or can_plan_from(analysis):
+                    case OneLot():
+                        _one_lot(analysis, "advice")
+                    case AgeMore() if nothing_wore_out(analysis) or can_plan_from(analysis):
                         if st.button("Plan that test"):
                             open_follow_up(way, analysis.design.aged.stress_names)
                             st.switch_page("pages/plan.py")
+
+
+def ask_what_is_known(analysis: Analysis) -> None:
+    """The one thing that the engineer may know and that would most raise the claim."""
+    if (found := analysis.unsaid) is None:
+        return
+    with st.container(horizontal=True, vertical_alignment="center", gap="small"):
+        st.markdown(f":material/help: {as_markdown(words.unsaid_sentence(analysis))}", width="content")
+        is_lots = isinstance(found.way, OneLot)
+        with st.popover("They are one lot" if is_lots else "Enter the record"), st.container(width=460):
+            if is_lots:
+                _one_lot(analysis, "asked")
+            else:
+                acceptance_fields("asked")
+
+
+def _one_lot(analysis: Analysis, place: str) -> None:
+    key = f"{place} grounds for one lot"
+
+    def apply() -> None:
+        if reason := st.session_state[key].strip():
+            change_settings({"set_aside": (*analysis.settings.set_aside, (LOTS, reason))})
+
+    with st.form(f"{place} one lot", border=False), st.container(horizontal=True, vertical_alignment="bottom"):
+        st.text_input("How you know (the report prints this)", key=key, required=True)
+        st.form_submit_button("Take them as one lot", on_click=apply)
 
 
 def _row(text: str) -> st.delta_generator.DeltaGenerator:

@@ -14,8 +14,8 @@ from oneshot_core.inference.quantities import Quantity
 from oneshot_core.presentation import formats
 from oneshot_core.presentation.answer import exact_bounds_table
 from oneshot_core.presentation.cautions import Caution, worded
-from oneshot_core.presentation.claim import set_aside_sentences
 from oneshot_core.presentation.groups import columns_sentence
+from oneshot_core.presentation.weighed import set_aside_sentences
 from pages.shell.state.draft import give_role, pending_sentence, say_counts
 from pages.shell.state.session import OWN_DATA, dataset, require_source
 from pages.shell.state.settings import change_settings, current_settings
@@ -32,13 +32,13 @@ def show_all_findings(answers: Analysis) -> None:
     """In full, for below the tiles, which only name the first caution."""
     # The frame tells every page about exclusions, and a refusal has its own place.
     found = [each for each in answers.findings_beside_claim() if not isinstance(each, Excluded | NoEstimate)]
-    cautions, claim = worded(found, answers.design), answers.claim
+    cautions = worded(found, answers.design)
     with st.container(gap="xsmall"):
         if serious := [caution.text for caution in cautions if caution.serious]:
             st.warning(show.bullets(serious), icon=":material/warning:")
         with st.container(horizontal=True, gap="xsmall"):
             remedy_buttons(remedy for finding in found for remedy in finding.remedies)
-        asides = set_aside_sentences(claim) if claim else []
+        asides = set_aside_sentences(answers.claimant, answers.settings.set_aside)
         if notes := [*asides, *(caution.text for caution in cautions if not caution.serious)]:
             st.caption(show.bullets(notes))
 
@@ -76,7 +76,7 @@ def _folded(cautions: list[Caution]) -> None:
 
 def show_refusal(refusal: NoEstimateError) -> None:
     if refusal.cause == "no_failures":
-        show.headline("No device failed. What you know from other work can turn that into a lower bound at use.")
+        show.headline("No device failed. What you know from other work can carry the claim beyond what was tested.")
         ask_for_known_values()
         st.info(as_markdown(str(refusal)))
     else:

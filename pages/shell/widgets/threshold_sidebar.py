@@ -25,7 +25,7 @@ def threshold_controls(data: OneShotData) -> None:
         0.0,
         1.0,
         step=0.01,
-        help="0 is maximum likelihood, which the standards expect. Higher values resist a stray shot.",
+        help="0 is maximum likelihood, as other programs use. Higher values resist a stray shot.",
         **kept(setting_key("beta"), _DEFAULTS.beta),
     )
     for name, label in (("all_fire", "Required all-fire level"), ("no_fire", "Required no-fire level")):

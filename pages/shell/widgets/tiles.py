@@ -10,7 +10,7 @@ from oneshot_core.presentation import answer, weighed
 from oneshot_core.presentation.tiles import Tile, claim_tile, tiles
 from pages.shell.state.cache import remember
 from pages.shell.widgets import show
-from pages.shell.widgets.advice import what_would_it_take
+from pages.shell.widgets.advice import ask_what_is_known, what_would_it_take
 from pages.shell.widgets.text import as_markdown
 
 # A sign as well as a colour.
@@ -26,6 +26,7 @@ def lead(answers: Analysis) -> None:
         basis_line(weighed.rests_on_line(claim), answers.findings_beside_claim())
         if claim.met is False:
             what_would_it_take(answers)
+    ask_what_is_known(answers)
 
 
 def basis_line(rests_on: str, findings: Sequence[Finding]) -> None:

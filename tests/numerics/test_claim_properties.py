@@ -1,4 +1,6 @@
-"""What holds for every weighed claim while no assumption is contradicted."""
+"""What holds for every claim while no assumption is contradicted."""
+
+from dataclasses import replace
 
 import numpy as np
 import pytest
@@ -10,6 +12,7 @@ from support import reaches
 from oneshot_core import Model, NoEstimateError, OneShotData, Reliability
 from oneshot_core.analysis.entry import answers_for
 from oneshot_core.analysis.settings import Settings
+from oneshot_core.claims.claim import claim_on
 
 EXAMPLES, ENOUGH = 20, 12
 # The root finder's tolerance is relative to the cumulative hazard.
@@ -28,9 +31,9 @@ def questions(draw):
     failures = random.binomial(devices, duds + (1 - duds) * special.ndtr(z))
     stresses = {"Oven": 60 + 15 * oven} if ovens > 1 else {}
     data = OneShotData.from_columns(10.0 * (pull + 1), devices, failures, stresses)
-    model = Model(constant_shape=True, relations=dict.fromkeys(stresses, "arrhenius-c"))
+    model = Model(constant_shape=True, relations=dict.fromkeys(stresses, "arrhenius-c"), duds="auto")
     use, time = dict.fromkeys(stresses, draw(st.sampled_from([40, 60]))), 10 * pulls * random.uniform(0.1, 1.5)
-    return data, Settings(model=model, use=use, time=time, claim_rule="weighed")
+    return data, Settings(model=model, use=use, time=time)
 
 
 def uncontradicted(data, chosen):
@@ -38,7 +41,7 @@ def uncontradicted(data, chosen):
         answers = answers_for(data, chosen)
     except NoEstimateError:
         return None
-    return None if answers.claim.contradicted else answers
+    return None if answers.claimant.contradicted else answers
 
 
 @reaches(ENOUGH)
@@ -80,7 +83,7 @@ def test_the_claim_never_rises_with_the_confidence(reached, question):
     data, chosen = question
     if answers := uncontradicted(data, chosen):
         requests = (chosen.claim_request._replace(confidence=level) for level in (0.5, 0.9, 0.905, 0.999))
-        assert np.diff([answers.claimant.claim_on(answers.lead, each).lower_bound for each in requests]).max() <= SLACK
+        assert np.diff([claim_on(answers.claimant, answers.lead, each).lower_bound for each in requests]).max() <= SLACK
         reached()
 
 
@@ -94,4 +97,48 @@ def test_the_verdict_and_the_service_life_agree(reached, question, ratio):
         # A requirement that allows a little more, or a little less, hazard than is claimed.
         asked = answers_for(data, chosen.changed({"required": answers.claim.lower_bound**ratio}))
         assert asked.claim.met == (asked.service_life_claim.lower_bound >= chosen.time)
+        reached()
+
+
+@reaches(ENOUGH)
+@settings(max_examples=EXAMPLES)
+@given(question=questions(), seed=st.integers(0, 1000))
+def test_splitting_or_reordering_rows_changes_nothing(reached, question, seed):
+    (data, chosen), random = question, np.random.default_rng(seed)
+    part = random.integers(1, data.devices)
+    failed = random.hypergeometric(data.failures.astype(int), (data.devices - data.failures).astype(int), part)
+    twice = data.take(np.tile(np.arange(len(data)), 2))
+    split = replace(
+        twice, devices=np.append(part, data.devices - part), failures=np.append(failed, data.failures - failed)
+    )
+    whole, parts = (answers_for(each, chosen) for each in (data, split.take(random.permutation(len(split)))))
+    assert parts.claim.lower_bound == pytest.approx(whole.claim.lower_bound, abs=2e-4)
+    reached()
+
+
+@settings(max_examples=2 * EXAMPLES)
+@given(question=questions(), seed=st.integers(0, 1000), knows=st.booleans())
+def test_a_perfect_record_claims_at_least_as_much_as_one_with_a_dud(question, seed, knows):
+    (data, chosen), random = question, np.random.default_rng(seed)
+    if knows and data.stress_names:
+        chosen = chosen.changed({"known": {"energy": (0.7, 1.0)}})
+    perfect = replace(data, devices=random.integers(5, 400, len(data)).astype(float), failures=0 * data.failures)
+    one_dud = replace(perfect, failures=1.0 * (np.arange(len(data)) == random.integers(len(data))))
+    assert answers_for(perfect, chosen).claim.lower_bound >= answers_for(one_dud, chosen).claim.lower_bound - SLACK
+
+
+@reaches(ENOUGH)
+@settings(max_examples=EXAMPLES)
+@given(question=questions())
+def test_each_what_if_is_the_claim_that_it_describes(reached, question):
+    data, chosen = question
+    claim = answers_for(data, chosen).claim
+    asked = {
+        "linear:Oven": {"relations": {"Oven": "linear"}},
+        "varying-shape": {"constant_shape": False},
+        "lots": {"set_aside": (("lots", "One build"),)},
+    }
+    for assumption in claim.claimant.assumptions:
+        other = answers_for(data, chosen.changed(asked[assumption.alternative.name]))
+        assert claim.under(assumption) == other.claim.lower_bound
         reached()

@@ -1,4 +1,4 @@
-"""What the weighed claim is computed with: its two losses, the solver's box and the root finder."""
+"""What the claim is computed with: its two losses, the solver's box and the root finder."""
 
 from dataclasses import dataclass
 
@@ -8,8 +8,8 @@ from scipy import optimize
 from support import load
 
 from oneshot_core import Model
-from oneshot_core.claims.bases import WEIGHED_DISTRIBUTIONS, weighed_design
-from oneshot_core.claims.deviance import Deviance, Families, HeldDeviance, Inspections, Points
+from oneshot_core.claims.bases import weighed_design
+from oneshot_core.claims.deviance import Apart, Deviance, Families, HeldDeviance, Inspections, Points
 from oneshot_core.estimation.solver import Box, minimise, solve
 from oneshot_core.inference.roots import rising_root
 from oneshot_core.model.distributions import DISTRIBUTIONS
@@ -19,18 +19,24 @@ STEP = 1e-6
 
 def deviance_of(design, distribution, members):
     families = Families((DISTRIBUTIONS[distribution],), np.zeros(members, dtype=int))
-    return Deviance.of(Inspections.of(design), families, design.counts.repeat(members, axis=2), np.full(members, 0.2))
+    every_third = np.arange(len(design.data))[None] % 3
+    return Deviance.of(
+        Inspections.of(design, Apart(every_third == 1, every_third == 2)),
+        families,
+        design.counts.repeat(members, axis=2),
+        np.full(members, 0.2),
+    )
 
 
 def held_deviance_of(design, distribution, members):
     deviance, use = deviance_of(design, distribution, members), design.data.condition(0)
-    mission = Points.at(design, [use] * members).later_by(np.full(members, 0.3))
+    mission = Points.at(design, [use] * members, 1).later_by(np.full(members, 0.3))
     highest_z = np.full(members, -0.5)
     return HeldDeviance(deviance, mission, highest_z, deviance.families.hazard(highest_z)[0], np.full(members, 0.01))
 
 
 @pytest.mark.parametrize("loss_of", [deviance_of, held_deviance_of])
-@pytest.mark.parametrize("distribution", WEIGHED_DISTRIBUTIONS)
+@pytest.mark.parametrize("distribution", ["lognormal", "weibull", "loglogistic"])
 @pytest.mark.parametrize(
     ("name", "model"),
     [
@@ -42,7 +48,7 @@ def held_deviance_of(design, distribution, members):
 )
 def test_derivatives_match_finite_differences(loss_of, distribution, name, model):
     design = weighed_design(load(name), model)
-    size = design.life.size + design.shape.size + 1
+    size = design.life.size + design.shape.size + 3
     point = np.array([-0.9, 0.8, *np.linspace(-0.3, 0.2, size - 3), 0.1])[:, None]
     loss, nudges = loss_of(design, distribution, size), STEP * np.eye(size)
     (_, system), above, below = (loss(point + nudge) for nudge in (0 * nudges, nudges, -nudges))
