@@ -43,7 +43,7 @@ def random_problem(random: np.random.Generator) -> Planning:
         )
     distribution, sigma = str(random.choice(["lognormal", "weibull", "loglogistic"])), random.uniform(0.3, 1.2)
     request = PlanRequest(
-        model=Model(distribution=distribution),
+        model=Model(distribution=distribution, duds=0.0),
         stresses=(stress,),
         shape=1 / sigma if distribution == "weibull" else sigma,
         anchor_share=0.5,

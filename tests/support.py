@@ -31,6 +31,7 @@ SCIPY = {
     "exponential": stats.gumbel_l,
 }
 NOT_OF_THRESHOLDS = re.compile(r"\b(?:times?|li[fv]e\w*|fail\w*|missions?|lognormal|log-?logistic)\b", re.IGNORECASE)
+AS_IN_THE_PAPER = ["--model", "paper", "--counts", "separate"]
 MARKUP = "**x** ![i](p.png) <img src=p.png> <b>b</b> :smile: $a$ %{x} www.example.test a->b"
 
 

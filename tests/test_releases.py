@@ -18,7 +18,7 @@ PROGRAMS = {"release_1": program, "release_1_1": program_1_1}
 # Later releases may reword these, and add to the lists among them.
 WORDING = {"warnings", "version", "text"}
 NAMED_BY = {"findings": "code", "provisos": "code"}
-WORKED_OUT_ANEW = {"claim", "claiming"}
+WORKED_OUT_ANEW = {"claim", "claiming", "planning"}
 
 
 def pinned(release, name):
@@ -44,6 +44,8 @@ def assert_kept(now, then, where=""):
                 assert type(now[key]) is type(value), f"{where}.{key}"
                 assert now[key] or not value, f"{where}.{key}"
             elif key in NAMED_BY:
+                # The caution on running totals is a question now.
+                value = [each for each in value if each["code"] != "running_totals"]
                 by_name = ({each[NAMED_BY[key]]: each for each in listed} for listed in (now[key], value))
                 assert_kept(*by_name, f"{where}.{key}")
             else:

@@ -124,7 +124,10 @@ def open_study(data: OneShotData, settings: Settings) -> Study:
             "Python `threshold`."
         )
     source, model = settings.counted(data), settings.model
-    shown = duds_shown(source, model) if model.duds == AUTO else None
+    if model.duds is None and settings.acceptance and settings.acceptance[0]:
+        # Or the estimate would leave out the record that the user gave it.
+        model = replace(model, duds=AUTO)
+    shown = duds_shown(source, model, needs_estimate=True) if model.duds == AUTO else None
     design = build_design(source, replace(model, duds=ESTIMATE if shown else None) if model.duds == AUTO else model)
     if not has_exact_bound(design):
         try:

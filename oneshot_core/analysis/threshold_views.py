@@ -4,6 +4,7 @@ from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
+from scipy import special
 
 from oneshot_core.analysis.threshold import LevelAnswer, ThresholdAnalysis, likelihood_fit
 from oneshot_core.basics import Floats, Ints
@@ -28,6 +29,8 @@ _MOST_LEFT_OUT, _FEWEST_LEFT_OUT, _LEAVE_OUT_BUDGET = 100, 3, 40_000
 _MOST_CONDITIONS = 12
 # A level further from the tested ones than so many times their span is left off a chart.
 _FURTHEST = 2.5
+
+_HIGHEST_LEVEL = 0.9999
 
 
 class Line(NamedTuple):
@@ -204,12 +207,14 @@ def _effect(results: ThresholdAnalysis, source: OneShotData, name: str) -> Effec
         else [float(source.stress(name).min()), float(source.stress(name).max())]
     )
     fit, shifts = likelihood_fit(source, model), []
+    # Widened as the test is, so that the two agree.
+    level = float(special.chdtr(1, results.claimant.pooled.weighing.inflation * special.chdtri(1, 1 - confidence)))
     for end in values[1:]:
         interval = None
         if fit and _can_compare(fit.design, name, values[0], end):
             base = fit.design.data.condition(0)
             shift = Shift(base | {name: values[0]}, base | {name: end})
-            interval = confidence_interval(fit, shift, "profile", confidence)
+            interval = confidence_interval(fit, shift, "profile", min(level, _HIGHEST_LEVEL))
         shifts.append(Moved(values[0], end, interval))
     robust = try_fit(fit.design, results.settings.beta) if fit else None
     walds = (each for each in usual_tests(robust.design) if each.key == f"no_effect:{name}") if robust else iter(())

@@ -280,9 +280,9 @@ def claim(
     Examples
     --------
     >>> data = OneShotData.from_columns([100, 200, 400], [50, 40, 45], [4, 12, 30])
-    >>> found = claim(data, Reliability(100), required=0.8)
+    >>> found = claim(data, Reliability(100), required=0.7)
     >>> round(found.lower_bound, 2), found.met, round(found.service_life)
-    (0.84, True, 122)
+    (0.76, True, 142)
     """
     question = {name: getattr(quantity, name) for name in ("use", "time", "percent") if hasattr(quantity, name)}
     question |= {"confidence": confidence_level, "one_sided": True, "required": required}
@@ -369,7 +369,7 @@ def threshold(
     >>> data = OneShotData.from_shots([1.0, 1.2, 1.4, 1.6], fired=[1, 6, 15, 19], tested=[20, 20, 20, 20])
     >>> found = threshold(data, all_fire=2.5)
     >>> round(found.median, 2), round(found.all_fire.claim, 2), found.met
-    (1.29, 2.26, True)
+    (1.29, 2.39, True)
     """
     require_choice("distribution", distribution, THRESHOLD_DISTRIBUTIONS)
     asked = {"required": reliability, "confidence": confidence_level, "all_fire": all_fire, "no_fire": no_fire}

@@ -7,7 +7,7 @@ confidence, and the service life is the age at which the risk of the required re
 """
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from scipy import special
@@ -142,6 +142,10 @@ class Weighing:
         at_risk, readouts = self.counts.sum(axis=0), self.design.data.readouts
         return np.array([readouts.count_once(each) for each in at_risk.T]) if readouts else at_risk.sum(axis=0)
 
+    @lazy
+    def has_one_failure(self) -> Bools:
+        return np.asarray((self.counts[0].sum(axis=0) == 1) & (not self.design.axis.is_stimulus))
+
     def missions(self, uses: Sequence[Condition]) -> Points:
         return Points.at(self.design, uses, len(self.apart.shifted))
 
@@ -215,7 +219,7 @@ class _Questions:
     """Every pair of a use condition and a table, by use and then by table."""
 
     def __init__(self, weighing: Weighing, uses: Sequence[Condition]) -> None:
-        self.weighing, data = weighing, weighing.design.data
+        self.weighing, self.uses, data = weighing, uses, weighing.design.data
         use, self.tables = np.indices((len(uses), weighing.counts.shape[-1])).reshape(2, -1)
         self.missions = weighing.missions(uses).take(use)
         self.best_members = weighing.profiles.best_members(weighing.best)[self.tables]
@@ -233,7 +237,17 @@ class _Questions:
         exact = np.exp(-(np.maximum(roots, 0) ** 2) / 2)
         is_extreme = self.none_wore_out if side < 0 else self.all_wore_out
         tails = np.where(is_extreme[asked], exact, special.ndtr(weighing.allowance(tables, hazard) - roots))
-        return np.asarray((weights * tails).sum(axis=(0, 1)))
+        risks = np.asarray((weights * tails).sum(axis=(0, 1)))
+        # One failure pins no curve. Put down to late wear-out, it must not show more than a perfect record would.
+        if side == LOWER and (alone := weighing.has_one_failure[tables]).any():
+            perfect = self.of_perfect_records.risk(asked[alone], log_time[alone], hazard[alone])
+            risks[alone] = np.maximum(risks[alone], perfect)
+        return risks
+
+    @lazy
+    def of_perfect_records(self) -> "_Questions":
+        devices = self.weighing.counts.sum(axis=0)
+        return _Questions(replace(self.weighing, counts=np.array([0 * devices, devices])), self.uses)
 
     def rough_log_life(self, reliability: float) -> Floats:
         """The scaled log age at which the best model's wear-out leaves this reliability; 0 if it never does."""

@@ -59,12 +59,12 @@ def check_duds(source: OneShotData, model: Model) -> DudCheck | None:
     return DudCheck(replace(test, pvalue=test.pvalue / 2), with_duds, fit)
 
 
-def duds_shown(source: OneShotData, model: Model) -> ChiSquaredTest | None:
-    """The test of no duds, if it rejects and they can be estimated. A new device that failed settles it."""
+def duds_shown(source: OneShotData, model: Model, needs_estimate: bool = False) -> ChiSquaredTest | None:
+    """The test of no duds, if it rejects. A new device that failed settles it."""
     if source.failed_when_new:
         return ChiSquaredTest(np.inf, 1, 0.0)
     check = check_duds(source, model)
-    return check.test if check and check.fit and check.test.pvalue < _SIGNIFICANT else None
+    return check.test if check and (check.fit or not needs_estimate) and check.test.pvalue < _SIGNIFICANT else None
 
 
 def with_dud_finding(found: list[Finding], fit: Fit, check: DudCheck | None, mission: Mission) -> list[Finding]:

@@ -23,6 +23,8 @@ def obstacle_sentence(analysis: Analysis) -> str:
     if advice is None:
         return ""
     sequel = " Any one of these would meet the requirement:" if advice.ways or analysis.has_service_life else ""
+    if not advice.ways and advice.obstacle not in {Obstacle.PRODUCT, Obstacle.LOT}:
+        sequel = f" No one group of devices would make up for it, but a follow-up test with several may.{sequel}"
     return f"What holds the claim back most is {_OBSTACLES[advice.obstacle]}.{sequel}"
 
 

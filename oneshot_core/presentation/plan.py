@@ -89,7 +89,7 @@ def shortcoming_sentences(planned: Planning | DemonstrationPlan, outlook: Outloo
         unused = "A demonstration stands alone, so it takes no account of the acceptance record. A follow-up does."
         duds = (
             f"Possible duds set the size, since no ageing brings them out sooner. With duds ruled out (--duds 0), "
-            f"{planned.devices_without_duds or 0:,} devices would do."
+            f"{planned.devices_without_duds or 0:,} would do."
         )
         has_record = planned.request.acceptance and not planned.in_hand
         return [

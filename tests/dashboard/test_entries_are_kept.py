@@ -30,7 +30,7 @@ def test_a_corrected_file_takes_over_the_settings_only_when_asked():
 
 def test_a_shape_replaces_the_other_distributions_and_a_clash_can_be_mended_on_the_page():
     app = qualified().selectbox(key="page distribution").set_value("weibull").run()
-    assert "Weibull shape is 3" in shown(enter(app, "Weibull shape", 3.0))
+    assert "Weibull shape assumed to be 3" in shown(enter(app, "Weibull shape", 3.0))
     assert not app.error
     app.selectbox(key="page distribution").set_value("lognormal").run()
     assert "is the Weibull" in app.error[0].value

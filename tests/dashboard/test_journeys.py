@@ -112,7 +112,7 @@ def test_a_good_product_goes_from_upload_to_a_report_in_eight_clicks_and_four_va
     for label, value in values.items():
         user.fill(label, value)
     user.pick("Unit", "years")
-    expect(user.tiles.first).to_contain_text("≥0.937")
+    expect(user.tiles.first).to_contain_text("≥0.931")
     report = user.download("Report").decode().rpartition("<body")[2]
     assert "0.9 is met" in report
     assert "13.5 years" in report

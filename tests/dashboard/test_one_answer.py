@@ -60,14 +60,11 @@ def test_a_temperature_with_no_unit_is_asked_about_before_any_claim():
     assert len(tiles(app)) == 4
 
 
-def test_an_analysis_of_an_earlier_release_keeps_its_rule_and_is_offered_the_new_one():
+def test_an_analysis_of_an_earlier_release_says_that_its_claim_is_worked_out_anew():
     pinned = ROOT / "tests" / "release_1_1" / "files" / "pooled_lots.json"
     app = start(pinned).switch_page("pages/estimate.py").run()
-    assert tiles(app)[0] == "≥0.872"
-    assert "claim rule “lowest”" in shown(app)
-    assert (
-        labelled(labelled(app.button, "Use the weighed rule").click().run().selectbox, "Claim rule").value == "weighed"
-    )
+    assert len(tiles(app)) == 4
+    assert "may have given another" in shown(app)
 
 
 def test_an_old_analysis_whose_counts_never_fall_opens_without_a_question():
@@ -99,12 +96,9 @@ def test_beta_moves_the_estimate_and_its_bound_but_not_the_claim():
     assert (likelihood[2], robust[2]) == ("0.771", "0.954")
 
 
-@pytest.mark.parametrize("rule", ["weighed", "lowest"])
-def test_excluding_a_discounted_group_gives_the_claim_that_was_promised(rule):
+def test_excluding_a_discounted_group_gives_the_claim_that_was_promised():
     app = start().selectbox(key="data").set_value("Stray failures (simulated)").run()
-    promised = re.search(
-        r"would be (0\.\d+) without it", shown(labelled(app.selectbox, "Claim rule").set_value(rule).run())
-    )
+    promised = re.search(r"would be (0\.\d+) without it", shown(app))
     assert tiles(exclude(app, "A wet batch"))[0] == f"≥{promised[1]}"
     assert "Line 2: A wet batch" in shown(app)
 
@@ -117,7 +111,7 @@ def test_a_service_life_of_next_to_nothing_is_none():
 def test_every_page_gives_the_same_claim():
     app = enter(igniters(), "Required", 0.9)
     for page in ("intervals", "tests", "influence", "models", "simulation", "report", "plan"):
-        assert "≥0.937" in shown(app.switch_page(f"pages/{page}.py").run()), page
+        assert "≥0.931" in shown(app.switch_page(f"pages/{page}.py").run()), page
 
 
 @pytest.mark.parametrize("view", ["Bounds", "Tests", "Fit", "Precision"])

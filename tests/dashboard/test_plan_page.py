@@ -27,15 +27,13 @@ def test_every_kind_of_plan_shows_and_a_bad_entry_stays_for_mending():
     assert "Test 100 more devices" in shown(app.button_group(key="plan kind").set_value("follow-up").run())
 
 
-def test_another_beta_changes_the_outlook_without_a_new_search(monkeypatch):
+def test_another_beta_needs_no_new_search(monkeypatch):
     search = Mock(wraps=recommendation.recommend)
     monkeypatch.setattr(recommendation, "recommend", search)
     app = start()
-    labelled(app.selectbox, "Claim rule").set_value("lowest").run()
     app = enter(app.switch_page("pages/plan.py").run(), "Simulated tests", 21.0)
     search.reset_mock()
-    assert "β = 0.5" in shown(app)
-    assert "β = 0.9" in shown(app.slider[0].set_value(0.9).run())
+    assert "Test 120 devices" in shown(app.slider[0].set_value(0.9).run())
     assert search.call_count == 0
     assert "Test 200 devices" in shown(enter(app, "Devices", 200.0))
     assert search.call_count == 1
@@ -65,10 +63,9 @@ def test_a_saved_plan_opens_on_the_page_and_the_command_line(tmp_path, capsys):
     assert "beyond the longest test" in page
 
 
-@pytest.mark.parametrize(("rule", "required"), [("weighed", 0.991), ("lowest", 0.99)])
-def test_a_model_is_set_aside_with_a_reason_and_every_claim_says_so(rule, required):
+def test_a_model_is_set_aside_with_a_reason_and_every_claim_says_so():
+    required = 0.991
     app = enter(start(path_of("a_few_early_failures")).switch_page("pages/models.py").run(), "Mission", 5.0)
-    labelled(app.selectbox, "Claim rule").set_value(rule)
     assert f"{required} not demonstrated" in shown(enter(app, "Required", required))
     app.selectbox(key="aside name").set_value("duds")
     assert "Give a reason" in labelled(app.button, "Set it aside").click().run().error[0].value
@@ -100,15 +97,6 @@ def test_a_plan_for_the_claim_outlasts_a_move_of_the_slider(monkeypatch):
     assert "The chance of demonstrating 0.7" in shown(app.slider[0].set_value(0.9).run())
     assert simulate.call_count == 0
     assert "The chance of demonstrating 0.75" in shown(enter(app, "Required", 0.75))
-
-
-def test_a_plan_for_the_own_bound_says_so_without_naming_a_flag():
-    app = start()
-    labelled(app.selectbox, "Claim rule").set_value("lowest").run()
-    page = shown(enter(app.switch_page("pages/plan.py").run(), "Devices", 12.0))
-    assert "These figures are for the model's own bound" in page
-    assert "Do not run this test as it is" in page
-    assert "claim-rule" not in page
 
 
 def test_the_mission_time_keeps_its_number_when_its_unit_changes():

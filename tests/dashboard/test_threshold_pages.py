@@ -54,7 +54,7 @@ def test_the_example_keeps_its_settings_apart_from_those_of_ageing_tests():
     app = start()
     app.slider(key="beta").set_value(0.3).run()
     app.selectbox(key="data").set_value(NEYER).run()
-    assert tiles(app) == ["≤16.08", "none", "5.392", "≤12.75"]
+    assert tiles(app) == ["≤24.33", "none", "5.392", "≤12.75"]
     labelled(app.slider, "Robustness").set_value(0.1).run()
     app.selectbox(key="data").set_value("Electro-explosive devices").run()
     assert app.slider(key="beta").value == 0.3

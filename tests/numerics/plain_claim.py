@@ -113,7 +113,9 @@ class PlainClaim:
                 else:
                     found.append(descend(lambda free, c=c: completed(free, c), free))
         if with_duds:
-            found.append(self._least(name, False, reliability))
+            # Where duds fit no better, there are taken to be none.
+            without = self._least(name, False, reliability)
+            found.append((without[0] - 1e-7, *without[1:]))
         return min(found, key=lambda each: each[0])
 
     def roots(self, reliability):

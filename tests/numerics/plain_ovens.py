@@ -31,16 +31,16 @@ class PlainOvens(PlainClaim):
 
     def __post_init__(self):
         self.size = 3
-        self.models = [(name, duds) for name in self.distributions for duds in (False, True)[: 1 + (self.duds is None)]]
+        self.models = [(name, self.duds is None) for name in self.distributions]
         self._read_counts()
         self.fits = [self._least(name, with_duds, None) for name, with_duds in self.models]
 
-    def log_survival(self, name, theta, steps):
+    def log_survival(self, name, theta, steps, shift=0.0):
         with np.errstate(divide="ignore"):
-            return LOG_SURVIVAL[name]((np.log(age_at_25(steps, theta[1])) - theta[0]) / theta[2])
+            return LOG_SURVIVAL[name]((np.log(age_at_25(steps, theta[1])) - theta[0]) / theta[2] + shift)
 
     def log_reliabilities(self, name, theta, c, shift=0.0):
-        now, before = (self.log_survival(name, theta, steps) for steps in self.x)
+        now, before = (self.log_survival(name, theta, steps, shift) for steps in self.x)
         return np.minimum(now - before + (self.data.last_good == 0) * np.log1p(-c), -1e-300)
 
     def estimate(self, name, theta, c):

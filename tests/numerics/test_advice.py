@@ -28,22 +28,22 @@ def way_of(kind, analysis):
 
 
 @pytest.fixture(scope="module")
-def ten_years():
-    return results(IGNITERS, 10 * YEAR, 0.95)
+def fifteen_years():
+    return results(IGNITERS, 15 * YEAR, 0.9)
 
 
 def test_a_requirement_that_is_met_needs_no_advice():
     assert results(IGNITERS, 10 * YEAR, 0.9).advice is None
 
 
-def test_the_range_offered_passes_and_a_weaker_one_does_not(ten_years):
-    low, high = way_of(KnowEffect, ten_years).stated
-    assert results(IGNITERS, 10 * YEAR, 0.95, {"energy": (low, high)}).claim.met
-    assert not results(IGNITERS, 10 * YEAR, 0.95, {"energy": (low - 0.05, high)}).claim.met
+def test_the_range_offered_passes_and_a_weaker_one_does_not(fifteen_years):
+    low, high = way_of(KnowEffect, fifteen_years).stated
+    assert results(IGNITERS, 15 * YEAR, 0.9, {"energy": (low, high)}).claim.met
+    assert not results(IGNITERS, 15 * YEAR, 0.9, {"energy": (low - 0.05, high)}).claim.met
 
 
-def test_no_range_is_offered_beyond_the_datas_own_estimate(ten_years):
-    assert way_of(KnowEffect, ten_years).limit <= ten_years.claimant.basis.weighing.best_effects()["a1"]
+def test_no_range_is_offered_beyond_the_datas_own_estimate(fifteen_years):
+    assert way_of(KnowEffect, fifteen_years).limit <= fifteen_years.claimant.basis.weighing.best_effects()["a1"]
 
 
 def test_the_new_devices_offered_pass_and_a_third_fewer_do_not():
@@ -55,8 +55,8 @@ def test_the_new_devices_offered_pass_and_a_third_fewer_do_not():
 
 
 @pytest.mark.slow
-def test_the_aged_devices_offered_pass_about_half_of_the_time(ten_years):
-    devices, condition, time = way_of(AgeMore, ten_years)
+def test_the_aged_devices_offered_pass_about_half_of_the_time(fifteen_years):
+    devices, condition, time = way_of(AgeMore, fifteen_years)
     (celsius,) = condition.values()
     plain = PlainOvens(IGNITERS, [(time, celsius)], own_ovens(IGNITERS), duds=0.0)
     best = min(range(3), key=lambda model: plain.fits[model][0])
@@ -64,7 +64,7 @@ def test_the_aged_devices_offered_pass_about_half_of_the_time(ten_years):
     met = []
     for failures in np.random.default_rng(0).binomial(devices, chance, 60):
         more = IGNITERS.extended(*np.array([[time], [devices], [failures]], float), np.array([[celsius]]), {})
-        met.append(results(more, 10 * YEAR, 0.95).claim.met)
+        met.append(results(more, 15 * YEAR, 0.9).claim.met)
     assert 0.35 <= np.mean(met) <= 0.8
 
 
@@ -92,7 +92,7 @@ def test_with_no_failures_the_devices_offered_complete_the_success_run():
 
 def test_a_stockpile_is_offered_more_devices_of_the_missions_age():
     data = OneShotData.from_columns(np.arange(3, 25, 3), np.full(8, 25), [0, 0, 0, 0, 0, 4, 1, 2])
-    assert way_of(AgeMore, results(data, 15, 0.95)).time == 15
+    assert way_of(AgeMore, results(data, 15, 0.93)).time == 15
 
 
 def test_a_dud_in_the_acceptance_record_reaches_the_estimate():
@@ -124,3 +124,9 @@ def test_a_clean_record_is_not_asked_for_where_the_table_shows_duds():
 def test_the_product_is_blamed_only_if_the_estimate_on_the_screen_falls_short(required):
     missed = results(IGNITERS, 10 * YEAR, required)
     assert (missed.advice.obstacle == Obstacle.PRODUCT) == (missed.estimate(missed.lead) < required)
+
+
+def test_where_no_single_step_is_enough_the_advice_says_so():
+    missed = results(IGNITERS, 10 * YEAR, 0.95)
+    assert missed.advice.ways == ()
+    assert "a follow-up test with several" in advice_lines(missed)[0]

@@ -19,8 +19,8 @@ from oneshot_core.table.categories import Category, PooledColumn
 
 OVEN = "Oven (°C)"
 MISSION, REQUEST = Reliability(1500, {OVEN: 25}), ClaimRequest(0.9)
-# A misfit widens the bound in the tails, so some alternatives give the lower claim only near the median.
-NEAR_THE_MEDIAN = {"weibull+constant-shape", "estimate:energy", "estimate:sigma", "worst:Lot"}
+# A misfit counts as scatter and widens the bound, so some alternatives give the lower claim only near the median.
+NEAR_THE_MEDIAN = {f"linear:{OVEN}", "estimate:energy", "worst:Lot"}
 LOT, CELSIUS, Z = (each.ravel() for each in np.meshgrid([0, 1], [50, 90, 140], [-1.5, -0.7, 0, 0.8], indexing="ij"))
 ARRHENIUS = 9 + 0.5 * (heat(CELSIUS) - heat(25))
 LINEAR = np.interp(CELSIUS, [50, 140], ARRHENIUS[[0, -1]])
@@ -75,8 +75,13 @@ def test_a_true_assumption_is_not_contradicted_and_leaves_the_claim_alone(name):
 def test_a_contradicted_assumption_gives_way_to_its_alternative(name):
     changes, _, unsound = KINDS[name]
     claim = claim_on(unsound, changes, quantity=mission_for(name))
-    assert claim.found.lot == ("Lot", "B") if name == "worst:Lot" else claim.found.set_by is assumption(claim, name)
-    assert claim.lower_bound < claim.claimant.pooled.bound(mission_for(name), 0.9).value
+    unchanged = claim.claimant.pooled.bound(mission_for(name), 0.9).value
+    assert assumption(claim, name).judgement is Judgement.CONTRADICTED
+    assert claim.lower_bound == min(unchanged, *map(claim.under, claim.claimant.contradicted))
+    if name == "worst:Lot":
+        assert claim.found.lot == ("Lot", "B")
+    elif name in {*NEAR_THE_MEDIAN, "varying-shape", "estimate:c"}:
+        assert (claim.found.set_by, claim.lower_bound < unchanged) == (assumption(claim, name), True)
 
 
 @pytest.mark.parametrize("name", KINDS)
@@ -103,7 +108,8 @@ def test_an_alternative_that_is_set_aside_is_still_reported_but_does_not_count(n
 def test_the_claim_under_an_alternative_is_that_models_own(name, instead):
     changes, _, unsound = KINDS[name]
     own = Basis(unsound, standard_model(unsound, **instead)).bound(mission_for(name), 0.9).value
-    assert claim_on(unsound, changes, quantity=mission_for(name)).lower_bound == pytest.approx(own)
+    claim = claim_on(unsound, changes, quantity=mission_for(name))
+    assert claim.under(assumption(claim, name)) == pytest.approx(own)
 
 
 def test_pooled_lots_that_differ_give_the_claim_of_the_worst_as_a_factor():
@@ -115,7 +121,8 @@ def test_pooled_lots_that_differ_give_the_claim_of_the_worst_as_a_factor():
 def test_levels_that_age_differently_get_the_claim_of_their_own_groups():
     unsound = KINDS["apart:Lot"][2]
     alone = replace(unsound.take(LOT == 1), factors=())
-    assert claim_on(unsound).lower_bound == pytest.approx(claim_on(alone).lower_bound)
+    claim = claim_on(unsound)
+    assert claim.under(assumption(claim, "apart:Lot")) == pytest.approx(claim_on(alone).lower_bound)
 
 
 def test_a_contradicted_assumption_never_raises_the_claim():
@@ -166,6 +173,7 @@ def test_some_model_must_be_left():
 
 def test_duds_that_the_data_show_are_a_proviso_once_they_are_set_aside():
     data, mission = load("duds_then_wear_out"), Reliability(5)
+    data = data.take(data.is_aged)
     assert not oneshot.claim(data, mission, required=0.5).provisos
     with pytest.warns(FitWarning, match="The table shows duds"):
         claim = oneshot.claim(data, mission, required=0.5, set_aside={"duds": "All were X-rayed"})

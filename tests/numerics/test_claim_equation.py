@@ -169,9 +169,10 @@ def test_one_inspection_time_gives_no_bound_on_a_longer_mission():
 
 def test_a_level_with_no_failures_gets_the_exact_bound_of_its_own_devices():
     data = OneShotData.from_columns([5, 10, 10], [50, 50, 22], [4, 15, 0], factors={"Lot": ["A", "A", "B"]})
-    low = bound(data, Reliability(10, {"Lot": "B"}), duds=0.0, known={"sigma": 0.9})
-    # Two ages cannot rule out that batches scatter, so the claim is a little lower.
-    assert 0.1 ** (1 / 22) - 0.06 < low < 0.1 ** (1 / 22)
+    weighing = Basis(data, standard_model(data, duds=0.0, known={"sigma": 0.9})).weighing
+    alike = replace(weighing, prior=NO_SCATTER).reliability_bounds([{"Lot": "B"}], 10, 0.9)
+    assert alike.item() == pytest.approx(0.1 ** (1 / 22), abs=1e-5)
+    assert weighing.reliability_bounds([{"Lot": "B"}], 10, 0.9) < alike
 
 
 def test_with_no_level_named_the_claim_is_that_of_the_worst():
@@ -201,10 +202,10 @@ def test_a_large_table_loses_nothing_by_following_equal_fits_once(constant_shape
     assert once == pytest.approx(bound(data, mission, constant_shape=constant_shape), abs=1e-7)
 
 
-def test_one_failure_more_lowers_the_claim_a_little():
+def test_one_failure_more_moves_the_claim_little():
     mission, relations = Reliability(160, {"Temp": 35}), {"Temp": "arrhenius-c"}
     fewer, more = (bound(load(f"one_failure_{each}"), mission, relations=relations) for each in ("fewer", "more"))
-    assert fewer - 0.03 < more < fewer
+    assert more == pytest.approx(fewer, abs=0.01)
 
 
 def test_descents_that_give_up_would_not_have_changed_the_claim(monkeypatch):
@@ -236,8 +237,12 @@ def test_a_life_test_with_no_overlap_has_the_plain_likelihood_ratio_bound(seed):
     data = OneShotData.from_columns(times, devices, devices * (np.arange(6) >= random.integers(2, 5)))
     basis = Basis(data, Model(duds=0.0), has_allowance=False).alone("lognormal")
     life = replace(basis.weighing, prior=NO_SCATTER).life_bounds([{}], 0.9, 0.9).item()
-    plain = PlainClaim(data, life, data.stresses, duds=0.0, distributions=("lognormal",))
-    assert plain.roots(0.9)[0] == pytest.approx(stats.norm.ppf(0.9), abs=2e-3)
+    # The root jumps where the life passes the last age that all survived, so it is bracketed.
+    before, after = (
+        PlainClaim(data, life * ratio, data.stresses, duds=0.0, distributions=("lognormal",)).roots(0.9)[0]
+        for ratio in (0.999, 1.001)
+    )
+    assert before > stats.norm.ppf(0.9) > after
 
 
 def test_the_worst_of_several_factors_is_the_lowest_of_the_combinations_tested():

@@ -232,7 +232,7 @@ def test_wear_out_at_the_hot_end_is_never_put_down_to_the_labs_records():
 def test_clean_tables_are_seldom_said_to_have_duds():
     scenario = paper_scenario("high", 50)
     tables = draw_counts(scenario.design, scenario.chances, 100, np.random.default_rng(0))[0].T
-    checks = [check_duds(build_design(replace(scenario.design.data, failures=row), Model())) for row in tables]
+    checks = [check_duds(replace(scenario.design.data, failures=row), Model()) for row in tables]
     assert sum(check.explanation is not None for check in checks) <= 5
 
 

@@ -2,14 +2,14 @@
 
 import re
 from dataclasses import replace
+from itertools import product
 
 import numpy as np
 import pytest
 from scipy import stats
-from support import ROOT, analyse, cautions, load, path_of, quiet_fit
+from support import ROOT, analyse, cautions, load, path_of, quiet_fit, separate
 
 import oneshot_core as oneshot
-from benchmarks.lots import alike_lots
 from oneshot_core import InputError, Model, NoEstimateError, OneShotData, ReadOptions, Reliability, interval
 from oneshot_core.analysis import entry
 from oneshot_core.analysis.by_level import compare_levels
@@ -23,7 +23,7 @@ from oneshot_core.presentation.hypotheses import all_results
 from oneshot_core.simulation.engine import Experiment
 from oneshot_core.simulation.scenarios import own_scenario
 from oneshot_core.simulation.studies import run_study
-from oneshot_core.table.categories import Category
+from oneshot_core.table.categories import Category, PooledColumn
 
 TEMP = "Temp (C)"
 MODEL = Model(constant_shape=True, relations={TEMP: "arrhenius-c"})
@@ -108,7 +108,7 @@ def test_the_worst_level_is_the_one_with_the_lowest_bound_not_the_lowest_estimat
 @pytest.mark.parametrize(("failures", "cause"), [(0, "had no failures"), (20, "All 120 aged devices")])
 def test_a_level_with_no_estimate_leaves_the_others_theirs_and_is_tested_and_bounded(failures, cause):
     analysis = analyse(with_west(failures), model=MODEL, use={TEMP: 35, "Supplier": "East"}, time=52)
-    without = oneshot.fit(SUPPLIERS.take(~SUPPLIERS.is_at({"Supplier": "West"})), 0.5, MODEL)
+    without = oneshot.fit(separate(SUPPLIERS.take(~SUPPLIERS.is_at({"Supplier": "West"}))), 0.5, MODEL)
     assert analysis.fit.parameters == pytest.approx(without.parameters)
     assert cause in said(analysis)["unfitted_level"].text
     assert analysis.study.unfitted_level_tests["Supplier"].pvalue < 1e-6
@@ -122,12 +122,12 @@ def test_a_level_with_no_estimate_leaves_the_others_theirs_and_is_tested_and_bou
 @pytest.mark.parametrize("duds", [None, "estimate"])
 def test_a_level_with_no_failures_gets_at_most_its_exact_bound_and_just_that_if_the_rest_is_known(duds):
     data, known = with_west(0), replace(MODEL, known={"energy": 0.55, "sigma": 0.7}, duds=duds)
-    alone = oneshot.fit(data.take(data.is_at({"Supplier": "West"})), model=replace(known, duds=None))
+    alone = oneshot.fit(separate(data.take(data.is_at({"Supplier": "West"}))), model=replace(known, duds=None))
     exact = interval(alone, at("West", 2000)).low
-    assert 1 - interval(oneshot.fit(data, 0, known), at("West", 2000)).low == pytest.approx(
+    assert 1 - interval(oneshot.fit(separate(data), 0, known), at("West", 2000)).low == pytest.approx(
         1 - exact, rel=0.3 if duds else 0.01
     )
-    fit = oneshot.fit(data, 0, replace(MODEL, duds=duds))
+    fit = oneshot.fit(separate(data), 0, replace(MODEL, duds=duds))
     low = interval(fit, at("West", 2000)).low
     assert 0 < low < exact
     assert oneshot.requirement_test(fit, at("West", 2000), low - 1e-6).pvalue == pytest.approx(0.1, abs=2e-3)
@@ -193,6 +193,15 @@ def test_numeric_codes_and_a_row_a_device_keep_their_labels_through_exclusions()
     (caution,) = cautions(analyse(pooled))
     assert not caution.serious
     assert "“Lot” are pooled; no difference" in caution.text
+
+
+def alike_lots(seed, lots, devices):
+    """Each lot at two temperatures by three times, with the lot pooled."""
+    lot, heat, time = np.array(list(product(range(lots), (60, 80), (13, 26, 52)))).T
+    failures = np.random.default_rng(seed).binomial(devices, stats.norm.cdf((np.log(time) - 7.3 + 0.053 * heat) / 0.7))
+    data = OneShotData.from_columns(time, np.full(len(time), devices), failures, {"temperature": heat})
+    labels = Category.of("lot", [str(number) for number in lot])
+    return replace(data, pooled_columns=(PooledColumn(labels, np.arange(len(time))),))
 
 
 def test_lots_that_do_not_differ_are_seldom_said_to():

@@ -64,7 +64,7 @@ def test_an_offered_remedy_gives_an_estimate():
 
 def test_no_failures_still_gives_the_success_run_bound():
     with pytest.raises(NoEstimateError, match=r"0\.794") as refusal:  # 0.1^(1/10)
-        oneshot.fit(load("no_failures"))
+        oneshot.fit(load("no_failures"), model=Model())
     assert str(refusal.value).count("0.794") == 9
 
 
@@ -102,10 +102,12 @@ def test_an_outlier_that_only_narrows_the_bound_is_still_a_disagreement():
 
 def test_failures_at_time_zero_are_warned_of_harder():
     data = load("baseline_at_time_zero")
+    with_duds = replace(data, failures=data.failures + (data.time == 0))
     assert not said(analyse(data))["baseline"].serious
-    assert said(analyse(replace(data, failures=data.failures + (data.time == 0))))["duds"].serious
+    assert "duds_shown" in said(analyse(with_duds))
+    assert said(analyse(with_duds, model=Model()))["duds"].serious
     scattered = OneShotData.from_columns([0, 5, 5, 10, 10, 20], [200] * 6, [2, 4, 90, 12, 130, 170])
-    assert said(analyse(scattered))["baseline"].serious
+    assert said(analyse(scattered, model=Model()))["baseline"].serious
 
 
 def test_extrapolation_is_named_by_stress_time_and_combination():
@@ -199,7 +201,7 @@ def test_rules_for_beta_match_their_definitions():
         bias = sum((fit.parameters[name] - value) ** 2 for name, value in pilot.parameters.items())
         assert path.mean_squared_error(0.5)[index] == pytest.approx(bias + np.trace(fit.covariance))
         assert path.errors["maxae"][index] == pytest.approx(np.abs(fit.probabilities - data.fractions).max())
-    assert oneshot.fit(data, "auto").beta == path.betas[path.mean_squared_error(0.5).argmin()]
+    assert oneshot.fit(data, "auto", Model()).beta == path.betas[path.mean_squared_error(0.5).argmin()]
     assert path.choices["rmse"] == 1  # With equal groups, β = 1 is least squares.
     assert path.efficiency[0] == pytest.approx(1)
     assert (path.efficiency[1:] < 1).all()

@@ -12,7 +12,7 @@ from support import analyse, derivatives_match_finite_differences, load
 import oneshot_core as oneshot
 from oneshot_core import BLife, InputError, MeanLife, OneShotData, Reliability, StressProfile, standard_model
 from oneshot_core.analysis.storage import ageing_in_use, device_age, mean_failure_rate
-from oneshot_core.claims.bases import weighed_design
+from oneshot_core.claims.bases import Separation, weighed_design
 from oneshot_core.claims.deviance import Deviance, Families, HeldDeviance, InEffects, Inspections, Points
 from oneshot_core.model.building import build_design
 from oneshot_core.model.distributions import DISTRIBUTIONS
@@ -57,7 +57,7 @@ CASES = [("constant", "depot"), ("stored", "25 °C"), ("stored", "depot"), ("ste
 
 
 def fitted(data, beta=0, **changes):
-    return oneshot.fit(data, beta, standard_model(data, **changes), check=False)
+    return oneshot.fit(data, beta, standard_model(data, **{"duds": None} | changes), check=False)
 
 
 @pytest.mark.parametrize(("history", "use"), CASES)
@@ -94,9 +94,14 @@ def test_the_deviances_derivatives_match_finite_differences(data, kind):
         weighed_design(data, standard_model(data)),
         Families((DISTRIBUTIONS["weibull"],), np.zeros(4, int)),
     )
-    loss = Deviance.of(Inspections.of(design), families, design.counts.repeat(4, axis=2), np.full(4, 0.2))
+    loss = Deviance.of(
+        Inspections.of(design, Separation().apart(design.data)),
+        families,
+        design.counts.repeat(4, axis=2),
+        np.full(4, 0.2),
+    )
     if kind != "free":
-        mission, highest_z = Points.at(design, [{OVEN: DEPOT}] * 4).later_by(np.full(4, 0.3)), np.full(4, -0.5)
+        mission, highest_z = Points.at(design, [{OVEN: DEPOT}] * 4, 0).later_by(np.full(4, 0.3)), np.full(4, -0.5)
         loss = HeldDeviance(loss, mission, highest_z, families.hazard(highest_z)[0], np.full(4, 0.01))
     loss = InEffects(loss, [2]) if kind == "in effects" else loss
     point, nudges = np.array([[-0.9], [0.8], [0.3], [0.1]]), 1e-6 * np.eye(4)

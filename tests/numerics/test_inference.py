@@ -4,7 +4,6 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
-from oneshot_core.claims.fitted import Candidates
 from scipy import optimize, stats
 from support import analyse, load, plain_divergence, quiet_fit, vector
 
@@ -14,7 +13,6 @@ from oneshot_core import (
     Hazard,
     InputError,
     MeanLife,
-    Model,
     Parameter,
     Reliability,
     interval,
@@ -285,12 +283,3 @@ def test_impossible_relations_are_refused(unit, shift, relation, message):
             0,
             relations={"temperature_C": relation},
         )
-
-
-def test_a_candidate_has_the_aic_of_its_likelihood_or_the_reason_for_having_none():
-    data = load("electro_explosive")
-    deviance = 2 * plain_divergence(vector(quiet_fit(data, 0)), data, 0)
-    assert Candidates(quiet_fit(data, 0.5).design, quiet_fit(data, 0)).of(Model()).aic == pytest.approx(deviance + 8)
-    exponential = quiet_fit("one_inspection_time", 0, distribution="exponential")
-    one_time = Candidates(exponential.design, exponential)
-    assert "same inspection time" in one_time.of(Model()).reason

@@ -1,7 +1,5 @@
 """Logs that list only the narrow windows in which something failed."""
 
-from dataclasses import replace
-
 import numpy as np
 import pandas as pd
 import pytest
@@ -11,11 +9,10 @@ from support import FILES, analyse, cautions, load, quiet_fit, run_json, vector
 import oneshot_core as oneshot
 from benchmarks.repeated import LoggedCase, logged_test, survival
 from oneshot_core import Model, NoEstimateError, OneShotData, Reliability
-from oneshot_core.claims.weighing import Weighing
+from oneshot_core.claims.bases import Basis
 from oneshot_core.cli import main
 from oneshot_core.diagnostics.remedies import BETA_ZERO
 from oneshot_core.inference.influence import leave_one_out
-from oneshot_core.model.building import build_design
 from oneshot_core.model.windows import Merging
 
 ONE_COHORT, THREE_COHORTS = FILES / "empty_windows_left_out.csv", FILES / "narrow_windows.csv"
@@ -40,12 +37,7 @@ def cohort(ages, failures, units=40):
 
 
 def weighing_of(data):
-    six = [
-        replace(POWER_LAW, distribution=name, duds=duds)
-        for name in ("lognormal", "weibull", "loglogistic")
-        for duds in (None, "estimate")
-    ]
-    return Weighing.of(build_design(data, six[1], lambda factor, level: True), six)
+    return Basis(data, POWER_LAW).weighing
 
 
 @pytest.fixture(scope="module")
@@ -154,13 +146,10 @@ def test_a_single_failure_has_a_likelihood_fit_and_a_reason_for_no_robust_one():
     assert BETA_ZERO.code in refusal.value.remedies
 
 
-def test_the_weighed_claim_finds_no_scatter_in_the_gaps():
-    assert weighing_of(oneshot.read_data(THREE_COHORTS)).mean_dispersion[0] < 1.5
-
-
-def test_the_weighed_claim_is_of_use():
+def test_the_claim_is_of_use_despite_the_gaps():
     weighing = weighing_of(oneshot.read_data(THREE_COHORTS))
-    assert 0.68 < weighing.reliability_bounds([{"Humidity": 50}], 1000, 0.9).item() < 0.93
+    # At this very condition, 4 of 40 had failed by then.
+    assert 0.6 < weighing.reliability_bounds([{"Humidity": 50}], 1000, 0.9).item() < 0.9
 
 
 def test_withdrawn_devices_still_count_in_the_total(capsys, tmp_path):

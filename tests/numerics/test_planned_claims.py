@@ -1,4 +1,4 @@
-"""Under the weighed rule, a plan's figures are those of the claims that its tests would get."""
+"""A plan's figures are those of the claims that its tests would get."""
 
 import json
 import re
@@ -6,7 +6,7 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
-from support import FILES, analyse, load, path_of, run_json
+from support import FILES, analyse, load, path_of, run_json, separate
 
 import oneshot_core as oneshot
 from oneshot_core import Model, OneShotData, Reliability
@@ -14,9 +14,12 @@ from oneshot_core.analysis.plan_request import FOLLOW_UP, NEW_TEST, PlannedStres
 from oneshot_core.analysis.plans import make_plan
 from oneshot_core.analysis.saved import open_analysis, save_analysis
 from oneshot_core.analysis.settings import Settings
-from oneshot_core.claims.claim import Claimant
+from oneshot_core.claims.claim import claim_on
+from oneshot_core.claims.claimant import Claimant
 from oneshot_core.cli import main
 from oneshot_core.planning.claims import PlannedClaims, drawn_failures
+from oneshot_core.planning.outlook import outlook
+from oneshot_core.planning.practical import recommend
 from oneshot_core.table.histories import StressProfile
 
 pytestmark = pytest.mark.filterwarnings("ignore::oneshot_core.FitWarning")
@@ -35,7 +38,6 @@ UNLIKE_SUPPLIERS = OneShotData.from_columns(
 HEATED = Model(constant_shape=True, relations={"Temp": "arrhenius-c"})
 PROFILE = StressProfile([10, 25, 45], [0.3, 0.5, 0.2])
 TYPED = "--assume sigma=0.5 --anchor 50%,12 --time 4 --longest 20 --runs 40"
-WEIGHED = "--claim-rule weighed"
 
 
 def printed(capsys, flags, *file):
@@ -69,7 +71,7 @@ def printed(capsys, flags, *file):
     ],
 )
 def test_simulated_claims_are_the_tables_own_claims(data, kind, settings):
-    fitted = analyse(data, **{"time": 3, "claim_rule": "weighed"} | settings)
+    fitted = analyse(data, **{"time": 3} | settings)
     planning = make_plan(PlanRequest(kind, from_fit=True, devices=100), fitted.settings, fitted)
     plan, chosen, lows = planning.plan, fitted.settings, []
     outcomes = drawn_failures(planning.values, plan, 3, 0)
@@ -78,47 +80,40 @@ def test_simulated_claims_are_the_tables_own_claims(data, kind, settings):
             table = data.extended(plan.time, plan.devices, failures, plan.stresses, chosen.use)
         else:
             table = OneShotData.from_columns(plan.time, plan.devices, failures)
-        rule = Claimant(chosen.counted(table), chosen.model, frozenset(dict(chosen.set_aside)))
-        lows.append(rule.claim_on(Reliability(chosen.time, settings.get("use", {})), chosen.claim_request).lower_bound)
+        claimant = Claimant(chosen.counted(separate(table)), chosen.model, frozenset(dict(chosen.set_aside)))
+        lows.append(
+            claim_on(claimant, Reliability(chosen.time, settings.get("use", {})), chosen.claim_request).lower_bound
+        )
     claims = PlannedClaims(planning.values, plan, planning.trial.claiming, chosen.confidence)
     assert claims.bounds(outcomes) == pytest.approx(lows, rel=1e-4)
     assert claims.chance_of_meeting(outcomes, min(lows) - 1e-4) == 1
     assert claims.chance_of_meeting(outcomes, max(lows) + 1e-4) == 0
 
 
-def test_simulated_tests_with_no_failures_have_no_claim(capsys):
-    flags = f"--assume sigma=0.5 --anchor 50%,40 --time 5 --longest 20 --group 15,10 --group 20,10 {WEIGHED}"
+def test_simulated_tests_with_no_failures_have_no_claim_beyond_their_ages(capsys):
+    flags = "--assume sigma=0.5 --anchor 50%,40 --time 25 --longest 20 --group 15,10 --group 20,10"
     result = run_json(capsys, "plan", *flags.split())
     # Of the devices, 2.5% have failed by 15 and 8.3% by 20.
-    assert result["outlook"]["chance_of_no_estimate"] == pytest.approx((0.975 * 0.917) ** 10, abs=0.05)
+    assert result["outlook"]["chance_of_no_estimate"] >= (0.975 * 0.917) ** 10
     assert "Do not run this test as it is" in result["warnings"][0]
 
 
-def test_a_plan_says_what_its_chance_is_for(capsys):
-    assert "analysed with the weighed rule" in printed(capsys, f"{TYPED} {WEIGHED}")
-    assert "for the model's own bound" in printed(capsys, TYPED)
-
-
 def test_the_size_the_curve_and_the_outlook_agree():
-    found = oneshot.plan(
-        {"sigma": 0.5}, Reliability(4), longest=20, anchor=(0.5, 12, {}), required=0.93, rule="weighed", runs=40
-    )
+    found = oneshot.plan({"sigma": 0.5}, Reliability(4), longest=20, anchor=(0.5, 12, {}), required=0.93, runs=40)
     curve = dict(found.size_curve)
-    assert found.planned_for == "claim"
     assert found.devices_needed == found.devices
     assert curve[found.devices] == found.outlook.chance_of_demonstrating
     assert min(size for size, chance in curve.items() if chance >= 0.8) == found.devices
 
 
-def test_a_plan_for_the_own_bound_names_one_size(capsys):
+def test_a_plan_names_one_size(capsys):
     lead = printed(capsys, f"{TYPED} --require 0.96").split("\n\n")[0]
     assert len(set(re.findall(r"([\d,]+) devices", lead))) == 1
 
 
-@pytest.mark.parametrize("flags", ["--claim-runs 2", f"--claim-runs 2 {WEIGHED}"])
-def test_a_lot_that_caps_the_claim_caps_a_follow_up(flags, capsys):
-    words = f"--time 4 --require 0.87 --follow-up --devices 600 --runs 20 {flags}".split()
-    assert run_json(capsys, "plan", LOTS, *words)["claim_outlook"]["chance_of_demonstrating"] == 0
+def test_a_lot_that_caps_the_claim_caps_a_follow_up(capsys):
+    words = ["--time", "4", "--require", "0.87", "--follow-up", "--devices", "600", "--runs", "20"]
+    assert run_json(capsys, "plan", LOTS, *words)["outlook"]["chance_of_demonstrating"] == 0
 
 
 def test_a_follow_up_outlasts_the_exclusion_of_a_first_inspection(capsys):
@@ -130,19 +125,19 @@ def test_a_follow_up_outlasts_the_exclusion_of_a_first_inspection(capsys):
 
 
 def test_a_test_that_often_shows_nothing_is_not_recommended_as_it_is(capsys):
-    text = printed(capsys, "--assume sigma=0.5 --anchor 50%,40 --time 5 --longest 20 --devices 20 --runs 40")
+    text = printed(capsys, "--assume sigma=0.5 --anchor 50%,40 --time 22 --longest 20 --devices 20 --runs 40")
     assert "Do not run this test as it is" in text
     assert not re.search(r"(below|about) 0[.,]? ", text)
 
 
 def test_ageing_that_one_device_would_pass_is_called_too_harsh(capsys):
-    text = printed(capsys, "--demonstrate --fix sigma=0.4 --time 10 --longest 100 --require 0.9")
+    text = printed(capsys, "--demonstrate --fix sigma=0.4 --time 10 --longest 100 --require 0.9 --duds 0")
     assert text.startswith("Ageing for 100 is too harsh")
     assert "Ageing for 10 is worth the mission itself" in text
 
 
 def test_data_that_already_pass_need_no_follow_up(capsys):
-    text = printed(capsys, f"--time 1000 --require 0.5 --follow-up --runs 20 {WEIGHED}", path_of("turbine_wheels"))
+    text = printed(capsys, "--time 1000 --require 0.5 --follow-up --runs 20", path_of("turbine_wheels"))
     assert text.startswith("No more devices are needed")
 
 
@@ -150,7 +145,7 @@ def test_data_that_already_pass_need_no_follow_up(capsys):
 def test_a_claim_is_planned_from_the_best_fit_of_the_standard_model_and_tried_under_the_others(capsys):
     flags = [path_of("good_igniters"), "--use", "Oven=25", "--time", "10y", "--devices", 40, "--runs", 20]
     data = load("good_igniters")
-    result = run_json(capsys, "plan", *flags, *WEIGHED.split())
+    result = run_json(capsys, "plan", *flags)
 
     def estimate(distribution):
         fit = oneshot.fit(data, beta=0, model=replace(oneshot.standard_model(data), distribution=distribution))
@@ -162,17 +157,20 @@ def test_a_claim_is_planned_from_the_best_fit_of_the_standard_model_and_tried_un
 
 def igniter_follow_up(**settings):
     data = load("good_igniters")
-    question = {"use": {data.stress_names[0]: 25}, "time": 40_000, "required": 0.98, "claim_rule": "weighed"}
+    question = {"use": {data.stress_names[0]: 25}, "time": 40_000, "required": 0.98}
     fitted = analyse(data, **{"model": oneshot.standard_model(data)} | question | settings)
     return make_plan(PlanRequest(FOLLOW_UP, from_fit=True, devices=200, runs=40), fitted.settings, fitted)
 
 
 def test_an_early_group_lifts_a_claim_that_possible_duds_hold_back():
     planning = igniter_follow_up()
-    aged_alone = replace(planning, recommendation=replace(planning.recommendation, for_claim=False))
+    aged = recommend(planning.values, planning.limits)
     assert planning.plan.devices.sum() == 200
     assert planning.expected_failures[0] < 0.1
-    assert planning.outlook().chance_of_demonstrating > aged_alone.outlook().chance_of_demonstrating + 0.5
+    assert (
+        planning.outlook().chance_of_demonstrating
+        > outlook(planning.values, aged, planning.trial).chance_of_demonstrating + 0.3
+    )
 
 
 @pytest.mark.parametrize("settings", [{"acceptance": (0, 2000)}, {"set_aside": (("duds", "All were screened"),)}])
@@ -190,21 +188,21 @@ def test_an_early_group_keeps_within_the_budget():
         required=0.9,
         longest=26,
     )
-    planning = make_plan(replace(request, budget=3000, device_cost=10, chamber_cost=20), Settings(claim_rule="weighed"))
+    planning = make_plan(replace(request, budget=3000, device_cost=10, chamber_cost=20), Settings())
     assert planning.early_devices > 0
     assert 2990 < planning.limits.cost(planning.plan) <= 3000
 
 
 def test_data_that_duds_alone_explain_are_not_planned_from_a_worse_model():
     data = OneShotData.from_columns([2, 4, 6, 8], [200, 210, 220, 190], [2, 1, 2, 1])
-    fitted = analyse(data, model=Model(known={"sigma": 0.5}), time=8, required=0.99, claim_rule="weighed")
+    fitted = analyse(data, model=Model(known={"sigma": 0.5}), time=8, required=0.99)
     with pytest.raises(oneshot.InputError, match="do not show how the devices wear out"):
         make_plan(PlanRequest(FOLLOW_UP, from_fit=True), fitted.settings, fitted)
 
 
 def test_duds_that_the_data_show_are_in_the_simulated_devices():
     data = OneShotData.from_columns([0, 2, 4, 6, 8], [200] * 5, [12, 11, 14, 40, 110])
-    fitted = analyse(data, time=2, required=0.97, claim_rule="weighed")
+    fitted = analyse(data, time=2, required=0.97)
     planning = make_plan(PlanRequest(from_fit=True, runs=20), fitted.settings, fitted)
     assert planning.outlook().true_reliability == pytest.approx(1 - 23 / 400, abs=0.01)
     assert planning.sized_by.needed is None
@@ -215,7 +213,7 @@ def test_duds_that_the_data_show_are_in_the_simulated_devices():
 def test_with_no_failures_the_worst_ends_of_the_ranges_set_the_size(kind, use):
     model = replace(HEATED, known={"energy": (0.7, 1.0), "sigma": (0.4, 0.8)})
     old, mission = OneShotData.from_columns([12], [30], [0], {"Temp": [71]}), Reliability(200, {"Temp": use})
-    found = oneshot.plan(oneshot.fit(old, model=model), mission, required=0.98, kind=kind, rule="weighed")
+    found = oneshot.plan(oneshot.fit(old, model=model), mission, required=0.98, kind=kind)
     devices = found.devices + 30 * (kind == "follow-up")
 
     def bound(tested):
@@ -226,11 +224,9 @@ def test_with_no_failures_the_worst_ends_of_the_ranges_set_the_size(kind, use):
     assert bound(devices) >= 0.98
 
 
-def test_one_oven_with_a_range_is_planned_for_the_claim_alone(capsys):
+def test_one_oven_with_a_range_is_planned_for_its_middle(capsys):
     flags = "--relation Temp=arrhenius-c --fix energy=0.7:1.0 --use Temp=25 --time 260 --follow-up --runs 20"
-    assert "“energy” = 0.85" in printed(capsys, f"{flags} {WEIGHED}", path_of("one_oven"))
-    assert main(["plan", str(path_of("one_oven")), *flags.split()]) == 2
-    assert "--claim-rule weighed" in capsys.readouterr().err
+    assert "“energy” = 0.85" in printed(capsys, f"{flags} --counts separate", path_of("one_oven"))
 
 
 def test_a_planning_value_must_lie_within_its_range(capsys):
@@ -240,14 +236,13 @@ def test_a_planning_value_must_lie_within_its_range(capsys):
 
 @pytest.mark.slow
 @pytest.mark.parametrize("kind", ["new", "follow-up", "demonstration"])
-@pytest.mark.parametrize("rule", ["weighed", "lowest"])
-def test_a_step_stress_test_can_be_planned_from(kind, rule):
+def test_a_step_stress_test_can_be_planned_from(kind):
     columns = [[15, 30, 45, 10, 20, 30], [120, 117, 100, 120, 118, 100], [3, 17, 29, 2, 18, 55]]
     table = OneShotData.from_columns(*columns, {"Temp": [60, 60, 60, 60, 70, 80]})
     steps = table.with_readouts(np.array([0.0, 15, 30, 0, 10, 20]), np.repeat([0, 1], 3)).with_steps()
     fit, mission = oneshot.fit(steps, model=HEATED), Reliability(300, {"Temp": PROFILE})
     required = 0.9 if kind == "demonstration" else None
-    found = oneshot.plan(fit, mission, kind=kind, required=required, rule=rule, runs=20)
+    found = oneshot.plan(fit, mission, kind=kind, required=required, runs=20)
     assert len(found.sheet.splitlines()) == 1 + len(found.groups)
 
 

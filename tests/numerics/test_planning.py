@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 import pytest
 from scipy import stats
-from support import path_of, run_json
+from support import path_of, run_json, separate
 
 import oneshot_core as oneshot
 from benchmarks.planning import excess, random_problem
@@ -17,7 +17,8 @@ from oneshot_core.analysis.settings import Settings
 from oneshot_core.cli import main
 from oneshot_core.estimation.objective import Objective
 from oneshot_core.estimation.search import refit
-from oneshot_core.planning.outlook import outlook, simulated_counts
+from oneshot_core.inference.bootstrap import draw_counts
+from oneshot_core.planning.outlook import outlook
 from oneshot_core.presentation.plan import size_sentence
 
 pytestmark = pytest.mark.filterwarnings("ignore::oneshot_core.FitWarning")
@@ -57,7 +58,7 @@ def test_plans_for_random_problems_are_practical_and_within_15_percent_of_the_le
 
 
 def test_expected_failures_and_the_least_error_follow_from_the_definitions():
-    planning = planned()
+    planning = planned(model=Model(constant_shape=True, duds=0.0))
     plan, (best, least) = planning.plan, planning.alternatives["best"]
     np.testing.assert_allclose(
         planning.expected_failures, plan.devices * stats.norm.cdf(z_at(plan.time, plan.stresses[:, 0]))
@@ -80,7 +81,8 @@ def test_the_predicted_standard_error_matches_simulation_at_a_large_size(stresse
     planning = planned(beta, stresses=stresses, devices=30_000, time=520 if stresses else 4)
     values, plan = planning.values, planning.plan
     assert all(len(np.unique(column)) >= 3 for column in plan.stresses.T)
-    design, counts = values.truth(plan)[0], np.concatenate(list(simulated_counts(values, plan, 3000, 0)), axis=2)
+    design = values.truth(plan)[0]
+    counts = draw_counts(design, values.chances(plan), 3000, np.random.default_rng(0))
     theta, found = refit(Objective.of(design, beta, counts))
     assert found.all()
     assert values.mission.target(design).working(theta)[0].std() == pytest.approx(planning.standard_error, rel=0.05)
@@ -150,8 +152,8 @@ def test_a_fit_gives_a_new_plan_and_a_follow_up_that_beats_more_of_the_same(name
 
 
 def test_python_and_the_command_line_agree_and_the_sheet_reads_back(tmp_path, capsys):
-    result = run_json(capsys, "plan", *ANCHORED.split(), "--lab-sheet", tmp_path / "sheet.csv", "--claim-runs", 2)
-    model, mission = Model(relations={"Temp": "arrhenius-c"}), Reliability(520, {"Temp": 25})
+    result = run_json(capsys, "plan", *ANCHORED.split(), "--lab-sheet", tmp_path / "sheet.csv")
+    model, mission = Model(constant_shape=True, relations={"Temp": "arrhenius-c"}), Reliability(520, {"Temp": 25})
     plan = oneshot.plan(
         {"energy": 0.9, "sigma": 0.6},
         mission,
@@ -162,7 +164,6 @@ def test_python_and_the_command_line_agree_and_the_sheet_reads_back(tmp_path, ca
         runs=40,
     )
     assert [vars(group) for group in plan.groups] == result["groups"]
-    assert result["claim_outlook"]["runs"] == 2
     header, *lines = (tmp_path / "sheet.csv").read_text(encoding="utf-8-sig").splitlines()
     data = oneshot.read_data("\n".join([header, *(f"{line}2" for line in lines)]).encode())
     assert data.devices.tolist() == [group.devices for group in plan.groups]
@@ -216,7 +217,9 @@ def test_the_sheet_that_follows_up_readouts_keeps_the_new_devices_apart_from_the
 def test_a_follow_ups_sheet_keeps_the_duds_lots_and_stress_that_the_fit_left_out():
     rows = ["A,0,50,2", "A,4,50,3", "A,8,50,12", "B,4,50,5", "B,8,50,20", "B,12,50,31"]
     old = oneshot.read_data("\n".join(["Lot,Years,Tested,Failed,Temp (C)", *(f"{row},71" for row in rows)]).encode())
-    data = filled(oneshot.plan(oneshot.fit(old), Reliability(3), devices=40, kind="follow-up", runs=20).sheet, 1)
+    data = filled(
+        oneshot.plan(oneshot.fit(separate(old)), Reliability(3), devices=40, kind="follow-up", runs=20).sheet, 1
+    )
     assert data.failures[:6].tolist() == old.failures.tolist()
     assert data.time[0] == 0
     assert set(data.stress("Temp (C)")) == {71}
@@ -260,7 +263,7 @@ def test_bad_or_impossible_inputs_are_refused_in_words(flags, words, capsys):
     [
         ("--require 0.95 --time 17532", "aged for 17532."),
         ("--require 0.9 --time 10 --longest 12.3456 --fix sigma=2", "worth 12.34 in use"),
-        ("--require 0.9 --time 10.001 --longest 400 --fix sigma=0.5", "Ageing for 10.01 is worth the mission"),
+        ("--require 0.9 --time 10.001 --longest 400 --fix sigma=0.5 --duds 0", "Ageing for 10.01 is worth the mission"),
         ("--require 0.3 --time 10 --longest 9 --fix sigma=2", "Test 3 devices, aged for 9."),
         ("--require 0.9 --time 10 --good 0.9999999", "reliability of 0.9999999 0 22 over 99%"),
     ],

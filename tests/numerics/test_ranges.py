@@ -36,7 +36,7 @@ def plain(data, **options):
 
 
 def own_bound(data, beta=0, quantity=AT_25, method=None, **changes):
-    fit = oneshot.fit(data, beta, standard_model(data, **changes), check=False)
+    fit = oneshot.fit(data, beta, standard_model(data, **{"duds": None} | changes), check=False)
     return oneshot.interval(fit, quantity, method, one_sided=True)
 
 
@@ -66,7 +66,7 @@ def test_a_range_of_duds_confines_the_bound():
     data = load("three_ovens_with_duds")
     ours = own_bound(data, known={"c": (0.001, 0.01)})
     theirs = plain(data, distributions=("lognormal",), dud_range=(0.001, 0.01))
-    assert theirs.roots(ours.low)[1] == pytest.approx(stats.norm.ppf(0.9), abs=1e-3)
+    assert theirs.roots(ours.low)[0] == pytest.approx(stats.norm.ppf(0.9), abs=1e-3)
 
 
 @pytest.mark.parametrize("outliers", ["devices", "groups"])
@@ -158,17 +158,14 @@ def test_an_impossible_acceptance_record_is_refused(duds, fired):
 
 
 def test_an_acceleration_factor_keeps_to_the_range_of_the_energy():
-    results = analyse(OVENS, 0, model=standard_model(OVENS, known={"energy": (0.75, 0.85)}), use=AT_25.use)
+    results = analyse(OVENS, 0, model=standard_model(OVENS, duds=None, known={"energy": (0.75, 0.85)}), use=AT_25.use)
     found = results.interval(AccelerationFactor({OVEN: 80}, AT_25.use), two_sided=True)
     ends = np.exp(np.array([0.75, 0.85]) * (heat(25) - heat(80)))
     assert (found.low, found.high) == pytest.approx(ends, rel=1e-6)
 
 
-def test_a_claim_from_no_failures_says_that_it_rests_on_no_duds():
+def test_a_claim_from_no_failures_allows_for_duds():
     data = replace(OVENS, failures=np.zeros(len(OVENS)))
     found = oneshot.claim(data, AT_25, model=standard_model(data, known={"energy": 1.2, "sigma": 0.4}))
-    assumption = found.assumptions[0]
-    assert assumption.text == "there are no duds"
     # With wear-out out of reach, duds leave the binomial bound.
-    assert assumption.lower_bound == pytest.approx(0.1 ** (1 / data.devices.sum()), abs=1e-5)
-    assert found.lower_bound > assumption.lower_bound
+    assert found.lower_bound == pytest.approx(0.1 ** (1 / data.devices.sum()), abs=1e-5)

@@ -3,10 +3,11 @@
 import numpy as np
 import pytest
 from scipy import optimize, stats
-from support import SCIPY, analyse, derivatives_match_finite_differences, load, quiet_fit, vector
+from support import SCIPY, derivatives_match_finite_differences, load, quiet_fit, vector
 
 import oneshot_core as oneshot
 from oneshot_core import Model, OneShotData, Reliability, interval
+from oneshot_core.analysis.settings import SAME_UNITS_QUESTION
 from oneshot_core.inference.bootstrap import draw_counts
 from oneshot_core.model.building import build_design
 
@@ -71,12 +72,15 @@ def test_readouts_with_no_failures_count_each_unit_once():
     assert interval(run, Reliability(1000), None, 0.9, one_sided=True).low == pytest.approx(0.1 ** (1 / 22))
 
 
-def test_running_totals_read_as_separate_devices_are_cautioned_until_the_user_answers():
+def test_counts_that_may_be_running_totals_give_no_bound_until_the_user_answers():
     totals = np.array([2, 5, 9, 13, 16, 20, 23, 25, 28, 30])
     table = "Hours,Tested,Failed\n" + "".join(f"{100 * (k + 1)},50,{n}\n" for k, n in enumerate(totals))
-    for counts, is_cautioned in ((None, True), ("separate", False), ("cumulative", False)):
-        analysis = analyse(oneshot.read_data(table.encode(), oneshot.ReadOptions(counts=counts)))
-        assert ("running_totals" in {finding.code for finding in analysis.findings()}) == is_cautioned
+    with pytest.raises(oneshot.InputError, match=SAME_UNITS_QUESTION[:30]):
+        oneshot.fit(oneshot.read_data(table.encode()))
+    separate, same = (
+        oneshot.read_data(table.encode(), oneshot.ReadOptions(counts=each)) for each in ("separate", "cumulative")
+    )
+    assert [oneshot.fit(each, check=False).design.data.device_count() for each in (separate, same)] == [500, 50]
 
 
 def test_the_example_recovers_its_true_activation_energy():

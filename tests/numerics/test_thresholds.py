@@ -43,8 +43,10 @@ def signed_root(family, x, fired, level, share, others=()):
 def weighed_risk(x, fired, level, share, side, others=()):
     """The equation of the claim with φ = 1, for the normal and the logistic."""
     columns = [x - level, np.ones(len(x)), *others]
-    weights = special.softmax([-least_deviance(each, fired, columns)[0] / 2 for each in FAMILIES.values()])
-    allowance = 0.6 * np.sqrt(len(columns) / (min(sum(fired), len(x) - sum(fired)) + 0.6))
+    weights = special.softmax(
+        np.log([1, 5]) - [least_deviance(each, fired, columns)[0] / 2 for each in FAMILIES.values()]
+    )
+    allowance = 1.8 * np.sqrt(len(columns) / (min(sum(fired), len(x) - sum(fired)) + 0.6))
     roots = np.array([signed_root(each, x, fired, level, share, others) for each in FAMILIES.values()])
     return weights @ stats.norm.cdf(allowance - side * roots)
 
@@ -165,7 +167,8 @@ def test_the_shift_and_its_test_match_a_plain_fit():
     least, (slope, _, effect) = least_deviance(stats.norm, fired, [x, ones, IS_AGED])
 
     def gain(size):
-        return least_deviance(stats.norm, fired, [x - size * IS_AGED, ones])[0] - least
+        inflation = 1 + 1.8 * 3 / (min(fired.sum(), (1 - fired).sum()) + 0.6)
+        return (least_deviance(stats.norm, fired, [x - size * IS_AGED, ones])[0] - least) / inflation
 
     assert (shift.start, shift.end) == ("New", "Aged")
     assert shift.estimate == pytest.approx(-effect / slope, rel=1e-4)
@@ -235,7 +238,7 @@ def test_the_benchmark_fires_neyers_published_levels():
     assert levels[:11, 0] == pytest.approx(NEYER.time[:11], abs=0.01)
 
 
-@pytest.mark.parametrize(("level", "held"), [(12.7, (True, True)), (12.8, (False, True)), (16.1, (False, False))])
+@pytest.mark.parametrize(("level", "held"), [(12.7, (True, True)), (12.8, (False, True)), (40, (False, False))])
 def test_the_benchmark_judges_the_figures_that_users_get(level, held):
     found = threshold(NEYER).all_fire
     assert benchmark.holds(NEYER.time, NEYER.failures > 0, level) == (found.bound > level, found.claim > level) == held

@@ -100,7 +100,7 @@ def test_a_plan_asks_about_them_too(capsys):
 def test_the_text_fits_a_screen_and_states_the_claim_and_what_it_rests_on(capsys):
     text = printed(capsys, "claim", *IGNITERS)
     assert sum(len(textwrap.wrap(line, 80)) or 1 for line in text.splitlines()) <= 24
-    wanted = ["at least 0.937 with 90%", "0.9 is met.", "13.5 years", "Arrhenius in Oven: the data cannot tell"]
+    wanted = ["at least 0.931 with 90%", "0.9 is met.", "13.5 years", "Arrhenius in Oven: the data cannot tell"]
     assert [words for words in wanted if words not in text] == []
 
 

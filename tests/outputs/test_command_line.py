@@ -7,14 +7,15 @@ import zipfile
 
 import pytest
 from python_calamine import CalamineWorkbook
-from support import FILES, MARKUP, ROOT, analyse, path_of, run_json
+from support import AS_IN_THE_PAPER, FILES, MARKUP, ROOT, analyse, path_of, run_json
 
+from oneshot_core import Model
 from oneshot_core.analysis.saved import FORMAT_VERSION, open_analysis, save_analysis
 from oneshot_core.cli import main
 from oneshot_core.presentation.answer import answer_table
 
 EXAMPLE = path_of("electro_explosive")
-ASKED = ["--use", "temperature_C=25", "--time", "10"]
+ASKED = ["--use", "temperature_C=25", "--time", "10", *AS_IN_THE_PAPER]
 
 
 def assert_contains(now, then):
@@ -68,7 +69,7 @@ def test_life_characteristics_appear_only_when_their_conditions_are_known(capsys
     ],
 )
 def test_bad_flags_exit_with_2_and_a_remedy(flags, words, capsys):
-    assert main(["fit", str(EXAMPLE), *flags.split()]) == 2
+    assert main(["fit", str(EXAMPLE), *AS_IN_THE_PAPER, *flags.split()]) == 2
     printed = capsys.readouterr()
     assert words in printed.err
     assert not printed.out
@@ -135,7 +136,7 @@ def test_the_reports_command_and_the_saved_analysis_give_identical_results(tmp_p
 
 def test_data_with_no_failures_still_get_a_report_of_their_exact_bounds(tmp_path):
     files = [word for name in ("r.xlsx", "r.html") for word in ("--report", str(tmp_path / name))]
-    assert main(["fit", str(path_of("no_failures")), *files]) == 3
+    assert main(["fit", str(path_of("no_failures")), *AS_IN_THE_PAPER, *files]) == 3
     rows = sheet(tmp_path / "r.xlsx", "Conclusion")
     header = next(number for number, row in enumerate(rows) if row[-1] == "Reliability at least")
     assert rows[header + 1][-1] == pytest.approx(0.1**0.1)
@@ -175,7 +176,9 @@ def test_workbook_and_csv_say_when_a_bound_is_only_the_end_of_the_range(tmp_path
         next(row for row in sheet(tmp_path / "r.xlsx", "Model and estimates") if row[0] == "B10 life")[2]
         == "0 (unbounded)"
     )
-    table = answer_table(analyse("electro_explosive", 0, use={"temperature_C": 25}, confidence=0.999))
+    table = answer_table(
+        analyse("electro_explosive", 0, model=Model(), use={"temperature_C": 25}, confidence=0.999, one_sided=False)
+    )
     assert ",0 (unbounded)," in table.to_csv().decode()
 
 

@@ -115,11 +115,11 @@ def test_the_claims_curve_passes_through_the_claim_and_the_service_life(igniters
     assert height_at(figure.data[0], life) == pytest.approx(0.9, abs=1e-4)
 
 
-def test_with_no_failures_the_curve_is_the_exact_bound():
+def test_with_no_failures_the_curve_is_the_claim():
     demonstration = analysed("nothing failed")[2]
     curve = claim_over_time_figure(demonstration).data[0]
-    exact = [demonstration.lower_bound(Reliability(time, demonstration.settings.use)) for time in curve.x]
-    assert list(curve.y) == pytest.approx(exact)
+    exact = [demonstration.claim_on(Reliability(time, demonstration.settings.use)).lower_bound for time in curve.x]
+    assert list(curve.y) == pytest.approx(exact, rel=1e-5)
 
 
 def test_the_hazard_is_per_year(igniters):

@@ -63,16 +63,15 @@ def test_a_range_with_no_source_is_a_proviso(result, capsys):
 
 
 def test_a_missed_requirement_comes_with_advice(capsys):
-    advice = run_json(capsys, "claim", path_of("good_igniters"), "--use=Oven=25", "--time=10y", "--require=0.95")[
+    advice = run_json(capsys, "claim", path_of("good_igniters"), "--use=Oven=25", "--time=15y", "--require=0.9")[
         "advice"
     ]
     assert [way["kind"] for way in advice["ways"]] == ["know_an_effect", "age_more_devices"]
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize("rule", ["weighed", "lowest"])
-def test_fit_takes_them_all_under_either_rule(rule, capsys):
-    model = ["--constant-shape", "--relation=Oven=arrhenius-c", "--bootstrap-runs=200", f"--claim-rule={rule}"]
+def test_fit_takes_them_all(capsys):
+    model = ["--constant-shape", "--relation=Oven=arrhenius-c", "--bootstrap-runs=200"]
     found = run_json(capsys, "fit", *IGNITERS, *DEPOT, *KNOWLEDGE, *model)
     assert 0.9 < found["claim"]["lower_bound"] < found["reliability"]["estimate"]
 
@@ -104,9 +103,3 @@ def test_only_an_extrapolation_that_is_a_proviso_says_what_to_do(oven, says_what
     findings = run_json(capsys, "claim", *IGNITERS, "--use", f"Oven={oven}")["findings"]
     (text,) = (each["text"] for each in findings if each["code"] == "extrapolation")
     assert ("test devices nearer the use condition" in text) is says_what_to_do
-
-
-def test_a_rival_model_that_cannot_take_a_profile_names_no_flag(capsys):
-    rivals = run_json(capsys, "claim", *IGNITERS, *DEPOT, "--claim-rule", "lowest")["claim"]["readings"]
-    (standing,) = {each["standing"] for each in rivals if "adds up" in each["standing"]}
-    assert "--" not in standing

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 import plotly.graph_objects as go
 import pytest
-from support import MARKUP, load, path_of, plain_divergence, quiet_fit, run_json, vector
+from support import MARKUP, load, path_of, plain_divergence, quiet_fit, run_json, separate, vector
 
 import oneshot_core as oneshot
 from oneshot_core import FitWarning, InputError, Reliability
@@ -32,7 +32,7 @@ def test_log_likelihood_and_aic_follow_from_the_definition():
 
 def test_the_summary_shows_users_text_as_text():
     frame = pd.read_csv(path_of("electro_explosive")).rename(columns={"temperature_C": f"temp {MARKUP}"})
-    summary = oneshot.fit(oneshot.read_data(frame)).summary()
+    summary = oneshot.fit(separate(oneshot.read_data(frame)), model=oneshot.Model()).summary()
     assert "48 of 90 devices" in repr(summary)
     assert "<table" in summary._repr_html_()
     assert "<img" not in summary._repr_html_()
@@ -90,7 +90,7 @@ def test_a_time_may_have_its_own_unit_once_the_files_is_known(capsys):
 
 def test_with_no_failures_the_summary_the_bounds_and_the_chart_need_no_estimate():
     data = oneshot.OneShotData.from_columns([1000], [22], [0])
-    fit = oneshot.fit(data, model=oneshot.Model(distribution="weibull", known={"shape": 2}))
+    fit = oneshot.fit(data, model=oneshot.Model(distribution="weibull", known={"shape": 2}, duds=0.0))
     assert "0 of 22 devices failed" in repr(fit.summary())
     assert "<table" in fit.summary()._repr_html_()
     assert fit.reliability([500, 1000]).lower_bound.tolist() == pytest.approx([0.1 ** (1 / 88), 0.1 ** (1 / 22)])

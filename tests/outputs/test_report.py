@@ -52,9 +52,9 @@ def test_the_report_addresses_nobody_and_has_no_stray_words(kind):
     [
         ("met", "✓ Requirement met At Oven 25 °C, reliability at 10 years"),
         ("not met", "✕ Requirement not demonstrated"),
-        ("pooled lots", "! Requirement met, subject to cautions"),
-        ("nothing failed", "✓ Requirement met No failures in"),
-        ("claim alone", "Caution. There is no estimate."),
+        ("pooled lots", "That is for Supplier West, which stands out."),
+        ("nothing failed", "✓ Requirement met At Temp 25 °C"),
+        ("claim alone", "! Requirement met, subject to cautions"),
         ("refusal", "No claim can be made No lifetime model can be estimated."),
         ("no requirement", "No verdict: no requirement was given"),
         ("no mission", "No verdict: no mission time was given"),
@@ -63,11 +63,6 @@ def test_the_report_addresses_nobody_and_has_no_stray_words(kind):
 )
 def test_page_one_gives_the_verdict_in_words(kind, verdict):
     assert verdict in pages(kind)[0]
-
-
-@pytest.mark.parametrize(("kind", "rule"), [("met", "weighed"), ("not met", "lowest")])
-def test_page_one_names_the_claim_rule(kind, rule):
-    assert f"Claim rule {rule}" in pages(kind)[0]
 
 
 def test_page_one_quotes_no_reliability_but_the_claim_the_requirement_and_the_estimate():

@@ -6,7 +6,7 @@ import subprocess
 import sys
 
 import pytest
-from support import FILES, path_of, run_json
+from support import AS_IN_THE_PAPER, FILES, path_of, run_json
 
 from oneshot_core.analysis.settings import Settings
 from oneshot_core.analysis.source import Source
@@ -20,7 +20,7 @@ EXAMPLE = path_of("electro_explosive")
 
 
 def test_the_module_runs_and_spells_out_what_a_windows_code_page_lacks():
-    words = [sys.executable, "-m", "oneshot_core", "fit", EXAMPLE, "--use", "temperature=35"]
+    words = [sys.executable, "-m", "oneshot_core", "fit", EXAMPLE, "--use", "temperature=35", *AS_IN_THE_PAPER]
     done = subprocess.run(words, capture_output=True, check=True, env=os.environ | {"PYTHONIOENCODING": "cp1252"})
     printed = done.stdout.decode("cp1252")
     assert all(words in printed for words in ("-0.04", "beta = 0.5", "35 °C"))
@@ -32,7 +32,7 @@ def test_a_files_text_cannot_steer_the_terminal(name, status, tmp_path, capsys):
     path = tmp_path / "lab\x1b[2J.csv"
     header, *body = path_of(name).read_text().splitlines()
     path.write_text("\n".join([header.replace("temperature", "temp \x1b[31m\x9b2J"), *body]), encoding="utf-8")
-    assert main(["fit", str(path)]) == status
+    assert main(["fit", str(path), *AS_IN_THE_PAPER]) == status
     printed = "".join(capsys.readouterr())
     assert "[31m" in printed
     assert not re.search(r"[\x1b\x9b]", printed)
@@ -45,14 +45,15 @@ def source_named(name, column="Oven (°C) 5%"):
 
 
 def test_the_reports_command_has_only_the_double_quotes_that_every_shell_takes():
-    assert command(source_named("Tom's lab.csv"), Settings(use={"Oven (°C) 5%": -5}, one_sided=True)) == (
-        'oneshot fit "Tom\'s lab.csv" --column "stress=Oven (°C) 5%" --use "Oven (°C) 5%=-5" --one-sided'
+    source = source_named("Tom's lab.csv")
+    assert command(source, Settings.opening(source.data).changed({"use": {"Oven (°C) 5%": -5}})) == (
+        'oneshot claim "Tom\'s lab.csv" --column "stress=Oven (°C) 5%" --use "Oven (°C) 5%=-5"'
     )
 
 
 @pytest.mark.parametrize("name", ['a"b.csv', "$HOME.csv", "%PATH%.csv", "a`b`.csv", "a!b.csv"])
 def test_a_name_that_a_shell_would_act_on_sends_the_reader_to_the_saved_analysis(name):
-    assert command(source_named(name), Settings()) == "oneshot fit oneshot-analysis.json"
+    assert command(source_named(name), Settings()) == "oneshot claim oneshot-analysis.json"
 
 
 def test_flags_switch_off_what_a_saved_analysis_switched_on(capsys):

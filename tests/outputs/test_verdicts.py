@@ -6,7 +6,7 @@ import warnings
 from dataclasses import fields
 
 import pytest
-from support import ROOT, analyse, cautions, path_of, run_json
+from support import AS_IN_THE_PAPER, ROOT, analyse, cautions, path_of, run_json
 
 import oneshot_core as oneshot
 from oneshot_core import BLife, FitWarning, InputError, MeanLife, Model, OneShotData, ReadOptions, Reliability
@@ -94,7 +94,7 @@ def test_every_setting_has_its_one_entry():
 
 def test_a_refusal_gives_its_remedies_as_flags_that_work(capsys):
     for name in ("one_inspection_time", "stresses_move_together"):
-        command = ["fit", str(path_of(name)), "--bootstrap-runs", "100"]
+        command = ["fit", str(path_of(name)), "--bootstrap-runs", "100", *AS_IN_THE_PAPER]
         assert main(command) == 3
         for flags in capsys.readouterr().err.splitlines()[-1].removeprefix("Try ").rstrip(".").split(" or "):
             assert main([*command, *shlex.split(flags.replace("VALUE", "0.5"))]) == 0

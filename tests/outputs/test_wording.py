@@ -47,7 +47,9 @@ def test_csv_cells_cannot_become_formulas_and_numbers_stay_numbers():
 
 
 def test_headline_quotes_the_profile_bound_in_the_users_units():
-    analysis = analyse("electro_explosive", 0, use={"temperature_C": 25}, time=10, confidence=0.95, one_sided=True)
+    analysis = analyse(
+        "electro_explosive", 0, model=Model(), use={"temperature_C": 25}, time=10, confidence=0.95, one_sided=True
+    )
     assert answer.headline(analysis) == (
         "At temperature 25 °C, reliability at time 10 is at least "
         "0.576 with 95% confidence under the chosen model. The best estimate is 0.841."
@@ -55,13 +57,13 @@ def test_headline_quotes_the_profile_bound_in_the_users_units():
 
 
 def test_a_test_that_is_not_significant_is_not_read_as_no_effect():
-    analysis = analyse("electro_explosive", 0)
+    analysis = analyse("electro_explosive", 0, model=Model())
     test = hypotheses.ready_made_tests(analysis.design)[-1]
     assert "not evidence of no effect" in hypotheses.verdict(test, test.hypothesis.test(analysis.fit), 0.9)
 
 
 def test_a_requirement_is_not_calmly_met_on_the_strength_of_a_spoiled_group():
-    analysis = analyse("simulated_bad_group", use={"temperature": 15}, time=60, required=0.9)
+    analysis = analyse("simulated_bad_group", model=Model(), use={"temperature": 15}, time=60, required=0.9)
     assert analysis.verdict.test.met
     assert "not demonstrated" in verdict_sentence(analysis, analysis.claim)
 

@@ -76,7 +76,7 @@ def _folded(cautions: list[Caution]) -> None:
 
 def show_refusal(refusal: NoEstimateError) -> None:
     if refusal.cause == "no_failures":
-        show.headline("No device failed. What you know from other work can carry the claim beyond what was tested.")
+        show.say("No device failed. What you know from other work can carry the claim beyond what was tested.")
         ask_for_known_values()
         st.info(as_markdown(str(refusal)))
     else:
