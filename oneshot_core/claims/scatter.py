@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy import special
 
-from oneshot_core.basics import Floats, Ints, distinct_rows
+from oneshot_core.basics import Bools, Floats, Ints, distinct_rows
 from oneshot_core.model.design import Design
 from oneshot_core.table.data import OneShotData
 
@@ -91,8 +91,11 @@ def orthonormal(columns: Floats) -> Floats:
     return np.asarray(scaled @ (vectors * (is_kept / np.sqrt(np.where(is_kept, values, 1.0)))[:, None]))
 
 
-def weigh_spreads(linear: Linearised, batches: Ints, prior: Prior) -> Scatter:
-    """Within a batch V⁻¹ = I − c·b·bᵀ with c = τ²/(1 + τ²·bᵀb), so only sums over each batch are needed."""
+def weigh_spreads(linear: Linearised, batches: Ints, has_devices: Bools, prior: Prior) -> Scatter:
+    """Within a batch V⁻¹ = I − c·b·bᵀ with c = τ²/(1 + τ²·bᵀb), so only sums over each batch are needed.
+
+    `has_devices` says which groups of each table hold aged devices. With one such batch, τ is 0.
+    """
     a, b, _, e = linear
     order = batches.argsort(kind="stable")
     starts = np.flatnonzero(np.diff(batches[order], prepend=-1))
@@ -104,9 +107,8 @@ def weigh_spreads(linear: Linearised, batches: Ints, prior: Prior) -> Scatter:
     score = q.swapaxes(1, 2) @ e - qb.swapaxes(1, 2) @ (c * be)
     explained = (c * be**2).sum(axis=(2, 3)) + (score * np.linalg.solve(information, score)).sum(axis=(2, 3))
     log_determinants = np.log1p(variances * bb).sum(axis=(2, 3)) + np.linalg.slogdet(information)[1]
+    are_several = np.logical_or.reduceat(has_devices[order], starts).sum(axis=0) > 1
     with np.errstate(divide="ignore"):
-        log_prior = np.log(
-            np.where((bb > 0).sum(axis=(1, 2)) > 1, np.array(prior)[:, None], np.array(NO_SCATTER)[:, None])
-        )
+        log_prior = np.log(np.where(are_several, np.array(prior)[:, None], np.array(NO_SCATTER)[:, None]))
     weights = special.softmax(log_prior + (explained - log_determinants) / 2, axis=0)
     return Scatter(weights, 1 + SPREADS[:, None] ** 2 * (qb**2).sum(axis=(1, 2)) / len(a))

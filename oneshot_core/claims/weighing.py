@@ -101,7 +101,8 @@ class Weighing:
         data, merging = self.design.data, Merging.of(self.design.data)
         linear = self.linearised(np.zeros_like(self.best), merging)
         linear = linear._replace(parameters=linear.parameters[:parameters])
-        return weigh_spreads(linear, batches_of(merging.merged if merging else data), self.prior)
+        data, counts = (merging.merged, merging.counts(self.counts)) if merging else (data, self.counts)
+        return weigh_spreads(linear, batches_of(data), counts.any(axis=0) & data.is_aged[:, None], self.prior)
 
     @lazy
     def weights(self) -> Floats:

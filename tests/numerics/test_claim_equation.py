@@ -94,6 +94,7 @@ def test_the_plain_equation_agrees_on_a_level_of_a_factor():
         pytest.param([2, 4, 6, 8], [6, 5, 3, 2], 5, id="no estimate: failures fall with time"),
         pytest.param([2, 4, 6, 8], [0, 0, 0, 2], 5, id="no estimate: only the last group has failures"),
         pytest.param([0, 4, 6, 8], [1, 2, 9, 22], 3, id="a failure at time zero"),
+        pytest.param([2, 4, 6], [0, 0, 14], 4.8, id="wear-out may be a step"),
         pytest.param([2, 4, 6, 8], [1, 19, 4, 31], 3, id="scatter"),
         pytest.param([2, 4, 6, 8], [9, 30, 44, 49], 7, id="few survivors"),
         pytest.param([4, 8], [3, 20], 5, id="no degrees of freedom"),

@@ -47,7 +47,8 @@ def source_named(name, column="Oven (°C) 5%"):
 def test_the_reports_command_has_only_the_double_quotes_that_every_shell_takes():
     source = source_named("Tom's lab.csv")
     assert command(source, Settings.opening(source.data).changed({"use": {"Oven (°C) 5%": -5}})) == (
-        'oneshot claim "Tom\'s lab.csv" --column "stress=Oven (°C) 5%" --use "Oven (°C) 5%=-5"'
+        'oneshot claim "Tom\'s lab.csv" --column "stress=Oven (°C) 5%" '
+        '--relation "Oven (°C) 5%=arrhenius-c" --use "Oven (°C) 5%=-5"'
     )
 
 
