@@ -216,7 +216,7 @@ def likelihood_peak(design: Design) -> tuple[float, Fit | None]:
 
 
 def _searched(objective: Objective) -> Candidates:
-    """The search for one fit, which the checks and the claim's rivals share. Extra variation does not move it."""
+    """The search for one fit, which the checks share. Extra variation does not move it."""
     design = objective.design
     groups = design.merging is None, design.names, design.counts.tobytes()
     key = (search, replace(design.model, extra_variation=False), float(objective.beta[0]), groups)

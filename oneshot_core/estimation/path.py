@@ -1,4 +1,4 @@
-"""The estimate over the whole range of β, and the rules that choose one."""
+"""The estimate over the whole range of β, and the criteria that choose one."""
 
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -53,13 +53,13 @@ class BetaPath:
 
     @lazy
     def choices(self) -> dict[str, float]:
-        """The β that each of the four rules picks."""
+        """The β that each of the four criteria picks."""
         recommended = iterated = self._best(self.mean_squared_error(PILOT_BETA))
         seen = {PILOT_BETA}
         while iterated not in seen:
             seen.add(iterated)
             iterated = self._best(self.mean_squared_error(iterated))
-        by_error = {rule: self._best(values) for rule, values in self.errors.items()}
+        by_error = {name: self._best(values) for name, values in self.errors.items()}
         return {"warwick_jones": recommended, "iterated": iterated, **by_error}
 
     def along(self, function: Callable[[Estimates], Floats]) -> Floats:

@@ -242,3 +242,28 @@ def test_the_benchmark_fires_neyers_published_levels():
 def test_the_benchmark_judges_the_figures_that_users_get(level, held):
     found = threshold(NEYER).all_fire
     assert benchmark.holds(NEYER.time, NEYER.failures > 0, level) == (found.bound > level, found.claim > level) == held
+
+
+@pytest.mark.parametrize("overlaps", [True, False])
+@pytest.mark.parametrize("seed", range(8))
+def test_mirroring_the_levels_and_swapping_the_results_swaps_the_two_levels(seed, overlaps):
+    random = np.random.default_rng(seed)
+    x = random.normal(50, 1, 20)
+    fired = x > 50 + overlaps * random.normal(0, 0.7, 20)
+    one, other = (threshold(OneShotData.from_shots(*each)) for each in ((x, fired), (100 - x, ~fired)))
+    for level, mirrored in ((one.all_fire, other.no_fire), (one.no_fire, other.all_fire)):
+        assert (level.bound, level.claim) == pytest.approx((100 - mirrored.bound, 100 - mirrored.claim), abs=1e-3)
+
+
+@pytest.mark.parametrize("seed", range(8))
+def test_with_no_overlap_the_all_fire_bound_is_the_plain_likelihood_ratios(seed):
+    x = np.random.default_rng(seed).normal(50, 1, 20)
+    bound = threshold(OneShotData.from_shots(x, x > 50)).all_fire.bound
+    held = least_deviance(stats.norm, x > 50, [x - bound], stats.norm.ppf(0.999))[0]
+    assert held == pytest.approx(Z_95**2, abs=1e-3)
+
+
+def test_with_the_logistic_set_aside_the_claim_is_the_normals_alone():
+    claim = threshold(NEYER, set_aside={"logistic": "Normal in 2,000 earlier shots"}).all_fire.claim
+    root = signed_root(stats.norm, NEYER.time, NEYER.failures, claim, 0.999)
+    assert root - 1.8 * np.sqrt(2 / 7.6) == pytest.approx(Z_95, abs=1e-3)
