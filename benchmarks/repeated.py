@@ -26,7 +26,7 @@ RUNS, TABLES, LEVEL = 2000, 3000, 0.9
 HEAT = np.repeat([85.0, 105.0, 125.0], 4)
 START, END = np.tile([0.0, 168, 336, 500], 3), np.tile([168.0, 336, 500, 1000], 3)
 USE, MISSION = 70.0, 1500.0
-SIGMA, FAMILIES = 0.8, ("lognormal", "weibull", "loglogistic")
+SIGMA = 0.8
 LOG_HEADINGS = (
     *("bias at β = 0", "at β = 0.5", "bound too high at β = 0", "at β = 0.5"),
     *("claim too high", "mean claim", "poor fit", "outliers"),
