@@ -156,7 +156,7 @@ class PlainClaim:
                 np.log(prior) + (np.linalg.slogdet(inverse)[1] - np.linalg.slogdet(information)[1] - e @ p @ e) / 2
             )
             phis.append(1 + tau**2 * np.trace(a.T @ b @ b.T @ a) / self.size)
-        return special.softmax(logs), np.array(phis)
+        return special.softmax(logs) if batches.any() else np.eye(4)[0], np.array(phis)
 
     def risk(self, reliability):
         deviances, devices, failures = (

@@ -89,9 +89,9 @@ def test_published_examples_draw_no_caution(name, beta):
     ],
 )
 def test_caution_reaches_pages_and_python_alike(name, beta, code, words):
-    assert words in said(analyse(name, beta))[code].text
+    assert words in said(analyse(name, beta, model=Model()))[code].text
     with pytest.warns(FitWarning, match=words):
-        oneshot.fit(load(name), beta)
+        oneshot.fit(load(name), beta, Model())
 
 
 def test_an_outlier_that_only_narrows_the_bound_is_still_a_disagreement():

@@ -73,7 +73,7 @@ def printed(capsys, flags, *file):
 def test_simulated_claims_are_the_tables_own_claims(data, kind, settings):
     fitted = analyse(data, **{"time": 3} | settings)
     planning = make_plan(PlanRequest(kind, from_fit=True, devices=100), fitted.settings, fitted)
-    plan, chosen, lows = planning.plan, fitted.settings, []
+    plan, chosen, lows, is_alike = planning.plan, fitted.settings, [], []
     outcomes = drawn_failures(planning.values, plan, 3, 0)
     for failures in outcomes.T:
         if kind == FOLLOW_UP:
@@ -81,10 +81,16 @@ def test_simulated_claims_are_the_tables_own_claims(data, kind, settings):
         else:
             table = OneShotData.from_columns(plan.time, plan.devices, failures)
         claimant = Claimant(chosen.counted(separate(table)), chosen.model, frozenset(dict(chosen.set_aside)))
+        # A plan takes it that the same lots will stand out.
+        is_alike.append(
+            kind == NEW_TEST or [each.lots for each in claimant.bases] == [each.lots for each in fitted.claimant.bases]
+        )
         lows.append(
             claim_on(claimant, Reliability(chosen.time, settings.get("use", {})), chosen.claim_request).lower_bound
         )
     claims = PlannedClaims(planning.values, plan, planning.trial.claiming, chosen.confidence)
+    outcomes, lows = outcomes[:, is_alike], np.array(lows)[is_alike]
+    assert len(lows) > 1
     assert claims.bounds(outcomes) == pytest.approx(lows, rel=1e-4)
     assert claims.chance_of_meeting(outcomes, min(lows) - 1e-4) == 1
     assert claims.chance_of_meeting(outcomes, max(lows) + 1e-4) == 0

@@ -137,7 +137,14 @@ def test_a_demonstration_run_with_no_failures_just_meets_its_requirement(distrib
     ],
 )
 def test_a_fit_gives_a_new_plan_and_a_follow_up_that_beats_more_of_the_same(name, flags, capsys):
-    words = [path_of(name), *flags.split(), "--beta", 0]
+    words = [
+        path_of(name),
+        *flags.split(),
+        "--beta",
+        0,
+        "--set-aside=weibull=Unlikely",
+        "--set-aside=loglogistic=Unlikely",
+    ]
     command, own = (
         ["plan", *words, "--devices", 80, "--runs", 20],
         run_json(capsys, "fit", *words, "--bootstrap-runs", 100, "--one-sided"),

@@ -36,8 +36,8 @@ def test_a_risk_typed_as_the_confidence_is_refused_for_every_one_sided_bound(met
 @pytest.mark.parametrize(
     ("heat", "required", "provisos", "words"),
     [
-        (25, 0.6, [], "is met. That does not hang"),
-        (25, 0.8, ["hangs_on_one_group"], "But that hangs on one group"),
+        (25, 0.6, [], "is met."),
+        (25, 0.8, ["hangs_on_one_group"], "Meeting the requirement hangs on one group"),
         (20, 0.6, [], "Note: This is an extrapolation"),
         (-60, 0.001, ["extrapolation"], "Caution: This is an extrapolation"),
         (20, 0.99, [], "not demonstrated"),
@@ -48,7 +48,12 @@ def test_text_json_and_python_give_the_same_provisos_and_a_filter_is_none(
 ):
     path = tmp_path / "lab.csv"
     path.write_text(TABLE)
-    command = ["fit", str(path), *f"--filter Lot=A --use Temp={heat} --time 10 --require {required}".split()]
+    command = [
+        "fit",
+        str(path),
+        *f"--filter Lot=A --use Temp={heat} --time 10 --require {required}".split(),
+        *AS_IN_THE_PAPER,
+    ]
     assert main(command) == 0
     assert words in capsys.readouterr().out
 
@@ -58,7 +63,9 @@ def test_text_json_and_python_give_the_same_provisos_and_a_filter_is_none(
     assert [finding["text"] for finding in result["findings"]] == result["warnings"]
     assert [finding["serious"] for finding in result["findings"] if "Only the rows" in finding["text"]] == [False]
 
-    fit = oneshot.fit(oneshot.read_data(path, ReadOptions(filters=(("Lot", "A"),))))
+    fit = oneshot.fit(
+        oneshot.read_data(path, ReadOptions(filters=(("Lot", "A"),), counts="separate")), model=oneshot.Model()
+    )
     with warnings.catch_warnings(record=True) as raised:
         warnings.simplefilter("always")
         verdict = oneshot.requirement_test(fit, Reliability(10, {"Temp": heat}), required)

@@ -74,18 +74,12 @@ def test_a_requirement_that_the_claim_meets_keeps_the_cautions_that_no_reading_a
 
 
 @pytest.mark.slow
-def test_a_met_requirement_says_whether_it_hangs_on_one_group():
+def test_the_claim_names_the_group_that_it_most_hangs_on():
     data = OneShotData.from_columns(
         [2, 5, 10] * 3, [40] * 9, [1, 3, 1, 3, 9, 18, 8, 19, 30], {"heat": np.repeat([25, 45, 65], 3)}
     )
-    lowest = analyse(data, time=10).claim.set_by.rival.fit
-    without = analyse(data, lowest.beta, model=lowest.model, time=10, one_sided=True, excluded=(3,))
-    weakest = formats.probability(without.interval(without.reliability).low, formats.DOWN)
-    for required, words in ((0.8, "But that hangs on one group."), (0.6, "That does not hang on one group.")):
-        analysis = analyse(data, time=10, required=required)
-        verdict = verdict_sentence(analysis, analysis.claim)
-        assert words in verdict
-        assert f"at worst {weakest}, without line 3" in left_out_sentence(analysis.claim)
+    weakest = formats.probability(analyse(data, time=10, excluded=(3,)).claim.lower_bound, formats.DOWN)
+    assert f"at worst {weakest}, without line 3" in left_out_sentence(analyse(data, time=10).claim)
 
 
 def test_an_infinite_mean_is_said_in_words():
