@@ -41,9 +41,11 @@ def chromium() -> Iterator[Browser]:
 
 
 @contextmanager
-def serve(script: Path = ROOT / "app.py", command: Sequence[str] = (), folder: Path = ROOT) -> Iterator[Server]:
+def serve(
+    script: Path = ROOT / "app.py", command: Sequence[str] = (), folder: Path = ROOT, port: int = 0
+) -> Iterator[Server]:
     """Run a Streamlit script, or a `command` that takes the port as its last argument."""
-    with socket.create_server(("127.0.0.1", 0)) as probe:
+    with socket.create_server(("127.0.0.1", port)) as probe:
         port = probe.getsockname()[1]
     private = ["--server.address=127.0.0.1", "--server.headless=true", "--browser.gatherUsageStats=false"]
     command = command or [sys.executable, "-m", "streamlit", "run", str(script), *private, "--server.port"]
@@ -78,8 +80,16 @@ class Visitor:
         self.page.on("request", lambda request: self.requested.append(request.url))
         self._connections: list[WebSocket] = []
         self.page.on("websocket", self._listen)
-        with self.rerun():
+        self.open(url)
+
+    def open(self, url: str | None = None) -> None:
+        """Follow a link, or reload. A new session first asks the browser what it held, and only then shows a page."""
+        if url:
             self.page.goto(url)
+        else:
+            self.page.reload()
+        self.page.locator("h1, .js-plotly-plot").first.wait_for()
+        self.page.wait_for_function(_SETTLED)
 
     @contextmanager
     def rerun(self) -> Iterator[None]:
@@ -89,6 +99,11 @@ class Visitor:
             if time.monotonic() > deadline:
                 raise TimeoutError("The page did not run again.")
             self.page.wait_for_timeout(40)
+        self.page.wait_for_function(_SETTLED)
+
+    def settle(self) -> None:
+        """After an action that may or may not run the page."""
+        self.page.wait_for_timeout(500)
         self.page.wait_for_function(_SETTLED)
 
     def stop_listening(self) -> None:
@@ -116,7 +131,7 @@ class Visitor:
 
     @property
     def tiles(self) -> Locator:
-        """The claim, the service life, the estimate and the model's own bound."""
+        """The claim, the service life, the estimate and any acceleration."""
         return self.page.locator(".st-key-tiles").get_by_test_id("stColumn")
 
     def go(self, title: str) -> None:

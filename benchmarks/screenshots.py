@@ -21,7 +21,7 @@ def main() -> None:
         user.fill("Mission time", 10)
         user.fill("Required reliability", 0.9)
         picture("estimate")
-        user.fill("Required reliability", 0.95)
+        user.fill("Mission time", 15)
         user.press("What would it take?")
         picture("advice")
 

@@ -9,7 +9,7 @@ from oneshot_core.presentation import hypotheses, influence, labels, left_out
 from oneshot_core.presentation.figures.influence import by_group_figure, what_if_figure
 from pages.shell.frame import enter_page
 from pages.shell.state.cache import current_analysis, remember
-from pages.shell.state.session import data_key, kept
+from pages.shell.state.session import data_key, kept_among
 from pages.shell.widgets import show
 from pages.shell.widgets.excluding import exclude_button
 from pages.shell.widgets.findings import show_findings
@@ -61,7 +61,7 @@ with show.tabs("influence", "Leave one out", "What if", "Influence functions") a
     else:
         tests = {test.question: test for test in [*hypotheses.all_tests(analysis), *hypotheses.value_tests(design)]}
         targets = [_ON_THE_QUANTITY, *tests]
-        target = st.selectbox("On", targets, width=400, **kept(data_key("influenced test"), targets[0], targets))
+        target = st.selectbox("On", width=400, **kept_among(data_key("influenced test"), targets))
         if test := tests.get(target):
             influences = {
                 fit.beta: second_order(fit, test.hypothesis, design.data.fractions)[0][groups] for fit in fits

@@ -6,7 +6,7 @@ from oneshot_core.presentation import models
 from oneshot_core.presentation.figures.models import life_stress_figure
 from pages.shell.frame import enter_page
 from pages.shell.state.cache import current_analysis, remember
-from pages.shell.state.session import data_key, kept
+from pages.shell.state.session import data_key, kept_among
 from pages.shell.tabs.claim_view import claim_view
 from pages.shell.widgets import show
 from pages.shell.widgets.findings import show_findings
@@ -21,13 +21,11 @@ with show.tabs("models", *(["Life and stress"] if stresses else []), "Assumption
         stress, percent = stresses[0], 50.0
         if len(stresses) > 1:
             label = "Stress (the others stay at the use condition)"
-            stress = st.selectbox(label, stresses, width=340, **kept(data_key("along"), stress, stresses))
+            stress = st.selectbox(label, width=340, **kept_among(data_key("along"), stresses))
         show.chart(life_stress_figure(analysis, stress), "life")
         if design.shape_varies:
-            entry = kept("factor_percent", percent)
-            percent = st.selectbox(
-                "Factors for", [10.0, 50.0, 90.0], format_func="B{:g} life".format, width=160, **entry
-            )
+            lives = {each: f"B{each:g} life" for each in (10.0, 50.0, 90.0)}
+            percent = st.selectbox("Factors for", width=160, **kept_among("factor_percent", lives, percent))
         show.table(models.acceleration_table(analysis, percent))
     else:
         claim_view(analysis)

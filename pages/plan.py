@@ -8,24 +8,23 @@ import streamlit as st
 
 from oneshot_core.analysis.plan_request import DEMONSTRATION
 from oneshot_core.analysis.plans import Planning, make_plan
+from oneshot_core.analysis.settings import Settings
 from oneshot_core.basics import InputError
 from oneshot_core.presentation.answer import model_sentence
 from pages.shell.frame import enter_page
 from pages.shell.state.cache import current_answers, recommendation
 from pages.shell.state.plan import current_request
-from pages.shell.state.session import choose, data_key
-from pages.shell.state.settings import settings_without_data
+from pages.shell.state.settings import current_settings
 from pages.shell.tabs import plan_inputs, plan_views
 from pages.shell.widgets import show
 from pages.shell.widgets.text import as_markdown
 
 enter_page()
 request = current_request()
-choose(data_key("plan"), request)
 results, entries = st.columns([2, 1], gap="medium")
 with entries, st.container(gap="xsmall"):
     plan_inputs.kind_and_source()
-    fitted = current_answers() if request.from_fit else None
+    fitted = current_answers(despite_slips=True) if request.from_fit else None
     if fitted:
         # Any other plan names the model that it starts from.
         model = model_sentence(fitted) if request.kind == DEMONSTRATION else ""
@@ -34,7 +33,8 @@ with entries, st.container(gap="xsmall"):
         plan_inputs.typed_values()
     plan_inputs.limits(fitted)
 
-settings = fitted.settings if fitted else settings_without_data()
+held = current_settings()
+settings = fitted.settings if fitted else Settings(held.beta, confidence=held.confidence, seed=held.seed)
 if request.kind != DEMONSTRATION:
     # Nothing in this plan moves with β, so it outlasts a move of the slider.
     key: Hashable = (request, replace(settings, beta=0.0), fitted and fitted.claimant)

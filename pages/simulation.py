@@ -8,11 +8,13 @@ from oneshot_core.presentation.simulation import runs_sentence
 from oneshot_core.simulation.studies import PAPER_STUDIES
 from pages.shell.frame import enter_page
 from pages.shell.state.cache import current_analysis
-from pages.shell.state.session import kept
+from pages.shell.state.session import kept_among
+from pages.shell.state.settings import current_settings
 from pages.shell.tabs import study_views
 from pages.shell.tabs.own_study import own_study
 from pages.shell.tabs.paper_curves import paper_curves
 from pages.shell.widgets import show
+from pages.shell.widgets.fields import segments
 from pages.shell.widgets.findings import show_findings
 from pages.shell.widgets.runs import controls_row, run_controls
 
@@ -26,15 +28,13 @@ _PAPER_STUDIES = {
 
 enter_page()
 with st.container(horizontal=True):
-    study = st.segmented_control(
-        "Study", [_OWN, _PAPER], required=True, label_visibility="collapsed", **kept("study", _OWN)
-    )
+    study = segments("Study", kept_among("study", [_OWN, _PAPER]))
     if study == _PAPER:
         parts = [*_PAPER_STUDIES, _CURVES]
-        study = st.selectbox("Part", parts, width=220, label_visibility="collapsed", **kept("paper part", parts[0]))
+        study = st.selectbox("Part", width=220, label_visibility="collapsed", **kept_among("paper part", parts))
 
 if study in _PAPER_STUDIES:
-    (name, view), outliers = _PAPER_STUDIES[study], st.session_state["outliers"]
+    (name, view), outliers = _PAPER_STUDIES[study], current_settings().model.outliers
     about = (
         "Balakrishnan and Castilla's design of three stresses by three times, "
         f"guarding against {labels.OUTLIER_LABELS[outliers].lower()}."
@@ -43,7 +43,7 @@ if study in _PAPER_STUDIES:
         view(run.outcomes)
         show.note(f"{run.about} {runs_sentence(run.outcomes)}")
 elif study == _CURVES:
-    paper_curves(DISTRIBUTIONS[st.session_state["distribution"]])
+    paper_curves(DISTRIBUTIONS[current_settings().model.distribution])
 else:
     analysis = current_analysis()
     show_findings(analysis)

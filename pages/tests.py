@@ -8,14 +8,14 @@ from oneshot_core.presentation.figures import power
 from oneshot_core.presentation.figures.fit import fitted_figure
 from pages.shell.frame import PageDone, enter_page
 from pages.shell.state.cache import current_analysis, current_verdict, remember
-from pages.shell.state.session import choose, data_key, kept
-from pages.shell.state.settings import setting_key
+from pages.shell.state.session import choose, data_key, kept_among
+from pages.shell.state.settings import current_settings
 from pages.shell.tabs import across_beta, hypothesis_builder
 from pages.shell.widgets import show
 from pages.shell.widgets.findings import show_findings
 
 enter_page()
-analysis = current_analysis()
+analysis = current_analysis(despite_slips=True)
 design, settings = analysis.design, analysis.settings
 ready = {test.key: test for test in hypotheses.ready_made_tests(design)}
 by_ratio = {
@@ -33,28 +33,17 @@ questions = {key: test.question for key, test in ready.items()} | {
 opening = next(iter(questions)) if settings.required is None else "requirement"
 test = None
 with st.container(horizontal=True, vertical_alignment="bottom"):
-    asked = st.selectbox(
-        "Question",
-        list(questions),
-        format_func=questions.__getitem__,
-        width=400,
-        label_visibility="collapsed",
-        **kept(data_key("question"), opening, questions),
-    )
+    menu = kept_among(data_key("question"), questions, opening)
+    asked = st.selectbox("Question", width=400, label_visibility="collapsed", **menu)
     if asked == "equals":
-        equals = hypothesis_builder.parameter_equals(design)
-        test = hypotheses.own_test(design, equals)
-        choose(data_key("last test"), (design.names, equals))
+        test = hypothesis_builder.parameter_equals(design)
+current_settings()
 with st.container():
-    if asked == "own":
-        rows = hypothesis_builder.constraint_rows(design)
-        if not any(coefficients for coefficients, _ in rows):
-            choose(setting_key("constraints"), ())
-            st.info("Enter a coefficient to start.")
-            raise PageDone
-        test = hypotheses.own_test(design, rows)
-        choose(setting_key("constraints"), rows)
-        analysis = current_analysis()
+    if asked == "own" and any(row for row, _ in hypothesis_builder.constraint_rows(design)):
+        test = hypotheses.own_test(design, settings.constraints)
+    if asked in {"equals", "own"} and test is None:
+        st.info(f"Enter a {'value' if asked == 'equals' else 'coefficient'} to start.")
+        raise PageDone
 test = test or ready.get(asked)
 
 if asked == "duds" or asked in by_ratio:

@@ -1,8 +1,10 @@
 """The headline quantity at each level of a factor, side by side."""
 
+from dataclasses import replace
 from typing import NamedTuple
 
 from oneshot_core.analysis.results import Analysis
+from oneshot_core.claims.claim import Claim
 from oneshot_core.inference.intervals import Interval, confidence_interval
 from oneshot_core.inference.quantities import AccelerationFactor, Quantity, at_use
 from oneshot_core.model.terms import Factor
@@ -14,6 +16,7 @@ class LevelAnswer(NamedTuple):
     level: str
     devices: float
     failures: float
+    claim: Claim
     interval: Interval
     life_ratio: Interval | None
 
@@ -33,12 +36,14 @@ def compare_levels(results: Analysis) -> list[Comparison]:
 def _compare(results: Analysis, factor: Factor) -> Comparison:
     settings, source, fit = results.settings, results.design.source, results.own.fit
     base, answers = dict((results.at_fitted_levels or results).settings.use), []
+    named = replace(results, worst=tuple(name for name in results.worst if name != factor.name))
     for level in factor.all_levels:
-        interval = results.interval(at_use(results.lead, {**settings.use, factor.name: level}))
+        quantity = at_use(results.lead, {**settings.use, factor.name: level})
+        claim, interval = named.claim_on(quantity), results.interval(quantity)
         ratio = None
         if fit and level in factor.levels:
             acceleration = AccelerationFactor(base, base | {factor.name: level})
             ratio = confidence_interval(fit, acceleration, None, settings.confidence)
         own = source.is_at({factor.name: level}) & source.is_aged
-        answers.append(LevelAnswer(level, source.device_count(own), source.failures[own].sum(), interval, ratio))
+        answers.append(LevelAnswer(level, source.device_count(own), source.failures[own].sum(), claim, interval, ratio))
     return Comparison(factor, base[factor.name], results.lead, answers)

@@ -87,6 +87,9 @@ def plan_demonstration(request: PlanRequest, settings: Settings, fitted: Analysi
     stresses = request.stresses
     aged_at = [_level_of_ageing(stress) for stress in stresses]
     age = request.time if request.longest is None else request.longest
+    at_least = 0.0
+    if request.kind == FOLLOW_UP and [len(group) for group in request.own_groups] == [2 + len(stresses)]:
+        age, at_least, *aged_at = request.own_groups[0]
     layout = Layout(tuple(stress.name for stress in stresses), ("",) * len(stresses), request.time_unit)
     at_limit, if_good, equivalent, without_duds = 1 - required, 1 - good, age, None
     # The exact bound keeps duds out of its chance of no failure, so a plan that leads to it must too.
@@ -113,6 +116,7 @@ def plan_demonstration(request: PlanRequest, settings: Settings, fitted: Analysi
     if fitted and request.kind == FOLLOW_UP:
         assert age is not None
         devices = _still_needed(fitted, age, dict(zip(layout.stress_names, aged_at, strict=True)), required, settings)
+        devices = max(devices, int(at_least))
         sizes, in_hand = [DemonstrationSize(0, devices, (1 - if_good) ** devices)], InHand.of(fitted)
         without_duds = None
     else:

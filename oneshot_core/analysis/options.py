@@ -1,4 +1,4 @@
-"""How each setting is named and written: as a flag, in the report's command, and in the dashboard's session.
+"""How each setting is named and written: as a flag, and in the report's command.
 
 A new setting is a field of `Settings` or `Model`, and one entry here.
 """
@@ -42,19 +42,16 @@ def _line_and_reason(text: str) -> tuple[int, str]:
 
 
 MODEL_OPTIONS = (
-    Option("beta", "--beta", "0 (maximum likelihood) to 1, or auto", "B|auto", parse=_number_or(AUTO), address="beta"),
-    Option("distribution", "--distribution", "of lifetimes", choices=list(DISTRIBUTIONS), address="distribution"),
-    Option(
-        "constant_shape", "--constant-shape", "the same σ at every stress", form=Form.SWITCH, address="constant_shape"
-    ),
-    Option("relations", "--relation", ", ".join(RELATIONS), "COLUMN=RELATION", Form.BY_COLUMN, per_data_set=True),
+    Option("beta", "--beta", "0 (maximum likelihood) to 1, or auto", "B|auto", parse=_number_or(AUTO)),
+    Option("distribution", "--distribution", "of lifetimes", choices=list(DISTRIBUTIONS)),
+    Option("constant_shape", "--constant-shape", "the same σ at every stress", form=Form.SWITCH),
+    Option("relations", "--relation", ", ".join(RELATIONS), "COLUMN=RELATION", Form.BY_COLUMN),
     Option(
         "duds",
         "--duds",
         "devices that never worked: if the table shows them, none, estimated, or a known share such as 0.01",
         "auto|none|estimate|RATE",
         parse=_duds,
-        per_data_set=True,
     ),
     Option(
         "known",
@@ -64,7 +61,6 @@ MODEL_OPTIONS = (
         Form.BY_NAME,
         lambda text: None if text == ESTIMATE else value_or_range(text),
         lambda value: ESTIMATE if value is None else stated_text(value),
-        per_data_set=True,
     ),
     Option(
         "sources",
@@ -72,7 +68,6 @@ MODEL_OPTIONS = (
         "where a known value or range comes from, for the report",
         "NAME=TEXT",
         Form.BY_NAME,
-        per_data_set=True,
     ),
     Option(
         "acceptance",
@@ -81,19 +76,15 @@ MODEL_OPTIONS = (
         "DUDS/FIRED",
         parse=duds_of_fired,
         write=lambda record: f"{record[0]}/{record[1]}",
-        per_data_set=True,
     ),
     Option(
         "extra_variation",
         "--extra-variation",
         "let groups scatter more than chance allows",
         form=Form.SWITCH,
-        per_data_set=True,
     ),
-    Option("outliers", "--outliers", "what β guards against", choices=OUTLIER_KINDS, address="outliers"),
-    Option(
-        "excluded", "--exclude-line", "leave out the group on line N", "N", Form.MANY, whole_number, per_data_set=True
-    ),
+    Option("outliers", "--outliers", "what β guards against", choices=OUTLIER_KINDS),
+    Option("excluded", "--exclude-line", "leave out the group on line N", "N", Form.MANY, whole_number),
     Option(
         "exclusion_reasons",
         "--exclude-reason",
@@ -102,7 +93,6 @@ MODEL_OPTIONS = (
         Form.MANY,
         _line_and_reason,
         lambda pair: f"{pair[0]}={pair[1]}",
-        per_data_set=True,
     ),
 )
 QUESTION_OPTIONS = (
@@ -113,26 +103,20 @@ QUESTION_OPTIONS = (
         "COLUMN=VALUE",
         Form.BY_COLUMN,
         write=use_text,
-        per_data_set=True,
     ),
-    Option(
-        "time", "--time", "the mission time, in the file's unit or with its own, such as 10y", "T", per_data_set=True
-    ),
+    Option("time", "--time", "the mission time, in the file's unit or with its own, such as 10y", "T"),
     Option(
         "mission_unit",
         "--mission-unit",
         "the unit in which lives are shown, if not that of the mission time",
         "UNIT",
         parse=unit_symbol,
-        per_data_set=True,
     ),
-    Option("device_age", "--device-age", "also give the service life that remains at this age", "T", per_data_set=True),
-    Option("confidence", "--level", "the confidence level, as 0.9, 90% or 90", parse=share, address="confidence"),
-    Option(
-        "one_sided", "--one-sided", "lower bounds instead of two-sided intervals", form=Form.SWITCH, address="quote"
-    ),
+    Option("device_age", "--device-age", "also give the service life that remains at this age", "T"),
+    Option("confidence", "--level", "the confidence level, as 0.9, 90% or 90", parse=share),
+    Option("one_sided", "--one-sided", "lower bounds instead of two-sided intervals", form=Form.SWITCH),
     Option("percent", "--b-life", "which B-life to give", "PERCENT", parse=plain_number),
-    Option("required", "--require", "test that reliability is at least R", "R", parse=share, per_data_set=True),
+    Option("required", "--require", "test that reliability is at least R", "R", parse=share),
     Option("bootstrap_runs", "--bootstrap-runs", "tables to draw", "N", parse=whole_number),
     Option("seed", "--seed", "of the bootstrap and the calibration", parse=whole_number),
     Option(
@@ -143,13 +127,13 @@ QUESTION_OPTIONS = (
         Form.MANY,
         split_pair,
         "=".join,
-        per_data_set=True,
     ),
-    Option("plan", None, per_data_set=True),
-    Option("constraints", None, form=Form.MANY, per_data_set=True),
+    Option("plan", None),
+    Option("tested_values", None, form=Form.BY_NAME),
+    Option("constraints", None, form=Form.MANY),
 )
 _LEVEL_OPTIONS = tuple(
-    Option(name, flag, text, "LEVEL", parse=plain_number, per_data_set=True)
+    Option(name, flag, text, "LEVEL", parse=plain_number)
     for name, flag, text in (
         ("all_fire", "--all-fire", "the required all-fire level: the claim must be at or below it"),
         ("no_fire", "--no-fire", "the required no-fire level: the claim must be at or above it"),
@@ -158,7 +142,7 @@ _LEVEL_OPTIONS = tuple(
 )
 # Each one's help is its label in the report.
 REPORT_OPTIONS = tuple(
-    Option(name, f"--{name.replace('_', '-')}", label, "TEXT", per_data_set=True)
+    Option(name, f"--{name.replace('_', '-')}", label, "TEXT")
     for name, label in {
         "title": "Title",
         "item": "Item",
@@ -172,8 +156,7 @@ SETTING_OPTIONS = {option.name: option for option in (*MODEL_OPTIONS, *QUESTION_
 
 
 def _for_thresholds(name: str, **changes: Any) -> Option:
-    """A threshold test has other defaults, so it keeps with its data what ageing tests share in the page address."""
-    return replace(SETTING_OPTIONS[name], address=None, per_data_set=True, **changes)
+    return replace(SETTING_OPTIONS[name], **changes)
 
 
 THRESHOLD_QUESTION = (

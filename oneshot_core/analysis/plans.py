@@ -234,14 +234,17 @@ def make_plan(
     if request.required is not None:
         require_reliability(request.required)
     if not 0.05 <= request.wanted_chance <= 0.99:
-        raise InputError(f"The wanted chance is {100 * request.wanted_chance:g}%; it must be from 5 to 99%.")
+        raise InputError(f"The wanted chance is {100 * request.wanted_chance:.10g}%; it must be from 5 to 99%.")
     require_runs(request.runs, settings.seed, fewest=20)
     source = fitted if request.from_fit else None
     if request.kind == DEMONSTRATION or (source and nothing_wore_out(source)):
         return plan_demonstration(request, settings, source)
     claiming = _claiming(settings, source, request.kind)
     trial = Trial(settings.beta, settings.confidence, request.required, request.runs, settings.seed, claiming)
-    planning = Planning(request, recommend(request, source), trial, source)
+    # Groups of the user's own are compared with the best use of as many devices.
+    own = min(max(round(sum(group[1] for group in request.own_groups)), 1), MOST_DEVICES)
+    sized = replace(request, devices=own) if request.own_groups and not request.limits_size else request
+    planning = Planning(request, recommend(sized, source), trial, source)
     if request.limits_size or request.own_groups or request.required is None:
         return planning
     curve = planning.size_curve(watch)

@@ -250,7 +250,10 @@ class Analysis:
         constraints, free = self.settings.constraints, {parameter.symbol for parameter in self.design.free}
         if not constraints or any(set(coefficients) - free for coefficients, _ in constraints):
             return None
-        hypothesis = linear_hypothesis(self.design, constraints)
+        try:
+            hypothesis = linear_hypothesis(self.design, constraints)
+        except InputError:
+            return None  # The Tests page says what is wrong with them; no other result depends on them.
         return hypothesis if hypothesis.is_testable(self.fit.estimates)[0] else None
 
     @property

@@ -8,7 +8,7 @@ from typing import Any, Self
 from oneshot_core.analysis.exclusions import without_lines
 from oneshot_core.analysis.plan_request import PlanRequest
 from oneshot_core.analysis.standard import starting_model
-from oneshot_core.basics import MAX_MAGNITUDE, FrozenDict, InputError
+from oneshot_core.basics import MAX_MAGNITUDE, FrozenDict, InputError, as_given
 from oneshot_core.claims.claim import ClaimRequest
 from oneshot_core.diagnostics.running_totals import could_be_same_units
 from oneshot_core.estimation.fitting import require_beta
@@ -39,6 +39,7 @@ class Settings:
     `constraints` are the rows of the user's own Wald test: (coefficients by parameter, value). `set_aside` holds
     (name, reason) for the models that the claim leaves out on engineering grounds. The texts are for the report.
 
+    `tested_values` are values that single parameters are tested against, by symbol.
     `time` is in the data's unit. People read it, and lives, in `mission_unit`; "" takes the roundest.
     `acceptance` is (duds, fired) among new devices, and `sources` say where each known value comes from, by its name.
     The service life is also given as what remains at `device_age`.
@@ -57,6 +58,7 @@ class Settings:
     excluded: tuple[int, ...] = ()
     bootstrap_runs: int = DEFAULT_RUNS
     seed: int = 0
+    tested_values: Mapping[str, float] = field(default_factory=dict)
     constraints: tuple[Constraint, ...] = ()
     set_aside: tuple[tuple[str, str], ...] = ()
     title: str = ""
@@ -78,6 +80,7 @@ class Settings:
     def __post_init__(self) -> None:
         object.__setattr__(self, "use", FrozenDict(self.use))
         object.__setattr__(self, "sources", FrozenDict({name: text for name, text in self.sources.items() if text}))
+        object.__setattr__(self, "tested_values", FrozenDict(self.tested_values))
         object.__setattr__(self, "excluded", tuple(sorted(set(self.excluded))))
         object.__setattr__(self, "constraints", tuple((FrozenDict(row), value) for row, value in self.constraints))
         object.__setattr__(self, "set_aside", tuple(dict(self.set_aside).items()))
@@ -90,7 +93,7 @@ class Settings:
         require_beta(self.beta)
         if not LOWEST_ONE_SIDED_CONFIDENCE <= self.confidence < 1:
             raise InputError(
-                f"The confidence level is {100 * self.confidence:g}%; it must be at least 50% and below 100%. "
+                f"The confidence level is {as_given(self.confidence)}; it must be at least 50% and below 100%. "
                 "For 90%, give 0.9."
             )
         require_percent(self.percent)
@@ -138,7 +141,10 @@ class Settings:
         return getattr(self.model if name in _OF_THE_MODEL else self, name)
 
     def changed(self, values: Mapping[str, Any]) -> Self:
-        """With new values for some settings, named as for `get`."""
+        """With new values for some settings, named as for `get`. A source does not outlast the value it was for."""
+        if "known" in values and "sources" not in values:
+            stale = {name for name, old in self.model.known.items() if values["known"].get(name) != old}
+            values = {**values, "sources": {name: text for name, text in self.sources.items() if name not in stale}}
         model = replace(self.model, **{name: value for name, value in values.items() if name in _OF_THE_MODEL})
         return replace(
             self, model=model, **{name: value for name, value in values.items() if name not in _OF_THE_MODEL}

@@ -10,7 +10,8 @@ TIME_UNITS = ("years", "months", "weeks", "days", "h", "min", "s")
 
 
 def converted(time: float, unit: str, to: str) -> float:
-    if unit == to:
+    """A time below zero stays as it was given, for the message that refuses it."""
+    if unit == to or time < 0:
         return time
     given, wanted = find_unit(unit), find_unit(to)
     if given is None:

@@ -4,7 +4,16 @@ from oneshot_core.basics.arrays import MAX_MAGNITUDE, Bools, Floats, Ints, disti
 from oneshot_core.basics.errors import FitWarning, InputError, NoEstimateError, OneShotError, Problem, require_choice
 from oneshot_core.basics.frozen import FrozenDict
 from oneshot_core.basics.memo import Memo, lazy
-from oneshot_core.basics.phrases import bare_name, listing, on_lines, quote, quoted, sentence_case, without_flags
+from oneshot_core.basics.phrases import (
+    as_given,
+    bare_name,
+    listing,
+    on_lines,
+    quote,
+    quoted,
+    sentence_case,
+    without_flags,
+)
 
 __all__ = [
     "MAX_MAGNITUDE",
@@ -18,6 +27,7 @@ __all__ = [
     "NoEstimateError",
     "OneShotError",
     "Problem",
+    "as_given",
     "bare_name",
     "distinct_rows",
     "lazy",

@@ -38,10 +38,6 @@ class Option:
         None if only a saved analysis can carry it to the command line.
     parse, write : callable
         From one value's text to the value, and back.
-    address : str, optional
-        The query parameter that holds it in a page's address.
-    per_data_set : bool
-        Whether the dashboard keeps it apart for each data set.
     """
 
     name: str
@@ -52,8 +48,6 @@ class Option:
     parse: Callable[[str], Any] = str
     write: Callable[[Any], str] = as_written
     choices: Sequence[str] | None = None
-    address: str | None = None
-    per_data_set: bool = False
 
 
 def split_pair(text: str, at_last: bool = False) -> tuple[str, str]:
@@ -73,14 +67,17 @@ def plain_number(text: str) -> float:
 def share(text: str) -> float:
     """A reliability or a confidence, written as 0.95, 95% or 95.
 
-    A bare number from 1 to 50 stays as it is, to be refused: 1.5 is likelier a slip than 1.5%.
+    A bare number from 1 to 50 is refused: 1.5 is likelier a slip than 1.5%.
     """
     number = text.strip().removesuffix("%")
     try:
         value = float(number)
     except ValueError:
         raise InputError(f"“{text}” is not a number such as 0.95, 95% or 95.") from None
-    return round(value / 100, 14) if number != text.strip() or value >= 50 else value
+    value = round(value / 100, 14) if number != text.strip() or value >= 50 else value
+    if not 0 < value < 1:
+        raise InputError(f"“{text}” is not between 0 and 1, or a percentage below 100. Give one such as 0.95 or 95%.")
+    return value
 
 
 def whole_number(text: str) -> int:

@@ -6,7 +6,7 @@ from collections.abc import Iterable
 _LONGEST_QUOTE = 60
 _LONGEST_QUOTED_LIST = 13
 _BRACKETED_UNIT = re.compile(r"(?<=\S)\s?[(\[][^()\[\]]{1,12}[)\]]$")
-_QUOTE_OR_FLAGS = re.compile(r"(“[^”]*”)| \(--[a-z][^()]*\)")
+_QUOTE_OR_FLAGS = re.compile(r"(“[^”]*”)| \(--[a-z](?:[^()]|\([^()]*\))*\)")
 
 
 def quote(text: str) -> str:
@@ -43,6 +43,11 @@ def bare_name(name: str, unit: str) -> str:
 def without_flags(message: str) -> str:
     """A message for people who have no command line. Messages name their flags in brackets, as in "(--use)"."""
     return _QUOTE_OR_FLAGS.sub(lambda found: found[1] or "", message)
+
+
+def as_given(share: float) -> str:
+    """A share that is refused, for the message. One beyond 100% was most likely given as a percentage."""
+    return f"{100 * share:.10g}%" if abs(share) <= 1 else f"{share:.10g}"
 
 
 def sentence_case(text: str) -> str:

@@ -1,6 +1,7 @@
 """`oneshot`: start the dashboard."""
 
 import argparse
+import os
 import socket
 import sys
 import threading
@@ -11,18 +12,30 @@ from pathlib import Path
 from oneshot_core.basics import InputError
 
 _USUAL_PORTS = range(8501, 8521)
+# The environment variable that says how long a tab's work is kept after its last use.
+KEEP_HOURS, USUAL_HOURS = "ONESHOT_KEEP_HOURS", 12
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--port", type=int, help="port of the dashboard (default: the first free one from 8501)")
     parser.add_argument("--address", default="127.0.0.1", help="address to listen on (default: %(default)s)")
     parser.add_argument("--no-browser", action="store_true", help="do not open a browser")
+    parser.add_argument(
+        "--keep-hours",
+        type=float,
+        default=os.environ.get(KEEP_HOURS, USUAL_HOURS),
+        metavar="H",
+        help="how long a closed tab's work is kept after its last use (default: %(default)s)",
+    )
     parser.set_defaults(run=run)
 
 
 def run(arguments: argparse.Namespace) -> int:
     from streamlit.web import cli  # Slow to import, and of no use to the other commands.
 
+    if not arguments.keep_hours >= 0:
+        raise InputError(f"--keep-hours is {arguments.keep_hours:g}; it must be 0 or more.")
+    os.environ[KEEP_HOURS] = str(arguments.keep_hours)
     address = arguments.address
     port = _free_port(address, arguments.port)
     if not arguments.no_browser:

@@ -20,7 +20,12 @@ _ASCII_FORMS = {
     "×": "x",
     "·": "*",
     "°": "deg",
-    "²": "^2",
+    "≥": ">=",
+    "≤": "<=",
+    "—": "-",
+    "’": "'",
+    "‘": "'",
+    "√": "sqrt",
 }
 
 
@@ -53,4 +58,6 @@ def _in_ascii(sign: str) -> str:
     name = unicodedata.name(sign, "")
     if name.startswith("GREEK SMALL LETTER "):
         return name.split()[3].lower()
-    return _ASCII_FORMS.get(sign) or sign.encode("ascii", "backslashreplace").decode()
+    # Without its accent, or for a raised digit, a sign may well have a plain form.
+    plain = _ASCII_FORMS.get(sign) or unicodedata.normalize("NFKD", sign).encode("ascii", "ignore").decode()
+    return "^" * name.startswith("SUPERSCRIPT") + plain or sign.encode("ascii", "backslashreplace").decode()

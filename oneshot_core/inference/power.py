@@ -27,30 +27,34 @@ class PowerCurve(NamedTuple):
         return float(enough[0]) if len(enough) else None
 
 
-def wald_power(fit: Fit, hypothesis: Hypothesis, alpha: float) -> tuple[PowerCurve, str]:
-    """The power curve in the most telling unit, which is "parameter", "estimate" or "standard_error"."""
-    distances, power = power_curve(fit, hypothesis, alpha)
+def wald_power(fit: Fit, hypothesis: Hypothesis, alpha: float) -> tuple[list[PowerCurve], str]:
+    """Power curves in the most telling unit, which is "parameter", "estimate" or "standard_error".
+
+    One constraint has two, for truths below and above its value. They differ, since precision depends on the truth.
+    """
     if hypothesis.df == 1:
         row = hypothesis.matrix[0]
         se = hypothesis.unit * np.sqrt(row @ fit.estimates.covariance[..., 0] @ row)
-        return PowerCurve(distances * se, power), "parameter"
-    estimated = np.sqrt(hypothesis.test(fit).statistic)
+        sides = ((side, *power_curve(fit, hypothesis, alpha, side)) for side in (-1, 1))
+        return [PowerCurve(side * distances * se, power) for side, distances, power in sides], "parameter"
+    (distances, power), estimated = power_curve(fit, hypothesis, alpha), np.sqrt(hypothesis.test(fit).statistic)
     if estimated > 0.01:
-        return PowerCurve(distances / estimated, power), "estimate"
-    return PowerCurve(distances, power), "standard_error"
+        return [PowerCurve(distances / estimated, power)], "estimate"
+    return [PowerCurve(distances, power)], "standard_error"
 
 
-def power_curve(fit: Fit, hypothesis: Hypothesis, alpha: float) -> tuple[Floats, Floats]:
+def power_curve(fit: Fit, hypothesis: Hypothesis, alpha: float, side: int = 0) -> tuple[Floats, Floats]:
     """Approximate power on the line from the nearest θ that fits the hypothesis through the estimate.
 
     Returns the distance from the hypothesis, in standard errors at the estimate, and the power there
     (NaN where the design could not estimate such a θ). The estimate itself lies at √W.
+    A `side` of −1 or 1 takes the line below or above the value of a single constraint instead.
     """
     covariance, matrix = fit.estimates.covariance[..., 0], hypothesis.matrix
     gap = matrix @ fit.theta - hypothesis.value
     variance = matrix @ covariance @ matrix.T
     gain = covariance @ matrix.T @ np.linalg.inv(variance)
-    direction = gap if np.abs(gap).max() > 1e-9 else np.ones_like(gap)
+    direction = gap if np.abs(gap).max() > 1e-9 and not side else np.full_like(gap, side or 1)
     direction = direction / np.sqrt(direction @ np.linalg.solve(variance, direction))
     distances = np.linspace(0, 6, 61)
     theta = (fit.theta - gain @ gap)[:, None] + np.outer(gain @ direction, distances)

@@ -192,9 +192,7 @@ def log_lives(fit: Fit, inputs: Inputs, percents: Sequence[float]) -> Floats:
 
 def require_time(time: float) -> None:
     if not 1 / MAX_MAGNITUDE <= time <= MAX_MAGNITUDE:
-        raise InputError(
-            f"The mission time is {time:g}; it must be a positive number below 1e100, in the data's time unit."
-        )
+        raise InputError(f"The mission time is {time:g}; it must be a positive number of ordinary size.")
 
 
 def require_percent(percent: float) -> None:

@@ -78,13 +78,13 @@ def check_temperature_scale(name: str, unit: str, relation: str, values: Floats)
     if stated := arrhenius_for(unit):
         raise InputError(
             f"“{name}” is in {unit}, but its relation is {RELATIONS[relation].label}. "
-            f"Choose {RELATIONS[stated].label} ({stated})."
+            f"Choose {RELATIONS[stated].label} (--relation COLUMN={stated})."
         )
     if declared == "K" and values.min() < COLDEST_PLAUSIBLE_KELVIN:
         raise InputError(
             f"“{name}” is declared as kelvin, but {values.min():g} K is {values.min() - 273.15:.0f} °C: these "
-            "look like Celsius values. Choose Arrhenius (°C) (arrhenius-c), or, if they really are kelvin, "
-            "put (K) in the column's name."
+            "look like Celsius values. Choose Arrhenius (°C) (--relation COLUMN=arrhenius-c), or, if they "
+            "really are kelvin, put (K) in the column's name."
         )
 
 

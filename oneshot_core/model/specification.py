@@ -5,7 +5,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from numbers import Real
 
-from oneshot_core.basics import FrozenDict, InputError, require_choice
+from oneshot_core.basics import FrozenDict, InputError, as_given, require_choice
 from oneshot_core.model.distributions import DISTRIBUTIONS
 from oneshot_core.model.relations import RELATIONS
 
@@ -125,7 +125,7 @@ def _checked_duds(duds: object) -> str | float | None:
         raise InputError(f"Duds are given as “{duds}”. Give “{AUTO}”, “{ESTIMATE}”, or a known share such as 0.01.")
     if not 0 <= float(duds) < 1:
         raise InputError(
-            f"The known dud rate is {100 * float(duds):g}%; it must be from 0 to below 100%. "
+            f"The known dud rate is {as_given(float(duds))}; it must be from 0 to below 100%. "
             "For 1%, enter 1 in the dashboard, and 0.01 elsewhere."
         )
     return float(duds)

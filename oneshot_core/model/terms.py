@@ -17,6 +17,7 @@ from oneshot_core.table.data import Condition, OneShotData
 from oneshot_core.table.histories import StressProfile
 
 NO_FAILURES, ALL_FAILED, UNTESTED = "no_failures", "all_failed", "untested"
+_HUMIDITY = re.compile(r"^(rel\w*\.? ?)?humid|(?<![a-z])r\.?h(?![a-z])", re.IGNORECASE)
 _NUMBER = re.compile(r"[-+]?([0-9]+\.?[0-9]*|\.[0-9]+)(e[-+][0-9]{2,3})?")
 
 
@@ -71,6 +72,9 @@ class Stress(Term):
         return self.transformed(values)[:, None]
 
     def transformed(self, values: Floats) -> Floats:
+        is_humidity = self.unit == "%RH" or (self.unit in {"%", ""} and _HUMIDITY.search(self.name))
+        if is_humidity and len(beyond := values[(values < 0) | (values > 100)]):
+            raise InputError(f"{quote(self.name)} has the value {beyond[0]:g}, but a humidity lies from 0 to 100%.")
         return transform_stress(self.name, self.relation_name, values)
 
     def row_at(self, condition: Condition) -> Floats:

@@ -1,8 +1,9 @@
 """What it would take to meet a requirement that was missed, in words."""
 
 from oneshot_core.analysis.results import Analysis
+from oneshot_core.analysis.typed_values import stated_text
 from oneshot_core.claims.advice import AgeMore, FireNew, KnowEffect, Obstacle, OneLot, Way
-from oneshot_core.presentation import formats, labels
+from oneshot_core.presentation import labels
 from oneshot_core.presentation.claim import low_text, service_life_text
 
 _OBSTACLES = {
@@ -32,21 +33,23 @@ def way_text(analysis: Analysis, way: Way) -> str:
     data = analysis.design.source
     match way:
         case FireNew(devices):
-            more = "more " if analysis.settings.acceptance else ""
-            return f"About {devices:,} {more}new devices fired without a dud."
+            if (record := analysis.settings.acceptance) is None:
+                return f"About {devices:,} new devices fired without a dud."
+            return (
+                f"About {devices:,} more new devices fired without a dud, which makes {record[1] + devices:,} in all."
+            )
         case OneLot():
             return "Grounds for saying that devices of all these ages were made alike, as one lot."
         case AgeMore(devices, condition, time):
             where = f" at {labels.condition(data, condition)}" if condition else ""
-            return (
-                f"About {devices:,} more devices{where}, aged to {labels.age(data, time)}, if they fail as "
-                "expected. That gives about an even chance."
-            )
-        case KnowEffect(stress, limit, _):
-            side, number = "above" if limit > 0 else "below", formats.given(limit)
+            outcome = "if they fail as expected. That gives about an even chance"
+            outcome = outcome if analysis.design.aged.failures.any() else "if none fails"
+            return f"About {devices:,} more devices{where}, aged to {labels.age(data, time)}, {outcome}."
+        case KnowEffect(stress, _, stated):
+            ends = stated_text(stated, " and ")
             if stress.relation.unit:
-                return f"An activation energy known from other work to be {side} {number} eV."
-            return f"The {stress.relation.effect.format(stress.title)} known from other work to be {side} {number}."
+                return f"An activation energy known from other work to lie between {ends} eV."
+            return f"The {stress.relation.effect.format(stress.title)} known from other work to lie between {ends}."
 
 
 def unsaid_sentence(analysis: Analysis, with_flag: bool = False) -> str:

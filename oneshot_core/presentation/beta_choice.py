@@ -6,11 +6,11 @@ from oneshot_core.analysis.curves import along_path
 from oneshot_core.analysis.results import Analysis
 from oneshot_core.analysis.settings import DEFAULT_BETA
 from oneshot_core.analysis.suspects import Suspect
-from oneshot_core.basics import listing, on_lines
+from oneshot_core.basics import listing
 from oneshot_core.diagnostics.fit_findings import discounted_groups
 from oneshot_core.estimation.path import BetaPath, efficiencies
 from oneshot_core.inference.quantities import Quantity
-from oneshot_core.presentation import formats, labels
+from oneshot_core.presentation import labels
 from oneshot_core.presentation.table import Cell, ResultTable
 
 _CRITERIA = {
@@ -38,9 +38,9 @@ def bargain_sentence(analysis: Analysis) -> str:
     if fit.beta == 0:
         return "Maximum likelihood: every group counts in full, at full precision."
     lines = fit.design.data.lines[discounted_groups(fit)].tolist()
-    buys = "no group" if not lines else on_lines(lines) if len(lines) <= 3 else formats.count(len(lines), "group")
+    buys = listing(labels.line_runs((line,)) for line in lines) if len(lines) <= 3 else f"{len(lines):,} groups"
     lost = max(1 - float(efficiencies(fit.estimates)[0]), 0.0)
-    return f"Discounts {buys}, and gives up {lost:.0%} of the precision."
+    return f"Discounts {buys or 'no group'}, and gives up {lost:.0%} of the precision."
 
 
 def suspect_sentence(analysis: Analysis, suspect: Suspect) -> str:

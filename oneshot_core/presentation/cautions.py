@@ -108,9 +108,7 @@ def _about_the_fit(finding: Finding, design: Design) -> str | None:
                 f"{formats.count(design.size, 'parameter')}, so it cannot tell a bad group from a wrong model."
             )
         case found.Saturated():
-            return (
-                "There are as many parameters as groups, so the model cannot be checked and β cannot resist a bad one."
-            )
+            return "There are as many parameters as groups, so no check or robust fit can find a bad one."
         case found.LifeGrows(stresses):
             return (
                 f"In this fit life grows with {quoted(stresses)}, the opposite of what a stress should do. "

@@ -1,6 +1,7 @@
 """The claim to sign, its verdict and its service life."""
 
 from oneshot_core.analysis.results import Analysis
+from oneshot_core.analysis.suspects import turning_group
 from oneshot_core.basics import listing, sentence_case
 from oneshot_core.claims.claim import Claim
 from oneshot_core.claims.scatter import follows_lots
@@ -114,6 +115,16 @@ def service_life_sentence(answers: Analysis) -> str:
 def left_out_sentence(claim: Claim) -> str:
     found = claim.without_each
     return weakest_bound_sentence(claim.quantity, found, "the claim") if found else ""
+
+
+def turning_sentence(claim: Claim) -> str:
+    """Empty unless leaving out one group would turn the verdict."""
+    if (found := turning_group(claim)) is None:
+        return ""
+    data, group, other = found
+    outcome = "meets the requirement" if other.met else "does not meet the requirement"
+    without = f"without {labels.group(data, group)}, the claim would be {low_text(other)}"
+    return f"One group turns the verdict: {without}, which {outcome}."
 
 
 def taken_on_trust(answers: Analysis) -> list[str]:

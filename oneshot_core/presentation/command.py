@@ -25,7 +25,7 @@ def saved_command(source: Source) -> str:
 
 def command(source: Source, settings: Settings) -> str:
     """What no portable command can say, such as a table that exists in no file, needs the saved analysis."""
-    if not source.is_file or settings.constraints:
+    if not source.is_file or settings.constraints or settings.tested_values:
         return saved_command(source)
     data, options, file = (
         source.data,

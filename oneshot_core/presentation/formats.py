@@ -26,6 +26,11 @@ def given(value: float) -> str:
     return f"{value:.12g}"
 
 
+def measured(value: float) -> str:
+    """An age or a level. One that was worked out, as from two dates, has more digits than anybody gave."""
+    return given(value) if value % 1 == 0 or given(value) == f"{value:.7g}" else given(float(f"{value:.4g}"))
+
+
 def probability(value: float, rounding: str = NEAREST) -> str:
     if 0 < value < _CLOSEST_TO_END:
         return "0" if rounding == DOWN else "< 0.000000001"

@@ -113,7 +113,7 @@ def condition_cells(data: OneShotData) -> list[list[Cell]]:
     counts = np.column_stack([data.devices, data.failures]).astype(np.int64).tolist()
     levels = [*(factor.labels for factor in data.factors), *([_earlier_steps(data)] if data.histories else [])]
     return [
-        [*(each[group] for each in levels), *(Shown(value, formats.given(value)) for value in values), *whole]
+        [*(each[group] for each in levels), *(Shown(value, formats.measured(value)) for value in values), *whole]
         for group, (values, whole) in enumerate(zip(settings, counts, strict=True))
     ]
 

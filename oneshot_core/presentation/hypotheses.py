@@ -41,35 +41,55 @@ DUD_QUESTION = WordedQuestion("no_duds", "Are there duds?", "there are duds")
 
 @dataclass(frozen=True, eq=False)
 class WordedTest(WordedQuestion):
+    """If there is one constraint, `subject` is what it is about, its value under the hypothesis, and their unit."""
+
     hypothesis: Hypothesis
+    subject: tuple[str, float, str] = ("effect", 0.0, "")
 
 
 def ready_made_tests(design: Design) -> list[WordedTest]:
     tests = []
     for test in usual_tests(design):
         question, finding = (text.format(test.term.title if test.term else "") for text in _WORDING[test.kind])
-        tests.append(WordedTest(test.key, question, finding, test.hypothesis))
+        own = [labels.parameter_words(each) for each in design.free if test.term and each.term == test.term]
+        name, unit = own[0] if len(own) == 1 else ("effect", "")
+        tests.append(WordedTest(test.key, question, finding, test.hypothesis, (name, 0.0, unit)))
     return tests
 
 
 def own_test(design: Design, constraints: Sequence[Constraint]) -> WordedTest:
     hypothesis = linear_hypothesis(design, constraints)
     claim = " and ".join(_equation(*constraint) for constraint in constraints)
-    return WordedTest("constraints", f"Is {claim}?", f"the claim {claim} is wrong", hypothesis)
+    subject = (f"value of {claim.rpartition(' = ')[0]}", constraints[0][1], "")
+    return WordedTest("constraints", f"Is {claim}?", f"{claim} is wrong", hypothesis, subject)
+
+
+def value_test(design: Design, symbol: str, value: float) -> WordedTest:
+    """That one parameter equals a value, in the engineer's words for it."""
+    name, unit = labels.parameter_words(design.parameters[symbol])
+    stated, hypothesis = f"{formats.given(value)} {unit}".strip(), linear_hypothesis(design, [({symbol: 1.0}, value)])
+    question, finding = f"Is the {name} {stated}?", f"the {name} differs from {stated}"
+    return WordedTest(f"equals:{symbol}", question, finding, hypothesis, (name, value, unit))
 
 
 def value_tests(design: Design) -> list[WordedTest]:
-    """That a parameter equals a value, for each parameter. Influence on such a test is the same for any value."""
+    """One for each parameter. Influence on such a test is the same for any value."""
     return [
-        replace(own_test(design, [({name: 1.0}, 0.0)]), question=f"Does {name} equal a given value?")
-        for name in (parameter.symbol for parameter in design.free if parameter.part != DUDS)
+        replace(
+            value_test(design, each.symbol, 0.0), question=f"Has the {labels.parameter_words(each)[0]} a given value?"
+        )
+        for each in design.free
+        if each.part != DUDS
     ]
 
 
 def all_tests(analysis: Analysis) -> list[WordedTest]:
-    """The ready-made tests, and the user's own if it fits this model."""
-    own = [own_test(analysis.design, analysis.settings.constraints)] if analysis.own_hypothesis else []
-    return [*ready_made_tests(analysis.design), *own]
+    """The ready-made tests, and those of the user's own that fit this model."""
+    design, settings, free = analysis.design, analysis.settings, {each.symbol for each in analysis.design.free}
+    values = [value_test(design, *pair) for pair in settings.tested_values.items() if pair[0] in free]
+    values = [test for test in values if test.hypothesis.is_testable(analysis.fit.estimates)[0]]
+    own = [own_test(design, settings.constraints)] if analysis.own_hypothesis else []
+    return [*ready_made_tests(design), *values, *own]
 
 
 def verdict(test: WordedQuestion, result: ChiSquaredTest, confidence: float) -> str:

@@ -12,7 +12,7 @@ from oneshot_core.inference.quantities import AgeUnit, BLife, Hazard, MeanLife, 
 from oneshot_core.model.design import Design
 from oneshot_core.model.distributions import DISTRIBUTIONS
 from oneshot_core.model.known import KnownValue
-from oneshot_core.model.parameters import DUDS, LIFE, SHAPE
+from oneshot_core.model.parameters import DUDS, LIFE, SHAPE, NamedParameter
 from oneshot_core.model.specification import BY_DEVICE, BY_GROUP, SHAPE_NAMES, SIGMA, Model
 from oneshot_core.model.terms import Stress
 from oneshot_core.presentation import formats
@@ -61,7 +61,7 @@ def stress_name(data: OneShotData, name: str) -> str:
 def age(data: OneShotData, time: float) -> str:
     """Or a stimulus."""
     noun = data.time_name if data.axis.is_stimulus else data.axis.noun
-    return f"{formats.given(time)} {data.time_unit}" if data.time_unit else f"{noun} {formats.given(time)}"
+    return f"{formats.measured(time)} {data.time_unit}" if data.time_unit else f"{noun} {formats.measured(time)}"
 
 
 def mission_age(data: OneShotData, time: float, shown_in: AgeUnit | None = None) -> str:
@@ -69,7 +69,8 @@ def mission_age(data: OneShotData, time: float, shown_in: AgeUnit | None = None)
     number, unit = roundest(time, data.time_unit)
     if shown_in and shown_in.name != unit:
         number, unit = time / shown_in.length, shown_in.name
-    return f"{formats.given(number)} {unit}" if unit else age(data, time)
+    unit = unit.removesuffix("s") if number == 1 and len(unit) > 2 else unit
+    return f"{formats.measured(number)} {unit}" if unit else age(data, time)
 
 
 def use_condition(design: Design, use: Condition) -> str:
@@ -79,18 +80,22 @@ def use_condition(design: Design, use: Condition) -> str:
     return condition(source, tested | {term.name: use[term.name] for term in design.terms})
 
 
-def known_label(known: KnownValue) -> str:
-    """What an assumed value is of, with its unit, as it reads in a sentence."""
-    parameter = known.parameter
+def parameter_words(parameter: NamedParameter) -> tuple[str, str]:
+    """A parameter's name as it reads in a sentence, and its unit."""
     if parameter.part == DUDS:
-        return "share of duds"
+        return "share of duds", ""
+    if isinstance(parameter.term, Stress) and parameter.part == LIFE and parameter.term.relation.unit:
+        return f"activation energy for {parameter.term.title}", "eV"
+    if parameter.term is None:
+        return f"baseline {'log life' if parameter.part == LIFE else 'log σ'} ({parameter.symbol})", ""
+    return f"{parameter.description}{' on log σ' if parameter.part == SHAPE else ''} ({parameter.symbol})", ""
+
+
+def known_label(known: KnownValue) -> str:
+    """What an assumed value is of."""
     if known.name in SHAPE_NAMES:
         return "scale of log life (σ)" if known.name == SIGMA else "Weibull shape"
-    if isinstance(parameter.term, Stress) and parameter.part == LIFE and parameter.term.relation.unit:
-        return f"activation energy for {parameter.term.title}"
-    if parameter.term is None:
-        return f"baseline {'log life' if parameter.part == LIFE else 'log σ'} ({parameter.symbol})"
-    return f"{parameter.description}{' on log σ' if parameter.part == SHAPE else ''} ({parameter.symbol})"
+    return parameter_words(known.parameter)[0]
 
 
 def known_text(known: KnownValue, value: float | None = None) -> str:
@@ -98,13 +103,12 @@ def known_text(known: KnownValue, value: float | None = None) -> str:
     shown = dict.fromkeys(known.stated_ends if value is None else [float(f"{value:.3g}")])
     is_share = known.parameter.part == DUDS
     text = " to ".join(formats.percent(each) if is_share else formats.number(each, digits=12) for each in shown)
-    term = known.parameter.term
-    return f"{text} eV" if isinstance(term, Stress) and known.parameter.part == LIFE and term.relation.unit else text
+    return f"{text} {parameter_words(known.parameter)[1]}".strip()
 
 
 def span(values: Floats) -> str:
     """ "10 to 45", or the one value."""
-    return " to ".join(dict.fromkeys(formats.given(end) for end in (values.min(), values.max())))
+    return " to ".join(dict.fromkeys(formats.measured(end) for end in (values.min(), values.max())))
 
 
 def condition(data: OneShotData, values: Condition, longest_name: int | None = None) -> str:
@@ -116,6 +120,15 @@ def condition(data: OneShotData, values: Condition, longest_name: int | None = N
     )
     levels = (f"{formats.shortened(name, longest_name)} {values[name]}" for name in data.factor_names if name in values)
     return ", ".join([*stresses, *levels])
+
+
+def brief_condition(data: OneShotData, values: Condition) -> str:
+    """Values that their units tell apart need no names."""
+    units = dict(zip(data.stress_names, data.stress_units, strict=True))
+    return ", ".join(
+        f"{span(values_in(value))} {units[name]}" if units.get(name) else condition(data, {name: value}, 12)
+        for name, value in values.items()
+    )
 
 
 def row_noun(data: OneShotData) -> str:
@@ -163,7 +176,7 @@ def evidence(data: OneShotData, found: Evidence) -> str:
 def estimator_label(beta: float, outliers: str) -> str:
     if beta == 0:
         return "maximum likelihood (β = 0)"
-    return f"β = {beta:g}, guarding against {OUTLIER_LABELS[outliers].lower()}"
+    return f"robustness β = {beta:g}, guarding against {OUTLIER_LABELS[outliers].lower()}"
 
 
 def life_name(quantity: Quantity) -> str:

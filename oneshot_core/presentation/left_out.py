@@ -48,7 +48,7 @@ def weakest_bound_sentence(quantity: Quantity, found: WithoutEach, what: str = "
     )
     if not lows[worst]:
         sentence = f"Without {labels.group(data, int(groups[worst]))}, {what} would be 0: it hangs on that group."
-    lines = listing([f"line {line}" for line in data.lines[groups[lost]]])
+    lines = listing(labels.line_runs((line,)) for line in data.lines[groups[lost]].tolist())
     return f"{sentence} No estimate at all is left without {lines}." if lost.any() else sentence
 
 

@@ -4,56 +4,52 @@ from oneshot_core.analysis.by_level import Comparison
 from oneshot_core.analysis.results import Analysis
 from oneshot_core.inference.intervals import Interval
 from oneshot_core.presentation import formats, labels
-from oneshot_core.presentation.answer import bound_cells, bound_columns, value_cell
+from oneshot_core.presentation.answer import value_cell
+from oneshot_core.presentation.claim import low_text
 from oneshot_core.presentation.hypotheses import all_results, verdict
 from oneshot_core.presentation.table import Cell, ResultTable, Shown
 
 
 def levels_sentence(results: Analysis, comparison: Comparison) -> str:
     factor, _, quantity, answers = comparison
-    worst, best = (pick(answers, key=lambda answer: answer.interval.low) for pick in (min, max))
-    name = labels.in_sentence(labels.quantity_label(results.design, quantity))
-    low, high = (labels.low_text(quantity, answer.interval.low) for answer in (worst, best))
     if len(answers) == 1:
-        return f"{factor.title} has only the level {worst.level} here."
-    sentence = (
-        f"Under the chosen model, the lower bound on {name} runs from {low} for {factor.title} {worst.level} to {high} "
-        f"for {best.level}."
-    )
-    analysis = results.at_fitted_levels
-    for question, result in all_results(analysis) if analysis else ():
-        if question.key == f"no_effect:{factor.name}":
-            return f"{sentence} {verdict(question, result, results.settings.confidence)}"
-    return sentence
+        return f"{factor.title} has only the level {answers[0].level} here."
+    worst, best = (pick(answers, key=lambda answer: answer.claim.lower_bound) for pick in (min, max))
+    name = labels.in_sentence(labels.quantity_label(results.design, quantity))
+    sentences = [
+        f"The claim on {name} runs from {low_text(worst.claim)} for {factor.title} {worst.level} to "
+        f"{low_text(best.claim)} for {best.level}."
+    ]
+    if worst.claim.met is not None:
+        passing = sum(bool(answer.claim.met) for answer in answers)
+        sentences.append(f"The requirement is met by {passing or 'none'} of the {len(answers)}.")
+    tests = all_results(results.at_fitted_levels) if results.at_fitted_levels else []
+    confidence = results.settings.confidence
+    sentences += [verdict(*each, confidence) for each in tests if each[0].key == f"no_effect:{factor.name}"]
+    return " ".join(sentences)
 
 
 def levels_table(results: Analysis, comparison: Comparison) -> ResultTable:
     factor, base, quantity, answers = comparison
-    settings = results.settings
-    one_sided = all(answer.interval.one_sided for answer in answers)
+    confidence = formats.percent(results.settings.confidence)
+    has_verdicts = answers[0].claim.met is not None
     has_ratios = sum(answer.life_ratio is not None for answer in answers) > 1
     rows: list[list[Cell]] = []
-    for level, devices, failures, interval, ratio in answers:
-        row: list[Cell] = [level, int(devices), int(failures)]
-        row += [value_cell(quantity, interval.estimate), *bound_cells(quantity, interval)]
-        row += [formats.MISSING] if interval.one_sided and not one_sided else []
+    for level, devices, failures, claim, interval, ratio in answers:
+        low = Shown(claim.lower_bound / labels.unit_size(quantity), low_text(claim) if claim.lower_bound else "none")
+        row: list[Cell] = [level, int(devices), int(failures), low]
+        row += ["Met" if claim.met else "Not demonstrated"] * has_verdicts
+        row.append(value_cell(quantity, interval.estimate))
         if has_ratios:
-            row += [
-                Shown(ratio.estimate, formats.number(ratio.estimate, digits=3))
-                if ratio and ratio.estimate
-                else formats.MISSING
-            ]
-            row += [formats.MISSING if ratio is None or level == base else _ratio_range(ratio)]
+            size = ratio.estimate if ratio else None
+            row.append(Shown(size, formats.number(size, digits=3)) if size else formats.MISSING)
+            row.append(formats.MISSING if ratio is None or level == base else _ratio_range(ratio))
         rows.append(row)
-    columns = [factor.title, "Aged devices", "Failures", "Estimate", *bound_columns(one_sided)]
-    note = f"{labels.confidence_label(settings.confidence, one_sided)}s, each for its own level."
-    if not one_sided and any(answer.interval.estimate is None for answer in answers):
-        note += " A level with no estimate has a one-sided bound."
+    columns = [factor.title, "Aged devices", "Failures", "Claim", *["Verdict"] * has_verdicts, "Estimate"]
+    note = f"Each claim holds for its own level, with {confidence} confidence."
     if has_ratios:
-        columns += [f"Life over {base}'s", f"Its {formats.percent(settings.confidence)} interval"]
-        note += " The levels share the shape and the effects of stress."
-    if results.has_estimate:
-        note += " These are the chosen model's bounds. The claim for a level can be lower."
+        columns += [f"Life over {base}'s", f"Its {confidence} interval"]
+        note += " In the estimates, the levels share the shape and the effects of stress."
     return ResultTable(f"{labels.quantity_label(results.design, quantity)} by {factor.title}", columns, rows, note)
 
 

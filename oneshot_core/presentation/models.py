@@ -4,6 +4,7 @@ import math
 
 import numpy as np
 
+from oneshot_core.analysis.acceleration import Acceleration, harshest_acceleration
 from oneshot_core.analysis.results import Analysis
 from oneshot_core.diagnostics.confounding import free_stresses
 from oneshot_core.inference.quantities import AccelerationFactor, Hazard, Parameter, Quantity, Shape
@@ -39,6 +40,27 @@ def stress_sentence(analysis: Analysis) -> str:
         where = " in use" if design.shape_varies else ""
         sentences.append(f"The Weibull shape is {formats.number(shape, digits=3)}{where}.")
     return " ".join(sentences) or "No stress varies in these data, so there is no acceleration to estimate."
+
+
+def energy_text(ends: tuple[float, float]) -> str:
+    return " to ".join(dict.fromkeys(f"{end:.2f}".replace("-", "−") for end in ends))
+
+
+def factor_text(found: Acceleration) -> str:
+    rounding = formats.DOWN if found.is_least else formats.NEAREST
+    return f"{'≥' * found.is_least}×{formats.number(found.factor, rounding, digits=3)}"
+
+
+def acceleration_sentence(analysis: Analysis) -> str:
+    """What a review board asks first. Empty if no stress has an effect that is estimated or known."""
+    found = harshest_acceleration(analysis)
+    if found is None:
+        return ""
+    times = factor_text(found).replace("≥", "at least ").replace("×", "")
+    where = labels.condition(analysis.design.data, found.test)
+    median = ", for the median life" * analysis.design.shape_varies
+    effects = f"{stress_sentence(analysis)} " if analysis.has_estimate else ""
+    return f"{effects}At {where}, devices age {times} times as fast as in use{median}."
 
 
 def hazard_sentence(analysis: Analysis) -> str:

@@ -245,13 +245,14 @@ def plan_table(planning: Planning) -> ResultTable:
 def comparison_table(planning: Planning) -> ResultTable:
     alternatives, rows = planning.alternatives, list[list[Cell]]()
     reference, reference_error = alternatives["recommended"]
+    # Beside groups of the user's own, a size that was left open has not been sought.
+    is_unsized = planning.request.own_groups and not planning.request.limits_size
+    names = PLAN_NAMES | ({"recommended": "Best layout of as many"} if is_unsized else {})
     for name, (plan, error) in alternatives.items():
         devices = plan.devices.sum()
         same = "no estimate" if error > 1e3 else round(devices * (error / reference_error) ** 2)
         ratio = "no estimate" if error > 1e3 else Shown(error / reference_error, f"{error / reference_error:.2f}")
-        rows.append(
-            [PLAN_NAMES[name], len(plan.time), round(devices), ratio, *([same] if planning.stands_alone else [])]
-        )
+        rows.append([names[name], len(plan.time), round(devices), ratio, *([same] if planning.stands_alone else [])])
     columns = ["Plan", "Groups", "Devices", "Relative standard error"]
     note = "By maximum likelihood, which is only a rough guide to the claim."
     if not planning.stands_alone:

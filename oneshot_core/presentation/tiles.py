@@ -1,11 +1,13 @@
-"""The four figures that the Estimate page and the report open on. Each keeps its name and place everywhere."""
+"""The figures that the Estimate page and the report open on. Each keeps its name and place everywhere."""
 
 import math
 from typing import NamedTuple
 
+from oneshot_core.analysis.acceleration import harshest_acceleration
 from oneshot_core.analysis.results import Analysis
 from oneshot_core.presentation import claim as claims
 from oneshot_core.presentation import formats, labels
+from oneshot_core.presentation.models import energy_text, factor_text
 
 _NONE, _LONGEST_LOT = "none", 14
 
@@ -17,6 +19,7 @@ class Tile(NamedTuple):
     value: str
     remark: str
     met: bool | None = None
+    says_something: bool = True
 
 
 def claim_tile(answers: Analysis) -> Tile:
@@ -33,28 +36,30 @@ def claim_tile(answers: Analysis) -> Tile:
 def service_life_tile(answers: Analysis) -> Tile:
     required = answers.settings.required
     if required is None:
-        return Tile("Service life", formats.MISSING, "Needs a requirement")
+        return Tile("Service life", formats.MISSING, "Needs a requirement", says_something=False)
     return Tile("Service life", claims.service_life_text(answers), f"at {formats.given(required)}")
 
 
 def estimate_tile(answers: Analysis) -> Tile:
     if not answers.has_estimate:
-        return Tile("Estimate", _NONE, "Not from these data")
+        return Tile("Estimate", _NONE, "Not from these data", says_something=False)
     value = answers.lead.value(answers.fit)
     text = labels.value_text(answers.lead, value) if math.isfinite(value) else _NONE
-    return Tile("Estimate", text, f"β={answers.fit.beta:g}")
+    return Tile("Estimate", text, f"Robustness {answers.fit.beta:g}")
 
 
-def own_bound_tile(answers: Analysis) -> Tile:
-    """One-sided like the claim, whatever the intervals elsewhere are."""
-    name = "Model’s own bound"
-    if answers.refusal:
-        return Tile(name, _NONE, "Needs an estimate")
-    if answers.has_estimate and answers.contradiction(answers.lead):
-        return Tile(name, _NONE, "The data contradict it")
-    low = answers.own.lower_bound(answers.lead, answers.settings.confidence)
-    value = f"≥{labels.low_text(answers.lead, low).removeprefix('> ')}" if low else _NONE
-    return Tile(name, value, answers.design.distribution.label)
+def acceleration_tile(answers: Analysis) -> Tile:
+    """The activation energy if there is one, with the acceleration from the hottest oven."""
+    design, found = answers.design, harshest_acceleration(answers)
+    heat = next((stress for stress in design.stresses if stress.relation.unit), None)
+    name = "Activation energy" if heat else "Acceleration"
+    if found is None:
+        return Tile(name, _NONE, "Not from these data", says_something=False)
+    factor, test = factor_text(found), labels.brief_condition(design.data, found.test)
+    if heat is None:
+        return Tile(name, factor, f"from {test}")
+    name += ", given" * (heat in design.stresses_known)
+    return Tile(name, f"{energy_text(found.effects[heat])} eV", f"{factor} from {test}")
 
 
 def _life_name(answers: Analysis) -> str:
@@ -64,4 +69,5 @@ def _life_name(answers: Analysis) -> str:
 
 def tiles(answers: Analysis) -> list[Tile]:
     """The use condition must be known."""
-    return [claim_tile(answers), service_life_tile(answers), estimate_tile(answers), own_bound_tile(answers)]
+    shown = [claim_tile(answers), service_life_tile(answers), estimate_tile(answers)]
+    return [*shown, acceleration_tile(answers)] if answers.design.stresses else shown

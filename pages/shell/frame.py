@@ -10,23 +10,21 @@ from pathlib import Path
 import streamlit as st
 from streamlit.delta_generator import DeltaGenerator
 
-from oneshot_core.basics import NoEstimateError, OneShotError, on_lines
+from oneshot_core.basics import NoEstimateError, OneShotError
 from oneshot_core.presentation import formats, labels
 from oneshot_core.presentation.beta_choice import bargain_sentence
 from oneshot_core.presentation.cautions import exclusion_text
+from pages.shell.state import reloading
 from pages.shell.state.cache import OnlyBounds, current_answers
-from pages.shell.state.draft import carry_on_from, pending_sentence
-from pages.shell.state.earlier import forget_earlier, on_offer
-from pages.shell.state.exclusions import exclude_only, excluded_lines, exclusion_reasons, lost_exclusions
+from pages.shell.state.exclusions import bring_back, excluded_lines
 from pages.shell.state.plan import current_request
-from pages.shell.state.reloading import keep_across_reloads
-from pages.shell.state.session import active_source, chosen, is_threshold
-from pages.shell.state.settings import setting_key
+from pages.shell.state.session import active_source, is_threshold, session
+from pages.shell.state.settings import held_settings
 from pages.shell.tabs.no_estimate import without_estimate
+from pages.shell.tabs.notices import notices, ways_back
 from pages.shell.tabs.open_questions import ask_open_question
 from pages.shell.tabs.threshold_pages import threshold_page
-from pages.shell.tabs.welcome import open_first_example, upload_button
-from pages.shell.widgets.findings import ask_for_known_values, show_refusal
+from pages.shell.widgets.findings import show_refusal
 from pages.shell.widgets.sidebar import sidebar
 from pages.shell.widgets.text import as_markdown
 from pages.shell.widgets.tiles import claim_in_a_line
@@ -63,12 +61,12 @@ def run_pages(pages: Sequence[st.Page]) -> None:
     page = st.navigation(pages, position="top")
     st.set_page_config(page_title=f"{page.title} · OneShot", page_icon="🎯", layout="wide", initial_sidebar_state=290)
     st.logo(_LOGO)
-    open_first_example(page)
+    reloading.begin(page.title == "Estimate")
     with sidebar(page.title in _CHARTS_OF_BETA) as bargain:
         with st.sidebar:
             # st.html would put the sheet in afresh on every run, and make the browser restyle the whole page.
             st.markdown(f"<style>{_STYLE}</style>", unsafe_allow_html=True)
-            keep_across_reloads(page.title == "Data")
+            reloading.keep(page.title)
         _frame(pages, page, bargain)
 
 
@@ -77,7 +75,7 @@ def _frame(pages: Sequence[st.Page], page: st.Page, bargain: DeltaGenerator) -> 
     with st.container(gap="xsmall"):
         claim_place = _heading(page.title, uses_data)
         if uses_data:
-            _notices(page.title)
+            notices(page.title)
         is_asking = uses_data and ask_open_question()
     if active_source() is None and page.title not in {"Data", "Plan"}:
         st.page_link(pages[0], label="Go to the Data page", icon=":material/upload:")
@@ -98,8 +96,7 @@ def _frame(pages: Sequence[st.Page], page: st.Page, bargain: DeltaGenerator) -> 
         show_refusal(refusal)
     except OneShotError as error:
         st.error(as_markdown(str(error)), icon=":material/error:")
-        if active_source() and chosen(setting_key("known")):
-            ask_for_known_values("error")
+        ways_back()
     finally:
         _FRAMED.reset(token)
 
@@ -138,37 +135,9 @@ def _heading(title: str, uses_data: bool) -> DeltaGenerator:
                 f"{formats.count(len(excluded), labels.row_noun(source.data))} excluded", icon=":material/filter_alt:"
             ):
                 st.markdown(as_markdown(exclusion_text(source.data, excluded)))
-                for line, reason in exclusion_reasons():
+                for line, reason in held_settings().exclusion_reasons:
                     st.caption(as_markdown(f"Line {line}: {reason}"))
-                st.button("Bring back", on_click=exclude_only, args=((), {}))
-        if title == "Estimate":
-            upload_button()
+                st.button("Bring back", on_click=bring_back)
+        if title == "Estimate" and session().own is None and st.button("Upload a file", type="primary"):
+            st.switch_page("pages/data.py")
         return st.container(width="content", key="claim")
-
-
-def _notices(title: str) -> None:
-    source = active_source()
-    if title != "Data" and (pending := pending_sentence()):
-        st.warning(as_markdown(f"{pending} Finish it or discard it on the Data page."), icon=":material/pending:")
-    if source is None:
-        st.info(
-            "Your data are not loaded. An upload stays with the browser tab that made it: a link cannot pass it on. "
-            "Upload the file or a saved analysis, or pick an example."
-        )
-        return
-    if source.saved_note:
-        st.info(as_markdown(source.saved_note))
-    if earlier := on_offer():
-        with st.container(horizontal=True, vertical_alignment="center", gap="xsmall", wrap=False):
-            reset = f"The {'requirements' if is_threshold() else 'mission'}, model and report fields were reset."
-            st.info(as_markdown(f"{reset} Keep those of “{earlier.source.title}”?"))
-            st.button("Keep them", on_click=carry_on_from, args=(earlier,), type="primary")
-            st.button("Dismiss", on_click=forget_earlier)
-    if lost := lost_exclusions():
-        lines = on_lines(exclusion.line for exclusion in lost)
-        with st.container(horizontal=True, vertical_alignment="center"):
-            st.warning(
-                f"You excluded what began on {lines}, but the table no longer has such a group. Any of its devices "
-                "that remain now count."
-            )
-            st.button("Forget it", on_click=exclude_only, args=(excluded_lines(), dict(exclusion_reasons())))

@@ -11,6 +11,14 @@ from support import ROOT
 PAGES = ["data", "estimate", "intervals", "tests", "influence", "models", "simulation", "report"]
 
 
+def field(app, name):
+    """A widget that shows a kept value. Its key gets a new ending whenever that value changes from elsewhere."""
+    return next(each for each in app if str(getattr(each, "key", "")).startswith(f"{name} #"))
+
+
+AppTest.field = field
+
+
 def start(path=None):
     app = AppTest.from_file(str(ROOT / "app.py"), default_timeout=90)
     app.query_params["data"] = "Electro-explosive devices"
@@ -29,11 +37,11 @@ def upload(app, name, content, answers=("New devices", "°C")):
 
 
 def with_the_papers_model(app):
-    return app.radio(key="start from").set_value(False).run()
+    return app.field("start from").set_value("paper").run()
 
 
 def tiles(app):
-    """The values of the claim, the service life, the estimate and the model's own bound."""
+    """The values of the claim, the service life, the estimate and any acceleration."""
     return [each.value.removeprefix("### ") for each in app.main.markdown if each.value.startswith("### ")]
 
 
@@ -68,6 +76,7 @@ def assert_sound(app):
     grids = [grid_text(grid) for grid in app.dataframe]
     charts = [chart.proto.spec for chart in app.get("plotly_chart")]
     assert not re.search(r"\b(nan|NaN|inf|Infinity|None)\b(?! fails)", " ".join([shown(app), *grids, *charts]))
+    assert not re.search(r"--[a-z]", " ".join([shown(app), *grids]).replace("\u2060", "").replace("\\", ""))
     for chart in charts:
         assert any(value is not None for trace in go.Figure(json.loads(chart)).data for value in trace.y)
 

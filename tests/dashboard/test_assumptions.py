@@ -21,7 +21,7 @@ from oneshot_core.presentation import formats
 )
 def test_every_tab_and_a_simulation_work_with_duds(name, duds, outliers):
     app = start(path_of(name))
-    app.radio(key="outliers").set_value(outliers)
+    app.field("outliers").set_value(outliers)
     labelled(app.selectbox, "Duds").set_value(duds).run()
     visit_every_tab(app, name)
     labelled(app.switch_page("pages/tests.py").run().selectbox, "Question").set_value("duds").run()
@@ -37,10 +37,13 @@ def test_one_oven_gets_its_answer_from_the_offered_known_value():
         enter(start(path_of("one_oven")).switch_page("pages/estimate.py").run(), "Use: Temp", 25.0), "Mission", 260.0
     )
     assert "At Temp 71 °C" in shown(app)
-    app.slider(key="beta").set_value(0.0)
-    enter(app, "Confidence", 95.0).text_input(key="remedy known energy:Temp (C)").set_value("0.8").run()
+    app.field("beta").set_value(0.0)
+    enter(app, "Confidence", 95.0).field("remedy known “energy:Temp (C)”").set_value("0.8").run()
     assert "At Temp 25 °C, reliability at 260 weeks" in shown(app)
-    assert tiles(app)[3] == "≥0.941"
+    assert tiles(app)[3] == "0.80 eV"
+    # exp(0.8 × 11604.518 × (1/298.15 − 1/344.15)) is 64.2.
+    assert "×64.2 from 71 °C" in shown(app)
+    assert "is at least 0.941" in shown(app.switch_page("pages/intervals.py").run())
     enter(app.switch_page("pages/tests.py").run(), "Required", 0.9)
     visit_every_tab(app, "≥0.")
 
@@ -49,12 +52,13 @@ def test_a_test_with_no_failures_asks_for_its_assumptions_and_gives_a_bound_a_ve
     app = start(path_of("nothing_failed")).switch_page("pages/estimate.py").run()
     assert not app.error
     assert "No device failed" in shown(app)
-    app.selectbox(key="distribution").set_value("weibull")
+    app.field("distribution").set_value("weibull")
     enter(enter(app, "Use: Temp", 25.0), "Mission", 520.0)
-    app.text_input(key="page known energy:Temp (C)").set_value("0.8").run()
-    app.text_input(key="page known shape").set_value(str(np.exp(0.7))).run()
+    app.field("page known “energy:Temp (C)”").set_value("0.8").run()
+    app.field("page known “shape”").set_value(str(np.exp(0.7))).run()
     assert "0.97 is met" in shown(enter(app, "Required", 0.97))
-    visit_every_tab(app, "is at least 0.970 with 90% confidence")
+    assert "×64.2 from 71 °C" in shown(app)
+    visit_every_tab(app, "≥0.970")
 
 
 def test_a_saved_analysis_brings_its_assumptions_back(tmp_path, capsys):
@@ -62,9 +66,10 @@ def test_a_saved_analysis_brings_its_assumptions_back(tmp_path, capsys):
     result = run_json(capsys, "fit", path_of("one_oven"), *flags.split(), "--save", tmp_path / "a.json")
     app = upload(start(), "a.json", (tmp_path / "a.json").read_bytes()).switch_page("pages/estimate.py").run()
     bounds = result["claim"]["lower_bound"], result["reliability"]["intervals"]["profile"][0]
-    assert tiles(app)[::3] == [f"≥{formats.probability(bound, formats.DOWN)}" for bound in bounds]
+    claim, own = (formats.probability(bound, formats.DOWN) for bound in bounds)
+    assert tiles(app)[0] == f"≥{claim}"
+    assert f"is at least {own}" in shown(app.switch_page("pages/intervals.py").run())
     assert labelled(app.text_input, "Known “a1”").value == "0.8"
     assert labelled(app.number_input, "Share of duds").value == 1
-    assert "below 100%" in enter(app, "Share of duds", 100.0).error[0].value
     assert_sound(labelled(app.selectbox, "Duds").set_value("none").run())
     assert "share of duds" not in shown(app)

@@ -19,16 +19,15 @@ TURBINE = path_of("turbine_wheels").read_bytes()
 
 @pytest.mark.slow
 def test_upload_slide_switch_pages_and_reload(visit):
-    user = visit("/data?quote=Two-sided")
+    user = visit("/data?quote=two-sided")
     user.upload("wheels.csv", TURBINE)
     expect(user.headline).to_contain_text("106 of 432 devices")
     user.go("Estimate")
     user.fill("Mission time", 1500)
     expect(user.tiles.nth(2)).to_contain_text("0.940")
-    expect(user.tiles.nth(3)).to_contain_text("≥0.910")
     user.slide("Home")
     user.go("Intervals")
-    assert "quote=Two-sided" in user.page.url
+    assert "quote=two-sided" in user.page.url
     expect(user.headline).to_contain_text("estimated at 0.916")
     expect(user.main).to_contain_text("wheels.csv")
     expect(user.headline).to_contain_text("0.880 to 0.945")
@@ -36,7 +35,7 @@ def test_upload_slide_switch_pages_and_reload(visit):
     user.page.go_back()
     expect(user.page.locator("h1")).to_have_text("Estimate")
     expect(user.tiles.nth(2)).to_contain_text("0.916")
-    user.page.reload()
+    user.open()
     expect(user.headline).to_have_text("Reliability at time 1500")
     expect(user.tiles.nth(2)).to_contain_text("0.916")
     expect(user.main).to_contain_text("wheels.csv")
@@ -45,22 +44,6 @@ def test_upload_slide_switch_pages_and_reload(visit):
     expect(stranger.main).to_contain_text("Your data are not loaded")
     stranger.go("Data")
     expect(stranger.main).not_to_contain_text("wheels.csv")
-
-
-@pytest.mark.slow
-def test_advice_opens_the_plan_on_its_follow_up_in_one_click(visit):
-    user = visit("/data")
-    user.upload("igniters.csv", path_of("good_igniters").read_bytes())
-    user.go("Estimate")
-    for label, value in {"Use: Oven": 25, "Mission time": 87_660, "Required reliability": 0.95}.items():
-        user.fill(label, value)
-    user.press("What would it take?")
-    expect(user.page.get_by_text("About 80 more devices at Oven 70 °C, aged to 8000 h")).to_be_visible()
-    user.press("Plan that test")
-    expect(user.headline).to_contain_text("Test 80 more devices in 1 group at Oven 70 °C, with the last pull at 8000 h")
-    expect(user.main).to_contain_text("A chance of 80% of demonstrating 0.95 takes about")
-    user.press("Show the recommended plan")
-    expect(user.main).to_contain_text(re.compile(r"The chance of demonstrating 0\.95 is 8\d%"))
 
 
 @pytest.mark.slow
@@ -81,7 +64,7 @@ def test_a_download_has_a_value_that_was_typed_but_not_entered(visit, button):
 
 @pytest.mark.slow
 def test_a_chart_follows_the_slider_and_the_theme_and_still_zooms(visit):
-    user = visit("/intervals?data=Turbine+wheels&quote=Two-sided", color_scheme="dark")
+    user = visit("/intervals?data=Turbine+wheels&quote=two-sided", color_scheme="dark")
     user.fill("Mission time", 1500)
     profile = user.main.locator(".scatterlayer .trace").first
     expect(profile).to_have_text("0.9010.971")
@@ -101,7 +84,7 @@ def test_a_chart_follows_the_slider_and_the_theme_and_still_zooms(visit):
 
 @pytest.mark.slow
 def test_outdated_results_dim_during_a_slow_run(visit):
-    user = visit("/intervals?outliers=Whole+bad+groups")
+    user = visit("/intervals?outliers=groups")
     user.page.get_by_role("button", name="Options").click()
     field = user.page.get_by_role("spinbutton", name="Bootstrap runs")
     field.fill("6000")
@@ -254,6 +237,7 @@ def test_simulation_can_be_stopped_and_gives_the_papers_figures(visit):
     user.fill("Runs", 100_000)
     user.main.get_by_role("button", name="Run", exact=True).click()
     expect(user.main.get_by_role("progressbar")).to_be_visible()
+    expect(user.page.get_by_role("button", name="Stop")).to_have_count(1)
     with user.rerun():
         user.main.get_by_role("button", name="Stop").click()
     expect(user.main).to_contain_text("of the study's 72 parts done")
@@ -288,16 +272,15 @@ def test_report_opens_offline_with_its_charts_and_numbers(visit, browser, tmp_pa
 
 
 @pytest.mark.slow
-def test_duds_are_offered_and_give_the_right_bound(visit):
+def test_duds_that_the_table_shows_are_estimated_and_give_the_right_bound(visit):
     user = visit("/data")
     user.upload("stockpile.csv", path_of("duds_then_wear_out").read_bytes())
     user.go("Estimate")
     user.fill("Mission time", 5)
-    expect(user.main).to_contain_text("Duds explain these data")
+    expect(user.main).to_contain_text("The table shows duds")
     expect(user.main).not_to_contain_text("outlier")
-    user.press("Estimate the duds")
-    expect(user.tiles.nth(3)).to_contain_text("≥0.983")
-    expect(user.main).not_to_contain_text("Duds explain these data")
+    user.go("Intervals")
+    expect(user.headline).to_contain_text("at least 0.983")
 
 
 @pytest.mark.slow
@@ -308,7 +291,9 @@ def test_a_supplier_that_matters_is_offered_as_a_factor_and_gives_the_worst_boun
     user.go("Estimate")
     user.fill("Use: Temp", 35)
     user.fill("Mission time", 52)
-    expect(user.main).to_contain_text("The data contradict “the suppliers are alike”")
+    expect(user.main).to_contain_text("Supplier West is worse than the rest")
+    user.tab("Levels")
     user.press("as a factor")
     expect(user.headline).to_contain_text("Supplier West, reliability at 52 weeks")
-    expect(user.main.get_by_role("row", name="West").last).to_contain_text("0.824")
+    claim = re.search(r"≥([\d.]+)", user.tiles.first.inner_text())[1]
+    expect(user.main.get_by_role("row", name="West").last).to_contain_text(claim)

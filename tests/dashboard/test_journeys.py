@@ -154,12 +154,10 @@ def test_a_stockpile_with_duds_and_lots(visit, browser, tmp_path):
     user.upload("stockpile.csv", STOCKPILE.encode())
     user.go("Estimate")
     user.fill("Required reliability", 0.9)
-    expect(user.main).to_contain_text("The data contradict “the lots are alike”")
-    claim = user.tiles.first.inner_text()
+    expect(user.main).to_contain_text("Lot B is worse than the rest")
+    user.tab("Levels")
     user.press("as a factor")
-    user.press("Estimate the duds")
     expect(user.headline).to_contain_text("At Lot B, reliability at 8 years")
-    expect(user.tiles.first).to_have_text(claim, use_inner_text=True)
     user.go("Tests")
     expect(user.headline).to_contain_text("The requirement of 0.9 is met")
     report = printed_report(user, browser, tmp_path)
@@ -170,7 +168,7 @@ def test_a_stockpile_with_duds_and_lots(visit, browser, tmp_path):
 
 @pytest.mark.slow
 def test_a_qualification_test_with_no_failures(visit, browser, tmp_path):
-    user = visit("/data?distribution=Weibull")
+    user = visit("/data?data=Your+data&distribution=Weibull")
     user.upload("qualification.csv", path_of("nothing_failed").read_bytes())
     user.press("New devices in every row")
     user.go("Estimate")

@@ -4,7 +4,7 @@ import json
 import re
 
 import pytest
-from app_driving import assert_sound, enter, labelled, shown, start, upload, visit_every_tab
+from app_driving import assert_sound, enter, labelled, on_tab, shown, start, tiles, upload, visit_every_tab
 from support import FILES, MARKUP, ROOT, path_of, run_json
 
 from oneshot_core.analysis.saved import open_analysis, save_analysis
@@ -15,13 +15,13 @@ SUPPLIERS = path_of("three_suppliers").read_bytes()
 
 def with_factor_taken(content):
     app = upload(start(), "lab.csv", content).switch_page("pages/estimate.py").run()
-    return app.button(key="remedy factor:Supplier").click().run()
+    return on_tab(app, "estimate", "Levels").run().button(key="levels factor:Supplier").click().run()
 
 
 @pytest.mark.slow
 def test_every_tab_and_a_simulation_work_with_a_factor_whose_labels_stay_text():
     app = with_factor_taken(SUPPLIERS.replace(b"West", MARKUP.encode()))
-    app.toggle(key="constant_shape").set_value(True)
+    app.field("constant_shape").set_value(True)
     labelled(app.toggle, "Extra variation").set_value(True).run()
     visit_every_tab(app, "is the worst level")
     app.switch_page("pages/estimate.py").run()
@@ -39,6 +39,16 @@ def test_a_level_in_which_all_failed_leads_with_no_bound_and_the_others_keep_the
     labelled(app.selectbox, "Use: Supplier").set_value("East").run()
     visit_every_tab(app, "has no lower bound")
     assert "likelihood ratio" in shown(app.switch_page("pages/tests.py").run())
+
+
+def test_each_level_has_the_claim_and_the_verdict_that_it_gets_when_it_is_asked_for():
+    app = enter(enter(enter(with_factor_taken(SUPPLIERS), "Use: Temp", 35.0), "Mission", 52.0), "Required", 0.85)
+    page = shown(on_tab(app, "estimate", "Levels").run())
+    rows = re.findall(r"<tr><td>(\w+)</td>(?:<td[^>]*>\d+</td>){2}<td[^>]*>([\d.]+)</td><td>([\w ]+)<", page)
+    assert {verdict for _, _, verdict in rows} == {"Met", "Not demonstrated"}
+    for level, claim, verdict in rows:
+        assert tiles(labelled(app.selectbox, "Use: Supplier").set_value(level).run())[0] == f"≥{claim}"
+        assert ("0.85 is met" in shown(app)) == (verdict == "Met")
 
 
 def test_an_exclusion_covers_all_the_lots_of_its_group_once_they_are_split(capsys, tmp_path):

@@ -3,7 +3,6 @@
 import io
 import pickle
 import re
-import tomllib
 
 import pytest
 import xlsxwriter
@@ -68,8 +67,8 @@ def test_no_page_breaks_on_a_hard_table(path):
 )
 def test_every_tab_works_with_no_one_and_two_stresses(name, distribution, outliers):
     app = start(path_of(name))
-    app.selectbox(key="distribution").set_value(distribution)
-    app.radio(key="outliers").set_value(outliers)
+    app.field("distribution").set_value(distribution)
+    app.field("outliers").set_value(outliers)
     for page in PAGES:
         visit_tabs(app.switch_page(f"pages/{page}.py").run(), page)
         assert not app.error
@@ -78,7 +77,7 @@ def test_every_tab_works_with_no_one_and_two_stresses(name, distribution, outlie
 def test_a_tab_that_the_next_data_set_lacks_gives_way_to_the_first():
     app = start().switch_page("pages/models.py").run()
     app.session_state["models tab"] = "Life and stress"
-    app.selectbox(key="data").set_value("Turbine wheels").run()
+    app.field("data").set_value("Turbine wheels").run()
     assert_sound(app)
     assert app.session_state["models tab"] == "Assumptions and models"
     assert "The models that are weighed" in shown(app)
@@ -89,25 +88,25 @@ def test_answer_does_not_depend_on_where_the_slider_has_been():
     for history in ([0.6], [0.0, 0.3, 0.6], [1.0, 0.6]):
         app = start(path_of("two_minima_3")).switch_page("pages/estimate.py").run()
         for beta in history:
-            app.slider(key="beta").set_value(beta).run()
+            app.field("beta").set_value(beta).run()
         answers.append(shown(app))
     assert answers[0] == answers[1] == answers[2]
-    assert "best estimate" in answers[0]
+    assert "Robustness 0.6" in answers[0]
 
 
 def test_the_sidebar_is_whole_after_the_slider_moves_on_a_page_that_ends_early():
     app = start().switch_page("pages/tests.py").run()
-    app.selectbox(key="distribution").set_value("weibull").run()
+    app.field("distribution").set_value("weibull").run()
     labelled(app.selectbox, "Question").set_value("duds").run()
     before = [(box.label, box.value) for box in app.sidebar.selectbox]
-    app.slider(key="beta").set_value(0.2).run()
+    app.field("beta").set_value(0.2).run()
     assert [(box.label, box.value) for box in app.sidebar.selectbox] == before
 
 
 def test_refusals_offer_a_remedy_or_the_exact_bounds():
     app = start(path_of("one_inspection_time")).switch_page("pages/estimate.py").run()
     assert "same inspection time" in app.error[0].value
-    assert "best estimate" in shown(app.button(key="remedy exponential").click().run())
+    assert float(tiles(app.button(key="remedy exponential").click().run())[2]) > 0
     upload(app, "tied.csv", path_of("stresses_move_together").read_bytes()).switch_page("pages/estimate.py").run()
     assert "At temperature 35, reliability" in shown(app.button(key="remedy ignore:voltage").click().run())
     upload(app, "none.csv", path_of("no_failures").read_bytes())
@@ -116,10 +115,10 @@ def test_refusals_offer_a_remedy_or_the_exact_bounds():
 
 def test_one_click_takes_the_recommended_beta_or_the_other_estimator():
     app = with_the_papers_model(start(path_of("simulated_stray_failures"))).switch_page("pages/estimate.py").run()
-    assert labelled(app.button, "Use β").click().run().slider(key="beta").value == 0.49
+    assert labelled(app.button, "Use β").click().run().field("beta").value == 0.49
     upload(app, "bad.csv", path_of("simulated_bad_group").read_bytes())
     with_the_papers_model(app).switch_page("pages/models.py").run()
-    assert app.button(key="remedy groups").click().run().radio(key="outliers").value == "groups"
+    assert app.button(key="remedy groups").click().run().field("outliers").value == "groups"
 
 
 @pytest.mark.parametrize(
@@ -171,7 +170,7 @@ def test_a_bad_setting_is_explained_and_stays_for_mending():
 
 def test_builder_tests_constraints_and_names_a_redundant_one():
     app = start().switch_page("pages/tests.py").run()
-    app.slider(key="beta").set_value(0.0)
+    app.field("beta").set_value(0.0)
     labelled(app.selectbox, "Question").set_value("own").run()
     labelled(app.number_input, "Constraints").set_value(2).run()
     cells = [widget for widget in app.number_input if widget.label == "× a1"]
@@ -186,8 +185,8 @@ def test_builder_tests_constraints_and_names_a_redundant_one():
 def test_each_simulation_runs_on_its_button_and_stays(part):
     app = start().switch_page("pages/simulation.py").run()
     if part:
-        app.button_group(key="study").set_value("The paper").run().selectbox(key="paper part").set_value(part)
-    app.number_input(key="runs").set_value(20).run()
+        app.field("study").set_value("The paper").run().field("paper part").set_value(part)
+    app.field("runs").set_value(20).run()
     assert not app.get("plotly_chart")
     labelled(app.button, "Run").click().run()
     app.switch_page("pages/report.py").run().switch_page("pages/simulation.py").run()
@@ -201,7 +200,7 @@ def test_a_simulation_says_so_when_the_file_has_changed_under_the_same_name():
         return f"time,tested,failed\n{times[0]},20,2\n200,20,9\n{times[1]},20,16\n".encode()
 
     app = upload(start(), "lab.csv", table(100, 400)).switch_page("pages/simulation.py").run()
-    app.number_input(key="runs").set_value(20)
+    app.field("runs").set_value(20)
     assert "earlier" not in shown(labelled(app.button, "Run").click().run())
     # Squaring the ratios of the times leaves every fitted chance, and so the run's description, as it was.
     upload(app, "lab.csv", table(50, 800)).switch_page("pages/simulation.py").run()
@@ -233,11 +232,9 @@ def test_an_exclusion_follows_its_devices_through_a_filter_and_says_when_it_cann
     assert "You excluded" not in shown(labelled(app.button, "Forget it").click().run())
 
 
-def test_a_session_waits_a_working_day_and_holds_no_results_of_its_own():
-    config = tomllib.loads((ROOT / ".streamlit" / "config.toml").read_text(encoding="utf-8"))
-    assert config["server"]["disconnectedSessionTTL"] >= 8 * 3600
+def test_a_session_that_is_kept_holds_no_results():
     app = start(path_of("turbine_wheels")).switch_page("pages/intervals.py").run()
     # Results belong in the session's cache, which Streamlit clears when the connection is lost.
-    held = pickle.dumps([value for key, value in app.session_state.items() if key not in {"upload", "ticket exchange"}])
+    held = pickle.dumps([value for key, value in app.session_state.items() if key not in {"upload", "ticket given"}])
     assert b"turbine_wheels" in held
     assert b"oneshot_core.estimation" not in held

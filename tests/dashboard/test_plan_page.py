@@ -20,11 +20,11 @@ def test_every_kind_of_plan_shows_and_a_bad_entry_stays_for_mending():
         assert_sound(labelled(app.selectbox, "Stresses").set_value(count).run())
         assert "Test 120 devices" in shown(app)
     assert "must be a positive time" in enter(app, "Longest", -1.0).error[0].value
-    assert labelled(app.number_input, "Longest").value == -1
-    app.button_group(key="plan kind").set_value("demonstration").run()
+    assert labelled(app.text_input, "Longest").value == "-1"
+    app.field("plan kind").set_value("demonstration").run()
     assert "too harsh" in shown(enter(app, "Aged for", 2.0))
     assert "If none fails" in shown(enter(app, "Aged for", 0.2))
-    assert "Test 100 more devices" in shown(app.button_group(key="plan kind").set_value("follow-up").run())
+    assert "Test 100 more devices" in shown(app.field("plan kind").set_value("follow-up").run())
 
 
 def test_another_beta_needs_no_new_search(monkeypatch):
@@ -64,7 +64,7 @@ def test_a_saved_plan_opens_on_the_page_and_the_command_line(tmp_path, capsys):
 
 
 def test_a_model_is_set_aside_with_a_reason_and_every_claim_says_so():
-    required = 0.991
+    required = 0.985
     app = enter(start(path_of("a_few_early_failures")).switch_page("pages/models.py").run(), "Mission", 5.0)
     assert f"{required} not demonstrated" in shown(enter(app, "Required", required))
     app.selectbox(key="aside name").set_value("duds")
@@ -108,5 +108,5 @@ def test_the_mission_time_keeps_its_number_when_its_unit_changes():
 def test_typed_values_start_from_a_stockpiles_own_question():
     table = b"Age (years),Tested,Failed\n4,20,0\n8,22,0\n12,21,0\n16,20,1\n"
     app = enter(enter(upload(start(), "stock.csv", table), "Mission", 16.0), "Required", 0.95)
-    app.switch_page("pages/plan.py").run().button_group(key="plan kind").set_value("demonstration").run()
-    assert "Test 45 devices, aged for 16 years" in shown(app.button_group(key="plan source").set_value(False).run())
+    app.switch_page("pages/plan.py").run().field("plan kind").set_value("demonstration").run()
+    assert "Test 45 devices, aged for 16 years" in shown(app.field("plan source").set_value(False).run())

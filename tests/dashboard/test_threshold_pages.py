@@ -52,17 +52,17 @@ def test_every_page_speaks_of_shots_and_names_no_flag(sheet):
 
 def test_the_example_keeps_its_settings_apart_from_those_of_ageing_tests():
     app = start()
-    app.slider(key="beta").set_value(0.3).run()
-    app.selectbox(key="data").set_value(NEYER).run()
-    assert tiles(app) == ["≤24.33", "none", "5.392", "≤12.75"]
+    app.field("beta").set_value(0.3).run()
+    app.field("data").set_value(NEYER).run()
+    assert tiles(app) == ["≤24.33", "none", "5.392", "1.041"]
     labelled(app.slider, "Robustness").set_value(0.1).run()
-    app.selectbox(key="data").set_value("Electro-explosive devices").run()
-    assert app.slider(key="beta").value == 0.3
+    app.field("data").set_value("Electro-explosive devices").run()
+    assert app.field("beta").value == 0.3
 
 
 def test_a_slip_in_the_sidebar_is_explained():
     app = start()
-    app.selectbox(key="data").set_value(NEYER).run()
+    app.field("data").set_value(NEYER).run()
     assert "Mend the confidence" in shown(enter(app, "Confidence", "high"))
 
 
@@ -80,7 +80,7 @@ def test_a_saved_analysis_opens_with_its_settings(tmp_path, capsys):
     main(["threshold", str(LOTS), *words, "--save", str(tmp_path / "saved.json")])
     printed = " ".join(capsys.readouterr().out.split())
     app = on_estimate(start(tmp_path / "saved.json"))
-    assert [value for value in tiles(app) if f" {value.strip('≤≥ A')} " not in printed] == []
+    assert [value for value in tiles(app)[:3] if f" {value.strip('≤≥ A')} " not in printed] == []
     assert "1.5 is met" in shown(app)
 
 

@@ -53,7 +53,7 @@ def test_life_characteristics_appear_only_when_their_conditions_are_known(capsys
         ("--beta 1.5", "between 0 and 1"),
         ("--beta nan", "between 0 and 1"),
         ("--beta best", "nor auto"),
-        ("--level 190", "confidence"),
+        ("--level 190", "--level: “190” is not between 0 and 1"),
         ("--level 0.009", "at least 50%"),
         ("--time -1", "positive"),
         ("--use heat=25", "“temperature_C”"),

@@ -141,7 +141,8 @@ def test_any_chart_of_a_life_is_in_the_unit_of_its_label(igniters):
     assert figure.layout.yaxis.title.text == "B10 life (years)"
     assert list(figure.data[0].y) == pytest.approx(along_path(path, life) / YEAR)
     changes = influence.by_group_figure(igniters.design, np.array([0]), {0.0: np.array([YEAR])}, "Change", life)
-    assert list(changes.data[0].y) == [1]
+    assert list(changes.data[0].x) == [1]
+    assert changes.data[0].y[0].startswith("line 2 (Oven 70 °C")
 
 
 def test_tables_and_sentences_follow_the_chosen_unit(igniters):

@@ -7,13 +7,16 @@ from dataclasses import replace
 
 import pytest
 from python_calamine import CalamineWorkbook
-from report_cases import IGNITERS, KINDS, LONG, TEN_YEARS, analysed, report
-from support import MARKUP
+from report_cases import DAMP, IGNITERS, IN_STORE, IN_THE_DAMP, KINDS, LONG, TEN_YEARS, analysed, case, report
+from support import MARKUP, path_of
 
 from oneshot_core.analysis.edits import Edit
 from oneshot_core.presentation import formats
 from oneshot_core.presentation.exports.report import html_report
 from oneshot_core.presentation.exports.workbook import excel_workbook
+from oneshot_core.reading import ReadOptions
+
+STRAY = {"use": {"Temperature (°C)": 60}, "time": 1000.0, "required": 0.88}
 
 
 def body(page):
@@ -44,7 +47,8 @@ def rounded_down(low):
 @pytest.mark.slow
 @pytest.mark.parametrize("kind", KINDS)
 def test_the_report_addresses_nobody_and_has_no_stray_words(kind):
-    assert re.findall(r"\b(?:you|your|yours|readings?|nan|inf)\b", words(body(report(kind))), re.IGNORECASE) == []
+    text = words(re.sub(r"<td>oneshot .*?</td>", "", body(report(kind))))
+    assert re.findall(r"\b(?:you|your|yours|readings?|nan|inf)\b|--[a-z]", text, re.IGNORECASE) == []
 
 
 @pytest.mark.parametrize(
@@ -66,7 +70,8 @@ def test_page_one_gives_the_verdict_in_words(kind, verdict):
 
 
 def test_page_one_quotes_no_reliability_but_the_claim_the_requirement_and_the_estimate():
-    analysis, front = analysed("met")[2], re.sub(r"(p|β) ?= ?[\d.]+", "", pages("met")[0])
+    analysis, front = analysed("met")[2], pages("met")[0]
+    front = re.sub(r"p = [\d.]+|Robustness 0.5|[\d.]+ eV( \(.*?\))?|One group turns.*?requirement", "", front)
     estimate = formats.probability(analysis.lead.value(analysis.fit))
     assert set(re.findall(r"\b0\.\d+", front)) == {rounded_down(analysis.claim.lower_bound), "0.9", estimate}
 
@@ -118,7 +123,51 @@ def test_the_record_is_on_page_two(record):
 
 
 def test_page_one_says_that_the_analyst_changed_something():
-    assert "2 groups excluded, 2 lines edited and 1 model set aside" in pages("crowded")[0]
+    assert "excluded lines 10 and 27; edited lines 5 and 50; set aside log-logistic lives." in pages("crowded")[0]
+
+
+def front(source, settings, outcome):
+    return words(body(html_report(source, replace(settings, appendix=False), outcome).decode())).partition("Approved")[
+        0
+    ]
+
+
+def test_page_one_says_what_a_filter_left_out():
+    filtered = case(DAMP, ReadOptions(steps=False, filters=(("Lot", "A"),)), **IN_THE_DAMP)
+    assert "The analyst counted only the rows where “Lot” is “A”." in front(*filtered)
+
+
+def test_page_one_names_the_lot_that_sets_the_claim():
+    lot = analysed("crowded")[2].claim.found.quantity.use["Lot"]
+    assert f"Lot {lot}, reliability at 10 years is at least" in pages("crowded")[0]
+
+
+def test_page_one_gives_the_energy_and_the_acceleration_and_no_beta():
+    assert re.search(r"energy for Oven is 0\.84 eV \(90% .*At Oven 100 °C, devices age 698 times", pages("met")[0])
+    assert "Robustness 0.5" in pages("met")[0]
+    assert "β" not in pages("met")[0]
+
+
+@pytest.mark.parametrize(("name", "asked"), [("good_igniters", IN_STORE), ("simulated_stray_failures", STRAY)])
+def test_page_one_names_a_group_that_turns_the_verdict_either_way(name, asked):
+    whole = case(path_of(name), **asked)
+    line, low = re.search(r"turns the verdict: without line (\d+) .*?would be ([\d.]+\d)", front(*whole)).groups()
+    without = case(path_of(name), excluded=(int(line),), **asked)[2].claim
+    assert (without.met, rounded_down(without.lower_bound)) == (not whole[2].claim.met, low)
+
+
+def test_page_one_names_no_group_if_none_turns_the_verdict():
+    assert "turns the verdict" not in front(*case(IGNITERS, **IN_STORE | {"required": 0.5}))
+
+
+def test_a_tested_value_is_among_the_reports_tests():
+    page = html_report(*case(IGNITERS, tested_values={"a1": 0.8}, **IN_STORE)).decode()
+    assert "Is the activation energy for Oven 0.8 eV?" in words(body(page))
+
+
+def test_a_caution_on_page_one_names_no_flag_even_for_a_column_with_brackets():
+    page = front(*case(IGNITERS, known={"energy:Oven (°C)": (0.7, 1.0)}, **IN_STORE))
+    assert "Say where it comes from, for the report." in page
 
 
 def test_repeated_inspections_are_recorded():

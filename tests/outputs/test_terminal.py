@@ -1,5 +1,6 @@
 """What reaches a terminal, a redirected file, and each kind of shell."""
 
+import io
 import os
 import re
 import subprocess
@@ -11,6 +12,7 @@ from support import AS_IN_THE_PAPER, FILES, path_of, run_json
 from oneshot_core.analysis.settings import Settings
 from oneshot_core.analysis.source import Source
 from oneshot_core.cli import main
+from oneshot_core.commands.terminal import spell_out_missing_signs
 from oneshot_core.presentation.command import command
 from oneshot_core.reading.loading import load_table
 from oneshot_core.reading.meaning.interpretation import interpret
@@ -25,6 +27,16 @@ def test_the_module_runs_and_spells_out_what_a_windows_code_page_lacks():
     printed = done.stdout.decode("cp1252")
     assert all(words in printed for words in ("-0.04", "beta = 0.5", "35 °C"))
     assert "\\" not in printed
+
+
+def test_raised_digits_and_comparisons_are_spelt_out():
+    stream = io.TextIOWrapper(io.BytesIO(), encoding="cp437")
+    spell_out_missing_signs(stream)
+    print("10⁹ hours, ≥ 0.9", file=stream, flush=True)
+    assert stream.buffer.getvalue().decode("cp437").startswith("10^9 hours, ≥ 0.9")
+    stream.reconfigure(encoding="cp1252", errors=stream.errors)
+    print("≥ 0.9", file=stream, flush=True)
+    assert b">= 0.9" in stream.buffer.getvalue()
 
 
 @pytest.mark.parametrize(("name", "status"), [("baseline_at_time_zero", 0), ("no_failures", 3)])

@@ -12,7 +12,7 @@ from support import FILES, MARKUP, NOT_OF_THRESHOLDS, ROOT, path_of, run_json
 from oneshot_core.analysis.saved import open_analysis
 from oneshot_core.analysis.threshold import analyse_thresholds
 from oneshot_core.cli import main
-from oneshot_core.presentation.threshold.words import tiles
+from oneshot_core.presentation.threshold.words import own_bounds_sentence
 
 LOTS, NEYER = FILES / "threshold" / "new_and_aged.csv", path_of("neyer_example")
 ASKED = ["--fired-value", "X", "--all-fire", "1.6", "--no-fire", "0.9", "--at", "1.4"]
@@ -106,7 +106,7 @@ def test_a_bound_that_the_shots_refute_is_never_shown_alone(capsys, tmp_path):
         r"All-fire +[\d.]+ +[\d.]+ \(contradicted by the shots\)", everything_said(capsys, tmp_path, *asked)
     )
     source, settings = open_analysis((tmp_path / "saved.json").read_bytes())
-    assert tiles(analyse_thresholds(source.data, settings))[3].value == "contradicted"
+    assert "(contradicted by the shots)" in own_bounds_sentence(analyse_thresholds(source.data, settings))
 
 
 @pytest.mark.parametrize(("level", "side"), [("all_fire", 1), ("no_fire", -1)])

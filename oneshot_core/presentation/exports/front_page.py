@@ -18,8 +18,9 @@ from oneshot_core.presentation.cautions import worded
 from oneshot_core.presentation.exports.assumed import assumed_table
 from oneshot_core.presentation.exports.records import changes_sentence, impersonal
 from oneshot_core.presentation.exports.section import Outcome
+from oneshot_core.presentation.models import acceleration_sentence
 from oneshot_core.presentation.table import Cell, ResultTable
-from oneshot_core.presentation.tiles import Tile, claim_tile, estimate_tile, service_life_tile
+from oneshot_core.presentation.tiles import Tile, tiles
 
 # Notes that say where the claim holds. The others are for the page on its basis.
 _ON_THE_FRONT = (said.Extrapolation, said.WorstLevel, said.ConstantStress, said.UntestedStress)
@@ -51,11 +52,12 @@ class FrontPage:
     cautions: Sequence[str] = ()
     notes: Sequence[str] = ()
     table: ResultTable | None = None
+    changes: str = ""
 
 
 def front_page(source: Source, settings: Settings, outcome: Outcome) -> FrontPage:
     page = _refused(source, settings, outcome) if isinstance(outcome, NoEstimateError) else _answered(outcome)
-    return replace(page, notes=[*filter(None, [changes_sentence(source, settings, outcome)]), *page.notes])
+    return replace(page, changes=changes_sentence(source, settings, outcome))
 
 
 def fields_table(settings: Settings) -> ResultTable:
@@ -75,12 +77,9 @@ def _answered(answers: Analysis) -> FrontPage:
     notes = _texts(answers, [each for each in found if not each.serious and isinstance(each, _ON_THE_FRONT)])
     if claim is None:
         return FrontPage(Verdict.NO_CLAIM, claims.conclusion(answers), (), cautions, notes)
-    shown = [claim_tile(answers)]
-    if answers.settings.required is not None:
-        shown.append(service_life_tile(answers))
-    if answers.has_estimate:
-        shown.append(estimate_tile(answers))
+    shown = [tile for tile in tiles(answers) if tile.says_something]
     statement = [*claims.conclusion(answers), *filter(None, [claims.service_life_sentence(answers)])]
+    notes = [*filter(None, [claims.turning_sentence(claim), acceleration_sentence(answers)]), *notes]
     return FrontPage(_verdict(answers), statement, shown, cautions, notes, assumed_table(answers, claim))
 
 
@@ -98,7 +97,7 @@ def _refused(source: Source, settings: Settings, refusal: NoEstimateError) -> Fr
     data = source.data
     cautions = [impersonal(note) for note in data.notes if note not in data.quiet_notes]
     notes = [f"The levels of {quote(column.name)} are pooled." for column in data.pooled_columns]
-    statement = ["No lifetime model can be estimated.", str(refusal)]
+    statement = ["No lifetime model can be estimated.", impersonal(str(refusal))]
     if settings.required is not None:
         statement.append(f"The requirement of {formats.given(settings.required)} is not demonstrated.")
     bounds = answer.exact_bounds_table(without_lines(data, settings.excluded), settings.confidence)

@@ -175,6 +175,8 @@ def _of_a_fit(analysis: Analysis) -> dict[str, Any]:
 def _level(answer: LevelAnswer) -> dict[str, Any]:
     interval, ratio = answer.interval, answer.life_ratio
     return {
+        "claim": answer.claim.lower_bound,
+        "met": answer.claim.met,
         "estimate": interval.estimate,
         "interval": [interval.low, interval.high],
         "life_ratio": ratio and {"estimate": ratio.estimate, "interval": [ratio.low, ratio.high]},

@@ -1,12 +1,13 @@
 """What was done to the lab's table, and to the models, on the way to the claim."""
 
+from collections.abc import Iterable
 from itertools import groupby
 
 from oneshot_core.analysis.results import Analysis
 from oneshot_core.analysis.settings import Settings
 from oneshot_core.analysis.source import Source
 from oneshot_core.analysis.threshold import ThresholdAnalysis
-from oneshot_core.basics import listing, sentence_case, without_flags
+from oneshot_core.basics import listing, quote, quoted, sentence_case, without_flags
 from oneshot_core.presentation import formats, groups, labels
 from oneshot_core.presentation.exports.section import AnyOutcome, Outcome, Section
 from oneshot_core.presentation.storage import log_sentence, profile_sentence, profile_table
@@ -38,13 +39,22 @@ def record_section(source: Source, settings: Settings, outcome: Outcome) -> Sect
 
 def changes_sentence(source: Source, settings: Settings, outcome: AnyOutcome) -> str:
     """Each of these can raise a claim, so they are said beside it."""
-    counts = (
-        (len(settings.excluded), labels.row_noun(source.data), "excluded"),
-        (len({edit.line for edit in source.edits}), "line", "edited"),
-        (len(_set_aside(settings, outcome).rows), "model", "set aside"),
-    )
-    done = listing(f"{formats.count(count, noun)} {verb}" for count, noun, verb in counts if count)
-    return f"Changed by the analyst: {done}. See “The test and its record”." if done else ""
+    kept: dict[str, list[str]] = {}
+    for column, value in source.options.filters:
+        kept.setdefault(column, []).append(value)
+    asides = [labels.in_sentence(str(row[0])) for row in _set_aside(settings, outcome).rows]
+    changes = {
+        "counted only the rows where {}": listing(f"{quote(name)} is {quoted(kept[name], 'or')}" for name in kept),
+        "excluded {}": _lines(settings.excluded),
+        "edited {}": _lines(edit.line for edit in source.edits),
+        "set aside {}": listing(asides),
+    }
+    done = "; ".join(what.format(which) for what, which in changes.items() if which)
+    return f"The analyst {done}. See “The test and its record”." if done else ""
+
+
+def _lines(lines: Iterable[int]) -> str:
+    return labels.line_runs(found) if (found := tuple(sorted(set(lines)))) else ""
 
 
 def impersonal(note: str) -> str:

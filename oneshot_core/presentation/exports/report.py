@@ -98,7 +98,9 @@ def _front_chart(outcome: AnyOutcome, front: FrontPage, typed: Sequence[str]) ->
         figure = claim_over_time_figure(outcome)
     else:
         return None
-    taken = _FRONT_FRAME + paging.lines_of_text([*front.statement, *front.cautions, *front.notes, *typed])
+    taken = _FRONT_FRAME + paging.lines_of_text(
+        [*front.statement, front.changes, *front.cautions, *front.notes, *typed]
+    )
     taken += paging.lines_of_table(front.table) if front.table else 0
     height = min(max((paging.PAGE_LINES - taken) * paging.LINE_PIXELS, _LOWEST_FRONT_CHART), _TALLEST_FRONT_CHART)
     return _chart("", figure, height)

@@ -18,13 +18,13 @@ _IN_THE_RECORD = {Excluded.code, ReadingNote.code}
 
 
 def front_page(source: Source, settings: Settings, outcome: ThresholdOutcome) -> FrontPage:
-    notes = list(filter(None, [changes_sentence(source, settings, outcome)]))
+    changes = changes_sentence(source, settings, outcome)
     if isinstance(outcome, NoEstimateError):
         statement = ["The test shows no all-fire level and no no-fire level.", impersonal(str(outcome))]
         doubts = [impersonal(note) for note in source.data.notes if note not in source.data.quiet_notes]
-        return FrontPage(Verdict.NO_CLAIM, statement, (), doubts, notes)
+        return FrontPage(Verdict.NO_CLAIM, statement, (), doubts, changes=changes)
     said = cautions(outcome)
-    notes += [words.effect_sentence(outcome, effect) for effect in effects(outcome)]
+    notes = [words.effect_sentence(outcome, effect) for effect in effects(outcome)]
     notes += [impersonal(each.text) for each in said if not each.serious and each.code not in _IN_THE_RECORD]
     notes.append("The model's own bounds, which the standards ask for, are under “Behind the claim”.")
     # A level that misses its requirement leads, as it decides the verdict.
@@ -36,6 +36,7 @@ def front_page(source: Source, settings: Settings, outcome: ThresholdOutcome) ->
         [impersonal(each.text) for each in said if each.serious],
         notes,
         tables.assumptions_table(outcome),
+        changes,
     )
 
 

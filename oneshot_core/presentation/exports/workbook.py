@@ -42,7 +42,9 @@ def excel_workbook(source: Source, settings: Settings, outcome: AnyOutcome) -> b
 def _conclusion(front: FrontPage, settings: Settings, outcome: AnyOutcome) -> Section:
     cautions = (f"Caution: {caution}" for caution in front.cautions)
     tables = [_claims(outcome), *([front.table] if front.table else []), fields_table(settings)]
-    return Section("Conclusion", [front.verdict.words, *front.statement, *cautions, *front.notes], tables)
+    return Section(
+        "Conclusion", [front.verdict.words, *front.statement, front.changes, *cautions, *front.notes], tables
+    )
 
 
 def _claims(outcome: AnyOutcome) -> ResultTable:

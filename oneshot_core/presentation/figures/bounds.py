@@ -1,6 +1,7 @@
 """Intervals side by side, and the reliability curve with its band."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -25,23 +26,21 @@ class Bar(NamedTuple):
 
 
 def methods_figure(analysis: Analysis, quantity: Quantity) -> Figure:
-    """Without the calibrated bound, which would hold back the chart at each move of β. The table has it."""
     bars = [
         Bar(method.capitalize(), analysis.interval(quantity, method), style.METHOD_LINES[method]["color"])
         for method in analysis.methods(quantity)
-        if method != "calibrated"
     ]
     return bars_figure(analysis.design, quantity, bars)
 
 
 def levels_figure(results: Analysis, comparison: Comparison) -> Figure:
-    in_use = results.settings.use[comparison.factor.name]
-    bars = [
-        Bar(f"{answer.level} (in use)" if answer.level == in_use else answer.level, answer.interval, style.ROBUST)
-        for answer in comparison.answers
-    ]
-    required = results.settings.required if isinstance(comparison.quantity, Reliability) else None
-    return bars_figure(results.design, comparison.quantity, bars, required)
+    """Each bar starts at the level's claim, so that one which clears the required line has met it."""
+    is_reliability, bars = isinstance(comparison.quantity, Reliability), []
+    for level, _, _, claim, own, _ in comparison.answers:
+        reach = replace(own, low=claim.lower_bound, high=1.0 if is_reliability else np.inf, one_sided=True)
+        verdict = {True: " ✓", False: " ✕", None: ""}[claim.met]
+        bars.append(Bar(f"{level}{verdict}", reach, style.CLAIM))
+    return bars_figure(results.design, comparison.quantity, bars, results.settings.required if is_reliability else None)
 
 
 def bars_figure(design: Design, quantity: Quantity, bars: Sequence[Bar], required: float | None = None) -> Figure:
@@ -54,7 +53,7 @@ def bars_figure(design: Design, quantity: Quantity, bars: Sequence[Bar], require
     )
     drawn = numbers[:, :2] if all(bar.interval.one_sided for bar in bars) else numbers
     x = style.quantity_axis(design, quantity, drawn.ravel())
-    left, right = bar_ends(drawn, lowest, highest, log="type" in x)
+    left, right = bar_ends(np.append(drawn, [] if required is None else required), lowest, highest, log="type" in x)
     traces = []
     for bar, (low, estimate, high) in zip(bars, numbers, strict=True):
         texts = [

@@ -14,30 +14,35 @@ from oneshot_core.presentation.figures import style
 from oneshot_core.presentation.figures.style import Figure
 
 CURVE_BETAS = (0.0, 0.2, 0.4, 0.6, 1.0)
+_MOST_GROUPS = 10
 
 
 def by_group_figure(
     design: Design, groups: Ints, values: Mapping[float, Floats], title: str, quantity: Quantity | None = None
 ) -> Figure:
-    """Bars for each group, one for each β. `values` are in the order of `groups`.
+    """Bars for the groups that matter most, one for each β. `values` are in the order of `groups`.
 
     If they are changes in a `quantity`, they are drawn in the unit of its label.
     """
-    hover = [style.as_plotly_text(labels.group(design.data, int(group))) for group in groups]
+    sizes = np.nan_to_num(np.abs(style.finite(np.array(list(values.values()))))).max(axis=0)
+    shown = np.argsort(-sizes, kind="stable")[:_MOST_GROUPS]
+    names = [labels.group(design.data, int(group)) for group in groups[shown]]
     traces = [
         {
             "type": "bar",
-            "x": [str(line) for line in design.data.lines[groups]],
-            "y": style.finite(heights),
+            "orientation": "h",
+            "x": style.finite(lengths)[shown],
+            "y": list(map(style.as_plotly_text, names)),
             "name": style.beta_name(beta),
-            "hovertext": hover,
             "marker": {"color": style.ROBUST if beta else style.LIKELIHOOD},
         }
-        for beta, heights in values.items()
+        for beta, lengths in values.items()
     ]
-    x = style.axis("Group (line in the file)", type="category")
-    y = style.axis(title, unit_size=labels.unit_size(quantity) if quantity else 1.0, exponentformat="e")
-    return style.figure(traces, x, y, height=320)
+    title += f" (the {len(shown)} largest)" * (len(shown) < len(groups))
+    size = labels.unit_size(quantity) if quantity else 1.0
+    x = style.axis(title, unit_size=size, exponentformat="e", showgrid=True, zeroline=True)
+    y = {"type": "category", "autorange": "reversed", "showgrid": False, "dtick": 1}
+    return style.figure(traces, x, y, left=20 + 6 * min(max(map(len, names)), 70))
 
 
 def what_if_figure(
@@ -53,7 +58,7 @@ def what_if_figure(
         )
         for (beta, heights), symbol in zip(values.items(), ("circle-open", "square", "diamond", "cross"), strict=False)
     ]
-    x = style.axis(f"Failures among the {design.data.devices[group]:,.0f} devices on line {design.data.lines[group]}")
+    x = style.axis(f"Failures of {design.data.devices[group]:,.0f} on {labels.group(design.data, group)}")
     y = style.quantity_axis(design, quantity, np.concatenate(list(values.values())))
     return style.figure(traces, x, y, shapes=[style.rule("observed", x=float(design.data.failures[group]))])
 

@@ -29,6 +29,7 @@ _LEVEL_DASHES = ("solid", "dot", "dashdot", "longdash", "longdashdot", "2px,8px"
 MOST_LEVELS = len(_LEVEL_COLOURS)
 METHOD_LINES: dict[str, Spec] = {
     "profile": {"color": ROBUST, "width": 2},
+    "calibrated": {"color": "#7a6fd0"},
     "asymptotic": {"color": "#009e73", "dash": "dash"},
     "logit": {"color": "#3fc1d0", "dash": "dot"},
     "arsech": {"color": "#8fa01e", "dash": "dashdot"},
@@ -41,7 +42,7 @@ CONFIG: Spec = {"displaylogo": False, "modeBarButtons": [["toImage", "zoom2d", "
 FIRST_SCREEN = 320
 _LONGEST_LABEL, _LEGEND_ROW = 70, 19
 _UNIT_SIZE = "unit_size"
-_DECADES_FOR_MORE_TICKS = 2.1
+_DECADES_A_TICK = 0.75
 # The β past which its label would run off the chart, and the share of the height that a label takes.
 _LABEL_LEFT_FROM, _LABEL_ROOM = 0.85, 0.15
 # Dark on white, for reports and saved pictures. In the dashboard, page.css lends charts the theme's colours.
@@ -219,12 +220,13 @@ def with_room_below(y: Spec, values: Floats) -> Spec:
     return y | {"autorangeoptions": {"include": below}}
 
 
-def _decades(side: str, along: Spec, traces: list[Spec]) -> float:
-    """How many powers of ten a log axis spans."""
-    if "range" in along:
-        return float(np.ptp(along["range"]))
+def _with_few_ticks(side: str, along: Spec, traces: list[Spec]) -> Spec:
+    """Given more, a log axis labels the digits between its powers of ten, and in a narrow chart those overlap."""
+    if along.get("type") != "log":
+        return along
     values = finite(np.concatenate([np.ravel(trace[side]) for trace in traces]))
-    return float(np.ptp(np.log10(values[values > 0]))) if (values > 0).any() else 0.0
+    ends = along.get("range", np.log10(values[values > 0]))
+    return along | {"nticks": int(np.clip(np.ptp(ends) / _DECADES_A_TICK, 3, 6)) if len(ends) else 3}
 
 
 def _in_the_axis_unit(
@@ -274,11 +276,7 @@ def figure(
     y, traces, shapes = _in_the_axis_unit("y", y, traces, shapes)
     # Entries in no group would all be as wide as the widest, once the legend needs a second row.
     traces = [{"legendgroup": f"trace {number}"} | trace for number, trace in enumerate(traces)]
-    # With more ticks a log axis would label every digit, and those labels overlap.
-    if x.get("type") == "log":
-        x = x | {"nticks": 7 if _decades("x", x, traces) > _DECADES_FOR_MORE_TICKS else 3}
-    if y.get("type") == "log":
-        y = y | {"nticks": 5 if _decades("y", y, traces) > _DECADES_FOR_MORE_TICKS else 3}
+    x, y = _with_few_ticks("x", x, traces), _with_few_ticks("y", y, traces)
     content = to_json_plotly([traces, x, y, shapes])
     traces, x, y, shapes = json.loads(content)
     has_legend = sum(trace.get("showlegend", True) for trace in traces) > 1

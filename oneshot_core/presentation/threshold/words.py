@@ -262,24 +262,17 @@ def claim_tile(results: ThresholdAnalysis, level: LevelAnswer) -> Tile:
 
 
 def tiles(results: ThresholdAnalysis) -> list[Tile]:
-    """The two claims, the estimates, and the model's own bounds."""
+    """The two claims and the estimates."""
     data, median, sigma = results.data, results.median, results.sigma
-    spread = NONE if sigma is None else formats.number(sigma)
-    spread = f"σ of ln {spread}" if data.axis.is_log else f"σ {with_unit(data, spread)}"
+    median_text, spread = (NONE if each is None else formats.number(each) for each in (median, sigma))
     # The subject above the tiles has what the user named.
     worst = {name: value for name, value in results.centre_use.items() if name not in results.use}
     where = formats.shortened(labels.condition(data, worst, longest_name=12), 20)
-    all_fire, no_fire = (
-        CONTRADICTED if each.is_bound_refuted else _with_its_side(data, each, each.bound) for each in results.levels
-    )
+    model = sentence_case(THRESHOLD_NAMES[results.design.model.distribution])
     return [
         *(claim_tile(results, level) for level in results.levels),
-        Tile(
-            f"Median ({THRESHOLD_NAMES[results.design.model.distribution]}, β={results.settings.beta:g})",
-            with_unit(data, NONE if median is None else formats.number(median)),
-            f"{where}; {spread}" if where else spread,
-        ),
-        Tile("Model’s own bound, all-fire", all_fire, f"No-fire {no_fire}"),
+        Tile("Median", with_unit(data, median_text), where or f"Robustness {results.settings.beta:g}"),
+        Tile(sigma_name(data), spread if data.axis.is_log else with_unit(data, spread), model),
     ]
 
 

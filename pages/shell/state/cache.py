@@ -20,7 +20,7 @@ from oneshot_core.claims.claimant import Claimant
 from oneshot_core.estimation.path import BetaPath
 from oneshot_core.table.data import OneShotData
 from pages.shell.state.session import require_source
-from pages.shell.state.settings import current_settings
+from pages.shell.state.settings import current_settings, held_settings
 
 Result = TypeVar("Result")
 
@@ -45,13 +45,16 @@ def _cache() -> _Cache:
     return _Cache()
 
 
+def clear_results() -> None:
+    _cache.clear()
+
+
 class OnlyBounds(Exception):
     """Raised to a page that needs an estimate. The frame shows the bounds in its place."""
 
 
-def current_results() -> Analysis:
-    """The results for the active data under the current settings. Raises `OneShotError` if there are none."""
-    data, settings, cache = require_source().data, current_settings(), _cache()
+def _results(settings: Settings) -> Analysis:
+    data, cache = require_source().data, _cache()
     key = (data, settings.model, settings.excluded, settings.acceptance)
     size = max(_FEWEST_RESULTS, min(_MOST_RESULTS, _GROUP_BUDGET // len(data)))
     study, cache.results = cache.studies.get(key, lambda: (open_study(data, settings), Memo(size)))
@@ -64,18 +67,21 @@ def _claimant(data: OneShotData, settings: Settings) -> Claimant:
     return _cache().claimants.get(key, lambda: claimant_for(data, settings))
 
 
-def current_answers() -> Analysis:
-    """The same, but a claim needs no estimate."""
+def current_answers(despite_slips: bool = False) -> Analysis:
+    """The results for the active data, with an estimate or without. Raises `OneShotError` if there are none.
+
+    A page that needs them to draw its own fields asks `despite_slips`, or a slip there could not be mended.
+    """
+    data, settings = require_source().data, held_settings() if despite_slips else current_settings()
     try:
-        return current_results()
+        return _results(settings)
     except NoEstimateError as refusal:
-        data, settings = require_source().data, current_settings()
         claimant = _claimant(data, settings)
         return _cache().results.get((despite, claimant, settings), partial(despite, refusal, data, settings, claimant))
 
 
-def current_analysis() -> Analysis:
-    if (results := current_answers()).has_estimate:
+def current_analysis(despite_slips: bool = False) -> Analysis:
+    if (results := current_answers(despite_slips)).has_estimate:
         return results
     raise OnlyBounds
 

@@ -19,9 +19,9 @@ from oneshot_core.reading import (
     interpret,
     load_table,
 )
-from pages.shell.state.earlier import Earlier, forget_earlier, note_earlier, take_over
-from pages.shell.state.session import OWN_DATA, active_source, dataset, require_source, session
-from pages.shell.state.settings import restore_settings, start_from, starts_standard
+from pages.shell.state.adopting import adopt, adopt_example
+from pages.shell.state.session import OWN_DATA, active_source, dataset, session
+from pages.shell.state.settings import open_data
 
 EDIT_TAB, READING_TAB, CHART_TAB = "Edit the table", "How it was read", "Chart"
 _EDITED, _TYPED = " (edited)", "Typed table"
@@ -100,9 +100,7 @@ def open_file(name: str, content: bytes, is_file: bool = True) -> None:
         st.session_state["upload_error"] = f"“{name}” was not opened. {error}"
         return
     discard()
-    _adopt(source, is_new=True)
-    restore_settings(settings)
-    forget_earlier()
+    adopt(source, is_new=True, saved=settings)
 
 
 def start_typing(columns: tuple[str, ...]) -> None:
@@ -112,7 +110,7 @@ def start_typing(columns: tuple[str, ...]) -> None:
 
 
 def pick_example(name: str) -> None:
-    st.session_state["data"] = name
+    open_data(name)
     _reset_widgets()
 
 
@@ -131,13 +129,6 @@ def change_options(draft: Draft, options: ReadOptions) -> None:
 def give_role(column: str, role: str) -> None:
     if draft := current_draft():
         change_options(draft, draft.options.with_role(column, role))
-
-
-def carry_on_from(earlier: Earlier) -> None:
-    source = require_source()
-    for name in set(earlier.source.data.factor_names) & {column.name for column in source.data.pooled_columns}:
-        give_role(name, "factor")
-    take_over(earlier)
 
 
 def say_counts(counts: str) -> None:
@@ -208,27 +199,17 @@ def _read(draft: Draft) -> Draft:
     except InputError as error:
         draft = replace(draft, table=None, reading=None, error=error)
     if draft.table and draft.reading and draft.reading.data:
-        data, reading, was_standard = draft.reading.data, draft.reading, starts_standard()
-        _adopt(
-            Source(
-                draft.name, draft.table, data, draft.options, draft.is_file, known_reading=reading, edits=draft.edits
-            ),
-            draft.is_new,
+        data, reading = draft.reading.data, draft.reading
+        source = Source(
+            draft.name, draft.table, data, draft.options, draft.is_file, known_reading=reading, edits=draft.edits
         )
-        if draft.is_new and draft.is_example:
-            # Editing an example is no reason to change its model.
-            start_from(was_standard)
+        if draft.is_new and draft.is_example and dataset() != OWN_DATA:
+            adopt_example(source)
+        else:
+            adopt(source, draft.is_new)
         draft = replace(draft, is_new=False)
     st.session_state["draft"] = draft
     return draft
-
-
-def _adopt(source: Source, is_new: bool) -> None:
-    if is_new:
-        note_earlier()
-    session().own = source
-    session().uploads += is_new
-    st.session_state["data"] = OWN_DATA
 
 
 def _reset_widgets() -> None:

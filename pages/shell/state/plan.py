@@ -5,10 +5,9 @@ from dataclasses import replace
 
 from oneshot_core.analysis.plan_request import FOLLOW_UP, PlannedStress, PlanRequest
 from oneshot_core.analysis.times import TIME_UNITS
-from oneshot_core.basics import InputError
 from oneshot_core.claims.advice import AgeMore
 from pages.shell.state.session import OWN_DATA, active_source, choose, chosen, data_key, dataset
-from pages.shell.state.settings import current_settings
+from pages.shell.state.settings import change_settings, held_settings
 
 EXAMPLE_STRESSES = (
     PlannedStress("Temperature", 50.0, 90.0, 25.0, "arrhenius-c", 0.9, 71.0),
@@ -31,15 +30,14 @@ _FOLLOW_UP = PlanRequest(FOLLOW_UP, from_fit=True)
 def current_request() -> PlanRequest:
     """Until the user changes it, a follow-up to their own data, or an example of a new test."""
     has_own_data = dataset() == OWN_DATA and active_source() is not None
-    request: PlanRequest = chosen(data_key("plan")) or (_FOLLOW_UP if has_own_data else OPENING)
-    return request
+    return held_settings().plan or (_FOLLOW_UP if has_own_data else OPENING)
 
 
 def open_follow_up(way: AgeMore, stress_names: Sequence[str]) -> None:
     """Sets the page to the test that was advised."""
     set_source(True)
     groups = ((way.time, way.devices, *(way.condition[name] for name in stress_names)),)
-    choose(data_key("plan"), replace(_FOLLOW_UP, own_groups=groups, wanted_chance=current_request().wanted_chance))
+    change_settings({"plan": replace(_FOLLOW_UP, own_groups=groups, wanted_chance=current_request().wanted_chance)})
 
 
 def set_source(from_fit: bool) -> None:
@@ -48,7 +46,7 @@ def set_source(from_fit: bool) -> None:
     if from_fit != request.from_fit:
         choose(data_key("plan", str(request.from_fit)), request)
         other = chosen(data_key("plan", str(from_fit))) or (_FOLLOW_UP if from_fit else _typed_opening())
-        choose(data_key("plan"), replace(other, kind=request.kind))
+        change_settings({"plan": replace(other, kind=request.kind)})
 
 
 def _typed_opening() -> PlanRequest:
@@ -56,11 +54,7 @@ def _typed_opening() -> PlanRequest:
     source = active_source()
     if dataset() != OWN_DATA or source is None or source.data.time_unit not in TIME_UNITS:
         return OPENING
-    try:
-        settings = current_settings()
-    except InputError:
-        return OPENING
-    data, longest = source.data, float(source.data.time.max())
+    settings, data, longest = held_settings(), source.data, float(source.data.time.max())
     return replace(
         OPENING,
         stresses=OPENING.stresses if data.stress_names else (),

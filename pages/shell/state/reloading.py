@@ -1,62 +1,138 @@
-"""Work that outlasts a reload.
+"""Work that outlasts a reload or a lost connection.
 
-A reload starts a new session. So the server keeps each tab's work under a random ticket, which only that tab holds, in
-its session storage. The ticket never enters the page address, so a shared link gives nobody the data.
+Either starts a new Streamlit session. So the server keeps each tab's work under a random ticket, which only that tab
+holds, in its session storage. The ticket never enters the page address, so a shared link gives nobody the data.
 """
 
+import os
 import secrets
-from dataclasses import dataclass
+import threading
+import time
+from collections.abc import Iterable
+from typing import NamedTuple
 
 import streamlit as st
+from streamlit.runtime.scriptrunner import get_script_run_ctx
 
+from oneshot_core.commands.dashboard import KEEP_HOURS, USUAL_HOURS
+from pages.shell.state import address
+from pages.shell.state.cache import clear_results
 from pages.shell.state.draft import Draft
-from pages.shell.state.session import OWN_DATA, Session, dataset, session
+from pages.shell.state.session import Session, session
 
-# As long, and for as many tabs, as Streamlit keeps a session that has lost its connection.
-_SECONDS_KEPT, _MOST_TABS = 12 * 3600, 128
-_TICKET = """
+_MOST_TABS, _SECONDS_BETWEEN_SWEEPS = 128, 60
+# The address is rewritten in place: Streamlit's own way would add a step to Back for every change.
+_EXCHANGE = """
 export default function ({ data, setTriggerValue }) {
-  if (data.ticket) sessionStorage.setItem("oneshot", data.ticket);
-  else if (!window.oneshotHasAsked) {
-    window.oneshotHasAsked = true;
-    const held = sessionStorage.getItem("oneshot");
-    if (held) setTriggerValue("held", held);
+  let held = null;
+  try {
+    if (data.ticket) sessionStorage.setItem("oneshot", data.ticket);
+    held = sessionStorage.getItem("oneshot");
+  } catch {}
+  if (data.ticket) history.replaceState(history.state, "", `${location.pathname}?${data.query}`);
+  else if (window.oneshotAnswered !== data.asking) {
+    const isLink = !window.oneshotAnswered && performance.getEntriesByType("navigation")[0]?.type === "navigate";
+    window.oneshotAnswered = data.asking;
+    setTriggerValue("answer", { held, isLink });
   }
 }
 """
 
 
-@dataclass
-class _Work:
-    session: Session | None = None
-    draft: Draft | None = None
+class Kept(NamedTuple):
+    """`tickets` are this one and those under which the same tab's work was kept before."""
+
+    session: Session
+    draft: Draft | None
+    tickets: tuple[str, ...]
+    last_used: float
 
 
-@st.cache_resource(ttl=_SECONDS_KEPT, max_entries=_MOST_TABS, show_spinner=False)
-def _work_under(ticket: str) -> _Work:
-    return _Work()
+class Shelf:
+    """Each tab's work, for so many `seconds` after its last use."""
+
+    def __init__(self, seconds: float) -> None:
+        self.seconds, self._kept, self._lock = seconds, dict[str, Kept](), threading.Lock()
+
+    def put(self, session: Session, draft: Draft | None, tickets: tuple[str, ...]) -> None:
+        with self._lock:
+            self._kept[tickets[0]] = Kept(session, draft, tickets, time.time())
+            if len(self._kept) > _MOST_TABS:
+                # Work on the examples alone goes first.
+                ranks = {
+                    key: (bool(each.session.own or each.draft), each.last_used) for key, each in self._kept.items()
+                }
+                del self._kept[min(ranks, key=ranks.__getitem__)]
+        self.drop(())
+
+    def get(self, ticket: str) -> Kept | None:
+        self.drop(())
+        return self._kept.get(ticket)
+
+    def drop(self, tickets: Iterable[str]) -> None:
+        """These, and all whose time is up."""
+        gone, oldest = set(tickets), time.time() - self.seconds
+        with self._lock:
+            self._kept = {key: each for key, each in self._kept.items() if each.last_used > oldest and key not in gone}
 
 
-def keep_across_reloads(is_data_page: bool) -> None:
-    """Keep this tab's work if it has any, or else fetch what it had before a reload."""
-    draft: Draft | None = st.session_state.get("draft")
-    ticket = None
-    if session().own or draft:
-        ticket = st.session_state.setdefault("ticket", secrets.token_urlsafe(32))
-        work = _work_under(ticket)
-        work.session, work.draft = session(), draft
-    elif dataset() != OWN_DATA and not is_data_page:
+def hours_kept() -> float:
+    return float(os.environ.get(KEEP_HOURS, USUAL_HOURS))
+
+
+@st.cache_resource(show_spinner=False)
+def _shelf() -> Shelf:
+    shelf = Shelf(3600 * hours_kept())
+
+    def sweep() -> None:
+        """A server that nobody visits forgets too."""
+        while True:
+            time.sleep(_SECONDS_BETWEEN_SWEEPS)
+            shelf.drop(())
+
+    threading.Thread(target=sweep, daemon=True).start()
+    return shelf
+
+
+def begin(is_front_page: bool) -> None:
+    """A new session shows nothing until its browser has said what it held, so no entry can be made and overwritten."""
+    if session().works:
         return
-    exchange = st.components.v2.component("ticket", js=_TICKET)
-    exchange(data={"ticket": ticket}, key="ticket exchange", on_held_change=_take_back, height=0)
-
-
-def _take_back() -> None:
-    held = st.session_state["ticket exchange"].get("held")
-    work = _work_under(held) if isinstance(held, str) else _Work()
-    if work.session and session().own is None:
+    answer = {}
+    # A test that runs the pages with no browser has nobody to ask.
+    if st.context.url and "tickets" not in st.session_state:
+        answer = _exchange(asking=st.session_state.setdefault("asking", secrets.token_hex(8))) or st.stop()
+    kept = _shelf().get(str(answer.get("held")))
+    st.session_state["tickets"] = (secrets.token_urlsafe(32), *(kept.tickets[:_MOST_TABS] if kept else ()))
+    if kept:
         # A copy, because a duplicated tab holds the same ticket and must go its own way.
-        now = session()
-        now.own, now.uploads, now.chosen = work.session.own, work.session.uploads, now.chosen | work.session.chosen
-        if work.draft:
-            st.session_state["draft"] = work.draft
+        session().works, session().chosen = kept.session.works, dict(kept.session.chosen)
+        st.session_state["draft"] = kept.draft
+    if not kept or answer.get("isLink"):
+        address.follow(st.query_params.to_dict(), is_front_page)
+
+
+def keep(page: str) -> None:
+    """Each run counts as a use. The `page` is passed on so that a new one gets its address too."""
+    tickets = st.session_state["tickets"]
+    _shelf().put(session(), st.session_state.get("draft"), tickets)
+    _exchange(ticket=tickets[0], query=address.current_query(), page=page)
+
+
+def forget() -> None:
+    """Everything that the server holds for this tab."""
+    _shelf().drop(st.session_state["tickets"])
+    clear_results()
+    if (context := get_script_run_ctx()) is not None:
+        context.uploaded_file_mgr.remove_session_files(context.session_id)
+    st.session_state.clear()
+    st.session_state["tickets"] = ()
+    st.query_params.clear()
+    st.toast("The server has forgotten your data and settings.")
+
+
+def _exchange(**data: str) -> dict[str, object] | None:
+    exchange = st.components.v2.component("ticket", js=_EXCHANGE)
+    key = "ticket given" if "ticket" in data else "ticket asked"
+    answer: dict[str, object] | None = exchange(data=data, key=key, on_answer_change=lambda: None, height=0).answer
+    return answer

@@ -7,10 +7,11 @@ from oneshot_core.analysis.results import Analysis
 from oneshot_core.presentation import beta_choice, hypotheses
 from oneshot_core.presentation.figures import beta as figures
 from pages.shell.state.cache import current_path, remember
-from pages.shell.state.session import choose, chosen, data_key, kept
+from pages.shell.state.session import choose, data_key, kept_among
 from pages.shell.tabs import study_views
 from pages.shell.tabs.own_study import own_study
 from pages.shell.widgets import show
+from pages.shell.widgets.fields import segments
 from pages.shell.widgets.pickers import pick_quantity
 
 TAB = "Choosing β"
@@ -22,10 +23,8 @@ _REQUIREMENT = "Does the chosen model meet the requirement?"
 def across_beta(analysis: Analysis) -> None:
     views = {BOUNDS: _bounds, TESTS: _tests, "Fit": _fit, "Precision": _precision, "Cost and gain": _cost_and_gain}
     with st.container(horizontal=True, vertical_alignment="center"):
-        view = st.segmented_control(
-            "Show", list(views), required=True, label_visibility="collapsed", **kept("across beta", BOUNDS, views)
-        )
-    views[view or BOUNDS](analysis)
+        view = segments("Show", kept_among("across beta", list(views)))
+    views[view](analysis)
 
 
 def link_to(view: str, label: str) -> None:
@@ -49,16 +48,12 @@ def _bounds(analysis: Analysis) -> None:
 def _tests(analysis: Analysis) -> None:
     path, settings = current_path(analysis), analysis.settings
     tests = {test.question: test for test in hypotheses.all_tests(analysis)}
-    # The test on the Tests page, which may be one that is saved nowhere.
-    design, last = chosen(data_key("last test"), (None, ()))
-    if design == analysis.design.names and last:
-        tests.setdefault((own := hypotheses.own_test(analysis.design, last)).question, own)
     questions = [*([] if settings.required is None else [_REQUIREMENT]), *tests]
     if not questions:
         st.info("Enter a required reliability, or state a test on the Tests page.")
         return
-    entry = kept(data_key("test across beta"), questions[0], questions)
-    asked = st.selectbox("Test", questions, width=420, label_visibility="collapsed", **entry)
+    entry = kept_among(data_key("test across beta"), questions)
+    asked = st.selectbox("Test", width=420, label_visibility="collapsed", **entry)
     if asked in tests:
         pvalues = path.along(tests[asked].hypothesis.pvalues)
     else:

@@ -47,7 +47,7 @@ def fit_view(analysis: Analysis) -> Callable[[], None]:
                 is_in_use = best == settings.beta
                 st.button(f"Use β = {best:g}", disabled=is_in_use, on_click=change_settings, args=({"beta": best},))
             credit = require_source().credit if truth else ""
-            show.note(f"{remember(answer.headline, analysis)} {answer.model_sentence(analysis)} {credit}")
+            show.note(f"{answer.model_sentence(analysis)} {credit}")
 
     return finish
 

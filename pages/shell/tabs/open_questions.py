@@ -9,7 +9,7 @@ from oneshot_core.diagnostics.running_totals import could_be_same_units
 from oneshot_core.reading.records import RUNNING_TOTAL, SEPARATE
 from pages.shell.state.draft import say_counts
 from pages.shell.state.session import OWN_DATA, active_source, dataset
-from pages.shell.state.settings import change_settings, current_relations, starts_standard
+from pages.shell.state.settings import change_settings, current_relations
 from pages.shell.widgets.text import as_markdown
 
 
@@ -28,7 +28,7 @@ def ask_open_question() -> bool:
             st.button("New devices in every row", on_click=say_counts, args=(SEPARATE,))
             st.button("The same units, with their failures so far", on_click=say_counts, args=(RUNNING_TOTAL,))
         return True
-    for name in temperatures_without_unit(source.data, current_relations()) if starts_standard() else ():
+    for name in temperatures_without_unit(source.data, current_relations()):
         with _question(temperature_question(name)):
             for relation, label in TEMPERATURE_ANSWERS.items():
                 st.button(label, on_click=change_settings, args=({"relations": {name: relation}},))

@@ -4,8 +4,9 @@ import streamlit as st
 
 from oneshot_core.model.distributions import Distribution
 from oneshot_core.presentation.figures.influence import factor_figures
-from pages.shell.state.session import kept
+from pages.shell.state.session import kept, kept_among
 from pages.shell.widgets import show
+from pages.shell.widgets.fields import segments
 
 # The paper's settings: θ = (a0, a1, b0, b1), the value held fixed, and the range.
 _VIEWS = {
@@ -18,12 +19,7 @@ _VIEWS = {
 def paper_curves(distribution: Distribution) -> None:
     first = next(iter(_VIEWS))
     with st.container(horizontal=True):
-        view = (
-            st.segmented_control(
-                "Curves", list(_VIEWS), required=True, label_visibility="collapsed", **kept("curves", first)
-            )
-            or first
-        )
+        view = segments("Curves", kept_among("curves", list(_VIEWS)))
         theta, fixed, span = _VIEWS[view]
         names = ["a0", "a1", "b0", "b1", "Stress x" if view == first else "Log time", "From", "To"]
         with st.popover("Settings"):

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import replace
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -19,7 +20,9 @@ from oneshot_core.model.specification import Model
 from oneshot_core.presentation import labels
 from oneshot_core.presentation.plan import stress_columns, time_column
 from pages.shell.state.plan import EXAMPLE_STRESSES, current_request, set_source
-from pages.shell.state.session import choose, data_key, showing
+from pages.shell.state.session import offering, showing
+from pages.shell.state.settings import change_settings
+from pages.shell.widgets.fields import optional_number, segments
 from pages.shell.widgets.text import as_markdown
 
 _KINDS = {NEW_TEST: "New test", FOLLOW_UP: "Follow-up", DEMONSTRATION: "Demonstration"}
@@ -27,66 +30,53 @@ _SOURCES = {False: "Typed values", True: "The current fit"}
 _EFFECT_LABELS = {"energy": "Activation energy (eV)", "exponent": "Exponent", "effect": "Log life per unit"}
 
 
-def _change(**changes: Any) -> None:
+def _changed(**changes: Any) -> dict[str, PlanRequest]:
     """Groups of the user's own outlast every change that leaves their columns alone."""
     request = current_request()
     keeps_columns = len(changes.get("stresses", request.stresses)) == len(request.stresses)
     if not keeps_columns or changes.keys() & {"kind", "from_fit"}:
         changes["own_groups"] = ()
-    choose(data_key("plan"), replace(request, **changes))
+    return {"plan": replace(request, **changes)}
 
 
-def _number(
-    label: str, key: str, value: float | None, on_change: Callable[[Any], None], width: int = 145, **more: Any
-) -> None:
-    entry = showing(f"plan {key}", None if value is None else float(value), on_change)
-    st.number_input(as_markdown(label), value=None, format="%g", width=width, **{"step": 1.0, **more}, **entry)
+def _change(**changes: Any) -> None:
+    change_settings(_changed(**changes))
 
 
-def _field(label: str, name: str, scale: float = 1.0, whole: bool = False, **more: Any) -> None:
+def _field(label: str, name: str, scale: float = 1.0, whole: bool = False, width: int = 145, **looks: Any) -> None:
     """`scale` turns the request's value into the one shown. A field that cannot be empty goes back to its default."""
 
-    def change(entry: float | None) -> None:
-        _change(**{name: getattr(PlanRequest(), name) if entry is None else round(entry) if whole else entry / scale})
+    def changes(given: float | None) -> dict[str, PlanRequest]:
+        if given is None:
+            return _changed(**{name: getattr(PlanRequest(), name)})
+        return _changed(**{name: round(given) if whole else given / scale})
 
     value = getattr(current_request(), name)
-    _number(label, name, None if value is None else round(value * scale, 10), change, **more)
+    optional_number(label, value and value * scale, changes, "plan", width=width, **looks)
 
 
-def _stress_field(label: str, stresses: tuple[PlannedStress, ...], place: int, name: str, **more: Any) -> None:
-    _number(label, f"{place} {name}", getattr(stresses[place], name), _stress_change(stresses, place, name), **more)
+def _stress_field(label: str, stresses: tuple[PlannedStress, ...], place: int, name: str, **looks: Any) -> None:
+    changes = partial(_stress_changed, stresses, place, name)
+    optional_number(label, getattr(stresses[place], name), changes, f"plan {place}", width=145, **looks)
+
+
+def _stress_changed(stresses: tuple[PlannedStress, ...], place: int, name: str, value: Any) -> dict[str, PlanRequest]:
+    # Several fields can change in one run, so each starts from the latest request.
+    latest = current_request().stresses
+    now = latest if len(latest) == len(stresses) and latest[place].name == stresses[place].name else stresses
+    return _changed(stresses=(*now[:place], replace(now[place], **{name: value}), *now[place + 1 :]))
 
 
 def _stress_change(stresses: tuple[PlannedStress, ...], place: int, name: str) -> Callable[[Any], None]:
-    def change(value: Any) -> None:
-        # Several fields can change in one run, so each starts from the latest request.
-        latest = current_request().stresses
-        now = latest if len(latest) == len(stresses) and latest[place].name == stresses[place].name else stresses
-        _change(stresses=(*now[:place], replace(now[place], **{name: value}), *now[place + 1 :]))
-
-    return change
+    return lambda value: change_settings(_stress_changed(stresses, place, name, value))
 
 
 def kind_and_source() -> None:
     request = current_request()
     with st.container(horizontal=True):
-        st.segmented_control(
-            "Plan",
-            list(_KINDS),
-            format_func=_KINDS.__getitem__,
-            required=True,
-            label_visibility="collapsed",
-            **showing("plan kind", request.kind, _set_kind),
-        )
-        st.segmented_control(
-            "Planning values",
-            list(_SOURCES),
-            format_func=_SOURCES.__getitem__,
-            required=True,
-            label_visibility="collapsed",
-            disabled=request.kind == FOLLOW_UP,
-            **showing("plan source", request.from_fit, set_source),
-        )
+        segments("Plan", offering("plan kind", _KINDS, request.kind, _set_kind))
+        sources = offering("plan source", _SOURCES, request.from_fit, set_source)
+        segments("Planning values", sources, disabled=request.kind == FOLLOW_UP)
 
 
 def _set_kind(kind: str) -> None:
@@ -98,24 +88,16 @@ def typed_values() -> None:
     request = current_request()
     stresses, family = request.stresses, DISTRIBUTIONS[request.model.distribution]
     with st.container(horizontal=True, gap="xsmall"):
-        st.selectbox(
-            "Lifetimes",
-            list(DISTRIBUTIONS),
-            format_func=lambda name: DISTRIBUTIONS[name].label,
-            width=145,
-            **showing("plan distribution", request.model.distribution, _set_distribution),
-        )
+        names = {name: each.label for name, each in DISTRIBUTIONS.items()}
+        menu = offering("plan distribution", names, request.model.distribution, _set_distribution)
+        st.selectbox("Lifetimes", width=145, **menu)
         if family.has_shape:
-            _field("Weibull shape" if family.quotes_inverse_sigma else "Scale of log life, σ", "shape", step=0.1)
-        st.selectbox(
-            "Unit of time",
-            TIME_UNITS,
-            width=145,
-            **showing("plan unit", request.time_unit, lambda unit: _change(time_unit=unit)),
-        )
-        st.selectbox("Stresses", [0, 1, 2], width=145, **showing("plan count", len(stresses), _set_stress_count))
+            _field("Weibull shape" if family.quotes_inverse_sigma else "Scale of log life, σ", "shape")
+        menu = offering("plan unit", TIME_UNITS, request.time_unit, lambda unit: _change(time_unit=unit))
+        st.selectbox("Unit of time", width=145, **menu)
+        st.selectbox("Stresses", width=145, **offering("plan count", [0, 1, 2], len(stresses), _set_stress_count))
         _field(labels.with_unit("Time in service", request.time_unit), "time")
-        _field("Reliability to show", "required", step=0.01)
+        _field("Reliability to show", "required")
     for place, stress in enumerate(stresses):
         with st.container(horizontal=True, gap="xsmall"):
             st.text_input(
@@ -123,14 +105,10 @@ def typed_values() -> None:
                 width=145,
                 **showing(f"plan {place} name", stress.name, _stress_change(stresses, place, "name")),
             )
-            st.selectbox(
-                "Relation",
-                list(RELATIONS),
-                format_func=lambda name: RELATIONS[name].label,
-                width=145,
-                **showing(f"plan {place} relation", stress.relation, _stress_change(stresses, place, "relation")),
-            )
-            _stress_field(_EFFECT_LABELS[RELATIONS[stress.relation].constant], stresses, place, "effect", step=0.1)
+            names = {name: each.label for name, each in RELATIONS.items()}
+            change = _stress_change(stresses, place, "relation")
+            st.selectbox("Relation", width=145, **offering(f"plan {place} relation", names, stress.relation, change))
+            _stress_field(_EFFECT_LABELS[RELATIONS[stress.relation].constant], stresses, place, "effect")
             _stress_field(f"{stress.name} in use", stresses, place, "use")
     if request.kind != DEMONSTRATION:
         st.markdown("**A guess at life**")
@@ -163,7 +141,7 @@ def limits(fitted: Analysis | None) -> None:
         given = {stress.name: stress for stress in stresses}
         stresses, unit = tuple(given.get(name, PlannedStress(name)) for name in tested.stress_names), tested.time_unit
     st.markdown("**The lab's limits**")
-    if request.own_groups and not demonstrates:
+    if request.own_groups and request.kind != DEMONSTRATION:
         st.caption("These shape the recommended plan, not the groups that are shown.")
         st.button("Show the recommended plan", on_click=_change, kwargs={"own_groups": ()})
     with st.container(horizontal=True, gap="xsmall", vertical_alignment="bottom"):
@@ -183,19 +161,17 @@ def limits(fitted: Analysis | None) -> None:
         if demonstrates:
             if not tops_up:
                 _field("Most failures allowed", "failures_allowed", whole=True)
-            _field("A good reliability", "good", step=0.01, placeholder="optional")
+            _field("A good reliability", "good", placeholder="optional")
             return
-        _field(
-            "Devices", "devices", whole=True, step=10.0, placeholder="as needed", disabled=request.budget is not None
-        )
+        _field("Devices", "devices", whole=True, placeholder="as needed", disabled=request.budget is not None)
         with st.popover("Budget and more"):
-            _field("Budget, in place of devices", "budget", width=260, step=100.0)
+            _field("Budget, in place of devices", "budget", width=260)
             _field("Cost of a device", "device_cost", width=260)
             _field(
                 f"Cost of a chamber, a {'week' if unit in TIME_UNITS else 'unit of time'}", "chamber_cost", width=260
             )
             _field("Wanted chance of demonstrating (%)", "wanted_chance", 100, width=260)
-            _field("Simulated tests", "runs", whole=True, width=260, step=100.0)
+            _field("Simulated tests", "runs", whole=True, width=260)
 
 
 def editor(planning: Planning) -> None:

@@ -9,8 +9,7 @@ from oneshot_core.analysis.source import Source
 from oneshot_core.presentation.exports.report import html_report
 from oneshot_core.presentation.exports.section import AnyOutcome
 from oneshot_core.presentation.exports.workbook import excel_workbook
-from pages.shell.state.session import kept
-from pages.shell.state.settings import setting_key
+from pages.shell.state.settings import setting
 from pages.shell.widgets.downloads import download
 
 
@@ -34,8 +33,6 @@ def report_files(source: Source, settings: Settings, outcome: AnyOutcome) -> Non
     *short_fields, remarks = REPORT_OPTIONS
     with st.container(horizontal=True):
         for option in short_fields:
-            st.text_input(option.help, **kept(setting_key(option.name), ""))
-    st.text_area(remarks.help, height=68, **kept(setting_key(remarks.name), ""))
-    st.checkbox(
-        "End the report with an appendix of tests, intervals and model checks", **kept(setting_key(APPENDIX.name), True)
-    )
+            st.text_input(option.help, **setting(option.name))
+    st.text_area(remarks.help, height=68, **setting(remarks.name))
+    st.checkbox("End the report with an appendix of tests, intervals and model checks", **setting(APPENDIX.name))

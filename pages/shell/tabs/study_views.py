@@ -9,7 +9,7 @@ from oneshot_core.presentation import simulation_tables as tables
 from oneshot_core.presentation.figures import simulation as figures
 from oneshot_core.presentation.figures.style import Figure
 from oneshot_core.simulation.outcome import TEST_ALPHA, Outcome
-from pages.shell.state.session import kept
+from pages.shell.state.session import kept_among
 from pages.shell.widgets import show
 from pages.shell.widgets.text import as_markdown
 
@@ -101,6 +101,4 @@ def _measure(measures: list[str]) -> str:
 
 
 def _pick(label: str, options: dict[str, Any]) -> Any:
-    return options[
-        st.selectbox(label, list(options), width=170, **kept(f"study {label}", next(iter(options)), options))
-    ]
+    return options[st.selectbox(label, width=170, **kept_among(f"study {label}", list(options)))]

@@ -15,13 +15,14 @@ from oneshot_core.presentation.table import ResultTable
 from oneshot_core.presentation.threshold import figures, tables, words
 from oneshot_core.presentation.threshold.cautions import cautions
 from pages.shell.state.cache import current_thresholds, remember
-from pages.shell.state.session import data_key, kept, require_source
+from pages.shell.state.session import data_key, kept_among, require_source
 from pages.shell.state.settings import change_settings, current_settings
 from pages.shell.tabs.across_beta import TAB as BETA_TAB
 from pages.shell.tabs.claim_view import setting_aside
 from pages.shell.tabs.report_files import report_files
 from pages.shell.widgets import show, tiles
 from pages.shell.widgets.excluding import exclude_button
+from pages.shell.widgets.fields import segments
 from pages.shell.widgets.findings import remedy_buttons
 from pages.shell.widgets.text import as_markdown
 
@@ -112,8 +113,8 @@ def _influence(results: ThresholdAnalysis) -> None:
     data = without.data
     names = {labels.group(data, group): group for group in without.groups.tolist()}
     with st.container(horizontal=True, vertical_alignment="bottom"):
-        entry = kept(data_key("shot", level.kind), list(names)[without.strongest], names)
-        exclude_button(data.lines_of(names[st.selectbox("Row", list(names), width=380, **entry)]))
+        entry = kept_among(data_key("shot", level.kind), list(names), list(names)[without.strongest])
+        exclude_button(data.lines_of(names[st.selectbox("Row", width=380, **entry)]))
     _tables(tables.left_out_table(results, level, without))
 
 
@@ -175,8 +176,7 @@ def _tables(*found: ResultTable) -> None:
 
 def _pick_level(results: ThresholdAnalysis) -> LevelAnswer:
     levels = {sentence_case(level.kind): level for level in results.levels}
-    entry = kept("threshold level", next(iter(levels)))
-    return levels[st.segmented_control("Level", list(levels), required=True, label_visibility="collapsed", **entry)]
+    return levels[segments("Level", kept_among("threshold level", list(levels)))]
 
 
 _PAGES: dict[str, Callable[[ThresholdAnalysis], None]] = {

@@ -5,14 +5,16 @@ import streamlit as st
 from oneshot_core.analysis.plan_entries import nothing_wore_out
 from oneshot_core.analysis.planning_fit import can_plan_from
 from oneshot_core.analysis.results import Analysis
+from oneshot_core.analysis.typed_values import stated_text
+from oneshot_core.basics import quote
 from oneshot_core.claims.advice import AgeMore, FireNew, KnowEffect, OneLot
 from oneshot_core.claims.candidates import LOTS
 from oneshot_core.presentation import advice as words
 from oneshot_core.presentation.claim import service_life_shown
 from pages.shell.state.plan import open_follow_up
-from pages.shell.state.settings import change_settings
+from pages.shell.state.settings import attempt, change_settings
 from pages.shell.widgets import show
-from pages.shell.widgets.assumptions import acceptance_fields
+from pages.shell.widgets.assumptions import acceptance_fields, known_from
 from pages.shell.widgets.text import as_markdown
 
 
@@ -77,14 +79,18 @@ def _row(text: str) -> st.delta_generator.DeltaGenerator:
 
 
 def _range_with_its_source(way: KnowEffect) -> None:
-    """A range is never applied on the strength of the pass that it would give."""
+    """A range is never applied on the strength of the pass that it would give, and the user states both its ends."""
     name = way.stress.constant_name
-    key = f"source for {name}"
+    key = f"{name} from {way.stated}"
+
+    def changes(text: str) -> dict[str, object]:
+        return known_from(name, {}, text) | {"sources": {name: st.session_state[f"source of {key}"].strip()}}
 
     def apply() -> None:
-        if source := st.session_state[key].strip():
-            change_settings({"known": {name: way.stated}, "sources": {name: source}})
+        if st.session_state[f"source of {key}"].strip():
+            attempt(f"known {quote(name)}", changes, st.session_state[key])
 
     with st.form(f"range of {name}", border=False), st.container(horizontal=True, vertical_alignment="bottom"):
-        st.text_input("The work that shows it (the report prints this)", key=key, required=True)
+        st.text_input("The range it shows", stated_text(way.stated, " to "), key=key, required=True, width=130)
+        st.text_input("The work (the report prints this)", key=f"source of {key}", required=True)
         st.form_submit_button("Use that range", on_click=apply)

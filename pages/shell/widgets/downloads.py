@@ -6,6 +6,7 @@ run makes the file and hands it to the browser.
 """
 
 import base64
+import secrets
 from collections.abc import Callable
 from typing import Literal
 
@@ -34,6 +35,7 @@ def download(
         if st.button(label, key=f"download {name} {key}", type=kind, icon=":material/download:"):
             with st.spinner("Writing…"):
                 content = base64.b64encode(make()).decode()
-            serial = st.session_state["downloads"] = st.session_state.get("downloads", 0) + 1
+            # Not a count, which would start again with the server and meet numbers that the browser has seen.
+            serial = secrets.token_hex(8)
             save = st.components.v2.component("save_file", js=_SAVE)
             save(data={"name": name, "content": content, "serial": serial}, key=f"save {serial}", height=0)

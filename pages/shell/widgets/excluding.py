@@ -5,13 +5,16 @@ from collections.abc import Sequence
 import streamlit as st
 
 from oneshot_core.presentation.labels import row_noun
+from oneshot_core.table.data import ACCEPTANCE_LINE
 from pages.shell.state.exclusions import exclude
 from pages.shell.state.session import is_threshold, require_source
 
 
 def exclude_button(lines: Sequence[int]) -> None:
-    """For one group, which has several lines if it is made of narrow windows."""
-    line = lines[0]
+    """For one group, which has several lines if it is made of narrow windows. The acceptance record is a setting."""
+    if (line := lines[0]) == ACCEPTANCE_LINE:
+        st.caption("Change or clear the acceptance record in the sidebar, under “Duds and known values”.")
+        return
     label = f"Exclude line {line}" if len(lines) == 1 else f"Exclude these {len(lines)} lines"
     key = f"reason for {line}"
     with st.popover(label, key=f"exclude {line}"), st.form(f"exclude form {line}", border=False):

@@ -11,6 +11,7 @@ from oneshot_core.presentation import formats
 from oneshot_core.simulation.engine import Experiment
 from oneshot_core.simulation.outcome import Outcome
 from oneshot_core.simulation.studies import run_study
+from pages.shell.state.session import choose, chosen, kept
 from pages.shell.widgets import show
 from pages.shell.widgets.text import as_markdown
 
@@ -38,15 +39,13 @@ def run_controls(
 ) -> Run | None:
     """The latest run of this name that has results. One that was stopped does not replace one that finished."""
     with row:
-        runs = st.number_input(
-            "Runs", 1, MOST_RUNS, step=500, width=150, value=1000, key="runs", persist_state="session"
-        )
-        seed = st.number_input("Seed", 0, LARGEST_SEED, width=150, key="simulation_seed", persist_state="session")
+        runs = st.number_input("Runs", 1, MOST_RUNS, step=500, width=150, **kept("runs", 1000))
+        seed = st.number_input("Seed", 0, LARGEST_SEED, width=150, **kept("simulation seed", 0))
         start = st.button("Run", type="primary", key=f"start {name}")
     about, area = f"{about} {formats.count(runs, 'run')}, seed {seed}.", st.empty()
     if start:
         experiments = build()
-        started = st.session_state[f"latest {name}"] = Run(about, digest, len(experiments))
+        choose(f"latest {name}", started := Run(about, digest, len(experiments)))
         with area.container(horizontal=True, vertical_alignment="center"):
             bar = st.progress(0.0, "Simulating")
             st.button("Stop")  # Any click reruns the page, which ends the study at the next update of the bar.
@@ -57,10 +56,10 @@ def run_controls(
 
         run_study(experiments, runs, seed, keep_and_show)
         area.empty()
-    latest: Run | None = st.session_state.get(f"latest {name}")
-    run: Run | None = st.session_state.get(f"shown {name}")
+    latest: Run | None = chosen(f"latest {name}")
+    run: Run | None = chosen(f"shown {name}")
     if latest and latest.outcomes and (latest.finished or not (run and run.finished)):
-        run = st.session_state[f"shown {name}"] = latest
+        choose(f"shown {name}", run := latest)
     with st.container():
         if run is None:
             show.note(about)

@@ -1,25 +1,29 @@
 """The sidebar's folded choice for a stress that varies in use."""
 
 from collections.abc import Mapping
-from functools import partial
 
 import streamlit as st
 
+from oneshot_core.analysis.defaults import mildest_condition
 from oneshot_core.analysis.storage import use_from_log
-from oneshot_core.analysis.times import TIME_UNITS, converted
-from oneshot_core.analysis.typed_values import use_text
+from oneshot_core.analysis.typed_values import stress_in_use, use_text
 from oneshot_core.basics import InputError
 from oneshot_core.presentation import labels
 from oneshot_core.table.data import OneShotData
 from oneshot_core.table.histories import StressProfile, logged
-from pages.shell.state.session import choose, chosen, data_key, showing
-from pages.shell.state.settings import change_settings, column_key, current_relations, setting_key
-from pages.shell.widgets import show
+from pages.shell.state.session import choose, chosen, data_key, require_source
+from pages.shell.state.settings import change_settings, current_relations, entry, held_settings
+from pages.shell.widgets import fields, show
 from pages.shell.widgets.text import as_markdown
 
 
 def storage_controls(data: OneShotData) -> None:
-    from_log = {name: profile for name in data.stress_names if (profile := chosen(column_key("log", name)))}
+    use = held_settings().use
+    from_log = {name: each for name, each in use.items() if isinstance(each, StressProfile) and each.source}
+    for name in data.stress_names:
+        # What was typed comes back once the profile or the log that took its place is cleared.
+        if name not in from_log:
+            choose(data_key("profile" if isinstance(use[name], StressProfile) else "steady", name), use[name])
     with st.expander("Storage"):
         for name, label in zip(data.stress_names, labels.stress_labels(data), strict=True):
             if name not in from_log:
@@ -28,17 +32,29 @@ def storage_controls(data: OneShotData) -> None:
             _log_in_use(from_log)
         elif data.stress_names:
             _log_uploader(data)
-        _device_age(data.time_unit)
+        _device_age()
 
 
 def _typed_profile(name: str, label: str) -> None:
-    key = column_key("profile", name)
+    def changes(text: str) -> dict[str, object]:
+        if text.strip() and ":" not in text:
+            raise InputError("Give each value with its share of the time, as in 10:30%, 25:70%.")
+        choose(data_key("profile", name), None)
+        return {"use": {name: stress_in_use(text) if text.strip() else _as_typed(name)}}
+
+    held = held_settings().use[name]
+    text = use_text(held, in_percent=True).replace(",", ", ") if isinstance(held, StressProfile) else ""
     st.text_input(
         as_markdown(f"Profile of {label}"),
         placeholder="10:30%, 25:50%, 45:20%",
         help="Values in use, each with its share of the time. Several stresses take the same shares.",
-        **showing(key, use_text(chosen(key, ""), in_percent=True), partial(choose, key)),
+        **entry(f"profile of “{name}”", text, changes),
     )
+
+
+def _as_typed(name: str) -> object:
+    steady = chosen(data_key("steady", name), mildest_condition(require_source().data)[name])
+    return chosen(data_key("profile", name)) or steady
 
 
 def _log_uploader(data: OneShotData) -> None:
@@ -64,8 +80,7 @@ def _log_uploader(data: OneShotData) -> None:
 
 def _log_in_use(profiles: Mapping[str, StressProfile]) -> None:
     def remove() -> None:
-        for name in profiles:
-            choose(column_key("log", name), None)
+        change_settings({"use": {name: _as_typed(name) for name in profiles}})
 
     for profile in logged(profiles):
         show.note(profile.source)
@@ -74,18 +89,11 @@ def _log_in_use(profiles: Mapping[str, StressProfile]) -> None:
     st.button("Remove the log", on_click=remove)
 
 
-def _device_age(own: str) -> None:
-    """The setting is in the data's unit, and is shown in the mission's."""
-    key, unit = setting_key("device_age"), chosen(setting_key("mission_unit"), own) if own in TIME_UNITS else own
-    age = chosen(key)
-    st.number_input(
-        as_markdown(labels.with_unit("Age so far", unit)),
-        value=None,
-        format="%g",
+def _device_age() -> None:
+    age = held_settings().device_age
+    fields.optional_number(
+        labels.with_unit("Age so far", fields.mission_unit()),
+        age and fields.as_typed(age),
+        lambda given: {"device_age": given and fields.as_held(given)},
         help="The service life is then also given as what remains for a device of this age.",
-        **showing(
-            key,
-            None if age is None else float(f"{converted(age, own, unit):.12g}"),
-            lambda given: choose(key, None if given is None else converted(given, unit, own)),
-        ),
     )

@@ -18,7 +18,7 @@ _VERDICTS = {True: ":green-badge[:material/check_circle: {}]", False: ":red-badg
 
 
 def lead(answers: Analysis) -> None:
-    """The question, its four answers, what the claim rests on, and the first caution in a few words."""
+    """The question, its answers, what the claim rests on, and the first caution in a few words."""
     figures_row(answers)
     with st.container(horizontal=True, vertical_alignment="center", gap="small"):
         claim = answers.claim
@@ -43,7 +43,7 @@ def figures_row(answers: Analysis) -> None:
 def row(subject: str, figures: Sequence[Tile], widths: Sequence[int] = (5, 4, 4, 4)) -> None:
     show.headline(subject)
     with st.container(key="tiles"):
-        for column, tile in zip(st.columns(widths, gap="xsmall", border=True), figures, strict=True):
+        for column, tile in zip(st.columns(widths[: len(figures)], gap="xsmall", border=True), figures, strict=True):
             with column, st.container(gap=None):
                 st.caption(tile.name)
                 st.markdown(f"### {as_markdown(tile.value)}", anchors=False)
