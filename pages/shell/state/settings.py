@@ -7,12 +7,10 @@ from typing import Any
 import numpy as np
 
 from oneshot_core.analysis.defaults import mildest_condition, typical_time
-from oneshot_core.analysis.options import SETTING_OPTIONS
 from oneshot_core.analysis.settings import Settings
 from oneshot_core.analysis.standard import PAPER, STANDARD, starting_model
 from oneshot_core.analysis.times import display_unit
 from oneshot_core.basics import InputError
-from oneshot_core.basics.flags import Form
 from oneshot_core.table.categories import Category, label_key
 from oneshot_core.table.data import OneShotData
 from pages.shell.state.examples import examples, opening_requirement, opens_with_papers_model
@@ -105,7 +103,7 @@ def change_settings(values: Mapping[str, Any]) -> None:
     """Those that are by column or by name keep their other items, and lose one that is given as None."""
     settings, changes = held_settings(), dict(values)
     for name, value in values.items():
-        if SETTING_OPTIONS[name].form in {Form.BY_COLUMN, Form.BY_NAME}:
+        if isinstance(settings.get(name), Mapping):
             changes[name] = {key: item for key, item in {**settings.get(name), **value}.items() if item is not None}
     settings, source = settings.changed(changes), work().source
     change_work(settings=suited(settings, source.data) if source and "excluded" in values else settings)
