@@ -29,8 +29,8 @@ with show.tabs("models", *(["Life and stress"] if stresses else []), "Assumption
         show.table(models.acceleration_table(analysis, percent))
     else:
         claim_view(analysis)
-    if (tab == "Life and stress" or not stresses) and (constants := remember(models.constants_table, analysis)).rows:
-        show.table(constants)
+    if tab == "Life and stress" or not stresses:
+        show.table(remember(models.constants_table, analysis))
 
 # After the chart, because the sentence and the cautions each profile a bound that the chart does not need.
 with lead:

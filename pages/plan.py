@@ -14,8 +14,9 @@ from oneshot_core.presentation.answer import model_sentence
 from pages.shell.frame import enter_page
 from pages.shell.state.cache import current_answers, recommendation
 from pages.shell.state.plan import current_request
-from pages.shell.state.settings import current_settings
+from pages.shell.state.settings import held_settings, require_no_slip
 from pages.shell.tabs import plan_inputs, plan_views
+from pages.shell.tabs.notices import discarding_slips
 from pages.shell.widgets import show
 from pages.shell.widgets.text import as_markdown
 
@@ -33,7 +34,7 @@ with entries, st.container(gap="xsmall"):
         plan_inputs.typed_values()
     plan_inputs.limits(fitted)
 
-held = current_settings()
+held = held_settings()
 settings = fitted.settings if fitted else Settings(held.beta, confidence=held.confidence, seed=held.seed)
 if request.kind != DEMONSTRATION:
     # Nothing in this plan moves with β, so it outlasts a move of the slider.
@@ -42,6 +43,7 @@ else:
     key = (request, settings, fitted)
 with results:
     try:
+        require_no_slip()
         work = partial(make_plan, request, settings, fitted, recommendation)
         planned = plan_views.watched(work, "Finding the size", key)
         if isinstance(planned, Planning):
@@ -50,3 +52,4 @@ with results:
             plan_views.demonstration(planned)
     except InputError as error:
         st.error(as_markdown(str(error)), icon=":material/error:")
+        discarding_slips()

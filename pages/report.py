@@ -2,9 +2,9 @@
 
 import streamlit as st
 
+from oneshot_core.analysis.results import Analysis
 from oneshot_core.basics import NoEstimateError
 from oneshot_core.presentation import claim
-from oneshot_core.presentation.exports.section import Outcome
 from pages.shell.frame import enter_page
 from pages.shell.state.cache import current_answers, remember
 from pages.shell.state.session import require_source
@@ -15,7 +15,7 @@ from pages.shell.widgets.findings import show_all_findings, show_refusal
 
 enter_page()
 source, settings = require_source(), current_settings()
-outcome: Outcome
+outcome: Analysis | NoEstimateError
 try:
     outcome = current_answers()
 except NoEstimateError as refusal:

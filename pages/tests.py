@@ -9,7 +9,7 @@ from oneshot_core.presentation.figures.fit import fitted_figure
 from pages.shell.frame import PageDone, enter_page
 from pages.shell.state.cache import current_analysis, current_verdict, remember
 from pages.shell.state.session import choose, data_key, kept_among
-from pages.shell.state.settings import current_settings
+from pages.shell.state.settings import require_no_slip
 from pages.shell.tabs import across_beta, hypothesis_builder
 from pages.shell.widgets import show
 from pages.shell.widgets.findings import show_findings
@@ -37,7 +37,7 @@ with st.container(horizontal=True, vertical_alignment="bottom"):
     asked = st.selectbox("Question", width=400, label_visibility="collapsed", **menu)
     if asked == "equals":
         test = hypothesis_builder.parameter_equals(design)
-current_settings()
+require_no_slip()
 with st.container():
     if asked == "own" and any(row for row, _ in hypothesis_builder.constraint_rows(design)):
         test = hypotheses.own_test(design, settings.constraints)
@@ -76,5 +76,4 @@ choose(data_key("test across beta"), test.question if test else None)
 across_beta.link_to(across_beta.TESTS, "This test across β")
 if test is None:
     show.note(own_test)
-if (results := hypotheses.tests_table(analysis)).rows:
-    show.table(results)
+show.table(hypotheses.tests_table(analysis))

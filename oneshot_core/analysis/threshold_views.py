@@ -154,6 +154,10 @@ def tested_conditions(results: ThresholdAnalysis) -> list[Condition]:
 
 def effects(results: ThresholdAnalysis) -> list[Effect]:
     """For each factor and stress, and each pooled column that can be tested."""
+    return results.claimant.memo.call(_effects, results)
+
+
+def _effects(results: ThresholdAnalysis) -> list[Effect]:
     source, terms = results.claimant.source, results.claimant.design.terms
     found = [_effect(results, source, term.name) for term in terms if term.parameters(LIFE)]
     pooled = comparable_columns(source, results.claimant.model)

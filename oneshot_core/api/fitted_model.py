@@ -18,7 +18,7 @@ from oneshot_core.inference.own_bounds import OwnBounds
 from oneshot_core.inference.quantities import Parameter, Quantity, Reliability, at_use, require_time, use_of
 from oneshot_core.model.design import Design
 from oneshot_core.model.specification import Model
-from oneshot_core.presentation import answer, groups, no_failures
+from oneshot_core.presentation import answer, groups
 from oneshot_core.presentation.cautions import worded
 from oneshot_core.presentation.table import ResultTable
 from oneshot_core.table.data import Condition
@@ -106,7 +106,7 @@ class FittedModel:
         cautions = worded(results.fit_findings, self.design)
         remarks = [f"{'Caution' if each.serious else 'Note'}: {each.text}" for each in cautions]
         if (analysis := results.at_fitted_levels) is None:
-            sentences = (groups.data_summary(source), no_failures.method_sentence(results), *remarks)
+            sentences = (groups.data_summary(source), answer.bounds_sentence(results), *remarks)
             return Summary(sentences, answer.exact_bounds_table(source, DEFAULT_CONFIDENCE))
         aic = "." if self.aic is None else f"; AIC at β = 0, {self.aic:.2f}."
         about_the_fit = (f"Log-likelihood {analysis.fit.log_likelihood:.2f}{aic}", groups.check_sentence(analysis))

@@ -15,7 +15,7 @@ from oneshot_core.basics.flags import split_pair
 from oneshot_core.commands.files import open_file, write_file
 from oneshot_core.commands.fit_arguments import read_options, settings_from
 from oneshot_core.commands.plan_arguments import add_arguments, request_from
-from oneshot_core.commands.terminal import printable
+from oneshot_core.commands.terminal import as_text, printable
 from oneshot_core.model.specification import AUTO
 from oneshot_core.planning.claims import Watch
 from oneshot_core.planning.outlook import Outlook
@@ -44,7 +44,7 @@ def run(arguments: argparse.Namespace) -> int:
         planned = make_plan(request, fitted.settings if fitted else settings, fitted, watch=watch)
     if arguments.lab_sheet:
         write_file(arguments.lab_sheet, words.lab_sheet(planned).to_csv(), arguments.file)
-    print(plan_json(stated_plan(planned)) if arguments.json else printable(_text(planned)))
+    print(plan_json(stated_plan(planned)) if arguments.json else _text(planned))
     for caution in (caution for profile in logged(settings.use) for caution in profile.cautions):
         print(printable(f"Caution: {caution}"), file=sys.stderr)
     return 0
@@ -79,8 +79,9 @@ def _without_data(arguments: argparse.Namespace) -> OneShotData:
 
 def _text(planned: Planning | DemonstrationPlan) -> str:
     if isinstance(planned, DemonstrationPlan):
-        lead = "\n".join([words.demonstration_sentence(planned), *_cautions(planned, None)])
-        return f"{lead}\n\n{words.demonstration_table(planned).to_text()}"
+        return as_text(
+            [words.demonstration_sentence(planned), *_cautions(planned, None), words.demonstration_table(planned)]
+        )
     with _progress("Simulating the test") as watch:
         outlook = planned.outlook(watch)
     sentences = [words.headline(planned), *words.lead_sentences(planned, outlook)]
@@ -96,7 +97,7 @@ def _text(planned: Planning | DemonstrationPlan) -> str:
         words.comparison_table(planned),
         words.wrong_guess_table(planned, outlook, if_wrong),
     ]
-    return "\n\n".join(["\n".join(dict.fromkeys(sentences)), *(table.to_text() for table in tables)])
+    return as_text(dict.fromkeys(sentences), tables)
 
 
 def _cautions(planned: Planning | DemonstrationPlan, outlook: Outlook | None) -> list[str]:

@@ -1,7 +1,6 @@
 """`oneshot threshold`: the all-fire and no-fire levels of a go or no-go test."""
 
 import argparse
-from collections.abc import Iterator
 from dataclasses import replace
 
 from oneshot_core.analysis.options import APPENDIX, REPORT_OPTIONS, THRESHOLD_MODEL, THRESHOLD_QUESTION
@@ -9,10 +8,9 @@ from oneshot_core.analysis.rereading import read_again
 from oneshot_core.analysis.settings import Settings
 from oneshot_core.analysis.source import Source
 from oneshot_core.analysis.threshold import ThresholdAnalysis, analyse_thresholds
-from oneshot_core.analysis.threshold_views import effects
 from oneshot_core.basics import NoEstimateError
 from oneshot_core.commands.files import open_file
-from oneshot_core.commands.fit import remedy_lines, write_outputs
+from oneshot_core.commands.fit import write_outputs
 from oneshot_core.commands.fit_arguments import (
     add_file_and_outputs,
     add_options,
@@ -20,11 +18,11 @@ from oneshot_core.commands.fit_arguments import (
     set_aside_names,
     settings_from,
 )
-from oneshot_core.commands.terminal import printable, wrapped
+from oneshot_core.commands.terminal import as_text
+from oneshot_core.presentation.document import Findings
 from oneshot_core.presentation.exports.json_results import threshold_json
 from oneshot_core.presentation.groups import columns_sentence, data_summary
-from oneshot_core.presentation.threshold import tables, words
-from oneshot_core.presentation.threshold.cautions import cautions
+from oneshot_core.presentation.threshold import tables, views, words
 from oneshot_core.reading.options import READING_OPTIONS
 from oneshot_core.reading.records import ReadOptions
 
@@ -60,34 +58,22 @@ def run(arguments: argparse.Namespace) -> int:
         told = f"{refusal}\n{columns_sentence(source)}".strip()
         raise NoEstimateError(told, refusal.cause, offers=refusal.offers) from None
     results.claimant.require_may_set_aside(set_aside_names(arguments))
-    text = (
-        threshold_json(results, source.saved_note)
-        if arguments.json
-        else printable("\n\n".join(filter(None, _blocks(source, results))))
-    )
+    text = threshold_json(results, source.saved_note) if arguments.json else _text(source, results)
     write_outputs(arguments, source, settings, results)
     print(text)
     return 0
 
 
-def _blocks(source: Source, results: ThresholdAnalysis) -> Iterator[str]:
-    def prose(*lines: str) -> str:
-        return wrapped("\n".join(filter(None, lines)))
-
-    yield prose(
-        f"{source.title}: {data_summary(source.data, results.settings.excluded)}",
-        columns_sentence(source),
-        source.saved_note,
-    )
-    yield prose(*words.conclusion(results), words.chance_sentence(results), words.estimate_sentence(results))
-    yield prose(*(words.effect_sentence(results, effect) for effect in effects(results)))
-    for make in (tables.levels_table, tables.chance_table, tables.conditions_table, tables.dixon_mood_table):
-        if (table := make(results)).rows:
-            yield f"{replace(table, note='').to_text()}\n{prose(table.note)}".strip()
+def _text(source: Source, results: ThresholdAnalysis) -> str:
+    summary = f"{source.title}: {data_summary(source.data, results.settings.excluded)}"
     assumed = (
         f"- {text}: {str(said)[0].lower()}{str(said)[1:]}." for text, said in tables.assumptions_table(results).rows
     )
-    yield prose(f"{words.allows_for_sentence(results)} It assumes:", *assumed)
-    said = (f"{'Caution' if each.serious else 'Note'}: {each.text}" for each in cautions(results))
     hint = "Give --all-fire LEVEL or --no-fire LEVEL for a verdict." if results.met is None else ""
-    yield prose(*said, *remedy_lines(results.findings), hint)
+    return as_text(
+        [summary, columns_sentence(source), source.saved_note],
+        [*words.conclusion(results), words.chance_sentence(results), words.estimate_sentence(results)],
+        [views.shifts(results), *views.answers(results)],
+        [f"{words.allows_for_sentence(results)} It assumes:", *assumed],
+        [Findings(results.findings, results.design), hint],
+    )

@@ -147,6 +147,35 @@ def parameter_table(analysis: Analysis) -> ResultTable:
     return ResultTable("Parameters", ["Parameter", "Estimate", "Standard error", "Maximum likelihood"], rows, note)
 
 
+def bounds_sentence(analysis: Analysis) -> str:
+    """On a model that has bounds but no estimate."""
+    if analysis.own.fit:
+        return (
+            f"{model_sentence(analysis)} This level has no estimate of its own. Its bound is one-sided, and takes "
+            "the rest of the model from the other levels by maximum likelihood."
+        )
+    if analysis.design.aged.failures.any():
+        return (
+            f"{model_sentence(analysis)} The data cannot place a value within its range, so there is no estimate. The "
+            "bound is one-sided, and the lowest that any value in the range gives."
+        )
+    return (
+        f"{model_sentence(analysis)} Its own bound is exact and one-sided. With no failures there is no best estimate "
+        "and no upper bound, β changes nothing, and the data cannot check the model."
+    )
+
+
+def bounds_table(analysis: Analysis) -> ResultTable:
+    rows: list[list[Cell]] = [
+        [labels.quantity_label(analysis.design, quantity), low_cell(quantity, analysis.lower_bound(quantity))]
+        for quantity in analysis.quantities.values()
+    ]
+    note = (
+        f"{labels.confidence_label(analysis.settings.confidence, one_sided=True)}s. {failure_rate_sentence(analysis)}"
+    )
+    return ResultTable("At the use condition, under the chosen model", ["Quantity", "Lower bound"], rows, note.strip())
+
+
 def exact_bounds_table(data: OneShotData, confidence: float) -> ResultTable:
     """What can be claimed with no model: a binomial bound at each tested time and stress."""
     pooled = data.pooled()

@@ -1,6 +1,6 @@
 """An assumption and its alternative, each as a clause."""
 
-from oneshot_core.basics import quote
+from oneshot_core.basics import listing, quote
 from oneshot_core.claims.candidates import Variant
 from oneshot_core.model.design import Design
 from oneshot_core.model.parameters import DUDS
@@ -14,6 +14,8 @@ _SPREAD_CHANGES = "the spread of life changes with stress"
 
 def assumption_text(design: Design, alternative: Variant) -> str:
     """What the model assumes, where `alternative` would assume something else."""
+    if design.axis.is_stimulus:
+        return _of_thresholds(design, alternative)[0]
     if alternative.relation:
         return relation_text(next(each for each in design.stresses if each.name == alternative.relation[0]))
     if alternative.distribution:
@@ -46,6 +48,8 @@ def assumption_brief(design: Design, alternative: Variant) -> str:
 
 
 def alternative_text(design: Design, alternative: Variant) -> str:
+    if design.axis.is_stimulus:
+        return _of_thresholds(design, alternative)[1]
     if alternative.relation:
         name, relation = alternative.relation
         return _follows(RELATIONS[relation], labels.stress_name(design.source, name))
@@ -80,6 +84,27 @@ def _follows(relation: Relation, stress: str) -> str:
         if relation is RELATIONS["linear"]
         else f"life follows a power law in {stress}"
     )
+
+
+def _of_thresholds(design: Design, alternative: Variant) -> tuple[str, str]:
+    """The assumption and its alternative."""
+    if alternative.relation:
+        name, other = alternative.relation
+        subject = "the threshold's log is linear in" if design.axis.is_log else "the threshold is linear in"
+        scales = {"linear": "{}", "power": "the log of {}"}
+        ours, theirs = (
+            scales.get(each, f"{{}} on the {RELATIONS[each].label} scale").format(
+                labels.stress_name(design.source, name)
+            )
+            for each in (design.model.relation(name), other)
+        )
+        return f"{subject} {ours}", f"{subject} {theirs}"
+    if column := alternative.apart:
+        return f"σ is the same for every {quote(column)}", f"each {quote(column)} is fitted alone"
+    if column := alternative.worst_of:
+        return f"the threshold is the same for every {quote(column)}", f"the worst {quote(column)} stands for all"
+    titles = [each.title for each in design.stresses]
+    return f"σ does not change with {listing(titles, 'or')}", f"σ changes with {listing(titles)}"
 
 
 def _one_way_of_failing(design: Design) -> str:

@@ -17,6 +17,7 @@ from oneshot_core.model.terms import ALL_FAILED, NO_FAILURES
 from oneshot_core.presentation import formats, labels
 from oneshot_core.presentation.assumption_words import alternative_text, assumption_text
 from oneshot_core.presentation.left_out import weakest_bound_sentence
+from oneshot_core.presentation.threshold.cautions import finding_text
 from oneshot_core.table.data import OneShotData
 from oneshot_core.table.histories import values_in
 
@@ -59,7 +60,8 @@ def exclusion_text(data: OneShotData, lines: tuple[int, ...]) -> str:
 
 
 def _text(finding: Finding, design: Design) -> str:
-    for describe in (_about_the_fit, _about_the_table, _about_assumptions, _about_the_answer):
+    in_other_words = [finding_text] if design.axis.is_stimulus else []
+    for describe in (*in_other_words, _about_the_fit, _about_the_table, _about_assumptions, _about_the_answer):
         if text := describe(finding, design):
             return text
     raise NotImplementedError(f"{type(finding).__name__} has no wording.")

@@ -35,6 +35,9 @@ class ResultTable:
     rows: Sequence[Sequence[Cell]]
     note: str = ""
 
+    def __bool__(self) -> bool:
+        return bool(self.rows)
+
     def texts(self, most: int | None = None) -> list[list[str]]:
         return [[cell_text(cell) for cell in row] for row in self.rows[:most]]
 

@@ -31,17 +31,21 @@ def printed_pages(page, paper):
 @pytest.mark.parametrize(
     "kind", [pytest.param(kind, marks=() if kind in QUICK else pytest.mark.slow) for kind in KINDS]
 )
-def test_without_its_appendix_the_report_prints_on_three_pages(kind, page, tmp_path):
+def test_the_page_that_is_signed_prints_on_one_sheet(kind, page, tmp_path):
     opened(page, report(kind, appendix=False), tmp_path)
-    assert [printed_pages(page, paper) for paper in ("A4", "Letter")] == [3, 3]
     assert page.evaluate("document.body.scrollWidth") == 680
-    page.add_style_tag(content=".page:not(#front) { display: none }")
+    page.add_style_tag(content="#body { display: none }")
     assert [printed_pages(page, paper) for paper in ("A4", "Letter")] == [1, 1]
 
 
-def test_each_page_and_the_appendix_start_a_new_sheet(page, tmp_path):
+def test_without_its_appendix_an_ordinary_report_prints_on_three_pages(page, tmp_path):
+    opened(page, report("met", appendix=False), tmp_path)
+    assert [printed_pages(page, paper) for paper in ("A4", "Letter")] == [3, 3]
+
+
+def test_the_record_and_the_appendix_each_start_a_new_sheet(page, tmp_path):
     opened(page, report("met"), tmp_path).emulate_media(media="print")
-    assert page.locator(".page, #appendix").evaluate_all(_BREAKS) == ["auto", "page", "page", "page"]
+    assert page.locator("#front, #body, #appendix").evaluate_all(_BREAKS) == ["auto", "page", "page"]
 
 
 def test_page_one_has_one_chart(page, tmp_path):

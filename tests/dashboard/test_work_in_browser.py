@@ -74,9 +74,9 @@ def test_a_reload_keeps_every_data_sets_settings_and_a_link_overrules_only_what_
     user.fill("Mission time", 1500)
     user.slide("Home")
     user.pick("Data set", "Neyer")
-    user.fill("Required all-fire level", 12)
+    user.fill("Required all-fire level", 30)
     user.open()
-    expect(user.tiles.first).to_contain_text("12 is met")
+    expect(user.tiles.first).to_contain_text("30 is met")
     user.pick("Data set", "Turbine wheels")
     kept = saved(user)["settings"]
     assert (kept["time"], kept["beta"], kept["model"]["distribution"]) == (1500, 0, "weibull")
@@ -101,10 +101,12 @@ def test_the_server_forgets_when_told(visit):
 
 def test_the_first_click_on_a_download_works_after_the_server_restarts(browser):
     with serve() as first:
-        user = Visitor(browser, f"{first.url}/report?data=Turbine+wheels&beta=0.25")
+        user = Visitor(browser, f"{first.url}/report?data=Turbine+wheels")
+        user.slide("End")
         user.download("Saved analysis")
     with serve(port=int(first.url.rpartition(":")[2])):
+        # The new server knows nothing of this tab until the tab has come back by itself.
         with user.rerun():
             pass
-        assert open_analysis(user.download("Saved analysis"))[1].beta == 0.25
+        assert open_analysis(user.download("Saved analysis"))[1].beta == 1
     user.context.close()

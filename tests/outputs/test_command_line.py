@@ -137,7 +137,7 @@ def test_the_reports_command_and_the_saved_analysis_give_identical_results(tmp_p
 def test_data_with_no_failures_still_get_a_report_of_their_exact_bounds(tmp_path):
     files = [word for name in ("r.xlsx", "r.html") for word in ("--report", str(tmp_path / name))]
     assert main(["fit", str(path_of("no_failures")), *AS_IN_THE_PAPER, *files]) == 3
-    rows = sheet(tmp_path / "r.xlsx", "Conclusion")
+    rows = sheet(tmp_path / "r.xlsx", "Without a model")
     header = next(number for number, row in enumerate(rows) if row[-1] == "Reliability at least")
     assert rows[header + 1][-1] == pytest.approx(0.1**0.1)
     assert "No device failed" in (tmp_path / "r.html").read_text(encoding="utf-8")

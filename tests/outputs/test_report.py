@@ -29,9 +29,11 @@ def words(markup):
 
 
 def pages(kind, appendix=True):
-    """The text of the three pages."""
+    """The text of the page that is signed, of the record, and of what follows that up to the appendix."""
     main = body(report(kind, appendix)).partition('<div id="appendix">')[0]
-    return [words(page.partition(">")[2]) for page in main.split('<div class="page"')[1:]]
+    first, _, rest = main.partition('<div id="body">')
+    record, heading, basis = re.split(r"(<h2>(?:Behind the claim|The model|Without a model))", rest, maxsplit=1)
+    return [words(first), words(record), words(heading + basis)]
 
 
 def workbook(kind, **changes):
@@ -76,7 +78,7 @@ def test_page_one_quotes_no_reliability_but_the_claim_the_requirement_and_the_es
     assert set(re.findall(r"\b0\.\d+", front)) == {rounded_down(analysis.claim.lower_bound), "0.9", estimate}
 
 
-def test_the_claim_under_an_alternative_is_given_once_on_page_three():
+def test_the_claim_under_an_alternative_is_given_once_behind_the_claim():
     claim = analysed("met")[2].claim
     low = rounded_down(claim.under(claim.claimant.assumptions[0]))
     assert [page.count(low) for page in pages("met")] == [0, 0, 1]
@@ -118,7 +120,7 @@ def test_a_service_life_that_is_the_claim_reads_as_the_claim():
         "Were the same units inspected again? No",
     ],
 )
-def test_the_record_is_on_page_two(record):
+def test_the_record_follows_page_one(record):
     assert record in pages("crowded")[1]
 
 
@@ -174,12 +176,6 @@ def test_repeated_inspections_are_recorded():
     assert "Yes: each unit counts once" in pages("repeated")[1]
 
 
-def test_a_table_that_is_elsewhere_leaves_a_sentence_and_no_heading():
-    assert re.search(r"The table of \d+ rows is in the appendix", pages("crowded")[1])
-    assert "<h2>Data</h2>" not in report("crowded")
-    assert "<h2>Data</h2>" in report("met")
-
-
 def test_the_appendix_can_be_left_out():
     assert "Appendix" in words(body(report("met")))
     assert "appendix" not in words(body(report("long", appendix=False))).lower()
@@ -188,9 +184,9 @@ def test_the_appendix_can_be_left_out():
 
 
 def test_text_that_is_cut_is_whole_where_the_report_says():
-    assert "in full in the appendix" in pages("long")[1]
-    assert LONG.strip() in words(body(report("long")))
-    assert "in full in the workbook" in pages("long", appendix=False)[1]
+    front, record, _ = pages("long", appendix=False)
+    assert front.count("[in full on page 2]") == 5
+    assert record.count(LONG.strip()) == 5 + 18
     assert [LONG.strip()] * 18 == [
         row[2]
         for row in workbook("long", appendix=False)["The test and its record"]

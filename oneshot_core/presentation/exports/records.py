@@ -1,43 +1,41 @@
 """What was done to the lab's table, and to the models, on the way to the claim."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from itertools import groupby
 
 from oneshot_core.analysis.results import Analysis
 from oneshot_core.analysis.settings import Settings
 from oneshot_core.analysis.source import Source
 from oneshot_core.analysis.threshold import ThresholdAnalysis
-from oneshot_core.basics import listing, quote, quoted, sentence_case, without_flags
+from oneshot_core.basics import NoEstimateError, listing, quote, quoted, sentence_case, without_flags
 from oneshot_core.presentation import formats, groups, labels
-from oneshot_core.presentation.exports.section import AnyOutcome, Outcome, Section
+from oneshot_core.presentation.document import Block
 from oneshot_core.presentation.storage import log_sentence, profile_sentence, profile_table
 from oneshot_core.presentation.table import Cell, ResultTable
 from oneshot_core.presentation.weighed import set_aside_label
 
+Outcome = Analysis | ThresholdAnalysis | NoEstimateError
 _EMPTY_CELL = "(empty)"
 
 
-def record_section(source: Source, settings: Settings, outcome: Outcome) -> Section:
+def record(source: Source, settings: Settings, outcome: Outcome) -> Iterator[Block]:
     data = source.data
     tables = {
-        "No group was excluded.": exclusions_table(source, settings),
-        "No edit to a cell is on record.": edits_table(source),
+        f"No {labels.row_noun(data)} was excluded.": _exclusions(source, settings),
+        "No edit to a cell is on record.": _edits(source),
         "No model was set aside.": _set_aside(settings, outcome),
     }
-    paragraphs = [
-        f"{groups.data_summary(data, settings.excluded)} {source.credit}".strip(),
-        groups.counts_sentence(data),
-        _acceptance_sentence(settings),
-        log_sentence(settings.use),
-        " ".join(map(impersonal, data.quiet_notes)),
-        " ".join(sentence for sentence, table in tables.items() if not table.rows),
-    ]
-    added = [_knowledge(settings, outcome), profile_table(outcome)] if isinstance(outcome, Analysis) else []
-    paragraphs += [profile_sentence(outcome)] if isinstance(outcome, Analysis) else []
-    return Section("The test and its record", paragraphs, [*tables.values(), *added])
+    yield f"{groups.data_summary(data, settings.excluded)} {source.credit}".strip()
+    yield "" if data.axis.is_stimulus else groups.counts_sentence(data)
+    yield from (_acceptance_sentence(settings), log_sentence(settings.use))
+    yield " ".join(data.quiet_notes)
+    yield " ".join(sentence for sentence, table in tables.items() if not table)
+    yield from tables.values()
+    if isinstance(outcome, Analysis):
+        yield from (_knowledge(settings, outcome), profile_sentence(outcome), profile_table(outcome))
 
 
-def changes_sentence(source: Source, settings: Settings, outcome: AnyOutcome) -> str:
+def changes_sentence(source: Source, settings: Settings, outcome: Outcome) -> str:
     """Each of these can raise a claim, so they are said beside it."""
     kept: dict[str, list[str]] = {}
     for column, value in source.options.filters:
@@ -81,7 +79,7 @@ def _knowledge(settings: Settings, analysis: Analysis) -> ResultTable:
     return ResultTable("Known from other work", ["Parameter", "Value", "Source"], rows)
 
 
-def exclusions_table(source: Source, settings: Settings) -> ResultTable:
+def _exclusions(source: Source, settings: Settings) -> ResultTable:
     data, reasons, excluded = source.data, dict(settings.exclusion_reasons), set(settings.excluded)
     rows: list[list[Cell]] = [
         [
@@ -96,7 +94,7 @@ def exclusions_table(source: Source, settings: Settings) -> ResultTable:
     return ResultTable("Excluded from the analysis", columns, rows)
 
 
-def edits_table(source: Source) -> ResultTable:
+def _edits(source: Source) -> ResultTable:
     """A row for each cell, but one for a whole line that was added or deleted."""
     rows: list[list[Cell]] = []
     for line, on_line in groupby(source.edits, key=lambda edit: edit.line):
@@ -112,7 +110,7 @@ def edits_table(source: Source) -> ResultTable:
     return ResultTable("Edited cells", ["Line", "Column", "In the file", "As analysed"], rows)
 
 
-def _set_aside(settings: Settings, outcome: AnyOutcome) -> ResultTable:
+def _set_aside(settings: Settings, outcome: Outcome) -> ResultTable:
     """Those that this claim would have counted; the settings may keep others from an earlier model."""
     rows: list[list[Cell]] = []
     if isinstance(outcome, Analysis | ThresholdAnalysis):

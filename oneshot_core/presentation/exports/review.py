@@ -1,84 +1,69 @@
-"""The contents of a review, which the HTML report and the workbook both present."""
+"""The whole review of a test of either kind, which the HTML report and the workbook both present."""
 
-from dataclasses import dataclass
+from dataclasses import replace
+from functools import partial
 
+from oneshot_core.analysis.exclusions import without_lines
+from oneshot_core.analysis.options import REPORT_OPTIONS
 from oneshot_core.analysis.results import Analysis
 from oneshot_core.analysis.settings import Settings
 from oneshot_core.analysis.source import Source
-from oneshot_core.analysis.threshold import ThresholdAnalysis
-from oneshot_core.basics import NoEstimateError
-from oneshot_core.presentation import answer, groups, no_failures, weighed
-from oneshot_core.presentation import claim as claims
+from oneshot_core.basics import NoEstimateError, quote
+from oneshot_core.presentation import answer, formats, groups, views
 from oneshot_core.presentation.command import command, saved_command
-from oneshot_core.presentation.exports import threshold_review
-from oneshot_core.presentation.exports.appendix import appendix_sections
-from oneshot_core.presentation.exports.front_page import FrontPage, front_page, other_notes
-from oneshot_core.presentation.exports.records import record_section
-from oneshot_core.presentation.exports.section import AnyOutcome, Outcome, Section
-from oneshot_core.presentation.table import ResultTable
+from oneshot_core.presentation.document import Block, Chart, Document, Note, Section, Verdict
+from oneshot_core.presentation.exports.records import Outcome, changes_sentence, record
+from oneshot_core.presentation.figures.fit import fitted_figure, observed_figure
+from oneshot_core.presentation.table import Cell, ResultTable
+from oneshot_core.presentation.threshold import views as threshold_views
+from oneshot_core.presentation.threshold.figures import shots_figure
 from oneshot_core.version import __version__
 
 
-@dataclass(frozen=True)
-class Review:
-    """The report has `front` on page one, `record` and `data` on page two, and `basis` and `provenance` on three."""
-
-    front: FrontPage
-    record: Section
-    data: Section
-    basis: Section
-    provenance: Section
-    appendix: list[Section]
-
-
-def review_of(source: Source, settings: Settings, outcome: AnyOutcome) -> Review:
-    """Data that allow no estimate still get a review, of the cause and of what can be said."""
-    if isinstance(outcome, ThresholdAnalysis) or (
-        isinstance(outcome, NoEstimateError) and source.data.axis.is_stimulus
-    ):
-        front = threshold_review.front_page(source, settings, outcome)
-        record, basis = threshold_review.record(source, settings), threshold_review.basis(outcome)
-        appendix = threshold_review.appendix(outcome) if settings.appendix else []
-    else:
-        front = front_page(source, settings, outcome)
-        record, basis = record_section(source, settings, outcome), _basis(outcome)
-        appendix = appendix_sections(outcome) if settings.appendix else []
-    data = Section("Data", tables=[groups.data_table(source.data, settings.excluded)])
-    return Review(front, record, data, basis, Section("To reproduce", tables=[_provenance(source, settings)]), appendix)
-
-
-def about_the_claim(answers: Analysis) -> list[str]:
-    claim = answers.claim
-    if claim is None:
-        return []
-    sentences = (
-        claims.service_life_sentence(answers),
-        weighed.allows_for_sentence(claim),
-        weighed.rests_on_sentence(claim),
-    )
-    return [*filter(None, sentences), *weighed.set_aside_sentences(claim.claimant, claim.request.set_aside)]
-
-
-def claim_tables(answers: Analysis, with_names: bool = False) -> list[ResultTable]:
-    """The assumptions and the models behind the claim."""
-    claim = answers.claim
-    tables = (weighed.assumptions_table(claim, with_names), weighed.models_table(claim, with_names)) if claim else ()
-    return [table for table in tables if table.rows]
-
-
-def _basis(outcome: Outcome) -> Section:
-    """The one place for the figures under other models and other assumptions."""
+def review_of(source: Source, settings: Settings, outcome: Outcome) -> Document:
     if isinstance(outcome, NoEstimateError):
-        return Section("")
-    claim, tables = outcome.claim, claim_tables(outcome)
-    paragraphs = [weighed.allows_for_sentence(claim), claims.left_out_sentence(claim)] if claim else []
-    if outcome.has_only_bounds:
-        paragraphs.append(f"The chosen model: {no_failures.method_sentence(outcome)}")
+        found = _refused(source, settings, outcome)
+    elif isinstance(outcome, Analysis):
+        found = views.review(outcome, settings.appendix)
     else:
-        check = groups.check_sentence(outcome) if outcome.has_estimate else ""
-        paragraphs.append(f"The chosen model: {answer.model_sentence(outcome)} {check}")
-    paragraphs = [text.strip() for text in (*paragraphs, *other_notes(outcome))]
-    return Section("Behind the claim" if claim else "The model", paragraphs, tables)
+        found = threshold_views.review(outcome, settings.appendix)
+    body = [
+        Section("The test and its record", [*record(source, settings, outcome), _chart(source, settings, outcome)]),
+        *found.body,
+        Section("To reproduce", [_provenance(source, settings)]),
+        Section("Data", [groups.data_table(source.data, settings.excluded)]),
+    ]
+    statement = list(filter(None, [*found.statement, changes_sentence(source, settings, outcome)]))
+    return replace(found, statement=statement, body=body, appendix=[each for each in found.appendix if each.blocks])
+
+
+def fields_table(settings: Settings) -> ResultTable:
+    rows: list[list[Cell]] = [[option.help, settings.get(option.name).strip()] for option in REPORT_OPTIONS]
+    return ResultTable("About this report", ["Field", "Text"], [row for row in rows if row[1]])
+
+
+def _refused(source: Source, settings: Settings, refusal: NoEstimateError) -> Document:
+    """Data that allow no estimate still get a review, of the cause and of what can be said."""
+    data = source.data
+    front: list[Block] = [f"Caution: {note}" for note in data.notes if note not in data.quiet_notes]
+    if data.axis.is_stimulus:
+        statement = ["The test shows no all-fire level and no no-fire level.", str(refusal)]
+        return Document(Verdict.NO_CLAIM, statement, front=front)
+    front += [Note(f"The levels of {quote(column.name)} are pooled.") for column in data.pooled_columns]
+    statement = ["No lifetime model can be estimated.", str(refusal)]
+    if settings.required is not None:
+        statement.append(f"The requirement of {formats.given(settings.required)} is not demonstrated.")
+    bounds = answer.exact_bounds_table(without_lines(data, settings.excluded), settings.confidence)
+    return Document(Verdict.NO_CLAIM, statement, front=front, body=[Section("Without a model", [bounds])])
+
+
+def _chart(source: Source, settings: Settings, outcome: Outcome) -> Chart:
+    data = without_lines(source.data, settings.excluded)
+    if isinstance(outcome, Analysis) and outcome.has_estimate:
+        return Chart("Observed shares and fitted curves", partial(fitted_figure, outcome, outcome.claim))
+    if data.axis.is_stimulus:
+        return Chart("The shots", partial(shots_figure, data))
+    return Chart("Observed shares", partial(observed_figure, data))
 
 
 def _provenance(source: Source, settings: Settings) -> ResultTable:

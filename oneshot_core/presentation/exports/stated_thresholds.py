@@ -6,9 +6,9 @@ from typing import Any
 from oneshot_core.analysis.threshold import Answer, LevelAnswer, ThresholdAnalysis
 from oneshot_core.analysis.threshold_views import effects
 from oneshot_core.model.distributions import THRESHOLD_NAMES
+from oneshot_core.presentation.assumption_words import assumption_text
 from oneshot_core.presentation.cautions import Caution
-from oneshot_core.presentation.threshold import words
-from oneshot_core.presentation.threshold.cautions import cautions
+from oneshot_core.presentation.document import Findings
 
 
 @dataclass(frozen=True)
@@ -150,10 +150,10 @@ def stated_thresholds(results: ThresholdAnalysis) -> StatedThresholds:
             for use, shots, figures in results.series
         ),
         assumptions=tuple(
-            StatedAssumption(words.assumption_text(results.design, each.alternative), each.judgement.value, each.pvalue)
+            StatedAssumption(assumption_text(results.design, each.alternative), each.judgement.value, each.pvalue)
             for each in results.claimant.assumptions
         ),
-        findings=tuple(cautions(results)),
+        findings=tuple(Findings(results.findings, results.design).cautions),
     )
 
 

@@ -7,8 +7,6 @@ from collections.abc import Sequence
 from typing import Any, TypeAlias
 
 import numpy as np
-import plotly.graph_objects as go
-from plotly.io.json import to_json_plotly
 
 from oneshot_core.analysis.results import Analysis
 from oneshot_core.basics import Floats
@@ -17,7 +15,8 @@ from oneshot_core.inference.quantities import Parameter, Quantity, Reliability
 from oneshot_core.model.design import Design
 from oneshot_core.presentation import formats, labels
 
-Figure: TypeAlias = go.Figure
+# Plotly's, which has no types.
+Figure: TypeAlias = Any
 Spec = dict[str, Any]
 
 LIKELIHOOD, ROBUST, BAND, ALERT = "#8d939c", "#2f7ed8", "rgba(47,126,216,0.16)", "#e5484d"
@@ -271,6 +270,10 @@ def figure(
     Plotly draws again if the margins must grow, or if the copy that Streamlit hands it with the page's width seems
     to differ: for want of `autosize` or `datarevision`, or because it holds a template or binary arrays.
     """
+    # A command that writes no report would wait for these in vain.
+    import plotly.graph_objects as go
+    from plotly.io.json import to_json_plotly
+
     shapes = layout.pop("shapes", [])
     x, traces, shapes = _in_the_axis_unit("x", x, traces, shapes)
     y, traces, shapes = _in_the_axis_unit("y", y, traces, shapes)

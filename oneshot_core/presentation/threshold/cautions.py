@@ -1,6 +1,5 @@
 """The findings on a threshold test, in words."""
 
-from oneshot_core.analysis.threshold import ThresholdAnalysis
 from oneshot_core.basics import listing, quote, quoted
 from oneshot_core.claims.claim import AssumptionContradicted, LotsStandOut
 from oneshot_core.diagnostics import findings as found
@@ -9,19 +8,12 @@ from oneshot_core.diagnostics.findings import Finding
 from oneshot_core.model.design import Design
 from oneshot_core.model.terms import ALL_FAILED, NO_FAILURES
 from oneshot_core.presentation import formats, labels
-from oneshot_core.presentation.cautions import Caution, exclusion_text
-from oneshot_core.presentation.threshold import words
+from oneshot_core.presentation.assumption_words import alternative_text, assumption_text
 
 
-def cautions(results: ThresholdAnalysis) -> list[Caution]:
-    said = (Caution(each.code, each.serious, _text(each, results.design)) for each in results.findings)
-    return list(dict.fromkeys(said))
-
-
-def _text(finding: Finding, design: Design) -> str:
-    if text := _about_the_fit(finding, design) or _about_the_table(finding, design) or _about_claims(finding, design):
-        return text
-    raise NotImplementedError(f"{type(finding).__name__} has no wording.")
+def finding_text(finding: Finding, design: Design) -> str | None:
+    """None for a finding that reads the same in a test of any kind."""
+    return _about_the_fit(finding, design) or _about_the_table(finding, design) or _about_claims(finding, design)
 
 
 def _about_the_fit(finding: Finding, design: Design) -> str | None:
@@ -66,12 +58,6 @@ def _about_the_table(finding: Finding, design: Design) -> str | None:
             who = f"{factor} {quote(level)}"
             opening = f"{seen} of the {devices:,.0f} shots of {who} fired" if seen else f"{who} cannot be compared"
             return f"{opening}, so it has no estimate."
-        case found.ReadingNote(note):
-            return note
-        case found.ConstantStress(stresses):
-            return f"Set aside because it never varies: {quoted(stresses)}. Results hold at the tested value only."
-        case found.Excluded(data, lines):
-            return exclusion_text(data, lines)
     return None
 
 
@@ -108,11 +94,11 @@ def _about_claims(finding: Finding, design: Design) -> str | None:
             return f"The thresholds of {named} stand out from the rest ({formats.p_equals(lots[0].pvalue)}); {sequel}."
         case AssumptionContradicted(alternative, pvalue, effect):
             sequel = {
-                "sets_claim": f", so the claim takes it that {words.alternative_text(design, alternative)}. The "
+                "sets_claim": f", so the claim takes it that {alternative_text(design, alternative)}. The "
                 "estimates and the model's own bounds do not.",
                 "no_bound": ". The alternative gives no claim at this condition, so this one may not hold.",
                 "set_aside": ", but the analyst has set the alternative aside.",
             }.get(effect, ". The claim holds without it too.")
-            assumed = words.assumption_text(design, alternative)
+            assumed = assumption_text(design, alternative)
             return f"The shots contradict the assumption that {assumed} ({formats.p_equals(pvalue)}){sequel}"
     return None

@@ -10,6 +10,7 @@ from oneshot_core.claims.thresholds import likelihood_bound
 from oneshot_core.inference.dixon_mood import LEAST_SPREAD, STEPS_IN_SIGMAS
 from oneshot_core.model.distributions import THRESHOLD_NAMES
 from oneshot_core.presentation import formats, labels
+from oneshot_core.presentation.assumption_words import assumption_text
 from oneshot_core.presentation.table import Cell, ResultTable, Shown
 from oneshot_core.presentation.threshold import words
 from oneshot_core.table.data import OneShotData
@@ -120,7 +121,7 @@ def intervals_table(results: ThresholdAnalysis) -> ResultTable:
 def assumptions_table(results: ThresholdAnalysis) -> ResultTable:
     def row(assumption: Assumption) -> list[Cell]:
         pvalue = "" if assumption.pvalue is None else f" ({formats.p_equals(assumption.pvalue)})"
-        text = words.assumption_text(results.design, assumption.alternative)
+        text = assumption_text(results.design, assumption.alternative)
         return [text if text.startswith("σ") else sentence_case(text), _JUDGEMENTS[assumption.judgement] + pvalue]
 
     tails = f"Thresholds are {words.tails(results)} on a {results.data.axis.name} scale, far into the tails"

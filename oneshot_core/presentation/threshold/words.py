@@ -5,11 +5,8 @@ import math
 from oneshot_core.analysis.threshold import Answer, LevelAnswer, ThresholdAnalysis
 from oneshot_core.analysis.threshold_views import Effect, Moved, WithoutShots
 from oneshot_core.basics import listing, quote, sentence_case
-from oneshot_core.claims.candidates import Variant
 from oneshot_core.claims.weighing import UPPER
-from oneshot_core.model.design import Design
 from oneshot_core.model.distributions import THRESHOLD_DISTRIBUTIONS, THRESHOLD_NAMES
-from oneshot_core.model.relations import RELATIONS
 from oneshot_core.presentation import formats, labels
 from oneshot_core.presentation.tiles import Tile
 from oneshot_core.presentation.weighed import set_aside_sentences
@@ -162,27 +159,6 @@ def allows_for_sentence(results: ThresholdAnalysis) -> str:
     )
 
 
-def assumption_text(design: Design, alternative: Variant) -> str:
-    if alternative.relation:
-        name = alternative.relation[0]
-        return _follows(design, name, design.model.relation(name))
-    if alternative.apart:
-        return f"σ is the same for every {quote(alternative.apart)}"
-    if alternative.worst_of:
-        return f"the threshold is the same for every {quote(alternative.worst_of)}"
-    return f"σ does not change with {listing((each.title for each in design.stresses), 'or')}"
-
-
-def alternative_text(design: Design, alternative: Variant) -> str:
-    if alternative.relation:
-        return _follows(design, *alternative.relation)
-    if alternative.apart:
-        return f"each {quote(alternative.apart)} is fitted alone"
-    if alternative.worst_of:
-        return f"the worst {quote(alternative.worst_of)} stands for all"
-    return f"σ changes with {listing(each.title for each in design.stresses)}"
-
-
 def shift_texts(data: OneShotData, moved: Moved) -> tuple[str, str]:
     """The estimate and its interval. On a log scale they are factors."""
     if (interval := moved.interval) is None or interval.estimate is None:
@@ -279,9 +255,3 @@ def tiles(results: ThresholdAnalysis) -> list[Tile]:
 def _with_its_side(data: OneShotData, level: LevelAnswer, bound: float) -> str:
     text = with_unit(data, level_text(level, bound))
     return text if text == NONE else f"{'≤' if level.asked.side == UPPER else '≥'}{text}"
-
-
-def _follows(design: Design, stress: str, relation: str) -> str:
-    scale = "the threshold's log" if design.axis.is_log else "the threshold"
-    along = {"linear": "{}", "power": "the log of {}"}.get(relation, f"{{}} on the {RELATIONS[relation].label} scale")
-    return f"{scale} is linear in {along.format(labels.stress_name(design.source, stress))}"

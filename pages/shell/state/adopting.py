@@ -48,9 +48,9 @@ def adopt(source: Source, is_new: bool, saved: Settings | None = None) -> None:
         choose(_REPLACED, before)
 
 
-def adopt_example(source: Source) -> None:
-    """A changed copy of the active example keeps that example's settings."""
-    example = work()
+def adopt_example(source: Source, name: str) -> None:
+    """A changed copy of an example keeps that example's settings."""
+    example = session().works[name]
     adopt(source, is_new=True)
     change_work(source=example.source, settings=example.settings)
     _read_again(source)
@@ -102,9 +102,11 @@ def reset_kinds(replaced: Work) -> list[str]:
 
 def judgements(replaced: Work) -> dict[str, int]:
     """How many there were of each kind, on the old rows."""
-    settings, edits = replaced.settings, replaced.source.edits if replaced.source else ()
+    settings, source = replaced.settings, replaced.source
+    assert source is not None
     counts = {
-        "edited line": len({edit.line for edit in edits}),
+        "edited line": len({edit.line for edit in source.edits}),
+        "filter": len(dict(source.options.filters)),
         "exclusion": len(settings.excluded),
         "set-aside model": len(settings.set_aside),
         "stated test": len(settings.tested_values) + bool(settings.constraints),

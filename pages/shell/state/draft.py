@@ -203,8 +203,8 @@ def _read(draft: Draft) -> Draft:
         source = Source(
             draft.name, draft.table, data, draft.options, draft.is_file, known_reading=reading, edits=draft.edits
         )
-        if draft.is_new and draft.is_example and dataset() != OWN_DATA:
-            adopt_example(source)
+        if draft.is_new and draft.is_example:
+            adopt_example(source, draft.name.removesuffix(_EDITED))
         else:
             adopt(source, draft.is_new)
         draft = replace(draft, is_new=False)

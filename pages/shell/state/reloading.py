@@ -10,6 +10,7 @@ import threading
 import time
 from collections.abc import Iterable
 from typing import NamedTuple
+from urllib.parse import parse_qsl, urlencode
 
 import streamlit as st
 from streamlit.runtime.scriptrunner import get_script_run_ctx
@@ -21,7 +22,6 @@ from pages.shell.state.draft import Draft
 from pages.shell.state.session import Session, session
 
 _MOST_TABS, _SECONDS_BETWEEN_SWEEPS = 128, 60
-# The address is rewritten in place: Streamlit's own way would add a step to Back for every change.
 _EXCHANGE = """
 export default function ({ data, setTriggerValue }) {
   let held = null;
@@ -29,12 +29,22 @@ export default function ({ data, setTriggerValue }) {
     if (data.ticket) sessionStorage.setItem("oneshot", data.ticket);
     held = sessionStorage.getItem("oneshot");
   } catch {}
-  if (data.ticket) history.replaceState(history.state, "", `${location.pathname}?${data.query}`);
-  else if (window.oneshotAnswered !== data.asking) {
+  if (!data.ticket) {
+    if (window.oneshotAnswered === data.asking) return;
     const isLink = !window.oneshotAnswered && performance.getEntriesByType("navigation")[0]?.type === "navigate";
     window.oneshotAnswered = data.asking;
-    setTriggerValue("answer", { held, isLink });
+    setTriggerValue("answer", { held, isLink, query: location.search.slice(1) });
+    return;
   }
+  // In place, because Streamlit's own way would add a step to Back for every change.
+  history.replaceState(history.state, "", `${location.pathname}?${data.query}`);
+  // A connection that comes back may have a new session, which would spend the user's next entry on its question.
+  const state = "data-test-connection-state", app = document.querySelector(`[${state}]`);
+  window.oneshotWatch?.disconnect();
+  window.oneshotWatch = new MutationObserver(() => {
+    if (app.getAttribute(state) === "CONNECTED") setTriggerValue("answer", {});
+  });
+  if (app) window.oneshotWatch.observe(app, { attributeFilter: [state] });
 }
 """
 
@@ -98,7 +108,7 @@ def begin(is_front_page: bool) -> None:
     """A new session shows nothing until its browser has said what it held, so no entry can be made and overwritten."""
     if session().works:
         return
-    answer = {}
+    answer: dict[str, object] = {"query": urlencode(st.query_params.to_dict())}
     # A test that runs the pages with no browser has nobody to ask.
     if st.context.url and "tickets" not in st.session_state:
         answer = _exchange(asking=st.session_state.setdefault("asking", secrets.token_hex(8))) or st.stop()
@@ -109,7 +119,7 @@ def begin(is_front_page: bool) -> None:
         session().works, session().chosen = kept.session.works, dict(kept.session.chosen)
         st.session_state["draft"] = kept.draft
     if not kept or answer.get("isLink"):
-        address.follow(st.query_params.to_dict(), is_front_page)
+        address.follow(dict(parse_qsl(str(answer.get("query", "")))), is_front_page)
 
 
 def keep(page: str) -> None:

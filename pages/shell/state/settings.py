@@ -26,10 +26,15 @@ def held_settings() -> Settings:
     return work().settings
 
 
-def current_settings() -> Settings:
-    """What results may be worked out from. Raises `InputError` while a field holds a slip."""
+def require_no_slip() -> None:
+    """Results from the last good value would pass for those of the entry on the screen."""
     for slip in work().slips.values():
         raise InputError(slip.message)
+
+
+def current_settings() -> Settings:
+    """What results may be worked out from."""
+    require_no_slip()
     return held_settings()
 
 

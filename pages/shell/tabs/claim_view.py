@@ -18,11 +18,9 @@ from pages.shell.widgets.text import as_markdown
 def claim_view(answers: Analysis) -> None:
     claim = answers.claim
     assert claim is not None
-    if claim.claimant.assumptions:
-        show.table(remember(weighed.assumptions_table, claim, doing="Trying the alternatives"))
+    show.table(remember(weighed.assumptions_table, claim, doing="Trying the alternatives"))
     show.say(" ".join([weighed.allows_for_sentence(claim), *claims.taken_on_trust(answers)]))
-    if (models := remember(weighed.models_table, claim, doing="Fitting each model")).rows:
-        show.table(models)
+    show.table(remember(weighed.models_table, claim, doing="Fitting each model"))
     setting_aside(claim.claimant, claim.request.set_aside)
 
 

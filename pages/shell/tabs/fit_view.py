@@ -1,4 +1,4 @@
-"""The fit beside what β does to it, and the groups that β discounts."""
+"""The fit beside what β does to it, the groups that β discounts, and each level of each factor."""
 
 from collections.abc import Callable
 
@@ -7,8 +7,11 @@ import streamlit as st
 from oneshot_core.analysis.curves import lower_bounds_across
 from oneshot_core.analysis.results import Analysis
 from oneshot_core.analysis.suspects import suspect_groups
-from oneshot_core.presentation import answer, beta_choice, storage
+from oneshot_core.basics import quote
+from oneshot_core.diagnostics.remedies import take_factor
+from oneshot_core.presentation import answer, beta_choice, storage, views
 from oneshot_core.presentation.claim import service_life_sentence
+from oneshot_core.presentation.document import Block
 from oneshot_core.presentation.figures.beta import trade_off_figure
 from oneshot_core.presentation.figures.fit import fitted_figure
 from pages.shell.state.cache import current_path, remember
@@ -16,7 +19,9 @@ from pages.shell.state.examples import known_truth
 from pages.shell.state.session import dataset, require_source
 from pages.shell.state.settings import change_settings
 from pages.shell.widgets import show
+from pages.shell.widgets.document import render
 from pages.shell.widgets.excluding import exclude_button
+from pages.shell.widgets.findings import remedy_buttons
 from pages.shell.widgets.text import as_markdown
 
 
@@ -50,6 +55,18 @@ def fit_view(analysis: Analysis) -> Callable[[], None]:
             show.note(f"{answer.model_sentence(analysis)} {credit}")
 
     return finish
+
+
+def by_level(results: Analysis) -> None:
+    render(remember(_levels, results))
+    for column in results.design.source.pooled_columns:
+        with st.container(horizontal=True, vertical_alignment="center"):
+            show.say(f"The levels of {quote(column.name)} are pooled. The Models page says whether they differ.")
+            remedy_buttons([take_factor(column.name)], "levels")
+
+
+def _levels(results: Analysis) -> list[Block]:
+    return list(views.levels(results))
 
 
 def _remaining(analysis: Analysis) -> str:

@@ -3,14 +3,14 @@
 import streamlit as st
 
 from oneshot_core.analysis.results import Analysis
-from oneshot_core.presentation import no_failures
-from oneshot_core.presentation.answer import exact_bounds_table
+from oneshot_core.presentation import answer, views
 from oneshot_core.presentation.figures.claim import claim_over_time_figure
 from oneshot_core.presentation.figures.fit import observed_figure
 from pages.shell.state.cache import current_answers
-from pages.shell.tabs.by_level import by_level
 from pages.shell.tabs.claim_view import claim_view
+from pages.shell.tabs.fit_view import by_level
 from pages.shell.widgets import show, tiles
+from pages.shell.widgets.document import render
 from pages.shell.widgets.findings import ask_for_known_values, show_all_findings, show_refusal
 
 
@@ -35,10 +35,9 @@ def _bounds_alone(results: Analysis, page: str) -> None:
         show.chart(claim_over_time_figure(results), "demonstrated")
     if results.design.assumed or not results.design.factors:
         ask_for_known_values()
-    notes = [no_failures.method_sentence(results)]
+    notes = [answer.bounds_sentence(results)]
     if page != "Estimate":
         way_on = " Choose another level in the sidebar for one." if results.own.fit else ""
         notes.append(f"The {page} page needs an estimate, and these bounds are all that the test gives.{way_on}")
     show.note(" ".join(notes))
-    show.table(no_failures.bounds_table(results))
-    show.table(exact_bounds_table(results.design.source, results.settings.confidence))
+    render(views.bounds_alone(results))

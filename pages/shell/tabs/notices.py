@@ -62,11 +62,15 @@ def _replaced(replaced: Work) -> None:
         st.button("Dismiss", on_click=adopting.forget_replaced)
 
 
-def ways_back() -> None:
-    """Beneath an error. The control that caused it may be part of the results that it now keeps from showing."""
+def discarding_slips() -> None:
     if work().slips:
         st.button("Discard that entry", on_click=change_work, kwargs={"slips": {}})
-    elif active_source():
+
+
+def ways_back() -> None:
+    """Beneath an error. The control that caused it may be part of the results that it now keeps from showing."""
+    discarding_slips()
+    if active_source() and not work().slips:
         counting_again({})
         if held_settings().model.known:
             ask_for_known_values("error")

@@ -6,14 +6,14 @@ from oneshot_core.analysis.options import APPENDIX, REPORT_OPTIONS
 from oneshot_core.analysis.saved import SAVED_NAME, save_analysis
 from oneshot_core.analysis.settings import Settings
 from oneshot_core.analysis.source import Source
+from oneshot_core.presentation.exports.records import Outcome
 from oneshot_core.presentation.exports.report import html_report
-from oneshot_core.presentation.exports.section import AnyOutcome
 from oneshot_core.presentation.exports.workbook import excel_workbook
 from pages.shell.state.settings import setting
 from pages.shell.widgets.downloads import download
 
 
-def report_files(source: Source, settings: Settings, outcome: AnyOutcome) -> None:
+def report_files(source: Source, settings: Settings, outcome: Outcome) -> None:
     """Put nothing that changes height above the buttons, or one could move between the two halves of a click."""
     files = {
         ("Report", "oneshot-report.html"): lambda: html_report(source, settings, outcome),

@@ -45,7 +45,7 @@ def dud_controls() -> None:
     )
     if model.knows_duds:
         arguments = entry("share of duds", round(100 * model.dud_rate, 12), lambda percent: _duds(percent / 100))
-        st.number_input("Share of duds (%)", 0.0, 99.9, step=0.1, format="%g", **arguments)
+        st.number_input("Share of duds (%)", 0.0, 100.0, step=0.1, format="%g", **arguments)
 
 
 def _duds(duds: str | float | None) -> dict[str, Any]:

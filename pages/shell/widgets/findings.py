@@ -14,10 +14,11 @@ from oneshot_core.inference.quantities import Quantity
 from oneshot_core.presentation import formats
 from oneshot_core.presentation.answer import exact_bounds_table
 from oneshot_core.presentation.cautions import Caution, worded
+from oneshot_core.presentation.document import Findings
 from oneshot_core.presentation.groups import columns_sentence
 from oneshot_core.presentation.weighed import set_aside_sentences
 from pages.shell.state.draft import give_role, pending_sentence, say_counts
-from pages.shell.state.session import OWN_DATA, dataset, require_source
+from pages.shell.state.session import OWN_DATA, dataset, is_threshold, require_source
 from pages.shell.state.settings import change_settings, current_settings
 from pages.shell.widgets import show
 from pages.shell.widgets.assumptions import known_value_fields
@@ -32,14 +33,16 @@ def show_all_findings(answers: Analysis) -> None:
     """In full, for below the tiles, which only name the first caution."""
     # The frame tells every page about exclusions, and a refusal has its own place.
     found = [each for each in answers.findings_beside_claim() if not isinstance(each, Excluded | NoEstimate)]
-    cautions = worded(found, answers.design)
+    show_in_full(Findings(found, answers.design), set_aside_sentences(answers.claimant, answers.settings.set_aside))
+
+
+def show_in_full(findings: Findings, more_notes: Iterable[str] = ()) -> None:
     with st.container(gap="xsmall"):
-        if serious := [caution.text for caution in cautions if caution.serious]:
+        if serious := findings.texts(serious=True):
             st.warning(show.bullets(serious), icon=":material/warning:")
         with st.container(horizontal=True, gap="xsmall"):
-            remedy_buttons(remedy for finding in found for remedy in finding.remedies)
-        asides = set_aside_sentences(answers.claimant, answers.settings.set_aside)
-        if notes := [*asides, *(caution.text for caution in cautions if not caution.serious)]:
+            remedy_buttons(remedy for finding in findings.found for remedy in finding.remedies)
+        if notes := [*more_notes, *findings.texts(serious=False)]:
             st.caption(show.bullets(notes))
 
 
@@ -75,7 +78,7 @@ def _folded(cautions: list[Caution]) -> None:
 
 
 def show_refusal(refusal: NoEstimateError) -> None:
-    if refusal.cause == "no_failures":
+    if refusal.cause == "no_failures" and not is_threshold():
         show.say("No device failed. What you know from other work can carry the claim beyond what was tested.")
         ask_for_known_values()
         st.info(as_markdown(str(refusal)))
@@ -86,7 +89,7 @@ def show_refusal(refusal: NoEstimateError) -> None:
             ask_for_known_values()
     with st.container(horizontal=True):
         remedy_buttons(remedy for remedy in refusal.offers if not remedy.asks)
-    if refusal.cause in WITHOUT_WEAR_OUT:
+    if refusal.cause in WITHOUT_WEAR_OUT and not is_threshold():
         settings = current_settings()
         show.table(exact_bounds_table(without_lines(require_source().data, settings.excluded), settings.confidence))
 

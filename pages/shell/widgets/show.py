@@ -47,13 +47,14 @@ def beta_chart(figure: Figure, set_beta: Callable[[float], None]) -> None:
     st.plotly_chart(figure, theme=None, config=CONFIG, key=key, on_select=clicked, selection_mode="points")
 
 
-def table(results: ResultTable, titled: bool = True, key: str = "") -> None:
+def table(results: ResultTable) -> None:
+    if not results:
+        return
     with st.container(horizontal=True, vertical_alignment="bottom", horizontal_alignment="right"):
-        if titled:
-            st.markdown(f"**{as_markdown(results.title)}**", width="stretch")
+        st.markdown(f"**{as_markdown(results.title)}**", width="stretch")
         # Without its numbers a title stays the same when the mission changes, and so does the button.
         name = re.sub(r"[^a-z]+", "-", results.title.lower()).strip("-")[:50]
-        download("CSV", results.to_csv, f"{name}.csv", "tertiary", key)
+        download("CSV", results.to_csv, f"{name}.csv", "tertiary", results.columns[0])
     if len(results.rows) <= _MOST_STATIC_ROWS:
         st.html(f'<div class="scrolls">{results.to_html()}</div>')
     else:

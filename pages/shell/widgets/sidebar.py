@@ -34,6 +34,7 @@ from pages.shell.state.session import (
     showing,
 )
 from pages.shell.state.settings import (
+    attempt,
     change_settings,
     entry,
     held_settings,
@@ -193,9 +194,8 @@ def _mission_time(data: OneShotData) -> None:
     """Picking another unit keeps the number that is shown."""
     own = data.time_unit
 
-    def set_unit(unit: str) -> None:
-        typed = fields.as_typed(held_settings().get("time"))
-        change_settings({"time": converted(typed, unit, own), "mission_unit": unit})
+    def in_unit(unit: str) -> dict[str, Any]:
+        return {"time": converted(fields.as_typed(held_settings().get("time")), unit, own), "mission_unit": unit}
 
     left, right = st.columns([3, 2], gap="xsmall") if own in TIME_UNITS else (st.container(), None)
     label = "Mission time" if right else labels.with_unit("Mission time", own)
@@ -203,7 +203,9 @@ def _mission_time(data: OneShotData) -> None:
     arguments = entry("mission time", typed, lambda given: {"time": fields.as_held(given)})
     left.number_input(as_markdown(label), step=_step(typical_time(data)), format="%g", **arguments)
     if right:
-        right.selectbox("Unit", **offering("unit", TIME_UNITS, fields.mission_unit(), set_unit))
+        right.selectbox(
+            "Unit", **offering("unit", TIME_UNITS, fields.mission_unit(), partial(attempt, "unit", in_unit))
+        )
 
 
 def _reliability_and_confidence(label: str, widths: list[int]) -> None:
