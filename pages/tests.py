@@ -7,7 +7,7 @@ from oneshot_core.presentation.claim import conclusion
 from oneshot_core.presentation.figures import power
 from oneshot_core.presentation.figures.fit import fitted_figure
 from pages.shell.frame import PageDone, enter_page
-from pages.shell.state.cache import current_analysis, current_verdict, remember
+from pages.shell.state.cache import current_analysis, remember
 from pages.shell.state.session import choose, data_key, kept_among
 from pages.shell.state.settings import require_no_slip
 from pages.shell.tabs import across_beta, hypothesis_builder
@@ -58,10 +58,10 @@ if asked == "duds" or asked in by_ratio:
     raise PageDone
 if test:
     show.headline(hypotheses.verdict(test, test.hypothesis.test(analysis.fit), settings.confidence))
-elif verdict := current_verdict(analysis):
-    required = verdict.test.required
+elif tested := analysis.requirement_test:
+    required = tested.required
     show.headline(" ".join(reversed(remember(conclusion, analysis))))
-    own_test = f"{hypotheses.own_test_sentence(analysis, verdict.test)} The chart is for that model."
+    own_test = f"{hypotheses.own_test_sentence(analysis, tested)} The chart is for that model."
 else:
     st.info("Enter the required reliability in the sidebar, such as 0.95.")
     raise PageDone

@@ -43,7 +43,7 @@ def assumption_brief(design: Design, alternative: Variant) -> str:
     if alternative.freed:
         return "known values"
     if column := alternative.apart or alternative.worst_of:
-        return f"like {_PLURALS.get(column.casefold(), 'levels')}"
+        return f"{'like-ageing' if alternative.apart else 'like'} {_PLURALS.get(column.casefold(), 'levels')}"
     return "a varying shape" if alternative.constant_shape else "one way of failing"
 
 

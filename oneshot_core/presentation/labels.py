@@ -21,6 +21,8 @@ from oneshot_core.table.histories import StressProfile, values_in
 
 OUTLIER_LABELS = {BY_DEVICE: "Stray devices", BY_GROUP: "Whole bad groups"}
 UNBOUNDED = "unbounded"
+# Letters of a brief condition that the stresses' names may share, so that their values stay in view.
+_NAME_ROOM, _SHORTEST_NAME = 26, 5
 _COMMON_NOUNS = (
     "Reliability",
     "Mean",
@@ -123,12 +125,13 @@ def condition(data: OneShotData, values: Condition, longest_name: int | None = N
 
 
 def brief_condition(data: OneShotData, values: Condition) -> str:
-    """Values that their units tell apart need no names."""
-    units = dict(zip(data.stress_names, data.stress_units, strict=True))
-    return ", ".join(
-        f"{span(values_in(value))} {units[name]}" if units.get(name) else condition(data, {name: value}, 12)
-        for name, value in values.items()
-    )
+    """Where the units tell the stresses apart, their names would only crowd a legend or a tile."""
+    longest = max(_NAME_ROOM // len(values), _SHORTEST_NAME)
+    units = {name: unit for name, unit in zip(data.stress_names, data.stress_units, strict=True) if name in values}
+    if not units or not all(data.stress_units) or len(set(data.stress_units)) < len(data.stress_units):
+        return condition(data, values, longest)
+    levels = condition(data, {name: values[name] for name in values if name not in units}, longest)
+    return ", ".join(filter(None, [*(f"{span(values_in(values[name]))} {units[name]}" for name in units), levels]))
 
 
 def row_noun(data: OneShotData) -> str:

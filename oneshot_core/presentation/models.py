@@ -48,7 +48,7 @@ def energy_text(ends: tuple[float, float]) -> str:
 
 def factor_text(found: Acceleration) -> str:
     rounding = formats.DOWN if found.is_least else formats.NEAREST
-    return f"{'≥' * found.is_least}×{formats.number(found.factor, rounding, digits=3)}"
+    return f"{formats.number(found.factor, rounding, digits=3)}{' or more' * found.is_least}"
 
 
 def acceleration_sentence(analysis: Analysis) -> str:
@@ -56,11 +56,10 @@ def acceleration_sentence(analysis: Analysis) -> str:
     found = harshest_acceleration(analysis)
     if found is None:
         return ""
-    times = factor_text(found).replace("≥", "at least ").replace("×", "")
     where = labels.condition(analysis.design.data, found.test)
     median = ", for the median life" * analysis.design.shape_varies
     effects = f"{stress_sentence(analysis)} " if analysis.has_estimate else ""
-    return f"{effects}At {where}, devices age {times} times as fast as in use{median}."
+    return f"{effects}At {where}, devices age {factor_text(found)} times as fast as in use{median}."
 
 
 def hazard_sentence(analysis: Analysis) -> str:

@@ -5,6 +5,7 @@ from oneshot_core.presentation.table import Cell, ResultTable, Shown
 from oneshot_core.simulation.outcome import TEST_ALPHA, Average, Outcome
 from oneshot_core.simulation.published import published
 
+Row = dict[str, Cell]
 MEASURES = {
     "theta": "All parameters",
     "a0": "a0",
@@ -19,114 +20,75 @@ _ERROR_NOTE = "± is one Monte Carlo standard error. Runs with no estimate are c
 
 
 def error_table(outcomes: list[Outcome], measures: tuple[str, ...] = tuple(MEASURES)) -> ResultTable:
-    rows: list[list[Cell]] = [
-        [
-            *_setting(outcome),
-            MEASURES[measure],
-            *_with_error(outcome.smae[measure]),
-            _paper(outcome, measure),
-            _figure(outcome.smae[measure].median),
-            outcome.failed_runs,
-        ]
-        for measure in measures
-        for outcome in outcomes
-    ]
-    columns = [*_setting_columns(outcomes), "Of", "SMAE", "±", "Paper", "Median", "No estimate"]
-    note = (
-        "SMAE is the mean of |estimate − truth| / |truth|; "
-        f"for mean life a few huge estimates rule it, so read the median. {_ERROR_NOTE}"
-    )
-    return ResultTable("Standardised mean absolute error", columns, rows, note)
+    def row(outcome: Outcome, measure: str) -> Row:
+        smae = outcome.smae[measure]
+        figures = {**_with_error("SMAE", smae), "Paper": _paper(outcome, measure), "Median": _figure(smae.median)}
+        return _row(outcome, {"Of": MEASURES[measure], **figures})
+
+    note = "SMAE is the mean of |estimate − truth| / |truth|. For mean life, read the median: a few runs rule SMAE. "
+    return _table("Standardised mean absolute error", [row(o, each) for each in measures for o in outcomes], note)
 
 
 def coverage_table(outcomes: list[Outcome], measures: tuple[str, ...] = ("reliability", "mean_life")) -> ResultTable:
-    rows: list[list[Cell]] = [
-        [
-            *_setting(outcome),
-            MEASURES[measure],
-            method.capitalize(),
-            *_with_error(record.coverage),
-            _paper(outcome, f"{measure} {method}"),
-            _share(record.too_high),
-            _share(record.too_low),
-            _figure(record.width.mean),
-            _figure(record.width.median),
-            outcome.failed_runs,
-        ]
+    rows = [
+        _row(
+            outcome,
+            {
+                "Of": MEASURES[measure],
+                "Method": method.capitalize(),
+                **_with_error("Coverage", record.coverage),
+                "Paper": _paper(outcome, f"{measure} {method}"),
+                "Too high": _share(record.too_high),
+                "Too low": _share(record.too_low),
+                "Mean width": _figure(record.width.mean),
+                "Median width": _figure(record.width.median),
+            },
+        )
         for measure in measures
         for outcome in outcomes
         for method, record in outcome.intervals.get(measure, {}).items()
     ]
-    columns = [
-        "Of",
-        "Method",
-        "Coverage",
-        "±",
-        "Paper",
-        "Too high",
-        "Too low",
-        "Mean width",
-        "Median width",
-        "No estimate",
-    ]
-    note = f"“Too high” is the dangerous miss: a lower bound above the truth. {_ERROR_NOTE}"
     title = f"Coverage of {formats.percent(outcomes[0].experiment.confidence)} two-sided intervals"
-    return _without_empty(title, [*_setting_columns(outcomes), *columns], rows, note)
+    return _table(title, rows, "“Too high” is the dangerous miss: a lower bound above the truth. ")
 
 
 def contamination_table(outcomes: list[Outcome]) -> ResultTable:
-    rows: list[list[Cell]] = [[*_setting(o), *_with_error(o.smae["theta"]), o.failed_runs] for o in outcomes]
-    columns = [*_setting_columns(outcomes), "SMAE of the parameters", "±", "No estimate"]
-    return ResultTable("Error against the degree of contamination", columns, rows, _ERROR_NOTE)
+    rows = [_row(o, _with_error("SMAE of the parameters", o.smae["theta"])) for o in outcomes]
+    return _table("Error against the degree of contamination", rows)
 
 
 def rejection_table(outcomes: list[Outcome]) -> ResultTable:
-    rows: list[list[Cell]] = [
-        [*_setting(o), *_with_error(o.rejections), o.failed_runs] for o in outcomes if o.rejections
-    ]
-    columns = [*_setting_columns(outcomes), "Share rejected", "±", "No estimate"]
-    return ResultTable(f"Wald test of a0 = 6 at the {formats.percent(TEST_ALPHA)} level", columns, rows, _ERROR_NOTE)
+    rows = [_row(o, _with_error("Share rejected", o.rejections)) for o in outcomes if o.rejections]
+    return _table(f"Wald test of a0 = 6 at the {formats.percent(TEST_ALPHA)} level", rows)
 
 
 def trade_off_table(outcomes: list[Outcome]) -> ResultTable:
-    rows: list[list[Cell]] = [
-        [
-            *_setting(o),
-            *_with_error(o.absolute_error["reliability"]),
-            _figure(o.smae["mean_life"].median),
-            o.failed_runs,
-        ]
-        for o in outcomes
-    ]
-    columns = [
-        *_setting_columns(outcomes),
-        "Mean error in reliability",
-        "±",
-        "Median relative error in mean life",
-        "No estimate",
-    ]
-    return _without_empty("What each β costs and gains", columns, rows, _ERROR_NOTE)
+    def row(outcome: Outcome) -> Row:
+        error = _with_error("Mean error in reliability", outcome.absolute_error["reliability"])
+        return _row(outcome, error | {"Median relative error in mean life": _figure(outcome.smae["mean_life"].median)})
+
+    return _table("What each β costs and gains", list(map(row, outcomes)))
 
 
-def _setting_columns(outcomes: list[Outcome]) -> list[str]:
-    return [
-        *(LABEL_NAMES.get(key, key.capitalize()) for key in outcomes[0].experiment.labels if key != "factor"),
-        "β",
-    ]
-
-
-def _setting(outcome: Outcome) -> list[Cell]:
-    cells: list[Cell] = []
+def _row(outcome: Outcome, figures: Row) -> Row:
+    """Between the setting and the runs that had no estimate."""
+    setting: Row = {}
     for key, value in outcome.experiment.labels.items():
-        if isinstance(value, bool):
-            cells.append(key if value else "clean")
-        else:
-            cells.append(value if isinstance(value, int | float) else str(value))
-    return [*cells, outcome.experiment.beta]
+        cell = value if isinstance(value, int | float) else str(value)
+        setting[LABEL_NAMES.get(key, key.capitalize())] = (
+            (key if value else "clean") if isinstance(value, bool) else cell
+        )
+    return {**setting, "β": outcome.experiment.beta, **figures, "No estimate": outcome.failed_runs}
 
 
-def _with_error(average: Average) -> list[Cell]:
-    return [_figure(average.mean), Shown(average.error, formats.number(average.error, digits=1))]
+def _table(title: str, rows: list[Row], note: str = "") -> ResultTable:
+    """Without any column that is empty."""
+    columns = [name for name in next(iter(rows), {}) if any(row[name] != formats.MISSING for row in rows)]
+    return ResultTable(title, columns, [[row[name] for name in columns] for row in rows], note + _ERROR_NOTE)
+
+
+def _with_error(name: str, average: Average) -> Row:
+    return {name: _figure(average.mean), "±": Shown(average.error, formats.number(average.error, digits=1))}
 
 
 def _figure(value: float) -> Shown:
@@ -140,8 +102,3 @@ def _share(value: float) -> Shown:
 def _paper(outcome: Outcome, figure: str) -> Cell:
     value = published(outcome.experiment, figure)
     return formats.MISSING if value is None else _figure(value)
-
-
-def _without_empty(title: str, columns: list[str], rows: list[list[Cell]], note: str) -> ResultTable:
-    kept = [j for j in range(len(columns)) if any(row[j] != formats.MISSING for row in rows)]
-    return ResultTable(title, [columns[j] for j in kept], [[row[j] for j in kept] for row in rows], note)

@@ -55,7 +55,7 @@ def acceleration_tile(answers: Analysis) -> Tile:
     name = "Activation energy" if heat else "Acceleration"
     if found is None:
         return Tile(name, _NONE, "Not from these data", says_something=False)
-    factor, test = factor_text(found), labels.brief_condition(design.data, found.test)
+    factor, test = f"×{factor_text(found)}", labels.brief_condition(design.data, found.test)
     if heat is None:
         return Tile(name, factor, f"from {test}")
     name += ", given" * (heat in design.stresses_known)

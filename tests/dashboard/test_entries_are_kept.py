@@ -28,8 +28,8 @@ def test_a_corrected_file_takes_over_the_settings_only_when_asked():
     upload(app, "corrected.csv", QUALIFICATION).switch_page("pages/estimate.py").run()
     assert "Not carried over: the question and what is known." in shown(app)
     assert labelled(app.text_input, "Required").value == ""
-    labelled(app.button, "Keep its settings").click().run()
-    assert tiles(app) == answer
+    labelled(enter(app, "Required", 0.5).button, "Keep its settings").click().run()
+    assert (tiles(app)[0], labelled(app.text_input, "Required").value) == (answer[0], "0.5")
     assert "took the place of" not in shown(app)
     assert labelled(app.number_input, "Mission").value == 10
     upload(app, "other.csv", path_of("turbine_wheels").read_bytes())
@@ -43,6 +43,21 @@ def test_a_second_upload_says_what_it_leaves_behind_and_can_be_undone():
     assert "Not carried over: the model and 1 exclusion." in shown(app)
     assert app.field("distribution").value == "lognormal"
     assert tiles(labelled(app.button, "Undo").click().run()) == before
+
+
+def test_cells_are_pasted_and_a_table_is_started_with_what_was_typed():
+    app = start().switch_page("pages/data.py").run()
+    app.field("pasted").set_value("Hours\tTested\tFailed\n5\t20\t2\n9\t30\t11")
+    assert "13 of 50 devices" in shown(labelled(app.button, "Read the pasted").click().run())
+    app.field("new_columns").set_value("Weeks, Tested, Failed")
+    assert labelled(app.button, "Start the table").click().run().session_state["draft"].table.columns[0] == "Weeks"
+
+
+def test_a_changed_example_keeps_its_settings():
+    app = enter(start().switch_page("pages/data.py").run(), "Mission", 17.0)
+    next(menu for menu in app.main.selectbox if "weeks" in menu.options).set_value("weeks").run()
+    assert app.field("data").value == "Your data"
+    assert (labelled(app.number_input, "Mission").value, app.field("constant_shape").value) == (17, False)
 
 
 def test_the_note_on_an_earlier_release_outlasts_a_new_reading():

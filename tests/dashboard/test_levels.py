@@ -35,7 +35,8 @@ def test_every_tab_and_a_simulation_work_with_a_factor_whose_labels_stay_text():
 @pytest.mark.slow
 def test_a_level_in_which_all_failed_leads_with_no_bound_and_the_others_keep_their_pages():
     app = with_factor_taken(re.sub(rb"(West,\d+,\d+,20),\d+", rb"\1,20", SUPPLIERS))
-    visit_every_tab(app, "120 of 120 aged devices failed")
+    assert tiles(app)[0] == "none"
+    visit_every_tab(app, "All 120 aged devices of Supplier “West” failed")
     labelled(app.selectbox, "Use: Supplier").set_value("East").run()
     visit_every_tab(app, "has no lower bound")
     assert "likelihood ratio" in shown(app.switch_page("pages/tests.py").run())
@@ -66,12 +67,26 @@ def test_an_exclusion_covers_all_the_lots_of_its_group_once_they_are_split(capsy
 def test_the_report_names_the_column_and_the_saved_analysis_gives_the_same(flags, tmp_path, capsys):
     lab, page, saved = (tmp_path / name for name in ("lab.csv", "r.html", "a.json"))
     lab.write_bytes(re.sub(rb"(North,\d+,\d+,20),\d+", rb"\1,0", SUPPLIERS).replace(b"North", b"a=b"))
-    words = ["fit", lab, *flags.split(), "--use", "Temp=50", "--time", 30, "--require", 0.5, "--bootstrap-runs", 100]
+    words = [
+        "fit",
+        lab,
+        "--counts",
+        "separate",
+        *flags.split(),
+        "--use",
+        "Temp=50",
+        "--time",
+        30,
+        "--require",
+        0.5,
+        "--bootstrap-runs",
+        100,
+    ]
     first = run_json(capsys, *words, "--report", page, "--report", tmp_path / "r.xlsx", "--save", saved)
     assert run_json(capsys, "fit", saved) == first
     assert main(list(map(str, words))) == 0
     body = page.read_text(encoding="utf-8").rpartition("<body>")[2]
-    assert ("<h2>Levels" if flags else "“Supplier” matters") in body
+    assert ("<h2>Levels" if flags else "is worse than the rest") in body
     assert (first["reliability"]["estimate"] is None) == ("--use" in flags)
     assert set(first.get("levels", {}).get("Supplier", ())) == ({"a=b", "East", "West"} if flags else set())
 

@@ -41,7 +41,8 @@ def test_no_page_breaks_on_a_hard_table(path):
         errors = [error.value for error in app.error]
         if path.stem == "no_failures" and page != "data":
             assert not errors
-            assert "No device failed" in app.info[0].value
+            assert tiles(app)[0].startswith("≥0.9")
+            assert "No device failed" in shown(app) or page in {"models", "report"}
         elif path.stem in REFUSED and page in {"models", "report"}:
             assert tiles(app)[2] == "none"
         elif path.stem in REFUSED and page != "data":

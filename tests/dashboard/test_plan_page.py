@@ -22,7 +22,7 @@ def test_every_kind_of_plan_shows_and_a_bad_entry_stays_for_mending():
     assert "must be a positive time" in enter(app, "Longest", -1.0).error[0].value
     assert labelled(app.text_input, "Longest").value == "-1"
     app.field("plan kind").set_value("demonstration").run()
-    assert "too harsh" in shown(enter(app, "Aged for", 2.0))
+    assert "Possible duds set the size" in shown(enter(app, "Aged for", 2.0))
     assert "If none fails" in shown(enter(app, "Aged for", 0.2))
     assert "Test 100 more devices" in shown(app.field("plan kind").set_value("follow-up").run())
 

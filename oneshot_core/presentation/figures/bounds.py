@@ -1,7 +1,6 @@
 """Intervals side by side, and the reliability curve with its band."""
 
 from collections.abc import Sequence
-from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -11,7 +10,6 @@ from oneshot_core.analysis.curves import reliability_band, reliability_curve
 from oneshot_core.analysis.results import Analysis
 from oneshot_core.basics import Floats
 from oneshot_core.claims.claim import Claim
-from oneshot_core.inference.intervals import Interval
 from oneshot_core.inference.quantities import Parameter, Quantity, Reliability
 from oneshot_core.model.design import Design
 from oneshot_core.presentation import labels
@@ -20,79 +18,79 @@ from oneshot_core.presentation.figures.style import Figure, Spec
 
 
 class Bar(NamedTuple):
+    """A one-sided one has no `high`."""
+
     label: str
-    interval: Interval
     colour: str
+    low: float
+    estimate: float | None = None
+    high: float | None = None
+    method: str = "profile"
 
 
 def methods_figure(analysis: Analysis, quantity: Quantity) -> Figure:
-    bars = [
-        Bar(method.capitalize(), analysis.interval(quantity, method), style.METHOD_LINES[method]["color"])
-        for method in analysis.methods(quantity)
-    ]
+    bars = []
+    for method in analysis.methods(quantity):
+        each, colour = analysis.interval(quantity, method), style.METHOD_LINES[method]["color"]
+        high = None if each.one_sided else each.high
+        bars.append(Bar(method.capitalize(), colour, each.low, each.estimate, high, each.method))
     return bars_figure(analysis.design, quantity, bars)
 
 
 def levels_figure(results: Analysis, comparison: Comparison) -> Figure:
     """Each bar starts at the level's claim, so that one which clears the required line has met it."""
-    is_reliability, bars = isinstance(comparison.quantity, Reliability), []
-    for level, _, _, claim, own, _ in comparison.answers:
-        reach = replace(own, low=claim.lower_bound, high=1.0 if is_reliability else np.inf, one_sided=True)
-        verdict = {True: " ✓", False: " ✕", None: ""}[claim.met]
-        bars.append(Bar(f"{level}{verdict}", reach, style.CLAIM))
-    return bars_figure(results.design, comparison.quantity, bars, results.settings.required if is_reliability else None)
+    verdicts = {True: " ✓", False: " ✕", None: ""}
+    bars = [
+        Bar(each.level + verdicts[each.claim.met], style.CLAIM, each.claim.lower_bound, each.interval.estimate)
+        for each in comparison.answers
+    ]
+    return bars_figure(results.design, comparison.quantity, bars, results.settings.required)
 
 
 def bars_figure(design: Design, quantity: Quantity, bars: Sequence[Bar], required: float | None = None) -> Figure:
     """A bar an interval, with a dot at its estimate. A side with no bound runs to the edge and ends in an arrow."""
     lowest = -np.inf if isinstance(quantity, Parameter) else 0.0
-    highest = 1.0 if isinstance(quantity, Reliability) else np.inf
-    intervals = [bar.interval for bar in bars]
-    numbers = np.array(
-        [[each.low, each.low if each.estimate is None else each.estimate, each.high] for each in intervals]
-    )
-    drawn = numbers[:, :2] if all(bar.interval.one_sided for bar in bars) else numbers
-    x = style.quantity_axis(design, quantity, drawn.ravel())
-    left, right = bar_ends(np.append(drawn, [] if required is None else required), lowest, highest, log="type" in x)
+    highest, required = (1.0, required) if isinstance(quantity, Reliability) else (np.inf, None)
+    drawn = np.array([each for bar in bars for each in (bar.low, bar.estimate, bar.high, required) if each is not None])
+    x = style.quantity_axis(design, quantity, drawn)
+    left, right = _ends(drawn, lowest, highest, log="type" in x)
     traces = []
-    for bar, (low, estimate, high) in zip(bars, numbers, strict=True):
+    for label, colour, low, estimate, bound, method in bars:
+        high = highest if bound is None else bound
         texts = [
-            labels.low_text(quantity, bar.interval.low, bar.interval.method),
-            "" if bar.interval.one_sided else labels.high_text(quantity, bar.interval.high, bar.interval.method),
+            labels.low_text(quantity, low, method),
+            "",
+            "" if bound is None else labels.high_text(quantity, high, method),
         ]
-        ends = [
-            "triangle-left" if low == lowest else "line-ns-open",
+        first = "triangle-left" if low == lowest else "line-ns-open"
+        symbols = [
+            first,
+            first if estimate is None else "circle",
             "triangle-right" if high == highest else "line-ns-open",
         ]
         trace = {
             "type": "scatter",
-            "x": np.clip([low, estimate, high], left, right),
-            "y": [style.as_plotly_text(bar.label)] * 3,
+            "x": np.clip([low, low if estimate is None else estimate, high], left, right),
+            "y": [style.as_plotly_text(label)] * 3,
             "mode": "lines+markers+text",
-            "text": [style.as_plotly_text(texts[0]), "", style.as_plotly_text(texts[1])],
+            "text": list(map(style.as_plotly_text, texts)),
             "textposition": [
                 "top right" if low <= left else "top center",
                 "top center",
                 "top left" if high >= right else "top center",
             ],
-            "line": {"color": bar.colour, "width": 3},
-            "marker": {
-                "symbol": [ends[0], ends[0] if bar.interval.estimate is None else "circle", ends[1]],
-                "size": 11,
-                "color": bar.colour,
-                "line": {"width": 2, "color": bar.colour},
-            },
+            "line": {"color": colour, "width": 3},
+            "marker": {"symbol": symbols, "size": 11, "color": colour, "line": {"width": 2, "color": colour}},
             "cliponaxis": False,
             "hoverinfo": "skip",
             "showlegend": False,
         }
         traces.append(trace)
-    y = {"type": "category", "range": [len(bars) - 0.6, -0.8], "showgrid": False}
+    # The requirement's label stands below the last bar.
+    y = {"type": "category", "range": [len(bars) - (0.6 if required is None else 0.2), -0.8], "showgrid": False}
     room_for_labels = 20 + 6 * min(max(len(bar.label) for bar in bars), 70)
     shapes = [] if required is None else [style.rule("required", x=required, colour=style.ALERT)]
-    return style.figure(
-        traces, x | {"showgrid": True}, y, height=90 + 42 * len(bars), left=room_for_labels, shapes=shapes
-    )
+    return style.figure(traces, x | {"showgrid": True}, y, 90 + 42 * len(bars), room_for_labels, shapes=shapes)
 
 
 def reliability_figure(analysis: Analysis, claim: Claim | None = None) -> Figure:
@@ -117,7 +115,7 @@ def reliability_figure(analysis: Analysis, claim: Claim | None = None) -> Figure
     return style.figure(traces, style.age_axis(analysis), y, shapes=shapes)
 
 
-def bar_ends(numbers: Floats, lowest: float, highest: float, log: bool) -> tuple[float, float]:
+def _ends(numbers: Floats, lowest: float, highest: float, log: bool) -> tuple[float, float]:
     """Where the bars end that have no bound: at the end of the range if it can be drawn, else past the others."""
     known = numbers[np.isfinite(numbers) & ((numbers > 0) | (not log))]
     if not len(known):

@@ -7,9 +7,9 @@ from oneshot_core.analysis.results import Analysis
 from oneshot_core.claims.claim import Claim
 from oneshot_core.inference.quantities import Reliability
 from oneshot_core.model.distributions import DISTRIBUTIONS
-from oneshot_core.presentation import formats, labels
+from oneshot_core.presentation import formats
 from oneshot_core.presentation.figures import marks, style
-from oneshot_core.presentation.figures.bounds import bar_ends
+from oneshot_core.presentation.figures.bounds import Bar, bars_figure
 from oneshot_core.presentation.figures.style import Figure
 
 _MARGIN = {"l": 70, "r": 25, "t": 30, "b": 45}
@@ -41,53 +41,10 @@ def claim_over_time_figure(answers: Analysis) -> Figure:
 
 def claim_figure(answers: Analysis, claim: Claim) -> Figure:
     """The claim, and below it the claim from each model alone."""
-    design, quantity = answers.design, claim.quantity
-    alone = (
-        (f"{DISTRIBUTIONS[each].label} ({weight:.0%})", low)
-        for each, weight, low in claim.models_alone
+    bars = [Bar("The claim", style.CLAIM, claim.lower_bound)]
+    bars += [
+        Bar(f"{DISTRIBUTIONS[each].label} alone", style.ROBUST, low)
+        for each, _, low in claim.models_alone
         if low is not None
-    )
-    rows = [("All weighed", claim.lower_bound), *alone]
-    required = answers.settings.required if isinstance(quantity, Reliability) else None
-    numbers = [low for _, low in rows]
-    x = style.quantity_axis(design, quantity, np.array(numbers))
-    highest = 1.0 if isinstance(quantity, Reliability) else np.inf
-    left, right = bar_ends(np.array([*numbers, *([required] if required else [])]), 0.0, highest, log="type" in x)
-    traces = []
-    for place, (label, low) in enumerate(rows):
-        text, colour = style.as_plotly_text(labels.low_text(quantity, low)), style.ROBUST if place else style.CLAIM
-        trace = {
-            "mode": "markers+text",
-            "text": [text if place else f"<b>{text}: the claim</b>"],
-            "textposition": "middle left",
-            "hovertext": style.as_plotly_text(label),
-            "hoverinfo": "text",
-        }
-        marker = {"symbol": "line-ns-open", "size": 12, "color": colour, "line": {"width": 3}}
-        at = np.clip([low], left, right)
-        traces.append(style.points(at, [place], label, marker, cliponaxis=False, showlegend=False) | trace)
-    names = [style.as_plotly_text(label) for label, _ in rows]
-    y = {
-        "tickvals": list(range(len(rows))),
-        "ticktext": names,
-        # The requirement's label stands below the last row.
-        "range": [len(rows) - 0.6 if required is None else len(rows) + 0.2, -0.6],
-        "zeroline": False,
-        "showgrid": False,
-    }
-    shapes = []
-    if required is not None:
-        shapes = [style.rule("required", x=required, colour=style.ALERT, label_left=required > (left + right) / 2)]
-    room = 20 + 6 * min(max(len(label) for label, _ in rows), 70)
-    return style.figure(
-        traces,
-        x
-        | {
-            "showgrid": True,
-            "range": np.log10([left, right]) if "type" in x else [left - 0.14 * (right - left), right],
-        },
-        y,
-        height=85 + min(26 * len(rows), max(250, 20 * len(rows))),
-        left=room,
-        shapes=shapes,
-    )
+    ]
+    return bars_figure(answers.design, claim.quantity, bars, answers.settings.required)

@@ -17,8 +17,7 @@ from oneshot_core.table.data import Condition, OneShotData
 
 _MOST_SERIES = 18
 _MOST_POINTS, _POOLS, _BANDS = 100, 15, 4
-# Letters of a legend entry that the stresses' names may share, so that their values stay in view.
-_NAME_ROOM, _SHORTEST_NAME = 26, 5
+_NAME_ROOM = 26
 # A step aside is this part of the chart's width, and all of them together this part of the way to the next time.
 _STEP_ASIDE, _FURTHEST_ASIDE = 0.016, 0.2
 
@@ -135,16 +134,7 @@ def _bands(values: Floats, count: int) -> Ints:
 
 
 def _condition_label(data: OneShotData, condition: Condition) -> str:
-    if not condition:
-        return "Observed"
-    longest = max(_NAME_ROOM // len(condition), _SHORTEST_NAME)
-    units = {name: unit for name, unit in zip(data.stress_names, data.stress_units, strict=True) if name in condition}
-    if not units or not all(data.stress_units) or len(set(data.stress_units)) < len(data.stress_units):
-        return labels.condition(data, condition, longest)
-    # Where the units tell the stresses apart, their names would only crowd the legend.
-    values = [f"{formats.given(condition[name])} {unit}" for name, unit in units.items()]
-    levels = labels.condition(data, {name: condition[name] for name in condition if name not in units}, longest)
-    return ", ".join(filter(None, [*values, levels]))
+    return labels.brief_condition(data, condition) if condition else "Observed"
 
 
 def _band_label(data: OneShotData, groups: Ints) -> str:

@@ -9,7 +9,18 @@ from oneshot_core.analysis.standard import standard_relations, temperatures_with
 from oneshot_core.analysis.times import TIME_UNITS, converted
 from oneshot_core.table.data import OneShotData
 from pages.shell.state.exclusions import followed_to
-from pages.shell.state.session import OWN_DATA, Work, change_work, choose, chosen, data_key, dataset, session, work
+from pages.shell.state.session import (
+    OWN_DATA,
+    Work,
+    change_work,
+    choose,
+    chosen,
+    data_key,
+    dataset,
+    require_source,
+    session,
+    work,
+)
 from pages.shell.state.settings import HABITS, held_settings, opening_settings, suited, with_habits
 
 _REPLACED = "replaced work"
@@ -122,10 +133,11 @@ def may_take_over(replaced: Work) -> bool:
 
 
 def take_over(replaced: Work) -> None:
-    source = work().source
-    assert source is not None
-    carried = {name: replaced.settings.get(name) for names in _KINDS.values() for name in names}
-    change_work(settings=suited(held_settings().changed(carried), source.data))
+    """Whatever has been entered since stays as it is."""
+    data, settings = require_source().data, held_settings()
+    opening = opening_settings(data)
+    untouched = (name for names in _KINDS.values() for name in names if settings.get(name) == opening.get(name))
+    change_work(settings=suited(settings.changed({name: replaced.settings.get(name) for name in untouched}), data))
     forget_replaced()
 
 

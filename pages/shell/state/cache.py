@@ -11,7 +11,7 @@ import streamlit as st
 from oneshot_core.analysis.entry import claimant_for, despite, results_of
 from oneshot_core.analysis.plan_request import PlanRequest
 from oneshot_core.analysis.recommendation import Recommendation
-from oneshot_core.analysis.results import Analysis, Verdict
+from oneshot_core.analysis.results import Analysis
 from oneshot_core.analysis.settings import Settings
 from oneshot_core.analysis.study import open_study
 from oneshot_core.analysis.threshold import ThresholdAnalysis, open_threshold_study
@@ -119,8 +119,3 @@ def recommendation(request: PlanRequest, fitted: Analysis | None) -> Recommendat
 def current_path(analysis: Analysis) -> BetaPath:
     path: BetaPath = remember(getattr, analysis.study, "path", doing="Fitting at every β")
     return path
-
-
-def current_verdict(results: Analysis) -> Verdict | None:
-    verdict: Verdict | None = remember(getattr, results, "verdict", doing="Testing the requirement")
-    return verdict

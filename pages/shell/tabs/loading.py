@@ -33,16 +33,16 @@ def ways_in() -> None:
                 "Cells copied from a spreadsheet, with their header row",
                 height=200,
                 width=420,
-                **kept("pasted", ""),
+                **(cells := kept("pasted", "")),
             )
-            st.button("Read the pasted cells", on_click=_paste)
+            st.button("Read the pasted cells", on_click=_paste, args=(cells["key"],))
         with st.popover("Type a new table", key=drafts.widget_key("Type a new table")):
             st.text_input(
                 "Column names, separated by commas",
                 width=420,
-                **kept("new_columns", ", ".join(TEMPLATE.columns)),
+                **(names := kept("new_columns", ", ".join(TEMPLATE.columns))),
             )
-            st.button("Start the table", on_click=_type)
+            st.button("Start the table", on_click=_type, args=(names["key"],))
         st.download_button(
             "Template",
             TEMPLATE.to_csv,
@@ -110,10 +110,10 @@ def _upload() -> None:
         drafts.open_file(file.name, file.getvalue())
 
 
-def _paste() -> None:
-    drafts.open_file("Pasted table", st.session_state["pasted"].encode(errors="replace"), is_file=False)
+def _paste(key: str) -> None:
+    drafts.open_file("Pasted table", st.session_state[key].encode(errors="replace"), is_file=False)
 
 
-def _type() -> None:
-    names = (name.strip() for name in st.session_state["new_columns"].split(","))
+def _type(key: str) -> None:
+    names = (name.strip() for name in st.session_state[key].split(","))
     drafts.start_typing(tuple(dict.fromkeys(filter(None, names))) or tuple(TEMPLATE.columns))
