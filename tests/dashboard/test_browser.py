@@ -258,13 +258,14 @@ def test_simulation_can_be_stopped_and_gives_the_papers_figures(visit):
 def test_report_opens_offline_with_its_charts_and_numbers(visit, browser, tmp_path: Path):
     user = visit("/data")
     user.upload("a.json", (FILES / "analysis_v1.json").read_bytes())
+    user.press("New devices in every row")
     user.go("Report")
     (tmp_path / "report.html").write_bytes(user.download("Report"))
     with browser.new_context(offline=True) as context:
         page, requested = context.new_page(), []
         page.on("request", lambda request: requested.append(request.url))
         page.goto((tmp_path / "report.html").as_uri())
-        expect(page.locator("figure .scatterlayer:has(.trace)")).to_have_count(7)
+        expect(page.locator("figure .scatterlayer:has(.trace)")).to_have_count(8)
         expect(page.locator("body")).to_contain_text("at least 0.744 with 95% confidence")
         expect(page.locator("section").first).to_contain_text("Line 12 (Oven 55, time 30)")
         assert len(requested) == 1

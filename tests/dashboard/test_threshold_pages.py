@@ -92,9 +92,10 @@ def test_from_a_bruceton_sheet_to_a_printed_report(visit, tmp_path):
     for answer in ANSWERS:
         user.press(answer)
     user.go("Estimate")
-    user.fill("Required all-fire level", 1.6)
-    expect(user.tiles.first).to_contain_text("1.6 not demonstrated")
+    user.fill("Required all-fire level", 1.5)
+    expect(user.tiles.first).to_contain_text("1.5 not demonstrated")
     user.press("Take “Lot” as a factor")
+    user.fill("Required all-fire level", 1.6)
     expect(user.tiles.first).to_contain_text("1.6 is met")
     user.go("Tests")
     expect(user.headline).to_contain_text("From New to Aged the shift is +0.061 A")
@@ -104,6 +105,6 @@ def test_from_a_bruceton_sheet_to_a_printed_report(visit, tmp_path):
     (tmp_path / "report.html").write_bytes(user.download("Report"))
     page = user.context.new_page()
     page.goto((tmp_path / "report.html").as_uri())
-    expect(page.locator("#front")).to_contain_text(re.compile(r"Requirement met.*1\.489 A.*Approved by", re.DOTALL))
+    expect(page.locator("#front")).to_contain_text(re.compile(r"Requirement met.*1\.543 A.*Approved by", re.DOTALL))
     page.add_style_tag(content="#body { display: none }")
     assert [len(re.findall(rb"/Type /Page\b", page.pdf(format=paper))) for paper in ("A4", "Letter")] == [1, 1]

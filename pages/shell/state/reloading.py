@@ -110,7 +110,7 @@ def begin(is_front_page: bool) -> None:
         return
     answer: dict[str, object] = {"query": urlencode(st.query_params.to_dict())}
     # A test that runs the pages with no browser has nobody to ask.
-    if st.context.url and "tickets" not in st.session_state:
+    if asks := st.context.url and "tickets" not in st.session_state:
         answer = _exchange(asking=st.session_state.setdefault("asking", secrets.token_hex(8))) or st.stop()
     kept = _shelf().get(str(answer.get("held")))
     st.session_state["tickets"] = (secrets.token_urlsafe(32), *(kept.tickets[:_MOST_TABS] if kept else ()))
@@ -120,6 +120,9 @@ def begin(is_front_page: bool) -> None:
         st.session_state["draft"] = kept.draft
     if not kept or answer.get("isLink"):
         address.follow(dict(parse_qsl(str(answer.get("query", "")))), is_front_page)
+    if asks:
+        # The question would stand above the page in this run alone, and the next would find everything shifted.
+        st.rerun()
 
 
 def keep(page: str) -> None:

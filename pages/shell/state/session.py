@@ -1,5 +1,6 @@
 """What one browser tab has loaded and chosen, and how a widget shows it."""
 
+import math
 import secrets
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, field, replace
@@ -103,10 +104,15 @@ def showing(key: str, value: Any, on_change: Callable[[Any], None], looks: objec
     """
     drawn = st.session_state.setdefault("drawn", {})
     name, looked = drawn.get(key, (key, None))
-    if name not in st.session_state or st.session_state[name] != value or looked != looks:
+    if name not in st.session_state or _differ(st.session_state[name], value) or looked != looks:
         name = f"{key} #{secrets.token_hex(4)}"
     drawn[key] = name, looks
     return {"key": name, "value": value, "on_change": lambda: on_change(st.session_state[name])}
+
+
+def _differ(shown: Any, value: Any) -> bool:
+    """Not by a rounding error, as a slider's steps leave. A widget that is replaced loses the keyboard."""
+    return not math.isclose(shown, value, rel_tol=1e-12) if {type(shown), type(value)} == {float} else shown != value
 
 
 def offering(key: str, options: Iterable[Any], value: Any, on_change: Callable[[Any], None]) -> dict[str, Any]:

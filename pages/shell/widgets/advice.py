@@ -91,6 +91,6 @@ def _range_with_its_source(way: KnowEffect) -> None:
             attempt(f"known {quote(name)}", changes, st.session_state[key])
 
     with st.form(f"range of {name}", border=False), st.container(horizontal=True, vertical_alignment="bottom"):
-        st.text_input("The range it shows", stated_text(way.stated, " to "), key=key, required=True, width=130)
-        st.text_input("The work (the report prints this)", key=f"source of {key}", required=True)
+        st.text_input("Range", stated_text(way.stated, " to "), key=key, required=True, width=130)
+        st.text_input("The work that shows it (the report prints this)", key=f"source of {key}", required=True)
         st.form_submit_button("Use that range", on_click=apply)
