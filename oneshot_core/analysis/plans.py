@@ -241,10 +241,12 @@ def make_plan(
         return plan_demonstration(request, settings, source)
     claiming = _claiming(settings, source, request.kind)
     trial = Trial(settings.beta, settings.confidence, request.required, request.runs, settings.seed, claiming)
-    # Groups of the user's own are compared with the best use of as many devices.
-    own = min(max(round(sum(group[1] for group in request.own_groups)), 1), MOST_DEVICES)
-    sized = replace(request, devices=own) if request.own_groups and not request.limits_size else request
-    planning = Planning(request, recommend(sized, source), trial, source)
+    planning = Planning(request, recommend(request, source), trial, source)
+    if request.own_groups and not request.limits_size:
+        # They are compared with the best use of as many devices, unless those are too few for any layout.
+        with suppress(InputError):
+            alike = recommend(replace(request, devices=round(sum(each[1] for each in request.own_groups))), source)
+            planning = replace(planning, recommendation=alike) if alike.plan else planning
     if request.limits_size or request.own_groups or request.required is None:
         return planning
     curve = planning.size_curve(watch)

@@ -14,7 +14,7 @@ from oneshot_core.presentation import formats, labels
 from oneshot_core.presentation.table import Cell, ResultTable, Shown
 from oneshot_core.reading.values.column_names import header_meaning
 
-PLAN_NAMES = {
+_PLAN_NAMES = {
     "own": "Your plan",
     "recommended": "Recommended",
     "even": "Even",
@@ -242,12 +242,16 @@ def plan_table(planning: Planning) -> ResultTable:
     return ResultTable(title, columns, rows, _EARLY_GROUP if planning.early_devices else "")
 
 
+def plan_names(planning: Planning) -> dict[str, str]:
+    """Beside groups of the user's own, a size that was left open has not been sought, so none is recommended."""
+    is_unsized = planning.request.own_groups and not planning.request.limits_size
+    return _PLAN_NAMES | ({"recommended": "Best layout"} if is_unsized else {})
+
+
 def comparison_table(planning: Planning) -> ResultTable:
     alternatives, rows = planning.alternatives, list[list[Cell]]()
     reference, reference_error = alternatives["recommended"]
-    # Beside groups of the user's own, a size that was left open has not been sought.
-    is_unsized = planning.request.own_groups and not planning.request.limits_size
-    names = PLAN_NAMES | ({"recommended": "Best layout of as many"} if is_unsized else {})
+    names = plan_names(planning)
     for name, (plan, error) in alternatives.items():
         devices = plan.devices.sum()
         same = "no estimate" if error > 1e3 else round(devices * (error / reference_error) ** 2)

@@ -6,7 +6,7 @@ from oneshot_core.analysis.plans import Planning
 from oneshot_core.planning.outlook import SizeCurve
 from oneshot_core.presentation.figures import style
 from oneshot_core.presentation.figures.style import Figure
-from oneshot_core.presentation.plan import PLAN_NAMES, stress_columns, time_column
+from oneshot_core.presentation.plan import plan_names, stress_columns, time_column
 
 _LARGEST_MARKER = 46
 _LOOKS: dict[str, style.Spec] = {
@@ -21,15 +21,15 @@ _LOOKS: dict[str, style.Spec] = {
 def plan_figure(planning: Planning) -> Figure:
     """A marker a group, with an area in proportion to its devices. A second stress is written beside it."""
     layout, alternatives = planning.values.layout, planning.alternatives
-    columns, traces = stress_columns(layout), []
+    columns, names, traces = stress_columns(layout), plan_names(planning), []
     most = max(plan.devices.max() for plan, _ in alternatives.values())
     for name in (name for name in _LOOKS if name in alternatives):
         plan = alternatives[name][0]
         second = [f" at {value:g}" for value in plan.stresses[:, 1]] if len(columns) > 1 else [""] * len(plan.time)
         trace = style.points(
             plan.time,
-            plan.stresses[:, 0] if columns else [PLAN_NAMES[name]] * len(plan.time),
-            PLAN_NAMES[name],
+            plan.stresses[:, 0] if columns else [names[name]] * len(plan.time),
+            names[name],
             _LOOKS[name] | {"size": _LARGEST_MARKER * np.sqrt(plan.devices / most)},
             text=[f"{devices:,.0f}{level}" for devices, level in zip(plan.devices, second, strict=True)],
             hovertemplate="%{text}",

@@ -44,7 +44,7 @@ def threshold_page(title: str, claim_place: DeltaGenerator) -> None:
         return
     if title in {"Estimate", "Report"}:
         with st.container(key="two-claims", gap="xsmall"):
-            tiles.row(words.subject(results), words.tiles(results), (1, 1, 1, 1))
+            tiles.row(words.subject(results), words.tiles(results), (3, 3, 2, 2))
             if title == "Estimate":
                 with st.container(horizontal=True, vertical_alignment="center", gap="small"):
                     tiles.basis_line(words.rests_on(results), results.findings)

@@ -48,5 +48,5 @@ def segments(label: str, menu: dict[str, Any], disabled: bool = False) -> Any:
     """`menu` has the arguments for a selectbox."""
     default = menu["options"][menu.pop("index")]
     return st.segmented_control(
-        label, default=default, required=True, label_visibility="collapsed", disabled=disabled, **menu
+        label, default=default, required=True, label_visibility="collapsed", disabled=disabled, wrap=True, **menu
     )
