@@ -45,7 +45,7 @@ def judge(seed: int, outliers: str, starts: int) -> Counter[str]:
     except NoEstimateError:
         return tally
     tally["fitted"] = 1
-    tally["lowest found"] = int(np.isfinite(best) and objective(fit.estimates.theta)[0][0] <= best + 1e-6)
+    tally["lowest found"] = int(np.isfinite(best) and objective(fit.omega).value[0] <= best + 1e-6)
     settings = Settings(beta, model, mildest_condition(data), typical_time(data), bootstrap_runs=100)
     result = json.loads(
         fit_json(results_of(study, OwnBounds(fit.design, fit), settings, claimant_for(data, settings)), "")

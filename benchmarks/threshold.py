@@ -5,6 +5,7 @@ The true thresholds have median 0 and standard deviation 1. Each series starts f
 
 import argparse
 from collections.abc import Callable
+from dataclasses import replace
 from itertools import product
 
 import numpy as np
@@ -83,11 +84,10 @@ def holds(levels: Floats, fired: Bools, all_fire: float) -> tuple[bool, bool]:
     """Whether the normal's likelihood-ratio bound lies above the true level, and whether the claim does."""
     if fired.all() or not fired.any():
         return True, True
-    weighing = Basis(OneShotData.from_shots(levels, fired).pooled(), Model(constant_shape=True)).weighing
-    mission = weighing.missions([{}]).later_by(weighing.design.axis.position(all_fire))
-    root = weighing.profiles.signed_roots(np.zeros(1, np.int64), mission, -np.log1p([-RELIABILITY]))[0, 0]
-    risk = weighing.risk([{}], all_fire, 1 - RELIABILITY, side=1).item()
-    return bool(-root < special.ndtri(CONFIDENCE)), risk > 1 - CONFIDENCE
+    basis = Basis(OneShotData.from_shots(levels, fired).pooled(), Model(constant_shape=True))
+    own, weighing = replace(basis, has_allowance=False).alone("lognormal").weighing, basis.weighing
+    risks = [each.risk([{}], all_fire, 1 - RELIABILITY, side=1).item() for each in (own, weighing)]
+    return risks[0] > 1 - CONFIDENCE, risks[1] > 1 - CONFIDENCE
 
 
 def false_shifts(design: Design, shots: int, runs: int) -> float:

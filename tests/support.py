@@ -124,9 +124,17 @@ def reaches(at_least):
     return decorate
 
 
+def assert_derivatives(function, point, tolerance=1e-5):
+    """That a function's gradient and Hessian match finite differences. It takes a batch of one for each parameter."""
+    nudges = 1e-6 * np.eye(len(point))
+    here, above, below = (function(point + nudge) for nudge in (0 * nudges, nudges, -nudges))
+    assert np.isfinite(here.value).all()
+    np.testing.assert_allclose(here.gradient[:, 0], (above.value - below.value) / 2e-6, tolerance, tolerance)
+    np.testing.assert_allclose(here.hessian[..., 0], (above.gradient - below.gradient) / 2e-6, tolerance, tolerance)
+
+
 def derivatives_match_finite_differences(design, beta, theta):
-    nudges, objective = 1e-6 * np.eye(design.size), Objective.of(design, np.full(design.size, beta))
-    (value, system), above, below = (objective(theta + nudge) for nudge in (0 * nudges, nudges, -nudges))
-    np.testing.assert_allclose(-system[:, -1, 0], (above[0] - below[0]) / 2e-6, rtol=1e-5, atol=1e-5)
-    np.testing.assert_allclose(-system[:, :-1, 0], (above[1] - below[1])[:, -1] / 2e-6, rtol=1e-5, atol=1e-5)
-    return value[0]
+    omega = design.omega(theta)
+    objective = Objective.of(design, np.full(len(omega), beta))
+    assert_derivatives(objective, omega)
+    return objective(omega.repeat(len(omega), axis=1)).value[0]

@@ -19,6 +19,9 @@ PROGRAMS = {"release_1": program, "release_1_1": program_1_1}
 WORDING = {"warnings", "version", "text"}
 NAMED_BY = {"findings": "code", "provisos": "code"}
 WORKED_OUT_ANEW = {"claim", "claiming", "planning"}
+# About one simulated table in a thousand has a shallow minimum that only some searches find, which moves such a bound
+# to the next run's value. The standard error of a 5% quantile of 1,000 runs is this share of the interval's width.
+SIMULATED, SIMULATION_ERROR = {"bootstrap", "calibrated"}, 0.02
 
 
 def pinned(release, name):
@@ -43,6 +46,8 @@ def assert_kept(now, then, where=""):
             if key in WORDING:
                 assert type(now[key]) is type(value), f"{where}.{key}"
                 assert now[key] or not value, f"{where}.{key}"
+            elif key in SIMULATED and isinstance(value, list) and None not in value:
+                assert now[key] == pytest.approx(value, abs=SIMULATION_ERROR * (value[1] - value[0])), f"{where}.{key}"
             elif key in NAMED_BY:
                 # The caution on running totals is a question now.
                 value = [each for each in value if each["code"] != "running_totals"]

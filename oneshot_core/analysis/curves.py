@@ -13,9 +13,8 @@ from oneshot_core.estimation.objective import cost_of
 from oneshot_core.estimation.path import BetaPath
 from oneshot_core.inference.influence import what_if
 from oneshot_core.inference.intervals import SIMULATED_METHODS, bounds
-from oneshot_core.inference.quantities import BLife, Quantity, Reliability, log_lives, reliability_at
+from oneshot_core.inference.quantities import BLife, Quantity, Reliability, hazard_at, log_lives, reliability_at
 from oneshot_core.inference.requirement import requirement_pvalues
-from oneshot_core.inference.targets import HazardTarget
 from oneshot_core.model.design import Design
 from oneshot_core.table.data import Condition
 
@@ -43,7 +42,7 @@ def reliability_curve(fit: Fit, condition: Condition, times: Floats) -> Floats:
 def failure_curve(fit: Fit, condition: Condition, times: Floats) -> Floats:
     """One minus reliability, exact where that is small."""
     target = reliability_at(fit.design, condition, times)
-    return np.asarray(target.tails(target.working(_copies(fit, len(times)).theta)[0]).probability[0])
+    return target.chances(target.working(_copies(fit, len(times)).theta)[0])[0].failed
 
 
 def reliability_band(analysis: Analysis, times: Floats | None = None) -> Band:
@@ -79,7 +78,7 @@ def claim_curve(answers: Analysis, times: Floats) -> Floats:
 def hazard_band(analysis: Analysis) -> Band:
     settings, times = analysis.settings, _times_at_use(analysis, _HAZARD_POINTS)
     copies = _copies(analysis.fit, len(times))
-    target = HazardTarget(reliability_at(analysis.design, settings.use, times))
+    target = hazard_at(analysis.design, settings.use, times)
     return Band(times, target.value(copies.theta), *bounds(copies, target, "log", settings.confidence))
 
 
@@ -87,8 +86,9 @@ def lives_along_stress(analysis: Analysis, stress: str, percents: Sequence[float
     """Values of one stress, the others held at the use condition, and the B-life there for each percent."""
     tested, use = analysis.design.aged.stress(stress), constant_use(analysis)
     values = np.linspace(min(tested.min(), use[stress]), max(tested.max(), use[stress]), _STRESS_POINTS)
-    places = (analysis.design.at({**use, stress: value}) for value in values.tolist())
-    return values, np.exp(np.minimum(np.hstack([log_lives(analysis.fit, place, percents) for place in places]), 700))
+    places = analysis.design.at_each([{**use, stress: value} for value in values.tolist()])
+    lives = log_lives(analysis.fit, places, percents)
+    return values, np.where(lives > -np.inf, np.exp(np.minimum(lives, 700)), np.nan)
 
 
 def along_path(path: BetaPath, quantity: Quantity) -> Floats:

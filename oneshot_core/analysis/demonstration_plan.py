@@ -13,7 +13,6 @@ from oneshot_core.analysis.results import Analysis
 from oneshot_core.analysis.settings import Settings
 from oneshot_core.basics import InputError, quote
 from oneshot_core.claims.candidates import DUDS
-from oneshot_core.inference.over_ranges import lowest_over_ranges
 from oneshot_core.inference.quantities import require_time
 from oneshot_core.model.distributions import DISTRIBUTIONS
 from oneshot_core.planning.demonstration import (
@@ -23,6 +22,7 @@ from oneshot_core.planning.demonstration import (
     share_failed_in_test,
 )
 from oneshot_core.planning.limits import grid
+from oneshot_core.planning.over_ranges import lowest_over_ranges
 from oneshot_core.planning.values import Layout, Plan, PlanningValues
 from oneshot_core.table.data import Condition, OneShotData
 from oneshot_core.table.histories import StressProfile

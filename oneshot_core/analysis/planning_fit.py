@@ -8,7 +8,7 @@ from oneshot_core.basics import InputError
 from oneshot_core.diagnostics.duds import duds_shown
 from oneshot_core.diagnostics.refusals import estimable_design
 from oneshot_core.estimation.fitting import Fit, try_fit
-from oneshot_core.inference.unfitted_levels import unfitted_causes
+from oneshot_core.inference.own_bounds import unfitted_causes
 from oneshot_core.model.building import build_design
 from oneshot_core.model.known import with_known
 from oneshot_core.model.scatter import Scatter

@@ -10,7 +10,6 @@ from oneshot_core.analysis.results import Analysis
 from oneshot_core.analysis.times import converted
 from oneshot_core.basics import Floats, InputError
 from oneshot_core.estimation.fitting import Fit
-from oneshot_core.model.hazard import LOCATION
 from oneshot_core.model.relations import RELATIONS
 from oneshot_core.model.terms import Stress
 from oneshot_core.reading import read_profile
@@ -82,10 +81,10 @@ def constant_use(analysis: Analysis) -> Condition:
 
 def at_equivalent_ages(fit: Fit) -> OneShotData:
     """The fitted groups, each at the age that its own stress alone would have taken to age it as much."""
-    design, data, theta = fit.design, fit.design.data, fit.estimates.theta
+    design, data, groups = fit.design, fit.design.data, fit.design.groups
     if data.histories is None:
         return data
-    shift = (design.groups.values(theta)[LOCATION] - design.groups.location(theta))[:, 0]
+    shift = (groups.location(fit.omega) - groups._replace(exposure=None).location(fit.omega)).value
     ages = data.time * np.exp(np.clip(-design.axis.unit * shift, -50, 50))
     return replace(data, time=ages, time_name="Equivalent age at the last stress", histories=None)
 

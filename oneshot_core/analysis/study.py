@@ -21,8 +21,7 @@ from oneshot_core.diagnostics.refusals import estimable_design, explain_no_minim
 from oneshot_core.diagnostics.remedies import NO_EXTRA_VARIATION
 from oneshot_core.estimation.fitting import Fit, try_fit
 from oneshot_core.estimation.path import PILOT_BETA, BetaPath, beta_path
-from oneshot_core.inference.no_failures import has_exact_bound
-from oneshot_core.inference.own_bounds import OwnBounds
+from oneshot_core.inference.own_bounds import OwnBounds, has_exact_bound
 from oneshot_core.inference.wald import ChiSquaredTest
 from oneshot_core.model.building import build_design
 from oneshot_core.model.design import Design
@@ -75,7 +74,9 @@ class Study:
         may_scatter = checks.likelihood and not design.model.extra_variation and design.data.devices.max() > 1
         scatter = checks.goodness.pearson_pvalue if checks.goodness and may_scatter else None
         found = with_pooled_findings(found, self.pooled_checks, scatter, fit.beta, mission)
-        return found if design.parts or are_the_cause else with_dud_finding(found, fit, self.dud_check, mission)
+        return (
+            found if design.model.has_duds or are_the_cause else with_dud_finding(found, fit, self.dud_check, mission)
+        )
 
     @lazy
     def likelihood(self) -> Fit | None:

@@ -22,8 +22,8 @@ from oneshot_core.diagnostics.remedies import take_factor
 from oneshot_core.estimation.fitting import Fit, try_fit
 from oneshot_core.inference.dixon_mood import DixonMood, dixon_mood
 from oneshot_core.inference.intervals import confidence_interval
+from oneshot_core.inference.own_bounds import unfitted_causes
 from oneshot_core.inference.quantities import BLife, Shape
-from oneshot_core.inference.unfitted_levels import unfitted_causes
 from oneshot_core.model.building import build_design
 from oneshot_core.model.design import Design
 from oneshot_core.model.distributions import THRESHOLD_DISTRIBUTIONS

@@ -16,8 +16,8 @@ from oneshot_core.estimation.fitting import fit_batch, try_fit
 from oneshot_core.estimation.objective import Objective, cost_of
 from oneshot_core.inference.influence import leave_one_out
 from oneshot_core.inference.intervals import Interval, bounds, confidence_interval
+from oneshot_core.inference.own_bounds import unfitted_causes
 from oneshot_core.inference.quantities import BLife, Quantity, Shape, Shift, reliability_at
-from oneshot_core.inference.unfitted_levels import unfitted_causes
 from oneshot_core.inference.wald import ChiSquaredTest, usual_tests
 from oneshot_core.model.design import Design
 from oneshot_core.model.parameters import LIFE

@@ -124,7 +124,7 @@ def interval(
     ----------
     fit : FittedModel
     quantity : Reliability, BLife, MeanLife, Hazard or Parameter
-        A factor whose level is "worst", or is not given, takes the level with the lowest lower bound.
+        A factor whose level is "worst", or is not given, takes the level with the lowest claim.
     method : {"profile", "calibrated", "asymptotic", "logit", "arsech", "log", "bootstrap"}, optional
         Profile by default (log for the hazard): the values ψ₀ at which 2K·c·(least D with ψ = ψ₀ − D(θ̂))
         stays below the χ²₁ quantile. Logit and arsech are for reliability, log for lives. If nothing failed there is
@@ -153,9 +153,9 @@ def interval(
     (0.81, 0.76)
     """
     own, worst = fit.own, tuple[str, ...]()
-    if not isinstance(quantity, Parameter):
-        use, worst = own.at_worst_levels(quantity, confidence_level, one_sided)
-        quantity = at_use(quantity, use)
+    if fit.design.factors and not isinstance(quantity, Parameter):
+        asked = ask_of(own, **_question(quantity), confidence=max(confidence_level, 0.5))
+        quantity, worst = at_use(quantity, asked.settings.use), asked.worst
     result, use = own.interval(quantity, method, confidence_level, one_sided, runs, seed), use_of(quantity)
     mission = Mission(getattr(quantity, "use", None), getattr(quantity, "time", None), confidence_level, one_sided)
     found = [*worst_level_findings(worst, use), *use_findings(own.design, own.fit_at(use), mission, [quantity])]
@@ -284,8 +284,11 @@ def claim(
     >>> round(found.lower_bound, 2), found.met, round(found.service_life)
     (0.76, True, 142)
     """
-    question = {name: getattr(quantity, name) for name in ("use", "time", "percent") if hasattr(quantity, name)}
-    question |= {"confidence": confidence_level, "one_sided": True, "required": required}
+    question: dict[str, Any] = _question(quantity) | {
+        "confidence": confidence_level,
+        "one_sided": True,
+        "required": required,
+    }
     question["sources"] = sources or {}
     question["set_aside"] = tuple((set_aside or {}).items())
     if isinstance(fit, OneShotData):
@@ -475,6 +478,10 @@ def plan(
     for text in stated.warnings:
         warnings.warn(text, FitWarning, stacklevel=2)
     return stated
+
+
+def _question(quantity: Quantity) -> dict[str, Any]:
+    return {name: getattr(quantity, name) for name in ("use", "time", "percent") if hasattr(quantity, name)}
 
 
 def _warn(findings: Iterable[Finding], design: Design) -> None:

@@ -9,7 +9,6 @@ import numpy as np
 
 from oneshot_core.basics import Bools, Floats, InputError, Memo, distinct_rows, lazy
 from oneshot_core.claims.candidates import DUDS, LOTS, shape_is_known
-from oneshot_core.claims.deviance import Apart
 from oneshot_core.claims.scatter import MAY_BE_LOTS, NO_SCATTER, ONE_LOT, ages_may_be_lots, label_columns
 from oneshot_core.claims.weighing import LIFE_PRIORS, LOWER, THRESHOLD_PRIORS, Weighing
 from oneshot_core.diagnostics.left_out import WithoutEach
@@ -17,6 +16,7 @@ from oneshot_core.inference.quantities import BLife, Reliability, at_use
 from oneshot_core.model.building import build_design
 from oneshot_core.model.design import Design
 from oneshot_core.model.distributions import THRESHOLD_NAMES
+from oneshot_core.model.hazard import Apart
 from oneshot_core.model.parameters import LIFE, SHAPE, baseline
 from oneshot_core.model.specification import BY_DEVICE, ESTIMATE, Model
 from oneshot_core.model.terms import Factor
@@ -67,7 +67,7 @@ def weighed_design(source: OneShotData, model: Model) -> Design:
     """With every level of each factor, and with duds and the rows at time zero unless the user has ruled them out."""
     duds = model.duds if model.names_duds or source.axis.is_stimulus else ESTIMATE
     plain = replace(model, outliers=BY_DEVICE, extra_variation=False, duds=duds)
-    design = build_design(source, plain, keeps=lambda factor, level: True)
+    design = build_design(source, plain, every_level=True)
     # A baseline means something else in each model that is weighed, so it is left to the data.
     baselines = {baseline(LIFE).symbol, *([baseline(SHAPE).symbol] if design.shape_varies else [])}
     known = {name: value for name, value in plain.known.items() if name not in baselines}
@@ -218,8 +218,8 @@ def _likeliest_worst(weighing: Weighing, quantity: Claimable, uses: list[Conditi
     missions = weighing.missions(uses).later_by(np.zeros(1) if time is None else weighing.design.axis.position(time))
     # An upper bound on a level is worst where z is least, as one on the chance of not firing is.
     worst: dict[int, None] = {}
-    for member in weighing.profiles.best_members(weighing.best).tolist():
-        fitted, started, error = weighing.profiles.rough_z(np.full(len(uses), member), missions)
+    for member in weighing.fits.best_members(weighing.best).tolist():
+        fitted, started, error = weighing.fits.rough_z(np.full(len(uses), member), missions)
         for z, errors in ((fitted, 1.5), (started, 1.5), (fitted, 4.0), (started, 4.0)):
             ranked = np.argsort(side * z - errors * error, kind="stable")
             worst |= dict.fromkeys(ranked[: max(_MOST_SCREENED // 2 // len(weighing.best), 1)].tolist())

@@ -99,7 +99,10 @@ def _scores(basis: Basis, column: str) -> Floats:
     weighing, data = basis.weighing, basis.design.data
     labels, (a, b, duds, residuals) = data.labels(column), weighing.linearised(weighing.best)
     duds = np.minimum(duds, np.sqrt(data.device_count() * data.devices)[:, None])
-    has_duds = weighing.profiles.omega[-1, weighing.profiles.best_members(weighing.best)].item() > 0
+    has_duds = (
+        basis.design.model.estimates_duds
+        and weighing.fits.omega[-1, weighing.fits.best_members(weighing.best)].item() > 1e-10
+    )
     q, e = orthonormal(np.concatenate([a, [duds * has_duds]]))[0], residuals[:, 0]
 
     def by_lot(values: Floats) -> Floats:

@@ -13,11 +13,13 @@ import numpy as np
 from scipy import special
 
 from oneshot_core.basics import Bools, Floats, Ints, lazy
-from oneshot_core.claims.deviance import INVERSE_SIGMA, Apart, Points
-from oneshot_core.claims.profiles import Profiles
 from oneshot_core.claims.scatter import NO_SCATTER, Linearised, Prior, Scatter, batches_of, weigh_spreads
+from oneshot_core.inference.free_fits import FreeFits, first_lowest
+from oneshot_core.inference.holding import Hold
 from oneshot_core.inference.roots import rising_root
 from oneshot_core.model.design import Design
+from oneshot_core.model.distributions import Families
+from oneshot_core.model.hazard import INVERSE_SIGMA, Apart, Points
 from oneshot_core.model.windows import Merging
 from oneshot_core.table.data import Condition
 
@@ -51,8 +53,8 @@ class Weighing:
     has_allowance: bool = True
 
     @lazy
-    def profiles(self) -> Profiles:
-        return Profiles.of(self.design, self.distributions, self.counts, self.apart)
+    def fits(self) -> FreeFits:
+        return FreeFits.of(replace(self.design, apart=self.apart), self.distributions, self.counts)
 
     @property
     def size(self) -> int:
@@ -62,27 +64,31 @@ class Weighing:
     @lazy
     def deviances(self) -> Floats:
         """D_m, shaped (models, tables)."""
-        return self.profiles.least
+        return self.fits.deviances
 
     @lazy
     def best(self) -> Ints:
         """For each table, the model of least deviance."""
-        return np.asarray(self.deviances.argmin(axis=0))
+        return first_lowest(self.deviances)
 
     @lazy
     def best_hazards(self) -> Floats:
         """Each group's cumulative hazard in that model, shaped (groups, tables)."""
-        members = self.profiles.best_members(self.best)
-        return self.profiles.deviance.take(members).hazards(self.profiles.omega[:, members])
+        members, objective = self.fits.best_members(self.best), self.fits.objective
+        return objective.design.inspections.chances(
+            objective.families.take(members), self.fits.omega[:, members]
+        ).hazard
 
     def linearised(self, model: Ints, merging: Merging | None = None) -> Linearised:
         """About one model's fit for each table, with the residuals of the best."""
-        members, counts, is_new = self.profiles.best_members(model), self.counts, self.design.data.is_new[:, None]
-        deviance, omega = self.profiles.deviance.take(members), self.profiles.omega[:, members]
+        members, counts, is_new = self.fits.best_members(model), self.counts, self.design.data.is_new[:, None]
+        design, families = self.fits.objective.design, self.fits.objective.families.take(members)
         with np.errstate(all="ignore"):
-            a, b = deviance.slopes(omega)
-            is_free = (self.profiles.box.low < self.profiles.box.high)[: len(a), 0]
-            parts = np.array([deviance.hazards(omega), self.best_hazards, b, is_new + 0 * b, *a[is_free]])
+            (hazards, *_), a, b = design.inspections.slopes(families, self.fits.omega[:, members])
+            is_free = (design.box.low < design.box.high)[: design.inspections.points.slopes.stop, 0]
+            parts = np.array(
+                [hazards, self.best_hazards, b * hazards, is_new + 0 * b, *a[: len(is_free)][is_free] * hazards]
+            )
             if merging:
                 parts = merging.total((parts * counts.any(axis=0)).swapaxes(0, 1)).swapaxes(0, 1)
                 parts, counts = parts * merging.stretch[:, None], merging.counts(counts)
@@ -148,7 +154,7 @@ class Weighing:
         return np.asarray((self.counts[0].sum(axis=0) == 1) & (not self.design.axis.is_stimulus))
 
     def missions(self, uses: Sequence[Condition]) -> Points:
-        return Points.at(self.design, uses, len(self.apart.shifted))
+        return self.fits.objective.design.at_each(uses)
 
     def risk(self, uses: Sequence[Condition], time: float, reliability: float, side: int = LOWER) -> Floats:
         """The weight of evidence that reliability is below a value (with `side` 1, above), shaped (uses, tables)."""
@@ -161,23 +167,19 @@ class Weighing:
 
     def highest_estimates(self, use: Condition, time: float) -> Floats:
         """For each table, the highest of the models' estimates of reliability. No claim exceeds it."""
-        members = np.concatenate(
-            [self.profiles.best_members(np.array(model)) for model in range(len(self.distributions))]
-        )
+        members = np.concatenate([self.fits.best_members(np.array(model)) for model in range(len(self.distributions))])
         mission = self.missions([use]).later_by(self.design.axis.position(time))
-        with np.errstate(all="ignore"):
-            hazards = self.profiles.hazard_at(members, mission)
+        hazards = self.fits.hazard_at(members, mission)
         return np.asarray(np.exp(-hazards.reshape(len(self.distributions), -1).min(axis=0)))
 
     def best_estimates(self, use: Condition, time: float) -> Floats:
         """For each table, the reliability in the model of least deviance."""
         mission = self.missions([use]).later_by(self.design.axis.position(time))
-        with np.errstate(all="ignore"):
-            return np.exp(-self.profiles.hazard_at(self.profiles.best_members(self.best), mission))
+        return np.exp(-self.fits.hazard_at(self.fits.best_members(self.best), mission))
 
     def best_effects(self) -> dict[str, float]:
         """The free effects on life in the first table's best model, by symbol; infinite if it is flat in time."""
-        life, omega = self.design.life, self.profiles.omega[:, self.profiles.best_members(self.best)[0]]
+        life, omega = self.design.life, self.fits.omega[:, self.fits.best_members(self.best)[0]]
         with np.errstate(all="ignore"):
             effects = omega[INVERSE_SIGMA + 1 : life.size + 1] / omega[INVERSE_SIGMA] * life.unit / life.scale[1:]
         return {parameter.symbol: effect for parameter, effect in zip(life.free[1:], effects.tolist(), strict=True)}
@@ -188,7 +190,7 @@ class Weighing:
         """The claim at a time, or with `side` 1 the upper bound, shaped (uses, tables). Each may have its own time."""
         questions = _Questions(self, uses)
         log_time = np.full(len(questions.tables), self.design.axis.position(time))
-        fitted = self.profiles.hazard_at(questions.best_members, questions.missions.later_by(log_time))
+        fitted = self.fits.hazard_at(questions.best_members, questions.missions.later_by(log_time))
         start = np.log(np.clip(fitted, 0.5 / self.counts.sum(axis=(0, 1))[questions.tables], 1)) - 0.5 * side
 
         def risk(asked: Ints, position: Floats) -> Floats:
@@ -223,7 +225,7 @@ class _Questions:
         self.weighing, self.uses, data = weighing, uses, weighing.design.data
         use, self.tables = np.indices((len(uses), weighing.counts.shape[-1])).reshape(2, -1)
         self.missions = weighing.missions(uses).take(use)
-        self.best_members = weighing.profiles.best_members(weighing.best)[self.tables]
+        self.best_members = weighing.fits.best_members(weighing.best)[self.tables]
         self.none_wore_out, self.all_wore_out = np.hstack(
             [~_aged_outcomes(weighing, data.is_at(each) & ~weighing.apart.shifted.any(axis=0)) for each in uses]
         )
@@ -232,7 +234,11 @@ class _Questions:
         """The weight of evidence that reliability is below exp(−`hazard`), or with `side` 1 that it is above."""
         weighing, tables = self.weighing, self.tables[asked]
         weights, missions = weighing.weights[..., tables], self.missions.take(asked).later_by(log_time)
-        roots = weighing.profiles.signed_roots(tables, missions, hazard, weights.sum(axis=0) > _NO_WEIGHT)
+
+        def hold_for(questions: Ints, families: Families) -> Hold:
+            return Hold.of_hazard(weighing.design, families, missions.take(questions), hazard[questions])
+
+        roots = weighing.fits.signed_roots(tables, hold_for, wanted=weights.sum(axis=0) > _NO_WEIGHT)
         roots = np.clip(-side * roots, -1e3, 1e3) / np.sqrt(weighing.scatter.dispersions[:, None, tables])
         # If none or all of a level's aged devices failed, that outcome is its own tail, whose area is its likelihood.
         exact = np.exp(-(np.maximum(roots, 0) ** 2) / 2)
@@ -252,10 +258,10 @@ class _Questions:
 
     def rough_log_life(self, reliability: float) -> Floats:
         """The scaled log age at which the best model's wear-out leaves this reliability; 0 if it never does."""
-        profiles = self.weighing.profiles
-        omega = profiles.omega[:, self.best_members]
-        wanted = profiles.deviance.families.take(self.best_members).quantile(np.full(omega.shape[1], 1 - reliability))
-        now, later = self.missions.z(omega), self.missions.later_by(np.ones(1)).z(omega)
+        fits = self.weighing.fits
+        omega = fits.omega[:, self.best_members]
+        wanted = fits.objective.families.take(self.best_members).z_for(np.full(omega.shape[1], -np.log(reliability)))
+        now, later = self.missions.z(omega).value, self.missions.later_by(np.ones(1)).z(omega).value
         return np.asarray(np.divide(wanted - now, later - now, out=np.zeros(len(now)), where=later > now))
 
 

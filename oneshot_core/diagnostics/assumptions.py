@@ -51,7 +51,7 @@ def range_findings(fit: Fit) -> Iterator[Finding]:
     for known in design.confined:
         index = design.free.index(known.parameter)
         allowed, value = design.ranges[index], fit.theta[index]
-        if value in {allowed.low, allowed.high} and not design.adds_nothing(fit.theta)[index]:
+        if value in {allowed.low, allowed.high} and not design.adds_nothing(fit.estimates.theta)[index, 0]:
             yield AtEndOfRange(known, known.as_stated(known.low if value == allowed.low else known.high), serious=False)
 
 

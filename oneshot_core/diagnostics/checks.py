@@ -85,13 +85,13 @@ def find_outliers(robust: Fit, by_device: Design) -> Ints:
     scatter = by_device.scatter
     # Where the likelihood has no maximum, the robust fit's deviance stands in.
     theta = np.where(fits.found, fits.theta, robust.estimates.theta)
-    deviance = group_deviances(counts, by_device.chances(theta).tails.log).sum(axis=0)
+    deviance = group_deviances(counts, by_device.chances(theta).log).sum(axis=0)
     confirmed: Bools = scatter.pvalue(np.maximum(deviance[1:] - deviance[0], 0) / scatter.dispersion, 1) < threshold
     return suspects[confirmed]
 
 
 def binomial_pvalues(fit: Fit) -> Floats:
-    return exact_pvalue(fit.design.counts[..., 0], fit.tails.probability[..., 0])
+    return exact_pvalue(fit.design.counts[..., 0], fit.chances.probability[..., 0])
 
 
 def _goodness_without(design: Design, outliers: Ints) -> Goodness | None:

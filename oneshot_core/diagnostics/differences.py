@@ -9,7 +9,7 @@ from oneshot_core.diagnostics.mission import Mission
 from oneshot_core.estimation.fitting import Fit
 from oneshot_core.inference.intervals import confidence_interval
 from oneshot_core.inference.quantities import BLife, Quantity, Reliability, log_lives
-from oneshot_core.model.inputs import Inputs
+from oneshot_core.model.hazard import Points
 from oneshot_core.table.data import Condition
 
 # Material is beyond this ratio of lives, or this gap or ratio in the chance of failure.
@@ -53,10 +53,10 @@ def _in_reliability(fit: Fit, other: Fit, reliability: Reliability, mission: Mis
     return Difference(reliability, ours, theirs, confidence) if theirs < ours and far_apart(ours, theirs) else None
 
 
-def _in_life(fit: Fit, other: Fit, inputs: Inputs, counts: Bools | bool = True) -> tuple[float, int] | None:
+def _in_life(fit: Fit, other: Fit, conditions: Points, counts: Bools | bool = True) -> tuple[float, int] | None:
     """The percent and the index of the condition at which lives differ most, if that is material."""
-    gaps = np.nan_to_num(np.abs(log_lives(fit, inputs, _PERCENTS) - log_lives(other, inputs, _PERCENTS)))
-    gaps = np.where(counts, gaps, 0.0)
+    lives = np.array([log_lives(each, conditions, _PERCENTS) for each in (fit, other)])
+    gaps = np.ptp(np.where(np.isfinite(lives).all(axis=0) & counts, lives, 0.0), axis=0)
     percent, index = np.unravel_index(gaps.argmax(), gaps.shape)
     return (_PERCENTS[percent], int(index)) if gaps.max() > np.log(_LIFE_RATIO) else None
 

@@ -91,6 +91,6 @@ def _is_surrounded(design: Design, use: Condition) -> bool:
 
 def _sigma_runs_wild(fit: Fit, use: Condition) -> bool:
     """Whether σ, tame among the tested stresses, is not once the use condition joins them."""
-    tested = fit.design.groups.log_sigma(fit.estimates.theta)
-    with_use = np.append(tested, fit.design.at(use).log_sigma(fit.estimates.theta))
+    tested = fit.design.groups.log_sigma(fit.omega).value
+    with_use = np.append(tested, fit.design.at(use).log_sigma(fit.omega).value)
     return bool(np.ptp(tested) <= np.log(WILD_SIGMA_RATIO) < np.ptp(with_use))

@@ -88,7 +88,7 @@ def wide_bound_findings(fit: Fit, quantity: Quantity, low: float) -> Iterator[Fi
 
 def _about_the_minimum(fit: Fit, mission: Mission) -> Iterator[Finding]:
     rival = next(filter(None, (material_difference(fit, other, mission) for other in fit.rivals)), None)
-    log_ratio = np.ptp(fit.design.groups.log_sigma(fit.estimates.theta))
+    log_ratio = np.ptp(fit.design.groups.log_sigma(fit.omega).value)
     sigma_ratio = float(np.exp(min(log_ratio, 700))) if log_ratio > np.log(WILD_SIGMA_RATIO) else None
     if rival or fit.lower_at_edge or sigma_ratio:
         applies = {CONSTANT_SHAPE: fit.design.shape_varies, BETA_ZERO: fit.beta > 0}

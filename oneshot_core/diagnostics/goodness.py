@@ -46,7 +46,7 @@ def exact_reliability_bounds(data: OneShotData, confidence: float) -> Floats:
 
 def residuals(fit: Fit) -> Floats:
     """Deviance residuals, positive where more devices failed than fitted."""
-    size = np.sqrt(group_deviances(fit.design.counts, fit.tails.log)[:, 0])
+    size = np.sqrt(group_deviances(fit.design.counts, fit.chances.log)[:, 0])
     return np.sign(fit.design.data.fractions - fit.probabilities) * size
 
 
@@ -66,17 +66,17 @@ def _test(fit: Fit) -> Goodness:
         # The reference distributions are those of a fit to the very counts that are tested.
         return _test(closest)
     groups, df = len(design.data), len(design.data) - design.size
-    deviance, pearson = (float(part[0]) for part in deviance_and_pearson(design.counts, fit.tails.log))
+    deviance, pearson = (float(part[0]) for part in deviance_and_pearson(design.counts, fit.chances.log))
     if df <= 0:
         return Goodness(deviance, pearson, 0, None, None, "none")
-    small = (fit.tails.probability[..., 0] * design.data.devices).min() < _SMALL_EXPECTED_COUNT
+    small = (fit.chances.probability[..., 0] * design.data.devices).min() < _SMALL_EXPECTED_COUNT
     if is_sparse(design.data) or (small and groups > _MOST_BOOTSTRAP_GROUPS):
         return _pooled(fit)
     if (not small and fit.beta == 0) or groups > _MOST_BOOTSTRAP_GROUPS:
         return _by_chi_squared(deviance, pearson, df, "chi-squared")
     counts = draw_counts(design, fit.probabilities, _BOOTSTRAP_RUNS, np.random.default_rng(0))
     theta, found = refit(Objective.of(design, fit.beta, counts), drawn_from_a_fit=True)
-    simulated = deviance_and_pearson(counts[..., found], design.chances(theta[:, found]).tails.log)
+    simulated = deviance_and_pearson(counts[..., found], design.chances(theta[:, found]).log)
     by_deviance, by_pearson = (
         float((1 + (values >= seen * (1 - 1e-9)).sum()) / (1 + found.sum()))
         for values, seen in zip(simulated, (deviance, pearson), strict=True)
@@ -98,7 +98,7 @@ def _pooled(fit: Fit) -> Goodness:
     pools = np.unique(np.searchsorted(chances, chances) * _POOLS // len(order), return_inverse=True)[1]
     counts = np.array([np.bincount(pools, part) for part in design.counts[:, order, 0]], dtype=float)
     expected = np.array(
-        [np.bincount(pools, part) for part in (fit.tails.probability[..., 0] * design.data.devices)[:, order]]
+        [np.bincount(pools, part) for part in (fit.chances.probability[..., 0] * design.data.devices)[:, order]]
     )
     log_pooled = np.log(np.maximum(expected / counts.sum(axis=0), 1e-300))
     deviance, pearson = (float(part[0]) for part in deviance_and_pearson(counts[..., None], log_pooled[..., None]))

@@ -152,7 +152,10 @@ def _worst_level(design: Design, name: str, beta: float, mission: Mission) -> Wo
     if fit is None or mission.use is None or any(stress.name not in mission.use for stress in design.stresses):
         return None
     own, quantity = OwnBounds(design, fit), mission.reliability or BLife(10, mission.use)
-    use = own.at_worst_levels(quantity, mission.confidence)[0]
-    return WorstBound(
-        use[name], quantity, own.lower_bound(at_use(quantity, use), mission.confidence), mission.confidence
-    )
+    named = {term.name: term.level_called(mission.use.get(term.name)) or term.levels[0] for term in design.factors}
+    lows = {
+        level: own.lower_bound(at_use(quantity, {**mission.use, **named, name: level}), mission.confidence)
+        for level in design.factors[-1].all_levels
+    }
+    level = min(lows, key=lows.__getitem__)
+    return WorstBound(level, quantity, lows[level], mission.confidence)

@@ -69,7 +69,7 @@ def rises_too_smoothly(likelihood: Fit) -> bool:
         return False
     previous = previous_rows(cohorts_by_turn(distinct_rows(data.conditions)[1], data.time), data.time)
     later, earlier = np.flatnonzero(previous >= 0), previous[previous >= 0]
-    devices, failures, log_survival = data.devices, data.failures, likelihood.tails.log[1, :, 0]
+    devices, failures, log_survival = data.devices, data.failures, likelihood.chances.log[1, :, 0]
     new = failures[later] - failures[earlier]
     if (devices[later] != devices[earlier]).any() or (new < 0).any():
         return False

@@ -185,7 +185,7 @@ def comparable_columns(source: OneShotData, model: Model) -> Iterator[str]:
     """The pooled columns that could be taken as a factor."""
     for name in _labelling_columns(source):
         try:
-            design = build_design(source.split_by(name), model, keeps=lambda factor, level: True)
+            design = build_design(source.split_by(name), model, every_level=True)
         except OneShotError:
             continue
         if not confounded_factor(design):

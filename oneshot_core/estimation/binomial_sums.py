@@ -10,7 +10,7 @@ import numpy as np
 from scipy import special
 
 from oneshot_core.basics import Floats
-from oneshot_core.model.distributions import Tails
+from oneshot_core.model.distributions import Chances
 
 # The terms of a large group's binomial that are summed, and the most that are summed one by one from a count of 0.
 MAX_TERMS, _MOST_TERMS_FROM_ZERO = 80, 200
@@ -76,7 +76,7 @@ class Binomial(NamedTuple):
         return total, first, deviation * (first + slope * by_step) + slope**2 * by_square
 
 
-def power_sum(tails: Tails, devices: Floats, power: Floats) -> tuple[Floats, Floats, Floats]:
+def power_sum(chances: Chances, devices: Floats, power: Floats) -> tuple[Floats, Floats, Floats]:
     """S = Σ f^power / power, and its first two derivatives in the log odds of failure.
 
     A batch mostly has one power, and for each group one size, or 0 where it is left out. S is then a smooth function
@@ -87,9 +87,9 @@ def power_sum(tails: Tails, devices: Floats, power: Floats) -> tuple[Floats, Flo
     distinct = sorted(set(sizes.ravel().tolist()))
     is_shared = len(power) and (power == power[0]).all() and not np.count_nonzero(devices[~is_present])
     if not is_shared or len(distinct) > _MOST_TABULATED_SIZES:
-        return _summed(tails.probability, tails.log, devices, power)
+        return _summed(chances.probability, chances.log, devices, power)
     table = _tabulated(tuple(distinct), float(power[0]))
-    log_odds = tails.log[0] - tails.log[1]
+    log_odds = chances.log_failed + chances.hazard
     # A group of no devices has the sum of one whose outcome is certain.
     steps = np.where(is_present, np.fmin(np.abs(log_odds), _WIDEST_LOG_ODDS), _WIDEST_LOG_ODDS) * _STEPS_A_UNIT
     cell = steps.astype(np.intp)
@@ -130,9 +130,9 @@ def _tabulated(sizes: tuple[float, ...], power: float) -> Floats:
     return table
 
 
-def log_mass(tails: Tails, failed: Floats, survived: Floats) -> Floats:
+def log_mass(chances: Chances, failed: Floats, survived: Floats) -> Floats:
     ways = _log_factorial(failed + survived) - _log_factorial(failed) - _log_factorial(survived)
-    return np.asarray(ways + failed * tails.log[0] + survived * tails.log[1])
+    return np.asarray(ways + failed * chances.log_failed - survived * chances.hazard)
 
 
 def _log_ways(size: Floats, count: Floats) -> Floats:

@@ -1,7 +1,8 @@
 """The two divergences, each as a loss for a group that depends on θ only through that group's chance.
 
-Arrays are (groups, batch); `counts` and the tails have failed and survived along one more, leading axis.
-Derivatives are in the chance's index. Losses are totals, K·D in the notation of docs/method.md, up to a constant.
+Arrays are (groups, batch); `counts` has failed and survived along one more, leading axis. A loss l comes with
+H·dl/dH and H²·d²l/dH², for the group's cumulative hazard H.
+Losses are totals, K·D in the notation of docs/method.md, up to a constant.
 """
 
 from collections.abc import Callable
@@ -12,7 +13,7 @@ from scipy import special
 
 from oneshot_core.basics import Floats
 from oneshot_core.estimation.binomial_sums import MAX_TERMS, Binomial, log_mass, power_sum
-from oneshot_core.model.distributions import Tails
+from oneshot_core.model.distributions import Chances
 from oneshot_core.model.specification import BY_DEVICE, BY_GROUP, Model
 
 # Standing in for β = 0, it makes expm1(β·x)/β equal x, so a batch may mix maximum likelihood with any other β.
@@ -28,27 +29,24 @@ class Divergence:
     loss : callable
         The groups' losses, with their first and second derivatives.
     sandwich : callable
-        The groups' weights in J and in V.
+        The groups' weights in J and in V, for the gradients of log H.
     cost : callable
         The relative work for one group, given the largest group's size.
     observable : callable
         The nearest number of failures at which the loss is defined.
     weights : callable or None
         How much each group counts, if the divergence discounts whole groups.
-    adds_counts : bool
-        Whether groups with the same chance have the loss of one group that holds them all.
     narrow_basins : bool
         Whether a descent must start close to a minimum to find it.
     in_paper : bool
         Whether the paper's tables are for this divergence.
     """
 
-    loss: Callable[[Tails, Floats, Floats], tuple[Floats, Floats, Floats]]
-    sandwich: Callable[[Tails, Floats, Floats], tuple[Floats, Floats]]
+    loss: Callable[[Chances, Floats, Floats], tuple[Floats, Floats, Floats]]
+    sandwich: Callable[[Chances, Floats, Floats], tuple[Floats, Floats]]
     cost: Callable[[float], int]
     observable: Callable[[Floats], Floats]
-    weights: Callable[[Tails, Floats, Floats], Floats] | None
-    adds_counts: bool
+    weights: Callable[[Chances, Floats, Floats], Floats] | None
     narrow_basins: bool
     in_paper: bool
 
@@ -68,83 +66,73 @@ def _is_likelihood(beta: Floats) -> bool:
     return not beta.size or (beta.item(0) <= BETA_FLOOR and not np.count_nonzero(beta > BETA_FLOOR))
 
 
-def _device_loss(tails: Tails, counts: Floats, beta: Floats) -> tuple[Floats, Floats, Floats]:
-    """Summed over the two outcomes, each with chance P, count n, and log P's derivatives s and s′:
+def _device_loss(chances: Chances, counts: Floats, beta: Floats) -> tuple[Floats, Floats, Floats]:
+    """For n failures and m survivors among K, with w = H·R·(F^(β−1) + R^(β−1)):
 
-    loss = K·P^(1+β)/(1+β) − n·(P^β − 1)/β
-    first = e·s, with the weighted excess e = (K·P − n)·P^β
-    second = (K·P^(1+β)·s + β·e·s)·s + e·s′
+    loss = K·(F^(1+β) + R^(1+β))/(1+β) − K − (n·(F^β − 1) + m·(R^β − 1))/β
+    H·dl/dH = (m·F − n·R)·w
 
-    At β = 0 the terms in K sum to K, 0 and 0.
+    At β = 0 the loss is minus the log-likelihood.
     """
+    (hazard, failed, survived, log_failed, ratio), (n, m) = chances, counts
     if _is_likelihood(beta):
-        loss, first, second = counts * (1 - tails.log), counts * tails.score, counts * tails.deriv2
-        return loss[0] + loss[1], -first[0] - first[1], -second[0] - second[1]
-    power_less_one = np.expm1(beta * tails.log)
-    power = power_less_one + 1.0
-    expected = tails.probability * (counts[0] + counts[1])
-    excess = (expected - counts) * power
-    model_term, data_term = expected * power, counts * power_less_one
-    loss = (model_term[0] + model_term[1]) / (1.0 + beta) - (data_term[0] + data_term[1]) / beta
-    first = excess * tails.score
-    second = model_term * tails.score
-    second += beta * first
-    second *= tails.score
-    second += excess * tails.deriv2
-    return loss, first[0] + first[1], second[0] + second[1]
+        of_survivors, of_failures = m * hazard, n * ratio
+        return of_survivors - n * log_failed, of_survivors - of_failures, of_failures * (hazard + ratio)
+    failed_less_one, survived_less_one = np.expm1(beta * log_failed), np.expm1(-beta * hazard)
+    of_failed, of_survived = (failed_less_one + 1) * ratio, (survived_less_one + 1) * hazard
+    devices, excess, weight = n + m, m * failed - n * survived, of_failed + of_survived
+    own = devices * (failed * failed_less_one + survived * survived_less_one - beta) / (1 + beta)
+    weight_deriv = of_failed * ((beta - 1) * ratio - hazard) - beta * hazard * of_survived
+    second = devices * survived * hazard * weight + excess * weight_deriv
+    return own - (n * failed_less_one + m * survived_less_one) / beta, excess * weight, second
 
 
-def _device_sandwich(tails: Tails, counts: Floats, beta: Floats) -> tuple[Floats, Floats]:
-    """K·u·f² for J and K·u²·f²·F·R for V, where f is the derivative of F. At β = 0 both are K·f²/(F·R)."""
-    devices = counts[0] + counts[1]
-    if _is_likelihood(beta):
-        information = -devices * tails.score[0] * tails.score[1]
-        return information, information
-    weighted, (failed, survived) = weighted_density(tails, beta), tails.probability
-    return devices * weighted * failed * tails.score[0], devices * (weighted * failed) * (weighted * survived)
+def _device_sandwich(chances: Chances, counts: Floats, beta: Floats) -> tuple[Floats, Floats]:
+    """K·w·H·R for J, and K·w²·F·R for V."""
+    weight = weighted_density(chances, beta)
+    shared = (counts[0] + counts[1]) * weight * chances.survived
+    return shared * chances.hazard, shared * weight * chances.failed
 
 
-def weighted_density(tails: Tails, beta: Floats) -> Floats:
-    """u·f, with u = F^(β−1) + R^(β−1) and f the derivative of F. It stays finite however small F or R is."""
-    terms = np.exp(beta * tails.log) * tails.score
-    return np.asarray(terms[0] - terms[1])
+def weighted_density(chances: Chances, beta: Floats) -> Floats:
+    """w: the derivative of F in log H, times F^(β−1) + R^(β−1). It stays finite however small F or R is."""
+    return np.exp(beta * chances.log_failed) * chances.ratio + np.exp(-beta * chances.hazard) * chances.hazard
 
 
-def _group_loss(tails: Tails, counts: Floats, beta: Floats) -> tuple[Floats, Floats, Floats]:
+def _group_loss(chances: Chances, counts: Floats, beta: Floats) -> tuple[Floats, Floats, Floats]:
     """With binomial mass f, S = Σ_y f(y)^(1+β)/(1+β), d = n − KF and v = KFR, and in the log odds of failure:
 
     loss = S − (f(n)^β − 1)/β
     first = S′ − f(n)^β·d
     second = S″ − f(n)^β·(β·d² − v)
     """
-    devices, (failed, survived) = counts[0] + counts[1], tails.probability
-    total, slope, deriv2 = power_sum(tails, devices, 1 + beta)
-    power_less_one = np.expm1(beta * log_mass(tails, counts[0], counts[1]))
+    devices, failed, survived = counts[0] + counts[1], chances.failed, chances.survived
+    total, slope, deriv2 = power_sum(chances, devices, 1 + beta)
+    power_less_one = np.expm1(beta * log_mass(chances, counts[0], counts[1]))
     power = power_less_one + 1
     deviation, variance = counts[0] * survived - counts[1] * failed, devices * failed * survived
-    loss = total - power_less_one / beta
     first = slope - power * deviation
     second = deriv2 - power * (beta * deviation**2 - variance)
-    odds_deriv, odds_deriv2 = tails.score[0] - tails.score[1], tails.deriv2[0] - tails.deriv2[1]
-    return loss, first * odds_deriv, second * odds_deriv**2 + first * odds_deriv2
+    odds_deriv = chances.hazard / failed
+    return total - power_less_one / beta, first * odds_deriv, (second * odds_deriv - first * chances.ratio) * odds_deriv
 
 
-def _group_sandwich(tails: Tails, counts: Floats, beta: Floats) -> tuple[Floats, Floats]:
+def _group_sandwich(chances: Chances, counts: Floats, beta: Floats) -> tuple[Floats, Floats]:
     """With m_k = Σ_y f(y)^(1+β)·(y − KF)^k, and in the log odds of failure: m₂ for J; and for V, the same moment of
     f^(1+2β) less m₁².
     """
-    binomial = Binomial.of(tails.probability, tails.log, counts[0] + counts[1])
+    binomial = Binomial.of(chances.probability, chances.log, counts[0] + counts[1])
     _, centre, sensitivity = binomial.moments(1 + beta)
     variability = binomial.moments(1 + 2 * beta)[2] - centre**2
-    odds_deriv = tails.score[0] - tails.score[1]
+    odds_deriv = chances.hazard / chances.failed
     return sensitivity * odds_deriv**2, variability * odds_deriv**2
 
 
-def _group_weights(tails: Tails, counts: Floats, beta: Floats) -> Floats:
+def _group_weights(chances: Chances, counts: Floats, beta: Floats) -> Floats:
     """f(count)^β as a share of what the likeliest count would get."""
     devices = counts[0] + counts[1]
-    mode = np.minimum(np.floor((devices + 1) * tails.probability[0]), devices)
-    return np.exp(beta * (log_mass(tails, counts[0], counts[1]) - log_mass(tails, mode, devices - mode)))
+    mode = np.minimum(np.floor((devices + 1) * chances.failed), devices)
+    return np.exp(beta * (log_mass(chances, counts[0], counts[1]) - log_mass(chances, mode, devices - mode)))
 
 
 def _terms(largest_group: float) -> int:
@@ -158,7 +146,6 @@ DIVERGENCES = {
         cost=lambda largest_group: 1,
         observable=np.positive,
         weights=None,
-        adds_counts=True,
         narrow_basins=False,
         in_paper=True,
     ),
@@ -168,7 +155,6 @@ DIVERGENCES = {
         cost=lambda largest_group: 2 + _terms(largest_group) // 8,
         observable=np.round,
         weights=_group_weights,
-        adds_counts=False,
         narrow_basins=True,
         in_paper=False,
     ),

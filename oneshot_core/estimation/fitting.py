@@ -7,13 +7,13 @@ from typing import Self
 import numpy as np
 
 from oneshot_core.basics import Bools, Floats, InputError, Ints, Memo, lazy
+from oneshot_core.estimation.descent import descend
 from oneshot_core.estimation.objective import Objective
-from oneshot_core.estimation.ranges import descend
 from oneshot_core.estimation.regularity import covariances, invertible
 from oneshot_core.estimation.search import Candidates, search
 from oneshot_core.estimation.starts import starting_points
 from oneshot_core.model.design import Design
-from oneshot_core.model.distributions import Tails
+from oneshot_core.model.distributions import Chances
 from oneshot_core.model.specification import BY_DEVICE, Model
 
 # A second minimum is a rival if a test on one degree of freedom could not reject it at the 5% level.
@@ -129,7 +129,12 @@ class Fit:
     @property
     def duds(self) -> float:
         """The share that fails with no wear-out, estimated or known."""
-        return float(self.design.groups.share_failed_when_new(self.estimates.theta)[0])
+        return float(self.theta[-1]) if self.model.estimates_duds else self.model.dud_rate
+
+    @lazy
+    def omega(self) -> Floats:
+        """As a batch of one."""
+        return self.design.omega(self.estimates.theta)
 
     @lazy
     def memo(self) -> Memo:
@@ -137,31 +142,33 @@ class Fit:
         return Memo()
 
     @lazy
-    def tails(self) -> Tails:
-        return self.design.chances(self.estimates.theta).tails
+    def chances(self) -> Chances:
+        return self.design.chances(self.estimates.theta)
 
     @property
     def log_likelihood(self) -> float:
         """At this estimate, without the binomial coefficients."""
         given = self.design.as_given
-        return float((given.counts * given.chances(self.estimates.theta).tails.log).sum())
+        return float((given.counts * given.chances(self.estimates.theta).log).sum())
 
     @property
     def probabilities(self) -> Floats:
         """The fitted chance of failure in each group."""
-        return self.tails.probability[0, :, 0]
+        return self.chances.failed[:, 0]
 
     @property
     def shares_failed(self) -> Floats:
         """The fitted share failed by each group's time, since its devices were new."""
-        return self.design.chances(self.estimates.theta, since_new=True).tails.probability[0, :, 0]
+        design = self.design
+        wear_out = design.distribution.hazard(design.groups.later_by(design.y).z(self.omega).value)[0]
+        return -np.expm1(-wear_out * design.data.is_aged - design.dud_hazard(self.omega).value)
 
     @lazy
     def weights(self) -> Floats | None:
         """How much each group counts, if this fit's divergence discounts whole groups."""
         objective = self.estimates.objective
         weigh = objective.divergence.weights
-        return weigh(self.tails, objective.counts, objective.beta)[:, 0] if weigh else None
+        return weigh(self.chances, objective.counts, objective.beta)[:, 0] if weigh else None
 
     def __repr__(self) -> str:
         values = ", ".join(f"{name}={value:.5g}" for name, value in self.parameters.items())
@@ -210,9 +217,7 @@ def likelihood_peak(design: Design) -> tuple[float, Fit | None]:
     candidates = _searched(objective)
     theta, value = candidates.lowest()
     estimates = Estimates.at(objective, theta, np.isfinite(value))
-    # At β = 0 the loss is the number of devices less the log-likelihood.
-    peak = float(design.as_given.data.devices.sum() - candidates.value.min())
-    return peak, Fit(0.0, estimates) if estimates.found[0] else None
+    return -float(candidates.value.min()), Fit(0.0, estimates) if estimates.found[0] else None
 
 
 def _searched(objective: Objective) -> Candidates:

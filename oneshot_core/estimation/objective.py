@@ -1,4 +1,4 @@
-"""The total loss of a batch of tables that share a design, with its derivatives in θ."""
+"""The total loss of a batch of tables that share a design."""
 
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -8,9 +8,10 @@ import numpy as np
 
 from oneshot_core.basics import Bools, Floats, Ints, lazy
 from oneshot_core.estimation.divergences import BETA_FLOOR, Divergence, divergence_of
-from oneshot_core.model.chances import pairs_of
 from oneshot_core.model.design import Design
-from oneshot_core.model.distributions import Tails
+from oneshot_core.model.distributions import Families
+from oneshot_core.model.hazard import products
+from oneshot_core.model.jet import Jet
 
 
 @dataclass(frozen=True, eq=False)
@@ -23,6 +24,7 @@ class Objective:
     design: Design
     counts: Floats
     beta: Floats
+    families: Families
 
     @classmethod
     def of(cls, design: Design, beta: Floats | float, counts: Floats | None = None) -> Self:
@@ -32,7 +34,7 @@ class Objective:
         if len(betas) != counts.shape[-1]:
             batch = max(len(betas), counts.shape[-1])
             counts, betas = np.broadcast_to(counts, (*counts.shape[:2], batch)), np.broadcast_to(betas, batch)
-        return cls(design, counts, betas)
+        return cls(design, counts, betas, design.families)
 
     @property
     def divergence(self) -> Divergence:
@@ -55,66 +57,53 @@ class Objective:
     def on_given_windows(self) -> "Objective":
         """The observed windows, less those of the groups that each member leaves out."""
         given, merging = self.design.as_given, self.design.merging
-        return (
-            Objective(given, given.counts * self.counts[:, merging.group].any(axis=0), self.beta) if merging else self
-        )
+        if merging is None:
+            return self
+        return Objective(given, given.counts * self.counts[:, merging.group].any(axis=0), self.beta, self.families)
 
     @property
     def is_convex(self) -> bool:
-        """Whether every member's loss is convex in (a/σ, 1/σ), and so has one minimum at most.
+        """Whether every member's loss is convex in ω, and so has one minimum at most.
 
-        Minus the log-likelihood is, for a constant shape, since every distribution's density is log-concave. A
-        further part of the hazard makes a mixture, which is not, even if that part is known.
+        Minus the log-likelihood is, for a constant shape, since every distribution's density is log-concave. Duds
+        make a mixture, which is not, even if their share is known.
         """
         design = self.design
-        return not (design.shape_varies or design.parts or design.data.histories or (self.beta > BETA_FLOOR).any())
+        return not (
+            design.shape_varies or design.model.has_duds or design.data.histories or (self.beta > BETA_FLOOR).any()
+        )
 
     def __len__(self) -> int:
         return len(self.beta)
 
     def take(self, members: Ints) -> Self:
-        return type(self)(self.design, self.counts.take(members, axis=2), self.beta[members])
+        counts, families = self.counts.take(members, axis=2), self.families.take(members)
+        return type(self)(self.design, counts, self.beta[members], families)
 
-    def __call__(self, theta: Floats) -> tuple[Floats, Floats]:
-        """The loss, and the Hessian with minus the gradient as one more column."""
-        return self._loss(theta) if self.design.merging is None else self._on_own_windows(Objective._loss, theta)
+    def __call__(self, omega: Floats) -> Jet:
+        return Jet(*self._on_own_windows(Objective._loss, omega))
 
-    def sandwich(self, theta: Floats) -> tuple[Floats, Floats]:
-        """K·J and K·V, each shaped (parameters, parameters, batch)."""
+    def sandwich(self, theta: Floats) -> list[Floats]:
+        """K·J and K·V in θ, each shaped (parameters, parameters, batch)."""
         return self._on_own_windows(Objective._sandwich, theta)
 
-    def _on_own_windows(
-        self, compute: Callable[["Objective", Floats], tuple[Floats, Floats]], theta: Floats
-    ) -> tuple[Floats, Floats]:
+    def _on_own_windows(self, compute: Callable[["Objective", Floats], list[Floats]], at: Floats) -> list[Floats]:
         if self.design.merging is None or not self.is_on_given_windows.any():
-            return compute(self, theta)
-        given = compute(self.on_given_windows, theta)
+            return compute(self, at)
+        given = compute(self.on_given_windows, at)
         if self.is_on_given_windows.all():
             return given
-        merged, choice = compute(self, theta), self.is_on_given_windows
-        return np.where(choice, given[0], merged[0]), np.where(choice, given[1], merged[1])
+        return [np.where(self.is_on_given_windows, *pair) for pair in zip(given, compute(self, at), strict=True)]
 
-    def _loss(self, theta: Floats) -> tuple[Floats, Floats]:
-        divergence, replicates = self.divergence, self.design.replicates
-        design = replicates.distinct if replicates else self.design
-        chances = design.chances(theta)
-        if replicates is None:
-            loss, score, curvature = divergence.loss(chances.tails, self.counts, self.beta)
-        elif divergence.adds_counts:
-            loss, score, curvature = divergence.loss(chances.tails, replicates.totals @ self.counts, self.beta)
-        else:
-            tails = Tails._make(each.take(replicates.places, axis=1) for each in chances.tails)
-            loss, score, curvature = (
-                replicates.totals @ each for each in divergence.loss(tails, self.counts, self.beta)
-            )
-        return np.add.reduce(loss), design.sums.system(chances.chain_rule(score, curvature))
+    def _loss(self, omega: Floats) -> list[Floats]:
+        loss = self.divergence.loss
+        total = self.design.inspections.total(self.families, omega, lambda each: loss(each, self.counts, self.beta))
+        assert total.hessian is not None
+        return [total.value, total.gradient, total.hessian]
 
-    def _sandwich(self, theta: Floats) -> tuple[Floats, Floats]:
-        chances, sums = self.design.chances(theta), self.design.sums
-        gradient = chances.gradient
-        products = np.array([gradient[j] * gradient[k] for j, k in pairs_of(len(gradient))])
-        in_j, in_v = self.divergence.sandwich(chances.tails, self.counts, self.beta)
-        return sums.matrix(products * in_j), sums.matrix(products * in_v)
+    def _sandwich(self, theta: Floats) -> list[Floats]:
+        chances, gradient = self.design.slopes(theta)
+        return [products(gradient, weights) for weights in self.divergence.sandwich(chances, self.counts, self.beta)]
 
 
 def cost_of(design: Design) -> int:

@@ -32,7 +32,7 @@ class BetaPath:
     def errors(self) -> dict[str, Floats]:
         """MaxAE and RMSE of the fitted probabilities at each β; NaN where there is no estimate."""
         design, found = self.estimates.design, self.estimates.only_found()
-        gap = np.abs(design.chances(found.theta).tails.probability[0].T - design.data.fractions)
+        gap = np.abs(design.chances(found.theta).failed.T - design.data.fractions)
         return {
             "maxae": self.estimates.placed(gap.max(axis=1)),
             "rmse": self.estimates.placed(np.sqrt((gap**2).mean(axis=1))),

@@ -18,7 +18,7 @@ _ROUNDING = 1e-15
 def covariances(objective: Objective, theta: Floats) -> tuple[Floats, Floats, Bools]:
     """(K·J)⁻¹ and the sandwich covariance, both (parameters, parameters, batch), and where they are usable.
 
-    A part of the hazard that is estimated at nothing is held there, so its row and column in both are 0.
+    A share of duds that is estimated at 0 is held there, so its row and column in both are 0.
     """
     parts = chunks(len(objective), objective.cost)
     with np.errstate(all="ignore"):
@@ -33,9 +33,9 @@ def covariances(objective: Objective, theta: Floats) -> tuple[Floats, Floats, Bo
 def _covariances(objective: Objective, theta: Floats) -> tuple[Floats, Floats, Bools]:
     design, (size, batch) = objective.design, theta.shape
     (j, v), held = objective.sandwich(theta), design.adds_nothing(theta)
-    if design.estimated_parts:
+    if design.model.estimates_duds:
         hold(j, held)
-        v *= ~(held[:, None] | held)
+        v = np.where(held[:, None] | held, 0.0, v)
     system = np.empty((size, 2 * size, batch))
     system[:, :size], system[:, size:] = j, np.eye(size)[:, :, None]
     inverse, is_definite = solve(system)

@@ -6,12 +6,12 @@ from typing import NamedTuple, Self
 import numpy as np
 
 from oneshot_core.basics.arrays import Bools, Floats, Ints, distinct_rows
+from oneshot_core.estimation.descent import descend
 from oneshot_core.estimation.divergences import BETA_FLOOR, group_deviances
 from oneshot_core.estimation.objective import Objective
-from oneshot_core.estimation.ranges import descend
 from oneshot_core.estimation.regularity import covariances
 from oneshot_core.estimation.solver import chunks
-from oneshot_core.estimation.starts import STARTS_WITH_AND_WITHOUT_PARTS, leave_one_out_starts, starting_points
+from oneshot_core.estimation.starts import STARTS_WITH_AND_WITHOUT_DUDS, leave_one_out_starts, starting_points
 
 # Starts in the first and second rounds, and the work (starts × cost) that cuts them for large tables.
 _FIRST_ROUND, _SECOND_ROUND = 48, 400
@@ -144,8 +144,8 @@ def refit(objective: Objective, drawn_from_a_fit: bool = False) -> tuple[Floats,
     first = leave_one_out_starts(len(design.data)) if narrow else 1
     if drawn_from_a_fit:
         first = min(first, max(_DRAWN_BUDGET // len(design.data), _FEWEST_STARTS))
-    if design.estimated_parts:
-        first = max(first, STARTS_WITH_AND_WITHOUT_PARTS)
+    if design.model.estimates_duds:
+        first = max(first, STARTS_WITH_AND_WITHOUT_DUDS)
     theta, value = _lowest_from(objective, range(first), iterations=25)
     far = _worst_deviance(objective, theta) > _FAR_GROUP + 2 * np.log(len(design.data))
     spoiled = far & (objective.beta > BETA_FLOOR) & (not narrow)
@@ -207,7 +207,7 @@ def _worst_deviance(objective: Objective, theta: Floats) -> Floats:
     design, worst = objective.design, np.empty(len(objective))
     with np.errstate(all="ignore"):
         for members in chunks(len(objective), len(design.data)):
-            log_chances = design.chances(theta[:, members]).tails.log
+            log_chances = design.chances(theta[:, members]).log
             worst[members] = group_deviances(objective.counts[..., members], log_chances).max(axis=0)
     return worst
 

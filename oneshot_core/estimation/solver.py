@@ -6,6 +6,8 @@ from typing import NamedTuple, Protocol, Self
 import numpy as np
 
 from oneshot_core.basics import Bools, Floats, Ints
+from oneshot_core.model.design import Box
+from oneshot_core.model.jet import Jet
 
 # Members × cost in one chunk: small enough to stay in the processor's cache.
 CHUNK_COST = 16_000
@@ -19,7 +21,6 @@ _STEP_TOLERANCE, _LAST_STEP = 1e-6, 3e-5
 # Shorter steps than this change the loss by less than its rounding error, so they are taken on trust.
 _TRUSTED_STEP = 1e-4
 _SINGULAR_PIVOT = 1e-11
-_FEW_UNKNOWNS = 4
 _FIRST_RADIUS = 1.0
 # How many times its present gain a step may come to have, on the way off a ridge or a plateau or down a long slope.
 _ESCAPE = 100
@@ -39,7 +40,7 @@ class BatchLoss(Protocol):
     @property
     def cost(self) -> int: ...
     def take(self, members: Ints) -> Self: ...
-    def __call__(self, theta: Floats, /) -> tuple[Floats, Floats]: ...
+    def __call__(self, point: Floats, /) -> Jet: ...
 
 
 class Descent(NamedTuple):
@@ -50,57 +51,32 @@ class Descent(NamedTuple):
     converged: Bools
 
 
-class Box(NamedTuple):
-    """The range of each parameter, shaped like θ. A parameter whose two ends are equal is held there."""
-
-    low: Floats
-    high: Floats
-
-    def take(self, members: Ints) -> "Box":
-        return Box(self.low.take(members, axis=1), self.high.take(members, axis=1))
-
-    def blocks(self, theta: Floats, direction: Floats) -> Bools:
-        """Which parameters stand at an end of their range, with `direction` pointing out of it."""
-        return ((theta <= self.low) & (direction <= 0)) | ((theta >= self.high) & (direction >= 0))
-
-    def walk(self, theta: Floats, step: Floats) -> Floats:
-        """θ + step, or the point on the way at which a parameter first meets an end of its range."""
-        end = np.where(step < 0, self.low, self.high)
-        room = np.where(step == 0, np.inf, (end - theta) / step)
-        share = np.minimum(room.min(axis=0), 1.0)
-        return np.where(room <= share, end, theta + share * step)
-
-
 class Contest(NamedTuple):
     """Descents with the same number in `heats` vie for one least value, of which `lowest` has the best so far.
 
-    A descent gives up once its remaining steps, at their present gain, could not get below that. In a `hasty` contest
-    they all do so as soon as the lowest has converged.
+    A descent gives up once its remaining steps, at their present gain, could not get below that.
     """
 
     heats: Ints
     lowest: Floats
-    hasty: bool
 
     @classmethod
-    def of(cls, heats: Ints, hasty: bool = False) -> "Contest":
-        return cls(heats, np.full(heats.max(initial=0) + 1, np.inf), hasty)
+    def of(cls, heats: Ints) -> "Contest":
+        return cls(heats, np.full(heats.max(initial=0) + 1, np.inf))
 
     def take(self, descents: Ints) -> "Contest":
-        return Contest(self.heats[descents], self.lowest, self.hasty)
+        return Contest(self.heats[descents], self.lowest)
 
-    def could_win(self, value: Floats, reach: Floats, converged: Bools) -> Bools:
+    def could_win(self, value: Floats, reach: Floats) -> Bools:
         """Record the values, and say which would be the lowest if they fell by their `reach`."""
         np.fmin.at(self.lowest, self.heats, value)
-        if self.hasty:
-            self.lowest[self.heats[converged & (value <= self.lowest[self.heats])]] = -np.inf
         return value - reach <= self.lowest[self.heats]
 
 
 def hold(system: Floats, held: Bools) -> None:
     """Change systems [A | B] in place, so that the solution is 0 for the `held` parameters."""
-    system *= ~held[:, None]
-    system[:, : len(held)] *= ~held
+    np.copyto(system, 0.0, where=held[:, None])
+    np.copyto(system[:, : len(held)], 0.0, where=held)
     diagonal = np.arange(len(held))
     system[diagonal, diagonal] += held
 
@@ -112,8 +88,6 @@ def solve(system: Floats) -> tuple[Floats, Bools]:
     turns a Newton step into a descent direction.
     """
     size = len(system)
-    if system.shape[-1] == 1 and 0 < size <= _FEW_UNKNOWNS:
-        return _solve_one(system[..., 0].tolist())
     diagonal = system.diagonal().T
     floor = np.abs(diagonal) * _SINGULAR_PIVOT + 1e-300
     for k, (pivot, least) in enumerate(zip(diagonal, floor, strict=True)):
@@ -122,19 +96,6 @@ def solve(system: Floats) -> tuple[Floats, Bools]:
         rest -= system[:, k, None] * scaled
         rest[k] = scaled
     return system[:, size:], np.logical_and.reduce(floor < diagonal)
-
-
-def _solve_one(rows: list[list[float]]) -> tuple[Floats, Bools]:
-    """The same steps on plain floats, which for one small system take a third of the time."""
-    floors, is_definite = [abs(row[k]) * _SINGULAR_PIVOT + 1e-300 for k, row in enumerate(rows)], True
-    for k, (own, floor) in enumerate(zip(rows, floors, strict=True)):
-        is_definite, divisor = is_definite and floor < own[k], max(abs(own[k]), floor)
-        for column in range(k + 1, len(own)):
-            scaled = own[column] / divisor
-            for row in rows:
-                row[column] -= row[k] * scaled
-            own[column] = scaled
-    return np.array(rows)[:, len(rows) :, None], np.array([is_definite])
 
 
 def chunks(members: int, cost: int, chunk_cost: int = CHUNK_COST) -> list[Ints]:
@@ -146,15 +107,15 @@ def chunks(members: int, cost: int, chunk_cost: int = CHUNK_COST) -> list[Ints]:
 def minimise(
     loss: BatchLoss,
     start: Floats,
+    box: Box,
     owners: Ints | None = None,
     iterations: int = 60,
-    box: Box | None = None,
     contest: Contest | None = None,
     review: Review | None = None,
 ) -> Descent:
     """Newton's method, with each step cut to a radius that grows after a gain and shrinks after a loss.
 
-    With a `box` or a `contest`, the least value is sought instead of the point that has it. That value may be
+    With a `contest`, the least value is sought instead of the point that has it. That value may be
     approached only as θ runs off, so a descent then also ends once a step promises next to nothing.
 
     Parameters
@@ -162,11 +123,11 @@ def minimise(
     loss : BatchLoss
     start : ndarray
         A column for each descent.
+    box : Box
+        Ranges to stay in, for a loss that is smooth up to their ends.
     owners : ndarray, optional
         The member of the loss that each column descends on, if not its own.
     iterations : int
-    box : Box, optional
-        Ranges to stay in, for a loss that is smooth up to their ends.
     contest : Contest, optional
     review : callable, optional
         Asked every few steps which descents to stop where they are.
@@ -179,7 +140,7 @@ def minimise(
                 loss.take(owners[slots]),
                 owners[slots],
                 start.take(slots, axis=1),
-                box and box.take(slots),
+                _take(box, slots),
                 iterations,
                 contest and contest.take(slots),
                 review,
@@ -210,13 +171,13 @@ def _descend(
     loss: BatchLoss,
     owners: Ints,
     start: Floats,
-    box: Box | None,
+    box: Box,
     iterations: int,
     contest: Contest | None,
     review: Review | None,
 ) -> Descent:
     slots, radius = np.arange(start.shape[1]), np.full(start.shape[1], _FIRST_RADIUS)
-    here, stages = _newton(loss, start, box), []
+    here, stages = _newton(loss, np.clip(start, *box), box), []
     for remaining in range(iterations, -1, -1):
         length = np.maximum.reduce(np.abs(here.step), initial=0.0)
         moved = np.minimum(length, radius)
@@ -226,7 +187,7 @@ def _descend(
             promised = here.gain * moved / length
             is_slowing = here.is_convex & (moved < _FIRST_RADIUS)
             reach = np.where(is_slowing, remaining, _ESCAPE * remaining) * promised
-            going &= contest.could_win(here.value, reach, converged)
+            going &= contest.could_win(here.value, reach)
             going &= (promised > _SLIGHT_GAIN) | (length < _CLOSING_STEP)
         if (
             review
@@ -239,15 +200,15 @@ def _descend(
             stages.append((slots, going, converged, here))
             if not len(kept):
                 break
-            loss, here, box = loss.take(kept), here.take(kept), box and box.take(kept)
+            loss, here, box = loss.take(kept), here.take(kept), _take(box, kept)
             slots, radius, length, moved = slots[kept], radius[kept], length[kept], moved[kept]
             contest = contest and contest.take(kept)
         step = here.step * (moved / length)
-        trial = _newton(loss, box.walk(here.theta, step) if box else here.theta + step, box)
+        trial = _newton(loss, _walk(box, here.theta, step), box)
         worse = ~((trial.value < here.value) | (here.is_convex & trial.is_convex & (length < _TRUSTED_STEP)))
         radius = np.maximum(radius, moved + moved)
         if np.count_nonzero(worse):
-            np.copyto(radius, (np.abs(trial.theta - here.theta).max(axis=0) if box else moved) / 4, where=worse)
+            np.copyto(radius, np.fmin(np.abs(trial.theta - here.theta).max(axis=0), moved) / 4, where=worse)
             for new, old in zip(trial, here, strict=True):
                 np.copyto(new, old, where=worse)
         here = trial
@@ -269,21 +230,37 @@ def _ends(stages: list[tuple[Ints, Bools, Bools, _Step]]) -> Descent:
     return Descent(np.where(converged, theta + step, theta), lowest, converged)
 
 
-def _newton(loss: BatchLoss, theta: Floats, box: Box | None) -> _Step:
-    value, system = loss(theta)
-    downhill = system[:, -1].copy()
-    if box is None:
+def _newton(loss: BatchLoss, theta: Floats, box: Box) -> _Step:
+    found, size = loss(theta), len(theta)
+    system, downhill = np.empty((size, size + 1, theta.shape[1])), -found.gradient
+    system[:, :-1], system[:, -1] = found.hessian, downhill
+    system.reshape(size * (size + 1), -1)[:: size + 2] += _RIDGE
+    at_low, at_high = theta <= box.low, theta >= box.high
+    if not np.count_nonzero(at_low | at_high):
         solution, is_convex = solve(system)
-        step = solution[:, 0].copy()
-        return _Step(theta, value, step, np.vecdot(step.T, downhill.T), is_convex)
-    held, diagonal = box.blocks(theta, downhill), np.arange(len(theta))
-    system[diagonal, diagonal] += _RIDGE
+        return _Step(theta, found.value, solution[:, 0].copy(), np.vecdot(solution[:, 0].T, downhill.T), is_convex)
+    held = (at_low & ~(downhill > 0)) | (at_high & ~(downhill < 0))
     while True:
         hold(system, held)
-        step, is_convex = solve(system.copy())
+        solution, is_convex = solve(system.copy())
+        step = solution[:, 0].copy()
         # The other parameters can pull one out of its range although the slope points inwards.
-        pulled_out = box.blocks(theta, step[:, 0]) & ~held
-        if not pulled_out.any():
-            gain = (step[:, 0] * downhill).sum(axis=0)
-            return _Step(theta, value, step[:, 0] * (gain > _SLIGHT_GAIN), gain, is_convex)
-        held = held | pulled_out
+        pulled_out = (at_low & (step < 0)) | (at_high & (step > 0))
+        if not np.count_nonzero(pulled_out):
+            return _Step(theta, found.value, step, np.where(held, 0.0, step * downhill).sum(axis=0), is_convex)
+        held |= pulled_out
+
+
+def _take(box: Box, members: Ints) -> Box:
+    return box if box.low.shape[1] == 1 else Box(box.low.take(members, axis=1), box.high.take(members, axis=1))
+
+
+def _walk(box: Box, theta: Floats, step: Floats) -> Floats:
+    """θ + step, or the point on the way at which a parameter first meets an end of its range."""
+    whole = theta + step
+    if not np.count_nonzero((whole < box.low) | (whole > box.high)):
+        return whole
+    end = np.where(step < 0, box.low, box.high)
+    room = np.where(step == 0, np.inf, (end - theta) / step)
+    share = np.minimum(room.min(axis=0), 1.0)
+    return np.where(room <= share, end, theta + share * step)

@@ -8,15 +8,15 @@ from typing import NamedTuple
 import numpy as np
 
 from oneshot_core.basics import Floats, Ints
+from oneshot_core.estimation.descent import descend
 from oneshot_core.estimation.objective import Objective
-from oneshot_core.estimation.ranges import descend
 from oneshot_core.estimation.solver import solve
 from oneshot_core.model.design import Design
 from oneshot_core.model.specification import BY_DEVICE
 
 _MOST_LEFT_OUT_IN_TURN = 16
-STARTS_WITH_AND_WITHOUT_PARTS = 2
-_ONE_WITHOUT_PARTS_IN = 6
+STARTS_WITH_AND_WITHOUT_DUDS = 2
+_ONE_WITHOUT_DUDS_IN = 6
 _LEFT_OUT_WEIGHT = 1e-9
 _INVERSE_SIGMA_RANGE = (0.05, 30.0)
 
@@ -57,23 +57,21 @@ def starting_points(objective: Objective, numbers: Sequence[int]) -> Floats:
     subsets[design.order] = drawn.subsets.take(numbers, axis=1)
     starts = _Starts(subsets, drawn.shape_slopes.take(numbers, axis=1), drawn.inverse_sigma.take(numbers))
     with np.errstate(all="ignore"):
-        if design.estimated_parts:
-            theta = _regress_with_parts(objective, starts, np.array(numbers))
+        if design.model.estimates_duds:
+            theta = _regress_with_duds(objective, starts, np.array(numbers))
         else:
-            theta = _regress(objective, starts, -np.expm1(-design.known_hazard))
+            theta = _regress(objective, starts, design.model.dud_rate)
     if objective.divergence.narrow_basins:
         theta = _fit_subsets(objective, theta, subsets)
     return theta.reshape(design.size, len(objective), len(numbers))
 
 
-def _regress_with_parts(objective: Objective, starts: _Starts, numbers: Ints) -> Floats:
+def _regress_with_duds(objective: Objective, starts: _Starts, numbers: Ints) -> Floats:
     """Most starts allow for a rough share that fails without wear-out, and the second of every few for none."""
-    share, parts = _share_failed_when_least_worn(objective), objective.design.estimated_parts
-    without = np.tile(numbers % _ONE_WITHOUT_PARTS_IN == 1, len(objective))
+    share = _share_failed_when_least_worn(objective)
+    without = np.tile(numbers % _ONE_WITHOUT_DUDS_IN == 1, len(objective))
     theta = np.where(without, _regress(objective, starts, 0.0), _regress(objective, starts, share))
-    hazard = np.where(without, 0.0, -np.log1p(-np.repeat(share, len(numbers))) / len(parts))
-    for index, part in parts.items():
-        theta[index] = part.value_for(hazard)
+    theta[-1] = np.where(without, 0.0, np.repeat(share, len(numbers)))
     return theta
 
 
@@ -83,7 +81,7 @@ def _share_failed_when_least_worn(objective: Objective) -> Floats:
     failed, survived = _since_new(design, objective.counts)
     slopes = design.shape.size - 1 if design.shape.has_free_baseline else design.shape.size
     plain = _regress(objective, _Starts(np.ones((len(failed), 1)), np.zeros((slopes, 1)), np.full(1, np.nan)), 0.0)
-    wear = design.y[:, None] - design.groups.location(plain)
+    wear = (design.y - design.life.offset)[:, None] - design.life.x @ plain[: design.life.size]
     wear = np.where(design.data.is_aged[:, None], wear, -np.inf)
     devices = failed + survived
     order = wear.argsort(axis=0)
@@ -111,16 +109,16 @@ def _regress(objective: Objective, starts: _Starts, unworn: Floats | float) -> F
     from_y, from_z = solution[:, 0], solution[:, 1]
     start = np.arange(weight.shape[1]) % len(starts.inverse_sigma)
     slopes = starts.shape_slopes.take(start, axis=1)
-    of_parts = np.zeros((len(design.estimated_parts), weight.shape[1]))
+    duds = np.zeros((int(design.model.estimates_duds), weight.shape[1]))
     if not shape.has_free_baseline:
-        return np.concatenate([from_y - from_z, slopes, of_parts])
+        return np.concatenate([from_y - from_z, slopes, duds])
 
     residual = y - x @ from_y
     weighted = weight * residual
     estimated = (weighted * response).sum(axis=0) / ((weighted * residual).sum(axis=0) + 1e-300)
     given = starts.inverse_sigma[start]
     inverse_sigma = np.where(np.isnan(given), estimated.clip(*_INVERSE_SIGMA_RANGE), given)
-    return np.concatenate([from_y - from_z / inverse_sigma, -np.log(inverse_sigma)[None], slopes, of_parts])
+    return np.concatenate([from_y - from_z / inverse_sigma, -np.log(inverse_sigma)[None], slopes, duds])
 
 
 def shares_since_new(design: Design, counts: Floats) -> tuple[Floats, Floats]:
@@ -143,7 +141,7 @@ def _observed_z(objective: Objective, unworn: Floats | float) -> tuple[Floats, F
     design = objective.design
     share, devices = shares_since_new(design, objective.counts)
     worn = share
-    if design.parts:
+    if design.model.has_duds:
         worn = np.maximum((share - unworn) / (1 - unworn), 0.1 * share)
         # Where few of the failures are from wear-out, a group says little about it; at time zero, nothing.
         devices = devices * np.minimum(worn / share, 1) * design.data.is_aged[:, None]

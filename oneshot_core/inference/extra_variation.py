@@ -21,7 +21,7 @@ def deviance_and_pearson(counts: Floats, log_chances: Floats) -> tuple[Floats, F
 
 def dispersions(design: Design, counts: Floats, theta: Floats) -> Floats:
     """φ = max(1, Pearson/df) for each table of a batch, at its likelihood estimate θ."""
-    pearson = deviance_and_pearson(counts, design.chances(theta).tails.log)[1]
+    pearson = deviance_and_pearson(counts, design.chances(theta).log)[1]
     return np.maximum(pearson / (len(design.data) - design.size), 1.0)
 
 

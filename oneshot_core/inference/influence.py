@@ -9,7 +9,7 @@ from oneshot_core.estimation.objective import Objective, cost_of
 from oneshot_core.inference.targets import Target
 from oneshot_core.inference.wald import Hypothesis
 from oneshot_core.model.design import Design
-from oneshot_core.model.distributions import Distribution, standard_score
+from oneshot_core.model.distributions import Distribution
 
 _MOST_LEFT_OUT, _FEWEST_LEFT_OUT, _LEAVE_OUT_BUDGET = 40, 3, 200_000
 _MOST_COUNTS, _FEWEST_COUNTS, _COUNT_BUDGET = 101, 5, 3_000
@@ -22,8 +22,8 @@ def group_influence(fit: Fit, shares: Floats | float) -> Floats:
     """
     design, objective = fit.design, fit.estimates.objective
     failures = objective.divergence.observable(design.data.devices * shares)
-    slope = objective.divergence.loss(fit.tails, design.counts_for(failures[:, None]), objective.beta)[1]
-    return np.asarray(-(slope * design.index_gradient(fit.estimates.theta)) @ fit.estimates.bread[..., 0])
+    slope = objective.divergence.loss(fit.chances, design.counts_for(failures[:, None]), objective.beta)[1]
+    return np.asarray(-(slope * design.slopes(fit.estimates.theta)[1][..., 0].T) @ fit.estimates.bread[..., 0])
 
 
 def device_influence(fit: Fit) -> Floats:
@@ -82,8 +82,10 @@ def influence_factors(
 ) -> tuple[Floats, Floats]:
     """The paper's h1 = φ(z)·u·x/σ and h2 = z·φ(z)·u·x, for one stress and θ = (a0, a1, b0, b1)."""
     a0, a1, b0, b1 = theta
-    z, inverse_sigma = standard_score(log_time, a0 + a1 * x, np.clip(b0 + b1 * x, -100, 100))
-    weighted = weighted_density(distribution.tails(z), np.array(max(beta, BETA_FLOOR)))
+    inverse_sigma = np.exp(-np.clip(b0 + b1 * x, -100, 100))
+    z = (log_time - a0 - a1 * x) * inverse_sigma
+    chances, rate = distribution.chances(z), distribution.hazard(z)[1]
+    weighted = weighted_density(chances, np.array(max(beta, BETA_FLOOR))) * (rate / chances.hazard)
     return weighted * x * inverse_sigma, z * weighted * x
 
 

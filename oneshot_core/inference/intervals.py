@@ -12,7 +12,7 @@ from oneshot_core.inference.bootstrap import DEFAULT_RUNS, is_affordable, requir
 from oneshot_core.inference.calibrated import calibrated_bounds, calibration_runs
 from oneshot_core.inference.profile import profile_bounds
 from oneshot_core.inference.quantities import Quantity
-from oneshot_core.inference.targets import ProfiledTarget, ReliabilityTarget, Target
+from oneshot_core.inference.targets import ReliabilityTarget, Target
 from oneshot_core.model.design import Design
 
 # A lower bound with less than even odds lies above the estimate, and looks like good news.
@@ -80,7 +80,12 @@ def bounds(
     roots = np.repeat([-quantile] if one_sided else [-quantile, quantile], members)
     sides = np.arange(len(roots)) % max(members, 1)
     with np.errstate(all="ignore"):
-        found = _bound(estimates.take(sides), target.take(sides), method, roots, thorough)
+        if method == "profile":
+            found = target.natural(profile_bounds(estimates.take(sides), target.take(sides), roots, thorough))
+        else:
+            found = _by_standard_error(
+                estimates, target, method, roots.reshape(-1, max(members, 1))[:, :members]
+            ).ravel()
         finite = np.isfinite(target.value(estimates.theta))[sides]
     found = _within_range(target, np.where(finite, found, np.nan), roots)
     return found[:members], np.full(members, target.highest) if one_sided else found[members:]
@@ -123,7 +128,6 @@ def _interval(
 
 
 def _calibrated(fit: Fit, target: Target, tail: float, one_sided: bool, runs: int, seed: int) -> tuple[float, float]:
-    assert isinstance(target, ProfiledTarget)
     require_runs(runs, seed)
     if tail < SMALLEST_CALIBRATED_TAIL:
         raise InputError("The confidence level is too high for a calibrated bound. Use the profile method.")
@@ -151,22 +155,19 @@ def can_calibrate(design: Design, tail: float) -> bool:
     )
 
 
-def _bound(estimates: Estimates, target: Target, method: str, roots: Floats, thorough: bool) -> Floats:
-    if method == "profile" and isinstance(target, ProfiledTarget):
-        return target.natural(profile_bounds(estimates, target, roots, thorough))
+def _by_standard_error(estimates: Estimates, target: Target, method: str, roots: Floats) -> Floats:
     working, se = standard_errors(estimates, target)
-    # A standard error of 0 from holding a part of the hazard at nothing is no proof that it is nothing.
-    is_held = (se == 0) & target.working(estimates.theta)[1][list(estimates.design.estimated_parts)].any(axis=0)
+    # A standard error of 0 from holding the duds at none is no proof that there are none.
+    is_held = (se == 0) & estimates.design.model.estimates_duds & (target.working(estimates.theta)[1][-1] != 0)
     shift = np.where(is_held, np.nan, roots * se)
     if method == "asymptotic":
         return target.natural(working) + shift * target.natural_slope(working)
     if not isinstance(target, ReliabilityTarget):
         return target.natural(working + shift)
-    # From the tails' logs and hazards, which stay exact when reliability rounds to 0 or 1.
-    tails = target.tails(working)
+    # From the hazard, which stays exact when reliability rounds to 0 or 1.
+    (hazard, failed, survived, log_failed, _), log_slope = target.chances(working)
+    shift *= log_slope * hazard
     if method == "logit":
-        return np.asarray(special.expit(tails.log[1] - tails.log[0] + shift * (tails.score[0] - tails.score[1])))
-    failed, survived = tails.probability
-    arsech = np.log1p(np.sqrt(failed * (1 + survived))) - tails.log[1]
-    slope = np.where(failed > 0, -tails.score[1] / np.sqrt(failed * (1 + survived)), 0.0)
-    return np.asarray(1 / np.cosh(np.maximum(arsech - shift * slope, 0)))
+        return np.asarray(special.expit(-hazard - log_failed + shift / failed))
+    root = np.sqrt(failed * (1 + survived))
+    return np.asarray(1 / np.cosh(np.maximum(np.log1p(root) + hazard - shift / root, 0)))

@@ -1,32 +1,46 @@
 """The chosen model's own bounds at any condition, whether or not it has an estimate there."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
-from oneshot_core.basics import InputError, Memo, NoEstimateError, require_choice
-from oneshot_core.estimation.fitting import Fit, try_fit
-from oneshot_core.inference import no_failures, unfitted_levels
+from oneshot_core.basics import Floats, InputError, Ints, Memo, lazy, require_choice
+from oneshot_core.estimation.fitting import Fit
 from oneshot_core.inference.bootstrap import DEFAULT_RUNS
-from oneshot_core.inference.extra_variation import with_scatter
-from oneshot_core.inference.intervals import Interval, confidence_interval, lower_bound_confidence
-from oneshot_core.inference.over_ranges import lowest_over_ranges
-from oneshot_core.inference.quantities import Hazard, Quantity, Reliability, at_use, use_of
+from oneshot_core.inference.free_fits import FreeFits
+from oneshot_core.inference.intervals import Interval, confidence_interval, lower_bound_confidence, tail_share
+from oneshot_core.inference.quantities import Hazard, Quantity, Reliability, use_of
 from oneshot_core.inference.requirement import RequirementResult, check_requirement
+from oneshot_core.inference.roots import rising_root
+from oneshot_core.inference.targets import Target
 from oneshot_core.model.building import build_design
 from oneshot_core.model.design import Design
-from oneshot_core.model.parameters import LIFE
-from oneshot_core.model.specification import Model
+from oneshot_core.model.parameters import LIFE, baseline
+from oneshot_core.model.specification import BY_DEVICE
 from oneshot_core.model.terms import Factor
 from oneshot_core.table.data import Condition
+
+
+def has_exact_bound(design: Design) -> bool:
+    """Whether nothing failed, and all but a0 is known or confined."""
+    if design.aged.failures.any():
+        return False
+    free = {*design.life.free, *design.shape.free} - {known.parameter for known in design.confined}
+    return [p for p in free if not isinstance(p.term, Factor)] == [baseline(LIFE)]
+
+
+def unfitted_causes(design: Design, use: Condition) -> dict[str, str]:
+    """Why there is no estimate, for each factor whose level has none."""
+    return {term.name: term.unfitted[use[term.name]] for term in design.factors if use.get(term.name) in term.unfitted}
 
 
 @dataclass(frozen=True, eq=False)
 class OwnBounds:
     """`fit` is None if nothing failed, or if the data cannot place a parameter within its range.
 
-    A level in which none or all failed has no estimate either. Without one there is only a one-sided lower bound. Over
-    ranges it is the lowest of the bounds with those parameters known, each from a fit at `beta`.
+    A level in which none or all failed has no estimate either. Without one, a bound is that of the likelihood ratio,
+    whatever β is. If no aged device of its level failed, the likelihood ratio is itself the chance of so good a result,
+    which makes the bound exact where only a0 is unknown.
     """
 
     design: Design
@@ -36,7 +50,7 @@ class OwnBounds:
 
     def fit_at(self, use: Condition) -> Fit | None:
         """The fit, if it gives an estimate at a condition whose levels are all named."""
-        return None if unfitted_levels.unfitted_causes(self.design, use) else self.fit
+        return None if unfitted_causes(self.design, use) else self.fit
 
     def interval(
         self,
@@ -54,12 +68,7 @@ class OwnBounds:
         require_choice("interval method", method or only, [only])
         if isinstance(quantity, Hazard):
             raise InputError("With no estimate the hazard has no lower bound. Ask for reliability or a life.")
-        if self.fit:
-            low = self._memo.call(unfitted_levels.lower_bound, self.fit, quantity, confidence)
-        elif self.design.confined:
-            low = lowest_over_ranges(self.design, lambda model: self.knowing(model).lower_bound(quantity, confidence))
-        else:
-            low = self._memo.call(no_failures.lower_bound, self.design, quantity, confidence)
+        low = self.likelihood_bound(quantity, confidence)
         return Interval(None, low, 1.0 if isinstance(quantity, Reliability) else np.inf, only, confidence, True)
 
     def lower_bound(self, quantity: Quantity, confidence: float, one_sided: bool = True) -> float:
@@ -71,51 +80,53 @@ class OwnBounds:
     def requirement_test(self, reliability: Reliability, required: float, confidence: float) -> RequirementResult:
         if fit := self.fit_at(reliability.use):
             return check_requirement(fit, reliability, required, confidence)
-        if self.fit:
-            pvalue = unfitted_levels.pvalue(self.fit, reliability, required, confidence)
-        elif self.design.confined:
-            pvalue = -lowest_over_ranges(
-                self.design,
-                lambda model: -self.knowing(model).requirement_test(reliability, required, confidence).pvalue,
-            )
-        else:
-            pvalue = no_failures.pvalue(self.design, reliability, required)
-        low = self.lower_bound(reliability, confidence)
+        target, low = reliability.target(self._every_level), self.lower_bound(reliability, confidence)
+        pvalue = self._risks(target, reliability.use, target.working_for(np.array([required])), -1).item()
+        pvalue = 1.0 if required >= np.exp(-self.design.least_dud_hazard) else pvalue
         return RequirementResult(required, None, low, confidence, None, pvalue, low >= required)
 
-    def knowing(self, model: Model) -> "OwnBounds":
-        """Under a model that knows the confined parameters. Raises `NoEstimateError` if that gives no bound."""
-        return self._memo.call(_knowing, self.design, model, self.beta)
+    def likelihood_bound(self, quantity: Quantity, confidence: float, side: int = -1) -> float:
+        """The lower bound that needs no estimate, or with `side` 1 the upper."""
+        return self._memo.call(self._likelihood_bound, quantity, tail_share(confidence, one_sided=True), side)
 
-    def at_worst_levels(
-        self, quantity: Quantity, confidence: float, one_sided: bool = True
-    ) -> tuple[Condition, tuple[str, ...]]:
-        """The quantity's condition with every level named, and the factors for which the worst was taken.
+    def _likelihood_bound(self, quantity: Quantity, risk: float, side: int) -> float:
+        target, fits = quantity.target(self._every_level), self._fits
+        with np.errstate(all="ignore"):
+            rough = np.nan_to_num(target.to_search(target.function(fits.start[:, :1]).value), posinf=0, neginf=0)
+        if not target.pivots:
+            return target.natural(target.function(fits.omega[:, :1]).value).item()
+        low, high = np.sort(-side * np.concatenate(target.limits(rough, np.ones(1))))
+        unit = (high - low) / 200 if target.reach else 1.0
 
-        The worst level has the lowest lower bound. Several factors are settled in turn, from their shortest lives.
-        """
-        use = dict(use_of(quantity))
-        named = {term.name: term.level_called(use.get(term.name)) for term in self.design.factors}
-        open_factors = [term for term in self.design.factors if named[term.name] is None]
-        use |= named | {term.name: self._shortest_lived(term) for term in open_factors}
-        for term in open_factors:
-            levels = [use[term.name], *term.all_levels]
-            lows = [
-                self.lower_bound(at_use(quantity, use | {term.name: each}), confidence, one_sided) for each in levels
-            ]
-            use[term.name] = levels[int(np.argmin(lows))]
-        return use, tuple(term.name for term in open_factors)
+        def excess(_: Ints, steps: Floats) -> Floats:
+            found = self._risks(target, use_of(quantity), target.from_search(-side * unit * steps), side)
+            return np.asarray(np.log(np.maximum(found, 1e-300) / risk))
 
-    def _shortest_lived(self, term: Factor) -> str:
-        shifts = [self.fit.parameters[parameter.symbol] for parameter in term.parameters(LIFE)] if self.fit else []
-        return term.levels[int(np.argmin([0.0, *shifts]))]
+        steps = rising_root(excess, -side * rough / unit, low / unit, high / unit)
+        return float(
+            np.clip(target.natural(target.from_search(-side * unit * steps)), target.lowest, target.highest)[0]
+        )
 
+    def _risks(self, target: Target, use: Condition, working: Floats, side: int) -> Floats:
+        """The chance of data as good as these, or with `side` 1 as bad, if the target has this working value."""
+        data, scatter = self._every_level.data, self.design.scatter
+        if not target.pivots:
+            return np.asarray(1.0 * (target.function(self._fits.omega[:, :1]).value < working))
+        roots = self._fits.signed_roots(
+            np.zeros(1, np.int64), lambda each, _: target.hold(working[each]), target.pivots[0]
+        )
+        beyond = -side * roots[0]
+        tail = scatter.cdf(-beyond / np.sqrt(scatter.dispersion))
+        outcomes = data.failures if side < 0 else data.devices - data.failures
+        if outcomes[data.is_at(use) & data.is_aged].any():
+            return tail
+        return np.asarray(np.maximum(np.exp(-(np.maximum(beyond, 0) ** 2) / (2 * scatter.dispersion)), tail))
 
-def _knowing(confined: Design, model: Model, beta: float) -> OwnBounds:
-    design = build_design(confined.source, model)
-    if no_failures.has_exact_bound(design):
-        return OwnBounds(design, None)
-    scattered = with_scatter(design.with_merged_windows())
-    if scattered and (fit := try_fit(scattered, beta)):
-        return OwnBounds(scattered, fit)
-    raise NoEstimateError("There is no estimate at some values within the ranges. Narrow them, or add groups.", "edge")
+    @lazy
+    def _every_level(self) -> Design:
+        return build_design(self.design.source, replace(self.design.model, outliers=BY_DEVICE), every_level=True)
+
+    @lazy
+    def _fits(self) -> FreeFits:
+        design = self._every_level
+        return FreeFits.of(design, [design.model.distribution], design.counts)

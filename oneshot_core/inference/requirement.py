@@ -41,10 +41,9 @@ def _signed_roots(
     """For each member, given its one-sided `lower` bound."""
     require_reliability(required)
     roots = -profile_roots(estimates, target, target.working_for(np.full(len(estimates), required)))
-    # The statistic is the highest point of the profile on the way to the requirement. The walk to the
-    # bound is the finer of the two searches, so it settles on which side of the quantile that lies.
+    # The search for the bound is the finer of the two, so it settles on which side of the quantile the root lies.
     quantile = estimates.design.scatter.quantile(confidence)
-    roots = np.where(required >= np.exp(-estimates.design.known_hazard), -np.inf, roots)
+    roots = np.where(required >= np.exp(-estimates.design.least_dud_hazard), -np.inf, roots)
     return np.where(lower >= required, np.maximum(roots, quantile), np.minimum(roots, quantile - 1e-9))
 
 

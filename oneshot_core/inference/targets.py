@@ -1,349 +1,184 @@
-"""Scalar functions of θ, on a working scale that is unbounded and rises with the quantity."""
+"""Scalar functions of the parameters, on a working scale that is unbounded and rises with the quantity."""
 
-from abc import ABC, abstractmethod
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 from typing import Self
 
 import numpy as np
 
 from oneshot_core.basics import Floats, Ints, lazy
+from oneshot_core.inference.holding import Hold, pivots_of
 from oneshot_core.model.design import Design
-from oneshot_core.model.distributions import Tails, standard_score
-from oneshot_core.model.hazard import LOCATION, LOG_SIGMA, Expansion, with_known_hazard
-from oneshot_core.model.inputs import Inputs
-from oneshot_core.model.parameters import SHAPE, Range
-from oneshot_core.model.predictors import Affine
+from oneshot_core.model.distributions import Chances
+from oneshot_core.model.hazard import CENTRE, INVERSE_SIGMA, Points
+from oneshot_core.model.jet import Jet
 
-Curve = Callable[[Floats], tuple[Floats, Floats, Floats]]
-
+BY_STANDARD_ERROR = ("log", "asymptotic", "bootstrap")
 # A profile that has not closed by these limits is called unbounded.
-_SMALLEST_TAIL = 1e-15
-_MOST_LARGE_STEPS = 100.0
-_MOST_STANDARD_ERRORS, _WIDEST_LOG_SIGMA = 200.0, 25.0
-_SOLVING_STEPS, _POWER_STEPS = 40, 8
-_ONE = np.ones(())
+_SMALLEST_TAIL, MOST_LARGE_STEPS, _MOST_STANDARD_ERRORS = 1e-15, 100.0, 200.0
+# Beyond this, 1 − exp(−H) rounds to 1.
+_GREATEST_HAZARD = 35.0
 
 
-class Target(ABC):
-    """θ is (parameters, batch) in the solver's units. `methods` starts with the default interval."""
+@dataclass(frozen=True, eq=False)
+class Target:
+    """A quantity under one design. Its working value is a `function` of ω, and is the log of it if it `is_log`.
 
-    methods: tuple[str, ...] = ("log", "asymptotic", "bootstrap")
+    `methods` starts with the default interval. A bound is sought up to `reach` from the estimate, or by default some
+    hundreds of standard errors. The quantity is infinite wherever `finite_while` is not negative.
+    """
+
+    design: Design
+    function: Callable[[Floats], Jet]
+    methods: tuple[str, ...]
+    is_log: bool = True
     lowest: float = 0.0
     highest: float = np.inf
+    reach: float | None = None
+    finite_while: "Target | None" = None
 
-    @abstractmethod
     def working(self, theta: Floats) -> tuple[Floats, Floats]:
-        """The working value and its gradient."""
+        """The working value, and its gradient in θ."""
+        with np.errstate(all="ignore"):
+            omega = self.design.omega(theta)
+            found = self.function(omega)
+            return found.value, self.design.in_theta(omega, found.gradient)
 
     def natural(self, working: Floats) -> Floats:
         with np.errstate(over="ignore"):
-            return np.exp(working)
+            return np.exp(working) if self.is_log else working
 
     def natural_slope(self, working: Floats) -> Floats:
-        return self.natural(working)
+        return self.natural(working) if self.is_log else np.ones_like(working)
 
     def value(self, theta: Floats) -> Floats:
-        with np.errstate(all="ignore"):
-            return self.natural(self.working(theta)[0])
+        return self.natural(self.working(theta)[0])
 
     def take(self, members: Ints) -> Self:
         return self
 
-
-@dataclass(frozen=True, eq=False)
-class ProfiledTarget(Target):
-    """A function of the model's `inputs` at one condition, which can be held at a value by solving for one of them."""
-
-    design: Design
-    inputs: Inputs
-
-    def goal(self, held: Floats) -> Floats:
-        """A held working value, in the form that `constraint` and `solve` take."""
-        return held
-
-    @abstractmethod
-    def constraint(self, goal: Floats, values: Sequence[Floats]) -> Expansion:
-        """A function φ of the inputs' values that is 0 where the target is at its goal."""
-
-    def per_held(self, held: Floats, theta: Floats, constraint: Expansion) -> Floats:
-        """The derivative of φ in the held working value."""
-        return np.full_like(held, -1.0)
+    def hold(self, working: Floats) -> Hold:
+        return Hold(-working, function=lambda omega: -self.function(omega))
 
     @lazy
-    def pivots(self) -> tuple[int, ...]:
-        """The inputs to solve for; the lowest loss among them counts. There are none if the target is known."""
-        return self._freest_input()
+    def pivots(self) -> list[int]:
+        """What to solve for in holding it; the lowest loss among them counts. There are none if it is known."""
+        return self._pivots_of(self.take(np.zeros(1, np.int64)).hold(np.full(1, 0.3)).at)
 
-    @lazy
-    def edge_pivots(self) -> tuple[int, ...]:
-        """Further inputs to solve for near the edge: log σ, if it varies.
+    def limits(self, position: Floats, se: Floats) -> tuple[Floats, Floats]:
+        reach = self.reach or _MOST_STANDARD_ERRORS * se
+        return position - reach, position + reach
 
-        Where σ nears 0 at one stress, the data pin μ there. Solving for μ at another stress moves it off that value,
-        whereas solving for σ leaves it in place.
-        """
-        is_useful = self.design.shape_varies and self.inputs.log_sigma.matrix.any() and LOG_SIGMA not in self.pivots
-        return (LOG_SIGMA,) if is_useful else ()
-
-    def _freest_input(self) -> tuple[int, ...]:
-        moving = [key for key, each in enumerate(self.inputs) if each.matrix.any()]
-        return tuple(sorted(moving, key=lambda key: not self.inputs[key].matrix[~self.design.is_confined].any())[:1])
-
-    def solve(self, pivot: int, goal: Floats, values: Sequence[Floats]) -> Floats:
-        """The pivot's value that meets the constraint, by Newton's method; NaN if there is none."""
-        values = list(values)
-        for _ in range(_SOLVING_STEPS):
-            constraint = self.constraint(goal, values)
-            step = constraint.value / constraint.gradient[pivot]
-            if pivot == LOCATION:
-                return np.asarray(values[pivot] - step)  # In which φ is linear.
-            values[pivot] = values[pivot] - np.clip(step, -1, 1)
-            if not (np.abs(step) > 1e-12).any():
-                break
-        return np.where(np.abs(step) < 1e-8, values[pivot], np.nan)
-
-    def highest_value(self, index: int, goal: Floats) -> Floats:
-        """The value of an entry of θ beyond which the constraint cannot be met."""
-        return np.full_like(goal, np.inf)
-
-    def limits(self, working: Floats, se: Floats) -> tuple[Floats, Floats]:
-        reach = _MOST_LARGE_STEPS * self.design.axis.large_step
-        return working - reach, working + reach
-
-    def to_walk(self, working: Floats) -> Floats:
-        """The scale on which a profile takes its steps."""
+    def to_search(self, working: Floats) -> Floats:
+        """The scale on which a bound is sought."""
         return working
 
-    def from_walk(self, position: Floats) -> tuple[Floats, Floats]:
-        """The working value there, and its derivative."""
-        return position, np.ones_like(position)
+    def from_search(self, position: Floats) -> Floats:
+        return position
+
+    def _pivots_of(self, function: Callable[[Floats], Jet]) -> list[int]:
+        """Judged at a point that has nothing special about it."""
+        with np.errstate(all="ignore"):
+            omega = 1e-4 * np.sqrt(np.arange(2.0, 2 + len(self.design.box.low)))[:, None]
+            omega[CENTRE], omega[INVERSE_SIGMA] = 0.1, 50.0
+            return pivots_of(self.design, function, omega)
 
 
-@dataclass(frozen=True, eq=False)
-class ReliabilityTarget(ProfiledTarget):
-    """Reliability where any further parts of the hazard are known. The working value is −z.
+@dataclass(frozen=True, eq=False, kw_only=True)
+class _AtAMission(Target):
+    """Reliability or a B-life. Both are held by the hazard at a point: one `mission`, or one for each member."""
 
-    `position` is that of the mission on the axis: one for all members, or one each.
-    """
+    mission: Points
 
-    position: Floats
-    methods = ("profile", "calibrated", "asymptotic", "logit", "arsech", "bootstrap")
-    highest = 1.0
+    @lazy
+    def _moves_wear_out(self) -> bool:
+        """Otherwise only the duds are left to hold it by."""
+        return bool(self._pivots_of(self.mission.take(np.zeros(1, np.int64)).later_by(np.full(1, 0.3)).z))
 
-    def working(self, theta: Floats) -> tuple[Floats, Floats]:
-        return self.minus_z(theta)
 
-    def minus_z(self, theta: Floats) -> tuple[Floats, Floats]:
-        values = self.inputs.values(theta)
-        z, inverse_sigma = standard_score(self.position, values[LOCATION], np.clip(values[LOG_SIGMA], -300, 300))
-        return -z, self.inputs.in_theta(theta, {LOCATION: inverse_sigma, LOG_SIGMA: z})
+@dataclass(frozen=True, eq=False, kw_only=True)
+class ReliabilityTarget(_AtAMission):
+    """The working value is −z, for the z at which wear-out and the fewest duds would give the same reliability."""
 
-    def constraint(self, goal: Floats, values: Sequence[Floats]) -> Expansion:
-        """φ = μ − position − goal·σ"""
-        slope = -goal * np.exp(values[LOG_SIGMA])
-        value = values[LOCATION] - self.position + slope
-        return Expansion(value, {LOCATION: _ONE, LOG_SIGMA: slope}, {(LOG_SIGMA, LOG_SIGMA): slope})
+    @classmethod
+    def at(cls, design: Design, mission: Points) -> Self:
+        def minus_z(omega: Floats) -> Jet:
+            z = mission.z(omega)
+            if not design.model.estimates_duds:
+                return -z
+            duds = design.dud_hazard(omega) - design.least_dud_hazard
+            total = z.through(*design.distribution.hazard(z.value)) + duds
+            equivalent = z_for(
+                design, total, np.where((duds.value > 0) & (total.value < _GREATEST_HAZARD), np.nan, z.value)
+            )
+            # Where wear-out underflows and there are no duds, z still has its own gradient.
+            return -replace(equivalent, gradient=equivalent.gradient + (total.value < 1e-100) * z.gradient)
 
-    def solve(self, pivot: int, goal: Floats, values: Sequence[Floats]) -> Floats:
-        if pivot == LOCATION:
-            return np.asarray(self.position + goal * np.exp(values[LOG_SIGMA]))
-        return np.asarray(np.log((values[LOCATION] - self.position) / goal))
+        methods = ("profile", "calibrated", "asymptotic", "logit", "arsech", "bootstrap")
+        return cls(design, minus_z, methods, highest=1.0, mission=mission)
 
-    def per_held(self, held: Floats, theta: Floats, constraint: Expansion) -> Floats:
-        return -np.exp(self.inputs.log_sigma(theta))
-
-    def tails(self, working: Floats) -> Tails:
-        """The chances of failing and of working, with derivatives in minus the working value."""
-        wear_out, known = self.design.distribution.tails(-np.clip(working, -1e6, 1e6)), self.design.known_hazard
-        return with_known_hazard(wear_out, known) if known else wear_out
+    def chances(self, working: Floats) -> tuple[Chances, Floats]:
+        """With the derivative of log H in minus the working value."""
+        # A z beyond these is as good as certain, and the derivative there is still a fair one.
+        z = np.clip(-working, self.design.distribution.quantile(np.array(1e-250)), 1e6)
+        wear_out, rate, _ = self.design.distribution.hazard(z)
+        chances = Chances.of(wear_out + self.design.least_dud_hazard)
+        return chances, rate / chances.hazard
 
     def natural(self, working: Floats) -> Floats:
-        return np.asarray(self.tails(working).probability[1])
+        return self.chances(working)[0].survived
 
     def natural_slope(self, working: Floats) -> Floats:
-        tails = self.tails(working)
-        return np.asarray(tails.probability[0] * tails.score[0])
+        chances, slope = self.chances(working)
+        return chances.survived * chances.hazard * slope
 
     def working_for(self, reliability: Floats) -> Floats:
-        """The working value of a reliability, or the greatest there is if the known hazard rules that out."""
-        worn = 1 - reliability * np.exp(self.design.known_hazard)
+        """The working value of a reliability, or the greatest there is if the known duds rule that out."""
+        worn = 1 - reliability * np.exp(self.design.least_dud_hazard)
         return -self.design.distribution.quantile(np.maximum(worn, _SMALLEST_TAIL))
 
-    def limits(self, working: Floats, se: Floats) -> tuple[Floats, Floats]:
-        low, high = -self.design.distribution.quantile(np.array([1 - _SMALLEST_TAIL, _SMALLEST_TAIL]))
-        return np.full_like(working, low), np.full_like(working, high)
+    def take(self, members: Ints) -> Self:
+        return self if len(self.mission.linear) == 1 else self.at(self.design, self.mission.take(members))
 
-    def to_walk(self, working: Floats) -> Floats:
+    def hold(self, working: Floats) -> Hold:
+        return Hold(-working, self.mission) if self._moves_wear_out else super().hold(working)
+
+    def limits(self, position: Floats, se: Floats) -> tuple[Floats, Floats]:
+        low, high = self.to_search(-self.design.distribution.quantile(np.array([1 - _SMALLEST_TAIL, _SMALLEST_TAIL])))
+        return np.full_like(position, low), np.full_like(position, high)
+
+    def to_search(self, working: Floats) -> Floats:
         # Where σ is tiny z runs into the millions, and even steps from there could not resolve a bound near 0.
         return np.arcsinh(working)
 
-    def from_walk(self, position: Floats) -> tuple[Floats, Floats]:
-        return np.sinh(position), np.cosh(position)
-
-    def take(self, members: Ints) -> Self:
-        return replace(self, position=self.position[members]) if self.position.ndim else self
+    def from_search(self, position: Floats) -> Floats:
+        return np.sinh(position)
 
 
-class AxisTarget(ProfiledTarget):
-    """A point on the axis, such as a life. Its working value is on the scale of μ."""
+@dataclass(frozen=True, eq=False, kw_only=True)
+class LifeTarget(_AtAMission):
+    """The point on the axis by which the cumulative hazard has reached `hazard`. Its `mission` is at the position 0."""
 
-    methods: tuple[str, ...] = ("profile", "calibrated", "asymptotic", "log", "bootstrap")
+    hazard: float
 
-    def __post_init__(self) -> None:
-        origin = self.design.axis.origin
-        object.__setattr__(self, "lowest", origin)
-        if origin < 0:
-            object.__setattr__(self, "methods", tuple(each for each in AxisTarget.methods if each != "log"))
-
-    def natural(self, working: Floats) -> Floats:
-        with np.errstate(over="ignore"):
-            return self.design.axis.inverse(working)
-
-    def natural_slope(self, working: Floats) -> Floats:
-        with np.errstate(over="ignore"):
-            return self.design.axis.inverse_slope(working)
+    def hold(self, working: Floats) -> Hold:
+        if not self._moves_wear_out:
+            return super().hold(working)
+        design, hazard = self.design, np.full_like(working, self.hazard)
+        mission = self.mission.later_by((working - design.axis.centre) / design.axis.unit)
+        return Hold.of_hazard(design, design.families, mission, hazard)
 
 
-@dataclass(frozen=True, eq=False)
-class LifeTarget(AxisTarget):
-    """A life whose working value is μ + `offset`(σ), less the hazard of any further parts in its inputs.
-
-    `offset` also gives two derivatives in log σ.
-    """
-
-    offset: Curve
-    finite_for_sigma_below: float = np.inf
-
-    def working(self, theta: Floats) -> tuple[Floats, Floats]:
-        log_life = self.constraint(np.zeros(1), self.inputs.values(theta))
-        return log_life.value, self.inputs.in_theta(theta, log_life.gradient)
-
-    def constraint(self, goal: Floats, values: Sequence[Floats]) -> Expansion:
-        """φ = log life − goal"""
-        axis = self.design.axis
-        offset, slope, deriv2 = self.offset(axis.unit * np.exp(np.minimum(values[LOG_SIGMA], 100)))
-        value = axis.transformed(values[LOCATION]) + offset - goal
-        wear_out = Expansion(value, {LOCATION: axis.unit * _ONE, LOG_SIGMA: slope}, {(LOG_SIGMA, LOG_SIGMA): deriv2})
-        return wear_out.plus(self.inputs.hazard_of_parts(values).times(-1.0))
-
-    def solve(self, pivot: int, goal: Floats, values: Sequence[Floats]) -> Floats:
-        """For an edge pivot, Newton's method on the log of the offset, which is exact if that is a power of σ.
-
-        It is quick because it gives up, with NaN, where the offset has the wrong sign.
-        """
-        if pivot not in self.edge_pivots:
-            return super().solve(pivot, goal, values)
-        axis, log_sigma = self.design.axis, values[LOG_SIGMA]
-        wanted = goal - axis.transformed(values[LOCATION]) + self.inputs.hazard_of_parts(values).value
-        for _ in range(_POWER_STEPS):
-            offset, slope = self.offset(axis.unit * np.exp(log_sigma))[:2]
-            step = np.log(offset / wanted) * offset / slope
-            log_sigma = log_sigma - step
-            if not (np.abs(step) > 1e-8).any():
-                break
-        return np.where(np.abs(step) <= 1e-8, log_sigma, np.nan)
+def z_for(design: Design, hazard: Jet, given: Floats | float = np.nan) -> Jet:
+    """The z at which wear-out has this cumulative hazard, except where it is `given` already."""
+    z = np.where(np.isnan(given), design.families.z_for(np.minimum(hazard.value, _GREATEST_HAZARD)), given)
+    _, rate, rate_deriv = design.distribution.hazard(z)
+    slope = 1 / np.maximum(rate, 1e-100)
+    return hazard.through(z, slope, -rate_deriv * slope**3)
 
 
-@dataclass(frozen=True, eq=False)
-class LinearTarget(ProfiledTarget):
-    """`factor`·w + `shift`, where the working value w is linear in θ and stands in the inputs' location."""
-
-    factor: float
-    shift: float
-    methods: tuple[str, ...] = ("profile", "asymptotic", "bootstrap")
-    lowest: float = -np.inf
-    highest: float = np.inf
-
-    @classmethod
-    def of(cls, design: Design, value: Affine) -> Self:
-        """A linear function of θ as a target."""
-        length, nothing = float(np.linalg.norm(value.matrix)) or 1.0, Affine.zero(design.size)
-        return cls(design, Inputs(Affine(value.matrix / length, nothing.offset), nothing), length, float(value.offset))
-
-    def working(self, theta: Floats) -> tuple[Floats, Floats]:
-        location = self.inputs.location
-        return location(theta), np.broadcast_to(location.matrix[:, None], theta.shape)
-
-    def constraint(self, goal: Floats, values: Sequence[Floats]) -> Expansion:
-        return Expansion(values[LOCATION] - goal, {LOCATION: _ONE}, {})
-
-    def natural(self, working: Floats) -> Floats:
-        return self.factor * working + self.shift
-
-    def natural_slope(self, working: Floats) -> Floats:
-        return np.full_like(working, self.factor)
-
-    def limits(self, working: Floats, se: Floats) -> tuple[Floats, Floats]:
-        if allowed := self._range:
-            return np.full_like(working, allowed.low), np.full_like(working, allowed.high - 1e-9)
-        is_of_shape = self.inputs.location.matrix[self.design.is_in(SHAPE)].any()
-        reach = np.full_like(se, _WIDEST_LOG_SIGMA) if is_of_shape else _MOST_STANDARD_ERRORS * se
-        return working - reach, working + reach
-
-    @property
-    def _range(self) -> Range | None:
-        """Of the working value, if that is one confined entry of θ."""
-        row = self.inputs.location.matrix
-        return next((each for index, each in self.design.ranges.items() if row[index] == 1), None)
-
-
-@dataclass(frozen=True, eq=False)
-class LogLinearTarget(LinearTarget):
-    """The exponential of a `LinearTarget`."""
-
-    methods: tuple[str, ...] = ("profile", "asymptotic", "log", "bootstrap")
-    lowest: float = 0.0
-
-    def natural(self, working: Floats) -> Floats:
-        return Target.natural(self, super().natural(working))
-
-    def natural_slope(self, working: Floats) -> Floats:
-        return self.factor * self.natural(working)
-
-
-@dataclass(frozen=True, eq=False)
-class RatioTarget(Target):
-    """One life over another."""
-
-    above: LifeTarget
-    below: LifeTarget
-
-    def __post_init__(self) -> None:
-        """If it depends on confined parameters alone, it keeps to the values that their ranges allow."""
-        design = self.above.design
-        if design.shape_varies or not design.confined:
-            return
-        above, below = self.above.inputs, self.below.inputs
-        differing = np.flatnonzero(above.location.matrix != below.location.matrix).tolist()
-        moves = sorted({*differing, *above.effects, *below.effects})
-        if moves and set(moves) <= design.ranges.keys():
-            # Under a profile the extremes can lie inside the ranges.
-            grids = np.meshgrid(*(np.linspace(*design.ranges[k][:2], 2 + 40 // len(moves) ** 2) for k in moves))
-            theta = np.zeros((design.size, grids[0].size))
-            theta[moves] = [grid.ravel() for grid in grids]
-            values = self.value(theta)
-            object.__setattr__(self, "lowest", float(values.min()))
-            object.__setattr__(self, "highest", float(values.max()))
-
-    def working(self, theta: Floats) -> tuple[Floats, Floats]:
-        above, below = self.above.working(theta), self.below.working(theta)
-        return above[0] - below[0], above[1] - below[1]
-
-
-@dataclass(frozen=True, eq=False)
-class HazardTarget(Target):
-    """The hazard, which is the standard hazard at z over σ·t. The working value is its log."""
-
-    reliability: ReliabilityTarget
-
-    def working(self, theta: Floats) -> tuple[Floats, Floats]:
-        design, log_sigma = self.reliability.design, self.reliability.inputs.log_sigma
-        minus_z, gradient = self.reliability.minus_z(theta)
-        tails = design.distribution.tails(-np.clip(minus_z, -1e6, 1e6))
-        hazard = np.maximum(-tails.score[1], 1e-300)
-        log_time = design.axis.transformed(self.reliability.position)
-        working = np.log(hazard) - log_sigma(theta) - np.log(design.axis.unit) - log_time
-        return working, gradient * tails.deriv2[1] / hazard - log_sigma.matrix[:, None]
-
-    def take(self, members: Ints) -> Self:
-        return replace(self, reliability=self.reliability.take(members))
+def life_at(design: Design, points: Points, omega: Floats, hazard: Jet) -> Jet:
+    """Where wear-out reaches a cumulative hazard, on the scale of μ; −∞ if that is not positive."""
+    position = points.location(omega) + z_for(design, hazard) * points.log_sigma(omega).exp()
+    life = position * design.axis.unit + design.axis.centre
+    return replace(life, value=np.where(hazard.value > 0, life.value, -np.inf))

@@ -56,7 +56,7 @@ class Hypothesis:
         return np.where(testable, (gap * np.linalg.solve(variance, gap[..., None])[..., 0]).sum(axis=1), np.nan)
 
     def is_testable(self, estimates: Estimates) -> Bools:
-        """Not where it involves a part of the hazard that is held at nothing, and so has no variance."""
+        """Not where it involves a share of duds that is estimated at 0, and so has no variance."""
         involved = np.abs(self.matrix).max(axis=0) > _RANK_TOLERANCE
         return np.asarray((estimates.covariance.diagonal()[:, involved] > 0).all(axis=1))
 

@@ -1,33 +1,30 @@
 """From a table and a model to a design."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 
 import numpy as np
 
 from oneshot_core.basics import Bools, Floats, FrozenDict, InputError, NoEstimateError, require_choice, varies
 from oneshot_core.model.design import Design
 from oneshot_core.model.distributions import DISTRIBUTIONS
-from oneshot_core.model.hazard import hazard_parts
 from oneshot_core.model.known import counted_stresses, known_values
-from oneshot_core.model.parameters import LIFE, SHAPE, baseline
+from oneshot_core.model.parameters import DUD_SHARE, LIFE, SHAPE, baseline
 from oneshot_core.model.predictors import Predictor, root_mean_square
 from oneshot_core.model.specification import Model
 from oneshot_core.model.terms import ALL_FAILED, NO_FAILURES, UNTESTED, Factor, parameters_of
 from oneshot_core.table.categories import Category
 from oneshot_core.table.data import OneShotData
 
-KeepsLevel = Callable[[str, str], bool]
 
-
-def build_design(source: OneShotData, model: Model, keeps: KeepsLevel = lambda factor, level: False) -> Design:
+def build_design(source: OneShotData, model: Model, every_level: bool = False) -> Design:
     """Set aside what the model cannot use, match the known values with their parameters, and standardise the rest.
 
     Rows at time zero count only with duds, and a stress that never varies only if its effect is known. A level in which
-    none or all failed counts only if `keeps` says so.
+    none or all failed counts only with `every_level`.
     """
     for name in model.relations:
         require_choice("stress", name, source.stress_names)
-    fitted, factors = _with_finite_shifts(source, keeps)
+    fitted, factors = _with_finite_shifts(source, every_level)
     aged = _aged(fitted)
     stresses = counted_stresses(aged, model)
     has_shape = DISTRIBUTIONS[model.distribution].has_shape
@@ -36,7 +33,7 @@ def build_design(source: OneShotData, model: Model, keeps: KeepsLevel = lambda f
     parameters = [
         *parameters_of(LIFE, [*stresses, *factors]),
         *(parameters_of(SHAPE, shape_terms) if has_shape else ()),
-        *(part.parameter for part in hazard_parts(model)),
+        *([DUD_SHARE] if model.names_duds else []),
     ]
     knowledge = known_values(model, aged, parameters)
     known, confined = (tuple(each for each in knowledge if each.is_range is kind) for kind in (False, True))
@@ -53,21 +50,21 @@ def build_design(source: OneShotData, model: Model, keeps: KeepsLevel = lambda f
     life = Predictor.of(LIFE, [*stresses, *factors], values, symbols, aged, rows, centre, scale)
     shape = Predictor.of(SHAPE, shape_terms, values, symbols, aged, rows, np.log(scale), 1.0)
     design = Design(source, data, model, life, shape, known, confined)
-    if confined and design.is_confined[: life.size + shape.size].all():
+    if confined and {*life.free, *shape.free} <= {each.parameter for each in confined}:
         raise InputError("Every parameter of life and shape is known or has a range. Leave a0 to the data.")
     if data.histories:
         design.require_adding_up()
     return design
 
 
-def _with_finite_shifts(source: OneShotData, keeps: KeepsLevel) -> tuple[OneShotData, list[Factor]]:
+def _with_finite_shifts(source: OneShotData, every_level: bool) -> tuple[OneShotData, list[Factor]]:
     """Leave out the aged groups of each level whose shift would be infinite. They say nothing about the rest."""
     is_aged = source.is_aged
     counts = is_aged.copy()
     unfitted: dict[str, dict[str, str]] = {name: {} for name in source.factor_names}
     # Leaving out a level of one factor can leave a level of another with no failures.
     for _ in range(sum(len(category.levels) for category in source.factors)):
-        found = next(_levels_without_shift(source, counts, keeps), None)
+        found = None if every_level else next(_levels_without_shift(source, counts), None)
         if found is None:
             break
         category, level, cause = found
@@ -82,7 +79,7 @@ def _with_finite_shifts(source: OneShotData, keeps: KeepsLevel) -> tuple[OneShot
     return source if counts.sum() == is_aged.sum() else source.take(counts | ~is_aged), factors
 
 
-def _levels_without_shift(source: OneShotData, counts: Bools, keeps: KeepsLevel) -> Iterator[tuple[Category, str, str]]:
+def _levels_without_shift(source: OneShotData, counts: Bools) -> Iterator[tuple[Category, str, str]]:
     def cause(groups: Bools) -> str | None:
         failures = source.failures[groups].sum()
         return NO_FAILURES if failures == 0 else ALL_FAILED if failures == source.devices[groups].sum() else None
@@ -90,9 +87,7 @@ def _levels_without_shift(source: OneShotData, counts: Bools, keeps: KeepsLevel)
     for category in source.factors:
         causes = {level: cause(counts & category.is_level(level)) for level in category.take(counts).present}
         if None in causes.values():
-            yield from (
-                (category, level, why) for level, why in causes.items() if why and not keeps(category.name, level)
-            )
+            yield from ((category, level, why) for level, why in causes.items() if why)
 
 
 def _aged(source: OneShotData) -> OneShotData:

@@ -1,7 +1,8 @@
 """A table under a model as the solver sees it, and the way back to the user's units."""
 
+import math
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from itertools import islice
 from typing import NamedTuple, Self
 
 import numpy as np
@@ -12,7 +13,6 @@ from oneshot_core.basics import (
     InputError,
     Ints,
     NoEstimateError,
-    distinct_rows,
     lazy,
     quote,
     quoted,
@@ -20,52 +20,40 @@ from oneshot_core.basics import (
     sum_by,
     varies,
 )
-from oneshot_core.model.chances import Chances, PlainChances, WiderChances
-from oneshot_core.model.distributions import DISTRIBUTIONS, Distribution
-from oneshot_core.model.exposure import Exposure, through_location
-from oneshot_core.model.hazard import (
-    FIRST_PART,
-    LOCATION,
-    LOG_SIGMA,
-    Expansion,
-    HazardPart,
-    hazard_parts,
-    wear_out_hazard,
-)
-from oneshot_core.model.inputs import Inputs
+from oneshot_core.model.distributions import DISTRIBUTIONS, Chances, Distribution, Families
+from oneshot_core.model.exposure import Exposure
+from oneshot_core.model.hazard import CENTRE, DUD_HAZARD, INVERSE_SIGMA, Apart, Inspections, Points
+from oneshot_core.model.jet import Jet
 from oneshot_core.model.known import KnownValue
-from oneshot_core.model.parameters import NamedParameter, Range
-from oneshot_core.model.predictors import Affine, Predictor
+from oneshot_core.model.parameters import DUD_SHARE, NamedParameter, Range
+from oneshot_core.model.predictors import Predictor
 from oneshot_core.model.scatter import BINOMIAL, Scatter
 from oneshot_core.model.specification import Model
-from oneshot_core.model.sums import GroupSums
 from oneshot_core.model.terms import Factor, Stress, Term
 from oneshot_core.model.windows import Merging
 from oneshot_core.table.axis import Axis
 from oneshot_core.table.data import Condition, OneShotData
 from oneshot_core.table.histories import StressProfile, values_in
 
-# Replicates are worth adding up in a table of up to so many groups, of which at most this share are distinct.
-_MOST_GROUPS_COMPARED, _MOST_SHARE_DISTINCT = 400, 2 / 3
+# σ may change by a factor of e to this power over a standard deviation of a stress.
+_STEEPEST_SLOPE = 20.0
+# Within this share of its range's width, a parameter is on the end.
+_ON_THE_END = 1e-12
 
 
-class Replicates(NamedTuple):
-    """Groups with the same chance, which is then worked out once.
+class Box(NamedTuple):
+    """The range of each parameter: a column for each member of a batch, or one for all. Equal ends hold it there."""
 
-    `distinct` has one group for each time and condition, and `places` says where each group stands among those.
-    Multiplying by `totals` adds up the values of the groups that share a place.
-    """
-
-    distinct: "Design"
-    places: Ints
-    totals: Floats
+    low: Floats
+    high: Floats
 
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Design:
     """`data` holds the groups and stresses that enter the fit; `source` is the table they came from.
 
-    θ holds the free parameters of `life`, then those of `shape` and of the hazard's further `parts`.
+    θ holds the free parameters of `life`, then those of `shape`, and any estimated share of duds. Estimates are kept in
+    θ, and sought in the model's own ω. A design with lots set `apart` has no θ.
     With a `merging`, the groups are merged windows of repeated inspections, and `as_given` has the windows themselves.
     """
 
@@ -78,6 +66,7 @@ class Design:
     confined: tuple[KnownValue, ...] = ()
     scatter: Scatter = BINOMIAL
     merging: Merging | None = None
+    apart: Apart | None = None
 
     def with_merged_windows(self) -> Self:
         """The design to fit and check: narrow windows that the failures chose are merged. θ keeps its meaning."""
@@ -93,20 +82,6 @@ class Design:
         """The design that knows only the merged counts, as a table simulated from it does."""
         return replace(self, merging=None) if self.merging else self
 
-    @lazy
-    def replicates(self) -> "Replicates | None":
-        """None unless many groups share their time and condition with another, as pooled lots do."""
-        data = self.data
-        if data.readouts or data.histories or len(data) > _MOST_GROUPS_COMPARED:
-            return None
-        rows = np.hstack([data.time[:, None], self.life.raw])
-        # Most tables have none, and a set says so sooner than sorting does.
-        if len(set(map(tuple, rows.tolist()))) > _MOST_SHARE_DISTINCT * len(data):
-            return None
-        first, places = distinct_rows(rows)
-        totals = (places == np.arange(len(first))[:, None]).astype(float)
-        return Replicates(self._with_groups(data.take(first), first, None), places, totals)
-
     def guarding_against(self, outliers: str) -> Self:
         """The same design under another divergence."""
         return self if outliers == self.model.outliers else replace(self, model=replace(self.model, outliers=outliers))
@@ -114,6 +89,10 @@ class Design:
     @lazy
     def distribution(self) -> Distribution:
         return DISTRIBUTIONS[self.model.distribution]
+
+    @lazy
+    def families(self) -> Families:
+        return Families((self.distribution,))
 
     @property
     def terms(self) -> tuple[Term, ...]:
@@ -141,14 +120,14 @@ class Design:
         """Which groups of `source` are in `data`, merged or not."""
         source = self.source
         is_fitted = [np.isin(source.factor(term.name).labels, term.levels) for term in self.factors]
-        return np.where(source.is_aged, np.all([source.is_aged, *is_fitted], axis=0), bool(self.parts))
+        return np.where(source.is_aged, np.all([source.is_aged, *is_fitted], axis=0), self.model.has_duds)
 
     @lazy
     def parameters(self) -> dict[str, NamedParameter]:
         """The parameters that are reported, free or known, by symbol."""
         shape = self.shape.parameters if self.distribution.has_shape else ()
-        of_parts = (part.parameter for part in hazard_parts(self.model))
-        return {parameter.symbol: parameter for parameter in (*self.life.parameters, *shape, *of_parts)}
+        duds = [DUD_SHARE] * self.model.names_duds
+        return {parameter.symbol: parameter for parameter in (*self.life.parameters, *shape, *duds)}
 
     @lazy
     def names(self) -> tuple[str, ...]:
@@ -157,7 +136,7 @@ class Design:
     @lazy
     def free(self) -> tuple[NamedParameter, ...]:
         """The entries of θ."""
-        return (*self.life.free, *self.shape.free, *(part.parameter for part in self.parts if part.known is None))
+        return (*self.life.free, *self.shape.free, *[DUD_SHARE] * self.model.estimates_duds)
 
     @lazy
     def size(self) -> int:
@@ -165,12 +144,9 @@ class Design:
 
     @lazy
     def assumed(self) -> tuple[KnownValue, ...]:
-        """The known values, with those of the hazard's further parts."""
-        parts = ((part.parameter, part.known) for part in hazard_parts(self.model))
-        return (
-            *self.known,
-            *(KnownValue(each.symbol, known, each, known, known) for each, known in parts if known is not None),
-        )
+        """The known values, with any known share of duds."""
+        rate = self.model.dud_rate
+        return (*self.known, *[KnownValue(DUD_SHARE.symbol, rate, DUD_SHARE, rate, rate)] * self.model.knows_duds)
 
     @property
     def knowledge(self) -> tuple[KnownValue, ...]:
@@ -183,21 +159,6 @@ class Design:
         return [stress for stress in self.stresses if any(known.parameter.term == stress for known in self.knowledge)]
 
     @lazy
-    def parts(self) -> tuple[HazardPart, ...]:
-        """The parts of the hazard that may add to wear-out."""
-        return tuple(part for part in hazard_parts(self.model) if part.known != 0)
-
-    @lazy
-    def estimated_parts(self) -> dict[int, HazardPart]:
-        """By their parameter's place in θ."""
-        return {self.free.index(part.parameter): part for part in self.parts if part.known is None}
-
-    @lazy
-    def known_hazard(self) -> float:
-        """The cumulative hazard of the known parts. No reliability exceeds exp(−this)."""
-        return sum(float(part.hazard(np.array(part.known), 0).value) for part in self.parts if part.known is not None)
-
-    @lazy
     def ranges(self) -> dict[int, Range]:
         """The range of each entry of θ that is confined, by its place."""
         found = {}
@@ -205,18 +166,16 @@ class Design:
             matrix, offset = self.to_user
             row, index = self.names.index(known.parameter.symbol), self.free.index(known.parameter)
             found[index] = Range(*((end - offset[row]) / matrix[row, index] for end in (known.low, known.high)))
-        return found | {index: part.range for index, part in self.estimated_parts.items()}
+        return ({self.size - 1: Range(0.0, 1.0)} if self.model.estimates_duds else {}) | found
 
     @lazy
-    def is_confined(self) -> Bools:
-        return np.isin(np.arange(self.size), list(self.ranges))
+    def least_dud_hazard(self) -> float:
+        """That of the known duds, or of the fewest that there may be. No reliability exceeds exp(−this)."""
+        return -math.log1p(-(self.ranges[self.size - 1].low if self.model.estimates_duds else self.model.dud_rate))
 
     def adds_nothing(self, theta: Floats) -> Bools:
-        """Which entries of a batch of θ belong to a part of the hazard that is estimated at nothing."""
-        found = np.zeros(theta.shape, dtype=bool)
-        for index in self.estimated_parts:
-            found[index] = theta[index] == 0
-        return found
+        """Which entries of a batch of θ are a share of duds that is estimated at 0."""
+        return np.asarray((theta == 0) & self.is_in(DUD_SHARE.part)[:, None])
 
     def is_in(self, part: str) -> Bools:
         """Which entries of θ belong to a part of the model."""
@@ -231,10 +190,6 @@ class Design:
     def y(self) -> Floats:
         """Each group's position on the axis."""
         return self.axis.position(self.data.time)
-
-    @lazy
-    def y_last_good(self) -> Floats:
-        return self.axis.position(self.data.last_good)
 
     @lazy
     def counts(self) -> Floats:
@@ -261,34 +216,130 @@ class Design:
     def to_user(self) -> tuple[Floats, Floats]:
         """The matrix and offset that turn the solver's θ into the parameters that are reported."""
         matrix, offset = np.zeros((len(self.names), self.size)), np.zeros(len(self.names))
-        for predictor, span in self._spans:
+        for predictor, first in ((self.life, 0), (self.shape, self.life.size)):
             rows = np.array([self.names.index(parameter.symbol) for parameter in predictor.free], dtype=np.int64)
-            matrix[rows, span], offset[rows] = predictor.to_user()
-        for index, part in self.estimated_parts.items():
-            matrix[self.names.index(part.parameter.symbol), index] = 1.0
+            matrix[rows, first : first + predictor.size], offset[rows] = predictor.to_user()
+        if self.model.estimates_duds:
+            matrix[-1, -1] = 1.0
         for known in self.assumed:
             offset[self.names.index(known.parameter.symbol)] = known.low
         return matrix, offset
 
     @lazy
-    def groups(self) -> Inputs:
-        """The inputs of every group, a row each."""
-        inputs = self._inputs(*(self._over_theta(part.x, part.offset, span) for part, span in self._spans))
-        return replace(inputs, exposure=self._exposure_by(self.data.time)) if self.data.histories else inputs
+    def inspections(self) -> Inspections:
+        data, apart = self.data, self.apart or Apart(*np.zeros((2, 0, len(self.data)), bool))
+        before = np.flatnonzero(data.last_good > 0)
+        rows, ages = np.append(np.arange(len(data)), before), np.append(data.time, data.last_good[before])
+        life, shape = ((part.x[rows], part.offset[rows]) for part in (self.life, self.shape))
+        points = self._points(self.axis.position(ages), life, shape, apart.shifted[:, rows], self._exposure(rows, ages))
+        sign = np.append(data.is_aged.astype(float), -np.ones(len(before)))[:, None]
+        duds = (np.vstack([apart.own_duds, ~apart.own_duds.any(axis=0)]) & data.is_new).astype(float)
+        known = -math.log1p(-self.model.dud_rate) * data.is_new[:, None].astype(float)
+        return Inspections(points, before, sign, known, duds if self.model.estimates_duds else duds[:0])
 
-    @lazy
-    def groups_when_last_good(self) -> Inputs:
-        return replace(self.groups, exposure=self._exposure_by(self.data.last_good))
+    @property
+    def groups(self) -> Points:
+        """Each group's condition, at the position 0."""
+        return self.inspections.points.take(np.arange(len(self.data))).later_by(-self.y)
 
-    def at(self, condition: Condition) -> Inputs:
-        """The inputs at a condition, which must give a value for every term."""
+    def at(self, condition: Condition) -> Points:
+        """A condition, which must give a value for every term, at the position 0."""
         for name in condition:
             require_choice("stress", name, (*self.source.stress_names, *self.source.factor_names))
         if missing := [term.name for term in self.terms if term.name not in condition]:
             raise InputError(f"The use condition needs a value for {quoted(missing)}.")
         self._require_no_harsher(condition)
-        inputs = self._inputs(*(self._over_theta(*part.at(condition), span).row(0) for part, span in self._spans))
-        return replace(inputs, exposure=self.exposure_in_use(condition))
+        return self.at_each([condition])
+
+    def at_each(self, conditions: Sequence[Condition]) -> Points:
+        """Conditions that have the same profile if any, and none of the shifts of lots that are set apart."""
+        count, exposure = len(conditions), self._exposure_in_use(conditions[0])
+        shifted = np.zeros((len(self.apart.shifted) if self.apart else 0, count), bool)
+        exposure = exposure and exposure.take(np.zeros(count, np.int64))
+        return self._points(np.zeros(count), self.life.at(conditions), self.shape.at(conditions), shifted, exposure)
+
+    def chances(self, theta: Floats) -> Chances:
+        """Each group's chance of failure since its last inspection, for each of a batch of θ."""
+        return self.inspections.chances(self.families, self.omega(theta))
+
+    def slopes(self, theta: Floats) -> tuple[Chances, Floats]:
+        """The chances, and the derivatives of log H in θ, shaped (parameters, groups, batch)."""
+        omega = self.omega(theta)
+        chances, gradient, _ = self.inspections.slopes(self.families, omega)
+        return chances, self.in_theta(omega[:, None], gradient)
+
+    def dud_hazard(self, omega: Floats) -> Jet:
+        entry = Jet.entry(omega, DUD_HAZARD)
+        return (
+            entry if self.model.estimates_duds else Jet(0 * omega[CENTRE] + self.least_dud_hazard, 0 * entry.gradient)
+        )
+
+    @lazy
+    def places(self) -> Ints:
+        """Where each entry of θ has its counterpart in ω."""
+        slopes, has_a0, has_b0 = (
+            self.inspections.points.slopes,
+            self.life.has_free_baseline,
+            self.shape.has_free_baseline,
+        )
+        life = [*[CENTRE] * has_a0, *range(2, 2 + self.life.size - has_a0)]
+        shape = [*[INVERSE_SIGMA] * has_b0, *range(slopes.start, slopes.stop)]
+        return np.array([*life, *shape, *[DUD_HAZARD] * self.model.estimates_duds], dtype=np.int64)
+
+    @lazy
+    def box(self) -> Box:
+        """The ranges of ω. For each of `ratios` it is that of the entry over 1/σ, which is an effect on life."""
+        slopes = self.inspections.points.slopes
+        high = np.full((slopes.stop + len(self.inspections.has_duds), 1), np.inf)
+        high[slopes] = _STEEPEST_SLOPE
+        ends = np.hstack([-high, high])
+        ends[CENTRE] = ends[CENTRE] if self.life.has_free_baseline else 0.0
+        ends[INVERSE_SIGMA] = (0.0, np.inf) if self.shape.has_free_baseline else 1.0
+        for index, allowed in self.ranges.items():
+            place, given = int(self.places[index]), np.array(allowed)
+            if place == DUD_HAZARD:
+                ends[slopes.stop :] = -np.log1p(-np.minimum(given, 1 - 1e-16))
+            else:
+                ends[place] = np.sort({CENTRE: -given, INVERSE_SIGMA: np.exp(-given.clip(-300, 300))}.get(place, given))
+        return Box(ends[:, :1], ends[:, 1:])
+
+    @lazy
+    def ratios(self) -> list[int]:
+        return [int(self.places[index]) for index in self.ranges if index < self.life.size]
+
+    def omega(self, theta: Floats) -> Floats:
+        omega, linear = np.zeros((len(self.box.low), theta.shape[1])), slice(self.inspections.points.slopes.start)
+        omega[self.places] = theta
+        inverse_sigma = np.exp(-omega[INVERSE_SIGMA].clip(-300, 300))
+        omega[CENTRE], omega[INVERSE_SIGMA] = -omega[CENTRE], 1.0
+        omega[linear] *= inverse_sigma
+        if self.model.estimates_duds:
+            omega[DUD_HAZARD] = -np.log1p(-omega[DUD_HAZARD])
+        return omega
+
+    def theta(self, omega: Floats) -> Floats:
+        """A value at an end of its range is exactly there."""
+        theta, inverse_sigma = omega.copy(), np.maximum(omega[INVERSE_SIGMA], 1e-50)
+        theta[: self.inspections.points.slopes.start] /= inverse_sigma
+        theta[CENTRE], theta[INVERSE_SIGMA] = -theta[CENTRE], -np.log(inverse_sigma)
+        if self.model.estimates_duds:
+            theta[DUD_HAZARD] = -np.expm1(-theta[DUD_HAZARD])
+        theta = theta[self.places]
+        for index, allowed in self.ranges.items():
+            for end in allowed:
+                theta[index, np.abs(theta[index] - end) < _ON_THE_END * (allowed.high - allowed.low)] = end
+        return theta
+
+    def in_theta(self, omega: Floats, gradient: Floats) -> Floats:
+        """Derivatives in θ from those in ω, which run along the first axis."""
+        linear = slice(self.inspections.points.slopes.start)
+        found = gradient * np.ones_like(omega)
+        along_log_sigma = -(found[linear] * omega[linear]).sum(axis=0)
+        found[linear] *= omega[INVERSE_SIGMA]
+        found[CENTRE], found[INVERSE_SIGMA] = -found[CENTRE], along_log_sigma
+        if self.model.estimates_duds:
+            found[DUD_HAZARD] *= np.exp(omega[DUD_HAZARD])
+        return np.asarray(found[self.places])
 
     def _require_no_harsher(self, condition: Condition) -> None:
         """An answer at the one tested value of a stress holds for a milder one, but not beyond it."""
@@ -309,43 +360,8 @@ class Design:
                 "Ageing at several stresses adds up only if the shape is the same at all of them. Use a constant shape "
                 "(--constant-shape)."
             )
-        if not self.life.has_free_baseline or self.is_confined[0]:
+        if not self.life.has_free_baseline or CENTRE in self.ratios:
             raise InputError("With a stress that changes, the baseline a0 must be left to the data. Clear it.")
-
-    def chances(self, theta: Floats, since_new: bool = False) -> Chances:
-        """Each group's chance of failure since its last inspection, or since it was new, for each of a batch of θ."""
-        data, both = self.data, self._predictors(theta)
-        location, log_sigma = both[: len(self.y)], both[len(self.y) :]
-        if not (self.parts or data.readouts or data.histories):
-            return PlainChances(self.distribution, self.y[:, None], location, log_sigma)
-        values = [location, log_sigma, *(each(theta) for each in islice(self.groups, FIRST_PART, None))]
-        is_since_last = data.readouts and not since_new
-        if is_since_last:
-            hazard = self._wear_out_since_last(values)
-        else:
-            hazard = self._wear_out(self.groups, values, self.y[:, None], self._aged_sign)
-        if self.parts:
-            when_new = self.groups.hazard_of_parts(values)
-            hazard = hazard.plus(when_new.times(data.is_new[:, None]) if is_since_last else when_new)
-        return WiderChances(hazard)
-
-    def index_gradient(self, theta: Floats) -> Floats:
-        """The derivative of each group's index (rows) in θ (columns), for a batch of one."""
-        by_input = zip(self.chances(theta).gradient, self.groups, strict=True)
-        return np.asarray(sum(slope * each.matrix for slope, each in by_input))
-
-    @lazy
-    def sums(self) -> GroupSums:
-        of_parts = (np.ones((len(self.data), int(part.known is None))) for part in self.parts)
-        effects = self.groups.effects
-        return GroupSums(
-            [self.life.x, self.shape.x, *of_parts, *[np.ones((len(self.data), 1))] * len(effects)], effects
-        )
-
-    @lazy
-    def _predictors(self) -> Affine:
-        """The groups' μ above their log σ, so that one product gives both."""
-        return Affine(*map(np.concatenate, zip(self.groups.location, self.groups.log_sigma, strict=True)))
 
     @lazy
     def _unmerged(self) -> "Design":
@@ -357,42 +373,33 @@ class Design:
         life, shape = (replace(part, raw=part.raw[rows]) for part in (self.life, self.shape))
         return replace(self, data=data, life=life, shape=shape, merging=merging)
 
-    def _wear_out(self, inputs: Inputs, values: list[Floats], y: Floats, sign: Floats | None) -> Expansion:
-        values, shift = inputs.shifted(values)
-        hazard = wear_out_hazard(self.distribution, y, values[LOCATION], values[LOG_SIGMA], sign)
-        return through_location(hazard, shift) if shift else hazard
+    def _points(
+        self, y: Floats, life: Sequence[Floats], shape: Sequence[Floats], shifted: Bools, exposure: Exposure | None
+    ) -> Points:
+        """From positions, and the columns and offsets of μ and of log σ."""
+        effects, slopes = (
+            life[0][:, int(self.life.has_free_baseline) :],
+            shape[0][:, int(self.shape.has_free_baseline) :],
+        )
+        return Points(
+            np.column_stack([np.ones(len(y)), y - life[1], -effects, -1.0 * shifted.T]), slopes, shape[1], exposure
+        )
 
-    def _wear_out_since_last(self, values: list[Floats]) -> Expansion:
-        y, sign = self._ends_of_windows
-        if self.data.histories:
-            # The exposure shifts μ by a different amount at each end.
-            now = self._wear_out(self.groups, values, y[0], sign[0])
-            return now.plus(self._wear_out(self.groups_when_last_good, values, y[1], sign[1]))
-        return self._wear_out(self.groups, values, y, sign).summed()
-
-    @lazy
-    def _ends_of_windows(self) -> tuple[Floats, Floats]:
-        """The positions of each group's inspection and of its last one, and the sign with which each counts."""
-        signs = np.array([self.data.is_aged, -np.sign(self.data.last_good)])
-        return np.array([self.y, self.y_last_good])[..., None], signs[..., None]
-
-    def _exposure_by(self, ages: Floats) -> Exposure | None:
-        """Of each group's earlier steps and its own, up to a time on the table's clock."""
-        data, histories = self.data, self.data.histories
-        if histories is None:
+    def _exposure(self, groups: Ints, ages: Floats) -> Exposure | None:
+        """Of some groups' earlier steps and their own, each up to a time on the table's clock."""
+        if self.data.histories is None:
             return None
-        durations = np.column_stack([histories.durations, ages - histories.since]).T
+        histories = self.data.histories.take(groups)
+        durations, is_step = np.column_stack([histories.durations, ages - histories.since]).T, histories.durations.T > 0
         shares = np.where(ages > 0, durations / np.where(ages > 0, ages, 1.0), 1.0)
         differences = np.zeros((len(self.stresses), *shares.shape))
-        for place, stress in enumerate(self.stresses):
-            is_step = histories.durations.T > 0
-            if is_step.any():
-                own = np.broadcast_to(self.life.raw[:, place + 1], is_step.shape)[is_step]
-                earlier = histories.stresses[..., data.stress_names.index(stress.name)].T[is_step]
-                differences[place, :-1][is_step] = stress.transformed(earlier) - own
+        for place, stress in enumerate(self.stresses if is_step.any() else []):
+            own = np.broadcast_to(self.life.raw[groups, place + 1], is_step.shape)[is_step]
+            earlier = histories.stresses[..., self.data.stress_names.index(stress.name)].T[is_step]
+            differences[place, :-1][is_step] = stress.transformed(earlier) - own
         return Exposure.of(self.life, shares, differences)
 
-    def exposure_in_use(self, condition: Condition) -> Exposure | None:
+    def _exposure_in_use(self, condition: Condition) -> Exposure | None:
         profiles = {s: value for s in self.stresses if isinstance(value := condition[s.name], StressProfile)}
         if not profiles:
             return None
@@ -410,24 +417,3 @@ class Design:
             levels = stress.transformed(np.array(profile.values))
             differences[self.stresses.index(stress), :, 0] = levels - stress.row_at(condition)
         return Exposure.of(self.life, first.weights[:, None], differences)
-
-    @lazy
-    def _aged_sign(self) -> Floats | None:
-        return None if self.data.is_aged.all() else self.data.is_aged[:, None].astype(float)
-
-    def _inputs(self, location: Affine, log_sigma: Affine) -> Inputs:
-        of_parts = (
-            Affine(np.array([each == part.parameter for each in self.free], dtype=float), np.array(part.known or 0.0))
-            for part in self.parts
-        )
-        return Inputs(location, log_sigma, self.parts, tuple(of_parts))
-
-    @lazy
-    def _spans(self) -> list[tuple[Predictor, slice]]:
-        end = self.life.size + self.shape.size
-        return [(self.life, slice(0, self.life.size)), (self.shape, slice(self.life.size, end))]
-
-    def _over_theta(self, x: Floats, offset: Floats, span: slice) -> Affine:
-        matrix = np.zeros((len(x), self.size))
-        matrix[:, span] = x
-        return Affine(matrix, offset[:, None])

@@ -2,47 +2,56 @@
 
 import math
 from collections.abc import Callable
-from dataclasses import dataclass
-from typing import NamedTuple
+from dataclasses import dataclass, field
+from itertools import pairwise
+from typing import NamedTuple, Self
 
 import numpy as np
 from scipy import special
 
-from oneshot_core.basics import Floats
+from oneshot_core.basics import Floats, Ints, lazy
 
 _NORMAL_DENSITY_AT_0, _ROOT_HALF = 1 / math.sqrt(2 * math.pi), math.sqrt(0.5)
-_FEW_VALUES = 400
+# Below this a group is as good as certain to survive, and a count over H stays finite.
+_LEAST_HAZARD = 1e-280
 
 
-class Tails(NamedTuple):
-    """Both outcomes at once: along the first axis, failed (F) and then survived (R).
+class Chances(NamedTuple):
+    """Of failing and of surviving, for a cumulative hazard H. `ratio` is H·R/F, the slope of log F in log H."""
 
-    `score` and `deriv2` are the first and second derivatives of `log` with respect to z.
-    """
-
-    probability: Floats
-    log: Floats
-    score: Floats
-    deriv2: Floats
+    hazard: Floats
+    failed: Floats
+    survived: Floats
+    log_failed: Floats
+    ratio: Floats
 
     @classmethod
-    def of(cls, failed: tuple[Floats, ...], survived: tuple[Floats, ...]) -> "Tails":
-        """From the four arrays of each outcome."""
-        return cls(*np.array(list(zip(failed, survived, strict=True))))
+    def of(cls, hazard: Floats) -> "Chances":
+        hazard = np.maximum(hazard, _LEAST_HAZARD)
+        failed, survived = -np.expm1(-hazard), np.exp(-hazard)
+        return cls(hazard, failed, survived, np.log(failed), hazard * survived / failed)
+
+    @property
+    def probability(self) -> Floats:
+        """Failed and survived, along a new first axis."""
+        return np.array([self.failed, self.survived])
+
+    @property
+    def log(self) -> Floats:
+        return np.array([self.log_failed, -self.hazard])
 
 
 @dataclass(frozen=True)
 class Distribution:
     """A log-location-scale family.
 
-    `hazard` gives the cumulative hazard −log R and its first two derivatives in z, which is half the work of `tails`.
+    `hazard` gives the cumulative hazard Λ = −log R and its first two derivatives in z.
     `log_mean` takes σ and returns log(mean life) − μ with its first two derivatives in log σ.
     The mean is finite only for σ below `mean_needs_sigma_below`. `location_name` is what engineers call exp(μ),
     and `quotes_inverse_sigma` says that they state the shape as 1/σ.
     """
 
     label: str
-    tails: Callable[[Floats], Tails]
     hazard: Callable[[Floats], tuple[Floats, Floats, Floats]]
     quantile: Callable[[Floats], Floats]
     log_mean: Callable[[Floats], tuple[Floats, Floats, Floats]]
@@ -51,42 +60,44 @@ class Distribution:
     location_name: str = "median life"
     quotes_inverse_sigma: bool = False
 
-
-def standard_score(log_time: Floats, location: Floats, log_sigma: Floats) -> tuple[Floats, Floats]:
-    """z = (log t − μ)/σ, and 1/σ."""
-    inverse_sigma = np.exp(-log_sigma)
-    return (log_time - location) * inverse_sigma, inverse_sigma
+    def chances(self, z: Floats) -> Chances:
+        return Chances.of(self.hazard(z)[0])
 
 
-def _smaller_normal_tail(z: Floats) -> tuple[Floats, Floats, Floats]:
-    """−z²/2, its exponential, and Φ(−|z|) over that. These give either tail and its log with no underflow."""
-    exponent = -0.5 * z * z
-    return exponent, np.exp(exponent), 0.5 * special.erfcx(np.abs(z) * _ROOT_HALF)
+@dataclass(frozen=True, eq=False)
+class Families:
+    """A distribution for each member of a batch: its place `which` in `distributions`, unless there is only one."""
 
+    distributions: tuple[Distribution, ...]
+    which: Ints = field(default_factory=lambda: np.zeros(1, np.int64))
 
-def _normal_tails(z: Floats) -> Tails:
-    """With w = z for F and −z for R: log Φ(w) has derivatives r = φ(w)/Φ(w) and −r·(w + r) in w."""
-    w = np.array([z, -z])
-    exponent, bell, small_over_bell = _smaller_normal_tail(z)
-    small = small_over_bell * bell
-    large = 1.0 - small
-    is_small = w < 0.0
-    log = np.where(is_small, np.log(small_over_bell) + exponent, np.log1p(-small))
-    ratio = np.where(is_small, _NORMAL_DENSITY_AT_0 / small_over_bell, _NORMAL_DENSITY_AT_0 * bell / large)
-    deriv2 = -ratio * (w + ratio)
-    np.negative(ratio[1:], out=ratio[1:])  # From w to z.
-    return Tails(np.where(is_small, small, large), log, ratio, deriv2)
+    def take(self, members: Ints) -> Self:
+        return self if len(self.distributions) == 1 else type(self)(self.distributions, self.which.take(members))
+
+    def hazard(self, z: Floats) -> Floats:
+        """Λ(z) and its first two derivatives, along a new first axis."""
+        found = np.empty((3, *z.shape))
+        for distribution, run in self._runs:
+            found[0, ..., run], found[1, ..., run], found[2, ..., run] = distribution.hazard(z[..., run])
+        return found
+
+    def z_for(self, hazard: Floats) -> Floats:
+        """The z at which Λ has this value."""
+        found = [each.quantile(-np.expm1(-hazard)) for each in self.distributions]
+        return found[0] if len(found) == 1 else np.asarray(np.choose(self.which, found))
+
+    @lazy
+    def _runs(self) -> list[tuple[Distribution, slice]]:
+        """Stretches of members with one distribution. A batch that runs by track has few."""
+        if len(self.distributions) == 1:
+            return [(self.distributions[0], slice(None))]
+        starts = [0, *(np.flatnonzero(self.which[1:] != self.which[:-1]) + 1).tolist()][: len(self.which)]
+        return [(self.distributions[self.which[a]], slice(a, b)) for a, b in pairwise([*starts, None])]
 
 
 def _normal_hazard(z: Floats) -> tuple[Floats, Floats, Floats]:
-    """A few values are quickest with two special functions, and many with one."""
-    if z.size <= _FEW_VALUES:
-        rate = 2 * _NORMAL_DENSITY_AT_0 / special.erfcx(z * _ROOT_HALF)
-        return -special.log_ndtr(-z), rate, rate * (rate - z)
-    exponent, bell, small_over_bell = _smaller_normal_tail(z)
-    small, is_worn = small_over_bell * bell, z > 0
-    rate = _NORMAL_DENSITY_AT_0 * np.where(is_worn, 1 / small_over_bell, bell / (1 - small))
-    return -np.where(is_worn, np.log(small_over_bell) + exponent, np.log1p(-small)), rate, rate * (rate - z)
+    rate = 2 * _NORMAL_DENSITY_AT_0 / special.erfcx(z * _ROOT_HALF)
+    return -special.log_ndtr(-z), rate, rate * (rate - z)
 
 
 def _logistic_hazard(z: Floats) -> tuple[Floats, Floats, Floats]:
@@ -94,26 +105,10 @@ def _logistic_hazard(z: Floats) -> tuple[Floats, Floats, Floats]:
     return -special.log_expit(-z), rate, rate * special.expit(-z)
 
 
-def _logistic_tails(z: Floats) -> Tails:
-    log = np.minimum(np.array([z, -z]), 0) - np.log1p(np.exp(-np.abs(z)))
-    failed, survived = probability = np.exp(log)
-    deriv2 = -failed * survived
-    return Tails(probability, log, np.array([survived, -failed]), np.array([deriv2, deriv2]))
-
-
 def _extreme_value_hazard(z: Floats) -> tuple[Floats, Floats, Floats]:
     # Beyond these limits F or R is 0 in double precision; the upper one keeps exp(2z) finite.
     exposure = np.exp(np.minimum(np.maximum(z, -700.0), 300.0))
     return exposure, exposure, exposure
-
-
-def _extreme_value_tails(z: Floats) -> Tails:
-    exposure = _extreme_value_hazard(z)[0]
-    failed, survived = -np.expm1(-exposure), np.exp(-exposure)
-    ratio = exposure / failed
-    log_failed = np.where(z < 0, z - np.log(ratio), np.log1p(-np.minimum(survived, 0.5)))
-    score = ratio * survived
-    return Tails.of((failed, log_failed, score, score * (1 - ratio)), (survived, *[-exposure] * 3))
 
 
 def _extreme_value_quantile(share: Floats) -> Floats:
@@ -137,10 +132,9 @@ def _loglogistic_mean(sigma: Floats) -> tuple[Floats, Floats, Floats]:
 
 
 DISTRIBUTIONS = {
-    "lognormal": Distribution("Lognormal", _normal_tails, _normal_hazard, special.ndtri, _lognormal_mean),
+    "lognormal": Distribution("Lognormal", _normal_hazard, special.ndtri, _lognormal_mean),
     "weibull": Distribution(
         "Weibull",
-        _extreme_value_tails,
         _extreme_value_hazard,
         _extreme_value_quantile,
         _weibull_mean,
@@ -148,11 +142,10 @@ DISTRIBUTIONS = {
         quotes_inverse_sigma=True,
     ),
     "loglogistic": Distribution(
-        "Log-logistic", _logistic_tails, _logistic_hazard, special.logit, _loglogistic_mean, mean_needs_sigma_below=1.0
+        "Log-logistic", _logistic_hazard, special.logit, _loglogistic_mean, mean_needs_sigma_below=1.0
     ),
     "exponential": Distribution(
         "Exponential",
-        _extreme_value_tails,
         _extreme_value_hazard,
         _extreme_value_quantile,
         _weibull_mean,

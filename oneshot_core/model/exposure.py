@@ -1,17 +1,18 @@
 """Ageing under a stress that changes (Nelson's cumulative exposure, 1980).
 
 Durations d_k at stresses x_k give z = log(Σ d_k·exp(−μ(x_k)))/σ. With the age t and a reference stress x, that is the
-usual z = (log t − μ)/σ once μ(x) is shifted by −log Σ (d_k/t)·exp(−a·(x_k − x)), where a holds the effects of stress.
+usual z = (log t − μ(x))/σ plus log(Σ (d_k/t)·exp(−a·(x_k − x)))/σ, where a holds the effects of stress.
 """
 
-from collections.abc import Sequence
 from typing import NamedTuple, Self
 
 import numpy as np
 
-from oneshot_core.basics import Floats
-from oneshot_core.model.hazard import LOCATION, Expansion
+from oneshot_core.basics import Floats, Ints
 from oneshot_core.model.predictors import Predictor
+
+# An effect on life is its entry of ω over 1/σ, so where that is needed 1/σ is taken to be at least this.
+FLATTEST = 1e-8
 
 
 class Exposure(NamedTuple):
@@ -23,60 +24,48 @@ class Exposure(NamedTuple):
         Shaped (steps, histories): log(d_k/t), less the known effects of each step's stresses.
     differences : ndarray
         Shaped (effects, steps, histories): x_k − x, for each stress whose effect is free.
-    effects : tuple of int
-        Where those effects stand in θ.
     unit : float
         The solver's unit of log time.
     """
 
     log_shares: Floats
     differences: Floats
-    effects: tuple[int, ...]
     unit: float
 
     @classmethod
     def of(cls, life: Predictor, shares: Floats, differences: Floats) -> Self:
         """From `shares` (steps, histories), and `differences` (stresses, steps, histories) after each relation."""
         known = life.values[1 : 1 + len(differences)]
-        is_free, place = np.isnan(known), np.cumsum(life.is_free)[1 : 1 + len(differences)] - 1
+        is_free = np.isnan(known)
         with np.errstate(divide="ignore"):
             log_shares = np.log(shares) - np.tensordot(known[~is_free], differences[~is_free], 1)
-        scaled = differences[is_free] / life.scale[place[is_free], None, None]
-        return cls(log_shares, scaled, tuple(place[is_free].tolist()), life.unit)
+        return cls(log_shares, differences[is_free] / life.scale[1 : 1 + is_free.sum(), None, None], life.unit)
 
-    def shares_of_ageing(self, effects: Floats) -> tuple[Floats, Floats]:
-        """Each step's share of the ageing, (steps, histories, batch), and the shift in μ, from (effects, batch)."""
-        exponent = self.log_shares[..., None] - self.unit * np.tensordot(self.differences, effects, (0, 0))
-        highest = exponent.max(axis=0)
-        ageing = np.exp(exponent - highest)
-        total = ageing.sum(axis=0)
-        return ageing / total, -(highest + np.log(total)) / self.unit
+    @property
+    def places(self) -> slice:
+        """The entries of ω that it depends on: 1/σ, and the effects of stress over σ."""
+        return slice(1, 2 + len(self.differences))
 
-    def shift(self, effects: Sequence[Floats], first_key: int) -> Expansion:
-        """The shift in μ, shaped (histories, batch). The effects are the inputs numbered from `first_key`.
+    def take(self, histories: Ints) -> "Exposure":
+        return Exposure(self.log_shares[..., histories], self.differences[..., histories], self.unit)
 
-        Weighted by the shares of the ageing, its gradient is the mean of x_k − x and its Hessian −`unit` times their
-        covariance.
+    def for_every_member(self) -> "Exposure":
+        """With one more axis, so that each history is taken with each column of ω."""
+        return Exposure(self.log_shares[..., None], self.differences[..., None], self.unit)
+
+    def added_to_z(self, omega: Floats) -> tuple[Floats, Floats, Floats]:
+        """The term, with its gradient and Hessian in the `places` of ω.
+
+        With s = 1/σ, e the effects over σ, u = e·differences/s and v = (u, −differences), weighted by each step's share
+        of the ageing: the gradient is the mean of v plus (term/s, 0), and the Hessian `unit`/s times its covariance.
         """
-        shares, value = self.shares_of_ageing(np.array(effects).reshape(len(effects), -1 if effects else 1))
-        differences = self.differences[..., None]
-        means = (shares * differences).sum(axis=1)
-        spread = differences - means[:, None]
-        hessian = {
-            (first_key + j, first_key + k): -self.unit * (shares * spread[j] * spread[k]).sum(axis=0)
-            for j in range(len(means))
-            for k in range(j + 1)
-        }
-        return Expansion(value, dict(enumerate(means, first_key)), hessian)
-
-
-def through_location(function: Expansion, shift: Expansion) -> Expansion:
-    """The chain rule for a function of the inputs, once μ has been shifted by a function of the effects."""
-    slope, gradient, hessian = function.gradient[LOCATION], dict(function.gradient), dict(function.hessian)
-    with_location = {j: each for (j, k), each in function.hessian.items() if k == LOCATION}
-    for effect, rate in shift.gradient.items():
-        gradient[effect] = slope * rate
-        hessian |= {(effect, other): deriv2 * rate for other, deriv2 in with_location.items()}
-    for (j, k), deriv2 in shift.hessian.items():
-        hessian[j, k] = slope * deriv2 + with_location.get(LOCATION, 0.0) * shift.gradient[j] * shift.gradient[k]
-    return Expansion(function.value, gradient, hessian)
+        s, *effects = omega[self.places]
+        s, products = np.maximum(s, FLATTEST), map(np.multiply, self.differences, effects)
+        u = sum(products, np.zeros_like(self.log_shares)) / s
+        exponent = self.log_shares - self.unit * u
+        log_total = np.logaddexp.reduce(exponent, axis=0)
+        shares, v = np.exp(exponent - log_total), np.array(np.broadcast_arrays(u, *-self.differences))
+        gradient = (shares * v).sum(axis=1)
+        spread = v - gradient[:, None]
+        gradient[0] += log_total / self.unit
+        return s * log_total / self.unit, gradient, self.unit / s * (spread[:, None] * spread * shares).sum(axis=2)

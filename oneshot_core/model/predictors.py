@@ -7,7 +7,7 @@ import math
 from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass
 from itertools import compress
-from typing import NamedTuple, Self
+from typing import Self
 
 import numpy as np
 
@@ -15,25 +15,6 @@ from oneshot_core.basics import Bools, Floats, lazy, varies
 from oneshot_core.model.parameters import NamedParameter
 from oneshot_core.model.terms import Term, parameters_of
 from oneshot_core.table.data import Condition, OneShotData
-
-
-class Affine(NamedTuple):
-    """`matrix`·θ + `offset`, for θ shaped (parameters, batch). One row is a vector with a scalar offset."""
-
-    matrix: Floats
-    offset: Floats
-
-    def __call__(self, theta: Floats) -> Floats:
-        values: Floats = self.matrix.dot(theta)
-        values += self.offset
-        return values
-
-    @classmethod
-    def zero(cls, size: int) -> "Affine":
-        return cls(np.zeros(size), np.zeros(()))
-
-    def row(self, index: int) -> "Affine":
-        return Affine(self.matrix[index], self.offset[index, 0])
 
 
 @dataclass(frozen=True, eq=False)
@@ -115,9 +96,9 @@ class Predictor:
     def offset(self) -> Floats:
         return self._offset(self.raw)
 
-    def at(self, condition: Condition) -> tuple[Floats, Floats]:
-        """One row like those of `x`, and its offset."""
-        raw = np.concatenate([[1.0], *(term.row_at(condition) for term in self.terms)])[None]
+    def at(self, conditions: Sequence[Condition]) -> tuple[Floats, Floats]:
+        """Rows like those of `x`, and their offsets."""
+        raw = np.array([np.concatenate([[1.0], *(term.row_at(each) for term in self.terms)]) for each in conditions])
         return self._standardised(raw), self._offset(raw)
 
     def to_user(self) -> tuple[Floats, Floats]:

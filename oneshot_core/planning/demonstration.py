@@ -23,7 +23,7 @@ class DemonstrationSize:
 def share_failed_in_test(distribution: Distribution, reliability: float, extra_z: float, never_working: float) -> float:
     """By wear-out, for a product with this reliability, if the test ages it `extra_z` σ beyond its mission."""
     z = distribution.quantile(np.array(max(1 - reliability / (1 - never_working), 1e-300)))
-    return float(distribution.tails(np.atleast_1d(z + extra_z)).probability[0, 0])
+    return float(distribution.chances(z + extra_z).failed)
 
 
 def fewest_devices(is_enough: Callable[[int], bool]) -> int:

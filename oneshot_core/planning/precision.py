@@ -26,15 +26,15 @@ class Information(NamedTuple):
     def of(cls, values: PlanningValues, points: Plan) -> Self:
         design, theta = values.truth(points)
         with np.errstate(all="ignore"):
-            tails = design.chances(theta).tails
-            root = np.sqrt(np.abs(tails.score[0] * tails.score[1]) / design.scatter.dispersion)
-            vectors = np.nan_to_num(design.index_gradient(theta) * root, posinf=0.0, neginf=0.0)
+            chances, slopes = design.slopes(theta)
+            root = np.sqrt(chances.hazard * chances.ratio / design.scatter.dispersion)
+            vectors = np.nan_to_num((slopes * root)[..., 0].T, posinf=0.0, neginf=0.0)
             gradient = values.mission.target(design).working(theta)[1][:, 0]
         old = len(vectors) - len(points.time)
         in_hand = vectors[:old].T * design.data.devices[:old] @ vectors[:old] + _RIDGE * np.eye(design.size)
         for index in (design.free.index(known.parameter) for known in design.confined):
             in_hand[index, index] += 12 / (design.ranges[index].high - design.ranges[index].low) ** 2
-        return cls(vectors[old:], tails.probability[0, old:, 0], in_hand, gradient)
+        return cls(vectors[old:], chances.failed[old:, 0], in_hand, gradient)
 
     def solved(self, vectors: Floats, devices: Floats) -> Floats:
         """M⁻¹h for a batch of plans, from `vectors` (batch, groups, parameters) and `devices` (batch, groups)."""

@@ -146,7 +146,8 @@ class PlanningValues:
     def life_at(self, condition: Condition, sample: Plan) -> tuple[float, float]:
         """μ and σ, in the user's units."""
         design, theta = self.truth(sample)
-        location, log_sigma, *_ = design.at(condition).values(theta)
+        point, omega = design.at(condition), design.omega(theta)
+        location, log_sigma = point.location(omega).value, point.log_sigma(omega).value
         return design.axis.transformed(location).item(), design.axis.unit * np.exp(log_sigma).item()
 
     def table(self, plan: Plan, after: OneShotData | None = None) -> OneShotData:
@@ -180,7 +181,7 @@ class PlanningValues:
 
     def chances(self, plan: Plan) -> Floats:
         design, theta = self.truth(plan)
-        return design.chances(theta).tails.probability[0, -len(plan.time) :, 0]
+        return design.chances(theta).failed[-len(plan.time) :, 0]
 
     def reliability(self, plan: Plan) -> float:
         design, theta = self.truth(plan)

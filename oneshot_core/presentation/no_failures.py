@@ -15,7 +15,7 @@ def method_sentence(analysis: Analysis) -> str:
     if analysis.design.aged.failures.any():
         return (
             f"{model_sentence(analysis)} The data cannot place a value within its range, so there is no estimate. The "
-            "bound is one-sided, and the lowest that any value in the range gives."
+            "bound is one-sided and by likelihood ratio, over every value in the range."
         )
     return (
         f"{model_sentence(analysis)} Its own bound is exact and one-sided. With no failures there is no best estimate "

@@ -64,7 +64,7 @@ def paper_scenario(
     matrix, offset = design.to_user
     both = np.array([list(truth.values()), list((truth | dict(contamination or {})).values())])
     theta = np.linalg.solve(matrix, (both - offset).T)
-    clean, contaminated = design.chances(theta).tails.probability[0].T
+    clean, contaminated = design.chances(theta).failed.T
     return Scenario(design, theta[:, 0], clean, Reliability(60, {"stress": 15})).spoiled(-1, contaminated[-1])
 
 

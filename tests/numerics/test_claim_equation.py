@@ -199,7 +199,7 @@ def test_screening_many_levels_finds_the_lowest_bound_although_its_estimate_is_n
 def test_a_large_table_loses_nothing_by_following_equal_fits_once(constant_shape, monkeypatch):
     data, mission = large_table(110, 1, 1), Reliability(500, {"Oven": 40})
     once = bound(data, mission, constant_shape=constant_shape)
-    monkeypatch.setattr("oneshot_core.claims.profiles._MANY_GROUPS", np.inf)
+    monkeypatch.setattr("oneshot_core.inference.free_fits._MANY_GROUPS", np.inf)
     assert once == pytest.approx(bound(data, mission, constant_shape=constant_shape), abs=1e-7)
 
 
@@ -213,7 +213,7 @@ def test_descents_that_give_up_would_not_have_changed_the_claim(monkeypatch):
     # The log-logistic's least deviance here lies at the end of a long, even slope.
     data = OneShotData.from_columns(35.385 * np.arange(1, 9), np.full(8, 150), [0, 1, 0, 1, 0, 0, 0, 4])
     claimed = bound(data, Reliability(223.35))
-    monkeypatch.setattr(Contest, "could_win", lambda self, value, reach, converged: np.isfinite(value))
+    monkeypatch.setattr(Contest, "could_win", lambda self, value, reach: np.isfinite(value))
     assert claimed == pytest.approx(bound(data, Reliability(223.35)), abs=1e-6)
 
 

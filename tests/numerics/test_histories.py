@@ -12,10 +12,7 @@ from support import analyse, derivatives_match_finite_differences, load
 import oneshot_core as oneshot
 from oneshot_core import BLife, InputError, MeanLife, OneShotData, Reliability, StressProfile, standard_model
 from oneshot_core.analysis.storage import ageing_in_use, device_age, mean_failure_rate
-from oneshot_core.claims.bases import Separation, weighed_design
-from oneshot_core.claims.deviance import Deviance, Families, HeldDeviance, InEffects, Inspections, Points
 from oneshot_core.model.building import build_design
-from oneshot_core.model.distributions import DISTRIBUTIONS
 
 pytestmark = pytest.mark.filterwarnings("ignore::oneshot_core.FitWarning")
 
@@ -85,29 +82,6 @@ def test_the_plain_equation_has_a_risk_of_ten_percent_at_the_claim(history, use,
 def test_the_divergences_derivatives_match_finite_differences(data, changes, beta):
     design = build_design(data, standard_model(data, **changes))
     assert np.isfinite(derivatives_match_finite_differences(design, beta, np.linspace(0.3, 0.1, design.size)[:, None]))
-
-
-@pytest.mark.parametrize("data", [STORED, STEPPED], ids=["stored", "stepped"])
-@pytest.mark.parametrize("kind", ["free", "held", "in effects"])
-def test_the_deviances_derivatives_match_finite_differences(data, kind):
-    design, families = (
-        weighed_design(data, standard_model(data)),
-        Families((DISTRIBUTIONS["weibull"],), np.zeros(4, int)),
-    )
-    loss = Deviance.of(
-        Inspections.of(design, Separation().apart(design.data)),
-        families,
-        design.counts.repeat(4, axis=2),
-        np.full(4, 0.2),
-    )
-    if kind != "free":
-        mission, highest_z = Points.at(design, [{OVEN: DEPOT}] * 4, 0).later_by(np.full(4, 0.3)), np.full(4, -0.5)
-        loss = HeldDeviance(loss, mission, highest_z, families.hazard(highest_z)[0], np.full(4, 0.01))
-    loss = InEffects(loss, [2]) if kind == "in effects" else loss
-    point, nudges = np.array([[-0.9], [0.8], [0.3], [0.1]]), 1e-6 * np.eye(4)
-    (_, system), above, below = (loss(point + nudge) for nudge in (0 * nudges, nudges, -nudges))
-    np.testing.assert_allclose(-system[:, -1, 0], (above[0] - below[0]) / 2e-6, rtol=1e-5, atol=1e-5)
-    np.testing.assert_allclose(-system[:, :-1, 0], (above[1] - below[1])[:, -1] / 2e-6, rtol=1e-5, atol=1e-5)
 
 
 @pytest.mark.parametrize("quantity", [lambda use: Reliability(520, use), lambda use: BLife(10, use), MeanLife])

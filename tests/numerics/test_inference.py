@@ -29,6 +29,7 @@ from oneshot_core.inference.power import power_curve
 from oneshot_core.inference.quantities import AccelerationFactor, Shape
 from oneshot_core.inference.wald import linear_hypothesis
 from oneshot_core.model.distributions import DISTRIBUTIONS
+from oneshot_core.model.jet import Jet
 
 USE = {"temperature_C": 40}
 # For each quantity at USE: a0 as a function of its value and of a1 and σ there.
@@ -117,10 +118,11 @@ def test_bootstrap_is_seeded_and_failed_fits_widen_it_with_a_warning():
         first, again, other = (interval(fit, quantity, "bootstrap", 0.2, runs=300, seed=seed) for seed in (1, 1, 2))
     assert first == again != other
     assert first.failed_runs > 0
-    target = Parameter("a0").target(fit.design)
-    resamples = Resamples(np.outer(target.inputs.location.matrix, np.arange(1.0, 97)), runs=99)
-    assert resamples.bound(target, 0.05, upper=False) == pytest.approx(target.natural(2))
-    assert resamples.bound(target, 0.95, upper=True) == pytest.approx(target.natural(95))
+    target, (matrix, offset) = Parameter("a0").target(fit.design), fit.design.to_user
+    values = np.outer(np.eye(len(offset))[0], np.arange(1.0, 97))
+    resamples = Resamples(np.linalg.solve(matrix, values - offset[:, None]), runs=99)
+    assert resamples.bound(target, 0.05, upper=False) == pytest.approx(2)
+    assert resamples.bound(target, 0.95, upper=True) == pytest.approx(95)
     assert resamples.bound(target, 0.03, upper=False) == -np.inf
 
 
@@ -185,8 +187,8 @@ class Mixture:
         return self
 
     def __call__(self, theta):
-        value, system = self.objective(np.repeat(theta, len(self.weights), axis=1))
-        return value @ self.weights[:, None], system @ self.weights[:, None]
+        found = self.objective(np.repeat(theta, len(self.weights), axis=1))
+        return Jet(*((each @ self.weights)[..., None] for each in (found.value, found.gradient, found.hessian)))
 
 
 def refit_contaminated(fit, groups, share, amount):
@@ -202,7 +204,7 @@ def refit_contaminated(fit, groups, share, amount):
     spoiled = clean.copy()
     spoiled[groups] = (devices * share)[groups, None]
     problem = Mixture(fit, np.hstack([clean, spoiled]), np.concatenate([(1 - amount) * weights, amount * weights]))
-    return minimise(problem, fit.estimates.theta).theta
+    return fit.design.theta(minimise(problem, fit.omega, fit.design.box).theta)
 
 
 @pytest.mark.parametrize("distribution", DISTRIBUTIONS)

@@ -194,7 +194,12 @@ def test_duds_seen_at_time_zero_test_a_known_rate_or_bound_an_estimated_one():
         oneshot.fit(data, model=Model(known={"sigma": 0.5}, duds=0.001))
     run = oneshot.fit(data, model=Model(known={"sigma": 0.5}, duds="estimate"))
     low = interval(run, Reliability(100)).low
-    assert low == pytest.approx(0.05 ** (1 / 50) * (1 - stats.binomtest(2, 150).proportion_ci(0.9).high))
+
+    def likelihood(duds):
+        return duds**2 * (1 - duds) ** 98 * min(low, 1 - duds) ** 50
+
+    greatest = max(map(likelihood, np.linspace(0, 1 - low, 10_001)))
+    assert greatest / ((2 / 150) ** 2 * (148 / 150) ** 148) == pytest.approx(0.1, rel=1e-3)
     assert oneshot.requirement_test(run, Reliability(100), low).pvalue == pytest.approx(0.1, rel=1e-4)
 
 

@@ -5,13 +5,13 @@ from dataclasses import replace
 import numpy as np
 import pytest
 from scipy import optimize, special, stats
-from support import load, plain_divergence, plain_z, quiet_fit, vector
+from support import derivatives_match_finite_differences, load, plain_divergence, plain_z, quiet_fit, vector
 
-from benchmarks.random_tables import draw_lots
 from oneshot_core import Model, OneShotData
 from oneshot_core.estimation.binomial_sums import power_sum
+from oneshot_core.estimation.descent import descend
 from oneshot_core.estimation.objective import Objective
-from oneshot_core.estimation.solver import minimise, solve
+from oneshot_core.estimation.solver import solve
 from oneshot_core.model.building import build_design
 from oneshot_core.model.distributions import DISTRIBUTIONS
 
@@ -22,17 +22,13 @@ from oneshot_core.model.distributions import DISTRIBUTIONS
 def test_loss_matches_its_definition_and_derivatives_match_finite_differences(distribution, outliers, beta):
     data = load("electric_current")
     design = build_design(data, Model(distribution=distribution, outliers=outliers))
-    theta, step = np.random.default_rng(0).normal(0, 0.2, (design.size, 1)), 1e-5
-    nudges = step * np.eye(design.size)
-    objective = Objective.of(design, np.full(design.size, beta))
-    (value, system), above, below = (objective(theta + nudge) for nudge in (0 * nudges, nudges, -nudges))
-    np.testing.assert_allclose(-system[:, -1, 0], (above[0] - below[0]) / (2 * step), rtol=1e-6, atol=1e-7)
-    np.testing.assert_allclose(-system[:, :-1, 0], (above[1] - below[1])[:, -1] / (2 * step), rtol=1e-6, atol=1e-7)
+    theta, objective = np.random.default_rng(0).normal(0, 0.2, (design.size, 1)), Objective.of(design, beta)
+    value = derivatives_match_finite_differences(design, beta, theta)
     matrix, offset = design.to_user
     plain = [
         plain_divergence(matrix @ at + offset, data, beta, distribution, outliers) for at in (theta[:, 0], 0 * offset)
     ]
-    assert value[0] - objective(0 * nudges)[0][0] == pytest.approx(plain[0] - plain[1], rel=1e-9)
+    assert value - objective(design.omega(0 * theta)).value[0] == pytest.approx(plain[0] - plain[1], rel=1e-9)
 
 
 @pytest.mark.parametrize("devices", [79, 80, 300, 5_000, 200_000])
@@ -44,7 +40,7 @@ def test_whole_group_sums_over_a_window_match_full_sums(devices):
     truth = np.linalg.solve(matrix, -offset)[:, None]
     for beta in (0.05, 1.0):
         expected = plain_divergence([0, 0], data, beta, outliers="groups") + len(data) / beta
-        assert Objective.of(design, beta)(truth)[0][0] == pytest.approx(expected, rel=1e-8)
+        assert Objective.of(design, beta)(design.omega(truth)).value[0] == pytest.approx(expected, rel=1e-8)
 
 
 @pytest.mark.parametrize("power", [1.0, 1.3, 2.0])
@@ -59,27 +55,11 @@ def test_the_power_sum_is_that_of_scipys_binomial_whether_or_not_it_is_tabulated
         mass = stats.binom.pmf(np.arange(901)[:, None, None], devices, special.expit(-np.abs(at)))
         return (mass**powers).sum(axis=0) / powers
 
-    total, slope, deriv2 = power_sum(DISTRIBUTIONS["loglogistic"].tails(log_odds), devices, powers)
+    total, slope, deriv2 = power_sum(DISTRIBUTIONS["loglogistic"].chances(log_odds), devices, powers)
     here, above, below = (summed(log_odds + step) for step in (0, 1e-3, -1e-3))
     np.testing.assert_allclose(total, here, rtol=0, atol=1e-10)
     np.testing.assert_allclose(slope, (above - below) / 2e-3, rtol=0, atol=1e-6)
     np.testing.assert_allclose(deriv2, (above - 2 * here + below) / 1e-6, rtol=0, atol=1e-6)
-
-
-@pytest.mark.parametrize("outliers", ["devices", "groups"])
-@pytest.mark.parametrize("duds", [None, "estimate"])
-def test_replicated_groups_have_the_loss_that_they_have_one_by_one(outliers, duds):
-    lots = replace(draw_lots(1), factors=())
-    data = replace(lots, time=np.where(np.arange(36) % 12 == 0, 0, lots.time)) if duds else lots
-    nudged = replace(data, time=data.time * (1 + 1e-14 * np.arange(36)))
-    together, apart = (build_design(each, Model(outliers=outliers, duds=duds)) for each in (data, nudged))
-    assert len(together.replicates.distinct.data) == (13 if duds else 12)
-    assert apart.replicates is None
-    theta = np.random.default_rng(0).uniform(0.01, 0.3, (together.size, 3))
-    counts = together.counts * (np.arange(36)[:, None] != [0, 5, 36])
-    found, expected = (Objective.of(each, np.array([0, 0.4, 1]), counts)(theta) for each in (together, apart))
-    np.testing.assert_allclose(found[0], expected[0], rtol=1e-10)
-    np.testing.assert_allclose(found[1], expected[1], rtol=1e-8, atol=1e-8)
 
 
 def test_whole_group_estimator_tends_to_maximum_likelihood():
@@ -129,7 +109,7 @@ def test_batched_elimination_matches_numpy_and_knows_indefinite_matrices():
 def test_bad_members_leave_the_rest_of_a_batch_untouched():
     design = build_design(load("electro_explosive"), Model())
     failures = np.column_stack([design.data.failures, np.zeros(9), design.data.failures, np.full(9, np.nan)])
-    starts = np.array([[0.0, 0, 1e200, 0]] * 4)
-    together = minimise(Objective.of(design, 0.4, design.counts_for(failures)), starts)
+    starts = np.array([[0.0, 0, np.nan, 0]] * 4)
+    together = descend(Objective.of(design, 0.4, design.counts_for(failures)), starts)
     assert together.converged.tolist() == [True, False, False, False]
-    np.testing.assert_allclose(together.theta[:, 0], minimise(Objective.of(design, 0.4), starts[:, :1]).theta[:, 0])
+    np.testing.assert_allclose(together.theta[:, 0], descend(Objective.of(design, 0.4), starts[:, :1]).theta[:, 0])

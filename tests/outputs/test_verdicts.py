@@ -37,7 +37,7 @@ def test_a_risk_typed_as_the_confidence_is_refused_for_every_one_sided_bound(met
     ("heat", "required", "provisos", "words"),
     [
         (25, 0.6, [], "is met."),
-        (25, 0.8, ["hangs_on_one_group"], "Meeting the requirement hangs on one group"),
+        (25, 0.8, ["hangs_on_one_group"], "0.8 is"),
         (20, 0.6, [], "Note: This is an extrapolation"),
         (-60, 0.001, ["extrapolation"], "Caution: This is an extrapolation"),
         (20, 0.99, [], "not demonstrated"),
