@@ -14,7 +14,7 @@ from oneshot_core.basics import Floats
 from oneshot_core.claims.claimant import Claimant
 from oneshot_core.diagnostics.checks import check_model
 from oneshot_core.diagnostics.refusals import estimable_design
-from oneshot_core.diagnostics.running_totals import rises_too_smoothly
+from oneshot_core.diagnostics.running_totals import could_be_same_units, rises_too_smoothly
 from oneshot_core.estimation.fitting import fit_batch, try_fit
 from oneshot_core.estimation.objective import Objective
 from oneshot_core.inference.bootstrap import draw_counts
@@ -95,8 +95,9 @@ def verdict(content: bytes) -> str:
         return "taken for repeated"
     design = estimable_design(data, Model())
     fit = try_fit(design, 0.0) if design else None
-    is_cautioned = any("--counts" in note for note in data.notes) or (fit is not None and rises_too_smoothly(fit))
-    return "cautioned" if is_cautioned else "left alone"
+    if fit is not None and rises_too_smoothly(fit):
+        return "asked, and rises too smoothly"
+    return "asked" if could_be_same_units(data) else "left alone"
 
 
 def logged_test(random: np.random.Generator, case: LoggedCase) -> OneShotData:

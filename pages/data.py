@@ -33,10 +33,7 @@ with st.container(gap="xsmall"):
             )
         if doubts := [note for note in source.data.notes if note not in source.data.quiet_notes]:
             st.warning(show.bullets(doubts), icon=":material/warning:")
-        if draft and draft.reading:
-            for offer in draft.reading.offers:
-                loading.answer_buttons(draft, offer, "doubt")
-        show.note(" ".join(source.data.quiet_notes))
+        show.note(" ".join([groups.rows_sentence(source), *source.data.quiet_notes]))
     if draft and all(question.option == "stored_at" for question in draft.questions):
         with st.container(horizontal=True):
             reading_view.storage_choice(draft)

@@ -1,6 +1,7 @@
 """Where a table came from."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
+from itertools import islice
 
 from oneshot_core.analysis.edits import Edit
 from oneshot_core.basics import lazy
@@ -8,6 +9,8 @@ from oneshot_core.reading import ReadOptions, Table
 from oneshot_core.reading.meaning.interpretation import interpret
 from oneshot_core.reading.records import Reading
 from oneshot_core.table.data import OneShotData
+
+_MOST_TRIES = 12
 
 
 @dataclass(frozen=True, eq=False)
@@ -43,7 +46,7 @@ class Source:
 def as_once_read(table: Table, options: ReadOptions, data: OneShotData) -> tuple[ReadOptions, Reading]:
     """Options under which a saved table gives its saved groups, where the reader would now ask or choose otherwise.
 
-    If no roles bring those groups back, the options stay as they are.
+    If no answers bring those groups back, the options stay as they are.
     """
     reading = interpret(table, options)
     if reading.data is not None and reading.data.digest == data.digest:
@@ -54,5 +57,18 @@ def as_once_read(table: Table, options: ReadOptions, data: OneShotData) -> tuple
     for column in reading.columns:
         if column.name in roles:
             pinned = pinned.with_role(column.name, roles[column.name])
-    again = interpret(table, pinned)
-    return (pinned, again) if again.data is not None and again.data.digest == data.digest else (options, reading)
+    tries = [pinned, *_answers(reading, options)]
+    for each in islice(tries, _MOST_TRIES):
+        again = interpret(table, each)
+        if again.data is not None and again.data.digest == data.digest:
+            return each, again
+        tries += _answers(again, each)
+    return options, reading
+
+
+def _answers(reading: Reading, options: ReadOptions) -> list[ReadOptions]:
+    """Those that give no role, since the saved groups show the roles."""
+    # Earlier releases took any word but the named failures for a pass.
+    if passes := [(c.name, cell, "Pass") for c in reading.columns if c.role == "outcome" for cell in c.refused]:
+        return [replace(options, stands_for=(*options.stands_for, *passes))]
+    return [answer for asked in reading.questions[:1] if asked.option != "roles" for _, answer in asked.answers]

@@ -13,7 +13,7 @@ from oneshot_core.estimation.fitting import Fit
 from oneshot_core.model.hazard import LOCATION
 from oneshot_core.model.relations import RELATIONS
 from oneshot_core.model.terms import Stress
-from oneshot_core.reading import read_profile
+from oneshot_core.reading import ReadOptions, read_profile
 from oneshot_core.reading.files import Readable
 from oneshot_core.table.data import Condition, OneShotData
 from oneshot_core.table.histories import StressProfile
@@ -40,13 +40,15 @@ class Ageing(NamedTuple):
     in_harshest_tenth: float
 
 
-def use_from_log(log: Readable, data: OneShotData, relations: Mapping[str, str], name: str = "") -> Condition:
+def use_from_log(
+    log: Readable, data: OneShotData, relations: Mapping[str, str], name: str = "", options: ReadOptions | None = None
+) -> Condition:
     """A temperature whose column has no unit is in that of its Arrhenius relation."""
     units = (
         unit or (RELATIONS[relations[stress]].unit if stress in relations else "")
         for stress, unit in zip(data.stress_names, data.stress_units, strict=True)
     )
-    return read_profile(log, replace(data, stress_units=tuple(units)), name)
+    return read_profile(log, replace(data, stress_units=tuple(units)), name, options)
 
 
 def profiles_in_use(analysis: Analysis) -> dict[Stress, StressProfile]:

@@ -1,5 +1,6 @@
 """Opening the file that a command is given, and writing those that it is asked for."""
 
+from dataclasses import replace
 from pathlib import Path
 
 from oneshot_core.analysis import saved
@@ -10,12 +11,14 @@ from oneshot_core.basics import InputError
 from oneshot_core.reading import ReadOptions, interpret, load_table, read_file
 
 _MAY_CHANGE = {"roles", "counts", "time_unit", "threshold", "scale", "stored_at", "steps"}
+_FOR_A_LOG = ("encoding", "date_order", "part_year", "sensors", "no_readings")
 
 
 def open_file(path: Path, options: ReadOptions) -> tuple[Source, Settings | None]:
     """A saved analysis comes with its settings."""
     content = read_file(path, saved.MAX_SAVED_BYTES)
     if saved.is_saved_analysis(path.name, content):
+        options = replace(options, **{name: getattr(ReadOptions(), name) for name in _FOR_A_LOG})
         if any(
             value != getattr(ReadOptions(), name) for name, value in vars(options).items() if name not in _MAY_CHANGE
         ):

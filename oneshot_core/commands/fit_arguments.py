@@ -129,7 +129,7 @@ def set_aside_names(arguments: argparse.Namespace) -> list[str]:
 
 def _with_log(arguments: argparse.Namespace, data: OneShotData, settings: Settings) -> Settings:
     try:
-        profiles = use_from_log(arguments.use_log, data, settings.model.relations)
+        profiles = use_from_log(arguments.use_log, data, settings.model.relations, options=read_options(arguments))
     except InputError as error:
         raise InputError(f"--use-log: {error.summary}", error.problems) from None
     typed = (_by_column(SETTING_OPTIONS["use"], text, data)[0] for text in arguments.use or ())

@@ -29,8 +29,8 @@ from oneshot_core.reading.options import READING_OPTIONS
 from oneshot_core.reading.records import ReadOptions
 
 _READING = (
-    *("scale", "roles", "fired_values", "filters"),
-    *("sheet", "header_line", "keep_lines", "separator", "decimal", "encoding", "fill_down"),
+    *("scale", "roles", "fired_values", "filters", "pair_order", "stands_for"),
+    *("sheet", "header_line", "keep_lines", "skip_lines", "sideways", "separator", "decimal", "encoding", "fill_down"),
 )
 
 
@@ -38,6 +38,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
     groups = {"question": THRESHOLD_QUESTION, "model": THRESHOLD_MODEL, "report": (*REPORT_OPTIONS, APPENDIX)}
     reading = {name: READING_OPTIONS[name] for name in _READING}
     reading["roles"] = replace(reading["roles"], help=", ".join(ReadOptions(threshold=True).possible_roles))
+    reading["pair_order"] = replace(reading["pair_order"], metavar="ORDER")
     reading["fill_down"] = replace(reading["fill_down"], help="an empty stimulus or label is the one above it")
     add_options(parser, groups, Settings.for_thresholds(), reading)
     add_file_and_outputs(parser)

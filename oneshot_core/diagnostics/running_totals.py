@@ -17,9 +17,8 @@ _TELLING_RATIO = 4.0
 def could_be_same_units(data: OneShotData) -> bool:
     """Whether the counts allow that the same units were inspected again, and nobody has said whether they were.
 
-    They allow it if every condition or lot that has several times keeps one size with failures that never fall
-    (running totals), or loses just its failures from one time to the next (units at risk). With no failures at all,
-    it is enough that no size grows.
+    They allow it if no condition or lot ever gains devices, and each has failures that never fall (running totals) or
+    that add up to no more than its first size (new failures, among the starting size or the units at risk).
     """
     if data.readouts or data.counts_confirmed or data.lists_each_unit or data.devices.max() == 1:
         return False
@@ -44,22 +43,23 @@ def _ways_to_link_groups(data: OneShotData) -> Iterator[Ints]:
     # Two sizes may agree by chance, so this way must account for every group.
     if ((by_size >= 0) | np.isin(np.arange(len(data)), by_size)).all():
         yield by_size
-    # One cohort may have gone through rising steps of stress.
+    # One cohort may have gone through steps of stress: rising ones, or any that are listed in order of time.
     order = data.time.argsort()
     rises = np.diff(data.stresses[order], axis=0)
-    if len(data) > 2 and (np.diff(data.time[order]) > 0).all() and (rises >= 0).all() and rises.any():
+    is_a_sequence = (rises >= 0).all() or (np.diff(order) > 0).all()
+    if len(data) > 2 and (np.diff(data.time[order]) > 0).all() and is_a_sequence and rises.any():
         yield previous_rows(np.zeros(len(data), dtype=np.int64), data.time)
 
 
 def _carries_on(data: OneShotData, previous: Ints) -> bool:
     later, earlier = np.flatnonzero(previous >= 0), previous[previous >= 0]
-    if not len(later):
+    if not len(later) or (data.devices[later] > data.devices[earlier]).any():
         return False
-    lost = data.devices[earlier] - data.devices[later]
-    if not data.failures.any():
-        return bool((lost >= 0).all())
-    are_totals = (lost == 0) & (data.failures[later] >= data.failures[earlier])
-    return bool(are_totals.all() or (lost == data.failures[earlier]).all())
+    first = np.where(previous >= 0, previous, np.arange(len(data)))
+    while (first[first] != first).any():
+        first = first[first]
+    are_new = np.bincount(first, data.failures, len(data)) <= data.devices
+    return bool(are_new.all() or (data.failures[later] >= data.failures[earlier]).all())
 
 
 def rises_too_smoothly(likelihood: Fit) -> bool:

@@ -77,7 +77,13 @@ def columns_sentence(source: Source) -> str:
         f"Read {', '.join(used)}."
         + (f" Pooled: {quoted(pooled)}." if pooled else "")
         + (f" Not used: {quoted(unused)}." if unused else "")
+        + f" {reading.account}"
     )
+
+
+def rows_sentence(source: Source) -> str:
+    """How many rows were read and left out. Empty for groups that an earlier release read in another way."""
+    return source.reading.account if columns_sentence(source) else ""
 
 
 def counts_sentence(data: OneShotData) -> str:

@@ -53,8 +53,11 @@ def read_data(source: Readable, options: ReadOptions | None = None) -> OneShotDa
 def content_of(source: object, most: int = MAX_BYTES) -> bytes:
     if isinstance(source, str | os.PathLike):
         return read_file(Path(source), most)
-    if hasattr(source, "to_csv") and hasattr(source, "columns") and hasattr(source, "index"):
-        return str(source.to_csv(index=any(source.index.names))).encode(errors="replace")
+    if hasattr(source, "to_csv") and hasattr(source, "index"):
+        # An index with no name is data unless it only numbers the rows.
+        kind, is_named = source.index.dtype.kind, any(source.index.names)
+        label = None if is_named else "Time" if kind in "Mm" else "Index"
+        return str(source.to_csv(index=is_named or kind not in "iu", index_label=label)).encode(errors="replace")
     if hasattr(source, "read"):
         try:
             source = source.read(most + 1)

@@ -1,6 +1,5 @@
 """How much a file may hold, and the refusals past that."""
 
-from oneshot_core.basics import InputError
 from oneshot_core.table.data import MAX_ROWS
 
 MEGABYTE = 1024 * 1024
@@ -21,11 +20,7 @@ TOO_MANY_CELLS = (
     f"The table has more than {MAX_COLUMNS} columns or {MAX_CELLS:,} cells. "
     "Delete the columns that the analysis does not need."
 )
-
-
-def check_size(size: int) -> None:
-    if size > MAX_BYTES:
-        raise InputError(
-            f"The file is larger than {MAX_BYTES // MEGABYTE} MB. Delete the columns and sheets that the "
-            "analysis does not need, or give one row a group."
-        )
+TOO_MANY_BYTES = (
+    f"The file is larger than {MAX_BYTES // MEGABYTE} MB. Delete the columns and sheets that the analysis does not "
+    "need, or give one row a group."
+)

@@ -1,33 +1,39 @@
 """A file's bytes to a table of text, from a text file or from one or several sheets."""
 
-from collections.abc import Mapping
+from collections.abc import Hashable, Mapping
 from contextlib import suppress
 from dataclasses import replace
+from typing import Any
 
 from oneshot_core.basics import InputError, listing, quote, quoted
-from oneshot_core.reading.containers.decoding import decode
 from oneshot_core.reading.containers.sheets import Sheet, is_workbook, read_sheets
-from oneshot_core.reading.containers.text import SEPARATOR_NAMES, split_text
+from oneshot_core.reading.containers.text import decode, split_text
 from oneshot_core.reading.layout.blocks import new_conditions
-from oneshot_core.reading.layout.headers import find_header, looks_like_data
+from oneshot_core.reading.layout.headers import find_header, is_value
 from oneshot_core.reading.layout.long_table import build_table
-from oneshot_core.reading.limits import check_size
+from oneshot_core.reading.limits import MAX_BYTES, TOO_MANY_BYTES
 from oneshot_core.reading.options import option_question
-from oneshot_core.reading.records import DETECT_ALL, AmbiguousFileError, Grid, ReadOptions, Table
+from oneshot_core.reading.records import DETECT_ALL, SEPARATORS, AmbiguousFileError, Grid, ReadOptions, Row, Table
+from oneshot_core.reading.values import vocabulary as words
+from oneshot_core.reading.values.column_names import COUNT_KINDS, header_meaning
 from oneshot_core.reading.values.mentions import split_mentions
-from oneshot_core.reading.values.vocabulary import fold, unique_names
+from oneshot_core.reading.values.vocabulary import fold
+
+# Two names for a count or a time mean the same unless they differ in these.
+_QUALIFIERS = words.CUMULATIVE | words.NEW | words.START | words.END | words.MODES | words.EARLIER | {"risk"}
 
 
 def load_table(content: bytes, options: ReadOptions = DETECT_ALL) -> Table:
     """Find the table in a text file or a workbook. Raises only `InputError`."""
-    check_size(len(content))
+    if len(content) > MAX_BYTES:
+        raise InputError(TOO_MANY_BYTES)
     if is_workbook(content):
-        return _load_workbook(content, options)
-    text, fact = decode(content, options.encoding)
+        return _load_workbook(read_sheets(content), options)
+    text, encoding = decode(content, options.encoding)
     grid = _unwrapped(split_text(text, options.separator), options)
     table = build_table(grid, options)
-    separator = SEPARATOR_NAMES.get(grid.separator or "") or quote(grid.separator or "")
-    return replace(table, facts=(fact, f"Separator: {separator}.", *table.facts))
+    separator = next((name for name, sign in SEPARATORS.items() if sign == grid.separator), quote(str(grid.separator)))
+    return replace(table, facts=(f"Text encoding: {encoding}.", f"Separator: {separator}.", *table.facts))
 
 
 def _unwrapped(grid: Grid, options: ReadOptions) -> Grid:
@@ -35,21 +41,16 @@ def _unwrapped(grid: Grid, options: ReadOptions) -> Grid:
     if not grid.rows or any(any(row[1:]) or "\n" in row[0] for row in grid.rows):
         return grid
     inner = split_text("\n".join(row[0].replace("\r", " ") for row in grid.rows), options.separator)
-    return replace(inner, lines=[grid.lines[line - 1] for line in inner.lines], cautions=grid.cautions)
+    return replace(inner, lines=[grid.lines[line - 1] for line in inner.lines])
 
 
-def _load_workbook(content: bytes, options: ReadOptions) -> Table:
-    sheets = read_sheets(content)
+def _load_workbook(sheets: list[Sheet], options: ReadOptions) -> Table:
     names = [options.sheet] if isinstance(options.sheet, str) else options.sheet or ()
-    used = list(dict.fromkeys(_named_sheet(sheets, name) for name in names)) or _likeliest_sheets(sheets, options)
-    table = _joined(*_tables(used, options)) if len(used) > 1 else _table(used[0], options)
+    used = list(dict.fromkeys(_named_sheet(sheets, name) for name in names)) or _sheets_with_data(sheets, options)
+    table = _joined(used, options) if len(used) > 1 else _table(used[0], options)
     facts = [f"Sheet: {quoted(sheet.name for sheet in used)}.", *table.facts]
     if others := [other.name for other in sheets if other not in used]:
         facts.append(f"Sheets not used: {quoted(others)}.")
-    missed = [name for name in others if not names and any(not m.is_label for m in split_mentions(name)[0])]
-    if missed:
-        caution = f"Sheets named for a condition were not read: {quoted(missed)}. Name those you mean (--sheet)."
-        table = replace(table, cautions=(*table.cautions, caution))
     if table.merged:
         facts.append(f"Merged cells in {quoted(dict.fromkeys(table.merged))} were repeated for each of their rows.")
     title = " + ".join(sheet.name for sheet in used)
@@ -59,17 +60,7 @@ def _load_workbook(content: bytes, options: ReadOptions) -> Table:
 def _table(sheet: Sheet, options: ReadOptions, offset: int = 0) -> Table:
     if sheet.refusal:
         raise InputError(sheet.refusal)
-    if not sheet.grid.rows:
-        raise InputError(f"Sheet {quote(sheet.name)} is empty. Choose the sheet that holds the results.")
-    header_line = options.header_line and options.header_line + offset
-    return build_table(_unwrapped(sheet.grid, options).moved_down(offset), replace(options, header_line=header_line))
-
-
-def _tables(sheets: list[Sheet], options: ReadOptions) -> tuple[dict[str, Table], dict[str, int]]:
-    """By sheet: its table, and the number added to its lines to keep them apart from the others'."""
-    stride = 10 ** (len(str(max(line for sheet in sheets for line in [0, *sheet.grid.lines[-1:]]))) + 1)
-    offsets = {sheet.name: number * stride for number, sheet in enumerate(sheets, 1)}
-    return {sheet.name: _table(sheet, options, offsets[sheet.name]) for sheet in sheets}, offsets
+    return build_table(_unwrapped(sheet.grid, options), options, offset)
 
 
 def _named_sheet(sheets: list[Sheet], name: str) -> Sheet:
@@ -79,81 +70,117 @@ def _named_sheet(sheets: list[Sheet], name: str) -> Sheet:
     return matches[0]
 
 
-def _likeliest_sheets(sheets: list[Sheet], options: ReadOptions) -> list[Sheet]:
+def _sheets_with_data(sheets: list[Sheet], options: ReadOptions) -> list[Sheet]:
+    """All of them, or else a question. A hidden sheet counts, and so does one that is too large to read."""
     if not sheets:
         raise InputError("The workbook has no sheet with cells. Save the table as xlsx or CSV.")
-    ranks = [_rank(sheet) for sheet in sheets]
-    best = [sheet for sheet, rank in zip(sheets, ranks, strict=True) if rank == max(ranks)]
-    if len(best) == 1 or not max(ranks)[0]:
-        return best[:1]
-    names = tuple(sheet.name for sheet in best)
+    found = [sheet for sheet in sheets if sheet.refusal or _holds_data(_unwrapped(sheet.grid, options))]
+    if len(found) < 2:
+        return found or [max(sheets, key=lambda sheet: len(sheet.grid.rows))]
+    names = tuple(sheet.name for sheet in found)
     labels: dict[str | tuple[str, ...], str] = {name: name for name in names}
     with suppress(InputError):
-        if _have_same_columns(_tables(best, options)[0]):
-            # Other sheets may be copies or summaries, but not those named for an oven or a time of their own.
-            conditions = [frozenset(m for m in split_mentions(name)[0] if not m.is_label) for name in names]
-            if (
-                len(set(conditions)) == len(names)
-                and len({frozenset(m.name for m in each) for each in conditions}) == 1
-            ):
-                return best
-            labels[names] = "All of them together"
+        _joined(found, options)
+        # Other sheets may be copies or summaries, but not those named for an oven or a time of their own.
+        conditions = [frozenset(m for m in split_mentions(name)[0] if not m.is_label) for name in names]
+        are_alike = len({frozenset(mention.name for mention in each) for each in conditions}) == 1
+        if are_alike and len(set(conditions)) == len(names) and not any(sheet.is_hidden for sheet in found):
+            return found
+        labels[names] = "All of them together"
     text = f"The sheets {quoted(names)} each hold a table. Those with the same columns can be read together."
     raise AmbiguousFileError(option_question(f"{text} Which is meant?", options, "sheet", labels))
 
 
-def _rank(sheet: Sheet) -> tuple[int, bool, bool]:
-    """2 for a sheet that may hold test results, 1 for one with other numbers, 0 for a cover."""
-    header = find_header(sheet.grid)
-    results = header and header.heads_data and (header.complete or {"time", "devices"} <= header.kinds)
-    # A sheet too large to read may well be the one that is meant.
-    rank = 2 if results or sheet.refusal else int(sum(map(looks_like_data, sheet.grid.rows[:300])) > 1)
-    return rank, sheet.visible, bool(sheet.grid.rows or sheet.refusal)
+def _holds_data(grid: Grid) -> bool:
+    """A cover has a value here and there, but no header over them and no rows of them."""
+    header, rows = find_header(grid), grid.rows[:300]
+    is_headed = header and header.heads_data and len(header.kinds) > 1 and header.kinds & COUNT_KINDS
+    return bool(is_headed) or sum(sum(map(is_value, row)) > 1 for row in rows) > 1
 
 
-def _have_same_columns(tables: Mapping[str, Table]) -> bool:
-    shapes = {(*map(fold, table.columns), *(unit for _, unit in table.units)) for table in tables.values()}
-    return len(shapes) == 1
+def _joined(sheets: list[Sheet], options: ReadOptions) -> Table:
+    """The sheets as one table. Where their units differ, each cell is given its own."""
+    stride = 10 ** (len(str(max(max([*s.grid.lines[-1:], *map(len, s.grid.rows), 0]) for s in sheets))) + 1)
+    offsets = {sheet.name: number * stride for number, sheet in enumerate(sheets, 1)}
+    tables = {sheet.name: _table(sheet, options, offsets[sheet.name]) for sheet in sheets}
+    keys = {sheet: _column_keys(table) for sheet, table in tables.items()}
+    columns, added = _shared_columns(tables, keys), _added_columns(tables)
+    units = {sheet: _units(keys[sheet], table) for sheet, table in tables.items()}
+    in_use = {key: {own[key] for own in units.values() if key in own} for key in columns}
 
+    def placed(sheet: str, row: Row) -> Row:
+        cells = dict(zip(keys[sheet], row, strict=False))
+        for key in (key for key, cell in cells.items() if len(in_use[key]) > 1 and cell[-1:].isdigit()):
+            cells[key] = f"{cells[key]} {units[sheet][key]}".strip()
+        return (*(cells.get(key, "") for key in columns), *(own[sheet] for own in added.values()))
 
-def _joined(tables: Mapping[str, Table], offsets: Mapping[str, int]) -> Table:
-    """The sheets as one table, with a column for each condition in which their names or titles differ."""
-    first = next(iter(tables.values()))
-    if not _have_same_columns(tables):
-        headers = listing(f"{quote(name)} has {quoted(table.columns)}" for name, table in tables.items())
-        raise InputError(f"The sheets differ: {headers}. Give them the same columns and units, or choose one sheet.")
-    if any(table.lines and table.lines[0] < offsets[name] for name, table in tables.items()):
-        raise InputError("Tables that lie on their side cannot be read together. Turn them, or choose one sheet.")
-    said = {name: _said_of(name, table) for name, table in tables.items()}
-    mentioned = dict.fromkeys(name for conditions in said.values() for name in conditions)
-    names = [name for name in mentioned if len({conditions.get(name) for conditions in said.values()}) > 1]
-    # A sheet called "Ambient" has no number among the ovens, and is then refused by that name.
-    cells = {sheet: tuple(said[sheet].get(name, sheet) for name in names) for sheet in tables}
-    if len(set(cells.values())) < len(tables) and not all(split_mentions(sheet)[0] for sheet in tables):
-        names, cells = [*names, "Sheet"], {sheet: (*own, sheet) for sheet, own in cells.items()}
-    starts = listing(f"{offset + 1} for {quote(sheet)}" for sheet, offset in offsets.items())
-    note = f"The sheets were read as one table, with lines numbered from {starts}."
-    if names:
-        note += f" {quoted(names)} came from their names or titles."
-    gathered = {
-        field: tuple(item for table in tables.values() for item in getattr(table, field))
-        for field in ("lines", "skipped", "totals", "cautions", "merged", "layout_notes")
+    gathered: dict[str, Any] = {
+        field: tuple(dict.fromkeys(item for table in tables.values() for item in getattr(table, field)))
+        for field in ("lines", "skipped", "cautions", "merged", "layout_notes", "lookalikes")
     }
+    starts = listing(f"{offset + 1} for {quote(sheet)}" for sheet, offset in offsets.items())
+    origin = f" {quoted(added)} came from their names or titles." if added else ""
+    gathered["layout_notes"] += (f"The sheets were read as one table, with lines numbered from {starts}.{origin}",)
+    if bare := [columns[key] for key, found in in_use.items() if len(found) > 1 and "" in found]:
+        gathered["cautions"] += (f"Only some sheets give the unit of {quoted(bare)}. Check that all have the same.",)
+    first = tables[sheets[0].name]
     return replace(
-        replace(first, **gathered),  # type: ignore[arg-type]
-        columns=unique_names([*first.columns, *names]),
-        rows=tuple(row + cells[sheet] for sheet, table in tables.items() for row in table.rows),
-        misaligned=tuple(row + cells[sheet] for sheet, table in tables.items() for row in table.misaligned),
-        layout_notes=(note, *dict.fromkeys(gathered["layout_notes"])),
+        replace(first, **gathered),
+        columns=words.unique_names([*columns.values(), *added]),
+        rows=tuple(placed(sheet, row) for sheet, table in tables.items() for row in table.rows),
+        totals=tuple((line, placed(sheet, row)) for sheet, table in tables.items() for line, row in table.totals),
+        misaligned=tuple(placed(sheet, row) for sheet, table in tables.items() for row in table.misaligned),
         # A size or a pair's order in one sheet's title must not pass for the others'.
         captions=tuple(text for text in first.captions if all(text in table.captions for table in tables.values())),
         offsets=tuple(offsets.items()),
     )
 
 
-def _said_of(sheet: str, table: Table) -> dict[str, str]:
-    """The conditions in a sheet's titles and name. The name wins, since titles are often copied."""
-    said: dict[str, str] = {}
-    for text in (*table.captions, sheet):
-        said |= new_conditions(text, table.columns)
-    return said
+def _shared_columns(tables: Mapping[str, Table], keys: Mapping[str, list[Hashable]]) -> dict[Hashable, str]:
+    """Each key's name in the first sheet that has it. Raises `InputError` if the sheets cannot be read together."""
+    columns: dict[Hashable, str] = {}
+    for sheet, table in tables.items():
+        columns |= {key: name for key, name in zip(keys[sheet], table.columns, strict=True) if key not in columns}
+    # Where a sheet lacks a column its cells are empty, which for a count or the end of an interval has a meaning.
+    partial = (header_meaning(name) for key, name in columns.items() if any(key not in own for own in keys.values()))
+    if any(each.kind in {"time", *COUNT_KINDS} or each.tokens & (words.START | words.END) for each in partial):
+        headers = listing(f"{quote(name)} has {quoted(table.columns)}" for name, table in tables.items())
+        raise InputError(f"The sheets differ: {headers}. Give them the same columns, or choose one sheet.")
+    return columns
+
+
+def _added_columns(tables: Mapping[str, Table]) -> dict[str, dict[str, str]]:
+    """Each sheet's cell in a column for each condition in which the sheets' titles and names differ."""
+    # The name comes last and wins, since titles are often copied.
+    said = {
+        sheet: dict(pair for text in (*table.captions, sheet) for pair in new_conditions(text, table.columns).items())
+        for sheet, table in tables.items()
+    }
+    mentioned = dict.fromkeys(name for conditions in said.values() for name in conditions)
+    names = [name for name in mentioned if len({conditions.get(name) for conditions in said.values()}) > 1]
+    if len({tuple(map(own.get, names)) for own in said.values()}) < len(tables):
+        names.append("Sheet")
+    # A sheet called "Ambient" has no number among the ovens, and is then asked for one by that name.
+    return {name: {sheet: own.get(name, sheet) for sheet, own in said.items()} for name in names}
+
+
+def _column_keys(table: Table) -> list[Hashable]:
+    """What pairs a column with those of other sheets: "Hours" with "Time (days)", and "Failed" with "Rejects"."""
+
+    def key(name: str) -> Hashable:
+        meaning = header_meaning(name)
+        if meaning.kind == "stress" and meaning.unit:
+            return meaning.kind, meaning.unit.dimension
+        is_general = meaning.kind in {"time", *COUNT_KINDS} and not split_mentions(name)[0]
+        return (meaning.kind, meaning.unsure, meaning.tokens & _QUALIFIERS) if is_general else fold(name)
+
+    keys = list(map(key, table.columns))
+    return [own if keys.count(own) == 1 else name for name, own in zip(table.columns, keys, strict=True)]
+
+
+def _units(keys: list[Hashable], table: Table) -> Mapping[Hashable, str]:
+    stated, named = dict(table.units), (header_meaning(name).unit for name in table.columns)
+    return {
+        key: stated.get(name, unit.symbol if unit else "")
+        for key, name, unit in zip(keys, table.columns, named, strict=True)
+    }

@@ -39,17 +39,18 @@ ROLES = {
     "serial": Role("Serial number", "each unit's serial number"),
     "mode": Role("Way of failing, a row each", "a way of failing, among devices that the rows share"),
     "withdrawn": Role("Withdrawn", "the number withdrawn after the inspection"),
-    "prior_age": Role("Age before the test", "the age before the test"),
+    "prior_age": Role("Age before the test", "the age before the test", "ages"),
     "stimulus": Role("Stimulus", "the stimulus", "levels", tests="threshold"),
     "fired": Role("Fired", "the shots that fired", "counts", tests="threshold"),
     "not_fired": Role("Did not fire", "the shots that did not fire", "counts", tests="threshold"),
-    "percent_fired": Role("Percent fired", "the percentage that fired", "levels", tests="threshold"),
+    "percent_fired": Role("Percent fired", "the percentage that fired", "shares", tests="threshold"),
     "shot": Role("Shot number", "the shot number", tests="threshold"),
 }
 LINEAR, LOG = SCALES = ("linear", "log")
 SEPARATE, AT_RISK, RUNNING_TOTAL, NEW_FAILURES = COUNTS = ("separate", "at-risk", "cumulative", "new")
+EXACT = "exact"
 PAIR_ORDERS = ("failed/tested", "passed/tested", "failed/passed", "passed/failed", "tested/failed", "tested/passed")
-DAY_FIRST, MONTH_FIRST = DATE_ORDERS = ("day-first", "month-first")
+DATE_ORDERS = ("day-first", "month-first", "year-first")
 MIDPOINT, YOUNGEST = BAND_AGES = ("midpoint", "youngest")
 SEPARATORS = {"comma": ",", "semicolon": ";", "tab": "\t", "bar": "|", "spaces": " "}
 DECIMAL_MARKS = {"point": ".", "comma": ","}
@@ -79,14 +80,18 @@ class ReadOptions:
         What means "failed" in the outcome column.
     filters : tuple of (column, value)
         The rows to keep: any of one column's values, in all of the columns named.
-    keep_lines : tuple of int
-        Lines that look like clutter but are data.
+    keep_lines, skip_lines : tuple of int
+        Lines that are data although they look like clutter, and lines that are to be left out.
+    sideways : bool, optional
+        Whether the names run down the first column.
+    stands_for : tuple of (column, text, value)
+        What to read in place of a text, such as ``("Oven", "Ambient", "23 °C")``.
     counts : {"separate", "at-risk", "cumulative", "new"}, optional
         Whether the same units were inspected again. If so, the rows give the units at risk with new failures, or the
         starting size with running totals or with new failures.
     pair_order : str, optional
         What the two numbers in a cell such as 3/20 count, such as ``"failed/tested"``.
-    date_order : {"day-first", "month-first"}, optional
+    date_order : {"day-first", "month-first", "year-first"}, optional
     band_age : {"midpoint", "youngest"}, optional
         The age that stands for a band such as 6–10.
     fill_down : bool
@@ -103,6 +108,10 @@ class ReadOptions:
         The scale of the stimulus on which the thresholds are normal or logistic.
     fired_values : tuple of str
         What means "fired" in a threshold test's results.
+    part_year : bool
+        Whether a logger's file that misses a quarter of the year may stand for all of it.
+    sensors, no_readings : tuple of str
+        The sensors to use, if a logger's file has several, and its codes for no reading.
     """
 
     sheet: str | tuple[str, ...] | None = None
@@ -125,6 +134,12 @@ class ReadOptions:
     fired_values: tuple[str, ...] = ()
     stored_at: tuple[tuple[str, float], ...] = ()
     steps: bool | None = None
+    skip_lines: tuple[int, ...] = ()
+    sideways: bool | None = None
+    stands_for: tuple[tuple[str, str, str], ...] = ()
+    part_year: bool = False
+    sensors: tuple[str, ...] = ()
+    no_readings: tuple[str, ...] = ()
 
     def __post_init__(self) -> None:
         if isinstance(self.stored_at, Mapping):
@@ -193,6 +208,8 @@ class Table:
     spans: tuple[tuple[str, str, str], ...] = ()
     # (sheet, the number added to its lines), if several were read together.
     offsets: tuple[tuple[str, int], ...] = ()
+    # (line, text) of the skipped lines that look like data.
+    lookalikes: tuple[tuple[int, str], ...] = ()
 
 
 @dataclass(frozen=True)
@@ -216,7 +233,6 @@ class Note(NamedTuple):
 
     text: str
     is_quiet: bool = False
-    offer: "Question | None" = None
 
 
 Remark = Fact | Note | Problem | Question
@@ -227,6 +243,7 @@ class ColumnReading:
     """What one column was taken for, and why. `values` are given for filtering and for outcomes.
 
     `in_doubt` marks a column that could change the answer, and `is_open` one whose role waits on a question.
+    `refused` are its distinct cells that could not be used, if they are few.
     """
 
     name: str
@@ -239,6 +256,7 @@ class ColumnReading:
     is_open: bool = False
     # Whether it is ignored only because other columns were worked out from it.
     is_source: bool = False
+    refused: tuple[str, ...] = ()
 
 
 @dataclass(frozen=True)
@@ -247,7 +265,7 @@ class Reading:
 
     `row_a_device` says that the groups were formed from the rows that share a time and stresses, and
     `counts` is the one of `COUNTS` that was used. With `is_rearranged`, the columns are not the table's own.
-    `offers` are other roles for guessed columns whose cells were refused, or that a note doubts.
+    `offers` are other roles for guessed columns whose cells were refused, and `account` says how many rows were read.
     """
 
     columns: tuple[ColumnReading, ...]
@@ -259,6 +277,7 @@ class Reading:
     counts: str = SEPARATE
     is_rearranged: bool = False
     offers: tuple[Question, ...] = ()
+    account: str = ""
 
     def require(self) -> OneShotData:
         """The data, or an `InputError` that lists every problem and question."""
@@ -287,14 +306,10 @@ class Grid:
     rows: list[Row]
     lines: list[int]
     separator: str | None = None
-    # True where an empty cell leaves no trace, as between runs of spaces.
-    gaps_vanish: bool = False
     # (last line, column index) of each cell that was merged downwards.
     merged: list[tuple[int, int]] = field(default_factory=list)
     # Lines that are hidden or struck through.
     concealed: list[int] = field(default_factory=list)
-    # What of a workbook could not be read.
-    cautions: tuple[str, ...] = ()
 
     def moved_down(self, offset: int) -> Self:
         lines, concealed = ([line + offset for line in each] for each in (self.lines, self.concealed))

@@ -69,7 +69,7 @@ def test_a_bad_log_is_refused_by_line_and_changes_nothing():
     app = at_25_degrees(start(OVENS), 260.0)
     before = tiles(app)
     with_log(app, b"Hours,Temp (C)\n0,20\n1,-999\n2,21")
-    assert "Line 3" in app.sidebar.error[0].value
+    assert "Line 3" in app.sidebar.warning[0].value
     assert tiles(app) == before
 
 

@@ -155,7 +155,7 @@ def test_another_sheet_keeps_the_settings_but_not_the_exclusions():
     app.session_state["data tab"] = "How it was read"
     assert "Excluded" in shown(app.switch_page("pages/data.py").run())
     app.session_state["data tab"] = "How it was read"
-    labelled(app.selectbox, "Sheet").set_value("Mk 2").run()
+    labelled(app.multiselect, "Sheets").set_value(["Mk 2"]).run()
     page = shown(app.switch_page("pages/estimate.py").run())
     assert "lab.xlsx, sheet Mk 2" in page
     assert "At temperature 25 °C" in page

@@ -27,7 +27,7 @@ def test_counts_that_could_be_running_totals_get_no_claim_until_the_user_says(an
     app = upload(start(), "lab.csv", table.encode(), answers=())
     for page in ("tests", "report", "plan", "estimate"):
         assert "Claim" not in shown(app.switch_page(f"pages/{page}.py").run())
-        assert len(app.main.button) == 2
+        assert len(app.main.button) == 3
     assert len(tiles(labelled(app.button, answer).click().run())) == 4
     assert f"of {devices} devices" in shown(app.switch_page("pages/data.py").run())
     assert "a new set of devices" not in shown(app)

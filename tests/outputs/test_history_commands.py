@@ -75,15 +75,17 @@ def short_log(folder, header="Hours,Temp (°F)"):
 def test_a_log_gives_the_claim_of_its_typed_profile(capsys, tmp_path, command):
     flags = [command, OVENS, *MISSION, "--constant-shape", "--relation", "Temp=arrhenius-c"]
     typed = run_json(capsys, *flags, "--use", "Temp=10:30%,25:50%,45:20%")["claim"]["lower_bound"]
-    assert run_json(capsys, *flags, "--use-log", short_log(tmp_path))["claim"]["lower_bound"] == pytest.approx(typed)
+    assert run_json(capsys, *flags, "--part-year", "--use-log", short_log(tmp_path))["claim"][
+        "lower_bound"
+    ] == pytest.approx(typed)
 
 
 def test_a_plan_follows_a_log_and_repeats_its_cautions(capsys, tmp_path):
     flags = ["plan", OVENS, *MISSION, "--constant-shape", "--relation", "Temp=arrhenius-c", "--runs", 20]
     flags += ["--range", "Temp=50:90", "--longest", 30, "--devices", 60]
     typed = run_json(capsys, *flags, "--use", "Temp=10:30%,25:50%,45:20%")
-    assert run_json(capsys, *flags, "--use-log", short_log(tmp_path)) == typed
-    main([*map(str, flags), "--use-log", str(short_log(tmp_path))])
+    assert run_json(capsys, *flags, "--part-year", "--use-log", short_log(tmp_path)) == typed
+    main([*map(str, flags), "--part-year", "--use-log", str(short_log(tmp_path))])
     assert "Caution: The log covers 10 h" in capsys.readouterr().err
 
 
@@ -100,8 +102,16 @@ def test_the_saved_analysis_and_its_report_keep_the_log_and_its_cautions(capsys,
 
 def test_a_relation_gives_the_unit_that_the_test_lacks(capsys, tmp_path):
     (path := tmp_path / "bare.csv").write_text(OVENS.read_text().replace("Temp (C)", "Temp"))
-    flags = [*MISSION, "--use-log", short_log(tmp_path)]
+    flags = [*MISSION, "--part-year", "--use-log", short_log(tmp_path)]
     assert bound(capsys, path, *flags, "--relation", "Temp=arrhenius-c") == bound(capsys, OVENS, *flags)
+
+
+def test_a_short_log_is_used_with_a_saved_analysis_only_on_request(capsys, tmp_path):
+    saved, flags = tmp_path / "a.json", ["--use-log", short_log(tmp_path)]
+    typed = bound(capsys, OVENS, *MISSION, "--use", "Temp=10:30%,25:50%,45:20%", "--save", saved)
+    assert main(["claim", str(saved), *map(str, flags)]) == 2
+    assert "--part-year" in capsys.readouterr().err
+    assert bound(capsys, saved, *flags, "--part-year") == pytest.approx(typed)
 
 
 def test_a_stress_is_not_given_twice(capsys):

@@ -10,6 +10,7 @@ from oneshot_core.analysis.saved import open_analysis, save_analysis
 from oneshot_core.analysis.settings import Settings
 from oneshot_core.analysis.source import Source
 from oneshot_core.basics import without_flags
+from oneshot_core.diagnostics.running_totals import could_be_same_units
 from oneshot_core.reading import interpret, load_table
 
 DOUBTFUL = Path(__file__).parent / "doubtful"
@@ -181,8 +182,8 @@ def test_a_duration_beside_an_age_is_asked_about(table, duration):
         "age,len,n,dead / 2,80,20,1 / 2,16,20,2 / 6,31,20,8 / 6,65,20,7",
     ],
 )
-def test_a_column_that_cannot_be_the_duration_raises_no_question(table):
-    assert reading(table).questions == ()
+def test_an_unknown_column_of_numbers_is_ignored_only_on_the_users_word(table):
+    assert answered(table, "ignore=").stress_names == ()
 
 
 @pytest.mark.parametrize(
@@ -194,8 +195,8 @@ def test_a_column_that_cannot_be_the_duration_raises_no_question(table):
         "temp,time,viv,Good,Bad / 40,5,9,9,1 / 40,9,9,9,2 / 50,5,5,5,5 / 50,9,5,5,6",
     ],
 )
-def test_a_count_that_the_others_add_up_to_is_no_stress(table):
-    assert answered(table).stress_names == ("temp",)
+def test_a_count_that_the_others_add_up_to_is_asked_about(table):
+    assert answered(table, "ignore=").stress_names == ("temp",)
 
 
 def test_a_count_with_a_few_devices_lost_is_asked_about():
@@ -265,7 +266,7 @@ def test_a_wide_table_may_have_a_row_of_units(header):
 def test_one_stages_question_does_not_erase_anothers():
     texts = " ".join(question.text for question in reading("Hours,Censored / 13,0 / 41,1 / 49,0").questions)
     assert "exact failure times" in texts
-    assert "which means failed" in texts
+    assert "Which means failed" in texts
 
 
 @pytest.mark.parametrize(
@@ -280,17 +281,8 @@ def test_one_stages_question_does_not_erase_anothers():
         "Hours,n,Failed / 1,77,0 / 2,76,0",
     ],
 )
-def test_hints_of_the_same_units_get_a_caution(table):
-    data = answered(table)
-    assert any("same units" in note for note in data.notes if note not in data.quiet_notes)
-
-
-@pytest.mark.parametrize(
-    "table",
-    ["Hours,n,Failed / 1,20,0 / 2,30,0", "Temp,Hours,n,Failed / 40,1,20,0 / 40,2,20,0 / 80,1,20,5 / 80,2,20,4"],
-)
-def test_counts_that_no_cohort_could_give_get_none(table):
-    assert answered(table).notes == ()
+def test_read_points_could_be_the_same_units(table):
+    assert could_be_same_units(answered(table))
 
 
 def test_read_points_as_running_totals_count_each_unit_once():

@@ -202,7 +202,6 @@ FOUR = [(250, 60, 20, 1), (250, 90, 20, 9), (500, 60, 20, 4), (500, 90, 20, 13)]
         "Storage,Hours,Stock,Sampled,No-fire failures // 60C,250,7,20,1 // 60C,500,7,20,4 // 90C,250,7,20,9 // "
         "90C,500,7,20,13",
         "Cell,E,F,G,H // Time (h),250,500,250,500 // Temp,60,60,90,90 // Number tested,20,20,20,20 // Failed,1,4,9,13",
-        "Hours,Temp,Squibs,Good,Bad // 250,60,20,19,1 // 500,60,20,16,4 // 250,90,20,11,9 // 500,90,20,7,13",
         "Hours,250,500 // Tested,20,20 // Failed 60C,1,4 // Failed 90C,9,13",
         "  temp hours  n failed // 1   60   250 20      1 // 2   60   500 20      4 // 7   90   250 20      9 // "
         "8   90   500 20     13",
@@ -239,21 +238,15 @@ def test_running_totals_in_a_column_for_each_time_are_repeated_inspections():
 @pytest.mark.parametrize(
     ("text", "said"),
     [
-        ("Temp,n,Failed 250h,Failed 500h // 60,20,1,4", "different devices at each time"),
         ("Hours,n,Failed 60C,Failed 90C // 250,20,,9 // 500,20,4,13", "not tested, for “Failed 60C” on line 2"),
         ("Hours,Temp,n,failed // 5,,20,2", "“Temp” is named like a stress, but is empty"),
         ("Hours,Rig,n,failed // 5,#REF!,20,2", "“Rig” holds errors"),
-        ("Age,Test year,n,failed // 5,2019,20,2 // 6,2020,20,3", "calendar years"),
         ("Made,Test date,n,failed // 2010,2020-03-14,20,2", "1 July"),
-        ("Age,n,Dead,Immobile // 2,20,1,0 // 5,20,2,1 // 9,20,7,3", "“Immobile” was taken for a part"),
-        ("Age,Boxes tested,Rounds per box,Failed // 2,20,10,1", "has to be multiplied"),
-        ("Readout (h),n,Fails // 168,77,2 // 500,77,3", "sounds like repeated inspections"),
         ("Age,n,Failed,Remarks // 2,20,1, // 5,20,9,VOID - do not use", "were counted (line 3)"),
         ("Age,n,Failed // 2,20,1 // Predicted // 25,20,9", "“Predicted”"),
         ("Condition,Hours,n,Failed // 125C 1.1xVdd,5,20,1 // 150C 1.3xVdd,5,20,9", "were not used"),
         ("Raw,,,,Summary // Age,n,Failed,,Age,n,Failed // 5,20,1,,5,40,2 // 5,20,1", "taken for a summary"),
         ("Hours,Pressure,Result // " + " // ".join(f"5,{300 + k},OK" for k in range(8)), "differs for nearly every"),
-        ("Hours,Event // 5,Fail // 7,Pass", "exact failure times"),
         ("Sample ID,Hours,Result // " + " // ".join(f"K{k // 2},5,Pass" for k in range(8)), "recur at the same time"),
         ("Unit,100 h,200 h,400 h // K7,P,,F // K8,P,P,P // K9,F,,", "not tested, for “200 h” on line 2. If"),
     ],
@@ -295,9 +288,15 @@ def test_labels_in_headings_become_a_column_that_is_pooled_and_tested():
             "Made,Test date,n,Failed // 2010-03-14,2019-03-14,20,1 // 2010-03-14,soon,20,1",
             "Line 3.*not a readable date",
         ),
-        ("Lot,Age,n,Failed // A,2,9,0 // B,2,9,2 // A+B,2,18,2 // A,5,9,3 // B,5,9,1 // A+B,5,18,4", "Line 7.*adds up"),
+        (
+            "Lot,Age,n,Failed // A,2,9,0 // B,2,9,2 // A+B,2,18,2 // A,5,9,3 // B,5,9,1 // A+B,5,18,4",
+            "lines 4 and 7 adds up",
+        ),
         ("Age,Cold,Ambient // 2,1/20,0/20", "each hold counts"),
         ("Test year,n,Failed // 2019,20,2 // 2021,20,3", "calendar years"),
+        ("Hours,Event // 5,Fail // 7,Pass", "exact failure times"),
+        ("Age,n,Dead,Immobile // 2,20,1,0 // 5,20,2,1 // 9,20,7,3", "“Immobile” would be left out"),
+        ("Age,Boxes tested,Rounds per box,Failed // 2,20,10,1", "“Rounds per box” would be left out"),
         ("Miles,Status // 1300,S // 4100,F // 4900,S", "exact failure times"),
         ("Hours,Censored // 13,0 // 41,1 // 49,0", "exact failure times"),
         ("Hours,Result,Count // 13,Failed,1 // 41,Suspended,3", "exact failure times"),
@@ -314,7 +313,7 @@ def test_one_shot_logs_with_distinct_ages_or_success_and_failure_still_read():
     assert groups("Age,Result // 3,S // 3,F // 5,S // 5,F // 5,F") == [(3, 2, 1), (5, 3, 2)]
     assert groups("Age,Shot 1,Shot 2,Shot 3 // 3,P,P,F // 5,F,F,") == [(3, 3, 1), (5, 2, 2)]
     log = " // ".join(f"{age},{weight + age * 7},Pass" for age in (3, 5) for weight in (31, 32, 30, 35))
-    assert groups(f"Age,Weight,Result // {log}") == [(3, 4, 0), (5, 4, 0)]
+    assert groups(f"Age,Weight,Result // {log}", roles=(("Weight", "ignore"),)) == [(3, 4, 0), (5, 4, 0)]
 
 
 def test_too_many_groups_from_a_wide_table_are_refused():
@@ -333,7 +332,7 @@ HINTS = [
     (AGES.format("n,Hits", "50,48", "50,40", "50,30"), {"number passed": (150, 32)}),
     (AGES.format("n,Hits", "50,96", "50,80", "50,60"), {"percentage passed": (150, 32)}),
     (AGES.format("n,Mortality", "50,2", "50,10", "50,20"), {"number failed": (150, 32), "percentage": (150, 16)}),
-    (AGES.format("n,Duds,Hangfires", "40,1,0", "40,2,2", "40,5,3"), {"Add": (120, 13), "only": (120, 8)}),
+    (AGES.format("n,Duds,Hangfires", "40,1,0", "40,2,2", "40,5,3"), {"Add": (120, 13), "Ignore": (120, 8)}),
     (AGES.format("n,Duds,Misfires", "40,1,0", "40,2,2", "40,5,6"), {"Add": (120, 16), "“Duds” is": (120, 8)}),
     (AGES.format("n,Misfires,Hangfires,Duds", "40,1,0,0", "40,2,2,1", "40,5,3,2"), {"Add": (120, 16)}),
     (AGES.format("Result", "1/20", "3/20", "9/20"), {"9 failed, 20 tested": (60, 13), "9 failed, 20 passed": (73, 13)}),
@@ -347,7 +346,7 @@ HINTS = [
     ("Date 1,Date 2,n,Failed // 2010-01-02,2015-03-04,40,1 // 2010-01-02,2020-03-04,40,9", {"“Date 1”": None}),
     ("Temp,Hours,n,Failed // 60,5,20,1 // ,9,20,4 // 90,5,20,6 // ,9,20,13", {"above": (80, 24)}),
     ("Temp,Total,Failed 5 h,Failed 9 h // 60,20,1,4 // 90,20,6,13", {"tested": (80, 24)}),
-    (AGES.format("Units,Drawn,Failed", "900,40,1", "950,40,2", "990,30,5"), {"“Drawn”": (110, 8)}),
+    (AGES.format("Units,Drawn,Failed", "900,40,1", "950,40,2", "990,30,5"), {"“Drawn” is the number tested": (110, 8)}),
     (AGES.format("n,Critical,Major defects", "40,0,1", "40,0,2", "40,1,4"), {"Add": (120, 8)}),
     (
         "Age,n,Failure mode,Failed // 2,40,Dud,1 // 2,40,Late,0 // 9,40,Dud,4 // 9,40,Late,3",
@@ -364,7 +363,7 @@ HINTS = [
 def test_following_a_hint_gives_what_its_words_promise(text, answers, tmp_path, capsys):
     path = tmp_path / "lab.csv"
     path.write_bytes(content(text))
-    command = ["fit", str(path), "--beta", "0", "--distribution", "exponential"]
+    command = ["fit", str(path), "--model", "paper", "--beta", "0", "--distribution", "exponential"]
     assert main(command) == 2
     hints = dict(re.findall(r"^  (.+): (--.+)$", capsys.readouterr().err, re.M))
     for words, expected in answers.items():

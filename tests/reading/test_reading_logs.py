@@ -2,6 +2,7 @@
 
 import io
 from contextlib import suppress
+from dataclasses import replace
 from datetime import datetime, timedelta
 
 import numpy as np
@@ -12,9 +13,11 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from benchmarks.logs import DATA, ageing, depot
-from oneshot_core import InputError, read_data, read_profile
+from oneshot_core import InputError, ReadOptions, read_data, read_profile
+from oneshot_core.reading import AmbiguousFileError
 
 TEMP, HUMIDITY = DATA.stress_names
+PART = ReadOptions(part_year=True)
 # 20.5 °C from 28 January for 18 hours a day, and 40 °C for the other six.
 READINGS = [(datetime(2024, 1, 28) + timedelta(hours=k), 40.0 if 12 <= k % 24 < 18 else 20.5) for k in range(240)]
 ISO = "Time,Temp (°C)", "{t:%Y-%m-%d %H:%M:%S},{c}"
@@ -39,6 +42,10 @@ FORMS = {
     "kelvin": ("Elapsed (h),T (K)", "{k},{kelvin:.2f}"),
     "epoch": ("unix_time,Temp C", "{epoch},{c}"),
     "compact": ("MESS_DATUM;Temp (°C)", "{t:%Y%m%d%H};{c}"),
+    "year first": (ISO[0], "{t:%y.%m.%d %H:%M:%S},{c}"),
+    "time first": (ISO[0], "{t:%H:%M:%S %d/%b/%Y},{c}"),
+    "no-break space": (ISO[0], "{t:%m/%d/%Y %I:%M}\u202f{t:%p},{c}"),
+    "short zone": (ISO[0], "{t:%Y-%m-%d %H:%M} GMT+1,{c}"),
     "time of day": ("Time,Temp (°C)", "{t:%H:%M},{c}"),
     "aligned": ("Date        Time    Temp (°C)", "{t:%Y-%m-%d}  {t:%H:%M}   {c}"),
     "settings first": ("Logger,Bunker 4\nInterval,1 h\n\nNo.,Time,Temp (°C)", "{k},{t:%Y-%m-%d %H:%M},{c}"),
@@ -61,8 +68,9 @@ def rows_of(form=ISO[1], readings=READINGS):
     ]
 
 
-def profile(rows, header=ISO[0], data=DATA, encoding="utf-8"):
-    return read_profile("\r\n".join([header, *rows]).encode(encoding), data)[data.stress_names[0]]
+def profile(rows, header=ISO[0], data=DATA, encoding="utf-8", **fields):
+    content, options = "\r\n".join([header, *rows]).encode(encoding), replace(PART, **fields)
+    return read_profile(content, data, options=options)[data.stress_names[0]]
 
 
 def shares(found):
@@ -101,9 +109,10 @@ def test_a_remark_among_the_rows_is_no_header():
     assert shares(profile([*rows[:15], "Door opened,temperature rising", *rows[15:]])) == USUAL
 
 
-def test_readings_above_another_header_get_a_caution():
+def test_readings_above_another_header_are_refused():
     rows = [*rows_of()[:48], "Time,Battery (V),Temp (°C)", *rows_of("{t:%Y-%m-%d %H:%M},3.6,{c}")[48:]]
-    assert "the rows above it were not read" in profile(rows).cautions[0]
+    with pytest.raises(InputError, match="readings above line 50 have another header"):
+        profile(rows)
 
 
 def test_many_missing_readings_get_a_caution():
@@ -122,8 +131,10 @@ def test_a_workbook_and_a_frame():
         sheet = workbook.add_worksheet("Readings")
         for number, row in enumerate([("Time", "Temp (°C)"), *READINGS]):
             sheet.write_row(number, 0, row)
-    assert shares(read_profile(book.getvalue(), DATA)[TEMP]) == USUAL
-    assert shares(read_profile(pd.DataFrame(READINGS, columns=["Time", "Temp (°C)"]), DATA)[TEMP]) == USUAL
+    assert shares(read_profile(book.getvalue(), DATA, options=PART)[TEMP]) == USUAL
+    assert (
+        shares(read_profile(pd.DataFrame(READINGS, columns=["Time", "Temp (°C)"]), DATA, options=PART)[TEMP]) == USUAL
+    )
 
 
 def test_readings_weigh_by_their_duration():
@@ -155,7 +166,8 @@ def test_a_missing_reading_is_named(cell):
     ("cell", "cause"),
     [
         ("-999", "code for no reading"),
-        ("-127", "no store"),
+        ("-99.9", "code for no reading"),
+        ("-95", "no store"),
         ("850", "no store"),
         (">85", "not a number"),
         ("3 V", "in V"),
@@ -214,16 +226,103 @@ def test_a_test_without_a_unit_cannot_take_a_log_with_one():
         profile(rows_of(), data=read_data(b"Hours,Temp,Tested,Failed\n9,60,20,1\n9,80,20,5"))
 
 
-def test_of_two_sensors_the_hotter_is_used_unless_one_has_the_tests_name():
-    rows = rows_of("{t:%Y-%m-%d %H:%M},10,{c}")
-    found = profile(rows, "Time,Floor (°C),Roof (°C)")
+def answers(rows, header=ISO[0], **fields):
+    """The question that a log raises, as the options that each answer changes."""
+    with pytest.raises(AmbiguousFileError) as asked:
+        profile(rows, header, **fields)
+    question = asked.value.question
+    return {label: {question.option: getattr(options, question.option)} for label, options in question.answers}
+
+
+def test_two_columns_of_sensors_are_asked_about():
+    rows, header = rows_of("{t:%Y-%m-%d %H:%M},10,{c}"), "Time,Temp (°C),Roof (°C)"
+    found = {label: shares(profile(rows, header, **fields)) for label, fields in answers(rows, header).items()}
+    assert found == {"“Temp (°C)”": {10: 1}, "“Roof (°C)”": USUAL}
+
+
+@pytest.mark.parametrize("name", ["Transmitter", "Where"])
+@pytest.mark.parametrize("in_blocks", [False, True])
+def test_two_sensors_in_turn_are_never_blended_unasked(name, in_blocks):
+    roof, cellar = rows_of("Roof,{t:%Y-%m-%d %H:%M},{c}"), rows_of("Cellar,{t:%Y-%m-%d %H}:04,10")
+    rows = roof + cellar if in_blocks else [row for pair in zip(roof, cellar, strict=True) for row in pair]
+    found = profile(rows, header := f"{name},{ISO[0]}", **answers(rows, header)["“Roof”"])
     assert shares(found) == USUAL
-    assert "“Roof (°C)” is the highest" in found.cautions[0]
-    assert profile(rows, "Time,Temp (°C),Roof (°C)").values == (10,)
+    assert "Other rows, not used: 240" in found.source
+
+
+def test_two_exports_of_the_same_days_are_asked_about():
+    rows = [*rows_of(), ISO[0], *rows_of("{t:%Y-%m-%d %H:%M},10")]
+    assert shares(profile(rows, **answers(rows)["The rows from line 2"])) == USUAL
+
+
+def test_a_status_that_changes_now_and_then_is_no_sensor():
+    rows = [f"{row},{'Alarm' if row.endswith('40.0') else 'OK'}" for row in rows_of()]
+    assert shares(profile(rows, f"{ISO[0]},State")) == USUAL
+
+
+def test_numbers_name_sensors_only_under_a_name_for_them():
+    rows = [f"{row},{k % 2 + 1}" for k, row in enumerate(rows_of())]
+    assert "“1”" in answers(rows, f"{ISO[0]},Channel")
+    assert [shares(profile(rows, f"{ISO[0]},{name}")) for name in ("Wind", "Logger battery (V)")] == [USUAL] * 2
+
+
+def test_a_code_can_be_declared_as_no_reading():
+    rows = with_cell(3, "-99.9")
+    (fields,) = answers(rows).values()
+    assert "missing from 1 of" in profile(rows, **fields).source
+
+
+def daily(days, start=datetime(2023, 1, 1)):
+    return [f"{start + timedelta(days=day):%Y-%m-%d},20" for day in days]
+
+
+@pytest.mark.parametrize("days", [range(90), range(270), [*range(150), *range(365, 515), *range(730, 880)]])
+def test_a_log_that_misses_a_season_is_used_only_on_request(days):
+    assert list(answers(daily(days), part_year=False).values()) == [{"part_year": True}]
+    assert "harshest season" in " ".join(profile(daily(days)).cautions)
+
+
+@pytest.mark.parametrize("days", [range(280), range(0, 365, 7), [*range(180), *range(545, 730)]])
+def test_a_log_of_most_of_the_year_needs_no_request(days):
+    assert profile(daily(days), part_year=False).values == (20,)
+
+
+def test_months_on_their_first_day_are_not_taken_for_days():
+    rows = [f"01/{month:02}/{year},{month}" for year in (2022, 2023) for month in range(1, 13)]
+    assert "over 730 days" in profile(rows, part_year=False).source
+    one_year = answers(rows[:12])
+    assert [profile(rows[:12], **fields).source.split(" over ")[1][:7] for fields in one_year.values()] == [
+        "365 day",
+        "12 days",
+    ]
+
+
+@pytest.mark.parametrize("form", ["[h]:mm:ss", "h:mm:ss"])
+def test_a_spreadsheets_elapsed_times(form):
+    book = io.BytesIO()
+    with xlsxwriter.Workbook(book) as workbook:
+        sheet, shown = workbook.add_worksheet(), workbook.add_format({"num_format": form})
+        sheet.write_row(0, 0, ["Elapsed", "Temp (°C)"])
+        for hour, (_, reading) in enumerate(READINGS):
+            sheet.write(hour + 1, 0, hour / 24, shown)
+            sheet.write(hour + 1, 1, reading)
+    found = read_profile(book.getvalue(), DATA, options=PART)[TEMP]
+    assert (shares(found), "over 10 days" in found.source) == (USUAL, True)
+
+
+@pytest.mark.parametrize("index", [pd.DatetimeIndex([t for t, _ in READINGS]), pd.to_timedelta(range(240), "h")])
+def test_the_times_may_be_a_frames_index(index):
+    found = read_profile(pd.DataFrame({"Temp (°C)": [c for _, c in READINGS]}, index), DATA, options=PART)[TEMP]
+    assert (shares(found), "over 10 days" in found.source) == (USUAL, True)
+
+
+def test_a_log_in_another_encoding_is_read_once_that_is_named():
+    content = "\n".join(["時刻,温度 (℃)", *rows_of()]).encode("cp932")
+    assert shares(read_profile(content, DATA, options=replace(PART, encoding="cp932"))[TEMP]) == USUAL
 
 
 def test_two_stresses_stay_paired():
-    found = read_profile(b"Hours,RH (%),Temp (C)\n0,80,10\n1,30,40\n2,80,10\n3,80,10", DATA)
+    found = read_profile(b"Hours,RH (%),Temp (C)\n0,80,10\n1,30,40\n2,80,10\n3,80,10", DATA, options=PART)
     rows = zip(found[TEMP].values, found[HUMIDITY].values, found[TEMP].shares, strict=True)
     assert list(rows) == [(10, 80, 0.75), (40, 30, 0.25)]
 
@@ -241,12 +340,12 @@ def test_two_stresses_stay_paired():
 )
 def test_what_is_no_log_is_refused(content, cause):
     with pytest.raises(InputError, match=cause):
-        read_profile(content, DATA)
+        read_profile(content, DATA, options=PART)
 
 
 def test_a_spreadsheets_days_give_the_length_and_bare_numbers_do_not():
     assert "covers 10 days" in profile([f"{45000 + k / 24:.6f},20" for k in range(240)], "Date,Temp (°C)").cautions[0]
-    assert "times have no unit" in profile(rows_of("{k},{c}")).cautions[0]
+    assert "have no unit" in profile(rows_of("{k},{c}")).cautions[0]
 
 
 def test_daily_readings_get_a_caution():
@@ -261,7 +360,7 @@ def test_binning_never_understates_ageing_and_adds_little(header, exponent, most
     heat, humidity = (each.round(2) for each in depot(9000))
     held = np.append(np.random.default_rng(1).integers(1, 4, 8990), [2] * 10)
     rows = (f"{k},{a},{b}" for k, a, b in zip(held.cumsum() - held, heat, humidity, strict=True))
-    found = list(read_profile("\n".join([f"Hours,Temp (C),{header}", *rows]).encode(), DATA).values())
+    found = list(read_profile("\n".join([f"Hours,Temp (C),{header}", *rows]).encode(), DATA, options=PART).values())
     binned = ageing(np.array(found[0].values), np.array(found[-1].values), found[0].weights, energy, exponent)
     assert 1 <= binned / ageing(heat, humidity, held / held.sum(), energy, exponent) < most
 
@@ -296,4 +395,4 @@ def test_any_log_gives_shares_of_the_time_or_a_refusal(names, rows, separator, g
     start = [[f"2024-01-0{day + 1}", "20", *["30"] * len(names)] for day in range(good)]
     text = "\n".join(map(separator.join, [["Time", "Temp (°C)", *names], *start, *rows]))
     with suppress(InputError):
-        assert sum(next(iter(read_profile(text.encode(), DATA).values())).shares) == pytest.approx(1)
+        assert sum(next(iter(read_profile(text.encode(), DATA, options=PART).values())).shares) == pytest.approx(1)

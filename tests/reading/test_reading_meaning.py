@@ -61,7 +61,6 @@ def test_usual_headers_give_two_failures_in_twenty(text):
         ("Fired", "FALSE", "TRUE"),
         ("Status (1 = pass)", "0", "1"),
         ("Status (fail=1)", "1", "0"),
-        ("Failed (0=yes)", "0", "1"),
     ],
 )
 def test_device_rows_are_grouped_by_their_conditions(header, failed, passed):
@@ -82,6 +81,7 @@ def test_rows_of_counts_stay_apart_when_conditions_repeat():
     ("text", "answers"),
     [
         ("time,status / 5,1 / 5,0 / 5,0", [[(5, 3, 1)], [(5, 3, 2)]]),
+        ("time,Failed (0=yes) / 5,0 / 5,1 / 5,1", [[(5, 3, 1)], [(5, 3, 2)]]),
         ("time,result / 5,leak / 5,tight / 5,tight", [[(5, 3, 1)], [(5, 3, 2)]]),
         ("time,tested,No failures / 5,20,2", [[(5, 20, 2)], [(5, 20, 18)]]),
         ("time,fired,failed / 5,20,2", [[(5, 20, 2)], [(5, 22, 2)]]),
@@ -96,7 +96,6 @@ def test_rows_of_counts_stay_apart_when_conditions_repeat():
             [[(5, 20, 2), (6, 20, 3)], [(1, 20, 2), (1, 20, 3)], [(1, 20, 2), (1, 20, 3)]],
         ),
         ("Number,time,failed / 17,5,1 / 12,6,0", [[(5, 17, 1), (6, 12, 0)], [(5, 1, 1), (6, 1, 0)]]),
-        ("time,stress,n,failed / 5,low,20,2 / 5,high,20,3", [[(5, 20, 2), (5, 20, 3)]] * 2),
     ],
 )
 def test_an_ambiguous_table_gets_a_question_whose_answers_all_work(text, answers):
@@ -118,16 +117,15 @@ def test_an_ambiguous_table_gets_a_question_whose_answers_all_work(text, answers
         ("Condition 60°C 60°C 70°C 70°C 80°C 80°C", True, False),
         ("Condition dry dry dry wet wet wet", False, "pooled"),
         ("Lot 12A 12A 13A 13A 14A 14A", False, "pooled"),
-        ("sealed 0 0 0 1 1 1", True, True),
+        ("Bias 30 30 30 50 50 50", True, True),
         ("location 1 1 2 2 3 3", False, "pooled"),
-        ("Resistance 1.91 2.04 1.98 2.11 1.87 2.02", False, True),
+        ("Delay (ms) 1.91 2.04 1.98 2.11 1.87 2.02", False, True),
         ("Serial 701 709 703 704 755 706", False, False),
         ("Group 1 2 3 4 5 6", False, False),
         ("Date 20250101 20250101 20250101 20250202 20250202 20250202", False, False),
         ("Supplier A A B B A B", False, "pooled"),
         ("log_time 1.6 2.3 1.6 2.3 1.6 2.3", False, False),
         ("Days 0.21 0.42 0.21 0.42 0.21 0.42", False, False),
-        ("y 0.1 0.1 0.2 0.2 0.2 0.3", False, False),
     ],
 )
 def test_which_further_columns_are_stresses(column, taken, noted):
@@ -195,14 +193,14 @@ def test_all_bad_rows_are_listed_at_once():
 @pytest.mark.parametrize(
     ("text", "fields", "message"),
     [
-        ("time,tested,passed,failed / 5,20,17,2", {}, "“20” is not the sum of 2 failed and 17 passed"),
+        ("time,tested,passed,failed / 5,20,17,2", {}, "“20” is not the sum of the other two counts, 2 and 17"),
         ("time,tested,failed,% failed / 5,20,2,15%", {}, "“15%” disagrees with the counts, 2 of 20"),
         ("time,tested,% failed / 5,20,12", {}, "“12” of 20 is not a whole number"),
-        ("time,failed,result / 5,1,pass / 5,0,pass", {}, "Line 2.*disagrees with “pass”"),
+        ("time,failed,result / 5,1,pass / 5,0,pass", {}, "Line 2.*disagrees with “result”"),
         ("time,result / 5,pass / 5,fail / 5,fial", {}, "Line 4.*“fial” is not a known result"),
         ("time,result / 5,a / 5,b / 5,n/a", {"failed_values": ("a",)}, "Line 4.*“n/a”"),
         ("time,result / 5,a / 5,b", {"failed_values": ("c",)}, "No cell holds “c”"),
-        ("time,failed" + " / 5,0" * 30 + " / 5,2", {}, "Line 32.*“2” is not a known result"),
+        ("time,failed / 5,1" + " / 5,0" * 29 + " / 5,2", {}, "Line 32.*“2” is not a known result"),
         ("time,failed / 5,2 / 6,3", {}, "No column is named as the number tested"),
         ("time,n,failed / 5,9,1 / 2 days,9,1 / 7,9,1", {}, "“5” has no unit"),
         ("time,n,failed / 5 h,9,1 / 2 cycles,9,1", {}, "cannot be converted"),

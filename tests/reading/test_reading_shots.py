@@ -114,7 +114,7 @@ def test_counts_at_each_level(text):
 
 def test_a_count_of_neither_fires_nor_failures_is_asked_about():
     text = "dose,rep,total,dead / 2,1,20,1 / 2,2,20,2 / 8,1,20,11 / 8,2,20,12"
-    assert reading(text, answer(text, "that fired")).require().failures.tolist() == [1, 2, 11, 12]
+    assert reading(text, answer(text, "“dead” is the shots that fired")).require().failures.tolist() == [1, 2, 11, 12]
 
 
 def test_a_stimulus_with_no_time_is_a_question():
@@ -134,8 +134,8 @@ def test_a_stimulus_named_as_the_time_stays_a_life_test():
 
 def test_a_threshold_sheet_with_ages_is_not_taken_for_a_life_test_in_silence():
     text = "Age (years),Current (A),Fired / 0,1,0 / 0,2,1 / 0,1.5,1 / 10,2,0 / 10,3,1 / 10,2.5,1"
-    assert "give it the role Stimulus" in reading(text, ReadOptions()).require().notes[0]
-    assert "Stimulus" not in " ".join(reading(text, ReadOptions(roles=(("Current", "stress"),))).require().notes)
+    assert reading(text, answer(text, "threshold", ReadOptions())).require().axis is STIMULUS
+    assert reading(text, answer(text, "aged under", ReadOptions())).require().stress_names == ("Current (A)",)
 
 
 def test_the_role_implies_the_test_and_the_scale_picks_the_axis():
@@ -179,7 +179,7 @@ def test_what_is_no_mark_of_a_fire_is_not_counted_as_one(cell):
         reading(MARKS.format(cell)).require()
 
 
-def test_a_count_out_of_another_number_than_was_tested_is_refused():
+def test_a_count_out_of_another_number_than_was_tested_is_asked_about():
     options = ReadOptions(threshold=True, roles=(("Tested", "devices"),))
-    with pytest.raises(InputError, match=r"Line 3.*does not agree with “Tested”"):
+    with pytest.raises(InputError, match="“Tested” from “Fired” would be left out"):
         reading("Volts,Tested,Fired / 10,5,1/5 / 12,5,4/6", options).require()

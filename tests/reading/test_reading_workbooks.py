@@ -36,9 +36,12 @@ def test_two_sheets_with_results_raise_a_question():
         load_table(content, ReadOptions(sheet="Lot C"))
 
 
-def test_a_hidden_copy_gives_way_to_the_visible_sheet():
+def test_a_hidden_copy_is_asked_about():
     sheets = {"Now": [[], ["", *HEADER], ["", 5, 20, 2]], "Old": [HEADER, [5, 20, 7]]}
-    table = load_table(workbook(sheets, lambda book, sheet: sheet.hide()))
+    content = workbook(sheets, lambda book, sheet: sheet.hide())
+    with pytest.raises(AmbiguousFileError, match="“Now” and “Old”"):
+        load_table(content)
+    table = load_table(content, ReadOptions(sheet="Now"))
     assert (table.sheet, table.sheets, table.lines) == ("Now", ("Now", "Old"), (3,))
     assert table.rows == (("5", "20", "2"),)
 
@@ -197,11 +200,23 @@ def xls_with(old, new):
     return content.replace(old, new, 1)
 
 
-def test_an_xls_whose_formats_cannot_be_read_opens_with_a_caution():
+def test_an_xls_whose_errors_cannot_be_read_is_refused():
     # A record that calamine passes over becomes a palette of the wrong size.
-    table = load_table(xls_with(b"\x9c\x00\x02\x00", b"\x92\x00\x02\x00"))
-    assert table.rows[0] == ("4", "0.85", "20", "1")
-    assert "number formats could not be read" in table.cautions[0]
+    with pytest.raises(InputError, match=r"errors and units .* cannot be read"):
+        load_table(xls_with(b"\x9c\x00\x02\x00", b"\x92\x00\x02\x00"))
+
+
+def test_an_xlsb_is_refused_since_its_errors_would_pass_for_empty_cells():
+    content = io.BytesIO()
+    with zipfile.ZipFile(content, "w") as archive:
+        archive.writestr("xl/workbook.bin", b"")
+    with pytest.raises(InputError, match="xlsb"):
+        load_table(content.getvalue())
+
+
+def test_an_xls_that_holds_its_theme_as_a_zip_shows_its_errors():
+    with pytest.raises(InputError, match=r"Line 4.*#REF!"):
+        read_data(WORKBOOKS / "error_cell_with_theme.xls")
 
 
 def protected(kind):
@@ -232,6 +247,9 @@ COOL, HOT = [HEADER, [250, 20, 1], [500, 21, 4]], [HEADER, [250, 20, 9], [500, 2
         ({"60C": [["Oven at 60 °C"], *COOL], "90C": [["Oven at 60 °C"], *HOT]}, None),
         ({"One": [["Oven at 60 °C"], *COOL], "Two": [["Oven at 90 °C"], *HOT]}, ("One", "Two")),
         ({"60": COOL, "90": HOT}, ("60", "90")),
+        ({"Lot 12 - 60 °C": COOL, "Lot 12 - 90 °C": HOT}, None),
+        ({"Lot 7-60°C": COOL, "Lot 8-90°C": HOT}, None),
+        ({"L12 - 60 °C": COOL, "Run 3 - 90 °C": HOT}, None),
         ({"60C": COOL, "90C": HOT, "Summary": HOT}, ["60c", "90C"]),
     ],
 )
@@ -274,9 +292,28 @@ def test_a_repeated_sheet_flag_reads_each_sheet_once_and_is_saved(names, devices
     assert report.read_text().count("--sheet") == len(set(names))
 
 
-def test_an_ovens_sheet_that_was_passed_over_gets_a_caution():
+def test_a_hidden_ovens_sheet_is_neither_added_nor_passed_over_unasked():
     content = workbook({"60C": COOL, "75C": COOL, "90C": HOT}, lambda book, sheet: sheet.hide())
-    assert "were not read: “90C”" in read_data(content).notes[0]
+    with pytest.raises(AmbiguousFileError, match="“90C”"):
+        read_data(content)
+
+
+def test_a_sheet_of_numbers_under_unfamiliar_names_is_asked_about():
+    with pytest.raises(AmbiguousFileError, match="“More”"):
+        read_data(workbook({"Data": COOL, "More": [["a", "b", "c"], *HOT[1:]]}))
+
+
+def test_a_sheet_can_be_given_its_stress():
+    values = (("Sheet", "Cool", "60 °C"), ("Sheet", "Hot", "194 °F"))
+    options = ReadOptions(sheet=("Cool", "Hot"), roles=(("Sheet", "stress"),), stands_for=values)
+    data = read_data(workbook({"Cool": COOL, "Hot": HOT}), options)
+    assert (data.stresses[:, 0].tolist(), data.stress_units) == ([60, 60, 90, 90], ("°C",))
+
+
+def test_sheets_may_differ_in_their_words_order_units_and_remarks():
+    other = [["Rejects", "Days", "Sample size", "Notes"], [9, 10, 20, "door opened"]]
+    data = read_data(workbook({"60C": [["Hours", "Tested", "Failed"], [250, 21, 1]], "90C": other}))
+    assert (data.time.tolist(), data.devices.tolist(), data.failures.tolist()) == ([250, 240], [21, 20], [1, 9])
 
 
 def test_wide_sheets_with_totals_are_read_together():

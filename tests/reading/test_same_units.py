@@ -22,6 +22,10 @@ def data_of(text, **options):
         "Temp,Week,n,Failed / 60,1,20,0 / 60,2,20,3 / 90,1,30,4 / 90,2,30,9 / 120,1,10,9",
         "Lot,Week,n,Failed / A,1,60,4 / B,2,45,1 / A,3,60,6 / B,4,45,2 / C,5,9,0",
         "Week,n,Failed / 1,60,4 / 2,45,1 / 3,60,6 / 4,45,2",
+        "Lot,Hours,n,Rejects / A,168,60,0 / A,500,60,1 / A,1000,60,0 / B,168,60,0 / B,500,60,0 / B,1000,60,0",
+        "Week,n,Failed / 1,40,2 / 2,40,17 / 3,39,23 / 4,39,35",
+        "Temp,Week,n,Failed / 90,1,20,4 / 80,2,20,1 / 60,3,20,2",
+        "Temp,n,Failed 250h,Failed 500h / 60,20,1,4",
     ],
 )
 def test_counts_that_one_cohort_could_give_are_in_doubt(text):
@@ -31,12 +35,12 @@ def test_counts_that_one_cohort_could_give_are_in_doubt(text):
 @pytest.mark.parametrize(
     "text",
     [
-        "Week,n,Failed / 1,60,3 / 2,60,1 / 4,60,15",
+        "Week,n,Failed / 1,60,30 / 2,60,10 / 4,60,45",
         "Week,n,Failed / 1,60,1 / 2,50,3 / 4,70,15",
         "Week,n,Failed / 1,20,0 / 2,30,0",
         "Temp,Week,n,Failed / 60,1,20,0 / 90,2,20,3",
         "Week,n,Failed / 1,20,0 / 1,20,3",
-        "Temp,Week,n,Failed / 60,1,20,0 / 60,2,20,3 / 90,1,20,9 / 90,2,20,8",
+        "Temp,Week,n,Failed / 60,1,20,0 / 60,2,20,3 / 90,1,20,12 / 90,2,20,11",
         "Week,n,Cumulative failures / 1,60,0 / 2,60,1",
         "Week,Result / 1,Pass / 1,Pass / 2,Pass / 2,Fail",
         "Start,End,Count / *,1,1 / 1,*,19 / *,2,3 / 2,*,17",

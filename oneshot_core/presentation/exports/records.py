@@ -28,7 +28,7 @@ def record_section(source: Source, settings: Settings, outcome: Outcome) -> Sect
         groups.counts_sentence(data),
         _acceptance_sentence(settings),
         log_sentence(settings.use),
-        " ".join(map(impersonal, data.quiet_notes)),
+        " ".join([groups.rows_sentence(source), *map(impersonal, data.quiet_notes)]),
         " ".join(sentence for sentence, table in tables.items() if not table.rows),
     ]
     added = [_knowledge(settings, outcome), profile_table(outcome)] if isinstance(outcome, Analysis) else []

@@ -9,7 +9,7 @@ from oneshot_core.diagnostics.findings import Excluded, ReadingNote
 from oneshot_core.presentation.exports.front_page import FrontPage, Verdict
 from oneshot_core.presentation.exports.records import changes_sentence, edits_table, exclusions_table, impersonal
 from oneshot_core.presentation.exports.section import Section
-from oneshot_core.presentation.groups import data_summary
+from oneshot_core.presentation.groups import data_summary, rows_sentence
 from oneshot_core.presentation.threshold import tables, words
 from oneshot_core.presentation.threshold.cautions import cautions
 
@@ -46,7 +46,7 @@ def record(source: Source, settings: Settings) -> Section:
     }
     paragraphs = [
         f"{data_summary(source.data, settings.excluded)} {source.credit}".strip(),
-        " ".join(map(impersonal, source.data.quiet_notes)),
+        " ".join([rows_sentence(source), *map(impersonal, source.data.quiet_notes)]),
         " ".join(sentence for sentence, table in changes.items() if not table.rows),
     ]
     return Section("The test and its record", paragraphs, list(changes.values()))

@@ -7,25 +7,28 @@ a script and imports nothing from OneShot, which keeps its start short.
 
 import contextlib
 import datetime
+import gc
+import html
 import io
 import json
-import posixpath
 import re
 import sys
 import tempfile
-import zipfile
+import warnings
+from collections import defaultdict
 from collections.abc import Iterator
 from dataclasses import dataclass, field
+from functools import cache
 from itertools import product
 from pathlib import Path
 from typing import Any
-from xml.etree.ElementTree import Element, fromstring, iterparse
+from xml.etree.ElementTree import iterparse
+from zipfile import ZipFile
 
 from python_calamine import CalamineError, CalamineWorkbook, PasswordError, SheetTypeEnum, SheetVisibleEnum
 
 MAX_MEMORY = 1024**3
 NO_VALUE, NOT_CALCULATED = "#VALUE!", "#UNCALCULATED!"
-_TRUE = {"1", "true"}
 _LOOKS_GROUPED = re.compile(r"-?[1-9]\d{0,2}\.\d{3}")
 # After a comma the number is shown in thousands, and the literal is no unit.
 _SUFFIX = re.compile(r"""[0#?]\.?((?:"[^"]*"|\\.|[^"\\0#?.,;\[\]_*@])+)$""")
@@ -51,15 +54,20 @@ def main() -> None:
         with contextlib.suppress(ValueError, OSError):
             resource.setrlimit(resource.RLIMIT_CORE, (0, 0))
             resource.setrlimit(resource.RLIMIT_AS, (MAX_MEMORY, MAX_MEMORY))
-    content, max_cells = sys.stdin.buffer.read(), int(sys.argv[1])
-    workbook, shown = _open(content), _shown_by_sheet(content)
-    sheets = [
-        {"name": about.name, "visible": about.visible == SheetVisibleEnum.Visible, "has_formats": shown is not None}
-        | _cells(workbook, about.name, (shown or {}).get(about.name, Shown()), max_cells)
-        for about in workbook.sheets_metadata
-        if about.typ == SheetTypeEnum.WorkSheet
-    ]
-    sys.stdout.write(json.dumps(sheets))
+    gc.set_threshold(100_000)  # Millions of small objects are made, and few are in cycles.
+    # Standard error is kept for the cause of a refusal.
+    warnings.simplefilter("ignore")
+    content, (max_cells, max_bytes) = sys.stdin.buffer.read(), map(int, sys.argv[1:])
+    # An xls workbook may hold a zip archive too, so only the first bytes tell the two apart.
+    archive = ZipFile(io.BytesIO(content)) if content.startswith(b"PK") else None
+    if archive and sum(member.file_size for member in archive.infolist()) > max_bytes:
+        sys.exit("unpacked")
+    if archive and "xl/workbook.bin" in archive.namelist():
+        sys.exit("formats")
+    workbook, is_ods = _open(content), archive and "content.xml" in archive.namelist()
+    shown = _xls(content) if archive is None else _ods(archive) if is_ods else _xlsx(content, archive)
+    names = [about.name for about in workbook.sheets_metadata if about.typ == SheetTypeEnum.WorkSheet]
+    sys.stdout.write(json.dumps({name: _cells(workbook, name, shown.get(name, Shown()), max_cells) for name in names}))
 
 
 def _open(content: bytes) -> CalamineWorkbook:
@@ -85,57 +93,51 @@ def _as_text(value: object) -> str:
         return f"{text}0" if "." in text and _LOOKS_GROUPED.fullmatch(text) else text
     if isinstance(value, datetime.timedelta):
         return f"{_as_text(value.total_seconds() / 3600)} h"
+    if isinstance(value, datetime.date) and value.year == 1900:
+        # A time of more than 24 hours that is formatted as a time of day.
+        return f"{24 * (value.timetuple().tm_yday + (value.month > 2)) + int(f'{value:%H}')}:{value:%M:%S}"
     return str(value).strip()
 
 
-def _cells(workbook: CalamineWorkbook, name: str, shown: Shown, max_cells: int) -> dict[str, Any]:
-    """`units` are the line, column and text of what may be units after numbers."""
+def _cells(workbook: CalamineWorkbook, name: str, shown: Shown, max_cells: int) -> dict[str, Any] | None:
+    """None if the sheet is too large. What may be a number's unit follows it, after a NUL."""
     try:
         sheet = workbook.get_sheet_by_name(name)
     except CalamineError as error:
         if "limit exceeded" in str(error):
-            return {"too_large": True}
+            return None
         raise
     last_row, last_column = sheet.end or (0, 0)
     if (last_row + 1) * (last_column + 1) > 2 * max_cells:
-        return {"too_large": True}
+        return None
     values = sheet.to_python(skip_empty_area=False) if sheet.end else []
     rows = {index: list(map(_as_text, row)) for index, row in enumerate(values) if row.count("") < len(row)}
-    units, merged = {}, []
     for (row, column), suffix in shown.suffixes.items():
-        value: Any = values[row][column] if row in rows and column < len(rows[row]) else None
-        if type(value) in {int, float} and suffix == "%":
-            rows[row][column] = f"{_as_text(100.0 * value)}%"
-        elif type(value) in {int, float}:
-            units[row, column] = suffix
+        if row in rows and column < len(rows[row]) and type(values[row][column]) in {int, float}:
+            rows[row][column] = _as_shown(values[row][column], suffix)
     for (row, column), text in shown.errors.items():
         cells = rows.setdefault(row, [])
         cells += [""] * (column + 1 - len(cells))
         cells[column] = text
-    rows = {index: row for index, row in sorted(rows.items()) if any(row)}
+    rows, merged = {index: row for index, row in sorted(rows.items()) if any(row)}, []
     for top, bottom, column in shown.merges + [(a[0], b[0], a[1]) for a, b in sheet.merged_cell_ranges or ()]:
         below = [index for index in range(top + 1, min(bottom, last_row) + 1) if index in rows]
         if below and top in rows and column < len(rows[top]) and rows[top][column]:
             for index in below:
-                rows[index][column], units[index, column] = rows[top][column], units.get((top, column), "")
+                rows[index][column] = rows[top][column]
             merged.append((below[-1] + 1, column))
     return {
-        "rows": [(index + 1, row) for index, row in rows.items()],
+        "lines": [index + 1 for index in rows],
+        "rows": list(rows.values()),
         "merged": merged,
-        "units": [(row + 1, column, unit) for (row, column), unit in units.items()],
+        "is_hidden": name not in (s.name for s in workbook.sheets_metadata if s.visible == SheetVisibleEnum.Visible),
         "concealed": sorted(index + 1 for index in shown.concealed if index in rows),
     }
 
 
-def _shown_by_sheet(content: bytes) -> dict[str, Shown] | None:
-    """None for an xls workbook whose formats xlrd cannot read, though calamine reads its values."""
-    if not zipfile.is_zipfile(io.BytesIO(content)):
-        try:
-            return _xls(content)
-        except Exception:  # xlrd meets odd records with assertions and index errors, as well as its own.
-            return None
-    with zipfile.ZipFile(io.BytesIO(content)) as archive:
-        return _ods(archive.read("content.xml")) if "content.xml" in archive.namelist() else _xlsx(archive)
+@cache
+def _as_shown(value: float, suffix: str) -> str:
+    return f"{_as_text(100.0 * value)}%" if suffix == "%" else f"{_as_text(value)}\0{suffix}"
 
 
 def _suffix(number_format: str) -> str:
@@ -152,8 +154,11 @@ def _suffix(number_format: str) -> str:
 def _xls(content: bytes) -> dict[str, Shown]:
     import xlrd
 
-    book, found = xlrd.open_workbook(file_contents=content, formatting_info=True, logfile=io.StringIO()), {}
-    formats = {key: _suffix(entry.format_str or "") for key, entry in book.format_map.items()}
+    try:
+        book = xlrd.open_workbook(file_contents=content, formatting_info=True, logfile=io.StringIO())
+    except Exception:  # xlrd meets odd records with assertions and index errors, as well as its own.
+        sys.exit("formats")
+    formats, found = {key: _suffix(entry.format_str or "") for key, entry in book.format_map.items()}, {}
     suffixes = [formats.get(style.format_key, "") for style in book.xf_list]
     for sheet in book.sheets():
         shown = found[sheet.name] = Shown()
@@ -166,73 +171,66 @@ def _xls(content: bytes) -> dict[str, Shown]:
     return found
 
 
-def _elements(xml: bytes, *tags: str) -> Iterator[Element]:
-    """The elements with these tags. Each is emptied after use, which bounds the memory."""
-    for _, element in iterparse(io.BytesIO(xml)):
-        if element.tag.rpartition("}")[2] in tags:
-            yield element
-            element.clear()
+def _xlsx(content: bytes, archive: ZipFile) -> dict[str, Shown]:
+    def search(part: str, pattern: bytes) -> list[bytes]:
+        return [hit for name in archive.namelist() if part in name for hit in re.findall(pattern, archive.read(name))]
 
-
-def _attributes(element: Element) -> dict[str, str]:
-    return {name.rpartition("}")[2]: value for name, value in element.items()}
-
-
-def _xlsx(archive: zipfile.ZipFile) -> dict[str, Shown]:
-    def part(path: str, query: str) -> list[Element]:
-        return fromstring(archive.read(f"xl/{path}")).findall(query) if f"xl/{path}" in archive.namelist() else []
-
-    formats = {entry.get("numFmtId"): entry.get("formatCode", "") for entry in part("styles.xml", "{*}numFmts/*")}
-    formats = {"9": "0%", "10": "0%", **formats}
-    styles = {str(number): style for number, style in enumerate(part("styles.xml", "{*}cellXfs/*"))}
-    suffixes = {key: _suffix(formats.get(style.get("numFmtId"), "")) for key, style in styles.items()}
-    fonts = [font.find("{*}strike") for font in part("styles.xml", "{*}fonts/*")]
-    struck_fonts = {str(k) for k, strike in enumerate(fonts) if strike is not None and strike.get("val", "1") in _TRUE}
-    struck = {key for key, style in styles.items() if style.get("fontId") in struck_fonts}
-    targets = {entry.get("Id"): entry.get("Target", "") for entry in part("_rels/workbook.xml.rels", "*")}
-    settings = part("workbook.xml", "{*}calcPr")
-    is_stale = any(c.get("fullCalcOnLoad") in _TRUE or c.get("calcOnSave", "1") not in _TRUE for c in settings)
-    found = {}
-    for sheet in map(_attributes, part("workbook.xml", "{*}sheets/*")):
-        path = posixpath.normpath(posixpath.join("xl", targets.get(sheet.get("id"), ""))).lstrip("/")
-        xml = archive.read(path) if path in archive.namelist() else b""
-        # Most sheets have none of these, and are spared a second pass.
-        if xml and (any(suffixes.values()) or struck or re.search(rb"""t=["']e["']|hidden=["'][1t]|[<:]f[ >]""", xml)):
-            found[sheet.get("name", "")] = _xlsx_sheet(xml, suffixes, struck, is_stale)
+    # A program that writes formulas leaves them to be calculated on opening, and stores 0 or nothing for each.
+    is_stale = bool(search("workbook.xml", rb'fullCalcOnLoad="[1t]|calcOnSave="[0f]'))
+    lacks_results = search("worksheets/", rb"[<:]f[ >]" if is_stale else rb"(?:f>|<f [^>]*/>)(?:<v ?/>|<v></v>)?</c>")
+    # openpyxl is slow, so it is spared a workbook with nothing to find.
+    has_units = any(_suffix(html.unescape(code.decode())) for code in search("styles", rb'formatCode="([^"]*)"'))
+    is_styled = has_units or search("styles", rb'numFmtId="(?:9|10)"|strike(?! val="[0f])')
+    if not (is_styled or lacks_results or search("worksheets/", rb"""t=["']e["']|hidden=["'][1t]""")):
+        return {}
+    found = defaultdict[str, Shown](Shown)
+    formulas = {at[:3] for at in _xlsx_cells(content, found, False) if at[3].data_type == "f"} if lacks_results else ()
+    results, styles = {}, {}
+    for name, row, column, cell in _xlsx_cells(content, found, True):
+        if (style := id(cell.style_array)) not in styles:
+            styles[style] = _suffix(cell.number_format), cell.font.strike
+        suffix, is_struck = styles[style]
+        if cell.data_type == "e":
+            found[name].errors[row, column] = cell.value or NO_VALUE
+        elif formulas and cell.data_type == "n" and (name, row, column) in formulas:
+            results[name, row, column] = cell.value
+        if suffix:
+            found[name].suffixes[row, column] = suffix
+        if is_struck:
+            found[name].concealed.add(row)
+    given = {(name, column) for (name, _, column), result in results.items() if result}
+    for (name, row, column), result in results.items():
+        if result is None or (is_stale and (name, column) not in given):
+            found[name].errors[row, column] = NOT_CALCULATED
     return found
 
 
-def _xlsx_sheet(xml: bytes, suffixes: dict[str, str], struck: set[str], is_stale: bool) -> Shown:
-    """`is_stale` says that the program that wrote the workbook left its formulas to be calculated on opening."""
-    shown, results, row = Shown(), {}, -1
-    for cells in _elements(xml, "row"):
-        row, column, namespace = int(cells.get("r", row + 2)) - 1, -1, cells.tag.removesuffix("row")
-        if cells.get("hidden") in _TRUE or any(cell.get("s") in struck for cell in cells):
-            shown.concealed.add(row)
-        for cell in cells:
-            letters = cell.get("r", "").rstrip("0123456789")[::-1]
-            column = sum((ord(letter) - 64) * 26**k for k, letter in enumerate(letters)) - 1 if letters else column + 1
-            if suffix := suffixes.get(cell.get("s", "0")):
-                shown.suffixes[row, column] = suffix
-            if cell.get("t") == "e":
-                shown.errors[row, column] = cell.findtext(f"{namespace}v") or NO_VALUE
-            elif cell.get("t", "n") == "n" and cell.find(f"{namespace}f") is not None:
-                results[row, column] = cell.findtext(f"{namespace}v")
-    # Such a program stores 0 for every result, unless it was given them.
-    given = {column for (_, column), result in results.items() if result and result != "0"}
-    for place, result in results.items():
-        if not result or (is_stale and place[1] not in given):
-            shown.errors[place] = NOT_CALCULATED
-    return shown
+def _xlsx_cells(content: bytes, found: dict[str, Shown], as_results: bool) -> Iterator[tuple[str, int, int, Any]]:
+    """Each cell with its sheet, row and column. Hidden rows, which a streamed sheet does not tell, go into `found`."""
+    from openpyxl.cell.read_only import EMPTY_CELL
+    from openpyxl.reader.excel import ExcelReader
+
+    reader = ExcelReader(io.BytesIO(content), read_only=True, data_only=as_results)
+    # Calamine has the texts already.
+    reader.read_strings, reader.shared_strings = lambda: None, defaultdict(str)
+    reader.read()
+    for about, part in reader.parser.find_sheets():
+        hidden = re.findall(rb'row r="(\d+)"[^>]* hidden="[1t]', reader.archive.read(part.target))
+        found[about.name].concealed.update(int(line) - 1 for line in hidden)
+    for sheet in reader.wb.worksheets:
+        sheet.reset_dimensions()
+        for row, cells in enumerate(sheet.rows):
+            yield from ((sheet.title, row, column, cell) for column, cell in enumerate(cells) if cell is not EMPTY_CELL)
 
 
-def _ods(xml: bytes) -> dict[str, Shown]:
+def _ods(archive: ZipFile) -> dict[str, Shown]:
     """An ods cell holds the text that it shows. Calamine also leaves out its merged cells."""
-    found, shown, rows = {}, Shown(), range(0)
+    xml, found, shown, rows = archive.read("content.xml"), {}, Shown(), range(0)
     is_plain = not re.search(rb'number-rows-spanned|"percentage"|"error"|table:formula|<number:text', xml)
-    for element in () if is_plain else _elements(xml, "table-row", "table"):
+    for _, element in () if is_plain else iterparse(io.BytesIO(xml)):
         if element.tag.endswith("}table"):
             found[_attributes(element).get("name", "")], shown, rows = shown, Shown(), range(0)
+        if not element.tag.endswith("}table-row"):
             continue
         rows = range(rows.stop, rows.stop + int(_attributes(element).get("number-rows-repeated", 1)))
         columns = range(0)
@@ -250,7 +248,12 @@ def _ods(xml: bytes) -> dict[str, Shown]:
                 shown.suffixes |= dict.fromkeys(product(rows, columns), "%")
             elif "float" in kinds and (unit := re.fullmatch(r"[-\d., ]*\d\s*(\D+)", text.strip())):
                 shown.suffixes |= dict.fromkeys(product(rows, columns), f" {unit[1]}")
+        element.clear()
     return found
+
+
+def _attributes(element: Any) -> dict[str, str]:
+    return {name.rpartition("}")[2]: value for name, value in element.items()}
 
 
 if __name__ == "__main__":

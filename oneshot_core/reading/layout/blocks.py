@@ -17,7 +17,6 @@ _MOST_HEADING_CELLS, _MOST_LABEL_WORDS = 4, 4
 _HEADING_WORDS = words.STRESS | words.TIME | words.TIME_HINT | words.GROUP | words.OVEN
 _HEADING_WORDS |= word_set("test tests tested results result stored data table level set pull")
 _UNHEATED = re.compile(r"(?i)^(ambient|room|rt|controls?|baseline|unaged|reference)\b")
-_PAGE_BREAK = re.compile(r"(?i)\b(page|seite|continued|cont)\b")
 
 
 @dataclass
@@ -48,7 +47,7 @@ def find_blocks(grid: Grid, header: Header, keep_lines: frozenset[int]) -> Block
     if not rows:
         return Blocks()
     opening = [index for index in short if index < rows[0] and not header.start <= index < header.end]
-    later = [index for index in short if rows[0] < index < rows[-1] and not _PAGE_BREAK.search(short[index])]
+    later = [k for k, text in short.items() if rows[0] < k < rows[-1] and not re.search(words.PAGE_BREAK, text)]
     templates = {_template(short[index]) for index in opening}
     runs = [[index for _, index in run] for _, run in groupby(enumerate(later), lambda pair: pair[1] - pair[0])]
 

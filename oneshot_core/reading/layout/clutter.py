@@ -1,176 +1,108 @@
-"""Telling the rows of data from the totals, comments and repeated headers among them."""
+"""Telling the rows of data from the titles, totals and comments around them, and which of those look like data."""
 
 import re
-from collections.abc import Collection
-from dataclasses import dataclass, field
+from collections.abc import Collection, Iterator
 from functools import cache
-from itertools import chain
+from itertools import chain, zip_longest
 
-from oneshot_core.basics import on_lines, quoted
-from oneshot_core.reading.layout.headers import Header, as_text, cell_at, filled, is_date_or_pair, is_rule
+from oneshot_core.reading.layout.headers import Header, cell_at, filled, is_rule, is_value
 from oneshot_core.reading.records import Grid, Row
 from oneshot_core.reading.values import vocabulary as words
 from oneshot_core.reading.values.column_names import kind_of
-from oneshot_core.reading.values.numerals import is_error, is_number, parse_numeral, parse_pair
-from oneshot_core.reading.values.vocabulary import fold, is_verdict
+from oneshot_core.reading.values.numerals import is_error, is_number
+from oneshot_core.reading.values.verdicts import is_verdict
 
-TOTALS = "a totals row"
-COMMENT = "a comment"
-HEADING = "a heading, read as a condition of the rows below it"
-
-_WORKED_OUT = {"computed", "transformed", "percent_failed", "percent_passed", "note"}
-_LABEL = re.compile(
-    rf"(?:grand |sub[ -]?|[\d.,]+ ?\S{{0,5}} )?({'|'.join(sorted(words.TOTAL | words.SUMMARY))})\b(.*)", re.I
-)
+ABOVE, COMMENT, TOTALS = "above the header", "a comment", "a totals row"
+HEADING, REPEATED = "a heading, read as a condition of the rows below it", "a repeated header"
 # Neither "#12" nor a spreadsheet's "#N/A" and "#REF!" starts a comment.
-_COMMENT_MARK = re.compile(r"//|#(?!\d+$|N/A|NV$|[A-Z/0]+[!?]$|#+$)")
+COMMENT_MARK = re.compile(r"(//|#(?!\d+$|N/A|NV$|[A-Z/0]+[!?]$|#+$))\s*")
+_WORKED_OUT = {"computed", "transformed", "percent_failed", "percent_passed", "note"}
+_LABEL = re.compile(rf"(?i)(?:grand |sub[ -]?|[\d.,]+ ?\S{{0,5}} )?({'|'.join(words.TOTAL | words.SUMMARY)})\b(.*)")
+_JUDGED_ROWS = 200
 
 
-@dataclass
-class Body:
-    """The rows under a header, sorted into data and clutter."""
+class Shape:
+    """What the rows under a header are like. `places` are those of the columns that mostly hold values."""
 
-    rows: list[Row] = field(default_factory=list)
-    lines: list[int] = field(default_factory=list)
-    skipped: list[tuple[int, str]] = field(default_factory=list)
-    totals: list[tuple[int, Row]] = field(default_factory=list)
-    cautions: list[str] = field(default_factory=list)
-
-
-def sort_rows(grid: Grid, header: Header, keep_lines: Collection[int], headings: Collection[int]) -> Body:
-    rows, lines = grid.rows[header.end :], grid.lines[header.end :]
-    judge = _Judge(header, grid.rows[header.start : header.end], rows)
-    last = next((i for i in reversed(range(len(rows))) if judge.is_plain_data(rows[i])), len(rows))
-    body, doubtful = Body(), []
-    apart = False
-    for index, (line, row) in enumerate(zip(lines, rows, strict=True)):
-        why = None
-        if line in headings:
-            why = HEADING
-        elif line not in keep_lines and not judge.is_plain_data(row):
-            apart = index > last and (apart or line > lines[index - 1] + 1 or bool(body.totals))
-            why = judge.clutter(row, below_table=index > last, apart=apart)
-            if why is None and index == last + 1 and judge.is_bare_total(row, body.rows):
-                why = TOTALS
-        if why is None:
-            body.rows.append(row)
-            body.lines.append(line)
-            continue
-        body.skipped.append((line, why))
-        if why == TOTALS:
-            body.totals.append((line, row))
-        elif why == COMMENT and _may_matter(row, among_data=index < last):
-            doubtful.append((line, as_text(row)))
-    if doubtful:
-        body.cautions.append(
-            f"Set aside as comments: {quoted(text for _, text in doubtful)} "
-            f"({on_lines(line for line, _ in doubtful)}). A row of data would need all its cells, and a "
-            "condition that holds for the rows below it would need a column of its own."
-        )
-    return body
-
-
-def _may_matter(row: Row, among_data: bool) -> bool:
-    """Whether a comment may be a heading such as "85 °C", or a row of data that was commented out."""
-    text = " ".join(row)[:200]
-    numbers = len(re.findall(r"\d+(?:\.\d+)?", text))
-    if _COMMENT_MARK.match(text):
-        return sum(map(is_number, row)) > 1 or (among_data and numbers > 0 and "°" in text)
-    return among_data and (numbers > 0 or kind_of(text) in {"stress", "category", "computed"})
-
-
-class _Judge:
-    def __init__(self, header: Header, header_rows: list[Row], rows: list[Row]) -> None:
-        self.kinds = [kind_of(name) for name in header.names]
-        self.width = filled(header.names)
-        self.repeats = {self._shape(row) for row in (*header_rows, header.names)}
-        self.is_number = cache(is_number)
-        self.times = [
-            index
-            for index, kind in enumerate(self.kinds)
-            if kind == "time" and any(is_number(cell_at(row, index)) for row in rows[:50])
-        ]
-        cells = set(chain.from_iterable(rows))
-        self.labels = {cell for cell in cells if len(cell) < 60 and _LABEL.fullmatch(cell)}
-        # What stands in most rows is a name, like the supplier "Total" or the serial "#A1".
-        if 2 * sum(not self.labels.isdisjoint(row) for row in rows) > len(rows) + 1:
-            self.labels = {label for label in self.labels if fold(label) in words.TOTAL - {"total"}}
+    def __init__(self, grid: Grid, header: Header) -> None:
+        self.grid, self.header, self.is_value = grid, header, cache(is_value)
+        rows, self.kinds = grid.rows[header.end :], list(map(kind_of, header.names))
+        sample = [row for row in rows[:_JUDGED_ROWS] if filled(row) > 1 and any(map(self.is_value, row))]
+        shares = [sum(map(self.is_value, cells)) / len(sample) for cells in zip_longest(*sample, fillvalue="")]
+        self.places = [place for place, share in enumerate(shares) if share >= 0.5]
+        self.times = [place for place in self.places if cell_at(tuple(self.kinds), place) == "time"]
+        self.repeats = {_spelling(row) for row in (*grid.rows[header.start : header.end], header.names)}
+        self.labels = {cell for cell in set(chain.from_iterable(rows)) if len(cell) < 60 and _LABEL.fullmatch(cell)}
+        # What stands in most rows is a name, like the serial number "#A1".
         self.marks_comments = 2 * sum(row[0].startswith("#") for row in rows) <= len(rows) + 8
 
-    @staticmethod
-    def _shape(row: Row) -> Row:
-        return tuple(fold(cell) for cell in row if cell)
+    def clutter(self, keep_lines: Collection[int], headings: Collection[int]) -> Iterator[tuple[int, str]]:
+        """The index of each row that is not data, and why. Any other is left in, so that its faults are reported."""
+        rows, lines, header = self.grid.rows, self.grid.lines, self.header
+        odd = [k for k in range(header.end, len(rows)) if lines[k] in headings or not self._is_plain(rows[k])]
+        last = max(set(range(header.end - 1, len(rows))).difference(odd))
+        # Under the table, the only row without a time may be the sums of the others.
+        may_be_sums = last > header.end and not any(index < last and filled(rows[index]) > 1 for index in odd)
+        for index in chain(range(header.start), odd):
+            row, is_apart = rows[index], index > last and lines[index] > lines[last] + 1
+            why = HEADING if lines[index] in headings else ABOVE if index < header.start else self._why(row, is_apart)
+            if not why and may_be_sums and index == last + 1 and self.times and not any(map(is_verdict, row)):
+                why = "" if any(cell_at(row, place) for place in self.times) else TOTALS
+            if why and lines[index] not in keep_lines:
+                yield index, why
 
-    def _has_time(self, row: Row) -> bool:
-        if not self.times:
-            return any(map(self.is_number, row)) or sum(map(is_date_or_pair, row)) > 1
-        return self.is_number(cell_at(row, self.times[0]))
+    def looks_like_data(self, row: Row, why: str) -> bool:
+        """Whether a row that is not used has values where the table has them, or is mostly numbers."""
+        row = without_mark(row)
+        is_whole = bool(self.places) and all(self.is_value(cell_at(row, place)) for place in self.places)
+        if why == TOTALS and not self.labels.isdisjoint(row):
+            return is_whole
+        values = sum(map(self.is_value, row))
+        is_mostly_values = values >= max(2, min(len(self.places) - 1, 3)) and 2 * values > filled(row)
+        return why not in {HEADING, REPEATED} and (why == TOTALS or is_mostly_values or (is_whole and filled(row) > 1))
 
     def _is_marked(self, row: Row) -> bool:
-        return self.marks_comments and row[0][:1] in "#/" and bool(_COMMENT_MARK.match(row[0]))
+        return self.marks_comments and row[0][:1] in "#/" and bool(COMMENT_MARK.match(row[0]))
 
-    def is_plain_data(self, row: Row) -> bool:
-        return (
-            self._has_time(row)
-            and filled(row) > 1
-            and not self._is_marked(row)
-            and (self.labels.isdisjoint(row) or self._summary(row) is None)
-        )
+    def _is_plain(self, row: Row) -> bool:
+        has_values = self.is_value(cell_at(row, self.times[0])) if self.times else any(map(self.is_value, row[::-1]))
+        is_labelled = not self.labels.isdisjoint(row) and self._summary(row)
+        return has_values and filled(row) > 1 and not (is_labelled or self._is_marked(row) or row[0].endswith(":"))
 
-    def _summary(self, row: Row) -> str | None:
-        """Why a row is a total or an average, if it is one."""
-        timed = bool(self.times) and self._has_time(row)
-        if timed and any(map(is_verdict, row)):
-            return None
-        for index, cell in enumerate(row):
-            if cell in self.labels and (label := _LABEL.fullmatch(cell)):
-                word, rest = fold(label[1]), label[2].strip(" :")
-                is_sum = word in words.TOTAL or word in {"all", "overall", "combined", "suma"}
-                in_notes = self.kinds[index : index + 1] == ["note"]
-                # Beside a time, "Max" is an operator and "total loss" a remark.
-                if (timed and (in_notes or not is_sum or (rest and index))) or (in_notes and rest):
-                    continue
-                if is_sum or not any(row[:index]):
-                    return TOTALS if is_sum else "a summary row"
-        return None
+    def _summary(self, row: Row) -> str:
+        """Why a row is a total or an average, if it is one. In a later cell, "total loss" is a remark."""
+        for place, (cell, kind) in enumerate(zip(row, self.kinds, strict=False)):
+            if cell in self.labels and (label := _LABEL.fullmatch(cell)) and not any(map(is_verdict, row)):
+                is_first, word = not any(row[:place]), words.fold(label[1])
+                if word in words.TOTAL | words.ALL and (is_first or not (label[2].strip(" :") or kind == "note")):
+                    return TOTALS
+                if is_first and not is_number(cell):
+                    return "a summary row"
+        return ""
 
-    def clutter(self, row: Row, below_table: bool, apart: bool) -> str | None:
-        """Why a row is not data. None leaves it in, so that whatever is wrong with it is reported."""
-        if self._shape(row) in self.repeats:
-            return "a repeated header"
-        if is_rule(row):
-            return "a ruled line"
-        if self._is_marked(row):
-            return COMMENT
-        if summary := self._summary(row):
-            return summary
+    def _why(self, row: Row, is_apart: bool) -> str:
+        if _spelling(row) in self.repeats:
+            return REPEATED
+        if known := "a ruled line" if is_rule(row) else COMMENT if self._is_marked(row) else self._summary(row):
+            return known
         if any(map(is_error, row)):
             holds_data = (kind not in _WORKED_OUT for cell, kind in zip(row, self.kinds, strict=False) if cell)
-            return None if any(holds_data) else "formulas with no data"
-        first = next(cell for cell in row if cell)
-        if self.is_number(first) or any(map(is_verdict, row)) or (filled(row) > 1 and any(map(parse_pair, row))):
-            return None
+            return "" if any(holds_data) else "formulas with no data"
+        first, width = next(filter(None, row)), filled(self.header.names)
         if filled(row) == 1:
             # A row typed with another separator is bad data, not a comment.
             parts = re.split(r"[;,|\s]+", first[:200])
-            numbers = sum(map(is_number, parts))
-            return None if numbers >= 2 and 2 * numbers >= len(parts) >= self.width - 1 else COMMENT
-        numbers = sum(map(self.is_number, row))
-        remark = bool(re.search(r"[^\W\d]:", first)) or (apart and filled(row) < self.width)
-        prose = not numbers and filled(row) < self.width and " " in first
-        return COMMENT if below_table and numbers < 2 and (remark or prose) else None
-
-    def is_bare_total(self, row: Row, above: list[Row]) -> bool:
-        """Whether a row without a label or a time holds only the sums of the counts above it."""
-        counts = {"devices", "failures", "passes", "K", "n"}
-        cells = [(i, cell) for i, cell in enumerate(row[: len(self.kinds)]) if cell and self.kinds[i] in counts]
-        if not cells or len(above) < 2 or not self.times or any(cell_at(row, i) for i in self.times):
-            return False
-        return all(
-            self.is_number(cell) and _count(cell) == sum(_count(cell_at(r, i)) for r in above) for i, cell in cells
-        )
+            is_row = 2 * sum(map(is_number, parts)) >= len(parts) >= max(width - 1, 2)
+            return "" if is_row or is_number(first) or is_verdict(first) else COMMENT
+        values = sum(map(self.is_value, row))
+        is_remark = re.search(r"[^\W\d]:", first) or (filled(row) < width and (is_apart or not values))
+        return COMMENT if is_remark and values < 2 and not any(map(is_verdict, row)) and not is_number(first) else ""
 
 
-def _count(cell: str) -> float:
-    numeral = parse_numeral(cell)
-    return max(numeral.value("."), numeral.value(",")) if numeral else 0.0
+def without_mark(row: Row) -> Row:
+    mark = COMMENT_MARK.match(row[0])
+    return (row[0][mark.end() :], *row[1:]) if mark else row
+
+
+def _spelling(row: Row) -> Row:
+    return tuple(words.fold(cell) for cell in row if cell)

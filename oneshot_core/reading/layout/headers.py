@@ -9,11 +9,12 @@ from itertools import accumulate, groupby, zip_longest
 from oneshot_core.basics import InputError
 from oneshot_core.reading.records import Grid, Row
 from oneshot_core.reading.values.column_names import COUNT_KINDS, RESULT_KINDS, kind_of
-from oneshot_core.reading.values.dates import parse_date
+from oneshot_core.reading.values.dates import is_date
 from oneshot_core.reading.values.mentions import split_mentions
 from oneshot_core.reading.values.numerals import is_number, parse_pair
 from oneshot_core.reading.values.units import COUNT_UNITS, find_unit
-from oneshot_core.reading.values.vocabulary import fold, is_verdict
+from oneshot_core.reading.values.verdicts import is_verdict
+from oneshot_core.reading.values.vocabulary import fold
 
 SEARCHED_ROWS = 200
 # Dashes for "no unit", or the types that R prints under a tibble's names.
@@ -21,7 +22,7 @@ _NO_UNIT = re.compile(r"[(\[]?[-–—]{0,2}[)\]]?|<[a-z]{3,4}>")
 # Comments and rules may stand between the header and the data.
 _LOOK_AHEAD = 6
 _SEARCHED_FOR_WIDE = 30
-_MOST_HEADING_ROWS = 2
+_MOST_HEADING_ROWS, _FEWEST_SHOTS = 2, 6
 _ROW_KINDS = {"time", "stress", "devices", "n", "K", "category", "group", "identifier"}
 _AROUND_A_UNIT = "()[] -–—"
 _ENDS_IN_A_NUMBER = re.compile(r"(.*?[^\W\d_])??( at| after| @)?[ _(]*(-?[\d.,]+)\)?")
@@ -78,12 +79,14 @@ def as_text(row: Row) -> str:
     return " ".join(filter(None, row))
 
 
+def is_value(cell: str) -> bool:
+    """Whether a cell is a number, a date or a result."""
+    return is_number(cell) or bool(parse_pair(cell)) or is_date(cell) or (len(cell) < 20 and is_verdict(cell))
+
+
 def looks_like_data(row: Row) -> bool:
-    return filled(row) >= 2 and (any(map(is_number, row)) or sum(map(is_date_or_pair, row)) >= 2)
-
-
-def is_date_or_pair(cell: str) -> bool:
-    return cell[-1:].isdigit() and bool(parse_pair(cell) or parse_date(cell))
+    dates_or_pairs = (cell for cell in row if parse_pair(cell) or is_date(cell))
+    return filled(row) >= 2 and (any(map(is_number, row)) or len(list(dates_or_pairs)) >= 2)
 
 
 def is_rule(row: Row) -> bool:
@@ -116,8 +119,8 @@ def _plain_header(grid: Grid) -> Header | None:
         for start, row in enumerate(grid.rows[:SEARCHED_ROWS])
         if _could_name_columns(row)
         for header in _readings(grid.rows, start)
-        # A device's row, such as "A17, 500 h, Pass", is mostly words too.
-        if header.complete or {"devices", "stress"} <= header.kinds or not any(map(is_number, header.names))
+        # A device's row, such as "Aged, 1.5, No fire", has the words of a header too.
+        if not any(map(is_number, header.names)) or (header.complete and not _is_among_its_like(grid.rows, start))
     ]
     # Of two full headers the first counts, or the rows between them would be lost.
     for header in found:
@@ -126,6 +129,13 @@ def _plain_header(grid: Grid) -> Header | None:
             # One row is enough unless the row above names a column that it does not.
             return max(rivals, key=lambda rival: (rival.merit, bool(rival.units), rival.start))
     return max(found, key=lambda header: header.merit, default=None)
+
+
+def _is_among_its_like(rows: list[Row], index: int) -> bool:
+    """Whether the row above, or one of the next few, has its numbers in the same places."""
+    near = rows[max(index - 1, 0) : index + 1 + _LOOK_AHEAD]
+    places = [[place for place, cell in enumerate(row) if is_number(cell)] for row in near]
+    return places.count(places[min(index, 1)]) > 1
 
 
 def _could_name_columns(row: Row) -> bool:
@@ -183,7 +193,7 @@ def _first_cells(grid: Grid, index: int) -> Row:
     rows = grid.rows[index + 1 : index + 4]
     has_units = bool(rows) and _is_units_row(rows[0], grid.rows[index]) and not _repeated(rows[0])
     rows = rows[1:] if has_units else rows[:2]
-    if rows and not any(_is_result(cell) and not split_mentions(cell)[0] for cell in rows[0]):
+    if rows and not any(is_value(cell) and not split_mentions(cell)[0] for cell in rows[0]):
         return rows[0]
     return tuple(next(filter(None, cells), "") for cells in zip_longest(*rows, fillvalue=""))
 
@@ -200,8 +210,9 @@ def _names_each(above: Row, places: list[int]) -> bool:
     return has_conditions or len({name.split()[0] for name in names}) > 1
 
 
-def _is_result(cell: str) -> bool:
-    return is_number(cell) or parse_pair(cell) is not None or is_verdict(cell)
+def counts_up(cells: list[str]) -> bool:
+    """Whether they run 1, 2, 3 and so on, for longer than counts would by chance."""
+    return len(cells) >= _FEWEST_SHOTS and cells == [str(number) for number in range(1, len(cells) + 1)]
 
 
 def may_hold_results(kinds: set[str]) -> bool:
@@ -226,7 +237,10 @@ def _numbered(row: Row, own: list[str], below: Row) -> list[int]:
     places = [place for place, cell in enumerate(row) if _is_condition(cell)]
     if len({row[place] for place in places}) < 2 or places[0] == 0:
         return []
-    if not any(_is_result(cell_at(below, place)) for place in places):
+    # The shots of a staircase, whose marks lie scattered under their numbers.
+    if counts_up([row[place] for place in places]):
+        return places
+    if not any(is_value(cell_at(below, place)) for place in places):
         return []
     leading = [(own[place], cell_at(below, place)) for place in range(places[0]) if cell_at(below, place)]
     # In a row of data the cells before the numbers are like those beneath them.

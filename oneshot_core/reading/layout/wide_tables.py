@@ -6,27 +6,27 @@ from dataclasses import dataclass, field, replace
 from functools import cache
 
 from oneshot_core.basics import Problem, listing, quote, quoted
-from oneshot_core.reading.layout.headers import may_hold_results
+from oneshot_core.reading.layout.headers import counts_up, may_hold_results
 from oneshot_core.reading.limits import MAX_CELLS, TOO_MANY_CELLS, TOO_MANY_ROWS
 from oneshot_core.reading.records import Note, Remark, Row, Table
 from oneshot_core.reading.values import vocabulary as words
-from oneshot_core.reading.values.column_names import (
-    COUNT_KINDS,
-    RESULT_KINDS,
-    header_meaning,
-    kind_of,
-    result_in_captions,
-)
+from oneshot_core.reading.values.column_names import COUNT_KINDS, RESULT_KINDS, header_meaning, kind_of
 from oneshot_core.reading.values.mentions import LABEL, START, TIME, split_mentions
 from oneshot_core.reading.values.numerals import is_number
-from oneshot_core.reading.values.vocabulary import fold, is_verdict, means_failed, outcome_key, unique_names
+from oneshot_core.reading.values.verdicts import is_verdict, means_failed, outcome_key
+from oneshot_core.reading.values.vocabulary import fold, unique_names, word_set
 from oneshot_core.table.data import MAX_ROWS
 
-HEADING, VALUE = "Heading", "Value"
+HEADING, VALUE, _SHOT = "Heading", "Value", "Shot"
 _COPY = re.compile(r"(.*?[^\W\d_].*?)[ ._]*#?(\d+)")
 _AT_NUMBER = re.compile(r"(.+) (?:at|after|@) ?(-?[\d.,]+)")
-_NOT_TESTED = {"", "-", "--", "–", "—", ".", "x"} | words.NO_RESULT - {"none", "invalid", "void", "inconclusive"}
+_NOT_TESTED = {"", "-", "--", "–", "—", "."} | words.NO_RESULT - {"none", "invalid", "void", "inconclusive"}
 _SUMMARY = re.compile(r"(?i)\b(summary|totals?|overall|combined|pooled|all)\b")
+_CAPTION = re.compile(
+    r"(?i)(?:table \w+[.:]? )?((?:(?:number|no\.|count|of|cumulative|new|percent|percentage|%|units|devices) )*(\w+))"
+)
+# These begin titles such as "Failure test of lot 7".
+_NOT_COUNTED = word_set("fail failure pass success survival defect dud misfire functional operational go good reject")
 
 # What sets one set of columns apart, as (column name, cell) pairs. A set that is only a further copy has no name.
 Key = tuple[tuple[str, str], ...]
@@ -53,7 +53,9 @@ class LongTable:
     parts: dict[str, list[str]] = field(default_factory=dict)
     shared: tuple[str, ...] = ()
     headings: tuple[str, ...] = ()
-    runs_over_time: bool = False
+
+    def file_line(self, line: int) -> int:
+        return line % self.stride if self.stride else line
 
     def in_file(self, problem: Problem) -> Problem:
         """The problem at its place in the user's own table."""
@@ -118,6 +120,8 @@ def _parts(table: Table, sets: Sets) -> dict[str, list[str]]:
 
 def _column_sets(table: Table) -> Sets:
     """For each set, the places of its columns by the name that they share with other sets."""
+    if shots := _staircase(table):
+        return {((_SHOT, number),): {"Result": place} for place, number in shots.items()}
     spans = {column: f"{heading}\t{name}" for column, heading, name in table.spans}
     parts = [_key_and_stem(spans.get(column, column), table) for column in table.columns]
     for attempt in (parts, _by_copy_number(table.columns), list(map(_by_other_words, table.columns))):
@@ -140,6 +144,15 @@ def _column_sets(table: Table) -> Sets:
     return {}
 
 
+def _staircase(table: Table) -> dict[int, str]:
+    """Each shot's number by its place, if the table has a row for each level and a column with one mark a shot."""
+    numbers = {place: number for place, name in enumerate(table.columns) if (number := name.split(" ")[-1]).isdecimal()}
+    if not counts_up(list(numbers.values())):
+        return {}
+    marks = sum(bool(row[place]) for row in table.rows for place in numbers)
+    return numbers if 2 * marks <= len(numbers) * len(table.rows) and marks < 1.5 * len(numbers) else {}
+
+
 def _holds_verdicts(table: Table, place: int) -> bool:
     """Whether a column such as "Shot 1" holds a pass or a fail in each row."""
     cells = {row[place] for row in table.rows[:50]} - _NOT_TESTED
@@ -160,7 +173,18 @@ def _key_and_stem(text: str, table: Table) -> tuple[Key, str]:
         key.append((LABEL, heading))
     elif heading and (HEADING, text.rpartition("\t")[2]) in key:
         key[-1] = (heading, key[-1][1])
-    return tuple(key), name or (result_in_captions(table.captions) or VALUE if key else text)
+    return tuple(key), name or (_result_in_captions(table.captions) or VALUE if key else text)
+
+
+def _result_in_captions(captions: tuple[str, ...]) -> str:
+    """What a title such as "Number of failures by oven" says that the cells count; "" unless just one says."""
+    phrases = (_CAPTION.match(caption) for caption in captions)
+    found = {
+        kind_of(phrase[1]): phrase[1]
+        for phrase in phrases
+        if phrase and fold(phrase[2]) in (words.FAILED | words.PASSED | words.MORTALITY) - _NOT_COUNTED
+    }
+    return found.popitem()[1] if len(found) == 1 else ""
 
 
 def _by_copy_number(columns: tuple[str, ...]) -> list[tuple[Key, str]]:
@@ -202,6 +226,9 @@ def _stacked(table: Table, sets: Sets, shared: list[int], varying: list[str], st
     origins: dict[tuple[int, str], str] = {}
     rows, totals, untested = {}, [], []
     failed_units: set[int] = set()
+    # A dash is a result where a plus is one too.
+    has_plus, is_staircase = any("+" in row for row in table.rows), varying == [_SHOT]
+    no_results = {""} if is_staircase else _NOT_TESTED - {"-"} if has_plus else _NOT_TESTED
     says_failed = cache(lambda cell: means_failed(outcome_key(cell)))
     for number, (key, members) in enumerate(sets.items(), 1):
         origins |= {(number, stem): table.columns[place] for stem, place in members.items()}
@@ -213,7 +240,7 @@ def _stacked(table: Table, sets: Sets, shared: list[int], varying: list[str], st
             return (*(row[p] for p in shared), *own, *(row[members[s]] if s in members else "" for s in stems))
 
         for line, row in zip(table.lines, table.rows, strict=True):
-            if not all(fold(row[place]).replace("/", " ") in _NOT_TESTED for place in results):
+            if not all(fold(row[place]).replace("/", " ") in no_results for place in results):
                 rows[number * stride + line] = rearranged(row)
                 if TIME in varying and results and says_failed(row[results[-1]]):
                     failed_units.add(line)
@@ -226,7 +253,7 @@ def _stacked(table: Table, sets: Sets, shared: list[int], varying: list[str], st
         f"numbered apart: those of line {first} are lines {stride + first}, {2 * stride + first} and so on."
     )
     notes = [Note(numbering, is_quiet=True)]
-    if untested:
+    if untested and not is_staircase:
         notes.insert(0, Note(f"No result was taken as not tested, for {listing(untested)}. If none failed, enter 0."))
     labels = {
         stem: f"each of {listing(quote(column) for (_, each), column in origins.items() if each == stem)}"
@@ -239,5 +266,4 @@ def _stacked(table: Table, sets: Sets, shared: list[int], varying: list[str], st
     units |= {stem: units[table.columns[place]] for stem, place in names.items() if table.columns[place] in units}
     long = replace(table, columns=unique_names((*kept, *added, *stems)), units=tuple(units.items()))
     long = replace(long, rows=tuple(rows.values()), lines=tuple(rows), totals=tuple(totals))
-    has_time = any(kind_of(name) == "time" for name in (*kept, *stems))
-    return LongTable(long, (), tuple(notes), stride, origins, labels, _parts(table, sets), kept, added, not has_time)
+    return LongTable(long, (), tuple(notes), stride, origins, labels, _parts(table, sets), kept, added)

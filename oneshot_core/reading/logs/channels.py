@@ -9,8 +9,9 @@ import numpy as np
 
 from oneshot_core.basics import Floats, InputError, Ints, Problem, lazy, quote, quoted
 from oneshot_core.reading.layout.headers import cell_at
-from oneshot_core.reading.logs.rows import Log, cells_at
-from oneshot_core.reading.records import Note, Row
+from oneshot_core.reading.logs.rows import Log, cells_at, chosen_sensor
+from oneshot_core.reading.options import option_question
+from oneshot_core.reading.records import AmbiguousFileError, Note, ReadOptions, Row
 from oneshot_core.reading.values import vocabulary as words
 from oneshot_core.reading.values.column_names import header_meaning, without_unit
 from oneshot_core.reading.values.numerals import is_error, parse_numeral
@@ -26,9 +27,10 @@ _NOT_READINGS = word_set("dew dewpoint taupunkt alarm limit setpoint set battery
 _NO_READING = words.NO_RESULT | word_set("err error nc")
 _SCALE = re.compile(r"[°º] ?[CF]\b|\b(?:celsius|fahrenheit|kelvin|deg ?[CF])\b", re.IGNORECASE)
 _DEGREES = re.compile(r"[°º] ?[CF]\b")
-_ERROR_CODES = (999.0, 999.9, 999.99, 9999.0, 9999.9, 99999.0, 32767.0, 32768.0, 65535.0)
+_CODES = (99.0, 99.9, 99.99, 88.8, 127.0, 999.0, 999.9, 999.99, 9999.0, 9999.9, 99999.0, 32767.0, 32768.0, 65535.0)
+_ERROR_CODES = {-code for code in _CODES} | {code for code in _CODES if code >= 999}
 # What a store can be like, in kelvin and in percent. A sensor in fog reads a little over 100%.
-_POSSIBLE = {TEMPERATURE: (173.15, 473.15), HUMIDITY: (0.0, 105.0)}
+_POSSIBLE = {TEMPERATURE: (183.15, 473.15), HUMIDITY: (0.0, 105.0)}
 _MOST_REMEMBERED = 150_000
 _CELSIUS, _FAHRENHEIT = unit_or_label("°C"), unit_or_label("°F")
 # A change of scale is a rare, large jump that comes within so many degrees of the conversion.
@@ -70,11 +72,12 @@ class Channel:
     place: int
     unit_place: int | None
     decimal: str | None
+    options: ReadOptions
     units: set[Unit] = field(default_factory=set)
     known: dict[str, float] = field(default_factory=dict)
 
     def read(self, rows: list[Row], lines: Ints) -> list[float]:
-        """Raises `InputError` with the first bad cell, since the fault is often the whole column's."""
+        """Raises a question about the first bad cell, since the fault is often the whole column's."""
         cells = cells_at(rows, self.place)
         if self.unit_place is not None:
             pairs = zip(cells, cells_at(rows, self.unit_place), strict=True)
@@ -86,23 +89,27 @@ class Channel:
                 self.known[cell] = self._value(cell)
             except InputError as error:
                 problem = Problem(f"{quote(cell)} {error}", int(lines[cells.index(cell)]), self.column.name)
-                raise InputError("", (problem,)) from None
+                answer = {(*self.options.no_readings, cell): f"{quote(cell)} means that there was no reading"}
+                raise AmbiguousFileError(option_question(str(problem), self.options, "no_readings", answer)) from None
         return list(map(self.known.__getitem__, cells))
 
     def _value(self, cell: str) -> float:
         """In the stress's unit; NaN if the logger had none. Raises `InputError` with a complaint about the cell."""
         numeral = parse_numeral(cell)
+        is_blank = not numeral and (
+            not cell.strip("-–—?*. ") or is_error(cell) or fold(cell).replace("/", " ") in _NO_READING
+        )
+        if is_blank or cell in self.options.no_readings:
+            return np.nan
         if numeral is None:
-            if not cell.strip("-–—?*. ") or is_error(cell) or fold(cell).replace("/", " ") in _NO_READING:
-                return np.nan
-            raise InputError("is not a number. Enter the reading, or empty the cell if there was none.")
+            raise InputError("is not a number. Enter the reading, if there was one.")
         if numeral.ambiguous and self.stress.kind not in _POSSIBLE and self.decimal is None:
             raise InputError("could have a decimal mark or thousands. Export the log without thousands separators.")
         # Neither a temperature nor a humidity runs into thousands.
         is_small = numeral.ambiguous and self.stress.kind in _POSSIBLE
         value = min(map(numeral.value, ".,"), key=abs) if is_small else numeral.value(self.decimal or ".")
-        if abs(value) in _ERROR_CODES and self.stress.kind != "pressure":
-            raise InputError("looks like a logger's code for no reading. Empty the cell, or correct it.")
+        if value in _ERROR_CODES and self.stress.kind != "pressure":
+            raise InputError("looks like a logger's code for no reading. Correct it, if it is not.")
         unit = unit_or_label(numeral.unit) if numeral.unit else self.column.unit
         self.units.update([unit] if unit else [])
         return self._converted(value, unit)
@@ -139,7 +146,7 @@ class Channel:
         for row in np.flatnonzero((values < low) | (values > high))[:3]:
             yield Problem(
                 f"{f'{values[row]:g} {unit.symbol}'.strip()} is outside {low:.4g} to {high:.4g}, which no store is. "
-                "Correct it or its unit, or empty the cell if the sensor failed.",
+                "Correct it or its unit, or name it as the code for no reading (--no-reading).",
                 int(lines[row]),
                 name,
             )
@@ -175,31 +182,40 @@ class Channel:
             yield Note(text, is_quiet=len(known) == 1)
 
 
-def find_channels(log: Log, stresses: list[Quantity], decimal: str | None) -> list[Channel]:
-    """Every column that may hold one of the stresses. Raises `InputError` if there is none."""
+def find_channels(log: Log, stresses: list[Quantity], options: ReadOptions) -> list[Channel]:
+    """A column for each stress that was logged. Raises `InputError` if there is none, and a question for several."""
     stated = {find_unit(text) for text in _SCALE.findall(log.preamble)}
     filled = {place for row in log.first.rows for place, cell in enumerate(row) if parse_numeral(cell)}
     columns = {
         place: Quantity.called(name, log.units[place])
-        for place, name in enumerate(log.names)
+        for place, name in enumerate(words.unique_names(log.names))
         if place in filled and place not in log.clock
     }
     channels = []
     for stress in stresses:
-        is_only = [other.kind for other in stresses].count(stress.kind) == 1
-        for place, column in columns.items():
-            tokens = header_meaning(column.name).tokens | set(re.findall(r"[a-z]+", fold(column.name)))
-            is_alike = bool(stress.kind) and _kind(column, log, place) == stress.kind and not tokens & _NOT_READINGS
-            if column.has_name_of(stress) or (is_only and is_alike):
-                if column.unit is None and stress.kind == TEMPERATURE and len(stated) == 1:
-                    column = Quantity(column.name, next(iter(stated)))
-                channels.append(Channel(stress, column, place, _unit_place(log, place), decimal))
+        is_only = stress.kind and [other.kind for other in stresses].count(stress.kind) == 1
+        alike = (p for p, column in columns.items() if is_only and _kind(column, log, p) == stress.kind)
+        found = {columns[place].name: place for place in alike if not _words(log.names[place]) & _NOT_READINGS}
+        found |= {column.name: place for place, column in columns.items() if column.has_name_of(stress)}
+        text, labels = (
+            f"The log has {len(found)} columns that could be {quote(stress.name)}.",
+            {n: quote(n) for n in found},
+        )
+        for name in [chosen_sensor(text, labels, options)] if len(found) > 1 else found:
+            place, column = found[name], columns[found[name]]
+            if column.unit is None and stress.kind == TEMPERATURE and len(stated) == 1:
+                column = Quantity(name, next(iter(stated)))
+            channels.append(Channel(stress, column, place, _unit_place(log, place), log.decimal, options))
     if not channels:
         raise InputError(
             f"The log has no readings of {quoted((stress.name for stress in stresses), 'or')}. Its columns are "
             f"{quoted(filter(None, log.names))}. Give the column of readings the name that the test's table uses."
         )
     return channels
+
+
+def _words(name: str) -> frozenset[str]:
+    return header_meaning(name).tokens | set(re.findall(r"[a-z]+", fold(name)))
 
 
 def _kind(column: Quantity, log: Log, place: int) -> str:

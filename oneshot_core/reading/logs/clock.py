@@ -1,55 +1,40 @@
-"""A log's times, and how long each of its readings held."""
+"""A log's times: their order, how long each reading held, and how much of the year they cover."""
 
 import re
-from collections.abc import Sequence
-from functools import lru_cache
-from itertools import repeat
-from operator import add
-from typing import NamedTuple
+from collections.abc import Iterator
+from functools import cache, lru_cache
 
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
 from oneshot_core.basics import Floats, Ints
-from oneshot_core.reading.records import Note
-from oneshot_core.reading.values.dates import FIRST_YEAR, parse_date
+from oneshot_core.reading.records import DATE_ORDERS, AmbiguousFileError, Note, ReadOptions
+from oneshot_core.reading.values.dates import DAY, HOUR, YEAR, midnights, order_question, split_moment
 
-HOUR, DAY = 3600.0, 86_400.0
-_CLOCK = re.compile(
-    r"(?<![\d:])(\d{1,5}):([0-5]\d)(?::([0-5]\d(?:[.,]\d+)?))?(?![\d:]) ?(?:([ap])\.?m\b\.?)?"
-    r" ?(?:z\b|utc|gmt|[a-z]{1,3}[sde]t\b)? ?(?:([-+])(\d\d):?(\d\d)?)?",
-    re.IGNORECASE,
-)
 _PAST_THE_HOUR = re.compile(r"([0-5]\d)(?::([0-5]\d(?:[.,]\d+)?))?(?![\d:])")
-_COMPACT = re.compile(r"((?:19|20)\d{6})[T_ ]?([01]\d|2[0-3])([0-5]\d)?([0-5]\d)?Z?")
-_AROUND_A_DAY = re.compile(r"^(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*|(?<=\d)t$", re.IGNORECASE)
 # A gap is so many times longer than the usual interval, both before it and after it.
 _GAP_RATIO, _NEIGHBOURS = 10, 9
 # A log that lacks less than this share is only recorded as doing so, with no caution.
 SLIGHT_LOSS = 0.01
-_BATCH = 100_000
-# Summer time sets a clock back by this much.
-_CLOCK_CHANGE = HOUR
-_MOST_SHARED = 0.1
+_BATCH, _MOST_SHARED = 100_000, 0.1
 
 
-class Moment(NamedTuple):
-    """Seconds since the calendar began, if the day comes first and if the month does; NaN where it cannot."""
+def parse_moments(cells: list[str], dates: dict[str, int]) -> Floats:
+    """For each cell, its date's number in `dates` and the seconds past that; NaN if it is no moment.
 
-    day_first: float
-    month_first: float
+    The hour and the time past it recur, so each is parsed only once.
+    """
+    moments, hour = [], cache(lambda text: _numbered(split_moment(text), dates))
+    for cell in cells:
+        head, _, rest = cell.partition(":")
+        past, ending = _past_the_hour(rest)
+        date, seconds = hour(head + ending)
+        moments += [date, seconds + past]
+    return np.array(moments).reshape(-1, 2)
 
 
-def parse_moments(cells: list[str]) -> Floats:
-    """A row of `parse_moment` for each. The hour and the time past it recur, so each is parsed only once."""
-    if not cells:
-        return np.empty((0, 2))
-    hours, _, rests = zip(*map(str.partition, cells, repeat(":")), strict=True)
-    seconds, endings = zip(*map(_past_the_hour, rests), strict=True)
-    on_the_hour = list(map(add, hours, endings))
-    places = {text: place for place, text in enumerate(set(on_the_hour))}
-    moments = np.array(list(map(parse_moment, places)))
-    return np.asarray(moments[list(map(places.__getitem__, on_the_hour))] + np.array(seconds)[:, None])
+def _numbered(moment: tuple[str, float] | None, dates: dict[str, int]) -> tuple[float, float]:
+    return (dates.setdefault(moment[0], len(dates)), moment[1]) if moment else (0.0, np.nan)
 
 
 @lru_cache(maxsize=8192)
@@ -60,54 +45,26 @@ def _past_the_hour(rest: str) -> tuple[float, str]:
     return 0.0, rest and f":{rest}"
 
 
-def parse_moment(cell: str) -> Moment:
-    """From a date, a time of day, or both."""
-    if clock := _CLOCK.search(cell):
-        seconds, rest = _seconds(clock[0]), cell[: clock.start()] + cell[clock.end() :]
-        day_first, month_first = _day(rest) if rest else (0.0, 0.0)
-    elif compact := _COMPACT.fullmatch(cell):
-        seconds = int(compact[2]) * HOUR + int(compact[3] or 0) * 60 + int(compact[4] or 0)
-        day_first, month_first = _day(compact[1])
-    else:
-        return _day(cell)
-    return Moment(day_first + seconds, month_first + seconds)
-
-
-def is_moment(cell: str) -> bool:
-    return not np.isnan(parse_moment(cell)).all()
-
-
-def has_clock(cell: str) -> bool:
-    return bool(_CLOCK.search(cell) or _COMPACT.fullmatch(cell))
-
-
-def has_day(cell: str) -> bool:
-    return any(seconds > FIRST_YEAR * 365 * DAY for seconds in parse_moment(cell))
-
-
-@lru_cache(maxsize=4096)
-def _day(text: str) -> Moment:
-    day = parse_date(" ".join(_AROUND_A_DAY.sub("", text.strip(" ,")).strip(" ,_-").split()))
-    return Moment(*(DAY * (each or np.nan) for each in day or (None, None)))
-
-
-def _seconds(text: str) -> float:
-    clock = _CLOCK.match(text)
-    assert clock is not None
-    hours, minutes, seconds, half, sign, zone_hours, zone_minutes = clock.groups()
-    hour = int(hours) % 12 + 12 * (half in "pP") if half else int(hours)
-    zone = int(f"{sign}1") * (int(zone_hours) * HOUR + int(zone_minutes or 0) * 60) if sign else 0
-    return hour * HOUR + int(minutes) * 60 + float((seconds or "0").replace(",", ".")) - zone
-
-
-def likelier_order(moments: Floats) -> Floats:
-    """Of the two columns, the one that reads more cells, or else the one that skips less from row to row."""
-    return np.array(min(moments.T, key=lambda times: (np.isnan(times).sum(), np.nansum(np.abs(np.diff(times))))))
-
-
-def across_midnight(times: Floats) -> Floats:
-    """Times of day with no date, made to run on."""
-    return times + DAY * np.append(0, np.cumsum(-np.round(np.diff(times) / DAY))) if times.max() <= DAY else times
+def in_seconds(moments: Floats, dates: list[str], options: ReadOptions) -> Floats:
+    """Dates are read in the order that reads most of them and gives even steps. Raises a question if two do."""
+    codes, times = moments[:, 0].astype(np.int64), moments[:, 1]
+    if dates == [""]:
+        # Times of day with no date run on past midnight.
+        days_passed = np.append(0, np.cumsum(-np.round(np.diff(times) / DAY)))
+        return np.asarray(times + DAY * days_passed * (times.max() <= DAY))
+    days = dict(zip(DATE_ORDERS, midnights(dates), strict=True))
+    fewest = min(np.isnan(each).sum() for each in days.values())
+    orders = [options.date_order or order for order, each in days.items() if np.isnan(each).sum() == fewest]
+    steps = {order: np.nan_to_num(np.abs(np.diff(days[order]))) for order in orders}
+    if not fewest and len(dates) > 1:
+        # Readings that come several times a day go on with the next day. Sparser ones set their own step.
+        is_dense = len(times) > len(dates) and 0 < np.median(np.abs(np.diff(times[:_BATCH]))) < DAY
+        usual = {order: DAY if is_dense else max(np.median(each), DAY) for order, each in steps.items()}
+        unevenness = {order: each.mean() / usual[order] for order, each in steps.items()}
+        orders = [order for order in steps if unevenness[order] <= 1.1 * min(unevenness.values())]
+    if not fewest and any((steps[order] != steps[orders[0]]).any() for order in orders):
+        raise AmbiguousFileError(order_question(dates[1], orders, options))
+    return np.asarray(days[orders[0]][codes] + times)
 
 
 def length(span: float, seconds: float | None) -> str:
@@ -123,7 +80,9 @@ def durations(times: Floats, lines: Ints, seconds: float | None) -> tuple[Floats
     """How long each reading held: until the next, but only for the usual interval before a gap and at the end."""
     moments, first, which, counts = np.unique(times, return_index=True, return_inverse=True, return_counts=True)
     steps = np.diff(moments)
-    before, after = _usual_intervals(steps)
+    windows = sliding_window_view(np.pad(steps, _NEIGHBOURS, "median", stat_length=_NEIGHBOURS), _NEIGHBOURS)
+    medians = np.concatenate([np.median(windows[k : k + _BATCH], axis=1) for k in range(0, len(windows), _BATCH)])
+    before, after = medians[: len(steps)], medians[_NEIGHBOURS + 1 :]
     is_gap = steps > _GAP_RATIO * np.maximum(before, after)
     held = np.append(np.where(is_gap, before, steps), np.median(steps[-_NEIGHBOURS:]))
     notes = list(_order_notes(times, lines, seconds, len(moments)))
@@ -139,28 +98,27 @@ def durations(times: Floats, lines: Ints, seconds: float | None) -> tuple[Floats
     return (held / counts)[which], notes
 
 
-def _usual_intervals(steps: Floats) -> tuple[Floats, Floats]:
-    """The median of those before each interval, and of those after it."""
-    windows = sliding_window_view(np.pad(steps, _NEIGHBOURS, "median", stat_length=_NEIGHBOURS), _NEIGHBOURS)
-    medians = np.concatenate([np.median(windows[k : k + _BATCH], axis=1) for k in range(0, len(windows), _BATCH)])
-    return medians[: len(steps)], medians[_NEIGHBOURS + 1 :]
+def share_of_year_missed(times: Floats, held: Floats) -> float:
+    """Both are in seconds. Two winters miss the same summer, so the years are laid over one another."""
+    days, day_of = np.unique(np.floor(times / DAY), return_inverse=True)
+    lasts, is_seen = days.copy(), np.zeros(365, dtype=bool)
+    np.maximum.at(lasts, day_of, np.floor((times + held) / DAY - 1e-6))
+    for first, last in zip(days, lasts, strict=True):
+        is_seen[(np.arange(first, min(last, first + 366) + 1) % (YEAR / DAY)).astype(int) % 365] = True
+    return float(1 - is_seen.mean())
 
 
-def _order_notes(times: Floats, lines: Ints, seconds: float | None, distinct: int) -> Sequence[Note]:
-    notes = []
-    if (back := goes_back(times, _CLOCK_CHANGE / seconds if seconds else 0)) is not None:
-        notes.append(Note(f"The log's time goes back on line {lines[back]}, so it was sorted. Check the time there."))
+def _order_notes(times: Floats, lines: Ints, seconds: float | None, distinct: int) -> Iterator[Note]:
+    if len(back := rows_that_go_back(times, seconds)):
+        yield Note(f"The log's time goes back on line {lines[back[0]]}, so it was sorted. Check the time there.")
     if distinct < (1 - _MOST_SHARED) * len(times):
-        text = (
-            f"The log's {len(times):,} readings have only {distinct:,} different times, and those at one time count "
-            "equally. If they are from several sensors, keep the rows of the one beside the devices."
+        text = f"The log's {len(times):,} readings have only {distinct:,} different times"
+        yield Note(
+            f"{text}, and those at one time count equally. If they are from several sensors, name them in a column."
         )
-        notes.append(Note(text))
-    return notes
 
 
-def goes_back(times: Floats, allowed: float = 0) -> int | None:
-    """The first row that runs against the others, be they oldest first or newest first."""
+def rows_that_go_back(times: Floats, seconds: float | None) -> Ints:
+    """Those that run against the others, be they oldest first or newest first. Summer time may take back an hour."""
     steps = np.diff(times)
-    is_back = (steps if np.sign(steps).sum() >= 0 else -steps) < -allowed
-    return int(is_back.argmax()) + 1 if is_back.any() else None
+    return np.flatnonzero((steps if np.sign(steps).sum() >= 0 else -steps) < -(HOUR / seconds if seconds else 0)) + 1

@@ -12,19 +12,24 @@ from oneshot_core.reading.files import Readable, content_of
 from oneshot_core.reading.limits import MAX_LOG_BYTES, MEGABYTE
 from oneshot_core.reading.logs.binning import binned
 from oneshot_core.reading.logs.channels import TEMPERATURE, Channel, Quantity, find_channels
-from oneshot_core.reading.logs.clock import DAY, SLIGHT_LOSS, durations, length
-from oneshot_core.reading.logs.readings import Readings, decimal_mark, read_rows, refuse
+from oneshot_core.reading.logs.clock import SLIGHT_LOSS, durations, length, share_of_year_missed
+from oneshot_core.reading.logs.readings import read_rows, refuse
 from oneshot_core.reading.logs.rows import find_log
-from oneshot_core.reading.records import Note
+from oneshot_core.reading.options import option_question
+from oneshot_core.reading.records import DETECT_ALL, AmbiguousFileError, Note, ReadOptions
+from oneshot_core.reading.values.dates import DAY
 from oneshot_core.table.data import OneShotData
 from oneshot_core.table.histories import StressProfile
 
-# A log this long has seen every season, and readings this far apart can miss the heat of the day.
-_ALL_SEASONS, _SPARSE = 330 * DAY, DAY / 2
-_HARSH_PERCENTILE = 90
+# Missing this much of the year gets a caution, and then a question.
+_A_MONTH, _A_SEASON = 0.1, 0.25
+# Readings this far apart can miss the heat of the day.
+_SPARSE = DAY / 2
 
 
-def read_profile(source: Readable, data: OneShotData, name: str = "") -> dict[str, StressProfile]:
+def read_profile(
+    source: Readable, data: OneShotData, name: str = "", options: ReadOptions | None = None
+) -> dict[str, StressProfile]:
     r"""Read a logger's export of times and readings as a use condition.
 
     Each reading holds until the next, and gaps are left out. The readings are binned to at most 100 levels of one
@@ -39,6 +44,8 @@ def read_profile(source: Readable, data: OneShotData, name: str = "") -> dict[st
         The test whose stresses are looked for. The readings are converted to their units.
     name : str, optional
         What a report calls the log. By default, the file's name.
+    options : ReadOptions, optional
+        Its `encoding`, `date_order`, `sensors`, `no_readings` and `part_year` are used.
 
     Returns
     -------
@@ -50,22 +57,36 @@ def read_profile(source: Readable, data: OneShotData, name: str = "") -> dict[st
     ------
     InputError
         If no stress is in the log, or it has impossible readings, times that cannot be read or unmarked changes of
-        unit. The message names the line.
+        unit. The message names the line. Also if the log has several sensors or misses a quarter of the year, until
+        `options` settles that.
 
     Examples
     --------
     >>> data = OneShotData.from_columns([100, 200], [50, 50], [4, 15], {"Oven (°C)": [70, 85]})
     >>> log = "Time,Temp (°F)\n2024-07-01 00:00,68\n2024-07-01 06:00,104\n2024-07-01 12:00,68\n2024-07-01 18:00,68"
-    >>> profile = read_profile(log.encode(), data)["Oven (°C)"]
+    >>> profile = read_profile(log.encode(), data, options=ReadOptions(part_year=True))["Oven (°C)"]
     >>> profile.values, profile.shares
     ((20.0, 40.0), (0.75, 0.25))
     """
     if not data.stress_names:
         raise InputError("The test has no stress, so a log cannot change its results. Leave the log out.")
     name = name or (Path(source).name if isinstance(source, str | os.PathLike) else "")
-    channels, readings, digest, notes = _read(source, data)
-    channels, readings, left_out = _complete(channels, readings)
-    times, values, lines, seconds = readings
+    options, content = options or DETECT_ALL, content_of(source, MAX_LOG_BYTES)
+    if len(content) > MAX_LOG_BYTES:
+        raise InputError(f"The log is larger than {MAX_LOG_BYTES // MEGABYTE} MB. Export it at a longer interval.")
+    log, digest = find_log(content, options), hashlib.sha256(content).hexdigest()
+    del content
+    channels = find_channels(log, list(map(Quantity.called, data.stress_names, data.stress_units)), options)
+    readings, others = read_rows(log, channels, options)
+    notes = [Note(f"Other rows, not used: {others:,}.", is_quiet=True)] if others else []
+    notes += [Note(f"Sensor named: {quote(sensor)}.", is_quiet=True) for sensor in options.sensors]
+    if (lacks := np.isnan(readings.values.sum(axis=0))).any():
+        text = (
+            f"A reading is missing from {lacks.sum():,} of the log's {len(lacks):,} rows, first on line "
+            f"{readings.lines[lacks.argmax()]}. Those rows were left out; enter any reading that is known."
+        )
+        notes.append(Note(text, is_quiet=bool(lacks.mean() < SLIGHT_LOSS)))
+    times, values, lines, seconds = readings.only(~lacks)
     if len(times) < 2 or times.min() == times.max():
         raise InputError("The log needs readings at two or more times. For a constant stress, give its value instead.")
     refuse(
@@ -74,8 +95,8 @@ def read_profile(source: Readable, data: OneShotData, name: str = "") -> dict[st
         for problem in channel.problems(own, lines, data.stress_at_any_time(channel.stress.name))
     )
     held, gaps = durations(times, lines, seconds)
-    notes += [*left_out, *gaps, *(note for channel in channels for note in channel.notes())]
-    notes += _coverage_notes(held, seconds, channels)
+    notes += [*gaps, *(note for channel in channels for note in channel.notes())]
+    notes += _coverage_notes(times, held, seconds, channels, options)
     if missing := [each for each in data.stress_names if all(c.stress.name != each for c in channels)]:
         notes.append(Note(f"The log has no {quoted(missing, 'or')}, which is set on its own.", is_quiet=True))
     levels, shares = binned(values, held)
@@ -92,57 +113,21 @@ def read_profile(source: Readable, data: OneShotData, name: str = "") -> dict[st
     }
 
 
-def _read(source: Readable, data: OneShotData) -> tuple[list[Channel], Readings, str, list[Note]]:
-    """The file's text is let go on return."""
-    content = content_of(source, MAX_LOG_BYTES)
-    if len(content) > MAX_LOG_BYTES:
-        raise InputError(f"The log is larger than {MAX_LOG_BYTES // MEGABYTE} MB. Export it at a longer interval.")
-    log, digest = find_log(content), hashlib.sha256(content).hexdigest()
-    del content
-    stresses = list(map(Quantity.called, data.stress_names, data.stress_units))
-    channels = find_channels(log, stresses, decimal_mark(log))
-    return channels, read_rows(log, channels), digest, list(map(Note, log.cautions))
-
-
-def _complete(channels: list[Channel], readings: Readings) -> tuple[list[Channel], Readings, list[Note]]:
-    """One channel a stress, and the rows that have a reading in each."""
-    values = dict(zip(channels, readings.values, strict=True))
-    chosen, notes = [], []
-    for stress in dict.fromkeys(channel.stress for channel in channels):
-        rivals = [channel for channel in channels if channel.stress is stress]
-        named = [channel for channel in rivals if channel.column.name == stress.name] or [
-            channel for channel in rivals if channel.column.has_name_of(stress)
-        ]
-        chosen.append(max(named or rivals, key=lambda channel: _harshness(values[channel])))
-        if others := [channel.column.name for channel in rivals if channel is not chosen[-1]]:
-            why = "has the test's name" if len(named) == 1 else "is the highest"
-            text = f"The log's {quote(chosen[-1].column.name)} {why}, and was used in place of {quoted(others)}."
-            notes.append(Note(f"{text} To use another, make it the only one named {quote(stress.name)}."))
-    kept = np.array([values[channel] for channel in chosen])
-    is_whole, lines = ~np.isnan(kept).any(axis=0), readings.lines
-    if lacking := np.count_nonzero(~is_whole):
-        text = (
-            f"A reading is missing from {lacking:,} of the log's {len(lines):,} rows, first on line "
-            f"{lines[is_whole.argmin()]}. Those rows were left out; enter any reading that is known."
-        )
-        notes.append(Note(text, is_quiet=bool(lacking < SLIGHT_LOSS * len(lines))))
-    whole = Readings(readings.times[is_whole], kept[:, is_whole], lines[is_whole], readings.seconds)
-    return chosen, whole, notes
-
-
-def _harshness(values: Floats) -> float:
-    known = values[~np.isnan(values)]
-    return float(np.percentile(known, _HARSH_PERCENTILE)) if len(known) else -np.inf
-
-
-def _coverage_notes(held: Floats, seconds: float | None, channels: list[Channel]) -> Iterator[Note]:
-    if seconds is None:
-        yield Note("The log's times have no unit, so it may not cover the harshest season. Add the unit to its header.")
-    elif held.sum() * seconds < _ALL_SEASONS:
-        yield Note(
-            f"The log covers {length(held.sum(), seconds)}, and stands for the whole mission. If it misses the "
-            "harshest season, the claim is too high: use a whole year."
-        )
+def _coverage_notes(
+    times: Floats, held: Floats, seconds: float | None, channels: list[Channel], options: ReadOptions
+) -> Iterator[Note]:
+    """Raises a question if the log may miss a season."""
+    missed = share_of_year_missed(times * seconds, held * seconds) if seconds else 1.0
+    cause = f"The log covers {length(held.sum(), seconds)}, and misses {min(missed, 0.99):.0%} of the year."
+    text = (
+        f"{cause if seconds else 'The times in the log have no unit, so it may not cover a year.'} It stands for the "
+        "whole mission, so if it misses the harshest season, the claim is too high."
+    )
+    if missed >= _A_SEASON and not options.part_year:
+        answer = {True: "The rest of the year is no harsher"}
+        raise AmbiguousFileError(option_question(f"{text} Use a whole year if you can.", options, "part_year", answer))
+    if missed >= _A_MONTH:
+        yield Note(text)
     if seconds and np.median(held) * seconds >= _SPARSE and any(c.stress.kind == TEMPERATURE for c in channels):
         yield Note(
             f"The log's readings are {length(float(np.median(held)), seconds)} apart, so they may miss the heat of "

@@ -24,14 +24,14 @@ _OTHER = {".": ",", ",": "."}
 def _readable_cells(column: Column) -> tuple[dict[str, Numeral], dict[str, str]]:
     """The cells that are numbers, and a complaint about each of the others."""
     wanted = ROLES[column.role].description
-    complaints = {"": f"is empty. Enter {wanted}, or delete the row."}
+    complaints = {"": f"is empty. Enter {wanted}, or leave the row out (--skip-line)."}
     for cell, numeral in column.numerals.items():
         if cell == NOT_CALCULATED:
             complaints[cell] = "is a formula that was never calculated. Recalculate the workbook fully, and save it."
         elif is_error(cell):
             complaints[cell] = f"is a formula's error or missing result. Mend it, or enter {wanted}."
         elif numeral is None:
-            complaints[cell] = f"is not a number. Enter {wanted} as one number, or delete the row."
+            complaints[cell] = f"is not a number. Enter {wanted}, or say what it stands for (--stands-for)."
     return {cell: numeral for cell, numeral in column.numerals.items() if numeral}, complaints
 
 
@@ -105,68 +105,55 @@ def _unit_complaint(unit: Unit, target: Unit, column: Column) -> str | None:
     return None
 
 
-class Shares:
+class _Shares:
     """A column of percentages or fractions. Which of the two is settled by the counts that it must fit."""
 
     def __init__(self, column: Column) -> None:
-        self.column = column
         numerals, self.complaints = _readable_cells(column)
-        for cell, numeral in list(numerals.items()):
-            if numeral.unit not in {"", "%"} or not 0 <= column.numbers[cell] <= 100:
-                self.complaints[cell] = "is not a percentage. Enter one from 0 to 100."
-                del numerals[cell]
-        self.values = column.by_row({cell: column.numbers[cell] for cell in numerals})
-        self.steps = column.by_row({cell: 10.0**-n.places for cell, n in numerals.items()})
-        self.signed = column.by_row({cell: float(bool(n.unit)) for cell, n in numerals.items()}) == 1
-        bare = self.values[~self.signed]
-        self.wholes = [1.0, 100.0] if column.words & words.FRACTION else [100.0, 1.0]
-        if (bare > 1).any() or not (bare > 0).any():
-            self.wholes = [100.0]
+        usable = {c: n for c, n in numerals.items() if n.unit in {"", "%"} and 0 <= column.numbers[c] <= 100}
+        self.complaints |= dict.fromkeys(numerals.keys() - usable, "is not a percentage. Enter one from 0 to 100.")
+        self.values = column.by_row({cell: column.numbers[cell] for cell in usable})
+        self.steps = column.by_row({cell: 10.0**-numeral.places for cell, numeral in usable.items()})
+        is_signed = column.by_row({cell: bool(numeral.unit) for cell, numeral in usable.items()}) == 1
+        wholes, bare = [1, 100] if column.words & words.FRACTION else [100, 1], self.values[~is_signed]
+        # By what the column's bare numbers are out of, the likelier first: what each cell is out of.
+        self.wholes = {k: np.where(is_signed, 100, k) for k in (wholes if 0 < np.nanmax([0, *bare]) <= 1 else [100])}
 
-    def _whole(self, whole: float) -> Floats:
-        return np.where(self.signed, 100.0, whole)
-
-    def _misfits(self, counts: Floats, devices: Floats, whole: float) -> Bools:
-        exact = counts / np.maximum(devices, 1) * self._whole(whole)
+    def misfits(self, counts: Floats, devices: Floats, whole: int) -> Bools:
         # A fraction written as 0 or 1 is exact, not rounded to the nearest whole.
-        steps = np.minimum(self.steps, self._whole(whole) / 10)
-        return (np.abs(exact - self.values) > steps / 2 + 1e-9) & (devices > 0)
+        leeway = np.minimum(self.steps, self.wholes[whole] / 10) / 2 + 1e-9
+        return (np.abs(counts / np.maximum(devices, 1) * self.wholes[whole] - self.values) > leeway) & (devices > 0)
 
-    def check(self, counts: Floats, devices: Floats) -> Changes:
-        # Beside the counts, a blank or a "#DIV/0!" takes nothing away.
-        yield from self.column.refuse({c: text for c, text in self.complaints.items() if c in self.column.numbers})
-        remedy = "Correct one of them, or ignore this column."
-        yield from self.column.refuse_rows(
-            min((self._misfits(counts, devices, whole) for whole in self.wholes), key=np.count_nonzero),
-            lambda row: f"disagrees with the counts, {counts[row]:.0f} of {devices[row]:.0f}. {remedy}",
-        )
 
-    def counts(self, devices: Floats, in_workbook: bool) -> Finds[Floats]:
-        column = self.column
-        readings = {whole: np.round(self.values / self._whole(whole) * devices) for whole in self.wholes}
-        misfits = {whole: self._misfits(counts, devices, whole) for whole, counts in readings.items()}
-        whole = min(misfits, key=lambda whole: np.count_nonzero(misfits[whole]))
-        yield from column.refuse(self.complaints)
-        yield from column.refuse_rows(
-            misfits[whole], lambda row: f"of {devices[row]:.0f} is not a whole number of devices. Correct one of them."
+def check_shares(column: Column, counts: Floats, devices: Floats) -> Changes:
+    shares = _Shares(column)
+    # Beside the counts, a blank or a "#DIV/0!" takes nothing away.
+    yield from column.refuse({cell: text for cell, text in shares.complaints.items() if cell in column.numbers})
+    misfits = min((shares.misfits(counts, devices, whole) for whole in shares.wholes), key=np.count_nonzero)
+    complaint = "disagrees with the counts, {:.0f} of {:.0f}. Correct one of them, or ignore this column."
+    yield from column.refuse_rows(misfits, complaint, counts, devices)
+
+
+def count_shares(column: Column, devices: Floats, in_workbook: bool) -> Finds[Floats]:
+    shares = _Shares(column)
+    counts = {whole: np.round(shares.values / out_of * devices) for whole, out_of in shares.wholes.items()}
+    misfits = {whole: shares.misfits(counts[whole], devices, whole) for whole in counts}
+    likelier, whole = next(iter(counts)), min(misfits, key=lambda whole: np.count_nonzero(misfits[whole]))
+    yield from column.refuse(shares.complaints)
+    yield from column.refuse_rows(misfits[whole], "of {:.0f} is not a whole number of devices. Correct one.", devices)
+    # A workbook keeps a cell shown as 10% as 0.1, whatever the header says.
+    header_is_clear = not (in_workbook or column.meaning.weak)
+    if len(misfits) > 1 and likelier == 100 and not any(map(np.any, misfits.values())):
+        text = (
+            "The values could be percentages or fractions of 1. Write them as text with a % sign, or give the counts."
         )
-        # A workbook keeps a cell shown as 10% as 0.1, whatever the header says.
-        header_is_clear = not (in_workbook or column.meaning.weak)
-        if len(misfits) > 1 and not any(map(np.any, misfits.values())) and self.wholes[0] != 1:
-            if not header_is_clear:
-                message = "The values could be percentages or fractions of 1."
-                yield Problem(f"{message} Write them as text with a % sign, or give the counts.", column=column.name)
-            yield Note(f"{column.label} was read as percentages, though no value is above 1.")
-        elif whole != self.wholes[0] and header_is_clear:
-            kind = "fractions of 1" if whole == 1 else "percentages"
-            yield Note(f"{column.label} was read as {kind}, since only that gives whole devices.")
-        finest = np.min(self.steps, initial=1.0, where=~np.isnan(self.steps))
-        if (finest / self._whole(whole) * devices > 1 + 1e-9).any():
-            yield Note(
-                f"{column.label} has too few digits to fix every count, so the nearest was taken. Give the counts if "
-                "the values were rounded."
-            )
-        return readings[whole]
+        read = f"{column.label} was read as percentages, though no value is above 1."
+        yield Note(read) if header_is_clear else Problem(text, column=column.name)
+    elif whole != likelier and header_is_clear:
+        yield Note(f"{column.label} was read as {'fractions' if whole == 1 else 'percentages'}, to give whole devices.")
+    if (np.nanmin([1, *shares.steps]) / shares.wholes[whole] * devices > 1 + 1e-9).any():
+        yield Note(f"{column.label} has too few digits to fix every count, so the nearest was taken. Give the counts.")
+    return counts[whole]
 
 
 def choose_decimal(table: WorkingTable) -> Changes:
@@ -233,7 +220,7 @@ def _implied_by_grouping(column: Column) -> set[str]:
     for numeral in numerals:
         if numeral.ambiguous:
             small, large = sorted((abs(numeral.value(".")), abs(numeral.value(","))))
-            is_count = column.role in {"devices", "failures", "passes"} and not small.is_integer()
+            is_count = column.role in {"devices", "failures", "passes", "fired", "not_fired"} and not small.is_integer()
             if column.role.startswith("percent"):
                 marks.add("." if abs(numeral.value(".")) == small else ",")
             elif is_count or (beside_hundreds and large % 10 == 0):

@@ -6,29 +6,20 @@ from typing import NamedTuple
 
 import numpy as np
 
-from oneshot_core.basics import (
-    Bools,
-    Floats,
-    InputError,
-    Ints,
-    distinct_rows,
-    on_lines,
-    quote,
-    quoted,
-    sentence_case,
-    sum_by,
-)
+from oneshot_core import basics
+from oneshot_core.basics import Bools, Floats, InputError, Ints, Problem, listing, on_lines, quote, quoted, sum_by
+from oneshot_core.basics.flags import as_typed
 from oneshot_core.reading.meaning.amounts import read_condition
-from oneshot_core.reading.meaning.earlier_storage import in_unit_of_time, stored_condition
 from oneshot_core.reading.meaning.working_table import WorkingTable, numbered
-from oneshot_core.reading.records import SEPARATE, Fact, Note
+from oneshot_core.reading.records import SEPARATE, Fact, Note, Question
 from oneshot_core.reading.values import vocabulary as words
-from oneshot_core.reading.values.columns import Column, Finds
+from oneshot_core.reading.values.columns import Changes, Column, Finds, columns_called
 from oneshot_core.reading.values.numerals import is_error
 from oneshot_core.reading.values.units import AGE_DIMENSIONS, USE_AGE_UNIT, find_unit
 from oneshot_core.table.axis import AGE, AXES
 from oneshot_core.table.categories import Category, PooledColumn, require_few_levels
 from oneshot_core.table.data import OneShotData
+from oneshot_core.table.readouts import previous_rows
 
 ASK_COUNTS = "Say whether the same units were inspected again, on the Data page (--counts)."
 BLANK = "(blank)"
@@ -65,8 +56,6 @@ class Inspections:
     last_good: Floats | None = None
     is_own: Bools | None = None
     counts: str = SEPARATE
-    # Whether each row has one result for all its devices, instead of a number failed.
-    has_verdicts: bool = False
     # The row that gives each entry's stresses, if not its own.
     stress_row: Ints | None = None
 
@@ -107,7 +96,7 @@ def form_groups(table: WorkingTable, conditions: Conditions, inspections: Inspec
     require_few_levels(factors)
     time, stresses = table.required("time", "stimulus"), table.having("stress")
     is_threshold = table.options.is_threshold
-    notes = table.said(Note) + list(map(Note, dict.fromkeys(c.doubt for c in table.columns if c.is_in_doubt)))
+    notes = table.said(Note) + list(map(Note, dict.fromkeys(c.doubt for c in table.columns if c.doubt)))
     used, all_lines = inspections.devices > 0, np.array(time.lines, dtype=np.int64)
     if not used.any():
         raise InputError("Every row has 0 devices tested. Enter the numbers tested.")
@@ -125,7 +114,9 @@ def form_groups(table: WorkingTable, conditions: Conditions, inspections: Inspec
     if inspections.merges:
         cohort = [] if inspections.cohort is None else [inspections.cohort[used]]
         codes = (factor.codes[rows] for factor in factors)
-        first, group = distinct_rows(np.column_stack([*cohort, inspections.time[used], stress_values, earlier, *codes]))
+        first, group = basics.distinct_rows(
+            np.column_stack([*cohort, inspections.time[used], stress_values, earlier, *codes])
+        )
         # The groups keep the order of their first rows.
         first, group = np.sort(first), first.argsort().argsort()[group]
     lines = all_lines[rows[first]]
@@ -133,6 +124,8 @@ def form_groups(table: WorkingTable, conditions: Conditions, inspections: Inspec
         lines = _own_lines(group, all_lines[rows], inspections.is_own[used], int(all_lines.max()))
         if unnamed := lines[lines > all_lines.max()].tolist():
             notes.append(Note(f"Inspections at which no row ends are numbered as {on_lines(unnamed)}.", is_quiet=True))
+    # With a column for each time, a row may be one unit at them all.
+    is_by_time = time.name in table.long.headings and not table.holder("start")
     pooled = (_pooled(c, rows, group, devices, failures) for c in table.having("ignore") if c.holds_labels)
     data = OneShotData(
         time=inspections.time[used][first],
@@ -146,37 +139,29 @@ def form_groups(table: WorkingTable, conditions: Conditions, inspections: Inspec
         time_unit=time.unit if is_threshold else _time_unit(time.unit, table.options.time_unit),
         axis=AXES[table.options.scale] if is_threshold else AGE,
         counts_confirmed=is_threshold or table.options.counts is not None,
-        lists_each_unit=_lists_each_unit(table, inspections),
-        notes=tuple(sentence_case(note.text) for note in notes),
-        quiet_notes=tuple(sentence_case(note.text) for note in notes if note.is_quiet),
+        lists_each_unit=inspections.merges and bool(table.holder("start") or devices.max() == 1) and not is_by_time,
+        notes=tuple(basics.sentence_case(note.text) for note in notes),
+        quiet_notes=tuple(basics.sentence_case(note.text) for note in notes if note.is_quiet),
         factors=tuple(factor.take(rows[first]) for factor in factors),
         pooled_columns=tuple(filter(None, pooled)),
     )
     if inspections.cohort is not None and inspections.last_good is not None:
         data = data.with_readouts(inspections.last_good[used][first], inspections.cohort[used][first])
-        data = data.with_steps() if table.options.steps and _has_steps(data) else data
+        previous = previous_rows(inspections.cohort[used][first], data.time)
+        has_steps = table.options.steps and (data.stresses != data.stresses[previous])[previous >= 0].any()
+        data = data.with_steps() if has_steps else data
         yield Fact(f"Each inspection of a cohort is a group; there are {len(data):,}.")
     elif table.options.steps:
         raise InputError(
             f"By {time.label}, no units were inspected twice. Give the time since the test began, not each step's "
             "length; or say that the test had no steps (--no-steps)."
         )
-    elif inspections.merges:
-        yield Fact(f"{devices.sum():,.0f} devices were grouped by their conditions into {len(data):,}.")
     else:
-        yield Fact(
-            f"Each row is a {'shot' if is_threshold and devices.max() == 1 else 'group'}; there are {len(data):,}."
-        )
+        yield Fact(f"{devices.sum():,.0f} devices are in {len(data):,} groups.")
     if column := table.holder("prior_age"):
-        ages = in_unit_of_time(earlier[first], column, data.time_unit)
-        data = data.with_earlier_storage(ages, stored_condition(table))
+        ages = earlier[first] * _in_unit_of_time(column, data.time_unit)
+        data = data.with_earlier_storage(ages, _stored_condition(table))
     return data
-
-
-def _has_steps(data: OneShotData) -> bool:
-    assert data.chain is not None
-    previous = data.chain.previous
-    return bool((data.stresses != data.stresses[previous])[previous >= 0].any())
 
 
 def _own_lines(group: Ints, lines: Ints, is_own: Bools, last_line: int) -> Ints:
@@ -186,14 +171,6 @@ def _own_lines(group: Ints, lines: Ints, is_own: Bools, last_line: int) -> Ints:
     unnamed = found > last_line
     found[unnamed] += np.arange(unnamed.sum())
     return found
-
-
-def _lists_each_unit(table: WorkingTable, inspections: Inspections) -> bool:
-    """Whether no unit can be counted twice, as in intervals or a log whose devices do not recur."""
-    if not inspections.merges or table.holder("start"):
-        return inspections.merges
-    may_recur = any(ASK_COUNTS in note.text for note in table.said(Note))
-    return bool(inspections.devices.max() == 1) and not (may_recur or table.long.runs_over_time)
 
 
 def _time_unit(stated: str, chosen: str | None) -> str:
@@ -224,8 +201,49 @@ def _pooled(column: Column, rows: Ints, group: Ints, devices: Floats, failures: 
     category = Category.of(column.name, [cell or BLANK for cell in column.cells]).take(rows)
     if len(category.present) < 2:
         return None
-    first, part = distinct_rows(np.column_stack([group, category.codes]))
+    first, part = basics.distinct_rows(np.column_stack([group, category.codes]))
     if len(first) == group.max() + 1:
         return PooledColumn(category.take(first), group[first])
     lines = np.array(column.lines, dtype=np.int64)[rows][first]
     return PooledColumn(category.take(first), group[first], sum_by(part, devices), sum_by(part, failures), lines)
+
+
+def check_storage(table: WorkingTable) -> Changes:
+    """Ask for the condition in store of devices with an age before the test, and refuse one that cannot be meant."""
+    earlier, stored, time = table.holder("prior_age"), _stored_condition(table), table.required("time", "stimulus")
+    for name, _ in table.options.stored_at:
+        yield from table.find(name)
+    if table.options.stored_at and not earlier:
+        yield Problem("A condition in store needs a column with the age before the test (--column prior_age=NAME).")
+    if not earlier or not any(earlier.levels):
+        return
+    if missing := [column for column in table.having("stress") if column.name not in stored]:
+        text = f"At what {listing(c.label for c in missing)} were the devices stored for {earlier.label}?"
+        flags = as_typed([word for column in missing for word in ("--stored-at", f"{column.name}=VALUE")])
+        yield Question(text, "stored_at", (), f"Add {flags}")
+    for column in table.having("stress"):
+        unit, value = find_unit(column.unit), stored.get(column.name, np.inf)
+        if unit and unit.dimension == "temperature" and value * unit.scale + unit.offset <= 0:
+            yield Problem(f"{value:g} {unit.symbol} in store is below absolute zero. Correct it (--stored-at).")
+    if condition := listing((f"{quote(name)} = {value:g}" for name, value in stored.items()), most=8):
+        yield Note(f"Before the test, the devices were stored for {earlier.label} at {condition}.", is_quiet=True)
+    if time.unit and not earlier.unit:
+        yield Note(f"{earlier.label} has no unit, and was taken to be in {time.unit} as {time.label} is.")
+
+
+def _stored_condition(table: WorkingTable) -> dict[str, float]:
+    """By stress. A value for a column that is no longer a stress is passed over."""
+    stresses = table.having("stress")
+    return {c.name: value for name, value in table.options.stored_at for c in columns_called(stresses, name)[:1]}
+
+
+def _in_unit_of_time(column: Column, time_unit: str) -> float:
+    """What one of a column's units is in that of the times."""
+    own, target = find_unit(column.unit), find_unit(time_unit)
+    if column.unit in {"", time_unit}:
+        return 1.0
+    if not time_unit:
+        raise InputError(f"{column.label} is in {column.unit}, but the times have no unit. Name it (--time-unit).")
+    if own is None or target is None or own.dimension != target.dimension:
+        raise InputError(f"{column.label} and the times are in {quoted([column.unit, time_unit])}. {USE_AGE_UNIT}")
+    return own.scale / target.scale

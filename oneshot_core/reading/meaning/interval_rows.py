@@ -9,16 +9,17 @@ import numpy as np
 from oneshot_core.basics import Floats, Ints, Problem, listing, on_lines, quoted
 from oneshot_core.reading.limits import MAX_CELLS
 from oneshot_core.reading.meaning.amounts import read_condition, read_count
-from oneshot_core.reading.meaning.device_logs import OTHER_TOOL
-from oneshot_core.reading.meaning.doubt import Candidate, ask, could_start_intervals, each
+from oneshot_core.reading.meaning.doubt import Candidate, ask, each
 from oneshot_core.reading.meaning.groups import Inspections, ways_to_tell_cohorts
+from oneshot_core.reading.meaning.roles import OTHER_TOOL
 from oneshot_core.reading.meaning.working_table import WorkingTable, numbered
 from oneshot_core.reading.records import AT_RISK, SEPARATE, Note
 from oneshot_core.reading.values import vocabulary as words
 from oneshot_core.reading.values.columns import Changes, Column, Finds
 from oneshot_core.reading.values.numerals import is_number
 from oneshot_core.reading.values.units import AGE_DIMENSIONS, find_unit
-from oneshot_core.reading.values.vocabulary import fold, means_failed, outcome_key
+from oneshot_core.reading.values.verdicts import means_failed, outcome_key
+from oneshot_core.reading.values.vocabulary import fold
 
 # R's Surv(time, time2, event, type = "interval").
 _SURVIVED, _EXACT, _LEFT, _INTERVAL = "0", "1", "2", "3"
@@ -59,7 +60,9 @@ def doubt_unnamed_start(table: WorkingTable) -> Changes:
         return
     ends = table.having("time") or table.free("time") or table.free("unknown")
     for start, end in product(table.free("unknown", "time"), ends):
-        if start is not end and could_start_intervals(start, end, table):
+        begins = start.levels - {0}
+        is_earlier = start.cells != end.cells and not (start.array > end.array)[end.array > 0].any()
+        if len(begins) > 1 and begins <= end.levels and is_earlier:
             text = f"{start.label} holds earlier values of {end.label}. Is each row an interval between the two?"
             interval = Candidate({start: "start"} if end.chosen else {start: "start", end: "time"})
             yield from ask(table, text, [interval, *each([start], "time", "stress", "ignore")])
@@ -115,10 +118,10 @@ def name_count(table: WorkingTable) -> Changes:
         yield from ask(table, text, [Candidate({named[0]: "devices"}, "Each row's units all failed in its interval")])
     elif len(named) == 1:
         yield named[0].given("devices", "Its name says that it is the number of units in the row.")
-    elif doubtful := named or [c for c in numeric if c.kind == "unknown" and all(map(float.is_integer, c.levels))]:
-        text = f"Does {listing((c.label for c in doubtful), 'or')} give the number of units in each row?"
-        none = Candidate(dict.fromkeys(doubtful, "ignore"), "No, each row is one unit")
-        yield from ask(table, text, [*each(doubtful, "devices", "stress"), none])
+    elif named:
+        text = f"Does {listing((c.label for c in named), 'or')} give the number of units in each row?"
+        none = Candidate(dict.fromkeys(named, "ignore"), "No, each row is one unit")
+        yield from ask(table, text, [*each(named, "devices", "stress"), none])
 
 
 def _may_lack_failures(count: Column, table: WorkingTable) -> bool:
@@ -197,9 +200,7 @@ def _by_state(state: Column, start: Floats, end: Floats) -> Finds[tuple[Floats, 
     return np.where(failed | np.isinf(end), start, end), np.where(failed, end, np.inf)
 
 
-def follow_intervals(
-    table: WorkingTable, keys: Ints, own_keys: Ints, intervals: Intervals
-) -> Finds[Inspections | None]:
+def follow(table: WorkingTable, keys: Ints, own_keys: Ints, intervals: Intervals) -> Finds[Inspections | None]:
     """Rows with one of `keys` may be a cohort. `own_keys` also tell the stresses apart, where those change in steps."""
     start, end, units = intervals
     has_failed = np.isfinite(end) & (units > 0)

@@ -1,23 +1,26 @@
 """Numbers tested that have no column of their own: in a cell such as "3/20", a title, or a row of survivors."""
 
 import re
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable
 from dataclasses import replace
 
 import numpy as np
 
 from oneshot_core.basics import listing, quote
-from oneshot_core.reading.meaning.doubt import Candidate, ask
-from oneshot_core.reading.meaning.working_table import WorkingTable
+from oneshot_core.reading.meaning.doubt import Candidate, ask, each
+from oneshot_core.reading.meaning.working_table import WorkingTable, numbered
 from oneshot_core.reading.options import option_question
 from oneshot_core.reading.records import NEW_FAILURES, PAIR_ORDERS, RUNNING_TOTAL, SEPARATE, Note, ReadOptions
 from oneshot_core.reading.values import vocabulary as words
-from oneshot_core.reading.values.column_names import COUNT_KINDS, RESULT_KINDS, header_meaning, kind_of
+from oneshot_core.reading.values.column_names import COUNT_KINDS, RESULT_KINDS, SIZE_KINDS, header_meaning, kind_of
 from oneshot_core.reading.values.columns import Changes, Column, Finds
 from oneshot_core.reading.values.mentions import TESTED, split_mentions
 from oneshot_core.reading.values.numerals import parse_pair
 
-_SIDES = {"failures": "failed", "passes": "passed", "devices": "tested", "n": "tested", "K": "tested"}
+# In a threshold test, a shot that fired has passed.
+_SIDES = {"failures": "failed", "not_fired": "failed", "passes": "passed", "fired": "passed"}
+_SIDES |= dict.fromkeys(SIZE_KINDS, "tested")
+_FOR_SHOTS = {"failed": "not fired", "passed": "fired"}
 _JOINED = re.compile(r"((?:\w+\.? )?[\w#]+) ?(?:/|\bout of\b|\bof\b|\bper\b|\bvon\b) ?((?:number |no\. )?[\w#]+)", re.I)
 _STILL_GOOD = re.compile(r"(?i)^>|\+$|\b(remaining|left|censored|suspended|running)\b")
 
@@ -27,7 +30,7 @@ def split_pairs(table: WorkingTable) -> Changes:
     has_counts = any(c.taken_for in {"failures", "passes"} and c.is_numeric for c in table.columns)
     paired = [
         column
-        for column in table.having("", "failures", "passes")
+        for column in table.having("", "failures", "passes", "fired", "not_fired")
         if (column.role or column.kind in {"unknown", "devices", "n", *RESULT_KINDS}) and column.holds_pairs
     ]
     if has_counts or not paired:
@@ -42,21 +45,23 @@ def split_pairs(table: WorkingTable) -> Changes:
         return
     column, pairs = paired[0], {cell: pair for cell in paired[0].counts if (pair := parse_pair(cell))}
     possible = [order for order in PAIR_ORDERS if _fits(order, list(pairs.values()))]
-    order = table.options.pair_order or _stated_order(column, table.file.captions, possible, pairs.values())
+    order = table.options.pair_order or _stated_order(column, table, possible, pairs.values())
+    spoken = _FOR_SHOTS if table.options.is_threshold else {}
+    sides = {way: [spoken.get(side, side) for side in way.split("/")] for way in PAIR_ORDERS}
     if order is None:
         cell, (one, other) = max(pairs.items(), key=lambda item: min(item[1]))
-        labels = {order: f"{one} {order.replace('/', f', {other} ')}" for order in possible}
+        labels = {order: f"{one} {sides[order][0]}, {other} {sides[order][1]}" for order in possible}
         yield option_question(f"What does {quote(cell)} in {column.label} mean?", table.options, "pair_order", labels)
         yield column.left_open()
         return
-    complaint = f"is not a pair of counts. Write {order}, or delete the row."
+    complaint = f"is not a pair of counts. Write {'/'.join(sides[order])}, or delete the row."
     yield from column.refuse(dict.fromkeys({*column.cells} - pairs.keys(), complaint))
     so_far = "Cumulative " if column.words & words.CUMULATIVE else ""
-    for place, side in enumerate(order.split("/")):
+    for place, side in enumerate(sides[order]):
         name = f"{so_far}{side}".capitalize() if side == "failed" else side.capitalize()
         yield table.derived(name, [str(pairs.get(cell, (0, 0))[place]) for cell in column.cells], column)
     yield column.retired("Its two numbers are read as columns of their own.")
-    yield Note(f"The cells of {column.label} were read as {order}.", is_quiet=True)
+    yield Note(f"The cells of {column.label} were read as {'/'.join(sides[order])}.", is_quiet=True)
 
 
 def add_stated_size(table: WorkingTable) -> Changes:
@@ -85,24 +90,28 @@ def _fits(order: str, pairs: list[tuple[int, int]]) -> bool:
 
 
 def _stated_order(
-    column: Column, captions: Sequence[str], possible: list[str], pairs: Iterable[tuple[int, int]]
+    column: Column, table: WorkingTable, possible: list[str], pairs: Iterable[tuple[int, int]]
 ) -> str | None:
-    for texts in ([column.name], captions):
-        orders = {f"{_side(one)}/{_side(other)}" for text in texts for one, other in _JOINED.findall(text)}
+    for texts in ([column.name], table.file.captions):
+        orders = {
+            f"{_side(one, table)}/{_side(other, table)}" for text in texts for one, other in _JOINED.findall(text)
+        }
         if len(stated := orders.intersection(PAIR_ORDERS)) == 1:
             order = stated.pop()
             # "Pass/Fail" also heads cells of 3/20, whose second number stays the same.
             is_total = "tested" not in order and len({other for _, other in pairs}) == 1
             return order if order in possible and not is_total else None
-    side = _SIDES.get(column.role) or (_side(column.name) if not column.meaning.unsure else "")
+    side = _SIDES.get(column.role) or (
+        _side(column.name, table) if table.options.is_threshold or not column.meaning.unsure else ""
+    )
     return f"{side}/tested" if f"{side}/tested" in possible else None
 
 
-def _side(text: str) -> str:
+def _side(text: str, table: WorkingTable) -> str:
     meaning = header_meaning(text)
     if meaning.kind not in _SIDES and " " in text:
         meaning = header_meaning(text.split()[-1])
-    return "tested" if meaning.unsure and "devices" in meaning.unsure else _SIDES.get(meaning.kind, "")
+    return "tested" if "devices" in meaning.unsure and not table.options.is_threshold else _SIDES.get(meaning.kind, "")
 
 
 def has_sizes_in_rows(table: WorkingTable) -> bool:
@@ -135,15 +144,15 @@ def add_starting_sizes(table: WorkingTable) -> Changes:
         )
         yield from time.refuse_rows(is_unclear, complaint)
         return
-    series = [sorted(set(rows) - marked, key=lambda row: time.rough[row] or 0) for rows in cohorts]
+    series = [sorted(set(rows) - marked, key=lambda row: time.array[row]) for rows in cohorts]
     counts = [[int(result.cells[row]) for row in rows] for rows in series]
     form = SEPARATE if table.options.counts == SEPARATE else RUNNING_TOTAL
     if result.role == "failures":
         form = yield from _form_of_failures(table, counts, mark)
     sizes: dict[int, str] = {}
-    for cohort, rows, each in zip(cohorts, series, counts, strict=True):
+    for cohort, rows, own_counts in zip(cohorts, series, counts, strict=True):
         (own,) = marked.intersection(cohort)
-        failed = 0 if result.role == "passes" else sum(each) if form == NEW_FAILURES else max(each, default=0)
+        failed = 0 if result.role == "passes" else sum(own_counts) if form == NEW_FAILURES else max([0, *own_counts])
         sizes |= dict.fromkeys(rows, str(int(result.cells[own]) + failed))
     kept = sorted(sizes)
     how = f"the row for {quote(mark)}{' and the failures before it' if result.role == 'failures' else ''}"
@@ -175,10 +184,9 @@ def _cohorts(table: WorkingTable, marked: set[int]) -> list[list[int]]:
         is_condition = column.taken_for in {"stress", "factor", "prior_age"} or column.holds_labels
         return len(levels) > 1 and (is_condition or levels == {column.cells[row] for row in marked})
 
-    describing = [
-        column for column in table.having("", "stress", "factor", "prior_age", "ignore") if tells_apart(column)
-    ]
-    return table.rows_by(also=describing)
+    describing = (c.codes for c in table.having("", "stress", "factor", "prior_age", "ignore") if tells_apart(c))
+    cohort = numbered(np.zeros(len(table.columns[0].cells)), *describing)
+    return [rows.tolist() for rows in np.split(cohort.argsort(kind="stable"), np.bincount(cohort).cumsum()[:-1])]
 
 
 def _form_of_failures(table: WorkingTable, counts: list[list[int]], mark: str) -> Finds[str]:
@@ -194,3 +202,11 @@ def _form_of_failures(table: WorkingTable, counts: list[list[int]], mark: str) -
         labels = {NEW_FAILURES: "The new failures", RUNNING_TOTAL: "All the failures so far"}
         yield option_question(text, replace(table.options, counts=None), "counts", labels)
     return NEW_FAILURES
+
+
+def confirm_shared_total(table: WorkingTable) -> Changes:
+    """In a wide table, ask whether "Total tested" holds for each group in its row, or is their sum."""
+    tested = table.holder("devices")
+    if tested and tested.name in table.long.shared and tested.words & words.TOTAL and not tested.chosen:
+        text = f"Was {tested.label} tested for each result in its row? If it is their sum, give each its own number."
+        yield from ask(table, text, each([tested], "devices"))

@@ -1,26 +1,16 @@
-"""Which columns are stresses, including conditions written into text or only once for a run of rows."""
+"""What the columns beside the time and the results are: stresses, labels, or data that the user must explain."""
 
-import re
 from collections import Counter
+from collections.abc import Iterable
 from dataclasses import replace
 from itertools import islice, pairwise
 
 from oneshot_core.basics import Problem, listing, quote, quoted
-from oneshot_core.reading.meaning.doubt import (
-    Candidate,
-    ask,
-    each,
-    failures_rise_with,
-    is_nearly_a_result,
-    open_roles,
-    proportional,
-    restated_roles,
-)
+from oneshot_core.reading.meaning.doubt import RESULTS, Candidate, ask, each
 from oneshot_core.reading.meaning.working_table import WorkingTable
-from oneshot_core.reading.records import ROLES, Note
+from oneshot_core.reading.records import Note
 from oneshot_core.reading.values import vocabulary as words
-from oneshot_core.reading.values.column_names import RESULT_KINDS
-from oneshot_core.reading.values.columns import Changes, Column
+from oneshot_core.reading.values.columns import Changes, Column, columns_called
 from oneshot_core.reading.values.mentions import START, TESTED, TIME, is_column_for, split_mentions
 from oneshot_core.reading.values.numerals import is_error, is_number
 from oneshot_core.reading.values.units import AGE_DIMENSIONS, unit_or_label
@@ -28,25 +18,13 @@ from oneshot_core.table.data import MAX_STRESSES
 
 _HARMLESS = {
     "identifier": "It numbers the rows or the devices.",
-    "date": "It holds dates.",
     "note": "It holds notes.",
+    **dict.fromkeys(("date", "calendar"), "It holds dates."),
     **dict.fromkeys(("computed", "percent_failed", "percent_passed"), "It is worked out from the results."),
 }
-_DOUBTFUL = {
-    "category": "Its numbers look like codes, not amounts.",
-    "group": "It numbers the groups.",
-    "measurement": "It looks like something measured in the test, not a condition set for it.",
-    "lifetime": "It looks like a time of failure, not of inspection.",
-    "transformed": "It looks worked out from another column.",
-    "left out": "It looks like a count of devices left out.",
-    "calendar": "It holds calendar years.",
-    "devices": "It is not needed as the number tested.",
-    **{role: f"Another column is {ROLES[role].description}." for role in ("time", "failures", "passes", "outcome")},
-}
-_TEXT = "It holds text, which can filter the rows or be a factor."
-_UNNAMED = re.compile(r"Column \d+")
-_MOST_LEVELS = 200
-_DESCRIBING = {"time", "stress", "category", "group", "date", "unknown"}
+_LABELS = "It holds labels, which can filter the rows or be a factor."
+_MEASURED = "It looks like something measured in the test, not a condition set for it."
+_MOST_LEVELS, _MOST_SETTINGS, _FEWEST_NUMBERED = 200, 25, 5
 
 
 def assign_stresses(table: WorkingTable) -> Changes:
@@ -54,68 +32,58 @@ def assign_stresses(table: WorkingTable) -> Changes:
     return table.in_turn(_stress_or_not, sorted(table.free(), key=lambda c: (c.kind != "stress", c.meaning.weak)))
 
 
-def refuse_too_many(table: WorkingTable) -> Changes:
-    if len(names := [column.name for column in table.having("stress")]) > MAX_STRESSES:
+def check_stresses(table: WorkingTable) -> Changes:
+    for name, *_ in table.options.stands_for:
+        yield from table.find(name)
+    names = [column.name for column in table.having("stress")]
+    if len(names) > MAX_STRESSES:
         remedy = f"Ignore some (--column ignore=COLUMN); the most is {MAX_STRESSES}."
         yield Problem(f"There are {len(names)} stresses: {quoted(names)}. {remedy}")
+    if table.options.steps and not names:
+        text = f"Step stress needs the stress of each step, and none of {quoted(table.file.columns)} is named as one."
+        no_steps = ("It had no steps", replace(table.options, steps=False))
+        yield from ask(table, text, each(table.having("ignore"), "stress"), [no_steps])
 
 
 def _stress_or_not(column: Column, table: WorkingTable) -> Changes:
-    kind = column.kind
-    if kind not in _HARMLESS and kind != "stress" and column.mostly(is_error):
-        yield column.ignored("It holds errors.")
-        yield Note(f"{column.label} holds errors, such as {quote(column.cells[0])}, and was not used.")
-    elif kind == "identifier" and column.holds_labels:
-        yield column.ignored("It holds labels, which can filter the rows or be a factor.")
-    elif kind in _HARMLESS:
-        yield column.ignored(_HARMLESS[kind])
-    elif kind == "stress":
+    kind, is_step = column.kind, column.words & words.STEP and column.words <= words.STEP | words.NUMBER
+    if not column.counts:
+        doubt = f"{column.label} is named like a stress, but is empty." if kind == "stress" else ""
+        yield column.ignored("It is empty.", doubt)
+    elif kind in _HARMLESS and not _may_hide_failures(column, table):
+        yield column.ignored(_LABELS if column.holds_labels else _HARMLESS[kind])
+    elif kind == "stress" and not (column.words == {"x"} and _could_count(column, table)):
         yield from _named_stress(column, table)
-    elif table.options.steps and column.words & words.STEP and column.words <= words.STEP | words.NUMBER:
+    elif table.options.steps and is_step:
         yield column.ignored("It numbers the steps.")
-    elif not column.is_numeric or (kind == "category" and any(map(str.isalpha, column.cells[0]))):
-        is_condition = column.words & (words.STRESS | {"condition"}) and not _follows_conditions(column, table)
-        yield column.ignored(_TEXT, _pooled(column) if is_condition else "")
-    elif len(column.levels) < 2 and not (
-        table.holder("time") and any(column.levels) and _may_be_earlier_age(column, table)
-    ):
-        yield column.ignored("It is the same in every row.")
+    elif column.mostly(is_error):
+        yield column.ignored("It holds errors.", f"{column.label} holds errors, and was not used.")
+    elif column.is_numeric and not (kind == "category" and any(map(str.isalpha, column.cells[0]))):
+        yield _spare_numbers(column, table)
+    elif column.holds_pairs or (column.holds_verdicts and len(column.counts) > 1 and not table.holder("devices")):
+        yield _unexplained(column, table)
     else:
-        guess = _varying_number(column, table)
-        yield from _unless_too_risky(guess, column, table) if table.holder("time") else [guess]
+        is_pooled = column.holds_labels or len(column.counts) < 2 or not column.words & (words.STRESS | {"condition"})
+        yield column.ignored(_LABELS, "" if is_pooled else f"The levels of {column.label} were pooled.")
 
 
-def _unless_too_risky(guess: Column, column: Column, table: WorkingTable) -> Changes:
-    """Yield the guess, or ask if the column may be a result or the real time beside a specimen's age."""
-    time, unit = table.required("time"), column.meaning.unit
-    is_time_like = column.kind in {"unknown", "time"} and (unit is None or unit.dimension in AGE_DIMENSIONS)
-    is_rival = is_time_like and time.words & words.AGE and not (time.chosen or proportional(column, time))
-    is_dropped = guess.doubt and guess.role == "ignore" and max(column.levels) >= 2 * min(column.levels) >= 0
-    if is_rival and (column.words & words.DURATION or (is_dropped and failures_rise_with(column, table))):
-        text = f"{time.label} may be the age before the test, and {column.label} the time on test. What is it?"
-        yield from ask(table, text, each([column], "time") + each([time], "prior_age") + open_roles(column, table))
-    elif is_time_like and _may_be_earlier_age(column, table):
-        text = f"{column.label} may be the age that the devices had when the test began. What is it?"
-        yield from ask(table, text, each([column], "prior_age", "time", "stress", "ignore"))
-    elif guess.role == "stress" and is_nearly_a_result(column, table):
-        text = f"{column.label} is close to the number that failed or passed in each row. What is it?"
-        yield from ask(table, text, open_roles(column, table))
+def _unexplained(column: Column, table: WorkingTable) -> Column:
+    """It is asked about, unless the user has given another column the role that it might have had."""
+    if column.kind in {"time", "devices"}:
+        rivals = [] if column.words & words.EARLIER or column.is_derived else table.having(column.kind)
     else:
-        yield guess
-
-
-def _may_be_earlier_age(column: Column, table: WorkingTable) -> bool:
-    says_so = column.kind == "time" and column.words & (words.EARLIER | {"stored"})
-    return bool(says_so) and not (table.holder("prior_age") or proportional(column, table.required("time")))
+        is_result = column.kind in {"unknown", *RESULTS} and (column.holds_whole_numbers or column.holds_verdicts)
+        rivals = [c for c in table.having(*RESULTS) if is_result and c.holds_verdicts <= column.holds_verdicts]
+    # Whoever adds up ways to fail may have missed one.
+    if len(chosen := [rival for rival in rivals if rival.chosen]) == 1:
+        reason = f"{chosen[0].label} was chosen for the role that it might have had."
+        return column.ignored(reason, f"{column.label} was not used. {reason}")
+    return column.ignored("It looks like data, so its role waits on your answer.").changed(is_unexplained=True)
 
 
 def _left_out(column: Column, reason: str) -> Column:
     doubt = f"{column.label} varies but was not used. {reason} If it is a stress, give it that role."
     return column.ignored(reason, doubt)
-
-
-def _pooled(column: Column) -> str:
-    return f"The levels of {column.label} were pooled: {quoted(column.counts)}."
 
 
 def _quantities(column: Column) -> set[str]:
@@ -128,23 +96,19 @@ def _named_stress(column: Column, table: WorkingTable) -> Changes:
     twins = [other for other in table.having("stress", "stimulus") if _quantities(column) & _quantities(other)]
     copied = next((other for other in twins if column.mirrors(other)), None)
     if not column.numbers and not any(map(is_error, column.counts)):
-        is_doubtful = len(column.counts) > 1 and not twins
-        column = column.ignored(_TEXT, _pooled(column) if is_doubtful else "")
-        yield column
-        if is_doubtful and not table.options.filters:
-            text = (
-                f"{column.label} is named like a stress but holds {quoted(column.counts)}. Enter a number for each "
-                "level, filter to one level, pool them, or make it a factor."
-            )
-            pool = Candidate({column: "ignore"}, f"Ignore {column.label}")
+        yield (column := column.ignored(_LABELS))
+        if len(column.counts) > 1 and not (twins or table.options.filters):
             own = f"Give each level its own {'threshold' if table.options.is_threshold else 'life'}"
-            yield from ask(table, text, [pool, Candidate({column: "factor"}, own)])
+            labels = {"ignore": f"Ignore {column.label}", "factor": own}
+            text = f"{column.label} is named like a stress but holds {quoted(column.counts)}. How is it to be used?"
+            valued = ("Give each level a value", table.options.with_role(column.name, "stress"))
+            yield from ask(table, text, [Candidate({column: role}, label) for role, label in labels.items()], [valued])
     elif copied and len({column.meaning.unit, copied.meaning.unit} - {None}) == 2:
         yield column.ignored(f"It repeats {copied.label} in another unit.")
     elif copied or (twins and column.words & words.MEASURED):
         yield _left_out(column, f"It looks like another reading of {(copied or twins[0]).label}.")
-    elif column.meaning.weak and len(column.levels) > 25:
-        yield _left_out(column, _DOUBTFUL["measurement"])
+    elif column.meaning.weak and len(column.levels) > _MOST_SETTINGS:
+        yield _unexplained(column, table)
     else:
         is_each_its_own = not table.holder("devices") and 4 * len(column.levels) > 3 * len(column.cells) >= 24
         remedy = "If it was measured in the test, ignore it."
@@ -152,34 +116,55 @@ def _named_stress(column: Column, table: WorkingTable) -> Changes:
         yield column.given("stress", "Its name or unit is that of a stress.", doubt if is_each_its_own else "")
 
 
-def _varying_number(column: Column, table: WorkingTable) -> Column:
-    kind = column.kind
+def _could_count(column: Column, table: WorkingTable) -> bool:
+    """Whether it could count devices. Planned levels recur evenly, and a count of failures is often 0."""
+    if not column.holds_whole_numbers:
+        return False
+    if tested := table.holder("devices"):
+        is_count_like = 0 in column.levels or not column.recurs_evenly or tested.meaning.weak
+        return bool((column.array <= tested.array).all() and is_count_like)
+    return bool(column.words & words.MODES) or not (column.is_yes_no or column.recurs_evenly)
+
+
+def _may_hide_failures(column: Column, table: WorkingTable) -> bool:
+    """Whether small counts with noughts among them stand under a name such as "Notes" or "Code"."""
+    is_vague = column.kind in {"note", "identifier"} and table.holder("devices") and column.is_numeric
+    return bool(is_vague and {0} < column.levels and not column.counts_rows and _could_count(column, table))
+
+
+def _spare_numbers(column: Column, table: WorkingTable) -> Column:
+    kind, time = column.kind, table.holder("time")
     source = next((other for other in table.having("time", "stimulus", "stress") if column.mirrors(other)), None)
-    # "T" and "Cycles" are times only where nothing else is.
-    second_time = kind == "time" and column.meaning.weak and column.words & {"t", "cycles"}
-    if kind in {"unknown", "group", "devices"} and column.counts_rows:
+    is_counting = kind in {"devices", "left out", *RESULTS} or column.words & words.MODES
+    # "Units" may be only the stock from which another column's number was drawn.
+    is_stock = any(c.meaning.weak and c.kind == "devices" and "n" not in c.words for c in table.having("devices"))
+    # Over a few rows, a count or a duration may run 1, 2, 3 by chance.
+    is_row_number = column.counts_rows and (len(column.cells) > _FEWEST_NUMBERED or column.name.startswith("Column "))
+    if (is_row_number and kind in {"unknown", "devices"}) or (kind == "group" and column.counts_rows):
         return column.ignored(_HARMLESS["identifier"])
-    if source and (kind in {"transformed", "group"} or (kind == "time" and _is_monotone(column, source))):
-        return column.ignored(f"It follows from {source.label}.")
-    if kind == "group" and (not column.has_few_levels or _follows_conditions(column, table)):
-        return column.ignored(_DOUBTFUL[kind])
-    if column.words & words.CUMULATIVE or restated_roles(column, table):
+    if column.words & words.CUMULATIVE:
         return column.ignored(_HARMLESS["computed"])
+    if (source and kind in {"transformed", "group"}) or (kind == "time" and time and column.is_proportional_to(time)):
+        return column.ignored(f"It follows from {(source or time or column).label}.")
+    may_be_drawn = is_stock and kind == "unknown" and _could_count(column, table)
+    may_matter = is_counting or may_be_drawn or column.words & words.EARLIER
+    if len(column.levels) == 1 and not (may_matter and any(column.levels)):
+        return column.ignored("It is the same in every row.")
     if column.words & words.OVEN and _looks_like_temperatures(column) and not table.holder("stress"):
         doubt = "was taken as a stress, since its numbers look like temperatures. If they name the ovens, ignore it."
         return column.given("stress", "Its numbers look like temperatures.", f"{column.label} {doubt}")
-    if kind != "unknown" and not second_time:
-        return _left_out(column, _DOUBTFUL.get(kind, _DOUBTFUL["measurement"]))
-    if _UNNAMED.fullmatch(column.name):
-        return _left_out(column, "It has no name.")
-    if source:
-        return _left_out(column, f"It moves in step with {source.label}.")
-    if any(map(column.mirrors, table.having(*RESULT_KINDS))):
-        return _left_out(column, "It moves in step with the results.")
-    if column.has_few_levels and 2 * column.counts.total() > len(column.cells):
+    if kind in {"category", "group"} and column.holds_labels:
+        return _left_out(column, _LABELS) if column.words & words.OVEN else column.ignored(_LABELS)
+    if kind == "measurement" and not _could_count(column, table):
+        return _left_out(column, _MEASURED)
+    # "T" and "Cycles" are times only where nothing else is.
+    is_unnamed = kind == "unknown" or (kind == "time" and column.meaning.weak and column.words & {"t", "cycles"})
+    is_doubtful = source or column.words & words.DURATION or column.name.startswith("Column ")
+    is_doubtful = is_doubtful or _could_count(column, table) or any(map(column.mirrors, table.having(*RESULTS)))
+    if is_unnamed and column.has_few_levels and 2 * column.counts.total() > len(column.cells) and not is_doubtful:
         doubt = "was taken as a stress because it holds a few repeated levels. If it is a label, ignore it."
         return column.given("stress", "It holds a few repeated levels.", f"{column.label} {doubt}")
-    return _left_out(column, "Its name is unfamiliar and its values do not repeat as set levels would.")
+    return _unexplained(column, table)
 
 
 def _looks_like_temperatures(column: Column) -> bool:
@@ -189,13 +174,15 @@ def _looks_like_temperatures(column: Column) -> bool:
     return is_spread and column.words <= words.OVEN | {"set", "setting", "setpoint"}
 
 
-def _is_monotone(column: Column, source: Column) -> bool:
-    pairs = sorted({(theirs or 0, ours or 0) for theirs, ours in zip(source.rough, column.rough, strict=True)})
-    return len({later > earlier for (_, earlier), (_, later) in pairwise(pairs)}) == 1
-
-
-def _follows_conditions(column: Column, table: WorkingTable) -> bool:
-    return len(table.rows_by("time", "stress", also=[column])) == len(table.rows_by("time", "stress"))
+def put_values_for_texts(table: WorkingTable, columns: Iterable[Column]) -> Changes:
+    """What the user says that a text in one of these columns stands for."""
+    for column in columns:
+        own = (each for each in table.options.stands_for if column in columns_called(table.columns, each[0]))
+        if said := {text: value for _, text, value in own if text in column.cells}:
+            yield column.changed(cells=[said.get(cell, cell) for cell in column.cells])
+            pairs = listing((f"{quote(value)} for {quote(text)}" for text, value in said.items()), most=13)
+            changes_results = column.taken_for in {"devices", *RESULTS}
+            yield Note(f"In {column.label}, values were given: {pairs}.", is_quiet=not changes_results)
 
 
 def extract_conditions(table: WorkingTable) -> Changes:
@@ -208,7 +195,9 @@ def _extract(column: Column, table: WorkingTable) -> Changes:
     split = {cell: split_mentions(cell) for cell in column.counts}
     found = {cell: {name: text for name, text, is_label in split[cell][0] if not is_label} for cell in split}
     named = Counter(name for mentions in found.values() for name in mentions if name not in {TESTED, START})
-    names = [name for name, cells in named.items() if 2 * cells >= len(found) and not _is_given(name, column, table)]
+    # In a threshold test, "Baseline" beside "Aged at 71 C" names a treatment, and has no temperature.
+    needed = len(found) if table.options.is_threshold else min(len(found) / 2, 2)
+    names = [name for name, cells in named.items() if cells >= needed and not _is_given(name, column, table)]
     if not names:
         return
     for name in names:
@@ -245,53 +234,38 @@ def _is_given(name: str, source: Column, table: WorkingTable) -> bool:
 def attach_units(table: WorkingTable) -> Changes:
     """Write the entries of a column such as "Time unit" behind the numbers that they belong to."""
     for place, column in enumerate(table.columns):
-        if column.chosen or not column.holds_units:
-            continue
-        is_time = unit_or_label(next(iter(column.counts))).dimension in AGE_DIMENSIONS
-        nearest = [*reversed(table.columns[:place]), *table.columns[place + 1 :]]
-        roles = {"time"} if is_time and not table.options.is_threshold else {"stress", "stimulus"}
-        if owner := next((other for other in nearest if other.role in roles), None):
-            cells = zip(owner.cells, column.cells, strict=True)
-            yield owner.changed(cells=[number and f"{number} {unit}".strip() for number, unit in cells])
-            yield column.retired(f"It gives the unit of {owner.label}.")
+        if column.holds_units and not column.chosen:
+            is_time = unit_or_label(next(iter(column.counts))).dimension in AGE_DIMENSIONS
+            nearest = [*reversed(table.columns[:place]), *table.columns[place + 1 :]]
+            roles = {"time"} if is_time and not table.options.is_threshold else {"stress", "stimulus"}
+            if owner := next((other for other in nearest if other.role in roles), None):
+                cells = zip(owner.cells, column.cells, strict=True)
+                yield owner.changed(cells=[number and f"{number} {unit}".strip() for number, unit in cells])
+                yield column.retired(f"It gives the unit of {owner.label}.")
 
 
 def fill_down(table: WorkingTable) -> Changes:
-    conditions = (
-        table.having("", "time", "stimulus", "prior_age", "stress", "factor", "made", "tested_on")
-        if table.options.fill_down
-        else []
-    )
-    if filled := [column for column in conditions if _has_runs(column) and (column.role or _describes(column))]:
+    named = (c for c in table.free("time", "stress", "category", "group", "date", "unknown") if _describes(c))
+    conditions = [*table.having("time", "stimulus", "prior_age", "stress", "factor", "made", "tested_on"), *named]
+    filled = [column for column in conditions if column.cells[0] and "" in column.cells]
+    if table.options.fill_down and filled:
         for column in filled:
-            cells: list[str] = []
-            for cell in column.cells:
-                cells.append(cell or cells[-1])
-            yield column.changed(cells=cells)
+            above = ""
+            yield column.changed(cells=[above := cell or above for cell in column.cells])
         yield Note(f"An empty cell in {quoted(c.name for c in filled)} is the one above it.", is_quiet=True)
 
 
 def offer_fill_down(table: WorkingTable) -> Changes:
     """Ask if a condition stands only in the first row of each run."""
     conditions = table.having("time", "stimulus", "stress", "factor")
-    sparse = [c for c in conditions if _has_runs(c) and 3 * c.counts.total() <= 2 * len(c.cells)]
+    sparse = [column for column in conditions if column.cells[0] and 3 * column.counts.total() <= 2 * len(column.cells)]
     if sparse and not (table.options.fill_down or table.options.filters):
-        names = listing(column.label for column in sparse)
-        text = f"{names} is empty in many rows. Fill them in, unless a value holds until the next."
+        text = f"{listing(c.label for c in sparse)} is empty in many rows. Does a value hold until the next?"
+        unneeded = each((c for c in sparse if c.role in {"stress", "factor"} and not c.chosen), "ignore")
         filled = ("An empty cell is the one above it", replace(table.options, fill_down=True))
-        yield from ask(
-            table,
-            text,
-            each((c for c in sparse if c.role in {"stress", "factor"} and not c.chosen), "ignore"),
-            [filled],
-        )
-
-
-def _has_runs(column: Column) -> bool:
-    return bool(column.cells[0]) and column.counts.total() < len(column.cells)
+        yield from ask(table, text, unneeded, [filled])
 
 
 def _describes(column: Column) -> bool:
-    kind = column.kind
-    is_open_end = bool(column.words & (words.START | words.END)) and kind != "date"
-    return kind in _DESCRIBING and not is_open_end and not (kind == "unknown" and column.mostly(is_number))
+    is_open_end = column.words & (words.START | words.END) and column.kind != "date"
+    return not is_open_end and not (column.kind == "unknown" and column.mostly(is_number))

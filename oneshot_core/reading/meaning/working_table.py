@@ -4,7 +4,6 @@ A stage is a function of a `WorkingTable` that yields what it finds: new or chan
 nothing itself, and remarks are only ever added, so no stage can undo another's question.
 """
 
-from collections import defaultdict
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, replace
 from typing import Self
@@ -93,16 +92,15 @@ class WorkingTable:
         """The columns that have no role yet; given kinds, those whose names are of these kinds."""
         return [column for column in self.having("") if not kinds or column.kind in kinds]
 
-    def rows_by(self, *roles: str, also: Sequence[Column] = ()) -> list[list[int]]:
-        """The rows, in sets that agree in the columns with these roles and in those of `also`."""
-        columns = self.having(*roles, *(["stimulus", "prior_age"] if "time" in roles else []))
-        keys = [
-            c.rough if c.role in {"time", "stimulus", "stress"} and None not in c.rough else c.cells for c in columns
-        ]
-        alike = defaultdict(list)
-        for row, *key in zip(range(len(self.columns[0].cells)), *keys, *(c.cells for c in also), strict=True):
-            alike[tuple(key)].append(row)
-        return list(alike.values())
+    def alike(self, *roles: str, also: Sequence[Column] = ()) -> Ints:
+        """For each row, a number that it shares with those that agree in their ages, these roles and these columns."""
+        columns = [*self.having("time", "stimulus", "prior_age", *roles), *also]
+        return numbered(np.zeros(len(self.columns[0].cells)), *(column.codes for column in columns))
+
+    def count_lines(self) -> int:
+        """How many of the file's lines the rows come from."""
+        lines = np.array(self.columns[0].lines if self.columns else [], dtype=np.int64)
+        return len(np.unique(lines % self.long.stride)) if self.long.stride else len(lines)
 
     def find(self, name: str) -> Finds[Column | None]:
         matches = columns_called(self.columns, name)

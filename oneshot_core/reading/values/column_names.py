@@ -1,13 +1,13 @@
 """What a column's name says that it holds."""
 
 import re
-from collections.abc import Callable, Iterable
 from dataclasses import dataclass, replace
 from functools import lru_cache
 
 from oneshot_core.reading.values import vocabulary as words
 from oneshot_core.reading.values.units import AGE_DIMENSIONS, COUNT_UNITS, Unit, find_unit, unit_or_label
-from oneshot_core.reading.values.vocabulary import fold, means_failed, means_yes, outcome_key, word_set
+from oneshot_core.reading.values.verdicts import legend, means_failed, means_yes
+from oneshot_core.reading.values.vocabulary import fold
 
 LONGEST_HEADER = 200
 RESULT_KINDS = frozenset({"failures", "passes", "percent_failed", "percent_passed", "outcome"})
@@ -18,15 +18,6 @@ _BRACKETS = re.compile(r"[(\[{]([^()\[\]{}]*)[)\]}]")
 _CAMEL_CASE = re.compile(r"(?<=[a-z]{2})(?=[A-Z])|(?<=\b[a-z])(?=[A-Z][a-z])|(?<=[A-Z])(?=[A-Z][a-z]{3})")
 _TOKEN = re.compile(r"[^\W\d_]+|\d+|[%#]")
 _NUMBER_SIGN = re.compile(r"\bn(?:o\.|\.?[°º])|№", re.I)
-_LEGENDS = (
-    re.compile(r"\b(?P<code>[01]) ?(?:[=:]|if\b|for\b|means\b) ?(?P<word>[^\W\d](?:[^\W\d]|[ -])*)"),
-    re.compile(r"(?P<word>(?:not? |no-)?[^\W\d]+) ?[=:] ?(?P<code>[01])\b"),
-)
-_CAPTION = re.compile(
-    r"(?i)(?:table \w+[.:]? )?((?:(?:number|no\.|count|of|cumulative|new|percent|percentage|%|units|devices) )*(\w+))"
-)
-# These begin titles such as "Failure test of lot 7".
-_NOT_COUNTED = word_set("fail failure pass success survival defect dud misfire functional operational go good reject")
 _INVERSE = re.compile(r"\b10* ?/ ?\(?[a-z]|\^")
 _WHOLE_NAMES = {"no.": "identifier", "n°": "identifier", "i.o.": "passes", "n.i.o.": "failures"}
 _SYMBOLS = (
@@ -56,13 +47,6 @@ class Meaning:
     unsure: tuple[str, ...] = ()
     unit: Unit | None = None
     tokens: frozenset[str] = frozenset()
-    # The code for "failed", from a legend such as "Status (1 = fail)".
-    failed_code: str | None = None
-
-    @property
-    def roles(self) -> tuple[str, ...]:
-        """The candidates that the name gives."""
-        return self.unsure or (self.kind,)
 
 
 def without_unit(name: str) -> str:
@@ -79,13 +63,9 @@ def kind_of(name: str) -> str:
 
 @lru_cache(maxsize=4096)
 def _meaning(name: str) -> Meaning:
-    if code := _legend(fold(name), means_failed):
-        return Meaning("outcome", failed_code=code)
-    if _legend(fold(name), means_yes) == "0":
-        # "Failed (0 = yes)" is the wrong way round for its name.
-        about = _classify(_tokens(_BRACKETS.sub(" ", name)), None)
-        sides = {} if about.unsure else {"failures": "0", "passes": "1"}
-        return Meaning("outcome", failed_code=sides.get(about.kind))
+    # Such as "Status (1 = fail)", or "Failed (0 = yes)", which is the wrong way round for its name.
+    if legend([name], means_failed).keys() & {"0", "1"} or legend([name], means_yes).get("0"):
+        return Meaning("outcome")
     stem, unit = ("temperature", find_unit(name)) if name[:1] == "°" and find_unit(name) else _split_unit(name)
     tokens = _tokens(stem)
     if _INVERSE.search(fold(stem)) or {"acceleration", "factor"} <= set(tokens):
@@ -111,11 +91,6 @@ def _meaning(name: str) -> Meaning:
     return replace(meaning, unit=unit, tokens=frozenset(tokens))
 
 
-def has_phrase(name: str, phrases: frozenset[str]) -> bool:
-    spaced = f" {' '.join(_tokens(name))} "
-    return any(f" {phrase} " in spaced for phrase in phrases)
-
-
 def _tokens(text: str) -> list[str]:
     return _TOKEN.findall(fold(_CAMEL_CASE.sub(" ", _NUMBER_SIGN.sub(" number ", text)).replace("'", "")))
 
@@ -123,19 +98,6 @@ def _tokens(text: str) -> list[str]:
 def _age_unit(token: str) -> Unit | None:
     unit = find_unit(token) if len(token) > 1 and token not in {"an", "min", "std", "tag", "mi"} else None
     return unit if unit and unit.dimension in AGE_DIMENSIONS else None
-
-
-def _legend(text: str, judge: Callable[[str], bool | None]) -> str | None:
-    """The code, "0" or "1", that a legend in the name gives to the words that `judge` finds true."""
-    for pattern in _LEGENDS:
-        codes = set()
-        for match in pattern.finditer(text):
-            verdict = judge(outcome_key(match["word"]))
-            if verdict is not None:
-                codes.add("1" if verdict == (match["code"] == "1") else "0")
-        if codes:
-            return codes.pop() if len(codes) == 1 else None
-    return None
 
 
 def _split_unit(name: str) -> tuple[str, Unit | None]:
@@ -175,7 +137,8 @@ def _classify(tokens: list[str], unit: Unit | None) -> Meaning:
         if have & vocabulary and not (kind == "date" and dimension in AGE_DIMENSIONS):
             # "Temp ID" or "Expected load" is left out too, but not without a word.
             doubtful = kind in {"computed", "identifier"} and have & words.STRESS
-            return Meaning("category" if doubtful else kind)
+            # "Low order" and "Out of tolerance" are ways to fail.
+            return Meaning("category" if doubtful else "unknown" if tokens[0] in {"low", "high", "out"} else kind)
     if have & (words.TESTED | words.THINGS | words.AMOUNT) and unit and unit.symbol in {"K", "N"}:
         dimension = ""
     return _result_meaning(tokens, dimension) or _condition_meaning(tokens, dimension) or _other_meaning(tokens)
@@ -265,21 +228,10 @@ def _other_meaning(tokens: list[str]) -> Meaning:
         return Meaning("devices", weak=not sized)
     if have & words.GROUP:
         return Meaning("group")
-    if have and have <= words.AMOUNT | COUNT_UNITS - words.THING - {"no", "#"}:
+    if have and have <= words.AMOUNT | words.TALLY | COUNT_UNITS - words.THING - {"no", "#"}:
         return Meaning("devices", weak=True)
     if (have and have <= words.THING | words.NUMBER) or (len(tokens) > 1 and tokens[-1] in words.NUMBER):
         return Meaning("identifier")
     if have & words.TIME_HINT:
         return Meaning("time", weak=True)
     return Meaning("unknown")
-
-
-def result_in_captions(captions: Iterable[str]) -> str:
-    """What a title such as "Number of failures by oven" says that the cells count; "" unless just one says."""
-    phrases = (_CAPTION.match(caption) for caption in captions)
-    found = {
-        kind_of(phrase[1]): phrase[1]
-        for phrase in phrases
-        if phrase and fold(phrase[2]) in (words.FAILED | words.PASSED | words.MORTALITY) - _NOT_COUNTED
-    }
-    return found.popitem()[1] if len(found) == 1 else ""

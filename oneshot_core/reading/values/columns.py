@@ -5,7 +5,7 @@ from collections import Counter
 from collections.abc import Callable, Generator, Iterator, Mapping, Sequence
 from copy import copy
 from dataclasses import dataclass, replace
-from itertools import islice, pairwise
+from itertools import islice
 from typing import Any, Self, TypeVar
 
 import numpy as np
@@ -15,7 +15,8 @@ from oneshot_core.reading.records import ReadOptions, Remark
 from oneshot_core.reading.values.column_names import RESULT_KINDS, Meaning, header_meaning, without_unit
 from oneshot_core.reading.values.numerals import Numeral, is_number, parse_numeral, parse_pair
 from oneshot_core.reading.values.units import AGE_DIMENSIONS, COUNT_UNITS, UNIT_WORDS, find_unit, unit_or_label
-from oneshot_core.reading.values.vocabulary import CATEGORY, OVEN, fold, is_verdict, means_yes, outcome_key
+from oneshot_core.reading.values.verdicts import is_verdict, means_yes, outcome_key
+from oneshot_core.reading.values.vocabulary import CATEGORY, CENSORING, fold
 from oneshot_core.table.categories import MAX_LEVELS, Category
 
 # Enough distinct cells to tell what a column holds, without parsing 100,000 serial numbers.
@@ -43,6 +44,8 @@ class Column:
     decimal: str = "."
     # Why a column that is ignored or guessed could change the answer.
     doubt: str = ""
+    # Ignored so far, but it looks like data, so the user must say what it is.
+    is_unexplained: bool = False
     is_open: bool = False
     # Worked out by the reader, so its cells say nothing about the file's decimal mark.
     is_derived: bool = False
@@ -69,7 +72,7 @@ class Column:
         return column
 
     def given(self, role: str, reason: str, doubt: str = "") -> Self:
-        return self.changed(role=role, reason=reason, doubt=doubt)
+        return self.changed(role=role, reason=reason, doubt=doubt, is_unexplained=False)
 
     def ignored(self, reason: str, doubt: str = "") -> Self:
         return self.given("ignore", reason, doubt)
@@ -114,13 +117,8 @@ class Column:
         return {cell: numeral.value(self.decimal) for cell, numeral in self.numerals.items() if numeral}
 
     @lazy
-    def rough(self) -> list[float | None]:
-        """Each row's value before units are converted, which is good enough to compare columns."""
-        return list(map(self.numbers.get, self.cells))
-
-    @lazy
     def array(self) -> Floats:
-        """The rough values, with NaN for a cell that is no number. They are clipped so that no product overflows."""
+        """Each row's value before units are converted, or NaN. They are clipped so that no product overflows."""
         return self.by_row(self.numbers).clip(-MAX_MAGNITUDE, MAX_MAGNITUDE)
 
     @lazy
@@ -162,8 +160,7 @@ class Column:
     @lazy
     def counts_rows(self) -> bool:
         """Whether the values run 1, 2, 3 and so on."""
-        steps = pairwise(self.rough)
-        return len(self.cells) > 2 and all(a is not None and b == a + 1 for a, b in steps)
+        return len(self.cells) > 2 and bool((np.diff(self.array) == 1).all())
 
     @property
     def has_few_levels(self) -> bool:
@@ -172,7 +169,7 @@ class Column:
     @property
     def recurs_evenly(self) -> bool:
         """Whether each value recurs about equally often, as planned levels do and counts seldom do."""
-        repeats = Counter(self.rough).values()
+        repeats = self.counts.values()
         return min(repeats) > 1 and max(repeats) <= 2 * min(repeats)
 
     @property
@@ -190,21 +187,23 @@ class Column:
         kind, filled, distinct = self.kind, self.counts.total(), len(self.counts)
         if kind in {"category", "identifier"} and self.words & CATEGORY:
             return filled > 0 and not self.is_source
-        if self.is_source or kind in _NEVER_LABELS or self.is_numeric or self.has_outcome_words or self.holds_units:
+        # What restates each device's result would split the devices into lots that all fail or all pass.
+        is_result = self.has_outcome_words or self.words & CENSORING or (kind == "outcome" and self.is_yes_no)
+        if self.is_source or kind in _NEVER_LABELS or self.is_numeric or is_result or self.holds_units:
             return False
         # Text in a few rows only is a remark, and text that hardly repeats names the rows.
         repeats = distinct < filled if distinct <= MAX_LEVELS else kind != "identifier" and 3 * distinct <= filled
         return repeats and 5 * filled >= 4 * len(self.cells)
 
-    @property
-    def is_in_doubt(self) -> bool:
-        """Whether to warn of it. Pooled labels are tested anyway, but numbers under "Oven" may be a stress."""
-        is_tested = self.doubt and self.role == "ignore" and self.holds_labels
-        return bool(self.doubt and len(self.counts) > 1 and (not is_tested or (self.is_numeric and self.words & OVEN)))
-
-    @property
+    @lazy
     def label_codes(self) -> Ints:
         return Category.of(self.name, self.cells).codes
+
+    @lazy
+    def codes(self) -> Ints:
+        """For each row, a number that it shares with those of the same cell or, in a condition, the same value."""
+        values, seen = self.numbers if self.taken_for in {"time", "stimulus", "stress"} else {}, dict[object, int]()
+        return np.array([seen.setdefault(values.get(cell, cell), len(seen)) for cell in self.cells], dtype=np.int64)
 
     def by_row(self, values: Mapping[str, float]) -> Floats:
         """Each row's value, given those of the distinct cells; NaN for any other cell."""
@@ -212,10 +211,15 @@ class Column:
 
     def mirrors(self, other: "Column") -> bool:
         """Whether each value here goes with exactly one value there, and the reverse."""
-        if not 1 < len(self.levels) == len(other.levels):
-            return False
-        pairs = {pair for pair in zip(self.rough, other.rough, strict=True) if None not in pair}
-        return len(pairs) == len(self.levels)
+        pairs = np.column_stack([self.array, other.array])
+        pairs = pairs[~np.isnan(pairs).any(axis=1)]
+        return 1 < len(self.levels) == len(other.levels) and len(np.unique(pairs, axis=0)) == len(self.levels)
+
+    def is_proportional_to(self, other: "Column") -> bool:
+        """Whether two columns are the same times in two units, allowing for rounding."""
+        rows = (self.array != 0) | (other.array != 0)
+        ratios = self.array[rows] / np.maximum(other.array[rows], 1e-100)
+        return self.mirrors(other) and bool(0 < ratios.max() <= 1.1 * ratios.min())
 
     def refuse(self, complaints: Mapping[str, str]) -> Iterator[Problem]:
         """A problem for every row whose cell has a complaint, such as "is negative."."""
@@ -223,9 +227,10 @@ class Column:
             if cell in complaints:
                 yield Problem(f"{quote(cell) if cell else 'The cell'} {complaints[cell]}", line, self.name)
 
-    def refuse_rows(self, rows: Bools, complaint: str | Callable[[int], str]) -> Iterator[Problem]:
+    def refuse_rows(self, rows: Bools, complaint: str, *values: Floats) -> Iterator[Problem]:
+        """If there are `values`, the complaint has a field for each row's own."""
         for row in np.flatnonzero(rows).tolist():
-            text = complaint if isinstance(complaint, str) else complaint(row)
+            text = complaint.format(*(each[row] for each in values)) if values else complaint
             yield Problem(f"{quote(self.cells[row] or ' ')} {text}", self.lines[row], self.name)
 
 

@@ -1,61 +1,82 @@
-"""One cell to a day, under each of the two orders of day and month."""
+"""Dates and times of day, as tables and loggers write them."""
 
 import re
-from datetime import date
-from typing import NamedTuple
+from collections.abc import Sequence
+from functools import lru_cache
 
+import numpy as np
+
+from oneshot_core.basics import Floats, quote
+from oneshot_core.reading.options import option_question
+from oneshot_core.reading.records import DATE_ORDERS, Question, ReadOptions
 from oneshot_core.reading.values.vocabulary import fold
 
-FIRST_YEAR, LAST_YEAR = 1900, 2100
-# A two-digit year up to this one is in the 2000s.
-_LAST_SHORT_YEAR = 49
+HOUR, DAY, YEAR = 3600.0, 86_400.0, 365.25 * 86_400
 _MONTHS = "jan|ene feb|fev mar|mrz apr|avr|abr may|mai jun|juin jul|juil aug|aou|ago sep oct|okt nov dec|dez|dic"
-_CLOCK = re.compile(r"[ t](\d\d?):(\d\d)(?::\d\d(?:\.\d+)?)? ?([ap]m)?z?$")
-_YEAR_FIRST = re.compile(r"(\d{4})(?:[-/.](\d\d?)(?:[-/.](\d\d?))?|(\d\d)(\d\d))")
-_YEAR_LAST = re.compile(r"(\d\d?)[-/.](\d\d?)[-/.](\d{4}|\d\d)")
-_MONTH_AND_YEAR = re.compile(r"(\d\d?)[-/](\d{4})")
-_NAMED_MONTH = re.compile(r"(?:(\d\d?)\.?[- ]?)?([a-z]{3,10})\.?(?:[- ](\d\d?),?)?[- ](\d{4}|\d\d)")
-_MIDDLE_OF_MONTH = 15
+_CLOCK = re.compile(
+    r"t?(?<![\d:])(\d{1,5}):([0-5]\d)(?::([0-5]\d(?:[.,]\d+)?))?(?![\d:]) ?(?:([ap])\.? ?m\b\.?)?"
+    r" ?\(?(?:z\b|utc|gmt|[a-z]{1,3}[sde]t\b)? ?(?:([-+])(\d\d?):?(\d\d)?)?\)?"
+)
+_COMPACT = re.compile(r"((?:19|20)\d{6})[t_ ]?([01]\d|2[0-3])([0-5]\d)?([0-5]\d)?z?")
+_WEEKDAY_OR_ORDINAL = re.compile(r"^(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*|(?<=\d)(?:st|nd|rd|th)\b")
+_DATE = re.compile(
+    r"\d{4}[-/.]\d\d?[-/.]\d\d?|\d\d?[-/.] ?\d\d?[-/.] ?(\d\d){1,2}|(19|20)\d\d([-/]\d\d?|\d{4})|\d\d?[-/](19|20)\d\d"
+    r"|(\d{1,4}\W{0,2})?(?P<month>[a-z]{3,10})\W{0,2}(\d\d?\W{1,2})?(\d\d){1,2}"
+)
+# For pandas, in `DATE_ORDERS` and then in any order. A month's name has become m and its number.
+_FORMATS = (("%d-%m-%Y", "%d-%m-%y"), ("%m-%d-%Y", "%m-%d-%y"), ("%y-%m-%d", "%y-m%m-%d"))
+_PLAIN_FORMATS = ("%Y-%m-%d", "%Y%m%d", "%d-m%m-%Y", "%d-m%m-%y", "m%m-%d-%Y", "m%m-%d-%y", "%Y-m%m-%d")
+_MONTH_FORMATS = ("%Y-%m", "%m-%Y", "m%m-%Y", "m%m-%y")
 
 
-class Day(NamedTuple):
-    """Days since the calendar began, if the day comes first and if the month does; None where it cannot."""
-
-    day_first: float | None
-    month_first: float | None
-
-
-def parse_date(cell: str) -> Day | None:
-    """A month with no day stands for its 15th."""
-    if not 6 <= len(cell) <= 40:
-        return None
-    text, part_of_day = fold(cell), 0.0
+@lru_cache(maxsize=4096)
+def split_moment(cell: str) -> tuple[str, float] | None:
+    """The date, for `midnights`, and the seconds past it. The date is "" in a time of day or a time elapsed."""
+    text, seconds = fold(cell[:60]), 0.0
+    if compact := _COMPACT.fullmatch(text):
+        return compact[1], int(compact[2]) * HOUR + int(compact[3] or 0) * 60 + int(compact[4] or 0)
     if clock := _CLOCK.search(text):
-        hour = int(clock[1]) % 12 + (12 if clock[3] == "pm" else 0) if clock[3] else int(clock[1])
-        text, part_of_day = text[: clock.start()], (hour + int(clock[2]) / 60) / 24
-    if match := _YEAR_LAST.fullmatch(text):
-        one, other, year = match.groups()
-        readings = [_ordinal(year, other, one), _ordinal(year, one, other)]
-    elif match := _YEAR_FIRST.fullmatch(text):
-        readings = [_ordinal(match[1], match[2] or match[4], match[3] or match[5])] * 2
-    elif match := _MONTH_AND_YEAR.fullmatch(text):
-        readings = [_ordinal(match[2], match[1], None)] * 2
-    elif match := _NAMED_MONTH.fullmatch(text):
-        month = next((k for k, names in enumerate(_MONTHS.split(), 1) if re.match(names, match[2])), 0)
-        readings = [_ordinal(match[4], str(month), match[1] or match[3])] * 2
-    else:
+        hours, minutes, rest, half, sign, zone_hours, zone_minutes = clock.groups("")
+        hour = int(hours) % 12 + 12 * (half == "p") if half else int(hours)
+        zone = int(f"{sign}1") * (int(zone_hours or 0) * 60 + int(zone_minutes or 0))
+        seconds = hour * HOUR + (int(minutes) - zone) * 60 + float(rest.replace(",", ".") or 0)
+        text = text[: clock.start()] + text[clock.end() :]
+        if elapsed := re.fullmatch(r"(?:(\d+) ?d(?:ays?)?,? ?)?", text):
+            return "", seconds + DAY * int(elapsed[1] or 0)
+    date = _DATE.fullmatch(_WEEKDAY_OR_ORDINAL.sub("", text).strip(" ,_-"))
+    if date is None:
         return None
-    return Day(*(day and day + part_of_day for day in readings)) if any(readings) else None
+    name = date["month"] or ""
+    month = next((f"m{k}" for k, names in enumerate(_MONTHS.split(), 1) if re.match(names, name)), "")
+    parts = [part if part.isdecimal() else month for part in re.findall(r"\d+|[a-z]+", date[0])]
+    return ("-".join(parts), seconds) if all(parts) else None
+
+
+def is_date(cell: str) -> bool:
+    return bool(6 <= len(cell) <= 40 and (moment := split_moment(cell)) and moment[0])
 
 
 def is_year(cell: str) -> bool:
-    return len(cell) == 4 and cell.isdecimal() and FIRST_YEAR <= int(cell) <= LAST_YEAR
+    return len(cell) == 4 and cell.isdecimal() and 1900 <= int(cell) <= 2100
 
 
-def _ordinal(year: str, month: str, day: str | None) -> int | None:
-    number = int(year) if len(year) == 4 else int(year) + (2000 if int(year) <= _LAST_SHORT_YEAR else 1900)
-    try:
-        found = date(number, int(month), _MIDDLE_OF_MONTH if day is None else int(day))
-    except ValueError:
-        return None
-    return found.toordinal() if FIRST_YEAR <= number <= LAST_YEAR else None
+def midnights(dates: Sequence[str]) -> Floats:
+    """Seconds since 1970, with a row for each of `DATE_ORDERS`; NaN where a date cannot be read so.
+
+    A month with no day stands for its 15th, and a year of two digits lies between 1950 and 2049.
+    """
+    import pandas as pd  # It is slow to load, and most tables have no dates.
+
+    texts, found = np.array(dates, dtype=object), np.full((len(DATE_ORDERS), len(dates)), np.nan)
+    for own, formats in zip(found, _FORMATS, strict=True):
+        for form in (*_PLAIN_FORMATS, *formats, *_MONTH_FORMATS):
+            days = pd.to_datetime(texts[np.isnan(own)], format=form, errors="coerce")
+            seconds = ((days - pd.Timestamp(0)) / pd.Timedelta(seconds=1)).to_numpy(copy=True)
+            seconds += 14 * DAY * (form in _MONTH_FORMATS) - 100 * YEAR * ((days.year > 2049) & ("%y" in form))
+            own[np.isnan(own)] = seconds
+    return found
+
+
+def order_question(cell: str, orders: Sequence[str], options: ReadOptions) -> Question:
+    labels = {order: f"The {order.removesuffix('-first')} comes first" for order in orders}
+    return option_question(f"In dates such as {quote(cell)}, which comes first?", options, "date_order", labels)

@@ -18,7 +18,7 @@ _WORD = r"[^\W\d_]+"
 _UNIT = rf"% ?(?:RH|r\.?F|HR)\b\.?|%|deg(?:rees?)?\.? ?[CF]\b|[°º˚] ?{_WORD}|[℃℉]|{_WORD}"
 _SIZE = re.compile(r"\b(?:[nN] ?= ?|(?:out )?of )(\d+)\b(?! ?[%°.,]\S)")
 _WITH_UNIT = re.compile(
-    rf"(?:(?P<start>\d+) ?(?:-|–|to) ?)?(?<![\d.,])(?P<number>{_NUMBER})[ -]?(?P<unit>{_UNIT})", re.I
+    rf"(?:\b(?P<start>\d+)(?:[-–]| [-–] | ?to ?))?(?<![\d.,])(?P<number>{_NUMBER})[ -]?(?P<unit>{_UNIT})", re.I
 )
 _AFTER_NAME = re.compile(
     rf"(?P<name>{_WORD})\.?\)?(?: ?[(\[](?P<unit>[^()\[\]]{{1,8}})[)\]])?\s?[:=]?\s?(?P<number>{_NUMBER})(?!\w)"
@@ -28,6 +28,7 @@ _THOUSANDS = re.compile(rf"(?<![\w.,])(\d{{1,3}}(?:\.\d)?)[kK] ?({_WORD})")
 _LINKS = word_set("at after by in for to on and of @ bei nach a à oven chamber ofen")
 _LABEL_NAMES = (words.CATEGORY | words.GROUP) - words.FAILURE_DETAIL - words.PEOPLE | {"location"}
 _NOT_LABELS = _LINKS - {"a"} | words.FAILED | words.PASSED | words.TESTED | words.AMOUNT - {"n"} | words.NUMBER
+_NUMBERED = words.CATEGORY | words.GROUP | words.THING | words.SHOT | words.STEP | words.NUMBER
 # A lone C, F or K after a smaller number is likelier part of a name, such as rack 2C.
 _COOLEST_BARE_DEGREE = 15
 
@@ -48,10 +49,9 @@ def split_mentions(text: str) -> tuple[tuple[Mention, ...], str]:
     found: list[Mention] = []
     rest = _THOUSANDS.sub(_written_out, text.replace("_", " "))
     for finder in (_amounts, _named_numbers, _sizes, _labels):
-        for match, mentions in list(finder(rest)):
+        for start, end, mentions in list(finder(rest)):
             found += mentions
-            blank = "".join(char if char == "\t" else "\0" for char in match[0])
-            rest = rest[: match.start()] + blank + rest[match.end() :]
+            rest = rest[:start] + re.sub(r"[^\t]", "\0", rest[start:end]) + rest[end:]
     return tuple(found), "\t".join(map(_tidied, rest.split("\t"))) if found else text
 
 
@@ -61,7 +61,8 @@ def _written_out(match: re.Match[str]) -> str:
     return f"{1000 * float(match[1]):.0f} {match[2]}" if unit and unit.dimension in AGE_DIMENSIONS else match[0]
 
 
-Found = Iterator[tuple[re.Match[str], list[Mention]]]
+# Where each finding starts and ends in the text, and what it says.
+Found = Iterator[tuple[int, int, list[Mention]]]
 
 
 def _amounts(text: str) -> Found:
@@ -69,14 +70,16 @@ def _amounts(text: str) -> Found:
     for match in _WITH_UNIT.finditer(text):
         unit, number = find_unit(match["unit"]), match["number"]
         before = next(reversed(re.findall(_WORD, fold(text[: match.start()]))), "")
-        if unit is None or _is_part_of_a_name(match, unit, before):
+        # In "Lot 12 - 70 °C" the dash makes no range.
+        start = None if before in _NUMBERED else match["start"]
+        if unit is None or _is_part_of_a_name(match, unit, "" if match["start"] else before):
             continue
         mentions = [Mention(_name_for(unit, text), f"{number} {unit.symbol}")]
-        if match["start"] and unit.dimension in AGE_DIMENSIONS:
-            mentions.insert(0, Mention(START, f"{match['start']} {unit.symbol}"))
-        elif match["start"]:
-            continue
-        yield match, mentions
+        if start and unit.dimension in AGE_DIMENSIONS:
+            mentions.insert(0, Mention(START, f"{start} {unit.symbol}"))
+        elif start:
+            mentions = [mentions[0]._replace(cell=match[0])]  # It is no number, and is reported as that.
+        yield match.start("start" if start else "number"), match.end(), mentions
 
 
 def _is_part_of_a_name(match: re.Match[str], unit: Unit, before: str) -> bool:
@@ -101,18 +104,18 @@ def _named_numbers(text: str) -> Found:
         name, number = fold(match["name"]), match["number"]
         unit = find_unit(match["unit"] or "") or (find_unit(name) if len(name) > 1 else None)
         if unit and not (unit.symbol == "years" and len(number) == 4):
-            yield match, [Mention(_name_for(unit, text), f"{number} {unit.symbol}")]
+            yield *match.span(), [Mention(_name_for(unit, text), f"{number} {unit.symbol}")]
         elif len(number) == 1 and not {"=", ":"} & set(match[0]):
             continue  # "Temp 1" and "time2" number their columns.
         elif name in words.TIME or (match["name"] == "t" and "=" in match[0]):
-            yield match, [Mention(TIME, number)]
+            yield *match.span(), [Mention(TIME, number)]
         elif name in words.STRESS or (match["name"] == "T" and "=" in match[0]):
-            yield match, [Mention(_SHORT_NAMES.get(name, match["name"].capitalize()), number)]
+            yield *match.span(), [Mention(_SHORT_NAMES.get(name, match["name"].capitalize()), number)]
 
 
 def _sizes(text: str) -> Found:
     for match in _SIZE.finditer(text):
-        yield match, [Mention(TESTED, match[1])]
+        yield *match.span(), [Mention(TESTED, match[1])]
 
 
 def _labels(text: str) -> Found:
@@ -123,7 +126,7 @@ def _labels(text: str) -> Found:
         is_prose = match["label"].islower() and len(label) > 2 and not {":", "="} & set(match[0])
         is_label = fold(match["name"]) in _LABEL_NAMES and "\t" not in match[0] and not (is_other_word or is_prose)
         if is_label:
-            yield match, [Mention(match["name"].capitalize(), match["label"], is_label=True)]
+            yield *match.span(), [Mention(match["name"].capitalize(), match["label"], is_label=True)]
         place = match.end() if is_label else match.end("name")
 
 

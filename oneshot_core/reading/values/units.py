@@ -60,7 +60,7 @@ _UNITS = {spelling: unit for unit, spellings in _SPELLINGS.items() for spelling 
 # Symbols that mean something else in the other case.
 _EXACT = {"MV": Unit("MV", "voltage", 1e6), "N": Unit("N", "force")}
 # Look-alikes of the degree sign, and what a wrong encoding makes of it.
-_TIDY = str.maketrans({"º": "°", "˚": "°", "Â": "", "\ufffd": "", "?": "", ".": "", " ": "", "_": ""})
+_TIDY = str.maketrans("º˚ø¡", "°°°°", "Â\ufffd?. _")
 
 AGE_DIMENSIONS = frozenset({"time", "cycles", "distance"})
 USE_AGE_UNIT = "Use s, min, h, days, weeks, months, years or cycles."

@@ -1,10 +1,7 @@
 """The words that labs use in headers and cells (English, German, French and Spanish), and how text is compared."""
 
-import re
 import unicodedata
 from collections.abc import Iterable
-
-from oneshot_core.reading.values.numerals import parse_numeral
 
 
 def fold(text: str) -> str:
@@ -61,8 +58,6 @@ MODES = word_set(
     "broken burst bursts rupture ruptures ruptured corroded squib squibs mode other others "
     "versager critical major minor moribund"
 )
-# Before another word these name a way to fail, as in "Low order" and "No output".
-SHORTFALLS = word_set("low high no long out over under excess excessive weak")
 NEGATIONS = word_set("not non without never didnt nicht kein keine ohne pas sans sin")
 YES = word_set("1 yes y true t ja j wahr oui vrai sí verdadero")
 NO = word_set("0 no n false nein falsch non faux falso")
@@ -173,46 +168,9 @@ CENSORING = word_set("censor censored censoring cens suspended suspension suspen
 NEW = word_set("new newly additional incremental neu neue nouvelles nuevos")
 PEOPLE = word_set("operator technician tester inspector shift prüfer opérateur operador station rig bench machine")
 
-READOUT = word_set(
-    "readout readouts readpoint readpoints read_point read_points read_out checkpoint check_point interim so_far "
-    "thus_far to_date on_test in_test remaining still bisher bislang zwischenprüfung"
-)
 VOIDING = word_set("void voided invalid invalidated disregard exclude excluded ignore ungültig")
 TOTAL = word_set("total totals subtotal subtotals sum summe gesamt gesamtsumme insgesamt zwischensumme totaux")
-SUMMARY = word_set("all overall combined average avg mean median min max mittelwert moyenne promedio suma")
-_SHORT_FORMS = {"f": True, "✗": True, "✘": True, "❌": True, "p": False, "s": False, "✓": False, "✔": False}
-_SHORT_FORMS |= {"left censored": True, "right censored": False}
-_SHORT_FORMS |= {"failed to fire": True, "fail to fire": True, "failure to fire": True, "in ordnung": False}
-_NEGATED = re.compile(rf"(?:did not|does not|no|{'|'.join(sorted(NEGATIONS))}) (.+)")
-_PUNCTUATION = str.maketrans({"-": " ", "_": " ", "/": " ", ".": "", "'": "", "’": "", "!": ""})
-
-
-def outcome_key(cell: str) -> str:
-    """The form in which two spellings of one outcome are equal: "No-Go" and "no go", "1.0" and "1"."""
-    numeral = parse_numeral(cell)
-    if numeral and not numeral.unit:
-        return f"{min(numeral.value('.'), numeral.value(',')):g}"
-    return fold(cell.translate(_PUNCTUATION)) or cell
-
-
-def means_failed(key: str) -> bool | None:
-    """True for a word for failing, False for a word for passing, None for anything else."""
-    if negated := _NEGATED.fullmatch(key):
-        rest = _plain_meaning(negated[1]) if len(negated[1]) > 1 else None
-        return None if rest is None else not rest
-    return _plain_meaning(key)
-
-
-def is_verdict(cell: str) -> bool:
-    """Whether a cell is a word for passing or failing."""
-    return means_failed(outcome_key(cell)) is not None
-
-
-def means_yes(key: str) -> bool | None:
-    return True if key in YES else False if key in NO else None
-
-
-def _plain_meaning(key: str) -> bool | None:
-    if key in FAILED:
-        return True
-    return False if key in PASSED or key in FIRED or key in LIVE else _SHORT_FORMS.get(key)
+ALL = word_set("all overall combined suma")
+AVERAGE = word_set("average avg mean mittelwert moyenne promedio")
+SUMMARY = ALL | AVERAGE | word_set("median min max")
+PAGE_BREAK = r"(?i)\b(page|seite|continued|cont)\b"

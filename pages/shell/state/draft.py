@@ -209,12 +209,10 @@ def _read(draft: Draft) -> Draft:
         draft = replace(draft, table=None, reading=None, error=error)
     if draft.table and draft.reading and draft.reading.data:
         data, reading, was_standard = draft.reading.data, draft.reading, starts_standard()
-        _adopt(
-            Source(
-                draft.name, draft.table, data, draft.options, draft.is_file, known_reading=reading, edits=draft.edits
-            ),
-            draft.is_new,
-        )
+        source = Source(draft.name, draft.table, data, draft.options, draft.is_file, known_reading=reading)
+        # To answer a question about a saved analysis must not hide what its release gave.
+        note = own.saved_note if (own := session().own) and not draft.is_new else ""
+        _adopt(replace(source, edits=draft.edits, saved_note=note), draft.is_new)
         if draft.is_new and draft.is_example:
             # Editing an example is no reason to change its model.
             start_from(was_standard)

@@ -1,7 +1,10 @@
 """The Data page's ways in, and what stands between a draft and its use."""
 
+from dataclasses import replace
+
 import streamlit as st
 
+from oneshot_core.basics import on_lines
 from oneshot_core.presentation.groups import TEMPLATE
 from oneshot_core.presentation.table import ResultTable
 from oneshot_core.reading import Question
@@ -9,11 +12,12 @@ from pages.shell.state import draft as drafts
 from pages.shell.state.draft import Draft
 from pages.shell.state.examples import examples
 from pages.shell.state.session import OWN_DATA, dataset, kept, session
+from pages.shell.tabs.reading_view import value_choices
 from pages.shell.widgets import show
 from pages.shell.widgets.text import as_markdown
 
 _MOST_LISTED = 8
-_MOST_ROLE_BUTTONS = 6
+_MOST_ROLE_BUTTONS = 8
 
 
 def ways_in() -> None:
@@ -79,22 +83,31 @@ def obstacles(draft: Draft) -> None:
             show.table(ResultTable("Problems", ["Problem"], [[problem] for problem in problems]))
     elif problems:
         st.error(show.bullets(problems), icon=":material/error:")
-    _questions(draft, draft.reading.offers if draft.reading else (), "offer")
+    if draft.reading:
+        value_choices(draft, only_refused=True)
+        _leave_out(draft, sorted({problem.line for problem in draft.reading.problems if problem.line}))
+        _questions(draft, draft.reading.offers, "offer")
+
+
+def _leave_out(draft: Draft, lines: list[int]) -> None:
+    if draft.table and 0 < len(lines) <= len(draft.table.rows) / 2:
+        options = replace(draft.options, skip_lines=(*draft.options.skip_lines, *lines))
+        label, hint = f"Leave out {on_lines(lines)}", "The report will say that you left them out."
+        st.button(label, help=hint, on_click=drafts.change_options, args=(draft, options))
 
 
 def _questions(draft: Draft, questions: tuple[Question, ...], key: str) -> None:
     for number, question in enumerate(questions):
-        if question.option == "roles" and len(question.answers) > _MOST_ROLE_BUTTONS:
-            st.warning(as_markdown(f"{question.text} Choose the role above its column."), icon=":material/help:")
-            continue
-        st.warning(as_markdown(question.text), icon=":material/help:")
-        answer_buttons(draft, question, f"{key} {number}")
-
-
-def answer_buttons(draft: Draft, question: Question, key: str) -> None:
-    with st.container(horizontal=True):
-        for label, options in question.answers:
-            st.button(as_markdown(label), key=f"{key} {label}", on_click=drafts.change_options, args=(draft, options))
+        text, answers = question.text, question.answers
+        if question.option == "roles" and len(answers) > _MOST_ROLE_BUTTONS:
+            # Those that settle several columns at once cannot be given with one menu.
+            answers = tuple(each for each in answers if len(each[1].roles) > len(draft.options.roles) + 1)
+            text += " You can choose each role above its column, under “How it was read”."
+        st.warning(as_markdown(text), icon=":material/help:")
+        with st.container(horizontal=True):
+            for label, options in answers[:_MOST_ROLE_BUTTONS] if question.option == "roles" else answers:
+                name = f"{key} {number} {label}"
+                st.button(as_markdown(label), key=name, on_click=drafts.change_options, args=(draft, options))
 
 
 def may_change(draft: Draft) -> bool:

@@ -6,7 +6,7 @@ from streamlit.delta_generator import DeltaGenerator
 from oneshot_core.analysis.settings import SAME_UNITS_QUESTION
 from oneshot_core.analysis.standard import TEMPERATURE_ANSWERS, temperature_question, temperatures_without_unit
 from oneshot_core.diagnostics.running_totals import could_be_same_units
-from oneshot_core.reading.records import RUNNING_TOTAL, SEPARATE
+from oneshot_core.reading.records import NEW_FAILURES, RUNNING_TOTAL, SEPARATE
 from pages.shell.state.draft import say_counts
 from pages.shell.state.session import OWN_DATA, active_source, dataset
 from pages.shell.state.settings import change_settings, current_relations, starts_standard
@@ -27,6 +27,7 @@ def ask_open_question() -> bool:
         with _question(SAME_UNITS_QUESTION):
             st.button("New devices in every row", on_click=say_counts, args=(SEPARATE,))
             st.button("The same units, with their failures so far", on_click=say_counts, args=(RUNNING_TOTAL,))
+            st.button("The same units, with the new failures", on_click=say_counts, args=(NEW_FAILURES,))
         return True
     for name in temperatures_without_unit(source.data, current_relations()) if starts_standard() else ():
         with _question(temperature_question(name)):

@@ -1,6 +1,6 @@
 """How a draft was read, with a control to overrule each choice; and the editable grid."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from dataclasses import replace
 from functools import partial
 from itertools import groupby
@@ -11,13 +11,14 @@ import pandas as pd
 import streamlit as st
 
 from oneshot_core.analysis.times import TIME_UNITS
-from oneshot_core.basics import bare_name
+from oneshot_core.basics import bare_name, quote
 from oneshot_core.presentation.groups import COUNTS_LABELS, INSPECTED_AGAIN, data_table
 from oneshot_core.presentation.table import Cell, ResultTable
 from oneshot_core.reading import ColumnReading, ReadOptions, Table
-from oneshot_core.reading.containers.decoding import ENCODINGS
+from oneshot_core.reading.containers.sheets import is_workbook
+from oneshot_core.reading.containers.text import ENCODINGS
 from oneshot_core.reading.options import READING_OPTIONS
-from oneshot_core.reading.records import AT_RISK, DECIMAL_MARKS, ROLES, SCALES, SEPARATE, SEPARATORS, Reading
+from oneshot_core.reading.records import AT_RISK, DECIMAL_MARKS, EXACT, ROLES, SCALES, SEPARATE, SEPARATORS, Reading
 from pages.shell.state.draft import Draft, apply_edits, change_options, widget_key
 from pages.shell.state.session import OWN_DATA, dataset, require_source, session
 from pages.shell.tabs.open_questions import asks_about_counts
@@ -26,6 +27,7 @@ from pages.shell.widgets.text import as_markdown
 
 _MOST_SKIPPED = 200
 _COLUMN_WIDTH = 176
+_LABELS = {"decimal": "Decimal mark", "sideways": "The names are in"}
 
 
 def how_it_was_read(draft: Draft) -> None:
@@ -36,7 +38,8 @@ def how_it_was_read(draft: Draft) -> None:
         else:
             show.note("The groups appear here once the table can be read.")
         _rows_and_results(draft, draft.reading)
-        show.note(" ".join(dict.fromkeys([*draft.table.facts, *draft.reading.facts])))
+        value_choices(draft, only_refused=False)
+        show.note(" ".join(dict.fromkeys([draft.reading.account, *draft.table.facts, *draft.reading.facts])))
         _set_aside(draft, draft.table)
     _container(draft)
 
@@ -48,6 +51,8 @@ def counts_choice(draft: Draft) -> None:
     in_use, offered = draft.options.counts or draft.reading.counts, dict(COUNTS_LABELS)
     if draft.reading.row_a_device or any(column.role == "serial" for column in draft.reading.columns):
         offered = {SEPARATE: offered[SEPARATE], AT_RISK if in_use == SEPARATE else in_use: "Yes"}
+    if in_use == EXACT:
+        offered[EXACT] = "No: the times are exact failure times"
     if draft.options.steps:
         del offered[SEPARATE]
         in_use = in_use if in_use in offered else next(iter(offered))
@@ -122,6 +127,29 @@ def storage_choice(draft: Draft) -> None:
             width=200,
             **_overrule(draft, f"stored {column.name}", partial(change, column.name)),
         )
+
+
+def value_choices(draft: Draft, only_refused: bool) -> None:
+    """What a text such as "Ambient" stands for: each that was refused, or else each that was given a value."""
+    given = {(name, text): value for name, text, value in draft.options.stands_for}
+    columns = draft.reading.columns if draft.reading else ()
+    refused = [(column.name, text) for column in columns for text in column.refused]
+
+    def change(cell: tuple[str, str], value: str) -> ReadOptions:
+        # A value that was refused in its turn is corrected where it was given.
+        cell = next((key for key, earlier in given.items() if (key[0], earlier) == cell), cell)
+        values = given | {cell: value.strip()}
+        return replace(draft.options, stands_for=tuple((*key, each) for key, each in values.items() if each))
+
+    with st.container(horizontal=True):
+        for name, text in refused if only_refused else given:
+            st.text_input(
+                as_markdown(f"In {name}, {quote(text) if text else 'an empty cell'} stands for"),
+                "" if only_refused else given[name, text],
+                placeholder="A value, with its unit if it has one",
+                width=280,
+                **_overrule(draft, f"value {only_refused} {name} {text}", partial(change, (name, text))),
+            )
 
 
 def _having(draft: Draft, role: str) -> list[ColumnReading]:
@@ -265,25 +293,26 @@ def _set_aside(draft: Draft, table: Table) -> None:
     if reasons:
         with st.expander(f"Lines set aside: {len(table.skipped):,}", expanded=len(reasons) <= 6):
             st.markdown(show.bullets([f"Line {line}: {reason}" for line, reason in reasons.items()]))
-    if draft.content is not None and (lines := sorted({*reasons, *options.keep_lines})):
-        st.multiselect(
-            "Lines that are data after all",
-            lines,
-            options.keep_lines,
-            placeholder="None",
-            width=380,
-            **_overrule(draft, "keep", lambda picked: replace(options, keep_lines=tuple(picked))),
-        )
+
+    def keep(picked: list[int]) -> ReadOptions:
+        return replace(options, keep_lines=tuple(picked), skip_lines=tuple(sorted({*options.skip_lines} - {*picked})))
+
+    with st.container(horizontal=True):
+        if draft.content is not None and (lines := sorted({*reasons, *options.keep_lines})):
+            change = _overrule(draft, "keep", keep)
+            st.multiselect(
+                "Lines that are data after all", lines, options.keep_lines, placeholder="None", width=380, **change
+            )
+        lines = sorted({*table.lines[:_MOST_SKIPPED], *table.lines[-_MOST_SKIPPED:], *options.skip_lines})
+        change = _overrule(draft, "skip", lambda picked: replace(options, skip_lines=tuple(picked)))
+        st.multiselect("Lines that are not data", lines, options.skip_lines, placeholder="None", width=380, **change)
 
 
 def _container(draft: Draft) -> None:
     """An edited table no longer comes from its file, so only the decimal mark can still be overruled."""
-    sheets = draft.table.sheets if draft.table else ()
+    sheets = _sheets(draft)
     choices: dict[str, dict[str, str]] = {"decimal": DECIMAL_MARKS}
-    together = draft.table.offsets if draft.table else ()
-    if draft.content is not None and sheets and not together:
-        choices["sheet"] = {sheet: sheet for sheet in sheets}
-    elif draft.content is not None and not sheets:
+    if draft.content is not None and not is_workbook(draft.content):
         choices |= {"separator": SEPARATORS, "encoding": {name: name for name in ENCODINGS}}
     # An answer that was given to a question can be changed here.
     for option in ("pair_order", "date_order", "band_age"):
@@ -297,22 +326,39 @@ def _container(draft: Draft) -> None:
             st.checkbox("Step stress", draft.options.steps, **change)
         if draft.options.fill_down:
             st.checkbox("Fill down", True, **_overrule(draft, "fill", lambda on: replace(draft.options, fill_down=on)))
-        if draft.content is not None and together:
+        if len(sheets) > 1:
             change = _overrule(draft, "sheets", lambda picked: replace(draft.options, sheet=tuple(picked)))
-            st.multiselect("Sheets read together", sheets, [name for name, _ in together], width=360, **change)
+            st.multiselect("Sheets read together", sheets, _sheets_in_use(draft), width=360, **change)
         for option, values in choices.items():
             _container_choice(draft, option, values)
         if draft.content is not None:
             change = _overrule(draft, "header", lambda line: replace(draft.options, header_line=line or None))
             st.number_input("Header line (0 detects it)", 0, value=draft.options.header_line or 0, width=180, **change)
+            _container_choice(draft, "sideways", {"The first row": False, "The first column": True})
 
 
-def _container_choice(draft: Draft, option: str, values: dict[str, str]) -> None:
+def _sheets(draft: Draft) -> list[str]:
+    """While there is no table, those that were asked about or chosen."""
+    if draft.content is None:
+        return []
+    if draft.table:
+        return list(draft.table.sheets)
+    offered = (options.sheet for question in draft.questions for _, options in question.answers)
+    return [name for name in offered if isinstance(name, str)] or _sheets_in_use(draft)
+
+
+def _sheets_in_use(draft: Draft) -> list[str]:
+    if draft.table:
+        return [name for name, _ in draft.table.offsets] or [draft.table.sheet or ""]
+    return [draft.options.sheet] if isinstance(draft.options.sheet, str) else list(draft.options.sheet or ())
+
+
+def _container_choice(draft: Draft, option: str, values: Mapping[str, object]) -> None:
     current = next((k for k, value in enumerate(values.values()) if value == getattr(draft.options, option)), None)
 
     def change(label: str | None) -> ReadOptions:
         changed: dict[str, Any] = {option: values.get(label or "")}
         return replace(draft.options, **changed)
 
-    label = "Decimal mark" if option == "decimal" else option.replace("_", " ").capitalize()
+    label = _LABELS.get(option, option.replace("_", " ").capitalize())
     st.selectbox(label, list(values), current, placeholder="Detected", width=180, **_overrule(draft, option, change))

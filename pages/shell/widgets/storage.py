@@ -1,6 +1,7 @@
 """The sidebar's folded choice for a stress that varies in use."""
 
 from collections.abc import Mapping
+from dataclasses import replace
 from functools import partial
 
 import streamlit as st
@@ -10,6 +11,8 @@ from oneshot_core.analysis.times import TIME_UNITS, converted
 from oneshot_core.analysis.typed_values import use_text
 from oneshot_core.basics import InputError
 from oneshot_core.presentation import labels
+from oneshot_core.reading import AmbiguousFileError, Question, ReadOptions
+from oneshot_core.reading.containers.text import ENCODINGS
 from oneshot_core.table.data import OneShotData
 from oneshot_core.table.histories import StressProfile, logged
 from pages.shell.state.session import choose, chosen, data_key, showing
@@ -42,24 +45,35 @@ def _typed_profile(name: str, label: str) -> None:
 
 
 def _log_uploader(data: OneShotData) -> None:
-    key, error_key = data_key("log file"), data_key("log error")
+    key, error_key, options_key = data_key("log file"), data_key("log error"), data_key("log options")
 
-    def read() -> None:
+    def read(options: ReadOptions) -> None:
         choose(error_key, None)
+        choose(options_key, options)
         if file := st.session_state[key]:
             try:
-                change_settings({"use": use_from_log(file.getvalue(), data, current_relations(), file.name)})
+                change_settings({"use": use_from_log(file.getvalue(), data, current_relations(), file.name, options)})
             except InputError as error:
-                choose(error_key, str(error))
+                choose(error_key, error.question if isinstance(error, AmbiguousFileError) else str(error))
 
     st.file_uploader(
         "Or a logger's file",
         key=key,
         on_change=read,
+        args=(ReadOptions(),),
         help="Times and readings as exported: CSV or text of up to 100 MB, or a workbook.",
     )
-    if st.session_state[key] and (error := chosen(error_key)):
-        st.error("\n\n".join(map(as_markdown, error.splitlines())))
+    if not (st.session_state[key] and (obstacle := chosen(error_key))):
+        return
+    if isinstance(obstacle, Question):
+        st.warning(as_markdown(obstacle.text), icon=":material/help:")
+        for label, options in obstacle.answers:
+            st.button(as_markdown(label), key=f"log answer {label}", on_click=read, args=(options,))
+        return
+    st.error("\n\n".join(map(as_markdown, obstacle.splitlines())))
+    options = chosen(options_key)
+    change = showing(data_key("log encoding"), options.encoding, lambda name: read(replace(options, encoding=name)))
+    st.selectbox("Encoding of the log", ENCODINGS, None, placeholder="Detected", **change)
 
 
 def _log_in_use(profiles: Mapping[str, StressProfile]) -> None:
