@@ -19,9 +19,9 @@ PROGRAMS = {"release_1": program, "release_1_1": program_1_1}
 WORDING = {"warnings", "version", "text"}
 NAMED_BY = {"findings": "code", "provisos": "code"}
 WORKED_OUT_ANEW = {"claim", "claiming", "planning"}
-# About one simulated table in a thousand has a shallow minimum that only some searches find, which moves such a bound
-# to the next run's value. The standard error of a 5% quantile of 1,000 runs is this share of the interval's width.
-SIMULATED, SIMULATION_ERROR = {"bootstrap", "calibrated"}, 0.02
+# A few simulated tables in a thousand have minima that only some searches find, so these hold to one standard error
+# of the simulation. For a 5% quantile that is 0.64/√runs of the interval's width.
+SIMULATED = {"bootstrap", "calibrated"}
 
 
 def pinned(release, name):
@@ -37,7 +37,7 @@ COMMANDS = {
 }
 
 
-def assert_kept(now, then, where=""):
+def assert_kept(now, then, where="", runs=1000):
     """Later releases may add keys, and reword cautions."""
     if isinstance(then, dict):
         for key, value in then.items():
@@ -47,14 +47,16 @@ def assert_kept(now, then, where=""):
                 assert type(now[key]) is type(value), f"{where}.{key}"
                 assert now[key] or not value, f"{where}.{key}"
             elif key in SIMULATED and isinstance(value, list) and None not in value:
-                assert now[key] == pytest.approx(value, abs=SIMULATION_ERROR * (value[1] - value[0])), f"{where}.{key}"
+                assert now[key] == pytest.approx(value, abs=0.64 * (value[1] - value[0]) / runs**0.5), f"{where}.{key}"
+            elif key == "failed_runs":
+                assert abs(now[key] - value) <= value**0.5, f"{where}.{key}"
             elif key in NAMED_BY:
                 # The caution on running totals is a question now.
                 value = [each for each in value if each["code"] != "running_totals"]
                 by_name = ({each[NAMED_BY[key]]: each for each in listed} for listed in (now[key], value))
                 assert_kept(*by_name, f"{where}.{key}")
             else:
-                assert_kept(now[key], value, f"{where}.{key}")
+                assert_kept(now[key], value, f"{where}.{key}", runs)
     elif isinstance(then, list):
         assert len(now) == len(then), where
         for index, pair in enumerate(zip(now, then, strict=True)):
@@ -72,7 +74,7 @@ def test_commands_and_saved_analyses_give_what_they_gave(command, capsys, monkey
     if isinstance(then, int):
         assert run_answering(capsys, *words, "--json")[0] == then
     else:
-        assert_kept(run_json(capsys, *words), then)
+        assert_kept(run_json(capsys, *words), then, runs=(then.get("bootstrap") or {}).get("runs", 1000))
 
 
 @pytest.mark.parametrize("release", PROGRAMS)
