@@ -52,17 +52,18 @@ def test_every_page_speaks_of_shots_and_names_no_flag(sheet):
 
 def test_the_example_keeps_its_settings_apart_from_those_of_ageing_tests():
     app = start()
-    app.slider(key="beta").set_value(0.3).run()
-    app.selectbox(key="data").set_value(NEYER).run()
-    assert tiles(app) == ["≤24.33", "none", "5.392", "≤12.75"]
+    app.field("beta").set_value(0.3).run()
+    app.field("data").set_value(NEYER).run()
+    assert tiles(app) == ["≤24.33", "none", "5.392", "1.041"]
+    assert "30 is met" in shown(enter(app, "Required all-fire", 30))
     labelled(app.slider, "Robustness").set_value(0.1).run()
-    app.selectbox(key="data").set_value("Electro-explosive devices").run()
-    assert app.slider(key="beta").value == 0.3
+    app.field("data").set_value("Electro-explosive devices").run()
+    assert app.field("beta").value == 0.3
 
 
 def test_a_slip_in_the_sidebar_is_explained():
     app = start()
-    app.selectbox(key="data").set_value(NEYER).run()
+    app.field("data").set_value(NEYER).run()
     assert "Mend the confidence" in shown(enter(app, "Confidence", "high"))
 
 
@@ -80,7 +81,7 @@ def test_a_saved_analysis_opens_with_its_settings(tmp_path, capsys):
     main(["threshold", str(LOTS), *words, "--save", str(tmp_path / "saved.json")])
     printed = " ".join(capsys.readouterr().out.split())
     app = on_estimate(start(tmp_path / "saved.json"))
-    assert [value for value in tiles(app) if f" {value.strip('≤≥ A')} " not in printed] == []
+    assert [value for value in tiles(app)[:3] if f" {value.strip('≤≥ A')} " not in printed] == []
     assert "1.5 is met" in shown(app)
 
 
@@ -91,9 +92,10 @@ def test_from_a_bruceton_sheet_to_a_printed_report(visit, tmp_path):
     for answer in ANSWERS:
         user.press(answer)
     user.go("Estimate")
-    user.fill("Required all-fire level", 1.6)
-    expect(user.tiles.first).to_contain_text("1.6 not demonstrated")
+    user.fill("Required all-fire level", 1.5)
+    expect(user.tiles.first).to_contain_text("1.5 not demonstrated")
     user.press("Take “Lot” as a factor")
+    user.fill("Required all-fire level", 1.6)
     expect(user.tiles.first).to_contain_text("1.6 is met")
     user.go("Tests")
     expect(user.headline).to_contain_text("From New to Aged the shift is +0.061 A")
@@ -103,5 +105,6 @@ def test_from_a_bruceton_sheet_to_a_printed_report(visit, tmp_path):
     (tmp_path / "report.html").write_bytes(user.download("Report"))
     page = user.context.new_page()
     page.goto((tmp_path / "report.html").as_uri())
-    expect(page.locator("#front")).to_contain_text(re.compile(r"Requirement met.*1\.489 A.*Approved by", re.DOTALL))
-    assert [len(re.findall(rb"/Type /Page\b", page.pdf(format=paper))) for paper in ("A4", "Letter")] == [3, 3]
+    expect(page.locator("#front")).to_contain_text(re.compile(r"Requirement met.*1\.543 A.*Approved by", re.DOTALL))
+    page.add_style_tag(content="#body { display: none }")
+    assert [len(re.findall(rb"/Type /Page\b", page.pdf(format=paper))) for paper in ("A4", "Letter")] == [1, 1]

@@ -53,7 +53,7 @@ def test_life_characteristics_appear_only_when_their_conditions_are_known(capsys
         ("--beta 1.5", "between 0 and 1"),
         ("--beta nan", "between 0 and 1"),
         ("--beta best", "nor auto"),
-        ("--level 190", "confidence"),
+        ("--level 190", "--level: “190” is not between 0 and 1"),
         ("--level 0.009", "at least 50%"),
         ("--time -1", "positive"),
         ("--use heat=25", "“temperature_C”"),
@@ -137,7 +137,7 @@ def test_the_reports_command_and_the_saved_analysis_give_identical_results(tmp_p
 def test_data_with_no_failures_still_get_a_report_of_their_exact_bounds(tmp_path):
     files = [word for name in ("r.xlsx", "r.html") for word in ("--report", str(tmp_path / name))]
     assert main(["fit", str(path_of("no_failures")), *AS_IN_THE_PAPER, *files]) == 3
-    rows = sheet(tmp_path / "r.xlsx", "Conclusion")
+    rows = sheet(tmp_path / "r.xlsx", "Without a model")
     header = next(number for number, row in enumerate(rows) if row[-1] == "Reliability at least")
     assert rows[header + 1][-1] == pytest.approx(0.1**0.1)
     assert "No device failed" in (tmp_path / "r.html").read_text(encoding="utf-8")

@@ -5,11 +5,8 @@ import math
 from oneshot_core.analysis.threshold import Answer, LevelAnswer, ThresholdAnalysis
 from oneshot_core.analysis.threshold_views import Effect, Moved, WithoutShots
 from oneshot_core.basics import listing, quote, sentence_case
-from oneshot_core.claims.candidates import Variant
 from oneshot_core.claims.weighing import UPPER
-from oneshot_core.model.design import Design
 from oneshot_core.model.distributions import THRESHOLD_DISTRIBUTIONS, THRESHOLD_NAMES
-from oneshot_core.model.relations import RELATIONS
 from oneshot_core.presentation import formats, labels
 from oneshot_core.presentation.tiles import Tile
 from oneshot_core.presentation.weighed import set_aside_sentences
@@ -162,27 +159,6 @@ def allows_for_sentence(results: ThresholdAnalysis) -> str:
     )
 
 
-def assumption_text(design: Design, alternative: Variant) -> str:
-    if alternative.relation:
-        name = alternative.relation[0]
-        return _follows(design, name, design.model.relation(name))
-    if alternative.apart:
-        return f"σ is the same for every {quote(alternative.apart)}"
-    if alternative.worst_of:
-        return f"the threshold is the same for every {quote(alternative.worst_of)}"
-    return f"σ does not change with {listing((each.title for each in design.stresses), 'or')}"
-
-
-def alternative_text(design: Design, alternative: Variant) -> str:
-    if alternative.relation:
-        return _follows(design, *alternative.relation)
-    if alternative.apart:
-        return f"each {quote(alternative.apart)} is fitted alone"
-    if alternative.worst_of:
-        return f"the worst {quote(alternative.worst_of)} stands for all"
-    return f"σ changes with {listing(each.title for each in design.stresses)}"
-
-
 def shift_texts(data: OneShotData, moved: Moved) -> tuple[str, str]:
     """The estimate and its interval. On a log scale they are factors."""
     if (interval := moved.interval) is None or interval.estimate is None:
@@ -262,33 +238,20 @@ def claim_tile(results: ThresholdAnalysis, level: LevelAnswer) -> Tile:
 
 
 def tiles(results: ThresholdAnalysis) -> list[Tile]:
-    """The two claims, the estimates, and the model's own bounds."""
+    """The two claims and the estimates."""
     data, median, sigma = results.data, results.median, results.sigma
-    spread = NONE if sigma is None else formats.number(sigma)
-    spread = f"σ of ln {spread}" if data.axis.is_log else f"σ {with_unit(data, spread)}"
+    median_text, spread = (NONE if each is None else formats.number(each) for each in (median, sigma))
     # The subject above the tiles has what the user named.
     worst = {name: value for name, value in results.centre_use.items() if name not in results.use}
     where = formats.shortened(labels.condition(data, worst, longest_name=12), 20)
-    all_fire, no_fire = (
-        CONTRADICTED if each.is_bound_refuted else _with_its_side(data, each, each.bound) for each in results.levels
-    )
+    model = sentence_case(THRESHOLD_NAMES[results.design.model.distribution])
     return [
         *(claim_tile(results, level) for level in results.levels),
-        Tile(
-            f"Median ({THRESHOLD_NAMES[results.design.model.distribution]}, β={results.settings.beta:g})",
-            with_unit(data, NONE if median is None else formats.number(median)),
-            f"{where}; {spread}" if where else spread,
-        ),
-        Tile("Model’s own bound, all-fire", all_fire, f"No-fire {no_fire}"),
+        Tile("Median", with_unit(data, median_text), where or f"Robustness {results.settings.beta:g}"),
+        Tile(sigma_name(data), spread if data.axis.is_log else with_unit(data, spread), model),
     ]
 
 
 def _with_its_side(data: OneShotData, level: LevelAnswer, bound: float) -> str:
     text = with_unit(data, level_text(level, bound))
     return text if text == NONE else f"{'≤' if level.asked.side == UPPER else '≥'}{text}"
-
-
-def _follows(design: Design, stress: str, relation: str) -> str:
-    scale = "the threshold's log" if design.axis.is_log else "the threshold"
-    along = {"linear": "{}", "power": "the log of {}"}.get(relation, f"{{}} on the {RELATIONS[relation].label} scale")
-    return f"{scale} is linear in {along.format(labels.stress_name(design.source, stress))}"

@@ -6,15 +6,14 @@ from oneshot_core.analysis.options import APPENDIX, REPORT_OPTIONS
 from oneshot_core.analysis.saved import SAVED_NAME, save_analysis
 from oneshot_core.analysis.settings import Settings
 from oneshot_core.analysis.source import Source
+from oneshot_core.presentation.exports.records import Outcome
 from oneshot_core.presentation.exports.report import html_report
-from oneshot_core.presentation.exports.section import AnyOutcome
 from oneshot_core.presentation.exports.workbook import excel_workbook
-from pages.shell.state.session import kept
-from pages.shell.state.settings import setting_key
+from pages.shell.state.settings import setting
 from pages.shell.widgets.downloads import download
 
 
-def report_files(source: Source, settings: Settings, outcome: AnyOutcome) -> None:
+def report_files(source: Source, settings: Settings, outcome: Outcome) -> None:
     """Put nothing that changes height above the buttons, or one could move between the two halves of a click."""
     files = {
         ("Report", "oneshot-report.html"): lambda: html_report(source, settings, outcome),
@@ -34,8 +33,6 @@ def report_files(source: Source, settings: Settings, outcome: AnyOutcome) -> Non
     *short_fields, remarks = REPORT_OPTIONS
     with st.container(horizontal=True):
         for option in short_fields:
-            st.text_input(option.help, **kept(setting_key(option.name), ""))
-    st.text_area(remarks.help, height=68, **kept(setting_key(remarks.name), ""))
-    st.checkbox(
-        "End the report with an appendix of tests, intervals and model checks", **kept(setting_key(APPENDIX.name), True)
-    )
+            st.text_input(option.help, **setting(option.name))
+    st.text_area(remarks.help, height=68, **setting(remarks.name))
+    st.checkbox("End the report with an appendix of tests, intervals and model checks", **setting(APPENDIX.name))
