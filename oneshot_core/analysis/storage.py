@@ -10,10 +10,9 @@ from oneshot_core.analysis.results import Analysis
 from oneshot_core.analysis.times import converted
 from oneshot_core.basics import Floats, InputError
 from oneshot_core.estimation.fitting import Fit
-from oneshot_core.model.hazard import LOCATION
 from oneshot_core.model.relations import RELATIONS
 from oneshot_core.model.terms import Stress
-from oneshot_core.reading import read_profile
+from oneshot_core.reading import ReadOptions, read_profile
 from oneshot_core.reading.files import Readable
 from oneshot_core.table.data import Condition, OneShotData
 from oneshot_core.table.histories import StressProfile
@@ -40,13 +39,15 @@ class Ageing(NamedTuple):
     in_harshest_tenth: float
 
 
-def use_from_log(log: Readable, data: OneShotData, relations: Mapping[str, str], name: str = "") -> Condition:
+def use_from_log(
+    log: Readable, data: OneShotData, relations: Mapping[str, str], name: str = "", options: ReadOptions | None = None
+) -> Condition:
     """A temperature whose column has no unit is in that of its Arrhenius relation."""
     units = (
         unit or (RELATIONS[relations[stress]].unit if stress in relations else "")
         for stress, unit in zip(data.stress_names, data.stress_units, strict=True)
     )
-    return read_profile(log, replace(data, stress_units=tuple(units)), name)
+    return read_profile(log, replace(data, stress_units=tuple(units)), name, options)
 
 
 def profiles_in_use(analysis: Analysis) -> dict[Stress, StressProfile]:
@@ -82,10 +83,10 @@ def constant_use(analysis: Analysis) -> Condition:
 
 def at_equivalent_ages(fit: Fit) -> OneShotData:
     """The fitted groups, each at the age that its own stress alone would have taken to age it as much."""
-    design, data, theta = fit.design, fit.design.data, fit.estimates.theta
+    design, data, groups = fit.design, fit.design.data, fit.design.groups
     if data.histories is None:
         return data
-    shift = (design.groups.values(theta)[LOCATION] - design.groups.location(theta))[:, 0]
+    shift = (groups.location(fit.omega) - groups._replace(exposure=None).location(fit.omega)).value
     ages = data.time * np.exp(np.clip(-design.axis.unit * shift, -50, 50))
     return replace(data, time=ages, time_name="Equivalent age at the last stress", histories=None)
 

@@ -28,7 +28,7 @@ def record(source: Source, settings: Settings, outcome: Outcome) -> Iterator[Blo
     yield f"{groups.data_summary(data, settings.excluded)} {source.credit}".strip()
     yield "" if data.axis.is_stimulus else groups.counts_sentence(data)
     yield from (_acceptance_sentence(settings), log_sentence(settings.use))
-    yield " ".join(data.quiet_notes)
+    yield " ".join([groups.rows_sentence(source), *data.quiet_notes])
     yield " ".join(sentence for sentence, table in tables.items() if not table)
     yield from tables.values()
     if isinstance(outcome, Analysis):

@@ -200,9 +200,10 @@ def _read(draft: Draft) -> Draft:
         draft = replace(draft, table=None, reading=None, error=error)
     if draft.table and draft.reading and draft.reading.data:
         data, reading = draft.reading.data, draft.reading
-        source = Source(
-            draft.name, draft.table, data, draft.options, draft.is_file, known_reading=reading, edits=draft.edits
-        )
+        # To answer a question about a saved analysis must not hide what its release gave.
+        note = own.saved_note if (own := session().own) and not draft.is_new else ""
+        source = Source(draft.name, draft.table, data, draft.options, draft.is_file, known_reading=reading)
+        source = replace(source, edits=draft.edits, saved_note=note)
         if draft.is_new and draft.is_example:
             adopt_example(source, draft.name.removesuffix(_EDITED))
         else:
