@@ -139,6 +139,11 @@ def test_page_one_says_what_a_filter_left_out():
     assert "The analyst counted only the rows where “Lot” is “A”." in front(*filtered)
 
 
+def test_page_one_says_which_lines_were_left_out_as_not_data():
+    shorter = case(IGNITERS, ReadOptions(skip_lines=(13,)), **IN_STORE)
+    assert "The analyst left out line 13 as not data." in front(*shorter)
+
+
 def test_page_one_names_the_lot_that_sets_the_claim():
     lot = analysed("crowded")[2].claim.found.quantity.use["Lot"]
     assert f"Lot {lot}, reliability at 10 years is at least" in pages("crowded")[0]

@@ -43,6 +43,7 @@ def changes_sentence(source: Source, settings: Settings, outcome: Outcome) -> st
     asides = [labels.in_sentence(str(row[0])) for row in _set_aside(settings, outcome).rows]
     changes = {
         "counted only the rows where {}": listing(f"{quote(name)} is {quoted(kept[name], 'or')}" for name in kept),
+        "left out {} as not data": _lines(source.options.skip_lines),
         "excluded {}": _lines(settings.excluded),
         "edited {}": _lines(edit.line for edit in source.edits),
         "set aside {}": listing(asides),

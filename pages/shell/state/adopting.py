@@ -118,7 +118,7 @@ def judgements(replaced: Work) -> dict[str, int]:
     counts = {
         "edited line": len({edit.line for edit in source.edits}),
         "filter": len(dict(source.options.filters)),
-        "exclusion": len(settings.excluded),
+        "exclusion": len(settings.excluded) + len(source.options.skip_lines),
         "set-aside model": len(settings.set_aside),
         "stated test": len(settings.tested_values) + bool(settings.constraints),
     }

@@ -14,7 +14,7 @@ from oneshot_core.reading import AmbiguousFileError, Question, ReadOptions
 from oneshot_core.reading.containers.text import ENCODINGS
 from oneshot_core.table.data import OneShotData
 from oneshot_core.table.histories import StressProfile, logged
-from pages.shell.state.session import choose, chosen, data_key, require_source, showing
+from pages.shell.state.session import choose, chosen, data_key, offering, require_source
 from pages.shell.state.settings import change_settings, current_relations, entry, held_settings
 from pages.shell.widgets import fields, show
 from pages.shell.widgets.text import as_markdown
@@ -88,8 +88,10 @@ def _log_uploader(data: OneShotData) -> None:
         return
     st.error("\n\n".join(map(as_markdown, obstacle.splitlines())))
     options = chosen(options_key)
-    change = showing(data_key("log encoding"), options.encoding, lambda name: read(replace(options, encoding=name)))
-    st.selectbox("Encoding of the log", ENCODINGS, None, placeholder="Detected", **change)
+    menu = offering(
+        "log encoding", list(ENCODINGS), options.encoding, lambda name: read(replace(options, encoding=name))
+    )
+    st.selectbox("Encoding of the log", placeholder="Detected", **menu)
 
 
 def _log_in_use(profiles: Mapping[str, StressProfile]) -> None:
