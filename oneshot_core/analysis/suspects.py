@@ -10,7 +10,7 @@ from oneshot_core.diagnostics.findings import DudsExplain
 from oneshot_core.diagnostics.fit_findings import discounted_groups
 from oneshot_core.table.data import OneShotData
 
-_MOST_SHOWN, _MOST_TRIED = 3, 40
+_MOST_SHOWN, _MOST_TRIED = 3, 24
 
 
 class Suspect(NamedTuple):
@@ -39,7 +39,9 @@ def turning_group(claim: Claim) -> tuple[OneShotData, int, Claim] | None:
         return None
     if found := claim.without_each:
         data, order = found.data, np.argsort(np.nan_to_num(found.lows) * (1 if claim.met else -1), kind="stable")
-        tried = found.groups[order[:_MOST_SHOWN]].tolist()
+        # Each try is a whole claim, which in a large table is spent only where the quick figure turns.
+        is_worth_it = ((found.lows >= (claim.request.required or 0)) != claim.met) | (len(data) <= _MOST_TRIED)
+        tried = found.groups[order[is_worth_it[order]][:_MOST_SHOWN]].tolist()
     else:
         data = claim.claimant.design.data
         tried = list(range(len(data))) if len(data) <= _MOST_TRIED else []

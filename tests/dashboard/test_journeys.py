@@ -152,6 +152,7 @@ def test_a_stockpile_with_duds_and_lots(visit, browser, tmp_path):
     user = visit()
     user.press("Upload a file")
     user.upload("stockpile.csv", STOCKPILE.encode())
+    user.press("New devices in every row")
     user.go("Estimate")
     user.fill("Required reliability", 0.9)
     expect(user.main).to_contain_text("Lot B is worse than the rest")

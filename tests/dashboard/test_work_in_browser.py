@@ -1,6 +1,7 @@
 """Nothing changes behind the user's back. Without a browser, few of these faults can show."""
 
 import json
+import sys
 
 import pytest
 from playwright.sync_api import expect
@@ -110,3 +111,15 @@ def test_the_first_click_on_a_download_works_after_the_server_restarts(browser):
             pass
         assert open_analysis(user.download("Saved analysis"))[1].beta == 1
     user.context.close()
+
+
+def test_a_server_that_keeps_work_for_no_time_starts_a_reload_afresh(browser):
+    command = [sys.executable, "-m", "oneshot_core", "--no-browser", "--keep-hours", "0", "--port"]
+    with serve(command=command) as forgetful:
+        user = Visitor(browser, f"{forgetful.url}/data")
+        user.upload("igniters.csv", IGNITERS)
+        user.go("Estimate")
+        expect(user.main).to_contain_text("igniters.csv")
+        user.open()
+        expect(user.main).to_contain_text("Your data are not loaded")
+        user.context.close()

@@ -134,3 +134,10 @@ def is_text(node):
 
 def test_flags_are_dropped_from_a_message_but_not_from_the_users_own_words():
     assert without_flags("Name “Lot (--a)” as a factor (--column factor=COLUMN).") == "Name “Lot (--a)” as a factor."
+
+
+@pytest.mark.parametrize(
+    ("value", "text"), [(8182 / 365.25, "22.4"), (12345.67, "12345.67"), (123456789.0, "123456789")]
+)
+def test_an_age_from_two_dates_is_rounded_and_one_that_was_typed_is_not(value, text):
+    assert formats.measured(value) == text
