@@ -9,7 +9,7 @@ import numpy as np
 
 from oneshot_core.analysis.exclusions import without_lines
 from oneshot_core.analysis.settings import Settings
-from oneshot_core.basics import MAX_MAGNITUDE, InputError, NoEstimateError, OneShotError, lazy, require_choice
+from oneshot_core.basics import MAX_MAGNITUDE, InputError, OneShotError, lazy, require_choice
 from oneshot_core.claims.claim import AssumptionContradicted, LotsStandOut
 from oneshot_core.claims.claimant import Claimant
 from oneshot_core.claims.thresholds import Asked, FiringChance, FiringLevel, claimed, likelihood_bound
@@ -281,9 +281,6 @@ class ThresholdAnalysis:
                 effect = "no_bound"
             effect = "sets_claim" if assumption in setters else effect
             yield AssumptionContradicted(alternative, assumption.pvalue or 0.0, effect, serious=counts)
-
-
-ThresholdOutcome = ThresholdAnalysis | NoEstimateError
 
 
 def open_threshold_study(data: OneShotData, settings: Settings) -> ThresholdStudy:

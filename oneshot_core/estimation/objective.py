@@ -77,8 +77,12 @@ class Objective:
         return len(self.beta)
 
     def take(self, members: Ints) -> Self:
-        counts, families = self.counts.take(members, axis=2), self.families.take(members)
-        return type(self)(self.design, counts, self.beta[members], families)
+        # Members that all have one table go on sharing it, since a large table takes long to copy.
+        if len(self) == 1 or not self.counts.strides[2]:
+            counts = np.broadcast_to(self.counts[..., :1], (*self.counts.shape[:2], len(members)))
+        else:
+            counts = self.counts.take(members, axis=2)
+        return type(self)(self.design, counts, self.beta[members], self.families.take(members))
 
     def __call__(self, omega: Floats) -> Jet:
         return Jet(*self._on_own_windows(Objective._loss, omega))

@@ -5,7 +5,7 @@ several minima, so each distribution is followed along several *tracks*, which d
 """
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import product
 from typing import NamedTuple, Self
 
@@ -14,7 +14,6 @@ from scipy import special
 
 from oneshot_core.basics import Bools, Floats, Ints, lazy
 from oneshot_core.estimation.descent import least_loss
-from oneshot_core.estimation.divergences import BETA_FLOOR
 from oneshot_core.estimation.objective import Objective
 from oneshot_core.estimation.solver import Contest, chunks, hold, solve
 from oneshot_core.estimation.starts import shares_since_new
@@ -28,6 +27,8 @@ _FLATTEST_START, _FAR_OUT = 0.05, 3.0
 # Free fits that end this close are the same. In a table of so many groups, only the first of them is followed.
 _MANY_GROUPS, _SAME_FIT = 100, 0.01
 _SAME_LOSS = 1e-5
+# So many groups, failures and survivors leave no minimum at a step or a flat fit, and need no starts that lean there.
+_LARGE = 1000
 
 
 class _DudStart(NamedTuple):
@@ -67,10 +68,11 @@ class _Tracks(NamedTuple):
     slopes: Floats
 
     @classmethod
-    def of(cls, distributions: Sequence[str], estimates_duds: bool, slopes: int) -> Self:
+    def of(cls, distributions: Sequence[str], estimates_duds: bool, slopes: int, is_large: bool) -> Self:
         # The level start comes last, so that it is the one to repeat another and go back to its start.
         tilts = _STARTING_SLOPE * np.vstack([np.eye(slopes), -np.eye(slopes), np.zeros(slopes)])
-        tracks = product(range(len(distributions)), (_NO_DUDS, *(_DUD_STARTS if estimates_duds else ())), tilts)
+        duds = _DUD_STARTS[: 3 if is_large else None] if estimates_duds else ()
+        tracks = product(range(len(distributions)), (_NO_DUDS, *duds), tilts[-1:] if is_large else tilts)
         which, shares, slope_starts = map(np.array, zip(*tracks, strict=True))
         families = Families(tuple(DISTRIBUTIONS[name] for name in distributions), which)
         return cls(families, shares[:, 0] > 0, shares[:, 0], shares[:, 1], shares[:, 2], slope_starts.T)
@@ -96,11 +98,12 @@ class FreeFits:
     def of(cls, design: Design, distributions: Sequence[str], counts: Floats) -> Self:
         """`counts` is (failed and survived, groups, tables). The models differ from the design's in distribution."""
         points = design.inspections.points
-        tracks = _Tracks.of(distributions, design.model.estimates_duds, points.shape.shape[1])
+        is_large = counts.shape[1] >= _LARGE and counts.sum(axis=(1, 2)).min() >= _LARGE
+        tracks = _Tracks.of(distributions, design.model.estimates_duds, points.shape.shape[1], bool(is_large))
         track, table = np.indices((len(tracks.moves_duds), counts.shape[-1])).reshape(2, -1)
         failed, survived = counts.sum(axis=1)[:, table]
         overall = -np.log1p(-(failed + 0.5) / (failed + survived + 1))
-        objective = Objective(design, counts[..., table], np.full(len(track), BETA_FLOOR), tracks.families.take(track))
+        objective = replace(Objective.of(design, 0.0, counts).take(table), families=tracks.families.take(track))
         duds, slopes = design.least_dud_hazard + tracks.fitted_share[track] * overall, tracks.slopes[:, track]
         with np.errstate(all="ignore"):
             parts = [

@@ -18,8 +18,8 @@ class Axis:
         How a saved analysis knows it.
     noun : str
         What people call a value.
-    transform, inverse, inverse_slope : callable
-        From the user's values to the scale of μ, back again, and the derivative of the way back.
+    transform, inverse : callable
+        From the user's values to the scale of μ, and back again.
     origin : float
         The value at which nothing has acted on a device yet. The transform is defined above it.
     centre, unit : float
@@ -30,7 +30,6 @@ class Axis:
     noun: str
     transform: Callable[[Floats], Floats]
     inverse: Callable[[Floats], Floats]
-    inverse_slope: Callable[[Floats], Floats]
     origin: float
     centre: float = 0.0
     unit: float = 1.0
@@ -63,7 +62,7 @@ class Axis:
         return self.centre + self.unit * position
 
 
-AGE = Axis("age", "time", np.log, np.exp, np.exp, origin=0.0)
-STIMULUS = Axis("linear", "stimulus", np.positive, np.positive, np.ones_like, origin=-np.inf)
-LOG_STIMULUS = Axis("log", "stimulus", np.log, np.exp, np.exp, origin=0.0)
+AGE = Axis("age", "time", np.log, np.exp, origin=0.0)
+STIMULUS = Axis("linear", "stimulus", np.positive, np.positive, origin=-np.inf)
+LOG_STIMULUS = Axis("log", "stimulus", np.log, np.exp, origin=0.0)
 AXES = {axis.name: axis for axis in (AGE, STIMULUS, LOG_STIMULUS)}

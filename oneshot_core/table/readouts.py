@@ -1,8 +1,7 @@
 """Repeated inspections of the same units. Each inspection of a cohort is one group."""
 
-from collections import Counter, defaultdict, deque
+from collections import Counter
 from dataclasses import dataclass
-from itertools import count
 from typing import Any, NamedTuple, Self
 
 import numpy as np
@@ -77,17 +76,6 @@ def cohorts_by_turn(keys: Ints, time: Floats) -> Ints:
         found.append(cohorts.setdefault((key, seen[key, age]), len(cohorts)))
         seen[key, age] += 1
     return np.array(found, dtype=np.int64)
-
-
-def cohorts_by_start(keys: Ints, start: Floats, time: Floats) -> Ints:
-    """Each row carries on from one with its key that ended at its start, in turn; with none, it opens a cohort."""
-    waiting: defaultdict[tuple[int, float], deque[int]] = defaultdict(deque)
-    cohorts, numbers = np.empty(len(keys), dtype=np.int64), count()
-    for row in np.argsort(time, kind="stable").tolist():
-        earlier = waiting[keys[row], start[row]]
-        cohorts[row] = earlier.popleft() if earlier and start[row] > 0 else next(numbers)
-        waiting[keys[row], time[row]].append(cohorts[row])
-    return cohorts
 
 
 def previous_rows(cohort: Ints, time: Floats) -> Ints:
