@@ -21,7 +21,7 @@ from benchmarks.claim_trials import (
 )
 from oneshot_core import StressProfile
 from oneshot_core.claims.bases import Basis
-from oneshot_core.claims.claim import ClaimRequest, claim_on
+from oneshot_core.claims.claim import claim_on
 from oneshot_core.claims.claimant import Claimant
 from oneshot_core.claims.scatter import NO_SCATTER
 
@@ -115,7 +115,7 @@ def assumptions(runs: int) -> None:
             claimant = Claimant(table, trials.model(known=known))
             untested, claim = (
                 claimant.pooled.bound(trials.mission, LEVEL),
-                claim_on(claimant, trials.mission, ClaimRequest(LEVEL)),
+                claim_on(claimant, trials.mission, LEVEL),
             )
             found.append((bool(claimant.contradicted), untested.value if untested else 0.0, claim.lower_bound))
         contradicted, *lows = np.array(found).T

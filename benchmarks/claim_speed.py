@@ -19,7 +19,7 @@ from benchmarks.claim_trials import LEVEL, LOGNORMAL, OVEN_TESTS, TUNED_ON, simu
 from benchmarks.random_tables import draw_lots, draw_table
 from benchmarks.scale import CLI, measure
 from oneshot_core import BLife, OneShotData, Reliability
-from oneshot_core.claims.claim import ClaimRequest, claim_on
+from oneshot_core.claims.claim import claim_on
 from oneshot_core.claims.claimant import Claimant
 from oneshot_core.cli import main as command_line
 
@@ -42,7 +42,7 @@ def seconds(work: Callable[[], object]) -> float:
 def equation(data: OneShotData, mission: Reliability) -> None:
     claimant = Claimant(data, oneshot.standard_model(data))
     for quantity in (mission, BLife(LIFE_PERCENT, mission.use)):
-        claim_on(claimant, quantity, ClaimRequest(LEVEL, REQUIRED, mission.time))
+        claim_on(claimant, quantity, LEVEL, REQUIRED)
 
 
 def as_command(path: Path, mission: Reliability) -> None:

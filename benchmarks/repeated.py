@@ -14,7 +14,7 @@ from oneshot_core.basics import Floats
 from oneshot_core.claims.claimant import Claimant
 from oneshot_core.diagnostics.checks import check_model
 from oneshot_core.diagnostics.refusals import estimable_design
-from oneshot_core.diagnostics.running_totals import could_be_same_units, rises_too_smoothly
+from oneshot_core.diagnostics.running_totals import could_be_same_units
 from oneshot_core.estimation.fitting import fit_batch, try_fit
 from oneshot_core.estimation.objective import Objective
 from oneshot_core.inference.bootstrap import draw_counts
@@ -93,10 +93,6 @@ def verdict(content: bytes) -> str:
     data = read_data(content)
     if data.readouts:
         return "taken for repeated"
-    design = estimable_design(data, Model())
-    fit = try_fit(design, 0.0) if design else None
-    if fit is not None and rises_too_smoothly(fit):
-        return "asked, and rises too smoothly"
     return "asked" if could_be_same_units(data) else "left alone"
 
 

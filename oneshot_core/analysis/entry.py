@@ -53,7 +53,7 @@ def results_of(study: Study, own: OwnBounds, settings: Settings, claimant: Claim
     design = claimant.design if claimant.source.factors else own.design
     if not (design.factors and knows_use(design, settings.use)):
         return Analysis(study, own, settings, claimant)
-    use = claim_on(claimant, _headline(settings), settings.claim_request).found.quantity.use
+    use = claim_on(claimant, _headline(settings), settings.confidence).found.quantity.use
     worst = tuple(term.name for term in design.factors if term.level_called(settings.use.get(term.name)) is None)
     levels = {term.name: use[term.name] for term in design.factors}
     return Analysis(study, own, replace(settings, use={**settings.use, **levels}), claimant, worst)

@@ -179,7 +179,7 @@ class Analysis:
     def claim_on(self, quantity: Quantity) -> Claim:
         # The level that is worst for this quantity need not be the one that is worst for the headline.
         use = {name: value for name, value in use_of(quantity).items() if name not in self.worst}
-        return claim_on(self.claimant, at_use(quantity, use), self.settings.claim_request)
+        return claim_on(self.claimant, at_use(quantity, use), self.settings.confidence, self.settings.required)
 
     @lazy
     def claim(self) -> Claim | None:
@@ -211,7 +211,7 @@ class Analysis:
             return None
         estimate = self.estimate(self.lead) if not claim.found.lot else None
         falls_short = None if estimate is None else estimate < (self.settings.required or 0)
-        key = (advise, self.claimant, claim.quantity, claim.request, falls_short)
+        key = (advise, self.claimant, claim.quantity, claim.confidence, claim.required, falls_short)
         return self.claimant.memo.get(key, lambda: advise(claim, falls_short))
 
     @property
@@ -219,7 +219,9 @@ class Analysis:
         """What the engineer may know that would most raise a claim that does not pass."""
         if (claim := self.claim) is None:
             return None
-        return self.claimant.memo.get((unsaid, self.claimant, claim.quantity, claim.request), lambda: unsaid(claim))
+        return self.claimant.memo.get(
+            (unsaid, self.claimant, claim.quantity, claim.confidence, claim.required), lambda: unsaid(claim)
+        )
 
     @property
     def unsourced(self) -> list[Finding]:

@@ -9,7 +9,6 @@ from oneshot_core.analysis.exclusions import without_lines
 from oneshot_core.analysis.plan_request import PlanRequest
 from oneshot_core.analysis.standard import starting_model
 from oneshot_core.basics import MAX_MAGNITUDE, FrozenDict, InputError, as_given
-from oneshot_core.claims.claim import ClaimRequest
 from oneshot_core.diagnostics.running_totals import could_be_same_units
 from oneshot_core.estimation.fitting import require_beta
 from oneshot_core.inference.bootstrap import DEFAULT_RUNS, require_runs
@@ -131,10 +130,6 @@ class Settings:
             )
         kept = copy(without_lines(data, self.excluded))
         return kept.with_acceptance(*self.acceptance) if self.acceptance else kept
-
-    @property
-    def claim_request(self) -> ClaimRequest:
-        return ClaimRequest(self.confidence, self.required, self.time, self.set_aside)
 
     def get(self, name: str) -> Any:
         """A setting by its name, be it one of the model's or not."""

@@ -40,7 +40,7 @@ def turning_group(claim: Claim) -> tuple[OneShotData, int, Claim] | None:
     if found := claim.without_each:
         data, order = found.data, np.argsort(np.nan_to_num(found.lows) * (1 if claim.met else -1), kind="stable")
         # Each try is a whole claim, which in a large table is spent only where the quick figure turns.
-        is_worth_it = ((found.lows >= (claim.request.required or 0)) != claim.met) | (len(data) <= _MOST_TRIED)
+        is_worth_it = ((found.lows >= (claim.required or 0)) != claim.met) | (len(data) <= _MOST_TRIED)
         tried = found.groups[order[is_worth_it[order]][:_MOST_SHOWN]].tolist()
     else:
         data = claim.claimant.design.data

@@ -10,7 +10,8 @@ import numpy as np
 from oneshot_core.analysis.exclusions import without_lines
 from oneshot_core.analysis.settings import Settings
 from oneshot_core.basics import MAX_MAGNITUDE, InputError, OneShotError, lazy, require_choice
-from oneshot_core.claims.claim import AssumptionContradicted, LotsStandOut
+from oneshot_core.claims.assumptions import Assumption
+from oneshot_core.claims.claim import AssumptionContradicted, LotsStandOut, contradicted_findings
 from oneshot_core.claims.claimant import Claimant
 from oneshot_core.claims.thresholds import Asked, FiringChance, FiringLevel, claimed, likelihood_bound
 from oneshot_core.claims.weighing import LOWER, UPPER
@@ -18,7 +19,6 @@ from oneshot_core.diagnostics import threshold_checks as checked
 from oneshot_core.diagnostics.checks import Checks, check_model
 from oneshot_core.diagnostics.findings import Excluded, Finding
 from oneshot_core.diagnostics.refusals import estimable_design
-from oneshot_core.diagnostics.remedies import take_factor
 from oneshot_core.estimation.fitting import Fit, try_fit
 from oneshot_core.inference.dixon_mood import DixonMood, dixon_mood
 from oneshot_core.inference.intervals import confidence_interval
@@ -254,7 +254,8 @@ class ThresholdAnalysis:
         yield from (each.withdrawn for each in (*self.levels, *self.chances) if each.withdrawn)
         if self.fit is None:
             yield checked.why_no_estimate(self.claimant.design, self.settings.beta, study.likelihood is not None)
-        yield from self._contradicted_assumptions()
+        bounds = [claimed(self.claimant, each.asked, self.use, self.settings.confidence) for each in self.levels]
+        yield from contradicted_findings(self.claimant, bounds, self._has_bound_without)
         yield from checked.use_findings(source, self.use)
         if unnamed := [term.name for term in self.claimant.design.terms if term.name not in self.use]:
             yield checked.AtTheWorst(unnamed, serious=False)
@@ -264,23 +265,13 @@ class ThresholdAnalysis:
         if self.settings.excluded:
             yield Excluded(self.data, self.settings.excluded, serious=False)
 
-    def _contradicted_assumptions(self) -> Iterator[Finding]:
-        claimant, confidence = self.claimant, self.settings.confidence
-        setters = [claimed(claimant, each.asked, self.use, confidence).set_by for each in self.levels]
-        for assumption in claimant.contradicted:
-            alternative, counts = assumption.alternative, claimant.gives_up(assumption)
-            if column := alternative.worst_of:
-                yield LotsStandOut(
-                    claimant.stand_outs[column], not counts, remedies=(take_factor(column),), serious=counts
-                )
-                continue
-            effect: Literal["sets_claim", "no_lower", "set_aside", "no_bound"] = "no_lower" if counts else "set_aside"
-            try:
-                claimed(claimant.instead(alternative), self.levels[0].asked, self.use, confidence)
-            except OneShotError:
-                effect = "no_bound"
-            effect = "sets_claim" if assumption in setters else effect
-            yield AssumptionContradicted(alternative, assumption.pvalue or 0.0, effect, serious=counts)
+    def _has_bound_without(self, assumption: Assumption) -> bool:
+        other = self.claimant.instead(assumption.alternative)
+        try:
+            claimed(other, self.levels[0].asked, self.use, self.settings.confidence)
+        except OneShotError:
+            return False
+        return True
 
 
 def open_threshold_study(data: OneShotData, settings: Settings) -> ThresholdStudy:

@@ -91,7 +91,7 @@ class Advice:
 
 def unsaid(claim: Claim) -> Unsaid | None:
     """Whether all are one lot, or the acceptance record: whichever most holds back a claim that does not yet pass."""
-    claimant, source, required = claim.claimant, claim.claimant.source, claim.request.required
+    claimant, source, required = claim.claimant, claim.claimant.source, claim.required
     if claim.met or claim.found.lot or not isinstance(claim.quantity, Reliability) or len(source) > _LARGEST_TABLE:
         return None
     others: dict[FireNew | OneLot, Claimant] = {}
@@ -109,7 +109,7 @@ def unsaid(claim: Claim) -> Unsaid | None:
 
 def advise(claim: Claim, falls_short: bool | None) -> Advice:
     """For a claim that misses its requirement. `falls_short` says whether the estimate does too, if there is one."""
-    mission, basis, required = claim.found.quantity, claim.found.basis, claim.request.required
+    mission, basis, required = claim.found.quantity, claim.found.basis, claim.required
     assert isinstance(mission, Reliability)
     assert required is not None
     table = basis.levels.index(mission.use[basis.apart]) if basis.apart else 0
@@ -132,7 +132,7 @@ def _obstacle(claim: Claim, basis: Basis, mission: Reliability, estimate: float)
 
     Too few devices answer for the gap to the estimate that is left with all the other doubts removed.
     """
-    confidence, design = claim.request.confidence, basis.design
+    confidence, design = claim.confidence, basis.design
     if not (claim.lower_bound or design.aged.failures.any()):
         return Obstacle.DISTANCE
 
@@ -224,8 +224,8 @@ def _devices_needed(weighing: Weighing, added: int, sizes: Floats, mission: Reli
         counts = np.repeat(in_hand, places.size, axis=2)
         group = np.repeat(np.arange(added), places.shape[1])
         counts[:, group - added, np.arange(places.size)] = np.array([chances, 1 - chances])[:, group] * places.ravel()
-        risk = replace(weighing, counts=counts).risk([mission.use], mission.time, claim.request.required or 0)
-        return np.asarray(risk.reshape(places.shape) <= 1 - claim.request.confidence)
+        risk = replace(weighing, counts=counts).risk([mission.use], mission.time, claim.required or 0)
+        return np.asarray(risk.reshape(places.shape) <= 1 - claim.confidence)
 
     # Every few sizes first, and then those below the first that is enough.
     coarse = np.arange(len(sizes) - 1, -1, -_COARSE_STEP)[::-1]

@@ -1,6 +1,6 @@
 """The claim on a life test: the models' bound, checked against the devices themselves, with what to say beside it."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field, replace
 from typing import Literal, NamedTuple
 
@@ -17,13 +17,14 @@ from oneshot_core.diagnostics.confounding import falls_with_age
 from oneshot_core.diagnostics.direct_evidence import Evidence, ages_tested_at, contradicting_evidence
 from oneshot_core.diagnostics.findings import Finding
 from oneshot_core.diagnostics.left_out import WithoutEach
-from oneshot_core.diagnostics.remedies import estimate_instead
+from oneshot_core.diagnostics.remedies import estimate_instead, take_factor
 from oneshot_core.inference.intervals import tail_share
 from oneshot_core.inference.quantities import BLife, Quantity, Reliability, require_percent, require_time
 from oneshot_core.model.design import Design
 from oneshot_core.table.data import Condition
 from oneshot_core.table.histories import values_in
 
+Effect = Literal["sets_claim", "no_lower", "set_aside", "no_bound"]
 _JUST_BEFORE = 1 - 1e-6
 # Of more tested ages than this, evenly spaced ones are checked.
 _MOST_AGES = 40
@@ -36,19 +37,10 @@ _ANSWERED = (
 _NO_CAUTION = (said.Unstable, said.FewOutcomes, said.TooManyDiscounted, said.NoSpareGroups, said.NoEstimate)
 
 
-class ClaimRequest(NamedTuple):
-    """The `confidence`, the reliability `required` at the mission `time`, and reasons by candidate's name."""
-
-    confidence: float
-    required: float | None = None
-    time: float | None = None
-    set_aside: tuple[tuple[str, str], ...] = ()
-
-
 class AssumptionContradicted(Finding, code="assumption_contradicted", topic="a contradicted assumption"):
     alternative: Variant
     pvalue: float
-    effect: Literal["sets_claim", "no_lower", "set_aside", "no_bound"]
+    effect: Effect
 
 
 class LotsStandOut(Finding, code="lots_stand_out", topic="a lot that stands out"):
@@ -72,8 +64,7 @@ class ModelAlone(NamedTuple):
     low: float | None
 
 
-def claim_on(claimant: Claimant, quantity: Quantity, request: ClaimRequest) -> "Claim":
-    confidence = request.confidence
+def claim_on(claimant: Claimant, quantity: Quantity, confidence: float, required: float | None = None) -> "Claim":
     tail_share(confidence, one_sided=True)
     if isinstance(quantity, Reliability):
         require_time(quantity.time)
@@ -87,7 +78,29 @@ def claim_on(claimant: Claimant, quantity: Quantity, request: ClaimRequest) -> "
     found, evidence = _checked_against_the_devices(claimant, claimant.bound(quantity, confidence), confidence)
     if falls := claimant.memo.get((falls_with_age, claimant.source), lambda: falls_with_age(claimant.design)):
         found = _within_the_test(claimant.design, found)
-    return Claim(quantity, request, claimant, found, evidence, falls)
+    return Claim(quantity, confidence, required, claimant, found, evidence, falls)
+
+
+def contradicted_findings(
+    claimant: Claimant, bounds: list[Bound], has_bound: Callable[[Assumption], bool]
+) -> Iterator[Finding]:
+    """One for each contradicted assumption, with what it did to the `bounds`. Its alternative may have no bound."""
+    is_threshold = claimant.source.axis.is_stimulus
+    for assumption in claimant.contradicted:
+        alternative, pvalue, counts = assumption.alternative, assumption.pvalue or 0.0, claimant.gives_up(assumption)
+        if column := alternative.worst_of:
+            lots = claimant.stand_outs[column]
+            # A threshold that is better for firing is worse for not firing.
+            is_serious = counts and any(each.is_worse or is_threshold for each in lots)
+            yield LotsStandOut(lots, not counts, remedies=(take_factor(column),) * is_threshold, serious=is_serious)
+        elif not counts:
+            yield AssumptionContradicted(alternative, pvalue, "set_aside", serious=False)
+        else:
+            effect: Effect = "sets_claim" if any(assumption is each.set_by for each in bounds) else "no_lower"
+            remedies = (estimate_instead(alternative.freed),) if alternative.freed else ()
+            yield AssumptionContradicted(
+                alternative, pvalue, effect if has_bound(assumption) else "no_bound", remedies=remedies
+            )
 
 
 def _within_the_test(design: Design, found: Bound) -> Bound:
@@ -143,7 +156,8 @@ class Claim:
     """
 
     quantity: Claimable
-    request: ClaimRequest
+    confidence: float
+    required: float | None
     claimant: Claimant = field(repr=False)
     found: Bound = field(repr=False)
     evidence: Evidence | None
@@ -156,13 +170,14 @@ class Claim:
     @property
     def met(self) -> bool | None:
         """None unless this is the claim on a reliability that is required."""
-        required = self.request.required
-        return None if required is None or not isinstance(self.quantity, Reliability) else self.lower_bound >= required
+        if self.required is None or not isinstance(self.quantity, Reliability):
+            return None
+        return self.lower_bound >= self.required
 
     def by(self, claimant: Claimant) -> "Claim | None":
         """The same question, put to another table or model. It may have no answer there."""
         try:
-            return claim_on(claimant, self.quantity, self.request)
+            return claim_on(claimant, self.quantity, self.confidence, self.required)
         except OneShotError:
             return None
 
@@ -177,7 +192,7 @@ class Claim:
     def of_the_rest(self) -> float | None:
         """The claim that the other lots share, if one that stands out has its own."""
         shared = [basis for basis, _ in self.claimant.deciding() if basis.lots.asked is None] if self.found.lot else []
-        bounds = (basis.bound(self.quantity, self.request.confidence) for basis in shared)
+        bounds = (basis.bound(self.quantity, self.confidence) for basis in shared)
         return min((each.value for each in bounds if each), default=None)
 
     @lazy
@@ -186,7 +201,7 @@ class Claim:
         basis, found = self.found.basis, []
         weights = dict(zip(basis.weighing.distributions, basis.weighing.weights.mean(axis=2).sum(axis=0), strict=True))
         for name in weighed_distributions(basis.design):
-            alone = basis.alone(name).bound(self.found.quantity, self.request.confidence) if name in weights else None
+            alone = basis.alone(name).bound(self.found.quantity, self.confidence) if name in weights else None
             found.append(ModelAlone(name, float(weights[name]), alone.value) if alone else ModelAlone(name, None, None))
         return found
 
@@ -196,7 +211,7 @@ class Claim:
         own: list[Finding] = [said.ClaimFromDevices(self.evidence)] if self.evidence else []
         own += [NoLifeModel()] if self.falls_with_age else []
         own += [DudsStay()] if DUDS in claimant.set_aside and claimant.design.model.estimates_duds else []
-        return [*own, *map(self._contradiction, claimant.contradicted)]
+        return [*own, *contradicted_findings(claimant, [self.found], lambda each: self.under(each) is not None)]
 
     def beside(self, findings: list[Finding]) -> list[Finding]:
         """Its own findings, and what it has not allowed for of those on the chosen model."""
@@ -212,24 +227,7 @@ class Claim:
     @lazy
     def without_each(self) -> WithoutEach | None:
         is_the_models = not (self.evidence or self.falls_with_age)
-        return self.found.basis.without_each(self.found.quantity, self.request.confidence) if is_the_models else None
-
-    def _contradiction(self, assumption: Assumption) -> Finding:
-        alternative, pvalue, counts = (
-            assumption.alternative,
-            assumption.pvalue or 0.0,
-            self.claimant.gives_up(assumption),
-        )
-        if alternative.worst_of:
-            lots = self.claimant.stand_outs[alternative.worst_of]
-            return LotsStandOut(lots, not counts, serious=counts and any(each.is_worse for each in lots))
-        if not counts:
-            return AssumptionContradicted(alternative, pvalue, "set_aside", serious=False)
-        remedies = (estimate_instead(alternative.freed),) if alternative.freed else ()
-        if self.under(assumption) is None:
-            return AssumptionContradicted(alternative, pvalue, "no_bound", remedies=remedies)
-        effect: Literal["sets_claim", "no_lower"] = "sets_claim" if assumption is self.found.set_by else "no_lower"
-        return AssumptionContradicted(alternative, pvalue, effect, remedies=remedies)
+        return self.found.basis.without_each(self.found.quantity, self.confidence) if is_the_models else None
 
     def _unanswered(self, findings: list[Finding]) -> Iterator[Finding]:
         allows_for_duds = self.claimant.design.model.has_duds

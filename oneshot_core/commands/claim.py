@@ -63,7 +63,7 @@ def _text(source: Source, answers: Analysis) -> str:
         [
             weighed.allows_for_sentence(found),
             *(f"- {sentence}" for sentence in weighed.assumption_sentences(found)),
-            *weighed.set_aside_sentences(found.claimant, found.request.set_aside),
+            *weighed.set_aside_sentences(found.claimant, answers.settings.set_aside),
         ],
         [Findings(answers.findings_beside_claim(), design), hint * (answers.settings.time is None)],
     )

@@ -81,7 +81,7 @@ def _text(source: Source, results: Analysis, explain_beta: bool) -> str:
     about = [*claims.conclusion(results), claims.service_life_sentence(results)]
     if claim:
         about += [weighed.allows_for_sentence(claim), weighed.rests_on_sentence(claim)]
-        about += weighed.set_aside_sentences(claim.claimant, claim.request.set_aside)
+        about += weighed.set_aside_sentences(claim.claimant, results.settings.set_aside)
     return as_text(
         opening,
         [*about, Findings(results.findings_beside_claim(), design)],

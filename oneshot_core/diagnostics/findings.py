@@ -143,10 +143,6 @@ class Excluded(Finding, code="excluded", topic="exclusions"):
     lines: tuple[int, ...]
 
 
-class RunningTotals(Finding, code="running_totals", topic="repeated inspections"):
-    """Counts that were read as separate devices rise like running totals."""
-
-
 class BaselineRows(Finding, code="baseline", topic="failures at time zero"):
     lines: list[int]
     failures: float

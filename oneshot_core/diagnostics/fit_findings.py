@@ -16,12 +16,9 @@ from oneshot_core.diagnostics.remedies import (
     CONSTANT_SHAPE,
     ESTIMATE_DUDS,
     EXTRA_VARIATION,
-    READ_AS_TOTALS,
-    SEPARATE_DEVICES,
     WHOLE_GROUPS,
     give_known_values,
 )
-from oneshot_core.diagnostics.running_totals import rises_too_smoothly
 from oneshot_core.estimation.fitting import Fit
 from oneshot_core.inference.quantities import Quantity, Reliability
 from oneshot_core.model.design import Design
@@ -49,8 +46,6 @@ def fit_findings(fit: Fit, checks: Checks, mission: Mission) -> Iterator[Finding
         )
     elif len(checks.outliers):
         yield _about_outliers(fit, checks, mission)
-    if checks.likelihood and rises_too_smoothly(checks.likelihood):
-        yield found.RunningTotals(remedies=(READ_AS_TOTALS, SEPARATE_DEVICES))
     yield from _about_spare_groups(fit)
     yield from _about_the_design(fit)
 

@@ -16,7 +16,7 @@ REFERENCE_BETA = 0.3
 
 @dataclass(frozen=True, eq=False)
 class Remedy:
-    """`changes` maps settings to their new values, and `role` (column, role) and `counts` say how to read the file.
+    """`changes` maps settings to their new values, and `role` (column, role) says how to read the file.
 
     `label` is the button's text, and `subject` names the remedy in a sentence. One that `asks` cannot be applied
     until the user has given the values for which `changes` holds the word VALUE.
@@ -28,11 +28,6 @@ class Remedy:
     changes: Mapping[str, Any] = field(default_factory=dict)
     role: tuple[str, str] | None = None
     asks: bool = False
-    counts: str | None = None
-
-    @property
-    def reads_again(self) -> bool:
-        return bool(self.role or self.counts)
 
     def applied_to(self, model: Model) -> Model:
         return replace(model, **{name: value for name, value in self.changes.items() if name != "beta"})
@@ -67,10 +62,6 @@ EXTRA_VARIATION = Remedy(
 NO_EXTRA_VARIATION = Remedy(
     "no_extra_variation", "Do without extra variation", "doing without it", {"extra_variation": False}
 )
-
-
-READ_AS_TOTALS = Remedy("cumulative", "They are running totals", "reading them as running totals", counts="cumulative")
-SEPARATE_DEVICES = Remedy("separate", "They are separate devices", "confirming separate devices", counts="separate")
 
 
 def take_factor(column: str) -> Remedy:

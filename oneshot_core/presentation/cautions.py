@@ -136,11 +136,6 @@ def _about_the_table(finding: Finding, design: Design) -> str | None:
             return note
         case found.Excluded(data, lines):
             return exclusion_text(data, lines)
-        case found.RunningTotals():
-            return (
-                "The counts rise more smoothly than separate devices plausibly would. If they are running totals from "
-                "inspecting the same units again, these bounds are too narrow."
-            )
         case found.BaselineRows(lines, failures, devices):
             return _baseline(lines, failures, devices)
         case found.MergedWindows(windows, groups):

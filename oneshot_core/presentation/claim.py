@@ -24,7 +24,7 @@ def conclusion(answers: Analysis) -> list[str]:
 
 
 def claim_sentence(answers: Analysis, claim: Claim) -> str:
-    name, confidence = answer.subject(answers, claim.quantity), formats.percent(claim.request.confidence)
+    name, confidence = answer.subject(answers, claim.quantity), formats.percent(claim.confidence)
     if claim.lower_bound == 0:
         return f"{name} has no lower bound that can be claimed with {confidence} confidence."
     return f"{name} is at least {low_text(claim).removeprefix('> ')} with {confidence} confidence."
@@ -54,7 +54,7 @@ def _whose_life(answers: Analysis, life: Claim) -> str:
 
 
 def low_text(claim: Claim) -> str:
-    text, required = labels.low_text(claim.quantity, claim.lower_bound), claim.request.required
+    text, required = labels.low_text(claim.quantity, claim.lower_bound), claim.required
     # Rounding down must not make a bound that passes seem to fail.
     seems_short = claim.met and required and text[0].isdigit() and float(text) < required
     return formats.given(required) if seems_short and required else text
@@ -62,10 +62,10 @@ def low_text(claim: Claim) -> str:
 
 def verdict_sentence(answers: Analysis, claim: Claim) -> str:
     """With the cautions that could overturn a pass, or else what a miss means."""
-    assert claim.request.required is not None
-    opening = f"The requirement of {formats.given(claim.request.required)}"
+    assert claim.required is not None
+    opening = f"The requirement of {formats.given(claim.required)}"
     if not claim.met:
-        is_ruled_out = claim.request.required >= 1 - answers.settings.model.dud_rate
+        is_ruled_out = claim.required >= 1 - answers.settings.model.dud_rate
         return f"{opening} is not demonstrated.{' The known duds alone rule it out.' if is_ruled_out else ''}"
     doubts = answers.provisos_of(claim)
     return f"{opening} is met{f' only if the cautions on {topics(doubts)} can be dismissed' if doubts else ''}."

@@ -51,5 +51,4 @@ def command(source: Source, settings: Settings) -> str:
 
 def remedy_flags(remedy: Remedy) -> str:
     words = [word for name, value in remedy.changes.items() for word in flag_words(SETTING_OPTIONS[name], value)]
-    words += flag_words(READING_OPTIONS["counts"], remedy.counts)
     return as_typed(words + flag_words(READING_OPTIONS["roles"], [remedy.role] if remedy.role else []))

@@ -26,7 +26,7 @@ def claim_tile(answers: Analysis) -> Tile:
     claim, required = answers.claim, answers.settings.required
     assert claim is not None
     lot = formats.shortened(" ".join(claim.found.lot), _LONGEST_LOT) if claim.found.lot else ""
-    name = f"Claim, {formats.percent(claim.request.confidence)}{f', for {lot}' if lot else ' confidence'}"
+    name = f"Claim, {formats.percent(claim.confidence)}{f', for {lot}' if lot else ' confidence'}"
     value = f"≥{claims.low_text(claim).removeprefix('> ')}" if claim.lower_bound else _NONE
     if required is None or claim.met is None:
         return Tile(name, value, "No requirement given" if answers.settings.time else _life_name(answers))

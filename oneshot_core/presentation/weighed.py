@@ -64,7 +64,7 @@ def rests_on_line(claim: Claim) -> str:
     design, held = claim.claimant.design, _rests_on(claim)
     relations = (relation_brief(each.relation) for each in design.stresses if each in design.stresses_known)
     briefs = dict.fromkeys([*relations, *(assumption_brief(design, each) for each in held)])
-    names = [name for name, _ in claim.request.set_aside if name in claim.claimant.names_to_set_aside]
+    names = [name for name in claim.claimant.names_to_set_aside if name in claim.claimant.set_aside]
     asides = dict.fromkeys(_SET_ASIDE_BRIEFS.get(name, "a model set aside") for name in names)
     parts = [*asides, *briefs]
     return f"Rests on {listing(parts, most=3)}." if parts else _ON_THE_DISTRIBUTIONS

@@ -12,13 +12,12 @@ import oneshot_core as oneshot
 from oneshot_core import BLife, FitWarning, InputError, MeanLife, Model, OneShotData, Reliability, standard_model
 from oneshot_core.claims.assumptions import Judgement
 from oneshot_core.claims.bases import Basis
-from oneshot_core.claims.claim import ClaimRequest
 from oneshot_core.claims.claim import claim_on as claim_of
 from oneshot_core.claims.claimant import Claimant
 from oneshot_core.table.categories import Category, PooledColumn
 
 OVEN = "Oven (°C)"
-MISSION, REQUEST = Reliability(1500, {OVEN: 25}), ClaimRequest(0.9)
+MISSION, CONFIDENCE = Reliability(1500, {OVEN: 25}), 0.9
 # A misfit counts as scatter and widens the bound, so some alternatives give the lower claim only near the median.
 NEAR_THE_MEDIAN = {f"linear:{OVEN}", "estimate:energy", "worst:Lot"}
 LOT, CELSIUS, Z = (each.ravel() for each in np.meshgrid([0, 1], [50, 90, 140], [-1.5, -0.7, 0, 0.8], indexing="ij"))
@@ -39,7 +38,7 @@ def table(location=ARRHENIUS, sigma=0.6, duds=0.0, lots=None):
 
 
 def claim_on(data, changes=None, set_aside=(), quantity=MISSION):
-    return claim_of(Claimant(data, standard_model(data, **changes or {}), frozenset(set_aside)), quantity, REQUEST)
+    return claim_of(Claimant(data, standard_model(data, **changes or {}), frozenset(set_aside)), quantity, CONFIDENCE)
 
 
 def mission_for(name):
@@ -200,17 +199,17 @@ def half_failed_in_store():
 
 @pytest.mark.parametrize("hours", [8766, 50_000, 200_000])
 def test_devices_tested_at_the_use_condition_overrule_the_models_from_their_age_on(half_failed_in_store, hours):
-    claim = claim_of(half_failed_in_store, Reliability(hours, {OVEN: 25}), REQUEST)
+    claim = claim_of(half_failed_in_store, Reliability(hours, {OVEN: 25}), CONFIDENCE)
     assert claim.lower_bound == pytest.approx(stats.beta.ppf(0.1, 10, 11))
 
 
 def test_those_devices_say_nothing_of_a_shorter_mission(half_failed_in_store):
-    assert claim_of(half_failed_in_store, Reliability(8000, {OVEN: 25}), REQUEST).evidence is None
+    assert claim_of(half_failed_in_store, Reliability(8000, {OVEN: 25}), CONFIDENCE).evidence is None
 
 
 @pytest.mark.parametrize("percent", [15, 25, 60])
 def test_the_service_life_ends_before_the_age_at_which_they_fail_the_requirement(half_failed_in_store, percent):
-    assert 8765 < claim_of(half_failed_in_store, BLife(percent, {OVEN: 25}), REQUEST).lower_bound < 8766
+    assert 8765 < claim_of(half_failed_in_store, BLife(percent, {OVEN: 25}), CONFIDENCE).lower_bound < 8766
 
 
 def test_if_nothing_failed_and_duds_are_ruled_out_a_known_shape_gives_the_exact_bound():

@@ -82,8 +82,8 @@ def test_the_claim_never_rises_with_the_mission_time(reached, question):
 def test_the_claim_never_rises_with_the_confidence(reached, question):
     data, chosen = question
     if answers := uncontradicted(data, chosen):
-        requests = (chosen.claim_request._replace(confidence=level) for level in (0.5, 0.9, 0.905, 0.999))
-        assert np.diff([claim_on(answers.claimant, answers.lead, each).lower_bound for each in requests]).max() <= SLACK
+        levels = (0.5, 0.9, 0.905, 0.999)
+        assert np.diff([claim_on(answers.claimant, answers.lead, each).lower_bound for each in levels]).max() <= SLACK
         reached()
 
 

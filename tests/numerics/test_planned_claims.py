@@ -86,7 +86,7 @@ def test_simulated_claims_are_the_tables_own_claims(data, kind, settings):
             kind == NEW_TEST or [each.lots for each in claimant.bases] == [each.lots for each in fitted.claimant.bases]
         )
         lows.append(
-            claim_on(claimant, Reliability(chosen.time, settings.get("use", {})), chosen.claim_request).lower_bound
+            claim_on(claimant, Reliability(chosen.time, settings.get("use", {})), chosen.confidence).lower_bound
         )
     claims = PlannedClaims(planning.values, plan, planning.trial.claiming, chosen.confidence)
     outcomes, lows = outcomes[:, is_alike], np.array(lows)[is_alike]

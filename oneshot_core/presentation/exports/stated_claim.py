@@ -71,7 +71,7 @@ def stated_claim(answers: Analysis, claim: Claim) -> StatedClaim:
     return StatedClaim(
         claim.lower_bound,
         claim.met,
-        confidence_level=claim.request.confidence,
+        confidence_level=claim.confidence,
         provisos=tuple(worded(answers.provisos_of(claim), answers.design)),
         set_by=set_by,
         assumptions=assumptions,

@@ -21,7 +21,7 @@ def claim_view(answers: Analysis) -> None:
     show.table(remember(weighed.assumptions_table, claim, doing="Trying the alternatives"))
     show.say(" ".join([weighed.allows_for_sentence(claim), *claims.taken_on_trust(answers)]))
     show.table(remember(weighed.models_table, claim, doing="Fitting each model"))
-    setting_aside(claim.claimant, claim.request.set_aside)
+    setting_aside(claim.claimant, answers.settings.set_aside)
 
 
 def setting_aside(claimant: Claimant, set_aside: tuple[tuple[str, str], ...]) -> None:

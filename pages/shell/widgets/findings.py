@@ -17,7 +17,7 @@ from oneshot_core.presentation.cautions import Caution, worded
 from oneshot_core.presentation.document import Findings
 from oneshot_core.presentation.groups import columns_sentence
 from oneshot_core.presentation.weighed import set_aside_sentences
-from pages.shell.state.draft import give_role, pending_sentence, say_counts
+from pages.shell.state.draft import give_role, pending_sentence
 from pages.shell.state.session import OWN_DATA, dataset, is_threshold, require_source
 from pages.shell.state.settings import change_settings, current_settings
 from pages.shell.widgets import show
@@ -102,7 +102,7 @@ def ask_for_known_values(place: str = "page") -> None:
 def remedy_buttons(remedies: Iterable[Remedy], place: str = "remedy") -> None:
     # Changing how an example or a half-edited table is read belongs on the Data page.
     may_read_again = dataset() == OWN_DATA and not pending_sentence()
-    offered = {remedy.code: remedy for remedy in remedies if may_read_again or not remedy.reads_again}
+    offered = {remedy.code: remedy for remedy in remedies if may_read_again or not remedy.role}
     for code, remedy in offered.items():
         if remedy.asks:
             with st.popover(remedy.label):
@@ -116,6 +116,4 @@ def _apply(remedy: Remedy) -> None:
         give_role(*remedy.role)
         if remedy.role[1] == "factor":
             st.session_state["estimate tab"] = LEVELS_TAB
-    if remedy.counts:
-        say_counts(remedy.counts)
     change_settings(remedy.changes)
