@@ -276,6 +276,7 @@ def test_report_opens_offline_with_its_charts_and_numbers(visit, browser, tmp_pa
 def test_duds_that_the_table_shows_are_estimated_and_give_the_right_bound(visit):
     user = visit("/data")
     user.upload("stockpile.csv", path_of("duds_then_wear_out").read_bytes())
+    user.press("New devices in every row")
     user.go("Estimate")
     user.fill("Mission time", 5)
     expect(user.main).to_contain_text("The table shows duds")
