@@ -10,6 +10,7 @@ from oneshot_core.analysis.study import Study
 from oneshot_core.analysis.times import display_unit
 from oneshot_core.basics import InputError, NoEstimateError, lazy
 from oneshot_core.claims.advice import Advice, Unsaid, advise, unsaid
+from oneshot_core.claims.candidates import DUDS
 from oneshot_core.claims.claim import Claim, claim_on
 from oneshot_core.claims.claimant import Claimant
 from oneshot_core.diagnostics import findings as found
@@ -200,8 +201,19 @@ class Analysis:
 
     @property
     def has_service_life(self) -> bool:
+        return self._is_a_life(self.service_life_claim)
+
+    @lazy
+    def duds_bar_service_life(self) -> bool:
+        """Whether there is none only because duds, which the table does not show, are not ruled out."""
+        claim, claimant = self.service_life_claim, self.claimant
+        if claim is None or self.has_service_life or self.design.model.has_duds:
+            return False
+        return self._is_a_life(claim.by(claimant.changed(set_aside=claimant.set_aside | {DUDS})))
+
+    def _is_a_life(self, claim: Claim | None) -> bool:
         shortest = min(float(self.design.aged.time.min()), self.settings.time or np.inf)
-        return bool(self.service_life_claim and self.service_life_claim.lower_bound > _NO_SERVICE_LIFE * shortest)
+        return bool(claim and claim.lower_bound > _NO_SERVICE_LIFE * shortest)
 
     @property
     def advice(self) -> Advice | None:

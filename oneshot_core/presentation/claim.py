@@ -101,7 +101,8 @@ def service_life_sentence(answers: Analysis) -> str:
         return ""
     opening = f"A reliability of {formats.given(required)}"
     if not answers.has_service_life:
-        return f"{opening} cannot be claimed at any age."
+        why = ", since the test cannot rule out enough duds. An acceptance record could"
+        return f"{opening} cannot be claimed at any age{why if answers.duds_bar_service_life else ''}."
     # An accelerated test is meant to reach past its own ages, and has a note on that.
     is_beyond = not answers.design.stresses and claim.lower_bound > answers.design.data.time.max()
     beyond = " No device that old was tested." if is_beyond else ""

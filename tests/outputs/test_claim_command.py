@@ -210,3 +210,13 @@ def test_the_reports_command_keeps_the_model(flags, tmp_path, capsys, monkeypatc
     command = re.search(r">oneshot (claim good_igniters[^<]*)<", (tmp_path / "r.html").read_text(encoding="utf-8"))[1]
     again = run_json(capsys, *shlex.split(html.unescape(command)))
     assert (again["claim"], again["estimate"]) == (first["claim"], first["estimate"])
+
+
+def test_no_service_life_is_put_down_to_duds_only_where_a_record_would_give_one(capsys):
+    def said(required, *flags):
+        main(["claim", str(path_of("good_igniters")), "--use=Oven=25", "--time=10y", f"--require={required}", *flags])
+        return capsys.readouterr().out
+
+    assert "cannot be claimed at any age, since the test cannot rule out enough duds" in said(0.95)
+    assert "0.95 can be claimed up to an age" in said(0.95, "--acceptance=0/2000")
+    assert "cannot be claimed at any age." in said(0.95, "--duds=0.1")
