@@ -107,7 +107,7 @@ class Profile:
         A descent creeps along such a valley, and would give up beside one that does not.
         """
         design, count = self.estimates.design, len(self.estimates)
-        if not (design.shape_varies and self._distant_count):
+        if not (_tilts(design) and self._distant_count):
             return []
         tilts, first = np.repeat(np.hstack(_tilts(design)), count, axis=1), design.omega(self.estimates.theta)
         every = np.arange(tilts.shape[1])
