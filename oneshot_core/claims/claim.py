@@ -28,6 +28,8 @@ Effect = Literal["sets_claim", "no_lower", "set_aside", "no_bound"]
 _JUST_BEFORE = 1 - 1e-6
 # Of more tested ages than this, evenly spaced ones are checked.
 _MOST_AGES = 40
+# Devices that contradict the bound at this confidence speak at higher ones too, or asking for more could raise a claim.
+_JUDGED_AT = 0.9
 # Findings on the chosen model that the weighed models or the stated assumptions answer.
 _ANSWERED = (
     *(said.Scattered, said.ExtraVariation, said.WideBound, said.BoundContradicted),
@@ -143,7 +145,9 @@ def _evidence_up_to(claimant: Claimant, age: float, use: Condition, confidence: 
         # The estimate is at hand, and devices that do not contradict it cannot contradict a bound below it.
         estimate = float(claimant.basis.weighing.highest_estimates(use, mission.time).max())
         if contradicting_evidence(design, mission, estimate) and (
-            evidence := contradicting_evidence(design, mission, claimant.bound(mission, confidence).value)
+            evidence := contradicting_evidence(
+                design, mission, claimant.bound(mission, min(confidence, _JUDGED_AT)).value
+            )
         ):
             yield evidence
 

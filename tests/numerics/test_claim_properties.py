@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
-from scipy import special
+from scipy import special, stats
 from support import reaches
 
 from oneshot_core import Model, NoEstimateError, OneShotData, Reliability
@@ -82,9 +82,20 @@ def test_the_claim_never_rises_with_the_mission_time(reached, question):
 def test_the_claim_never_rises_with_the_confidence(reached, question):
     data, chosen = question
     if answers := uncontradicted(data, chosen):
-        levels = (0.5, 0.9, 0.905, 0.999)
-        assert np.diff([claim_on(answers.claimant, answers.lead, each).lower_bound for each in levels]).max() <= SLACK
+        even, *claims = (claim_on(answers.claimant, answers.lead, each) for each in (0.5, 0.9, 0.905, 0.999))
+        # Below 90%, the devices at the use condition may take over from a bound that they alone contradict.
+        claims = claims if even.evidence else [even, *claims]
+        assert np.diff([each.lower_bound for each in claims]).max() <= SLACK
         reached()
+
+
+def test_asking_for_more_confidence_does_not_silence_the_devices_at_the_use_condition():
+    failures = [0, 10, 140, 32, 0, 87, 206, 188, 13, 70, 178, 190]
+    data = OneShotData.from_columns([10, 20, 30, 40] * 3, [300] * 12, failures, {"Oven": np.repeat([60, 75, 90], 4)})
+    answers = answers_for(data, Settings(model=Model(constant_shape=True), use={"Oven": 60}, time=31))
+    for level in (0.9, 0.95, 0.99):
+        exact = stats.binomtest(160, 300, alternative="greater").proportion_ci(level).low
+        assert claim_on(answers.claimant, answers.lead, level).lower_bound <= exact + SLACK
 
 
 @pytest.mark.slow
