@@ -37,7 +37,7 @@ def write_devices(path: Path, rows: int, distinct_times: bool) -> None:
         f"{k},{h},{t},{'Fail' if f else 'Pass'}"
         for k, (h, t, f) in enumerate(zip(hours, temperature, failed, strict=True))
     )
-    path.write_text("Serial,Age (h),Temperature,Result\n" + "\n".join(lines))
+    path.write_text("Serial,Age (h),Temperature (°C),Result\n" + "\n".join(lines), encoding="utf-8")
 
 
 def measure(name: str, *arguments: str) -> None:

@@ -93,7 +93,7 @@ def intervals_of(data: OneShotData) -> pd.DataFrame:
 
 
 def single() -> None:
-    data = oneshot.read_data(EXAMPLE)
+    data = oneshot.read_data(EXAMPLE, oneshot.ReadOptions(counts="separate"))
     frame = intervals_of(data)
     failed = np.isfinite(frame["high"])
     ages, stress, counts = np.where(failed, frame["high"], frame["low"]), frame["x"].to_numpy(), frame["n"].to_numpy()
@@ -169,7 +169,7 @@ def survreg() -> None:
     ages, heat = np.tile([500.0, 1000, 2000, 4000], 3), np.repeat([60.0, 75, 90], 4)
     failures = np.random.default_rng(0).binomial(25, special.ndtr((np.log(ages) - 11.5 + 0.05 * heat) / 0.8))
     tables = {
-        "electro-explosive, 9 groups": oneshot.read_data(EXAMPLE),
+        "electro-explosive, 9 groups": oneshot.read_data(EXAMPLE, oneshot.ReadOptions(counts="separate")),
         "simulated ovens, 12 groups": OneShotData.from_columns(ages, np.full(12, 25), failures, {"heat": heat}),
         "simulated readouts, 15 groups": oneshot.read_data(EXAMPLE.with_name("simulated_readouts.csv")),
     }
