@@ -163,6 +163,11 @@ class Basis:
     def deviances(self) -> dict[str, float]:
         return dict(zip(self.weighing.distributions, self.weighing.deviances.sum(axis=1).tolist(), strict=True))
 
+    @lazy
+    def weights(self) -> dict[str, float]:
+        weighing = self.weighing
+        return dict(zip(weighing.distributions, weighing.weights.mean(axis=2).sum(axis=0).tolist(), strict=True))
+
     def alone(self, distribution: str) -> "Basis":
         """With only one of its distributions."""
         others = {distribution_name(self.design, each) for each in self.weighing.distributions if each != distribution}

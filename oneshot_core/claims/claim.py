@@ -203,10 +203,10 @@ class Claim:
     def models_alone(self) -> list[ModelAlone]:
         """For the lot and the assumptions that set the claim."""
         basis, found = self.found.basis, []
-        weights = dict(zip(basis.weighing.distributions, basis.weighing.weights.mean(axis=2).sum(axis=0), strict=True))
+        weights = basis.weights
         for name in weighed_distributions(basis.design):
             alone = basis.alone(name).bound(self.found.quantity, self.confidence) if name in weights else None
-            found.append(ModelAlone(name, float(weights[name]), alone.value) if alone else ModelAlone(name, None, None))
+            found.append(ModelAlone(name, weights[name], alone.value) if alone else ModelAlone(name, None, None))
         return found
 
     @property

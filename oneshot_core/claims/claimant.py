@@ -100,10 +100,9 @@ class Claimant:
         """That of the lots that share a claim."""
         return self.bases[0]
 
-    @lazy
+    @property
     def weights(self) -> dict[str, float]:
-        weighing = self.basis.weighing
-        return dict(zip(weighing.distributions, weighing.weights.mean(axis=2).sum(axis=0).tolist(), strict=True))
+        return self.basis.weights
 
     @lazy
     def assumptions(self) -> list[Assumption]:

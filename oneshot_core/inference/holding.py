@@ -109,10 +109,8 @@ class _Held:
     def _solved(self, point: Floats) -> Jet:
         """The pivot, by Newton's method, with derivatives by the implicit function theorem; NaN if there is none."""
         pivot, inner, ranged = self.pivot, point.copy(), self.ranged
-        inner[pivot], is_linear = (
-            self.guess,
-            pivot != INVERSE_SIGMA and pivot < self.design.inspections.points.slopes.start,
-        )
+        inner[pivot] = self.guess
+        is_linear = pivot != INVERSE_SIGMA and pivot < self.design.inspections.points.slopes.start
         for _ in range(_SOLVING_STEPS):
             change = ranged(inner)
             function = self.hold.at(changed(inner, change) if change else inner).after(change)
